@@ -1,0 +1,70 @@
+"""Compiling time loops with numba, and spreading their members over the cores."""
+
+import hashlib
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.extending import register_jitable
+from numpy.typing import ArrayLike, NDArray
+
+F = TypeVar("F", bound=Callable[..., Any])
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+
+_STEPS_WORTH_A_THREAD = 50_000
+
+
+def kernel(function: F) -> F:
+    """Compile a function that Python calls. The machine code is cached where a folder allows."""
+    # numba notices a change to a kernel's own file only, not to the parts that it takes from
+    # other files. The cache is named after the function, so the name carries all their sources.
+    function.__qualname__ += f"_{_fingerprint()}"
+    try:
+        compiled = numba.njit(function, cache=True, nogil=True, error_model="numpy")
+    except RuntimeError:  # neither the package nor the user's cache folder can be written
+        compiled = numba.njit(function, nogil=True, error_model="numpy")
+    return cast(F, compiled)
+
+
+def kernel_part(function: F) -> F:
+    """Let kernels call a function. Called from Python, it stays plain Python."""
+    return cast(F, register_jitable(error_model="numpy", forceinline=True)(function))
+
+
+def floats(values: ArrayLike) -> Floats:
+    """The one array type that kernels are compiled for: float64, contiguous and writable."""
+    return np.require(values, np.float64, ["C", "W", "E"])
+
+
+def over_members(work: Callable[[int, int], None], members: int, steps: int) -> None:
+    """Call `work(first, stop)` on ranges that cover the members, in threads where that pays.
+
+    Members are independent, so the result does not depend on the number of threads.
+    """
+    threads = min(cores(), members, members * steps // _STEPS_WORTH_A_THREAD)
+    if threads < 2:
+        work(0, members)
+        return
+    edges = [members * part // threads for part in range(threads + 1)]
+    with ThreadPoolExecutor(threads) as pool:
+        list(pool.map(work, edges[:-1], edges[1:]))
+
+
+def cores() -> int:
+    """The cores that this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+@cache
+def _fingerprint() -> str:
+    sources = (path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
+    return hashlib.sha256(b"".join(text for text in sources if b"@kernel" in text)).hexdigest()[:8]

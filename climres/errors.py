@@ -1,0 +1,100 @@
+"""How climres refuses bad input, and how it warns of doubtful input."""
+
+import difflib
+import math
+import warnings
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+
+class InputError(ValueError):
+    """Input that climres cannot use. The message names the place, the cause and the remedy."""
+
+
+class ClimresWarning(UserWarning):
+    """Something that bears on how far a result can be trusted."""
+
+
+_collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
+
+
+def warn(message: str) -> None:
+    """Add to the warnings that are being collected, or else issue a Python warning."""
+    collected = _collected.get()
+    if collected is None:
+        warnings.warn(message, ClimresWarning, stacklevel=3)
+    elif message not in collected:
+        collected.append(message)
+
+
+@contextmanager
+def collect_warnings() -> Iterator[list[str]]:
+    """Gather each distinct warning of the block, for the report and run.json."""
+    collected: list[str] = []
+    token = _collected.set(collected)
+    try:
+        yield collected
+    finally:
+        _collected.reset(token)
+
+
+@contextmanager
+def located(place: object) -> Iterator[None]:
+    """Put `place` (a file, a key) in front of every input error and warning of the block."""
+    try:
+        with collect_warnings() as inner:
+            yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+    for message in inner:
+        warn(f"{place}: {message}")
+
+
+def listing(words: Iterable[object], last: str = "and", most: int = 12) -> str:
+    """Join words as a sentence does: "a, b and c"."""
+    texts = [str(word) for word in words]
+    if len(texts) > most + 1:
+        texts = [*texts[:most], f"{len(texts) - most} more"]
+    if len(texts) < 2:
+        return "".join(texts)
+    return f"{', '.join(texts[:-1])} {last} {texts[-1]}"
+
+
+def counted(number: float, noun: str) -> str:
+    """Write "1 month" or "3 months"."""
+    return f"{number:,.10g} {noun}{'' if number == 1 else 's'}"
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known word, or else all of them."""
+    by_lower = {name.lower(): name for name in known}
+    near = [name for name in by_lower if name.startswith(f"{word.lower()}_")]
+    near += difflib.get_close_matches(word.lower(), by_lower, n=1, cutoff=0.7)
+    if near:
+        return f"Did you mean '{by_lower[near[0]]}'?"
+    if not by_lower:
+        return "There are none to choose from."
+    return f"Choose from {listing((repr(name) for name in by_lower.values()), 'or', most=24)}."
+
+
+def require_known(what: str, word: str, known: Collection[str]) -> None:
+    """Refuse a name that is not among the known ones."""
+    if word not in known:
+        raise InputError(f"unknown {what} '{word}'. {suggestion(word, known)}")
+
+
+def require_range(name: str, value: float, low: float = -math.inf, high: float = math.inf) -> None:
+    """Refuse a number that is not finite, or lies outside `low` to `high`."""
+    if not math.isfinite(value):
+        raise InputError(f"{name} is {value}, but must be a finite number.")
+    if not low <= value <= high:
+        allowed = f"at least {low:g}" if high == math.inf else f"between {low:g} and {high:g}"
+        raise InputError(f"{name} is {value:g}, but must be {allowed}.")
+
+
+def require_positive(name: str, value: float) -> None:
+    """Refuse a number that is not finite and above zero."""
+    require_range(name, value)
+    if value <= 0:
+        raise InputError(f"{name} is {value:g}, but must be above 0.")
