@@ -1,0 +1,1 @@
+"""From precipitation and temperature to river flow."""

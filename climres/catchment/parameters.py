@@ -1,0 +1,76 @@
+"""A parameter set: everything that turns a climate into a flow."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from climres.calendar import Seasonal, twelve
+from climres.catchment import pet, snow
+from climres.catchment.model import Parameter
+from climres.catchment.models import model_named
+from climres.compiled import Floats
+from climres.errors import InputError, listing, require_known
+
+STATES = (
+    Parameter("initial_soil_mm", "soil store at the start"),
+    Parameter("initial_groundwater_mm", "groundwater or routing store at the start"),
+    Parameter("initial_snow_mm", "snow pack at the start"),
+)
+PET_PARAMETERS = (
+    Parameter("pet_a_mm", "reference evapotranspiration at 0 °C"),
+    Parameter("pet_b_per_c", "growth of reference evapotranspiration with temperature", 0, 0.5),
+)
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """The parameters of a catchment model, with the model and the PET method that they are for.
+
+    `values` has the keys of a parameter file. Snow and the soil-moisture exponents are off
+    where they have no values.
+    """
+
+    model: str
+    pet: str
+    values: Mapping[str, Seasonal]
+
+    def __post_init__(self) -> None:
+        require_known("PET method", self.pet, pet.METHODS)
+        known = self.definitions()
+        for name, value in self.values.items():
+            require_known(f"{self.model} parameter", name, known)
+            if np.ndim(value) and not known[name].seasonal:
+                raise InputError(f"{name} must be one number, not a list.")
+            twelve(name, value, known[name].low, known[name].high)
+        needed = [p for p in model_named(self.model).parameters if p.off is None]
+        if self.has_snow:
+            needed += snow.PARAMETERS
+        if missing := [p.name for p in needed if p.name not in self.values]:
+            raise InputError(f"the {self.model} parameters lack {listing(missing)}.")
+        capacity = model_named(self.model).soil_capacity
+        if self.number("initial_soil_mm", 0) > self.number(capacity):
+            raise InputError(f"initial_soil_mm is above {capacity}, the most that the soil holds.")
+
+    def definitions(self) -> dict[str, Parameter]:
+        """Every parameter that this model can have, by name."""
+        own = model_named(self.model).parameters
+        return {p.name: p for p in (*own, *snow.PARAMETERS, *STATES, *PET_PARAMETERS)}
+
+    @property
+    def has_snow(self) -> bool:
+        return any(p.name in self.values for p in snow.PARAMETERS)
+
+    def number(self, name: str, default: float = math.nan) -> float:
+        """A parameter that is one number."""
+        return float(np.asarray(self.values.get(name, default)))
+
+    def vectors(self) -> tuple[Floats, Floats]:
+        """The model's parameter vector and the snow's, as the kernels take them."""
+        parts = [
+            twelve(p.name, self.values[p.name]) if p.seasonal else [self.number(p.name, p.off or 0)]
+            for p in model_named(self.model).parameters
+        ]
+        snow_x = [self.number(p.name) for p in snow.PARAMETERS if self.has_snow]
+        return np.concatenate(parts), np.array(snow_x, dtype=float)

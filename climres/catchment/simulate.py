@@ -1,0 +1,105 @@
+"""Running a catchment model under a climate."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from climres.calendar import calendar_months, monthly_means
+from climres.catchment import pet
+from climres.catchment.engine import OUTPUTS, engine, settled_state
+from climres.catchment.forcing import reference_et
+from climres.catchment.model import Model
+from climres.catchment.models import model_named
+from climres.catchment.parameters import STATES, Parameters
+from climres.compiled import Floats, Ints, floats, over_members
+from climres.errors import InputError
+from climres.glossary import described
+
+
+class Drivers(NamedTuple):
+    """A climate as the kernels take it: arrays of [member, time], and each calendar month."""
+
+    precip: Floats
+    temp: Floats
+    pet: Floats
+    month: Ints
+
+    def mean_year(self, member: int = 0) -> Floats:
+        """Mean precipitation, temperature and PET of the twelve months with which it starts."""
+        rows = np.stack([self.precip[member], self.temp[member], self.pet[member]])
+        return floats(monthly_means(rows, self.month.astype("datetime64[M]"))[:, self.month[:12]])
+
+
+def drivers(forcing: xr.Dataset, method: str, a_mm: float, b_per_c: float) -> Drivers:
+    """Lay out `forcing`, whose variables share their dimensions, with PET by `method`."""
+    et = reference_et(forcing, method, a_mm, b_per_c)
+    arrays = (forcing["precip_mm"].values, forcing["temp_c"].values, et)
+    precip, temp, et = (floats(a).reshape(-1, forcing.sizes["time"]) for a in arrays)
+    return Drivers(precip, temp, et, calendar_months(forcing["time"]))
+
+
+def drivers_for(forcing: xr.Dataset, parameters: Parameters) -> Drivers:
+    """Lay out `forcing` with the PET that `parameters` name."""
+    a_mm = parameters.number("pet_a_mm", pet.PET_A_MM)
+    return drivers(forcing, parameters.pet, a_mm, parameters.number("pet_b_per_c", pet.PET_B_PER_C))
+
+
+def start_state(parameters: Parameters, climate: Drivers, member: int = 0) -> Floats:
+    """The stated start; by default a half-full soil, and the other stores settled."""
+    model = model_named(parameters.model)
+    state = np.array([parameters.number(p.name) for p in STATES])
+    if np.isnan(state[0]):
+        state[0] = parameters.number(model.soil_capacity) / 2
+    if not parameters.has_snow:
+        state[2] = 0.0
+    if np.isnan(state).any():
+        year = climate.mean_year(member)
+        settled = settled_state(model, year, climate.month[:12], *parameters.vectors())
+        state = np.where(np.isnan(state), settled, state)
+    return state
+
+
+def run_members(
+    model: Model, climate: Drivers, x: Floats, snow_x: Floats, start: Floats, outputs: int = 1
+) -> Floats:
+    """`out[output, member, time]`. Every input has a row for each member, or one for all."""
+    members = max(len(climate.precip), len(x), len(start))
+    out = np.empty((outputs, members, climate.month.size))
+    run = engine(model).run
+
+    def work(first: int, stop: int) -> None:
+        run(*climate, x, snow_x, start, out, first, stop)
+
+    over_members(work, members, climate.month.size)
+    return out
+
+
+def ensemble_flows(forcing: xr.Dataset, sets: Sequence[Parameters]) -> Floats:
+    """`flow_mm[set, time]` under one climate, for parameter sets of one model and PET."""
+    climate = drivers_for(forcing, sets[0])
+    x, snow_x = (np.stack(rows) for rows in zip(*(p.vectors() for p in sets), strict=True))
+    start = np.stack([start_state(parameters, climate) for parameters in sets])
+    flows: Floats = run_members(model_named(sets[0].model), climate, x, snow_x, start)[0]
+    return flows
+
+
+def simulate(forcing: xr.Dataset, parameters: Parameters) -> xr.Dataset:
+    """Run a catchment model: `flow_mm`, the other fluxes and the stores, beside the climate.
+
+    Any dimension of `forcing` besides time is kept.
+    """
+    if not isinstance(forcing, xr.Dataset) or not {"precip_mm", "temp_c"} <= set(forcing):
+        raise InputError("forcing must be a dataset as make_forcing returns it.")
+    forcing = xr.broadcast(forcing)[0].transpose(..., "time")
+    climate = drivers_for(forcing, parameters)
+    x, snow_x = parameters.vectors()
+    start = np.stack([start_state(parameters, climate, i) for i in range(len(climate.precip))])
+    model = model_named(parameters.model)
+    out = run_members(model, climate, x[None], snow_x[None], start, len(OUTPUTS))
+    like = forcing["precip_mm"]
+    series = {"precip_mm": climate.precip, "temp_c": climate.temp, "pet_mm": climate.pet}
+    series |= zip(OUTPUTS, out, strict=True)
+    variables = {name: (like.dims, values.reshape(like.shape)) for name, values in series.items()}
+    return described(xr.Dataset(variables, like.coords))
