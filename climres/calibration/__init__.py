@@ -1,0 +1,1 @@
+"""Fitting a catchment model to observed flow, and judging how far to trust it."""

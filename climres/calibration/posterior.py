@@ -1,0 +1,64 @@
+"""An ensemble of parameter sets that all fit the record, drawn by DREAM."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from climres.calibration.problem import Problem
+from climres.calibration.residuals import MOST_PERSISTENCE, Errors, Likelihood
+from climres.calibration.samplers import dream_chains
+from climres.calibration.search import minimise
+from climres.compiled import Floats
+from climres.progress import advance
+
+CONVERGED_R_HAT = 1.2
+_STEPS_PER_ROUND = 500
+_MOST_ROUNDS = 12
+
+
+class Posterior(NamedTuple):
+    points: Floats
+    errors: list[Errors]
+    r_hat: float
+    """The largest over the parameters. Near 1, the chains agree."""
+
+
+def sample_posterior(
+    problem: Problem, likelihood: Likelihood, sets: int, seed: int, task: str
+) -> Posterior:
+    """Run the chains from the most likely point until they agree, and thin their second half."""
+    size = len(problem.space.axes)
+
+    def evaluate(point: Floats) -> tuple[float, Errors]:
+        vector, roughness = problem.space.decode(point[:size])
+        power, persistence = point[size], MOST_PERSISTENCE * point[size + 1]
+        log_likelihood, sd = likelihood(problem.flow(vector), power, persistence)
+        return log_likelihood - roughness / 2, Errors(power, persistence, sd)
+
+    def log_density(point: Floats) -> float:
+        return evaluate(point)[0]
+
+    peak = minimise(lambda p: -log_density(p), size + 2, "sceua", None, seed, f"{task}: start")
+    count = max(8, size + 2)
+    jitter = np.random.default_rng(seed).normal(0, 0.02, (count, size + 2))
+    chains = (1 - np.abs(1 - np.abs(peak.point + jitter)))[:, None]  # reflected into the cube
+    for done in range(1, _MOST_ROUNDS + 1):
+        more = dream_chains(log_density, chains[:, -1], _STEPS_PER_ROUND * count, seed + done)
+        chains = np.concatenate([chains, more[:, 1:]], axis=1)
+        kept = chains[:, chains.shape[1] // 2 :]
+        advance(task, done / _MOST_ROUNDS)
+        if done >= 3 and r_hat(kept) < (1 + CONVERGED_R_HAT) / 2:
+            break
+    advance(task, 1.0)
+    draws = kept.reshape(-1, size + 2)
+    points = draws[np.linspace(0, len(draws) - 1, sets).astype(int)]
+    return Posterior(points[:, :size], [evaluate(point)[1] for point in points], r_hat(kept))
+
+
+def r_hat(chains: Floats) -> float:
+    """The largest split-chain statistic of Gelman and Rubin, for `chains[chain, step, axis]`."""
+    steps = chains.shape[1] // 2
+    halves = np.concatenate([chains[:, :steps], chains[:, -steps:]])
+    within = halves.var(axis=1, ddof=1).mean(axis=0)
+    between = halves.mean(axis=1).var(axis=0, ddof=1)
+    return float(np.sqrt((steps - 1) / steps + between / np.maximum(within, 1e-300)).max())

@@ -1,0 +1,88 @@
+"""One model on one catchment's record: from a point of the search to flows and parameters."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import xarray as xr
+
+from climres.calibration.samplers import Function
+from climres.calibration.scores import Misfit
+from climres.calibration.settings import CalibrationSettings
+from climres.calibration.space import Space
+from climres.catchment import pet, snow
+from climres.catchment.engine import engine, settled_state
+from climres.catchment.model import Model
+from climres.catchment.parameters import STATES, Parameters
+from climres.catchment.simulate import drivers
+from climres.compiled import Bools, Floats
+
+_MONTHS_PER_DRAW = 3
+"""Monthly errors persist, so about this many months tell as much as one independent one."""
+
+
+class Problem:
+    """Every trial starts from the state that the record's mean year settles it to."""
+
+    def __init__(
+        self,
+        forcing: xr.Dataset,
+        model: Model,
+        pet_method: str,
+        pet_values: Mapping[str, float],
+        settings: CalibrationSettings,
+        bounds: Mapping[str, Sequence[float]],
+    ):
+        a_mm = pet_values.get("pet_a_mm", pet.PET_A_MM)
+        b_per_c = pet_values.get("pet_b_per_c", pet.PET_B_PER_C)
+        self._climate = drivers(forcing, pet_method, a_mm, b_per_c)
+        self._pet_values = {
+            "exponential": {"pet_a_mm": a_mm, "pet_b_per_c": b_per_c},
+            "series": {"pet_b_per_c": b_per_c},
+        }.get(pet_method, {})
+        self._model, self._pet_method, self._objective = model, pet_method, settings.objective
+        self._mean_year, self._first_year = self._climate.mean_year(), self._climate.month[:12]
+        self._run = engine(model).run
+        self._with_snow = settings.snow is True or (
+            settings.snow == "auto"
+            and (
+                snow.snow_matters(self._climate.precip, self._climate.temp)
+                or any(p.name in (*settings.bounds, *settings.fixed) for p in snow.PARAMETERS)
+            )
+        )
+        self.space = Space(model, self._with_snow, settings, bounds)
+
+    def flow(self, vector: Floats, months: int | None = None) -> Floats:
+        """The flow under a parameter vector, for the first `months` or for all."""
+        precip, temp, et, month = self._climate
+        month = month[:months]
+        x, snow_x, start = self._split(vector)
+        out = np.empty((1, 1, month.size))
+        self._run(precip, temp, et, month, x[None], snow_x[None], start[None], out, 0, 1)
+        flow: Floats = out[0, 0]
+        return flow
+
+    def loss(self, observed: Floats, scored: Bools) -> Function:
+        """The misfit on the `scored` months, raised by a share for each seasonal departure.
+
+        As a share, the penalty weighs as a prior would, and vanishes for a perfect fit.
+        """
+        months = np.flatnonzero(scored)
+        misfit = Misfit(observed, months, self._objective)
+        stop, draws = int(months[-1]) + 1, months.size / _MONTHS_PER_DRAW
+
+        def loss(point: Floats) -> float:
+            vector, roughness = self.space.decode(point)
+            return misfit(self.flow(vector, stop)) * (1 + roughness / draws)
+
+        return loss
+
+    def parameters(self, point: Floats) -> Parameters:
+        """The parameter set at `point`, complete with its start state."""
+        start = self._split(self.space.decode(point)[0])[2].tolist()
+        states = zip(STATES[: 2 + self._with_snow], start, strict=False)
+        values = self.space.values(point) | {p.name: value for p, value in states}
+        return Parameters(self._model.name, self._pet_method, values | self._pet_values)
+
+    def _split(self, vector: Floats) -> tuple[Floats, Floats, Floats]:
+        x, snow_x = vector[: self.space.model_size], vector[self.space.model_size :]
+        return x, snow_x, settled_state(self._model, self._mean_year, self._first_year, x, snow_x)

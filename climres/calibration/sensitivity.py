@@ -1,0 +1,25 @@
+"""Which parameters the fit depends on, by spotpy's Fourier amplitude sensitivity test."""
+
+import pandas as pd
+
+from climres.calibration.samplers import Function, fast
+from climres.calibration.space import Space
+from climres.compiled import Floats
+
+
+def sensitivity(loss: Function, space: Space, seed: int) -> pd.DataFrame:
+    """Each parameter's share of the variance of the fit over the whole search range.
+
+    `first_order` is its share alone, and `total` includes its interplay with the others. The loss
+    L enters as L / (1 + L), so that a few hopeless fits do not make up all of the variance.
+    """
+
+    def bounded(point: Floats) -> float:
+        value = loss(point)
+        return value / (1 + value)
+
+    size = len(space.axes)
+    # Fewer runs would give two parameters the same frequency.
+    first_order, total = fast(bounded, size, max(1025, 64 * size + 1), seed)
+    names = pd.Index([axis.name for axis in space.axes], name="parameter")
+    return pd.DataFrame({"first_order": first_order, "total": total}, names)

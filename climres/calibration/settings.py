@@ -1,0 +1,50 @@
+"""The choices that a calibration takes."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+from climres.calendar import Seasonal
+from climres.calibration.samplers import ALGORITHMS
+from climres.calibration.scores import objective_weights
+from climres.errors import require_known, require_range
+
+SEASONAL_FORMS = ("single", "harmonic", "monthly")
+
+
+@dataclass(frozen=True)
+class CalibrationSettings:
+    """The study file's `[calibration]` keys, and those of `[model]` that shape the search."""
+
+    snow: bool | Literal["auto"] = "auto"
+    soil_moisture: bool = True
+    seasonal: str = "harmonic"
+    objective: str | Mapping[str, float] = "kge"
+    algorithm: str = "sceua"
+    max_runs: int | None = None
+    warmup_months: int = 12
+    period: Sequence[str] | None = None
+    validation: Sequence[str] | None = None
+    refit: bool = True
+    dry_years: bool = True
+    bounds: Mapping[str, Sequence[float]] = field(default_factory=dict)
+    fixed: Mapping[str, Seasonal] = field(default_factory=dict)
+    parameter_sets: int | None = None
+    sensitivity: bool = False
+
+    def __post_init__(self) -> None:
+        require_known("seasonal form", self.seasonal, SEASONAL_FORMS)
+        require_known("algorithm", self.algorithm, ALGORITHMS)
+        objective_weights(self.objective)
+        require_range("warmup_months", self.warmup_months, 0)
+        if self.max_runs is not None:
+            require_range("max_runs", self.max_runs, 100, 1_000_000)
+        if self.parameter_sets is not None:
+            require_range("parameter_sets", self.parameter_sets, 0, 5_000)
+
+    @property
+    def ensemble_size(self) -> int:
+        """The parameter sets to draw: none unless asked for, by number or by choosing DREAM."""
+        if self.parameter_sets is None:
+            return 200 if self.algorithm == "dream" else 0
+        return self.parameter_sets
