@@ -1,0 +1,1 @@
+"""Changes in climate: deriving them, and applying them to a record."""

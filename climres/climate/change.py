@@ -1,0 +1,111 @@
+"""The delta-change method: a future climate as the recorded one, shifted month by month."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+
+from climres.calendar import MONTH_NAMES, Seasonal, calendar_months, twelve
+from climres.compiled import Floats
+from climres.errors import InputError, listing, warn
+
+RANGES = {
+    "temp_change_c": (-30.0, 30.0),
+    "temp_variability_change_pct": (-100.0, np.inf),
+    "precip_change_pct": (-100.0, np.inf),
+    "precip_variability_change_pct": (-100.0, np.inf),
+}
+"""The columns of a change table, and the values that make sense in them."""
+
+_POWERS = (1e-3, 30.0)
+
+
+@dataclass(frozen=True)
+class Change:
+    """A change in climate. Each quantity is one number, or twelve from January to December.
+
+    Variability is the standard deviation of a calendar month between years.
+    """
+
+    scenario: str
+    temp_change_c: Seasonal = 0.0
+    precip_change_pct: Seasonal = 0.0
+    temp_variability_change_pct: Seasonal = 0.0
+    precip_variability_change_pct: Seasonal = 0.0
+    horizon: int | None = None
+    climate_model: str = ""
+
+    def __post_init__(self) -> None:
+        for quantity in RANGES:
+            self.monthly(quantity)
+
+    @property
+    def name(self) -> str:
+        """The scenario with its horizon, as in "A2-2030"."""
+        return self.scenario if self.horizon is None else f"{self.scenario}-{self.horizon}"
+
+    def monthly(self, quantity: str) -> Floats:
+        """The twelve values of one quantity."""
+        return twelve(quantity, getattr(self, quantity), *RANGES[quantity])
+
+
+def apply_change(forcing: xr.Dataset, change: Change, *, variability: bool = False) -> xr.Dataset:
+    """The forcing under `change`: temperature shifted and precipitation scaled.
+
+    With `variability`, each calendar month's deviation between years is stretched too, about its
+    new mean. Without it, the deviation of precipitation scales with the mean.
+    """
+    if not {"precip_mm", "temp_c"} <= set(forcing):
+        raise InputError("forcing must be a dataset as make_forcing returns it.")
+    forcing = forcing.transpose(..., "time")
+    month = calendar_months(forcing["time"])
+    temp = forcing["temp_c"].values + change.monthly("temp_change_c")[month]
+    precip = forcing["precip_mm"].values * (1 + change.monthly("precip_change_pct")[month] / 100)
+    if variability:
+        _stretch_temperature(temp, month, change)
+        _stretch_precipitation(precip, forcing["precip_mm"].values, month, change)
+    return forcing.assign(
+        temp_c=forcing["temp_c"].copy(data=temp), precip_mm=forcing["precip_mm"].copy(data=precip)
+    )
+
+
+def _stretch_temperature(temp: Floats, month: np.ndarray, change: Change) -> None:
+    for m, percent in enumerate(change.monthly("temp_variability_change_pct")):
+        values = temp[..., month == m]
+        temp[..., month == m] += (values - values.mean(axis=-1, keepdims=True)) * percent / 100
+
+
+def _stretch_precipitation(
+    precip: Floats, recorded: Floats, month: np.ndarray, change: Change
+) -> None:
+    """Replace each month's values by a P^b, with the new mean and the new deviation."""
+    unmet = []
+    for m, percent in enumerate(change.monthly("precip_variability_change_pct")):
+        for member in np.ndindex(precip.shape[:-1]):
+            values, mean = recorded[member][month == m], precip[member][month == m].mean()
+            if mean == 0 or np.ptp(values) == 0:
+                continue
+            wanted_cv = values.std() * (1 + percent / 100) / mean
+            shape = _power_transform(values / values.max(), wanted_cv)
+            precip[member][month == m] = mean * shape
+            if abs(shape.std() - wanted_cv) > 1e-3:
+                unmet.append(MONTH_NAMES[m])
+    if unmet:
+        warn(
+            f"{change.name} {change.climate_model}".strip()
+            + f": the change in the variability of precipitation cannot be met in full in "
+            f"{listing(dict.fromkeys(unmet))}, given the dry years of the record. The mean is met, "
+            "and the deviation is the nearest possible."
+        )
+
+
+def _power_transform(values: Floats, cv: float) -> Floats:
+    """`values` to the power whose coefficient of variation is nearest `cv`, with mean 1."""
+    from scipy.optimize import brentq
+
+    def shaped(power: float) -> Floats:
+        return np.asarray(values**power / (values**power).mean())
+
+    low, high = _POWERS
+    reachable = np.clip(cv, shaped(low).std(), shaped(high).std())
+    return shaped(brentq(lambda power: shaped(power).std() - reachable, low, high, xtol=1e-13))

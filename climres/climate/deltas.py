@@ -1,0 +1,98 @@
+"""Monthly changes between two windows of one climate-model run."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from climres.calendar import MONTH_NAMES, describe_span, month_starts
+from climres.climate.change import Change
+from climres.compiled import Floats
+from climres.errors import InputError, counted, listing, warn
+
+MOST_PRECIP_CHANGE_PCT = 200.0
+"""A nearly dry baseline month gives a wild ratio, so a rise is capped at three times."""
+_MOST_MISSING = 0.1
+_FEWEST_YEARS = 20
+
+
+class Window(NamedTuple):
+    """Calendar years, both included."""
+
+    first: int
+    last: int
+
+    @classmethod
+    def parse(cls, text: str) -> "Window":
+        match = re.fullmatch(r"\s*(\d{4}) ?[-–:/] ?(\d{4})\s*", text)
+        if not match or match[1] > match[2]:
+            raise InputError(f"'{text}' is not a span of years. Write it as 1971-2000.")
+        return cls(int(match[1]), int(match[2]))
+
+    def __str__(self) -> str:
+        return f"{self.first}-{self.last}"
+
+
+def derive_change(
+    scenario: str,
+    temp_c: "pd.Series[float] | None",
+    precip_rate: "pd.Series[float] | None",
+    baseline: Window,
+    future: Window,
+) -> Change:
+    """A difference for temperature, a ratio of rates for precipitation, ratios of deviations.
+
+    Rates keep the length of a model's months out of it. The horizon is the future's middle year.
+    """
+    if min(window.last - window.first for window in (baseline, future)) + 1 < _FEWEST_YEARS:
+        warn(f"a window of under {_FEWEST_YEARS} years mixes much chance into the change.")
+    changes: dict[str, Floats] = {}
+    if temp_c is not None:
+        before, after = (_years(temp_c, window, "temperature") for window in (baseline, future))
+        changes["temp_change_c"] = np.nanmean(after, axis=0) - np.nanmean(before, axis=0)
+        changes["temp_variability_change_pct"] = _percent(_deviation(after), _deviation(before))
+    if precip_rate is not None:
+        rate = precip_rate.clip(lower=0)
+        before, after = (_years(rate, window, "precipitation") for window in (baseline, future))
+        percent = _percent(np.nanmean(after, axis=0), np.nanmean(before, axis=0))
+        if (capped := percent >= MOST_PRECIP_CHANGE_PCT).any():
+            warn(
+                f"the change in precipitation for {future} is capped at "
+                f"+{MOST_PRECIP_CHANGE_PCT:g}% in {listing(np.array(MONTH_NAMES)[capped])}, where "
+                "the baseline is so dry that the ratio means little."
+            )
+        changes["precip_change_pct"] = percent
+        changes["precip_variability_change_pct"] = _percent(_deviation(after), _deviation(before))
+    monthly = {name: tuple(values.tolist()) for name, values in changes.items()}
+    return Change(scenario, horizon=(future.first + future.last) // 2, climate_model="", **monthly)
+
+
+def _years(series: "pd.Series[float]", window: Window, name: str) -> Floats:
+    """`values[year, month]` of a window that the series covers, or very nearly."""
+    time = month_starts(np.arange(12 * window.first, 12 * window.last + 12))
+    values = series.reindex(time).to_numpy(float).reshape(-1, 12)
+    missing = int(np.isnan(values).sum())
+    if np.isnan(values).mean(axis=0).max() > _MOST_MISSING:
+        held = series.dropna().index
+        span = f"covers {describe_span(held)}" if held.size else "has no values at this place"
+        raise InputError(
+            f"its {name} {span}, and lacks {counted(missing, 'month')} of the window {window}. "
+            "Add the other files of the run, the historical ones too, or choose another window."
+        )
+    if missing:
+        warn(f"its {name} lacks {counted(missing, 'month')} of {window}; the rest were used.")
+    return values
+
+
+def _deviation(values: Floats) -> Floats:
+    deviation = np.nanstd(values, axis=0)
+    steady = deviation <= 1e-9 * np.nanmax(np.abs(values), axis=0)
+    return np.where(steady, 0, deviation * np.sqrt(len(values) / max(len(values) - 1, 1)))
+
+
+def _percent(after: Floats, before: Floats) -> Floats:
+    ratio = np.where(
+        before > 0, after / np.where(before > 0, before, 1), np.where(after, np.inf, 1)
+    )
+    return np.asarray(np.minimum(100 * (ratio - 1), MOST_PRECIP_CHANGE_PCT))
