@@ -1,0 +1,1 @@
+"""Operating a reservoir, and scoring how well it serves."""

@@ -1,0 +1,129 @@
+"""A reservoir and the demands on it, as a user describes them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from climres.calendar import Seasonal, month_label, twelve
+from climres.compiled import Floats
+from climres.errors import InputError, require_positive, require_range
+from climres.reservoir.dated import Dated, standing, timeline
+from climres.reservoir.geometry import Geometry
+
+FLOOD = "flood"
+"""The purpose that a flood reserve serves."""
+
+_SHARES_TOLERANCE = 0.005
+"""Enough for twelve shares that were each rounded to three decimals."""
+
+
+@dataclass(frozen=True)
+class Demand:
+    """A yearly volume, spread over the months by `shares` (default: equally).
+
+    Consumptive demands add up, and are served in the order given. A `pass_through` demand, such
+    as that of turbines, is met by any water that is released.
+    """
+
+    name: str
+    annual_hm3: Dated[float]
+    shares: Sequence[float] | None = None
+    pass_through: bool = False
+
+    def __post_init__(self) -> None:
+        if self.name == FLOOD:
+            raise InputError(f"'{FLOOD}' names the flood reserve's purpose. Rename the demand.")
+        for volume in timeline("annual_hm3", self.annual_hm3).values():
+            require_range("annual_hm3", volume, 0)
+        self.monthly_shares()
+
+    def monthly_shares(self) -> Floats:
+        """The twelve shares, made to sum to exactly 1."""
+        shares = twelve("shares", 1 / 12 if self.shares is None else self.shares, 0)
+        if abs(shares.sum() - 1) > _SHARES_TOLERANCE:
+            raise InputError(
+                f"shares sum to {shares.sum():.4g}, but must sum to 1. "
+                "They are the fractions of the yearly demand that fall in each month."
+            )
+        return np.asarray(shares / shares.sum())
+
+
+@dataclass(frozen=True)
+class Hydropower:
+    """Energy from releases: at a fixed `m3_per_kwh`, or from the head above `tailwater_m`."""
+
+    m3_per_kwh: float | None = None
+    tailwater_m: float | None = None
+    efficiency: float = 0.85
+    installed_mw: float | None = None
+
+    def __post_init__(self) -> None:
+        if (self.m3_per_kwh is None) == (self.tailwater_m is None):
+            raise InputError("give either m3_per_kwh, or tailwater_m for energy from the head.")
+        require_range("efficiency", self.efficiency, 0, 1)
+        for name in ("m3_per_kwh", "installed_mw"):
+            if (value := getattr(self, name)) is not None:
+                require_positive(name, value)
+
+
+@dataclass(frozen=True)
+class Reservoir:
+    """One reservoir. Storage is gross: it includes what lies below `min_storage_hm3`.
+
+    `flood_reserve_hm3` is the space to be kept empty. It only scores the storage, unless
+    `draw_down` has water released to restore it. The default start is full.
+    """
+
+    capacity_hm3: Dated[float]
+    min_storage_hm3: Dated[float] = 0.0
+    initial_storage_hm3: float | None = None
+    geometry: "Dated[Geometry] | None" = None
+    evaporation_mm: Seasonal = 0.0
+    rain_mm: Seasonal = 0.0
+    flood_reserve_hm3: Seasonal = 0.0
+    draw_down: bool = False
+    hydropower: Hydropower | None = None
+
+    def __post_init__(self) -> None:
+        evaporation = twelve("evaporation_mm", self.evaporation_mm, -2000, 2000)
+        rain = twelve("rain_mm", self.rain_mm, 0, 5000)
+        if self.geometry is None and (evaporation.any() or rain.any()):
+            raise InputError(
+                "evaporation_mm and rain_mm act on the lake's area, so they need a geometry: "
+                "a table of area_km2 against volume_hm3."
+            )
+        if self.geometry is None and self.hydropower and self.hydropower.tailwater_m is not None:
+            raise InputError("energy from the head needs a geometry with an elevation_m column.")
+        if self.initial_storage_hm3 is not None:
+            require_range("initial_storage_hm3", self.initial_storage_hm3, 0)
+        if self.draw_down and not self.flood_volume_hm3:
+            raise InputError("draw_down needs a flood_reserve_hm3 to draw down to.")
+        self._check_storages()
+
+    @property
+    def flood_volume_hm3(self) -> float:
+        """The largest reserve of the year."""
+        return float(twelve("flood_reserve_hm3", self.flood_reserve_hm3, 0).max())
+
+    def _check_storages(self) -> None:
+        capacities = timeline("capacity_hm3", self.capacity_hm3)
+        minima = timeline("min_storage_hm3", self.min_storage_hm3)
+        first = max(min(capacities), min(minima))
+        for month in sorted({max(month, first) for month in (*capacities, *minima)}):
+            capacity = standing("capacity_hm3", self.capacity_hm3, month)
+            minimum = standing("min_storage_hm3", self.min_storage_hm3, month)
+            require_positive("capacity_hm3", capacity)
+            require_range("min_storage_hm3", minimum, 0)
+            when = f" from {month_label(month)}" if month else ""
+            if minimum > capacity:
+                raise InputError(
+                    f"min_storage_hm3 ({minimum:g}) is above capacity_hm3 ({capacity:g}){when}. "
+                    "Both are gross volumes, so the minimum must be the smaller."
+                )
+            if self.flood_volume_hm3 > (capacity - minimum) * (1 + 1e-12):
+                raise InputError(
+                    f"flood_reserve_hm3 reaches {self.flood_volume_hm3:g}, but only "
+                    f"{capacity - minimum:g} hm³ lie between minimum storage and capacity{when}. "
+                    "The reserve is the space to be kept empty."
+                )

@@ -1,0 +1,44 @@
+"""Reliability, resilience and vulnerability from the failure tallies.
+
+After Hashimoto et al. (1982), Loucks (1997), McMahon et al. (2006) and Dalkılıç (2010).
+"""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from climres.compiled import Floats
+
+
+def ratio(top: Floats, bottom: Floats, otherwise: float = np.nan) -> Floats:
+    """`top / bottom`, or `otherwise` where there is nothing to divide by."""
+    return np.where(bottom > 0, top / np.where(bottom > 0, bottom, 1), otherwise)
+
+
+def indices_from_tallies(tallies: Mapping[str, Floats]) -> dict[str, Floats]:
+    """Every index that the tallies determine."""
+    n, f, k = tallies["months"], tallies["failure_months"], tallies["failure_events"]
+    time_reliability = 1 - ratio(f, n)
+    volume_reliability = 1 - ratio(tallies["shortfall_hm3"], tallies["demand_hm3"], 0)
+    incident_period = ratio(tallies["months_between_events"], k - 1)
+    resilience = ratio(k, f, 1)
+    vulnerability_hm3 = ratio(tallies["sum_event_max_hm3"], k, 0)
+    vulnerability = ratio(vulnerability_hm3, tallies["mean_demand_at_event_max_hm3"], 0)
+    rarity = np.where(k < 2, 1, ratio(incident_period, n))
+    merit = (time_reliability + volume_reliability + rarity + resilience + 1 - vulnerability) / 5
+    indices = {
+        "time_reliability": time_reliability,
+        "volume_reliability": volume_reliability,
+        "incident_period": incident_period,
+        "resilience": resilience,
+        "vulnerability": vulnerability,
+        "figure_of_merit": merit,
+        "level_of_service": n - f,
+        "recovery_months": ratio(f, k, 0),
+        "vulnerability_hm3": vulnerability_hm3,
+        "sustainability": time_reliability * resilience * (1 - vulnerability),
+        "delivered_hm3": tallies["demand_hm3"] - tallies["shortfall_hm3"],
+    }
+    if "years" in tallies:
+        indices["annual_reliability"] = 1 - ratio(tallies["failure_years"], tallies["years"])
+    return indices
