@@ -1,0 +1,28 @@
+"""Tables as CSV text in which users' text stays text."""
+
+import re
+
+import pandas as pd
+
+_FORMULA = re.compile(r"\s*[=+\-@\uff1d\uff0b\uff0d\uff20]|[\t\r]")
+
+
+def csv_text(table: pd.DataFrame) -> str:
+    """CSV with `true` and `false`, empty cells for gaps, and ten significant digits."""
+    table = table.rename(columns=_escaped)
+    for position, dtype in enumerate(table.dtypes):
+        if pd.api.types.is_bool_dtype(dtype):
+            table.isetitem(position, ["true" if v else "false" for v in table.iloc[:, position]])
+        elif not pd.api.types.is_numeric_dtype(dtype):
+            table.isetitem(position, [_escaped(cell) for cell in table.iloc[:, position]])
+    return table.to_csv(index=False, float_format="%.10g", lineterminator="\n")
+
+
+def unescaped(text: str) -> str:
+    """A name as it was before `csv_text` wrote it."""
+    return text[1:] if text.startswith("'") and _FORMULA.match(text[1:]) else text
+
+
+def _escaped(cell: object) -> object:
+    """A leading apostrophe keeps a spreadsheet from running a name as a formula."""
+    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell

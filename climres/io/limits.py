@@ -1,0 +1,22 @@
+"""Sizes beyond which a file is refused at once.
+
+For scale, 200 years of days at 100 stations are 73,000 rows, 7.4 million cells, about 50 MB of
+text, and about 300 MB in an unpacked workbook.
+"""
+
+from climres.errors import InputError
+
+FILE_BYTES = 500_000_000
+"""Of a text file or a workbook. netCDF files are read in slices, and may be of any size."""
+UNPACKED_BYTES = 2_000_000_000
+SETTINGS_BYTES = 5_000_000
+ROWS = 5_000_000
+CELLS = 100_000_000
+
+
+def require_within(amount: float, limit: float, unit: str) -> None:
+    if amount > limit:
+        raise InputError(
+            f"it holds {amount:,.0f} {unit} or more, beyond the limit of {limit:,.0f}. "
+            "Cut it down to the stations and the period that you need."
+        )

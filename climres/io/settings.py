@@ -1,0 +1,179 @@
+"""Settings in TOML files: reading them, and saying plainly what is wrong with them."""
+
+import os
+import re
+import tomllib
+import typing
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    ValidationInfo,
+)
+
+from climres.errors import InputError, suggestion
+from climres.io import limits
+from climres.io.text import read_text
+from climres.version import FORMAT
+
+
+def _not_a_truth_value(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError(f"must be a number, not {str(value).lower()}.")
+    return value
+
+
+def _in_folder(path: Path, info: ValidationInfo) -> Path:
+    if info.context is None:
+        return path
+    return Path(info.context, os.path.expanduser(str(path).replace("\\", "/")))  # noqa: PTH111
+
+
+File = Annotated[Path, AfterValidator(_in_folder)]
+Number = Annotated[float, BeforeValidator(_not_a_truth_value), Field(allow_inf_nan=False)]
+Whole = Annotated[int, BeforeValidator(_not_a_truth_value)]
+Twelve = Number | list[Number]
+"""One number, or twelve from January to December."""
+
+
+class Settings(BaseModel):
+    """A table of settings, in which an unknown key is an error."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+
+
+S = TypeVar("S", bound=Settings)
+
+_STRING_OR_COMMENT = re.compile(r'("""[\s\S]*?"""|"(?:\\.|[^"\\\n])*"|\'[^\'\n]*\'|#.*)')
+_EXPECTED = {
+    "float": "a number",
+    "finite": "a finite number",
+    "int": "a whole number",
+    "string": "text in quotes",
+    "path": "a file's path in quotes",
+    "bool": "true or false",
+    "list": "a list in [ ]",
+    "dict": "a table of keys and values",
+    "model": "a table of keys and values",
+}
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    """The contents of a TOML file of a format that this release knows, without that key."""
+    parts = _STRING_OR_COMMENT.split(read_text(path, limit=limits.SETTINGS_BYTES))
+    # Text copied from a page or a word processor brings its own spaces, quotes and minus signs.
+    typed = str.maketrans("\u00a0\u202f\u3000“”„−", '   """-', "\u200b")
+    parts[::2] = [part.translate(typed) for part in parts[::2]]
+    text = re.sub(r"(?m)^```\w*$", "", "".join(parts))
+    try:
+        document = tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(_syntax_message(str(error), text)) from None
+    stated = document.pop("format", FORMAT)
+    if str(stated) not in map(str, range(1, FORMAT + 1)):
+        raise InputError(
+            f"format = {stated!r} is unknown to this release, which reads up to format {FORMAT}. "
+            "Upgrade climres, or correct the key."
+        )
+    return document
+
+
+def validated(schema: type[S], document: Mapping[str, Any], folder: Path | None = None) -> S:
+    """`document` as `schema`, or one message on the first thing that is wrong.
+
+    Its paths are relative to `folder`.
+    """
+    try:
+        return schema.model_validate(document, context=folder)
+    except ValidationError as error:
+        raise InputError(_message(schema, document, error.errors())) from None
+
+
+def _syntax_message(error: str, text: str) -> str:
+    found = re.search(r"at line (\d+)", error)
+    line = text.split("\n")[int(found[1]) - 1].strip() if found else ""
+    hint = "Text goes in quotes, and each key may appear once in its section."
+    if "\\" in line:
+        hint = "Write a Windows path with / in place of \\, or put it in single quotes."
+    elif re.search(r"=\s*-?\d+,\d+\s*$", line):
+        hint = "Numbers take a decimal point, not a comma."
+    return f"this is not valid TOML: {error}{f': {line[:100]}' if line else ''}. {hint}"
+
+
+def _message(schema: type[Settings], document: Mapping[str, Any], errors: list[Any]) -> str:
+    # Each alternative of a union reports an error. The one that got furthest is the one meant.
+    def rank(error: Any) -> tuple[bool, int, bool]:
+        depth = len(_path(document, error))
+        return error["type"] == "extra_forbidden", depth, not error["type"].endswith("_type")
+
+    error = max(errors, key=rank)
+    path, kind = _path(document, error), error["type"]
+    if kind == "extra_forbidden":
+        known = [key for model in _models_at(schema, path[:-1]) for key in model.model_fields]
+        hint = suggestion(str(path[-1]), known)
+        homes = [home for home, key in _all_keys(schema, "") if key == path[-1]]
+        if homes and not hint.startswith("Did"):
+            hint = f"It belongs {f'under [{homes[0]}]' if homes[0] else 'above the first section'}."
+        return f"{_place(path[:-1])}unknown key '{path[-1]}'. {hint}"
+    if kind == "missing":
+        return f"{_place(path[:-1])}the key '{path[-1]}' is missing."
+    if kind == "value_error":
+        return f"{_place(path)}{error['ctx']['error']}"
+    given = "a table" if isinstance(error["input"], dict) else repr(error["input"])[:60]
+    siblings = [e for e in errors if _path(document, e) == path]
+    wanted = dict.fromkeys(
+        _EXPECTED.get(e["type"].split("_")[0]) or e["msg"].removeprefix("Input should be ")
+        for e in (siblings if kind.split("_")[0] in (*_EXPECTED, "literal") else [error])
+    )
+    if kind in ("too_short", "too_long", "string_too_short", "string_too_long"):
+        return f"{_place(path)}{error['msg'].replace(' after validation', '').lower()}."
+    hint = ""
+    if kind == "list_type" and isinstance(error["input"], dict):
+        hint = f" Write its heading as [[{'.'.join(map(str, path))}]]."
+    return f"{_place(path)}must be {' or '.join(wanted)}, not {given}.{hint}"
+
+
+def _path(document: Any, error: Any) -> list[str | int]:
+    """The error's place in the document, without the labels of a union's alternatives."""
+    path, node = [], document
+    for part in error["loc"]:
+        in_list = isinstance(node, list) and isinstance(part, int) and part < len(node)
+        if in_list or (isinstance(node, dict) and part in node):
+            path.append(part)
+            node = node[part]
+    return [*path, error["loc"][-1]] if error["type"] == "missing" else path
+
+
+def _place(path: list[str | int]) -> str:
+    text = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in path)
+    return f"{text[1:]}: " if text else ""
+
+
+def _models_in(annotation: Any) -> list[type[Settings]]:
+    if isinstance(annotation, type) and issubclass(annotation, Settings):
+        return [annotation]
+    return [model for inner in typing.get_args(annotation) for model in _models_in(inner)]
+
+
+def _models_at(schema: type[Settings], path: list[str | int]) -> list[type[Settings]]:
+    models = [schema]
+    for part in path:
+        fields = [m.model_fields[str(part)] for m in models if part in m.model_fields]
+        models = [model for field in fields for model in _models_in(field.annotation)] or models
+    return models
+
+
+def _all_keys(schema: type[Settings], section: str) -> Iterator[tuple[str, str]]:
+    """(section, key) of every key of `schema` and of the tables below it."""
+    for key in schema.model_fields:
+        yield section, key
+    for key, field in schema.model_fields.items():
+        for model in dict.fromkeys(_models_in(field.annotation)):
+            yield from _all_keys(model, f"{section}.{key}".lstrip("."))

@@ -1,0 +1,41 @@
+"""The one way from a file to a table, for series, change tables and geometry alike."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import replace
+
+from climres.io import workbook
+from climres.io.agencies import agency_table
+from climres.io.cells import split_text
+from climres.io.layout import find_table
+from climres.io.source import TableSource
+from climres.io.table import Table
+from climres.io.text import first_bytes, read_text
+
+_recent: ContextVar[dict[object, Table] | None] = ContextVar("recent", default=None)
+
+
+def read_table(source: TableSource) -> Table:
+    recent, key = _recent.get(), (source.file, source.sheet, source.encoding)
+    if recent is not None and key in recent:
+        table = recent[key]
+    elif first_bytes(source.file).startswith(workbook.MARK):
+        table = find_table(workbook.read_sheet(source.file, source.sheet))
+    else:
+        text = read_text(source.file, source.encoding)
+        table = agency_table(text) or find_table(split_text(text))
+    if recent is not None:
+        recent.clear()
+        recent[key] = table
+    return replace(table, decimal=source.decimal or table.decimal)
+
+
+@contextmanager
+def reusing_tables() -> Iterator[None]:
+    """Within the block, a file from which one series after another is taken is parsed once."""
+    token = _recent.set({})
+    try:
+        yield
+    finally:
+        _recent.reset(token)

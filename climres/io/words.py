@@ -1,0 +1,55 @@
+"""The words that people use in tables, in the languages that climres knows."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+_MONTHS = (
+    "january januar janner janvier enero gennaio janeiro januari ocak",
+    "february februar fevrier febrero febbraio fevereiro februari subat þubat",
+    "march marz maerz mrz mars marzo marco maart mrt mart",
+    "april avril abril aprile nisan",
+    "may mai mayo maggio maio mei mayis mayys",
+    "june juni juin junio giugno junho haziran",
+    "july juli juillet julio luglio julho temmuz",
+    "august aout agosto augustus agustos aðustos",
+    "september septembre septiembre setiembre settembre setembro eylul",
+    "october oktober octobre octubre ottobre outubro ekim",
+    "november novembre noviembre novembro kasim kasym",
+    "december dezember decembre diciembre dicembre dezembro aralik aralyk",
+)
+
+YEAR = r"years?|yr|yyyy|jahr|annee|an|ano|anno|jaar|yil|wy|(water|hydro\w*|calendar) ?year"
+MONTH = r"months?|mon|mnth|mo|mm|monat|mois|mes|mese|maand|ay|calendar ?month"
+DAY = r"days?|dy|dd|tag|jour|dia|giorno|dag|gun"
+HOUR = r"hours?|hr|hh|hh mm( ss)?|time|zeit|uhrzeit|heure|hora"
+DATE = r".*(date|datum|fecha|tarih|timestamp).*|data|time|period|yyyy ?mm( ?dd)?|year ?month"
+SUMMARY = (
+    r"(grand |annual |monthly )?"
+    r"(totals?|sum|summe|gesamt|toplam|mean|average|avg|mittel\w*|moyenne|media|ortalama|annual"
+    r"|median|min|minimum|max|maximum|std|stdev|sd|count)"
+)
+
+
+def plain(text: str) -> str:
+    """Lower case without accents or punctuation: "Débit_(m³/s)" gives "debit m3 s"."""
+    letters = unicodedata.normalize("NFKD", text.casefold().replace("ı", "i"))
+    letters = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return re.sub(r"[\W_]+", " ", letters).strip()
+
+
+def is_word(pattern: str, text: str) -> bool:
+    """Whether `text` is one of the words of `pattern`."""
+    return re.fullmatch(pattern, plain(text)) is not None
+
+
+@lru_cache(maxsize=1024)
+def month_named(text: str) -> int | None:
+    """1 to 12 for the name of a month, or for three or more of its first letters."""
+    word = plain(text)
+    found = [
+        number
+        for number, names in enumerate(_MONTHS, start=1)
+        if len(word) >= 3 and any(name.startswith(word) for name in names.split())
+    ]
+    return found[0] if len(found) == 1 else None
