@@ -36,6 +36,7 @@ SERIES = {
     "energy_gwh": Term("GW h", "Energy generated"),
     "monthly_demand_hm3": Term("hm3", "Demand in the month"),
     "monthly_shortfall_hm3": Term("hm3", "Shortfall in the month"),
+    "delivered_share": Term("1", "Share of the demand that is delivered"),
     "reliability_curve": Term("1", "Share of months with demand that get this share or more"),
 }
 

@@ -56,9 +56,9 @@ _AMOUNTS = {
     _ACRE_FEET: Unit("volume", _ACRE_FOOT_HM3),
     rf"taf|kaf|(thousand|1000) ?({_ACRE_FEET})": Unit("volume", 1e3 * _ACRE_FOOT_HM3),
     rf"maf|million ({_ACRE_FEET})": Unit("volume", 1e6 * _ACRE_FOOT_HM3),
-    rf"{_DEGREES}(c|celsius|centigrade)": Unit("temperature", 1),
-    rf"{_DEGREES}(k|kelvin)": Unit("temperature", 1, -273.15),
-    rf"{_DEGREES}(f|fahrenheit)": Unit("temperature", 5 / 9, -160 / 9),
+    rf"{_DEGREES}(c|celsius|centigrade)": Unit("temperature", 1, text="°C"),
+    rf"{_DEGREES}(k|kelvin)": Unit("temperature", 1, -273.15, text="K"),
+    rf"{_DEGREES}(f|fahrenheit)": Unit("temperature", 5 / 9, -160 / 9, text="°F"),
     r"km2|sq km": Unit("area", 1),
     r"ha|hectares?": Unit("area", 0.01),
     r"m2": Unit("area", 1e-6),
@@ -91,7 +91,7 @@ def find_unit(text: str) -> Unit | None:
         plain = long_form if re.fullmatch(pattern, plain) else plain
     for pattern, unit in _AMOUNTS.items():
         if re.fullmatch(pattern, plain):
-            return replace(unit, text=text)
+            return replace(unit, text=unit.text or text)
         if unit.dimension in ("temperature", "area"):
             continue
         for time, days in _TIMES.items():

@@ -58,6 +58,24 @@ def observed_flow(forcing: xr.Dataset, flow_mm: Monthly, warmup_months: int) -> 
     return observed
 
 
+def prepare(
+    forcing: xr.Dataset,
+    flow_mm: Monthly,
+    model: str,
+    pet: str,
+    settings: CalibrationSettings,
+    bounds: Mapping[str, Sequence[float]],
+    pet_values: Mapping[str, float],
+) -> tuple[Problem, "pd.Series[float]", Bools, Bools]:
+    """The problem, the observed flow, and the months to fit and to test on: all checked."""
+    series = observed_flow(forcing, flow_mm, settings.warmup_months)
+    usable = periods.usable_months(series.to_numpy(), settings.warmup_months)
+    fitted, tested = periods.split_sample(forcing["time"].values, usable, settings)
+    _require_variation(series, fitted)
+    problem = Problem(forcing, model_named(model), pet, pet_values, settings, bounds)
+    return problem, series, fitted, tested
+
+
 def calibrate(
     forcing: xr.Dataset,
     flow_mm: Monthly,
@@ -71,11 +89,11 @@ def calibrate(
     seed: int,
 ) -> Calibration:
     """Calibrate `model`, searching `bounds` where `settings` give none."""
-    series = observed_flow(forcing, flow_mm, settings.warmup_months)
+    problem, series, fitted, tested = prepare(
+        forcing, flow_mm, model, pet, settings, bounds, pet_values
+    )
     observed = series.to_numpy()
     usable = periods.usable_months(observed, settings.warmup_months)
-    fitted, tested = periods.split_sample(forcing["time"].values, usable, settings)
-    problem = Problem(forcing, model_named(model), pet, pet_values, settings, bounds)
 
     def fit(name: str, months: Bools, sets: int) -> _Fit:
         return _fit(problem, series, months, settings, sets, seed, f"Fitting {model}: {name}")

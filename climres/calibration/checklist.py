@@ -15,7 +15,7 @@ from climres.catchment.simulate import drivers_for, run_members
 from climres.errors import counted, listing, warn
 
 WEAK_KGE = 0.6
-_FAR_BELOW = 0.15
+FAR_BELOW = 0.15
 _AT_BOUND = 0.002
 _ENOUGH_MONTHS = 60
 _MONTHS_PER_PARAMETER = 5
@@ -52,15 +52,15 @@ def check_skill(calibration: Calibration) -> None:
     if "calibration" in trials and "validation" not in trials:
         warn("no observed months were left for validation, so the fit is untested.")
     for period, name in (("validation", "validation"), ("dry_years", "the wet-to-dry test")):
-        if period in trials and not kge[period] >= kge["calibration"] - _FAR_BELOW:
+        if period in trials and not kge[period] >= kge["calibration"] - FAR_BELOW:
             warn(
                 f"{name} is weak: KGE {kge[period]:.2f} on months that the fit never saw, far "
                 f"below the {kge['calibration']:.2f} of the calibration period. The model may not "
                 "carry over to a different climate."
             )
     tested = "validation" if "validation" in trials else "all"
-    if not kge[tested] >= WEAK_KGE:
-        warn(f"the fit is poor: KGE {kge[tested]:.2f} ({tested} months). Do not rely on its flows.")
+    if not kge[fitted := "calibration" if "calibration" in trials else "all"] >= WEAK_KGE:
+        warn(f"the fit is poor: KGE {kge[fitted]:.2f}. Check the data before relying on its flows.")
 
     observed, time = calibration.observed_mm.to_numpy(), calibration.observed_mm.index
     seen = trials["calibration" if tested == "validation" else "all"].scored

@@ -42,6 +42,18 @@ class Calibration:
         """NSE, KGE, bias and the other scores, with a row for each period."""
         return skill_table(self.observed_mm.to_numpy(), self.trials)
 
+    def sets_table(self) -> pd.DataFrame:
+        """A row for each of the `parameter_sets`. A seasonal parameter has a column a month."""
+        rows = [
+            {
+                f"{name}_{month}" if np.ndim(value) else name: number
+                for name, value in parameters.values.items()
+                for month, number in enumerate(np.atleast_1d(value), start=1)
+            }
+            for parameters in self.parameter_sets
+        ]
+        return pd.DataFrame(rows, index=range(1, len(rows) + 1))
+
 
 def skill_table(observed: Floats, trials: Mapping[str, Trial]) -> pd.DataFrame:
     rows = {}

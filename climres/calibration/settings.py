@@ -7,7 +7,9 @@ from typing import Literal
 from climres.calendar import Seasonal
 from climres.calibration.samplers import ALGORITHMS
 from climres.calibration.scores import objective_weights
-from climres.errors import require_known, require_range
+from climres.catchment import snow
+from climres.catchment.models import model_named
+from climres.errors import InputError, require_known, require_range
 
 SEASONAL_FORMS = ("single", "harmonic", "monthly")
 
@@ -48,3 +50,12 @@ class CalibrationSettings:
         if self.parameter_sets is None:
             return 200 if self.algorithm == "dream" else 0
         return self.parameter_sets
+
+    def require_parameters_of(self, models: Sequence[str]) -> None:
+        """Refuse bounds or a fixed value for a parameter that none of `models` has."""
+        known = [p.name for model in models for p in model_named(model).parameters]
+        known += [p.name for p in snow.PARAMETERS if self.snow is not False]
+        for name in (*self.bounds, *self.fixed):
+            require_known("parameter", name, known)
+        if both := [name for name in self.bounds if name in self.fixed]:
+            raise InputError(f"{both[0]} is under both bounds and fixed. Keep one.")

@@ -19,19 +19,19 @@ _LATENT_HEAT_MJ_PER_KG = 2.45
 
 def exponential(temp_c: Floats, a_mm: float = PET_A_MM, b_per_c: float = PET_B_PER_C) -> Floats:
     """a exp(b T) (Fıstıkoğlu and Harmancıoğlu 2001)."""
-    return a_mm * np.exp(b_per_c * temp_c)
+    return np.asarray(a_mm * np.exp(b_per_c * temp_c))
 
 
 def hamon(temp_c: Floats, time: ArrayLike, latitude: float) -> Floats:
     """13.97 (N / 12)² W a day, for N hours of daylight and W = 0.0495 exp(0.062 T) (Hamon 1961)."""
     daylight = _monthly_total((day_length_h(latitude) / 12) ** 2, time)
-    return 13.97 * daylight * 0.0495 * np.exp(PET_B_PER_C * temp_c)
+    return np.asarray(13.97 * daylight * 0.0495 * np.exp(PET_B_PER_C * temp_c))
 
 
 def oudin(temp_c: Floats, time: ArrayLike, latitude: float) -> Floats:
     """(Ra / λ) (T + 5) / 100, and 0 below −5 °C (Oudin et al. 2005)."""
     radiation_mm = _monthly_total(radiation_mj_per_m2(latitude), time) / _LATENT_HEAT_MJ_PER_KG
-    return radiation_mm * np.maximum(temp_c + 5, 0) / 100
+    return np.asarray(radiation_mm * np.maximum(temp_c + 5, 0) / 100)
 
 
 def thornthwaite(temp_c: Floats, time: ArrayLike, latitude: float) -> Floats:

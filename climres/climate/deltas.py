@@ -1,7 +1,7 @@
 """Monthly changes between two windows of one climate-model run."""
 
 import re
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -64,8 +64,8 @@ def derive_change(
             )
         changes["precip_change_pct"] = percent
         changes["precip_variability_change_pct"] = _percent(_deviation(after), _deviation(before))
-    monthly = {name: tuple(values.tolist()) for name, values in changes.items()}
-    return Change(scenario, horizon=(future.first + future.last) // 2, climate_model="", **monthly)
+    monthly: dict[str, Any] = {name: tuple(values.tolist()) for name, values in changes.items()}
+    return Change(scenario, horizon=(future.first + future.last) // 2, **monthly)
 
 
 def _years(series: "pd.Series[float]", window: Window, name: str) -> Floats:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -43,7 +44,9 @@ def read_change_table(source: TableSource) -> list[Change]:
             with located(f"{scenario} {horizon} {model}".strip()):
                 _require_twelve(table, rows, months)
                 rows.sort(key=lambda row: months[row])
-                monthly = {name: tuple(column[rows].tolist()) for name, column in values.items()}
+                monthly: dict[str, Any] = {
+                    name: tuple(column[rows].tolist()) for name, column in values.items()
+                }
                 changes.append(
                     Change(
                         unescaped(scenario),

@@ -128,7 +128,7 @@ def _at_place(dataset: Any, variable: Any, time: str, source: SeriesSource) -> F
     """The variable along time: its one cell, a station, the cell at a point, or a box's mean."""
     index: dict[str, int | slice] = dict(_stations(dataset, source))
     grid_dims: tuple[str, ...] = ()
-    weights = np.ones(())
+    weights: Floats = np.ones(())
     if source.box is not None or source.lat is not None or source.lon is not None:
         grid, grid_dims = _grid(dataset, variable)
         if grid is not None:

@@ -92,7 +92,7 @@ def _within(months: Months, period: Sequence[str], label: str) -> Months:
     time = month_starts(months.month)
     if not (kept := months_within(period, time)).any():
         raise InputError(
-            f"'{label}' covers {describe_span(time)}, outside the period {period[0]} to {period[1]}."
+            f"'{label}' covers {describe_span(time)}, outside the period {' to '.join(period)}."
         )
     month, values, days, partial, step = months
     return Months(month[kept], values[kept], days[kept], partial[kept], step)

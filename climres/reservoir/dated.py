@@ -1,6 +1,6 @@
 """Values that change on given months, such as the capacity after each sediment survey."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import TypeAlias, TypeVar
 
 import numpy as np
@@ -48,3 +48,10 @@ def standing(name: str, dated: "Dated[T]", month: int) -> T:
     """The value that holds in one month."""
     values, position = positions(name, dated, np.array([month]))
     return values[int(position[0])]
+
+
+def changed(dated: "Dated[float]", change: Callable[[float], float]) -> "Dated[float]":
+    """`dated` with `change` made to each of its values."""
+    if isinstance(dated, Mapping):
+        return {month: change(value) for month, value in dated.items()}
+    return change(dated)

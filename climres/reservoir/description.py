@@ -1,14 +1,14 @@
 """A reservoir and the demands on it, as a user describes them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from climres.calendar import Seasonal, month_label, twelve
 from climres.compiled import Floats
 from climres.errors import InputError, require_positive, require_range
-from climres.reservoir.dated import Dated, standing, timeline
+from climres.reservoir.dated import Dated, changed, standing, timeline
 from climres.reservoir.geometry import Geometry
 
 FLOOD = "flood"
@@ -37,6 +37,9 @@ class Demand:
         for volume in timeline("annual_hm3", self.annual_hm3).values():
             require_range("annual_hm3", volume, 0)
         self.monthly_shares()
+
+    def scaled(self, factor: float) -> "Demand":
+        return replace(self, annual_hm3=changed(self.annual_hm3, lambda volume: volume * factor))
 
     def monthly_shares(self) -> Floats:
         """The twelve shares, made to sum to exactly 1."""
@@ -86,7 +89,7 @@ class Reservoir:
     hydropower: Hydropower | None = None
 
     def __post_init__(self) -> None:
-        evaporation = twelve("evaporation_mm", self.evaporation_mm, -2000, 2000)
+        evaporation = twelve("evaporation_mm", self.evaporation_mm, -3000, 3000)
         rain = twelve("rain_mm", self.rain_mm, 0, 5000)
         if self.geometry is None and (evaporation.any() or rain.any()):
             raise InputError(

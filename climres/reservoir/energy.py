@@ -27,4 +27,4 @@ def generation_gwh(
         energy = GWH_PER_HM3_AND_M * plant.efficiency * head * turbined
     if plant.installed_mw is None:
         return energy
-    return np.minimum(energy, plant.installed_mw * 24 * days_in_months(time) / 1000)
+    return np.asarray(np.minimum(energy, plant.installed_mw * 24 * days_in_months(time) / 1000))

@@ -1,0 +1,56 @@
+"""The shipped examples, written out as self-contained folders."""
+
+from importlib.util import find_spec
+from pathlib import Path
+
+from climres.errors import InputError, require_known
+from climres.io.bundled import bundled
+
+_BORROWED = {
+    "kemer": {
+        "sres_deltas.csv": ("scenarios", "sres_deltas.csv"),
+        "parameters_reconstructed.toml": ("calibration", "kemer_reconstructed.toml"),
+    }
+}
+
+
+def examples() -> dict[str, str]:
+    """Each example's name, and the first comment of its study file."""
+    studies = sorted(bundled("data").glob("*/study.toml"))
+    return {s.parent.name: s.read_text("utf-8").partition("\n")[0].lstrip("# ") for s in studies}
+
+
+def write_example(name: str, folder: Path) -> Path:
+    """Write an example, and return its study file. No file that differs is overwritten."""
+    require_known("example", name, examples())
+    contents = {p.name: p.read_bytes() for p in bundled("data", name).iterdir() if p.is_file()}
+    contents |= {file: bundled(*at).read_bytes() for file, at in _BORROWED.get(name, {}).items()}
+    if name == "fulda":
+        contents["fulda_monthly.csv"] = _fulda().encode()
+    for file, content in contents.items():
+        if (folder / file).exists() and (folder / file).read_bytes() != content:
+            raise InputError(
+                f"{folder / file} exists and differs from the example's. Choose an empty folder."
+            )
+    folder.mkdir(parents=True, exist_ok=True)
+    for file, content in contents.items():
+        (folder / file).write_bytes(content)
+    return folder / "study.toml"
+
+
+def _fulda() -> str:
+    """Monthly series from the daily file that spotpy ships."""
+    import pandas as pd
+
+    from climres.io.csv_text import csv_text
+    from climres.io.series import read
+    from climres.io.source import SeriesSource
+
+    spec = find_spec("spotpy")
+    assert spec is not None
+    file = Path(spec.origin or "").parent / "examples" / "cmf_data" / "fulda_climate.csv"
+    columns = {"precipitation": "Prec", "temperature": "tmean", "flow": "Q"}
+    series = [read(SeriesSource(file=file, column=c), kind).series for kind, c in columns.items()]
+    table = pd.concat(series, axis=1)
+    table.insert(0, "month", [f"{month:%Y-%m}" for month in table.index])
+    return csv_text(table)

@@ -1,0 +1,181 @@
+"""The study's catchment: its series, and the models that are to be fitted to them."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+import xarray as xr
+
+from climres.calendar import describe_span
+from climres.calibration.calibrate import calibrate, evaluate, prepare
+from climres.calibration.result import Calibration
+from climres.calibration.settings import CalibrationSettings
+from climres.catchment import pet
+from climres.catchment.forcing import default_pet, make_forcing, reference_et
+from climres.catchment.models import MODELS
+from climres.catchment.parameters import PET_PARAMETERS, Parameters
+from climres.errors import (
+    InputError,
+    listing,
+    located,
+    require_known,
+    require_positive,
+    require_range,
+    warn,
+)
+from climres.io.bundled import default_bounds
+from climres.io.parameter_file import read_parameter_sets
+from climres.io.plausible import check_runoff
+from climres.study.files import Files
+from climres.study.schema import CatchmentSection, ModelSection, Study, given
+from climres.study.stations import areal_series
+
+_SEARCH_KEYS = ("snow", "soil_moisture", "seasonal")
+
+
+@dataclass(frozen=True)
+class Catchment:
+    """A catchment's record, checked and ready to be modelled."""
+
+    area_km2: float
+    forcing: xr.Dataset
+    flow_mm: "pd.Series[float] | None"
+    """With the gaps that the study fills."""
+    measured_mm: "pd.Series[float] | None"
+    """Without them: only measurements are scored."""
+    models: list[str]
+    pet: str
+    pet_values: dict[str, float]
+    settings: CalibrationSettings
+    given: dict[str, Parameters]
+    """The parameters of a file, by model, which take the place of calibration."""
+
+
+def read_catchment(study: Study, section: CatchmentSection, files: Files) -> Catchment:
+    with located("catchment"):
+        require_positive("area_km2", section.area_km2)
+    kinds = {"precipitation": "precipitation", "temperature": "temperature", "pet": "evaporation"}
+    series = {
+        key: areal_series(files, section, key, kind, study.water_year_start)
+        for key, kind in kinds.items()
+        if getattr(section, key)
+    }
+    with located("catchment"):
+        forcing = make_forcing(
+            series["precipitation"],
+            series["temperature"],
+            latitude=section.latitude,
+            pet_mm=series.get("pet"),
+        )
+    if any(len(each.dropna()) > forcing.sizes["time"] + 12 for each in series.values()):
+        warn(f"{listing(series).capitalize()} share only {describe_span(forcing['time'])}.")
+    flow = measured = None
+    if section.flow:
+        reading = files.read("catchment.flow", section.flow, "runoff", section.area_km2)
+        flow, measured = reading.series, reading.series.mask(reading.filled)
+        check_runoff(series["precipitation"], measured)
+
+    search = {key: value for key, value in given(study.model).items() if key in _SEARCH_KEYS}
+    with located("calibration"):
+        settings = CalibrationSettings(**given(study.calibration), **search)
+    parameters = _given_parameters(study.model, files)
+    models = list(parameters) or study.model.name or ["water_budget"]
+    method = parameters[models[0]].pet if parameters else study.model.pet or default_pet(forcing)
+    with located("model"):
+        for model in models:
+            require_known("model", model, MODELS)
+        if len(set(models)) < len(models):
+            raise InputError("name lists a model twice.")
+        for each in {method, *(p.pet for p in parameters.values())}:
+            require_known("PET method", each, pet.METHODS)
+            reference_et(forcing, each)
+    if section.pet and method != "series":
+        warn(f"catchment.pet is not used, because the PET method is '{method}', not 'series'.")
+    pet_values = _pet_values(study.model, section, method, forcing, files)
+    if not parameters:
+        if measured is None:
+            raise InputError(
+                "catchment: there is no flow to calibrate on. Add flow, or give model.parameters."
+            )
+        with located("calibration"):
+            settings.require_parameters_of(models)
+            for model in models:
+                prepare(
+                    forcing, measured, model, method, settings, default_bounds(model), pet_values
+                )
+    return Catchment(
+        section.area_km2, forcing, flow, measured, models, method, pet_values, settings, parameters
+    )
+
+
+def fit_models(study: Study, catchment: Catchment) -> dict[str, Calibration]:
+    """Calibrate each model, or score its given parameters. Empty without an observed flow."""
+    forcing, flow, settings = catchment.forcing, catchment.measured_mm, catchment.settings
+    if flow is None:
+        warn("There is no observed flow, so nothing shows that the given parameters fit.")
+        return {}
+    if catchment.given:
+        return {
+            model: evaluate(forcing, flow, parameters, settings.warmup_months, study.seed)
+            for model, parameters in catchment.given.items()
+        }
+    return {
+        model: calibrate(
+            forcing,
+            flow,
+            model,
+            catchment.pet,
+            settings,
+            default_bounds(model),
+            pet_values=catchment.pet_values,
+            water_year_start=study.water_year_start,
+            seed=study.seed,
+        )
+        for model in catchment.models
+    }
+
+
+def _given_parameters(section: ModelSection, files: Files) -> dict[str, Parameters]:
+    """A parameter file stands alone, so the study may not say otherwise."""
+    if section.parameters is None:
+        return {}
+    with located("model.parameters"):
+        sets = {p.model: p for p in read_parameter_sets(files.use(section.parameters))}
+        if lacking := [name for name in section.name or () if name not in sets]:
+            raise InputError(
+                f"the file is for {listing(sets)}, but model.name asks for {listing(lacking)}."
+            )
+        sets = {name: sets[name] for name in section.name or sets}
+        for parameters in sets.values():
+            if section.pet not in (None, parameters.pet):
+                raise InputError(
+                    f"the file was fitted with the PET method '{parameters.pet}', but model.pet "
+                    f"is '{section.pet}'. Remove model.pet, or calibrate again."
+                )
+            for key, value in given(section).items():
+                if key.startswith("pet_") and parameters.values.get(key) != value:
+                    raise InputError(
+                        f"the file sets {key}. Remove model.{key}, or calibrate again."
+                    )
+    return sets
+
+
+def _pet_values(
+    model: ModelSection, section: CatchmentSection, method: str, forcing: xr.Dataset, files: Files
+) -> dict[str, float]:
+    """The exponential form's a and b: as stated, or fitted to pan evaporation."""
+    values = {p.name: given(model)[p.name] for p in PET_PARAMETERS if p.name in given(model)}
+    for parameter in PET_PARAMETERS:
+        value = values.get(parameter.name, parameter.low)
+        require_range(f"model.{parameter.name}", value, parameter.low, parameter.high)
+    unused = [key for key in values if (key, method) != ("pet_b_per_c", "series")]
+    unused += ["pan_evaporation"] * bool(section.pan_evaporation)
+    if unused and method != "exponential":
+        raise InputError(f'{unused[0]} serves the exponential form. Set model.pet = "exponential".')
+    if section.pan_evaporation and not model.parameters:
+        pan = files.read("catchment.pan_evaporation", section.pan_evaporation, "evaporation").series
+        with located("catchment.pan_evaporation"):
+            pan_mm = pan.reindex(forcing.indexes["time"]).to_numpy()
+            a_mm, b_per_c = pet.fit_exponential(forcing["temp_c"].values, pan_mm)
+            require_range("the fitted pet_b_per_c", b_per_c, 0, 0.5)
+        values = {"pet_a_mm": a_mm, "pet_b_per_c": b_per_c} | values
+    return values

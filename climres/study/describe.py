@@ -1,0 +1,38 @@
+"""What `climres check` says of a study's inputs."""
+
+from collections import Counter
+
+from climres.calendar import describe_span
+from climres.errors import counted, listing
+from climres.reservoir.dated import Dated, timeline
+from climres.study.inputs import Inputs
+from climres.study.runs import OBSERVED
+
+
+def describe(inputs: Inputs) -> list[str]:
+    lines = [f"Study: {inputs.study.name}"]
+    for row in inputs.files.summary().to_dict("records"):
+        gaps = f"{counted(row['gaps'], 'month')} missing" if row["gaps"] else "no gaps"
+        gaps += f", {row['filled']} filled" if row["filled"] else ""
+        lines += [
+            f"{row['series']}: '{row['column']}' of {row['file']}, read as {row['read as']}",
+            f"  {row['period']}, {gaps}; mean {row['mean']}",
+        ]
+    if catchment := inputs.catchment:
+        source = "given parameters" if catchment.given else "to be calibrated"
+        lines.append(
+            f"Model: {listing(catchment.models)} ({source}), with {catchment.pet} PET, over "
+            f"{describe_span(catchment.forcing['time'])}"
+        )
+    if sizes := Counter(change.name for change, _ in inputs.futures):
+        names = (n + f" ({size} climate models)" * (size > 1) for n, size in sizes.items())
+        lines.append(f"Futures: {listing(names, most=40)}")
+    if scheme := inputs.schemes.get((OBSERVED, "")):
+        lines.append(f"Reservoir: capacity {_values(scheme.reservoir.capacity_hm3)} hm³")
+        lines += [f"  demand {d.name}: {_values(d.annual_hm3)} hm³ a year" for d in scheme.demands]
+        lines.append(f"Policies: {listing(inputs.policies)}")
+    return lines
+
+
+def _values(dated: Dated[float]) -> str:
+    return ", then ".join(f"{value:,.6g}" for value in timeline("", dated).values())

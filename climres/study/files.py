@@ -1,0 +1,110 @@
+"""Reading a study's files, and keeping an account of what was read."""
+
+import glob
+import hashlib
+import os
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from climres.calendar import annual_mean, describe_span
+from climres.errors import InputError, located
+from climres.io.kinds import KINDS
+from climres.io.series import Reading, read
+from climres.io.source import SeriesSource
+
+_MADE_UP = re.compile("reconstructed|generated|invented|synthetic", re.IGNORECASE)
+
+
+class Series(NamedTuple):
+    key: str
+    file: Path
+    kind: str
+    reading: Reading
+
+
+@dataclass
+class Files:
+    """Every file that a study reads goes through here."""
+
+    study: Path
+    period: Sequence[str] | None
+    paths: list[Path] = field(default_factory=list)
+    series: list[Series] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self.use(self.study)
+
+    def use(self, path: Path) -> Path:
+        if path not in self.paths:
+            self.paths.append(path)
+        return path
+
+    def read(
+        self, key: str, source: SeriesSource, kind: str, area_km2: float | None = None
+    ) -> Reading:
+        with located(key):
+            reading = read(source, kind, area_km2, self.period)
+        self.series.append(Series(key, self.use(source.file), kind, reading))
+        return reading
+
+    def matching(self, patterns: Sequence[Path]) -> list[Path]:
+        """The files that names with * or ? stand for."""
+        paths: list[Path] = []
+        for pattern in patterns:
+            found = [pattern]
+            if not pattern.exists() and re.search(r"[*?]", str(pattern)):
+                found = sorted(map(Path, glob.glob(str(pattern).replace("[", "[[]"))))  # noqa: PTH207
+            if not found:
+                raise InputError(f"no file matches {pattern}.")
+            paths += map(self.use, found)
+        return list(dict.fromkeys(paths))
+
+    def name(self, path: Path) -> str:
+        """A path as the study file would write it."""
+        try:
+            return Path(os.path.relpath(path, self.study.parent)).as_posix()
+        except ValueError:  # on another drive
+            return path.as_posix()
+
+    def checksums(self) -> dict[str, str]:
+        """The SHA-256 of each file."""
+        sums = {}
+        for path in self.paths:
+            with path.open("rb") as file:
+                sums[self.name(path)] = hashlib.file_digest(file, "sha256").hexdigest()
+        return sums
+
+    def not_measured(self) -> list[str]:
+        """The files whose names say that they hold no measurements."""
+        return [path.name for path in self.paths[1:] if _MADE_UP.search(path.name)]
+
+    def summary(self) -> pd.DataFrame:
+        """A row for each series: where it came from, its period, its gaps and its mean."""
+        rows = [
+            {
+                "series": key,
+                "file": self.name(file),
+                "column": reading.column,
+                "read as": f"{reading.unit}, {reading.step}",
+                "period": describe_span(reading.series.index),
+                "gaps": int(reading.series.isna().sum()),
+                "filled": int(reading.filled.sum()),
+                "mean": _mean(reading.series, kind),
+            }
+            for key, file, kind, reading in self.series
+        ]
+        return pd.DataFrame(rows)
+
+
+def _mean(series: "pd.Series[float]", kind: str) -> str:
+    unit = {"mm": "mm", "c": "°C", "hm3": "hm³"}[KINDS[kind].variable.rpartition("_")[2]]
+    yearly = annual_mean(series, series.index)
+    if np.isnan(yearly):
+        return f"{series.mean():,.1f} {unit}{'' if KINDS[kind].is_state else ' a month'}"
+    return f"{yearly / 12:,.1f} {unit}" if KINDS[kind].is_state else f"{yearly:,.1f} {unit} a year"

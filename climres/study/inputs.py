@@ -1,0 +1,115 @@
+"""Everything that a study needs, read and checked before anything is computed."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import pandas as pd
+import xarray as xr
+
+from climres.calendar import as_monthly, months_within, require_unbroken
+from climres.errors import InputError, listing, located, warn
+from climres.io.tables import reusing_tables
+from climres.reservoir.operate import monthly_demands, purposes_of
+from climres.reservoir.plan import lay_out
+from climres.reservoir.policy import Policy
+from climres.reservoir.scheme import Scheme
+from climres.study.catchment import Catchment, read_catchment
+from climres.study.climate import Futures, check_extrapolation, read_futures
+from climres.study.files import Files
+from climres.study.runs import BASELINE, OBSERVED
+from climres.study.schema import ReservoirSection, Study
+from climres.study.scheme import (
+    check_future,
+    future_scheme,
+    read_policies,
+    read_scheme,
+    shared_scheme,
+)
+
+
+@dataclass
+class Inputs:
+    study: Study
+    files: Files
+    catchment: Catchment | None = None
+    futures: Futures = field(default_factory=list)
+    inflow_hm3: "pd.Series[float] | None" = None
+    """The reservoir's own inflow record, in place of a catchment."""
+    schemes: dict[tuple[str, str], Scheme] = field(default_factory=dict)
+    """By scenario and climate model."""
+    policies: dict[str, Policy] = field(default_factory=dict)
+    recorded: xr.Dataset | None = None
+    """The operator's `release` and `storage`."""
+
+
+def read_inputs(path: Path, study: Study) -> Inputs:
+    """Read every file of `study`, and refuse now whatever would fail later."""
+    inputs = Inputs(study, Files(path, study.period))
+    if study.period is not None:
+        with located("period"):
+            months_within(study.period, [])
+    with reusing_tables():
+        if study.catchment:
+            inputs.catchment = read_catchment(study, study.catchment, inputs.files)
+            forcing = inputs.catchment.forcing
+            inputs.futures = read_futures(study.climate, forcing, inputs.files)
+            check_extrapolation(forcing, inputs.futures, study.water_year_start)
+        if study.reservoir:
+            _read_reservoir(inputs, study.reservoir)
+    if not study.caveats and (made_up := inputs.files.not_measured()):
+        warn(f"By their names, these inputs are not measurements: {listing(made_up)}.")
+    return inputs
+
+
+def _read_reservoir(inputs: Inputs, section: ReservoirSection) -> None:
+    study, files, catchment = inputs.study, inputs.files, inputs.catchment
+    recorded = read_scheme(study, section, files)
+    inputs.schemes[OBSERVED, ""] = recorded
+    if catchment:
+        time = catchment.forcing["time"]
+    elif section.inflow:
+        inputs.inflow_hm3 = files.read("reservoir.inflow", section.inflow, "flow").series
+        inflow = as_monthly(inputs.inflow_hm3, "reservoir.inflow")
+        require_unbroken(inflow, "reservoir.inflow")
+        time = inflow["time"]
+    else:
+        raise InputError("reservoir: nothing flows into it. Give it an inflow, or add [catchment].")
+    purposes_of(*recorded)
+    with located("reservoir"):
+        lay_out(recorded.reservoir, time)
+    monthly_demands(recorded.demands, time)
+
+    with located("future"):
+        check_future(study.future, recorded, inputs.futures)
+    if catchment:
+        shared = inputs.schemes[BASELINE, ""] = shared_scheme(recorded, study.future, time)
+        for change, future in inputs.futures:
+            with located(f"future, under {change.name}"):
+                scheme = future_scheme(shared, study.future, catchment, change, future)
+            inputs.schemes[change.name, change.climate_model] = scheme
+    inputs.policies = read_policies(study)
+    for name, policy in inputs.policies.items():
+        with located(f"policy '{name}'"):
+            for scheme in inputs.schemes.values():
+                policy.applied(scheme)
+    inputs.recorded = _read_recorded(section, files, time)
+
+
+def _read_recorded(
+    section: ReservoirSection, files: Files, time: xr.DataArray
+) -> xr.Dataset | None:
+    sources = {"release": section.recorded_release, "storage": section.recorded_storage}
+    series = {}
+    for name, source in sources.items():
+        if source:
+            key = f"reservoir.recorded_{name}"
+            values = files.read(key, source, "flow" if name == "release" else name).series
+            series[name] = as_monthly(values, key).reindex(time=time)
+            if series[name].isnull().all():
+                raise InputError(f"{key} does not overlap the inflow. Check its dates.")
+            if (series[name] < 0).any():
+                raise InputError(f"{key} is negative. If that marks a gap, list it in missing.")
+    if not series:
+        return None
+    unknown = xr.full_like(time, float("nan"), float)
+    return xr.Dataset(dict.fromkeys(sources, unknown) | series)

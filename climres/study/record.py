@@ -1,0 +1,81 @@
+"""The outcome for keeping: one dataset of every series and index, and the run's provenance."""
+
+import platform
+from dataclasses import asdict
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from climres.study.run import Outcome
+from climres.study.runs import unstacked
+from climres.study.schema import given
+from climres.version import FORMAT, __version__
+
+_LIBRARIES = ("numpy", "scipy", "pandas", "xarray", "numba", "spotpy", "matplotlib", "netCDF4")
+
+
+def dataset(outcome: Outcome) -> xr.Dataset:
+    """Every series and index, with a dimension for each label that varies."""
+    parts = [part for part in (outcome.inflows, outcome.indices) if part is not None]
+    if outcome.operations is not None:
+        parts.append(outcome.operations.drop_vars(["inflow_hm3", "firm_yield_hm3"]))
+    whole = xr.merge(map(unstacked, parts), join="outer", compat="override")
+    for series in outcome.inputs.files.series:
+        if series.reading.filled.any():
+            name = "filled_" + "_".join(
+                series.key.replace("]", "").replace("[", ".").split(".")[1:]
+            )
+            flags = series.reading.filled.reindex(whole.indexes["time"], fill_value=False)
+            meanings = {"flag_values": [0, 1], "flag_meanings": "recorded filled"}
+            title = {"long_name": f"Months of {series.key} that were filled"}
+            whole[name] = xr.Variable("time", flags.to_numpy("int8"), title | meanings)
+    study = outcome.study
+    whole.attrs = {
+        "title": study.name,
+        "source": f"climres {__version__}",
+        "format": FORMAT,
+        "references": study.credit,
+        "comment": "\n".join(outcome.warnings),
+    }
+    whole.attrs = {key: value for key, value in whole.attrs.items() if value != ""}
+    return whole
+
+
+def provenance(outcome: Outcome) -> dict[str, Any]:
+    """What is needed to repeat the run."""
+    libraries = {name: metadata.version(name) for name in _LIBRARIES}
+    return {
+        "format": FORMAT,
+        "versions": {"climres": __version__, "python": platform.python_version(), **libraries},
+        "seed": outcome.study.seed,
+        "settings": resolved_settings(outcome),
+        "inputs": outcome.checksums,
+        "warnings": outcome.warnings,
+    }
+
+
+def resolved_settings(outcome: Outcome) -> dict[str, Any]:
+    """The study's keys with their defaults filled in, and paths as the study file has them."""
+    study, catchment = outcome.study, outcome.inputs.catchment
+    settings = study.model_dump(include=set(given(study)) - study.idle_sections())
+    if catchment:
+        search = asdict(catchment.settings)
+        shape = {key: search.pop(key) for key in list(search) if key in settings["model"]}
+        settings["model"] |= {"name": catchment.models, "pet": catchment.pet}
+        settings["calibration"] = {"warmup_months": search["warmup_months"]}
+        if not catchment.given:
+            settings["model"] |= shape | catchment.pet_values
+            settings["calibration"] = search
+    if outcome.indices is not None:
+        settings["indices"]["flood_threshold_hm3"] = outcome.indices.attrs["flood_threshold_hm3"]
+
+    def plain(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {str(k): plain(v) for k, v in value.items() if v not in (None, "", [], {})}
+        if isinstance(value, list | tuple):
+            return [plain(item) for item in value]
+        return outcome.inputs.files.name(value) if isinstance(value, Path) else value
+
+    return dict(plain(settings))

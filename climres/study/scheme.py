@@ -1,0 +1,134 @@
+"""The study's reservoir and demands, as they stand for the record and for each future."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+import xarray as xr
+
+from climres.calendar import month_numbers, monthly_means, twelve
+from climres.catchment.forcing import reference_et
+from climres.catchment.pet import PET_A_MM, PET_B_PER_C
+from climres.climate.change import Change
+from climres.compiled import Floats
+from climres.errors import InputError, listing, located, require_known, warn
+from climres.io.geometry import read_geometry
+from climres.io.source import TableSource
+from climres.reservoir.description import Demand, Hydropower, Reservoir
+from climres.reservoir.geometry import Geometry
+from climres.reservoir.policy import Policy
+from climres.reservoir.scheme import Scheme
+from climres.study.catchment import Catchment
+from climres.study.climate import Futures, annual_change
+from climres.study.files import Files
+from climres.study.runs import RECORDED, STANDARD
+from climres.study.schema import FutureSection, ReservoirSection, Study, given
+
+_MOST_LAKE_RATIO = 3.0
+"""PET that is nearly zero in a cold month gives a wild ratio."""
+
+
+def read_scheme(study: Study, section: ReservoirSection, files: Files) -> Scheme:
+    """The reservoir and its demands with their dated values."""
+
+    def survey(source: TableSource) -> Geometry:
+        files.use(source.file)
+        return read_geometry(source)
+
+    keys = {k: v for k, v in given(section).items() if k in Reservoir.__dataclass_fields__}
+    with located("reservoir.geometry"):
+        if isinstance(section.geometry, dict):
+            keys["geometry"] = {month: survey(table) for month, table in section.geometry.items()}
+        elif section.geometry:
+            keys["geometry"] = survey(section.geometry)
+    if section.hydropower:
+        with located("reservoir.hydropower"):
+            keys["hydropower"] = Hydropower(**given(section.hydropower))
+    with located("reservoir"):
+        reservoir = Reservoir(**keys)
+    demands = []
+    for demand in study.demand:
+        with located(f"demand '{demand.name}'"):
+            demands.append(Demand(**given(demand)))
+    return Scheme(reservoir, tuple(demands))
+
+
+def read_policies(study: Study) -> dict[str, Policy]:
+    """The standard policy, then the study's own."""
+    policies = {STANDARD: Policy()}
+    for section in study.policy:
+        keys = given(section)
+        with located(f"policy '{keys.pop('name')}'"):
+            if section.name in (*policies, RECORDED):
+                raise InputError("that name is taken. Give the policy another.")
+            policies[section.name] = Policy(**keys)
+    return policies
+
+
+def shared_scheme(recorded: Scheme, future: FutureSection, time: xr.DataArray) -> Scheme:
+    """The one scheme that the baseline and the futures start from."""
+    return recorded.standing(month_numbers(time)[-1]) if future.system == "current" else recorded
+
+
+def future_scheme(
+    shared: Scheme, section: FutureSection, catchment: Catchment, change: Change, future: xr.Dataset
+) -> Scheme:
+    """`shared` with the sedimentation, growth and warming of one future."""
+    reservoir, demands = shared
+    if (capacity := _at_horizon(section.capacity_hm3, change.horizon)) is not None:
+        initial = reservoir.initial_storage_hm3
+        reservoir = replace(
+            reservoir, capacity_hm3=capacity, initial_storage_hm3=initial and min(initial, capacity)
+        )
+    if section.warm_lake:
+        evaporation = twelve("evaporation_mm", reservoir.evaporation_mm)
+        evaporation *= np.where(evaporation > 0, _pet_ratio(catchment, future), 1)
+        reservoir = replace(reservoir, evaporation_mm=evaporation.tolist())
+    rain = twelve("rain_mm", reservoir.rain_mm) * (1 + change.monthly("precip_change_pct") / 100)
+    warming, _ = annual_change(catchment.forcing, future)
+    grown = []
+    for demand in demands:
+        volume = _at_horizon(section.annual_hm3.get(demand.name), change.horizon)
+        demand = demand if volume is None else replace(demand, annual_hm3=volume)
+        percent = section.demand_change_pct_per_c.get(demand.name, 0.0)
+        grown.append(demand.scaled(max(1 + percent * warming / 100, 0)))
+    return Scheme(replace(reservoir, rain_mm=rain.tolist()), tuple(grown))
+
+
+def check_future(section: FutureSection, scheme: Scheme, futures: Futures) -> None:
+    """Refuse unknown demands, and warn of values that no future, or not every future, gets."""
+    for name in (*section.annual_hm3, *section.demand_change_pct_per_c):
+        require_known("demand", name, [demand.name for demand in scheme.demands])
+    values = {"capacity_hm3": section.capacity_hm3}
+    values |= {f"annual_hm3.{name}": value for name, value in section.annual_hm3.items()}
+    if not futures and (any(values.values()) or section.demand_change_pct_per_c):
+        warn("the study has no climate scenario, so these values apply to no run.")
+    for key, value in values.items():
+        names = [c.name for c, _ in futures if value and _at_horizon(value, c.horizon) is None]
+        if names:
+            warn(
+                f"{key} has no value at or before the horizon of {listing(dict.fromkeys(names))}, "
+                "where the baseline's stands."
+            )
+
+
+def _at_horizon(values: float | Mapping[int, float] | None, horizon: int | None) -> float | None:
+    """One number holds for every future; otherwise that of the latest year up to the horizon."""
+    if not isinstance(values, Mapping):
+        return values
+    years = [year for year in values if horizon is not None and year <= horizon]
+    return values[max(years)] if years else None
+
+
+def _pet_ratio(catchment: Catchment, future: xr.Dataset) -> Floats:
+    """Future over baseline PET in each calendar month."""
+    values = (
+        catchment.given[catchment.models[0]].values if catchment.given else catchment.pet_values
+    )
+    b_per_c = float(np.asarray(values.get("pet_b_per_c", PET_B_PER_C)))
+    before, after = (
+        monthly_means(reference_et(forcing, catchment.pet, PET_A_MM, b_per_c), forcing["time"])
+        for forcing in (catchment.forcing, future)
+    )
+    ratio = np.divide(after, before, out=np.ones(12), where=before > 0)
+    return np.asarray(np.minimum(ratio, _MOST_LAKE_RATIO))

@@ -1,0 +1,83 @@
+"""One series for the catchment from several stations."""
+
+import numpy as np
+import pandas as pd
+
+from climres.calendar import water_years
+from climres.climate.stations import double_mass
+from climres.compiled import Floats
+from climres.errors import InputError, require_range, warn
+from climres.study.files import Files
+from climres.study.schema import CatchmentSection, Station
+
+
+def areal_series(
+    files: Files, catchment: CatchmentSection, key: str, kind: str, water_year_start: int
+) -> "pd.Series[float]":
+    """The weighted mean of the stations under `key`. A gap at any of them is a gap in the mean."""
+    stations = getattr(catchment, key)
+    if isinstance(stations, Station):
+        return files.read(f"catchment.{key}", stations, kind).series
+    keys = [f"catchment.{key}[{number}]" for number in range(1, len(stations) + 1)]
+    weights = _weights(f"catchment.{key}", stations, catchment.area_km2)
+    columns = {k: files.read(k, s, kind).series for k, s in zip(keys, stations, strict=True)}
+    table = pd.concat(columns, axis=1, sort=True)
+    if kind == "precipitation" and len(keys) > 1:
+        adjusted = _double_mass(table, water_year_start, catchment.adjust_double_mass)
+        table = adjusted if catchment.adjust_double_mass else table
+    mean = table.loc[:, weights > 0].mul(weights[weights > 0]).sum(axis=1, skipna=False)
+    if mean.isna().all():
+        raise InputError(f"catchment.{key}: the stations have no month in common.")
+    return mean
+
+
+def _weights(key: str, stations: list[Station], area_km2: float) -> Floats:
+    stated = [station.weight for station in stations if station.weight is not None]
+    if not stated:
+        return np.full(len(stations), 1 / len(stations))
+    if len(stated) < len(stations):
+        raise InputError(
+            f"{key}: give a weight for every station, or for none to weigh them alike."
+        )
+    for weight in stated:
+        require_range(f"{key}: a weight", weight, 0)
+    if not (total := sum(stated)):
+        raise InputError(f"{key}: the weights are all 0.")
+    if not np.isclose(total, [1, 100, area_km2], rtol=0.01).any():
+        warn(f"{key}: the weights sum to {total:g}, and were scaled to sum to 1.")
+    return np.asarray(np.array(stated) / total)
+
+
+def _double_mass(table: pd.DataFrame, water_year_start: int, adjusting: bool) -> pd.DataFrame:
+    """Warn of each station whose catch changed, and return the table with that undone.
+
+    One bent station bends its neighbours' curves a little too, so the sharpest goes first.
+    """
+    table, year = table.copy(), water_years(table.index, water_year_start)
+    if len(table.columns) == 2 and adjusting:
+        raise InputError("adjust_double_mass needs three stations, to tell which one changed.")
+    left = list(table.columns)
+    while len(left) > 1:
+        totals = table.groupby(year).sum(min_count=12).dropna()
+        bends = {
+            key: bend
+            for key in left
+            if (
+                bend := double_mass(
+                    totals[key].to_numpy(), totals.drop(columns=key).to_numpy().mean(1)
+                )
+            )
+        }
+        if not bends:
+            break
+        key = max(bends, key=lambda key: abs(np.log(bends[key].ratio)))
+        since, ratio = totals.index[bends[key].position], bends[key].ratio
+        table.loc[year < since, key] *= ratio
+        left.remove(key)
+        remedy = "Check the gauges; adjust_double_mass = true rescales the earlier years."
+        warn(
+            f"{key}: the double-mass curve bends in water year {since}. From then on the station "
+            f"catches {ratio:.2f} times as much, relative to the others. "
+            + ("Its earlier values were multiplied by that." if adjusting else remedy)
+        )
+    return table

@@ -1,0 +1,64 @@
+"""The outcome as tables, named as their CSV files are."""
+
+import pandas as pd
+import xarray as xr
+
+from climres.calendar import month_label, month_numbers
+from climres.calibration.result import skill_of_mean
+from climres.glossary import INDICES, TALLIES
+from climres.io.changes import change_table
+from climres.study.inputs import Inputs
+from climres.study.run import Outcome
+from climres.study.runs import MEAN, OBSERVED, Run, runs_of, varying_labels
+
+LABELS = (*Run._fields, "policy", "purpose")
+
+
+def tables(outcome: Outcome) -> dict[str, pd.DataFrame]:
+    """Every table that the outcome has."""
+    found = {}
+    if outcome.indices is not None:
+        found["indices"] = indices_table(outcome.indices)
+    if outcome.inflows is not None:
+        found["inflows"] = inflows_table(outcome.inflows)
+    if outcome.calibrations:
+        found["skill"] = skill_table(outcome)
+    fits = outcome.calibrations.items()
+    if shares := {model: fit.sensitivity for model, fit in fits if fit.sensitivity is not None}:
+        found["sensitivity"] = pd.concat(shares, names=["model"]).reset_index()
+    if sets := {model: fit.sets_table() for model, fit in fits if fit.parameter_sets}:
+        found["parameter_sets"] = pd.concat(sets, names=["model", "set"]).reset_index()
+    if outcome.study.climate.projection:
+        futures = outcome.inputs.futures
+        found["changes"] = change_table([change for change, _ in futures if change.dated_name])
+    return found
+
+
+def expected_files(inputs: Inputs) -> list[str]:
+    """The main files that a run will write, so that a clash with an input shows before it."""
+    names = ["report.html", "results.nc", "run.json"]
+    names += ["inflows.csv"] * bool(inputs.catchment or inputs.policies)
+    return names + ["indices.csv"] * bool(inputs.policies)
+
+
+def indices_table(indices: xr.Dataset) -> pd.DataFrame:
+    """A row for each run, policy and purpose that was scored."""
+    names = [name for name in (*TALLIES, *INDICES) if name in indices]
+    table = indices[names].to_dataframe(["run", "policy", "purpose"]).reset_index()
+    return table.loc[table["months"] > 0, [*LABELS, *names]].reset_index(drop=True)
+
+
+def inflows_table(inflows: xr.Dataset) -> pd.DataFrame:
+    runs = runs_of(inflows)
+    plain = len(varying_labels(runs)) == 1
+    names = [run.scenario if plain or run.scenario == OBSERVED else "/".join(run) for run in runs]
+    table = pd.DataFrame(inflows["inflow_hm3"].values.T, columns=names)
+    table.insert(0, "month", [month_label(month) for month in month_numbers(inflows["time"])])
+    return table
+
+
+def skill_table(outcome: Outcome) -> pd.DataFrame:
+    skills = {model: fit.skill for model, fit in outcome.calibrations.items()}
+    if len(skills) > 1:
+        skills[MEAN] = skill_of_mean(list(outcome.calibrations.values()))
+    return pd.concat(skills, names=["model"]).reset_index()
