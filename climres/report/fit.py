@@ -1,0 +1,191 @@
+"""The report's section on the catchment model and how well it fits."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from climres.calendar import describe_span
+from climres.calibration.checklist import FAR_BELOW, WEAK_KGE
+from climres.calibration.result import Calibration
+from climres.catchment.models import MODELS
+from climres.catchment.parameters import Parameters
+from climres.errors import listing
+from climres.report import fit_figures
+from climres.report.blocks import Block, Chart, Grid, Section
+from climres.report.words import fixed, number, percent, signed_percent, span
+from climres.study.catchment import Catchment
+from climres.study.run import Outcome
+from climres.study.runs import BASELINE, Run, runs_of
+from climres.study.tables import skill_table
+
+_PERIODS = {
+    "calibration": "Calibration",
+    "validation": "Validation (unseen)",
+    "dry_years": "Dry years (unseen)",
+    "all": "All, parameters in use",
+}
+_PET = {
+    "exponential": "the exponential form a·exp(b·T)",
+    "hamon": "Hamon's formula (1961)",
+    "oudin": "the formula of Oudin et al. (2005)",
+    "thornthwaite": "Thornthwaite's formula (1948)",
+    "series": "the given series. Under warming it is multiplied by exp(b·ΔT), the ratio of future "
+    "to baseline in the exponential formula",
+}
+_ALGORITHMS = {"sceua": "SCE-UA", "dds": "DDS", "dream": "DREAM"}
+
+
+def section(outcome: Outcome) -> Section | None:
+    catchment, fits = outcome.inputs.catchment, outcome.calibrations
+    if catchment is None or outcome.inflows is None:
+        return None
+    start = outcome.study.water_year_start
+    part = Section("Catchment model", methods=_methods(outcome, catchment))
+    for model, fit in fits.items():
+        part.blocks.append(
+            Chart(
+                _named("hydrograph", model, outcome),
+                f"{MODELS[model].title}: observed and modelled flow. Nine observations in ten are "
+                "expected to lie within the band.",
+                partial(fit_figures.hydrograph, fit=fit),
+                4.2 if "validation" in fit.trials else 2.6,
+            )
+        )
+    if fits:
+        skill = skill_table(outcome)
+        part.findings.append(("How sure", _finding(skill)))
+        part.blocks += [
+            _skill(skill),
+            Chart(
+                "flow_duration",
+                "Observed and modelled flow over the scored months, with the parameters in use.",
+                partial(fit_figures.regime, fits=fits, water_year_start=start),
+                2.7,
+            ),
+        ]
+    runs = runs_of(outcome.inflows)
+    for model, parameters in outcome.parameters.items():
+        series = outcome.inflows.isel(run=runs.index(Run(BASELINE, "", model)))
+        part.blocks += [
+            Chart(
+                _named("water_balance", model, outcome),
+                f"{MODELS[model].title}: the modelled water balance of the mean year.",
+                partial(fit_figures.water_balance, series=series, water_year_start=start),
+                2.6,
+            ),
+            _parameters(parameters),
+        ]
+        if model in fits:
+            part.blocks += _diagnostics(model, fits[model], outcome)
+    return part
+
+
+def _named(figure: str, model: str, outcome: Outcome) -> str:
+    return figure if model == next(iter(outcome.parameters)) else f"{figure}_{model}"
+
+
+def _finding(skill: pd.DataFrame) -> str:
+    model = skill["model"].iloc[-1]
+    kge = skill[skill["model"] == model].set_index("period")["kge"]
+    subject = "The catchment model" if skill["model"].nunique() == 1 else "The mean of the models"
+    text = f"{subject} matches the recorded flow with a KGE of {fixed(kge['all'])} (1 is perfect)."
+    if "validation" not in kge:
+        return f"{text} It was not tested on unseen months here."
+    text += f" On months that it never saw, it scores {fixed(kge['validation'])}"
+    if "dry_years" in kge:
+        text += f"; fitted on wet years, it scores {fixed(kge['dry_years'])} on the dry ones"
+    lowest = kge.drop(["all", "calibration"]).min()
+    if not lowest >= max(WEAK_KGE, kge["calibration"] - FAR_BELOW):
+        return f"{text}. That is a weak test result: take the size of the changes as a rough guide."
+    return f"{text}."
+
+
+def _skill(skill: pd.DataFrame) -> Grid:
+    rows = [
+        [
+            *(row["model"], _PERIODS[row["period"]], str(row["months"])),
+            *(fixed(row[name]) for name in ("kge", "nse", "nse_log")),
+            *(signed_percent(row["bias_pct"]), percent(row["band_coverage"])),
+        ]
+        for row in skill.to_dict("records")
+    ]
+    return Grid(
+        "Skill. KGE and NSE are 1 for a perfect fit; log-NSE weighs low flows. A positive bias is "
+        "too wet.",
+        ["Model", "Months", "Count", "KGE", "NSE", "log-NSE", "Bias", "Within band"],
+        rows,
+        labels=2,
+    )
+
+
+def _parameters(parameters: Parameters) -> Grid:
+    meanings = parameters.definitions()
+    rows = [
+        [
+            name,
+            meanings[name].meaning + ", by month" * np.ndim(value),
+            span(np.min(value), np.max(value)),
+        ]
+        for name, value in parameters.values.items()
+    ]
+    caption = f"{MODELS[parameters.model].title}: the parameters in use."
+    return Grid(caption, ["Parameter", "Meaning", "Value"], rows, labels=2)
+
+
+def _diagnostics(model: str, fit: Calibration, outcome: Outcome) -> list[Block]:
+    title, blocks = MODELS[model].title, list[Block]()
+    if fit.history:
+        caption = f"{title}: how each search settled"
+        caption += "." if fit.sensitivity is None else ", and which parameters the fit depends on."
+        draw = partial(fit_figures.search, fit=fit)
+        blocks.append(Chart(_named("convergence", model, outcome), caption, draw, 2.8))
+    if fit.parameter_sets:
+        best, *others = (
+            {name: float(np.mean(v)) for name, v in p.values.items() if "initial" not in name}
+            for p in (fit.parameters, *fit.parameter_sets)
+        )
+        sets = pd.DataFrame(others)
+        if not (sets := sets.loc[:, sets.nunique() > 1]).empty:
+            blocks.append(
+                Chart(
+                    _named("parameters", model, outcome),
+                    f"{title}: {len(sets)} parameter sets that fit the record (R-hat "
+                    f"{fixed(fit.r_hat or np.nan)}; near 1, the chains agree). The line is the "
+                    "value in use, which is best for the objective, not for the likelihood.",
+                    partial(fit_figures.distributions, sets=sets, best=best),
+                    1.4 * -(-len(sets.columns) // 4),
+                )
+            )
+    return blocks
+
+
+def _methods(outcome: Outcome, catchment: Catchment) -> list[str]:
+    models = "; ".join(f"{MODELS[m].title}, after {MODELS[m].source}" for m in catchment.models)
+    snow = any(parameters.has_snow for parameters in outcome.parameters.values())
+    methods = [
+        f"Catchment: {number(catchment.area_km2)} km², modelled month by month from "
+        f"{describe_span(catchment.forcing['time'])}{', with' if snow else ', without'} a snow "
+        f"pack. Model: {models}. Reference evapotranspiration follows {_PET[catchment.pet]}."
+    ]
+    settings = catchment.settings
+    if catchment.given:
+        return [*methods, "The parameters were given, not calibrated in this run."]
+    objective = settings.objective
+    if not isinstance(objective, str):
+        objective = " + ".join(f"{weight:g} × {name}" for name, weight in objective.items())
+    fit = next(iter(outcome.calibrations.values()))
+    spans = {p: describe_span(fit.observed_mm.index[t.scored]) for p, t in fit.trials.items()}
+    text = (
+        f"Calibration: spotpy's {_ALGORITHMS[settings.algorithm]} with a local polish, on the "
+        f"objective {objective}, after {settings.warmup_months} months of warm-up. The model was "
+        f"fitted on {spans['calibration']}"
+    )
+    text += f" and tested on {spans['validation']}." if "validation" in spans else "."
+    if "dry_years" in spans:
+        text += (
+            " A second test fits the wetter half of the years and scores the drier (Klemeš 1986)."
+        )
+    if "all" in fit.history:
+        text += " The parameters in use were then fitted on every observed month."
+    return [*methods, text]

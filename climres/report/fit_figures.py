@@ -1,0 +1,118 @@
+"""Figures of a catchment model against the observed flow."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from matplotlib.artist import Artist
+from matplotlib.figure import Figure
+
+from climres.calendar import monthly_means, stretches
+from climres.calibration.result import Calibration
+from climres.compiled import Floats
+from climres.report import style
+from climres.report.style import BLUE, GREY, INK, PALETTE, RED
+
+SEARCHES = {"calibration": "calibration period", "wet_years": "wet years", "all": "whole record"}
+
+
+def hydrograph(figure: Figure, fit: Calibration) -> None:
+    """The split test above the parameters in use."""
+    periods = [period for period in ("validation", "all") if period in fit.trials]
+    titles = {"validation": "Test: fitted on the unshaded months only", "all": "Parameters in use"}
+    years, entries = style.in_years(fit.observed_mm.index), dict[str, Artist]()
+    axes_list = style.panels(figure, len(periods), 1, sharex=True, sharey=True)
+    for axes, period in zip(axes_list, periods, strict=True):
+        trial = fit.trials[period]
+        (entries["observed"],) = axes.plot(years, fit.observed_mm, color=INK, lw=0.9, zorder=4)
+        (entries["modelled"],) = axes.plot(years, trial.flow_mm, color=BLUE, lw=1.1, zorder=3)
+        if trial.band_mm is not None:
+            band = axes.fill_between(years, *trial.band_mm, color=BLUE, alpha=0.22, lw=0, zorder=2)
+            entries["90% band"] = band
+        for run in stretches(trial.scored) if period == "validation" else ():
+            edges = years[run.start] - 1 / 24, years[run.stop - 1] + 1 / 24
+            entries["validation months"] = axes.axvspan(*edges, color="#f6ecd2", lw=0, zorder=0)
+        axes.set(title=titles[period], ylabel="Flow (mm a month)")
+        style.year_axis(axes)
+    axes_list[0].set_ylim(bottom=0)
+    style.legend(figure, entries)
+
+
+def regime(figure: Figure, fits: Mapping[str, Calibration], water_year_start: int) -> None:
+    """The flow-duration curve and the seasonal regime, over the scored months."""
+    first = next(iter(fits.values()))
+    scored, time = first.trials["all"].scored, first.observed_mm.index
+    flows: dict[str, Floats] = {"observed": first.observed_mm.to_numpy()}
+    flows |= {model: fit.trials["all"].flow_mm for model, fit in fits.items()}
+    duration, season = style.panels(figure, 2, 2)
+    order, entries = style.month_axis(season, water_year_start), {}
+    exceeded = 100 * np.arange(1, scored.sum() + 1) / (scored.sum() + 1)
+    for (name, flow), colour in zip(flows.items(), (INK, BLUE, GREY, PALETTE[-1]), strict=False):
+        (entries[name],) = duration.plot(exceeded, np.sort(flow[scored])[::-1], color=colour)
+        season.plot(monthly_means(flow[scored], time[scored])[order], color=colour, marker=".")
+    observed = flows["observed"][scored]
+    duration.set_ylim(max(observed.min() / 2, observed.max() / 1e4), 1.5 * observed.max())
+    style.log_axis(duration)
+    duration.set(title="Flow duration", xlabel="Months that exceed it (%)", xlim=(0, 100))
+    duration.set_ylabel("Flow (mm a month)")
+    season.set(title="Seasonal regime", ylabel="Mean flow (mm a month)", ylim=(0, None))
+    style.legend(figure, entries)
+
+
+def water_balance(figure: Figure, series: xr.Dataset, water_year_start: int) -> None:
+    """The mean year's fluxes and stores."""
+    groups = {
+        "Fluxes (mm a month)": {
+            "precip_mm": ("precipitation", PALETTE[2]),
+            "evapotranspiration_mm": ("evapotranspiration", RED),
+            "flow_mm": ("flow", BLUE),
+            "exchange_mm": ("gain from outside", GREY),
+        },
+        "Stores (mm)": {
+            "soil_mm": ("soil", PALETTE[6]),
+            "groundwater_mm": ("groundwater", PALETTE[7]),
+            "snow_mm": ("snow", PALETTE[4]),
+        },
+    }
+    entries = {}
+    for axes, (title, lines) in zip(style.panels(figure, 2, 2), groups.items(), strict=True):
+        order = style.month_axis(axes, water_year_start)
+        for name, (label, colour) in lines.items():
+            if series[name].values.any():
+                means = monthly_means(series[name], series["time"])[order]
+                (entries[label],) = axes.plot(means, color=colour, marker=".")
+        axes.set_title(title)
+    style.legend(figure, entries)
+
+
+def search(figure: Figure, fit: Calibration) -> None:
+    """The convergence of each search, and the parameters' sensitivity."""
+    progress, *others = style.panels(figure, 1 + (fit.sensitivity is not None), 2)
+    entries = dict[str, Artist]()
+    for (name, history), colour in zip(fit.history.items(), (GREY, PALETTE[2], BLUE), strict=False):
+        runs, loss = history.T
+        (entries[SEARCHES[name]],) = progress.step(
+            runs, loss.clip(1e-6, 1e3), where="post", color=colour
+        )
+    progress.set(title="Convergence", xlabel="Model runs", ylabel="Best misfit (0 is perfect)")
+    style.log_axis(progress)
+    style.log_axis(progress, "x")
+    if fit.sensitivity is not None:
+        shares = fit.sensitivity.sort_values("total", ascending=False).head(10)
+        rows = range(len(shares))
+        entries["with the others"] = others[0].barh(rows, shares["total"], color="#c9ced6")[0]
+        entries["alone"] = others[0].barh(rows, shares["first_order"], color=INK, height=0.4)[0]
+        style.name_rows(others[0], list(shares.index))
+        others[0].set(title="Sensitivity", xlabel="Share of the misfit's variance")
+    style.legend(figure, entries)
+
+
+def distributions(figure: Figure, sets: pd.DataFrame, best: Mapping[str, float]) -> None:
+    """A histogram of each parameter, with the value in use."""
+    for axes, name in zip(style.panels(figure, len(sets.columns), 4), sets.columns, strict=True):
+        axes.hist(sets[name], bins=16, color=BLUE, alpha=0.6)
+        axes.axvline(best[name], color=INK)
+        axes.set(title=name, yticks=[])
+        axes.title.set_fontsize(8)
+        axes.locator_params(axis="x", nbins=3)

@@ -1,0 +1,204 @@
+"""The report's section on the changes in climate and in inflow."""
+
+from functools import partial
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+
+from climres.calendar import monthly_means
+from climres.compiled import Floats
+from climres.errors import counted, listing
+from climres.report import style
+from climres.report.blocks import Chart, Grid, Section
+from climres.report.spread import Columns, Scenarios
+from climres.report.words import fixed, number, signed_percent, span
+from climres.reservoir.indices import ratio
+from climres.study.run import Outcome
+from climres.study.runs import BASELINE, OBSERVED
+
+
+def section(outcome: Outcome) -> Section | None:
+    if (inflows := outcome.inflows) is None:
+        return None
+    scenarios, start = Scenarios(inflows), outcome.study.water_year_start
+    normals = monthly_means(inflows["inflow_hm3"], inflows["time"])
+    yearly = normals.sum(axis=1)
+    part = Section("Climate and inflow" if scenarios.futures else "Inflow")
+    caption = f"Mean inflow in each month.{scenarios.range_note()}"
+    draw = partial(_seasonal, scenarios=scenarios, normals=normals, start=start)
+    part.blocks.append(Chart("seasonal_inflow", caption, draw, 3.1))
+    if not scenarios.futures:
+        mean = scenarios.value(yearly, scenarios.reference)
+        if np.isfinite(mean):
+            kind = "recorded" if scenarios.reference == OBSERVED else "modelled"
+            part.findings.append(("Inflow", f"The {kind} inflow is {number(mean)} hm³ a year."))
+        return part
+
+    change = 100 * (ratio(yearly, scenarios.baselines(yearly)) - 1)
+    part.findings.append(("Inflow", _finding(scenarios, yearly, change)))
+    part.blocks += [
+        _table(scenarios, inflows, yearly, change),
+        Chart(
+            "climate_change",
+            "The changes in climate that were applied.",
+            partial(_changes, scenarios=scenarios, inflows=inflows, start=start),
+            2.7,
+        ),
+    ]
+    if scenarios.has_range:
+        part.findings += _agreement(scenarios, change)
+        part.blocks.append(
+            Chart(
+                "inflow_spread",
+                "Change in yearly inflow: a dot for each run, against the baseline of its own "
+                "catchment model. The bar marks the central value.",
+                partial(_spread, scenarios=scenarios, change=change),
+                1.1 + (0.25 + 0.12 * len(scenarios.models)) * len(scenarios.futures),
+            )
+        )
+    variability = "changes in variability were applied as well"
+    if not outcome.study.climate.variability:
+        variability = "changes in variability were not applied, unless a what-if change states them"
+    part.methods.append(
+        "Climate: the delta-change method. Each month of the record is warmed, and its "
+        f"precipitation scaled, by that calendar month's change; {variability}. The order of wet "
+        "and dry years stays as recorded. Each future is compared with the baseline, which is the "
+        "model under the recorded climate, so that model error does not pass for climate change."
+    )
+    return part
+
+
+def _finding(scenarios: Scenarios, yearly: Floats, change: Floats) -> str:
+    changes = {name: scenarios.value(change, name) for name in scenarios.futures}
+    text = f"The baseline inflow is {number(scenarios.value(yearly, BASELINE))} hm³ a year."
+
+    def under(name: str) -> str:
+        volume = number(scenarios.value(yearly, name))
+        return f"{signed_percent(changes[name])} under {name} ({volume} hm³)"
+
+    driest, wettest = min(changes, key=changes.__getitem__), max(changes, key=changes.__getitem__)
+    if driest == wettest:
+        return f"{text} It changes by {under(driest)}."
+    verb = "falls" if changes[wettest] < 0 else "rises" if changes[driest] > 0 else ""
+    text += f" It {verb} in every future." if verb else ""
+    return f"{text} The change runs from {under(wettest)} to {under(driest)}."
+
+
+def _agreement(scenarios: Scenarios, change: Floats) -> list[tuple[str, str]]:
+    findings, votes = [], []
+    for name in scenarios.futures:
+        if (members := scenarios.members(change, name)).size > 1:
+            less, more = int((members < 0).sum()), int((members > 0).sum())
+            side = (
+                f"{less} of {members.size} give less"
+                if less >= more
+                else f"{more} of {members.size} give more"
+            )
+            limits = span(members.min(), members.max(), signed_percent)
+            votes.append(f"Under {name}, {side} inflow; they range from {limits}.")
+    if votes:
+        findings.append(("Climate models", " ".join(votes)))
+    if len(scenarios.models) > 1:
+        by_model = {
+            name: [float(np.median(change[scenarios.of(name, m)])) for m in scenarios.models]
+            for name in scenarios.futures
+        }
+        widest = max(by_model, key=lambda name: float(np.ptp(by_model[name])))
+        each = (
+            f"{signed_percent(c)} by {m}"
+            for m, c in zip(scenarios.models, by_model[widest], strict=True)
+        )
+        findings.append(
+            (
+                "Catchment models",
+                f"The {counted(len(scenarios.models), 'model')} disagree most under {widest}, "
+                f"where the inflow changes by {listing(each)}.",
+            )
+        )
+    return findings
+
+
+def _climate_change(scenarios: Scenarios, inflows: xr.Dataset) -> list[tuple[Floats, Floats]]:
+    """Monthly means of temperature and of precipitation: every run's, and the baseline's."""
+    means = (monthly_means(inflows[name], inflows["time"]) for name in ("temp_c", "precip_mm"))
+    return [(each, scenarios.central(each, BASELINE)) for each in means]
+
+
+def _table(scenarios: Scenarios, inflows: xr.Dataset, yearly: Floats, change: Floats) -> Grid:
+    (temp, temp_before), (precip, precip_before) = _climate_change(scenarios, inflows)
+    columns: Columns = {
+        "Warming (°C)": ((temp - temp_before).mean(axis=1), partial(fixed, decimals=1, sign="+")),
+        "Precipitation": (100 * (ratio(precip.sum(1), precip_before.sum()) - 1), signed_percent),
+        "Inflow (hm³ a year)": (yearly, number),
+        "Change in inflow": (change, signed_percent),
+    }
+    rows = [
+        [name]
+        + [
+            scenarios.written(values, name, write)
+            if name in scenarios.futures or values is yearly
+            else ""
+            for values, write in columns.values()
+        ]
+        for name in scenarios.names
+    ]
+    caption = f"Yearly means, and changes against the baseline.{scenarios.range_note()}"
+    return Grid(caption, ["Scenario", *columns], rows)
+
+
+def _seasonal(figure: Figure, scenarios: Scenarios, normals: Floats, start: int) -> None:
+    axes, colours, entries = figure.subplots(), style.colours(scenarios.names), {}
+    order = style.month_axis(axes, start, letters=3)
+    for name in scenarios.names:
+        means, dashes = scenarios.central(normals, name)[order], scenarios.dashes(name)
+        (entries[name],) = axes.plot(means, marker=".", color=colours[name], ls=dashes)
+        if scenarios.of(name).sum() > 1:
+            low, high = scenarios.limits(normals[:, order], name)
+            axes.fill_between(range(12), low, high, color=colours[name], alpha=0.12, lw=0)
+    axes.set(ylabel="Inflow (hm³ a month)", ylim=(min(np.nanmin(normals), 0), None))
+    style.legend(figure, entries)
+
+
+def _changes(figure: Figure, scenarios: Scenarios, inflows: xr.Dataset, start: int) -> None:
+    (temp, temp_before), (precip, precip_before) = _climate_change(scenarios, inflows)
+    changes = {
+        "Temperature (°C)": temp - temp_before,
+        "Precipitation (%)": 100 * (ratio(precip, precip_before) - 1),
+    }
+    colours, entries = style.colours(scenarios.names), {}
+    for axes, (title, values) in zip(style.panels(figure, 2, 2), changes.items(), strict=True):
+        values = values[:, style.month_axis(axes, start)].round(9)
+        axes.axhline(0, color=style.GREY, lw=0.8)
+        for name in scenarios.futures:
+            colour = colours[name]
+            (entries[name],) = axes.plot(scenarios.central(values, name), color=colour, marker=".")
+            axes.fill_between(
+                range(12), *scenarios.limits(values, name), color=colour, alpha=0.12, lw=0
+            )
+        axes.set_title(title)
+    style.legend(figure, entries)
+
+
+def _spread(figure: Figure, scenarios: Scenarios, change: Floats) -> None:
+    axes, colours, entries = figure.subplots(), style.colours(scenarios.names), {}
+    offsets = 0.22 * (np.arange(len(scenarios.models)) - (len(scenarios.models) - 1) / 2)
+    for model, offset, marker in zip(scenarios.models, offsets, "os^Dv", strict=False):
+        (entries[model],) = axes.plot([], [], marker, color=style.GREY)
+        for row, name in enumerate(scenarios.futures):
+            values = change[scenarios.of(name, model)]
+            axes.plot(
+                values,
+                np.full(values.size, row + offset),
+                marker,
+                color=colours[name],
+                alpha=0.65,
+                mew=0,
+            )
+    central = [scenarios.value(change, name) for name in scenarios.futures]
+    axes.plot(central, range(len(central)), "|", color=style.INK, ms=18, mew=1.8)
+    axes.axvline(0, color=style.GREY, lw=0.8)
+    axes.set_xlabel("Change in yearly inflow (%)")
+    style.name_rows(axes, scenarios.futures)
+    if len(entries) > 1:
+        style.legend(figure, entries)

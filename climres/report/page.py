@@ -1,0 +1,76 @@
+"""The report as one HTML page that needs nothing else."""
+
+import base64
+from collections.abc import Callable
+
+import jinja2
+import tomli_w
+
+from climres.glossary import INDICES, TALLIES
+from climres.progress import tracked
+from climres.report import fit, inflows, reservoir, style
+from climres.report.blocks import Chart, Grid, Section
+from climres.study.record import provenance
+from climres.study.run import Outcome
+
+SECTIONS: tuple[Callable[[Outcome], Section | None], ...] = (
+    inflows.section,
+    reservoir.section,
+    fit.section,
+)
+"""In the order of the page and of its findings."""
+
+
+def sections(outcome: Outcome) -> list[Section]:
+    return [section for make in SECTIONS if (section := make(outcome))]
+
+
+def charts(parts: list[Section]) -> dict[str, Chart]:
+    return {b.name: b for part in parts for b in part.blocks if isinstance(b, Chart)}
+
+
+def page(outcome: Outcome, parts: list[Section]) -> str:
+    images = {
+        name: base64.b64encode(style.svg(chart)).decode()
+        for name, chart in tracked("Drawing the report", list(charts(parts).items()))
+    }
+    record = provenance(outcome)
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("climres.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.tests["chart"] = lambda block: isinstance(block, Chart)
+    return environment.get_template("report.html").render(
+        study=outcome.study,
+        warnings=outcome.warnings,
+        parts=parts,
+        images=images,
+        appendix=_appendix(outcome),
+        versions=record["versions"],
+        settings=tomli_w.dumps(record["settings"], indent=0)
+        .replace("[\n", "[")
+        .replace(",\n]", "]")
+        .replace(",\n", ", "),
+    )
+
+
+def _appendix(outcome: Outcome) -> list[Grid]:
+    grids = []
+    if outcome.indices is not None:
+        terms = [term for name, term in (TALLIES | INDICES).items() if name in outcome.indices]
+        rows = [[term.title, term.meaning] for term in terms]
+        grids.append(Grid("Definitions. All are in indices.csv.", ["Term", "Meaning"], rows, 2))
+    if not (series := outcome.inputs.files.summary()).empty:
+        rows = [
+            [row["series"], f"{row['column']} of {row['file']} ({row['read as']})", row["period"]]
+            + [str(row[name]) for name in ("gaps", "filled", "mean")]
+            for row in series.to_dict("records")
+        ]
+        head = ["Series", "Source", "Period", "Gaps", "Filled", "Mean"]
+        grids.append(Grid("The series that were read.", head, rows, 3))
+    rows = [[name, checksum[:16]] for name, checksum in outcome.checksums.items()]
+    caption = "Input files. run.json has their checksums in full."
+    return [*grids, Grid(caption, ["File", "SHA-256 begins"], rows, 2)]

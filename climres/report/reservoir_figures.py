@@ -1,0 +1,100 @@
+"""Figures of a reservoir's operation and of its indices."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import xarray as xr
+from matplotlib.artist import Artist
+from matplotlib.figure import Figure
+
+from climres.compiled import Floats
+from climres.report import style
+from climres.report.spread import Scenarios
+from climres.report.style import GREY, INK
+from climres.study.runs import OBSERVED, RECORDED, STANDARD
+
+COMPARED = {
+    "demand_month_reliability": "Months with demand met",
+    "volume_reliability": "Volume reliability",
+    "resilience": "Resilience",
+    "vulnerability": "Vulnerability (low is good)",
+}
+
+
+def indices(figure: Figure, scenarios: Scenarios, scores: xr.Dataset) -> None:
+    """A row of bar charts for each purpose."""
+    purposes, colours = list(scores["purpose"].values), style.colours(scenarios.names)
+    grid = figure.subplots(len(purposes), len(COMPARED), sharex=True, sharey=True, squeeze=False)
+    for purpose, row in zip(purposes, grid, strict=True):
+        for axes, (index, title) in zip(row, COMPARED.items(), strict=True):
+            values = scores[index].sel(purpose=purpose).values
+            central = [scenarios.value(values, name) for name in scenarios.names]
+            axes.barh(
+                range(len(central)), central, 0.72, color=[colours[n] for n in scenarios.names]
+            )
+            for place, name in enumerate(scenarios.names):
+                low, high = scenarios.limits(values, name)
+                if high > low:
+                    axes.plot([low, high], [place, place], color=INK, lw=0.9, marker="|", ms=3)
+                if np.isfinite(high):
+                    axes.text(high + 0.03, place, f"{central[place]:.2f}", va="center", size=7.5)
+            axes.set(xlim=(0, 1.24), xticks=[0, 0.5, 1])
+            axes.grid(axis="y", visible=False)
+            if purpose == purposes[0]:
+                axes.set_title(style.wrapped(title, 15))
+        style.name_rows(row[0], scenarios.names)
+        row[0].set_ylabel(style.wrapped(purpose, 14), weight="bold")
+
+
+def storage(
+    figure: Figure, scenarios: Scenarios, operations: xr.Dataset, shown: Sequence[str]
+) -> None:
+    """A panel for each of the `shown` scenarios."""
+    colours, entries = style.colours(scenarios.names), dict[str, Artist]()
+    years, standard = style.in_years(operations["time"]), operations.sel(policy=STANDARD)
+    curves = {"capacity_hm3": ("capacity", "-"), "min_storage_hm3": ("minimum storage", "--")}
+    if (standard["flood_curve_hm3"] < standard["capacity_hm3"]).any():
+        curves["flood_curve_hm3"] = ("flood curve", ":")
+    axes_list = style.panels(figure, len(shown), 1, sharex=True, sharey=True)
+    for axes, name in zip(axes_list, shown, strict=True):
+        for curve, (label, dashes) in curves.items():
+            values = scenarios.central(standard[curve].values, name)
+            (entries[label],) = axes.plot(years, values, color=GREY, lw=0.9, ls=dashes)
+        stored = standard["storage_hm3"].values
+        if scenarios.of(name).sum() > 1:
+            axes.fill_between(
+                years, *scenarios.limits(stored, name), color=colours[name], alpha=0.2, lw=0
+            )
+        axes.plot(years, scenarios.central(stored, name), color=colours[name], lw=1.1)
+        if name == OBSERVED and RECORDED in operations["policy"]:
+            kept = scenarios.central(operations["storage_hm3"].sel(policy=RECORDED).values, name)
+            if np.isfinite(kept).any():
+                (entries["recorded storage"],) = axes.plot(
+                    years, kept, color=style.PALETTE[6], lw=1
+                )
+        axes.set(title=style.short(name, 70), ylabel="Storage (hm³)")
+        style.year_axis(axes)
+    axes_list[0].set_ylim(bottom=0)
+    style.legend(figure, entries)
+
+
+def by_scenario(
+    figure: Figure,
+    scenarios: Scenarios,
+    x: Floats,
+    curves: Mapping[str, Floats],
+    labels: tuple[str, str],
+) -> None:
+    """A panel for each of `curves[run, x]`, with a line for each scenario."""
+    colours, entries = style.colours(scenarios.names), {}
+    axes_list = style.panels(figure, len(curves), 3, sharey=True)
+    for axes, (title, values) in zip(axes_list, curves.items(), strict=True):
+        for name in scenarios.names:
+            dashes = scenarios.dashes(name)
+            (entries[name],) = axes.plot(
+                x, scenarios.central(values, name), color=colours[name], ls=dashes
+            )
+        axes.set(title=style.wrapped(title), xlabel=labels[0])
+    for axes in axes_list[::3]:
+        axes.set_ylabel(labels[1])
+    style.legend(figure, entries)

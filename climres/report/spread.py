@@ -1,0 +1,75 @@
+"""Summing up the runs of each scenario, however many climate and catchment models it has."""
+
+from collections.abc import Callable
+
+import numpy as np
+import xarray as xr
+
+from climres.compiled import Bools, Floats
+from climres.report.words import span
+from climres.study.runs import BASELINE, MEAN, OBSERVED, runs_of
+
+Columns = dict[str, tuple[Floats, Callable[[float], str]]]
+"""By title: a value for each run, and how to write it."""
+
+
+class Scenarios:
+    """The runs of a dataset, by scenario.
+
+    A scenario's central value is the median over its climate models, for the mean of the
+    catchment models. Its range covers every run.
+    """
+
+    def __init__(self, dataset: xr.Dataset):
+        self.runs = runs_of(dataset)
+        self.names = list(dict.fromkeys(run.scenario for run in self.runs))
+        self.futures = [name for name in self.names if name not in (OBSERVED, BASELINE)]
+        self.reference = BASELINE if BASELINE in self.names else OBSERVED
+        self.models = [m for m in dict.fromkeys(r.model for r in self.runs) if m not in ("", MEAN)]
+        self.has_range = len(self.runs) > len(self.names)
+
+    def of(self, scenario: str, model: str | None = None) -> Bools:
+        return np.array([r.scenario == scenario and model in (None, r.model) for r in self.runs])
+
+    def members(self, values: Floats, scenario: str) -> Floats:
+        """One row of `values` for each climate model."""
+        lead = self.of(scenario, MEAN)
+        return values[lead if lead.any() else self.of(scenario)]
+
+    def central(self, values: Floats, scenario: str) -> Floats:
+        return np.asarray(np.median(self.members(values, scenario), axis=0))
+
+    def value(self, values: Floats, scenario: str) -> float:
+        return float(self.central(values, scenario))
+
+    def limits(self, values: Floats, scenario: str) -> tuple[Floats, Floats]:
+        own = values[self.of(scenario)]
+        return own.min(axis=0), own.max(axis=0)
+
+    def baselines(self, values: Floats) -> Floats:
+        """For each run, the value of its own catchment model under the recorded climate."""
+        rows = {run.model: row for row, run in enumerate(self.runs) if run.scenario == BASELINE}
+        return np.array([values[rows[r.model]] if r.model in rows else np.nan for r in self.runs])
+
+    def written(self, values: Floats, scenario: str, write: Callable[[float], str]) -> str:
+        """The central value, with the range in brackets where there is one."""
+        central = write(self.value(values, scenario))
+        low, high = map(float, self.limits(values, scenario))
+        return central if write(low) == write(high) else f"{central} ({span(low, high, write)})"
+
+    def dashes(self, scenario: str) -> str:
+        """The observed run is dotted where it only checks the model."""
+        return ":" if scenario == OBSERVED != self.reference else "-"
+
+    def range_note(self) -> str:
+        """How to read a central value and its range."""
+        parts = []
+        if any(run.climate_model for run in self.runs) and self.has_range:
+            parts.append("the median of the climate models")
+        if len(self.models) > 1:
+            parts.append("the mean flow of the catchment models")
+        return (
+            f" Central values are for {' and '.join(parts)}; ranges cover every run."
+            if parts
+            else ""
+        )

@@ -1,0 +1,140 @@
+"""How every figure looks."""
+
+import io
+import re
+import textwrap
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.colors import to_hex
+from matplotlib.figure import Figure
+
+from climres.calendar import MONTH_NAMES
+from climres.compiled import Floats, Ints
+from climres.report.blocks import Chart
+from climres.study.runs import BASELINE, OBSERVED
+
+INK, GREY, BLUE, RED = "#1a1a1a", "#8a8f98", "#0072b2", "#d55e00"
+PALETTE = ("#e69f00", RED, "#56b4e9", "#009e73", "#cc79a7", "#882255", "#999933", "#332288")
+"""From Okabe and Ito's and Paul Tol's sets, which colour-blind readers can tell apart."""
+
+_WIDTH_IN = 7.4
+_RC: Any = {
+    "font.family": ["DejaVu Sans", "sans-serif"],
+    "font.size": 8.5,
+    "text.parse_math": False,  # a dollar sign in a name is a dollar sign
+    "axes.titlesize": 9,
+    "axes.titleweight": "bold",
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": GREY,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "grid.color": "#e6e8eb",
+    "grid.linewidth": 0.6,
+    "lines.linewidth": 1.3,
+    "lines.markersize": 4.5,
+    "legend.frameon": False,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "climres",
+}
+
+
+def drawn(chart: Chart) -> Figure:
+    with mpl.rc_context(_RC):
+        figure = Figure((_WIDTH_IN, chart.height_in), layout="constrained")
+        chart.draw(figure)
+    return figure
+
+
+def svg(chart: Chart) -> bytes:
+    text = io.StringIO()
+    with mpl.rc_context(_RC), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently")  # the browser has the font
+        drawn(chart).savefig(text, format="svg", metadata={"Date": None, "Creator": None})
+    sound = re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", "", text.getvalue())
+    return sound.replace("'DejaVu Sans',", "'DejaVu Sans', Verdana,").encode()
+
+
+def colours(names: Iterable[str]) -> dict[str, str]:
+    """One colour for each scenario, or for each of any other names."""
+    own = {OBSERVED: INK, BASELINE: BLUE}
+    others = [name for name in dict.fromkeys(names) if name not in own]
+    if len(others) > len(PALETTE):
+        ramp = mpl.colormaps["plasma"](np.linspace(0.1, 0.85, len(others)))
+        return own | dict(zip(others, map(to_hex, ramp), strict=True))
+    return own | dict(zip(others, PALETTE, strict=False))
+
+
+def panels(figure: Figure, count: int, columns: int, **shared: Any) -> list[Axes]:
+    """`count` axes, in rows of `columns`."""
+    columns = min(columns, count)
+    axes = list(figure.subplots(-(-count // columns), columns, squeeze=False, **shared).flat)
+    for position, spare in enumerate(axes[count:], start=count):
+        axes[position - columns].xaxis.set_tick_params(labelbottom=True)
+        spare.remove()
+    return axes[:count]
+
+
+def legend(figure: Figure, entries: Mapping[str, Artist]) -> None:
+    """One legend below the figure."""
+    labels = [short(label, 44) for label in entries]
+    fitting = max(int(100 / (max(map(len, labels)) + 7)), 1)
+    rows = -(-len(labels) // fitting)
+    columns = -(-len(labels) // rows)
+    made = figure.legend(
+        entries.values(), ["-"] * len(labels), loc="outside lower center", ncols=columns
+    )
+    for text, label in zip(made.get_texts(), labels, strict=True):
+        text.set_text(label)  # set afterwards, as matplotlib hides a label that starts with _
+
+
+def short(name: str, width: int = 26) -> str:
+    return name if len(name) <= width else f"{name[: width - 1]}…"
+
+
+def wrapped(title: str, width: int = 26) -> str:
+    return textwrap.fill(short(title, 2 * width), width)
+
+
+def month_axis(axes: Axes, water_year_start: int, letters: int = 1) -> Ints:
+    """Label the months of the water year, and return their places in a list of twelve."""
+    order = (np.arange(12) + water_year_start - 1) % 12
+    axes.set_xticks(range(12), [MONTH_NAMES[month][:letters] for month in order])
+    return order
+
+
+def name_rows(axes: Axes, names: Sequence[str]) -> None:
+    """Label the rows of a dot chart from the top down."""
+    axes.set_yticks(range(len(names)), [short(name) for name in names])
+    axes.set_ylim(len(names) - 0.4, -0.6)
+
+
+def in_years(time: Any) -> Floats:
+    """Dates as fractional years, which plot much faster."""
+    return np.asarray(1970 + np.asarray(time).astype("datetime64[D]").astype(float) / 365.2425)
+
+
+def year_axis(axes: Axes) -> None:
+    axes.margins(x=0.005)
+    axes.locator_params(axis="x", integer=True, steps=[1, 2, 5, 10], min_n_ticks=1)
+
+
+def log_axis(axes: Axes, which: str = "y") -> None:
+    """A logarithmic axis with plain numbers."""
+    from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+    axes.set(**{f"{which}scale": "log"})
+    axis = axes.yaxis if which == "y" else axes.xaxis
+    low, high = axis.get_view_interval()
+    steps = (1,) if high > 300 * low else (1, 2, 5) if high > 6 * low else range(1, 10)
+    axis.set_major_locator(LogLocator(subs=steps))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
+    axis.set_minor_formatter(NullFormatter())

@@ -1,0 +1,46 @@
+"""Numbers as the report writes them."""
+
+import math
+from collections.abc import Callable
+
+NONE = "–"
+
+
+def fixed(value: float, decimals: int = 2, sign: str = "") -> str:
+    if not math.isfinite(value):
+        return NONE
+    return f"{value:{sign}z,.{decimals}f}".replace("-", "−")
+
+
+def number(value: float, digits: int = 3) -> str:
+    """At least `digits` significant digits, and every digit before the point."""
+    if not math.isfinite(value) or value == 0:
+        return fixed(value, 0)
+    if abs(value) < 1e-4:
+        return f"{value:.{digits - 1}e}".replace("-", "−")
+    return fixed(value, max(digits - 1 - math.floor(math.log10(abs(value))), 0))
+
+
+def percent(share: float, decimals: int = 0) -> str:
+    """A share as per cent, never rounded to none or to all."""
+    if not math.isfinite(share):
+        return NONE
+    while decimals < 3 and 1e-9 < share < 1 - 1e-9 and round(100 * share, decimals) in (0, 100):
+        decimals += 1
+    return f"{fixed(100 * share, decimals)}%"
+
+
+def share(value: float) -> str:
+    """An index between 0 and 1, which is 1.000 only if it is 1."""
+    return ">0.999" if 0.9995 <= value < 1 - 1e-9 else fixed(value, 3)
+
+
+def signed_percent(change_pct: float) -> str:
+    if not math.isfinite(change_pct):
+        return NONE
+    return f"{fixed(change_pct, 0, '+')}%" if round(change_pct) else "0%"
+
+
+def span(low: float, high: float, write: Callable[[float], str] = number) -> str:
+    """Write "3 to 5", or "3" where both ends read alike."""
+    return write(low) if write(low) == write(high) else f"{write(low)} to {write(high)}"
