@@ -1,0 +1,123 @@
+"""Assessing a study, and results that write and plot themselves."""
+
+import json
+import os
+from collections.abc import Mapping
+from functools import cached_property, partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import pandas as pd
+import xarray as xr
+
+from climres.catchment.parameters import Parameters
+from climres.errors import InputError, require_known
+from climres.io.csv_text import csv_text
+from climres.io.folder import Writer, is_among, text_writer, write_folder
+from climres.io.netcdf_out import write_netcdf
+from climres.io.parameter_file import parameter_text
+from climres.report import page, style
+from climres.report.blocks import Section
+from climres.study import record
+from climres.study.run import Outcome, open_study, run_study
+from climres.study.runs import unstacked
+from climres.study.tables import tables
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+PathLike = str | os.PathLike[str]
+
+
+class Results:
+    """What `assess` found."""
+
+    def __init__(self, outcome: Outcome):
+        self._outcome = outcome
+
+    def __repr__(self) -> str:
+        return f"<Results of {self._outcome.study.name!r}: {', '.join(self.tables)}>"
+
+    @property
+    def findings(self) -> list[str]:
+        """The report's findings."""
+        return [f"{topic}: {text}" for part in self._sections for topic, text in part.findings]
+
+    @property
+    def warnings(self) -> list[str]:
+        """Everything that bears on how far the results can be trusted."""
+        return list(self._outcome.warnings)
+
+    @property
+    def indices(self) -> xr.Dataset:
+        """Tallies and indices by scenario, policy and purpose.
+
+        `climate_model` and `model` are further dimensions where a scenario has several.
+        """
+        if self._outcome.indices is None:
+            raise InputError("the study has no [reservoir], so there are no indices.")
+        return unstacked(self._outcome.indices.drop_dims("delivered_share"))
+
+    @property
+    def inflows(self) -> xr.DataArray:
+        """Monthly inflow in hm³ by scenario."""
+        if self._outcome.inflows is None:
+            raise InputError("the study has no [catchment] and no [reservoir] inflow.")
+        return unstacked(self._outcome.inflows[["inflow_hm3"]])["inflow_hm3"]
+
+    @property
+    def parameters(self) -> Mapping[str, Parameters]:
+        """The parameters in use, by model."""
+        return dict(self._outcome.parameters)
+
+    @cached_property
+    def tables(self) -> Mapping[str, pd.DataFrame]:
+        """Each CSV file's table, by the file's name without `.csv`."""
+        return tables(self._outcome)
+
+    @cached_property
+    def dataset(self) -> xr.Dataset:
+        """Every series and index, as in results.nc."""
+        return record.dataset(self._outcome)
+
+    @property
+    def figures(self) -> list[str]:
+        """The names of the report's figures."""
+        return list(page.charts(self._sections))
+
+    def plot(self, name: str) -> "Figure":
+        """One of the `figures`, as a matplotlib figure."""
+        require_known("figure", name, self.figures)
+        return style.drawn(page.charts(self._sections)[name])
+
+    def write(self, folder: PathLike) -> Path:
+        """Write the report and every other output, and return the report's path.
+
+        If writing fails, the folder's earlier results stay whole.
+        """
+        outcome, folder = self._outcome, Path(folder)
+        inputs = outcome.inputs.files.paths
+        writers: dict[str, Writer] = {
+            "report.html": text_writer(partial(page.page, outcome, self._sections)),
+            "results.nc": partial(write_netcdf, self.dataset),
+            **{f"{n}.csv": text_writer(partial(csv_text, t)) for n, t in self.tables.items()},
+        }
+        given = [path for path in [outcome.study.model.parameters] if path]
+        if outcome.parameters and not is_among(folder / "parameters.toml", given):
+            text = partial(parameter_text, list(outcome.parameters.values()))
+            writers["parameters.toml"] = text_writer(text)
+        run = record.provenance(outcome) | {"outputs": [*writers, "run.json"]}
+        writers["run.json"] = text_writer(
+            lambda: json.dumps(run, indent=2, ensure_ascii=False) + "\n"
+        )
+        write_folder(folder, writers, inputs)
+        return folder / "report.html"
+
+    @cached_property
+    def _sections(self) -> list[Section]:
+        return page.sections(self._outcome)
+
+
+def assess(study: PathLike) -> Results:
+    """Run every part that a study file describes. Read the `warnings` of what it returns."""
+    return Results(run_study(open_study(Path(study))))

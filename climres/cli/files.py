@@ -1,0 +1,121 @@
+"""The commands that work on data files alone."""
+
+import sys
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from climres.cli.terminal import watched
+from climres.errors import InputError
+
+Kind = StrEnum("Kind", ["precipitation", "temperature", "flow", "runoff", "evaporation", "storage"])
+Variable = StrEnum("Variable", ["temperature", "precipitation"])
+
+Column = Annotated[
+    list[str] | None,
+    Option(metavar="NAME", help="The column or variable. Twice for minimum and maximum."),
+]
+Unit = Annotated[str | None, Option(help="Such as mm, mm/day, degF or m3/s, if the file has none.")]
+Sheet = Annotated[str | None, Option(metavar="NAME", help="A workbook's sheet.")]
+Where = Annotated[
+    list[str] | None, Option(metavar="COLUMN=VALUE", help="Take only these rows, or this station.")
+]
+DateOrder = Annotated[str | None, Option(metavar="dmy|mdy|ymd", help="Where dates leave it open.")]
+Decimal = Annotated[str | None, Option(metavar=".|,", help="Where numbers leave it open.")]
+Encoding = Annotated[str | None, Option(metavar="NAME", help="Such as cp1254. Default: detected.")]
+Missing = Annotated[list[str] | None, Option(metavar="MARKER", help="A further mark of a gap.")]
+Lat = Annotated[float | None, Option(help="A site on a grid, in degrees north.")]
+Lon = Annotated[float | None, Option(help="A site on a grid, in degrees east.")]
+Box = Annotated[
+    tuple[float, float, float, float] | None,
+    Option(metavar="SOUTH NORTH WEST EAST", help="Average the grid over this box."),
+]
+
+
+def read(
+    file: Annotated[Path, Argument(metavar="FILE", help="CSV, text, .xlsx or netCDF.")],
+    kind: Annotated[Kind, Option("--as", help="What to take. runoff is a flow in mm.")],
+    column: Column = None,
+    unit: Unit = None,
+    area_km2: Annotated[float | None, Option(help="Converts between depth and volume.")] = None,
+    sheet: Sheet = None,
+    where: Where = None,
+    date_order: DateOrder = None,
+    year_label: Annotated[
+        str | None, Option(metavar="start|end", help="Which calendar year names a water year.")
+    ] = None,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+    missing: Missing = None,
+    max_missing_days: Annotated[float, Option(help="Days that a month may lack.")] = 0,
+    fill_gaps: Annotated[
+        int, Option(metavar="MONTHS", help="Fill gaps up to this long with monthly means.")
+    ] = 0,
+    lat: Lat = None,
+    lon: Lon = None,
+    box: Box = None,
+) -> None:
+    """Print a file's series as month,value in mm, °C or hm³."""
+    settings = series_settings(locals())
+    import pandas as pd
+
+    from climres.io import series
+    from climres.io.csv_text import csv_text
+    from climres.io.settings import validated
+    from climres.io.source import SeriesSource
+
+    with watched():
+        values = series.read(validated(SeriesSource, settings), kind.value).series
+    months = [f"{month:%Y-%m}" for month in values.index]
+    sys.stdout.write(csv_text(pd.DataFrame({"month": months, "value": values.to_numpy()})))
+
+
+def deltas(
+    files: Annotated[
+        list[Path], Argument(metavar="FILE...", help="netCDF files of tas and pr, or tables.")
+    ],
+    baseline: Annotated[str, Option(metavar="YEARS", help="Such as 1971-2000.")],
+    future: Annotated[list[str], Option(metavar="YEARS", help="Such as 2041-2070. May repeat.")],
+    name: Annotated[
+        str | None, Option(help="The scenario's name. Default: the experiment.")
+    ] = None,
+    lat: Lat = None,
+    lon: Lon = None,
+    box: Box = None,
+    experiment: Annotated[str | None, Option(help="Take only this one, such as rcp85.")] = None,
+    only: Annotated[Variable | None, Option(help="Change this, and leave the other.")] = None,
+    sheet: Sheet = None,
+    date_order: DateOrder = None,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+) -> None:
+    """Print a change table from climate-model files."""
+    settings = series_settings(locals())
+    from climres.climate.deltas import Window
+    from climres.io.changes import change_table
+    from climres.io.csv_text import csv_text
+    from climres.io.projections import derive_changes
+    from climres.io.settings import validated
+    from climres.io.source import SeriesSource
+
+    sources = [validated(SeriesSource, settings | {"file": file}) for file in files]
+    futures = [Window.parse(text) for text in future]
+    with watched():
+        changes = derive_changes(sources, Window.parse(baseline), futures, name, experiment, only)
+    sys.stdout.write(csv_text(change_table(changes).round(4)))
+
+
+def series_settings(options: dict[str, Any]) -> dict[str, Any]:
+    """Those of a command's options that are keys of a series, in a study file's form."""
+    from climres.io.source import SeriesSource
+
+    settings = {
+        k: v for k, v in options.items() if k in SeriesSource.model_fields and v is not None
+    }
+    if "where" in settings:
+        if not all("=" in condition for condition in settings["where"]):
+            raise InputError("--where takes a column and its value, as in --where station=17.")
+        settings["where"] = dict(condition.split("=", 1) for condition in settings["where"])
+    return settings

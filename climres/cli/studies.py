@@ -1,0 +1,77 @@
+"""The commands that work on study files."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from climres.cli.terminal import printable, show_warnings, watched
+from climres.errors import counted
+
+if TYPE_CHECKING:
+    from climres.study.run import Step
+
+StudyFile = Annotated[Path, Argument(metavar="STUDY", help="The study file (TOML).")]
+Out = Annotated[
+    Path | None,
+    Option(metavar="DIR", help="The folder for the results. Default: results, beside the study."),
+]
+
+
+def example(
+    name: Annotated[str | None, Argument(metavar="[NAME]", help="Leave out to list them.")] = None,
+    folder: Annotated[Path | None, Argument(metavar="[DIR]", help="Default: NAME.")] = None,
+) -> None:
+    """List the examples, or write one as a folder with a study.toml."""
+    from climres.io.examples import examples, write_example
+
+    if name is None:
+        for each, description in examples().items():
+            print(f"{each:<11}{description}")
+        return
+    with watched():
+        study = write_example(name, folder or Path(name))
+    print(f"Wrote {study}. Run it with:\n  climres assess {study}")
+
+
+def assess(study: StudyFile, out: Out = None) -> None:
+    """Run every part that the study describes, and write the report."""
+    _run(study, out, None)
+
+
+def calibrate(study: StudyFile, out: Out = None) -> None:
+    """Calibrate and test the catchment model, and stop there."""
+    _run(study, out, "calibration")
+
+
+def inflows(study: StudyFile, out: Out = None) -> None:
+    """Generate the inflow under each scenario, and stop there."""
+    _run(study, out, "inflows")
+
+
+def check(study: StudyFile) -> None:
+    """Validate a study, and say what was read and what looks wrong."""
+    from climres.study.describe import describe
+    from climres.study.run import open_study
+
+    with watched():
+        outcome = open_study(study)
+    print(printable("\n".join(describe(outcome.inputs))))
+    show_warnings(outcome.warnings)
+    print(f"The study is valid, with {counted(len(outcome.warnings), 'warning')}.")
+
+
+def _run(study: Path, out: Path | None, until: "Step | None") -> None:
+    from climres.api.results import Results
+    from climres.io.folder import require_writable
+    from climres.study.run import open_study, run_study
+    from climres.study.tables import expected_files
+
+    folder = study.parent / "results" if out is None else out
+    with watched():
+        outcome = open_study(study, until)
+        require_writable(folder, expected_files(outcome.inputs), outcome.inputs.files.paths)
+        results = Results(run_study(outcome))
+        report = results.write(folder)
+    show_warnings(results.warnings)
+    print(printable("\n".join([*results.findings, f"Report: {report}"])))

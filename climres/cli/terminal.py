@@ -1,0 +1,62 @@
+"""Progress and warnings, on standard error."""
+
+import re
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+from climres.errors import collect_warnings
+from climres.progress import listening
+
+
+def say(message: str) -> None:
+    print(printable(message), file=sys.stderr)
+
+
+def printable(text: str) -> str:
+    """Text from a user's file, without the codes that would steer a terminal."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text)
+
+
+def show_warnings(warnings: Iterable[str]) -> None:
+    for message in warnings:
+        say(f"Warning: {message}")
+
+
+@contextmanager
+def watched() -> Iterator[None]:
+    """Show the progress of the block, then its warnings. An error stands alone."""
+    with collect_warnings() as warnings, _progress():
+        yield
+    show_warnings(warnings)
+
+
+@contextmanager
+def _progress() -> Iterator[None]:
+    """Bars on a terminal; elsewhere a line as each task ends."""
+    if not sys.stderr.isatty():
+        done: set[str] = set()
+
+        def line(task: str, share: float) -> None:
+            if share >= 1 and task not in done:
+                done.add(task)
+                say(f"{task}: 100%")
+
+        with listening(line):
+            yield
+        return
+
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TextColumn
+
+    columns = TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn()
+    with Progress(*columns, console=Console(stderr=True), redirect_stdout=False) as bars:
+        tasks: dict[str, TaskID] = {}
+
+        def bar(task: str, share: float) -> None:
+            if task not in tasks:
+                tasks[task] = bars.add_task(printable(task), total=1)
+            bars.update(tasks[task], completed=share)
+
+        with listening(bar):
+            yield
