@@ -18,6 +18,7 @@ from climres.compiled import Floats
 Function = Callable[[Floats], float]
 
 _GLOBAL_STATE = threading.RLock()
+_HARMONICS = 6
 _NEVER = -1.0
 """A convergence limit that spotpy's DREAM cannot reach, so that it does not stop by itself."""
 
@@ -71,11 +72,15 @@ def dream_chains(log_density: Function, starts: Floats, runs: int, seed: int) ->
         return np.array(sampler.bestpar[:, :steps])
 
 
-def fast(function: Function, size: int, runs_each: int, seed: int) -> tuple[Floats, Floats]:
+def fast(function: Function, size: int, seed: int) -> tuple[Floats, Floats]:
     """First-order and total shares of the variance of `function` (Saltelli et al. 1999)."""
+    # Fewer runs would give two parameters the same frequency. Without the last term, spotpy would
+    # look beyond the end of its spectrum.
+    runs_each = 4 * _HARMONICS**2 * max(size, 12) + _HARMONICS + 1
     with _sampler("fast", function, size, seed) as sampler:
-        points = sampler.matrix([[0.0, 1.0]] * size, runs_each)
-        shares = sampler.analyze(None, np.array([function(point) for point in points]), size, None)
+        points = sampler.matrix([[0.0, 1.0]] * size, runs_each, _HARMONICS)
+        values = np.array([function(point) for point in points])
+        shares = sampler.analyze(None, values, size, None, _HARMONICS)
     return np.array(shares["S1"]), np.array(shares["ST"])
 
 

@@ -71,4 +71,11 @@ def _polish(tracker: _Tracker, size: int) -> None:
     from scipy.optimize import minimize
 
     bounds = [(0.0, 1.0)] * size
-    minimize(tracker, tracker.point, method="L-BFGS-B", bounds=bounds, options={"ftol": 1e-7})
+    scale = abs(tracker.best) or 1.0
+
+    def smooth(point: Floats) -> float:
+        """KGE's distance comes to a point at a perfect fit. Its square does not."""
+        loss = tracker(point) / scale
+        return loss * abs(loss)
+
+    minimize(smooth, tracker.point, method="L-BFGS-B", bounds=bounds, options={"ftol": 1e-5})

@@ -18,9 +18,6 @@ def sensitivity(loss: Function, space: Space, seed: int) -> pd.DataFrame:
         value = loss(point)
         return value / (1 + value)
 
-    size = len(space.axes)
-    # Fewer runs would give two parameters the same frequency. With a multiple of 8 plus 1, spotpy
-    # looks beyond the end of its spectrum.
-    first_order, total = fast(bounded, size, 64 * max(size, 16) + 5, seed)
+    first_order, total = fast(bounded, len(space.axes), seed)
     names = pd.Index([axis.name for axis in space.axes], name="parameter")
     return pd.DataFrame({"first_order": first_order, "total": total}, names)

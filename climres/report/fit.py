@@ -10,7 +10,6 @@ from climres.calibration.checklist import FAR_BELOW, WEAK_KGE
 from climres.calibration.result import Calibration
 from climres.catchment.models import MODELS
 from climres.catchment.parameters import Parameters
-from climres.errors import listing
 from climres.report import fit_figures
 from climres.report.blocks import Block, Chart, Grid, Section
 from climres.report.words import fixed, number, percent, signed_percent, span

@@ -112,7 +112,7 @@ class Reservoir:
     def _check_storages(self) -> None:
         capacities = timeline("capacity_hm3", self.capacity_hm3)
         minima = timeline("min_storage_hm3", self.min_storage_hm3)
-        first = max(min(capacities), min(minima))
+        first, room = max(min(capacities), min(minima)), {}
         for month in sorted({max(month, first) for month in (*capacities, *minima)}):
             capacity = standing("capacity_hm3", self.capacity_hm3, month)
             minimum = standing("min_storage_hm3", self.min_storage_hm3, month)
@@ -124,9 +124,11 @@ class Reservoir:
                     f"min_storage_hm3 ({minimum:g}) is above capacity_hm3 ({capacity:g}){when}. "
                     "Both are gross volumes, so the minimum must be the smaller."
                 )
-            if self.flood_volume_hm3 > (capacity - minimum) * (1 + 1e-12):
+            room[when] = capacity - minimum
+        for when, between in room.items():
+            if self.flood_volume_hm3 > between * (1 + 1e-12):
                 raise InputError(
                     f"flood_reserve_hm3 reaches {self.flood_volume_hm3:g}, but only "
-                    f"{capacity - minimum:g} hm³ lie between minimum storage and capacity{when}. "
+                    f"{between:g} hm³ lie between minimum storage and capacity{when}. "
                     "The reserve is the space to be kept empty."
                 )

@@ -29,15 +29,18 @@ class Economics:
         require_positive("loss_exponent", self.loss_exponent)
         require_range("discount_rate_pct", self.discount_rate_pct, 0, 100)
 
+    def require_purposes(self, purposes: Sequence[str]) -> None:
+        for name in (*self.benefit_per_hm3, *self.loss_per_hm3):
+            require_known("purpose", name, purposes)
+
 
 def economic_indices(
     prices: Economics, purposes: Sequence[str], shortfall: Floats, demand: Floats
 ) -> dict[str, Floats]:
     """Yearly means and the present value, from arrays that end in [purpose, time]."""
+    prices.require_purposes(purposes)
 
     def by_purpose(table: Mapping[str, float]) -> Floats:
-        for name in table:
-            require_known("purpose", name, purposes)
         return np.array([[table.get(purpose, 0.0)] for purpose in purposes])
 
     benefit = by_purpose(prices.benefit_per_hm3) * np.maximum(demand - shortfall, 0)

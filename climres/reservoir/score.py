@@ -102,13 +102,18 @@ def default_flood_threshold(inflow_hm3: Floats) -> float:
     return float(np.nanquantile(inflow_hm3, _FLOOD_QUANTILE))
 
 
-def _overall(merit: Floats, purposes: list[str], weights: Mapping[str, float]) -> Floats:
+def purpose_weights(purposes: list[str], weights: Mapping[str, float]) -> Floats:
     for name, weight in weights.items():
         require_known("purpose", name, purposes)
         require_range(f"the weight of '{name}'", weight, 0)
     by_purpose = np.array([weights.get(purpose, 1.0) for purpose in purposes])
     if not by_purpose.any():
         raise InputError("the weights are all 0. Give at least one purpose a weight above 0.")
+    return by_purpose
+
+
+def _overall(merit: Floats, purposes: list[str], weights: Mapping[str, float]) -> Floats:
+    by_purpose = purpose_weights(purposes, weights)
     used = by_purpose > 0
     overall = np.average(merit[..., used], axis=-1, weights=by_purpose[used])
     return np.broadcast_to(np.expand_dims(overall, -1), merit.shape)

@@ -6,7 +6,7 @@ import pandas as pd
 import xarray as xr
 
 from climres.calendar import describe_span
-from climres.calibration.calibrate import calibrate, evaluate, prepare
+from climres.calibration.calibrate import calibrate, evaluate, observed_flow, prepare
 from climres.calibration.result import Calibration
 from climres.calibration.settings import CalibrationSettings
 from climres.catchment import pet
@@ -91,6 +91,9 @@ def read_catchment(study: Study, section: CatchmentSection, files: Files) -> Cat
     if section.pet and method != "series":
         warn(f"catchment.pet is not used, because the PET method is '{method}', not 'series'.")
     pet_values = _pet_values(study.model, section, method, forcing, files)
+    if measured is not None:
+        with located("catchment"):
+            observed_flow(forcing, measured, settings.warmup_months)
     if not parameters:
         if measured is None:
             raise InputError(

@@ -9,15 +9,17 @@ import xarray as xr
 from climres.calendar import as_monthly, months_within, require_unbroken
 from climres.errors import InputError, listing, located, warn
 from climres.io.tables import reusing_tables
+from climres.reservoir.economics import Economics
 from climres.reservoir.operate import monthly_demands, purposes_of
 from climres.reservoir.plan import lay_out
 from climres.reservoir.policy import Policy
 from climres.reservoir.scheme import Scheme
+from climres.reservoir.score import purpose_weights
 from climres.study.catchment import Catchment, read_catchment
 from climres.study.climate import Futures, check_extrapolation, read_futures
 from climres.study.files import Files
 from climres.study.runs import BASELINE, OBSERVED
-from climres.study.schema import ReservoirSection, Study
+from climres.study.schema import ReservoirSection, Study, given
 from climres.study.scheme import (
     check_future,
     future_scheme,
@@ -38,6 +40,7 @@ class Inputs:
     schemes: dict[tuple[str, str], Scheme] = field(default_factory=dict)
     """By scenario and climate model."""
     policies: dict[str, Policy] = field(default_factory=dict)
+    economics: Economics | None = None
     recorded: xr.Dataset | None = None
     """The operator's `release` and `storage`."""
 
@@ -74,7 +77,13 @@ def _read_reservoir(inputs: Inputs, section: ReservoirSection) -> None:
         time = inflow["time"]
     else:
         raise InputError("reservoir: nothing flows into it. Give it an inflow, or add [catchment].")
-    purposes_of(*recorded)
+    purposes = purposes_of(*recorded)
+    with located("indices.weights"):
+        purpose_weights(purposes, study.indices.weights)
+    if study.economics:
+        with located("economics"):
+            inputs.economics = Economics(**given(study.economics))
+            inputs.economics.require_purposes(purposes)
     with located("reservoir"):
         lay_out(recorded.reservoir, time)
     monthly_demands(recorded.demands, time)

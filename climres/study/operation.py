@@ -7,14 +7,12 @@ import numpy as np
 import xarray as xr
 
 from climres.calendar import describe_span, stretches
-from climres.errors import located, warn
+from climres.errors import warn
 from climres.progress import tracked
-from climres.reservoir.economics import Economics
 from climres.reservoir.operate import operate, recorded_operation
 from climres.reservoir.score import default_flood_threshold, reliability_curves, score
 from climres.study.inputs import Inputs
 from climres.study.runs import BASELINE, OBSERVED, RECORDED, Run, joined_along, stacked
-from climres.study.schema import Study, given
 
 
 def operate_runs(inputs: Inputs, inflows: Mapping[Run, xr.Dataset]) -> xr.Dataset:
@@ -39,23 +37,21 @@ def operate_runs(inputs: Inputs, inflows: Mapping[Run, xr.Dataset]) -> xr.Datase
     return stacked(operations)
 
 
-def score_runs(study: Study, operations: xr.Dataset) -> xr.Dataset:
+def score_runs(inputs: Inputs, operations: xr.Dataset) -> xr.Dataset:
     """The indices, with the reliability curves. Every run has the same flood threshold."""
+    study = inputs.study
     threshold = study.indices.flood_threshold_hm3
     if threshold is None:
         scenario = operations["scenario"].values
         reference = scenario == (BASELINE if BASELINE in scenario else OBSERVED)
         threshold = default_flood_threshold(operations["inflow_hm3"].values[reference, 0])
-    with located("economics"):
-        economics = Economics(**given(study.economics)) if study.economics else None
-    with located("indices and economics"):
-        indices = score(
-            operations,
-            water_year_start=study.water_year_start,
-            weights=study.indices.weights,
-            flood_threshold_hm3=threshold,
-            economics=economics,
-        )
+    indices = score(
+        operations,
+        water_year_start=study.water_year_start,
+        weights=study.indices.weights,
+        flood_threshold_hm3=threshold,
+        economics=inputs.economics,
+    )
     indices.attrs["flood_threshold_hm3"] = threshold
     return indices.assign(reliability_curve=reliability_curves(operations))
 

@@ -86,4 +86,4 @@ def _compute(outcome: Outcome) -> None:
     if inputs.policies:
         with located("reservoir"):
             outcome.operations = described(operate_runs(inputs, runs))
-        outcome.indices = described(score_runs(inputs.study, outcome.operations))
+        outcome.indices = described(score_runs(inputs, outcome.operations))

@@ -1,0 +1,63 @@
+"""Change tables, geometry, and writing results."""
+
+import pandas as pd
+import pytest
+
+from climres import InputError, read_changes, read_geometry
+from climres.io.changes import change_table
+from climres.io.csv_text import csv_text
+from climres.io.folder import text_writer, write_folder
+from tests.support import KEMER, ROOT, write
+
+DELTAS = ROOT / "scenarios" / "sres_deltas.csv"
+
+
+def as_a_spreadsheet_saves(source, target):
+    text = source.read_text().replace(",", ";").replace(".", ",")
+    head, _, body = text.partition("\n")
+    target.write_text(f"A title;;\n;;\n{head.upper()}\n{body};;\n", "utf-16", newline="\r\n")
+    return target
+
+
+def test_tables_from_a_european_spreadsheet(tmp_path):
+    assert read_changes(as_a_spreadsheet_saves(DELTAS, tmp_path / "a.csv")) == read_changes(DELTAS)
+    survey = KEMER / "geometry_1979_reconstructed.csv"
+    assert read_geometry(as_a_spreadsheet_saves(survey, tmp_path / "b.csv")) == read_geometry(
+        survey
+    )
+
+
+def test_a_written_change_table_reads_back(tmp_path):
+    changes = read_changes(DELTAS)
+    assert read_changes(write(tmp_path / "a.csv", csv_text(change_table(changes)))) == changes
+
+
+def test_a_change_needs_all_twelve_months(tmp_path):
+    lines = DELTAS.read_text().splitlines()
+    with pytest.raises(InputError, match="A2 2030: there is no row for March"):
+        read_changes(write(tmp_path / "a.csv", "\n".join(lines[:3] + lines[4:])))
+
+
+def test_geometry_in_american_units(tmp_path):
+    text = "Elevation (ft),Area (acres),Storage (acre-feet)\n100,0,0\n200,1000,10000\n"
+    geometry = read_geometry(write(tmp_path / "a.csv", text))
+    found = (geometry.elevation_m[1], geometry.area_km2[1], geometry.volume_hm3[1])
+    assert found == pytest.approx((60.96, 4.046856, 12.334818))
+
+
+def test_formulas_stay_text_and_numbers_stay_numbers():
+    table = pd.DataFrame(
+        {"=a": ["=1+1", "@x", "ok"], "b": [-1.5, None, 2], "c": [True, False, True]}
+    )
+    assert csv_text(table) == "'=a,b,c\n'=1+1,-1.5,true\n'@x,,false\nok,2,true\n"
+
+
+def test_an_interrupted_write_leaves_earlier_results_whole(tmp_path):
+    write_folder(tmp_path, {"a": text_writer(lambda: "old"), "b": text_writer(lambda: "old")}, [])
+
+    def interrupt(path):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        write_folder(tmp_path, {"a": text_writer(lambda: "new"), "b": interrupt}, [])
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"a": "old", "b": "old"}

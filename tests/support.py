@@ -1,0 +1,69 @@
+"""Invented series and small studies for the tests."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import climres
+from climres.io.examples import write_example
+
+ROOT = Path(__file__).parents[1]
+KEMER = ROOT / "data" / "kemer"
+
+
+def outside(*parts):
+    """Other people's data, which is not part of the project. The test skips without it."""
+    path = ROOT.parent.joinpath("shared", "outside", *parts)
+    if not path.exists():
+        pytest.skip("needs third-party data that does not ship with climres")
+    return path
+
+
+def monthly(values, start="2000-10"):
+    return pd.Series(values, pd.date_range(start, periods=len(values), freq="MS"), dtype=float)
+
+
+def weather(years=20, seed=0, mean_c=12.0, latitude=45.0):
+    """An invented climate with wet winters."""
+    rng = np.random.default_rng(seed)
+    season = np.cos(2 * np.pi * (np.arange(12 * years) - 3) / 12)
+    precip = rng.gamma(2.5, (75 + 35 * season) / 2.5)
+    temp = mean_c - 9 * season + rng.normal(0, 1.2, season.size)
+    return climres.make_forcing(
+        monthly(precip, "1980-10"), monthly(temp, "1980-10"), latitude=latitude
+    )
+
+
+def save(path, **columns):
+    table = pd.DataFrame(columns)
+    table.to_csv(path, index_label="month", date_format="%Y-%m")
+    return path
+
+
+def write(path, text):
+    path.write_text(text, encoding="utf-8")
+    return path
+
+
+def edit(path, old, new):
+    text = path.read_text("utf-8")
+    assert old in text
+    return write(path, text.replace(old, new, 1))
+
+
+def append(path, text):
+    return write(path, f"{path.read_text('utf-8')}\n{text}\n")
+
+
+def plain_kemer(folder, calibrated):
+    """The Kemer example without its ensembles."""
+    study = write_example("kemer", folder)
+    write(study, re.split(r"(?m)^# How sure", study.read_text("utf-8"))[0])
+    return study if calibrated else edit(study, "# parameters =", "parameters =")
+
+
+def has(messages, pattern):
+    return any(re.search(pattern, message) for message in messages)
