@@ -11,6 +11,8 @@ from climres.progress import advance
 
 _RUNS_PER_AXIS = 1500
 _GLOBAL_SHARE = 0.7
+_STILL_FALLING = 0.98
+"""A polish that takes the loss below this share of what it was is repeated."""
 
 
 class Optimum(NamedTuple):
@@ -60,8 +62,11 @@ def minimise(
             ALGORITHMS[algorithm](tracker, size, tracker.allowed, seed)
         tracker.allowed = runs
         with contextlib.suppress(_OutOfRunsError):
-            _polish(tracker, size)
-            converged = True
+            before = np.inf
+            while 0 < tracker.best < _STILL_FALLING * before or not converged:
+                before = tracker.best
+                _polish(tracker, size)
+                converged = True
     advance(task, 1.0)
     history = np.array([*tracker.history, (tracker.made, tracker.best)])
     return Optimum(tracker.point, history, converged)
@@ -78,4 +83,4 @@ def _polish(tracker: _Tracker, size: int) -> None:
         loss = tracker(point) / scale
         return loss * abs(loss)
 
-    minimize(smooth, tracker.point, method="L-BFGS-B", bounds=bounds, options={"ftol": 1e-5})
+    minimize(smooth, tracker.point, method="L-BFGS-B", bounds=bounds, options={"ftol": 1e-7, "maxcor": 30})

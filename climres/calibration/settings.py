@@ -21,7 +21,7 @@ class CalibrationSettings:
     snow: bool | Literal["auto"] = "auto"
     soil_moisture: bool = True
     seasonal: str = "harmonic"
-    objective: str | Mapping[str, float] = "kge"
+    objective: str | Mapping[str, float] = field(default_factory=lambda: {"kge": 1, "nse_sqrt": 1})
     algorithm: str = "sceua"
     max_runs: int | None = None
     warmup_months: int = 12
