@@ -83,4 +83,10 @@ def _polish(tracker: _Tracker, size: int) -> None:
         loss = tracker(point) / scale
         return loss * abs(loss)
 
-    minimize(smooth, tracker.point, method="L-BFGS-B", bounds=bounds, options={"ftol": 1e-7, "maxcor": 30})
+    minimize(
+        smooth,
+        tracker.point,
+        method="L-BFGS-B",
+        bounds=bounds,
+        options={"ftol": 1e-7, "maxcor": 30},
+    )

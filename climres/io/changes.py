@@ -16,7 +16,7 @@ from climres.io.source import TableSource
 from climres.io.table import Table
 from climres.io.tables import read_table
 from climres.io.tabular import whole_numbers
-from climres.io.words import month_named, plain
+from climres.io.words import SUMMARY, is_word, month_named, plain
 
 _NEEDED = ("scenario", "horizon", "month", "temp_change_c", "precip_change_pct")
 
@@ -26,6 +26,9 @@ def read_change_table(source: TableSource) -> list[Change]:
     with located(source.file):
         table = read_table(source)
         columns = _columns(table)
+        last = table.rows[-1]
+        if is_word(SUMMARY, last[0]) and len(table.rows) % 12 == 1 < len(table.rows):
+            table = table.only(range(len(table.rows) - 1))  # a row of totals
         scenarios = table.cells(columns["scenario"])
         if "" in scenarios:
             raise InputError(f"{table.place(scenarios.index(''))}: the scenario has no name.")

@@ -88,8 +88,11 @@ def _decode(raw: bytes) -> str:
                 "save it as UTF-8. Numbers are not affected."
             )
             return raw.decode(guess.encoding, "replace")
+    # Turkish has ğ, ı and ş where Icelandic has ð, ý and þ, and lacks its other letters.
+    turkish = re.search(rb"[\xdd\xde\xf0\xfd\xfe]", raw) and not re.search(
+        rb"[\xe1\xe6\xed\xf3]", raw
+    )
+    page = "cp1254" if turkish else "cp1252"
     return re.sub(
-        "[\udc80-\udcff]",
-        lambda m: bytes([ord(m[0]) - 0xDC00]).decode("cp1252", "replace"),
-        escaped,
+        "[\udc80-\udcff]", lambda m: bytes([ord(m[0]) - 0xDC00]).decode(page, "replace"), escaped
     )

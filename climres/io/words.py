@@ -6,17 +6,17 @@ from functools import lru_cache
 
 _MONTHS = (
     "january januar janner janvier enero gennaio janeiro januari ocak",
-    "february februar fevrier febrero febbraio fevereiro februari subat þubat",
+    "february februar fevrier febrero febbraio fevereiro februari subat",
     "march marz maerz mrz mars marzo marco maart mrt mart",
     "april avril abril aprile nisan",
-    "may mai mayo maggio maio mei mayis mayys",
+    "may mai mayo maggio maio mei mayis",
     "june juni juin junio giugno junho haziran",
     "july juli juillet julio luglio julho temmuz",
-    "august aout agosto augustus agustos aðustos",
+    "august aout agosto augustus agustos",
     "september septembre septiembre setiembre settembre setembro eylul",
     "october oktober octobre octubre ottobre outubro ekim",
-    "november novembre noviembre novembro kasim kasym",
-    "december dezember decembre diciembre dicembre dezembro aralik aralyk",
+    "november novembre noviembre novembro kasim",
+    "december dezember decembre diciembre dicembre dezembro aralik",
 )
 
 YEAR = r"years?|yr|yyyy|jahr|annee|an|ano|anno|jaar|yil|wy|(water|hydro\w*|calendar) ?year"

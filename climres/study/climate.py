@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from climres.calendar import complete_years, monthly_means, water_years
-from climres.climate.change import Change, apply_change
+from climres.climate.change import RANGES, Change, apply_change
 from climres.climate.deltas import MOST_PRECIP_CHANGE_PCT, Window
 from climres.errors import InputError, listing, located, require_known, warn
 from climres.io.changes import read_change_table
@@ -101,6 +101,12 @@ def _from_tables(section: ClimateSection, files: Files) -> list[Change]:
                 f"the change table has no horizon {listing(lacking, 'or')}. It has {listing(held)}."
             )
     changes = [c for c in changes if not section.horizons or c.horizon in section.horizons]
+    if section.variability and not any(
+        c.monthly(q).any() for c in changes for q in RANGES if "variab" in q
+    ):
+        raise InputError(
+            "climate: variability is true, but the table has no change in variability."
+        )
     wild = [c for c in changes if c.monthly("precip_change_pct").max() >= MOST_PRECIP_CHANGE_PCT]
     if wild:
         warn(

@@ -61,3 +61,13 @@ def test_an_interrupted_write_leaves_earlier_results_whole(tmp_path):
     with pytest.raises(KeyboardInterrupt):
         write_folder(tmp_path, {"a": text_writer(lambda: "new"), "b": interrupt}, [])
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"a": "old", "b": "old"}
+
+
+def test_years_with_thousands_marks_and_a_row_of_totals(tmp_path):
+    text = DELTAS.read_text().replace(",2030,", ',"2,030",') + "Total,148320,468,1,2,3,4\n"
+    assert read_changes(write(tmp_path / "a.csv", text)) == read_changes(DELTAS)
+
+
+def test_turkish_names_from_a_legacy_code_page(tmp_path):
+    (tmp_path / "a.csv").write_text(DELTAS.read_text().replace("A2", "Sıcak"), "cp1254")
+    assert read_changes(tmp_path / "a.csv")[0].scenario == "Sıcak"
