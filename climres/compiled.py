@@ -34,8 +34,12 @@ def kernel(function: F) -> F:
 
 
 def kernel_part(function: F) -> F:
-    """Let kernels call a function. Called from Python, it stays plain Python."""
-    return cast(F, register_jitable(error_model="numpy", forceinline=True)(function))
+    """Let kernels call a function that neither makes nor returns an array.
+
+    It is compiled without reference counting, which would double the time of a step. Called from
+    Python, it stays plain Python.
+    """
+    return cast(F, register_jitable(error_model="numpy", forceinline=True, _nrt=False)(function))
 
 
 def floats(values: ArrayLike) -> Floats:

@@ -32,9 +32,8 @@ class Engine(NamedTuple):
 
 
 @kernel_part
-def _row(rows: Floats, member: int) -> Floats:
-    row: Floats = rows[member if len(rows) > 1 else 0]
-    return row
+def _row(rows: Floats, member: int) -> int:
+    return member if len(rows) > 1 else 0
 
 
 @cache
@@ -60,8 +59,8 @@ def engine(model: Model) -> Engine:
         Each input has a row for every member, or one row that they all share.
         """
         for i in range(first, stop):
-            p, temp_i, pet_i = _row(precip, i), _row(temp, i), _row(pet, i)
-            x_i, snow_i, state = _row(x, i), _row(snow_x, i), _row(start, i)
+            p, temp_i, pet_i = precip[_row(precip, i)], temp[_row(temp, i)], pet[_row(pet, i)]
+            x_i, snow_i, state = x[_row(x, i)], snow_x[_row(snow_x, i)], start[_row(start, i)]
             soil, ground, pack = state[0], state[1], state[2]
             for t in range(month.size):
                 water = p[t]

@@ -19,6 +19,18 @@ _SHARES_TOLERANCE = 0.005
 
 
 @dataclass(frozen=True)
+class Hedging:
+    """A month that starts with less than `trigger_hm3` stored gets `ration` of the demand."""
+
+    trigger_hm3: Seasonal
+    ration: float
+
+    def __post_init__(self) -> None:
+        twelve("trigger_hm3", self.trigger_hm3, 0)
+        require_range("ration", self.ration, 0, 1)
+
+
+@dataclass(frozen=True)
 class Demand:
     """A yearly volume, spread over the months by `shares` (default: equally).
 
@@ -30,6 +42,7 @@ class Demand:
     annual_hm3: Dated[float]
     shares: Sequence[float] | None = None
     pass_through: bool = False
+    hedging: Hedging | None = None
 
     def __post_init__(self) -> None:
         if self.name == FLOOD:

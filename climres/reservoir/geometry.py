@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -55,6 +56,17 @@ class Geometry:
         piece = np.maximum(np.searchsorted(start, storage_hm3, side="right") - 1, 0)
         return np.asarray(intercept[piece] + slope[piece] * storage_hm3)
 
+    def smoothed(self) -> "Geometry":
+        """A fine table of the `Equation` that fits this one, kept from falling or going below 0."""
+        volume = max(self.volume_hm3) * np.linspace(0, 1, 201) ** 2
+
+        def table(values: Sequence[float], least: float) -> list[float]:
+            fitted = np.maximum(Equation.fit(self.volume_hm3, values)(volume), least)
+            return list(np.maximum.accumulate(fitted))
+
+        level = None if self.elevation_m is None else table(self.elevation_m, -np.inf)
+        return Geometry(list(volume), table(self.area_km2, 0), level)
+
     def _sorted(self, column: Sequence[float]) -> tuple[Floats, Floats]:
         """Volumes and values by rising volume; of rows with one volume, the highest."""
         volume, values = np.array(self.volume_hm3, float), np.array(column, float)
@@ -66,3 +78,36 @@ class Geometry:
 def _lines(volume: Floats, values: Floats) -> Floats:
     slope = np.diff(values) / np.diff(volume)
     return np.column_stack([volume[:-1], values[:-1] - slope * volume[:-1], slope])
+
+
+class Equation(NamedTuple):
+    """a + b V + c V^d, with V in km³ (Al-Fatlawi 2003)."""
+
+    a: float
+    b: float
+    c: float
+    d: float
+
+    def __call__(self, volume_hm3: Floats) -> Floats:
+        volume = volume_hm3 / 1000
+        return np.asarray(self.a + self.b * volume + self.c * volume**self.d)
+
+    @classmethod
+    def fit(cls, volume_hm3: Sequence[float], values: Sequence[float]) -> "Equation":
+        """Least squares: a, b and c are linear for each d."""
+        from scipy.optimize import minimize_scalar
+
+        if len(set(volume_hm3)) < 5:
+            raise InputError("fitting an equation needs a geometry of five rows or more.")
+        volume = np.array(volume_hm3) / 1000
+
+        def solved(d: float) -> tuple[float, Floats]:
+            terms = np.column_stack([np.ones(volume.size), volume, volume**d])
+            coefficients = np.linalg.lstsq(terms, values)[0]
+            return float(np.sum((terms @ coefficients - values) ** 2)), coefficients
+
+        near = min(np.arange(0.035, 3, 0.03), key=lambda d: solved(d)[0])
+        bounds = (near - 0.03, near + 0.03)
+        d = minimize_scalar(lambda d: solved(d)[0], bounds=bounds, options={"xatol": 1e-9}).x
+        a, b, c = solved(d)[1].tolist()
+        return cls(a, b, c, float(d))

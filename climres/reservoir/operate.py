@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 import xarray as xr
-from numpy.typing import ArrayLike
 
 from climres.calendar import (
     Monthly,
@@ -16,10 +15,10 @@ from climres.calendar import (
 from climres.compiled import Floats
 from climres.errors import InputError, warn
 from climres.glossary import described
-from climres.reservoir.dated import by_month
 from climres.reservoir.description import FLOOD, Demand, Reservoir
 from climres.reservoir.energy import generation_gwh
-from climres.reservoir.plan import ROUTED, Plan, flood_curve, lay_out, route
+from climres.reservoir.plan import Plan, flood_curve, lay_out, orders_of
+from climres.reservoir.routing import ROUTED, route, shortfalls_of
 from climres.reservoir.yields import firm_yield
 
 
@@ -33,9 +32,10 @@ def operate(inflow_hm3: Monthly, reservoir: Reservoir, demands: Sequence[Demand]
     require_unbroken(inflow, "inflow")
     time = inflow["time"].values
     plan = lay_out(reservoir, time)
-    wanted = monthly_demands(demands, time)
+    orders = orders_of(demands, time)
     rows = inflow.values.reshape(-1, time.size)
-    series = dict(zip(ROUTED, route(plan, rows, release_target(demands, wanted)), strict=True))
+    routed, shortfall = route(plan, orders, rows)
+    series = dict(zip(ROUTED, routed, strict=True))
     overflow = series.pop("overflow_hm3")
     # Water above the capacity spills under any rule; the rest is let go for the flood reserve.
     series["drawdown_hm3"] = np.minimum(overflow, plan.capacity - plan.ceiling)
@@ -46,7 +46,7 @@ def operate(inflow_hm3: Monthly, reservoir: Reservoir, demands: Sequence[Demand]
             f"A negative inflow takes more than the lake holds in "
             f"{describe_months(time, overdrawn)}. The excess shows as negative evaporation."
         )
-    operation = _operation(inflow, series, reservoir, plan, demands)
+    operation = _operation(inflow, series, shortfall, reservoir, plan, demands)
     month = month_numbers(time) % 12
     yields = [firm_yield(plan, rows, d.monthly_shares()[month]) for d in demands]
     yields += [np.full(len(rows), np.nan)] * (operation.sizes["purpose"] - len(demands))
@@ -74,37 +74,10 @@ def recorded_operation(
         "evaporation_hm3": np.full((1, release.size), np.nan),
     }
     plan = lay_out(reservoir, inflow["time"].values)
-    operation = _operation(inflow, series, reservoir, plan, demands)
+    shortfall = shortfalls_of(orders_of(demands, inflow["time"].values), release.values)
+    operation = _operation(inflow, series, shortfall[None], reservoir, plan, demands)
     unknown = np.full(operation.sizes["purpose"], np.nan)
     return described(operation.assign(firm_yield_hm3=("purpose", unknown)))
-
-
-def monthly_demands(demands: Sequence[Demand], time: ArrayLike) -> Floats:
-    """`wanted[demand, time]` in hm³."""
-    months = month_numbers(time)
-    rows = [
-        by_month(f"annual_hm3 of '{d.name}'", d.annual_hm3, months)
-        * d.monthly_shares()[months % 12]
-        for d in demands
-    ]
-    return np.reshape(rows, (len(demands), months.size))
-
-
-def release_target(demands: Sequence[Demand], wanted: Floats) -> Floats:
-    """The sum of the consumptive demands, or the largest pass-through demand if that is more."""
-    passing = np.array([demand.pass_through for demand in demands], dtype=bool)
-    consumed = wanted[~passing].sum(axis=0)
-    return np.asarray(np.maximum(consumed, wanted[passing].max(axis=0, initial=0)))
-
-
-def supply_shortfalls(demands: Sequence[Demand], wanted: Floats, release: Floats) -> list[Floats]:
-    """What each demand lacks when `release` is shared out by priority."""
-    left, shortfalls = release, []
-    for demand, volume in zip(demands, wanted, strict=True):
-        shortfalls.append(np.maximum(volume - (release if demand.pass_through else left), 0))
-        if not demand.pass_through:
-            left = np.maximum(left - volume, 0)
-    return shortfalls
 
 
 def purposes_of(reservoir: Reservoir, demands: Sequence[Demand]) -> list[str]:
@@ -122,6 +95,7 @@ def purposes_of(reservoir: Reservoir, demands: Sequence[Demand]) -> list[str]:
 def _operation(
     inflow: xr.DataArray,
     series: dict[str, Floats],
+    shortfall: Floats,
     reservoir: Reservoir,
     plan: Plan,
     demands: Sequence[Demand],
@@ -129,12 +103,12 @@ def _operation(
     """Label `series[member, time]`, and add what each purpose asks for and lacks."""
     time = inflow["time"].values
     purposes = purposes_of(reservoir, demands)
-    wanted = monthly_demands(demands, time)
-    shortfalls = supply_shortfalls(demands, wanted, series["release_hm3"])
+    wanted = orders_of(demands, time).wanted
     curve = flood_curve(reservoir, month_numbers(time))
     if FLOOD in purposes:
         wanted = np.vstack([wanted, np.full(time.size, reservoir.flood_volume_hm3)])
-        shortfalls.append(np.maximum(series["storage_hm3"] - curve, 0))
+        above = np.maximum(series["storage_hm3"] - curve, 0)
+        shortfall = np.concatenate([shortfall, above[:, None]], axis=1)
     if reservoir.hydropower:
         start, end = series["start_storage_hm3"], series["storage_hm3"]
         mean_storage = (np.where(np.isnan(start), end, start) + end) / 2
@@ -142,7 +116,7 @@ def _operation(
         series["energy_gwh"] = generation_gwh(
             reservoir.hydropower, reservoir, time, turbined, mean_storage
         )
-    shortfall = np.stack(shortfalls, axis=1).reshape(*inflow.shape[:-1], -1, time.size)
+    shortfall = shortfall.reshape(*inflow.shape[:-1], -1, time.size)
     return xr.Dataset(
         {
             "inflow_hm3": (inflow.dims, inflow.values),

@@ -1,18 +1,19 @@
-"""A reservoir laid out month by month, and inflows routed through it."""
+"""A reservoir and its demands laid out step by step, as the kernels take them."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from climres.calendar import month_numbers, twelve
-from climres.compiled import Floats, Ints, floats, kernel, over_members
+from climres.compiled import Bools, Floats, Ints, floats
 from climres.errors import InputError, warn
-from climres.reservoir import balance
 from climres.reservoir.dated import by_month, positions
-from climres.reservoir.description import Reservoir
+from climres.reservoir.description import Demand, Reservoir
 
-ROUTED = ("start_storage_hm3", "storage_hm3", "release_hm3", "overflow_hm3", "evaporation_hm3")
+MOST_EXTRAPOLATION = 2
+"""A capacity may be this many times the largest surveyed volume."""
 
 
 class Plan(NamedTuple):
@@ -29,6 +30,36 @@ class Plan(NamedTuple):
     """The lines of every survey, one after another."""
     survey: Ints
     """For each month, the first and the stop row of its survey in `area_lines`."""
+
+    def take(self, steps: Ints) -> "Plan":
+        """The plan of the chosen steps, in that order."""
+        return Plan(
+            self.initial,
+            *(self.capacity[steps], self.minimum[steps], self.ceiling[steps], self.depth_m[steps]),
+            *(self.area_lines, self.survey[steps]),
+        )
+
+
+class Orders(NamedTuple):
+    """The demands in order of priority, as `[demand, time]`."""
+
+    wanted: Floats
+    passing: Bools
+    """For each demand, whether any release meets it."""
+    trigger: Floats
+    """A step that starts below this storage is rationed."""
+    ration: Floats
+    """For each demand, the share that is then asked for."""
+
+    @classmethod
+    def single(cls, wanted: Floats) -> "Orders":
+        """One consumptive demand, never rationed."""
+        return cls(floats(wanted[None]), np.zeros(1, bool), np.zeros((1, wanted.size)), np.ones(1))
+
+    def take(self, steps: Ints) -> "Orders":
+        return self._replace(
+            wanted=floats(self.wanted[:, steps]), trigger=floats(self.trigger[:, steps])
+        )
 
 
 def lay_out(reservoir: Reservoir, time: ArrayLike) -> Plan:
@@ -54,6 +85,20 @@ def lay_out(reservoir: Reservoir, time: ArrayLike) -> Plan:
     )
 
 
+def orders_of(demands: Sequence[Demand], time: ArrayLike) -> Orders:
+    """What `demands` ask for in the months of `time`."""
+    months = month_numbers(time)
+    wanted, trigger = np.zeros((2, len(demands), months.size))
+    ration = np.ones(len(demands))
+    for row, demand in enumerate(demands):
+        yearly = by_month(f"annual_hm3 of '{demand.name}'", demand.annual_hm3, months)
+        wanted[row] = yearly * demand.monthly_shares()[months % 12]
+        if demand.hedging:
+            trigger[row] = twelve("trigger_hm3", demand.hedging.trigger_hm3)[months % 12]
+            ration[row] = demand.hedging.ration
+    return Orders(wanted, np.array([d.pass_through for d in demands], bool), trigger, ration)
+
+
 def flood_curve(reservoir: Reservoir, months: Ints) -> Floats:
     """The storage that leaves the flood reserve empty, in each numbered month."""
     reserve = twelve("flood_reserve_hm3", reservoir.flood_reserve_hm3)[months % 12]
@@ -66,7 +111,7 @@ def _surveys(reservoir: Reservoir, months: Ints, capacity: Floats) -> tuple[Floa
     surveys, position = positions("geometry", reservoir.geometry, months)
     top = np.array([max(survey.volume_hm3) for survey in surveys])[position]
     worst = np.argmax(capacity / top)
-    if capacity[worst] > 2 * top[worst]:
+    if capacity[worst] > MOST_EXTRAPOLATION * top[worst]:
         raise InputError(
             f"the geometry ends at {top[worst]:g} hm³, far below the capacity of "
             f"{capacity[worst]:g} hm³. Check the unit of its volumes, or extend the table."
@@ -79,38 +124,3 @@ def _surveys(reservoir: Reservoir, months: Ints, capacity: Floats) -> tuple[Floa
     lines = [survey.area_lines() for survey in surveys]
     edges = np.cumsum([0, *map(len, lines)], dtype=np.int64)
     return np.concatenate(lines), np.column_stack([edges[position], edges[position + 1]])
-
-
-def route(plan: Plan, inflow: Floats, target: Floats) -> Floats:
-    """`out[quantity, member, time]` for the ROUTED quantities, from `inflow[member, time]`.
-
-    A gap in the inflow is a gap in every result, and the run after it starts afresh.
-    """
-    inflow, target = floats(inflow), floats(target)
-    out = np.empty((len(ROUTED), *inflow.shape))
-    over_members(lambda a, b: _route(plan, inflow, target, out, a, b), *inflow.shape)
-    return out
-
-
-@kernel
-def _route(plan: Plan, inflow: Floats, target: Floats, out: Floats, first: int, stop: int) -> None:
-    for i in range(first, stop):
-        storage = plan.initial
-        for t in range(target.size):
-            if np.isnan(inflow[i, t]):
-                out[:, i, t] = np.nan
-                storage = min(plan.initial, plan.capacity[min(t + 1, target.size - 1)])
-                continue
-            out[0, i, t] = storage
-            lines = plan.area_lines[plan.survey[t, 0] : plan.survey[t, 1]]
-            storage, release, overflow, loss = balance.step(
-                storage,
-                inflow[i, t],
-                target[t],
-                plan.minimum[t],
-                plan.ceiling[t],
-                plan.depth_m[t],
-                lines,
-            )
-            out[1, i, t], out[2, i, t] = storage, release
-            out[3, i, t], out[4, i, t] = overflow, loss
