@@ -1,0 +1,1 @@
+"""Frequency analysis, reliability methods and spillway risk."""

@@ -1,0 +1,58 @@
+"""A fitted distribution, which may also hold a share of zeros."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from climres.compiled import Floats
+from climres.risk.families import FAMILIES, Family, Values, estimate
+
+
+@dataclass(frozen=True)
+class Distribution:
+    """It answers as a scipy distribution does. `values` describe what is above zero."""
+
+    name: str
+    values: Values
+    zero_share: float = 0.0
+
+    @classmethod
+    def fit(cls, name: str, method: str, sample: Floats) -> "Distribution":
+        """Zeros are set apart, and keep their share of the probability."""
+        values = estimate(FAMILIES[name], method, sample[sample != 0])
+        return cls(name, tuple(map(float, values)), float(np.mean(sample == 0)))
+
+    @property
+    def family(self) -> Family:
+        return FAMILIES[self.name]
+
+    def parameters(self) -> dict[str, float]:
+        """As scipy names them: GEV's shape is negative for a heavy tail."""
+        names = ("shape", "location", "scale")
+        return dict(zip(names, (np.nan, *self.values)[-3:], strict=True))
+
+    def cdf(self, x: ArrayLike) -> Floats:
+        rest = self.family.law.cdf(self._inner(x), *self.values)
+        return np.asarray(self.zero_share * (np.asarray(x) >= 0) + (1 - self.zero_share) * rest)
+
+    def sf(self, x: ArrayLike) -> Floats:
+        rest = self.family.law.sf(self._inner(x), *self.values)
+        return np.asarray(self.zero_share * (np.asarray(x) < 0) + (1 - self.zero_share) * rest)
+
+    def isf(self, chance: ArrayLike) -> Floats:
+        """The value that is exceeded with `chance`."""
+        inner = np.asarray(chance) / (1 - self.zero_share)
+        value = self._outer(self.family.law.isf(np.minimum(inner, 1), *self.values))
+        return np.where(inner < 1, np.maximum(value, 0), 0) if self.zero_share else value
+
+    def ppf(self, chance: ArrayLike) -> Floats:
+        if self.zero_share:
+            return self.isf(1 - np.asarray(chance))
+        return self._outer(self.family.law.ppf(chance, *self.values))
+
+    def _inner(self, x: ArrayLike) -> ArrayLike:
+        return np.log10(np.maximum(x, 1e-300)) if self.family.logarithmic else x
+
+    def _outer(self, value: Floats) -> Floats:
+        return np.asarray(10 ** np.minimum(value, 300) if self.family.logarithmic else value)

@@ -1,0 +1,69 @@
+"""What a generator is fitted to, and what it is asked for."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from climres.compiled import Floats
+from climres.errors import InputError, counted, warn
+from climres.synthetic.statistics import Statistics, statistics
+
+WARMUP_YEARS = 10
+"""Generated first and thrown away."""
+
+
+class NotApplicableError(InputError):
+    """A generator that cannot be fitted to this source."""
+
+
+@dataclass(frozen=True)
+class Source:
+    """A record by water year, or its published statistics alone."""
+
+    statistics: Statistics
+    flows: Floats | None = None
+    driver: Floats | None = None
+    """An outside series in the shape of `flows`, such as precipitation."""
+    annual: str = "auto"
+    """The distribution of the annual Markov model."""
+    fitted: dict[str, object] = field(default_factory=dict, compare=False)
+    """Fits that are slow to repeat."""
+
+    @classmethod
+    def from_record(
+        cls, flows: Floats, driver: Floats | None = None, annual: str = "auto"
+    ) -> "Source":
+        if negative := int((flows < 0).sum()):
+            warn(f"generators give no negative flow, so {counted(negative, 'month')} counts as 0.")
+        flows = np.maximum(flows, 0)
+        found = statistics(flows)
+        if not found.sd.any():
+            raise InputError("the flow is the same in every year, so there is nothing to generate.")
+        return cls(found, flows, driver, annual)
+
+    @property
+    def record(self) -> Floats:
+        if self.flows is None:
+            raise NotApplicableError("it needs a record, not statistics alone.")
+        return self.flows
+
+
+@dataclass
+class Request:
+    traces: int
+    years: int
+    rng: np.random.Generator
+    notes: list[str] = field(default_factory=list)
+    """What the generator had to do, such as clipping."""
+
+    def noise(self, steps_a_year: int = 12) -> Floats:
+        """Standard normal numbers by `[trace, step]`, the warm-up included."""
+        return self.rng.standard_normal((self.traces, (WARMUP_YEARS + self.years) * steps_a_year))
+
+    def kept(self, series: Floats) -> Floats:
+        """`series[trace, step]` as `[trace, year, step of the year]`, without the warm-up."""
+        return series.reshape(self.traces, WARMUP_YEARS + self.years, -1)[:, WARMUP_YEARS:]
+
+    def note_share(self, share: float, what: str) -> None:
+        if share:
+            self.notes.append(f"{100 * share:.2g}% of {what}")
