@@ -19,6 +19,7 @@ if TYPE_CHECKING:
         read_parameters,
         read_series,
     )
+    from climres.api.storage import find_storage, find_yield, generate_flows, gould_matrix
     from climres.calibration.result import Calibration
     from climres.catchment.forcing import make_forcing
     from climres.catchment.parameters import Parameters
@@ -47,6 +48,10 @@ __all__ = [
     "assess",
     "calibrate",
     "derive_changes",
+    "find_storage",
+    "find_yield",
+    "generate_flows",
+    "gould_matrix",
     "make_forcing",
     "operate",
     "read_changes",
@@ -68,6 +73,7 @@ _MODULES = (
     "reservoir.geometry",
     "reservoir.operate",
     "reservoir.score",
+    "api.storage",
     "api.results",
     "api.steps",
 )

@@ -136,3 +136,11 @@ def described(dataset: xr.Dataset) -> xr.Dataset:
             if term.meaning:
                 variable.attrs["comment"] = term.meaning
     return dataset
+
+
+def units_of(name: str) -> str:
+    """The CF unit that a name carries."""
+    if name in TERMS:
+        return TERMS[name].units
+    endings = {"hm3": "hm3", "m3s": "m3 s-1", "mm": "mm", "m": "m", "c": "K", "pct": "percent"}
+    return (endings | {"gwh": "GW h"}).get(name.rpartition("_")[2], "1")

@@ -19,7 +19,8 @@ from climres.io.parameter_file import parameter_text
 from climres.report import page, style
 from climres.report.blocks import Section
 from climres.study import record
-from climres.study.run import Outcome, open_study, run_study
+from climres.study.outcome import Outcome
+from climres.study.run import open_study, run_study
 from climres.study.runs import unstacked
 from climres.study.tables import tables
 
@@ -102,6 +103,11 @@ class Results:
             "results.nc": partial(write_netcdf, self.dataset),
             **{f"{n}.csv": text_writer(partial(csv_text, t)) for n, t in self.tables.items()},
         }
+        for name, content in (item for part in outcome.parts for item in part.files.items()):
+            if isinstance(content, xr.Dataset):
+                writers[name] = partial(write_netcdf, content)
+            else:
+                writers[name] = text_writer(partial(csv_text, content))
         given = [path for path in [outcome.study.model.parameters] if path]
         if outcome.parameters and not is_among(folder / "parameters.toml", given):
             text = partial(parameter_text, list(outcome.parameters.values()))

@@ -59,17 +59,14 @@ def read(
 ) -> None:
     """Print a file's series as month,value in mm, °C or hm³."""
     settings = series_settings(locals())
-    import pandas as pd
-
     from climres.io import series
-    from climres.io.csv_text import csv_text
+    from climres.io.csv_text import csv_text, monthly_table
     from climres.io.settings import validated
     from climres.io.source import SeriesSource
 
     with watched():
         values = series.read(validated(SeriesSource, settings), kind.value).series
-    months = [f"{month:%Y-%m}" for month in values.index]
-    sys.stdout.write(csv_text(pd.DataFrame({"month": months, "value": values.to_numpy()})))
+    sys.stdout.write(csv_text(monthly_table(values.index, values, ["value"])))
 
 
 def deltas(

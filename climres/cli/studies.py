@@ -55,10 +55,10 @@ def check(study: StudyFile) -> None:
     from climres.study.run import open_study
 
     with watched():
-        outcome = open_study(study)
-    print(printable("\n".join(describe(outcome.inputs))))
-    show_warnings(outcome.warnings)
-    print(f"The study is valid, with {counted(len(outcome.warnings), 'warning')}.")
+        opened = open_study(study)
+    print(printable("\n".join(describe(opened.inputs))))
+    show_warnings(opened.warnings)
+    print(f"The study is valid, with {counted(len(opened.warnings), 'warning')}.")
 
 
 def _run(study: Path, out: Path | None, until: "Step | None") -> None:
@@ -69,9 +69,9 @@ def _run(study: Path, out: Path | None, until: "Step | None") -> None:
 
     folder = study.parent / "results" if out is None else out
     with watched():
-        outcome = open_study(study, until)
-        require_writable(folder, expected_files(outcome.inputs), outcome.inputs.files.paths)
-        results = Results(run_study(outcome))
+        opened = open_study(study, until)
+        require_writable(folder, expected_files(opened.inputs), opened.inputs.files.paths)
+        results = Results(run_study(opened))
         report = results.write(folder)
     show_warnings(results.warnings)
     print(printable("\n".join([*results.findings, f"Report: {report}"])))

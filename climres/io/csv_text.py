@@ -1,8 +1,13 @@
 """Tables as CSV text in which users' text stays text."""
 
 import re
+from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
+
+from climres.calendar import month_label, month_numbers
 
 _FORMULA = re.compile(r"\s*[=+\-@\uff1d\uff0b\uff0d\uff20]|[\t\r]")
 
@@ -26,3 +31,10 @@ def unescaped(text: str) -> str:
 def _escaped(cell: object) -> object:
     """A leading apostrophe keeps a spreadsheet from running a name as a formula."""
     return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
+
+
+def monthly_table(time: ArrayLike, values: ArrayLike, names: Sequence[str]) -> pd.DataFrame:
+    """`month`, then a named column of `values[time, column]`."""
+    table = pd.DataFrame(np.asarray(values), columns=list(names))
+    table.insert(0, "month", [month_label(month) for month in month_numbers(time)])
+    return table

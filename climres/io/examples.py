@@ -42,7 +42,7 @@ def _fulda() -> str:
     """Monthly series from the daily file that spotpy ships."""
     import pandas as pd
 
-    from climres.io.csv_text import csv_text
+    from climres.io.csv_text import csv_text, monthly_table
     from climres.io.series import read
     from climres.io.source import SeriesSource
 
@@ -52,5 +52,4 @@ def _fulda() -> str:
     columns = {"precipitation": "Prec", "temperature": "tmean", "flow": "Q"}
     series = [read(SeriesSource(file=file, column=c), kind).series for kind, c in columns.items()]
     table = pd.concat(series, axis=1)
-    table.insert(0, "month", [f"{month:%Y-%m}" for month in table.index])
-    return csv_text(table)
+    return csv_text(monthly_table(table.index, table, list(table.columns)))

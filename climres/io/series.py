@@ -84,7 +84,7 @@ def read(
             filled = describe_months(series.index, gaps)
             warn(f"'{record.label}': {filled} filled with the mean of that calendar month.")
         elif gaps.any():
-            warn(f"'{record.label}' has a gap in {describe_months(series.index, gaps)}.")
+            warn(f"'{record.label}' has a gap of {describe_months(series.index, gaps)}.")
         return Reading(series, gaps & series.notna(), record.label, unit.text, months.step)
 
 

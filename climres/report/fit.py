@@ -14,7 +14,7 @@ from climres.report import fit_figures
 from climres.report.blocks import Block, Chart, Grid, Section
 from climres.report.words import fixed, number, percent, signed_percent, span
 from climres.study.catchment import Catchment
-from climres.study.run import Outcome
+from climres.study.outcome import Outcome
 from climres.study.runs import BASELINE, Run, runs_of
 from climres.study.tables import skill_table
 

@@ -32,7 +32,7 @@ def hydrograph(figure: Figure, fit: Calibration) -> None:
             entries["90% band"] = band
         for run in stretches(trial.scored) if period == "validation" else ():
             edges = years[run.start] - 1 / 24, years[run.stop - 1] + 1 / 24
-            entries["validation months"] = axes.axvspan(*edges, color="#f6ecd2", lw=0, zorder=0)
+            entries["validation months"] = axes.axvspan(*edges, color=style.SHADE, lw=0, zorder=0)
         axes.set(title=titles[period], ylabel="Flow (mm a month)")
         style.year_axis(axes)
     axes_list[0].set_ylim(bottom=0)

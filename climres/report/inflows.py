@@ -14,14 +14,14 @@ from climres.report.blocks import Chart, Grid, Section
 from climres.report.spread import Columns, Scenarios
 from climres.report.words import fixed, number, signed_percent, span
 from climres.reservoir.indices import ratio
-from climres.study.run import Outcome
-from climres.study.runs import BASELINE, OBSERVED
+from climres.study.outcome import Outcome
+from climres.study.runs import BASELINE, OBSERVED, runs_of
 
 
 def section(outcome: Outcome) -> Section | None:
     if (inflows := outcome.inflows) is None:
         return None
-    scenarios, start = Scenarios(inflows), outcome.study.water_year_start
+    scenarios, start = Scenarios(runs_of(inflows)), outcome.study.water_year_start
     normals = monthly_means(inflows["inflow_hm3"], inflows["time"])
     yearly = normals.sum(axis=1)
     part = Section("Climate and inflow" if scenarios.futures else "Inflow")
@@ -148,14 +148,9 @@ def _table(scenarios: Scenarios, inflows: xr.Dataset, yearly: Floats, change: Fl
 
 
 def _seasonal(figure: Figure, scenarios: Scenarios, normals: Floats, start: int) -> None:
-    axes, colours, entries = figure.subplots(), style.colours(scenarios.names), {}
+    axes = figure.subplots()
     order = style.month_axis(axes, start, letters=3)
-    for name in scenarios.names:
-        means, dashes = scenarios.central(normals, name)[order], scenarios.dashes(name)
-        (entries[name],) = axes.plot(means, marker=".", color=colours[name], ls=dashes)
-        if scenarios.of(name).sum() > 1:
-            low, high = scenarios.limits(normals[:, order], name)
-            axes.fill_between(range(12), low, high, color=colours[name], alpha=0.12, lw=0)
+    entries = scenarios.plot(axes, np.arange(12.0), normals[:, order], band=True, marker=".")
     axes.set(ylabel="Inflow (hm³ a month)", ylim=(min(np.nanmin(normals), 0), None))
     style.legend(figure, entries)
 
@@ -166,16 +161,12 @@ def _changes(figure: Figure, scenarios: Scenarios, inflows: xr.Dataset, start: i
         "Temperature (°C)": temp - temp_before,
         "Precipitation (%)": 100 * (ratio(precip, precip_before) - 1),
     }
-    colours, entries = style.colours(scenarios.names), {}
     for axes, (title, values) in zip(style.panels(figure, 2, 2), changes.items(), strict=True):
         values = values[:, style.month_axis(axes, start)].round(9)
         axes.axhline(0, color=style.GREY, lw=0.8)
-        for name in scenarios.futures:
-            colour = colours[name]
-            (entries[name],) = axes.plot(scenarios.central(values, name), color=colour, marker=".")
-            axes.fill_between(
-                range(12), *scenarios.limits(values, name), color=colour, alpha=0.12, lw=0
-            )
+        entries = scenarios.plot(
+            axes, np.arange(12.0), values, band=True, futures_only=True, marker="."
+        )
         axes.set_title(title)
     style.legend(figure, entries)
 

@@ -8,14 +8,16 @@ import tomli_w
 
 from climres.glossary import INDICES, TALLIES
 from climres.progress import tracked
-from climres.report import fit, inflows, reservoir, style
+from climres.report import fit, inflows, reservoir, storage_yield, style, synthetic
 from climres.report.blocks import Chart, Grid, Section
+from climres.study.outcome import Outcome
 from climres.study.record import provenance
-from climres.study.run import Outcome
 
 SECTIONS: tuple[Callable[[Outcome], Section | None], ...] = (
     inflows.section,
     reservoir.section,
+    storage_yield.section,
+    synthetic.section,
     fit.section,
 )
 """In the order of the page and of its findings."""

@@ -14,14 +14,14 @@ from climres.report.blocks import Chart, Grid, Section
 from climres.report.spread import Columns, Scenarios
 from climres.report.words import fixed, number, percent, share, span
 from climres.reservoir.description import FLOOD
-from climres.study.run import Outcome
-from climres.study.runs import BASELINE, OBSERVED, RECORDED, STANDARD
+from climres.study.outcome import Outcome
+from climres.study.runs import BASELINE, OBSERVED, RECORDED, STANDARD, runs_of
 
 
 def section(outcome: Outcome) -> Section | None:
     if outcome.indices is None or outcome.operations is None:
         return None
-    scenarios = Scenarios(outcome.indices)
+    scenarios = Scenarios(runs_of(outcome.indices))
     scores = outcome.indices.sel(policy=STANDARD).dropna("purpose", how="all", subset=["months"])
     purposes = [str(purpose) for purpose in scores["purpose"].values]
     supplies = [purpose for purpose in purposes if purpose != FLOOD]

@@ -86,14 +86,9 @@ def by_scenario(
     labels: tuple[str, str],
 ) -> None:
     """A panel for each of `curves[run, x]`, with a line for each scenario."""
-    colours, entries = style.colours(scenarios.names), {}
     axes_list = style.panels(figure, len(curves), 3, sharey=True)
     for axes, (title, values) in zip(axes_list, curves.items(), strict=True):
-        for name in scenarios.names:
-            dashes = scenarios.dashes(name)
-            (entries[name],) = axes.plot(
-                x, scenarios.central(values, name), color=colours[name], ls=dashes
-            )
+        entries = scenarios.plot(axes, x, values)
         axes.set(title=style.wrapped(title), xlabel=labels[0])
     for axes in axes_list[::3]:
         axes.set_ylabel(labels[1])

@@ -3,11 +3,13 @@
 from collections.abc import Callable
 
 import numpy as np
-import xarray as xr
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 
 from climres.compiled import Bools, Floats
+from climres.report import style
 from climres.report.words import span
-from climres.study.runs import BASELINE, MEAN, OBSERVED, runs_of
+from climres.study.runs import BASELINE, MEAN, OBSERVED, SYNTHETIC, Run
 
 Columns = dict[str, tuple[Floats, Callable[[float], str]]]
 """By title: a value for each run, and how to write it."""
@@ -20,11 +22,12 @@ class Scenarios:
     catchment models. Its range covers every run.
     """
 
-    def __init__(self, dataset: xr.Dataset):
-        self.runs = runs_of(dataset)
+    def __init__(self, runs: list[Run]):
+        self.runs = runs
         self.names = list(dict.fromkeys(run.scenario for run in self.runs))
-        self.futures = [name for name in self.names if name not in (OBSERVED, BASELINE)]
-        self.reference = BASELINE if BASELINE in self.names else OBSERVED
+        present = (BASELINE, OBSERVED, SYNTHETIC)
+        self.futures = [name for name in self.names if name not in present]
+        self.reference = next(name for name in present if name in self.names)
         self.models = [m for m in dict.fromkeys(r.model for r in self.runs) if m not in ("", MEAN)]
         self.has_range = len(self.runs) > len(self.names)
 
@@ -57,9 +60,30 @@ class Scenarios:
         low, high = map(float, self.limits(values, scenario))
         return central if write(low) == write(high) else f"{central} ({span(low, high, write)})"
 
-    def dashes(self, scenario: str) -> str:
-        """The observed run is dotted where it only checks the model."""
-        return ":" if scenario == OBSERVED != self.reference else "-"
+    def plot(
+        self,
+        axes: Axes,
+        x: Floats,
+        values: Floats,
+        *,
+        band: bool = False,
+        futures_only: bool = False,
+        marker: str = "",
+    ) -> dict[str, Artist]:
+        """A line for each scenario, through `values[run, x]`. `x` may have a row for each run.
+
+        The observed run is dotted where it only checks the model.
+        """
+        lines, colours = dict[str, Artist](), style.colours(self.names)
+        for name in self.futures if futures_only else self.names:
+            along, colour = x if x.ndim == 1 else self.central(x, name), colours[name]
+            dashes = ":" if name == OBSERVED != self.reference else "-"
+            (lines[name],) = axes.plot(
+                along, self.central(values, name), color=colour, ls=dashes, marker=marker
+            )
+            if band and self.of(name).sum() > 1:
+                axes.fill_between(along, *self.limits(values, name), color=colour, alpha=0.12, lw=0)
+        return lines
 
     def range_note(self) -> str:
         """How to read a central value and its range."""

@@ -17,9 +17,10 @@ from matplotlib.figure import Figure
 from climres.calendar import MONTH_NAMES
 from climres.compiled import Floats, Ints
 from climres.report.blocks import Chart
-from climres.study.runs import BASELINE, OBSERVED
+from climres.study.runs import BASELINE, OBSERVED, SYNTHETIC
 
 INK, GREY, BLUE, RED = "#1a1a1a", "#8a8f98", "#0072b2", "#d55e00"
+SHADE = "#f6ecd2"
 PALETTE = ("#e69f00", RED, "#56b4e9", "#009e73", "#cc79a7", "#882255", "#999933", "#332288")
 """From Okabe and Ito's and Paul Tol's sets, which colour-blind readers can tell apart."""
 
@@ -65,7 +66,7 @@ def svg(chart: Chart) -> bytes:
 
 def colours(names: Iterable[str]) -> dict[str, str]:
     """One colour for each scenario, or for each of any other names."""
-    own = {OBSERVED: INK, BASELINE: BLUE}
+    own = {OBSERVED: INK, BASELINE: BLUE, SYNTHETIC: "#aa4499"}
     others = [name for name in dict.fromkeys(names) if name not in own]
     if len(others) > len(PALETTE):
         ramp = mpl.colormaps["plasma"](np.linspace(0.1, 0.85, len(others)))

@@ -26,7 +26,8 @@ from climres.io.bundled import default_bounds
 from climres.io.parameter_file import read_parameter_sets
 from climres.io.plausible import check_runoff
 from climres.study.files import Files
-from climres.study.schema import CatchmentSection, ModelSection, Study, given
+from climres.study.schema import Study, given
+from climres.study.schema.chain import CatchmentSection, ModelSection
 from climres.study.stations import areal_series
 
 _SEARCH_KEYS = ("snow", "soil_moisture", "seasonal")

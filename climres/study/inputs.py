@@ -6,12 +6,13 @@ from pathlib import Path
 import pandas as pd
 import xarray as xr
 
-from climres.calendar import as_monthly, months_within, require_unbroken
+from climres.calendar import as_monthly, month_numbers, months_within, require_unbroken
 from climres.errors import InputError, listing, located, warn
 from climres.io.tables import reusing_tables
 from climres.reservoir.economics import Economics
-from climres.reservoir.operate import monthly_demands, purposes_of
-from climres.reservoir.plan import lay_out
+from climres.reservoir.geometry import Geometry
+from climres.reservoir.operate import purposes_of
+from climres.reservoir.plan import lay_out, orders_of
 from climres.reservoir.policy import Policy
 from climres.reservoir.scheme import Scheme
 from climres.reservoir.score import purpose_weights
@@ -19,7 +20,8 @@ from climres.study.catchment import Catchment, read_catchment
 from climres.study.climate import Futures, check_extrapolation, read_futures
 from climres.study.files import Files
 from climres.study.runs import BASELINE, OBSERVED
-from climres.study.schema import ReservoirSection, Study, given
+from climres.study.schema import Study, given
+from climres.study.schema.chain import ReservoirSection
 from climres.study.scheme import (
     check_future,
     future_scheme,
@@ -27,6 +29,7 @@ from climres.study.scheme import (
     read_scheme,
     shared_scheme,
 )
+from climres.units import depth_to_volume
 
 
 @dataclass
@@ -43,6 +46,20 @@ class Inputs:
     economics: Economics | None = None
     recorded: xr.Dataset | None = None
     """The operator's `release` and `storage`."""
+    surveys: list[Geometry] = field(default_factory=list)
+    last_month: int = 12 * 9999
+    """Of the record, or beyond every dated value where there is none."""
+
+    @property
+    def record_hm3(self) -> "pd.Series[float] | None":
+        """The recorded inflow, wherever the study gives it."""
+        if self.catchment and self.catchment.measured_mm is not None:
+            return self.catchment.measured_mm * depth_to_volume(1.0, self.catchment.area_km2)
+        return self.inflow_hm3
+
+    def standing_scheme(self, scenario: str, climate_model: str = "") -> Scheme:
+        """A scenario's scheme without dated values: as it stands at the end of the record."""
+        return self.schemes[scenario, climate_model].standing(self.last_month)
 
 
 def read_inputs(path: Path, study: Study) -> Inputs:
@@ -66,27 +83,25 @@ def read_inputs(path: Path, study: Study) -> Inputs:
 
 def _read_reservoir(inputs: Inputs, section: ReservoirSection) -> None:
     study, files, catchment = inputs.study, inputs.files, inputs.catchment
-    recorded = read_scheme(study, section, files)
+    recorded, inputs.surveys = read_scheme(study, section, files)
     inputs.schemes[OBSERVED, ""] = recorded
+    analysed = study.storage_yield or study.synthetic
     if catchment:
         time = catchment.forcing["time"]
     elif section.inflow:
         inputs.inflow_hm3 = files.read("reservoir.inflow", section.inflow, "flow").series
         inflow = as_monthly(inputs.inflow_hm3, "reservoir.inflow")
-        require_unbroken(inflow, "reservoir.inflow")
+        if not analysed:
+            require_unbroken(inflow, "reservoir.inflow")
         time = inflow["time"]
+    elif study.synthetic and not study.policy:
+        return
     else:
         raise InputError("reservoir: nothing flows into it. Give it an inflow, or add [catchment].")
-    purposes = purposes_of(*recorded)
-    with located("indices.weights"):
-        purpose_weights(purposes, study.indices.weights)
-    if study.economics:
-        with located("economics"):
-            inputs.economics = Economics(**given(study.economics))
-            inputs.economics.require_purposes(purposes)
+    inputs.last_month = int(month_numbers(time)[-1])
     with located("reservoir"):
         lay_out(recorded.reservoir, time)
-    monthly_demands(recorded.demands, time)
+    orders_of(recorded.demands, time)
 
     with located("future"):
         check_future(study.future, recorded, inputs.futures)
@@ -96,12 +111,24 @@ def _read_reservoir(inputs: Inputs, section: ReservoirSection) -> None:
             with located(f"future, under {change.name}"):
                 scheme = future_scheme(shared, study.future, catchment, change, future)
             inputs.schemes[change.name, change.climate_model] = scheme
+    if recorded.demands or recorded.reservoir.flood_volume_hm3 or study.policy or not analysed:
+        _read_operation(inputs, purposes_of(*recorded))
+        inputs.recorded = _read_recorded(section, files, time)
+
+
+def _read_operation(inputs: Inputs, purposes: list[str]) -> None:
+    study = inputs.study
+    with located("indices.weights"):
+        purpose_weights(purposes, study.indices.weights)
+    if study.economics:
+        with located("economics"):
+            inputs.economics = Economics(**given(study.economics))
+            inputs.economics.require_purposes(purposes)
     inputs.policies = read_policies(study)
     for name, policy in inputs.policies.items():
         with located(f"policy '{name}'"):
             for scheme in inputs.schemes.values():
                 policy.applied(scheme)
-    inputs.recorded = _read_recorded(section, files, time)
 
 
 def _read_recorded(

@@ -6,9 +6,11 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 import xarray as xr
 
-from climres.study.run import Outcome
+from climres.glossary import units_of
+from climres.study.outcome import Outcome
 from climres.study.runs import unstacked
 from climres.study.schema import given
 from climres.version import FORMAT, __version__
@@ -21,9 +23,13 @@ def dataset(outcome: Outcome) -> xr.Dataset:
     parts = [part for part in (outcome.inflows, outcome.indices) if part is not None]
     if outcome.operations is not None:
         parts.append(outcome.operations.drop_vars(["inflow_hm3", "firm_yield_hm3"]))
-    whole = xr.merge(map(unstacked, parts), join="outer", compat="override")
+    parts = [unstacked(part) for part in parts]
+    for part in outcome.parts:
+        parts += [_as_variables(name, table) for name, table in part.tables.items() if len(table)]
+        parts += [] if part.series is None else [part.series]
+    whole = xr.merge(parts, join="outer", compat="override")
     for series in outcome.inputs.files.series:
-        if series.reading.filled.any():
+        if series.reading.filled.any() and "time" in whole.dims:
             name = "filled_" + "_".join(
                 series.key.replace("]", "").replace("[", ".").split(".")[1:]
             )
@@ -41,6 +47,20 @@ def dataset(outcome: Outcome) -> xr.Dataset:
     }
     whole.attrs = {key: value for key, value in whole.attrs.items() if value != ""}
     return whole
+
+
+def _as_variables(name: str, table: pd.DataFrame) -> xr.Dataset:
+    """The column c of the table t becomes `t_c`, along `t_row`."""
+    variables = {}
+    for column, values in table.items():
+        attrs = {"long_name": f"{column} of {name}.csv"}
+        if pd.api.types.is_numeric_dtype(values):
+            attrs["units"] = units_of(str(column))
+            data = values.to_numpy(float)
+        else:
+            data = values.fillna("").astype(str).to_numpy(object)
+        variables[f"{name}_{column}"] = xr.Variable(f"{name}_row", data, attrs)
+    return xr.Dataset(variables)
 
 
 def provenance(outcome: Outcome) -> dict[str, Any]:

@@ -1,78 +1,84 @@
 """Running a study, from its file to its outcome."""
 
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from importlib import import_module
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple
 
-import xarray as xr
-
-from climres.calibration.result import Calibration
-from climres.catchment.parameters import Parameters
 from climres.errors import InputError, collect_warnings, located
 from climres.glossary import described
 from climres.study.catchment import fit_models
 from climres.study.inflows import catchment_inflows, observed_inflow
 from climres.study.inputs import Inputs, read_inputs
 from climres.study.operation import operate_runs, score_runs
+from climres.study.outcome import Outcome, Part
 from climres.study.runs import stacked
 from climres.study.schema import Study, load_study
 
+PARTS = ("synthetic", "storage_yield")
+"""The optional sections, in the order in which they run. Each has a module in `parts`, whose
+`prepare(inputs, section)` checks it and returns the job that computes it."""
+
 Step = Literal["calibration", "inflows"]
 
+_GENERAL = ("name", "credit", "caveats", "water_year_start", "seed", "period")
 _SECTIONS_UNTIL = {
     "calibration": ("catchment", "model", "calibration"),
     "inflows": ("catchment", "model", "calibration", "climate"),
 }
-_GENERAL = ("name", "credit", "caveats", "water_year_start", "seed", "period")
 
 
-@dataclass
-class Outcome:
-    """What a study gave. The datasets run along `run`, and are None for a part that did not run."""
+class Opened(NamedTuple):
+    """A study that has been read and checked."""
 
     inputs: Inputs
     warnings: list[str]
-    checksums: dict[str, str] = field(default_factory=dict)
-    calibrations: dict[str, Calibration] = field(default_factory=dict)
-    parameters: dict[str, Parameters] = field(default_factory=dict)
-    inflows: xr.Dataset | None = None
-    operations: xr.Dataset | None = None
-    indices: xr.Dataset | None = None
-
-    @property
-    def study(self) -> Study:
-        return self.inputs.study
+    jobs: dict[str, Callable[[Outcome], Part]]
 
 
-def open_study(path: Path, until: Step | None = None) -> Outcome:
+def open_study(path: Path, until: Step | None = None) -> Opened:
     """Read and check a study, or the sections of it that lead up to one step."""
     with collect_warnings() as warnings:
         study = load_study(path)
-        try:
+        with _naming(path):
             if until:
                 if study.catchment is None:
                     raise InputError("there is no [catchment] to model. Use climres assess.")
                 keys = (*_GENERAL, *_SECTIONS_UNTIL[until])
                 study = Study.model_construct(**{key: getattr(study, key) for key in keys})
-            inputs = read_inputs(path, study)
-        except InputError as error:
-            raise InputError(f"{path}: {error}") from None
-    return Outcome(inputs, [*study.caveats, *warnings])
+            inputs, jobs = read_inputs(path, study), {}
+            for key in PARTS:
+                if (section := getattr(study, key)) is not None:
+                    with located(key):
+                        jobs[key] = import_module(f"climres.study.parts.{key}").prepare(
+                            inputs, section
+                        )
+    return Opened(inputs, [*study.caveats, *warnings], jobs)
 
 
-def run_study(outcome: Outcome) -> Outcome:
+def run_study(opened: Opened) -> Outcome:
     """Compute every part of an opened study."""
-    outcome.checksums = outcome.inputs.files.checksums()
-    with collect_warnings() as warnings:
-        try:
-            _compute(outcome)
-        except InputError as error:
-            raise InputError(f"{outcome.inputs.files.study}: {error}") from None
+    outcome = Outcome(opened.inputs, list(opened.warnings), opened.inputs.files.checksums())
+    with collect_warnings() as warnings, _naming(opened.inputs.files.study):
+        _run_chain(outcome)
+        for key, job in opened.jobs.items():
+            with located(key):
+                outcome.parts.append(job(outcome))
     outcome.warnings += [message for message in warnings if message not in outcome.warnings]
     return outcome
 
 
-def _compute(outcome: Outcome) -> None:
+@contextmanager
+def _naming(path: Path) -> Iterator[None]:
+    """Errors name the study file. Warnings need not, as they appear in its own report."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _run_chain(outcome: Outcome) -> None:
     inputs, runs = outcome.inputs, {}
     if inputs.catchment:
         outcome.calibrations = fit_models(inputs.study, inputs.catchment)

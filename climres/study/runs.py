@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-OBSERVED, BASELINE = "observed", "baseline"
+OBSERVED, BASELINE, SYNTHETIC = "observed", "baseline", "synthetic"
 STANDARD, RECORDED = "standard", "recorded"
 MEAN = "mean"
 """The catchment model that is the mean of the others' flows."""

@@ -22,18 +22,23 @@ from climres.study.catchment import Catchment
 from climres.study.climate import Futures, annual_change
 from climres.study.files import Files
 from climres.study.runs import RECORDED, STANDARD
-from climres.study.schema import FutureSection, ReservoirSection, Study, given
+from climres.study.schema import Study, given
+from climres.study.schema.chain import FutureSection, ReservoirSection
 
 _MOST_LAKE_RATIO = 3.0
 """PET that is nearly zero in a cold month gives a wild ratio."""
 
 
-def read_scheme(study: Study, section: ReservoirSection, files: Files) -> Scheme:
-    """The reservoir and its demands with their dated values."""
+def read_scheme(
+    study: Study, section: ReservoirSection, files: Files
+) -> tuple[Scheme, list[Geometry]]:
+    """The reservoir and its demands with their dated values, and its surveys as they were read."""
+    surveys = []
 
     def survey(source: TableSource) -> Geometry:
         files.use(source.file)
-        return read_geometry(source)
+        surveys.append(read_geometry(source))
+        return surveys[-1].smoothed() if section.area == "equation" else surveys[-1]
 
     keys = {k: v for k, v in given(section).items() if k in Reservoir.__dataclass_fields__}
     with located("reservoir.geometry"):
@@ -50,7 +55,7 @@ def read_scheme(study: Study, section: ReservoirSection, files: Files) -> Scheme
     for demand in study.demand:
         with located(f"demand '{demand.name}'"):
             demands.append(Demand(**given(demand)))
-    return Scheme(reservoir, tuple(demands))
+    return Scheme(reservoir, tuple(demands)), surveys
 
 
 def read_policies(study: Study) -> dict[str, Policy]:

@@ -8,7 +8,7 @@ from climres.climate.stations import double_mass
 from climres.compiled import Floats
 from climres.errors import InputError, require_range, warn
 from climres.study.files import Files
-from climres.study.schema import CatchmentSection, Station
+from climres.study.schema.chain import CatchmentSection, Station
 
 
 def areal_series(

@@ -3,12 +3,12 @@
 import pandas as pd
 import xarray as xr
 
-from climres.calendar import month_label, month_numbers
 from climres.calibration.result import skill_of_mean
 from climres.glossary import INDICES, TALLIES
 from climres.io.changes import change_table
+from climres.io.csv_text import monthly_table
 from climres.study.inputs import Inputs
-from climres.study.run import Outcome
+from climres.study.outcome import Outcome
 from climres.study.runs import MEAN, OBSERVED, Run, runs_of, varying_labels
 
 LABELS = (*Run._fields, "policy", "purpose")
@@ -31,6 +31,8 @@ def tables(outcome: Outcome) -> dict[str, pd.DataFrame]:
     if outcome.study.climate.projection:
         futures = outcome.inputs.futures
         found["changes"] = change_table([change for change, _ in futures if change.dated_name])
+    for part in outcome.parts:
+        found |= part.tables
     return found
 
 
@@ -52,9 +54,7 @@ def inflows_table(inflows: xr.Dataset) -> pd.DataFrame:
     runs = runs_of(inflows)
     plain = len(varying_labels(runs)) == 1
     names = [run.scenario if plain or run.scenario == OBSERVED else "/".join(run) for run in runs]
-    table = pd.DataFrame(inflows["inflow_hm3"].values.T, columns=names)
-    table.insert(0, "month", [month_label(month) for month in month_numbers(inflows["time"])])
-    return table
+    return monthly_table(inflows["time"], inflows["inflow_hm3"].values.T, names)
 
 
 def skill_table(outcome: Outcome) -> pd.DataFrame:

@@ -1,24 +1,12 @@
-"""The keys of a study file. The science checks the values; the schema checks their form."""
+"""The sections of the main chain: catchment, climate and reservoir."""
 
-from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field
 
-from climres.errors import located
-from climres.io.settings import File, Number, Settings, Twelve, Whole, read_toml, validated
+from climres.io.settings import File, Number, Settings, Twelve, Whole
 from climres.io.source import Box, SeriesSource, TableSource
-
-Name = Annotated[str, Field(min_length=1, max_length=200)]
-DatedNumber = Number | dict[str, Number]
-ByHorizon = Number | dict[Whole, Number]
-
-
-def _as_list(value: Any) -> Any:
-    return value if isinstance(value, list) else [value]
-
-
-OneOrMore = (BeforeValidator(_as_list), Field(min_length=1))
+from climres.study.schema.forms import ByHorizon, DatedNumber, Name, OneOrMore
 
 
 class Station(SeriesSource):
@@ -110,6 +98,7 @@ class ReservoirSection(Settings):
     min_storage_hm3: DatedNumber = 0.0
     initial_storage_hm3: Number | None = None
     geometry: TableSource | dict[Annotated[str, Field(pattern=r"^\d")], TableSource] | None = None
+    area: Literal["table", "equation"] = "table"
     evaporation_mm: Twelve = 0.0
     rain_mm: Twelve = 0.0
     flood_reserve_hm3: Twelve = 0.0
@@ -150,61 +139,3 @@ class EconomicsSection(Settings):
     loss_per_hm3: dict[str, Number] | None = None
     loss_exponent: Number | None = None
     discount_rate_pct: Number | None = None
-
-
-_NEEDS = {
-    "catchment": ("model", "calibration", "climate"),
-    "reservoir": ("demand", "policy", "future", "indices", "economics"),
-}
-
-
-class Study(Settings):
-    name: Name | None = None
-    credit: str = ""
-    caveats: Annotated[list[str], BeforeValidator(_as_list)] = Field(default_factory=list)
-    water_year_start: Annotated[Whole, Field(ge=1, le=12)] = 10
-    seed: Annotated[Whole, Field(ge=0)] = 1
-    period: list[str] | None = None
-
-    catchment: CatchmentSection | None = None
-    model: ModelSection = Field(default_factory=ModelSection)
-    calibration: CalibrationSection = Field(default_factory=CalibrationSection)
-    climate: ClimateSection = Field(default_factory=ClimateSection)
-    reservoir: ReservoirSection | None = None
-    demand: list[DemandSection] = Field(default_factory=list)
-    policy: list[PolicySection] = Field(default_factory=list)
-    future: FutureSection = Field(default_factory=FutureSection)
-    indices: IndicesSection = Field(default_factory=IndicesSection)
-    economics: EconomicsSection | None = None
-
-    @model_validator(mode="after")
-    def _sections_fit_together(self) -> "Study":
-        for needed, sections in _NEEDS.items():
-            for section in sections:
-                if section in self.model_fields_set and getattr(self, needed) is None:
-                    raise ValueError(f"[{section}] needs a [{needed}] section. Add it.")
-        if self.catchment is None and self.reservoir is None:
-            raise ValueError("the study describes nothing to run. Add [catchment] or [reservoir].")
-        if self.catchment and self.reservoir and self.reservoir.inflow:
-            raise ValueError(
-                "both [catchment] and reservoir.inflow give the inflow. Keep one: with a "
-                "catchment, the recorded inflow is its flow."
-            )
-        return self
-
-    def idle_sections(self) -> set[str]:
-        """The sections that have defaults, but nothing to act on."""
-        return {s for needed, all_ in _NEEDS.items() if not getattr(self, needed) for s in all_}
-
-
-def load_study(path: Path) -> Study:
-    """A study file, with its paths made relative to where climres runs."""
-    with located(path):
-        study = validated(Study, read_toml(path), path.parent)
-    name = path.absolute().parent.name if path.stem == "study" else path.stem
-    return study.model_copy(update={"name": study.name or name or path.stem})
-
-
-def given(section: Settings) -> dict[str, Any]:
-    """The keys of a section that have a value, as arguments for the science."""
-    return {key: value for key, value in section if value is not None}

@@ -1,0 +1,178 @@
+"""The report's section on flow statistics and generated flows."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from climres.errors import counted
+from climres.report import style
+from climres.report.blocks import Chart, Grid, Section
+from climres.report.storage_figures import MEASURES
+from climres.report.words import NONE, fixed, number
+from climres.study.outcome import Outcome
+from climres.study.parts.synthetic import RECORD, Synthetic
+from climres.synthetic.generators import GENERATORS
+
+_SHOWN = 3
+_ERRORS = {
+    "monthly_mean_error_pct": "Month: mean",
+    "monthly_sd_error_pct": "Month: sd",
+    "monthly_correlation_error_pct": "Month: r",
+    "annual_mean_error_pct": "Year: mean",
+    "annual_sd_error_pct": "Year: sd",
+    "annual_correlation_error_pct": "Year: r",
+    "drought_error_pct": "Droughts",
+    "reliability_error_pct": "Reliability",
+    "score": "Score",
+}
+
+
+def section(outcome: Outcome) -> Section | None:
+    if (found := outcome.part(Synthetic)) is None:
+        return None
+    ranking = found.tables["generators"]
+    ranked = [name for name in ranking["generator"] if name in found.samples]
+    shown = list(dict.fromkeys([found.generator, *ranked]))[:_SHOWN]
+    source = "the published statistics" if found.source.flows is None else "the record"
+    traces, months = found.traces.shape
+    text = (
+        f"{counted(traces, 'trace')} of {counted(months // 12, 'year')} were generated from "
+        f"{source} by {found.generator}. "
+    )
+    text += (
+        "It" if found.generator == found.recommended else f"We recommend {found.recommended}, which"
+    )
+    text += f" comes nearest to {source} of the {counted(len(ranked), 'generator')} tried."
+    part = Section("Generated flows", findings=[("Generated flows", text)])
+    errors = [name for name in _ERRORS if name in ranking]
+    part.blocks = [
+        Chart(
+            "generated_statistics",
+            f"Generated flows against {source}: the generator in use, and the best of the others.",
+            partial(_statistics, found=found, shown=shown, start=outcome.study.water_year_start),
+            4.6,
+        ),
+        Grid(
+            "Mean absolute error of each generator, in per cent; in points for the correlation r "
+            "and the reservoir's reliability. The score is their mean, and the least is best.",
+            ["Generator", *(_ERRORS[name] for name in errors)],
+            [
+                [row["generator"], *(fixed(row[name], 1) for name in errors)]
+                for row in ranking.dropna(subset="score").to_dict("records")
+            ],
+        ),
+    ]
+    if "generator_curves" in found.tables:
+        caption = "The reservoir on generated flows."
+        if found.source.flows is not None:
+            caption += " The traces have the record's length and gaps."
+        draw = partial(_curves, table=found.tables["generator_curves"], shown=shown)
+        part.blocks.append(Chart("generated_curves", caption, draw, 2.6))
+    part.blocks.append(_statistics_table(found.tables["flow_statistics"], source))
+    if "flow_fits" in found.tables:
+        part.blocks.append(_fits(found.tables["flow_fits"]))
+    notes = "; ".join(
+        f"{GENERATORS[r['generator']].title}: {r['notes'].rstrip('.')}"
+        for r in ranking.to_dict("records")
+        if r["notes"]
+    )
+    part.methods.append(
+        "Generated flows, after Al-Fatlawi (2003). Each generator is verified on 10,000 years. The "
+        "droughts are the driest year, and the longest and deepest run of years below the mean. "
+        + (f"{notes}." if notes else "")
+    )
+    return part
+
+
+def _colours(shown: list[str]) -> dict[str, str]:
+    return {RECORD: style.INK} | dict(
+        zip(shown, (style.BLUE, style.PALETTE[0], style.PALETTE[4]), strict=False)
+    )
+
+
+def _statistics(figure: Figure, found: Synthetic, shown: list[str], start: int) -> None:
+    *seasonal, spread = style.panels(figure, 4, 2)
+    colours, entries = _colours(shown), {}
+    titles = {
+        "mean": "Mean (hm³)",
+        "sd": "Deviation (hm³)",
+        "correlation": "Correlation with the next month",
+    }
+    label = "published" if found.source.flows is None else RECORD
+    for axes, (key, title) in zip(seasonal, titles.items(), strict=True):
+        style.month_axis(axes, start)
+        rows = found.tables["verification"].query("statistic == @key and period != 'Annual'")
+        for name in shown:
+            values = rows.loc[rows["generator"] == name, "generated"].to_numpy()
+            (entries[name],) = axes.plot(values, color=colours[name])
+        (entries[label],) = axes.plot(
+            getattr(found.source.statistics, key)[:12], "o", color=style.INK, ms=3.5
+        )
+        axes.set_title(title)
+    chances = np.linspace(0.005, 0.995, 100)
+    for name in shown:
+        spread.plot(
+            np.quantile(found.samples[name].sum(axis=-1), chances), chances, color=colours[name]
+        )
+    if found.source.flows is not None:
+        annual = np.sort(found.source.flows.sum(axis=1))
+        annual = annual[np.isfinite(annual)]
+        spread.plot(
+            annual, np.arange(1, annual.size + 1) / (annual.size + 1), "o", color=style.INK, ms=3
+        )
+    spread.set(title="Share of the years below", xlabel="Annual flow (hm³)")
+    spread.locator_params(axis="x", nbins=5)
+    style.legend(figure, entries)
+
+
+def _curves(figure: Figure, table: pd.DataFrame, shown: list[str]) -> None:
+    entries = {}
+    for axes, (measure, title) in zip(style.panels(figure, 3, 3), MEASURES.items(), strict=True):
+        for name, colour in _colours(shown).items():
+            if not (rows := table[table["generator"] == name]).empty:
+                (entries[name],) = axes.plot(
+                    100 * rows["draft_fraction"], rows[measure], color=colour
+                )
+        axes.set(title=title, xlabel="Draft (% of mean inflow)")
+    style.legend(figure, entries)
+
+
+def _statistics_table(table: pd.DataFrame, source: str) -> Grid:
+    rows = [
+        [row["period"], number(row["mean_hm3"]), number(row["sd_hm3"])]
+        + [fixed(row[name]) for name in ("cv", "skewness", "correlation_with_next")]
+        for row in table.to_dict("records")
+    ]
+    head = [
+        "Period",
+        "Mean (hm³)",
+        "Deviation (hm³)",
+        "Cv",
+        "Skewness",
+        "Correlation with the next",
+    ]
+    return Grid(f"Flow statistics, from {source}.", head, rows)
+
+
+def _fits(table: pd.DataFrame) -> Grid:
+    rows = [
+        [
+            row["series"],
+            row["distribution"],
+            row["method"],
+            f"{fixed(row['chi_square'], 1)} {row['chi_square_verdict']}"
+            if row["degrees_of_freedom"]
+            else NONE,
+            f"{fixed(row['ks_distance'], 3)} {row['ks_verdict']}",
+        ]
+        for row in table.dropna(subset="ks_distance").to_dict("records")
+    ]
+    return Grid(
+        "Distributions fitted to the flows above zero, tested at 5%. Kolmogorov-Smirnov is lenient "
+        "with fitted parameters; both tests take the values as independent, which months are not.",
+        ["Flows", "Distribution", "Method", "Chi-square", "Kolmogorov-Smirnov"],
+        rows,
+        labels=3,
+    )

@@ -1,0 +1,1 @@
+"""Storage, yield and reliability of one reservoir."""

@@ -1,0 +1,75 @@
+"""Conditional reliability: what the coming months may bring, from today's storage."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from climres.calendar import MONTH_NAMES, calendar_months
+from climres.compiled import Floats, Ints
+from climres.errors import counted, require_range
+from climres.reservoir.events import fails
+from climres.reservoir.plan import Orders
+from climres.reservoir.routing import route
+from climres.storage.supply import FEWEST_YEARS, NoAnswerError, Supply
+
+QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
+
+
+class Outlook(NamedTuple):
+    sequences: int
+    storage_hm3: Floats
+    """By `[QUANTILES, month]`, at the end of each month."""
+    met: Floats
+    """By `[demand, month]`, the chance that the month's demand is met."""
+    met_so_far: Floats
+    """The chance that every month up to that one is."""
+    above_target: Floats
+
+
+def outlook(
+    supply: Supply, orders: Orders, storage_hm3: float, month: int, months: int, target_hm3: float
+) -> Outlook:
+    """Run every sequence that starts in the calendar `month` (1 to 12) from `storage_hm3`."""
+    require_range("storage_hm3", storage_hm3, 0, supply.plan.capacity[0])
+    require_range("month", month, 1, 12)
+    require_range("months", months, 1, 120)
+    gaps = np.append(0, np.cumsum(np.isnan(supply.inflow).any(axis=0)))
+    starts = np.flatnonzero(calendar_months(supply.time)[: max(gaps.size - months, 0)] == month - 1)
+    starts = starts[gaps[starts + months] == gaps[starts]]
+    if (count := starts.size * len(supply.inflow)) < FEWEST_YEARS:
+        raise NoAnswerError(
+            f"the record is too short for an outlook: it has {counted(count, 'sequence')} of "
+            f"{months} months from {MONTH_NAMES[month - 1]}, and needs {FEWEST_YEARS}."
+        )
+    storage, shortfall, wanted = sequences(supply, orders, starts, months, storage_hm3)
+    met = ~np.asarray(fails(shortfall, wanted))
+    return Outlook(
+        count,
+        np.quantile(storage, QUANTILES, axis=0),
+        met.mean(axis=0),
+        np.logical_and.accumulate(met, axis=-1).mean(axis=0),
+        np.where(np.isnan(target_hm3), np.nan, (storage >= target_hm3).mean(axis=0)),
+    )
+
+
+def sequences(
+    supply: Supply, orders: Orders, starts: Ints, months: int, storage_hm3: float
+) -> tuple[Floats, Floats, Floats]:
+    """Run `months` from each of `starts` in each trace, always from the same storage.
+
+    Returns `storage[sequence, month]`, and shortfall and demand by `[sequence, demand, month]`.
+    """
+    steps = (starts[:, None] + np.append(np.arange(months), 0)).ravel()
+    inflow = supply.inflow[:, steps]
+    inflow[:, months :: months + 1] = np.nan  # a gap makes the next sequence start afresh
+    orders = orders.take(steps)
+    series, shortfall = route(
+        supply.plan.take(steps)._replace(initial=float(storage_hm3)), orders, inflow
+    )
+
+    def cut(values: Floats) -> Floats:
+        parts = values.reshape(*values.shape[:2], starts.size, months + 1)[..., :months]
+        return parts.swapaxes(1, 2).reshape(-1, values.shape[1], months)
+
+    wanted = np.broadcast_to(orders.wanted, shortfall.shape)
+    return cut(series[1][:, None])[:, 0], cut(shortfall), cut(wanted)

@@ -1,0 +1,186 @@
+"""A reservoir under one constant draft: behaviour analysis, and the searches built on it.
+
+Every unbroken stretch of inflow starts full. Drafts are in hm³ a year.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import xarray as xr
+
+from climres.calendar import (
+    annual_mean,
+    calendar_months,
+    days_in_months,
+    month_numbers,
+    water_years,
+)
+from climres.compiled import Bools, Floats, Ints, floats
+from climres.errors import InputError, counted, require_known, require_range
+from climres.reservoir.description import Reservoir
+from climres.reservoir.events import ROUNDING, fails
+from climres.reservoir.indices import indices_from_tallies
+from climres.reservoir.plan import MOST_EXTRAPOLATION, Orders, Plan, lay_out
+from climres.reservoir.routing import route, route_tallies
+from climres.reservoir.scheme import Scheme
+from climres.reservoir.yields import last_true
+
+DRAFTS = ("volume", "rate")
+FEWEST_YEARS = 5
+
+
+class NoAnswerError(InputError):
+    """A question that has no honest number for its answer."""
+
+
+@dataclass(frozen=True)
+class Supply:
+    plan: Plan
+    inflow: Floats
+    """By `[trace, time]`. All traces have the same gaps."""
+    time: np.ndarray
+    pattern: Floats
+    """Each month's share of the yearly draft."""
+    year: Ints
+    largest_hm3: float
+    """The largest capacity for which the lake's area is known well enough."""
+
+    @classmethod
+    def of(
+        cls, inflow: xr.DataArray, reservoir: Reservoir, draft: str, water_year_start: int
+    ) -> "Supply":
+        """The reservoir as it stands at the end of `inflow`."""
+        require_known("kind of draft", draft, DRAFTS)
+        time = inflow["time"].values
+        rows = floats(inflow.values).reshape(-1, time.size)
+        months = np.bincount(calendar_months(time)[np.isfinite(rows).all(axis=0)], minlength=12)
+        if months.min() < FEWEST_YEARS:
+            raise InputError(
+                f"the record is too short for a storage-yield analysis: it has "
+                f"{counted(months.min(), 'value')} for some month, and needs {FEWEST_YEARS} years."
+            )
+        reservoir = Scheme(reservoir, ()).standing(month_numbers(time)[-1]).reservoir
+        plan = lay_out(replace(reservoir, initial_storage_hm3=None), time)
+        pattern = days_in_months(time) / 365.25 if draft == "rate" else np.full(time.size, 1 / 12)
+        largest = np.inf
+        if plan.depth_m.any():
+            largest = MOST_EXTRAPOLATION * max(reservoir.geometry.volume_hm3)  # type: ignore[union-attr]
+        supply = cls(plan, rows, time, pattern, water_years(time, water_year_start), largest)
+        if not supply.mean_hm3 > 0:
+            raise InputError("the mean inflow is not above 0, so there is no yield.")
+        return supply
+
+    @property
+    def mean_hm3(self) -> float:
+        """The mean yearly inflow."""
+        return annual_mean(self.inflow.mean(axis=0), self.time)
+
+    @property
+    def usable_hm3(self) -> float:
+        return float(self.plan.capacity[0] - self.plan.minimum[0])
+
+    def orders(self, draft_hm3: float) -> Orders:
+        return Orders.single(draft_hm3 * self.pattern)
+
+    def behaviour(self, draft_hm3: float) -> dict[str, float]:
+        """The tallies and indices, as means over the traces."""
+        tallies = self._tallies(self.plan, draft_hm3)
+        return {n: float(v.mean()) for n, v in (tallies | indices_from_tallies(tallies)).items()}
+
+    def storage(self, draft_hm3: float) -> tuple[Floats, Bools]:
+        """The first trace's storage at the end of each month, and the months that fail."""
+        orders = self.orders(draft_hm3)
+        series, shortfall = route(self.plan, orders, self.inflow[:1])
+        return series[1, 0], np.asarray(fails(shortfall[0, 0], orders.wanted[0]))
+
+    def critical_periods(self, draft_hm3: float) -> list[tuple[int, int]]:
+        """From the last month that ends full to the first that then fails, as positions in time.
+
+        A period that begins with a stretch of record begins in the month before that stretch.
+        """
+        storage, failed = self.storage(draft_hm3)
+        full = np.isnan(storage) | (storage >= self.plan.ceiling * (1 - ROUNDING))
+        last_full = np.maximum.accumulate(np.where(full, np.arange(full.size), -1))
+        starts, first = np.unique(last_full[failed], return_index=True)
+        return list(zip(starts.tolist(), np.flatnonzero(failed)[first].tolist(), strict=True))
+
+    def find_yield(self, reliability: float) -> float:
+        """The largest draft that is met in a share `reliability` of the months."""
+        require_reliability(reliability)
+        mean = self.mean_hm3
+        if self._meets(self.plan, mean, reliability):
+            raise NoAnswerError(
+                f"even the whole mean inflow is met in {reliability:.4g} of the months. A larger "
+                "draft would live off the starting storage or fail for ever, so it is no yield."
+            )
+        found = last_true(
+            lambda draft: self._meets(self.plan, float(draft), reliability),
+            np.zeros(()),
+            np.array(mean),
+        )
+        if found < 1e-7 * mean:
+            raise NoAnswerError(
+                f"a reliability of {reliability:.4g} cannot be reached with any draft: the lake "
+                "is at or below its minimum too often."
+            )
+        return float(found)
+
+    def find_storage(self, draft_hm3: float, reliability: float) -> float:
+        """The least usable storage with which a draft is met in that share of the months."""
+        require_reliability(reliability)
+        self.require_sustainable(draft_hm3)
+        reserve = self.plan.capacity - self.plan.ceiling
+
+        def meets(usable: Floats) -> Bools:
+            capacity = self.plan.minimum + usable
+            ceiling = np.maximum(capacity - reserve, self.plan.minimum)
+            plan = self.plan._replace(
+                initial=float(capacity[0]), capacity=capacity, ceiling=ceiling
+            )
+            return self._meets(plan, draft_hm3, reliability)
+
+        if meets(np.zeros(())):
+            return 0.0
+        largest, enough = self.largest_hm3 - self.plan.minimum[0], draft_hm3 / 12
+        while not meets(np.array(enough := min(2 * enough, largest))):
+            if enough == largest:
+                raise NoAnswerError(
+                    f"a reliability of {reliability:.4g} cannot be reached for this draft with a "
+                    f"capacity of up to {self.largest_hm3:,.0f} hm³, beyond which the geometry "
+                    "says nothing of the lake's evaporation."
+                )
+        return float(last_true(meets, np.array(enough), np.zeros(())))
+
+    def sequent_peak(self, draft_hm3: float) -> float:
+        """The deepest cumulative deficit, without evaporation (Thomas and Burden 1963)."""
+        self.require_sustainable(draft_hm3)
+        # It is how far a lake without losses is drawn down, if it is too large ever to empty.
+        size = 2 * (draft_hm3 * self.pattern.sum() + np.nansum(np.abs(self.inflow), axis=1).max())
+        volume, nothing = np.full(self.time.size, size), np.zeros(self.time.size)
+        plan = Plan(size, volume, nothing, volume, nothing, self.plan.area_lines, self.plan.survey)
+        storage = route(plan, self.orders(draft_hm3), self.inflow)[0][1]
+        return float(np.median(size - np.nanmin(storage, axis=1)))
+
+    def require_sustainable(self, draft_hm3: float) -> None:
+        require_range("the draft", draft_hm3, 0)
+        if draft_hm3 > self.mean_hm3 * (1 + ROUNDING):
+            raise NoAnswerError(
+                f"the draft of {draft_hm3:,.6g} hm³ a year is above the mean inflow of "
+                f"{self.mean_hm3:,.6g}, so no storage can sustain it."
+            )
+
+    def _tallies(self, plan: Plan, draft_hm3: float) -> dict[str, Floats]:
+        return route_tallies(plan, self.orders(draft_hm3), self.inflow, self.year)
+
+    def _meets(self, plan: Plan, draft_hm3: float, reliability: float) -> Bools:
+        """Some trace of many always fails, so "never" is asked of half of them."""
+        tallies = self._tallies(plan, draft_hm3)
+        failures = tallies["failure_months"]
+        if reliability == 1:
+            return np.asarray(np.mean(failures == 0) >= 0.5)
+        return np.asarray(failures.sum() <= (1 - reliability) * tallies["months"].sum() + 1e-9)
+
+
+def require_reliability(reliability: float) -> None:
+    if not 0 < reliability <= 1:
+        raise InputError(f"reliability is {reliability:g}, but must be a share, such as 0.95.")

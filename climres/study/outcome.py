@@ -1,0 +1,49 @@
+"""What a study gave."""
+
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+import pandas as pd
+import xarray as xr
+
+from climres.calibration.result import Calibration
+from climres.catchment.parameters import Parameters
+from climres.study.inputs import Inputs
+from climres.study.schema import Study
+
+
+@dataclass(kw_only=True)
+class Part:
+    """What an optional section of the study gave."""
+
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    """Each becomes a CSV file, and variables of results.nc."""
+    series: xr.Dataset | None = None
+    """Further variables of results.nc."""
+    files: dict[str, pd.DataFrame | xr.Dataset] = field(default_factory=dict)
+    """Bulky outputs, by file name, which stay out of results.nc."""
+
+
+P = TypeVar("P", bound=Part)
+
+
+@dataclass
+class Outcome:
+    """The datasets run along `run`, and are None where the study does not lead to them."""
+
+    inputs: Inputs
+    warnings: list[str]
+    checksums: dict[str, str] = field(default_factory=dict)
+    calibrations: dict[str, Calibration] = field(default_factory=dict)
+    parameters: dict[str, Parameters] = field(default_factory=dict)
+    inflows: xr.Dataset | None = None
+    operations: xr.Dataset | None = None
+    indices: xr.Dataset | None = None
+    parts: list[Part] = field(default_factory=list)
+
+    @property
+    def study(self) -> Study:
+        return self.inputs.study
+
+    def part(self, kind: type[P]) -> P | None:
+        return next((part for part in self.parts if isinstance(part, kind)), None)

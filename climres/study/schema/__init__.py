@@ -1,0 +1,71 @@
+"""The keys of a study file. The science checks the values; the schema checks their form."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from climres.errors import located
+from climres.io.settings import Settings, Whole, read_toml, validated
+from climres.study.schema import chain, storage
+from climres.study.schema.forms import Name, as_list
+
+_NEEDS = {
+    "catchment": ("model", "calibration", "climate"),
+    "reservoir": ("demand", "policy", "future", "indices", "economics", "storage_yield"),
+}
+_STAND_ALONE = ("catchment", "reservoir", "synthetic")
+
+
+class Study(Settings):
+    name: Name | None = None
+    credit: str = ""
+    caveats: Annotated[list[str], BeforeValidator(as_list)] = Field(default_factory=list)
+    water_year_start: Annotated[Whole, Field(ge=1, le=12)] = 10
+    seed: Annotated[Whole, Field(ge=0)] = 1
+    period: list[str] | None = None
+
+    catchment: chain.CatchmentSection | None = None
+    model: chain.ModelSection = Field(default_factory=chain.ModelSection)
+    calibration: chain.CalibrationSection = Field(default_factory=chain.CalibrationSection)
+    climate: chain.ClimateSection = Field(default_factory=chain.ClimateSection)
+    reservoir: chain.ReservoirSection | None = None
+    demand: list[chain.DemandSection] = Field(default_factory=list)
+    policy: list[chain.PolicySection] = Field(default_factory=list)
+    future: chain.FutureSection = Field(default_factory=chain.FutureSection)
+    indices: chain.IndicesSection = Field(default_factory=chain.IndicesSection)
+    economics: chain.EconomicsSection | None = None
+    storage_yield: storage.StorageYieldSection | None = None
+    synthetic: storage.SyntheticSection | None = None
+
+    @model_validator(mode="after")
+    def _sections_fit_together(self) -> "Study":
+        for needed, sections in _NEEDS.items():
+            for section in sections:
+                if section in self.model_fields_set and getattr(self, needed) is None:
+                    raise ValueError(f"[{section}] needs a [{needed}] section. Add it.")
+        if not any(getattr(self, section) for section in _STAND_ALONE):
+            raise ValueError("the study describes nothing to run. Add [catchment] or [reservoir].")
+        if self.catchment and self.reservoir and self.reservoir.inflow:
+            raise ValueError(
+                "both [catchment] and reservoir.inflow give the inflow. Keep one: with a "
+                "catchment, the recorded inflow is its flow."
+            )
+        return self
+
+    def idle_sections(self) -> set[str]:
+        """The sections that have defaults, but nothing to act on."""
+        return {s for needed, all_ in _NEEDS.items() if not getattr(self, needed) for s in all_}
+
+
+def load_study(path: Path) -> Study:
+    """A study file, with its paths made relative to where climres runs."""
+    with located(path):
+        study = validated(Study, read_toml(path), path.parent)
+    name = path.absolute().parent.name if path.stem == "study" else path.stem
+    return study.model_copy(update={"name": study.name or name or path.stem})
+
+
+def given(section: Settings) -> dict[str, Any]:
+    """The keys of a section that have a value, as arguments for the science."""
+    return {key: value for key, value in section if value is not None}
