@@ -17,6 +17,7 @@ if TYPE_CHECKING:
         read_changes,
         read_geometry,
         read_parameters,
+        read_peaks,
         read_series,
     )
     from climres.api.storage import find_storage, find_yield, generate_flows, gould_matrix
@@ -30,6 +31,10 @@ if TYPE_CHECKING:
     from climres.reservoir.geometry import Geometry
     from climres.reservoir.operate import operate
     from climres.reservoir.score import score
+    from climres.risk.frequency import FloodFrequency, flood_frequency, return_period_risk
+    from climres.risk.limit_state import Estimate
+    from climres.risk.moments import Moments
+    from climres.risk.reliability import compare_methods, failure_risk
 
 __all__ = [
     "Calibration",
@@ -37,9 +42,12 @@ __all__ = [
     "ClimresWarning",
     "Demand",
     "Economics",
+    "Estimate",
+    "FloodFrequency",
     "Geometry",
     "Hydropower",
     "InputError",
+    "Moments",
     "Parameters",
     "Reservoir",
     "Results",
@@ -47,9 +55,12 @@ __all__ = [
     "apply_change",
     "assess",
     "calibrate",
+    "compare_methods",
     "derive_changes",
+    "failure_risk",
     "find_storage",
     "find_yield",
+    "flood_frequency",
     "generate_flows",
     "gould_matrix",
     "make_forcing",
@@ -57,7 +68,9 @@ __all__ = [
     "read_changes",
     "read_geometry",
     "read_parameters",
+    "read_peaks",
     "read_series",
+    "return_period_risk",
     "score",
     "simulate",
 ]
@@ -74,6 +87,10 @@ _MODULES = (
     "reservoir.operate",
     "reservoir.score",
     "api.storage",
+    "risk.frequency",
+    "risk.moments",
+    "risk.reliability",
+    "risk.limit_state",
     "api.results",
     "api.steps",
 )

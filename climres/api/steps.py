@@ -19,7 +19,7 @@ from climres.catchment.pet import METHODS
 from climres.climate.change import Change
 from climres.climate.deltas import Window
 from climres.errors import InputError, listing, require_known
-from climres.io import geometry, projections, series
+from climres.io import geometry, peaks, projections, series
 from climres.io.bundled import default_bounds
 from climres.io.changes import read_change_table
 from climres.io.parameter_file import read_parameter_sets
@@ -36,6 +36,13 @@ def read_series(file: PathLike, kind: Kind, **settings: Any) -> "pd.Series[float
     `settings` are the keys of a series in a study file, such as `column`, `unit` and `area_km2`.
     """
     return series.read(validated(SeriesSource, {"file": file, **settings}), kind).series
+
+
+def read_peaks(file: PathLike, water_year_start: int = 10, **settings: Any) -> "pd.Series[float]":
+    """Annual peaks in the file's own unit, from a list of them or from daily flows."""
+    return peaks.read_peaks(validated(SeriesSource, {"file": file, **settings}), water_year_start)[
+        0
+    ]
 
 
 def read_changes(file: PathLike, **settings: Any) -> list[Change]:

@@ -19,6 +19,7 @@ COMMANDS = (
     studies.inflows,
     files.read,
     files.deltas,
+    files.flood,
 )
 
 app = typer.Typer(

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from climres.cli.studies import run_and_write
 from climres.cli.terminal import watched
 from climres.errors import InputError
 
@@ -102,6 +103,51 @@ def deltas(
     with watched():
         changes = derive_changes(sources, Window.parse(baseline), futures, name, experiment, only)
     sys.stdout.write(csv_text(change_table(changes).round(4)))
+
+
+def flood(
+    file: Annotated[Path, Argument(metavar="FILE", help="Annual peaks, or daily flows.")],
+    out: Annotated[Path, Option(metavar="DIR", help="The folder for the results.")],
+    distribution: Annotated[
+        str | None,
+        Option(
+            metavar="NAME",
+            help="normal, lognormal, gumbel, gev, gamma, pearson3 or log_pearson3. Default: all.",
+        ),
+    ] = None,
+    method: Annotated[str, Option(metavar="NAME", help="lmoments, moments or mle.")] = "lmoments",
+    return_periods: Annotated[
+        list[float] | None,
+        Option("--return-period", metavar="YEARS", help="In place of 2 to 15,000. May repeat."),
+    ] = None,
+    flows: Annotated[
+        list[float] | None, Option("--flow", help="Give this flow's return period. May repeat.")
+    ] = None,
+    confidence: Annotated[float, Option(help="Of the limits.")] = 0.9,
+    regional_skew: Annotated[float | None, Option(help="Weighed into log_pearson3.")] = None,
+    regional_skew_mse: Annotated[float, Option(help="Its mean square error.")] = 0.302,
+    adopted_skew: Annotated[float | None, Option(help="Fixes the skew of log_pearson3.")] = None,
+    water_year_start: Annotated[int, Option(metavar="MONTH", help="1 to 12.")] = 10,
+    column: Column = None,
+    unit: Unit = None,
+    sheet: Sheet = None,
+    where: Where = None,
+    date_order: DateOrder = None,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+    missing: Missing = None,
+) -> None:
+    """Fit flood distributions, and write the floods for each return period."""
+    options = locals()
+    from climres.io.settings import validated
+    from climres.study.run import prepare
+    from climres.study.schema import Study
+    from climres.study.schema.risk import FloodSection
+
+    section = {key: value for key, value in options.items() if key in FloodSection.model_fields}
+    document = {"name": file.name, "water_year_start": water_year_start}
+    study = validated(Study, document | {"flood": section | {"peaks": series_settings(options)}})
+    run_and_write(lambda: prepare(study, file), out)
 
 
 def series_settings(options: dict[str, Any]) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """The commands that work on study files."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -9,7 +10,7 @@ from climres.cli.terminal import printable, show_warnings, watched
 from climres.errors import counted
 
 if TYPE_CHECKING:
-    from climres.study.run import Step
+    from climres.study.run import Opened, Step
 
 StudyFile = Annotated[Path, Argument(metavar="STUDY", help="The study file (TOML).")]
 Out = Annotated[
@@ -27,7 +28,7 @@ def example(
 
     if name is None:
         for each, description in examples().items():
-            print(f"{each:<11}{description}")
+            print(f"{each:<12}{description}")
         return
     with watched():
         study = write_example(name, folder or Path(name))
@@ -62,14 +63,22 @@ def check(study: StudyFile) -> None:
 
 
 def _run(study: Path, out: Path | None, until: "Step | None") -> None:
+    from climres.study.run import open_study
+
+    run_and_write(
+        lambda: open_study(study, until), study.parent / "results" if out is None else out
+    )
+
+
+def run_and_write(open_it: Callable[[], "Opened"], folder: Path) -> None:
+    """Run a study, write its results, and print its warnings and findings."""
     from climres.api.results import Results
     from climres.io.folder import require_writable
-    from climres.study.run import open_study, run_study
+    from climres.study.run import run_study
     from climres.study.tables import expected_files
 
-    folder = study.parent / "results" if out is None else out
     with watched():
-        opened = open_study(study, until)
+        opened = open_it()
         require_writable(folder, expected_files(opened.inputs), opened.inputs.files.paths)
         results = Results(run_study(opened))
         report = results.write(folder)

@@ -81,7 +81,7 @@ def to_months(record: Record, unit: Unit, kind: Kind, max_missing_days: float) -
     if step is None and slot.size > 3 and np.diff(slot).min() > 2:
         raise InputError(
             "its values are several months apart, as annual peaks or totals are. "
-            "A series needs a value for each month or day."
+            "A series needs a value for each month or day. For peaks, use climres flood."
         )
     size = int(slot[-1]) + 1
     days = np.full(size, np.nan)

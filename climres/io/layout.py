@@ -108,7 +108,9 @@ class _Shape:
     def could_name(self, row: list[str]) -> bool:
         """Whether `row` has a cell for nearly every column."""
         filled = [cell for cell in row if not is_gap(cell)]
-        return len(filled) >= max(len(self.dates) + len(self.numbers) - 1, 1) and len(row) > 1
+        return len(filled) >= max(len(self.dates) + len(self.numbers) - 1, 1) and len(row) > (
+            self.width > 1
+        )
 
 
 _YEARS = re.compile(r"(\d{4}) ?[-–/] ?(\d{4}|\d\d)")

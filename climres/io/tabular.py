@@ -18,6 +18,10 @@ from climres.io.table import Table
 from climres.units import Unit, find_unit, split_name
 
 
+class NoDatesError(InputError):
+    pass
+
+
 class Time(NamedTuple):
     stamps: Stamps
     whole_months: bool
@@ -73,7 +77,8 @@ def column_record(table: Table, time: Time, source: SeriesSource, kind: Kind) ->
     units = [_unit(table.unit(c), n.suffix) for c, n in zip(columns, numbers, strict=True)]
     if len({(unit.factor, unit.offset) for unit in units if unit}) > 1:
         raise InputError("minimum and maximum temperature have different units.")
-    unit = units[0] or _unit_in_preamble(table, kind, len(table.names) - len(time.columns) == 1)
+    alone = len(table.names) - len(time.columns) == 1
+    unit = unit_of(table, columns[0], numbers[0].suffix, kind, alone)
     label = listing(table.names[column] for column in columns)
     values = np.mean([each.values for each in numbers], axis=0)
     return Record.at(time.stamps, label, values, unit, time.whole_months)
@@ -101,7 +106,7 @@ def table_time(table: Table, date_order: str | None = None, year_label: str | No
         taken = [c for c in taken if not words.is_word("mm", table.names[c])]
         return Time(stamps + shift, whole_months, [*dated, *taken])
     if year is None or month is None:
-        raise InputError(
+        raise NoDatesError(
             f"no dates were found in the columns {listing(map(repr, table.names))}. A series needs "
             "a column of dates, or columns of year and month, or a row a year with twelve months."
         )
@@ -208,9 +213,13 @@ def _year_rows(table: Table, months: dict[int, int], source: SeriesSource, kind:
     zeros = np.zeros_like(month)
     year = np.tile(years, 12) + (month < first_month)
     stamps = stamps_from(year, month, zeros, zeros, lambda i: table.place(i % years.size))
-    unit = _unit(table.unit(min(months)), numbers.suffix)
-    unit = unit or _unit_in_preamble(table, kind, alone=True)
+    unit = unit_of(table, min(months), numbers.suffix, kind, alone=True)
     return Record.at(stamps, "the monthly values", numbers.values, unit, whole_months=True)
+
+
+def unit_of(table: Table, column: int, suffix: str, kind: Kind, alone: bool) -> Unit | None:
+    """From the column's name, from beside its numbers, or from the lines above the table."""
+    return _unit(table.unit(column), suffix) or _unit_in_preamble(table, kind, alone)
 
 
 def _unit(of_column: Unit | None, suffix: str) -> Unit | None:

@@ -8,7 +8,7 @@ import tomli_w
 
 from climres.glossary import INDICES, TALLIES
 from climres.progress import tracked
-from climres.report import fit, inflows, reservoir, storage_yield, style, synthetic
+from climres.report import fit, flood, inflows, reservoir, spillway, storage_yield, style, synthetic
 from climres.report.blocks import Chart, Grid, Section
 from climres.study.outcome import Outcome
 from climres.study.record import provenance
@@ -18,6 +18,8 @@ SECTIONS: tuple[Callable[[Outcome], Section | None], ...] = (
     reservoir.section,
     storage_yield.section,
     synthetic.section,
+    spillway.section,
+    flood.section,
     fit.section,
 )
 """In the order of the page and of its findings."""

@@ -137,5 +137,5 @@ def log_axis(axes: Axes, which: str = "y") -> None:
     low, high = axis.get_view_interval()
     steps = (1,) if high > 300 * low else (1, 2, 5) if high > 6 * low else range(1, 10)
     axis.set_major_locator(LogLocator(subs=steps))
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}".replace("e-0", "e-")))
     axis.set_minor_formatter(NullFormatter())

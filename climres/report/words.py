@@ -17,7 +17,7 @@ def number(value: float, digits: int = 3) -> str:
     if not math.isfinite(value) or value == 0:
         return fixed(value, 0)
     if abs(value) < 1e-4:
-        return f"{value:.{digits - 1}e}".replace("-", "−")
+        return f"{value:.{digits - 1}e}".replace("e-0", "e-").replace("-", "−")
     return fixed(value, max(digits - 1 - math.floor(math.log10(abs(value))), 0))
 
 
@@ -44,3 +44,10 @@ def signed_percent(change_pct: float) -> str:
 def span(low: float, high: float, write: Callable[[float], str] = number) -> str:
     """Write "3 to 5", or "3" where both ends read alike."""
     return write(low) if write(low) == write(high) else f"{write(low)} to {write(high)}"
+
+
+def chance(risk: float) -> str:
+    """A probability, however small. One that is too small for a number is never written as 0."""
+    if not math.isfinite(risk):
+        return NONE
+    return "below 1e−15" if risk < 1e-15 else number(risk, 2 if risk < 0.01 else 3)

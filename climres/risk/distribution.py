@@ -27,6 +27,12 @@ class Distribution:
     def family(self) -> Family:
         return FAMILIES[self.name]
 
+    @property
+    def is_bounded(self) -> bool:
+        """Whether it has a largest possible value."""
+        sign = {"gev": 1, "pearson3": -1, "log_pearson3": -1}.get(self.name, 0)
+        return sign * self.values[0] > 0
+
     def parameters(self) -> dict[str, float]:
         """As scipy names them: GEV's shape is negative for a heavy tail."""
         names = ("shape", "location", "scale")
@@ -50,6 +56,13 @@ class Distribution:
         if self.zero_share:
             return self.isf(1 - np.asarray(chance))
         return self._outer(self.family.law.ppf(chance, *self.values))
+
+    def aic(self, sample: Floats) -> float:
+        """Akaike's criterion at these parameters, for the values that are not zero."""
+        x = sample[sample != 0]
+        density = self.family.law.logpdf(self._inner(x), *self.values)
+        density -= np.log(x * np.log(10)) if self.family.logarithmic else 0
+        return float(2 * self.family.size - 2 * density.sum())
 
     def _inner(self, x: ArrayLike) -> ArrayLike:
         return np.log10(np.maximum(x, 1e-300)) if self.family.logarithmic else x

@@ -212,6 +212,8 @@ METHODS = ("lmoments", "moments", "mle")
 
 def estimate(family: Family, method: str, sample: Floats) -> Values:
     """The parameters of `family`, for a sample that it can describe."""
+    if family.positive and sample.min() <= 0:
+        raise FitError("it takes values above zero only.")
     x = np.log10(sample) if family.logarithmic else sample
     if np.ptp(x) == 0:
         raise FitError("every value is the same, so there is no distribution to fit.")
@@ -219,4 +221,29 @@ def estimate(family: Family, method: str, sample: Floats) -> Values:
         return family.by_likelihood(x)
     return (
         family.by_moments(moments(x)) if method == "moments" else family.by_l_moments(l_moments(x))
+    )
+
+
+def from_moments(family: Family, given: Moments) -> Values:
+    """From the published moments of the values themselves."""
+    if family.size == 3 and math.isnan(given.skew):
+        raise FitError("it needs the skewness.")
+    if not family.logarithmic:
+        return family.by_moments(given)
+    # For natural logarithms of scale b and shape a, E[X^r] = exp(r origin) (1 - r b)^-a
+    # (Bobée 1975).
+    cv = given.sd / given.mean
+    second, third = math.log1p(cv**2), math.log(max(1 + 3 * cv**2 + given.skew * cv**3, 1e-300))
+
+    def bend(b: float, r: int) -> float:
+        return r * math.log1p(-b) - math.log1p(-r * b)
+
+    side = (1e-5, 1 / 3 - 1e-12) if third > 3 * second else (-1e3, -1e-5)
+    b = _root(lambda b: bend(b, 3) / bend(b, 2) - third / second, *side)
+    a = second / bend(b, 2)
+    mean = math.log(given.mean) + a * (math.log1p(-b) + b)
+    return (
+        math.copysign(2 / math.sqrt(a), b),
+        mean / math.log(10),
+        abs(b) * math.sqrt(a) / math.log(10),
     )

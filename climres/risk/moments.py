@@ -8,6 +8,8 @@ from climres.compiled import Floats
 
 
 class Moments(NamedTuple):
+    """The mean, standard deviation and skewness of a series."""
+
     mean: float
     sd: float
     skew: float = np.nan

@@ -16,7 +16,7 @@ from climres.study.outcome import Outcome, Part
 from climres.study.runs import stacked
 from climres.study.schema import Study, load_study
 
-PARTS = ("synthetic", "storage_yield")
+PARTS = ("synthetic", "storage_yield", "flood", "spillway")
 """The optional sections, in the order in which they run. Each has a module in `parts`, whose
 `prepare(inputs, section)` checks it and returns the job that computes it."""
 
@@ -41,19 +41,26 @@ def open_study(path: Path, until: Step | None = None) -> Opened:
     """Read and check a study, or the sections of it that lead up to one step."""
     with collect_warnings() as warnings:
         study = load_study(path)
-        with _naming(path):
-            if until:
-                if study.catchment is None:
-                    raise InputError("there is no [catchment] to model. Use climres assess.")
-                keys = (*_GENERAL, *_SECTIONS_UNTIL[until])
-                study = Study.model_construct(**{key: getattr(study, key) for key in keys})
-            inputs, jobs = read_inputs(path, study), {}
-            for key in PARTS:
-                if (section := getattr(study, key)) is not None:
-                    with located(key):
-                        jobs[key] = import_module(f"climres.study.parts.{key}").prepare(
-                            inputs, section
-                        )
+    with _naming(path):
+        if until:
+            if study.catchment is None:
+                raise InputError("there is no [catchment] to model. Use climres assess.")
+            keys = (*_GENERAL, *_SECTIONS_UNTIL[until])
+            study = Study.model_construct(**{key: getattr(study, key) for key in keys})
+        opened = prepare(study, path)
+    opened.warnings.extend(warnings)
+    return opened
+
+
+def prepare(study: Study, path: Path) -> Opened:
+    """Read and check everything that `study`, which came from `path`, names."""
+    with collect_warnings() as warnings:
+        inputs, jobs = read_inputs(path, study), {}
+        for key in PARTS:
+            if (section := getattr(study, key)) is not None:
+                module = import_module(f"climres.study.parts.{key}")
+                with located(key):
+                    jobs[key] = module.prepare(inputs, section)
     return Opened(inputs, [*study.caveats, *warnings], jobs)
 
 

@@ -7,14 +7,14 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from climres.errors import located
 from climres.io.settings import Settings, Whole, read_toml, validated
-from climres.study.schema import chain, storage
+from climres.study.schema import chain, risk, storage
 from climres.study.schema.forms import Name, as_list
 
 _NEEDS = {
     "catchment": ("model", "calibration", "climate"),
     "reservoir": ("demand", "policy", "future", "indices", "economics", "storage_yield"),
 }
-_STAND_ALONE = ("catchment", "reservoir", "synthetic")
+_STAND_ALONE = ("catchment", "reservoir", "synthetic", "flood", "spillway")
 
 
 class Study(Settings):
@@ -37,6 +37,8 @@ class Study(Settings):
     economics: chain.EconomicsSection | None = None
     storage_yield: storage.StorageYieldSection | None = None
     synthetic: storage.SyntheticSection | None = None
+    flood: risk.FloodSection | None = None
+    spillway: risk.SpillwaySection | None = None
 
     @model_validator(mode="after")
     def _sections_fit_together(self) -> "Study":
@@ -51,6 +53,8 @@ class Study(Settings):
                 "both [catchment] and reservoir.inflow give the inflow. Keep one: with a "
                 "catchment, the recorded inflow is its flow."
             )
+        if self.flood and self.spillway:
+            raise ValueError("[spillway] takes the keys of [flood] itself. Move them there.")
         return self
 
     def idle_sections(self) -> set[str]:

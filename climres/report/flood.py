@@ -1,0 +1,156 @@
+"""The report's section on flood frequency."""
+
+from functools import partial
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.figure import Figure
+
+from climres.errors import counted
+from climres.report import style
+from climres.report.blocks import Chart, Grid, Section
+from climres.report.words import NONE, fixed, number, percent, span
+from climres.risk.families import FAMILIES
+from climres.risk.goodness import plotting_positions
+from climres.study.outcome import Outcome
+from climres.study.parts.flood import Flood
+from climres.study.parts.spillway import SpillwayRisk
+
+_METHODS = {"lmoments": "L-moments", "moments": "moments", "mle": "maximum likelihood"}
+
+
+def section(outcome: Outcome) -> Section | None:
+    spillway = outcome.part(SpillwayRisk)
+    if (flood := spillway.flood if spillway else outcome.part(Flood)) is None:
+        return None
+    frequency, title = flood.frequency, FAMILIES[flood.distribution].title
+    level = percent(flood.section.confidence or 0.9)
+    floods = frequency.quantiles.pivot_table(
+        "quantile", "return_period_years", "distribution", sort=False
+    )
+    own = frequency.quantiles.query("distribution == @flood.distribution").drop_duplicates(
+        "return_period_years"
+    )
+    shown = own.iloc[int(np.abs(np.log(own["return_period_years"] / 100)).argmin())]
+    period = shown["return_period_years"]
+    text = (
+        f"The {period:,g}-year flood is {number(shown['quantile'])} {flood.unit} by the {title} "
+        "distribution"
+    )
+    if np.isfinite(shown["lower"]):
+        text += f", with {level} limits of {span(shown['lower'], shown['upper'])}"
+    if len(floods.columns) > 1:
+        each = floods.loc[period].to_numpy()
+        text += f". The {len(each)} distributions give {span(each.min(), each.max())}"
+    part = Section("Flood frequency", findings=[("Floods", f"{text}.")])
+    for flow in flood.section.flows or ():
+        years = frequency.return_period(flow, flood.distribution)
+        rarity = f"has a return period of {number(years)} years"
+        rarity = rarity if years < 1e9 else "lies beyond anything that the distribution describes"
+        part.findings.append(("Return period", f"A flow of {number(flow)} {rarity}."))
+
+    others = [name for name in floods.columns if name != flood.distribution]
+    limits = {
+        row["return_period_years"]: span(row["lower"], row["upper"])
+        for row in own.to_dict("records")
+    }
+    part.blocks = [
+        Chart(
+            "flood_frequency",
+            "Probability plot, on Gumbel's scale.",
+            partial(_plot, flood=flood, level=level),
+            3.9,
+        ),
+        Grid(
+            f"Floods ({flood.unit}), by return period. The limits are those of "
+            f"{flood.distribution}.",
+            ["Years", flood.distribution, f"{level} limits", *others],
+            [
+                [
+                    f"{years:,g}",
+                    number(row[flood.distribution]),
+                    limits[years],
+                    *(number(row[n]) for n in others),
+                ]
+                for years, row in floods.to_dict("index").items()
+            ],
+        ),
+    ]
+    source = "published moments"
+    if flood.peaks is not None:
+        source = counted(flood.peaks.size, "annual peak")
+        part.blocks.append(_tests(flood))
+    text = (
+        f"Floods: fitted to {source}, by the method of "
+        f"{_METHODS[frequency.fits['method'].iloc[0]]}."
+    )
+    if zeros := frequency.distributions[flood.distribution].zero_share:
+        text += (
+            f" The {percent(zeros)} of the years without flow keep their share of the probability."
+        )
+    if "station_skew" in frequency.fits:
+        row = frequency.fits.dropna(subset="station_skew").iloc[0]
+        text += (
+            f" Log-Pearson III uses a skew of {fixed(row['shape'], 3)}; the station's is "
+            f"{fixed(row['station_skew'], 3)}."
+        )
+    part.methods.append(
+        f"{text} Confidence limits come from a parametric bootstrap; for log-Pearson III by "
+        "moments, from Bulletin 17B, which takes the skew as known; for Gumbel by likelihood, "
+        "from the standard error. The peaks are taken as independent and their climate as "
+        "unchanging."
+    )
+    return part
+
+
+def _tests(flood: Flood) -> Grid:
+    rows = [
+        [
+            *(row["distribution"], fixed(row["aic"], 1), fixed(row["plot_correlation"], 3)),
+            f"{fixed(row['ks_distance'], 3)} {row['ks_verdict']}",
+            f"{fixed(row['chi_square'], 1)} {row['chi_square_verdict']}"
+            if row["degrees_of_freedom"]
+            else NONE,
+        ]
+        for row in flood.frequency.fits.dropna(subset="ks_distance").to_dict("records")
+    ]
+    return Grid(
+        "The distributions, best first by AIC; a difference under 2 decides nothing, and a dash "
+        "means that a peak lies outside the distribution's range. The tests are at 5%.",
+        ["Distribution", "AIC", "Plot correlation", "Kolmogorov-Smirnov", "Chi-square"],
+        rows,
+    )
+
+
+def _plot(figure: Figure, flood: Flood, level: str) -> None:
+    def place(period: object) -> np.ndarray:
+        return np.asarray(-np.log(-np.log1p(-1 / np.asarray(period))))
+
+    axes, entries = figure.subplots(), dict[str, Artist]()
+    own = flood.frequency.quantiles.query("distribution == @flood.distribution").sort_values(
+        "return_period_years"
+    )
+    longest = max(own["return_period_years"].max(), 200)
+    periods = 1 + np.geomspace(0.02, longest, 120)
+    top = np.nanmax([*own["quantile"], *np.minimum(own["upper"], 1.6 * own["quantile"])])
+    for name, fitted in flood.frequency.distributions.items():
+        chosen = name == flood.distribution
+        colour = style.INK if chosen else style.PALETTE[list(FAMILIES).index(name)]
+        (entries[name],) = axes.plot(
+            place(periods), fitted.isf(1 / periods), color=colour, lw=1.9 if chosen else 0.9
+        )
+    if own["lower"].notna().any():
+        x = place(own["return_period_years"])
+        entries[f"{level} limits"] = axes.fill_between(
+            x, own["lower"], own["upper"], color=style.GREY, alpha=0.2, lw=0
+        )
+    if flood.peaks is not None:
+        x = place(1 / (1 - plotting_positions(flood.peaks.size)))
+        (entries["annual peaks"],) = axes.plot(
+            x, np.sort(flood.peaks), "o", color=style.BLUE, ms=3.5
+        )
+        top = max(top, flood.peaks.max())
+    ticks = [t for t in (1.1, 2, 5, 10, 25, 100, *10 ** np.arange(3.0, 10)) if t <= longest]
+    axes.set_xticks(place(ticks), [f"{tick:,.10g}" for tick in ticks])
+    axes.set(xlabel="Return period (years)", ylabel=f"Peak ({flood.unit})", ylim=(0, 1.08 * top))
+    style.legend(figure, entries)

@@ -1,0 +1,243 @@
+"""Flood frequency: distributions fitted to annual peaks, and floods for given return periods."""
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy import special
+
+from climres.compiled import Floats
+from climres.errors import InputError, counted, require_known, require_positive, require_range, warn
+from climres.progress import tracked
+from climres.risk.distribution import Distribution
+from climres.risk.families import FAMILIES, METHODS, FitError, from_moments
+from climres.risk.goodness import goodness
+from climres.risk.moments import Moments
+
+RETURN_PERIODS = (2, 5, 10, 25, 50, 100, 200, 500, 1000, 5000, 10000, 15000)
+FEWEST_PEAKS = 10
+_RESAMPLES = 400
+_FAR_BEYOND = 3
+
+
+@dataclass(frozen=True)
+class Skew:
+    """What is known of the skew of the logarithms, besides the station's own."""
+
+    regional: float | None = None
+    regional_mse: float = 0.302
+    """That of Bulletin 17B's national map."""
+    adopted: float | None = None
+
+    def applied(self, fitted: Distribution, count: int) -> Distribution:
+        """Station and regional skew weigh inversely to their mean square errors (Bulletin 17B)."""
+        if fitted.name != "log_pearson3" or (self.regional is None and self.adopted is None):
+            return fitted
+        skew, size = fitted.values[0], abs(fitted.values[0])
+        if self.regional is not None:
+            a = -0.33 + 0.08 * size if size <= 0.9 else -0.52 + 0.30 * size
+            mse = 10 ** (a - max(0.94 - 0.26 * size, 0.55) * math.log10(count / 10))
+            skew = (self.regional_mse * skew + mse * self.regional) / (self.regional_mse + mse)
+        return replace(
+            fitted, values=(skew if self.adopted is None else self.adopted, *fitted.values[1:])
+        )
+
+
+@dataclass(frozen=True)
+class FloodFrequency:
+    """The `fits` of each distribution, best first, and their `quantiles`, in the peaks' unit."""
+
+    fits: pd.DataFrame
+    quantiles: pd.DataFrame
+    distributions: dict[str, Distribution]
+
+    def return_period(self, flow: float, distribution: str | None = None) -> float:
+        """In years, by the named distribution or the best; infinite beyond its upper bound."""
+        name = distribution or next(iter(self.distributions))
+        require_known("fitted distribution", name, self.distributions)
+        chance = float(self.distributions[name].sf(flow))
+        return 1 / chance if chance else math.inf
+
+
+def flood_frequency(
+    peaks: "ArrayLike | Moments",
+    distribution: str | Sequence[str] | None = None,
+    method: str | None = None,
+    *,
+    return_periods: Sequence[float] = RETURN_PERIODS,
+    confidence: float = 0.9,
+    regional_skew: float | None = None,
+    regional_skew_mse: float = 0.302,
+    adopted_skew: float | None = None,
+    record_years: int | None = None,
+    seed: int = 1,
+) -> FloodFrequency:
+    """Fit annual `peaks`, or their published `Moments`, with one distribution or with all.
+
+    `method` is "lmoments" (the default for peaks), "moments" or "mle". The skews are those of the
+    logarithms, for "log_pearson3". With moments, confidence limits need `record_years`.
+    """
+    names = [distribution] if isinstance(distribution, str) else list(distribution or FAMILIES)
+    method = method or ("moments" if isinstance(peaks, Moments) else "lmoments")
+    skew = Skew(regional_skew, regional_skew_mse, adopted_skew)
+    _require_settings(names, method, return_periods, confidence, skew)
+    sample = None if isinstance(peaks, Moments) else checked_peaks(peaks)
+    if isinstance(peaks, Moments):
+        _require_moments(peaks, method, record_years, skew)
+    years = record_years or 0 if sample is None else sample.size
+    count = years if sample is None else int(np.count_nonzero(sample))
+
+    rows: list[dict[str, object]] = []
+    fitted, failures = {}, []
+    for name in names:
+        row: dict[str, object] = {"distribution": name, "method": method}
+        try:
+            if isinstance(peaks, Moments):
+                own = Distribution(name, from_moments(FAMILIES[name], peaks))
+            else:
+                assert sample is not None
+                own = Distribution.fit(name, method, sample)
+        except FitError as error:
+            failures.append(f"{name} cannot be fitted by {method}: {error}")
+            rows.append(row | {"note": str(error)})
+            continue
+        fitted[name] = best = skew.applied(own, count)
+        row |= best.parameters() | {"zero_share": best.zero_share, "note": ""}
+        if best != own:
+            row["station_skew"] = own.values[0]
+        if sample is not None:
+            row |= goodness(best, sample)._asdict() | {"aic": best.aic(sample)}
+            if best.sf(sample.max()) == 0:
+                warn(f"the fitted {name} has an upper bound below the largest peak. Do not use it.")
+        rows.append(row)
+    if not fitted:
+        raise InputError(failures[0])
+    for message in failures:
+        warn(message)
+    fits = pd.DataFrame(rows)
+    if sample is not None:
+        fits = fits.sort_values("aic", kind="stable", ignore_index=True)
+        fits.insert(2, "rank", fits["aic"].rank(method="first"))
+    fitted = {name: fitted[name] for name in fits["distribution"] if name in fitted}
+
+    periods = np.array(return_periods, dtype=float)
+    if years and periods.max() > _FAR_BEYOND * years:
+        warn(
+            f"return periods beyond about {_FAR_BEYOND * years:,} years far outrun the record of "
+            f"{counted(years, 'year')}. Those floods rest on the choice of distribution, which the "
+            "confidence limits leave out."
+        )
+    tables = [
+        pd.DataFrame(
+            {"distribution": name, "method": method, "return_period_years": periods}
+            | {"quantile": fitted[name].isf(1 / periods)}
+            | _limits(fitted[name], method, skew, years, 1 / periods, confidence, seed)
+        )
+        for name in tracked("Fitting floods", list(fitted))
+    ]
+    return FloodFrequency(fits, pd.concat(tables, ignore_index=True), fitted)
+
+
+def checked_peaks(peaks: ArrayLike) -> Floats:
+    """The peaks without gaps, if a distribution can be fitted to them."""
+    sample = np.asarray(peaks, dtype=float).ravel()
+    sample = sample[~np.isnan(sample)]
+    if (sample < 0).any() or np.isinf(sample).any():
+        raise InputError("a peak is negative or infinite. If that marks a gap, list it in missing.")
+    if (count := int(np.count_nonzero(sample))) < FEWEST_PEAKS:
+        raise InputError(
+            f"too few peaks: {count} above zero, where a flood distribution needs {FEWEST_PEAKS}."
+        )
+    if np.ptp(sample[sample > 0]) == 0:
+        raise InputError(
+            f"the series is constant: every peak is {sample.max():g}. Check the column."
+        )
+    return np.asarray(sample)
+
+
+def return_period_risk(return_period_years: float, years: float) -> float:
+    """The chance that a T-year event is exceeded at least once in so many independent years."""
+    require_range("return_period_years", return_period_years, 1)
+    require_range("years", years, 0)
+    return float(risk_over(1 / return_period_years, years))
+
+
+def risk_over(annual_risk: ArrayLike, years: float) -> Floats:
+    return np.asarray(-np.expm1(special.xlog1py(years, -np.asarray(annual_risk))))
+
+
+def _require_settings(
+    names: list[str], method: str, periods: Sequence[float], confidence: float, skew: Skew
+) -> None:
+    for name in names:
+        require_known("distribution", name, FAMILIES)
+    require_known("method", method, METHODS)
+    if not len(periods) or not all(1 < period <= 1e9 for period in periods):
+        raise InputError("a return period must be above 1 year, and at most a billion.")
+    require_range("confidence", confidence, 0.5, 0.99)
+    require_positive("regional_skew_mse", skew.regional_mse)
+    for value in (skew.regional, skew.adopted):
+        require_range("a skew", value or 0, -9, 9)
+        if value is not None and "log_pearson3" not in names:
+            raise InputError("a regional or adopted skew applies to log_pearson3 only.")
+
+
+def _require_moments(given: Moments, method: str, years: int | None, skew: Skew) -> None:
+    require_positive("the mean of the peaks", given.mean)
+    require_positive("the standard deviation of the peaks", given.sd)
+    if method != "moments":
+        raise InputError(f"the method {method} needs the peaks themselves. Use moments.")
+    if years is not None or skew.regional is not None:
+        require_range("record_years", years or 0, FEWEST_PEAKS, 100_000)
+
+
+def _limits(
+    fitted: Distribution,
+    method: str,
+    skew: Skew,
+    years: int,
+    chances: Floats,
+    confidence: float,
+    seed: int,
+) -> dict[str, Floats]:
+    """Limits by the customary formula where there is one, and else by parametric bootstrap."""
+    unknown, z = np.full(chances.size, np.nan), special.ndtri((1 + confidence) / 2)
+    lower = upper = error = unknown
+    exact = years and not fitted.zero_share
+    if exact and (fitted.name, method) == ("log_pearson3", "moments"):  # Bulletin 17B, appendix 9
+        _, mean, sd = fitted.values
+        k = (np.log10(fitted.isf(chances)) - mean) / sd
+        a, b = 1 - z**2 / (2 * (years - 1)), k**2 - z**2 / years
+        lower, upper = (10 ** (mean + sd * (k + s * np.sqrt(k**2 - a * b)) / a) for s in (-1, 1))
+    elif exact and (fitted.name, method) == ("gumbel", "mle"):  # from the Fisher information
+        y = -np.log(-np.log1p(-chances))
+        error = fitted.values[1] * np.sqrt(
+            (1 + 6 * (1 - np.euler_gamma + y) ** 2 / np.pi**2) / years
+        )
+        lower, upper = (fitted.isf(chances) + s * z * error for s in (-1, 1))
+    elif years:
+        rng, floods = np.random.default_rng(seed), []
+        for sample in fitted.isf(rng.uniform(size=(_RESAMPLES, years))):
+            with suppress(FitError):
+                if (count := int(np.count_nonzero(sample))) < 4:
+                    continue
+                known = skew
+                if skew.regional is not None:
+                    known = replace(
+                        skew, regional=rng.normal(skew.regional, skew.regional_mse**0.5)
+                    )
+                floods.append(
+                    known.applied(Distribution.fit(fitted.name, method, sample), count).isf(chances)
+                )
+        if len(floods) < 0.8 * _RESAMPLES:
+            warn(
+                f"{fitted.name} has no confidence limits: {method} fails on many samples like this."
+            )
+        else:
+            lower, upper = np.quantile(floods, [(1 - confidence) / 2, (1 + confidence) / 2], axis=0)
+            error = np.std(np.minimum(floods, 1e100), axis=0, ddof=1)
+    return {"lower": lower, "upper": upper, "standard_error": error}

@@ -1,0 +1,141 @@
+"""The yearly risk that a flood exceeds what a spillway can pass (Yenigun and Erkek 2006).
+
+    g = capacity * (c w h^1.5) - k Q
+
+Q is the annual peak and k the lake's damping factor. c, w and h are the weir's coefficient, width
+and head over their nominal values. k, c, w and h are normal.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy import optimize, special, stats
+
+from climres.compiled import Floats
+from climres.errors import InputError, require_positive, require_range
+from climres.risk.distribution import Distribution
+from climres.risk.limit_state import Estimate, LimitState
+from climres.risk.moments import Moments
+from climres.risk.reliability import estimate
+
+METHODS = ("mfosm", "afosm", "integration")
+DIRECTIONS = {"head": (0, 1), "width": (1, 0), "both": (1, 1)}
+MOST_STEPS = 2000
+_MOST_VARIATION = 0.3
+_CELLS_A_DEVIATION = 200
+
+
+class Enlargement(NamedTuple):
+    width_m: Floats
+    head_m: Floats
+    capacity_m3s: Floats
+
+
+@dataclass(frozen=True)
+class Spillway:
+    design_discharge_m3s: float
+    width_m: float
+    head_m: float
+    gates: int
+
+    def __post_init__(self) -> None:
+        for name in ("width_m", "head_m", "design_discharge_m3s"):
+            require_positive(name, getattr(self, name))
+        require_range("gates", self.gates, 0, 200)
+
+    def open_shares(self) -> Floats:
+        """The share of the capacity that is left with 0, 1, ... gates shut, but never all."""
+        return 1 - np.arange(max(self.gates, 1)) / max(self.gates, 1)
+
+    def head_for(self, capacity_m3s: float, width_m: Floats) -> Floats:
+        """By the weir law."""
+        needed = capacity_m3s * self.width_m / (self.design_discharge_m3s * width_m)
+        return np.asarray(self.head_m * needed ** (2 / 3))
+
+    def enlarged(self, direction: str, step_m: float, capacity_m3s: float) -> Enlargement:
+        """Every step from the present size to the first that has the capacity, or to MOST_STEPS."""
+        growth = step_m * np.outer(DIRECTIONS[direction], np.arange(MOST_STEPS + 1))
+        width, head = self.width_m + growth[0], self.head_m + growth[1]
+        capacity = self.design_discharge_m3s * width / self.width_m * (head / self.head_m) ** 1.5
+        last = np.searchsorted(capacity, capacity_m3s) + 1
+        return Enlargement(width[:last].round(9), head[:last].round(9), capacity[:last])
+
+
+@dataclass(frozen=True)
+class Overtopping:
+    """The `variation` of each of c, w, h and k is its deviation over its mean."""
+
+    flood: Distribution
+    moments: Moments
+    damping_factor: float
+    variation: dict[str, float]
+
+    def __post_init__(self) -> None:
+        if max(self.variation.values()) > _MOST_VARIATION:
+            raise InputError(
+                f"a deviation is over {_MOST_VARIATION:.0%} of its mean. As a normal variable, "
+                "that term would too often be negative."
+            )
+
+    def risk(self, capacity_m3s: float, method: str) -> Estimate:
+        if method == "integration":
+            ratios, chances = self._ratios
+            exceeded = self.flood.sf(capacity_m3s / self.damping_factor * ratios)
+            return Estimate.of_risk(min(float(chances @ exceeded), 1.0))
+
+        def margin(c: Floats, w: Floats, h: Floats, k: Floats, flood: Floats) -> Floats:
+            return np.asarray(capacity_m3s * c * w * h**1.5 - self.damping_factor * k * flood)
+
+        flood = self._normal_flood if method == "mfosm" else self.flood
+        state = LimitState(margin, {**self._terms, "flood": flood})
+        return estimate(state, "mfosm" if method == "mfosm" else "form")
+
+    def capacity_for(self, risk: float, method: str) -> float:
+        """The capacity that has this risk. NaN where none has, or the method finds none."""
+        wanted, low = -special.ndtri(risk), self.damping_factor * self.moments.mean / 64
+
+        def excess(capacity: float) -> float:
+            return float(np.clip(self.risk(capacity, method).beta - wanted, -40, 40))
+
+        for _ in range(100):
+            if excess(1.3 * low) >= 0:
+                try:
+                    return float(optimize.brentq(excess, low, 1.3 * low, rtol=1e-10))
+                except ValueError:
+                    break
+            low *= 1.3
+        return np.nan
+
+    @cached_property
+    def _normal_flood(self) -> object:
+        return stats.norm(self.moments.mean, self.moments.sd)
+
+    @cached_property
+    def _terms(self) -> dict[str, object]:
+        return {name: stats.norm(1, cv) if cv else 1.0 for name, cv in self.variation.items()}
+
+    @cached_property
+    def _ratios(self) -> tuple[Floats, Floats]:
+        """The values of c w h^1.5 / k and their chances: a convolution of the logarithms."""
+        powers = {"c": 1, "w": 1, "h": 1.5, "k": -1}
+        step = max(self.variation.values()) / _CELLS_A_DEVIATION
+        first, chances = 0, np.ones(1)
+        for name, cv in self.variation.items():
+            if cv:
+                ends = powers[name] * np.log([max(1 - 12 * cv, 1e-3), 1 + 12 * cv]) / step
+                cells = np.arange(np.floor(ends.min()), np.ceil(ends.max()) + 1)
+                z = (
+                    (np.exp((cells[1:] - 0.5) * step / powers[name]) - 1)
+                    / cv
+                    * np.sign(powers[name])
+                )
+                below, above = special.ndtr(z), special.ndtr(-z)
+                own = np.where(
+                    cells < 0,
+                    np.diff(below, prepend=0, append=1),
+                    -np.diff(above, prepend=1, append=0),
+                )
+                first, chances = first + int(cells[0]), np.convolve(chances, own)
+        return np.exp(step * (first + np.arange(chances.size))), chances

@@ -1,0 +1,83 @@
+"""`[flood]`: flood frequency, from peaks, daily flows or published moments."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from climres.errors import InputError, located
+from climres.io.peaks import read_peaks
+from climres.risk.families import FAMILIES
+from climres.risk.frequency import FloodFrequency, flood_frequency
+from climres.risk.moments import Moments, moments
+from climres.study.inputs import Inputs
+from climres.study.outcome import Outcome, Part
+from climres.study.schema import given
+from climres.study.schema.risk import FloodSection
+from climres.units import SECONDS_PER_DAY
+
+_PASSED_ON = (
+    *("method", "return_periods", "confidence", "record_years"),
+    *("regional_skew", "regional_skew_mse", "adopted_skew"),
+)
+
+
+@dataclass
+class Flood(Part):
+    section: FloodSection
+    frequency: FloodFrequency
+    distribution: str
+    """The one in use: as named, or the best ranked, or Gumbel's where nothing can be ranked."""
+    peaks: "pd.Series[float] | None"
+    moments: Moments
+    unit: str
+
+
+def prepare(inputs: Inputs, section: FloodSection) -> Callable[[Outcome], Part]:
+    flood = analyse(inputs, section, in_m3s=False)
+    return lambda _: flood
+
+
+def analyse(inputs: Inputs, section: FloodSection, in_m3s: bool) -> Flood:
+    published = (section.flood_mean_m3s, section.flood_sd_m3s)
+    if (None in published) == (section.peaks is None) or (section.peaks and any(published)):
+        raise InputError("give either peaks, or both flood_mean_m3s and flood_sd_m3s.")
+    peaks, unit = None, "m³/s"
+    names = [section.distribution] if section.distribution else list(FAMILIES)
+    if section.peaks:
+        inputs.files.use(section.peaks.file)
+        with located("peaks"):
+            peaks, found = read_peaks(section.peaks, inputs.study.water_year_start)
+            if not in_m3s:
+                unit = found.text if found else "in the file's unit"
+            elif found is None or found.dimension != "volume" or not found.per_days:
+                raise InputError('they need a unit of discharge. Set unit, such as "m3/s".')
+            else:
+                peaks = peaks * found.factor * 1e6 / (found.per_days * SECONDS_PER_DAY)
+    elif section.flood_skewness is None and not section.distribution:
+        names = [name for name in names if FAMILIES[name].size == 2]
+    skew = np.nan if section.flood_skewness is None else section.flood_skewness
+    stated = Moments(published[0] or 0, published[1] or 0, skew)
+    settings = {key: value for key, value in given(section).items() if key in _PASSED_ON}
+    frequency = flood_frequency(
+        stated if peaks is None else peaks, names, **settings, seed=inputs.study.seed
+    )
+
+    tables = {"quantiles": frequency.quantiles, "flood_fits": frequency.fits}
+    if peaks is not None:
+        tables["annual_peaks"] = peaks.rename("peak").rename_axis("year").reset_index()
+    if section.flows:
+        rows = [
+            (n, q, frequency.return_period(q, n))
+            for n in frequency.distributions
+            for q in section.flows
+        ]
+        tables["return_periods"] = pd.DataFrame(
+            rows, columns=["distribution", "flow", "return_period_years"]
+        )
+    chosen = section.distribution or (
+        "gumbel" if peaks is None else next(iter(frequency.distributions))
+    )
+    sample = stated if peaks is None else moments(peaks.to_numpy())
+    return Flood(section, frequency, chosen, peaks, sample, unit, tables=tables)
