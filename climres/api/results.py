@@ -56,8 +56,8 @@ class Results:
         `climate_model` and `model` are further dimensions where a scenario has several.
         """
         if self._outcome.indices is None:
-            raise InputError("the study has no [reservoir], so there are no indices.")
-        return unstacked(self._outcome.indices.drop_dims("delivered_share"))
+            raise InputError("the study has no reservoir with a purpose, so there are no indices.")
+        return unstacked(self._outcome.indices.drop_dims("delivered_share", errors="ignore"))
 
     @property
     def inflows(self) -> xr.DataArray:

@@ -6,7 +6,15 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from climres.calendar import month_numbers, month_starts
+_EPOCH = "1900-01-01"
+_TIMES = {"time": ("Month", "M"), "day": ("Day", "D")}
+_TIME_ATTRS = {
+    "standard_name": "time",
+    "axis": "T",
+    "units": f"days since {_EPOCH}",
+    "calendar": "proleptic_gregorian",
+    "units_metadata": "leap_seconds: none",
+}
 
 
 def write_netcdf(dataset: xr.Dataset, path: Path) -> None:
@@ -14,24 +22,19 @@ def write_netcdf(dataset: xr.Dataset, path: Path) -> None:
     dataset = dataset.copy()
     dataset.attrs = {"Conventions": "CF-1.11", "history": "Written by climres", **dataset.attrs}
     encoding: dict[Any, dict[str, Any]] = {}
-    if "time" in dataset.dims:
-        months = month_numbers(dataset["time"])
-        edges = np.column_stack([month_starts(months), month_starts(months + 1)])
-        dataset["time_bounds"] = (("time", "bounds"), edges)
-        dataset["time"].attrs = {
-            "standard_name": "time",
-            "long_name": "Month",
-            "axis": "T",
-            "bounds": "time_bounds",
-            "units_metadata": "leap_seconds: none",
-        }
-        days = {"units": "days since 1900-01-01", "calendar": "proleptic_gregorian"}
-        encoding = {name: {**days, "dtype": "int32"} for name in ("time", "time_bounds")}
-    for name, variable in dataset.variables.items():
+    for name, (title, step) in _TIMES.items():
+        if name in dataset.dims:
+            starts = dataset[name].values.astype(f"datetime64[{step}]")
+            edges = (np.column_stack([starts, starts + 1]) - np.datetime64(_EPOCH)).astype(np.int32)
+            dataset = dataset.assign_coords({name: edges[:, 0]})
+            dataset[f"{name}_bounds"] = ((name, "bounds"), edges)
+            dataset[name].attrs = _TIME_ATTRS | {"long_name": title, "bounds": f"{name}_bounds"}
+            encoding |= {name: {}, f"{name}_bounds": {}}
+    for name, variable in ((str(name), each) for name, each in dataset.variables.items()):
         variable.attrs = dict(variable.attrs)
         if name in encoding:
             continue
-        variable.attrs.setdefault("long_name", str(name).replace("_", " ").capitalize())
+        variable.attrs.setdefault("long_name", name.replace("_", " ").capitalize())
         if variable.attrs.get("units") == "degC":
             variable.attrs["units_metadata"] = "temperature: on_scale"
         if "flag_values" in variable.attrs:

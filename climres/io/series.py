@@ -8,7 +8,7 @@ import pandas as pd
 
 from climres.calendar import describe_months, describe_span, month_starts, months_within
 from climres.climate.stations import fill_gaps
-from climres.errors import InputError, located, require_known, require_positive, warn
+from climres.errors import InputError, located, require_known, require_positive, require_range, warn
 from climres.io import netcdf
 from climres.io.aggregate import Months, to_months
 from climres.io.kinds import KINDS, Kind
@@ -32,6 +32,8 @@ class Reading:
     column: str
     unit: str
     step: str
+    by_day: bool = False
+    """The series itself is daily, not monthly."""
 
 
 def read_record(source: SeriesSource, kind: Kind) -> Record:
@@ -79,6 +81,7 @@ def read(
 
         gaps = series.isna()
         longest = _USUAL_FILL_MONTHS if source.fill_gaps is True else int(source.fill_gaps)
+        require_range("fill_gaps, in months,", longest, 0, 12)
         if longest and gaps.any():
             series[:] = fill_gaps(series.to_numpy(), series.index, longest)
             filled = describe_months(series.index, gaps)

@@ -35,7 +35,7 @@ class SeriesSource(TableSource):
     year_label: Literal["start", "end"] | None = None
     missing: list[str | Number] = Field(default_factory=list)
     max_missing_days: Annotated[Number, Field(ge=0, le=27)] = 0
-    fill_gaps: bool | Annotated[Whole, Field(ge=0, le=12)] = False
+    fill_gaps: bool | Annotated[Whole, Field(ge=0, le=366)] = False
     area_km2: Number | None = None
     lat: Number | None = None
     lon: Number | None = None

@@ -8,7 +8,17 @@ import tomli_w
 
 from climres.glossary import INDICES, TALLIES
 from climres.progress import tracked
-from climres.report import fit, flood, inflows, reservoir, spillway, storage_yield, style, synthetic
+from climres.report import (
+    fit,
+    flood,
+    inflows,
+    reservoir,
+    spillway,
+    storage_yield,
+    style,
+    synthetic,
+    system,
+)
 from climres.report.blocks import Chart, Grid, Section
 from climres.study.outcome import Outcome
 from climres.study.record import provenance
@@ -16,6 +26,7 @@ from climres.study.record import provenance
 SECTIONS: tuple[Callable[[Outcome], Section | None], ...] = (
     inflows.section,
     reservoir.section,
+    system.section,
     storage_yield.section,
     synthetic.section,
     spillway.section,

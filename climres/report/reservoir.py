@@ -19,7 +19,7 @@ from climres.study.runs import BASELINE, OBSERVED, RECORDED, STANDARD, runs_of
 
 
 def section(outcome: Outcome) -> Section | None:
-    if outcome.indices is None or outcome.operations is None:
+    if outcome.operations is None or outcome.indices is None:
         return None
     scenarios = Scenarios(runs_of(outcome.indices))
     scores = outcome.indices.sel(policy=STANDARD).dropna("purpose", how="all", subset=["months"])

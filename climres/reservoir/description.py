@@ -55,30 +55,37 @@ class Demand:
         return replace(self, annual_hm3=changed(self.annual_hm3, lambda volume: volume * factor))
 
     def monthly_shares(self) -> Floats:
-        """The twelve shares, made to sum to exactly 1."""
-        shares = twelve("shares", 1 / 12 if self.shares is None else self.shares, 0)
-        if abs(shares.sum() - 1) > _SHARES_TOLERANCE:
-            raise InputError(
-                f"shares sum to {shares.sum():.4g}, but must sum to 1. "
-                "They are the fractions of the yearly demand that fall in each month."
-            )
-        return np.asarray(shares / shares.sum())
+        return yearly_shares(self.shares)
+
+
+def yearly_shares(given: Sequence[float] | None) -> Floats:
+    """Twelve shares, made to sum to exactly 1. By default they are equal."""
+    shares = twelve("shares", 1 / 12 if given is None else given, 0)
+    if abs(shares.sum() - 1) > _SHARES_TOLERANCE:
+        raise InputError(
+            f"shares sum to {shares.sum():.4g}, but must sum to 1. "
+            "They are the fractions of the yearly volume that fall in each month."
+        )
+    return np.asarray(shares / shares.sum())
 
 
 @dataclass(frozen=True)
 class Hydropower:
-    """Energy from releases: at a fixed `m3_per_kwh`, or from the head above `tailwater_m`."""
+    """Energy from releases: at `m3_per_kwh`, at a fixed `head_m`, or above `tailwater_m`."""
 
     m3_per_kwh: float | None = None
     tailwater_m: float | None = None
     efficiency: float = 0.85
     installed_mw: float | None = None
+    head_m: float | None = None
+    turbine_m3s: float | None = None
+    design_head_m: float | None = None
 
     def __post_init__(self) -> None:
-        if (self.m3_per_kwh is None) == (self.tailwater_m is None):
-            raise InputError("give either m3_per_kwh, or tailwater_m for energy from the head.")
-        require_range("efficiency", self.efficiency, 0, 1)
-        for name in ("m3_per_kwh", "installed_mw"):
+        if [self.m3_per_kwh, self.head_m, self.tailwater_m].count(None) != 2:
+            raise InputError("give one of m3_per_kwh, head_m, or tailwater_m for the lake's head.")
+        require_range("efficiency", self.efficiency, 0.01, 1)
+        for name in ("m3_per_kwh", "installed_mw", "head_m", "turbine_m3s", "design_head_m"):
             if (value := getattr(self, name)) is not None:
                 require_positive(name, value)
 

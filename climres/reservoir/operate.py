@@ -8,6 +8,7 @@ import xarray as xr
 from climres.calendar import (
     Monthly,
     as_monthly,
+    days_in_months,
     describe_months,
     month_numbers,
     require_unbroken,
@@ -16,7 +17,7 @@ from climres.compiled import Floats
 from climres.errors import InputError, warn
 from climres.glossary import described
 from climres.reservoir.description import FLOOD, Demand, Reservoir
-from climres.reservoir.energy import generation_gwh
+from climres.reservoir.energy import generation_gwh, head_m
 from climres.reservoir.plan import Plan, flood_curve, lay_out, orders_of
 from climres.reservoir.routing import ROUTED, route, shortfalls_of
 from climres.reservoir.yields import firm_yield
@@ -113,8 +114,9 @@ def _operation(
         start, end = series["start_storage_hm3"], series["storage_hm3"]
         mean_storage = (np.where(np.isnan(start), end, start) + end) / 2
         turbined = series["release_hm3"] + series["drawdown_hm3"]
+        head = head_m(reservoir.hydropower, reservoir.geometry, time, mean_storage)
         series["energy_gwh"] = generation_gwh(
-            reservoir.hydropower, reservoir, time, turbined, mean_storage
+            reservoir.hydropower, head, turbined, days_in_months(time)
         )
     shortfall = shortfall.reshape(*inflow.shape[:-1], -1, time.size)
     return xr.Dataset(

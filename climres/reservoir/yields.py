@@ -8,12 +8,12 @@ from climres.compiled import Bools, Floats
 from climres.reservoir.plan import Orders, Plan
 from climres.reservoir.routing import route_tallies
 
-_HALVINGS = 34
 
-
-def last_true(holds: Callable[[Floats], Bools], good: Floats, bad: Floats) -> Floats:
+def last_true(
+    holds: Callable[[Floats], Bools], good: Floats, bad: Floats, halvings: int = 34
+) -> Floats:
     """By bisection, the values nearest to `bad` at which `holds` is still true."""
-    for _ in range(_HALVINGS):
+    for _ in range(halvings):
         middle = (good + bad) / 2
         held = holds(middle)
         good, bad = np.where(held, middle, good), np.where(held, bad, middle)

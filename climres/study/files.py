@@ -14,6 +14,7 @@ import pandas as pd
 
 from climres.calendar import annual_mean, describe_span
 from climres.errors import InputError, located
+from climres.io.daily import read_days
 from climres.io.kinds import KINDS
 from climres.io.series import Reading, read
 from climres.io.source import SeriesSource
@@ -51,6 +52,12 @@ class Files:
         with located(key):
             reading = read(source, kind, area_km2, self.period)
         self.series.append(Series(key, self.use(source.file), kind, reading))
+        return reading
+
+    def read_days(self, key: str, source: SeriesSource) -> Reading:
+        with located(key):
+            reading = read_days(source, self.period)
+        self.series.append(Series(key, self.use(source.file), "flow", reading))
         return reading
 
     def matching(self, patterns: Sequence[Path]) -> list[Path]:
@@ -95,15 +102,18 @@ class Files:
                 "period": describe_span(reading.series.index),
                 "gaps": int(reading.series.isna().sum()),
                 "filled": int(reading.filled.sum()),
-                "mean": _mean(reading.series, kind),
+                "mean": _mean(reading, kind),
             }
             for key, file, kind, reading in self.series
         ]
         return pd.DataFrame(rows)
 
 
-def _mean(series: "pd.Series[float]", kind: str) -> str:
+def _mean(reading: Reading, kind: str) -> str:
+    series = reading.series
     unit = {"mm": "mm", "c": "°C", "hm3": "hm³"}[KINDS[kind].variable.rpartition("_")[2]]
+    if reading.by_day:
+        return f"{365.25 * series.mean():,.1f} {unit} a year"
     yearly = annual_mean(series, series.index)
     if np.isnan(yearly):
         return f"{series.mean():,.1f} {unit}{'' if KINDS[kind].is_state else ' a month'}"

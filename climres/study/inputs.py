@@ -7,8 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from climres.calendar import as_monthly, month_numbers, months_within, require_unbroken
-from climres.errors import InputError, listing, located, warn
-from climres.io.tables import reusing_tables
+from climres.errors import InputError, located
 from climres.reservoir.economics import Economics
 from climres.reservoir.geometry import Geometry
 from climres.reservoir.operate import purposes_of
@@ -68,16 +67,13 @@ def read_inputs(path: Path, study: Study) -> Inputs:
     if study.period is not None:
         with located("period"):
             months_within(study.period, [])
-    with reusing_tables():
-        if study.catchment:
-            inputs.catchment = read_catchment(study, study.catchment, inputs.files)
-            forcing = inputs.catchment.forcing
-            inputs.futures = read_futures(study.climate, forcing, inputs.files)
-            check_extrapolation(forcing, inputs.futures, study.water_year_start)
-        if study.reservoir:
-            _read_reservoir(inputs, study.reservoir)
-    if not study.caveats and (made_up := inputs.files.not_measured()):
-        warn(f"By their names, these inputs are not measurements: {listing(made_up)}.")
+    if study.catchment:
+        inputs.catchment = read_catchment(study, study.catchment, inputs.files)
+        forcing = inputs.catchment.forcing
+        inputs.futures = read_futures(study.climate, forcing, inputs.files)
+        check_extrapolation(forcing, inputs.futures, study.water_year_start)
+    if study.reservoir:
+        _read_reservoir(inputs, study.reservoir)
     return inputs
 
 

@@ -1,6 +1,7 @@
 """The outcome for keeping: one dataset of every series and index, and the run's provenance."""
 
 import platform
+import re
 from dataclasses import asdict
 from importlib import metadata
 from pathlib import Path
@@ -29,14 +30,13 @@ def dataset(outcome: Outcome) -> xr.Dataset:
         parts += [] if part.series is None else [part.series]
     whole = xr.merge(parts, join="outer", compat="override")
     for series in outcome.inputs.files.series:
-        if series.reading.filled.any() and "time" in whole.dims:
-            name = "filled_" + "_".join(
-                series.key.replace("]", "").replace("[", ".").split(".")[1:]
-            )
-            flags = series.reading.filled.reindex(whole.indexes["time"], fill_value=False)
+        time = "day" if series.reading.by_day else "time"
+        if series.reading.filled.any() and time in whole.dims:
+            name = "filled_" + _identifier(series.key.partition(".")[2] or series.key)
+            flags = series.reading.filled.reindex(whole.indexes[time], fill_value=False)
             meanings = {"flag_values": [0, 1], "flag_meanings": "recorded filled"}
-            title = {"long_name": f"Months of {series.key} that were filled"}
-            whole[name] = xr.Variable("time", flags.to_numpy("int8"), title | meanings)
+            title = {"long_name": f"Where {series.key} was filled"}
+            whole[name] = xr.Variable(time, flags.to_numpy("int8"), title | meanings)
     study = outcome.study
     whole.attrs = {
         "title": study.name,
@@ -59,8 +59,14 @@ def _as_variables(name: str, table: pd.DataFrame) -> xr.Dataset:
             data = values.to_numpy(float)
         else:
             data = values.fillna("").astype(str).to_numpy(object)
-        variables[f"{name}_{column}"] = xr.Variable(f"{name}_row", data, attrs)
+        variables[_identifier(f"{name}_{column}")] = xr.Variable(f"{name}_row", data, attrs)
     return xr.Dataset(variables)
+
+
+def _identifier(name: str) -> str:
+    """A netCDF name from any text. Other letters keep their code, so that names stay distinct."""
+    plain = re.sub(r"[\s'\[\]]+", "_", name).strip("_")
+    return re.sub(r"[^A-Za-z0-9_]", lambda letter: f"u{ord(letter[0]):04x}", plain)
 
 
 def provenance(outcome: Outcome) -> dict[str, Any]:
@@ -79,7 +85,7 @@ def provenance(outcome: Outcome) -> dict[str, Any]:
 def resolved_settings(outcome: Outcome) -> dict[str, Any]:
     """The study's keys with their defaults filled in, and paths as the study file has them."""
     study, catchment = outcome.study, outcome.inputs.catchment
-    settings = study.model_dump(include=set(given(study)) - study.idle_sections())
+    settings = study.model_dump(include=set(given(study)) - set(study.idle_sections()))
     if catchment:
         search = asdict(catchment.settings)
         shape = {key: search.pop(key) for key in list(search) if key in settings["model"]}
@@ -88,7 +94,7 @@ def resolved_settings(outcome: Outcome) -> dict[str, Any]:
         if not catchment.given:
             settings["model"] |= shape | catchment.pet_values
             settings["calibration"] = search
-    if outcome.indices is not None:
+    if outcome.indices is not None and study.reservoir:
         settings["indices"]["flood_threshold_hm3"] = outcome.indices.attrs["flood_threshold_hm3"]
 
     def plain(value: Any) -> Any:

@@ -6,8 +6,9 @@ from importlib import import_module
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from climres.errors import InputError, collect_warnings, located
+from climres.errors import InputError, collect_warnings, listing, located, warn
 from climres.glossary import described
+from climres.io.tables import reusing_tables
 from climres.study.catchment import fit_models
 from climres.study.inflows import catchment_inflows, observed_inflow
 from climres.study.inputs import Inputs, read_inputs
@@ -16,7 +17,7 @@ from climres.study.outcome import Outcome, Part
 from climres.study.runs import stacked
 from climres.study.schema import Study, load_study
 
-PARTS = ("synthetic", "storage_yield", "flood", "spillway")
+PARTS = ("synthetic", "storage_yield", "flood", "spillway", "system")
 """The optional sections, in the order in which they run. Each has a module in `parts`, whose
 `prepare(inputs, section)` checks it and returns the job that computes it."""
 
@@ -54,13 +55,15 @@ def open_study(path: Path, until: Step | None = None) -> Opened:
 
 def prepare(study: Study, path: Path) -> Opened:
     """Read and check everything that `study`, which came from `path`, names."""
-    with collect_warnings() as warnings:
+    with collect_warnings() as warnings, reusing_tables():
         inputs, jobs = read_inputs(path, study), {}
         for key in PARTS:
             if (section := getattr(study, key)) is not None:
                 module = import_module(f"climres.study.parts.{key}")
                 with located(key):
                     jobs[key] = module.prepare(inputs, section)
+        if not study.caveats and (made_up := inputs.files.not_measured()):
+            warn(f"By their names, these inputs are not measurements: {listing(made_up)}.")
     return Opened(inputs, [*study.caveats, *warnings], jobs)
 
 

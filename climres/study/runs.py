@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 OBSERVED, BASELINE, SYNTHETIC = "observed", "baseline", "synthetic"
@@ -75,3 +76,11 @@ def unstacked(dataset: xr.Dataset) -> xr.Dataset:
             values[places] = variable.values
             spread[name] = xr.Variable((*dims, *variable.dims[1:]), values, variable.attrs)
     return spread
+
+
+def labelled(tables: Mapping[Run, pd.DataFrame]) -> pd.DataFrame:
+    """One table of every run's rows, with `scenario` first and the other labels last."""
+    table = pd.concat(
+        [rows.assign(**run._asdict()) for run, rows in tables.items()], ignore_index=True
+    )
+    return table[["scenario", *table.columns.drop(list(Run._fields)), "climate_model", "model"]]

@@ -17,6 +17,12 @@ _MOST_WILSON_HILFERTY_SKEW = 3
 
 
 def logarithmic(source: Source, request: Request) -> Floats:
+    marginals, correlation = log_model(source)
+    return marginals.flows(request.kept(markov(request.noise(), correlation)))
+
+
+def log_model(source: Source) -> tuple[Marginals, Floats]:
+    """Lognormal months, and the correlation of each one's score with the next."""
     if source.flows is not None:
         marginals = Marginals.from_record(source.flows, 0)
         correlation = next_month_correlation(marginals.scores(source.flows))
@@ -25,7 +31,7 @@ def logarithmic(source: Source, request: Request) -> Floats:
         product = given.correlation[:12] * given.cv[:12] * np.roll(given.cv[:12], -1)
         spread = marginals.sd * np.roll(marginals.sd, -1)
         correlation = np.log1p(product.clip(-0.999)) / np.where(spread > 0, spread, np.inf)
-    return marginals.flows(request.kept(markov(request.noise(), correlation.clip(-1, 1))))
+    return marginals, correlation.clip(-1, 1)
 
 
 def box_cox(source: Source, request: Request) -> Floats:

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
 from climres.calendar import annual_mean, stretches
@@ -19,7 +18,7 @@ from climres.study.inputs import Inputs
 from climres.study.outcome import Outcome, Part
 from climres.study.parts.synthetic import Synthetic
 from climres.study.parts.yield_tables import Analysis
-from climres.study.runs import BASELINE, OBSERVED, SYNTHETIC, Run, runs_of
+from climres.study.runs import BASELINE, OBSERVED, SYNTHETIC, Run, labelled, runs_of
 from climres.study.schema.storage import StorageYieldSection
 
 _FRACTIONS = np.linspace(0.5, 1, 11)
@@ -82,16 +81,8 @@ def _run(section: StorageYieldSection, outcome: Outcome) -> StorageYield:
             start,
         )
     names = {name: None for analysis in analyses.values() for name in analysis.tables}
-    tables = {name: _joined(analyses, name) for name in names}
+    tables = {
+        name: labelled({r: a.tables[name] for r, a in analyses.items() if name in a.tables})
+        for name in names
+    }
     return StorageYield(analyses, tables=tables)
-
-
-def _joined(analyses: dict[Run, Analysis], name: str) -> pd.DataFrame:
-    """One table of every run, with `scenario` first and the other labels last."""
-    frames = [
-        each.tables[name].assign(**run._asdict())
-        for run, each in analyses.items()
-        if name in each.tables
-    ]
-    table = pd.concat(frames, ignore_index=True)
-    return table[["scenario", *table.columns.drop(list(Run._fields)), "climate_model", "model"]]

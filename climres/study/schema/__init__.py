@@ -9,12 +9,13 @@ from climres.errors import located
 from climres.io.settings import Settings, Whole, read_toml, validated
 from climres.study.schema import chain, risk, storage
 from climres.study.schema.forms import Name, as_list
+from climres.study.schema.system import SystemSection
 
 _NEEDS = {
     "catchment": ("model", "calibration", "climate"),
     "reservoir": ("demand", "policy", "future", "indices", "economics", "storage_yield"),
 }
-_STAND_ALONE = ("catchment", "reservoir", "synthetic", "flood", "spillway")
+_STAND_ALONE = ("catchment", "reservoir", "synthetic", "flood", "spillway", "system")
 
 
 class Study(Settings):
@@ -37,15 +38,19 @@ class Study(Settings):
     economics: chain.EconomicsSection | None = None
     storage_yield: storage.StorageYieldSection | None = None
     synthetic: storage.SyntheticSection | None = None
+    system: SystemSection | None = None
     flood: risk.FloodSection | None = None
     spillway: risk.SpillwaySection | None = None
 
     @model_validator(mode="after")
     def _sections_fit_together(self) -> "Study":
-        for needed, sections in _NEEDS.items():
-            for section in sections:
-                if section in self.model_fields_set and getattr(self, needed) is None:
-                    raise ValueError(f"[{section}] needs a [{needed}] section. Add it.")
+        for section, needed in self.idle_sections().items():
+            if section in self.model_fields_set:
+                raise ValueError(f"[{section}] needs a [{needed}] section. Add it.")
+        if self.system and self.reservoir:
+            raise ValueError(
+                "give either [reservoir] or [system]. A system holds its own reservoirs."
+            )
         if not any(getattr(self, section) for section in _STAND_ALONE):
             raise ValueError("the study describes nothing to run. Add [catchment] or [reservoir].")
         if self.catchment and self.reservoir and self.reservoir.inflow:
@@ -57,9 +62,14 @@ class Study(Settings):
             raise ValueError("[spillway] takes the keys of [flood] itself. Move them there.")
         return self
 
-    def idle_sections(self) -> set[str]:
-        """The sections that have defaults, but nothing to act on."""
-        return {s for needed, all_ in _NEEDS.items() if not getattr(self, needed) for s in all_}
+    def idle_sections(self) -> dict[str, str]:
+        """The sections that have nothing to act on, and what each of them needs."""
+        lacking = {needed for needed in _NEEDS if not getattr(self, needed)}
+        if self.system and any(node.catchment for node in self.system.node):
+            lacking.discard("catchment")
+        return {
+            section: needed for needed in _NEEDS if needed in lacking for section in _NEEDS[needed]
+        }
 
 
 def load_study(path: Path) -> Study:

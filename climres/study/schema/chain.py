@@ -90,6 +90,8 @@ class HydropowerSection(Settings):
     tailwater_m: Number | None = None
     efficiency: Number | None = None
     installed_mw: Number | None = None
+    head_m: Number | None = None
+    turbine_m3s: Number | None = None
 
 
 class ReservoirSection(Settings):

@@ -1,0 +1,1 @@
+"""River systems: reservoirs, ponds and diversions on any network that drains downstream."""

@@ -1,0 +1,124 @@
+"""A network and its time steps, as the kernel takes them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from climres.calendar import calendar_months, days_in_months, twelve
+from climres.compiled import Bools, Floats, Ints
+from climres.errors import located
+from climres.reservoir.plan import lay_out
+from climres.system.network import LEAP_YEAR, Network
+from climres.units import HM3_PER_M3S_DAY
+
+MINIMUM, LOWER, UPPER, FLOOD, CAPACITY = range(5)
+
+
+class Steps(NamedTuple):
+    time: np.ndarray
+    daily: bool
+
+    @property
+    def days(self) -> Floats:
+        return np.ones(self.time.size) if self.daily else days_in_months(self.time)
+
+    @property
+    def per_month(self) -> Floats:
+        """The steps in each step's month."""
+        return days_in_months(self.time) if self.daily else np.ones(self.time.size)
+
+    @property
+    def day(self) -> Ints:
+        """The place in the LEAP_YEAR of the step's last day."""
+        first = np.searchsorted(calendar_months(LEAP_YEAR), calendar_months(self.time))
+        into = self.time.astype("datetime64[D]") - self.time.astype("datetime64[M]")
+        return np.asarray(first + into.astype(np.int64) + self.days.astype(np.int64) - 1)
+
+
+class Layout(NamedTuple):
+    order: Ints
+    """The nodes, each before the one that it drains into."""
+    below: Ints
+    """-1 at an outlet."""
+    above: Ints
+    first_above: Ints
+    """The nodes that drain into n are `above[first_above[n] : first_above[n + 1]]`."""
+    served: Ints
+    first_served: Ints
+    """Likewise its demands, by priority."""
+    lead: Ints
+    """The steps that water takes from the node to its outlet."""
+    stores: Bools
+    initial: Floats
+    curves: Floats
+    """By `[day, node, curve]`."""
+    ration: Floats
+    weight: Floats
+    """By `[month, node]`: the shares of the reservoirs at and above the node."""
+    depth_m: Floats
+    """By `[month, node]`: evaporation less rain."""
+    area_lines: Floats
+    survey: Ints
+    river_hm3_per_day: Floats
+    site: Ints
+    """Each demand's node."""
+    passing: Bools
+    wanted: Floats
+    """By `[month, demand]`."""
+    day: Ints
+    month: Ints
+    days: Floats
+    per_month: Floats
+
+
+def layout_of(network: Network, steps: Steps) -> Layout:
+    size, paths = len(network.nodes), network.paths
+    curves, initial = np.zeros((LEAP_YEAR.size, size, 5)), np.zeros(size)
+    weight, depth = np.zeros((2, 12, size))
+    lines: list[Floats] = [np.zeros((1, 3))] * size
+    for i, node in enumerate(network.nodes):
+        if node.reservoir:
+            with located(f"node '{node.name}'"):
+                plan = lay_out(node.reservoir, np.unique(LEAP_YEAR.astype("datetime64[M]")))
+            curves[:, i] = node.rules.curves(node.reservoir).T
+            initial[i], depth[:, i], lines[i] = plan.initial, plan.depth_m, plan.area_lines
+            if node.reservoir.initial_storage_hm3 is None:
+                initial[i] = curves[steps.day[0], i, UPPER]
+            weight[:, paths[i]] += twelve("share", node.rules.share)[:, None]
+    edges = np.cumsum([0, *map(len, lines)], dtype=np.int64)
+    travel = np.array(
+        [node.travel_days * steps.daily * (node.to is not None) for node in network.nodes]
+    )
+    river = np.array([node.river_capacity_m3s or np.inf for node in network.nodes], float)
+    wanted = [demand.annual_hm3 * demand.monthly_shares() for _, demand in network.demands]  # type: ignore[operator]
+    below = np.array([[*path, -1][1] for path in paths], np.int64)
+    site = np.array([network.names.index(at) for at, _ in network.demands], np.int64)
+    return Layout(
+        np.argsort([-len(path) for path in paths], kind="stable").astype(np.int64),
+        below,
+        *_grouped(below, size),
+        *_grouped(site, size),
+        np.array([travel[path].sum() for path in paths], np.int64),
+        np.array([node.reservoir is not None for node in network.nodes]),
+        initial,
+        curves,
+        np.array([node.rules.ration for node in network.nodes], float),
+        weight,
+        depth,
+        np.concatenate(lines),
+        np.column_stack([edges[:-1], edges[1:]]),
+        river * HM3_PER_M3S_DAY,
+        site,
+        np.array([demand.pass_through for _, demand in network.demands], bool),
+        np.reshape(wanted, (-1, 12)).T.copy(),
+        steps.day,
+        calendar_months(steps.time),
+        steps.days,
+        steps.per_month,
+    )
+
+
+def _grouped(nodes: Ints, size: int) -> tuple[Ints, Ints]:
+    """The positions in `nodes` by node, and where each node's begin."""
+    order = np.argsort(nodes, kind="stable").astype(np.int64)
+    return order, np.searchsorted(nodes[order], np.arange(size + 1)).astype(np.int64)

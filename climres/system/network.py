@@ -1,0 +1,192 @@
+"""A river system as a user describes it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from climres.calendar import Seasonal, days_in_months, twelve
+from climres.compiled import Floats
+from climres.errors import (
+    InputError,
+    listing,
+    located,
+    require_known,
+    require_positive,
+    require_range,
+)
+from climres.reservoir.description import Demand, Hydropower, Reservoir
+
+MOST_NODES = 1000
+LEAP_YEAR = np.arange("2000-01-01", "2001-01-01", dtype="datetime64[D]")
+"""Every curve is laid out on its 366 days, so that 1 March is the 61st in any year."""
+
+
+@dataclass(frozen=True)
+class Rules:
+    """A reservoir's curves: one value, twelve, or one for each day of the year.
+
+    Water above the flood curve is always released; above the upper curve, as far as the river can
+    carry it. Below the lower curve, the reservoir gives `ration` of what it is asked for. `share`
+    is its weight against reservoirs in parallel.
+    """
+
+    flood_curve_hm3: Seasonal | None = None
+    upper_curve_hm3: Seasonal | None = None
+    lower_curve_hm3: Seasonal | None = None
+    ration: float = 1.0
+    share: Seasonal = 0.0
+
+    def curves(self, reservoir: Reservoir) -> Floats:
+        """Minimum, lower, upper, flood and capacity, by `[curve, day]`."""
+        require_range("ration", self.ration, 0, 1)
+        twelve("share", self.share, 0)
+        curves = {"min_storage_hm3": daily("min_storage_hm3", reservoir.min_storage_hm3)}  # type: ignore[arg-type]
+        lower = self.lower_curve_hm3
+        curves["lower_curve_hm3"] = (
+            curves["min_storage_hm3"] if lower is None else daily("lower_curve_hm3", lower)
+        )
+        above = {"capacity_hm3": daily("capacity_hm3", reservoir.capacity_hm3)}  # type: ignore[arg-type]
+        for name in ("flood_curve_hm3", "upper_curve_hm3"):
+            given = getattr(self, name)
+            above = {
+                name: next(iter(above.values())) if given is None else daily(name, given)
+            } | above
+        curves |= above
+        names, values = list(curves), np.array(list(curves.values()))
+        for low, day in np.argwhere(np.diff(values, axis=0) < -1e-9)[:1]:
+            raise InputError(
+                f"its curves cross: on {LEAP_YEAR[day].item():%d %B}, {names[low]} "
+                f"({values[low, day]:g}) is above {names[low + 1]} ({values[low + 1, day]:g})."
+            )
+        return values
+
+
+@dataclass(frozen=True)
+class Pump:
+    """Returns a share of a pond's outflow, drawn from `ratios`, to the reservoir just above it."""
+
+    to: str
+    ratios: Sequence[float]
+    efficiency: float = 0.85
+
+
+@dataclass(frozen=True)
+class Node:
+    """A reservoir; or else a pond or a diversion, which holds its level and stores nothing."""
+
+    name: str
+    to: str | None = None
+    travel_days: int = 0
+    river_capacity_m3s: float | None = None
+    reservoir: Reservoir | None = None
+    rules: Rules = field(default_factory=Rules)
+    hydropower: Hydropower | None = None
+    pump: Pump | None = None
+
+    def __post_init__(self) -> None:
+        require_range("travel_days", self.travel_days, 0, 365)
+        if self.river_capacity_m3s is not None:
+            require_positive("river_capacity_m3s", self.river_capacity_m3s)
+        if self.reservoir:
+            self.rules.curves(self.reservoir)
+        if (
+            self.hydropower
+            and self.hydropower.tailwater_m is not None
+            and not (self.reservoir and self.reservoir.geometry)
+        ):
+            raise InputError(
+                "energy from tailwater_m needs a geometry. For a fixed head, give head_m."
+            )
+        if self.pump:
+            require_range("the pump's efficiency", self.pump.efficiency, 0.01, 1)
+            for ratio in self.pump.ratios:
+                require_range("a pump ratio", ratio, 0, 10)
+
+
+@dataclass(frozen=True)
+class Network:
+    """`demands` pair a node with a demand, in order of priority.
+
+    A pass-through demand is an environmental flow: it is met by what leaves its node.
+    """
+
+    nodes: Sequence[Node]
+    demands: Sequence[tuple[str, Demand]]
+
+    def __post_init__(self) -> None:
+        require_range("the number of nodes", len(self.nodes), 1, MOST_NODES)
+        for what, names in (("node", self.names), ("demand", [d.name for _, d in self.demands])):
+            if twice := [name for name in names if names.count(name) > 1]:
+                raise InputError(f"two of the {what}s are named '{twice[0]}'. Rename one.")
+        for node in self.nodes:
+            with located(f"node '{node.name}'"):
+                for name in filter(None, (node.to, node.pump.to if node.pump else None)):
+                    require_known("node", name, self.names)
+                if node.pump:
+                    above = self.nodes[self.names.index(node.pump.to)]
+                    if (
+                        node.reservoir
+                        or not above.reservoir
+                        or above.to != node.name
+                        or above.travel_days
+                    ):
+                        raise InputError(
+                            "a pump lifts from a pond to a reservoir that releases straight into "
+                            "it, with no travel time."
+                        )
+        for at, demand in self.demands:
+            with located(f"demand '{demand.name}'"):
+                require_known("node", at, self.names)
+        _ = self.paths
+
+    @cached_property
+    def names(self) -> list[str]:
+        return [node.name for node in self.nodes]
+
+    @cached_property
+    def paths(self) -> list[list[int]]:
+        """For each node, its own position and those of the nodes below it."""
+        position, paths = {name: i for i, name in enumerate(self.names)}, []
+        for start in range(len(self.nodes)):
+            path = {start: None}
+            node = self.nodes[start]
+            while node.to is not None:
+                if (below := position[node.to]) in path:
+                    ring = list(path)[list(path).index(below) :]
+                    raise InputError(
+                        "water runs in a loop through "
+                        f"{listing(repr(self.names[i]) for i in ring)}. Every node must drain "
+                        "downstream; use pump to lift water back."
+                    )
+                path[below], node = None, self.nodes[below]
+            paths.append(list(path))
+        return paths
+
+    def require_supplied(self, with_inflow: Sequence[str]) -> None:
+        """Refuse a demand that lies below no inflow."""
+        wet = {self.names[i] for name in with_inflow for i in self.paths[self.names.index(name)]}
+        for at, demand in self.demands:
+            if at not in wet:
+                raise InputError(
+                    f"no water can reach the demand '{demand.name}' at node '{at}': neither that "
+                    "node nor any above it has an inflow."
+                )
+        if not wet:
+            raise InputError("no node has an inflow.")
+
+
+def daily(name: str, values: Seasonal) -> Floats:
+    """A curve on the LEAP_YEAR. Twelve values stand at the months' ends, with lines between.
+
+    28 February's value serves the 29th too, unless there are 366.
+    """
+    given = np.array(values, dtype=float)
+    if given.ndim and given.size not in (12, 365, 366):
+        raise InputError(f"{name} has {given.size} values. Give one, 12, 365 or 366.")
+    require_range(f"the least of {name}", given.min(), 0)
+    if given.size <= 12:
+        ends = np.cumsum(days_in_months(np.arange(12).astype("datetime64[M]"))) - 1
+        given = np.interp(np.arange(365), ends, twelve(name, values), period=365)
+    return np.insert(given, 59, given[58]) if given.size == 365 else given

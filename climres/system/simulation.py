@@ -1,0 +1,180 @@
+"""One run of a river system: its flows, energy, water balance and failure modes."""
+
+from functools import cached_property
+
+import numpy as np
+
+from climres.calendar import calendar_months, month_numbers, water_years
+from climres.compiled import Bools, Floats, floats
+from climres.reservoir.energy import GWH_PER_HM3_AND_M, generation_gwh, head_m, turbine_hm3
+from climres.reservoir.events import count_failures, fails
+from climres.reservoir.indices import indices_from_tallies
+from climres.system import kernel
+from climres.system.layout import MINIMUM, Layout, Steps
+from climres.system.network import Network
+
+WHOLE = "system"
+"""All sites, or all demands, together."""
+ALLOWED_RISKS = {
+    "flood": 0.03,
+    "shortage_1": 0.05,
+    "shortage_2": 0.05,
+    "delivery": 0.05,
+    "energy": 0.3,
+}
+
+
+class Simulation:
+    """Series are in hm³ a step, by `[time, node]` or `[time, demand]`."""
+
+    def __init__(
+        self,
+        network: Network,
+        layout: Layout,
+        steps: Steps,
+        inflow: Floats,
+        seed: int,
+        demand_scale: float = 1.0,
+    ):
+        self.network, self.layout, self.steps, self.inflow = network, layout, steps, floats(inflow)
+        out, self.shortfall, self._primed = kernel.run(layout, self.inflow, float(demand_scale))
+        self.storage, self.outflow, self.spill, self.evaporation, self._unmet = np.moveaxis(
+            out, -1, 0
+        )
+        self.demand = demand_scale * layout.wanted[layout.month] / layout.per_month[:, None]
+        self.start_storage = np.vstack([layout.initial, self.storage[:-1]])
+        self.pumped = np.zeros(self.inflow.shape)
+        """Into each reservoir. Its `outflow` includes that water."""
+        self._lifts: dict[int, float] = {}
+        self._pump(np.random.default_rng(seed))
+
+    @property
+    def years(self) -> float:
+        return float(np.sum(1 / self.layout.per_month)) / 12
+
+    @cached_property
+    def energy_gwh(self) -> tuple[Floats, Floats]:
+        """What each node generates, and what lifting water into it takes."""
+        made, used = np.zeros((2, *self.inflow.shape))
+        for n, node in enumerate(self.network.nodes):
+            if node.hydropower:
+                head = self._head(n, (self.start_storage[:, n] + self.storage[:, n]) / 2)
+                turbined = self.outflow[:, n] - self.spill[:, n]
+                made[:, n] = generation_gwh(node.hydropower, head, turbined, self.layout.days)
+                if n in self._lifts:
+                    used[:, n] = GWH_PER_HM3_AND_M * head * self.pumped[:, n] / self._lifts[n]
+        return made, used
+
+    def balance(self) -> dict[str, float]:
+        """Totals of the run. Pumped water is released and returned within the step."""
+        below, lead = self.layout.below, self.layout.lead
+        travel = np.where(below < 0, 0, lead - lead[below])
+        taken = (self.demand - self.shortfall)[:, ~self.layout.passing]
+        gains = {
+            "inflow_hm3": self.inflow.sum(),
+            "unmet_loss_hm3": self._unmet.sum(),
+            "start_storage_hm3": self.layout.initial.sum(),
+            "start_in_transit_hm3": self._primed.sum(),
+        }
+        losses = {
+            "delivered_hm3": taken.sum(),
+            "evaporation_hm3": self.evaporation.sum(),
+            "to_outlets_hm3": self.outflow[:, below < 0].sum(),
+            "end_storage_hm3": self.storage[-1].sum(),
+            "end_in_transit_hm3": sum(
+                self.outflow[-k:, n].sum() for n, k in enumerate(travel) if k
+            ),
+        }
+        other = {
+            "pumped_hm3": self.pumped.sum(),
+            "error_hm3": sum(gains.values()) - sum(losses.values()),
+        }
+        return {name: float(value) for name, value in (gains | losses | other).items()}
+
+    def failures(self) -> dict[tuple[str, str], Bools]:
+        """The failing steps, by mode and site (Rittima and Vudhivanich)."""
+        layout, found = self.layout, dict[tuple[str, str], Bools]()
+        for n, node in enumerate(self.network.nodes):
+            if node.river_capacity_m3s:
+                river = layout.river_hm3_per_day[n] * layout.days
+                found["flood", node.name] = np.asarray(fails(self.outflow[:, n] - river, river))
+            if node.hydropower and node.hydropower.design_head_m is not None:
+                found["energy", node.name] = (
+                    self._head(n, self.start_storage[:, n]) < node.hydropower.design_head_m
+                )
+            if (own := layout.site == n).any():
+                found["delivery", node.name] = np.any(
+                    fails(self.shortfall[:, own], self.demand[:, own]), axis=1
+                )
+        for mode in {mode for mode, _ in found}:
+            found[mode, WHOLE] = np.any(
+                [steps for (own, _), steps in found.items() if own == mode], axis=0
+            )
+        if layout.site.size:
+            water = self.start_storage + self.inflow - layout.curves[0, :, MINIMUM]
+            stored, side = (
+                water[:, kind].clip(0).sum(axis=1) for kind in (layout.stores, ~layout.stores)
+            )
+            demand = self.demand.sum(axis=1)
+            found["shortage_1", WHOLE] = np.asarray(fails(demand - stored, demand))
+            found["shortage_2", WHOLE] = np.asarray(fails(demand - stored - side, demand))
+        return dict(sorted(found.items(), key=lambda item: list(ALLOWED_RISKS).index(item[0][0])))
+
+    def risks(self) -> dict[str, float]:
+        """The share of the steps in which each mode fails anywhere."""
+        return {
+            mode: float(steps.mean())
+            for (mode, at), steps in self.failures().items()
+            if at == WHOLE
+        }
+
+    def indices(self, water_year_start: int, by_month: bool) -> tuple[list[str], dict[str, Floats]]:
+        """The purposes, and their tallies and indices over the steps, or over whole months.
+
+        The purposes are each demand, each site that has several, and the whole system.
+        """
+        groups = {demand.name: [d] for d, (_, demand) in enumerate(self.network.demands)}
+        for n, name in enumerate(self.network.names):
+            if (own := np.flatnonzero(self.layout.site == n)).size > 1:
+                groups[f"all at {name}"] = own.tolist()
+        groups[WHOLE] = list(range(self.layout.site.size))
+        shortfall, demand = (
+            np.array([x[:, g].sum(axis=1) for g in groups.values()])
+            for x in (self.shortfall, self.demand)
+        )
+        time = self.steps.time
+        if by_month or not self.steps.daily:
+            _, first = np.unique(month_numbers(time), return_index=True)
+            shortfall, demand = (np.add.reduceat(x, first, axis=1) for x in (shortfall, demand))
+            time, needed = time[first], np.full(first.size, 12)
+        else:
+            start = (
+                time.astype("datetime64[M]") - (calendar_months(time) - water_year_start + 1) % 12
+            )
+            needed = ((start + 12).astype("datetime64[D]") - start).astype(np.int64)
+        tallies = count_failures(shortfall, demand, water_years(time, water_year_start), needed)
+        return list(groups), tallies | indices_from_tallies(tallies)
+
+    def _head(self, n: int, storage: Floats) -> Floats:
+        node = self.network.nodes[n]
+        assert node.hydropower
+        return head_m(
+            node.hydropower,
+            node.reservoir.geometry if node.reservoir else None,
+            self.steps.time,
+            storage,
+        )
+
+    def _pump(self, rng: np.random.Generator) -> None:
+        """The reservoir releases the more for it, as far as its turbines and its river allow."""
+        for n, node in enumerate(self.network.nodes):
+            if node.pump:
+                upper = self.network.names.index(node.pump.to)
+                plant, days = self.network.nodes[upper].hydropower, self.layout.days
+                most = self.layout.river_hm3_per_day[upper] * days
+                most = np.minimum(most, turbine_hm3(plant, days)) if plant else most
+                usable = self.storage[:, upper] - self.layout.curves[0, upper, MINIMUM]
+                wanted = rng.choice(node.pump.ratios, days.size) * self.outflow[:, n]
+                lifted = np.min([wanted, most - self.outflow[:, upper], usable], axis=0).clip(0)
+                self.pumped[:, upper], self._lifts[upper] = lifted, node.pump.efficiency
+                self.outflow[:, upper] += lifted
