@@ -5,9 +5,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from climres.compiled import Floats
+from climres.compiled import Floats, kernel_part
 from climres.errors import require_known, require_positive, require_range
-from climres.reservoir.indices import ratio
+from climres.reservoir.events import fails
+
+VALUES = ("benefit_per_year", "loss_per_year", "net_benefit_per_year", "present_value")
 
 
 @dataclass(frozen=True)
@@ -33,25 +35,35 @@ class Economics:
         for name in (*self.benefit_per_hm3, *self.loss_per_hm3):
             require_known("purpose", name, purposes)
 
+    def prices(self, purposes: Sequence[str]) -> Floats:
+        """For each purpose: benefit, loss, the loss's exponent, and the discount of a month."""
+        shared = (self.loss_exponent, (1 + self.discount_rate_pct / 100) ** (-1 / 12))
+        rows = [
+            (self.benefit_per_hm3.get(p, 0), self.loss_per_hm3.get(p, 0), *shared) for p in purposes
+        ]
+        return np.array(rows, dtype=float)
 
-def economic_indices(
-    prices: Economics, purposes: Sequence[str], shortfall: Floats, demand: Floats
-) -> dict[str, Floats]:
-    """Yearly means and the present value, from arrays that end in [purpose, time]."""
-    prices.require_purposes(purposes)
 
-    def by_purpose(table: Mapping[str, float]) -> Floats:
-        return np.array([[table.get(purpose, 0.0)] for purpose in purposes])
-
-    benefit = by_purpose(prices.benefit_per_hm3) * np.maximum(demand - shortfall, 0)
-    severity = ratio(shortfall, demand, 0) ** prices.loss_exponent
-    loss = by_purpose(prices.loss_per_hm3) * demand * severity
-    elapsed_years = np.cumsum(np.isfinite(shortfall), axis=-1) / 12
-    discount = (1 + prices.discount_rate_pct / 100) ** -elapsed_years  # paid at each month's end
-    years = elapsed_years[..., -1]
-    return {
-        "benefit_per_year": ratio(np.nansum(benefit, axis=-1), years),
-        "loss_per_year": ratio(np.nansum(loss, axis=-1), years),
-        "net_benefit_per_year": ratio(np.nansum(benefit - loss, axis=-1), years),
-        "present_value": np.nansum((benefit - loss) * discount, axis=-1),
-    }
+@kernel_part
+def value(shortfall: Floats, demand: Floats, prices: Floats, out: Floats) -> None:
+    """Write the VALUES of one run into `out`. Money counts at the end of each month."""
+    months, benefit, loss, present, discount = 0, 0.0, 0.0, 0.0, 1.0
+    for t in range(shortfall.size):
+        if not np.isnan(shortfall[t]):
+            gain, cost = prices[0] * max(demand[t] - shortfall[t], 0.0), 0.0
+            if fails(shortfall[t], demand[t]) and demand[t] > 0:
+                cost = prices[1] * demand[t] * (shortfall[t] / demand[t]) ** prices[2]
+            months, benefit, loss, discount = (
+                months + 1,
+                benefit + gain,
+                loss + cost,
+                discount * prices[3],
+            )
+            present += (gain - cost) * discount
+    years = max(months, 1) / 12
+    out[0], out[1], out[2], out[3] = (
+        benefit / years,
+        loss / years,
+        (benefit - loss) / years,
+        present,
+    )

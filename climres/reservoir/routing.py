@@ -1,4 +1,4 @@
-"""Inflows through a reservoir, step by step: in full, or straight into failure tallies.
+"""Inflows through a reservoir, step by step: in full, or straight into their measures.
 
 A gap in the inflow is a gap in every result, and the run after it starts afresh.
 """
@@ -7,7 +7,8 @@ import numpy as np
 
 from climres.compiled import Floats, Ints, floats, kernel, kernel_part, over_members
 from climres.reservoir import balance
-from climres.reservoir.events import COUNTED, tally
+from climres.reservoir.events import COUNTED
+from climres.reservoir.measures import Yardstick, measure
 from climres.reservoir.plan import Orders, Plan
 
 ROUTED = ("start_storage_hm3", "storage_hm3", "release_hm3", "overflow_hm3", "evaporation_hm3")
@@ -23,35 +24,31 @@ def route(plan: Plan, orders: Orders, inflow: Floats) -> tuple[Floats, Floats]:
 
 
 def route_tallies(
+    plan: Plan, orders: Orders, inflow: Floats, year: Ints, scale: Floats | float = 1.0
+) -> dict[str, Floats]:
+    """The COUNTED tallies by `[member, demand]`. `scale` multiplies each member's demands."""
+    yardstick = Yardstick(orders.wanted, np.empty(0), 0.0, 0.0, year, np.empty((0, 4)))
+    out = route_measures(plan, orders, inflow, yardstick, len(COUNTED), scale)
+    return dict(zip(COUNTED, out.transpose(2, 0, 1), strict=True))
+
+
+def route_measures(
     plan: Plan,
     orders: Orders,
     inflow: Floats,
-    year: Ints,
-    *,
+    yardstick: Yardstick,
+    count: int,
     scale: Floats | float = 1.0,
-    flood: tuple[Floats, float] | None = None,
-    against: Floats | None = None,
-) -> dict[str, Floats]:
-    """The COUNTED tallies by `[member, purpose]`, without keeping any series.
-
-    `scale` multiplies each member's demands. `flood`, a curve and its control volume, adds that
-    purpose. With `against`, the deliveries are tallied a second time, against those demands.
-    """
-    inflow = floats(inflow)
-    members, steps = inflow.shape
-    curve, volume = flood or (np.empty(0), 0.0)
-    other = np.empty((0, steps)) if against is None else floats(against)
-    out = np.empty((members, len(orders.wanted) + bool(flood) + len(other), len(COUNTED)))
-    scales, needed = np.full(members, scale, float), np.full(steps, 12, np.int64)
+) -> Floats:
+    """The first `count` measures by `[member, purpose, measure]`, without keeping any series."""
+    inflow, scales = floats(inflow), np.full(len(inflow), scale, float)
+    out = np.empty((len(inflow), len(orders.wanted) + bool(yardstick.flood_volume), count))
 
     def work(first: int, stop: int) -> None:
-        rows = slice(first, stop)
-        _tallies(
-            plan, orders, inflow[rows], scales[rows], year, needed, curve, volume, other, out[rows]
-        )
+        _measures(plan, orders, inflow[first:stop], scales[first:stop], yardstick, out[first:stop])
 
-    over_members(work, members, steps)
-    return dict(zip(COUNTED, out.transpose(2, 0, 1), strict=True))
+    over_members(work, *inflow.shape)
+    return out
 
 
 @kernel
@@ -78,36 +75,42 @@ def _route(
 
 
 @kernel
-def _tallies(
-    plan: Plan,
-    orders: Orders,
-    inflow: Floats,
-    scale: Floats,
-    year: Ints,
-    needed: Ints,
-    curve: Floats,
-    volume: float,
-    other: Floats,
-    out: Floats,
+def _measures(
+    plan: Plan, orders: Orders, inflow: Floats, scale: Floats, yardstick: Yardstick, out: Floats
 ) -> None:
-    demands, steps = orders.wanted.shape
-    series, shortfall = np.empty((5, steps)), np.empty((demands, steps))
-    lack, asked = np.empty(steps), np.empty(steps)
+    wanted, curve, volume, threshold, year, prices = yardstick
+    demands, steps = wanted.shape
+    series, shortfall, needed = np.empty((5, steps)), np.empty((demands, steps)), np.full(steps, 12)
+    lack, asked, spill = np.empty(steps), np.empty(steps), np.empty(steps)
     for i in range(len(inflow)):
         _follow(plan, orders, scale[i], inflow[i], series)
         _share_out(orders, scale[i], series[0], series[2], shortfall)
-        for d in range(demands):
-            for t in range(steps):
-                asked[t] = scale[i] * orders.wanted[d, t]
-            tally(shortfall[d], asked, year, needed, out[i, d])
-            if len(other):
+        for p in range(out.shape[1]):
+            if p < demands:
                 for t in range(steps):
-                    lack[t] = np.maximum(other[d, t] - asked[t] + shortfall[d, t], 0.0)
-                tally(lack, other[d], year, needed, out[i, d - demands])
-        if curve.size:
-            for t in range(steps):
-                lack[t], asked[t] = np.maximum(series[1, t] - curve[t], 0.0), volume
-            tally(lack, asked, year, needed, out[i, demands])
+                    asked[t] = scale[i] * wanted[p, t]
+                    lack[t] = np.maximum(
+                        asked[t] - scale[i] * orders.wanted[p, t] + shortfall[p, t], 0.0
+                    )
+            else:
+                for t in range(steps):
+                    lack[t], asked[t] = np.maximum(series[1, t] - curve[t], 0.0), volume
+                    spill[t] = np.maximum(series[3, t] - (plan.capacity[t] - plan.ceiling[t]), 0.0)
+            bound, limit = (plan.minimum, np.nan) if p < demands else (curve, threshold)
+            measure(
+                lack,
+                asked,
+                series[0],
+                bound,
+                plan.capacity,
+                inflow[i],
+                spill,
+                limit,
+                year,
+                needed,
+                prices[p : p + 1],
+                out[i, p],
+            )
 
 
 @kernel_part

@@ -1,19 +1,19 @@
 """Every performance index of an operation, for each purpose."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import xarray as xr
 
 from climres.calendar import water_years
-from climres.compiled import Floats
+from climres.compiled import Floats, Ints, floats, kernel
 from climres.errors import InputError, require_known, require_range
 from climres.glossary import INDICES, TALLIES, described
 from climres.reservoir import service
 from climres.reservoir.description import FLOOD
-from climres.reservoir.economics import Economics, economic_indices
-from climres.reservoir.events import ROUNDING, count_failures, fails
+from climres.reservoir.economics import Economics
 from climres.reservoir.indices import indices_from_tallies, ratio
+from climres.reservoir.measures import measure, measures
 
 _FLOOD_QUANTILE = 0.9
 
@@ -37,42 +37,30 @@ def score(
     def spread(name: str) -> Floats:
         return np.asarray(operation[name].broadcast_like(like).transpose(*like.dims).values)
 
-    shortfall, demand = like.values, spread("monthly_demand_hm3")
-    values = count_failures(shortfall, demand, water_years(like["time"], water_year_start))
-    values |= indices_from_tallies(values)
-
-    scored = np.isfinite(shortfall)
-    asked, failed = scored & (demand > 0), np.asarray(fails(shortfall, demand))
-    share = service.delivered_share(shortfall, demand)
-    is_flood = np.array([[purpose == FLOOD] for purpose in purposes])
-    start, margin = spread("start_storage_hm3"), ROUNDING * spread("capacity_hm3")
-    able = np.where(
-        is_flood,
-        start <= spread("flood_curve_hm3") + margin,
-        start > spread("min_storage_hm3") + margin,
-    )
-    inflow, spill = spread("inflow_hm3"), spread("spill_hm3")
     if flood_threshold_hm3 is None:
         flood_threshold_hm3 = default_flood_threshold(operation["inflow_hm3"].values)
-    values |= {
-        "demand_month_reliability": service.share_of(~failed, asked),
-        "quality_of_service": service.quality_of_service(share),
-        "speed_of_response": service.speed_of_response(failed, asked, scored),
-        "availability": service.share_of(able, asked & np.isfinite(start)),
-        "mission_reliability": service.mission_reliability(
-            np.where(is_flood, (inflow > flood_threshold_hm3) & np.isfinite(spill), asked),
-            np.where(is_flood, spill > margin, failed),
-        ),
-        "firm_yield_hm3": spread("firm_yield_hm3")[..., 0],
-        "overall_figure_of_merit": _overall(values["figure_of_merit"], purposes, weights or {}),
-    }
+    is_flood = np.array([purpose == FLOOD for purpose in purposes])
+    bound = np.where(is_flood[:, None], spread("flood_curve_hm3"), spread("min_storage_hm3"))
+    series = [like.values, spread("monthly_demand_hm3"), spread("start_storage_hm3"), bound]
+    series += [spread(name) for name in ("capacity_hm3", "inflow_hm3", "spill_hm3")]
+    if economics:
+        economics.require_purposes(purposes)
+    prices = economics.prices(purposes) if economics else np.empty((0, 4))
+    out = np.empty((*like.shape[:-1], len(measures(prices))))
+    _measure(
+        floats(np.stack(series)).reshape(len(series), -1, *like.shape[-2:]),
+        water_years(like["time"], water_year_start),
+        np.where(is_flood, flood_threshold_hm3, np.nan),
+        prices,
+        out.reshape(-1, *out.shape[-2:]),
+    )
+    values = indices_of(out, measures(prices), purposes, weights or {})
+    values["firm_yield_hm3"] = spread("firm_yield_hm3")[..., 0]
     if "energy_gwh" in operation:
         energy = spread("energy_gwh")
         values["energy_gwh_per_year"] = 12 * ratio(
             np.nansum(energy, axis=-1), np.isfinite(energy).sum(axis=-1)
         )
-    if economics:
-        values |= economic_indices(economics, purposes, shortfall, demand)
 
     dims = like.dims[:-1]
     variables = {
@@ -83,6 +71,39 @@ def score(
     return described(xr.Dataset(variables, like.isel(time=0, drop=True).coords))
 
 
+def indices_of(
+    measured: Floats, names: Sequence[str], purposes: list[str], weights: Mapping[str, float]
+) -> dict[str, Floats]:
+    """Every index that follows from `measured[..., purpose, name]`."""
+    values = dict(zip(names, np.moveaxis(measured, -1, 0), strict=True))
+    values |= indices_from_tallies(values)
+    return values | {
+        "overall_figure_of_merit": _overall(values["figure_of_merit"], purposes, weights)
+    }
+
+
+@kernel
+def _measure(series: Floats, year: Ints, threshold: Floats, prices: Floats, out: Floats) -> None:
+    needed = np.full(year.size, 12)
+    for i in range(len(out)):
+        for p in range(threshold.size):
+            s = series[:, i, p]
+            measure(
+                s[0],
+                s[1],
+                s[2],
+                s[3],
+                s[4],
+                s[5],
+                s[6],
+                threshold[p],
+                year,
+                needed,
+                prices[p : p + 1],
+                out[i, p],
+            )
+
+
 def reliability_curves(operation: xr.Dataset) -> xr.DataArray:
     """The chance that a month with demand gets at least each `delivered_share` of it."""
     shortfall, demand = (
@@ -91,7 +112,7 @@ def reliability_curves(operation: xr.Dataset) -> xr.DataArray:
             operation["monthly_shortfall_hm3"], operation["monthly_demand_hm3"]
         )
     )
-    curve = service.reliability_curve(service.delivered_share(shortfall.values, demand.values))
+    curve = service.reliability_curve(shortfall.values, demand.values)
     coords = {**shortfall.isel(time=0, drop=True).coords}
     coords["delivered_share"] = xr.DataArray(service.DELIVERED_SHARES, dims="delivered_share")
     return xr.DataArray(curve, coords, (*shortfall.dims[:-1], "delivered_share"))
@@ -113,7 +134,7 @@ def purpose_weights(purposes: list[str], weights: Mapping[str, float]) -> Floats
 
 
 def _overall(merit: Floats, purposes: list[str], weights: Mapping[str, float]) -> Floats:
+    """A purpose that a run does not have is left out."""
     by_purpose = purpose_weights(purposes, weights)
-    used = by_purpose > 0
-    overall = np.average(merit[..., used], axis=-1, weights=by_purpose[used])
+    overall = ratio(np.nan_to_num(merit) @ by_purpose, np.isfinite(merit) @ by_purpose)
     return np.broadcast_to(np.expand_dims(overall, -1), merit.shape)

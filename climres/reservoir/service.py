@@ -1,53 +1,66 @@
-"""Indices of service, which look at the months with demand. Time is the last axis."""
+"""Indices of service, which look at the months with demand."""
 
 import numpy as np
 
-from climres.compiled import Bools, Floats
-from climres.reservoir.events import ROUNDING
+from climres.compiled import Floats, kernel_part
+from climres.reservoir.events import ROUNDING, fails
 from climres.reservoir.indices import ratio
 
+SERVICE = (
+    *("demand_month_reliability", "quality_of_service", "speed_of_response"),
+    *("availability", "mission_reliability"),
+)
 DELIVERED_SHARES = np.arange(101) / 100
 
 
-def share_of(chosen: Bools, among: Bools) -> Floats:
-    """The share of the steps in `among` that are `chosen`."""
-    return ratio((chosen & among).sum(axis=-1), among.sum(axis=-1))
+@kernel_part
+def service(
+    shortfall: Floats,
+    demand: Floats,
+    start: Floats,
+    bound: Floats,
+    capacity: Floats,
+    inflow: Floats,
+    spill: Floats,
+    flood_threshold: float,
+    out: Floats,
+) -> None:
+    """Write the SERVICE indices of one run into `out`.
+
+    For a supply, `flood_threshold` is NaN, and `bound` is the minimum storage. For flood control,
+    `bound` is the flood curve.
+    """
+    is_flood = not np.isnan(flood_threshold)
+    asked = met = waits = waited = known = able = missions = lost = 0
+    delivered, waiting, on_mission, failing = 0.0, False, False, False
+    for t in range(shortfall.size):
+        scored, margin = not np.isnan(shortfall[t]), ROUNDING * capacity[t]
+        wanted, failed = scored and demand[t] > 0, fails(shortfall[t], demand[t])
+        if wanted:
+            asked, met = asked + 1, met + (not failed)
+            delivered += max(1 - shortfall[t] / demand[t], 0.0) if failed else 1.0
+            if not np.isnan(start[t]):
+                known += 1
+                able += (start[t] > bound[t] + margin) != is_flood
+        if wanted or not scored:  # a month without demand does not end the wait
+            waits, waiting = waits + (failed and not waiting), bool(failed)
+        waited += waiting
+        if is_flood:
+            wanted, failed = inflow[t] > flood_threshold and spill[t] >= 0, spill[t] > margin
+        if wanted and not on_mission:
+            missions, failing = missions + 1, False
+        if wanted and failed and not failing:
+            lost, failing = lost + 1, True
+        on_mission = wanted
+    out[0], out[1] = (met / asked, delivered / asked) if asked else (np.nan, np.nan)
+    out[2] = waited / waits if waits else 0.0
+    out[3] = able / known if known else np.nan
+    out[4] = 1 - lost / missions if missions else np.nan
 
 
-def delivered_share(shortfall: Floats, demand: Floats) -> Floats:
-    """The share of each step's demand that is delivered; NaN without demand."""
-    return np.clip(1 - ratio(shortfall, demand), 0, 1)
-
-
-def quality_of_service(share: Floats) -> Floats:
-    return ratio(np.nansum(share, axis=-1), np.isfinite(share).sum(axis=-1))
-
-
-def reliability_curve(share: Floats) -> Floats:
-    """For each of DELIVERED_SHARES, the share of the steps with demand that get at least that."""
-    asked = np.isfinite(share)
-    return np.stack([share_of(share >= s - ROUNDING, asked) for s in DELIVERED_SHARES], axis=-1)
-
-
-def speed_of_response(failed: Bools, asked: Bools, scored: Bools) -> Floats:
-    """Mean steps from a failure to the next demand that is met; idle steps do not end the wait."""
-    last_asked = _latest(asked | ~scored)
-    waiting = np.take_along_axis(failed, last_asked, axis=-1)
-    return ratio(waiting.sum(axis=-1), _starts(waiting).sum(axis=-1), 0)
-
-
-def mission_reliability(on_mission: Bools, failed: Bools) -> Floats:
-    """The share of the unbroken runs of `on_mission` in which nothing `failed`."""
-    mission = np.cumsum(_starts(on_mission), axis=-1)
-    latest_lost = np.maximum.accumulate(np.where(on_mission & failed, mission, 0), axis=-1)
-    lost = (np.diff(latest_lost, axis=-1, prepend=0) > 0).sum(axis=-1)
-    return 1 - ratio(lost, mission[..., -1].astype(float))
-
-
-def _starts(mask: Bools) -> Bools:
-    return np.diff(mask.astype(np.int8), axis=-1, prepend=0) > 0
-
-
-def _latest(mask: Bools) -> np.ndarray:
-    """For each step, the position of the latest true value, or 0."""
-    return np.maximum.accumulate(np.where(mask, np.arange(mask.shape[-1]), 0), axis=-1)
+def reliability_curve(shortfall: Floats, demand: Floats) -> Floats:
+    """For each of DELIVERED_SHARES, the share of the months with demand that get at least that."""
+    share = 1 - ratio(shortfall, demand)
+    reached = [(share >= least - ROUNDING).sum(axis=-1) for least in DELIVERED_SHARES[1:]]
+    asked = np.isfinite(share).sum(axis=-1)
+    return ratio(np.stack([asked, *reached], axis=-1), asked[..., None])
