@@ -10,6 +10,7 @@ from climres.errors import ClimresWarning, InputError
 from climres.version import __version__
 
 if TYPE_CHECKING:
+    from climres.api.batch import batch
     from climres.api.results import Results, assess
     from climres.api.steps import (
         calibrate,
@@ -26,7 +27,7 @@ if TYPE_CHECKING:
     from climres.catchment.parameters import Parameters
     from climres.catchment.simulate import simulate
     from climres.climate.change import Change, apply_change
-    from climres.reservoir.description import Demand, Hydropower, Reservoir
+    from climres.reservoir.description import Demand, Hedging, Hydropower, Reservoir
     from climres.reservoir.economics import Economics
     from climres.reservoir.geometry import Geometry
     from climres.reservoir.operate import operate
@@ -45,6 +46,7 @@ __all__ = [
     "Estimate",
     "FloodFrequency",
     "Geometry",
+    "Hedging",
     "Hydropower",
     "InputError",
     "Moments",
@@ -54,6 +56,7 @@ __all__ = [
     "__version__",
     "apply_change",
     "assess",
+    "batch",
     "calibrate",
     "compare_methods",
     "derive_changes",
@@ -91,6 +94,7 @@ _MODULES = (
     "risk.moments",
     "risk.reliability",
     "risk.limit_state",
+    "api.batch",
     "api.results",
     "api.steps",
 )

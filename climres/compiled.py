@@ -1,7 +1,7 @@
 """Compiling time loops with numba, and spreading their members over the cores."""
 
 import hashlib
-import os
+import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
@@ -12,6 +12,8 @@ import numba
 import numpy as np
 from numba.extending import register_jitable
 from numpy.typing import ArrayLike, NDArray
+
+from climres.workers import worker_count
 
 F = TypeVar("F", bound=Callable[..., Any])
 Floats = NDArray[np.floating[Any]]
@@ -52,20 +54,13 @@ def over_members(work: Callable[[int, int], None], members: int, steps: int) -> 
 
     Members are independent, so the result does not depend on the number of threads.
     """
-    threads = min(cores(), members, members * steps // _STEPS_WORTH_A_THREAD)
-    if threads < 2:
+    threads = min(worker_count(None), members, members * steps // _STEPS_WORTH_A_THREAD)
+    if threads < 2 or threading.current_thread() is not threading.main_thread():
         work(0, members)
         return
     edges = [members * part // threads for part in range(threads + 1)]
     with ThreadPoolExecutor(threads) as pool:
         list(pool.map(work, edges[:-1], edges[1:]))
-
-
-def cores() -> int:
-    """The cores that this process may use."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 @cache

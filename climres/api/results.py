@@ -18,11 +18,13 @@ from climres.io.netcdf_out import write_netcdf
 from climres.io.parameter_file import parameter_text
 from climres.report import page, style
 from climres.report.blocks import Section
+from climres.report.summary import headlines
 from climres.study import record
 from climres.study.outcome import Outcome
 from climres.study.run import open_study, run_study
 from climres.study.runs import unstacked
 from climres.study.tables import tables
+from climres.workers import working_on
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -106,13 +108,19 @@ class Results:
         for name, content in (item for part in outcome.parts for item in part.files.items()):
             if isinstance(content, xr.Dataset):
                 writers[name] = partial(write_netcdf, content)
+            elif isinstance(content, str):
+                writers[name] = text_writer(partial(str, content))
             else:
                 writers[name] = text_writer(partial(csv_text, content))
         given = [path for path in [outcome.study.model.parameters] if path]
         if outcome.parameters and not is_among(folder / "parameters.toml", given):
             text = partial(parameter_text, list(outcome.parameters.values()))
             writers["parameters.toml"] = text_writer(text)
-        run = record.provenance(outcome) | {"outputs": [*writers, "run.json"]}
+        run = record.provenance(outcome) | {
+            "findings": self.findings,
+            "headlines": headlines(outcome),
+        }
+        run |= {"whole": outcome.inputs.whole, "outputs": [*writers, "run.json"]}
         writers["run.json"] = text_writer(
             lambda: json.dumps(run, indent=2, ensure_ascii=False) + "\n"
         )
@@ -124,6 +132,11 @@ class Results:
         return page.sections(self._outcome)
 
 
-def assess(study: PathLike) -> Results:
-    """Run every part that a study file describes. Read the `warnings` of what it returns."""
-    return Results(run_study(open_study(Path(study))))
+def assess(study: PathLike, *, scheduler: str | None = None, workers: int | None = None) -> Results:
+    """Run every part that a study file describes. Read the `warnings` of what it returns.
+
+    Ensembles run on `workers` threads (default: every core), or on the Dask cluster at `scheduler`.
+    """
+    opened = open_study(Path(study))
+    with working_on(scheduler, workers):
+        return Results(run_study(opened))

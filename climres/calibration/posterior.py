@@ -38,7 +38,7 @@ def sample_posterior(
     def log_density(point: Floats) -> float:
         return evaluate(point)[0]
 
-    peak = minimise(lambda p: -log_density(p), size + 2, "sceua", None, seed, f"{task}: start")
+    peak = minimise(lambda p: -log_density(p), size + 2, "sceua", None, seed, task + ", start")
     count = max(8, size + 2)
     jitter = np.random.default_rng(seed).normal(0, 0.02, (count, size + 2))
     chains = (1 - np.abs(1 - np.abs(peak.point + jitter)))[:, None]  # reflected into the cube

@@ -11,6 +11,7 @@ from climres.catchment import snow
 from climres.catchment.models import model_named
 from climres.errors import InputError, require_known, require_range
 
+USUAL_SETS = 200
 SEASONAL_FORMS = ("single", "harmonic", "monthly")
 
 
@@ -48,7 +49,7 @@ class CalibrationSettings:
     def ensemble_size(self) -> int:
         """The parameter sets to draw: none unless asked for, by number or by choosing DREAM."""
         if self.parameter_sets is None:
-            return 200 if self.algorithm == "dream" else 0
+            return USUAL_SETS if self.algorithm == "dream" else 0
         return self.parameter_sets
 
     def require_parameters_of(self, models: Sequence[str]) -> None:

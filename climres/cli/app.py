@@ -20,6 +20,7 @@ COMMANDS = (
     files.read,
     files.deltas,
     files.flood,
+    studies.batch,
 )
 
 app = typer.Typer(

@@ -4,10 +4,11 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Option
+from typer import Argument, Exit, Option
 
-from climres.cli.terminal import printable, show_warnings, watched
+from climres.cli.terminal import printable, say, show_warnings, watched
 from climres.errors import counted
+from climres.workers import working_on
 
 if TYPE_CHECKING:
     from climres.study.run import Opened, Step
@@ -17,6 +18,8 @@ Out = Annotated[
     Path | None,
     Option(metavar="DIR", help="The folder for the results. Default: results, beside the study."),
 ]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Use this Dask cluster.")]
+Workers = Annotated[int | None, Option(metavar="N", help="Local workers. Default: every core.")]
 
 
 def example(
@@ -35,9 +38,39 @@ def example(
     print(f"Wrote {study}. Run it with:\n  climres assess {study}")
 
 
-def assess(study: StudyFile, out: Out = None) -> None:
+def assess(
+    study: StudyFile, out: Out = None, scheduler: Scheduler = None, workers: Workers = None
+) -> None:
     """Run every part that the study describes, and write the report."""
-    _run(study, out, None)
+    with working_on(scheduler, workers):
+        _run(study, out, None)
+
+
+def batch(
+    studies: Annotated[
+        list[Path], Argument(metavar="STUDY...", help="Study files, or their folders.")
+    ],
+    out: Annotated[
+        Path, Option(metavar="DIR", help="Gets a folder for each study, and a summary.")
+    ],
+    scheduler: Scheduler = None,
+    workers: Workers = None,
+) -> None:
+    """Assess many studies. A rerun skips what is finished and unchanged."""
+    from climres.api import batch as api
+
+    with watched():
+        summary = api.batch(studies, out, scheduler=scheduler, workers=workers)
+    failed = summary[summary["status"] == "failed"]
+    for folder, message in zip(failed["folder"], failed["message"], strict=True):
+        say(f"Error in {folder}: {message}")
+    counts = (
+        f"{(summary['status'] == status).sum()} {status}"
+        for status in ("done", "skipped", "failed")
+    )
+    print(f"{', '.join(counts)}. Summary: {out / 'summary.html'}")
+    if len(failed):
+        raise Exit(2)
 
 
 def calibrate(study: StudyFile, out: Out = None) -> None:

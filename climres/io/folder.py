@@ -39,17 +39,19 @@ def is_among(path: Path, others: Collection[Path]) -> bool:
     return path.exists() and any(other.exists() and path.samefile(other) for other in others)
 
 
-def write_folder(folder: Path, writers: Mapping[str, Writer], inputs: Collection[Path]) -> None:
+def write_folder(
+    folder: Path, writers: Mapping[str, Writer], inputs: Collection[Path], tidy: bool = True
+) -> None:
     """Write every file aside, then swap them all in.
 
-    Results of an earlier run that this one does not make move to the subfolder `superseded`, so
-    that the folder never mixes two runs.
+    With `tidy`, results of an earlier run that this one does not make move to the subfolder
+    `superseded`, so that the folder never mixes two runs.
     """
     require_writable(folder, writers, inputs)
     folder.mkdir(parents=True, exist_ok=True)
     stale = [
         name
-        for name in _earlier_results(folder)
+        for name in (_earlier_results(folder) if tidy else ())
         if name not in writers and (folder / name).is_file() and not is_among(folder / name, inputs)
     ]
     staging = Path(tempfile.mkdtemp(prefix=".writing-", dir=folder))

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from climres.errors import counted
 from climres.report import style
 from climres.report.blocks import Chart, Grid, Section
+from climres.report.rows import where
 from climres.report.words import NONE, fixed, number, percent, span
 from climres.risk.families import FAMILIES
 from climres.risk.goodness import plotting_positions
@@ -28,7 +29,7 @@ def section(outcome: Outcome) -> Section | None:
     floods = frequency.quantiles.pivot_table(
         "quantile", "return_period_years", "distribution", sort=False
     )
-    own = frequency.quantiles.query("distribution == @flood.distribution").drop_duplicates(
+    own = where(frequency.quantiles, distribution=flood.distribution).drop_duplicates(
         "return_period_years"
     )
     shown = own.iloc[int(np.abs(np.log(own["return_period_years"] / 100)).argmin())]
@@ -127,7 +128,7 @@ def _plot(figure: Figure, flood: Flood, level: str) -> None:
         return np.asarray(-np.log(-np.log1p(-1 / np.asarray(period))))
 
     axes, entries = figure.subplots(), dict[str, Artist]()
-    own = flood.frequency.quantiles.query("distribution == @flood.distribution").sort_values(
+    own = where(flood.frequency.quantiles, distribution=flood.distribution).sort_values(
         "return_period_years"
     )
     longest = max(own["return_period_years"].max(), 200)

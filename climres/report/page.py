@@ -9,23 +9,29 @@ import tomli_w
 from climres.glossary import INDICES, TALLIES
 from climres.progress import tracked
 from climres.report import (
+    adaptation,
     fit,
     flood,
     inflows,
     reservoir,
     spillway,
     storage_yield,
+    stress_test,
     style,
     synthetic,
     system,
+    uncertainty,
 )
 from climres.report.blocks import Chart, Grid, Section
 from climres.study.outcome import Outcome
 from climres.study.record import provenance
 
 SECTIONS: tuple[Callable[[Outcome], Section | None], ...] = (
+    adaptation.section,
     inflows.section,
     reservoir.section,
+    uncertainty.section,
+    stress_test.section,
     system.section,
     storage_yield.section,
     synthetic.section,
@@ -50,15 +56,7 @@ def page(outcome: Outcome, parts: list[Section]) -> str:
         for name, chart in tracked("Drawing the report", list(charts(parts).items()))
     }
     record = provenance(outcome)
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("climres.report"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.tests["chart"] = lambda block: isinstance(block, Chart)
-    return environment.get_template("report.html").render(
+    return template("report.html").render(
         study=outcome.study,
         warnings=outcome.warnings,
         parts=parts,
@@ -70,6 +68,18 @@ def page(outcome: Outcome, parts: list[Section]) -> str:
         .replace(",\n]", "]")
         .replace(",\n", ", "),
     )
+
+
+def template(name: str) -> jinja2.Template:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("climres.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.tests["chart"] = lambda block: isinstance(block, Chart)
+    return environment.get_template(name)
 
 
 def _appendix(outcome: Outcome) -> list[Grid]:

@@ -73,7 +73,7 @@ def section(outcome: Outcome) -> Section | None:
         )
     if outcome.indices.sizes["policy"] > 1:
         part.blocks.append(_policy_table(scenarios, outcome.indices))
-        for purpose in supplies[:1]:
+        for purpose in supplies[: outcome.study.adaptation is None]:
             own = outcome.indices.sel(purpose=purpose)
             part.findings += _policy_finding(scenarios, own, purpose, (hardest or shown)[-1])
     return part

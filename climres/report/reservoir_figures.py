@@ -23,27 +23,19 @@ COMPARED = {
 
 def indices(figure: Figure, scenarios: Scenarios, scores: xr.Dataset) -> None:
     """A row of bar charts for each purpose."""
-    purposes, colours = list(scores["purpose"].values), style.colours(scenarios.names)
-    grid = figure.subplots(len(purposes), len(COMPARED), sharex=True, sharey=True, squeeze=False)
-    for purpose, row in zip(purposes, grid, strict=True):
-        for axes, (index, title) in zip(row, COMPARED.items(), strict=True):
-            values = scores[index].sel(purpose=purpose).values
-            central = [scenarios.value(values, name) for name in scenarios.names]
-            axes.barh(
-                range(len(central)), central, 0.72, color=[colours[n] for n in scenarios.names]
-            )
-            for place, name in enumerate(scenarios.names):
-                low, high = scenarios.limits(values, name)
-                if high > low:
-                    axes.plot([low, high], [place, place], color=INK, lw=0.9, marker="|", ms=3)
-                if np.isfinite(high):
-                    axes.text(high + 0.03, place, f"{central[place]:.2f}", va="center", size=7.5)
-            axes.set(xlim=(0, 1.24), xticks=[0, 0.5, 1])
-            axes.grid(axis="y", visible=False)
-            if purpose == purposes[0]:
-                axes.set_title(style.wrapped(title, 15))
-        style.name_rows(row[0], scenarios.names)
-        row[0].set_ylabel(style.wrapped(purpose, 14), weight="bold")
+    colours = style.colours(scenarios.names)
+    grid = style.index_grid(figure, scores["purpose"].values, COMPARED, scenarios.names)
+    for (purpose, index), axes in grid.items():
+        values = scores[index].sel(purpose=purpose).values
+        central = [scenarios.value(values, name) for name in scenarios.names]
+        axes.barh(range(len(central)), central, 0.72, color=[colours[n] for n in scenarios.names])
+        for place, name in enumerate(scenarios.names):
+            low, high = scenarios.limits(values, name)
+            if high > low:
+                axes.plot([low, high], [place, place], color=INK, lw=0.9, marker="|", ms=3)
+            if np.isfinite(high):
+                axes.text(float(high) + 0.03, place, f"{central[place]:.2f}", va="center", size=7.5)
+        axes.set_xlim(0, 1.24)
 
 
 def storage(

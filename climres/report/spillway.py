@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from climres.errors import counted, listing
 from climres.report import style
 from climres.report.blocks import Chart, Grid, Section
+from climres.report.rows import where
 from climres.report.words import chance, fixed, number
 from climres.risk.spillway import METHODS
 from climres.study.outcome import Outcome
@@ -27,8 +28,8 @@ def section(outcome: Outcome) -> Section | None:
     risks = found.tables["spillway_risk"]
     by_method = {method: risks[risks["method"] == method] for method in METHODS}
     reference, life = by_method[_REFERENCE], f"{keys.design_life_years:g} years"
-    growth = found.tables["spillway_sensitivity"].query(
-        "method == @_REFERENCE and varied == 'flood_growth_pct'"
+    growth = where(
+        found.tables["spillway_sensitivity"], method=_REFERENCE, varied="flood_growth_pct"
     )
     grown = growth.pivot_table("risk", "gates_closed", "value")
     part = Section("Spillway", findings=_findings(found, keys, reference, grown))
@@ -90,7 +91,8 @@ def section(outcome: Outcome) -> Section | None:
                 rows,
             )
         )
-    sizes = found.tables["rehabilitation"].query("method != 'afosm' and steps != 0")
+    sizes = found.tables["rehabilitation"]
+    sizes = sizes[(sizes["method"] != "afosm") & (sizes["steps"] != 0)]
     if not sizes.empty:
         rows = [
             [str(row["gates_closed"]), _TITLES[row["method"]], row["enlarged"]]
@@ -151,9 +153,7 @@ def _findings(
         ),
     ]
     if beyond.size:
-        sizes = found.tables["rehabilitation"].query(
-            "method == @_REFERENCE and gates_closed == @last"
-        )
+        sizes = where(found.tables["rehabilitation"], method=_REFERENCE, gates_closed=last)
         ways = [
             listing(
                 f"a {name} of {fixed(row[f'{name}_m'], 1)} m"
@@ -224,8 +224,10 @@ def _iso_risk(figure: Figure, found: SpillwayRisk, target: float) -> None:
     (entries["as built"],) = axes.plot(
         spillway.width_m, spillway.head_m, "o", color=style.INK, ms=6
     )
-    sizes = found.tables["rehabilitation"].query("method == @_REFERENCE and steps > 0")
-    if not (sizes := sizes[sizes["gates_closed"] == max(spillway.gates - 1, 0)]).empty:
+    sizes = where(
+        found.tables["rehabilitation"], method=_REFERENCE, gates_closed=max(spillway.gates - 1, 0)
+    )
+    if not (sizes := sizes[sizes["steps"] > 0]).empty:
         (entries["enlarged"],) = axes.plot(
             sizes["width_m"], sizes["head_m"], "s", color=style.BLUE, ms=6
         )

@@ -11,6 +11,7 @@ from climres.errors import counted, listing
 from climres.glossary import INDICES
 from climres.report import storage_figures as figures
 from climres.report.blocks import Block, Chart, Grid, Section
+from climres.report.rows import where
 from climres.report.spread import Scenarios
 from climres.report.words import fixed, number, percent, share
 from climres.reservoir.geometry import Equation
@@ -31,9 +32,9 @@ def section(outcome: Outcome) -> Section | None:
     own = [run for run in scenarios.runs if run.scenario == scenarios.reference]
     main = found.analyses[next((run for run in own if run.model == MEAN), own[0])]
 
-    def column(table: str, name: str, query: str = "index == index") -> Floats:
+    def column(table: str, name: str, **labels: object) -> Floats:
         """`values[run, row]`. A draft that is not on every run's list is left out."""
-        rows = [each.tables[table].query(query)[name].to_numpy() for each in analyses]
+        rows = [where(each.tables[table], **labels)[name].to_numpy() for each in analyses]
         return np.array(
             [row if len(row) == len(rows[0]) else np.full(len(rows[0]), np.nan) for row in rows]
         )
@@ -43,11 +44,10 @@ def section(outcome: Outcome) -> Section | None:
     target = yields[:, levels.index(keys.reliability)]
     part = Section("Storage and yield", methods=_methods(outcome, keys, main))
     part.findings.append(("Yield", _finding(scenarios, target, yields[:, -1], keys, main)))
-    drafts = column("yield", "draft_hm3", "method == 'behaviour'")
-    curves = {name: column("yield", name, "method == 'behaviour'") for name in figures.MEASURES}
+    drafts = column("yield", "draft_hm3", method="behaviour")
+    curves = {name: column("yield", name, method="behaviour") for name in figures.MEASURES}
     storages = {
-        level: column("storage_for_yield", "storage_hm3", f"reliability == {level!r}")
-        for level in levels
+        level: column("storage_for_yield", "storage_hm3", reliability=level) for level in levels
     }
     part.blocks = [
         Chart(
@@ -131,7 +131,7 @@ def _finding(
 
 def _methods_compared(main: Analysis, scenario: str) -> Grid:
     curves = dict(list(main.tables["yield"].groupby("method")))
-    never = main.tables["storage_for_yield"].query("reliability == 1")
+    never = where(main.tables["storage_for_yield"], reliability=1)
     columns = [
         map(percent, curves["behaviour"]["draft_fraction"]),
         map(number, curves["behaviour"]["draft_hm3"]),

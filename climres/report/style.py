@@ -112,10 +112,26 @@ def month_axis(axes: Axes, water_year_start: int, letters: int = 1) -> Ints:
     return order
 
 
-def name_rows(axes: Axes, names: Sequence[str]) -> None:
+def name_rows(axes: Axes, names: Sequence[str], width: int = 26) -> None:
     """Label the rows of a dot chart from the top down."""
-    axes.set_yticks(range(len(names)), [short(name) for name in names])
+    axes.set_yticks(range(len(names)), [short(name, width) for name in names])
     axes.set_ylim(len(names) - 0.4, -0.6)
+
+
+def index_grid(
+    figure: Figure, purposes: Iterable[str], titles: Mapping[str, str], names: Sequence[str]
+) -> dict[tuple[str, str], Axes]:
+    """Axes by (purpose, index), each with a row for every name."""
+    purposes, grid = list(purposes), {}
+    rows = figure.subplots(len(purposes), len(titles), sharex=True, sharey=True, squeeze=False)
+    for purpose, row in zip(purposes, rows, strict=True):
+        for axes, (index, title) in zip(row, titles.items(), strict=True):
+            axes.set(xticks=[0, 0.5, 1], title=wrapped(title, 15) if purpose == purposes[0] else "")
+            axes.grid(axis="y", visible=False)
+            grid[purpose, index] = axes
+        name_rows(row[0], names)
+        row[0].set_ylabel(wrapped(purpose, 14), weight="bold")
+    return grid
 
 
 def in_years(time: Any) -> Floats:

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from climres.errors import counted
 from climres.report import style
 from climres.report.blocks import Chart, Grid, Section
+from climres.report.rows import where
 from climres.report.storage_figures import MEASURES
 from climres.report.words import NONE, fixed, number
 from climres.study.outcome import Outcome
@@ -103,9 +104,9 @@ def _statistics(figure: Figure, found: Synthetic, shown: list[str], start: int) 
     label = "published" if found.source.flows is None else RECORD
     for axes, (key, title) in zip(seasonal, titles.items(), strict=True):
         style.month_axis(axes, start)
-        rows = found.tables["verification"].query("statistic == @key and period != 'Annual'")
+        rows = where(found.tables["verification"], statistic=key)
         for name in shown:
-            values = rows.loc[rows["generator"] == name, "generated"].to_numpy()
+            values = where(rows, generator=name)["generated"].to_numpy()[:12]
             (entries[name],) = axes.plot(values, color=colours[name])
         (entries[label],) = axes.plot(
             getattr(found.source.statistics, key)[:12], "o", color=style.INK, ms=3.5

@@ -10,6 +10,7 @@ from climres.calendar import describe_span
 from climres.errors import listing
 from climres.report import system_figures as figures
 from climres.report.blocks import Block, Chart, Grid, Section
+from climres.report.rows import where
 from climres.report.spread import Columns, Scenarios
 from climres.report.system_figures import MODES
 from climres.report.words import NONE, fixed, number, percent, share, span
@@ -108,10 +109,8 @@ def section(outcome: Outcome) -> Section | None:
     part.blocks += [_balance(run.balance(), run.years), _nodes(present["system_nodes"])]
     if "limit_states" in found.tables:
         part.blocks += _reliability(found.tables)
-        firm = (
-            found.tables["system_firm_yield"]
-            .query("mode == 'delivery'")
-            .dropna(subset="firm_yield_hm3")
+        firm = where(found.tables["system_firm_yield"], mode="delivery").dropna(
+            subset="firm_yield_hm3"
         )
         if yields := [
             f"{number(r['firm_yield_hm3'])} at {percent(r['reliability'])}"
@@ -177,7 +176,7 @@ def _futures(scenarios: Scenarios, scores: xr.Dataset, tables: dict[str, pd.Data
         "Volume reliability": (scores["volume_reliability"].sel(purpose=WHOLE).values, share),
         "Energy (GWh/yr)": (nodes["energy_gwh"].sum().to_numpy(), number),
     }
-    for mode, rows in tables["failure_modes"].query("site == @WHOLE").groupby("mode", sort=False):
+    for mode, rows in where(tables["failure_modes"], site=WHOLE).groupby("mode", sort=False):
         columns[f"Risk: {MODES[str(mode)].lower()}"] = (rows["risk"].to_numpy(), percent)
     body = [
         [n, *(scenarios.written(v, n, write) for v, write in columns.values())]

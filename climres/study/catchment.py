@@ -1,6 +1,6 @@
 """The study's catchment: its series, and the models that are to be fitted to them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 import xarray as xr
@@ -8,7 +8,7 @@ import xarray as xr
 from climres.calendar import describe_span
 from climres.calibration.calibrate import calibrate, evaluate, observed_flow, prepare
 from climres.calibration.result import Calibration
-from climres.calibration.settings import CalibrationSettings
+from climres.calibration.settings import USUAL_SETS, CalibrationSettings
 from climres.catchment import pet
 from climres.catchment.forcing import default_pet, make_forcing, reference_et
 from climres.catchment.models import MODELS
@@ -27,6 +27,7 @@ from climres.io.parameter_file import read_parameter_sets
 from climres.io.plausible import check_runoff
 from climres.study.files import Files
 from climres.study.schema import Study, given
+from climres.study.schema.adaptation import UncertaintySection
 from climres.study.schema.chain import CatchmentSection, ModelSection
 from climres.study.stations import areal_series
 
@@ -78,6 +79,9 @@ def read_catchment(study: Study, section: CatchmentSection, files: Files) -> Cat
     search = {key: value for key, value in given(study.model).items() if key in _SEARCH_KEYS}
     with located("calibration"):
         settings = CalibrationSettings(**given(study.calibration), **search)
+    wanted = (study.uncertainty or UncertaintySection()).parameter_sets
+    if settings.parameter_sets is None and (study.uncertainty or study.adaptation) and wanted > 1:
+        settings = replace(settings, parameter_sets=max(USUAL_SETS, wanted))
     parameters = _given_parameters(study.model, files)
     models = list(parameters) or study.model.name or ["water_budget"]
     method = parameters[models[0]].pet if parameters else study.model.pet or default_pet(forcing)

@@ -35,6 +35,8 @@ from climres.units import depth_to_volume
 class Inputs:
     study: Study
     files: Files
+    whole: bool = True
+    """False where a command stops at one step of the study."""
     catchment: Catchment | None = None
     futures: Futures = field(default_factory=list)
     inflow_hm3: "pd.Series[float] | None" = None
@@ -108,11 +110,11 @@ def _read_reservoir(inputs: Inputs, section: ReservoirSection) -> None:
                 scheme = future_scheme(shared, study.future, catchment, change, future)
             inputs.schemes[change.name, change.climate_model] = scheme
     if recorded.demands or recorded.reservoir.flood_volume_hm3 or study.policy or not analysed:
-        _read_operation(inputs, purposes_of(*recorded))
+        _read_operation(inputs, purposes_of(*recorded), time)
         inputs.recorded = _read_recorded(section, files, time)
 
 
-def _read_operation(inputs: Inputs, purposes: list[str]) -> None:
+def _read_operation(inputs: Inputs, purposes: list[str], time: xr.DataArray) -> None:
     study = inputs.study
     with located("indices.weights"):
         purpose_weights(purposes, study.indices.weights)
@@ -124,7 +126,7 @@ def _read_operation(inputs: Inputs, purposes: list[str]) -> None:
     for name, policy in inputs.policies.items():
         with located(f"policy '{name}'"):
             for scheme in inputs.schemes.values():
-                policy.applied(scheme)
+                lay_out(policy.applied(scheme).reservoir, time)
 
 
 def _read_recorded(

@@ -20,8 +20,8 @@ class Part:
     """Each becomes a CSV file, and variables of results.nc."""
     series: xr.Dataset | None = None
     """Further variables of results.nc."""
-    files: dict[str, pd.DataFrame | xr.Dataset] = field(default_factory=dict)
-    """Bulky outputs, by file name, which stay out of results.nc."""
+    files: dict[str, pd.DataFrame | xr.Dataset | str] = field(default_factory=dict)
+    """Other outputs, by file name, which stay out of results.nc."""
 
 
 P = TypeVar("P", bound=Part)

@@ -17,7 +17,16 @@ from climres.study.outcome import Outcome, Part
 from climres.study.runs import stacked
 from climres.study.schema import Study, load_study
 
-PARTS = ("synthetic", "storage_yield", "flood", "spillway", "system")
+PARTS = (
+    "synthetic",
+    "storage_yield",
+    "flood",
+    "spillway",
+    "system",
+    "uncertainty",
+    "stress_test",
+    "adaptation",
+)
 """The optional sections, in the order in which they run. Each has a module in `parts`, whose
 `prepare(inputs, section)` checks it and returns the job that computes it."""
 
@@ -50,6 +59,7 @@ def open_study(path: Path, until: Step | None = None) -> Opened:
             study = Study.model_construct(**{key: getattr(study, key) for key in keys})
         opened = prepare(study, path)
     opened.warnings.extend(warnings)
+    opened.inputs.whole = until is None
     return opened
 
 

@@ -14,7 +14,7 @@ from climres.compiled import Floats
 from climres.errors import InputError, listing, located, require_known, warn
 from climres.io.geometry import read_geometry
 from climres.io.source import TableSource
-from climres.reservoir.description import Demand, Hydropower, Reservoir
+from climres.reservoir.description import Demand, Hedging, Hydropower, Reservoir
 from climres.reservoir.geometry import Geometry
 from climres.reservoir.policy import Policy
 from climres.reservoir.scheme import Scheme
@@ -66,6 +66,9 @@ def read_policies(study: Study) -> dict[str, Policy]:
         with located(f"policy '{keys.pop('name')}'"):
             if section.name in (*policies, RECORDED):
                 raise InputError("that name is taken. Give the policy another.")
+            keys["hedging"] = {
+                name: Hedging(**given(rule)) for name, rule in section.hedging.items()
+            }
             policies[section.name] = Policy(**keys)
     return policies
 

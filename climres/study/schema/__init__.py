@@ -8,6 +8,12 @@ from pydantic import BeforeValidator, Field, model_validator
 from climres.errors import located
 from climres.io.settings import Settings, Whole, read_toml, validated
 from climres.study.schema import chain, risk, storage
+from climres.study.schema.adaptation import (
+    AdaptationSection,
+    StressTestSection,
+    TargetSection,
+    UncertaintySection,
+)
 from climres.study.schema.forms import Name, as_list
 from climres.study.schema.system import SystemSection
 
@@ -38,6 +44,10 @@ class Study(Settings):
     economics: chain.EconomicsSection | None = None
     storage_yield: storage.StorageYieldSection | None = None
     synthetic: storage.SyntheticSection | None = None
+    target: list[TargetSection] = Field(default_factory=list)
+    uncertainty: UncertaintySection | None = None
+    stress_test: StressTestSection | None = None
+    adaptation: AdaptationSection | None = None
     system: SystemSection | None = None
     flood: risk.FloodSection | None = None
     spillway: risk.SpillwaySection | None = None
@@ -60,6 +70,8 @@ class Study(Settings):
             )
         if self.flood and self.spillway:
             raise ValueError("[spillway] takes the keys of [flood] itself. Move them there.")
+        if self.target and not (self.uncertainty or self.stress_test or self.adaptation):
+            raise ValueError("[[target]] needs [uncertainty], [stress_test] or [adaptation].")
         return self
 
     def idle_sections(self) -> dict[str, str]:

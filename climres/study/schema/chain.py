@@ -117,10 +117,19 @@ class DemandSection(Settings):
     pass_through: bool = False
 
 
+class HedgingSection(Settings):
+    trigger_hm3: Twelve
+    ration: Number
+
+
 class PolicySection(Settings):
     name: Name
     scale: dict[str, Number] = Field(default_factory=dict)
+    hedging: dict[str, HedgingSection] = Field(default_factory=dict)
+    flood_reserve_hm3: Twelve | None = None
     draw_down: bool | None = None
+    min_storage_hm3: Number | None = None
+    extra_capacity_hm3: Number | None = None
 
 
 class FutureSection(Settings):

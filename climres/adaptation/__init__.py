@@ -1,0 +1,1 @@
+"""Ensembles, targets and options: how sure, where it breaks, and what fixes it."""

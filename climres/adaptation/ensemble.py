@@ -1,0 +1,209 @@
+"""Climates × catchment models × parameter sets × weather traces, through the reservoir."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from climres.adaptation.weather import Weather
+from climres.calendar import calendar_months, month_numbers, water_years
+from climres.catchment.models import model_named
+from climres.catchment.parameters import Parameters
+from climres.catchment.simulate import Drivers, drivers_for, run_members, start_state
+from climres.compiled import Floats, Ints
+from climres.glossary import INDICES, TALLIES
+from climres.reservoir.economics import Economics
+from climres.reservoir.events import COUNTED
+from climres.reservoir.indices import indices_from_tallies
+from climres.reservoir.measures import Yardstick, measures
+from climres.reservoir.operate import purposes_of
+from climres.reservoir.plan import Orders, Plan, flood_curve, lay_out, orders_of
+from climres.reservoir.policy import Policy
+from climres.reservoir.routing import route_measures
+from climres.reservoir.scheme import Scheme
+from climres.reservoir.score import purpose_weights
+from climres.units import depth_to_volume
+from climres.workers import in_order
+
+Indices = dict[str, Floats]
+"""Of one purpose: each index, with a value for each member."""
+
+
+class Climate(NamedTuple):
+    """One climate model's future, or the baseline, and the scheme that meets it."""
+
+    forcing: xr.Dataset
+    scheme: Scheme
+
+
+class Hydrology(NamedTuple):
+    """One parameter set under one climate."""
+
+    model: str
+    record: Drivers
+    x: Floats
+    snow_x: Floats
+    start: Floats
+    area_km2: float
+
+    def inflow(self, weather: Weather, positions: Ints) -> Floats:
+        """`inflow_hm3[trace, month]`."""
+        precip, temp, pet, _ = self.record
+        temp = temp[0][positions if self.snow_x.size else positions[:1]]
+        traces = Drivers(
+            precip[0][positions], temp, pet[0][positions], calendar_months(weather.time)
+        )
+        flow = run_members(
+            model_named(self.model), traces, self.x[None], self.snow_x[None], self.start[None]
+        )
+        return np.asarray(depth_to_volume(flow[0], self.area_km2))
+
+
+class Operator(NamedTuple):
+    """A scheme under a policy, and what it is scored against."""
+
+    plan: Plan
+    orders: Orders
+    yardstick: Yardstick
+    purposes: list[str]
+    names: tuple[str, ...]
+
+    def measure(self, inflow: Floats) -> Floats:
+        return route_measures(self.plan, self.orders, inflow, self.yardstick, len(self.names))
+
+
+@dataclass(frozen=True)
+class Ensemble:
+    """Members run by climate, then by parameter set, then by trace."""
+
+    sets: Sequence[Parameters]
+    area_km2: float
+    weather: Weather
+    traces: int
+    flood_threshold_hm3: float
+    economics: Economics | None
+    weights: Mapping[str, float]
+    chunk_size: int
+
+    def operator(
+        self,
+        scheme: Scheme,
+        policy: Policy,
+        *,
+        original: bool = False,
+        tallies_only: bool = False,
+        economics: Economics | None = None,
+    ) -> Operator:
+        """With `original`, the policy is scored against the unchanged demands and reserve."""
+        time, changed = self.weather.time, policy.applied(scheme)
+        judged = scheme if original else changed
+        purposes, curve = purposes_of(*judged), flood_curve(judged.reservoir, month_numbers(time))
+        economics = economics or self.economics
+        prices = economics.prices(purposes) if economics else np.empty((0, 4))
+        yardstick = Yardstick(
+            orders_of(judged.demands, time).wanted,
+            curve + policy.extra_capacity_hm3 * original,
+            judged.reservoir.flood_volume_hm3,
+            self.flood_threshold_hm3,
+            water_years(time, self.weather.water_year_start),
+            prices,
+        )
+        names = COUNTED if tallies_only else measures(prices)
+        return Operator(
+            lay_out(changed.reservoir, time),
+            orders_of(changed.demands, time),
+            yardstick,
+            purposes,
+            names,
+        )
+
+    def inflows(self, climate: Climate, unseen: bool = False) -> Floats:
+        """`inflow_hm3[member, month]` of one climate."""
+        positions = self.weather.positions(0, self.traces, unseen)
+        return np.concatenate(
+            [each.inflow(self.weather, positions) for each in self._hydrologies(climate)]
+        )
+
+    def run(
+        self,
+        climates: Sequence[Climate],
+        policies: Sequence[Policy],
+        report: Callable[[float], None],
+    ) -> list[tuple[Operator, Floats]]:
+        """Each policy's `measured[member, purpose, name]`. `report` hears of the progress."""
+        operators = [
+            [self.operator(climate.scheme, policy) for policy in policies] for climate in climates
+        ]
+        tasks = (
+            (hydrology, self.weather, first, min(first + self.chunk_size, self.traces), own)
+            for climate, own in zip(climates, operators, strict=True)
+            for hydrology in self._hydrologies(climate)
+            for first in range(0, self.traces, self.chunk_size)
+        )
+        members, done = len(climates) * len(self.sets) * self.traces, 0
+        measured = [
+            np.empty((members, len(each.purposes), len(each.names))) for each in operators[0]
+        ]
+        for chunk in in_order(run_chunk, tasks):
+            for whole, part in zip(measured, chunk, strict=True):
+                whole[done : done + len(part)] = part
+            done += len(chunk[0])
+            report(done / members)
+        return list(zip(operators[0], measured, strict=True))
+
+    def indices(self, operator: Operator, measured: Floats) -> Iterator[tuple[str, Indices]]:
+        """Each purpose's tallies and indices. One purpose at a time keeps the memory small."""
+
+        def of(position: int) -> Indices:
+            values = dict(zip(operator.names, measured[:, position].T, strict=True))
+            return values | indices_from_tallies(values)
+
+        weights = purpose_weights(
+            operator.purposes, {p: w for p, w in self.weights.items() if p in operator.purposes}
+        )
+        overall = (
+            sum(weight * of(p)["figure_of_merit"] for p, weight in enumerate(weights))
+            / weights.sum()
+        )
+        for position, purpose in enumerate(operator.purposes):
+            values = of(position) | {"overall_figure_of_merit": overall}
+            yield purpose, {name: values[name] for name in (*TALLIES, *INDICES) if name in values}
+
+    def _hydrologies(self, climate: Climate) -> Iterator[Hydrology]:
+        for parameters in self.sets:
+            record = drivers_for(climate.forcing, parameters)
+            ahead = (
+                int(self.weather.firsts[0])
+                if self.weather.time[0] != climate.forcing["time"].values[0]
+                else 0
+            )
+            start = start_state(parameters, Drivers(*(array[..., ahead:] for array in record)))  # type: ignore[arg-type]
+            yield Hydrology(parameters.model, record, *parameters.vectors(), start, self.area_km2)
+
+
+def run_chunk(
+    hydrology: Hydrology, weather: Weather, first: int, stop: int, operators: Sequence[Operator]
+) -> list[Floats]:
+    """Some traces through one parameter set and every policy. A worker needs nothing else."""
+    inflow = hydrology.inflow(weather, weather.positions(first, stop))
+    return [operator.measure(inflow) for operator in operators]
+
+
+def variance_shares(values: Floats) -> dict[str, float]:
+    """Main effects in `values[climate, parameter set, trace]`, and the rest, as shares."""
+    total, names = values.var(), ("climate", "hydrology", "variability")
+    if not total > 1e-24:
+        return dict.fromkeys((*names, "interaction"), np.nan)
+    shares = {
+        name: float(values.mean(axis=tuple({0, 1, 2} - {axis})).var() / total)
+        for axis, name in enumerate(names)
+    }
+    return shares | {"interaction": max(1 - sum(shares.values()), 0)}
+
+
+def quantiles(values: Floats, shares: Sequence[float] | float) -> Floats:
+    """Over the members for which an index is defined."""
+    known = values[np.isfinite(values)]
+    return np.asarray(np.quantile(known, shares) if known.size else np.nan * np.asarray(shares))

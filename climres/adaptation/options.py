@@ -1,0 +1,147 @@
+"""Options for adapting: each is a family of policies, from which the least dose is sought."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from climres.calendar import twelve
+from climres.compiled import Floats
+from climres.reservoir.dated import timeline
+from climres.reservoir.description import Hedging
+from climres.reservoir.plan import MOST_EXTRAPOLATION
+from climres.reservoir.policy import Policy
+from climres.reservoir.scheme import Scheme
+
+_SCANNED = 10
+RATIONS = (0.9, 0.8, 0.7, 0.6, 0.5, 0.35)
+TRIGGER_PCTS = (10, 25, 40, 55, 70, 85, 100)
+
+
+class Ladder(NamedTuple):
+    """The policies from a dose of 0 to `most`."""
+
+    policy: Callable[[float], Policy]
+    most: float
+
+    @property
+    def step(self) -> float:
+        """A round number, which gives between 100 and 1,000 rungs."""
+        return float(10.0 ** math.ceil(math.log10(abs(self.most) / 1000)))
+
+    def least_dose(self, meets: Callable[[Policy], bool]) -> float | None:
+        """The lowest rung that meets the target while the one below does not, if there is one.
+
+        More is not always better, so the ladder is scanned from below before it is bisected.
+        """
+        step = math.copysign(self.step, self.most)
+        failing = -1
+        for rung in np.unique(
+            np.linspace(0, int(self.most / step + 1e-9), _SCANNED + 1).astype(int)
+        ).tolist():
+            if meets(self.policy(round(rung * step, 9))):
+                while rung - failing > 1:
+                    middle = (rung + failing) // 2
+                    if meets(self.policy(round(middle * step, 9))):
+                        rung = middle
+                    else:
+                        failing = middle
+                return float(round(rung * step, 9)) + 0.0
+            failing = rung
+        return None
+
+
+class Option(NamedTuple):
+    title: str
+    unit: str
+    """Of the dose."""
+    ladders: Callable[[Scheme, str], list[Ladder]]
+    """From the scheme and the demand that may be cut. Empty where the option does not apply."""
+
+
+def _extremes(scheme: Scheme) -> tuple[float, float]:
+    """The lowest minimum storage, and the least room above any minimum."""
+    minima = timeline("", scheme.reservoir.min_storage_hm3).values()
+    return min(minima), min(timeline("", scheme.reservoir.capacity_hm3).values()) - max(minima)
+
+
+def _less_demand(scheme: Scheme, demand: str) -> list[Ladder]:
+    return [Ladder(lambda pct: Policy(scale={demand: round(1 - pct / 100, 9)}), 60)] * bool(demand)
+
+
+def _more_capacity(scheme: Scheme, _: str) -> list[Ladder]:
+    lake = scheme.reservoir
+    most = capacity = max(timeline("", lake.capacity_hm3).values())
+    if lake.geometry is not None:
+        top = min(max(survey.volume_hm3) for survey in timeline("", lake.geometry).values())
+        most = min(most, MOST_EXTRAPOLATION * top - capacity)
+    return [Ladder(lambda hm3: Policy(extra_capacity_hm3=hm3), most)] * (most > 0)
+
+
+def _lower_minimum(scheme: Scheme, _: str) -> list[Ladder]:
+    minimum = _extremes(scheme)[0]
+    return [
+        Ladder(lambda hm3: Policy(min_storage_hm3=max(round(minimum - hm3, 9), 0)), minimum)
+    ] * (minimum > 0)
+
+
+def _flood_reserve(draw_down: bool) -> Callable[[Scheme, str], list[Ladder]]:
+    def ladders(scheme: Scheme, _: str) -> list[Ladder]:
+        if not (reserve := twelve("", scheme.reservoir.flood_reserve_hm3)).any():
+            return []
+
+        def policy(pct: float) -> Policy:
+            return Policy(
+                flood_reserve_hm3=(reserve * (1 + pct / 100)).round(6).tolist(), draw_down=draw_down
+            )
+
+        larger = min(math.floor(100 * (_extremes(scheme)[1] / reserve.max() - 1)), 100)
+        return [Ladder(policy, -95), *([Ladder(policy, larger)] if larger > 0 else [])]
+
+    return ladders
+
+
+OPTIONS = {
+    "less_demand": Option("less demand", "%", _less_demand),
+    "hedging": Option("hedging", "% of the trigger's range", lambda scheme, demand: []),
+    "more_capacity": Option("more capacity", "hm³", _more_capacity),
+    "lower_minimum": Option("a lower minimum storage", "hm³", _lower_minimum),
+    "flood_reserve": Option("another flood reserve", "%", _flood_reserve(False)),
+    "flood_reserve_draw_down": Option("drawing down to a flood reserve", "%", _flood_reserve(True)),
+}
+"""The ladders of hedging depend on the inflow, and come from `hedging_ladders`."""
+
+
+def hedging_ladders(
+    scheme: Scheme, demand: str, dry_year: Floats
+) -> dict[tuple[str, float], Ladder]:
+    """By shape and ration. The trigger rises from minimum storage to the capacity.
+
+    It is level, or it follows the storage that the coming months need in a `dry_year`.
+    """
+    lake, own = scheme.reservoir, next(each for each in scheme.demands if each.name == demand)
+    minimum = max(timeline("", lake.min_storage_hm3).values())
+    room = max(timeline("", lake.capacity_hm3).values()) - minimum
+    deficit = max(timeline("", own.annual_hm3).values()) * own.monthly_shares() - dry_year
+    need = np.array([np.cumsum(np.roll(deficit, -month)).max() for month in range(12)]).clip(0)
+    shapes = {"level": np.ones(12)} | ({"seasonal": need / need.max()} if need.any() else {})
+
+    def ladder(shape: Floats, ration: float) -> Ladder:
+        def policy(pct: float) -> Policy:
+            trigger = (minimum + room * shape * pct / 100).round(3).tolist()
+            return Policy(hedging={demand: Hedging(trigger, ration)})
+
+        return Ladder(policy, 100)
+
+    return {
+        (name, ration): ladder(shape, ration)
+        for name, shape in shapes.items()
+        for ration in RATIONS
+    }
+
+
+def on_the_front(often: Sequence[float], badly: Sequence[float]) -> list[bool]:
+    """The rules that no other beats on both counts."""
+    points = np.column_stack([often, badly])
+    return [not np.any((points <= p).all(axis=1) & (points < p).any(axis=1)) for p in points]

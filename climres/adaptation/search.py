@@ -1,0 +1,139 @@
+"""Trying policies on one future's members, whose inflows are generated once."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from climres.adaptation.ensemble import Climate, Ensemble, Indices, quantiles
+from climres.adaptation.options import OPTIONS, TRIGGER_PCTS, Ladder, hedging_ladders, on_the_front
+from climres.adaptation.targets import Target, all_met
+from climres.calendar import calendar_months
+from climres.errors import collect_warnings
+from climres.reservoir.economics import VALUES, Economics
+from climres.reservoir.policy import Policy
+from climres.reservoir.service import SERVICE
+
+_DRY_QUANTILE = 0.25
+
+
+class Remedy(NamedTuple):
+    """The least dose that `meets` the targets; or else the dose that comes nearest."""
+
+    dose: float
+    policy: Policy
+    meets: bool
+
+
+class Trials:
+    def __init__(
+        self,
+        ensemble: Ensemble,
+        climates: Sequence[Climate],
+        targets: Sequence[Target],
+        unseen: bool = False,
+    ):
+        self.ensemble, self.targets, self._climates = ensemble, targets, climates
+        self._inflows = [ensemble.inflows(climate, unseen) for climate in climates]
+        self._quick = not any(target.index in (*SERVICE, *VALUES) for target in targets)
+
+    def indices(self, policy: Policy, **scoring: Any) -> dict[str, Indices]:
+        """By purpose. `scoring` is as for `Ensemble.operator`."""
+        with collect_warnings():  # of every dose tried; the report says when a survey is exceeded
+            operators = [
+                self.ensemble.operator(c.scheme, policy, **scoring) for c in self._climates
+            ]
+        measured = [
+            each.measure(inflow) for each, inflow in zip(operators, self._inflows, strict=True)
+        ]
+        return dict(self.ensemble.indices(operators[0], np.concatenate(measured)))
+
+    def meets(self, policy: Policy) -> bool:
+        return all_met(self.targets, self.indices(policy, tallies_only=self._quick))
+
+    def remedy(self, option: str, demand: str, most: float | None) -> Remedy | None:
+        """None where the option does not apply to this reservoir."""
+        ladders = OPTIONS[option].ladders(self._climates[0].scheme, demand)
+        if option == "less_demand" and most:
+            ladders = [ladder._replace(most=most) for ladder in ladders]
+        return self._least([_capped(ladder, most) for ladder in ladders]) if ladders else None
+
+    def hedging(self, demand: str, most: float | None) -> tuple[Remedy, pd.DataFrame]:
+        """The mildest rule that meets the targets, or else the `best`; and all that were tried.
+
+        The best has the least squared shortfall: many small failures beat a few deep ones.
+        """
+        month = calendar_months(self.ensemble.weather.time)
+        dry = np.array(
+            [np.quantile(self._inflows[0][:, month == m], _DRY_QUANTILE) for m in range(12)]
+        )
+        ladders = {
+            k: _capped(v, most)
+            for k, v in hedging_ladders(self._climates[0].scheme, demand, dry).items()
+        }
+        squared = Economics(loss_per_hm3={demand: 1}, loss_exponent=2)
+        rules = {("none", 1.0, 0.0): Policy()}
+        for kind, ladder in ladders.items():
+            doses = (round(ladder.most * pct / 100, 1) for pct in TRIGGER_PCTS)
+            rules |= {(*kind, dose): ladder.policy(dose) for dose in doses}
+        rows = []
+        for (shape, ration, dose), policy in rules.items():
+            indices = self.indices(policy, economics=squared)
+            names = (
+                "demand_month_reliability",
+                "volume_reliability",
+                "vulnerability",
+                "largest_shortfall_hm3",
+            )
+            row = {"trigger": shape, "ration": ration, "dose": dose}
+            row |= {name: float(quantiles(indices[demand][name], 0.5)) for name in names}
+            meets = all_met(self.targets, indices) if self._quick else self.meets(policy)
+            rows.append(
+                row
+                | {
+                    "squared_shortfall_hm3": indices[demand]["loss_per_year"].mean(),
+                    "meets_target": meets,
+                }
+            )
+        table = pd.DataFrame(rows)
+        table["on_front"] = on_the_front(
+            list(-table["demand_month_reliability"]), list(table["vulnerability"])
+        )
+        table["best"] = table.index == table["squared_shortfall_hm3"].idxmin()
+
+        keys = list(rules)
+        met = [key for key, row in zip(keys, rows, strict=True) if row["meets_target"]]
+        key = (
+            min(met, key=lambda k: k[2] * (1 - k[1])) if met else keys[int(table["best"].argmax())]
+        )
+        if not met or key == keys[0]:
+            return Remedy(key[2], rules[key], bool(met)), table
+        found = self._least([ladders[key[:2]]._replace(most=key[2])])
+        return found if found.meets else Remedy(key[2], rules[key], True), table
+
+    def _least(self, ladders: Sequence[Ladder]) -> Remedy:
+        if self.meets(Policy()):
+            return Remedy(0, Policy(), True)
+        doses = [(ladder.least_dose(self.meets), ladder) for ladder in ladders]
+        if met := [
+            Remedy(dose, ladder.policy(dose), True) for dose, ladder in doses if dose is not None
+        ]:
+            return min(met, key=lambda remedy: abs(remedy.dose))
+
+        def nearness(remedy: Remedy) -> float:
+            indices = self.indices(remedy.policy, tallies_only=self._quick)
+            return min(
+                float(t.margin(t.value(indices))) / (abs(t.level or 0) or 1) for t in self.targets
+            )
+
+        ends = [
+            Remedy(dose, ladder.policy(dose), False)
+            for ladder in ladders
+            for dose in (0, ladder.most)
+        ]
+        return max(ends, key=nearness)
+
+
+def _capped(ladder: Ladder, most: float | None) -> Ladder:
+    return ladder._replace(most=float(np.clip(ladder.most, -most, most))) if most else ladder

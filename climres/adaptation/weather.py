@@ -1,0 +1,105 @@
+"""Weather traces: the record's whole water years in new orders.
+
+Precipitation and temperature move together. A year is usually followed by its true successor,
+which keeps long droughts. Otherwise the trace jumps to a year whose wetness follows from this
+one's, with the record's own persistence. Every year is equally likely throughout.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+from scipy import special
+
+from climres.calendar import complete_years, month_numbers, month_starts, water_years
+from climres.compiled import Ints
+from climres.errors import InputError, counted
+from climres.synthetic.statistics import serial
+
+FEWEST_YEARS = 10
+_TRACES_A_SEED = 250
+"""Traces are drawn in blocks of this many, so that none depends on how they are split up."""
+
+
+@dataclass(frozen=True)
+class Weather:
+    time: np.ndarray
+    """The months of a trace."""
+    firsts: Ints
+    """The position in the record at which each complete water year starts. Empty: no resampling."""
+    ranks: Ints
+    """Of those years, from the driest up."""
+    persistence: float
+    block_years: float
+    water_year_start: int
+    seed: int
+
+    @classmethod
+    def of(
+        cls,
+        forcing: xr.Dataset,
+        years: int | None,
+        block_years: float | None,
+        water_year_start: int,
+        seed: int,
+    ) -> "Weather":
+        """Traces of `years`, or else on the record's months. Without `block_years`, the record."""
+        time, none = forcing["time"].values, np.zeros(0, np.int64)
+        if block_years is None:
+            return cls(time, none, none, 0, 0, water_year_start, seed)
+        whole = complete_years(time, np.ones(time.size, bool), water_year_start)
+        if whole.size < FEWEST_YEARS:
+            raise InputError(
+                "the record is too short to resample: it has "
+                f"{counted(whole.size, 'complete water year')}, and needs {FEWEST_YEARS}. Set "
+                "[uncertainty] resample = false."
+            )
+        firsts = np.searchsorted(water_years(time, water_year_start), whole)
+        ranks = (
+            forcing["precip_mm"]
+            .values[firsts[:, None] + np.arange(12)]
+            .sum(axis=1)
+            .argsort()
+            .argsort()
+        )
+        persistence = serial(special.ndtri((ranks + 0.5) / ranks.size))
+        if years:
+            time = month_starts(month_numbers(time)[firsts[0]] + np.arange(12 * years)).to_numpy()
+        return cls(time, firsts, ranks, persistence, block_years, water_year_start, seed)
+
+    def positions(self, first: int, stop: int, unseen: bool = False) -> Ints:
+        """Which month of the record each month of these traces is. `unseen` is a second set."""
+        if not self.firsts.size:
+            return np.tile(np.arange(self.time.size), (stop - first, 1))
+        year = water_years(self.time, self.water_year_start)
+        blocks = range(first // _TRACES_A_SEED, (stop - 1) // _TRACES_A_SEED + 1)
+        chosen = np.concatenate(
+            [self._years(block, year[-1] - year[0] + 1, unseen) for block in blocks]
+        )
+        chosen = chosen[first % _TRACES_A_SEED :][: stop - first]
+        month = (month_numbers(self.time) - self.water_year_start + 1) % 12
+        return np.asarray(self.firsts[chosen][:, year - year[0]] + month)
+
+    def _years(self, block: int, years: int, unseen: bool) -> Ints:
+        return _draw(
+            np.random.default_rng([self.seed, int(unseen), block]).uniform(
+                size=(years, 3, _TRACES_A_SEED)
+            ),
+            self.ranks,
+            self.persistence,
+            1 / self.block_years,
+        )
+
+
+def _draw(uniform: np.ndarray, ranks: Ints, persistence: float, jump: float) -> Ints:
+    size, by_rank = ranks.size, ranks.argsort()
+    fresh = np.sqrt(1 - persistence**2) * special.ndtri(uniform[:, 2])
+    years = np.empty((len(uniform), uniform.shape[-1]), np.int64)
+    years[0] = uniform[0, 0] * size
+    for y in range(1, len(years)):
+        years[y] = (years[y - 1] + 1) % size
+        jumping = np.flatnonzero(uniform[y, 0] < jump)
+        score = special.ndtri((ranks[years[y - 1, jumping]] + uniform[y, 1, jumping]) / size)
+        rank = special.ndtr(persistence * score + fresh[y, jumping]) * size
+        years[y, jumping] = by_rank[rank.astype(np.int64).clip(0, size - 1)]
+    return years.T

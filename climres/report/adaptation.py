@@ -1,0 +1,271 @@
+"""The report's section on what would meet the targets. Its findings lead the report."""
+
+from functools import partial
+from typing import Any
+
+import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.figure import Figure
+
+from climres.adaptation.options import OPTIONS
+from climres.errors import listing
+from climres.report import style, targets
+from climres.report.blocks import Chart, Grid, Section
+from climres.report.rows import where
+from climres.report.words import NONE as DASH
+from climres.report.words import fixed, number, percent, share
+from climres.reservoir.description import FLOOD
+from climres.study.outcome import Outcome
+from climres.study.parts.adaptation import NONE, Adaptation
+
+Row = dict[Any, Any]
+_TITLES = {NONE: "no change"} | {name: option.title for name, option in OPTIONS.items()}
+
+
+def section(outcome: Outcome) -> Section | None:
+    if (found := outcome.part(Adaptation)) is None:
+        return None
+    first, options = found.targets[0], found.tables["options"]
+    lead = options[options["purpose"] == first.purpose]
+    idle = lead[lead["option"] == NONE].set_index("scenario")
+    failing = idle[~idle["meets_target"]]
+    hardest = str((first.sign * (idle if failing.empty else failing)[first.index]).idxmin())
+    part = Section(
+        "What would meet the target", findings=_findings(found, lead, hardest, list(failing.index))
+    )
+    doses = lead[lead["option"] != NONE]
+    part.blocks = [
+        Chart(
+            "options",
+            f"Under {hardest}: each option at its least dose that meets the target, or else at "
+            "the dose that comes nearest (hedging: the least squared shortfall). The original "
+            "demand is the one before any cut.",
+            partial(_compared, rows=lead[lead["scenario"] == hardest], found=found),
+            1.3 + 0.3 * lead["option"].nunique(),
+        ),
+        Grid(
+            "The least dose that meets the target, if any does. policies.toml has each as a "
+            "policy.",
+            ["Scenario", *(_TITLES[name].capitalize() for name in doses["option"].unique())],
+            [
+                [str(name), *map(_dose, rows.to_dict("records"))]
+                for name, rows in doses.groupby("scenario", sort=False)
+            ],
+        ),
+        _consequences(options[options["scenario"] == hardest], found, hardest),
+    ]
+    if "hedging" in found.tables:
+        rules = where(found.tables["hedging"], scenario=hardest)
+        caption = (
+            f"Hedging {found.demand} under {hardest}: how often the supply falls short, against "
+            "how badly."
+        )
+        part.blocks.append(Chart("hedging", caption, partial(_trade_off, rules=rules), 3.1))
+    if (regret := found.tables["regret"])["option"].nunique() > 1:
+        part.blocks.append(_regret(regret, first.purpose))
+    part.methods.append(
+        "Adaptation: the values are medians over the ensemble. Doses are scanned from below and "
+        "then bisected, on the same traces for every option, and checked on a second set that "
+        "the search never saw. Each is scored against its own demand and flood reserve, so a "
+        "smaller reserve that is not drawn down to changes the score, not the lake. More "
+        "capacity starts with no more water, and continues the survey's last slope. The best "
+        "hedging rule has the least squared shortfall. Whether an option can be built, or is "
+        "allowed, is not assessed."
+    )
+    return part
+
+
+def _amount(row: Row) -> str:
+    size = f"{abs(row['dose']):,.6g}"
+    if row["option"] == "hedging":
+        return f"to {percent(row['ration'])} of demand"
+    if row["option"].startswith("flood"):
+        return (
+            f"{size}% {'larger' if row['dose'] > 0 else 'smaller'}" if row["dose"] else "as it is"
+        )
+    return f"{size} hm³" if row["dose_unit"] == "hm³" else f"{size}%"
+
+
+def _dose(row: Row) -> str:
+    return "none" if not row["meets_target"] else _amount(row) if row["setting"] else "not needed"
+
+
+def _phrase(row: Row, demand: str) -> str:
+    amount = _amount(row)
+    return {
+        "less_demand": f"{amount} less demand for {demand}",
+        "hedging": f"hedging {demand} {amount}, below the trigger in policies.toml",
+        "more_capacity": f"{amount} more capacity",
+        "lower_minimum": f"a minimum storage {amount} lower",
+        "flood_reserve": f"a flood reserve {amount}, without drawing down",
+    }.get(row["option"], f"drawing down to the flood reserve, {amount}")
+
+
+def _findings(
+    found: Adaptation, lead: pd.DataFrame, hardest: str, failing: list[str]
+) -> list[tuple[str, str]]:
+    count, years = lead["scenario"].nunique(), found.ensemble.weather.time.size / 12
+    text = f"The target is {targets.in_words(found.targets)}."
+    if not failing:
+        return [("The target", f"{text} It is met in every scenario, with no change.")]
+    text += (
+        " With no change, it is missed under "
+        f"{'every scenario' if len(failing) == count > 1 else listing(failing)}."
+    )
+    idle, *rows = lead[lead["scenario"] == hardest].to_dict("records")
+    fixes = [_phrase(row, found.demand) for row in rows if row["meets_target"]]
+    useless = listing((_TITLES[row["option"]] for row in rows if not row["meets_target"]), "or")
+    remedy = f"Under {hardest}, the hardest, " if count > 1 else f"Under {hardest}, "
+    remedy += f"it is met by {listing(fixes, 'or')}." if fixes else "no option meets it."
+    remedy += f" No dose that was tried of {useless} meets it." * bool(fixes and useless)
+    findings = [("The target", text), ("What would fix it", remedy)]
+    for row in rows:
+        if (
+            row["option"] == "less_demand"
+            and row["meets_target"]
+            and row["purpose"] == found.demand
+        ):
+            findings.append(
+                (
+                    "The catch",
+                    "Less demand brings no more water. It delivers "
+                    f"{number(row['delivered_hm3'] / years)} hm³ a year, against "
+                    f"{number(idle['delivered_hm3'] / years)} with no change: "
+                    f"{percent(row['original_volume_reliability'])} of the original demand, "
+                    f"against {percent(idle['original_volume_reliability'])}.",
+                )
+            )
+    index = found.targets[0].index
+    checked = [
+        f"{number(r[f'unseen_{index}'])} with {_TITLES[r['option']]}"
+        for r in rows
+        if r["meets_target"] and f"unseen_{index}" in r
+    ]
+    if checked:
+        findings.append(
+            ("On unseen weather", f"Traces that the search never saw give {listing(checked)}.")
+        )
+    return findings
+
+
+def _consequences(rows: pd.DataFrame, found: Adaptation, scenario: str) -> Grid:
+    first, years = found.targets[0], found.ensemble.weather.time.size / 12
+    others = [purpose for purpose in rows["purpose"].unique() if purpose != first.purpose]
+    head = [
+        "Option",
+        "Dose",
+        "Target's index",
+        "On unseen traces",
+        "Delivered (hm³/yr)",
+        "Of the original demand",
+    ]
+    head += [f"{purpose}: volume reliability" for purpose in others]
+    priced, body = "net_benefit_per_year" in rows, []
+    for option, own in rows.groupby("option", sort=False):
+        by = own.set_index("purpose").to_dict("index")
+        row = by[first.purpose]
+        cells = [
+            _TITLES[str(option)],
+            _amount(row) if row["setting"] else DASH,
+            number(row[first.index]),
+        ]
+        cells += [number(row.get(f"unseen_{first.index}", float("nan")))]
+        cells += [DASH if first.purpose == FLOOD else number(row["delivered_hm3"] / years)]
+        cells += [share(by[p]["original_volume_reliability"]) for p in (first.purpose, *others)]
+        if priced:
+            cells.append(
+                fixed(own["original_net_benefit_per_year"].sum() - row["cost_per_year"], 0)
+            )
+        body.append(cells)
+    caption = (
+        f"Under {scenario}: what each option gives {first.purpose}, and what it costs the other "
+        "purposes, all against their original demands."
+    )
+    return Grid(caption, head + ["Net benefit a year, less cost"] * priced, body)
+
+
+def _regret(table: pd.DataFrame, purpose: str) -> Grid:
+    priced = table["measure"].iloc[0] != "volume_reliability"
+    rows = []
+    for (option, designed_for), own in table.groupby(["option", "designed_for"], sort=False):
+        worst = own.iloc[int(own["regret"].argmax())]
+        regret = fixed(own["regret"].max(), 0) if priced else fixed(100 * own["regret"].max(), 1)
+        met = f"{own['meets_target'].sum()} of {table['scenario'].nunique()}"
+        rows.append(
+            (
+                own["regret"].max(),
+                [
+                    _TITLES[str(option)],
+                    str(designed_for) or DASH,
+                    met,
+                    regret,
+                    str(worst["scenario"]) if own["regret"].max() else DASH,
+                ],
+            )
+        )
+    unit = "net benefit a year" if priced else f"per cent of the original demand of {purpose}"
+    return Grid(
+        "Regret: how far a choice falls behind the best one, should another future come, in "
+        f"{unit}."
+        + " It leaves out what the options cost."
+        * (not table["measure"].eq("net_benefit_per_year").any()),
+        ["Option", "Sized for", "Scenarios met", "Largest regret", "Under"],
+        [cells for _, cells in sorted(rows, key=lambda row: row[0])],
+        labels=2,
+    )
+
+
+def _compared(figure: Figure, rows: pd.DataFrame, found: Adaptation) -> None:
+    first, entries = found.targets[0], dict[str, Artist]()
+    columns = {
+        targets.name(first): first.index,
+        "share of the original demand": "original_volume_reliability",
+    }
+    colours = [style.BLUE if met else "#c9ced6" for met in rows["meets_target"]]
+    for axes, (title, column) in zip(
+        style.panels(figure, 2, 2, sharey=True), columns.items(), strict=True
+    ):
+        bars = axes.barh(range(len(rows)), rows[column], 0.68, color=colours)
+        axes.bar_label(
+            bars,
+            [number(value) for value in rows[column]],
+            size=7.5,
+            padding=3,
+            bbox={"fc": "white", "lw": 0, "pad": 0},
+        )
+        entries |= {
+            "meets the target" if met else "misses it": bar
+            for met, bar in zip(rows["meets_target"], bars, strict=True)
+        }
+        axes.set_title(style.wrapped(title, 30))
+        axes.margins(x=0.2)
+    entries["target"] = figure.axes[0].axvline(first.level or 0, color=style.INK, lw=0.9, ls="--")
+    labels = [
+        _TITLES[row["option"]] + f", {_amount(row)}" * bool(row["setting"])
+        for row in rows.to_dict("records")
+    ]
+    style.name_rows(figure.axes[0], labels, width=48)
+    style.legend(figure, entries)
+
+
+def _trade_off(figure: Figure, rules: pd.DataFrame) -> None:
+    axes, entries = figure.subplots(), {}
+    rules = rules.assign(often=100 * (1 - rules["demand_month_reliability"])).sort_values("often")
+    groups: dict[str, tuple[pd.DataFrame, dict[str, Any]]] = {
+        "rules tried": (rules, {"ls": "", "marker": ".", "color": style.GREY}),
+        "unbeaten on both counts": (rules[rules["on_front"]], {"marker": ".", "color": style.BLUE}),
+        "no hedging": (
+            rules[rules["dose"] == 0],
+            {"ls": "", "marker": "s", "color": style.INK, "ms": 7},
+        ),
+        "least squared shortfall": (
+            rules[rules["best"]],
+            {"ls": "", "marker": "D", "color": style.RED, "ms": 6},
+        ),
+    }
+    for label, (rows, look) in groups.items():
+        (entries[label],) = axes.plot(rows["often"], 100 * rows["vulnerability"], **look)
+    axes.set(
+        xlabel="Months with demand that fall short (%)", ylabel="Depth of a failure (% of demand)"
+    )
+    style.legend(figure, entries)

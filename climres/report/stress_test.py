@@ -1,0 +1,151 @@
+"""The report's section on the stress test."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.figure import Figure
+
+from climres.adaptation.targets import LOWER_IS_BETTER
+from climres.glossary import TERMS
+from climres.report import style, targets
+from climres.report.blocks import Chart, Grid, Section
+from climres.report.reservoir_figures import COMPARED
+from climres.report.rows import where
+from climres.report.words import fixed, number
+from climres.study.outcome import Outcome
+from climres.study.parts.stress_test import StressTest
+
+_SPOKEN_C = 2
+
+
+def section(outcome: Outcome) -> Section | None:
+    if (found := outcome.part(StressTest)) is None:
+        return None
+    surface, breaks = found.tables["stress_test"], found.tables["breaking_points"]
+    part, count = Section("Stress test"), len(found.targets)
+    if min(surface["temp_change_c"].nunique(), surface["precip_change_pct"].nunique()) > 1:
+        for place, purpose in enumerate(surface["purpose"].unique()):
+            aimed = [t.index for t in found.targets if t.purpose == purpose]
+            shown = list(dict.fromkeys([*aimed, *COMPARED]))[: 4 if aimed else 2]
+            caption = (
+                f"{purpose}, on the recorded weather with the same change in every month. Darker "
+                "is worse."
+            )
+            if not found.scenarios.empty:
+                caption += (
+                    " The scenarios stand at their yearly means; their own seasons can give "
+                    "other results."
+                )
+            draw = partial(_surfaces, found=found, purpose=purpose, indices=shown)
+            part.blocks.append(
+                Chart(
+                    "stress_test" + f"_{place + 1}" * bool(place),
+                    caption,
+                    draw,
+                    0.6 + 1.2 * len(shown),
+                )
+            )
+    columns = [breaks.iloc[k::count].to_dict("records") for k in range(count)]
+    for target, rows in zip(found.targets, columns, strict=True):
+        row = min(rows, key=lambda each: abs(each["temp_change_c"] - _SPOKEN_C))
+        text = (
+            f"At {fixed(row['temp_change_c'], 1, '+').removesuffix('.0')} °C the target "
+            f"{_verdict(row)}."
+        )
+        aim = targets.in_words([target], "the baseline's, on the recorded weather")
+        part.findings.append(
+            (
+                "Breaking point",
+                f"{text} That target is {aim}.",
+            )
+        )
+    part.blocks.append(
+        Grid(
+            "The breaking points.",
+            ["Warming (°C)", *(f"{targets.name(t)} {number(t.level or 0)}" for t in found.targets)],
+            [
+                [fixed(rows[0]["temp_change_c"], 1, "+"), *map(_verdict, rows)]
+                for rows in zip(*columns, strict=True)
+            ],
+            labels=1 + count,
+        )
+    )
+    part.methods.append(
+        "Stress test: the record under uniform changes, with the parameters in use and the "
+        "standard policy. A breaking point is bisected between the two nearest points of the "
+        "grid."
+    )
+    return part
+
+
+def _verdict(row: dict[Any, Any]) -> str:
+    change = row["precip_change_pct"]
+    if np.isnan(change):
+        return (
+            f"{'holds' if row['fails'] == 'never' else 'fails'} at every precipitation that was "
+            "tested"
+        )
+    size = fixed(abs(change), 0 if abs(change) >= 1 else 1)
+    if row["fails"] == "below":
+        if change == 0:
+            return "fails once precipitation falls at all"
+        return (
+            f"fails once precipitation falls by {size}%"
+            if change < 0
+            else f"fails unless precipitation rises by {size}%"
+        )
+    if change == 0:
+        return "fails once precipitation rises at all"
+    return (
+        f"fails once precipitation rises by {size}%"
+        if change > 0
+        else f"fails unless precipitation falls by {size}%"
+    )
+
+
+def _surfaces(figure: Figure, found: StressTest, purpose: str, indices: list[str]) -> None:
+    own, entries = where(found.tables["stress_test"], purpose=purpose), dict[str, Artist]()
+    colours = style.colours(found.scenarios["scenario"])
+    axes_list = style.panels(figure, len(indices), 2, sharex=True, sharey=True)
+    for axes, index in zip(axes_list, indices, strict=True):
+        grid = own.pivot(index="temp_change_c", columns="precip_change_pct", values=index)
+        x, y, values = grid.columns, grid.index, grid.to_numpy()
+        if np.isfinite(values).any() and np.nanmax(values) > np.nanmin(values):
+            shades = "Greys" if index in LOWER_IS_BETTER else "Greys_r"
+            figure.colorbar(
+                axes.contourf(x, y, values, 7, cmap=shades, alpha=0.55), ax=axes, aspect=14
+            )
+        else:
+            axes.text(
+                0.5,
+                0.85,
+                f"{number(values[0, 0])} throughout",
+                ha="center",
+                transform=axes.transAxes,
+            )
+        for target in found.targets:
+            if (target.purpose, target.index) == (purpose, index) and np.ptp(
+                target.met_by(values).astype(int)
+            ):
+                axes.contour(x, y, target.margin(values), [0], colors=style.INK, linewidths=1.8)
+                (entries["target"],) = axes.plot([], [], color=style.INK, lw=1.8)
+        for name, rows in found.scenarios.groupby("scenario", sort=False):
+            points = rows["precip_change_pct"], rows["temp_change_c"]
+            (entries[str(name)],) = axes.plot(
+                *points,
+                "o",
+                color=colours[str(name)],
+                mec="white",
+                mew=0.5,
+                ms=6 if len(rows) < 5 else 4,
+            )
+        axes.set_title(COMPARED.get(index, TERMS[index].title))
+        axes.grid(visible=False)
+    for axes in axes_list[::2]:
+        axes.set_ylabel("Warming (°C)")
+    for axes in axes_list[-2:]:
+        axes.set_xlabel("Change in precipitation (%)")
+    if entries:
+        style.legend(figure, entries)

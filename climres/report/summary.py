@@ -1,0 +1,65 @@
+"""One page for a batch of studies, and the headline figures that it shows of each."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+from urllib.parse import quote
+
+import numpy as np
+
+from climres.calendar import monthly_means
+from climres.report.page import template
+from climres.report.rows import where
+from climres.report.spread import Scenarios
+from climres.report.words import fixed, number, share, signed_percent
+from climres.reservoir.indices import ratio
+from climres.study.outcome import Outcome
+from climres.study.runs import STANDARD, runs_of
+from climres.study.tables import skill_table
+from climres.version import __version__
+
+HEADLINES: dict[str, tuple[str, Callable[[float], str]]] = {
+    "validation_kge": ("Validation KGE", fixed),
+    "inflow_hm3": ("Inflow (hm³/yr)", number),
+    "driest_change_pct": ("Driest future", signed_percent),
+    "volume_reliability": ("Volume reliability", share),
+    "worst_volume_reliability": ("In the worst future", share),
+}
+
+
+def headlines(outcome: Outcome) -> dict[str, float]:
+    """Those of HEADLINES that the study has. The reliabilities are of its first purpose."""
+    found = {}
+    if outcome.calibrations:
+        tested = where(skill_table(outcome), period="validation")["kge"]
+        found["validation_kge"] = tested.iloc[-1] if len(tested) else np.nan
+    if outcome.inflows is not None:
+        runs = Scenarios(runs_of(outcome.inflows))
+        yearly = monthly_means(outcome.inflows["inflow_hm3"], outcome.inflows["time"]).sum(axis=1)
+        change = 100 * (ratio(yearly, runs.baselines(yearly)) - 1)
+        found["inflow_hm3"] = runs.value(yearly, runs.reference)
+        found["driest_change_pct"] = min(
+            (runs.value(change, n) for n in runs.futures), default=np.nan
+        )
+    if outcome.indices is not None:
+        runs = Scenarios(runs_of(outcome.indices))
+        volume = outcome.indices["volume_reliability"].sel(policy=STANDARD).values[:, 0]
+        found["volume_reliability"] = runs.value(volume, runs.reference)
+        found["worst_volume_reliability"] = min(
+            (runs.value(volume, n) for n in runs.futures), default=np.nan
+        )
+    return {name: float(value) for name, value in found.items() if np.isfinite(value)}
+
+
+def summary_page(rows: Sequence[dict[str, Any]]) -> str:
+    """Each row has `folder`, `name`, `status`, `message`, `warnings`, and perhaps headlines."""
+    shown = {name: each for name, each in HEADLINES.items() if any(name in row for row in rows)}
+    studies = [
+        row
+        | {
+            "link": f"{quote(row['folder'])}/report.html",
+            "cells": [write(row.get(n, np.nan)) for n, (_, write) in shown.items()],
+        }
+        for row in rows
+    ]
+    head = [title for title, _ in shown.values()]
+    return template("summary.html").render(studies=studies, head=head, version=__version__)

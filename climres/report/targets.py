@@ -1,0 +1,26 @@
+"""Targets in words."""
+
+from collections.abc import Sequence
+
+from climres.adaptation.targets import Target
+from climres.errors import listing
+from climres.glossary import TERMS
+from climres.report.words import number, percent
+
+
+def name(target: Target) -> str:
+    return f"{target.purpose}: {TERMS[target.index].title.lower()}"
+
+
+def in_words(targets: Sequence[Target], baseline: str = "the baseline ensemble's") -> str:
+    """Write "volume reliability of at least 0.900 for irrigation"."""
+    parts = []
+    for target in targets:
+        assert target.level is not None
+        text = (
+            f"{TERMS[target.index].title.lower()} of at {'least' if target.sign > 0 else 'most'} "
+        )
+        text += f"{number(target.level)} for {target.purpose}"
+        text += f" in {percent(target.chance)} of the runs" * (target.chance != 0.5)
+        parts.append(text + f" ({baseline})" * target.from_baseline)
+    return listing(parts)

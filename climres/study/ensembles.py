@@ -1,0 +1,121 @@
+"""What the uncertainty, stress test and adaptation share: targets, climates and the ensemble."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from climres.adaptation.ensemble import Climate, Ensemble
+from climres.adaptation.targets import TARGETED, Target
+from climres.adaptation.weather import Weather
+from climres.errors import InputError, located, require_known
+from climres.reservoir.economics import VALUES
+from climres.reservoir.operate import purposes_of
+from climres.study.catchment import Catchment
+from climres.study.inputs import Inputs
+from climres.study.outcome import Outcome
+from climres.study.runs import BASELINE
+from climres.study.schema.adaptation import UncertaintySection
+
+MOST_MONTHS = 20_000_000_000
+"""Of all members under all policies: about a quarter of an hour on two cores."""
+MOST_SCORES = 12_000_000
+"""Members × policies × purposes of one scenario, which are held at once: about 2 GB."""
+_USUAL_TRACES = 100
+_SHARES = ("reliability", "resilience", "vulnerability", "merit", "sustainability", "availability")
+
+
+def catchment_of(inputs: Inputs) -> Catchment:
+    if inputs.catchment is None or not inputs.policies:
+        raise InputError("it needs a [catchment], and a [reservoir] with a purpose.")
+    return inputs.catchment
+
+
+def read_targets(inputs: Inputs) -> list[Target]:
+    """By default, the first purpose is to keep the baseline's volume reliability."""
+    purposes, targets = purposes_of(*inputs.schemes[BASELINE, ""]), []
+    for number, keys in enumerate(inputs.study.target, start=1):
+        with located(f"target[{number}]"):
+            require_known("purpose", keys.purpose, purposes)
+            require_known(
+                "index", keys.index, [n for n in TARGETED if inputs.economics or n not in VALUES]
+            )
+            target = Target(
+                keys.purpose,
+                keys.index,
+                keys.at_most if keys.at_least is None else keys.at_least,
+                keys.chance,
+            )
+            if (keys.at_most if target.sign > 0 else keys.at_least) is not None:
+                way, key = ("more", "at_least") if target.sign > 0 else ("less", "at_most")
+                raise InputError(f"{way} {keys.index} is better, so its target takes {key}.")
+            if keys.index.endswith(_SHARES) and not 0 <= (target.level or 0) <= 1:
+                raise InputError(f"{keys.index} is a share, so its target lies between 0 and 1.")
+            targets.append(target)
+    return targets or [Target(purposes[0], "volume_reliability")]
+
+
+def climates_of(inputs: Inputs) -> dict[str, list[Climate]]:
+    """By scenario, the baseline first."""
+    climates = {BASELINE: [Climate(catchment_of(inputs).forcing, inputs.schemes[BASELINE, ""])]}
+    for change, forcing in inputs.futures:
+        scheme = inputs.schemes[change.name, change.climate_model]
+        climates.setdefault(change.name, []).append(Climate(forcing, scheme))
+    return climates
+
+
+def plan_ensemble(
+    inputs: Inputs, most_held_months: float = np.inf
+) -> Callable[[Outcome], Ensemble]:
+    """Check the ensemble's size now. Its parameter sets come later, from the outcome."""
+    study, catchment = inputs.study, catchment_of(inputs)
+    keys = study.uncertainty or UncertaintySection()
+    if keys.years and (study.future.system == "as_recorded" or not keys.resample):
+        raise InputError(
+            "years cannot be set: as_recorded, or resample = false, keeps the record's length."
+        )
+    if not keys.resample and (keys.traces or 1) > 1:
+        raise InputError("without resampling there is one trace, the record. Remove traces.")
+    block = keys.block_years if keys.resample else None
+    weather = Weather.of(catchment.forcing, keys.years, block, study.water_year_start, study.seed)
+    traces = keys.traces or (_USUAL_TRACES if keys.resample else 1)
+    sets = min(keys.parameter_sets, 1 + catchment.settings.ensemble_size * (not catchment.given))
+    sizes = [
+        len(each) * len(catchment.models) * sets * traces for each in climates_of(inputs).values()
+    ]
+    months, policies = weather.time.size, len(inputs.policies)
+    scores = max(sizes) * policies * len(purposes_of(*inputs.schemes[BASELINE, ""]))
+    limits = {
+        "months to run": (sum(sizes) * policies * months, MOST_MONTHS),
+        "scores in one scenario": (scores, MOST_SCORES),
+        "months of inflow to search in one scenario": (max(sizes) * months, most_held_months),
+    }
+    for what, (size, limit) in limits.items():
+        if size > limit:
+            raise InputError(
+                f"the ensemble is too large: {sum(sizes):,} members of {months:,} months make "
+                f"{size:,} {what}, beyond the limit of {limit:,.0f}. Lower traces or "
+                "parameter_sets."
+            )
+
+    def build(outcome: Outcome) -> Ensemble:
+        assert outcome.indices is not None
+        chosen = []
+        for model, best in outcome.parameters.items():
+            drawn = outcome.calibrations[model].parameter_sets if sets > 1 else ()
+            chosen += [
+                best,
+                *(drawn[i] for i in np.linspace(0, len(drawn) - 1, sets - 1).astype(int)),
+            ]
+        threshold = float(outcome.indices.attrs["flood_threshold_hm3"])
+        return Ensemble(
+            chosen,
+            catchment.area_km2,
+            weather,
+            traces,
+            threshold,
+            inputs.economics,
+            study.indices.weights,
+            keys.chunk_size,
+        )
+
+    return build

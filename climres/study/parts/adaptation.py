@@ -1,0 +1,190 @@
+"""`[adaptation]`: for each future, the least dose of each option that meets the targets."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from climres.adaptation.ensemble import Ensemble, quantiles
+from climres.adaptation.options import OPTIONS
+from climres.adaptation.search import Remedy, Trials
+from climres.adaptation.targets import Target, all_met
+from climres.errors import InputError, require_known, warn
+from climres.io.policies import policy_file, policy_text
+from climres.progress import tracked
+from climres.reservoir.policy import Policy
+from climres.study.ensembles import climates_of, plan_ensemble, read_targets
+from climres.study.inputs import Inputs
+from climres.study.outcome import Outcome, Part
+from climres.study.runs import BASELINE
+from climres.study.schema.adaptation import AdaptationSection
+
+NONE = "none"
+"""The option of changing nothing."""
+_MOST_HELD_MONTHS = 150_000_000
+
+
+@dataclass
+class Adaptation(Part):
+    ensemble: Ensemble
+    targets: list[Target]
+    demand: str
+    """The one that is cut or rationed."""
+
+
+class _Candidate(NamedTuple):
+    designed_for: str
+    option: str
+    remedy: Remedy
+    cost: float
+
+
+def prepare(inputs: Inputs, section: AdaptationSection) -> Callable[[Outcome], Part]:
+    build, targets = plan_ensemble(inputs, _MOST_HELD_MONTHS), read_targets(inputs)
+    for name in (*(section.options or ()), *section.most, *section.cost_per_dose):
+        require_known("option", name, OPTIONS)
+    if section.most.get("less_demand", 0) > 100:
+        raise InputError("most: less_demand is in per cent, so it cannot be above 100.")
+    if not inputs.futures and all(target.level is None for target in targets):
+        raise InputError(
+            "there is nothing to adapt to. Add a [climate], or a [[target]] with a level."
+        )
+    demands = [demand.name for demand in inputs.schemes[BASELINE, ""].demands]
+    if section.demand:
+        require_known("demand", section.demand, demands)
+    demand = section.demand or next(
+        (name for name in (*(t.purpose for t in targets), *demands) if name in demands), ""
+    )
+    return partial(_run, section, build, targets, demand)
+
+
+def _run(
+    section: AdaptationSection,
+    build: Callable[[Outcome], Ensemble],
+    targets: list[Target],
+    demand: str,
+    outcome: Outcome,
+) -> Adaptation:
+    ensemble, climates = build(outcome), climates_of(outcome.inputs)
+    baseline = Trials(ensemble, climates[BASELINE], targets).indices(Policy())
+    stated = any(target.level is not None for target in targets)
+    targets = [target.settled(baseline) for target in targets]
+    scenarios = [name for name in climates if stated or name != BASELINE]
+    if not ensemble.weather.firsts.size:
+        warn("without resampling there are no unseen traces, so the doses are untested.")
+
+    rows, rules, candidates = [], {}, [_Candidate("", NONE, Remedy(0, Policy(), False), 0)]
+    for scenario in tracked("Searching the options", scenarios):
+        trials = Trials(ensemble, climates[scenario], targets)
+        remedies = {NONE: Remedy(0, Policy(), trials.meets(Policy()))}
+        for name in section.options or OPTIONS:
+            if name == "hedging" and demand:
+                remedies[name], rules[scenario] = trials.hedging(demand, section.most.get(name))
+            elif remedy := trials.remedy(name, demand, section.most.get(name)):
+                remedies[name] = remedy
+        own = [
+            _Candidate(scenario, n, r, abs(r.dose) * section.cost_per_dose.get(n, 0))
+            for n, r in remedies.items()
+        ]
+        candidates += [each for each in own if each.remedy.meets and each.remedy.policy != Policy()]
+        seen = [_rows(trials, each) for each in own]
+        trials = Trials(ensemble, climates[scenario], targets, unseen=True)
+        for each, by_purpose in zip(own, seen, strict=True):
+            tested = _unseen(trials, each.remedy.policy) if ensemble.weather.firsts.size else {}
+            rows += [row | tested.get(row["purpose"], {}) for row in by_purpose]
+
+    regrets = [
+        row
+        for scenario in tracked("Weighing the regret", scenarios)
+        for row in _regret(Trials(ensemble, climates[scenario], targets), scenario, candidates)
+    ]
+    tables = {"options": pd.DataFrame(rows), "regret": pd.DataFrame(regrets)}
+    if rules:
+        tables["hedging"] = pd.concat(rules, names=["scenario"]).droplevel(1).reset_index()
+    named = {
+        f"{each.option} for {each.designed_for}": each.remedy.policy for each in candidates[1:]
+    }
+    return Adaptation(
+        ensemble, targets, demand, tables=tables, files={"policies.toml": policy_file(named)}
+    )
+
+
+def _rows(trials: Trials, candidate: _Candidate) -> list[dict[str, Any]]:
+    """Medians over the members, against the policy's own demands and against the original ones."""
+    scenario, option, remedy, cost = candidate
+    original, rows = trials.indices(remedy.policy, original=True), []
+    for purpose, indices in trials.indices(remedy.policy).items():
+        own, before = (
+            {n: float(quantiles(v, 0.5)) for n, v in each.items()}
+            for each in (indices, original[purpose])
+        )
+        row = {"scenario": scenario, "option": option, "setting": policy_text(remedy.policy)}
+        extra = {
+            "dose": remedy.dose,
+            "dose_unit": OPTIONS[option].unit if option in OPTIONS else "",
+        }
+        extra |= {
+            f"original_{n}": v
+            for n, v in before.items()
+            if n.endswith(("reliability", "per_year", "value"))
+        }
+        extra["ration"] = next((rule.ration for rule in remedy.policy.hedging.values()), np.nan)
+        lead = {
+            "meets_target": remedy.meets,
+            "purpose": purpose,
+            "delivered_hm3": own["delivered_hm3"],
+        }
+        rows.append(row | lead | own | extra | {"cost_per_year": cost})
+    return rows
+
+
+def _unseen(trials: Trials, policy: Policy) -> dict[str, dict[str, Any]]:
+    indices = trials.indices(policy)
+    names = dict.fromkeys(
+        ["time_reliability", "volume_reliability", *(t.index for t in trials.targets)]
+    )
+    shared = {"unseen_meets_target": all_met(trials.targets, indices)}
+    return {
+        p: shared | {f"unseen_{n}": float(quantiles(own[n], 0.5)) for n in names}
+        for p, own in indices.items()
+    }
+
+
+def _regret(trials: Trials, scenario: str, candidates: list[_Candidate]) -> list[dict[str, Any]]:
+    """How far each candidate falls behind the best one, should this future come.
+
+    With prices, in net benefit less cost. Without, in the share of the first target's original
+    demand that is delivered.
+    """
+    rows = []
+    for designed_for, option, remedy, cost in candidates:
+        try:
+            original = trials.indices(remedy.policy, original=True)
+        except InputError:  # it does not fit this future's reservoir
+            continue
+        measure, value = (
+            "volume_reliability",
+            original[trials.targets[0].purpose]["volume_reliability"],
+        )
+        if trials.ensemble.economics:
+            measure = "net_benefit_per_year"
+            value = np.sum([indices[measure] for indices in original.values()], axis=0) - cost
+        row = {
+            "option": option,
+            "designed_for": designed_for,
+            "dose": remedy.dose,
+            "scenario": scenario,
+        }
+        rows.append(
+            row
+            | {
+                "meets_target": trials.meets(remedy.policy),
+                "measure": measure,
+                "value": float(value.mean()),
+            }
+        )
+    best = max(float(row["value"]) for row in rows)  # type: ignore[arg-type]
+    return [row | {"regret": best - row["value"]} for row in rows]  # type: ignore[operator]

@@ -1,0 +1,157 @@
+import tomllib
+
+import numpy as np
+import pytest
+
+import climres
+from climres import Demand, Hedging, Reservoir, operate
+from climres.adaptation.options import Ladder, on_the_front
+from climres.reservoir.policy import Policy
+from tests.support import append, edit, has, monthly, write
+
+
+def test_hedging_rations_below_its_trigger():
+    farms = Demand("farms", 120, hedging=Hedging(25, 0.5))
+    out = operate(monthly([0] * 3), Reservoir(40), [Demand("town", 24), farms])
+    assert out.release_hm3.values == pytest.approx([12, 12, 7])
+    assert out.monthly_shortfall_hm3.values[:, 2] == pytest.approx([0, 5])
+
+
+def test_a_ladder_gives_the_first_dose_that_works_even_if_larger_ones_do_not():
+    ladder = Ladder(lambda dose: Policy(extra_capacity_hm3=dose), 100)
+    assert ladder.least_dose(lambda policy: 12.34 < policy.extra_capacity_hm3 < 40) == 12.4
+    assert ladder.least_dose(lambda policy: False) is None
+    assert on_the_front([1, 2, 3], [3, 1, 2]) == [True, True, False]
+
+
+def test_a_point_of_the_stress_test_is_a_what_if_and_its_break_is_where_the_target_turns(kemer):
+    target = (
+        '[[target]]\npurpose = "irrigation"\nat_least = 0.62\n[stress_test]\ntemp_change_c = [0, 2]'
+    )
+    results = climres.assess(append(kemer, target))
+    broken = results.tables["breaking_points"].precip_change_pct[1]
+    assert has(
+        results.findings, rf"At \+2 °C the target fails once precipitation falls by {-broken:.0f}%"
+    )
+    results.write(kemer.parent / "out")
+    for name, change in {"grid": -10, "holds": broken + 0.1, "fails": broken - 0.1}.items():
+        append(
+            kemer,
+            f'[[climate.what_if]]\nname = "{name}"\ntemp_change_c = 2\nprecip_change_pct = {change}',
+        )
+    plain = (
+        climres.assess(kemer).indices.sel(policy="standard", purpose="irrigation").to_dataframe()
+    )
+    assert plain.volume_reliability["fails"] < 0.62 < plain.volume_reliability["holds"]
+    surface = results.tables["stress_test"].set_index(
+        ["temp_change_c", "precip_change_pct", "purpose"]
+    )
+    for point, scenario in (((0, 0), "baseline"), ((2, -10), "grid")):
+        row = surface.loc[(*point, "irrigation")]
+        np.testing.assert_allclose(row, plain.loc[scenario, row.index].astype(float), rtol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("target", "index", "sign", "expected"),
+    [
+        (
+            'purpose = "irrigation"\nat_least = 0.665',
+            "volume_reliability",
+            1,
+            {"less_demand", "more_capacity", "lower_minimum"},
+        ),
+        (
+            'purpose = "irrigation"\nindex = "vulnerability"\nat_most = 0.7',
+            "vulnerability",
+            -1,
+            {"less_demand", "hedging"},
+        ),
+    ],
+)
+def test_a_reported_option_meets_its_target_as_a_policy_and_a_smaller_dose_does_not(
+    kemer, target, index, sign, expected
+):
+    edit(kemer, "horizons = [2030, 2050]", 'horizons = [2030]\nscenarios = "B2"')
+    plain = append(kemer, f"[[target]]\n{target}\n[uncertainty]\ntraces = 40").read_text("utf-8")
+    results = climres.assess(
+        append(kemer, "[economics]\nbenefit_per_hm3 = { irrigation = 1 }\n[adaptation]")
+    )
+    assert results.findings[0].startswith("The target")
+    assert results.write(kemer.parent / "out").with_name("policies.toml").exists()
+    options = (
+        results.tables["options"]
+        .query("scenario == 'B2-2030' and purpose == 'irrigation'")
+        .set_index("option")
+    )
+    assert set(options.index[options.meets_target]) >= expected
+
+    write(kemer, plain)
+    for name, row in options.loc[sorted(expected)].iterrows():
+        smaller = {
+            "less_demand": f"scale = {{ irrigation = {1 - (row.dose - 0.1) / 100} }}",
+            "more_capacity": f"extra_capacity_hm3 = {row.dose - 1}",
+            "lower_minimum": f"min_storage_hm3 = {57.6 - row.dose + 0.1}",
+        }
+        if name == "hedging":
+            trigger = np.array(tomllib.loads(row.setting)["hedging"]["irrigation"]["trigger_hm3"])
+            lower = (57.6 + (trigger - 57.6) * (row.dose - 0.1) / row.dose).tolist()
+            smaller[name] = (
+                f"hedging.irrigation = {{ trigger_hm3 = {lower}, ration = {row.ration} }}"
+            )
+        append(kemer, f'[[policy]]\nname = "{name}"\n{row.setting}')
+        append(kemer, f'[[policy]]\nname = "less {name}"\n{smaller[name]}')
+    spread = (
+        climres.assess(kemer)
+        .tables["uncertainty"]
+        .set_index(["scenario", "purpose", "index", "policy"])
+    )
+    median, level = (
+        spread.sort_index().p50["B2-2030", "irrigation", index],
+        float(target.split()[-1]),
+    )
+    for name in expected:
+        assert median[name] == pytest.approx(options[index][name], rel=1e-12)
+        assert sign * median[f"less {name}"] < sign * level <= sign * median[name]
+
+
+def test_a_cut_is_shown_beside_what_it_delivers_and_on_unseen_traces(kemer):
+    results = climres.assess(
+        append(
+            kemer,
+            '[uncertainty]\ntraces = 30\n[adaptation]\noptions = ["less_demand", "lower_minimum"]',
+        )
+    )
+    rows = (
+        results.tables["options"]
+        .query("scenario == 'A2-2050' and purpose == 'irrigation'")
+        .set_index("option")
+    )
+    cut, idle = rows.loc["less_demand"], rows.loc["none"]
+    assert rows.meets_target.to_dict() == {
+        "none": False,
+        "less_demand": True,
+        "lower_minimum": False,
+    }
+    assert cut.original_volume_reliability == pytest.approx(cut.delivered_hm3 / 9800)
+    assert cut.delivered_hm3 < idle.delivered_hm3
+    assert cut.unseen_volume_reliability != cut.volume_reliability
+    regret = results.tables["regret"]
+    assert regret.groupby("scenario").regret.min().eq(0).all()
+    assert regret.query("designed_for == 'A2-2050'").meets_target.all()
+
+
+def test_a_flood_target_is_met_by_drawing_down(kemer):
+    text = '[[target]]\npurpose = "flood"\nindex = "time_reliability"\nat_least = 0.95\n'
+    text += "[uncertainty]\ntraces = 20\n"
+    results = climres.assess(
+        append(kemer, text + '[adaptation]\noptions = ["flood_reserve", "flood_reserve_draw_down"]')
+    )
+    rows = (
+        results.tables["options"].query("scenario == 'baseline'").set_index(["option", "purpose"])
+    )
+    assert rows.meets_target["flood_reserve_draw_down", "flood"]
+    assert (
+        rows.volume_reliability["flood_reserve_draw_down", "irrigation"]
+        < rows.volume_reliability["none", "irrigation"]
+    )
+    results.write(kemer.parent / "out")
