@@ -51,9 +51,9 @@ class Hydrology(NamedTuple):
     def inflow(self, weather: Weather, positions: Ints) -> Floats:
         """`inflow_hm3[trace, month]`."""
         precip, temp, pet, _ = self.record
-        temp = temp[0][positions if self.snow_x.size else positions[:1]]
+        temp = temp.take(positions if self.snow_x.size else positions[:1])
         traces = Drivers(
-            precip[0][positions], temp, pet[0][positions], calendar_months(weather.time)
+            precip.take(positions), temp, pet.take(positions), calendar_months(weather.time)
         )
         flow = run_members(
             model_named(self.model), traces, self.x[None], self.snow_x[None], self.start[None]
@@ -168,8 +168,7 @@ class Ensemble:
             / weights.sum()
         )
         for position, purpose in enumerate(operator.purposes):
-            values = of(position) | {"overall_figure_of_merit": overall}
-            yield purpose, {name: values[name] for name in (*TALLIES, *INDICES) if name in values}
+            yield purpose, _in_order(of(position) | {"overall_figure_of_merit": overall})
 
     def _hydrologies(self, climate: Climate) -> Iterator[Hydrology]:
         for parameters in self.sets:
@@ -181,6 +180,10 @@ class Ensemble:
             )
             start = start_state(parameters, Drivers(*(array[..., ahead:] for array in record)))  # type: ignore[arg-type]
             yield Hydrology(parameters.model, record, *parameters.vectors(), start, self.area_km2)
+
+
+def _in_order(values: Indices) -> Indices:
+    return {name: values[name] for name in (*TALLIES, *INDICES) if name in values}
 
 
 def run_chunk(

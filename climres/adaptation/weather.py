@@ -12,7 +12,7 @@ import xarray as xr
 from scipy import special
 
 from climres.calendar import complete_years, month_numbers, month_starts, water_years
-from climres.compiled import Ints
+from climres.compiled import Floats, Ints
 from climres.errors import InputError, counted
 from climres.synthetic.statistics import serial
 
@@ -73,33 +73,27 @@ class Weather:
             return np.tile(np.arange(self.time.size), (stop - first, 1))
         year = water_years(self.time, self.water_year_start)
         blocks = range(first // _TRACES_A_SEED, (stop - 1) // _TRACES_A_SEED + 1)
-        chosen = np.concatenate(
-            [self._years(block, year[-1] - year[0] + 1, unseen) for block in blocks]
-        )
-        chosen = chosen[first % _TRACES_A_SEED :][: stop - first]
-        month = (month_numbers(self.time) - self.water_year_start + 1) % 12
-        return np.asarray(self.firsts[chosen][:, year - year[0]] + month)
+        size = (year[-1] - year[0] + 1, 3, _TRACES_A_SEED)
+        draws = [np.random.default_rng([self.seed, int(unseen), b]).random(size) for b in blocks]
+        uniform = np.concatenate(draws, axis=-1)[..., first % _TRACES_A_SEED :][..., : stop - first]
+        positions = self.firsts[self._years(uniform)].T.repeat(np.bincount(year - year[0]), axis=1)
+        positions += (month_numbers(self.time) - self.water_year_start + 1) % 12
+        return np.asarray(positions)
 
-    def _years(self, block: int, years: int, unseen: bool) -> Ints:
-        return _draw(
-            np.random.default_rng([self.seed, int(unseen), block]).uniform(
-                size=(years, 3, _TRACES_A_SEED)
-            ),
-            self.ranks,
-            self.persistence,
-            1 / self.block_years,
-        )
-
-
-def _draw(uniform: np.ndarray, ranks: Ints, persistence: float, jump: float) -> Ints:
-    size, by_rank = ranks.size, ranks.argsort()
-    fresh = np.sqrt(1 - persistence**2) * special.ndtri(uniform[:, 2])
-    years = np.empty((len(uniform), uniform.shape[-1]), np.int64)
-    years[0] = uniform[0, 0] * size
-    for y in range(1, len(years)):
-        years[y] = (years[y - 1] + 1) % size
-        jumping = np.flatnonzero(uniform[y, 0] < jump)
-        score = special.ndtri((ranks[years[y - 1, jumping]] + uniform[y, 1, jumping]) / size)
-        rank = special.ndtr(persistence * score + fresh[y, jumping]) * size
-        years[y, jumping] = by_rank[rank.astype(np.int64).clip(0, size - 1)]
-    return years.T
+    def _years(self, uniform: Floats) -> Ints:
+        """The recorded year that each `[year, trace]` is, from three uniform numbers for each."""
+        size, by_rank = self.ranks.size, self.ranks.argsort()
+        years = np.empty((len(uniform), uniform.shape[-1]), np.int64)
+        years[0] = uniform[0, 0] * size
+        for y in range(1, len(years)):
+            years[y] = (years[y - 1] + 1) % size
+            jumping = np.flatnonzero(uniform[y, 0] < 1 / self.block_years)
+            within, fresh = uniform[y, 1:, jumping].T
+            score = self.persistence * special.ndtri(
+                (self.ranks[years[y - 1, jumping]] + within) / size
+            )
+            rank = (
+                special.ndtr(score + np.sqrt(1 - self.persistence**2) * special.ndtri(fresh)) * size
+            )
+            years[y, jumping] = by_rank[rank.astype(np.int64).clip(0, size - 1)]
+        return years

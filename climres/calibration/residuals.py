@@ -47,11 +47,14 @@ def band(flows: Floats, errors: list[Errors], offset: float, seed: int) -> Float
     """The BAND quantiles of each month's flow, from `flows[set, time]` and each set's errors."""
     from scipy.special import boxcox, inv_boxcox, ndtri
 
-    chosen = np.random.default_rng(seed).permutation(_DRAWS) % len(flows)
+    # Around one simulation, the quantiles of the errors are those of the flow.
+    shares = np.array(BAND) if len(flows) == 1 else (np.arange(_DRAWS) + 0.5) / _DRAWS
+    chosen = np.random.default_rng(seed).permutation(shares.size) % len(flows)
     power, _, sd = np.array(errors)[chosen].T[..., None]
-    noise = ndtri((np.arange(_DRAWS) + 0.5) / _DRAWS)[:, None]
+    noise = ndtri(shares)[:, None]
     drawn = inv_boxcox(boxcox(flows[chosen] + offset, power) + sd * noise, power) - offset
-    return np.asarray(np.quantile(np.fmax(drawn, 0), BAND, axis=0))
+    drawn = np.fmax(drawn, 0)
+    return np.asarray(drawn if len(flows) == 1 else np.quantile(drawn, BAND, axis=0))
 
 
 @kernel_part

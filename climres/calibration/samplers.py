@@ -9,6 +9,7 @@ import io
 import random
 import threading
 from collections.abc import Callable, Iterator
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -84,19 +85,20 @@ def fast(function: Function, size: int, seed: int) -> tuple[Floats, Floats]:
     return np.array(shares["S1"]), np.array(shares["ST"])
 
 
+@cache
+def _unit_cube(size: int) -> Any:
+    """spotpy's table of parameters, which takes it as long to make as a third of a search."""
+    from spotpy import parameter
+
+    limits = {"step": 0.1, "optguess": 0.5, "minbound": 0, "maxbound": 1}
+    return parameter.generate([parameter.Uniform(f"x{k}", 0, 1, **limits) for k in range(size)])
+
+
 class _Setup:
     """What spotpy asks of a model. The "simulation" is the value of the function."""
 
     def __init__(self, function: Function, size: int):
-        from spotpy import parameter
-
-        self._function = function
-        self._table = parameter.generate(
-            [
-                parameter.Uniform(f"x{k}", 0, 1, step=0.1, optguess=0.5, minbound=0, maxbound=1)
-                for k in range(size)
-            ]
-        )
+        self._function, self._table = function, _unit_cube(size)
 
     def parameters(self) -> Any:
         table = self._table.copy()

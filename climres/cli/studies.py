@@ -90,7 +90,7 @@ def check(study: StudyFile) -> None:
 
     with watched():
         opened = open_study(study)
-    print(printable("\n".join(describe(opened.inputs))))
+    print(printable("\n".join(describe(opened))))
     show_warnings(opened.warnings)
     print(f"The study is valid, with {counted(len(opened.warnings), 'warning')}.")
 

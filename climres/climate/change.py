@@ -1,6 +1,6 @@
 """The delta-change method: a future climate as the recorded one, shifted month by month."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
@@ -34,7 +34,6 @@ class Change:
     precip_variability_change_pct: Seasonal = 0.0
     horizon: int | None = None
     climate_model: str = ""
-    dated_name: bool = field(default=True, repr=False)
 
     def __post_init__(self) -> None:
         for quantity in RANGES:
@@ -43,8 +42,7 @@ class Change:
     @property
     def name(self) -> str:
         """The scenario with its horizon, as in "A2-2030"."""
-        dated = self.dated_name and self.horizon is not None
-        return f"{self.scenario}-{self.horizon}" if dated else self.scenario
+        return self.scenario if self.horizon is None else f"{self.scenario}-{self.horizon}"
 
     def monthly(self, quantity: str) -> Floats:
         """The twelve values of one quantity."""

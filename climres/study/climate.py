@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 import xarray as xr
@@ -131,10 +130,10 @@ def _from_models(projection: Projection, files: Files) -> list[Change]:
 
 
 def _what_if(section: WhatIf) -> tuple[Change, bool]:
-    """A what-if change keeps its own name, and changes variability where it says so."""
+    """A what-if change, and whether it states a change in variability."""
     values = given(section)
     change = Change(values.pop("name"), **values)
-    return replace(change, dated_name=False), any("variability" in key for key in values)
+    return change, any("variability" in key for key in values)
 
 
 def _require_distinct(changes: Sequence[Change]) -> None:

@@ -5,14 +5,15 @@ from collections import Counter
 from climres.calendar import describe_span
 from climres.errors import counted, listing
 from climres.reservoir.dated import Dated, timeline
-from climres.study.inputs import Inputs
+from climres.study.run import Opened
 from climres.study.runs import OBSERVED
 
 
-def describe(inputs: Inputs) -> list[str]:
+def describe(opened: Opened) -> list[str]:
+    inputs = opened.inputs
     lines = [f"Study: {inputs.study.name}"]
     for row in inputs.files.summary().to_dict("records"):
-        gaps = f"{counted(row['gaps'], 'month')} missing" if row["gaps"] else "no gaps"
+        gaps = f"{counted(row['gaps'], 'value')} missing" if row["gaps"] else "no gaps"
         gaps += f", {row['filled']} filled" if row["filled"] else ""
         lines += [
             f"{row['series']}: '{row['column']}' of {row['file']}, read as {row['read as']}",
@@ -30,7 +31,14 @@ def describe(inputs: Inputs) -> list[str]:
     if scheme := inputs.schemes.get((OBSERVED, "")):
         lines.append(f"Reservoir: capacity {_values(scheme.reservoir.capacity_hm3)} hm³")
         lines += [f"  demand {d.name}: {_values(d.annual_hm3)} hm³ a year" for d in scheme.demands]
+    if inputs.policies:
         lines.append(f"Policies: {listing(inputs.policies)}")
+    if system := inputs.study.system:
+        lines.append(
+            f"System: {counted(len(system.node), 'node')}, {counted(len(system.demand), 'demand')}"
+        )
+    if opened.jobs:
+        lines.append(f"Further sections: {listing(opened.jobs)}")
     return lines
 
 

@@ -30,7 +30,7 @@ def tables(outcome: Outcome) -> dict[str, pd.DataFrame]:
         found["parameter_sets"] = pd.concat(sets, names=["model", "set"]).reset_index()
     if outcome.study.climate.projection:
         futures = outcome.inputs.futures
-        found["changes"] = change_table([change for change, _ in futures if change.dated_name])
+        found["changes"] = change_table([change for change, _ in futures if change.horizon])
     for part in outcome.parts:
         found |= part.tables
     return found

@@ -24,11 +24,9 @@ def test_a_ladder_gives_the_first_dose_that_works_even_if_larger_ones_do_not():
     assert on_the_front([1, 2, 3], [3, 1, 2]) == [True, True, False]
 
 
-def test_a_point_of_the_stress_test_is_a_what_if_and_its_break_is_where_the_target_turns(kemer):
-    target = (
-        '[[target]]\npurpose = "irrigation"\nat_least = 0.62\n[stress_test]\ntemp_change_c = [0, 2]'
-    )
-    results = climres.assess(append(kemer, target))
+def test_a_stress_point_is_a_what_if_and_its_break_is_where_the_target_turns(kemer):
+    target = '[[target]]\npurpose = "irrigation"\nat_least = 0.62'
+    results = climres.assess(append(kemer, target + "\n[stress_test]\ntemp_change_c = [0, 2]"))
     broken = results.tables["breaking_points"].precip_change_pct[1]
     assert has(
         results.findings, rf"At \+2 °C the target fails once precipitation falls by {-broken:.0f}%"

@@ -67,6 +67,7 @@ def _run(
                         and (targeted or name in _SHARED_OUT)
                     ):
                         kept.setdefault((purpose, name), {})[scenario] = values.astype(np.float32)
+                indices.clear()  # frees this purpose's arrays before the next one's are made
             targets = [target.settled(aimed) for target in targets]  # the baseline comes first
             chances += [
                 (
