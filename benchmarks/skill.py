@@ -1,6 +1,6 @@
 """Skill of the default calibration on a folder of catchments.
 
-    python benchmarks/catchments.py FOLDER [--set NAME] [KEY=VALUE ...]
+    python benchmarks/skill.py FOLDER [--set NAME] [KEY=VALUE ...]
 
 FOLDER holds index.csv (id, set, area_km2, latitude) and, for each id, a CSV file of month,
 precip_mm, temp_c and flow_mm. KEY=VALUE overrides a calibration setting, in TOML.

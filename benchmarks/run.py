@@ -1,0 +1,34 @@
+"""Every figure of docs/performance.md, measured in one run.
+
+    python benchmarks/run.py [GROUP ...]
+
+The peers are installed under benchmarks/.peers, each in an environment of its own.
+"""
+
+import platform
+import sys
+import tempfile
+import warnings
+from pathlib import Path
+
+import catchment
+import commands
+import readers
+import reservoir
+import risk
+import system
+
+from climres import ClimresWarning
+from climres.workers import worker_count
+
+GROUPS = {
+    module.__name__: module for module in (catchment, reservoir, risk, system, readers, commands)
+}
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", ClimresWarning)
+    print(f"{platform.machine()}, {worker_count(None)} cores, Python {platform.python_version()}")
+    for name in sys.argv[1:] or GROUPS:
+        print(f"\n{GROUPS[name].__doc__}")
+        with tempfile.TemporaryDirectory() as folder:
+            GROUPS[name].measure(Path(folder))
