@@ -1,0 +1,95 @@
+"""The manual's commands and code run, and its lists are complete."""
+
+import re
+import shlex
+import typing
+
+import pytest
+
+import climres
+from climres.glossary import INDICES, TALLIES
+from climres.io.settings import Settings
+from climres.io.source import SeriesSource, TableSource
+from climres.study.schema import Study
+from climres.study.schema.chain import CatchmentSection, HydropowerSection
+from climres.study.schema.risk import FloodSection
+from tests.support import ROOT, write
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def text(name):
+    return (ROOT / "docs" / f"{name}.md").read_text("utf-8")
+
+
+def blocks(page):
+    return re.findall(r"(?ms)^```(sh|python|toml)\n(.*?)^```", page.read_text("utf-8"))
+
+
+def first_column(markdown):
+    cells = re.findall(r"(?m)^\| ([^|]*) \|", markdown)
+    return {name for cell in cells for name in re.findall(r"`([^`]+)`", cell)}
+
+
+@pytest.mark.usefixtures("warned")
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name
+)
+def test_the_commands_and_code_run(page, cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names, study = {}, ""
+    for language, code in blocks(page):
+        if language == "python":
+            exec(code, names)
+        elif language == "toml":
+            write(tmp_path / "river" / "dam.toml", study := study + code)
+        else:
+            for command in re.findall(r"(?m)(?:^|&& )climres ([^&\n]*)", code):
+                result = cli(*shlex.split(command))
+                assert result.returncode == 0, result.stderr
+    assert list(tmp_path.rglob("report.html"))
+
+
+def test_ci_runs_the_readmes_test_command():
+    command = next(code for _, code in blocks(PAGES[0]) if "pytest" in code)
+    assert command in (ROOT / ".ci" / "run").read_text()
+
+
+def tables_in(annotation):
+    if isinstance(annotation, type) and issubclass(annotation, Settings):
+        return [annotation]
+    return [table for inner in typing.get_args(annotation) for table in tables_in(inner)]
+
+
+def keys_of(table, prefix=""):
+    """Every key with its sections, leaving out those that the page lists in one place for all."""
+    shared = {"spillway.": FloodSection, "system.node.hydropower.": HydropowerSection}.get(prefix)
+    for key, field in table.model_fields.items():
+        inner = [t for t in tables_in(field.annotation) if not issubclass(t, TableSource)]
+        if inner and not (prefix and inner[0] is CatchmentSection):
+            yield from keys_of(inner[0], f"{prefix}{key}.")
+        elif not (shared and key in shared.model_fields):
+            yield prefix + key
+
+
+def test_the_study_page_lists_the_schemas_keys_and_no_others():
+    listed = set()
+    for part in text("study-file").split("\n## ")[1:]:
+        section = re.match(r"`\[+([\w.]+)", part)
+        listed |= {f"{section[1]}.{key}" if section else key for key in first_column(part)}
+    assert listed == {"format", *keys_of(Study)}
+
+
+def test_the_other_pages_list_the_series_keys_the_indices_and_the_python_names():
+    assert first_column(text("input-formats")) == set(SeriesSource.model_fields)
+    assert first_column(text("outputs")) == {*TALLIES, *INDICES}
+    assert first_column(text("python-api")) <= set(climres.__all__)
+    assert all(f"`{name}`" in text("python-api") for name in climres.__all__)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", page.read_text("utf-8")):
+        target = page.parent / path if path else page
+        assert target.exists()
+        assert not anchor or f"# {anchor.replace('-', ' ')}\n" in target.read_text("utf-8").lower()
