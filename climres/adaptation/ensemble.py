@@ -171,6 +171,7 @@ class Ensemble:
             yield purpose, _in_order(of(position) | {"overall_figure_of_merit": overall})
 
     def _hydrologies(self, climate: Climate) -> Iterator[Hydrology]:
+        """A trace that starts in another month than the record settles its stores to that month."""
         for parameters in self.sets:
             record = drivers_for(climate.forcing, parameters)
             ahead = (
@@ -178,7 +179,7 @@ class Ensemble:
                 if self.weather.time[0] != climate.forcing["time"].values[0]
                 else 0
             )
-            start = start_state(parameters, Drivers(*(array[..., ahead:] for array in record)))  # type: ignore[arg-type]
+            start = start_state(parameters, Drivers._make(array[..., ahead:] for array in record))
             yield Hydrology(parameters.model, record, *parameters.vectors(), start, self.area_km2)
 
 

@@ -50,7 +50,6 @@ class Space:
     ):
         self.axes: list[Axis] = []
         self._places: dict[str, slice] = {}
-        self._fixed: dict[str, Seasonal] = {}
         self._shapes: list[tuple[int, slice, Floats]] = []
         self._rows: list[tuple[float, float, float]] = []  # fixed value, least, most
         self._source: list[int] = []

@@ -1,6 +1,5 @@
 """Running a catchment model under a climate."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -74,15 +73,6 @@ def run_members(
 
     over_members(work, members, climate.month.size)
     return out
-
-
-def ensemble_flows(forcing: xr.Dataset, sets: Sequence[Parameters]) -> Floats:
-    """`flow_mm[set, time]` under one climate, for parameter sets of one model and PET."""
-    climate = drivers_for(forcing, sets[0])
-    x, snow_x = (np.stack(rows) for rows in zip(*(p.vectors() for p in sets), strict=True))
-    start = np.stack([start_state(parameters, climate) for parameters in sets])
-    flows: Floats = run_members(model_named(sets[0].model), climate, x, snow_x, start)[0]
-    return flows
 
 
 def simulate(forcing: xr.Dataset, parameters: Parameters) -> xr.Dataset:

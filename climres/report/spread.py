@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from climres.compiled import Bools, Floats
 from climres.report import style
 from climres.report.words import span
-from climres.study.runs import BASELINE, MEAN, OBSERVED, SYNTHETIC, Run
+from climres.study.runs import BASELINE, MEAN, OBSERVED, PRESENT, Run
 
 Columns = dict[str, tuple[Floats, Callable[[float], str]]]
 """By title: a value for each run, and how to write it."""
@@ -25,9 +25,8 @@ class Scenarios:
     def __init__(self, runs: list[Run]):
         self.runs = runs
         self.names = list(dict.fromkeys(run.scenario for run in self.runs))
-        present = (BASELINE, OBSERVED, SYNTHETIC)
-        self.futures = [name for name in self.names if name not in present]
-        self.reference = next(name for name in present if name in self.names)
+        self.futures = [name for name in self.names if name not in PRESENT]
+        self.reference = next(name for name in PRESENT if name in self.names)
         self.models = [m for m in dict.fromkeys(r.model for r in self.runs) if m not in ("", MEAN)]
         self.has_range = len(self.runs) > len(self.names)
 

@@ -55,3 +55,8 @@ def changed(dated: "Dated[float]", change: Callable[[float], float]) -> "Dated[f
     if isinstance(dated, Mapping):
         return {month: change(value) for month, value in dated.items()}
     return change(dated)
+
+
+def latest(dated: "Dated[T]") -> T:
+    """The value that holds in the end."""
+    return list(timeline("", dated).values())[-1]

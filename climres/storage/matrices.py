@@ -11,6 +11,7 @@ from climres.storage.outlook import sequences
 from climres.storage.supply import NoAnswerError, Supply
 
 FEWEST_YEARS = 10
+FEWEST_ZONES = 10
 _MORAN_UNITS = 200
 
 
@@ -62,7 +63,7 @@ def annual_flows(supply: Supply) -> Floats:
 def teoh_zones(supply: Supply) -> int:
     """10, 20, 30 or 40 zones, as the variation of the annual flow passes 0.5, 1 and 1.5."""
     flows = annual_flows(supply)
-    return 10 * (1 + int(np.clip(flows.std(ddof=1) / flows.mean() // 0.5, 0, 3)))
+    return FEWEST_ZONES * (1 + int(np.clip(flows.std(ddof=1) / flows.mean() // 0.5, 0, 3)))
 
 
 def zone_of(supply: Supply, storage: Floats, zones: int) -> Ints:

@@ -6,7 +6,7 @@ import numpy as np
 
 from climres.calendar import MONTH_NAMES, calendar_months
 from climres.compiled import Floats, Ints
-from climres.errors import counted, require_range
+from climres.errors import counted
 from climres.reservoir.events import fails
 from climres.reservoir.plan import Orders
 from climres.reservoir.routing import route
@@ -30,9 +30,6 @@ def outlook(
     supply: Supply, orders: Orders, storage_hm3: float, month: int, months: int, target_hm3: float
 ) -> Outlook:
     """Run every sequence that starts in the calendar `month` (1 to 12) from `storage_hm3`."""
-    require_range("storage_hm3", storage_hm3, 0, supply.plan.capacity[0])
-    require_range("month", month, 1, 12)
-    require_range("months", months, 1, 120)
     gaps = np.append(0, np.cumsum(np.isnan(supply.inflow).any(axis=0)))
     starts = np.flatnonzero(calendar_months(supply.time)[: max(gaps.size - months, 0)] == month - 1)
     starts = starts[gaps[starts + months] == gaps[starts]]

@@ -17,6 +17,7 @@ from climres.calendar import (
 )
 from climres.compiled import Bools, Floats, Ints, floats
 from climres.errors import InputError, counted, require_known, require_range
+from climres.reservoir.dated import latest
 from climres.reservoir.description import Reservoir
 from climres.reservoir.events import ROUNDING, fails
 from climres.reservoir.indices import indices_from_tallies
@@ -63,8 +64,8 @@ class Supply:
         plan = lay_out(replace(reservoir, initial_storage_hm3=None), time)
         pattern = days_in_months(time) / 365.25 if draft == "rate" else np.full(time.size, 1 / 12)
         largest = np.inf
-        if plan.depth_m.any():
-            largest = MOST_EXTRAPOLATION * max(reservoir.geometry.volume_hm3)  # type: ignore[union-attr]
+        if reservoir.geometry is not None and plan.depth_m.any():
+            largest = MOST_EXTRAPOLATION * max(latest(reservoir.geometry).volume_hm3)
         supply = cls(plan, rows, time, pattern, water_years(time, water_year_start), largest)
         if not supply.mean_hm3 > 0:
             raise InputError("the mean inflow is not above 0, so there is no yield.")

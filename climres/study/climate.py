@@ -14,7 +14,7 @@ from climres.io.changes import read_change_table
 from climres.io.projections import derive_changes
 from climres.io.source import SeriesSource
 from climres.study.files import Files
-from climres.study.runs import BASELINE, OBSERVED, SYNTHETIC
+from climres.study.runs import PRESENT
 from climres.study.schema import given
 from climres.study.schema.chain import ClimateSection, Projection, WhatIf
 
@@ -138,7 +138,7 @@ def _what_if(section: WhatIf) -> tuple[Change, bool]:
 
 def _require_distinct(changes: Sequence[Change]) -> None:
     for (name, model), count in Counter((c.name, c.climate_model) for c in changes).items():
-        if name in (OBSERVED, BASELINE, SYNTHETIC, "month"):
+        if name in (*PRESENT, "month"):
             raise InputError(f"climate: the name '{name}' is taken. Give the scenario another.")
         if count > 1:
             raise InputError(f"climate: '{f'{name} {model}'.strip()}' is defined twice. Keep one.")

@@ -8,6 +8,8 @@ import pandas as pd
 import xarray as xr
 
 OBSERVED, BASELINE, SYNTHETIC = "observed", "baseline", "synthetic"
+PRESENT = (BASELINE, OBSERVED, SYNTHETIC)
+"""The scenarios that are no futures. The first that a study has is its reference."""
 STANDARD, RECORDED = "standard", "recorded"
 MEAN = "mean"
 """The catchment model that is the mean of the others' flows."""

@@ -54,7 +54,10 @@ def run(layout: Layout, inflow: Floats, demand_scale: float) -> tuple[Floats, Fl
     """From `inflow[time, node]`: `out[time, node, quantity]`, `shortfall[time, demand]`, and the
     water that is on its way from each node at the start."""
     steps, nodes = inflow.shape
-    work = Work(*np.zeros((2, nodes), np.int64), *np.zeros((13, nodes)), np.zeros(layout.site.size))  # type: ignore[call-arg]
+    by_node = (
+        np.zeros(nodes, np.int64 if name in ("step", "tight") else float) for name in Work._fields
+    )
+    work = Work._make(by_node)._replace(allotted=np.zeros(layout.site.size))
     out, shortfall, primed = (
         np.zeros((steps, nodes, 5)),
         np.zeros((steps, layout.site.size)),

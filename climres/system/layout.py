@@ -7,6 +7,7 @@ import numpy as np
 from climres.calendar import calendar_months, days_in_months, twelve
 from climres.compiled import Bools, Floats, Ints
 from climres.errors import located
+from climres.reservoir.dated import latest
 from climres.reservoir.plan import lay_out
 from climres.system.network import LEAP_YEAR, Network
 from climres.units import HM3_PER_M3S_DAY
@@ -90,7 +91,7 @@ def layout_of(network: Network, steps: Steps) -> Layout:
         [node.travel_days * steps.daily * (node.to is not None) for node in network.nodes]
     )
     river = np.array([node.river_capacity_m3s or np.inf for node in network.nodes], float)
-    wanted = [demand.annual_hm3 * demand.monthly_shares() for _, demand in network.demands]  # type: ignore[operator]
+    wanted = [latest(demand.annual_hm3) * demand.monthly_shares() for _, demand in network.demands]
     below = np.array([[*path, -1][1] for path in paths], np.int64)
     site = np.array([network.names.index(at) for at, _ in network.demands], np.int64)
     return Layout(

@@ -16,6 +16,7 @@ from climres.errors import (
     require_positive,
     require_range,
 )
+from climres.reservoir.dated import latest
 from climres.reservoir.description import Demand, Hydropower, Reservoir
 
 MOST_NODES = 1000
@@ -42,12 +43,12 @@ class Rules:
         """Minimum, lower, upper, flood and capacity, by `[curve, day]`."""
         require_range("ration", self.ration, 0, 1)
         twelve("share", self.share, 0)
-        curves = {"min_storage_hm3": daily("min_storage_hm3", reservoir.min_storage_hm3)}  # type: ignore[arg-type]
+        curves = {"min_storage_hm3": daily("min_storage_hm3", latest(reservoir.min_storage_hm3))}
         lower = self.lower_curve_hm3
         curves["lower_curve_hm3"] = (
             curves["min_storage_hm3"] if lower is None else daily("lower_curve_hm3", lower)
         )
-        above = {"capacity_hm3": daily("capacity_hm3", reservoir.capacity_hm3)}  # type: ignore[arg-type]
+        above = {"capacity_hm3": daily("capacity_hm3", latest(reservoir.capacity_hm3))}
         for name in ("flood_curve_hm3", "upper_curve_hm3"):
             given = getattr(self, name)
             above = {

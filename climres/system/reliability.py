@@ -18,9 +18,6 @@ from climres.risk.families import FitError
 from climres.risk.goodness import Goodness, goodness
 from climres.synthetic.statistics import serial
 
-Risks = Callable[[Floats], dict[str, float]]
-"""From a multiplier for each variable, demand last, to the risk of each mode."""
-
 LAGS = 30
 _MOST_RUNS = 243
 _RUNS_EACH_SIDE = 40

@@ -33,10 +33,8 @@ def test_a_stress_point_is_a_what_if_and_its_break_is_where_the_target_turns(kem
     )
     results.write(kemer.parent / "out")
     for name, change in {"grid": -10, "holds": broken + 0.1, "fails": broken - 0.1}.items():
-        append(
-            kemer,
-            f'[[climate.what_if]]\nname = "{name}"\ntemp_change_c = 2\nprecip_change_pct = {change}',
-        )
+        append(kemer, f'[[climate.what_if]]\nname = "{name}"')
+        append(kemer, f"temp_change_c = 2\nprecip_change_pct = {change}")
     plain = (
         climres.assess(kemer).indices.sel(policy="standard", purpose="irrigation").to_dataframe()
     )

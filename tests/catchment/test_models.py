@@ -10,7 +10,6 @@ from hypothesis import strategies as st
 import climres
 from climres.catchment import abcd, gr2m, snow, water_budget
 from climres.catchment.models import MODELS
-from climres.catchment.simulate import ensemble_flows
 from climres.io.bundled import default_bounds
 from tests.support import KEMER, ROOT, monthly, weather
 
@@ -86,12 +85,6 @@ def test_extra_dimensions_broadcast():
     together = climres.simulate(xr.concat(climates, "member"), parameters)["flow_mm"]
     alone = [climres.simulate(climate, parameters)["flow_mm"] for climate in climates]
     np.testing.assert_allclose(together, alone, rtol=1e-12)
-
-
-def test_an_ensemble_equals_its_members():
-    sets = [climres.Parameters("gr2m", "oudin", {"x1_mm": x, "x2": 1}) for x in range(100, 600)]
-    flows = ensemble_flows(weather(), sets)
-    np.testing.assert_array_equal(flows[-1], climres.simulate(weather(), sets[-1])["flow_mm"])
 
 
 @pytest.mark.parametrize(

@@ -159,7 +159,7 @@ def _regret(trials: Trials, scenario: str, candidates: list[_Candidate]) -> list
     With prices, in net benefit less cost. Without, in the share of the first target's original
     demand that is delivered.
     """
-    rows = []
+    rows: list[dict[str, Any]] = []
     for designed_for, option, remedy, cost in candidates:
         try:
             original = trials.indices(remedy.policy, original=True)
@@ -186,5 +186,5 @@ def _regret(trials: Trials, scenario: str, candidates: list[_Candidate]) -> list
                 "value": float(value.mean()),
             }
         )
-    best = max(float(row["value"]) for row in rows)  # type: ignore[arg-type]
-    return [row | {"regret": best - row["value"]} for row in rows]  # type: ignore[operator]
+    best = max(row["value"] for row in rows)
+    return [row | {"regret": best - row["value"]} for row in rows]

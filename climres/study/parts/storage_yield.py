@@ -21,8 +21,6 @@ from climres.study.parts.yield_tables import Analysis
 from climres.study.runs import BASELINE, OBSERVED, SYNTHETIC, Run, labelled, runs_of
 from climres.study.schema.storage import StorageYieldSection
 
-_FRACTIONS = np.linspace(0.5, 1, 11)
-
 
 @dataclass
 class StorageYield(Part):
@@ -61,7 +59,6 @@ def _run(section: StorageYieldSection, outcome: Outcome) -> StorageYield:
         supply = Supply.of(inflows[run], scheme.reservoir, section.draft, start)
         reference = Run(BASELINE, "", run.model) if run.model else run
         mean = means[reference]
-        drafts = [*(section.drafts_hm3 or ()), *(mean * f for f in section.draft_fractions or ())]
         if reference == run:
             supply.require_sustainable(max(section.drafts_hm3 or [0]))
             if (pieces := len(stretches(np.isfinite(supply.inflow[0])))) > 1:
@@ -76,7 +73,6 @@ def _run(section: StorageYieldSection, outcome: Outcome) -> StorageYield:
             scheme.demands,
             section,
             mean,
-            drafts or list(mean * _FRACTIONS),
             chosen or (analyses[reference].draft_hm3 if reference != run else None),
             start,
         )

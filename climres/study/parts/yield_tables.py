@@ -2,26 +2,30 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from functools import partial
+from dataclasses import dataclass
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from climres.calendar import month_label, month_numbers
-from climres.errors import located, warn
+from climres.errors import require_range, warn
 from climres.reservoir.description import Demand
 from climres.reservoir.plan import orders_of
 from climres.storage import matrices
 from climres.storage.equations import fit_curve
 from climres.storage.outlook import QUANTILES, outlook
 from climres.storage.supply import NoAnswerError, Supply
-from climres.study.runs import BASELINE, OBSERVED, SYNTHETIC
+from climres.study.runs import PRESENT
 from climres.study.schema.storage import StorageYieldSection
 from climres.synthetic.statistics import serial
 
 Row = dict[str, Any]
 
+_FRACTIONS = np.linspace(0.5, 1, 11).tolist()
+_FALLBACK = 0.9
+"""The share of the mean inflow that is looked at closely where there is no yield."""
 _BEHAVIOUR = (
     *("time_reliability", "annual_reliability", "volume_reliability", "resilience"),
     *("vulnerability", "failure_months", "largest_shortfall_hm3", "longest_failure_months"),
@@ -36,65 +40,102 @@ _CURVES = (
 )
 
 
+@dataclass
 class Analysis:
-    """`draft_hm3` is the draft that is looked at closely: by default, the yield."""
+    scenario: str
+    supply: Supply
+    demands: Sequence[Demand]
+    section: StorageYieldSection
+    reference_hm3: float
+    """The mean inflow of which the drafts are fractions."""
+    given_draft_hm3: float | None
+    water_year_start: int
 
-    def __init__(
-        self,
-        scenario: str,
-        supply: Supply,
-        demands: Sequence[Demand],
-        section: StorageYieldSection,
-        reference_hm3: float,
-        drafts: list[float],
-        draft_hm3: float | None,
-        water_year_start: int,
-    ):
-        self.supply, self._section, self.reference_hm3 = supply, section, reference_hm3
-        # A future's missing answers show in its rows. Warnings of them all would drown the rest.
-        self._warn = (
-            partial(_warn_of, scenario) if scenario in (OBSERVED, BASELINE, SYNTHETIC) else str
-        )
-        self.zones, self.correlation = section.zones or 0, np.nan
-        self._check_years()
-        reliabilities = sorted({*section.reliabilities, section.reliability, 1.0})
-        yields = pd.DataFrame(self._yield(reliability) for reliability in reliabilities)
-        own = yields.set_index("reliability")["yield_hm3"][section.reliability]
-        self.draft_hm3 = draft_hm3 or (own if np.isfinite(own) else 0.9 * reference_hm3)
-        drafts = sorted(
-            {round(d, 9) for d in (*drafts, *([draft_hm3] if section.draft_fraction else [])) if d}
-        )
-        self.simultaneous = max(drafts) > supply.usable_hm3 - float(np.ptp(supply.plan.ceiling))
-        curves = pd.DataFrame(self._curves(drafts))
-        storages = [self._storage(d, r) for r in reliabilities for d in drafts]
-        self.tables = {
+    @cached_property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        curves = pd.DataFrame(self._curves(self._drafts))
+        storages = [self._storage(d, r) for r in self._yields["reliability"] for d in self._drafts]
+        tables = {
             "yield": curves,
-            "yield_for_reliability": yields,
+            "yield_for_reliability": self._yields,
             "storage_for_yield": pd.DataFrame(storages),
             "yield_equations": _equations(curves),
         }
-        if len(supply.inflow) == 1:
-            self.tables["critical_periods"] = self._critical_periods()
-        wanted, bottom = section.outlook, float(supply.plan.minimum[0])
-        self.storage_hm3 = (
-            bottom + supply.usable_hm3 / 2 if wanted.storage_hm3 is None else wanted.storage_hm3
-        )
-        self.storage_hm3 = (
-            self.storage_hm3
-            if scenario in (OBSERVED, BASELINE, SYNTHETIC)
-            else min(self.storage_hm3, supply.plan.capacity[0])
-        )
-        self.month = water_year_start if wanted.month is None else wanted.month
-        with located("outlook"):
-            self._add("outlook", partial(self._outlook, demands))
-        with suppress(NoAnswerError):
-            self._add_gould()
+        if len(self.supply.inflow) == 1:
+            tables["critical_periods"] = self._critical_periods()
+        if abs(self.correlation) > 2 / np.sqrt(
+            np.unique(self.supply.year).size * np.isfinite(self.supply.inflow).mean()
+        ):
+            self._warn(
+                f"consecutive years are correlated (r = {self.correlation:.2f}). Gould's and "
+                "Moran's matrices take them as independent, and so misjudge long droughts."
+            )
+        for more in (self._outlook, self._gould):
+            try:
+                tables |= more()
+            except NoAnswerError as error:
+                self._warn(str(error))
+        return tables
 
-    def _add(self, name: str, make: Callable[[], pd.DataFrame]) -> None:
-        try:
-            self.tables[name] = make()
-        except NoAnswerError as error:
-            self._warn(str(error))
+    @cached_property
+    def draft_hm3(self) -> float:
+        """The draft that is looked at closely: as given, or else the yield."""
+        found = self._yields.set_index("reliability")["yield_hm3"][self.section.reliability]
+        return self.given_draft_hm3 or float(
+            np.nan_to_num(found, nan=_FALLBACK * self.reference_hm3)
+        )
+
+    @cached_property
+    def zones(self) -> int:
+        with suppress(NoAnswerError):
+            return self.section.zones or matrices.teoh_zones(self.supply)
+        return matrices.FEWEST_ZONES
+
+    @cached_property
+    def correlation(self) -> float:
+        """Of consecutive complete years."""
+        with suppress(NoAnswerError):
+            years = self.supply.year[matrices.year_starts(self.supply)]
+            annual = np.full((len(self.supply.inflow), years[-1] - years[0] + 1), np.nan)
+            annual[:, years - years[0]] = matrices.annual_flows(self.supply)
+            return serial(annual)
+        return np.nan
+
+    @property
+    def simultaneous(self) -> bool:
+        """Whether a draft is too large for Moran's own form."""
+        return bool(max(self._drafts) > self.supply.usable_hm3 - np.ptp(self.supply.plan.ceiling))
+
+    @property
+    def storage_hm3(self) -> float:
+        """At the start of the outlook. A future's reservoir may have silted up below it."""
+        plan, stated = self.supply.plan, self.section.outlook.storage_hm3
+        if stated is None:
+            return float(plan.minimum[0] + plan.capacity[0]) / 2
+        return stated if self.scenario in PRESENT else min(stated, float(plan.capacity[0]))
+
+    @property
+    def month(self) -> int:
+        return self.section.outlook.month or self.water_year_start
+
+    @cached_property
+    def _drafts(self) -> list[float]:
+        keys = self.section
+        usual = _FRACTIONS if keys.drafts_hm3 is None else ()
+        fractions = {
+            round(f, 9) for f in (*(keys.draft_fractions or usual), keys.draft_fraction) if f
+        }
+        return sorted({*(keys.drafts_hm3 or ()), *(self.reference_hm3 * f for f in fractions)})
+
+    @cached_property
+    def _yields(self) -> pd.DataFrame:
+        reliabilities = sorted({*self.section.reliabilities, self.section.reliability, 1.0})
+        return pd.DataFrame(self._yield(reliability) for reliability in reliabilities)
+
+    def _warn(self, message: str) -> None:
+        """A future's missing answers show in its rows. As warnings they would drown the rest."""
+        if self.scenario in PRESENT:
+            warn(f"{self.scenario}: {message}")
 
     def _answer(self, name: str, compute: Callable[[], float], warning: bool = True) -> Row:
         try:
@@ -107,21 +148,8 @@ class Analysis:
     def _draft(self, draft_hm3: float) -> Row:
         return {"draft_fraction": round(draft_hm3 / self.reference_hm3, 9), "draft_hm3": draft_hm3}
 
-    def _check_years(self) -> None:
-        with suppress(NoAnswerError):
-            self.zones = self.zones or matrices.teoh_zones(self.supply)
-            starts = matrices.year_starts(self.supply)
-            annual = np.full((len(self.supply.inflow), self.supply.year[-1] + 1), np.nan)
-            annual[:, self.supply.year[starts]] = matrices.annual_flows(self.supply)
-            self.correlation = serial(annual)
-            if abs(self.correlation) > 2 / np.sqrt(starts.size):
-                self._warn(
-                    f"consecutive years are correlated (r = {self.correlation:.2f}). Gould's and "
-                    "Moran's matrices take them as independent, and so misjudge long droughts."
-                )
-
     def _yield(self, reliability: float) -> Row:
-        main = reliability == self._section.reliability
+        main = reliability == self.section.reliability
         row = self._answer("yield_hm3", partial(self.supply.find_yield, reliability), main)
         return {
             "reliability": reliability,
@@ -150,7 +178,7 @@ class Analysis:
                 | {"step": "month", "note": "the draft is above this run's mean inflow." * above}
             )
         chains = {
-            "gould": ("month", lambda draft: matrices.gould(supply, draft, self.zones or 10)),
+            "gould": ("month", lambda draft: matrices.gould(supply, draft, self.zones)),
             "moran": ("year", lambda draft: matrices.moran(supply, draft, self.simultaneous)),
         }
         for method, (step, chain) in chains.items():
@@ -169,17 +197,18 @@ class Analysis:
         table = pd.DataFrame(rows, columns=["draft_hm3", "last_full", "first_failure", "months"])
         return table.astype({"draft_hm3": float, "months": int})
 
-    def _outlook(self, demands: Sequence[Demand]) -> pd.DataFrame:
-        wanted, supply = self._section.outlook, self.supply
+    def _outlook(self) -> dict[str, pd.DataFrame]:
+        wanted, supply, demands = self.section.outlook, self.supply, self.demands
         orders = orders_of(demands, supply.time) if demands else supply.orders(self.draft_hm3)
         target = np.nan if wanted.target_storage_hm3 is None else wanted.target_storage_hm3
+        require_range("outlook.storage_hm3", self.storage_hm3, 0, supply.plan.capacity[0])
         found = outlook(supply, orders, self.storage_hm3, self.month, wanted.months, target)
         ahead = np.arange(wanted.months)
         levels = {
             f"storage_p{100 * q:02.0f}_hm3": s
             for q, s in zip(QUANTILES, found.storage_hm3, strict=True)
         }
-        return pd.concat(
+        table = pd.concat(
             pd.DataFrame(
                 {
                     "purpose": name,
@@ -194,12 +223,14 @@ class Analysis:
             )
         )
 
-    def _add_gould(self) -> None:
-        chain = matrices.gould(self.supply, self.draft_hm3, self.zones or 10)
+        return {"outlook": table}
+
+    def _gould(self) -> dict[str, pd.DataFrame]:
+        chain = matrices.gould(self.supply, self.draft_hm3, self.zones)
         zones = np.arange(len(chain.failure))
         start = int(matrices.zone_of(self.supply, np.array(self.storage_hm3), zones.size))
-        ahead = chain.outlook(start, self._section.outlook.years)
-        self.tables["gould_outlook"] = pd.DataFrame(
+        ahead = chain.outlook(start, self.section.outlook.years)
+        coming = pd.DataFrame(
             {
                 "years_ahead": np.arange(len(ahead)),
                 "chance_empty": ahead[:, 0],
@@ -207,15 +238,12 @@ class Analysis:
                 "time_reliability": 1 - ahead @ chain.failure,
             }
         )
-        self.tables["gould_zones"] = pd.DataFrame(
+        steady = pd.DataFrame(
             {"draft_hm3": self.draft_hm3, "zone": zones, "steady_state": chain.steady_state()}
             | {"failure_probability": chain.failure}
             | {f"from_zone_{zone}": chain.transition[:, zone] for zone in zones}
         )
-
-
-def _warn_of(scenario: str, message: str) -> None:
-    warn(f"{scenario}: {message}")
+        return {"gould_zones": steady, "gould_outlook": coming}
 
 
 def _reliability(chain: Callable[[float], matrices.Chain], draft_hm3: float) -> float:

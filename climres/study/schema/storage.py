@@ -11,8 +11,8 @@ from climres.study.schema.forms import OneOrMore
 
 class OutlookSection(Settings):
     storage_hm3: Number | None = None
-    month: Whole | None = None
-    months: Whole = 12
+    month: Annotated[Whole, Field(ge=1, le=12)] | None = None
+    months: Annotated[Whole, Field(ge=1, le=120)] = 12
     years: Annotated[Whole, Field(ge=1, le=100)] = 5
     target_storage_hm3: Number | None = None
 
