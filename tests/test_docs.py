@@ -40,6 +40,8 @@ def test_the_commands_and_code_run(page, cli, tmp_path, monkeypatch):
     names, study = {}, ""
     for language, code in blocks(page):
         if language == "python":
+            for kemer in tmp_path.glob("kemer/study.toml"):  # its ensembles have run once already
+                write(kemer, kemer.read_text("utf-8").split("# How sure")[0])
             exec(code, names)
         elif language == "toml":
             write(tmp_path / "river" / "dam.toml", study := study + code)

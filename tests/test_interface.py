@@ -1,0 +1,117 @@
+"""What later releases must keep: names, options, keys, columns, and files of format 1.
+
+After adding to the interface, record it with `python -m tests.test_interface`.
+"""
+
+import inspect
+import json
+import tempfile
+from pathlib import Path
+
+import pytest
+import typer.main
+import xarray as xr
+
+import climres
+from climres.cli.app import app
+from climres.io.examples import write_example
+from climres.io.source import SeriesSource
+from climres.study.schema import Study
+from tests.support import ROOT, append, edit, plain_kemer
+from tests.test_docs import keys_of
+
+PINNED = ROOT / "tests" / "interface.json"
+INTERNAL = ("_", "of_", "history", "trials", "sets_table", "observed_mm", "distributions")
+FORMAT_1 = ROOT / "tests" / "format_1"
+
+
+def python_names():
+    found = []
+    for name in climres.__all__:
+        thing = getattr(climres, name)
+        if callable(thing) and not name.endswith(("Error", "Warning")):
+            arguments = inspect.signature(thing).parameters.values()
+            if name in (
+                "Calibration",
+                "Estimate",
+                "FloodFrequency",
+                "Results",
+            ):  # only climres makes these
+                fields = getattr(thing, "__annotations__", ())
+                found += [
+                    f"{name}.{member}"
+                    for member in sorted({*vars(thing), *fields})
+                    if not member.startswith(INTERNAL)
+                ]
+                continue
+            name += f"({', '.join(a.name + '=' * (a.default is not a.empty) for a in arguments)})"
+        found.append(name)
+    return found
+
+
+def command_options():
+    commands = typer.main.get_command(app).commands
+    return [
+        f"{name} {option}"
+        for name, command in commands.items()
+        for p in command.params
+        for option in p.opts
+    ]
+
+
+def output_columns(folder):
+    more = '[storage_yield]\n[synthetic]\ncompare = "two_tier"\ntraces = 2\n'
+    more += "[uncertainty]\ntraces = 5\n[stress_test]\n[adaptation]"
+    studies = [
+        append(plain_kemer(folder / "kemer", calibrated=False), more),
+        FORMAT_1 / "study.toml",
+    ]
+    studies += [append(write_example("oymapinar", folder / "spillway"), "flows = 1000")]
+    studies += [edit(write_example("mae-klong", folder / "system"), "years = 20", "years = 3")]
+    tables = [item for study in studies for item in climres.assess(study).tables.items()]
+    varying = ("from_zone_", "per hm3 a day")
+    return sorted(
+        {
+            f"{n}.csv {c}"
+            for n, table in tables
+            if n != "inflows"
+            for c in table
+            if not c.startswith(varying)
+        }
+    )
+
+
+def interface(folder):
+    return {
+        "python": python_names(),
+        "commands": command_options(),
+        "study keys": [*keys_of(Study), *(f"series.{key}" for key in SeriesSource.model_fields)],
+        "columns": output_columns(folder),
+    }
+
+
+def test_the_interface_is_the_pinned_one(tmp_path):
+    pinned = json.loads(PINNED.read_text("utf-8"))
+    for kind, names in interface(tmp_path).items():
+        assert set(pinned[kind]) - set(names) == set(), f"{kind} that users rely on are gone"
+        assert set(names) - set(pinned[kind]) == set(), f"new {kind} are not recorded"
+
+
+def test_a_study_parameters_and_results_of_format_1_load_and_agree():
+    assert climres.read_parameters(FORMAT_1 / "parameters.toml").has_snow
+    results = climres.assess(FORMAT_1 / "study.toml")
+    with xr.open_dataset(FORMAT_1 / "results.nc") as stored:
+        assert stored.attrs["format"] == 1
+        for name in stored.data_vars.keys() - {"time_bounds"}:
+            xr.testing.assert_allclose(results.dataset[name], stored[name], rtol=1e-7, atol=1e-7)
+
+
+def test_unknown_names_are_not_offered():
+    assert dir(climres) == sorted(climres.__all__)
+    with pytest.raises(AttributeError):
+        _ = climres.Scheme
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        PINNED.write_text(json.dumps(interface(Path(folder)), indent=0) + "\n", "utf-8")
