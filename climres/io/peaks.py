@@ -41,8 +41,8 @@ def read_peaks(source: SeriesSource, water_year_start: int) -> Peaks:
             record = read_record(source, KINDS["flow"])
         else:
             table = selected_rows(read_table(source), source)
-            dated = named_column(table, f"{words.MONTH}|{words.DAY}|{words.DATE}") is not None
-            if named_column(table, words.YEAR) is not None and not dated and len(table.names) < 12:
+            year = named_column(table, words.YEAR)
+            if year is not None and len(table.names) < 12 and _is_annual(table.cells(year)):
                 return _listed(table, source)
             try:
                 record = table_record(table, source, KINDS["flow"])
@@ -52,11 +52,16 @@ def read_peaks(source: SeriesSource, water_year_start: int) -> Peaks:
         return Peaks(_annual_maxima(record, water_year_start), unit)
 
 
+def _is_annual(years: list[str]) -> bool:
+    """A file that names each peak's year decides the years itself, whatever their dates."""
+    return len(set(years)) > 0.8 * len(years)
+
+
 def _listed(table: Table, source: SeriesSource) -> Peaks:
     """A column of peaks, perhaps beside one of years."""
     year = named_column(table, words.YEAR)
-    counter = named_column(table, r"n|no|nr|number|rank|index|id")
-    taken = [column for column in (year, counter) if column is not None]
+    others = (words.YEAR, words.MONTH, words.DAY, words.DATE, "n|no|nr|number|rank|index|id")
+    taken = [c for c, name in enumerate(table.names) if words.is_word("|".join(others), name)]
     (column,) = value_columns(table, taken, source, KINDS["flow"])
     numbers = table.numbers(column, source.missing)
     values = pd.Series(numbers.values, range(1, len(table.rows) + 1))
@@ -92,14 +97,20 @@ def _annual_maxima(record: Record, start: int) -> "pd.Series[float]":
         .nunique()
     )
     complete = days >= (1 - _MOST_MISSING) * 365
+    maxima = flows.groupby(level=0).max()[days.index]
     if not complete.all():
         warn(f"left out for lacking over a tenth of their days: {listing(days.index[~complete])}.")
+    for year, peak in maxima[~complete & (maxima > maxima[complete].median())].items():
+        warn(
+            f"{year} is left out although it holds a large flood, {peak:,.6g}. Add its peak by "
+            "hand, in a list of peaks."
+        )
     if step == SECONDS_PER_DAY:
         warn(
             "these are the largest daily means. The true peaks are higher, the more so in a "
             "small basin."
         )
-    return flows.groupby(level=0).max()[days.index[complete]]
+    return maxima[complete]
 
 
 def _one_a_year(peaks: "pd.Series[float]") -> "pd.Series[float]":

@@ -33,8 +33,10 @@ def response_surface(state: LimitState) -> Estimate:
     if not np.isfinite(values := state.g_standard(z)).all():
         raise NoResultError("does not apply: the limit state is undefined near the means.")
     terms = np.vstack([np.ones(z.shape[1]), z, z**2, *(z[i] * z[j] for i, j in pairs)])
-    constant, *slope = np.linalg.lstsq(terms.T, values)[0][: state.size + 1].round(13)
-    return Estimate.of_moments(constant, np.array(slope) @ state.correlation @ slope)
+    fitted = np.linalg.lstsq(terms.T, values)[0]
+    slope = fitted[1 : state.size + 1]
+    slope[np.abs(slope) < 1e-13 * np.abs(values).max()] = 0
+    return Estimate.of_moments(fitted[0], slope @ state.correlation @ slope)
 
 
 def rosenblueth(state: LimitState) -> Estimate:

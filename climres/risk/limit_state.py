@@ -23,7 +23,7 @@ class NoResultError(Exception):
 
 @dataclass(frozen=True)
 class Estimate:
-    """The chance of failure by one method. Where there is none, it is NaN and `note` says why."""
+    """The chance of failure by one method. `note` says why it is doubtful, or is NaN."""
 
     risk: float
     beta: float
@@ -62,7 +62,7 @@ class LimitState:
     ):
         if not callable(function):
             raise InputError("the limit state must be a Python function. Text is never evaluated.")
-        self._function, self._takes_arrays = function, True
+        self._function = function
         self._constants = {name: v for name, v in variables.items() if isinstance(v, Real)}
         self.variables = [
             Variable(n, law) for n, law in variables.items() if n not in self._constants
@@ -81,16 +81,9 @@ class LimitState:
         count = len(rows[self.names[0]])
         with np.errstate(all="ignore"):
             if self._takes_arrays:
-                try:
-                    values = np.asarray(self._function(**rows, **self._constants), dtype=float)
-                    if values.shape == (count,):
-                        return values
-                except (TypeError, ValueError):
-                    pass
-                self._takes_arrays = False
-            return np.array(
-                [self._at_point({n: float(r[i]) for n, r in rows.items()}) for i in range(count)]
-            )
+                return np.asarray(self._function(**rows, **self._constants), dtype=float)
+            points = ({name: float(row[i]) for name, row in rows.items()} for i in range(count))
+            return np.array([self._at_point(point) for point in points])
 
     def physical(self, u: Floats) -> list[Floats]:
         """The variables at the independent standard normal points `u[variable, point]`."""
@@ -119,6 +112,21 @@ class LimitState:
         """The limit state at `z[variable, point]` deviations from the means."""
         mean, sd = self.moments
         return self.g(mean[:, None] + sd[:, None] * z)
+
+    @cached_property
+    def _takes_arrays(self) -> bool:
+        """Whether it treats each point on its own. `np.max([a, b])`, for one, does not."""
+        x = self.physical(np.linspace(-1, 1, 3) * (-1.0) ** np.arange(self.size)[:, None] + 0.1)
+
+        def at(points: slice) -> Floats:
+            rows = {name: row[points] for name, row in zip(self.names, x, strict=True)}
+            return np.asarray(self._function(**rows, **self._constants), dtype=float)
+
+        try:
+            together, alone = at(slice(3)), np.ravel([at(slice(i, i + 1)) for i in range(3)])
+        except (TypeError, ValueError):
+            return False
+        return together.shape == (3,) and np.allclose(together, alone, 1e-12, 0, equal_nan=True)
 
     def _at_point(self, point: dict[str, float]) -> float:
         try:

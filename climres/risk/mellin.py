@@ -58,7 +58,7 @@ def _terms(state: LimitState) -> list[Term]:
     noise = 1e-9 * (abs(middle) + np.abs(up - down).max())
     with np.errstate(all="ignore"):
         growth = (up - middle) / (middle - down)
-        powers, values = (np.log(growth) / np.log(_RATIO)).round(9), (up - middle) / (growth - 1)
+        powers, values = (np.log(growth) / np.log(_RATIO)).round(7), (up - middle) / (growth - 1)
     groups: list[list[int]] = []
     for i in np.flatnonzero(np.abs(up - down) > noise).tolist():
         # Two variables share a product when their effects do not simply add.
@@ -71,12 +71,15 @@ def _terms(state: LimitState) -> list[Term]:
     constant = middle - sum(values[group[0]] for group in groups)
     constant *= abs(constant) > 1e3 * noise
 
-    probes = np.random.default_rng(0).uniform(0.3, 3, (state.size, 30))
+    spread = np.random.default_rng(0).uniform(-4.5, 4.5, (state.size, 200))
+    probes = np.array(state.physical(spread)) / centre[:, None]
     with np.errstate(all="ignore"):
         rebuilt = constant + sum(
             values[s[0]] * np.prod(probes[s] ** powers[s, None], axis=0) for s in groups
         )
-    if not groups or not np.allclose(rebuilt, g(probes), rtol=1e-6, atol=1e4 * noise):
+    if not groups or not np.allclose(
+        rebuilt, g(probes), rtol=1e-6, atol=1e4 * noise, equal_nan=True
+    ):
         raise NoResultError("does not apply: the limit state is not a sum of products of powers.")
     terms = [Term(constant, 0)]
     for group in groups:

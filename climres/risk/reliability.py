@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from climres.errors import require_known, require_range, warn
-from climres.risk import by_moments, design_point, mellin, sampling
+from climres.risk import by_moments, design_point, integration, mellin, sampling
 from climres.risk.limit_state import Correlation, Estimate, LimitState, NoResultError
 
 METHODS: dict[str, Callable[[LimitState], Estimate]] = {
-    "integration": sampling.integration,
+    "integration": integration.integration,
     "monte_carlo": sampling.monte_carlo,
     "importance_sampling": sampling.importance_sampling,
     "form": design_point.form,
@@ -37,7 +37,7 @@ def failure_risk(
     """The chance that `limit_state(**variables)` is negative.
 
     A variable is a scipy distribution or a number. `correlation` holds Pearson coefficients: a
-    matrix, or {("a", "b"): 0.5}. A method that finds no result warns, and returns NaN.
+    matrix, or {("a", "b"): 0.5}. A method that doubts its result warns; without one, it gives NaN.
     """
     require_range("samples", samples, 1, 1e10)
     found = estimate(LimitState(limit_state, variables, correlation, samples, seed), method)

@@ -42,6 +42,10 @@ class Variable:
         else:
             with np.errstate(all="ignore"):
                 sound = np.isfinite(self._ppf(0.5))
+                if sound and hasattr(law, "pmf") and law.pmf(self._ppf(0.5)) > 0:
+                    raise InputError(
+                        f"{name} must be a continuous distribution, not a discrete one."
+                    )
         if not sound:
             raise InputError(f"{name} has impossible parameters, such as a deviation of 0 or less.")
 

@@ -161,6 +161,7 @@ def test_daily_flows_leave_out_part_years(tmp_path, warned):
         2002: days["2002-09-30"],
     }
     assert has(warned, "2000 and 2003")
+    assert has(warned, "2003 is left out although it holds a large flood, 899")
 
 
 @pytest.mark.parametrize(
@@ -168,6 +169,7 @@ def test_daily_flows_leave_out_part_years(tmp_path, warned):
     [
         "peak_cfs\n410\n1520.5\n",
         "410\n1520.5\n",
+        "year,date,peak\n1990,1990-11-03,410\n1991,1991-02-20,1520.5\n",
         "Jahr;HQ (m³/s)\n1990;410\n1991;1.520,5\n",
         "water year,Q\n1990/91,410\n1991/92,1520.5\n",
         "agency_cd\tsite_no\tpeak_dt\tpeak_va\tpeak_cd\n5s\t15s\t10d\t8s\t33s\n"

@@ -184,3 +184,39 @@ def test_openturns_answers(name):
     assert table.risk["integration"] == pytest.approx(
         answer["mc_pf"], abs=3 * answer["mc_standard_error"]
     )
+
+
+NORMALS = {"x": stats.norm(), "y": stats.norm()}
+
+
+def test_a_function_that_reduces_over_its_arguments_is_run_point_by_point():
+    variables = {"r": stats.norm(10, 1), "a": stats.norm(3, 1), "b": stats.norm(2, 1)}
+    table = compare_methods(lambda r, a, b: r - np.sum([a, b]), variables, ["form", "mfosm"])
+    assert table.beta.values == pytest.approx(5 / math.sqrt(3))
+
+
+@pytest.mark.parametrize(
+    ("a", "b", "scale"), [(3, 3, 1), (5, 2, 100), (6, 4.5, 100), (2.5, 2.6, 1)]
+)
+def test_two_ways_of_failing(a, b, scale):
+    table = compare_methods(lambda x, y: np.minimum(a - x, scale * (b - y)), NORMALS)
+    risk = stats.norm.sf(a) + stats.norm.sf(b) - stats.norm.sf(a) * stats.norm.sf(b)
+    assert table.beta["form"] == pytest.approx(min(a, b), abs=1e-4)
+    assert abs(a - b) > 1 or "another design point" in table.note["form"]
+    assert table.risk["integration"] == pytest.approx(risk, rel=1e-3)
+    assert table.risk["importance_sampling"] == pytest.approx(risk, rel=0.03)
+
+
+def test_a_saddle_is_not_taken_for_the_design_point():
+    assert compare_methods(
+        lambda x, y: 5 - x - y**2 / 2, NORMALS, ["form"]
+    ).beta.item() == pytest.approx(3, abs=1e-4)
+
+
+def test_integration_finds_a_narrow_band_of_failure():
+    found = failure_risk(lambda x, y: abs(x - 1.02) - 0.02, NORMALS, "integration")
+    assert found.risk == pytest.approx(stats.norm.cdf(1.04) - stats.norm.cdf(1), rel=1e-3)
+
+
+def test_mellin_sees_a_kink_far_from_the_centre():
+    assert "not a sum" in compare_methods(lambda x, y: 3 - abs(x), NORMALS, ["mellin"]).note.item()
