@@ -8,7 +8,7 @@ import xarray as xr
 
 from climres.calendar import month_starts
 from climres.compiled import Floats
-from climres.errors import InputError, require_known, require_range
+from climres.errors import InputError, require_known, require_range, warn
 from climres.glossary import TERMS
 from climres.synthetic import annual, arma, thomas_fiering
 from climres.synthetic.source import NotApplicableError, Request, Source
@@ -66,3 +66,14 @@ def dated(flows: Floats, water_year_start: int) -> xr.DataArray:
     attrs = {"units": TERMS["inflow_hm3"].units, "long_name": "Generated inflow, on nominal dates"}
     coords = {"trace": np.arange(1, len(rows) + 1, dtype=np.int32), "time": time}
     return xr.DataArray(rows, coords, name="inflow_hm3", attrs=attrs)
+
+
+def check_mean(source: Source, name: str, flows: Floats) -> None:
+    """Warn of traces that hold much more or less water than their source, beyond chance."""
+    wanted, yearly = source.statistics.mean[:12].sum(), flows.sum(axis=-1)
+    error = yearly.mean() - wanted
+    if abs(error) > max(0.1 * wanted, 3 * source.statistics.sd[:12].sum() / np.sqrt(yearly.size)):
+        warn(
+            f"the mean of the flows by {name} is {error / wanted:+.0%} off their source's. Choose "
+            "another generator: modified_two_tier keeps the annual mean."
+        )

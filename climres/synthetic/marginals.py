@@ -31,11 +31,13 @@ class Marginals(NamedTuple):
         return cls(power, mean, sd, (flows == 0).sum(axis=0) / np.isfinite(flows).sum(axis=0))
 
     @classmethod
-    def from_statistics(cls, given: Statistics) -> "Marginals":
+    def from_statistics(cls, given: Statistics, zero_share: Floats | float = 0.0) -> "Marginals":
         """Lognormal, with the given means and deviations (Matalas 1967)."""
-        variance, dry = np.log1p(given.cv[:12] ** 2), given.mean[:12] == 0
-        mean = np.log(given.mean[:12] + dry) - variance / 2
-        return cls(0.0, mean, np.sqrt(variance), dry.astype(float))
+        dry = given.mean[:12] == 0
+        wet = np.where(dry, 1, 1 - zero_share)
+        variance = np.log((1 + given.cv[:12] ** 2) * wet).clip(0)
+        mean = np.log(given.mean[:12] / wet + dry) - variance / 2
+        return cls(0.0, mean, np.sqrt(variance), np.where(dry, 1.0, zero_share))
 
     def scores(self, flows: Floats) -> Floats:
         """A dry month scores the mean of the dry share."""

@@ -29,9 +29,12 @@ def monthly_flows(sources: Sequence[Source], between: float, request: Request) -
         wanted = (together[month] - np.outer(r, r) * together[month - 1]) / np.outer(fresh, fresh)
         noise[..., month] = _mixing(wanted) @ noise[..., month]
     scores = (markov(own.reshape(1, -1), r) for own, r in zip(noise, lag, strict=True))
-    return np.concatenate(
-        [m.flows(request.kept(z)) for m, z in zip(marginals, scores, strict=True)]
+    # The moments of a flashy river's logarithms would give far too much water.
+    matched = (
+        Marginals.from_statistics(s.statistics, m.zero_share)
+        for s, m in zip(sources, marginals, strict=True)
     )
+    return np.concatenate([m.flows(request.kept(z)) for m, z in zip(matched, scores, strict=True)])
 
 
 def recorded_days(

@@ -78,7 +78,8 @@ def _run(
             _call(net, w)
             for n in net.order:
                 if _is_rationed(net, w, n):
-                    w.own[n] = min(w.own[n], net.ration[n] * w.used[n])
+                    plenty = _above_lower_curve(net, w, n)
+                    w.own[n] = min(w.own[n], max(net.ration[n] * w.used[n], plenty))
         _allot(net, w)
         _call(net, w)
         _flow(net, w, now, out, shortfall, primed)
@@ -101,13 +102,17 @@ def _survey(net: Layout, inflow: Floats, w: Work, now: int) -> bool:
 
 @kernel_part
 def _allot(net: Layout, w: Work) -> None:
-    """Give each demand, by priority, what no node at or below its own is short of."""
+    """Give each demand, by priority, what no node at or below its own is short of.
+
+    A loss on the way ranks with the first demand at or below it.
+    """
     for n in net.order:
         w.slack[n] = w.taken[n] = w.kept[n] = 0.0
     for d in range(net.site.size):
         _book(net, w, d, _wanted(net, w, d))
     for n in net.order:  # for now, `taken` runs over all the nodes above as well
         w.slack[n] += max(w.own[n], 0.0)
+        w.taken[n] += max(-w.own[n], 0.0)
         if net.below[n] >= 0:
             w.slack[net.below[n]] += w.slack[n]
             w.taken[net.below[n]] += w.taken[n]
@@ -117,20 +122,29 @@ def _allot(net: Layout, w: Work) -> None:
         w.tight[n] = n if w.taken[n] + w.kept[n] > w.slack[n] else further
         w.taken[n] = w.kept[n] = 0.0
     for d in range(net.site.size):
+        for n in net.crossed[net.first_crossed[d] : net.first_crossed[d + 1]]:
+            _take(net, w, n, -w.own[n])
         site, volume = net.site[d], _wanted(net, w, d)
         if net.passing[d]:
             if w.tight[site] == site:
                 volume = min(volume, w.slack[site] + w.kept[site])
                 w.slack[site] -= max(volume - w.kept[site], 0.0)
         else:
-            n = w.tight[site]
-            while n >= 0 and volume > 0:
-                volume, n = max(min(volume, w.slack[n]), 0.0), _next_tight(net, w, n)
-            n = w.tight[site]
-            while n >= 0 and volume > 0:
-                w.slack[n] -= volume
-                n = _next_tight(net, w, n)
+            volume = _take(net, w, site, volume)
         _book(net, w, d, volume)
+
+
+@kernel_part
+def _take(net: Layout, w: Work, site: int, volume: float) -> float:
+    """As much of `volume` as the tight nodes from `site` down can spare, which they then lack."""
+    n = w.tight[site]
+    while n >= 0 and volume > 0:
+        volume, n = max(min(volume, w.slack[n]), 0.0), _next_tight(net, w, n)
+    n = w.tight[site]
+    while n >= 0 and volume > 0:
+        w.slack[n] -= volume
+        n = _next_tight(net, w, n)
+    return volume
 
 
 @kernel_part
@@ -158,9 +172,8 @@ def _call(net: Layout, w: Work) -> None:
         n = net.order[k]
         w.call[n] = max(w.call[n], w.kept[n])
         need, first = w.call[n] + w.taken[n] - w.arriving[n], w.own[n]
-        if net.stores[n] and first > 0 and not _is_rationed(net, w, n):
-            curves = net.curves[net.day[w.step[n]], n]
-            first = max(first - (curves[LOWER] - curves[MINIMUM]), 0.0)
+        if net.stores[n]:
+            first = min(first, _above_lower_curve(net, w, n))
         wanted = w.call[n] + w.taken[n] > 0
         called = min(max(need - first, 0.0), w.spare_above[n]) if wanted else 0.0
         w.used[n] = max(min(need - called, w.own[n]), 0.0)
@@ -258,6 +271,13 @@ def _balance(
     return balance.step(
         w.storage[n], inflow, target, curves[MINIMUM], curves[ceiling], depth_m, lines
     )
+
+
+@kernel_part
+def _above_lower_curve(net: Layout, w: Work, n: int) -> float:
+    """What the reservoir can give and still end on its lower curve."""
+    curves = net.curves[net.day[w.step[n]], n]
+    return float(max(w.usable[n] - (curves[LOWER] - curves[MINIMUM]), 0.0))
 
 
 @kernel_part

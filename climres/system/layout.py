@@ -47,6 +47,9 @@ class Layout(NamedTuple):
     served: Ints
     first_served: Ints
     """Likewise its demands, by priority."""
+    crossed: Ints
+    first_crossed: Ints
+    """For each demand, the nodes whose water serves no earlier demand at or below them."""
     lead: Ints
     """The steps that water takes from the node to its outlet."""
     stores: Bools
@@ -94,11 +97,15 @@ def layout_of(network: Network, steps: Steps) -> Layout:
     wanted = [latest(demand.annual_hm3) * demand.monthly_shares() for _, demand in network.demands]
     below = np.array([[*path, -1][1] for path in paths], np.int64)
     site = np.array([network.names.index(at) for at, _ in network.demands], np.int64)
+    first = np.full(size, site.size)
+    np.minimum.at(first, site, np.arange(site.size))
+    senior = np.array([first[path].min() for path in paths], np.int64)
     return Layout(
         np.argsort([-len(path) for path in paths], kind="stable").astype(np.int64),
         below,
         *_grouped(below, size),
         *_grouped(site, size),
+        *_grouped(senior, site.size),
         np.array([travel[path].sum() for path in paths], np.int64),
         np.array([node.reservoir is not None for node in network.nodes]),
         initial,

@@ -60,6 +60,9 @@ class Simulation:
             if node.hydropower:
                 head = self._head(n, (self.start_storage[:, n] + self.storage[:, n]) / 2)
                 turbined = self.outflow[:, n] - self.spill[:, n]
+                if node.reservoir:  # its own demands draw below the dam
+                    own = (self.layout.site == n) & ~self.layout.passing
+                    turbined += (self.demand - self.shortfall)[:, own].sum(axis=1)
                 made[:, n] = generation_gwh(node.hydropower, head, turbined, self.layout.days)
                 if n in self._lifts:
                     used[:, n] = GWH_PER_HM3_AND_M * head * self.pumped[:, n] / self._lifts[n]
@@ -113,9 +116,10 @@ class Simulation:
         if layout.site.size:
             water = self.start_storage + self.inflow - layout.curves[0, :, MINIMUM]
             stored, side = (
-                water[:, kind].clip(0).sum(axis=1) for kind in (layout.stores, ~layout.stores)
+                water[:, layout.stores].clip(0).sum(axis=1),
+                water[:, ~layout.stores].sum(axis=1),
             )
-            demand = self.demand.sum(axis=1)
+            demand = self._water_needed()
             found["shortage_1", WHOLE] = np.asarray(fails(demand - stored, demand))
             found["shortage_2", WHOLE] = np.asarray(fails(demand - stored - side, demand))
         return dict(sorted(found.items(), key=lambda item: list(ALLOWED_RISKS).index(item[0][0])))
@@ -154,6 +158,19 @@ class Simulation:
             needed = ((start + 12).astype("datetime64[D]") - start).astype(np.int64)
         tallies = count_failures(shortfall, demand, water_years(time, water_year_start), needed)
         return list(groups), tallies | indices_from_tallies(tallies)
+
+    def _water_needed(self) -> Floats:
+        """The consumptive demands, and what the environmental flows must carry to the outlets."""
+        layout = self.layout
+        taken, kept, arriving = np.zeros((3, len(layout.order) + 1, len(self.demand)))
+        for n, passing, wanted in zip(layout.site, layout.passing, self.demand.T, strict=True):
+            if passing:
+                kept[n] = np.maximum(kept[n], wanted)
+            else:
+                taken[n] += wanted
+        for n in layout.order:
+            arriving[layout.below[n]] += np.maximum(kept[n], arriving[n] - taken[n])
+        return np.asarray(taken.sum(axis=0) + arriving[-1])
 
     def _head(self, n: int, storage: Floats) -> Floats:
         node = self.network.nodes[n]

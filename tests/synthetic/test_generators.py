@@ -11,10 +11,11 @@ from climres.risk.goodness import goodness
 from climres.synthetic import arma
 from climres.synthetic.generators import GENERATORS, generate
 from climres.synthetic.marginals import Marginals, hinkley_power
-from climres.synthetic.source import Source
+from climres.synthetic.multisite import monthly_flows
+from climres.synthetic.source import Request, Source
 from climres.synthetic.statistics import by_water_year, next_month_correlation, serial, statistics
 from climres.synthetic.thomas_fiering import markov
-from tests.support import ROOT, monthly
+from tests.support import ROOT, has, monthly
 
 pytestmark = pytest.mark.usefixtures("warned")
 
@@ -161,3 +162,12 @@ def test_a_seed_repeats_and_a_short_record_is_refused():
     assert not climres.generate_flows(record, seed=3).equals(climres.generate_flows(record, seed=4))
     with pytest.raises(climres.InputError, match="too short"):
         climres.generate_flows(record[:40])
+
+
+def test_a_flashy_river_keeps_its_mean_at_several_sites_and_warns_by_logarithms(warned):
+    record = np.random.default_rng(0).gamma(0.25, 10, (40, 12))
+    source = Source.from_record(record)
+    flows = monthly_flows([source, source], 0, Request(1, 5000, np.random.default_rng(1)))
+    assert flows.mean() == pytest.approx(record.mean(), rel=0.05)
+    climres.generate_flows(monthly(record.ravel()))
+    assert has(warned, "off their source's")

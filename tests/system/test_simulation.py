@@ -287,3 +287,46 @@ def test_priorities_agree_with_a_linear_programme(seed, size):
 def test_a_wrong_network_is_named(build, message):
     with pytest.raises(InputError, match=message):
         build()
+
+
+def test_a_rationed_reservoir_is_spared_by_the_one_above_it():
+    nodes = [
+        lake("upper", 1000, 1000, "lower"),
+        lake("lower", 100, 30, lower_curve_hm3=40, ration=0.9),
+        Node("weir"),
+    ]
+    run = simulate(nodes, [("weir", each(10))], {"upper": [0] * 4})
+    assert run.storage[:, 1] == pytest.approx(30)
+    assert run.shortfall == pytest.approx(0)
+
+
+def test_nothing_is_rationed_in_a_step_that_refills_the_lake():
+    nodes = [lake("a", 100, 30, lower_curve_hm3=40, ration=0.5), Node("weir")]
+    assert simulate(nodes, [("weir", each(10))], {"a": [200]}).shortfall.item() == 0
+
+
+def test_a_loss_on_the_way_falls_on_the_junior_demand():
+    nodes = [Node("a", "b"), Node("b", "c"), Node("c")]
+    run = simulate(nodes, [("c", each(10)), ("a", each(10, "farms"))], {"a": [15], "b": [-5]})
+    assert run.shortfall[0] == pytest.approx([0, 10])
+    run = simulate(
+        nodes, [("a", each(10)), ("c", each(10, "farms"))], {"a": [12], "b": [-5], "c": [4]}
+    )
+    assert run.shortfall[0] == pytest.approx([0, 6])
+
+
+def test_a_reservoirs_own_demand_passes_its_turbines():
+    plant = Hydropower(head_m=50)
+    run = simulate(
+        [Node("a", reservoir=Reservoir(500), hydropower=plant)], [("a", each(10))], {"a": [5, 5]}
+    )
+    single = operate(monthly([5, 5]), Reservoir(500, hydropower=plant), [each(10)])
+    assert run.energy_gwh[0][:, 0] == pytest.approx(single.energy_gwh.values)
+
+
+def test_the_shortage_modes_count_water_once_and_see_losses():
+    nodes = [lake("a", 100, 0), Node("weir")]
+    demands = [("a", each(10, "turbines", pass_through=True)), ("weir", each(10))]
+    run = simulate(nodes, demands, {"a": [10, 10], "weir": [0, -5]})
+    assert run.failures()["shortage_1", "system"].tolist() == [False, False]
+    assert run.failures()["shortage_2", "system"].tolist() == [False, True]
