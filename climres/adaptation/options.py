@@ -2,13 +2,15 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from climres.calendar import twelve
 from climres.compiled import Floats
-from climres.reservoir.dated import timeline
+from climres.errors import warn
+from climres.reservoir.dated import changed, timeline
 from climres.reservoir.description import Hedging
 from climres.reservoir.plan import MOST_EXTRAPOLATION
 from climres.reservoir.policy import Policy
@@ -30,16 +32,18 @@ class Ladder(NamedTuple):
         """A round number, which gives between 100 and 1,000 rungs."""
         return float(10.0 ** math.ceil(math.log10(abs(self.most) / 1000)))
 
-    def least_dose(self, meets: Callable[[Policy], bool]) -> float | None:
+    def least_dose(
+        self, meets: Callable[[Policy], bool], hints: Sequence[float] = ()
+    ) -> float | None:
         """The lowest rung that meets the target while the one below does not, if there is one.
 
-        More is not always better, so the ladder is scanned from below before it is bisected.
+        More is not always better, so the ladder is scanned from below, with the doses in
+        `hints`, before it is bisected.
         """
         step = math.copysign(self.step, self.most)
         failing = -1
-        for rung in np.unique(
-            np.linspace(0, int(self.most / step + 1e-9), _SCANNED + 1).astype(int)
-        ).tolist():
+        scan = np.linspace(0, int(self.most / step + 1e-9), _SCANNED + 1).astype(int).tolist()
+        for rung in sorted({*scan, *(round(dose / step) for dose in hints)}):
             if meets(self.policy(round(rung * step, 9))):
                 while rung - failing > 1:
                     middle = (rung + failing) // 2
@@ -56,59 +60,64 @@ class Option(NamedTuple):
     title: str
     unit: str
     """Of the dose."""
-    ladders: Callable[[Scheme, str], list[Ladder]]
-    """From the scheme and the demand that may be cut. Empty where the option does not apply."""
+    ladders: Callable[[Scheme, str, float | None], list[Ladder]]
+    """From the scheme, the demand that may be cut, and the largest dose. Empty if none applies."""
 
 
-def _extremes(scheme: Scheme) -> tuple[float, float]:
-    """The lowest minimum storage, and the least room above any minimum."""
-    minima = timeline("", scheme.reservoir.min_storage_hm3).values()
-    return min(minima), min(timeline("", scheme.reservoir.capacity_hm3).values()) - max(minima)
+def _less_demand(scheme: Scheme, demand: str, most: float | None) -> list[Ladder]:
+    ladder = Ladder(lambda pct: Policy(scale={demand: round(1 - pct / 100, 9)}), most or 60)
+    return [ladder] * bool(demand)
 
 
-def _less_demand(scheme: Scheme, demand: str) -> list[Ladder]:
-    return [Ladder(lambda pct: Policy(scale={demand: round(1 - pct / 100, 9)}), 60)] * bool(demand)
-
-
-def _more_capacity(scheme: Scheme, _: str) -> list[Ladder]:
+def _more_capacity(scheme: Scheme, _: str, most: float | None) -> list[Ladder]:
     lake = scheme.reservoir
-    most = capacity = max(timeline("", lake.capacity_hm3).values())
+    capacity, known = max(timeline("", lake.capacity_hm3).values()), math.inf
     if lake.geometry is not None:
         top = min(max(survey.volume_hm3) for survey in timeline("", lake.geometry).values())
-        most = min(most, MOST_EXTRAPOLATION * top - capacity)
-    return [Ladder(lambda hm3: Policy(extra_capacity_hm3=hm3), most)] * (most > 0)
+        known = math.floor(MOST_EXTRAPOLATION * top - capacity)
+    if most and most > known:
+        warn(f"more_capacity stops at {known:,} hm³, twice the survey's top. Extend the geometry.")
+    return [Ladder(lambda hm3: Policy(extra_capacity_hm3=hm3), min(most or capacity, known))] * (
+        known > 0
+    )
 
 
-def _lower_minimum(scheme: Scheme, _: str) -> list[Ladder]:
-    minimum = _extremes(scheme)[0]
-    return [
-        Ladder(lambda hm3: Policy(min_storage_hm3=max(round(minimum - hm3, 9), 0)), minimum)
-    ] * (minimum > 0)
+def _lower_minimum(scheme: Scheme, _: str, most: float | None) -> list[Ladder]:
+    minimum = scheme.reservoir.min_storage_hm3
+    highest = max(timeline("", minimum).values())
+
+    def policy(hm3: float) -> Policy:
+        return Policy(min_storage_hm3=changed(minimum, lambda old: max(round(old - hm3, 9), 0)))
+
+    return [Ladder(policy, min(most or highest, highest))] * (highest > 0)
 
 
-def _flood_reserve(draw_down: bool) -> Callable[[Scheme, str], list[Ladder]]:
-    def ladders(scheme: Scheme, _: str) -> list[Ladder]:
-        if not (reserve := twelve("", scheme.reservoir.flood_reserve_hm3)).any():
-            return []
+def _flood_reserve(draw_down: bool, scheme: Scheme, _: str, most: float | None) -> list[Ladder]:
+    """Smaller, or larger as far as there is room."""
+    lake = scheme.reservoir
+    if not (reserve := twelve("", lake.flood_reserve_hm3)).any():
+        return []
 
-        def policy(pct: float) -> Policy:
-            return Policy(
-                flood_reserve_hm3=(reserve * (1 + pct / 100)).round(6).tolist(), draw_down=draw_down
-            )
+    def policy(pct: float) -> Policy:
+        volumes = (reserve * (1 + pct / 100)).round(6).tolist()
+        return Policy(flood_reserve_hm3=volumes, draw_down=draw_down)
 
-        larger = min(math.floor(100 * (_extremes(scheme)[1] / reserve.max() - 1)), 100)
-        return [Ladder(policy, -95), *([Ladder(policy, larger)] if larger > 0 else [])]
-
-    return ladders
+    room = min(timeline("", lake.capacity_hm3).values()) - max(
+        timeline("", lake.min_storage_hm3).values()
+    )
+    larger = min(math.floor(100 * (room / reserve.max() - 1)), most or 100)
+    return [Ladder(policy, -min(most or 95, 95)), *([Ladder(policy, larger)] if larger > 0 else [])]
 
 
 OPTIONS = {
     "less_demand": Option("less demand", "%", _less_demand),
-    "hedging": Option("hedging", "% of the trigger's range", lambda scheme, demand: []),
+    "hedging": Option("hedging", "% of the trigger's range", lambda *_: []),
     "more_capacity": Option("more capacity", "hm³", _more_capacity),
     "lower_minimum": Option("a lower minimum storage", "hm³", _lower_minimum),
-    "flood_reserve": Option("another flood reserve", "%", _flood_reserve(False)),
-    "flood_reserve_draw_down": Option("drawing down to a flood reserve", "%", _flood_reserve(True)),
+    "flood_reserve": Option("another flood reserve", "%", partial(_flood_reserve, False)),
+    "flood_reserve_draw_down": Option(
+        "drawing down to a flood reserve", "%", partial(_flood_reserve, True)
+    ),
 }
 """The ladders of hedging depend on the inflow, and come from `hedging_ladders`."""
 

@@ -1,6 +1,7 @@
 """Trying policies on one future's members, whose inflows are generated once."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -49,15 +50,15 @@ class Trials:
         ]
         return dict(self.ensemble.indices(operators[0], np.concatenate(measured)))
 
-    def meets(self, policy: Policy) -> bool:
-        return all_met(self.targets, self.indices(policy, tallies_only=self._quick))
+    def meets(self, policy: Policy, only: Target | None = None) -> bool:
+        return all_met(
+            [only] if only else self.targets, self.indices(policy, tallies_only=self._quick)
+        )
 
     def remedy(self, option: str, demand: str, most: float | None) -> Remedy | None:
         """None where the option does not apply to this reservoir."""
-        ladders = OPTIONS[option].ladders(self._climates[0].scheme, demand)
-        if option == "less_demand" and most:
-            ladders = [ladder._replace(most=most) for ladder in ladders]
-        return self._least([_capped(ladder, most) for ladder in ladders]) if ladders else None
+        ladders = OPTIONS[option].ladders(self._climates[0].scheme, demand, most)
+        return self._least(ladders) if ladders else None
 
     def hedging(self, demand: str, most: float | None) -> tuple[Remedy, pd.DataFrame]:
         """The mildest rule that meets the targets, or else the `best`; and all that were tried.
@@ -68,14 +69,11 @@ class Trials:
         dry = np.array(
             [np.quantile(self._inflows[0][:, month == m], _DRY_QUANTILE) for m in range(12)]
         )
-        ladders = {
-            k: _capped(v, most)
-            for k, v in hedging_ladders(self._climates[0].scheme, demand, dry).items()
-        }
+        ladders = hedging_ladders(self._climates[0].scheme, demand, dry)
         squared = Economics(loss_per_hm3={demand: 1}, loss_exponent=2)
         rules = {("none", 1.0, 0.0): Policy()}
         for kind, ladder in ladders.items():
-            doses = (round(ladder.most * pct / 100, 1) for pct in TRIGGER_PCTS)
+            doses = (round(min(most or 100, 100) * pct / 100, 1) for pct in TRIGGER_PCTS)
             rules |= {(*kind, dose): ladder.policy(dose) for dose in doses}
         rows = []
         for (shape, ration, dose), policy in rules.items():
@@ -112,10 +110,15 @@ class Trials:
         found = self._least([ladders[key[:2]]._replace(most=key[2])])
         return found if found.meets else Remedy(key[2], rules[key], True), table
 
+    def _hints(self, ladder: Ladder) -> list[float]:
+        """Targets that pull apart leave a narrow window, which opens where one of them is met."""
+        several = self.targets if len(self.targets) > 1 else ()
+        return [dose for t in several if (dose := ladder.least_dose(partial(self.meets, only=t)))]
+
     def _least(self, ladders: Sequence[Ladder]) -> Remedy:
         if self.meets(Policy()):
             return Remedy(0, Policy(), True)
-        doses = [(ladder.least_dose(self.meets), ladder) for ladder in ladders]
+        doses = [(ladder.least_dose(self.meets, self._hints(ladder)), ladder) for ladder in ladders]
         if met := [
             Remedy(dose, ladder.policy(dose), True) for dose, ladder in doses if dose is not None
         ]:
@@ -133,7 +136,3 @@ class Trials:
             for dose in (0, ladder.most)
         ]
         return max(ends, key=nearness)
-
-
-def _capped(ladder: Ladder, most: float | None) -> Ladder:
-    return ladder._replace(most=float(np.clip(ladder.most, -most, most))) if most else ladder

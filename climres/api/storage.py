@@ -9,7 +9,7 @@ from climres.errors import InputError
 from climres.reservoir.description import Reservoir
 from climres.storage import matrices
 from climres.storage.supply import Supply
-from climres.synthetic.generators import dated, generate
+from climres.synthetic.generators import check_mean, dated, generate
 from climres.synthetic.source import Source
 from climres.synthetic.statistics import by_water_year
 
@@ -88,4 +88,6 @@ def generate_flows(
             as_monthly(driver, "driver").reindex(time=record["time"]), water_year_start
         )
     source = Source.from_record(by_water_year(record, water_year_start), outside)
-    return dated(generate(source, generator, traces, years, seed)[0], water_year_start)
+    flows, _ = generate(source, generator, traces, years, seed)
+    check_mean(source, generator, flows)
+    return dated(flows, water_year_start)

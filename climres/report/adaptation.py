@@ -29,7 +29,9 @@ def section(outcome: Outcome) -> Section | None:
     lead = options[options["purpose"] == first.purpose]
     idle = lead[lead["option"] == NONE].set_index("scenario")
     failing = idle[~idle["meets_target"]]
-    hardest = str((first.sign * (idle if failing.empty else failing)[first.index]).idxmin())
+    hopeless = idle[~lead.groupby("scenario", sort=False)["meets_target"].any()]
+    worst = next(rows for rows in (hopeless, failing, idle) if not rows.empty)
+    hardest = str((first.sign * worst["target_value"]).idxmin())
     part = Section(
         "What would meet the target", findings=_findings(found, lead, hardest, list(failing.index))
     )
@@ -105,7 +107,7 @@ def _findings(
     found: Adaptation, lead: pd.DataFrame, hardest: str, failing: list[str]
 ) -> list[tuple[str, str]]:
     count, years = lead["scenario"].nunique(), found.ensemble.weather.time.size / 12
-    text = f"The target is {targets.in_words(found.targets)}."
+    text = f"The target is {targets.in_words(found.targets, with_chance=True)}."
     if not failing:
         return [("The target", f"{text} It is met in every scenario, with no change.")]
     text += (
@@ -118,6 +120,11 @@ def _findings(
     remedy = f"Under {hardest}, the hardest, " if count > 1 else f"Under {hardest}, "
     remedy += f"it is met by {listing(fixes, 'or')}." if fixes else "no option meets it."
     remedy += f" No dose that was tried of {useless} meets it." * bool(fixes and useless)
+    cured = lead.groupby("scenario", sort=False)["meets_target"].any()
+    if others := [name for name in failing if name != hardest and not cured[name]]:
+        remedy += f" Nor does any under {listing(others, 'or')}."
+    if not fixes and (helped := [name for name in failing if cured[name]]):
+        remedy += f" Under {listing(helped)} some do: see the table of doses."
     findings = [("The target", text), ("What would fix it", remedy)]
     for row in rows:
         if (
@@ -135,11 +142,11 @@ def _findings(
                     f"against {percent(idle['original_volume_reliability'])}.",
                 )
             )
-    index = found.targets[0].index
     checked = [
-        f"{number(r[f'unseen_{index}'])} with {_TITLES[r['option']]}"
+        f"{number(r['unseen_target_value'])} with {_TITLES[r['option']]}"
+        + " (missing the target)" * (not r["unseen_meets_target"])
         for r in rows
-        if r["meets_target"] and f"unseen_{index}" in r
+        if r["meets_target"] and "unseen_target_value" in r
     ]
     if checked:
         findings.append(
@@ -167,9 +174,9 @@ def _consequences(rows: pd.DataFrame, found: Adaptation, scenario: str) -> Grid:
         cells = [
             _TITLES[str(option)],
             _amount(row) if row["setting"] else DASH,
-            number(row[first.index]),
+            number(row["target_value"]),
         ]
-        cells += [number(row.get(f"unseen_{first.index}", float("nan")))]
+        cells += [number(row.get("unseen_target_value", float("nan")))]
         cells += [DASH if first.purpose == FLOOD else number(row["delivered_hm3"] / years)]
         cells += [share(by[p]["original_volume_reliability"]) for p in (first.purpose, *others)]
         if priced:
@@ -218,7 +225,7 @@ def _regret(table: pd.DataFrame, purpose: str) -> Grid:
 def _compared(figure: Figure, rows: pd.DataFrame, found: Adaptation) -> None:
     first, entries = found.targets[0], dict[str, Artist]()
     columns = {
-        targets.name(first): first.index,
+        targets.name(first): "target_value",
         "share of the original demand": "original_volume_reliability",
     }
     colours = [style.BLUE if met else "#c9ced6" for met in rows["meets_target"]]

@@ -117,12 +117,19 @@ def _finding(
         if np.isfinite(least := scenarios.value(firm, scenarios.reference)):
             text += f" The firm yield is {number(least)}."
     futures = {n: v for n in scenarios.futures if np.isfinite(v := scenarios.value(yields, n))}
+    unanswered = [name for name in scenarios.futures if name not in futures]
     if futures and np.isfinite(now):
         low, high = min(futures, key=futures.__getitem__), max(futures, key=futures.__getitem__)
         verb = "falls" if futures[high] < now else "rises" if futures[low] > now else "goes"
+        verb = "goes" if unanswered else verb
         ends = [f"{number(futures[n])} under {n}" for n in dict.fromkeys((high, low))]
         text += (
             f" The {name} {verb} from {number(now)} to {'between ' * (low != high)}{listing(ends)}."
+        )
+    if unanswered:
+        text += (
+            f" Under {listing(unanswered)} there is no such yield: either the whole of that "
+            "future's mean inflow is met, and caps it, or no draft is."
         )
     if SYNTHETIC in scenarios.names and scenarios.reference != SYNTHETIC:
         text += f" Generated flows give a {name} of {number(scenarios.value(yields, SYNTHETIC))}."
@@ -227,7 +234,9 @@ def _outlook(
 
 def _methods(outcome: Outcome, keys: StorageYieldSection, main: Analysis) -> list[str]:
     form = (
-        "simultaneous form, since a draft exceeds the storage" if main.simultaneous else "own form"
+        "simultaneous form, since a year's inflow exceeds the storage"
+        if main.simultaneous
+        else "own form"
     )
     text = (
         f"Storage and yield, after Al-Fatlawi (2003): a draft of constant {keys.draft} meets the "

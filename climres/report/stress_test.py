@@ -54,6 +54,8 @@ def section(outcome: Outcome) -> Section | None:
             f"At {fixed(row['temp_change_c'], 1, '+').removesuffix('.0')} °C the target "
             f"{_verdict(row)}."
         )
+        if horizon := outcome.study.stress_test and outcome.study.stress_test.horizon:
+            text = f"With the reservoir and demands of {horizon}, a{text[1:]}"
         aim = targets.in_words([target], "the baseline's, on the recorded weather")
         part.findings.append(
             (

@@ -12,7 +12,9 @@ def name(target: Target) -> str:
     return f"{target.purpose}: {TERMS[target.index].title.lower()}"
 
 
-def in_words(targets: Sequence[Target], baseline: str = "the baseline ensemble's") -> str:
+def in_words(
+    targets: Sequence[Target], baseline: str = "the baseline ensemble's", with_chance: bool = False
+) -> str:
     """Write "volume reliability of at least 0.900 for irrigation"."""
     parts = []
     for target in targets:
@@ -21,6 +23,6 @@ def in_words(targets: Sequence[Target], baseline: str = "the baseline ensemble's
             f"{TERMS[target.index].title.lower()} of at {'least' if target.sign > 0 else 'most'} "
         )
         text += f"{number(target.level)} for {target.purpose}"
-        text += f" in {percent(target.chance)} of the runs" * (target.chance != 0.5)
+        text += f" in {percent(target.chance)} of the runs" * (with_chance and target.chance != 0.5)
         parts.append(text + f" ({baseline})" * target.from_baseline)
     return listing(parts)

@@ -41,7 +41,7 @@ def section(outcome: Outcome) -> Section | None:
         if not (futures := chance.drop(BASELINE)).empty:
             place = "the futures" if len(futures) > 1 else futures.index[0]
             text += f", and {span(futures.min(), futures.max(), percent)} in {place}"
-        worst = where(spread, **own, scenario=chance.idxmin()).iloc[0]
+        worst = where(spread, **own).sort_values("p50").iloc[0 if target.sign > 0 else -1]
         text += (
             f". Under {worst['scenario']}, nine runs in ten give "
             f"{span(worst['p05'], worst['p95'])}."
@@ -60,7 +60,8 @@ def section(outcome: Outcome) -> Section | None:
         part.findings.append(
             (
                 "The spread",
-                f"Of the variance of that index, {shares.replace(' from', ' comes from', 1)}.",
+                f"Of the variance of the {TERMS[first.index].title.lower()} of {first.purpose}, "
+                f"{shares.replace(' from', ' comes from', 1)}.",
             )
         )
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from climres.calendar import Seasonal
 from climres.errors import require_known, require_range
-from climres.reservoir.dated import changed, timeline
+from climres.reservoir.dated import Dated, changed, timeline
 from climres.reservoir.description import Hedging
 from climres.reservoir.scheme import Scheme
 
@@ -19,7 +19,7 @@ class Policy:
     hedging: Mapping[str, Hedging] = field(default_factory=dict)
     flood_reserve_hm3: Seasonal | None = None
     draw_down: bool | None = None
-    min_storage_hm3: float | None = None
+    min_storage_hm3: "Dated[float] | None" = None
     extra_capacity_hm3: float = 0.0
 
     def applied(self, scheme: Scheme) -> Scheme:

@@ -89,6 +89,9 @@ def _measures(
             if p < demands:
                 for t in range(steps):
                     asked[t] = scale[i] * wanted[p, t]
+                    if orders.passing[p]:
+                        lack[t] = np.maximum(asked[t] - series[2, t], 0.0)
+                        continue
                     lack[t] = np.maximum(
                         asked[t] - scale[i] * orders.wanted[p, t] + shortfall[p, t], 0.0
                     )

@@ -7,7 +7,7 @@ import numpy as np
 from climres.adaptation.ensemble import Climate, Ensemble
 from climres.adaptation.targets import TARGETED, Target
 from climres.adaptation.weather import Weather
-from climres.errors import InputError, located, require_known
+from climres.errors import InputError, located, require_known, warn
 from climres.reservoir.economics import VALUES
 from climres.reservoir.operate import purposes_of
 from climres.study.catchment import Catchment
@@ -21,6 +21,14 @@ MOST_MONTHS = 20_000_000_000
 MOST_SCORES = 12_000_000
 """Members × policies × purposes of one scenario, which are held at once: about 2 GB."""
 _USUAL_TRACES = 100
+_BY_LENGTH = (
+    "failure_months",
+    "events",
+    "shortfall_hm3",
+    "delivered_hm3",
+    "merit",
+    "present_value",
+)
 _SHARES = ("reliability", "resilience", "vulnerability", "merit", "sustainability", "availability")
 
 
@@ -50,6 +58,12 @@ def read_targets(inputs: Inputs) -> list[Target]:
                 raise InputError(f"{way} {keys.index} is better, so its target takes {key}.")
             if keys.index.endswith(_SHARES) and not 0 <= (target.level or 0) <= 1:
                 raise InputError(f"{keys.index} is a share, so its target lies between 0 and 1.")
+            resized = inputs.study.uncertainty and inputs.study.uncertainty.years
+            if resized and target.level is not None and keys.index.endswith(_BY_LENGTH):
+                warn(
+                    f"{keys.index} depends on a run's length, and the traces are not as long as "
+                    "the record."
+                )
             targets.append(target)
     return targets or [Target(purposes[0], "volume_reliability")]
 

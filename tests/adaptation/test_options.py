@@ -5,8 +5,9 @@ import pytest
 
 import climres
 from climres import Demand, Hedging, Reservoir, operate
-from climres.adaptation.options import Ladder, on_the_front
+from climres.adaptation.options import OPTIONS, Ladder, on_the_front
 from climres.reservoir.policy import Policy
+from climres.reservoir.scheme import Scheme
 from tests.support import append, edit, has, monthly, write
 
 
@@ -151,3 +152,25 @@ def test_a_flood_target_is_met_by_drawing_down(kemer):
         < rows.volume_reliability["none", "irrigation"]
     )
     results.write(kemer.parent / "out")
+
+
+def test_a_cut_pass_through_demand_still_gets_what_the_others_release(kemer):
+    text = '[[target]]\npurpose = "energy"\nat_least = 0.9\n[uncertainty]\nresample = false\n'
+    results = climres.assess(append(kemer, text + '[adaptation]\noptions = "less_demand"'))
+    rows = results.tables["options"].query("scenario == 'baseline' and purpose == 'energy'")
+    cut = rows.set_index("option").loc["less_demand"]
+    append(kemer, f'[[policy]]\nname = "cut"\n{cut.setting}')
+    run = climres.assess(kemer).dataset.sel(scenario="baseline", purpose="energy")
+    wanted = run.monthly_demand_hm3.sel(policy="standard")
+    served = np.minimum(run.release_hm3.sel(policy="cut"), wanted).sum() / wanted.sum()
+    assert cut.dose > 0
+    assert cut.original_volume_reliability == pytest.approx(served.item())
+
+
+def test_a_narrow_window_between_two_targets_is_found_and_most_raises_a_limit():
+    ladder = Ladder(lambda dose: Policy(extra_capacity_hm3=dose), 100)
+    assert ladder.least_dose(lambda policy: 13 <= policy.extra_capacity_hm3 < 14, [13]) == 13
+    scheme = Scheme(Reservoir(150, {"2000-10": 20, "2005-10": 120}), ())
+    assert OPTIONS["more_capacity"].ladders(scheme, "", 1000)[0].most == 1000
+    lowered = OPTIONS["lower_minimum"].ladders(scheme, "", None)[0].policy(30)
+    assert lowered.min_storage_hm3 == {"2000-10": 0, "2005-10": 90}

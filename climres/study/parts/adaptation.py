@@ -115,8 +115,9 @@ def _run(
 def _rows(trials: Trials, candidate: _Candidate) -> list[dict[str, Any]]:
     """Medians over the members, against the policy's own demands and against the original ones."""
     scenario, option, remedy, cost = candidate
-    original, rows = trials.indices(remedy.policy, original=True), []
-    for purpose, indices in trials.indices(remedy.policy).items():
+    scored, original = trials.indices(remedy.policy), trials.indices(remedy.policy, original=True)
+    rows = []
+    for purpose, indices in scored.items():
         own, before = (
             {n: float(quantiles(v, 0.5)) for n, v in each.items()}
             for each in (indices, original[purpose])
@@ -132,6 +133,7 @@ def _rows(trials: Trials, candidate: _Candidate) -> list[dict[str, Any]]:
             if n.endswith(("reliability", "per_year", "value"))
         }
         extra["ration"] = next((rule.ration for rule in remedy.policy.hedging.values()), np.nan)
+        extra["target_value"] = trials.targets[0].value(scored)
         lead = {
             "meets_target": remedy.meets,
             "purpose": purpose,
@@ -146,7 +148,10 @@ def _unseen(trials: Trials, policy: Policy) -> dict[str, dict[str, Any]]:
     names = dict.fromkeys(
         ["time_reliability", "volume_reliability", *(t.index for t in trials.targets)]
     )
-    shared = {"unseen_meets_target": all_met(trials.targets, indices)}
+    shared = {
+        "unseen_meets_target": all_met(trials.targets, indices),
+        "unseen_target_value": trials.targets[0].value(indices),
+    }
     return {
         p: shared | {f"unseen_{n}": float(quantiles(own[n], 0.5)) for n in names}
         for p, own in indices.items()

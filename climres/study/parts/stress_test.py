@@ -1,6 +1,7 @@
 """`[stress_test]`: every index over warming and precipitation change, and where a target breaks.
 
-It runs the record itself with the parameters in use, so its point of no change is the baseline.
+It runs the record itself with the parameters in use, so without a horizon its point of no
+change is the baseline.
 """
 
 from collections.abc import Callable
@@ -69,6 +70,9 @@ def _run(
     assert outcome.indices is not None
     threshold = outcome.indices.attrs["flood_threshold_hm3"]
 
+    later: dict[str, object] = {} if section.horizon else {"capacity_hm3": None, "annual_hm3": {}}
+    future = study.future.model_copy(update=later)
+
     @cache
     def scores(temp: float, precip: float) -> Scores:
         change = Change("", temp, precip, horizon=section.horizon)
@@ -77,9 +81,7 @@ def _run(
             simulate(forcing, parameters)["flow_mm"] for parameters in outcome.parameters.values()
         ]
         inflow = depth_to_volume(flows[0].copy(data=np.mean(flows, axis=0)), catchment.area_km2)
-        scheme = future_scheme(
-            inputs.schemes[BASELINE, ""], study.future, catchment, change, forcing
-        )
+        scheme = future_scheme(inputs.schemes[BASELINE, ""], future, catchment, change, forcing)
         return _by_purpose(
             score(
                 operate(inflow, *scheme),

@@ -23,7 +23,7 @@ from climres.study.outcome import Outcome, Part
 from climres.study.runs import OBSERVED
 from climres.study.schema.storage import SyntheticSection
 from climres.synthetic import verify
-from climres.synthetic.generators import GENERATORS, dated, generate, require_size
+from climres.synthetic.generators import GENERATORS, check_mean, dated, generate, require_size
 from climres.synthetic.source import NotApplicableError, Source
 from climres.synthetic.statistics import by_water_year, further_statistics, statistics
 
@@ -115,6 +115,7 @@ def _run(section: SyntheticSection, source: Source, years: int, outcome: Outcome
     recommended = str(ranking.index[0])
     chosen = section.generator or recommended
     flows, _ = generate(source, chosen, section.traces, years, study.seed)
+    check_mean(source, chosen, flows)
     traces = dated(flows, study.water_year_start)
     warn(f"its flows are generated ({chosen}), not measured. They hold no more than their source.")
 

@@ -103,8 +103,8 @@ class Analysis:
 
     @property
     def simultaneous(self) -> bool:
-        """Whether a draft is too large for Moran's own form."""
-        return bool(max(self._drafts) > self.supply.usable_hm3 - np.ptp(self.supply.plan.ceiling))
+        """Moran's own form needs room for a year's draft, and drafts go up to the mean inflow."""
+        return bool(self.reference_hm3 > self.supply.usable_hm3 - np.ptp(self.supply.plan.ceiling))
 
     @property
     def storage_hm3(self) -> float:
@@ -185,6 +185,8 @@ class Analysis:
             for draft in drafts:
                 row = self._answer("time_reliability", partial(_reliability, chain, draft))
                 row["annual_reliability"] = row["time_reliability"] if step == "year" else np.nan
+                if method == "moran" and self.simultaneous:
+                    row["note"] = row["note"] or "in the simultaneous form."
                 rows.append({"method": method, "step": step} | self._draft(draft) | row)
         return rows
 

@@ -128,7 +128,7 @@ class PolicySection(Settings):
     hedging: dict[str, HedgingSection] = Field(default_factory=dict)
     flood_reserve_hm3: Twelve | None = None
     draw_down: bool | None = None
-    min_storage_hm3: Number | None = None
+    min_storage_hm3: DatedNumber | None = None
     extra_capacity_hm3: Number | None = None
 
 
