@@ -98,14 +98,17 @@ def calibrate(
     def fit(name: str, months: Bools, sets: int) -> _Fit:
         return _fit(problem, series, months, settings, sets, seed, f"Fitting {model}: {name}")
 
-    fits = {"calibration": fit("calibration period", fitted, settings.ensemble_size)}
+    # Parameter sets are slow to draw, so the test has its own only where DREAM is asked for.
+    refitting = settings.refit and bool((usable != fitted).any())
+    sets = settings.ensemble_size * (settings.algorithm == "dream" or not refitting)
+    fits = {"calibration": fit("calibration period", fitted, sets)}
     trials = {"calibration": fits["calibration"].trial}
     if tested.any():
         trials["validation"] = replace(trials["calibration"], scored=tested)
     if settings.dry_years and (halves := periods.wet_and_dry(forcing, usable, water_year_start)):
         fits["wet_years"] = fit("wet years", halves[0], 0)
         trials["dry_years"] = replace(fits["wet_years"].trial, scored=halves[1])
-    if settings.refit and (usable != fitted).any():
+    if refitting:
         fits["all"] = fit("whole record", usable, settings.ensemble_size)
     final = fits.get("all", fits["calibration"])
     trials["all"] = replace(final.trial, scored=usable)
@@ -115,8 +118,8 @@ def calibrate(
         parameters, series, trials, {name: each.optimum.history for name, each in fits.items()}
     )
     if final.posterior:
-        sets = tuple(problem.parameters(point) for point in final.posterior.points)
-        result = replace(result, parameter_sets=sets, r_hat=final.posterior.r_hat)
+        drawn = tuple(problem.parameters(point) for point in final.posterior.points)
+        result = replace(result, parameter_sets=drawn, r_hat=final.posterior.r_hat)
     if settings.sensitivity and len(problem.space.axes) > 1:
         table = sensitivity(problem.loss(observed, final.trial.scored), problem.space, seed)
         result = replace(result, sensitivity=table)

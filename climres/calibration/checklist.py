@@ -76,7 +76,8 @@ def check_skill(calibration: Calibration) -> None:
         warn(
             f"DREAM's chains have not converged (R-hat {calibration.r_hat:.2f}, limit "
             f"{CONVERGED_R_HAT}), so the parameter sets may misstate the uncertainty. "
-            "Fix the parameters that the record does not determine."
+            "Hold the least sensitive parameters under [calibration.fixed], or set [model] "
+            'seasonal = "single".'
         )
 
 

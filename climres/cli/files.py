@@ -16,7 +16,7 @@ Variable = StrEnum("Variable", ["temperature", "precipitation"])
 
 Column = Annotated[
     list[str] | None,
-    Option(metavar="NAME", help="The column or variable. Twice for minimum and maximum."),
+    Option(metavar="NAME", help="The column or variable. Repeat for two temperatures."),
 ]
 Unit = Annotated[str | None, Option(help="Such as mm, mm/day, degF or m3/s, if the file has none.")]
 Sheet = Annotated[str | None, Option(metavar="NAME", help="A workbook's sheet.")]
@@ -72,7 +72,7 @@ def read(
 
 def deltas(
     files: Annotated[
-        list[Path], Argument(metavar="FILE...", help="netCDF files of tas and pr, or tables.")
+        list[Path], Argument(metavar="FILE", help="netCDF files of tas and pr, or tables.")
     ],
     baseline: Annotated[str, Option(metavar="YEARS", help="Such as 1971-2000.")],
     future: Annotated[list[str], Option(metavar="YEARS", help="Such as 2041-2070. May repeat.")],
@@ -121,7 +121,8 @@ def flood(
         Option("--return-period", metavar="YEARS", help="In place of 2 to 15,000. May repeat."),
     ] = None,
     flows: Annotated[
-        list[float] | None, Option("--flow", help="Give this flow's return period. May repeat.")
+        list[float] | None,
+        Option("--flow", metavar="FLOW", help="Give this flow's return period. May repeat."),
     ] = None,
     confidence: Annotated[float, Option(help="Of the limits.")] = 0.9,
     regional_skew: Annotated[float | None, Option(help="Weighed into log_pearson3.")] = None,
@@ -137,7 +138,7 @@ def flood(
     encoding: Encoding = None,
     missing: Missing = None,
 ) -> None:
-    """Fit flood distributions, and write the floods for each return period."""
+    """Fit flood distributions to peaks or daily flows."""
     options = locals()
     from climres.io.settings import validated
     from climres.study.run import prepare

@@ -23,8 +23,8 @@ Workers = Annotated[int | None, Option(metavar="N", help="Local workers. Default
 
 
 def example(
-    name: Annotated[str | None, Argument(metavar="[NAME]", help="Leave out to list them.")] = None,
-    folder: Annotated[Path | None, Argument(metavar="[DIR]", help="Default: NAME.")] = None,
+    name: Annotated[str | None, Argument(metavar="NAME", help="Leave out to list them.")] = None,
+    folder: Annotated[Path | None, Argument(metavar="DIR", help="Default: NAME.")] = None,
 ) -> None:
     """List the examples, or write one as a folder with a study.toml."""
     from climres.io.examples import examples, write_example
@@ -48,7 +48,7 @@ def assess(
 
 def batch(
     studies: Annotated[
-        list[Path], Argument(metavar="STUDY...", help="Study files, or their folders.")
+        list[Path], Argument(metavar="STUDY", help="Study files, or their folders.")
     ],
     out: Annotated[
         Path, Option(metavar="DIR", help="Gets a folder for each study, and a summary.")

@@ -60,8 +60,8 @@ _EXPECTED = {
     "path": "a file's path in quotes",
     "bool": "true or false",
     "list": "a list in [ ]",
-    "dict": "a table of keys and values",
-    "model": "a table of keys and values",
+    "dict": "a table, such as { name = value }",
+    "model": "a table, such as { name = value }",
 }
 
 
@@ -103,7 +103,7 @@ def _syntax_message(error: str, text: str) -> str:
     if "\\" in line:
         hint = "Write a Windows path with / in place of \\, or put it in single quotes."
     elif re.search(r"=\s*-?\d+,\d+\s*$", line):
-        hint = "Numbers take a decimal point, not a comma."
+        hint = "Numbers take no comma: write 1200 or 1.2, with a decimal point."
     return f"this is not valid TOML: {error}{f': {line[:100]}' if line else ''}. {hint}"
 
 

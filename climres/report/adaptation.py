@@ -19,7 +19,7 @@ from climres.study.outcome import Outcome
 from climres.study.parts.adaptation import NONE, Adaptation
 
 Row = dict[Any, Any]
-_TITLES = {NONE: "no change"} | {name: option.title for name, option in OPTIONS.items()}
+_TITLES = {NONE: "not adapting"} | {name: option.title for name, option in OPTIONS.items()}
 
 
 def section(outcome: Outcome) -> Section | None:
@@ -27,14 +27,8 @@ def section(outcome: Outcome) -> Section | None:
         return None
     first, options = found.targets[0], found.tables["options"]
     lead = options[options["purpose"] == first.purpose]
-    idle = lead[lead["option"] == NONE].set_index("scenario")
-    failing = idle[~idle["meets_target"]]
-    hopeless = idle[~lead.groupby("scenario", sort=False)["meets_target"].any()]
-    worst = next(rows for rows in (hopeless, failing, idle) if not rows.empty)
-    hardest = str((first.sign * worst["target_value"]).idxmin())
-    part = Section(
-        "What would meet the target", findings=_findings(found, lead, hardest, list(failing.index))
-    )
+    hardest = _hardest(lead, first.sign)
+    part = Section("What would meet the target", findings=_findings(found, lead, hardest))
     doses = lead[lead["option"] != NONE]
     part.blocks = [
         Chart(
@@ -64,7 +58,7 @@ def section(outcome: Outcome) -> Section | None:
         )
         part.blocks.append(Chart("hedging", caption, partial(_trade_off, rules=rules), 3.1))
     if (regret := found.tables["regret"])["option"].nunique() > 1:
-        part.blocks.append(_regret(regret, first.purpose))
+        part.blocks.append(_regret(regret))
     part.methods.append(
         "Adaptation: the values are medians over the ensemble. Doses are scanned from below and "
         "then bisected, on the same traces for every option, and checked on a second set that "
@@ -96,63 +90,112 @@ def _phrase(row: Row, demand: str) -> str:
     amount = _amount(row)
     return {
         "less_demand": f"{amount} less demand for {demand}",
-        "hedging": f"hedging {demand} {amount}, below the trigger in policies.toml",
+        "hedging": f"hedging {demand} {amount} when storage is low (see policies.toml)",
         "more_capacity": f"{amount} more capacity",
         "lower_minimum": f"a minimum storage {amount} lower",
         "flood_reserve": f"a flood reserve {amount}, without drawing down",
     }.get(row["option"], f"drawing down to the flood reserve, {amount}")
 
 
-def _findings(
-    found: Adaptation, lead: pd.DataFrame, hardest: str, failing: list[str]
-) -> list[tuple[str, str]]:
-    count, years = lead["scenario"].nunique(), found.ensemble.weather.time.size / 12
+def _hardest(lead: pd.DataFrame, sign: int) -> str:
+    """A scenario that nothing cures; else the farthest off; else that of the largest doses."""
+
+    def ease(name: str) -> tuple[bool, bool, float, float]:
+        idle, *_ = (rows := where(lead, scenario=name)).to_dict("records")
+        cures = where(rows, meets_target=True)
+        return (
+            idle["meets_target"],
+            not cures.empty,
+            round(sign * idle["target_value"], 9),
+            -cures["dose"].abs().sum(),
+        )
+
+    return str(min(lead["scenario"].unique(), key=ease))
+
+
+def _findings(found: Adaptation, lead: pd.DataFrame, hardest: str) -> list[tuple[str, str]]:
+    count = lead["scenario"].nunique()
+    failing = list(where(lead, option=NONE, meets_target=False)["scenario"])
     text = f"The target is {targets.in_words(found.targets, with_chance=True)}."
     if not failing:
-        return [("The target", f"{text} It is met in every scenario, with no change.")]
+        return [("The target", f"{text} It is met in every scenario without adapting.")]
     text += (
-        " With no change, it is missed under "
+        " Without adapting, it is missed under "
         f"{'every scenario' if len(failing) == count > 1 else listing(failing)}."
     )
-    idle, *rows = lead[lead["scenario"] == hardest].to_dict("records")
-    fixes = [_phrase(row, found.demand) for row in rows if row["meets_target"]]
-    useless = listing((_TITLES[row["option"]] for row in rows if not row["meets_target"]), "or")
-    remedy = f"Under {hardest}, the hardest, " if count > 1 else f"Under {hardest}, "
-    remedy += f"it is met by {listing(fixes, 'or')}." if fixes else "no option meets it."
-    remedy += f" No dose that was tried of {useless} meets it." * bool(fixes and useless)
-    cured = lead.groupby("scenario", sort=False)["meets_target"].any()
-    if others := [name for name in failing if name != hardest and not cured[name]]:
-        remedy += f" Nor does any under {listing(others, 'or')}."
-    if not fixes and (helped := [name for name in failing if cured[name]]):
-        remedy += f" Under {listing(helped)} some do: see the table of doses."
-    findings = [("The target", text), ("What would fix it", remedy)]
-    for row in rows:
-        if (
-            row["option"] == "less_demand"
-            and row["meets_target"]
-            and row["purpose"] == found.demand
-        ):
-            findings.append(
-                (
-                    "The catch",
-                    "Less demand brings no more water. It delivers "
-                    f"{number(row['delivered_hm3'] / years)} hm³ a year, against "
-                    f"{number(idle['delivered_hm3'] / years)} with no change: "
-                    f"{percent(row['original_volume_reliability'])} of the original demand, "
-                    f"against {percent(idle['original_volume_reliability'])}.",
-                )
-            )
-    checked = [
-        f"{number(r['unseen_target_value'])} with {_TITLES[r['option']]}"
-        + " (missing the target)" * (not r["unseen_meets_target"])
-        for r in rows
-        if r["meets_target"] and "unseen_target_value" in r
-    ]
-    if checked:
-        findings.append(
-            ("On unseen weather", f"Traces that the search never saw give {listing(checked)}.")
+    findings = [("The target", text), ("What would fix it", _remedy(found, lead, hardest))]
+    rows = where(found.tables["options"], scenario=hardest)
+    cures = where(rows, meets_target=True)
+    if not (cut := where(cures, option="less_demand", purpose=found.demand)).empty:
+        years = found.ensemble.weather.time.size / 12
+        row, idle = cut.iloc[0], where(rows, option=NONE, purpose=found.demand).iloc[0]
+        text = (
+            f"Less demand brings no more water. Under {hardest}, {found.demand} then gets "
+            f"{number(row['delivered_hm3'] / years)} hm³ a year, against "
+            f"{number(idle['delivered_hm3'] / years)} without the cut: "
+            f"{percent(row['original_volume_reliability'])} of its original demand, against "
+            f"{percent(idle['original_volume_reliability'])}."
         )
+        findings.append(("The catch", text))
+    if "net_benefit_per_year" in rows and not cures.empty:
+        worth = {name: _net_benefit(own) for name, own in rows.groupby("option", sort=False)}
+        gains = (
+            f"{fixed(worth[n] - worth[NONE], 0, '+')} with {_TITLES[n]}"
+            for n in cures["option"].unique()
+        )
+        findings.append(
+            (
+                "The economics",
+                f"Under {hardest}, the yearly net benefit, less any stated cost, changes by "
+                f"{listing(gains)}.",
+            )
+        )
+    if "unseen_target_value" in cures and not cures.empty:
+        checked = (
+            f"{number(r['unseen_target_value'])} with {_TITLES[r['option']]}"
+            + " (which then misses the target)" * (not r["unseen_meets_target"])
+            for r in cures.drop_duplicates("option").to_dict("records")
+        )
+        text = (
+            f"On traces that the search never saw, {targets.name(found.targets[0])} is "
+            f"{listing(checked)}."
+        )
+        findings.append(("On unseen weather", text))
     return findings
+
+
+def _remedy(found: Adaptation, lead: pd.DataFrame, hardest: str) -> str:
+    """The doses that hold in every scenario; failing that, what there is under the hardest."""
+    regret, count = found.tables["regret"], lead["scenario"].nunique()
+    held = regret.groupby(["option", "designed_for"], sort=False)["meets_target"].sum()
+    rows = lead[
+        [held.get(pair, 0) == count for pair in zip(lead["option"], lead["scenario"], strict=True)]
+    ]
+    everywhere = (
+        rows.iloc[rows["dose"].abs().argsort(kind="stable")].drop_duplicates("option").sort_index()
+    )
+    own = where(lead, scenario=hardest).iloc[1:]
+    cures = where(own, meets_target=True) if everywhere.empty else everywhere
+    if cures.empty:
+        text = (
+            f"Under {hardest}, no option meets it at the doses that were tried; adaptation.most "
+            "widens them."
+        )
+        return text + " Some do in other scenarios: see the table of doses." * bool(
+            lead["meets_target"].any()
+        )
+    fixes = "; or by ".join(_phrase(row, found.demand) for row in cures.to_dict("records"))
+    place = "In every scenario" if count > 1 and not everywhere.empty else f"Under {hardest}"
+    useless = listing((_TITLES[name] for name in where(own, meets_target=False)["option"]), "or")
+    return (
+        f"{place}, it is met by {fixes}."
+        + f" Under {hardest}, no dose that was tried of {useless} meets it." * bool(useless)
+    )
+
+
+def _net_benefit(rows: pd.DataFrame) -> float:
+    """Of one option, over its purposes, less its cost."""
+    return float(rows["original_net_benefit_per_year"].sum() - rows["cost_per_year"].iloc[0])
 
 
 def _consequences(rows: pd.DataFrame, found: Adaptation, scenario: str) -> Grid:
@@ -180,18 +223,16 @@ def _consequences(rows: pd.DataFrame, found: Adaptation, scenario: str) -> Grid:
         cells += [DASH if first.purpose == FLOOD else number(row["delivered_hm3"] / years)]
         cells += [share(by[p]["original_volume_reliability"]) for p in (first.purpose, *others)]
         if priced:
-            cells.append(
-                fixed(own["original_net_benefit_per_year"].sum() - row["cost_per_year"], 0)
-            )
+            cells.append(fixed(_net_benefit(own), 0))
         body.append(cells)
     caption = (
         f"Under {scenario}: what each option gives {first.purpose}, and what it costs the other "
         "purposes, all against their original demands."
     )
-    return Grid(caption, head + ["Net benefit a year, less cost"] * priced, body)
+    return Grid(caption, head + ["Net benefit a year, less any stated cost"] * priced, body)
 
 
-def _regret(table: pd.DataFrame, purpose: str) -> Grid:
+def _regret(table: pd.DataFrame) -> Grid:
     priced = table["measure"].iloc[0] != "volume_reliability"
     rows = []
     for (option, designed_for), own in table.groupby(["option", "designed_for"], sort=False):
@@ -210,7 +251,7 @@ def _regret(table: pd.DataFrame, purpose: str) -> Grid:
                 ],
             )
         )
-    unit = "net benefit a year" if priced else f"per cent of the original demand of {purpose}"
+    unit = "net benefit a year" if priced else "per cent of all the original demands"
     return Grid(
         "Regret: how far a choice falls behind the best one, should another future come, in "
         f"{unit}."
@@ -244,9 +285,12 @@ def _compared(figure: Figure, rows: pd.DataFrame, found: Adaptation) -> None:
             "meets the target" if met else "misses it": bar
             for met, bar in zip(rows["meets_target"], bars, strict=True)
         }
-        axes.set_title(style.wrapped(title, 30))
-        axes.margins(x=0.2)
-    entries["target"] = figure.axes[0].axvline(first.level or 0, color=style.INK, lw=0.9, ls="--")
+        axes.set_title(style.wrapped(title, 32))
+        reach = max(rows[column].max(), (first.level or 0) if column == "target_value" else 1)
+        axes.set_xlim(min(rows[column].min(), 0), 1.25 * reach or 1)
+    entries["target"] = figure.axes[0].axvline(
+        first.level or 0, color=style.INK, lw=0.9, ls="--", zorder=1.5
+    )
     labels = [
         _TITLES[row["option"]] + f", {_amount(row)}" * bool(row["setting"])
         for row in rows.to_dict("records")

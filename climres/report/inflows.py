@@ -81,7 +81,12 @@ def _finding(scenarios: Scenarios, yearly: Floats, change: Floats) -> str:
     if driest == wettest:
         return f"{text} It changes by {under(driest)}."
     verb = "falls" if changes[wettest] < 0 else "rises" if changes[driest] > 0 else ""
-    text += f" It {verb} in every future." if verb else ""
+    subject = (
+        "Its median over the climate models" if len(scenarios.members(change, driest)) > 1 else "It"
+    )
+    text += f" {subject} {verb} in every future." if verb else ""
+    if signed_percent(changes[driest]) == signed_percent(changes[wettest]):
+        return f"{text} The change is about {signed_percent(changes[driest])} in each."
     return f"{text} The change runs from {under(wettest)} to {under(driest)}."
 
 

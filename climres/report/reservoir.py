@@ -36,6 +36,7 @@ def section(outcome: Outcome) -> Section | None:
         )
         for purpose in purposes
     ]
+    part.findings += _recorded(scenarios, outcome.indices)
     part.blocks = [
         Chart(
             "indices",
@@ -124,6 +125,22 @@ def _finding(scenarios: Scenarios, scores: xr.Dataset, purpose: str) -> str:
     return text
 
 
+def _recorded(scenarios: Scenarios, indices: xr.Dataset) -> list[tuple[str, str]]:
+    """The operator's own record, beside the simulated rule."""
+    if RECORDED not in indices["policy"]:
+        return []
+    met, parts = indices["demand_month_reliability"].isel(run=scenarios.of(OBSERVED).argmax()), []
+    for purpose in met["purpose"].values:
+        kept, simulated = (met.sel(policy=p, purpose=purpose).item() for p in (RECORDED, STANDARD))
+        if np.isfinite(kept):
+            what = "kept the flood reserve empty" if purpose == FLOOD else f"met {purpose}"
+            parts.append(
+                f"{what} in {percent(kept)} of the months (simulated: {percent(simulated)})"
+            )
+    text = f"The findings above are simulated. The recorded operation {listing(parts)}."
+    return [("As operated", text)] * bool(parts)
+
+
 def _policy_finding(
     scenarios: Scenarios, scores: xr.Dataset, purpose: str, scenario: str
 ) -> list[tuple[str, str]]:
@@ -136,12 +153,13 @@ def _policy_finding(
         delivered[policy] = scenarios.value(_yearly(own, "delivered_hm3"), scenario)
     if len(policies) < 2 or not met[STANDARD] < 1:
         return []
+    opening = "With the recorded inflow" if scenario == OBSERVED else f"Under {scenario}"
     best = max(policies, key=lambda policy: np.nan_to_num(met[policy]))
     if best == STANDARD:
-        text = f"Under {scenario}, none of the policies meets the demand of {purpose} more often."
+        text = f"{opening}, none of the policies meets the demand of {purpose} more often."
     else:
         text = (
-            f"Under {scenario}, the policy {best} raises the share of months in which {purpose} "
+            f"{opening}, the policy {best} raises the share of months in which {purpose} "
             f"is met from {percent(met[STANDARD])} to {percent(met[best])}. It delivers "
             f"{number(delivered[best])} hm³ a year, against {number(delivered[STANDARD])}"
         )
@@ -171,6 +189,8 @@ def _purpose_table(scenarios: Scenarios, scores: xr.Dataset, purpose: str) -> Gr
         columns["Firm yield (hm³/yr)"] = (scores["firm_yield_hm3"].values, number)
     months = int(scenarios.value(scores["months"].values, scenarios.reference))
     caption = f"{purpose}: indices under the standard policy, over {counted(months, 'month')}."
+    if scenarios.has_range:  # make room for the range
+        del columns[INDICES["figure_of_merit"].title]
     return _grid(caption, scenarios, columns, ranged=INDICES["volume_reliability"].title)
 
 

@@ -57,14 +57,20 @@ def storage(
             axes.fill_between(
                 years, *scenarios.limits(stored, name), color=colours[name], alpha=0.2, lw=0
             )
-        axes.plot(years, scenarios.central(stored, name), color=colours[name], lw=1.1)
+        (line,) = axes.plot(years, scenarios.central(stored, name), color=colours[name], lw=1.1)
         if name == OBSERVED and RECORDED in operations["policy"]:
             kept = scenarios.central(operations["storage_hm3"].sel(policy=RECORDED).values, name)
             if np.isfinite(kept).any():
+                entries["simulated storage"] = line
                 (entries["recorded storage"],) = axes.plot(
                     years, kept, color=style.PALETTE[6], lw=1
                 )
-        axes.set(title=style.short(name, 70), ylabel="Storage (hm³)")
+        axes.set(
+            title=f"Under {style.short(name, 60)}"
+            if name != OBSERVED
+            else "With the recorded inflow",
+            ylabel="Storage (hm³)",
+        )
         style.year_axis(axes)
     axes_list[0].set_ylim(bottom=0)
     style.legend(figure, entries)

@@ -38,7 +38,8 @@ def section(outcome: Outcome) -> Section | None:
         Chart(
             "spillway_risk",
             "The yearly risk that a flood exceeds the spillway. Integration is the reference; "
-            "MFOSM takes the floods as normal, and can understate a small risk many times over.",
+            "MFOSM takes the floods as normal, and can understate a small risk many times over. "
+            "AFOSM is FORM. Risks below the axis are not drawn.",
             partial(_risks, by_method=by_method, grown=grown, target=keys.target_risk),
             2.9,
         ),
@@ -173,7 +174,7 @@ def _risks(
     figure: Figure, by_method: dict[str, pd.DataFrame], grown: pd.DataFrame, target: float
 ) -> None:
     (now, later), entries = style.panels(figure, 2, 2, sharey=True), dict[str, Artist]()
-    floor = max(min(by_method[_REFERENCE]["risk"].min(), target) / 100, 1e-30)
+    floor = max(min(by_method[_REFERENCE]["risk"].min(), target) / 100, 1e-15)
     looks = {
         "mfosm": (style.PALETTE[0], "s"),
         "afosm": (style.PALETTE[2], "^"),
@@ -198,7 +199,14 @@ def _risks(
     )
     for shut, row in grown.iloc[:: len(grown) // 6 + 1].iterrows():
         later.plot(row.index, row.clip(floor / 100), color=style.INK, marker=".", lw=0.9)
-        later.annotate(f"  {shut} shut", (row.index[-1], row.iloc[-1]), va="center", size=7.5)
+        later.annotate(
+            f"{shut} shut",
+            (row.index[-1], row.iloc[-1]),
+            (6, 0),
+            textcoords="offset points",
+            va="center",
+            size=7.5,
+        )
     later.set(title="As floods grow", xlabel="Growth of the floods (%)")
     for axes in (now, later):
         entries["target"] = axes.axhline(target, color=style.RED, lw=0.9, ls="--")

@@ -65,14 +65,20 @@ def section(outcome: Outcome) -> Section | None:
         ),
         Grid(
             "Yield in hm³ a year, by the share of the months in which it is met. A dash marks a "
-            "question without an answer; yield_for_reliability.csv gives the reason.",
+            "question without an answer; yield_for_reliability.csv gives the reason."
+            + (
+                " For generated flows, the firm yield is that of the median trace, so it can "
+                "exceed a yield that pools them all."
+            )
+            * (SYNTHETIC in scenarios.names),
             ["Scenario", *(percent(level) if level < 1 else "Firm" for level in levels)],
             [[n, *(scenarios.written(y, n, number) for y in yields.T)] for n in scenarios.names],
         ),
         Chart(
             "storage_yield_reliability",
             "The usable storage that each draft needs. A curve ends where the draft passes the "
-            "mean inflow, or the storage passes twice the survey's top.",
+            "mean inflow (of any climate model), or where a survey no longer tells the lake's "
+            "area.",
             partial(
                 figures.storage_needed,
                 scenarios=scenarios,
@@ -115,7 +121,12 @@ def _finding(
         if keys.published_yield_fraction:
             text += f" The published figure is {percent(keys.published_yield_fraction)}."
         if np.isfinite(least := scenarios.value(firm, scenarios.reference)):
-            text += f" The firm yield is {number(least)}."
+            text += (
+                " The firm yield is "
+                f"{number(least)}{' in the median trace' * (scenarios.reference == SYNTHETIC)}."
+            )
+    if OBSERVED in scenarios.names and scenarios.reference != OBSERVED:
+        text += f" On the recorded flow, the {name} is {number(scenarios.value(yields, OBSERVED))}."
     futures = {n: v for n in scenarios.futures if np.isfinite(v := scenarios.value(yields, n))}
     unanswered = [name for name in scenarios.futures if name not in futures]
     if futures and np.isfinite(now):
@@ -132,7 +143,10 @@ def _finding(
             "future's mean inflow is met, and caps it, or no draft is."
         )
     if SYNTHETIC in scenarios.names and scenarios.reference != SYNTHETIC:
-        text += f" Generated flows give a {name} of {number(scenarios.value(yields, SYNTHETIC))}."
+        text += (
+            f" Flows generated from the record give a {name} of "
+            f"{number(scenarios.value(yields, SYNTHETIC))}."
+        )
     return text
 
 

@@ -66,7 +66,10 @@ def section(outcome: Outcome) -> Section | None:
     part.blocks.append(
         Grid(
             "The breaking points.",
-            ["Warming (°C)", *(f"{targets.name(t)} {number(t.level or 0)}" for t in found.targets)],
+            [
+                "Warming (°C)",
+                *(f"Target for {targets.name(t)}: {number(t.level or 0)}" for t in found.targets),
+            ],
             [
                 [fixed(rows[0]["temp_change_c"], 1, "+"), *map(_verdict, rows)]
                 for rows in zip(*columns, strict=True)
@@ -117,7 +120,17 @@ def _surfaces(figure: Figure, found: StressTest, purpose: str, indices: list[str
         if np.isfinite(values).any() and np.nanmax(values) > np.nanmin(values):
             shades = "Greys" if index in LOWER_IS_BETTER else "Greys_r"
             figure.colorbar(
-                axes.contourf(x, y, values, 7, cmap=shades, alpha=0.55), ax=axes, aspect=14
+                axes.contourf(
+                    x,
+                    y,
+                    values,
+                    np.linspace(np.nanmin(values), np.nanmax(values), 8),
+                    cmap=shades,
+                    alpha=0.55,
+                ),
+                ax=axes,
+                aspect=14,
+                format="{x:.3g}",
             )
         else:
             axes.text(

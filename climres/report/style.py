@@ -71,7 +71,8 @@ def colours(names: Iterable[str]) -> dict[str, str]:
     if len(others) > len(PALETTE):
         ramp = mpl.colormaps["plasma"](np.linspace(0.1, 0.85, len(others)))
         return own | dict(zip(others, map(to_hex, ramp), strict=True))
-    return own | dict(zip(others, PALETTE, strict=False))
+    apart = (PALETTE[0], PALETTE[5]) if len(others) == 2 else PALETTE  # two bands must not blend
+    return own | dict(zip(others, apart, strict=False))
 
 
 def panels(figure: Figure, count: int, columns: int, **shared: Any) -> list[Axes]:

@@ -199,7 +199,8 @@ def _balance(totals: dict[str, float], years: float) -> Chart:
         "added to storage": held,
     }
     caption = (
-        f"The water balance. Over the whole run it closes to {abs(totals['error_hm3']):.0e} hm³."
+        "The water balance. Over the whole run, its error is "
+        f"{number(abs(totals['error_hm3']), 1)} hm³."
     )
     return Chart(
         "system_balance",
@@ -223,7 +224,8 @@ def _nodes(table: pd.DataFrame) -> Grid:
         [row["node"], *(number(row[name]) for name in names)] for row in table.to_dict("records")
     ]
     return Grid(
-        "Yearly means at each node. Outflow includes the water that is pumped back.",
+        "Yearly means at each node. Inflow is the node's own, without what arrives from above. "
+        "Outflow includes the water that is pumped back.",
         ["Node", *head],
         rows,
     )

@@ -57,10 +57,12 @@ def section(outcome: Outcome) -> Section | None:
             for key, (words, _) in _SOURCES.items()
             if row[key] > 1e-9
         )
+        if row["variability"] > 1 - 1e-9:  # nothing else was sampled
+            continue
         part.findings.append(
             (
                 "The spread",
-                f"Of the variance of the {TERMS[first.index].title.lower()} of {first.purpose}, "
+                f"Of the variance of {targets.name(first)}, "
                 f"{shares.replace(' from', ' comes from', 1)}.",
             )
         )

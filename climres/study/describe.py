@@ -5,6 +5,7 @@ from collections import Counter
 from climres.calendar import describe_span
 from climres.errors import counted, listing
 from climres.reservoir.dated import Dated, timeline
+from climres.study.ensembles import ensemble_sizes
 from climres.study.run import Opened
 from climres.study.runs import OBSERVED
 
@@ -37,6 +38,8 @@ def describe(opened: Opened) -> list[str]:
         lines.append(
             f"System: {counted(len(system.node), 'node')}, {counted(len(system.demand), 'demand')}"
         )
+    if inputs.study.uncertainty or inputs.study.adaptation:
+        lines.append(f"Ensemble: {counted(sum(ensemble_sizes(inputs)), 'run')}")
     if opened.jobs:
         lines.append(f"Further sections: {listing(opened.jobs)}")
     return lines

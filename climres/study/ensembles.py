@@ -8,6 +8,8 @@ from climres.adaptation.ensemble import Climate, Ensemble
 from climres.adaptation.targets import TARGETED, Target
 from climres.adaptation.weather import Weather
 from climres.errors import InputError, located, require_known, warn
+from climres.glossary import INDICES
+from climres.reservoir.dated import latest
 from climres.reservoir.economics import VALUES
 from climres.reservoir.operate import purposes_of
 from climres.study.catchment import Catchment
@@ -33,17 +35,23 @@ _SHARES = ("reliability", "resilience", "vulnerability", "merit", "sustainabilit
 
 
 def catchment_of(inputs: Inputs) -> Catchment:
-    if inputs.catchment is None or not inputs.policies:
-        raise InputError("it needs a [catchment], and a [reservoir] with a purpose.")
+    if inputs.catchment is None:
+        raise InputError("it changes the weather, so it needs a [catchment] in place of an inflow.")
+    if not inputs.policies:
+        raise InputError("it needs a [reservoir] with a [[demand]] or a flood reserve.")
     return inputs.catchment
 
 
 def read_targets(inputs: Inputs) -> list[Target]:
-    """By default, the first purpose is to keep the baseline's volume reliability."""
+    """By default, every consumptive demand is to keep the baseline's volume reliability."""
     purposes, targets = purposes_of(*inputs.schemes[BASELINE, ""]), []
     for number, keys in enumerate(inputs.study.target, start=1):
         with located(f"target[{number}]"):
             require_known("purpose", keys.purpose, purposes)
+            if keys.index in INDICES and keys.index not in TARGETED:
+                raise InputError(
+                    f"{keys.index} cannot be a target, as not every run of an ensemble has it."
+                )
             require_known(
                 "index", keys.index, [n for n in TARGETED if inputs.economics or n not in VALUES]
             )
@@ -65,7 +73,15 @@ def read_targets(inputs: Inputs) -> list[Target]:
                     "the record."
                 )
             targets.append(target)
-    return targets or [Target(purposes[0], "volume_reliability")]
+    return targets or [
+        Target(name, "volume_reliability") for name in consumptive(inputs) or purposes[:1]
+    ]
+
+
+def consumptive(inputs: Inputs) -> list[str]:
+    """The demands that take water, in order of priority."""
+    demands = inputs.schemes[BASELINE, ""].demands
+    return [d.name for d in demands if not d.pass_through and latest(d.annual_hm3) > 0]
 
 
 def climates_of(inputs: Inputs) -> dict[str, list[Climate]]:
@@ -75,6 +91,19 @@ def climates_of(inputs: Inputs) -> dict[str, list[Climate]]:
         scheme = inputs.schemes[change.name, change.climate_model]
         climates.setdefault(change.name, []).append(Climate(forcing, scheme))
     return climates
+
+
+def ensemble_sizes(inputs: Inputs) -> list[int]:
+    """The members of each scenario."""
+    sets, traces = _sets_and_traces(inputs)
+    each = len(catchment_of(inputs).models) * sets * traces
+    return [each * len(climates) for climates in climates_of(inputs).values()]
+
+
+def _sets_and_traces(inputs: Inputs) -> tuple[int, int]:
+    keys, catchment = inputs.study.uncertainty or UncertaintySection(), catchment_of(inputs)
+    sets = min(keys.parameter_sets, 1 + catchment.settings.ensemble_size * (not catchment.given))
+    return sets, keys.traces or (_USUAL_TRACES if keys.resample else 1)
 
 
 def plan_ensemble(
@@ -91,11 +120,7 @@ def plan_ensemble(
         raise InputError("without resampling there is one trace, the record. Remove traces.")
     block = keys.block_years if keys.resample else None
     weather = Weather.of(catchment.forcing, keys.years, block, study.water_year_start, study.seed)
-    traces = keys.traces or (_USUAL_TRACES if keys.resample else 1)
-    sets = min(keys.parameter_sets, 1 + catchment.settings.ensemble_size * (not catchment.given))
-    sizes = [
-        len(each) * len(catchment.models) * sets * traces for each in climates_of(inputs).values()
-    ]
+    (sets, traces), sizes = _sets_and_traces(inputs), ensemble_sizes(inputs)
     months, policies = weather.time.size, len(inputs.policies)
     scores = max(sizes) * policies * len(purposes_of(*inputs.schemes[BASELINE, ""]))
     limits = {

@@ -14,6 +14,7 @@ from climres.study.inflows import catchment_inflows, observed_inflow
 from climres.study.inputs import Inputs, read_inputs
 from climres.study.operation import operate_runs, score_runs
 from climres.study.outcome import Outcome, Part
+from climres.study.plausible import check_droughts, check_inputs
 from climres.study.runs import stacked
 from climres.study.schema import Study, load_study
 
@@ -72,6 +73,7 @@ def prepare(study: Study, path: Path) -> Opened:
                 module = import_module(f"climres.study.parts.{key}")
                 with located(key):
                     jobs[key] = module.prepare(inputs, section)
+        check_inputs(inputs)
         if not study.caveats and (made_up := inputs.files.not_measured()):
             warn(f"By their names, these inputs are not measurements: {listing(made_up)}.")
     return Opened(inputs, [*study.caveats, *warnings], jobs)
@@ -113,3 +115,4 @@ def _run_chain(outcome: Outcome) -> None:
         with located("reservoir"):
             outcome.operations = described(operate_runs(inputs, runs))
         outcome.indices = described(score_runs(inputs, outcome.operations))
+        check_droughts(inputs, outcome.indices)

@@ -156,7 +156,9 @@ def test_a_flood_target_is_met_by_drawing_down(kemer):
 
 def test_a_cut_pass_through_demand_still_gets_what_the_others_release(kemer):
     text = '[[target]]\npurpose = "energy"\nat_least = 0.9\n[uncertainty]\nresample = false\n'
-    results = climres.assess(append(kemer, text + '[adaptation]\noptions = "less_demand"'))
+    results = climres.assess(
+        append(kemer, text + '[adaptation]\ndemand = "energy"\noptions = "less_demand"')
+    )
     rows = results.tables["options"].query("scenario == 'baseline' and purpose == 'energy'")
     cut = rows.set_index("option").loc["less_demand"]
     append(kemer, f'[[policy]]\nname = "cut"\n{cut.setting}')
@@ -174,3 +176,21 @@ def test_a_narrow_window_between_two_targets_is_found_and_most_raises_a_limit():
     assert OPTIONS["more_capacity"].ladders(scheme, "", 1000)[0].most == 1000
     lowered = OPTIONS["lower_minimum"].ladders(scheme, "", None)[0].policy(30)
     assert lowered.min_storage_hm3 == {"2000-10": 0, "2005-10": 90}
+
+
+def test_the_junior_demand_gives_way_and_the_finding_holds_in_every_future(kemer):
+    edit(
+        kemer,
+        '[[demand]]\nname = "irrigation"',
+        '[[demand]]\nname = "town"\nannual_hm3 = 60\n[[demand]]\nname = "irrigation"',
+    )
+    append(
+        kemer,
+        '[[target]]\npurpose = "town"\nindex = "time_reliability"\n[uncertainty]\ntraces = 20',
+    )
+    results = climres.assess(append(kemer, '[adaptation]\noptions = "less_demand"'))
+    dose = results.tables["options"].dose.max()
+    assert has(
+        results.findings, f"In every scenario, it is met by {dose:g}% less demand for irrigation"
+    )
+    assert has(results.findings, "irrigation then gets")

@@ -136,3 +136,27 @@ def test_help_loads_none_of_the_scientific_stack():
     }
     assert "typer" in imported
     assert not imported & {"numpy", "pandas", "xarray", "scipy", "numba", "matplotlib", "pydantic"}
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("latitude = 37.6", "latitude = -37.6", "Check the sign"),
+        ("irrigation = 0.9", "irrigation = 90", "0.9 is nine tenths"),
+        (
+            "scale = { irrigation = 0.9 }",
+            "hedging.energy = { trigger_hm3 = 0.4, ration = 0.5 }",
+            "rations nothing",
+        ),
+        ('"1996-10" = 580', '"1996-10" = 580e6', "times the mean inflow"),
+        ("warm_lake = false", "[economics]\ndiscount_rate_pct = 0.03", "in per cent"),
+    ],
+)
+def test_check_doubts_what_is_unlikely_to_be_meant(cli, kemer, old, new, message):
+    assert message not in cli("check", kemer).stderr
+    assert message in cli("check", edit(kemer, old, new)).stderr
+
+
+def test_a_model_that_misses_the_droughts_is_flagged(cli, kemer):
+    edit(kemer.with_name("parameters_reconstructed.toml"), "pet_a_mm = 20.0", "pet_a_mm = 8")
+    assert "The model understates the droughts: irrigation" in cli("assess", kemer).stderr

@@ -156,7 +156,7 @@ def test_a_period_cuts_a_gap_away(tmp_path):
         write(tmp_path / "s.toml", 'period = ["2000-10", "2001-09"]' + RESERVOIR.format(more=""))
     )
     assert results.indices.months.item() == 12
-    assert not results.warnings
+    assert not has(results.warnings, "gap")
 
 
 def test_gaps_in_the_observed_flow_are_never_routed(kemer):

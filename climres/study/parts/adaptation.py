@@ -8,15 +8,16 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from climres.adaptation.ensemble import Ensemble, quantiles
+from climres.adaptation.ensemble import Ensemble, Indices, quantiles
 from climres.adaptation.options import OPTIONS
 from climres.adaptation.search import Remedy, Trials
 from climres.adaptation.targets import Target, all_met
 from climres.errors import InputError, require_known, warn
 from climres.io.policies import policy_file, policy_text
 from climres.progress import tracked
+from climres.reservoir.description import FLOOD
 from climres.reservoir.policy import Policy
-from climres.study.ensembles import climates_of, plan_ensemble, read_targets
+from climres.study.ensembles import climates_of, consumptive, plan_ensemble, read_targets
 from climres.study.inputs import Inputs
 from climres.study.outcome import Outcome, Part
 from climres.study.runs import BASELINE
@@ -55,9 +56,8 @@ def prepare(inputs: Inputs, section: AdaptationSection) -> Callable[[Outcome], P
     demands = [demand.name for demand in inputs.schemes[BASELINE, ""].demands]
     if section.demand:
         require_known("demand", section.demand, demands)
-    demand = section.demand or next(
-        (name for name in (*(t.purpose for t in targets), *demands) if name in demands), ""
-    )
+    # The first to give way is the last in priority.
+    demand = section.demand or ["", *demands, *consumptive(inputs)][-1]
     return partial(_run, section, build, targets, demand)
 
 
@@ -158,11 +158,15 @@ def _unseen(trials: Trials, policy: Policy) -> dict[str, dict[str, Any]]:
     }
 
 
+def _total(indices: dict[str, Indices], name: str) -> float:
+    return sum(float(quantiles(own[name], 0.5)) for own in indices.values())
+
+
 def _regret(trials: Trials, scenario: str, candidates: list[_Candidate]) -> list[dict[str, Any]]:
     """How far each candidate falls behind the best one, should this future come.
 
-    With prices, in net benefit less cost. Without, in the share of the first target's original
-    demand that is delivered.
+    With prices, in net benefit less cost. Without, in the share of the original demands that is
+    delivered, all of them together. Both are of medians, as in the table of options.
     """
     rows: list[dict[str, Any]] = []
     for designed_for, option, remedy, cost in candidates:
@@ -170,13 +174,14 @@ def _regret(trials: Trials, scenario: str, candidates: list[_Candidate]) -> list
             original = trials.indices(remedy.policy, original=True)
         except InputError:  # it does not fit this future's reservoir
             continue
-        measure, value = (
-            "volume_reliability",
-            original[trials.targets[0].purpose]["volume_reliability"],
-        )
         if trials.ensemble.economics:
-            measure = "net_benefit_per_year"
-            value = np.sum([indices[measure] for indices in original.values()], axis=0) - cost
+            measure, value = "net_benefit_per_year", _total(original, "net_benefit_per_year") - cost
+        else:
+            supplies = {p: own for p, own in original.items() if p != FLOOD} or original
+            measure, value = (
+                "volume_reliability",
+                _total(supplies, "delivered_hm3") / (_total(supplies, "demand_hm3") or 1),
+            )
         row = {
             "option": option,
             "designed_for": designed_for,
@@ -188,7 +193,7 @@ def _regret(trials: Trials, scenario: str, candidates: list[_Candidate]) -> list
             | {
                 "meets_target": trials.meets(remedy.policy),
                 "measure": measure,
-                "value": float(value.mean()),
+                "value": value,
             }
         )
     best = max(row["value"] for row in rows)

@@ -60,6 +60,8 @@ def prepare(inputs: Inputs, section: SystemSection) -> Callable[[Outcome], Part]
     inflows = read_inflows(inputs, section)
     if not inflows.steps.daily and any(node.travel_days for node in nodes):
         warn("travel times are left out at monthly steps.")
+    if not inflows.steps.daily and any(node.river_capacity_m3s for node in nodes):
+        warn("monthly means hide floods, so the flood risk is understated. Use daily steps for it.")
     return partial(_run, section, network, layout_of(network, inflows.steps), inflows)
 
 

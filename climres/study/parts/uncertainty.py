@@ -86,6 +86,10 @@ def _run(
     for change, _ in inputs.futures:
         if change.horizon:
             groups.setdefault(str(change.horizon), []).append(change.name)
+    if (
+        len(groups) == 2 and len(list(groups.values())[1]) == count - 1
+    ):  # one horizon is all of them
+        groups = {ALL: groups[ALL]}
     shape = (-1, len(ensemble.sets), ensemble.traces)
     sources = [
         {"horizon": horizon, "purpose": purpose, "index": name}

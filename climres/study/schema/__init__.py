@@ -71,7 +71,10 @@ class Study(Settings):
         if self.flood and self.spillway:
             raise ValueError("[spillway] takes the keys of [flood] itself. Move them there.")
         if self.target and not (self.uncertainty or self.stress_test or self.adaptation):
-            raise ValueError("[[target]] needs [uncertainty], [stress_test] or [adaptation].")
+            raise ValueError(
+                "[[target]] serves [uncertainty], [stress_test] and [adaptation], which need a "
+                "[catchment] and a [reservoir]. Add one of them, or remove the target."
+            )
         return self
 
     def idle_sections(self) -> dict[str, str]:

@@ -2,11 +2,14 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from climres.io.settings import File, Number, Settings, Twelve, Whole
 from climres.io.source import Box, SeriesSource, TableSource
 from climres.study.schema.forms import ByHorizon, DatedNumber, Name, OneOrMore
+
+Years = Annotated[str, BeforeValidator(str)]
+"""A lone number gets the message on how to write a window."""
 
 
 class Station(SeriesSource):
@@ -66,8 +69,8 @@ class WhatIf(Settings):
 
 class Projection(Settings):
     files: Annotated[list[File], *OneOrMore]
-    baseline: str
-    future: Annotated[list[str], *OneOrMore]
+    baseline: Years
+    future: Annotated[list[Years], *OneOrMore]
     name: Name | None = None
     experiment: str | None = None
     lat: Number | None = None

@@ -1,0 +1,93 @@
+"""Checks for studies that can be run, yet are unlikely to be meant."""
+
+import numpy as np
+import xarray as xr
+
+from climres.calendar import annual_mean, monthly_means
+from climres.errors import counted, warn
+from climres.reservoir.dated import latest
+from climres.reservoir.description import FLOOD
+from climres.study.inputs import Inputs
+from climres.study.runs import BASELINE, OBSERVED, STANDARD, runs_of
+
+_MOST_YEARS_STORED = 30
+_MOST_TIMES_THE_INFLOW = 3
+_FEWEST_MONTHS = 60
+_TROPICS = 23
+
+
+def check_inputs(inputs: Inputs) -> None:
+    study = inputs.study
+    for what_if in study.climate.what_if:
+        if 0 < np.abs(what_if.precip_change_pct).max() < 1:
+            warn(
+                f"climate.what_if '{what_if.name}': precip_change_pct is in per cent: 10 is a "
+                "tenth."
+            )
+    if study.economics and 0 < (study.economics.discount_rate_pct or 0) < 0.2:
+        warn("economics: discount_rate_pct is in per cent: 3 is three hundredths.")
+    if (
+        inputs.catchment
+        and abs(latitude := inputs.catchment.forcing.attrs.get("latitude", 0)) > _TROPICS
+    ):
+        normals = monthly_means(
+            inputs.catchment.forcing["temp_c"], inputs.catchment.forcing["time"]
+        )
+        if np.sign(latitude) * (normals[5:8].mean() - normals[[11, 0, 1]].mean()) < -2:
+            warn(
+                f"catchment: at latitude {latitude:g}, its summer is colder than its winter. "
+                "Check the sign."
+            )
+    if inputs.schemes:
+        _check_scheme(inputs)
+
+
+def _check_scheme(inputs: Inputs) -> None:
+    reservoir, demands = inputs.schemes[OBSERVED, ""]
+    for name, policy in inputs.policies.items():
+        if max(policy.scale.values(), default=0) > _MOST_TIMES_THE_INFLOW:
+            warn(f"policy '{name}': scale multiplies a demand, so 0.9 is nine tenths of it.")
+        minimum = latest(policy.min_storage_hm3 or reservoir.min_storage_hm3)
+        if any(np.max(rule.trigger_hm3) <= minimum for rule in policy.hedging.values()):
+            warn(
+                f"policy '{name}': trigger_hm3 is a storage. At or below the minimum, it rations "
+                "nothing."
+            )
+    if (record := inputs.record_hm3) is None:
+        return
+    if inputs.catchment is None and record.size < _FEWEST_MONTHS:
+        warn(f"The inflow covers only {counted(record.size, 'month')}, too few to hold a drought.")
+    mean = annual_mean(record, record.index)
+    capacity, demand = (
+        latest(reservoir.capacity_hm3),
+        sum(latest(d.annual_hm3) for d in demands if not d.pass_through),
+    )
+    if capacity > _MOST_YEARS_STORED * mean > 0:
+        warn(
+            f"The capacity holds {capacity / mean:,.0f} years of inflow. Is it in hm³ (million m³)?"
+        )
+    if demand > _MOST_TIMES_THE_INFLOW * mean > 0:
+        warn(f"The demands are {demand / mean:,.0f} times the mean inflow. Are they in hm³ a year?")
+
+
+def check_droughts(inputs: Inputs, indices: xr.Dataset) -> None:
+    """Warn where the baseline fails much more or less often than the recorded flow does."""
+    if inputs.schemes.get((BASELINE, "")) != inputs.schemes[OBSERVED, ""]:
+        return  # they meet different reservoirs or demands, and do not compare
+    rows = {run.scenario: row for row, run in enumerate(runs_of(indices))}  # the last is the mean
+    if OBSERVED not in rows:
+        return
+    pair = indices.sel(policy=STANDARD).isel(run=[rows[OBSERVED], rows[BASELINE]])
+    for purpose in (name for name in pair["purpose"].values if name != FLOOD):
+        failures, months = (
+            pair[name].sel(purpose=purpose).values for name in ("failure_months", "months")
+        )
+        if months[0] == months[1] and np.ptp(failures) >= max(
+            0.015 * months[0], 0.35 * failures.max(), 4
+        ):
+            side = "understates" if failures[1] < failures[0] else "overstates"
+            warn(
+                f"The model {side} the droughts: {purpose} falls short in {failures[0]:.0f} "
+                f"months on the recorded flow, but in {failures[1]:.0f} in the baseline. The "
+                "futures share that error. An objective with nse_log weighs low flows more."
+            )
