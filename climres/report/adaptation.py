@@ -151,15 +151,17 @@ def _findings(found: Adaptation, lead: pd.DataFrame, hardest: str) -> list[tuple
             )
         )
     if "unseen_target_value" in cures and not cures.empty:
-        checked = (
-            f"{number(r['unseen_target_value'])} with {_TITLES[r['option']]}"
-            + " (which then misses the target)" * (not r["unseen_meets_target"])
-            for r in cures.drop_duplicates("option").to_dict("records")
+        tested = cures.drop_duplicates("option").to_dict("records")
+        values = listing(
+            f"{number(r['unseen_target_value'])} with {_TITLES[r['option']]}" for r in tested
         )
-        text = (
-            f"On traces that the search never saw, {targets.name(found.targets[0])} is "
-            f"{listing(checked)}."
-        )
+        text = f"On traces that the search never saw, {targets.name(found.targets[0])} is {values}."
+        if missing := [_TITLES[row["option"]] for row in tested if not row["unseen_meets_target"]]:
+            which = "each of them" if len(missing) == len(tested) > 1 else listing(missing)
+            text += (
+                f" There the target is missed with {which}: a least dose leaves no margin, so add "
+                "some."
+            )
         findings.append(("On unseen weather", text))
     return findings
 
@@ -267,30 +269,26 @@ def _compared(figure: Figure, rows: pd.DataFrame, found: Adaptation) -> None:
     first, entries = found.targets[0], dict[str, Artist]()
     columns = {
         targets.name(first): "target_value",
-        "share of the original demand": "original_volume_reliability",
+        "the share of its original demand": "original_volume_reliability",
     }
-    colours = [style.BLUE if met else "#c9ced6" for met in rows["meets_target"]]
     for axes, (title, column) in zip(
         style.panels(figure, 2, 2, sharey=True), columns.items(), strict=True
     ):
-        bars = axes.barh(range(len(rows)), rows[column], 0.68, color=colours)
-        axes.bar_label(
-            bars,
-            [number(value) for value in rows[column]],
-            size=7.5,
-            padding=3,
-            bbox={"fc": "white", "lw": 0, "pad": 0},
-        )
-        entries |= {
-            "meets the target" if met else "misses it": bar
-            for met, bar in zip(rows["meets_target"], bars, strict=True)
-        }
-        axes.set_title(style.wrapped(title, 32))
-        reach = max(rows[column].max(), (first.level or 0) if column == "target_value" else 1)
-        axes.set_xlim(min(rows[column].min(), 0), 1.25 * reach or 1)
-    entries["target"] = figure.axes[0].axvline(
-        first.level or 0, color=style.INK, lw=0.9, ls="--", zorder=1.5
-    )
+        for place, (value, met) in enumerate(zip(rows[column], rows["meets_target"], strict=True)):
+            label, colour = ("meets the target", style.BLUE) if met else ("misses it", style.GREY)
+            (entries[label],) = axes.plot(value, place, "o", color=colour, ms=8)
+            axes.annotate(
+                number(value),
+                (value, place),
+                (8, 0),
+                textcoords="offset points",
+                va="center",
+                size=7.5,
+            )
+        axes.set_title(style.wrapped(title.replace("the", "The", 1), 30))
+        axes.margins(x=0.35)
+        axes.locator_params(axis="x", nbins=4)
+    entries["target"] = figure.axes[0].axvline(first.level or 0, color=style.INK, lw=0.9, ls="--")
     labels = [
         _TITLES[row["option"]] + f", {_amount(row)}" * bool(row["setting"])
         for row in rows.to_dict("records")

@@ -83,7 +83,7 @@ def check_droughts(inputs: Inputs, indices: xr.Dataset) -> None:
             pair[name].sel(purpose=purpose).values for name in ("failure_months", "months")
         )
         if months[0] == months[1] and np.ptp(failures) >= max(
-            0.015 * months[0], 0.35 * failures.max(), 4
+            0.015 * months[0], 0.3 * failures.max(), 4
         ):
             side = "understates" if failures[1] < failures[0] else "overstates"
             warn(
