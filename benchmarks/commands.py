@@ -36,7 +36,7 @@ def cases(folder, times):
         )
         for m in range(28 * times)
     ]
-    pd.concat(models).round(3).to_csv(folder / "models.csv", index=False)
+    pd.concat(models).to_csv(folder / "models.csv", index=False, float_format="%.3f")
     windows = ["--baseline", "1971-2000", "--future", "2041-2070", "--name", "x"]
     return {
         "example": ["kemer", folder / "example"],
