@@ -1,6 +1,5 @@
 """An ensemble of parameter sets that all fit the record, drawn by DREAM."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +8,7 @@ from climres.calibration.problem import Problem
 from climres.calibration.residuals import MOST_PERSISTENCE, Errors, Likelihood
 from climres.calibration.samplers import dream_chains
 from climres.calibration.search import minimise
-from climres.compiled import Bools, Floats
+from climres.compiled import Floats
 from climres.progress import advance
 
 CONVERGED_R_HAT = 1.2
@@ -47,11 +46,6 @@ def sample_posterior(
         more = dream_chains(log_density, chains[:, -1], _STEPS_PER_ROUND * count, seed + done)
         chains = np.concatenate([chains, more[:, 1:]], axis=1)
         kept = chains[:, chains.shape[1] // 2 :]
-        if done <= _MOST_ROUNDS // 2 and (lost := _trapped(more, log_density)).any():
-            # They restart from where others have been, and all that went before is burn-in.
-            chains = more[:, -1:].copy()
-            chains[lost, 0] = more[~lost, _STEPS_PER_ROUND // 2][: lost.sum()]
-            continue
         advance(task, done / _MOST_ROUNDS)
         if done >= 3 and r_hat(kept) < (1 + CONVERGED_R_HAT) / 2:
             break
@@ -59,18 +53,6 @@ def sample_posterior(
     draws = kept.reshape(-1, size + 2)
     points = draws[np.linspace(0, len(draws) - 1, sets).astype(int)]
     return Posterior(points[:, :size], [evaluate(point)[1] for point in points], r_hat(kept))
-
-
-def _trapped(chains: Floats, log_density: Callable[[Floats], float]) -> Bools:
-    """The chains that are stuck far below the rest (Vrugt et al. 2009)."""
-    levels = np.array(
-        [
-            np.mean([log_density(point) for point in chain[len(chain) // 2 :: 10]])
-            for chain in chains
-        ]
-    )
-    low, high = np.quantile(levels, [0.25, 0.75])
-    return np.asarray(levels < low - max(2 * (high - low), 3))
 
 
 def r_hat(chains: Floats) -> float:
