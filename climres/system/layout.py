@@ -13,6 +13,7 @@ from climres.system.network import LEAP_YEAR, Network
 from climres.units import HM3_PER_M3S_DAY
 
 MINIMUM, LOWER, UPPER, FLOOD, CAPACITY = range(5)
+_MONTH_OF_DAY = calendar_months(LEAP_YEAR)
 
 
 class Steps(NamedTuple):
@@ -31,8 +32,9 @@ class Steps(NamedTuple):
     @property
     def day(self) -> Ints:
         """The place in the LEAP_YEAR of the step's last day."""
-        first = np.searchsorted(calendar_months(LEAP_YEAR), calendar_months(self.time))
-        into = self.time.astype("datetime64[D]") - self.time.astype("datetime64[M]")
+        months = self.time.astype("datetime64[M]")
+        first = np.searchsorted(_MONTH_OF_DAY, np.arange(12))[calendar_months(months)]
+        into = self.time.astype("datetime64[D]") - months
         return np.asarray(first + into.astype(np.int64) + self.days.astype(np.int64) - 1)
 
 
@@ -76,7 +78,7 @@ class Layout(NamedTuple):
 
 
 def layout_of(network: Network, steps: Steps) -> Layout:
-    size, paths = len(network.nodes), network.paths
+    size, paths, day = len(network.nodes), network.paths, steps.day
     curves, initial = np.zeros((LEAP_YEAR.size, size, 5)), np.zeros(size)
     weight, depth = np.zeros((2, 12, size))
     lines: list[Floats] = [np.zeros((1, 3))] * size
@@ -87,7 +89,7 @@ def layout_of(network: Network, steps: Steps) -> Layout:
             curves[:, i] = node.rules.curves(node.reservoir).T
             initial[i], depth[:, i], lines[i] = plan.initial, plan.depth_m, plan.area_lines
             if node.reservoir.initial_storage_hm3 is None:
-                initial[i] = curves[steps.day[0], i, UPPER]
+                initial[i] = curves[day[0], i, UPPER]
             weight[:, paths[i]] += twelve("share", node.rules.share)[:, None]
     edges = np.cumsum([0, *map(len, lines)], dtype=np.int64)
     travel = np.array(
@@ -119,8 +121,8 @@ def layout_of(network: Network, steps: Steps) -> Layout:
         site,
         np.array([demand.pass_through for _, demand in network.demands], bool),
         np.reshape(wanted, (-1, 12)).T.copy(),
-        steps.day,
-        calendar_months(steps.time),
+        day,
+        _MONTH_OF_DAY[day],
         steps.days,
         steps.per_month,
     )
