@@ -116,7 +116,7 @@ def _hardest(lead: pd.DataFrame, sign: int) -> str:
 def _findings(found: Adaptation, lead: pd.DataFrame, hardest: str) -> list[tuple[str, str]]:
     count = lead["scenario"].nunique()
     failing = list(where(lead, option=NONE, meets_target=False)["scenario"])
-    text = f"The target is {targets.in_words(found.targets, with_chance=True)}."
+    text = f"The aim is {targets.in_words(found.targets, with_chance=True)}."
     if not failing:
         return [("The target", f"{text} It is met in every scenario without adapting.")]
     text += (
