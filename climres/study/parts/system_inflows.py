@@ -9,7 +9,6 @@ import pandas as pd
 from climres.calendar import (
     as_monthly,
     calendar_months,
-    days_in_months,
     describe_span,
     month_numbers,
     monthly_means,
@@ -20,18 +19,14 @@ from climres.climate.change import Change
 from climres.compiled import Floats
 from climres.errors import InputError, listing, located, warn
 from climres.io.daily import is_daily
-from climres.reservoir.description import yearly_shares
 from climres.study.catchment import Catchment, fit_models, read_catchment
 from climres.study.climate import Futures, read_futures
 from climres.study.inflows import catchment_inflows
 from climres.study.inputs import Inputs
 from climres.study.outcome import Outcome
+from climres.study.parts.system_generation import from_record, from_statistics, nominal_steps
 from climres.study.runs import BASELINE, OBSERVED, SYNTHETIC, Run, runs_of
-from climres.study.schema.system import GenerateSection, StatisticsSection, SystemSection
-from climres.synthetic import multisite
-from climres.synthetic.generators import FIRST_YEAR
-from climres.synthetic.source import Request, Source
-from climres.synthetic.statistics import Statistics, by_water_year
+from climres.study.schema.system import GenerateSection, SystemSection
 from climres.system.layout import Steps
 
 _MOST_RATIO = 5.0
@@ -120,12 +115,13 @@ def read_inflows(inputs: Inputs, section: SystemSection) -> SystemInflows:
             f"node '{next(iter(stated))}' is generated from statistics, so every inflow must be: "
             "generated and recorded flows have no dates in common."
         )
-    by_day = {name: is_daily(source) for name, source in sources.items()}
-    daily = section.step == "day" if section.step else any(by_day.values()) or bool(stated)
-    series, catchments, spans = {}, {}, []
+    by_day = {name for name, source in sources.items() if is_daily(source)}
+    daily = section.step == "day" if section.step else bool(by_day or stated)
+    by_day = by_day if daily else set()
+    series, catchments, spans = {}, {}, {}
     for node in nodes:
         key = f"node '{node.name}'"
-        if node.inflow and daily and by_day[node.name]:
+        if node.inflow and node.name in by_day:
             series[node.name] = files.read_days(key, node.inflow).series
         elif node.inflow:
             series[node.name] = files.read(key, node.inflow, "flow").series
@@ -136,111 +132,47 @@ def read_inflows(inputs: Inputs, section: SystemSection) -> SystemInflows:
             catchments[node.name] = catchment, read_futures(study.climate, catchment.forcing, files)
         if node.inflow or (node.catchment and not node.statistics):
             index = series[node.name].index if node.inflow else catchment.forcing.indexes["time"]
-            monthly = not (node.inflow and daily and by_day[node.name])
-            spans.append(
-                (
-                    node.name,
-                    index[0],
-                    index[-1] + pd.offsets.MonthEnd(0) if monthly and daily else index[-1],
-                )
-            )
-            if monthly and daily:
+            first, last = index[0], index[-1]
+            if daily and node.name not in by_day:
+                last += pd.offsets.MonthEnd(0)
                 warn(
                     f"{key} has monthly inflows, spread evenly over the days. Its floods do not "
                     "show."
                 )
+            spans[node.name] = first, last
 
     if stated or not spans:
-        steps = _nominal(section.generate or GenerateSection(), daily, study.water_year_start)
-        flows = _from_statistics(list(stated.values()), section, steps, inputs) if stated else None
+        steps = nominal_steps(section.generate or GenerateSection(), daily, study.water_year_start)
+        flows = from_statistics(list(stated.values()), section, steps, inputs) if stated else None
         return SystemInflows(steps, pd.DataFrame(flows, steps.time, list(stated)), True, catchments)
-    first, last = max(span[1] for span in spans), min(span[2] for span in spans)
-    if last - first < pd.Timedelta(days=27):
-        each = listing(f"'{name}' covers {describe_span([a, b])}" for name, a, b in spans)
-        raise InputError(f"the inflows do not overlap: {each}.")
-    if len({span[1:] for span in spans}) > 1:
-        warn(f"the inflows share only {describe_span([first, last])}.")
-    steps = Steps(pd.date_range(first, last, freq="D" if daily else "MS").to_numpy(), daily)
+    steps = _shared_steps(spans, daily)
     columns = {
-        n: s.reindex(steps.time) if daily and by_day[n] else _spread(s, steps)
-        for n, s in series.items()
+        n: s.reindex(steps.time) if n in by_day else _spread(s, steps) for n, s in series.items()
     }
     given = pd.DataFrame(columns, steps.time)
     if section.generate is None:
         return SystemInflows(steps, given, False, catchments)
     if len(series) < len(spans):
         raise InputError("generate needs a recorded inflow at every node that has a catchment.")
-    nominal = _nominal(section.generate, daily, study.water_year_start)
-    flows = _from_record(given, steps, nominal, section.generate, inputs)
+    nominal = nominal_steps(section.generate, daily, study.water_year_start)
+    flows = from_record(given, steps, nominal, section.generate, inputs)
     return SystemInflows(
         nominal, pd.DataFrame(flows, nominal.time, given.columns), True, catchments
     )
 
 
+def _shared_steps(spans: dict[str, tuple[pd.Timestamp, pd.Timestamp]], daily: bool) -> Steps:
+    first, last = max(span[0] for span in spans.values()), min(span[1] for span in spans.values())
+    if last - first < pd.Timedelta(days=27):
+        each = listing(
+            f"'{name}' covers {describe_span(pd.to_datetime(span))}" for name, span in spans.items()
+        )
+        raise InputError(f"the inflows do not overlap: {each}.")
+    if len(set(spans.values())) > 1:
+        warn(f"the inflows share only {describe_span(pd.to_datetime([first, last]))}.")
+    return Steps(pd.date_range(first, last, freq="D" if daily else "MS").to_numpy(), daily)
+
+
 def _spread(monthly: "pd.Series[float]", steps: Steps) -> Floats:
     rows = month_numbers(steps.time) - month_numbers(monthly.index)[0]
     return np.asarray(monthly.to_numpy()[rows] / steps.per_month)
-
-
-def _nominal(section: GenerateSection, daily: bool, start: int) -> Steps:
-    first = np.datetime64(f"{FIRST_YEAR}-{start:02d}")
-    time = np.arange(
-        first, first + 12 * section.years, dtype=f"datetime64[{'D' if daily else 'M'}]"
-    )
-    return Steps(time.astype("datetime64[s]"), daily)
-
-
-def _months(sources: list[Source], section: GenerateSection, rng: np.random.Generator) -> Floats:
-    flows = multisite.monthly_flows(sources, section.correlation, Request(1, section.years, rng))
-    warn("its inflows are generated, not measured, and their dates mean nothing.")
-    return flows.reshape(len(sources), -1).T
-
-
-def _from_record(
-    given: pd.DataFrame, steps: Steps, nominal: Steps, section: GenerateSection, inputs: Inputs
-) -> Floats:
-    totals = given.resample("MS").sum()
-    if steps.daily:
-        totals = totals[given.resample("MS").size() == days_in_months(totals.index)]
-    start, sources = inputs.study.water_year_start, []
-    for name in totals:
-        with located(f"node '{name}'"):
-            sources.append(
-                Source.from_record(by_water_year(as_monthly(totals[name], "inflow"), start))
-            )
-    months = _months(sources, section, np.random.default_rng(inputs.study.seed))
-    return (
-        multisite.recorded_days(months, nominal.time, given.to_numpy(), steps.time)
-        if steps.daily
-        else months
-    )
-
-
-def _from_statistics(
-    stated: list[StatisticsSection], section: SystemSection, steps: Steps, inputs: Inputs
-) -> Floats:
-    keys, rng = section.generate or GenerateSection(), np.random.default_rng(inputs.study.seed)
-    sources = []
-    for each in stated:
-        mean = (
-            365.25
-            * each.mean_hm3_per_day
-            * np.roll(yearly_shares(each.shares), 1 - inputs.study.water_year_start)
-        )
-        mean = np.append(mean, np.nan)
-        sources.append(
-            Source(
-                Statistics(
-                    mean, each.monthly_cv * mean, mean * np.nan, np.full(13, keys.persistence)
-                )
-            )
-        )
-    months = _months(sources, keys, rng)
-    # One trace is all there is, so it is made to have the stated mean.
-    months *= (
-        np.array([each.mean_hm3_per_day for each in stated]) * steps.days.sum() / months.sum(axis=0)
-    )
-    if not steps.daily:
-        return months
-    sd = np.array([each.sd_hm3_per_day for each in stated])
-    return multisite.random_days(months, steps.time, sd, keys.correlation, rng)

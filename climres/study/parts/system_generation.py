@@ -1,0 +1,83 @@
+"""Generated inflows for a river system, from its record or from stated statistics."""
+
+import numpy as np
+import pandas as pd
+
+from climres.calendar import (
+    as_monthly,
+    days_in_months,
+)
+from climres.compiled import Floats
+from climres.errors import located, warn
+from climres.reservoir.description import yearly_shares
+from climres.study.inputs import Inputs
+from climres.study.schema.system import GenerateSection, StatisticsSection, SystemSection
+from climres.synthetic import multisite
+from climres.synthetic.generators import FIRST_YEAR
+from climres.synthetic.source import Request, Source
+from climres.synthetic.statistics import Statistics, by_water_year
+from climres.system.layout import Steps
+
+
+def nominal_steps(section: GenerateSection, daily: bool, start: int) -> Steps:
+    first = np.datetime64(f"{FIRST_YEAR}-{start:02d}")
+    time = np.arange(
+        first, first + 12 * section.years, dtype=f"datetime64[{'D' if daily else 'M'}]"
+    )
+    return Steps(time.astype("datetime64[s]"), daily)
+
+
+def from_record(
+    given: pd.DataFrame, steps: Steps, nominal: Steps, section: GenerateSection, inputs: Inputs
+) -> Floats:
+    totals = given.resample("MS").sum()
+    if steps.daily:
+        totals = totals[given.resample("MS").size() == days_in_months(totals.index)]
+    start, sources = inputs.study.water_year_start, []
+    for name in totals:
+        with located(f"node '{name}'"):
+            sources.append(
+                Source.from_record(by_water_year(as_monthly(totals[name], "inflow"), start))
+            )
+    months = _months(sources, section, np.random.default_rng(inputs.study.seed))
+    return (
+        multisite.recorded_days(months, nominal.time, given.to_numpy(), steps.time)
+        if steps.daily
+        else months
+    )
+
+
+def from_statistics(
+    stated: list[StatisticsSection], section: SystemSection, steps: Steps, inputs: Inputs
+) -> Floats:
+    keys, rng = section.generate or GenerateSection(), np.random.default_rng(inputs.study.seed)
+    sources = []
+    for each in stated:
+        mean = (
+            365.25
+            * each.mean_hm3_per_day
+            * np.roll(yearly_shares(each.shares), 1 - inputs.study.water_year_start)
+        )
+        mean = np.append(mean, np.nan)
+        sources.append(
+            Source(
+                Statistics(
+                    mean, each.monthly_cv * mean, mean * np.nan, np.full(13, keys.persistence)
+                )
+            )
+        )
+    months = _months(sources, keys, rng)
+    # One trace is all there is, so it is made to have the stated mean.
+    months *= (
+        np.array([each.mean_hm3_per_day for each in stated]) * steps.days.sum() / months.sum(axis=0)
+    )
+    if not steps.daily:
+        return months
+    sd = np.array([each.sd_hm3_per_day for each in stated])
+    return multisite.random_days(months, steps.time, sd, keys.correlation, rng)
+
+
+def _months(sources: list[Source], section: GenerateSection, rng: np.random.Generator) -> Floats:
+    flows = multisite.monthly_flows(sources, section.correlation, Request(1, section.years, rng))
+    warn("its inflows are generated, not measured, and their dates mean nothing.")
+    return flows.reshape(len(sources), -1).T
