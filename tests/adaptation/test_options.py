@@ -189,9 +189,7 @@ def test_the_junior_demand_gives_way_and_the_finding_holds_in_every_future(kemer
         kemer,
         '[[target]]\npurpose = "town"\nindex = "time_reliability"\n[uncertainty]\ntraces = 20',
     )
-    results = climres.assess(
-        append(kemer, '[adaptation]\noptions = "less_demand"')
-    )
+    results = climres.assess(append(kemer, '[adaptation]\noptions = "less_demand"'))
     dose = results.tables["options"].dose.max()
     assert has(
         results.findings, f"In every scenario, it is met by {dose:g}% less demand for irrigation"
