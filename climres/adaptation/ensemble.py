@@ -14,14 +14,16 @@ from climres.catchment.parameters import Parameters
 from climres.catchment.simulate import Drivers, drivers_for, run_members, start_state
 from climres.compiled import Floats, Ints
 from climres.glossary import INDICES, TALLIES
+from climres.reservoir.description import Reservoir
 from climres.reservoir.economics import Economics
+from climres.reservoir.energy import ENERGY, monthly_gwh
 from climres.reservoir.events import COUNTED
 from climres.reservoir.indices import indices_from_tallies
 from climres.reservoir.measures import Yardstick, measures
 from climres.reservoir.operate import purposes_of
 from climres.reservoir.plan import Orders, Plan, flood_curve, lay_out, orders_of
 from climres.reservoir.policy import Policy
-from climres.reservoir.routing import route_measures
+from climres.reservoir.routing import route_measures, route_series
 from climres.reservoir.scheme import Scheme
 from climres.reservoir.score import purpose_weights
 from climres.units import depth_to_volume
@@ -29,6 +31,8 @@ from climres.workers import in_order
 
 Indices = dict[str, Floats]
 """Of one purpose: each index, with a value for each member."""
+_HELD_MONTHS = 100_000
+"""Energy needs whole series, so it takes the members in blocks of about this size."""
 
 
 class Climate(NamedTuple):
@@ -69,9 +73,24 @@ class Operator(NamedTuple):
     yardstick: Yardstick
     purposes: list[str]
     names: tuple[str, ...]
+    """What is measured. ENERGY comes last, if at all."""
+    reservoir: Reservoir
+    time: np.ndarray
 
     def measure(self, inflow: Floats) -> Floats:
-        return route_measures(self.plan, self.orders, inflow, self.yardstick, len(self.names))
+        """By `[member, purpose, name]`."""
+        measured = route_measures(
+            self.plan, self.orders, inflow, self.yardstick, len(self.names) - (ENERGY in self.names)
+        )
+        if ENERGY not in self.names:
+            return measured
+        blocks = np.array_split(inflow, min(len(inflow), 1 + inflow.size // _HELD_MONTHS))
+        energy = np.concatenate([self._yearly_gwh(block) for block in blocks])
+        return np.dstack([measured, np.repeat(energy[:, None], len(self.purposes), axis=1)])
+
+    def _yearly_gwh(self, inflow: Floats) -> Floats:
+        series, _ = route_series(self.plan, self.orders, inflow)
+        return np.asarray(12 * monthly_gwh(self.reservoir, self.time, series).mean(axis=1))
 
 
 @dataclass(frozen=True)
@@ -94,6 +113,7 @@ class Ensemble:
         *,
         original: bool = False,
         tallies_only: bool = False,
+        energy: bool = True,
         economics: Economics | None = None,
     ) -> Operator:
         """With `original`, the policy is scored against the unchanged demands and reserve."""
@@ -111,12 +131,16 @@ class Ensemble:
             prices,
         )
         names = COUNTED if tallies_only else measures(prices)
+        if energy and not tallies_only and changed.reservoir.hydropower:
+            names = (*names, ENERGY)
         return Operator(
             lay_out(changed.reservoir, time),
             orders_of(changed.demands, time),
             yardstick,
             purposes,
             names,
+            changed.reservoir,
+            time,
         )
 
     def inflows(self, climate: Climate, unseen: bool = False) -> Floats:

@@ -13,6 +13,7 @@ from climres.adaptation.targets import Target, all_met
 from climres.calendar import calendar_months
 from climres.errors import collect_warnings
 from climres.reservoir.economics import VALUES, Economics
+from climres.reservoir.energy import ENERGY
 from climres.reservoir.policy import Policy
 from climres.reservoir.service import SERVICE
 
@@ -37,7 +38,7 @@ class Trials:
     ):
         self.ensemble, self.targets, self._climates = ensemble, targets, climates
         self._inflows = [ensemble.inflows(climate, unseen) for climate in climates]
-        self._quick = not any(target.index in (*SERVICE, *VALUES) for target in targets)
+        self._quick = not any(target.index in (*SERVICE, *VALUES, ENERGY) for target in targets)
 
     def indices(self, policy: Policy, **scoring: Any) -> dict[str, Indices]:
         """By purpose. `scoring` is as for `Ensemble.operator`."""
@@ -77,7 +78,7 @@ class Trials:
             rules |= {(*kind, dose): ladder.policy(dose) for dose in doses}
         rows = []
         for (shape, ration, dose), policy in rules.items():
-            indices = self.indices(policy, economics=squared)
+            indices = self.indices(policy, economics=squared, energy=False)
             names = (
                 "demand_month_reliability",
                 "volume_reliability",

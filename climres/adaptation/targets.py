@@ -17,7 +17,7 @@ LOWER_IS_BETTER = frozenset(
         *("speed_of_response", "loss_per_year"),
     }
 )
-_NO_TARGET = ("firm_yield_hm3", "energy_gwh_per_year", "incident_period")
+_NO_TARGET = ("firm_yield_hm3", "incident_period")
 TARGETED = [
     n
     for n in (*TALLIES, *INDICES)

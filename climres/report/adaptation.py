@@ -15,6 +15,7 @@ from climres.report.rows import where
 from climres.report.words import NONE as DASH
 from climres.report.words import fixed, number, percent, share
 from climres.reservoir.description import FLOOD
+from climres.reservoir.energy import ENERGY
 from climres.study.outcome import Outcome
 from climres.study.parts.adaptation import NONE, Adaptation
 
@@ -212,6 +213,7 @@ def _consequences(rows: pd.DataFrame, found: Adaptation, scenario: str) -> Grid:
         "Of the original demand",
     ]
     head += [f"{purpose}: volume reliability" for purpose in others]
+    head += ["Energy (GWh/yr)"] * (ENERGY in rows)
     priced, body = "net_benefit_per_year" in rows, []
     for option, own in rows.groupby("option", sort=False):
         by = own.set_index("purpose").to_dict("index")
@@ -224,6 +226,8 @@ def _consequences(rows: pd.DataFrame, found: Adaptation, scenario: str) -> Grid:
         cells += [number(row.get("unseen_target_value", float("nan")))]
         cells += [DASH if first.purpose == FLOOD else number(row["delivered_hm3"] / years)]
         cells += [share(by[p]["original_volume_reliability"]) for p in (first.purpose, *others)]
+        if ENERGY in row:
+            cells.append(number(row[ENERGY]))
         if priced:
             cells.append(fixed(_net_benefit(own), 0))
         body.append(cells)
@@ -290,7 +294,8 @@ def _compared(figure: Figure, rows: pd.DataFrame, found: Adaptation) -> None:
         axes.locator_params(axis="x", nbins=4)
     entries["target"] = figure.axes[0].axvline(first.level or 0, color=style.INK, lw=0.9, ls="--")
     labels = [
-        _TITLES[row["option"]] + f", {_amount(row)}" * bool(row["setting"])
+        _TITLES[row["option"]]
+        + f", {'by ' * (row['option'] == 'lower_minimum')}{_amount(row)}" * bool(row["setting"])
         for row in rows.to_dict("records")
     ]
     style.name_rows(figure.axes[0], labels, width=48)

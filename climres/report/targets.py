@@ -7,9 +7,12 @@ from climres.errors import listing
 from climres.glossary import TERMS
 from climres.report.style import short
 from climres.report.words import number, percent
+from climres.reservoir.energy import ENERGY
 
 
 def name(target: Target) -> str:
+    if target.index == ENERGY:
+        return "the yearly energy"
     return f"the {TERMS[target.index].title.lower()} of {short(target.purpose)}"
 
 
@@ -17,18 +20,19 @@ def in_words(
     targets: Sequence[Target], baseline: str = "the baseline ensemble's", with_chance: bool = False
 ) -> str:
     """Write "volume reliability of at least 0.900 for irrigation"."""
-    parts = []
-    for target in targets:
-        assert target.level is not None
-        text = (
-            f"{TERMS[target.index].title.lower()} of at {'least' if target.sign > 0 else 'most'} "
-        )
-        unit = {"months": " months", "hm3": " hm³"}.get(target.index.rpartition("_")[2], "")
-        text += (
-            f"{number(target.level).removesuffix('.00')}{unit} for {target.purpose}"
-            if unit
-            else f"{number(target.level)} for {target.purpose}"
-        )
-        text += f" in {percent(target.chance)} of the runs" * with_chance
-        parts.append(text + f" ({baseline})" * target.from_baseline)
-    return listing(parts)
+    return listing(
+        f"{TERMS[t.index].title.lower()} of at {'least' if t.sign > 0 else 'most'} {_level(t)}"
+        + f" in {percent(t.chance)} of the runs" * with_chance
+        + f" ({baseline})" * t.from_baseline
+        for t in targets
+    )
+
+
+def _level(target: Target) -> str:
+    assert target.level is not None
+    level = number(target.level)
+    if target.index == ENERGY:  # of the whole reservoir, whatever the purpose
+        return f"{level} GWh a year"
+    if unit := {"months": "months", "hm3": "hm³"}.get(target.index.rpartition("_")[2]):
+        level = f"{level.removesuffix('.00')} {unit}"
+    return f"{level} for {target.purpose}"

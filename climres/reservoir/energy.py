@@ -1,16 +1,19 @@
 """Energy from the water that a reservoir releases."""
 
+from collections.abc import Mapping
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from climres.calendar import month_numbers
+from climres.calendar import days_in_months, month_numbers
 from climres.compiled import Floats
 from climres.reservoir.dated import Dated, positions
-from climres.reservoir.description import Hydropower
+from climres.reservoir.description import Hydropower, Reservoir
 from climres.reservoir.geometry import Geometry
 from climres.units import HM3_PER_M3S_DAY
 
 GWH_PER_HM3_AND_M = 9.81 / 3600
+ENERGY = "energy_gwh_per_year"
 
 
 def head_m(
@@ -38,3 +41,13 @@ def generation_gwh(plant: Hydropower, head: Floats, released: Floats, days: Floa
     turbined = np.minimum(released, turbine_hm3(plant, days))
     energy = GWH_PER_HM3_AND_M * plant.efficiency * head * turbined
     return np.asarray(np.minimum(energy, (plant.installed_mw or np.inf) * 24 * days / 1000))
+
+
+def monthly_gwh(reservoir: Reservoir, time: ArrayLike, series: Mapping[str, Floats]) -> Floats:
+    """What a reservoir with a plant generates from its release and drawdown, at its mean level."""
+    assert reservoir.hydropower
+    start, end = series["start_storage_hm3"], series["storage_hm3"]
+    mean_storage = (np.where(np.isnan(start), end, start) + end) / 2
+    head = head_m(reservoir.hydropower, reservoir.geometry, time, mean_storage)
+    turbined = series["release_hm3"] + series["drawdown_hm3"]
+    return generation_gwh(reservoir.hydropower, head, turbined, days_in_months(time))

@@ -8,7 +8,6 @@ import xarray as xr
 from climres.calendar import (
     Monthly,
     as_monthly,
-    days_in_months,
     describe_months,
     month_numbers,
     require_unbroken,
@@ -17,9 +16,9 @@ from climres.compiled import Floats
 from climres.errors import InputError, warn
 from climres.glossary import described
 from climres.reservoir.description import FLOOD, Demand, Reservoir
-from climres.reservoir.energy import generation_gwh, head_m
+from climres.reservoir.energy import monthly_gwh
 from climres.reservoir.plan import Plan, flood_curve, lay_out, orders_of
-from climres.reservoir.routing import ROUTED, route, shortfalls_of
+from climres.reservoir.routing import route_series, shortfalls_of
 from climres.reservoir.yields import firm_yield
 
 
@@ -35,12 +34,7 @@ def operate(inflow_hm3: Monthly, reservoir: Reservoir, demands: Sequence[Demand]
     plan = lay_out(reservoir, time)
     orders = orders_of(demands, time)
     rows = inflow.values.reshape(-1, time.size)
-    routed, shortfall = route(plan, orders, rows)
-    series = dict(zip(ROUTED, routed, strict=True))
-    overflow = series.pop("overflow_hm3")
-    # Water above the capacity spills under any rule; the rest is let go for the flood reserve.
-    series["drawdown_hm3"] = np.minimum(overflow, plan.capacity - plan.ceiling)
-    series["spill_hm3"] = overflow - series["drawdown_hm3"]
+    series, shortfall = route_series(plan, orders, rows)
     overdrawn = (series["start_storage_hm3"] + rows < 0).any(axis=0)
     if overdrawn.any():
         warn(
@@ -111,13 +105,7 @@ def _operation(
         above = np.maximum(series["storage_hm3"] - curve, 0)
         shortfall = np.concatenate([shortfall, above[:, None]], axis=1)
     if reservoir.hydropower:
-        start, end = series["start_storage_hm3"], series["storage_hm3"]
-        mean_storage = (np.where(np.isnan(start), end, start) + end) / 2
-        turbined = series["release_hm3"] + series["drawdown_hm3"]
-        head = head_m(reservoir.hydropower, reservoir.geometry, time, mean_storage)
-        series["energy_gwh"] = generation_gwh(
-            reservoir.hydropower, head, turbined, days_in_months(time)
-        )
+        series["energy_gwh"] = monthly_gwh(reservoir, time, series)
     shortfall = shortfall.reshape(*inflow.shape[:-1], -1, time.size)
     return xr.Dataset(
         {

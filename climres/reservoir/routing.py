@@ -23,6 +23,17 @@ def route(plan: Plan, orders: Orders, inflow: Floats) -> tuple[Floats, Floats]:
     return series.transpose(1, 0, 2), shortfall
 
 
+def route_series(plan: Plan, orders: Orders, inflow: Floats) -> tuple[dict[str, Floats], Floats]:
+    """As `route`, by name, and with the overflow told apart into drawdown and spill."""
+    routed, shortfall = route(plan, orders, inflow)
+    series = dict(zip(ROUTED, routed, strict=True))
+    overflow = series.pop("overflow_hm3")
+    # Water above the capacity spills under any rule; the rest is let go for the flood reserve.
+    series["drawdown_hm3"] = np.minimum(overflow, plan.capacity - plan.ceiling)
+    series["spill_hm3"] = overflow - series["drawdown_hm3"]
+    return series, shortfall
+
+
 def route_tallies(
     plan: Plan, orders: Orders, inflow: Floats, year: Ints, scale: Floats | float = 1.0
 ) -> dict[str, Floats]:

@@ -12,6 +12,7 @@ from climres.glossary import INDICES, TALLIES, described
 from climres.reservoir import service
 from climres.reservoir.description import FLOOD
 from climres.reservoir.economics import Economics
+from climres.reservoir.energy import ENERGY
 from climres.reservoir.indices import indices_from_tallies, ratio
 from climres.reservoir.measures import measure, measures
 
@@ -58,9 +59,7 @@ def score(
     values["firm_yield_hm3"] = spread("firm_yield_hm3")[..., 0]
     if "energy_gwh" in operation:
         energy = spread("energy_gwh")
-        values["energy_gwh_per_year"] = 12 * ratio(
-            np.nansum(energy, axis=-1), np.isfinite(energy).sum(axis=-1)
-        )
+        values[ENERGY] = 12 * ratio(np.nansum(energy, axis=-1), np.isfinite(energy).sum(axis=-1))
 
     dims = like.dims[:-1]
     variables = {

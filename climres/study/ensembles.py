@@ -11,6 +11,7 @@ from climres.errors import InputError, located, require_known, warn
 from climres.glossary import INDICES
 from climres.reservoir.dated import latest
 from climres.reservoir.economics import VALUES
+from climres.reservoir.energy import ENERGY
 from climres.reservoir.operate import purposes_of
 from climres.study.catchment import Catchment
 from climres.study.inputs import Inputs
@@ -44,7 +45,8 @@ def catchment_of(inputs: Inputs) -> Catchment:
 
 def read_targets(inputs: Inputs) -> list[Target]:
     """By default, every consumptive demand is to keep the baseline's volume reliability."""
-    purposes, targets = purposes_of(*inputs.schemes[BASELINE, ""]), []
+    scheme = inputs.schemes[BASELINE, ""]
+    purposes, targets = purposes_of(*scheme), []
     for number, keys in enumerate(inputs.study.target, start=1):
         with located(f"target[{number}]"):
             require_known("purpose", keys.purpose, purposes)
@@ -55,6 +57,8 @@ def read_targets(inputs: Inputs) -> list[Target]:
             require_known(
                 "index", keys.index, [n for n in TARGETED if inputs.economics or n not in VALUES]
             )
+            if keys.index == ENERGY and not scheme.reservoir.hydropower:
+                raise InputError(f"{ENERGY} needs hydropower in [reservoir].")
             target = Target(
                 keys.purpose,
                 keys.index,

@@ -195,3 +195,22 @@ def test_the_junior_demand_gives_way_and_the_finding_holds_in_every_future(kemer
         results.findings, f"In every scenario, it is met by {dose:g}% less demand for irrigation"
     )
     assert has(results.findings, "irrigation then gets")
+
+
+def test_an_energy_target_is_met_by_the_capacity_that_is_reported(kemer):
+    target = '[[target]]\npurpose = "energy"\nindex = "energy_gwh_per_year"\nat_least = 78\n'
+    edit(kemer, "horizons = [2030, 2050]", 'horizons = [2030]\nscenarios = ["B2"]')
+    append(
+        kemer, target + '[uncertainty]\nresample = false\n[adaptation]\noptions = "more_capacity"'
+    )
+    results = climres.assess(kemer)
+    assert has(results.findings, "energy of at least 78.0 GWh a year")
+    dose = results.tables["options"].query("scenario == 'B2-2030'").dose.max()
+    for name, size in (("enough", dose), ("less", 0.97 * dose)):
+        append(kemer, f'[[policy]]\nname = "{name}"\nextra_capacity_hm3 = {size}')
+    energy = climres.assess(kemer).indices.energy_gwh_per_year.sel(
+        scenario="B2-2030", purpose="energy"
+    )
+    assert energy.sel(policy="less") < 78 <= energy.sel(policy="enough")
+    with pytest.raises(climres.InputError, match="needs hydropower"):
+        climres.assess(edit(kemer, "hydropower =", "# hydropower ="))

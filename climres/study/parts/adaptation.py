@@ -115,7 +115,8 @@ def _run(
 def _rows(trials: Trials, candidate: _Candidate) -> list[dict[str, Any]]:
     """Medians over the members, against the policy's own demands and against the original ones."""
     scenario, option, remedy, cost = candidate
-    scored, original = trials.indices(remedy.policy), trials.indices(remedy.policy, original=True)
+    scored = trials.indices(remedy.policy)
+    original = trials.indices(remedy.policy, original=True, energy=False)
     rows = []
     for purpose, indices in scored.items():
         own, before = (
@@ -171,7 +172,7 @@ def _regret(trials: Trials, scenario: str, candidates: list[_Candidate]) -> list
     rows: list[dict[str, Any]] = []
     for designed_for, option, remedy, cost in candidates:
         try:
-            original = trials.indices(remedy.policy, original=True)
+            original = trials.indices(remedy.policy, original=True, energy=False)
         except InputError:  # it does not fit this future's reservoir
             continue
         if trials.ensemble.economics:
