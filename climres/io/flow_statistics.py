@@ -1,7 +1,5 @@
 """Reading a table of published flow statistics: a row for each month, and one for the year."""
 
-import re
-
 import numpy as np
 
 from climres.calendar import MONTH_NAMES
@@ -11,7 +9,7 @@ from climres.io.source import TableSource
 from climres.io.table import Table
 from climres.io.tables import read_table
 from climres.io.tabular import named_column
-from climres.io.words import is_word, month_named
+from climres.io.words import is_word, month_named, whole_number
 from climres.synthetic.statistics import Statistics
 
 _DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
@@ -47,12 +45,16 @@ def read_statistics(source: TableSource, water_year_start: int) -> Statistics:
 
 def _rows(table: Table) -> list[int]:
     """The row of each month from January, then that of the year or else -1."""
-    labels = table.cells(0)
-    months = [int(c) if re.fullmatch(r"\d\d?", c) else month_named(c) for c in labels]
+    column = max(range(len(table.names)), key=lambda c: len({*_months(table, c)} & {*range(1, 13)}))
+    labels, months = table.cells(column), _months(table, column)
     if wrong := [name for m, name in enumerate(MONTH_NAMES, 1) if months.count(m) != 1]:
-        raise InputError(f"the first column must name each month once, unlike {listing(wrong)}.")
+        raise InputError(f"a column must name each month once, and none does for {listing(wrong)}.")
     annual = [row for row, label in enumerate(labels) if is_word("annual|year(ly)?", label)]
     return [*(months.index(month) for month in range(1, 13)), *(annual or [-1])[:1]]
+
+
+def _months(table: Table, column: int) -> list[int | None]:
+    return [whole_number(cell) or month_named(cell) for cell in table.cells(column)]
 
 
 def _column(table: Table, name: str, rows: list[int]) -> Floats:
@@ -60,7 +62,12 @@ def _column(table: Table, name: str, rows: list[int]) -> Floats:
         if name == "skewness":
             return np.full(13, np.nan)
         raise InputError(f"it needs a column such as {name}, and has {listing(table.names)}.")
-    return np.append(table.numbers(column).values, np.nan)[rows]
+    values = np.append(table.numbers(column).values, np.nan)[rows]
+    if name != "skewness" and (gaps := np.flatnonzero(np.isnan(values[:12]))).size:
+        raise InputError(
+            f"'{table.names[column]}' has no value for {listing(MONTH_NAMES[m] for m in gaps)}."
+        )
+    return values
 
 
 def _to_hm3(table: Table, name: str) -> Floats:

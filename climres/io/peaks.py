@@ -1,6 +1,5 @@
 """Annual peaks: from a list of them, or from daily or shorter flows."""
 
-import re
 from typing import NamedTuple
 
 import numpy as np
@@ -66,9 +65,7 @@ def _listed(table: Table, source: SeriesSource) -> Peaks:
     numbers = table.numbers(column, source.missing)
     values = pd.Series(numbers.values, range(1, len(table.rows) + 1))
     if year is not None:
-        values.index = pd.Index(
-            [int(c) if re.fullmatch(r"\d{4}", c) else c for c in table.cells(year)]
-        )
+        values.index = pd.Index([words.whole_number(c, year=True) or c for c in table.cells(year)])
     if (gaps := values.isna()).any():
         warn(f"{counted(int(gaps.sum()), 'peak')} without a value left out.")
     unit = (

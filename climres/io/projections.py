@@ -50,10 +50,12 @@ def derive_changes(
     kinds = [only] if only else list(VARIABLES)
     _require_variables([source.file for source in sources], kinds)
     records: dict[_Run, dict[str, list[Record]]] = defaultdict(lambda: defaultdict(list))
+    spelt: dict[tuple[int, str], str] = {}  # "RCP8.5" and "rcp85" are one, as first written
     for source in tracked("Reading climate models", sources):
         with located(source.file):
             for run, kind, record in _records(source, kinds):
-                records[run][kind].append(record)
+                names = (spelt.setdefault((i, _bare(part)), part) for i, part in enumerate(run))
+                records[_Run(*names)][kind].append(record)
 
     past = {run[:2]: series for run, series in records.items() if _is_historical(run.experiment)}
     runs = _scenario_runs(list(records), name, experiment)
@@ -82,16 +84,19 @@ def derive_changes(
     return sorted(changes, key=lambda change: (change.scenario, change.horizon or 0))
 
 
+def _bare(name: str) -> str:
+    return plain(name).replace(" ", "")
+
+
 def _is_historical(experiment: str) -> bool:
     return plain(experiment) in _HISTORICAL
 
 
 def _scenario_runs(runs: list[_Run], name: str | None, experiment: str | None) -> list[_Run]:
-    def same(a: str, b: str | None) -> bool:
-        return plain(a).replace(" ", "") == plain(b or "-").replace(" ", "") != ""
-
     future = [run for run in runs if not _is_historical(run.experiment)] or runs
-    chosen = [run for run in future if same(run.experiment, experiment or name)]
+    chosen = [
+        run for run in future if _bare(run.experiment) == _bare(experiment or name or "") != ""
+    ]
     if experiment and not chosen:
         hint = suggestion(experiment, {run.experiment for run in future})
         raise InputError(f"the files hold no experiment '{experiment}'. {hint}")

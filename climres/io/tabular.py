@@ -130,9 +130,8 @@ def whole_numbers(
     """A column of years, months or days."""
     cells, known = table.cells(column), {}
     for cell in dict.fromkeys(cells):
-        digits = re.sub(r"^([12])\W(\d{3})$", r"\1\2", cell) if what == "year" else cell
-        match = re.fullmatch(r"(\d{1,4})([.,]0*)?", digits)
-        known[cell] = int(match[1]) if match else by_name(cell) if by_name else None
+        number = words.whole_number(cell, year=what == "year")
+        known[cell] = by_name(cell) if number is None and by_name else number
         if known[cell] is None:
             raise InputError(f"{table.place(cells.index(cell))}: '{cell[:40]}' is not a {what}.")
     return np.array([known[cell] for cell in cells], dtype=np.int64)

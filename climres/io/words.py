@@ -43,6 +43,13 @@ def is_word(pattern: str, text: str) -> bool:
     return re.fullmatch(pattern, plain(text)) is not None
 
 
+def whole_number(text: str, year: bool = False) -> int | None:
+    """12 for "12", and for "12.0". A `year` may have a thousands mark."""
+    digits = re.sub(r"^([12])\W(\d{3})$", r"\1\2", text) if year else text
+    match = re.fullmatch(r"(\d{1,4})([.,]0*)?", digits)
+    return int(match[1]) if match else None
+
+
 @lru_cache(maxsize=1024)
 def month_named(text: str) -> int | None:
     """1 to 12 for the name of a month, or for three or more of its first letters."""

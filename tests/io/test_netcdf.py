@@ -121,11 +121,13 @@ def test_a_table_of_regional_means_with_changes_in_variability(tmp_path):
         for month in range(360):
             swing = (-1) ** (month // 12) * (1 if first == 1971 else 1.2)
             date = f"{first + month // 12}-{month % 12 + 1:02d}"
-            lines.append(f"M,{experiment},{date},{tas + swing},{pr + swing}")
+            spelt = experiment if month % 100 != 4 else experiment.upper().replace("85", "8.5")
+            lines.append(f"M,{spelt},{date},{tas + swing},{pr + swing}")
     (change,) = derive_changes([write(tmp_path / "t.csv", "\n".join(lines))], **WINDOWS)
     found = [change.temp_change_c[4], change.precip_change_pct[4]]
     found += [change.temp_variability_change_pct[4], change.precip_variability_change_pct[4]]
     assert found == pytest.approx([3, 50, 20, 20])
+    assert change.scenario == "rcp85"
 
 
 def test_ccsm4_as_published():

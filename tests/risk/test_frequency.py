@@ -118,6 +118,10 @@ def test_harricana_moose_and_sugar_creek_as_published():
     peaks, table = published("moose_river")
     skew, mean, sd = Distribution.fit("log_pearson3", "moments", peaks.values).values
     assert [mean, sd, skew] == pytest.approx(table.value[:3].tolist(), abs=1e-5)
+    fit = flood_frequency(
+        peaks, "log_pearson3", "moments", regional_skew=0.44, regional_skew_mse=0.078
+    )
+    assert fit.fits["shape"].item() == pytest.approx(table.value.iloc[3], abs=5e-4)
     peaks, table = published("sugar_creek")
     location, scale = Distribution.fit("gumbel", "moments", peaks.values).values
     assert scale == pytest.approx(table.value.iloc[1], abs=0.05)
@@ -151,6 +155,11 @@ def test_bad_input_is_named(peaks, settings, message):
 def test_maxima_go_by_water_year(tmp_path):
     file = write(tmp_path / "q.csv", "date,flow\n2000-09-30,80\n2000-10-01,120\n2001-03-15,90\n")
     assert read_peaks(file).to_dict() == {2000: 80, 2001: 120}
+
+
+def test_years_saved_with_a_point_are_years(tmp_path):
+    file = write(tmp_path / "q.csv", "year,peak\n1945.0,80\n1946.0,120\n")
+    assert read_peaks(file).to_dict() == {1945: 80, 1946: 120}
 
 
 def test_daily_flows_leave_out_part_years(tmp_path, warned):

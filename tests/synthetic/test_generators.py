@@ -123,6 +123,18 @@ def test_published_statistics_alone_are_preserved():
         generate(Source(given), "fragments", 1, 1, 1)
 
 
+def test_published_statistics_may_have_their_months_in_any_column(tmp_path):
+    rows = "".join(f"{10 * m},{m},{m}.0,0.5\n" for m in range(1, 13))
+    (file := tmp_path / "s.csv").write_text(
+        "mean_hm3,sd_hm3,month,r\n" + rows.replace(",5,", ",5.5,")
+    )
+    given = read_statistics(TableSource(file=file), 1)
+    assert given.mean.tolist() == [*range(10, 130, 10), 780]
+    file.write_text(file.read_text().replace("30,3,", ",3,"))
+    with pytest.raises(climres.InputError, match="'mean_hm3' has no value for March"):
+        read_statistics(TableSource(file=file), 1)
+
+
 def test_armax_recovers_its_coefficients():
     noise, driver = np.random.default_rng(0).standard_normal((2, 4000))
     z = signal.lfilter([1, 0.3], [1, -0.6], noise) + signal.lfilter([0.8, -0.2], [1, -0.6], driver)
