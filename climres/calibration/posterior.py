@@ -6,14 +6,17 @@ import numpy as np
 
 from climres.calibration.problem import Problem
 from climres.calibration.residuals import MOST_PERSISTENCE, Errors, Likelihood
-from climres.calibration.samplers import dream_chains
+from climres.calibration.samplers import Function, dream_chains
 from climres.calibration.search import minimise
 from climres.compiled import Floats
 from climres.progress import advance
 
 CONVERGED_R_HAT = 1.2
 _STEPS_PER_ROUND = 500
-_MOST_ROUNDS = 12
+_USUAL_ROUNDS = 12
+_MOST_ROUNDS = 30
+_LEAST_TRAP = 5
+"""In log density: a chain nearer than this to the others is not taken as trapped."""
 
 
 class Posterior(NamedTuple):
@@ -45,14 +48,24 @@ def sample_posterior(
     for done in range(1, _MOST_ROUNDS + 1):
         more = dream_chains(log_density, chains[:, -1], _STEPS_PER_ROUND * count, seed + done)
         chains = np.concatenate([chains, more[:, 1:]], axis=1)
-        kept = chains[:, chains.shape[1] // 2 :]
+        kept = untrapped(chains[:, chains.shape[1] // 2 :], log_density)
         advance(task, done / _MOST_ROUNDS)
-        if done >= 3 and r_hat(kept) < (1 + CONVERGED_R_HAT) / 2:
+        # An early stop must be well within the limit.
+        limit = CONVERGED_R_HAT if done >= _USUAL_ROUNDS else (1 + CONVERGED_R_HAT) / 2
+        if done >= 3 and r_hat(kept) < limit:
             break
     advance(task, 1.0)
     draws = kept.reshape(-1, size + 2)
     points = draws[np.linspace(0, len(draws) - 1, sets).astype(int)]
     return Posterior(points[:, :size], [evaluate(point)[1] for point in points], r_hat(kept))
+
+
+def untrapped(chains: Floats, log_density: Function) -> Floats:
+    """Without the chains that are stuck on a far lower peak (Vrugt et al. 2009)."""
+    thinned = chains[:, :: max(chains.shape[1] // 40, 1)]
+    levels = np.array([np.mean([log_density(point) for point in chain]) for chain in thinned])
+    low, high = np.quantile(levels, [0.25, 0.75])
+    return np.asarray(chains[levels >= low - max(2 * (high - low), _LEAST_TRAP)])
 
 
 def r_hat(chains: Floats) -> float:

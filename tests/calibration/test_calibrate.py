@@ -8,6 +8,7 @@ import pytest
 import climres
 from climres.calibration import checklist, samplers
 from climres.calibration.calibrate import evaluate
+from climres.calibration.posterior import untrapped
 from climres.calibration.scores import OBJECTIVES
 from climres.io.examples import write_example
 from climres.io.parameter_file import parameter_text
@@ -68,6 +69,16 @@ def test_noisy_flows_give_back_the_parameters_and_an_honest_band(algorithm):
         assert fit.r_hat < 1.2
         sets = fit.sets_table()
         assert all(abs(sets[name].mean() - TRUTH[name]) < 3.5 * sets[name].std() for name in TRUTH)
+
+
+def test_a_chain_on_a_far_lower_peak_gives_no_parameter_sets():
+    def log_density(point):
+        return max(-((point[0] - 0.3) ** 2) / 2e-4, -30 - (point[0] - 0.8) ** 2 / 2e-4)
+
+    chains = np.random.default_rng(0).normal(0.3, 0.01, (8, 400, 1))
+    assert len(untrapped(chains, log_density)) == 8
+    chains[5] += 0.5
+    np.testing.assert_array_equal(untrapped(chains, log_density), np.delete(chains, 5, axis=0))
 
 
 def test_dream_samples_a_known_distribution():
