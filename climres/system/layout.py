@@ -27,15 +27,22 @@ class Steps(NamedTuple):
     @property
     def per_month(self) -> Floats:
         """The steps in each step's month."""
-        return days_in_months(self.time) if self.daily else np.ones(self.time.size)
+        months, own = self._months()
+        return days_in_months(months)[own] if self.daily else np.ones(self.time.size)
 
     @property
     def day(self) -> Ints:
         """The place in the LEAP_YEAR of the step's last day."""
-        months = self.time.astype("datetime64[M]")
-        first = np.searchsorted(_MONTH_OF_DAY, np.arange(12))[calendar_months(months)]
-        into = self.time.astype("datetime64[D]") - months
-        return np.asarray(first + into.astype(np.int64) + self.days.astype(np.int64) - 1)
+        months, own = self._months()
+        first = np.searchsorted(_MONTH_OF_DAY, calendar_months(months))
+        into = (self.time - months[own]) // np.timedelta64(1, "D")
+        return np.asarray(first[own] + into + self.days.astype(np.int64) - 1)
+
+    def _months(self) -> tuple[np.ndarray, Ints]:
+        """The months' starts, and which is each step's: quicker than converting every date."""
+        first, last = self.time[[0, -1]].astype("datetime64[M]")
+        months = np.arange(first, last + 1).astype(self.time.dtype)
+        return months, np.searchsorted(months.view(np.int64), self.time.view(np.int64), "right") - 1
 
 
 class Layout(NamedTuple):
