@@ -23,7 +23,7 @@ from climres.reservoir.measures import Yardstick, measures
 from climres.reservoir.operate import purposes_of
 from climres.reservoir.plan import Orders, Plan, flood_curve, lay_out, orders_of
 from climres.reservoir.policy import Policy
-from climres.reservoir.routing import route_measures, route_series
+from climres.reservoir.routing import ROUTED, named_series, route_measures
 from climres.reservoir.scheme import Scheme
 from climres.reservoir.score import purpose_weights
 from climres.units import depth_to_volume
@@ -79,18 +79,21 @@ class Operator(NamedTuple):
 
     def measure(self, inflow: Floats) -> Floats:
         """By `[member, purpose, name]`."""
-        measured = route_measures(
-            self.plan, self.orders, inflow, self.yardstick, len(self.names) - (ENERGY in self.names)
-        )
         if ENERGY not in self.names:
-            return measured
+            return route_measures(self.plan, self.orders, inflow, self.yardstick, len(self.names))
         blocks = np.array_split(inflow, min(len(inflow), 1 + inflow.size // _HELD_MONTHS))
-        energy = np.concatenate([self._yearly_gwh(block) for block in blocks])
-        return np.dstack([measured, np.repeat(energy[:, None], len(self.purposes), axis=1)])
+        return np.concatenate([self._with_energy(block) for block in blocks])
 
-    def _yearly_gwh(self, inflow: Floats) -> Floats:
-        series, _ = route_series(self.plan, self.orders, inflow)
-        return np.asarray(12 * monthly_gwh(self.reservoir, self.time, series).mean(axis=1))
+    def _with_energy(self, inflow: Floats) -> Floats:
+        kept = np.empty((len(inflow), len(ROUTED), self.time.size))
+        measured = route_measures(
+            self.plan, self.orders, inflow, self.yardstick, len(self.names) - 1, kept=kept
+        )
+        energy = monthly_gwh(
+            self.reservoir, self.time, named_series(self.plan, kept.swapaxes(0, 1))
+        )
+        yearly = 12 * energy.mean(axis=1, keepdims=True)
+        return np.dstack([measured, yearly.repeat(len(self.purposes), axis=1)])
 
 
 @dataclass(frozen=True)

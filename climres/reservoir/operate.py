@@ -18,7 +18,7 @@ from climres.glossary import described
 from climres.reservoir.description import FLOOD, Demand, Reservoir
 from climres.reservoir.energy import monthly_gwh
 from climres.reservoir.plan import Plan, flood_curve, lay_out, orders_of
-from climres.reservoir.routing import route_series, shortfalls_of
+from climres.reservoir.routing import named_series, route, shortfalls_of
 from climres.reservoir.yields import firm_yield
 
 
@@ -34,7 +34,8 @@ def operate(inflow_hm3: Monthly, reservoir: Reservoir, demands: Sequence[Demand]
     plan = lay_out(reservoir, time)
     orders = orders_of(demands, time)
     rows = inflow.values.reshape(-1, time.size)
-    series, shortfall = route_series(plan, orders, rows)
+    routed, shortfall = route(plan, orders, rows)
+    series = named_series(plan, routed)
     overdrawn = (series["start_storage_hm3"] + rows < 0).any(axis=0)
     if overdrawn.any():
         warn(

@@ -23,15 +23,14 @@ def route(plan: Plan, orders: Orders, inflow: Floats) -> tuple[Floats, Floats]:
     return series.transpose(1, 0, 2), shortfall
 
 
-def route_series(plan: Plan, orders: Orders, inflow: Floats) -> tuple[dict[str, Floats], Floats]:
-    """As `route`, by name, and with the overflow told apart into drawdown and spill."""
-    routed, shortfall = route(plan, orders, inflow)
+def named_series(plan: Plan, routed: Floats) -> dict[str, Floats]:
+    """The ROUTED series by name, with the overflow told apart into drawdown and spill."""
     series = dict(zip(ROUTED, routed, strict=True))
     overflow = series.pop("overflow_hm3")
     # Water above the capacity spills under any rule; the rest is let go for the flood reserve.
     series["drawdown_hm3"] = np.minimum(overflow, plan.capacity - plan.ceiling)
     series["spill_hm3"] = overflow - series["drawdown_hm3"]
-    return series, shortfall
+    return series
 
 
 def route_tallies(
@@ -50,13 +49,19 @@ def route_measures(
     yardstick: Yardstick,
     count: int,
     scale: Floats | float = 1.0,
+    kept: Floats | None = None,
 ) -> Floats:
-    """The first `count` measures by `[member, purpose, measure]`, without keeping any series."""
+    """The first `count` measures by `[member, purpose, measure]`.
+
+    The series are not kept, unless there is a `kept[member, ROUTED, time]` to fill.
+    """
     inflow, scales = floats(inflow), np.full(len(inflow), scale, float)
     out = np.empty((len(inflow), len(orders.wanted) + bool(yardstick.flood_volume), count))
 
     def work(first: int, stop: int) -> None:
-        _measures(plan, orders, inflow[first:stop], scales[first:stop], yardstick, out[first:stop])
+        own = slice(first, stop)
+        series = np.empty((1, len(ROUTED), inflow.shape[1])) if kept is None else kept[own]
+        _measures(plan, orders, inflow[own], scales[own], yardstick, series, out[own])
 
     over_members(work, *inflow.shape)
     return out
@@ -87,13 +92,20 @@ def _route(
 
 @kernel
 def _measures(
-    plan: Plan, orders: Orders, inflow: Floats, scale: Floats, yardstick: Yardstick, out: Floats
+    plan: Plan,
+    orders: Orders,
+    inflow: Floats,
+    scale: Floats,
+    yardstick: Yardstick,
+    routed: Floats,
+    out: Floats,
 ) -> None:
     wanted, curve, volume, threshold, year, prices = yardstick
     demands, steps = wanted.shape
-    series, shortfall, needed = np.empty((5, steps)), np.empty((demands, steps)), np.full(steps, 12)
+    shortfall, needed = np.empty((demands, steps)), np.full(steps, 12)
     lack, asked, spill = np.empty(steps), np.empty(steps), np.empty(steps)
     for i in range(len(inflow)):
+        series = routed[i % len(routed)]
         _follow(plan, orders, scale[i], inflow[i], series)
         _share_out(orders, scale[i], series[0], series[2], shortfall)
         for p in range(out.shape[1]):
