@@ -31,8 +31,9 @@ from climres.workers import in_order
 
 Indices = dict[str, Floats]
 """Of one purpose: each index, with a value for each member."""
-_HELD_MONTHS = 100_000
-"""Energy needs whole series, so it takes the members in blocks of about this size."""
+_BLOCK_MONTHS = 50_000
+"""Whole series are held for so many months at once. Larger blocks spend their time on getting
+fresh memory from the system, and smaller ones in Python."""
 
 
 class Climate(NamedTuple):
@@ -81,8 +82,7 @@ class Operator(NamedTuple):
         """By `[member, purpose, name]`."""
         if ENERGY not in self.names:
             return route_measures(self.plan, self.orders, inflow, self.yardstick, len(self.names))
-        blocks = np.array_split(inflow, min(len(inflow), 1 + inflow.size // _HELD_MONTHS))
-        return np.concatenate([self._with_energy(block) for block in blocks])
+        return np.concatenate([self._with_energy(block) for block in _blocks(inflow)])
 
     def _with_energy(self, inflow: Floats) -> Floats:
         kept = np.empty((len(inflow), len(ROUTED), self.time.size))
@@ -170,8 +170,9 @@ class Ensemble:
             for first in range(0, self.traces, self.chunk_size)
         )
         members, done = len(climates) * len(self.sets) * self.traces, 0
-        measured = [
-            np.empty((members, len(each.purposes), len(each.names))) for each in operators[0]
+        measured = [  # each measure's members lie together, as the indices read them
+            np.empty((members, len(each.purposes), len(each.names)), order="F")
+            for each in operators[0]
         ]
         for chunk in in_order(run_chunk, tasks):
             for whole, part in zip(measured, chunk, strict=True):
@@ -218,8 +219,13 @@ def run_chunk(
     hydrology: Hydrology, weather: Weather, first: int, stop: int, operators: Sequence[Operator]
 ) -> list[Floats]:
     """Some traces through one parameter set and every policy. A worker needs nothing else."""
-    inflow = hydrology.inflow(weather, weather.positions(first, stop))
-    return [operator.measure(inflow) for operator in operators]
+    inflows = (hydrology.inflow(weather, each) for each in _blocks(weather.positions(first, stop)))
+    measured = [[operator.measure(inflow) for operator in operators] for inflow in inflows]
+    return [np.concatenate(blocks) for blocks in zip(*measured, strict=True)]
+
+
+def _blocks(members: np.ndarray) -> list[np.ndarray]:
+    return np.array_split(members, min(len(members), 1 + members.size // _BLOCK_MONTHS))
 
 
 def variance_shares(values: Floats) -> dict[str, float]:
