@@ -1,14 +1,12 @@
 """Checks for studies that can be run, yet are unlikely to be meant."""
 
 import numpy as np
-import xarray as xr
 
 from climres.calendar import annual_mean, monthly_means
 from climres.errors import counted, warn
 from climres.reservoir.dated import latest
-from climres.reservoir.description import FLOOD
 from climres.study.inputs import Inputs
-from climres.study.runs import BASELINE, OBSERVED, STANDARD, runs_of
+from climres.study.runs import OBSERVED
 
 _MOST_YEARS_STORED = 30
 _MOST_TIMES_THE_INFLOW = 3
@@ -68,26 +66,3 @@ def _check_scheme(inputs: Inputs) -> None:
         )
     if demand > _MOST_TIMES_THE_INFLOW * mean > 0:
         warn(f"The demands are {demand / mean:,.0f} times the mean inflow. Are they in hm³ a year?")
-
-
-def check_droughts(inputs: Inputs, indices: xr.Dataset) -> None:
-    """Warn where the baseline fails much more or less often than the recorded flow does."""
-    if inputs.schemes.get((BASELINE, "")) != inputs.schemes[OBSERVED, ""]:
-        return  # they meet different reservoirs or demands, and do not compare
-    rows = {run.scenario: row for row, run in enumerate(runs_of(indices))}  # the last is the mean
-    if OBSERVED not in rows:
-        return
-    pair = indices.sel(policy=STANDARD).isel(run=[rows[OBSERVED], rows[BASELINE]])
-    for purpose in (name for name in pair["purpose"].values if name != FLOOD):
-        failures, months = (
-            pair[name].sel(purpose=purpose).values for name in ("failure_months", "months")
-        )
-        if months[0] == months[1] and np.ptp(failures) >= max(
-            0.015 * months[0], 0.3 * failures.max(), 4
-        ):
-            side = "understates" if failures[1] < failures[0] else "overstates"
-            warn(
-                f"The model {side} the droughts: {purpose} falls short in {failures[0]:.0f} "
-                f"months on the recorded flow, but in {failures[1]:.0f} in the baseline. The "
-                "futures share that error. An objective with nse_log weighs low flows more."
-            )

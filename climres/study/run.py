@@ -10,11 +10,12 @@ from climres.errors import InputError, collect_warnings, listing, located, warn
 from climres.glossary import described
 from climres.io.tables import reusing_tables
 from climres.study.catchment import fit_models
+from climres.study.droughts import check_droughts
 from climres.study.inflows import catchment_inflows, observed_inflow
 from climres.study.inputs import Inputs, read_inputs
 from climres.study.operation import operate_runs, score_runs
 from climres.study.outcome import Outcome, Part
-from climres.study.plausible import check_droughts, check_inputs
+from climres.study.plausible import check_inputs
 from climres.study.runs import stacked
 from climres.study.schema import Study, load_study
 
