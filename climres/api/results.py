@@ -99,7 +99,7 @@ class Results:
         If writing fails, the folder's earlier results stay whole.
         """
         outcome, folder = self._outcome, Path(folder)
-        inputs = outcome.inputs.files.paths
+        inputs = outcome.inputs.files.protected
         writers: dict[str, Writer] = {
             "report.html": text_writer(partial(page.page, outcome, self._sections)),
             "results.nc": partial(write_netcdf, self.dataset),

@@ -112,7 +112,7 @@ def run_and_write(open_it: Callable[[], "Opened"], folder: Path) -> None:
 
     with watched():
         opened = open_it()
-        require_writable(folder, expected_files(opened.inputs), opened.inputs.files.paths)
+        require_writable(folder, expected_files(opened.inputs), opened.inputs.files.protected)
         results = Results(run_study(opened))
         report = results.write(folder)
     show_warnings(results.warnings)

@@ -17,6 +17,7 @@ from climres.errors import InputError, located
 from climres.io.daily import read_days
 from climres.io.kinds import KINDS
 from climres.io.series import Reading, read
+from climres.io.settings import Settings
 from climres.io.source import SeriesSource
 
 _MADE_UP = re.compile("reconstructed|generated|invented|synthetic", re.IGNORECASE)
@@ -37,9 +38,16 @@ class Files:
     period: Sequence[str] | None
     paths: list[Path] = field(default_factory=list)
     series: list[Series] = field(default_factory=list)
+    named: list[Path] = field(default_factory=list)
+    """Every file that the study names, also in the sections that a command skips."""
 
     def __post_init__(self) -> None:
         self.use(self.study)
+
+    @property
+    def protected(self) -> list[Path]:
+        """The files that no result may replace or move."""
+        return list(dict.fromkeys([*self.paths, *self.named]))
 
     def use(self, path: Path) -> Path:
         if path not in self.paths:
@@ -64,9 +72,7 @@ class Files:
         """The files that names with * or ? stand for."""
         paths: list[Path] = []
         for pattern in patterns:
-            found = [pattern]
-            if not pattern.exists() and re.search(r"[*?]", str(pattern)):
-                found = sorted(map(Path, glob.glob(str(pattern).replace("[", "[[]"))))  # noqa: PTH207
+            found = _expanded(pattern)
             if not found:
                 raise InputError(f"no file matches {pattern}.")
             paths += map(self.use, found)
@@ -107,6 +113,26 @@ class Files:
             for key, file, kind, reading in self.series
         ]
         return pd.DataFrame(rows)
+
+
+def named_files(setting: object) -> list[Path]:
+    """Every file that a study, or any part of one, names. Nothing is read."""
+    if isinstance(setting, Path):
+        return _expanded(setting)
+    if isinstance(setting, Settings):
+        setting = dict(setting)
+    if isinstance(setting, dict):
+        setting = list(setting.values())
+    if isinstance(setting, list | tuple):
+        return [path for part in setting for path in named_files(part)]
+    return []
+
+
+def _expanded(pattern: Path) -> list[Path]:
+    """The files that a name with * or ? stands for. Any other name stands for itself."""
+    if not re.search(r"[*?]", str(pattern)) or pattern.exists():
+        return [pattern]
+    return sorted(map(Path, glob.glob(str(pattern).replace("[", "[[]"))))  # noqa: PTH207
 
 
 def _mean(reading: Reading, kind: str) -> str:

@@ -11,6 +11,7 @@ from climres.glossary import described
 from climres.io.tables import reusing_tables
 from climres.study.catchment import fit_models
 from climres.study.droughts import check_droughts
+from climres.study.files import named_files
 from climres.study.inflows import catchment_inflows, observed_inflow
 from climres.study.inputs import Inputs, read_inputs
 from climres.study.operation import operate_runs, score_runs
@@ -53,6 +54,7 @@ def open_study(path: Path, until: Step | None = None) -> Opened:
     """Read and check a study, or the sections of it that lead up to one step."""
     with collect_warnings() as warnings:
         study = load_study(path)
+    named = named_files(study)
     with _naming(path):
         if until:
             if study.catchment is None:
@@ -62,6 +64,7 @@ def open_study(path: Path, until: Step | None = None) -> Opened:
         opened = prepare(study, path)
     opened.warnings.extend(warnings)
     opened.inputs.whole = until is None
+    opened.inputs.files.named = named
     return opened
 
 
