@@ -16,6 +16,7 @@ RANGES = {
     "precip_variability_change_pct": (-100.0, np.inf),
 }
 """The columns of a change table, and the values that make sense in them."""
+VARIABILITIES = ("temp_variability_change_pct", "precip_variability_change_pct")
 
 _POWERS = (1e-3, 30.0)
 
@@ -24,14 +25,16 @@ _POWERS = (1e-3, 30.0)
 class Change:
     """A change in climate. Each quantity is one number, or twelve from January to December.
 
-    Variability is the standard deviation of a calendar month between years.
+    Variability is the standard deviation of a calendar month between years. A variability that
+    is left out is not the same as 0. Left out, the deviation of precipitation scales with its
+    mean; 0 holds it at the record's, whatever the mean does.
     """
 
     scenario: str
     temp_change_c: Seasonal = 0.0
     precip_change_pct: Seasonal = 0.0
-    temp_variability_change_pct: Seasonal = 0.0
-    precip_variability_change_pct: Seasonal = 0.0
+    temp_variability_change_pct: Seasonal | None = None
+    precip_variability_change_pct: Seasonal | None = None
     horizon: int | None = None
     climate_model: str = ""
 
@@ -44,8 +47,14 @@ class Change:
         """The scenario with its horizon, as in "A2-2030"."""
         return self.scenario if self.horizon is None else f"{self.scenario}-{self.horizon}"
 
+    def states(self, quantity: str) -> bool:
+        """False for a variability that is left out."""
+        return quantity not in VARIABILITIES or getattr(self, quantity) is not None
+
     def monthly(self, quantity: str) -> Floats:
-        """The twelve values of one quantity."""
+        """The twelve values of one quantity: zeros where it is left out."""
+        if not self.states(quantity):
+            return np.zeros(12)
         return twelve(quantity, getattr(self, quantity), *RANGES[quantity])
 
 
@@ -53,7 +62,8 @@ def apply_change(forcing: xr.Dataset, change: Change, *, variability: bool = Fal
     """The forcing under `change`: temperature shifted and precipitation scaled.
 
     With `variability`, each calendar month's deviation between years is stretched too, about its
-    new mean. Without it, the deviation of precipitation scales with the mean.
+    new mean, for each variable whose variability `change` states. Otherwise the deviation of
+    temperature stays, and that of precipitation scales with the mean.
     """
     if not {"precip_mm", "temp_c"} <= set(forcing):
         raise InputError("forcing must be a dataset as make_forcing returns it.")
@@ -61,8 +71,9 @@ def apply_change(forcing: xr.Dataset, change: Change, *, variability: bool = Fal
     month = calendar_months(forcing["time"])
     temp = forcing["temp_c"].values + change.monthly("temp_change_c")[month]
     precip = forcing["precip_mm"].values * (1 + change.monthly("precip_change_pct")[month] / 100)
-    if variability:
+    if variability and change.states("temp_variability_change_pct"):
         _stretch_temperature(temp, month, change)
+    if variability and change.states("precip_variability_change_pct"):
         _stretch_precipitation(precip, forcing["precip_mm"].values, month, change)
     return forcing.assign(
         temp_c=forcing["temp_c"].copy(data=temp), precip_mm=forcing["precip_mm"].copy(data=precip)

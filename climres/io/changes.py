@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 
 from climres.calendar import MONTH_NAMES
-from climres.climate.change import RANGES, Change
-from climres.compiled import Floats
+from climres.climate.change import RANGES, VARIABILITIES, Change
 from climres.errors import InputError, listing, located, warn
 from climres.io.csv_text import unescaped
 from climres.io.source import TableSource
@@ -37,7 +36,7 @@ def read_change_table(source: TableSource) -> list[Change]:
         models = [""] * len(scenarios)
         if "climate_model" in columns:
             models = table.cells(columns["climate_model"])
-        values = {name: _quantity(table, name, columns[name]) for name in RANGES if name in columns}
+        values = {name: table.numbers(columns[name]).values for name in RANGES if name in columns}
 
         groups = defaultdict(list)
         for row, key in enumerate(zip(scenarios, horizons.tolist(), models, strict=True)):
@@ -47,9 +46,15 @@ def read_change_table(source: TableSource) -> list[Change]:
             with located(f"{scenario} {horizon} {model}".strip()):
                 _require_twelve(table, rows, months)
                 rows.sort(key=lambda row: months[row])
-                monthly: dict[str, Any] = {
-                    name: tuple(column[rows].tolist()) for name, column in values.items()
-                }
+                monthly: dict[str, Any] = {}
+                for name, column in values.items():
+                    blank = np.isnan(column[rows])
+                    if name in VARIABILITIES and blank.all():
+                        continue  # this change leaves that variability out
+                    if blank.any():
+                        place = table.place(rows[int(blank.argmax())])
+                        raise InputError(f"{place}: '{table.names[columns[name]]}' has no value.")
+                    monthly[name] = tuple(column[rows].tolist())
                 changes.append(
                     Change(
                         unescaped(scenario),
@@ -60,16 +65,17 @@ def read_change_table(source: TableSource) -> list[Change]:
                 )
         if 0 < np.abs(values["precip_change_pct"]).max() < 1:
             warn("no precip_change_pct reaches 1%. The column is in per cent, not fractions.")
-        first_seen = list(dict.fromkeys(change.scenario for change in changes))
-        return sorted(changes, key=lambda c: (first_seen.index(c.scenario), c.horizon or 0))
+        names = dict.fromkeys(change.scenario for change in changes)
+        position = {name: number for number, name in enumerate(names)}
+        return sorted(changes, key=lambda c: (position[c.scenario], c.horizon or 0))
 
 
 def change_table(changes: Sequence[Change]) -> pd.DataFrame:
-    """The table that `read_change_table` reads."""
+    """The table that `read_change_table` reads. A variability that is left out is blank."""
     blocks = [
         pd.DataFrame(
             {"scenario": change.scenario, "horizon": change.horizon, "month": range(1, 13)}
-            | {name: change.monthly(name) for name in RANGES}
+            | {name: change.monthly(name) if change.states(name) else np.nan for name in RANGES}
             | {"climate_model": change.climate_model}
         )
         for change in changes
@@ -92,12 +98,6 @@ def _columns(table: Table) -> dict[str, int]:
         if name not in known and ("change" in name or "variab" in name):
             warn(f"the column '{written}' is not one of {listing(RANGES, 'or')}, and was not used.")
     return columns
-
-
-def _quantity(table: Table, name: str, column: int) -> Floats:
-    if "variability" in name and not any(table.cells(column)):
-        return np.zeros(len(table.rows))
-    return table.complete_numbers(column)
 
 
 def _require_twelve(table: Table, rows: list[int], months: np.ndarray) -> None:

@@ -2,12 +2,13 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 
 from climres.calendar import complete_years, monthly_means, water_years
-from climres.climate.change import RANGES, Change, apply_change
+from climres.climate.change import VARIABILITIES, Change, apply_change
 from climres.climate.deltas import MOST_PRECIP_CHANGE_PCT, Window
 from climres.errors import InputError, listing, located, require_known, warn
 from climres.io.changes import read_change_table
@@ -22,20 +23,33 @@ Futures = list[tuple[Change, xr.Dataset]]
 """Each change, with the forcing under it."""
 
 
-def read_futures(section: ClimateSection, forcing: xr.Dataset, files: Files) -> Futures:
-    """Every future, grouped by scenario."""
+class StudyChange(NamedTuple):
+    change: Change
+    variability: bool
+    """Whether the variabilities that it states are applied. Those of a what-if always are."""
+
+
+def read_changes(section: ClimateSection, files: Files) -> list[StudyChange]:
+    """Every change of the study, grouped by scenario."""
     changes = _from_tables(section, files)
     for number, projection in enumerate(section.projection, start=1):
         with located(f"climate.projection[{number}]"):
             changes += _from_models(projection, files)
-    varied = [(change, section.variability) for change in changes]
+    chosen = [StudyChange(change, section.variability) for change in changes]
     for what_if in section.what_if:
         with located(f"climate.what_if '{what_if.name}'"):
-            varied.append(_what_if(what_if))
-    _require_distinct([change for change, _ in varied])
-    order = list(dict.fromkeys(change.name for change, _ in varied))
-    varied.sort(key=lambda pair: order.index(pair[0].name))
-    return [(change, apply_change(forcing, change, variability=on)) for change, on in varied]
+            chosen.append(StudyChange(_what_if(what_if), variability=True))
+    _require_distinct([change for change, _ in chosen])
+    names = dict.fromkeys(change.name for change, _ in chosen)
+    position = {name: number for number, name in enumerate(names)}
+    return sorted(chosen, key=lambda entry: position[entry.change.name])
+
+
+def futures_of(forcing: xr.Dataset, changes: Sequence[StudyChange]) -> Futures:
+    return [
+        (change, apply_change(forcing, change, variability=variability))
+        for change, variability in changes
+    ]
 
 
 def annual_change(forcing: xr.Dataset, future: xr.Dataset) -> tuple[float, float]:
@@ -101,9 +115,7 @@ def _from_tables(section: ClimateSection, files: Files) -> list[Change]:
                 f"the change table has no horizon {listing(lacking, 'or')}. It has {listing(held)}."
             )
     changes = [c for c in changes if not section.horizons or c.horizon in section.horizons]
-    if section.variability and not any(
-        c.monthly(q).any() for c in changes for q in RANGES if "variab" in q
-    ):
+    if section.variability and not any(c.monthly(q).any() for c in changes for q in VARIABILITIES):
         raise InputError(
             "climate: variability is true, but the table has no change in variability."
         )
@@ -129,11 +141,9 @@ def _from_models(projection: Projection, files: Files) -> list[Change]:
     )
 
 
-def _what_if(section: WhatIf) -> tuple[Change, bool]:
-    """A what-if change, and whether it states a change in variability."""
+def _what_if(section: WhatIf) -> Change:
     values = given(section)
-    change = Change(values.pop("name"), **values)
-    return change, any("variability" in key for key in values)
+    return Change(values.pop("name"), **values)
 
 
 def _require_distinct(changes: Sequence[Change]) -> None:

@@ -16,7 +16,13 @@ from climres.reservoir.policy import Policy
 from climres.reservoir.scheme import Scheme
 from climres.reservoir.score import purpose_weights
 from climres.study.catchment import Catchment, read_catchment
-from climres.study.climate import Futures, check_extrapolation, read_futures
+from climres.study.climate import (
+    Futures,
+    StudyChange,
+    check_extrapolation,
+    futures_of,
+    read_changes,
+)
 from climres.study.files import Files
 from climres.study.runs import BASELINE, OBSERVED
 from climres.study.schema import Study, given
@@ -38,7 +44,9 @@ class Inputs:
     whole: bool = True
     """False where a command stops at one step of the study."""
     catchment: Catchment | None = None
+    changes: list[StudyChange] = field(default_factory=list)
     futures: Futures = field(default_factory=list)
+    """The catchment's climate under each of the changes."""
     inflow_hm3: "pd.Series[float] | None" = None
     """The reservoir's own inflow record, in place of a catchment."""
     schemes: dict[tuple[str, str], Scheme] = field(default_factory=dict)
@@ -71,8 +79,10 @@ def read_inputs(path: Path, study: Study) -> Inputs:
             months_within(study.period, [])
     if study.catchment:
         inputs.catchment = read_catchment(study, study.catchment, inputs.files)
+    inputs.changes = read_changes(study.climate, inputs.files)
+    if inputs.catchment:
         forcing = inputs.catchment.forcing
-        inputs.futures = read_futures(study.climate, forcing, inputs.files)
+        inputs.futures = futures_of(forcing, inputs.changes)
         check_extrapolation(forcing, inputs.futures, study.water_year_start)
     if study.reservoir:
         _read_reservoir(inputs, study.reservoir)

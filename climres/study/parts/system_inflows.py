@@ -20,7 +20,7 @@ from climres.compiled import Floats
 from climres.errors import InputError, listing, located, warn
 from climres.io.daily import is_daily
 from climres.study.catchment import Catchment, fit_models, read_catchment
-from climres.study.climate import Futures, read_futures
+from climres.study.climate import Futures, futures_of
 from climres.study.inflows import catchment_inflows
 from climres.study.inputs import Inputs
 from climres.study.outcome import Outcome
@@ -129,7 +129,7 @@ def read_inflows(inputs: Inputs, section: SystemSection) -> SystemInflows:
         if node.catchment:
             with located(key):
                 catchment = read_catchment(study, node.catchment, files)
-            catchments[node.name] = catchment, read_futures(study.climate, catchment.forcing, files)
+            catchments[node.name] = catchment, futures_of(catchment.forcing, inputs.changes)
         if node.inflow or (node.catchment and not node.statistics):
             index = series[node.name].index if node.inflow else catchment.forcing.indexes["time"]
             first, last = index[0], index[-1]
