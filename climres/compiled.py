@@ -1,15 +1,18 @@
 """Compiling time loops with numba, and spreading their members over the cores."""
 
 import hashlib
+import pickle
 import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core import serialize
 from numba.extending import register_jitable
 from numpy.typing import ArrayLike, NDArray
 
@@ -32,7 +35,42 @@ def kernel(function: F) -> F:
         compiled = numba.njit(function, cache=True, nogil=True, error_model="numpy")
     except RuntimeError:  # neither the package nor the user's cache folder can be written
         compiled = numba.njit(function, nogil=True, error_model="numpy")
+    with suppress(AttributeError):  # there is no cache
+        compiled._cache._cache_file = _CheckedCache(compiled._cache._cache_file)
     return cast(F, compiled)
+
+
+class _CheckedCache:
+    """Stands before numba's cache files, so that a damaged one is compiled afresh.
+
+    numba itself fails on a file that is cut short, and would run machine code that is garbled.
+    """
+
+    def __init__(self, files: Any):
+        self._files = files
+
+    def load(self, key: object) -> object:
+        try:
+            checksum, stored = self._files.load(key)
+            if hashlib.sha256(stored).digest() != checksum:
+                return None
+            stored_key, code = pickle.loads(stored)
+        except Exception:  # nothing is cached, or it is damaged, which can raise any error
+            return None
+        return code if stored_key == key else None
+
+    def save(self, key: object, code: object) -> None:
+        stored = serialize.dumps((key, code))
+        entry = hashlib.sha256(stored).digest(), stored
+        try:
+            self._files.save(key, entry)
+        except Exception:  # the index is damaged: start a new one
+            with suppress(OSError):  # a full disk costs only the time to compile again
+                self._files.flush()
+                self._files.save(key, entry)
+
+    def flush(self) -> None:
+        self._files.flush()
 
 
 def kernel_part(function: F) -> F:

@@ -1,10 +1,20 @@
 """Where the chunks of an ensemble run: on this machine's cores, or on a Dask cluster."""
 
+import multiprocessing
 import os
+import signal
+import threading
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Iterable, Iterator
+from concurrent.futures import (
+    FIRST_COMPLETED,
+    Executor,
+    Future,
+    ProcessPoolExecutor,
+    ThreadPoolExecutor,
+    wait,
+)
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from typing import Any, TypeVar
 
@@ -13,13 +23,14 @@ from climres.errors import InputError, require_range
 T = TypeVar("T")
 
 _CONNECT_S = 15
+_POLL_S = 0.2
 _chosen: ContextVar[tuple[Executor, int] | None] = ContextVar("chosen", default=None)
 
 
 def in_order(work: Callable[..., T], tasks: Iterable[tuple[Any, ...]]) -> Iterator[T]:
     """The result of `work(*task)` for each task. Only a few are in flight, to bound the memory."""
     if (chosen := _chosen.get()) is None:
-        with ThreadPoolExecutor(width := worker_count(None)) as pool:
+        with _threads(width := worker_count(None)) as pool:
             yield from _streamed(pool, width, work, tasks)
     else:
         yield from _streamed(*chosen, work, tasks)
@@ -32,9 +43,59 @@ def _streamed(
     for task in tasks:
         waiting.append(executor.submit(work, *task))
         if len(waiting) > 3 * width:
-            yield waiting.popleft().result()
+            yield _result(waiting.popleft())
     while waiting:
-        yield waiting.popleft().result()
+        yield _result(waiting.popleft())
+
+
+def _result(future: Future[T]) -> T:
+    return next(as_finished([future])).result()
+
+
+def as_finished(futures: Collection[Future[T]]) -> Iterator[Future[T]]:
+    """Each future as it ends. The waits are short, as Ctrl-C cannot break into one on Windows."""
+    pending = set(futures)
+    while pending:
+        finished, pending = wait(pending, _POLL_S, FIRST_COMPLETED)
+        yield from finished
+
+
+@contextmanager
+def _threads(width: int) -> Iterator[Executor]:
+    """Threads that start no further task once the block is left."""
+    pool = ThreadPoolExecutor(width)
+    try:
+        yield pool
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def processes(width: int) -> Iterator[Executor]:
+    """Worker processes that end at once when the block fails, or when this process is killed.
+
+    Each watches a pipe whose other end only this process holds. The system closes that end with
+    the process, on Windows as elsewhere.
+    """
+    context = multiprocessing.get_context("spawn")
+    watched_end, own_end = context.Pipe(duplex=False)
+    pool = ProcessPoolExecutor(width, context, _start_worker, (watched_end,))
+    with watched_end, own_end, pool:
+        try:
+            yield pool
+        except BaseException:
+            own_end.close()
+            raise
+
+
+def _start_worker(pipe: Any) -> None:
+    def end_with_parent() -> None:
+        with suppress(EOFError, OSError):
+            pipe.recv()
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to act on
+    threading.Thread(target=end_with_parent, daemon=True).start()
 
 
 @contextmanager
@@ -48,7 +109,7 @@ def working_on(scheduler: str | None, workers: int | None) -> Iterator[None]:
             yield
     else:
         width = worker_count(workers)
-        with ThreadPoolExecutor(width) as pool, _choosing(pool, width):
+        with _threads(width) as pool, _choosing(pool, width):
             yield
 
 

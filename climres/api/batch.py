@@ -1,31 +1,45 @@
 """Many studies at once, on this machine's cores or on a Dask cluster."""
 
-import json
-import multiprocessing
 import threading
-from collections.abc import Iterator, Sequence
-from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor, as_completed
+from collections.abc import Generator, Iterator, Sequence
+from concurrent.futures import BrokenExecutor, Executor
+from contextlib import closing
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from climres.api.results import PathLike, assess
-from climres.errors import InputError
+from climres.api.results import PathLike, run_into
+from climres.errors import InputError, collect_warnings, warn
 from climres.io.csv_text import csv_text
 from climres.io.folder import require_writable, text_writer, write_folder
+from climres.io.manifest import Manifest, earlier_run
+from climres.io.paths import FileSet, readable, system_name
+from climres.io.swap import SUPERSEDED, recover
 from climres.progress import advance, listening
 from climres.report.summary import HEADLINES, summary_page
-from climres.study.files import Files
+from climres.study.files import Files, files_of_study
+from climres.study.outputs import MANIFEST
+from climres.study.run import open_study
 from climres.study.schema import load_study
 from climres.version import __version__
-from climres.workers import cluster, worker_count
+from climres.workers import as_finished, cluster, processes, worker_count
 
 Row = dict[str, Any]
-_SUMMARIES = ("summary.csv", "summary.html")
+_SUMMARY_MANIFEST = "summary.json"
+_SUMMARIES = ("summary.csv", "summary.html", _SUMMARY_MANIFEST)
 _ONE_AT_A_TIME = threading.Lock()
 """matplotlib and the netCDF library cannot serve two threads of a worker at once."""
+
+
+class Job(NamedTuple):
+    """A study that is to be assessed. The paths are absolute, since a worker may be elsewhere."""
+
+    study: Path
+    folder: Path
+    inputs_in_folder: list[Path]
+    """The files of `folder` that some study of the batch reads."""
 
 
 def batch(
@@ -40,22 +54,40 @@ def batch(
     Its `status` is "done", "skipped" (finished before, and unchanged) or "failed".
     """
     out, folders = Path(out), _folder_names([Path(study) for study in studies])
-    require_writable(out, _SUMMARIES, list(folders))
-    rows = {path: _finished(path, out / name) for path, name in folders.items()}
-    jobs = {path: (out / folders[path]).absolute() for path, row in rows.items() if row is None}
-    for done, (path, row) in enumerate(_run_all(jobs, scheduler, workers), start=1):
-        rows[path] = row
-        advance("Assessing the studies", done / len(jobs))
+    for folder in (out, *(out / name for name in folders.values())):
+        recover(folder)
+    inputs = [file for study in folders for file in files_of_study(study)]
+    require_writable(out, _SUMMARIES, inputs)
+
+    rows: dict[Path, Row] = {}
+    jobs: dict[Path, Job] = {}
+    protected = FileSet(inputs)
+    for study, name in folders.items():
+        folder = (out / name).absolute()
+        if row := _finished(study, folder):
+            rows[study] = row
+        else:
+            read_here = [file for file in folder.glob("*") if file in protected]
+            jobs[study] = Job(study.absolute(), folder, read_here)
+    rows |= _assess_all(jobs, scheduler, workers)
+
     summary = [
-        {"study": str(path), "folder": folders[path], **(row or {})} for path, row in rows.items()
+        {"study": readable(str(study)), "folder": readable(name), **rows[study]}
+        for study, name in folders.items()
     ]
+    return _write_summary(out, summary, inputs)
+
+
+def _write_summary(out: Path, summary: list[Row], inputs: list[Path]) -> pd.DataFrame:
     table = pd.DataFrame(
         summary, columns=["study", "folder", "name", "status", "message", "warnings", *HEADLINES]
     )
-    texts = (partial(csv_text, table), partial(summary_page, summary))
-    write_folder(
-        out, dict(zip(_SUMMARIES, map(text_writer, texts), strict=True)), list(folders), tidy=False
-    )
+    writers = {
+        "summary.csv": text_writer(partial(csv_text, table)),
+        "summary.html": text_writer(partial(summary_page, summary)),
+    }
+    manifest = Manifest(_SUMMARY_MANIFEST, {"versions": {"climres": __version__}})
+    write_folder(out, writers, inputs, manifest)
     return table
 
 
@@ -77,85 +109,104 @@ def _folder_names(paths: list[Path]) -> dict[Path, str]:
         ):
             depth += 1
         name = "-".join(own[-depth:]) or "study"
-        while name.casefold() in {*map(str.casefold, names.values()), *_SUMMARIES}:
+        while name.casefold() in {*map(str.casefold, names.values()), *_SUMMARIES, SUPERSEDED}:
             name += "_"
         names[path] = name
     return names
 
 
-def _finished(path: Path, folder: Path) -> Row | None:
-    """The summary of a whole earlier run by this release, if no input has changed since."""
+def _finished(study: Path, folder: Path) -> Row | None:
+    """The summary of a whole earlier run by this release, if no input or output has changed."""
+    earlier = earlier_run(folder / MANIFEST)
+    run = earlier.content
+    if not (earlier.is_intact and run["whole"] and run["versions"]["climres"] == __version__):
+        return None
     try:
-        run = json.loads((folder / "run.json").read_text("utf-8"))
-        files = Files(path, None)
+        files = Files(study, None)
         for name in run["inputs"]:
-            if name != path.name:
-                files.use(path.parent / name)
-        for projection in load_study(path).climate.projection:
+            files.use(study.parent / system_name(name))
+        for projection in load_study(study).climate.projection:
             files.matching(projection.files)
-        same = files.checksums() == run["inputs"] and run["versions"]["climres"] == __version__
-        whole = run["whole"] and all((folder / name).is_file() for name in run["outputs"])
-        return _summary(run, "skipped") if same and whole else None
-    except (OSError, ValueError, KeyError, TypeError):
+        return _summary(run, "skipped") if files.checksums() == run["inputs"] else None
+    except (OSError, ValueError):
         return None
 
 
-def _summary(run: dict[str, Any], status: str) -> Row:
+def _summary(run: dict[str, Any], status: str, message: str = "") -> Row:
     row = {
         "name": run["settings"]["name"],
         "status": status,
-        "message": "",
+        "message": readable(message),
         "warnings": len(run["warnings"]),
     }
     return row | dict(run["headlines"])
 
 
-def _assess_into(path: Path, folder: Path) -> Row:
+def _failure(error: BaseException) -> Row:
+    if isinstance(error, InputError):
+        cause = str(error)
+    elif isinstance(error, OSError) and error.filename:
+        cause = f"{error.filename}: {error.strerror}."
+    else:
+        cause = f"{type(error).__name__}: {error}"
+    return {"status": "failed", "message": readable(cause)}
+
+
+def _assess(job: Job) -> Row:
     try:
-        with _ONE_AT_A_TIME, listening(lambda *_: None):
-            assess(path).write(folder)
-        return _summary(json.loads((folder / "run.json").read_text("utf-8")), "done")
+        with _ONE_AT_A_TIME, listening(lambda *_: None), collect_warnings() as files_moved:
+            run_into(open_study(job.study), job.folder, job.inputs_in_folder)
+        return _summary(earlier_run(job.folder / MANIFEST).content, "done", " ".join(files_moved))
     except Exception as error:  # one study must not stop the rest
+        if isinstance(error.__cause__, KeyboardInterrupt):  # as compiled code passes it on
+            raise KeyboardInterrupt from None
         return _failure(error)
 
 
-def _failure(error: BaseException) -> Row:
-    cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
-    return {"status": "failed", "message": cause}
+def _assess_all(
+    jobs: dict[Path, Job], scheduler: str | None, workers: int | None
+) -> dict[Path, Row]:
+    rows = {}
+    try:
+        with closing(_as_assessed(jobs, scheduler, workers)) as assessed:
+            for study, result in assessed:
+                rows[study] = _failure(result) if isinstance(result, BaseException) else result
+                if rows[study]["status"] == "done" and rows[study]["message"]:
+                    warn(rows[study]["message"])
+                advance("Assessing the studies", len(rows) / len(jobs))
+    except KeyboardInterrupt:
+        with collect_warnings():
+            for job in jobs.values():
+                recover(job.folder)  # its worker may have been ended while it wrote
+        raise
+    return rows
 
 
-def _run_all(
-    jobs: dict[Path, Path], scheduler: str | None, workers: int | None
-) -> Iterator[tuple[Path, Row]]:
+def _as_assessed(
+    jobs: dict[Path, Job], scheduler: str | None, workers: int | None
+) -> Generator[tuple[Path, Row | BaseException], None, None]:
     if not jobs:
         return
     if scheduler:
-        with cluster(scheduler) as client:
-            for path, result in _results(client.get_executor(pure=False), jobs):
-                yield path, result if isinstance(result, dict) else _failure(result)
+        with cluster(scheduler) as client:  # closing it withdraws the studies that are waiting
+            yield from _results(client.get_executor(pure=False), jobs)
         return
-    pool = partial(ProcessPoolExecutor, mp_context=multiprocessing.get_context("spawn"))
-    if (width := min(worker_count(workers), len(jobs))) == 1:
-        yield from ((path, _assess_into(path, folder)) for path, folder in jobs.items())
+    width = min(worker_count(workers), len(jobs))
+    if width == 1:
+        yield from ((study, _assess(job)) for study, job in jobs.items())
         return
-    with pool(width) as shared:
-        for path, result in _results(shared, jobs):
+    with processes(width) as shared:
+        for study, result in _results(shared, jobs):
             if isinstance(result, BrokenExecutor):  # some process died: this study gets its own
-                with pool(1) as own:
-                    ((_, result),) = _results(own, {path: jobs[path]})
-            yield path, result if isinstance(result, dict) else _failure(result)
+                with processes(1) as own:
+                    yield from _results(own, {study: jobs[study]})
+            else:
+                yield study, result
 
 
 def _results(
-    executor: Executor, jobs: dict[Path, Path]
+    executor: Executor, jobs: dict[Path, Job]
 ) -> Iterator[tuple[Path, Row | BaseException]]:
-    futures = {
-        executor.submit(_assess_into, path.absolute(), folder): path
-        for path, folder in jobs.items()
-    }
-    try:
-        for future in as_completed(futures):
-            yield futures[future], future.exception() or future.result()
-    finally:
-        for future in futures:
-            future.cancel()
+    studies = {executor.submit(_assess, job): study for study, job in jobs.items()}
+    for future in as_finished(studies):
+        yield studies[future], future.exception() or future.result()

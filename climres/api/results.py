@@ -1,8 +1,7 @@
 """Assessing a study, and results that write and plot themselves."""
 
-import json
 import os
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -13,7 +12,8 @@ import xarray as xr
 from climres.catchment.parameters import Parameters
 from climres.errors import InputError, require_known
 from climres.io.csv_text import csv_text
-from climres.io.folder import Writer, is_among, text_writer, write_folder
+from climres.io.folder import Writer, require_writable, text_writer, write_folder
+from climres.io.manifest import Manifest
 from climres.io.netcdf_out import write_netcdf
 from climres.io.parameter_file import parameter_text
 from climres.report import page, style
@@ -21,7 +21,8 @@ from climres.report.blocks import Section
 from climres.report.summary import headlines
 from climres.study import record
 from climres.study.outcome import Outcome
-from climres.study.run import open_study, run_study
+from climres.study.outputs import MANIFEST, PARAMETERS, expected_files, reads_parameters_from
+from climres.study.run import Opened, open_study, run_study
 from climres.study.runs import unstacked
 from climres.study.tables import tables
 from climres.workers import working_on
@@ -96,10 +97,14 @@ class Results:
     def write(self, folder: PathLike) -> Path:
         """Write the report and every other output, and return the report's path.
 
-        If writing fails, the folder's earlier results stay whole.
+        If writing fails, the folder's earlier results stay whole. An input is never replaced. A
+        file that climres did not write, or that was edited since, moves to the subfolder
+        `superseded`, with a warning.
         """
-        outcome, folder = self._outcome, Path(folder)
-        inputs = outcome.inputs.files.protected
+        return self._write(Path(folder), self._outcome.inputs.files.protected)
+
+    def _write(self, folder: Path, inputs: Collection[Path]) -> Path:
+        outcome = self._outcome
         writers: dict[str, Writer] = {
             "report.html": text_writer(partial(page.page, outcome, self._sections)),
             "results.nc": partial(write_netcdf, self.dataset),
@@ -112,19 +117,15 @@ class Results:
                 writers[name] = text_writer(partial(str, content))
             else:
                 writers[name] = text_writer(partial(csv_text, content))
-        given = [path for path in [outcome.study.model.parameters] if path]
-        if outcome.parameters and not is_among(folder / "parameters.toml", given):
+        if outcome.parameters and not reads_parameters_from(outcome.inputs, folder):
             text = partial(parameter_text, list(outcome.parameters.values()))
-            writers["parameters.toml"] = text_writer(text)
+            writers[PARAMETERS] = text_writer(text)
         run = record.provenance(outcome) | {
             "findings": self.findings,
             "headlines": headlines(outcome),
+            "whole": outcome.inputs.whole,
         }
-        run |= {"whole": outcome.inputs.whole, "outputs": [*writers, "run.json"]}
-        writers["run.json"] = text_writer(
-            lambda: json.dumps(run, indent=2, ensure_ascii=False) + "\n"
-        )
-        write_folder(folder, writers, inputs)
+        write_folder(folder, writers, inputs, Manifest(MANIFEST, run))
         return folder / "report.html"
 
     @cached_property
@@ -140,3 +141,12 @@ def assess(study: PathLike, *, scheduler: str | None = None, workers: int | None
     opened = open_study(Path(study))
     with working_on(scheduler, workers):
         return Results(run_study(opened))
+
+
+def run_into(opened: Opened, folder: Path, other_inputs: Collection[Path] = ()) -> Results:
+    """Run a study and write its results. A folder that cannot take them is refused first."""
+    inputs = [*opened.inputs.files.protected, *other_inputs]
+    require_writable(folder, expected_files(opened.inputs, folder), inputs)
+    results = Results(run_study(opened))
+    results._write(folder, inputs)
+    return results

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from climres.cli import files, studies
+from climres.cli.interrupt import stopping_on_ctrl_c
 from climres.cli.terminal import say
 from climres.errors import InputError
 from climres.version import __version__
@@ -53,18 +54,19 @@ def _climres(
 
 
 def main(arguments: list[str] | None = None) -> None:
-    """Exit 2 for bad input, and 1 where the system fails, as on a full disk."""
+    """Exit 2 for bad input, 1 where the system fails, as on a full disk, and 130 on Ctrl-C."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # an old console must not fail on "hm³"
     try:
-        app(arguments, prog_name="climres")
+        with stopping_on_ctrl_c():
+            app(arguments, prog_name="climres")
     except InputError as error:
         say(f"Error: {error}")
         sys.exit(2)
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
-        say(f"Error: {place}{error.strerror or error}. Earlier results are unchanged.")
+        say(f"Error: {place}{error.strerror or error}. No earlier result is lost.")
         sys.exit(
             2 if isinstance(error, FileExistsError | NotADirectoryError | PermissionError) else 1
         )

@@ -140,13 +140,14 @@ def flood(
 ) -> None:
     """Fit flood distributions to peaks or daily flows."""
     options = locals()
+    from climres.io.paths import readable
     from climres.io.settings import validated
     from climres.study.run import prepare
     from climres.study.schema import Study
     from climres.study.schema.risk import FloodSection
 
     section = {key: value for key, value in options.items() if key in FloodSection.model_fields}
-    document = {"name": file.name, "water_year_start": water_year_start}
+    document = {"name": readable(file.name), "water_year_start": water_year_start}
     study = validated(Study, document | {"flood": section | {"peaks": series_settings(options)}})
     run_and_write(lambda: prepare(study, file), out)
 

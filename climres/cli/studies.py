@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
-from climres.cli.terminal import printable, say, show_warnings, watched
-from climres.errors import counted
+from climres.cli.terminal import printable, say, show_warnings, watched, watched_to_the_end
+from climres.errors import collect_warnings, counted
 from climres.workers import working_on
 
 if TYPE_CHECKING:
@@ -35,7 +35,8 @@ def example(
         return
     with watched():
         study = write_example(name, folder or Path(name))
-    print(f"Wrote {study}. Run it with:\n  climres assess {study}")
+    argument = f'"{study}"' if " " in str(study) else study
+    print(f"Wrote {study}. Run it with:\n  climres assess {argument}")
 
 
 def assess(
@@ -59,7 +60,7 @@ def batch(
     """Assess many studies. A rerun skips what is finished and unchanged."""
     from climres.api import batch as api
 
-    with watched():
+    with watched_to_the_end():
         summary = api.batch(studies, out, scheduler=scheduler, workers=workers)
     failed = summary[summary["status"] == "failed"]
     for folder, message in zip(failed["folder"], failed["message"], strict=True):
@@ -105,15 +106,13 @@ def _run(study: Path, out: Path | None, until: "Step | None") -> None:
 
 def run_and_write(open_it: Callable[[], "Opened"], folder: Path) -> None:
     """Run a study, write its results, and print its warnings and findings."""
-    from climres.api.results import Results
-    from climres.io.folder import require_writable
-    from climres.study.run import run_study
-    from climres.study.tables import expected_files
+    from climres.api.results import run_into
+    from climres.io.swap import recover
 
+    with collect_warnings() as restored:
+        recover(folder)
+    show_warnings(restored)
     with watched():
-        opened = open_it()
-        require_writable(folder, expected_files(opened.inputs), opened.inputs.files.protected)
-        results = Results(run_study(opened))
-        report = results.write(folder)
+        results = run_into(open_it(), folder)
     show_warnings(results.warnings)
-    print(printable("\n".join([*results.findings, f"Report: {report}"])))
+    print(printable("\n".join([*results.findings, f"Report: {folder / 'report.html'}"])))

@@ -32,6 +32,17 @@ def watched() -> Iterator[None]:
 
 
 @contextmanager
+def watched_to_the_end() -> Iterator[None]:
+    """As `watched`, but warnings show even after an error, since they tell of moved files."""
+    with collect_warnings() as warnings:
+        try:
+            with _progress():
+                yield
+        finally:
+            show_warnings(warnings)
+
+
+@contextmanager
 def _progress() -> Iterator[None]:
     """Bars on a terminal; elsewhere a line as each task ends."""
     if not sys.stderr.isatty():

@@ -1,10 +1,14 @@
 """The shipped examples, written out as self-contained folders."""
 
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 
 from climres.errors import InputError, require_known
 from climres.io.bundled import bundled
+from climres.io.folder import Writer, write_folder
+from climres.io.paths import is_taken
+from climres.io.swap import recover
 
 _BORROWED = {
     "kemer": {
@@ -27,14 +31,18 @@ def write_example(name: str, folder: Path) -> Path:
     contents |= {file: bundled(*at).read_bytes() for file, at in _BORROWED.get(name, {}).items()}
     if name == "fulda":
         contents["fulda_monthly.csv"] = _fulda().encode()
+    missing: dict[str, Writer] = {}
+    recover(folder)
     for file, content in contents.items():
-        if (folder / file).exists() and (folder / file).read_bytes() != content:
+        path = folder / file
+        if not is_taken(path):
+            missing[file] = partial(Path.write_bytes, data=content)
+        elif not path.is_file() or path.read_bytes() != content:
             raise InputError(
-                f"{folder / file} exists and differs from the example's. Choose an empty folder."
+                f"{path} exists and differs from the example's. Choose an empty folder."
             )
-    folder.mkdir(parents=True, exist_ok=True)
-    for file, content in contents.items():
-        (folder / file).write_bytes(content)
+    if missing:
+        write_folder(folder, missing, inputs=[])
     return folder / "study.toml"
 
 

@@ -13,6 +13,7 @@ from climres.compiled import Floats
 from climres.errors import InputError, listing, suggestion
 from climres.io import limits
 from climres.io.kinds import Kind, choose_columns
+from climres.io.netcdf_files import opened_without_path
 from climres.io.numbers import without_markers
 from climres.io.record import Record
 from climres.io.source import SeriesSource
@@ -31,13 +32,20 @@ def is_netcdf(path: Path) -> bool:
 
 @contextmanager
 def opened(path: Path) -> Iterator[Any]:
-    import netCDF4
-
     try:
-        with netCDF4.Dataset(path) as dataset:
+        with opened_without_path(path) as dataset:
+            _require_complete(dataset, path)
             yield dataset
     except (OSError, RuntimeError) as error:
         raise InputError(f"the netCDF file is damaged or incomplete ({error}).") from None
+
+
+def _require_complete(dataset: Any, path: Path) -> None:
+    """The library reads zeros where a file of the classic format is cut short."""
+    if dataset.data_model.startswith("NETCDF3"):
+        needed = sum(v.size * v.dtype.itemsize for v in dataset.variables.values())
+        if path.stat().st_size < needed:
+            raise OSError("it is shorter than its data")
 
 
 def series_variables(dataset: Any) -> list[Any]:

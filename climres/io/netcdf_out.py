@@ -6,6 +6,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from climres.io.netcdf_files import save_without_path
+from climres.io.paths import readable
+
 _EPOCH = "1900-01-01"
 _TIMES = {"time": ("Month", "M"), "day": ("Day", "D")}
 _TIME_ATTRS = {
@@ -21,6 +24,9 @@ def write_netcdf(dataset: xr.Dataset, path: Path) -> None:
     """Labels are stored as characters, which CF allows and xarray reads back as an index."""
     dataset = dataset.copy()
     dataset.attrs = {"Conventions": "CF-1.11", "history": "Written by climres", **dataset.attrs}
+    for key, value in dataset.attrs.items():
+        if isinstance(value, str):  # the title and the warnings may hold names of files
+            dataset.attrs[key] = readable(value)
     encoding: dict[Any, dict[str, Any]] = {}
     for name, (title, step) in _TIMES.items():
         if name in dataset.dims:
@@ -45,7 +51,4 @@ def write_netcdf(dataset: xr.Dataset, path: Path) -> None:
             encoding[name] = {"_FillValue": None}
         else:
             encoding[name] = {"zlib": True, "complevel": 1}
-    try:
-        dataset.to_netcdf(path, engine="netcdf4", encoding=encoding)
-    except RuntimeError as error:  # how the netCDF library reports a full disk
-        raise OSError(f"{path.name} cannot be written: {error}") from error
+    save_without_path(dataset, encoding, path)

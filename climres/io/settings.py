@@ -20,8 +20,15 @@ from pydantic import (
 
 from climres.errors import InputError, suggestion
 from climres.io import limits
+from climres.io.paths import system_name
 from climres.io.text import read_text
 from climres.version import FORMAT
+
+_CONTROL = r"[\x00-\x1f]"
+_TOML_ESCAPES = str.maketrans(
+    {"\b": r"\b", "\t": r"\t", "\n": r"\n", "\f": r"\f", "\r": r"\r", "\x1b": r"\e"}
+)
+_WINDOWS_PATH_HINT = "Write a Windows path with / in place of \\, or put it in single quotes."
 
 
 def _not_a_truth_value(value: Any) -> Any:
@@ -33,7 +40,21 @@ def _not_a_truth_value(value: Any) -> Any:
 def _in_folder(path: Path, info: ValidationInfo) -> Path:
     if info.context is None:
         return path
-    return Path(info.context, os.path.expanduser(str(path).replace("\\", "/")))  # noqa: PTH111
+    text = str(path)
+    if re.search(_CONTROL, text) and not Path(info.context, text).exists():
+        text = _with_backslashes(text)
+    text = system_name(text.replace("\\", "/"))
+    return Path(info.context, os.path.expanduser(text))  # noqa: PTH111
+
+
+def _with_backslashes(text: str) -> str:
+    r"""A Windows path as it was typed: in "data\river.csv", TOML takes \r for a line end."""
+    if text.startswith("\\"):  # what TOML left of the two that lead a network path
+        text = "\\" + text
+    text = text.translate(_TOML_ESCAPES)
+    if re.search(_CONTROL, text):
+        raise ValueError(f"the path holds a control character. {_WINDOWS_PATH_HINT}")
+    return text
 
 
 File = Annotated[Path, AfterValidator(_in_folder)]
@@ -101,7 +122,7 @@ def _syntax_message(error: str, text: str) -> str:
     line = text.split("\n")[int(found[1]) - 1].strip() if found else ""
     hint = "Text goes in quotes, and each key may appear once in its section."
     if "\\" in line:
-        hint = "Write a Windows path with / in place of \\, or put it in single quotes."
+        hint = _WINDOWS_PATH_HINT
     elif re.search(r"=\s*-?\d+,\d+\s*$", line):
         hint = "Numbers take no comma: write 1200 or 1.2, with a decimal point."
     return f"this is not valid TOML: {error}{f': {line[:100]}' if line else ''}. {hint}"

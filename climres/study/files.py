@@ -5,6 +5,7 @@ import hashlib
 import os
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -13,12 +14,16 @@ import numpy as np
 import pandas as pd
 
 from climres.calendar import annual_mean, describe_span
-from climres.errors import InputError, located
+from climres.errors import InputError, collect_warnings, located
+from climres.io import limits
 from climres.io.daily import read_days
 from climres.io.kinds import KINDS
+from climres.io.paths import readable, system_name
 from climres.io.series import Reading, read
 from climres.io.settings import Settings
 from climres.io.source import SeriesSource
+from climres.io.text import read_text
+from climres.study.schema import load_study
 
 _MADE_UP = re.compile("reconstructed|generated|invented|synthetic", re.IGNORECASE)
 
@@ -40,6 +45,8 @@ class Files:
     series: list[Series] = field(default_factory=list)
     named: list[Path] = field(default_factory=list)
     """Every file that the study names, also in the sections that a command skips."""
+    working_folder: Path = field(default_factory=Path.cwd)
+    """Where relative paths started when the study was read. A notebook may move on from there."""
 
     def __post_init__(self) -> None:
         self.use(self.study)
@@ -47,7 +54,10 @@ class Files:
     @property
     def protected(self) -> list[Path]:
         """The files that no result may replace or move."""
-        return list(dict.fromkeys([*self.paths, *self.named]))
+        return [self.absolute(path) for path in dict.fromkeys([*self.paths, *self.named])]
+
+    def absolute(self, path: Path) -> Path:
+        return self.working_folder / path
 
     def use(self, path: Path) -> Path:
         if path not in self.paths:
@@ -81,9 +91,9 @@ class Files:
     def name(self, path: Path) -> str:
         """A path as the study file would write it."""
         try:
-            return Path(os.path.relpath(path, self.study.parent)).as_posix()
+            return readable(Path(os.path.relpath(path, self.study.parent)).as_posix())
         except ValueError:  # on another drive
-            return path.as_posix()
+            return readable(path.as_posix())
 
     def checksums(self) -> dict[str, str]:
         """The SHA-256 of each file."""
@@ -126,6 +136,25 @@ def named_files(setting: object) -> list[Path]:
     if isinstance(setting, list | tuple):
         return [path for part in setting for path in named_files(part)]
     return []
+
+
+def files_of_study(path: Path) -> list[Path]:
+    """A study file and every file that it names, as far as can be told if it is not valid."""
+    try:
+        with collect_warnings():
+            return [path, *named_files(load_study(path))]
+    except InputError:
+        pass
+    try:
+        with collect_warnings():
+            text = read_text(path, limit=limits.SETTINGS_BYTES)
+    except InputError:
+        return [path]
+    files = [path]
+    for _, quoted in re.findall(r"""(["'])([^\x00-\x1f]+?)\1""", text):
+        with suppress(OSError):  # most quoted texts are not names of files
+            files += _expanded(path.parent / system_name(quoted.replace("\\", "/")))
+    return files
 
 
 def _expanded(pattern: Path) -> list[Path]:

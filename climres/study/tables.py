@@ -7,7 +7,6 @@ from climres.calibration.result import skill_of_mean
 from climres.glossary import INDICES, TALLIES
 from climres.io.changes import change_table
 from climres.io.csv_text import monthly_table
-from climres.study.inputs import Inputs
 from climres.study.outcome import Outcome
 from climres.study.runs import MEAN, OBSERVED, Run, runs_of, varying_labels
 
@@ -34,13 +33,6 @@ def tables(outcome: Outcome) -> dict[str, pd.DataFrame]:
     for part in outcome.parts:
         found |= part.tables
     return found
-
-
-def expected_files(inputs: Inputs) -> list[str]:
-    """The main files that a run will write, so that a clash with an input shows before it."""
-    names = ["report.html", "results.nc", "run.json"]
-    names += ["inflows.csv"] * bool(inputs.catchment or inputs.policies)
-    return names + ["indices.csv"] * bool(inputs.policies)
 
 
 def indices_table(indices: xr.Dataset) -> pd.DataFrame:

@@ -1,0 +1,88 @@
+"""The names of the files that a run writes, so that a clash with an input shows before it."""
+
+from pathlib import Path
+
+from climres.io.paths import FileSet
+from climres.study.inputs import Inputs
+
+MANIFEST = "run.json"
+PARAMETERS = "parameters.toml"
+EVERY_RUN = ("report.html", "results.nc", MANIFEST)
+
+_FLOOD = ("quantiles.csv", "flood_fits.csv", "annual_peaks.csv", "return_periods.csv")
+BY_SECTION = {
+    "calibration": ("skill.csv", "sensitivity.csv", "parameter_sets.csv"),
+    "synthetic": (
+        "traces.csv",
+        "traces.nc",
+        "flow_statistics.csv",
+        "flow_fits.csv",
+        "generators.csv",
+        "verification.csv",
+        "generator_curves.csv",
+    ),
+    "storage_yield": (
+        "yield.csv",
+        "yield_for_reliability.csv",
+        "storage_for_yield.csv",
+        "yield_equations.csv",
+        "critical_periods.csv",
+        "gould_zones.csv",
+        "gould_outlook.csv",
+        "outlook.csv",
+    ),
+    "flood": _FLOOD,
+    "spillway": (
+        *_FLOOD,
+        "spillway_risk.csv",
+        "spillway_sensitivity.csv",
+        "spillway_distributions.csv",
+        "rehabilitation.csv",
+        "rehabilitation_steps.csv",
+    ),
+    "system": (
+        "indices.csv",
+        "daily_indices.csv",
+        "failure_modes.csv",
+        "system_nodes.csv",
+        "system_balance.csv",
+        "system_series.csv",
+        "system_skill.csv",
+        "limit_states.csv",
+        "system_sweeps.csv",
+        "system_firm_yield.csv",
+        "system_variables.csv",
+        "correlogram.csv",
+    ),
+    "uncertainty": ("uncertainty.csv", "targets.csv", "uncertainty_sources.csv"),
+    "stress_test": ("stress_test.csv", "breaking_points.csv"),
+    "adaptation": ("options.csv", "regret.csv", "hedging.csv", "policies.toml"),
+}
+"""What each section of a study may write."""
+
+
+def expected_files(inputs: Inputs, folder: Path) -> list[str]:
+    """The files that a run may write into `folder`."""
+    study, names = inputs.study, list(EVERY_RUN)
+    if inputs.catchment or inputs.inflow_hm3 is not None:
+        names.append("inflows.csv")
+    if inputs.catchment and not reads_parameters_from(inputs, folder):
+        names.append(PARAMETERS)
+    if inputs.policies:
+        names.append("indices.csv")
+    if study.climate.projection:
+        names.append("changes.csv")
+    for section, files in BY_SECTION.items():
+        if section == "calibration":
+            applies = inputs.catchment is not None and inputs.catchment.measured_mm is not None
+        else:
+            applies = getattr(study, section) is not None
+        if applies:
+            names += files
+    return names
+
+
+def reads_parameters_from(inputs: Inputs, folder: Path) -> bool:
+    """Whether the study runs on the folder's own parameters.toml, which then stays as it is."""
+    given = inputs.study.model.parameters
+    return given is not None and folder / PARAMETERS in FileSet([inputs.files.absolute(given)])

@@ -1,0 +1,14 @@
+import pytest
+
+from tests.safety.folders import small_study
+
+
+@pytest.fixture
+def study(tmp_path):
+    return small_study(tmp_path / "dam")
+
+
+@pytest.fixture
+def plain_report(monkeypatch):
+    """Drawing takes most of a small study's time, and has no bearing on where files go."""
+    monkeypatch.setattr("climres.report.page.page", lambda outcome, _: repr(outcome.study))
