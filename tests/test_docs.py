@@ -57,6 +57,12 @@ def test_ci_runs_the_readmes_test_command():
     assert command in (ROOT / ".ci" / "run").read_text()
 
 
+def test_the_readme_gives_its_commands_for_powershell_too():
+    chained = [code for language, code in blocks(PAGES[0]) if language == "sh"]
+    one_to_a_line = re.findall(r"(?ms)^```powershell\n(.*?)^```", PAGES[0].read_text("utf-8"))
+    assert one_to_a_line == [code.replace(" && ", "\n") for code in chained]
+
+
 def tables_in(annotation):
     if isinstance(annotation, type) and issubclass(annotation, Settings):
         return [annotation]
