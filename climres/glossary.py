@@ -34,6 +34,8 @@ SERIES = {
     "min_storage_hm3": Term("hm3", "Minimum storage"),
     "flood_curve_hm3": Term("hm3", "Capacity less the flood reserve"),
     "energy_gwh": Term("GW h", "Energy generated"),
+    "firm_energy_gwh": Term("GW h", "Energy from the releases for demands"),
+    "secondary_energy_gwh": Term("GW h", "Energy from the other water that leaves"),
     "monthly_demand_hm3": Term("hm3", "Demand in the month"),
     "monthly_shortfall_hm3": Term("hm3", "Shortfall in the month"),
     "delivered_share": Term("1", "Share of the demand that is delivered"),
@@ -119,6 +121,12 @@ INDICES = {
         "1", "Overall figure of merit", "weighted mean of the figure of merit over the purposes"
     ),
     "energy_gwh_per_year": Term("GW h", "Energy", "mean yearly generation of the run"),
+    "firm_energy_gwh_per_year": Term(
+        "GW h", "Firm energy", "the part of it that comes from the releases for demands"
+    ),
+    "secondary_energy_gwh_per_year": Term(
+        "GW h", "Secondary energy", "the rest, from water that would otherwise be let go or spill"
+    ),
     "benefit_per_year": Term("1", "Benefit", "mean yearly value of the deliveries"),
     "loss_per_year": Term("1", "Loss", "mean yearly cost of the shortfalls"),
     "net_benefit_per_year": Term("1", "Net benefit", "benefit − loss"),

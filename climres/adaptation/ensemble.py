@@ -11,12 +11,18 @@ from climres.adaptation.weather import Weather
 from climres.calendar import calendar_months, month_numbers, water_years
 from climres.catchment.models import model_named
 from climres.catchment.parameters import Parameters
-from climres.catchment.simulate import Drivers, drivers_for, run_members, start_state
+from climres.catchment.simulate import (
+    Drivers,
+    drivers_for,
+    run_members,
+    start_state,
+    trace_start_state,
+)
 from climres.compiled import Floats, Ints
 from climres.glossary import INDICES, TALLIES
 from climres.reservoir.description import Reservoir
 from climres.reservoir.economics import Economics
-from climres.reservoir.energy import ENERGY, monthly_gwh
+from climres.reservoir.energy import ENERGIES, ENERGY, monthly_generation, routed_outflow
 from climres.reservoir.events import COUNTED
 from climres.reservoir.indices import indices_from_tallies
 from climres.reservoir.measures import Yardstick, measures
@@ -74,7 +80,7 @@ class Operator(NamedTuple):
     yardstick: Yardstick
     purposes: list[str]
     names: tuple[str, ...]
-    """What is measured. ENERGY comes last, if at all."""
+    """What is measured. The ENERGIES come last, if at all."""
     reservoir: Reservoir
     time: np.ndarray
 
@@ -86,14 +92,12 @@ class Operator(NamedTuple):
 
     def _with_energy(self, inflow: Floats) -> Floats:
         kept = np.empty((len(inflow), len(ROUTED), self.time.size))
-        measured = route_measures(
-            self.plan, self.orders, inflow, self.yardstick, len(self.names) - 1, kept=kept
-        )
-        energy = monthly_gwh(
-            self.reservoir, self.time, named_series(self.plan, kept.swapaxes(0, 1))
-        )
-        yearly = 12 * energy.mean(axis=1, keepdims=True)
-        return np.dstack([measured, yearly.repeat(len(self.purposes), axis=1)])
+        count = len(self.names) - len(ENERGIES)
+        measured = route_measures(self.plan, self.orders, inflow, self.yardstick, count, kept=kept)
+        series = named_series(self.plan, kept.swapaxes(0, 1))
+        energy = monthly_generation(self.reservoir, self.time, series, routed_outflow(series))
+        yearly = [12 * monthly.mean(axis=1, keepdims=True) for monthly in energy.series().values()]
+        return np.dstack([measured, *(gwh.repeat(len(self.purposes), axis=1) for gwh in yearly)])
 
 
 @dataclass(frozen=True)
@@ -101,6 +105,8 @@ class Ensemble:
     """Members run by climate, then by parameter set, then by trace."""
 
     sets: Sequence[Parameters]
+    forcing: xr.Dataset
+    """The recorded climate, at whose first month the sets state their stores."""
     area_km2: float
     weather: Weather
     traces: int
@@ -120,7 +126,8 @@ class Ensemble:
         economics: Economics | None = None,
     ) -> Operator:
         """With `original`, the policy is scored against the unchanged demands and reserve."""
-        time, changed = self.weather.time, policy.applied(scheme)
+        time = self.weather.time
+        changed = policy.applied(scheme, time)
         judged = scheme if original else changed
         purposes, curve = purposes_of(*judged), flood_curve(judged.reservoir, month_numbers(time))
         economics = economics or self.economics
@@ -135,7 +142,7 @@ class Ensemble:
         )
         names = COUNTED if tallies_only else measures(prices)
         if energy and not tallies_only and changed.reservoir.hydropower:
-            names = (*names, ENERGY)
+            names = (*names, *ENERGIES)
         return Operator(
             lay_out(changed.reservoir, time),
             orders_of(changed.demands, time),
@@ -199,15 +206,13 @@ class Ensemble:
             yield purpose, _in_order(of(position) | {"overall_figure_of_merit": overall})
 
     def _hydrologies(self, climate: Climate) -> Iterator[Hydrology]:
-        """A trace that starts in another month than the record settles its stores to that month."""
         for parameters in self.sets:
             record = drivers_for(climate.forcing, parameters)
-            ahead = (
-                int(self.weather.firsts[0])
-                if self.weather.time[0] != climate.forcing["time"].values[0]
-                else 0
-            )
-            start = start_state(parameters, Drivers._make(array[..., ahead:] for array in record))
+            if self.weather.firsts.size:
+                baseline = drivers_for(self.forcing, parameters)
+                start = trace_start_state(parameters, baseline, record, self.weather.first_position)
+            else:
+                start = start_state(parameters, record)
             yield Hydrology(parameters.model, record, *parameters.vectors(), start, self.area_km2)
 
 
@@ -228,16 +233,26 @@ def _blocks(members: np.ndarray) -> list[np.ndarray]:
     return np.array_split(members, min(len(members), 1 + members.size // _BLOCK_MONTHS))
 
 
-def variance_shares(values: Floats) -> dict[str, float]:
-    """Main effects in `values[climate, parameter set, trace]`, and the rest, as shares."""
-    total, names = values.var(), ("climate", "hydrology", "variability")
-    if not total > 1e-24:
-        return dict.fromkeys((*names, "interaction"), np.nan)
-    shares = {
-        name: float(values.mean(axis=tuple({0, 1, 2} - {axis})).var() / total)
-        for axis, name in enumerate(names)
+def variance_shares(values: Floats, plans: Ints) -> dict[str, float]:
+    """Main effects in `values[climate, parameter set, trace]`, and the rest, as shares.
+
+    `plans` numbers the stated demands and capacity that each climate meets. What differs between
+    the plans is `stated_changes`; only what differs within one is put down to `climate`.
+    """
+    by_climate = values.mean(axis=(1, 2))
+    by_plan = np.array([by_climate[plans == plan].mean() for plan in plans])
+    variances = {
+        "climate": (by_climate - by_plan).var(),
+        "hydrology": values.mean(axis=(0, 2)).var(),
+        "variability": values.mean(axis=(0, 1)).var(),
+        "interaction": 0.0,
+        "stated_changes": by_plan.var(),
     }
-    return shares | {"interaction": max(1 - sum(shares.values()), 0)}
+    total = values.var()
+    if not total > 1e-24:
+        return dict.fromkeys(variances, np.nan)
+    variances["interaction"] = max(total - sum(variances.values()), 0)
+    return {name: float(variance / total) for name, variance in variances.items()}
 
 
 def quantiles(values: Floats, shares: Sequence[float] | float) -> Floats:

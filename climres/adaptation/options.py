@@ -26,10 +26,13 @@ class Ladder(NamedTuple):
 
     policy: Callable[[float], Policy]
     most: float
+    weakens_flood_protection: bool = False
 
     @property
     def step(self) -> float:
         """A round number, which gives between 100 and 1,000 rungs."""
+        if not self.most:
+            return 1.0
         return float(10.0 ** math.ceil(math.log10(abs(self.most) / 1000)))
 
     def least_dose(
@@ -93,20 +96,22 @@ def _lower_minimum(scheme: Scheme, _: str, most: float | None) -> list[Ladder]:
 
 
 def _flood_reserve(draw_down: bool, scheme: Scheme, _: str, most: float | None) -> list[Ladder]:
-    """Smaller, or larger as far as there is room."""
+    """Smaller, or larger as far as there is room. Drawing down may be added, never taken away."""
     lake = scheme.reservoir
     if not (reserve := twelve("", lake.flood_reserve_hm3)).any():
         return []
 
     def policy(pct: float) -> Policy:
         volumes = (reserve * (1 + pct / 100)).round(6).tolist()
-        return Policy(flood_reserve_hm3=volumes, draw_down=draw_down)
+        return Policy(flood_reserve_hm3=volumes, draw_down=True if draw_down else None)
 
-    room = min(timeline("", lake.capacity_hm3).values()) - max(
-        timeline("", lake.min_storage_hm3).values()
-    )
-    larger = min(math.floor(100 * (room / reserve.max() - 1)), most or 100)
-    return [Ladder(policy, -min(most or 95, 95)), *([Ladder(policy, larger)] if larger > 0 else [])]
+    capacity = min(timeline("", lake.capacity_hm3).values())
+    room = capacity - max(timeline("", lake.min_storage_hm3).values())
+    larger_pct = min(math.floor(100 * (room / reserve.max() - 1)), most or 100)
+    return [
+        Ladder(policy, max(larger_pct, 0)),
+        Ladder(policy, -min(most or 95, 95), weakens_flood_protection=True),
+    ]
 
 
 OPTIONS = {
@@ -120,6 +125,9 @@ OPTIONS = {
     ),
 }
 """The ladders of hedging depend on the inflow, and come from `hedging_ladders`."""
+
+USUAL_OPTIONS = tuple(name for name in OPTIONS if name != "flood_reserve")
+"""Those that are tried where the study lists none. They never make the flood reserve smaller."""
 
 
 def hedging_ladders(

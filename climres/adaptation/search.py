@@ -13,7 +13,7 @@ from climres.adaptation.targets import Target, all_met
 from climres.calendar import calendar_months
 from climres.errors import collect_warnings
 from climres.reservoir.economics import VALUES, Economics
-from climres.reservoir.energy import ENERGY
+from climres.reservoir.energy import ENERGIES
 from climres.reservoir.policy import Policy
 from climres.reservoir.service import SERVICE
 
@@ -38,7 +38,7 @@ class Trials:
     ):
         self.ensemble, self.targets, self._climates = ensemble, targets, climates
         self._inflows = [ensemble.inflows(climate, unseen) for climate in climates]
-        self._quick = not any(target.index in (*SERVICE, *VALUES, ENERGY) for target in targets)
+        self._quick = not any(target.index in (*SERVICE, *VALUES, *ENERGIES) for target in targets)
 
     def indices(self, policy: Policy, **scoring: Any) -> dict[str, Indices]:
         """By purpose. `scoring` is as for `Ensemble.operator`."""
@@ -56,9 +56,13 @@ class Trials:
             [only] if only else self.targets, self.indices(policy, tallies_only=self._quick)
         )
 
-    def remedy(self, option: str, demand: str, most: float | None) -> Remedy | None:
-        """None where the option does not apply to this reservoir."""
+    def remedy(self, option: str, demand: str, most: float | None, listed: bool) -> Remedy | None:
+        """None where the option does not apply to this reservoir.
+
+        Only an option that the study has `listed` may weaken the flood protection.
+        """
         ladders = OPTIONS[option].ladders(self._climates[0].scheme, demand, most)
+        ladders = [ladder for ladder in ladders if listed or not ladder.weakens_flood_protection]
         return self._least(ladders) if ladders else None
 
     def hedging(self, demand: str, most: float | None) -> tuple[Remedy, pd.DataFrame]:

@@ -1,13 +1,13 @@
 """What a reservoir is to achieve."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from climres.adaptation.ensemble import Indices, quantiles
+from climres.adaptation.ensemble import Indices
 from climres.compiled import Bools, Floats
-from climres.errors import InputError
 from climres.glossary import INDICES, TALLIES
 
 LOWER_IS_BETTER = frozenset(
@@ -46,24 +46,31 @@ class Target:
     def settled(self, baseline: Mapping[str, Indices]) -> "Target":
         if self.level is not None:
             return self
-        if np.isnan(level := self.value(baseline)):
-            raise InputError(
-                f"the baseline has no {self.index} for {self.purpose} to take as a target."
-            )
-        return replace(self, level=level, from_baseline=True)
+        return replace(self, level=self.value(baseline), from_baseline=True)
 
     def value(self, indices: Mapping[str, Indices]) -> float:
-        """What a share `chance` of the members reach: by default, their median."""
-        values = np.atleast_1d(indices[self.purpose][self.index])
-        return float(quantiles(values, 1 - self.chance if self.sign > 0 else self.chance))
+        """What a share `chance` of the members reach, as counted: of five, 90% takes all five."""
+        values = as_judged(np.atleast_1d(indices[self.purpose][self.index]))
+        needed = max(math.ceil(self.chance * values.size - 1e-9), 1)
+        place = values.size - needed if self.sign > 0 else needed - 1
+        return float(np.partition(values, place)[place])
 
     def margin(self, values: Floats | float) -> Floats:
         """Not below 0 where the target is met."""
         assert self.level is not None
-        return np.asarray(self.sign * (values - self.level) + _ROUNDING * max(abs(self.level), 1))
+        gain = self.sign * (as_judged(values) - self.level)
+        return np.asarray(gain + _ROUNDING * max(abs(self.level), 1))
 
     def met_by(self, values: Floats | float) -> Bools:
         return self.margin(values) >= 0
+
+
+def as_judged(values: Floats | float) -> Floats:
+    """An index is undefined in a run that gave no occasion to fail, such as one without a flood.
+
+    All such indices are shares of occasions met. Nothing was lost, so the run counts as 1.
+    """
+    return np.where(np.isnan(values), 1.0, values)
 
 
 def all_met(targets: Sequence[Target], indices: Mapping[str, Indices]) -> bool:

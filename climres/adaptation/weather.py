@@ -67,6 +67,12 @@ class Weather:
             time = month_starts(month_numbers(time)[firsts[0]] + np.arange(12 * years)).to_numpy()
         return cls(time, firsts, ranks, persistence, block_years, water_year_start, seed)
 
+    @property
+    def first_position(self) -> int:
+        """The first month of the record that is the calendar month in which the traces start."""
+        starts_with_the_year = month_numbers(self.time)[0] % 12 == self.water_year_start - 1
+        return int(self.firsts[0]) if starts_with_the_year else 0
+
     def positions(self, first: int, stop: int, unseen: bool = False) -> Ints:
         """Which month of the record each month of these traces is. `unseen` is a second set."""
         if not self.firsts.size:

@@ -36,8 +36,9 @@ def find_storage(
 ) -> float:
     """The least usable storage, in hm³, with which a yearly draft is met that reliably.
 
-    `reservoir` brings its minimum storage and evaporation. Without it, a reliability of 1 gives
-    the sequent peak.
+    `reservoir` brings its minimum storage and evaporation. The lake starts full, so a reliability
+    of 1 gives the sequent peak of one pass. A study's `[storage_yield]` also gives that of two
+    passes, which is larger where a drought spans the record's end and its start.
     """
     supply = Supply.of(as_monthly(inflow_hm3, "inflow"), reservoir or Reservoir(1), draft, 1)
     return supply.find_storage(draft_hm3, reliability)

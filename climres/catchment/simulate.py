@@ -54,10 +54,32 @@ def start_state(parameters: Parameters, climate: Drivers, member: int = 0) -> Fl
     if not parameters.has_snow:
         state[2] = 0.0
     if np.isnan(state).any():
-        year = climate.mean_year(member)
-        settled = settled_state(model, year, climate.month[:12], *parameters.vectors())
-        state = np.where(np.isnan(state), settled, state)
+        state = np.where(np.isnan(state), settled_stores(parameters, climate, member), state)
     return state
+
+
+def settled_stores(parameters: Parameters, climate: Drivers, member: int = 0) -> Floats:
+    """The STATES that the mean year of `climate` leaves at the start of its first month."""
+    model, year = model_named(parameters.model), climate.mean_year(member)
+    return settled_state(model, year, climate.month[:12], *parameters.vectors())
+
+
+def trace_start_state(
+    parameters: Parameters, recorded: Drivers, climate: Drivers, first: int
+) -> Floats:
+    """The start of a generated trace of `climate`, in the calendar month of its step `first`.
+
+    A stated store belongs to the first month of the `recorded` climate. In another month it is
+    settled afresh. In another climate it moves as the settled store does.
+    """
+    onwards = Drivers._make(series[..., first:] for series in climate)
+    state, settled = start_state(parameters, onwards), settled_stores(parameters, onwards)
+    stated = np.array([store.name in parameters.values for store in STATES])
+    if first:
+        return np.where(stated, settled, state)
+    moved = np.maximum(state + (settled - settled_stores(parameters, recorded)), 0)
+    moved[0] = min(moved[0], parameters.number(model_named(parameters.model).soil_capacity))
+    return np.where(stated, moved, state)
 
 
 def run_members(

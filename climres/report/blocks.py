@@ -38,3 +38,5 @@ class Section:
     findings: list[tuple[str, str]] = field(default_factory=list)
     """(topic, sentences)."""
     methods: list[str] = field(default_factory=list)
+    basis: str = ""
+    """Which runs its numbers come from, for a report that has more than one kind."""

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from climres.calendar import describe_span
-from climres.calibration.checklist import FAR_BELOW, WEAK_KGE
 from climres.calibration.result import Calibration
 from climres.catchment.models import MODELS
 from climres.catchment.parameters import Parameters
+from climres.facts import fit as facts
 from climres.report import fit_figures
 from climres.report.blocks import Block, Chart, Grid, Section
 from climres.report.words import fixed, number, percent, signed_percent, span
@@ -53,7 +53,7 @@ def section(outcome: Outcome) -> Section | None:
         )
     if fits:
         skill = skill_table(outcome)
-        part.findings.append(("How sure", _finding(skill)))
+        part.findings.append(("How sure", _finding(facts.skill(skill))))
         part.blocks += [
             _skill(skill),
             Chart(
@@ -84,20 +84,24 @@ def _named(figure: str, model: str, outcome: Outcome) -> str:
     return figure if model == next(iter(outcome.parameters)) else f"{figure}_{model}"
 
 
-def _finding(skill: pd.DataFrame) -> str:
-    model = skill["model"].iloc[-1]
-    kge = skill[skill["model"] == model].set_index("period")["kge"]
-    subject = "The catchment model" if skill["model"].nunique() == 1 else "The mean of the models"
-    text = f"{subject} matches the recorded flow with a KGE of {fixed(kge['all'])} (1 is perfect)."
-    if "validation" not in kge:
+def _finding(skill: facts.Skill) -> str:
+    subject = "The mean of the models" if skill.is_mean_of_models else "The catchment model"
+    text = (
+        f"{subject} matches the recorded flow with a KGE of {fixed(skill.all_months)} "
+        "(1 is perfect)."
+    )
+    tests = []
+    if skill.validation is not None:
+        tests.append(f"on months that it never saw, it scores {fixed(skill.validation)}")
+    if skill.dry_years is not None:
+        tests.append(f"fitted on wet years, it scores {fixed(skill.dry_years)} on the dry ones")
+    if not tests:
         return f"{text} It was not tested on unseen months here."
-    text += f" On months that it never saw, it scores {fixed(kge['validation'])}"
-    if "dry_years" in kge:
-        text += f"; fitted on wet years, it scores {fixed(kge['dry_years'])} on the dry ones"
-    lowest = kge.drop(["all", "calibration"]).min()
-    if not lowest >= max(WEAK_KGE, kge["calibration"] - FAR_BELOW):
-        return f"{text}. That is a weak test result: take the size of the changes as a rough guide."
-    return f"{text}."
+    results = "; ".join(tests)
+    text += f" {results[0].upper()}{results[1:]}."
+    if skill.is_weak:
+        text += " That is a weak test result: take the size of the changes as a rough guide."
+    return text
 
 
 def _skill(skill: pd.DataFrame) -> Grid:

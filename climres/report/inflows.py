@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from climres.calendar import monthly_means
 from climres.compiled import Floats
 from climres.errors import counted, listing
+from climres.facts.inflows import InflowFacts, Vote, inflow_facts, yearly_inflow
 from climres.report import style
 from climres.report.blocks import Chart, Grid, Section
 from climres.report.spread import Columns, Scenarios
@@ -23,20 +24,21 @@ def section(outcome: Outcome) -> Section | None:
         return None
     scenarios, start = Scenarios(runs_of(inflows)), outcome.study.water_year_start
     normals = monthly_means(inflows["inflow_hm3"], inflows["time"])
-    yearly = normals.sum(axis=1)
+    yearly, change = yearly_inflow(inflows)
+    facts = inflow_facts(inflows)
     part = Section("Climate and inflow" if scenarios.futures else "Inflow")
     caption = f"Mean inflow in each month.{scenarios.range_note()}"
     draw = partial(_seasonal, scenarios=scenarios, normals=normals, start=start)
     part.blocks.append(Chart("seasonal_inflow", caption, draw, 3.1))
     if not scenarios.futures:
-        mean = scenarios.value(yearly, scenarios.reference)
+        mean = facts.yearly_hm3.present
         if np.isfinite(mean):
             kind = "recorded" if scenarios.reference == OBSERVED else "modelled"
-            part.findings.append(("Inflow", f"The {kind} inflow is {number(mean)} hm³ a year."))
+            text = f"The {kind} inflow is {number(mean)} hm³ a year.{scenarios.central_note()}"
+            part.findings.append(("Inflow", text))
         return part
 
-    change = 100 * (ratio(yearly, scenarios.baselines(yearly)) - 1)
-    part.findings.append(("Inflow", _finding(scenarios, yearly, change)))
+    part.findings.append(("Inflow", _finding(facts) + scenarios.central_note()))
     part.blocks += [
         _table(scenarios, inflows, yearly, change),
         Chart(
@@ -47,7 +49,7 @@ def section(outcome: Outcome) -> Section | None:
         ),
     ]
     if scenarios.has_range:
-        part.findings += _agreement(scenarios, change)
+        part.findings += _agreement(facts)
         part.blocks.append(
             Chart(
                 "inflow_spread",
@@ -69,59 +71,48 @@ def section(outcome: Outcome) -> Section | None:
     return part
 
 
-def _finding(scenarios: Scenarios, yearly: Floats, change: Floats) -> str:
-    changes = {name: scenarios.value(change, name) for name in scenarios.futures}
-    text = f"The baseline inflow is {number(scenarios.value(yearly, BASELINE))} hm³ a year."
+def _finding(facts: InflowFacts) -> str:
+    yearly, change = facts.yearly_hm3, facts.change_pct
+    text = f"The baseline inflow is {number(yearly.present)} hm³ a year."
+    if not change.futures:  # the baseline has no inflow to compare with
+        return text
 
-    def under(name: str) -> str:
-        volume = number(scenarios.value(yearly, name))
-        return f"{signed_percent(changes[name])} under {name} ({volume} hm³)"
+    def at(names: list[str]) -> str:
+        volume = number(yearly.futures[names[0]])
+        return f"{signed_percent(change.futures[names[0]])} under {listing(names)} ({volume} hm³)"
 
-    driest, wettest = min(changes, key=changes.__getitem__), max(changes, key=changes.__getitem__)
-    if driest == wettest:
-        return f"{text} It changes by {under(driest)}."
-    verb = "falls" if changes[wettest] < 0 else "rises" if changes[driest] > 0 else ""
-    subject = (
-        "Its median over the climate models" if len(scenarios.members(change, driest)) > 1 else "It"
-    )
-    text += f" {subject} {verb} in every future." if verb else ""
-    if signed_percent(changes[driest]) == signed_percent(changes[wettest]):
-        return f"{text} The change is about {signed_percent(changes[driest])} in each."
-    return f"{text} The change runs from {under(wettest)} to {under(driest)}."
+    if len(change.futures) == 1:
+        return f"{text} It changes by {at(change.lowest)}."
+    if change.direction:
+        text += f" It {change.direction} in every future."
+    if signed_percent(change.low) == signed_percent(change.high):
+        return f"{text} The change is about {signed_percent(change.low)} in each future."
+    return f"{text} The change runs from {at(change.highest)} to {at(change.lowest)}."
 
 
-def _agreement(scenarios: Scenarios, change: Floats) -> list[tuple[str, str]]:
-    findings, votes = [], []
-    for name in scenarios.futures:
-        if (members := scenarios.members(change, name)).size > 1:
-            less, more = int((members < 0).sum()), int((members > 0).sum())
-            side = (
-                f"{less} of {members.size} give less"
-                if less >= more
-                else f"{more} of {members.size} give more"
-            )
-            limits = span(members.min(), members.max(), signed_percent)
-            votes.append(f"Under {name}, {side} inflow; they range from {limits}.")
-    if votes:
-        findings.append(("Climate models", " ".join(votes)))
-    if len(scenarios.models) > 1:
-        by_model = {
-            name: [float(np.median(change[scenarios.of(name, m)])) for m in scenarios.models]
-            for name in scenarios.futures
-        }
-        widest = max(by_model, key=lambda name: float(np.ptp(by_model[name])))
-        each = (
-            f"{signed_percent(c)} by {m}"
-            for m, c in zip(scenarios.models, by_model[widest], strict=True)
+def _agreement(facts: InflowFacts) -> list[tuple[str, str]]:
+    findings = []
+    if facts.votes:
+        findings.append(("Climate models", " ".join(map(_vote, facts.votes))))
+    if widest := facts.disagreement:
+        each = (f"{signed_percent(pct)} by {model}" for model, pct in widest.change_pct.items())
+        text = (
+            f"The {counted(len(widest.change_pct), 'model')} disagree most under "
+            f"{widest.scenario}, where the inflow changes by {listing(each)}."
         )
-        findings.append(
-            (
-                "Catchment models",
-                f"The {counted(len(scenarios.models), 'model')} disagree most under {widest}, "
-                f"where the inflow changes by {listing(each)}.",
-            )
-        )
+        findings.append(("Catchment models", text))
     return findings
+
+
+def _vote(vote: Vote) -> str:
+    if not (vote.less or vote.more):
+        return f"Under {vote.scenario}, none of the {vote.models} changes the inflow."
+    count, side = (vote.less, "less") if vote.less >= vote.more else (vote.more, "more")
+    limits = span(vote.lowest_pct, vote.highest_pct, signed_percent)
+    return (
+        f"Under {vote.scenario}, {count} of {vote.models} give {side} inflow; their changes are "
+        f"{limits}."
+    )
 
 
 def _climate_change(scenarios: Scenarios, inflows: xr.Dataset) -> list[tuple[Floats, Floats]]:

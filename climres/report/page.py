@@ -13,6 +13,7 @@ from climres.report import (
     fit,
     flood,
     inflows,
+    record_check,
     reservoir,
     spillway,
     storage_yield,
@@ -22,6 +23,7 @@ from climres.report import (
     system,
     uncertainty,
 )
+from climres.report.basis import with_basis
 from climres.report.blocks import Chart, Grid, Section
 from climres.study.outcome import Outcome
 from climres.study.record import provenance
@@ -37,13 +39,14 @@ SECTIONS: tuple[Callable[[Outcome], Section | None], ...] = (
     synthetic.section,
     spillway.section,
     flood.section,
+    record_check.section,
     fit.section,
 )
 """In the order of the page and of its findings."""
 
 
 def sections(outcome: Outcome) -> list[Section]:
-    return [section for make in SECTIONS if (section := make(outcome))]
+    return with_basis([section for make in SECTIONS if (section := make(outcome))])
 
 
 def charts(parts: list[Section]) -> dict[str, Chart]:

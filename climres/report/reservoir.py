@@ -1,5 +1,6 @@
 """The report's section on how well the reservoir serves its purposes."""
 
+import math
 from collections.abc import Callable
 from functools import partial
 
@@ -8,41 +9,46 @@ import xarray as xr
 
 from climres.compiled import Floats
 from climres.errors import counted, listing
+from climres.facts import reservoir as facts
+from climres.facts.policies import policy_help
 from climres.glossary import INDICES
 from climres.report import reservoir_figures as figures
+from climres.report import reservoir_findings as wording
+from climres.report import style
+from climres.report.basis import RECORD
 from climres.report.blocks import Chart, Grid, Section
 from climres.report.spread import Columns, Scenarios
-from climres.report.words import fixed, number, percent, share, span
+from climres.report.words import fixed, number, percent, share
 from climres.reservoir.description import FLOOD
+from climres.reservoir.energy import ENERGIES
 from climres.study.outcome import Outcome
-from climres.study.runs import BASELINE, OBSERVED, RECORDED, STANDARD, runs_of
+from climres.study.runs import BASELINE, OBSERVED, runs_of
+
+_CAPACITY_WORDS = {
+    True: "the stated capacity (a loss is silt, so the full supply level stays)",
+    False: "the stated capacity (a loss lowers the full supply level)",
+}
 
 
 def section(outcome: Outcome) -> Section | None:
     if outcome.operations is None or outcome.indices is None:
         return None
     scenarios = Scenarios(runs_of(outcome.indices))
-    scores = outcome.indices.sel(policy=STANDARD).dropna("purpose", how="all", subset=["months"])
-    purposes = [str(purpose) for purpose in scores["purpose"].values]
-    supplies = [purpose for purpose in purposes if purpose != FLOOD]
-    first = scores["volume_reliability"].sel(purpose=purposes[0]).values
-    hardest = sorted(scenarios.futures, key=lambda name: scenarios.value(first, name))[:1]
+    scores, services = facts.standard_scores(outcome.indices), facts.services(outcome)
+    purposes = [service.purpose for service in services]
+    hardest = services[0].hardest[:1]
     shown = [name for name in scenarios.names if name in (OBSERVED, BASELINE, *hardest)]
-    part = Section("Reservoir performance", methods=_methods(outcome, outcome.indices))
-    part.findings = [
-        (
-            purpose[:1].upper() + purpose[1:],
-            _finding(scenarios, scores.sel(purpose=purpose), purpose),
-        )
-        for purpose in purposes
-    ]
-    part.findings += _recorded(scenarios, outcome.indices)
+    part = Section(
+        "Reservoir performance", methods=_methods(outcome, outcome.indices), basis=RECORD
+    )
+    part.findings = _findings(outcome, scenarios, services, (hardest or shown)[-1])
+    drawn, left_out = style.first_panels(purposes)
     part.blocks = [
         Chart(
             "indices",
-            f"The main indices under the standard policy.{scenarios.range_note()}",
-            partial(figures.indices, scenarios=scenarios, scores=scores),
-            0.7 + len(purposes) * max(0.19 * len(scenarios.names) + 0.1, 0.8),
+            f"The main indices under the standard policy.{scenarios.range_note()}{left_out}",
+            partial(figures.indices, scenarios=scenarios, scores=scores.sel(purpose=drawn)),
+            0.7 + len(drawn) * max(0.19 * len(scenarios.names) + 0.1, 0.8),
         ),
         _system(outcome, scenarios),
         Chart(
@@ -57,115 +63,49 @@ def section(outcome: Outcome) -> Section | None:
         *(_purpose_table(scenarios, scores.sel(purpose=purpose), purpose) for purpose in purposes),
         _overall_table(scenarios, scores),
     ]
-    if supplies:
-        curves = {p: 100 * scores["reliability_curve"].sel(purpose=p).values for p in supplies}
-        labels = ("Share of the demand (%)", "Months that get at least it (%)")
-        x = 100 * scores["delivered_share"].values
-        part.blocks.append(
-            Chart(
-                "reliability_curves",
-                "Reliability curves, over the months with demand. The area under a curve is the "
-                "mean share that is delivered.",
-                partial(
-                    figures.by_scenario, scenarios=scenarios, x=x, curves=curves, labels=labels
-                ),
-                0.6 + 2.3 * -(-len(supplies) // 3),
-            )
-        )
+    if supplies := [purpose for purpose in purposes if purpose != FLOOD]:
+        part.blocks.append(_reliability_curves(scenarios, scores, supplies))
     if outcome.indices.sizes["policy"] > 1:
         part.blocks.append(_policy_table(scenarios, outcome.indices))
-        for purpose in supplies[: outcome.study.adaptation is None]:
-            own = outcome.indices.sel(purpose=purpose)
-            part.findings += _policy_finding(scenarios, own, purpose, (hardest or shown)[-1])
     return part
+
+
+def _findings(
+    outcome: Outcome, scenarios: Scenarios, services: list[facts.Service], hardest: str
+) -> list[tuple[str, str]]:
+    assert outcome.operations is not None
+    findings = [
+        (fact.purpose[:1].upper() + fact.purpose[1:], wording.service(fact, scenarios))
+        for fact in services
+    ]
+    if energy := facts.energy(outcome):
+        findings.append(("Hydropower", wording.energy(energy, scenarios, "the plant generates")))
+    if text := wording.besides_climate(facts.besides_climate(outcome)):
+        findings.append(("Not climate alone", text))
+    if operated := facts.as_operated(outcome.operations):
+        findings.append(("As operated", wording.as_operated(operated)))
+    if outcome.study.adaptation is None:
+        for fact in policy_help(outcome, hardest):
+            findings.append(("What would help", wording.policy_help(fact, scenarios)))
+    return findings
 
 
 def _yearly(scores: xr.Dataset, name: str) -> Floats:
     return np.asarray(12 * scores[name].values / scores["months"].values)
 
 
-def _finding(scenarios: Scenarios, scores: xr.Dataset, purpose: str) -> str:
-    reference = scenarios.reference
-    opening = "In the baseline" if reference == BASELINE else "With the recorded inflow"
-    failing = 1 - scores["demand_month_reliability"].values
-    volume = scores["volume_reliability"].values
-
-    def in_futures(values: Floats) -> str:
-        central = [scenarios.value(values, name) for name in scenarios.futures]
-        return span(min(central), max(central), percent)
-
-    futures = f"Under {scenarios.futures[0]}" if len(scenarios.futures) == 1 else "In the futures"
-    if np.isnan(now := scenarios.value(failing, reference)):
-        return "There is no demand in any month."
-    if purpose == FLOOD:
-        text = f"{opening}, the lake stands in its flood reserve in {percent(now)} of the months."
-        if scenarios.futures:
-            text += f" {futures} it does in {in_futures(failing)}."
-        return f"{text} Monthly volumes say nothing of flood peaks."
-    if now == 0:
-        text = f"{opening}, the demand is met in full in every month."
-    else:
-        text = (
-            f"{opening}, {percent(scenarios.value(volume, reference))} of the demand is delivered, "
-            f"and {percent(now)} of the months with demand fall short."
-        )
-    if scenarios.futures and not any(failing[scenarios.of(n)].any() for n in scenarios.futures):
-        return f"{text} {futures}, no month falls short."
-    if scenarios.futures:
-        worst = min(scenarios.futures, key=lambda name: scenarios.value(volume, name))
-        text += f" {futures}, {in_futures(volume)} is delivered,"
-        text += f" and {in_futures(failing)} of the months with demand fall short."
-        text += f" {worst} is the hardest." * (len(scenarios.futures) > 1)
-        if (members := scenarios.members(volume, worst)).size > 1:
-            worse = int((members < scenarios.value(volume, reference) - 1e-9).sum())
-            text += (
-                f" There, {worse} of {members.size} climate models deliver less than the baseline; "
-                f"the lowest delivers {percent(members.min())}."
-            )
-    return text
-
-
-def _recorded(scenarios: Scenarios, indices: xr.Dataset) -> list[tuple[str, str]]:
-    """The operator's own record, beside the simulated rule."""
-    if RECORDED not in indices["policy"]:
-        return []
-    met, parts = indices["demand_month_reliability"].isel(run=scenarios.of(OBSERVED).argmax()), []
-    for purpose in met["purpose"].values:
-        kept, simulated = (met.sel(policy=p, purpose=purpose).item() for p in (RECORDED, STANDARD))
-        if np.isfinite(kept):
-            what = "kept the flood reserve empty" if purpose == FLOOD else f"met {purpose}"
-            parts.append(
-                f"{what} in {percent(kept)} of the months (simulated: {percent(simulated)})"
-            )
-    text = f"The findings above are simulated. The recorded operation {listing(parts)}."
-    return [("As operated", text)] * bool(parts)
-
-
-def _policy_finding(
-    scenarios: Scenarios, scores: xr.Dataset, purpose: str, scenario: str
-) -> list[tuple[str, str]]:
-    """The policy that meets the most months, and what it delivers: a cut brings no more water."""
-    policies = [str(policy) for policy in scores["policy"].values if policy != RECORDED]
-    met, delivered = {}, {}
-    for policy in policies:
-        own = scores.sel(policy=policy)
-        met[policy] = scenarios.value(own["demand_month_reliability"].values, scenario)
-        delivered[policy] = scenarios.value(_yearly(own, "delivered_hm3"), scenario)
-    if len(policies) < 2 or not met[STANDARD] < 1:
-        return []
-    opening = "With the recorded inflow" if scenario == OBSERVED else f"Under {scenario}"
-    best = max(policies, key=lambda policy: np.nan_to_num(met[policy]))
-    if best == STANDARD:
-        text = f"{opening}, none of the policies meets the demand of {purpose} more often."
-    else:
-        text = (
-            f"{opening}, the policy {best} raises the share of months in which {purpose} "
-            f"is met from {percent(met[STANDARD])} to {percent(met[best])}. It delivers "
-            f"{number(delivered[best])} hm³ a year, against {number(delivered[STANDARD])}"
-        )
-        less = delivered[best] <= delivered[STANDARD]
-        text += ": the supply is steadier, not larger." if less else "."
-    return [("What would help", text)]
+def _reliability_curves(scenarios: Scenarios, scores: xr.Dataset, supplies: list[str]) -> Chart:
+    drawn, left_out = style.first_panels(supplies)
+    curves = {name: 100 * scores["reliability_curve"].sel(purpose=name).values for name in drawn}
+    labels = ("Share of the demand (%)", "Months that get at least it (%)")
+    x = 100 * scores["delivered_share"].values
+    return Chart(
+        "reliability_curves",
+        "Reliability curves, over the months with demand. The area under a curve is the mean "
+        f"share that is delivered.{left_out}",
+        partial(figures.by_scenario, scenarios=scenarios, x=x, curves=curves, labels=labels),
+        0.6 + 2.3 * math.ceil(len(drawn) / 3),
+    )
 
 
 def _grid(caption: str, scenarios: Scenarios, columns: Columns, ranged: str = "") -> Grid:
@@ -191,14 +131,18 @@ def _purpose_table(scenarios: Scenarios, scores: xr.Dataset, purpose: str) -> Gr
     caption = f"{purpose}: indices under the standard policy, over {counted(months, 'month')}."
     if scenarios.has_range:  # make room for the range
         del columns[INDICES["figure_of_merit"].title]
+    observed = scenarios.value(scores["months"].values, OBSERVED)
+    if np.isfinite(observed) and observed != months:
+        caption += f" The row {OBSERVED} covers only {observed:.0f} of them."
     return _grid(caption, scenarios, columns, ranged=INDICES["volume_reliability"].title)
 
 
 def _overall_table(scenarios: Scenarios, scores: xr.Dataset) -> Grid:
     whole = scores.isel(purpose=0)
     columns: Columns = {"Overall figure of merit": (whole["overall_figure_of_merit"].values, share)}
-    if "energy_gwh_per_year" in whole:
-        columns["Energy (GWh a year)"] = (whole["energy_gwh_per_year"].values, number)
+    for name in ENERGIES:
+        if name in whole:
+            columns[f"{INDICES[name].title} (GWh a year)"] = (whole[name].values, number)
     for name in ("benefit_per_year", "loss_per_year", "net_benefit_per_year", "present_value"):
         if name in scores:
             title = INDICES[name].title + " a year" * name.endswith("year")
@@ -249,7 +193,7 @@ def _system(outcome: Outcome, scenarios: Scenarios) -> str:
     changed = [
         words
         for words, applies in (
-            ("the stated capacity", future.capacity_hm3),
+            (_CAPACITY_WORDS[future.silting], future.capacity_hm3),
             ("the stated demands", future.annual_hm3),
             ("demands that grow with warming", future.demand_change_pct_per_c),
             (
@@ -261,7 +205,7 @@ def _system(outcome: Outcome, scenarios: Scenarios) -> str:
     ]
     text += f" The futures alone also have {listing(changed)}." if changed else ""
     if OBSERVED in scenarios.names:
-        text += " Compare each future with the baseline; the observed run checks the model."
+        text += " Compare each future with the baseline, not with the observed run."
     return text
 
 

@@ -1,57 +1,22 @@
-"""Summing up the runs of each scenario, however many climate and catchment models it has."""
+"""Writing and drawing the runs of each scenario: a central value, and a range."""
 
 from collections.abc import Callable
 
-import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
-from climres.compiled import Bools, Floats
+from climres.compiled import Floats
+from climres.facts.scenarios import RunsByScenario
 from climres.report import style
 from climres.report.words import span
-from climres.study.runs import BASELINE, MEAN, OBSERVED, PRESENT, Run
+from climres.study.runs import BASELINE, MEAN, OBSERVED, SYNTHETIC, Run
 
 Columns = dict[str, tuple[Floats, Callable[[float], str]]]
 """By title: a value for each run, and how to write it."""
 
 
-class Scenarios:
-    """The runs of a dataset, by scenario.
-
-    A scenario's central value is the median over its climate models, for the mean of the
-    catchment models. Its range covers every run.
-    """
-
-    def __init__(self, runs: list[Run]):
-        self.runs = runs
-        self.names = list(dict.fromkeys(run.scenario for run in self.runs))
-        self.futures = [name for name in self.names if name not in PRESENT]
-        self.reference = next(name for name in PRESENT if name in self.names)
-        self.models = [m for m in dict.fromkeys(r.model for r in self.runs) if m not in ("", MEAN)]
-        self.has_range = len(self.runs) > len(self.names)
-
-    def of(self, scenario: str, model: str | None = None) -> Bools:
-        return np.array([r.scenario == scenario and model in (None, r.model) for r in self.runs])
-
-    def members(self, values: Floats, scenario: str) -> Floats:
-        """One row of `values` for each climate model."""
-        lead = self.of(scenario, MEAN)
-        return values[lead if lead.any() else self.of(scenario)]
-
-    def central(self, values: Floats, scenario: str) -> Floats:
-        return np.asarray(np.median(self.members(values, scenario), axis=0))
-
-    def value(self, values: Floats, scenario: str) -> float:
-        return float(self.central(values, scenario))
-
-    def limits(self, values: Floats, scenario: str) -> tuple[Floats, Floats]:
-        own = values[self.of(scenario)]
-        return own.min(axis=0), own.max(axis=0)
-
-    def baselines(self, values: Floats) -> Floats:
-        """For each run, the value of its own catchment model under the recorded climate."""
-        rows = {run.model: row for row, run in enumerate(self.runs) if run.scenario == BASELINE}
-        return np.array([values[rows[r.model]] if r.model in rows else np.nan for r in self.runs])
+class Scenarios(RunsByScenario):
+    """The runs of a dataset by scenario, as the report shows them."""
 
     def written(self, values: Floats, scenario: str, write: Callable[[float], str]) -> str:
         """The central value, with the range in brackets where there is one."""
@@ -84,15 +49,46 @@ class Scenarios:
                 axes.fill_between(along, *self.limits(values, name), color=colour, alpha=0.12, lw=0)
         return lines
 
+    @property
+    def in_the_present(self) -> str:
+        """The opening of a sentence on the reference."""
+        return under(self.reference)
+
+    @property
+    def in_the_futures(self) -> str:
+        return under(self.futures[0]) if len(self.futures) == 1 else "In the futures"
+
+    def central_note(self) -> str:
+        """A sentence on what a finding's values are, where a scenario has several runs."""
+        return f" These are for {self._centre()}." if self._centre() else ""
+
     def range_note(self) -> str:
         """How to read a central value and its range."""
+        if not self._centre():
+            return ""
+        return f" Central values are for {self._centre()}; ranges cover every run."
+
+    def run_name(self, run: Run) -> str:
+        """Write "A2-2050, by HadCM3 and gr2m", as far as the labels tell runs apart."""
+        labels = [run.climate_model] if run.climate_model else []
+        if len(self.models) > 1:
+            labels.append("the mean flow" if run.model == MEAN else run.model)
+        return f"{run.scenario}, by {' and '.join(labels)}" if labels else run.scenario
+
+    def _centre(self) -> str:
         parts = []
-        if any(run.climate_model for run in self.runs) and self.has_range:
+        if self.has_climate_models:
             parts.append("the median of the climate models")
         if len(self.models) > 1:
             parts.append("the mean flow of the catchment models")
-        return (
-            f" Central values are for {' and '.join(parts)}; ranges cover every run."
-            if parts
-            else ""
-        )
+        return " and ".join(parts)
+
+
+def under(scenario: str) -> str:
+    """The opening of a sentence on one scenario."""
+    openings = {
+        BASELINE: "In the baseline",
+        OBSERVED: "With the recorded inflow",
+        SYNTHETIC: "On generated flows",
+    }
+    return openings.get(scenario, f"Under {scenario}")

@@ -8,17 +8,20 @@ import pandas as pd
 from climres.calendar import MONTH_NAMES
 from climres.compiled import Floats
 from climres.errors import counted, listing
+from climres.facts import storage_yield as facts
+from climres.facts.rows import where
+from climres.facts.scenarios import Compared
 from climres.glossary import INDICES
 from climres.report import storage_figures as figures
+from climres.report.basis import RECORD
 from climres.report.blocks import Block, Chart, Grid, Section
-from climres.report.rows import where
 from climres.report.spread import Scenarios
-from climres.report.words import fixed, number, percent, share
+from climres.report.words import fixed, number, percent, share, span
 from climres.reservoir.geometry import Equation
 from climres.study.outcome import Outcome
 from climres.study.parts.storage_yield import StorageYield
 from climres.study.parts.yield_tables import Analysis
-from climres.study.runs import MEAN, OBSERVED, SYNTHETIC
+from climres.study.runs import OBSERVED, SYNTHETIC
 from climres.study.schema.storage import StorageYieldSection
 
 _FLOWS = {OBSERVED: "On the recorded inflow", SYNTHETIC: "On generated flows"}
@@ -29,8 +32,7 @@ def section(outcome: Outcome) -> Section | None:
     if found is None or keys is None:
         return None
     scenarios, analyses = Scenarios(list(found.analyses)), list(found.analyses.values())
-    own = [run for run in scenarios.runs if run.scenario == scenarios.reference]
-    main = found.analyses[next((run for run in own if run.model == MEAN), own[0])]
+    main = facts.main_analysis(found)
 
     def column(table: str, name: str, **labels: object) -> Floats:
         """`values[run, row]`. A draft that is not on every run's list is left out."""
@@ -39,11 +41,11 @@ def section(outcome: Outcome) -> Section | None:
             [row if len(row) == len(rows[0]) else np.full(len(rows[0]), np.nan) for row in rows]
         )
 
-    yields = column("yield_for_reliability", "yield_hm3")
     levels = main.tables["yield_for_reliability"]["reliability"].tolist()
-    target = yields[:, levels.index(keys.reliability)]
-    part = Section("Storage and yield", methods=_methods(outcome, keys, main))
-    part.findings.append(("Yield", _finding(scenarios, target, yields[:, -1], keys, main)))
+    part = Section("Storage and yield", methods=_methods(outcome, keys, main), basis=RECORD)
+    part.findings.append(
+        ("Yield", _finding(facts.yields(found, keys.reliability), scenarios, keys))
+    )
     drafts = column("yield", "draft_hm3", method="behaviour")
     curves = {name: column("yield", name, method="behaviour") for name in figures.MEASURES}
     storages = {
@@ -63,17 +65,7 @@ def section(outcome: Outcome) -> Section | None:
             ),
             4.7,
         ),
-        Grid(
-            "Yield in hm³ a year, by the share of the months in which it is met. A dash marks a "
-            "question without an answer; yield_for_reliability.csv gives the reason."
-            + (
-                " For generated flows, the firm yield is that of the median trace, so it can "
-                "exceed a yield that pools them all."
-            )
-            * (SYNTHETIC in scenarios.names),
-            ["Scenario", *(percent(level) if level < 1 else "Firm" for level in levels)],
-            [[n, *(scenarios.written(y, n, number) for y in yields.T)] for n in scenarios.names],
-        ),
+        _yield_table(found, scenarios, levels),
         Chart(
             "storage_yield_reliability",
             "The usable storage that each draft needs. A curve ends where the draft passes the "
@@ -98,56 +90,92 @@ def section(outcome: Outcome) -> Section | None:
     if all("outlook" in each.tables for each in analyses):
         part.blocks += _outlook(main, scenarios, column("outlook", "chance_met_so_far"), keys)
         if keys.outlook.storage_hm3 is not None:
-            last = main.tables["outlook"].groupby("purpose", sort=False)["chance_met_so_far"].last()
-            chances = listing(f"{percent(chance)} for {name}" for name, chance in last.items())
-            ahead = counted(keys.outlook.months, "month")
-            text = f"{_start(main)}, the chance of no shortfall in {ahead} is {chances}."
+            text = _outlook_finding(facts.outlook(found), scenarios, main, keys.outlook.months)
             part.findings.append(("Outlook", text))
     return part
 
 
-def _finding(
-    scenarios: Scenarios, yields: Floats, firm: Floats, keys: StorageYieldSection, main: Analysis
-) -> str:
-    name = f"{percent(keys.reliability)} yield"
-    now = scenarios.value(yields, scenarios.reference)
+def _finding(fact: facts.Yields, scenarios: Scenarios, keys: StorageYieldSection) -> str:
+    name, ranked = f"{percent(fact.reliability)} yield", fact.ranked
     opening = _FLOWS.get(scenarios.reference, "In the baseline")
     text = f"{opening}, there is no {name}; see the warnings."
-    if np.isfinite(now):
+    if np.isfinite(fact.present):
         text = (
-            f"{opening}, the {name} is {number(now)} hm³ a year, or "
-            f"{percent(now / main.reference_hm3)} of the mean inflow."
+            f"{opening}, the {name} is {number(fact.present)} hm³ a year, or "
+            f"{percent(fact.share_of_mean)} of the mean inflow."
         )
         if keys.published_yield_fraction:
             text += f" The published figure is {percent(keys.published_yield_fraction)}."
-        if np.isfinite(least := scenarios.value(firm, scenarios.reference)):
-            text += (
-                " The firm yield is "
-                f"{number(least)}{' in the median trace' * (scenarios.reference == SYNTHETIC)}."
-            )
-    if OBSERVED in scenarios.names and scenarios.reference != OBSERVED:
-        text += f" On the recorded flow, the {name} is {number(scenarios.value(yields, OBSERVED))}."
-    futures = {n: v for n in scenarios.futures if np.isfinite(v := scenarios.value(yields, n))}
-    unanswered = [name for name in scenarios.futures if name not in futures]
-    if futures and np.isfinite(now):
-        low, high = min(futures, key=futures.__getitem__), max(futures, key=futures.__getitem__)
-        verb = "falls" if futures[high] < now else "rises" if futures[low] > now else "goes"
-        verb = "goes" if unanswered else verb
-        ends = [f"{number(futures[n])} under {n}" for n in dict.fromkeys((high, low))]
+    if np.isfinite(fact.firm):
+        trace = " in the median trace" if scenarios.reference == SYNTHETIC else ""
+        text += f" The firm yield is {number(fact.firm)}{trace}."
+    if ranked.futures:
+        ends = [f"{number(ranked.high)} under {listing(ranked.highest, most=3)}"]
+        if ranked.lowest != ranked.highest:
+            ends.append(f"{number(ranked.low)} under {listing(ranked.lowest, most=3)}")
+        values = f"between {listing(ends)}" if len(ends) > 1 else ends[0]
+        if np.isfinite(fact.present):
+            verb = ranked.direction or "goes"
+            text += f" The {name} {verb} from {number(fact.present)} to {values}."
+        else:
+            text += f" The {name} is {values}."
+    text += scenarios.central_note()
+    if fact.capped:
+        runs = listing(map(scenarios.run_name, fact.capped), most=2)
         text += (
-            f" The {name} {verb} from {number(now)} to {'between ' * (low != high)}{listing(ends)}."
+            f" Even the whole mean inflow is met under {runs}, so that mean counts as the yield."
         )
-    if unanswered:
-        text += (
-            f" Under {listing(unanswered)} there is no such yield: either the whole of that "
-            "future's mean inflow is met, and caps it, or no draft is."
-        )
-    if SYNTHETIC in scenarios.names and scenarios.reference != SYNTHETIC:
-        text += (
-            f" Flows generated from the record give a {name} of "
-            f"{number(scenarios.value(yields, SYNTHETIC))}."
-        )
+    if fact.unreachable:
+        runs = listing(map(scenarios.run_name, fact.unreachable), most=2)
+        text += f" No draft is met that often under {runs}, so the yield there counts as 0."
+    for scenario, value in fact.others.items():
+        flows = _FLOWS[scenario]
+        if scenario == OBSERVED and fact.recorded_months:
+            flows += f", which has only {fact.recorded_months} of the baseline's months"
+        result = f"the {name} is {number(value)}" if np.isfinite(value) else f"there is no {name}"
+        text += f" {flows}, {result}."
     return text
+
+
+def _outlook_finding(
+    chances: dict[str, Compared], scenarios: Scenarios, main: Analysis, months: int
+) -> str:
+    present = listing(f"{percent(chance.present)} for {name}" for name, chance in chances.items())
+    opening = _FLOWS.get(scenarios.reference, "In the baseline")
+    text = (
+        f"{_start(main)}, the chance of no shortfall in {counted(months, 'month')} is {present}, "
+        f"{opening.lower()}."
+    )
+    if scenarios.futures:
+        futures = listing(
+            f"{span(chance.low, chance.high, percent)} for {name}"
+            for name, chance in chances.items()
+        )
+        text += f" {scenarios.in_the_futures} it is {futures}."
+    return text + scenarios.central_note()
+
+
+def _yield_table(found: StorageYield, scenarios: Scenarios, levels: list[float]) -> Grid:
+    rows = [[name] for name in scenarios.names]
+    for level in levels:
+        unanswered = np.isnan(facts.by_run(found, level, "yield_hm3"))
+        limits = facts.by_run(found, level, "limit_hm3")
+        for name, row in zip(scenarios.names, rows, strict=True):
+            mark = "*" if unanswered[scenarios.of(name)].any() else ""
+            row.append(scenarios.written(limits, name, number) + mark)
+    caption = "Yield in hm³ a year, by the share of the months in which it is met."
+    if any(cell.endswith("*") for row in rows for cell in row[1:]):
+        caption += (
+            " * marks a scenario with a run that has no such yield. It counts with its mean inflow "
+            "if even all of that is met, and with 0 if no draft is."
+        )
+    if SYNTHETIC in scenarios.names:
+        caption += (
+            " For generated flows, the firm yield is that of the median trace, so it can exceed a "
+            "yield that pools them all."
+        )
+    head = ["Scenario", *(percent(level) if level < 1 else "Firm" for level in levels)]
+    return Grid(caption + scenarios.range_note(), head, rows)
 
 
 def _methods_compared(main: Analysis, scenario: str) -> Grid:
@@ -160,10 +188,14 @@ def _methods_compared(main: Analysis, scenario: str) -> Grid:
         map(share, curves["behaviour"]["annual_reliability"]),
         map(share, curves["moran"]["time_reliability"]),
         map(number, never["sequent_peak_hm3"]),
+        map(number, never["sequent_peak_one_pass_hm3"]),
     ]
     head = ["Draft", "hm³ a year", "Months met: behaviour", "Months met: Gould"]
-    head += ["Years met: behaviour", "Years met: Moran", "Sequent peak (hm³)"]
-    caption = f"{scenario}: the methods compared. Moran and the sequent peak leave evaporation out."
+    head += ["Years met: behaviour", "Years met: Moran", "Sequent peak (hm³)", "In one pass (hm³)"]
+    caption = (
+        f"{scenario}: the methods compared. Moran and the sequent peak leave evaporation out. The "
+        "sequent peak runs the record twice, so that a drought at its end goes on into its start."
+    )
     return Grid(caption, head, list(zip(*columns, strict=True)))
 
 

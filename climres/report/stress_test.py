@@ -1,32 +1,35 @@
 """The report's section on the stress test."""
 
 from functools import partial
-from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
 from climres.adaptation.targets import LOWER_IS_BETTER
+from climres.facts.rows import where
+from climres.facts.stress_test import BreakingPoint, breaking
 from climres.glossary import TERMS
 from climres.report import style, targets
+from climres.report.basis import RECORD
 from climres.report.blocks import Chart, Grid, Section
 from climres.report.reservoir_figures import COMPARED
-from climres.report.rows import where
 from climres.report.words import fixed, number
 from climres.study.outcome import Outcome
 from climres.study.parts.stress_test import StressTest
-
-_SPOKEN_C = 2
 
 
 def section(outcome: Outcome) -> Section | None:
     if (found := outcome.part(StressTest)) is None:
         return None
-    surface, breaks = found.tables["stress_test"], found.tables["breaking_points"]
-    part, count = Section("Stress test"), len(found.targets)
+    surface, facts = found.tables["stress_test"], breaking(found)
+    part = Section("Stress test", basis=RECORD)
+    aimed_first = dict.fromkeys([*(t.purpose for t in found.targets), *surface["purpose"]])
+    drawn, _ = style.first_panels(list(aimed_first))
     if min(surface["temp_change_c"].nunique(), surface["precip_change_pct"].nunique()) > 1:
         for place, purpose in enumerate(surface["purpose"].unique()):
+            if purpose not in drawn:
+                continue
             aimed = [t.index for t in found.targets if t.purpose == purpose]
             shown = list(dict.fromkeys([*aimed, *COMPARED]))[: 4 if aimed else 2]
             caption = (
@@ -47,13 +50,9 @@ def section(outcome: Outcome) -> Section | None:
                     0.6 + 1.2 * len(shown),
                 )
             )
-    columns = [breaks.iloc[k::count].to_dict("records") for k in range(count)]
-    for target, rows in zip(found.targets, columns, strict=True):
-        row = min(rows, key=lambda each: abs(each["temp_change_c"] - _SPOKEN_C))
-        text = (
-            f"At {fixed(row['temp_change_c'], 1, '+').removesuffix('.0')} °C the target "
-            f"{_verdict(row)}."
-        )
+    for fact in facts:
+        target, warming = fact.target, fixed(fact.spoken.temp_change_c, 1, "+").removesuffix(".0")
+        text = f"At {warming} °C the target {_verdict(fact.spoken)}."
         if horizon := outcome.study.stress_test and outcome.study.stress_test.horizon:
             text = f"With the reservoir and demands of {horizon}, a{text[1:]}"
         aim = targets.in_words([target], "the baseline's, on the recorded weather")
@@ -71,10 +70,10 @@ def section(outcome: Outcome) -> Section | None:
                 *(f"Target for {targets.name(t)}: {number(t.level or 0)}" for t in found.targets),
             ],
             [
-                [fixed(rows[0]["temp_change_c"], 1, "+"), *map(_verdict, rows)]
-                for rows in zip(*columns, strict=True)
+                [fixed(points[0].temp_change_c, 1, "+"), *map(_verdict, points)]
+                for points in zip(*(fact.points for fact in facts), strict=True)
             ],
-            labels=1 + count,
+            labels=1 + len(facts),
         )
     )
     part.methods.append(
@@ -85,29 +84,23 @@ def section(outcome: Outcome) -> Section | None:
     return part
 
 
-def _verdict(row: dict[Any, Any]) -> str:
-    change = row["precip_change_pct"]
-    if np.isnan(change):
-        return (
-            f"{'holds' if row['fails'] == 'never' else 'fails'} at every precipitation that was "
-            "tested"
-        )
+def _verdict(point: BreakingPoint) -> str:
+    change = point.precip_change_pct
+    if not point.turns:
+        verb = "holds" if point.fails == "never" else "fails"
+        return f"{verb} at every precipitation that was tested"
     size = fixed(abs(change), 0 if abs(change) >= 1 else 1)
-    if row["fails"] == "below":
-        if change == 0:
-            return "fails once precipitation falls at all"
+    if point.turns > 1:
         return (
-            f"fails once precipitation falls by {size}%"
-            if change < 0
-            else f"fails unless precipitation rises by {size}%"
+            f"turns {point.turns} times as precipitation changes; nearest to no change, it fails "
+            f"just {point.fails} {fixed(change, 1, '+')}%"
         )
+    bad_way, good_way = ("falls", "rises") if point.fails == "below" else ("rises", "falls")
     if change == 0:
-        return "fails once precipitation rises at all"
-    return (
-        f"fails once precipitation rises by {size}%"
-        if change > 0
-        else f"fails unless precipitation falls by {size}%"
-    )
+        return f"fails once precipitation {bad_way} at all"
+    if (change < 0) == (point.fails == "below"):
+        return f"fails once precipitation {bad_way} by {size}%"
+    return f"fails unless precipitation {good_way} by {size}%"
 
 
 def _surfaces(figure: Figure, found: StressTest, purpose: str, indices: list[str]) -> None:

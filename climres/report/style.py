@@ -25,6 +25,7 @@ PALETTE = ("#e69f00", RED, "#56b4e9", "#009e73", "#cc79a7", "#882255", "#999933"
 """From Okabe and Ito's and Paul Tol's sets, which colour-blind readers can tell apart."""
 
 _WIDTH_IN = 7.4
+_MOST_PURPOSES = 6
 _RC: Any = {
     "font.family": ["DejaVu Sans", "sans-serif"],
     "font.size": 8.5,
@@ -85,6 +86,14 @@ def panels(figure: Figure, count: int, columns: int, **shared: Any) -> list[Axes
     return axes[:count]
 
 
+def first_panels(purposes: Sequence[str]) -> tuple[list[str], str]:
+    """The purposes that a figure has room for, and a sentence for its caption if any are not."""
+    drawn = list(purposes[:_MOST_PURPOSES])
+    if len(drawn) == len(purposes):
+        return drawn, ""
+    return drawn, f" It shows {len(drawn)} of the {len(purposes)} purposes; the CSV files have all."
+
+
 def legend(figure: Figure, entries: Mapping[str, Artist]) -> None:
     """One legend below the figure."""
     labels = [short(label, 44) for label in entries]
@@ -127,11 +136,12 @@ def index_grid(
     rows = figure.subplots(len(purposes), len(titles), sharex=True, sharey=True, squeeze=False)
     for purpose, row in zip(purposes, rows, strict=True):
         for axes, (index, title) in zip(row, titles.items(), strict=True):
-            axes.set(xticks=[0, 0.5, 1], title=wrapped(title, 15) if purpose == purposes[0] else "")
+            axes.set_title(wrapped(title, 15) if purpose == purposes[0] else "")
             axes.grid(axis="y", visible=False)
             grid[purpose, index] = axes
-        name_rows(row[0], names)
         row[0].set_ylabel(wrapped(purpose, 14), weight="bold")
+    rows[0, 0].set_xticks([0, 0.5, 1])  # all the axes share their ticks
+    name_rows(rows[0, 0], names)
     return grid
 
 

@@ -6,12 +6,11 @@ from urllib.parse import quote
 
 import numpy as np
 
-from climres.calendar import monthly_means
+from climres.facts.inflows import inflow_facts
+from climres.facts.rows import where
+from climres.facts.scenarios import RunsByScenario
 from climres.report.page import template
-from climres.report.rows import where
-from climres.report.spread import Scenarios
 from climres.report.words import fixed, number, share, signed_percent
-from climres.reservoir.indices import ratio
 from climres.study.outcome import Outcome
 from climres.study.runs import STANDARD, runs_of
 from climres.study.tables import skill_table
@@ -33,20 +32,14 @@ def headlines(outcome: Outcome) -> dict[str, float]:
         tested = where(skill_table(outcome), period="validation")["kge"]
         found["validation_kge"] = tested.iloc[-1] if len(tested) else np.nan
     if outcome.inflows is not None:
-        runs = Scenarios(runs_of(outcome.inflows))
-        yearly = monthly_means(outcome.inflows["inflow_hm3"], outcome.inflows["time"]).sum(axis=1)
-        change = 100 * (ratio(yearly, runs.baselines(yearly)) - 1)
-        found["inflow_hm3"] = runs.value(yearly, runs.reference)
-        found["driest_change_pct"] = min(
-            (runs.value(change, n) for n in runs.futures), default=np.nan
-        )
+        inflow = inflow_facts(outcome.inflows)
+        found["inflow_hm3"] = inflow.yearly_hm3.present
+        found["driest_change_pct"] = min(inflow.change_pct.futures.values(), default=np.nan)
     if outcome.indices is not None:
-        runs = Scenarios(runs_of(outcome.indices))
-        volume = outcome.indices["volume_reliability"].sel(policy=STANDARD).values[:, 0]
-        found["volume_reliability"] = runs.value(volume, runs.reference)
-        found["worst_volume_reliability"] = min(
-            (runs.value(volume, n) for n in runs.futures), default=np.nan
-        )
+        first = outcome.indices["volume_reliability"].sel(policy=STANDARD).values[:, 0]
+        volume = RunsByScenario(runs_of(outcome.indices)).compared(first)
+        found["volume_reliability"] = volume.present
+        found["worst_volume_reliability"] = min(volume.futures.values(), default=np.nan)
     return {name: float(value) for name, value in found.items() if np.isfinite(value)}
 
 

@@ -7,9 +7,9 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from climres.errors import counted
+from climres.facts.rows import where
 from climres.report import style
 from climres.report.blocks import Chart, Grid, Section
-from climres.report.rows import where
 from climres.report.storage_figures import MEASURES
 from climres.report.words import NONE, fixed, number
 from climres.study.outcome import Outcome

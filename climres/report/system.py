@@ -8,10 +8,13 @@ import xarray as xr
 
 from climres.calendar import describe_span
 from climres.errors import listing
+from climres.facts import system as facts
+from climres.facts.rows import where
+from climres.facts.scenarios import is_below
+from climres.report import reservoir_findings
 from climres.report import system_figures as figures
 from climres.report.blocks import Block, Chart, Grid, Section
-from climres.report.rows import where
-from climres.report.spread import Columns, Scenarios
+from climres.report.spread import Columns, Scenarios, under
 from climres.report.system_figures import MODES
 from climres.report.words import NONE, fixed, number, percent, share, span
 from climres.study.outcome import Outcome
@@ -50,16 +53,20 @@ def section(outcome: Outcome) -> Section | None:
     )
     if outcome.indices is not None:
         scores = outcome.indices.sel(policy=STANDARD)
-        part.findings.append(("Deliveries", _deliveries(scenarios, scores)))
+        part.findings.append(
+            ("Deliveries", _deliveries(facts.deliveries(found, outcome.indices), scenarios))
+        )
         part.blocks.append(_purposes(scores.isel(run=0), run.years, scenarios.reference))
         if scenarios.futures:
-            part.blocks.append(_futures(scenarios, scores, found.tables))
+            part.blocks.append(_futures(scenarios, scores, found))
     if not (modes := present["failure_modes"]).empty:
-        part.findings.append(("Failure modes", _modes(modes, steps)))
+        part.findings.append(
+            ("Failure modes", _modes(facts.failure_modes(found), scenarios, steps))
+        )
         part.blocks.append(
             Grid(
-                f"The share of the {steps} that fail. The site '{WHOLE}' is any site, or all "
-                "together.",
+                f"{scenarios.reference}: the share of the {steps} that fail. The site '{WHOLE}' is "
+                "any site, or all together.",
                 ["Mode", "Site", "Risk", "Allowed", "Verdict"],
                 [
                     [
@@ -90,13 +97,12 @@ def section(outcome: Outcome) -> Section | None:
                 0.8 + 1.6 * len(shown),
             )
         )
-    energy = present["system_nodes"][["energy_gwh", "pumping_gwh"]].sum()
-    if energy.any():
-        pumping = f" Pumping takes {number(energy.iloc[1])}." * bool(energy.iloc[1])
-        part.findings.append(
-            ("Energy", f"The plants generate {number(energy.iloc[0])} GWh a year.{pumping}")
-        )
-    if energy.any() or run.demand.any():
+    if energy := facts.energy(found):
+        text = reservoir_findings.energy(energy, scenarios, "the plants generate")
+        if pumping := facts.totals_by_run(found, "pumping_gwh")[0]:
+            text += f" {scenarios.in_the_present}, pumping takes {number(pumping)}."
+        part.findings.append(("Energy", text))
+    if energy or run.demand.any():
         draw = partial(figures.yearly, run=run, water_year_start=outcome.study.water_year_start)
         part.blocks.append(
             Chart(
@@ -109,46 +115,58 @@ def section(outcome: Outcome) -> Section | None:
     part.blocks += [_balance(run.balance(), run.years), _nodes(present["system_nodes"])]
     if "limit_states" in found.tables:
         part.blocks += _reliability(found.tables)
-        firm = where(found.tables["system_firm_yield"], mode="delivery").dropna(
-            subset="firm_yield_hm3"
+    if firm := list(facts.firm_yields(found).items())[-2:]:
+        yields = listing(f"{number(volume)} at {percent(level)}" for level, volume in firm)
+        text = (
+            f"{scenarios.in_the_present}, the largest total demand that is met, in hm³ a year, is "
+            f"{yields} of the {steps}."
         )
-        if yields := [
-            f"{number(r['firm_yield_hm3'])} at {percent(r['reliability'])}"
-            for r in firm.tail(2).to_dict("records")
-        ]:
-            text = (
-                f"The largest total demand that is met, in hm³ a year, is {listing(yields)} of "
-                f"the {steps}."
-            )
-            part.findings.append(("Firm yield", text))
+        part.findings.append(("Firm yield", text))
     return part
 
 
-def _deliveries(scenarios: Scenarios, scores: xr.Dataset) -> str:
-    volume = scores["volume_reliability"]
-    whole = volume.sel(purpose=WHOLE).values
-    text = f"The system delivers {percent(whole[0], 1)} of its demand."
-    if whole[0] < 1:
-        worst = volume.isel(run=0).idxmin().item()
-        text += f" {worst} fares worst, with {percent(volume.isel(run=0).min().item(), 1)}."
-    if scenarios.futures:
-        central = [scenarios.value(whole, name) for name in scenarios.futures]
+def _deliveries(fact: facts.Deliveries, scenarios: Scenarios) -> str:
+    write, whole = partial(percent, decimals=1), fact.whole
+    text = f"{scenarios.in_the_present}, the system delivers {write(whole.present)} of its demand."
+    if whole.futures:
+        text += f" {scenarios.in_the_futures} it delivers {span(whole.low, whole.high, write)}."
+    for worst in fact.worst:
+        verb = "fares" if len(worst.demands) == 1 else "fare"
         text += (
-            " In the futures it delivers "
-            f"{span(min(central), max(central), partial(percent, decimals=1))}."
+            f" {under(worst.scenario)}, {listing(worst.demands, most=3)} {verb} worst, with "
+            f"{write(worst.share)}."
         )
+    text += scenarios.central_note()
+    if whole.futures and is_below(lowest := whole.future_runs[whole.lowest_run], whole.low):
+        name = scenarios.run_name(whole.lowest_run)
+        text += f" The lowest run of any future delivers {write(lowest)} ({name})."
     return text
 
 
-def _modes(modes: pd.DataFrame, steps: str) -> str:
-    beyond = modes[(modes["site"] == WHOLE) & ~modes["acceptable"]].to_dict("records")
-    if not beyond:
-        return "Every failure mode stays within its allowed risk."
-    return " ".join(
-        f"{MODES[row['mode']]} fails on {percent(row['risk'], 1)} of the {steps}, where "
-        f"{percent(row['allowed_risk'])} are allowed."
-        for row in beyond
-    )
+def _modes(modes: list[facts.Mode], scenarios: Scenarios, steps: str) -> str:
+    exceeded = {excess.scenario for mode in modes for excess in mode.excesses}
+    sentences = []
+    if within := [name for name in scenarios.names if name not in exceeded]:
+        place = under(listing(within))
+        if len(within) == len(scenarios.names) > 1:
+            place = "In every scenario"
+        sentences.append(f"{place}, every failure mode stays within its allowed risk.")
+    for mode in modes:
+        if mode.excesses:
+            places = listing(map(_excess, mode.excesses), most=6)
+            sentences.append(
+                f"{MODES[mode.name]} may fail in {percent(mode.allowed_risk)} of the {steps}, but "
+                f"fails in {places}."
+            )
+    return " ".join(sentences)
+
+
+def _excess(excess: facts.Excess) -> str:
+    place = under(excess.scenario)
+    text = f"{percent(excess.highest_risk, 1)} {place[0].lower()}{place[1:]}"
+    if excess.of_runs == 1:
+        return text
+    return f"up to {text} ({excess.runs} of {excess.of_runs} climate models exceed it)"
 
 
 def _purposes(scores: xr.Dataset, years: float, scenario: str) -> Grid:
@@ -169,14 +187,13 @@ def _purposes(scores: xr.Dataset, years: float, scenario: str) -> Grid:
     )
 
 
-def _futures(scenarios: Scenarios, scores: xr.Dataset, tables: dict[str, pd.DataFrame]) -> Grid:
-    nodes = tables["system_nodes"].groupby(["scenario", "climate_model"], sort=False)
+def _futures(scenarios: Scenarios, scores: xr.Dataset, found: RiverSystem) -> Grid:
     columns: Columns = {
-        "Inflow (hm³/yr)": (nodes["inflow_hm3"].sum().to_numpy(), number),
+        "Inflow (hm³/yr)": (facts.totals_by_run(found, "inflow_hm3"), number),
         "Volume reliability": (scores["volume_reliability"].sel(purpose=WHOLE).values, share),
-        "Energy (GWh/yr)": (nodes["energy_gwh"].sum().to_numpy(), number),
+        "Energy (GWh/yr)": (facts.totals_by_run(found, "energy_gwh"), number),
     }
-    for mode, rows in where(tables["failure_modes"], site=WHOLE).groupby("mode", sort=False):
+    for mode, rows in where(found.tables["failure_modes"], site=WHOLE).groupby("mode", sort=False):
         columns[f"Risk: {MODES[str(mode)].lower()}"] = (rows["risk"].to_numpy(), percent)
     body = [
         [n, *(scenarios.written(v, n, write) for v, write in columns.values())]
@@ -218,6 +235,7 @@ def _nodes(table: pd.DataFrame) -> Grid:
         .replace("_gwh", " (GWh)")
         .capitalize()
         .replace("gwh", "GWh")
+        .replace("_", " ")
         for n in names
     ]
     rows = [

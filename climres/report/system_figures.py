@@ -131,7 +131,8 @@ def storage(figure: Figure, run: Simulation, nodes: Sequence[int]) -> None:
 
 def yearly(figure: Figure, run: Simulation, water_year_start: int) -> None:
     """Deliveries and energy in each water year."""
-    year, (made, used) = water_years(run.steps.time, water_year_start), run.energy_gwh
+    year = water_years(run.steps.time, water_year_start)
+    made, used = run.generation.total, run.pumping_gwh
     delivered = (run.demand - run.shortfall).sum(axis=1)
     groups = {
         "Deliveries (hm³ a year)": {

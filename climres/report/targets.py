@@ -6,13 +6,13 @@ from climres.adaptation.targets import Target
 from climres.errors import listing
 from climres.glossary import TERMS
 from climres.report.style import short
-from climres.report.words import number, percent
-from climres.reservoir.energy import ENERGY
+from climres.report.words import index_value, percent
+from climres.reservoir.energy import ENERGIES
 
 
 def name(target: Target) -> str:
-    if target.index == ENERGY:
-        return "the yearly energy"
+    if target.index in ENERGIES:
+        return f"the yearly {TERMS[target.index].title.lower()}"
     return f"the {TERMS[target.index].title.lower()} of {short(target.purpose)}"
 
 
@@ -30,8 +30,8 @@ def in_words(
 
 def _level(target: Target) -> str:
     assert target.level is not None
-    level = number(target.level)
-    if target.index == ENERGY:  # of the whole reservoir, whatever the purpose
+    level = index_value(target.level)
+    if target.index in ENERGIES:  # of the whole reservoir, whatever the purpose
         return f"{level} GWh a year"
     if unit := {"months": "months", "hm3": "hm³"}.get(target.index.rpartition("_")[2]):
         level = f"{level.removesuffix('.00')} {unit}"

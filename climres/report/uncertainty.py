@@ -7,18 +7,23 @@ from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
 from climres.errors import counted, listing
+from climres.facts import odds
+from climres.facts.rows import where
 from climres.glossary import TERMS
 from climres.report import style, targets
+from climres.report.basis import ENSEMBLE
 from climres.report.blocks import Chart, Grid, Section
 from climres.report.reservoir_figures import COMPARED
-from climres.report.rows import where
-from climres.report.words import number, percent, span
+from climres.report.spread import under
+from climres.report.words import index_value, number, percent, span
+from climres.reservoir.description import FLOOD
 from climres.study.outcome import Outcome
 from climres.study.parts.uncertainty import ALL, Uncertainty
-from climres.study.runs import BASELINE, STANDARD
+from climres.study.runs import STANDARD
 
 _SOURCES = {
     "climate": ("the choice of climate", style.PALETTE[0]),
+    "stated_changes": ("the stated demands and capacity", style.PALETTE[4]),
     "hydrology": ("the catchment model", style.PALETTE[3]),
     "variability": ("natural variability", style.PALETTE[2]),
     "interaction": ("their interplay", "#c9ced6"),
@@ -30,50 +35,22 @@ def section(outcome: Outcome) -> Section | None:
         return None
     spread = where(found.tables["uncertainty"], policy=STANDARD)
     chances, ensemble = found.tables["targets"], found.ensemble
-    part = Section("Uncertainty")
+    part = Section("Uncertainty", basis=ENSEMBLE)
     for target in found.targets:
-        own = {"policy": STANDARD, "purpose": target.purpose, "index": target.index}
-        chance = where(chances, **own, target=target.level).set_index("scenario")["chance"]
-        text = (
-            f"The chance of {targets.in_words([target])} is {percent(chance[BASELINE])} in the "
-            "baseline"
-        )
-        if not (futures := chance.drop(BASELINE)).empty:
-            place = "the futures" if len(futures) > 1 else futures.index[0]
-            text += f", and {span(futures.min(), futures.max(), percent)} in {place}"
-        worst = where(spread, **own).sort_values("p50").iloc[0 if target.sign > 0 else -1]
-        text += (
-            f". Under {worst['scenario']}, nine runs in ten give "
-            f"{span(worst['p05'], worst['p95'])}."
-        )
-        part.findings.append(("The odds", text))
-    sources = found.tables["uncertainty_sources"].dropna()
-    first = found.targets[0]
-    for row in where(sources, horizon=ALL, purpose=first.purpose, index=first.index).to_dict(
-        "records"
-    ):
-        shares = listing(
-            f"{percent(row[key])} from {words}"
-            for key, (words, _) in _SOURCES.items()
-            if row[key] > 1e-9
-        )
-        if row["variability"] > 1 - 1e-9:  # nothing else was sampled
-            continue
-        part.findings.append(
-            (
-                "The spread",
-                f"Of the variance of {targets.name(first)}, "
-                f"{shares.replace(' from', ' comes from', 1)}.",
-            )
-        )
+        part.findings.append(("The odds", _odds(odds.chances(found, target))))
+    if shares := odds.sources(outcome, found):
+        part.findings.append(("The spread", _spread(shares)))
 
-    purposes, scenarios = spread["purpose"].unique(), spread["scenario"].unique()
+    sources = found.tables["uncertainty_sources"].dropna()
+    aimed_first = dict.fromkeys([*(t.purpose for t in found.targets), *spread["purpose"]])
+    purposes, left_out = style.first_panels(list(aimed_first))
     part.blocks.append(
         Chart(
             "uncertainty",
-            "The median and the 5% to 95% range of the main indices, under the standard policy.",
-            partial(_ranges, spread=spread, found=found),
-            1 + len(purposes) * max(0.19 * len(scenarios) + 0.1, 0.8),
+            "The median and the 5% to 95% range of the main indices, under the standard "
+            f"policy.{left_out}",
+            partial(_ranges, spread=spread[spread["purpose"].isin(purposes)], found=found),
+            1 + len(purposes) * max(0.19 * spread["scenario"].nunique() + 0.1, 0.8),
         )
     )
     for target in found.targets:
@@ -95,6 +72,11 @@ def section(outcome: Outcome) -> Section | None:
     ]
     if not shown.empty:
         caption = "Where the spread over the futures comes from, as shares of the variance."
+        if odds.stated_changes_carry_climate(outcome):
+            caption += (
+                " The share of the stated demands and capacity includes the change in climate "
+                "between their horizons."
+            )
         part.blocks.append(
             Chart(
                 "uncertainty_sources",
@@ -118,6 +100,42 @@ def section(outcome: Outcome) -> Section | None:
         "the chances are shares of these runs, and no scenario has a probability."
     )
     return part
+
+
+def _odds(fact: odds.Chances) -> str:
+    aim = targets.in_words([fact.target])
+    text = f"The chance of {aim} is {percent(fact.baseline)} in the baseline"
+    if fact.futures:
+        place = "the futures" if len(fact.futures) > 1 else next(iter(fact.futures))
+        shares = span(min(fact.futures.values()), max(fact.futures.values()), percent)
+        text += f", and {shares} in {place}"
+    text += "."
+    if band := fact.worst:
+        runs = "nine runs in ten give"
+        if band.is_whole_range:
+            runs = "the one run gives" if band.runs == 1 else f"the {band.runs} runs give"
+        if band.scenario in fact.undefined:
+            runs = f"where the index is defined, {runs}"
+        text += f" {under(band.scenario)}, {runs} {span(band.low, band.high, index_value)}."
+    if fact.undefined:
+        places = (
+            f"{percent(share)} of the runs of {name}" for name, share in fact.undefined.items()
+        )
+        occasion = "flood" if fact.target.purpose == FLOOD else "demand"
+        text += f" There is no {occasion} in {listing(places, most=4)}; those count as met."
+    return text
+
+
+def _spread(fact: odds.Sources) -> str:
+    names = {source: words for source, (words, _) in _SOURCES.items()}
+    if fact.stated_changes_carry_climate:
+        names["climate"] = "the choice of climate where the demands and capacity are the same"
+        names["stated_changes"] = "the horizon (its stated demands and capacity, with its climate)"
+    shares = listing(f"{percent(share)} from {names[key]}" for key, share in fact.shares.items())
+    return (
+        f"Of the variance of {targets.name(fact.target)}, "
+        f"{shares.replace(' from', ' comes from', 1)}."
+    )
 
 
 def _ranges(figure: Figure, spread: pd.DataFrame, found: Uncertainty) -> None:
@@ -148,6 +166,8 @@ def _ranges(figure: Figure, spread: pd.DataFrame, found: Uncertainty) -> None:
 def _sources(figure: Figure, table: pd.DataFrame) -> None:
     axes, entries, left = figure.subplots(), {}, 0 * table["climate"]
     for key, (words, colour) in _SOURCES.items():
+        if key == "stated_changes" and not table[key].gt(1e-9).any():
+            continue
         entries[words] = axes.barh(
             range(len(table)), 100 * table[key], 0.7, 100 * left, color=colour
         )[0]

@@ -35,6 +35,14 @@ def share(value: float) -> str:
     return ">0.999" if 0.9995 <= value < 1 - 1e-9 else fixed(value, 3)
 
 
+def index_value(value: float) -> str:
+    """Any index, as `number` writes it. One just under 1 gets the digits that show it."""
+    digits = 3
+    while digits < 6 and value < 1 - 1e-9 and round(value, digits) == 1:
+        digits += 1
+    return number(value, digits)
+
+
 def signed_percent(change_pct: float) -> str:
     if not math.isfinite(change_pct):
         return NONE

@@ -71,7 +71,11 @@ def yearly_shares(given: Sequence[float] | None) -> Floats:
 
 @dataclass(frozen=True)
 class Hydropower:
-    """Energy from releases: at `m3_per_kwh`, at a fixed `head_m`, or above `tailwater_m`."""
+    """Energy from the outflow: at `m3_per_kwh`, at a fixed `head_m`, or above `tailwater_m`.
+
+    Up to `turbine_m3s` and `installed_mw`, the turbines also take water that would spill. With
+    neither limit stated, spill makes no energy.
+    """
 
     m3_per_kwh: float | None = None
     tailwater_m: float | None = None
@@ -128,6 +132,12 @@ class Reservoir:
     def flood_volume_hm3(self) -> float:
         """The largest reserve of the year."""
         return float(twelve("flood_reserve_hm3", self.flood_reserve_hm3, 0).max())
+
+    def start_storage_hm3(self, month: int) -> float:
+        """The storage of a run that starts in the numbered `month`: as stated, or else full."""
+        if self.initial_storage_hm3 is not None:
+            return self.initial_storage_hm3
+        return standing("capacity_hm3", self.capacity_hm3, month)
 
     def _check_storages(self) -> None:
         capacities = timeline("capacity_hm3", self.capacity_hm3)

@@ -52,17 +52,25 @@ class Geometry:
         """The water level at each storage."""
         if self.elevation_m is None:
             raise InputError("energy from the head needs a geometry with an elevation_m column.")
-        start, intercept, slope = _lines(*self._sorted(self.elevation_m)).T
-        piece = np.maximum(np.searchsorted(start, storage_hm3, side="right") - 1, 0)
-        return np.asarray(intercept[piece] + slope[piece] * storage_hm3)
+        return _on_lines(_lines(*self._sorted(self.elevation_m)), storage_hm3)
+
+    def silted(self, silt_hm3: float, capacity_hm3: float) -> "Geometry":
+        """This lake, of `capacity_hm3`, once sediment has filled its lowest `silt_hm3`.
+
+        Every level above the sediment keeps its area, and holds that much less.
+        """
+        above = [volume for volume in self.volume_hm3 if volume > silt_hm3]
+        volumes = np.unique([silt_hm3, *above, max([capacity_hm3, *above])])
+        area = _on_lines(self.area_lines(), volumes)
+        level = None if self.elevation_m is None else _rising(self.level_m(volumes))
+        return Geometry((volumes - silt_hm3).tolist(), _rising(area.clip(0)), level)
 
     def smoothed(self) -> "Geometry":
         """A fine table of the `Equation` that fits this one, kept from falling or going below 0."""
         volume = max(self.volume_hm3) * np.linspace(0, 1, 201) ** 2
 
         def table(values: Sequence[float], least: float) -> list[float]:
-            fitted = np.maximum(Equation.fit(self.volume_hm3, values)(volume), least)
-            return list(np.maximum.accumulate(fitted))
+            return _rising(np.maximum(Equation.fit(self.volume_hm3, values)(volume), least))
 
         level = None if self.elevation_m is None else table(self.elevation_m, -np.inf)
         return Geometry(list(volume), table(self.area_km2, 0), level)
@@ -78,6 +86,17 @@ class Geometry:
 def _lines(volume: Floats, values: Floats) -> Floats:
     slope = np.diff(values) / np.diff(volume)
     return np.column_stack([volume[:-1], values[:-1] - slope * volume[:-1], slope])
+
+
+def _on_lines(lines: Floats, volume: Floats) -> Floats:
+    start, intercept, slope = lines.T
+    piece = np.maximum(np.searchsorted(start, volume, side="right") - 1, 0)
+    return np.asarray(intercept[piece] + slope[piece] * volume)
+
+
+def _rising(values: Floats) -> list[float]:
+    """A column that rounding cannot make fall."""
+    return list(np.maximum.accumulate(values))
 
 
 class Equation(NamedTuple):

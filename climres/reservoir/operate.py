@@ -1,5 +1,6 @@
 """Operating a reservoir for its demands, and setting a recorded operation beside it."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -16,10 +17,10 @@ from climres.compiled import Floats
 from climres.errors import InputError, warn
 from climres.glossary import described
 from climres.reservoir.description import FLOOD, Demand, Reservoir
-from climres.reservoir.energy import monthly_gwh
+from climres.reservoir.energy import Outflow, monthly_generation, routed_outflow
 from climres.reservoir.plan import Plan, flood_curve, lay_out, orders_of
 from climres.reservoir.routing import named_series, route, shortfalls_of
-from climres.reservoir.yields import firm_yield
+from climres.reservoir.yields import firm_yields
 
 
 def operate(inflow_hm3: Monthly, reservoir: Reservoir, demands: Sequence[Demand]) -> xr.Dataset:
@@ -42,9 +43,10 @@ def operate(inflow_hm3: Monthly, reservoir: Reservoir, demands: Sequence[Demand]
             f"A negative inflow takes more than the lake holds in "
             f"{describe_months(time, overdrawn)}. The excess shows as negative evaporation."
         )
+    if reservoir.hydropower:
+        series |= monthly_generation(reservoir, time, series, routed_outflow(series)).series()
     operation = _operation(inflow, series, shortfall, reservoir, plan, demands)
-    month = month_numbers(time) % 12
-    yields = [firm_yield(plan, rows, d.monthly_shares()[month]) for d in demands]
+    yields = firm_yields(plan, rows, demands, time)
     yields += [np.full(len(rows), np.nan)] * (operation.sizes["purpose"] - len(demands))
     shaped = np.stack(yields, axis=-1).reshape(*inflow.shape[:-1], -1)
     return described(operation.assign(firm_yield_hm3=((*inflow.dims[:-1], "purpose"), shaped)))
@@ -69,8 +71,13 @@ def recorded_operation(
         "spill_hm3": np.full((1, release.size), np.nan),
         "evaporation_hm3": np.full((1, release.size), np.nan),
     }
-    plan = lay_out(reservoir, inflow["time"].values)
-    shortfall = shortfalls_of(orders_of(demands, inflow["time"].values), release.values)
+    time = inflow["time"].values
+    plan, orders = lay_out(reservoir, time), orders_of(demands, time)
+    shortfall = shortfalls_of(orders, release.values)
+    if reservoir.hydropower:
+        for_demands = np.minimum(series["release_hm3"], orders.full_target())
+        outflow = Outflow(for_demands, series["release_hm3"] - for_demands, np.zeros(time.size))
+        series |= monthly_generation(reservoir, time, series, outflow).series()
     operation = _operation(inflow, series, shortfall[None], reservoir, plan, demands)
     unknown = np.full(operation.sizes["purpose"], np.nan)
     return described(operation.assign(firm_yield_hm3=("purpose", unknown)))
@@ -79,8 +86,8 @@ def recorded_operation(
 def purposes_of(reservoir: Reservoir, demands: Sequence[Demand]) -> list[str]:
     """The demands' names, then flood control if there is a reserve."""
     names = [demand.name for demand in demands]
-    if twice := {name for name in names if names.count(name) > 1}:
-        raise InputError(f"two demands are named '{twice.pop()}'. Give each its own name.")
+    if twice := [name for name, count in Counter(names).items() if count > 1]:
+        raise InputError(f"two demands are named '{twice[0]}'. Give each its own name.")
     if reservoir.flood_volume_hm3:
         names.append(FLOOD)
     if not names:
@@ -105,8 +112,6 @@ def _operation(
         wanted = np.vstack([wanted, np.full(time.size, reservoir.flood_volume_hm3)])
         above = np.maximum(series["storage_hm3"] - curve, 0)
         shortfall = np.concatenate([shortfall, above[:, None]], axis=1)
-    if reservoir.hydropower:
-        series["energy_gwh"] = monthly_gwh(reservoir, time, series)
     shortfall = shortfall.reshape(*inflow.shape[:-1], -1, time.size)
     return xr.Dataset(
         {

@@ -56,6 +56,12 @@ class Orders(NamedTuple):
         """One consumptive demand, never rationed."""
         return cls(floats(wanted[None]), np.zeros(1, bool), np.zeros((1, wanted.size)), np.ones(1))
 
+    def full_target(self) -> Floats:
+        """The release that meets every demand in full."""
+        consumed = self.wanted[~self.passing].sum(axis=0)
+        passed = self.wanted[self.passing].max(axis=0, initial=0.0)
+        return np.asarray(np.maximum(consumed, passed))
+
     def take(self, steps: Ints) -> "Orders":
         return self._replace(
             wanted=floats(self.wanted[:, steps]), trigger=floats(self.trigger[:, steps])

@@ -4,9 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from climres.calendar import Seasonal
+from numpy.typing import ArrayLike
+
+from climres.calendar import Seasonal, month_numbers
 from climres.errors import require_known, require_range
-from climres.reservoir.dated import Dated, changed, timeline
+from climres.reservoir.dated import Dated, changed
 from climres.reservoir.description import Hedging
 from climres.reservoir.scheme import Scheme
 
@@ -22,10 +24,12 @@ class Policy:
     min_storage_hm3: "Dated[float] | None" = None
     extra_capacity_hm3: float = 0.0
 
-    def applied(self, scheme: Scheme) -> Scheme:
+    def applied(self, scheme: Scheme, time: ArrayLike) -> Scheme:
+        """The scheme under this policy, for a run over the months of `time`."""
         reservoir, demands = scheme
+        known = dict.fromkeys(demand.name for demand in demands)
         for name in (*self.scale, *self.hedging):
-            require_known("demand", name, [demand.name for demand in demands])
+            require_known("demand", name, known)
             require_range(f"the scale of '{name}'", self.scale.get(name, 1), 0, 100)
         require_range("extra_capacity_hm3", self.extra_capacity_hm3, 0)
         names = ("flood_reserve_hm3", "draw_down", "min_storage_hm3")
@@ -34,10 +38,8 @@ class Policy:
             new["capacity_hm3"] = changed(
                 reservoir.capacity_hm3, lambda hm3: hm3 + self.extra_capacity_hm3
             )
-            if reservoir.initial_storage_hm3 is None:  # a higher dam brings no water with it
-                new["initial_storage_hm3"] = next(
-                    iter(timeline("", reservoir.capacity_hm3).values())
-                )
+            # A higher dam brings no water with it.
+            new["initial_storage_hm3"] = reservoir.start_storage_hm3(month_numbers(time)[0])
         served = (
             replace(
                 d.scaled(self.scale.get(d.name, 1)), hedging=self.hedging.get(d.name, d.hedging)

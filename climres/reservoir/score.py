@@ -12,7 +12,7 @@ from climres.glossary import INDICES, TALLIES, described
 from climres.reservoir import service
 from climres.reservoir.description import FLOOD
 from climres.reservoir.economics import Economics
-from climres.reservoir.energy import ENERGY
+from climres.reservoir.energy import ENERGIES
 from climres.reservoir.indices import indices_from_tallies, ratio
 from climres.reservoir.measures import measure, measures
 
@@ -57,9 +57,11 @@ def score(
     )
     values = indices_of(out, measures(prices), purposes, weights or {})
     values["firm_yield_hm3"] = spread("firm_yield_hm3")[..., 0]
-    if "energy_gwh" in operation:
-        energy = spread("energy_gwh")
-        values[ENERGY] = 12 * ratio(np.nansum(energy, axis=-1), np.isfinite(energy).sum(axis=-1))
+    for yearly, monthly in ENERGIES.items():
+        if monthly in operation:
+            energy = spread(monthly)
+            months = np.isfinite(energy).sum(axis=-1)
+            values[yearly] = 12 * ratio(np.nansum(energy, axis=-1), months)
 
     dims = like.dims[:-1]
     variables = {

@@ -22,7 +22,7 @@ from climres.reservoir.description import Reservoir
 from climres.reservoir.events import ROUNDING, fails
 from climres.reservoir.indices import indices_from_tallies
 from climres.reservoir.plan import MOST_EXTRAPOLATION, Orders, Plan, lay_out
-from climres.reservoir.routing import route, route_tallies
+from climres.reservoir.routing import named_series, route, route_tallies
 from climres.reservoir.scheme import Scheme
 from climres.reservoir.yields import last_true
 
@@ -32,6 +32,10 @@ FEWEST_YEARS = 5
 
 class NoAnswerError(InputError):
     """A question that has no honest number for its answer."""
+
+
+class WholeInflowMetError(NoAnswerError):
+    """There is no yield, because the mean inflow caps it."""
 
 
 @dataclass(frozen=True)
@@ -110,7 +114,7 @@ class Supply:
         require_reliability(reliability)
         mean = self.mean_hm3
         if self._meets(self.plan, mean, reliability):
-            raise NoAnswerError(
+            raise WholeInflowMetError(
                 f"even the whole mean inflow is met in {reliability:.4g} of the months. A larger "
                 "draft would live off the starting storage or fail for ever, so it is no yield."
             )
@@ -152,14 +156,26 @@ class Supply:
                 )
         return float(last_true(meets, np.array(enough), np.zeros(())))
 
-    def sequent_peak(self, draft_hm3: float) -> float:
-        """The deepest cumulative deficit, without evaporation (Thomas and Burden 1963)."""
+    def sequent_peak(self, draft_hm3: float, *, one_pass: bool = False) -> float:
+        """The deepest cumulative deficit, without evaporation (Thomas and Burden 1963).
+
+        The record runs twice, so that a drought at its end goes on into one at its start. With
+        `one_pass` it runs once, from full.
+        """
         self.require_sustainable(draft_hm3)
+        present = np.flatnonzero(np.isfinite(self.inflow).all(axis=0))
+        steps = np.arange(present[0], present[-1] + 1)
+        if not one_pass:  # the second pass takes up with the calendar month that is next due
+            steps = np.concatenate([steps, steps[steps.size % 12 :]])
+        inflow, orders = self.inflow[:, steps], self.orders(draft_hm3).take(steps)
+
         # It is how far a lake without losses is drawn down, if it is too large ever to empty.
-        size = 2 * (draft_hm3 * self.pattern.sum() + np.nansum(np.abs(self.inflow), axis=1).max())
-        volume, nothing = np.full(self.time.size, size), np.zeros(self.time.size)
-        plan = Plan(size, volume, nothing, volume, nothing, self.plan.area_lines, self.plan.survey)
-        storage = route(plan, self.orders(draft_hm3), self.inflow)[0][1]
+        size = 2 * (orders.wanted.sum() + np.nansum(np.abs(inflow), axis=1).max())
+        volume, nothing = np.full(steps.size, size), np.zeros(steps.size)
+        plan = self.plan.take(steps)._replace(
+            initial=size, capacity=volume, minimum=nothing, ceiling=volume, depth_m=nothing
+        )
+        storage = named_series(plan, route(plan, orders, inflow)[0])["storage_hm3"]
         return float(np.median(size - np.nanmin(storage, axis=1)))
 
     def require_sustainable(self, draft_hm3: float) -> None:

@@ -1,32 +1,70 @@
 """Whether the modelled baseline has the droughts of the recorded flow."""
 
-import numpy as np
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import pandas as pd
 import xarray as xr
 
-from climres.errors import warn
-from climres.reservoir.description import FLOOD
+from climres.errors import counted, warn
+from climres.reservoir.comparison import Comparison, compare_inflows
 from climres.study.inputs import Inputs
-from climres.study.runs import BASELINE, OBSERVED, STANDARD, runs_of
+from climres.study.outcome import Part
+from climres.study.runs import BASELINE, runs_of
+
+_MOST_NAMED = 3
 
 
-def check_droughts(inputs: Inputs, indices: xr.Dataset) -> None:
-    """Warn where the baseline fails much more or less often than the recorded flow does."""
-    if inputs.schemes.get((BASELINE, "")) != inputs.schemes[OBSERVED, ""]:
-        return  # they meet different reservoirs or demands, and do not compare
-    rows = {run.scenario: row for row, run in enumerate(runs_of(indices))}  # the last is the mean
-    if OBSERVED not in rows:
-        return
-    pair = indices.sel(policy=STANDARD).isel(run=[rows[OBSERVED], rows[BASELINE]])
-    for purpose in (name for name in pair["purpose"].values if name != FLOOD):
-        failures, months = (
-            pair[name].sel(purpose=purpose).values for name in ("failure_months", "months")
-        )
-        if months[0] == months[1] and np.ptp(failures) >= max(
-            0.015 * months[0], 0.3 * failures.max(), 4
-        ):
-            side = "understates" if failures[1] < failures[0] else "overstates"
+@dataclass
+class RecordCheck(Part):
+    comparisons: list[Comparison]
+    """Those of the catchment model, or of the mean of several."""
+
+
+def check_baseline(inputs: Inputs, inflows: xr.Dataset) -> RecordCheck | None:
+    """Run the record and each model's baseline through the baseline's scheme."""
+    if inputs.catchment is None or inputs.record_hm3 is None or not inputs.schemes:
+        return None
+    recorded = inputs.record_hm3.reindex(inflows.indexes["time"]).to_numpy()
+    scheme, time = inputs.schemes[BASELINE, ""], inflows["time"].values
+    by_model = {
+        run.model: compare_inflows(scheme, time, recorded, modelled)
+        for run, modelled in zip(runs_of(inflows), inflows["inflow_hm3"].values, strict=True)
+        if run.scenario == BASELINE
+    }
+    return record_check(by_model)
+
+
+def record_check(by_model: Mapping[str, list[Comparison]]) -> RecordCheck:
+    """Tabulate the comparisons, and warn where the last model, which leads, is far off."""
+    tables = {model: pd.DataFrame(rows) for model, rows in by_model.items()}
+    table = pd.concat(tables, names=["model"]).droplevel(1).reset_index()
+    leading = list(by_model.values())[-1]
+    _warn_of_droughts(leading)
+    return RecordCheck(leading, tables={"record_check": table})
+
+
+def _warn_of_droughts(comparisons: Sequence[Comparison]) -> None:
+    signs: dict[str, list[str]] = {"understates": [], "overstates": []}
+    for each in comparisons:
+        if each.failures_differ:
+            recorded, modelled = each.failure_months_recorded, each.failure_months_baseline
+            signs["understates" if modelled < recorded else "overstates"].append(
+                f"{each.purpose} falls short in {counted(recorded, 'month')} on the recorded flow, "
+                f"but in {modelled} in the baseline"
+            )
+    for each in comparisons:
+        if each.yields_differ:
+            on_record, on_model = each.firm_yield_recorded_hm3, each.firm_yield_baseline_hm3
+            signs["understates" if on_model > on_record else "overstates"].append(
+                f"the firm yield for {each.purpose} is {on_record:,.1f} hm³ a year on the "
+                f"recorded flow, but {on_model:,.1f} in the baseline"
+            )
+    for side, found in signs.items():
+        if found:
+            more = f" record_check.csv has {len(found) - _MOST_NAMED} more such signs."
             warn(
-                f"The model {side} the droughts: {purpose} falls short in {failures[0]:.0f} "
-                f"months on the recorded flow, but in {failures[1]:.0f} in the baseline. The "
-                "futures share that error. An objective with nse_log weighs low flows more."
+                f"The model {side} the droughts: {'; '.join(found[:_MOST_NAMED])}."
+                f"{more if len(found) > _MOST_NAMED else ''} The futures share that error. An "
+                "objective with nse_log weighs low flows more."
             )

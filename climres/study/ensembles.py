@@ -7,11 +7,12 @@ import numpy as np
 from climres.adaptation.ensemble import Climate, Ensemble
 from climres.adaptation.targets import TARGETED, Target
 from climres.adaptation.weather import Weather
+from climres.calendar import complete_years
 from climres.errors import InputError, located, require_known, warn
 from climres.glossary import INDICES
 from climres.reservoir.dated import latest
 from climres.reservoir.economics import VALUES
-from climres.reservoir.energy import ENERGY
+from climres.reservoir.energy import ENERGIES
 from climres.reservoir.operate import purposes_of
 from climres.study.catchment import Catchment
 from climres.study.inputs import Inputs
@@ -57,8 +58,12 @@ def read_targets(inputs: Inputs) -> list[Target]:
             require_known(
                 "index", keys.index, [n for n in TARGETED if inputs.economics or n not in VALUES]
             )
-            if keys.index == ENERGY and not scheme.reservoir.hydropower:
-                raise InputError(f"{ENERGY} needs hydropower in [reservoir].")
+            if keys.index in ENERGIES and not scheme.reservoir.hydropower:
+                raise InputError(f"{keys.index} needs hydropower in [reservoir].")
+            if keys.index == "annual_reliability" and not _has_a_whole_year(inputs):
+                raise InputError(
+                    "annual_reliability needs a complete water year, and the record has none."
+                )
             target = Target(
                 keys.purpose,
                 keys.index,
@@ -80,6 +85,11 @@ def read_targets(inputs: Inputs) -> list[Target]:
     return targets or [
         Target(name, "volume_reliability") for name in consumptive(inputs) or purposes[:1]
     ]
+
+
+def _has_a_whole_year(inputs: Inputs) -> bool:
+    time = catchment_of(inputs).forcing["time"]
+    return complete_years(time, np.ones(time.size, bool), inputs.study.water_year_start).size > 0
 
 
 def consumptive(inputs: Inputs) -> list[str]:
@@ -152,6 +162,7 @@ def plan_ensemble(
         threshold = float(outcome.indices.attrs["flood_threshold_hm3"])
         return Ensemble(
             chosen,
+            catchment.forcing,
             catchment.area_km2,
             weather,
             traces,

@@ -136,7 +136,7 @@ def _read_operation(inputs: Inputs, purposes: list[str], time: xr.DataArray) -> 
     for name, policy in inputs.policies.items():
         with located(f"policy '{name}'"):
             for scheme in inputs.schemes.values():
-                lay_out(policy.applied(scheme).reservoir, time)
+                lay_out(policy.applied(scheme, time).reservoir, time)
 
 
 def _read_recorded(

@@ -24,7 +24,7 @@ def operate_runs(inputs: Inputs, inflows: Mapping[Run, xr.Dataset]) -> xr.Datase
         inflow = joined_along("model", [inflows[run][["inflow_hm3"]] for run in runs])["inflow_hm3"]
         unbroken = _longest_stretch(inflow)
         by_policy = {
-            name: operate(unbroken, *policy.applied(scheme))
+            name: operate(unbroken, *policy.applied(scheme, unbroken["time"]))
             for name, policy in inputs.policies.items()
         }
         for position, run in enumerate(runs):

@@ -10,7 +10,7 @@ from climres.errors import InputError, collect_warnings, listing, located, warn
 from climres.glossary import described
 from climres.io.tables import reusing_tables
 from climres.study.catchment import fit_models
-from climres.study.droughts import check_droughts
+from climres.study.droughts import check_baseline
 from climres.study.files import named_files
 from climres.study.inflows import catchment_inflows, observed_inflow
 from climres.study.inputs import Inputs, read_inputs
@@ -119,4 +119,5 @@ def _run_chain(outcome: Outcome) -> None:
         with located("reservoir"):
             outcome.operations = described(operate_runs(inputs, runs))
         outcome.indices = described(score_runs(inputs, outcome.operations))
-        check_droughts(inputs, outcome.indices)
+    if outcome.inflows is not None and (check := check_baseline(inputs, outcome.inflows)):
+        outcome.parts.append(check)

@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 
-from climres.calendar import month_numbers, monthly_means, twelve
+from climres.calendar import month_label, month_numbers, monthly_means, twelve
 from climres.catchment.forcing import reference_et
 from climres.catchment.pet import PET_A_MM, PET_B_PER_C
 from climres.climate.change import Change
@@ -18,6 +19,7 @@ from climres.reservoir.description import Demand, Hedging, Hydropower, Reservoir
 from climres.reservoir.geometry import Geometry
 from climres.reservoir.policy import Policy
 from climres.reservoir.scheme import Scheme
+from climres.reservoir.silting import losses_without_a_survey, resized
 from climres.study.catchment import Catchment
 from climres.study.climate import Futures, annual_change
 from climres.study.files import Files
@@ -54,8 +56,29 @@ def read_scheme(
     demands = []
     for demand in study.demand:
         with located(f"demand '{demand.name}'"):
-            demands.append(Demand(**given(demand)))
-    return Scheme(reservoir, tuple(demands)), surveys
+            demands.append(Demand(**demand.model_dump(exclude={"protected"})))
+    scheme = Scheme(reservoir, tuple(demands))
+    _warn_of_shared_water(scheme)
+    if months := losses_without_a_survey(reservoir):
+        warn(
+            f"The capacity falls in {listing(map(month_label, months))}, but the geometry stays as "
+            "it was, so the full lake is taken to stand lower from then on. If sediment took that "
+            "storage, the head and the area are too small: add the later survey to a dated "
+            "geometry."
+        )
+    return scheme, surveys
+
+
+def _warn_of_shared_water(scheme: Scheme) -> None:
+    passing = [demand.name for demand in scheme.demands if demand.pass_through]
+    consuming = [demand.name for demand in scheme.demands if not demand.pass_through]
+    if passing and consuming:
+        warn(
+            f"The same water serves both {listing(passing)} (pass_through) and "
+            f"{listing(consuming)}: it is counted twice. That is right for turbines. A flow that "
+            "must stay in the river needs water of its own: remove its pass_through, and list it "
+            "first."
+        )
 
 
 def read_policies(study: Study) -> dict[str, Policy]:
@@ -84,10 +107,8 @@ def future_scheme(
     """`shared` with the sedimentation, growth and warming of one future."""
     reservoir, demands = shared
     if (capacity := _at_horizon(section.capacity_hm3, change.horizon)) is not None:
-        initial = reservoir.initial_storage_hm3
-        reservoir = replace(
-            reservoir, capacity_hm3=capacity, initial_storage_hm3=initial and min(initial, capacity)
-        )
+        first_month = int(month_numbers(future["time"])[0])
+        reservoir = resized(reservoir, capacity, first_month, section.silting)
     if section.warm_lake:
         evaporation = twelve("evaporation_mm", reservoir.evaporation_mm)
         evaporation *= np.where(evaporation > 0, _pet_ratio(catchment, future), 1)
@@ -118,6 +139,27 @@ def check_future(section: FutureSection, scheme: Scheme, futures: Futures) -> No
                 f"{key} has no value at or before the horizon of {listing(dict.fromkeys(names))}, "
                 "where the baseline's stands."
             )
+
+
+class StatedChanges(NamedTuple):
+    """What `[future]` changes at one horizon, apart from the climate."""
+
+    capacity_hm3: float | None
+    annual_hm3: tuple[tuple[str, float], ...]
+    """By demand."""
+
+
+def stated_changes(section: FutureSection, baseline: Scheme, horizon: int | None) -> StatedChanges:
+    """A value that is the baseline's anyway is no change."""
+    capacity = _at_horizon(section.capacity_hm3, horizon)
+    if capacity == baseline.reservoir.capacity_hm3:
+        capacity = None
+    volumes = []
+    for demand in baseline.demands:
+        volume = _at_horizon(section.annual_hm3.get(demand.name), horizon)
+        if volume is not None and volume != demand.annual_hm3:
+            volumes.append((demand.name, volume))
+    return StatedChanges(capacity, tuple(volumes))
 
 
 def _at_horizon(values: float | Mapping[int, float] | None, horizon: int | None) -> float | None:

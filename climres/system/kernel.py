@@ -15,7 +15,9 @@ from climres.compiled import Floats, Ints, kernel, kernel_part
 from climres.reservoir import balance
 from climres.system.layout import CAPACITY, FLOOD, LOWER, MINIMUM, UPPER, Layout
 
-STORAGE, OUTFLOW, SPILL, EVAPORATION, UNMET_LOSS = range(5)
+QUANTITIES = 6
+STORAGE, OUTFLOW, SPILL, EVAPORATION, UNMET_LOSS, SURPLUS = range(QUANTITIES)
+"""SURPLUS is the part of the outflow, spill included, that no demand called for."""
 
 
 class Work(NamedTuple):
@@ -59,7 +61,7 @@ def run(layout: Layout, inflow: Floats, demand_scale: float) -> tuple[Floats, Fl
     )
     work = Work._make(by_node)._replace(allotted=np.zeros(layout.site.size))
     out, shortfall, primed = (
-        np.zeros((steps, nodes, 5)),
+        np.zeros((steps, nodes, QUANTITIES)),
         np.zeros((steps, layout.site.size)),
         np.zeros(nodes),
     )
@@ -243,6 +245,7 @@ def _flow(net: Layout, w: Work, now: int, out: Floats, shortfall: Floats, primed
             w.storage[n] = out[t, n, STORAGE] = end
             out[t, n, OUTFLOW], out[t, n, SPILL] = water, spill
             out[t, n, EVAPORATION], out[t, n, UNMET_LOSS] = loss, unmet
+            out[t, n, SURPLUS] = extra if net.stores[n] else max(water - w.call[n], 0.0)
             for d in demands:
                 if net.passing[d]:
                     shortfall[t, d] = max(_wanted(net, w, d) - water, 0.0)

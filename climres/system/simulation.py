@@ -6,11 +6,18 @@ import numpy as np
 
 from climres.calendar import calendar_months, month_numbers, water_years
 from climres.compiled import Bools, Floats, floats
-from climres.reservoir.energy import GWH_PER_HM3_AND_M, generation_gwh, head_m, turbine_hm3
+from climres.reservoir.energy import (
+    GWH_PER_HM3_AND_M,
+    Generation,
+    Outflow,
+    generation,
+    head_m,
+    turbine_hm3,
+)
 from climres.reservoir.events import count_failures, fails
-from climres.reservoir.indices import indices_from_tallies
+from climres.reservoir.indices import indices_from_tallies, ratio
 from climres.system import kernel
-from climres.system.layout import MINIMUM, Layout, Steps
+from climres.system.layout import CAPACITY, MINIMUM, UPPER, Layout, Steps
 from climres.system.network import Network
 
 WHOLE = "system"
@@ -38,9 +45,12 @@ class Simulation:
     ):
         self.network, self.layout, self.steps, self.inflow = network, layout, steps, floats(inflow)
         out, self.shortfall, self._primed = kernel.run(layout, self.inflow, float(demand_scale))
-        self.storage, self.outflow, self.spill, self.evaporation, self._unmet = np.moveaxis(
-            out, -1, 0
-        )
+        self.storage = out[..., kernel.STORAGE]
+        self.outflow = out[..., kernel.OUTFLOW]
+        self.spill = out[..., kernel.SPILL]
+        self.evaporation = out[..., kernel.EVAPORATION]
+        self._unmet = out[..., kernel.UNMET_LOSS]
+        self._surplus = out[..., kernel.SURPLUS]
         self.demand = demand_scale * layout.wanted[layout.month] / layout.per_month[:, None]
         self.start_storage = np.vstack([layout.initial, self.storage[:-1]])
         self.pumped = np.zeros(self.inflow.shape)
@@ -53,20 +63,24 @@ class Simulation:
         return float(np.sum(1 / self.layout.per_month)) / 12
 
     @cached_property
-    def energy_gwh(self) -> tuple[Floats, Floats]:
-        """What each node generates, and what lifting water into it takes."""
-        made, used = np.zeros((2, *self.inflow.shape))
+    def generation(self) -> Generation:
+        """What each node generates."""
+        total, firm = np.zeros((2, *self.inflow.shape))
         for n, node in enumerate(self.network.nodes):
             if node.hydropower:
-                head = self._head(n, (self.start_storage[:, n] + self.storage[:, n]) / 2)
-                turbined = self.outflow[:, n] - self.spill[:, n]
-                if node.reservoir:  # its own demands draw below the dam
-                    own = (self.layout.site == n) & ~self.layout.passing
-                    turbined += (self.demand - self.shortfall)[:, own].sum(axis=1)
-                made[:, n] = generation_gwh(node.hydropower, head, turbined, self.layout.days)
-                if n in self._lifts:
-                    used[:, n] = GWH_PER_HM3_AND_M * head * self.pumped[:, n] / self._lifts[n]
-        return made, used
+                total[:, n], firm[:, n] = generation(
+                    node.hydropower, self._mean_head(n), self._outflow_of(n), self.layout.days
+                )
+        return Generation(total, firm)
+
+    @cached_property
+    def pumping_gwh(self) -> Floats:
+        """What lifting water into each node takes."""
+        used = np.zeros(self.inflow.shape)
+        for n, efficiency in self._lifts.items():
+            if self.network.nodes[n].hydropower:
+                used[:, n] = GWH_PER_HM3_AND_M * self._mean_head(n) * self.pumped[:, n] / efficiency
+        return used
 
     def balance(self) -> dict[str, float]:
         """Totals of the run. Pumped water is released and returned within the step."""
@@ -171,6 +185,29 @@ class Simulation:
         for n in layout.order:
             arriving[layout.below[n]] += np.maximum(kept[n], arriving[n] - taken[n])
         return np.asarray(taken.sum(axis=0) + arriving[-1])
+
+    def _outflow_of(self, n: int) -> Outflow:
+        """What passes the dam at node `n`, told apart as for a single reservoir."""
+        surplus, pumped = self._surplus[:, n], self.pumped[:, n]
+        for_demands = np.maximum(self.outflow[:, n] - surplus - pumped, 0)
+        if not self.layout.stores[n]:
+            return Outflow(for_demands, surplus, np.zeros(surplus.size))
+        own = (self.layout.site == n) & ~self.layout.passing  # these draw below the dam
+        for_demands += (self.demand[:, own] - self.shortfall[:, own]).sum(axis=1)
+
+        # Surplus is let go on purpose as far as it fits between the upper curve and the capacity.
+        # That room counts once a month, so that the length of the step does not decide.
+        curves = self.layout.curves[self.layout.day, n]
+        room = curves[:, CAPACITY] - curves[:, UPPER]
+        _, month = np.unique(month_numbers(self.steps.time), return_inverse=True)
+        last_step = np.flatnonzero(np.diff(month, append=month[-1] + 1))
+        monthly_surplus = floats(np.bincount(month, surplus))
+        share = ratio(np.minimum(monthly_surplus, room[last_step]), monthly_surplus, 0.0)
+        let_go = surplus * share[month]
+        return Outflow(for_demands, let_go + pumped, surplus - let_go)
+
+    def _mean_head(self, n: int) -> Floats:
+        return self._head(n, (self.start_storage[:, n] + self.storage[:, n]) / 2)
 
     def _head(self, n: int, storage: Floats) -> Floats:
         node = self.network.nodes[n]

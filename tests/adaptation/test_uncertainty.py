@@ -36,7 +36,7 @@ def test_a_single_unresampled_member_equals_the_plain_run(kemer):
     results = climres.assess(append(kemer, MORE + "[uncertainty]\nresample = false"))
     plain = results.tables["indices"].melt(LABELS[:3], var_name="index").set_index(LABELS).value
     spread = results.tables["uncertainty"].set_index(LABELS)
-    assert spread.index.levshape == (5, 5, 3, 33)
+    assert spread.index.levshape == (5, 5, 3, 35)
     for column in spread:
         np.testing.assert_allclose(spread[column], plain[spread.index].astype(float), rtol=1e-12)
 
@@ -91,7 +91,9 @@ def test_traces_follow_a_record_that_starts_within_a_water_year():
 def test_the_variance_is_shared_out_among_its_sources():
     swing = np.array([-1.0, 1])
     values = 3 * swing[:, None, None] + swing[:, None] + 2 * swing + swing[:, None] * swing
-    assert list(variance_shares(values).values()) == pytest.approx(np.array([9, 1, 4, 1]) / 15)
+    one_plan, two_plans = (variance_shares(values, np.array(p)) for p in ([0, 0], [0, 1]))
+    assert list(one_plan.values()) == pytest.approx(np.array([9, 1, 4, 1, 0]) / 15)
+    assert list(two_plans.values()) == pytest.approx(np.array([0, 1, 4, 1, 9]) / 15)
 
 
 def test_several_models_and_parameter_sets_spread_the_results(kemer):

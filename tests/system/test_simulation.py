@@ -160,7 +160,7 @@ def test_pumping_and_energy():
         run.outflow[0, 1],
         run.storage[0, 0],
     ) == pytest.approx((10, 2, 8, 500))
-    made, used = run.energy_gwh
+    made, used = run.generation.total, run.pumping_gwh
     assert (made[0, 0], used[0, 0]) == pytest.approx(
         (0.002725 * 0.9 * 50 * 10, 0.002725 / 0.8 * 50 * 2)
     )
@@ -321,7 +321,7 @@ def test_a_reservoirs_own_demand_passes_its_turbines():
         [Node("a", reservoir=Reservoir(500), hydropower=plant)], [("a", each(10))], {"a": [5, 5]}
     )
     single = operate(monthly([5, 5]), Reservoir(500, hydropower=plant), [each(10)])
-    assert run.energy_gwh[0][:, 0] == pytest.approx(single.energy_gwh.values)
+    assert run.generation.total[:, 0] == pytest.approx(single.energy_gwh.values)
 
 
 def test_the_shortage_modes_count_water_once_and_see_losses():

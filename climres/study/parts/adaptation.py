@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from climres.adaptation.ensemble import Ensemble, Indices, quantiles
-from climres.adaptation.options import OPTIONS
+from climres.adaptation.options import OPTIONS, USUAL_OPTIONS
 from climres.adaptation.search import Remedy, Trials
 from climres.adaptation.targets import Target, all_met
 from climres.errors import InputError, require_known, warn
@@ -53,12 +53,25 @@ def prepare(inputs: Inputs, section: AdaptationSection) -> Callable[[Outcome], P
         raise InputError(
             "there is nothing to adapt to. Add a [climate], or a [[target]] with a level."
         )
-    demands = [demand.name for demand in inputs.schemes[BASELINE, ""].demands]
+    return partial(_run, section, build, targets, demand_to_cut(inputs, section))
+
+
+def demand_to_cut(inputs: Inputs, section: AdaptationSection) -> str:
+    """The demand that options may cut or ration. Blank if there is none."""
+    names = [demand.name for demand in inputs.study.demand]
+    unprotected = [demand.name for demand in inputs.study.demand if not demand.protected]
     if section.demand:
-        require_known("demand", section.demand, demands)
-    # The first to give way is the last in priority.
-    demand = section.demand or ["", *demands, *consumptive(inputs)][-1]
-    return partial(_run, section, build, targets, demand)
+        require_known("demand", section.demand, names)
+        if section.demand not in unprotected:
+            raise InputError(
+                f"demand names '{section.demand}', which is protected. Choose another demand, "
+                "or remove its protected = true."
+            )
+        return section.demand
+    # The first to give way is the last in priority, of those that take water if any does.
+    takers = consumptive(inputs) or names
+    candidates = [name for name in takers if name in unprotected]
+    return candidates[-1] if candidates else ""
 
 
 def _run(
@@ -80,10 +93,11 @@ def _run(
     for scenario in tracked("Searching the options", scenarios):
         trials = Trials(ensemble, climates[scenario], targets)
         remedies = {NONE: Remedy(0, Policy(), trials.meets(Policy()))}
-        for name in section.options or OPTIONS:
+        for name in section.options or USUAL_OPTIONS:
+            most, listed = section.most.get(name), section.options is not None
             if name == "hedging" and demand:
-                remedies[name], rules[scenario] = trials.hedging(demand, section.most.get(name))
-            elif remedy := trials.remedy(name, demand, section.most.get(name)):
+                remedies[name], rules[scenario] = trials.hedging(demand, most)
+            elif remedy := trials.remedy(name, demand, most, listed):
                 remedies[name] = remedy
         own = [
             _Candidate(scenario, n, r, abs(r.dose) * section.cost_per_dose.get(n, 0))

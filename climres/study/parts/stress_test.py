@@ -136,8 +136,10 @@ def _breaking_point(
         "target": target.level,
     }
     if not (turns := np.flatnonzero(np.diff(met))).size:
-        return row | {"precip_change_pct": np.nan, "fails": "never" if met[0] else "always"}
+        fails = "never" if met[0] else "always"
+        return row | {"precip_change_pct": np.nan, "fails": fails, "turns": 0}
     turn = min(turns, key=lambda at: abs(precips[at] + precips[at + 1]))
     good, bad = np.array(precips[turn : turn + 2])[:: 1 if met[turn] else -1]
     found = round(float(last_true(holds, np.array(good), np.array(bad), halvings=8)), 1) + 0.0
-    return row | {"precip_change_pct": found, "fails": "above" if met[turn] else "below"}
+    fails = "above" if met[turn] else "below"
+    return row | {"precip_change_pct": found, "fails": fails, "turns": turns.size}

@@ -9,24 +9,29 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from climres.calendar import month_numbers, month_starts
 from climres.catchment.pet import PET_B_PER_C
 from climres.climate.change import Change
-from climres.errors import InputError, located, require_known, warn
+from climres.errors import InputError, listing, located, require_known, warn
 from climres.glossary import INDICES, TALLIES, described, units_of
 from climres.io.geometry import read_geometry
 from climres.progress import advance
 from climres.reservoir.description import Demand, Hydropower, Reservoir
+from climres.reservoir.energy import ENERGIES
+from climres.study.droughts import RecordCheck, record_check
 from climres.study.files import Files
 from climres.study.inputs import Inputs
 from climres.study.outcome import Outcome, Part
 from climres.study.parts.system_inflows import SystemInflows, read_inflows
 from climres.study.parts.system_reliability import reliability_tables
-from climres.study.runs import STANDARD, Run, labelled, stacked, unstacked
+from climres.study.runs import MEAN, STANDARD, Run, labelled, stacked, unstacked
 from climres.study.schema import given
 from climres.study.schema.system import NodeSection, SystemSection
+from climres.system.comparison import compare_system_inflows
 from climres.system.layout import Layout, layout_of
 from climres.system.network import Network, Node, Pump, Rules
 from climres.system.simulation import ALLOWED_RISKS, WHOLE, Simulation
+from climres.units import depth_to_volume
 
 _MOST_STORED_VALUES = 5_000_000
 """Of each series over all runs. Beyond it, only the present's series are kept."""
@@ -55,14 +60,34 @@ def prepare(inputs: Inputs, section: SystemSection) -> Callable[[Outcome], Part]
     network.require_supplied(
         [n.name for n in section.node if n.inflow or n.statistics or n.catchment]
     )
+    _warn_of_shared_water(network)
     for mode in section.allowed_risk:
         require_known("failure mode", mode, ALLOWED_RISKS)
     inflows = read_inflows(inputs, section)
     if not inflows.steps.daily and any(node.travel_days for node in nodes):
-        warn("travel times are left out at monthly steps.")
+        warn("travel_days is not used: travel times are left out at monthly steps.")
     if not inflows.steps.daily and any(node.river_capacity_m3s for node in nodes):
         warn("monthly means hide floods, so the flood risk is understated. Use daily steps for it.")
     return partial(_run, section, network, layout_of(network, inflows.steps), inflows)
+
+
+def _warn_of_shared_water(network: Network) -> None:
+    """An environmental flow stays in the river below its node, but not below the next ones."""
+    takers: dict[int, list[str]] = {}
+    position = {name: n for n, name in enumerate(network.names)}
+    for node, demand in network.demands:
+        if not demand.pass_through:
+            takers.setdefault(position[node], []).append(demand.name)
+    for node, demand in network.demands:
+        if not demand.pass_through:
+            continue
+        below = [name for n in network.paths[position[node]][1:] for name in takers.get(n, [])]
+        if below:
+            warn(
+                f"the same water serves both {demand.name} (pass_through, at {node}) and "
+                f"{listing(below)} further down. To keep it in the river there too, add a "
+                "pass_through demand at that node."
+            )
 
 
 def _node(section: NodeSection, files: Files) -> Node:
@@ -110,17 +135,9 @@ def _run(
         for name, table in _tables(simulation, allowed, study.water_year_start).items():
             tables.setdefault(name, {})[run] = table
         if network.demands:
-            purposes, values = simulation.indices(study.water_year_start, by_month=True)
-            variables = {
-                n: (("policy", "purpose"), values[n][None])
-                for n in (*TALLIES, *INDICES)
-                if n in values
-            }
-            indices[run] = xr.Dataset(
-                variables,
-                {"policy": np.array([STANDARD], object), "purpose": np.array(purposes, object)},
-            )
-        if change is None or count * inflow.size <= _MOST_STORED_VALUES:
+            indices[run] = _indices(simulation, study.water_year_start)
+        values_a_run = inflow.size + simulation.demand.size
+        if change is None or count * values_a_run <= _MOST_STORED_VALUES:
             series[run] = _series(simulation)
         advance("Running the river system", done / count)
     if len(series) < count:
@@ -133,6 +150,8 @@ def _run(
         (node, model): fit.skill for node, own in inflows.fits.items() for model, fit in own.items()
     }:
         joined["system_skill"] = pd.concat(fits, names=["node", "model"]).reset_index()
+    if check := _record_check(first[0], inflows):
+        outcome.parts.append(check)
     if section.reliability:
         joined |= reliability_tables(first[0], section.reliability, allowed, study.seed)
     present = next(iter(series.values())).drop_dims("demand")
@@ -158,6 +177,41 @@ def _run(
         series=stored,
         files=files,
     )
+
+
+def _record_check(baseline: Simulation, inflows: SystemInflows) -> RecordCheck | None:
+    """The recorded flows beside the baseline, where a node's inflow is modelled."""
+    steps, recorded = baseline.steps, baseline.inflow.copy()
+    models = []
+    for name, (catchment, _) in inflows.catchments.items():
+        if name not in inflows.given and catchment.measured_mm is not None:
+            monthly_mm = catchment.measured_mm.reindex(month_starts(month_numbers(steps.time)))
+            volume = depth_to_volume(np.asarray(monthly_mm, np.float64), catchment.area_km2)
+            recorded[:, baseline.network.names.index(name)] = volume / steps.per_month
+            models = catchment.models
+    if not models or not baseline.demand.any():
+        return None
+    if not np.isfinite(recorded).all(axis=1).any():
+        warn("its recorded flows have no month in common, so the baseline is not checked on them.")
+        return None
+    model = MEAN if len(models) > 1 else models[0]
+    return record_check({model: [compare_system_inflows(baseline, recorded)]})
+
+
+def _indices(run: Simulation, water_year_start: int) -> xr.Dataset:
+    """By month, as for a single reservoir. The energy is that of all the plants."""
+    purposes, values = run.indices(water_year_start, by_month=True)
+    if any(node.hydropower for node in run.network.nodes):
+        energy = run.generation.series()
+        for yearly, by_step in ENERGIES.items():
+            values[yearly] = np.full(len(purposes), energy[by_step].sum() / run.years)
+    variables = {
+        name: (("policy", "purpose"), values[name][None])
+        for name in (*TALLIES, *INDICES)
+        if name in values
+    }
+    labels = {"policy": np.array([STANDARD], object), "purpose": np.array(purposes, object)}
+    return xr.Dataset(variables, labels)
 
 
 def _warmed(layout: Layout, network: Network, change: Change | None) -> Layout:
@@ -186,14 +240,14 @@ def _tables(
         ],
         columns=["mode", "site", "risk", "allowed_risk"],
     )
-    made, used = run.energy_gwh
     yearly = {"inflow_hm3": run.inflow, "outflow_hm3": run.outflow, "spill_hm3": run.spill}
     yearly |= {
         "evaporation_hm3": run.evaporation,
         "pumped_hm3": run.pumped,
-        "energy_gwh": made,
-        "pumping_gwh": used,
+        "energy_gwh": run.generation.total,
+        "pumping_gwh": run.pumping_gwh,
     }
+    yearly |= run.generation.series()
     tables = {
         "failure_modes": modes.assign(acceptable=modes["risk"] <= modes["allowed_risk"]),
         "system_balance": pd.DataFrame([run.balance()]),
@@ -221,7 +275,7 @@ def _series(run: Simulation) -> xr.Dataset:
     by_node |= {
         "evaporation_hm3": run.evaporation,
         "pumped_hm3": run.pumped,
-        "energy_gwh": run.energy_gwh[0],
+        "energy_gwh": run.generation.total,
     }
     by_demand = {"wanted_hm3": run.demand, "shortfall_hm3": run.shortfall}
     variables = {

@@ -3,12 +3,13 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from climres.adaptation.ensemble import Ensemble, quantiles, variance_shares
-from climres.adaptation.targets import Target
+from climres.adaptation.targets import Target, as_judged
 from climres.compiled import Floats
 from climres.errors import warn
 from climres.progress import advance
@@ -17,6 +18,7 @@ from climres.study.inputs import Inputs
 from climres.study.outcome import Outcome, Part
 from climres.study.runs import BASELINE, STANDARD
 from climres.study.schema.adaptation import UncertaintySection
+from climres.study.scheme import stated_changes
 
 ALL = "all"
 _SHARED_OUT = ("time_reliability", "volume_reliability")
@@ -27,6 +29,22 @@ class Uncertainty(Part):
     ensemble: Ensemble
     targets: list[Target]
     members: int
+
+
+class Odds(NamedTuple):
+    """A row of targets.csv."""
+
+    scenario: str
+    policy: str
+    purpose: str
+    index_name: str
+    target: float | None
+    chance: float
+    runs: int
+    runs_undefined: int
+    """They gave no occasion to fail, and count as met."""
+    lowest: float
+    highest: float
 
 
 def prepare(inputs: Inputs, _: UncertaintySection) -> Callable[[Outcome], Part]:
@@ -66,45 +84,63 @@ def _run(
                         and (scenario != BASELINE or count == 1)
                         and (targeted or name in _SHARED_OUT)
                     ):
-                        kept.setdefault((purpose, name), {})[scenario] = values.astype(np.float32)
+                        judged = as_judged(values).astype(np.float32)
+                        kept.setdefault((purpose, name), {})[scenario] = judged
                 indices.clear()  # frees this purpose's arrays before the next one's are made
             targets = [target.settled(aimed) for target in targets]  # the baseline comes first
             chances += [
-                (
-                    scenario,
-                    policy,
-                    t.purpose,
-                    t.index,
-                    t.level,
-                    t.met_by(aimed[t.purpose][t.index]).mean(),
-                )
-                for t in targets
-                if t.purpose in aimed
+                _odds(scenario, policy, target, aimed[target.purpose][target.index])
+                for target in targets
+                if target.purpose in aimed
             ]
 
-    groups = {ALL: list(climates)}
-    for change, _ in inputs.futures:
-        if change.horizon:
-            groups.setdefault(str(change.horizon), []).append(change.name)
-    if (
-        len(groups) == 2 and len(list(groups.values())[1]) == count - 1
-    ):  # one horizon is all of them
-        groups = {ALL: groups[ALL]}
-    shape = (-1, len(ensemble.sets), ensemble.traces)
-    sources = [
-        {"horizon": horizon, "purpose": purpose, "index": name}
-        | variance_shares(
-            np.concatenate([v for s, v in by.items() if s in names], dtype=float).reshape(shape)
-        )
-        for horizon, names in groups.items()
-        for (purpose, name), by in kept.items()
-    ]
     labels = ["scenario", "policy", "purpose", "index"]
     tables = {
         "uncertainty": pd.DataFrame(spreads, columns=[*labels, "p05", "p50", "p95"]),
-        "targets": pd.DataFrame(chances, columns=[*labels, "target", "chance"]),
-        "uncertainty_sources": pd.DataFrame(sources),
+        "targets": pd.DataFrame(chances).rename(columns={"index_name": "index"}),
+        "uncertainty_sources": _sources(inputs, ensemble, kept),
     }
     return Uncertainty(
         ensemble, targets, count * len(ensemble.sets) * ensemble.traces, tables=tables
     )
+
+
+def _odds(scenario: str, policy: str, target: Target, values: Floats) -> Odds:
+    lowest, highest = quantiles(values, (0, 1))
+    return Odds(
+        scenario=scenario,
+        policy=policy,
+        purpose=target.purpose,
+        index_name=target.index,
+        target=target.level,
+        chance=float(target.met_by(values).mean()),
+        runs=values.size,
+        runs_undefined=int(np.isnan(values).sum()),
+        lowest=lowest,
+        highest=highest,
+    )
+
+
+def _sources(
+    inputs: Inputs, ensemble: Ensemble, kept: dict[tuple[str, str], dict[str, Floats]]
+) -> pd.DataFrame:
+    """The shares of the variance over all the futures, and over those of each horizon."""
+    horizons = {change.name: change.horizon for change, _ in inputs.futures} or {BASELINE: None}
+    groups = {ALL: list(horizons)}
+    if len(set(horizons.values())) > 1:
+        for scenario, horizon in horizons.items():
+            if horizon:
+                groups.setdefault(str(horizon), []).append(scenario)
+    baseline, future = inputs.schemes[BASELINE, ""], inputs.study.future
+    stated = [stated_changes(future, baseline, horizon) for horizon in horizons.values()]
+    plan_of = {name: stated.index(plan) for name, plan in zip(horizons, stated, strict=True)}
+    shape = (-1, len(ensemble.sets), ensemble.traces)
+
+    rows = []
+    for group, scenarios in groups.items():
+        for (purpose, index), by_scenario in kept.items():
+            values = [by_scenario[name].reshape(shape) for name in scenarios]
+            plans = np.repeat([plan_of[name] for name in scenarios], [len(v) for v in values])
+            shares = variance_shares(np.concatenate(values, dtype=float), plans)
+            rows.append({"horizon": group, "purpose": purpose, "index": index} | shares)
+    return pd.DataFrame(rows)

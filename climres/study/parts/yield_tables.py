@@ -16,7 +16,7 @@ from climres.reservoir.plan import orders_of
 from climres.storage import matrices
 from climres.storage.equations import fit_curve
 from climres.storage.outlook import QUANTILES, outlook
-from climres.storage.supply import NoAnswerError, Supply
+from climres.storage.supply import NoAnswerError, Supply, WholeInflowMetError
 from climres.study.runs import PRESENT
 from climres.study.schema.storage import StorageYieldSection
 from climres.synthetic.statistics import serial
@@ -149,19 +149,30 @@ class Analysis:
         return {"draft_fraction": round(draft_hm3 / self.reference_hm3, 9), "draft_hm3": draft_hm3}
 
     def _yield(self, reliability: float) -> Row:
-        main = reliability == self.section.reliability
-        row = self._answer("yield_hm3", partial(self.supply.find_yield, reliability), main)
+        """`limit_hm3` is the yield; where there is none, the mean inflow that caps it, or 0."""
+        found = limit = np.nan
+        note = ""
+        try:
+            found = limit = self.supply.find_yield(reliability)
+        except NoAnswerError as error:
+            limit = self.supply.mean_hm3 if isinstance(error, WholeInflowMetError) else 0.0
+            note = str(error)
+            if reliability == self.section.reliability:
+                self._warn(note)
         return {
             "reliability": reliability,
-            "yield_fraction": row["yield_hm3"] / self.reference_hm3,
-        } | row
+            "yield_fraction": found / self.reference_hm3,
+            "yield_hm3": found,
+            "note": note,
+            "limit_hm3": limit,
+        }
 
     def _storage(self, draft_hm3: float, reliability: float) -> Row:
         row = self._draft(draft_hm3) | {"reliability": reliability}
         if reliability == 1:
-            row |= self._answer(
-                "sequent_peak_hm3", partial(self.supply.sequent_peak, draft_hm3), False
-            )
+            peak = partial(self.supply.sequent_peak, draft_hm3)
+            row |= self._answer("sequent_peak_hm3", peak, False)
+            row |= self._answer("sequent_peak_one_pass_hm3", partial(peak, one_pass=True), False)
         return row | self._answer(
             "storage_hm3", partial(self.supply.find_storage, draft_hm3, reliability), False
         )

@@ -118,6 +118,7 @@ class DemandSection(Settings):
     annual_hm3: DatedNumber
     shares: list[Number] | None = None
     pass_through: bool = False
+    protected: bool = False
 
 
 class HedgingSection(Settings):
@@ -138,6 +139,7 @@ class PolicySection(Settings):
 class FutureSection(Settings):
     system: Literal["current", "as_recorded"] = "current"
     capacity_hm3: ByHorizon | None = None
+    silting: bool = True
     annual_hm3: dict[str, ByHorizon] = Field(default_factory=dict)
     demand_change_pct_per_c: dict[str, Number] = Field(default_factory=dict)
     warm_lake: bool = True

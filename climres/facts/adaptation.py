@@ -1,0 +1,164 @@
+"""Where the targets are missed, and which options would meet them."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from climres.facts.policies import Shift
+from climres.facts.rows import where
+from climres.reservoir.description import FLOOD
+from climres.study.parts.adaptation import NONE, Adaptation
+
+FLOOD_OPTIONS = ("flood_reserve", "flood_reserve_draw_down")
+_NOTABLE_FLOOD_LOSS = 0.01
+"""Of the months in which the reserve is empty."""
+
+
+@dataclass(frozen=True)
+class Fix:
+    """One option, at the dose that was found for one scenario, and what it does there."""
+
+    option: str
+    sized_for: str
+    dose: float
+    ration: float
+    cost_per_year: float | None
+    """None where the study gives no cost for the option."""
+    reserve_empty: Shift | None
+    """The share of the months in which the original flood reserve is empty, if it gives way."""
+    unseen_value: float
+    """Of the first target's index, on traces that the search never saw."""
+    holds_unseen: bool | None
+
+    @property
+    def shrinks_the_reserve(self) -> bool:
+        return self.option in FLOOD_OPTIONS and self.dose < 0
+
+
+@dataclass(frozen=True)
+class Cut:
+    """What a demand gets in one scenario, without the cut and with it."""
+
+    demand: str
+    scenario: str
+    delivered_hm3: Shift
+    """A year."""
+    share_of_original: Shift
+
+
+@dataclass(frozen=True)
+class Remedies:
+    scenarios: list[str]
+    missed: list[str]
+    """Without adapting."""
+    hardest: str
+    fixes: list[Fix]
+    """The cheapest first, then those without a cost."""
+    hold_everywhere: bool
+    """If no dose does, the fixes are those for the hardest scenario."""
+    useless: list[str]
+    """The options of which no dose meets the targets under the hardest."""
+    curable: list[str]
+    """The missed scenarios in which some option meets the targets."""
+    cut: Cut | None
+    gain_per_year: dict[str, float]
+    """By option, in net benefit less cost: under the hardest, at the dose found for it."""
+
+
+def remedies(found: Adaptation, priced: set[str]) -> Remedies:
+    """`priced` names the options that have a cost."""
+    options = found.tables["options"]
+    lead = where(options, purpose=found.targets[0].purpose)
+    scenarios = list(lead["scenario"].unique())
+    missed = list(where(lead, option=NONE, meets_target=False)["scenario"])
+    hardest = _hardest(lead, found.targets[0].sign)
+    tried = lead[(lead["option"] != NONE) & lead["scenario"].isin(missed)]
+    cures = where(tried, meets_target=True)
+
+    everywhere = _holding_everywhere(cures, found.tables["regret"], len(scenarios))
+    chosen = where(cures, scenario=hardest) if everywhere.empty else everywhere
+    chosen = chosen.drop_duplicates("setting")  # two options may come to the same
+    fixes = [_fix(row, options, priced) for row in chosen.to_dict("records")]
+    fixes.sort(key=lambda fix: np.inf if fix.cost_per_year is None else fix.cost_per_year)
+
+    gains = {}
+    if "net_benefit_per_year" in options:
+        idle = net_benefit(where(options, scenario=hardest, option=NONE))
+        for option in where(cures, scenario=hardest)["option"]:
+            gains[option] = net_benefit(where(options, scenario=hardest, option=option)) - idle
+    return Remedies(
+        scenarios=scenarios,
+        missed=missed,
+        hardest=hardest,
+        fixes=fixes,
+        hold_everywhere=not everywhere.empty,
+        useless=list(where(tried, scenario=hardest, meets_target=False)["option"]),
+        curable=list(cures["scenario"].unique()),
+        cut=next((_cut(found, fix) for fix in fixes if fix.option == "less_demand"), None),
+        gain_per_year=dict(sorted(gains.items(), key=lambda item: -item[1])),
+    )
+
+
+def net_benefit(rows: pd.DataFrame) -> float:
+    """Of one option in one scenario, over its purposes, less its cost."""
+    return float(rows["original_net_benefit_per_year"].sum() - rows["cost_per_year"].iloc[0])
+
+
+def _hardest(lead: pd.DataFrame, sign: int) -> str:
+    """A scenario that nothing cures; else the farthest off; else that of the largest doses."""
+
+    def ease(name: str) -> tuple[bool, bool, float, float]:
+        rows = where(lead, scenario=name)
+        idle, cures = where(rows, option=NONE).iloc[0], where(rows, meets_target=True)
+        return (
+            idle["meets_target"],
+            not cures.empty,
+            round(sign * idle["target_value"], 9),
+            -cures["dose"].abs().sum(),
+        )
+
+    return str(min(lead["scenario"].unique(), key=ease))
+
+
+def _holding_everywhere(cures: pd.DataFrame, regret: pd.DataFrame, scenarios: int) -> pd.DataFrame:
+    """Of each option, the least of the doses found that meets the targets in every scenario."""
+    held = regret.groupby(["option", "designed_for"], sort=False)["meets_target"].sum()
+    pairs = zip(cures["option"], cures["scenario"], strict=True)
+    rows = cures.loc[np.array([held.get(pair, 0) == scenarios for pair in pairs], bool)]
+    by_dose = rows.sort_values("dose", key=abs, kind="stable")
+    return by_dose.drop_duplicates("option").sort_index()
+
+
+def _fix(row: dict[Any, Any], options: pd.DataFrame, priced: set[str]) -> Fix:
+    reserve_empty = None
+    flood = where(options, scenario=row["scenario"], purpose=FLOOD).set_index("option")
+    if not flood.empty:
+        empty = flood["original_time_reliability"]
+        shift = Shift(empty[NONE], empty[row["option"]])
+        shrinks = row["option"] in FLOOD_OPTIONS and row["dose"] < 0
+        if shrinks or shift.before - shift.after >= _NOTABLE_FLOOD_LOSS:
+            reserve_empty = shift
+    return Fix(
+        option=row["option"],
+        sized_for=row["scenario"],
+        dose=row["dose"],
+        ration=row["ration"],
+        cost_per_year=row["cost_per_year"] if row["option"] in priced else None,
+        reserve_empty=reserve_empty,
+        unseen_value=row.get("unseen_target_value", np.nan),
+        holds_unseen=row.get("unseen_meets_target"),
+    )
+
+
+def _cut(found: Adaptation, fix: Fix) -> Cut:
+    rows = where(found.tables["options"], scenario=fix.sized_for, purpose=found.demand)
+    rows, years = rows.set_index("option"), found.ensemble.weather.time.size / 12
+    delivered, share = rows["delivered_hm3"] / years, rows["original_volume_reliability"]
+    return Cut(
+        found.demand,
+        fix.sized_for,
+        Shift(delivered[NONE], delivered[fix.option]),
+        Shift(share[NONE], share[fix.option]),
+    )

@@ -1,0 +1,73 @@
+"""How the inflow changes, and how far the models agree on that."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+
+from climres.calendar import monthly_means
+from climres.compiled import Floats
+from climres.facts.scenarios import Compared, RunsByScenario, is_below
+from climres.reservoir.indices import ratio
+from climres.study.runs import runs_of
+
+
+@dataclass(frozen=True)
+class Vote:
+    """The climate models of one future, on the change in yearly inflow."""
+
+    scenario: str
+    models: int
+    less: int
+    more: int
+    lowest_pct: float
+    highest_pct: float
+
+
+@dataclass(frozen=True)
+class Disagreement:
+    """The future in which the catchment models differ most, and each model's change in %."""
+
+    scenario: str
+    change_pct: dict[str, float]
+
+
+@dataclass(frozen=True)
+class InflowFacts:
+    yearly_hm3: Compared
+    change_pct: Compared
+    """Against the baseline of the run's own catchment model."""
+    votes: list[Vote]
+    disagreement: Disagreement | None
+
+
+def yearly_inflow(inflows: xr.Dataset) -> tuple[Floats, Floats]:
+    """Each run's mean yearly inflow in hm³, and its change in %."""
+    yearly = monthly_means(inflows["inflow_hm3"], inflows["time"]).sum(axis=1)
+    baselines = RunsByScenario(runs_of(inflows)).baselines(yearly)
+    return yearly, 100 * (ratio(yearly, baselines) - 1)
+
+
+def inflow_facts(inflows: xr.Dataset) -> InflowFacts:
+    scenarios = RunsByScenario(runs_of(inflows))
+    yearly, change = yearly_inflow(inflows)
+    changes = scenarios.compared(change)
+    votes = []
+    for name in changes.futures:
+        members = scenarios.members(change, name)
+        if members.size > 1:
+            less = sum(is_below(member, 0) for member in members)
+            more = sum(is_below(0, member) for member in members)
+            votes.append(Vote(name, members.size, less, more, members.min(), members.max()))
+    disagreement = None
+    if len(scenarios.models) > 1 and changes.futures:
+        candidates = [_by_model(scenarios, change, name) for name in changes.futures]
+        disagreement = max(candidates, key=lambda each: np.ptp(list(each.change_pct.values())))
+    return InflowFacts(scenarios.compared(yearly), changes, votes, disagreement)
+
+
+def _by_model(scenarios: RunsByScenario, change: Floats, scenario: str) -> Disagreement:
+    medians = {
+        model: float(np.median(change[scenarios.of(scenario, model)])) for model in scenarios.models
+    }
+    return Disagreement(scenario, medians)

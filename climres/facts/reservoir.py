@@ -1,0 +1,151 @@
+"""How well a reservoir serves each of its purposes, on the recorded order of the years."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+
+from climres.compiled import Floats
+from climres.facts.scenarios import Compared, RunsByScenario, is_below
+from climres.reservoir.energy import takes_spill
+from climres.reservoir.events import fails
+from climres.study.outcome import Outcome
+from climres.study.runs import BASELINE, OBSERVED, RECORDED, STANDARD, runs_of
+from climres.study.scheme import stated_changes
+
+
+@dataclass(frozen=True)
+class Service:
+    """One purpose under the standard policy."""
+
+    purpose: str
+    delivered: Compared
+    """The share of the demand."""
+    failing: Compared
+    """The share of the months with demand that fall short."""
+    hardest: list[str]
+    """The futures that deliver least, and among those fail most often."""
+    models_in_hardest: int
+    models_worse_than_baseline: int
+    """Of the climate models of the first of the hardest."""
+    shares_water_with: list[str]
+    """For a pass-through demand, the consumptive ones whose releases meet it."""
+
+
+@dataclass(frozen=True)
+class BesidesClimate:
+    """What else some of the futures change."""
+
+    demands: list[str]
+    capacity: bool
+
+
+@dataclass(frozen=True)
+class Energy:
+    """GWh a year."""
+
+    total: Compared
+    firm: float
+    secondary: float
+    """Both in the present."""
+    unlimited_plants: list[str]
+    """Those whose turbines have no stated limit, so that their spill makes no energy."""
+
+
+@dataclass(frozen=True)
+class AsOperated:
+    """The operator's record and the simulated rule, over the months that both have."""
+
+    purpose: str
+    months: int
+    met_recorded: float
+    met_simulated: float
+
+
+def standard_scores(indices: xr.Dataset) -> xr.Dataset:
+    """The indices under the standard policy, for the purposes that it has."""
+    return indices.sel(policy=STANDARD).dropna("purpose", how="all", subset=["months"])
+
+
+def services(outcome: Outcome) -> list[Service]:
+    assert outcome.indices is not None
+    scenarios, scores = RunsByScenario(runs_of(outcome.indices)), standard_scores(outcome.indices)
+    demands = outcome.inputs.schemes[OBSERVED, ""].demands
+    consuming = [demand.name for demand in demands if not demand.pass_through]
+    passing = {demand.name for demand in demands if demand.pass_through}
+    failing_shares = 1 - scores["demand_month_reliability"].values
+    # Without a demand the volume reliability is 1, which says nothing.
+    volumes = np.where(np.isnan(failing_shares), np.nan, scores["volume_reliability"].values)
+    found = []
+    for p, purpose in enumerate(map(str, scores["purpose"].values)):
+        delivered = scenarios.compared(volumes[:, p])
+        failing = scenarios.compared(failing_shares[:, p])
+        hardest = hardest_futures(delivered, failing)
+        members = scenarios.members(volumes[:, p], hardest[0]) if hardest else np.empty(0)
+        worse = sum(is_below(member, delivered.present) for member in members)
+        shared = consuming if purpose in passing else []
+        found.append(Service(purpose, delivered, failing, hardest, members.size, worse, shared))
+    return found
+
+
+def hardest_futures(delivered: Compared, failing: Compared) -> list[str]:
+    """Those that deliver least. Ties go to the most failing months, then to the worst run."""
+    if not delivered.futures:
+        return []
+    tied = delivered.lowest
+    most = max(failing.futures[name] for name in tied)
+    tied = [name for name in tied if not is_below(failing.futures[name], most)]
+    worst_run = {
+        name: min(value for run, value in delivered.future_runs.items() if run.scenario == name)
+        for name in tied
+    }
+    return [name for name in tied if not is_below(min(worst_run.values()), worst_run[name])]
+
+
+def besides_climate(outcome: Outcome) -> BesidesClimate:
+    inputs, section = outcome.inputs, outcome.study.future
+    demands: dict[str, None] = {}
+    capacity = False
+    for change, _ in inputs.futures:
+        stated = stated_changes(section, inputs.schemes[BASELINE, ""], change.horizon)
+        capacity = capacity or stated.capacity_hm3 is not None
+        demands |= dict.fromkeys(name for name, _ in stated.annual_hm3)
+        if change.monthly("temp_change_c").any():
+            growing = (name for name, pct in section.demand_change_pct_per_c.items() if pct)
+            demands |= dict.fromkeys(growing)
+    return BesidesClimate(list(demands), capacity)
+
+
+def energy(outcome: Outcome) -> Energy | None:
+    plant = outcome.inputs.schemes[OBSERVED, ""].reservoir.hydropower
+    if plant is None or outcome.indices is None:
+        return None
+    scenarios = RunsByScenario(runs_of(outcome.indices))
+    whole = standard_scores(outcome.indices).isel(purpose=0)
+    return Energy(
+        scenarios.compared(whole["energy_gwh_per_year"].values),
+        scenarios.value(whole["firm_energy_gwh_per_year"].values, scenarios.reference),
+        scenarios.value(whole["secondary_energy_gwh_per_year"].values, scenarios.reference),
+        [] if takes_spill(plant) else ["the plant"],
+    )
+
+
+def as_operated(operations: xr.Dataset) -> list[AsOperated]:
+    """For each purpose that the operator's record bears on."""
+    if RECORDED not in operations["policy"]:
+        return []
+    observed = operations.isel(run=list(operations["scenario"].values).index(OBSERVED))
+    recorded, simulated = (observed.sel(policy=policy) for policy in (RECORDED, STANDARD))
+    demand: Floats = recorded["monthly_demand_hm3"].values
+    kept: Floats = recorded["monthly_shortfall_hm3"].values
+    ruled: Floats = simulated["monthly_shortfall_hm3"].values
+    shared = np.isfinite(kept) & np.isfinite(ruled) & (demand > 0)
+    found = []
+    for p, purpose in enumerate(map(str, observed["purpose"].values)):
+        if (months := shared[p]).any():
+            met_recorded, met_simulated = (
+                1 - float(np.mean(fails(shortfall[p, months], demand[p, months])))
+                for shortfall in (kept, ruled)
+            )
+            found.append(AsOperated(purpose, int(months.sum()), met_recorded, met_simulated))
+    return found

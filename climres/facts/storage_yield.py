@@ -1,0 +1,88 @@
+"""The yield of each scenario, and the outlook from today's storage."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from climres.compiled import Floats
+from climres.facts.rows import where
+from climres.facts.scenarios import Compared, RunsByScenario
+from climres.study.parts.storage_yield import StorageYield
+from climres.study.parts.yield_tables import Analysis
+from climres.study.runs import MEAN, OBSERVED, PRESENT, SYNTHETIC, Run
+
+
+@dataclass(frozen=True)
+class Yields:
+    """In hm³ a year, at one reliability.
+
+    A run that meets even its whole mean inflow has no yield, but ranks with that mean. One that
+    meets no draft ranks with 0. So no run drops out of a median.
+    """
+
+    reliability: float
+    ranked: Compared
+    present: float
+    """NaN where the present has no yield."""
+    share_of_mean: float
+    firm: float
+    """Of the present."""
+    capped: list[Run]
+    unreachable: list[Run]
+    """Both of the futures."""
+    others: dict[str, float]
+    """On the recorded or generated flows, where those are not the present. May be NaN."""
+    recorded_months: int | None
+    """Where the recorded flow lacks some of the baseline's."""
+
+
+def main_analysis(found: StorageYield) -> Analysis:
+    """That of the present; of several catchment models, that of their mean."""
+    scenarios = RunsByScenario(list(found.analyses))
+    own = [run for run in scenarios.runs if run.scenario == scenarios.reference]
+    return found.analyses[next((run for run in own if run.model == MEAN), own[0])]
+
+
+def by_run(found: StorageYield, reliability: float, column: str) -> Floats:
+    """A column of yield_for_reliability.csv."""
+    table = where(found.tables["yield_for_reliability"], reliability=reliability)
+    return table[column].to_numpy(float)
+
+
+def yields(found: StorageYield, reliability: float) -> Yields:
+    scenarios, main = RunsByScenario(list(found.analyses)), main_analysis(found)
+    answers, limits = (by_run(found, reliability, name) for name in ("yield_hm3", "limit_hm3"))
+    unanswered = {
+        run: limit
+        for run, answer, limit in zip(scenarios.runs, answers, limits, strict=True)
+        if np.isnan(answer) and run.scenario not in PRESENT
+    }
+    others = [name for name in (OBSERVED, SYNTHETIC) if name in scenarios.names]
+    recorded_months = None
+    if record := found.analyses.get(Run(OBSERVED)):
+        months = int(np.isfinite(record.supply.inflow).sum())
+        recorded_months = months if months < main.supply.time.size else None
+    present = scenarios.value(answers, scenarios.reference)
+    return Yields(
+        reliability=reliability,
+        ranked=scenarios.compared(limits),
+        present=present,
+        share_of_mean=present / main.reference_hm3,
+        firm=scenarios.value(by_run(found, 1.0, "yield_hm3"), scenarios.reference),
+        capped=[run for run, limit in unanswered.items() if limit > 0],
+        unreachable=[run for run, limit in unanswered.items() if limit == 0],
+        others={n: scenarios.value(answers, n) for n in others if n != scenarios.reference},
+        recorded_months=recorded_months,
+    )
+
+
+def outlook(found: StorageYield) -> dict[str, Compared]:
+    """By purpose, the chance of no shortfall in all the coming months. Empty without an outlook."""
+    if not all("outlook" in analysis.tables for analysis in found.analyses.values()):
+        return {}
+    scenarios, table = RunsByScenario(list(found.analyses)), found.tables["outlook"]
+    last = where(table, months_ahead=table["months_ahead"].max())
+    return {
+        str(purpose): scenarios.compared(rows["chance_met_so_far"].to_numpy())
+        for purpose, rows in last.groupby("purpose", sort=False)
+    }

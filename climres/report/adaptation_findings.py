@@ -1,0 +1,121 @@
+"""The facts on targets and options, in words."""
+
+from climres.adaptation.options import OPTIONS
+from climres.errors import listing
+from climres.facts.adaptation import FLOOD_OPTIONS, Cut, Fix, Remedies
+from climres.report import targets
+from climres.report.spread import under
+from climres.report.words import fixed, index_value, number, percent
+from climres.study.parts.adaptation import NONE, Adaptation
+
+TITLES = {NONE: "not adapting"} | {name: option.title for name, option in OPTIONS.items()}
+
+
+def findings(found: Adaptation, facts: Remedies) -> list[tuple[str, str]]:
+    aim = f"The aim is {targets.in_words(found.targets, with_chance=True)}."
+    if not facts.missed:
+        return [("The target", f"{aim} It is met in every scenario without adapting.")]
+    missed = listing(facts.missed)
+    if len(facts.missed) == len(facts.scenarios) > 1:
+        missed = "every scenario"
+    said = [
+        ("The target", f"{aim} Without adapting, it is missed under {missed}."),
+        ("What would fix it", _remedy(facts, found.demand)),
+    ]
+    if facts.cut:
+        said.append(("The catch", _catch(facts.cut)))
+    if facts.gain_per_year:
+        gains = (
+            f"{fixed(gain, 0, '+')} with {TITLES[option]}"
+            for option, gain in facts.gain_per_year.items()
+        )
+        text = (
+            f"{under(facts.hardest)}, at the doses found for it, the yearly net benefit, less any "
+            f"stated cost, changes by {listing(gains)}."
+        )
+        said.append(("The economics", text))
+    if tested := [fix for fix in facts.fixes if fix.holds_unseen is not None]:
+        said.append(("On unseen weather", _unseen(found, tested)))
+    return said
+
+
+def amount(option: str, dose: float, ration: float) -> str:
+    size = f"{abs(dose):,.6g}"
+    if option == "hedging":
+        return f"to {percent(ration)} of demand"
+    if option in FLOOD_OPTIONS:
+        return f"{size}% {'larger' if dose > 0 else 'smaller'}" if dose else "as it is"
+    return f"{size} hm³" if OPTIONS[option].unit == "hm³" else f"{size}%"
+
+
+def _remedy(facts: Remedies, demand: str) -> str:
+    if not facts.fixes:
+        if not facts.useless:
+            return "None of the options applies to this reservoir and its demands."
+        text = (
+            f"{under(facts.hardest)}, no option meets it at the doses that were tried; "
+            "adaptation.most widens them."
+        )
+        if facts.curable:
+            text += f" Some do under {listing(facts.curable)}: see the table of doses."
+        return text
+    several = len(facts.scenarios) > 1
+    place = "In every scenario" if several and facts.hold_everywhere else under(facts.hardest)
+    costs = [fix.cost_per_year for fix in facts.fixes if fix.cost_per_year is not None]
+    phrases = [_phrase(fix, demand, bool(costs)) for fix in facts.fixes]
+    text = f"{place}, it is met by {'; or by '.join(phrases)}."
+    if len(costs) > 1 and costs[0] < costs[1]:
+        among = "" if len(costs) == len(facts.fixes) else " of those with a cost"
+        text += f" The cheapest{among} is {TITLES[facts.fixes[0].option]}."
+    if several and not facts.hold_everywhere:
+        text += " None of the doses that were found meets it in every scenario."
+    if facts.useless:
+        useless = listing((TITLES[option] for option in facts.useless), "or")
+        text += f" {under(facts.hardest)}, no dose that was tried of {useless} meets it."
+    return text
+
+
+def _phrase(fix: Fix, demand: str, some_have_costs: bool) -> str:
+    size = amount(fix.option, fix.dose, fix.ration)
+    text = {
+        "less_demand": f"{size} less demand for {demand}",
+        "hedging": f"hedging {demand} {size} when storage is low (see policies.toml)",
+        "more_capacity": f"{size} more capacity",
+        "lower_minimum": f"a minimum storage {size} lower",
+        "flood_reserve": f"a flood reserve {size}",
+        "flood_reserve_draw_down": f"drawing down to the flood reserve, {size}",
+    }[fix.option]
+    if fix.cost_per_year is not None:
+        text += f", at a cost of {number(fix.cost_per_year)} a year"
+    elif some_have_costs:
+        text += ", for which no cost is given"
+    if fix.shrinks_the_reserve:
+        text += ", which gives up flood protection"
+    if empty := fix.reserve_empty:
+        text += (
+            f" (under {fix.sized_for}, the present flood reserve is then empty in "
+            f"{percent(empty.after)} of the months, against {percent(empty.before)})"
+        )
+    return text
+
+
+def _catch(cut: Cut) -> str:
+    delivered, share = cut.delivered_hm3, cut.share_of_original
+    return (
+        f"Less demand brings no more water. {under(cut.scenario)}, {cut.demand} then gets "
+        f"{number(delivered.after)} hm³ a year, against {number(delivered.before)} without the "
+        f"cut: {percent(share.after)} of its original demand, against {percent(share.before)}."
+    )
+
+
+def _unseen(found: Adaptation, tested: list[Fix]) -> str:
+    values = listing(
+        f"{index_value(fix.unseen_value)} with {TITLES[fix.option]} under {fix.sized_for}"
+        for fix in tested
+    )
+    text = f"On traces that the search never saw, {targets.name(found.targets[0])} is {values}."
+    if missing := [TITLES[fix.option] for fix in tested if not fix.holds_unseen]:
+        which = "each of them" if len(missing) == len(tested) > 1 else listing(missing)
+        aim = "the target" if len(found.targets) == 1 else "a target"
+        text += f" There {aim} is missed with {which}: a least dose leaves no margin, so add some."
+    return text

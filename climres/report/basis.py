@@ -1,0 +1,34 @@
+"""Telling the numbers of the recorded years from those of the ensemble."""
+
+from dataclasses import replace
+
+from climres.report.blocks import Block, Section
+
+RECORD = "the recorded years"
+ENSEMBLE = "the ensemble"
+
+_EXPLANATION = (
+    f"Figures on {RECORD} come from running the record in its own order, with the parameters in "
+    f"use. Those on {ENSEMBLE} are over all its runs. So one future can have two values, and a "
+    "target that follows the baseline two levels. Compare only figures with the same basis."
+)
+
+
+def with_basis(sections: list[Section]) -> list[Section]:
+    """Where a report has both, every finding, figure and table says which it shows."""
+    if not any(section.basis == ENSEMBLE for section in sections):
+        return sections
+    labelled = [_labelled(section) if section.basis else section for section in sections]
+    last = [section for section in labelled if section.basis == ENSEMBLE][-1]
+    last.findings.append(("Two bases", _EXPLANATION))
+    return labelled
+
+
+def _labelled(section: Section) -> Section:
+    label = f" Basis: {section.basis}."
+
+    def block(old: Block) -> Block:
+        return old if isinstance(old, str) else replace(old, caption=old.caption + label)
+
+    findings = [(topic, text + label) for topic, text in section.findings]
+    return replace(section, blocks=list(map(block, section.blocks)), findings=findings)

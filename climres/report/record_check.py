@@ -1,0 +1,61 @@
+"""The report's section that sets the baseline beside the recorded flow."""
+
+from climres.errors import counted
+from climres.report.blocks import Grid, Section
+from climres.report.words import NONE, number
+from climres.reservoir.comparison import Comparison
+from climres.study.droughts import RecordCheck
+from climres.study.outcome import Outcome
+
+_MOST_SPOKEN = 3
+
+
+def section(outcome: Outcome) -> Section | None:
+    if (check := outcome.part(RecordCheck)) is None:
+        return None
+    has_demand = bool(outcome.study.demand or outcome.study.system)
+    table, comparisons = check.tables["record_check"], check.comparisons
+    months = counted(comparisons[0].months, "month")
+    text = f"Through the baseline's reservoir and demands, on the {months} with a recorded flow"
+    if table["model"].nunique() > 1:
+        text += ", and for the mean flow of the catchment models"
+    # Where not all can be named, those that differ come first.
+    spoken = sorted(comparisons, key=lambda each: not (each.failures_differ or each.yields_differ))
+    text += ": " + " ".join(_sentence(each, has_demand) for each in spoken[:_MOST_SPOKEN])
+    if len(spoken) > _MOST_SPOKEN:
+        text += " The table has the other demands."
+    rows = [
+        [
+            row["model"],
+            row["purpose"],
+            str(row["failure_months_recorded"]) if has_demand else NONE,
+            str(row["failure_months_baseline"]) if has_demand else NONE,
+            number(row["firm_yield_recorded_hm3"]),
+            number(row["firm_yield_baseline_hm3"]),
+        ]
+        for row in table.to_dict("records")
+    ]
+    head = ["Model", "Purpose", "Failing months: recorded flow", "Failing months: baseline"]
+    head += ["Firm yield (hm³/yr): recorded flow", "Firm yield (hm³/yr): baseline"]
+    caption = (
+        f"The recorded flow and the baseline through one scheme, scored on the same {months}. "
+        "Across a gap in the record both take the modelled flow, and the month is not scored."
+    )
+    return Section(
+        "The baseline against the record",
+        [Grid(caption, head, rows, labels=2)],
+        [("Against the record", text)],
+    )
+
+
+def _sentence(each: Comparison, has_demand: bool) -> str:
+    yields = (
+        f"firm yield is {number(each.firm_yield_baseline_hm3)} hm³ a year in the baseline, and "
+        f"{number(each.firm_yield_recorded_hm3)} on the recorded flow."
+    )
+    if not has_demand:
+        return f"the {yields}"
+    return (
+        f"{each.purpose} falls short in {counted(each.failure_months_baseline, 'month')} in the "
+        f"baseline, and in {each.failure_months_recorded} on the recorded flow; its {yields}"
+    )

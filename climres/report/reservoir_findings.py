@@ -1,0 +1,156 @@
+"""The facts on a reservoir's service, in words."""
+
+from climres.errors import counted, listing
+from climres.facts.policies import PolicyHelp
+from climres.facts.reservoir import AsOperated, BesidesClimate, Energy, Service
+from climres.facts.scenarios import Compared, is_below
+from climres.report.spread import Scenarios, under
+from climres.report.words import number, percent, span
+from climres.reservoir.description import FLOOD
+from climres.study.runs import MEAN, STANDARD
+
+
+def service(fact: Service, scenarios: Scenarios) -> str:
+    if fact.purpose == FLOOD:
+        return _flood(fact.failing, scenarios)
+    if not (fact.failing.present_runs or fact.failing.future_runs):
+        return "There is no demand in any month."
+    text = _in_the_present(fact, scenarios)
+    if fact.failing.future_runs:
+        text += _in_the_futures(fact, scenarios)
+    if any((*fact.failing.present_runs.values(), *fact.failing.future_runs.values())):
+        text += scenarios.central_note() + _worst_runs(fact, scenarios)
+    if fact.shares_water_with:
+        text += f" The same water also serves {listing(fact.shares_water_with, most=3)}."
+    return text
+
+
+def _flood(failing: Compared, scenarios: Scenarios) -> str:
+    text = (
+        f"{scenarios.in_the_present}, the lake stands in its flood reserve in "
+        f"{percent(failing.present)} of the months."
+    )
+    if failing.futures:
+        shares = span(failing.low, failing.high, percent)
+        text += f" {scenarios.in_the_futures} it does in {shares}."
+    return f"{text}{scenarios.central_note()} Monthly volumes say nothing of flood peaks."
+
+
+def _in_the_present(fact: Service, scenarios: Scenarios) -> str:
+    opening = scenarios.in_the_present
+    if not fact.failing.present_runs:
+        return f"{opening}, there is no demand."
+    if fact.failing.present == 0:
+        return f"{opening}, the demand is met in full in every month."
+    return (
+        f"{opening}, {percent(fact.delivered.present)} of the demand is delivered, and "
+        f"{percent(fact.failing.present)} of the months with demand fall short."
+    )
+
+
+def _in_the_futures(fact: Service, scenarios: Scenarios) -> str:
+    delivered, failing, opening = fact.delivered, fact.failing, scenarios.in_the_futures
+    if len(failing.futures) < len(scenarios.futures):
+        opening = "In the futures that have this demand"
+    if not failing.futures or failing.high == 0:
+        return f" {opening}, no month falls short."
+    text = (
+        f" {opening}, {span(delivered.low, delivered.high, percent)} is delivered, and "
+        f"{span(failing.low, failing.high, percent)} of the months with demand fall short."
+    )
+    if len(fact.hardest) < len(failing.futures):
+        verb = "is" if len(fact.hardest) == 1 else "are"
+        text += f" {listing(fact.hardest)} {verb} the hardest."
+    return text
+
+
+def _worst_runs(fact: Service, scenarios: Scenarios) -> str:
+    """What the central values leave out."""
+    delivered, text = fact.delivered, ""
+    alone = {run.model: v for run, v in delivered.present_runs.items() if run.model != MEAN}
+    if len(alone) > 1 and is_below(min(alone.values()), delivered.present):
+        model = min(alone, key=alone.__getitem__)
+        text += f" By {model} alone, the baseline delivers {percent(alone[model])}."
+    if fact.models_in_hardest > 1 and delivered.present_runs:
+        text += (
+            f" Under {fact.hardest[0]}, {fact.models_worse_than_baseline} of "
+            f"{fact.models_in_hardest} climate models deliver a smaller share than the baseline."
+        )
+    if delivered.futures and is_below(delivered.future_runs[delivered.lowest_run], delivered.low):
+        lowest = delivered.lowest_run
+        text += (
+            f" The lowest run of any future delivers {percent(delivered.future_runs[lowest])} "
+            f"({scenarios.run_name(lowest)})."
+        )
+    return text
+
+
+def besides_climate(fact: BesidesClimate) -> str:
+    """Blank where the futures differ from the baseline in their climate alone."""
+    changed = [f"the demand of {listing(fact.demands, most=3)}"] if fact.demands else []
+    if fact.capacity:
+        changed.append("the capacity")
+    if not changed:
+        return ""
+    return (
+        f"The study also changes {' and '.join(changed)} in its futures. So they differ from the "
+        "baseline by more than the climate."
+    )
+
+
+def energy(fact: Energy, scenarios: Scenarios, subject: str) -> str:
+    """`subject` is "the plant generates", or its plural."""
+    text = (
+        f"{scenarios.in_the_present}, {subject} {number(fact.total.present)} GWh a year: "
+        f"{number(fact.firm)} firm, from the releases for demands, and {number(fact.secondary)} "
+        "secondary, from the other water that leaves."
+    )
+    if fact.total.futures:
+        totals = span(fact.total.low, fact.total.high)
+        text += f" {scenarios.in_the_futures}, the total is {totals}."
+    text += scenarios.central_note()
+    if fact.unlimited_plants:
+        text += (
+            f" No limit is stated for the turbines of {listing(fact.unlimited_plants, most=3)}, "
+            "so the spill there makes no energy."
+        )
+    return text
+
+
+def as_operated(facts: list[AsOperated]) -> str:
+    parts = []
+    for fact in facts:
+        deed = "kept the flood reserve empty" if fact.purpose == FLOOD else f"met {fact.purpose}"
+        parts.append(
+            f"{deed} in {percent(fact.met_recorded)} of {counted(fact.months, 'month')} "
+            f"(simulated, in the same months: {percent(fact.met_simulated)})"
+        )
+    return f"The findings above are simulated. The recorded operation {listing(parts)}."
+
+
+def policy_help(fact: PolicyHelp, scenarios: Scenarios) -> str:
+    opening, met, delivered = under(fact.scenario), fact.months_met, fact.delivered_hm3
+    if fact.policy == STANDARD:
+        return f"{opening}, none of the policies meets the demand of {fact.purpose} more often."
+    text = (
+        f"{opening}, the policy {fact.policy} raises the share of months in which {fact.purpose} "
+        f"is met from {percent(met.before)} to {percent(met.after)}"
+    )
+    if fact.demand_scale != 1:
+        text += f", against {percent(fact.demand_scale)} of its demand"
+    if fact.weakens_flood_protection:
+        text += ", but gives up flood protection"
+    text += (
+        f". It delivers {number(delivered.after)} hm³ a year, against {number(delivered.before)}"
+    )
+    if is_below(delivered.before, delivered.after):
+        text += "."
+    else:
+        text += ": the supply is steadier, not larger."
+    if fact.losers_hm3:
+        losses = (
+            f"{name} gets {number(shift.after)} in place of {number(shift.before)}"
+            for name, shift in fact.losers_hm3.items()
+        )
+        text += f" In return, {listing(losses, most=3)}."
+    return text + scenarios.central_note()

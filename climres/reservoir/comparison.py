@@ -1,0 +1,81 @@
+"""A recorded and a modelled inflow through one scheme, on the months that both have.
+
+Where the record has a gap, both runs take the modelled inflow, and the month is not scored. So the
+storage is carried across the gap, and a drought that holds one missing month still counts.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from climres.compiled import Bools, Floats
+from climres.reservoir.description import Demand
+from climres.reservoir.events import fails
+from climres.reservoir.plan import lay_out, orders_of
+from climres.reservoir.routing import route
+from climres.reservoir.scheme import Scheme
+from climres.reservoir.yields import firm_yields
+
+EVEN_DRAFT = "draft"
+"""The purpose that stands in where a reservoir has no demand."""
+
+_LEAST_MONTHS = 4
+_LEAST_SHARE_OF_MONTHS = 0.015
+_LEAST_SHARE_OF_FAILURES = 0.3
+_LEAST_SHARE_OF_YIELD = 0.1
+
+
+class Comparison(NamedTuple):
+    """How one purpose fares on either inflow."""
+
+    purpose: str
+    months: int
+    failure_months_recorded: int
+    failure_months_baseline: int
+    firm_yield_recorded_hm3: float
+    firm_yield_baseline_hm3: float
+
+    @property
+    def failures_differ(self) -> bool:
+        """By enough to matter: by some months, and by a good part of the larger count."""
+        counts = (self.failure_months_recorded, self.failure_months_baseline)
+        least = max(
+            _LEAST_MONTHS,
+            _LEAST_SHARE_OF_MONTHS * self.months,
+            _LEAST_SHARE_OF_FAILURES * max(counts),
+        )
+        return max(counts) - min(counts) >= least
+
+    @property
+    def yields_differ(self) -> bool:
+        gap = abs(self.firm_yield_baseline_hm3 - self.firm_yield_recorded_hm3)
+        return gap > _LEAST_SHARE_OF_YIELD * self.firm_yield_recorded_hm3 + 1e-6
+
+
+def shared_span(measured: Bools) -> np.ndarray:
+    """The steps from the first that is measured to the last."""
+    steps = np.flatnonzero(measured)
+    return np.arange(steps[0], steps[-1] + 1)
+
+
+def compare_inflows(
+    scheme: Scheme, time: np.ndarray, recorded_hm3: Floats, modelled_hm3: Floats
+) -> list[Comparison]:
+    """For each demand. `recorded_hm3` may have gaps."""
+    steps = shared_span(np.isfinite(recorded_hm3))
+    recorded, modelled = recorded_hm3[steps], modelled_hm3[steps]
+    scored = np.isfinite(recorded)
+    inflows = np.stack([np.where(scored, recorded, modelled), modelled])
+
+    plan = lay_out(scheme.reservoir, time).take(steps)
+    stated = scheme.reservoir.initial_storage_hm3
+    plan = plan._replace(initial=min(np.inf if stated is None else stated, plan.capacity[0]))
+    demands = scheme.demands or (Demand(EVEN_DRAFT, 0),)
+    orders = orders_of(demands, time[steps])
+    _, shortfall = route(plan, orders, inflows)
+    failures = np.sum(fails(shortfall, orders.wanted) & scored, axis=-1)
+    yields = firm_yields(plan, inflows, demands, time[steps], scored)
+    return [
+        Comparison(demand.name, int(scored.sum()), *failures[:, d].tolist(), *yields[d].tolist())
+        for d, demand in enumerate(demands)
+    ]

@@ -1,0 +1,49 @@
+"""Recorded and modelled inflows through one river system, on the months that both have."""
+
+import numpy as np
+
+from climres.calendar import month_numbers
+from climres.compiled import Bools, Floats
+from climres.reservoir.comparison import Comparison
+from climres.reservoir.events import fails
+from climres.reservoir.yields import last_true
+from climres.system import kernel
+from climres.system.simulation import WHOLE, Simulation
+
+_MOST_DOUBLINGS = 20
+
+
+def compare_system_inflows(baseline: Simulation, recorded: Floats) -> Comparison:
+    """For all the demands together. `recorded[time, node]` may have gaps.
+
+    As for a single reservoir, the baseline's inflow bridges a gap, whose month is not scored.
+    """
+    layout, scored = baseline.layout, np.asarray(np.isfinite(recorded).all(axis=1))
+    months = month_numbers(baseline.steps.time)
+    bridged = np.where(scored[:, None], recorded, baseline.inflow)
+
+    def failure_months(inflow: Floats, scale: float) -> int:
+        _, shortfall, _ = kernel.run(layout, inflow, scale)
+        failing = np.any(fails(shortfall, scale * baseline.demand), axis=1) & scored
+        return np.unique(months[failing]).size
+
+    def firm_yield_hm3(inflow: Floats) -> float:
+        def never_fails(scale: Floats) -> Bools:
+            return np.asarray(failure_months(inflow, float(scale)) == 0)
+
+        too_much = np.ones(())
+        for _ in range(_MOST_DOUBLINGS):
+            if not never_fails(too_much):
+                scale = last_true(never_fails, np.zeros(()), too_much, halvings=20)
+                return float(scale * baseline.demand.sum() / baseline.years)
+            too_much = 2 * too_much
+        return np.nan  # the scored months have no demand
+
+    return Comparison(
+        WHOLE,
+        np.unique(months[scored]).size,
+        failure_months(bridged, 1.0),
+        failure_months(baseline.inflow, 1.0),
+        firm_yield_hm3(bridged),
+        firm_yield_hm3(baseline.inflow),
+    )
