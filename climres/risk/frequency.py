@@ -19,7 +19,13 @@ from climres.risk.goodness import goodness
 from climres.risk.moments import Moments
 
 RETURN_PERIODS = (2, 5, 10, 25, 50, 100, 200, 500, 1000, 5000, 10000, 15000)
+CONFIDENCE = 0.9
+NATIONAL_SKEW_MSE = 0.302
+"""That of Bulletin 17B's national map."""
 FEWEST_PEAKS = 10
+MOST_PEAKS = 100_000
+LONGEST_RESAMPLE = 1000
+"""In years. The sampling error of a longer record is scaled from this, as 1 / sqrt(years)."""
 _RESAMPLES = 400
 _FAR_BEYOND = 3
 
@@ -29,8 +35,7 @@ class Skew:
     """What is known of the skew of the logarithms, besides the station's own."""
 
     regional: float | None = None
-    regional_mse: float = 0.302
-    """That of Bulletin 17B's national map."""
+    regional_mse: float = NATIONAL_SKEW_MSE
     adopted: float | None = None
 
     def applied(self, fitted: Distribution, count: int) -> Distribution:
@@ -69,9 +74,9 @@ def flood_frequency(
     method: str | None = None,
     *,
     return_periods: Sequence[float] = RETURN_PERIODS,
-    confidence: float = 0.9,
+    confidence: float = CONFIDENCE,
     regional_skew: float | None = None,
-    regional_skew_mse: float = 0.302,
+    regional_skew_mse: float = NATIONAL_SKEW_MSE,
     adopted_skew: float | None = None,
     record_years: int | None = None,
     seed: int = 1,
@@ -85,30 +90,36 @@ def flood_frequency(
     method = method or ("moments" if isinstance(peaks, Moments) else "lmoments")
     skew = Skew(regional_skew, regional_skew_mse, adopted_skew)
     _require_settings(names, method, return_periods, confidence, skew)
-    sample = None if isinstance(peaks, Moments) else checked_peaks(peaks)
+    _warn_of_idle_settings(peaks, confidence, skew, record_years)
+    if skew.adopted is not None:
+        skew = Skew(adopted=skew.adopted)
+    floods: Floats | Moments
     if isinstance(peaks, Moments):
         _require_moments(peaks, method, record_years, skew)
-    years = record_years or 0 if sample is None else sample.size
-    count = years if sample is None else int(np.count_nonzero(sample))
+        floods, sample, years = peaks, None, record_years or 0
+    else:
+        floods = sample = checked_peaks(peaks)
+        years = sample.size
+    if years > LONGEST_RESAMPLE:
+        warn(
+            f"a record of {years:,} years is longer than any gauge's. Unless it is generated, "
+            "check it: it makes the confidence limits narrow."
+        )
 
     rows: list[dict[str, object]] = []
     fitted, failures = {}, []
     for name in names:
         row: dict[str, object] = {"distribution": name, "method": method}
         try:
-            if isinstance(peaks, Moments):
-                own = Distribution(name, from_moments(FAMILIES[name], peaks))
-            else:
-                assert sample is not None
-                own = Distribution.fit(name, method, sample)
+            station = _fit(name, method, floods)
         except FitError as error:
             failures.append(f"{name} cannot be fitted by {method}: {error}")
             rows.append(row | {"note": str(error)})
             continue
-        fitted[name] = best = skew.applied(own, count)
+        fitted[name] = best = skew.applied(station, _wet_years(floods, years))
         row |= best.parameters() | {"zero_share": best.zero_share, "note": ""}
-        if best != own:
-            row["station_skew"] = own.values[0]
+        if best != station:
+            row["station_skew"] = station.values[0]
         if sample is not None:
             row |= goodness(best, sample)._asdict() | {"aic": best.aic(sample)}
             if best.sf(sample.max()) == 0:
@@ -142,10 +153,34 @@ def flood_frequency(
     return FloodFrequency(fits, pd.concat(tables, ignore_index=True), fitted)
 
 
+def fit_all(floods: "Floats | Moments", method: str) -> dict[str, Distribution]:
+    """Every distribution that can be fitted, without tests or confidence limits."""
+    fitted = {}
+    for name in FAMILIES:
+        with suppress(FitError):
+            fitted[name] = _fit(name, method, floods)
+    return fitted
+
+
+def _fit(name: str, method: str, floods: "Floats | Moments") -> Distribution:
+    if isinstance(floods, Moments):
+        return Distribution(name, from_moments(FAMILIES[name], floods))
+    return Distribution.fit(name, method, floods)
+
+
+def _wet_years(floods: "Floats | Moments", years: int) -> int:
+    return years if isinstance(floods, Moments) else int(np.count_nonzero(floods))
+
+
 def checked_peaks(peaks: ArrayLike) -> Floats:
     """The peaks without gaps, if a distribution can be fitted to them."""
     sample = np.asarray(peaks, dtype=float).ravel()
     sample = sample[~np.isnan(sample)]
+    if sample.size > MOST_PEAKS:
+        raise InputError(
+            f"there are {sample.size:,} peaks, beyond the limit of {MOST_PEAKS:,}. Give one a "
+            "year, or give daily flows with their dates."
+        )
     if (sample < 0).any() or np.isinf(sample).any():
         raise InputError("a peak is negative or infinite. If that marks a gap, list it in missing.")
     if (count := int(np.count_nonzero(sample))) < FEWEST_PEAKS:
@@ -183,7 +218,27 @@ def _require_settings(
     for value in (skew.regional, skew.adopted):
         require_range("a skew", value or 0, -9, 9)
         if value is not None and "log_pearson3" not in names:
-            raise InputError("a regional or adopted skew applies to log_pearson3 only.")
+            raise InputError(
+                "a regional or adopted skew applies to log_pearson3 only, which is not fitted "
+                "here. Choose that distribution, or remove the skew."
+            )
+
+
+def _warn_of_idle_settings(
+    peaks: "ArrayLike | Moments", confidence: float, skew: Skew, record_years: int | None
+) -> None:
+    if not isinstance(peaks, Moments):
+        if record_years is not None:
+            warn("record_years has no effect: the peaks themselves give the record's length.")
+    elif record_years is None and confidence != CONFIDENCE:
+        warn("confidence has no effect: published moments have no limits without record_years.")
+    if skew.regional is not None and skew.adopted is not None:
+        warn("regional_skew has no effect: adopted_skew fixes the skew. Keep one of them.")
+    if skew.regional_mse != NATIONAL_SKEW_MSE:
+        if skew.regional is None:
+            warn("regional_skew_mse has no effect without regional_skew.")
+        elif skew.adopted is not None:
+            warn("regional_skew_mse has no effect: adopted_skew fixes the skew.")
 
 
 def _require_moments(given: Moments, method: str, years: int | None, skew: Skew) -> None:
@@ -191,8 +246,10 @@ def _require_moments(given: Moments, method: str, years: int | None, skew: Skew)
     require_positive("the standard deviation of the peaks", given.sd)
     if method != "moments":
         raise InputError(f"the method {method} needs the peaks themselves. Use moments.")
-    if years is not None or skew.regional is not None:
-        require_range("record_years", years or 0, FEWEST_PEAKS, 100_000)
+    if years is not None:
+        require_range("record_years", years, FEWEST_PEAKS, MOST_PEAKS)
+    elif skew.regional is not None:
+        raise InputError("regional_skew is weighed by the record's length. Give record_years.")
 
 
 def _limits(
@@ -220,19 +277,7 @@ def _limits(
         )
         lower, upper = (fitted.isf(chances) + s * z * error for s in (-1, 1))
     elif years:
-        rng, floods = np.random.default_rng(seed), []
-        for sample in fitted.isf(rng.uniform(size=(_RESAMPLES, years))):
-            with suppress(FitError):
-                if (count := int(np.count_nonzero(sample))) < 4:
-                    continue
-                known = skew
-                if skew.regional is not None:
-                    known = replace(
-                        skew, regional=rng.normal(skew.regional, skew.regional_mse**0.5)
-                    )
-                floods.append(
-                    known.applied(Distribution.fit(fitted.name, method, sample), count).isf(chances)
-                )
+        floods = _resampled_floods(fitted, method, skew, years, chances, seed)
         if len(floods) < 0.8 * _RESAMPLES:
             warn(
                 f"{fitted.name} has no confidence limits: {method} fails on many samples like this."
@@ -241,3 +286,24 @@ def _limits(
             lower, upper = np.quantile(floods, [(1 - confidence) / 2, (1 + confidence) / 2], axis=0)
             error = np.std(np.minimum(floods, 1e100), axis=0, ddof=1)
     return {"lower": lower, "upper": upper, "standard_error": error}
+
+
+def _resampled_floods(
+    fitted: Distribution, method: str, skew: Skew, years: int, chances: Floats, seed: int
+) -> list[Floats]:
+    """The floods of each simulated record that can be fitted again."""
+    rng, size = np.random.default_rng(seed), min(years, LONGEST_RESAMPLE)
+    floods = []
+    for sample in fitted.isf(rng.uniform(size=(_RESAMPLES, size))):
+        if (wet_years := int(np.count_nonzero(sample))) < 4:
+            continue
+        known = skew
+        if skew.regional is not None:
+            known = replace(skew, regional=rng.normal(skew.regional, skew.regional_mse**0.5))
+        with suppress(FitError):
+            refitted = Distribution.fit(fitted.name, method, sample)
+            floods.append(known.applied(refitted, wet_years).isf(chances))
+    if size == years:
+        return floods
+    estimate = fitted.isf(chances)
+    return [estimate + (flood - estimate) * math.sqrt(size / years) for flood in floods]

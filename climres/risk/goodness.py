@@ -41,6 +41,8 @@ def goodness(distribution: Distribution, sample: Floats) -> Goodness:
     freedom = max(classes - law.family.size - 1, 0)
     distance = float(np.maximum(np.arange(1, n + 1) / n - fitted, fitted - np.arange(n) / n).max())
     critical = float(stats.kstwo.isf(_LEVEL, n))
+    with np.errstate(invalid="ignore"):  # NaN where an extreme skew makes every quantile alike
+        correlation = float(np.corrcoef(x, law.ppf(plotting_positions(n)))[0, 1])
     return Goodness(
         chi_square if freedom else np.nan,
         freedom,
@@ -48,7 +50,7 @@ def goodness(distribution: Distribution, sample: Floats) -> Goodness:
         distance,
         critical,
         _verdict(distance < critical),
-        float(np.corrcoef(x, law.ppf(plotting_positions(n)))[0, 1]),
+        correlation,
     )
 
 

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from climres.errors import InputError, located
+from climres.errors import InputError, located, warn
 from climres.io.peaks import read_peaks
+from climres.io.source import SeriesSource
 from climres.risk.families import FAMILIES
-from climres.risk.frequency import FloodFrequency, flood_frequency
+from climres.risk.frequency import CONFIDENCE, FEWEST_PEAKS, FloodFrequency, flood_frequency
 from climres.risk.moments import Moments, moments
 from climres.study.inputs import Inputs
 from climres.study.outcome import Outcome, Part
@@ -33,9 +34,24 @@ class Flood(Part):
     moments: Moments
     unit: str
 
+    @property
+    def record_years(self) -> int | None:
+        return self.section.record_years if self.peaks is None else self.peaks.size
+
+    @property
+    def confidence(self) -> float:
+        return self.section.confidence or CONFIDENCE
+
+    @property
+    def method(self) -> str:
+        return str(self.frequency.fits["method"].iloc[0])
+
 
 def prepare(inputs: Inputs, section: FloodSection) -> Callable[[Outcome], Part]:
     flood = analyse(inputs, section, in_m3s=False)
+    has_no_shape = section.distribution and FAMILIES[section.distribution].size == 2
+    if has_no_shape and flood.peaks is None and section.flood_skewness is not None:
+        warn(f"flood_skewness has no effect: {section.distribution} takes no skewness.")
     return lambda _: flood
 
 
@@ -46,17 +62,16 @@ def analyse(inputs: Inputs, section: FloodSection, in_m3s: bool) -> Flood:
     peaks, unit = None, "m³/s"
     names = [section.distribution] if section.distribution else list(FAMILIES)
     if section.peaks:
-        inputs.files.use(section.peaks.file)
+        for key in ("flood_mean_m3s", "flood_sd_m3s", "flood_skewness"):
+            if getattr(section, key) is not None:
+                warn(f"{key} has no effect: the peaks themselves give the moments.")
         with located("peaks"):
-            peaks, found = read_peaks(section.peaks, inputs.study.water_year_start)
-            if not in_m3s:
-                unit = found.text if found else "in the file's unit"
-            elif found is None or found.dimension != "volume" or not found.per_days:
-                raise InputError('they need a unit of discharge. Set unit, such as "m3/s".')
-            else:
-                peaks = peaks * found.factor * 1e6 / (found.per_days * SECONDS_PER_DAY)
-    elif section.flood_skewness is None and not section.distribution:
-        names = [name for name in names if FAMILIES[name].size == 2]
+            peaks, unit = _read(inputs, section.peaks, in_m3s)
+    else:
+        if inputs.study.period:
+            warn("period cannot act on published moments: they stand for their whole record.")
+        if section.flood_skewness is None and not section.distribution:
+            names = [name for name in names if FAMILIES[name].size == 2]
     skew = np.nan if section.flood_skewness is None else section.flood_skewness
     stated = Moments(published[0] or 0, published[1] or 0, skew)
     settings = {key: value for key, value in given(section).items() if key in _PASSED_ON}
@@ -81,3 +96,21 @@ def analyse(inputs: Inputs, section: FloodSection, in_m3s: bool) -> Flood:
     )
     sample = stated if peaks is None else moments(peaks.to_numpy())
     return Flood(section, frequency, chosen, peaks, sample, unit, tables=tables)
+
+
+def _read(inputs: Inputs, source: SeriesSource, in_m3s: bool) -> tuple["pd.Series[float]", str]:
+    """The annual peaks in the study's period, and their unit."""
+    inputs.files.use(source.file)
+    period = inputs.study.period
+    peaks, unit = read_peaks(source, inputs.study.water_year_start, period)
+    if period and (count := np.count_nonzero(peaks)) < FEWEST_PEAKS:
+        raise InputError(
+            f"too few peaks: {count} above zero in the period {' to '.join(period)}, where a "
+            f"flood distribution needs {FEWEST_PEAKS}. Widen the period, or fit the floods in a "
+            "study of their own."
+        )
+    if not in_m3s:
+        return peaks, unit.text if unit else "in the file's unit"
+    if unit is None or unit.dimension != "volume" or not unit.per_days:
+        raise InputError('they need a unit of discharge. Set unit, such as "m3/s".')
+    return peaks * unit.factor * 1e6 / (unit.per_days * SECONDS_PER_DAY), "m³/s"
