@@ -7,6 +7,15 @@ from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
 from climres.errors import counted
+from climres.facts.flood import (
+    DesignFlood,
+    PeakRecord,
+    Rarity,
+    design_flood,
+    flood_of,
+    rarities,
+    record_of,
+)
 from climres.report import style
 from climres.report.blocks import Chart, Grid, Section
 from climres.report.rows import where
@@ -15,40 +24,22 @@ from climres.risk.families import FAMILIES
 from climres.risk.goodness import plotting_positions
 from climres.study.outcome import Outcome
 from climres.study.parts.flood import Flood
-from climres.study.parts.spillway import SpillwayRisk
 
 _METHODS = {"lmoments": "L-moments", "moments": "moments", "mle": "maximum likelihood"}
+_BEYOND_YEARS = 1e9
 
 
 def section(outcome: Outcome) -> Section | None:
-    spillway = outcome.part(SpillwayRisk)
-    if (flood := spillway.flood if spillway else outcome.part(Flood)) is None:
+    if (flood := flood_of(outcome)) is None:
         return None
-    frequency, title = flood.frequency, FAMILIES[flood.distribution].title
-    level = percent(flood.section.confidence or 0.9)
+    frequency, level = flood.frequency, percent(flood.confidence)
     floods = frequency.quantiles.pivot_table(
         "quantile", "return_period_years", "distribution", sort=False
     )
-    own = where(frequency.quantiles, distribution=flood.distribution).drop_duplicates(
-        "return_period_years"
-    )
-    shown = own.iloc[int(np.abs(np.log(own["return_period_years"] / 100)).argmin())]
-    period = shown["return_period_years"]
-    text = (
-        f"The {period:,g}-year flood is {number(shown['quantile'])} {flood.unit} by the {title} "
-        "distribution"
-    )
-    if np.isfinite(shown["lower"]):
-        text += f", with {level} limits of {span(shown['lower'], shown['upper'])}"
-    if len(floods.columns) > 1:
-        each = floods.loc[period].to_numpy()
-        text += f". The {len(each)} distributions give {span(each.min(), each.max())}"
-    part = Section("Flood frequency", findings=[("Floods", f"{text}.")])
-    for flow in flood.section.flows or ():
-        years = frequency.return_period(flow, flood.distribution)
-        rarity = f"has a return period of {number(years)} years"
-        rarity = rarity if years < 1e9 else "lies beyond anything that the distribution describes"
-        part.findings.append(("Return period", f"A flow of {number(flow)} {rarity}."))
+    own = where(frequency.quantiles, distribution=flood.distribution)
+    part = Section("Flood frequency")
+    part.findings.append(("Floods", _design_flood(design_flood(flood), flood.unit)))
+    part.findings += [("Return period", _rarity(rarity)) for rarity in rarities(flood)]
 
     others = [name for name in floods.columns if name != flood.distribution]
     limits = {
@@ -78,13 +69,10 @@ def section(outcome: Outcome) -> Section | None:
         ),
     ]
     source = "published moments"
-    if flood.peaks is not None:
-        source = counted(flood.peaks.size, "annual peak")
+    if flood.section.peaks and (record := record_of(flood)):
+        source = f"{_peaks(record)} in {flood.section.peaks.file.name}"
         part.blocks.append(_tests(flood))
-    text = (
-        f"Floods: fitted to {source}, by the method of "
-        f"{_METHODS[frequency.fits['method'].iloc[0]]}."
-    )
+    text = f"Floods: fitted to {source}, by the method of {_METHODS[flood.method]}."
     if zeros := frequency.distributions[flood.distribution].zero_share:
         text += (
             f" The {percent(zeros)} of the years without flow keep their share of the probability."
@@ -102,6 +90,45 @@ def section(outcome: Outcome) -> Section | None:
         "unchanging."
     )
     return part
+
+
+def _design_flood(flood: DesignFlood, unit: str) -> str:
+    text = (
+        f"The {flood.return_period_years:,g}-year flood is {number(flood.flow)} {unit} by the "
+        f"{FAMILIES[flood.distribution].title} distribution"
+    )
+    if np.isfinite(flood.lower):
+        text += f", with {percent(flood.confidence)} limits of {span(flood.lower, flood.upper)}"
+    if flood.distributions > 1:
+        text += (
+            f". The {flood.distributions} distributions give {span(flood.lowest, flood.highest)}"
+        )
+    if flood.record:
+        text += f". It rests on {_peaks(flood.record)}"
+    return f"{text}."
+
+
+def _peaks(record: PeakRecord) -> str:
+    text = counted(record.count, "annual peak")
+    return f"{text} of {record.first_year} to {record.last_year}" if record.first_year else text
+
+
+def _rarity(rarity: Rarity) -> str:
+    def years(period: float) -> str:
+        return number(period) if period < _BEYOND_YEARS else "over a billion"
+
+    flow, title = number(rarity.flow), FAMILIES[rarity.distribution].title
+    if rarity.years < _BEYOND_YEARS:
+        text = (
+            f"A flow of {flow} has a return period of {number(rarity.years)} years by the {title} "
+            "distribution."
+        )
+    else:
+        text = f"A flow of {flow} lies beyond anything that the {title} distribution describes."
+    if rarity.distributions > 1:
+        periods = span(rarity.shortest_years, rarity.longest_years, years)
+        text += f" The {rarity.distributions} distributions give {periods} years."
+    return text
 
 
 def _tests(flood: Flood) -> Grid:
@@ -148,7 +175,7 @@ def _plot(figure: Figure, flood: Flood, level: str) -> None:
     if flood.peaks is not None:
         x = place(1 / (1 - plotting_positions(flood.peaks.size)))
         (entries["annual peaks"],) = axes.plot(
-            x, np.sort(flood.peaks), "o", color=style.BLUE, ms=3.5
+            x, np.sort(flood.peaks), "o", color=style.BLUE, ms=3.5, rasterized=x.size > 2000
         )
         top = max(top, flood.peaks.max())
     ticks = [t for t in (1.1, 2, 5, 10, 25, 100, *10 ** np.arange(3.0, 10)) if t <= longest]

@@ -1,6 +1,9 @@
 """The report's section on the risk of overtopping."""
 
+import math
+from collections.abc import Hashable, Mapping
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,38 +11,242 @@ from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
 from climres.errors import counted, listing
+from climres.facts.spillway import Advice, Case, LargerFloods, SpillwayFacts, spillway_facts
 from climres.report import style
-from climres.report.blocks import Chart, Grid, Section
+from climres.report.blocks import Block, Chart, Grid, Section
 from climres.report.rows import where
-from climres.report.words import chance, fixed, number
-from climres.risk.spillway import METHODS
+from climres.report.words import NONE, chance, fixed, number, percent, span
+from climres.risk.families import FAMILIES
+from climres.risk.spillway import METHODS, Size
+from climres.risk.verdict import NO_SUPPORT, Verdict
 from climres.study.outcome import Outcome
 from climres.study.parts.spillway import SpillwayRisk
 from climres.study.schema.risk import SpillwaySection
 
 _REFERENCE = "integration"
 _TITLES = {"mfosm": "MFOSM", "afosm": "AFOSM", "integration": "Integration"}
+_SIZE_HEADS = ("Width (m)", "Head (m)", "Capacity (m³/s)")
+_WOULD = {
+    Verdict.MEETS: "hold",
+    Verdict.TOO_CLOSE: "be within sampling error, and not assured",
+    Verdict.SOME_MISS: "be missed under some distributions",
+    Verdict.ALL_MISS: "be missed under every plausible distribution",
+}
 
 
 def section(outcome: Outcome) -> Section | None:
     found, keys = outcome.part(SpillwayRisk), outcome.study.spillway
-    if found is None or keys is None:
+    facts = spillway_facts(outcome)
+    if found is None or keys is None or facts is None:
         return None
-    risks = found.tables["spillway_risk"]
-    by_method = {method: risks[risks["method"] == method] for method in METHODS}
+    part = Section("Spillway", findings=[("Spillway", f"{_risk(facts)} {_verdict(facts)}")])
+    if facts.larger_floods:
+        part.findings.append(("Larger floods", _larger_floods(facts.larger_floods, facts)))
+    if facts.advice:
+        part.findings.append(("What would help", _advice(facts.advice, facts)))
+
+    part.blocks = [
+        Chart(
+            "spillway_verdict",
+            "The yearly risk that a flood exceeds the spillway, under each distribution that "
+            "counts in the verdict. A triangle marks a risk below the axis.",
+            partial(_range, found=found, facts=facts),
+            2.9,
+        ),
+        _distributions_grid(found, facts),
+        *_sizes_grid(found, facts),
+        f"What follows is under the {_title(facts.distribution)} distribution alone, with no "
+        "allowance for sampling error.",
+        *_one_distribution(found, keys, facts),
+    ]
+    part.methods += [
+        "Spillway, after Yenigun and Erkek (2006): it fails when the annual peak, times the "
+        f"damping factor ({keys.damping_factor:g}, with a deviation of {keys.damping_sd:g}), "
+        "exceeds the capacity of the open gates. Capacity follows the weir law, and is enlarged "
+        f"in steps of {found.step_m:g} m; any deviations of the weir's terms grow in proportion. "
+        "With every gate shut, any flood exceeds it.",
+        _method_of_the_verdict(found, facts),
+    ]
+    return part
+
+
+def _title(distribution: str) -> str:
+    return FAMILIES[distribution].title
+
+
+def _with(shut: int, gates: int) -> str:
+    if not shut:
+        return " with every gate open" if gates else ""
+    return f" with {shut} of {counted(gates, 'gate')} shut"
+
+
+def _with_all(cases: list[Case], gates: int) -> str:
+    """For a run of cases, each with one more gate shut."""
+    first, last = cases[0].gates_closed, cases[-1].gates_closed
+    if first == last:
+        return _with(first, gates)
+    if first == 0:
+        return f" with every gate open and with up to {last} of {gates} shut"
+    return f" with {first} to {last} of {gates} gates shut"
+
+
+def _metres(length_m: float) -> str:
+    """To the millimetre, and never rounded down: it is a least size."""
+    text = fixed(math.ceil(round(1000 * length_m, 6)) / 1000, 3).rstrip("0")
+    return f"{text}0" if text.endswith(".") else text
+
+
+def _risk(facts: SpillwayFacts) -> str:
+    shown = facts.best_and_worst
+    ranges = ", and ".join(
+        _risks_between(case.lowest_risk, case.highest_risk) + _with(case.gates_closed, facts.gates)
+        for case in shown
+    )
+    basis = counted(len(facts.plausible), "plausible distribution")
+    if facts.distribution not in facts.plausible:
+        basis += " and the one in use"
+    return (
+        f"The yearly risk that a flood exceeds the spillway is {ranges}, over {basis}. The "
+        f"one in use, {_title(facts.distribution)}, gives "
+        f"{listing(chance(case.risk) for case in shown)}."
+    )
+
+
+def _risks_between(lowest: float, highest: float) -> str:
+    text = span(lowest, highest, chance)
+    return f"from {text}" if " to " in text else text
+
+
+def _verdict(facts: SpillwayFacts) -> str:
+    target = f"target of {chance(facts.target_risk)}"
+    by_verdict: dict[Verdict, list[Case]] = {}
+    for case in facts.cases:
+        by_verdict.setdefault(case.verdict, []).append(case)
+
+    sentences: list[str] = []
+    for verdict, cases in by_verdict.items():
+        subject, gates = "It" if sentences else f"The {target}", _with_all(cases, facts.gates)
+        if len(cases) == len(facts.cases) and verdict == Verdict.MEETS:
+            allowing = ", even allowing for sampling error" if facts.record_years else ""
+            sentences.append(f"That meets the {target} under all of them{allowing}.")
+        elif verdict == Verdict.MEETS:
+            sentences.append(f"{subject} holds{gates}.")
+        elif verdict == Verdict.TOO_CLOSE:
+            first = cases[0]
+            sentences.append(
+                f"{subject} is not assured{gates}: allowing for the sampling error of "
+                f"{facts.record_years:,} years, the risk could be "
+                f"{chance(first.highest_risk_with_margin)}{' or more' if len(cases) > 1 else ''}."
+            )
+        elif verdict == Verdict.SOME_MISS:
+            names = listing(map(_title, cases[0].missed_under))
+            same = cases[0].missed_under == cases[-1].missed_under
+            under = f"{names}, though not under the others" if same else f"at least {names}"
+            sentences.append(f"{subject} is missed{gates} under {under}.")
+        else:
+            sentences.append(f"{subject} is missed{gates} under every plausible distribution.")
+    if Verdict.MEETS in by_verdict and not facts.record_years:
+        sentences.append("The record's length is not given, so sampling error is left out.")
+    return " ".join(sentences)
+
+
+def _larger_floods(larger: LargerFloods, facts: SpillwayFacts) -> str:
+    now, later = chance(larger.highest_risk_now), chance(larger.highest_risk)
+    change = f"stays {now}" if now == later else f"goes from {now} to {later}"
+    text = (
+        f"If floods change by {larger.growth_pct:+g}%, the highest of those risks"
+        f"{_with(larger.gates_closed, facts.gates)} {change}."
+    )
+    if larger.verdict != facts.cases[larger.gates_closed].verdict:
+        text += f" The target would then {_WOULD[larger.verdict]}."
+    return f"{text} Monthly climate changes do not determine flood peaks, so this is a what-if."
+
+
+def _advice(advice: Advice, facts: SpillwayFacts) -> str:
+    def way(direction: str, size: Size) -> str:
+        width, head = f"a width of {_metres(size.width_m)} m", f"a head of {_metres(size.head_m)} m"
+        return {"width": width, "head": head, "both": f"{width} and {head}"}[direction]
+
+    goal = f"to hold{_with(advice.gates_closed, facts.gates)} under every plausible distribution"
+    if facts.record_years:
+        goal += ", allowing for sampling error"
+    governing = f"{_title(advice.distribution)} asks the most."
+    if not advice.sizes:
+        return f"No enlargement within reach is enough for the target {goal}. {governing}"
+    ways = "; or ".join(way(direction, size) for direction, size in advice.sizes.items())
+    return f"For the target {goal}, the spillway needs {ways}. {governing}"
+
+
+def _method_of_the_verdict(found: SpillwayRisk, facts: SpillwayFacts) -> str:
+    text = "The verdict counts the distribution in use and every plausible one. "
+    if found.flood.peaks is None:
+        text += "Published moments rule none out, so all that can be fitted are plausible. "
+    else:
+        text += (
+            f"Plausible are those within {NO_SUPPORT} of the best AIC; the best without an upper "
+            "bound; and any that leaves out only small peaks and passes the Kolmogorov-Smirnov "
+            "test. "
+        )
+    if not facts.record_years:
+        return f"{text}Sampling error is left out, as the record's length is not given."
+    return (
+        f"{text}To allow for sampling error, the floods of the one in use and of those with two "
+        f"parameters are raised by a margin: the upper {percent(found.flood.confidence)} limit of "
+        "the flood that has the target's risk, over that flood, with the shape taken as known."
+    )
+
+
+def _distributions_grid(found: SpillwayRisk, facts: SpillwayFacts) -> Grid:
+    table = found.tables["spillway_distributions"]
+    names = list(found.distributions)
+    head = [_title(name) + ("" if name in facts.plausible else "*") for name in names]
+    rows = [
+        [
+            str(case.gates_closed),
+            case.verdict.value,
+            *map(chance, where(table, gates_closed=case.gates_closed)["risk"]),
+            chance(case.highest_risk_with_margin) if facts.record_years else NONE,
+        ]
+        for case in facts.cases
+    ]
+    caption = "Yearly risk by integration, under each distribution of the floods."
+    if len(facts.plausible) < len(names):
+        caption += " A star marks one that the peaks rule out."
+    return Grid(caption, ["Gates shut", "Target", *head, "Highest, with sampling error"], rows, 2)
+
+
+def _sizes_grid(found: SpillwayRisk, facts: SpillwayFacts) -> list[Grid]:
+    rows = [
+        [str(row["gates_closed"]), row["enlarged"], *_size_cells(row)]
+        for row in found.tables["spillway_sizes"].to_dict("records")
+    ]
+    caption = f"The least sizes that pass this verdict, at a target of {chance(facts.target_risk)}."
+    return [Grid(caption, ["Gates shut", "Enlarged", *_SIZE_HEADS], rows, 2)] if rows else []
+
+
+def _size_cells(row: Mapping[Hashable, Any]) -> list[str]:
+    if row["note"]:
+        return [NONE, NONE, row["note"]]
+    return [_metres(row["width_m"]), _metres(row["head_m"]), number(row["capacity_m3s"])]
+
+
+def _one_distribution(
+    found: SpillwayRisk, keys: SpillwaySection, facts: SpillwayFacts
+) -> list[Block]:
+    """The published study's comparison of methods, and its searches."""
+    by_method = {m: where(found.tables["spillway_risk"], method=m) for m in METHODS}
     reference, life = by_method[_REFERENCE], f"{keys.design_life_years:g} years"
     growth = where(
         found.tables["spillway_sensitivity"], method=_REFERENCE, varied="flood_growth_pct"
     )
     grown = growth.pivot_table("risk", "gates_closed", "value")
-    part = Section("Spillway", findings=_findings(found, keys, reference, grown))
     shut = reference["gates_closed"].map(str).tolist()
-    part.blocks = [
+    blocks: list[Block] = [
         Chart(
             "spillway_risk",
-            "The yearly risk that a flood exceeds the spillway. Integration is the reference; "
-            "MFOSM takes the floods as normal, and can understate a small risk many times over. "
-            "AFOSM is FORM. Risks below the axis are not drawn.",
+            "The yearly risk by each method. Integration is the reference; MFOSM takes the floods "
+            "as normal, and can understate a small risk many times over. AFOSM is FORM. Risks "
+            "below the axis are not drawn.",
             partial(_risks, by_method=by_method, grown=grown, target=keys.target_risk),
             2.9,
         ),
@@ -57,117 +264,64 @@ def section(outcome: Outcome) -> Section | None:
                 )
             ),
         ),
-        Grid(
-            "Yearly risk by integration, if every flood grows.",
-            ["Gates shut", *(f"Floods {percent:+g}%" for percent in grown.columns)],
-            [[label, *map(chance, row)] for label, row in zip(shut, grown.to_numpy(), strict=True)],
-        ),
-        "Changes in monthly temperature and precipitation do not determine flood peaks. The growth "
-        "of the floods is a what-if, and does not follow from any climate scenario.",
+    ]
+    rows = [[n, *map(chance, row)] for n, row in zip(shut, grown.to_numpy(), strict=True)]
+    head = ["Gates shut", *(f"Floods {change:+g}%" for change in grown.columns)]
+    blocks += [
+        Grid("Yearly risk by integration, if every flood changes.", head, rows),
+        "Changes in monthly temperature and precipitation do not determine flood peaks. The "
+        "growth of the floods is a what-if, and does not follow from any climate scenario.",
         Chart(
             "iso_risk",
-            f"Lines of equal yearly risk{_with(len(shut) - 1, found)}, by integration. Beyond the "
-            "target's line the risk is small, but never zero.",
-            partial(_iso_risk, found=found, target=keys.target_risk),
+            f"Lines of equal yearly risk{_with(len(shut) - 1, facts.gates)}, by integration. The "
+            "dashed line is the verdict's, over all the distributions. Beyond it the risk is "
+            "small, but never zero.",
+            partial(_iso_risk, found=found, facts=facts),
             3.5,
         ),
     ]
-    if (
-        len(
-            (
-                laws := found.tables["spillway_distributions"].pivot_table(
-                    "risk", "gates_closed", "distribution", sort=False
-                )
-            ).columns
-        )
-        > 1
-    ):
-        rows = [
-            [label, *map(chance, row)] for label, row in zip(shut, laws.to_numpy(), strict=True)
-        ]
-        part.blocks.append(
-            Grid(
-                "Yearly risk by integration, under each distribution of the floods.",
-                ["Gates shut", *laws.columns],
-                rows,
-            )
-        )
     sizes = found.tables["rehabilitation"]
     sizes = sizes[(sizes["method"] != "afosm") & (sizes["steps"] != 0)]
     if not sizes.empty:
+        sizes = sizes.sort_values(["gates_closed", "method"], kind="stable")
         rows = [
-            [str(row["gates_closed"]), _TITLES[row["method"]], row["enlarged"]]
-            + [fixed(row[name], 1) for name in ("width_m", "head_m")]
-            + [row["note"] or number(row["capacity_m3s"])]
-            for row in sizes.sort_values(["gates_closed", "method"], kind="stable").to_dict(
-                "records"
-            )
+            [str(row["gates_closed"]), _TITLES[row["method"]], row["enlarged"], *_size_cells(row)]
+            for row in sizes.to_dict("records")
         ]
-        head = ["Gates shut", "Method", "Enlarged", "Width (m)", "Head (m)", "Capacity (m³/s)"]
-        part.blocks.append(
-            Grid(
-                f"The least sizes with a yearly risk of {chance(keys.target_risk)} or less.",
-                head,
-                rows,
-                3,
-            )
+        caption = (
+            f"The least sizes with a yearly risk of {chance(keys.target_risk)} or less: by "
+            f"integration under {_title(facts.distribution)} alone, and by MFOSM under Normal. "
+            "They need not pass the verdict."
         )
-    part.methods.append(
-        "Spillway, after Yenigun and Erkek (2006): it fails when the annual peak, times the "
-        f"damping factor ({keys.damping_factor:g}, with a deviation of {keys.damping_sd:g}), "
-        f"exceeds the capacity of the open gates. The peaks follow {found.flood.distribution}. "
-        f"Capacity follows the weir law, and is enlarged in steps of {keys.step_m:g} m; any "
-        "deviations of the weir's terms grow in proportion. With every gate shut, any flood "
-        "exceeds it."
-    )
-    return part
+        blocks.append(Grid(caption, ["Gates shut", "Method", "Enlarged", *_SIZE_HEADS], rows, 3))
+    return blocks
 
 
-def _with(shut: int, found: SpillwayRisk) -> str:
-    if not shut:
-        return " with every gate open" if found.spillway.gates else ""
-    return f" with {shut} of {counted(found.spillway.gates, 'gate')} shut"
-
-
-def _findings(
-    found: SpillwayRisk, keys: SpillwaySection, reference: pd.DataFrame, grown: pd.DataFrame
-) -> list[tuple[str, str]]:
-    risk, last = reference["risk"].to_numpy(), len(reference) - 1
-    text = (
-        f"The yearly risk that a flood exceeds the spillway is {chance(risk[0])}{_with(0, found)}"
-    )
-    text += f", and {chance(risk[last])}{_with(last, found)}." if last else "."
-    target, beyond = chance(keys.target_risk), np.flatnonzero(risk > keys.target_risk)
-    first = int(beyond[0]) if beyond.size else last
-    text += (
-        f" The target of {target} is missed{_with(first, found)}."
-        if beyond.size
-        else f" That meets the target of {target}."
-    )
-    findings = [
-        ("Spillway", text),
-        (
-            "Larger floods",
-            f"If floods change by {grown.columns[-1]:+g}%, the risk{_with(first, found)} goes "
-            f"from {chance(risk[first])} to {chance(grown.to_numpy()[first, -1])}. Monthly "
-            "climate changes do not determine flood peaks, so this is a what-if.",
-        ),
-    ]
-    if beyond.size:
-        sizes = where(found.tables["rehabilitation"], method=_REFERENCE, gates_closed=last)
-        ways = [
-            listing(
-                f"a {name} of {fixed(row[f'{name}_m'], 1)} m"
-                for name in ("width", "head")
-                if row["enlarged"] in (name, "both")
+def _range(figure: Figure, found: SpillwayRisk, facts: SpillwayFacts) -> None:
+    shown = facts.best_and_worst
+    panels = figure.subplots(1, len(shown), sharey=True, squeeze=False)[0]
+    table = where(found.tables["spillway_distributions"], in_verdict=True)
+    entries = dict[str, Artist]()
+    floor = facts.target_risk / 1e5
+    for axes, case in zip(panels, shown, strict=True):
+        rows = where(table, gates_closed=case.gates_closed)
+        places, risks = np.arange(len(rows)), rows["risk"].to_numpy()
+        drawn = risks >= floor
+        (entries["as fitted"],) = axes.plot(risks[drawn], places[drawn], "o", color=style.INK)
+        axes.plot(np.full_like(risks, floor)[~drawn], places[~drawn], "<", color=style.INK)
+        raised = ((rows["sampling_margin"] > 1) & (rows["risk_with_margin"] >= floor)).to_numpy()
+        if raised.any():
+            upper = rows["risk_with_margin"].to_numpy()[raised]
+            axes.hlines(places[raised], risks[raised].clip(floor), upper, color=style.GREY, lw=1)
+            (entries["with sampling error"],) = axes.plot(
+                upper, places[raised], "|", color=style.BLUE, ms=9, mew=2
             )
-            for row in sizes.dropna(subset="steps").to_dict("records")
-        ]
-        text = f"To meet the target{_with(last, found)}, the spillway needs {'; or '.join(ways)}."
-        findings.append(
-            ("What would help", text if ways else "No enlargement within reach meets the target.")
-        )
-    return findings
+        entries["target"] = axes.axvline(facts.target_risk, color=style.RED, lw=0.9, ls="--")
+        axes.set(xscale="log", xlim=(floor / 3, 2), xlabel="Yearly risk")
+        axes.set(title=_with(case.gates_closed, facts.gates).strip().capitalize())
+        axes.set_yticks(places, [_title(name) for name in rows["distribution"]])
+        axes.set_ylim(len(rows) - 0.5, -0.5)
+    style.legend(figure, entries)
 
 
 def _risks(
@@ -192,11 +346,9 @@ def _risks(
     now.set(title="By method", xlabel="Gates shut", ylabel="Yearly risk", ylim=(floor, 2))
     style.log_axis(now)
     now.set_xticks(rows["gates_closed"][:: len(rows) // 12 + 1])
-    grown = (
-        grown.assign(now=by_method[_REFERENCE]["risk"].to_numpy())
-        .rename(columns={"now": 0.0})
-        .sort_index(axis=1)
-    )
+    grown = grown.copy()
+    grown[0.0] = by_method[_REFERENCE]["risk"].to_numpy()
+    grown = grown.sort_index(axis=1)
     for shut, row in grown.iloc[:: len(grown) // 6 + 1].iterrows():
         later.plot(row.index, row.clip(floor / 100), color=style.INK, marker=".", lw=0.9)
         later.annotate(
@@ -213,32 +365,29 @@ def _risks(
     style.legend(figure, entries)
 
 
-def _iso_risk(figure: Figure, found: SpillwayRisk, target: float) -> None:
+def _iso_risk(figure: Figure, found: SpillwayRisk, facts: SpillwayFacts) -> None:
     spillway, axes, entries = found.spillway, figure.subplots(), dict[str, Artist]()
-    share = spillway.open_shares()[-1]
-    needed = {
-        risk: found.overtopping.capacity_for(risk, _REFERENCE) / share
-        for risk in (0.1, 0.01, 0.001, target)
-    }
-    reach = np.nanmax([needed[target] / spillway.design_discharge_m3s, 1])
-    width = spillway.width_m * np.linspace(0.4, 1.15 * min(reach, 8), 100)
-    for risk, capacity in needed.items():
-        head = spillway.head_for(capacity, width)
+    share, target = spillway.open_shares()[-1], facts.target_risk
+    to_pass = max(map(found.standard.needed_m3s, found.standard.distributions)) / share
+    reach = np.clip(to_pass / spillway.design_discharge_m3s, 1, 8)
+    width = spillway.width_m * np.linspace(0.4, 1.15 * reach, 100)
+    for risk in dict.fromkeys((0.1, 0.01, 0.001, target)):
+        head = spillway.head_for(found.overtopping.capacity_for(risk, _REFERENCE) / share, width)
         (line,) = axes.plot(width, head, color=style.RED if risk == target else style.GREY)
         axes.annotate(
             f" {risk:g}".replace("e-0", "e-"), (width[-1], head[-1]), va="center", size=7.5
         )
-    entries["target"] = line
+        if risk == target:
+            entries[f"target under {_title(facts.distribution)}"] = line
+    (entries["limit of the verdict"],) = axes.plot(
+        width, spillway.head_for(to_pass, width), color=style.BLUE, ls="--"
+    )
     (entries["as built"],) = axes.plot(
         spillway.width_m, spillway.head_m, "o", color=style.INK, ms=6
     )
-    sizes = where(
-        found.tables["rehabilitation"], method=_REFERENCE, gates_closed=max(spillway.gates - 1, 0)
-    )
-    if not (sizes := sizes[sizes["steps"] > 0]).empty:
-        (entries["enlarged"],) = axes.plot(
-            sizes["width_m"], sizes["head_m"], "s", color=style.BLUE, ms=6
-        )
+    if facts.advice and (sizes := facts.advice.sizes.values()):
+        widths, heads = [size.width_m for size in sizes], [size.head_m for size in sizes]
+        (entries["enlarged"],) = axes.plot(widths, heads, "s", color=style.BLUE, ms=6)
     axes.set(xlabel="Width (m)", ylabel="Head (m)", xlim=(width[0], width[-1]))
-    axes.set_ylim(0, 1.3 * spillway.head_m * min(reach, 8) ** (2 / 3))
+    axes.set_ylim(0, 1.3 * spillway.head_m * reach ** (2 / 3))
     style.legend(figure, entries)

@@ -6,6 +6,8 @@ Q is the annual peak and k the lake's damping factor. c, w and h are the weir's 
 and head over their nominal values. k, c, w and h are normal.
 """
 
+import math
+from bisect import bisect_left
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -23,14 +25,23 @@ from climres.risk.reliability import estimate
 METHODS = ("mfosm", "afosm", "integration")
 DIRECTIONS = {"head": (0, 1), "width": (1, 0), "both": (1, 1)}
 MOST_STEPS = 2000
+"""That are listed on the way to a size. Of more, an even selection is."""
+_REACH_M = 200
 _MOST_VARIATION = 0.3
 _CELLS_A_DEVIATION = 200
+_BLOCK = 64
+_NEGLIGIBLE = 1e-13
 
 
-class Enlargement(NamedTuple):
-    width_m: Floats
-    head_m: Floats
-    capacity_m3s: Floats
+class Size(NamedTuple):
+    width_m: float
+    head_m: float
+    capacity_m3s: float
+
+
+def most_steps(step_m: float) -> int:
+    """How far an enlargement is searched: MOST_STEPS steps, or 200 m if that is further."""
+    return max(MOST_STEPS, math.ceil(_REACH_M / step_m))
 
 
 @dataclass(frozen=True)
@@ -54,13 +65,21 @@ class Spillway:
         needed = capacity_m3s * self.width_m / (self.design_discharge_m3s * width_m)
         return np.asarray(self.head_m * needed ** (2 / 3))
 
-    def enlarged(self, direction: str, step_m: float, capacity_m3s: float) -> Enlargement:
-        """Every step from the present size to the first that has the capacity, or to MOST_STEPS."""
-        growth = step_m * np.outer(DIRECTIONS[direction], np.arange(MOST_STEPS + 1))
-        width, head = self.width_m + growth[0], self.head_m + growth[1]
-        capacity = self.design_discharge_m3s * width / self.width_m * (head / self.head_m) ** 1.5
-        last = np.searchsorted(capacity, capacity_m3s) + 1
-        return Enlargement(width[:last].round(9), head[:last].round(9), capacity[:last])
+    def enlarged(self, direction: str, by_m: float) -> Size:
+        """By the weir law."""
+        widens, deepens = DIRECTIONS[direction]
+        width, head = self.width_m + widens * by_m, self.head_m + deepens * by_m
+        capacity = self.design_discharge_m3s * (width / self.width_m) * (head / self.head_m) ** 1.5
+        return Size(round(width, 9), round(head, 9), capacity)
+
+    def steps_to(self, capacity_m3s: float, direction: str, step_m: float) -> int | None:
+        """The fewest steps that give the capacity, or None if it is out of reach."""
+
+        def suffices(steps: int) -> bool:
+            return self.enlarged(direction, steps * step_m).capacity_m3s >= capacity_m3s
+
+        last = most_steps(step_m)
+        return bisect_left(range(last), True, key=suffices) if suffices(last) else None
 
 
 @dataclass(frozen=True)
@@ -81,9 +100,7 @@ class Overtopping:
 
     def risk(self, capacity_m3s: float, method: str) -> Estimate:
         if method == "integration":
-            ratios, chances = self._ratios
-            exceeded = self.flood.sf(capacity_m3s / self.damping_factor * ratios)
-            return Estimate.of_risk(min(float(chances @ exceeded), 1.0))
+            return Estimate.of_risk(self.integrated(self.flood, capacity_m3s))
 
         def margin(c: Floats, w: Floats, h: Floats, k: Floats, flood: Floats) -> Floats:
             return np.asarray(capacity_m3s * c * w * h**1.5 - self.damping_factor * k * flood)
@@ -92,6 +109,19 @@ class Overtopping:
         state = LimitState(margin, {**self._terms, "flood": flood})
         return estimate(state, "mfosm" if method == "mfosm" else "form")
 
+    def integrated(self, flood: Distribution, capacity_m3s: float) -> float:
+        """The risk by integration, if the peaks follow `flood`."""
+        ratios, chances = self._ratios
+        passed_m3s = capacity_m3s / self.damping_factor * ratios
+        if chances.size > _BLOCK:
+            # A block of cells adds no more than it would if all were like its first and least.
+            starts = np.arange(0, chances.size, _BLOCK)
+            at_most = np.add.reduceat(chances, starts) * flood.sf(passed_m3s[starts])
+            negligible = at_most < _NEGLIGIBLE * at_most.max()
+            kept = np.repeat(~negligible, _BLOCK)[: chances.size]
+            passed_m3s, chances = passed_m3s[kept], chances[kept]
+        return min(float(chances @ flood.sf(passed_m3s)), 1.0)
+
     def capacity_for(self, risk: float, method: str) -> float:
         """The capacity that has this risk. NaN where none has, or the method finds none."""
         wanted, low = -special.ndtri(risk), self.damping_factor * self.moments.mean / 64
@@ -99,6 +129,8 @@ class Overtopping:
         def excess(capacity: float) -> float:
             return float(np.clip(self.risk(capacity, method).beta - wanted, -40, 40))
 
+        if excess(low) >= 0:  # as where most years have no flow
+            return low
         for _ in range(100):
             if excess(1.3 * low) >= 0:
                 try:
