@@ -1,3 +1,8 @@
+import os
+
+# The tests run side by side, and threads of the linear algebra would only wait for each other.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 import subprocess
 
 import pytest

@@ -5,6 +5,7 @@ After adding to the interface, record it with `python -m tests.test_interface`.
 
 import inspect
 import json
+import shutil
 import tempfile
 from pathlib import Path
 
@@ -97,13 +98,24 @@ def test_the_interface_is_the_pinned_one(tmp_path):
         assert set(names) - set(pinned[kind]) == set(), f"new {kind} are not recorded"
 
 
-def test_a_study_parameters_and_results_of_format_1_load_and_agree():
-    assert climres.read_parameters(FORMAT_1 / "parameters.toml").has_snow
-    results = climres.assess(FORMAT_1 / "study.toml")
+def assert_as_stored(results, scenarios):
     with xr.open_dataset(FORMAT_1 / "results.nc") as stored:
         assert stored.attrs["format"] == 1
+        now, then = (each.sel(scenario=scenarios) for each in (results.dataset, stored))
         for name in stored.data_vars.keys() - {"time_bounds"}:
-            xr.testing.assert_allclose(results.dataset[name], stored[name], rtol=1e-7, atol=1e-7)
+            xr.testing.assert_allclose(now[name], then[name], rtol=1e-7, atol=1e-7)
+
+
+def test_a_study_parameters_and_results_of_format_1_load_and_agree():
+    assert climres.read_parameters(FORMAT_1 / "parameters.toml").has_snow
+    assert_as_stored(climres.assess(FORMAT_1 / "study.toml"), ["observed", "baseline"])
+
+
+def test_the_future_of_format_1_agrees_when_its_lost_capacity_is_not_silt(tmp_path):
+    """The stored future lowered the full supply level with the capacity."""
+    study = shutil.copytree(FORMAT_1, tmp_path / "copy") / "study.toml"
+    results = climres.assess(edit(study, "[future]", "[future]\nsilting = false"))
+    assert_as_stored(results, ["observed", "baseline", "dry-2050"])
 
 
 def test_unknown_names_are_not_offered():
@@ -114,4 +126,7 @@ def test_unknown_names_are_not_offered():
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
-        PINNED.write_text(json.dumps(interface(Path(folder)), indent=0) + "\n", "utf-8")
+        pinned = json.loads(PINNED.read_text("utf-8"))
+        for kind, names in interface(Path(folder)).items():
+            pinned[kind] += [name for name in names if name not in pinned[kind]]
+        PINNED.write_text(json.dumps(pinned, indent=0) + "\n", "utf-8")

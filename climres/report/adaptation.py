@@ -43,9 +43,10 @@ def section(outcome: Outcome) -> Section | None:
             partial(_compared, rows=where(hardest_rows, purpose=first.purpose), found=found),
             1.3 + 0.3 * lead["option"].nunique(),
         ),
-        _doses(lead, priced),
         _consequences(hardest_rows, found, hardest, priced),
     ]
+    if lead["option"].nunique() > 1:
+        part.blocks.insert(1, _doses(lead, priced))
     if "hedging" in found.tables:
         rules = where(found.tables["hedging"], scenario=hardest)
         caption = (
@@ -66,11 +67,25 @@ def section(outcome: Outcome) -> Section | None:
         "allowed, is not assessed. The flood reserve is made smaller only where the study lists "
         "that option."
     )
+    if found.demand and len(outcome.study.demand) > 1 and not keys.demand:
+        part.methods.append(
+            f"The demand that options cut or ration is {found.demand}, the last in priority. "
+            "adaptation.demand chooses another, and protected = true spares one."
+        )
     return part
 
 
 def _amount(row: Row) -> str:
     return amount(row["option"], row["dose"], row["ration"])
+
+
+def _label(row: Row) -> str:
+    title = TITLES[row["option"]]
+    if not row["setting"]:
+        return title
+    if row["option"] == "lower_minimum":
+        return f"{title}, by {_amount(row)}"
+    return f"{title}, {_amount(row)}"
 
 
 def _dose(row: Row, priced: set[str]) -> str:
@@ -203,11 +218,7 @@ def _compared(figure: Figure, rows: pd.DataFrame, found: Adaptation) -> None:
         axes.margins(x=0.35)
         axes.locator_params(axis="x", nbins=4)
     entries["target"] = figure.axes[0].axvline(first.level or 0, color=style.INK, lw=0.9, ls="--")
-    labels = [
-        TITLES[row["option"]]
-        + f", {'by ' * (row['option'] == 'lower_minimum')}{_amount(row)}" * bool(row["setting"])
-        for row in rows.to_dict("records")
-    ]
+    labels = [_label(row) for row in rows.to_dict("records")]
     style.name_rows(figure.axes[0], labels, width=48)
     style.legend(figure, entries)
 

@@ -18,8 +18,9 @@ def service(fact: Service, scenarios: Scenarios) -> str:
     text = _in_the_present(fact, scenarios)
     if fact.failing.future_runs:
         text += _in_the_futures(fact, scenarios)
-    if any((*fact.failing.present_runs.values(), *fact.failing.future_runs.values())):
-        text += scenarios.central_note() + _worst_runs(fact, scenarios)
+    elif scenarios.futures:
+        text += " No future has this demand."
+    text += _worst_runs(fact, scenarios)
     if fact.shares_water_with:
         text += f" The same water also serves {listing(fact.shares_water_with, most=3)}."
     return text
@@ -33,7 +34,7 @@ def _flood(failing: Compared, scenarios: Scenarios) -> str:
     if failing.futures:
         shares = span(failing.low, failing.high, percent)
         text += f" {scenarios.in_the_futures} it does in {shares}."
-    return f"{text}{scenarios.central_note()} Monthly volumes say nothing of flood peaks."
+    return f"{text} Monthly volumes say nothing of flood peaks."
 
 
 def _in_the_present(fact: Service, scenarios: Scenarios) -> str:
@@ -51,8 +52,11 @@ def _in_the_present(fact: Service, scenarios: Scenarios) -> str:
 def _in_the_futures(fact: Service, scenarios: Scenarios) -> str:
     delivered, failing, opening = fact.delivered, fact.failing, scenarios.in_the_futures
     if len(failing.futures) < len(scenarios.futures):
-        opening = "In the futures that have this demand"
+        opening += ", where there is a demand"
     if not failing.futures or failing.high == 0:
+        runs = [share for run, share in failing.future_runs.items() if run.model != MEAN]
+        if short := sum(share > 0 for share in runs):
+            return f" Some months fall short in {short} of the {len(runs)} runs of the futures."
         return f" {opening}, no month falls short."
     text = (
         f" {opening}, {span(delivered.low, delivered.high, percent)} is delivered, and "
@@ -71,7 +75,7 @@ def _worst_runs(fact: Service, scenarios: Scenarios) -> str:
     if len(alone) > 1 and is_below(min(alone.values()), delivered.present):
         model = min(alone, key=alone.__getitem__)
         text += f" By {model} alone, the baseline delivers {percent(alone[model])}."
-    if fact.models_in_hardest > 1 and delivered.present_runs:
+    if fact.models_in_hardest > 1 and fact.failing.high > 0 and delivered.present_runs:
         text += (
             f" Under {fact.hardest[0]}, {fact.models_worse_than_baseline} of "
             f"{fact.models_in_hardest} climate models deliver a smaller share than the baseline."
@@ -108,11 +112,10 @@ def energy(fact: Energy, scenarios: Scenarios, subject: str) -> str:
     if fact.total.futures:
         totals = span(fact.total.low, fact.total.high)
         text += f" {scenarios.in_the_futures}, the total is {totals}."
-    text += scenarios.central_note()
     if fact.unlimited_plants:
         text += (
             f" No limit is stated for the turbines of {listing(fact.unlimited_plants, most=3)}, "
-            "so the spill there makes no energy."
+            "so spill makes no energy."
         )
     return text
 

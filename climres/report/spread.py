@@ -51,12 +51,18 @@ class Scenarios(RunsByScenario):
 
     @property
     def in_the_present(self) -> str:
-        """The opening of a sentence on the reference."""
+        """The opening of a sentence on the reference's central value."""
+        if len(self.models) > 1:
+            return f"{under(self.reference)} (mean flow of the catchment models)"
         return under(self.reference)
 
     @property
     def in_the_futures(self) -> str:
-        return under(self.futures[0]) if len(self.futures) == 1 else "In the futures"
+        """The opening of a sentence on the futures' central values."""
+        opening = under(self.futures[0]) if len(self.futures) == 1 else "In the futures"
+        if self.has_climate_models:
+            return f"{opening} (median of the climate models)"
+        return opening
 
     def central_note(self) -> str:
         """A sentence on what a finding's values are, where a scenario has several runs."""

@@ -110,9 +110,9 @@ def _finding(fact: facts.Yields, scenarios: Scenarios, keys: StorageYieldSection
         trace = " in the median trace" if scenarios.reference == SYNTHETIC else ""
         text += f" The firm yield is {number(fact.firm)}{trace}."
     if ranked.futures:
-        ends = [f"{number(ranked.high)} under {listing(ranked.highest, most=3)}"]
+        ends = [f"{number(ranked.low)} under {listing(ranked.lowest, most=3)}"]
         if ranked.lowest != ranked.highest:
-            ends.append(f"{number(ranked.low)} under {listing(ranked.lowest, most=3)}")
+            ends.append(f"{number(ranked.high)} under {listing(ranked.highest, most=3)}")
         values = f"between {listing(ends)}" if len(ends) > 1 else ends[0]
         if np.isfinite(fact.present):
             verb = ranked.direction or "goes"
@@ -141,10 +141,9 @@ def _outlook_finding(
     chances: dict[str, Compared], scenarios: Scenarios, main: Analysis, months: int
 ) -> str:
     present = listing(f"{percent(chance.present)} for {name}" for name, chance in chances.items())
-    opening = _FLOWS.get(scenarios.reference, "In the baseline")
     text = (
         f"{_start(main)}, the chance of no shortfall in {counted(months, 'month')} is {present}, "
-        f"{opening.lower()}."
+        f"{scenarios.in_the_present.lower()}."
     )
     if scenarios.futures:
         futures = listing(
@@ -152,7 +151,7 @@ def _outlook_finding(
             for name, chance in chances.items()
         )
         text += f" {scenarios.in_the_futures} it is {futures}."
-    return text + scenarios.central_note()
+    return text
 
 
 def _yield_table(found: StorageYield, scenarios: Scenarios, levels: list[float]) -> Grid:

@@ -136,7 +136,6 @@ def _deliveries(fact: facts.Deliveries, scenarios: Scenarios) -> str:
             f" {under(worst.scenario)}, {listing(worst.demands, most=3)} {verb} worst, with "
             f"{write(worst.share)}."
         )
-    text += scenarios.central_note()
     if whole.futures and is_below(lowest := whole.future_runs[whole.lowest_run], whole.low):
         name = scenarios.run_name(whole.lowest_run)
         text += f" The lowest run of any future delivers {write(lowest)} ({name})."
