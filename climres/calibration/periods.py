@@ -16,7 +16,7 @@ from climres.compiled import Bools, Floats
 from climres.errors import InputError, counted, located
 
 FEWEST_MONTHS = 12
-_FEWEST_YEARS = 6
+FEWEST_YEARS = 6
 
 
 def usable_months(observed: Floats, warmup_months: int) -> Bools:
@@ -61,7 +61,7 @@ def wet_and_dry(
     year = water_years(time, water_year_start)
     whole = complete_years(time, np.isfinite(precip), water_year_start)
     years = [y for y in whole if usable[year == y].sum() >= 6]
-    if len(years) < _FEWEST_YEARS:
+    if len(years) < FEWEST_YEARS:
         return None
     years.sort(key=lambda y: precip[year == y].sum())
     half = len(years) // 2

@@ -48,11 +48,16 @@ class _Tracker:
         return loss
 
 
+def allowed_runs(max_runs: int | None, size: int) -> int:
+    """The model runs that a search over `size` terms may take."""
+    return max_runs or _RUNS_PER_AXIS * max(size, 2)
+
+
 def minimise(
     loss: Function, size: int, algorithm: str, max_runs: int | None, seed: int, task: str
 ) -> Optimum:
     """The point of the unit cube with the least `loss`, within `max_runs` calls of it."""
-    runs = max_runs or _RUNS_PER_AXIS * max(size, 2)
+    runs = allowed_runs(max_runs, size)
     tracker = _Tracker(loss, size, runs, task)
     tracker(tracker.point)
     converged = size == 0

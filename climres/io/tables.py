@@ -13,6 +13,8 @@ from climres.io.source import TableSource
 from climres.io.table import Table
 from climres.io.text import first_bytes, read_text
 
+_MOST_KEPT_CELLS = 1_000_000
+"""Of the tables that are kept beside the latest."""
 _recent: ContextVar[dict[object, Table] | None] = ContextVar("recent", default=None)
 
 
@@ -26,7 +28,8 @@ def read_table(source: TableSource) -> Table:
         text = read_text(source.file, source.encoding)
         table = agency_table(text) or find_table(split_text(text))
     if recent is not None:
-        recent.clear()
+        if sum(len(kept.rows) * len(kept.names) for kept in recent.values()) > _MOST_KEPT_CELLS:
+            recent.clear()
         recent[key] = table
     return replace(table, decimal=source.decimal or table.decimal)
 
@@ -34,7 +37,8 @@ def read_table(source: TableSource) -> Table:
 @contextmanager
 def reusing_tables() -> Iterator[None]:
     """Within the block, a file from which one series after another is taken is parsed once."""
-    token = _recent.set({})
+    outer = _recent.get()
+    token = _recent.set({} if outer is None else outer)
     try:
         yield
     finally:

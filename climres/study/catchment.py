@@ -8,6 +8,7 @@ import xarray as xr
 from climres.calendar import describe_span
 from climres.calibration.calibrate import calibrate, evaluate, observed_flow, prepare
 from climres.calibration.result import Calibration
+from climres.calibration.search import allowed_runs
 from climres.calibration.settings import USUAL_SETS, CalibrationSettings
 from climres.catchment import pet
 from climres.catchment.forcing import default_pet, make_forcing, reference_et
@@ -29,6 +30,7 @@ from climres.study.files import Files
 from climres.study.schema import Study, given
 from climres.study.schema.adaptation import UncertaintySection
 from climres.study.schema.chain import CatchmentSection, ModelSection
+from climres.study.sizes import require_calibration_size
 from climres.study.stations import areal_series
 
 _SEARCH_KEYS = ("snow", "soil_moisture", "seasonal")
@@ -107,9 +109,11 @@ def read_catchment(study: Study, section: CatchmentSection, files: Files) -> Cat
         with located("calibration"):
             settings.require_parameters_of(models)
             for model in models:
-                prepare(
+                problem, *_ = prepare(
                     forcing, measured, model, method, settings, default_bounds(model), pet_values
                 )
+                runs = allowed_runs(settings.max_runs, len(problem.space.axes))
+                require_calibration_size(runs, settings.ensemble_size, forcing.sizes["time"])
     return Catchment(
         section.area_km2, forcing, flow, measured, models, method, pet_values, settings, parameters
     )

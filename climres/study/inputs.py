@@ -7,7 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from climres.calendar import as_monthly, month_numbers, months_within, require_unbroken
-from climres.errors import InputError, located
+from climres.errors import InputError, located, require_known
 from climres.reservoir.economics import Economics
 from climres.reservoir.geometry import Geometry
 from climres.reservoir.operate import purposes_of
@@ -19,6 +19,7 @@ from climres.study.catchment import Catchment, read_catchment
 from climres.study.climate import (
     Futures,
     StudyChange,
+    annual_change,
     check_extrapolation,
     futures_of,
     read_changes,
@@ -28,12 +29,12 @@ from climres.study.runs import BASELINE, OBSERVED
 from climres.study.schema import Study, given
 from climres.study.schema.chain import ReservoirSection
 from climres.study.scheme import (
-    check_future,
     future_scheme,
     read_policies,
     read_scheme,
     shared_scheme,
 )
+from climres.study.sizes import require_chain_size, require_stress_test_size, require_yield_size
 from climres.units import depth_to_volume
 
 
@@ -44,6 +45,8 @@ class Inputs:
     whole: bool = True
     """False where a command stops at one step of the study."""
     catchment: Catchment | None = None
+    node_catchments: list[Catchment] = field(default_factory=list)
+    """Those of a river system's nodes."""
     changes: list[StudyChange] = field(default_factory=list)
     futures: Futures = field(default_factory=list)
     """The catchment's climate under each of the changes."""
@@ -56,8 +59,14 @@ class Inputs:
     recorded: xr.Dataset | None = None
     """The operator's `release` and `storage`."""
     surveys: list[Geometry] = field(default_factory=list)
+    time: xr.DataArray | None = None
+    """The months over which the reservoir has an inflow."""
     last_month: int = 12 * 9999
     """Of the record, or beyond every dated value where there is none."""
+
+    @property
+    def all_catchments(self) -> list[Catchment]:
+        return [self.catchment, *self.node_catchments] if self.catchment else self.node_catchments
 
     @property
     def record_hm3(self) -> "pd.Series[float] | None":
@@ -82,11 +91,30 @@ def read_inputs(path: Path, study: Study) -> Inputs:
     inputs.changes = read_changes(study.climate, inputs.files)
     if inputs.catchment:
         forcing = inputs.catchment.forcing
+        _require_size(inputs, forcing.sizes["time"])
         inputs.futures = futures_of(forcing, inputs.changes)
         check_extrapolation(forcing, inputs.futures, study.water_year_start)
+        if study.stress_test:
+            yearly = [annual_change(forcing, future) for _, future in inputs.futures]
+            with located("stress_test"):
+                require_stress_test_size(study, study.stress_test, yearly, forcing.sizes["time"])
     if study.reservoir:
         _read_reservoir(inputs, study.reservoir)
     return inputs
+
+
+def _require_size(inputs: Inputs, months: int) -> None:
+    runs = 1
+    if catchment := inputs.catchment:
+        models = len(catchment.models)
+        flows = models + 1 if models > 1 else 1  # several models add their mean
+        runs = (1 + len(inputs.changes)) * flows
+        if catchment.flow_mm is not None:
+            runs += 1
+    require_chain_size(inputs.study, runs, months)
+    if inputs.study.storage_yield:
+        with located("storage_yield"):
+            require_yield_size(inputs.study, runs, months, generated=False)
 
 
 def _read_reservoir(inputs: Inputs, section: ReservoirSection) -> None:
@@ -102,17 +130,20 @@ def _read_reservoir(inputs: Inputs, section: ReservoirSection) -> None:
         if not analysed:
             require_unbroken(inflow, "reservoir.inflow")
         time = inflow["time"]
+        _require_size(inputs, time.size)
     elif study.synthetic and not study.policy:
         return
     else:
         raise InputError("reservoir: nothing flows into it. Give it an inflow, or add [catchment].")
-    inputs.last_month = int(month_numbers(time)[-1])
+    inputs.time, inputs.last_month = time, int(month_numbers(time)[-1])
     with located("reservoir"):
         lay_out(recorded.reservoir, time)
     orders_of(recorded.demands, time)
 
     with located("future"):
-        check_future(study.future, recorded, inputs.futures)
+        demands = dict.fromkeys(demand.name for demand in study.demand)
+        for name in (*study.future.annual_hm3, *study.future.demand_change_pct_per_c):
+            require_known("demand", name, demands)
     if catchment:
         shared = inputs.schemes[BASELINE, ""] = shared_scheme(recorded, study.future, time)
         for change, future in inputs.futures:

@@ -7,6 +7,7 @@ from climres.errors import counted, warn
 from climres.reservoir.dated import latest
 from climres.study.inputs import Inputs
 from climres.study.runs import OBSERVED
+from climres.study.unused import warn_of_unused_keys
 
 _MOST_YEARS_STORED = 30
 _MOST_TIMES_THE_INFLOW = 3
@@ -16,6 +17,7 @@ _TROPICS = 23
 
 def check_inputs(inputs: Inputs) -> None:
     study = inputs.study
+    warn_of_unused_keys(inputs)
     for what_if in study.climate.what_if:
         if 0 < np.abs(what_if.precip_change_pct).max() < 1:
             warn(

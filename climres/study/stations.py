@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from climres.calendar import water_years
-from climres.climate.stations import double_mass
+from climres.climate.stations import FEWEST_YEARS, double_mass
 from climres.compiled import Floats
 from climres.errors import InputError, require_range, warn
 from climres.study.files import Files
@@ -43,7 +43,7 @@ def _weights(key: str, stations: list[Station], area_km2: float) -> Floats:
         require_range(f"{key}: a weight", weight, 0)
     if not (total := sum(stated)):
         raise InputError(f"{key}: the weights are all 0.")
-    if not np.isclose(total, [1, 100, area_km2], rtol=0.01).any():
+    if len(stations) > 1 and not np.isclose(total, [1, 100, area_km2], rtol=0.01).any():
         warn(f"{key}: the weights sum to {total:g}, and were scaled to sum to 1.")
     return np.asarray(np.array(stated) / total)
 
@@ -56,6 +56,11 @@ def _double_mass(table: pd.DataFrame, water_year_start: int, adjusting: bool) ->
     table, year = table.copy(), water_years(table.index, water_year_start)
     if len(table.columns) == 2 and adjusting:
         raise InputError("adjust_double_mass needs three stations, to tell which one changed.")
+    if adjusting and len(table.groupby(year).sum(min_count=12).dropna()) < FEWEST_YEARS:
+        warn(
+            "catchment: adjust_double_mass is not used, because the rain gauges share fewer than "
+            f"{FEWEST_YEARS} complete water years."
+        )
     left = list(table.columns)
     while len(left) > 1:
         totals = table.groupby(year).sum(min_count=12).dropna()

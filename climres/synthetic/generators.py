@@ -15,6 +15,8 @@ from climres.synthetic.source import NotApplicableError, Request, Source
 
 MOST_YEARS = 2_000_000
 """Of all traces together."""
+MOST_TRACES = 200_000
+"""Each trace has a warm-up, so very many short ones take far more memory than their years do."""
 FIRST_YEAR = 2001
 """Generated months need dates for their lengths. The years mean nothing."""
 
@@ -44,7 +46,11 @@ def require_size(traces: int, years: int) -> None:
     if traces * years > MOST_YEARS:
         raise InputError(
             f"{traces:,} traces of {years:,} years are {traces * years:,} years, beyond the limit "
-            f"of {MOST_YEARS:,}."
+            f"of {MOST_YEARS:,}. Lower traces or years."
+        )
+    if traces > MOST_TRACES:
+        raise InputError(
+            f"{traces:,} traces are beyond the limit of {MOST_TRACES:,}. Take fewer, longer ones."
         )
 
 

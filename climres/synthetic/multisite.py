@@ -23,11 +23,14 @@ def monthly_flows(sources: Sequence[Source], between: float, request: Request) -
     marginals, memory = zip(*map(log_model, sources), strict=True)
     lag, together = np.array(memory).clip(-0.999, 0.999), _correlations(sources, marginals, between)
     noise = np.concatenate([request.noise() for _ in sources]).reshape(len(sources), -1, 12)
+    mixed = mixing = _uniform(len(sources), 0)
     for month in range(12):
         r = lag[:, month - 1]
         fresh = np.sqrt(1 - r**2)
         wanted = (together[month] - np.outer(r, r) * together[month - 1]) / np.outer(fresh, fresh)
-        noise[..., month] = _mixing(wanted) @ noise[..., month]
+        if not np.allclose(wanted, mixed, rtol=0, atol=1e-13):  # it is slow for many sites
+            mixed, mixing = wanted, _mixing(wanted)
+        noise[..., month] = mixing @ noise[..., month]
     scores = (markov(own.reshape(1, -1), r) for own, r in zip(noise, lag, strict=True))
     # The moments of a flashy river's logarithms would give far too much water.
     matched = (

@@ -1,5 +1,6 @@
 """A river system as a user describes it."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -119,14 +120,14 @@ class Network:
     def __post_init__(self) -> None:
         require_range("the number of nodes", len(self.nodes), 1, MOST_NODES)
         for what, names in (("node", self.names), ("demand", [d.name for _, d in self.demands])):
-            if twice := [name for name in names if names.count(name) > 1]:
+            if twice := [name for name, count in Counter(names).items() if count > 1]:
                 raise InputError(f"two of the {what}s are named '{twice[0]}'. Rename one.")
         for node in self.nodes:
             with located(f"node '{node.name}'"):
                 for name in filter(None, (node.to, node.pump.to if node.pump else None)):
-                    require_known("node", name, self.names)
+                    require_known("node", name, self.position)
                 if node.pump:
-                    above = self.nodes[self.names.index(node.pump.to)]
+                    above = self.nodes[self.position[node.pump.to]]
                     if (
                         node.reservoir
                         or not above.reservoir
@@ -139,7 +140,7 @@ class Network:
                         )
         for at, demand in self.demands:
             with located(f"demand '{demand.name}'"):
-                require_known("node", at, self.names)
+                require_known("node", at, self.position)
         _ = self.paths
 
     @cached_property
@@ -147,14 +148,19 @@ class Network:
         return [node.name for node in self.nodes]
 
     @cached_property
+    def position(self) -> dict[str, int]:
+        """Of each node, by its name."""
+        return {name: number for number, name in enumerate(self.names)}
+
+    @cached_property
     def paths(self) -> list[list[int]]:
         """For each node, its own position and those of the nodes below it."""
-        position, paths = {name: i for i, name in enumerate(self.names)}, []
+        paths = []
         for start in range(len(self.nodes)):
             path = {start: None}
             node = self.nodes[start]
             while node.to is not None:
-                if (below := position[node.to]) in path:
+                if (below := self.position[node.to]) in path:
                     ring = list(path)[list(path).index(below) :]
                     raise InputError(
                         "water runs in a loop through "
@@ -167,7 +173,12 @@ class Network:
 
     def require_supplied(self, with_inflow: Sequence[str]) -> None:
         """Refuse a demand that lies below no inflow."""
-        wet = {self.names[i] for name in with_inflow for i in self.paths[self.names.index(name)]}
+        wet: set[str] = set()
+        for source in with_inflow:
+            name: str | None = source
+            while name is not None and name not in wet:
+                wet.add(name)
+                name = self.nodes[self.position[name]].to
         for at, demand in self.demands:
             if at not in wet:
                 raise InputError(

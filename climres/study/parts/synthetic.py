@@ -10,7 +10,7 @@ import xarray as xr
 
 from climres.calendar import MONTH_NAMES, as_monthly
 from climres.compiled import Floats
-from climres.errors import InputError, require_known, warn
+from climres.errors import InputError, located, require_known, warn
 from climres.io.csv_text import monthly_table
 from climres.io.flow_statistics import read_statistics
 from climres.progress import tracked
@@ -22,6 +22,7 @@ from climres.study.inputs import Inputs
 from climres.study.outcome import Outcome, Part
 from climres.study.runs import OBSERVED
 from climres.study.schema.storage import SyntheticSection
+from climres.study.sizes import require_yield_size
 from climres.synthetic import verify
 from climres.synthetic.generators import GENERATORS, check_mean, dated, generate, require_size
 from climres.synthetic.source import NotApplicableError, Source
@@ -52,6 +53,9 @@ def prepare(inputs: Inputs, section: SyntheticSection) -> Callable[[Outcome], Pa
     years = _USUAL_YEARS if source.flows is None else int(np.isfinite(source.flows.sum(1)).sum())
     years = years if section.years is None else section.years
     require_size(section.traces, years)
+    if inputs.study.storage_yield:
+        with located("its traces in [storage_yield]"):
+            require_yield_size(inputs.study, section.traces, 12 * years, generated=True)
     return partial(_run, section, source, years)
 
 

@@ -74,7 +74,15 @@ def from_statistics(
     if not steps.daily:
         return months
     sd = np.array([each.sd_hm3_per_day for each in stated])
-    return multisite.random_days(months, steps.time, sd, keys.correlation, rng)
+    days = multisite.random_days(months, steps.time, sd, keys.correlation, rng)
+    names = [node.name for node in section.node if node.statistics]
+    for name, wanted, reached in zip(names, sd, days.std(axis=0), strict=True):
+        if wanted and reached > 1.001 * wanted:
+            warn(
+                f"node '{name}': statistics.sd_hm3_per_day is not used, because shares and "
+                f"monthly_cv alone give a larger deviation, {reached:.3g} hm³ a day."
+            )
+    return days
 
 
 def _months(sources: list[Source], section: GenerateSection, rng: np.random.Generator) -> Floats:

@@ -27,6 +27,7 @@ from climres.study.outcome import Outcome
 from climres.study.parts.system_generation import from_record, from_statistics, nominal_steps
 from climres.study.runs import BASELINE, OBSERVED, SYNTHETIC, Run, runs_of
 from climres.study.schema.system import GenerateSection, SystemSection
+from climres.study.sizes import require_catchments_size, require_system_size
 from climres.system.layout import Steps
 
 _MOST_RATIO = 5.0
@@ -115,13 +116,20 @@ def read_inflows(inputs: Inputs, section: SystemSection) -> SystemInflows:
             f"node '{next(iter(stated))}' is generated from statistics, so every inflow must be: "
             "generated and recorded flows have no dates in common."
         )
-    by_day = {name for name, source in sources.items() if is_daily(source)}
-    daily = section.step == "day" if section.step else bool(by_day or stated)
-    by_day = by_day if daily else set()
+    if section.step:
+        daily = section.step == "day"
+    else:
+        daily = bool(stated) or any(map(is_daily, sources.values()))
+    nominal = nominal_steps(section.generate or GenerateSection(), daily, study.water_year_start)
+    if stated or section.generate:
+        _require_size(inputs, section, nominal.time.size, daily, "Lower generate.years")
+    by_day: set[str] = set()
     series, catchments, spans = {}, {}, {}
+    shared_first, shared_last = None, None
     for node in nodes:
         key = f"node '{node.name}'"
-        if node.inflow and node.name in by_day:
+        if node.inflow and daily and is_daily(node.inflow):
+            by_day.add(node.name)
             series[node.name] = files.read_days(key, node.inflow).series
         elif node.inflow:
             series[node.name] = files.read(key, node.inflow, "flow").series
@@ -129,6 +137,10 @@ def read_inflows(inputs: Inputs, section: SystemSection) -> SystemInflows:
         if node.catchment:
             with located(key):
                 catchment = read_catchment(study, node.catchment, files)
+            inputs.node_catchments.append(catchment)
+            require_catchments_size(
+                section, 1 + len(inputs.changes), catchment.forcing.sizes["time"]
+            )
             catchments[node.name] = catchment, futures_of(catchment.forcing, inputs.changes)
         if node.inflow or (node.catchment and not node.statistics):
             index = series[node.name].index if node.inflow else catchment.forcing.indexes["time"]
@@ -140,11 +152,17 @@ def read_inflows(inputs: Inputs, section: SystemSection) -> SystemInflows:
                     "show."
                 )
             spans[node.name] = first, last
+            # Checked file by file, so that a refusal does not wait for a thousand of them.
+            shared_first = max(first, shared_first or first)
+            shared_last = min(last, shared_last or last)
+            if section.generate is None:
+                count = _count_steps(shared_first, shared_last, daily)
+                _require_size(inputs, section, count, daily, "Set a shorter period")
 
     if stated or not spans:
-        steps = nominal_steps(section.generate or GenerateSection(), daily, study.water_year_start)
-        flows = from_statistics(list(stated.values()), section, steps, inputs) if stated else None
-        return SystemInflows(steps, pd.DataFrame(flows, steps.time, list(stated)), True, catchments)
+        flows = from_statistics(list(stated.values()), section, nominal, inputs) if stated else None
+        generated = pd.DataFrame(flows, nominal.time, list(stated))
+        return SystemInflows(nominal, generated, True, catchments)
     steps = _shared_steps(spans, daily)
     columns = {
         n: s.reindex(steps.time) if n in by_day else _spread(s, steps) for n, s in series.items()
@@ -154,11 +172,25 @@ def read_inflows(inputs: Inputs, section: SystemSection) -> SystemInflows:
         return SystemInflows(steps, given, False, catchments)
     if len(series) < len(spans):
         raise InputError("generate needs a recorded inflow at every node that has a catchment.")
-    nominal = nominal_steps(section.generate, daily, study.water_year_start)
     flows = from_record(given, steps, nominal, section.generate, inputs)
     return SystemInflows(
         nominal, pd.DataFrame(flows, nominal.time, given.columns), True, catchments
     )
+
+
+def _require_size(
+    inputs: Inputs, section: SystemSection, steps: int, daily: bool, fewer_years: str
+) -> None:
+    remedy = f"{fewer_years}."
+    if daily:
+        remedy += ' With step = "month", there are 30 times fewer steps.'
+    require_system_size(section, steps, 1 + len(inputs.changes), remedy)
+
+
+def _count_steps(first: pd.Timestamp, last: pd.Timestamp, daily: bool) -> int:
+    if daily:
+        return (last - first).days + 1
+    return 12 * (last.year - first.year) + last.month - first.month + 1
 
 
 def _shared_steps(spans: dict[str, tuple[pd.Timestamp, pd.Timestamp]], daily: bool) -> Steps:

@@ -1,0 +1,144 @@
+"""Limits on products of sizes, checked before the memory or the time is taken.
+
+Each limit stands where a run needs 2 to 4 GB, or about a quarter of an hour on one core.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from climres.errors import InputError
+from climres.study.schema import Study
+from climres.study.schema.adaptation import StressTestSection
+from climres.study.schema.system import SystemSection
+
+MOST_OPERATIONS = 50_000
+MOST_OPERATED_MONTHS = 10_000_000
+MOST_SCORED_MONTHS = 40_000_000
+MOST_STRESS_POINTS = 10_000
+MOST_STRESSED_MONTHS = 500_000_000
+MOST_YIELD_MONTHS = 2_000_000_000
+MOST_OUTLOOK_MONTHS = 50_000_000
+MOST_SEARCHED_MONTHS = 2_000_000_000
+MOST_SAMPLED_MONTHS = 50_000_000
+MOST_NODE_STEPS = 10_000_000
+MOST_DEMAND_STEPS = 20_000_000
+MOST_CATCHMENT_MONTHS = 50_000_000
+MOST_FUTURE_STEPS = 2_000_000_000
+MOST_RELIABILITY_STEPS = 10_000_000_000
+MOST_DRAWS = 100_000_000
+
+_USUAL_DRAFTS = 11
+_LIMIT_STATE_RUNS = 243
+_RUNS_FOR_A_VARIABLE = 4
+_YIELD_MODES = 4
+_RUNS_FOR_A_YIELD = 18
+
+
+def _require_product(factors: Mapping[str, int], limit: int, remedy: str) -> None:
+    """Refuse a product above `limit`. `factors` go by their plural names."""
+    if (size := math.prod(factors.values())) <= limit:
+        return
+    terms = [f"{count:,} {name}" for name, count in factors.items() if count > 1]
+    total = f" make {size:,}" if len(terms) > 1 else ""
+    raise InputError(
+        f"it is too large: {' × '.join(terms)}{total}, beyond the limit of {limit:,}. {remedy}"
+    )
+
+
+def require_chain_size(study: Study, runs: int, months: int) -> None:
+    """The series of every run, policy and purpose are held at once."""
+    operations = {"runs": runs, "policies": 1 + len(study.policy)}
+    remedy = "Take fewer futures, models, policies or demands at a time, or a shorter period."
+    _require_product(operations, MOST_OPERATIONS, remedy)
+    _require_product(operations | {"months": months}, MOST_OPERATED_MONTHS, remedy)
+    scored = operations | {"purposes": _purposes(study), "months": months}
+    _require_product(scored, MOST_SCORED_MONTHS, remedy)
+
+
+def _purposes(study: Study) -> int:
+    has_reserve = study.reservoir is not None and bool(study.reservoir.flood_reserve_hm3)
+    return max(len(study.demand) + int(has_reserve), 1)
+
+
+def require_stress_test_size(
+    study: Study, section: StressTestSection, changes: Sequence[tuple[float, float]], months: int
+) -> None:
+    """`changes` are the futures' yearly ones in °C and %, which a default axis must hold."""
+    temps = [0.0, 4.0, *(temp for temp, _ in changes)]
+    precips = [-30.0, 20.0, *(precip for _, precip in changes)]
+    grid = {
+        "changes in temperature": _axis_size(section.temp_change_c, temps, step=1),
+        "changes in precipitation": _axis_size(section.precip_change_pct, precips, step=10),
+    }
+    remedy = "Give shorter lists for temp_change_c and precip_change_pct."
+    _require_product(grid, MOST_STRESS_POINTS, remedy)
+    scored = grid | {"purposes": _purposes(study), "months": months}
+    _require_product(scored, MOST_STRESSED_MONTHS, remedy)
+
+
+def _axis_size(stated: Sequence[float] | None, covered: Sequence[float], step: float) -> int:
+    if stated:
+        return len(set(stated))
+    return math.ceil(max(covered) / step) - math.floor(min(covered) / step) + 1
+
+
+def require_yield_size(study: Study, series: int, months: int, generated: bool) -> None:
+    """`series` counts the generated traces, which are held at once, or else the runs."""
+    section = study.storage_yield
+    assert section
+    drafts = len(section.draft_fractions or ()) + len(section.drafts_hm3 or ()) or _USUAL_DRAFTS
+    searches = {
+        "drafts": drafts,
+        "reliabilities": len({*section.reliabilities, section.reliability, 1.0}),
+        "traces" if generated else "runs": series,
+        "months": months,
+    }
+    fewer = "traces" if generated else "futures"
+    _require_product(searches, MOST_YIELD_MONTHS, f"Take fewer drafts, reliabilities or {fewer}.")
+    outlook = {
+        "traces": series if generated else 1,
+        "years": months // 12,
+        "months of outlook": section.outlook.months,
+        "demands": max(len(study.demand), 1),
+    }
+    _require_product(outlook, MOST_OUTLOOK_MONTHS, "Lower outlook.months, or take fewer years.")
+
+
+def require_calibration_size(max_runs: int, parameter_sets: int, months: int) -> None:
+    search = {"runs of a search": max_runs, "months": months}
+    _require_product(search, MOST_SEARCHED_MONTHS, "Lower max_runs, or set a shorter period.")
+    sample = {"parameter sets": parameter_sets, "months": months}
+    _require_product(sample, MOST_SAMPLED_MONTHS, "Lower parameter_sets, or set a shorter period.")
+
+
+def require_system_size(section: SystemSection, steps: int, runs: int, remedy: str) -> None:
+    """`remedy` says how to get fewer steps."""
+    nodes, demands = len(section.node), len(section.demand)
+    _require_product({"nodes": nodes, "steps": steps}, MOST_NODE_STEPS, remedy)
+    _require_product({"demands": demands, "steps": steps}, MOST_DEMAND_STEPS, remedy)
+    one_run = {"nodes and demands": nodes + demands, "steps": steps}
+    _require_product(
+        {"runs": runs} | one_run, MOST_FUTURE_STEPS, f"{remedy} Or take fewer futures."
+    )
+    if keys := section.reliability:
+        inflows = sum(bool(n.inflow or n.statistics or n.catchment) for n in section.node)
+        variables = inflows + 1  # and the total demand
+        trials = max(_LIMIT_STATE_RUNS, _RUNS_FOR_A_VARIABLE * variables) + 2 * len(keys.sweep)
+        trials += _YIELD_MODES * len(keys.reliabilities) * _RUNS_FOR_A_YIELD
+        _require_product(
+            {"runs for [system.reliability]": trials} | one_run,
+            MOST_RELIABILITY_STEPS,
+            f"{remedy} Or give fewer reliabilities.",
+        )
+        draws = {"samples": keys.samples, "variables": variables}
+        _require_product(draws, MOST_DRAWS, "Lower reliability.samples.")
+
+
+def require_catchments_size(section: SystemSection, runs: int, months: int) -> None:
+    """The climate and the flow of every node's catchment are held for every run."""
+    catchments = sum(node.catchment is not None for node in section.node)
+    _require_product(
+        {"catchments": catchments, "runs": runs, "months": months},
+        MOST_CATCHMENT_MONTHS,
+        "Take fewer futures at a time, or set a shorter period.",
+    )

@@ -1,0 +1,123 @@
+"""Unused keys of the targets, the ensemble, the options, the yields and the generators."""
+
+import numpy as np
+
+from climres.adaptation.options import USUAL_OPTIONS
+from climres.calendar import complete_years
+from climres.errors import counted, warn
+from climres.reservoir.dated import timeline
+from climres.storage.matrices import FEWEST_YEARS
+from climres.study.inputs import Inputs
+from climres.study.parts.adaptation import demand_to_cut
+from climres.study.runs import BASELINE
+from climres.study.schema.adaptation import AdaptationSection, UncertaintySection
+from climres.study.schema.storage import StorageYieldSection, SyntheticSection
+from climres.study.unused.warning import is_stated, name_unused, not_used
+
+_OPTIONS_ON_A_DEMAND = ("less_demand", "hedging")
+_OPTIONS_ON_THE_RESERVE = ("flood_reserve", "flood_reserve_draw_down")
+_ANNUAL_GENERATORS = ("annual_markov", "two_tier", "modified_two_tier", "fragments")
+
+
+def check(inputs: Inputs) -> None:
+    study = inputs.study
+    if not study.adaptation:
+        _check_without_options(inputs)
+    if study.uncertainty:
+        _check_uncertainty(inputs, study.uncertainty)
+    if study.adaptation:
+        _check_adaptation(inputs, study.adaptation)
+    if study.storage_yield:
+        _check_storage_yield(inputs, study.storage_yield)
+    if study.synthetic:
+        _check_synthetic(study.synthetic)
+
+
+def _check_without_options(inputs: Inputs) -> None:
+    study = inputs.study
+    for demand in study.demand:
+        reason = "it keeps the options off a demand, and there is no [adaptation]."
+        not_used(f"demand '{demand.name}'", demand, "protected", because=reason)
+    for number, target in enumerate(study.target, start=1):
+        # Without a level, the chance says which of the baseline's members sets it.
+        has_level = target.at_least is not None or target.at_most is not None
+        if has_level or not study.uncertainty:
+            reason = "it says when an option meets the target, and there is no [adaptation]."
+            not_used(f"target[{number}]", target, "chance", because=reason)
+
+
+def _check_uncertainty(inputs: Inputs, section: UncertaintySection) -> None:
+    assert inputs.catchment
+    if not section.resample:
+        reason = "resample is false, so the record runs in its own order."
+        not_used("uncertainty", section, "block_years", because=reason)
+    drawn = inputs.catchment.settings.ensemble_size
+    if inputs.catchment.given:
+        if section.parameter_sets > 1:
+            reason = "model.parameters gives one set, and others come only from calibration."
+            not_used("uncertainty", section, "parameter_sets", because=reason)
+    elif is_stated(section, "parameter_sets") and section.parameter_sets > 1 + drawn:
+        warn(
+            f"uncertainty: parameter_sets is not used in full, because calibration.parameter_sets "
+            f"is {drawn}. The ensemble has {counted(1 + drawn, 'set')}, with the best one."
+        )
+
+
+def _check_adaptation(inputs: Inputs, section: AdaptationSection) -> None:
+    asked = section.options or USUAL_OPTIONS
+    obstacles = _obstacles_to_options(inputs, section)
+    for option in dict.fromkeys([*(section.options or ()), *section.most, *section.cost_per_dose]):
+        keys = [
+            f"{key}.{option}"
+            for key in ("most", "cost_per_dose")
+            if option in getattr(section, key)
+        ]
+        if option not in asked:
+            name_unused("adaptation", keys, because=f"{option} is not tried. List it in options.")
+        elif option in obstacles:
+            if section.options:
+                keys.insert(0, f"{option} in options")
+            name_unused("adaptation", keys, because=obstacles[option])
+    if not any(option in asked for option in _OPTIONS_ON_A_DEMAND):
+        reason = "options lists neither less_demand nor hedging."
+        not_used("adaptation", section, "demand", because=reason)
+
+
+def _obstacles_to_options(inputs: Inputs, section: AdaptationSection) -> dict[str, str]:
+    """The options that this reservoir does not allow, each with the reason."""
+    reservoir = inputs.schemes[BASELINE, ""].reservoir
+    obstacles: dict[str, str] = {}
+    if not demand_to_cut(inputs, section):
+        reason = "there is no demand that may be cut or rationed."
+        obstacles |= dict.fromkeys(_OPTIONS_ON_A_DEMAND, reason)
+    if not any(timeline("min_storage_hm3", reservoir.min_storage_hm3).values()):
+        obstacles["lower_minimum"] = "the reservoir has no min_storage_hm3 to lower."
+    if not reservoir.flood_volume_hm3:
+        reason = "the reservoir has no flood_reserve_hm3 to change."
+        obstacles |= dict.fromkeys(_OPTIONS_ON_THE_RESERVE, reason)
+    return obstacles
+
+
+def _check_storage_yield(inputs: Inputs, section: StorageYieldSection) -> None:
+    if inputs.study.synthetic or inputs.time is None:
+        return
+    if inputs.inflow_hm3 is None:
+        has_flow = np.ones(inputs.time.size, bool)
+    else:
+        has_flow = inputs.inflow_hm3.notna().to_numpy()
+    if complete_years(inputs.time, has_flow, inputs.study.water_year_start).size < FEWEST_YEARS:
+        reason = f"Gould's matrix needs {FEWEST_YEARS} complete water years."
+        not_used("storage_yield", section, "zones", because=reason)
+        not_used("storage_yield.outlook", section.outlook, "years", because=reason)
+
+
+def _check_synthetic(section: SyntheticSection) -> None:
+    if section.compare is None:
+        return  # every generator runs
+    generators = {*section.compare, section.generator}
+    if "armax" not in generators:
+        reason = "only armax takes one, and neither compare nor generator names that."
+        not_used("synthetic", section, "driver", because=reason)
+    if generators.isdisjoint(_ANNUAL_GENERATORS):
+        reason = "neither compare nor generator names a generator that starts from years."
+        not_used("synthetic", section, "annual", because=reason)

@@ -1,0 +1,143 @@
+"""Unused keys of `[catchment]`, `[model]`, `[calibration]` and `[climate]`."""
+
+from climres.calibration import periods
+from climres.calibration.calibrate import prepare
+from climres.catchment.models import model_named
+from climres.climate.change import VARIABILITIES
+from climres.errors import collect_warnings, listing, warn
+from climres.io.bundled import default_bounds
+from climres.io.netcdf import is_netcdf
+from climres.study.catchment import Catchment
+from climres.study.inputs import Inputs
+from climres.study.schema import Study
+from climres.study.schema.chain import CatchmentSection, Station
+from climres.study.unused.warning import all_keys, not_used
+
+_GIVEN = "model.parameters takes the place of calibration."
+
+
+def check(inputs: Inputs) -> None:
+    study, catchments = inputs.study, inputs.all_catchments
+    if not catchments:
+        return
+    if study.catchment:
+        _check_series("catchment", study.catchment, study)
+    for node in study.system.node if study.system else ():
+        if node.catchment:
+            _check_series(f"system: node '{node.name}': catchment", node.catchment, study)
+    if study.model.parameters:
+        _check_given_parameters(study, catchments)
+    else:
+        _check_model(study, catchments[0].models)
+        _check_calibration(study, catchments)
+    _check_climate(inputs)
+
+
+def _check_series(place: str, section: CatchmentSection, study: Study) -> None:
+    for key in ("precipitation", "temperature", "pet"):
+        stations = _as_list(getattr(section, key))
+        if len(stations) == 1:
+            not_used(f"{place}.{key}", stations[0], "weight", because="there is only one station.")
+    if len(_as_list(section.precipitation)) == 1:
+        reason = "it compares three rain gauges or more, and there is only one."
+        not_used(place, section, "adjust_double_mass", because=reason)
+    if study.model.parameters:
+        not_used(place, section, "pan_evaporation", because="model.parameters sets the PET.")
+    elif study.model.pet_a_mm is not None and study.model.pet_b_per_c is not None:
+        reason = "model.pet_a_mm and model.pet_b_per_c leave nothing to fit to it."
+        not_used(place, section, "pan_evaporation", because=reason)
+
+
+def _as_list(stations: Station | list[Station] | None) -> list[Station]:
+    return [stations] if isinstance(stations, Station) else stations or []
+
+
+def _check_given_parameters(study: Study, catchments: list[Catchment]) -> None:
+    not_used("model", study.model, "snow", "soil_moisture", "seasonal", because=_GIVEN)
+    is_scored = any(catchment.measured_mm is not None for catchment in catchments)
+    keys = all_keys(study.calibration, but=["warmup_months"] if is_scored else [])
+    not_used("calibration", study.calibration, *keys, because=_GIVEN)
+
+
+def _check_model(study: Study, models: list[str]) -> None:
+    fixed, bounds = study.calibration.fixed or {}, study.calibration.bounds or {}
+    searched = [p for model in models for p in model_named(model).parameters if p.name not in fixed]
+    if not any(parameter.seasonal for parameter in searched):
+        reason = f"no seasonal parameter of {listing(models, 'or')} is calibrated."
+        not_used("model", study.model, "seasonal", because=reason)
+    if not any(parameter.off == 0 and parameter.name not in bounds for parameter in searched):
+        reason = (
+            "it switches the two exponents of water_budget, and those are either absent or "
+            "named under [calibration]."
+        )
+        not_used("model", study.model, "soil_moisture", because=reason)
+
+
+def _check_calibration(study: Study, catchments: list[Catchment]) -> None:
+    section = study.calibration
+    most_terms, can_refit, can_test_dry_years = 0, False, False
+    for catchment in catchments:
+        assert catchment.measured_mm is not None
+        forcing, settings = catchment.forcing, catchment.settings
+        for model in catchment.models:
+            with collect_warnings():  # they were given when the catchment was read
+                problem, flow, fitted, _ = prepare(
+                    forcing,
+                    catchment.measured_mm,
+                    model,
+                    catchment.pet,
+                    settings,
+                    default_bounds(model),
+                    catchment.pet_values,
+                )
+            most_terms = max(most_terms, len(problem.space.axes))
+        usable = periods.usable_months(flow.to_numpy(), settings.warmup_months)
+        can_refit |= bool((usable != fitted).any())
+        can_test_dry_years |= bool(periods.wet_and_dry(forcing, usable, study.water_year_start))
+
+    if not most_terms:
+        reason = "every parameter is fixed, so nothing is searched."
+        not_used("calibration", section, "objective", "max_runs", because=reason)
+        if section.algorithm != "dream":  # which still draws the errors
+            not_used("calibration", section, "algorithm", because=reason)
+    if most_terms < 2 and section.sensitivity:
+        reason = "it compares parameters, and fewer than two are calibrated."
+        not_used("calibration", section, "sensitivity", because=reason)
+    if not can_refit:
+        reason = "the first fit already takes every observed month."
+        not_used("calibration", section, "refit", because=reason)
+    if not can_test_dry_years and section.dry_years:
+        reason = f"the test needs {periods.FEWEST_YEARS} years of observed flow."
+        not_used("calibration", section, "dry_years", because=reason)
+
+
+def _check_climate(inputs: Inputs) -> None:
+    section = inputs.study.climate
+    if section.deltas is None and not section.projection:
+        reason = "it serves change tables and projections. A what-if has its own keys for it."
+        not_used("climate", section, "variability", because=reason)
+    elif section.variability:
+        what_ifs = {what_if.name for what_if in section.what_if}
+        without = [
+            change.name
+            for change, _ in inputs.changes
+            if change.scenario not in what_ifs and not any(map(change.states, VARIABILITIES))
+        ]
+        if without:
+            warn(
+                f"climate: variability is not used for {listing(dict.fromkeys(without))}, because "
+                "the table gives no change in variability there."
+            )
+    in_use = {change.scenario for change, _ in inputs.changes}
+    if dropped := [name for name in section.scenarios or () if name not in in_use]:
+        warn(
+            f"climate: scenarios names {listing(dropped)}, which is not used, because the table "
+            "does not have it for any of the horizons."
+        )
+    for number, projection in enumerate(section.projection, start=1):
+        place = f"climate.projection[{number}]"
+        if not any(map(is_netcdf, inputs.files.matching(projection.files))):
+            reason = "its files are tables, not grids."
+            not_used(place, projection, "lat", "lon", "box", because=reason)
+        elif projection.box is not None:
+            not_used(place, projection, "lat", "lon", because="box gives the place.")

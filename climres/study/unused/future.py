@@ -1,0 +1,137 @@
+"""Values of `[future]` that apply to no future and no stress test, or not to every future."""
+
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+
+from climres.errors import listing, warn
+from climres.study.inputs import Inputs
+from climres.study.schema import Study
+from climres.study.unused.warning import all_keys, name_unused, not_used
+
+ByHorizon = float | Mapping[int, float]
+
+
+def check(inputs: Inputs) -> None:
+    study = inputs.study
+    if study.reservoir is None:
+        return
+    _check_system(inputs)
+    keys = all_keys(study.future, but=["system"])
+    if not inputs.futures and not study.stress_test:
+        reason = "the study has no climate scenario and no [stress_test], so no run is a future."
+        not_used("future", study.future, *keys, because=reason)
+    elif not inputs.policies and not study.storage_yield:
+        reason = "no future meets the reservoir. Add a [[demand]] or [storage_yield]."
+        not_used("future", study.future, *keys, because=reason)
+    else:
+        _check_warming(inputs)
+        _check_silting(study)
+        for key, value in _values_by_horizon(study).items():
+            _check_horizons(key, value, inputs)
+    _check_stress_test_horizon(study)
+
+
+def _values_by_horizon(study: Study) -> dict[str, ByHorizon]:
+    values: dict[str, ByHorizon] = {}
+    if study.future.capacity_hm3 is not None:
+        values["capacity_hm3"] = study.future.capacity_hm3
+    for demand, volume in study.future.annual_hm3.items():
+        values[f"annual_hm3.{demand}"] = volume
+    return values
+
+
+def _year_in_force(years: Iterable[int], horizon: int | None) -> int | None:
+    return max((year for year in years if horizon is not None and year <= horizon), default=None)
+
+
+def _check_system(inputs: Inputs) -> None:
+    study = inputs.study
+    assert study.reservoir
+    lake = study.reservoir
+    values = [lake.capacity_hm3, lake.min_storage_hm3, lake.geometry]
+    values += [demand.annual_hm3 for demand in study.demand]
+    if not inputs.catchment or not inputs.policies:
+        reason = "no baseline is operated. That needs a [catchment], and a demand or a reserve."
+        not_used("future", study.future, "system", because=reason)
+    elif not any(isinstance(value, Mapping) and len(value) > 1 for value in values):
+        reason = "neither the reservoir nor a demand has dated values."
+        not_used("future", study.future, "system", because=reason)
+
+
+def _check_warming(inputs: Inputs) -> None:
+    study = inputs.study
+    assert study.reservoir
+    changes = [change for change, _ in inputs.futures]
+    warms = any(change.monthly("temp_change_c").any() for change in changes)
+    if study.stress_test:
+        temps = study.stress_test.temp_change_c
+        warms = warms or temps is None or any(temps)
+    varies = any(change.monthly("temp_variability_change_pct").any() for change in changes)
+    no_warming = "no future changes the temperature."
+    if not warms:
+        not_used("future", study.future, "demand_change_pct_per_c", because=no_warming)
+    if not np.any(np.array(study.reservoir.evaporation_mm) > 0):
+        not_used("future", study.future, "warm_lake", because="there is no evaporation_mm.")
+    elif not warms and not varies:
+        not_used("future", study.future, "warm_lake", because=no_warming)
+
+
+def _check_silting(study: Study) -> None:
+    assert study.reservoir
+    if study.future.capacity_hm3 is None:
+        not_used("future", study.future, "silting", because="there is no future capacity_hm3.")
+    elif study.reservoir.geometry is None:
+        not_used("future", study.future, "silting", because="there is no geometry to silt up.")
+
+
+def _check_horizons(key: str, value: ByHorizon, inputs: Inputs) -> None:
+    stress_test = inputs.study.stress_test
+    horizons = [change.horizon for change, _ in inputs.futures]
+    if stress_test and stress_test.horizon:
+        horizons.append(stress_test.horizon)
+    if not horizons:
+        reason = "there is no climate scenario, and the stress test has no horizon. Give it one."
+        name_unused("future", [key], because=reason)
+        return
+    if not isinstance(value, Mapping):
+        return
+
+    known = sorted({horizon for horizon in horizons if horizon is not None})
+    taken = {_year_in_force(value, horizon) for horizon in known}
+    if known:
+        reason = (
+            "each future takes the latest year up to its horizon, and the horizons are "
+            f"{listing(known)}."
+        )
+    else:
+        reason = "no future has a horizon. Give each what-if one, or give one number for all."
+    unused = [f"{key} for {year}" for year in sorted(value) if year not in taken]
+    name_unused("future", unused, because=reason)
+
+    names = [c.name for c, _ in inputs.futures if _year_in_force(value, c.horizon) is None]
+    if names and len(unused) < len(value):
+        warn(
+            f"future: {key} has no value at or before the horizon of "
+            f"{listing(dict.fromkeys(names))}, where the baseline's stands."
+        )
+
+
+def _check_stress_test_horizon(study: Study) -> None:
+    section = study.stress_test
+    if section is None or section.horizon is None:
+        return
+    values = _values_by_horizon(study)
+    lacking = [
+        key
+        for key, value in values.items()
+        if isinstance(value, Mapping) and _year_in_force(value, section.horizon) is None
+    ]
+    if len(lacking) == len(values):
+        reason = f"[future] has no capacity_hm3 or annual_hm3 for {section.horizon} or earlier."
+        not_used("stress_test", section, "horizon", because=reason)
+    elif lacking:
+        warn(
+            f"stress_test: [future] has no {listing(lacking, 'or')} at or before its horizon, "
+            f"{section.horizon}, so the baseline's stands."
+        )

@@ -1,0 +1,138 @@
+"""Unused keys of the reservoir, its demands and policies, and the way in which they are scored."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from climres.calendar import month_label, month_numbers, parse_month, stretches
+from climres.compiled import Ints
+from climres.reservoir.description import FLOOD
+from climres.study.inputs import Inputs
+from climres.study.schema.chain import ReservoirSection
+from climres.study.schema.system import NodeSection
+from climres.study.unused.warning import all_keys, name_unused, not_used
+
+
+def check(inputs: Inputs) -> None:
+    section = inputs.study.reservoir
+    if section is None:
+        return
+    if section.geometry is None:
+        not_used("reservoir", section, "area", because="there is no geometry to take it from.")
+    elif not inputs.study.adaptation:  # where the survey bounds a raise of the dam
+        check_geometry("reservoir", section)
+    if inputs.policies:
+        _check_operation(inputs, section)
+    else:
+        _check_without_operation(inputs, section)
+    _check_dated_values(inputs, section)
+
+
+def check_geometry(place: str, lake: ReservoirSection | NodeSection) -> None:
+    has_surface_flux = np.any(lake.evaporation_mm or 0) or np.any(lake.rain_mm or 0)
+    has_varying_head = lake.hydropower and lake.hydropower.tailwater_m is not None
+    if not has_surface_flux and not has_varying_head:
+        reason = "it serves evaporation_mm, rain_mm and hydropower.tailwater_m, and none is given."
+        keys = [key for key in ("geometry", "area") if key in all_keys(lake)]
+        not_used(place, lake, *keys, because=reason)
+
+
+def _check_without_operation(inputs: Inputs, section: ReservoirSection) -> None:
+    """The reservoir only meets the drafts of `[storage_yield]` or `[synthetic]`."""
+    study = inputs.study
+    if study.catchment or section.inflow:
+        reason = "the reservoir is not operated: it has no [[demand]] and no flood reserve."
+    else:
+        reason = "the reservoir is not operated: it has no inflow of its own and no [catchment]."
+    keys = ["initial_storage_hm3", "hydropower", "recorded_release", "recorded_storage"]
+    if not section.draw_down:
+        keys.append("flood_reserve_hm3")
+    not_used("reservoir", section, *keys, because=reason)
+    not_used("indices", study.indices, *all_keys(study.indices), because=reason)
+    if study.economics:
+        not_used("economics", study.economics, *all_keys(study.economics), because=reason)
+    if study.demand and not study.storage_yield:  # whose outlook meets them
+        name_unused("", ["[[demand]]"], because=reason)
+
+
+def _check_operation(inputs: Inputs, section: ReservoirSection) -> None:
+    study = inputs.study
+    if section.hydropower and section.hydropower.m3_per_kwh is not None:
+        reason = "m3_per_kwh already includes the losses."
+        not_used("reservoir.hydropower", section.hydropower, "efficiency", because=reason)
+    for policy in study.policy:
+        for demand, rule in policy.hedging.items():
+            if rule.ration == 1:
+                place = f"policy '{policy.name}': hedging.{demand}"
+                not_used(place, rule, "trigger_hm3", because="a ration of 1 is the whole demand.")
+
+    purposes = [demand.name for demand in study.demand]
+    reserves = [section.flood_reserve_hm3, *(policy.flood_reserve_hm3 for policy in study.policy)]
+    if any(np.any(reserve or 0) for reserve in reserves):
+        purposes.append(FLOOD)
+    else:
+        reason = "there is no flood_reserve_hm3, so flood control is not scored."
+        not_used("indices", study.indices, "flood_threshold_hm3", because=reason)
+    if len(purposes) == 1:
+        not_used("indices", study.indices, "weights", because="there is only one purpose.")
+
+    if prices := study.economics:
+        has_loss = any((prices.loss_per_hm3 or {}).values())
+        has_benefit = any((prices.benefit_per_hm3 or {}).values())
+        if not has_loss:
+            not_used("economics", prices, "loss_exponent", because="there is no loss_per_hm3.")
+        if not has_loss and not has_benefit:
+            reason = "there is no benefit_per_hm3 or loss_per_hm3 to discount."
+            not_used("economics", prices, "discount_rate_pct", because=reason)
+
+
+def _check_dated_values(inputs: Inputs, section: ReservoirSection) -> None:
+    study, replayed = inputs.study, _replayed_months(inputs)
+    reached = np.append(replayed, inputs.last_month)
+    if replayed.size:
+        reason = (
+            f"no run takes that value: the dated values are replayed from "
+            f"{month_label(replayed[0])} to {month_label(replayed[-1])}."
+        )
+    elif inputs.time is None:
+        reason = "generated flows meet only the latest value."
+    else:
+        reason = f"every run takes the value that stands in {month_label(inputs.last_month)}."
+    if inputs.catchment and inputs.policies:
+        reason += " A later value belongs under [future]."
+
+    for key in ("capacity_hm3", "min_storage_hm3", "geometry"):
+        name_unused("reservoir", _unreached(key, getattr(section, key), reached), because=reason)
+    for demand in study.demand:
+        unreached = _unreached("annual_hm3", demand.annual_hm3, reached)
+        name_unused(f"demand '{demand.name}'", unreached, because=reason)
+    if inputs.time is not None:  # a policy's own values are replayed in every run
+        months = month_numbers(inputs.time)
+        reason = f"the runs last from {month_label(months[0])} to {month_label(months[-1])}."
+        for policy in study.policy:
+            unreached = _unreached("min_storage_hm3", policy.min_storage_hm3, months)
+            name_unused(f"policy '{policy.name}'", unreached, because=reason)
+
+
+def _replayed_months(inputs: Inputs) -> Ints:
+    """The months over which some run follows the dated values."""
+    if inputs.time is None or not inputs.policies:
+        return np.zeros(0, np.int64)
+    months, catchment = month_numbers(inputs.time), inputs.catchment
+    if catchment and inputs.study.future.system == "as_recorded":
+        return months
+    record = catchment.flow_mm if catchment else inputs.inflow_hm3
+    if record is None:
+        return np.zeros(0, np.int64)
+    is_recorded = record.reindex(inputs.time.to_index()).notna().to_numpy()
+    return months[max(stretches(is_recorded), key=lambda stretch: stretch.stop - stretch.start)]
+
+
+def _unreached(key: str, dated: object, months: Ints) -> list[str]:
+    """The entries of a dated value that hold in none of `months`."""
+    if not isinstance(dated, Mapping):
+        return []
+    dates = sorted(dated, key=parse_month)
+    starts = [parse_month(date) for date in dates]
+    holding = set(np.searchsorted(starts, months, side="right") - 1)
+    return [f"{key} from {date}" for position, date in enumerate(dates) if position not in holding]

@@ -1,0 +1,106 @@
+"""Unused keys of a river system."""
+
+from collections import Counter
+
+from climres.errors import warn
+from climres.study.inputs import Inputs
+from climres.study.schema.system import NodeSection, SystemSection
+from climres.study.unused.reservoir import check_geometry
+from climres.study.unused.warning import name_unused, not_used
+
+
+def check(inputs: Inputs) -> None:
+    section = inputs.study.system
+    if section is None:
+        return
+    _check_allowed_risks(section)
+    _check_generation(section)
+    nodes = {node.name: node for node in section.node}
+    in_parallel = _nodes_on_parallel_branches(nodes)
+    pumped_into = {node.pump.to for node in section.node if node.pump}
+    for node in section.node:
+        place = f"system: node '{node.name}'"
+        _check_inflow(place, node, inputs)
+        _check_curves(place, node)
+        check_geometry(place, node)
+        if node.to is None:
+            not_used(place, node, "travel_days", because="it is an outlet, with no node to reach.")
+        if node.name not in in_parallel:
+            reason = "no other branch joins the river below it, so it has none to share with."
+            not_used(place, node, "share", because=reason)
+        if node.pump and not nodes[node.pump.to].hydropower:
+            reason = f"'{node.pump.to}' has no hydropower, whose head would give the pump's lift."
+            not_used(f"{place}: pump", node.pump, "efficiency", because=reason)
+        plant = node.hydropower
+        # From the rate and the efficiency follows the head, which these two need.
+        needs_head = node.name in pumped_into or (plant and plant.design_head_m is not None)
+        if plant and plant.m3_per_kwh is not None and not needs_head:
+            reason = "m3_per_kwh already includes the losses."
+            not_used(f"{place}: hydropower", plant, "efficiency", because=reason)
+
+
+def _check_allowed_risks(section: SystemSection) -> None:
+    absent_modes: dict[str, str] = {}
+    if not any(node.river_capacity_m3s for node in section.node):
+        absent_modes["flood"] = "no node has a river_capacity_m3s to exceed."
+    if not any(node.hydropower and node.hydropower.design_head_m for node in section.node):
+        absent_modes["energy"] = "no plant has a design_head_m to fall below."
+    if not section.demand:
+        for mode in ("shortage_1", "shortage_2", "delivery"):
+            absent_modes[mode] = "the system has no demand."
+    for mode in section.allowed_risk:
+        if mode in absent_modes:
+            name_unused("system", [f"allowed_risk.{mode}"], because=absent_modes[mode])
+
+
+def _check_generation(section: SystemSection) -> None:
+    if section.generate is None:
+        return
+    sites = sum(node.statistics is not None for node in section.node)
+    if sites == 0:
+        reason = "flows that are generated from a record keep the record's own."
+        not_used("system.generate", section.generate, "correlation", "persistence", because=reason)
+    elif sites == 1:
+        reason = "only one node has statistics."
+        not_used("system.generate", section.generate, "correlation", because=reason)
+
+
+def _check_inflow(place: str, node: NodeSection, inputs: Inputs) -> None:
+    assert inputs.study.system
+    if node.statistics and inputs.study.system.step == "month":
+        reason = "the system runs month by month. There, monthly_cv sets the variation."
+        not_used(f"{place}: statistics", node.statistics, "sd_hm3_per_day", because=reason)
+    if node.catchment and (node.inflow or node.statistics) and not inputs.changes:
+        warn(
+            f"{place}: catchment is not used for its inflow, because beside "
+            f"{'inflow' if node.inflow else 'statistics'} it only gives the change under "
+            "[climate], and there is no future."
+        )
+
+
+def _check_curves(place: str, node: NodeSection) -> None:
+    if node.lower_curve_hm3 is None:
+        reason = "it applies below lower_curve_hm3, and there is none."
+        not_used(place, node, "ration", because=reason)
+    elif node.ration is None or node.ration == 1:
+        reason = "there is no ration below 1 to apply under it."
+        not_used(place, node, "lower_curve_hm3", because=reason)
+    if node.upper_curve_hm3 is not None and node.river_capacity_m3s is None:
+        reason = "without river_capacity_m3s, all water above upper_curve_hm3 leaves at once."
+        not_used(place, node, "flood_curve_hm3", because=reason)
+
+
+def _nodes_on_parallel_branches(nodes: dict[str, NodeSection]) -> set[str]:
+    """The nodes that have a confluence somewhere below them."""
+    branches = Counter(node.to for node in nodes.values())
+    above: dict[str | None, list[str]] = {}
+    for node in nodes.values():
+        above.setdefault(node.to, []).append(node.name)
+    found: set[str] = set()
+    waiting = list(above[None])  # from the outlets upstream
+    while waiting:
+        name = waiting.pop()
+        if name in found or branches[name] > 1:
+            found.update(above.get(name, []))
+        waiting += above.get(name, [])
+    return found
