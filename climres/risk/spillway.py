@@ -30,6 +30,7 @@ _REACH_M = 200
 _MOST_VARIATION = 0.3
 _CELLS_A_DEVIATION = 200
 _BLOCK = 64
+_PIECE = 2048
 _NEGLIGIBLE = 1e-13
 
 
@@ -120,7 +121,7 @@ class Overtopping:
             negligible = at_most < _NEGLIGIBLE * at_most.max()
             kept = np.repeat(~negligible, _BLOCK)[: chances.size]
             passed_m3s, chances = passed_m3s[kept], chances[kept]
-        return min(float(chances @ flood.sf(passed_m3s)), 1.0)
+        return min(float(np.sum(chances * flood.sf(passed_m3s))), 1.0)
 
     def capacity_for(self, risk: float, method: str) -> float:
         """The capacity that has this risk. NaN where none has, or the method finds none."""
@@ -153,7 +154,8 @@ class Overtopping:
         """The values of c w h^1.5 / k and their chances: a convolution of the logarithms."""
         powers = {"c": 1, "w": 1, "h": 1.5, "k": -1}
         step = max(self.variation.values()) / _CELLS_A_DEVIATION
-        first, chances = 0, np.ones(1)
+        first = 0
+        chances: Floats = np.ones(1)
         for name, cv in self.variation.items():
             if cv:
                 ends = powers[name] * np.log([max(1 - 12 * cv, 1e-3), 1 + 12 * cv]) / step
@@ -169,5 +171,17 @@ class Overtopping:
                     np.diff(below, prepend=0, append=1),
                     -np.diff(above, prepend=1, append=0),
                 )
-                first, chances = first + int(cells[0]), np.convolve(chances, own)
+                first, chances = first + int(cells[0]), _convolved(chances, own)
         return np.exp(step * (first + np.arange(chances.size))), chances
+
+
+def _convolved(first: Floats, second: Floats) -> Floats:
+    """In pieces: numpy hands long ones to threads, which takes minutes on a busy machine.
+
+    A Fourier transform would lose the small chances of the tails.
+    """
+    total = np.zeros(first.size + second.size - 1)
+    for start in range(0, second.size, _PIECE):
+        piece = np.convolve(first, second[start : start + _PIECE])
+        total[start : start + piece.size] += piece
+    return total
