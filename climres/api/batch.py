@@ -119,7 +119,7 @@ def _finished(study: Path, folder: Path) -> Row | None:
     """The summary of a whole earlier run by this release, if no input or output has changed."""
     earlier = earlier_run(folder / MANIFEST)
     run = earlier.content
-    if not (earlier.is_intact and run["whole"] and run["versions"]["climres"] == __version__):
+    if not (earlier.is_intact and run.get("whole") and run["versions"]["climres"] == __version__):
         return None
     try:
         files = Files(study, None)

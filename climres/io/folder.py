@@ -109,13 +109,13 @@ def _warn_of_kept_files(folder: Path, plan: Plan, earlier: EarlierRun) -> None:
         if name in earlier.untouched:
             continue
         if name not in earlier.outputs:
-            reason = "climres has no record of writing"
+            reason = "which climres has no record of writing"
         elif earlier.has_checksums:
-            reason = "were changed after climres wrote them"
+            reason = "which changed after climres wrote them"
         else:
-            reason = "an earlier release wrote, and that may have been edited since"
+            reason = "which an earlier release wrote without the checksums that show an edit"
         label = name if kept_as == name else f"{name} (as {kept_as})"
         by_reason.setdefault(reason, []).append(label)
     for reason, labels in by_reason.items():
         names = listing(labels, most=len(labels))
-        warn(f"files that {reason} were moved to {folder / SUPERSEDED}: {names}.")
+        warn(f"these files, {reason}, are kept in {folder / SUPERSEDED}: {names}.")

@@ -10,6 +10,8 @@ import json
 import os
 import re
 import shutil
+import stat
+import sys
 import time
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
@@ -57,8 +59,8 @@ def staging(folder: Path) -> Iterator[Path]:
         _clear_stopped_runs(folder)
         try:
             # Not tempfile.mkdtemp: on Windows, its owner-only rights would stay on the results.
-            (folder / _NEW).mkdir(parents=True, exist_ok=True)
-            (folder / _OLD).mkdir(exist_ok=True)
+            (folder / _NEW).mkdir(parents=True)
+            (folder / _OLD).mkdir()
             yield folder / _NEW
         finally:
             _undo_and_clear(folder)
@@ -99,8 +101,18 @@ def free_name(folder: Path, name: str, promised: Collection[str] = ()) -> str:
 
 def require_closed(path: Path) -> None:
     """Refuse a file that Windows will not move, because a program such as Excel has it open."""
-    with suppress(FileNotFoundError):  # another run is just replacing it
-        _move(path, path)
+    if sys.platform == "win32" and os.access(path, os.W_OK):
+        try:
+            path.open("r+b").close()
+        except PermissionError:
+            raise _held_open(path) from None
+        except FileNotFoundError:  # another run is just replacing it
+            pass
+
+
+def _held_open(path: Path) -> PermissionError:
+    cause = "it is open in another program, or protected. Close it, and run again"
+    return PermissionError(errno.EACCES, cause, str(path))
 
 
 def _clear_stopped_runs(folder: Path) -> None:
@@ -109,7 +121,7 @@ def _clear_stopped_runs(folder: Path) -> None:
     for leftover in folder.glob(".writing-*"):
         if _FIRST_RELEASE_STAGING.fullmatch(leftover.name) and leftover.is_dir():
             rescued += [_keep(folder, old, old.stem) for old in sorted(leftover.glob("*.old"))]
-            shutil.rmtree(leftover, ignore_errors=True)
+            _remove_folder(leftover)
     if rescued:
         warn(
             f"an earlier run was stopped while it wrote into {folder}. Files that could not be "
@@ -131,7 +143,7 @@ def _undo_and_clear(folder: Path) -> list[str]:
         else:
             rescued = [_keep(folder, old, old.name) for old in sorted((folder / _OLD).glob("*"))]
         (folder / _PLAN).unlink()
-    shutil.rmtree(folder / _STAGING, ignore_errors=True)
+    _remove_folder(folder / _STAGING)
     return rescued
 
 
@@ -180,5 +192,13 @@ def _move(source: Path, target: Path) -> None:
     try:
         source.replace(target)
     except PermissionError:
-        cause = "it is open in another program, or protected. Close it, and run again"
-        raise PermissionError(errno.EACCES, cause, str(source)) from None
+        raise _held_open(source) from None
+
+
+def _remove_folder(folder: Path) -> None:
+    shutil.rmtree(folder, ignore_errors=True)
+    if sys.platform == "win32":  # it does not delete a file that is marked read-only
+        for path in folder.rglob("*"):
+            with suppress(OSError):
+                path.chmod(stat.S_IWRITE)
+        shutil.rmtree(folder, ignore_errors=True)

@@ -7,11 +7,13 @@ import subprocess
 import sys
 import threading
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 from climres.errors import collect_warnings
 from climres.io import swap
+from climres.io.folder import require_writable
 from climres.io.swap import recover
 from tests.safety.folders import contents, write_results
 from tests.support import ROOT, has, write
@@ -153,10 +155,9 @@ def test_runs_side_by_side_take_turns(tmp_path):
 
 
 @pytest.mark.parametrize("name", ["same.csv", "edited.csv", "mine.csv", "stale.csv", "run.json"])
-@pytest.mark.parametrize("opened", ["before", "midway"])
-def test_a_file_held_open_as_on_windows_changes_nothing(out, monkeypatch, name, opened):
+def test_a_file_held_open_as_on_windows_changes_nothing(out, monkeypatch, name):
     def replace(source, target):
-        if source == out / name and (opened == "before" or source != target):
+        if source == out / name:
             raise PermissionError(errno.EACCES, "used by another process")
         os.rename(source, target)  # noqa: PTH104
 
@@ -165,6 +166,17 @@ def test_a_file_held_open_as_on_windows_changes_nothing(out, monkeypatch, name, 
     with pytest.raises(PermissionError, match=f"open in another program.*{name}"):
         rerun(out)
     assert contents(out) == before
+
+
+def test_on_windows_an_open_file_is_refused_before_computing(out, monkeypatch):
+    def held(*_):
+        raise PermissionError(errno.EACCES, "used by another process")
+
+    monkeypatch.setattr(swap, "sys", SimpleNamespace(platform="win32"))
+    require_writable(out, ["same.csv"], [])
+    monkeypatch.setattr(Path, "open", held)
+    with pytest.raises(PermissionError, match="open in another program"):
+        require_writable(out, ["same.csv"], [])
 
 
 def test_a_full_disk_says_so(cli, study, out, monkeypatch):
