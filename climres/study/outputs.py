@@ -37,6 +37,8 @@ BY_SECTION = {
         "spillway_risk.csv",
         "spillway_sensitivity.csv",
         "spillway_distributions.csv",
+        "spillway_verdict.csv",
+        "spillway_sizes.csv",
         "rehabilitation.csv",
         "rehabilitation_steps.csv",
     ),
