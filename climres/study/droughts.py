@@ -41,7 +41,8 @@ def record_check(by_model: Mapping[str, list[Comparison]]) -> RecordCheck:
     table = pd.concat(tables, names=["model"]).droplevel(1).reset_index()
     leading = list(by_model.values())[-1]
     _warn_of_droughts(leading)
-    return RecordCheck(leading, tables={"record_check": table})
+    labels = ("record_check_model", "record_check_purpose")
+    return RecordCheck(leading, tables={"record_check": table}, labels=labels)
 
 
 def _warn_of_droughts(comparisons: Sequence[Comparison]) -> None:

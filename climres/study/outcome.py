@@ -18,6 +18,8 @@ class Part:
 
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     """Each becomes a CSV file, and variables of results.nc."""
+    labels: tuple[str, ...] = ()
+    """Those of these variables that are coordinates."""
     series: xr.Dataset | None = None
     """Further variables of results.nc."""
     files: dict[str, pd.DataFrame | xr.Dataset | str] = field(default_factory=dict)

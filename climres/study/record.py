@@ -29,6 +29,7 @@ def dataset(outcome: Outcome) -> xr.Dataset:
         parts += [_as_variables(name, table) for name, table in part.tables.items() if len(table)]
         parts += [] if part.series is None else [part.series]
     whole = xr.merge(parts, join="outer", compat="override")
+    whole = whole.set_coords([name for part in outcome.parts for name in part.labels])
     for series in outcome.inputs.files.series:
         time = "day" if series.reading.by_day else "time"
         if series.reading.filled.any() and time in whole.dims:

@@ -49,24 +49,22 @@ def test_a_stress_point_is_a_what_if_and_its_break_is_where_the_target_turns(kem
 
 
 @pytest.mark.parametrize(
-    ("target", "index", "sign", "expected"),
+    ("target", "index", "expected"),
     [
         (
             'purpose = "irrigation"\nat_least = 0.665',
             "volume_reliability",
-            1,
             {"less_demand", "more_capacity", "lower_minimum"},
         ),
         (
             'purpose = "irrigation"\nindex = "vulnerability"\nat_most = 0.7',
             "vulnerability",
-            -1,
             {"less_demand", "hedging"},
         ),
     ],
 )
 def test_a_reported_option_meets_its_target_as_a_policy_and_a_smaller_dose_does_not(
-    kemer, target, index, sign, expected
+    kemer, target, index, expected
 ):
     edit(kemer, "horizons = [2030, 2050]", 'horizons = [2030]\nscenarios = "B2"')
     plain = append(kemer, f"[[target]]\n{target}\n[uncertainty]\ntraces = 40").read_text("utf-8")
@@ -97,18 +95,14 @@ def test_a_reported_option_meets_its_target_as_a_policy_and_a_smaller_dose_does_
             )
         append(kemer, f'[[policy]]\nname = "{name}"\n{row.setting}')
         append(kemer, f'[[policy]]\nname = "less {name}"\n{smaller[name]}')
-    spread = (
-        climres.assess(kemer)
-        .tables["uncertainty"]
-        .set_index(["scenario", "purpose", "index", "policy"])
-    )
-    median, level = (
-        spread.sort_index().p50["B2-2030", "irrigation", index],
-        float(target.split()[-1]),
-    )
+    tables = climres.assess(kemer).tables
+    labels = ["scenario", "purpose", "index", "policy"]
+    own = ("B2-2030", "irrigation", index)
+    median = tables["uncertainty"].set_index(labels).sort_index().p50[own]
+    chance = tables["targets"].set_index(labels).sort_index().chance[own]
     for name in expected:
         assert median[name] == pytest.approx(options[index][name], rel=1e-12)
-        assert sign * median[f"less {name}"] < sign * level <= sign * median[name]
+        assert chance[f"less {name}"] < 0.5 <= chance[name]
 
 
 def test_a_cut_is_shown_beside_what_it_delivers_and_on_unseen_traces(kemer):
@@ -198,17 +192,17 @@ def test_the_junior_demand_gives_way_and_the_finding_holds_in_every_future(kemer
 
 
 def test_an_energy_target_is_met_by_the_capacity_that_is_reported(kemer):
-    target = '[[target]]\npurpose = "energy"\nindex = "energy_gwh_per_year"\nat_least = 78\n'
+    target = '[[target]]\npurpose = "energy"\nindex = "firm_energy_gwh_per_year"\nat_least = 78\n'
     edit(kemer, "horizons = [2030, 2050]", 'horizons = [2030]\nscenarios = ["B2"]')
     append(
         kemer, target + '[uncertainty]\nresample = false\n[adaptation]\noptions = "more_capacity"'
     )
     results = climres.assess(kemer)
-    assert has(results.findings, "energy of at least 78.0 GWh a year")
+    assert has(results.findings, "firm energy of at least 78.0 GWh a year")
     dose = results.tables["options"].query("scenario == 'B2-2030'").dose.max()
     for name, size in (("enough", dose), ("less", 0.97 * dose)):
         append(kemer, f'[[policy]]\nname = "{name}"\nextra_capacity_hm3 = {size}')
-    energy = climres.assess(kemer).indices.energy_gwh_per_year.sel(
+    energy = climres.assess(kemer).indices.firm_energy_gwh_per_year.sel(
         scenario="B2-2030", purpose="energy"
     )
     assert energy.sel(policy="less") < 78 <= energy.sel(policy="enough")
