@@ -7,6 +7,7 @@ its own short table.
 import re
 import unicodedata
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Literal, TypeVar
 
 import numpy as np
@@ -82,6 +83,7 @@ _SHORT_FORMS = {
 }
 
 
+@lru_cache(maxsize=4096)
 def find_unit(text: str) -> Unit | None:
     """The unit that `text` spells, if it spells one."""
     plain = unicodedata.normalize("NFKC", text.replace("º", "°").replace("˚", "°")).lower()

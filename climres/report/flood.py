@@ -16,9 +16,9 @@ from climres.facts.flood import (
     rarities,
     record_of,
 )
+from climres.facts.rows import where
 from climres.report import style
 from climres.report.blocks import Chart, Grid, Section
-from climres.report.rows import where
 from climres.report.words import NONE, fixed, number, percent, span
 from climres.risk.families import FAMILIES
 from climres.risk.goodness import plotting_positions

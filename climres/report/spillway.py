@@ -11,10 +11,10 @@ from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
 from climres.errors import counted, listing
+from climres.facts.rows import where
 from climres.facts.spillway import Advice, Case, LargerFloods, SpillwayFacts, spillway_facts
 from climres.report import style
 from climres.report.blocks import Block, Chart, Grid, Section
-from climres.report.rows import where
 from climres.report.words import NONE, chance, fixed, number, percent, span
 from climres.risk.families import FAMILIES
 from climres.risk.spillway import METHODS, Size

@@ -50,6 +50,7 @@ BY_SECTION = {
         "system_balance.csv",
         "system_series.csv",
         "system_skill.csv",
+        "record_check.csv",
         "limit_states.csv",
         "system_sweeps.csv",
         "system_firm_yield.csv",
@@ -72,6 +73,8 @@ def expected_files(inputs: Inputs, folder: Path) -> list[str]:
         names.append(PARAMETERS)
     if inputs.policies:
         names.append("indices.csv")
+    if inputs.catchment and inputs.schemes and inputs.record_hm3 is not None:
+        names.append("record_check.csv")
     if study.climate.projection:
         names.append("changes.csv")
     for section, files in BY_SECTION.items():

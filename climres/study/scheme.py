@@ -12,7 +12,7 @@ from climres.catchment.forcing import reference_et
 from climres.catchment.pet import PET_A_MM, PET_B_PER_C
 from climres.climate.change import Change
 from climres.compiled import Floats
-from climres.errors import InputError, listing, located, require_known, warn
+from climres.errors import InputError, listing, located, warn
 from climres.io.geometry import read_geometry
 from climres.io.source import TableSource
 from climres.reservoir.description import Demand, Hedging, Hydropower, Reservoir
@@ -21,7 +21,7 @@ from climres.reservoir.policy import Policy
 from climres.reservoir.scheme import Scheme
 from climres.reservoir.silting import losses_without_a_survey, resized
 from climres.study.catchment import Catchment
-from climres.study.climate import Futures, annual_change
+from climres.study.climate import annual_change
 from climres.study.files import Files
 from climres.study.runs import RECORDED, STANDARD
 from climres.study.schema import Study, given
@@ -122,23 +122,6 @@ def future_scheme(
         percent = section.demand_change_pct_per_c.get(demand.name, 0.0)
         grown.append(demand.scaled(max(1 + percent * warming / 100, 0)))
     return Scheme(replace(reservoir, rain_mm=rain.tolist()), tuple(grown))
-
-
-def check_future(section: FutureSection, scheme: Scheme, futures: Futures) -> None:
-    """Refuse unknown demands, and warn of values that no future, or not every future, gets."""
-    for name in (*section.annual_hm3, *section.demand_change_pct_per_c):
-        require_known("demand", name, [demand.name for demand in scheme.demands])
-    values = {"capacity_hm3": section.capacity_hm3}
-    values |= {f"annual_hm3.{name}": value for name, value in section.annual_hm3.items()}
-    if not futures and (any(values.values()) or section.demand_change_pct_per_c):
-        warn("the study has no climate scenario, so these values apply to no run.")
-    for key, value in values.items():
-        names = [c.name for c, _ in futures if value and _at_horizon(value, c.horizon) is None]
-        if names:
-            warn(
-                f"{key} has no value at or before the horizon of {listing(dict.fromkeys(names))}, "
-                "where the baseline's stands."
-            )
 
 
 class StatedChanges(NamedTuple):
