@@ -191,7 +191,7 @@ def _write_flows(to):
     years = pd.DataFrame(FLOW.to_numpy().reshape(-1, 12).round(2), range(1981, 1993), names)
     years.to_csv(to / "years.csv", index_label="year")
 
-    days = pd.date_range("1980-10-01", "1985-09-30")
+    days = pd.date_range("1980-10-01", "1983-03-31")
     daily = pd.Series(np.random.default_rng(4).gamma(2, 0.5, days.size), days, name="flow_hm3")
     daily.to_csv(to / "days.csv", index_label="date")
     daily.drop(days[400]).to_csv(to / "days_gap.csv", index_label="date")

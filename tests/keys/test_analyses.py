@@ -54,7 +54,11 @@ SPREAD = changed(CHAIN, "uncertainty", {"traces": 6})
 AIMED = changed(SPREAD, "target", [AIM])
 CALIBRATED = varied(
     PRESENT | FITTED,
-    {"calibration.fixed": {"x2": 1}, "calibration.refit": False, "uncertainty.resample": False},
+    {
+        "calibration.fixed": {"x2": 1},
+        "period": ["1980-10", "1983-03"],
+        "uncertainty.resample": False,
+    },
 )
 ONE_SET = changed(CALIBRATED, "calibration.parameter_sets", 0)
 STRESS = changed(PRESENT, "stress_test", {"temp_change_c": [2], "precip_change_pct": [0]})

@@ -275,6 +275,7 @@ UNUSED = [
     (WHAT_IF, "climate.variability", True, "A what-if has its own keys"),
     (changed(TABLE, "climate.horizons", 2030), "climate.scenarios", ["a", "b"], "names b"),
     (projected("model.csv"), "climate.projection.lat", 44, "not grids"),
+    (projected("site.nc", name="x"), "climate.projection.box", [43, 45, 9, 11], "not grids"),
     (BOX, "climate.projection.lon", 12, "box gives"),
     # [reservoir] and [[policy]]
     (DAM, "reservoir.area", "equation", "no geometry"),

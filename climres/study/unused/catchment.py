@@ -6,11 +6,11 @@ from climres.catchment.models import model_named
 from climres.climate.change import VARIABILITIES
 from climres.errors import collect_warnings, listing, warn
 from climres.io.bundled import default_bounds
-from climres.io.netcdf import is_netcdf
 from climres.study.catchment import Catchment
 from climres.study.inputs import Inputs
 from climres.study.schema import Study
 from climres.study.schema.chain import CatchmentSection, Station
+from climres.study.unused.sources import is_grid
 from climres.study.unused.warning import all_keys, not_used
 
 _GIVEN = "model.parameters takes the place of calibration."
@@ -136,8 +136,10 @@ def _check_climate(inputs: Inputs) -> None:
         )
     for number, projection in enumerate(section.projection, start=1):
         place = f"climate.projection[{number}]"
-        if not any(map(is_netcdf, inputs.files.matching(projection.files))):
-            reason = "its files are tables, not grids."
+        if projection.lat is None and projection.lon is None and projection.box is None:
+            continue
+        if not any(map(is_grid, inputs.files.matching(projection.files))):
+            reason = "its files are not grids: they have no latitudes and longitudes."
             not_used(place, projection, "lat", "lon", "box", because=reason)
         elif projection.box is not None:
             not_used(place, projection, "lat", "lon", because="box gives the place.")

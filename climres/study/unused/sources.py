@@ -1,6 +1,7 @@
 """Unused keys of a series or a table: those that do not apply to the kind of its file."""
 
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -76,10 +77,29 @@ def _check_location(place: str, source: SeriesSource, kind: str) -> None:
     if not is_netcdf(source.file):
         reason = f"{name} is a table, not a grid. Choose its series by column or where."
         not_used(place, source, *_PLACE_KEYS, because=reason)
-    elif _reads_alike(source, kind, lat=0.0, lon=None, box=None):  # a grid refuses half a site
+    elif _ignores_place(source, kind):
         not_used(place, source, *_PLACE_KEYS, because=f"{name} has no latitudes and longitudes.")
     elif source.box is not None:
         not_used(place, source, "lat", "lon", because="box gives the place.")
+
+
+def is_grid(file: Path) -> bool:
+    """Whether a climate model's file has latitudes and longitudes to choose from."""
+    if not is_netcdf(file):
+        return False
+    source = SeriesSource(file=file)
+    return not any(_ignores_place(source, kind) for kind in ("temperature", "precipitation"))
+
+
+def _ignores_place(source: SeriesSource, kind: str) -> bool:
+    """A file with coordinates refuses a latitude without a longitude. One without does not."""
+    half_a_site = source.model_copy(update={"lat": 0.0, "lon": None, "box": None})
+    try:
+        with collect_warnings():
+            read_record(half_a_site, KINDS[kind])
+    except InputError:
+        return False
+    return True
 
 
 def _check_dates(place: str, source: SeriesSource, kind: str) -> None:
