@@ -74,21 +74,48 @@ _TIMES = {
     r"mo|mon|month|monat|mois|mes": None,
     r"a|y|yr|year": 365.25,
 }
+_SCALE_WORDS = {"hundredth": 0.01, "tenth": 0.1, "thousand": 1e3, "million": 1e6}
 _SHORT_FORMS = {
     r"cms|cumecs?|m3s": "m3/s",
     r"cfs|cusecs?|ft3s": "ft3/s",
     r"lps|ls": "l/s",
     r"mmd|mmday": "mm/day",
     r"kg/\(?m2 ?s\)?": "mm/s",
+    r"m of water( equivalent)?": "m",
 }
 
 
 @lru_cache(maxsize=4096)
 def find_unit(text: str) -> Unit | None:
-    """The unit that `text` spells, if it spells one."""
+    """The unit that `text` spells, if it spells one. It may have a scale, as in "0.1 mm"."""
+    if unit := _bare_unit(text):
+        return unit
+    scale, rest = _split_scale(text)
+    if scale and (unit := _bare_unit(rest)):
+        return replace(unit, factor=scale * unit.factor, text=text.strip())
+    return None
+
+
+def _split_scale(text: str) -> tuple[float | None, str]:
+    """Split "0.1 mm", "10^6 m2", "1/10 mm" or "tenths of mm" into the number and the unit."""
+    plain = re.sub("[⁰¹²³⁴-⁹⁻]+", lambda power: f"^{power[0]}", text, count=1)
+    plain = unicodedata.normalize("NFKC", plain).replace("−", "-").strip().lower()
+    plain = re.sub(r"^[x×*] ?", "", plain)
+    if power := re.fullmatch(r"(?:10 ?(?:\^|\*\*)|1e)\+?(-?\d\d?)[ _*x×]*(\D.*)", plain):
+        return 10.0 ** int(power[1]), power[2]
+    if fraction := re.fullmatch(r"1/(10{1,3})[ _]*(\D.*)", plain):
+        return 1 / int(fraction[1]), fraction[2]
+    if number := re.fullmatch(r"(0[.,]0*1|10{1,9})[ _*x×]*([^\d.,].*)", plain):
+        return float(number[1].replace(",", ".")), number[2]
+    if word := re.fullmatch(rf"({'|'.join(_SCALE_WORDS)})s?[ _](?:of )?(?:an? )?(.+)", plain):
+        return _SCALE_WORDS[word[1]], word[2]
+    return None, text
+
+
+def _bare_unit(text: str) -> Unit | None:
     plain = unicodedata.normalize("NFKC", text.replace("º", "°").replace("˚", "°")).lower()
     plain = re.sub(r"\^|\*\*|[{}]", "", plain.replace("−", "-"))
-    plain = re.sub(r"[\s_·*]+|-(?=[a-z])|(?<=\w)\.(?=[a-z]-\d)", " ", plain).strip()
+    plain = re.sub(r"[\s_·*]+|-(?=[a-z])|(?<=\w)\.(?=[a-z]+-\d)", " ", plain).strip()
     plain = re.sub(r" ?/ ?| per ", "/", plain)
     for pattern, long_form in _SHORT_FORMS.items():
         plain = long_form if re.fullmatch(pattern, plain) else plain
@@ -123,11 +150,10 @@ def split_name(name: str) -> tuple[str, Unit | None]:
         if not stem and len(tail) < 2:  # a column named "C" or "F" says nothing
             continue
         if unit := find_unit(tail):
-            scaled = re.search(r"\d0+$|(?<![a-z])(tenths?|thousands?|millions?)$", stem.lower())
-            # In "rain_0.1_mm" or "flow_100_cfs" the number may be part of the unit.
-            if scaled and re.search(r"(^|[\s_])(10+|[a-z]+)$", stem.lower()):
+            # A number just before the unit may be a scale that was not understood.
+            if re.search(r"(^|[\s_])(10+|tenths?|thousands?|millions?)$|0[.,]0*1$", stem.lower()):
                 return name, None
-            return (name, None) if re.search(r"0[.,]0*1$", stem) else (stem, unit)
+            return stem, unit
     return name, None
 
 

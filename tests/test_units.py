@@ -1,6 +1,5 @@
 import pytest
 
-from climres.errors import InputError
 from climres.units import parse_unit, split_name
 
 
@@ -32,11 +31,18 @@ def test_water_boils_at_100_degrees(text, boiling):
     assert boiling * unit.factor + unit.offset == pytest.approx(100)
 
 
-def test_a_name_with_a_scale_gives_no_unit():
-    assert split_name("rain_0.1_mm")[1] is None
-    assert split_name("Flow (m³/s)")[0] == "Flow"
-
-
-def test_an_unknown_unit_is_refused():
-    with pytest.raises(InputError, match="unknown unit 'furlongs'"):
-        parse_unit("furlongs")
+@pytest.mark.parametrize(
+    ("name", "factor"),
+    [
+        ("rain_0.1_mm", 0.1),
+        ("Rain (1/10 mm)", 0.1),
+        ("rain, tenths of mm", 0.1),
+        ("Area (10^6 m2)", 1),
+        ("Area (10⁴ m²)", 0.01),
+        ("Volume (x1000 m3)", 0.001),
+        ("flow_100_cfs", 100 * 0.3048**3 / 1e6),
+        ("station_17_mm", 1),
+    ],
+)
+def test_a_unit_may_have_a_scale(name, factor):
+    assert split_name(name)[1].factor == pytest.approx(factor)

@@ -12,11 +12,11 @@ import pandas as pd
 
 from climres.api.results import PathLike, run_into
 from climres.errors import InputError, collect_warnings, warn
-from climres.io.csv_text import csv_text
-from climres.io.folder import require_writable, text_writer, write_folder
-from climres.io.manifest import Manifest, earlier_run
 from climres.io.paths import FileSet, readable, system_name
-from climres.io.swap import SUPERSEDED, recover
+from climres.io.writers.csv_text import csv_text
+from climres.io.writers.folder import require_writable, text_writer, write_folder
+from climres.io.writers.manifest import Manifest, earlier_run
+from climres.io.writers.swap import SUPERSEDED, recover
 from climres.progress import advance, listening
 from climres.report.summary import HEADLINES, summary_page
 from climres.study.files import Files, files_of_study

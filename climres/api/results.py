@@ -11,11 +11,11 @@ import xarray as xr
 
 from climres.catchment.parameters import Parameters
 from climres.errors import InputError, require_known
-from climres.io.csv_text import csv_text
-from climres.io.folder import Writer, require_writable, text_writer, write_folder
-from climres.io.manifest import Manifest
-from climres.io.netcdf_out import write_netcdf
 from climres.io.parameter_file import parameter_text
+from climres.io.writers.csv_text import csv_text
+from climres.io.writers.folder import Writer, require_writable, text_writer, write_folder
+from climres.io.writers.manifest import Manifest
+from climres.io.writers.netcdf import write_netcdf
 from climres.report import page, style
 from climres.report.blocks import Section
 from climres.report.summary import headlines

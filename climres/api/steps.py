@@ -19,10 +19,10 @@ from climres.catchment.pet import METHODS
 from climres.climate.change import Change
 from climres.climate.deltas import Window
 from climres.errors import InputError, listing, require_known
-from climres.io import geometry, peaks, projections, series
 from climres.io.bundled import default_bounds
-from climres.io.changes import read_change_table
 from climres.io.parameter_file import read_parameter_sets
+from climres.io.readers import geometry, peaks, projections, series
+from climres.io.readers.changes import read_change_table
 from climres.io.settings import validated
 from climres.io.source import SeriesSource, TableSource
 from climres.reservoir.geometry import Geometry

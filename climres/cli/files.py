@@ -8,7 +8,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from climres.cli.studies import run_and_write
-from climres.cli.terminal import watched
+from climres.cli.terminal import say, watched
 from climres.errors import InputError
 
 Kind = StrEnum("Kind", ["precipitation", "temperature", "flow", "runoff", "evaporation", "storage"])
@@ -60,13 +60,15 @@ def read(
 ) -> None:
     """Print a file's series as month,value in mm, °C or hm³."""
     settings = series_settings(locals())
-    from climres.io import series
-    from climres.io.csv_text import csv_text, monthly_table
+    from climres.io.readers import series
     from climres.io.settings import validated
     from climres.io.source import SeriesSource
+    from climres.io.writers.csv_text import csv_text, monthly_table
 
     with watched():
-        values = series.read(validated(SeriesSource, settings), kind.value).series
+        reading = series.read(validated(SeriesSource, settings), kind.value)
+    say(f"Took {reading.account}.")
+    values = reading.series
     sys.stdout.write(csv_text(monthly_table(values.index, values, ["value"])))
 
 
@@ -92,11 +94,11 @@ def deltas(
     """Print a change table from climate-model files."""
     settings = series_settings(locals())
     from climres.climate.deltas import Window
-    from climres.io.changes import change_table
-    from climres.io.csv_text import csv_text
-    from climres.io.projections import derive_changes
+    from climres.io.readers.changes import change_table
+    from climres.io.readers.projections import derive_changes
     from climres.io.settings import validated
     from climres.io.source import SeriesSource
+    from climres.io.writers.csv_text import csv_text
 
     sources = [validated(SeriesSource, settings | {"file": file}) for file in files]
     futures = [Window.parse(text) for text in future]

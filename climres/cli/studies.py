@@ -107,7 +107,7 @@ def _run(study: Path, out: Path | None, until: "Step | None") -> None:
 def run_and_write(open_it: Callable[[], "Opened"], folder: Path) -> None:
     """Run a study, write its results, and print its warnings and findings."""
     from climres.api.results import run_into
-    from climres.io.swap import recover
+    from climres.io.writers.swap import recover
 
     with collect_warnings() as restored:
         recover(folder)

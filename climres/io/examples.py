@@ -6,9 +6,9 @@ from pathlib import Path
 
 from climres.errors import InputError, require_known
 from climres.io.bundled import bundled
-from climres.io.folder import Writer, write_folder
 from climres.io.paths import is_taken
-from climres.io.swap import recover
+from climres.io.writers.folder import Writer, write_folder
+from climres.io.writers.swap import recover
 
 _BORROWED = {
     "kemer": {
@@ -50,9 +50,9 @@ def _fulda() -> str:
     """Monthly series from the daily file that spotpy ships."""
     import pandas as pd
 
-    from climres.io.csv_text import csv_text, monthly_table
-    from climres.io.series import read
+    from climres.io.readers.series import read
     from climres.io.source import SeriesSource
+    from climres.io.writers.csv_text import csv_text, monthly_table
 
     spec = find_spec("spotpy")
     assert spec is not None

@@ -21,7 +21,7 @@ from pydantic import (
 from climres.errors import InputError, suggestion
 from climres.io import limits
 from climres.io.paths import system_name
-from climres.io.text import read_text
+from climres.io.text.encoding import read_text
 from climres.version import FORMAT
 
 _CONTROL = r"[\x00-\x1f]"

@@ -23,9 +23,9 @@ from climres.errors import (
     require_range,
     warn,
 )
+from climres.gate.plausible import check_runoff
 from climres.io.bundled import default_bounds
 from climres.io.parameter_file import read_parameter_sets
-from climres.io.plausible import check_runoff
 from climres.study.files import Files
 from climres.study.schema import Study, given
 from climres.study.schema.adaptation import UncertaintySection

@@ -11,8 +11,8 @@ from climres.calendar import complete_years, monthly_means, water_years
 from climres.climate.change import VARIABILITIES, Change, apply_change
 from climres.climate.deltas import MOST_PRECIP_CHANGE_PCT, Window
 from climres.errors import InputError, listing, located, require_known, warn
-from climres.io.changes import read_change_table
-from climres.io.projections import derive_changes
+from climres.io.readers.changes import read_change_table
+from climres.io.readers.projections import derive_changes
 from climres.io.source import SeriesSource
 from climres.study.files import Files
 from climres.study.runs import PRESENT

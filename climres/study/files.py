@@ -15,14 +15,14 @@ import pandas as pd
 
 from climres.calendar import annual_mean, describe_span
 from climres.errors import InputError, collect_warnings, located
+from climres.gate.kinds import KINDS
 from climres.io import limits
-from climres.io.daily import read_days
-from climres.io.kinds import KINDS
 from climres.io.paths import readable, system_name
-from climres.io.series import Reading, read
+from climres.io.readers.daily import read_days
+from climres.io.readers.series import Reading, read
 from climres.io.settings import Settings
 from climres.io.source import SeriesSource
-from climres.io.text import read_text
+from climres.io.text.encoding import read_text
 from climres.study.schema import load_study
 
 _MADE_UP = re.compile("reconstructed|generated|invented|synthetic", re.IGNORECASE)

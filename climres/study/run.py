@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 from climres.errors import InputError, collect_warnings, listing, located, warn
 from climres.glossary import described
-from climres.io.tables import reusing_tables
+from climres.io.formats.catalogue import reusing_tables
 from climres.study.catchment import fit_models
 from climres.study.droughts import check_baseline
 from climres.study.files import named_files

@@ -13,7 +13,7 @@ from climres.catchment.pet import PET_A_MM, PET_B_PER_C
 from climres.climate.change import Change
 from climres.compiled import Floats
 from climres.errors import InputError, listing, located, warn
-from climres.io.geometry import read_geometry
+from climres.io.readers.geometry import read_geometry
 from climres.io.source import TableSource
 from climres.reservoir.description import Demand, Hedging, Hydropower, Reservoir
 from climres.reservoir.geometry import Geometry

@@ -5,8 +5,8 @@ import xarray as xr
 
 from climres.calibration.result import skill_of_mean
 from climres.glossary import INDICES, TALLIES
-from climres.io.changes import change_table
-from climres.io.csv_text import monthly_table
+from climres.io.readers.changes import change_table
+from climres.io.writers.csv_text import monthly_table
 from climres.study.outcome import Outcome
 from climres.study.runs import MEAN, OBSERVED, Run, runs_of, varying_labels
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import climres
-from climres.io.changes import change_table
+from climres.io.readers.changes import change_table
 from climres.study.run import open_study
 from tests.support import save, weather, write
 

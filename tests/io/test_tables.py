@@ -4,9 +4,9 @@ import pandas as pd
 import pytest
 
 from climres import InputError, read_changes, read_geometry
-from climres.io.changes import change_table
-from climres.io.csv_text import csv_text
-from climres.io.folder import text_writer, write_folder
+from climres.io.readers.changes import change_table
+from climres.io.writers.csv_text import csv_text
+from climres.io.writers.folder import text_writer, write_folder
 from tests.support import KEMER, ROOT, write
 
 DELTAS = ROOT / "scenarios" / "sres_deltas.csv"

@@ -1,6 +1,6 @@
 import pytest
 
-from climres.io.tables import reusing_tables
+from climres.io.formats.catalogue import reusing_tables
 
 
 @pytest.fixture(autouse=True, scope="module")

@@ -9,7 +9,7 @@ from scipy import stats
 
 import climres
 from climres import InputError, Moments, flood_frequency
-from climres.io.peaks import read_peaks
+from climres.io.readers.peaks import read_peaks
 from climres.io.source import SeriesSource
 from climres.risk.spillway import Spillway
 from climres.study.run import open_study, run_study

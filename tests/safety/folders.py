@@ -1,7 +1,7 @@
 """Small invented studies and folders of results."""
 
-from climres.io.folder import text_writer, write_folder
-from climres.io.manifest import Manifest
+from climres.io.writers.folder import text_writer, write_folder
+from climres.io.writers.manifest import Manifest
 from tests.support import monthly, save, write
 
 STUDY = """[reservoir]

@@ -12,9 +12,9 @@ from types import SimpleNamespace
 import pytest
 
 from climres.errors import collect_warnings
-from climres.io import swap
-from climres.io.folder import require_writable
-from climres.io.swap import recover
+from climres.io.writers import swap
+from climres.io.writers.folder import require_writable
+from climres.io.writers.swap import recover
 from tests.safety.folders import contents, write_results
 from tests.support import ROOT, has, write
 
@@ -121,7 +121,7 @@ def test_what_the_first_release_left_hidden_is_brought_out(tmp_path, warned):
 def test_a_live_run_is_left_alone_and_a_killed_one_is_cleared(out):
     before = contents(out)
     script = (
-        "import sys, pathlib; from climres.io.folder import write_folder\n"
+        "import sys, pathlib; from climres.io.writers.folder import write_folder\n"
         "write_folder(pathlib.Path(sys.argv[1]), {'a': lambda _: input('writing\\n')}, [])"
     )
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}

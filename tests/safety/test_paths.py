@@ -15,7 +15,7 @@ import xarray as xr
 
 import climres
 from climres.errors import InputError
-from climres.io import netcdf, netcdf_files
+from climres.io.formats import netcdf, netcdf_files
 from climres.study.schema import load_study
 from tests.safety.folders import small_study
 from tests.support import ROOT, edit, monthly

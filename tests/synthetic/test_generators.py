@@ -4,7 +4,7 @@ from scipy import signal, stats
 
 import climres
 from climres.calendar import as_monthly, days_in_months
-from climres.io.flow_statistics import read_statistics
+from climres.io.readers.flow_statistics import read_statistics
 from climres.io.source import TableSource
 from climres.risk.distribution import Distribution
 from climres.risk.goodness import goodness

@@ -13,7 +13,7 @@ from climres.adaptation.options import OPTIONS, USUAL_OPTIONS
 from climres.adaptation.search import Remedy, Trials
 from climres.adaptation.targets import Target, all_met
 from climres.errors import InputError, require_known, warn
-from climres.io.policies import policy_file, policy_text
+from climres.io.writers.policies import policy_file, policy_text
 from climres.progress import tracked
 from climres.reservoir.description import FLOOD
 from climres.reservoir.policy import Policy

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from climres.errors import InputError, located, warn
-from climres.io.peaks import read_peaks
+from climres.io.readers.peaks import read_peaks
 from climres.io.source import SeriesSource
 from climres.risk.families import FAMILIES
 from climres.risk.frequency import CONFIDENCE, FEWEST_PEAKS, FloodFrequency, flood_frequency

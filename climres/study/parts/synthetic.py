@@ -11,8 +11,8 @@ import xarray as xr
 from climres.calendar import MONTH_NAMES, as_monthly
 from climres.compiled import Floats
 from climres.errors import InputError, located, require_known, warn
-from climres.io.csv_text import monthly_table
-from climres.io.flow_statistics import read_statistics
+from climres.io.readers.flow_statistics import read_statistics
+from climres.io.writers.csv_text import monthly_table
 from climres.progress import tracked
 from climres.risk.distribution import Distribution
 from climres.risk.families import FitError

@@ -14,7 +14,7 @@ from climres.catchment.pet import PET_B_PER_C
 from climres.climate.change import Change
 from climres.errors import InputError, listing, located, require_known, warn
 from climres.glossary import INDICES, TALLIES, described, units_of
-from climres.io.geometry import read_geometry
+from climres.io.readers.geometry import read_geometry
 from climres.progress import advance
 from climres.reservoir.description import Demand, Hydropower, Reservoir
 from climres.reservoir.energy import ENERGIES

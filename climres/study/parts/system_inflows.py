@@ -18,7 +18,7 @@ from climres.calibration.result import Calibration
 from climres.climate.change import Change
 from climres.compiled import Floats
 from climres.errors import InputError, listing, located, warn
-from climres.io.daily import is_daily
+from climres.io.readers.daily import is_daily
 from climres.study.catchment import Catchment, fit_models, read_catchment
 from climres.study.climate import Futures, futures_of
 from climres.study.inflows import catchment_inflows

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from climres.errors import InputError, collect_warnings
-from climres.io import workbook
-from climres.io.kinds import KINDS
-from climres.io.netcdf import is_netcdf
-from climres.io.series import Reading, read_record
+from climres.gate.kinds import KINDS
+from climres.io.formats import workbook
+from climres.io.formats.netcdf import is_netcdf
+from climres.io.readers.series import Reading, read_record
 from climres.io.settings import Settings
 from climres.io.source import SeriesSource, TableSource
-from climres.io.text import first_bytes
+from climres.io.text.encoding import first_bytes
 from climres.study.inputs import Inputs
 from climres.study.unused.warning import not_used
 from climres.units import find_unit

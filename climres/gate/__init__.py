@@ -1,0 +1,1 @@
+"""The one gate for data from files and from Python: units, calendars, gaps and plausibility."""

@@ -1,0 +1,75 @@
+"""A series as its file has it: at its own step, in its own unit and calendar."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from climres.calendar import days_in_months, month_numbers
+from climres.compiled import Floats, Ints
+from climres.errors import InputError, warn
+from climres.gate.kinds import Kind, unit_for
+from climres.units import Unit, parse_unit
+
+Stamps = NDArray[np.datetime64]
+
+
+@dataclass(frozen=True)
+class Record:
+    label: str
+    """The column or variable."""
+    values: Floats
+    unit: Unit | None
+    seconds: Ints
+    """Since 1970 began, in the record's calendar."""
+    month: Ints
+    month_start: Ints
+    """The `seconds` at which each value's month begins."""
+    month_days: Floats
+    whole_months: bool = False
+    """The file names months, not days."""
+    notes: tuple[str, ...] = ()
+    """What was taken, and how, beyond the column: a sheet, a station, a cell, an accumulation."""
+
+    @classmethod
+    def at(
+        cls, stamps: Stamps, label: str, values: Floats, unit: Unit | None, whole_months: bool
+    ) -> "Record":
+        """A record in the ordinary calendar."""
+        seconds, starts = (
+            stamps.astype(f"datetime64[{step}]").astype("datetime64[s]").astype(np.int64)
+            for step in "sM"
+        )
+        months, days = month_numbers(stamps), days_in_months(stamps)
+        return cls(label, values, unit, seconds, months, starts, days, whole_months)
+
+    def only(self, rows: np.ndarray) -> "Record":
+        return replace(self, **{name: getattr(self, name)[rows] for name in _ARRAYS})
+
+    def followed_by(self, others: "list[Record]") -> "Record":
+        parts = [self, *others]
+        joined: dict[str, Any] = {
+            n: np.concatenate([getattr(p, n) for p in parts]) for n in _ARRAYS
+        }
+        return replace(self, **joined)
+
+
+_ARRAYS = ("values", "seconds", "month", "month_start", "month_days")
+
+
+def settled_unit(record: Record, stated: str | None, kind: Kind) -> Unit:
+    """The stated unit, or else the file's. It is never guessed from the values."""
+    unit = parse_unit(stated) if stated else record.unit
+    if unit is None:
+        raise InputError(
+            f"the file gives no unit for '{record.label}'. Set unit, such as {kind.example_units}."
+        )
+    if record.unit and replace(record.unit, text="") != replace(unit, text=""):
+        warn(f"'{record.label}' is labelled {record.unit.text}, but was read as {stated}, as set.")
+    if (fitting := unit_for(kind, unit)) is None:
+        raise InputError(
+            f"'{record.label}' is in {unit.text}, which is not a unit of {kind.name}. Choose "
+            f"another column, or set unit, such as {kind.example_units}."
+        )
+    return fitting

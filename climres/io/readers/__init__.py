@@ -1,0 +1,1 @@
+"""Readers by meaning: series, peaks, changes, geometry, statistics and climate models."""

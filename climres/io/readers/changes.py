@@ -1,0 +1,111 @@
+"""Change tables: a row for each scenario, horizon, climate model and calendar month."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from climres.calendar import MONTH_NAMES
+from climres.climate.change import RANGES, VARIABILITIES, Change
+from climres.errors import InputError, listing, located, warn
+from climres.io.formats.catalogue import read_table
+from climres.io.readers.columns import whole_numbers
+from climres.io.source import TableSource
+from climres.io.text.table import Table
+from climres.io.writers.csv_text import unescaped
+from climres.vocabulary import SUMMARY, is_word, month_named, plain
+
+_NEEDED = ("scenario", "horizon", "month", "temp_change_c", "precip_change_pct")
+
+
+def read_change_table(source: TableSource) -> list[Change]:
+    """The changes of a table, by scenario and horizon."""
+    with located(source.file):
+        table = read_table(source)
+        columns = _columns(table)
+        last = table.rows[-1]
+        if is_word(SUMMARY, last[0]) and len(table.rows) % 12 == 1 < len(table.rows):
+            table = table.only(range(len(table.rows) - 1))  # a row of totals
+        scenarios = table.cells(columns["scenario"])
+        if "" in scenarios:
+            raise InputError(f"{table.place(scenarios.index(''))}: the scenario has no name.")
+        horizons = whole_numbers(table, columns["horizon"], "year")
+        months = whole_numbers(table, columns["month"], "month", month_named)
+        models = [""] * len(scenarios)
+        if "climate_model" in columns:
+            models = table.cells(columns["climate_model"])
+        values = {name: table.numbers(columns[name]).values for name in RANGES if name in columns}
+
+        groups = defaultdict(list)
+        for row, key in enumerate(zip(scenarios, horizons.tolist(), models, strict=True)):
+            groups[key].append(row)
+        changes = []
+        for (scenario, horizon, model), rows in groups.items():
+            with located(f"{scenario} {horizon} {model}".strip()):
+                _require_twelve(table, rows, months)
+                rows.sort(key=lambda row: months[row])
+                monthly: dict[str, Any] = {}
+                for name, column in values.items():
+                    blank = np.isnan(column[rows])
+                    if name in VARIABILITIES and blank.all():
+                        continue  # this change leaves that variability out
+                    if blank.any():
+                        place = table.place(rows[int(blank.argmax())])
+                        raise InputError(f"{place}: '{table.names[columns[name]]}' has no value.")
+                    monthly[name] = tuple(column[rows].tolist())
+                changes.append(
+                    Change(
+                        unescaped(scenario),
+                        horizon=horizon,
+                        climate_model=unescaped(model),
+                        **monthly,
+                    )
+                )
+        if 0 < np.abs(values["precip_change_pct"]).max() < 1:
+            warn("no precip_change_pct reaches 1%. The column is in per cent, not fractions.")
+        names = dict.fromkeys(change.scenario for change in changes)
+        position = {name: number for number, name in enumerate(names)}
+        return sorted(changes, key=lambda c: (position[c.scenario], c.horizon or 0))
+
+
+def change_table(changes: Sequence[Change]) -> pd.DataFrame:
+    """The table that `read_change_table` reads. A variability that is left out is blank."""
+    blocks = [
+        pd.DataFrame(
+            {"scenario": change.scenario, "horizon": change.horizon, "month": range(1, 13)}
+            | {name: change.monthly(name) if change.states(name) else np.nan for name in RANGES}
+            | {"climate_model": change.climate_model}
+        )
+        for change in changes
+    ]
+    table = pd.concat(blocks, ignore_index=True)
+    return table if (table["climate_model"] != "").any() else table.drop(columns="climate_model")
+
+
+def _columns(table: Table) -> dict[str, int]:
+    known = {plain(name): name for name in (*_NEEDED, *RANGES, "climate_model")}
+    known["model"] = "climate_model"
+    names = [plain(name.replace("%", " pct")) for name in table.names]
+    columns = {known[name]: column for column, name in enumerate(names) if name in known}
+    if missing := [name for name in _NEEDED if name not in columns]:
+        raise InputError(
+            f"a change table needs the columns {listing(_NEEDED)}. This one lacks "
+            f"{listing(missing)}, and has {listing(map(repr, table.names))}."
+        )
+    for name, written in zip(names, table.names, strict=True):
+        if name not in known and ("change" in name or "variab" in name):
+            warn(f"the column '{written}' is not one of {listing(RANGES, 'or')}, and was not used.")
+    return columns
+
+
+def _require_twelve(table: Table, rows: list[int], months: np.ndarray) -> None:
+    seen = set()
+    for row in rows:
+        if months[row] in seen or not 1 <= months[row] <= 12:
+            cause = "appears twice" if months[row] in seen else "is not one of 1 to 12"
+            raise InputError(f"{table.place(row)}: month {months[row]} {cause}.")
+        seen.add(months[row])
+    if missing := [name for number, name in enumerate(MONTH_NAMES, 1) if number not in seen]:
+        raise InputError(f"there is no row for {listing(missing)}. Each change needs twelve.")

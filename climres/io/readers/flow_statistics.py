@@ -1,0 +1,79 @@
+"""Reading a table of published flow statistics: a row for each month, and one for the year."""
+
+import numpy as np
+
+from climres.calendar import MONTH_NAMES
+from climres.compiled import Floats
+from climres.errors import InputError, listing, located, require_range
+from climres.io.formats.catalogue import read_table
+from climres.io.readers.columns import named_column
+from climres.io.source import TableSource
+from climres.io.text.table import Table
+from climres.synthetic.statistics import Statistics
+from climres.vocabulary import is_word, month_named, whole_number
+
+_DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+_COLUMNS = {
+    "mean_m3s": r"(mean|average)\b.*",
+    "sd_m3s": r"(sd|std|stdev|standard deviation)\b.*",
+    "skewness": r"skew.*|cs",
+    "correlation_with_next": r"corr.*|r",
+}
+
+
+def read_statistics(source: TableSource, water_year_start: int) -> Statistics:
+    """In hm³. Of the annual row, only what has no unit is used: its Cv, skew and correlation."""
+    with located(source.file):
+        table = read_table(source)
+        rows = _rows(table)
+        mean, sd, skew, correlation = (_column(table, name, rows) for name in _COLUMNS)
+        for month, (m, s, r) in zip(
+            MONTH_NAMES, zip(mean, sd, correlation, strict=True), strict=False
+        ):
+            require_range(f"the mean for {month}", m, 0)
+            require_range(f"the deviation for {month}", s, 0, np.inf if m else 0)
+            require_range(f"the correlation for {month}", r, -1, 1)
+        if not sd[:12].any() or sd[12] < 0 or mean[12] <= 0 or abs(correlation[12]) > 1:
+            raise InputError("the deviations are all 0, or the annual row is impossible.")
+        annual_cv = sd[12] / mean[12]
+        mean[:12] *= _to_hm3(table, "mean_m3s")
+        sd[:12] *= _to_hm3(table, "sd_m3s")
+    mean[12], sd[12] = mean[:12].sum(), annual_cv * mean[:12].sum()
+    order = np.append((np.arange(12) + water_year_start - 1) % 12, 12)
+    return Statistics(mean[order], sd[order], skew[order], correlation[order])
+
+
+def _rows(table: Table) -> list[int]:
+    """The row of each month from January, then that of the year or else -1."""
+    column = max(range(len(table.names)), key=lambda c: len({*_months(table, c)} & {*range(1, 13)}))
+    labels, months = table.cells(column), _months(table, column)
+    if wrong := [name for m, name in enumerate(MONTH_NAMES, 1) if months.count(m) != 1]:
+        raise InputError(f"a column must name each month once, and none does for {listing(wrong)}.")
+    annual = [row for row, label in enumerate(labels) if is_word("annual|year(ly)?", label)]
+    return [*(months.index(month) for month in range(1, 13)), *(annual or [-1])[:1]]
+
+
+def _months(table: Table, column: int) -> list[int | None]:
+    return [whole_number(cell) or month_named(cell) for cell in table.cells(column)]
+
+
+def _column(table: Table, name: str, rows: list[int]) -> Floats:
+    if (column := named_column(table, _COLUMNS[name])) is None:
+        if name == "skewness":
+            return np.full(13, np.nan)
+        raise InputError(f"it needs a column such as {name}, and has {listing(table.names)}.")
+    values = np.append(table.numbers(column).values, np.nan)[rows]
+    if name != "skewness" and (gaps := np.flatnonzero(np.isnan(values[:12]))).size:
+        raise InputError(
+            f"'{table.names[column]}' has no value for {listing(MONTH_NAMES[m] for m in gaps)}."
+        )
+    return values
+
+
+def _to_hm3(table: Table, name: str) -> Floats:
+    column = named_column(table, _COLUMNS[name])
+    assert column is not None
+    unit = table.unit(column)
+    if unit is None or unit.dimension != "volume":
+        raise InputError(f"'{table.names[column]}' needs a unit of flow, as in {name}.")
+    return unit.factor * (_DAYS / unit.per_days if unit.per_days else np.ones(12))

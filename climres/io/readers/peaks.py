@@ -1,0 +1,230 @@
+"""Annual peaks: from a list of them, or from daily or shorter flows."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from climres import vocabulary
+from climres.calendar import month_numbers, month_starts, months_within, parse_month, water_years
+from climres.compiled import Bools, Floats
+from climres.errors import InputError, counted, listing, located, warn
+from climres.gate.kinds import KINDS
+from climres.gate.months import step_seconds, without_repeats
+from climres.gate.record import Record, Stamps, settled_unit
+from climres.io.formats import netcdf
+from climres.io.formats.catalogue import read_table
+from climres.io.readers.columns import (
+    NoDatesError,
+    named_column,
+    selected_rows,
+    table_record,
+    table_time,
+    unit_of,
+    value_columns,
+)
+from climres.io.readers.series import read_record
+from climres.io.source import SeriesSource
+from climres.io.text.table import Table
+from climres.units import SECONDS_PER_DAY, Unit, parse_unit
+
+_MOST_MISSING = 0.1
+_NOT_FOR_PEAKS = ("fill_gaps", "max_missing_days", "area_km2")
+_YEARS = range(1000, 3000)
+_TWO_YEARS = re.compile(r"([12]\d{3}) ?[-–/] ?\d{2,4}")
+
+
+class Peaks(NamedTuple):
+    values: "pd.Series[float]"
+    """In the file's unit: by water year, or by number where the file has no years."""
+    unit: Unit | None
+
+
+def read_peaks(
+    source: SeriesSource, water_year_start: int, period: Sequence[str] | None = None
+) -> Peaks:
+    """The largest flow of each year, or of each year whose peak is known to lie in `period`."""
+    with located(source.file):
+        for key in _NOT_FOR_PEAKS:
+            if getattr(source, key):
+                warn(f"{key} has no effect on flood peaks.")
+        if netcdf.is_netcdf(source.file):
+            record = read_record(source, KINDS["flow"])
+        else:
+            table = selected_rows(read_table(source), source)
+            year = named_column(table, vocabulary.YEAR)
+            if year is not None and len(table.names) < 12 and _is_annual(table.cells(year)):
+                return _listed(table, source, water_year_start, period)
+            try:
+                record = table_record(table, source, KINDS["flow"])
+            except NoDatesError:
+                return _listed(table, source, water_year_start, period)
+        unit = settled_unit(record, source.unit, KINDS["flow"]) if source.unit else record.unit
+        return Peaks(_annual_maxima(record, water_year_start, period), unit)
+
+
+def _is_annual(years: list[str]) -> bool:
+    """A file that names each peak's year decides the years itself, whatever their dates."""
+    return len(set(years)) > 0.8 * len(years)
+
+
+def _listed(table: Table, source: SeriesSource, start: int, period: Sequence[str] | None) -> Peaks:
+    """A column of peaks, perhaps beside one of years."""
+    year = named_column(table, vocabulary.YEAR)
+    others = (
+        vocabulary.YEAR,
+        vocabulary.MONTH,
+        vocabulary.DAY,
+        vocabulary.DATE,
+        "n|no|nr|number|rank|index|id",
+    )
+    taken = [c for c, name in enumerate(table.names) if vocabulary.is_word("|".join(others), name)]
+    (column,) = value_columns(table, taken, source, KINDS["flow"])
+    numbers = table.numbers(column, source.missing)
+    values = pd.Series(numbers.values, range(1, len(table.rows) + 1))
+    if year is not None:
+        values.index = pd.Index(
+            [vocabulary.whole_number(c, year=True) or c for c in table.cells(year)]
+        )
+    inside = np.full(values.size, True)
+    if period and year is None:
+        warn("period cannot act on these peaks, so all are used. Add a column of their years.")
+    elif period and year is not None:
+        inside = _rows_within(table, year, source, start, period)
+    if gaps := int(values[inside].isna().sum()):
+        warn(f"{counted(gaps, 'peak')} without a value left out.")
+    unit = (
+        parse_unit(source.unit)
+        if source.unit
+        else unit_of(table, column, numbers.suffix, KINDS["flow"], True)
+    )
+    return Peaks(_one_a_year(values, inside), unit)
+
+
+def _rows_within(
+    table: Table, year: int, source: SeriesSource, start: int, period: Sequence[str]
+) -> Bools:
+    """Which rows of a list lie in the period: by their dates, or else by their whole years."""
+    if (dates := _dates(table, year, source)) is not None:
+        return _require_some(months_within(period, dates), period)
+
+    first, last = map(parse_month, period)
+    begins, ends = _year_spans(table, year, source.year_label, start, period)
+    undated = np.isnan(begins)
+    inside = (begins >= first) & (ends <= last)
+    in_part = (ends >= first) & (begins <= last) & ~inside
+    labels = np.array(table.cells(year))
+    if undated.any():
+        warn(
+            f"period cannot act on {counted(int(undated.sum()), 'peak')} without a four-digit "
+            f"year, such as '{labels[undated][0]}'. Those are used."
+        )
+    if in_part.any():
+        warn(
+            "left out for lying only partly in the period, with no date to place the peak: "
+            f"{listing(dict.fromkeys(labels[in_part]))}."
+        )
+    return _require_some(inside | undated, period)
+
+
+def _dates(table: Table, year: int, source: SeriesSource) -> Stamps | None:
+    """The date of every peak, if the list has them and they agree with its years."""
+    try:
+        time = table_time(table, source.date_order, source.year_label)
+    except InputError:
+        return None
+    if any(_TWO_YEARS.fullmatch(cell) for cell in table.cells(year)) and time.whole_months:
+        return None  # "2000-01" is a year here, not January
+    listed = np.array([_year_in(cell) for cell in table.cells(year)])
+    disagree = np.abs(month_numbers(time.stamps) // 12 - listed) > 1
+    return None if disagree.any() else time.stamps
+
+
+def _year_in(cell: str) -> float:
+    """1990 for "1990" and for "1990/91". NaN for anything else."""
+    two_years = _TWO_YEARS.fullmatch(cell.strip())
+    year = int(two_years[1]) if two_years else vocabulary.whole_number(cell, year=True)
+    return year if year is not None and year in _YEARS else np.nan
+
+
+def _year_spans(
+    table: Table, column: int, label: str | None, start: int, period: Sequence[str]
+) -> tuple[Floats, Floats]:
+    """The numbers of the first and last month of each row's year."""
+    heading, cells = table.names[column], table.cells(column)
+    years = np.array([_year_in(cell) for cell in cells])
+    two_years = np.array([bool(_TWO_YEARS.fullmatch(cell.strip())) for cell in cells])
+    first, last = map(parse_month, period)
+    says_water_years = vocabulary.is_word("(w|hydro).*", heading) or two_years.any() or bool(label)
+    if vocabulary.is_word("calendar.*", heading):
+        start = 1
+    elif start != 1 and not says_water_years and (first % 12, last % 12) == (0, 11):
+        warn(
+            "its years were taken as calendar years, like those of the period. If they are water "
+            "years, name the column 'water year'."
+        )
+        start = 1
+
+    begins = 12 * years + start - 1
+    if start == 1:
+        # "1990/91" is then no calendar year, and may lie anywhere in the two.
+        return begins, begins + np.where(two_years, 23, 11)
+    if label != "start":
+        begins = np.where(two_years, begins, begins - 12)
+    return begins, begins + 11
+
+
+def _require_some(inside: Bools, period: Sequence[str]) -> Bools:
+    if not inside.any():
+        raise InputError(f"it has no peak in the period {' to '.join(period)}. Widen the period.")
+    return inside
+
+
+def _annual_maxima(record: Record, start: int, period: Sequence[str] | None) -> "pd.Series[float]":
+    spacing = np.diff(np.unique(record.seconds)) / SECONDS_PER_DAY
+    years = water_years(month_starts(record.month), start)
+    if spacing.size > 12 and 27 < np.median(spacing) < 32:
+        raise InputError("it holds monthly flows, which say nothing of floods. Give peaks or days.")
+    inside = np.full(years.size, True)
+    if period:
+        inside = _require_some(months_within(period, month_starts(record.month)), period)
+    if spacing.size < 30 or np.median(spacing) > 1:
+        return _one_a_year(pd.Series(record.values, years), inside).sort_index()
+
+    step = step_seconds(record)
+    record = without_repeats(record.only(inside), step)
+    flows = pd.Series(record.values, water_years(month_starts(record.month), start))
+    present = flows.notna().to_numpy()
+    days = (
+        pd.Series(record.seconds[present] // int(SECONDS_PER_DAY))
+        .groupby(flows.index[present])
+        .nunique()
+    )
+    complete = days >= (1 - _MOST_MISSING) * 365
+    maxima = flows.groupby(level=0).max()[days.index]
+    if not complete.all():
+        which = "their days in the period" if period else "their days"
+        warn(f"left out for lacking over a tenth of {which}: {listing(days.index[~complete])}.")
+    for year, peak in maxima[~complete & (maxima > maxima[complete].median())].items():
+        warn(
+            f"{year} is left out although it holds a large flood, {peak:,.6g}. Add its peak by "
+            "hand, in a list of peaks."
+        )
+    if step == SECONDS_PER_DAY:
+        warn(
+            "these are the largest daily means. The true peaks are higher, the more so in a "
+            "small basin."
+        )
+    return maxima[complete]
+
+
+def _one_a_year(peaks: "pd.Series[float]", inside: Bools) -> "pd.Series[float]":
+    """Each year's largest, where that lies `inside` the period: a lesser one is no annual peak."""
+    largest = peaks.groupby(level=0, sort=False).transform("max")
+    kept = peaks[inside & (peaks == largest).to_numpy()].groupby(level=0, sort=False).max()
+    years = peaks.dropna().index
+    if repeated := [year for year in years[years.duplicated()].unique() if year in kept.index]:
+        warn(f"there are several peaks in {listing(repeated)}. The largest of each year was taken.")
+    return kept

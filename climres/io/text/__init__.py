@@ -1,0 +1,1 @@
+"""From bytes to a table: encoding, cells, layout, dates and numbers."""

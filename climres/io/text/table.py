@@ -1,0 +1,86 @@
+"""A table with named columns, as every reader of text and workbooks returns it."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from climres.compiled import Floats
+from climres.errors import InputError, located, suggestion
+from climres.io.text.numbers import Numbers, decimal_mark, parse_numbers
+from climres.units import Unit, split_name
+from climres.vocabulary import plain
+
+
+@dataclass(frozen=True)
+class Table:
+    names: list[str]
+    rows: list[list[str]]
+    lines: list[int]
+    separator: str
+    units: dict[int, Unit] = field(default_factory=dict)
+    """By column, from a row of units or from the file's format."""
+    preamble: list[str] = field(default_factory=list)
+    """The lines above the column names."""
+    decimal: str | None = None
+    notes: tuple[str, ...] = ()
+    """What was taken, for the user to check: the format, the sheet, the station."""
+
+    def place(self, row: int) -> str:
+        return f"{'line' if self.separator else 'row'} {self.lines[row]}"
+
+    def cells(self, column: int) -> list[str]:
+        return [row[column] if column < len(row) else "" for row in self.rows]
+
+    def numbers(self, column: int, missing: Collection[str | float] = ()) -> Numbers:
+        with located(f"column '{self.names[column]}'"):
+            return self.parse(self.cells(column), missing)
+
+    def complete_numbers(self, column: int) -> Floats:
+        """The numbers of a column that may have no gap."""
+        values = self.numbers(column).values
+        if (gaps := np.flatnonzero(np.isnan(values))).size:
+            raise InputError(f"{self.place(int(gaps[0]))}: '{self.names[column]}' has no value.")
+        return values
+
+    def parse(self, cells: list[str], missing: Collection[str | float] = ()) -> Numbers:
+        """The numbers of one column's cells, or of several columns' one after another."""
+        return parse_numbers(
+            cells,
+            lambda position: self.place(position % len(self.rows)),
+            decimal=self.decimal,
+            fallback=lambda: decimal_mark({cell for row in self.rows[:2000] for cell in row}),
+            separator=self.separator,
+            missing=missing,
+        )
+
+    def unit(self, column: int) -> Unit | None:
+        return self.units.get(column) or split_name(self.names[column])[1]
+
+    def find(self, name: str | int) -> int:
+        """A column by its name, with or without its unit and in any case; or by number from 1."""
+        return find_name(self.names, name)
+
+    def only(self, rows: Sequence[int]) -> "Table":
+        return replace(self, rows=[self.rows[i] for i in rows], lines=[self.lines[i] for i in rows])
+
+
+def find_name(names: Sequence[str], name: str | int, what: str = "column") -> int:
+    """The position of `name` among `names`."""
+
+    def squeezed(text: str) -> str:
+        return plain(text).replace(" ", "")
+
+    wanted = str(name)
+    for form in (str.strip, squeezed, lambda text: squeezed(split_name(text)[0])):
+        target = wanted.strip() if form is str.strip else squeezed(wanted)
+        found = [i for i, candidate in enumerate(names) if target and form(candidate) == target]
+        if len(found) > 1:
+            raise InputError(
+                f"more than one {what} is named '{name}'. Give its number, such as {found[0] + 1}."
+            )
+        if found:
+            return found[0]
+    if wanted.isdecimal() and 1 <= int(wanted) <= len(names):
+        return int(wanted) - 1
+    raise InputError(f"there is no {what} '{name}'. {suggestion(wanted, filter(None, names))}")
