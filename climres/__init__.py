@@ -11,9 +11,8 @@ from climres.version import __version__
 
 if TYPE_CHECKING:
     from climres.api.batch import batch
-    from climres.api.results import Results, assess
-    from climres.api.steps import (
-        calibrate,
+    from climres.api.chain import apply_change, calibrate, make_forcing, operate, score, simulate
+    from climres.api.files import (
         derive_changes,
         read_changes,
         read_geometry,
@@ -21,21 +20,18 @@ if TYPE_CHECKING:
         read_peaks,
         read_series,
     )
+    from climres.api.results import Results, assess
+    from climres.api.risk import compare_methods, failure_risk, flood_frequency
     from climres.api.storage import find_storage, find_yield, generate_flows, gould_matrix
     from climres.calibration.result import Calibration
-    from climres.catchment.forcing import make_forcing
     from climres.catchment.parameters import Parameters
-    from climres.catchment.simulate import simulate
-    from climres.climate.change import Change, apply_change
+    from climres.climate.change import Change
     from climres.reservoir.description import Demand, Hedging, Hydropower, Reservoir
     from climres.reservoir.economics import Economics
     from climres.reservoir.geometry import Geometry
-    from climres.reservoir.operate import operate
-    from climres.reservoir.score import score
-    from climres.risk.frequency import FloodFrequency, flood_frequency, return_period_risk
+    from climres.risk.frequency import FloodFrequency, return_period_risk
     from climres.risk.limit_state import Estimate
     from climres.risk.moments import Moments
-    from climres.risk.reliability import compare_methods, failure_risk
 
 __all__ = [
     "Calibration",
@@ -78,36 +74,39 @@ __all__ = [
     "simulate",
 ]
 
-_MODULES = (
-    "calibration.result",
-    "catchment.forcing",
-    "catchment.parameters",
-    "catchment.simulate",
-    "climate.change",
-    "reservoir.description",
-    "reservoir.economics",
-    "reservoir.geometry",
-    "reservoir.operate",
-    "reservoir.score",
-    "api.storage",
-    "risk.frequency",
-    "risk.moments",
-    "risk.reliability",
-    "risk.limit_state",
-    "api.batch",
-    "api.results",
-    "api.steps",
-)
+_HOMES = {
+    "api.batch": ("batch",),
+    "api.chain": ("apply_change", "calibrate", "make_forcing", "operate", "score", "simulate"),
+    "api.files": (
+        "derive_changes",
+        "read_changes",
+        "read_geometry",
+        "read_parameters",
+        "read_peaks",
+        "read_series",
+    ),
+    "api.results": ("Results", "assess"),
+    "api.risk": ("compare_methods", "failure_risk", "flood_frequency"),
+    "api.storage": ("find_storage", "find_yield", "generate_flows", "gould_matrix"),
+    "calibration.result": ("Calibration",),
+    "catchment.parameters": ("Parameters",),
+    "climate.change": ("Change",),
+    "reservoir.description": ("Demand", "Hedging", "Hydropower", "Reservoir"),
+    "reservoir.economics": ("Economics",),
+    "reservoir.geometry": ("Geometry",),
+    "risk.frequency": ("FloodFrequency", "return_period_risk"),
+    "risk.limit_state": ("Estimate",),
+    "risk.moments": ("Moments",),
+}
 """Where the public names live. They load on first use, so that the command line starts at once."""
 
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> Any:
-        for module in _MODULES if name in __all__ else ():
-            found = getattr(import_module(f"climres.{module}"), name, None)
-            if getattr(found, "__module__", None) == f"climres.{module}":
-                globals()[name] = found
-                return found
+        for module, names in _HOMES.items():
+            if name in names:
+                globals()[name] = getattr(import_module(f"climres.{module}"), name)
+                return globals()[name]
         raise AttributeError(f"module 'climres' has no attribute {name!r}")
 
     def __dir__() -> list[str]:

@@ -12,7 +12,8 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike, NDArray
 
-from climres.errors import InputError, counted, listing, require_range
+from climres.errors import InputError, counted, listing, require_range, require_type
+from climres.labels import in_calendar_order
 
 MONTH_NAMES = (
     *("January", "February", "March", "April", "May", "June"),
@@ -30,6 +31,7 @@ _EPOCH = 1970 * 12
 
 def parse_month(text: str) -> int:
     """The number of a month written as "1980-10"."""
+    require_type("a month", text, str, 'text such as "1980-10"')
     match = re.fullmatch(r"(\d{4})-(0?[1-9]|1[0-2])(-01)?", text.strip())
     if not match:
         raise InputError(f"'{text}' is not a month. Write the year and month, as in \"1980-10\".")
@@ -109,8 +111,8 @@ def describe_months(time: ArrayLike, mask: ArrayLike) -> str:
 def twelve(
     name: str, value: Seasonal, low: float = -np.inf, high: float = np.inf
 ) -> NDArray[np.float64]:
-    """Spread one number over the year, or check a list of twelve."""
-    values = np.array(value, dtype=float)
+    """Spread one number over the year, or check twelve. Labels by month are honoured."""
+    values = in_calendar_order(name, value)
     if values.shape not in ((), (12,)):
         raise InputError(
             f"{name} has {counted(values.size, 'value')}. "
@@ -121,24 +123,12 @@ def twelve(
     return np.full(12, values)
 
 
-def as_monthly(series: Monthly, name: str) -> xr.DataArray:
-    """A series as xarray with `time` last, stamped on the 1st, with absent months as gaps."""
+def as_monthly(series: Monthly) -> xr.DataArray:
+    """A series that has passed the gate, as xarray with `time` last and absent months as gaps."""
     if isinstance(series, pd.Series):
-        index = series.index
-        index = index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index
-        if isinstance(index, pd.DatetimeIndex):
-            index = index.tz_localize(None)
-        series = xr.DataArray(series.to_numpy(float, na_value=np.nan), [("time", index.to_numpy())])
-    if not isinstance(series, xr.DataArray) or "time" not in series.dims:
-        raise InputError(f"{name} must be a pandas Series, or a DataArray with a time dimension.")
-    if series["time"].dtype.kind != "M" or not series["time"].size:
-        raise InputError(f"{name} must be indexed by dates or monthly periods, and not be empty.")
+        series = xr.DataArray(series.to_numpy(float), [("time", series.index.to_numpy())])
     numbers = month_numbers(series["time"])
-    if np.unique(numbers).size < numbers.size:
-        raise InputError(f"{name} has more than one value in a month. Give a monthly series.")
-    if np.isinf(series.values).any():
-        raise InputError(f"{name} holds an infinite value. Mark a gap with NaN.")
-    series = series.astype(float).assign_coords(time=month_starts(numbers))
+    series = series.assign_coords(time=month_starts(numbers))
     if (np.diff(numbers) != 1).any():
         series = series.reindex(time=month_starts(np.arange(numbers.min(), numbers.max() + 1)))
     return series.transpose(..., "time")
@@ -150,14 +140,18 @@ def require_unbroken(series: xr.DataArray, name: str) -> None:
     if missing.any():
         raise InputError(
             f"{name} has no value in {describe_months(series['time'], missing)}. A simulation "
-            "cannot cross a gap: supply the values, set fill_gaps on the series, or choose a "
-            "period without gaps."
+            "cannot cross a gap: supply the values, choose a period without gaps, or set "
+            "fill_gaps where the series is read."
         )
 
 
 def months_within(span: Sequence[str], time: ArrayLike) -> NDArray[np.bool_]:
     """Which months lie in [first, last], both included."""
-    if len(span) != 2 or parse_month(span[0]) > parse_month(span[1]):
+    if (
+        not isinstance(span, Sequence)
+        or len(span) != 2
+        or parse_month(span[0]) > parse_month(span[1])
+    ):
         raise InputError('give the first and the last month, as in ["1981-10", "1992-09"].')
     months = month_numbers(time)
     return (months >= parse_month(span[0])) & (months <= parse_month(span[1]))

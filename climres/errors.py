@@ -80,12 +80,36 @@ def suggestion(word: str, known: Iterable[str]) -> str:
 
 def require_known(what: str, word: str, known: Collection[str]) -> None:
     """Refuse a name that is not among the known ones."""
+    require_type(f"the {what}", word, str, "a name in quotes")
     if word not in known:
         raise InputError(f"unknown {what} '{word}'. {suggestion(word, known)}")
 
 
+def require_number(name: str, value: object) -> None:
+    """Refuse what is not one real number. A numpy or xarray scalar is one."""
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return
+    is_numeric = getattr(getattr(value, "dtype", None), "kind", "?") in "iuf"
+    if not is_numeric or getattr(value, "ndim", 0) != 0:
+        raise InputError(f"{name} must be one number, not {described_briefly(value)}.")
+
+
+def require_type(name: str, value: object, kind: type | tuple[type, ...], wanted: str) -> None:
+    """Refuse a value that is no `kind`. `wanted` says that in words, as "a Reservoir"."""
+    if not isinstance(value, kind):
+        raise InputError(f"{name} must be {wanted}, not {described_briefly(value)}.")
+
+
+def described_briefly(value: object) -> str:
+    """A value for a message: itself if it is short, or else its type."""
+    if value is None or isinstance(value, str | int | float):
+        return repr(value)[:40]
+    return f"an object of type {type(value).__name__}"
+
+
 def require_range(name: str, value: float, low: float = -math.inf, high: float = math.inf) -> None:
     """Refuse a number that is not finite, or lies outside `low` to `high`."""
+    require_number(name, value)
     if not math.isfinite(value):
         raise InputError(f"{name} is {value}, but must be a finite number.")
     if not low <= value <= high:

@@ -55,6 +55,7 @@ _AMOUNTS = {
     _CUBIC_METRES: Unit("volume", 1e-6),
     r"l|lit(re|er)s?": Unit("volume", 1e-9),
     r"ft3|cubic f(ee|oo)t": Unit("volume", _CUBIC_FOOT_HM3),
+    r"1000 ft3": Unit("volume", 1000 * _CUBIC_FOOT_HM3),
     _ACRE_FEET: Unit("volume", _ACRE_FOOT_HM3),
     rf"taf|kaf|(thousand|1000) ?({_ACRE_FEET})": Unit("volume", 1e3 * _ACRE_FOOT_HM3),
     rf"maf|million ({_ACRE_FEET})": Unit("volume", 1e6 * _ACRE_FOOT_HM3),
@@ -78,6 +79,7 @@ _SCALE_WORDS = {"hundredth": 0.01, "tenth": 0.1, "thousand": 1e3, "million": 1e6
 _SHORT_FORMS = {
     r"cms|cumecs?|m3s": "m3/s",
     r"cfs|cusecs?|ft3s": "ft3/s",
+    r"kcfs": "1000 ft3/s",
     r"lps|ls": "l/s",
     r"mmd|mmday": "mm/day",
     r"kg/\(?m2 ?s\)?": "mm/s",
@@ -101,6 +103,8 @@ def _split_scale(text: str) -> tuple[float | None, str]:
     plain = re.sub("[⁰¹²³⁴-⁹⁻]+", lambda power: f"^{power[0]}", text, count=1)
     plain = unicodedata.normalize("NFKC", plain).replace("−", "-").strip().lower()
     plain = re.sub(r"^[x×*] ?", "", plain)
+    if plain.startswith("-1 "):  # for a flux that its source counts the other way
+        return -1.0, plain.removeprefix("-1 ")
     if power := re.fullmatch(r"(?:10 ?(?:\^|\*\*)|1e)\+?(-?\d\d?)[ _*x×]*(\D.*)", plain):
         return 10.0 ** int(power[1]), power[2]
     if fraction := re.fullmatch(r"1/(10{1,3})[ _]*(\D.*)", plain):
@@ -136,7 +140,7 @@ def parse_unit(text: str) -> Unit:
         return unit
     raise InputError(
         f"unknown unit '{text}'. Known units include mm, inches, mm/day, kg m-2 s-1; "
-        "degC, K, degF; m3/s, l/s, ft3/s, hm3 and acre-feet."
+        "degC, K, degF; m3/s, l/s, ft3/s, hm3 and acre-feet. A scale may go first, as in 0.1 mm."
     )
 
 
@@ -149,6 +153,8 @@ def split_name(name: str) -> tuple[str, Unit | None]:
         stem, tail = name[: match.start()], name[match.end() :]
         if not stem and len(tail) < 2:  # a column named "C" or "F" says nothing
             continue
+        if tail.lower() == "in" and re.search(r"(?i)(^|[\s_])q$|flow$|discharge$|water$", stem):
+            continue  # "Q_in" is an inflow, not inches
         if unit := find_unit(tail):
             # A number just before the unit may be a scale that was not understood.
             if re.search(r"(^|[\s_])(10+|tenths?|thousands?|millions?)$|0[.,]0*1$", stem.lower()):
@@ -165,3 +171,14 @@ def depth_to_volume(depth_mm: Amount, area_km2: float) -> Amount:
 def volume_to_depth(volume_hm3: Amount, area_km2: float) -> Amount:
     """hm³, in mm over a catchment."""
     return volume_hm3 * (1000 / area_km2)
+
+
+def in_unit_of(name: str, values: NDArray[np.float64], stated: str | None) -> NDArray[np.float64]:
+    """`values`, which are in the unit `stated` if there is one, in the unit that `name` ends in."""
+    wanted = split_name(name)[1]
+    if not stated or wanted is None:
+        return values
+    unit = parse_unit(stated)
+    if unit.dimension != wanted.dimension or unit.per_days:
+        raise InputError(f"{name} is given in {stated}. Convert it to {wanted.text} first.")
+    return values * (unit.factor / wanted.factor)  # such temperatures are changes: no offset

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from climres.api.arguments import checked
 from climres.api.results import PathLike, run_into
 from climres.errors import InputError, collect_warnings, warn
 from climres.io.paths import FileSet, readable, system_name
@@ -42,6 +43,7 @@ class Job(NamedTuple):
     """The files of `folder` that some study of the batch reads."""
 
 
+@checked
 def batch(
     studies: Sequence[PathLike],
     out: PathLike,

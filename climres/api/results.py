@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING
 import pandas as pd
 import xarray as xr
 
+from climres.api.arguments import checked
 from climres.catchment.parameters import Parameters
-from climres.errors import InputError, require_known
+from climres.errors import InputError, require_known, require_type
 from climres.io.parameter_file import parameter_text
 from climres.io.writers.csv_text import csv_text
 from climres.io.writers.folder import Writer, require_writable, text_writer, write_folder
@@ -101,6 +102,7 @@ class Results:
         file that climres did not write, or that was edited since, moves to the subfolder
         `superseded`, with a warning.
         """
+        require_type("folder", folder, (str, os.PathLike), "a folder's path")
         return self._write(Path(folder), self._outcome.inputs.files.protected)
 
     def _write(self, folder: Path, inputs: Collection[Path]) -> Path:
@@ -133,6 +135,7 @@ class Results:
         return page.sections(self._outcome)
 
 
+@checked
 def assess(study: PathLike, *, scheduler: str | None = None, workers: int | None = None) -> Results:
     """Run every part that a study file describes. Read the `warnings` of what it returns.
 

@@ -1,11 +1,16 @@
 """Storage, yield and generated flows as plain functions."""
 
-from typing import Literal
+from collections.abc import Callable
+from typing import Any, Literal
 
+import numpy as np
 import xarray as xr
 
-from climres.calendar import Monthly, as_monthly
-from climres.errors import InputError
+from climres.api.arguments import checked
+from climres.calendar import Monthly
+from climres.errors import InputError, listing, located
+from climres.gate.objects import monthly_array
+from climres.gate.typed import check_lake
 from climres.reservoir.description import Reservoir
 from climres.storage import matrices
 from climres.storage.supply import Supply
@@ -16,16 +21,46 @@ from climres.synthetic.statistics import by_water_year
 Draft = Literal["volume", "rate"]
 
 
+@checked
 def find_yield(
     inflow_hm3: Monthly, reservoir: Reservoir, reliability: float = 0.95, *, draft: Draft = "volume"
-) -> float:
-    """The largest draft, in hm³ a year, that is met in a share `reliability` of the months.
+) -> Any:
+    """Find the largest steady draft that a reservoir meets in a share of the months.
 
-    The reservoir starts full, and again after each gap. A reliability of 1 gives the firm yield.
+    The reservoir starts full, and again after each gap.
+
+    Parameters
+    ----------
+    inflow_hm3
+        hm³ a month, over five years or more. The traces along a dimension `trace` count as one
+        long record.
+    reservoir
+        As it stands at the end of the inflow.
+    reliability
+        The share of the months to be met. 1 gives the firm yield.
+    draft
+        "volume" is equal each month, and "rate" is equal each day.
+
+    Returns
+    -------
+    float or xarray.DataArray
+        hm³ a year; one for each label of any other dimension, such as a scenario.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> months = pd.period_range("2001-01", "2010-12", freq="M")
+    >>> inflow = pd.Series([20.0] * 6 + [0.0] * 6, range(1, 13))[months.month].set_axis(months)
+    >>> round(find_yield(inflow, Reservoir(30), reliability=1))
+    60
     """
-    return Supply.of(as_monthly(inflow_hm3, "inflow"), reservoir, draft, 1).find_yield(reliability)
+    check_lake(reservoir.evaporation_mm, reservoir.rain_mm)
+    return _for_each_record(
+        inflow_hm3, lambda inflow: Supply.of(inflow, reservoir, draft, 1).find_yield(reliability)
+    )
 
 
+@checked
 def find_storage(
     inflow_hm3: Monthly,
     draft_hm3: float,
@@ -33,17 +68,36 @@ def find_storage(
     *,
     reservoir: Reservoir | None = None,
     draft: Draft = "volume",
-) -> float:
-    """The least usable storage, in hm³, with which a yearly draft is met that reliably.
+) -> Any:
+    """Find the least usable storage with which a draft is met in a share of the months.
 
-    `reservoir` brings its minimum storage and evaporation. The lake starts full, so a reliability
-    of 1 gives the sequent peak of one pass. A study's `[storage_yield]` also gives that of two
-    passes, which is larger where a drought spans the record's end and its start.
+    The lake starts full, so a reliability of 1 gives the sequent peak of one pass. A study's
+    `[storage_yield]` also gives that of two passes, which is larger where a drought spans the
+    record's end and its start.
+
+    Parameters
+    ----------
+    inflow_hm3, reliability, draft
+        As for `find_yield`.
+    draft_hm3
+        hm³ a year.
+    reservoir
+        It brings its minimum storage and its evaporation. Its capacity is not used.
+
+    Returns
+    -------
+    float or xarray.DataArray
+        hm³ above the minimum storage; one for each label of any dimension but `time` and `trace`.
     """
-    supply = Supply.of(as_monthly(inflow_hm3, "inflow"), reservoir or Reservoir(1), draft, 1)
-    return supply.find_storage(draft_hm3, reliability)
+    lake = reservoir or Reservoir(1)
+    check_lake(lake.evaporation_mm, lake.rain_mm)
+    return _for_each_record(
+        inflow_hm3,
+        lambda inflow: Supply.of(inflow, lake, draft, 1).find_storage(draft_hm3, reliability),
+    )
 
 
+@checked
 def gould_matrix(
     inflow_hm3: Monthly,
     reservoir: Reservoir,
@@ -53,12 +107,34 @@ def gould_matrix(
     draft: Draft = "volume",
     water_year_start: int = 10,
 ) -> xr.Dataset:
-    """Gould's `transition` matrix, its `steady_state`, and the `time_reliability` of a draft."""
-    supply = Supply.of(as_monthly(inflow_hm3, "inflow"), reservoir, draft, water_year_start)
+    """Give Gould's (1961) probability matrix of a reservoir under a steady draft.
+
+    Parameters
+    ----------
+    inflow_hm3
+        hm³ a month: one record of ten complete years or more, or traces along `trace`.
+    reservoir, draft
+        As for `find_yield`.
+    draft_hm3
+        hm³ a year.
+    zones
+        Of storage, from empty to full. By default 10 to 40, as the inflow varies (Teoh's rule).
+    water_year_start
+        The month in which years start, 1 to 12.
+
+    Returns
+    -------
+    xarray.Dataset
+        The `transition` matrix, each zone's `failure_probability`, the `steady_state`, and the
+        `time_reliability` that follows.
+    """
+    inflow = monthly_array(inflow_hm3, "flow", "inflow_hm3")
+    if others := _other_dimensions(inflow):
+        raise InputError(f"inflow_hm3 has the dimension {listing(others)}. Select one of each.")
+    check_lake(reservoir.evaporation_mm, reservoir.rain_mm)
+    supply = Supply.of(inflow, reservoir, draft, water_year_start)
     supply.require_sustainable(draft_hm3)
-    chain = matrices.gould(
-        supply, draft_hm3, matrices.teoh_zones(supply) if zones is None else zones
-    )
+    chain = matrices.gould(supply, draft_hm3, zones or matrices.teoh_zones(supply))
     return xr.Dataset(
         {
             "transition": (("to_zone", "zone"), chain.transition),
@@ -69,6 +145,7 @@ def gould_matrix(
     )
 
 
+@checked
 def generate_flows(
     inflow_hm3: Monthly,
     generator: str = "thomas_fiering",
@@ -79,16 +156,58 @@ def generate_flows(
     water_year_start: int = 10,
     seed: int = 1,
 ) -> xr.DataArray:
-    """Generated flows by `trace` and `time`, on nominal dates. `driver` serves "armax"."""
-    record = as_monthly(inflow_hm3, "inflow")
-    if record.ndim > 1:
-        raise InputError("inflow must have time as its only dimension.")
+    """Generate monthly flows that have the statistics of a record.
+
+    Parameters
+    ----------
+    inflow_hm3
+        One record, in hm³ a month. It may have gaps.
+    generator
+        One of those that the manual's methods list, such as "modified_two_tier" or "fragments".
+    traces, years
+        How many traces, and how long each is.
+    driver
+        The precipitation in mm a month, for the generator "armax".
+    water_year_start
+        The month in which years start, 1 to 12.
+    seed
+        Of the random numbers.
+
+    Returns
+    -------
+    xarray.DataArray
+        hm³ by `trace` and `time`, on nominal dates.
+    """
+    record = _one_series(monthly_array(inflow_hm3, "flow", "inflow_hm3"), "inflow_hm3")
     outside = None
     if driver is not None:
-        outside = by_water_year(
-            as_monthly(driver, "driver").reindex(time=record["time"]), water_year_start
-        )
+        rain = _one_series(monthly_array(driver, "precipitation", "driver"), "driver")
+        outside = by_water_year(rain.reindex(time=record["time"]), water_year_start)
     source = Source.from_record(by_water_year(record, water_year_start), outside)
     flows, _ = generate(source, generator, traces, years, seed)
     check_mean(source, generator, flows)
     return dated(flows, water_year_start)
+
+
+def _one_series(series: xr.DataArray, name: str) -> xr.DataArray:
+    if series.ndim > 1:
+        raise InputError(f"{name} must have time as its only dimension. Select one series.")
+    return series
+
+
+def _other_dimensions(inflow: xr.DataArray) -> list[str]:
+    return [str(dim) for dim in inflow.dims if dim not in ("trace", "time")]
+
+
+def _for_each_record(inflow_hm3: Monthly, find: Callable[[xr.DataArray], float]) -> Any:
+    """A number; or, for inflows with other dimensions, an array of one for each."""
+    inflow = monthly_array(inflow_hm3, "flow", "inflow_hm3")
+    if not (dims := _other_dimensions(inflow)):
+        return find(inflow)
+    answers = xr.zeros_like(inflow.isel(time=0, trace=0, missing_dims="ignore", drop=True))
+    for position in np.ndindex(answers.shape):
+        own = inflow.isel(dict(zip(dims, position, strict=True)))
+        labels = (f"{dim} {inflow[dim].values[at]}" for dim, at in zip(dims, position, strict=True))
+        with located(listing(labels)):
+            answers.values[position] = find(own)
+    return answers.assign_attrs(units="hm3")

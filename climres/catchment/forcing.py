@@ -23,7 +23,7 @@ def make_forcing(
     """
     given = {"precipitation": precip_mm, "temperature": temp_c, "pet": pet_mm}
     series = {
-        name: _trimmed(as_monthly(values, name), name)
+        name: _trimmed(as_monthly(values), name)
         for name, values in given.items()
         if values is not None
     }

@@ -11,7 +11,8 @@ from climres.catchment import pet, snow
 from climres.catchment.model import Parameter
 from climres.catchment.models import model_named
 from climres.compiled import Floats
-from climres.errors import InputError, listing, require_known
+from climres.errors import InputError, listing, require_known, require_type
+from climres.labels import in_calendar_order
 
 STATES = (
     Parameter("initial_soil_mm", "soil store at the start"),
@@ -38,10 +39,11 @@ class Parameters:
 
     def __post_init__(self) -> None:
         require_known("PET method", self.pet, pet.METHODS)
+        require_type("values", self.values, Mapping, "a dict of parameters by name")
         known = self.definitions()
         for name, value in self.values.items():
             require_known(f"{self.model} parameter", name, known)
-            if np.ndim(value) and not known[name].seasonal:
+            if in_calendar_order(name, value).ndim and not known[name].seasonal:
                 raise InputError(f"{name} must be one number, not a list.")
             twelve(name, value, known[name].low, known[name].high)
         needed = [p for p in model_named(self.model).parameters if p.off is None]

@@ -13,7 +13,6 @@ from climres.catchment.model import Model
 from climres.catchment.models import model_named
 from climres.catchment.parameters import STATES, Parameters
 from climres.compiled import Floats, Ints, floats, over_members
-from climres.errors import InputError
 from climres.glossary import described
 
 
@@ -102,8 +101,6 @@ def simulate(forcing: xr.Dataset, parameters: Parameters) -> xr.Dataset:
 
     Any dimension of `forcing` besides time is kept.
     """
-    if not isinstance(forcing, xr.Dataset) or not {"precip_mm", "temp_c"} <= set(forcing):
-        raise InputError("forcing must be a dataset as make_forcing returns it.")
     forcing = xr.broadcast(forcing)[0].transpose(..., "time")
     climate = drivers_for(forcing, parameters)
     x, snow_x = parameters.vectors()
@@ -114,4 +111,8 @@ def simulate(forcing: xr.Dataset, parameters: Parameters) -> xr.Dataset:
     series = {"precip_mm": climate.precip, "temp_c": climate.temp, "pet_mm": climate.pet}
     series |= zip(OUTPUTS, out, strict=True)
     variables = {name: (like.dims, values.reshape(like.shape)) for name, values in series.items()}
-    return described(xr.Dataset(variables, like.coords))
+    run = described(xr.Dataset(variables, like.coords))
+    # By this, a flow that is handed on as it is can be told from one that was made a volume.
+    flow = run["flow_mm"]
+    flow.attrs["actual_range"] = (float(flow.values.min()), float(flow.values.max()))
+    return run

@@ -7,7 +7,7 @@ import xarray as xr
 
 from climres.calendar import MONTH_NAMES, Seasonal, calendar_months, twelve
 from climres.compiled import Floats
-from climres.errors import InputError, listing, warn
+from climres.errors import listing, require_range, require_type, warn
 
 RANGES = {
     "temp_change_c": (-30.0, 30.0),
@@ -39,6 +39,10 @@ class Change:
     climate_model: str = ""
 
     def __post_init__(self) -> None:
+        require_type("scenario", self.scenario, str, "a name")
+        require_type("climate_model", self.climate_model, str, "a name")
+        if self.horizon is not None:
+            require_range("horizon", self.horizon)
         for quantity in RANGES:
             self.monthly(quantity)
 
@@ -65,8 +69,6 @@ def apply_change(forcing: xr.Dataset, change: Change, *, variability: bool = Fal
     new mean, for each variable whose variability `change` states. Otherwise the deviation of
     temperature stays, and that of precipitation scales with the mean.
     """
-    if not {"precip_mm", "temp_c"} <= set(forcing):
-        raise InputError("forcing must be a dataset as make_forcing returns it.")
     forcing = forcing.transpose(..., "time")
     month = calendar_months(forcing["time"])
     temp = forcing["temp_c"].values + change.monthly("temp_change_c")[month]

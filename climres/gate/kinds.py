@@ -16,12 +16,22 @@ class Kind(NamedTuple):
     is_state: bool = False
     """A state is not summed over the month."""
 
+    @property
+    def dimension(self) -> str:
+        """That of the monthly series."""
+        return {"mm": "depth", "c": "temperature", "hm3": "volume"}[self.variable.split("_")[-1]]
+
+    @property
+    def unit(self) -> str:
+        return {"depth": "mm", "temperature": "degC", "volume": "hm3"}[self.dimension]
+
 
 _FLOW = (
-    r"q|q(obs|mm|ls|m3s)|\w*flows?|discharge|runoff|mrro|\w*abfluss|zufluss|debit|caudal|vazao"
-    r"|portata|akim|debi|releases?|peaks?"
+    r"q|q(in|obs|mm|ls|m3s)|\w*flows?|discharge|runoff|mrro|ro|\w*(ab|zu|durch)fluss|debit|caudal"
+    r"|vazao|afvoer|debiet|portata|akim|debi|releases?|peaks?"
 )
-_FLOW_UNITS = '"m3/s", "hm3" or "mm"'
+_DEPTH_UNITS = '"mm", "mm/day", "in" or, for tenths, "0.1 mm"'
+_FLOW_UNITS = '"m3/s", "cfs", "hm3" or "mm"'
 KINDS = {
     kind.name: kind
     for kind in (
@@ -29,15 +39,17 @@ KINDS = {
             "precipitation",
             "precip_mm",
             ("depth",),
-            '"mm" or "mm/day"',
-            r"p|pr|pp|ppt|tp|rr|pcp|prcp|ptot|prec\w*|rain\w*|niederschlag|pluie|lluvia|chuva|yagis",
+            _DEPTH_UNITS,
+            r"p|pr|pp|ppt|tp|rr|rsk|pcp|prcp|ptot|prec\w*|rain\w*|niederschlag\w*|neerslag|pluie"
+            r"|pioggia|lluvia|chuva|yagis",
         ),
         Kind(
             "temperature",
             "temp_c",
             ("temperature",),
-            '"degC", "K" or "degF"',
-            r"t|t2m|t[gnx]|tas(min|max)?|t(mean|avg|ave|med|moy|air|min|max)|tmp|temp\w*|sicaklik",
+            '"degC", "K", "degF" or, for tenths, "0.1 degC"',
+            r"t|t2m|t[gnx]|tas(min|max)?|t(mean|avg|ave|med|moy|air|min|max)|tmp|tmk"
+            r"|(air|luft)?temp\w*|sicaklik",
             is_state=True,
         ),
         Kind("flow", "flow_hm3", ("volume", "depth"), _FLOW_UNITS, _FLOW),
@@ -46,8 +58,8 @@ KINDS = {
             "evaporation",
             "pet_mm",
             ("depth",),
-            '"mm" or "mm/day"',
-            r"e|pe|pet|etp?|et[o0]|pan|evap\w*|evspsbl\w*|verdunstung",
+            _DEPTH_UNITS,
+            r"e|pe|pet|pev|etp?|et[o0]|pan|evap\w*|evspsbl\w*|verdunstung",
         ),
         Kind("storage", "storage_hm3", ("volume",), '"hm3"', r"storage|contents?", is_state=True),
     )
@@ -56,7 +68,8 @@ KINDS = {
 
 def unit_for(kind: Kind, unit: Unit) -> Unit | None:
     """`unit` as a unit of `kind`, or None if it cannot be one."""
-    if unit.dimension == "length" and unit.factor == 1 and kind.dimensions == ("depth",):
-        return replace(unit, dimension="depth", factor=1000)  # reanalyses give metres of water
+    if unit.dimension == "length" and abs(unit.factor) == 1 and "depth" in kind.dimensions:
+        # Reanalyses give metres of water.
+        return replace(unit, dimension="depth", factor=1000 * unit.factor)
     is_rate = unit.per_days is not None or unit.per_month
     return unit if unit.dimension in kind.dimensions and not (kind.is_state and is_rate) else None

@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 import numpy as np
 
-from climres.compiled import Floats
+from climres.compiled import Bools, Floats
 from climres.errors import counted, warn
 
 _GAP_NUMBERS = (
@@ -18,8 +18,14 @@ _FILL_VALUE = 1e19
 def without_markers(values: Floats, missing: Collection[str | float] = ()) -> Floats:
     """`values` with NaN for the numbers that by custom, or by `missing`, mark a gap."""
     stated = [float(m) for m in missing if re.fullmatch(r"-?\d+\.?\d*(e[-+]?\d+)?", str(m))]
-    marked = np.isin(values, _GAP_NUMBERS) | (np.abs(values) > _FILL_VALUE)
+    values = np.where(_is_among(values, stated), np.nan, values)
+    marked = _is_among(values, _GAP_NUMBERS) | (np.abs(values) > _FILL_VALUE)
     if marked.any():
         examples = ", ".join(f"{value:g}" for value in np.unique(values[marked])[:3])
         warn(f"{counted(int(marked.sum()), 'value')} ({examples}) taken as marking a gap.")
-    return np.where(marked | np.isin(values, stated), np.nan, values)
+    return np.where(marked, np.nan, values)
+
+
+def _is_among(values: Floats, marks: Collection[float]) -> Bools:
+    """Also where a mark was stored in single precision, as netCDF files do."""
+    return np.isin(values, [*marks, *np.array(list(marks), np.float32).tolist()])

@@ -11,7 +11,9 @@ import numpy as np
 from climres.calendar import month_label
 from climres.compiled import Bools, Floats, Ints
 from climres.errors import InputError, counted, warn
+from climres.gate.advice import Advice
 from climres.gate.kinds import Kind
+from climres.gate.plausible import Sample
 from climres.gate.record import Record
 from climres.units import SECONDS_PER_DAY, Unit
 
@@ -46,7 +48,7 @@ def step_seconds(record: Record) -> int | None:
     if step > _DAY and _DAY not in steps:
         raise InputError(
             f"its dates are mostly {step / _DAY:g} days apart. climres reads monthly, daily and "
-            "shorter steps. If the dates were misread, set date_order."
+            "shorter steps. If they are not, the dates were misread: write them as 1980-10-31."
         )
     return min(step, _DAY)
 
@@ -71,6 +73,13 @@ def without_repeats(record: Record, step: int | None) -> Record:
             )
         warn(f"{counted(int(repeated.sum()), 'duplicate date')}, first {date}: counted once.")
     return record.only(~repeated)
+
+
+def sample_of(record: Record, unit: Unit, kind: Kind, advice: Advice) -> Sample:
+    """A record as the checks of plausibility take it."""
+    step = step_seconds(record)
+    days = record.month_days if step is None else np.full(record.month.size, step / _DAY)
+    return Sample(record.label, record.values, unit, kind, record.month, days, not step, advice)
 
 
 def to_months(record: Record, unit: Unit, kind: Kind, max_missing_days: float) -> Months:

@@ -1,28 +1,126 @@
-"""Checks for series that can be read, yet cannot be right."""
+"""Checks for series that can be read, yet cannot be right.
+
+The impossible is refused, and the unlikely gets a warning. Values are judged at the record's own
+step, since one impossible day can hide in a possible month.
+"""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from climres.calendar import annual_mean, describe_months
-from climres.errors import InputError, warn
+from climres.calendar import month_label, month_starts, monthly_means
+from climres.compiled import Bools, Floats, Ints
+from climres.errors import InputError, counted, warn
+from climres.gate.advice import FOR_FILES, Advice
 from climres.gate.kinds import Kind
 from climres.units import Unit
 
 _DRIEST_YEAR_MM = 120
-_WETTEST_YEAR_MM = 8000
+_WETTEST_YEAR_MM = {"precipitation": 8000, "evaporation": 5000}
+_WET_YEAR_OF_WHOLE_NUMBERS_MM = 2500
 _WETTEST_MONTH_MM = 9500
-"""Just above the world record."""
+_WETTEST_HOUR_MM = 390
+"""The world's record rains lie just under this times the square root of their hours."""
+_MOST_EVAPORATION_MM_A_DAY = 60
+_LARGEST_RIVER_HM3_A_DAY = 40_000
+_MONTH_RANGE_C, _MOMENT_RANGE_C = (-80, 50), (-95, 62)
+_HOTTEST_USUAL_MONTH_C = 40
+_LARGEST_ANOMALY_C = 18
 _LEAST_RUNOFF_SHARE = 0.005
 
+_FAR_BEYOND = {"precipitation": 3.5, "evaporation": 3.0, "storage": 3.0, "flow": 6.0, "peaks": 2.0}
+"""Times the next largest value. In 330 real records, rain reaches 1.6 and flow 3.4."""
+_LONG_RECORD, _SHORT_RECORD_ALLOWANCE = 120, 2.5
+"""A record of fewer values, as most of annual peaks are, may stray that much further."""
+_FEWEST_VALUES, _MOST_OUTLIERS = 10, 5
 
-def check_series(series: "pd.Series[float]", kind: Kind, label: str, unit: Unit) -> None:
-    """Refuse the impossible, and warn of the unlikely."""
-    if kind.name == "temperature":
-        _check_temperature(series, label, unit)
-    elif kind.dimensions == ("depth",):
-        _check_depth(series, label, unit)
-    elif (negative := series < 0).any():
-        warn(f"'{label}' is negative in {describe_months(series.index, negative)}.")
+
+@dataclass(frozen=True)
+class Sample:
+    """The values of a series as they were written, with `time` along the last axis."""
+
+    label: str
+    values: Floats
+    unit: Unit
+    kind: Kind
+    month: Ints
+    days: Floats
+    """The length of each step."""
+    is_monthly: bool
+    advice: Advice
+
+    @cached_property
+    def converted(self) -> Floats:
+        """A total for each step, or a state, in mm, °C or hm³."""
+        values = self.values * self.unit.factor + self.unit.offset
+        if self.unit.per_days:
+            return values * self.days / self.unit.per_days
+        if self.unit.per_month and not self.is_monthly:
+            return values * self.days / 30.4
+        return values
+
+    @cached_property
+    def yearly(self) -> Floats:
+        """The mean total of a year, for each member. NaN where a calendar month is lacking."""
+        daily = monthly_means(self.converted / self.days, month_starts(self.month))
+        return np.asarray(365.25 * daily.mean(axis=-1))
+
+    @property
+    def opening(self) -> str:
+        return f"'{self.label}', read as {self.unit.text},"
+
+    def first(self, where: Bools) -> tuple[float, float, str]:
+        """The first such value as written and as converted, and its month."""
+        place = tuple(np.argwhere(where)[0])
+        return self.values[place], self.converted[place], month_label(self.month[place[-1]])
+
+
+def check_sample(sample: Sample, *, computed: bool = False) -> None:
+    """Refuse the impossible. Warn of the unlikely, unless the values were `computed` by a model."""
+    if not np.isfinite(sample.values).any():
+        return
+    name = sample.kind.name
+    if name == "temperature":
+        _require_possible_temperature(sample)
+        if not computed:
+            _warn_of_odd_temperature(sample)
+        return
+    if sample.kind.dimensions == ("depth",):
+        _require_possible_depth(sample)
+
+    def place(where: Bools) -> str:
+        return f"in {sample.first(where)[2]}"
+
+    suspect = _warn_of_nines(sample.values, sample.label, place, sample.advice)
+    if computed or suspect:
+        return
+    factor = _FAR_BEYOND["flow" if name == "runoff" else name]
+    _warn_of_outliers(sample.values, sample.label, factor, place, sample.advice)
+    if sample.kind.dimensions == ("depth",):
+        _warn_of_odd_depth(sample)
+    else:
+        _warn_of_odd_flow(sample)
+
+
+def check_peaks(
+    values: "Floats | pd.Series[float]", label: str, advice: Advice = FOR_FILES
+) -> None:
+    """Refuse a negative annual peak, and warn of one that looks like a mark or a slip."""
+    peaks = np.asarray(values, float)
+    if not peaks.size:
+        return
+    if (peaks < 0).any():
+        raise InputError(f"a peak of '{label}' is negative. {advice.gap(peaks[peaks < 0][0])}")
+
+    def place(where: Bools) -> str:
+        return f"as peak {int(np.argmax(where)) + 1} of {peaks.size}"
+
+    if not _warn_of_nines(peaks, label, place, advice):
+        _warn_of_outliers(peaks, label, _FAR_BEYOND["peaks"], place, advice)
 
 
 def check_runoff(precip_mm: "pd.Series[float]", flow_mm: "pd.Series[float]") -> None:
@@ -44,41 +142,176 @@ def check_runoff(precip_mm: "pd.Series[float]", flow_mm: "pd.Series[float]") -> 
         )
 
 
-def _check_temperature(series: "pd.Series[float]", label: str, unit: Unit) -> None:
-    low, high = series.min(), series.max()
-    if high > 50 or low < -80:
-        cause = "If a value marks a gap, list it in the setting missing."
-        if 200 < series.median() < 330:
-            cause = 'The values look like kelvin: set unit = "K".'
-        elif series.median() < -200:
-            cause = 'The values look like °C: set unit = "degC".'
-        elif 35 < series.median() < 100:
-            cause = 'If the values are in °F, set unit = "degF".'
-        raise InputError(
-            f"'{label}', read as {unit.text}, gives monthly means of {low:.1f} to {high:.1f} °C, "
-            f"which no place on Earth has. {cause}"
-        )
-    if high > 40:
-        warn(f"'{label}' reaches a monthly mean of {high:.1f} °C. Are these maxima, or °F?")
-
-
-def _check_depth(series: "pd.Series[float]", label: str, unit: Unit) -> None:
-    yearly = annual_mean(series, series.index)
-    if series.max() > _WETTEST_MONTH_MM:
-        raise InputError(
-            f"'{label}', read as {unit.text}, gives {series.max():,.0f} mm in "
-            f"{series.idxmax():%Y-%m}, more than any month on record. Check the unit; if the "
-            "value marks a gap, list it in the setting missing."
-        )
-    if np.isnan(yearly):
+def _require_possible_temperature(sample: Sample) -> None:
+    low, high = _MONTH_RANGE_C if sample.is_monthly else _MOMENT_RANGE_C
+    impossible = (sample.converted < low) | (sample.converted > high)
+    if not impossible.any():
         return
-    if yearly < _DRIEST_YEAR_MM:
+    written, celsius, month = sample.first(impossible)
+    text = f"{sample.opening} gives {celsius:.1f} °C in {month}, which no place on Earth has."
+    values, advice = sample.values[np.isfinite(sample.values)], sample.advice
+    if np.unique(sample.values[impossible]).size == 1 < np.unique(values).size:
+        raise InputError(f"{text} {advice.gap(written)}")
+    # Every unit in which nearly all the values are possible is offered: only the user knows.
+    readings = {
+        ("°C", "degC"): values,
+        ("kelvin", "K"): values - 273.15,
+        ("°F", "degF"): (values - 32) * 5 / 9,
+        ("tenths of a degree", "0.1 degC"): values / 10,
+    }
+    remedies = [
+        f"If the values are in {name}, {advice.unit(unit)}."
+        for (name, unit), celsius in readings.items()
+        if np.mean((celsius >= low) & (celsius <= high)) > 0.99 and celsius.mean() > -40
+    ]
+    raise InputError(f"{text} {' '.join(remedies) or advice.gap(written)}")
+
+
+def _warn_of_odd_temperature(sample: Sample) -> None:
+    normals = monthly_means(sample.converted, month_starts(sample.month))
+    hottest = np.nanmax(sample.converted if sample.is_monthly else normals)
+    if hottest > _HOTTEST_USUAL_MONTH_C:
         warn(
-            f"'{label}', read as {unit.text}, gives only {yearly:.3g} mm a year. If the values are "
-            'a daily rate and not monthly totals, set unit = "mm/day".'
+            f"{sample.opening} reaches a monthly mean of {hottest:.1f} °C. Are these maxima? If "
+            f"they are in °F, {sample.advice.unit('degF')}."
         )
-    elif yearly > _WETTEST_YEAR_MM:
+    elif sample.is_monthly:
+        odd = np.abs(sample.converted - normals[..., sample.month % 12]) > _LARGEST_ANOMALY_C
+        if odd.any():
+            written, celsius, month = sample.first(odd)
+            warn(
+                f"{sample.opening} gives {celsius:.1f} °C in {month}, far from that month's mean. "
+                f"{sample.advice.gap(written)}"
+            )
+
+
+def _require_possible_depth(sample: Sample) -> None:
+    values, unit, advice = sample.values, sample.unit, sample.advice
+    if sample.kind.name == "evaporation":
+        most_mm = _MOST_EVAPORATION_MM_A_DAY * np.maximum(sample.days, 1)
+        if np.nansum(sample.converted) < 0 and np.mean(sample.converted < 0) > 0.5:
+            raise InputError(
+                f"{sample.opening} is mostly negative. If it counts evaporation as a loss, as "
+                f"reanalyses do, {advice.unit(f'-1 {unit.text}')}."
+            )
+        negative = sample.converted < -most_mm / 10  # a little dew is real
+    else:
+        most_mm = np.minimum(_WETTEST_HOUR_MM * np.sqrt(24 * sample.days), _WETTEST_MONTH_MM)
+        # Models leave rounding noise below zero, far too small to matter.
+        negative = sample.converted < -1e-6 * np.nanmax(np.abs(sample.converted))
+    if negative.any():
+        written, _, month = sample.first(negative)
+        raise InputError(
+            f"'{sample.label}' is negative ({written:g}) in {month}. {advice.gap(written)}"
+        )
+    if (impossible := sample.converted > most_mm).any():
+        written, millimetres, month = sample.first(impossible)
+        step = "month" if sample.is_monthly else "day" if sample.days[0] == 1 else "step"
+        remedy = advice.gap(written)
+        usual_year_mm = 365 * np.nanmedian(sample.converted / sample.days)
+        all_too_large = usual_year_mm > _WETTEST_YEAR_MM[sample.kind.name]
+        if np.unique(values[impossible]).size > 1 or all_too_large:
+            remedy = _smaller_units(sample)
+        raise InputError(
+            f"{sample.opening} gives {millimetres:,.0f} mm in one {step} of {month}, more than any "
+            f"on record. {remedy}"
+        )
+
+
+def _warn_of_odd_depth(sample: Sample) -> None:
+    yearly, unit, advice = sample.yearly, sample.unit, sample.advice
+    if np.isnan(yearly).any():
+        return
+    wettest = _WETTEST_YEAR_MM[sample.kind.name]
+    values = sample.values[np.isfinite(sample.values)]
+    if not sample.is_monthly and unit.factor >= 1 and np.all(values == values.round()):
+        wettest = _WET_YEAR_OF_WHOLE_NUMBERS_MM
+    if yearly.max() > wettest:
+        warn(f"{sample.opening} gives {yearly.max():,.0f} mm a year. {_smaller_units(sample)}")
+    elif yearly.min() < _DRIEST_YEAR_MM:
+        remedies = []
+        if sample.is_monthly and not (unit.per_days or unit.per_month):
+            remedies.append(f"If the values are a daily rate, {advice.unit(f'{unit.text}/day')}.")
+        if unit.factor == 1 and (unit.per_days or 1) == 1:
+            inches = "in/day" if unit.per_days else "in"
+            remedies.append(f"If they are inches, {advice.unit(inches)}.")
         warn(
-            f"'{label}', read as {unit.text}, gives {yearly:,.0f} mm a year. Are these monthly "
-            "totals taken for a daily rate, or tenths of a millimetre?"
+            f"{sample.opening} gives only {yearly.min():.3g} mm a year. "
+            f"{' '.join(remedies) or 'Check the unit.'}"
         )
+
+
+def _smaller_units(sample: Sample) -> str:
+    """Remedies for depths that are too large."""
+    unit, advice = sample.unit, sample.advice
+    remedies = []
+    if unit.per_days and (sample.is_monthly or unit.per_days < sample.days[0]):
+        remedies.append(f"If the values are totals in mm, and no rate, {advice.unit('mm')}.")
+    elif unit.factor > 1:
+        remedies.append(f"If the values are millimetres, {advice.unit('mm')}.")
+    remedies.append(f"If they are tenths of a millimetre, {advice.unit('0.1 mm')}.")
+    return " ".join(remedies)
+
+
+def _warn_of_odd_flow(sample: Sample) -> None:
+    values, advice = sample.values, sample.advice
+    if sample.unit.dimension == "volume" and not sample.kind.is_state:
+        largest = np.nanmean(sample.converted / sample.days)
+        if largest > _LARGEST_RIVER_HM3_A_DAY:
+            warn(
+                f"{sample.opening} carries more water than the Amazon. If the values are cubic "
+                f"metres, {advice.unit('m3')}."
+            )
+    negative = values < 0
+    if not negative.any():
+        return
+    # A net inflow, worked out from a lake's level, may be a little below zero on a dry day.
+    lows = np.unique(values[negative])
+    is_mark = lows.size == 1 and lows[0] == round(lows[0]) and (negative.sum() > 1 or lows[0] > -10)
+    if sample.is_monthly or is_mark or -lows[0] > np.nanmean(values[~negative]):
+        months = np.unique(sample.month[np.nonzero(negative)[-1]])
+        warn(
+            f"'{sample.label}' is negative in {counted(months.size, 'month')}, first in "
+            f"{month_label(months[0])}. {advice.gap(lows[0])}"
+        )
+
+
+def _warn_of_nines(
+    values: Floats, label: str, place: Callable[[Bools], str], advice: Advice
+) -> bool:
+    """Warn where the largest value is all nines, such as 999.9, and stands apart or recurs."""
+    largest = np.nanmax(values, initial=0)
+    if not re.fullmatch(r"9{3,}", f"{largest:.7g}".replace(".", "")) or largest < 90:
+        return False
+    marked = values == largest
+    next_largest = np.nanmax(np.where(marked, np.nan, values), initial=0)
+    if marked.sum() == 1 and largest < 1.1 * next_largest:
+        return False
+    warn(
+        f"'{label}' has {counted(int(marked.sum()), 'value')} of all nines, first {place(marked)}, "
+        f"above every other. {advice.gap(float(largest))}"
+    )
+    return True
+
+
+def _warn_of_outliers(
+    values: Floats, label: str, factor: float, place: Callable[[Bools], str], advice: Advice
+) -> None:
+    """Warn where up to five values are `factor` times as large as all the rest."""
+    rows = values.reshape(-1, values.shape[-1])
+    for number, row in enumerate(rows):
+        above_zero = row[row > 0]
+        if above_zero.size < _FEWEST_VALUES:
+            continue
+        limit = factor * (_SHORT_RECORD_ALLOWANCE if above_zero.size < _LONG_RECORD else 1)
+        top = np.sort(above_zero)[::-1][: _MOST_OUTLIERS + 1]
+        ratios = top[:-1] / top[1:]
+        if ratios.max() > limit:
+            marked = np.zeros(rows.shape, bool)
+            marked[number] = row == top[0]
+            warn(
+                f"'{label}' reaches {top[0]:.10g} {place(marked.reshape(values.shape))}, far "
+                f"beyond the rest, which stay within {top[ratios.argmax() + 1]:.6g}. Check it. "
+                f"{advice.gap(top[0])}"
+            )
+            return

@@ -29,6 +29,8 @@ class Record:
     month_days: Floats
     whole_months: bool = False
     """The file names months, not days."""
+    zoned: bool = False
+    """The stamps say that they are in UTC, so local midnight may lie on the day before."""
     notes: tuple[str, ...] = ()
     """What was taken, and how, beyond the column: a sheet, a station, a cell, an accumulation."""
 
@@ -63,7 +65,8 @@ def settled_unit(record: Record, stated: str | None, kind: Kind) -> Unit:
     unit = parse_unit(stated) if stated else record.unit
     if unit is None:
         raise InputError(
-            f"the file gives no unit for '{record.label}'. Set unit, such as {kind.example_units}."
+            f"the file gives no unit for '{record.label}'. Set unit to the one that its source "
+            f"states, such as {kind.example_units}."
         )
     if record.unit and replace(record.unit, text="") != replace(unit, text=""):
         warn(f"'{record.label}' is labelled {record.unit.text}, but was read as {stated}, as set.")

@@ -8,6 +8,8 @@ import numpy as np
 from climres.calendar import month_label, parse_month
 from climres.compiled import Ints
 from climres.errors import InputError, located
+from climres.labels import units_of
+from climres.units import in_unit_of
 
 T = TypeVar("T")
 
@@ -18,6 +20,8 @@ Dated: TypeAlias = T | Mapping[str, T]
 def timeline(name: str, dated: "Dated[T]") -> dict[int, T]:
     """The values by the number of the month from which they hold, in order."""
     if not isinstance(dated, Mapping):
+        if (units := units_of(dated)) and in_unit_of(name, np.ones(1), units) != 1:
+            raise InputError(f"{name} is given in {units}. Convert it to hm³ first.")
         return {0: dated}
     with located(name):
         steps = {parse_month(month): value for month, value in dated.items()}

@@ -2,17 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from types import NoneType
 
 import numpy as np
 
 from climres.calendar import Seasonal, month_label, twelve
 from climres.compiled import Floats
-from climres.errors import InputError, require_positive, require_range
+from climres.errors import InputError, require_positive, require_range, require_type
 from climres.reservoir.dated import Dated, changed, standing, timeline
 from climres.reservoir.geometry import Geometry
 
 FLOOD = "flood"
 """The purpose that a flood reserve serves."""
+
+TRUTH = (bool, np.bool_)
 
 _SHARES_TOLERANCE = 0.005
 """Enough for twelve shares that were each rounded to three decimals."""
@@ -45,6 +48,9 @@ class Demand:
     hedging: Hedging | None = None
 
     def __post_init__(self) -> None:
+        require_type("a demand's name", self.name, str, "text")
+        require_type("pass_through", self.pass_through, TRUTH, "True or False")
+        require_type("hedging", self.hedging, (Hedging, NoneType), "a Hedging")
         if self.name == FLOOD:
             raise InputError(f"'{FLOOD}' names the flood reserve's purpose. Rename the demand.")
         for volume in timeline("annual_hm3", self.annual_hm3).values():
@@ -86,9 +92,11 @@ class Hydropower:
     design_head_m: float | None = None
 
     def __post_init__(self) -> None:
-        if [self.m3_per_kwh, self.head_m, self.tailwater_m].count(None) != 2:
+        if sum(v is not None for v in (self.m3_per_kwh, self.head_m, self.tailwater_m)) != 1:
             raise InputError("give one of m3_per_kwh, head_m, or tailwater_m for the lake's head.")
         require_range("efficiency", self.efficiency, 0.01, 1)
+        if self.tailwater_m is not None:
+            require_range("tailwater_m", self.tailwater_m)
         for name in ("m3_per_kwh", "installed_mw", "head_m", "turbine_m3s", "design_head_m"):
             if (value := getattr(self, name)) is not None:
                 require_positive(name, value)
@@ -113,6 +121,10 @@ class Reservoir:
     hydropower: Hydropower | None = None
 
     def __post_init__(self) -> None:
+        require_type("draw_down", self.draw_down, TRUTH, "True or False")
+        require_type("hydropower", self.hydropower, (Hydropower, NoneType), "a Hydropower")
+        for survey in timeline("geometry", self.geometry).values():
+            require_type("geometry", survey, (Geometry, NoneType), "a Geometry")
         evaporation = twelve("evaporation_mm", self.evaporation_mm, -3000, 3000)
         rain = twelve("rain_mm", self.rain_mm, 0, 5000)
         if self.geometry is None and (evaporation.any() or rain.any()):

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from climres.compiled import Floats, kernel_part
-from climres.errors import require_known, require_positive, require_range
+from climres.errors import require_known, require_positive, require_range, require_type
 from climres.reservoir.events import fails
 
 VALUES = ("benefit_per_year", "loss_per_year", "net_benefit_per_year", "present_value")
@@ -26,6 +26,8 @@ class Economics:
     discount_rate_pct: float = 0.0
 
     def __post_init__(self) -> None:
+        for name in ("benefit_per_hm3", "loss_per_hm3"):
+            require_type(name, getattr(self, name), Mapping, "a dict of prices by purpose")
         for price in (*self.benefit_per_hm3.values(), *self.loss_per_hm3.values()):
             require_range("a price", price, 0)
         require_positive("loss_exponent", self.loss_exponent)

@@ -8,6 +8,7 @@ import numpy as np
 
 from climres.compiled import Floats
 from climres.errors import InputError, require_range
+from climres.labels import numbers_of
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,13 @@ class Geometry:
     elevation_m: Sequence[float] | None = None
 
     def __post_init__(self) -> None:
+        for name in ("volume_hm3", "area_km2", "elevation_m"):
+            given = getattr(self, name)
+            if given is not None or name != "elevation_m":
+                numbers = numbers_of(name, given)
+                if numbers.ndim != 1:
+                    raise InputError(f"{name} must be a column of numbers, one for each row.")
+                object.__setattr__(self, name, tuple(numbers.tolist()))  # though it is frozen
         columns = {"volume_hm3": self.volume_hm3, "area_km2": self.area_km2}
         if self.elevation_m is not None:
             columns["elevation_m"] = self.elevation_m

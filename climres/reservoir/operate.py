@@ -29,7 +29,7 @@ def operate(inflow_hm3: Monthly, reservoir: Reservoir, demands: Sequence[Demand]
     `demands` are in order of priority. The result holds storage, release, spill and evaporation,
     and each purpose's demand, shortfall and firm yield. Dimensions besides time are kept.
     """
-    inflow = as_monthly(inflow_hm3, "inflow")
+    inflow = as_monthly(inflow_hm3)
     require_unbroken(inflow, "inflow")
     time = inflow["time"].values
     plan = lay_out(reservoir, time)

@@ -30,7 +30,7 @@ def score(
     """The tallies and indices of what `operate` returned, over every dimension but time.
 
     `weights` weigh the purposes in the overall figure of merit (default 1 each). Monthly inflows
-    above `flood_threshold_hm3` are flood missions (default: the wettest tenth of the months).
+    above `flood_threshold_hm3` are flood missions (default: each run's wettest tenth of months).
     """
     like = operation["monthly_shortfall_hm3"].transpose(..., "purpose", "time")
     purposes = [str(name) for name in like["purpose"].values]
@@ -38,8 +38,9 @@ def score(
     def spread(name: str) -> Floats:
         return np.asarray(operation[name].broadcast_like(like).transpose(*like.dims).values)
 
-    if flood_threshold_hm3 is None:
-        flood_threshold_hm3 = default_flood_threshold(operation["inflow_hm3"].values)
+    threshold = np.full(like.shape[:-1], flood_threshold_hm3, float)
+    if flood_threshold_hm3 is None and FLOOD in purposes:
+        threshold = np.nanquantile(spread("inflow_hm3"), _FLOOD_QUANTILE, axis=-1)
     is_flood = np.array([purpose == FLOOD for purpose in purposes])
     bound = np.where(is_flood[:, None], spread("flood_curve_hm3"), spread("min_storage_hm3"))
     series = [like.values, spread("monthly_demand_hm3"), spread("start_storage_hm3"), bound]
@@ -51,7 +52,7 @@ def score(
     _measure(
         floats(np.stack(series)).reshape(len(series), -1, *like.shape[-2:]),
         water_years(like["time"], water_year_start),
-        np.where(is_flood, flood_threshold_hm3, np.nan),
+        np.where(is_flood, threshold, np.nan).reshape(-1, len(purposes)),
         prices,
         out.reshape(-1, *out.shape[-2:]),
     )
@@ -87,7 +88,7 @@ def indices_of(
 def _measure(series: Floats, year: Ints, threshold: Floats, prices: Floats, out: Floats) -> None:
     needed = np.full(year.size, 12)
     for i in range(len(out)):
-        for p in range(threshold.size):
+        for p in range(threshold.shape[1]):
             s = series[:, i, p]
             measure(
                 s[0],
@@ -97,7 +98,7 @@ def _measure(series: Floats, year: Ints, threshold: Floats, prices: Floats, out:
                 s[4],
                 s[5],
                 s[6],
-                threshold[p],
+                threshold[i, p],
                 year,
                 needed,
                 prices[p : p + 1],

@@ -64,6 +64,7 @@ class FloodFrequency:
         """In years, by the named distribution or the best; infinite beyond its upper bound."""
         name = distribution or next(iter(self.distributions))
         require_known("fitted distribution", name, self.distributions)
+        require_range("flow", flow)
         chance = float(self.distributions[name].sf(flow))
         return 1 / chance if chance else math.inf
 

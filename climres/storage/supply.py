@@ -58,6 +58,8 @@ class Supply:
         require_known("kind of draft", draft, DRAFTS)
         time = inflow["time"].values
         rows = floats(inflow.values).reshape(-1, time.size)
+        if np.any(np.isnan(rows) != np.isnan(rows[0])):
+            raise InputError("the traces have gaps in different months. Give each one by itself.")
         months = np.bincount(calendar_months(time)[np.isfinite(rows).all(axis=0)], minlength=12)
         if months.min() < FEWEST_YEARS:
             raise InputError(

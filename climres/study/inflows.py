@@ -19,7 +19,7 @@ _NOTABLE_SHARE_OF_FLOW = 0.01
 
 
 def observed_inflow(inflow_hm3: "pd.Series[float]") -> dict[Run, xr.Dataset]:
-    return {Run(OBSERVED): xr.Dataset({"inflow_hm3": as_monthly(inflow_hm3, "inflow")})}
+    return {Run(OBSERVED): xr.Dataset({"inflow_hm3": as_monthly(inflow_hm3)})}
 
 
 def catchment_inflows(
@@ -28,7 +28,7 @@ def catchment_inflows(
     """The recorded flow over the months of the climate, then each model under each climate."""
     runs = {}
     if catchment.flow_mm is not None:
-        flow = as_monthly(catchment.flow_mm, "flow").reindex(time=catchment.forcing["time"])
+        flow = as_monthly(catchment.flow_mm).reindex(time=catchment.forcing["time"])
         runs[Run(OBSERVED)] = xr.Dataset({"flow_mm": flow})
     climates = [(Run(BASELINE), catchment.forcing)]
     climates += [(Run(change.name, change.climate_model), future) for change, future in futures]

@@ -126,7 +126,7 @@ def _read_reservoir(inputs: Inputs, section: ReservoirSection) -> None:
         time = catchment.forcing["time"]
     elif section.inflow:
         inputs.inflow_hm3 = files.read("reservoir.inflow", section.inflow, "flow").series
-        inflow = as_monthly(inputs.inflow_hm3, "reservoir.inflow")
+        inflow = as_monthly(inputs.inflow_hm3)
         if not analysed:
             require_unbroken(inflow, "reservoir.inflow")
         time = inflow["time"]
@@ -179,7 +179,7 @@ def _read_recorded(
         if source:
             key = f"reservoir.recorded_{name}"
             values = files.read(key, source, "flow" if name == "release" else name).series
-            series[name] = as_monthly(values, key).reindex(time=time)
+            series[name] = as_monthly(values).reindex(time=time)
             if series[name].isnull().all():
                 raise InputError(f"{key} does not overlap the inflow. Check its dates.")
             if (series[name] < 0).any():

@@ -3,7 +3,9 @@
 import numpy as np
 
 from climres.calendar import annual_mean, monthly_means
-from climres.errors import counted, warn
+from climres.climate.change import Change
+from climres.errors import counted, located, warn
+from climres.gate.typed import check_change, check_lake
 from climres.reservoir.dated import latest
 from climres.study.inputs import Inputs
 from climres.study.runs import OBSERVED
@@ -19,11 +21,11 @@ def check_inputs(inputs: Inputs) -> None:
     study = inputs.study
     warn_of_unused_keys(inputs)
     for what_if in study.climate.what_if:
-        if 0 < np.abs(what_if.precip_change_pct).max() < 1:
-            warn(
-                f"climate.what_if '{what_if.name}': precip_change_pct is in per cent: 10 is a "
-                "tenth."
-            )
+        with located(f"climate.what_if '{what_if.name}'"):
+            check_change(Change("", what_if.temp_change_c, what_if.precip_change_pct))
+    for node in study.system.node if study.system else ():
+        with located(f"system: node '{node.name}'"):
+            check_lake(node.evaporation_mm or 0, node.rain_mm or 0)
     if study.economics and 0 < (study.economics.discount_rate_pct or 0) < 0.2:
         warn("economics: discount_rate_pct is in per cent: 3 is three hundredths.")
     if (
@@ -44,6 +46,8 @@ def check_inputs(inputs: Inputs) -> None:
 
 def _check_scheme(inputs: Inputs) -> None:
     reservoir, demands = inputs.schemes[OBSERVED, ""]
+    with located("reservoir"):
+        check_lake(reservoir.evaporation_mm, reservoir.rain_mm)
     for name, policy in inputs.policies.items():
         if max(policy.scale.values(), default=0) > _MOST_TIMES_THE_INFLOW:
             warn(f"policy '{name}': scale multiplies a demand, so 0.9 is nine tenths of it.")

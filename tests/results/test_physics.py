@@ -217,7 +217,8 @@ def test_the_second_pass_keeps_the_seasons_of_a_record_with_a_part_year(tmp_path
 
 def test_recorded_releases_beyond_the_demand_make_secondary_energy(tmp_path):
     save(tmp_path / "q.csv", inflow_hm3=monthly([30] * 12), release_hm3=monthly([25] * 12))
-    keys = 'inflow = { file = "q.csv", column = "inflow_hm3" }\nrecorded_release = "q.csv"\n'
+    keys = 'inflow = { file = "q.csv", column = "inflow_hm3" }\n'
+    keys += 'recorded_release = { file = "q.csv", column = "release_hm3" }\n'
     keys += "hydropower = { head_m = 50 }"
     table = assess(tmp_path, "[reservoir]\ncapacity_hm3 = 50", keys, demand(120)).tables["indices"]
     recorded = table.set_index("policy").loc["recorded", ENERGIES].to_numpy(float)

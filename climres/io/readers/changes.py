@@ -10,6 +10,7 @@ import pandas as pd
 from climres.calendar import MONTH_NAMES
 from climres.climate.change import RANGES, VARIABILITIES, Change
 from climres.errors import InputError, listing, located, warn
+from climres.gate.typed import check_precip_change
 from climres.io.formats.catalogue import read_table
 from climres.io.readers.columns import whole_numbers
 from climres.io.source import TableSource
@@ -63,8 +64,7 @@ def read_change_table(source: TableSource) -> list[Change]:
                         **monthly,
                     )
                 )
-        if 0 < np.abs(values["precip_change_pct"]).max() < 1:
-            warn("no precip_change_pct reaches 1%. The column is in per cent, not fractions.")
+        check_precip_change(values["precip_change_pct"])
         names = dict.fromkeys(change.scenario for change in changes)
         position = {name: number for number, name in enumerate(names)}
         return sorted(changes, key=lambda c: (position[c.scenario], c.horizon or 0))

@@ -9,7 +9,7 @@ from climres.calendar import days_in_months, month_starts, months_within, stretc
 from climres.errors import InputError, counted, listing, located, warn
 from climres.gate.kinds import KINDS
 from climres.gate.months import step_seconds, without_repeats
-from climres.gate.record import settled_unit
+from climres.gate.series import Reading, Rules, checked_record
 from climres.io.readers import series
 from climres.io.source import SeriesSource
 from climres.units import SECONDS_PER_DAY, depth_to_volume
@@ -23,12 +23,13 @@ def is_daily(source: SeriesSource) -> bool:
         return step_seconds(series.read_record(source, KINDS["flow"])) is not None
 
 
-def read_days(source: SeriesSource, period: Sequence[str] | None) -> series.Reading:
+def read_days(source: SeriesSource, period: Sequence[str] | None) -> Reading:
     """`fill_gaps` counts days here, and bridges a gap by a straight line."""
     kind = KINDS["flow"]
     with located(source.file):
-        record = series.read_record(source, kind)
-        unit, step = settled_unit(record, source.unit, kind), step_seconds(record)
+        rules = Rules(source.unit, period=period)
+        record, unit = checked_record(series.read_record(source, kind), kind, rules)
+        step = step_seconds(record)
         assert step is not None
         record = without_repeats(record, step)
         months = month_starts(record.month)
@@ -37,7 +38,7 @@ def read_days(source: SeriesSource, period: Sequence[str] | None) -> series.Read
         factor = unit.factor
         if unit.dimension == "depth":
             if source.area_km2 is None:
-                raise InputError(f"'{record.label}' is in {unit.text}, so it needs area_km2.")
+                raise InputError(f"'{record.label}' is in {unit.text}, so set area_km2.")
             factor = depth_to_volume(factor, source.area_km2)
         per_days = record.month_days if unit.per_month else unit.per_days or step / _DAY
         dates = months + pd.to_timedelta((record.seconds - record.month_start) // _DAY, "D")
@@ -69,6 +70,12 @@ def read_days(source: SeriesSource, period: Sequence[str] | None) -> series.Read
                 f"'{record.label}' is negative on {counted(negative, 'day')}. That is taken as a "
                 "net loss, as far as there is water to lose."
             )
-    return series.Reading(
-        days.interpolate(), missing, record.label, unit.text, "daily", by_day=True
+    return Reading(
+        days.interpolate(),
+        missing,
+        record.label,
+        unit.text,
+        "daily",
+        by_day=True,
+        notes=record.notes,
     )

@@ -73,10 +73,10 @@ def _source(inputs: Inputs, section: SyntheticSection) -> Source:
     )
     if flow is None:
         raise InputError("there is no recorded flow to fit. Give flow, or published statistics.")
-    record, driver = as_monthly(flow, "flow"), None
+    record, driver = as_monthly(flow), None
     if section.driver:
         driver = as_monthly(
-            inputs.files.read("synthetic.driver", section.driver, "precipitation").series, "driver"
+            inputs.files.read("synthetic.driver", section.driver, "precipitation").series
         )
     elif catchment:
         driver = catchment.forcing["precip_mm"]

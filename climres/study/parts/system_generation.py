@@ -36,9 +36,7 @@ def from_record(
     start, sources = inputs.study.water_year_start, []
     for name in totals:
         with located(f"node '{name}'"):
-            sources.append(
-                Source.from_record(by_water_year(as_monthly(totals[name], "inflow"), start))
-            )
+            sources.append(Source.from_record(by_water_year(as_monthly(totals[name]), start)))
     months = _months(sources, section, np.random.default_rng(inputs.study.seed))
     return (
         multisite.recorded_days(months, nominal.time, given.to_numpy(), steps.time)

@@ -133,7 +133,7 @@ def read_inflows(inputs: Inputs, section: SystemSection) -> SystemInflows:
             series[node.name] = files.read_days(key, node.inflow).series
         elif node.inflow:
             series[node.name] = files.read(key, node.inflow, "flow").series
-            require_unbroken(as_monthly(series[node.name], key), key)
+            require_unbroken(as_monthly(series[node.name]), key)
         if node.catchment:
             with located(key):
                 catchment = read_catchment(study, node.catchment, files)

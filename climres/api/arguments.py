@@ -1,0 +1,112 @@
+"""Checking the plain arguments of the public functions, which have one meaning for each name."""
+
+import inspect
+import os
+from collections.abc import Callable, Iterable, Mapping
+from functools import wraps
+from typing import Any, TypeVar, cast
+
+import numpy as np
+import pandas as pd
+
+from climres.catchment.parameters import Parameters
+from climres.climate.change import Change
+from climres.errors import InputError, described_briefly, require_range, require_type
+from climres.reservoir.description import Demand, Reservoir
+from climres.reservoir.economics import Economics
+
+F = TypeVar("F", bound=Callable[..., Any])
+Check = Callable[[str, Any], Any]
+"""Takes an argument's name and value, and returns the value in its plain form."""
+
+
+def _number(name: str, value: Any) -> float:
+    require_range(name, value)
+    return float(value)
+
+
+def _whole(low: int, high: float = np.inf) -> Check:
+    def check(name: str, value: Any) -> int:
+        require_range(name, value, low, high)
+        if value != int(value):
+            raise InputError(f"{name} is {value}, but must be a whole number.")
+        return int(value)
+
+    return check
+
+
+def _of_type(kind: type | tuple[type, ...], wanted: str) -> Check:
+    def check(name: str, value: Any) -> Any:
+        require_type(name, value, kind, wanted)
+        return value
+
+    return check
+
+
+def _list_of(each: Check) -> Check:
+    """One value stands for a list of one."""
+
+    def check(name: str, value: Any) -> list[Any]:
+        if isinstance(value, Mapping | pd.DataFrame):
+            raise InputError(f"{name} must be a list, not {described_briefly(value)}.")
+        several = isinstance(value, Iterable) and not isinstance(value, str)
+        values = list(value) if several and getattr(value, "ndim", 1) != 0 else [value]
+        return [each(f"each of {name}", item) for item in values]
+
+    return check
+
+
+def _by_name(name: str, value: Any) -> dict[str, Any]:
+    require_type(name, value, (Mapping, pd.Series), "a dict by name")
+    return {_text(f"each name in {name}", key): item for key, item in value.items()}
+
+
+def _callable(name: str, value: Any) -> Any:
+    if not callable(value):
+        raise InputError(f"{name} must be a function, not {described_briefly(value)}.")
+    return value
+
+
+_text = _of_type(str, "text in quotes")
+_path = _of_type((str, os.PathLike), "a file's path")
+
+CHECKS: dict[str, Check] = {
+    **dict.fromkeys(("file", "study", "out"), _path),
+    **dict.fromkeys(("files", "studies"), _list_of(_path)),
+    **dict.fromkeys(("model", "pet", "method", "generator", "draft", "kind", "only"), _text),
+    **dict.fromkeys(("baseline", "name", "experiment", "scheduler"), _text),
+    **dict.fromkeys(("future", "distribution", "methods"), _list_of(_text)),
+    **dict.fromkeys(("latitude", "reliability", "draft_hm3", "flood_threshold_hm3"), _number),
+    **dict.fromkeys(("confidence", "regional_skew", "regional_skew_mse", "adopted_skew"), _number),
+    **dict.fromkeys(("traces", "zones", "record_years", "samples", "workers"), _whole(1)),
+    "seed": _whole(0),
+    "water_year_start": _whole(1, 12),
+    "return_periods": _list_of(_number),
+    "variability": _of_type((bool, np.bool_), "True or False"),
+    "reservoir": _of_type(Reservoir, "a Reservoir"),
+    "demands": _list_of(_of_type(Demand, "a Demand")),
+    "parameters": _of_type(Parameters, "a Parameters, such as a calibration's .parameters"),
+    "change": _of_type(Change, "one Change"),
+    "economics": _of_type(Economics, "an Economics"),
+    "weights": _by_name,
+    "variables": _by_name,
+    "limit_state": _callable,
+    "years": _whole(1),
+}
+"""By the argument's name. Series and datasets go through the gate instead."""
+
+
+def checked(function: F) -> F:
+    """Let a public function take only arguments that pass their CHECKS, or None as a default."""
+    signature = inspect.signature(function)
+
+    @wraps(function)
+    def with_checks(*args: Any, **kwargs: Any) -> Any:
+        call = signature.bind(*args, **kwargs)
+        for name, value in call.arguments.items():
+            left_out = value is None and signature.parameters[name].default is None
+            if name in CHECKS and not left_out:
+                call.arguments[name] = CHECKS[name](name, value)
+        return function(*call.args, **call.kwargs)
+
+    return cast(F, with_checks)

@@ -1,0 +1,53 @@
+"""Stamps that a change to UTC has moved off local midnight.
+
+Midnight on 1 January in Brussels is 23:00 on 31 December in UTC. Read as it stands, January's value
+would count for December.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from climres.errors import warn
+from climres.gate.record import Record
+
+_DAY, _HOUR = 86_400, 3600
+_EASTERNMOST_HOURS = 14
+_NEAR_MIDNIGHT_HOURS = 3
+"""A daily value stamped earlier than this before midnight may well belong to its own day."""
+
+
+def at_local_midnight(record: Record) -> Record:
+    """A monthly or daily record, with such stamps moved to the midnight that they stand for."""
+    early = -record.seconds % _DAY
+    if record.whole_months or not early.any() or np.any(early % (_HOUR // 4)):
+        return record
+    if record.seconds.size > 1 and np.median(np.diff(np.unique(record.seconds))) < 23 * _HOUR:
+        return record
+    midnight = record.seconds + early
+    next_month = record.month_start + _DAY * record.month_days
+    is_monthly = np.all((midnight == next_month) | (midnight == record.month_start))
+    if early.max() > _HOUR * (_EASTERNMOST_HOURS if is_monthly else _NEAR_MIDNIGHT_HOURS):
+        return record
+
+    clock = f"{(_DAY - early.max()) // _HOUR:02d}:{(_DAY - early.max()) % _HOUR // 60:02d}"
+    follows_summer_time = np.unique(early).size == 2 and np.ptp(early) <= _HOUR
+    if not (record.zoned or follows_summer_time):
+        if is_monthly and early.max() != 12 * _HOUR:
+            warn(
+                f"'{record.label}' is stamped at {clock} on each month's last day, and was read as "
+                "that month. If that is the next month's first midnight in UTC, give local dates."
+            )
+        return record
+    warn(
+        f"'{record.label}' has stamps at {clock}, which were read as the local midnight that "
+        "follows, in UTC. If they are not, give plain dates."
+    )
+    moved = Record.at(midnight.astype("datetime64[s]"), "", record.values, None, False)
+    return replace(
+        record,
+        seconds=moved.seconds,
+        month=moved.month,
+        month_start=moved.month_start,
+        month_days=moved.month_days,
+    )
