@@ -18,10 +18,13 @@ _MONTHS = (
     "november novembre noviembre novembro kasim",
     "december dezember decembre diciembre dicembre dezembro aralik",
 )
+_ROMAN_MONTHS = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii")
 
-YEAR = r"years?|yr|yyyy|jahr|annee|an|ano|anno|jaar|yil|wy|(water|hydro\w*|calendar) ?year"
+WATER_YEAR = r"wy|(water|hydro\w*) ?year"
+YEAR = rf"years?|yr|yyyy|jahr|annee|an|ano|agno|anio|anno|jaar|yil|calendar ?year|{WATER_YEAR}"
 MONTH = r"months?|mon|mnth|mo|mm|monat|mois|mes|mese|maand|ay|calendar ?month"
 DAY = r"days?|dy|dd|tag|jour|dia|giorno|dag|gun"
+DAY_OF_YEAR = r"doy|yday|jday|julian( ?day)?|day ?of ?(the )?year"
 HOUR = r"hours?|hr|hh|hh mm( ss)?|time|zeit|uhrzeit|heure|hora"
 DATE = r".*(date|datum|fecha|tarih|timestamp).*|data|time|period|yyyy ?mm( ?dd)?|year ?month"
 SUMMARY = (
@@ -48,6 +51,27 @@ def whole_number(text: str, year: bool = False) -> int | None:
     digits = re.sub(r"^([12])\W(\d{3})$", r"\1\2", text) if year else text
     match = re.fullmatch(r"(\d{1,4})([.,]0*)?", digits)
     return int(match[1]) if match else None
+
+
+def year_label(text: str) -> tuple[int, bool] | None:
+    """The year of "1980", or the first of "1980/81"; and whether the label spans two years."""
+    if span := re.fullmatch(r"([12]\d{3}) ?[-–/] ?(\d{4}|\d\d?)", text):
+        following = int(span[1]) + 1
+        return (int(span[1]), True) if str(following).endswith(span[2]) else None
+    year = whole_number(text, year=True)
+    return (year, False) if year and 1000 <= year <= 2999 else None
+
+
+def month_number(text: str) -> int | None:
+    """1 to 12 for "4", "April" or "IV", where `text` is known to stand for a month."""
+    if (number := whole_number(text)) is not None:
+        return number if 1 <= number <= 12 else None
+    return roman_month(text) or month_named(text)
+
+
+def roman_month(text: str) -> int | None:
+    word = plain(text)
+    return _ROMAN_MONTHS.index(word) + 1 if word in _ROMAN_MONTHS else None
 
 
 @lru_cache(maxsize=1024)

@@ -24,9 +24,21 @@ Where = Annotated[
     list[str] | None, Option(metavar="COLUMN=VALUE", help="Take only these rows, or this station.")
 ]
 DateOrder = Annotated[str | None, Option(metavar="dmy|mdy|ymd", help="Where dates leave it open.")]
+YearLabel = Annotated[
+    str | None, Option(metavar="start|end", help="Which calendar year names a water year.")
+]
 Decimal = Annotated[str | None, Option(metavar=".|,", help="Where numbers leave it open.")]
 Encoding = Annotated[str | None, Option(metavar="NAME", help="Such as cp1254. Default: detected.")]
 Missing = Annotated[list[str] | None, Option(metavar="MARKER", help="A further mark of a gap.")]
+Zero = Annotated[list[str] | None, Option(metavar="MARKER", help="A mark that stands for 0.")]
+HeaderRow = Annotated[
+    int | None, Option(metavar="LINE", help="The line of the column names; 0 for none.")
+]
+DateColumns = Annotated[
+    list[str] | None,
+    Option(metavar="NAMES", help="The date's column, or those of year,month,day."),
+]
+DateFormat = Annotated[str | None, Option(metavar="FORMAT", help="Such as %d.%m.%Y.")]
 Lat = Annotated[float | None, Option(help="A site on a grid, in degrees north.")]
 Lon = Annotated[float | None, Option(help="A site on a grid, in degrees east.")]
 Box = Annotated[
@@ -36,7 +48,7 @@ Box = Annotated[
 
 
 def read(
-    file: Annotated[Path, Argument(metavar="FILE", help="CSV, text, .xlsx or netCDF.")],
+    file: Annotated[Path, Argument(metavar="FILE", help="CSV, text, Excel or netCDF.")],
     kind: Annotated[Kind, Option("--as", help="What to take. runoff is a flow in mm.")],
     column: Column = None,
     unit: Unit = None,
@@ -44,9 +56,7 @@ def read(
     sheet: Sheet = None,
     where: Where = None,
     date_order: DateOrder = None,
-    year_label: Annotated[
-        str | None, Option(metavar="start|end", help="Which calendar year names a water year.")
-    ] = None,
+    year_label: YearLabel = None,
     decimal: Decimal = None,
     encoding: Encoding = None,
     missing: Missing = None,
@@ -57,6 +67,10 @@ def read(
     lat: Lat = None,
     lon: Lon = None,
     box: Box = None,
+    header_row: HeaderRow = None,
+    date_columns: DateColumns = None,
+    date_format: DateFormat = None,
+    zero: Zero = None,
 ) -> None:
     """Print a file's series as month,value in mm, °C or hm³."""
     settings = series_settings(locals())
@@ -90,6 +104,12 @@ def deltas(
     date_order: DateOrder = None,
     decimal: Decimal = None,
     encoding: Encoding = None,
+    year_label: YearLabel = None,
+    missing: Missing = None,
+    header_row: HeaderRow = None,
+    date_columns: DateColumns = None,
+    date_format: DateFormat = None,
+    zero: Zero = None,
 ) -> None:
     """Print a change table from climate-model files."""
     settings = series_settings(locals())
@@ -139,6 +159,11 @@ def flood(
     decimal: Decimal = None,
     encoding: Encoding = None,
     missing: Missing = None,
+    year_label: YearLabel = None,
+    header_row: HeaderRow = None,
+    date_columns: DateColumns = None,
+    date_format: DateFormat = None,
+    zero: Zero = None,
 ) -> None:
     """Fit flood distributions to peaks or daily flows."""
     options = locals()
@@ -165,4 +190,6 @@ def series_settings(options: dict[str, Any]) -> dict[str, Any]:
         if not all("=" in condition for condition in settings["where"]):
             raise InputError("--where takes a column and its value, as in --where station=17.")
         settings["where"] = dict(condition.split("=", 1) for condition in settings["where"])
+    if "date_columns" in settings:
+        settings["date_columns"] = ",".join(settings["date_columns"]).split(",")
     return settings

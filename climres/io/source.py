@@ -18,6 +18,7 @@ class TableSource(Settings):
     sheet: str | int | None = None
     encoding: str | None = None
     decimal: Literal[".", ","] | None = None
+    header_row: Annotated[Whole, Field(ge=0)] | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -31,9 +32,12 @@ class SeriesSource(TableSource):
     column: str | int | list[str] | None = None
     unit: str | None = None
     where: dict[str, str | int] = Field(default_factory=dict)
+    date_columns: str | Whole | list[str | Whole] | None = None
+    date_format: str | None = None
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
     year_label: Literal["start", "end"] | None = None
     missing: list[str | Number] = Field(default_factory=list)
+    zero: list[str | Number] = Field(default_factory=list)
     max_missing_days: Annotated[Number, Field(ge=0, le=27)] = 0
     fill_gaps: bool | Annotated[Whole, Field(ge=0, le=366)] = False
     area_km2: Number | None = None

@@ -181,6 +181,9 @@ def _write_flows(to):
 
     rows = "".join(f"{month:%Y-%m};{flow:.3f}\n" for month, flow in FLOW.items())
     write(to / "points.csv", f"month;flow_hm3\n{rows}")
+    write(to / "two_headers.csv", f"month;flow_hm3\nmonth;flow_m3s\n{rows.replace('.', ',')}")
+    ends = FLOW.index + pd.offsets.MonthBegin()
+    pd.DataFrame({"to": ends, "flow_hm3": FLOW}).to_csv(to / "two_dates.csv", index_label="from")
     # Each of the two names is the other's in a second encoding.
     rows = "".join(f"{month:%Y-%m},{flow:.2f},{flow / 2:.2f}\n" for month, flow in FLOW.items())
     (to / "legacy.csv").write_bytes(b"month,Q\xe4,Q\x84\n" + rows.encode())

@@ -7,10 +7,12 @@ from dataclasses import replace
 
 from climres.io.formats import workbook
 from climres.io.formats.agencies import known_table
-from climres.io.source import TableSource
-from climres.io.text.cells import split_text
+from climres.io.source import SeriesSource, TableSource
+from climres.io.text.blocks import joined_blocks
+from climres.io.text.cells import Cells, split_text
 from climres.io.text.encoding import first_bytes, read_text
 from climres.io.text.layout import find_table
+from climres.io.text.numbers import Marks
 from climres.io.text.table import Table
 
 _MOST_KEPT_CELLS = 1_000_000
@@ -19,19 +21,29 @@ _recent: ContextVar[dict[object, Table] | None] = ContextVar("recent", default=N
 
 
 def read_table(source: TableSource) -> Table:
-    recent, key = _recent.get(), (source.file, source.sheet, source.encoding)
-    if recent is not None and key in recent:
-        table = recent[key]
-    elif first_bytes(source.file).startswith(workbook.MARK):
-        table = find_table(workbook.read_sheet(source.file, source.sheet))
-    else:
-        text = read_text(source.file, source.encoding)
-        table = known_table(text) or find_table(split_text(text))
+    recent, key = _recent.get(), (source.file, source.sheet, source.encoding, source.header_row)
+    table = recent[key] if recent and key in recent else _parsed(source)
     if recent is not None:
         if sum(len(kept.rows) * len(kept.names) for kept in recent.values()) > _MOST_KEPT_CELLS:
             recent.clear()
         recent[key] = table
+    if isinstance(source, SeriesSource):
+        table = replace(table, marks=Marks(source.missing, source.zero))
     return replace(table, decimal=source.decimal or table.decimal)
+
+
+def _parsed(source: TableSource) -> Table:
+    if first_bytes(source.file).startswith(workbook.MARKS):
+        name, cells = workbook.read_sheet(source.file, source.sheet)
+        return _table_in(cells, source.header_row).noting(f"sheet '{name}'")
+    text = read_text(source.file, source.encoding)
+    if source.header_row is None and (table := known_table(text)):
+        return table
+    return _table_in(split_text(text), source.header_row)
+
+
+def _table_in(cells: Cells, header_row: int | None) -> Table:
+    return joined_blocks(cells, header_row) or find_table(cells, header_row)
 
 
 @contextmanager

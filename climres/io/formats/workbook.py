@@ -1,80 +1,121 @@
-"""The cells of one sheet of an Excel workbook."""
+"""The cells of one sheet of an Excel workbook, .xlsx or .xls."""
 
 import datetime
-import warnings
 import zipfile
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from climres.errors import InputError, listing, suggestion
 from climres.io import limits
-from climres.io.text.cells import Cells, gather
+from climres.io.formats.xlsx import Archive
+from climres.io.text.cells import Cells
 from climres.vocabulary import plain
 
-MARK = b"PK\x03\x04"
+_XLSX_MARK, _XLS_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+MARKS = (_XLSX_MARK, _XLS_MARK)
 
 
-def read_sheet(path: Path, sheet: str | int | None) -> Cells:
-    """A sheet by name or number (from 1). Without either, the only sheet that holds numbers."""
-    import openpyxl
-
+def read_sheet(path: Path, sheet: str | int | None) -> tuple[str, Cells]:
+    """The name and cells of a sheet, given by name or number, or else the only one with numbers."""
     limits.require_within(path.stat().st_size, limits.FILE_BYTES, "bytes")
     try:
+        with path.open("rb") as file:
+            is_xlsx = file.read(4) == _XLSX_MARK
+        if not is_xlsx:
+            return _read(path, sheet, None)
         with zipfile.ZipFile(path) as archive:
-            unpacked = sum(entry.file_size for entry in archive.infolist())
-        limits.require_within(unpacked, limits.UNPACKED_BYTES, "bytes when unpacked")
-        with path.open("rb") as file, warnings.catch_warnings():
-            warnings.simplefilter("ignore", UserWarning)  # on styles that openpyxl would not keep
-            book = openpyxl.load_workbook(file, read_only=True, data_only=True)
-            return gather(_rows(_chosen(book.worksheets, sheet)), "")
-    except InputError:
+            return _read(path, sheet, Archive(archive))
+    except (InputError, KeyboardInterrupt, SystemExit, MemoryError):
         raise
-    except Exception as error:  # a damaged archive can raise nearly anything from its parsers
+    except BaseException as error:  # a damaged file can make calamine panic, which is no Exception
         raise InputError(
-            f"the file is not a readable .xlsx workbook ({error}). Save it again as .xlsx or CSV."
+            f"the file is not a readable Excel workbook ({error}). Save it again as .xlsx, without "
+            "a password, or as CSV."
         ) from None
 
 
-def _chosen(sheets: list[Any], wanted: str | int | None) -> Any:
-    names = [sheet.title for sheet in sheets]
-    if wanted is None:
-        filled = [sheet for sheet in sheets if _holds_numbers(sheet)] or sheets[:1]
+def _read(path: Path, wanted: str | int | None, archive: Archive | None) -> tuple[str, Cells]:
+    from python_calamine import CalamineWorkbook, SheetTypeEnum
+
+    with path.open("rb") as file:  # opened by its content, whatever its name ends in
+        book = CalamineWorkbook.from_filelike(file)
+
+    def load(name: str) -> Any:
+        if archive:
+            archive.require_small_extent(name)
+        return book.get_sheet_by_name(name)
+
+    names = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+    if wanted is not None:
+        name = _named(names, str(wanted))
+    elif len(names) == 1:
+        name = names[0]
+    else:
+        filled = [name for name in names if _holds_numbers(load(name))] or names[:1]
         if len(filled) > 1:
-            choices = listing((repr(sheet.title) for sheet in filled), "or")
+            choices = listing(map(repr, filled), "or")
             raise InputError(f"the workbook has several sheets. Set sheet to {choices}.")
-        return filled[0]
-    for sheet in sheets:
-        if sheet.title == str(wanted) or plain(sheet.title) == plain(str(wanted)) != "":
-            return sheet
-    if str(wanted).isdecimal() and 1 <= int(wanted) <= len(sheets):
-        return sheets[int(wanted) - 1]
-    raise InputError(f"there is no sheet '{wanted}'. {suggestion(str(wanted), names)}")
+        name = filled[0]
+    return name, _cells(load(name), archive.per_cent_cells(name) if archive else {})
+
+
+def _named(names: list[str], wanted: str) -> str:
+    if wanted in names:
+        return wanted
+    alike = [name for name in names if plain(name) == plain(wanted) != ""]
+    if len(alike) == 1:
+        return alike[0]
+    if wanted.isdecimal() and 1 <= int(wanted) <= len(names):
+        return names[int(wanted) - 1]
+    raise InputError(f"there is no sheet '{wanted}'. {suggestion(wanted, names)}")
 
 
 def _holds_numbers(sheet: Any) -> bool:
-    sheet.reset_dimensions()
-    rows = sheet.iter_rows(max_row=200, values_only=True)
+    rows = sheet.to_python(nrows=200)
     return sum(any(isinstance(value, int | float) for value in row) for row in rows) > 1
 
 
-def _rows(sheet: Any) -> Iterator[tuple[int, list[str]]]:
-    sheet.reset_dimensions()  # the stated size is often wrong, and would cut rows off
-    for number, row in enumerate(sheet.iter_rows(), start=1):
-        limits.require_within(number, limits.ROWS, "rows")
-        yield number, [_text(cell) for cell in row]
+def _cells(sheet: Any, per_cent: dict[int, list[int]]) -> Cells:
+    """`per_cent` has, by row, the columns that are shown as per cent."""
+    rows: list[list[str]] = []
+    lines: list[int] = []
+    if sheet.start is None:
+        return Cells(rows, lines, "")
+    limits.require_within(sheet.end[0] + 1, limits.ROWS, "rows")
+    limits.require_within((sheet.end[0] + 1) * (sheet.end[1] + 1), limits.CELLS, "cells")
+    texts = _Texts()
+    for number, values in enumerate(sheet.iter_rows()):
+        values = [""] * (sheet.end[1] + 1 - len(values)) + values  # empty columns on the left
+        row = list(map(texts.__getitem__, values))
+        for column in per_cent.get(number, ()):
+            if column < len(values) and type(values[column]) in (int, float):
+                row[column] = f"{100 * values[column]:.12g}%"
+        while row and not row[-1]:
+            row.pop()
+        if row:
+            rows.append(row)
+            lines.append(number + 1)
+    return Cells(rows, lines, "")
 
 
-def _text(cell: Any) -> str:
-    value = cell.value
-    if value is None:
-        return ""
-    if isinstance(value, datetime.datetime):
-        return (value + datetime.timedelta(seconds=0.5)).isoformat(" ", "seconds")
-    if isinstance(value, int | float) and "%" in cell.number_format.replace('"%"', ""):
-        return f"{100 * value:.12g}%"
+class _Texts(dict[Any, str]):
+    """The text of each value, worked out once."""
+
+    def __missing__(self, value: Any) -> str:
+        if value in (0, 1):  # not kept, since a dict takes False and True for these
+            return str(value).removesuffix(".0")
+        self[value] = _text(value)
+        return self[value]
+
+
+def _text(value: Any) -> str:
     if isinstance(value, float):
         # A fourth decimal keeps 1.234 from ever being taken for a thousand and more.
         text = repr(value).removesuffix(".0")
         return f"{text}0" if text[-4:-3] == "." and "e" not in text else text
-    return str(value)
+    if isinstance(value, datetime.datetime):
+        return (value + datetime.timedelta(seconds=0.5)).isoformat(" ", "seconds")
+    if isinstance(value, datetime.timedelta):
+        hours, minutes = divmod(round(value.total_seconds() / 60), 60)
+        return f"{hours}:{minutes:02d}"
+    return str(value).strip()

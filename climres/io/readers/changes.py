@@ -12,11 +12,11 @@ from climres.climate.change import RANGES, VARIABILITIES, Change
 from climres.errors import InputError, listing, located, warn
 from climres.gate.typed import check_precip_change
 from climres.io.formats.catalogue import read_table
-from climres.io.readers.columns import whole_numbers
+from climres.io.readers.labels import whole_numbers
 from climres.io.source import TableSource
 from climres.io.text.table import Table
 from climres.io.writers.csv_text import unescaped
-from climres.vocabulary import SUMMARY, is_word, month_named, plain
+from climres.vocabulary import SUMMARY, is_word, month_number, plain
 
 _NEEDED = ("scenario", "horizon", "month", "temp_change_c", "precip_change_pct")
 
@@ -33,7 +33,7 @@ def read_change_table(source: TableSource) -> list[Change]:
         if "" in scenarios:
             raise InputError(f"{table.place(scenarios.index(''))}: the scenario has no name.")
         horizons = whole_numbers(table, columns["horizon"], "year")
-        months = whole_numbers(table, columns["month"], "month", month_named)
+        months = whole_numbers(table, columns["month"], "month", month_number)
         models = [""] * len(scenarios)
         if "climate_model" in columns:
             models = table.cells(columns["climate_model"])

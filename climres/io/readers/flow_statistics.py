@@ -6,11 +6,11 @@ from climres.calendar import MONTH_NAMES
 from climres.compiled import Floats
 from climres.errors import InputError, listing, located, require_range
 from climres.io.formats.catalogue import read_table
-from climres.io.readers.columns import named_column
+from climres.io.readers.labels import named_column
 from climres.io.source import TableSource
 from climres.io.text.table import Table
 from climres.synthetic.statistics import Statistics
-from climres.vocabulary import is_word, month_named, whole_number
+from climres.vocabulary import is_word, month_number
 
 _DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 _COLUMNS = {
@@ -24,7 +24,7 @@ _COLUMNS = {
 def read_statistics(source: TableSource, water_year_start: int) -> Statistics:
     """In hm³. Of the annual row, only what has no unit is used: its Cv, skew and correlation."""
     with located(source.file):
-        table = read_table(source)
+        table = read_table(source).with_summaries()
         rows = _rows(table)
         mean, sd, skew, correlation = (_column(table, name, rows) for name in _COLUMNS)
         for month, (m, s, r) in zip(
@@ -54,7 +54,7 @@ def _rows(table: Table) -> list[int]:
 
 
 def _months(table: Table, column: int) -> list[int | None]:
-    return [whole_number(cell) or month_named(cell) for cell in table.cells(column)]
+    return [month_number(cell) for cell in table.cells(column)]
 
 
 def _column(table: Table, name: str, rows: list[int]) -> Floats:

@@ -13,6 +13,11 @@ from climres.io.text.numbers import is_gap, is_number
 SPACES = " "
 _SEPARATORS = ("\t", ";", "|", ",", SPACES)
 _SAMPLE_LINES = 60
+_BETWEEN_SPACES = re.compile(
+    r'"[^"]*"'
+    r"|[(\[][^\d)\]][^)\]]*[)\]](?!\S)|\(\)"  # a unit in a row of units
+    r"|\S+(?: \d\d?:\d\d\S*| [(\[][^\d)\]][^)\]]*[)\]])?"  # with its clock, or its unit
+)
 
 
 class Cells(NamedTuple):
@@ -55,9 +60,7 @@ def gather(numbered_rows: Iterable[tuple[int, list[str]]], separator: str) -> Ce
 def _rows(lines: list[str], separator: str) -> Iterator[tuple[int, list[str]]]:
     if separator == SPACES:
         for number, line in enumerate(lines, start=1):
-            # A clock stays with its date, and a unit in brackets with its name.
-            cells = re.findall(r'"[^"]*"|\S+(?: \d\d?:\d\d\S*| [(\[][^\d)\]][^)\]]*[)\]])?', line)
-            yield number, [cell.strip('"') for cell in cells]
+            yield number, [cell.strip('"') for cell in _BETWEEN_SPACES.findall(line)]
         return
     # An unmatched quote in a comment would swallow the lines below it.
     fed = (f"{line.replace(chr(34), '') if line[:1] == '#' else line}\n" for line in lines)

@@ -4,6 +4,7 @@ import datetime
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -12,11 +13,11 @@ from climres.calendar import days_in_months, month_numbers, month_starts
 from climres.compiled import Bools, Ints
 from climres.errors import InputError, warn
 from climres.gate.record import Stamps
-from climres.vocabulary import month_named
+from climres.vocabulary import month_named, roman_month
 
 _CLOCK = re.compile(
     r"(?:^|[ T,]+)(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?([ap]m)?"
-    r" ?(?:z|utc|gmt)? ?(?:([-+]\d\d):?(\d\d)?)?$",
+    r" ?(z|utc|gmt)? ?(?:([-+]\d\d):?(\d\d)?)?$",
     re.IGNORECASE,
 )
 _FILLERS = re.compile(
@@ -24,6 +25,7 @@ _FILLERS = re.compile(
     re.IGNORECASE,
 )
 _SERIAL_ZERO = datetime.datetime(1899, 12, 30)
+_MOST_TITLE_ROWS = 30
 _ORDERS = {"dmy": (2, 1, 0), "mdy": (2, 0, 1), "ymd": (0, 1, 2)}
 
 
@@ -36,6 +38,14 @@ class _Date(NamedTuple):
     short_year: bool = False
     seconds: int = 0
     offset_s: int = 0
+    zoned: bool = False
+
+
+class Dates(NamedTuple):
+    stamps: Stamps
+    whole_months: bool
+    """The cells name months, not days."""
+    in_utc: bool = False
 
 
 def is_date(cell: str) -> bool:
@@ -52,29 +62,105 @@ def clock_seconds(cell: str) -> int | None:
 
 
 def parse_dates(
-    cells: Sequence[str], place: Callable[[int], str], order: str | None
-) -> tuple[Stamps, bool]:
-    """The stamps of a column, and whether it names whole months. `place` names a row."""
-    dates = []
-    for row, cell in enumerate(cells):
-        if (date := _split(cell)) is None:
-            found = f"'{cell[:40]}' is not a date" if cell else "the date is missing"
-            raise InputError(f"{place(row)}: {found}. Write it as 1980-10 or 1980-10-31.")
-        dates.append(date)
+    cells: Sequence[str],
+    place: Callable[[int], str],
+    order: str | None,
+    date_format: str | None = None,
+) -> Dates:
+    """The dates of a column. `place` names a row."""
+    if date_format:
+        dates = [_formatted(cell, date_format) for cell in cells]
+    elif _are_early_serials(cells):
+        dates = [_split(f"{int(cell):05d}") if cell else None for cell in cells]
+        warn(f"dates such as '{cells[0]}' were read as a spreadsheet's count of days since 1900.")
+    else:
+        dates = [_split(cell) for cell in cells]
+    if None in dates:
+        row = dates.index(None)
+        message = f"{place(row)}: {_not_a_date(cells[row], date_format)}"
+        if row < _MOST_TITLE_ROWS and cells[row] and dates[-1] is not None:
+            message += " If the table starts lower down, set header_row to the line above its rows."
+        raise InputError(message)
     table = np.array(dates, dtype=np.int64)
-    open_order, short_year = table[:, 3] > 0, table[:, 4] > 0
-    if order is None and open_order.any() and all("." in c for c in np.array(cells)[open_order]):
-        order = "dmy"  # dotted dates put the day first everywhere
+    numbers = table[:, :3]
+    open_order, short_year, seconds, offset_s, zoned = table[:, 3:].T
+    open_order, short_year = open_order > 0, short_year > 0
 
+    orders = [order] if order else ["dmy", "mdy"]
+    if not order and all("." in cell for cell in compress(cells, open_order)):
+        orders = ["dmy"]  # dotted dates never put the month first
+    if not order and (open_order & short_year).any():
+        orders.append("ymd")
     readings = {}
-    for name in [order] if order else ["dmy", "mdy"]:
-        year, month, day = np.where(open_order, table[:, _ORDERS[name]].T, table[:, :3].T)
+    for name in orders:
+        year, month, day = np.where(open_order, numbers[:, _ORDERS[name]].T, numbers.T)
         readings[name] = _with_century(year, short_year), month, day
     year, month, day = readings[_chosen_order(readings, cells, place)]
     if short_year.any():
         warn(f"its two-digit years were read as {year.min()} to {year.max()}.")
-    seconds = table[:, 5] - (table[:, 6] - table[:, 6].min())  # to standard time
-    return stamps_from(year, month, day, seconds, place), not day.any()
+
+    stamps = stamps_from(year, month, day, seconds, place)
+    if np.ptp(offset_s) and _is_sub_daily(stamps):
+        # Hours go to standard time. A day or a month is the one that its local date names.
+        stamps = stamps - (offset_s - offset_s.min()).astype("timedelta64[s]")
+    return Dates(stamps, not day.any(), in_utc=bool(zoned.all() and not offset_s.any()))
+
+
+def fits_format(cell: str, date_format: str) -> bool:
+    return _formatted(cell, date_format) is not None
+
+
+def require_usable_format(date_format: str) -> None:
+    """Refuse a format that cannot tell the month."""
+    if not (re.search("%[Yy]", date_format) and re.search("%[mbBj]", date_format)):
+        raise InputError(
+            f"date_format is '{date_format}', but needs a year (%Y or %y), and a month (%m or %b) "
+            'or a day of the year (%j), as in "%d.%m.%Y".'
+        )
+
+
+def _formatted(cell: str, date_format: str) -> _Date | None:
+    try:
+        stamp = datetime.datetime.strptime(cell, date_format)
+    except (ValueError, re.error):
+        return None
+    if "%j" in date_format and stamp.strftime("%j") == "001" and "366" in cell:
+        return None  # day 366 of an ordinary year
+    offset = stamp.utcoffset()
+    return _Date(
+        stamp.year % 100 if "%y" in date_format else stamp.year,
+        stamp.month,
+        stamp.day if re.search("%[dj]", date_format) else 0,
+        short_year="%y" in date_format,
+        seconds=3600 * stamp.hour + 60 * stamp.minute + stamp.second,
+        offset_s=int(offset.total_seconds()) if offset else 0,
+        zoned=offset is not None,
+    )
+
+
+def _not_a_date(cell: str, date_format: str | None) -> str:
+    if not cell.strip():
+        return "the date is missing. Write it as 1980-10 or 1980-10-31."
+    if date_format:
+        return f"'{cell[:40]}' is not a date of the form '{date_format}'."
+    return (
+        f"'{cell[:40]}' is not a date. Write it as 1980-10 or 1980-10-31. If all the dates have "
+        'another form, set date_format, such as "%Y%j" for a year and its day.'
+    )
+
+
+def _are_early_serials(cells: Sequence[str]) -> bool:
+    """Before May 1927 a spreadsheet's count of days has four digits, as 1980 and 8001 have."""
+    if not all(re.fullmatch(r"\d{3,5}", cell) for cell in cells):
+        return False
+    numbers = np.array([int(cell) for cell in cells])
+    could_be_years = numbers.max() < 3000 and (np.abs(np.diff(numbers)) < 28).any()
+    could_end_in_months = ((numbers % 100 >= 1) & (numbers % 100 <= 12)).all()
+    return bool(366 < numbers.min() < 10_000 and not could_be_years and not could_end_in_months)
+
+
+def _is_sub_daily(stamps: Stamps) -> bool:
+    return np.unique(stamps).size > 1.5 * np.unique(stamps.astype("datetime64[D]")).size
 
 
 def stamps_from(
@@ -103,6 +189,12 @@ def _chosen_order(
 ) -> str:
     faults = {name: int((~exist(*parts)).sum()) for name, parts in readings.items()}
     possible = [name for name, count in faults.items() if count == 0]
+    if "ymd" in possible and len(possible) > 1:
+        # 05-01-31 is a date either way round. Only the right way do the rows follow each other.
+        steps = {name: _regular_steps(*readings[name]) for name in possible}
+        possible.remove("ymd")
+        if steps["ymd"] > max(steps[name] for name in possible):
+            return "ymd"
     if len(possible) < 2:
         return min(faults, key=lambda name: faults[name])
     (year, month, day), other = readings["dmy"], readings["mdy"]
@@ -117,6 +209,13 @@ def _chosen_order(
         f"{place(row)}: '{cells[row]}' is ambiguous: it could have the day or the month first, and "
         'no other date decides it. Set date_order to "dmy" or "mdy".'
     )
+
+
+def _regular_steps(year: Ints, month: Ints, day: Ints) -> int:
+    """How many rows are a day or a month from the row before."""
+    stamps = stamps_from(year, month, day, np.zeros_like(day), str)
+    days = np.abs(np.diff(stamps)) / np.timedelta64(1, "D")
+    return int(np.isin(days, (1, 28, 29, 30, 31)).sum())
 
 
 def _with_century(year: Ints, short: Bools) -> Ints:
@@ -134,7 +233,7 @@ def _clock(match: re.Match[str]) -> tuple[int, int]:
     hour = int(match[1])
     if match[4]:
         hour = hour % 12 + 12 * (match[4].lower() == "pm")
-    offset = 3600 * int(match[5] or 0) + 60 * int((match[5] or "+")[0] + (match[6] or "0"))
+    offset = 3600 * int(match[6] or 0) + 60 * int((match[6] or "+")[0] + (match[7] or "0"))
     return 3600 * hour + 60 * int(match[2]) + int(match[3] or 0), offset
 
 
@@ -147,13 +246,18 @@ def _split(cell: str) -> _Date | None:
     date = _split_day(cell[: clock.start()] if clock else cell)
     if date and clock:
         seconds, offset = _clock(clock)
-        return date._replace(seconds=seconds, offset_s=offset) if seconds <= 86_400 else None
+        date = date._replace(seconds=seconds, offset_s=offset, zoned=bool(clock[5] or clock[6]))
+        return date if seconds <= 86_400 else None
     return date
 
 
 def _split_day(text: str) -> _Date | None:
     if match := re.fullmatch(r"(\d{4})([-/.]?)(\d\d)\2(\d\d)", text):
         return _Date(int(match[1]), int(match[3]), int(match[4]))
+    if match := re.fullmatch(r"(\d{4})([-/]?)(\d\d)\2(\d\d)[ T_](\d\d)([0-5]\d)(\d\d)?Z?", text):
+        seconds = 3600 * int(match[5]) + 60 * int(match[6])
+        date = _Date(int(match[1]), int(match[3]), int(match[4]), seconds=seconds)
+        return date._replace(zoned=text.endswith("Z")) if seconds <= 86_400 else None
     if match := re.fullmatch(r"(\d{4})(\d\d)(?:(\d\d)(\d\d)(\d\d)?)?", text):
         seconds = 3600 * int(match[4] or 0) + 60 * int(match[5] or 0)
         return _Date(int(match[1]), int(match[2]), int(match[3] or 0), seconds=seconds)
@@ -167,6 +271,8 @@ def _split_day(text: str) -> _Date | None:
     tokens = re.findall(r"\d+|[^\W\d_]+", _FILLERS.sub(" ", text))
     digits = [token for token in tokens if token.isdecimal()]
     names = [month_named(token) for token in tokens if not token.isdecimal()]
+    if len(tokens) == 3 and len(digits) == 2 and names == [None]:
+        names = [roman_month(tokens[1])]
     sizes, numbers = [len(token) for token in digits], [int(token) for token in digits]
     if len(names) > 1 or None in names or any(size not in (1, 2, 4) for size in sizes):
         return None

@@ -15,7 +15,7 @@ _MARKS = (
 )
 _NON_LATIN = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "cp949", "cp950", "gb18030"]
 _NOT_TEXT = {
-    b"\xd0\xcf\x11\xe0": "an old (.xls) or encrypted workbook. Save it as .xlsx or CSV",
+    b"\xd0\xcf\x11\xe0": "a workbook or another Office document, where text is needed",
     b"\x1f\x8b": "compressed with gzip. Unpack it first",
     b"%PDF": "a PDF document. Copy its table into a CSV file",
     b"PK\x03\x04": "a zip archive or a workbook, where text is needed",
@@ -55,7 +55,7 @@ def read_text(path: Path, encoding: str | None = None, limit: int = limits.FILE_
     except UnicodeError as error:
         raise InputError(f"the file cannot be decoded ({error}). Save it as UTF-8.") from None
     if "\0" in text.rstrip("\0"):
-        raise InputError("the file is not text. climres reads CSV, text, .xlsx and netCDF.")
+        raise InputError("the file is not text. climres reads CSV, text, Excel and netCDF.")
     text = text.replace("\ufeff", "").rstrip("\x1a\0").replace("\r\n", "\n").replace("\r", "\n")
     if not text.strip():
         raise InputError("the file is empty.")

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from climres.compiled import Floats
-from climres.errors import InputError, warn
+from climres.errors import InputError, counted, warn
 from climres.gate.marks import without_markers
 from climres.units import find_unit
 
@@ -20,9 +20,14 @@ _GAP_WORDS = re.compile(
 )
 
 _CELL = re.compile(
-    r"(?P<sign>[-+(]?) ?(?P<digits>[.,]?\d(?:[\d.,]|[ '’](?=\d{3}))*)(?P<power>[eE][-+]?\d+)?"
-    r"(?P<tail>[-)]?) ?(?P<suffix>.*)"
+    r"(?P<sign>[-+]?) ?(?P<digits>[.,]?\d(?:[\d.,]|[ '’](?=\d{3}))*)(?P<power>[eE][-+]?\d+)?"
+    r"(?P<tail>-?) ?(?P<suffix>.*)"
 )
+_ESTIMATE = re.compile(
+    r"\((.+)\)|\[(.+)\]|[e*~] ?(.+)|E (.+)|E(\d+[.,]\d+)|(.+?) ?(?:\*+|[eE#?]|est\.?|\([eE]\))"
+)
+_TRACE = re.compile(r"t|tr\.?|traces?|nil|dry|< ?(0?[.,]\d+|1([.,]0+)?)( ?mm)?", re.IGNORECASE)
+_NINES = re.compile(r"9{3,}|99+\.9+")
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = {
     ".": re.compile(r"\d*\.?\d*|[1-9]\d{0,2}([, '’]\d{2,3})*[, '’]\d{3}(\.\d*)?"),
@@ -35,6 +40,18 @@ class _Typed(NamedTuple):
     digits: str
     power: str
     suffix: str
+    bracketed: bool = False
+    estimated: bool = False
+
+
+class Marks(NamedTuple):
+    """What a series' cells may hold in place of a number, and what the series allows."""
+
+    missing: Collection[str | float] = ()
+    zero: Collection[str | float] = ()
+    has_traces: bool = False
+    """As rain has: "T", "nil" and "<0.1" are then 0."""
+    may_be_negative: bool = False
 
 
 class Numbers(NamedTuple):
@@ -49,6 +66,10 @@ def is_gap(cell: str) -> bool:
 
 def is_number(cell: str) -> bool:
     return _split(cell) is not None
+
+
+def is_trace(cell: str) -> bool:
+    return _TRACE.fullmatch(cell) is not None
 
 
 def decimal_mark(cells: Iterable[str]) -> str | None:
@@ -70,14 +91,27 @@ def parse_numbers(
     decimal: str | None,
     fallback: Callable[[], str | None],
     separator: str,
-    missing: Collection[str | float] = (),
+    marks: Marks | None = None,
 ) -> Numbers:
     """The values of a column, with NaN for gaps. `place` names the row at a position.
 
-    `fallback` gives the decimal mark of the table's other columns.
+    `fallback` gives the decimal mark of the table's other columns. Only a series has `marks`.
     """
-    markers = {str(marker).casefold() for marker in missing}
-    distinct = [c for c in dict.fromkeys(cells) if not is_gap(c) and c.casefold() not in markers]
+
+    def first_of(some: Collection[str]) -> str:
+        """How many of the cells are among `some`, and where the first is."""
+        rows = [row for row, cell in enumerate(cells) if cell in some]
+        return f"{counted(len(rows), 'value')}, first '{cells[rows[0]]}' in {place(rows[0])}"
+
+    missing = {str(marker).casefold() for marker in marks.missing} if marks else set()
+    distinct = [cell for cell in dict.fromkeys(cells) if cell.casefold() not in missing]
+    known = dict.fromkeys(_stated_zeros(distinct, marks), 0.0)
+    distinct = [cell for cell in distinct if cell not in known and not is_gap(cell)]
+    if marks and marks.has_traces and (traces := set(filter(is_trace, distinct))):
+        warn(f"a trace or nil was read as 0: {first_of(traces)}.")
+        known |= dict.fromkeys(traces, 0.0)
+        distinct = [cell for cell in distinct if cell not in traces]
+
     mark = decimal or decimal_mark(distinct)
     if mark is None:
         doubtful = [c for c in distinct if (t := _split(c)) and _EITHER.fullmatch(t.digits)]
@@ -85,20 +119,60 @@ def parse_numbers(
         if doubtful:
             where = place(cells.index(doubtful[0]))
             mark = fallback() or _assumed_mark(distinct, doubtful[0], separator, where)
-    known, suffixes = {}, set()
+
+    suffixes, estimates, bracketed = set(), set(), set()
     for cell in distinct:
         typed = _split(cell)
         if typed is None or not _GROUPED[mark].fullmatch(typed.digits):
-            remedy = f"The decimal mark of this column is '{mark}'." if typed else ""
-            remedy = remedy or "Correct it or, if it marks a gap, list it in the setting missing."
+            remedy = f"The decimal mark of this column is '{mark}'." if typed else _remedy(marks)
             raise InputError(f"{place(cells.index(cell))}: '{cell[:40]}' is not a number. {remedy}")
         digits = re.sub(rf"[^\d{mark}]", "", typed.digits).replace(",", ".")
         known[cell] = float(digits + typed.power) * (-1 if typed.negative else 1)
         suffixes.add(typed.suffix)
+        if typed.bracketed and _NINES.fullmatch(f"{known[cell]:g}"):
+            known[cell] *= -1  # the gap mark -999, as accountants print it
+        elif typed.bracketed and not typed.negative:
+            bracketed.add(cell)
+        elif typed.estimated:
+            estimates.add(cell)
     if len(suffixes := suffixes - {""}) > 1:
         raise InputError(f"its cells carry different units: {' and '.join(sorted(suffixes))}.")
+
+    # Brackets mark an estimate in a yearbook, but a negative number in a spreadsheet.
+    has_minus = any(-99 < value < 0 for value in known.values())
+    if bracketed and not has_minus and marks is None:
+        warn(f"numbers in brackets were read as negative: {first_of(bracketed)}.")
+        known |= {cell: -known[cell] for cell in bracketed}
+    elif bracketed and not has_minus and marks and marks.may_be_negative:
+        raise InputError(
+            f"brackets could mark an estimate or a negative number ({first_of(bracketed)}). "
+            "Take them away, and give negative numbers a minus sign."
+        )
+    else:
+        estimates |= bracketed
+    if estimates:
+        warn(f"numbers marked as estimates were used as they stand: {first_of(estimates)}.")
+
     values = np.array([known.get(cell, math.nan) for cell in cells], dtype=float)
-    return Numbers(without_markers(values, missing), "".join(suffixes))
+    if marks is None:
+        return Numbers(without_markers(values), "".join(suffixes))
+    values[np.isin(values, _numbers_among(marks.zero))] = 0
+    return Numbers(without_markers(values, marks.missing), "".join(suffixes))
+
+
+def _stated_zeros(cells: list[str], marks: Marks | None) -> list[str]:
+    zeros = {str(marker).casefold() for marker in marks.zero} if marks else set()
+    return [cell for cell in cells if cell.casefold() in zeros]
+
+
+def _numbers_among(markers: Collection[str | float]) -> list[float]:
+    return [float(marker) for marker in markers if re.fullmatch(r"-?\d+\.?\d*", str(marker))]
+
+
+def _remedy(marks: Marks | None) -> str:
+    if marks is None:
+        return "Correct it."
+    return "Correct it, or list it in the setting missing if it marks a gap, or in zero if it is 0."
 
 
 def _assumed_mark(cells: list[str], example: str, separator: str, where: str) -> str:
@@ -120,15 +194,24 @@ def _assumed_mark(cells: list[str], example: str, separator: str, where: str) ->
 
 
 def _split(cell: str) -> _Typed | None:
+    if typed := _split_unmarked(cell):
+        return typed
+    marked = _ESTIMATE.fullmatch(cell) if len(cell) < 60 else None
+    if marked and (typed := _split_unmarked(marked[marked.lastindex or 0])):
+        return typed._replace(estimated=True, bracketed=cell.startswith("("))
+    return None
+
+
+def _split_unmarked(cell: str) -> _Typed | None:
     if not cell.isascii():
         cell = re.sub("[−–]", "-", unicodedata.normalize("NFKC", cell.replace("º", "°")))
     match = _CELL.fullmatch(cell.removeprefix("'")) if len(cell) < 60 else None
     if not match:
         return None
     signs, suffix = match["sign"] + match["tail"], match["suffix"]
-    if signs not in ("", "+", "-", "()") or (suffix not in ("", "%") and not _is_unit(suffix)):
+    if signs not in ("", "+", "-") or (suffix not in ("", "%") and not _is_unit(suffix)):
         return None
-    return _Typed(signs in ("-", "()"), match["digits"], match["power"] or "", suffix)
+    return _Typed(signs == "-", match["digits"], match["power"] or "", suffix)
 
 
 def _is_unit(suffix: str) -> bool:

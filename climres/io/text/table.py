@@ -7,7 +7,7 @@ import numpy as np
 
 from climres.compiled import Floats
 from climres.errors import InputError, located, suggestion
-from climres.io.text.numbers import Numbers, decimal_mark, parse_numbers
+from climres.io.text.numbers import Marks, Numbers, decimal_mark, parse_numbers
 from climres.units import Unit, split_name
 from climres.vocabulary import plain
 
@@ -25,6 +25,10 @@ class Table:
     decimal: str | None = None
     notes: tuple[str, ...] = ()
     """What was taken, for the user to check: the format, the sheet, the station."""
+    marks: Marks | None = None
+    """Of the series that is read from the table."""
+    summaries: list[tuple[int, list[str]]] = field(default_factory=list)
+    """The rows of totals and means that are not among `rows`, each with its line."""
 
     def place(self, row: int) -> str:
         return f"{'line' if self.separator else 'row'} {self.lines[row]}"
@@ -43,15 +47,23 @@ class Table:
             raise InputError(f"{self.place(int(gaps[0]))}: '{self.names[column]}' has no value.")
         return values
 
-    def parse(self, cells: list[str], missing: Collection[str | float] = ()) -> Numbers:
-        """The numbers of one column's cells, or of several columns' one after another."""
+    def parse(
+        self,
+        cells: list[str],
+        missing: Collection[str | float] = (),
+        rows: Sequence[int] | None = None,
+    ) -> Numbers:
+        """The numbers of one column's cells, or of any cells with the row of each."""
+        marks = self.marks
+        if missing:
+            marks = (marks or Marks())._replace(missing=missing)
         return parse_numbers(
             cells,
-            lambda position: self.place(position % len(self.rows)),
+            lambda position: self.place(position if rows is None else rows[position]),
             decimal=self.decimal,
             fallback=lambda: decimal_mark({cell for row in self.rows[:2000] for cell in row}),
             separator=self.separator,
-            missing=missing,
+            marks=marks,
         )
 
     def unit(self, column: int) -> Unit | None:
@@ -60,6 +72,19 @@ class Table:
     def find(self, name: str | int) -> int:
         """A column by its name, with or without its unit and in any case; or by number from 1."""
         return find_name(self.names, name)
+
+    def sample(self, size: int) -> "Table":
+        """About `size` rows, spread evenly."""
+        return self.only(range(0, len(self.rows), max(len(self.rows) // size, 1)))
+
+    def noting(self, note: str) -> "Table":
+        return replace(self, notes=(*self.notes, note))
+
+    def with_summaries(self) -> "Table":
+        """The table with its rows of totals and means, at the end."""
+        rows = [*self.rows, *(row for _, row in self.summaries)]
+        lines = [*self.lines, *(line for line, _ in self.summaries)]
+        return replace(self, rows=rows, lines=lines, summaries=[])
 
     def only(self, rows: Sequence[int]) -> "Table":
         return replace(self, rows=[self.rows[i] for i in rows], lines=[self.lines[i] for i in rows])

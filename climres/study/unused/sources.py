@@ -19,6 +19,7 @@ from climres.study.unused.warning import not_used
 from climres.units import find_unit
 
 _PLACE_KEYS = ("lat", "lon", "box")
+_TABLE_KEYS = ("sheet", "encoding", "decimal", "header_row", "date_columns", "date_format", "zero")
 _KIND_BY_KEY = {
     "precipitation": "precipitation",
     "driver": "precipitation",
@@ -63,8 +64,9 @@ def _sources_in(value: Any, place: str, key: str) -> Iterator[tuple[str, str, Ta
 def _check_container(place: str, source: TableSource) -> None:
     name = source.file.name
     if is_netcdf(source.file):
-        not_used(place, source, "sheet", "encoding", "decimal", because=f"{name} is a netCDF file.")
-    elif first_bytes(source.file).startswith(workbook.MARK):
+        keys = [key for key in _TABLE_KEYS if key in type(source).model_fields]
+        not_used(place, source, *keys, because=f"{name} is a netCDF file.")
+    elif first_bytes(source.file).startswith(workbook.MARKS):
         not_used(place, source, "encoding", because=f"{name} is a workbook, not text.")
     else:
         not_used(place, source, "sheet", because=f"{name} is text, not a workbook.")

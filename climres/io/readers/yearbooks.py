@@ -1,0 +1,218 @@
+"""Tables in which time runs across as well as down: a column for each month, day or year."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from climres import vocabulary
+from climres.calendar import month_numbers
+from climres.compiled import Ints
+from climres.errors import InputError, collect_warnings, warn
+from climres.gate.kinds import Kind
+from climres.gate.record import Record
+from climres.io.readers.labels import month_labels, named_column, whole_numbers, year_labels
+from climres.io.readers.times import NoDatesError, row_times, stated_date_columns
+from climres.io.readers.values import check_dry_marks, unit_of, with_marks
+from climres.io.readers.water_years import first_month, starting_years
+from climres.io.source import SeriesSource
+from climres.io.text.dates import exist, is_date, stamps_from
+from climres.io.text.headings import day_headings, month_headings, year_headings
+from climres.io.text.numbers import is_number
+from climres.io.text.table import Table
+
+_TOTAL = f"{vocabulary.SUMMARY}|{vocabulary.YEAR}"
+
+
+class _Grid(NamedTuple):
+    """The date of each cell. The arrays broadcast to rows by columns."""
+
+    table: Table
+    columns: list[int]
+    year: Ints
+    month: Ints
+    day: Ints | None
+    layout: str
+
+
+def yearbook_record(table: Table, source: SeriesSource, kind: Kind) -> Record | None:
+    """The series in the table's cells, or None if it has an ordinary row for each time."""
+    # A format is that of whole dates, which only a table with the days across has down its side.
+    layouts = (
+        [_days_across] if source.date_format else [_months_across, _days_across, _years_across]
+    )
+    for layout in layouts:
+        if grid := layout(table, source):
+            if source.column is not None:
+                warn(f"column has no effect on a table with {grid.layout}.")
+            return _record(grid, source, kind)
+    return None
+
+
+def _months_across(table: Table, source: SeriesSource) -> _Grid | None:
+    months = month_headings(table.names)
+    if not months or named_column(table, f"{vocabulary.MONTH}|date") is not None:
+        return None
+    stated = stated_date_columns(table, source)
+    day = stated[1] if len(stated) == 2 else _day_column(table, months)
+    if day is not None and not _holds_days(table, day):
+        return None  # twelve stations, numbered
+    if len(stated) > 2 or (stated and not vocabulary.year_label(table.cells(stated[0])[0])):
+        return None
+    candidates = stated[:1] or [c for c in range(len(table.names)) if c not in months and c != day]
+    year_columns = [column for column in candidates if _holds_years(table, column)]
+    if not year_columns:
+        if any(is_date(cell) for cell in table.rows[0]):
+            return None
+        raise InputError("the table has a column for each month, but none of four-digit years.")
+
+    order = np.array(list(months.values()))
+    steps = set(np.diff(order) % 12)
+    first = 1
+    if steps == {1}:
+        first = int(order[0])
+    elif steps == {11}:
+        first = int(order[-1])
+    years = _row_years(table, year_columns, first, source)[:, None] + (order < first)
+    if day is None:
+        return _Grid(table, list(months), years, order, None, "a column for each month")
+    days = whole_numbers(table, day, "day")[:, None]
+    return _Grid(table, list(months), years, order, days, "days down and months across")
+
+
+def _day_column(table: Table, months: dict[int, int]) -> int | None:
+    """By its name, or else the column before the months if it counts through a month."""
+    if (named := named_column(table, vocabulary.DAY)) is not None:
+        return named
+    before = min(months) - 1
+    counted = [vocabulary.whole_number(cell) for cell in table.cells(before)[:31]]
+    is_repeated = before > 0 and len(set(table.cells(before - 1)[:31])) == 1
+    return before if is_repeated and counted == list(range(1, 32)) else None
+
+
+def _holds_days(table: Table, column: int) -> bool:
+    days = [vocabulary.whole_number(cell) or 0 for cell in table.cells(column)]
+    return sum(1 <= day <= 31 for day in days) > 0.9 * len(days)
+
+
+def _holds_years(table: Table, column: int) -> bool:
+    if vocabulary.is_word(vocabulary.SUMMARY, table.names[column]):
+        return False
+    return 2 * sum(bool(vocabulary.year_label(c)) for c in table.cells(column)) > len(table.rows)
+
+
+def _row_years(table: Table, columns: list[int], first: int, source: SeriesSource) -> Ints:
+    """The calendar year in which each row starts."""
+    named = [c for c in columns if vocabulary.is_word(vocabulary.YEAR, table.names[c])]
+    # A station's number can pass for a year, but it never changes.
+    changing = [c for c in columns if len(set(table.cells(c))) > 1]
+    column = (named or changing or columns)[0]
+    years, are_spans = year_labels(table, column)
+    label = "start" if are_spans else source.year_label
+    for other in columns:  # as in the columns "From" and "To"
+        labels = map(vocabulary.year_label, table.cells(other))
+        other_years = np.array([found[0] if found else 0 for found in labels])
+        if not are_spans and (other_years == years + 1).all():
+            label = "start"
+        elif not are_spans and (other_years == years - 1).all():
+            label = "end"
+    if are_spans and first == 1:
+        raise InputError(
+            f"'{table.cells(column)[0]}' spans two years, but the months do not show where the "
+            "second begins. Put the columns in the order of the water year."
+        )
+    return starting_years(years, first, label, table.names[column])
+
+
+def _days_across(table: Table, source: SeriesSource) -> _Grid | None:
+    days = day_headings(table.names)
+    if not days or source.column is not None:
+        return None
+    try:
+        time = row_times(table, source)
+    except NoDatesError:
+        return None
+    months = month_numbers(time.stamps)[:, None]
+    if not time.whole_months and (time.stamps != time.stamps.astype("datetime64[M]")).any():
+        return None  # 31 stations, numbered
+    day = np.array(list(days.values()))
+    layout = "months down and days across"
+    return _Grid(table, list(days), months // 12, months % 12 + 1, day, layout)
+
+
+def _years_across(table: Table, source: SeriesSource) -> _Grid | None:
+    labels = year_headings(table.names)
+    if not labels or named_column(table, vocabulary.YEAR) is not None:
+        return None
+    stated = stated_date_columns(table, source)
+    month = stated[0] if stated else named_column(table, vocabulary.MONTH)
+    day = stated[1] if len(stated) > 1 else named_column(table, vocabulary.DAY)
+    if month is None:
+        month = 0
+    cells = table.cells(month)
+    rows = [i for i, cell in enumerate(cells) if not vocabulary.is_word(_TOTAL, cell)]
+    if 2 * sum(bool(vocabulary.month_number(cells[i])) for i in rows) <= len(rows):
+        return None  # the names are stations' numbers
+    table = table.only(rows)
+
+    months = month_labels(table, month)
+    first = first_month(np.zeros_like(months), months) or 1
+    are_spans = any(is_span for _, is_span in labels.values())
+    if are_spans and first == 1:
+        raise InputError(
+            "each column spans two years, but the months do not show where the second begins. "
+            "Put the rows in the order of the water year."
+        )
+    years = np.array([year for year, _ in labels.values()])
+    years = starting_years(years, first, "start" if are_spans else source.year_label, "")
+    days = None if day is None else whole_numbers(table, day, "day")[:, None]
+    months = months[:, None]
+    layout = "a column for each year"
+    return _Grid(table, list(labels), years + (months < first), months, days, layout)
+
+
+def _record(grid: _Grid, source: SeriesSource, kind: Kind) -> Record:
+    table = with_marks(grid.table, source, kind)
+    shape = (len(table.rows), len(grid.columns))
+    row, year, month, day = (
+        np.broadcast_to(part, shape).ravel()
+        for part in (
+            np.arange(shape[0])[:, None],
+            grid.year,
+            grid.month,
+            0 if grid.day is None else grid.day,
+        )
+    )
+    by_row = zip(*map(table.cells, grid.columns), strict=True)
+    cells = [cell for cells_of_row in by_row for cell in cells_of_row]
+
+    # Every month has a place for 31 days. A value on 30 February means that others have slipped.
+    spare = (day > 28) & (day <= 31) & ~exist(year, month, day)
+    for i in np.flatnonzero(spare):
+        if is_number(cells[i]) and _is_value(table, cells[i]):
+            raise InputError(
+                f"{table.place(row[i])}: there is no date {year[i]}-{month[i]:02d}-{day[i]}, but "
+                f"it has the value {cells[i]}. Check the year, and that no value has slipped."
+            )
+    row, year, month, day = row[~spare], year[~spare], month[~spare], day[~spare]
+    cells = [cell for cell, is_spare in zip(cells, spare, strict=True) if not is_spare]
+
+    numbers = table.parse(cells, rows=row.tolist())
+    stamps = stamps_from(year, month, day, np.zeros_like(day), lambda i: table.place(row[i]))
+    units = {unit.factor for column in grid.columns if (unit := table.unit(column))}
+    if len(units) > 1:
+        raise InputError("its columns have different units. Give them all the same one.")
+    unit = unit_of(table, grid.columns[0], numbers.suffix, kind, alone=True)
+    if unit is None and grid.columns[0] == 1:
+        unit = table.unit(0)  # the corner, as in "Rain (mm), 1980, 1981"
+    label = "the monthly values" if grid.day is None else "the daily values"
+    record = Record.at(stamps, label, numbers.values, unit, whole_months=grid.day is None)
+    check_dry_marks(record, cells, source, kind)
+    return replace(record, notes=(*table.notes, grid.layout))
+
+
+def _is_value(table: Table, cell: str) -> bool:
+    """Not 0 or a gap's mark, with which tables fill the places that they do not need."""
+    with collect_warnings():
+        decimal = table.decimal or ("," if "," in cell else ".")
+        return bool(np.abs(replace(table, decimal=decimal).parse([cell]).values[0]) > 0)

@@ -1,0 +1,47 @@
+"""Column names that are themselves times: the twelve months, the 31 days, or years."""
+
+import re
+from collections import defaultdict
+
+from climres import vocabulary
+from climres.units import split_name
+
+_INITIALS = "JFMAMJJASOND"
+_MOST_COLUMNS = 140
+"""Room for 31 days with three flags each."""
+
+
+def month_headings(names: list[str]) -> dict[int, int]:
+    """Column to month, if there is one column for each month; otherwise empty."""
+    if len(names) < 12:
+        return {}
+    stems = [split_name(name)[0] for name in names[:40]]
+    initials = "".join(stem.upper() if len(stem) == 1 else " " for stem in stems)
+    for first in range(12):
+        if (at := initials.find(_INITIALS[first:] + _INITIALS[:first])) >= 0:
+            return {at + k: (first + k) % 12 + 1 for k in range(12)}
+    months = {}
+    for column, stem in enumerate(stems):
+        if month := vocabulary.month_number(re.sub(r"(?i)^m(onth)?[ _]?(?=\d)", "", stem)):
+            months[column] = month
+    return months if sorted(months.values()) == list(range(1, 13)) else {}
+
+
+def day_headings(names: list[str]) -> dict[int, int]:
+    """Column to day, for names such as "1" to "31" or "Day01" to "Day31"; otherwise empty."""
+    if not 31 <= len(names) <= _MOST_COLUMNS:
+        return {}
+    by_prefix: dict[str, dict[int, int]] = defaultdict(dict)
+    for column, name in enumerate(names):
+        stem = vocabulary.plain(split_name(name)[0].removesuffix(".0"))
+        if match := re.fullmatch(rf"(|d|value|{vocabulary.DAY}) ?(?P<day>\d+)", stem):
+            by_prefix[match[1]][column] = int(match["day"])
+    complete = [days for days in by_prefix.values() if list(days.values()) == list(range(1, 32))]
+    return complete[0] if len(complete) == 1 else {}
+
+
+def year_headings(names: list[str]) -> dict[int, tuple[int, bool]]:
+    """Column to year, and whether its name spans two years."""
+    labels = [vocabulary.year_label(split_name(name)[0]) for name in names if name[:1].isdecimal()]
+    columns = [column for column, name in enumerate(names) if name[:1].isdecimal()]
+    return {column: label for column, label in zip(columns, labels, strict=True) if label}
