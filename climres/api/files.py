@@ -189,6 +189,6 @@ def derive_changes(
         require_known("variable", only, ("temperature", "precipitation"))
     sources = [validated(SeriesSource, {"file": file, **settings}) for file in files]
     futures = [Window.parse(text) for text in future]
-    return projections.derive_changes(
+    return projections.derive(
         sources, Window.parse(baseline), futures, name, experiment, only
-    )
+    ).changes

@@ -115,7 +115,7 @@ def deltas(
     settings = series_settings(locals())
     from climres.climate.deltas import Window
     from climres.io.readers.changes import change_table
-    from climres.io.readers.projections import derive_changes
+    from climres.io.readers.projections import derive
     from climres.io.settings import validated
     from climres.io.source import SeriesSource
     from climres.io.writers.csv_text import csv_text
@@ -123,8 +123,10 @@ def deltas(
     sources = [validated(SeriesSource, settings | {"file": file}) for file in files]
     futures = [Window.parse(text) for text in future]
     with watched():
-        changes = derive_changes(sources, Window.parse(baseline), futures, name, experiment, only)
-    sys.stdout.write(csv_text(change_table(changes).round(4)))
+        derived = derive(sources, Window.parse(baseline), futures, name, experiment, only)
+    for account in derived.accounts:
+        say(f"Took {account}.")
+    sys.stdout.write(csv_text(change_table(derived.changes).round(4)))
 
 
 def flood(

@@ -10,6 +10,9 @@ from climres.errors import InputError, require_range, warn
 
 _LONE_CELL_REACH = 1.5
 """Degrees. A lone cell without bounds is taken to be as large as the coarsest in common use."""
+_KM_PER_DEGREE = 111.2
+_SAME_PLACE_KM = 10
+_LARGEST_CELL_REACH_KM = 400
 
 
 class Grid(NamedTuple):
@@ -21,6 +24,35 @@ class Grid(NamedTuple):
     lon_bounds: Floats | None = None
     area: Floats | None = None
     """The relative area of the cells of a two-dimensional grid. Default: equal."""
+    scattered: bool = False
+    """A list of places, as one column. Their spacing says nothing of what each stands for."""
+
+
+class Cells(NamedTuple):
+    """The cells or places that were taken: their number and their middle."""
+
+    number: int
+    lat: float
+    lon: float
+    noun: str = "cell"
+
+    def km_from(self, other: "Cells") -> float:
+        here = Grid(np.array(self.lat), np.array(self.lon))
+        return _KM_PER_DEGREE * float(_degrees_apart(here, other.lat, other.lon))
+
+    def __str__(self) -> str:
+        position = _position(self.lat, self.lon)
+        if self.number == 1:
+            return f"the {self.noun} at {position}"
+        return f"the mean of {self.number:,} {self.noun}s around {position}"
+
+
+def cells_taken(grid: Grid, weights: Floats) -> Cells:
+    lats, lons = _centres(grid)
+    taken = weights.reshape(lats.shape) > 0
+    lon = np.angle(np.exp(1j * np.radians(lons[taken])).mean(), deg=True)
+    noun = "place" if grid.scattered else "cell"
+    return Cells(int(taken.sum()), float(lats[taken].mean()), float(lon), noun)
 
 
 def cell_weights(
@@ -31,7 +63,9 @@ def cell_weights(
     `box` is south, north, west and east. One that holds no centre takes the cell at its middle.
     """
     regular = grid.lat.ndim == 1
-    lats, lons = np.meshgrid(grid.lat, grid.lon, indexing="ij") if regular else grid[:2]
+    lats, lons = _centres(grid)
+    if not np.isfinite(lats + lons).any():
+        raise InputError("its latitudes or longitudes are all missing.")
     if box is not None:
         south, north, west, east = box
         if not -90 <= south <= north <= 90:
@@ -42,7 +76,7 @@ def cell_weights(
         inside = (lats >= south) & (lats <= north) & ((lons - west) % 360 <= width)
         if inside.any():
             corners = [(y, x) for y in (south, north) for x in (west, east)]
-            if any(_cell_at(grid, *corner) is None for corner in corners):
+            if not grid.scattered and any(_cell_at(grid, *corner) is None for corner in corners):
                 warn("the box reaches beyond the grid, so its mean covers only a part of it.")
             area = np.cos(np.radians(lats)) if regular else 1 if grid.area is None else grid.area
             return np.asarray(inside * area / (inside * area).sum())
@@ -51,11 +85,23 @@ def cell_weights(
         raise InputError("a site needs both lat and lon.")
     require_range("lat", lat, -90, 90)
     require_range("lon", lon, -360, 360)
+    km = _KM_PER_DEGREE * _degrees_apart(Grid(lats, lons), lat, lon)
     if (cell := _cell_at(grid, lat, lon)) is None:
+        nearest = np.unravel_index(np.nanargmin(km), km.shape)
+        where = "far from the file's places" if grid.scattered else "outside the grid"
         raise InputError(
-            f"the site at {lat:g} N, {lon:g} E lies outside the grid, whose cells are centred from "
-            f"{lats.min():g} to {lats.max():g} N and {lons.min():g} to {lons.max():g} E."
+            f"the site at {_position(lat, lon)} lies {where}: the nearest point, at "
+            f"{_position(lats[nearest], lons[nearest])}, is {km[nearest]:,.0f} km away."
         )
+    position = _position(lats[cell], lons[cell])
+    if grid.scattered and (tied := int(np.sum(km <= km[cell] + 1e-3))) > 1:
+        raise InputError(
+            f"{tied} of its series lie equally near the site, as at {position}. "
+            "Set where to tell them apart."
+        )
+    size_is_unknown = grid.scattered or (lats.size == 1 and grid.lat_bounds is None)
+    if km[cell] > (_SAME_PLACE_KM if size_is_unknown else _LARGEST_CELL_REACH_KM):
+        warn(f"the nearest point, at {position}, was taken: {km[cell]:,.0f} km from the site.")
     weights = np.zeros(lats.shape)
     weights[cell] = 1
     return weights
@@ -71,6 +117,18 @@ def unrotated(
     return np.degrees(lat), pole_lon + 180 + np.degrees(np.arctan2(np.cos(y) * np.sin(x), towards))
 
 
+def _centres(grid: Grid) -> tuple[Floats, Floats]:
+    if grid.lat.ndim > 1:
+        return grid.lat, grid.lon
+    lats, lons = np.meshgrid(grid.lat, grid.lon, indexing="ij")
+    return lats, lons
+
+
+def _position(lat: float, lon: float) -> str:
+    lat, lon = round(lat, 3), round((lon + 180) % 360 - 180, 3)
+    return f"{abs(lat):g} {'S' if lat < 0 else 'N'}, {abs(lon):g} {'W' if lon < 0 else 'E'}"
+
+
 def _cell_at(grid: Grid, lat: float, lon: float) -> tuple[int, int] | None:
     if grid.lat.ndim == 1:
         row = _on_axis(grid.lat, grid.lat_bounds, lat)
@@ -80,7 +138,7 @@ def _cell_at(grid: Grid, lat: float, lon: float) -> tuple[int, int] | None:
     cell = np.unravel_index(np.nanargmin(distance), distance.shape)
     spacing = np.sort(_degrees_apart(grid, grid.lat[cell], grid.lon[cell]), axis=None)[1:3]
     # The far corner of a square cell is 0.71 spacings from its centre.
-    reach = 0.75 * spacing.max() if spacing.size else _LONE_CELL_REACH
+    reach = 0.75 * spacing.max() if spacing.size and not grid.scattered else _LONE_CELL_REACH
     return (int(cell[0]), int(cell[1])) if distance[cell] <= reach else None
 
 

@@ -12,7 +12,7 @@ from climres.climate.change import VARIABILITIES, Change, apply_change
 from climres.climate.deltas import MOST_PRECIP_CHANGE_PCT, Window
 from climres.errors import InputError, listing, located, require_known, warn
 from climres.io.readers.changes import read_change_table
-from climres.io.readers.projections import derive_changes
+from climres.io.readers.projections import derive
 from climres.io.source import SeriesSource
 from climres.study.files import Files
 from climres.study.runs import PRESENT
@@ -136,9 +136,9 @@ def _from_models(projection: Projection, files: Files) -> list[Change]:
         for path in files.matching(projection.files)
     ]
     baseline, futures = Window.parse(projection.baseline), [*map(Window.parse, projection.future)]
-    return derive_changes(
+    return derive(
         sources, baseline, futures, projection.name, projection.experiment, projection.only
-    )
+    ).changes
 
 
 def _what_if(section: WhatIf) -> Change:

@@ -1,11 +1,10 @@
 """Climate-model output, from netCDF files or tables of regional means, to monthly changes."""
 
-import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,114 +12,82 @@ import pandas as pd
 from climres.calendar import month_starts
 from climres.climate.change import Change
 from climres.climate.deltas import Window, derive_change
-from climres.errors import InputError, listing, located, suggestion, warn
-from climres.gate.kinds import KINDS
-from climres.gate.months import to_months
-from climres.gate.record import Record, settled_unit
-from climres.io.choice import choose_columns
+from climres.errors import InputError, listing, located, require_known, warn
+from climres.gate.advice import FOR_FILES
+from climres.gate.kinds import KINDS, Kind
+from climres.gate.months import sample_of, to_months
+from climres.gate.plausible import Sample, check_sample
 from climres.io.formats import netcdf
-from climres.io.formats.catalogue import read_table
-from climres.io.readers.columns import column_record, named_column, table_time
+from climres.io.formats.model_runs import Run
+from climres.io.readers import runs
+from climres.io.readers.model_output import (
+    EXTREMES,
+    VARIABLES,
+    advising_on_files,
+    pieces_in,
+    variables_in,
+)
+from climres.io.readers.runs import Piece
 from climres.io.source import SeriesSource
 from climres.progress import tracked
-from climres.vocabulary import plain
 
-VARIABLES = {"temperature": "tas", "precipitation": "pr"}
-_HISTORICAL = ("historical", "hist", "20c3m")
+Holdings = dict[str, list[Piece]]
+"""What the files hold of one run, by variable."""
 
-
-class _Run(NamedTuple):
-    model: str
-    member: str
-    experiment: str
+_SAME_REGION_KM = 400
+_MOST_MISSING_DAYS = 3
+_NOISE_MM_A_DAY = 0.03
+"""Models and their regridding leave precipitation slightly below zero."""
 
 
-def derive_changes(
+class Derived(NamedTuple):
+    changes: list[Change]
+    accounts: list[str]
+    """What was taken from the files, for the user to check."""
+
+
+def derive(
     sources: Sequence[SeriesSource],
     baseline: Window,
     futures: Sequence[Window],
     name: str | None = None,
     experiment: str | None = None,
     only: str | None = None,
-) -> list[Change]:
+) -> Derived:
     """A change for each climate model, experiment and future window in the files.
 
     The historical run is joined to each scenario run of its model. `only` names the one kind of
     series that is to change.
     """
+    if only:
+        require_known("variable", only, VARIABLES)
     kinds = [only] if only else list(VARIABLES)
-    _require_variables([source.file for source in sources], kinds)
-    records: dict[_Run, dict[str, list[Record]]] = defaultdict(lambda: defaultdict(list))
-    spelt: dict[tuple[int, str], str] = {}  # "RCP8.5" and "rcp85" are one, as first written
-    for source in tracked("Reading climate models", sources):
-        with located(source.file):
-            for run, kind, record in _records(source, kinds):
-                names = (spelt.setdefault((i, _bare(part)), part) for i, part in enumerate(run))
-                records[_Run(*names)][kind].append(record)
-
-    past = {run[:2]: series for run, series in records.items() if _is_historical(run.experiment)}
-    runs = _scenario_runs(list(records), name, experiment)
-    several = len({run.experiment for run in runs}) > 1
-    changes = []
-    for run in runs:
-        members = {other.member for other in runs if other.model == run.model}
-        model = f"{run.model} {run.member}" if len(members) > 1 else run.model
-        scenario = f"{name}-{run.experiment}" if name and several else name or run.experiment
-        with located(f"{model} {run.experiment}".strip() or "the climate model"):
-            if not scenario:
-                raise InputError("the files name no experiment. Give the scenario a name.")
-            history = {} if _is_historical(run.experiment) else past.get(run[:2], {})
-            series = {
-                kind: _joined(history.get(kind, []), records[run][kind], kind) for kind in kinds
-            }
-            for future in futures:
-                change = derive_change(
-                    scenario,
-                    series.get("temperature"),
-                    series.get("precipitation"),
-                    baseline,
-                    future,
-                )
-                changes.append(replace(change, climate_model=model))
-    return sorted(changes, key=lambda change: (change.scenario, change.horizon or 0))
-
-
-def _bare(name: str) -> str:
-    return plain(name).replace(" ", "")
-
-
-def _is_historical(experiment: str) -> bool:
-    return plain(experiment) in _HISTORICAL
-
-
-def _scenario_runs(runs: list[_Run], name: str | None, experiment: str | None) -> list[_Run]:
-    future = [run for run in runs if not _is_historical(run.experiment)] or runs
-    chosen = [
-        run for run in future if _bare(run.experiment) == _bare(experiment or name or "") != ""
-    ]
-    if experiment and not chosen:
-        hint = suggestion(experiment, {run.experiment for run in future})
-        raise InputError(f"the files hold no experiment '{experiment}'. {hint}")
-    chosen = chosen or future
-    if left := sorted({run.model for run in runs} - {run.model for run in chosen}):
-        warn(f"Left out for lack of a run of the scenario: {listing(left)}.")
-    return chosen
-
-
-def _variables_in(dataset: Any, kinds: Sequence[str]) -> dict[str, list[str]]:
-    """The variable of each kind in a file: CMIP's by name, any other by its description."""
-    variables = netcdf.series_variables(dataset)
-    names = [variable.name for variable in variables]
-    titles = [f"{v.name} {getattr(v, 'standard_name', '')}".strip() for v in variables]
-    found = {}
-    for kind in kinds:
-        if VARIABLES[kind] in names:
-            found[kind] = [VARIABLES[kind]]
-        elif any(re.fullmatch(KINDS[kind].words, w) for t in titles for w in plain(t).split()):
-            found[kind] = [
-                names[i] for i in choose_columns(KINDS[kind], titles, [None] * len(names))
-            ]
-    return found
+    with advising_on_files():
+        _require_variables([source.file for source in sources], kinds)
+        held = _read_runs(sources, kinds)
+        chosen = runs.scenario_runs(held, name, experiment)
+        several = len({run.experiment for run in chosen}) > 1
+        changes = []
+        runs_by_account = defaultdict(list)
+        for run in chosen:
+            model = runs.model_label(run, chosen)
+            scenario = f"{name}-{run.experiment}" if name and several else name or run.experiment
+            with located(f"{model} {run.experiment}".strip() or "the climate model"):
+                if not scenario:
+                    raise InputError("the files name no experiment. Set name to the scenario's.")
+                stages = _stages(run, held, baseline)
+                series = {}
+                for kind in kinds:
+                    used = _pieces_used(stages, kind)
+                    series[kind] = _series(used, KINDS[kind], [baseline, *futures])
+                    runs_by_account[_account(used)].append(str(run) or "the climate model")
+                temp_c, precip_rate = series.get("temperature"), series.get("precipitation")
+                for future in futures:
+                    change = derive_change(scenario, temp_c, precip_rate, baseline, future)
+                    changes.append(replace(change, climate_model=model))
+    changes.sort(key=lambda change: (change.scenario, change.horizon or 0))
+    accounts = [f"for {listing(names, most=3)}: {text}" for text, names in runs_by_account.items()]
+    return Derived(changes, accounts)
 
 
 def _require_variables(files: Sequence[Path], kinds: Sequence[str]) -> None:
@@ -131,70 +98,123 @@ def _require_variables(files: Sequence[Path], kinds: Sequence[str]) -> None:
             if not netcdf.is_netcdf(file):
                 return
             with netcdf.opened(file) as dataset:
-                found |= set(_variables_in(dataset, kinds))
+                found |= {kind for kind in kinds if variables_in(dataset, kind)}
     if lacking := [f"{kind} ({VARIABLES[kind]})" for kind in kinds if kind not in found]:
         remedy = f', or set only to "{found.pop()}" to leave the other as it is' if found else ""
         raise InputError(f"the files hold no {listing(lacking, 'or')}. Add its files{remedy}.")
 
 
-def _records(source: SeriesSource, kinds: Sequence[str]) -> Iterator[tuple[_Run, str, Record]]:
-    if netcdf.is_netcdf(source.file):
-        with netcdf.opened(source.file) as dataset:
-            for kind, names in _variables_in(dataset, kinds).items():
-                chosen = source.model_copy(update={"column": names})
-                yield _run_of(dataset), kind, netcdf.netcdf_record(dataset, chosen, KINDS[kind])
-        return
-    table = read_table(source)
-    labels = (
-        r"(climate )?model|source id|gcm",
-        r"member|ensemble|variant.*",
-        r"experiment.*|scenario",
+def _read_runs(sources: Sequence[SeriesSource], kinds: Sequence[str]) -> dict[Run, Holdings]:
+    held: dict[Run, Holdings] = defaultdict(lambda: defaultdict(list))
+    spellings = runs.Spellings()
+    for source in tracked("Reading climate models", sources):
+        with located(source.file):
+            for run, variable, piece in pieces_in(source, kinds):
+                held[spellings.unified(run)][variable].append(piece)
+    return dict(held)
+
+
+def _stages(run: Run, held: dict[Run, Holdings], baseline: Window) -> list[Holdings]:
+    """The historical run that `run` continues, if there is one, and then `run` itself."""
+    history = runs.history_of(run, held)
+    stages = [held[run]] if history is None else [held[history], held[run]]
+    pieces = [piece for stage in stages for each in stage.values() for piece in each]
+    starts_late = min(piece.record.month.min() for piece in pieces) // 12 > baseline.first
+    others = [other for other in held if other != run and runs.is_historical(other)]
+    if history is None and starts_late and others:
+        alike = [other for other in others if other.model == run.model] or others
+        raise InputError(
+            f"the files hold no historical run that '{run}' continues, only "
+            f"{listing((f'{str(other)!r}' for other in alike), most=4)}. Runs are joined only if "
+            "model, member, version and family of experiments agree. Add its own historical files."
+        )
+    files = dict.fromkeys(piece.file for piece in pieces)
+    if not run.model and len(files) > 1:
+        warn(
+            f"{listing((file.name for file in files), most=4)} name no model, and were joined as "
+            "one run. Check that they are. The attribute source_id, or a column 'model', names it."
+        )
+    placed = {piece.cells: piece.file.name for piece in pieces if piece.cells}
+    first = next(iter(placed), None)
+    for cells, file_name in placed.items():
+        if first and cells.km_from(first) > _SAME_REGION_KM:
+            raise InputError(
+                f"{placed[first]} gives {first}, but {file_name} gives {cells}, "
+                f"{cells.km_from(first):,.0f} km away. Use files of one place."
+            )
+    return stages
+
+
+def _pieces_used(stages: list[Holdings], kind_name: str) -> list[Holdings]:
+    """The stages with the same variables in each: the mean, or else minimum and maximum."""
+    usual = VARIABLES[kind_name]
+    choices = [[usual]]
+    if kind_name == "temperature":
+        choices.append(list(EXTREMES.values()))
+    for variables in choices:
+        if all(name in stage for stage in stages for name in variables):
+            return [{name: stage[name] for name in variables} for stage in stages]
+    history_has_any = any(name in stages[0] for variables in choices for name in variables)
+    if usual in stages[-1] and not history_has_any:  # the scenario's files may cover the baseline
+        return [{usual: stages[-1][usual]}]
+    needed = ", or else ".join(" and ".join(variables) for variables in choices)
+    raise InputError(
+        f"there is no {kind_name} ({usual}) for this run. Its historical files and its scenario "
+        f"files both need {needed}."
     )
-    columns = [named_column(table, label) for label in labels]
-    keys = zip(
-        *([""] * len(table.rows) if c is None else table.cells(c) for c in columns), strict=True
-    )
-    groups = defaultdict(list)
-    for row, key in enumerate(keys):
-        groups[_Run(*key)].append(row)
-    time = table_time(table, source.date_order)
-    time.columns.extend(column for column in columns if column is not None)
-    for kind in kinds:
-        record = column_record(table, time, source, KINDS[kind])
-        for run, rows in groups.items():
-            yield run, kind, record.only(np.array(rows))
 
 
-def _run_of(dataset: Any) -> _Run:
-    """Who made a file, from the global attributes of CMIP5, CMIP6 and CORDEX."""
-
-    def attribute(*names: str) -> str:
-        return next((str(getattr(dataset, name)) for name in names if hasattr(dataset, name)), "")
-
-    driver = attribute("driving_model_id", "driving_source_id")
-    model = f"{driver} {attribute('source_id', 'model_id', 'source_model')}".strip()
-    member = attribute(
-        "variant_label", "driving_variant_label", "driving_model_ensemble_member", "source_ensemble"
-    )
-    if not member and hasattr(dataset, "realization"):
-        numbers = ("realization", "initialization_method", "physics_version")
-        member = "r{}i{}p{}".format(*(attribute(name) or 1 for name in numbers))
-    experiment = attribute("driving_experiment_id", "experiment_id", "source_experiment")
-    return _Run(model, member, experiment.split(",")[-1].strip())
+def _account(stages: list[Holdings]) -> str:
+    pieces = [piece for stage in stages for each in stage.values() for piece in each]
+    labels = dict.fromkeys(f"'{piece.record.label}'" for piece in pieces)
+    units = dict.fromkeys(piece.unit.text for piece in pieces)
+    notes = list(dict.fromkeys(note for piece in pieces for note in piece.record.notes))
+    if len(stages[0]) > 1:
+        notes.append("the mean of minimum and maximum")
+    return "; ".join([f"{listing(labels)}, read as {listing(units)}", *notes])
 
 
-def _joined(history: list[Record], scenario: list[Record], kind_name: str) -> "pd.Series[float]":
-    """Monthly means in °C or mm a day. Where both have a month, the historical run stands."""
-    kind = KINDS[kind_name]
-    if not scenario:
-        raise InputError(f"there is no {kind_name} ({VARIABLES[kind_name]}) for this run.")
+def _series(stages: list[Holdings], kind: Kind, windows: list[Window]) -> "pd.Series[float]":
+    """Monthly means in °C or mm a day."""
+    runs.require_one_place([p for stage in stages for each in stage.values() for p in each])
+    variables = [_variable(stages, name, kind, windows) for name in stages[0]]
+    return pd.concat(variables, axis=1, sort=True).mean(axis=1, skipna=False)
+
+
+def _variable(
+    stages: list[Holdings], variable: str, kind: Kind, windows: list[Window]
+) -> "pd.Series[float]":
+    """Where both have a month, the historical run stands."""
     parts = []
-    for records in filter(None, (history, scenario)):
-        units = [replace(settled_unit(record, None, kind), text="") for record in records]
-        if len(set(units)) > 1:
-            raise InputError(f"its {kind_name} files have different units.")
-        whole = records[0].followed_by(records[1:])
-        months = to_months(whole, units[0], kind, max_missing_days=3)
+    for stage in stages:
+        record, unit = runs.joined(stage[variable], kind, windows), stage[variable][0].unit
+        used = runs.in_windows(record.month, windows)
+        inside = replace(record, values=np.where(used, record.values, np.nan))
+        _check(sample_of(inside, unit, kind, FOR_FILES), variable)
+        months = to_months(record, unit, kind, _MOST_MISSING_DAYS)
         values = months.values if kind.is_state else months.values / months.days
         parts.append(pd.Series(values, month_starts(months.month)))
     return parts[0].combine_first(parts[-1])
+
+
+def _check(sample: Sample, variable: str) -> None:
+    """Judge a model's values as those of any other series."""
+    if variable in EXTREMES.values():
+        # A month's mean maximum may pass any monthly mean, so it has the range of single days.
+        check_sample(replace(sample, is_monthly=False), computed=True)
+    elif sample.kind.is_state:
+        check_sample(sample)
+    else:
+        check_sample(_without_noise(sample))
+
+
+def _without_noise(precipitation: Sample) -> Sample:
+    mm_a_day = precipitation.converted / precipitation.days
+    negative = mm_a_day < -_NOISE_MM_A_DAY
+    if np.unique(precipitation.values[negative]).size > 1:  # one value alone may mark gaps
+        raise InputError(
+            f"'{precipitation.label}' is negative, first in {precipitation.first(negative)[2]}. "
+            "Changes are derived from the values themselves, not from anomalies."
+        )
+    is_noise = (mm_a_day < 0) & ~negative
+    return replace(precipitation, values=np.where(is_noise, 0.0, precipitation.values))

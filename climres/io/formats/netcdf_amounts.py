@@ -1,0 +1,285 @@
+"""What a netCDF variable's amounts of water mean: over what time, and in which direction.
+
+ECMWF's "Conversion table for accumulated variables" gives three meanings to the unit "m":
+
+    ERA5, hourly         the amount in the hour that ends at the time given
+    ERA5-Land, hourly    the amount since 00 UTC; at 00 UTC, that of the whole day before
+    both, monthly means  the mean amount per day
+"""
+
+import re
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from climres.compiled import Floats
+from climres.errors import InputError, warn
+from climres.gate.kinds import Kind
+from climres.io.formats.netcdf_time import Times
+from climres.io.formats.netcdf_values import attribute, coordinate_values
+from climres.io.formats.netcdf_variables import description
+from climres.units import SECONDS_PER_DAY, Unit, find_unit
+
+_DAY = int(SECONDS_PER_DAY)
+_HOUR = 3600
+_ERA5_LAND_DEGREES = 0.1
+
+
+@dataclass(frozen=True)
+class Amounts:
+    values: Floats
+    unit: Unit | None
+    times: Times
+    notes: tuple[str, ...] = ()
+
+    def noting(self, note: str) -> "Amounts":
+        return replace(self, notes=(*self.notes, note))
+
+
+def interpreted(
+    dataset: Any, variable: Any, amounts: Amounts, kind: Kind, set_unit: Unit | None
+) -> Amounts:
+    """`amounts` as one amount or rate for each step, with evaporation positive.
+
+    Values are never rescaled here, so a unit that the user sets still describes them.
+    """
+    if kind.is_state:
+        return amounts
+    unit_is_set = set_unit is not None
+    if kind.name == "evaporation" and _counts_downward(dataset, variable, amounts.values):
+        upward = replace(amounts, values=0.0 - amounts.values)
+        upward = _per_step(dataset, variable, upward, kind, unit_is_set)
+        if set_unit is not None and set_unit.factor < 0:  # a unit such as "-1 m" reverses it too
+            return replace(upward, values=0.0 - upward.values)
+        return upward.noting("sign reversed, as the file counts downward")
+    return _per_step(dataset, variable, amounts, kind, unit_is_set)
+
+
+def _per_step(
+    dataset: Any, variable: Any, amounts: Amounts, kind: Kind, unit_is_set: bool
+) -> Amounts:
+    unit = amounts.unit
+    if unit is not None and (unit.per_days or unit.per_month):
+        if not unit_is_set:
+            _doubt_summed_rates(variable, amounts, unit)
+        return amounts
+    is_ecmwf = _is_ecmwf(dataset, variable)
+    step_type = attribute(variable, "GRIB_stepType")
+    if amounts.times.step is None and step_type.startswith("avg"):
+        return _by_month(dataset, variable, amounts, unit_is_set)
+    if step_type == "avgas":
+        raise InputError(
+            f"'{variable.name}' holds monthly means by hour of day. Download the product "
+            "'Monthly averaged reanalysis' instead."
+        )
+    says_accumulated = re.search(r"cumulat|running total|\bsince\b", description(variable))
+    if is_ecmwf or says_accumulated:
+        order = np.argsort(amounts.times.seconds, kind="stable")
+        times = replace(amounts.times, seconds=amounts.times.seconds[order])
+        amounts = replace(amounts, values=amounts.values[order], times=times)
+        if _restarts_daily(amounts, _is_era5_land(dataset, variable)):
+            return _end_stamped(_since_midnight(variable, amounts, kind))
+        if _keeps_rising(amounts.values):
+            return _end_stamped(_differenced(amounts))
+    if amounts.times.step is None:
+        return _by_month(dataset, variable, amounts, unit_is_set)
+    if is_ecmwf and not amounts.times.has_bounds:
+        return _ecmwf_steps(dataset, variable, amounts, unit_is_set)
+    return amounts
+
+
+def _is_ecmwf(dataset: Any, variable: Any) -> bool:
+    """Newer downloads carry GRIB attributes; older ones name ECMWF's converter in their history."""
+    centre = attribute(dataset, "GRIB_centre")
+    if centre or attribute(variable, "GRIB_stepType"):
+        return centre in ("", "ecmf")
+    return "grib_to_netcdf" in attribute(dataset, "history")
+
+
+def _is_era5_land(dataset: Any, variable: Any) -> bool:
+    if spacing := attribute(variable, "GRIB_jDirectionIncrementInDegrees"):
+        return spacing == str(_ERA5_LAND_DEGREES)
+    for name in ("latitude", "longitude"):
+        axis = dataset.variables.get(name)
+        if axis is not None and axis.ndim == 1 and axis.size > 1:
+            spacings = np.abs(np.diff(coordinate_values(axis)))
+            return bool(np.allclose(spacings, _ERA5_LAND_DEGREES, atol=1e-3))
+    return False
+
+
+def _counts_downward(dataset: Any, variable: Any, values: Floats) -> bool:
+    """A file that was already reversed often keeps its attributes, so the values count too."""
+    by_convention = (
+        _is_ecmwf(dataset, variable)
+        or variable.name in ("pev", "e")
+        or attribute(variable, "positive").lower() == "down"
+        or "downward" in description(variable)
+    )
+    return by_convention and bool(np.nansum(values) < 0)
+
+
+def _time_methods(variable: Any) -> list[str]:
+    """How values were combined over time, first to last, such as ["sum", "mean"]."""
+    methods = re.sub(r"\(.*?\)", "", attribute(variable, "cell_methods"))
+    return re.findall(r"time: (?:\w+: )*(\w+)", methods)
+
+
+def _is_sum(variable: Any) -> bool:
+    return _time_methods(variable)[-1:] == ["sum"]
+
+
+def _rate_text(unit: Unit, time: str) -> str:
+    return f"{unit.text.removesuffix(' of water equivalent')}/{time}"
+
+
+def _doubt_summed_rates(variable: Any, amounts: Amounts, unit: Unit) -> None:
+    if _is_sum(variable) and amounts.times.step is None and unit.per_days == unit.factor == 1:
+        warn(
+            f"'{variable.name}' is in {unit.text} and was read so, but its cell_methods call it a "
+            'sum. If these are monthly totals, set unit = "mm".'
+        )
+
+
+def _by_month(dataset: Any, variable: Any, amounts: Amounts, unit_is_set: bool) -> Amounts:
+    """Monthly values in a unit without time may be totals, or means of daily totals."""
+    unit, methods = amounts.unit, _time_methods(variable)
+    if unit is None:
+        return amounts
+    step_type, history = attribute(variable, "GRIB_stepType"), attribute(dataset, "history")
+    if step_type == "avgas" and (amounts.times.seconds % _DAY).any() and not unit_is_set:
+        raise InputError(
+            f"'{variable.name}' holds monthly means of one hour of the day. Download the product "
+            "'Monthly averaged reanalysis' instead."
+        )
+    was_processed = re.search(r"mon(sum|mean|avg)|muldpm|mulc|resample", history)
+    if "muldpm" in history or "monsum" in history or _is_sum(variable):
+        return amounts
+    is_ecmwf_mean = step_type.startswith("avg") or (
+        not step_type and not was_processed and _is_ecmwf(dataset, variable)
+    )
+    says_daily = re.search(
+        r"sum within days|interval: (1 day|24 h)", attribute(variable, "cell_methods")
+    )
+    daily_unit = _rate_text(unit, "day")
+    if is_ecmwf_mean or (says_daily and methods[-1:] == ["mean"]):
+        if is_ecmwf_mean and unit.dimension != "length" and not unit_is_set:
+            warn(
+                f"'{variable.name}' was read as the mean amounts of a day, as ERA5 gives them, but "
+                f"it has been converted to {unit.text} since. If the values are now monthly "
+                f'totals, set unit = "{unit.text}"; if not, set unit = "{daily_unit}".'
+            )
+        per_day = replace(unit, per_days=1.0, text=daily_unit)
+        return replace(amounts, unit=per_day).noting("monthly means of daily amounts")
+    is_doubtful = methods[-1:] == ["mean"] or unit.dimension == "length"
+    if is_doubtful and not unit_is_set and find_unit(daily_unit):
+        warn(
+            f"'{variable.name}' was read as monthly totals, but the file suggests means. "
+            f'If they are the mean amounts of a day, set unit = "{daily_unit}".'
+        )
+    return amounts
+
+
+def _ecmwf_steps(dataset: Any, variable: Any, amounts: Amounts, unit_is_set: bool) -> Amounts:
+    step = amounts.times.step
+    assert step is not None
+    if step == _HOUR:
+        return _end_stamped(amounts)
+    time_units = " ".join(attribute(other, "units") for other in dataset.variables.values())
+    is_as_downloaded = "days since" not in time_units  # daily statistics count in days
+    at_midnight = not (amounts.times.seconds % _DAY).any()
+    history = attribute(dataset, "history")
+    is_summed = re.search(r"daysum|daily_sum|how=.sum", history) or _is_sum(variable)
+    if is_as_downloaded and not is_summed and _is_era5_land(dataset, variable):
+        if at_midnight:
+            return _end_stamped(amounts)
+        if step == _DAY and not unit_is_set:
+            raise _lacks_midnight(variable)
+    if not unit_is_set and not is_summed:
+        hourly_unit = _rate_text(amounts.unit, "hour") if amounts.unit else "m/hour"
+        warn(
+            f"'{variable.name}' was read as totals over {step / _HOUR:g} hours, but ERA5 gives "
+            "amounts of one hour. If these are single hours or their means, "
+            f'set unit = "{hourly_unit}".'
+        )
+    return _end_stamped(amounts) if step < _DAY else amounts
+
+
+def _restarts_daily(amounts: Amounts, is_era5_land: bool) -> bool:
+    """Amounts of single steps fall as much as they rise; totals since midnight hardly fall."""
+    step = amounts.times.step
+    if step is None or step >= _DAY:
+        return False
+    day = (amounts.times.seconds - 1) // _DAY
+    changes = np.diff(amounts.values)
+    same_day = np.diff(day) == 0
+    rises = np.nansum(np.maximum(changes[same_day], 0))
+    falls = -np.nansum(np.minimum(changes[same_day], 0))
+    restarts = np.nansum(changes[~same_day]) < -0.25 * rises
+    # With few steps a day, a daily cycle can look the same, so the grid must agree.
+    if step > 3 * _HOUR and not is_era5_land and falls > 1e-3 * rises:
+        return False
+    return bool(restarts and falls < (0.5 if is_era5_land else 0.1) * rises)
+
+
+def _since_midnight(variable: Any, amounts: Amounts, kind: Kind) -> Amounts:
+    seconds, step = amounts.times.seconds, amounts.times.step
+    if (seconds % _DAY).all():
+        raise _lacks_midnight(variable)
+    totals = amounts.values
+    if kind.name == "precipitation":  # packing leaves tiny falls, which are not negative rain
+        backwards = pd.Series(totals[::-1]).groupby((seconds[::-1] - 1) // _DAY)
+        totals = np.maximum(backwards.cummin().to_numpy()[::-1], 0)
+    follows = np.diff(seconds, prepend=seconds[0]) == step
+    increments = np.where(follows, totals - np.roll(totals, 1), np.nan)
+    values = np.where(seconds % _DAY == step, totals, increments)
+    return replace(amounts, values=values).noting("totals since 00 UTC turned into steps")
+
+
+def _lacks_midnight(variable: Any) -> InputError:
+    return InputError(
+        f"'{variable.name}' accumulates over each day, but the file lacks 00:00, which holds "
+        "the day's total. Download that hour too."
+    )
+
+
+def _keeps_rising(values: Floats) -> bool:
+    changes = np.diff(values[np.isfinite(values)])
+    rises, falls = np.sum(changes > 0), np.sum(changes < 0)
+    return bool(rises >= 10 and falls <= 0.1 * rises)
+
+
+def _differenced(amounts: Amounts) -> Amounts:
+    """A fall to under half is a restart from zero. The first total has no known start."""
+    totals, seconds = amounts.values, amounts.times.seconds
+    before = np.append(np.nan, totals[:-1])
+    values = np.where(totals < 0.5 * before, totals, totals - before)
+    longest = amounts.times.step or 31 * _DAY
+    values[np.diff(seconds, prepend=seconds[0]) > longest] = np.nan
+    return replace(amounts, values=values).noting("a running total turned into steps")
+
+
+def _end_stamped(amounts: Amounts) -> Amounts:
+    """Date each amount by the start of the step that ends at its time.
+
+    A download of whole months thus begins one step early and ends one step short. Where that step
+    is three hours or less, the last day's mean stands in for it, rather than lose the month.
+    """
+    times, step = amounts.times, amounts.times.step
+    if times.has_bounds or times.whole_months:
+        return amounts
+    values, seconds = amounts.values, times.seconds - (step or 1)
+    amounts = amounts.noting("each amount counted to the step before its time")
+    if step is not None:
+        month = replace(times, seconds=seconds).record("", values, None).month
+        if month[0] != month[1]:
+            values, seconds = values[1:], seconds[1:]
+        if step <= 3 * _HOUR and (seconds[-1] + 2 * step) % _DAY == 0:
+            last_day = values[seconds > seconds[-1] - _DAY]
+            values, seconds = (
+                np.append(values, last_day.mean()),
+                np.append(seconds, seconds[-1] + step),
+            )
+            amounts = amounts.noting("the last step, which the file lacks, at that day's mean")
+    return replace(amounts, values=values, times=replace(times, seconds=seconds))

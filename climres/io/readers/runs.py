@@ -1,0 +1,161 @@
+"""Which climate-model runs belong together, and their files joined into one series."""
+
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from itertools import combinations
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from climres.calendar import month_label
+from climres.climate.deltas import Window
+from climres.climate.grid import Cells
+from climres.compiled import Bools, Ints
+from climres.errors import InputError, listing, suggestion, warn
+from climres.gate.kinds import Kind
+from climres.gate.months import step_seconds
+from climres.gate.record import Record
+from climres.io.formats.model_runs import Run
+from climres.units import SECONDS_PER_DAY, Unit
+from climres.vocabulary import plain
+
+_HISTORIES = {
+    r"esm.*": ("esmhist", "esmhistorical"),
+    r"highresfuture": ("hist1950",),
+    r"highressst.*": ("highressstpresent",),
+    r".*": ("historical", "hist", "20c3m"),
+}
+"""For each family of experiments, the historical ones that its scenarios continue."""
+_SAME_CELL_KM = 1.0
+
+
+class Piece(NamedTuple):
+    """What one file holds of one variable of one run."""
+
+    file: Path
+    record: Record
+    unit: Unit
+    cells: Cells | None = None
+    place: str = ""
+    """The name of its grid or region."""
+
+
+class Spellings:
+    """Makes one name of "RCP8.5" and "rcp85": the first that was met."""
+
+    def __init__(self) -> None:
+        self._first: dict[tuple[str, str], str] = {}
+
+    def unified(self, run: Run) -> Run:
+        parts = run._asdict().items()
+        return Run(*(self._first.setdefault((key, _bare(text)), text) for key, text in parts))
+
+
+def is_historical(run: Run) -> bool:
+    return any(_bare(run.experiment) in names for names in _HISTORIES.values())
+
+
+def history_of(run: Run, runs: Collection[Run]) -> Run | None:
+    """The historical run that `run` continues: the same in all but the experiment."""
+    if is_historical(run):
+        return None
+    family = next(key for key in _HISTORIES if re.fullmatch(key, _bare(run.experiment)))
+    histories = [
+        other
+        for other in runs
+        if other._replace(experiment=run.experiment) == run
+        and _bare(other.experiment) in _HISTORIES[family]
+    ]
+    if len(histories) > 1:
+        names = listing((f"'{history.experiment}'" for history in histories), "or")
+        raise InputError(f"it could continue {names}. Keep the files of one of them.")
+    return histories[0] if histories else None
+
+
+def scenario_runs(runs: Collection[Run], name: str | None, experiment: str | None) -> list[Run]:
+    """The runs of `experiment`, or of the one that `name` spells, or else of every scenario."""
+    future = [run for run in runs if not is_historical(run)] or list(runs)
+    wanted = _bare(experiment or name or "")
+    chosen = [run for run in future if wanted and _bare(run.experiment) == wanted]
+    if experiment and not chosen:
+        hint = suggestion(experiment, {run.experiment for run in future})
+        raise InputError(f"the files hold no experiment '{experiment}'. {hint}")
+    chosen = chosen or future
+    if left := sorted({run.model for run in runs} - {run.model for run in chosen}):
+        names = [model or "files that name no model" for model in left]
+        warn(f"Left out for lack of a run of the scenario: {listing(names)}.")
+    return chosen
+
+
+def model_label(run: Run, runs: Collection[Run]) -> str:
+    """The model's name, with as much more as tells `run` from the model's other runs."""
+    siblings = [other for other in runs if other.model == run.model]
+    parts = [run.model]
+    if len({other.member for other in siblings}) > 1:
+        parts.append(run.member)
+    if len({other.setup for other in siblings}) > 1:
+        parts.append(run.setup)
+    return " ".join(filter(None, parts))
+
+
+def require_one_place(pieces: Sequence[Piece]) -> None:
+    """A difference between two cells or grids would pass for a change of climate."""
+    named = {_bare(piece.place): piece for piece in pieces if piece.place}
+    if len(named) > 1:
+        places = listing(f"'{piece.place}' in {piece.file.name}" for piece in named.values())
+        raise InputError(f"it is given for several grids or regions: {places}. Keep one of them.")
+    placed = {piece.cells: piece.file.name for piece in pieces if piece.cells}
+    for one, other in combinations(placed, 2):
+        if one.number != other.number or one.km_from(other) > _SAME_CELL_KM:
+            raise InputError(
+                f"{placed[one]} gives {one}, but {placed[other]} gives {other}. "
+                "Use files of one grid and one place."
+            )
+
+
+def in_windows(month: Ints, windows: Sequence[Window]) -> Bools:
+    year = month // 12
+    inside = [(year >= window.first) & (year <= window.last) for window in windows]
+    return np.asarray(np.any(inside, axis=0))
+
+
+def joined(pieces: Sequence[Piece], kind: Kind, windows: Sequence[Window]) -> Record:
+    """The pieces of one run as one series. They may disagree only outside the windows."""
+    first = pieces[0]
+    for piece in pieces:
+        if replace(piece.unit, text="") != replace(first.unit, text=""):
+            raise InputError(
+                f"its {kind.name} files have different units: {first.unit.text} in "
+                f"{first.file.name}, and {piece.unit.text} in {piece.file.name}."
+            )
+    steps = {step_seconds(p.record): p.file.name for p in pieces if p.record.month.size > 1}
+    if len(steps) > 1:
+        raise InputError(
+            f"{listing(steps.values())} have different time steps. Keep the files of one step."
+        )
+    whole = first.record.followed_by([piece.record for piece in pieces[1:]])
+    piece_of_row = np.repeat(np.arange(len(pieces)), [p.record.month.size for p in pieces])
+
+    step = step_seconds(whole)
+    within_month = 0 if step is None else (whole.seconds - whole.month_start) // step
+    moment = whole.month * int(31 * SECONDS_PER_DAY) + within_month
+    order = np.lexsort((np.isnan(whole.values), moment))
+    whole, piece_of_row = whole.only(order), piece_of_row[order]
+    repeated = np.append(False, np.diff(moment[order]) == 0)
+    used = in_windows(whole.month, windows)
+    differs = np.isfinite(whole.values) & (whole.values != np.roll(whole.values, 1))
+    if (clashes := repeated & used & differs).any():
+        row = int(np.argmax(clashes))
+        files = dict.fromkeys(str(pieces[at].file) for at in piece_of_row[[row - 1, row]])
+        raise InputError(
+            f"duplicate date: its {kind.name} of {month_label(whole.month[row])} is both "
+            f"{whole.values[row - 1]:g} and {whole.values[row]:g}, in {listing(files)}. "
+            "Remove one, or name the model, member and experiment of each."
+        )
+    return whole.only(used | ~repeated)
+
+
+def _bare(name: str) -> str:
+    return plain(name).replace(" ", "")
