@@ -65,6 +65,9 @@ def read_change_table(source: TableSource) -> list[Change]:
                     )
                 )
         check_precip_change(values["precip_change_pct"])
+        for name in VARIABILITIES:  # an .xls workbook gives 0.1 for a cell that shows 10%
+            if name in values and 0 < np.nan_to_num(np.abs(values[name])).max() < 1:
+                warn(f"{name} is in per cent, but looks like fractions. For a tenth, write 10.")
         names = dict.fromkeys(change.scenario for change in changes)
         position = {name: number for number, name in enumerate(names)}
         return sorted(changes, key=lambda c: (position[c.scenario], c.horizon or 0))

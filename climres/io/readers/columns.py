@@ -10,7 +10,7 @@ from climres.errors import InputError, listing, suggestion
 from climres.gate.kinds import Kind
 from climres.gate.record import Record
 from climres.io.choice import choose_columns
-from climres.io.readers.labels import named_column, with_labels_repeated
+from climres.io.readers.labels import named_column, with_labels_repeated, without_totals
 from climres.io.readers.times import NoDatesError, Time, row_times
 from climres.io.readers.values import check_dry_marks, own_unit, unit_of, with_marks
 from climres.io.readers.yearbooks import yearbook_record
@@ -31,7 +31,7 @@ def table_record(table: Table, source: SeriesSource, kind: Kind) -> Record:
 
 def selected_rows(table: Table, source: SeriesSource) -> Table:
     """The rows that `where` asks for."""
-    table = with_labels_repeated(table)
+    table = without_totals(with_labels_repeated(table))
     for name, wanted in source.where.items():
         cells = table.cells(table.find(name))
         rows = [i for i, cell in enumerate(cells) if cell.casefold() == str(wanted).casefold()]

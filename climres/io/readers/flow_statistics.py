@@ -4,15 +4,16 @@ import numpy as np
 
 from climres.calendar import MONTH_NAMES
 from climres.compiled import Floats
-from climres.errors import InputError, listing, located, require_range
+from climres.errors import InputError, listing, located, require_range, warn
 from climres.io.formats.catalogue import read_table
 from climres.io.readers.labels import named_column
 from climres.io.source import TableSource
 from climres.io.text.table import Table
 from climres.synthetic.statistics import Statistics
-from climres.vocabulary import is_word, month_number
+from climres.vocabulary import YEAR, is_word, month_number
 
 _DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+_ANNUAL = f"annual|yearly|{YEAR}"
 _COLUMNS = {
     "mean_m3s": r"(mean|average)\b.*",
     "sd_m3s": r"(sd|std|stdev|standard deviation)\b.*",
@@ -49,7 +50,13 @@ def _rows(table: Table) -> list[int]:
     labels, months = table.cells(column), _months(table, column)
     if wrong := [name for m, name in enumerate(MONTH_NAMES, 1) if months.count(m) != 1]:
         raise InputError(f"a column must name each month once, and none does for {listing(wrong)}.")
-    annual = [row for row, label in enumerate(labels) if is_word("annual|year(ly)?", label)]
+    annual = [row for row, label in enumerate(labels) if is_word(_ANNUAL, label)]
+    for row, label in enumerate(labels):
+        if months[row] is None and row not in annual[:1]:
+            warn(
+                f"{table.place(row)}: the row '{label[:40]}' was not used. If it is that of the "
+                "whole year, name it Annual."
+            )
     return [*(months.index(month) for month in range(1, 13)), *(annual or [-1])[:1]]
 
 

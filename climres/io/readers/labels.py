@@ -55,6 +55,18 @@ def holds_spans(table: Table, column: int) -> bool:
     return all(label and label[1] for label in labels)
 
 
+def without_totals(table: Table) -> Table:
+    """`table` without rows such as "1980, Total", where a month or a day should stand."""
+    for pattern in (vocabulary.MONTH, vocabulary.DAY):
+        if (column := named_column(table, pattern)) is not None:
+            cells = table.cells(column)
+            totals = {cell for cell in set(cells) if vocabulary.is_word(vocabulary.SUMMARY, cell)}
+            rows = [row for row, cell in enumerate(cells) if cell not in totals]
+            if totals and rows:
+                table = table.only(rows)
+    return table
+
+
 def with_labels_repeated(table: Table) -> Table:
     """`table` with a year or month on every row, where it is written once or its cells merged."""
     for pattern in (f"{vocabulary.YEAR}|season", vocabulary.MONTH):

@@ -17,8 +17,10 @@ from climres.io.formats.catalogue import read_table
 from climres.io.formats.model_runs import Run, run_of
 from climres.io.formats.netcdf_values import attribute
 from climres.io.formats.netcdf_variables import candidates, choose_variables, extreme_of
-from climres.io.readers.columns import column_record, named_column, selected_rows, table_time
+from climres.io.readers.columns import column_record, selected_rows
+from climres.io.readers.labels import named_column
 from climres.io.readers.runs import Piece
+from climres.io.readers.times import row_times
 from climres.io.source import SeriesSource
 
 VARIABLES = {"temperature": "tas", "precipitation": "pr"}
@@ -106,7 +108,7 @@ def _netcdf_pieces(source: SeriesSource, kinds: Sequence[str]) -> Iterator[tuple
 
 def _table_pieces(source: SeriesSource, kinds: Sequence[str]) -> Iterator[tuple[Run, str, Piece]]:
     table = selected_rows(read_table(source), source)
-    time = table_time(table, source.date_order)
+    time = row_times(table, source)
     labels = {key: [""] * len(table.rows) for key in _LABEL_COLUMNS}
     for key, pattern in _LABEL_COLUMNS.items():
         if (column := named_column(table, pattern)) is not None:

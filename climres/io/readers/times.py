@@ -75,8 +75,8 @@ def row_times(table: Table, source: SeriesSource) -> Time:
     form = f" of the form '{source.date_format}'" if source.date_format else ""
     raise NoDatesError(
         f"no dates{form} were found in the columns {listing(map(repr, table.names))}. Set "
-        "date_columns to the column of dates, or to those of year, month and day, by name or "
-        'number; and, for unusual dates, date_format, such as "%d.%m.%Y".'
+        "date_columns to the column of dates or years, or to those of year, month and day, by name "
+        'or number; and, for unusual dates, date_format, such as "%d.%m.%Y".'
     )
 
 
@@ -215,6 +215,11 @@ def _from_cells(table: Table, columns: list[int], source: SeriesSource) -> Time:
 
 def _from_parts(table: Table, parts: _Parts, source: SeriesSource) -> Time:
     years, are_spans = year_labels(table, parts.year)
+    if years.max() < 100:
+        raise InputError(
+            f"the years in '{table.names[parts.year]}' have two digits. Set date_columns to the "
+            'columns of the date, and date_format to their form, such as "%y %m %d".'
+        )
     heading, zeros = table.names[parts.year], np.zeros_like(years)
     days = zeros if parts.day is None else whole_numbers(table, parts.day, "day")
     if parts.day is not None and not days.all():

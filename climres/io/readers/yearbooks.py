@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from climres import vocabulary
-from climres.calendar import month_numbers
+from climres.calendar import MONTH_NAMES, month_numbers
 from climres.compiled import Ints
-from climres.errors import InputError, collect_warnings, warn
+from climres.errors import InputError, collect_warnings, listing, warn
 from climres.gate.kinds import Kind
 from climres.gate.record import Record
 from climres.io.readers.labels import month_labels, named_column, whole_numbers, year_labels
@@ -50,8 +50,12 @@ def yearbook_record(table: Table, source: SeriesSource, kind: Kind) -> Record | 
 
 
 def _months_across(table: Table, source: SeriesSource) -> _Grid | None:
-    months = month_headings(table.names)
-    if not months or named_column(table, f"{vocabulary.MONTH}|date") is not None:
+    months = month_headings(table.names) or _unnamed_months(table, source)
+    if named_column(table, f"{vocabulary.MONTH}|date") is not None:
+        return None
+    if not months:
+        if source.column is None:
+            _require_no_month_absent(table)
         return None
     stated = stated_date_columns(table, source)
     day = stated[1] if len(stated) == 2 else _day_column(table, months)
@@ -64,7 +68,10 @@ def _months_across(table: Table, source: SeriesSource) -> _Grid | None:
     if not year_columns:
         if any(is_date(cell) for cell in table.rows[0]):
             return None
-        raise InputError("the table has a column for each month, but none of four-digit years.")
+        raise InputError(
+            "the table has a column for each month, but none of four-digit years. Write each "
+            "row's year as 1980 or 1980/81."
+        )
 
     order = np.array(list(months.values()))
     steps = set(np.diff(order) % 12)
@@ -78,6 +85,31 @@ def _months_across(table: Table, source: SeriesSource) -> _Grid | None:
         return _Grid(table, list(months), years, order, None, "a column for each month")
     days = whole_numbers(table, day, "day")[:, None]
     return _Grid(table, list(months), years, order, days, "days down and months across")
+
+
+def _unnamed_months(table: Table, source: SeriesSource) -> dict[int, int]:
+    """The twelve columns after the years, in a table without names. A total may follow them."""
+    stated = stated_date_columns(table, source)
+    if len(stated) != 1 or source.column is not None or not _holds_years(table, stated[0]):
+        return {}
+    following = table.names[stated[0] + 1 :]
+    if len(following) not in (12, 13) or not all(n.startswith("column ") for n in following):
+        return {}
+    warn(
+        "the twelve columns after the years were read as January to December. If they are not, "
+        "put a line with their names above them."
+    )
+    return {stated[0] + month: month for month in range(1, 13)}
+
+
+def _require_no_month_absent(table: Table) -> None:
+    named = set(map(vocabulary.month_named, table.names))
+    absent = [name for number, name in enumerate(MONTH_NAMES, 1) if number not in named]
+    if 0 < len(absent) <= 6:
+        raise InputError(
+            f"the table has columns for months, but none for {listing(absent)}. Give it all "
+            "twelve, even if some are empty."
+        )
 
 
 def _day_column(table: Table, months: dict[int, int]) -> int | None:

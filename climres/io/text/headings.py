@@ -16,6 +16,8 @@ def month_headings(names: list[str]) -> dict[int, int]:
     if len(names) < 12:
         return {}
     stems = [split_name(name)[0] for name in names[:40]]
+    if {"13", "14"} <= set(stems) or day_headings(names):
+        return {}  # numbered days or stations
     initials = "".join(stem.upper() if len(stem) == 1 else " " for stem in stems)
     for first in range(12):
         if (at := initials.find(_INITIALS[first:] + _INITIALS[:first])) >= 0:

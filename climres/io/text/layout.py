@@ -9,6 +9,7 @@ from climres.errors import InputError, warn
 from climres.io.text.alignment import require_aligned
 from climres.io.text.cells import SPACES, Cells
 from climres.io.text.dates import is_date
+from climres.io.text.headings import month_headings
 from climres.io.text.numbers import is_gap, is_number, is_trace
 from climres.io.text.table import Table
 from climres.units import Unit, find_unit
@@ -145,6 +146,8 @@ class _Shape:
 
     def could_name(self, row: list[str]) -> bool:
         """Whether `row` has a cell for nearly every column."""
+        if month_headings(row):  # "M" is a month here, not a gap
+            return True
         filled = [cell for cell in row if not is_gap(cell)]
         return len(filled) >= max(len(self.dates) + len(self.numbers) - 1, 1) and len(row) > (
             self.width > 1
