@@ -70,6 +70,42 @@ def test_era5_land_at_one_point_and_in_whole_months(file, cli):
     assert "totals since 00 UTC" in cli("read", path, "--as", "precipitation").stderr
 
 
+def test_a_daily_running_total_is_noticed_without_its_attributes(file, warned):
+    hourly, totals = showers()
+    path = file(dataset(HOURS[1:], {"precip": (1000 * since_midnight(hourly)[1:], MM)}))
+    assert rain(path).tolist() == pytest.approx(totals)
+    assert "read as a running total" in warned[0]
+
+
+def test_one_storm_that_ends_at_midnight_is_no_running_total(file):
+    hourly = pd.Series(0.0, HOURS)
+    hourly["2001-01-09 22:00":"2001-01-10 00:00"] = [0.001, 0.002, 0.003]
+    path = file(dataset(HOURS, {"tp": (hourly, ACCUMULATED)}, ERA5))
+    assert rain(path, **SITE).tolist() == pytest.approx([6, 0])
+
+
+def test_glofas_dates_a_day_by_its_end(file):
+    days = pd.date_range("2001-01-02", "2001-03-01")
+    about = {"units": "m**3 s**-1", "long_name": "Mean discharge in the last 24 hours"}
+    path = file(dataset(days, {"dis24": (np.where(days <= "2001-02-01", 10, 20), about)}))
+    assert read_series(path, "flow").tolist() == pytest.approx([26.784, 48.384])
+
+
+def test_a_scale_outside_the_conventions_gets_advice(file):
+    path = file(dataset(MONTHS, {"pr": (500, MM | {"scale": 0.1})}))
+    assert follow(partial(rain, path), "If the values need it", unit="0.1 mm").iloc[0] == 50
+
+
+def test_upper_air_and_cells_at_sea_are_refused(file):
+    data = dataset(MONTHS, {"t": (250, {"units": "K"})}, {"pressure_level": [500]})
+    with pytest.raises(InputError, match="no variable is the temperature"):
+        read_series(file(data), "temperature")
+    coast = dataset(MONTHS, {"pr": ([[[50, 50], [np.nan, 50]]], MM)}, ERA5)
+    with pytest.raises(InputError, match="no values for the cell at 10 N, 20 E"):
+        rain(file(coast), **SITE)
+    assert rain(file(coast), box=[10, 10.25, 20, 20.25]).iloc[0] == pytest.approx(50)
+
+
 @pytest.mark.parametrize("hours", [[23], [6, 12, 18]])
 def test_era5_land_without_midnight_is_refused(file, hours):
     running = since_midnight(showers()[0])
@@ -256,6 +292,7 @@ def test_a_site_without_coordinates_is_not_ignored_in_silence(file):
         ("precipitation", "prsn", MM | {"standard_name": "snowfall_flux"}),
         ("precipitation", "cp", MM | {"long_name": "Convective precipitation"}),
         ("precipitation", "precip", MM | {"long_name": "Precipitation anomaly"}),
+        ("precipitation", "rr", MM | {"cell_methods": "ensemble: spread"}),
         ("temperature", "d2m", {"units": "degC", "long_name": "2 metre dewpoint temperature"}),
         ("temperature", "ts", {"units": "degC", "standard_name": "surface_temperature"}),
         ("runoff", "mrros", MM | {"standard_name": "surface_runoff_flux"}),

@@ -11,14 +11,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from climres.climate.grid import Cells
-from climres.errors import InputError
+from climres.errors import InputError, warn
 from climres.gate.kinds import Kind
 from climres.gate.record import Record
 from climres.io.formats import netcdf_places
 from climres.io.formats.netcdf_amounts import Amounts, interpreted
 from climres.io.formats.netcdf_files import opened_without_path
 from climres.io.formats.netcdf_time import read_times, time_axis
-from climres.io.formats.netcdf_values import number_in
+from climres.io.formats.netcdf_values import attribute, number_in
 from climres.io.formats.netcdf_variables import choose_variables, series_variables, unit_text
 from climres.io.source import SeriesSource
 from climres.io.text.encoding import first_bytes
@@ -104,7 +104,19 @@ def _unit(dataset: Any, variable: Any, source: SeriesSource, kind: Kind) -> Unit
         )
     if source.unit:
         _refuse_scaling_twice(variable, unit, source.unit)
+    elif unit is not None:
+        _doubt_own_scale(variable, unit)
     return unit
+
+
+def _doubt_own_scale(variable: Any, unit: Unit) -> None:
+    """Outside the CF conventions, a scale may multiply, divide or have been applied already."""
+    scale = attribute(variable, "scale", "scaling_factor")
+    if scale not in ("", "1", "1.0") and not attribute(variable, "scale_factor"):
+        warn(
+            f"'{variable.name}' states a scale of {scale}, but not as CF's scale_factor, so it was "
+            f'not applied. If the values need it, set unit = "{scale} {unit.text}".'
+        )
 
 
 def _refuse_scaling_twice(variable: Any, own_unit: Unit | None, set_unit: str) -> None:

@@ -25,6 +25,7 @@ from climres.units import SECONDS_PER_DAY, Unit, find_unit
 _DAY = int(SECONDS_PER_DAY)
 _HOUR = 3600
 _ERA5_LAND_DEGREES = 0.1
+_FEWEST_RESTARTS = 3
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,9 @@ def interpreted(
     if kind.is_state:
         return amounts
     unit_is_set = set_unit is not None
+    order = np.argsort(amounts.times.seconds, kind="stable")
+    times = replace(amounts.times, seconds=amounts.times.seconds[order])
+    amounts = replace(amounts, values=amounts.values[order], times=times)
     if kind.name == "evaporation" and _counts_downward(dataset, variable, amounts.values):
         upward = replace(amounts, values=0.0 - amounts.values)
         upward = _per_step(dataset, variable, upward, kind, unit_is_set)
@@ -64,6 +68,8 @@ def _per_step(
     if unit is not None and (unit.per_days or unit.per_month):
         if not unit_is_set:
             _doubt_summed_rates(variable, amounts, unit)
+        if re.search(r"in the last \d+ hours", description(variable)):  # GloFAS and EFAS
+            return _end_stamped(amounts)
         return amounts
     is_ecmwf = _is_ecmwf(dataset, variable)
     step_type = attribute(variable, "GRIB_stepType")
@@ -75,14 +81,21 @@ def _per_step(
             "'Monthly averaged reanalysis' instead."
         )
     says_accumulated = re.search(r"cumulat|running total|\bsince\b", description(variable))
-    if is_ecmwf or says_accumulated:
-        order = np.argsort(amounts.times.seconds, kind="stable")
-        times = replace(amounts.times, seconds=amounts.times.seconds[order])
-        amounts = replace(amounts, values=amounts.values[order], times=times)
-        if _restarts_daily(amounts, _is_era5_land(dataset, variable)):
-            return _end_stamped(_since_midnight(variable, amounts, kind))
-        if _keeps_rising(amounts.values):
-            return _end_stamped(_differenced(amounts))
+    may_restart = is_ecmwf or says_accumulated or not _is_coarse(amounts.times)
+    if may_restart and _restarts_daily(amounts, is_ecmwf and _is_era5_land(dataset, variable)):
+        if not is_ecmwf and not says_accumulated:
+            warn(
+                f"'{variable.name}' rises through each day and restarts after 00:00, as in "
+                "ERA5-Land. It was read as a running total, though the file does not say so."
+            )
+        return _end_stamped(_since_midnight(variable, amounts, kind))
+    if (is_ecmwf or says_accumulated) and _keeps_rising(amounts.values):
+        if amounts.times.step is None:
+            warn(
+                f"'{variable.name}' is described as accumulated and hardly ever falls, so it was "
+                "read as a running total up to each date. Check that against its source."
+            )
+        return _end_stamped(_differenced(amounts))
     if amounts.times.step is None:
         return _by_month(dataset, variable, amounts, unit_is_set)
     if is_ecmwf and not amounts.times.has_bounds:
@@ -184,7 +197,8 @@ def _by_month(dataset: Any, variable: Any, amounts: Amounts, unit_is_set: bool) 
 def _ecmwf_steps(dataset: Any, variable: Any, amounts: Amounts, unit_is_set: bool) -> Amounts:
     step = amounts.times.step
     assert step is not None
-    if step == _HOUR:
+    is_ensemble = "number" in variable.dimensions  # its members give amounts of three hours
+    if step == _HOUR or (is_ensemble and step == 3 * _HOUR):
         return _end_stamped(amounts)
     time_units = " ".join(attribute(other, "units") for other in dataset.variables.values())
     is_as_downloaded = "days since" not in time_units  # daily statistics count in days
@@ -206,6 +220,11 @@ def _ecmwf_steps(dataset: Any, variable: Any, amounts: Amounts, unit_is_set: boo
     return _end_stamped(amounts) if step < _DAY else amounts
 
 
+def _is_coarse(times: Times) -> bool:
+    """With so few steps a day, the values alone cannot show a running total."""
+    return times.step is None or times.step > 3 * _HOUR
+
+
 def _restarts_daily(amounts: Amounts, is_era5_land: bool) -> bool:
     """Amounts of single steps fall as much as they rise; totals since midnight hardly fall."""
     step = amounts.times.step
@@ -217,10 +236,12 @@ def _restarts_daily(amounts: Amounts, is_era5_land: bool) -> bool:
     rises = np.nansum(np.maximum(changes[same_day], 0))
     falls = -np.nansum(np.minimum(changes[same_day], 0))
     restarts = np.nansum(changes[~same_day]) < -0.25 * rises
-    # With few steps a day, a daily cycle can look the same, so the grid must agree.
-    if step > 3 * _HOUR and not is_era5_land and falls > 1e-3 * rises:
-        return False
-    return bool(restarts and falls < (0.5 if is_era5_land else 0.1) * rises)
+    if is_era5_land:
+        return bool(restarts and falls < 0.5 * rises)
+    # A lone storm can look the same, and so can a daily cycle with few steps a day.
+    restarts_often = np.sum(changes[~same_day] < 0) >= _FEWEST_RESTARTS
+    most_falls = 0.001 if _is_coarse(amounts.times) else 0.1
+    return bool(restarts and restarts_often and falls < most_falls * rises)
 
 
 def _since_midnight(variable: Any, amounts: Amounts, kind: Kind) -> Amounts:

@@ -69,6 +69,8 @@ def select(dataset: Any, variable: Any, time: str, source: SeriesSource) -> Sele
     for dim, at in positions.items():
         if at.size != 1:
             raise _left_open(dataset, variable, dim, at, grid_dims)
+        if not source.where and dim in dataset.variables:  # the only one, so say which it is
+            notes.append(f"{dim} = {_labels(dataset, dim)[1][0]}")
     single = {dim: int(at[0]) for dim, at in positions.items()}
     return Selection(single, spans, weights, cells, tuple(notes))
 
@@ -92,6 +94,11 @@ def read_series(
         shares.append(present @ weights)
         sums.append(np.where(present, block, 0) @ weights)
     share = np.concatenate(shares)
+    if selection.cells and not share.any():
+        raise InputError(
+            f"'{variable.name}' has no values for {selection.cells}. Data for land are empty at "
+            "sea: choose a site further inland, or a larger box."
+        )
     if (incomplete := (share > 0) & (share < 0.999 * share.max())).any():
         warn(
             f"'{variable.name}' lacks some of the box's cells at {incomplete.sum():,} of its "

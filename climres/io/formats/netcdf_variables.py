@@ -49,6 +49,7 @@ _VOCABULARIES = {
 }
 _NONE = _Vocabulary("", "", "(?!)")
 _STATISTICS = r"anomal\w+|errors?|uncertainty|spread|std\w*|deviation|number of|flags?|quality|qc"
+_PRESSURE_LEVELS = {"plev", "pressure_level", "isobaricInhPa"}
 _LOWEST = r"tn|mn2t|\w*min(adjust)?|minimum"
 _HIGHEST = r"tx|mx2t|\w*max(adjust)?|maximum"
 
@@ -158,6 +159,10 @@ def _is_part(variable: Any, kind: Kind) -> bool:
     vocabulary = _VOCABULARIES.get(kind.name, _NONE)
     name = variable.name.lower()
     if re.fullmatch(vocabulary.part_names, name) or attribute(variable, "flag_meanings"):
+        return True
+    if re.search(r": (spread|standard_deviation|variance)", attribute(variable, "cell_methods")):
+        return True
+    if kind.name == "temperature" and _PRESSURE_LEVELS & set(variable.dimensions):
         return True
     if name in ("tas", "t2m", "pr", "tp", "evspsbl") and not re.search(
         r"anomal|snowfall|convective", description(variable)
