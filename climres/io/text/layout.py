@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from itertools import pairwise, zip_longest
+from itertools import islice, pairwise, zip_longest
 
 from climres import vocabulary
 from climres.errors import InputError, warn
@@ -156,12 +156,12 @@ class _Shape:
 
 def _first_data_row(rows: list[list[str]], shape: _Shape) -> int:
     head = rows[:_HEAD_ROWS]
-    data = [i for i, row in enumerate(head) if shape.starts_data(row)]
+    data = list(islice((i for i, row in enumerate(head) if shape.starts_data(row)), 11))
     if not data:
         raise InputError("the file has no rows of data that climres can recognise.")
     # A line such as "Exported, 2024-05-01" can pass for data, but then the names follow it.
     if not any(len(row) >= shape.width and not shape.holds_data(row) for row in head[: data[0]]):
-        for before, after in pairwise(data[:11]):
+        for before, after in pairwise(data):
             between = [row for row in head[before + 1 : after] if not _is_comment(row)]
             if any(shape.could_name(row) and not shape.holds_data(row) for row in between):
                 return after
