@@ -34,10 +34,12 @@ def measure(folder):
             f"  {more_rows:.1f}x the rows of {suffix}: {more_time:.1f}x the time, "
             f"{more_memory:.1f}x the memory"
         )
-    for what, cost in (("the command", whole), ("reading alone", reading)):
-        slower = cost["xlsx", 20] / cost["csv", 20]
-        verdict = "met" if slower <= 2 else "MISSED"
-        print(f"  20 years, workbook against CSV, {what}: {slower:.1f}x; goal at most 2x {verdict}")
+    slower, slower_reading = (cost["xlsx", 20] / cost["csv", 20] for cost in (whole, reading))
+    verdict = "met" if slower <= 2 else "MISSED"
+    print(
+        f"  20 years, workbook against CSV: {slower:.1f}x the time; goal at most 2x {verdict}. "
+        f"Reading alone: {slower_reading:.1f}x"
+    )
 
 
 def _stations(file, years):
