@@ -89,7 +89,8 @@ def test_the_study_page_lists_the_schemas_keys_and_no_others():
 
 
 def test_the_other_pages_list_the_series_keys_the_indices_and_the_python_names():
-    assert first_column(text("input-formats")) == set(SeriesSource.model_fields)
+    settings = text("input-formats").split("\n## Settings")[1].split("\n## ")[0]
+    assert first_column(settings) == set(SeriesSource.model_fields)
     assert first_column(text("outputs")) == {*TALLIES, *INDICES}
     assert first_column(text("python-api")) <= set(climres.__all__)
     assert all(f"`{name}`" in text("python-api") for name in climres.__all__)
