@@ -187,7 +187,8 @@ def derivatives(
     """The value and the gradient, by central differences in one call."""
     size = point.size
     values = function(point[:, None] + step * _stencil(size))
-    return float(values[0]), (values[1 : size + 1] - values[size + 1 :]) / (2 * step)
+    with np.errstate(invalid="ignore"):  # far in a tail both sides are infinite, and the slope NaN
+        return float(values[0]), (values[1 : size + 1] - values[size + 1 :]) / (2 * step)
 
 
 def hessian(function: Callable[[Floats], Floats], point: Floats, step: float = 1e-2) -> Floats:

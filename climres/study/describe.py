@@ -27,7 +27,7 @@ def describe(opened: Opened) -> list[str]:
             f"{describe_span(catchment.forcing['time'])}"
         )
     if sizes := Counter(change.name for change, _ in inputs.futures):
-        names = (n + f" ({size} climate models)" * (size > 1) for n, size in sizes.items())
+        names = (f"{n} ({size} climate models)" if size > 1 else n for n, size in sizes.items())
         lines.append(f"Futures: {listing(names, most=40)}")
     if scheme := inputs.schemes.get((OBSERVED, "")):
         lines.append(f"Reservoir: capacity {_values(scheme.reservoir.capacity_hm3)} hm³")

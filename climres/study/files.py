@@ -14,11 +14,12 @@ import numpy as np
 import pandas as pd
 
 from climres.calendar import annual_mean, describe_span
-from climres.errors import InputError, collect_warnings, located
+from climres.errors import InputError, collect_warnings, counted, located
 from climres.gate.kinds import KINDS
 from climres.io import limits
 from climres.io.paths import readable, system_name
 from climres.io.readers.daily import read_days
+from climres.io.readers.peaks import Peaks, read_peaks
 from climres.io.readers.series import Reading, read
 from climres.io.settings import Settings
 from climres.io.source import SeriesSource
@@ -26,6 +27,8 @@ from climres.io.text.encoding import read_text
 from climres.study.schema import load_study
 
 _MADE_UP = re.compile("reconstructed|generated|invented|synthetic", re.IGNORECASE)
+_FIRST_YEAR = 1000
+"""Peaks without years are numbered from 1."""
 
 
 class Series(NamedTuple):
@@ -43,6 +46,7 @@ class Files:
     period: Sequence[str] | None
     paths: list[Path] = field(default_factory=list)
     series: list[Series] = field(default_factory=list)
+    peaks: list[tuple[Path, Peaks]] = field(default_factory=list)
     named: list[Path] = field(default_factory=list)
     """Every file that the study names, also in the sections that a command skips."""
     working_folder: Path = field(default_factory=Path.cwd)
@@ -77,6 +81,11 @@ class Files:
             reading = read_days(source, self.period)
         self.series.append(Series(key, self.use(source.file), "flow", reading))
         return reading
+
+    def read_peaks(self, source: SeriesSource, water_year_start: int) -> Peaks:
+        peaks = read_peaks(source, water_year_start, self.period)
+        self.peaks.append((self.use(source.file), peaks))
+        return peaks
 
     def matching(self, patterns: Sequence[Path]) -> list[Path]:
         """The files that names with * or ? stand for."""
@@ -114,7 +123,7 @@ class Files:
                 "series": key,
                 "file": self.name(file),
                 "column": reading.column,
-                "read as": f"{reading.unit}, {reading.step}",
+                "read as": "; ".join([f"{reading.unit}, {reading.step}", *reading.notes]),
                 "period": describe_span(reading.series.index),
                 "gaps": int(reading.series.isna().sum()),
                 "filled": int(reading.filled.sum()),
@@ -122,6 +131,10 @@ class Files:
             }
             for key, file, kind, reading in self.series
         ]
+        for file, peaks in self.peaks:
+            row = {"series": "peaks", "file": self.name(file), **_peaks_summary(peaks)}
+            if row not in rows:  # [flood] and [spillway] may read the same
+                rows.append(row)
         return pd.DataFrame(rows)
 
 
@@ -162,6 +175,23 @@ def _expanded(pattern: Path) -> list[Path]:
     if not re.search(r"[*?]", str(pattern)) or pattern.exists():
         return [pattern]
     return sorted(map(Path, glob.glob(str(pattern).replace("[", "[[]"))))  # noqa: PTH207
+
+
+def _peaks_summary(peaks: Peaks) -> dict[str, object]:
+    """The gaps are the years without a peak, between the first and the last."""
+    unit = peaks.unit.text if peaks.unit else "the file's unit"
+    years, period, gaps = peaks.values.index, counted(peaks.values.size, "peak"), 0
+    if pd.api.types.is_integer_dtype(years) and years.min() > _FIRST_YEAR:
+        period += f" of {years.min()} to {years.max()}"
+        gaps = int(years.max() - years.min() + 1 - years.size)
+    return {
+        "column": peaks.column,
+        "read as": "; ".join([unit, *peaks.notes]),
+        "period": period,
+        "gaps": gaps,
+        "filled": 0,
+        "mean": f"{peaks.values.mean():,.1f} {unit if peaks.unit else ''}".strip(),
+    }
 
 
 def _mean(reading: Reading, kind: str) -> str:

@@ -14,7 +14,7 @@ FORCING = r"\A(\s*-?[\d.]+ *\n){3}Year Mnth Day Hr\s"
 def read_flow(text: str) -> Table:
     """CAMELS streamflow: gauge, year, month, day, ft³/s and a flag, without names."""
     rows = [(n, ["-".join(row[1:4]), *row[4:5]]) for n, row in split_lines(text, None)]
-    return agency_table(["date", "flow"], rows, {1: "ft3/s"})
+    return agency_table(["date", "flow"], rows, {1: "ft3/s"}, "CAMELS streamflow")
 
 
 def read_forcing(text: str) -> Table:

@@ -27,4 +27,4 @@ def read(text: str) -> Table:
         rows.append((line, [row[0][:7] if monthly else row[0], given[0] if given else ""]))
     if doubted:
         warn(f"GRDC flags {counted(doubted, 'day')} as not recommended for use. They were read.")
-    return agency_table(["date", "flow"], rows, {1: "m3/s"})
+    return agency_table(["date", "flow"], rows, {1: "m3/s"}, "GRDC station file")

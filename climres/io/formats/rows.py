@@ -1,5 +1,7 @@
 """What the agencies' text formats share: numbered rows, and a table made of them."""
 
+import csv
+
 from climres.errors import InputError
 from climres.io.text.table import Table
 from climres.units import parse_unit
@@ -8,7 +10,13 @@ Rows = list[tuple[int, list[str]]]
 """Each row's line, and its cells."""
 
 
-def agency_table(names: list[str], rows: Rows, units: dict[int, str]) -> Table:
+def agency_table(
+    names: list[str],
+    rows: Rows,
+    units: dict[int, str],
+    note: str | None = None,
+    decimal: str | None = ".",
+) -> Table:
     if not rows:
         raise InputError("the file has no rows of data.")
     return Table(
@@ -17,13 +25,27 @@ def agency_table(names: list[str], rows: Rows, units: dict[int, str]) -> Table:
         [line for line, _ in rows],
         "\t",
         {column: parse_unit(unit) for column, unit in units.items()},
-        decimal=".",
+        decimal=decimal,
+        notes=(note,) if note else (),
     )
 
 
 def split_lines(text: str, separator: str | None) -> Rows:
-    return [
-        (number, [cell.strip() for cell in line.split(separator)])
-        for number, line in enumerate(text.split("\n"), start=1)
-        if line.strip() and not line.startswith("#")
-    ]
+    """The lines that are neither empty nor comments. None separates at spaces."""
+    rows = []
+    for number, line in enumerate(text.split("\n"), start=1):
+        if line.lstrip('" ').startswith("#"):
+            continue
+        cells = [cell.strip() for cell in _split(line, separator, number)]
+        if any(cells):
+            rows.append((number, cells))
+    return rows
+
+
+def _split(line: str, separator: str | None, number: int) -> list[str]:
+    if separator is None or '"' not in line:
+        return line.split(separator)
+    try:
+        return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    except csv.Error as error:
+        raise InputError(f"line {number}: the row cannot be split ({error}).") from None

@@ -1,94 +1,179 @@
-"""The US Geological Survey's RDB and WATSTORE files."""
+"""The US Geological Survey's RDB files, and their series of values and monthly means."""
 
 import re
+from dataclasses import replace
 
 from climres.errors import InputError, counted, listing, warn
+from climres.gate.kinds import Kind
+from climres.io.formats.meanings import (
+    Interpreted,
+    Quantity,
+    cells_of,
+    chosen_names,
+    has_columns,
+    one_parameter,
+    one_station,
+    only_value,
+    taking,
+    warn_of_flag,
+    with_unit,
+)
 from climres.io.formats.rows import agency_table, split_lines
-from climres.io.text.numbers import is_number
+from climres.io.source import SeriesSource
 from climres.io.text.table import Table
 
-RDB = r"^agency_cd\t.*\n\d+s\t"
-WATSTORE = r"^[ZHN] ?\d{8,15} [\s\S]*^3 ?\d{8,15} *\d{4}"
+RDB = r'^"?agency_cd"?([\t;,]) *"?site_no\b'
 
-_USGS_PARAMETERS = {
-    "00060": ("flow", "ft3/s"),
-    "30208": ("flow", "m3/s"),
-    "00045": ("precipitation", "in"),
-    "00020": ("temperature", "degC"),
-    "00021": ("temperature", "degF"),
-    "00054": ("storage", "acre-feet"),
+_WIDTH = re.compile(r"#?\d+[sdn]")
+"""Below the names, an RDB file gives each column's width and type."""
+_SERIES = re.compile(r"(?:\d+|X)_(?P<parameter>\d{5})(?:_(?P<statistic>\d{5}))?")
+_PARAMETERS = {
+    "00060": Quantity("flow", "ft3/s"),
+    "30208": Quantity("flow", "m3/s"),
+    "00045": Quantity("precipitation", "in"),
+    "00020": Quantity("temperature", "degC"),
+    "00021": Quantity("temperature", "degF"),
+    "00054": Quantity("storage", "acre-feet"),
+    "72036": Quantity("storage", "thousand acre-feet"),
 }
-_USGS_STATISTICS = {"00001": " max", "00002": " min"}
-_USGS_PEAK_CODES = {
-    "3": "a dam failure",
-    "4": "less than stated",
-    "5": "regulation",
-    "6": "regulation",
-    "7": "historic, outside the systematic record",
-    "8": "greater than stated",
-}
+_MAXIMUM, _MINIMUM, _MEDIAN = "00001", "00002", "00008"
+_ZERO_FLOW = "ZFl"
 
 
 def read_rdb(text: str) -> Table:
-    """USGS daily or instantaneous values, monthly statistics, or annual peaks."""
-    (_, names), *body = split_lines(text, "\t")
-    rows = [(n, row) for n, row in body if not re.fullmatch(r"\d+s|agency_cd", row[0])]
-    records = [(n, dict(zip(names, row, strict=False))) for n, row in rows]
-    if len(sites := {record.get("site_no") for _, record in records}) > 1:
-        raise InputError(f"it holds the sites {listing(sorted(map(str, sites)))}. Keep one.")
-    if "peak_va" in names:
-        return _peaks(
-            [(n, r["peak_dt"], r.get("peak_va", ""), r.get("peak_cd", "")) for n, r in records]
-        )
-    if {"year_nu", "month_nu", "mean_va"} <= set(names) and records:
-        code = records[0][1].get("parameter_cd", "")
-        title, unit = _USGS_PARAMETERS.get(code, (code, ""))
-        means = [(n, [f"{r['year_nu']}-{r['month_nu']}", r.get("mean_va", "")]) for n, r in records]
-        return agency_table(["date", title], means, {1: unit} if unit not in ("", "in") else {})
-
-    titles = ["date"]
-    units: dict[int, str] = {}
-    columns = [name for name in names if re.fullmatch(r"\d+_\d{5}(_\d{5})?", name)]
-    for position, name in enumerate(columns, start=1):
-        _, code, *statistic = name.split("_")
-        title, unit = _USGS_PARAMETERS.get(code, ("", ""))
-        titles.append(f"{name} {title}{_USGS_STATISTICS.get(''.join(statistic), '')}".strip())
-        units |= {position: unit} if unit else {}
-    if "datetime" not in names or not columns:
+    """The file's own columns. Each site of a file has a header, and perhaps other columns."""
+    header = re.search(RDB, text, re.MULTILINE)
+    assert header is not None
+    separator = header[1]
+    columns: dict[str, None] = {}
+    names: list[str] = []
+    records = []
+    for line, row in split_lines(text, separator):
+        if row[0] == "agency_cd":
+            names = row
+            columns |= dict.fromkeys(filter(None, names))
+        elif names and not _WIDTH.fullmatch(row[0]) and any(row[1:]):
+            if any(row[len(names) :]):
+                raise InputError(f"line {line} has more values than there are columns.")
+            records.append((line, dict(zip(names, row, strict=False))))
+    rows = [(line, [record.get(name, "") for name in columns]) for line, record in records]
+    table = agency_table(list(columns), rows, {}, decimal=None)
+    if separator == "\t" and not (is_values(table) or is_monthly(table) or "peak_va" in columns):
         raise InputError("this USGS file holds neither a series of values nor annual peaks.")
-
-    def dated(record: dict[str, str]) -> list[str]:
-        summer = "+01:00" if record.get("tz_cd", "").endswith("DT") else ""
-        values = (record.get(name, "") for name in columns)
-        # Codes such as Ice and Eqp stand where there is no value.
-        return [record.get("datetime", "") + summer, *(v if is_number(v) else "" for v in values)]
-
-    return agency_table(titles, [(n, dated(record)) for n, record in records], units)
+    return replace(table, separator=separator)
 
 
-def read_watstore(text: str) -> Table:
-    """USGS annual peaks on cards of type 3."""
-    cards = [(n, line) for n, line in enumerate(text.split("\n"), start=1) if line[:1] == "3"]
-    if len(sites := {line[1:16].strip() for _, line in cards}) > 1:
-        raise InputError(f"it holds the sites {listing(sorted(sites))}. Keep one.")
-    return _peaks(
-        [
-            (n, f"{c[16:20]}-{c[20:22]}-{c[22:24]}".replace(" ", "0"), c[24:31].strip(), c[31:43])
-            for n, c in cards
-        ]
+def is_named_by_widths(table: Table) -> bool:
+    """In a workbook, the row of widths can pass for the names."""
+    above = table.preamble[-1].split() if table.preamble else []
+    return above[:2] == ["agency_cd", "site_no"] and _WIDTH.fullmatch(table.names[0]) is not None
+
+
+def with_own_names(table: Table) -> Table:
+    return replace(table, names=table.preamble[-1].split(), units={})
+
+
+def is_values(table: Table) -> bool:
+    dated = has_columns(table, "site_no", "datetime")
+    return dated and any(_SERIES.fullmatch(name) for name in table.names)
+
+
+def is_monthly(table: Table) -> bool:
+    return has_columns(table, "site_no", "parameter_cd", "year_nu", "month_nu", "mean_va")
+
+
+def values(table: Table, source: SeriesSource, kind: Kind) -> Interpreted:
+    """Daily or instantaneous values: a column for each parameter and statistic."""
+    table = one_station(table, "site_no", "USGS site")
+    titles, quantities = {}, {}
+    for name in filter(_SERIES.fullmatch, table.names):
+        titles[name] = name
+        if quantity := _quantity(name):
+            extreme = "" if quantity.statistic == "usual" else f" {quantity.statistic}"
+            titles[name] = f"{name} {quantity.kind}{extreme}"
+            quantities[titles[name]] = quantity
+    series = narrowed(
+        table,
+        {"date": _dates(table)} | {title: cells_of(table, name) for name, title in titles.items()},
     )
 
+    if source.column is not None:
+        wanted = source.column if isinstance(source.column, list) else [source.column]
+        source = taking(source, [titles.get(str(name), str(name)) for name in wanted])
+    chosen = chosen_names(series, source, kind, quantities)
+    columns = {"date": cells_of(series, "date")}
+    for name, title in titles.items():
+        if title in chosen:
+            columns[title] = _numbers(cells_of(table, name))
+            _warn_of_qualifiers(cells_of(table, f"{name}_cd"))
+    series = narrowed(table, columns)
+    for title in set(chosen) & set(quantities):
+        series = with_unit(series, title, quantities[title].unit)
+    return series, taking(source, chosen)
 
-def _peaks(peaks: list[tuple[int, str, str, str]]) -> Table:
-    """From (line, date, peak, qualification codes)."""
-    for meaning in dict.fromkeys(_USGS_PEAK_CODES.values()):
-        codes = {code for code, text in _USGS_PEAK_CODES.items() if text == meaning}
-        if count := sum(bool(codes & set(peak[3])) for peak in peaks):
-            left_out = " They are left out." if "7" in codes else ""
-            warn(f"USGS marks {counted(count, 'peak')} with the code for: {meaning}.{left_out}")
-    rows = [
-        (line, [re.sub("-00-00$", "-01-00", date), peak])  # an unknown month keeps its year
-        for line, date, peak, codes in peaks
-        if "7" not in codes
-    ]
-    return agency_table(["date", "peak flow"], rows, {1: "ft3/s"})
+
+def monthly_means(table: Table, source: SeriesSource, kind: Kind) -> Interpreted:
+    """Monthly statistics: a row for each parameter and month."""
+
+    def fits(code: str) -> bool:
+        quantity = _PARAMETERS.get(code.zfill(5))  # a spreadsheet drops the leading zeros
+        return quantity is not None and quantity.is_of(kind)
+
+    table = one_station(table, "site_no", "USGS site")
+    table = one_parameter(table, source, kind, "parameter_cd", fits)
+    only_value(table, "ts_id")
+    code = only_value(table, "parameter_cd").zfill(5)
+    quantity = _PARAMETERS.get(code, Quantity(code))
+    months = zip(cells_of(table, "year_nu"), cells_of(table, "month_nu"), strict=True)
+    dates = [f"{year}-{month}" for year, month in months]
+    series = narrowed(table, {"date": dates, quantity.kind: cells_of(table, "mean_va")})
+    if quantity.kind != "precipitation":  # its inches may be those of a day or of the month
+        series = with_unit(series, quantity.kind, quantity.unit)
+    if source.column in (None, "mean_va"):
+        source = taking(source, [quantity.kind])
+    return series.noting(f"monthly means of parameter {code}"), source
+
+
+def narrowed(table: Table, columns: dict[str, list[str]]) -> Table:
+    """A table of the same rows with these columns alone."""
+    rows = [list(row) for row in zip(*columns.values(), strict=True)]
+    has_comma = any("," in cell for row in rows for cell in row[1:])
+    as_published = table.separator == "\t" and not has_comma
+    decimal = table.decimal or ("." if as_published else None)
+    return replace(table, names=list(columns), rows=rows, units={}, preamble=[], decimal=decimal)
+
+
+def _quantity(name: str) -> Quantity | None:
+    codes = _SERIES.fullmatch(name)
+    if not codes or codes["parameter"] not in _PARAMETERS:
+        return None
+    quantity = _PARAMETERS[codes["parameter"]]
+    if codes["statistic"] == _MAXIMUM:
+        return quantity._replace(statistic="max")
+    if codes["statistic"] == _MINIMUM:
+        return quantity._replace(statistic="min")
+    if codes["statistic"] == _MEDIAN:
+        return quantity._replace(kind=f"median {quantity.kind}")
+    return quantity
+
+
+def _dates(table: Table) -> list[str]:
+    """With the hour by which daylight saving time is ahead."""
+    stamps = zip(cells_of(table, "datetime"), cells_of(table, "tz_cd"), strict=True)
+    return [f"{stamp}+01:00" if zone.endswith("DT") else stamp for stamp, zone in stamps]
+
+
+def _numbers(cells: list[str]) -> list[str]:
+    """Codes such as Ice and Eqp stand where there is no value."""
+    coded = [cell for cell in cells if re.fullmatch(r"[A-Za-z*_]+", cell) and cell != _ZERO_FLOW]
+    if coded:
+        codes = listing(sorted(set(coded)), "or")
+        warn(f"USGS has {codes} in place of {counted(len(coded), 'value')}: counted as missing.")
+    replacements = dict.fromkeys(coded, "") | {_ZERO_FLOW: "0"}
+    return [replacements.get(cell, cell) for cell in cells]
+
+
+def _warn_of_qualifiers(qualifiers: list[str]) -> None:
+    meanings = {"P": "provisional", "<": "less than stated", ">": "greater than stated"}
+    for code, meaning in meanings.items():
+        warn_of_flag("USGS", [code in cell for cell in qualifiers], meaning, kept=True)

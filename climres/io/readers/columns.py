@@ -10,6 +10,7 @@ from climres.errors import InputError, listing, suggestion
 from climres.gate.kinds import Kind
 from climres.gate.record import Record
 from climres.io.choice import choose_columns
+from climres.io.formats.agencies import interpreted
 from climres.io.readers.labels import named_column, with_labels_repeated, without_totals
 from climres.io.readers.times import NoDatesError, Time, row_times
 from climres.io.readers.values import check_dry_marks, own_unit, unit_of, with_marks
@@ -23,7 +24,7 @@ __all__ = ["NoDatesError", "named_column", "unit_of"]
 
 def table_record(table: Table, source: SeriesSource, kind: Kind) -> Record:
     """The series of `kind` in `table`."""
-    table = selected_rows(table, source)
+    table, source = interpreted(selected_rows(table, source), source, kind)
     if record := yearbook_record(table, source, kind):
         return record
     return column_record(table, row_times(table, source), source, kind)

@@ -2,30 +2,37 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from climres import vocabulary
-from climres.calendar import month_numbers, month_starts, months_within, parse_month, water_years
+from climres.calendar import (
+    MONTH_NAMES,
+    month_numbers,
+    month_starts,
+    months_within,
+    parse_month,
+    water_years,
+)
 from climres.compiled import Bools, Floats
-from climres.errors import InputError, counted, listing, located, warn
+from climres.errors import InputError, collect_warnings, counted, listing, located, warn
+from climres.gate.clock import at_local_midnight
 from climres.gate.kinds import KINDS
 from climres.gate.months import step_seconds, without_repeats
+from climres.gate.plausible import check_peaks
 from climres.gate.record import Record, Stamps, settled_unit
 from climres.io.formats import netcdf
+from climres.io.formats.agencies import interpreted
 from climres.io.formats.catalogue import read_table
-from climres.io.readers.columns import (
-    NoDatesError,
-    named_column,
-    selected_rows,
-    table_record,
-    table_time,
-    unit_of,
-    value_columns,
-)
+from climres.io.readers.columns import selected_rows, table_record, value_columns
+from climres.io.readers.labels import holds_spans, named_column
 from climres.io.readers.series import read_record
+from climres.io.readers.times import NoDatesError, row_times
+from climres.io.readers.values import unit_of
 from climres.io.source import SeriesSource
 from climres.io.text.table import Table
 from climres.units import SECONDS_PER_DAY, Unit, parse_unit
@@ -34,12 +41,19 @@ _MOST_MISSING = 0.1
 _NOT_FOR_PEAKS = ("fill_gaps", "max_missing_days", "area_km2")
 _YEARS = range(1000, 3000)
 _TWO_YEARS = re.compile(r"([12]\d{3}) ?[-–/] ?\d{2,4}")
+_ROW_NUMBER = "n|no|nr|number|rank|index|id"
+_YEARBOOK_COLUMNS = 12
+"""A table this wide with a row a year may have a column for each month."""
+_FLOW = KINDS["flow"]
 
 
 class Peaks(NamedTuple):
     values: "pd.Series[float]"
     """In the file's unit: by water year, or by number where the file has no years."""
     unit: Unit | None
+    column: str
+    notes: tuple[str, ...]
+    """What was taken, for the user to check."""
 
 
 def read_peaks(
@@ -51,18 +65,45 @@ def read_peaks(
             if getattr(source, key):
                 warn(f"{key} has no effect on flood peaks.")
         if netcdf.is_netcdf(source.file):
-            record = read_record(source, KINDS["flow"])
+            peaks = _of_record(read_record(source, _FLOW), source, water_year_start, period)
         else:
-            table = selected_rows(read_table(source), source)
-            year = named_column(table, vocabulary.YEAR)
-            if year is not None and len(table.names) < 12 and _is_annual(table.cells(year)):
-                return _listed(table, source, water_year_start, period)
-            try:
-                record = table_record(table, source, KINDS["flow"])
-            except NoDatesError:
-                return _listed(table, source, water_year_start, period)
-        unit = settled_unit(record, source.unit, KINDS["flow"]) if source.unit else record.unit
-        return Peaks(_annual_maxima(record, water_year_start, period), unit)
+            peaks = _of_table(read_table(source), source, water_year_start, period)
+        check_peaks(peaks.values, peaks.column)
+        return peaks
+
+
+def _of_table(
+    table: Table, source: SeriesSource, start: int, period: Sequence[str] | None
+) -> Peaks:
+    with collect_warnings() as warnings:
+        rows, rows_source = interpreted(selected_rows(table, source), source, _FLOW)
+    year = _year_column(rows)
+    if year is None or len(rows.names) >= _YEARBOOK_COLUMNS or not _is_annual(rows.cells(year)):
+        with suppress(NoDatesError):
+            return _of_record(table_record(table, source, _FLOW), source, start, period)
+    for message in warnings:
+        warn(message)
+    return _listed(rows, year, rows_source, start, period)
+
+
+def _of_record(
+    record: Record, source: SeriesSource, start: int, period: Sequence[str] | None
+) -> Peaks:
+    record = at_local_midnight(record)
+    unit = settled_unit(record, source.unit, _FLOW) if source.unit else record.unit
+    note = f"the largest of each year from {MONTH_NAMES[start - 1]}"
+    return Peaks(_annual_maxima(record, start, period), unit, record.label, (*record.notes, note))
+
+
+def _year_column(table: Table) -> int | None:
+    """The column named as the year, or else one of labels such as 1990/91 under any name."""
+    named = named_column(table, vocabulary.YEAR)
+    if named is not None:
+        return named
+    for column in range(len(table.names)):
+        if holds_spans(table, column):
+            return column
+    return None
 
 
 def _is_annual(years: list[str]) -> bool:
@@ -70,19 +111,25 @@ def _is_annual(years: list[str]) -> bool:
     return len(set(years)) > 0.8 * len(years)
 
 
-def _listed(table: Table, source: SeriesSource, start: int, period: Sequence[str] | None) -> Peaks:
-    """A column of peaks, perhaps beside one of years."""
-    year = named_column(table, vocabulary.YEAR)
-    others = (
-        vocabulary.YEAR,
-        vocabulary.MONTH,
-        vocabulary.DAY,
-        vocabulary.DATE,
-        "n|no|nr|number|rank|index|id",
+def _listed(
+    table: Table, year: int | None, source: SeriesSource, start: int, period: Sequence[str] | None
+) -> Peaks:
+    """A column of peaks, perhaps beside the column `year`."""
+    labels = "|".join(
+        (vocabulary.YEAR, vocabulary.MONTH, vocabulary.DAY, vocabulary.DATE, _ROW_NUMBER)
     )
-    taken = [c for c, name in enumerate(table.names) if vocabulary.is_word("|".join(others), name)]
-    (column,) = value_columns(table, taken, source, KINDS["flow"])
+    taken = [
+        column
+        for column, name in enumerate(table.names)
+        if column == year or vocabulary.is_word(labels, name)
+    ]
+    (column,) = value_columns(table, taken, source, _FLOW)
+    name = table.names[column]
+    if column == year:
+        raise InputError(f"the column '{name}' holds the years, not the peaks.")
     numbers = table.numbers(column, source.missing)
+    if np.isnan(numbers.values).all():
+        raise InputError(f"the column '{name}' has no values.")
     values = pd.Series(numbers.values, range(1, len(table.rows) + 1))
     if year is not None:
         values.index = pd.Index(
@@ -95,12 +142,20 @@ def _listed(table: Table, source: SeriesSource, start: int, period: Sequence[str
         inside = _rows_within(table, year, source, start, period)
     if gaps := int(values[inside].isna().sum()):
         warn(f"{counted(gaps, 'peak')} without a value left out.")
-    unit = (
-        parse_unit(source.unit)
-        if source.unit
-        else unit_of(table, column, numbers.suffix, KINDS["flow"], True)
-    )
-    return Peaks(_one_a_year(values, inside), unit)
+
+    if source.unit:
+        unit: Unit | None = _stated_unit(source.unit, table.unit(column), name)
+    else:
+        unit = unit_of(table, column, numbers.suffix, _FLOW, alone=True)
+    note = "a list without years" if year is None else f"the years in '{table.names[year]}'"
+    return Peaks(_one_a_year(values, inside), unit, name, (*table.notes, note))
+
+
+def _stated_unit(stated: str, labelled: Unit | None, column: str) -> Unit:
+    unit = parse_unit(stated)
+    if labelled and replace(labelled, text="") != replace(unit, text=""):
+        warn(f"'{column}' is labelled {labelled.text}, but was read as {stated}, as set.")
+    return unit
 
 
 def _rows_within(
@@ -132,7 +187,7 @@ def _rows_within(
 def _dates(table: Table, year: int, source: SeriesSource) -> Stamps | None:
     """The date of every peak, if the list has them and they agree with its years."""
     try:
-        time = table_time(table, source.date_order, source.year_label)
+        time = row_times(table, source)
     except InputError:
         return None
     if any(_TWO_YEARS.fullmatch(cell) for cell in table.cells(year)) and time.whole_months:

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from climres.errors import InputError, located, warn
-from climres.io.readers.peaks import read_peaks
 from climres.io.source import SeriesSource
 from climres.risk.families import FAMILIES
 from climres.risk.frequency import CONFIDENCE, FEWEST_PEAKS, FloodFrequency, flood_frequency
@@ -100,9 +99,9 @@ def analyse(inputs: Inputs, section: FloodSection, in_m3s: bool) -> Flood:
 
 def _read(inputs: Inputs, source: SeriesSource, in_m3s: bool) -> tuple["pd.Series[float]", str]:
     """The annual peaks in the study's period, and their unit."""
-    inputs.files.use(source.file)
     period = inputs.study.period
-    peaks, unit = read_peaks(source, inputs.study.water_year_start, period)
+    taken = inputs.files.read_peaks(source, inputs.study.water_year_start)
+    peaks, unit = taken.values, taken.unit
     if period and (count := np.count_nonzero(peaks)) < FEWEST_PEAKS:
         raise InputError(
             f"too few peaks: {count} above zero in the period {' to '.join(period)}, where a "

@@ -1,0 +1,183 @@
+"""What the agencies' conventions share: one station, the column of a kind, gap marks and tenths."""
+
+import math
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import replace
+from typing import Literal, NamedTuple
+
+from climres.errors import InputError, counted, listing, warn
+from climres.gate.kinds import Kind
+from climres.io.source import SeriesSource
+from climres.io.text.table import Table
+from climres.units import find_unit, parse_unit
+
+Interpreted = tuple[Table, SeriesSource]
+"""A table of one station with its codes applied, and a source that names the columns to take."""
+
+
+class Quantity(NamedTuple):
+    """What an agency keeps under a code or a column's name."""
+
+    kind: str
+    unit: str | None = None
+    statistic: Literal["usual", "min", "max"] = "usual"
+
+    def is_of(self, kind: Kind) -> bool:
+        return self.kind == kind.name or (self.kind, kind.name) == ("flow", "runoff")
+
+
+def has_columns(table: Table, *names: str) -> bool:
+    return set(names) <= set(table.names)
+
+
+def cells_of(table: Table, name: str) -> list[str]:
+    """The cells of a column, which are empty if the table lacks it."""
+    if name not in table.names:
+        return [""] * len(table.rows)
+    return table.cells(table.names.index(name))
+
+
+def with_cells(table: Table, name: str, cells: Sequence[str]) -> Table:
+    """The table with other cells in one column."""
+    column = table.names.index(name)
+    rows = []
+    for row, cell in zip(table.rows, cells, strict=True):
+        padded = row + [""] * (column + 1 - len(row))
+        padded[column] = cell
+        rows.append(padded)
+    return replace(table, rows=rows)
+
+
+def with_unit(table: Table, name: str, unit: str | None) -> Table:
+    """The table with the unit of one column, if climres knows that unit."""
+    if known := find_unit(unit or ""):
+        return replace(table, units=table.units | {table.names.index(name): known})
+    return table
+
+
+def without_values(table: Table, name: str, is_gap: Sequence[bool]) -> Table:
+    cells = zip(cells_of(table, name), is_gap, strict=True)
+    return with_cells(table, name, ["" if gap else cell for cell, gap in cells])
+
+
+def without_marks(table: Table, name: str, marks: Collection[float]) -> Table:
+    """The table with gaps in place of the numbers by which the agency marks them."""
+    marked = [plain_number(cell) in marks for cell in cells_of(table, name)]
+    if not any(marked):
+        return table
+    note = f"{counted(sum(marked), 'value')} of {name} marked as missing"
+    return without_values(table, name, marked).noting(note)
+
+
+def plain_number(cell: str) -> float:
+    """The number in a cell without a thousands mark, or NaN."""
+    try:
+        return float(cell.replace(",", "."))
+    except ValueError:
+        return math.nan
+
+
+def warn_of_flag(agency: str, flagged: Sequence[bool], meaning: str, *, kept: bool) -> None:
+    if count := sum(flagged):
+        fate = "used" if kept else "counted as missing"
+        warn(f"{agency} flags {counted(count, 'value')} as {meaning}: {fate}.")
+
+
+def only_value(table: Table, name: str) -> str:
+    """What all rows have in a column that tells one series from another."""
+    values = list(dict.fromkeys(cells_of(table, name)))
+    if len(values) > 1:
+        choices = listing((f"'{value}'" for value in values), "or")
+        raise InputError(f"it holds several series. Set where to choose one {name}: {choices}.")
+    return values[0] if values else ""
+
+
+def one_station(table: Table, name: str, agency: str) -> Table:
+    """The table, which must be of a single station, with a note of which."""
+    return table.noting(f"{agency} {only_value(table, name)}".strip())
+
+
+def one_parameter(
+    table: Table, source: SeriesSource, kind: Kind, name: str, fits: Callable[[str], bool]
+) -> Table:
+    """The rows whose code in the column `name` stands for `kind`, or those that `where` chose."""
+    codes = cells_of(table, name)
+    if name not in table.names or table.names.index(name) in map(table.find, source.where):
+        return table
+    fitting = {code for code in set(codes) if fits(code)}
+    if not fitting:
+        raise InputError(
+            f"no {name} is known to be the {kind.name}: the file has "
+            f"{listing(map(repr, dict.fromkeys(codes)))}. If one of them is, set where to that "
+            f"{name}."
+        )
+    table = table.only([row for row, code in enumerate(codes) if code in fitting])
+    only_value(table, name)
+    return table
+
+
+def chosen_names(
+    table: Table, source: SeriesSource, kind: Kind, quantities: Mapping[str, Quantity]
+) -> list[str]:
+    """The columns that `source` names, or else the one that holds `kind`.
+
+    Without a mean temperature, these are the minimum and the maximum.
+    """
+    if source.column is not None:
+        wanted = source.column if isinstance(source.column, list) else [source.column]
+        return [table.names[table.find(name)] for name in wanted]
+
+    filled = [name for name in table.names if name in quantities and any(cells_of(table, name))]
+    fitting = [name for name in filled if quantities[name].is_of(kind)]
+    usual, lowest, highest = (
+        [name for name in fitting if quantities[name].statistic == statistic]
+        for statistic in ("usual", "min", "max")
+    )
+    if len(usual) == 1:
+        return usual
+    if kind.name == "temperature" and not usual and len(lowest) == len(highest) == 1:
+        return lowest + highest
+    choices = listing(map(repr, usual or fitting or table.names), "or", most=40)
+    raise InputError(
+        f"no single column is known to be the {kind.name}. If one is, set column to {choices}."
+    )
+
+
+def taking(source: SeriesSource, names: Sequence[str]) -> SeriesSource:
+    """`source` with the columns to take."""
+    return source.model_copy(update={"column": names[0] if len(names) == 1 else list(names)})
+
+
+def taking_by_default(source: SeriesSource, name: str) -> SeriesSource:
+    """`source` with the column `name`, unless it names one itself."""
+    return taking(source, [name]) if source.column is None else source
+
+
+def is_whole(table: Table, name: str) -> bool:
+    """Whether a column has no fractions, as tenths have none."""
+    return not any(plain_number(cell) % 1 > 0 for cell in set(cells_of(table, name)))
+
+
+def in_tenths(table: Table, source: SeriesSource, name: str, unit: str) -> Table:
+    """A column that the agency keeps in whole tenths of `unit`.
+
+    Fractions show that someone has converted the column, so its unit is then left open.
+    Whoever states `unit` itself has most likely overlooked the tenths.
+    """
+    if not is_whole(table, name):
+        return table.noting(f"{name} has fractions, so it is not the agency's tenths")
+    stated, plain = find_unit(source.unit or ""), parse_unit(unit)
+    if stated is None or (stated.factor, stated.offset) != (plain.factor, plain.offset):
+        return with_unit(table, name, f"0.1 {unit}")
+    warn(
+        f"this format holds whole tenths, so '{name}' was divided by ten, although unit is "
+        f"'{source.unit}'. Leave unit out, or set unit = \"0.1 {unit}\". If the values were "
+        "converted already, rename their column."
+    )
+    cells = cells_of(table, name)
+    tenths = [plain_number(cell) for cell in cells]
+    divided = [
+        cell if math.isnan(number) else f"{number / 10:.1f}"
+        for cell, number in zip(cells, tenths, strict=True)
+    ]
+    return replace(with_cells(table, name, divided), decimal=".")
