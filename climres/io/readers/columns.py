@@ -1,8 +1,6 @@
 """Taking one series out of a table, whichever way the table tells the time."""
 
 from dataclasses import replace
-from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -11,15 +9,13 @@ from climres.gate.kinds import Kind
 from climres.gate.record import Record
 from climres.io.choice import choose_columns
 from climres.io.formats.agencies import interpreted
-from climres.io.readers.labels import named_column, with_labels_repeated, without_totals
-from climres.io.readers.times import NoDatesError, Time, row_times
+from climres.io.readers.labels import with_labels_repeated, without_totals
+from climres.io.readers.times import Time, row_times
 from climres.io.readers.values import check_dry_marks, own_unit, unit_of, with_marks
 from climres.io.readers.yearbooks import yearbook_record
 from climres.io.source import SeriesSource
 from climres.io.text.numbers import is_gap, is_number, is_trace
 from climres.io.text.table import Table
-
-__all__ = ["NoDatesError", "named_column", "unit_of"]
 
 
 def table_record(table: Table, source: SeriesSource, kind: Kind) -> Record:
@@ -80,8 +76,3 @@ def column_record(table: Table, time: Time, source: SeriesSource, kind: Kind) ->
     record = Record.at(time.stamps, label, values, unit, time.whole_months)
     check_dry_marks(record, table.cells(columns[0]), source, kind)
     return replace(record, zoned=time.in_utc, notes=(*table.notes, *time.notes))
-
-
-def table_time(table: Table, date_order: Any = None, year_label: Any = None) -> Time:
-    """`row_times`, for a caller that has only these two settings."""
-    return row_times(table, SeriesSource(file=Path(), date_order=date_order, year_label=year_label))
