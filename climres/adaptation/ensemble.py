@@ -121,14 +121,20 @@ class Ensemble:
         policy: Policy,
         *,
         original: bool = False,
+        original_reserve: bool = False,
         tallies_only: bool = False,
         energy: bool = True,
         economics: Economics | None = None,
     ) -> Operator:
-        """With `original`, the policy is scored against the unchanged demands and reserve."""
+        """With `original`, the policy is scored against the unchanged demands and reserve.
+
+        With `original_reserve`, against its own demands, but the unchanged reserve.
+        """
         time = self.weather.time
         changed = policy.applied(scheme, time)
         judged = scheme if original else changed
+        if original_reserve:
+            judged, original = judged._replace(reservoir=scheme.reservoir), True
         purposes, curve = purposes_of(*judged), flood_curve(judged.reservoir, month_numbers(time))
         economics = economics or self.economics
         prices = economics.prices(purposes) if economics else np.empty((0, 4))

@@ -17,6 +17,8 @@ from climres.reservoir.energy import ENERGIES
 from climres.reservoir.policy import Policy
 from climres.reservoir.service import SERVICE
 
+NOTABLE_LOSS = 0.005
+"""Of what a demand gets."""
 _DRY_QUANTILE = 0.25
 
 
@@ -51,10 +53,22 @@ class Trials:
         ]
         return dict(self.ensemble.indices(operators[0], np.concatenate(measured)))
 
+    def judged(self, policy: Policy) -> dict[str, Indices]:
+        """What the targets look at. A smaller flood reserve must not lower the bar."""
+        return self.indices(policy, tallies_only=self._quick, original_reserve=True)
+
     def meets(self, policy: Policy, only: Target | None = None) -> bool:
-        return all_met(
-            [only] if only else self.targets, self.indices(policy, tallies_only=self._quick)
-        )
+        return all_met([only] if only else self.targets, self.judged(policy))
+
+    def harmed(self, policy: Policy, demands: Sequence[str]) -> list[str]:
+        """Those of `demands` that get notably less under `policy`."""
+        before, after = (self.indices(each, tallies_only=True) for each in (Policy(), policy))
+        return [
+            name
+            for name in demands
+            if after[name]["delivered_hm3"].mean()
+            < (1 - NOTABLE_LOSS) * before[name]["delivered_hm3"].mean()
+        ]
 
     def remedy(self, option: str, demand: str, most: float | None, listed: bool) -> Remedy | None:
         """None where the option does not apply to this reservoir.
@@ -130,7 +144,7 @@ class Trials:
             return min(met, key=lambda remedy: abs(remedy.dose))
 
         def nearness(remedy: Remedy) -> float:
-            indices = self.indices(remedy.policy, tallies_only=self._quick)
+            indices = self.judged(remedy.policy)
             return min(
                 float(t.margin(t.value(indices))) / (abs(t.level or 0) or 1) for t in self.targets
             )

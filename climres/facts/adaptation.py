@@ -6,14 +6,26 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from climres.facts.policies import Shift
+from climres.adaptation.search import NOTABLE_LOSS
+from climres.facts.policies import NOTABLE_FLOOD_LOSS, Shift
 from climres.facts.rows import where
 from climres.reservoir.description import FLOOD
 from climres.study.parts.adaptation import NONE, Adaptation
 
 FLOOD_OPTIONS = ("flood_reserve", "flood_reserve_draw_down")
-_NOTABLE_FLOOD_LOSS = 0.01
-"""Of the months in which the reserve is empty."""
+
+
+@dataclass(frozen=True)
+class Loss:
+    """What an option takes from one purpose, in the scenario where that is most.
+
+    For a demand, the share of it that is delivered. For flood control, the share of the months in
+    which the original reserve is empty.
+    """
+
+    purpose: str
+    scenario: str
+    share: Shift
 
 
 @dataclass(frozen=True)
@@ -26,8 +38,8 @@ class Fix:
     ration: float
     cost_per_year: float | None
     """None where the study gives no cost for the option."""
-    reserve_empty: Shift | None
-    """The share of the months in which the original flood reserve is empty, if it gives way."""
+    losses: list[Loss]
+    """Apart from that of the demand which the option cuts or rations."""
     unseen_value: float
     """Of the first target's index, on traces that the search never saw."""
     holds_unseen: bool | None
@@ -80,7 +92,7 @@ def remedies(found: Adaptation, priced: set[str]) -> Remedies:
     everywhere = _holding_everywhere(cures, found.tables["regret"], len(scenarios))
     chosen = where(cures, scenario=hardest) if everywhere.empty else everywhere
     chosen = chosen.drop_duplicates("setting")  # two options may come to the same
-    fixes = [_fix(row, options, priced) for row in chosen.to_dict("records")]
+    fixes = [_fix(row, found, priced) for row in chosen.to_dict("records")]
     fixes.sort(key=lambda fix: np.inf if fix.cost_per_year is None else fix.cost_per_year)
 
     gains = {}
@@ -131,22 +143,33 @@ def _holding_everywhere(cures: pd.DataFrame, regret: pd.DataFrame, scenarios: in
     return by_dose.drop_duplicates("option").sort_index()
 
 
-def _fix(row: dict[Any, Any], options: pd.DataFrame, priced: set[str]) -> Fix:
-    reserve_empty = None
-    flood = where(options, scenario=row["scenario"], purpose=FLOOD).set_index("option")
-    if not flood.empty:
-        empty = flood["original_time_reliability"]
-        shift = Shift(empty[NONE], empty[row["option"]])
-        shrinks = row["option"] in FLOOD_OPTIONS and row["dose"] < 0
-        if shrinks or shift.before - shift.after >= _NOTABLE_FLOOD_LOSS:
-            reserve_empty = shift
+def _losses(found: Adaptation, option: str, sized_for: str, smaller_reserve: bool) -> list[Loss]:
+    losses = []
+    for purpose, rows in found.tables["option_effects"].groupby("purpose", sort=False):
+        if purpose == found.demand and option in ("less_demand", "hedging"):
+            continue
+        column = "original_time_reliability" if purpose == FLOOD else "original_volume_reliability"
+        before = where(rows, option=NONE).set_index("scenario")[column]
+        after = where(rows, option=option, designed_for=sized_for).set_index("scenario")[column]
+        lost = (before - after).dropna()
+        worst = str(lost.idxmax())
+        notable = NOTABLE_FLOOD_LOSS if purpose == FLOOD else NOTABLE_LOSS
+        if lost[worst] >= notable or (purpose == FLOOD and smaller_reserve):
+            losses.append(Loss(str(purpose), worst, Shift(before[worst], after[worst])))
+    return losses
+
+
+def _fix(row: dict[Any, Any], found: Adaptation, priced: set[str]) -> Fix:
+    option, dose = row["option"], row["dose"]
+    # Drawing down to the reserve as it is has no dose, so a cost for each dose does not price it.
+    has_cost = option in priced and dose != 0
     return Fix(
-        option=row["option"],
+        option=option,
         sized_for=row["scenario"],
-        dose=row["dose"],
+        dose=dose,
         ration=row["ration"],
-        cost_per_year=row["cost_per_year"] if row["option"] in priced else None,
-        reserve_empty=reserve_empty,
+        cost_per_year=row["cost_per_year"] if has_cost else None,
+        losses=_losses(found, option, row["scenario"], option in FLOOD_OPTIONS and dose < 0),
         unseen_value=row.get("unseen_target_value", np.nan),
         holds_unseen=row.get("unseen_meets_target"),
     )

@@ -3,17 +3,19 @@
 from dataclasses import dataclass
 
 import numpy as np
+import xarray as xr
 
+from climres.adaptation.search import NOTABLE_LOSS
 from climres.calendar import twelve
-from climres.compiled import Floats
+from climres.facts.reservoir import Service
 from climres.facts.scenarios import RunsByScenario, is_below
 from climres.reservoir.description import FLOOD, Reservoir
 from climres.reservoir.policy import Policy
 from climres.study.outcome import Outcome
 from climres.study.runs import OBSERVED, STANDARD, runs_of
 
-_NOTABLE_LOSS = 0.005
-"""Of what another demand gets."""
+NOTABLE_FLOOD_LOSS = 0.01
+"""Of the months in which the reserve is empty."""
 
 
 @dataclass(frozen=True)
@@ -41,55 +43,54 @@ class PolicyHelp:
     weakens_flood_protection: bool
 
 
-def policy_help(outcome: Outcome, scenario: str) -> list[PolicyHelp]:
-    """For each demand that falls short in `scenario`."""
-    policies = outcome.inputs.policies
-    if outcome.indices is None or len(policies) < 2:
-        return []
+def policy_help(outcome: Outcome, service: Service) -> PolicyHelp | None:
+    """For a demand in its hardest future; or in the present, if it falls short only there."""
+    policies, purpose = outcome.inputs.policies, service.purpose
+    if outcome.indices is None or len(policies) < 2 or purpose == FLOOD:
+        return None
     scenarios, scores = RunsByScenario(runs_of(outcome.indices)), outcome.indices
-    scores = scores.sel(policy=list(policies))
-    supplies = {p: str(name) for p, name in enumerate(scores["purpose"].values) if name != FLOOD}
+    failing_futures = [name for name in service.hardest if service.failing.futures[name] > 0]
+    scenario = failing_futures[0] if failing_futures else scenarios.reference
 
-    def central(values: Floats) -> dict[str, dict[str, float]]:
-        return {
-            policy: {
-                name: scenarios.value(values[:, k, p], scenario) for p, name in supplies.items()
-            }
-            for k, policy in enumerate(policies)
-        }
+    def central(index: xr.DataArray, policy: str, of: str) -> float:
+        return scenarios.value(index.sel(policy=policy, purpose=of).values, scenario)
 
-    met = central(scores["demand_month_reliability"].values)
-    delivered = central((12 * scores["delivered_hm3"] / scores["months"]).values)
-    losers = {
-        policy: {
-            name: Shift(before, delivered[policy][name])
-            for name, before in delivered[STANDARD].items()
-            if delivered[policy][name] < (1 - _NOTABLE_LOSS) * before
-        }
-        for policy in policies
-    }
-    reservoir = outcome.inputs.schemes[OBSERVED, ""].reservoir
-    found = []
-    for name in supplies.values():
-        if not is_below(met[STANDARD][name], 1):
-            continue
-        best = STANDARD
-        for policy in policies:
-            if is_below(met[best][name], met[policy][name]):
-                best = policy
-        found.append(
-            PolicyHelp(
-                purpose=name,
-                scenario=scenario,
-                policy=best,
-                months_met=Shift(met[STANDARD][name], met[best][name]),
-                delivered_hm3=Shift(delivered[STANDARD][name], delivered[best][name]),
-                demand_scale=policies[best].scale.get(name, 1.0),
-                losers_hm3={other: s for other, s in losers[best].items() if other != name},
-                weakens_flood_protection=_weakens_flood_protection(policies[best], reservoir),
-            )
+    def shift(index: xr.DataArray, policy: str, of: str) -> Shift:
+        return Shift(central(index, STANDARD, of), central(index, policy, of))
+
+    met = scores["demand_month_reliability"]
+    if not is_below(central(met, STANDARD, purpose), 1):
+        return None
+    best = STANDARD
+    for policy in policies:
+        if is_below(central(met, best, purpose), central(met, policy, purpose)):
+            best = policy
+
+    delivered = 12 * scores["delivered_hm3"] / scores["months"]
+    purposes = [str(name) for name in scores["purpose"].values]
+    losers = {}
+    for other in purposes:
+        volume = shift(delivered, best, other)
+        if other not in (purpose, FLOOD) and volume.after < (1 - NOTABLE_LOSS) * volume.before:
+            losers[other] = volume
+    weakens = _weakens_flood_protection(policies[best], outcome.inputs.schemes[OBSERVED, ""][0])
+    if FLOOD in purposes and not weakens:
+        empty = scores["time_reliability"].sel(purpose=FLOOD)
+        lost = empty.sel(policy=STANDARD) - empty.sel(policy=best)
+        same_reserve = policies[best].flood_reserve_hm3 is None
+        weakens = same_reserve and any(
+            scenarios.value(lost.values, name) >= NOTABLE_FLOOD_LOSS for name in scenarios.names
         )
-    return found
+    return PolicyHelp(
+        purpose=purpose,
+        scenario=scenario,
+        policy=best,
+        months_met=shift(met, best, purpose),
+        delivered_hm3=shift(delivered, best, purpose),
+        demand_scale=policies[best].scale.get(purpose, 1.0),
+        losers_hm3=losers,
+        weakens_flood_protection=weakens,
+    )
 
 
 def _weakens_flood_protection(policy: Policy, reservoir: Reservoir) -> bool:

@@ -106,7 +106,7 @@ def besides_climate(outcome: Outcome) -> BesidesClimate:
     inputs, section = outcome.inputs, outcome.study.future
     demands: dict[str, None] = {}
     capacity = False
-    for change, _ in inputs.futures:
+    for change, _ in inputs.futures if inputs.schemes else ():
         stated = stated_changes(section, inputs.schemes[BASELINE, ""], change.horizon)
         capacity = capacity or stated.capacity_hm3 is not None
         demands |= dict.fromkeys(name for name, _ in stated.annual_hm3)

@@ -60,8 +60,8 @@ def section(outcome: Outcome) -> Section | None:
         "Adaptation: a target is met where the stated share of the runs meets it, as counted; "
         "other values are medians over the runs. Doses are scanned from below and "
         "then bisected, on the same traces for every option, and checked on a second set that "
-        "the search never saw. Each is scored against its own demand and flood reserve, so a "
-        "smaller reserve that is not drawn down to changes the score, not the lake. More "
+        "the search never saw. Each is judged against its own demand, but against the present "
+        "flood reserve, so that a smaller reserve does not lower the bar. More "
         "capacity starts with no more water, and continues the survey's last slope. The best "
         "hedging rule has the least squared shortfall. Whether an option can be built, or is "
         "allowed, is not assessed. The flood reserve is made smaller only where the study lists "
@@ -93,7 +93,7 @@ def _dose(row: Row, priced: set[str]) -> str:
         return "none"
     if not row["setting"]:
         return "not needed"
-    if row["option"] in priced:
+    if row["option"] in priced and row["dose"]:
         return f"{_amount(row)}, at {number(row['cost_per_year'])} a year"
     return _amount(row)
 
@@ -116,7 +116,7 @@ def _cheapest_first(options: pd.DataFrame, priced: set[str]) -> pd.DataFrame:
     """Not adapting; then the options that work, by their cost; then the others."""
     if not priced:
         return options
-    has_cost = options["option"].isin(priced) & options["meets_target"]
+    has_cost = options["option"].isin(priced) & options["meets_target"] & (options["dose"] != 0)
     rank = options["cost_per_year"].where(has_cost, np.inf).mask(options["option"] == NONE, -1)
     return options.loc[rank.sort_values(kind="stable").index]
 
@@ -152,7 +152,7 @@ def _consequences(rows: pd.DataFrame, found: Adaptation, scenario: str, costed: 
         if ENERGY in row:
             cells.append(number(row[ENERGY]))
         if costed:
-            cells.append(number(row["cost_per_year"]) if option in costed else DASH)
+            cells.append(number(row["cost_per_year"]) if option in costed and row["dose"] else DASH)
         if priced:
             cells.append(fixed(net_benefit(own), 0))
         body.append(cells)

@@ -2,10 +2,11 @@
 
 from climres.adaptation.options import OPTIONS
 from climres.errors import listing
-from climres.facts.adaptation import FLOOD_OPTIONS, Cut, Fix, Remedies
+from climres.facts.adaptation import FLOOD_OPTIONS, Cut, Fix, Loss, Remedies
 from climres.report import targets
 from climres.report.spread import under
 from climres.report.words import fixed, index_value, number, percent
+from climres.reservoir.description import FLOOD
 from climres.study.parts.adaptation import NONE, Adaptation
 
 TITLES = {NONE: "not adapting"} | {name: option.title for name, option in OPTIONS.items()}
@@ -91,12 +92,18 @@ def _phrase(fix: Fix, demand: str, some_have_costs: bool) -> str:
         text += ", for which no cost is given"
     if fix.shrinks_the_reserve:
         text += ", which gives up flood protection"
-    if empty := fix.reserve_empty:
-        text += (
-            f" (under {fix.sized_for}, the present flood reserve is then empty in "
-            f"{percent(empty.after)} of the months, against {percent(empty.before)})"
-        )
+    if fix.losses:
+        text += f" ({'; '.join(map(_loss, fix.losses))})"
     return text
+
+
+def _loss(loss: Loss) -> str:
+    after, before = percent(loss.share.after), percent(loss.share.before)
+    if loss.purpose == FLOOD:
+        what = f"the present flood reserve is then empty in {after} of the months"
+    else:
+        what = f"{loss.purpose} then gets {after} of its demand"
+    return f"under {loss.scenario}, {what}, against {before}"
 
 
 def _catch(cut: Cut) -> str:

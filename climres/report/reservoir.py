@@ -36,12 +36,13 @@ def section(outcome: Outcome) -> Section | None:
     scenarios = Scenarios(runs_of(outcome.indices))
     scores, services = facts.standard_scores(outcome.indices), facts.services(outcome)
     purposes = [service.purpose for service in services]
-    hardest = services[0].hardest[:1]
+    telling = [s for s in services if 0 < len(s.hardest) < len(s.failing.futures)]
+    hardest = (telling or services)[0].hardest[:1]
     shown = [name for name in scenarios.names if name in (OBSERVED, BASELINE, *hardest)]
     part = Section(
         "Reservoir performance", methods=_methods(outcome, outcome.indices), basis=RECORD
     )
-    part.findings = _findings(outcome, scenarios, services, (hardest or shown)[-1])
+    part.findings = _findings(outcome, scenarios, services)
     drawn, left_out = style.first_panels(purposes)
     part.blocks = [
         Chart(
@@ -54,7 +55,7 @@ def section(outcome: Outcome) -> Section | None:
         Chart(
             "storage",
             "Storage at the end of each month under the standard policy"
-            + (f", with the future that is hardest on {purposes[0]}." if hardest else "."),
+            + (f", with the future that is hardest on {telling[0].purpose}." if telling else "."),
             partial(
                 figures.storage, scenarios=scenarios, operations=outcome.operations, shown=shown
             ),
@@ -71,7 +72,7 @@ def section(outcome: Outcome) -> Section | None:
 
 
 def _findings(
-    outcome: Outcome, scenarios: Scenarios, services: list[facts.Service], hardest: str
+    outcome: Outcome, scenarios: Scenarios, services: list[facts.Service]
 ) -> list[tuple[str, str]]:
     assert outcome.operations is not None
     findings = [
@@ -85,8 +86,9 @@ def _findings(
     if operated := facts.as_operated(outcome.operations):
         findings.append(("As operated", wording.as_operated(operated)))
     if outcome.study.adaptation is None:
-        for fact in policy_help(outcome, hardest):
-            findings.append(("What would help", wording.policy_help(fact, scenarios)))
+        for service in services:
+            if helped := policy_help(outcome, service):
+                findings.append(("What would help", wording.policy_help(helped, scenarios)))
     return findings
 
 

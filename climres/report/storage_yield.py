@@ -9,6 +9,7 @@ from climres.calendar import MONTH_NAMES
 from climres.compiled import Floats
 from climres.errors import counted, listing
 from climres.facts import storage_yield as facts
+from climres.facts.reservoir import besides_climate
 from climres.facts.rows import where
 from climres.facts.scenarios import Compared
 from climres.glossary import INDICES
@@ -43,9 +44,13 @@ def section(outcome: Outcome) -> Section | None:
 
     levels = main.tables["yield_for_reliability"]["reliability"].tolist()
     part = Section("Storage and yield", methods=_methods(outcome, keys, main), basis=RECORD)
-    part.findings.append(
-        ("Yield", _finding(facts.yields(found, keys.reliability), scenarios, keys))
-    )
+    text = _finding(facts.yields(found, keys.reliability), scenarios, keys)
+    if besides_climate(outcome).capacity:
+        text += (
+            " The futures also have their stated capacity, so this is not the climate alone. The "
+            "minimum storage stays, so all of a loss is usable storage."
+        )
+    part.findings.append(("Yield", text))
     drafts = column("yield", "draft_hm3", method="behaviour")
     curves = {name: column("yield", name, method="behaviour") for name in figures.MEASURES}
     storages = {

@@ -7,6 +7,7 @@ from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
 from climres.adaptation.targets import LOWER_IS_BETTER
+from climres.errors import listing
 from climres.facts.rows import where
 from climres.facts.stress_test import BreakingPoint, breaking
 from climres.glossary import TERMS
@@ -17,6 +18,7 @@ from climres.report.reservoir_figures import COMPARED
 from climres.report.words import fixed, number
 from climres.study.outcome import Outcome
 from climres.study.parts.stress_test import StressTest
+from climres.study.schema import Study
 
 
 def section(outcome: Outcome) -> Section | None:
@@ -52,16 +54,12 @@ def section(outcome: Outcome) -> Section | None:
             )
     for fact in facts:
         target, warming = fact.target, fixed(fact.spoken.temp_change_c, 1, "+").removesuffix(".0")
-        text = f"At {warming} °C the target {_verdict(fact.spoken)}."
-        if horizon := outcome.study.stress_test and outcome.study.stress_test.horizon:
-            text = f"With the reservoir and demands of {horizon}, a{text[1:]}"
+        text = f"{_opening(outcome.study)} {warming} °C the target {_verdict(fact.spoken)}."
         aim = targets.in_words([target], "the baseline's, on the recorded weather")
-        part.findings.append(
-            (
-                "Breaking point",
-                f"{text} That target is {aim}.",
-            )
-        )
+        text += f" That target is {aim}."
+        if growing := [n for n, pct in outcome.study.future.demand_change_pct_per_c.items() if pct]:
+            text += f" The demand of {listing(growing, most=3)} changes with the warming too."
+        part.findings.append(("Breaking point", text))
     part.blocks.append(
         Grid(
             "The breaking points.",
@@ -82,6 +80,15 @@ def section(outcome: Outcome) -> Section | None:
         "grid."
     )
     return part
+
+
+def _opening(study: Study) -> str:
+    """Which reservoir was tested, where the study has more than today's."""
+    if study.stress_test and study.stress_test.horizon:
+        return f"With the reservoir and demands of {study.stress_test.horizon}, at"
+    if study.future.capacity_hm3 or study.future.annual_hm3:
+        return "With today's reservoir and demands, not those stated for the futures, at"
+    return "At"
 
 
 def _verdict(point: BreakingPoint) -> str:

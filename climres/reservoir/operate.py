@@ -22,6 +22,9 @@ from climres.reservoir.plan import Plan, flood_curve, lay_out, orders_of
 from climres.reservoir.routing import named_series, route, shortfalls_of
 from climres.reservoir.yields import firm_yields
 
+_NEARLY_FULL = 0.98
+"""Of the capacity. What so full a lake is recorded to release beyond its demands is spill."""
+
 
 def operate(inflow_hm3: Monthly, reservoir: Reservoir, demands: Sequence[Demand]) -> xr.Dataset:
     """Route monthly inflows through `reservoir` under the standard rule.
@@ -76,7 +79,10 @@ def recorded_operation(
     shortfall = shortfalls_of(orders, release.values)
     if reservoir.hydropower:
         for_demands = np.minimum(series["release_hm3"], orders.full_target())
-        outflow = Outflow(for_demands, series["release_hm3"] - for_demands, np.zeros(time.size))
+        surplus = series["release_hm3"] - for_demands
+        fullest = np.fmax(series["start_storage_hm3"], series["storage_hm3"])
+        spill = np.where(fullest >= _NEARLY_FULL * plan.capacity, surplus, 0)
+        outflow = Outflow(for_demands, surplus - spill, spill)
         series |= monthly_generation(reservoir, time, series, outflow).series()
     operation = _operation(inflow, series, shortfall[None], reservoir, plan, demands)
     unknown = np.full(operation.sizes["purpose"], np.nan)

@@ -12,7 +12,7 @@ from climres.errors import InputError, located, require_known, warn
 from climres.glossary import INDICES
 from climres.reservoir.dated import latest
 from climres.reservoir.economics import VALUES
-from climres.reservoir.energy import ENERGIES
+from climres.reservoir.energy import ENERGIES, takes_spill
 from climres.reservoir.operate import purposes_of
 from climres.study.catchment import Catchment
 from climres.study.inputs import Inputs
@@ -60,6 +60,14 @@ def read_targets(inputs: Inputs) -> list[Target]:
             )
             if keys.index in ENERGIES and not scheme.reservoir.hydropower:
                 raise InputError(f"{keys.index} needs hydropower in [reservoir].")
+            plant = scheme.reservoir.hydropower
+            counts_surplus = keys.index in ENERGIES and not keys.index.startswith("firm")
+            if counts_surplus and plant and not takes_spill(plant):
+                warn(
+                    f"the turbines have no limit, so spill adds nothing to {keys.index}, while the "
+                    "same water adds in full when it is drawn down. An option may gain by that "
+                    "alone. Give the turbines turbine_m3s or installed_mw."
+                )
             if keys.index == "annual_reliability" and not _has_a_whole_year(inputs):
                 raise InputError(
                     "annual_reliability needs a complete water year, and the record has none."

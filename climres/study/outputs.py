@@ -59,7 +59,13 @@ BY_SECTION = {
     ),
     "uncertainty": ("uncertainty.csv", "targets.csv", "uncertainty_sources.csv"),
     "stress_test": ("stress_test.csv", "breaking_points.csv"),
-    "adaptation": ("options.csv", "regret.csv", "hedging.csv", "policies.toml"),
+    "adaptation": (
+        "options.csv",
+        "regret.csv",
+        "option_effects.csv",
+        "hedging.csv",
+        "policies.toml",
+    ),
 }
 """What each section of a study may write."""
 

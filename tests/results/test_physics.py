@@ -5,6 +5,8 @@ import pytest
 
 import climres
 from climres import Demand, Geometry, Hydropower, Reservoir
+from climres.calendar import as_monthly
+from climres.reservoir.operate import recorded_operation
 from climres.study.run import open_study
 from tests.results.studies import (
     INFLOW,
@@ -223,3 +225,19 @@ def test_recorded_releases_beyond_the_demand_make_secondary_energy(tmp_path):
     table = assess(tmp_path, "[reservoir]\ncapacity_hm3 = 50", keys, demand(120)).tables["indices"]
     recorded = table.set_index("policy").loc["recorded", ENERGIES].to_numpy(float)
     assert recorded == pytest.approx(GWH_PER_HM3 * np.array([300, 120, 180]))
+
+
+def test_what_a_full_lake_is_recorded_to_release_is_spill():
+    lake = Reservoir(100, hydropower=Hydropower(m3_per_kwh=1))
+    inflow, release, storage = (
+        as_monthly(monthly(values)) for values in ([30] * 4, [30] * 4, [50, 60, 100, 100])
+    )
+    energy = recorded_operation(inflow, release, storage, lake, [Demand("a", 120)]).energy_gwh
+    assert energy.values == pytest.approx([30, 30, 10, 10])
+
+
+def test_a_plant_without_a_reservoir_or_a_limit_is_doubted(tmp_path):
+    node = f"[[system.node]]\nname = 'weir'\ninflow = '{INFLOW}'\nhydropower.head_m = 9\n"
+    for limit, doubted in (("", True), ("hydropower.turbine_m3s = 5", False)):
+        warnings = open_study(write(tmp_path / "s.toml", node + limit)).warnings
+        assert has(warnings, "they take every flood") == doubted

@@ -12,15 +12,17 @@ from climres.adaptation.ensemble import Ensemble, Indices, quantiles
 from climres.adaptation.options import OPTIONS, USUAL_OPTIONS
 from climres.adaptation.search import Remedy, Trials
 from climres.adaptation.targets import Target, all_met
-from climres.errors import InputError, require_known, warn
+from climres.errors import InputError, listing, require_known, warn
 from climres.io.writers.policies import policy_file, policy_text
 from climres.progress import tracked
+from climres.reservoir.dated import latest
 from climres.reservoir.description import FLOOD
 from climres.reservoir.policy import Policy
-from climres.study.ensembles import climates_of, consumptive, plan_ensemble, read_targets
+from climres.study.ensembles import climates_of, plan_ensemble, read_targets
 from climres.study.inputs import Inputs
 from climres.study.outcome import Outcome, Part
-from climres.study.runs import BASELINE
+from climres.study.runs import BASELINE, OBSERVED
+from climres.study.schema import Study
 from climres.study.schema.adaptation import AdaptationSection
 
 NONE = "none"
@@ -69,7 +71,13 @@ def demand_to_cut(inputs: Inputs, section: AdaptationSection) -> str:
             )
         return section.demand
     # The first to give way is the last in priority, of those that take water if any does.
-    takers = consumptive(inputs) or names
+    taking = {
+        demand.name
+        for (scenario, _), scheme in inputs.schemes.items()
+        for demand in scheme.demands
+        if scenario != OBSERVED and not demand.pass_through and latest(demand.annual_hm3) > 0
+    }
+    takers = [name for name in names if name in taking] or names
     candidates = [name for name in takers if name in unprotected]
     return candidates[-1] if candidates else ""
 
@@ -99,6 +107,8 @@ def _run(
                 remedies[name], rules[scenario] = trials.hedging(demand, most)
             elif remedy := trials.remedy(name, demand, most, listed):
                 remedies[name] = remedy
+        if section.options is None:
+            remedies = _sparing_the_protected(remedies, trials, outcome.study, scenario)
         own = [
             _Candidate(scenario, n, r, abs(r.dose) * section.cost_per_dose.get(n, 0))
             for n, r in remedies.items()
@@ -110,12 +120,18 @@ def _run(
             tested = _unseen(trials, each.remedy.policy) if ensemble.weather.firsts.size else {}
             rows += [row | tested.get(row["purpose"], {}) for row in by_purpose]
 
-    regrets = [
-        row
-        for scenario in tracked("Weighing the regret", scenarios)
-        for row in _regret(Trials(ensemble, climates[scenario], targets), scenario, candidates)
-    ]
-    tables = {"options": pd.DataFrame(rows), "regret": pd.DataFrame(regrets)}
+    regrets, effects = [], []
+    for scenario in tracked("Weighing the regret", list(climates)):
+        own_regrets, own_effects = _regret(
+            Trials(ensemble, climates[scenario], targets), scenario, candidates
+        )
+        regrets += own_regrets if scenario in scenarios else []
+        effects += own_effects
+    tables = {
+        "options": pd.DataFrame(rows),
+        "regret": pd.DataFrame(regrets),
+        "option_effects": pd.DataFrame(effects),
+    }
     if rules:
         tables["hedging"] = pd.concat(rules, names=["scenario"]).droplevel(1).reset_index()
     named = {
@@ -126,11 +142,29 @@ def _run(
     )
 
 
+def _sparing_the_protected(
+    remedies: dict[str, Remedy], trials: Trials, study: Study, scenario: str
+) -> dict[str, Remedy]:
+    """Without the options that take water from a protected demand."""
+    protected = [demand.name for demand in study.demand if demand.protected]
+    kept = {}
+    for name, remedy in remedies.items():
+        if protected and (harmed := trials.harmed(remedy.policy, protected)):
+            warn(
+                f"under {scenario}, {OPTIONS[name].title} is left out, as it takes water from "
+                f'{listing(harmed)} (protected). To see it, list "{name}" in options.'
+            )
+        else:
+            kept[name] = remedy
+    return kept
+
+
 def _rows(trials: Trials, candidate: _Candidate) -> list[dict[str, Any]]:
     """Medians over the members, against the policy's own demands and against the original ones."""
     scenario, option, remedy, cost = candidate
     scored = trials.indices(remedy.policy)
     original = trials.indices(remedy.policy, original=True, energy=False)
+    target_value = trials.targets[0].value(trials.judged(remedy.policy))
     rows = []
     for purpose, indices in scored.items():
         own, before = (
@@ -148,7 +182,7 @@ def _rows(trials: Trials, candidate: _Candidate) -> list[dict[str, Any]]:
             if n.endswith(("reliability", "per_year", "value"))
         }
         extra["ration"] = next((rule.ration for rule in remedy.policy.hedging.values()), np.nan)
-        extra["target_value"] = trials.targets[0].value(scored)
+        extra["target_value"] = target_value
         lead = {
             "meets_target": remedy.meets,
             "purpose": purpose,
@@ -159,7 +193,7 @@ def _rows(trials: Trials, candidate: _Candidate) -> list[dict[str, Any]]:
 
 
 def _unseen(trials: Trials, policy: Policy) -> dict[str, dict[str, Any]]:
-    indices = trials.indices(policy)
+    indices = trials.indices(policy, original_reserve=True)
     names = dict.fromkeys(
         ["time_reliability", "volume_reliability", *(t.index for t in trials.targets)]
     )
@@ -177,13 +211,16 @@ def _total(indices: dict[str, Indices], name: str) -> float:
     return sum(float(quantiles(own[name], 0.5)) for own in indices.values())
 
 
-def _regret(trials: Trials, scenario: str, candidates: list[_Candidate]) -> list[dict[str, Any]]:
-    """How far each candidate falls behind the best one, should this future come.
+def _regret(
+    trials: Trials, scenario: str, candidates: list[_Candidate]
+) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
+    """How far each candidate falls behind the best one, should this future come; and its effects.
 
     With prices, in net benefit less cost. Without, in the share of the original demands that is
     delivered, all of them together. Both are of medians, as in the table of options.
     """
     rows: list[dict[str, Any]] = []
+    effects = []
     for designed_for, option, remedy, cost in candidates:
         try:
             original = trials.indices(remedy.policy, original=True, energy=False)
@@ -203,6 +240,10 @@ def _regret(trials: Trials, scenario: str, candidates: list[_Candidate]) -> list
             "dose": remedy.dose,
             "scenario": scenario,
         }
+        for purpose, indices in original.items():
+            shares = ("time_reliability", "volume_reliability")
+            medians = {f"original_{n}": float(quantiles(indices[n], 0.5)) for n in shares}
+            effects.append(row | {"purpose": purpose} | medians)
         rows.append(
             row
             | {
@@ -212,4 +253,4 @@ def _regret(trials: Trials, scenario: str, candidates: list[_Candidate]) -> list
             }
         )
     best = max(row["value"] for row in rows)
-    return [row | {"regret": best - row["value"]} for row in rows]
+    return [row | {"regret": best - row["value"]} for row in rows], effects

@@ -17,7 +17,7 @@ from climres.glossary import INDICES, TALLIES, described, units_of
 from climres.io.readers.geometry import read_geometry
 from climres.progress import advance
 from climres.reservoir.description import Demand, Hydropower, Reservoir
-from climres.reservoir.energy import ENERGIES
+from climres.reservoir.energy import ENERGIES, takes_spill
 from climres.study.droughts import RecordCheck, record_check
 from climres.study.files import Files
 from climres.study.inputs import Inputs
@@ -61,6 +61,7 @@ def prepare(inputs: Inputs, section: SystemSection) -> Callable[[Outcome], Part]
         [n.name for n in section.node if n.inflow or n.statistics or n.catchment]
     )
     _warn_of_shared_water(network)
+    _warn_of_unlimited_turbines(network)
     for mode in section.allowed_risk:
         require_known("failure mode", mode, ALLOWED_RISKS)
     inflows = read_inflows(inputs, section)
@@ -87,6 +88,16 @@ def _warn_of_shared_water(network: Network) -> None:
                 f"the same water serves both {demand.name} (pass_through, at {node}) and "
                 f"{listing(below)} further down. To keep it in the river there too, add a "
                 "pass_through demand at that node."
+            )
+
+
+def _warn_of_unlimited_turbines(network: Network) -> None:
+    """A plant without a reservoir has no spill to leave out."""
+    for node in network.nodes:
+        if node.hydropower and not node.reservoir and not takes_spill(node.hydropower):
+            warn(
+                f"the turbines at '{node.name}' have no limit, so they take every flood, and "
+                "their energy is overstated. Give them turbine_m3s or installed_mw."
             )
 
 
