@@ -34,7 +34,7 @@ def measure(folder):
     )
     pywr = peer("pywr", "pywr_reservoir.py", folder / "case.npz")
 
-    time = as_monthly(pd.Series(0.0, pd.date_range("2000-10", periods=MONTHS, freq="MS")), "time")
+    time = as_monthly(pd.Series(0.0, pd.date_range("2000-10", periods=MONTHS, freq="MS")))
     reservoir = climres.Reservoir(
         400, geometry=climres.Geometry(*lake.values()), evaporation_mm=110
     )

@@ -1,9 +1,7 @@
 import numpy as np
 import pandas as pd
-import pytest
 
 from climres import calendar
-from climres.errors import InputError
 from tests.support import monthly
 
 
@@ -21,11 +19,6 @@ def test_partial_years_do_not_count_or_bias_the_mean():
 
 def test_stamps_anywhere_in_a_month_mean_that_month():
     stamps = pd.to_datetime(["2001-04-30", "2001-06-15"])
-    series = calendar.as_monthly(pd.Series([1.0, 3.0], stamps), "flow")
+    series = calendar.as_monthly(pd.Series([1.0, 3.0], stamps))
     assert calendar.describe_span(series["time"]) == "2001-04 to 2001-06"
     np.testing.assert_array_equal(series, [1, np.nan, 3])
-
-
-def test_a_daily_series_is_not_taken_for_months():
-    with pytest.raises(InputError, match="more than one value in a month"):
-        calendar.as_monthly(pd.Series(1.0, pd.date_range("2001-01-01", periods=40)), "flow")

@@ -61,12 +61,6 @@ def _by_name(name: str, value: Any) -> dict[str, Any]:
     return {_text(f"each name in {name}", key): item for key, item in value.items()}
 
 
-def _callable(name: str, value: Any) -> Any:
-    if not callable(value):
-        raise InputError(f"{name} must be a function, not {described_briefly(value)}.")
-    return value
-
-
 _text = _of_type(str, "text in quotes")
 _path = _of_type((str, os.PathLike), "a file's path")
 
@@ -90,7 +84,6 @@ CHECKS: dict[str, Check] = {
     "economics": _of_type(Economics, "an Economics"),
     "weights": _by_name,
     "variables": _by_name,
-    "limit_state": _callable,
     "years": _whole(1),
 }
 """By the argument's name. Series and datasets go through the gate instead."""

@@ -227,7 +227,10 @@ def _warn_of_odd_depth(sample: Sample) -> None:
     if not sample.is_monthly and unit.factor >= 1 and np.all(values == values.round()):
         wettest = _WET_YEAR_OF_WHOLE_NUMBERS_MM
     if yearly.max() > wettest:
-        warn(f"{sample.opening} gives {yearly.max():,.0f} mm a year. {_smaller_units(sample)}")
+        remedy = _smaller_units(sample)
+        if sample.kind.name == "evaporation":
+            remedy = f"That is more than any climate evaporates: check its source. {remedy}"
+        warn(f"{sample.opening} gives {yearly.max():,.0f} mm a year. {remedy}")
     elif yearly.min() < _DRIEST_YEAR_MM:
         remedies = []
         if sample.is_monthly and not (unit.per_days or unit.per_month):

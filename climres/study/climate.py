@@ -136,9 +136,11 @@ def _from_models(projection: Projection, files: Files) -> list[Change]:
         for path in files.matching(projection.files)
     ]
     baseline, futures = Window.parse(projection.baseline), [*map(Window.parse, projection.future)]
-    return derive(
+    derived = derive(
         sources, baseline, futures, projection.name, projection.experiment, projection.only
-    ).changes
+    )
+    files.projections += derived.accounts
+    return derived.changes
 
 
 def _what_if(section: WhatIf) -> Change:

@@ -20,6 +20,7 @@ def describe(opened: Opened) -> list[str]:
             f"{row['series']}: '{row['column']}' of {row['file']}, read as {row['read as']}",
             f"  {row['period']}, {gaps}; mean {row['mean']}",
         ]
+    lines += [f"climate.projection: {account}" for account in inputs.files.projections]
     if catchment := inputs.catchment:
         source = "given parameters" if catchment.given else "to be calibrated"
         lines.append(

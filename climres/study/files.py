@@ -47,6 +47,8 @@ class Files:
     paths: list[Path] = field(default_factory=list)
     series: list[Series] = field(default_factory=list)
     peaks: list[tuple[Path, Peaks]] = field(default_factory=list)
+    projections: list[str] = field(default_factory=list)
+    """What was taken from the climate models' files."""
     named: list[Path] = field(default_factory=list)
     """Every file that the study names, also in the sections that a command skips."""
     working_folder: Path = field(default_factory=Path.cwd)

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import climres
 from climres.catchment import abcd, gr2m, snow, water_budget
 from climres.catchment.models import MODELS
+from climres.errors import collect_warnings
 from climres.io.bundled import default_bounds
 from tests.support import KEMER, ROOT, monthly, weather
 
@@ -69,9 +70,10 @@ def test_snow_at_the_threshold_is_half_frozen():
 def test_the_water_balance_closes(model, data, seed, mean_c):
     values = {n: data.draw(st.floats(*bounds)) for n, bounds in default_bounds(model).items()}
     start = {"initial_soil_mm": 5, "initial_groundwater_mm": 7, "initial_snow_mm": 9}
-    out = climres.simulate(
-        weather(5, seed, mean_c), climres.Parameters(model, "oudin", values | start)
-    )
+    with collect_warnings():  # of the hottest climates
+        out = climres.simulate(
+            weather(5, seed, mean_c), climres.Parameters(model, "oudin", values | start)
+        )
     stored = out.soil_mm + out.groundwater_mm + out.snow_mm
     net = out.precip_mm + out.exchange_mm - out.flow_mm - out.evapotranspiration_mm
     np.testing.assert_allclose(np.diff(stored, prepend=21), net, atol=1e-9, rtol=0)

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 from climres import Demand, Geometry, Hydropower, InputError, Reservoir, operate
 from climres.calendar import as_monthly
+from climres.errors import collect_warnings
 from tests.support import monthly
 
 FLAT_LAKE = Geometry([0, 1000], [10, 10], [100, 200])
@@ -27,7 +28,7 @@ def test_water_is_not_counted_twice():
     assert (out.release_hm3, out.spill_hm3, out.storage_hm3) == pytest.approx((15, 15, 100))
 
 
-def test_evaporation_acts_on_the_area_at_mean_storage():
+def test_evaporation_acts_on_the_area_at_mean_storage(warned):
     """With an area of V / 10 and 1 m of evaporation, S = 100 - 20 - (100 + S) / 20."""
     reservoir = Reservoir(200, 0, 100, Geometry([0, 200], [0, 20]), evaporation_mm=1000)
     assert operate(monthly([0]), reservoir, [steady(20)]).storage_hm3.item() == pytest.approx(
@@ -95,7 +96,8 @@ def test_the_balance_closes_and_storage_keeps_its_bounds(
     reserve = max(shares[2], 0.01) * (capacity - minimum)
     geometry = Geometry([0, 50, 300, 800], sorted(areas))
     reservoir = Reservoir(capacity, minimum, initial, geometry, evaporation, 0, reserve, draw_down)
-    out = operate(monthly(inflow), reservoir, [steady(demand)])
+    with collect_warnings():  # of odd lakes and flows
+        out = operate(monthly(inflow), reservoir, [steady(demand)])
     leaving = out.release_hm3 + out.drawdown_hm3 + out.spill_hm3 + out.evaporation_hm3
     gain = np.diff(out.storage_hm3, prepend=initial)
     np.testing.assert_allclose(gain, out.inflow_hm3 - leaving, atol=1e-9, rtol=0)
@@ -109,7 +111,7 @@ def test_the_balance_closes_and_storage_keeps_its_bounds(
 
 
 def test_members_broadcast():
-    members = [as_monthly(monthly(np.arange(24) * k), "inflow") for k in (0.1, 1)]
+    members = [as_monthly(monthly(np.arange(24) * k)) for k in (0.1, 1)]
     together = operate(xr.concat(members, "member"), Reservoir(30), [steady(5)])
     xr.testing.assert_equal(
         together.isel(member=1), operate(members[1], Reservoir(30), [steady(5)])

@@ -153,7 +153,7 @@ def test_methods_say_when_they_find_nothing():
         ("r - s", {"r": stats.norm()}, None, "never evaluated"),
         (margin, {"r": stats.norm(1, -1), "s": 0}, None, "deviation of 0 or less"),
         (margin, {"r": stats.norm, "s": 0}, None, "continuous distribution"),
-        (margin, {"r": stats.norm(), "s": stats.norm()}, {("r", "s"): 1.2}, "impossible"),
+        (margin, {"r": stats.norm(), "s": stats.norm()}, {("r", "s"): 1.2}, "between -1 and 1"),
         (margin, {"r": stats.lognorm(2), "s": stats.norm()}, {("r", "s"): 0.9}, "so strongly"),
     ],
 )

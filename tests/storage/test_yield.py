@@ -20,7 +20,7 @@ SEASONS = monthly([10, 10, 0, 0] * 30)
 
 
 def supply(inflow, reservoir, draft="volume"):
-    return Supply.of(as_monthly(inflow, "inflow"), reservoir, draft, 10)
+    return Supply.of(as_monthly(inflow), reservoir, draft, 10)
 
 
 def haditha(capacity, first="1974-10"):

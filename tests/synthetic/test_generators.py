@@ -27,7 +27,7 @@ def haditha():
 
     with collect_warnings():
         flow = climres.read_series(ROOT / "data/haditha/observed_flow.csv", "flow")["1974-10":]
-    return by_water_year(as_monthly(flow / days_in_months(flow.index) / 0.0864, "flow"), 10)
+    return by_water_year(as_monthly(flow / days_in_months(flow.index) / 0.0864), 10)
 
 
 def long_run(source, name):
