@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from climres.adaptation.search import NOTABLE_LOSS
+from climres.analyses.search import NOTABLE_LOSS
 from climres.facts.policies import NOTABLE_FLOOD_LOSS, Shift
 from climres.facts.rows import where
 from climres.reservoir.description import FLOOD

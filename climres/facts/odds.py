@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from climres.adaptation.targets import Target
+from climres.analyses.targets import Target
 from climres.facts.rows import where
 from climres.study.outcome import Outcome
 from climres.study.parts.uncertainty import ALL, Uncertainty

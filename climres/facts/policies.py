@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from climres.adaptation.search import NOTABLE_LOSS
+from climres.analyses.search import NOTABLE_LOSS
 from climres.calendar import twelve
 from climres.facts.reservoir import Service
 from climres.facts.scenarios import RunsByScenario, is_below

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from climres.adaptation.targets import Target
+from climres.analyses.targets import Target
 from climres.study.parts.stress_test import StressTest
 
 _SPOKEN_C = 2

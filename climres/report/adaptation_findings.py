@@ -1,6 +1,6 @@
 """The facts on targets and options, in words."""
 
-from climres.adaptation.options import OPTIONS
+from climres.analyses.options import OPTIONS
 from climres.errors import listing
 from climres.facts.adaptation import FLOOD_OPTIONS, Cut, Fix, Loss, Remedies
 from climres.report import targets

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
-from climres.adaptation.targets import LOWER_IS_BETTER
+from climres.analyses.targets import LOWER_IS_BETTER
 from climres.errors import listing
 from climres.facts.rows import where
 from climres.facts.stress_test import BreakingPoint, breaking

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from climres.adaptation.targets import Target
+from climres.analyses.targets import Target
 from climres.errors import listing
 from climres.glossary import TERMS
 from climres.report.style import short

@@ -11,9 +11,9 @@ import numpy as np
 from climres.compiled import Bools, Floats
 from climres.reservoir.description import Demand
 from climres.reservoir.events import fails
-from climres.reservoir.plan import lay_out, orders_of
+from climres.reservoir.plan import lay_out, schedule_of
 from climres.reservoir.routing import route
-from climres.reservoir.scheme import Scheme
+from climres.reservoir.scheme import ReservoirScheme
 from climres.reservoir.yields import firm_yields
 
 EVEN_DRAFT = "draft"
@@ -59,7 +59,7 @@ def shared_span(measured: Bools) -> np.ndarray:
 
 
 def compare_inflows(
-    scheme: Scheme, time: np.ndarray, recorded_hm3: Floats, modelled_hm3: Floats
+    scheme: ReservoirScheme, time: np.ndarray, recorded_hm3: Floats, modelled_hm3: Floats
 ) -> list[Comparison]:
     """For each demand. `recorded_hm3` may have gaps."""
     steps = shared_span(np.isfinite(recorded_hm3))
@@ -71,9 +71,9 @@ def compare_inflows(
     stated = scheme.reservoir.initial_storage_hm3
     plan = plan._replace(initial=min(np.inf if stated is None else stated, plan.capacity[0]))
     demands = scheme.demands or (Demand(EVEN_DRAFT, 0),)
-    orders = orders_of(demands, time[steps])
-    _, shortfall = route(plan, orders, inflows)
-    failures = np.sum(fails(shortfall, orders.wanted) & scored, axis=-1)
+    schedule = schedule_of(demands, time[steps])
+    _, shortfall = route(plan, schedule, inflows)
+    failures = np.sum(fails(shortfall, schedule.wanted) & scored, axis=-1)
     yields = firm_yields(plan, inflows, demands, time[steps], scored)
     return [
         Comparison(demand.name, int(scored.sum()), *failures[:, d].tolist(), *yields[d].tolist())

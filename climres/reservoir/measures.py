@@ -10,7 +10,7 @@ from climres.reservoir.service import SERVICE, service
 _AFTER_TALLIES, _AFTER_SERVICE = len(COUNTED), len(COUNTED) + len(SERVICE)
 
 
-class Yardstick(NamedTuple):
+class ScoringBasis(NamedTuple):
     """What a run is scored against, which need not be what it was operated for."""
 
     wanted: Floats

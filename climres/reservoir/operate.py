@@ -18,7 +18,7 @@ from climres.errors import InputError, warn
 from climres.glossary import described
 from climres.reservoir.description import FLOOD, Demand, Reservoir
 from climres.reservoir.energy import Outflow, monthly_generation, routed_outflow
-from climres.reservoir.plan import Plan, flood_curve, lay_out, orders_of
+from climres.reservoir.plan import Plan, flood_curve, lay_out, schedule_of
 from climres.reservoir.routing import named_series, route, shortfalls_of
 from climres.reservoir.yields import firm_yields
 
@@ -36,9 +36,9 @@ def operate(inflow_hm3: Monthly, reservoir: Reservoir, demands: Sequence[Demand]
     require_unbroken(inflow, "inflow")
     time = inflow["time"].values
     plan = lay_out(reservoir, time)
-    orders = orders_of(demands, time)
+    schedule = schedule_of(demands, time)
     rows = inflow.values.reshape(-1, time.size)
-    routed, shortfall = route(plan, orders, rows)
+    routed, shortfall = route(plan, schedule, rows)
     series = named_series(plan, routed)
     overdrawn = (series["start_storage_hm3"] + rows < 0).any(axis=0)
     if overdrawn.any():
@@ -75,10 +75,10 @@ def recorded_operation(
         "evaporation_hm3": np.full((1, release.size), np.nan),
     }
     time = inflow["time"].values
-    plan, orders = lay_out(reservoir, time), orders_of(demands, time)
-    shortfall = shortfalls_of(orders, release.values)
+    plan, schedule = lay_out(reservoir, time), schedule_of(demands, time)
+    shortfall = shortfalls_of(schedule, release.values)
     if reservoir.hydropower:
-        for_demands = np.minimum(series["release_hm3"], orders.full_target())
+        for_demands = np.minimum(series["release_hm3"], schedule.full_target())
         surplus = series["release_hm3"] - for_demands
         fullest = np.fmax(series["start_storage_hm3"], series["storage_hm3"])
         spill = np.where(fullest >= _NEARLY_FULL * plan.capacity, surplus, 0)
@@ -112,7 +112,7 @@ def _operation(
     """Label `series[member, time]`, and add what each purpose asks for and lacks."""
     time = inflow["time"].values
     purposes = purposes_of(reservoir, demands)
-    wanted = orders_of(demands, time).wanted
+    wanted = schedule_of(demands, time).wanted
     curve = flood_curve(reservoir, month_numbers(time))
     if FLOOD in purposes:
         wanted = np.vstack([wanted, np.full(time.size, reservoir.flood_volume_hm3)])

@@ -40,7 +40,7 @@ class Plan(NamedTuple):
         )
 
 
-class Orders(NamedTuple):
+class DemandSchedule(NamedTuple):
     """The demands in order of priority, as `[demand, time]`."""
 
     wanted: Floats
@@ -52,7 +52,7 @@ class Orders(NamedTuple):
     """For each demand, the share that is then asked for."""
 
     @classmethod
-    def single(cls, wanted: Floats) -> "Orders":
+    def single(cls, wanted: Floats) -> "DemandSchedule":
         """One consumptive demand, never rationed."""
         return cls(floats(wanted[None]), np.zeros(1, bool), np.zeros((1, wanted.size)), np.ones(1))
 
@@ -62,7 +62,7 @@ class Orders(NamedTuple):
         passed = self.wanted[self.passing].max(axis=0, initial=0.0)
         return np.asarray(np.maximum(consumed, passed))
 
-    def take(self, steps: Ints) -> "Orders":
+    def take(self, steps: Ints) -> "DemandSchedule":
         return self._replace(
             wanted=floats(self.wanted[:, steps]), trigger=floats(self.trigger[:, steps])
         )
@@ -91,7 +91,7 @@ def lay_out(reservoir: Reservoir, time: ArrayLike) -> Plan:
     )
 
 
-def orders_of(demands: Sequence[Demand], time: ArrayLike) -> Orders:
+def schedule_of(demands: Sequence[Demand], time: ArrayLike) -> DemandSchedule:
     """What `demands` ask for in the months of `time`."""
     months = month_numbers(time)
     wanted, trigger = np.zeros((2, len(demands), months.size))
@@ -102,7 +102,9 @@ def orders_of(demands: Sequence[Demand], time: ArrayLike) -> Orders:
         if demand.hedging:
             trigger[row] = twelve("trigger_hm3", demand.hedging.trigger_hm3)[months % 12]
             ration[row] = demand.hedging.ration
-    return Orders(wanted, np.array([d.pass_through for d in demands], bool), trigger, ration)
+    return DemandSchedule(
+        wanted, np.array([d.pass_through for d in demands], bool), trigger, ration
+    )
 
 
 def flood_curve(reservoir: Reservoir, months: Ints) -> Floats:

@@ -10,7 +10,7 @@ from climres.calendar import Seasonal, month_numbers
 from climres.errors import require_known, require_range
 from climres.reservoir.dated import Dated, changed
 from climres.reservoir.description import Hedging
-from climres.reservoir.scheme import Scheme
+from climres.reservoir.scheme import ReservoirScheme
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Policy:
     min_storage_hm3: "Dated[float] | None" = None
     extra_capacity_hm3: float = 0.0
 
-    def applied(self, scheme: Scheme, time: ArrayLike) -> Scheme:
+    def applied(self, scheme: ReservoirScheme, time: ArrayLike) -> ReservoirScheme:
         """The scheme under this policy, for a run over the months of `time`."""
         reservoir, demands = scheme
         known = dict.fromkeys(demand.name for demand in demands)
@@ -46,4 +46,4 @@ class Policy:
             )
             for d in demands
         )
-        return Scheme(replace(reservoir, **new), tuple(served))
+        return ReservoirScheme(replace(reservoir, **new), tuple(served))

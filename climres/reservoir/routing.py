@@ -8,18 +8,20 @@ import numpy as np
 from climres.compiled import Floats, Ints, floats, kernel, kernel_part, over_members
 from climres.reservoir import balance
 from climres.reservoir.events import COUNTED
-from climres.reservoir.measures import Yardstick, measure
-from climres.reservoir.plan import Orders, Plan
+from climres.reservoir.measures import ScoringBasis, measure
+from climres.reservoir.plan import DemandSchedule, Plan
 
 ROUTED = ("start_storage_hm3", "storage_hm3", "release_hm3", "overflow_hm3", "evaporation_hm3")
 
 
-def route(plan: Plan, orders: Orders, inflow: Floats) -> tuple[Floats, Floats]:
+def route(plan: Plan, schedule: DemandSchedule, inflow: Floats) -> tuple[Floats, Floats]:
     """`series[ROUTED, member, time]` and `shortfall[member, demand, time]`."""
     inflow = floats(inflow)
     series = np.empty((len(inflow), len(ROUTED), inflow.shape[1]))
-    shortfall = np.empty((len(inflow), *orders.wanted.shape))
-    over_members(lambda a, b: _route(plan, orders, inflow, series, shortfall, a, b), *inflow.shape)
+    shortfall = np.empty((len(inflow), *schedule.wanted.shape))
+    over_members(
+        lambda a, b: _route(plan, schedule, inflow, series, shortfall, a, b), *inflow.shape
+    )
     return series.transpose(1, 0, 2), shortfall
 
 
@@ -34,19 +36,19 @@ def named_series(plan: Plan, routed: Floats) -> dict[str, Floats]:
 
 
 def route_tallies(
-    plan: Plan, orders: Orders, inflow: Floats, year: Ints, scale: Floats | float = 1.0
+    plan: Plan, schedule: DemandSchedule, inflow: Floats, year: Ints, scale: Floats | float = 1.0
 ) -> dict[str, Floats]:
     """The COUNTED tallies by `[member, demand]`. `scale` multiplies each member's demands."""
-    yardstick = Yardstick(orders.wanted, np.empty(0), 0.0, 0.0, year, np.empty((0, 4)))
-    out = route_measures(plan, orders, inflow, yardstick, len(COUNTED), scale)
+    basis = ScoringBasis(schedule.wanted, np.empty(0), 0.0, 0.0, year, np.empty((0, 4)))
+    out = route_measures(plan, schedule, inflow, basis, len(COUNTED), scale)
     return dict(zip(COUNTED, out.transpose(2, 0, 1), strict=True))
 
 
 def route_measures(
     plan: Plan,
-    orders: Orders,
+    schedule: DemandSchedule,
     inflow: Floats,
-    yardstick: Yardstick,
+    basis: ScoringBasis,
     count: int,
     scale: Floats | float = 1.0,
     kept: Floats | None = None,
@@ -56,29 +58,29 @@ def route_measures(
     The series are not kept, unless there is a `kept[member, ROUTED, time]` to fill.
     """
     inflow, scales = floats(inflow), np.full(len(inflow), scale, float)
-    out = np.empty((len(inflow), len(orders.wanted) + bool(yardstick.flood_volume), count))
+    out = np.empty((len(inflow), len(schedule.wanted) + bool(basis.flood_volume), count))
 
     def work(first: int, stop: int) -> None:
         own = slice(first, stop)
         series = np.empty((1, len(ROUTED), inflow.shape[1])) if kept is None else kept[own]
-        _measures(plan, orders, inflow[own], scales[own], yardstick, series, out[own])
+        _measures(plan, schedule, inflow[own], scales[own], basis, series, out[own])
 
     over_members(work, *inflow.shape)
     return out
 
 
 @kernel
-def shortfalls_of(orders: Orders, release: Floats) -> Floats:
+def shortfalls_of(schedule: DemandSchedule, release: Floats) -> Floats:
     """What each demand lacks when a recorded `release` is shared out by priority."""
-    shortfall = np.empty(orders.wanted.shape)
-    _share_out(orders, 1.0, np.full(release.size, np.inf), release, shortfall)
+    shortfall = np.empty(schedule.wanted.shape)
+    _share_out(schedule, 1.0, np.full(release.size, np.inf), release, shortfall)
     return shortfall
 
 
 @kernel
 def _route(
     plan: Plan,
-    orders: Orders,
+    schedule: DemandSchedule,
     inflow: Floats,
     series: Floats,
     shortfall: Floats,
@@ -86,37 +88,37 @@ def _route(
     stop: int,
 ) -> None:
     for i in range(first, stop):
-        _follow(plan, orders, 1.0, inflow[i], series[i])
-        _share_out(orders, 1.0, series[i, 0], series[i, 2], shortfall[i])
+        _follow(plan, schedule, 1.0, inflow[i], series[i])
+        _share_out(schedule, 1.0, series[i, 0], series[i, 2], shortfall[i])
 
 
 @kernel
 def _measures(
     plan: Plan,
-    orders: Orders,
+    schedule: DemandSchedule,
     inflow: Floats,
     scale: Floats,
-    yardstick: Yardstick,
+    basis: ScoringBasis,
     routed: Floats,
     out: Floats,
 ) -> None:
-    wanted, curve, volume, threshold, year, prices = yardstick
+    wanted, curve, volume, threshold, year, prices = basis
     demands, steps = wanted.shape
     shortfall, needed = np.empty((demands, steps)), np.full(steps, 12)
     lack, asked, spill = np.empty(steps), np.empty(steps), np.empty(steps)
     for i in range(len(inflow)):
         series = routed[i % len(routed)]
-        _follow(plan, orders, scale[i], inflow[i], series)
-        _share_out(orders, scale[i], series[0], series[2], shortfall)
+        _follow(plan, schedule, scale[i], inflow[i], series)
+        _share_out(schedule, scale[i], series[0], series[2], shortfall)
         for p in range(out.shape[1]):
             if p < demands:
                 for t in range(steps):
                     asked[t] = scale[i] * wanted[p, t]
-                    if orders.passing[p]:
+                    if schedule.passing[p]:
                         lack[t] = np.maximum(asked[t] - series[2, t], 0.0)
                         continue
                     lack[t] = np.maximum(
-                        asked[t] - scale[i] * orders.wanted[p, t] + shortfall[p, t], 0.0
+                        asked[t] - scale[i] * schedule.wanted[p, t] + shortfall[p, t], 0.0
                     )
             else:
                 for t in range(steps):
@@ -140,11 +142,13 @@ def _measures(
 
 
 @kernel_part
-def _follow(plan: Plan, orders: Orders, scale: float, inflow: Floats, out: Floats) -> None:
+def _follow(
+    plan: Plan, schedule: DemandSchedule, scale: float, inflow: Floats, out: Floats
+) -> None:
     """Fill `out[ROUTED, time]`. The target is the sum of the consumptive demands, or the largest
     pass-through demand if that is more."""
     initial, capacity, minimum, ceiling, depth_m, lines, survey = plan
-    wanted, passing, trigger, ration = orders
+    wanted, passing, trigger, ration = schedule
     storage = initial
     for t in range(inflow.size):
         if np.isnan(inflow[t]):
@@ -173,10 +177,10 @@ def _follow(plan: Plan, orders: Orders, scale: float, inflow: Floats, out: Float
 
 @kernel_part
 def _share_out(
-    orders: Orders, scale: float, start: Floats, release: Floats, shortfall: Floats
+    schedule: DemandSchedule, scale: float, start: Floats, release: Floats, shortfall: Floats
 ) -> None:
     """Rations are served by priority, and then whatever the turbines pass beyond them."""
-    wanted, passing, trigger, ration = orders
+    wanted, passing, trigger, ration = schedule
     for t in range(release.size):
         left = release[t]
         for d in range(passing.size):

@@ -7,11 +7,11 @@ from climres.reservoir.dated import standing
 from climres.reservoir.description import Demand, Reservoir
 
 
-class Scheme(NamedTuple):
+class ReservoirScheme(NamedTuple):
     reservoir: Reservoir
     demands: tuple[Demand, ...]
 
-    def standing(self, month: int) -> "Scheme":
+    def standing(self, month: int) -> "ReservoirScheme":
         """The scheme of one numbered month, for all time."""
         old = self.reservoir
         capacity = standing("capacity_hm3", old.capacity_hm3, month)
@@ -25,4 +25,4 @@ class Scheme(NamedTuple):
         demands = (
             replace(d, annual_hm3=standing("annual_hm3", d.annual_hm3, month)) for d in self.demands
         )
-        return Scheme(reservoir, tuple(demands))
+        return ReservoirScheme(reservoir, tuple(demands))

@@ -1,6 +1,7 @@
 """Every performance index of an operation, for each purpose."""
 
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -17,6 +18,14 @@ from climres.reservoir.indices import indices_from_tallies, ratio
 from climres.reservoir.measures import measure, measures
 
 _FLOOD_QUANTILE = 0.9
+
+
+class Lake(NamedTuple):
+    """hm³ in each month."""
+
+    start_storage: Floats
+    minimum: Floats
+    capacity: Floats
 
 
 def score(
@@ -71,6 +80,18 @@ def score(
         if name in values
     }
     return described(xr.Dataset(variables, like.isel(time=0, drop=True).coords))
+
+
+def measure_supplies(
+    shortfall: Floats, demand: Floats, lake: Lake, year: Ints, prices: Floats, count: int
+) -> Floats:
+    """The first `count` measures by `[purpose, measure]`, from series by `[purpose, month]`."""
+    no_floods = np.zeros(year.size)
+    series = np.broadcast_arrays(shortfall, demand, *lake, no_floods, no_floods)
+    out = np.empty((1, len(demand), count))
+    thresholds = np.full((1, len(demand)), np.nan)
+    _measure(floats(np.stack(series)[:, None]), year, thresholds, prices, out)
+    return np.asarray(out[0])
 
 
 def indices_of(

@@ -8,7 +8,7 @@ from climres.calendar import calendar_months
 from climres.compiled import Bools, Floats
 from climres.reservoir.description import Demand
 from climres.reservoir.events import fails
-from climres.reservoir.plan import Orders, Plan
+from climres.reservoir.plan import DemandSchedule, Plan
 from climres.reservoir.routing import route, route_tallies
 
 
@@ -47,17 +47,17 @@ def firm_yield(plan: Plan, inflow: Floats, pattern: Floats, scored: Bools | None
     """
     if not (pattern if scored is None else pattern[scored]).any():
         return np.full(len(inflow), np.nan)
-    orders, year = Orders.single(pattern), np.zeros(pattern.size, np.int64)
+    schedule, year = DemandSchedule.single(pattern), np.zeros(pattern.size, np.int64)
 
     def holds_when_scored(flow: Floats, scale: float) -> bool:
         wanted = scale * pattern
-        _, shortfall = route(plan, Orders.single(wanted), flow[None])
+        _, shortfall = route(plan, DemandSchedule.single(wanted), flow[None])
         return not np.any(fails(shortfall[0, 0, scored], wanted[scored]))
 
     def never_fails(scale: Floats) -> Bools:
         if scored is not None:
             return np.array(list(map(holds_when_scored, inflow, scale)))
-        failures = route_tallies(plan, orders, inflow, year, scale=scale)["failure_months"]
+        failures = route_tallies(plan, schedule, inflow, year, scale=scale)["failure_months"]
         return np.asarray(failures[:, 0] == 0)
 
     high = (plan.capacity.max() + np.abs(inflow).max(axis=1)) / pattern.max()

@@ -8,7 +8,7 @@ from climres.calendar import MONTH_NAMES, calendar_months
 from climres.compiled import Floats, Ints
 from climres.errors import counted
 from climres.reservoir.events import fails
-from climres.reservoir.plan import Orders
+from climres.reservoir.plan import DemandSchedule
 from climres.reservoir.routing import route
 from climres.storage.supply import FEWEST_YEARS, NoAnswerError, Supply
 
@@ -27,7 +27,12 @@ class Outlook(NamedTuple):
 
 
 def outlook(
-    supply: Supply, orders: Orders, storage_hm3: float, month: int, months: int, target_hm3: float
+    supply: Supply,
+    schedule: DemandSchedule,
+    storage_hm3: float,
+    month: int,
+    months: int,
+    target_hm3: float,
 ) -> Outlook:
     """Run every sequence that starts in the calendar `month` (1 to 12) from `storage_hm3`."""
     gaps = np.append(0, np.cumsum(np.isnan(supply.inflow).any(axis=0)))
@@ -38,7 +43,7 @@ def outlook(
             f"the record is too short for an outlook: it has {counted(count, 'sequence')} of "
             f"{months} months from {MONTH_NAMES[month - 1]}, and needs {FEWEST_YEARS}."
         )
-    storage, shortfall, wanted = sequences(supply, orders, starts, months, storage_hm3)
+    storage, shortfall, wanted = sequences(supply, schedule, starts, months, storage_hm3)
     met = ~np.asarray(fails(shortfall, wanted))
     return Outlook(
         count,
@@ -50,7 +55,7 @@ def outlook(
 
 
 def sequences(
-    supply: Supply, orders: Orders, starts: Ints, months: int, storage_hm3: float
+    supply: Supply, schedule: DemandSchedule, starts: Ints, months: int, storage_hm3: float
 ) -> tuple[Floats, Floats, Floats]:
     """Run `months` from each of `starts` in each trace, always from the same storage.
 
@@ -59,14 +64,14 @@ def sequences(
     steps = (starts[:, None] + np.append(np.arange(months), 0)).ravel()
     inflow = supply.inflow[:, steps]
     inflow[:, months :: months + 1] = np.nan  # a gap makes the next sequence start afresh
-    orders = orders.take(steps)
+    schedule = schedule.take(steps)
     series, shortfall = route(
-        supply.plan.take(steps)._replace(initial=float(storage_hm3)), orders, inflow
+        supply.plan.take(steps)._replace(initial=float(storage_hm3)), schedule, inflow
     )
 
     def cut(values: Floats) -> Floats:
         parts = values.reshape(*values.shape[:2], starts.size, months + 1)[..., :months]
         return parts.swapaxes(1, 2).reshape(-1, values.shape[1], months)
 
-    wanted = np.broadcast_to(orders.wanted, shortfall.shape)
+    wanted = np.broadcast_to(schedule.wanted, shortfall.shape)
     return cut(series[1][:, None])[:, 0], cut(shortfall), cut(wanted)

@@ -21,9 +21,9 @@ from climres.reservoir.dated import latest
 from climres.reservoir.description import Reservoir
 from climres.reservoir.events import ROUNDING, fails
 from climres.reservoir.indices import indices_from_tallies
-from climres.reservoir.plan import MOST_EXTRAPOLATION, Orders, Plan, lay_out
+from climres.reservoir.plan import MOST_EXTRAPOLATION, DemandSchedule, Plan, lay_out
 from climres.reservoir.routing import named_series, route, route_tallies
-from climres.reservoir.scheme import Scheme
+from climres.reservoir.scheme import ReservoirScheme
 from climres.reservoir.yields import last_true
 
 DRAFTS = ("volume", "rate")
@@ -66,7 +66,7 @@ class Supply:
                 f"the record is too short for a storage-yield analysis: it has "
                 f"{counted(months.min(), 'value')} for some month, and needs {FEWEST_YEARS} years."
             )
-        reservoir = Scheme(reservoir, ()).standing(month_numbers(time)[-1]).reservoir
+        reservoir = ReservoirScheme(reservoir, ()).standing(month_numbers(time)[-1]).reservoir
         plan = lay_out(replace(reservoir, initial_storage_hm3=None), time)
         pattern = days_in_months(time) / 365.25 if draft == "rate" else np.full(time.size, 1 / 12)
         largest = np.inf
@@ -86,8 +86,8 @@ class Supply:
     def usable_hm3(self) -> float:
         return float(self.plan.capacity[0] - self.plan.minimum[0])
 
-    def orders(self, draft_hm3: float) -> Orders:
-        return Orders.single(draft_hm3 * self.pattern)
+    def schedule(self, draft_hm3: float) -> DemandSchedule:
+        return DemandSchedule.single(draft_hm3 * self.pattern)
 
     def behaviour(self, draft_hm3: float) -> dict[str, float]:
         """The tallies and indices, as means over the traces."""
@@ -96,9 +96,9 @@ class Supply:
 
     def storage(self, draft_hm3: float) -> tuple[Floats, Bools]:
         """The first trace's storage at the end of each month, and the months that fail."""
-        orders = self.orders(draft_hm3)
-        series, shortfall = route(self.plan, orders, self.inflow[:1])
-        return series[1, 0], np.asarray(fails(shortfall[0, 0], orders.wanted[0]))
+        schedule = self.schedule(draft_hm3)
+        series, shortfall = route(self.plan, schedule, self.inflow[:1])
+        return series[1, 0], np.asarray(fails(shortfall[0, 0], schedule.wanted[0]))
 
     def critical_periods(self, draft_hm3: float) -> list[tuple[int, int]]:
         """From the last month that ends full to the first that then fails, as positions in time.
@@ -169,15 +169,15 @@ class Supply:
         steps = np.arange(present[0], present[-1] + 1)
         if not one_pass:  # the second pass takes up with the calendar month that is next due
             steps = np.concatenate([steps, steps[steps.size % 12 :]])
-        inflow, orders = self.inflow[:, steps], self.orders(draft_hm3).take(steps)
+        inflow, schedule = self.inflow[:, steps], self.schedule(draft_hm3).take(steps)
 
         # It is how far a lake without losses is drawn down, if it is too large ever to empty.
-        size = 2 * (orders.wanted.sum() + np.nansum(np.abs(inflow), axis=1).max())
+        size = 2 * (schedule.wanted.sum() + np.nansum(np.abs(inflow), axis=1).max())
         volume, nothing = np.full(steps.size, size), np.zeros(steps.size)
         plan = self.plan.take(steps)._replace(
             initial=size, capacity=volume, minimum=nothing, ceiling=volume, depth_m=nothing
         )
-        storage = named_series(plan, route(plan, orders, inflow)[0])["storage_hm3"]
+        storage = named_series(plan, route(plan, schedule, inflow)[0])["storage_hm3"]
         return float(np.median(size - np.nanmin(storage, axis=1)))
 
     def require_sustainable(self, draft_hm3: float) -> None:
@@ -189,7 +189,7 @@ class Supply:
             )
 
     def _tallies(self, plan: Plan, draft_hm3: float) -> dict[str, Floats]:
-        return route_tallies(plan, self.orders(draft_hm3), self.inflow, self.year)
+        return route_tallies(plan, self.schedule(draft_hm3), self.inflow, self.year)
 
     def _meets(self, plan: Plan, draft_hm3: float, reliability: float) -> Bools:
         """Some trace of many always fails, so "never" is asked of half of them."""

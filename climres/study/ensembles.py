@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from climres.adaptation.ensemble import Climate, Ensemble
-from climres.adaptation.targets import TARGETED, Target
-from climres.adaptation.weather import Weather
+from climres.analyses.ensemble import Climate, Ensemble
+from climres.analyses.targets import TARGETED, Target
+from climres.analyses.weather import Weather
 from climres.calendar import complete_years
 from climres.errors import InputError, located, require_known, warn
 from climres.glossary import INDICES

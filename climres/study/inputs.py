@@ -11,9 +11,9 @@ from climres.errors import InputError, located, require_known
 from climres.reservoir.economics import Economics
 from climres.reservoir.geometry import Geometry
 from climres.reservoir.operate import purposes_of
-from climres.reservoir.plan import lay_out, orders_of
+from climres.reservoir.plan import lay_out, schedule_of
 from climres.reservoir.policy import Policy
-from climres.reservoir.scheme import Scheme
+from climres.reservoir.scheme import ReservoirScheme
 from climres.reservoir.score import purpose_weights
 from climres.study.catchment import Catchment, read_catchment
 from climres.study.climate import (
@@ -52,7 +52,7 @@ class Inputs:
     """The catchment's climate under each of the changes."""
     inflow_hm3: "pd.Series[float] | None" = None
     """The reservoir's own inflow record, in place of a catchment."""
-    schemes: dict[tuple[str, str], Scheme] = field(default_factory=dict)
+    schemes: dict[tuple[str, str], ReservoirScheme] = field(default_factory=dict)
     """By scenario and climate model."""
     policies: dict[str, Policy] = field(default_factory=dict)
     economics: Economics | None = None
@@ -75,7 +75,7 @@ class Inputs:
             return self.catchment.measured_mm * depth_to_volume(1.0, self.catchment.area_km2)
         return self.inflow_hm3
 
-    def standing_scheme(self, scenario: str, climate_model: str = "") -> Scheme:
+    def standing_scheme(self, scenario: str, climate_model: str = "") -> ReservoirScheme:
         """A scenario's scheme without dated values: as it stands at the end of the record."""
         return self.schemes[scenario, climate_model].standing(self.last_month)
 
@@ -138,7 +138,7 @@ def _read_reservoir(inputs: Inputs, section: ReservoirSection) -> None:
     inputs.time, inputs.last_month = time, int(month_numbers(time)[-1])
     with located("reservoir"):
         lay_out(recorded.reservoir, time)
-    orders_of(recorded.demands, time)
+    schedule_of(recorded.demands, time)
 
     with located("future"):
         demands = dict.fromkeys(demand.name for demand in study.demand)

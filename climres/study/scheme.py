@@ -18,7 +18,7 @@ from climres.io.source import TableSource
 from climres.reservoir.description import Demand, Hedging, Hydropower, Reservoir
 from climres.reservoir.geometry import Geometry
 from climres.reservoir.policy import Policy
-from climres.reservoir.scheme import Scheme
+from climres.reservoir.scheme import ReservoirScheme
 from climres.reservoir.silting import losses_without_a_survey, resized
 from climres.study.catchment import Catchment
 from climres.study.climate import annual_change
@@ -33,7 +33,7 @@ _MOST_LAKE_RATIO = 3.0
 
 def read_scheme(
     study: Study, section: ReservoirSection, files: Files
-) -> tuple[Scheme, list[Geometry]]:
+) -> tuple[ReservoirScheme, list[Geometry]]:
     """The reservoir and its demands with their dated values, and its surveys as they were read."""
     surveys = []
 
@@ -57,7 +57,7 @@ def read_scheme(
     for demand in study.demand:
         with located(f"demand '{demand.name}'"):
             demands.append(Demand(**demand.model_dump(exclude={"protected"})))
-    scheme = Scheme(reservoir, tuple(demands))
+    scheme = ReservoirScheme(reservoir, tuple(demands))
     _warn_of_shared_water(scheme)
     if months := losses_without_a_survey(reservoir):
         warn(
@@ -69,7 +69,7 @@ def read_scheme(
     return scheme, surveys
 
 
-def _warn_of_shared_water(scheme: Scheme) -> None:
+def _warn_of_shared_water(scheme: ReservoirScheme) -> None:
     passing = [demand.name for demand in scheme.demands if demand.pass_through]
     consuming = [demand.name for demand in scheme.demands if not demand.pass_through]
     if passing and consuming:
@@ -96,14 +96,20 @@ def read_policies(study: Study) -> dict[str, Policy]:
     return policies
 
 
-def shared_scheme(recorded: Scheme, future: FutureSection, time: xr.DataArray) -> Scheme:
+def shared_scheme(
+    recorded: ReservoirScheme, future: FutureSection, time: xr.DataArray
+) -> ReservoirScheme:
     """The one scheme that the baseline and the futures start from."""
     return recorded.standing(month_numbers(time)[-1]) if future.system == "current" else recorded
 
 
 def future_scheme(
-    shared: Scheme, section: FutureSection, catchment: Catchment, change: Change, future: xr.Dataset
-) -> Scheme:
+    shared: ReservoirScheme,
+    section: FutureSection,
+    catchment: Catchment,
+    change: Change,
+    future: xr.Dataset,
+) -> ReservoirScheme:
     """`shared` with the sedimentation, growth and warming of one future."""
     reservoir, demands = shared
     if (capacity := _at_horizon(section.capacity_hm3, change.horizon)) is not None:
@@ -121,7 +127,7 @@ def future_scheme(
         demand = demand if volume is None else replace(demand, annual_hm3=volume)
         percent = section.demand_change_pct_per_c.get(demand.name, 0.0)
         grown.append(demand.scaled(max(1 + percent * warming / 100, 0)))
-    return Scheme(replace(reservoir, rain_mm=rain.tolist()), tuple(grown))
+    return ReservoirScheme(replace(reservoir, rain_mm=rain.tolist()), tuple(grown))
 
 
 class StatedChanges(NamedTuple):
@@ -132,7 +138,9 @@ class StatedChanges(NamedTuple):
     """By demand."""
 
 
-def stated_changes(section: FutureSection, baseline: Scheme, horizon: int | None) -> StatedChanges:
+def stated_changes(
+    section: FutureSection, baseline: ReservoirScheme, horizon: int | None
+) -> StatedChanges:
     """A value that is the baseline's anyway is no change."""
     capacity = _at_horizon(section.capacity_hm3, horizon)
     if capacity == baseline.reservoir.capacity_hm3:

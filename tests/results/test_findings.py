@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import climres
-from climres.adaptation.targets import Target
+from climres.analyses.targets import Target
 from climres.report import page
 from tests.results.studies import (
     INFLOW,

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from climres.adaptation.ensemble import Ensemble, Indices, quantiles
-from climres.adaptation.options import OPTIONS, USUAL_OPTIONS
-from climres.adaptation.search import Remedy, Trials
-from climres.adaptation.targets import Target, all_met
+from climres.analyses.ensemble import Ensemble, Indices, quantiles
+from climres.analyses.options import OPTIONS, USUAL_OPTIONS
+from climres.analyses.search import Remedy, Trials
+from climres.analyses.targets import Target, all_met
 from climres.errors import InputError, listing, require_known, warn
 from climres.io.writers.policies import policy_file, policy_text
 from climres.progress import tracked

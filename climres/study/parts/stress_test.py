@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from climres.adaptation.targets import Target
+from climres.analyses.targets import Target
 from climres.catchment.simulate import simulate
 from climres.climate.change import Change, apply_change
 from climres.compiled import Floats

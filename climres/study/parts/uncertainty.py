@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from climres.adaptation.ensemble import Ensemble, quantiles, variance_shares
-from climres.adaptation.targets import Target, as_judged
+from climres.analyses.ensemble import Ensemble, quantiles, variance_shares
+from climres.analyses.targets import Target, as_judged
 from climres.compiled import Floats
 from climres.errors import warn
 from climres.progress import advance

@@ -12,7 +12,7 @@ import pandas as pd
 from climres.calendar import month_label, month_numbers
 from climres.errors import require_range, warn
 from climres.reservoir.description import Demand
-from climres.reservoir.plan import orders_of
+from climres.reservoir.plan import schedule_of
 from climres.storage import matrices
 from climres.storage.equations import fit_curve
 from climres.storage.outlook import QUANTILES, outlook
@@ -212,10 +212,10 @@ class Analysis:
 
     def _outlook(self) -> dict[str, pd.DataFrame]:
         wanted, supply, demands = self.section.outlook, self.supply, self.demands
-        orders = orders_of(demands, supply.time) if demands else supply.orders(self.draft_hm3)
+        schedule = schedule_of(demands, supply.time) if demands else supply.schedule(self.draft_hm3)
         target = np.nan if wanted.target_storage_hm3 is None else wanted.target_storage_hm3
         require_range("outlook.storage_hm3", self.storage_hm3, 0, supply.plan.capacity[0])
-        found = outlook(supply, orders, self.storage_hm3, self.month, wanted.months, target)
+        found = outlook(supply, schedule, self.storage_hm3, self.month, wanted.months, target)
         ahead = np.arange(wanted.months)
         levels = {
             f"storage_p{100 * q:02.0f}_hm3": s

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from climres.adaptation.options import USUAL_OPTIONS
+from climres.analyses.options import USUAL_OPTIONS
 from climres.calendar import complete_years
 from climres.errors import counted, warn
 from climres.reservoir.dated import timeline

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from climres.adaptation.ensemble import Climate, Ensemble, Indices, quantiles
-from climres.adaptation.options import OPTIONS, TRIGGER_PCTS, Ladder, hedging_ladders, on_the_front
-from climres.adaptation.targets import Target, all_met
+from climres.analyses.ensemble import Climate, Ensemble, Indices, quantiles
+from climres.analyses.options import OPTIONS, TRIGGER_PCTS, Ladder, hedging_ladders, on_the_front
+from climres.analyses.targets import Target, all_met
 from climres.calendar import calendar_months
 from climres.errors import collect_warnings
 from climres.reservoir.economics import VALUES, Economics

@@ -4,8 +4,8 @@ import pytest
 from scipy import signal
 
 import climres
-from climres.adaptation.ensemble import variance_shares
-from climres.adaptation.weather import Weather
+from climres.analyses.ensemble import variance_shares
+from climres.analyses.weather import Weather
 from climres.study.run import open_study
 from climres.synthetic.statistics import serial
 from tests.support import append, edit, has, monthly, weather

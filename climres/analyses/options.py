@@ -14,7 +14,7 @@ from climres.reservoir.dated import changed, timeline
 from climres.reservoir.description import Hedging
 from climres.reservoir.plan import MOST_EXTRAPOLATION
 from climres.reservoir.policy import Policy
-from climres.reservoir.scheme import Scheme
+from climres.reservoir.scheme import ReservoirScheme
 
 _SCANNED = 10
 RATIONS = (0.9, 0.8, 0.7, 0.6, 0.5, 0.35)
@@ -63,16 +63,16 @@ class Option(NamedTuple):
     title: str
     unit: str
     """Of the dose."""
-    ladders: Callable[[Scheme, str, float | None], list[Ladder]]
+    ladders: Callable[[ReservoirScheme, str, float | None], list[Ladder]]
     """From the scheme, the demand that may be cut, and the largest dose. Empty if none applies."""
 
 
-def _less_demand(scheme: Scheme, demand: str, most: float | None) -> list[Ladder]:
+def _less_demand(scheme: ReservoirScheme, demand: str, most: float | None) -> list[Ladder]:
     ladder = Ladder(lambda pct: Policy(scale={demand: round(1 - pct / 100, 9)}), most or 60)
     return [ladder] * bool(demand)
 
 
-def _more_capacity(scheme: Scheme, _: str, most: float | None) -> list[Ladder]:
+def _more_capacity(scheme: ReservoirScheme, _: str, most: float | None) -> list[Ladder]:
     lake = scheme.reservoir
     capacity, known = max(timeline("", lake.capacity_hm3).values()), math.inf
     if lake.geometry is not None:
@@ -85,7 +85,7 @@ def _more_capacity(scheme: Scheme, _: str, most: float | None) -> list[Ladder]:
     )
 
 
-def _lower_minimum(scheme: Scheme, _: str, most: float | None) -> list[Ladder]:
+def _lower_minimum(scheme: ReservoirScheme, _: str, most: float | None) -> list[Ladder]:
     minimum = scheme.reservoir.min_storage_hm3
     highest = max(timeline("", minimum).values())
 
@@ -95,7 +95,9 @@ def _lower_minimum(scheme: Scheme, _: str, most: float | None) -> list[Ladder]:
     return [Ladder(policy, min(most or highest, highest))] * (highest > 0)
 
 
-def _flood_reserve(draw_down: bool, scheme: Scheme, _: str, most: float | None) -> list[Ladder]:
+def _flood_reserve(
+    draw_down: bool, scheme: ReservoirScheme, _: str, most: float | None
+) -> list[Ladder]:
     """Smaller, or larger as far as there is room. Drawing down may be added, never taken away."""
     lake = scheme.reservoir
     if not (reserve := twelve("", lake.flood_reserve_hm3)).any():
@@ -131,7 +133,7 @@ USUAL_OPTIONS = tuple(name for name in OPTIONS if name != "flood_reserve")
 
 
 def hedging_ladders(
-    scheme: Scheme, demand: str, dry_year: Floats
+    scheme: ReservoirScheme, demand: str, dry_year: Floats
 ) -> dict[tuple[str, float], Ladder]:
     """By shape and ration. The trigger rises from minimum storage to the capacity.
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from climres.adaptation.ensemble import Indices
+from climres.analyses.ensemble import Indices
 from climres.compiled import Bools, Floats
 from climres.glossary import INDICES, TALLIES
 

@@ -5,9 +5,9 @@ import pytest
 
 import climres
 from climres import Demand, Hedging, Reservoir, operate
-from climres.adaptation.options import OPTIONS, Ladder, on_the_front
+from climres.analyses.options import OPTIONS, Ladder, on_the_front
 from climres.reservoir.policy import Policy
-from climres.reservoir.scheme import Scheme
+from climres.reservoir.scheme import ReservoirScheme
 from tests.support import append, edit, has, monthly, write
 
 
@@ -166,7 +166,7 @@ def test_a_cut_pass_through_demand_still_gets_what_the_others_release(kemer):
 def test_a_narrow_window_between_two_targets_is_found_and_most_raises_a_limit():
     ladder = Ladder(lambda dose: Policy(extra_capacity_hm3=dose), 100)
     assert ladder.least_dose(lambda policy: 13 <= policy.extra_capacity_hm3 < 14, [13]) == 13
-    scheme = Scheme(Reservoir(150, {"2000-10": 20, "2005-10": 120}), ())
+    scheme = ReservoirScheme(Reservoir(150, {"2000-10": 20, "2005-10": 120}), ())
     assert OPTIONS["more_capacity"].ladders(scheme, "", 1000)[0].most == 1000
     lowered = OPTIONS["lower_minimum"].ladders(scheme, "", None)[0].policy(30)
     assert lowered.min_storage_hm3 == {"2000-10": 0, "2005-10": 90}

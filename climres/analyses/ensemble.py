@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from climres.adaptation.weather import Weather
+from climres.analyses.weather import Weather
 from climres.calendar import calendar_months, month_numbers, water_years
 from climres.catchment.models import model_named
 from climres.catchment.parameters import Parameters
@@ -25,12 +25,12 @@ from climres.reservoir.economics import Economics
 from climres.reservoir.energy import ENERGIES, ENERGY, monthly_generation, routed_outflow
 from climres.reservoir.events import COUNTED
 from climres.reservoir.indices import indices_from_tallies
-from climres.reservoir.measures import Yardstick, measures
+from climres.reservoir.measures import ScoringBasis, measures
 from climres.reservoir.operate import purposes_of
-from climres.reservoir.plan import Orders, Plan, flood_curve, lay_out, orders_of
+from climres.reservoir.plan import DemandSchedule, Plan, flood_curve, lay_out, schedule_of
 from climres.reservoir.policy import Policy
 from climres.reservoir.routing import ROUTED, named_series, route_measures
-from climres.reservoir.scheme import Scheme
+from climres.reservoir.scheme import ReservoirScheme
 from climres.reservoir.score import purpose_weights
 from climres.units import depth_to_volume
 from climres.workers import in_order
@@ -46,7 +46,7 @@ class Climate(NamedTuple):
     """One climate model's future, or the baseline, and the scheme that meets it."""
 
     forcing: xr.Dataset
-    scheme: Scheme
+    scheme: ReservoirScheme
 
 
 class Hydrology(NamedTuple):
@@ -76,8 +76,8 @@ class Operator(NamedTuple):
     """A scheme under a policy, and what it is scored against."""
 
     plan: Plan
-    orders: Orders
-    yardstick: Yardstick
+    schedule: DemandSchedule
+    basis: ScoringBasis
     purposes: list[str]
     names: tuple[str, ...]
     """What is measured. The ENERGIES come last, if at all."""
@@ -87,13 +87,13 @@ class Operator(NamedTuple):
     def measure(self, inflow: Floats) -> Floats:
         """By `[member, purpose, name]`."""
         if ENERGY not in self.names:
-            return route_measures(self.plan, self.orders, inflow, self.yardstick, len(self.names))
+            return route_measures(self.plan, self.schedule, inflow, self.basis, len(self.names))
         return np.concatenate([self._with_energy(block) for block in _blocks(inflow)])
 
     def _with_energy(self, inflow: Floats) -> Floats:
         kept = np.empty((len(inflow), len(ROUTED), self.time.size))
         count = len(self.names) - len(ENERGIES)
-        measured = route_measures(self.plan, self.orders, inflow, self.yardstick, count, kept=kept)
+        measured = route_measures(self.plan, self.schedule, inflow, self.basis, count, kept=kept)
         series = named_series(self.plan, kept.swapaxes(0, 1))
         energy = monthly_generation(self.reservoir, self.time, series, routed_outflow(series))
         yearly = [12 * monthly.mean(axis=1, keepdims=True) for monthly in energy.series().values()]
@@ -117,7 +117,7 @@ class Ensemble:
 
     def operator(
         self,
-        scheme: Scheme,
+        scheme: ReservoirScheme,
         policy: Policy,
         *,
         original: bool = False,
@@ -138,8 +138,8 @@ class Ensemble:
         purposes, curve = purposes_of(*judged), flood_curve(judged.reservoir, month_numbers(time))
         economics = economics or self.economics
         prices = economics.prices(purposes) if economics else np.empty((0, 4))
-        yardstick = Yardstick(
-            orders_of(judged.demands, time).wanted,
+        basis = ScoringBasis(
+            schedule_of(judged.demands, time).wanted,
             curve + policy.extra_capacity_hm3 * original,
             judged.reservoir.flood_volume_hm3,
             self.flood_threshold_hm3,
@@ -151,8 +151,8 @@ class Ensemble:
             names = (*names, *ENERGIES)
         return Operator(
             lay_out(changed.reservoir, time),
-            orders_of(changed.demands, time),
-            yardstick,
+            schedule_of(changed.demands, time),
+            basis,
             purposes,
             names,
             changed.reservoir,
