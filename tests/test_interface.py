@@ -121,7 +121,7 @@ def test_the_future_of_format_1_agrees_when_its_lost_capacity_is_not_silt(tmp_pa
 def test_unknown_names_are_not_offered():
     assert dir(climres) == sorted(climres.__all__)
     with pytest.raises(AttributeError):
-        _ = climres.ReservoirScheme
+        _ = climres.Scheme
 
 
 if __name__ == "__main__":

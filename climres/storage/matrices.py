@@ -82,7 +82,7 @@ def gould(supply: Supply, draft_hm3: float, zones: int) -> Chain:
     bottom, top = _limits(supply)
     shares = np.concatenate([[0], (np.arange(zones - 2) + 0.5) / (zones - 2), [1]])
     transition, failure = np.empty((zones, zones)), np.empty(zones)
-    starts, orders = year_starts(supply), supply.orders(draft_hm3)
+    starts, orders = year_starts(supply), supply.schedule(draft_hm3)
     for zone, share in enumerate(shares):
         storage, shortfall, wanted = sequences(
             supply, orders, starts, 12, bottom + share * (top - bottom)
