@@ -5,6 +5,7 @@ transformed flows are normal, with first-order autocorrelation.
 """
 
 import math
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -38,9 +39,15 @@ class Likelihood:
 
     def best_errors(self, simulated: Floats) -> Errors:
         """The most likely errors around one simulation."""
-        grid = [(p / 20, c / 20) for p in range(21) for c in range(round(20 * MOST_PERSISTENCE))]
-        power, persistence = max(grid, key=lambda pair: self(simulated, *pair)[0])
-        return Errors(power, persistence, self(simulated, power, persistence)[1])
+        powers = [step / 20 for step in range(21)]
+        persistences = [step / 20 for step in range(round(20 * MOST_PERSISTENCE))]
+
+        def log_likelihood(pair: tuple[float, float]) -> float:
+            return self(simulated, *pair)[0]
+
+        power, persistence = max(product(powers, persistences), key=log_likelihood)
+        _, sd = self(simulated, power, persistence)
+        return Errors(power, persistence, sd)
 
 
 def band(flows: Floats, errors: list[Errors], offset: float, seed: int) -> Floats:
@@ -50,7 +57,8 @@ def band(flows: Floats, errors: list[Errors], offset: float, seed: int) -> Float
     # Around one simulation, the quantiles of the errors are those of the flow.
     shares = np.array(BAND) if len(flows) == 1 else (np.arange(_DRAWS) + 0.5) / _DRAWS
     chosen = np.random.default_rng(seed).permutation(shares.size) % len(flows)
-    power, _, sd = np.array(errors)[chosen].T[..., None]
+    power = np.array([error.power for error in errors])[chosen, None]
+    sd = np.array([error.sd for error in errors])[chosen, None]
     noise = ndtri(shares)[:, None]
     drawn = inv_boxcox(boxcox(flows[chosen] + offset, power) + sd * noise, power) - offset
     drawn = np.fmax(drawn, 0)

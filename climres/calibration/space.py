@@ -23,6 +23,11 @@ _MONTHLY_SD = 0.15
 _SHAPE_REACH = 4
 """The terms of a seasonal shape stay within this many of their deviations."""
 
+# The columns of the two tables that the kernel takes: one of the axes, and one of the vector.
+_LOW, _HIGH, _LOGARITHMIC, _PRIOR_SD = range(4)
+_FIXED_VALUE, _LEAST, _MOST = range(3)
+_NO_AXIS = -1
+
 
 class Axis(NamedTuple):
     """One dimension of the search."""
@@ -52,10 +57,13 @@ class Space:
         self._places: dict[str, slice] = {}
         self._shapes: list[tuple[int, slice, Floats]] = []
         self._rows: list[tuple[float, float, float]] = []  # fixed value, least, most
-        self._source: list[int] = []
-        for parameter in (*model.parameters, *(snow.PARAMETERS if with_snow else ())):
+        self._source: list[int] = []  # for each row, the axis that sets its level
+        for parameter in model.parameters:
             self._add(parameter, settings, bounds[parameter.name])
-        self.model_size = len(self._rows) - with_snow * len(snow.PARAMETERS)
+        self.model_size = len(self._rows)
+        if with_snow:
+            for parameter in snow.PARAMETERS:
+                self._add(parameter, settings, bounds[parameter.name])
 
         shape = np.zeros((len(self._rows), len(self.axes)))
         for axis, place, pattern in self._shapes:
@@ -74,11 +82,15 @@ class Space:
 
     def values(self, point: Floats) -> dict[str, Seasonal]:
         """The parameters by name, leaving out those that are switched off."""
-        vector = self.decode(point)[0]
-        return {
-            name: tuple(vector[at].tolist()) if np.ptp(vector[at]) else float(vector[at.start])
-            for name, at in self._places.items()
-        }
+        vector, _ = self.decode(point)
+        values: dict[str, Seasonal] = {}
+        for name, place in self._places.items():
+            varies_by_month = np.ptp(vector[place]) != 0
+            if varies_by_month:
+                values[name] = tuple(vector[place].tolist())
+            else:
+                values[name] = float(vector[place.start])
+        return values
 
     def _add(self, p: Parameter, settings: CalibrationSettings, bounds: Sequence[float]) -> None:
         size = 12 if p.seasonal else 1
@@ -108,7 +120,7 @@ class Space:
 
     def _hold(self, values: Floats) -> None:
         self._rows += [(value, value, value) for value in values]
-        self._source += [-1] * len(values)
+        self._source += [_NO_AXIS] * len(values)
 
     def _add_shape(self, name: str, place: slice, pattern: Floats, sd: float) -> None:
         self._shapes.append((len(self.axes), place, pattern))
@@ -130,16 +142,23 @@ def _checked(parameter: Parameter, bounds: Sequence[float]) -> tuple[float, floa
 def _decode(
     point: Floats, axes: Floats, rows: Floats, source: Ints, shape: Floats
 ) -> tuple[Floats, float]:
-    value, roughness = np.empty(len(axes)), 0.0
+    value = np.empty(len(axes))
+    roughness = 0.0
     for k in range(len(axes)):
-        low, high, logarithmic, prior_sd = axes[k, 0], axes[k, 1], axes[k, 2], axes[k, 3]
-        value[k] = low * (high / low) ** point[k] if logarithmic else low + (high - low) * point[k]
-        roughness += (value[k] / prior_sd) ** 2
+        low, high = axes[k, _LOW], axes[k, _HIGH]
+        if axes[k, _LOGARITHMIC]:
+            value[k] = low * (high / low) ** point[k]
+        else:
+            value[k] = low + (high - low) * point[k]
+        roughness += (value[k] / axes[k, _PRIOR_SD]) ** 2
+
     vector = np.empty(len(rows))
     for j in range(len(rows)):
+        level = rows[j, _FIXED_VALUE] if source[j] == _NO_AXIS else value[source[j]]
         season = 0.0
         for k in range(len(axes)):
             season += shape[j, k] * value[k]
-        level = rows[j, 0] if source[j] < 0 else value[source[j]]
-        vector[j] = min(max(level * math.exp(season) if season else level, rows[j, 1]), rows[j, 2])
+        if season:
+            level *= math.exp(season)
+        vector[j] = min(max(level, rows[j, _LEAST]), rows[j, _MOST])
     return vector, roughness

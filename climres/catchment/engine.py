@@ -14,9 +14,14 @@ from climres.catchment.snow import step as snow_step
 from climres.compiled import Floats, Ints, kernel, kernel_part
 
 OUTPUTS = (
-    *("flow_mm", "evapotranspiration_mm", "exchange_mm"),
-    *("soil_mm", "groundwater_mm", "snow_mm"),
+    "flow_mm",
+    "evapotranspiration_mm",
+    "exchange_mm",
+    "soil_mm",
+    "groundwater_mm",
+    "snow_mm",
 )
+_FLOW, _EVAPOTRANSPIRATION, _EXCHANGE, _SOIL, _GROUNDWATER, _SNOW = range(len(OUTPUTS))
 
 _SETTLED_MM = 1e-3
 _MOST_YEARS = 200
@@ -33,6 +38,7 @@ class Engine(NamedTuple):
 
 @kernel_part
 def _row(rows: Floats, member: int) -> int:
+    """The member's own row, or the one that all members share."""
     return member if len(rows) > 1 else 0
 
 
@@ -59,36 +65,41 @@ def engine(model: Model) -> Engine:
         Each input has a row for every member, or one row that they all share.
         """
         for i in range(first, stop):
-            p, temp_i, pet_i = precip[_row(precip, i)], temp[_row(temp, i)], pet[_row(pet, i)]
-            x_i, snow_i, state = x[_row(x, i)], snow_x[_row(snow_x, i)], start[_row(start, i)]
-            soil, ground, pack = state[0], state[1], state[2]
+            precip_i = precip[_row(precip, i)]
+            temp_i = temp[_row(temp, i)]
+            pet_i = pet[_row(pet, i)]
+            x_i = x[_row(x, i)]
+            snow_x_i = snow_x[_row(snow_x, i)]
+            soil, ground, pack = start[_row(start, i)]
             for t in range(month.size):
-                water = p[t]
-                if snow_i.size:
-                    water, pack = snow_step(water, temp_i[t], snow_i, pack)
+                water = precip_i[t]
+                if snow_x_i.size:
+                    water, pack = snow_step(water, temp_i[t], snow_x_i, pack)
                 flow, et, gain, soil, ground = step(water, pet_i[t], month[t], x_i, soil, ground)
-                out[0, i, t] = flow
+                out[_FLOW, i, t] = flow
                 if len(out) > 1:
-                    out[1, i, t], out[2, i, t] = et, gain
-                    out[3, i, t], out[4, i, t], out[5, i, t] = soil, ground, pack
+                    out[_EVAPOTRANSPIRATION, i, t] = et
+                    out[_EXCHANGE, i, t] = gain
+                    out[_SOIL, i, t] = soil
+                    out[_GROUNDWATER, i, t] = ground
+                    out[_SNOW, i, t] = pack
 
     @kernel
     def settle(mean_year: Floats, month: Ints, x: Floats, snow_x: Floats, state: Floats) -> None:
         """Repeat the mean year (rows: precipitation, temperature, PET) until `state` is steady."""
-        soil, ground, pack = state[0], state[1], state[2]
+        precip, temp, pet = mean_year[0], mean_year[1], mean_year[2]
+        soil, ground, pack = state
         for year in range(_MOST_YEARS):
-            before = (soil, ground, pack)
+            soil_before, ground_before, pack_before = soil, ground, pack
             for t in range(12):
-                water = mean_year[0, t]
+                water = precip[t]
                 if snow_x.size:
-                    water, pack = snow_step(water, mean_year[1, t], snow_x, pack)
-                _, _, _, soil, ground = step(water, mean_year[2, t], month[t], x, soil, ground)
+                    water, pack = snow_step(water, temp[t], snow_x, pack)
+                _, _, _, soil, ground = step(water, pet[t], month[t], x, soil, ground)
             if year >= _MOST_SNOW_YEARS:
-                pack = before[2]
-            if (
-                abs(soil - before[0]) + abs(ground - before[1]) + abs(pack - before[2])
-                < _SETTLED_MM
-            ):
+                pack = pack_before
+            change = abs(soil - soil_before) + abs(ground - ground_before) + abs(pack - pack_before)
+            if change < _SETTLED_MM:
                 break
         state[0], state[1], state[2] = soil, ground, pack
 

@@ -7,13 +7,18 @@ leave the published model.
 from climres.catchment.model import Model, Parameter
 from climres.compiled import Floats, kernel_part
 
+# Places in the parameter vector. Alpha and theta take twelve each, from January on.
+_ALPHA, _THETA = 0, 12
+_BETA, _GAMMA, _SMAX, _RUNOFF_EXPONENT, _EVAPORATION_EXPONENT = range(24, 29)
+
 
 @kernel_part
 def step(
     precip: float, reference_et: float, month: int, x: Floats, soil: float, groundwater: float
 ) -> tuple[float, float, float, float, float]:
-    alpha, theta = x[month], x[12 + month]
-    beta, gamma, smax, p, q = x[24], x[25], x[26], x[27], x[28]
+    alpha, theta = x[_ALPHA + month], x[_THETA + month]
+    beta, gamma, smax = x[_BETA], x[_GAMMA], x[_SMAX]
+    p, q = x[_RUNOFF_EXPONENT], x[_EVAPORATION_EXPONENT]
 
     pet = theta * reference_et
     surface = alpha * precip

@@ -3,11 +3,12 @@
 from typing import NamedTuple
 
 from climres.compiled import Floats, Ints, kernel_part
-from climres.reservoir.economics import VALUES, value
-from climres.reservoir.events import COUNTED, tally
-from climres.reservoir.service import SERVICE, service
+from climres.reservoir.economics import VALUES, Prices, value
+from climres.reservoir.events import COUNTED, WaterYears, store, tally
+from climres.reservoir.service import SERVICE, LakeRun, PurposeRun, service
 
-_AFTER_TALLIES, _AFTER_SERVICE = len(COUNTED), len(COUNTED) + len(SERVICE)
+_AFTER_TALLIES = len(COUNTED)
+_AFTER_SERVICE = len(COUNTED) + len(SERVICE)
 
 
 class ScoringBasis(NamedTuple):
@@ -24,37 +25,19 @@ class ScoringBasis(NamedTuple):
 
 
 def measures(prices: Floats) -> tuple[str, ...]:
-    return (*COUNTED, *SERVICE, *(VALUES if prices.size else ()))
+    """The names of what `measure` gives, in order."""
+    if prices.size:
+        return (*COUNTED, *SERVICE, *VALUES)
+    return (*COUNTED, *SERVICE)
 
 
 @kernel_part
 def measure(
-    shortfall: Floats,
-    demand: Floats,
-    start: Floats,
-    bound: Floats,
-    capacity: Floats,
-    inflow: Floats,
-    spill: Floats,
-    flood_threshold: float,
-    year: Ints,
-    needed: Ints,
-    prices: Floats,
-    out: Floats,
+    purpose: PurposeRun, lake: LakeRun, years: WaterYears, prices: Prices, out: Floats
 ) -> None:
     """Fill `out` with as many of the three groups as it has room for."""
-    tally(shortfall, demand, year, needed, out)
+    store(tally(purpose.shortfall, purpose.demand, years), out)
     if out.size > _AFTER_TALLIES:
-        service(
-            shortfall,
-            demand,
-            start,
-            bound,
-            capacity,
-            inflow,
-            spill,
-            flood_threshold,
-            out[_AFTER_TALLIES:],
-        )
+        store(service(purpose, lake), out[_AFTER_TALLIES:])
     if out.size > _AFTER_SERVICE:
-        value(shortfall, demand, prices[0], out[_AFTER_SERVICE:])
+        store(value(purpose.shortfall, purpose.demand, prices), out[_AFTER_SERVICE:])

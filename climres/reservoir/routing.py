@@ -7,11 +7,14 @@ import numpy as np
 
 from climres.compiled import Floats, Ints, floats, kernel, kernel_part, over_members
 from climres.reservoir import balance
-from climres.reservoir.events import COUNTED
+from climres.reservoir.economics import no_prices, prices_of
+from climres.reservoir.events import COUNTED, WaterYears
 from climres.reservoir.measures import ScoringBasis, measure
 from climres.reservoir.plan import DemandSchedule, Plan
+from climres.reservoir.service import LakeRun, PurposeRun
 
 ROUTED = ("start_storage_hm3", "storage_hm3", "release_hm3", "overflow_hm3", "evaporation_hm3")
+_START, _END, _RELEASE, _OVERFLOW, _EVAPORATION = range(len(ROUTED))
 
 
 def route(plan: Plan, schedule: DemandSchedule, inflow: Floats) -> tuple[Floats, Floats]:
@@ -19,9 +22,11 @@ def route(plan: Plan, schedule: DemandSchedule, inflow: Floats) -> tuple[Floats,
     inflow = floats(inflow)
     series = np.empty((len(inflow), len(ROUTED), inflow.shape[1]))
     shortfall = np.empty((len(inflow), *schedule.wanted.shape))
-    over_members(
-        lambda a, b: _route(plan, schedule, inflow, series, shortfall, a, b), *inflow.shape
-    )
+
+    def work(first: int, stop: int) -> None:
+        _route(plan, schedule, inflow, series, shortfall, first, stop)
+
+    over_members(work, *inflow.shape)
     return series.transpose(1, 0, 2), shortfall
 
 
@@ -39,7 +44,14 @@ def route_tallies(
     plan: Plan, schedule: DemandSchedule, inflow: Floats, year: Ints, scale: Floats | float = 1.0
 ) -> dict[str, Floats]:
     """The COUNTED tallies by `[member, demand]`. `scale` multiplies each member's demands."""
-    basis = ScoringBasis(schedule.wanted, np.empty(0), 0.0, 0.0, year, np.empty((0, 4)))
+    basis = ScoringBasis(
+        wanted=schedule.wanted,
+        flood_curve=np.empty(0),
+        flood_volume=0.0,
+        flood_threshold=0.0,
+        year=year,
+        prices=no_prices(),
+    )
     out = route_measures(plan, schedule, inflow, basis, len(COUNTED), scale)
     return dict(zip(COUNTED, out.transpose(2, 0, 1), strict=True))
 
@@ -57,13 +69,18 @@ def route_measures(
 
     The series are not kept, unless there is a `kept[member, ROUTED, time]` to fill.
     """
-    inflow, scales = floats(inflow), np.full(len(inflow), scale, float)
-    out = np.empty((len(inflow), len(schedule.wanted) + bool(basis.flood_volume), count))
+    inflow = floats(inflow)
+    members, steps = inflow.shape
+    scales = np.full(members, scale, float)
+    purposes = len(schedule.wanted)
+    if basis.flood_volume:
+        purposes += 1
+    out = np.empty((members, purposes, count))
 
     def work(first: int, stop: int) -> None:
-        own = slice(first, stop)
-        series = np.empty((1, len(ROUTED), inflow.shape[1])) if kept is None else kept[own]
-        _measures(plan, schedule, inflow[own], scales[own], basis, series, out[own])
+        chunk = slice(first, stop)
+        series = np.empty((1, len(ROUTED), steps)) if kept is None else kept[chunk]
+        _measures(plan, schedule, inflow[chunk], scales[chunk], basis, series, out[chunk])
 
     over_members(work, *inflow.shape)
     return out
@@ -87,9 +104,10 @@ def _route(
     first: int,
     stop: int,
 ) -> None:
-    for i in range(first, stop):
-        _follow(plan, schedule, 1.0, inflow[i], series[i])
-        _share_out(schedule, 1.0, series[i, 0], series[i, 2], shortfall[i])
+    for member in range(first, stop):
+        routed = series[member]
+        _follow(plan, schedule, 1.0, inflow[member], routed)
+        _share_out(schedule, 1.0, routed[_START], routed[_RELEASE], shortfall[member])
 
 
 @kernel
@@ -102,43 +120,38 @@ def _measures(
     routed: Floats,
     out: Floats,
 ) -> None:
-    wanted, curve, volume, threshold, year, prices = basis
-    demands, steps = wanted.shape
-    shortfall, needed = np.empty((demands, steps)), np.full(steps, 12)
-    lack, asked, spill = np.empty(steps), np.empty(steps), np.empty(steps)
-    for i in range(len(inflow)):
-        series = routed[i % len(routed)]
-        _follow(plan, schedule, scale[i], inflow[i], series)
-        _share_out(schedule, scale[i], series[0], series[2], shortfall)
+    """`routed` has a row for each member, or one row that each overwrites in turn."""
+    demands, steps = basis.wanted.shape
+    years = WaterYears(basis.year, np.full(steps, 12))
+    operated_shortfall = np.empty((demands, steps))
+    shortfall, demand, spill = np.empty(steps), np.empty(steps), np.empty(steps)
+
+    for member in range(len(inflow)):
+        series = routed[member % len(routed)]
+        factor = scale[member]
+        _follow(plan, schedule, factor, inflow[member], series)
+        _share_out(schedule, factor, series[_START], series[_RELEASE], operated_shortfall)
+        lake = LakeRun(series[_START], plan.capacity, inflow[member], spill)
+
         for p in range(out.shape[1]):
             if p < demands:
                 for t in range(steps):
-                    asked[t] = scale[i] * wanted[p, t]
+                    demand[t] = factor * basis.wanted[p, t]
                     if schedule.passing[p]:
-                        lack[t] = np.maximum(asked[t] - series[2, t], 0.0)
-                        continue
-                    lack[t] = np.maximum(
-                        asked[t] - scale[i] * schedule.wanted[p, t] + shortfall[p, t], 0.0
-                    )
-            else:
+                        missing = demand[t] - series[_RELEASE, t]
+                    else:  # what a policy cuts from the demand is missing too
+                        cut = demand[t] - factor * schedule.wanted[p, t]
+                        missing = cut + operated_shortfall[p, t]
+                    shortfall[t] = np.maximum(missing, 0.0)
+                purpose = PurposeRun(shortfall, demand, plan.minimum, np.nan)
+            else:  # flood control asks for an empty reserve
                 for t in range(steps):
-                    lack[t], asked[t] = np.maximum(series[1, t] - curve[t], 0.0), volume
-                    spill[t] = np.maximum(series[3, t] - (plan.capacity[t] - plan.ceiling[t]), 0.0)
-            bound, limit = (plan.minimum, np.nan) if p < demands else (curve, threshold)
-            measure(
-                lack,
-                asked,
-                series[0],
-                bound,
-                plan.capacity,
-                inflow[i],
-                spill,
-                limit,
-                year,
-                needed,
-                prices[p : p + 1],
-                out[i, p],
-            )
+                    demand[t] = basis.flood_volume
+                    shortfall[t] = np.maximum(series[_END, t] - basis.flood_curve[t], 0.0)
+                    most_drawdown = plan.capacity[t] - plan.ceiling[t]
+                    spill[t] = np.maximum(series[_OVERFLOW, t] - most_drawdown, 0.0)
+                purpose = PurposeRun(shortfall, demand, basis.flood_curve, basis.flood_threshold)
+            measure(purpose, lake, years, prices_of(basis.prices, p), out[member, p])
 
 
 @kernel_part
@@ -147,32 +160,47 @@ def _follow(
 ) -> None:
     """Fill `out[ROUTED, time]`. The target is the sum of the consumptive demands, or the largest
     pass-through demand if that is more."""
-    initial, capacity, minimum, ceiling, depth_m, lines, survey = plan
-    wanted, passing, trigger, ration = schedule
-    storage = initial
+    storage = plan.initial
     for t in range(inflow.size):
         if np.isnan(inflow[t]):
-            out[0, t] = out[1, t] = out[2, t] = out[3, t] = out[4, t] = np.nan
-            storage = min(initial, capacity[min(t + 1, inflow.size - 1)])
+            for row in range(len(out)):
+                out[row, t] = np.nan
+            next_step = min(t + 1, inflow.size - 1)
+            storage = min(plan.initial, plan.capacity[next_step])
             continue
+
         consumed = passed = 0.0
-        for d in range(passing.size):
-            volume = scale * wanted[d, t] * (ration[d] if storage < trigger[d, t] else 1.0)
-            if passing[d]:
+        for d in range(schedule.passing.size):
+            volume = scale * schedule.wanted[d, t] * _share_allowed(schedule, d, t, storage)
+            if schedule.passing[d]:
                 passed = max(passed, volume)
             else:
                 consumed += volume
-        out[0, t] = storage
-        storage, out[2, t], out[3, t], out[4, t] = balance.step(
+        target = max(consumed, passed)
+
+        first_line, stop_line = plan.survey[t, 0], plan.survey[t, 1]
+        area_lines = plan.area_lines[first_line:stop_line]
+        end, release, overflow, evaporation = balance.step(
             storage,
             inflow[t],
-            max(consumed, passed),
-            minimum[t],
-            ceiling[t],
-            depth_m[t],
-            lines[survey[t, 0] : survey[t, 1]],
+            target,
+            plan.minimum[t],
+            plan.ceiling[t],
+            plan.depth_m[t],
+            area_lines,
         )
-        out[1, t] = storage
+        out[_START, t] = storage
+        out[_END, t] = end
+        out[_RELEASE, t] = release
+        out[_OVERFLOW, t] = overflow
+        out[_EVAPORATION, t] = evaporation
+        storage = end
+
+
+@kernel_part
+def _share_allowed(schedule: DemandSchedule, demand: int, t: int, start_storage: float) -> float:
+    """A demand's ration in a step that starts below its trigger, and otherwise all of it."""
+    return schedule.ration[demand] if start_storage < schedule.trigger[demand, t] else 1.0
 
 
 @kernel_part
@@ -180,18 +208,20 @@ def _share_out(
     schedule: DemandSchedule, scale: float, start: Floats, release: Floats, shortfall: Floats
 ) -> None:
     """Rations are served by priority, and then whatever the turbines pass beyond them."""
-    wanted, passing, trigger, ration = schedule
+    demands = schedule.passing.size
     for t in range(release.size):
         left = release[t]
-        for d in range(passing.size):
-            volume = scale * wanted[d, t]
-            if passing[d]:
+        for d in range(demands):
+            volume = scale * schedule.wanted[d, t]
+            if schedule.passing[d]:
                 shortfall[d, t] = np.maximum(volume - release[t], 0.0)
             else:
-                given = np.minimum(volume * (ration[d] if start[t] < trigger[d, t] else 1.0), left)
-                shortfall[d, t], left = volume - given, left - given
+                given = np.minimum(volume * _share_allowed(schedule, d, t, start[t]), left)
+                shortfall[d, t] = volume - given
+                left -= given
         if left > 0:
-            for d in range(passing.size):
-                if not passing[d]:
+            for d in range(demands):
+                if not schedule.passing[d]:
                     given = min(shortfall[d, t], left)
-                    shortfall[d, t], left = shortfall[d, t] - given, left - given
+                    shortfall[d, t] -= given
+                    left -= given

@@ -12,10 +12,12 @@ from climres.errors import InputError, require_known, require_range
 from climres.glossary import INDICES, TALLIES, described
 from climres.reservoir import service
 from climres.reservoir.description import FLOOD
-from climres.reservoir.economics import Economics
+from climres.reservoir.economics import Economics, no_prices, prices_of
 from climres.reservoir.energy import ENERGIES
+from climres.reservoir.events import WaterYears
 from climres.reservoir.indices import indices_from_tallies, ratio
 from climres.reservoir.measures import measure, measures
+from climres.reservoir.service import LakeRun, PurposeRun
 
 _FLOOD_QUANTILE = 0.9
 
@@ -26,6 +28,18 @@ class Lake(NamedTuple):
     start_storage: Floats
     minimum: Floats
     capacity: Floats
+
+
+class _Runs(NamedTuple):
+    """The series of `PurposeRun` and `LakeRun`, each as `[run, purpose, month]`."""
+
+    shortfall: Floats
+    demand: Floats
+    bound: Floats
+    start_storage: Floats
+    capacity: Floats
+    inflow: Floats
+    spill: Floats
 
 
 def score(
@@ -41,26 +55,35 @@ def score(
     `weights` weigh the purposes in the overall figure of merit (default 1 each). Monthly inflows
     above `flood_threshold_hm3` are flood missions (default: each run's wettest tenth of months).
     """
-    like = operation["monthly_shortfall_hm3"].transpose(..., "purpose", "time")
-    purposes = [str(name) for name in like["purpose"].values]
+    shortfall = operation["monthly_shortfall_hm3"].transpose(..., "purpose", "time")
+    purposes = [str(name) for name in shortfall["purpose"].values]
 
     def spread(name: str) -> Floats:
-        return np.asarray(operation[name].broadcast_like(like).transpose(*like.dims).values)
+        """A variable of the operation, in the shape of the shortfall."""
+        variable = operation[name].broadcast_like(shortfall)
+        return np.asarray(variable.transpose(*shortfall.dims).values)
 
-    threshold = np.full(like.shape[:-1], flood_threshold_hm3, float)
+    threshold = np.full(shortfall.shape[:-1], flood_threshold_hm3, float)
     if flood_threshold_hm3 is None and FLOOD in purposes:
         threshold = np.nanquantile(spread("inflow_hm3"), _FLOOD_QUANTILE, axis=-1)
     is_flood = np.array([purpose == FLOOD for purpose in purposes])
-    bound = np.where(is_flood[:, None], spread("flood_curve_hm3"), spread("min_storage_hm3"))
-    series = [like.values, spread("monthly_demand_hm3"), spread("start_storage_hm3"), bound]
-    series += [spread(name) for name in ("capacity_hm3", "inflow_hm3", "spill_hm3")]
+    runs = _Runs(
+        shortfall=shortfall.values,
+        demand=spread("monthly_demand_hm3"),
+        bound=np.where(is_flood[:, None], spread("flood_curve_hm3"), spread("min_storage_hm3")),
+        start_storage=spread("start_storage_hm3"),
+        capacity=spread("capacity_hm3"),
+        inflow=spread("inflow_hm3"),
+        spill=spread("spill_hm3"),
+    )
+    prices = no_prices()
     if economics:
         economics.require_purposes(purposes)
-    prices = economics.prices(purposes) if economics else np.empty((0, 4))
-    out = np.empty((*like.shape[:-1], len(measures(prices))))
+        prices = economics.prices(purposes)
+    out = np.empty((*shortfall.shape[:-1], len(measures(prices))))
     _measure(
-        floats(np.stack(series)).reshape(len(series), -1, *like.shape[-2:]),
-        water_years(like["time"], water_year_start),
+        _in_one_shape(runs),
+        water_years(shortfall["time"], water_year_start),
         np.where(is_flood, threshold, np.nan).reshape(-1, len(purposes)),
         prices,
         out.reshape(-1, *out.shape[-2:]),
@@ -73,13 +96,13 @@ def score(
             months = np.isfinite(energy).sum(axis=-1)
             values[yearly] = 12 * ratio(np.nansum(energy, axis=-1), months)
 
-    dims = like.dims[:-1]
+    dims = shortfall.dims[:-1]
     variables = {
         name: (dims, np.where(values["months"] > 0, values[name], np.nan))
         for name in (*TALLIES, *INDICES)
         if name in values
     }
-    return described(xr.Dataset(variables, like.isel(time=0, drop=True).coords))
+    return described(xr.Dataset(variables, shortfall.isel(time=0, drop=True).coords))
 
 
 def measure_supplies(
@@ -87,10 +110,18 @@ def measure_supplies(
 ) -> Floats:
     """The first `count` measures by `[purpose, measure]`, from series by `[purpose, month]`."""
     no_floods = np.zeros(year.size)
-    series = np.broadcast_arrays(shortfall, demand, *lake, no_floods, no_floods)
+    runs = _Runs(
+        shortfall=shortfall,
+        demand=demand,
+        bound=lake.minimum,
+        start_storage=lake.start_storage,
+        capacity=lake.capacity,
+        inflow=no_floods,
+        spill=no_floods,
+    )
     out = np.empty((1, len(demand), count))
     thresholds = np.full((1, len(demand)), np.nan)
-    _measure(floats(np.stack(series)[:, None]), year, thresholds, prices, out)
+    _measure(_in_one_shape(runs), year, thresholds, prices, out)
     return np.asarray(out[0])
 
 
@@ -99,32 +130,29 @@ def indices_of(
 ) -> dict[str, Floats]:
     """Every index that follows from `measured[..., purpose, name]`."""
     values = dict(zip(names, np.moveaxis(measured, -1, 0), strict=True))
-    values |= indices_from_tallies(values)
-    return values | {
-        "overall_figure_of_merit": _overall(values["figure_of_merit"], purposes, weights)
-    }
+    values.update(indices_from_tallies(values))
+    values["overall_figure_of_merit"] = _overall(values["figure_of_merit"], purposes, weights)
+    return values
+
+
+def _in_one_shape(runs: _Runs) -> _Runs:
+    """Series that broadcast to `[..., purpose, month]`, as the kernel takes them."""
+    stacked = floats(np.stack(np.broadcast_arrays(*runs)))
+    purposes, months = stacked.shape[-2:]
+    return _Runs(*stacked.reshape(len(runs), -1, purposes, months))
 
 
 @kernel
-def _measure(series: Floats, year: Ints, threshold: Floats, prices: Floats, out: Floats) -> None:
-    needed = np.full(year.size, 12)
-    for i in range(len(out)):
+def _measure(runs: _Runs, year: Ints, threshold: Floats, prices: Floats, out: Floats) -> None:
+    years = WaterYears(year, np.full(year.size, 12))
+    for run in range(len(out)):
         for p in range(threshold.shape[1]):
-            s = series[:, i, p]
-            measure(
-                s[0],
-                s[1],
-                s[2],
-                s[3],
-                s[4],
-                s[5],
-                s[6],
-                threshold[i, p],
-                year,
-                needed,
-                prices[p : p + 1],
-                out[i, p],
+            at = (run, p)
+            purpose = PurposeRun(runs.shortfall[at], runs.demand[at], runs.bound[at], threshold[at])
+            lake = LakeRun(
+                runs.start_storage[at], runs.capacity[at], runs.inflow[at], runs.spill[at]
             )
+            measure(purpose, lake, years, prices_of(prices, p), out[at])
 
 
 def reliability_curves(operation: xr.Dataset) -> xr.DataArray:
