@@ -16,6 +16,8 @@ from climres.vocabulary import month_named
 def numbers_of(name: str, given: Any) -> NDArray[np.float64]:
     """Plain numbers in the unit that `name` ends in, with NaN where `given` is masked."""
     try:
+        if getattr(getattr(given, "dtype", None), "kind", "f") in "cmM":  # complex, or times
+            raise TypeError
         if isinstance(given, pd.Series | pd.DataFrame):
             values = given.to_numpy(float, na_value=np.nan)
         elif given is None or isinstance(given, str):
@@ -29,8 +31,11 @@ def numbers_of(name: str, given: Any) -> NDArray[np.float64]:
 
 def units_of(given: Any) -> str | None:
     """The `units` attribute of a pandas or xarray object."""
-    units = getattr(given, "attrs", {}).get("units")
-    return None if units is None else str(units)
+    attributes = getattr(given, "attrs", {})
+    for key in ("units", "unit", "Units", "UNITS"):
+        if attributes.get(key) is not None:
+            return str(attributes[key])
+    return None
 
 
 def in_calendar_order(name: str, given: Any) -> NDArray[np.float64]:

@@ -76,6 +76,11 @@ _TIMES = {
     r"a|y|yr|year": 365.25,
 }
 _SCALE_WORDS = {"hundredth": 0.01, "tenth": 0.1, "thousand": 1e3, "million": 1e6}
+_SCALE_IN_A_NAME = (
+    r"((?<![a-z])x|[×*]) ?10+(?!\d)|['’]000|(?<![a-z])(tenths?|thousands|millions)(?![a-z])"
+    r"|(?<![a-z])(thousand|million)\W*$"
+)
+"""As in "Rain x10 (mm)". Whether the values or the unit were multiplied, only the source knows."""
 _SHORT_FORMS = {
     r"cms|cumecs?|m3s": "m3/s",
     r"cfs|cusecs?|ft3s": "ft3/s",
@@ -148,7 +153,12 @@ def split_name(name: str) -> tuple[str, Unit | None]:
     """Split a column's name, such as "precip_mm" or "Flow (m³/s)", into its stem and its unit."""
     for match in re.finditer(r"[(\[]([^()\[\]]*)[)\]]", name):
         if unit := find_unit(re.sub(r"^in ", "", match[1].strip())):
-            return (name[: match.start()] + name[match.end() :]).strip(" _"), unit
+            before, after = name[: match.start()], name[match.end() :]
+            if re.search(_SCALE_IN_A_NAME, f"{before} {after}".lower()):
+                return name, None
+            if re.match(r" ?/| per ", after) and (rate := find_unit(unit.text + after)):
+                return before.strip(" _"), rate  # "Inflow (ML)/day"
+            return (before + after).strip(" _"), unit
     for match in re.finditer(r"^|[\s_,]+", name):
         stem, tail = name[: match.start()], name[match.end() :]
         if not stem and len(tail) < 2:  # a column named "C" or "F" says nothing
@@ -157,7 +167,9 @@ def split_name(name: str) -> tuple[str, Unit | None]:
             continue  # "Q_in" is an inflow, not inches
         if unit := find_unit(tail):
             # A number just before the unit may be a scale that was not understood.
-            if re.search(r"(^|[\s_])(10+|tenths?|thousands?|millions?)$|0[.,]0*1$", stem.lower()):
+            if re.search(r"(^|[\s_])(10+|0{3})$|0[.,]0*1$", stem.lower()):
+                return name, None
+            if re.search(_SCALE_IN_A_NAME, stem.lower()):
                 return name, None
             return stem, unit
     return name, None

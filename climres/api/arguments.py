@@ -12,6 +12,7 @@ import pandas as pd
 from climres.catchment.parameters import Parameters
 from climres.climate.change import Change
 from climres.errors import InputError, described_briefly, require_range, require_type
+from climres.labels import numbers_of
 from climres.reservoir.description import Demand, Reservoir
 from climres.reservoir.economics import Economics
 
@@ -22,7 +23,7 @@ Check = Callable[[str, Any], Any]
 
 def _number(name: str, value: Any) -> float:
     require_range(name, value)
-    return float(value)
+    return float(numbers_of(name, value))
 
 
 def _whole(low: int, high: float = np.inf) -> Check:

@@ -55,14 +55,14 @@ def read_series(
     [26.784, 24.192]
     """
     require_known("kind of series", kind, KINDS)
-    if not isinstance(file, pd.Series | xr.DataArray):
+    if not isinstance(file, pd.Series | pd.DataFrame | xr.DataArray | xr.Dataset):
         return series.read(validated(SeriesSource, {"file": file, **settings}), kind).series
     for key in settings:
         require_known("setting for a series in memory", key, _SETTINGS_OF_OBJECTS)
     source = validated(SeriesSource, {"file": "", **settings})
     rules = Rules(source.unit, source.area_km2, source.max_missing_days, source.fill_gaps)
     with located("the series"):
-        record = object_record(file, KINDS[kind], source.missing)
+        record = object_record(file, KINDS[kind], source.missing, unit_is_set=bool(source.unit))
         return monthly_reading(record, KINDS[kind], rules).series
 
 

@@ -1,13 +1,15 @@
 """Flood frequency and reliability methods as plain functions."""
 
+import inspect
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from climres.api.arguments import checked
-from climres.errors import InputError, require_number
+from climres.errors import InputError, listing, require_number
 from climres.gate.datasets import annual_peaks, correlation_by_name
 from climres.risk import frequency, reliability
 from climres.risk.frequency import FloodFrequency
@@ -118,6 +120,7 @@ def failure_risk(
     >>> round(failure_risk(lambda capacity, load: capacity - load, variables).beta, 3)
     2.0
     """
+    _check_limit_state(limit_state, variables)
     correlation = correlation_by_name(correlation, list(variables))
     return reliability.failure_risk(
         limit_state, variables, method, correlation=correlation, samples=samples, seed=seed
@@ -150,7 +153,34 @@ def compare_methods(
     """
     if not methods:
         raise InputError("methods is empty. Name one or more, or leave it out for all.")
+    _check_limit_state(limit_state, variables)
     correlation = correlation_by_name(correlation, list(variables))
     return reliability.compare_methods(
         limit_state, variables, methods, correlation=correlation, samples=samples, seed=seed
     )
+
+
+def _check_limit_state(limit_state: Any, variables: Mapping[str, Any]) -> None:
+    """It must take the variables by name, and give a margin rather than a verdict."""
+    if not inspect.isfunction(limit_state):
+        return
+    try:
+        inspect.signature(limit_state).bind(**variables)
+    except TypeError as error:
+        raise InputError(
+            f"the limit state must take the variables {listing(variables)} by name: {error}."
+        ) from None
+    try:
+        medians = {
+            name: np.array([law.median()]) if hasattr(law, "median") else law
+            for name, law in variables.items()
+        }
+        with np.errstate(all="ignore"):
+            margin = np.asarray(limit_state(**medians))
+    except (TypeError, ValueError, ArithmeticError):
+        return  # the methods themselves say what is wrong with a variable
+    if margin.dtype == bool:
+        raise InputError(
+            "the limit state gives True or False. It must give a margin that is negative in "
+            "failure: capacity - load, not capacity > load."
+        )

@@ -1,6 +1,8 @@
 """Objects of several variables that come from Python: a forcing, an operation, peaks, a matrix."""
 
+import re
 from collections.abc import Mapping, Sequence
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -59,6 +61,7 @@ def checked_forcing(forcing: Any) -> xr.Dataset:
 
 def require_same_labels(series: Mapping[str, xr.DataArray]) -> None:
     """Refuse series of which one has a site or a member that another lacks."""
+    _require_same_coordinates(series)
     seen: dict[object, tuple[str, list[object]]] = {}
     for name, array in series.items():
         for dim in array.dims[:-1]:
@@ -70,6 +73,18 @@ def require_same_labels(series: Mapping[str, xr.DataArray]) -> None:
                 raise InputError(
                     f"{other} and {name} differ along {dim}: only one of them has "
                     f"{listing(sorted(map(repr, odd)))}. Select those that they share."
+                )
+
+
+def _require_same_coordinates(series: Mapping[str, xr.DataArray]) -> None:
+    """Selecting one cell or member leaves its label behind, as a coordinate of one value."""
+    for (name, one), (other_name, other) in combinations(series.items(), 2):
+        for key in one.coords.keys() & other.coords.keys():
+            mine, theirs = one[key].variable, other[key].variable
+            if mine.ndim == theirs.ndim == 0 and not mine.equals(theirs):
+                raise InputError(
+                    f"{name} has {key} = {mine.values}, but {other_name} has {theirs.values}. If "
+                    f'they belong together, take that label off with .drop_vars("{key}").'
                 )
 
 
@@ -105,17 +120,25 @@ def annual_peaks(peaks: Any) -> Floats:
         raise InputError(f"peaks has {shape} values. Give those of one station, in one list.")
     indexes = peaks.indexes.values() if isinstance(peaks, xr.DataArray) else ()
     for index in [peaks.index] if isinstance(peaks, pd.Series | pd.DataFrame) else indexes:
-        if len(index) and hasattr(index[0], "year"):
-            years = len({getattr(date, "year", None) for date in index})
-            if len(index) > _MOST_PEAKS_A_YEAR * years:
+        for level in range(index.nlevels):
+            years = {_year_of(label) for label in index.get_level_values(level)}
+            if years and None not in years and len(index) > _MOST_PEAKS_A_YEAR * len(years):
                 raise InputError(
-                    f"peaks has {len(index):,} values in {years} years. Give the largest flow of "
-                    'each year, such as peaks.resample("YS-OCT").max().'
+                    f"peaks has {len(index):,} values in {len(years)} years. Give one station's "
+                    'largest flow of each year, such as peaks.resample("YS-OCT").max().'
                 )
     with located("peaks"):
         values = without_markers(np.atleast_1d(values))
     check_peaks(values, "peaks", FOR_OBJECTS)
     return values
+
+
+def _year_of(label: Any) -> int | None:
+    """Of a date, or of a label such as 1980 or "1980-10-31"."""
+    if hasattr(label, "year"):
+        return 0 if pd.isna(label) else int(label.year)
+    match = re.match(r"(1[6-9]|2[0-2])\d\d(?!\d)", str(label))
+    return int(match[0]) if match else None
 
 
 def correlation_by_name(correlation: Any, variables: Sequence[str]) -> Any:

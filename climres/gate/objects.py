@@ -20,7 +20,7 @@ from climres.gate.plausible import Sample, check_sample
 from climres.gate.record import Record
 from climres.glossary import TERMS
 from climres.labels import numbers_of, units_of
-from climres.units import Unit, parse_unit, split_name
+from climres.units import Unit, find_unit, parse_unit, split_name
 
 _OWN_TITLES = {term.title for term in TERMS.values()}
 
@@ -30,7 +30,7 @@ def monthly_array(series: Any, kind_name: str, name: str) -> xr.DataArray:
 
     A `units` attribute is converted. Without one, the values are in the unit that `name` says.
     """
-    kind = KINDS[kind_name]
+    kind, series = KINDS[kind_name], _only_variable(series)
     with located(name):
         array, record = _with_record(series)
         record = at_local_midnight(replace(record, label=name))
@@ -47,20 +47,53 @@ def monthly_array(series: Any, kind_name: str, name: str) -> xr.DataArray:
     )
 
 
-def object_record(series: Any, kind: Kind, missing: Any = ()) -> Record:
+def object_record(series: Any, kind: Kind, missing: Any = (), unit_is_set: bool = False) -> Record:
     """One series at any step, for the reader of series."""
+    series = _only_variable(series)
     array, record = _with_record(series, missing)
-    if array.ndim > 1:
+    if array.size > array.sizes["time"]:
         raise InputError(f"it has the dimensions {listing(array.dims)}. Select one series first.")
+    record = replace(record, values=record.values.ravel(), label=str(array.name or kind.name))
     stated = units_of(series)
-    unit = parse_unit(stated) if stated else split_name(str(array.name or ""))[1]
-    return replace(record, label=str(array.name or kind.name), unit=unit)
+    if not stated:
+        return replace(record, unit=split_name(str(array.name or ""))[1])
+    if unit_is_set:
+        return replace(record, unit=find_unit(stated))
+    if array.attrs.get("GRIB_stepType") == "accum":
+        warn(
+            f"'{record.label}' was read as the amounts of single steps, but ERA5-Land gives totals "
+            "since 00 UTC. Given the file's path, climres tells which they are."
+        )
+    return replace(record, unit=parse_unit(_with_time_of_amount(series, stated)))
+
+
+def _only_variable(series: Any) -> Any:
+    """A table or a dataset of one variable stands for that variable."""
+    if isinstance(series, pd.DataFrame) and series.shape[1] == 1:
+        return series.iloc[:, 0]
+    if isinstance(series, xr.Dataset) and len(series.data_vars) == 1:
+        return next(iter(series.data_vars.values()))
+    return series
+
+
+def _with_time_of_amount(series: Any, stated: str) -> str:
+    """ERA5's monthly means say "m", and hold metres a day."""
+    unit = find_unit(stated)
+    is_mean_of_days = series.attrs.get("GRIB_stepType") == "avgad"
+    if not is_mean_of_days or unit is None or unit.per_days or unit.per_month:
+        return stated
+    if unit.dimension not in ("length", "depth"):
+        return stated
+    amount = "m" if unit.dimension == "length" and unit.factor == 1 else stated
+    warn(
+        f"it was read as {amount}/day, as ERA5 gives its monthly means. If you have made totals of "
+        f"them, {FOR_OBJECTS.unit(f'{amount}/month')}."
+    )
+    return f"{amount}/day"
 
 
 def _with_record(series: Any, missing: Any = ()) -> tuple[xr.DataArray, Record]:
     """The object as an array with `time` last; and its values and dates, with marks as gaps."""
-    if isinstance(series, pd.DataFrame) and series.shape[1] == 1:
-        series = series.iloc[:, 0]
     if isinstance(series, pd.Series):
         index = series.index
         array = xr.DataArray(numbers_of("it", series), dims="time", name=series.name)
@@ -77,6 +110,11 @@ def _with_record(series: Any, missing: Any = ()) -> tuple[xr.DataArray, Record]:
         raise InputError("it is empty.")
     if np.isinf(values).any():
         raise InputError("it holds an infinite value. Mark a gap with NaN.")
+    if array.attrs.get("scale_factor", 1) != 1 or array.attrs.get("add_offset", 0) != 0:
+        raise InputError(
+            "its values are still packed: it has a scale_factor or an add_offset. Open its file "
+            "with mask_and_scale=True."
+        )
     for key in ("_FillValue", "missing_value"):  # of a file that was opened without decoding
         missing = [*missing, *np.atleast_1d(array.attrs.get(key, []))]
     return array, _dated(index, without_markers(values, missing))
@@ -100,6 +138,8 @@ def _dated(index: pd.Index, values: Floats) -> Record:
     if hasattr(first, "calendar"):
         return _in_model_calendar(index, values)
     whole_months = isinstance(first, pd.Period) and first.freqstr.startswith("M")
+    if isinstance(first, pd.Period) and (first.end_time - first.start_time).days > 31:
+        raise InputError("its periods are longer than a month. Give a value for each month.")
     try:
         if isinstance(first, pd.Period):
             stamps = pd.PeriodIndex(index).to_timestamp()
@@ -117,6 +157,10 @@ def _dated(index: pd.Index, values: Floats) -> Record:
         raise InputError(f"its date number {stamps.isna().argmax() + 1} is missing. Drop that row.")
     local = stamps.tz_localize(None)
     in_utc = stamps.tz is not None and local.equals(stamps.tz_convert(None))
+    if stamps.tz is not None and local.size > 1.5 * local.normalize().nunique():
+        # Hours go to standard time, in which none is skipped and none comes twice.
+        utc = stamps.tz_convert(None)
+        local = utc + (local - utc).min()
     return replace(Record.at(local.to_numpy(), "", values, None, whole_months), zoned=in_utc)
 
 
@@ -153,13 +197,13 @@ def _unit_of(series: Any, record: Record, kind: Kind) -> Unit:
     if stated is None:
         # A name survives arithmetic, so it can only raise a doubt.
         named = split_name(str(getattr(series, "name", "") or ""))[1]
-        if named and named.dimension == "volume" and (named.per_days or named.factor != 1):
+        if named and named.dimension == kind.dimension and _differs(named, expected):
             warn(
                 f"it is named '{series.name}', but was read as {kind.unit}. If it is in "
                 f"{named.text}, {FOR_OBJECTS.unit(named.text)}."
             )
         return expected
-    unit = unit_for(kind, parse_unit(stated))
+    unit = unit_for(kind, parse_unit(_with_time_of_amount(series, stated)))
     if unit and unit.dimension == kind.dimension:
         return unit
     if unit is None:
@@ -175,6 +219,10 @@ def _unit_of(series: Any, record: Record, kind: Kind) -> Unit:
     if largest == np.nanmax(record.values):
         warn(f"it is labelled {stated}, but was read as {kind.unit}. {remedy}")
     return expected
+
+
+def _differs(unit: Unit, expected: Unit) -> bool:
+    return bool(unit.per_days) or (unit.factor, unit.offset) != (expected.factor, expected.offset)
 
 
 def _is_impossible(sample: Sample) -> bool:

@@ -37,6 +37,8 @@ _FAR_BEYOND = {"precipitation": 3.5, "evaporation": 3.0, "storage": 3.0, "flow":
 _LONG_RECORD, _SHORT_RECORD_ALLOWANCE = 120, 2.5
 """A record of fewer values, as most of annual peaks are, may stray that much further."""
 _FEWEST_VALUES, _MOST_OUTLIERS = 10, 5
+_FEWEST_RISES, _MOST_FALLS_A_RISE = 30, 0.15
+"""A total that restarts each year falls once in eleven rises, or less."""
 
 
 @dataclass(frozen=True)
@@ -101,6 +103,7 @@ def check_sample(sample: Sample, *, computed: bool = False) -> None:
     factor = _FAR_BEYOND["flow" if name == "runoff" else name]
     _warn_of_outliers(sample.values, sample.label, factor, place, sample.advice)
     if sample.kind.dimensions == ("depth",):
+        _warn_of_running_total(sample)
         _warn_of_odd_depth(sample)
     else:
         _warn_of_odd_flow(sample)
@@ -218,6 +221,18 @@ def _require_possible_depth(sample: Sample) -> None:
         )
 
 
+def _warn_of_running_total(sample: Sample) -> None:
+    """Amounts of single steps fall about as often as they rise."""
+    changes = np.diff(sample.values)
+    rises, falls = changes[changes > 0], changes[changes < 0]
+    is_irregular = np.unique(rises.round(6)).size >= _FEWEST_RISES
+    if is_irregular and falls.size < _MOST_FALLS_A_RISE * rises.size:
+        warn(
+            f"'{sample.label}' hardly ever falls. If it is a running total, give the amount of "
+            "each step instead."
+        )
+
+
 def _warn_of_odd_depth(sample: Sample) -> None:
     yearly, unit, advice = sample.yearly, sample.unit, sample.advice
     if np.isnan(yearly).any():
@@ -307,7 +322,10 @@ def _warn_of_outliers(
         if above_zero.size < _FEWEST_VALUES:
             continue
         limit = factor * (_SHORT_RECORD_ALLOWANCE if above_zero.size < _LONG_RECORD else 1)
-        top = np.sort(above_zero)[::-1][: _MOST_OUTLIERS + 1]
+        # A mark may recur any number of times, so equal values count once.
+        distinct = np.unique(above_zero)
+        ranked = distinct if distinct.size >= _FEWEST_VALUES else np.sort(above_zero)
+        top = ranked[::-1][: _MOST_OUTLIERS + 1]
         ratios = top[:-1] / top[1:]
         if ratios.max() > limit:
             marked = np.zeros(rows.shape, bool)

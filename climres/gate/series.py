@@ -1,5 +1,6 @@
 """From a record at its own step and in its own unit, to monthly values in mm, °C or hm³."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -16,6 +17,7 @@ from climres.gate.months import Months, sample_of, to_months
 from climres.gate.plausible import check_sample
 from climres.gate.record import Record, settled_unit
 from climres.units import Unit, depth_to_volume, volume_to_depth
+from climres.vocabulary import plain
 
 _USUAL_FILL_MONTHS = 3
 
@@ -59,8 +61,19 @@ def checked_record(record: Record, kind: Kind, rules: Rules) -> tuple[Record, Un
     if rules.period:
         inside = months_within(rules.period, month_starts(record.month))
         used = replace(record, values=np.where(inside, record.values, np.nan))
-    check_sample(sample_of(used, unit, kind, FOR_FILES))
+    sample = sample_of(used, unit, kind, FOR_FILES)
+    check_sample(sample)
+    is_total = not (kind.is_state or unit.per_days or unit.per_month)
+    if sample.is_monthly and is_total and not rules.unit and _is_named_daily(record.label):
+        warn(
+            f"'{record.label}' was read as monthly totals, but its name speaks of days. If the "
+            f"values are those of a mean day, {FOR_FILES.unit(f'{unit.text}/day')}."
+        )
     return record, unit
+
+
+def _is_named_daily(label: str) -> bool:
+    return re.search(r"\b((mean|average) daily|daily (mean|average))\b", plain(label)) is not None
 
 
 def monthly_reading(record: Record, kind: Kind, rules: Rules) -> Reading:

@@ -14,6 +14,7 @@ from climres.vocabulary import plain
 
 _ABOUT_A_SERIES = (
     r"flags?|qc|qa|quality|cd|codes?|attributes|status|count|days|anom\w*|sd|std|stdev|err\w*"
+    r"|range|change|diff|difference|departure|normals?"
 )
 _OTHER_QUANTITIES = (
     r"snow\w*|swe|schnee\w*|neige|nieve|soil|boden\w*|stage|levels?|elev\w*|height"

@@ -19,7 +19,7 @@ from climres.io.text.table import Table
 
 _STATION = r"[A-Z]{2}[0-9A-Z]{9}"
 DLY = rf"\A{_STATION}\d{{6}}[A-Z0-9*]{{4}}[ \d-]{{4}}\d"
-BY_VALUE = rf"\A(ID,DATE.*\n)?{_STATION},\d{{8}},[A-Z0-9*]{{4}},-?\d+,"
+BY_VALUE = rf"\A(ID[,;\t]DATE.*\n)?{_STATION}([,;\t])\d{{8}}\2[A-Z0-9*]{{4}}\2-?\d+\2"
 
 _ELEMENTS = {
     "PRCP": Quantity("precipitation", "mm"),
@@ -49,7 +49,8 @@ def read_dly(text: str) -> Table:
 def read_by_value(text: str) -> Table:
     """Station, date, element, value, and the flags of measurement, quality and source."""
     values = []
-    for line, row in split_lines(text, ","):
+    separator = max(",;\t", key=text[:1000].count)  # a spreadsheet may have saved it
+    for line, row in split_lines(text, separator):
         if len(row) < 6:
             raise InputError(f"line {line} lacks the value or its flags.")
         station, date, element, value, _, quality, *_ = row

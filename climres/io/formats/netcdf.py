@@ -12,6 +12,8 @@ import numpy as np
 
 from climres.climate.grid import Cells
 from climres.errors import InputError, warn
+from climres.gate.advice import FOR_FILES
+from climres.gate.extremes import check_extremes
 from climres.gate.kinds import Kind
 from climres.gate.record import Record
 from climres.io.formats import netcdf_places
@@ -91,7 +93,9 @@ def _mean_of(first: Record, second: Record) -> Record:
     if not np.array_equal(first.seconds, second.seconds):
         raise InputError("minimum and maximum temperature have different times.")
     label = f"{first.label} and {second.label}"
-    return replace(first, label=label, values=(first.values + second.values) / 2)
+    mean = replace(first, label=label, values=(first.values + second.values) / 2)
+    check_extremes(mean, first.values, second.values, FOR_FILES)
+    return mean
 
 
 def _unit(dataset: Any, variable: Any, source: SeriesSource, kind: Kind) -> Unit | None:

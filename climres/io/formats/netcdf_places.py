@@ -70,7 +70,7 @@ def select(dataset: Any, variable: Any, time: str, source: SeriesSource) -> Sele
         if at.size != 1:
             raise _left_open(dataset, variable, dim, at, grid_dims)
         if not source.where and dim in dataset.variables:  # the only one, so say which it is
-            notes.append(f"{dim} = {_labels(dataset, dim)[1][0]}")
+            notes.append(f"{dim} = {labels_of(dataset, dim)[1][0]}")
     single = {dim: int(at[0]) for dim, at in positions.items()}
     return Selection(single, spans, weights, cells, tuple(notes))
 
@@ -127,7 +127,7 @@ def _matches(dataset: Any, variable: Any, time: str, source: SeriesSource) -> di
     met: list[str] = []
     for key, wanted in source.where.items():
         name = names[find_name(names, key, "variable")]
-        dim, labels = _labels(dataset, name)
+        dim, labels = labels_of(dataset, name)
         if dim is not None and dim not in matches:
             raise InputError(f"'{name}' does not label the series of '{variable.name}'.")
         remaining = [0] if dim is None else matches[dim].tolist()
@@ -142,7 +142,7 @@ def _matches(dataset: Any, variable: Any, time: str, source: SeriesSource) -> di
     return matches
 
 
-def _labels(dataset: Any, name: str) -> tuple[str | None, list[str]]:
+def labels_of(dataset: Any, name: str) -> tuple[str | None, list[str]]:
     """The dimension that `name` labels (None for a single label), and its labels.
 
     A dimension without a variable is numbered from 1.
@@ -186,7 +186,7 @@ def _left_open(
     ]
     choices = {}
     for other in sorted(labelling, key=is_numeric):
-        labels = _labels(dataset, other.name)[1]
+        labels = labels_of(dataset, other.name)[1]
         choices[other.name] = list(dict.fromkeys(labels[at] for at in remaining))
     if dim not in dataset.variables:
         choices[dim] = [str(at + 1) for at in remaining]

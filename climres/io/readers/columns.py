@@ -5,11 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from climres.errors import InputError, listing, suggestion
+from climres.gate.advice import FOR_FILES
+from climres.gate.extremes import check_extremes
 from climres.gate.kinds import Kind
 from climres.gate.record import Record
 from climres.io.choice import choose_columns
 from climres.io.formats.agencies import interpreted
+from climres.io.formats.meanings import Interpreted
 from climres.io.readers.labels import with_labels_repeated, without_totals
+from climres.io.readers.row_labels import with_row_labels
 from climres.io.readers.times import Time, row_times
 from climres.io.readers.values import check_dry_marks, own_unit, unit_of, with_marks
 from climres.io.readers.yearbooks import yearbook_record
@@ -20,10 +24,18 @@ from climres.io.text.table import Table
 
 def table_record(table: Table, source: SeriesSource, kind: Kind) -> Record:
     """The series of `kind` in `table`."""
-    table, source = interpreted(selected_rows(table, source), source, kind)
+    table, source = one_series(table, source, kind)
     if record := yearbook_record(table, source, kind):
         return record
     return column_record(table, row_times(table, source), source, kind)
+
+
+def one_series(table: Table, source: SeriesSource, kind: Kind) -> Interpreted:
+    """The rows of one series, with what its agency's codes or its own labels say of them."""
+    rows = selected_rows(table, source)
+    table, source = interpreted(rows, source, kind)
+    is_plain_table = table is rows
+    return with_row_labels(table) if is_plain_table else table, source
 
 
 def selected_rows(table: Table, source: SeriesSource) -> Table:
@@ -75,4 +87,6 @@ def column_record(table: Table, time: Time, source: SeriesSource, kind: Kind) ->
     values = np.mean([each.values for each in numbers], axis=0)
     record = Record.at(time.stamps, label, values, unit, time.whole_months)
     check_dry_marks(record, table.cells(columns[0]), source, kind)
+    if len(columns) == 2:
+        check_extremes(record, numbers[0].values, numbers[1].values, FOR_FILES)
     return replace(record, zoned=time.in_utc, notes=(*table.notes, *time.notes))

@@ -1,20 +1,21 @@
 """The runs and variables in files of climate-model output: netCDF, or tables of regional means."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
-from climres.errors import InputError, collect_warnings, warn
+from climres.errors import InputError, collect_warnings, counted, warn
 from climres.gate.clock import at_local_midnight
 from climres.gate.kinds import KINDS
 from climres.gate.record import settled_unit
 from climres.io.formats import netcdf
 from climres.io.formats.catalogue import read_table
 from climres.io.formats.model_runs import Run, run_of
+from climres.io.formats.netcdf_places import labels_of
 from climres.io.formats.netcdf_values import attribute
 from climres.io.formats.netcdf_variables import candidates, choose_variables, extreme_of
 from climres.io.readers.columns import column_record, selected_rows
@@ -22,10 +23,13 @@ from climres.io.readers.labels import named_column
 from climres.io.readers.runs import Piece
 from climres.io.readers.times import row_times
 from climres.io.source import SeriesSource
+from climres.io.text.table import Table
+from climres.vocabulary import is_word, plain
 
 VARIABLES = {"temperature": "tas", "precipitation": "pr"}
 EXTREMES = {"minimum": "tasmin", "maximum": "tasmax"}
 
+_MOST_STRAY_ROWS = 2
 _LABEL_COLUMNS = {
     "model": r"(climate |driving )?model|source id|gcm",
     "regional_model": r"rcm|regional model",
@@ -37,7 +41,10 @@ _LABEL_COLUMNS = {
 _REMEDIES_IN_THE_FILE = {
     "unit": "Correct the unit in the file: the attribute units, or a column's name, as in tas_K.",
     "column": "In the file, name the temperature tas and the precipitation pr.",
-    "where": "Save each station, level or member in a file of its own.",
+    "where": (
+        "Save each station, level or member in a file of its own, and name a member in the "
+        "attribute variant_label."
+    ),
     "missing": "If a value marks a gap, leave it empty in the file.",
 }
 
@@ -101,9 +108,31 @@ def _netcdf_pieces(source: SeriesSource, kinds: Sequence[str]) -> Iterator[tuple
         for kind_name in kinds:
             kind = KINDS[kind_name]
             for name, variable in variables_in(dataset, kind_name).items():
-                record, cells = netcdf.variable_record(dataset, variable, source, kind)
-                unit = settled_unit(record, None, kind)
-                yield run, name, Piece(source.file, record, unit, cells, grid)
+                for own_run, where in _runs_in(dataset, variable, run):
+                    chosen = source.model_copy(update={"where": where | source.where})
+                    record, cells = netcdf.variable_record(dataset, variable, chosen, kind)
+                    unit = settled_unit(record, None, kind)
+                    yield own_run, name, Piece(source.file, record, unit, cells, grid)
+
+
+def _runs_in(dataset: Any, variable: Any, of_file: Run) -> list[tuple[Run, dict[str, str]]]:
+    """Each run that a coordinate such as member_id names, with the conditions that select it."""
+    runs: list[tuple[Run, dict[str, str]]] = [(of_file, {})]
+    coordinates = [*variable.dimensions, *attribute(variable, "coordinates").split()]
+    for part in ("model", "member", "experiment"):
+        for name in coordinates:
+            if name not in dataset.variables or not is_word(_LABEL_COLUMNS[part], name):
+                continue
+            _, labels = labels_of(dataset, name)
+            if len(labels) == 1 and labels[0].isdecimal() and getattr(of_file, part):
+                continue  # "r1i1p1" says more than 1
+            runs = [
+                (run._replace(**{part: label}), where | {name: label})
+                for run, where in runs
+                for label in dict.fromkeys(labels)
+            ]
+            break
+    return runs
 
 
 def _table_pieces(source: SeriesSource, kinds: Sequence[str]) -> Iterator[tuple[Run, str, Piece]]:
@@ -113,6 +142,7 @@ def _table_pieces(source: SeriesSource, kinds: Sequence[str]) -> Iterator[tuple[
     for key, pattern in _LABEL_COLUMNS.items():
         if (column := named_column(table, pattern)) is not None:
             labels[key] = table.cells(column)
+            _require_no_stray_label(table, column)
             time.columns.append(column)
     rows_of = defaultdict(list)
     for row in range(len(table.rows)):
@@ -125,3 +155,16 @@ def _table_pieces(source: SeriesSource, kinds: Sequence[str]) -> Iterator[tuple[
         for (run, place), rows in rows_of.items():
             part = at_local_midnight(record.only(np.array(rows)))
             yield run, VARIABLES[kind_name], Piece(source.file, part, unit, place=place)
+
+
+def _require_no_stray_label(table: Table, column: int) -> None:
+    """A label on a row or two would make a run of its own, and leave a gap in the true one."""
+    labels = [plain(cell).replace(" ", "") for cell in table.cells(column)]
+    counts = Counter(labels)
+    label, count = counts.most_common()[-1]
+    if count <= _MOST_STRAY_ROWS and max(counts.values()) >= 12:
+        row = labels.index(label)
+        raise InputError(
+            f"{table.place(row)}: the {table.names[column]} '{table.cells(column)[row]}' stands in "
+            f"only {counted(count, 'row')}. Correct it to that of its run, or remove the row."
+        )

@@ -26,9 +26,8 @@ from climres.gate.months import step_seconds, without_repeats
 from climres.gate.plausible import check_peaks
 from climres.gate.record import Record, Stamps, settled_unit
 from climres.io.formats import netcdf
-from climres.io.formats.agencies import interpreted
 from climres.io.formats.catalogue import read_table
-from climres.io.readers.columns import selected_rows, table_record, value_columns
+from climres.io.readers.columns import one_series, table_record, value_columns
 from climres.io.readers.labels import holds_spans, named_column
 from climres.io.readers.series import read_record
 from climres.io.readers.times import NoDatesError, row_times
@@ -76,7 +75,7 @@ def _of_table(
     table: Table, source: SeriesSource, start: int, period: Sequence[str] | None
 ) -> Peaks:
     with collect_warnings() as warnings:
-        rows, rows_source = interpreted(selected_rows(table, source), source, _FLOW)
+        rows, rows_source = one_series(table, source, _FLOW)
     year = _year_column(rows)
     if year is None or len(rows.names) >= _YEARBOOK_COLUMNS or not _is_annual(rows.cells(year)):
         with suppress(NoDatesError):

@@ -94,6 +94,11 @@ def _separator(lines: list[str]) -> str:
         return sum(shares)
 
     scores = {separator: quality(separator) for separator in _SEPARATORS}
+    # The commas in a cell of flags, such as ",,0", leave empty cells, which count as gaps.
+    for separator in ("\t", ";"):
+        counts = {line.count(separator) for line in sample[len(sample) // 4 :]}
+        if scores[separator] and len(counts) == 1 and min(counts) > 1:
+            scores[","] = 0
     # Spaces split dates and names into more numbers than they hold, so they must win clearly.
     scores[SPACES] *= 0.7
     return max(scores, key=lambda separator: scores[separator])

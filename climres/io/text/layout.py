@@ -79,11 +79,42 @@ def _data_rows(
             kept.append(i)
         elif vocabulary.is_word(vocabulary.SUMMARY, row[0]):
             summaries.append((cells.lines[i], row))
+    if kept and header is not None:
+        between = sorted(set(range(kept[0], kept[-1])) - set(kept))
+        _require_one_table(cells, header, between)
     if kept and shape.dates and not shape.has_date(rows[kept[-1]], blank_only=True):
         warn(f"the last row (line {cells.lines[kept.pop()]}) has no date, and was left out.")
     if header is None and start not in kept:
         kept.insert(0, start)
     return kept, summaries
+
+
+def _require_one_table(cells: Cells, header: int, between: list[int]) -> None:
+    """Names and titles may be repeated among the rows, as on each page, but may not change."""
+    names = [vocabulary.plain(name) for name in cells.rows[header]]
+    titles = {" ".join(row) for row in cells.rows[:header]}
+    stations = {_station_in(title) for title in titles}
+    for i in between:
+        row, line = cells.rows[i], cells.lines[i]
+        words = [vocabulary.plain(cell) for cell in row]
+        is_heading = len(row) > 1 and words[0] == names[0] and not _is_comment(row)
+        if is_heading and words != names and vocabulary.is_word(_TIME_WORDS, row[0]):
+            raise InputError(
+                f"line {line} names the columns anew, and otherwise than line "
+                f"{cells.lines[header]}. Save each table in a file of its own, or give them the "
+                "same columns and units."
+            )
+        station = _station_in(" ".join(row))
+        if station and any(stations) and station not in stations:
+            warn(f"line {line} names another station, '{station}', but its rows were joined on.")
+
+
+def _station_in(title: str) -> str:
+    """The "17" of "Station no. 17, page 2"."""
+    match = re.match(
+        r"(?:station|gauge|site) (?:(?:no|nr|id|name) )?(\w+)", vocabulary.plain(title)
+    )
+    return match[1] if match else ""
 
 
 class _Shape:

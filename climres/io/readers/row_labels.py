@@ -1,0 +1,64 @@
+"""Columns that say what each row holds: its station, its quantity or its unit."""
+
+from dataclasses import replace
+
+from climres.errors import InputError, listing, warn
+from climres.io.readers.labels import named_column
+from climres.io.text.numbers import is_gap, is_number
+from climres.io.text.table import Table
+from climres.units import find_unit
+
+_UNIT = r"units?|unit ?(name|symbol|of measure(ment)?)|uom|einheit|unite|unidad"
+_QUANTITY = r"(param(eter)?|variable|element|quantity)( ?(name|code|id))?"
+_STATION = r"(station|gauge|gage|site)( ?(name|code|id|no|nr|number))?"
+
+
+def with_row_labels(table: Table) -> Table:
+    """`table`, whose rows must hold one quantity in one unit. Numbers take the rows' unit."""
+    name, stations = _labels(table, _STATION)
+    if len(stations) > 1:
+        warn(
+            f"its rows are of several stations, which were read as one. To take one, set where "
+            f"to its {name}: {listing(map(repr, stations), 'or', most=5)}."
+        )
+    name, quantities = _labels(table, _QUANTITY)
+    if len(quantities) > 1:
+        raise InputError(
+            f"its rows hold several quantities. Set where to choose one {name}: "
+            f"{listing(map(repr, quantities), 'or')}."
+        )
+    if quantities:
+        table = table.noting(f"{name} = {quantities[0]}")
+    return _with_unit_of_rows(table)
+
+
+def _labels(table: Table, pattern: str) -> tuple[str, list[str]]:
+    """The name of the column that `pattern` describes, and its different labels."""
+    column = named_column(table, pattern)
+    if column is None or table.unit(column) is not None:
+        return "", []
+    cells = table.cells(column)
+    labels = list({cell.casefold(): cell for cell in cells if not is_gap(cell)}.values())
+    # A column "gauge" or "station 1" may hold the readings themselves.
+    is_measured = any(is_number(label) and not label.isdecimal() for label in labels)
+    changes_often = len(labels) > 5 and all(map(is_number, labels))
+    if is_measured or changes_often:
+        return "", []
+    return table.names[column], labels
+
+
+def _with_unit_of_rows(table: Table) -> Table:
+    name, texts = _labels(table, _UNIT)
+    units = [unit for text in texts if (unit := find_unit(text))]
+    if not units:
+        return table
+    if len(units) < len(texts) or len({replace(unit, text="") for unit in units}) > 1:
+        raise InputError(
+            f"its rows are in different units, {listing(map(repr, texts))}. Convert them to one, "
+            f"or set where to choose one {name}."
+        )
+    # The unit stands beside the values. Of several columns of numbers, it may describe any.
+    beside = table.names.index(name) - 1
+    if beside < 0 or table.unit(beside) is not None:
+        return table
+    return replace(table, units={**table.units, beside: units[0]})
