@@ -115,4 +115,5 @@ def simulate(forcing: xr.Dataset, parameters: Parameters) -> xr.Dataset:
     # By this, a flow that is handed on as it is can be told from one that was made a volume.
     flow = run["flow_mm"]
     flow.attrs["actual_range"] = (float(flow.values.min()), float(flow.values.max()))
+    flow.encoding["as_simulated"] = True  # a selection keeps this, and arithmetic drops it
     return run

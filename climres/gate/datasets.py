@@ -80,7 +80,7 @@ def _require_same_coordinates(series: Mapping[str, xr.DataArray]) -> None:
     """Selecting one cell or member leaves its label behind, as a coordinate of one value."""
     for (name, one), (other_name, other) in combinations(series.items(), 2):
         for key in one.coords.keys() & other.coords.keys():
-            mine, theirs = one[key].variable, other[key].variable
+            mine, theirs = one[key].reset_coords(drop=True), other[key].reset_coords(drop=True)
             if mine.ndim == theirs.ndim == 0 and not mine.equals(theirs):
                 raise InputError(
                     f"{name} has {key} = {mine.values}, but {other_name} has {theirs.values}. If "

@@ -216,7 +216,8 @@ def _unit_of(series: Any, record: Record, kind: Kind) -> Unit:
         raise InputError(f"it is in {stated}, where {kind.unit} are needed. {remedy}")
     # xarray keeps a unit through arithmetic. Values that left their range were converted by hand.
     largest = series.attrs.get("actual_range", [np.nanmax(record.values)])[-1]
-    if largest == np.nanmax(record.values):
+    is_selection = getattr(series, "encoding", {}).get("as_simulated", False)
+    if largest == np.nanmax(record.values) or (is_selection and largest > np.nanmax(record.values)):
         warn(f"it is labelled {stated}, but was read as {kind.unit}. {remedy}")
     return expected
 

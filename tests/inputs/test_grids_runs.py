@@ -203,9 +203,9 @@ def test_slightly_negative_precipitation_is_noise(run):
     assert change.monthly("precip_change_pct")[:2] == pytest.approx([-5, 0])
 
 
-def test_no_member_of_an_ensemble_file_is_taken_for_being_first(run):
-    path = run(FUTURE, climate(287), axes={"member": [1, 2]}, **cmip("ssp245"))
-    with pytest.raises(InputError, match=r"2 positions along 'member'.* a file of its own"):
+def test_no_level_of_a_file_is_taken_for_being_first(run):
+    path = run(FUTURE, climate(287), axes={"level": [1, 2]}, **cmip("ssp245"))
+    with pytest.raises(InputError, match=r"2 positions along 'level'.* a file of its own"):
         derive([path])
 
 

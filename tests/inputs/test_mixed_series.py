@@ -168,3 +168,17 @@ def test_a_garbled_label_is_shown_with_its_line(table):
     path = table("model,experiment,date,tas_degC,pr_mm", *lines)
     with pytest.raises(InputError, match="line 52: the experiment 'rcp8#' stands in only 1 row"):
         derive_changes([path], "1981-2000", "2041-2060")
+
+
+@pytest.mark.parametrize(
+    ("attributes", "history", "words"),
+    [
+        ({"cell_methods": "time: maximum"}, "", "holds the maximum of each step"),
+        ({}, "cdo monmean days.nc months.nc", 'set unit = "mm/day"'),
+    ],
+)
+def test_monthly_statistics_that_are_no_totals(tmp_path, attributes, history, words):
+    months = pd.date_range("2001-01", periods=12, freq="MS")
+    data = dataset(months, {"pr": (12, {"units": "mm", **attributes})}, history=history)
+    with pytest.warns(ClimresWarning, match=words):
+        read_series(saved(data, tmp_path / "invented.nc"), "precipitation")

@@ -108,3 +108,14 @@ def test_a_limit_state_that_cannot_be_meant(limit_state, words):
     variables = {"capacity": stats.norm(10, 3), "load": stats.norm(0, 4)}
     with pytest.raises(InputError, match=words):
         climres.failure_risk(limit_state, variables, "monte_carlo")
+
+
+def test_a_part_of_a_simulated_depth_is_no_volume():
+    forcing = make_forcing(array(100), array(10), latitude=45)
+    parameters = climres.Parameters("gr2m", "oudin", {"x1_mm": 300, "x2": 1})
+    flow = climres.simulate(forcing, parameters)["flow_mm"]
+    summer = flow.sel(time=slice("2003-06", "2003-08"))
+    lake, demands = climres.Reservoir(50), [climres.Demand("town", 100)]
+    with pytest.warns(ClimresWarning, match="labelled mm, but was read as hm3"):
+        climres.operate(summer, lake, demands)
+    climres.operate(summer * 500 / 1000, lake, demands)

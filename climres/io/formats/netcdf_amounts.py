@@ -49,6 +49,7 @@ def interpreted(
     if kind.is_state:
         return amounts
     unit_is_set = set_unit is not None
+    _doubt_extremes(variable)
     order = np.argsort(amounts.times.seconds, kind="stable")
     times = replace(amounts.times, seconds=amounts.times.seconds[order])
     amounts = replace(amounts, values=amounts.values[order], times=times)
@@ -143,6 +144,15 @@ def _is_sum(variable: Any) -> bool:
     return _time_methods(variable)[-1:] == ["sum"]
 
 
+def _doubt_extremes(variable: Any) -> None:
+    for method in _time_methods(variable):
+        if method in ("maximum", "minimum"):
+            warn(
+                f"'{variable.name}' holds the {method} of each step, as its cell_methods say. A "
+                "flood peak may be taken from that, but a month's amount needs means or totals."
+            )
+
+
 def _rate_text(unit: Unit, time: str) -> str:
     return f"{unit.text.removesuffix(' of water equivalent')}/{time}"
 
@@ -185,7 +195,8 @@ def _by_month(dataset: Any, variable: Any, amounts: Amounts, unit_is_set: bool) 
             )
         per_day = replace(unit, per_days=1.0, text=daily_unit)
         return replace(amounts, unit=per_day).noting("monthly means of daily amounts")
-    is_doubtful = methods[-1:] == ["mean"] or unit.dimension == "length"
+    is_mean = methods[-1:] == ["mean"] or re.search(r"\bmon(mean|avg)", history) is not None
+    is_doubtful = is_mean or unit.dimension == "length"
     if is_doubtful and not unit_is_set and find_unit(daily_unit):
         warn(
             f"'{variable.name}' was read as monthly totals, but the file suggests means. "

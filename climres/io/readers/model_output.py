@@ -124,8 +124,9 @@ def _runs_in(dataset: Any, variable: Any, of_file: Run) -> list[tuple[Run, dict[
             if name not in dataset.variables or not is_word(_LABEL_COLUMNS[part], name):
                 continue
             _, labels = labels_of(dataset, name)
-            if len(labels) == 1 and labels[0].isdecimal() and getattr(of_file, part):
-                continue  # "r1i1p1" says more than 1
+            stated = getattr(of_file, part).split()
+            if len(labels) == 1 and stated and (labels[0].isdecimal() or labels[0] in stated):
+                continue  # the attributes say more: r1i1p1 for 1, or a regional model's driver
             runs = [
                 (run._replace(**{part: label}), where | {name: label})
                 for run, where in runs

@@ -94,6 +94,7 @@ def _require_one_table(cells: Cells, header: int, between: list[int]) -> None:
     names = [vocabulary.plain(name) for name in cells.rows[header]]
     titles = {" ".join(row) for row in cells.rows[:header]}
     stations = {_station_in(title) for title in titles}
+    starts_anew = any(cells.rows[i] == cells.rows[header] for i in between)
     for i in between:
         row, line = cells.rows[i], cells.lines[i]
         words = [vocabulary.plain(cell) for cell in row]
@@ -105,7 +106,7 @@ def _require_one_table(cells: Cells, header: int, between: list[int]) -> None:
                 "same columns and units."
             )
         station = _station_in(" ".join(row))
-        if station and any(stations) and station not in stations:
+        if starts_anew and station and any(stations) and station not in stations:
             warn(f"line {line} names another station, '{station}', but its rows were joined on.")
 
 
