@@ -14,7 +14,7 @@ from scipy import special
 from climres.calendar import complete_years, month_numbers, month_starts, water_years
 from climres.compiled import Floats, Ints
 from climres.errors import InputError, counted
-from climres.synthetic.statistics import serial
+from climres.risk.moments import serial
 
 FEWEST_YEARS = 10
 _TRACES_A_SEED = 250

@@ -15,6 +15,7 @@ from climres.risk import frequency, reliability
 from climres.risk.frequency import FloodFrequency
 from climres.risk.limit_state import Correlation, Estimate
 from climres.risk.moments import Moments
+from climres.risk.skew import NATIONAL_SKEW_MSE
 
 
 @checked
@@ -26,7 +27,7 @@ def flood_frequency(
     return_periods: Sequence[float] = frequency.RETURN_PERIODS,
     confidence: float = frequency.CONFIDENCE,
     regional_skew: float | None = None,
-    regional_skew_mse: float = frequency.NATIONAL_SKEW_MSE,
+    regional_skew_mse: float = NATIONAL_SKEW_MSE,
     adopted_skew: float | None = None,
     record_years: int | None = None,
     seed: int = 1,

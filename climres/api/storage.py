@@ -206,8 +206,8 @@ def _for_each_record(inflow_hm3: Monthly, find: Callable[[xr.DataArray], float])
         return find(inflow)
     answers = xr.zeros_like(inflow.isel(time=0, trace=0, missing_dims="ignore", drop=True))
     for position in np.ndindex(answers.shape):
-        own = inflow.isel(dict(zip(dims, position, strict=True)))
+        record = inflow.isel(dict(zip(dims, position, strict=True)))
         labels = (f"{dim} {inflow[dim].values[at]}" for dim, at in zip(dims, position, strict=True))
         with located(listing(labels)):
-            answers.values[position] = find(own)
+            answers.values[position] = find(record)
     return answers.assign_attrs(units="hm3")

@@ -89,10 +89,11 @@ def design_flood(flood: Flood) -> DesignFlood:
 
 
 def rarities(flood: Flood) -> list[Rarity]:
-    frequency, found = flood.frequency, []
+    frequency = flood.frequency
+    stated = []
     for flow in dict.fromkeys(flood.section.flows or ()):
         years = {name: frequency.return_period(flow, name) for name in frequency.distributions}
-        found.append(
+        stated.append(
             Rarity(
                 flow=flow,
                 distribution=flood.distribution,
@@ -102,4 +103,4 @@ def rarities(flood: Flood) -> list[Rarity]:
                 longest_years=max(years.values()),
             )
         )
-    return found
+    return stated

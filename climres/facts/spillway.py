@@ -80,7 +80,7 @@ def spillway_facts(outcome: Outcome) -> SpillwayFacts | None:
         target_risk=section.target_risk,
         gates=section.gates,
         distribution=part.flood.distribution,
-        plausible=tuple(part.plausible),
+        plausible=tuple(part.assessment.plausible),
         record_years=part.flood.record_years,
         cases=cases,
         larger_floods=_larger_floods(part, cases, max(growths)) if growths else None,
@@ -103,7 +103,7 @@ def _cases(part: SpillwayRisk) -> tuple[Case, ...]:
                 lowest_risk=risks.min(skipna=False),
                 highest_risk=risks.max(skipna=False),
                 highest_risk_with_margin=rows["risk_with_margin"].max(skipna=False),
-                missed_under=tuple(risks.index[~(risks <= part.standard.target_risk)]),
+                missed_under=tuple(risks.index[~(risks <= part.assessment.standard.target_risk)]),
             )
         )
     return tuple(cases)
@@ -111,7 +111,7 @@ def _cases(part: SpillwayRisk) -> tuple[Case, ...]:
 
 def _larger_floods(part: SpillwayRisk, cases: tuple[Case, ...], growth_pct: float) -> LargerFloods:
     case = next((case for case in cases if case.verdict != Verdict.MEETS), cases[-1])
-    standard = part.standard
+    standard = part.assessment.standard
     # Larger floods act exactly as a smaller capacity does.
     capacity = part.tables["spillway_verdict"]["capacity_m3s"].iloc[case.gates_closed]
     capacity /= 1 + growth_pct / 100

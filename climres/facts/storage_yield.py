@@ -7,8 +7,8 @@ import numpy as np
 from climres.compiled import Floats
 from climres.facts.rows import where
 from climres.facts.scenarios import Compared, RunsByScenario
+from climres.storage.analysis import YieldAnalysis
 from climres.study.parts.storage_yield import StorageYield
-from climres.study.parts.yield_tables import Analysis
 from climres.study.runs import MEAN, OBSERVED, PRESENT, SYNTHETIC, Run
 
 
@@ -36,22 +36,24 @@ class Yields:
     """Where the recorded flow lacks some of the baseline's."""
 
 
-def main_analysis(found: StorageYield) -> Analysis:
+def main_analysis(storage_yield: StorageYield) -> YieldAnalysis:
     """That of the present; of several catchment models, that of their mean."""
-    scenarios = RunsByScenario(list(found.analyses))
-    own = [run for run in scenarios.runs if run.scenario == scenarios.reference]
-    return found.analyses[next((run for run in own if run.model == MEAN), own[0])]
+    scenarios = RunsByScenario(list(storage_yield.analyses))
+    present = [run for run in scenarios.runs if run.scenario == scenarios.reference]
+    return storage_yield.analyses[next((run for run in present if run.model == MEAN), present[0])]
 
 
-def by_run(found: StorageYield, reliability: float, column: str) -> Floats:
+def by_run(storage_yield: StorageYield, reliability: float, column: str) -> Floats:
     """A column of yield_for_reliability.csv."""
-    table = where(found.tables["yield_for_reliability"], reliability=reliability)
+    table = where(storage_yield.tables["yield_for_reliability"], reliability=reliability)
     return table[column].to_numpy(float)
 
 
-def yields(found: StorageYield, reliability: float) -> Yields:
-    scenarios, main = RunsByScenario(list(found.analyses)), main_analysis(found)
-    answers, limits = (by_run(found, reliability, name) for name in ("yield_hm3", "limit_hm3"))
+def yields(storage_yield: StorageYield, reliability: float) -> Yields:
+    scenarios, main = RunsByScenario(list(storage_yield.analyses)), main_analysis(storage_yield)
+    answers, limits = (
+        by_run(storage_yield, reliability, name) for name in ("yield_hm3", "limit_hm3")
+    )
     unanswered = {
         run: limit
         for run, answer, limit in zip(scenarios.runs, answers, limits, strict=True)
@@ -59,7 +61,7 @@ def yields(found: StorageYield, reliability: float) -> Yields:
     }
     others = [name for name in (OBSERVED, SYNTHETIC) if name in scenarios.names]
     recorded_months = None
-    if record := found.analyses.get(Run(OBSERVED)):
+    if record := storage_yield.analyses.get(Run(OBSERVED)):
         months = int(np.isfinite(record.supply.inflow).sum())
         recorded_months = months if months < main.supply.time.size else None
     present = scenarios.value(answers, scenarios.reference)
@@ -67,8 +69,8 @@ def yields(found: StorageYield, reliability: float) -> Yields:
         reliability=reliability,
         ranked=scenarios.compared(limits),
         present=present,
-        share_of_mean=present / main.reference_hm3,
-        firm=scenarios.value(by_run(found, 1.0, "yield_hm3"), scenarios.reference),
+        share_of_mean=present / main.drafts.mean_inflow_hm3,
+        firm=scenarios.value(by_run(storage_yield, 1.0, "yield_hm3"), scenarios.reference),
         capped=[run for run, limit in unanswered.items() if limit > 0],
         unreachable=[run for run, limit in unanswered.items() if limit == 0],
         others={n: scenarios.value(answers, n) for n in others if n != scenarios.reference},
@@ -76,11 +78,11 @@ def yields(found: StorageYield, reliability: float) -> Yields:
     )
 
 
-def outlook(found: StorageYield) -> dict[str, Compared]:
+def outlook(storage_yield: StorageYield) -> dict[str, Compared]:
     """By purpose, the chance of no shortfall in all the coming months. Empty without an outlook."""
-    if not all("outlook" in analysis.tables for analysis in found.analyses.values()):
+    if not all("outlook" in analysis.tables for analysis in storage_yield.analyses.values()):
         return {}
-    scenarios, table = RunsByScenario(list(found.analyses)), found.tables["outlook"]
+    scenarios, table = RunsByScenario(list(storage_yield.analyses)), storage_yield.tables["outlook"]
     last = where(table, months_ahead=table["months_ahead"].max())
     return {
         str(purpose): scenarios.compared(rows["chance_met_so_far"].to_numpy())

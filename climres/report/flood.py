@@ -36,7 +36,7 @@ def section(outcome: Outcome) -> Section | None:
     floods = frequency.quantiles.pivot_table(
         "quantile", "return_period_years", "distribution", sort=False
     )
-    own = where(frequency.quantiles, distribution=flood.distribution)
+    in_use = where(frequency.quantiles, distribution=flood.distribution)
     part = Section("Flood frequency")
     part.findings.append(("Floods", _design_flood(design_flood(flood), flood.unit)))
     part.findings += [("Return period", _rarity(rarity)) for rarity in rarities(flood)]
@@ -44,7 +44,7 @@ def section(outcome: Outcome) -> Section | None:
     others = [name for name in floods.columns if name != flood.distribution]
     limits = {
         row["return_period_years"]: span(row["lower"], row["upper"])
-        for row in own.to_dict("records")
+        for row in in_use.to_dict("records")
     }
     part.blocks = [
         Chart(
@@ -155,22 +155,22 @@ def _plot(figure: Figure, flood: Flood, level: str) -> None:
         return np.asarray(-np.log(-np.log1p(-1 / np.asarray(period))))
 
     axes, entries = figure.subplots(), dict[str, Artist]()
-    own = where(flood.frequency.quantiles, distribution=flood.distribution).sort_values(
+    in_use = where(flood.frequency.quantiles, distribution=flood.distribution).sort_values(
         "return_period_years"
     )
-    longest = max(own["return_period_years"].max(), 200)
+    longest = max(in_use["return_period_years"].max(), 200)
     periods = 1 + np.geomspace(0.02, longest, 120)
-    top = np.nanmax([*own["quantile"], *np.minimum(own["upper"], 1.6 * own["quantile"])])
+    top = np.nanmax([*in_use["quantile"], *np.minimum(in_use["upper"], 1.6 * in_use["quantile"])])
     for name, fitted in flood.frequency.distributions.items():
         chosen = name == flood.distribution
         colour = style.INK if chosen else style.PALETTE[list(FAMILIES).index(name)]
         (entries[name],) = axes.plot(
             place(periods), fitted.isf(1 / periods), color=colour, lw=1.9 if chosen else 0.9
         )
-    if own["lower"].notna().any():
-        x = place(own["return_period_years"])
+    if in_use["lower"].notna().any():
+        x = place(in_use["return_period_years"])
         entries[f"{level} limits"] = axes.fill_between(
-            x, own["lower"], own["upper"], color=style.GREY, alpha=0.2, lw=0
+            x, in_use["lower"], in_use["upper"], color=style.GREY, alpha=0.2, lw=0
         )
     if flood.peaks is not None:
         x = place(1 / (1 - plotting_positions(flood.peaks.size)))

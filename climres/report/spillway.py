@@ -35,39 +35,40 @@ _WOULD = {
 
 
 def section(outcome: Outcome) -> Section | None:
-    found, keys = outcome.part(SpillwayRisk), outcome.study.spillway
+    part, settings = outcome.part(SpillwayRisk), outcome.study.spillway
     facts = spillway_facts(outcome)
-    if found is None or keys is None or facts is None:
+    if part is None or settings is None or facts is None:
         return None
-    part = Section("Spillway", findings=[("Spillway", f"{_risk(facts)} {_verdict(facts)}")])
+    chapter = Section("Spillway", findings=[("Spillway", f"{_risk(facts)} {_verdict(facts)}")])
     if facts.larger_floods:
-        part.findings.append(("Larger floods", _larger_floods(facts.larger_floods, facts)))
+        chapter.findings.append(("Larger floods", _larger_floods(facts.larger_floods, facts)))
     if facts.advice:
-        part.findings.append(("What would help", _advice(facts.advice, facts)))
+        chapter.findings.append(("What would help", _advice(facts.advice, facts)))
 
-    part.blocks = [
+    chapter.blocks = [
         Chart(
             "spillway_verdict",
             "The yearly risk that a flood exceeds the spillway, under each distribution that "
             "counts in the verdict. A triangle marks a risk below the axis.",
-            partial(_range, found=found, facts=facts),
+            partial(_range, part=part, facts=facts),
             2.9,
         ),
-        _distributions_grid(found, facts),
-        *_sizes_grid(found, facts),
+        _distributions_grid(part, facts),
+        *_sizes_grid(part, facts),
         f"What follows is under the {_title(facts.distribution)} distribution alone, with no "
         "allowance for sampling error.",
-        *_one_distribution(found, keys, facts),
+        *_one_distribution(part, settings, facts),
     ]
-    part.methods += [
+    chapter.methods += [
         "Spillway, after Yenigun and Erkek (2006): it fails when the annual peak, times the "
-        f"damping factor ({keys.damping_factor:g}, with a deviation of {keys.damping_sd:g}), "
-        "exceeds the capacity of the open gates. Capacity follows the weir law, and is enlarged "
-        f"in steps of {found.step_m:g} m; any deviations of the weir's terms grow in proportion. "
+        f"damping factor ({settings.damping_factor:g}, with a deviation of "
+        f"{settings.damping_sd:g}), exceeds the capacity of the open gates. Capacity follows the "
+        "weir law, and is enlarged "
+        f"in steps of {part.step_m:g} m; any deviations of the weir's terms grow in proportion. "
         "With every gate shut, any flood exceeds it.",
-        _method_of_the_verdict(found, facts),
+        _method_of_the_verdict(part, facts),
     ]
-    return part
+    return chapter
 
 
 def _title(distribution: str) -> str:
@@ -177,9 +178,9 @@ def _advice(advice: Advice, facts: SpillwayFacts) -> str:
     return f"For the target {goal}, the spillway needs {ways}. {governing}"
 
 
-def _method_of_the_verdict(found: SpillwayRisk, facts: SpillwayFacts) -> str:
+def _method_of_the_verdict(part: SpillwayRisk, facts: SpillwayFacts) -> str:
     text = "The verdict counts the distribution in use and every plausible one. "
-    if found.flood.peaks is None:
+    if part.flood.peaks is None:
         text += "Published moments rule none out, so all that can be fitted are plausible. "
     else:
         text += (
@@ -191,14 +192,14 @@ def _method_of_the_verdict(found: SpillwayRisk, facts: SpillwayFacts) -> str:
         return f"{text}Sampling error is left out, as the record's length is not given."
     return (
         f"{text}To allow for sampling error, the floods of the one in use and of those with two "
-        f"parameters are raised by a margin: the upper {percent(found.flood.confidence)} limit of "
+        f"parameters are raised by a margin: the upper {percent(part.flood.confidence)} limit of "
         "the flood that has the target's risk, over that flood, with the shape taken as known."
     )
 
 
-def _distributions_grid(found: SpillwayRisk, facts: SpillwayFacts) -> Grid:
-    table = found.tables["spillway_distributions"]
-    names = list(found.distributions)
+def _distributions_grid(part: SpillwayRisk, facts: SpillwayFacts) -> Grid:
+    table = part.tables["spillway_distributions"]
+    names = list(part.assessment.distributions)
     head = [_title(name) + ("" if name in facts.plausible else "*") for name in names]
     rows = [
         [
@@ -215,10 +216,10 @@ def _distributions_grid(found: SpillwayRisk, facts: SpillwayFacts) -> Grid:
     return Grid(caption, ["Gates shut", "Target", *head, "Highest, with sampling error"], rows, 2)
 
 
-def _sizes_grid(found: SpillwayRisk, facts: SpillwayFacts) -> list[Grid]:
+def _sizes_grid(part: SpillwayRisk, facts: SpillwayFacts) -> list[Grid]:
     rows = [
         [str(row["gates_closed"]), row["enlarged"], *_size_cells(row)]
-        for row in found.tables["spillway_sizes"].to_dict("records")
+        for row in part.tables["spillway_sizes"].to_dict("records")
     ]
     caption = f"The least sizes that pass this verdict, at a target of {chance(facts.target_risk)}."
     return [Grid(caption, ["Gates shut", "Enlarged", *_SIZE_HEADS], rows, 2)] if rows else []
@@ -231,13 +232,13 @@ def _size_cells(row: Mapping[Hashable, Any]) -> list[str]:
 
 
 def _one_distribution(
-    found: SpillwayRisk, keys: SpillwaySection, facts: SpillwayFacts
+    part: SpillwayRisk, settings: SpillwaySection, facts: SpillwayFacts
 ) -> list[Block]:
     """The published study's comparison of methods, and its searches."""
-    by_method = {m: where(found.tables["spillway_risk"], method=m) for m in METHODS}
-    reference, life = by_method[_REFERENCE], f"{keys.design_life_years:g} years"
+    by_method = {m: where(part.tables["spillway_risk"], method=m) for m in METHODS}
+    reference, life = by_method[_REFERENCE], f"{settings.design_life_years:g} years"
     growth = where(
-        found.tables["spillway_sensitivity"], method=_REFERENCE, varied="flood_growth_pct"
+        part.tables["spillway_sensitivity"], method=_REFERENCE, varied="flood_growth_pct"
     )
     grown = growth.pivot_table("risk", "gates_closed", "value")
     shut = reference["gates_closed"].map(str).tolist()
@@ -247,7 +248,7 @@ def _one_distribution(
             "The yearly risk by each method. Integration is the reference; MFOSM takes the floods "
             "as normal, and can understate a small risk many times over. AFOSM is FORM. Risks "
             "below the axis are not drawn.",
-            partial(_risks, by_method=by_method, grown=grown, target=keys.target_risk),
+            partial(_risks, by_method=by_method, grown=grown, target=settings.target_risk),
             2.9,
         ),
         Grid(
@@ -276,11 +277,11 @@ def _one_distribution(
             f"Lines of equal yearly risk{_with(len(shut) - 1, facts.gates)}, by integration. The "
             "dashed line is the verdict's, over all the distributions. Beyond it the risk is "
             "small, but never zero.",
-            partial(_iso_risk, found=found, facts=facts),
+            partial(_iso_risk, part=part, facts=facts),
             3.5,
         ),
     ]
-    sizes = found.tables["rehabilitation"]
+    sizes = part.tables["rehabilitation"]
     sizes = sizes[(sizes["method"] != "afosm") & (sizes["steps"] != 0)]
     if not sizes.empty:
         sizes = sizes.sort_values(["gates_closed", "method"], kind="stable")
@@ -289,7 +290,7 @@ def _one_distribution(
             for row in sizes.to_dict("records")
         ]
         caption = (
-            f"The least sizes with a yearly risk of {chance(keys.target_risk)} or less: by "
+            f"The least sizes with a yearly risk of {chance(settings.target_risk)} or less: by "
             f"integration under {_title(facts.distribution)} alone, and by MFOSM under Normal. "
             "They need not pass the verdict."
         )
@@ -297,10 +298,10 @@ def _one_distribution(
     return blocks
 
 
-def _range(figure: Figure, found: SpillwayRisk, facts: SpillwayFacts) -> None:
+def _range(figure: Figure, part: SpillwayRisk, facts: SpillwayFacts) -> None:
     shown = facts.best_and_worst
     panels = figure.subplots(1, len(shown), sharey=True, squeeze=False)[0]
-    table = where(found.tables["spillway_distributions"], in_verdict=True)
+    table = where(part.tables["spillway_distributions"], in_verdict=True)
     entries = dict[str, Artist]()
     floor = facts.target_risk / 1e5
     for axes, case in zip(panels, shown, strict=True):
@@ -365,14 +366,15 @@ def _risks(
     style.legend(figure, entries)
 
 
-def _iso_risk(figure: Figure, found: SpillwayRisk, facts: SpillwayFacts) -> None:
-    spillway, axes, entries = found.spillway, figure.subplots(), dict[str, Artist]()
+def _iso_risk(figure: Figure, part: SpillwayRisk, facts: SpillwayFacts) -> None:
+    spillway, standard = part.assessment.spillway, part.assessment.standard
+    axes, entries = figure.subplots(), dict[str, Artist]()
     share, target = spillway.open_shares()[-1], facts.target_risk
-    to_pass = max(map(found.standard.needed_m3s, found.standard.distributions)) / share
+    to_pass = max(map(standard.needed_m3s, standard.distributions)) / share
     reach = np.clip(to_pass / spillway.design_discharge_m3s, 1, 8)
     width = spillway.width_m * np.linspace(0.4, 1.15 * reach, 100)
     for risk in dict.fromkeys((0.1, 0.01, 0.001, target)):
-        head = spillway.head_for(found.overtopping.capacity_for(risk, _REFERENCE) / share, width)
+        head = spillway.head_for(standard.overtopping.capacity_for(risk, _REFERENCE) / share, width)
         (line,) = axes.plot(width, head, color=style.RED if risk == target else style.GREY)
         axes.annotate(
             f" {risk:g}".replace("e-0", "e-"), (width[-1], head[-1]), va="center", size=7.5

@@ -1,5 +1,6 @@
 """Figures of the storage-yield analysis."""
 
+import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -13,7 +14,7 @@ from climres.report import style
 from climres.report.spread import Scenarios
 from climres.report.style import BLUE, GREY, INK, RED
 from climres.report.words import percent
-from climres.study.parts.yield_tables import Analysis
+from climres.storage.analysis import YieldAnalysis
 
 MEASURES = {
     "time_reliability": "Months met (share)",
@@ -56,10 +57,9 @@ def storage_needed(
     usable: float,
 ) -> None:
     """By reliability for the reference, and by scenario at the target reliability."""
-    axes_list, entries = (
-        style.panels(figure, 1 + (len(scenarios.names) > 1), 2, sharey=True),
-        dict[str, Artist](),
-    )
+    panels = 2 if len(scenarios.names) > 1 else 1
+    axes_list = style.panels(figure, panels, 2, sharey=True)
+    entries: dict[str, Artist] = {}
     x = scenarios.central(drafts, scenarios.reference)
     for k, (level, values) in enumerate(storages.items()):
         (entries[f"{percent(level)} of months"],) = axes_list[0].plot(
@@ -81,7 +81,7 @@ def storage_needed(
     style.legend(figure, entries)
 
 
-def behaviour(figure: Figure, analysis: Analysis, scenario: str) -> None:
+def behaviour(figure: Figure, analysis: YieldAnalysis, scenario: str) -> None:
     supply, axes, entries = analysis.supply, figure.subplots(), dict[str, Artist]()
     storage, failed = supply.storage(analysis.draft_hm3)
     years = style.in_years(supply.time)
@@ -142,7 +142,7 @@ def fan(figure: Figure, table: pd.DataFrame, start: float) -> None:
             ms=4,
         )
     chance.set(title="Chance of no shortfall so far", ylim=(0, 1.04))
-    ticks = first.iloc[:: -(-len(first) // 12)]
+    ticks = first.iloc[:: math.ceil(len(first) / 12)]
     for axes in (level, chance):
         axes.set_xticks(
             ticks["months_ahead"], [MONTH_NAMES[month - 1][0] for month in ticks["month"]]

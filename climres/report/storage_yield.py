@@ -19,9 +19,9 @@ from climres.report.blocks import Block, Chart, Grid, Section
 from climres.report.spread import Scenarios
 from climres.report.words import fixed, number, percent, share, span
 from climres.reservoir.geometry import Equation
+from climres.storage.analysis import YieldAnalysis
 from climres.study.outcome import Outcome
 from climres.study.parts.storage_yield import StorageYield
-from climres.study.parts.yield_tables import Analysis
 from climres.study.runs import OBSERVED, SYNTHETIC
 from climres.study.schema.storage import StorageYieldSection
 
@@ -29,22 +29,25 @@ _FLOWS = {OBSERVED: "On the recorded inflow", SYNTHETIC: "On generated flows"}
 
 
 def section(outcome: Outcome) -> Section | None:
-    found, keys = outcome.part(StorageYield), outcome.study.storage_yield
-    if found is None or keys is None:
+    storage_yield, settings = outcome.part(StorageYield), outcome.study.storage_yield
+    if storage_yield is None or settings is None:
         return None
-    scenarios, analyses = Scenarios(list(found.analyses)), list(found.analyses.values())
-    main = facts.main_analysis(found)
+    scenarios, analyses = (
+        Scenarios(list(storage_yield.analyses)),
+        list(storage_yield.analyses.values()),
+    )
+    main = facts.main_analysis(storage_yield)
 
     def column(table: str, name: str, **labels: object) -> Floats:
         """`values[run, row]`. A draft that is not on every run's list is left out."""
-        rows = [where(each.tables[table], **labels)[name].to_numpy() for each in analyses]
+        rows = [where(analysis.tables[table], **labels)[name].to_numpy() for analysis in analyses]
         return np.array(
             [row if len(row) == len(rows[0]) else np.full(len(rows[0]), np.nan) for row in rows]
         )
 
     levels = main.tables["yield_for_reliability"]["reliability"].tolist()
-    part = Section("Storage and yield", methods=_methods(outcome, keys, main), basis=RECORD)
-    text = _finding(facts.yields(found, keys.reliability), scenarios, keys)
+    part = Section("Storage and yield", methods=_methods(outcome, settings, main), basis=RECORD)
+    text = _finding(facts.yields(storage_yield, settings.reliability), scenarios, settings)
     if besides_climate(outcome).capacity:
         text += (
             " The futures also have their stated capacity, so this is not the climate alone. The "
@@ -66,11 +69,11 @@ def section(outcome: Outcome) -> Section | None:
                 scenarios=scenarios,
                 drafts=drafts,
                 measures=curves,
-                target=keys.reliability,
+                target=settings.reliability,
             ),
             4.7,
         ),
-        _yield_table(found, scenarios, levels),
+        _yield_table(storage_yield, scenarios, levels),
         Chart(
             "storage_yield_reliability",
             "The usable storage that each draft needs. A curve ends where the draft passes the "
@@ -81,7 +84,7 @@ def section(outcome: Outcome) -> Section | None:
                 scenarios=scenarios,
                 drafts=drafts,
                 storages=storages,
-                target=keys.reliability,
+                target=settings.reliability,
                 usable=main.supply.usable_hm3,
             ),
             3.3,
@@ -92,15 +95,17 @@ def section(outcome: Outcome) -> Section | None:
     ]
     if not (equations := main.tables["yield_equations"]).empty:
         part.blocks.append(_equations(equations, scenarios.reference))
-    if all("outlook" in each.tables for each in analyses):
-        part.blocks += _outlook(main, scenarios, column("outlook", "chance_met_so_far"), keys)
-        if keys.outlook.storage_hm3 is not None:
-            text = _outlook_finding(facts.outlook(found), scenarios, main, keys.outlook.months)
+    if all("outlook" in analysis.tables for analysis in analyses):
+        part.blocks += _outlook(main, scenarios, column("outlook", "chance_met_so_far"), settings)
+        if settings.outlook.storage_hm3 is not None:
+            text = _outlook_finding(
+                facts.outlook(storage_yield), scenarios, main, settings.outlook.months
+            )
             part.findings.append(("Outlook", text))
     return part
 
 
-def _finding(fact: facts.Yields, scenarios: Scenarios, keys: StorageYieldSection) -> str:
+def _finding(fact: facts.Yields, scenarios: Scenarios, settings: StorageYieldSection) -> str:
     name, ranked = f"{percent(fact.reliability)} yield", fact.ranked
     opening = _FLOWS.get(scenarios.reference, "In the baseline")
     text = f"{opening}, there is no {name}; see the warnings."
@@ -109,8 +114,8 @@ def _finding(fact: facts.Yields, scenarios: Scenarios, keys: StorageYieldSection
             f"{opening}, the {name} is {number(fact.present)} hm³ a year, or "
             f"{percent(fact.share_of_mean)} of the mean inflow."
         )
-        if keys.published_yield_fraction:
-            text += f" The published figure is {percent(keys.published_yield_fraction)}."
+        if settings.published_yield_fraction:
+            text += f" The published figure is {percent(settings.published_yield_fraction)}."
     if np.isfinite(fact.firm):
         trace = " in the median trace" if scenarios.reference == SYNTHETIC else ""
         text += f" The firm yield is {number(fact.firm)}{trace}."
@@ -143,7 +148,7 @@ def _finding(fact: facts.Yields, scenarios: Scenarios, keys: StorageYieldSection
 
 
 def _outlook_finding(
-    chances: dict[str, Compared], scenarios: Scenarios, main: Analysis, months: int
+    chances: dict[str, Compared], scenarios: Scenarios, main: YieldAnalysis, months: int
 ) -> str:
     present = listing(f"{percent(chance.present)} for {name}" for name, chance in chances.items())
     text = (
@@ -159,11 +164,11 @@ def _outlook_finding(
     return text
 
 
-def _yield_table(found: StorageYield, scenarios: Scenarios, levels: list[float]) -> Grid:
+def _yield_table(storage_yield: StorageYield, scenarios: Scenarios, levels: list[float]) -> Grid:
     rows = [[name] for name in scenarios.names]
     for level in levels:
-        unanswered = np.isnan(facts.by_run(found, level, "yield_hm3"))
-        limits = facts.by_run(found, level, "limit_hm3")
+        unanswered = np.isnan(facts.by_run(storage_yield, level, "yield_hm3"))
+        limits = facts.by_run(storage_yield, level, "limit_hm3")
         for name, row in zip(scenarios.names, rows, strict=True):
             mark = "*" if unanswered[scenarios.of(name)].any() else ""
             row.append(scenarios.written(limits, name, number) + mark)
@@ -182,7 +187,7 @@ def _yield_table(found: StorageYield, scenarios: Scenarios, levels: list[float])
     return Grid(caption + scenarios.range_note(), head, rows)
 
 
-def _methods_compared(main: Analysis, scenario: str) -> Grid:
+def _methods_compared(main: YieldAnalysis, scenario: str) -> Grid:
     curves = dict(list(main.tables["yield"].groupby("method")))
     never = where(main.tables["storage_for_yield"], reliability=1)
     columns = [
@@ -203,7 +208,7 @@ def _methods_compared(main: Analysis, scenario: str) -> Grid:
     return Grid(caption, head, list(zip(*columns, strict=True)))
 
 
-def _behaviour(main: Analysis, scenario: str) -> list[Block]:
+def _behaviour(main: YieldAnalysis, scenario: str) -> list[Block]:
     caption = f"Behaviour diagram of {scenario}, at a draft of {number(main.draft_hm3)} hm³ a year."
     if (periods := main.tables.get("critical_periods")) is None:
         caption += " It shows the first generated trace, on nominal dates."
@@ -220,7 +225,7 @@ def _behaviour(main: Analysis, scenario: str) -> list[Block]:
     ]
 
 
-def _gould(main: Analysis, scenario: str) -> list[Block]:
+def _gould(main: YieldAnalysis, scenario: str) -> list[Block]:
     if "gould_zones" not in main.tables:
         return []
     caption = (
@@ -242,31 +247,28 @@ def _equations(equations: pd.DataFrame, scenario: str) -> Grid:
         terms = zip((row[f"c{k}"] for k in range(4)), ("", " x", " x²", " x³"), strict=True)
         text = " + ".join(f"{number(c, 5)}{power}" for c, power in terms if c).replace("+ −", "− ")
         x = f"{titles[row['x']]}, {fixed(row['x_from'])} to {fixed(row['x_to'])}"
-        rows.append(
-            [
-                f"{titles[row['y']]}{' (Gould)' * (row['method'] == 'gould')}",
-                x,
-                text,
-                fixed(row["correlation"], 3),
-            ]
-        )
+        y = titles[row["y"]]
+        if row["method"] == "gould":
+            y += " (Gould)"
+        rows.append([y, x, text, fixed(row["correlation"], 3)])
     caption = f"{scenario}: equations fitted to the curves. They hold only within the range of x."
     return Grid(caption, ["y", "x", "Equation", "Correlation"], rows, labels=3)
 
 
-def _start(main: Analysis) -> str:
-    return f"From {number(main.storage_hm3)} hm³ on 1 {MONTH_NAMES[main.month - 1]}"
+def _start(main: YieldAnalysis) -> str:
+    return f"From {number(main.storage_hm3)} hm³ on 1 {MONTH_NAMES[main.outlook.month - 1]}"
 
 
 def _outlook(
-    main: Analysis, scenarios: Scenarios, chances: Floats, keys: StorageYieldSection
+    main: YieldAnalysis, scenarios: Scenarios, chances: Floats, settings: StorageYieldSection
 ) -> list[Block]:
-    table, months = main.tables["outlook"], keys.outlook.months
-    assumed = " That storage is assumed: half full." * (keys.outlook.storage_hm3 is None)
+    table, months = main.tables["outlook"], settings.outlook.months
     caption = (
         f"Outlook for {scenarios.reference}. {_start(main)}, "
-        f"{counted(table['sequences'].iloc[0], 'sequence')} of inflow.{assumed}"
+        f"{counted(table['sequences'].iloc[0], 'sequence')} of inflow."
     )
+    if settings.outlook.storage_hm3 is None:
+        caption += " That storage is assumed: half full."
     blocks: list[Block] = [
         Chart("outlook", caption, partial(figures.fan, table=table, start=main.storage_hm3), 3)
     ]
@@ -282,28 +284,24 @@ def _outlook(
     return blocks
 
 
-def _methods(outcome: Outcome, keys: StorageYieldSection, main: Analysis) -> list[str]:
+def _methods(outcome: Outcome, settings: StorageYieldSection, main: YieldAnalysis) -> list[str]:
     form = (
         "simultaneous form, since a year's inflow exceeds the storage"
         if main.simultaneous
         else "own form"
     )
     text = (
-        f"Storage and yield, after Al-Fatlawi (2003): a draft of constant {keys.draft} meets the "
-        f"reservoir as it stands at the end of the record, with "
+        f"Storage and yield, after Al-Fatlawi (2003): a draft of constant {settings.draft} meets "
+        f"the reservoir as it stands at the end of the record, with "
         f"{number(main.supply.usable_hm3)} hm³ usable, and starts full. "
         "Futures meet the baseline's drafts. "
         f"Gould's matrix has {counted(main.zones, 'zone')}; the serial correlation of the years is "
         f"{fixed(main.correlation)}. Moran's matrix is in its {form}. On generated flows, measures "
         "are means over the traces; the firm yield and the sequent peak are medians."
     )
-    for survey in (
-        outcome.inputs.surveys
-        if outcome.study.reservoir and outcome.study.reservoir.area == "equation"
-        else ()
-    ):
-        a, b, c, d = (number(v, 5) for v in Equation.fit(survey.volume_hm3, survey.area_km2))
-        text += f" The lake's area is {a} + {b} V + {c} V^{d} km², with V in km³.".replace(
-            "+ −", "− "
-        )
+    if outcome.study.reservoir and outcome.study.reservoir.area == "equation":
+        for survey in outcome.inputs.surveys:
+            a, b, c, d = (number(v, 5) for v in Equation.fit(survey.volume_hm3, survey.area_km2))
+            equation = f"{a} + {b} V + {c} V^{d}".replace("+ −", "− ")
+            text += f" The lake's area is {equation} km², with V in km³."
     return [text]

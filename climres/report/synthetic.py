@@ -13,8 +13,10 @@ from climres.report.blocks import Chart, Grid, Section
 from climres.report.storage_figures import MEASURES
 from climres.report.words import NONE, fixed, number
 from climres.study.outcome import Outcome
-from climres.study.parts.synthetic import RECORD, Synthetic
+from climres.study.parts.synthetic import Synthetic
+from climres.synthetic.comparison import RECORD
 from climres.synthetic.generators import GENERATORS
+from climres.synthetic.statistics import MONTHS
 
 _SHOWN = 3
 _ERRORS = {
@@ -31,19 +33,21 @@ _ERRORS = {
 
 
 def section(outcome: Outcome) -> Section | None:
-    if (found := outcome.part(Synthetic)) is None:
+    if (synthetic := outcome.part(Synthetic)) is None:
         return None
-    ranking = found.tables["generators"]
-    ranked = [name for name in ranking["generator"] if name in found.samples]
-    shown = list(dict.fromkeys([found.generator, *ranked]))[:_SHOWN]
-    source = "the published statistics" if found.source.flows is None else "the record"
-    traces, months = found.traces.shape
+    ranking = synthetic.tables["generators"]
+    ranked = [name for name in ranking["generator"] if name in synthetic.samples]
+    shown = list(dict.fromkeys([synthetic.generator, *ranked]))[:_SHOWN]
+    source = "the published statistics" if synthetic.source.flows is None else "the record"
+    traces, months = synthetic.traces.shape
     text = (
         f"{counted(traces, 'trace')} of {counted(months // 12, 'year')} were generated from "
-        f"{source} by {found.generator}. "
+        f"{source} by {synthetic.generator}. "
     )
     text += (
-        "It" if found.generator == found.recommended else f"We recommend {found.recommended}, which"
+        "It"
+        if synthetic.generator == synthetic.recommended
+        else f"We recommend {synthetic.recommended}, which"
     )
     text += f" comes nearest to {source} of the {counted(len(ranked), 'generator')} tried."
     part = Section("Generated flows", findings=[("Generated flows", text)])
@@ -52,7 +56,9 @@ def section(outcome: Outcome) -> Section | None:
         Chart(
             "generated_statistics",
             f"Generated flows against {source}: the generator in use, and the best of the others.",
-            partial(_statistics, found=found, shown=shown, start=outcome.study.water_year_start),
+            partial(
+                _statistics, synthetic=synthetic, shown=shown, start=outcome.study.water_year_start
+            ),
             4.6,
         ),
         Grid(
@@ -65,15 +71,15 @@ def section(outcome: Outcome) -> Section | None:
             ],
         ),
     ]
-    if "generator_curves" in found.tables:
+    if "generator_curves" in synthetic.tables:
         caption = "The reservoir on generated flows."
-        if found.source.flows is not None:
+        if synthetic.source.flows is not None:
             caption += " The traces have the record's length and gaps."
-        draw = partial(_curves, table=found.tables["generator_curves"], shown=shown)
+        draw = partial(_curves, table=synthetic.tables["generator_curves"], shown=shown)
         part.blocks.append(Chart("generated_curves", caption, draw, 2.6))
-    part.blocks.append(_statistics_table(found.tables["flow_statistics"], source))
-    if "flow_fits" in found.tables:
-        part.blocks.append(_fits(found.tables["flow_fits"]))
+    part.blocks.append(_statistics_table(synthetic.tables["flow_statistics"], source))
+    if "flow_fits" in synthetic.tables:
+        part.blocks.append(_fits(synthetic.tables["flow_fits"]))
     notes = "; ".join(
         f"{GENERATORS[r['generator']].title}: {r['notes'].rstrip('.')}"
         for r in ranking.to_dict("records")
@@ -93,7 +99,7 @@ def _colours(shown: list[str]) -> dict[str, str]:
     )
 
 
-def _statistics(figure: Figure, found: Synthetic, shown: list[str], start: int) -> None:
+def _statistics(figure: Figure, synthetic: Synthetic, shown: list[str], start: int) -> None:
     *seasonal, spread = style.panels(figure, 4, 2)
     colours, entries = _colours(shown), {}
     titles = {
@@ -101,24 +107,24 @@ def _statistics(figure: Figure, found: Synthetic, shown: list[str], start: int) 
         "sd": "Deviation (hm³)",
         "correlation": "Correlation with the next month",
     }
-    label = "published" if found.source.flows is None else RECORD
+    label = "published" if synthetic.source.flows is None else RECORD
     for axes, (key, title) in zip(seasonal, titles.items(), strict=True):
         style.month_axis(axes, start)
-        rows = where(found.tables["verification"], statistic=key)
+        rows = where(synthetic.tables["verification"], statistic=key)
         for name in shown:
-            values = where(rows, generator=name)["generated"].to_numpy()[:12]
+            values = where(rows, generator=name)["generated"].to_numpy()[MONTHS]
             (entries[name],) = axes.plot(values, color=colours[name])
         (entries[label],) = axes.plot(
-            getattr(found.source.statistics, key)[:12], "o", color=style.INK, ms=3.5
+            getattr(synthetic.source.statistics, key)[MONTHS], "o", color=style.INK, ms=3.5
         )
         axes.set_title(title)
     chances = np.linspace(0.005, 0.995, 100)
     for name in shown:
         spread.plot(
-            np.quantile(found.samples[name].sum(axis=-1), chances), chances, color=colours[name]
+            np.quantile(synthetic.samples[name].sum(axis=-1), chances), chances, color=colours[name]
         )
-    if found.source.flows is not None:
-        annual = np.sort(found.source.flows.sum(axis=1))
+    if synthetic.source.flows is not None:
+        annual = np.sort(synthetic.source.flows.sum(axis=1))
         annual = annual[np.isfinite(annual)]
         spread.plot(
             annual, np.arange(1, annual.size + 1) / (annual.size + 1), "o", color=style.INK, ms=3

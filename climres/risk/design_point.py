@@ -48,9 +48,9 @@ def design_points(state: LimitState) -> list[DesignPoint]:
         if (start := _unexplained(state, side, points, directions, tried, nearest, reach)) is None:
             break
         with suppress(NoResultError):
-            found = _search(state, start)
-            if side * found.beta > 0 and all(math.dist(found.u, p.u) > 0.1 for p in points):
-                points = sorted([*points, found], key=lambda point: abs(point.beta))
+            result = _search(state, start)
+            if side * result.beta > 0 and all(math.dist(result.u, p.u) > 0.1 for p in points):
+                points = sorted([*points, result], key=lambda point: abs(point.beta))
     return points
 
 
@@ -58,12 +58,12 @@ def form(state: LimitState) -> Estimate:
     """First order at the design point: AFOSM. `importance` is each variable's share."""
     nearest, *others = design_points(state)
     point = (float(x[0]) for x in state.physical(nearest.u[:, None]))
-    found = Estimate.of_beta(
+    result = Estimate.of_beta(
         nearest.beta,
         design_point=dict(zip(state.names, point, strict=True)),
         importance=dict(zip(state.names, state.shares(nearest.slope).tolist(), strict=True)),
     )
-    return _noting(found, others)
+    return _noting(result, others)
 
 
 def sorm(state: LimitState) -> Estimate:
@@ -82,11 +82,11 @@ def sorm(state: LimitState) -> Estimate:
     return _noting(Estimate.of_risk(tail if beta >= 0 else 1 - tail), others)
 
 
-def _noting(found: Estimate, others: list[DesignPoint]) -> Estimate:
+def _noting(result: Estimate, others: list[DesignPoint]) -> Estimate:
     if not others:
-        return found
+        return result
     note = f"it leaves out another design point, at beta {others[0].beta:.3g}. Use sampling."
-    return replace(found, note=note)
+    return replace(result, note=note)
 
 
 @cache

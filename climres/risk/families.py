@@ -147,10 +147,10 @@ def _most_likely(
         point[0] *= 0.7
     options = {"xatol": 1e-8, "fatol": 1e-11, "maxfev": 3000}
     options["initial_simplex"] = point + 0.1 * np.eye(4, 3)
-    found = optimize.minimize(cost, point, method="Nelder-Mead", options=options)
-    if not found.success or found.fun == 1e12 or abs(found.x[0]) > 0.995 * limit:
+    optimum = optimize.minimize(cost, point, method="Nelder-Mead", options=options)
+    if not optimum.success or optimum.fun == 1e12 or abs(optimum.x[0]) > 0.995 * limit:
         raise FitError("its likelihood has no peak for this sample. Use lmoments or moments.")
-    return found.x[0], centre + spread * found.x[1], spread * math.exp(found.x[2])
+    return optimum.x[0], centre + spread * optimum.x[1], spread * math.exp(optimum.x[2])
 
 
 _PEARSON = Family(

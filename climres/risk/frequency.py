@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -13,55 +13,62 @@ from scipy import special
 from climres.compiled import Floats
 from climres.errors import InputError, counted, require_known, require_positive, require_range, warn
 from climres.progress import tracked
+from climres.risk.confidence import LONGEST_RESAMPLE, confidence_limits
 from climres.risk.distribution import Distribution
 from climres.risk.families import FAMILIES, METHODS, FitError, from_moments
 from climres.risk.goodness import goodness
 from climres.risk.moments import Moments
+from climres.risk.skew import NATIONAL_SKEW_MSE, Skew
 
 RETURN_PERIODS = (2, 5, 10, 25, 50, 100, 200, 500, 1000, 5000, 10000, 15000)
 CONFIDENCE = 0.9
-NATIONAL_SKEW_MSE = 0.302
-"""That of Bulletin 17B's national map."""
 FEWEST_PEAKS = 10
 MOST_PEAKS = 100_000
-LONGEST_RESAMPLE = 1000
-"""In years. The sampling error of a longer record is scaled from this, as 1 / sqrt(years)."""
-_RESAMPLES = 400
 _FAR_BEYOND = 3
 
 
 @dataclass(frozen=True)
-class Skew:
-    """What is known of the skew of the logarithms, besides the station's own."""
-
-    regional: float | None = None
-    regional_mse: float = NATIONAL_SKEW_MSE
-    adopted: float | None = None
-
-    def applied(self, fitted: Distribution, count: int) -> Distribution:
-        """Station and regional skew weigh inversely to their mean square errors (Bulletin 17B)."""
-        if fitted.name != "log_pearson3" or (self.regional is None and self.adopted is None):
-            return fitted
-        skew, size = fitted.values[0], abs(fitted.values[0])
-        if self.regional is not None:
-            a = -0.33 + 0.08 * size if size <= 0.9 else -0.52 + 0.30 * size
-            mse = 10 ** (a - max(0.94 - 0.26 * size, 0.55) * math.log10(count / 10))
-            skew = (self.regional_mse * skew + mse * self.regional) / (self.regional_mse + mse)
-        return replace(
-            fitted, values=(skew if self.adopted is None else self.adopted, *fitted.values[1:])
-        )
-
-
-@dataclass(frozen=True)
 class FloodFrequency:
-    """The `fits` of each distribution, best first, and their `quantiles`, in the peaks' unit."""
+    """Distributions fitted to annual peaks, as `flood_frequency` returns them.
+
+    Attributes
+    ----------
+    fits : pandas.DataFrame
+        A row for each distribution, with its `shape`, `location` and `scale`. A fit to peaks also
+        has its tests and its `aic`, and the best comes first. A `note` says why a fit failed.
+    quantiles : pandas.DataFrame
+        For each `distribution` and `return_period_years`, the flood (`quantile`) in the peaks'
+        unit. Its confidence limits `lower` and `upper`, and its `standard_error`, may be NaN.
+    distributions : dict
+        Those that could be fitted, by name, in the order of `fits`. Each has `cdf`, `sf`, `ppf`
+        and `isf`, as a scipy distribution does.
+    """
 
     fits: pd.DataFrame
     quantiles: pd.DataFrame
     distributions: dict[str, Distribution]
 
     def return_period(self, flow: float, distribution: str | None = None) -> float:
-        """In years, by the named distribution or the best; infinite beyond its upper bound."""
+        """Give the mean time between years whose peak exceeds a flow.
+
+        Parameters
+        ----------
+        flow
+            In the peaks' unit.
+        distribution
+            One of `distributions`. By default, the first.
+
+        Returns
+        -------
+        float
+            Years; infinite beyond the distribution's upper bound.
+
+        Examples
+        --------
+        >>> floods = flood_frequency(Moments(mean=400, sd=100), "normal")
+        >>> round(floods.return_period(400))
+        2
+        """
         name = distribution or next(iter(self.distributions))
         require_known("fitted distribution", name, self.distributions)
         require_range("flow", flow)
@@ -110,22 +117,17 @@ def flood_frequency(
     rows: list[dict[str, object]] = []
     fitted, failures = {}, []
     for name in names:
-        row: dict[str, object] = {"distribution": name, "method": method}
+        labels = {"distribution": name, "method": method}
         try:
             station = _fit(name, method, floods)
         except FitError as error:
             failures.append(f"{name} cannot be fitted by {method}: {error}")
-            rows.append(row | {"note": str(error)})
+            rows.append({**labels, "note": str(error)})
             continue
-        fitted[name] = best = skew.applied(station, _wet_years(floods, years))
-        row |= best.parameters() | {"zero_share": best.zero_share, "note": ""}
-        if best != station:
-            row["station_skew"] = station.values[0]
-        if sample is not None:
-            row |= goodness(best, sample)._asdict() | {"aic": best.aic(sample)}
-            if best.sf(sample.max()) == 0:
-                warn(f"the fitted {name} has an upper bound below the largest peak. Do not use it.")
-        rows.append(row)
+        fitted[name] = skew.applied(station, _wet_years(floods, years))
+        rows.append({**labels, **_description(fitted[name], station, sample)})
+        if sample is not None and fitted[name].sf(sample.max()) == 0:
+            warn(f"the fitted {name} has an upper bound below the largest peak. Do not use it.")
     if not fitted:
         raise InputError(failures[0])
     for message in failures:
@@ -143,15 +145,44 @@ def flood_frequency(
             f"{counted(years, 'year')}. Those floods rest on the choice of distribution, which the "
             "confidence limits leave out."
         )
-    tables = [
-        pd.DataFrame(
-            {"distribution": name, "method": method, "return_period_years": periods}
-            | {"quantile": fitted[name].isf(1 / periods)}
-            | _limits(fitted[name], method, skew, years, 1 / periods, confidence, seed)
-        )
-        for name in tracked("Fitting floods", list(fitted))
-    ]
+    tables = []
+    for name in tracked("Fitting floods", list(fitted)):
+        limits = confidence_limits(fitted[name], method, skew, years, 1 / periods, confidence, seed)
+        columns = {
+            "distribution": name,
+            "method": method,
+            "return_period_years": periods,
+            "quantile": fitted[name].isf(1 / periods),
+            **limits,
+        }
+        tables.append(pd.DataFrame(columns))
     return FloodFrequency(fits, pd.concat(tables, ignore_index=True), fitted)
+
+
+def _description(
+    fitted: Distribution, station: Distribution, peaks: Floats | None
+) -> dict[str, object]:
+    """The parameters and tests of a fit. `station` is the fit before any other skew is applied."""
+    columns: dict[str, object] = {
+        **fitted.parameters(),
+        "zero_share": fitted.zero_share,
+        "note": "",
+    }
+    if fitted != station:
+        columns["station_skew"] = station.parameters()["shape"]
+    if peaks is not None:
+        columns.update(goodness(fitted, peaks)._asdict(), aic=fitted.aic(peaks))
+    return columns
+
+
+def return_periods_table(frequency: FloodFrequency, flows: Sequence[float]) -> pd.DataFrame:
+    """The return period of each flow, by each fitted distribution."""
+    rows = [
+        (name, flow, frequency.return_period(flow, name))
+        for name in frequency.distributions
+        for flow in flows
+    ]
+    return pd.DataFrame(rows, columns=["distribution", "flow", "return_period_years"])
 
 
 def fit_all(floods: "Floats | Moments", method: str) -> dict[str, Distribution]:
@@ -196,7 +227,27 @@ def checked_peaks(peaks: ArrayLike) -> Floats:
 
 
 def return_period_risk(return_period_years: float, years: float) -> float:
-    """The chance that a T-year event is exceeded at least once in so many independent years."""
+    """Give the chance that a T-year event is exceeded at least once in n years.
+
+    It is 1 − (1 − 1/T)^n, which takes the years as independent (Chow, Maidment and Mays 1988).
+
+    Parameters
+    ----------
+    return_period_years
+        T, at least 1.
+    years
+        n, such as a structure's design life.
+
+    Returns
+    -------
+    float
+        A chance from 0 to 1.
+
+    Examples
+    --------
+    >>> round(return_period_risk(100, years=50), 3)
+    0.395
+    """
     require_range("return_period_years", return_period_years, 1)
     require_range("years", years, 0)
     return float(risk_over(1 / return_period_years, years))
@@ -251,60 +302,3 @@ def _require_moments(given: Moments, method: str, years: int | None, skew: Skew)
         require_range("record_years", years, FEWEST_PEAKS, MOST_PEAKS)
     elif skew.regional is not None:
         raise InputError("regional_skew is weighed by the record's length. Give record_years.")
-
-
-def _limits(
-    fitted: Distribution,
-    method: str,
-    skew: Skew,
-    years: int,
-    chances: Floats,
-    confidence: float,
-    seed: int,
-) -> dict[str, Floats]:
-    """Limits by the customary formula where there is one, and else by parametric bootstrap."""
-    unknown, z = np.full(chances.size, np.nan), special.ndtri((1 + confidence) / 2)
-    lower = upper = error = unknown
-    exact = years and not fitted.zero_share
-    if exact and (fitted.name, method) == ("log_pearson3", "moments"):  # Bulletin 17B, appendix 9
-        _, mean, sd = fitted.values
-        k = (np.log10(fitted.isf(chances)) - mean) / sd
-        a, b = 1 - z**2 / (2 * (years - 1)), k**2 - z**2 / years
-        lower, upper = (10 ** (mean + sd * (k + s * np.sqrt(k**2 - a * b)) / a) for s in (-1, 1))
-    elif exact and (fitted.name, method) == ("gumbel", "mle"):  # from the Fisher information
-        y = -np.log(-np.log1p(-chances))
-        error = fitted.values[1] * np.sqrt(
-            (1 + 6 * (1 - np.euler_gamma + y) ** 2 / np.pi**2) / years
-        )
-        lower, upper = (fitted.isf(chances) + s * z * error for s in (-1, 1))
-    elif years:
-        floods = _resampled_floods(fitted, method, skew, years, chances, seed)
-        if len(floods) < 0.8 * _RESAMPLES:
-            warn(
-                f"{fitted.name} has no confidence limits: {method} fails on many samples like this."
-            )
-        else:
-            lower, upper = np.quantile(floods, [(1 - confidence) / 2, (1 + confidence) / 2], axis=0)
-            error = np.std(np.minimum(floods, 1e100), axis=0, ddof=1)
-    return {"lower": lower, "upper": upper, "standard_error": error}
-
-
-def _resampled_floods(
-    fitted: Distribution, method: str, skew: Skew, years: int, chances: Floats, seed: int
-) -> list[Floats]:
-    """The floods of each simulated record that can be fitted again."""
-    rng, size = np.random.default_rng(seed), min(years, LONGEST_RESAMPLE)
-    floods = []
-    for sample in fitted.isf(rng.uniform(size=(_RESAMPLES, size))):
-        if (wet_years := int(np.count_nonzero(sample))) < 4:
-            continue
-        known = skew
-        if skew.regional is not None:
-            known = replace(skew, regional=rng.normal(skew.regional, skew.regional_mse**0.5))
-        with suppress(FitError):
-            refitted = Distribution.fit(fitted.name, method, sample)
-            floods.append(known.applied(refitted, wet_years).isf(chances))
-    if size == years:
-        return floods
-    estimate = fitted.isf(chances)
-    return [estimate + (flood - estimate) * math.sqrt(size / years) for flood in floods]

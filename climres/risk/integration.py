@@ -20,6 +20,7 @@ _NODES = {1: 1, 2: 120, 3: 40, 4: 16, 5: 9, 6: 6}
 """Of parallel lines, across each direction but one, by the number of variables."""
 _RAYS = 2**14
 _AGREEMENT = 0.005
+_HALVINGS = 36
 
 
 def integration(state: LimitState) -> Estimate:
@@ -97,18 +98,18 @@ def _along(
         )
 
     lines = np.arange(weights.size)
-    found = values(np.repeat(lines, t.size), np.tile(t, lines.size)).reshape(lines.size, -1)
-    failed, tails = found < 0, beyond(t)
+    margins = values(np.repeat(lines, t.size), np.tile(t, lines.size)).reshape(lines.size, -1)
+    failed, tails = margins < 0, beyond(t)
     line, step = np.nonzero(np.diff(failed))
     low, high, entering = t[step], t[step + 1], ~failed[line, step]
-    for _ in range(36 * bool(line.size)):
+    for _ in range(_HALVINGS if line.size else 0):
         middle = (low + high) / 2
         passed = (values(line, middle) < 0) == entering
         low, high = np.where(passed, low, middle), np.where(passed, middle, high)
     risk = weights @ failed[:, 0] * tails[0] + weights[line] @ (
         np.where(entering, 1, -1) * beyond(low)
     )
-    return float(risk), float(weights @ np.isnan(found) @ -np.diff(tails, append=0))
+    return float(risk), float(weights @ np.isnan(margins) @ -np.diff(tails, append=0))
 
 
 def _checked(risk: float, undefined: float) -> float:

@@ -23,15 +23,32 @@ class NoResultError(Exception):
 
 @dataclass(frozen=True)
 class Estimate:
-    """The chance of failure by one method. `note` says why it is doubtful, or is NaN."""
+    """The chance of failure by one method, as `failure_risk` returns it.
+
+    Attributes
+    ----------
+    risk : float
+        The chance that the limit state is negative. NaN where the method has no result.
+    beta : float
+        The reliability index: risk = Φ(−beta).
+    standard_error : float
+        Of the risk, for the methods that sample. Otherwise NaN.
+    note : str
+        Why the result is doubtful, or is NaN. Otherwise empty.
+    details : dict
+        What else the method found, such as `mean` and `sd` of g, or FORM's `design_point`.
+
+    Examples
+    --------
+    >>> round(Estimate.of_beta(3).risk, 5)
+    0.00135
+    """
 
     risk: float
     beta: float
-    """The reliability index: risk = Φ(−beta)."""
     standard_error: float = np.nan
     note: str = ""
     details: Mapping[str, Any] = field(default_factory=dict)
-    """What else the method found, such as `mean` and `sd` of g, or FORM's `design_point`."""
 
     @classmethod
     def of_beta(cls, beta: float, **details: Any) -> "Estimate":
@@ -95,8 +112,8 @@ class LimitState:
 
     def shares(self, slope: Floats) -> Floats:
         """Each variable's share of the uncertainty, from a gradient in standard normal space."""
-        own = slope if self._mixing is None else np.linalg.solve(self._mixing.T, slope)
-        return np.asarray(own**2 / (own @ own))
+        unmixed = slope if self._mixing is None else np.linalg.solve(self._mixing.T, slope)
+        return np.asarray(unmixed**2 / (unmixed @ unmixed))
 
     @cached_property
     def moments(self) -> tuple[Floats, Floats]:

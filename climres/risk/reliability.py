@@ -40,10 +40,10 @@ def failure_risk(
     matrix, or {("a", "b"): 0.5}. A method that doubts its result warns; without one, it gives NaN.
     """
     require_range("samples", samples, 1, 1e10)
-    found = estimate(LimitState(limit_state, variables, correlation, samples, seed), method)
-    if found.note:
-        warn(f"{method}: {found.note}")
-    return found
+    result = estimate(LimitState(limit_state, variables, correlation, samples, seed), method)
+    if result.note:
+        warn(f"{method}: {result.note}")
+    return result
 
 
 def compare_methods(

@@ -40,6 +40,11 @@ class Size(NamedTuple):
     capacity_m3s: float
 
 
+def weir_discharge(coefficient: float, width_m: float, head_m: float) -> float:
+    """The weir law, Q = C W H^1.5, in m³/s."""
+    return coefficient * (width_m * math.pow(head_m, 1.5))
+
+
 def most_steps(step_m: float) -> int:
     """How far an enlargement is searched: MOST_STEPS steps, or 200 m if that is further."""
     return max(MOST_STEPS, math.ceil(_REACH_M / step_m))
@@ -56,6 +61,11 @@ class Spillway:
         for name in ("width_m", "head_m", "design_discharge_m3s"):
             require_positive(name, getattr(self, name))
         require_range("gates", self.gates, 0, 200)
+
+    @property
+    def coefficient(self) -> float:
+        """The weir coefficient that its size and discharge imply."""
+        return self.design_discharge_m3s / weir_discharge(1, self.width_m, self.head_m)
 
     def open_shares(self) -> Floats:
         """The share of the capacity that is left with 0, 1, ... gates shut, but never all."""
@@ -166,12 +176,12 @@ class Overtopping:
                     * np.sign(powers[name])
                 )
                 below, above = special.ndtr(z), special.ndtr(-z)
-                own = np.where(
+                term_chances = np.where(
                     cells < 0,
                     np.diff(below, prepend=0, append=1),
                     -np.diff(above, prepend=1, append=0),
                 )
-                first, chances = first + int(cells[0]), _convolved(chances, own)
+                first, chances = first + int(cells[0]), _convolved(chances, term_chances)
         return np.exp(step * (first + np.arange(chances.size))), chances
 
 

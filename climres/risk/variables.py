@@ -33,9 +33,9 @@ class Variable:
             raise InputError(f"{name} must be a continuous distribution, such as norm(4, 1).")
         self._shortcut = _SHORTCUTS.get(getattr(family, "name", ""))
         if self._shortcut and family:
-            keys = [*filter(None, [family.shapes]), "loc", "scale"]
-            given = {"loc": 0, "scale": 1, **dict(zip(keys, law.args, strict=False)), **law.kwds}
-            *self._shapes, self._location, self._scale = (given[key] for key in keys)
+            names = [*filter(None, [family.shapes]), "loc", "scale"]
+            given = {"loc": 0, "scale": 1, **dict(zip(names, law.args, strict=False)), **law.kwds}
+            *self._shapes, self._location, self._scale = (given[key] for key in names)
             sound = np.isfinite(self._location) and all(
                 0 < v < np.inf for v in (*self._shapes, self._scale)
             )

@@ -21,8 +21,8 @@ from functools import cached_property
 import numpy as np
 
 from climres.compiled import Floats
+from climres.risk.confidence import LONGEST_RESAMPLE
 from climres.risk.distribution import Distribution
-from climres.risk.frequency import LONGEST_RESAMPLE
 from climres.risk.goodness import goodness
 from climres.risk.spillway import Overtopping
 

@@ -7,6 +7,7 @@ import numpy as np
 from climres.compiled import Floats, Ints
 from climres.errors import counted, require_range
 from climres.reservoir.events import ROUNDING, fails
+from climres.risk.moments import serial
 from climres.storage.outlook import sequences
 from climres.storage.supply import NoAnswerError, Supply
 
@@ -60,6 +61,14 @@ def annual_flows(supply: Supply) -> Floats:
     return np.asarray(supply.inflow[:, year_starts(supply)[:, None] + np.arange(12)].sum(axis=-1))
 
 
+def annual_correlation(supply: Supply) -> float:
+    """Of consecutive complete years. Years on either side of a gap are not paired."""
+    years = supply.year[year_starts(supply)]
+    annual = np.full((len(supply.inflow), years[-1] - years[0] + 1), np.nan)
+    annual[:, years - years[0]] = annual_flows(supply)
+    return serial(annual)
+
+
 def teoh_zones(supply: Supply) -> int:
     """10, 20, 30 or 40 zones, as the variation of the annual flow passes 0.5, 1 and 1.5."""
     flows = annual_flows(supply)
@@ -101,7 +110,8 @@ def moran_chain(capacity: int, demand: int, chances: Floats, simultaneous: bool 
     """
     states = capacity + 1 if simultaneous else capacity - demand + 1
     start = np.arange(states)[:, None]
-    water = np.minimum(start + np.arange(chances.size), capacity + demand * simultaneous)
+    most_water = capacity + demand if simultaneous else capacity
+    water = np.minimum(start + np.arange(chances.size), most_water)
     transition = np.zeros((states, states))
     np.add.at(transition, (np.maximum(water - demand, 0), start), chances)
     return Chain(transition, (water < demand) @ chances)
@@ -114,12 +124,9 @@ def moran(supply: Supply, draft_hm3: float, simultaneous: bool) -> Chain:
     unit = max(draft_hm3 / units, (top - bottom) / (2 * _MORAN_UNITS))
     capacity, demand = round((top - bottom) / unit), round(draft_hm3 / unit)
     inflows = np.round(annual_flows(supply).ravel() / unit).clip(0, capacity + demand).astype(int)
-    return moran_chain(
-        max(capacity, demand * (not simultaneous)),
-        demand,
-        np.bincount(inflows) / inflows.size,
-        simultaneous,
-    )
+    if not simultaneous:
+        capacity = max(capacity, demand)
+    return moran_chain(capacity, demand, np.bincount(inflows) / inflows.size, simultaneous)
 
 
 def _limits(supply: Supply) -> tuple[float, float]:

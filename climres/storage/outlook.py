@@ -1,15 +1,17 @@
 """Conditional reliability: what the coming months may bring, from today's storage."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from climres.calendar import MONTH_NAMES, calendar_months
 from climres.compiled import Floats, Ints
 from climres.errors import counted
 from climres.reservoir.events import fails
 from climres.reservoir.plan import DemandSchedule
-from climres.reservoir.routing import route
+from climres.reservoir.routing import named_series, route
 from climres.storage.supply import FEWEST_YEARS, NoAnswerError, Supply
 
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
@@ -54,6 +56,29 @@ def outlook(
     )
 
 
+def outlook_table(ahead: Outlook, purposes: Sequence[str], first_month: int) -> pd.DataFrame:
+    """A row for each purpose and coming month. `first_month` is 1 to 12."""
+    elapsed = np.arange(ahead.above_target.size)
+    storages = {
+        f"storage_p{100 * quantile:02.0f}_hm3": storage
+        for quantile, storage in zip(QUANTILES, ahead.storage_hm3, strict=True)
+    }
+    tables = []
+    for purpose, met, met_so_far in zip(purposes, ahead.met, ahead.met_so_far, strict=True):
+        columns = {
+            "purpose": purpose,
+            "months_ahead": elapsed + 1,
+            "month": (first_month - 1 + elapsed) % 12 + 1,
+            "chance_met": met,
+            "chance_met_so_far": met_so_far,
+            **storages,
+            "chance_above_target": ahead.above_target,
+            "sequences": ahead.sequences,
+        }
+        tables.append(pd.DataFrame(columns))
+    return pd.concat(tables)
+
+
 def sequences(
     supply: Supply, schedule: DemandSchedule, starts: Ints, months: int, storage_hm3: float
 ) -> tuple[Floats, Floats, Floats]:
@@ -65,13 +90,13 @@ def sequences(
     inflow = supply.inflow[:, steps]
     inflow[:, months :: months + 1] = np.nan  # a gap makes the next sequence start afresh
     schedule = schedule.take(steps)
-    series, shortfall = route(
-        supply.plan.take(steps)._replace(initial=float(storage_hm3)), schedule, inflow
-    )
+    plan = supply.plan.take(steps)._replace(initial=float(storage_hm3))
+    series, shortfall = route(plan, schedule, inflow)
+    storage = named_series(plan, series)["storage_hm3"]
 
     def cut(values: Floats) -> Floats:
         parts = values.reshape(*values.shape[:2], starts.size, months + 1)[..., :months]
         return parts.swapaxes(1, 2).reshape(-1, values.shape[1], months)
 
     wanted = np.broadcast_to(schedule.wanted, shortfall.shape)
-    return cut(series[1][:, None])[:, 0], cut(shortfall), cut(wanted)
+    return cut(storage[:, None])[:, 0], cut(shortfall), cut(wanted)

@@ -98,7 +98,8 @@ class Supply:
         """The first trace's storage at the end of each month, and the months that fail."""
         schedule = self.schedule(draft_hm3)
         series, shortfall = route(self.plan, schedule, self.inflow[:1])
-        return series[1, 0], np.asarray(fails(shortfall[0, 0], schedule.wanted[0]))
+        storage = named_series(self.plan, series)["storage_hm3"]
+        return storage[0], np.asarray(fails(shortfall[0, 0], schedule.wanted[0]))
 
     def critical_periods(self, draft_hm3: float) -> list[tuple[int, int]]:
         """From the last month that ends full to the first that then fails, as positions in time.
@@ -120,17 +121,17 @@ class Supply:
                 f"even the whole mean inflow is met in {reliability:.4g} of the months. A larger "
                 "draft would live off the starting storage or fail for ever, so it is no yield."
             )
-        found = last_true(
+        yield_hm3 = last_true(
             lambda draft: self._meets(self.plan, float(draft), reliability),
             np.zeros(()),
             np.array(mean),
         )
-        if found < 1e-7 * mean:
+        if yield_hm3 < 1e-7 * mean:
             raise NoAnswerError(
                 f"a reliability of {reliability:.4g} cannot be reached with any draft: the lake "
                 "is at or below its minimum too often."
             )
-        return float(found)
+        return float(yield_hm3)
 
     def find_storage(self, draft_hm3: float, reliability: float) -> float:
         """The least usable storage with which a draft is met in that share of the months."""

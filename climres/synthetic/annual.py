@@ -6,6 +6,7 @@ from climres.compiled import Floats
 from climres.errors import require_known
 from climres.synthetic import thomas_fiering
 from climres.synthetic.source import NotApplicableError, Request, Source
+from climres.synthetic.statistics import MONTHS, YEAR
 
 DISTRIBUTIONS = ("auto", "normal", "lognormal")
 _MOST_NORMAL_CV = 0.43
@@ -15,14 +16,13 @@ _MOST_NORMAL_CV = 0.43
 def annual_flows(source: Source, request: Request) -> Floats:
     """By `[trace, year]`, with the mean, deviation and serial correlation of the source."""
     require_known("annual distribution", source.annual, DISTRIBUTIONS)
-    mean, sd, _, r1 = (values[12] for values in source.statistics)
+    mean, sd, _, r1 = (values[YEAR] for values in source.statistics)
     if np.isnan(sd + r1):
         raise NotApplicableError("it needs the deviation and correlation of the annual flow.")
 
     def scores(correlation: float) -> Floats:
-        return request.kept(thomas_fiering.markov(request.noise(1), np.array([correlation])))[
-            ..., 0
-        ]
+        series = thomas_fiering.markov(request.noise(steps_a_year=1), np.array([correlation]))
+        return request.kept(series)[..., 0]
 
     if source.annual == "lognormal" or (source.annual == "auto" and sd > _MOST_NORMAL_CV * mean):
         variance = np.log1p((sd / mean) ** 2)
@@ -36,7 +36,7 @@ def annual_flows(source: Source, request: Request) -> Floats:
 
 def annual_markov(source: Source, request: Request) -> Floats:
     """Every year in the shape of the mean year."""
-    return _shared(annual_flows(source, request), source.statistics.mean[:12], source)
+    return _shared(annual_flows(source, request), source.statistics.mean[MONTHS], source)
 
 
 def two_tier(source: Source, request: Request) -> Floats:
@@ -63,5 +63,5 @@ def fragments(source: Source, request: Request) -> Floats:
 
 
 def _shared(years: Floats, shapes: Floats, source: Source) -> Floats:
-    shapes = np.where(shapes.any(axis=-1, keepdims=True), shapes, source.statistics.mean[:12])
+    shapes = np.where(shapes.any(axis=-1, keepdims=True), shapes, source.statistics.mean[MONTHS])
     return np.asarray(years[..., None] * shapes / shapes.sum(axis=-1, keepdims=True))

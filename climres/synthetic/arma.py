@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from climres.compiled import Floats
+from climres.risk.moments import serial
 from climres.synthetic.marginals import Marginals
 from climres.synthetic.source import WARMUP_YEARS, NotApplicableError, Request, Source
-from climres.synthetic.statistics import serial
 
 _LONGEST_LAG = 3
 _DRIVER_LAGS = 2
@@ -63,11 +63,11 @@ def fit(z: Floats, p: int, q: int, driver: Floats | None = None) -> Arma | None:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         model = SARIMAX(np.where(usable, z, np.nan), terms, order=(0, 0, q), concentrate_scale=True)
-        found = model.fit(np.append(start, np.zeros(q)), disp=False, cov_type="none", maxiter=200)
-    phi, b, theta = np.split(found.params, [p, terms.shape[1]])
-    if not np.isfinite(found.aic) or np.abs(np.roots(np.append(1, -phi))).max(initial=0) >= 1:
+        result = model.fit(np.append(start, np.zeros(q)), disp=False, cov_type="none", maxiter=200)
+    phi, b, theta = np.split(result.params, [p, terms.shape[1]])
+    if not np.isfinite(result.aic) or np.abs(np.roots(np.append(1, -phi))).max(initial=0) >= 1:
         return None
-    return Arma(found.aic, phi, theta, b, np.where(usable, found.resid, np.nan))
+    return Arma(result.aic, phi, theta, b, np.where(usable, result.resid, np.nan))
 
 
 def _generate(
@@ -79,7 +79,7 @@ def _generate(
     if (key := f"arma {orders}") not in source.fitted:
         z = np.where(marginals.sd > 0, marginals.scores(source.record), 0 * source.record).ravel()
         fits = [fit(z, p, q, None if driver is None else driver.ravel()) for p, q in orders]
-        source.fitted[key] = min(filter(None, fits), key=lambda each: each.aic, default=None)
+        source.fitted[key] = min(filter(None, fits), key=lambda model: model.aic, default=None)
     if not isinstance(best := source.fitted[key], Arma):
         raise NotApplicableError("none of its orders gives a stationary model.")
 

@@ -12,6 +12,7 @@ from climres.errors import InputError, require_known, require_range, warn
 from climres.glossary import TERMS
 from climres.synthetic import annual, arma, thomas_fiering
 from climres.synthetic.source import NotApplicableError, Request, Source
+from climres.synthetic.statistics import MONTHS
 
 MOST_YEARS = 2_000_000
 """Of all traces together."""
@@ -76,9 +77,11 @@ def dated(flows: Floats, water_year_start: int) -> xr.DataArray:
 
 def check_mean(source: Source, name: str, flows: Floats) -> None:
     """Warn of traces that hold much more or less water than their source, beyond chance."""
-    wanted, yearly = source.statistics.mean[:12].sum(), flows.sum(axis=-1)
+    wanted, yearly = source.statistics.yearly_hm3, flows.sum(axis=-1)
     error = yearly.mean() - wanted
-    if abs(error) > max(0.1 * wanted, 3 * source.statistics.sd[:12].sum() / np.sqrt(yearly.size)):
+    if abs(error) > max(
+        0.1 * wanted, 3 * source.statistics.sd[MONTHS].sum() / np.sqrt(yearly.size)
+    ):
         warn(
             f"the mean of the flows by {name} is {error / wanted:+.0%} off their source's. Choose "
             "another generator: modified_two_tier keeps the annual mean."

@@ -11,7 +11,7 @@ from scipy import optimize, special
 
 from climres.compiled import Floats
 from climres.risk.moments import moments
-from climres.synthetic.statistics import Statistics
+from climres.synthetic.statistics import MONTHS, Statistics
 
 _POWERS = np.linspace(-1.6, 1.6, 17)
 
@@ -33,10 +33,10 @@ class Marginals(NamedTuple):
     @classmethod
     def from_statistics(cls, given: Statistics, zero_share: Floats | float = 0.0) -> "Marginals":
         """Lognormal, with the given means and deviations (Matalas 1967)."""
-        dry = given.mean[:12] == 0
+        dry = given.mean[MONTHS] == 0
         wet = np.where(dry, 1, 1 - zero_share)
-        variance = np.log((1 + given.cv[:12] ** 2) * wet).clip(0)
-        mean = np.log(given.mean[:12] / wet + dry) - variance / 2
+        variance = np.log((1 + given.cv[MONTHS] ** 2) * wet).clip(0)
+        mean = np.log(given.mean[MONTHS] / wet + dry) - variance / 2
         return cls(0.0, mean, np.sqrt(variance), np.where(dry, 1.0, zero_share))
 
     def scores(self, flows: Floats) -> Floats:

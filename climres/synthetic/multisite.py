@@ -31,7 +31,7 @@ def monthly_flows(sources: Sequence[Source], between: float, request: Request) -
         if not np.allclose(wanted, mixed, rtol=0, atol=1e-13):  # it is slow for many sites
             mixed, mixing = wanted, _mixing(wanted)
         noise[..., month] = mixing @ noise[..., month]
-    scores = (markov(own.reshape(1, -1), r) for own, r in zip(noise, lag, strict=True))
+    scores = (markov(site.reshape(1, -1), r) for site, r in zip(noise, lag, strict=True))
     # The moments of a flashy river's logarithms would give far too much water.
     matched = (
         Marginals.from_statistics(s.statistics, m.zero_share)

@@ -8,6 +8,8 @@ from climres.compiled import Floats
 from climres.errors import InputError, counted, warn
 from climres.synthetic.statistics import Statistics, statistics
 
+USUAL_YEARS = 50
+"""The length of a trace, where no record suggests one."""
 WARMUP_YEARS = 10
 """Generated first and thrown away."""
 
@@ -36,10 +38,17 @@ class Source:
         if negative := int((flows < 0).sum()):
             warn(f"generators give no negative flow, so {counted(negative, 'month')} counts as 0.")
         flows = np.maximum(flows, 0)
-        found = statistics(flows)
-        if not found.sd.any():
+        recorded = statistics(flows)
+        if not recorded.sd.any():
             raise InputError("the flow is the same in every year, so there is nothing to generate.")
-        return cls(found, flows, driver, annual)
+        return cls(recorded, flows, driver, annual)
+
+    @property
+    def trace_years(self) -> int:
+        """The length of a trace, unless another is asked for: the record's complete years."""
+        if self.flows is None:
+            return USUAL_YEARS
+        return int(np.isfinite(self.flows.sum(axis=1)).sum())
 
     @property
     def record(self) -> Floats:

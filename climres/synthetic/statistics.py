@@ -5,12 +5,14 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from climres.calendar import month_numbers, month_starts
+from climres.calendar import MONTH_NAMES, month_numbers, month_starts
 from climres.compiled import Floats
 from climres.errors import InputError, counted
-from climres.risk.moments import moments
+from climres.risk.moments import moments, serial
 
 FEWEST_YEARS = 5
+MONTHS, YEAR = slice(0, 12), 12
+"""Where the months and the year are, in each of the `Statistics`."""
 
 
 class Statistics(NamedTuple):
@@ -23,16 +25,26 @@ class Statistics(NamedTuple):
     """With the next month, or the next year."""
 
     @property
+    def yearly_hm3(self) -> float:
+        """The sum of the months' means. With gaps, it differs from that of the complete years."""
+        return float(self.mean[MONTHS].sum())
+
+    @property
     def cv(self) -> Floats:
         return np.divide(self.sd, self.mean, out=np.zeros(13), where=self.mean != 0)
 
     @property
     def slope(self) -> Floats:
         """Of the regression of the next month, or year, on this one."""
-        following = np.append(np.roll(self.sd[:12], -1), self.sd[12])
+        following = np.append(np.roll(self.sd[MONTHS], -1), self.sd[YEAR])
         return np.divide(
             self.correlation * following, self.sd, out=np.zeros(13), where=self.sd != 0
         )
+
+
+def period_names(water_year_start: int) -> list[str]:
+    """Of the thirteen values in each of the `Statistics`."""
+    return [*np.roll(MONTH_NAMES, 1 - water_year_start).tolist(), "Annual"]
 
 
 def by_water_year(series: xr.DataArray, start: int) -> Floats:
@@ -64,15 +76,6 @@ def next_month_correlation(flows: Floats) -> Floats:
         if both.sum() > 2 and np.ptp(a[both]) and np.ptp(b[both]):
             correlations[month] = np.corrcoef(a[both], b[both])[0, 1]
     return correlations
-
-
-def serial(values: Floats, lag: int = 1) -> float:
-    """The autocorrelation along the last axis, about the overall mean."""
-    deviation = values - np.nanmean(values)
-    both = np.isfinite(deviation[..., :-lag] + deviation[..., lag:])
-    early, late = deviation[..., :-lag][both], deviation[..., lag:][both]
-    spread = np.linalg.norm(early) * np.linalg.norm(late)
-    return float(early @ late / spread) if spread > 1e-24 * np.nansum(values**2) else 0.0
 
 
 def further_statistics(sample: Floats) -> dict[str, float]:

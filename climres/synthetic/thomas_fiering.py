@@ -9,7 +9,7 @@ from scipy import special
 from climres.compiled import Floats, floats, kernel
 from climres.synthetic.marginals import Marginals, hinkley_power
 from climres.synthetic.source import NotApplicableError, Request, Source
-from climres.synthetic.statistics import next_month_correlation
+from climres.synthetic.statistics import MONTHS, next_month_correlation
 
 _MOST_TIMES_THE_RECORD = 10
 """With a negative power, the wet tail runs to infinity. A month beyond this is drawn again."""
@@ -28,7 +28,7 @@ def log_model(source: Source) -> tuple[Marginals, Floats]:
         correlation = next_month_correlation(marginals.scores(source.flows))
     else:
         marginals, given = Marginals.from_statistics(source.statistics), source.statistics
-        product = given.correlation[:12] * given.cv[:12] * np.roll(given.cv[:12], -1)
+        product = given.correlation[MONTHS] * given.cv[MONTHS] * np.roll(given.cv[MONTHS], -1)
         spread = marginals.sd * np.roll(marginals.sd, -1)
         correlation = np.log1p(product.clip(-0.999)) / np.where(spread > 0, spread, np.inf)
     return marginals, correlation.clip(-1, 1)
@@ -56,7 +56,7 @@ def box_cox(source: Source, request: Request) -> Floats:
 
 def wilson_hilferty(source: Source, request: Request) -> Floats:
     """Raw flows with skewed noise. A negative flow is given as 0, and stays in the recursion."""
-    mean, sd, skew, correlation = (values[:12] for values in source.statistics)
+    mean, sd, skew, correlation = (values[MONTHS] for values in source.statistics)
     if np.isnan(skew).any():
         raise NotApplicableError("it needs the skewness of every month.")
     into = np.roll(correlation, 1)

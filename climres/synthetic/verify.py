@@ -3,20 +3,20 @@
 from collections.abc import Callable
 
 import numpy as np
+import pandas as pd
 
 from climres.compiled import Floats
 from climres.synthetic.source import Source
-from climres.synthetic.statistics import Statistics, droughts
+from climres.synthetic.statistics import MONTHS, YEAR, Statistics, droughts
 
 STATISTICS = ("mean", "sd", "cv", "skew", "correlation", "slope")
-
-Curve = Callable[[Floats], Floats]
-"""From `flows[trace, year, month]` to a reservoir's reliability at each of some drafts."""
 
 
 def like_the_record(source: Source, flows: Floats) -> Floats:
     """Traces with the record's gaps, so that their droughts compare with its own."""
-    return flows if source.flows is None else flows + 0 * source.flows
+    if source.flows is None:
+        return flows
+    return np.where(np.isfinite(source.flows), flows, np.nan)
 
 
 def percent_errors(source: Statistics, generated: Statistics) -> dict[str, Floats]:
@@ -28,31 +28,39 @@ def percent_errors(source: Statistics, generated: Statistics) -> dict[str, Float
 
 
 def misfits(
-    source: Source, generated: Statistics, flows: Floats, curve: Curve | None
+    source: Source,
+    generated: Statistics,
+    flows: Floats,
+    curves: Callable[[Floats], pd.DataFrame] | None,
 ) -> dict[str, float]:
     """Mean absolute errors: in per cent, or in points for correlations and reliabilities.
 
-    `score` is their mean, and the least is the best.
+    `score` is their mean, and the least is the best. `curves` gives a reservoir's
+    `time_reliability` at each of some drafts, for `flows[trace, year, month]`.
     """
     errors = percent_errors(source.statistics, generated)
     points = 100 * (generated.correlation - source.statistics.correlation)
-    found = {
-        "monthly_mean_error_pct": errors["mean"][:12],
-        "monthly_sd_error_pct": errors["sd"][:12],
-        "monthly_correlation_error_pct": points[:12],
-        "annual_mean_error_pct": errors["mean"][12:],
-        "annual_sd_error_pct": errors["sd"][12:],
-        "annual_correlation_error_pct": points[12:],
+    differences = {
+        "monthly_mean_error_pct": errors["mean"][MONTHS],
+        "monthly_sd_error_pct": errors["sd"][MONTHS],
+        "monthly_correlation_error_pct": points[MONTHS],
+        "annual_mean_error_pct": errors["mean"][YEAR],
+        "annual_sd_error_pct": errors["sd"][YEAR],
+        "annual_correlation_error_pct": points[YEAR],
     }
     if source.flows is not None:
         traces = like_the_record(source, flows)
-        mean = source.statistics.mean[12]
-        old, new = (
-            np.array([*droughts(x.sum(axis=-1), mean).values()])
-            for x in (source.flows[None], traces)
-        )
-        found["drought_error_pct"] = 100 * (new - old) / np.where(old, old, np.nan)
-        if curve:
-            found["reliability_error_pct"] = 100 * (curve(traces) - curve(source.flows[None]))
-    means = {n: float(np.nanmean(np.abs(v))) for n, v in found.items() if np.isfinite(v).any()}
-    return means | {"score": float(np.mean(list(means.values())))}
+        mean = source.statistics.mean[YEAR]
+        old = np.array(list(droughts(source.flows[None].sum(axis=-1), mean).values()))
+        new = np.array(list(droughts(traces.sum(axis=-1), mean).values()))
+        differences["drought_error_pct"] = 100 * (new - old) / np.where(old, old, np.nan)
+        if curves:
+            change = curves(traces) - curves(source.flows[None])
+            differences["reliability_error_pct"] = 100 * change["time_reliability"].to_numpy()
+    means = {
+        name: float(np.nanmean(np.abs(values)))
+        for name, values in differences.items()
+        if np.isfinite(values).any()
+    }
+    means["score"] = float(np.mean(list(means.values())))
+    return means

@@ -16,9 +16,10 @@ from climres.reservoir.yields import last_true
 from climres.risk.distribution import Distribution
 from climres.risk.families import FitError
 from climres.risk.goodness import Goodness, goodness
-from climres.synthetic.statistics import serial
+from climres.risk.moments import serial
 
 LAGS = 30
+_DISTRIBUTIONS = ("gumbel", "normal", "lognormal", "gamma")
 _MOST_RUNS = 243
 _RUNS_EACH_SIDE = 40
 
@@ -37,11 +38,8 @@ class Variable(NamedTuple):
     @classmethod
     def of(cls, values: Floats) -> "Variable":
         fits = {}
-        for name in (
-            ("gumbel", "normal", "lognormal", "gamma")
-            if values.std() > 1e-9 * abs(values.mean())
-            else ()
-        ):
+        varies = values.std() > 1e-9 * abs(values.mean())
+        for name in _DISTRIBUTIONS if varies else ():
             try:
                 fitted = Distribution.fit(name, "moments", values)
             except FitError:
@@ -58,11 +56,10 @@ class Variable(NamedTuple):
         )
 
     def draws(self, rng: np.random.Generator, count: int) -> Floats:
-        return (
-            next(iter(self.fits)).isf(rng.uniform(size=count))
-            if self.fits
-            else np.full(count, self.mean)
-        )
+        if not self.fits:
+            return np.full(count, self.mean)
+        nearest = next(iter(self.fits))
+        return nearest.isf(rng.uniform(size=count))
 
 
 class LinearState(NamedTuple):
@@ -74,9 +71,9 @@ class LinearState(NamedTuple):
 
     def reliability_index(self, draws: Floats, demand_scale: float = 1.0) -> float:
         scales = np.append(np.ones(len(draws) - 1), demand_scale)
-        return float(
-            np.mean(self.coefficients[0] + (self.coefficients[1:] * scales) @ draws < self.allowed)
-        )
+        constant, slopes = self.coefficients[0], self.coefficients[1:]
+        risks = constant + (slopes * scales) @ draws
+        return float(np.mean(risks < self.allowed))
 
 
 def combinations(levels: Sequence[float], variables: int, rng: np.random.Generator) -> Floats:
@@ -88,11 +85,9 @@ def combinations(levels: Sequence[float], variables: int, rng: np.random.Generat
 
 def fit_state(means: Floats, risks: Floats, allowed: float) -> LinearState | None:
     """On the runs nearest to the allowed risk on either side. None if one side has none."""
-    order, each = (
-        np.argsort(np.abs(risks - allowed), kind="stable"),
-        max(_RUNS_EACH_SIDE, 2 * means.shape[1]),
-    )
-    sides = [order[(risks[order] > allowed) == failing][:each] for failing in (True, False)]
+    order = np.argsort(np.abs(risks - allowed), kind="stable")
+    runs_a_side = max(_RUNS_EACH_SIDE, 2 * means.shape[1])
+    sides = [order[(risks[order] > allowed) == failing][:runs_a_side] for failing in (True, False)]
     if not all(side.size for side in sides):
         return None
     near = np.concatenate(sides)

@@ -138,7 +138,7 @@ def test_the_outlook_counts_the_sequences():
     flows = np.full((10, 12), 20.0)
     flows[:3, :2] = 0
     lake = supply(monthly(flows.ravel()), Reservoir(100))
-    found = outlook(lake, lake.orders(60), 8, 10, 3, 30)
+    found = outlook(lake, lake.schedule(60), 8, 10, 3, 30)
     assert found.sequences == 10
     assert (found.met.tolist(), found.met_so_far.tolist()) == ([[1, 0.7, 1]], [[1, 0.7, 0.7]])
     assert found.storage_hm3[2].tolist() == [23, 38, 53]

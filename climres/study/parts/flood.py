@@ -9,7 +9,13 @@ import pandas as pd
 from climres.errors import InputError, located, warn
 from climres.io.source import SeriesSource
 from climres.risk.families import FAMILIES
-from climres.risk.frequency import CONFIDENCE, FEWEST_PEAKS, FloodFrequency, flood_frequency
+from climres.risk.frequency import (
+    CONFIDENCE,
+    FEWEST_PEAKS,
+    FloodFrequency,
+    flood_frequency,
+    return_periods_table,
+)
 from climres.risk.moments import Moments, moments
 from climres.study.inputs import Inputs
 from climres.study.outcome import Outcome, Part
@@ -55,8 +61,10 @@ def prepare(inputs: Inputs, section: FloodSection) -> Callable[[Outcome], Part]:
 
 
 def analyse(inputs: Inputs, section: FloodSection, in_m3s: bool) -> Flood:
-    published = (section.flood_mean_m3s, section.flood_sd_m3s)
-    if (None in published) == (section.peaks is None) or (section.peaks and any(published)):
+    mean, sd = section.flood_mean_m3s, section.flood_sd_m3s
+    has_moments = mean is not None and sd is not None
+    has_peaks = section.peaks is not None
+    if has_moments == has_peaks or (has_peaks and (mean or sd)):
         raise InputError("give either peaks, or both flood_mean_m3s and flood_sd_m3s.")
     peaks, unit = None, "m³/s"
     names = [section.distribution] if section.distribution else list(FAMILIES)
@@ -72,7 +80,7 @@ def analyse(inputs: Inputs, section: FloodSection, in_m3s: bool) -> Flood:
         if section.flood_skewness is None and not section.distribution:
             names = [name for name in names if FAMILIES[name].size == 2]
     skew = np.nan if section.flood_skewness is None else section.flood_skewness
-    stated = Moments(published[0] or 0, published[1] or 0, skew)
+    stated = Moments(mean or 0, sd or 0, skew)
     settings = {key: value for key, value in given(section).items() if key in _PASSED_ON}
     frequency = flood_frequency(
         stated if peaks is None else peaks, names, **settings, seed=inputs.study.seed
@@ -82,17 +90,13 @@ def analyse(inputs: Inputs, section: FloodSection, in_m3s: bool) -> Flood:
     if peaks is not None:
         tables["annual_peaks"] = peaks.rename("peak").rename_axis("year").reset_index()
     if section.flows:
-        rows = [
-            (n, q, frequency.return_period(q, n))
-            for n in frequency.distributions
-            for q in section.flows
-        ]
-        tables["return_periods"] = pd.DataFrame(
-            rows, columns=["distribution", "flow", "return_period_years"]
-        )
-    chosen = section.distribution or (
-        "gumbel" if peaks is None else next(iter(frequency.distributions))
-    )
+        tables["return_periods"] = return_periods_table(frequency, section.flows)
+    if section.distribution:
+        chosen = section.distribution
+    elif peaks is None:
+        chosen = "gumbel"
+    else:
+        chosen = next(iter(frequency.distributions))
     sample = stated if peaks is None else moments(peaks.to_numpy())
     return Flood(section, frequency, chosen, peaks, sample, unit, tables=tables)
 

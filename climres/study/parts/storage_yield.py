@@ -1,30 +1,31 @@
 """`[storage_yield]`: yield and storage for the record, each scenario and the generated flows.
 
-Every modelled run meets the same drafts in hm³: fractions of its own model's baseline inflow.
+A future meets the same drafts in hm³ as its baseline: fractions of that baseline's mean inflow.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from climres.calendar import annual_mean, stretches
 from climres.errors import InputError, counted, require_range, warn
 from climres.progress import tracked
+from climres.storage.analysis import Drafts, OutlookQuestion, YieldAnalysis
 from climres.storage.supply import Supply, require_reliability
 from climres.study.inputs import Inputs
 from climres.study.outcome import Outcome, Part
 from climres.study.parts.synthetic import Synthetic
-from climres.study.parts.yield_tables import Analysis
-from climres.study.runs import BASELINE, OBSERVED, SYNTHETIC, Run, labelled, runs_of
+from climres.study.runs import BASELINE, OBSERVED, PRESENT, SYNTHETIC, Run, labelled, runs_of
 from climres.study.schema.storage import StorageYieldSection
 
 
 @dataclass
 class StorageYield(Part):
-    analyses: dict[Run, Analysis]
+    analyses: dict[Run, YieldAnalysis]
 
 
 def prepare(inputs: Inputs, section: StorageYieldSection) -> Callable[[Outcome], Part]:
@@ -41,44 +42,80 @@ def prepare(inputs: Inputs, section: StorageYieldSection) -> Callable[[Outcome],
     return partial(_run, section)
 
 
+def reference_of(run: Run, runs: Collection[Run]) -> Run:
+    """The run of whose mean inflow the drafts of `run` are fractions."""
+    if run.scenario in (OBSERVED, SYNTHETIC):
+        return run
+    for baseline in (Run(BASELINE, run.climate_model, run.model), Run(BASELINE, "", run.model)):
+        if baseline in runs:
+            return baseline
+    return run
+
+
 def _run(section: StorageYieldSection, outcome: Outcome) -> StorageYield:
     inflows: dict[Run, xr.DataArray] = {}
     if outcome.inflows is not None:
-        inflows |= zip(runs_of(outcome.inflows), outcome.inflows["inflow_hm3"], strict=True)
+        inflows.update(zip(runs_of(outcome.inflows), outcome.inflows["inflow_hm3"], strict=True))
     means = {run: annual_mean(flow, flow["time"]) for run, flow in inflows.items()}
     if synthetic := outcome.part(Synthetic):
         inflows[Run(SYNTHETIC)] = synthetic.traces
-        means[Run(SYNTHETIC)] = float(synthetic.source.statistics.mean[:12].sum())
+        means[Run(SYNTHETIC)] = synthetic.source.statistics.yearly_hm3
 
-    analyses: dict[Run, Analysis] = {}
-    start = outcome.study.water_year_start
+    references = {run: reference_of(run, inflows) for run in inflows}
+    analyses: dict[Run, YieldAnalysis] = {}
     for run in tracked("Analysing storage and yield", list(inflows)):
-        scheme = outcome.inputs.standing_scheme(
-            OBSERVED if run == Run(SYNTHETIC) else run.scenario, run.climate_model
-        )
-        supply = Supply.of(inflows[run], scheme.reservoir, section.draft, start)
-        reference = Run(BASELINE, "", run.model) if run.model else run
-        mean = means[reference]
+        reference = references[run]
+        analyses[run] = _analysis(outcome.inputs, section, run, inflows[run], means[reference])
         if reference == run:
-            supply.require_sustainable(max(section.drafts_hm3 or [0]))
-            if (pieces := len(stretches(np.isfinite(supply.inflow[0])))) > 1:
-                warn(
-                    f"the record is in {counted(pieces, 'piece')}. None is simulated across a gap, "
-                    "and each starts full, which flatters the reliability."
-                )
-        chosen = section.draft_fraction and section.draft_fraction * mean
-        analyses[run] = Analysis(
-            run.scenario,
-            supply,
-            scheme.demands,
-            section,
-            mean,
-            chosen or (analyses[reference].draft_hm3 if reference != run else None),
-            start,
+            _check_reference(analyses[run].supply, section)
+    for run, reference in references.items():
+        if reference != run and not section.draft_fraction:
+            analyses[run].given_draft_hm3 = analyses[reference].draft_hm3
+
+    by_name: dict[str, dict[Run, pd.DataFrame]] = {}
+    for run, analysis in analyses.items():
+        for name, table in analysis.tables.items():
+            by_name.setdefault(name, {})[run] = table
+    return StorageYield(analyses, tables={name: labelled(runs) for name, runs in by_name.items()})
+
+
+def _analysis(
+    inputs: Inputs, section: StorageYieldSection, run: Run, inflow: xr.DataArray, mean_hm3: float
+) -> YieldAnalysis:
+    start = inputs.study.water_year_start
+    scenario = OBSERVED if run == Run(SYNTHETIC) else run.scenario
+    scheme = inputs.standing_scheme(scenario, run.climate_model)
+    supply = Supply.of(inflow, scheme.reservoir, section.draft, start)
+    is_present = run.scenario in PRESENT
+    storage_hm3 = section.outlook.storage_hm3
+    if storage_hm3 is not None and not is_present:
+        # A future's reservoir may have silted up below today's storage.
+        storage_hm3 = min(storage_hm3, float(supply.plan.capacity[0]))
+    return YieldAnalysis(
+        supply,
+        Drafts(mean_hm3, section.draft_fractions, section.drafts_hm3, section.draft_fraction),
+        reliability=section.reliability,
+        other_reliabilities=section.reliabilities,
+        given_zones=section.zones,
+        outlook=OutlookQuestion(
+            month=section.outlook.month or start,
+            storage_hm3=storage_hm3,
+            months=section.outlook.months,
+            years=section.outlook.years,
+            target_storage_hm3=section.outlook.target_storage_hm3,
+            demands=scheme.demands,
+        ),
+        name=run.scenario,
+        # A future's missing answers show in its rows. As warnings they would drown the rest.
+        warns=is_present,
+    )
+
+
+def _check_reference(supply: Supply, section: StorageYieldSection) -> None:
+    supply.require_sustainable(max(section.drafts_hm3 or [0]))
+    pieces = len(stretches(np.isfinite(supply.inflow[0])))
+    if pieces > 1:
+        warn(
+            f"the record is in {counted(pieces, 'piece')}. None is simulated across a gap, "
+            "and each starts full, which flatters the reliability."
         )
-    names = {name: None for analysis in analyses.values() for name in analysis.tables}
-    tables = {
-        name: labelled({r: a.tables[name] for r, a in analyses.items() if name in a.tables})
-        for name in names
-    }
-    return StorageYield(analyses, tables=tables)
