@@ -53,9 +53,37 @@ def batch(
 ) -> pd.DataFrame:
     """Assess each study into a folder of `out`, and return the summary, which is written there too.
 
-    Its `status` is "done", "skipped" (finished before, and unchanged) or "failed".
+    A study that fails does not stop the rest. A rerun skips what is finished and unchanged.
+
+    Parameters
+    ----------
+    studies
+        Study files, or folders that hold a study.toml.
+    out
+        Gets a folder for each study, with summary.csv and summary.html beside them.
+    scheduler
+        The address of a Dask cluster, whose workers must see the same files. By default the
+        studies run on this machine.
+    workers
+        How many studies run at once on this machine. By default, one for each core.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each study: its `folder`, `name`, number of `warnings` and headline results. Its
+        `status` is "done", "skipped" (finished before, and unchanged) or "failed", and the
+        `message` says why it failed.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     summary = batch([Path(folder, "missing.toml")], Path(folder, "results"))
+    >>> summary[["folder", "status"]].values.tolist()
+    [['missing', 'failed']]
     """
-    out, folders = Path(out), _folder_names([Path(study) for study in studies])
+    out = Path(out)
+    folders = _folder_names([Path(study) for study in studies])
     for folder in (out, *(out / name for name in folders.values())):
         recover(folder)
     inputs = [file for study in folders for file in files_of_study(study)]
@@ -71,7 +99,7 @@ def batch(
         else:
             read_here = [file for file in folder.glob("*") if file in protected]
             jobs[study] = Job(study.absolute(), folder, read_here)
-    rows |= _assess_all(jobs, scheduler, workers)
+    rows.update(_assess_all(jobs, scheduler, workers))
 
     summary = [
         {"study": readable(str(study)), "folder": readable(name), **rows[study]}
@@ -96,25 +124,32 @@ def _write_summary(out: Path, summary: list[Row], inputs: list[Path]) -> pd.Data
 def _folder_names(paths: list[Path]) -> dict[Path, str]:
     """A study.toml takes its folder's name, any other file its own. Twins add their parents'."""
     paths = [path / "study.toml" if path.is_dir() else path for path in paths]
-    distinct = {path.resolve(): path for path in reversed(paths)}
-    parts = {
-        path: (full.parent if full.stem == "study" else full.with_suffix("")).parts[1:]
-        for full, path in reversed(distinct.items())
-    }
+    distinct = {path.resolve(): path for path in reversed(paths)}  # the first spelling of each
+    parts = {}
+    for full, path in reversed(distinct.items()):
+        named_after = full.parent if full.stem == "study" else full.with_suffix("")
+        parts[path] = named_after.parts[1:]
+
     names: dict[Path, str] = {}
-    for path, own in parts.items():
-        depth = 1
-        while depth < len(own) and any(
-            [p.casefold() for p in other[-depth:]] == [p.casefold() for p in own[-depth:]]
-            for key, other in parts.items()
-            if key != path
-        ):
-            depth += 1
-        name = "-".join(own[-depth:]) or "study"
+    for path in parts:
+        others = [parts[other] for other in parts if other != path]
+        name = "-".join(_distinct_ending(parts[path], others)) or "study"
         while name.casefold() in {*map(str.casefold, names.values()), *_SUMMARIES, SUPERSEDED}:
             name += "_"
         names[path] = name
     return names
+
+
+def _distinct_ending(parts: Sequence[str], others: Sequence[Sequence[str]]) -> Sequence[str]:
+    """The fewest last `parts` of a path that none of the `others` ends in, or else all of them."""
+
+    def ending(path: Sequence[str], depth: int) -> list[str]:
+        return [part.casefold() for part in path[-depth:]]
+
+    for depth in range(1, len(parts)):
+        if all(ending(other, depth) != ending(parts, depth) for other in others):
+            return parts[-depth:]
+    return parts
 
 
 def _finished(study: Path, folder: Path) -> Row | None:
@@ -135,13 +170,13 @@ def _finished(study: Path, folder: Path) -> Row | None:
 
 
 def _summary(run: dict[str, Any], status: str, message: str = "") -> Row:
-    row = {
+    return {
         "name": run["settings"]["name"],
         "status": status,
         "message": readable(message),
         "warnings": len(run["warnings"]),
+        **dict(run["headlines"]),
     }
-    return row | dict(run["headlines"])
 
 
 def _failure(error: BaseException) -> Row:
@@ -200,8 +235,8 @@ def _as_assessed(
     with processes(width) as shared:
         for study, result in _results(shared, jobs):
             if isinstance(result, BrokenExecutor):  # some process died: this study gets its own
-                with processes(1) as own:
-                    yield from _results(own, {study: jobs[study]})
+                with processes(1) as alone:
+                    yield from _results(alone, {study: jobs[study]})
             else:
                 yield study, result
 

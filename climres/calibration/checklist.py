@@ -25,7 +25,8 @@ _FLOW_SHIFT = 0.01
 
 def check_search(space: Space, optimum: Optimum, parameters: Parameters, months: int) -> None:
     """Parameters at a bound, a search cut short, too few observations."""
-    definitions, pressed = parameters.definitions(), []
+    definitions = parameters.definitions()
+    pressed = []
     for axis, position in zip(space.axes, optimum.point, strict=True):
         if axis.name in definitions and min(position, 1 - position) < _AT_BOUND:
             side, bound = ("lower", axis.low) if position < 0.5 else ("upper", axis.high)
@@ -39,7 +40,8 @@ def check_search(space: Space, optimum: Optimum, parameters: Parameters, months:
     if not optimum.converged:
         warn("the search used all its runs before it settled. Raise [calibration] max_runs.")
     free = sum(axis.name in definitions for axis in space.axes)
-    if months < (enough := max(_ENOUGH_MONTHS, _MONTHS_PER_PARAMETER * free)):
+    enough = max(_ENOUGH_MONTHS, _MONTHS_PER_PARAMETER * free)
+    if months < enough:
         warn(
             f"too few observations: {counted(months, 'month')} to fit "
             f"{counted(free, 'parameter')}. Aim for {enough} or more, with wet and dry years."
@@ -58,16 +60,18 @@ def check_skill(calibration: Calibration) -> None:
                 f"below the {kge['calibration']:.2f} of the calibration period. The model may not "
                 "carry over to a different climate."
             )
+    fitted = "calibration" if "calibration" in trials else "all"
     tested = "validation" if "validation" in trials else "all"
-    if not kge[fitted := "calibration" if "calibration" in trials else "all"] >= WEAK_KGE:
+    if not kge[fitted] >= WEAK_KGE:
         warn(f"the fit is poor: KGE {kge[fitted]:.2f}. Check the data before relying on its flows.")
 
     observed, time = calibration.observed_mm.to_numpy(), calibration.observed_mm.index
     seen = trials["calibration" if tested == "validation" else "all"].scored
     normals = monthly_means(np.where(seen, observed, np.nan), time)[calendar_months(time)]
     months = trials[tested].scored & np.isfinite(normals)
-    errors = [np.sum((flow - observed)[months] ** 2) for flow in (trials[tested].flow_mm, normals)]
-    if months.sum() > 12 and errors[0] >= errors[1]:
+    model_error = np.sum((trials[tested].flow_mm - observed)[months] ** 2)
+    normals_error = np.sum((normals - observed)[months] ** 2)
+    if months.sum() > 12 and model_error >= normals_error:
         warn(
             f"the model is no better than the monthly means of the observed flow ({tested} "
             "months), so it says nothing about wet and dry years."
@@ -88,16 +92,21 @@ def check_memory(forcing: xr.Dataset, parameters: Parameters, warmup_months: int
     settled = settled_state(model, climate.mean_year(), climate.month[:12], x, snow_x)
     starts = np.stack([settled, np.zeros(3)])
     out = run_members(model, climate, x[None], snow_x[None], starts, len(OUTPUTS))
-    flow, stores = out[0], out[3:].sum(axis=0)
-    remembered = np.append(settled.sum(), stores[0] - stores[1]) / max(settled.sum(), 1e-9)
-    matters = (remembered[:-1] > _MEMORY_LEFT) & (flow[0] - flow[1] > _FLOW_SHIFT * flow[0].mean())
+    series = dict(zip(OUTPUTS, out, strict=True))
+    flow, flow_from_empty = series["flow_mm"]
+    stored, stored_from_empty = series["soil_mm"] + series["groundwater_mm"] + series["snow_mm"]
+    # The share of the difference between the two starts that is left as each month begins.
+    remembered = np.append(settled.sum(), stored - stored_from_empty) / max(settled.sum(), 1e-9)
+    flow_differs = flow - flow_from_empty > _FLOW_SHIFT * flow.mean()
+    matters = (remembered[:-1] > _MEMORY_LEFT) & flow_differs
     if matters[warmup_months:].any():
         warn(
             f"the start state still matters after {counted(warmup_months, 'month')} of warm-up: "
             f"{remembered[warmup_months]:.0%} of an error in it remains. A warm-up of "
             f"{np.flatnonzero(matters)[-1] + 1} months would remove it."
         )
-    if out[5, 0, -12:].min() > climate.precip.mean() * 12:
+    snow_pack, _ = series["snow_mm"]
+    if snow_pack[-12:].min() > climate.precip.mean() * 12:
         warn(
             "the snow pack never melts out, and holds more than a year's precipitation at the "
             "end. Under warming it would melt like a glacier, which the model does not describe."

@@ -41,7 +41,8 @@ def split_sample(
             raise InputError("validation leaves fewer than twelve observed months to calibrate on.")
     if tested is None:
         tested = usable & ~fitted
-        tested &= tested.sum() >= FEWEST_MONTHS
+        if tested.sum() < FEWEST_MONTHS:
+            tested = np.zeros_like(usable)
     if (shared := fitted & tested).any():
         raise InputError(
             f"period and validation overlap in {describe_span(time[shared])}. "

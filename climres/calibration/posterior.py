@@ -31,6 +31,7 @@ def sample_posterior(
 ) -> Posterior:
     """Run the chains from the most likely point until they agree, and thin their second half."""
     size = len(problem.space.axes)
+    size_with_errors = size + 2  # a point ends with the errors' power and persistence
 
     def evaluate(point: Floats) -> tuple[float, Errors]:
         vector, roughness = problem.space.decode(point[:size])
@@ -39,11 +40,21 @@ def sample_posterior(
         return log_likelihood - roughness / 2, Errors(power, persistence, sd)
 
     def log_density(point: Floats) -> float:
-        return evaluate(point)[0]
+        density, _ = evaluate(point)
+        return density
 
-    peak = minimise(lambda p: -log_density(p), size + 2, "sceua", None, seed, task + ", start")
-    count = max(8, size + 2)
-    jitter = np.random.default_rng(seed).normal(0, 0.02, (count, size + 2))
+    def errors_at(point: Floats) -> Errors:
+        _, errors = evaluate(point)
+        return errors
+
+    def loss(point: Floats) -> float:
+        return -log_density(point)
+
+    peak = minimise(
+        loss, size_with_errors, "sceua", max_runs=None, seed=seed, task=f"{task}, start"
+    )
+    count = max(8, size_with_errors)
+    jitter = np.random.default_rng(seed).normal(0, 0.02, (count, size_with_errors))
     chains = (1 - np.abs(1 - np.abs(peak.point + jitter)))[:, None]  # reflected into the cube
     for done in range(1, _MOST_ROUNDS + 1):
         more = dream_chains(log_density, chains[:, -1], _STEPS_PER_ROUND * count, seed + done)
@@ -55,9 +66,9 @@ def sample_posterior(
         if done >= 3 and r_hat(kept) < limit:
             break
     advance(task, 1.0)
-    draws = kept.reshape(-1, size + 2)
+    draws = kept.reshape(-1, size_with_errors)
     points = draws[np.linspace(0, len(draws) - 1, sets).astype(int)]
-    return Posterior(points[:, :size], [evaluate(point)[1] for point in points], r_hat(kept))
+    return Posterior(points[:, :size], [errors_at(point) for point in points], r_hat(kept))
 
 
 def untrapped(chains: Floats, log_density: Function) -> Floats:

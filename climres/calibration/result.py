@@ -25,14 +25,47 @@ class Trial:
 
 @dataclass(frozen=True)
 class Calibration:
-    """A catchment model's `parameters`, its `skill`, and how sure the parameters are."""
+    """A catchment model's `parameters`, its `skill`, and how sure the parameters are.
+
+    `calibrate` returns it. The tests are the split-sample and the differential split-sample test
+    of Klemeš (1986).
+
+    Attributes
+    ----------
+    parameters
+        The parameters in use, for `simulate`.
+    observed_mm
+        The recorded flow, in mm a month over the catchment.
+    trials
+        The simulated flow in mm a month, and the months on which it is scored, by period:
+        "calibration", "validation", "dry_years" and "all". A test that was not made is left out.
+    history
+        For each search, rows of (model runs, best loss).
+    parameter_sets
+        Other parameters that fit the record, drawn by DREAM (Vrugt et al. 2009) if asked for.
+    r_hat
+        How well DREAM's chains agree: near 1 is good. None without `parameter_sets`.
+    sensitivity
+        Each parameter's share of the variance of the fit, if asked for.
+
+    Examples
+    --------
+    Find again the parameters that made a flow from an invented climate.
+
+    >>> import climres
+    >>> months = pd.period_range("2001-01", "2012-12", freq="M")
+    >>> rain = pd.Series(np.random.default_rng(1).gamma(3, 30, months.size), months)
+    >>> forcing = climres.make_forcing(rain, pd.Series(10.0, months), latitude=45)
+    >>> truth = Parameters("gr2m", "oudin", {"x1_mm": 300, "x2": 0.9})
+    >>> fit = climres.calibrate(forcing, climres.simulate(forcing, truth)["flow_mm"], "gr2m")
+    >>> round(fit.parameters.values["x2"], 2), round(float(fit.skill["kge"]["validation"]), 2)
+    (0.9, 1.0)
+    """
 
     parameters: Parameters
     observed_mm: "pd.Series[float]"
     trials: Mapping[str, Trial]
-    """By period: "calibration", "validation", "dry_years" and "all"."""
     history: Mapping[str, Floats] = field(default_factory=dict)
-    """For each search, rows of (model runs, best loss)."""
     parameter_sets: Sequence[Parameters] = ()
     r_hat: float | None = None
     sensitivity: pd.DataFrame | None = None
@@ -44,14 +77,14 @@ class Calibration:
 
     def sets_table(self) -> pd.DataFrame:
         """A row for each of the `parameter_sets`. A seasonal parameter has a column a month."""
-        rows = [
-            {
-                f"{name}_{month}" if np.ndim(value) else name: number
-                for name, value in parameters.values.items()
-                for month, number in enumerate(np.atleast_1d(value), start=1)
-            }
-            for parameters in self.parameter_sets
-        ]
+        rows = []
+        for parameters in self.parameter_sets:
+            row = {}
+            for name, value in parameters.values.items():
+                for month, number in enumerate(np.atleast_1d(value), start=1):
+                    column = f"{name}_{month}" if np.ndim(value) else name
+                    row[column] = number
+            rows.append(row)
         return pd.DataFrame(rows, index=range(1, len(rows) + 1))
 
 
@@ -62,7 +95,8 @@ def skill_table(observed: Floats, trials: Mapping[str, Trial]) -> pd.DataFrame:
         rows[period] = skill(observed[trial.scored], trial.flow_mm[trial.scored])
         rows[period]["band_coverage"] = np.nan
         if trial.band_mm is not None:
-            inside = (trial.band_mm[0] <= observed) & (observed <= trial.band_mm[1])
+            low, high = trial.band_mm
+            inside = (low <= observed) & (observed <= high)
             rows[period]["band_coverage"] = float(inside[trial.scored].mean())
     return pd.DataFrame.from_dict(rows, "index").rename_axis("period").astype({"months": int})
 
@@ -70,8 +104,8 @@ def skill_table(observed: Floats, trials: Mapping[str, Trial]) -> pd.DataFrame:
 def skill_of_mean(calibrations: Sequence[Calibration]) -> pd.DataFrame:
     """The skill of the mean of several models' flows."""
     first = calibrations[0]
-    trials = {
-        period: Trial(np.mean([c.trials[period].flow_mm for c in calibrations], axis=0), t.scored)
-        for period, t in first.trials.items()
-    }
+    trials = {}
+    for period, trial in first.trials.items():
+        flows = [calibration.trials[period].flow_mm for calibration in calibrations]
+        trials[period] = Trial(np.mean(flows, axis=0), trial.scored)
     return skill_table(first.observed_mm.to_numpy(), trials)

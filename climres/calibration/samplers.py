@@ -117,7 +117,7 @@ def _sampler(name: str, function: Function, size: int, seed: int) -> Iterator[An
     from spotpy import algorithms
 
     with _GLOBAL_STATE, contextlib.redirect_stdout(io.StringIO()), np.errstate(all="ignore"):
-        states = np.random.get_state(), random.getstate()
+        numpy_state, python_state = np.random.get_state(), random.getstate()
         try:
             setup = _Setup(function, size)
             sampler = getattr(algorithms, name)(setup, dbformat="noData", random_state=seed % 2**32)
@@ -127,5 +127,5 @@ def _sampler(name: str, function: Function, size: int, seed: int) -> Iterator[An
             sampler.final_call = lambda: None
             yield sampler
         finally:
-            np.random.set_state(states[0])
-            random.setstate(states[1])
+            np.random.set_state(numpy_state)
+            random.setstate(python_state)

@@ -30,9 +30,13 @@ class _Tracker:
     """Counts the runs, and keeps the best of them."""
 
     def __init__(self, loss: Function, size: int, runs: int, task: str):
-        self._loss, self._runs, self._task = loss, runs, task
-        self.allowed, self.made = runs, 0
-        self.point, self.best = np.full(size, 0.5), np.inf
+        self._loss = loss
+        self._runs = runs
+        self._task = task
+        self.allowed = runs
+        self.made = 0
+        self.point = np.full(size, 0.5)
+        self.best = np.inf
         self.history: list[tuple[int, float]] = []
 
     def __call__(self, point: Floats) -> float:

@@ -31,6 +31,25 @@ class Parameters:
 
     `values` has the keys of a parameter file. Snow and the soil-moisture exponents are off
     where they have no values.
+
+    Parameters
+    ----------
+    model
+        "water_budget" (Fıstıkoğlu and Harmancıoğlu 2001), "gr2m" (Mouelhi et al. 2006) or "abcd"
+        (Thomas 1981).
+    pet
+        "oudin", "hamon", "thornthwaite", "exponential" or "series".
+    values
+        By name. A name ends in its unit, if it has one. A seasonal parameter takes one value, or
+        twelve from January on. `definitions()` gives every name, its meaning and its range.
+
+    Examples
+    --------
+    >>> parameters = Parameters("gr2m", "oudin", {"x1_mm": 300, "x2": 0.9})
+    >>> parameters.definitions()["x1_mm"].meaning
+    'capacity of the production store'
+    >>> parameters.has_snow
+    False
     """
 
     model: str
@@ -57,8 +76,8 @@ class Parameters:
 
     def definitions(self) -> dict[str, Parameter]:
         """Every parameter that this model can have, by name."""
-        own = model_named(self.model).parameters
-        return {p.name: p for p in (*own, *snow.PARAMETERS, *STATES, *PET_PARAMETERS)}
+        of_model = model_named(self.model).parameters
+        return {p.name: p for p in (*of_model, *snow.PARAMETERS, *STATES, *PET_PARAMETERS)}
 
     @property
     def has_snow(self) -> bool:
@@ -70,9 +89,11 @@ class Parameters:
 
     def vectors(self) -> tuple[Floats, Floats]:
         """The model's parameter vector and the snow's, as the kernels take them."""
-        parts = [
-            twelve(p.name, self.values[p.name]) if p.seasonal else [self.number(p.name, p.off or 0)]
-            for p in model_named(self.model).parameters
-        ]
+        x: list[float] = []
+        for parameter in model_named(self.model).parameters:
+            if parameter.seasonal:
+                x.extend(twelve(parameter.name, self.values[parameter.name]))
+            else:
+                x.append(self.number(parameter.name, default=parameter.off or 0))
         snow_x = [self.number(p.name) for p in snow.PARAMETERS if self.has_snow]
-        return np.concatenate(parts), np.array(snow_x, dtype=float)
+        return np.array(x, dtype=float), np.array(snow_x, dtype=float)

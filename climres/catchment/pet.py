@@ -73,7 +73,8 @@ def fit_exponential(temp_c: Floats, pan_mm: Floats) -> tuple[float, float]:
 
 def day_length_h(latitude: float) -> Floats:
     """Hours of daylight on each of the year's 365 days (FAO-56, equation 34)."""
-    return 24 / np.pi * _sun(latitude)[1]
+    _, sunset = _sun(latitude)
+    return 24 / np.pi * sunset
 
 
 def radiation_mj_per_m2(latitude: float) -> Floats:

@@ -67,6 +67,5 @@ def main(arguments: list[str] | None = None) -> None:
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
         say(f"Error: {place}{error.strerror or error}. No earlier result is lost.")
-        sys.exit(
-            2 if isinstance(error, FileExistsError | NotADirectoryError | PermissionError) else 1
-        )
+        is_bad_path = isinstance(error, FileExistsError | NotADirectoryError | PermissionError)
+        sys.exit(2 if is_bad_path else 1)

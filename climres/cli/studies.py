@@ -30,8 +30,8 @@ def example(
     from climres.io.examples import examples, write_example
 
     if name is None:
-        for each, description in examples().items():
-            print(f"{each:<12}{description}")
+        for example_name, description in examples().items():
+            print(f"{example_name:<12}{description}")
         return
     with watched():
         study = write_example(name, folder or Path(name))

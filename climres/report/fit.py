@@ -1,5 +1,6 @@
 """The report's section on the catchment model and how well it fits."""
 
+import math
 from functools import partial
 
 import numpy as np
@@ -107,9 +108,14 @@ def _finding(skill: facts.Skill) -> str:
 def _skill(skill: pd.DataFrame) -> Grid:
     rows = [
         [
-            *(row["model"], _PERIODS[row["period"]], str(row["months"])),
-            *(fixed(row[name]) for name in ("kge", "nse", "nse_log")),
-            *(signed_percent(row["bias_pct"]), percent(row["band_coverage"])),
+            row["model"],
+            _PERIODS[row["period"]],
+            str(row["months"]),
+            fixed(row["kge"]),
+            fixed(row["nse"]),
+            fixed(row["nse_log"]),
+            signed_percent(row["bias_pct"]),
+            percent(row["band_coverage"]),
         ]
         for row in skill.to_dict("records")
     ]
@@ -123,33 +129,30 @@ def _skill(skill: pd.DataFrame) -> Grid:
 
 
 def _parameters(parameters: Parameters) -> Grid:
-    meanings = parameters.definitions()
-    rows = [
-        [
-            name,
-            meanings[name].meaning + ", by month" * np.ndim(value),
-            span(np.min(value), np.max(value)),
-        ]
-        for name, value in parameters.values.items()
-    ]
+    definitions = parameters.definitions()
+    rows = []
+    for name, value in parameters.values.items():
+        meaning = definitions[name].meaning
+        if np.ndim(value):
+            meaning += ", by month"
+        rows.append([name, meaning, span(np.min(value), np.max(value))])
     caption = f"{MODELS[parameters.model].title}: the parameters in use."
     return Grid(caption, ["Parameter", "Meaning", "Value"], rows, labels=2)
 
 
 def _diagnostics(model: str, fit: Calibration, outcome: Outcome) -> list[Block]:
-    title, blocks = MODELS[model].title, list[Block]()
+    title = MODELS[model].title
+    blocks: list[Block] = []
     if fit.history:
         caption = f"{title}: how each search settled"
         caption += "." if fit.sensitivity is None else ", and which parameters the fit depends on."
         draw = partial(fit_figures.search, fit=fit)
         blocks.append(Chart(_named("convergence", model, outcome), caption, draw, 2.8))
     if fit.parameter_sets:
-        best, *others = (
-            {name: float(np.mean(v)) for name, v in p.values.items() if "initial" not in name}
-            for p in (fit.parameters, *fit.parameter_sets)
-        )
-        sets = pd.DataFrame(others)
-        if not (sets := sets.loc[:, sets.nunique() > 1]).empty:
+        best = _yearly_means(fit.parameters)
+        sets = pd.DataFrame([_yearly_means(parameters) for parameters in fit.parameter_sets])
+        sets = sets.loc[:, sets.nunique() > 1]
+        if not sets.empty:
             blocks.append(
                 Chart(
                     _named("parameters", model, outcome),
@@ -157,10 +160,19 @@ def _diagnostics(model: str, fit: Calibration, outcome: Outcome) -> list[Block]:
                     f"{fixed(fit.r_hat or np.nan)}; near 1, the chains agree). The line is the "
                     "value in use, which is best for the objective, not for the likelihood.",
                     partial(fit_figures.distributions, sets=sets, best=best),
-                    1.4 * -(-len(sets.columns) // 4),
+                    1.4 * math.ceil(len(sets.columns) / fit_figures.HISTOGRAMS_IN_A_ROW),
                 )
             )
     return blocks
+
+
+def _yearly_means(parameters: Parameters) -> dict[str, float]:
+    """One number for each parameter, leaving out the start state."""
+    return {
+        name: float(np.mean(value))
+        for name, value in parameters.values.items()
+        if "initial" not in name
+    }
 
 
 def _methods(outcome: Outcome, catchment: Catchment) -> list[str]:
@@ -178,7 +190,10 @@ def _methods(outcome: Outcome, catchment: Catchment) -> list[str]:
     if not isinstance(objective, str):
         objective = " + ".join(f"{weight:g} × {name}" for name, weight in objective.items())
     fit = next(iter(outcome.calibrations.values()))
-    spans = {p: describe_span(fit.observed_mm.index[t.scored]) for p, t in fit.trials.items()}
+    spans = {
+        period: describe_span(fit.observed_mm.index[trial.scored])
+        for period, trial in fit.trials.items()
+    }
     text = (
         f"Calibration: spotpy's {_ALGORITHMS[settings.algorithm]} with a local polish, on the "
         f"objective {objective}, after {settings.warmup_months} months of warm-up. The model was "

@@ -12,16 +12,18 @@ from climres.calendar import monthly_means, stretches
 from climres.calibration.result import Calibration
 from climres.compiled import Floats
 from climres.report import style
-from climres.report.style import BLUE, GREY, INK, PALETTE, RED
+from climres.report.style import BLUE, GREY, INDIGO, INK, OLIVE, PINK, RED, SKY
 
 SEARCHES = {"calibration": "calibration period", "wet_years": "wet years", "all": "whole record"}
+HISTOGRAMS_IN_A_ROW = 4
 
 
 def hydrograph(figure: Figure, fit: Calibration) -> None:
     """The split test above the parameters in use."""
     periods = [period for period in ("validation", "all") if period in fit.trials]
     titles = {"validation": "Test: fitted on the unshaded months only", "all": "Parameters in use"}
-    years, entries = style.in_years(fit.observed_mm.index), dict[str, Artist]()
+    years = style.in_years(fit.observed_mm.index)
+    entries: dict[str, Artist] = {}
     axes_list = style.panels(figure, len(periods), 1, sharex=True, sharey=True)
     for axes, period in zip(axes_list, periods, strict=True):
         trial = fit.trials[period]
@@ -30,9 +32,11 @@ def hydrograph(figure: Figure, fit: Calibration) -> None:
         if trial.band_mm is not None:
             band = axes.fill_between(years, *trial.band_mm, color=BLUE, alpha=0.22, lw=0, zorder=2)
             entries["90% band"] = band
-        for run in stretches(trial.scored) if period == "validation" else ():
-            edges = years[run.start] - 1 / 24, years[run.stop - 1] + 1 / 24
-            entries["validation months"] = axes.axvspan(*edges, color=style.SHADE, lw=0, zorder=0)
+        if period == "validation":
+            for stretch in stretches(trial.scored):
+                edges = years[stretch.start] - 1 / 24, years[stretch.stop - 1] + 1 / 24
+                shade = axes.axvspan(*edges, color=style.SHADE, lw=0, zorder=0)
+                entries["validation months"] = shade
         axes.set(title=titles[period], ylabel="Flow (mm a month)")
         style.year_axis(axes)
     axes_list[0].set_ylim(bottom=0)
@@ -44,11 +48,13 @@ def regime(figure: Figure, fits: Mapping[str, Calibration], water_year_start: in
     first = next(iter(fits.values()))
     scored, time = first.trials["all"].scored, first.observed_mm.index
     flows: dict[str, Floats] = {"observed": first.observed_mm.to_numpy()}
-    flows |= {model: fit.trials["all"].flow_mm for model, fit in fits.items()}
+    for model, fit in fits.items():
+        flows[model] = fit.trials["all"].flow_mm
     duration, season = style.panels(figure, 2, 2)
-    order, entries = style.month_axis(season, water_year_start), {}
+    order = style.month_axis(season, water_year_start)
+    entries = {}
     exceeded = 100 * np.arange(1, scored.sum() + 1) / (scored.sum() + 1)
-    for (name, flow), colour in zip(flows.items(), (INK, BLUE, GREY, PALETTE[-1]), strict=False):
+    for (name, flow), colour in zip(flows.items(), (INK, BLUE, GREY, INDIGO), strict=False):
         (entries[name],) = duration.plot(exceeded, np.sort(flow[scored])[::-1], color=colour)
         season.plot(monthly_means(flow[scored], time[scored])[order], color=colour, marker=".")
     observed = flows["observed"][scored]
@@ -64,15 +70,15 @@ def water_balance(figure: Figure, series: xr.Dataset, water_year_start: int) -> 
     """The mean year's fluxes and stores."""
     groups = {
         "Fluxes (mm a month)": {
-            "precip_mm": ("precipitation", PALETTE[2]),
+            "precip_mm": ("precipitation", SKY),
             "evapotranspiration_mm": ("evapotranspiration", RED),
             "flow_mm": ("flow", BLUE),
             "exchange_mm": ("gain from outside", GREY),
         },
         "Stores (mm)": {
-            "soil_mm": ("soil", PALETTE[6]),
-            "groundwater_mm": ("groundwater", PALETTE[7]),
-            "snow_mm": ("snow", PALETTE[4]),
+            "soil_mm": ("soil", OLIVE),
+            "groundwater_mm": ("groundwater", INDIGO),
+            "snow_mm": ("snow", PINK),
         },
     }
     entries = {}
@@ -88,9 +94,10 @@ def water_balance(figure: Figure, series: xr.Dataset, water_year_start: int) -> 
 
 def search(figure: Figure, fit: Calibration) -> None:
     """The convergence of each search, and the parameters' sensitivity."""
-    progress, *others = style.panels(figure, 1 + (fit.sensitivity is not None), 2)
-    entries = dict[str, Artist]()
-    for (name, history), colour in zip(fit.history.items(), (GREY, PALETTE[2], BLUE), strict=False):
+    panels = style.panels(figure, 1 if fit.sensitivity is None else 2, columns=2)
+    progress = panels[0]
+    entries: dict[str, Artist] = {}
+    for (name, history), colour in zip(fit.history.items(), (GREY, SKY, BLUE), strict=False):
         runs, loss = history.T
         (entries[SEARCHES[name]],) = progress.step(
             runs, loss.clip(1e-6, 1e3), where="post", color=colour
@@ -99,18 +106,20 @@ def search(figure: Figure, fit: Calibration) -> None:
     style.log_axis(progress)
     style.log_axis(progress, "x")
     if fit.sensitivity is not None:
+        bars = panels[1]
         shares = fit.sensitivity.sort_values("total", ascending=False).head(10)
         rows = range(len(shares))
-        entries["with the others"] = others[0].barh(rows, shares["total"], color="#c9ced6")[0]
-        entries["alone"] = others[0].barh(rows, shares["first_order"], color=INK, height=0.4)[0]
-        style.name_rows(others[0], list(shares.index))
-        others[0].set(title="Sensitivity", xlabel="Share of the misfit's variance")
+        entries["with the others"] = bars.barh(rows, shares["total"], color="#c9ced6")[0]
+        entries["alone"] = bars.barh(rows, shares["first_order"], color=INK, height=0.4)[0]
+        style.name_rows(bars, list(shares.index))
+        bars.set(title="Sensitivity", xlabel="Share of the misfit's variance")
     style.legend(figure, entries)
 
 
 def distributions(figure: Figure, sets: pd.DataFrame, best: Mapping[str, float]) -> None:
     """A histogram of each parameter, with the value in use."""
-    for axes, name in zip(style.panels(figure, len(sets.columns), 4), sets.columns, strict=True):
+    panels = style.panels(figure, len(sets.columns), HISTOGRAMS_IN_A_ROW)
+    for axes, name in zip(panels, sets.columns, strict=True):
         axes.hist(sets[name], bins=16, color=BLUE, alpha=0.6)
         axes.axvline(best[name], color=INK)
         axes.set(title=name, yticks=[])

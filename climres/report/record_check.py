@@ -20,8 +20,9 @@ def section(outcome: Outcome) -> Section | None:
     if table["model"].nunique() > 1:
         text += ", and for the mean flow of the catchment models"
     # Where not all can be named, those that differ come first.
-    spoken = sorted(comparisons, key=lambda each: not (each.failures_differ or each.yields_differ))
-    text += ": " + " ".join(_sentence(each, has_demand) for each in spoken[:_MOST_SPOKEN])
+    spoken = sorted(comparisons, key=_agrees)
+    sentences = [_sentence(comparison, has_demand) for comparison in spoken[:_MOST_SPOKEN]]
+    text += ": " + " ".join(sentences)
     if len(spoken) > _MOST_SPOKEN:
         text += " The table has the other demands."
     rows = [
@@ -48,14 +49,19 @@ def section(outcome: Outcome) -> Section | None:
     )
 
 
-def _sentence(each: Comparison, has_demand: bool) -> str:
+def _agrees(comparison: Comparison) -> bool:
+    return not (comparison.failures_differ or comparison.yields_differ)
+
+
+def _sentence(comparison: Comparison, has_demand: bool) -> str:
     yields = (
-        f"firm yield is {number(each.firm_yield_baseline_hm3)} hm³ a year in the baseline, and "
-        f"{number(each.firm_yield_recorded_hm3)} on the recorded flow."
+        f"firm yield is {number(comparison.firm_yield_baseline_hm3)} hm³ a year in the baseline, "
+        f"and {number(comparison.firm_yield_recorded_hm3)} on the recorded flow."
     )
     if not has_demand:
         return f"the {yields}"
+    baseline_months = counted(comparison.failure_months_baseline, "month")
     return (
-        f"{each.purpose} falls short in {counted(each.failure_months_baseline, 'month')} in the "
-        f"baseline, and in {each.failure_months_recorded} on the recorded flow; its {yields}"
+        f"{comparison.purpose} falls short in {baseline_months} in the baseline, and in "
+        f"{comparison.failure_months_recorded} on the recorded flow; its {yields}"
     )

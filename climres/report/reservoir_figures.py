@@ -42,8 +42,10 @@ def storage(
     figure: Figure, scenarios: Scenarios, operations: xr.Dataset, shown: Sequence[str]
 ) -> None:
     """A panel for each of the `shown` scenarios."""
-    colours, entries = style.colours(scenarios.names), dict[str, Artist]()
-    years, standard = style.in_years(operations["time"]), operations.sel(policy=STANDARD)
+    colours = style.colours(scenarios.names)
+    years = style.in_years(operations["time"])
+    standard = operations.sel(policy=STANDARD)
+    entries: dict[str, Artist] = {}
     curves = {"capacity_hm3": ("capacity", "-"), "min_storage_hm3": ("minimum storage", "--")}
     if (standard["flood_curve_hm3"] < standard["capacity_hm3"]).any():
         curves["flood_curve_hm3"] = ("flood curve", ":")
@@ -62,15 +64,9 @@ def storage(
             kept = scenarios.central(operations["storage_hm3"].sel(policy=RECORDED).values, name)
             if np.isfinite(kept).any():
                 entries["simulated storage"] = line
-                (entries["recorded storage"],) = axes.plot(
-                    years, kept, color=style.PALETTE[6], lw=1
-                )
-        axes.set(
-            title=f"Under {style.short(name, 60)}"
-            if name != OBSERVED
-            else "With the recorded inflow",
-            ylabel="Storage (hm³)",
-        )
+                (entries["recorded storage"],) = axes.plot(years, kept, color=style.OLIVE, lw=1)
+        title = "With the recorded inflow" if name == OBSERVED else f"Under {style.short(name, 60)}"
+        axes.set(title=title, ylabel="Storage (hm³)")
         style.year_axis(axes)
     axes_list[0].set_ylim(bottom=0)
     style.legend(figure, entries)
@@ -84,10 +80,12 @@ def by_scenario(
     labels: tuple[str, str],
 ) -> None:
     """A panel for each of `curves[run, x]`, with a line for each scenario."""
-    axes_list = style.panels(figure, len(curves), 3, sharey=True)
+    x_label, y_label = labels
+    columns = 3
+    axes_list = style.panels(figure, len(curves), columns, sharey=True)
     for axes, (title, values) in zip(axes_list, curves.items(), strict=True):
         entries = scenarios.plot(axes, x, values)
-        axes.set(title=style.wrapped(title), xlabel=labels[0])
-    for axes in axes_list[::3]:
-        axes.set_ylabel(labels[1])
+        axes.set(title=style.wrapped(title), xlabel=x_label)
+    for axes in axes_list[::columns]:
+        axes.set_ylabel(y_label)
     style.legend(figure, entries)

@@ -1,6 +1,7 @@
 """How every figure looks."""
 
 import io
+import math
 import re
 import textwrap
 import warnings
@@ -19,9 +20,19 @@ from climres.compiled import Floats, Ints
 from climres.report.blocks import Chart
 from climres.study.runs import BASELINE, OBSERVED, SYNTHETIC
 
-INK, GREY, BLUE, RED = "#1a1a1a", "#8a8f98", "#0072b2", "#d55e00"
+INK = "#1a1a1a"
+GREY = "#8a8f98"
 SHADE = "#f6ecd2"
-PALETTE = ("#e69f00", RED, "#56b4e9", "#009e73", "#cc79a7", "#882255", "#999933", "#332288")
+BLUE = "#0072b2"
+ORANGE = "#e69f00"
+RED = "#d55e00"
+SKY = "#56b4e9"
+GREEN = "#009e73"
+PINK = "#cc79a7"
+WINE = "#882255"
+OLIVE = "#999933"
+INDIGO = "#332288"
+PALETTE = (ORANGE, RED, SKY, GREEN, PINK, WINE, OLIVE, INDIGO)
 """From Okabe and Ito's and Paul Tol's sets, which colour-blind readers can tell apart."""
 
 _WIDTH_IN = 7.4
@@ -67,19 +78,22 @@ def svg(chart: Chart) -> bytes:
 
 def colours(names: Iterable[str]) -> dict[str, str]:
     """One colour for each scenario, or for each of any other names."""
-    own = {OBSERVED: INK, BASELINE: BLUE, SYNTHETIC: "#aa4499"}
-    others = [name for name in dict.fromkeys(names) if name not in own]
-    if len(others) > len(PALETTE):
+    reserved = {OBSERVED: INK, BASELINE: BLUE, SYNTHETIC: "#aa4499"}
+    others = [name for name in dict.fromkeys(names) if name not in reserved]
+    palette: Sequence[str] = PALETTE
+    if len(others) == 2:  # two bands must not blend
+        palette = (ORANGE, WINE)
+    elif len(others) > len(PALETTE):
         ramp = mpl.colormaps["plasma"](np.linspace(0.1, 0.85, len(others)))
-        return own | dict(zip(others, map(to_hex, ramp), strict=True))
-    apart = (PALETTE[0], PALETTE[5]) if len(others) == 2 else PALETTE  # two bands must not blend
-    return own | dict(zip(others, apart, strict=False))
+        palette = [to_hex(colour) for colour in ramp]
+    return reserved | dict(zip(others, palette, strict=False))
 
 
 def panels(figure: Figure, count: int, columns: int, **shared: Any) -> list[Axes]:
     """`count` axes, in rows of `columns`."""
     columns = min(columns, count)
-    axes = list(figure.subplots(-(-count // columns), columns, squeeze=False, **shared).flat)
+    rows = math.ceil(count / columns)
+    axes = list(figure.subplots(rows, columns, squeeze=False, **shared).flat)
     for position, spare in enumerate(axes[count:], start=count):
         axes[position - columns].xaxis.set_tick_params(labelbottom=True)
         spare.remove()
@@ -98,8 +112,8 @@ def legend(figure: Figure, entries: Mapping[str, Artist]) -> None:
     """One legend below the figure."""
     labels = [short(label, 44) for label in entries]
     fitting = max(int(100 / (max(map(len, labels)) + 7)), 1)
-    rows = -(-len(labels) // fitting)
-    columns = -(-len(labels) // rows)
+    rows = math.ceil(len(labels) / fitting)
+    columns = math.ceil(len(labels) / rows)
     made = figure.legend(
         entries.values(), ["-"] * len(labels), loc="outside lower center", ncols=columns
     )
@@ -132,7 +146,8 @@ def index_grid(
     figure: Figure, purposes: Iterable[str], titles: Mapping[str, str], names: Sequence[str]
 ) -> dict[tuple[str, str], Axes]:
     """Axes by (purpose, index), each with a row for every name."""
-    purposes, grid = list(purposes), {}
+    purposes = list(purposes)
+    grid = {}
     rows = figure.subplots(len(purposes), len(titles), sharex=True, sharey=True, squeeze=False)
     for purpose, row in zip(purposes, rows, strict=True):
         for axes, (index, title) in zip(row, titles.items(), strict=True):
@@ -162,7 +177,12 @@ def log_axis(axes: Axes, which: str = "y") -> None:
     axes.set(**{f"{which}scale": "log"})
     axis = axes.yaxis if which == "y" else axes.xaxis
     low, high = axis.get_view_interval()
-    steps = (1,) if high > 300 * low else (1, 2, 5) if high > 6 * low else range(1, 10)
+    if high > 300 * low:
+        steps = [1]
+    elif high > 6 * low:
+        steps = [1, 2, 5]
+    else:
+        steps = list(range(1, 10))
     axis.set_major_locator(LogLocator(subs=steps))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}".replace("e-0", "e-")))
     axis.set_minor_formatter(NullFormatter())

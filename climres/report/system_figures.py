@@ -1,16 +1,18 @@
 """Figures of a river system."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
 from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from climres.calendar import water_years
 from climres.compiled import Floats
 from climres.report import style
-from climres.report.style import BLUE, GREY, INK, PALETTE, RED
+from climres.report.style import BLUE, GREEN, GREY, INK, ORANGE, PALETTE, RED
 from climres.report.words import fixed
 from climres.system import layout
 from climres.system.network import Network
@@ -24,12 +26,26 @@ MODES = {
     "energy": "Energy",
 }
 _MOST_LABELS = 30
+_MOST_POINTS = 1500
 _CURVES = {
     layout.CAPACITY: ("capacity", GREY, "-"),
     layout.FLOOD: ("flood curve", GREY, ":"),
-    layout.UPPER: ("upper curve", PALETTE[3], "-"),
-    layout.LOWER: ("lower curve", PALETTE[0], "-"),
+    layout.UPPER: ("upper curve", GREEN, "-"),
+    layout.LOWER: ("lower curve", ORANGE, "-"),
     layout.MINIMUM: ("minimum", GREY, "--"),
+}
+_NEIGHBOUR = {
+    layout.LOWER: layout.MINIMUM,
+    layout.UPPER: layout.FLOOD,
+    layout.FLOOD: layout.CAPACITY,
+}
+"""A rule curve is not drawn where it lies on this one throughout."""
+_MODE_LOOKS = {
+    "flood": (BLUE, "o"),
+    "shortage_1": (ORANGE, "s"),
+    "shortage_2": (RED, "^"),
+    "delivery": (INK, "D"),
+    "energy": (GREEN, "v"),
 }
 
 
@@ -45,85 +61,82 @@ def places(network: Network) -> Floats:
 
 
 def network(figure: Figure, run: Simulation) -> None:
-    axes, entries, at = figure.subplots(), dict[str, Artist](), places(run.network)
-    small = len(at) <= _MOST_LABELS
-    gap = 13 if small else 2
+    """The nodes, with the river and the pumps between them. A large system goes unlabelled."""
+    axes = figure.subplots()
+    at = places(run.network)
+    labelled = len(at) <= _MOST_LABELS
+    gap = 13 if labelled else 2
+    entries: dict[str, Artist] = {}
 
     def arrow(start: Floats, end: Floats, colour: str, bend: float = 0) -> None:
         look = {
-            "arrowstyle": "-|>" if small else "-",
+            "arrowstyle": "-|>" if labelled else "-",
             "color": colour,
             "shrinkA": gap,
             "shrinkB": gap,
+            "connectionstyle": f"arc3,rad={bend}",
         }
-        axes.annotate(
-            "", tuple(end), tuple(start), arrowprops=look | {"connectionstyle": f"arc3,rad={bend}"}
-        )
+        axes.annotate("", tuple(end), tuple(start), arrowprops=look)
 
     for n, node in enumerate(run.network.nodes):
         below = run.layout.below[n]
-        arrow(at[n], at[below] if below >= 0 else at[n] + [0.6, 0], BLUE)
+        is_outlet = below < 0
+        downstream = at[n] + [0.6, 0] if is_outlet else at[below]
+        arrow(at[n], downstream, BLUE)
         if node.pump:
-            arrow(at[n], at[run.network.names.index(node.pump.to)], RED, -0.25)
+            arrow(at[n], at[run.network.names.index(node.pump.to)], RED, bend=-0.25)
             (entries["pump"],) = axes.plot([], [], color=RED)
-        kind, marker = (
-            ("reservoir", "^") if node.reservoir else ("pond, diversion or junction", "o")
-        )
-        (entries[kind],) = axes.plot(
-            *at[n], marker, color=INK, mfc="#cfe6f5", ms=15 if small else 4
-        )
-        if small:
-            inflow, taken = (
-                run.inflow[:, n].sum() / run.years,
-                run.demand[:, run.layout.site == n].sum() / run.years,
-            )
-            notes = [f"inflow {inflow:,.0f}"] * bool(inflow) + [f"demand {taken:,.0f}"] * bool(
-                taken
-            )
+        if node.reservoir:
+            kind, marker = "reservoir", "^"
+        else:
+            kind, marker = "pond, diversion or junction", "o"
+        size = 15 if labelled else 4
+        (entries[kind],) = axes.plot(*at[n], marker, color=INK, mfc="#cfe6f5", ms=size)
+        if labelled:
+            _label_node(axes, run, n, at[n])
+        if labelled and node.travel_days and not is_outlet:
             axes.annotate(
-                style.short(node.name, 18),
-                at[n],
-                (0, 12),
-                textcoords="offset points",
+                f"{node.travel_days} d",
+                (at[n] + downstream) / 2,
                 ha="center",
-                weight="bold",
-            )
-            axes.annotate(
-                "\n".join(notes),
-                at[n],
-                (0, -13),
-                textcoords="offset points",
-                ha="center",
-                va="top",
+                va="center",
                 size=7.5,
+                backgroundcolor="white",
             )
-            if node.travel_days and below >= 0:
-                axes.annotate(
-                    f"{node.travel_days} d",
-                    (at[n] + at[below]) / 2,
-                    ha="center",
-                    va="center",
-                    size=7.5,
-                    backgroundcolor="white",
-                )
-    axes.set(xlim=(at[:, 0].min() - 0.4, 0.65), ylim=(at[:, 1].min() - 0.55, 0.4))
+    x, y = at.T
+    axes.set(xlim=(x.min() - 0.4, 0.65), ylim=(y.min() - 0.55, 0.4))
     axes.set_axis_off()
     style.legend(figure, entries)
 
 
+def _label_node(axes: Axes, run: Simulation, node: int, place: Floats) -> None:
+    """Its name above it, and its yearly inflow and demand below."""
+    inflow = run.inflow[:, node].sum() / run.years
+    demand = run.demand[:, run.layout.site == node].sum() / run.years
+    notes = []
+    if inflow:
+        notes.append(f"inflow {inflow:,.0f}")
+    if demand:
+        notes.append(f"demand {demand:,.0f}")
+    x, y = place
+    name = style.short(run.network.names[node], 18)
+    write = partial(axes.annotate, xy=(x, y), textcoords="offset points", ha="center")
+    write(name, xytext=(0, 12), weight="bold")
+    write("\n".join(notes), xytext=(0, -13), va="top", size=7.5)
+
+
 def storage(figure: Figure, run: Simulation, nodes: Sequence[int]) -> None:
-    entries, thin = dict[str, Artist](), slice(None, None, run.steps.time.size // 1500 + 1)
-    years = style.in_years(run.steps.time)[thin]
+    """A panel for each of the `nodes`, with its storage among its rule curves."""
+    shown = slice(None, None, run.steps.time.size // _MOST_POINTS + 1)
+    years = style.in_years(run.steps.time)[shown]
+    entries: dict[str, Artist] = {}
     for axes, n in zip(style.panels(figure, len(nodes), 1, sharex=True), nodes, strict=True):
-        curves = run.layout.curves[run.layout.day[thin], n].T
+        curves = run.layout.curves[run.layout.day[shown], n].T
         for curve, (label, colour, dashes) in _CURVES.items():
-            beside = curve - 1 if curve == layout.LOWER else curve + 1
-            if (
-                curve in (layout.MINIMUM, layout.CAPACITY)
-                or (curves[curve] != curves[beside]).any()
-            ):
-                (entries[label],) = axes.plot(years, curves[curve], color=colour, ls=dashes, lw=0.7)
-        (entries["storage"],) = axes.plot(years, run.storage[thin, n], color=BLUE, lw=1.1)
+            if curve in _NEIGHBOUR and (curves[curve] == curves[_NEIGHBOUR[curve]]).all():
+                continue
+            (entries[label],) = axes.plot(years, curves[curve], color=colour, ls=dashes, lw=0.7)
+        (entries["storage"],) = axes.plot(years, run.storage[shown, n], color=BLUE, lw=1.1)
         axes.set(title=style.short(run.network.names[n], 70), ylabel="Storage (hm³)")
         style.year_axis(axes)
     style.legend(figure, entries)
@@ -132,33 +145,29 @@ def storage(figure: Figure, run: Simulation, nodes: Sequence[int]) -> None:
 def yearly(figure: Figure, run: Simulation, water_year_start: int) -> None:
     """Deliveries and energy in each water year."""
     year = water_years(run.steps.time, water_year_start)
-    made, used = run.generation.total, run.pumping_gwh
     delivered = (run.demand - run.shortfall).sum(axis=1)
-    groups = {
-        "Deliveries (hm³ a year)": {
-            "delivered": (delivered, BLUE),
-            "short": (run.shortfall.sum(axis=1), RED),
-        },
-        "Energy (GWh a year)": {
-            "generated": (made.sum(axis=1), PALETTE[3]),
-            "pumping": (-used.sum(axis=1), GREY),
-        },
-    }
-    groups = {
-        title: parts for title, parts in groups.items() if any(v.any() for v, _ in parts.values())
-    }
+    short = run.shortfall.sum(axis=1)
+    generated = run.generation.total.sum(axis=1)
+    pumping = run.pumping_gwh.sum(axis=1)
+    groups = {}
+    if delivered.any() or short.any():
+        groups["Deliveries (hm³ a year)"] = {"delivered": (delivered, BLUE), "short": (short, RED)}
+    if generated.any() or pumping.any():
+        groups["Energy (GWh a year)"] = {
+            "generated": (generated, GREEN),
+            "pumping": (-pumping, GREY),
+        }
     entries = {}
-    for axes, (title, parts) in zip(
-        style.panels(figure, len(groups), 2), groups.items(), strict=True
-    ):
-        bottom = np.zeros(1)
+    panels = style.panels(figure, len(groups), columns=2)
+    for axes, (title, parts) in zip(panels, groups.items(), strict=True):
+        stacked_on = np.zeros(1)
         for label, (values, colour) in parts.items():
             totals = np.bincount(year - year[0], values).astype(float)
             if np.abs(totals).max() > 1e-6:
-                entries[label] = axes.bar(
-                    np.unique(year), totals, 0.8, np.where(totals > 0, bottom, 0), color=colour
-                )[0]
-            bottom = totals
+                bottom = np.where(totals > 0, stacked_on, 0)
+                bars = axes.bar(np.unique(year), totals, width=0.8, bottom=bottom, color=colour)
+                entries[label] = bars[0]
+            stacked_on = totals
         axes.set(title=title, xlabel="Water year")
         style.year_axis(axes)
     style.legend(figure, entries)
@@ -177,13 +186,12 @@ def balance(figure: Figure, totals: dict[str, float]) -> None:
 
 def sweeps(figure: Figure, table: pd.DataFrame) -> None:
     entries = {}
-    for axes, (varied, own) in zip(
-        style.panels(figure, 2, 2, sharey=True), table.groupby("varied", sort=False), strict=True
-    ):
-        for (mode, title), colour, marker in zip(
-            MODES.items(), (BLUE, *PALETTE[:2], INK, PALETTE[3]), "os^Dv", strict=True
-        ):
-            if not (rows := own[own["mode"] == mode]).empty:
+    panels = style.panels(figure, 2, columns=2, sharey=True)
+    for axes, (varied, sweep) in zip(panels, table.groupby("varied", sort=False), strict=True):
+        for mode, title in MODES.items():
+            colour, marker = _MODE_LOOKS[mode]
+            rows = sweep[sweep["mode"] == mode]
+            if not rows.empty:
                 (entries[title],) = axes.plot(
                     rows["multiplier"], rows["reliability"], color=colour, marker=marker, ms=3.5
                 )
@@ -193,7 +201,8 @@ def sweeps(figure: Figure, table: pd.DataFrame) -> None:
 
 
 def correlogram(figure: Figure, table: pd.DataFrame) -> None:
-    axes, entries = figure.subplots(), dict[str, Artist]()
+    axes = figure.subplots()
+    entries: dict[str, Artist] = {}
     for (name, rows), colour in zip(table.groupby("variable", sort=False), PALETTE, strict=False):
         (entries[str(name)],) = axes.plot(rows["lag"], rows["correlation"], color=colour)
     entries["independent at 1%"] = axes.axhspan(

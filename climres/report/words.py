@@ -58,4 +58,6 @@ def chance(risk: float) -> str:
     """A probability, however small. One that is too small for a number is never written as 0."""
     if not math.isfinite(risk):
         return NONE
-    return "below 1e−15" if risk < 1e-15 else number(risk, 2 if risk < 0.01 else 3)
+    if risk < 1e-15:
+        return "below 1e−15"
+    return number(risk, digits=2 if risk < 0.01 else 3)

@@ -75,7 +75,18 @@ def compare_inflows(
     _, shortfall = route(plan, schedule, inflows)
     failures = np.sum(fails(shortfall, schedule.wanted) & scored, axis=-1)
     yields = firm_yields(plan, inflows, demands, time[steps], scored)
-    return [
-        Comparison(demand.name, int(scored.sum()), *failures[:, d].tolist(), *yields[d].tolist())
-        for d, demand in enumerate(demands)
-    ]
+    comparisons = []
+    for d, demand in enumerate(demands):
+        failures_recorded, failures_baseline = failures[:, d].tolist()
+        yield_recorded, yield_baseline = yields[d].tolist()
+        comparisons.append(
+            Comparison(
+                purpose=demand.name,
+                months=int(scored.sum()),
+                failure_months_recorded=failures_recorded,
+                failure_months_baseline=failures_baseline,
+                firm_yield_recorded_hm3=yield_recorded,
+                firm_yield_baseline_hm3=yield_baseline,
+            )
+        )
+    return comparisons

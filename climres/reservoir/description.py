@@ -23,7 +23,27 @@ _SHARES_TOLERANCE = 0.005
 
 @dataclass(frozen=True)
 class Hedging:
-    """A month that starts with less than `trigger_hm3` stored gets `ration` of the demand."""
+    """A month that starts with less than `trigger_hm3` stored gets `ration` of the demand.
+
+    Small shortfalls are accepted early, to make a deep one later less likely (Hashimoto et al.
+    1982). The months that are rationed count as failures.
+
+    Parameters
+    ----------
+    trigger_hm3
+        Gross storage: one value, or twelve from January on.
+    ration
+        The share of the demand that is then released, 0 to 1.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import climres
+    >>> no_inflow = pd.Series(0.0, pd.period_range("2001-01", periods=3, freq="M"))
+    >>> town = Demand("town", 120, hedging=Hedging(trigger_hm3=85, ration=0.6))
+    >>> climres.operate(no_inflow, Reservoir(100), [town])["release_hm3"].values.round(6).tolist()
+    [10.0, 10.0, 6.0]
+    """
 
     trigger_hm3: Seasonal
     ration: float
@@ -39,6 +59,26 @@ class Demand:
 
     Consumptive demands add up, and are served in the order given. A `pass_through` demand, such
     as that of turbines, is met by any water that is released.
+
+    Parameters
+    ----------
+    name
+        The purpose, as the results name it. "flood" is kept for the flood reserve.
+    annual_hm3
+        hm³ a year: one value, or values from given months on, as {"1980-10": 90, "1995-10": 120}.
+    shares
+        Twelve fractions of the yearly volume, from January on, that sum to 1.
+    pass_through
+        Whether water released for other demands meets this one too.
+    hedging
+        A rule that rations this demand when the lake is low.
+
+    Examples
+    --------
+    >>> summer = [0, 0, 0, 0, 0, 0.25, 0.5, 0.25, 0, 0, 0, 0]
+    >>> irrigation = Demand("irrigation", 80, shares=summer)
+    >>> (irrigation.annual_hm3 * irrigation.monthly_shares())[5:8].tolist()
+    [20.0, 40.0, 20.0]
     """
 
     name: str
@@ -80,7 +120,37 @@ class Hydropower:
     """Energy from the outflow: at `m3_per_kwh`, at a fixed `head_m`, or above `tailwater_m`.
 
     Up to `turbine_m3s` and `installed_mw`, the turbines also take water that would spill. With
-    neither limit stated, spill makes no energy.
+    neither limit stated, spill makes no energy. After Dalkılıç (2010):
+
+        energy (GWh) = 9.81 / 3600 * efficiency * head (m) * turbined volume (hm³)
+
+    Parameters
+    ----------
+    m3_per_kwh
+        The water that one kWh takes, losses included. Give this, `tailwater_m` or `head_m`.
+    tailwater_m
+        The level below the turbines. The head is the lake's level above it, so the reservoir
+        needs a geometry with `elevation_m`.
+    efficiency
+        Of the whole plant, 0.01 to 1. It has no effect on the energy with `m3_per_kwh`.
+    installed_mw
+        The most power that the plant gives.
+    head_m
+        A head that does not change with the storage.
+    turbine_m3s
+        The most flow that the turbines pass.
+    design_head_m
+        In a river system, a step that starts with less head counts as a failure of energy.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import climres
+    >>> inflow = pd.Series(10.0, pd.period_range("2001-01", periods=12, freq="M"))
+    >>> dam = Reservoir(100, hydropower=Hydropower(head_m=40, efficiency=0.9))
+    >>> run = climres.operate(inflow, dam, [Demand("turbines", 120, pass_through=True)])
+    >>> round(run["energy_gwh"].sum().item(), 2)
+    11.77
     """
 
     m3_per_kwh: float | None = None
@@ -108,6 +178,40 @@ class Reservoir:
 
     `flood_reserve_hm3` is the space to be kept empty. It only scores the storage, unless
     `draw_down` has water released to restore it. The default start is full.
+
+    Parameters
+    ----------
+    capacity_hm3
+        The storage at full supply level: one value, or values from given months on, as
+        {"1980-10": 442, "1989-10": 387}.
+    min_storage_hm3
+        Nothing is released below this storage, though the lake still evaporates. It may be dated.
+    initial_storage_hm3
+        The storage at the start of a run.
+    geometry
+        The lake's area and level against its volume. It may be dated. Evaporation, rain, and a
+        head from `tailwater_m` need it.
+    evaporation_mm, rain_mm
+        mm a month from and onto the lake: one value, or twelve from January on.
+    flood_reserve_hm3
+        The space below the capacity: one value, or twelve from January on.
+    draw_down
+        Whether water in the flood reserve is let go.
+    hydropower
+        The power plant, if there is one.
+
+    Examples
+    --------
+    In a month 100 mm evaporate from 10 km², which is 1 hm³.
+
+    >>> import pandas as pd
+    >>> import climres
+    >>> shape = Geometry(volume_hm3=[50, 100], area_km2=[10, 10])
+    >>> lake = Reservoir(100, min_storage_hm3=20, geometry=shape, evaporation_mm=100)
+    >>> no_inflow = pd.Series(0.0, pd.period_range("2001-01", periods=2, freq="M"))
+    >>> run = climres.operate(no_inflow, lake, [Demand("town", 120)])
+    >>> run["storage_hm3"].values.round(6).tolist()
+    [89.0, 78.0]
     """
 
     capacity_hm3: Dated[float]
@@ -154,7 +258,8 @@ class Reservoir:
     def _check_storages(self) -> None:
         capacities = timeline("capacity_hm3", self.capacity_hm3)
         minima = timeline("min_storage_hm3", self.min_storage_hm3)
-        first, room = max(min(capacities), min(minima)), {}
+        first = max(min(capacities), min(minima))
+        room = {}
         for month in sorted({max(month, first) for month in (*capacities, *minima)}):
             capacity = standing("capacity_hm3", self.capacity_hm3, month)
             minimum = standing("min_storage_hm3", self.min_storage_hm3, month)

@@ -17,6 +17,21 @@ class Geometry:
 
     Below the first row the area falls to zero with the volume; above the last row, the last
     slope continues.
+
+    Parameters
+    ----------
+    volume_hm3
+        The gross storage in each row of the survey. It needs two rows or more.
+    area_km2
+        The lake's area at each volume.
+    elevation_m
+        The water level at each volume, on the datum of the tailwater. Only a head needs it.
+
+    Examples
+    --------
+    >>> survey = Geometry([0, 100, 300], area_km2=[0, 8, 14], elevation_m=[200, 230, 250])
+    >>> survey.level_m(np.array([50.0, 200.0])).tolist()
+    [215.0, 240.0]
     """
 
     volume_hm3: Sequence[float]
@@ -128,13 +143,17 @@ class Equation(NamedTuple):
             raise InputError("fitting an equation needs a geometry of five rows or more.")
         volume = np.array(volume_hm3) / 1000
 
-        def solved(d: float) -> tuple[float, Floats]:
-            terms = np.column_stack([np.ones(volume.size), volume, volume**d])
-            coefficients = np.linalg.lstsq(terms, values)[0]
-            return float(np.sum((terms @ coefficients - values) ** 2)), coefficients
+        def terms(d: float) -> Floats:
+            return np.column_stack([np.ones(volume.size), volume, volume**d])
 
-        near = min(np.arange(0.035, 3, 0.03), key=lambda d: solved(d)[0])
+        def solved(d: float) -> Floats:
+            return np.asarray(np.linalg.lstsq(terms(d), values)[0])
+
+        def squared_error(d: float) -> float:
+            return float(np.sum((terms(d) @ solved(d) - values) ** 2))
+
+        near = min(np.arange(0.035, 3, 0.03), key=squared_error)
         bounds = (near - 0.03, near + 0.03)
-        d = minimize_scalar(lambda d: solved(d)[0], bounds=bounds, options={"xatol": 1e-9}).x
-        a, b, c = solved(d)[1].tolist()
+        d = minimize_scalar(squared_error, bounds=bounds, options={"xatol": 1e-9}).x
+        a, b, c = solved(d).tolist()
         return cls(a, b, c, float(d))

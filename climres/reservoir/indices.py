@@ -17,14 +17,16 @@ def ratio(top: Floats, bottom: Floats, otherwise: float = np.nan) -> Floats:
 
 def indices_from_tallies(tallies: Mapping[str, Floats]) -> dict[str, Floats]:
     """Every index that the tallies determine."""
-    n, f, k = tallies["months"], tallies["failure_months"], tallies["failure_events"]
-    time_reliability = 1 - ratio(f, n)
-    volume_reliability = 1 - ratio(tallies["shortfall_hm3"], tallies["demand_hm3"], 0)
-    incident_period = ratio(tallies["months_between_events"], k - 1)
-    resilience = ratio(k, f, 1)
-    vulnerability_hm3 = ratio(tallies["sum_event_max_hm3"], k, 0)
-    vulnerability = ratio(vulnerability_hm3, tallies["mean_demand_at_event_max_hm3"], 0)
-    rarity = np.where(k < 2, 1, ratio(incident_period, n))
+    months = tallies["months"]
+    failures = tallies["failure_months"]
+    events = tallies["failure_events"]
+    time_reliability = 1 - ratio(failures, months)
+    volume_reliability = 1 - ratio(tallies["shortfall_hm3"], tallies["demand_hm3"], otherwise=0)
+    incident_period = ratio(tallies["months_between_events"], events - 1)
+    resilience = ratio(events, failures, otherwise=1)
+    vulnerability_hm3 = ratio(tallies["sum_event_max_hm3"], events, otherwise=0)
+    vulnerability = ratio(vulnerability_hm3, tallies["mean_demand_at_event_max_hm3"], otherwise=0)
+    rarity = np.where(events < 2, 1, ratio(incident_period, months))
     merit = (time_reliability + volume_reliability + rarity + resilience + 1 - vulnerability) / 5
     indices = {
         "time_reliability": time_reliability,
@@ -33,8 +35,8 @@ def indices_from_tallies(tallies: Mapping[str, Floats]) -> dict[str, Floats]:
         "resilience": resilience,
         "vulnerability": vulnerability,
         "figure_of_merit": merit,
-        "level_of_service": n - f,
-        "recovery_months": ratio(f, k, 0),
+        "level_of_service": months - failures,
+        "recovery_months": ratio(failures, events, otherwise=0),
         "vulnerability_hm3": vulnerability_hm3,
         "sustainability": time_reliability * resilience * (1 - vulnerability),
         "delivered_hm3": tallies["demand_hm3"] - tallies["shortfall_hm3"],

@@ -50,7 +50,8 @@ def operate(inflow_hm3: Monthly, reservoir: Reservoir, demands: Sequence[Demand]
         series |= monthly_generation(reservoir, time, series, routed_outflow(series)).series()
     operation = _operation(inflow, series, shortfall, reservoir, plan, demands)
     yields = firm_yields(plan, rows, demands, time)
-    yields += [np.full(len(rows), np.nan)] * (operation.sizes["purpose"] - len(demands))
+    if reservoir.flood_volume_hm3:
+        yields.append(np.full(len(rows), np.nan))  # flood control has no yield
     shaped = np.stack(yields, axis=-1).reshape(*inflow.shape[:-1], -1)
     return described(operation.assign(firm_yield_hm3=((*inflow.dims[:-1], "purpose"), shaped)))
 

@@ -33,10 +33,12 @@ class Plan(NamedTuple):
 
     def take(self, steps: Ints) -> "Plan":
         """The plan of the chosen steps, in that order."""
-        return Plan(
-            self.initial,
-            *(self.capacity[steps], self.minimum[steps], self.ceiling[steps], self.depth_m[steps]),
-            *(self.area_lines, self.survey[steps]),
+        return self._replace(
+            capacity=self.capacity[steps],
+            minimum=self.minimum[steps],
+            ceiling=self.ceiling[steps],
+            depth_m=self.depth_m[steps],
+            survey=self.survey[steps],
         )
 
 
@@ -54,7 +56,12 @@ class DemandSchedule(NamedTuple):
     @classmethod
     def single(cls, wanted: Floats) -> "DemandSchedule":
         """One consumptive demand, never rationed."""
-        return cls(floats(wanted[None]), np.zeros(1, bool), np.zeros((1, wanted.size)), np.ones(1))
+        return cls(
+            wanted=floats(wanted[None]),
+            passing=np.zeros(1, bool),
+            trigger=np.zeros((1, wanted.size)),
+            ration=np.ones(1),
+        )
 
     def full_target(self) -> Floats:
         """The release that meets every demand in full."""
@@ -81,13 +88,16 @@ def lay_out(reservoir: Reservoir, time: ArrayLike) -> Plan:
     ceiling = flood_curve(reservoir, months) if reservoir.draw_down else capacity
     depth_mm = twelve("evaporation_mm", reservoir.evaporation_mm)
     depth_mm -= twelve("rain_mm", reservoir.rain_mm)
+    minimum = by_month("min_storage_hm3", reservoir.min_storage_hm3, months)
+    area_lines, survey = _surveys(reservoir, months, capacity)
     return Plan(
-        float(capacity[0] if initial is None else initial),
-        capacity,
-        by_month("min_storage_hm3", reservoir.min_storage_hm3, months),
-        ceiling,
-        depth_mm[months % 12] / 1000,
-        *_surveys(reservoir, months, capacity),
+        initial=float(capacity[0] if initial is None else initial),
+        capacity=capacity,
+        minimum=minimum,
+        ceiling=ceiling,
+        depth_m=depth_mm[months % 12] / 1000,
+        area_lines=area_lines,
+        survey=survey,
     )
 
 
@@ -102,9 +112,8 @@ def schedule_of(demands: Sequence[Demand], time: ArrayLike) -> DemandSchedule:
         if demand.hedging:
             trigger[row] = twelve("trigger_hm3", demand.hedging.trigger_hm3)[months % 12]
             ration[row] = demand.hedging.ration
-    return DemandSchedule(
-        wanted, np.array([d.pass_through for d in demands], bool), trigger, ration
-    )
+    passing = np.array([demand.pass_through for demand in demands], bool)
+    return DemandSchedule(wanted, passing, trigger, ration)
 
 
 def flood_curve(reservoir: Reservoir, months: Ints) -> Floats:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from climres.calendar import water_years
-from climres.climate.stations import FEWEST_YEARS, double_mass
+from climres.climate.stations import FEWEST_YEARS, Bend, double_mass
 from climres.compiled import Floats
 from climres.errors import InputError, require_range, warn
 from climres.study.files import Files
@@ -20,7 +20,10 @@ def areal_series(
         return files.read(f"catchment.{key}", stations, kind).series
     keys = [f"catchment.{key}[{number}]" for number in range(1, len(stations) + 1)]
     weights = _weights(f"catchment.{key}", stations, catchment.area_km2)
-    columns = {k: files.read(k, s, kind).series for k, s in zip(keys, stations, strict=True)}
+    columns = {
+        station_key: files.read(station_key, station, kind).series
+        for station_key, station in zip(keys, stations, strict=True)
+    }
     table = pd.concat(columns, axis=1, sort=True)
     if kind == "precipitation" and len(keys) > 1:
         adjusted = _double_mass(table, water_year_start, catchment.adjust_double_mass)
@@ -53,7 +56,8 @@ def _double_mass(table: pd.DataFrame, water_year_start: int, adjusting: bool) ->
 
     One bent station bends its neighbours' curves a little too, so the sharpest goes first.
     """
-    table, year = table.copy(), water_years(table.index, water_year_start)
+    table = table.copy()
+    year = water_years(table.index, water_year_start)
     if len(table.columns) == 2 and adjusting:
         raise InputError("adjust_double_mass needs three stations, to tell which one changed.")
     if adjusting and len(table.groupby(year).sum(min_count=12).dropna()) < FEWEST_YEARS:
@@ -61,28 +65,34 @@ def _double_mass(table: pd.DataFrame, water_year_start: int, adjusting: bool) ->
             "catchment: adjust_double_mass is not used, because the rain gauges share fewer than "
             f"{FEWEST_YEARS} complete water years."
         )
-    left = list(table.columns)
-    while len(left) > 1:
+    unadjusted = list(table.columns)
+    while len(unadjusted) > 1:
         totals = table.groupby(year).sum(min_count=12).dropna()
-        bends = {
-            key: bend
-            for key in left
-            if (
-                bend := double_mass(
-                    totals[key].to_numpy(), totals.drop(columns=key).to_numpy().mean(1)
-                )
-            )
-        }
+        bends = _bends(totals, unadjusted)
         if not bends:
             break
-        key = max(bends, key=lambda key: abs(np.log(bends[key].ratio)))
-        since, ratio = totals.index[bends[key].position], bends[key].ratio
-        table.loc[year < since, key] *= ratio
-        left.remove(key)
-        remedy = "Check the gauges; adjust_double_mass = true rescales the earlier years."
+        station = max(bends, key=lambda name: abs(np.log(bends[name].ratio)))
+        bend = bends[station]
+        since = totals.index[bend.position]
+        table.loc[year < since, station] *= bend.ratio
+        unadjusted.remove(station)
+        if adjusting:
+            remedy = "Its earlier values were multiplied by that."
+        else:
+            remedy = "Check the gauges; adjust_double_mass = true rescales the earlier years."
         warn(
-            f"{key}: the double-mass curve bends in water year {since}. From then on the station "
-            f"catches {ratio:.2f} times as much, relative to the others. "
-            + ("Its earlier values were multiplied by that." if adjusting else remedy)
+            f"{station}: the double-mass curve bends in water year {since}. From then on the "
+            f"station catches {bend.ratio:.2f} times as much, relative to the others. {remedy}"
         )
     return table
+
+
+def _bends(yearly_totals: pd.DataFrame, stations: list[str]) -> dict[str, Bend]:
+    """Those of the `stations` whose curve bends against the mean of all the others."""
+    bends = {}
+    for station in stations:
+        neighbours = yearly_totals.drop(columns=station).to_numpy().mean(axis=1)
+        bend = double_mass(yearly_totals[station].to_numpy(), neighbours)
+        if bend:
+            bends[station] = bend
+    return bends
