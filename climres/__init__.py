@@ -10,6 +10,8 @@ from climres.errors import ClimresWarning, InputError
 from climres.version import __version__
 
 if TYPE_CHECKING:
+    from climres.analyses.targets import Target
+    from climres.api.analyses import find_odds, find_options, stress_test
     from climres.api.batch import batch
     from climres.api.chain import apply_change, calibrate, make_forcing, operate, score, simulate
     from climres.api.files import (
@@ -26,6 +28,7 @@ if TYPE_CHECKING:
     from climres.calibration.result import Calibration
     from climres.catchment.parameters import Parameters
     from climres.climate.change import Change
+    from climres.engine.catchment import Catchment
     from climres.reservoir.description import Demand, Hedging, Hydropower, Reservoir
     from climres.reservoir.economics import Economics
     from climres.reservoir.geometry import Geometry
@@ -35,6 +38,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Calibration",
+    "Catchment",
     "Change",
     "ClimresWarning",
     "Demand",
@@ -49,6 +53,7 @@ __all__ = [
     "Parameters",
     "Reservoir",
     "Results",
+    "Target",
     "__version__",
     "apply_change",
     "assess",
@@ -57,6 +62,8 @@ __all__ = [
     "compare_methods",
     "derive_changes",
     "failure_risk",
+    "find_odds",
+    "find_options",
     "find_storage",
     "find_yield",
     "flood_frequency",
@@ -72,9 +79,12 @@ __all__ = [
     "return_period_risk",
     "score",
     "simulate",
+    "stress_test",
 ]
 
 _HOMES = {
+    "analyses.targets": ("Target",),
+    "api.analyses": ("find_odds", "find_options", "stress_test"),
     "api.batch": ("batch",),
     "api.chain": ("apply_change", "calibrate", "make_forcing", "operate", "score", "simulate"),
     "api.files": (
@@ -91,6 +101,7 @@ _HOMES = {
     "calibration.result": ("Calibration",),
     "catchment.parameters": ("Parameters",),
     "climate.change": ("Change",),
+    "engine.catchment": ("Catchment",),
     "reservoir.description": ("Demand", "Hedging", "Hydropower", "Reservoir"),
     "reservoir.economics": ("Economics",),
     "reservoir.geometry": ("Geometry",),

@@ -16,6 +16,7 @@ class Term(NamedTuple):
 SERIES = {
     "precip_mm": Term("mm", "Precipitation"),
     "temp_c": Term("degC", "Mean air temperature"),
+    "warming_c": Term("K", "Warming", "where the catchment has no temperature of its own"),
     "pet_mm": Term("mm", "Reference evapotranspiration"),
     "flow_mm": Term("mm", "Flow, as a depth over the catchment"),
     "evapotranspiration_mm": Term("mm", "Actual evapotranspiration"),

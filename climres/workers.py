@@ -5,7 +5,7 @@ import os
 import signal
 import threading
 from collections import deque
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from concurrent.futures import (
     FIRST_COMPLETED,
     Executor,
@@ -18,7 +18,8 @@ from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from typing import Any, TypeVar
 
-from climres.errors import InputError, require_range
+from climres.errors import InputError, collect_warnings, require_range, warn
+from climres.progress import tracked
 
 T = TypeVar("T")
 
@@ -34,6 +35,27 @@ def in_order(work: Callable[..., T], tasks: Iterable[tuple[Any, ...]]) -> Iterat
             yield from _streamed(pool, width, work, tasks)
     else:
         yield from _streamed(*chosen, work, tasks)
+
+
+def in_turn(title: str, work: Callable[..., T], tasks: Sequence[tuple[Any, ...]]) -> Iterator[T]:
+    """As `in_order`, for long tasks that spread their own members over the cores.
+
+    They go to a cluster, if one is chosen. Otherwise they run here, where Ctrl-C can stop them.
+    """
+    chosen = _chosen.get()
+    if chosen is None or isinstance(chosen[0], ThreadPoolExecutor):
+        yield from (work(*task) for task in tracked(title, tasks))
+        return
+    results = _streamed(*chosen, _with_warnings, ((work, *task) for task in tasks))
+    for _, (result, warnings) in zip(tracked(title, tasks), results, strict=True):
+        for message in warnings:
+            warn(message)
+        yield result
+
+
+def _with_warnings(work: Callable[..., T], *arguments: Any) -> tuple[T, list[str]]:
+    with collect_warnings() as warnings:
+        return work(*arguments), warnings
 
 
 def _streamed(

@@ -65,5 +65,11 @@ def plain_kemer(folder, calibrated):
     return study if calibrated else edit(study, "# parameters =", "parameters =")
 
 
+def published(name, folder):
+    """An example without its question of adaptation."""
+    study = write_example(name, folder)
+    return write(study, study.read_text("utf-8").split("# What would keep")[0])
+
+
 def has(messages, pattern):
     return any(re.search(pattern, message) for message in messages)

@@ -11,7 +11,7 @@ from climres.glossary import INDICES, TALLIES
 from climres.io.settings import Settings
 from climres.io.source import SeriesSource, TableSource
 from climres.study.schema import Study
-from climres.study.schema.chain import CatchmentSection, HydropowerSection
+from climres.study.schema.chain import CatchmentSection, HydropowerSection, ProjectedInflows
 from climres.study.schema.risk import FloodSection
 from tests.support import ROOT, write
 
@@ -78,6 +78,9 @@ def keys_of(table, prefix=""):
             yield from keys_of(inner[0], f"{prefix}{key}.")
         elif not (shared and key in shared.model_fields):
             yield prefix + key
+    if prefix == "climate.":  # besides those of a series
+        own = ProjectedInflows.model_fields.keys() - SeriesSource.model_fields.keys()
+        yield from (f"climate.inflows.{key}" for key in sorted(own))
 
 
 def test_the_study_page_lists_the_schemas_keys_and_no_others():

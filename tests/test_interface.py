@@ -18,7 +18,7 @@ from climres.cli.app import app
 from climres.io.examples import write_example
 from climres.io.source import SeriesSource
 from climres.study.schema import Study
-from tests.support import ROOT, append, edit, plain_kemer
+from tests.support import ROOT, append, edit, plain_kemer, published
 from tests.test_docs import keys_of
 
 PINNED = ROOT / "tests" / "interface.json"
@@ -68,7 +68,7 @@ def output_columns(folder):
         FORMAT_1 / "study.toml",
     ]
     studies += [append(write_example("oymapinar", folder / "spillway"), "flows = 1000")]
-    studies += [edit(write_example("mae-klong", folder / "system"), "years = 20", "years = 3")]
+    studies += [edit(published("mae-klong", folder / "system"), "years = 20", "years = 3")]
     tables = [item for study in studies for item in climres.assess(study).tables.items()]
     varying = ("from_zone_", "per hm3 a day")
     return sorted(
@@ -91,10 +91,20 @@ def interface(folder):
     }
 
 
+def still_offers(new, old):
+    """A function may gain optional arguments at its end, and a needed one may become optional."""
+    if "(" not in old or new.partition("(")[0] != old.partition("(")[0]:
+        return new == old
+    now, then = (name.partition("(")[2].rstrip(")").split(", ") for name in (new, old))
+    kept = all(a in (b, f"{b}=") for a, b in zip(now, then, strict=False))
+    return kept and len(now) >= len(then) and all(a.endswith("=") for a in now[len(then) :])
+
+
 def test_the_interface_is_the_pinned_one(tmp_path):
     pinned = json.loads(PINNED.read_text("utf-8"))
     for kind, names in interface(tmp_path).items():
-        assert set(pinned[kind]) - set(names) == set(), f"{kind} that users rely on are gone"
+        gone = [old for old in pinned[kind] if not any(still_offers(new, old) for new in names)]
+        assert not gone, f"{kind} that users rely on are gone"
         assert set(names) - set(pinned[kind]) == set(), f"new {kind} are not recorded"
 
 

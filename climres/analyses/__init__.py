@@ -1,1 +1,1 @@
-"""Ensembles, targets and options: how sure, where it breaks, and what fixes it."""
+"""Analyses: tables from any ensemble, whatever its inflows and its scheme."""

@@ -2,13 +2,18 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from climres.analyses.ensemble import Indices
 from climres.compiled import Bools, Floats
+from climres.engine.ensemble import Indices
+from climres.engine.scheme import Scheme, Scoring
+from climres.errors import InputError, require_known, require_range, require_type, warn
 from climres.glossary import INDICES, TALLIES
+from climres.reservoir.dated import latest
+from climres.reservoir.economics import VALUES
+from climres.reservoir.energy import ENERGIES, takes_spill
 
 LOWER_IS_BETTER = frozenset(
     {
@@ -23,21 +28,64 @@ TARGETED = [
     for n in (*TALLIES, *INDICES)
     if n in LOWER_IS_BETTER or (n in INDICES and n not in _NO_TARGET)
 ]
+_SHARES = ("reliability", "resilience", "vulnerability", "merit", "sustainability", "availability")
 _ROUNDING = 1e-12
 
 
 @dataclass(frozen=True)
 class Target:
-    """An ensemble meets it when a share `chance` of its members does.
+    """What one purpose is to achieve.
 
-    Without a `level`, the target is to do as well as the baseline.
+    Parameters
+    ----------
+    purpose
+        A demand's name, or "flood".
+    index
+        Any index of `score`, but for the firm yield and the incident period.
+    level
+        The least that the index may be or, where less is better, the most. By default, the
+        baseline's.
+    chance
+        The share of an ensemble's runs that must meet it.
+
+    Examples
+    --------
+    >>> Target("town", "time_reliability", 0.95, chance=0.9).level
+    0.95
     """
 
     purpose: str
-    index: str
+    index: str = "volume_reliability"
     level: float | None = None
     chance: float = 0.5
-    from_baseline: bool = False
+
+    def __post_init__(self) -> None:
+        require_type("purpose", self.purpose, str, "a name")
+        if isinstance(self.index, str) and self.index in INDICES and self.index not in TARGETED:
+            raise InputError(
+                f"{self.index} cannot be a target, as not every run of an ensemble has it."
+            )
+        require_known("index", self.index, TARGETED)
+        require_range("chance", self.chance, 0, 1)
+        if self.level is not None:
+            require_range("the target's level", self.level)
+            if self.index.endswith(_SHARES) and not 0 <= self.level <= 1:
+                raise InputError(f"{self.index} is a share, so its target lies between 0 and 1.")
+
+    def require_scored(self, scheme: Scheme, scoring: Scoring) -> None:
+        """Refuse a target that runs of this scheme do not measure."""
+        require_known("purpose", self.purpose, scheme.purposes)
+        if self.index in VALUES and not scoring.economics:
+            raise InputError(f"{self.index} needs prices. Add [economics].")
+        if self.index in ENERGIES and not scheme.plants:
+            raise InputError(f"{self.index} needs hydropower at a reservoir.")
+        counts_surplus = self.index in ENERGIES and not self.index.startswith("firm")
+        if counts_surplus and not all(map(takes_spill, scheme.plants)):
+            warn(
+                f"the turbines have no limit, so spill adds nothing to {self.index}, while the "
+                "same water adds in full when it is drawn down. An option may gain by that "
+                "alone. Give the turbines turbine_m3s or installed_mw."
+            )
 
     @property
     def sign(self) -> int:
@@ -46,7 +94,7 @@ class Target:
     def settled(self, baseline: Mapping[str, Indices]) -> "Target":
         if self.level is not None:
             return self
-        return replace(self, level=self.value(baseline), from_baseline=True)
+        return BaselineTarget(self.purpose, self.index, self.value(baseline), self.chance)
 
     def value(self, indices: Mapping[str, Indices]) -> float:
         """What a share `chance` of the members reach, as counted: of five, 90% takes all five."""
@@ -65,6 +113,13 @@ class Target:
         return self.margin(values) >= 0
 
 
+class BaselineTarget(Target):
+    """A target whose level is what the baseline reaches."""
+
+    def __post_init__(self) -> None:
+        """The level is a result, so there is nothing to check."""
+
+
 def as_judged(values: Floats | float) -> Floats:
     """An index is undefined in a run that gave no occasion to fail, such as one without a flood.
 
@@ -75,3 +130,13 @@ def as_judged(values: Floats | float) -> Floats:
 
 def all_met(targets: Sequence[Target], indices: Mapping[str, Indices]) -> bool:
     return all(t.purpose in indices and t.met_by(t.value(indices)) for t in targets)
+
+
+def consuming(scheme: Scheme) -> list[str]:
+    """The demands that take water, in order of priority."""
+    return [d.name for d in scheme.demands if not d.pass_through and latest(d.annual_hm3) > 0]
+
+
+def usual_targets(scheme: Scheme) -> list[Target]:
+    """Every demand that takes water is to keep the baseline's volume reliability."""
+    return [Target(name) for name in consuming(scheme) or scheme.purposes[:1]]

@@ -9,6 +9,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 import pandas as pd
 
+from climres.analyses.targets import Target
 from climres.catchment.parameters import Parameters
 from climres.climate.change import Change
 from climres.errors import InputError, described_briefly, require_range, require_type
@@ -82,6 +83,13 @@ CHECKS: dict[str, Check] = {
     "demands": _list_of(_of_type(Demand, "a Demand")),
     "parameters": _of_type(Parameters, "a Parameters, such as a calibration's .parameters"),
     "change": _of_type(Change, "one Change"),
+    "changes": _list_of(_of_type(Change, "a Change")),
+    "targets": _list_of(_of_type(Target, "a Target")),
+    **dict.fromkeys(("options", "protected"), _list_of(_text)),
+    **dict.fromkeys(("most", "cost_per_dose"), _by_name),
+    **dict.fromkeys(("temp_change_c", "precip_change_pct"), _list_of(_number)),
+    **dict.fromkeys(("flow_change_pct", "demand_change_pct"), _list_of(_number)),
+    "demand": _text,
     "economics": _of_type(Economics, "an Economics"),
     "weights": _by_name,
     "variables": _by_name,

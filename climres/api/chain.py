@@ -16,7 +16,7 @@ from climres.catchment.parameters import Parameters
 from climres.catchment.pet import METHODS
 from climres.climate import change as changes
 from climres.climate.change import Change
-from climres.errors import require_known
+from climres.errors import InputError, require_known, warn
 from climres.gate.datasets import checked_forcing, checked_operation, require_same_labels
 from climres.gate.objects import monthly_array
 from climres.gate.plausible import check_runoff
@@ -36,7 +36,7 @@ _MODEL_SETTINGS = ("snow", "soil_moisture", "seasonal")
 @checked
 def make_forcing(
     precip_mm: Monthly,
-    temp_c: Monthly,
+    temp_c: "Monthly | None" = None,
     *,
     latitude: float | None = None,
     pet_mm: "Monthly | None" = None,
@@ -51,7 +51,8 @@ def make_forcing(
     latitude
         Degrees north, for the PET formulas that need it.
     pet_mm
-        Potential evapotranspiration in mm a month, for the PET method "series".
+        Potential evapotranspiration in mm a month, for the PET method "series". With it, a
+        catchment without snow needs no temperature.
 
     Returns
     -------
@@ -68,10 +69,9 @@ def make_forcing(
     >>> round(forcing["temp_c"].mean().item(), 1)
     10.0
     """
-    series = {
-        "precip_mm": monthly_array(precip_mm, "precipitation", "precip_mm"),
-        "temp_c": monthly_array(temp_c, "temperature", "temp_c"),
-    }
+    series = {"precip_mm": monthly_array(precip_mm, "precipitation", "precip_mm")}
+    if temp_c is not None:
+        series["temp_c"] = monthly_array(temp_c, "temperature", "temp_c")
     if pet_mm is not None:
         series["pet_mm"] = monthly_array(pet_mm, "evaporation", "pet_mm")
     require_same_labels(series)
@@ -170,6 +170,8 @@ def apply_change(forcing: xr.Dataset, change: Change, *, variability: bool = Fal
         The changed climate, in the form of `forcing`.
     """
     check_change(change)
+    if change.monthly("flow_change_pct").any():
+        warn("flow_change_pct is not used, because a climate has no flow. Scale the inflow itself.")
     return changes.apply_change(checked_forcing(forcing), change, variability=variability)
 
 
@@ -231,7 +233,10 @@ def operate(inflow_hm3: Monthly, reservoir: Reservoir, demands: Sequence[Demand]
     ([15.0, 0.0], [100.0, 85.0])
     """
     check_lake(reservoir.evaporation_mm, reservoir.rain_mm)
-    return operating.operate(monthly_array(inflow_hm3, "flow", "inflow_hm3"), reservoir, demands)
+    inflow = monthly_array(inflow_hm3, "flow", "inflow_hm3")
+    if "purpose" in inflow.coords or "purpose" in inflow.dims:
+        raise InputError("inflow_hm3 is labelled by purpose, as the result will be. Rename that.")
+    return operating.operate(inflow, reservoir, demands)
 
 
 @checked

@@ -11,6 +11,7 @@ import xarray as xr
 
 from climres.api.arguments import checked
 from climres.catchment.parameters import Parameters
+from climres.engine.runs import unstacked
 from climres.errors import InputError, require_known, require_type
 from climres.io.parameter_file import parameter_text
 from climres.io.writers.csv_text import csv_text
@@ -24,7 +25,6 @@ from climres.study import record
 from climres.study.outcome import Outcome
 from climres.study.outputs import MANIFEST, PARAMETERS, expected_files, reads_parameters_from
 from climres.study.run import Opened, open_study, run_study
-from climres.study.runs import unstacked
 from climres.study.tables import tables
 from climres.workers import working_on
 

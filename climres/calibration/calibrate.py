@@ -33,7 +33,7 @@ class _Fit:
 def observed_flow(forcing: xr.Dataset, flow_mm: Monthly, warmup_months: int) -> "pd.Series[float]":
     """The observed flow on the months of `forcing`, if a model can be scored against it."""
     flow = as_monthly(flow_mm)
-    if flow.ndim > 1 or forcing["precip_mm"].ndim > 1 or forcing["temp_c"].ndim > 1:
+    if flow.ndim > 1 or any(series.ndim > 1 for series in forcing.values()):
         raise InputError(
             "calibration takes one climate and one flow, with time as their only axis."
         )

@@ -15,6 +15,7 @@ from climres.catchment.model import Model
 from climres.catchment.parameters import STATES, Parameters
 from climres.catchment.simulate import drivers
 from climres.compiled import Bools, Floats
+from climres.errors import InputError
 
 _MONTHS_PER_DRAW = 3
 """Monthly errors persist, so about this many months tell as much as one independent one."""
@@ -49,6 +50,8 @@ class Problem:
                 or any(p.name in (*settings.bounds, *settings.fixed) for p in snow.PARAMETERS)
             )
         )
+        if self._with_snow and "temp_c" not in forcing:
+            raise InputError("snow needs a temperature. Give one, or set snow to false.")
         self.space = Space(model, self._with_snow, settings, bounds)
 
     def flow(self, vector: Floats, months: int | None = None) -> Floats:

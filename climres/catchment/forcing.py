@@ -12,7 +12,7 @@ from climres.glossary import described
 
 def make_forcing(
     precip_mm: Monthly,
-    temp_c: Monthly,
+    temp_c: "Monthly | None" = None,
     *,
     latitude: float | None = None,
     pet_mm: "Monthly | None" = None,
@@ -21,6 +21,8 @@ def make_forcing(
 
     `latitude` serves the PET formulas that need it. `pet_mm` is for the PET method "series".
     """
+    if temp_c is None and pet_mm is None:
+        raise InputError("there is no temperature, and no pet in its place. Give one of them.")
     given = {"precipitation": precip_mm, "temperature": temp_c, "pet": pet_mm}
     series = {
         name: _trimmed(as_monthly(values), name)
@@ -37,9 +39,9 @@ def make_forcing(
         negative = (values.values < 0).reshape(-1, months).any(axis=0)
         if name != "temperature" and negative.any():
             raise InputError(f"{name} is negative in {describe_months(values['time'], negative)}.")
-    names = ("precip_mm", "temp_c", "pet_mm")
-    forcing = xr.Dataset(dict(zip(names, shared.values(), strict=False)))
-    if pet_mm is not None:
+    names = {"precipitation": "precip_mm", "temperature": "temp_c", "pet": "pet_mm"}
+    forcing = xr.Dataset({names[name]: values for name, values in shared.items()})
+    if pet_mm is not None and temp_c is not None:
         forcing["pet_temp_c"] = forcing["temp_c"]  # the temperature that the given PET goes with
     if latitude is not None:
         require_range("latitude", latitude, -90, 90)
@@ -57,18 +59,24 @@ def default_pet(forcing: xr.Dataset) -> str:
 def reference_et(
     forcing: xr.Dataset, method: str, a_mm: float = pet.PET_A_MM, b_per_c: float = pet.PET_B_PER_C
 ) -> Floats:
-    """Reference evapotranspiration, in the shape of the temperature.
+    """Reference evapotranspiration, in the shape of the precipitation.
 
     A given series follows warming as the exponential form does: by exp(b ΔT).
     """
-    temp_c = forcing["temp_c"].values
-    if method == "exponential":
-        return pet.exponential(temp_c, a_mm, b_per_c)
     if method == "series":
         if "pet_mm" not in forcing:
             raise InputError("the PET method 'series' needs a pet series for the catchment.")
-        warming = temp_c - forcing["pet_temp_c"].values
+        warming = np.asarray(forcing.get("warming_c", 0.0))
+        if "temp_c" in forcing:
+            warming = forcing["temp_c"].values - forcing["pet_temp_c"].values
         return np.asarray(forcing["pet_mm"].values * pet.exponential(warming, 1, b_per_c))
+    if "temp_c" not in forcing:
+        raise InputError(
+            f"the PET method '{method}' needs a temperature. Give one, or use the method 'series'."
+        )
+    temp_c = forcing["temp_c"].values
+    if method == "exponential":
+        return pet.exponential(temp_c, a_mm, b_per_c)
     if "latitude" not in forcing.attrs:
         raise InputError(f"the PET method '{method}' needs the catchment's latitude.")
     return pet.BY_LATITUDE[method](temp_c, forcing["time"].values, forcing.attrs["latitude"])

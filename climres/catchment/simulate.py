@@ -13,6 +13,7 @@ from climres.catchment.model import Model
 from climres.catchment.models import model_named
 from climres.catchment.parameters import STATES, Parameters
 from climres.compiled import Floats, Ints, floats, over_members
+from climres.errors import InputError
 from climres.glossary import described
 
 
@@ -33,13 +34,16 @@ class Drivers(NamedTuple):
 def drivers(forcing: xr.Dataset, method: str, a_mm: float, b_per_c: float) -> Drivers:
     """Lay out `forcing`, whose variables share their dimensions, with PET by `method`."""
     et = reference_et(forcing, method, a_mm, b_per_c)
-    arrays = (forcing["precip_mm"].values, forcing["temp_c"].values, et)
+    temp = forcing["temp_c"].values if "temp_c" in forcing else np.full(et.shape, np.nan)
+    arrays = (forcing["precip_mm"].values, temp, et)
     precip, temp, et = (floats(a).reshape(-1, forcing.sizes["time"]) for a in arrays)
     return Drivers(precip, temp, et, calendar_months(forcing["time"]))
 
 
 def drivers_for(forcing: xr.Dataset, parameters: Parameters) -> Drivers:
     """Lay out `forcing` with the PET that `parameters` name."""
+    if parameters.has_snow and "temp_c" not in forcing:
+        raise InputError("the parameters have snow, which needs a temperature. Give one.")
     a_mm = parameters.number("pet_a_mm", pet.PET_A_MM)
     return drivers(forcing, parameters.pet, a_mm, parameters.number("pet_b_per_c", pet.PET_B_PER_C))
 
@@ -109,6 +113,9 @@ def simulate(forcing: xr.Dataset, parameters: Parameters) -> xr.Dataset:
     out = run_members(model, climate, x[None], snow_x[None], start, len(OUTPUTS))
     like = forcing["precip_mm"]
     series = {"precip_mm": climate.precip, "temp_c": climate.temp, "pet_mm": climate.pet}
+    if "temp_c" not in forcing:
+        del series["temp_c"]
+        series["warming_c"] = forcing.get("warming_c", xr.zeros_like(like)).values
     series |= zip(OUTPUTS, out, strict=True)
     variables = {name: (like.dims, values.reshape(like.shape)) for name, values in series.items()}
     run = described(xr.Dataset(variables, like.coords))

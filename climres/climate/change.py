@@ -5,7 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from climres.calendar import MONTH_NAMES, Seasonal, calendar_months, twelve
+from climres.calendar import (
+    MONTH_NAMES,
+    Seasonal,
+    annual_mean,
+    calendar_months,
+    monthly_means,
+    twelve,
+)
 from climres.compiled import Floats
 from climres.errors import listing, require_range, require_type, warn
 
@@ -14,20 +21,35 @@ RANGES = {
     "temp_variability_change_pct": (-100.0, np.inf),
     "precip_change_pct": (-100.0, np.inf),
     "precip_variability_change_pct": (-100.0, np.inf),
+    "flow_change_pct": (-100.0, np.inf),
 }
 """The columns of a change table, and the values that make sense in them."""
 VARIABILITIES = ("temp_variability_change_pct", "precip_variability_change_pct")
+MAY_BE_LEFT_OUT = (*VARIABILITIES, "flow_change_pct")
 
 _POWERS = (1e-3, 30.0)
 
 
 @dataclass(frozen=True)
 class Change:
-    """A change in climate. Each quantity is one number, or twelve from January to December.
+    """A change in climate, or in flow. Each quantity is one number, or twelve from January on.
 
-    Variability is the standard deviation of a calendar month between years. A variability that
-    is left out is not the same as 0. Left out, the deviation of precipitation scales with its
-    mean; 0 holds it at the record's, whatever the mean does.
+    Parameters
+    ----------
+    scenario, horizon, climate_model
+        Its labels. The horizon is a year.
+    temp_change_c, precip_change_pct
+        Added to the temperature, and by which the precipitation is scaled.
+    temp_variability_change_pct, precip_variability_change_pct
+        Of a calendar month's standard deviation between years. Left out is not the same as 0.
+        Left out, the deviation of precipitation scales with its mean; 0 holds it at the record's.
+    flow_change_pct
+        By which the inflow itself is scaled, whether it is recorded or modelled.
+
+    Examples
+    --------
+    >>> Change("A2", temp_change_c=2, precip_change_pct=-10, horizon=2050).name
+    'A2-2050'
     """
 
     scenario: str
@@ -37,6 +59,7 @@ class Change:
     precip_variability_change_pct: Seasonal | None = None
     horizon: int | None = None
     climate_model: str = ""
+    flow_change_pct: Seasonal | None = None
 
     def __post_init__(self) -> None:
         require_type("scenario", self.scenario, str, "a name")
@@ -52,8 +75,12 @@ class Change:
         return self.scenario if self.horizon is None else f"{self.scenario}-{self.horizon}"
 
     def states(self, quantity: str) -> bool:
-        """False for a variability that is left out."""
-        return quantity not in VARIABILITIES or getattr(self, quantity) is not None
+        """False for a quantity that is left out."""
+        return quantity not in MAY_BE_LEFT_OUT or getattr(self, quantity) is not None
+
+    @property
+    def changes_the_climate(self) -> bool:
+        return any(self.monthly(q).any() for q in RANGES if q != "flow_change_pct")
 
     def monthly(self, quantity: str) -> Floats:
         """The twelve values of one quantity: zeros where it is left out."""
@@ -71,15 +98,31 @@ def apply_change(forcing: xr.Dataset, change: Change, *, variability: bool = Fal
     """
     forcing = forcing.transpose(..., "time")
     month = calendar_months(forcing["time"])
-    temp = forcing["temp_c"].values + change.monthly("temp_change_c")[month]
     precip = forcing["precip_mm"].values * (1 + change.monthly("precip_change_pct")[month] / 100)
-    if variability and change.states("temp_variability_change_pct"):
-        _stretch_temperature(temp, month, change)
     if variability and change.states("precip_variability_change_pct"):
         _stretch_precipitation(precip, forcing["precip_mm"].values, month, change)
-    return forcing.assign(
-        temp_c=forcing["temp_c"].copy(data=temp), precip_mm=forcing["precip_mm"].copy(data=precip)
-    )
+    changed = forcing.assign(precip_mm=forcing["precip_mm"].copy(data=precip))
+
+    warming = change.monthly("temp_change_c")[month]
+    if "temp_c" not in forcing:  # a catchment's own PET needs only the change in temperature
+        return changed.assign(warming_c=forcing.get("warming_c", 0) + xr.Variable("time", warming))
+    temp = forcing["temp_c"].values + warming
+    if variability and change.states("temp_variability_change_pct"):
+        _stretch_temperature(temp, month, change)
+    return changed.assign(temp_c=forcing["temp_c"].copy(data=temp))
+
+
+def annual_change(forcing: xr.Dataset, future: xr.Dataset) -> tuple[float, float]:
+    """The change in mean temperature (°C) and in mean yearly precipitation (%)."""
+    (temp, precip), (new_temp, new_precip) = normals(forcing), normals(future)
+    return new_temp - temp, 100 * (new_precip / precip - 1) if precip else 0.0
+
+
+def normals(forcing: xr.Dataset) -> tuple[float, float]:
+    """The mean temperature, or the warming where there is none; and the yearly precipitation."""
+    time = forcing["time"]
+    temp = forcing.get("temp_c", forcing.get("warming_c", np.zeros(time.size)))
+    return float(monthly_means(temp, time).mean()), annual_mean(forcing["precip_mm"], time)
 
 
 def _stretch_temperature(temp: Floats, month: np.ndarray, change: Change) -> None:

@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from climres.analyses.adaptation import NONE
 from climres.analyses.search import NOTABLE_LOSS
 from climres.facts.policies import NOTABLE_FLOOD_LOSS, Shift
 from climres.facts.rows import where
 from climres.reservoir.description import FLOOD
-from climres.study.parts.adaptation import NONE, Adaptation
+from climres.study.parts.adaptation import Adaptation
 
 FLOOD_OPTIONS = ("flood_reserve", "flood_reserve_draw_down")
 
@@ -146,7 +147,8 @@ def _holding_everywhere(cures: pd.DataFrame, regret: pd.DataFrame, scenarios: in
 def _losses(found: Adaptation, option: str, sized_for: str, smaller_reserve: bool) -> list[Loss]:
     losses = []
     for purpose, rows in found.tables["option_effects"].groupby("purpose", sort=False):
-        if purpose == found.demand and option in ("less_demand", "hedging"):
+        gives_way = purpose == found.demand and option in ("less_demand", "hedging")
+        if gives_way or purpose in found.ensemble.scheme.totals:
             continue
         column = "original_time_reliability" if purpose == FLOOD else "original_volume_reliability"
         before = where(rows, option=NONE).set_index("scenario")[column]
@@ -177,8 +179,9 @@ def _fix(row: dict[Any, Any], found: Adaptation, priced: set[str]) -> Fix:
 
 def _cut(found: Adaptation, fix: Fix) -> Cut:
     rows = where(found.tables["options"], scenario=fix.sized_for, purpose=found.demand)
-    rows, years = rows.set_index("option"), found.ensemble.weather.time.size / 12
+    rows, years = rows.set_index("option"), found.ensemble.traces.years
     delivered, share = rows["delivered_hm3"] / years, rows["original_volume_reliability"]
+    assert found.demand
     return Cut(
         found.demand,
         fix.sized_for,

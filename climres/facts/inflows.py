@@ -7,9 +7,9 @@ import xarray as xr
 
 from climres.calendar import monthly_means
 from climres.compiled import Floats
+from climres.engine.runs import runs_of
 from climres.facts.scenarios import Compared, RunsByScenario, is_below
 from climres.reservoir.indices import ratio
-from climres.study.runs import runs_of
 
 
 @dataclass(frozen=True)

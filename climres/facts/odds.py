@@ -4,12 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from climres.analyses.odds import ALL
 from climres.analyses.targets import Target
+from climres.climate.change import RANGES
+from climres.engine.futures import StatedChanges
+from climres.engine.runs import BASELINE, STANDARD
 from climres.facts.rows import where
 from climres.study.outcome import Outcome
-from climres.study.parts.uncertainty import ALL, Uncertainty
-from climres.study.runs import BASELINE, STANDARD
-from climres.study.scheme import StatedChanges, stated_changes
+from climres.study.parts.uncertainty import Uncertainty
 
 SOURCES = ("climate", "stated_changes", "hydrology", "variability", "interaction")
 _FEWEST_FOR_PERCENTILES = 20
@@ -92,10 +94,15 @@ def sources(outcome: Outcome, found: Uncertainty) -> Sources | None:
 
 def stated_changes_carry_climate(outcome: Outcome) -> bool:
     """Whether the futures with one set of stated values have other climates than the rest."""
-    inputs = outcome.inputs
+    assert outcome.ensemble
     climates: dict[StatedChanges, list[bytes]] = {}
-    for change, forcing in inputs.futures:
-        stated = stated_changes(outcome.study.future, inputs.schemes[BASELINE, ""], change.horizon)
-        weather = forcing["temp_c"].values.tobytes() + forcing["precip_mm"].values.tobytes()
-        climates.setdefault(stated, []).append(weather)
+    for future in outcome.inputs.futures:
+        changes = [future.change.monthly(quantity) for quantity in RANGES]
+        parts = [
+            *changes,
+            *map(np.array, future.flow_change_pct.values()),
+            *future.flows_hm3.values(),
+        ]
+        stated = outcome.ensemble.stated_changes(future)
+        climates.setdefault(stated, []).append(np.concatenate(parts).tobytes())
     return len({tuple(sorted(own)) for own in climates.values()}) > 1

@@ -7,12 +7,12 @@ import xarray as xr
 
 from climres.analyses.search import NOTABLE_LOSS
 from climres.calendar import twelve
+from climres.engine.runs import STANDARD, runs_of
 from climres.facts.reservoir import Service
 from climres.facts.scenarios import RunsByScenario, is_below
 from climres.reservoir.description import FLOOD, Reservoir
 from climres.reservoir.policy import Policy
 from climres.study.outcome import Outcome
-from climres.study.runs import OBSERVED, STANDARD, runs_of
 
 NOTABLE_FLOOD_LOSS = 0.01
 """Of the months in which the reserve is empty."""
@@ -45,8 +45,10 @@ class PolicyHelp:
 
 def policy_help(outcome: Outcome, service: Service) -> PolicyHelp | None:
     """For a demand in its hardest future; or in the present, if it falls short only there."""
-    policies, purpose = outcome.inputs.policies, service.purpose
-    if outcome.indices is None or len(policies) < 2 or purpose == FLOOD:
+    policies, purpose, scheme = outcome.inputs.policies, service.purpose, outcome.inputs.scheme
+    assert scheme
+    demands = [demand.name for demand in scheme.demands]
+    if outcome.indices is None or len(policies) < 2 or purpose not in demands:
         return None
     scenarios, scores = RunsByScenario(runs_of(outcome.indices)), outcome.indices
     failing_futures = [name for name in service.hardest if service.failing.futures[name] > 0]
@@ -67,14 +69,15 @@ def policy_help(outcome: Outcome, service: Service) -> PolicyHelp | None:
             best = policy
 
     delivered = 12 * scores["delivered_hm3"] / scores["months"]
-    purposes = [str(name) for name in scores["purpose"].values]
     losers = {}
-    for other in purposes:
+    for other in demands:
         volume = shift(delivered, best, other)
-        if other not in (purpose, FLOOD) and volume.after < (1 - NOTABLE_LOSS) * volume.before:
+        if other != purpose and volume.after < (1 - NOTABLE_LOSS) * volume.before:
             losers[other] = volume
-    weakens = _weakens_flood_protection(policies[best], outcome.inputs.schemes[OBSERVED, ""][0])
-    if FLOOD in purposes and not weakens:
+    weakens = any(
+        _weakens_flood_protection(policies[best], lake) for lake in scheme.reservoirs.values()
+    )
+    if FLOOD in scores["purpose"] and not weakens:
         empty = scores["time_reliability"].sel(purpose=FLOOD)
         lost = empty.sel(policy=STANDARD) - empty.sel(policy=best)
         same_reserve = policies[best].flood_reserve_hm3 is None

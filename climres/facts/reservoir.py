@@ -6,12 +6,11 @@ import numpy as np
 import xarray as xr
 
 from climres.compiled import Floats
+from climres.engine.runs import OBSERVED, RECORDED, STANDARD, runs_of
 from climres.facts.scenarios import Compared, RunsByScenario, is_below
 from climres.reservoir.energy import takes_spill
 from climres.reservoir.events import fails
 from climres.study.outcome import Outcome
-from climres.study.runs import BASELINE, OBSERVED, RECORDED, STANDARD, runs_of
-from climres.study.scheme import stated_changes
 
 
 @dataclass(frozen=True)
@@ -70,7 +69,8 @@ def standard_scores(indices: xr.Dataset) -> xr.Dataset:
 def services(outcome: Outcome) -> list[Service]:
     assert outcome.indices is not None
     scenarios, scores = RunsByScenario(runs_of(outcome.indices)), standard_scores(outcome.indices)
-    demands = outcome.inputs.schemes[OBSERVED, ""].demands
+    assert outcome.inputs.scheme
+    demands = outcome.inputs.scheme.demands
     consuming = [demand.name for demand in demands if not demand.pass_through]
     passing = {demand.name for demand in demands if demand.pass_through}
     failing_shares = 1 - scores["demand_month_reliability"].values
@@ -82,7 +82,9 @@ def services(outcome: Outcome) -> list[Service]:
         failing = scenarios.compared(failing_shares[:, p])
         hardest = hardest_futures(delivered, failing)
         members = scenarios.members(volumes[:, p], hardest[0]) if hardest else np.empty(0)
-        worse = sum(is_below(member, delivered.present) for member in members)
+        baselines = scenarios.baselines(volumes[:, p])
+        compared = scenarios.members(baselines, hardest[0]) if hardest else np.empty(0)
+        worse = sum(map(is_below, members, compared))
         shared = consuming if purpose in passing else []
         found.append(Service(purpose, delivered, failing, hardest, members.size, worse, shared))
     return found
@@ -103,23 +105,25 @@ def hardest_futures(delivered: Compared, failing: Compared) -> list[str]:
 
 
 def besides_climate(outcome: Outcome) -> BesidesClimate:
-    inputs, section = outcome.inputs, outcome.study.future
+    ensemble, growth = outcome.ensemble, outcome.study.future.demand_change_pct_per_c
+    if ensemble is None:
+        return BesidesClimate([], capacity=False)
     demands: dict[str, None] = {}
     capacity = False
-    for change, _ in inputs.futures if inputs.schemes else ():
-        stated = stated_changes(section, inputs.schemes[BASELINE, ""], change.horizon)
-        capacity = capacity or stated.capacity_hm3 is not None
+    for future in outcome.inputs.futures:
+        stated = ensemble.stated_changes(future)
+        capacity = capacity or bool(stated.capacity_hm3)
         demands |= dict.fromkeys(name for name, _ in stated.annual_hm3)
-        if change.monthly("temp_change_c").any():
-            growing = (name for name, pct in section.demand_change_pct_per_c.items() if pct)
-            demands |= dict.fromkeys(growing)
+        if future.change.monthly("temp_change_c").any():
+            demands |= dict.fromkeys(name for name, pct in growth.items() if pct)
     return BesidesClimate(list(demands), capacity)
 
 
 def energy(outcome: Outcome) -> Energy | None:
-    plant = outcome.inputs.schemes[OBSERVED, ""].reservoir.hydropower
-    if plant is None or outcome.indices is None:
+    scheme = outcome.inputs.scheme
+    if scheme is None or not scheme.plants or outcome.indices is None:
         return None
+    (plant,) = scheme.plants
     scenarios = RunsByScenario(runs_of(outcome.indices))
     whole = standard_scores(outcome.indices).isel(purpose=0)
     return Energy(

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from climres.compiled import Bools, Floats
-from climres.study.runs import BASELINE, MEAN, PRESENT, Run
+from climres.engine.runs import BASELINE, MEAN, PRESENT, Run
 
 Direction = Literal["falls", "rises"]
 
@@ -98,9 +98,14 @@ class RunsByScenario:
         return np.fmin.reduce(own), np.fmax.reduce(own)
 
     def baselines(self, values: Floats) -> Floats:
-        """For each run, the value of its own catchment model under the recorded climate."""
-        rows = {run.model: row for row, run in enumerate(self.runs) if run.scenario == BASELINE}
-        return np.array([values[rows[r.model]] if r.model in rows else np.nan for r in self.runs])
+        """For each run, the value of the baseline that it is compared with."""
+        by_run = dict(zip(self.runs, values, strict=True))
+        return np.array([by_run.get(self.baseline_of(run), np.nan) for run in self.runs])
+
+    def baseline_of(self, run: Run) -> Run:
+        """That of its own catchment model, and of its own climate model if that has one."""
+        own = run._replace(scenario=BASELINE)
+        return own if own in self.runs else Run(BASELINE, "", run.model)
 
     def compared(self, values: Floats) -> Compared:
         """`values` has one number for each run."""

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from climres.compiled import Floats
+from climres.engine.runs import MEAN, OBSERVED, PRESENT, SYNTHETIC, Run
 from climres.facts.rows import where
 from climres.facts.scenarios import Compared, RunsByScenario
 from climres.storage.analysis import YieldAnalysis
 from climres.study.parts.storage_yield import StorageYield
-from climres.study.runs import MEAN, OBSERVED, PRESENT, SYNTHETIC, Run
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,11 @@ def yields(storage_yield: StorageYield, reliability: float) -> Yields:
     recorded_months = None
     if record := storage_yield.analyses.get(Run(OBSERVED)):
         months = int(np.isfinite(record.supply.inflow).sum())
-        recorded_months = months if months < main.supply.time.size else None
+        recorded_months = months if months < np.isfinite(main.supply.inflow[0]).sum() else None
+        if record is not main and np.array_equal(
+            record.supply.inflow, main.supply.inflow, equal_nan=True
+        ):
+            others.remove(OBSERVED)  # the baseline is the record
     present = scenarios.value(answers, scenarios.reference)
     return Yields(
         reliability=reliability,

@@ -1,8 +1,8 @@
-"""Where each target breaks, as the precipitation changes."""
+"""Where each target breaks, as the precipitation or the flow changes."""
 
 from dataclasses import dataclass
-from typing import Literal
 
+from climres.analyses.stress import CLIMATE, BreakingPoint
 from climres.analyses.targets import Target
 from climres.study.parts.stress_test import StressTest
 
@@ -10,30 +10,21 @@ _SPOKEN_C = 2
 
 
 @dataclass(frozen=True)
-class BreakingPoint:
-    temp_change_c: float
-    precip_change_pct: float
-    """The turn that is nearest to no change. NaN where the target never turns."""
-    fails: Literal["never", "always", "below", "above"]
-    turns: int
-    """Over the whole grid. With more than one, `fails` holds only near this turn."""
-
-
-@dataclass(frozen=True)
 class Breaking:
     target: Target
     points: list[BreakingPoint]
-    """One for each warming."""
-
-    @property
-    def spoken(self) -> BreakingPoint:
-        """The one nearest to 2 °C."""
-        return min(self.points, key=lambda point: abs(point.temp_change_c - _SPOKEN_C))
+    """One for each warming, or for each demand."""
+    spoken: BreakingPoint
+    """The one nearest to 2 °C, or to today's demand."""
 
 
 def breaking(found: StressTest) -> list[Breaking]:
-    columns = ["temp_change_c", "precip_change_pct", "fails", "turns"]
-    rows = found.tables["breaking_points"][columns].itertuples(index=False)
-    points = [BreakingPoint(*row) for row in rows]  # by warming, then by target
-    count = len(found.targets)
-    return [Breaking(target, points[k::count]) for k, target in enumerate(found.targets)]
+    rows = found.tables["breaking_points"].itertuples(index=False)
+    points = [BreakingPoint(*row) for row in rows]  # by stress, then by target
+    spoken_stress = _SPOKEN_C if found.axes == CLIMATE else 0
+    facts = []
+    for number, target in enumerate(found.targets):
+        its_points = points[number :: len(found.targets)]
+        spoken = min(its_points, key=lambda point: abs(point.stress - spoken_stress))
+        facts.append(Breaking(target, its_points, spoken))
+    return facts

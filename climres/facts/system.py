@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import xarray as xr
 
 from climres.compiled import Floats
+from climres.engine.runs import STANDARD, Run
 from climres.facts.reservoir import Energy
 from climres.facts.rows import where
 from climres.facts.scenarios import Compared, RunsByScenario, is_below
 from climres.reservoir.energy import takes_spill
 from climres.study.parts.system import RiverSystem
-from climres.study.runs import STANDARD, Run
 from climres.system.simulation import WHOLE
 
 

@@ -35,9 +35,9 @@ _MOST_PEAKS_A_YEAR = 1.5
 
 def checked_forcing(forcing: Any) -> xr.Dataset:
     """A dataset like that of `make_forcing`: monthly, unbroken, and in mm and °C."""
-    wanted = "a dataset with precip_mm and temp_c, as make_forcing returns it"
+    wanted = "a dataset with precip_mm and temp_c or pet_mm, as make_forcing returns it"
     require_type("forcing", forcing, xr.Dataset, wanted)
-    if not {"precip_mm", "temp_c"} <= set(forcing):
+    if "precip_mm" not in forcing or {"temp_c", "pet_mm"}.isdisjoint(forcing):
         raise InputError(f"forcing must be {wanted}. It has {listing(forcing) or 'nothing'}.")
     series = {
         name: monthly_array(forcing[name], kind, name)
@@ -46,9 +46,9 @@ def checked_forcing(forcing: Any) -> xr.Dataset:
     }
     for name, values in series.items():
         require_unbroken(values, name)
-    if series["temp_c"].sizes["time"] < 12:
+    if series["precip_mm"].sizes["time"] < 12:
         raise InputError("forcing covers fewer than twelve months. A model needs a whole year.")
-    if "pet_mm" in series:
+    if "pet_mm" in series and "temp_c" in series:
         series.setdefault("pet_temp_c", series["temp_c"])
     if "latitude" in forcing.attrs:
         require_range("latitude", forcing.attrs["latitude"], -90, 90)

@@ -15,13 +15,13 @@ _LAKE_YEAR_MM = (150, 4500)
 _MOST_RAIN_MM_A_YEAR = 4500
 
 
-def check_precip_change(change_pct: ArrayLike) -> None:
+def check_per_cent(change_pct: ArrayLike, name: str) -> None:
     """Warn of changes in per cent that look like fractions, factors or shares of the baseline."""
     values = np.asarray(change_pct, float)
     lowest, highest, mean = values.min(), values.max(), values.mean()
     if np.ptp(values) == 0 and lowest == round(lowest) and abs(lowest) < _PER_CENT_OF_BASELINE[0]:
         return  # one whole number is meant as it stands
-    start = "precip_change_pct is a change in per cent"
+    start = f"{name} is a change in per cent"
     if _FACTORS[0] < lowest <= highest < _FACTORS[1] and _MEAN_FACTORS[0] < mean < _MEAN_FACTORS[1]:
         warn(f"{start}, but its values look like factors. For a factor of 0.9, write -10.")
     elif 0 < np.abs(values).max() < 1:
@@ -31,7 +31,8 @@ def check_precip_change(change_pct: ArrayLike) -> None:
 
 
 def check_change(change: Change) -> None:
-    check_precip_change(change.monthly("precip_change_pct"))
+    for name in ("precip_change_pct", "flow_change_pct"):
+        check_per_cent(change.monthly(name), name)
     if (warming := change.monthly("temp_change_c").mean()) > _MOST_WARMING_C:
         warn(f"temp_change_c averages {warming:.3g} °C. It is the change, not the new temperature.")
 

@@ -8,6 +8,7 @@ import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
+from climres.analyses.adaptation import NONE
 from climres.facts.adaptation import net_benefit, remedies
 from climres.facts.rows import where
 from climres.report import style, targets
@@ -19,7 +20,7 @@ from climres.report.words import fixed, number, share
 from climres.reservoir.description import FLOOD
 from climres.reservoir.energy import ENERGY
 from climres.study.outcome import Outcome
-from climres.study.parts.adaptation import NONE, Adaptation
+from climres.study.parts.adaptation import Adaptation
 
 Row = dict[Any, Any]
 
@@ -67,10 +68,15 @@ def section(outcome: Outcome) -> Section | None:
         "allowed, is not assessed. The flood reserve is made smaller only where the study lists "
         "that option."
     )
-    if found.demand and len(outcome.study.demand) > 1 and not keys.demand:
+    if found.demand and len(outcome.study.demands) > 1 and not keys.demand:
         part.methods.append(
             f"The demand that options cut or ration is {found.demand}, the last in priority. "
             "adaptation.demand chooses another, and protected = true spares one."
+        )
+    if len(found.ensemble.scheme.reservoirs) > 1 and not keys.node:
+        part.methods.append(
+            f"The reservoir that options change is {found.node}, which has the most usable "
+            "storage. adaptation.node chooses another. A hedging trigger counts all the reservoirs."
         )
     return part
 
@@ -122,8 +128,9 @@ def _cheapest_first(options: pd.DataFrame, priced: set[str]) -> pd.DataFrame:
 
 
 def _consequences(rows: pd.DataFrame, found: Adaptation, scenario: str, costed: set[str]) -> Grid:
-    first, years = found.targets[0], found.ensemble.weather.time.size / 12
-    others = [purpose for purpose in rows["purpose"].unique() if purpose != first.purpose]
+    first, years = found.targets[0], found.ensemble.traces.years
+    totals = found.ensemble.scheme.totals
+    others = [p for p in rows["purpose"].unique() if p != first.purpose and p not in totals]
     head = [
         "Option",
         "Dose",
@@ -138,6 +145,8 @@ def _consequences(rows: pd.DataFrame, found: Adaptation, scenario: str, costed: 
     if costed:
         head.append("Cost a year")
     priced, body = "net_benefit_per_year" in rows, []
+    if priced:
+        head.append("Net benefit a year, less any stated cost")
     for option, own in rows.groupby("option", sort=False):
         by = own.set_index("purpose").to_dict("index")
         row = by[first.purpose]
@@ -160,37 +169,31 @@ def _consequences(rows: pd.DataFrame, found: Adaptation, scenario: str, costed: 
         f"Under {scenario}: what each option gives {first.purpose}, and what it costs the other "
         "purposes, all against their original demands."
     )
-    return Grid(caption, head + ["Net benefit a year, less any stated cost"] * priced, body)
+    return Grid(caption, head, body)
 
 
 def _regret(table: pd.DataFrame) -> Grid:
     priced = table["measure"].iloc[0] != "volume_reliability"
-    rows = []
-    for (option, designed_for), own in table.groupby(["option", "designed_for"], sort=False):
-        worst = own.iloc[int(own["regret"].argmax())]
-        regret = fixed(own["regret"].max(), 0) if priced else fixed(100 * own["regret"].max(), 1)
-        met = f"{own['meets_target'].sum()} of {table['scenario'].nunique()}"
-        rows.append(
-            (
-                own["regret"].max(),
-                [
-                    TITLES[str(option)],
-                    str(designed_for) or DASH,
-                    met,
-                    regret,
-                    str(worst["scenario"]) if own["regret"].max() else DASH,
-                ],
-            )
+    choices = [rows for _, rows in table.groupby(["option", "designed_for"], sort=False)]
+    body = []
+    for rows in sorted(choices, key=lambda rows: rows["regret"].max()):
+        worst = rows.iloc[int(rows["regret"].argmax())]
+        body.append(
+            [
+                TITLES[worst["option"]],
+                worst["designed_for"] or DASH,
+                f"{rows['meets_target'].sum()} of {table['scenario'].nunique()}",
+                fixed(worst["regret"], 0) if priced else fixed(100 * worst["regret"], 1),
+                worst["scenario"] if worst["regret"] else DASH,
+            ]
         )
-    unit = "net benefit a year" if priced else "per cent of all the original demands"
+    caption = "Regret: how far a choice falls behind the best one, should another future come, in "
+    if priced:
+        caption += "net benefit a year."
+    else:
+        caption += "per cent of all the original demands. It leaves out what the options cost."
     return Grid(
-        "Regret: how far a choice falls behind the best one, should another future come, in "
-        f"{unit}."
-        + " It leaves out what the options cost."
-        * (not table["measure"].eq("net_benefit_per_year").any()),
-        ["Option", "Sized for", "Scenarios met", "Largest regret", "Under"],
-        [cells for _, cells in sorted(rows, key=lambda row: row[0])],
-        labels=2,
+        caption, ["Option", "Sized for", "Scenarios met", "Largest regret", "Under"], body, 2
     )
 
 

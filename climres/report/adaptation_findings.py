@@ -1,5 +1,6 @@
 """The facts on targets and options, in words."""
 
+from climres.analyses.adaptation import NONE
 from climres.analyses.options import OPTIONS
 from climres.errors import listing
 from climres.facts.adaptation import FLOOD_OPTIONS, Cut, Fix, Loss, Remedies
@@ -7,7 +8,7 @@ from climres.report import targets
 from climres.report.spread import under
 from climres.report.words import fixed, index_value, number, percent
 from climres.reservoir.description import FLOOD
-from climres.study.parts.adaptation import NONE, Adaptation
+from climres.study.parts.adaptation import Adaptation
 
 TITLES = {NONE: "not adapting"} | {name: option.title for name, option in OPTIONS.items()}
 
@@ -21,7 +22,7 @@ def findings(found: Adaptation, facts: Remedies) -> list[tuple[str, str]]:
         missed = "every scenario"
     said = [
         ("The target", f"{aim} Without adapting, it is missed under {missed}."),
-        ("What would fix it", _remedy(facts, found.demand)),
+        ("What would fix it", _remedy(facts, found)),
     ]
     if facts.cut:
         said.append(("The catch", _catch(facts.cut)))
@@ -49,7 +50,7 @@ def amount(option: str, dose: float, ration: float) -> str:
     return f"{size} hm³" if OPTIONS[option].unit == "hm³" else f"{size}%"
 
 
-def _remedy(facts: Remedies, demand: str) -> str:
+def _remedy(facts: Remedies, found: Adaptation) -> str:
     if not facts.fixes:
         if not facts.useless:
             return "None of the options applies to this reservoir and its demands."
@@ -63,7 +64,7 @@ def _remedy(facts: Remedies, demand: str) -> str:
     several = len(facts.scenarios) > 1
     place = "In every scenario" if several and facts.hold_everywhere else under(facts.hardest)
     costs = [fix.cost_per_year for fix in facts.fixes if fix.cost_per_year is not None]
-    phrases = [_phrase(fix, demand, bool(costs)) for fix in facts.fixes]
+    phrases = [_phrase(fix, found, bool(costs)) for fix in facts.fixes]
     text = f"{place}, it is met by {'; or by '.join(phrases)}."
     if len(costs) > 1 and costs[0] < costs[1]:
         among = "" if len(costs) == len(facts.fixes) else " of those with a cost"
@@ -76,13 +77,14 @@ def _remedy(facts: Remedies, demand: str) -> str:
     return text
 
 
-def _phrase(fix: Fix, demand: str, some_have_costs: bool) -> str:
-    size = amount(fix.option, fix.dose, fix.ration)
+def _phrase(fix: Fix, found: Adaptation, some_have_costs: bool) -> str:
+    size, demand = amount(fix.option, fix.dose, fix.ration), found.demand
+    at_node = f" at {found.node}" if found.node else ""
     text = {
         "less_demand": f"{size} less demand for {demand}",
         "hedging": f"hedging {demand} {size} when storage is low (see policies.toml)",
-        "more_capacity": f"{size} more capacity",
-        "lower_minimum": f"a minimum storage {size} lower",
+        "more_capacity": f"{size} more capacity{at_node}",
+        "lower_minimum": f"a minimum storage {size} lower{at_node}",
         "flood_reserve": f"a flood reserve {size}",
         "flood_reserve_draw_down": f"drawing down to the flood reserve, {size}",
     }[fix.option]

@@ -6,6 +6,7 @@ from climres.report.blocks import Block, Section
 
 RECORD = "the recorded years"
 ENSEMBLE = "the ensemble"
+_GENERATED = "the generated record"
 
 _EXPLANATION = (
     f"Figures on {RECORD} come from running the record in its own order, with the parameters in "
@@ -14,18 +15,23 @@ _EXPLANATION = (
 )
 
 
-def with_basis(sections: list[Section]) -> list[Section]:
-    """Where a report has both, every finding, figure and table says which it shows."""
+def with_basis(sections: list[Section], is_generated: bool) -> list[Section]:
+    """Where a report has both, every finding, figure and table says which it shows.
+
+    A record that `is_generated` is not called recorded.
+    """
     if not any(section.basis == ENSEMBLE for section in sections):
         return sections
-    labelled = [_labelled(section) if section.basis else section for section in sections]
+    record = _GENERATED if is_generated else RECORD
+    names = {RECORD: record, ENSEMBLE: ENSEMBLE}
+    labelled = [_labelled(s, names[s.basis]) if s.basis else s for s in sections]
     last = [section for section in labelled if section.basis == ENSEMBLE][-1]
-    last.findings.append(("Two bases", _EXPLANATION))
+    last.findings.append(("Two bases", _EXPLANATION.replace(RECORD, record)))
     return labelled
 
 
-def _labelled(section: Section) -> Section:
-    label = f" Basis: {section.basis}."
+def _labelled(section: Section, basis: str) -> Section:
+    label = f" Basis: {basis}."
 
     def block(old: Block) -> Block:
         return old if isinstance(old, str) else replace(old, caption=old.caption + label)

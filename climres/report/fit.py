@@ -10,13 +10,13 @@ from climres.calendar import describe_span
 from climres.calibration.result import Calibration
 from climres.catchment.models import MODELS
 from climres.catchment.parameters import Parameters
+from climres.engine.runs import BASELINE, Run, runs_of
 from climres.facts import fit as facts
 from climres.report import fit_figures
 from climres.report.blocks import Block, Chart, Grid, Section
 from climres.report.words import fixed, number, percent, signed_percent, span
-from climres.study.catchment import Catchment
+from climres.study.catchment import CatchmentRecord
 from climres.study.outcome import Outcome
-from climres.study.runs import BASELINE, Run, runs_of
 from climres.study.tables import skill_table
 
 _PERIODS = {
@@ -175,7 +175,7 @@ def _yearly_means(parameters: Parameters) -> dict[str, float]:
     }
 
 
-def _methods(outcome: Outcome, catchment: Catchment) -> list[str]:
+def _methods(outcome: Outcome, catchment: CatchmentRecord) -> list[str]:
     models = "; ".join(f"{MODELS[m].title}, after {MODELS[m].source}" for m in catchment.models)
     snow = any(parameters.has_snow for parameters in outcome.parameters.values())
     methods = [

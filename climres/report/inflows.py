@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from climres.calendar import monthly_means
 from climres.compiled import Floats
+from climres.engine.runs import BASELINE, OBSERVED, runs_of
 from climres.errors import counted, listing
 from climres.facts.inflows import InflowFacts, Vote, inflow_facts, yearly_inflow
 from climres.report import style
@@ -16,7 +17,7 @@ from climres.report.spread import Columns, Scenarios
 from climres.report.words import fixed, number, signed_percent, span
 from climres.reservoir.indices import ratio
 from climres.study.outcome import Outcome
-from climres.study.runs import BASELINE, OBSERVED, runs_of
+from climres.study.schema import Study
 
 
 def section(outcome: Outcome) -> Section | None:
@@ -39,36 +40,68 @@ def section(outcome: Outcome) -> Section | None:
         return part
 
     part.findings.append(("Inflow", _finding(facts) + scenarios.central_note()))
-    part.blocks += [
-        _table(scenarios, inflows, yearly, change),
-        Chart(
-            "climate_change",
-            "The changes in climate that were applied.",
-            partial(_changes, scenarios=scenarios, inflows=inflows, start=start),
-            2.7,
-        ),
-    ]
+    part.blocks.append(_table(scenarios, inflows, yearly, change))
+    caption = "The changes in climate that were applied."
+    if "precip_mm" not in inflows:
+        caption = "The change in each month's mean inflow."
+    draw = partial(_changes, scenarios=scenarios, inflows=inflows, start=start)
+    part.blocks.append(Chart("climate_change", caption, draw, 2.7))
     if scenarios.has_range:
         part.findings += _agreement(facts)
         part.blocks.append(
             Chart(
                 "inflow_spread",
-                "Change in yearly inflow: a dot for each run, against the baseline of its own "
-                "catchment model. The bar marks the central value.",
+                "Change in yearly inflow: a dot for each run, against its own baseline. "
+                "The bar marks the central value.",
                 partial(_spread, scenarios=scenarios, change=change),
                 1.1 + (0.25 + 0.12 * len(scenarios.models)) * len(scenarios.futures),
             )
         )
-    variability = "changes in variability were applied as well"
-    if not outcome.study.climate.variability:
-        variability = "changes in variability were not applied, unless a what-if change states them"
-    part.methods.append(
-        "Climate: the delta-change method. Each month of the record is warmed, and its "
-        f"precipitation scaled, by that calendar month's change; {variability}. The order of wet "
-        "and dry years stays as recorded. Each future is compared with the baseline, which is the "
-        "model under the recorded climate, so that model error does not pass for climate change."
-    )
+    part.methods += _methods(outcome.study)
     return part
+
+
+def _methods(study: Study) -> list[str]:
+    methods = []
+    if study.catchment:
+        variability = "were not applied, unless a what-if change states them"
+        if study.climate.variability:
+            variability = "were applied as well"
+        text = (
+            "Climate: the delta-change method. Each month of the record is warmed, and its "
+            "precipitation scaled, by that calendar month's change; changes in variability "
+            f"{variability}. The order of wet and dry years stays as recorded. "
+        )
+        if study.climate.apply_to == "record":
+            text += (
+                "The baseline is the recorded flow. A future is that flow times the model's future "
+                "over its baseline, in the mean of each calendar month. So a dry year changes by "
+                "the same share as a wet one."
+            )
+        else:
+            text += (
+                "Each future is compared with the baseline, which is the model under the recorded "
+                "climate, so that model error does not pass for climate change."
+            )
+        methods.append(text)
+    if any(section.use == "direct" for section in study.climate.inflows):
+        return [
+            "Projected inflows: each climate model's own flows are run as they are, with their "
+            "bias, and compared with its own baseline. The futures are shown on the "
+            "baseline's dates."
+        ]
+    if not study.catchment:
+        methods.append(
+            "Futures: the baseline is the recorded inflow. A future scales each calendar month of "
+            "it, so the order of wet and dry years stays as recorded."
+        )
+    if study.climate.inflows:
+        methods.append(
+            "Projected inflows: a model's factor is each calendar month's mean in its future over "
+            "that in its baseline, at most 3. The twelve are then scaled alike, until the record's "
+            "yearly total changes as the model's does."
+        )
+    return methods
 
 
 def _finding(facts: InflowFacts) -> str:
@@ -117,18 +150,21 @@ def _vote(vote: Vote) -> str:
 
 def _climate_change(scenarios: Scenarios, inflows: xr.Dataset) -> list[tuple[Floats, Floats]]:
     """Monthly means of temperature and of precipitation: every run's, and the baseline's."""
-    means = (monthly_means(inflows[name], inflows["time"]) for name in ("temp_c", "precip_mm"))
+    names = ("temp_c" if "temp_c" in inflows else "warming_c", "precip_mm")
+    means = (monthly_means(inflows[name], inflows["time"]) for name in names)
     return [(each, scenarios.central(each, BASELINE)) for each in means]
 
 
 def _table(scenarios: Scenarios, inflows: xr.Dataset, yearly: Floats, change: Floats) -> Grid:
-    (temp, temp_before), (precip, precip_before) = _climate_change(scenarios, inflows)
-    columns: Columns = {
-        "Warming (°C)": ((temp - temp_before).mean(axis=1), partial(fixed, decimals=1, sign="+")),
-        "Precipitation": (100 * (ratio(precip.sum(1), precip_before.sum()) - 1), signed_percent),
-        "Inflow (hm³ a year)": (yearly, number),
-        "Change in inflow": (change, signed_percent),
-    }
+    columns: Columns = {}
+    if "precip_mm" in inflows:
+        (temp, temp_before), (precip, precip_before) = _climate_change(scenarios, inflows)
+        wetter_pct = 100 * (ratio(precip.sum(1), precip_before.sum()) - 1)
+        warming = (temp - temp_before).mean(axis=1)
+        columns["Warming (°C)"] = (warming, partial(fixed, decimals=1, sign="+"))
+        columns["Precipitation"] = (wetter_pct, signed_percent)
+    columns["Inflow (hm³ a year)"] = (yearly, number)
+    columns["Change in inflow"] = (change, signed_percent)
     rows = [
         [name]
         + [
@@ -152,12 +188,18 @@ def _seasonal(figure: Figure, scenarios: Scenarios, normals: Floats, start: int)
 
 
 def _changes(figure: Figure, scenarios: Scenarios, inflows: xr.Dataset, start: int) -> None:
-    (temp, temp_before), (precip, precip_before) = _climate_change(scenarios, inflows)
-    changes = {
-        "Temperature (°C)": temp - temp_before,
-        "Precipitation (%)": 100 * (ratio(precip, precip_before) - 1),
-    }
-    for axes, (title, values) in zip(style.panels(figure, 2, 2), changes.items(), strict=True):
+    if "precip_mm" in inflows:
+        (temp, temp_before), (precip, precip_before) = _climate_change(scenarios, inflows)
+        changes = {
+            "Temperature (°C)": temp - temp_before,
+            "Precipitation (%)": 100 * (ratio(precip, precip_before) - 1),
+        }
+    else:
+        normals = monthly_means(inflows["inflow_hm3"], inflows["time"])
+        before = np.column_stack([scenarios.baselines(month) for month in normals.T])
+        changes = {"Inflow (%)": 100 * (ratio(normals, before) - 1)}
+    panels = style.panels(figure, len(changes), len(changes))
+    for axes, (title, values) in zip(panels, changes.items(), strict=True):
         values = values[:, style.month_axis(axes, start)].round(9)
         axes.axhline(0, color=style.GREY, lw=0.8)
         entries = scenarios.plot(
@@ -169,8 +211,9 @@ def _changes(figure: Figure, scenarios: Scenarios, inflows: xr.Dataset, start: i
 
 def _spread(figure: Figure, scenarios: Scenarios, change: Floats) -> None:
     axes, colours, entries = figure.subplots(), style.colours(scenarios.names), {}
-    offsets = 0.22 * (np.arange(len(scenarios.models)) - (len(scenarios.models) - 1) / 2)
-    for model, offset, marker in zip(scenarios.models, offsets, "os^Dv", strict=False):
+    models = scenarios.models or [""]
+    offsets = 0.22 * (np.arange(len(models)) - (len(models) - 1) / 2)
+    for model, offset, marker in zip(models, offsets, "os^Dv", strict=False):
         (entries[model],) = axes.plot([], [], marker, color=style.GREY)
         for row, name in enumerate(scenarios.futures):
             values = change[scenarios.of(name, model)]

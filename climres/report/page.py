@@ -46,7 +46,9 @@ SECTIONS: tuple[Callable[[Outcome], Section | None], ...] = (
 
 
 def sections(outcome: Outcome) -> list[Section]:
-    return with_basis([section for make in SECTIONS if (section := make(outcome))])
+    sites = outcome.inputs.sites
+    parts = [section for make in SECTIONS if (section := make(outcome))]
+    return with_basis(parts, is_generated=sites is not None and sites.generated)
 
 
 def charts(parts: list[Section]) -> dict[str, Chart]:

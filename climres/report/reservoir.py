@@ -1,28 +1,26 @@
 """The report's section on how well the reservoir serves its purposes."""
 
 import math
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 import xarray as xr
 
 from climres.compiled import Floats
+from climres.engine.runs import BASELINE, OBSERVED, runs_of
 from climres.errors import counted, listing
 from climres.facts import reservoir as facts
-from climres.facts.policies import policy_help
 from climres.glossary import INDICES
+from climres.report import policies, style
 from climres.report import reservoir_figures as figures
 from climres.report import reservoir_findings as wording
-from climres.report import style
 from climres.report.basis import RECORD
 from climres.report.blocks import Chart, Grid, Section
 from climres.report.spread import Columns, Scenarios
-from climres.report.words import fixed, number, percent, share
+from climres.report.words import fixed, number, share
 from climres.reservoir.description import FLOOD
 from climres.reservoir.energy import ENERGIES
 from climres.study.outcome import Outcome
-from climres.study.runs import BASELINE, OBSERVED, runs_of
 
 _CAPACITY_WORDS = {
     True: "the stated capacity (a loss is silt, so the full supply level stays)",
@@ -67,7 +65,7 @@ def section(outcome: Outcome) -> Section | None:
     if supplies := [purpose for purpose in purposes if purpose != FLOOD]:
         part.blocks.append(_reliability_curves(scenarios, scores, supplies))
     if outcome.indices.sizes["policy"] > 1:
-        part.blocks.append(_policy_table(scenarios, outcome.indices))
+        part.blocks.append(policies.table(scenarios, outcome.indices))
     return part
 
 
@@ -85,11 +83,7 @@ def _findings(
         findings.append(("Not climate alone", text))
     if operated := facts.as_operated(outcome.operations):
         findings.append(("As operated", wording.as_operated(operated)))
-    if outcome.study.adaptation is None:
-        for service in services:
-            if helped := policy_help(outcome, service):
-                findings.append(("What would help", wording.policy_help(helped, scenarios)))
-    return findings
+    return findings + policies.findings(outcome, scenarios)
 
 
 def _yearly(scores: xr.Dataset, name: str) -> Floats:
@@ -147,44 +141,15 @@ def _overall_table(scenarios: Scenarios, scores: xr.Dataset) -> Grid:
             columns[f"{INDICES[name].title} (GWh a year)"] = (whole[name].values, number)
     for name in ("benefit_per_year", "loss_per_year", "net_benefit_per_year", "present_value"):
         if name in scores:
-            title = INDICES[name].title + " a year" * name.endswith("year")
+            title = INDICES[name].title + (" a year" if name.endswith("year") else "")
             columns[title] = (scores[name].sum("purpose").values, partial(fixed, decimals=0))
     return _grid("All purposes together, under the standard policy.", scenarios, columns)
 
 
-def _policy_table(scenarios: Scenarios, indices: xr.Dataset) -> Grid:
-    head = ["Scenario", "Policy"]
-    columns: list[tuple[Floats, Callable[[float], str]]] = []
-    for purpose in indices["purpose"].values:
-        own = indices.sel(purpose=purpose)
-        head.append(f"{purpose}: months met")
-        columns.append((own["demand_month_reliability"].values, percent))
-        if purpose != FLOOD:
-            head.append(f"{purpose}: hm³/yr")
-            columns.append((_yearly(own, "delivered_hm3"), number))
-    scored = np.isfinite(indices["months"].values).any(axis=-1)
-    rows = [
-        [
-            name * (place == 0),
-            str(policy),
-            *(write(scenarios.value(v[:, place], name)) for v, write in columns),
-        ]
-        for name in scenarios.names
-        for place, policy in enumerate(indices["policy"].values)
-        if scored[scenarios.of(name), place].any()
-    ]
-    return Grid(
-        "The policies compared: the share of months with demand that are met, and the volume "
-        "delivered. Each policy is scored against its own demand.",
-        head,
-        rows,
-        labels=2,
-    )
-
-
 def _system(outcome: Outcome, scenarios: Scenarios) -> str:
     """Which reservoir met which inflow."""
-    future = outcome.study.future
+    future, scheme = outcome.study.future, outcome.inputs.recorded_scheme
+    assert scheme
     if scenarios.reference == OBSERVED:
         return "The reservoir and its demands follow their recorded dates."
     text = "The baseline and the futures meet the reservoir and demands "
@@ -200,7 +165,7 @@ def _system(outcome: Outcome, scenarios: Scenarios) -> str:
             ("demands that grow with warming", future.demand_change_pct_per_c),
             (
                 "lake evaporation that grows with PET",
-                future.warm_lake and np.any(outcome.inputs.schemes[BASELINE, ""][0].evaporation_mm),
+                future.warm_lake and np.any(scheme.reservoir.evaporation_mm),
             ),
         )
         if applies and scenarios.futures
@@ -212,8 +177,9 @@ def _system(outcome: Outcome, scenarios: Scenarios) -> str:
 
 
 def _methods(outcome: Outcome, indices: xr.Dataset) -> list[str]:
-    reservoir, demands = outcome.inputs.schemes[OBSERVED, ""]
-    order = listing(d.name + " (met by any release)" * d.pass_through for d in demands)
+    assert outcome.inputs.recorded_scheme
+    reservoir, demands = outcome.inputs.recorded_scheme
+    order = listing(f"{d.name} (met by any release)" if d.pass_through else d.name for d in demands)
     text = (
         "Reservoir: each month the demand is released as far as the water above minimum storage "
         "allows, and water above the capacity spills. "

@@ -8,10 +8,10 @@ from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
 from climres.compiled import Floats
+from climres.engine.runs import OBSERVED, RECORDED, STANDARD
 from climres.report import style
 from climres.report.spread import Scenarios
 from climres.report.style import GREY, INK
-from climres.study.runs import OBSERVED, RECORDED, STANDARD
 
 COMPARED = {
     "demand_month_reliability": "Months with demand met",

@@ -1,5 +1,6 @@
 """The facts on a reservoir's service, in words."""
 
+from climres.engine.runs import MEAN, STANDARD
 from climres.errors import counted, listing
 from climres.facts.policies import PolicyHelp
 from climres.facts.reservoir import AsOperated, BesidesClimate, Energy, Service
@@ -7,7 +8,6 @@ from climres.facts.scenarios import Compared, is_below
 from climres.report.spread import Scenarios, under
 from climres.report.words import number, percent, span
 from climres.reservoir.description import FLOOD
-from climres.study.runs import MEAN, STANDARD
 
 
 def service(fact: Service, scenarios: Scenarios) -> str:
@@ -71,7 +71,8 @@ def _in_the_futures(fact: Service, scenarios: Scenarios) -> str:
 def _worst_runs(fact: Service, scenarios: Scenarios) -> str:
     """What the central values leave out."""
     delivered, text = fact.delivered, ""
-    alone = {run.model: v for run, v in delivered.present_runs.items() if run.model != MEAN}
+    present_runs = delivered.present_runs.items()
+    alone = {run.climate_model or run.model: v for run, v in present_runs if run.model != MEAN}
     if len(alone) > 1 and is_below(min(alone.values()), delivered.present):
         model = min(alone, key=alone.__getitem__)
         text += f" By {model} alone, the baseline delivers {percent(alone[model])}."

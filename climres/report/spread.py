@@ -6,10 +6,10 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from climres.compiled import Floats
+from climres.engine.runs import BASELINE, MEAN, OBSERVED, SYNTHETIC, Run
 from climres.facts.scenarios import RunsByScenario
 from climres.report import style
 from climres.report.words import span
-from climres.study.runs import BASELINE, MEAN, OBSERVED, SYNTHETIC, Run
 
 Columns = dict[str, tuple[Floats, Callable[[float], str]]]
 """By title: a value for each run, and how to write it."""
@@ -54,6 +54,8 @@ class Scenarios(RunsByScenario):
         """The opening of a sentence on the reference's central value."""
         if len(self.models) > 1:
             return f"{under(self.reference)} (mean flow of the catchment models)"
+        if self.of(self.reference).sum() > 1:
+            return f"{under(self.reference)} (median of the climate models)"
         return under(self.reference)
 
     @property

@@ -7,6 +7,7 @@ import pandas as pd
 
 from climres.calendar import MONTH_NAMES
 from climres.compiled import Floats
+from climres.engine.runs import OBSERVED, SYNTHETIC
 from climres.errors import counted, listing
 from climres.facts import storage_yield as facts
 from climres.facts.reservoir import besides_climate
@@ -22,7 +23,6 @@ from climres.reservoir.geometry import Equation
 from climres.storage.analysis import YieldAnalysis
 from climres.study.outcome import Outcome
 from climres.study.parts.storage_yield import StorageYield
-from climres.study.runs import OBSERVED, SYNTHETIC
 from climres.study.schema.storage import StorageYieldSection
 
 _FLOWS = {OBSERVED: "On the recorded inflow", SYNTHETIC: "On generated flows"}

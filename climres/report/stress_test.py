@@ -6,10 +6,11 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
+from climres.analyses.stress import CLIMATE, FLOW, BreakingPoint
 from climres.analyses.targets import LOWER_IS_BETTER
 from climres.errors import listing
 from climres.facts.rows import where
-from climres.facts.stress_test import BreakingPoint, breaking
+from climres.facts.stress_test import Breaking, breaking
 from climres.glossary import TERMS
 from climres.report import style, targets
 from climres.report.basis import RECORD
@@ -20,102 +21,117 @@ from climres.study.outcome import Outcome
 from climres.study.parts.stress_test import StressTest
 from climres.study.schema import Study
 
+_WATER = {CLIMATE: "precipitation", FLOW: "inflow"}
+_STRESS_TITLES = {CLIMATE: "Warming (°C)", FLOW: "Change in demand (%)"}
+
 
 def section(outcome: Outcome) -> Section | None:
     if (found := outcome.part(StressTest)) is None:
         return None
-    surface, facts = found.tables["stress_test"], breaking(found)
+    facts, water = breaking(found), _WATER[found.axes]
     part = Section("Stress test", basis=RECORD)
-    aimed_first = dict.fromkeys([*(t.purpose for t in found.targets), *surface["purpose"]])
-    drawn, _ = style.first_panels(list(aimed_first))
-    if min(surface["temp_change_c"].nunique(), surface["precip_change_pct"].nunique()) > 1:
-        for place, purpose in enumerate(surface["purpose"].unique()):
-            if purpose not in drawn:
-                continue
-            aimed = [t.index for t in found.targets if t.purpose == purpose]
-            shown = list(dict.fromkeys([*aimed, *COMPARED]))[: 4 if aimed else 2]
-            caption = (
-                f"{purpose}, on the recorded weather with the same change in every month. Darker "
-                "is worse."
-            )
-            if not found.scenarios.empty:
-                caption += (
-                    " The scenarios stand at their yearly means; their own seasons can give "
-                    "other results."
-                )
-            draw = partial(_surfaces, found=found, purpose=purpose, indices=shown)
-            part.blocks.append(
-                Chart(
-                    "stress_test" + f"_{place + 1}" * bool(place),
-                    caption,
-                    draw,
-                    0.6 + 1.2 * len(shown),
-                )
-            )
-    for fact in facts:
-        target, warming = fact.target, fixed(fact.spoken.temp_change_c, 1, "+").removesuffix(".0")
-        text = f"{_opening(outcome.study)} {warming} °C the target {_verdict(fact.spoken)}."
-        aim = targets.in_words([target], "the baseline's, on the recorded weather")
-        text += f" That target is {aim}."
-        if growing := [n for n, pct in outcome.study.future.demand_change_pct_per_c.items() if pct]:
-            text += f" The demand of {listing(growing, most=3)} changes with the warming too."
-        part.findings.append(("Breaking point", text))
-    part.blocks.append(
-        Grid(
-            "The breaking points.",
-            [
-                "Warming (°C)",
-                *(f"Target for {targets.name(t)}: {number(t.level or 0)}" for t in found.targets),
-            ],
-            [
-                [fixed(points[0].temp_change_c, 1, "+"), *map(_verdict, points)]
-                for points in zip(*(fact.points for fact in facts), strict=True)
-            ],
-            labels=1 + len(facts),
-        )
-    )
-    part.methods.append(
-        "Stress test: the record under uniform changes, with the parameters in use and the "
-        "standard policy. A breaking point is bisected between the two nearest points of the "
-        "grid."
-    )
+    part.findings = [("Breaking point", _finding(fact, found, outcome.study)) for fact in facts]
+    head = [f"Target for {targets.name(t)}: {number(t.level or 0)}" for t in found.targets]
+    rows = [
+        [fixed(points[0].stress, 1, "+"), *(_verdict(point, water) for point in points)]
+        for points in zip(*(fact.points for fact in facts), strict=True)
+    ]
+    table = Grid("The breaking points.", [_STRESS_TITLES[found.axes], *head], rows, 1 + len(facts))
+    part.blocks = [*_charts(found), table]
+    text = "Stress test: the record under uniform changes, with the standard policy"
+    if found.axes == CLIMATE:
+        text += " and the parameters in use."
+    else:
+        text += ". A change in demand scales every demand that takes water."
+    if len(outcome.inputs.baselines) > 1:
+        text += " The values are medians over the climate models' own baselines."
+    part.methods.append(f"{text} A breaking point is bisected between two points of the grid.")
     return part
 
 
-def _opening(study: Study) -> str:
+def _charts(found: StressTest) -> list[Chart]:
+    surface = found.tables["stress_test"]
+    if min(surface[axis.name].nunique() for axis in found.axes) < 2:
+        return []
+    aimed_first = dict.fromkeys([*(t.purpose for t in found.targets), *surface["purpose"]])
+    drawn, _ = style.first_panels(list(aimed_first))
+    charts = []
+    for place, purpose in enumerate(surface["purpose"].unique(), start=1):
+        if purpose not in drawn:
+            continue
+        aimed = [t.index for t in found.targets if t.purpose == purpose]
+        shown = list(dict.fromkeys([*aimed, *COMPARED]))[: 4 if aimed else 2]
+        caption = (
+            f"{purpose}, on the recorded years with the same change in every month. Darker is "
+            "worse."
+        )
+        if not found.scenarios.empty:
+            caption += (
+                " The scenarios stand at their yearly means; their own seasons can give other "
+                "results."
+            )
+        name = "stress_test" if place == 1 else f"stress_test_{place}"
+        draw = partial(_surfaces, found=found, purpose=purpose, indices=shown)
+        charts.append(Chart(name, caption, draw, 0.6 + 1.2 * len(shown)))
+    return charts
+
+
+def _finding(fact: Breaking, found: StressTest, study: Study) -> str:
+    stress, scheme = fixed(fact.spoken.stress, 1, "+").removesuffix(".0"), _scheme_tested(study)
+    if found.axes == CLIMATE:
+        conditions = [*scheme, f"at {stress} °C"]
+    elif fact.spoken.stress:
+        conditions = [*scheme, f"at {stress}% in demand"]
+    else:
+        conditions = [f"{scheme[0]}," if scheme else "at today's demand"]
+    opening = ", ".join(conditions)
+    opening = opening[0].upper() + opening[1:]
+    recorded = "weather" if found.axes == CLIMATE else "inflow"
+    aim = targets.in_words([fact.target], f"the baseline's, on the recorded {recorded}")
+    text = (
+        f"{opening} the target {_verdict(fact.spoken, _WATER[found.axes])}. That target is {aim}."
+    )
+    growing = [name for name, pct in study.future.demand_change_pct_per_c.items() if pct]
+    if growing and found.axes == CLIMATE:
+        text += f" The demand of {listing(growing, most=3)} changes with the warming too."
+    return text
+
+
+def _scheme_tested(study: Study) -> list[str]:
     """Which reservoir was tested, where the study has more than today's."""
     if study.stress_test and study.stress_test.horizon:
-        return f"With the reservoir and demands of {study.stress_test.horizon}, at"
+        return [f"with the reservoir and demands of {study.stress_test.horizon}"]
     if study.future.capacity_hm3 or study.future.annual_hm3:
-        return "With today's reservoir and demands, not those stated for the futures, at"
-    return "At"
+        return ["with today's reservoir and demands, not those stated for the futures"]
+    return []
 
 
-def _verdict(point: BreakingPoint) -> str:
-    change = point.precip_change_pct
+def _verdict(point: BreakingPoint, water: str) -> str:
+    change = point.change_pct
     if not point.turns:
         verb = "holds" if point.fails == "never" else "fails"
-        return f"{verb} at every precipitation that was tested"
+        return f"{verb} at every {water} that was tested"
     size = fixed(abs(change), 0 if abs(change) >= 1 else 1)
     if point.turns > 1:
         return (
-            f"turns {point.turns} times as precipitation changes; nearest to no change, it fails "
+            f"turns {point.turns} times as {water} changes; nearest to no change, it fails "
             f"just {point.fails} {fixed(change, 1, '+')}%"
         )
     bad_way, good_way = ("falls", "rises") if point.fails == "below" else ("rises", "falls")
     if change == 0:
-        return f"fails once precipitation {bad_way} at all"
+        return f"fails once {water} {bad_way} at all"
     if (change < 0) == (point.fails == "below"):
-        return f"fails once precipitation {bad_way} by {size}%"
-    return f"fails unless precipitation {good_way} by {size}%"
+        return f"fails once {water} {bad_way} by {size}%"
+    return f"fails unless {water} {good_way} by {size}%"
 
 
 def _surfaces(figure: Figure, found: StressTest, purpose: str, indices: list[str]) -> None:
     own, entries = where(found.tables["stress_test"], purpose=purpose), dict[str, Artist]()
+    stress, water = found.axes
     colours = style.colours(found.scenarios["scenario"])
     axes_list = style.panels(figure, len(indices), 2, sharex=True, sharey=True)
     for axes, index in zip(axes_list, indices, strict=True):
-        grid = own.pivot(index="temp_change_c", columns="precip_change_pct", values=index)
+        grid = own.pivot(index=stress.name, columns=water.name, values=index)
         x, y, values = grid.columns, grid.index, grid.to_numpy()
         if np.isfinite(values).any() and np.nanmax(values) > np.nanmin(values):
             shades = "Greys" if index in LOWER_IS_BETTER else "Greys_r"
@@ -147,7 +163,7 @@ def _surfaces(figure: Figure, found: StressTest, purpose: str, indices: list[str
                 axes.contour(x, y, target.margin(values), [0], colors=style.INK, linewidths=1.8)
                 (entries["target"],) = axes.plot([], [], color=style.INK, lw=1.8)
         for name, rows in found.scenarios.groupby("scenario", sort=False):
-            points = rows["precip_change_pct"], rows["temp_change_c"]
+            points = rows[water.name], rows[stress.name]
             (entries[str(name)],) = axes.plot(
                 *points,
                 "o",
@@ -159,8 +175,8 @@ def _surfaces(figure: Figure, found: StressTest, purpose: str, indices: list[str
         axes.set_title(COMPARED.get(index, TERMS[index].title))
         axes.grid(visible=False)
     for axes in axes_list[::2]:
-        axes.set_ylabel("Warming (°C)")
+        axes.set_ylabel(_STRESS_TITLES[found.axes])
     for axes in axes_list[-2:]:
-        axes.set_xlabel("Change in precipitation (%)")
+        axes.set_xlabel(f"Change in {_WATER[found.axes]} (%)")
     if entries:
         style.legend(figure, entries)

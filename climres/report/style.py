@@ -17,8 +17,8 @@ from matplotlib.figure import Figure
 
 from climres.calendar import MONTH_NAMES
 from climres.compiled import Floats, Ints
+from climres.engine.runs import BASELINE, OBSERVED, SYNTHETIC
 from climres.report.blocks import Chart
-from climres.study.runs import BASELINE, OBSERVED, SYNTHETIC
 
 INK = "#1a1a1a"
 GREY = "#8a8f98"

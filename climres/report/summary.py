@@ -6,13 +6,13 @@ from urllib.parse import quote
 
 import numpy as np
 
+from climres.engine.runs import STANDARD, runs_of
 from climres.facts.inflows import inflow_facts
 from climres.facts.rows import where
 from climres.facts.scenarios import RunsByScenario
 from climres.report.page import template
 from climres.report.words import fixed, number, share, signed_percent
 from climres.study.outcome import Outcome
-from climres.study.runs import STANDARD, runs_of
 from climres.study.tables import skill_table
 from climres.version import __version__
 

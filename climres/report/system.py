@@ -7,19 +7,21 @@ import pandas as pd
 import xarray as xr
 
 from climres.calendar import describe_span
+from climres.engine.runs import STANDARD
 from climres.errors import listing
 from climres.facts import system as facts
+from climres.facts.reservoir import besides_climate
 from climres.facts.rows import where
 from climres.facts.scenarios import is_below
-from climres.report import reservoir_findings
+from climres.report import policies, reservoir_findings
 from climres.report import system_figures as figures
+from climres.report.basis import RECORD
 from climres.report.blocks import Block, Chart, Grid, Section
 from climres.report.spread import Columns, Scenarios, under
 from climres.report.system_figures import MODES
 from climres.report.words import NONE, fixed, number, percent, share, span
 from climres.study.outcome import Outcome
 from climres.study.parts.system import RiverSystem
-from climres.study.runs import STANDARD
 from climres.system.simulation import WHOLE
 
 _PANELS = 4
@@ -31,17 +33,15 @@ def section(outcome: Outcome) -> Section | None:
         return None
     run, scenarios = found.present, Scenarios(found.runs)
     steps = "days" if run.steps.daily else "months"
-    flows = (
-        "generated inflows, on nominal dates"
-        if found.generated
-        else f"the {scenarios.reference} inflows"
-    )
+    first = found.runs[0]
+    name = scenarios.run_name(first)
+    flows = "generated inflows, on nominal dates" if found.generated else f"the inflows of {name}"
     present = {
-        n: t[t["scenario"] == scenarios.reference]
-        for n, t in found.tables.items()
-        if "scenario" in t
+        title: where(table, **first._asdict())
+        for title, table in found.tables.items()
+        if "scenario" in table
     }
-    part = Section("River system", methods=_methods(found, scenarios))
+    part = Section("River system", methods=_methods(found, scenarios), basis=RECORD)
     rows = float(np.ptp(figures.places(run.network)[:, 1])) + 1
     part.blocks.append(
         Chart(
@@ -56,16 +56,22 @@ def section(outcome: Outcome) -> Section | None:
         part.findings.append(
             ("Deliveries", _deliveries(facts.deliveries(found, outcome.indices), scenarios))
         )
-        part.blocks.append(_purposes(scores.isel(run=0), run.years, scenarios.reference))
+        part.blocks.append(_purposes(scores.isel(run=0), run.years, name))
         if scenarios.futures:
             part.blocks.append(_futures(scenarios, scores, found))
+        if text := reservoir_findings.besides_climate(besides_climate(outcome)):
+            part.findings.append(("Not climate alone", text))
+        if len(outcome.inputs.policies) > 1:
+            demands = [demand.name for _, demand in run.network.demands]
+            part.blocks.append(policies.table(scenarios, outcome.indices.sel(purpose=demands)))
+            part.findings += policies.findings(outcome, scenarios)
     if not (modes := present["failure_modes"]).empty:
         part.findings.append(
             ("Failure modes", _modes(facts.failure_modes(found), scenarios, steps))
         )
         part.blocks.append(
             Grid(
-                f"{scenarios.reference}: the share of the {steps} that fail. The site '{WHOLE}' is "
+                f"{name}: the share of the {steps} that fail. The site '{WHOLE}' is "
                 "any site, or all together.",
                 ["Mode", "Site", "Risk", "Allowed", "Verdict"],
                 [
@@ -82,16 +88,14 @@ def section(outcome: Outcome) -> Section | None:
             )
         )
     lakes = np.flatnonzero(run.layout.stores)[:_MOST_RESERVOIRS].tolist()
-    for first in range(0, len(lakes), _PANELS):
-        shown = lakes[first : first + _PANELS]
+    for start in range(0, len(lakes), _PANELS):
+        shown = lakes[start : start + _PANELS]
         caption = f"Storage against the rule curves, on {flows}."
-        caption += " results.nc has the other reservoirs." * bool(
-            shown[-1] == lakes[-1] != np.flatnonzero(run.layout.stores)[-1]
-        )
-        name = "system_storage" + f"_{first // _PANELS + 1}" * bool(first)
+        if shown[-1] == lakes[-1] and len(lakes) < run.layout.stores.sum():
+            caption += " results.nc has the other reservoirs."
         part.blocks.append(
             Chart(
-                name,
+                f"system_storage_{start // _PANELS + 1}" if start else "system_storage",
                 caption,
                 partial(figures.storage, run=run, nodes=shown),
                 0.8 + 1.6 * len(shown),
@@ -262,8 +266,8 @@ def _reliability(tables: dict[str, pd.DataFrame]) -> list[Block]:
     by_mode = dict(list(yields.groupby("mode", sort=False)))
 
     def cell(row: "pd.Series[float]") -> str:
-        by_index = number(row["firm_yield_by_index_hm3"])
-        return number(row["firm_yield_hm3"]) + f" ({by_index})" * (by_index != NONE)
+        simulated, by_index = number(row["firm_yield_hm3"]), number(row["firm_yield_by_index_hm3"])
+        return simulated if by_index == NONE else f"{simulated} ({by_index})"
 
     levels = yields["reliability"].unique()
     fits = tables["system_variables"]
@@ -331,7 +335,8 @@ def _methods(found: RiverSystem, scenarios: Scenarios) -> list[str]:
     )
     if scenarios.futures:
         text += (
-            " Under a future, a recorded or generated inflow is scaled by its catchment's modelled "
-            "change in that calendar month, and lake evaporation grows by 6.4% for each degree."
+            " Under a future, a recorded or generated inflow is scaled by its change in that "
+            "calendar month, as stated or as its catchment models it. Lake evaporation grows as "
+            "the catchment's PET does, or else by 6.4% for each degree."
         )
     return [text]

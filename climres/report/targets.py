@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from climres.analyses.targets import Target
+from climres.analyses.targets import BaselineTarget, Target
 from climres.errors import listing
 from climres.glossary import TERMS
 from climres.report.style import short
@@ -20,12 +20,16 @@ def in_words(
     targets: Sequence[Target], baseline: str = "the baseline ensemble's", with_chance: bool = False
 ) -> str:
     """Write "volume reliability of at least 0.900 for irrigation"."""
-    return listing(
-        f"{TERMS[t.index].title.lower()} of at {'least' if t.sign > 0 else 'most'} {_level(t)}"
-        + f" in {percent(t.chance)} of the runs" * with_chance
-        + f" ({baseline})" * t.from_baseline
-        for t in targets
-    )
+    phrases = []
+    for target in targets:
+        bound = "at least" if target.sign > 0 else "at most"
+        text = f"{TERMS[target.index].title.lower()} of {bound} {_level(target)}"
+        if with_chance:
+            text += f" in {percent(target.chance)} of the runs"
+        if isinstance(target, BaselineTarget):
+            text += f" ({baseline})"
+        phrases.append(text)
+    return listing(phrases)
 
 
 def _level(target: Target) -> str:

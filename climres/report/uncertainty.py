@@ -6,6 +6,9 @@ import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
+from climres.analyses.odds import ALL
+from climres.engine.ensemble import Ensemble
+from climres.engine.runs import STANDARD
 from climres.errors import counted, listing
 from climres.facts import odds
 from climres.facts.rows import where
@@ -18,8 +21,7 @@ from climres.report.spread import under
 from climres.report.words import index_value, number, percent, span
 from climres.reservoir.description import FLOOD
 from climres.study.outcome import Outcome
-from climres.study.parts.uncertainty import ALL, Uncertainty
-from climres.study.runs import STANDARD
+from climres.study.parts.uncertainty import Uncertainty
 
 _SOURCES = {
     "climate": ("the choice of climate", style.PALETTE[0]),
@@ -85,21 +87,28 @@ def section(outcome: Outcome) -> Section | None:
                 1.1 + 0.3 * len(shown),
             )
         )
-    weather = "the record itself"
-    if ensemble.weather.firsts.size:
-        weather = (
-            f"{counted(ensemble.traces, 'generated weather trace')} of "
-            f"{number(ensemble.weather.time.size / 12, 2)} years, the same for every scenario and "
-            "policy. The traces reorder the record's water years and keep their persistence, so "
-            "no single year is drier than the driest on record"
+    part.methods.append(_method(ensemble))
+    return part
+
+
+def _method(ensemble: Ensemble) -> str:
+    parts = ["every future"]
+    if catchments := ensemble.basin.catchments:
+        models = counted(len(catchments[0].in_use), "catchment model")
+        parts.append(f"{counted(ensemble.basin.hydrologies, 'parameter set')} of {models}")
+    if ensemble.sampling.resample:
+        parts.append(
+            f"{counted(ensemble.sampling.traces, 'generated trace')} of "
+            f"{number(ensemble.traces.years, 2)} years, the same for every scenario and policy. "
+            "The traces reorder the record's water years and keep their persistence, so no single "
+            "year is drier than the driest on record"
         )
-    part.methods.append(
-        f"Uncertainty: {counted(found.members, 'run')}, from every climate, "
-        f"{counted(len(ensemble.sets), 'parameter set')} of "
-        f"{counted(len(outcome.parameters), 'catchment model')}, and {weather}. All count alike: "
+    else:
+        parts.append("the record itself")
+    return (
+        f"Uncertainty: {counted(ensemble.members, 'run')}, from {listing(parts)}. All count alike: "
         "the chances are shares of these runs, and no scenario has a probability."
     )
-    return part
 
 
 def _odds(fact: odds.Chances) -> str:

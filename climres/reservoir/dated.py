@@ -64,3 +64,7 @@ def changed(dated: "Dated[float]", change: Callable[[float], float]) -> "Dated[f
 def latest(dated: "Dated[T]") -> T:
     """The value that holds in the end."""
     return list(timeline("", dated).values())[-1]
+
+
+def largest(dated: "Dated[float]") -> float:
+    return max(timeline("", dated).values())

@@ -37,7 +37,7 @@ _SEARCH_KEYS = ("snow", "soil_moisture", "seasonal")
 
 
 @dataclass(frozen=True)
-class Catchment:
+class CatchmentRecord:
     """A catchment's record, checked and ready to be modelled."""
 
     area_km2: float
@@ -54,7 +54,7 @@ class Catchment:
     """The parameters of a file, by model, which take the place of calibration."""
 
 
-def read_catchment(study: Study, section: CatchmentSection, files: Files) -> Catchment:
+def read_catchment(study: Study, section: CatchmentSection, files: Files) -> CatchmentRecord:
     with located("catchment"):
         require_positive("area_km2", section.area_km2)
     kinds = {"precipitation": "precipitation", "temperature": "temperature", "pet": "evaporation"}
@@ -66,12 +66,17 @@ def read_catchment(study: Study, section: CatchmentSection, files: Files) -> Cat
     with located("catchment"):
         forcing = make_forcing(
             series["precipitation"],
-            series["temperature"],
+            series.get("temperature"),
             latitude=section.latitude,
             pet_mm=series.get("pet"),
         )
     if any(len(each.dropna()) > forcing.sizes["time"] + 12 for each in series.values()):
         warn(f"{listing(series).capitalize()} share only {describe_span(forcing['time'])}.")
+    if "temperature" not in series and study.model.snow is None and not study.model.parameters:
+        warn(
+            "catchment: without a temperature, snow is not modelled, and warming only raises the "
+            "PET. If the catchment has no snow, set model.snow = false."
+        )
     flow = measured = None
     if section.flow:
         reading = files.read("catchment.flow", section.flow, "runoff", section.area_km2)
@@ -114,12 +119,12 @@ def read_catchment(study: Study, section: CatchmentSection, files: Files) -> Cat
                 )
                 runs = allowed_runs(settings.max_runs, len(problem.space.axes))
                 require_calibration_size(runs, settings.ensemble_size, forcing.sizes["time"])
-    return Catchment(
+    return CatchmentRecord(
         section.area_km2, forcing, flow, measured, models, method, pet_values, settings, parameters
     )
 
 
-def fit_models(study: Study, catchment: Catchment) -> dict[str, Calibration]:
+def fit_models(study: Study, catchment: CatchmentRecord) -> dict[str, Calibration]:
     """Calibrate each model, or score its given parameters. Empty without an observed flow."""
     forcing, flow, settings = catchment.forcing, catchment.measured_mm, catchment.settings
     if flow is None:
@@ -180,7 +185,8 @@ def _pet_values(
         value = values.get(parameter.name, parameter.low)
         require_range(f"model.{parameter.name}", value, parameter.low, parameter.high)
     unused = [key for key in values if (key, method) != ("pet_b_per_c", "series")]
-    unused += ["pan_evaporation"] * bool(section.pan_evaporation)
+    if section.pan_evaporation:
+        unused.append("pan_evaporation")
     if unused and method != "exponential":
         raise InputError(f'{unused[0]} serves the exponential form. Set model.pet = "exponential".')
     if section.pan_evaporation and not model.parameters:

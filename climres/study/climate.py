@@ -2,84 +2,84 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 
-from climres.calendar import complete_years, monthly_means, water_years
-from climres.climate.change import VARIABILITIES, Change, apply_change
+from climres.calendar import complete_years, water_years
+from climres.climate.change import VARIABILITIES, Change, apply_change, normals
 from climres.climate.deltas import MOST_PRECIP_CHANGE_PCT, Window
+from climres.engine.futures import Future
+from climres.engine.runs import PRESENT
 from climres.errors import InputError, listing, located, require_known, warn
 from climres.io.readers.changes import read_change_table
 from climres.io.readers.projections import derive
 from climres.io.source import SeriesSource
 from climres.study.files import Files
-from climres.study.runs import PRESENT
 from climres.study.schema import given
 from climres.study.schema.chain import ClimateSection, Projection, WhatIf
 
-Futures = list[tuple[Change, xr.Dataset]]
-"""Each change, with the forcing under it."""
 
-
-class StudyChange(NamedTuple):
-    change: Change
-    variability: bool
-    """Whether the variabilities that it states are applied. Those of a what-if always are."""
-
-
-def read_changes(section: ClimateSection, files: Files) -> list[StudyChange]:
-    """Every change of the study, grouped by scenario."""
+def read_futures(section: ClimateSection, files: Files) -> list[Future]:
+    """Those of the change tables, the climate models and the what-ifs, grouped by scenario."""
     changes = _from_tables(section, files)
     for number, projection in enumerate(section.projection, start=1):
         with located(f"climate.projection[{number}]"):
             changes += _from_models(projection, files)
-    chosen = [StudyChange(change, section.variability) for change in changes]
+    futures = [Future(change, section.variability) for change in changes]
     for what_if in section.what_if:
         with located(f"climate.what_if '{what_if.name}'"):
-            chosen.append(StudyChange(_what_if(what_if), variability=True))
-    _require_distinct([change for change, _ in chosen])
-    names = dict.fromkeys(change.name for change, _ in chosen)
-    position = {name: number for number, name in enumerate(names)}
-    return sorted(chosen, key=lambda entry: position[entry.change.name])
+            futures.append(Future(_what_if(what_if), variability=True))
+    return by_scenario(futures)
 
 
-def futures_of(forcing: xr.Dataset, changes: Sequence[StudyChange]) -> Futures:
-    return [
-        (change, apply_change(forcing, change, variability=variability))
-        for change, variability in changes
-    ]
+def by_scenario(futures: Sequence[Future]) -> list[Future]:
+    """With the futures of each scenario together. Each must have labels of its own."""
+    _require_distinct([future.change for future in futures])
+    names = list(dict.fromkeys(future.change.name for future in futures))
+    return sorted(futures, key=lambda future: names.index(future.change.name))
 
 
-def annual_change(forcing: xr.Dataset, future: xr.Dataset) -> tuple[float, float]:
-    """The change in mean temperature (°C) and in mean yearly precipitation (%)."""
-    (temp, precip), (new_temp, new_precip) = _normals(forcing), _normals(future)
-    return new_temp - temp, 100 * (new_precip / precip - 1) if precip else 0.0
+def require_flow_changes(futures: Sequence[Future]) -> None:
+    """Without a catchment, nothing turns a change in climate into one in inflow."""
+    for future in futures:
+        if future.change.changes_the_climate and not future.change.states("flow_change_pct"):
+            raise InputError(
+                f"climate: {future.change.name} changes the climate, but without a [catchment] "
+                "that cannot change the inflow. Give it a flow_change_pct (0, if the inflow is "
+                "to stay), or add a [catchment]."
+            )
 
 
-def check_extrapolation(forcing: xr.Dataset, futures: Futures, water_year_start: int) -> None:
+def check_extrapolation(
+    forcing: xr.Dataset, futures: Sequence[Future], water_year_start: int
+) -> None:
     """Warn of futures whose mean year is unlike any year of the record."""
     year = water_years(forcing["time"], water_year_start)
     whole = complete_years(forcing["time"], np.ones(year.size, bool), water_year_start)
-    if not whole.size:
-        return
-    temps = [forcing["temp_c"].values[year == y].mean() for y in whole]
-    precips = [forcing["precip_mm"].values[year == y].sum() for y in whole]
+    temps = forcing["temp_c"].values if "temp_c" in forcing else np.full(year.size, np.nan)
+    yearly_c = [temps[year == y].mean() for y in whole]
+    yearly_mm = [forcing["precip_mm"].values[year == y].sum() for y in whole]
     beyond: dict[str, dict[str, None]] = {}
-    for change, future in futures:
-        temp, precip = _normals(future)
-        tests = {
-            f"warmer than the warmest year of the record ({max(temps):.1f} °C)": temp - max(temps),
-            f"colder than the coldest year of the record ({min(temps):.1f} °C)": min(temps) - temp,
-            f"drier than the driest year of the record ({min(precips):,.0f} mm)": min(precips)
-            - precip,
-            f"wetter than the wettest year of the record ({max(precips):,.0f} mm)": precip
-            - max(precips),
+    for future in futures:
+        temp, precip = normals(apply_change(forcing, future.change, variability=future.variability))
+        if not whole.size:
+            continue
+        warmest, coldest, driest, wettest = (
+            max(yearly_c),
+            min(yearly_c),
+            min(yearly_mm),
+            max(yearly_mm),
+        )
+        excesses = {
+            f"warmer than the warmest year of the record ({warmest:.1f} °C)": temp - warmest,
+            f"colder than the coldest year of the record ({coldest:.1f} °C)": coldest - temp,
+            f"drier than the driest year of the record ({driest:,.0f} mm)": driest - precip,
+            f"wetter than the wettest year of the record ({wettest:,.0f} mm)": precip - wettest,
         }
-        for words, excess in tests.items():
+        for words, excess in excesses.items():
             if excess > 1e-6:
-                beyond.setdefault(words, {})[change.name] = None
+                beyond.setdefault(words, {})[future.change.name] = None
     if beyond:
         parts = "; ".join(
             f"under {listing(names)} it is {words}" for words, names in beyond.items()
@@ -88,11 +88,6 @@ def check_extrapolation(forcing: xr.Dataset, futures: Futures, water_year_start:
             f"The mean year lies outside the climate of the record: {parts}. "
             "The model is asked about a climate that it never saw."
         )
-
-
-def _normals(forcing: xr.Dataset) -> tuple[float, float]:
-    temp, precip = (monthly_means(forcing[v], forcing["time"]) for v in ("temp_c", "precip_mm"))
-    return float(temp.mean()), float(precip.sum())
 
 
 def _from_tables(section: ClimateSection, files: Files) -> list[Change]:

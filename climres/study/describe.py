@@ -7,7 +7,6 @@ from climres.errors import counted, listing
 from climres.reservoir.dated import Dated, timeline
 from climres.study.ensembles import ensemble_sizes
 from climres.study.run import Opened
-from climres.study.runs import OBSERVED
 
 
 def describe(opened: Opened) -> list[str]:
@@ -20,17 +19,17 @@ def describe(opened: Opened) -> list[str]:
             f"{row['series']}: '{row['column']}' of {row['file']}, read as {row['read as']}",
             f"  {row['period']}, {gaps}; mean {row['mean']}",
         ]
-    lines += [f"climate.projection: {account}" for account in inputs.files.projections]
+    lines += [f"climate: {account}" for account in inputs.files.projections]
     if catchment := inputs.catchment:
         source = "given parameters" if catchment.given else "to be calibrated"
         lines.append(
             f"Model: {listing(catchment.models)} ({source}), with {catchment.pet} PET, over "
             f"{describe_span(catchment.forcing['time'])}"
         )
-    if sizes := Counter(change.name for change, _ in inputs.futures):
+    if sizes := Counter(future.change.name for future in inputs.futures):
         names = (f"{n} ({size} climate models)" if size > 1 else n for n, size in sizes.items())
         lines.append(f"Futures: {listing(names, most=40)}")
-    if scheme := inputs.schemes.get((OBSERVED, "")):
+    if scheme := inputs.recorded_scheme:
         lines.append(f"Reservoir: capacity {_values(scheme.reservoir.capacity_hm3)} hm³")
         lines += [f"  demand {d.name}: {_values(d.annual_hm3)} hm³ a year" for d in scheme.demands]
     if inputs.policies:

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import pandas as pd
 import xarray as xr
 
+from climres.engine.one_reservoir import OneReservoir
+from climres.engine.runs import BASELINE, runs_of
 from climres.errors import counted, warn
 from climres.reservoir.comparison import Comparison, compare_inflows
 from climres.study.inputs import Inputs
 from climres.study.outcome import Part
-from climres.study.runs import BASELINE, runs_of
 
 _MOST_NAMED = 3
 
@@ -23,10 +24,11 @@ class RecordCheck(Part):
 
 def check_baseline(inputs: Inputs, inflows: xr.Dataset) -> RecordCheck | None:
     """Run the record and each model's baseline through the baseline's scheme."""
-    if inputs.catchment is None or inputs.record_hm3 is None or not inputs.schemes:
+    is_modelled = inputs.river is not None and bool(inputs.river.modelled)
+    if not is_modelled or inputs.record_hm3 is None or not isinstance(inputs.scheme, OneReservoir):
         return None
     recorded = inputs.record_hm3.reindex(inflows.indexes["time"]).to_numpy()
-    scheme, time = inputs.schemes[BASELINE, ""], inflows["time"].values
+    scheme, time = inputs.scheme, inflows["time"].values
     by_model = {
         run.model: compare_inflows(scheme, time, recorded, modelled)
         for run, modelled in zip(runs_of(inflows), inflows["inflow_hm3"].values, strict=True)

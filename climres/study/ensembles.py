@@ -1,183 +1,169 @@
-"""What the uncertainty, stress test and adaptation share: targets, climates and the ensemble."""
+"""From a study's keys to the engine's ensembles and targets."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
-from climres.analyses.ensemble import Climate, Ensemble
-from climres.analyses.targets import TARGETED, Target
-from climres.analyses.weather import Weather
+from climres.analyses.targets import Target, usual_targets
 from climres.calendar import complete_years
-from climres.errors import InputError, located, require_known, warn
-from climres.glossary import INDICES
-from climres.reservoir.dated import latest
-from climres.reservoir.economics import VALUES
-from climres.reservoir.energy import ENERGIES, takes_spill
-from climres.reservoir.operate import purposes_of
-from climres.study.catchment import Catchment
+from climres.engine.catchment import Catchment
+from climres.engine.ensemble import Ensemble
+from climres.engine.one_reservoir import LONE
+from climres.engine.river_network import RESERVOIR_STEPS_A_NODE_STEP
+from climres.engine.scheme import Scheme, Scoring
+from climres.engine.traces import USUAL_TRACES, Sampling, Traces
+from climres.errors import InputError, located, warn
 from climres.study.inputs import Inputs
 from climres.study.outcome import Outcome
-from climres.study.runs import BASELINE
-from climres.study.schema.adaptation import UncertaintySection
+from climres.study.schema.adaptation import TargetSection, UncertaintySection
 
 MOST_MONTHS = 20_000_000_000
 """Of all members under all policies: about a quarter of an hour on two cores."""
 MOST_SCORES = 12_000_000
 """Members × policies × purposes of one scenario, which are held at once: about 2 GB."""
-_USUAL_TRACES = 100
 _BY_LENGTH = (
-    "failure_months",
-    "events",
-    "shortfall_hm3",
-    "delivered_hm3",
-    "merit",
-    "present_value",
+    *("failure_months", "events", "shortfall_hm3", "delivered_hm3", "merit", "present_value"),
 )
-_SHARES = ("reliability", "resilience", "vulnerability", "merit", "sustainability", "availability")
 
 
-def catchment_of(inputs: Inputs) -> Catchment:
-    if inputs.catchment is None:
-        raise InputError("it changes the weather, so it needs a [catchment] in place of an inflow.")
-    if not inputs.policies:
-        raise InputError("it needs a [reservoir] with a [[demand]] or a flood reserve.")
-    return inputs.catchment
+def calibrated(outcome: Outcome, sets: int = 1) -> dict[str, Catchment]:
+    """The catchments by site, each with so many parameter sets of each model, the best first."""
+    assert outcome.inputs.sites
+    catchments = {}
+    for site, record in outcome.inputs.sites.catchments.items():
+        fits = outcome.calibrations if site == LONE else outcome.node_calibrations[site]
+        chosen = list(record.given.values())
+        for fit in () if record.given else fits.values():
+            spaced = np.linspace(0, len(fit.parameter_sets) - 1, sets - 1).astype(int)
+            chosen += [fit.parameters, *(fit.parameter_sets[i] for i in spaced)]
+        catchments[site] = Catchment(record.forcing, chosen, record.area_km2)
+    return catchments
+
+
+def plain_ensemble(outcome: Outcome) -> Ensemble:
+    inputs, study = outcome.inputs, outcome.study
+    assert inputs.sites
+    assert inputs.scheme
+    return Ensemble(
+        inputs.sites.basin(calibrated(outcome), study.water_year_start),
+        inputs.scheme,
+        [*inputs.baselines, *inputs.futures],
+        inputs.stated,
+        scoring_of(inputs),
+    )
+
+
+def scoring_of(inputs: Inputs) -> Scoring:
+    study = inputs.study
+    return Scoring(
+        study.water_year_start, weights=study.indices.weights, economics=inputs.economics
+    )
+
+
+def operated_scheme(inputs: Inputs) -> Scheme:
+    if inputs.scheme is None or not inputs.policies:
+        raise InputError(
+            "it needs a [reservoir] with an inflow and a [[demand]] or a flood reserve, or else a "
+            "[system] with a demand."
+        )
+    return inputs.scheme
 
 
 def read_targets(inputs: Inputs) -> list[Target]:
-    """By default, every consumptive demand is to keep the baseline's volume reliability."""
-    scheme = inputs.schemes[BASELINE, ""]
-    purposes, targets = purposes_of(*scheme), []
-    for number, keys in enumerate(inputs.study.target, start=1):
+    scheme, targets = operated_scheme(inputs), []
+    for number, section in enumerate(inputs.study.target, start=1):
         with located(f"target[{number}]"):
-            require_known("purpose", keys.purpose, purposes)
-            if keys.index in INDICES and keys.index not in TARGETED:
-                raise InputError(
-                    f"{keys.index} cannot be a target, as not every run of an ensemble has it."
-                )
-            require_known(
-                "index", keys.index, [n for n in TARGETED if inputs.economics or n not in VALUES]
-            )
-            if keys.index in ENERGIES and not scheme.reservoir.hydropower:
-                raise InputError(f"{keys.index} needs hydropower in [reservoir].")
-            plant = scheme.reservoir.hydropower
-            counts_surplus = keys.index in ENERGIES and not keys.index.startswith("firm")
-            if counts_surplus and plant and not takes_spill(plant):
-                warn(
-                    f"the turbines have no limit, so spill adds nothing to {keys.index}, while the "
-                    "same water adds in full when it is drawn down. An option may gain by that "
-                    "alone. Give the turbines turbine_m3s or installed_mw."
-                )
-            if keys.index == "annual_reliability" and not _has_a_whole_year(inputs):
-                raise InputError(
-                    "annual_reliability needs a complete water year, and the record has none."
-                )
-            target = Target(
-                keys.purpose,
-                keys.index,
-                keys.at_most if keys.at_least is None else keys.at_least,
-                keys.chance,
-            )
-            if (keys.at_most if target.sign > 0 else keys.at_least) is not None:
-                way, key = ("more", "at_least") if target.sign > 0 else ("less", "at_most")
-                raise InputError(f"{way} {keys.index} is better, so its target takes {key}.")
-            if keys.index.endswith(_SHARES) and not 0 <= (target.level or 0) <= 1:
-                raise InputError(f"{keys.index} is a share, so its target lies between 0 and 1.")
-            resized = inputs.study.uncertainty and inputs.study.uncertainty.years
-            if resized and target.level is not None and keys.index.endswith(_BY_LENGTH):
-                warn(
-                    f"{keys.index} depends on a run's length, and the traces are not as long as "
-                    "the record."
-                )
-            targets.append(target)
-    return targets or [
-        Target(name, "volume_reliability") for name in consumptive(inputs) or purposes[:1]
-    ]
+            targets.append(_target(section, inputs))
+            targets[-1].require_scored(scheme, scoring_of(inputs))
+    return targets or usual_targets(scheme)
 
 
-def _has_a_whole_year(inputs: Inputs) -> bool:
-    time = catchment_of(inputs).forcing["time"]
-    return complete_years(time, np.ones(time.size, bool), inputs.study.water_year_start).size > 0
+def _target(section: TargetSection, inputs: Inputs) -> Target:
+    target = Target(section.purpose, section.index, chance=section.chance)
+    more_is_better = target.sign > 0
+    if (section.at_most if more_is_better else section.at_least) is not None:
+        way, key = ("more", "at_least") if more_is_better else ("less", "at_most")
+        raise InputError(f"{way} {section.index} is better, so its target takes {key}.")
+    target = replace(target, level=section.at_least if more_is_better else section.at_most)
+
+    assert inputs.sites
+    months, start = inputs.sites.steps.months, inputs.study.water_year_start
+    has_a_whole_year = complete_years(months, np.ones(months.size, bool), start).size > 0
+    if section.index == "annual_reliability" and not has_a_whole_year:
+        raise InputError("annual_reliability needs a complete water year, and the record has none.")
+    is_resized = inputs.study.uncertainty and inputs.study.uncertainty.years
+    if is_resized and target.level is not None and section.index.endswith(_BY_LENGTH):
+        warn(
+            f"{section.index} depends on a run's length, and the traces are not as long as the "
+            "record."
+        )
+    return target
 
 
-def consumptive(inputs: Inputs) -> list[str]:
-    """The demands that take water, in order of priority."""
-    demands = inputs.schemes[BASELINE, ""].demands
-    return [d.name for d in demands if not d.pass_through and latest(d.annual_hm3) > 0]
-
-
-def climates_of(inputs: Inputs) -> dict[str, list[Climate]]:
-    """By scenario, the baseline first."""
-    climates = {BASELINE: [Climate(catchment_of(inputs).forcing, inputs.schemes[BASELINE, ""])]}
-    for change, forcing in inputs.futures:
-        scheme = inputs.schemes[change.name, change.climate_model]
-        climates.setdefault(change.name, []).append(Climate(forcing, scheme))
-    return climates
+def sampling_of(inputs: Inputs) -> Sampling:
+    section = inputs.study.uncertainty or UncertaintySection()
+    traces = section.traces or (USUAL_TRACES if section.resample else 1)
+    return Sampling(traces, section.resample, section.years, section.block_years, inputs.study.seed)
 
 
 def ensemble_sizes(inputs: Inputs) -> list[int]:
     """The members of each scenario."""
-    sets, traces = _sets_and_traces(inputs)
-    each = len(catchment_of(inputs).models) * sets * traces
-    return [each * len(climates) for climates in climates_of(inputs).values()]
+    models = len(inputs.all_catchments[0].models) if inputs.all_catchments else 1
+    a_future = models * _parameter_sets(inputs) * sampling_of(inputs).traces
+    names = [future.change.name for future in (*inputs.baselines, *inputs.futures)]
+    return [a_future * names.count(name) for name in dict.fromkeys(names)]
 
 
-def _sets_and_traces(inputs: Inputs) -> tuple[int, int]:
-    keys, catchment = inputs.study.uncertainty or UncertaintySection(), catchment_of(inputs)
-    sets = min(keys.parameter_sets, 1 + catchment.settings.ensemble_size * (not catchment.given))
-    return sets, keys.traces or (_USUAL_TRACES if keys.resample else 1)
+def _parameter_sets(inputs: Inputs) -> int:
+    """Of each model."""
+    if not inputs.all_catchments or inputs.all_catchments[0].given:
+        return 1
+    wanted = (inputs.study.uncertainty or UncertaintySection()).parameter_sets
+    return min(wanted, 1 + inputs.all_catchments[0].settings.ensemble_size)
 
 
 def plan_ensemble(
     inputs: Inputs, most_held_months: float = np.inf
 ) -> Callable[[Outcome], Ensemble]:
     """Check the ensemble's size now. Its parameter sets come later, from the outcome."""
-    study, catchment = inputs.study, catchment_of(inputs)
-    keys = study.uncertainty or UncertaintySection()
-    if keys.years and (study.future.system == "as_recorded" or not keys.resample):
+    study, scheme, sites = inputs.study, operated_scheme(inputs), inputs.sites
+    assert sites
+    section, sampling = study.uncertainty or UncertaintySection(), sampling_of(inputs)
+    if section.years and (study.future.system == "as_recorded" or not section.resample):
         raise InputError(
             "years cannot be set: as_recorded, or resample = false, keeps the record's length."
         )
-    if not keys.resample and (keys.traces or 1) > 1:
+    if not section.resample and sampling.traces > 1:
         raise InputError("without resampling there is one trace, the record. Remove traces.")
-    block = keys.block_years if keys.resample else None
-    weather = Weather.of(catchment.forcing, keys.years, block, study.water_year_start, study.seed)
-    (sets, traces), sizes = _sets_and_traces(inputs), ensemble_sizes(inputs)
-    months, policies = weather.time.size, len(inputs.policies)
-    scores = max(sizes) * policies * len(purposes_of(*inputs.schemes[BASELINE, ""]))
+    has_flow = sum(
+        (0 * flow for flow in sites.records_hm3.values()), np.ones(sites.steps.time.size)
+    )
+    traces = Traces.of(
+        sites.steps, sites.steps.monthly_totals(has_flow), sampling, study.water_year_start
+    )
+
+    sizes, policies = ensemble_sizes(inputs), len(inputs.policies)
+    values = traces.steps.time.size * len(sites.names)
+    work = values * (RESERVOIR_STEPS_A_NODE_STEP if study.system else 1)
     limits = {
-        "months to run": (sum(sizes) * policies * months, MOST_MONTHS),
-        "scores in one scenario": (scores, MOST_SCORES),
-        "months of inflow to search in one scenario": (max(sizes) * months, most_held_months),
+        "months to run": (sum(sizes) * policies * work, MOST_MONTHS),
+        "scores in one scenario": (max(sizes) * policies * len(scheme.purposes), MOST_SCORES),
+        "months of inflow to search in one scenario": (max(sizes) * values, most_held_months),
     }
+    length = f"{traces.steps.time.size:,} {'days' if traces.steps.daily else 'months'}"
     for what, (size, limit) in limits.items():
         if size > limit:
             raise InputError(
-                f"the ensemble is too large: {sum(sizes):,} members of {months:,} months make "
-                f"{size:,} {what}, beyond the limit of {limit:,.0f}. Lower traces or "
-                "parameter_sets."
+                f"the ensemble is too large: {sum(sizes):,} members of {length} make {size:,} "
+                f"{what}, beyond the limit of {limit:,.0f}. Lower traces or parameter_sets."
             )
 
     def build(outcome: Outcome) -> Ensemble:
-        assert outcome.indices is not None
-        chosen = []
-        for model, best in outcome.parameters.items():
-            drawn = outcome.calibrations[model].parameter_sets if sets > 1 else ()
-            chosen += [
-                best,
-                *(drawn[i] for i in np.linspace(0, len(drawn) - 1, sets - 1).astype(int)),
-            ]
-        threshold = float(outcome.indices.attrs["flood_threshold_hm3"])
-        return Ensemble(
-            chosen,
-            catchment.forcing,
-            catchment.area_km2,
-            weather,
-            traces,
-            threshold,
-            inputs.economics,
-            study.indices.weights,
-            keys.chunk_size,
+        assert outcome.ensemble
+        basin = sites.basin(calibrated(outcome, _parameter_sets(inputs)), study.water_year_start)
+        return replace(
+            outcome.ensemble, basin=basin, sampling=sampling, chunk_size=section.chunk_size
         )
 
     return build

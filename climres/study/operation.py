@@ -1,4 +1,4 @@
-"""Every run's inflow through the reservoir, under every policy, and its scores."""
+"""Every plain run's inflow through the reservoir, under every policy, and its scores."""
 
 from collections.abc import Mapping
 from itertools import groupby
@@ -7,62 +7,73 @@ import numpy as np
 import xarray as xr
 
 from climres.calendar import describe_span, stretches
+from climres.engine.ensemble import Ensemble
+from climres.engine.one_reservoir import OneReservoir, scored
+from climres.engine.runs import BASELINE, OBSERVED, RECORDED, Run, joined_along, stacked
+from climres.engine.scheme import Scheme, Scoring
 from climres.errors import warn
 from climres.progress import tracked
-from climres.reservoir.operate import operate, recorded_operation
-from climres.reservoir.score import default_flood_threshold, reliability_curves, score
+from climres.reservoir.operate import recorded_operation
+from climres.reservoir.score import default_flood_threshold, reliability_curves
 from climres.study.inputs import Inputs
-from climres.study.runs import BASELINE, OBSERVED, RECORDED, Run, joined_along, stacked
 
 
-def operate_runs(inputs: Inputs, inflows: Mapping[Run, xr.Dataset]) -> xr.Dataset:
+def operate_runs(
+    inputs: Inputs, ensemble: Ensemble, inflows: Mapping[Run, xr.Dataset]
+) -> xr.Dataset:
     """Monthly series over `run`, `policy`, `purpose` and `time`."""
+    schemes: dict[Run, Scheme | None] = {Run(OBSERVED): inputs.recorded_scheme}
+    schemes |= {future.run: ensemble.scheme_in(future) for future in ensemble.futures}
     operations = {}
-    climates = [list(runs) for _, runs in groupby(inflows, key=lambda run: run[:2])]
-    for runs in tracked("Operating the reservoir", climates):
-        scheme = inputs.schemes[runs[0][:2]]
+    by_climate = groupby(inflows, key=lambda run: run._replace(model=""))
+    climates = [(climate, list(runs)) for climate, runs in by_climate]
+    for climate, runs in tracked("Operating the reservoir", climates):
+        scheme = schemes[climate]
+        assert isinstance(scheme, OneReservoir)
         inflow = joined_along("model", [inflows[run][["inflow_hm3"]] for run in runs])["inflow_hm3"]
-        unbroken = _longest_stretch(inflow)
-        by_policy = {
-            name: operate(unbroken, *policy.applied(scheme, unbroken["time"]))
-            for name, policy in inputs.policies.items()
-        }
+        unbroken = _longest_stretch(inflow, inputs)
+        by_policy = {name: scheme.series(p, unbroken) for name, p in inputs.policies.items()}
         for position, run in enumerate(runs):
-            own = {name: operation.isel(model=position) for name, operation in by_policy.items()}
+            series = {name: operation.isel(model=position) for name, operation in by_policy.items()}
             if run.scenario == OBSERVED and inputs.recorded:
                 release, storage = inputs.recorded["release"], inputs.recorded["storage"]
-                own[RECORDED] = recorded_operation(inflow[0], release, storage, *scheme)
-            joined = joined_along("policy", list(own.values()))
-            operations[run] = joined.assign_coords(policy=np.array(list(own), object))
+                series[RECORDED] = recorded_operation(inflow[0], release, storage, *scheme)
+            joined = joined_along("policy", list(series.values()))
+            operations[run] = joined.assign_coords(policy=np.array(list(series), object))
     return stacked(operations)
 
 
-def score_runs(inputs: Inputs, operations: xr.Dataset) -> xr.Dataset:
-    """The indices, with the reliability curves. Every run has the same flood threshold."""
-    study = inputs.study
-    threshold = study.indices.flood_threshold_hm3
-    if threshold is None:
-        scenario = operations["scenario"].values
-        reference = scenario == (BASELINE if BASELINE in scenario else OBSERVED)
-        threshold = default_flood_threshold(operations["inflow_hm3"].values[reference, 0])
-    indices = score(
-        operations,
-        water_year_start=study.water_year_start,
-        weights=study.indices.weights,
-        flood_threshold_hm3=threshold,
-        economics=inputs.economics,
-    )
-    indices.attrs["flood_threshold_hm3"] = threshold
+def flood_threshold_hm3(inputs: Inputs, operations: xr.Dataset) -> float:
+    """One for every run: as stated, or else from the baseline, or else from the record."""
+    if (stated := inputs.study.indices.flood_threshold_hm3) is not None:
+        return stated
+    scenario = operations["scenario"].values
+    reference = scenario == (BASELINE if BASELINE in scenario else OBSERVED)
+    return default_flood_threshold(operations["inflow_hm3"].values[reference, 0])
+
+
+def score_runs(operations: xr.Dataset, scoring: Scoring) -> xr.Dataset:
+    """The indices, with the reliability curves."""
+    indices = scored(operations, scoring)
+    indices.attrs["flood_threshold_hm3"] = scoring.flood_threshold_hm3
     return indices.assign(reliability_curve=reliability_curves(operations))
 
 
-def _longest_stretch(inflow: xr.DataArray) -> xr.DataArray:
+def _longest_stretch(inflow: xr.DataArray, inputs: Inputs) -> xr.DataArray:
     """A reservoir cannot be followed across a gap in the recorded flow."""
     longest = max(stretches(np.isfinite(inflow.values[0])), key=lambda run: run.stop - run.start)
     part = inflow.isel(time=longest)
-    if part.sizes["time"] < inflow.sizes["time"]:
+    if part.sizes["time"] == inflow.sizes["time"]:
+        return part
+    span = f"{describe_span(part['time'])} only, the longest stretch of recorded flow without a gap"
+    if inputs.has_baseline and inputs.sites and inputs.sites.records_hm3:
         warn(
-            f"The scenario 'observed' is run over {describe_span(part['time'])} only, the longest "
-            "stretch of recorded flow without a gap. Its indices cover other months than the rest."
+            f"The record, its baseline, the futures and any stress test are run over {span}. "
+            "Generated traces draw on every complete water year."
+        )
+    else:
+        warn(
+            f"The scenario 'observed' is run over {span}. Its indices cover other months than the "
+            "rest."
         )
     return part

@@ -73,15 +73,15 @@ BY_SECTION = {
 def expected_files(inputs: Inputs, folder: Path) -> list[str]:
     """The files that a run may write into `folder`."""
     study, names = inputs.study, list(EVERY_RUN)
-    if inputs.catchment or inputs.inflow_hm3 is not None:
+    if inputs.river:
         names.append("inflows.csv")
     if inputs.catchment and not reads_parameters_from(inputs, folder):
         names.append(PARAMETERS)
     if inputs.policies:
         names.append("indices.csv")
-    if inputs.catchment and inputs.schemes and inputs.record_hm3 is not None:
+    if inputs.catchment and inputs.scheme and inputs.record_hm3 is not None:
         names.append("record_check.csv")
-    if study.climate.projection:
+    if study.climate.projection or study.climate.inflows:
         names.append("changes.csv")
     for section, files in BY_SECTION.items():
         if section == "calibration":

@@ -1,14 +1,16 @@
 """Checks for studies that can be run, yet are unlikely to be meant."""
 
 import numpy as np
+import xarray as xr
 
 from climres.calendar import annual_mean, monthly_means
 from climres.climate.change import Change
+from climres.engine.one_reservoir import OneReservoir
 from climres.errors import counted, located, warn
 from climres.gate.typed import check_change, check_lake
 from climres.reservoir.dated import latest
+from climres.reservoir.policy import Policy
 from climres.study.inputs import Inputs
-from climres.study.runs import OBSERVED
 from climres.study.unused import warn_of_unused_keys
 
 _MOST_YEARS_STORED = 30
@@ -22,41 +24,43 @@ def check_inputs(inputs: Inputs) -> None:
     warn_of_unused_keys(inputs)
     for what_if in study.climate.what_if:
         with located(f"climate.what_if '{what_if.name}'"):
-            check_change(Change("", what_if.temp_change_c, what_if.precip_change_pct))
+            check_change(Change("", **what_if.model_dump(exclude={"name"})))
     for node in study.system.node if study.system else ():
         with located(f"system: node '{node.name}'"):
             check_lake(node.evaporation_mm or 0, node.rain_mm or 0)
     if study.economics and 0 < (study.economics.discount_rate_pct or 0) < 0.2:
         warn("economics: discount_rate_pct is in per cent: 3 is three hundredths.")
-    if (
-        inputs.catchment
-        and abs(latitude := inputs.catchment.forcing.attrs.get("latitude", 0)) > _TROPICS
-    ):
-        normals = monthly_means(
-            inputs.catchment.forcing["temp_c"], inputs.catchment.forcing["time"]
-        )
+    forcing = inputs.catchment.forcing if inputs.catchment else xr.Dataset()
+    if "temp_c" in forcing and abs(latitude := forcing.attrs.get("latitude", 0)) > _TROPICS:
+        normals = monthly_means(forcing["temp_c"], forcing["time"])
         if np.sign(latitude) * (normals[5:8].mean() - normals[[11, 0, 1]].mean()) < -2:
             warn(
                 f"catchment: at latitude {latitude:g}, its summer is colder than its winter. "
                 "Check the sign."
             )
-    if inputs.schemes:
-        _check_scheme(inputs)
+    if inputs.recorded_scheme:
+        _check_scheme(inputs, inputs.recorded_scheme)
+    for name, policy in inputs.policies.items():
+        _check_policy(name, policy, inputs)
 
 
-def _check_scheme(inputs: Inputs) -> None:
-    reservoir, demands = inputs.schemes[OBSERVED, ""]
+def _check_policy(name: str, policy: Policy, inputs: Inputs) -> None:
+    assert inputs.scheme
+    if max(policy.scale.values(), default=0) > _MOST_TIMES_THE_INFLOW:
+        warn(f"policy '{name}': scale multiplies a demand, so 0.9 is nine tenths of it.")
+    lakes = inputs.scheme.reservoirs.values()
+    minimum = latest(policy.min_storage_hm3 or sum(latest(lake.min_storage_hm3) for lake in lakes))
+    if any(np.max(rule.trigger_hm3) <= minimum for rule in policy.hedging.values()):
+        warn(
+            f"policy '{name}': trigger_hm3 is a storage. At or below the minimum, it rations "
+            "nothing."
+        )
+
+
+def _check_scheme(inputs: Inputs, scheme: OneReservoir) -> None:
+    reservoir, demands = scheme
     with located("reservoir"):
         check_lake(reservoir.evaporation_mm, reservoir.rain_mm)
-    for name, policy in inputs.policies.items():
-        if max(policy.scale.values(), default=0) > _MOST_TIMES_THE_INFLOW:
-            warn(f"policy '{name}': scale multiplies a demand, so 0.9 is nine tenths of it.")
-        minimum = latest(policy.min_storage_hm3 or reservoir.min_storage_hm3)
-        if any(np.max(rule.trigger_hm3) <= minimum for rule in policy.hedging.values()):
-            warn(
-                f"policy '{name}': trigger_hm3 is a storage. At or below the minimum, it rations "
-                "nothing."
-            )
     if (record := inputs.record_hm3) is None:
         return
     if inputs.catchment is None and record.size < _FEWEST_MONTHS:

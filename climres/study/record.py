@@ -10,9 +10,9 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
+from climres.engine.runs import unstacked
 from climres.glossary import units_of
 from climres.study.outcome import Outcome
-from climres.study.runs import unstacked
 from climres.study.schema import given
 from climres.version import FORMAT, __version__
 

@@ -2,22 +2,26 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 from typing import Literal, NamedTuple
 
+from climres.engine.one_reservoir import LONE
+from climres.engine.runs import stacked
 from climres.errors import InputError, collect_warnings, listing, located, warn
 from climres.glossary import described
 from climres.io.formats.catalogue import reusing_tables
 from climres.study.catchment import fit_models
 from climres.study.droughts import check_baseline
+from climres.study.ensembles import calibrated, plain_ensemble
 from climres.study.files import named_files
-from climres.study.inflows import catchment_inflows, observed_inflow
-from climres.study.inputs import Inputs, read_inputs
-from climres.study.operation import operate_runs, score_runs
+from climres.study.inflows import inflow_runs
+from climres.study.inputs import Inputs
+from climres.study.operation import flood_threshold_hm3, operate_runs, score_runs
 from climres.study.outcome import Outcome, Part
 from climres.study.plausible import check_inputs
-from climres.study.runs import stacked
+from climres.study.reading import read_inputs
 from climres.study.schema import Study, load_study
 
 PARTS = (
@@ -105,19 +109,32 @@ def _naming(path: Path) -> Iterator[None]:
 
 
 def _run_chain(outcome: Outcome) -> None:
-    inputs, runs = outcome.inputs, {}
-    if inputs.catchment:
-        outcome.calibrations = fit_models(inputs.study, inputs.catchment)
-        fitted = {model: fit.parameters for model, fit in outcome.calibrations.items()}
-        outcome.parameters = inputs.catchment.given or fitted
-        runs = catchment_inflows(inputs.catchment, outcome.parameters, inputs.futures)
-    elif inputs.inflow_hm3 is not None:
-        runs = observed_inflow(inputs.inflow_hm3)
-    if runs:
-        outcome.inflows = described(stacked(runs))
-    if inputs.policies:
+    """Calibrate, and make the plain run of the study's own catchment and reservoir."""
+    inputs, study = outcome.inputs, outcome.study
+    if inputs.sites is None:
+        return
+    for site, catchment in inputs.sites.catchments.items():
+        if site == LONE:
+            outcome.calibrations = fit_models(study, catchment)
+            fitted = {model: fit.parameters for model, fit in outcome.calibrations.items()}
+            outcome.parameters = catchment.given or fitted
+        else:
+            with located(f"system: node '{site}'"):
+                outcome.node_calibrations[site] = fit_models(study, catchment)
+    if inputs.scheme:
+        outcome.ensemble = plain_ensemble(outcome)
+    if inputs.river is None:
+        return
+    source = inputs.river.basin(calibrated(outcome), study.water_year_start).sources[LONE]
+    assert source
+    runs = inflow_runs(inputs, source)
+    outcome.inflows = described(stacked(runs))
+    if study.reservoir and outcome.ensemble and inputs.policies:
         with located("reservoir"):
-            outcome.operations = described(operate_runs(inputs, runs))
-        outcome.indices = described(score_runs(inputs, outcome.operations))
-    if outcome.inflows is not None and (check := check_baseline(inputs, outcome.inflows)):
+            outcome.operations = described(operate_runs(inputs, outcome.ensemble, runs))
+        threshold = flood_threshold_hm3(inputs, outcome.operations)
+        scoring = replace(outcome.ensemble.scoring, flood_threshold_hm3=threshold)
+        outcome.ensemble = replace(outcome.ensemble, scoring=scoring)
+        outcome.indices = described(score_runs(outcome.operations, scoring))
+    if check := check_baseline(inputs, outcome.inflows):
         outcome.parts.append(check)

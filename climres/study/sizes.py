@@ -4,11 +4,10 @@ Each limit stands where a run needs 2 to 4 GB, or about a quarter of an hour on 
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
-from climres.errors import InputError
+from climres.errors import InputError, listing
 from climres.study.schema import Study
-from climres.study.schema.adaptation import StressTestSection
 from climres.study.schema.system import SystemSection
 
 MOST_OPERATIONS = 50_000
@@ -57,29 +56,16 @@ def require_chain_size(study: Study, runs: int, months: int) -> None:
 
 def _purposes(study: Study) -> int:
     has_reserve = study.reservoir is not None and bool(study.reservoir.flood_reserve_hm3)
-    return max(len(study.demand) + int(has_reserve), 1)
+    return max(len(study.demands) + int(has_reserve), 1)
 
 
-def require_stress_test_size(
-    study: Study, section: StressTestSection, changes: Sequence[tuple[float, float]], months: int
-) -> None:
-    """`changes` are the futures' yearly ones in °C and %, which a default axis must hold."""
-    temps = [0.0, 4.0, *(temp for temp, _ in changes)]
-    precips = [-30.0, 20.0, *(precip for _, precip in changes)]
-    grid = {
-        "changes in temperature": _axis_size(section.temp_change_c, temps, step=1),
-        "changes in precipitation": _axis_size(section.precip_change_pct, precips, step=10),
-    }
-    remedy = "Give shorter lists for temp_change_c and precip_change_pct."
-    _require_product(grid, MOST_STRESS_POINTS, remedy)
-    scored = grid | {"purposes": _purposes(study), "months": months}
+def require_stress_test_size(study: Study, grid: Mapping[str, int], months: int) -> None:
+    """`grid` has the number of points along each axis, by its key."""
+    points = {f"values of {key}": count for key, count in grid.items()}
+    remedy = f"Give shorter lists for {listing(grid)}."
+    _require_product(points, MOST_STRESS_POINTS, remedy)
+    scored = points | {"purposes": _purposes(study), "months": months}
     _require_product(scored, MOST_STRESSED_MONTHS, remedy)
-
-
-def _axis_size(stated: Sequence[float] | None, covered: Sequence[float], step: float) -> int:
-    if stated:
-        return len(set(stated))
-    return math.ceil(max(covered) / step) - math.floor(min(covered) / step) + 1
 
 
 def require_yield_size(study: Study, series: int, months: int, generated: bool) -> None:

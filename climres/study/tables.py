@@ -4,11 +4,11 @@ import pandas as pd
 import xarray as xr
 
 from climres.calibration.result import skill_of_mean
+from climres.engine.runs import MEAN, OBSERVED, Run, runs_of, varying_labels
 from climres.glossary import INDICES, TALLIES
 from climres.io.readers.changes import change_table
 from climres.io.writers.csv_text import monthly_table
 from climres.study.outcome import Outcome
-from climres.study.runs import MEAN, OBSERVED, Run, runs_of, varying_labels
 
 LABELS = (*Run._fields, "policy", "purpose")
 
@@ -27,9 +27,12 @@ def tables(outcome: Outcome) -> dict[str, pd.DataFrame]:
         found["sensitivity"] = pd.concat(shares, names=["model"]).reset_index()
     if sets := {model: fit.sets_table() for model, fit in fits if fit.parameter_sets}:
         found["parameter_sets"] = pd.concat(sets, names=["model", "set"]).reset_index()
-    if outcome.study.climate.projection:
-        futures = outcome.inputs.futures
-        found["changes"] = change_table([change for change, _ in futures if change.horizon])
+    changes = [future.change for future in outcome.inputs.futures if future.change.horizon]
+    has_factors = outcome.study.climate.inflows and any(
+        c.states("flow_change_pct") for c in changes
+    )
+    if outcome.study.climate.projection or has_factors:
+        found["changes"] = change_table(changes)
     for part in outcome.parts:
         found |= part.tables
     return found

@@ -21,7 +21,7 @@ STORAGE, OUTFLOW, SPILL, EVAPORATION, UNMET_LOSS, SURPLUS = range(QUANTITIES)
 
 
 class Work(NamedTuple):
-    """One pass. All but `allotted` have a value for each node."""
+    """One pass. All but the last two have a value for each node."""
 
     step: Ints
     tight: Ints
@@ -50,6 +50,8 @@ class Work(NamedTuple):
     used: Floats
     """Of `own`."""
     allotted: Floats
+    granted: Floats
+    """The share of each demand that hedging leaves it this month."""
 
 
 def run(layout: Layout, inflow: Floats, demand_scale: float) -> tuple[Floats, Floats, Floats]:
@@ -59,7 +61,9 @@ def run(layout: Layout, inflow: Floats, demand_scale: float) -> tuple[Floats, Fl
     by_node = (
         np.zeros(nodes, np.int64 if name in ("step", "tight") else float) for name in Work._fields
     )
-    work = Work._make(by_node)._replace(allotted=np.zeros(layout.site.size))
+    work = Work._make(by_node)._replace(
+        allotted=np.zeros(layout.site.size), granted=np.ones(layout.site.size)
+    )
     out, shortfall, primed = (
         np.zeros((steps, nodes, QUANTITIES)),
         np.zeros((steps, layout.site.size)),
@@ -74,8 +78,12 @@ def _run(
     net: Layout, inflow: Floats, w: Work, out: Floats, shortfall: Floats, primed: Floats
 ) -> None:
     w.storage[:] = net.initial
+    hedges = (net.hedged_share < 1).any()
     for now in range(len(inflow) + net.lead.max()):
-        if _survey(net, inflow, w, now):
+        rationing = _survey(net, inflow, w, now)
+        if hedges:
+            _hedge(net, w)
+        if rationing:
             _allot(net, w)
             _call(net, w)
             for n in net.order:
@@ -103,6 +111,18 @@ def _survey(net: Layout, inflow: Floats, w: Work, now: int) -> bool:
 
 
 @kernel_part
+def _hedge(net: Layout, w: Work) -> None:
+    """At the start of a month, set each demand's share by the storage of all the reservoirs."""
+    stored = 0.0
+    for n in net.order:
+        stored += w.storage[n]
+    for d in range(net.site.size):
+        t = w.step[net.site[d]]
+        if t == 0 or net.month[t] != net.month[t - 1]:
+            w.granted[d] = net.hedged_share[d] if stored < net.trigger[net.month[t], d] else 1.0
+
+
+@kernel_part
 def _allot(net: Layout, w: Work) -> None:
     """Give each demand, by priority, what no node at or below its own is short of.
 
@@ -111,7 +131,7 @@ def _allot(net: Layout, w: Work) -> None:
     for n in net.order:
         w.slack[n] = w.taken[n] = w.kept[n] = 0.0
     for d in range(net.site.size):
-        _book(net, w, d, _wanted(net, w, d))
+        _book(net, w, d, w.granted[d] * _wanted(net, w, d))
     for n in net.order:  # for now, `taken` runs over all the nodes above as well
         w.slack[n] += max(w.own[n], 0.0)
         w.taken[n] += max(-w.own[n], 0.0)
@@ -126,7 +146,7 @@ def _allot(net: Layout, w: Work) -> None:
     for d in range(net.site.size):
         for n in net.crossed[net.first_crossed[d] : net.first_crossed[d + 1]]:
             _take(net, w, n, -w.own[n])
-        site, volume = net.site[d], _wanted(net, w, d)
+        site, volume = net.site[d], w.granted[d] * _wanted(net, w, d)
         if net.passing[d]:
             if w.tight[site] == site:
                 volume = min(volume, w.slack[site] + w.kept[site])

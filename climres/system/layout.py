@@ -3,22 +3,51 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from climres.calendar import calendar_months, days_in_months, twelve
 from climres.compiled import Bools, Floats, Ints
 from climres.errors import located
-from climres.reservoir.dated import latest
-from climres.reservoir.plan import lay_out
+from climres.reservoir.plan import lay_out, schedule_of
 from climres.system.network import LEAP_YEAR, Network
 from climres.units import HM3_PER_M3S_DAY
 
 MINIMUM, LOWER, UPPER, FLOOD, CAPACITY = range(5)
 _MONTH_OF_DAY = calendar_months(LEAP_YEAR)
+_ONE_YEAR = np.unique(LEAP_YEAR.astype("datetime64[M]"))
 
 
 class Steps(NamedTuple):
     time: np.ndarray
     daily: bool
+
+    @classmethod
+    def over(cls, months: ArrayLike, daily: bool) -> "Steps":
+        """The steps of some consecutive, whole months."""
+        first, last = np.asarray(months)[[0, -1]].astype("datetime64[M]")
+        time = np.arange(first, last + 1, dtype="datetime64[D]" if daily else "datetime64[M]")
+        return cls(time.astype("datetime64[s]"), daily)
+
+    @property
+    def months(self) -> np.ndarray:
+        """The first day of each month that has a step."""
+        return self._months()[0]
+
+    @property
+    def month_of_step(self) -> Ints:
+        """Each step's position among the `months`."""
+        return self._months()[1]
+
+    def monthly_totals(self, values: Floats) -> Floats:
+        """The sums along the last axis, for each of the `months`."""
+        if not self.daily:
+            return values
+        first_steps = np.flatnonzero(np.diff(self.month_of_step, prepend=-1))
+        return np.add.reduceat(values, first_steps, axis=-1)
+
+    def spread(self, monthly: Floats) -> Floats:
+        """The volumes of the `months`, along the last axis, shared evenly among their steps."""
+        return monthly[..., self.month_of_step] / self.per_month if self.daily else monthly
 
     @property
     def days(self) -> Floats:
@@ -78,6 +107,10 @@ class Layout(NamedTuple):
     passing: Bools
     wanted: Floats
     """By `[month, demand]`."""
+    trigger: Floats
+    """By `[month, demand]`: a month that starts with less in all the reservoirs is hedged."""
+    hedged_share: Floats
+    """Of each demand, in such a month."""
     day: Ints
     month: Ints
     days: Floats
@@ -92,7 +125,7 @@ def layout_of(network: Network, steps: Steps) -> Layout:
     for i, node in enumerate(network.nodes):
         if node.reservoir:
             with located(f"node '{node.name}'"):
-                plan = lay_out(node.reservoir, np.unique(LEAP_YEAR.astype("datetime64[M]")))
+                plan = lay_out(node.reservoir, _ONE_YEAR)
             curves[:, i] = node.rules.curves(node.reservoir).T
             initial[i], depth[:, i], lines[i] = plan.initial, plan.depth_m, plan.area_lines
             if node.reservoir.initial_storage_hm3 is None:
@@ -103,9 +136,9 @@ def layout_of(network: Network, steps: Steps) -> Layout:
         [node.travel_days * steps.daily * (node.to is not None) for node in network.nodes]
     )
     river = np.array([node.river_capacity_m3s or np.inf for node in network.nodes], float)
-    wanted = [latest(demand.annual_hm3) * demand.monthly_shares() for _, demand in network.demands]
+    schedule = schedule_of([demand for _, demand in network.demands], _ONE_YEAR)
     below = np.array([[*path, -1][1] for path in paths], np.int64)
-    site = np.array([network.names.index(at) for at, _ in network.demands], np.int64)
+    site = np.array([network.position[at] for at, _ in network.demands], np.int64)
     first = np.full(size, site.size)
     np.minimum.at(first, site, np.arange(site.size))
     senior = np.array([first[path].min() for path in paths], np.int64)
@@ -126,8 +159,10 @@ def layout_of(network: Network, steps: Steps) -> Layout:
         np.column_stack([edges[:-1], edges[1:]]),
         river * HM3_PER_M3S_DAY,
         site,
-        np.array([demand.pass_through for _, demand in network.demands], bool),
-        np.reshape(wanted, (-1, 12)).T.copy(),
+        schedule.passing,
+        schedule.wanted.T.copy(),
+        schedule.trigger.T.copy(),
+        schedule.ration,
         day,
         _MONTH_OF_DAY[day],
         steps.days,

@@ -31,6 +31,16 @@ ALLOWED_RISKS = {
 }
 
 
+def demand_groups(network: Network) -> dict[str, list[int]]:
+    """The purposes, with their demands: each demand, each site that has several, and the whole."""
+    groups = {demand.name: [d] for d, (_, demand) in enumerate(network.demands)}
+    by_site: dict[str, list[int]] = {name: [] for name in network.names}
+    for d, (site, _) in enumerate(network.demands):
+        by_site[site].append(d)
+    groups |= {f"all at {site}": demands for site, demands in by_site.items() if len(demands) > 1}
+    return groups | {WHOLE: list(range(len(network.demands)))}
+
+
 class Simulation:
     """Series are in hm³ a step, by `[time, node]` or `[time, demand]`."""
 
@@ -146,32 +156,19 @@ class Simulation:
             if at == WHOLE
         }
 
-    def indices(self, water_year_start: int, by_month: bool) -> tuple[list[str], dict[str, Floats]]:
-        """The purposes, and their tallies and indices over the steps, or over whole months.
-
-        The purposes are each demand, each site that has several, and the whole system.
-        """
-        groups = {demand.name: [d] for d, (_, demand) in enumerate(self.network.demands)}
-        for n, name in enumerate(self.network.names):
-            if (own := np.flatnonzero(self.layout.site == n)).size > 1:
-                groups[f"all at {name}"] = own.tolist()
-        groups[WHOLE] = list(range(self.layout.site.size))
+    def daily_indices(self, water_year_start: int) -> dict[str, Floats]:
+        """The tallies and indices of each of the `demand_groups`, counted in days."""
+        groups = demand_groups(self.network).values()
         shortfall, demand = (
-            np.array([x[:, g].sum(axis=1) for g in groups.values()])
-            for x in (self.shortfall, self.demand)
+            np.array([by_demand[:, group].sum(axis=1) for group in groups])
+            for by_demand in (self.shortfall, self.demand)
         )
         time = self.steps.time
-        if by_month or not self.steps.daily:
-            _, first = np.unique(month_numbers(time), return_index=True)
-            shortfall, demand = (np.add.reduceat(x, first, axis=1) for x in (shortfall, demand))
-            time, needed = time[first], np.full(first.size, 12)
-        else:
-            start = (
-                time.astype("datetime64[M]") - (calendar_months(time) - water_year_start + 1) % 12
-            )
-            needed = ((start + 12).astype("datetime64[D]") - start).astype(np.int64)
-        tallies = count_failures(shortfall, demand, water_years(time, water_year_start), needed)
-        return list(groups), tallies | indices_from_tallies(tallies)
+        months_into_year = (calendar_months(time) - water_year_start + 1) % 12
+        year_start = time.astype("datetime64[M]") - months_into_year
+        year_days = ((year_start + 12).astype("datetime64[D]") - year_start).astype(np.int64)
+        tallies = count_failures(shortfall, demand, water_years(time, water_year_start), year_days)
+        return tallies | indices_from_tallies(tallies)
 
     def _water_needed(self) -> Floats:
         """The consumptive demands, and what the environmental flows must carry to the outlets."""

@@ -5,9 +5,9 @@ import pytest
 
 import climres
 from climres import Demand, Hedging, Reservoir, operate
-from climres.analyses.options import OPTIONS, Ladder, on_the_front
+from climres.analyses.doses import DoseRange
+from climres.analyses.hedging import on_the_front
 from climres.reservoir.policy import Policy
-from climres.reservoir.scheme import ReservoirScheme
 from tests.support import append, edit, has, monthly, write
 
 
@@ -18,10 +18,10 @@ def test_hedging_rations_below_its_trigger():
     assert out.monthly_shortfall_hm3.values[:, 2] == pytest.approx([0, 5])
 
 
-def test_a_ladder_gives_the_first_dose_that_works_even_if_larger_ones_do_not():
-    ladder = Ladder(lambda dose: Policy(extra_capacity_hm3=dose), 100)
-    assert ladder.least_dose(lambda policy: 12.34 < policy.extra_capacity_hm3 < 40) == 12.4
-    assert ladder.least_dose(lambda policy: False) is None
+def test_a_range_gives_the_first_dose_that_works_even_if_larger_ones_do_not():
+    doses = DoseRange(lambda dose: Policy(extra_capacity_hm3=dose), 100)
+    assert doses.least_dose(lambda policy: 12.34 < policy.extra_capacity_hm3 < 40) == 12.4
+    assert doses.least_dose(lambda policy: False) is None
     assert on_the_front([1, 2, 3], [3, 1, 2]) == [True, True, False]
 
 
@@ -164,12 +164,15 @@ def test_a_cut_pass_through_demand_still_gets_what_the_others_release(kemer):
 
 
 def test_a_narrow_window_between_two_targets_is_found_and_most_raises_a_limit():
-    ladder = Ladder(lambda dose: Policy(extra_capacity_hm3=dose), 100)
-    assert ladder.least_dose(lambda policy: 13 <= policy.extra_capacity_hm3 < 14, [13]) == 13
-    scheme = ReservoirScheme(Reservoir(150, {"2000-10": 20, "2005-10": 120}), ())
-    assert OPTIONS["more_capacity"].ladders(scheme, "", 1000)[0].most == 1000
-    lowered = OPTIONS["lower_minimum"].ladders(scheme, "", None)[0].policy(30)
-    assert lowered.min_storage_hm3 == {"2000-10": 0, "2005-10": 90}
+    doses = DoseRange(lambda dose: Policy(extra_capacity_hm3=dose), 100)
+    assert doses.least_dose(lambda policy: 13 <= policy.extra_capacity_hm3 < 14, [13]) == 13
+    lake = Reservoir(1, {"2000-10": 0.2, "2005-10": 0.5})
+    inflow, town = monthly(([20] * 6 + [0] * 6) * 10), Demand("town", 120)
+    options = climres.find_options(
+        inflow, lake, town, targets=climres.Target("town", level=1), most={"more_capacity": 1000}
+    )["options"].set_index("option")
+    assert options.dose["more_capacity"] == 60  # for the six dry months
+    assert options.setting["lower_minimum"] == "min_storage_hm3 = 0.0"
 
 
 def test_the_junior_demand_gives_way_and_the_finding_holds_in_every_future(kemer):

@@ -9,7 +9,7 @@ from distributed import Client, LocalCluster
 
 import climres
 from climres.progress import listening
-from tests.support import append, edit, monthly, save, write
+from tests.support import append, edit, monthly, save, weather, write
 
 STUDY = (
     '[reservoir]\ninflow = "q.csv"\ncapacity_hm3 = {}\n[[demand]]\nname = "town"\nannual_hm3 = 60'
@@ -67,6 +67,23 @@ def test_studies_of_one_name_get_folders_of_their_own(tmp_path):
 def test_a_batch_on_a_cluster(cluster, studies, tmp_path):
     summary = climres.batch(studies, tmp_path / "out", scheduler=cluster.scheduler_address)
     assert summary.status.tolist() == ["done", "failed", "done"]
+
+
+def test_every_analysis_of_a_system_is_the_same_on_a_cluster(cluster, tmp_path):
+    save(tmp_path / "q.csv", inflow_hm3=weather(12)["precip_mm"].to_series() / 3)
+    text = """
+        system.node = [{ name = "dam", inflow = "q.csv", capacity_hm3 = 60 }]
+        system.demand = [{ name = "town", node = "dam", annual_hm3 = 270 }]
+        climate.what_if = [{ name = "less", flow_change_pct = -10 }]
+        stress_test = { flow_change_pct = [-10, 10], demand_change_pct = [0, 10] }
+        adaptation.options = "less_demand"
+        uncertainty.traces = 7
+    """
+    here = climres.assess(study := write(tmp_path / "study.toml", text), workers=1)
+    append(study, "uncertainty.chunk_size = 3")
+    there = climres.assess(study, scheduler=cluster.scheduler_address)
+    for name, table in here.tables.items():
+        pd.testing.assert_frame_equal(there.tables[name], table, check_exact=True)
 
 
 def test_a_killed_worker_loses_nothing(cluster, kemer):

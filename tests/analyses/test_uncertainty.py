@@ -4,10 +4,11 @@ import pytest
 from scipy import signal
 
 import climres
-from climres.analyses.ensemble import variance_shares
-from climres.analyses.weather import Weather
+from climres.analyses.spread import variance_shares
+from climres.engine.traces import Sampling, Traces
 from climres.study.run import open_study
 from climres.synthetic.statistics import serial
+from climres.system.layout import Steps
 from tests.support import append, edit, has, monthly, weather
 
 LABELS = ["scenario", "policy", "purpose", "index"]
@@ -70,21 +71,26 @@ def test_results_depend_on_neither_chunks_nor_workers(kemer):
     assert not other.tables["uncertainty"].equals(first.tables["uncertainty"])
 
 
+def traces_of(forcing, years):
+    steps = Steps(forcing["time"].values, daily=False)
+    return Traces.of(steps, forcing["precip_mm"].values, Sampling(1, True, years), 10)
+
+
 def test_traces_keep_the_seasons_the_mean_and_the_persistence_of_dry_years():
     wetness = 100 + 15 * signal.lfilter([0.8], [1, -0.6], np.random.default_rng(3).normal(size=60))
     forcing = climres.make_forcing(monthly(np.repeat(wetness, 12)), monthly(np.zeros(720)))
-    traces = Weather.of(forcing, 50, 5, 10, 1)
-    positions = traces.positions(0, 2000)
+    traces = traces_of(forcing, 50)
+    positions = traces.draws(0, 2000).months
     assert (positions % 12 == np.arange(600) % 12).all()
     years = wetness[positions[:, ::12] // 12]
     assert (years.mean(), years.std()) == pytest.approx((wetness.mean(), wetness.std()), rel=0.01)
     assert serial(years) == pytest.approx(serial(wetness), abs=0.03)
-    assert (traces.positions(0, 9, unseen=True) != positions[:9]).any()
+    assert (traces.draws(0, 9, unseen=True).months != positions[:9]).any()
 
 
 def test_traces_follow_a_record_that_starts_within_a_water_year():
     forcing = weather(15).isel(time=slice(5, -2))
-    positions = Weather.of(forcing, None, 5, 10, 1).positions(0, 20)
+    positions = traces_of(forcing, None).draws(0, 20).months
     assert (forcing.time.dt.month.values[positions] == forcing.time.dt.month.values).all()
 
 

@@ -279,7 +279,14 @@ def test_peaks_are_never_flattened():
 
 LAKE, TOWN = Reservoir(60), Demand("a", 200)
 LIMIT_STATE = {"limit_state": lambda a, b: a - b, "variables": {"a": stats.norm(3), "b": 1}}
+SCHEME = {"inflow": FLOW, "reservoir": LAKE, "demands": TOWN}
 GOOD_CALLS = {
+    "Catchment": {"forcing": FORCING, "parameters": GR2M, "area_km2": 100},
+    "Target": {"purpose": "a"},
+    "find_odds": SCHEME | {"traces": 1, "years": 1},
+    "find_options": SCHEME
+    | {"targets": climres.Target("a", level=0), "options": "less_demand", "traces": 1, "years": 1},
+    "stress_test": SCHEME | {"flow_change_pct": [0], "demand_change_pct": [0]},
     "Change": {"scenario": "a"},
     "Demand": {"name": "a", "annual_hm3": 1},
     "Economics": {},

@@ -9,9 +9,9 @@ import re
 
 import pytest
 
-from climres.io.source import TableSource
+from climres.io.source import SeriesSource, TableSource
 from climres.study.schema import Study
-from climres.study.schema.chain import Station
+from climres.study.schema.chain import ClimateSection, ProjectedInflows, Station
 from tests.keys import test_chain
 from tests.keys.studies import (
     CATCHMENT,
@@ -40,6 +40,7 @@ CHANGE_NO_NUMBER = {
     "credit": "a line of the report",
     "caveats": "lines of the report",
     "climate.what_if.name": "a label",
+    "climate.inflows.name": "a label",
     "demand.name": "a label",
     "policy.name": "a label",
     "system.node.name": "a label",
@@ -137,7 +138,30 @@ RELIABILITY = changed(
     {"multipliers": [0.5, 1.5], "sweep": [0.9, 1.1], "reliabilities": 0.9, "samples": 100},
 )
 
+LESS = varied(DAM, {"climate.what_if": [{"name": "less", "flow_change_pct": -10}]})
+WINDOWS = {"name": "a", "baseline": "1981-1992", "future": "2021-2032"}
+PROJECTED = changed(DAM, "climate.inflows", [{"file": "inflows.csv", "unit": "hm3", **WINDOWS}])
+FORK_PROJECTED = FORK | {"climate": PROJECTED["climate"]}
+FLOW_STRESS = changed(DAM, "stress_test", {"flow_change_pct": [0], "demand_change_pct": [0]})
+RAISED = changed(FORK, "policy", [{"name": "a", "extra_capacity_hm3": 50, "node": "upper"}])
+FORK_OPTIONS = FORK | {"target": [AIM | {"at_least": 0.999}], "uncertainty": {"resample": False}}
+FORK_OPTIONS |= {"adaptation": {"options": ["less_demand", "more_capacity"]}}
+GAUGED = changed(CHAIN, "catchment.flow", "flow.csv")
+
 ACT = [
+    (LESS, "climate.what_if.flow_change_pct", -20),
+    (CHAIN, "climate.what_if.flow_change_pct", -20),
+    (GAUGED, "climate.apply_to", "record"),
+    (PROJECTED, "climate.inflows", None),
+    (PROJECTED, "climate.inflows.baseline", "1991-2002"),
+    (PROJECTED, "climate.inflows.future", "2011-2022"),
+    (PROJECTED, "climate.inflows.use", "direct"),
+    (FORK_PROJECTED, "climate.inflows.node", "side"),
+    (FLOW_STRESS, "stress_test.flow_change_pct", [-10]),
+    (FLOW_STRESS, "stress_test.demand_change_pct", [10]),
+    (RAISED, "policy.node", "side"),
+    (FORK_OPTIONS, "adaptation.node", "upper"),
+    (FORK_OPTIONS, "system.demand.protected", True),
     # [[target]], [uncertainty], [stress_test] and [adaptation]
     (changed(AIMED, "demand", [TOWN, FARMS]), "target.purpose", "farms"),
     (AIMED, "target.index", "time_reliability"),
@@ -272,6 +296,23 @@ ACT = [
 
 NO_DEMAND = changed(RIVER, "system.demand", None)
 UNUSED = [
+    (LESS, "climate.what_if.temp_change_c", 2, "neither a lake nor a demand answers"),
+    (LESS, "climate.what_if.precip_change_pct", -9, "no rain_mm on a lake"),
+    (LESS, "climate.what_if.precip_variability_change_pct", 9, "no catchment"),
+    (LESS, "climate.apply_to", "record", "the baseline is the record anyway"),
+    (LESS, "climate.variability", True, "no catchment to feel it"),
+    (changed(DAM, "uncertainty.traces", 2), "uncertainty.parameter_sets", 3, "no catchment model"),
+    (changed(FORK, "policy", [{"name": "a"}]), "policy.node", "side", "changes no reservoir"),
+    (
+        changed(FORK_OPTIONS, "adaptation.options", "less_demand"),
+        "adaptation.node",
+        "upper",
+        "lists neither more_capacity",
+    ),
+    (RIVER, "future.system", "as_recorded", "no dated values"),
+    (RIVER, "future.annual_hm3", {"town": 9}, "no run is a future"),
+    (RIVER, "indices.flood_threshold_hm3", 9, "flood control is not scored"),
+    (RIVER, "system.demand.protected", True, "there is no [adaptation]"),
     ({"flood": MOMENTS}, "water_year_start", 4, "no series"),
     ({"flood": MOMENTS}, "period", ["1970-01", "1990-12"], "published moments"),
     (PUBLISHED, "period", ["1970-01", "1990-12"], "no dated series"),
@@ -413,6 +454,9 @@ def schema_keys(table, prefix=""):
             yield from schema_keys(inner[0], f"{prefix}{key}.")
         else:
             yield prefix + key
+    if table is ClimateSection:  # besides those of a series
+        own = ProjectedInflows.model_fields.keys() - SeriesSource.model_fields.keys()
+        yield from (f"climate.inflows.{key}" for key in own)
 
 
 def test_every_key_of_the_schema_is_shown_to_act():

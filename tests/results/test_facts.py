@@ -154,7 +154,7 @@ def test_the_breaking_points(study):
     point = fact.spoken
     assert point.turns == np.count_nonzero(np.diff(met))
     if point.turns == 1:
-        beyond = surface.precip_change_pct.to_numpy() - point.precip_change_pct
+        beyond = surface.precip_change_pct.to_numpy() - point.change_pct
         failing = beyond < 0 if point.fails == "below" else beyond > 0
         assert (failing == ~met)[beyond != 0].all()
     elif point.turns == 0:

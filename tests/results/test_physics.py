@@ -7,6 +7,7 @@ import climres
 from climres import Demand, Geometry, Hydropower, Reservoir
 from climres.calendar import as_monthly
 from climres.reservoir.operate import recorded_operation
+from climres.study.parts.uncertainty import Uncertainty
 from climres.study.run import open_study
 from tests.results.studies import (
     INFLOW,
@@ -179,12 +180,9 @@ traces = 500
 
 
 def first_year_hm3(results, scenario):
-    from climres.study.ensembles import climates_of
-    from climres.study.parts.uncertainty import Uncertainty
-
-    outcome = results._outcome
-    (climate,) = climates_of(outcome.inputs)[scenario]
-    return outcome.part(Uncertainty).ensemble.inflows(climate)[:, :12].sum(axis=1).mean()
+    ensemble = results._outcome.part(Uncertainty).ensemble
+    (future,) = ensemble.scenarios[scenario]
+    return ensemble.inflows(future).all()[:, 0, :12].sum(axis=1).mean()
 
 
 @pytest.mark.parametrize("years", ["years = 2", ""], ids=["from October", "from March"])

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from climres import Reservoir
+from climres.engine.runs import BASELINE, OBSERVED, SYNTHETIC, Run
 from climres.storage.analysis import Drafts, YieldAnalysis
 from climres.storage.supply import Supply
 from climres.study.parts.storage_yield import reference_of
-from climres.study.runs import BASELINE, OBSERVED, SYNTHETIC, Run
 from climres.synthetic.generators import dated
 
 

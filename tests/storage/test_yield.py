@@ -5,13 +5,12 @@ import pytest
 import climres
 from climres import InputError, Reservoir, find_storage, find_yield, gould_matrix
 from climres.calendar import as_monthly
-from climres.io.examples import write_example
 from climres.reservoir.geometry import Equation
 from climres.storage.equations import fit_curve
 from climres.storage.matrices import Chain, moran, moran_chain
 from climres.storage.outlook import outlook
 from climres.storage.supply import Supply
-from tests.support import ROOT, append, edit, has, monthly, outside, save, write
+from tests.support import ROOT, append, edit, has, monthly, outside, published, save, write
 
 pytestmark = pytest.mark.usefixtures("warned")
 
@@ -200,15 +199,15 @@ def test_a_study_refuses_a_draft_above_the_mean_and_notes_a_short_record(tmp_pat
         climres.assess(append(study, "draft_fractions = [0.9, 1.2]"))
 
 
-@pytest.mark.parametrize(("name", "published"), [("haditha", 73), ("dokan", 83)])
-def test_the_examples_stand_beside_their_published_yield(tmp_path, name, published):
+@pytest.mark.parametrize(("name", "yield_pct"), [("haditha", 73), ("dokan", 83)])
+def test_the_examples_stand_beside_their_published_yield(tmp_path, name, yield_pct):
     study = edit(
-        write_example(name, tmp_path),
+        published(name, tmp_path),
         "[synthetic]",
         '[synthetic]\ntraces = 10\ncompare = "two_tier"',
     )
     results = climres.assess(study)
-    assert has(results.findings, f"published figure is {published}%")
+    assert has(results.findings, f"published figure is {yield_pct}%")
     assert has(results.warnings, "generated")
     results.write(tmp_path / "out")
     traces = pd.read_csv(tmp_path / "out" / "traces.csv", index_col="month")

@@ -4,9 +4,8 @@ import pytest
 import xarray as xr
 
 import climres
-from climres.io.examples import write_example
 from climres.system.reliability import combinations, fit_state
-from tests.support import append, edit, has, outside, save, weather, write
+from tests.support import append, edit, has, outside, published, save, weather, write
 
 CALIFORNIA = """
 [system]
@@ -39,7 +38,7 @@ annual_hm3 = 11000
 
 @pytest.fixture(scope="module")
 def mae_klong(tmp_path_factory):
-    return climres.assess(write_example("mae-klong", tmp_path_factory.mktemp("basin")))
+    return climres.assess(published("mae-klong", tmp_path_factory.mktemp("basin")))
 
 
 def test_mae_klong_keeps_the_published_moments_and_says_what_is_invented(mae_klong, tmp_path):
@@ -64,7 +63,7 @@ def test_sweeps_and_firm_yields_agree_with_plain_runs(mae_klong, tmp_path):
         .set_index(["mode", "reliability"])
         .firm_yield_hm3["delivery", 0.95]
     )
-    study = edit(write_example("mae-klong", tmp_path), "[system.reliability]\n", "# ")
+    study = edit(published("mae-klong", tmp_path), "[system.reliability]\n", "# ")
     for volume in (20, 1577, 5853, 506, 244):
         edit(study, f"annual_hm3 = {volume}\n", f"annual_hm3 = {volume * firm / 8200}\n")
     risk = (
@@ -170,7 +169,7 @@ annual_hm3 = 800
 
 
 def test_errors_name_the_node(tmp_path):
-    study = write_example("mae-klong", tmp_path)
+    study = published("mae-klong", tmp_path)
     append(study, '[[system.node]]\nname = "dry"')
     with pytest.raises(
         climres.InputError, match="no water can reach the demand 'mill' at node 'dry'"

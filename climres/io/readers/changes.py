@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from climres.calendar import MONTH_NAMES
-from climres.climate.change import RANGES, VARIABILITIES, Change
+from climres.climate.change import MAY_BE_LEFT_OUT, RANGES, VARIABILITIES, Change
 from climres.errors import InputError, listing, located, warn
-from climres.gate.typed import check_precip_change
+from climres.gate.typed import check_per_cent
 from climres.io.formats.catalogue import read_table
 from climres.io.readers.labels import whole_numbers
 from climres.io.source import TableSource
@@ -18,7 +18,8 @@ from climres.io.text.table import Table
 from climres.io.writers.csv_text import unescaped
 from climres.vocabulary import SUMMARY, is_word, month_number, plain
 
-_NEEDED = ("scenario", "horizon", "month", "temp_change_c", "precip_change_pct")
+_LABELS = ("scenario", "horizon", "month")
+_OF_THE_CLIMATE = ("temp_change_c", "precip_change_pct")
 
 
 def read_change_table(source: TableSource) -> list[Change]:
@@ -50,8 +51,8 @@ def read_change_table(source: TableSource) -> list[Change]:
                 monthly: dict[str, Any] = {}
                 for name, column in values.items():
                     blank = np.isnan(column[rows])
-                    if name in VARIABILITIES and blank.all():
-                        continue  # this change leaves that variability out
+                    if name in MAY_BE_LEFT_OUT and blank.all():
+                        continue
                     if blank.any():
                         place = table.place(rows[int(blank.argmax())])
                         raise InputError(f"{place}: '{table.names[columns[name]]}' has no value.")
@@ -64,7 +65,9 @@ def read_change_table(source: TableSource) -> list[Change]:
                         **monthly,
                     )
                 )
-        check_precip_change(values["precip_change_pct"])
+        for name in ("precip_change_pct", "flow_change_pct"):
+            if name in values and (stated := values[name][np.isfinite(values[name])]).size:
+                check_per_cent(stated, name)
         for name in VARIABILITIES:  # an .xls workbook gives 0.1 for a cell that shows 10%
             if name in values and 0 < np.nan_to_num(np.abs(values[name])).max() < 1:
                 warn(f"{name} is in per cent, but looks like fractions. For a tenth, write 10.")
@@ -84,18 +87,22 @@ def change_table(changes: Sequence[Change]) -> pd.DataFrame:
         for change in changes
     ]
     table = pd.concat(blocks, ignore_index=True)
+    if table["flow_change_pct"].isna().all():
+        table = table.drop(columns="flow_change_pct")
     return table if (table["climate_model"] != "").any() else table.drop(columns="climate_model")
 
 
 def _columns(table: Table) -> dict[str, int]:
-    known = {plain(name): name for name in (*_NEEDED, *RANGES, "climate_model")}
+    known = {plain(name): name for name in (*_LABELS, *RANGES, "climate_model")}
     known["model"] = "climate_model"
     names = [plain(name.replace("%", " pct")) for name in table.names]
     columns = {known[name]: column for column, name in enumerate(names) if name in known}
-    if missing := [name for name in _NEEDED if name not in columns]:
+    needed = _LABELS if "flow_change_pct" in columns else (*_LABELS, *_OF_THE_CLIMATE)
+    if missing := [name for name in needed if name not in columns]:
         raise InputError(
-            f"a change table needs the columns {listing(_NEEDED)}. This one lacks "
-            f"{listing(missing)}, and has {listing(map(repr, table.names))}."
+            f"a change table needs the columns {listing(_LABELS)}, and either flow_change_pct or "
+            f"{listing(_OF_THE_CLIMATE)}. This one lacks {listing(missing)}, "
+            f"and has {listing(map(repr, table.names))}."
         )
     for name, written in zip(names, table.names, strict=True):
         if name not in known and ("change" in name or "variab" in name):

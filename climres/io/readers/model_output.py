@@ -30,7 +30,7 @@ VARIABLES = {"temperature": "tas", "precipitation": "pr"}
 EXTREMES = {"minimum": "tasmin", "maximum": "tasmax"}
 
 _MOST_STRAY_ROWS = 2
-_LABEL_COLUMNS = {
+LABEL_COLUMNS = {
     "model": r"(climate |driving )?model|source id|gcm",
     "regional_model": r"rcm|regional model",
     "member": r"member( id)?|ensemble( member)?|variant.*|reali[sz]ation|run",
@@ -121,7 +121,7 @@ def _runs_in(dataset: Any, variable: Any, of_file: Run) -> list[tuple[Run, dict[
     coordinates = [*variable.dimensions, *attribute(variable, "coordinates").split()]
     for part in ("model", "member", "experiment"):
         for name in coordinates:
-            if name not in dataset.variables or not is_word(_LABEL_COLUMNS[part], name):
+            if name not in dataset.variables or not is_word(LABEL_COLUMNS[part], name):
                 continue
             _, labels = labels_of(dataset, name)
             stated = getattr(of_file, part).split()
@@ -139,8 +139,8 @@ def _runs_in(dataset: Any, variable: Any, of_file: Run) -> list[tuple[Run, dict[
 def _table_pieces(source: SeriesSource, kinds: Sequence[str]) -> Iterator[tuple[Run, str, Piece]]:
     table = selected_rows(read_table(source), source)
     time = row_times(table, source)
-    labels = {key: [""] * len(table.rows) for key in _LABEL_COLUMNS}
-    for key, pattern in _LABEL_COLUMNS.items():
+    labels = {key: [""] * len(table.rows) for key in LABEL_COLUMNS}
+    for key, pattern in LABEL_COLUMNS.items():
         if (column := named_column(table, pattern)) is not None:
             labels[key] = table.cells(column)
             _require_no_stray_label(table, column)

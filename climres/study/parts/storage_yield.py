@@ -12,6 +12,7 @@ import pandas as pd
 import xarray as xr
 
 from climres.calendar import annual_mean, stretches
+from climres.engine.runs import BASELINE, OBSERVED, PRESENT, SYNTHETIC, Run, labelled, runs_of
 from climres.errors import InputError, counted, require_range, warn
 from climres.progress import tracked
 from climres.storage.analysis import Drafts, OutlookQuestion, YieldAnalysis
@@ -19,7 +20,6 @@ from climres.storage.supply import Supply, require_reliability
 from climres.study.inputs import Inputs
 from climres.study.outcome import Outcome, Part
 from climres.study.parts.synthetic import Synthetic
-from climres.study.runs import BASELINE, OBSERVED, PRESENT, SYNTHETIC, Run, labelled, runs_of
 from climres.study.schema.storage import StorageYieldSection
 
 
@@ -65,7 +65,7 @@ def _run(section: StorageYieldSection, outcome: Outcome) -> StorageYield:
     analyses: dict[Run, YieldAnalysis] = {}
     for run in tracked("Analysing storage and yield", list(inflows)):
         reference = references[run]
-        analyses[run] = _analysis(outcome.inputs, section, run, inflows[run], means[reference])
+        analyses[run] = _analysis(outcome, section, run, inflows[run], means[reference])
         if reference == run:
             _check_reference(analyses[run].supply, section)
     for run, reference in references.items():
@@ -80,13 +80,15 @@ def _run(section: StorageYieldSection, outcome: Outcome) -> StorageYield:
 
 
 def _analysis(
-    inputs: Inputs, section: StorageYieldSection, run: Run, inflow: xr.DataArray, mean_hm3: float
+    outcome: Outcome, section: StorageYieldSection, run: Run, inflow: xr.DataArray, mean_hm3: float
 ) -> YieldAnalysis:
-    start = inputs.study.water_year_start
+    start = outcome.study.water_year_start
     scenario = OBSERVED if run == Run(SYNTHETIC) else run.scenario
-    scheme = inputs.standing_scheme(scenario, run.climate_model)
+    scheme = outcome.standing_scheme(scenario, run.climate_model)
     supply = Supply.of(inflow, scheme.reservoir, section.draft, start)
     is_present = run.scenario in PRESENT
+    sites = outcome.inputs.sites
+    repeats_the_record = run.scenario == BASELINE and sites is not None and bool(sites.records_hm3)
     storage_hm3 = section.outlook.storage_hm3
     if storage_hm3 is not None and not is_present:
         # A future's reservoir may have silted up below today's storage.
@@ -107,7 +109,7 @@ def _analysis(
         ),
         name=run.scenario,
         # A future's missing answers show in its rows. As warnings they would drown the rest.
-        warns=is_present,
+        warns=is_present and not repeats_the_record,
     )
 
 

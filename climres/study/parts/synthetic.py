@@ -16,7 +16,6 @@ from climres.storage.supply import Supply
 from climres.storage.tables import behaviour_curves
 from climres.study.inputs import Inputs
 from climres.study.outcome import Outcome, Part
-from climres.study.runs import OBSERVED
 from climres.study.schema.storage import SyntheticSection
 from climres.study.sizes import require_yield_size
 from climres.synthetic.comparison import ReservoirCurves, compare_generators, curves_by_generator
@@ -116,10 +115,10 @@ def _run(section: SyntheticSection, source: Source, years: int, outcome: Outcome
 
 def _curves(inputs: Inputs, source: Source) -> ReservoirCurves | None:
     """How the study's reservoir fares on generated flows, if it has one."""
-    if not inputs.schemes:
+    if inputs.recorded_scheme is None:
         return None
     study = inputs.study
-    reservoir = inputs.standing_scheme(OBSERVED).reservoir
+    reservoir = inputs.recorded_scheme.standing(inputs.last_month).reservoir
     draft = study.storage_yield.draft if study.storage_yield else "volume"
 
     def curves(flows: Floats) -> pd.DataFrame:

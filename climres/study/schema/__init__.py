@@ -1,11 +1,12 @@
 """The keys of a study file. The science checks the values; the schema checks their form."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from climres.errors import located
+from climres.errors import listing, located
 from climres.io.settings import Settings, Whole, read_toml, validated
 from climres.study.schema import chain, risk, storage
 from climres.study.schema.adaptation import (
@@ -15,12 +16,17 @@ from climres.study.schema.adaptation import (
     UncertaintySection,
 )
 from climres.study.schema.forms import Name, as_list
-from climres.study.schema.system import SystemSection
+from climres.study.schema.system import SystemDemandSection, SystemSection
 
 _NEEDS = {
-    "catchment": ("model", "calibration", "climate"),
-    "reservoir": ("demand", "policy", "future", "indices", "economics", "storage_yield"),
+    "model": ("catchment",),
+    "calibration": ("catchment",),
+    "climate": ("catchment", "reservoir", "system"),
+    "demand": ("reservoir",),
+    "storage_yield": ("reservoir",),
+    **dict.fromkeys(("policy", "future", "indices", "economics"), ("reservoir", "system")),
 }
+"""The sections that act on others, one of which they need."""
 _STAND_ALONE = ("catchment", "reservoir", "synthetic", "flood", "spillway", "system")
 
 
@@ -56,7 +62,7 @@ class Study(Settings):
     def _sections_fit_together(self) -> "Study":
         for section, needed in self.idle_sections().items():
             if section in self.model_fields_set:
-                raise ValueError(f"[{section}] needs a [{needed}] section. Add it.")
+                raise ValueError(f"[{section}] needs a {needed} section. Add it.")
         if self.system and self.reservoir:
             raise ValueError(
                 "give either [reservoir] or [system]. A system holds its own reservoirs."
@@ -70,20 +76,31 @@ class Study(Settings):
             )
         if self.flood and self.spillway:
             raise ValueError("[spillway] takes the keys of [flood] itself. Move them there.")
-        if self.target and not (self.uncertainty or self.stress_test or self.adaptation):
+        if self.target and not self.has_analyses:
             raise ValueError(
-                "[[target]] serves [uncertainty], [stress_test] and [adaptation], which need a "
-                "[catchment] and a [reservoir]. Add one of them, or remove the target."
+                "[[target]] serves [uncertainty], [stress_test] and [adaptation]. Add one of them, "
+                "or remove the target."
             )
         return self
 
+    @property
+    def has_analyses(self) -> bool:
+        return bool(self.uncertainty or self.stress_test or self.adaptation)
+
+    @property
+    def demands(self) -> Sequence[chain.DemandSection | SystemDemandSection]:
+        """Those of the reservoir, or of the system."""
+        return self.system.demand if self.system else self.demand
+
     def idle_sections(self) -> dict[str, str]:
         """The sections that have nothing to act on, and what each of them needs."""
-        lacking = {needed for needed in _NEEDS if not getattr(self, needed)}
+        present = {section for section in _STAND_ALONE if getattr(self, section)}
         if self.system and any(node.catchment for node in self.system.node):
-            lacking.discard("catchment")
+            present.add("catchment")
         return {
-            section: needed for needed in _NEEDS if needed in lacking for section in _NEEDS[needed]
+            section: listing((f"[{name}]" for name in needed), "or")
+            for section, needed in _NEEDS.items()
+            if present.isdisjoint(needed)
         }
 
 

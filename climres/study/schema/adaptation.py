@@ -30,11 +30,14 @@ class UncertaintySection(Settings):
 class StressTestSection(Settings):
     temp_change_c: Axis | None = None
     precip_change_pct: Axis | None = None
+    flow_change_pct: Axis | None = None
+    demand_change_pct: Axis | None = None
     horizon: Whole | None = None
 
 
 class AdaptationSection(Settings):
     options: Annotated[list[str], *OneOrMore] | None = None
     demand: str | None = None
+    node: str | None = None
     most: dict[str, Annotated[Number, Field(gt=0)]] = Field(default_factory=dict)
     cost_per_dose: dict[str, Annotated[Number, Field(ge=0)]] = Field(default_factory=dict)

@@ -8,6 +8,8 @@ from climres.io.settings import File, Number, Settings, Twelve, Whole
 from climres.io.source import Box, SeriesSource, TableSource
 from climres.study.schema.forms import ByHorizon, DatedNumber, Name, OneOrMore
 
+NodeName = Annotated[str, Field(pattern=r"\D")]
+"""It is told from a year by having more than digits."""
 Years = Annotated[str, BeforeValidator(str)]
 """A lone number gets the message on how to write a window."""
 
@@ -23,7 +25,7 @@ class CatchmentSection(Settings):
     area_km2: Number
     latitude: Number | None = None
     precipitation: Stations
-    temperature: Stations
+    temperature: Stations | None = None
     flow: SeriesSource | None = None
     pet: Stations | None = None
     pan_evaporation: SeriesSource | None = None
@@ -64,6 +66,7 @@ class WhatIf(Settings):
     precip_change_pct: Twelve = 0.0
     temp_variability_change_pct: Twelve | None = None
     precip_variability_change_pct: Twelve | None = None
+    flow_change_pct: Twelve | None = None
     horizon: Whole | None = None
 
 
@@ -79,6 +82,14 @@ class Projection(Settings):
     only: Literal["temperature", "precipitation"] | None = None
 
 
+class ProjectedInflows(SeriesSource):
+    baseline: Years
+    future: Annotated[list[Years], *OneOrMore]
+    name: Name | None = None
+    use: Literal["factors", "direct"] = "factors"
+    node: Name | None = None
+
+
 class ClimateSection(Settings):
     deltas: TableSource | list[TableSource] | None = None
     scenarios: Annotated[list[str], *OneOrMore] | None = None
@@ -86,6 +97,8 @@ class ClimateSection(Settings):
     variability: bool = False
     what_if: list[WhatIf] = Field(default_factory=list)
     projection: list[Projection] = Field(default_factory=list)
+    inflows: list[ProjectedInflows] = Field(default_factory=list)
+    apply_to: Literal["model", "record"] = "model"
 
 
 class HydropowerSection(Settings):
@@ -134,11 +147,12 @@ class PolicySection(Settings):
     draw_down: bool | None = None
     min_storage_hm3: DatedNumber | None = None
     extra_capacity_hm3: Number | None = None
+    node: Name | None = None
 
 
 class FutureSection(Settings):
     system: Literal["current", "as_recorded"] = "current"
-    capacity_hm3: ByHorizon | None = None
+    capacity_hm3: ByHorizon | dict[NodeName, ByHorizon] | None = None
     silting: bool = True
     annual_hm3: dict[str, ByHorizon] = Field(default_factory=dict)
     demand_change_pct_per_c: dict[str, Number] = Field(default_factory=dict)

@@ -61,6 +61,7 @@ class SystemDemandSection(Settings):
     annual_hm3: Number
     shares: list[Number] | None = None
     pass_through: bool = False
+    protected: bool = False
 
 
 class GenerateSection(Settings):

@@ -5,16 +5,16 @@ import numpy as np
 from climres.analyses.options import USUAL_OPTIONS
 from climres.calendar import complete_years
 from climres.errors import counted, warn
-from climres.reservoir.dated import timeline
+from climres.reservoir.dated import largest
 from climres.storage.matrices import FEWEST_YEARS
 from climres.study.inputs import Inputs
-from climres.study.parts.adaptation import demand_to_cut
-from climres.study.runs import BASELINE
+from climres.study.parts.adaptation import options_analysis
 from climres.study.schema.adaptation import AdaptationSection, UncertaintySection
 from climres.study.schema.storage import StorageYieldSection, SyntheticSection
 from climres.study.unused.warning import is_stated, name_unused, not_used
 
 _OPTIONS_ON_A_DEMAND = ("less_demand", "hedging")
+_OPTIONS_ON_A_NODE = ("more_capacity", "lower_minimum")
 _OPTIONS_ON_THE_RESERVE = ("flood_reserve", "flood_reserve_draw_down")
 _ANNUAL_GENERATORS = ("annual_markov", "two_tier", "modified_two_tier", "fragments")
 
@@ -35,7 +35,7 @@ def check(inputs: Inputs) -> None:
 
 def _check_without_options(inputs: Inputs) -> None:
     study = inputs.study
-    for demand in study.demand:
+    for demand in study.demands:
         reason = "it keeps the options off a demand, and there is no [adaptation]."
         not_used(f"demand '{demand.name}'", demand, "protected", because=reason)
     for number, target in enumerate(study.target, start=1):
@@ -47,12 +47,14 @@ def _check_without_options(inputs: Inputs) -> None:
 
 
 def _check_uncertainty(inputs: Inputs, section: UncertaintySection) -> None:
-    assert inputs.catchment
     if not section.resample:
         reason = "resample is false, so the record runs in its own order."
         not_used("uncertainty", section, "block_years", because=reason)
-    drawn = inputs.catchment.settings.ensemble_size
-    if inputs.catchment.given:
+    if not inputs.all_catchments:
+        not_used("uncertainty", section, "parameter_sets", because="there is no catchment model.")
+        return
+    drawn = inputs.all_catchments[0].settings.ensemble_size
+    if inputs.all_catchments[0].given:
         if section.parameter_sets > 1:
             reason = "model.parameters gives one set, and others come only from calibration."
             not_used("uncertainty", section, "parameter_sets", because=reason)
@@ -81,16 +83,23 @@ def _check_adaptation(inputs: Inputs, section: AdaptationSection) -> None:
     if not any(option in asked for option in _OPTIONS_ON_A_DEMAND):
         reason = "options lists neither less_demand nor hedging."
         not_used("adaptation", section, "demand", because=reason)
+    if not any(option in asked for option in _OPTIONS_ON_A_NODE):
+        reason = "options lists neither more_capacity nor lower_minimum."
+        not_used("adaptation", section, "node", because=reason)
 
 
 def _obstacles_to_options(inputs: Inputs, section: AdaptationSection) -> dict[str, str]:
     """The options that this reservoir does not allow, each with the reason."""
-    reservoir = inputs.schemes[BASELINE, ""].reservoir
-    obstacles: dict[str, str] = {}
-    if not demand_to_cut(inputs, section):
+    assert inputs.scheme
+    aimed, obstacles = options_analysis(inputs, section, []), dict[str, str]()
+    if aimed.demand is None:
         reason = "there is no demand that may be cut or rationed."
         obstacles |= dict.fromkeys(_OPTIONS_ON_A_DEMAND, reason)
-    if not any(timeline("min_storage_hm3", reservoir.min_storage_hm3).values()):
+    if aimed.node is None:
+        on_a_reservoir = ("hedging", *_OPTIONS_ON_A_NODE, *_OPTIONS_ON_THE_RESERVE)
+        return obstacles | dict.fromkeys(on_a_reservoir, "the system has no reservoir.")
+    reservoir = inputs.scheme.reservoirs[aimed.node]
+    if not largest(reservoir.min_storage_hm3):
         obstacles["lower_minimum"] = "the reservoir has no min_storage_hm3 to lower."
     if not reservoir.flood_volume_hm3:
         reason = "the reservoir has no flood_reserve_hm3 to change."

@@ -1,12 +1,14 @@
 """Unused keys of `[catchment]`, `[model]`, `[calibration]` and `[climate]`."""
 
+import numpy as np
+
 from climres.calibration import periods
 from climres.calibration.calibrate import prepare
 from climres.catchment.models import model_named
 from climres.climate.change import VARIABILITIES
 from climres.errors import collect_warnings, listing, warn
 from climres.io.bundled import default_bounds
-from climres.study.catchment import Catchment
+from climres.study.catchment import CatchmentRecord
 from climres.study.inputs import Inputs
 from climres.study.schema import Study
 from climres.study.schema.chain import CatchmentSection, Station
@@ -18,7 +20,10 @@ _GIVEN = "model.parameters takes the place of calibration."
 
 def check(inputs: Inputs) -> None:
     study, catchments = inputs.study, inputs.all_catchments
+    _check_climate(inputs)
     if not catchments:
+        reason = "there is no catchment model, so the baseline is the record anyway."
+        not_used("climate", study.climate, "apply_to", because=reason)
         return
     if study.catchment:
         _check_series("catchment", study.catchment, study)
@@ -30,7 +35,11 @@ def check(inputs: Inputs) -> None:
     else:
         _check_model(study, catchments[0].models)
         _check_calibration(study, catchments)
-    _check_climate(inputs)
+    if study.system and all(
+        node.inflow or node.statistics or not node.catchment for node in study.system.node
+    ):
+        reason = "every node has an inflow of its own, so the baseline is the record anyway."
+        not_used("climate", study.climate, "apply_to", because=reason)
 
 
 def _check_series(place: str, section: CatchmentSection, study: Study) -> None:
@@ -52,7 +61,7 @@ def _as_list(stations: Station | list[Station] | None) -> list[Station]:
     return [stations] if isinstance(stations, Station) else stations or []
 
 
-def _check_given_parameters(study: Study, catchments: list[Catchment]) -> None:
+def _check_given_parameters(study: Study, catchments: list[CatchmentRecord]) -> None:
     not_used("model", study.model, "snow", "soil_moisture", "seasonal", because=_GIVEN)
     is_scored = any(catchment.measured_mm is not None for catchment in catchments)
     keys = all_keys(study.calibration, but=["warmup_months"] if is_scored else [])
@@ -73,7 +82,7 @@ def _check_model(study: Study, models: list[str]) -> None:
         not_used("model", study.model, "soil_moisture", because=reason)
 
 
-def _check_calibration(study: Study, catchments: list[Catchment]) -> None:
+def _check_calibration(study: Study, catchments: list[CatchmentRecord]) -> None:
     section = study.calibration
     most_terms, can_refit, can_test_dry_years = 0, False, False
     for catchment in catchments:
@@ -111,16 +120,41 @@ def _check_calibration(study: Study, catchments: list[Catchment]) -> None:
         not_used("calibration", section, "dry_years", because=reason)
 
 
+def _check_without_a_catchment(inputs: Inputs) -> None:
+    """The climate then acts only on the lakes and the demands."""
+    section, stated = inputs.study.climate, inputs.stated
+    not_used("climate", section, "variability", because="there is no catchment to feel it.")
+    lakes = inputs.scheme.reservoirs.values() if inputs.scheme else ()
+    evaporates = stated.warm_lake and any(np.any(lake.evaporation_mm) for lake in lakes)
+    for what_if in section.what_if:
+        place = f"climate.what_if '{what_if.name}'"
+        if not evaporates and not any(stated.demand_change_pct_per_c.values()):
+            reason = "there is no catchment, and neither a lake nor a demand answers to warming."
+            not_used(place, what_if, "temp_change_c", because=reason)
+        if not any(np.any(lake.rain_mm) for lake in lakes):
+            reason = "there is no catchment, and no rain_mm on a lake."
+            not_used(place, what_if, "precip_change_pct", because=reason)
+
+
 def _check_climate(inputs: Inputs) -> None:
-    section = inputs.study.climate
-    if section.deltas is None and not section.projection:
+    section, changes = inputs.study.climate, [future.change for future in inputs.futures]
+    if not any("temp_c" in catchment.forcing for catchment in inputs.all_catchments):
+        reason = "there is no catchment with a temperature."
+        for what_if in section.what_if:
+            keys = ["temp_variability_change_pct"]
+            if not inputs.all_catchments:
+                keys.append("precip_variability_change_pct")
+            not_used(f"climate.what_if '{what_if.name}'", what_if, *keys, because=reason)
+    if not inputs.all_catchments:
+        _check_without_a_catchment(inputs)
+    elif section.deltas is None and not section.projection:
         reason = "it serves change tables and projections. A what-if has its own keys for it."
         not_used("climate", section, "variability", because=reason)
     elif section.variability:
         what_ifs = {what_if.name for what_if in section.what_if}
         without = [
             change.name
-            for change, _ in inputs.changes
+            for change in changes
             if change.scenario not in what_ifs and not any(map(change.states, VARIABILITIES))
         ]
         if without:
@@ -128,7 +162,7 @@ def _check_climate(inputs: Inputs) -> None:
                 f"climate: variability is not used for {listing(dict.fromkeys(without))}, because "
                 "the table gives no change in variability there."
             )
-    in_use = {change.scenario for change, _ in inputs.changes}
+    in_use = {change.scenario for change in changes}
     if dropped := [name for name in section.scenarios or () if name not in in_use]:
         warn(
             f"climate: scenarios names {listing(dropped)}, which is not used, because the table "

@@ -4,39 +4,40 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
+from climres.engine.futures import ByHorizon
 from climres.errors import listing, warn
 from climres.study.inputs import Inputs
-from climres.study.schema import Study
 from climres.study.unused.warning import all_keys, name_unused, not_used
-
-ByHorizon = float | Mapping[int, float]
 
 
 def check(inputs: Inputs) -> None:
     study = inputs.study
-    if study.reservoir is None:
+    if study.system:
+        not_used("future", study.future, "system", because="a system has no dated values.")
+    elif study.reservoir:
+        _check_system(inputs)
+    else:
         return
-    _check_system(inputs)
     keys = all_keys(study.future, but=["system"])
     if not inputs.futures and not study.stress_test:
         reason = "the study has no climate scenario and no [stress_test], so no run is a future."
         not_used("future", study.future, *keys, because=reason)
-    elif not inputs.policies and not study.storage_yield:
+    elif not (inputs.policies or study.storage_yield or study.system):
         reason = "no future meets the reservoir. Add a [[demand]] or [storage_yield]."
         not_used("future", study.future, *keys, because=reason)
     else:
         _check_warming(inputs)
-        _check_silting(study)
-        for key, value in _values_by_horizon(study).items():
+        _check_silting(inputs)
+        for key, value in _values_by_horizon(inputs).items():
             _check_horizons(key, value, inputs)
-    _check_stress_test_horizon(study)
+    _check_stress_test_horizon(inputs)
 
 
-def _values_by_horizon(study: Study) -> dict[str, ByHorizon]:
+def _values_by_horizon(inputs: Inputs) -> dict[str, ByHorizon]:
     values: dict[str, ByHorizon] = {}
-    if study.future.capacity_hm3 is not None:
-        values["capacity_hm3"] = study.future.capacity_hm3
-    for demand, volume in study.future.annual_hm3.items():
+    for node, capacity in inputs.stated.capacity_hm3.items():
+        values[f"capacity_hm3.{node}".removesuffix(".")] = capacity
+    for demand, volume in inputs.stated.annual_hm3.items():
         values[f"annual_hm3.{demand}"] = volume
     return values
 
@@ -51,8 +52,8 @@ def _check_system(inputs: Inputs) -> None:
     lake = study.reservoir
     values = [lake.capacity_hm3, lake.min_storage_hm3, lake.geometry]
     values += [demand.annual_hm3 for demand in study.demand]
-    if not inputs.catchment or not inputs.policies:
-        reason = "no baseline is operated. That needs a [catchment], and a demand or a reserve."
+    if not inputs.has_baseline or not inputs.policies:
+        reason = "no baseline is operated. That needs a demand, and a [catchment] or a future."
         not_used("future", study.future, "system", because=reason)
     elif not any(isinstance(value, Mapping) and len(value) > 1 for value in values):
         reason = "neither the reservoir nor a demand has dated values."
@@ -61,33 +62,39 @@ def _check_system(inputs: Inputs) -> None:
 
 def _check_warming(inputs: Inputs) -> None:
     study = inputs.study
-    assert study.reservoir
-    changes = [change for change, _ in inputs.futures]
+    assert inputs.scheme
+    changes = [future.change for future in inputs.futures]
     warms = any(change.monthly("temp_change_c").any() for change in changes)
-    if study.stress_test:
-        temps = study.stress_test.temp_change_c
+    section = study.stress_test
+    if (
+        section
+        and inputs.all_catchments
+        and not (section.flow_change_pct or section.demand_change_pct)
+    ):
+        temps = section.temp_change_c
         warms = warms or temps is None or any(temps)
     varies = any(change.monthly("temp_variability_change_pct").any() for change in changes)
     no_warming = "no future changes the temperature."
     if not warms:
         not_used("future", study.future, "demand_change_pct_per_c", because=no_warming)
-    if not np.any(np.array(study.reservoir.evaporation_mm) > 0):
+    if not any(np.max(lake.evaporation_mm) > 0 for lake in inputs.scheme.reservoirs.values()):
         not_used("future", study.future, "warm_lake", because="there is no evaporation_mm.")
     elif not warms and not varies:
         not_used("future", study.future, "warm_lake", because=no_warming)
 
 
-def _check_silting(study: Study) -> None:
-    assert study.reservoir
-    if study.future.capacity_hm3 is None:
-        not_used("future", study.future, "silting", because="there is no future capacity_hm3.")
-    elif study.reservoir.geometry is None:
-        not_used("future", study.future, "silting", because="there is no geometry to silt up.")
+def _check_silting(inputs: Inputs) -> None:
+    assert inputs.scheme
+    section, resized = inputs.study.future, inputs.stated.capacity_hm3
+    if not resized:
+        not_used("future", section, "silting", because="there is no future capacity_hm3.")
+    elif all(inputs.scheme.reservoirs[node].geometry is None for node in resized):
+        not_used("future", section, "silting", because="there is no geometry to silt up.")
 
 
 def _check_horizons(key: str, value: ByHorizon, inputs: Inputs) -> None:
     stress_test = inputs.study.stress_test
-    horizons = [change.horizon for change, _ in inputs.futures]
+    horizons = [future.change.horizon for future in inputs.futures]
     if stress_test and stress_test.horizon:
         horizons.append(stress_test.horizon)
     if not horizons:
@@ -109,7 +116,8 @@ def _check_horizons(key: str, value: ByHorizon, inputs: Inputs) -> None:
     unused = [f"{key} for {year}" for year in sorted(value) if year not in taken]
     name_unused("future", unused, because=reason)
 
-    names = [c.name for c, _ in inputs.futures if _year_in_force(value, c.horizon) is None]
+    changes = [future.change for future in inputs.futures]
+    names = [c.name for c in changes if _year_in_force(value, c.horizon) is None]
     if names and len(unused) < len(value):
         warn(
             f"future: {key} has no value at or before the horizon of "
@@ -117,11 +125,11 @@ def _check_horizons(key: str, value: ByHorizon, inputs: Inputs) -> None:
         )
 
 
-def _check_stress_test_horizon(study: Study) -> None:
-    section = study.stress_test
+def _check_stress_test_horizon(inputs: Inputs) -> None:
+    section = inputs.study.stress_test
     if section is None or section.horizon is None:
         return
-    values = _values_by_horizon(study)
+    values = _values_by_horizon(inputs)
     lacking = [
         key
         for key, value in values.items()

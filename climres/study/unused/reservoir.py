@@ -15,14 +15,18 @@ from climres.study.unused.warning import all_keys, name_unused, not_used
 
 def check(inputs: Inputs) -> None:
     section = inputs.study.reservoir
+    if inputs.policies:
+        _check_scoring(inputs)
     if section is None:
+        if inputs.study.system and not inputs.policies:
+            _name_the_scoring(inputs, "the system has no demand to score.")
         return
     if section.geometry is None:
         not_used("reservoir", section, "area", because="there is no geometry to take it from.")
     elif not inputs.study.adaptation:  # where the survey bounds a raise of the dam
         check_geometry("reservoir", section)
     if inputs.policies:
-        _check_operation(inputs, section)
+        _check_plant(section)
     else:
         _check_without_operation(inputs, section)
     _check_dated_values(inputs, section)
@@ -48,26 +52,39 @@ def _check_without_operation(inputs: Inputs, section: ReservoirSection) -> None:
     if not section.draw_down:
         keys.append("flood_reserve_hm3")
     not_used("reservoir", section, *keys, because=reason)
-    not_used("indices", study.indices, *all_keys(study.indices), because=reason)
-    if study.economics:
-        not_used("economics", study.economics, *all_keys(study.economics), because=reason)
+    _name_the_scoring(inputs, reason)
     if study.demand and not study.storage_yield:  # whose outlook meets them
         name_unused("", ["[[demand]]"], because=reason)
 
 
-def _check_operation(inputs: Inputs, section: ReservoirSection) -> None:
+def _name_the_scoring(inputs: Inputs, reason: str) -> None:
     study = inputs.study
+    not_used("indices", study.indices, *all_keys(study.indices), because=reason)
+    if study.economics:
+        not_used("economics", study.economics, *all_keys(study.economics), because=reason)
+
+
+def _check_plant(section: ReservoirSection) -> None:
     if section.hydropower and section.hydropower.m3_per_kwh is not None:
         reason = "m3_per_kwh already includes the losses."
         not_used("reservoir.hydropower", section.hydropower, "efficiency", because=reason)
+
+
+def _check_scoring(inputs: Inputs) -> None:
+    study = inputs.study
     for policy in study.policy:
+        if not inputs.policies[policy.name].changes_a_reservoir:
+            reason = "the policy changes no reservoir. A trigger counts all of them together."
+            not_used(f"policy '{policy.name}'", policy, "node", because=reason)
         for demand, rule in policy.hedging.items():
             if rule.ration == 1:
                 place = f"policy '{policy.name}': hedging.{demand}"
                 not_used(place, rule, "trigger_hm3", because="a ration of 1 is the whole demand.")
 
-    purposes = [demand.name for demand in study.demand]
-    reserves = [section.flood_reserve_hm3, *(policy.flood_reserve_hm3 for policy in study.policy)]
+    purposes = [demand.name for demand in study.demands]
+    reserves = [policy.flood_reserve_hm3 for policy in study.policy]
+    if study.reservoir:
+        reserves.append(study.reservoir.flood_reserve_hm3)
     if any(np.any(reserve or 0) for reserve in reserves):
         purposes.append(FLOOD)
     else:
@@ -98,7 +115,7 @@ def _check_dated_values(inputs: Inputs, section: ReservoirSection) -> None:
         reason = "generated flows meet only the latest value."
     else:
         reason = f"every run takes the value that stands in {month_label(inputs.last_month)}."
-    if inputs.catchment and inputs.policies:
+    if inputs.has_baseline and inputs.policies:
         reason += " A later value belongs under [future]."
 
     for key in ("capacity_hm3", "min_storage_hm3", "geometry"):
@@ -119,7 +136,7 @@ def _replayed_months(inputs: Inputs) -> Ints:
     if inputs.time is None or not inputs.policies:
         return np.zeros(0, np.int64)
     months, catchment = month_numbers(inputs.time), inputs.catchment
-    if catchment and inputs.study.future.system == "as_recorded":
+    if inputs.has_baseline and inputs.study.future.system == "as_recorded":
         return months
     record = catchment.flow_mm if catchment else inputs.inflow_hm3
     if record is None:

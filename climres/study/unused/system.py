@@ -70,7 +70,11 @@ def _check_inflow(place: str, node: NodeSection, inputs: Inputs) -> None:
     if node.statistics and inputs.study.system.step == "month":
         reason = "the system runs month by month. There, monthly_cv sets the variation."
         not_used(f"{place}: statistics", node.statistics, "sd_hm3_per_day", because=reason)
-    if node.catchment and (node.inflow or node.statistics) and not inputs.changes:
+    if (
+        node.catchment
+        and (node.inflow or node.statistics)
+        and not (inputs.futures or inputs.study.stress_test)
+    ):
         warn(
             f"{place}: catchment is not used for its inflow, because beside "
             f"{'inflow' if node.inflow else 'statistics'} it only gives the change under "

@@ -10,7 +10,7 @@ from climres.calendar import (
 from climres.compiled import Floats
 from climres.errors import located, warn
 from climres.reservoir.description import yearly_shares
-from climres.study.inputs import Inputs
+from climres.study.schema import Study
 from climres.study.schema.system import GenerateSection, StatisticsSection, SystemSection
 from climres.synthetic import multisite
 from climres.synthetic.generators import FIRST_YEAR
@@ -28,16 +28,16 @@ def nominal_steps(section: GenerateSection, daily: bool, start: int) -> Steps:
 
 
 def from_record(
-    given: pd.DataFrame, steps: Steps, nominal: Steps, section: GenerateSection, inputs: Inputs
+    given: pd.DataFrame, steps: Steps, nominal: Steps, section: GenerateSection, study: Study
 ) -> Floats:
     totals = given.resample("MS").sum()
     if steps.daily:
         totals = totals[given.resample("MS").size() == days_in_months(totals.index)]
-    start, sources = inputs.study.water_year_start, []
+    start, sources = study.water_year_start, []
     for name in totals:
         with located(f"node '{name}'"):
             sources.append(Source.from_record(by_water_year(as_monthly(totals[name]), start)))
-    months = _months(sources, section, np.random.default_rng(inputs.study.seed))
+    months = _months(sources, section, np.random.default_rng(study.seed))
     return (
         multisite.recorded_days(months, nominal.time, given.to_numpy(), steps.time)
         if steps.daily
@@ -46,15 +46,15 @@ def from_record(
 
 
 def from_statistics(
-    stated: list[StatisticsSection], section: SystemSection, steps: Steps, inputs: Inputs
+    stated: list[StatisticsSection], section: SystemSection, steps: Steps, study: Study
 ) -> Floats:
-    keys, rng = section.generate or GenerateSection(), np.random.default_rng(inputs.study.seed)
+    keys, rng = section.generate or GenerateSection(), np.random.default_rng(study.seed)
     sources = []
     for each in stated:
         mean = (
             365.25
             * each.mean_hm3_per_day
-            * np.roll(yearly_shares(each.shares), 1 - inputs.study.water_year_start)
+            * np.roll(yearly_shares(each.shares), 1 - study.water_year_start)
         )
         mean = np.append(mean, np.nan)
         sources.append(

@@ -1,0 +1,192 @@
+"""Adaptation: for each future, the least dose of each option that meets the targets."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from climres.analyses.analysis import Answer
+from climres.analyses.options import OPTIONS, USUAL_OPTIONS, Brief
+from climres.analyses.regret import Candidate, Effect, Regret, weigh
+from climres.analyses.search import Remedy, Search
+from climres.analyses.spread import median
+from climres.analyses.targets import Target, all_met, consuming
+from climres.engine.ensemble import Ensemble
+from climres.engine.runs import BASELINE
+from climres.engine.scheme import Scheme
+from climres.errors import InputError, listing, require_known, require_positive, require_range, warn
+from climres.reservoir.dated import latest
+from climres.reservoir.policy import Policy, policy_text
+from climres.workers import in_turn
+
+NONE = "none"
+"""The option of changing nothing."""
+
+Row = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class OptionsAnalysis:
+    targets: Sequence[Target]
+    options: Sequence[str] | None = None
+    """By default, the USUAL_OPTIONS."""
+    demand: str | None = None
+    """The one to cut or ration."""
+    node: str | None = None
+    """The reservoir to change."""
+    protected: Sequence[str] = ()
+    most: Mapping[str, float] = field(default_factory=dict)
+    cost_per_dose: Mapping[str, float] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        for name in (*(self.options or ()), *self.most, *self.cost_per_dose):
+            require_known("option", name, OPTIONS)
+        for name, dose in self.most.items():
+            require_positive(f"most: {name}", dose)
+        for name, cost in self.cost_per_dose.items():
+            require_range(f"cost_per_dose: {name}", cost, 0)
+        if self.most.get("less_demand", 0) > 100:
+            raise InputError("most: less_demand is in per cent, so it cannot be above 100.")
+
+    def aimed(self, schemes: Sequence[Scheme]) -> "OptionsAnalysis":
+        """With the demand and the reservoir that the options act on, in the futures' `schemes`."""
+        return replace(self, demand=self._demand_to_cut(schemes), node=self._node(schemes[0]))
+
+    def require_a_question(self, has_futures: bool) -> None:
+        if not has_futures and all(target.level is None for target in self.targets):
+            raise InputError(
+                "there is nothing to adapt to. Add a [climate], or a [[target]] with a level."
+            )
+
+    def run(self, ensemble: Ensemble) -> Answer:
+        has_levels = any(target.level is not None for target in self.targets)
+        scenarios = [name for name in ensemble.scenarios if has_levels or name != BASELINE]
+        baseline = Search(ensemble, BASELINE, self.targets).indices(Policy())
+        targets = [target.settled(baseline) for target in self.targets]
+        if not ensemble.sampling.resample:
+            warn("without resampling there are no unseen traces, so the doses are untested.")
+
+        rows, rules, cures = list[Row](), dict[str, pd.DataFrame](), list[Candidate]()
+        tasks = [(replace(self, targets=targets), ensemble, name) for name in scenarios]
+        for candidates, scenario_rows in in_turn("Searching the options", _search, tasks):
+            rows += scenario_rows
+            for candidate in candidates:
+                remedy = candidate.remedy
+                if remedy.rules_tried is not None:
+                    rules[candidate.designed_for] = remedy.rules_tried
+                if remedy.meets and remedy.policy != Policy():
+                    cures.append(candidate)
+
+        regrets, effects = list[Regret](), list[Effect]()
+        choices = [Candidate("", NONE, Remedy(0, Policy(), False), 0), *cures]
+        weighings = [(ensemble, name, targets, choices) for name in ensemble.scenarios]
+        for scenario_regrets, scenario_effects in in_turn("Weighing the regret", weigh, weighings):
+            regrets += [row for row in scenario_regrets if row.scenario in scenarios]
+            effects += scenario_effects
+        tables = {
+            "options": pd.DataFrame(rows),
+            "regret": pd.DataFrame(regrets),
+            "option_effects": pd.DataFrame(effects),
+        }
+        if rules:
+            tables["hedging"] = pd.concat(rules, names=["scenario"]).droplevel(1).reset_index()
+        policies = {f"{c.option} for {c.designed_for}": c.remedy.policy for c in cures}
+        return Answer(targets, tables, policies)
+
+    def _demand_to_cut(self, schemes: Sequence[Scheme]) -> str | None:
+        names = [demand.name for demand in schemes[0].demands]
+        if self.demand is not None:
+            require_known("demand", self.demand, names)
+            if self.demand in self.protected:
+                raise InputError(
+                    f"demand names '{self.demand}', which is protected. Choose another demand, "
+                    "or remove its protected = true."
+                )
+            return self.demand
+        # The first to give way is the last in priority, of those that take water if any does.
+        taking = {name for scheme in schemes for name in consuming(scheme)} or set(names)
+        candidates = [name for name in names if name in taking and name not in self.protected]
+        return candidates[-1] if candidates else None
+
+    def _node(self, scheme: Scheme) -> str | None:
+        """As stated, or else the reservoir with the most usable storage."""
+        if self.node is not None:
+            require_known("reservoir", self.node, scheme.reservoirs)
+            return self.node
+        usable_hm3 = {
+            node: latest(lake.capacity_hm3) - latest(lake.min_storage_hm3)
+            for node, lake in scheme.reservoirs.items()
+        }
+        return max(usable_hm3, key=usable_hm3.__getitem__, default=None)
+
+
+def _search(
+    analysis: OptionsAnalysis, ensemble: Ensemble, scenario: str
+) -> tuple[list[Candidate], list[Row]]:
+    """Each option's remedy for one scenario, and its rows of options.csv."""
+    search = Search(ensemble, scenario, analysis.targets)
+    candidates = [Candidate(scenario, NONE, Remedy(0, Policy(), search.meets(Policy())), 0)]
+    is_listed = analysis.options is not None
+    for name in dict.fromkeys(analysis.options or USUAL_OPTIONS):
+        brief = Brief(analysis.demand, analysis.node, analysis.most.get(name), is_listed)
+        if (remedy := OPTIONS[name].remedy(search, brief)) is None:
+            continue
+        spared = [] if is_listed else analysis.protected
+        if spared and (harmed := search.harmed(remedy.policy, spared)):
+            warn(
+                f"under {scenario}, {OPTIONS[name].title} is left out, as it takes water from "
+                f'{listing(harmed)} (protected). To see it, list "{name}" in options.'
+            )
+            continue
+        cost_per_year = abs(remedy.dose) * analysis.cost_per_dose.get(name, 0)
+        candidates.append(Candidate(scenario, name, remedy, cost_per_year))
+
+    rows = [_rows(search, candidate) for candidate in candidates]
+    if ensemble.sampling.resample:
+        del search  # its inflows make room for the unseen ones
+        unseen = Search(ensemble, scenario, analysis.targets, unseen=True)
+        for candidate, by_purpose in zip(candidates, rows, strict=True):
+            _add_the_test(unseen, candidate.remedy.policy, by_purpose)
+    return candidates, [row for by_purpose in rows for row in by_purpose.values()]
+
+
+def _rows(search: Search, candidate: Candidate) -> dict[str, Row]:
+    """By purpose: medians against the policy's own demands, and against the original ones."""
+    scenario, option, remedy, cost_per_year = candidate
+    original = search.against_the_original(remedy.policy)
+    target_value = search.targets[0].value(search.judged(remedy.policy))
+    rations = [rule.ration for rule in remedy.policy.hedging.values()]
+    rows = {}
+    for purpose, indices in search.indices(remedy.policy).items():
+        row: Row = {
+            "scenario": scenario,
+            "option": option,
+            "setting": policy_text(remedy.policy),
+            "meets_target": remedy.meets,
+            "purpose": purpose,
+            "delivered_hm3": median(indices["delivered_hm3"]),
+        }
+        for name, values in indices.items():
+            row[name] = median(values)
+        row["dose"] = remedy.dose
+        row["dose_unit"] = OPTIONS[option].unit if option in OPTIONS else ""
+        for name, values in original[purpose].items():
+            if name.endswith(("reliability", "per_year", "value")):
+                row[f"original_{name}"] = median(values)
+        row["ration"] = rations[0] if rations else np.nan
+        row["target_value"] = target_value
+        row["cost_per_year"] = cost_per_year
+        rows[purpose] = row
+    return rows
+
+
+def _add_the_test(unseen: Search, policy: Policy, rows: dict[str, Row]) -> None:
+    """Add what the policy gives on traces that the search never saw."""
+    indices = unseen.indices(policy, reserve="original")
+    for purpose, row in rows.items():
+        row["unseen_meets_target"] = all_met(unseen.targets, indices)
+        row["unseen_target_value"] = unseen.targets[0].value(indices)
+        for name in ("time_reliability", "volume_reliability", *(t.index for t in unseen.targets)):
+            row[f"unseen_{name}"] = median(indices[purpose][name])

@@ -1,0 +1,24 @@
+"""What every analysis is, and what it gives."""
+
+from dataclasses import dataclass, field
+from typing import Protocol
+
+import pandas as pd
+
+from climres.analyses.targets import Target
+from climres.engine.ensemble import Ensemble
+from climres.reservoir.policy import Policy
+
+
+@dataclass(frozen=True)
+class Answer:
+    targets: list[Target]
+    """With their levels, where those follow the baseline."""
+    tables: dict[str, pd.DataFrame]
+    """Named as their CSV files are."""
+    policies: dict[str, Policy] = field(default_factory=dict)
+    """Those that were found to meet the targets."""
+
+
+class Analysis(Protocol):
+    def run(self, ensemble: Ensemble) -> Answer: ...

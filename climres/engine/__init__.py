@@ -1,0 +1,1 @@
+"""One engine: some inflows, through some scheme, under some policy, measured."""

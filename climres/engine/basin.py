@@ -1,0 +1,85 @@
+"""A basin: where the water of each site comes from, in any future."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+import xarray as xr
+
+from climres.catchment import pet
+from climres.compiled import Floats
+from climres.engine.catchment import Catchment
+from climres.engine.futures import Future
+from climres.engine.inflows import Inflows, RecordedSite, Site
+from climres.engine.traces import Sampling, Traces
+from climres.system.layout import Steps
+
+
+class Source(Protocol):
+    """A model, a record or supplied flows."""
+
+    @property
+    def catchment(self) -> Catchment | None:
+        """What tells how the flow answers to the climate, if anything does."""
+
+    def wetness(self, future: Future) -> Floats:
+        """The water that tells a wet month of the record from a dry one, in hm³."""
+
+    def inflow_hm3(self, future: Future) -> Floats:
+        """For each step of the record, by the parameters in use. Of several models, the mean."""
+
+    def series(self, future: Future) -> dict[str, xr.Dataset]:
+        """By model: the monthly `inflow_hm3` on the recorded years, and what lies behind it."""
+
+    def sites(self, future: Future, traces: Traces) -> list[Site]:
+        """One for each of its hydrologies."""
+
+
+@dataclass(frozen=True)
+class Basin:
+    record: Steps
+    sources: Mapping[str, Source | None]
+    """By site, in the scheme's order. None where nothing flows in."""
+    water_year_start: int
+
+    @property
+    def catchments(self) -> list[Catchment]:
+        return [source.catchment for source in self._wet if source.catchment]
+
+    @property
+    def hydrologies(self) -> int:
+        return max((len(catchment.sets) for catchment in self.catchments), default=1)
+
+    def pet_ratio(self, site: str, future: Future) -> Floats:
+        """By the site's catchment, or else by the first; without one, 6.4% for each degree."""
+        source = self.sources[site]
+        if source and source.catchment:
+            return source.catchment.pet_ratio(future)
+        if self.catchments:
+            return self.catchments[0].pet_ratio(future)
+        return pet.exponential(future.change.monthly("temp_change_c"), a_mm=1)
+
+    def traces(self, future: Future, sampling: Sampling) -> Traces:
+        wetness = np.sum([source.wetness(future) for source in self._wet], axis=0)
+        return Traces.of(self.record, wetness, sampling, self.water_year_start)
+
+    def inflow_hm3(self, future: Future) -> tuple[Floats, Steps]:
+        """The plain run's `inflow[site, step]`: the record's longest stretch without a gap."""
+        traces = self.traces(future, Sampling())
+        (positions,) = traces.draws(0, 1).steps
+        dry = np.zeros(self.record.time.size)
+        flows = [source.inflow_hm3(future) if source else dry for source in self.sources.values()]
+        return np.array(flows)[:, positions], traces.steps
+
+    def inflows(self, future: Future, sampling: Sampling) -> Inflows:
+        traces = self.traces(future, sampling)
+        dry: list[Site] = [RecordedSite(np.zeros(self.record.time.size))]
+        by_site = [s.sites(future, traces) if s else dry for s in self.sources.values()]
+        # A site without a model is the same in every hydrology.
+        hydrologies = [[s[h % len(s)] for s in by_site] for h in range(self.hydrologies)]
+        return Inflows(hydrologies, traces)
+
+    @property
+    def _wet(self) -> list[Source]:
+        return [source for source in self.sources.values() if source]

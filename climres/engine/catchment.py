@@ -1,0 +1,147 @@
+"""A modelled catchment: the inflow of any future, by each of its parameter sets."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+
+from climres.calendar import calendar_months, month_numbers, monthly_means
+from climres.catchment.forcing import reference_et
+from climres.catchment.parameters import Parameters
+from climres.catchment.pet import PET_A_MM, PET_B_PER_C
+from climres.catchment.simulate import Drivers, drivers_for, simulate, trace_start_state
+from climres.climate.change import apply_change
+from climres.compiled import Floats
+from climres.engine.futures import Future
+from climres.engine.inflows import ModelledSite, RecordedSite, ScaledSite, Site
+from climres.engine.runs import MEAN, joined_along
+from climres.engine.traces import Traces
+from climres.errors import InputError, require_positive, require_type
+from climres.system.layout import Steps
+from climres.units import depth_to_volume
+
+_MOST_PET_RATIO = 3.0
+"""PET that is nearly zero in a cold month gives a wild ratio."""
+
+
+@dataclass(frozen=True)
+class Catchment:
+    """A catchment whose inflow is modelled, so that it answers to a change in climate.
+
+    Parameters
+    ----------
+    forcing
+        Its recorded climate, from `make_forcing`.
+    parameters
+        One `Parameters`, or a list of equally likely ones, such as
+        `[fit.parameters, *fit.parameter_sets]`. The first of each model is the one in use.
+    area_km2
+        Turns the flow in mm into hm³.
+    """
+
+    forcing: xr.Dataset
+    parameters: Parameters | Sequence[Parameters]
+    area_km2: float
+
+    def __post_init__(self) -> None:
+        require_positive("area_km2", self.area_km2)
+        wanted = "a Parameters, or a list of them"
+        require_type("parameters", self.parameters, (Parameters, list, tuple), wanted)
+        if not self.sets:
+            raise InputError(f"parameters is empty. Give {wanted}.")
+        for parameters in self.sets:
+            require_type("each of parameters", parameters, Parameters, "a Parameters")
+
+    @property
+    def sets(self) -> Sequence[Parameters]:
+        return [self.parameters] if isinstance(self.parameters, Parameters) else self.parameters
+
+    @property
+    def in_use(self) -> dict[str, Parameters]:
+        """By model."""
+        first: dict[str, Parameters] = {}
+        for parameters in self.sets:
+            first.setdefault(parameters.model, parameters)
+        return first
+
+    def climate(self, future: Future) -> xr.Dataset:
+        return apply_change(self.forcing, future.change, variability=future.variability)
+
+    def pet_ratio(self, future: Future) -> Floats:
+        """Future over baseline PET in each calendar month."""
+        parameters = self.sets[0]
+        b_per_c = parameters.number("pet_b_per_c", PET_B_PER_C)
+        before, after = (
+            monthly_means(reference_et(climate, parameters.pet, PET_A_MM, b_per_c), climate["time"])
+            for climate in (self.forcing, self.climate(future))
+        )
+        ratio = np.divide(after, before, out=np.ones(12), where=before > 0)
+        return np.asarray(np.minimum(ratio, _MOST_PET_RATIO))
+
+    def runs(self, future: Future) -> dict[str, xr.Dataset]:
+        """Every flux and store on the recorded years, by model. Several add their mean, last."""
+        climate = self.climate(future)
+        runs = {model: simulate(climate, values) for model, values in self.in_use.items()}
+        if len(runs) > 1:
+            runs[MEAN] = joined_along("model", [*runs.values()]).mean("model", keep_attrs=True)
+        return runs
+
+
+@dataclass(frozen=True)
+class ModelledFlow:
+    """The source of a site whose inflow is its catchment's."""
+
+    site: str
+    catchment: Catchment
+    record: Steps
+
+    def wetness(self, future: Future) -> Floats:
+        precip_hm3 = depth_to_volume(self.catchment.forcing["precip_mm"].values, self._area_km2)
+        return np.asarray(precip_hm3[self._months])
+
+    def series(self, future: Future) -> dict[str, xr.Dataset]:
+        factors = future.flow_factors(self.site)[calendar_months(self.catchment.forcing["time"])]
+        return {
+            model: run.assign(inflow_hm3=depth_to_volume(run["flow_mm"], self._area_km2) * factors)
+            for model, run in self.catchment.runs(future).items()
+        }
+
+    def inflow_hm3(self, future: Future) -> Floats:
+        *_, leading = self.series(future).values()
+        return self.record.spread(leading["inflow_hm3"].values[self._months])
+
+    def sites(self, future: Future, traces: Traces) -> list[Site]:
+        climate = self.catchment.climate(future)
+        if traces.sampling.resample:
+            sites = [self._on_traces(values, climate, traces) for values in self.catchment.sets]
+        else:
+            sites = [self._on_the_record(values, climate) for values in self.catchment.sets]
+        factors = future.flow_factors(self.site)
+        return [ScaledSite(site, factors) for site in sites] if (factors != 1).any() else sites
+
+    def _on_the_record(self, parameters: Parameters, climate: xr.Dataset) -> Site:
+        flow_mm = simulate(climate, parameters)["flow_mm"].values[self._months]
+        return RecordedSite(self.record.spread(depth_to_volume(flow_mm, self._area_km2)))
+
+    def _on_traces(self, parameters: Parameters, climate: xr.Dataset, traces: Traces) -> Site:
+        baseline = drivers_for(self.catchment.forcing, parameters)
+        weather = drivers_for(climate, parameters)
+        first = self._months.start + traces.first_position
+        start = trace_start_state(parameters, baseline, weather, first)
+        recorded = Drivers._make(series[..., self._months] for series in weather)
+        return ModelledSite(
+            parameters.model, recorded, *parameters.vectors(), start, self._area_km2
+        )
+
+    @property
+    def _area_km2(self) -> float:
+        return self.catchment.area_km2
+
+    @property
+    def _months(self) -> slice:
+        """Those of the catchment's climate that the record covers."""
+        first = (
+            month_numbers(self.record.time)[0] - month_numbers(self.catchment.forcing["time"])[0]
+        )
+        return slice(int(first), int(first) + self.record.months.size)

@@ -1,0 +1,114 @@
+"""Inflows: any range of an ensemble's members, as `inflow_hm3[member, site, step]`.
+
+A member is one hydrology on one trace. A hydrology is one parameter set of one catchment model at
+every site; a record has just one.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from climres.calendar import calendar_months
+from climres.catchment.models import model_named
+from climres.catchment.simulate import Drivers, run_members
+from climres.compiled import Floats
+from climres.engine.traces import Draws, Traces
+from climres.system.layout import Steps
+from climres.units import depth_to_volume
+
+
+class Site(Protocol):
+    """What flows in at one place, in one future and by one hydrology."""
+
+    def inflow_hm3(self, draws: Draws, steps: Steps) -> Floats:
+        """By `[trace, step]`."""
+
+
+class RecordedSite(NamedTuple):
+    """Flows that are known for each step of the record."""
+
+    values_hm3: Floats
+
+    def inflow_hm3(self, draws: Draws, steps: Steps) -> Floats:
+        return self.values_hm3.take(draws.steps)
+
+
+class ModelledSite(NamedTuple):
+    """A catchment model that runs on each trace's weather."""
+
+    model: str
+    record: Drivers
+    """From the record's first month on."""
+    x: Floats
+    snow_x: Floats
+    start: Floats
+    area_km2: float
+
+    def inflow_hm3(self, draws: Draws, steps: Steps) -> Floats:
+        has_snow = self.snow_x.size > 0
+        weather = Drivers(
+            precip=self.record.precip.take(draws.months),
+            temp=self.record.temp.take(draws.months if has_snow else draws.months[:1]),
+            pet=self.record.pet.take(draws.months),
+            month=self.record.month.take(draws.months[0]),
+        )
+        model = model_named(self.model)
+        (flow_mm,) = run_members(model, weather, self.x[None], self.snow_x[None], self.start[None])
+        return steps.spread(depth_to_volume(flow_mm, self.area_km2))
+
+
+class ScaledSite(NamedTuple):
+    """Another site's flows, times a factor for each calendar month."""
+
+    site: Site
+    factors: Floats
+
+    def inflow_hm3(self, draws: Draws, steps: Steps) -> Floats:
+        return self.site.inflow_hm3(draws, steps) * self.factors[calendar_months(steps.time)]
+
+
+@dataclass(frozen=True)
+class Inflows:
+    """The members of one future, by hydrology and then by trace."""
+
+    hydrologies: Sequence[Sequence[Site]]
+    """Each has every site."""
+    traces: Traces
+
+    def chunks(self, size: int) -> list["Chunk"]:
+        """All the members, in order, in pieces that a worker can compute on its own."""
+        count = self.traces.sampling.traces
+        return [
+            Chunk(sites, self.traces, first, min(first + size, count))
+            for sites in self.hydrologies
+            for first in range(0, count, size)
+        ]
+
+    def all(self, unseen: bool = False) -> Floats:
+        """Every member at once. `unseen` takes a second, independent set of traces."""
+        draws = self.traces.draws(0, self.traces.sampling.traces, unseen)
+        return np.concatenate([_at(sites, draws, self.traces.steps) for sites in self.hydrologies])
+
+
+class Chunk(NamedTuple):
+    """One hydrology on the traces from `first` up to `stop`."""
+
+    sites: Sequence[Site]
+    traces: Traces
+    first: int
+    stop: int
+
+    def blocks(self, most_values: int) -> Iterator[Floats]:
+        """The chunk's inflows, so many values at a time."""
+        draws = self.traces.draws(self.first, self.stop)
+        rows = max(most_values // (draws.steps.shape[1] * len(self.sites)), 1)
+        for first in range(0, len(draws.months), rows):
+            block = Draws._make(values[first : first + rows] for values in draws)
+            yield _at(self.sites, block, self.traces.steps)
+
+
+def _at(sites: Sequence[Site], draws: Draws, steps: Steps) -> Floats:
+    flows = [site.inflow_hm3(draws, steps) for site in sites]
+    return flows[0][:, None] if len(flows) == 1 else np.stack(flows, axis=1)

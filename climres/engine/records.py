@@ -1,0 +1,105 @@
+"""Sources that need no model of their own: a recorded flow, and flows that are supplied."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+
+from climres.calendar import calendar_months, monthly_means
+from climres.catchment.simulate import simulate
+from climres.compiled import Floats
+from climres.engine.catchment import Catchment
+from climres.engine.futures import UNCHANGED, Future
+from climres.engine.inflows import RecordedSite, Site
+from climres.engine.traces import Traces
+from climres.errors import warn
+from climres.system.layout import Steps
+
+_MOST_RATIO = 5.0
+_CLIMATE = ("precip_mm", "temp_c", "warming_c", "pet_mm")
+
+
+@dataclass(frozen=True)
+class RecordedFlow:
+    """A record, times each future's change in that calendar month.
+
+    That change is the one that the future states, and that of the `catchment`'s modelled flow. A
+    negative flow is a loss, which does not shrink as the river dries, so it stays as it is.
+    """
+
+    site: str
+    values_hm3: Floats
+    """For each step of the record. Monthly ones may have gaps."""
+    record: Steps
+    catchment: Catchment | None = None
+
+    def wetness(self, future: Future) -> Floats:
+        return self.record.monthly_totals(self.values_hm3)
+
+    def series(self, future: Future) -> dict[str, xr.Dataset]:
+        time = {"time": self.record.time}
+        if self.catchment is None:
+            return {"": xr.Dataset({"inflow_hm3": ("time", self._scaled(future, 1))}, time)}
+        before, series = self.catchment.runs(UNCHANGED), {}
+        for model, after in self.catchment.runs(future).items():
+            inflow = self._scaled(future, _flow_ratio(before[model], after, future))
+            climate = after[[name for name in _CLIMATE if name in after]].reindex(time)
+            series[model] = climate.assign(inflow_hm3=("time", inflow))
+        return series
+
+    def inflow_hm3(self, future: Future) -> Floats:
+        if self.catchment is None or future.is_baseline:
+            return self._scaled(future, 1)
+        *_, before = self.catchment.runs(UNCHANGED).values()
+        *_, after = self.catchment.runs(future).values()
+        return self._scaled(future, _flow_ratio(before, after, future))
+
+    def sites(self, future: Future, traces: Traces) -> list[Site]:
+        if self.catchment is None:
+            return [RecordedSite(self._scaled(future, 1))]
+        recorded, changed = self.catchment.forcing, self.catchment.climate(future)
+        ratios = (
+            _flow_ratio(simulate(recorded, values), simulate(changed, values), future)
+            for values in self.catchment.sets
+        )
+        return [RecordedSite(self._scaled(future, ratio)) for ratio in ratios]
+
+    def _scaled(self, future: Future, ratio: Floats | float) -> Floats:
+        factors = (ratio * future.flow_factors(self.site))[calendar_months(self.record.time)]
+        return np.where(self.values_hm3 > 0, self.values_hm3 * factors, self.values_hm3)
+
+
+@dataclass(frozen=True)
+class SuppliedFlow:
+    """Each climate model's own flows, which its future brings along."""
+
+    site: str
+    record: Steps
+    catchment: None = None
+
+    def wetness(self, future: Future) -> Floats:
+        return future.flows_hm3[self.site]
+
+    def series(self, future: Future) -> dict[str, xr.Dataset]:
+        return self._as_record(future).series(future)
+
+    def inflow_hm3(self, future: Future) -> Floats:
+        return self._as_record(future).inflow_hm3(future)
+
+    def sites(self, future: Future, traces: Traces) -> list[Site]:
+        return self._as_record(future).sites(future, traces)
+
+    def _as_record(self, future: Future) -> RecordedFlow:
+        return RecordedFlow(self.site, future.flows_hm3[self.site], self.record)
+
+
+def _flow_ratio(baseline: xr.Dataset, changed: xr.Dataset, future: Future) -> Floats:
+    """A model's future over its baseline, in the mean flow of each calendar month."""
+    before, after = (monthly_means(run["flow_mm"], run["time"]) for run in (baseline, changed))
+    ratio = np.divide(after, before, out=np.ones(12), where=before > 0)
+    if ratio.max() > _MOST_RATIO and future.change.name:
+        warn(
+            f"under {future.change.name}, a month's flow grows over {_MOST_RATIO:g} times, and was "
+            "capped."
+        )
+    return np.asarray(ratio.clip(max=_MOST_RATIO))

@@ -1,0 +1,90 @@
+"""Scheme: what inflows run through. Under a policy, it gives each member's measures."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, Protocol
+
+import numpy as np
+import xarray as xr
+
+from climres.compiled import Floats
+from climres.engine.futures import SchemeChange
+from climres.reservoir.description import Demand, Hydropower, Reservoir
+from climres.reservoir.economics import Economics, no_prices
+from climres.reservoir.energy import ENERGIES
+from climres.reservoir.events import COUNTED
+from climres.reservoir.measures import measures
+from climres.reservoir.policy import Policy
+from climres.system.layout import Steps
+
+
+@dataclass(frozen=True)
+class Scoring:
+    """How runs are scored."""
+
+    water_year_start: int = 10
+    flood_threshold_hm3: float = np.nan
+    weights: Mapping[str, float] = field(default_factory=dict)
+    economics: Economics | None = None
+    demands: Literal["own", "original"] = "own"
+    """Whether a policy is held to its own demands, or to those before any cut."""
+    reserve: Literal["own", "original"] = "own"
+    """Likewise for the flood reserve."""
+    tallies_only: bool = False
+    """Leaves out the indices of service, the values and the energy, which is quicker."""
+    energy: bool = True
+
+    def prices(self, purposes: Sequence[str]) -> Floats:
+        return self.economics.prices(purposes) if self.economics else no_prices()
+
+    def names(self, scheme: "Scheme") -> tuple[str, ...]:
+        """What is measured. The ENERGIES come last, if at all."""
+        if self.tallies_only:
+            return COUNTED
+        names = measures(self.prices(scheme.purposes))
+        return (*names, *ENERGIES) if self.energy and scheme.plants else names
+
+
+class Operator(Protocol):
+    """A scheme under a policy, laid out for some steps. A worker needs nothing else."""
+
+    @property
+    def purposes(self) -> list[str]: ...
+
+    @property
+    def names(self) -> tuple[str, ...]: ...
+
+    def measure(self, inflow_hm3: Floats) -> Floats:
+        """From `inflow_hm3[member, site, step]`, `measured[member, purpose, name]`."""
+
+
+class Scheme(Protocol):
+    """One reservoir, or a river network."""
+
+    @property
+    def demands(self) -> Sequence[Demand]:
+        """In order of priority."""
+
+    @property
+    def reservoirs(self) -> Mapping[str, Reservoir]:
+        """By node. A lone reservoir's name is blank."""
+
+    @property
+    def plants(self) -> Sequence[Hydropower]: ...
+
+    @property
+    def purposes(self) -> list[str]: ...
+
+    @property
+    def totals(self) -> list[str]:
+        """Those of the purposes that are sums of others."""
+
+    def in_future(self, change: SchemeChange, steps: Steps) -> "Scheme":
+        """With the silt, growth and warming of one future."""
+
+    def operator(self, policy: Policy, steps: Steps, scoring: Scoring) -> Operator: ...
+
+    def indices(
+        self, policy: Policy, inflow_hm3: Floats, steps: Steps, scoring: Scoring
+    ) -> xr.Dataset:
+        """Every index of the one run `inflow_hm3[site, step]`, by purpose, from its series."""

@@ -1,0 +1,54 @@
+"""A study's own policies side by side, and which of them would help."""
+
+from collections.abc import Callable
+
+import numpy as np
+import xarray as xr
+
+from climres.compiled import Floats
+from climres.facts.policies import policy_help
+from climres.facts.reservoir import services
+from climres.report import reservoir_findings
+from climres.report.blocks import Grid
+from climres.report.spread import Scenarios
+from climres.report.words import number, percent
+from climres.reservoir.description import FLOOD
+from climres.study.outcome import Outcome
+
+
+def findings(outcome: Outcome, scenarios: Scenarios) -> list[tuple[str, str]]:
+    """Left out where the options speak to the same question."""
+    if outcome.study.adaptation or len(outcome.inputs.policies) < 2:
+        return []
+    facts = (policy_help(outcome, service) for service in services(outcome))
+    return [("What would help", reservoir_findings.policy_help(f, scenarios)) for f in facts if f]
+
+
+def table(scenarios: Scenarios, indices: xr.Dataset) -> Grid:
+    head = ["Scenario", "Policy"]
+    columns: list[tuple[Floats, Callable[[float], str]]] = []
+    for purpose in indices["purpose"].values:
+        scores = indices.sel(purpose=purpose)
+        head.append(f"{purpose}: months met")
+        columns.append((scores["demand_month_reliability"].values, percent))
+        if purpose != FLOOD:
+            head.append(f"{purpose}: hm³/yr")
+            columns.append(((12 * scores["delivered_hm3"] / scores["months"]).values, number))
+    scored = np.isfinite(indices["months"].values).any(axis=-1)
+    rows = [
+        [
+            name if place == 0 else "",
+            str(policy),
+            *(write(scenarios.value(v[:, place], name)) for v, write in columns),
+        ]
+        for name in scenarios.names
+        for place, policy in enumerate(indices["policy"].values)
+        if scored[scenarios.of(name), place].any()
+    ]
+    return Grid(
+        "The policies compared: the share of months with demand that are met, and the volume "
+        "delivered. Each policy is scored against its own demand.",
+        head,
+        rows,
+        labels=2,
+    )

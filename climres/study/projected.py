@@ -1,0 +1,190 @@
+"""`[[climate.inflows]]`: projected inflows, as factors on the record or in its place."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from climres.calendar import describe_months, describe_span
+from climres.climate.change import Change
+from climres.climate.deltas import Window, derive_flow_change
+from climres.compiled import Floats
+from climres.engine.futures import Future
+from climres.engine.one_reservoir import LONE
+from climres.engine.runs import BASELINE
+from climres.errors import InputError, listing, located, require_known, warn
+from climres.io.readers.projected_inflows import read_projected_inflows
+from climres.study.files import Files
+from climres.study.schema import Study
+from climres.system.layout import Steps
+
+_NOTABLE_BIAS = 0.2
+
+
+class _Labels(NamedTuple):
+    scenario: str
+    future: Window
+    model: str
+
+
+class _Member(NamedTuple):
+    """One model's inflow at one node. Without a node, it speaks for every site."""
+
+    place: str
+    node: str | None
+    baseline: Window
+    inflow_hm3: "pd.Series[float]"
+
+
+@dataclass(frozen=True)
+class Projected:
+    members: dict[_Labels, list[_Member]]
+    is_direct: bool
+
+    @property
+    def sites(self) -> list[str]:
+        members = (member for by_node in self.members.values() for member in by_node)
+        return list(dict.fromkeys(member.node or LONE for member in members))
+
+    @property
+    def steps(self) -> Steps:
+        """Of the direct runs: the months of the baseline's window, also for the futures."""
+        (first, *_), *_ = self.members.values()
+        return Steps.over(first.baseline.months, daily=False)
+
+    def as_factors(self, record_means: Mapping[str, Floats]) -> list[Future]:
+        """`record_means` has, by site, the recorded mean of each calendar month."""
+        futures = []
+        for (scenario, window, model), members in self.members.items():
+            by_site = {}
+            for place, node, baseline, inflow_hm3 in members:
+                with located(f"{place}: {model}".removesuffix(": ")):
+                    if not record_means or (node is not None and node not in record_means):
+                        raise InputError(
+                            'there is no recorded inflow to scale. Give one, or set use = "direct".'
+                        )
+                    for site in record_means if node is None else [node]:
+                        percent = derive_flow_change(
+                            inflow_hm3, baseline, window, record_means[site]
+                        )
+                        by_site[site] = tuple(percent.tolist())
+            lone = by_site.pop(LONE, None)
+            change = Change(
+                scenario, horizon=window.middle, climate_model=model, flow_change_pct=lone
+            )
+            futures.append(Future(change, flow_change_pct=by_site))
+        return futures
+
+    def as_flows(self) -> tuple[list[Future], list[Future]]:
+        """Each model's baseline, and its futures."""
+        baselines: dict[str, Future] = {}
+        futures = []
+        for (scenario, window, model), members in self.members.items():
+            before = {m.node or LONE: _within(m, m.baseline, model) for m in members}
+            after = {m.node or LONE: _within(m, window, model) for m in members}
+            if model in baselines and not _are_equal(baselines[model].flows_hm3, before):
+                model = f"{model} {scenario}".strip()  # its baseline runs on into this scenario
+            baselines[model] = Future(Change(BASELINE, climate_model=model), flows_hm3=before)
+            change = Change(scenario, horizon=window.middle, climate_model=model)
+            futures.append(Future(change, flows_hm3=after))
+        return list(baselines.values()), futures
+
+
+def read_projected(study: Study, files: Files) -> Projected:
+    members = defaultdict(list)
+    area_km2 = study.catchment.area_km2 if study.catchment else None
+    nodes = [node.name for node in study.system.node] if study.system else []
+    for number, section in enumerate(study.climate.inflows, start=1):
+        place = f"climate.inflows[{number}]"
+        with located(place):
+            if section.node is not None:
+                if not nodes:
+                    raise InputError("node names a place in a [system], and there is none.")
+                require_known("node", section.node, nodes)
+            elif section.use == "direct" and nodes:
+                raise InputError("direct inflows enter a system at one place. Set node to it.")
+            baseline, windows = Window.parse(section.baseline), map(Window.parse, section.future)
+            files.use(section.file)
+            inflows, account = read_projected_inflows(section, section.name, area_km2)
+            files.projections.append(account)
+            several = len({inflow.experiment for inflow in inflows}) > 1
+            for window in windows:
+                for experiment, model, inflow_hm3 in inflows:
+                    scenario = section.name or experiment
+                    if section.name and several:
+                        scenario = f"{section.name}-{experiment}"
+                    if not scenario:
+                        raise InputError("the file names no scenario. Give the section a name.")
+                    member = _Member(place, section.node, baseline, inflow_hm3)
+                    members[_Labels(scenario, window, model)].append(member)
+    uses = {section.use for section in study.climate.inflows}
+    if len(uses) > 1:
+        raise InputError('climate.inflows: some have use = "direct" and some not. Use one way.')
+    projected = Projected(dict(members), is_direct=uses == {"direct"})
+    with located("climate.inflows"):
+        _require_matching_sites(projected)
+        if projected.is_direct:
+            _require_equal_windows(projected)
+    return projected
+
+
+def check_bias(baselines: Sequence[Future], site: str, record_hm3_a_year: float) -> None:
+    """Direct runs keep each model's bias."""
+    means = {
+        future.change.climate_model: 12 * future.flows_hm3[site].mean() for future in baselines
+    }
+    biased = [
+        f"{model or 'the model'} ({mean:,.0f})"
+        for model, mean in means.items()
+        if abs(mean - record_hm3_a_year) > _NOTABLE_BIAS * record_hm3_a_year
+    ]
+    if biased:
+        warn(
+            f"climate.inflows: the record has {record_hm3_a_year:,.0f} hm³ a year, but the "
+            f"baseline is over {_NOTABLE_BIAS:.0%} off that for {listing(biased, most=5)}. "
+            'Direct runs keep such a bias; use = "factors" removes it.'
+        )
+
+
+def _require_matching_sites(projected: Projected) -> None:
+    """Every run has each node once, or else no node at all."""
+    for (scenario, window, model), members in projected.members.items():
+        run, nodes = f"{scenario} {window} {model}".strip(), [m.node or LONE for m in members]
+        if len(set(nodes)) < len(nodes) or (LONE in nodes and len(nodes) > 1):
+            raise InputError(f"{run} is given twice for one place. Keep one, or name each node.")
+        if lacking := [site for site in projected.sites if site not in nodes and site != LONE]:
+            raise InputError(
+                f"the sites do not match: {run} has no inflow at {listing(map(repr, lacking))}. "
+                "Give every node the same name, future windows and models."
+            )
+
+
+def _require_equal_windows(projected: Projected) -> None:
+    baselines = {m.baseline for members in projected.members.values() for m in members}
+    if len(baselines) > 1:
+        raise InputError(f"direct runs share one baseline, but it is {listing(baselines)}.")
+    windows = [*baselines, *dict.fromkeys(labels.future for labels in projected.members)]
+    if len({window.last - window.first for window in windows}) > 1:
+        raise InputError(
+            f"the windows {listing(windows)} differ in length, so their failures cannot be "
+            'compared. Give them equally many years, or set use = "factors".'
+        )
+
+
+def _within(member: _Member, window: Window, model: str) -> Floats:
+    values = member.inflow_hm3.reindex(window.months).to_numpy()
+    if np.isnan(values).any():
+        raise InputError(
+            f"{member.place}: {model or 'the inflow'} covers "
+            f"{describe_span(member.inflow_hm3.index)}, and lacks "
+            f"{describe_months(window.months, np.isnan(values))} of the window {window}. A direct "
+            "run needs every month: choose another window, or set fill_gaps."
+        )
+    return np.asarray(values)
+
+
+def _are_equal(one: Mapping[str, Floats], other: Mapping[str, Floats]) -> bool:
+    return all(np.array_equal(one[site], other[site]) for site in one)

@@ -1,0 +1,211 @@
+"""Reading a study's files into its inputs, and refusing now whatever would fail later."""
+
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from climres.calendar import annual_mean, as_monthly, month_numbers, months_within, require_unbroken
+from climres.engine.futures import SchemeChange
+from climres.engine.one_reservoir import LONE, OneReservoir
+from climres.engine.river_network import RiverNetwork
+from climres.engine.scheme import Scoring
+from climres.errors import InputError, listing, located, warn
+from climres.reservoir.economics import Economics
+from climres.reservoir.plan import lay_out, schedule_of
+from climres.reservoir.policy import Policy
+from climres.reservoir.score import purpose_weights
+from climres.study.catchment import read_catchment
+from climres.study.climate import (
+    by_scenario,
+    check_extrapolation,
+    read_futures,
+    require_flow_changes,
+)
+from climres.study.files import Files
+from climres.study.inputs import Inputs
+from climres.study.network import read_network
+from climres.study.projected import Projected, check_bias, read_projected
+from climres.study.schema import Study, given
+from climres.study.schema.chain import ReservoirSection
+from climres.study.schema.system import SystemSection
+from climres.study.scheme import read_policies, read_scheme, read_stated_future
+from climres.study.sites import Sites, catchment_site, recorded_site
+from climres.study.sizes import require_chain_size, require_yield_size
+from climres.study.system_inflows import read_sites, supplied_sites
+from climres.system.layout import Steps
+
+
+def read_inputs(path: Path, study: Study) -> Inputs:
+    inputs = Inputs(study, Files(path, study.period))
+    if study.period is not None:
+        with located("period"):
+            months_within(study.period, [])
+    if study.catchment:
+        inputs.catchment = read_catchment(study, study.catchment, inputs.files)
+        inputs.river = inputs.sites = catchment_site(inputs.catchment, study.climate.apply_to)
+    inputs.futures = read_futures(study.climate, inputs.files)
+    projected = read_projected(study, inputs.files)
+    if projected.is_direct and (inputs.futures or study.catchment):
+        raise InputError(
+            "climate.inflows: direct runs are compared with each model's own baseline, so they "
+            'cannot go with a [catchment] or with other futures. Set use = "factors".'
+        )
+    runs = 1 + len(inputs.futures) + len(projected.members)
+    if inputs.catchment:
+        _require_size(inputs, runs, inputs.catchment.forcing.sizes["time"])
+        check_extrapolation(inputs.catchment.forcing, inputs.futures, study.water_year_start)
+    if study.reservoir:
+        _read_reservoir(inputs, study.reservoir, projected, runs)
+    if study.system:
+        with located("system"):
+            _read_system(inputs, study.system, projected, runs)
+    if inputs.sites:
+        _add_futures(inputs, inputs.sites, projected)
+    if inputs.scheme and inputs.sites:
+        _read_operation(inputs, inputs.sites.steps)
+    elif inputs.futures and not inputs.sites:
+        raise InputError("climate: there is no inflow to change. Give the reservoir an inflow.")
+    return inputs
+
+
+def _require_size(inputs: Inputs, runs: int, months: int) -> None:
+    if catchment := inputs.catchment:
+        models = len(catchment.models)
+        runs *= models + 1 if models > 1 else 1  # several models add their mean
+        if catchment.flow_mm is not None:
+            runs += 1
+    require_chain_size(inputs.study, runs, months)
+    if inputs.study.storage_yield:
+        with located("storage_yield"):
+            require_yield_size(inputs.study, runs, months, generated=False)
+
+
+def _read_reservoir(
+    inputs: Inputs, section: ReservoirSection, projected: Projected, runs: int
+) -> None:
+    study = inputs.study
+    recorded, inputs.surveys = read_scheme(study, section, inputs.files)
+    inputs.recorded_scheme = recorded
+    if section.inflow:
+        inputs.inflow_hm3 = inputs.files.read("reservoir.inflow", section.inflow, "flow").series
+        if not (study.storage_yield or study.synthetic):
+            require_unbroken(as_monthly(inputs.inflow_hm3), "reservoir.inflow")
+        inputs.river = inputs.sites = recorded_site(inputs.inflow_hm3)
+    record = inputs.sites.steps if inputs.sites else None
+    if projected.is_direct:
+        inputs.river = inputs.sites = Sites(projected.steps, [LONE], supplied=[LONE])
+    if inputs.sites is None:
+        if study.synthetic and not study.policy:
+            return
+        raise InputError("reservoir: nothing flows into it. Give it an inflow, or add [catchment].")
+
+    months = (record or inputs.sites.steps).time
+    if not inputs.catchment:
+        _require_size(inputs, runs, months.size)
+    inputs.time = xr.DataArray(months, [("time", months)])["time"]
+    inputs.last_month = int(month_numbers(months)[-1])
+    with located("reservoir"):
+        lay_out(recorded.reservoir, months)
+    schedule_of(recorded.demands, months)
+    is_current = study.future.system == "current"
+    inputs.scheme = OneReservoir(*recorded.standing(inputs.last_month)) if is_current else recorded
+
+
+def _read_system(inputs: Inputs, section: SystemSection, projected: Projected, runs: int) -> None:
+    supplied = projected.sites if projected.is_direct else []
+    inputs.scheme = RiverNetwork(read_network(section, inputs.files, supplied), inputs.study.seed)
+    if projected.is_direct:
+        inputs.sites = supplied_sites(section, projected)
+    else:
+        inputs.sites = read_sites(inputs.study, section, inputs.files, inputs.catchment, runs)
+
+
+def _add_futures(inputs: Inputs, sites: Sites, projected: Projected) -> None:
+    """Check that the futures reach every site, and add those of the projected inflows."""
+    if not sites.catchments:
+        require_flow_changes(inputs.futures)
+    elif sites.without_climate and any(f.change.changes_the_climate for f in inputs.futures):
+        warn(
+            f"system: no catchment gives the change at {listing(sites.without_climate)}, so those "
+            "inflows stay as they are."
+        )
+    if projected.is_direct:
+        inputs.baselines, futures = projected.as_flows()
+        if (record := inputs.inflow_hm3) is not None:
+            check_bias(inputs.baselines, LONE, annual_mean(record, record.index))
+    else:
+        futures = projected.as_factors(sites.record_means)
+        wet = [*sites.records_hm3, *sites.modelled]
+        changed = {site for future in futures for site in future.flow_change_pct}
+        if inputs.study.system and futures and (left := [n for n in wet if n not in changed]):
+            warn(f"climate.inflows: none changes {listing(left)}, so those inflows stay.")
+    inputs.futures = by_scenario([*inputs.futures, *futures])
+
+
+def _read_operation(inputs: Inputs, steps: Steps) -> None:
+    study, scheme = inputs.study, inputs.scheme
+    assert scheme
+    with located("future"):
+        inputs.stated = read_stated_future(study.future, scheme)
+    same_pet = dict.fromkeys(scheme.reservoirs, np.ones(12))  # it cannot make a scheme invalid
+    for future in inputs.futures:
+        with located(f"future, under {future.change.name}"):
+            change = SchemeChange(future, inputs.stated, same_pet)
+            inputs.future_schemes.append(scheme.in_future(change, steps))
+    if not _is_operated(inputs):
+        return
+
+    with located("indices.weights"):
+        purposes = [purpose for purpose in scheme.purposes if purpose not in scheme.totals]
+        purpose_weights(purposes, study.indices.weights)
+    if study.economics:
+        with located("economics"):
+            inputs.economics = Economics(**given(study.economics))
+            inputs.economics.require_purposes(purposes)
+    inputs.policies = read_policies(study)
+    for name, policy in inputs.policies.items():
+        if study.system and policy == Policy():
+            continue  # a network checks itself, and is slow to lay out
+        with located(f"policy '{name}'"):
+            if inputs.recorded_scheme and inputs.time is not None:
+                inputs.recorded_scheme.operator(policy, Steps(inputs.time.values, False), Scoring())
+            for each in (scheme, *inputs.future_schemes):
+                each.operator(policy, steps, Scoring())
+    if study.reservoir and inputs.time is not None:
+        inputs.recorded = _read_recorded(study.reservoir, inputs.files, inputs.time)
+
+
+def _is_operated(inputs: Inputs) -> bool:
+    """A scheme without a purpose may serve a study of its yield, its flows or its floods."""
+    study = inputs.study
+    if study.system:
+        if study.policy and not study.system.demand:
+            raise InputError("policy: the system has no demand to score it on. Add one.")
+        return bool(study.system.demand)
+    assert inputs.recorded_scheme
+    reservoir, demands = inputs.recorded_scheme
+    is_analysed = study.storage_yield or study.synthetic
+    if demands or reservoir.flood_volume_hm3 or study.policy or not is_analysed:
+        return bool(inputs.recorded_scheme.purposes)  # it says so if there is none
+    return False
+
+
+def _read_recorded(
+    section: ReservoirSection, files: Files, time: xr.DataArray
+) -> xr.Dataset | None:
+    sources = {"release": section.recorded_release, "storage": section.recorded_storage}
+    series = {}
+    for name, source in sources.items():
+        if source:
+            key = f"reservoir.recorded_{name}"
+            values = files.read(key, source, "flow" if name == "release" else name).series
+            series[name] = as_monthly(values).reindex(time=time)
+            if series[name].isnull().all():
+                raise InputError(f"{key} does not overlap the inflow. Check its dates.")
+            if (series[name] < 0).any():
+                raise InputError(f"{key} is negative. If that marks a gap, list it in missing.")
+    if not series:
+        return None
+    unknown = xr.full_like(time, float("nan"), float)
+    return xr.Dataset(dict.fromkeys(sources, unknown) | series)

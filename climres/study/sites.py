@@ -1,0 +1,90 @@
+"""What a study gives at each site where water flows in, before any catchment is calibrated."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from climres.calendar import as_monthly, monthly_means
+from climres.compiled import Floats
+from climres.engine.basin import Basin, Source
+from climres.engine.catchment import Catchment, ModelledFlow
+from climres.engine.one_reservoir import LONE
+from climres.engine.records import RecordedFlow, SuppliedFlow
+from climres.errors import InputError
+from climres.study.catchment import CatchmentRecord
+from climres.system.layout import Steps
+from climres.units import depth_to_volume
+
+
+@dataclass(frozen=True)
+class Sites:
+    """A site has a record, a catchment or both; or it is supplied; or nothing flows in there."""
+
+    steps: Steps
+    names: list[str]
+    records_hm3: dict[str, Floats] = field(default_factory=dict)
+    catchments: dict[str, CatchmentRecord] = field(default_factory=dict)
+    """By site. The study's own, named LONE, serves each record that has none."""
+    supplied: list[str] = field(default_factory=list)
+    generated: bool = False
+    """The records are generated, not measured."""
+
+    @property
+    def modelled(self) -> list[str]:
+        """Those whose inflow is their catchment's."""
+        return [n for n in self.names if n in self.catchments and n not in self.records_hm3]
+
+    @property
+    def without_climate(self) -> list[str]:
+        """Those whose inflow no catchment ties to the climate."""
+        if LONE in self.catchments:
+            return []
+        return [name for name in (*self.records_hm3, *self.supplied) if name not in self.catchments]
+
+    @property
+    def record_means(self) -> dict[str, Floats]:
+        """By site, the recorded mean of each calendar month."""
+        means = {
+            name: monthly_means(self.steps.monthly_totals(values), self.steps.months)
+            for name, values in self.records_hm3.items()
+        }
+        for name in self.modelled:
+            if (flow_mm := self.catchments[name].measured_mm) is not None:
+                means[name] = monthly_means(flow_mm, flow_mm.index)
+        return {name: values for name, values in means.items() if np.isfinite(values).all()}
+
+    def basin(self, catchments: Mapping[str, Catchment], water_year_start: int) -> Basin:
+        """`catchments` are the calibrated ones, by the same names."""
+        sources: dict[str, Source | None] = dict.fromkeys(self.names)
+        for name in self.modelled:
+            sources[name] = ModelledFlow(name, catchments[name], self.steps)
+        for name, values in self.records_hm3.items():
+            catchment = catchments.get(name, catchments.get(LONE))
+            sources[name] = RecordedFlow(name, values, self.steps, catchment)
+        for name in self.supplied:
+            sources[name] = SuppliedFlow(name, self.steps)
+        return Basin(self.steps, sources, water_year_start)
+
+
+def catchment_site(catchment: CatchmentRecord, apply_to: str) -> Sites:
+    """The study's own catchment, over the months of its climate."""
+    time = catchment.forcing["time"].values
+    records = {}
+    if apply_to == "record":
+        records[LONE] = recorded_inflow_hm3(catchment).reindex(time).to_numpy()
+    return Sites(Steps(time, daily=False), [LONE], records, {LONE: catchment})
+
+
+def recorded_site(inflow_hm3: "pd.Series[float]") -> Sites:
+    inflow = as_monthly(inflow_hm3)
+    return Sites(Steps(inflow["time"].values, daily=False), [LONE], {LONE: inflow.values})
+
+
+def recorded_inflow_hm3(catchment: CatchmentRecord) -> "pd.Series[float]":
+    if catchment.flow_mm is None:
+        raise InputError(
+            'climate: apply_to = "record" needs the catchment\'s recorded flow. Give it a flow.'
+        )
+    return catchment.flow_mm * depth_to_volume(1.0, catchment.area_km2)

@@ -1,0 +1,41 @@
+"""A node whose reservoir gains or loses capacity, and what that does to its curves."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from climres.calendar import Seasonal, month_numbers
+from climres.reservoir.dated import latest
+from climres.reservoir.silting import resized
+from climres.system.layout import UPPER, Steps
+from climres.system.network import Node
+
+
+def resized_node(node: Node, capacity_hm3: float, steps: Steps, silt: bool) -> Node:
+    """After a loss, every curve holds that much less; after a gain, the upper two hold more.
+
+    A loss is `silt`, or else a lower full supply level. A gain brings no water with it.
+    """
+    assert node.reservoir
+    lake, rules = node.reservoir, node.rules
+    gain, minimum = capacity_hm3 - latest(lake.capacity_hm3), latest(lake.min_storage_hm3)
+
+    def moved(curve: Seasonal | None) -> Seasonal | None:
+        if curve is None:
+            return None
+        values: Seasonal = np.clip(np.add(curve, gain), minimum, capacity_hm3).tolist()
+        return values
+
+    rules = replace(
+        rules,
+        flood_curve_hm3=moved(rules.flood_curve_hm3),
+        upper_curve_hm3=moved(rules.upper_curve_hm3),
+    )
+    if gain > 0:
+        if lake.initial_storage_hm3 is None:
+            start = float(node.rules.curves(lake)[UPPER, steps.day[0]])
+            lake = replace(lake, initial_storage_hm3=start)
+    else:
+        rules = replace(rules, lower_curve_hm3=moved(rules.lower_curve_hm3))
+    lake = resized(lake, capacity_hm3, int(month_numbers(steps.time)[0]), silt)
+    return replace(node, reservoir=lake, rules=rules)
