@@ -8,7 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from climres.calendar import Monthly, as_monthly, describe_months, describe_span
-from climres.calibration import checklist, periods
+from climres.calibration import checklist, periods, rivals
 from climres.calibration.posterior import Posterior, sample_posterior
 from climres.calibration.problem import Problem
 from climres.calibration.residuals import Likelihood, band
@@ -127,6 +127,9 @@ def calibrate(
         checklist.check_skill(result)
         months = int(final.trial.scored.sum())
         checklist.check_search(problem.space, final.optimum, parameters, months)
+        if tested.any():
+            rivals.check_validation(problem, fits["calibration"].optimum, observed, tested)
+        rivals.check_parameters(problem, final.optimum, usable)
         checklist.check_memory(forcing, parameters, settings.warmup_months)
     return result
 
@@ -160,13 +163,13 @@ def _fit(
     observed, space = series.to_numpy(), problem.space
     loss = problem.loss(observed, months)
     optimum = minimise(loss, len(space.axes), settings.algorithm, settings.max_runs, seed, task)
-    flow = problem.flow(space.decode(optimum.point)[0])
+    flow = problem.flows_at(optimum.point[None])[0]
     likelihood = Likelihood(observed, months)
     if not sets:
         return _Fit(optimum, Trial(flow, months, _band_around(flow, likelihood, seed)))
-    posterior = sample_posterior(problem, likelihood, sets, seed, f"{task}, parameter sets")
-    flows = np.stack([problem.flow(space.decode(point)[0]) for point in posterior.points])
-    limits = band(flows, posterior.errors, likelihood.offset, seed)
+    task += ", parameter sets"
+    posterior = sample_posterior(problem, likelihood, sets, settings.algorithm, seed, task)
+    limits = band(problem.flows_at(posterior.points), posterior.errors, likelihood.offset, seed)
     return _Fit(optimum, Trial(flow, months, limits), posterior)
 
 

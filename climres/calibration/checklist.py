@@ -78,7 +78,7 @@ def check_skill(calibration: Calibration) -> None:
         )
     if calibration.r_hat is not None and not calibration.r_hat < CONVERGED_R_HAT:
         warn(
-            f"DREAM's chains have not converged (R-hat {calibration.r_hat:.2f}, limit "
+            f"the sampler's chains have not converged (R-hat {calibration.r_hat:.2f}, limit "
             f"{CONVERGED_R_HAT}), so the parameter sets may misstate the uncertainty. "
             "Hold the least sensitive parameters under [calibration.fixed], or set [model] "
             'seasonal = "single".'

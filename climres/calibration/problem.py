@@ -5,16 +5,16 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import xarray as xr
 
-from climres.calibration.samplers import Function
+from climres.calibration.samplers import BatchFunction
 from climres.calibration.scores import Misfit
 from climres.calibration.settings import CalibrationSettings
 from climres.calibration.space import Space
 from climres.catchment import pet, snow
-from climres.catchment.engine import engine, settled_state
+from climres.catchment.engine import engine
 from climres.catchment.model import Model
 from climres.catchment.parameters import STATES, Parameters
 from climres.catchment.simulate import drivers
-from climres.compiled import Bools, Floats
+from climres.compiled import Bools, Floats, floats
 from climres.errors import InputError
 
 _MONTHS_PER_DRAW = 3
@@ -42,7 +42,10 @@ class Problem:
         }.get(pet_method, {})
         self._model, self._pet_method, self._objective = model, pet_method, settings.objective
         self._mean_year, self._first_year = self._climate.mean_year(), self._climate.month[:12]
-        self._run = engine(model).run
+        self._weather = np.concatenate(
+            [self._climate.precip, self._climate.temp, self._climate.pet]
+        )
+        self._engine = engine(model)
         self._with_snow = settings.snow is True or (
             settings.snow == "auto"
             and (
@@ -54,17 +57,19 @@ class Problem:
             raise InputError("snow needs a temperature. Give one, or set snow to false.")
         self.space = Space(model, self._with_snow, settings, bounds)
 
-    def flow(self, vector: Floats, months: int | None = None) -> Floats:
-        """The flow under a parameter vector, for the first `months` or for all."""
-        precip, temp, et, month = self._climate
-        month = month[:months]
-        x, snow_x, start = self._split(vector)
-        out = np.empty((1, 1, month.size))
-        self._run(precip, temp, et, month, x[None], snow_x[None], start[None], out, 0, 1)
-        flow: Floats = out[0, 0]
-        return flow
+    def flows(self, vectors: Floats, months: int | None = None) -> Floats:
+        """`flows[set, time]` under each parameter vector, for the first `months` or for all."""
+        month = self._climate.month[:months]
+        flows = np.empty((len(vectors), month.size))
+        self._engine.try_sets(self._weather, month, *self._split(vectors), flows)
+        return flows
 
-    def loss(self, observed: Floats, scored: Bools) -> Function:
+    def flows_at(self, points: Floats) -> Floats:
+        """`flows[set, time]` at each of the search's `points`."""
+        vectors, _ = self.space.decode_all(points)
+        return self.flows(vectors)
+
+    def loss(self, observed: Floats, scored: Bools) -> BatchFunction:
         """The misfit on the `scored` months, raised by a share for each seasonal departure.
 
         As a share, the penalty weighs as a prior would, and vanishes for a perfect fit.
@@ -73,19 +78,25 @@ class Problem:
         misfit = Misfit(observed, months, self._objective)
         stop, draws = int(months[-1]) + 1, months.size / _MONTHS_PER_DRAW
 
-        def loss(point: Floats) -> float:
-            vector, roughness = self.space.decode(point)
-            return misfit(self.flow(vector, stop)) * (1 + roughness / draws)
+        def loss(points: Floats) -> Floats:
+            vectors, roughness = self.space.decode_all(points)
+            return misfit(self.flows(vectors, stop)) * (1 + roughness / draws)
 
         return loss
 
     def parameters(self, point: Floats) -> Parameters:
         """The parameter set at `point`, complete with its start state."""
-        start = self._split(self.space.decode(point)[0])[2].tolist()
+        vectors, _ = self.space.decode_all(point[None])
+        _, _, starts = self._split(vectors)
+        start = starts[0].tolist()
         states = zip(STATES[: 2 + self._with_snow], start, strict=False)
         values = self.space.values(point) | {p.name: value for p, value in states}
         return Parameters(self._model.name, self._pet_method, values | self._pet_values)
 
-    def _split(self, vector: Floats) -> tuple[Floats, Floats, Floats]:
-        x, snow_x = vector[: self.space.model_size], vector[self.space.model_size :]
-        return x, snow_x, settled_state(self._model, self._mean_year, self._first_year, x, snow_x)
+    def _split(self, vectors: Floats) -> tuple[Floats, Floats, Floats]:
+        """The model's parameters, the snow's and the settled state, with a row for each set."""
+        size = self.space.model_size
+        x, snow_x = floats(vectors[:, :size]), floats(vectors[:, size:])
+        states = np.zeros((len(vectors), len(STATES)))
+        self._engine.settle(self._mean_year, self._first_year, x, snow_x, states)
+        return x, snow_x, states

@@ -11,11 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from climres.calibration.scores import OFFSET_SHARE
-from climres.compiled import Bools, Floats, Ints, floats, kernel, kernel_part
+from climres.compiled import Bools, Floats, Ints, floats, kernel
 
 MOST_PERSISTENCE = 0.95
 BAND = (0.05, 0.95)
 _DRAWS = 4000
+_LEAST_POWER = 1e-7
+"""Stands for 0, at which the transform is the logarithm."""
 
 
 class Errors(NamedTuple):
@@ -30,24 +32,30 @@ class Likelihood:
 
     def __init__(self, observed: Floats, scored: Bools):
         self._months = np.flatnonzero(scored)
-        self._observed = floats(observed[scored])
-        self.offset = OFFSET_SHARE * float(self._observed.mean())
+        self.months = self._months.size
+        self.offset = OFFSET_SHARE * float(observed[scored].mean())
+        self._log_observed = floats(np.log(observed[scored] + self.offset))
 
-    def __call__(self, simulated: Floats, power: float, persistence: float) -> tuple[float, float]:
-        """The log-likelihood, with the errors' deviation integrated out; and that deviation."""
-        return _likelihood(simulated, self._observed, self._months, self.offset, power, persistence)
+    def of_sets(self, flows: Floats, power: Floats, persistence: Floats) -> tuple[Floats, Floats]:
+        """The log-likelihood, with the errors' deviation integrated out; and that deviation.
+
+        Each row of `flows[set, time]` has its own power and persistence.
+        """
+        power = np.maximum(power, _LEAST_POWER)[:, None]
+        log_flows = np.log(flows[:, self._months] + self.offset)
+        errors = (np.exp(power * self._log_observed) - np.exp(power * log_flows)) / power
+        logs, sds = _log_likelihood(floats(errors), self._months, floats(persistence))
+        jacobian = (power[:, 0] - 1) * self._log_observed.sum()
+        return logs + jacobian, sds
 
     def best_errors(self, simulated: Floats) -> Errors:
         """The most likely errors around one simulation."""
         powers = [step / 20 for step in range(21)]
         persistences = [step / 20 for step in range(round(20 * MOST_PERSISTENCE))]
-
-        def log_likelihood(pair: tuple[float, float]) -> float:
-            return self(simulated, *pair)[0]
-
-        power, persistence = max(product(powers, persistences), key=log_likelihood)
-        _, sd = self(simulated, power, persistence)
-        return Errors(power, persistence, sd)
+        power, persistence = np.array(list(product(powers, persistences))).T
+        logs, sds = self.of_sets(np.tile(simulated, (power.size, 1)), power, persistence)
+        best = np.argmax(logs)
+        return Errors(float(power[best]), float(persistence[best]), float(sds[best]))
 
 
 def band(flows: Floats, errors: list[Errors], offset: float, seed: int) -> Floats:
@@ -65,34 +73,21 @@ def band(flows: Floats, errors: list[Errors], offset: float, seed: int) -> Float
     return np.asarray(drawn if len(flows) == 1 else np.quantile(drawn, BAND, axis=0))
 
 
-@kernel_part
-def _box_cox(log_flow: float, power: float) -> float:
-    return math.expm1(power * log_flow) / power if power > 0 else log_flow
-
-
 @kernel
-def _likelihood(
-    simulated: Floats,
-    observed: Floats,
-    months: Ints,
-    offset: float,
-    power: float,
-    persistence: float,
-) -> tuple[float, float]:
-    squares = log_scale = last = 0.0
-    log_unexplained = math.log(1 - persistence**2)
-    for i in range(months.size):
-        log_observed = math.log(observed[i] + offset)
-        error = _box_cox(log_observed, power)
-        error -= _box_cox(math.log(simulated[months[i]] + offset), power)
-        if i > 0 and months[i] == months[i - 1] + 1:
-            kept = persistence
-            log_scale -= log_unexplained / 2
-        else:
-            kept = persistence ** (months[i] - months[i - 1]) if i > 0 else 0.0
-            log_scale -= math.log(1 - kept**2) / 2
-        squares += (error - kept * last) ** 2 / (1 - kept**2)
-        log_scale += (power - 1) * log_observed  # the transform's Jacobian
-        last = error
-    variance = squares / months.size + 1e-30
-    return log_scale - months.size / 2 * math.log(variance), math.sqrt(variance)
+def _log_likelihood(errors: Floats, months: Ints, persistence: Floats) -> tuple[Floats, Floats]:
+    """For each row of `errors`, which fall in `months`: its log-likelihood, and its deviation."""
+    logs, sds = np.empty(len(errors)), np.empty(len(errors))
+    for i in range(len(errors)):
+        squares, log_scale = errors[i, 0] ** 2, 0.0
+        log_unexplained = math.log(1 - persistence[i] ** 2)
+        for t in range(1, months.size):
+            if months[t] == months[t - 1] + 1:
+                kept = persistence[i]
+                log_scale -= log_unexplained / 2
+            else:
+                kept = persistence[i] ** (months[t] - months[t - 1])
+                log_scale -= math.log(1 - kept**2) / 2
+            squares += (errors[i, t] - kept * errors[i, t - 1]) ** 2 / (1 - kept**2)
+        variance = squares / months.size + 1e-30
+        logs[i], sds[i] = log_scale - months.size / 2 * math.log(variance), math.sqrt(variance)
+    return logs, sds

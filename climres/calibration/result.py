@@ -42,9 +42,9 @@ class Calibration:
     history
         For each search, rows of (model runs, best loss).
     parameter_sets
-        Other parameters that fit the record, drawn by DREAM (Vrugt et al. 2009) if asked for.
+        Other parameters that fit the record, drawn by Markov chains if asked for.
     r_hat
-        How well DREAM's chains agree: near 1 is good. None without `parameter_sets`.
+        How well those chains agree: near 1 is good. None without `parameter_sets`.
     sensitivity
         Each parameter's share of the variance of the fit, if asked for.
 

@@ -90,7 +90,8 @@ class Misfit:
             [_in_form(values, form, self._offset) for form in range(len(_FORMS))]
         )
 
-    def __call__(self, simulated: Floats) -> float:
+    def __call__(self, simulated: Floats) -> Floats:
+        """The misfit of each row of `simulated[set, time]`."""
         return _misfit(simulated, self._months, self._forms, self._offset, self._weights)
 
 
@@ -136,15 +137,18 @@ def _transformed(flow: float, form: int, offset: float) -> float:
 @kernel
 def _misfit(
     simulated: Floats, months: Ints, observed_forms: Floats, offset: float, weights: Floats
-) -> float:
-    loss = 0.0
+) -> Floats:
+    losses = np.empty(len(simulated))
     scored = np.empty(months.size)
-    for form in range(len(observed_forms)):
-        weight = weights[form]
-        if weight[_KGE] + weight[_NSE] + weight[_BIAS] > 0:
-            for t in range(months.size):
-                scored[t] = _transformed(simulated[months[t]], form, offset)
-            match = compare(observed_forms[form], scored)
-            loss += weight[_KGE] * (1 - match.kge) + weight[_NSE] * (1 - match.nse)
-            loss += weight[_BIAS] * abs(match.mean_ratio - 1)
-    return loss if loss < WORST_LOSS else WORST_LOSS
+    for i in range(len(simulated)):
+        loss = 0.0
+        for form in range(len(observed_forms)):
+            weight = weights[form]
+            if weight[_KGE] + weight[_NSE] + weight[_BIAS] > 0:
+                for t in range(months.size):
+                    scored[t] = _transformed(simulated[i, months[t]], form, offset)
+                match = compare(observed_forms[form], scored)
+                loss += weight[_KGE] * (1 - match.kge) + weight[_NSE] * (1 - match.nse)
+                loss += weight[_BIAS] * abs(match.mean_ratio - 1)
+        losses[i] = loss if loss < WORST_LOSS else WORST_LOSS
+    return losses

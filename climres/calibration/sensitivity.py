@@ -2,21 +2,21 @@
 
 import pandas as pd
 
-from climres.calibration.samplers import Function, fast
+from climres.calibration.samplers import BatchFunction, fast
 from climres.calibration.space import Space
 from climres.compiled import Floats
 
 
-def sensitivity(loss: Function, space: Space, seed: int) -> pd.DataFrame:
+def sensitivity(loss: BatchFunction, space: Space, seed: int) -> pd.DataFrame:
     """Each parameter's share of the variance of the fit over the whole search range.
 
     `first_order` is its share alone, and `total` includes its interplay with the others. The loss
     L enters as L / (1 + L), so that a few hopeless fits do not make up all of the variance.
     """
 
-    def bounded(point: Floats) -> float:
-        value = loss(point)
-        return value / (1 + value)
+    def bounded(points: Floats) -> Floats:
+        losses = loss(points)
+        return losses / (1 + losses)
 
     first_order, total = fast(bounded, len(space.axes), seed)
     names = pd.Index([axis.name for axis in space.axes], name="parameter")

@@ -14,7 +14,7 @@ from climres.calendar import MONTH_NAMES, Seasonal, twelve
 from climres.calibration.settings import CalibrationSettings
 from climres.catchment import snow
 from climres.catchment.model import Model, Parameter
-from climres.compiled import Floats, Ints, kernel
+from climres.compiled import Floats, Ints, floats, kernel
 from climres.errors import InputError, located, require_range
 
 _LOGARITHMIC_SPAN = 20
@@ -78,7 +78,12 @@ class Space:
 
     def decode(self, point: Floats) -> tuple[Floats, float]:
         """The parameter vector, and the squared distance of its seasonal shapes from flat."""
-        return _decode(point, *self._arrays)
+        vectors, roughness = self.decode_all(point[None])
+        return vectors[0], float(roughness[0])
+
+    def decode_all(self, points: Floats) -> tuple[Floats, Floats]:
+        """The same for each row of `points`."""
+        return _decode(floats(points), *self._arrays)
 
     def values(self, point: Floats) -> dict[str, Seasonal]:
         """The parameters by name, leaving out those that are switched off."""
@@ -140,25 +145,25 @@ def _checked(parameter: Parameter, bounds: Sequence[float]) -> tuple[float, floa
 
 @kernel
 def _decode(
-    point: Floats, axes: Floats, rows: Floats, source: Ints, shape: Floats
-) -> tuple[Floats, float]:
+    points: Floats, axes: Floats, rows: Floats, source: Ints, shape: Floats
+) -> tuple[Floats, Floats]:
+    vectors, roughness = np.empty((len(points), len(rows))), np.zeros(len(points))
     value = np.empty(len(axes))
-    roughness = 0.0
-    for k in range(len(axes)):
-        low, high = axes[k, _LOW], axes[k, _HIGH]
-        if axes[k, _LOGARITHMIC]:
-            value[k] = low * (high / low) ** point[k]
-        else:
-            value[k] = low + (high - low) * point[k]
-        roughness += (value[k] / axes[k, _PRIOR_SD]) ** 2
-
-    vector = np.empty(len(rows))
-    for j in range(len(rows)):
-        level = rows[j, _FIXED_VALUE] if source[j] == _NO_AXIS else value[source[j]]
-        season = 0.0
+    for i in range(len(points)):
         for k in range(len(axes)):
-            season += shape[j, k] * value[k]
-        if season:
-            level *= math.exp(season)
-        vector[j] = min(max(level, rows[j, _LEAST]), rows[j, _MOST])
-    return vector, roughness
+            low, high = axes[k, _LOW], axes[k, _HIGH]
+            if axes[k, _LOGARITHMIC]:
+                value[k] = low * (high / low) ** points[i, k]
+            else:
+                value[k] = low + (high - low) * points[i, k]
+            roughness[i] += (value[k] / axes[k, _PRIOR_SD]) ** 2
+
+        for j in range(len(rows)):
+            level = rows[j, _FIXED_VALUE] if source[j] == _NO_AXIS else value[source[j]]
+            season = 0.0
+            for k in range(len(axes)):
+                season += shape[j, k] * value[k]
+            if season:
+                level *= math.exp(season)
+            vectors[i, j] = min(max(level, rows[j, _LEAST]), rows[j, _MOST])
+    return vectors, roughness

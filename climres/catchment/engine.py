@@ -34,6 +34,7 @@ class Engine(NamedTuple):
 
     run: Callable[[Floats, Floats, Floats, Ints, Floats, Floats, Floats, Floats, int, int], None]
     settle: Callable[[Floats, Ints, Floats, Floats, Floats], None]
+    try_sets: Callable[[Floats, Ints, Floats, Floats, Floats, Floats], None]
 
 
 @kernel_part
@@ -85,31 +86,55 @@ def engine(model: Model) -> Engine:
                     out[_SNOW, i, t] = pack
 
     @kernel
-    def settle(mean_year: Floats, month: Ints, x: Floats, snow_x: Floats, state: Floats) -> None:
-        """Repeat the mean year (rows: precipitation, temperature, PET) until `state` is steady."""
-        precip, temp, pet = mean_year[0], mean_year[1], mean_year[2]
-        soil, ground, pack = state
-        for year in range(_MOST_YEARS):
-            soil_before, ground_before, pack_before = soil, ground, pack
-            for t in range(12):
-                water = precip[t]
-                if snow_x.size:
-                    water, pack = snow_step(water, temp[t], snow_x, pack)
-                _, _, _, soil, ground = step(water, pet[t], month[t], x, soil, ground)
-            if year >= _MOST_SNOW_YEARS:
-                pack = pack_before
-            change = abs(soil - soil_before) + abs(ground - ground_before) + abs(pack - pack_before)
-            if change < _SETTLED_MM:
-                break
-        state[0], state[1], state[2] = soil, ground, pack
+    def settle(mean_year: Floats, month: Ints, x: Floats, snow_x: Floats, states: Floats) -> None:
+        """Repeat the mean year (rows: precipitation, temperature, PET) until `states` are steady.
 
-    return Engine(run, settle)
+        `x`, `snow_x` and `states` have a row for each parameter set.
+        """
+        precip, temp, pet = mean_year[0], mean_year[1], mean_year[2]
+        for i in range(len(states)):
+            x_i, snow_x_i = x[i], snow_x[i]
+            soil, ground, pack = states[i]
+            for year in range(_MOST_YEARS):
+                soil_before, ground_before, pack_before = soil, ground, pack
+                for t in range(12):
+                    water = precip[t]
+                    if snow_x_i.size:
+                        water, pack = snow_step(water, temp[t], snow_x_i, pack)
+                    _, _, _, soil, ground = step(water, pet[t], month[t], x_i, soil, ground)
+                if year >= _MOST_SNOW_YEARS:
+                    pack = pack_before
+                change = abs(soil - soil_before) + abs(ground - ground_before)
+                if change + abs(pack - pack_before) < _SETTLED_MM:
+                    break
+            states[i, 0], states[i, 1], states[i, 2] = soil, ground, pack
+
+    @kernel
+    def try_sets(
+        climate: Floats, month: Ints, x: Floats, snow_x: Floats, states: Floats, flow: Floats
+    ) -> None:
+        """Fill `flow[set, time]` under one climate (rows: precipitation, temperature, PET).
+
+        The sets take each month together, so that the processor can work on several at once.
+        """
+        for t in range(month.size):
+            precip, temp, pet = climate[0, t], climate[1, t], climate[2, t]
+            for i in range(len(states)):
+                soil, ground, pack = states[i, 0], states[i, 1], states[i, 2]
+                water = precip
+                if snow_x.size:
+                    water, pack = snow_step(water, temp, snow_x[i], pack)
+                flow[i, t], _, _, soil, ground = step(water, pet, month[t], x[i], soil, ground)
+                states[i, 0], states[i, 1], states[i, 2] = soil, ground, pack
+
+    return Engine(run, settle, try_sets)
 
 
 def settled_state(
     model: Model, mean_year: Floats, month: Ints, x: Floats, snow_x: Floats
 ) -> Floats:
     """The state that the mean year leaves unchanged."""
-    state = np.zeros(3)
-    engine(model).settle(mean_year, month, x, snow_x, state)
+    states = np.zeros((1, 3))
+    engine(model).settle(mean_year, month, x[None], snow_x[None], states)
+    state: Floats = states[0]
     return state

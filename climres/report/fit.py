@@ -195,9 +195,9 @@ def _methods(outcome: Outcome, catchment: CatchmentRecord) -> list[str]:
         for period, trial in fit.trials.items()
     }
     text = (
-        f"Calibration: spotpy's {_ALGORITHMS[settings.algorithm]} with a local polish, on the "
-        f"objective {objective}, after {settings.warmup_months} months of warm-up. The model was "
-        f"fitted on {spans['calibration']}"
+        f"Calibration: spotpy's {_ALGORITHMS[settings.algorithm]} and descents from fixed starts, "
+        f"on the objective {objective}, after {settings.warmup_months} months of warm-up. "
+        f"The model was fitted on {spans['calibration']}"
     )
     text += f" and tested on {spans['validation']}." if "validation" in spans else "."
     if "dry_years" in spans:

@@ -72,8 +72,8 @@ def test_noisy_flows_give_back_the_parameters_and_an_honest_band(algorithm):
 
 
 def test_a_chain_on_a_far_lower_peak_gives_no_parameter_sets():
-    def log_density(point):
-        return max(-((point[0] - 0.3) ** 2) / 2e-4, -30 - (point[0] - 0.8) ** 2 / 2e-4)
+    def log_density(points):
+        return np.maximum(-((points - 0.3) ** 2) / 2e-4, -30 - (points - 0.8) ** 2 / 2e-4)[:, 0]
 
     chains = np.random.default_rng(0).normal(0.3, 0.01, (8, 400, 1))
     assert len(untrapped(chains, log_density)) == 8
@@ -90,8 +90,8 @@ def test_dream_samples_a_known_distribution():
 
 
 def test_fast_gives_the_variance_shares_of_the_ishigami_function():
-    def ishigami(point):
-        a, b, c = np.pi * (2 * point - 1)
+    def ishigami(points):
+        a, b, c = np.pi * (2 * points.T - 1)
         return np.sin(a) + 7 * np.sin(b) ** 2 + 0.1 * c**4 * np.sin(a)
 
     first, total = samplers.fast(ishigami, 3, 1)
@@ -138,8 +138,8 @@ def test_the_dry_years_are_the_drier_half_and_unseen():
 def test_bounds_hold_and_are_flagged(warned, monkeypatch):
     from climres.calibration.problem import Problem
 
-    tried, flow = [], Problem.flow
-    monkeypatch.setattr(Problem, "flow", lambda s, x, *a: tried.append(x[0]) or flow(s, x, *a))
+    tried, flows = [], Problem.flows
+    monkeypatch.setattr(Problem, "flows", lambda s, x, *a: tried.extend(x[:, 0]) or flows(s, x, *a))
     observed = flow_of(weather(), {"x1_mm": 2000, "x2": 1}, "gr2m")
     fit = climres.calibrate(
         weather(), observed, "gr2m", **PLAIN, bounds={"x1_mm": [100, 1234.7]}, fixed={"x2": 1}

@@ -21,11 +21,11 @@ def test_a_positive_bias_is_too_wet():
 
 
 def test_a_simulation_of_nan_is_the_worst():
-    assert Misfit(np.arange(5.0), np.arange(5), "nse")(np.full(5, np.nan)) == WORST_LOSS
+    assert Misfit(np.arange(5.0), np.arange(5), "nse")(np.full((1, 5), np.nan)) == WORST_LOSS
 
 
 def test_a_weighted_objective_is_the_weighted_sum():
     observed, simulated = np.array([1.0, 2, 4, 5]), np.array([1.5, 2, 3, 5])
     scores = skill(observed, simulated)
-    loss = Misfit(observed, np.arange(4), {"kge": 3, "bias": 1})(simulated)
+    loss = Misfit(observed, np.arange(4), {"kge": 3, "bias": 1})(simulated[None])[0]
     assert loss == pytest.approx(0.75 * (1 - scores["kge"]) + 0.25 * abs(scores["bias_pct"]) / 100)
