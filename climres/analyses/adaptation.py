@@ -11,7 +11,7 @@ from climres.analyses.analysis import Answer
 from climres.analyses.options import OPTIONS, USUAL_OPTIONS, Brief
 from climres.analyses.regret import Candidate, Effect, Regret, weigh
 from climres.analyses.search import Remedy, Search
-from climres.analyses.spread import median
+from climres.analyses.spread import chance_error, median
 from climres.analyses.targets import Target, all_met, consuming
 from climres.engine.ensemble import Ensemble
 from climres.engine.runs import BASELINE
@@ -156,7 +156,8 @@ def _rows(search: Search, candidate: Candidate) -> dict[str, Row]:
     """By purpose: medians against the policy's own demands, and against the original ones."""
     scenario, option, remedy, cost_per_year = candidate
     original = search.against_the_original(remedy.policy)
-    target_value = search.targets[0].value(search.judged(remedy.policy))
+    first, judged = search.targets[0], search.judged(remedy.policy)
+    met = first.met_by(judged[first.purpose][first.index])
     rations = [rule.ration for rule in remedy.policy.hedging.values()]
     rows = {}
     for purpose, indices in search.indices(remedy.policy).items():
@@ -176,8 +177,10 @@ def _rows(search: Search, candidate: Candidate) -> dict[str, Row]:
             if name.endswith(("reliability", "per_year", "value")):
                 row[f"original_{name}"] = median(values)
         row["ration"] = rations[0] if rations else np.nan
-        row["target_value"] = target_value
+        row["target_value"] = first.value(judged)
         row["cost_per_year"] = cost_per_year
+        row["chance"] = float(met.mean())
+        row["chance_error"] = chance_error(met, search.ensemble.sampling.traces)
         rows[purpose] = row
     return rows
 

@@ -7,16 +7,20 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from climres.analyses import droughts
 from climres.analyses.analysis import Answer
-from climres.analyses.spread import quantiles, variance_shares
+from climres.analyses.spread import chance_error, quantiles, variance_shares
 from climres.analyses.targets import Target, as_judged
 from climres.compiled import Floats
 from climres.engine.ensemble import Ensemble, Indices
 from climres.engine.runs import BASELINE, STANDARD
+from climres.engine.traces import Sampling
+from climres.errors import collect_warnings
 from climres.progress import advance
 from climres.reservoir.policy import Policy
 
 ALL = "all"
+_MOST_REGRESSED = 2000
 _SHARED_OUT = ("time_reliability", "volume_reliability")
 
 ByScenario = dict[tuple[str, str], dict[str, Floats]]
@@ -49,6 +53,7 @@ class Odds(NamedTuple):
     """They gave no occasion to fail, and count as met."""
     lowest: float
     highest: float
+    chance_error: float
 
 
 @dataclass(frozen=True)
@@ -56,9 +61,10 @@ class OddsAnalysis:
     targets: Sequence[Target]
     policies: Mapping[str, Policy]
     """The standard one first."""
+    with_yields: bool = True
 
     def run(self, ensemble: Ensemble) -> Answer:
-        targets = list(self.targets)
+        targets, traces = list(self.targets), ensemble.sampling.traces
         targeted = {(target.purpose, target.index) for target in targets}
         compared = [name for name in ensemble.scenarios if name != BASELINE] or [BASELINE]
         spreads, chances, futures_done = list[Spread](), list[Odds](), 0
@@ -86,7 +92,7 @@ class OddsAnalysis:
                     indices.clear()  # frees this purpose's arrays before the next one's are made
                 targets = [target.settled(aimed_at) for target in targets]  # the baseline is first
                 chances += [
-                    _odds(scenario, policy, target, aimed_at[target.purpose][target.index])
+                    _odds(scenario, policy, target, aimed_at[target.purpose][target.index], traces)
                     for target in targets
                     if target.purpose in aimed_at
                 ]
@@ -95,10 +101,20 @@ class OddsAnalysis:
             "targets": pd.DataFrame(chances).rename(columns={"index_name": "index"}),
             "uncertainty_sources": _sources(ensemble, compared, to_share_out),
         }
+        with collect_warnings():  # of the same futures once more
+            if ensemble.sampling.resample:
+                tables["droughts"] = droughts.drought_table(ensemble)
+            if self.with_yields and gives_yields(ensemble.sampling):
+                tables |= droughts.yield_tables(ensemble)
         return Answer(targets, tables)
 
 
-def _odds(scenario: str, policy: str, target: Target, values: Floats) -> Odds:
+def gives_yields(sampling: Sampling) -> bool:
+    """Yields at a return period need droughts beyond the record, and enough traces for limits."""
+    return sampling.generator == "long_memory" and sampling.traces >= droughts.FEWEST_LAWS
+
+
+def _odds(scenario: str, policy: str, target: Target, values: Floats, traces: int) -> Odds:
     lowest, highest = quantiles(values, (0, 1))
     return Odds(
         scenario=scenario,
@@ -111,6 +127,7 @@ def _odds(scenario: str, policy: str, target: Target, values: Floats) -> Odds:
         runs_undefined=int(np.isnan(values).sum()),
         lowest=lowest,
         highest=highest,
+        chance_error=chance_error(target.met_by(values), traces),
     )
 
 
@@ -126,11 +143,24 @@ def _sources(ensemble: Ensemble, scenarios: list[str], members: ByScenario) -> p
     plan_of = {name: plans.index(plan) for name, plan in zip(leading, plans, strict=True)}
     shape = (-1, ensemble.basin.hydrologies, ensemble.sampling.traces)
 
+    of_traces = _drawn_for_the_traces(ensemble)
     rows = []
     for horizon, names in groups.items():
         for (purpose, index), by_scenario in members.items():
             values = [by_scenario[name].reshape(shape) for name in names]
             numbers = np.repeat([plan_of[name] for name in names], [len(v) for v in values])
-            shares = variance_shares(np.concatenate(values, dtype=float), numbers)
+            shares = variance_shares(np.concatenate(values, dtype=float), numbers, of_traces)
             rows.append({"horizon": horizon, "purpose": purpose, "index": index, **shares})
     return pd.DataFrame(rows)
+
+
+def _drawn_for_the_traces(ensemble: Ensemble) -> dict[str, Floats]:
+    """How far the river's law lies from its record, and how far the model errs on the whole."""
+    if ensemble.sampling.generator != "long_memory":
+        return {}
+    years = ensemble.traces.draws(0, min(ensemble.sampling.traces, _MOST_REGRESSED)).years
+    assert years
+    drawn = {"record_length": years.record_error}
+    if ensemble.basin.carries_model_error:
+        drawn["model_error"] = years.model_error.mean(axis=1, keepdims=True)
+    return drawn

@@ -76,20 +76,21 @@ def find_odds(
     Returns
     -------
     dict of pandas.DataFrame
-        "targets", "uncertainty" and "uncertainty_sources", as a study writes them.
+        "targets", "uncertainty", "uncertainty_sources" and "droughts", as a study writes them. With
+        20 traces or more, also "drought_yield" and "worst_drought".
 
     Examples
     --------
     >>> import pandas as pd
     >>> inflow = pd.Series(10.0, pd.period_range("2000-10", "2020-09", freq="M"))
     >>> halved, full = Change("halved", flow_change_pct=-50), Target("town", level=1)
-    >>> odds = find_odds(inflow, Reservoir(20), [Demand("town", 100)], [halved], [full])
+    >>> odds = find_odds(inflow, Reservoir(20), [Demand("town", 100)], [halved], [full], traces=5)
     >>> odds["targets"].set_index("scenario")["chance"].to_dict()
     {'baseline': 1.0, 'halved': 0.0}
     """
     scoring = Scoring(water_year_start, economics=economics)
     ensemble = _ensemble(inflow, ReservoirScheme(reservoir, tuple(demands)), changes, scoring)
-    ensemble = replace(ensemble, sampling=Sampling(traces, True, years, seed=seed))
+    ensemble = replace(ensemble, sampling=Sampling(traces, "long_memory", years, seed=seed))
     return OddsAnalysis(_aims(targets, ensemble), {STANDARD: Policy()}).run(ensemble).tables
 
 
@@ -191,7 +192,7 @@ def find_options(
     """
     scoring = Scoring(water_year_start, economics=economics)
     ensemble = _ensemble(inflow, ReservoirScheme(reservoir, tuple(demands)), changes, scoring)
-    ensemble = replace(ensemble, sampling=Sampling(traces, True, years, seed=seed))
+    ensemble = replace(ensemble, sampling=Sampling(traces, "long_memory", years, seed=seed))
     for name in protected:
         require_known("demand", name, [each.name for each in demands])
     analysis = OptionsAnalysis(
@@ -235,7 +236,12 @@ def _source(inflow: "Monthly | Catchment") -> tuple[Source, Steps]:
         forcing = checked_forcing(inflow.forcing)
         _require_one_series(list(forcing.dims), "the catchment's forcing")
         record = Steps(forcing["time"].values, daily=False)
-        return ModelledFlow(LONE, replace(inflow, forcing=forcing), record), record
+        flow_mm = inflow.flow_mm
+        if flow_mm is not None:
+            flow_mm = monthly_array(flow_mm, "runoff", "flow_mm")
+            _require_one_series(list(flow_mm.dims), "flow_mm")
+        catchment = replace(inflow, forcing=forcing, flow_mm=flow_mm)
+        return ModelledFlow(LONE, catchment, record), record
     inflow_hm3 = monthly_array(inflow, "flow", "inflow")
     _require_one_series(list(inflow_hm3.dims), "inflow")
     require_unbroken(inflow_hm3, "inflow")

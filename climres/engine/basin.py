@@ -9,7 +9,7 @@ import xarray as xr
 
 from climres.catchment import pet
 from climres.compiled import Floats
-from climres.engine.catchment import Catchment
+from climres.engine.catchment import Catchment, ModelledFlow
 from climres.engine.futures import Future
 from climres.engine.inflows import Inflows, RecordedSite, Site
 from climres.engine.traces import Sampling, Traces
@@ -25,6 +25,12 @@ class Source(Protocol):
 
     def wetness(self, future: Future) -> Floats:
         """The water that tells a wet month of the record from a dry one, in hm³."""
+
+    def recorded_hm3(self, future: Future) -> Floats:
+        """The flow of each month as it was measured. A model bridges its gaps, if there is one."""
+
+    def by_month(self) -> "Source":
+        """The same at monthly steps."""
 
     def inflow_hm3(self, future: Future) -> Floats:
         """For each step of the record, by the parameters in use. Of several models, the mean."""
@@ -51,6 +57,12 @@ class Basin:
     def hydrologies(self) -> int:
         return max((len(catchment.sets) for catchment in self.catchments), default=1)
 
+    @property
+    def carries_model_error(self) -> bool:
+        """Whether some site is modelled, and has a recorded flow that shows the model's error."""
+        modelled = (source.catchment for source in self._wet if isinstance(source, ModelledFlow))
+        return any(catchment.flow_mm is not None for catchment in modelled)
+
     def pet_ratio(self, site: str, future: Future) -> Floats:
         """By the site's catchment, or else by the first; without one, 6.4% for each degree."""
         source = self.sources[site]
@@ -62,7 +74,17 @@ class Basin:
 
     def traces(self, future: Future, sampling: Sampling) -> Traces:
         wetness = np.sum([source.wetness(future) for source in self._wet], axis=0)
-        return Traces.of(self.record, wetness, sampling, self.water_year_start)
+        flow = self.recorded_hm3(future).sum(axis=0) if sampling.resample else wetness
+        return Traces.of(self.record, wetness, flow, sampling, self.water_year_start)
+
+    def recorded_hm3(self, future: Future) -> Floats:
+        """By `[site, month]`."""
+        dry = np.zeros(self.record.months.size)
+        return np.array([s.recorded_hm3(future) if s else dry for s in self.sources.values()])
+
+    def by_month(self) -> "Basin":
+        sources = {site: s.by_month() if s else None for site, s in self.sources.items()}
+        return Basin(Steps(self.record.months, daily=False), sources, self.water_year_start)
 
     def inflow_hm3(self, future: Future) -> tuple[Floats, Steps]:
         """The plain run's `inflow[site, step]`: the record's longest stretch without a gap."""

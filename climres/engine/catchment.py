@@ -1,12 +1,20 @@
 """A modelled catchment: the inflow of any future, by each of its parameter sets."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import xarray as xr
 
-from climres.calendar import calendar_months, month_numbers, monthly_means
+from climres.calendar import (
+    Monthly,
+    annual_mean,
+    as_monthly,
+    calendar_months,
+    month_numbers,
+    monthly_means,
+)
 from climres.catchment.forcing import reference_et
 from climres.catchment.parameters import Parameters
 from climres.catchment.pet import PET_A_MM, PET_B_PER_C
@@ -15,8 +23,10 @@ from climres.climate.change import apply_change
 from climres.compiled import Floats
 from climres.engine.futures import Future
 from climres.engine.inflows import ModelledSite, RecordedSite, ScaledSite, Site
+from climres.engine.model_error import ModelError
 from climres.engine.runs import MEAN, joined_along
 from climres.engine.traces import Traces
+from climres.engine.years import LongMemory
 from climres.errors import InputError, require_positive, require_type
 from climres.system.layout import Steps
 from climres.units import depth_to_volume
@@ -38,11 +48,15 @@ class Catchment:
         `[fit.parameters, *fit.parameter_sets]`. The first of each model is the one in use.
     area_km2
         Turns the flow in mm into hm³.
+    flow_mm
+        The recorded flow, which may have gaps. With it, generated traces carry the model's error
+        and keep the recorded mean. Without it, the odds are too sure.
     """
 
     forcing: xr.Dataset
     parameters: Parameters | Sequence[Parameters]
     area_km2: float
+    flow_mm: "Monthly | None" = None
 
     def __post_init__(self) -> None:
         require_positive("area_km2", self.area_km2)
@@ -64,6 +78,18 @@ class Catchment:
         for parameters in self.sets:
             first.setdefault(parameters.model, parameters)
         return first
+
+    @cached_property
+    def recorded_mm(self) -> Floats:
+        """On the months of the forcing. NaN where there is none."""
+        if self.flow_mm is None:
+            return np.full(self.forcing.sizes["time"], np.nan)
+        return as_monthly(self.flow_mm).reindex(time=self.forcing["time"]).values
+
+    @cached_property
+    def baseline_mm(self) -> list[Floats]:
+        """Each set's flow under the recorded climate."""
+        return [simulate(self.forcing, values)["flow_mm"].values for values in self.sets]
 
     def climate(self, future: Future) -> xr.Dataset:
         return apply_change(self.forcing, future.change, variability=future.variability)
@@ -111,28 +137,65 @@ class ModelledFlow:
         *_, leading = self.series(future).values()
         return self.record.spread(leading["inflow_hm3"].values[self._months])
 
-    def sites(self, future: Future, traces: Traces) -> list[Site]:
-        climate = self.catchment.climate(future)
-        if traces.sampling.resample:
-            sites = [self._on_traces(values, climate, traces) for values in self.catchment.sets]
-        else:
-            sites = [self._on_the_record(values, climate) for values in self.catchment.sets]
-        factors = future.flow_factors(self.site)
-        return [ScaledSite(site, factors) for site in sites] if (factors != 1).any() else sites
+    def recorded_hm3(self, future: Future) -> Floats:
+        recorded, modelled = self.catchment.recorded_mm, self.catchment.baseline_mm[0]
+        bridged = np.where(np.isnan(recorded), modelled, recorded)
+        return np.asarray(depth_to_volume(bridged[self._months], self._area_km2))
 
-    def _on_the_record(self, parameters: Parameters, climate: xr.Dataset) -> Site:
+    def by_month(self) -> "ModelledFlow":
+        return replace(self, record=Steps(self.record.months, daily=False))
+
+    def sites(self, future: Future, traces: Traces) -> list[Site]:
+        climate, sites = self.catchment.climate(future), list[Site]()
+        has_record = np.isfinite(self.catchment.recorded_mm[self._months]).any()
+        for number, parameters in enumerate(self.catchment.sets):
+            site: Site
+            if not traces.sampling.resample:
+                site, level = self._on_the_record(parameters, climate), self._level(number)
+            elif has_record and isinstance(traces.way, LongMemory):
+                error, level = self._error(number, traces)
+                site = self._on_traces(parameters, climate, traces)._replace(error=error)
+            else:
+                site, level = self._on_traces(parameters, climate, traces), self._level(number)
+            factors = level * future.flow_factors(self.site)
+            sites.append(ScaledSite(site, factors) if (factors != 1).any() else site)
+        return sites
+
+    def _on_the_record(self, parameters: Parameters, climate: xr.Dataset) -> RecordedSite:
         flow_mm = simulate(climate, parameters)["flow_mm"].values[self._months]
         return RecordedSite(self.record.spread(depth_to_volume(flow_mm, self._area_km2)))
 
-    def _on_traces(self, parameters: Parameters, climate: xr.Dataset, traces: Traces) -> Site:
+    def _on_traces(
+        self, parameters: Parameters, climate: xr.Dataset, traces: Traces
+    ) -> ModelledSite:
         baseline = drivers_for(self.catchment.forcing, parameters)
         weather = drivers_for(climate, parameters)
         first = self._months.start + traces.first_position
         start = trace_start_state(parameters, baseline, weather, first)
         recorded = Drivers._make(series[..., self._months] for series in weather)
-        return ModelledSite(
-            parameters.model, recorded, *parameters.vectors(), start, self._area_km2
-        )
+        scale = traces.year_scale(recorded.precip[0])
+        x, snow_x = parameters.vectors()
+        return ModelledSite(parameters.model, recorded, x, snow_x, start, self._area_km2, scale)
+
+    def _error(self, number: int, traces: Traces) -> tuple[ModelError, float]:
+        """A set's error, and the factor with which its baseline traces keep the recorded mean."""
+        assert isinstance(traces.way, LongMemory)
+        modelled = self.catchment.baseline_mm[number][self._months]
+        recorded, months = self.catchment.recorded_mm[self._months], self.record.months
+        error = ModelError.of(modelled, recorded, months, traces.way)
+        pilot, draws = traces.pilot
+        baseline = self._on_traces(self.catchment.sets[number], self.catchment.forcing, traces)
+        drawn_hm3 = 12 * baseline._replace(error=error).inflow_hm3(draws, pilot.steps).mean()
+        bridged_mm = np.where(np.isnan(recorded), modelled * error.ratios, recorded)
+        wanted_hm3 = depth_to_volume(annual_mean(bridged_mm, months), self._area_km2)
+        return error, wanted_hm3 / drawn_hm3 if drawn_hm3 else 1.0
+
+    def _level(self, number: int) -> float:
+        """Sets are drawn to fit transformed flows, so they run dry without their error. Where a
+        member has none, this factor gives it the mean flow of its model's set in use."""
+        models, flows = [values.model for values in self.catchment.sets], self.catchment.baseline_mm
+        in_use = models.index(models[number])
+        return flows[in_use].sum() / flows[number].sum() if flows[number].any() else 1.0
 
     @property
     def _area_km2(self) -> float:

@@ -5,6 +5,7 @@ The plain run is the ensemble of the parameters in use on the record itself.
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -59,7 +60,7 @@ class Ensemble:
             scenarios.setdefault(future.change.name, []).append(future)
         return scenarios
 
-    @property
+    @cached_property
     def traces(self) -> Traces:
         """Those of the baseline. Every future's have the same steps."""
         return self.basin.traces(self.futures[0], self.sampling)

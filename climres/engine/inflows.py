@@ -14,7 +14,8 @@ from climres.calendar import calendar_months
 from climres.catchment.models import model_named
 from climres.catchment.simulate import Drivers, run_members
 from climres.compiled import Floats
-from climres.engine.traces import Draws, Traces
+from climres.engine.model_error import ModelError
+from climres.engine.traces import Draws, Traces, YearScale
 from climres.system.layout import Steps
 from climres.units import depth_to_volume
 
@@ -27,12 +28,19 @@ class Site(Protocol):
 
 
 class RecordedSite(NamedTuple):
-    """Flows that are known for each step of the record."""
+    """Flows that are known for each step of the record. A negative one is not scaled."""
 
     values_hm3: Floats
+    scale: YearScale | None = None
 
     def inflow_hm3(self, draws: Draws, steps: Steps) -> Floats:
-        return self.values_hm3.take(draws.steps)
+        inflow = self.values_hm3.take(draws.steps)
+        if self.scale is None or draws.years is None:
+            return inflow
+        factors = draws.by_month(self.scale.factors(draws.years))
+        if steps.daily:
+            factors = factors[:, steps.month_of_step]
+        return np.where(inflow > 0, inflow * factors, inflow)
 
 
 class ModelledSite(NamedTuple):
@@ -45,17 +53,25 @@ class ModelledSite(NamedTuple):
     snow_x: Floats
     start: Floats
     area_km2: float
+    scale: YearScale | None = None
+    """Of the precipitation."""
+    error: ModelError | None = None
 
     def inflow_hm3(self, draws: Draws, steps: Steps) -> Floats:
         has_snow = self.snow_x.size > 0
+        precip = self.record.precip.take(draws.months)
+        if self.scale and draws.years:
+            precip *= draws.by_month(self.scale.factors(draws.years))
         weather = Drivers(
-            precip=self.record.precip.take(draws.months),
+            precip=precip,
             temp=self.record.temp.take(draws.months if has_snow else draws.months[:1]),
             pet=self.record.pet.take(draws.months),
             month=self.record.month.take(draws.months[0]),
         )
         model = model_named(self.model)
         (flow_mm,) = run_members(model, weather, self.x[None], self.snow_x[None], self.start[None])
+        if self.error:
+            flow_mm *= self.error.factors(draws)
         return steps.spread(depth_to_volume(flow_mm, self.area_km2))
 
 
@@ -105,8 +121,7 @@ class Chunk(NamedTuple):
         draws = self.traces.draws(self.first, self.stop)
         rows = max(most_values // (draws.steps.shape[1] * len(self.sites)), 1)
         for first in range(0, len(draws.months), rows):
-            block = Draws._make(values[first : first + rows] for values in draws)
-            yield _at(self.sites, block, self.traces.steps)
+            yield _at(self.sites, draws.rows(slice(first, first + rows)), self.traces.steps)
 
 
 def _at(sites: Sequence[Site], draws: Draws, steps: Steps) -> Floats:

@@ -1,22 +1,24 @@
 """One reservoir as a Scheme."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 
 from climres.calendar import month_numbers, water_years
-from climres.compiled import Floats
+from climres.compiled import Bools, Floats
 from climres.engine.futures import SchemeChange
 from climres.engine.scheme import Scoring
 from climres.reservoir.description import Hydropower, Reservoir
 from climres.reservoir.energy import ENERGIES, ENERGY, monthly_generation, routed_outflow
+from climres.reservoir.events import fails
 from climres.reservoir.measures import ScoringBasis
 from climres.reservoir.operate import operate, purposes_of
 from climres.reservoir.plan import DemandSchedule, Plan, flood_curve, lay_out, schedule_of
 from climres.reservoir.policy import Policy
-from climres.reservoir.routing import ROUTED, named_series, route_measures
+from climres.reservoir.routing import ROUTED, named_series, route, route_measures
 from climres.reservoir.scheme import ReservoirScheme
 from climres.reservoir.score import score
 from climres.reservoir.silting import resized
@@ -52,6 +54,20 @@ class ReservoirOperator(NamedTuple):
         energy = monthly_generation(self.reservoir, self.time, series, routed_outflow(series))
         yearly = [12 * monthly.mean(axis=1, keepdims=True) for monthly in energy.series().values()]
         return np.dstack([measured, *(gwh.repeat(len(self.purposes), axis=1) for gwh in yearly)])
+
+
+class ReservoirDraftTest(NamedTuple):
+    plan: Plan
+    draft_hm3: Floats
+
+    @property
+    def yearly_hm3(self) -> float:
+        return float(self.draft_hm3[:12].sum())
+
+    def failing_months(self, inflow_hm3: Floats, scale: float) -> Bools:
+        draft = scale * self.draft_hm3
+        _, shortfall = route(self.plan, DemandSchedule.single(draft), inflow_hm3)
+        return np.asarray(fails(shortfall[0, 0], draft))
 
 
 class OneReservoir(ReservoirScheme):
@@ -105,6 +121,13 @@ class OneReservoir(ReservoirScheme):
             operated.reservoir,
             time,
         )
+
+    def draft_test(self, steps: Steps, last_month: int) -> ReservoirDraftTest:
+        """It starts full. Without a demand, the draft is the same in every month."""
+        reservoir, demands = self.standing(last_month)
+        draft = schedule_of(demands, steps.time).full_target()
+        plan = lay_out(replace(reservoir, initial_storage_hm3=None), steps.time)
+        return ReservoirDraftTest(plan, draft if draft.any() else np.ones(draft.size))
 
     def series(self, policy: Policy, inflow_hm3: xr.DataArray) -> xr.Dataset:
         """Storage, release, spill, energy and shortfalls. Dimensions besides time are kept."""

@@ -1,6 +1,6 @@
 """Sources that need no model of their own: a recorded flow, and flows that are supplied."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import xarray as xr
@@ -36,6 +36,9 @@ class RecordedFlow:
     def wetness(self, future: Future) -> Floats:
         return self.record.monthly_totals(self.values_hm3)
 
+    def recorded_hm3(self, future: Future) -> Floats:
+        return self.wetness(future)
+
     def series(self, future: Future) -> dict[str, xr.Dataset]:
         time = {"time": self.record.time}
         if self.catchment is None:
@@ -55,14 +58,22 @@ class RecordedFlow:
         return self._scaled(future, _flow_ratio(before, after, future))
 
     def sites(self, future: Future, traces: Traces) -> list[Site]:
+        def site(ratio: Floats | float) -> Site:
+            values = self._scaled(future, ratio)
+            return RecordedSite(values, traces.year_scale(self.record.monthly_totals(values)))
+
         if self.catchment is None:
-            return [RecordedSite(self._scaled(future, 1))]
+            return [site(1)]
         recorded, changed = self.catchment.forcing, self.catchment.climate(future)
         ratios = (
             _flow_ratio(simulate(recorded, values), simulate(changed, values), future)
             for values in self.catchment.sets
         )
-        return [RecordedSite(self._scaled(future, ratio)) for ratio in ratios]
+        return [site(ratio) for ratio in ratios]
+
+    def by_month(self) -> "RecordedFlow":
+        months = Steps(self.record.months, daily=False)
+        return replace(self, values_hm3=self.record.whole_months(self.values_hm3), record=months)
 
     def _scaled(self, future: Future, ratio: Floats | float) -> Floats:
         factors = (ratio * future.flow_factors(self.site))[calendar_months(self.record.time)]
@@ -79,6 +90,12 @@ class SuppliedFlow:
 
     def wetness(self, future: Future) -> Floats:
         return future.flows_hm3[self.site]
+
+    def recorded_hm3(self, future: Future) -> Floats:
+        return self.wetness(future)
+
+    def by_month(self) -> "SuppliedFlow":
+        return self
 
     def series(self, future: Future) -> dict[str, xr.Dataset]:
         return self._as_record(future).series(future)

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from climres.calendar import water_years
-from climres.compiled import Floats, over_members
+from climres.compiled import Bools, Floats, floats, over_members
 from climres.engine.futures import SchemeChange
 from climres.engine.scheme import Scoring
 from climres.errors import InputError, listing, located, require_known
@@ -16,8 +16,10 @@ from climres.glossary import INDICES, TALLIES
 from climres.reservoir.dated import latest
 from climres.reservoir.description import Demand, Hydropower, Reservoir
 from climres.reservoir.energy import ENERGIES, ENERGY
+from climres.reservoir.events import fails
 from climres.reservoir.policy import Policy
 from climres.reservoir.score import Lake, indices_of, measure_supplies
+from climres.system import kernel
 from climres.system.layout import CAPACITY, MINIMUM, Layout, Steps, layout_of
 from climres.system.network import Network, Node
 from climres.system.resizing import resized_node
@@ -87,6 +89,20 @@ class NetworkOperator(NamedTuple):
         return xr.Dataset(variables, {"purpose": np.array(self.purposes, object)})
 
 
+class NetworkDraftTest(NamedTuple):
+    layout: Layout
+
+    @property
+    def yearly_hm3(self) -> float:
+        return float(self.layout.wanted.sum())
+
+    def failing_months(self, inflow_hm3: Floats, scale: float) -> Bools:
+        _, shortfall, _ = kernel.run(self.layout, floats(inflow_hm3.T), scale)
+        return np.asarray(
+            np.any(fails(shortfall, scale * self.layout.wanted[self.layout.month]), axis=1)
+        )
+
+
 @dataclass(frozen=True)
 class RiverNetwork:
     network: Network
@@ -133,6 +149,9 @@ class RiverNetwork:
         return NetworkOperator(
             operated, layout, steps, self.seed, judged_hm3, self.purposes, names, scoring
         )
+
+    def draft_test(self, steps: Steps, last_month: int) -> NetworkDraftTest:
+        return NetworkDraftTest(layout_of(self.network, steps))
 
     def indices(
         self, policy: Policy, inflow_hm3: Floats, steps: Steps, scoring: Scoring

@@ -7,7 +7,7 @@ from typing import Literal, Protocol
 import numpy as np
 import xarray as xr
 
-from climres.compiled import Floats
+from climres.compiled import Bools, Floats
 from climres.engine.futures import SchemeChange
 from climres.reservoir.description import Demand, Hydropower, Reservoir
 from climres.reservoir.economics import Economics, no_prices
@@ -58,6 +58,17 @@ class Operator(Protocol):
         """From `inflow_hm3[member, site, step]`, `measured[member, purpose, name]`."""
 
 
+class DraftTest(Protocol):
+    """A scheme whose demands are all scaled together, laid out for some months."""
+
+    @property
+    def yearly_hm3(self) -> float:
+        """What the demands draw at a scale of 1."""
+
+    def failing_months(self, inflow_hm3: Floats, scale: float) -> Bools:
+        """Those of the one run `inflow_hm3[site, month]` in which any demand falls short."""
+
+
 class Scheme(Protocol):
     """One reservoir, or a river network."""
 
@@ -83,6 +94,9 @@ class Scheme(Protocol):
         """With the silt, growth and warming of one future."""
 
     def operator(self, policy: Policy, steps: Steps, scoring: Scoring) -> Operator: ...
+
+    def draft_test(self, steps: Steps, last_month: int) -> DraftTest:
+        """The scheme as it stands in the numbered `last_month`."""
 
     def indices(
         self, policy: Policy, inflow_hm3: Floats, steps: Steps, scoring: Scoring

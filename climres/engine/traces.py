@@ -1,27 +1,26 @@
-"""Traces: the record's whole water years in new orders.
+"""Traces: which month of the record each month of a trace is, and by how much it is scaled.
 
-Every series of every site takes the same years, so they all stay correlated. A year is usually
-followed by its true successor, which keeps long droughts. Otherwise the trace jumps to a year whose
-wetness follows from this one's, with the record's own persistence. Every year is equally likely
-throughout.
+Every series of every site takes the same recorded years, so they all stay correlated.
 """
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal, NamedTuple
 
 import numpy as np
-from scipy import special
 
 from climres.calendar import complete_years, month_numbers, month_starts, stretches, water_years
 from climres.compiled import Floats, Ints
+from climres.engine.years import DrawnYears, LongMemory, Reshuffled, drawn_years
 from climres.errors import InputError, counted
-from climres.risk.moments import serial
 from climres.system.layout import Steps
 
-USUAL_TRACES = 100
+USUAL_TRACES = 300
+"""They keep the standard error of a chance under 3 points."""
 FEWEST_YEARS = 10
-_TRACES_A_SEED = 250
-"""Traces are drawn in blocks of this many, so that none depends on how they are split up."""
+_PILOT_TRACES = 250
+
+Generator = Literal["long_memory", "reshuffle"]
 
 
 @dataclass(frozen=True)
@@ -29,12 +28,18 @@ class Sampling:
     """How the traces are drawn. By default there is one, the record itself."""
 
     traces: int = 1
-    resample: bool = False
+    generator: Generator | None = None
     years: int | None = None
     """Of each trace. By default, the record's."""
     block_years: float = 5
-    """The mean run of years that stay in their recorded order."""
+    """For reshuffling: the mean run of years that stay in their recorded order."""
     seed: int = 1
+    long_run: bool = False
+    """Each trace is so long that it stands for one possible law of the river."""
+
+    @property
+    def resample(self) -> bool:
+        return self.generator is not None
 
 
 class Draws(NamedTuple):
@@ -44,6 +49,36 @@ class Draws(NamedTuple):
     """By `[trace, month]`, the position among the record's months."""
     steps: Ints
     """By `[trace, step]`, the position among its steps. For monthly steps, the same."""
+    years: DrawnYears | None
+    """None for the record itself."""
+    months_a_year: Ints
+    """The first and the last of a trace's years may be parts."""
+
+    def rows(self, traces: slice) -> "Draws":
+        years = self.years.rows(traces) if self.years else None
+        return Draws(self.months[traces], self.steps[traces], years, self.months_a_year)
+
+    def by_month(self, by_year: Floats) -> Floats:
+        return by_year.repeat(self.months_a_year, axis=1)
+
+
+class YearScale(NamedTuple):
+    """Scales a series' recorded years to the wetness that was drawn.
+
+    The square root of its total moves with the basin's, by their recorded slope. So a site keeps
+    the share of the basin's water that it had in that year, and its own variability.
+    """
+
+    roots: Floats
+    slope: float
+    level: float = 1.0
+    """Makes the traces keep the recorded mean."""
+
+    def factors(self, years: DrawnYears) -> Floats:
+        roots = self.roots[years.recorded]
+        drawn = np.maximum(roots + self.slope * years.shift, 0)
+        ratio = np.divide(drawn, roots, out=np.ones(roots.shape), where=roots > 0)
+        return np.asarray(self.level * ratio**2)
 
 
 @dataclass(frozen=True)
@@ -52,62 +87,89 @@ class Traces:
     steps: Steps
     """Of a trace."""
     sampling: Sampling
-    water_year_start: int
-    year_starts: Ints
-    """The position among the record's months at which each complete water year starts."""
-    ranks: Ints
-    """Of those years, from the driest up."""
+    way: Reshuffled | LongMemory | None
+    first_position: int
+    """A month of the record that is the calendar month in which the traces start."""
 
     @classmethod
     def of(
-        cls, record: Steps, wetness: Floats, sampling: Sampling, water_year_start: int
+        cls, record: Steps, wetness: Floats, flow: Floats, sampling: Sampling, water_year_start: int
     ) -> "Traces":
-        """`wetness` has a value for each month of the record, and NaN in a gap."""
-        months = record.months
-        has_every_day = record.monthly_totals(1 / record.per_month) > 1 - 1e-9
-        whole = complete_years(months, np.isfinite(wetness) & has_every_day, water_year_start)
-        starts = np.searchsorted(water_years(months, water_year_start), whole)
-        ranks = wetness[starts[:, None] + np.arange(12)].sum(axis=1).argsort().argsort()
-        if sampling.resample and whole.size < FEWEST_YEARS:
+        """`wetness` tells wet years from dry ones, and `flow` the seasons.
+
+        Both have a value for each month of the record, and NaN in a gap.
+        """
+        months, has_gaps = record.months, np.isnan(wetness).any()  # only a monthly record can
+        if not sampling.resample:
+            longest = max(stretches(np.isfinite(wetness)), key=lambda run: run.stop - run.start)
+            steps = Steps(record.time[longest], daily=False) if has_gaps else record
+            return cls(record, steps, sampling, None, longest.start)
+
+        is_part = np.isnan(record.whole_months(np.zeros(record.time.size)))
+        wetness = np.where(is_part, np.nan, wetness)
+        whole = complete_years(months, np.isfinite(wetness), water_year_start)
+        if whole.size < FEWEST_YEARS:
             raise InputError(
                 "the record is too short to resample: it has "
                 f"{counted(whole.size, 'complete water year')}, and needs {FEWEST_YEARS}. Set "
                 "[uncertainty] resample = false."
             )
-        has_gaps = np.isnan(wetness).any()  # only a monthly record can
-        steps = record
-        if sampling.resample and (sampling.years or has_gaps):
-            count = 12 * (sampling.years or whole.size)
-            steps = Steps.over(
-                month_starts(month_numbers(months)[starts[0]] + np.arange(count)), record.daily
+        starts = np.searchsorted(water_years(months, water_year_start), whole)
+        way: Reshuffled | LongMemory
+        if sampling.generator == "reshuffle":
+            years = starts[:, None] + np.arange(12)
+            way = Reshuffled(
+                water_year_start, years, wetness[years].sum(axis=1), sampling.block_years
             )
-        elif has_gaps:
-            longest = max(stretches(np.isfinite(wetness)), key=lambda run: run.stop - run.start)
-            steps = Steps(record.time[longest], daily=False)
-        return cls(record, steps, sampling, water_year_start, starts, ranks)
+        else:
+            way = LongMemory.of(months, wetness, flow, sampling.long_run)
+        if not (sampling.years or has_gaps):
+            return cls(record, record, sampling, way, 0)
+        numbers = month_numbers(months)[starts[0]] + np.arange(12 * (sampling.years or whole.size))
+        steps = Steps.over(month_starts(numbers), record.daily)
+        return cls(record, steps, sampling, way, int(starts[0]))
 
     @property
     def years(self) -> float:
         return float(np.sum(1 / self.steps.per_month)) / 12
 
-    @property
-    def first_position(self) -> int:
-        """The first month of the record that is the calendar month in which the traces start."""
-        starts_with_the_year = month_numbers(self.steps.time)[0] % 12 == self.water_year_start - 1
-        return int(self.year_starts[0]) if starts_with_the_year else 0
+    @cached_property
+    def pilot(self) -> "tuple[Traces, Draws]":
+        """Some traces as long as the record, on which a site is made to keep its mean."""
+        assert isinstance(self.way, LongMemory)
+        first = month_numbers(self.steps.time[:1])[0]
+        steps = Steps.over(month_starts(first + np.arange(12 * len(self.way.months))), daily=False)
+        traces = replace(self, steps=steps, way=replace(self.way, long_run=False))
+        return traces, traces.draws(0, _PILOT_TRACES)
+
+    def year_scale(self, monthly: Floats) -> YearScale | None:
+        """For a series on the record's months. None where the years stay as they were recorded."""
+        if not isinstance(self.way, LongMemory):
+            return None
+        totals, scores = monthly[self.way.months].clip(min=0).sum(axis=1), self.way.scores
+        scale = YearScale(np.sqrt(totals), float(np.sqrt(totals) @ scores / (scores.size - 1)))
+        _, draws = self.pilot
+        assert draws.years
+        drawn = monthly.take(draws.months).clip(min=0) * draws.by_month(scale.factors(draws.years))
+        return scale._replace(level=totals.mean() / (12 * drawn.mean())) if drawn.any() else scale
 
     def draws(self, first: int, stop: int, unseen: bool = False) -> Draws:
         """The traces from `first` up to `stop`. `unseen` is a second, independent set."""
-        months = self.steps.months
-        if self.sampling.resample:
-            year = water_years(months, self.water_year_start)
-            drawn = self._years(first, stop, int(year[-1] - year[0] + 1), unseen)
-            positions = self.year_starts[drawn].repeat(np.bincount(year - year[0]), axis=1)
-            positions += (month_numbers(months) - self.water_year_start + 1) % 12
+        months, years = month_numbers(self.steps.months), None
+        if self.way is None:
+            months_a_year = np.array([months.size])
+            positions = np.tile(months - month_numbers(self.record.time[:1]), (stop - first, 1))
         else:
-            own = month_numbers(months) - month_numbers(self.record.time)[0]
-            positions = np.tile(own, (stop - first, 1))
-        return Draws(positions, self._days(positions) if self.steps.daily else positions)
+            year = water_years(self.steps.months, self.way.first_month)
+            months_a_year = np.bincount(year - year[0])
+            years = drawn_years(
+                self.way, first, stop, months_a_year.size, self.sampling.seed, unseen
+            )
+            skipped = (months[0] - self.way.first_month + 1) % 12
+            whole_years = self.way.months[years.recorded].reshape(stop - first, -1)
+            positions = whole_years[:, skipped : skipped + months.size]
+        steps = self._days(positions) if self.steps.daily else positions
+        return Draws(positions, steps, years, months_a_year)
 
     def _days(self, months: Ints) -> Ints:
         """Each day is that day of its recorded month. 29 February may have to repeat the 28th."""
@@ -118,24 +180,3 @@ class Traces:
         day_of_month = (days - days.astype("datetime64[M]")).astype(np.int64)
         source = months[:, self.steps.month_of_step]
         return np.asarray(first_days[source] + np.minimum(day_of_month, lengths[source] - 1))
-
-    def _years(self, first: int, stop: int, length: int, unseen: bool) -> Ints:
-        """The recorded year that each `[trace, year]` is, from three uniform numbers for each."""
-        blocks = range(first // _TRACES_A_SEED, (stop - 1) // _TRACES_A_SEED + 1)
-        generators = (np.random.default_rng([self.sampling.seed, int(unseen), b]) for b in blocks)
-        uniform = np.dstack([rng.random((length, 3, _TRACES_A_SEED)) for rng in generators])
-        uniform = uniform[..., first % _TRACES_A_SEED :][..., : stop - first]
-
-        size, by_rank = self.ranks.size, self.ranks.argsort()
-        persistence = serial(special.ndtri((self.ranks + 0.5) / size))
-        years = np.empty((length, stop - first), np.int64)
-        years[0] = uniform[0, 0] * size
-        for y in range(1, length):
-            years[y] = (years[y - 1] + 1) % size
-            jumping = np.flatnonzero(uniform[y, 0] < 1 / self.sampling.block_years)
-            within, fresh = uniform[y, 1:, jumping].T
-            last_score = special.ndtri((self.ranks[years[y - 1, jumping]] + within) / size)
-            score = persistence * last_score + np.sqrt(1 - persistence**2) * special.ndtri(fresh)
-            rank = (special.ndtr(score) * size).astype(np.int64).clip(0, size - 1)
-            years[y, jumping] = by_rank[rank]
-        return years.T

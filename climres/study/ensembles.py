@@ -37,7 +37,7 @@ def calibrated(outcome: Outcome, sets: int = 1) -> dict[str, Catchment]:
         for fit in () if record.given else fits.values():
             spaced = np.linspace(0, len(fit.parameter_sets) - 1, sets - 1).astype(int)
             chosen += [fit.parameters, *(fit.parameter_sets[i] for i in spaced)]
-        catchments[site] = Catchment(record.forcing, chosen, record.area_km2)
+        catchments[site] = Catchment(record.forcing, chosen, record.area_km2, record.measured_mm)
     return catchments
 
 
@@ -104,7 +104,8 @@ def _target(section: TargetSection, inputs: Inputs) -> Target:
 def sampling_of(inputs: Inputs) -> Sampling:
     section = inputs.study.uncertainty or UncertaintySection()
     traces = section.traces or (USUAL_TRACES if section.resample else 1)
-    return Sampling(traces, section.resample, section.years, section.block_years, inputs.study.seed)
+    generator = section.generator if section.resample else None
+    return Sampling(traces, generator, section.years, section.block_years, inputs.study.seed)
 
 
 def ensemble_sizes(inputs: Inputs) -> list[int]:
@@ -136,12 +137,9 @@ def plan_ensemble(
         )
     if not section.resample and sampling.traces > 1:
         raise InputError("without resampling there is one trace, the record. Remove traces.")
-    has_flow = sum(
-        (0 * flow for flow in sites.records_hm3.values()), np.ones(sites.steps.time.size)
-    )
-    traces = Traces.of(
-        sites.steps, sites.steps.monthly_totals(has_flow), sampling, study.water_year_start
-    )
+    flow = sum(sites.records_hm3.values(), np.ones(sites.steps.time.size))  # for its gaps
+    monthly = sites.steps.monthly_totals(flow)
+    traces = Traces.of(sites.steps, monthly, monthly, sampling, study.water_year_start)
 
     sizes, policies = ensemble_sizes(inputs), len(inputs.policies)
     values = traces.steps.time.size * len(sites.names)

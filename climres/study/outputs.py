@@ -57,7 +57,14 @@ BY_SECTION = {
         "system_variables.csv",
         "correlogram.csv",
     ),
-    "uncertainty": ("uncertainty.csv", "targets.csv", "uncertainty_sources.csv"),
+    "uncertainty": (
+        "uncertainty.csv",
+        "targets.csv",
+        "uncertainty_sources.csv",
+        "droughts.csv",
+        "drought_yield.csv",
+        "worst_drought.csv",
+    ),
     "stress_test": ("stress_test.csv", "breaking_points.csv"),
     "adaptation": (
         "options.csv",

@@ -45,6 +45,11 @@ class Steps(NamedTuple):
         first_steps = np.flatnonzero(np.diff(self.month_of_step, prepend=-1))
         return np.add.reduceat(values, first_steps, axis=-1)
 
+    def whole_months(self, values: Floats) -> Floats:
+        """As `monthly_totals`, with NaN for a month that lacks some of its days."""
+        has_every_day = self.monthly_totals(1 / self.per_month) > 1 - 1e-9
+        return np.where(has_every_day, self.monthly_totals(values), np.nan)
+
     def spread(self, monthly: Floats) -> Floats:
         """The volumes of the `months`, along the last axis, shared evenly among their steps."""
         return monthly[..., self.month_of_step] / self.per_month if self.daily else monthly

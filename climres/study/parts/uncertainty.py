@@ -13,6 +13,9 @@ from climres.study.inputs import Inputs
 from climres.study.outcome import Outcome, Part
 from climres.study.schema.adaptation import UncertaintySection
 
+_MOST_NODES_FOR_YIELDS = 30
+"""Each takes some seconds for each scenario."""
+
 
 @dataclass
 class Uncertainty(Part):
@@ -22,16 +25,28 @@ class Uncertainty(Part):
 
 def prepare(inputs: Inputs, _: UncertaintySection) -> Callable[[Outcome], Part]:
     build = plan_ensemble(inputs)
-    return partial(_run, build, OddsAnalysis(read_targets(inputs), inputs.policies))
+    nodes = len(inputs.study.system.node) if inputs.study.system else 1
+    if nodes > _MOST_NODES_FOR_YIELDS:
+        warn(f"yields at a return period are left out for over {_MOST_NODES_FOR_YIELDS} nodes.")
+    analysis = OddsAnalysis(read_targets(inputs), inputs.policies, nodes <= _MOST_NODES_FOR_YIELDS)
+    return partial(_run, build, analysis)
 
 
 def _run(
     build: Callable[[Outcome], Ensemble], analysis: OddsAnalysis, outcome: Outcome
 ) -> Uncertainty:
     ensemble = build(outcome)
-    if ensemble.basin.catchments and ensemble.basin.hydrologies == 1:
+    basin, generator = ensemble.basin, ensemble.sampling.generator
+    has_error = generator == "long_memory" and basin.carries_model_error
+    if basin.catchments and basin.hydrologies == 1 and not has_error:
         warn(
             "it has one model with one parameter set, so it leaves out the model's own uncertainty."
+        )
+    if generator == "reshuffle":
+        warn(
+            "reshuffled years hold no drought beyond the record, and take the record's mean as "
+            "certain. On real rivers, the reservoir then does worse than the band's lower edge in "
+            "a quarter to a third of the cases. Remove generator for odds that come true."
         )
     answer = analysis.run(ensemble)
     return Uncertainty(ensemble, answer.targets, tables=answer.tables)

@@ -1,6 +1,6 @@
 """The sections on targets, uncertainty, stress tests and options."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -23,6 +23,7 @@ class UncertaintySection(Settings):
     years: Annotated[Whole, Field(ge=1, le=1000)] | None = None
     parameter_sets: Annotated[Whole, Field(ge=1, le=5000)] = 10
     resample: bool = True
+    generator: Literal["long_memory", "reshuffle"] = "long_memory"
     block_years: Annotated[Number, Field(ge=1)] = 5
     chunk_size: Annotated[Whole, Field(ge=1, le=20_000)] = 1000
 

@@ -49,6 +49,9 @@ def _check_without_options(inputs: Inputs) -> None:
 def _check_uncertainty(inputs: Inputs, section: UncertaintySection) -> None:
     if not section.resample:
         reason = "resample is false, so the record runs in its own order."
+        not_used("uncertainty", section, "block_years", "generator", because=reason)
+    elif section.generator != "reshuffle":
+        reason = 'it serves generator = "reshuffle".'
         not_used("uncertainty", section, "block_years", because=reason)
     if not inputs.all_catchments:
         not_used("uncertainty", section, "parameter_sets", because="there is no catchment model.")

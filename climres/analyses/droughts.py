@@ -1,0 +1,169 @@
+"""Droughts: those of the traces beside the record's, and the yield at a return period.
+
+The T-year yield is the largest draft that fails in at most one water year in T. Each long trace is
+one law that the river could have, given its short record. The yield is found on each; their median
+is given, with limits that hold nine in ten.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from climres.calendar import month_numbers, stretches
+from climres.compiled import Floats
+from climres.engine.ensemble import Ensemble
+from climres.engine.inflows import Chunk
+from climres.engine.runs import BASELINE
+from climres.engine.scheme import DraftTest
+from climres.progress import tracked
+from climres.reservoir.yields import last_true
+from climres.system.layout import Steps
+from climres.workers import in_order
+
+DURATIONS_YEARS = (1, 2, 5, 10)
+RETURN_PERIODS = (10, 20, 50, 100, 200, 500)
+FEWEST_LAWS, MOST_LAWS = 20, 64
+LONG_YEARS, _RUN_IN_YEARS = 2000, 20
+_MOST_TRACES = 300
+_CLOSE_ENOUGH = 0.03
+"""Of a draft. Within that, it is interpolated."""
+_MOST_HALVINGS = 14
+_LIMITS = (0.05, 0.5, 0.95)
+
+
+class Drought(NamedTuple):
+    """A row of droughts.csv: the lowest mean inflow over so many years, in hm³ a year."""
+
+    years: int
+    recorded_hm3: float
+    p05: float
+    p50: float
+    p95: float
+    share_of_traces_drier: float
+
+
+class Yield(NamedTuple):
+    """A row of drought_yield.csv."""
+
+    scenario: str
+    return_period_years: int
+    yield_hm3: float
+    lower: float
+    upper: float
+
+
+class WorstDrought(NamedTuple):
+    """The row of worst_drought.csv. A return period beyond the traces' length is infinite."""
+
+    firm_yield_hm3: float
+    """On the recorded flow."""
+    return_period_years: float
+    lower: float
+    upper: float
+
+
+def drought_table(ensemble: Ensemble) -> pd.DataFrame:
+    """The baseline's traces are as long as the record here, whatever the ensemble's are."""
+    basin, baseline = ensemble.basin.by_month(), ensemble.futures[0]
+    count = min(ensemble.sampling.traces, _MOST_TRACES)
+    inflows = basin.inflows(baseline, replace(ensemble.sampling, traces=count, years=None))
+    traces, recorded = inflows.all().sum(axis=1), basin.recorded_hm3(baseline).sum(axis=0)
+    rows = []
+    for years in DURATIONS_YEARS:
+        if np.isfinite(on_record := _lowest_mean(recorded[None], years)[0]):
+            lowest = _lowest_mean(traces, years)
+            drier = float(np.mean(lowest < on_record * (1 - 1e-9)))
+            low, central, high = np.quantile(lowest, _LIMITS)
+            rows.append(Drought(years, on_record, low, central, high, drier))
+    return pd.DataFrame(rows, columns=Drought._fields)
+
+
+def _lowest_mean(monthly: Floats, years: int) -> Floats:
+    """For each row, over any run of so many years' months that has no gap. Infinite if none has."""
+    running = pd.DataFrame(monthly.T).rolling(12 * years).sum()
+    return np.asarray(running.min().fillna(np.inf) / years)
+
+
+def yield_tables(ensemble: Ensemble) -> dict[str, pd.DataFrame]:
+    """The laws take the scenario's climate models and parameter sets in turn."""
+    laws = min(ensemble.sampling.traces, MOST_LAWS)
+    sampling = replace(ensemble.sampling, years=_RUN_IN_YEARS + LONG_YEARS, long_run=True)
+    ensemble = replace(ensemble, basin=ensemble.basin.by_month(), sampling=sampling)
+    last_month = int(month_numbers(ensemble.basin.record.time)[-1])
+    firm_yield_hm3 = _recorded_firm_yield(ensemble, last_month)
+    # Even and odd traces differ in wetness, so they must not go with one model each.
+    shuffled = np.random.default_rng(sampling.seed).permutation(laws)
+    yields, tables = [], {}
+    for scenario, futures in tracked("Finding drought yields", list(ensemble.scenarios.items())):
+        tasks = []
+        for number, future in enumerate(futures[:laws]):
+            inflows = ensemble.inflows(future)
+            test = ensemble.scheme_in(future).draft_test(inflows.traces.steps, last_month)
+            for law in range(number, laws, len(futures)):
+                hydrology = law % len(inflows.hydrologies)
+                trace = int(shuffled[law])
+                chunk = Chunk(inflows.hydrologies[hydrology], inflows.traces, trace, trace + 1)
+                tasks.append((chunk, test, firm_yield_hm3 if scenario == BASELINE else None))
+        by_law, failing_years = zip(*in_order(_yields_of_a_law, tasks), strict=True)
+        for period, values in zip(RETURN_PERIODS, np.transpose(by_law), strict=True):
+            lower, central, upper = np.quantile(values, _LIMITS, method="hazen")
+            yields.append(Yield(scenario, period, central, lower, upper))
+        if scenario == BASELINE:
+            rarest, central, commonest = np.quantile(failing_years, _LIMITS, method="hazen")
+            periods = (LONG_YEARS / n if n >= 1 else np.inf for n in (central, commonest, rarest))
+            tables["worst_drought"] = pd.DataFrame([WorstDrought(firm_yield_hm3, *periods)])
+    return {"drought_yield": pd.DataFrame(yields), **tables}
+
+
+def _recorded_firm_yield(ensemble: Ensemble, last_month: int) -> float:
+    """The largest draft that never fails, in any unbroken stretch of the record."""
+    recorded, time = ensemble.basin.recorded_hm3(ensemble.futures[0]), ensemble.basin.record.time
+    runs = [
+        (ensemble.scheme.draft_test(Steps(time[part], daily=False), last_month), recorded[:, part])
+        for part in stretches(np.isfinite(recorded).all(axis=0))
+        if part.stop - part.start >= 12
+    ]
+
+    def never_fails(draft_hm3: Floats) -> np.ndarray:
+        failing = (
+            test.failing_months(flow, float(draft_hm3) / test.yearly_hm3) for test, flow in runs
+        )
+        return np.asarray(not any(months.any() for months in failing))
+
+    too_much = np.array(12 * np.nanmean(np.abs(recorded).sum(axis=0)) + 1)
+    while never_fails(too_much):
+        too_much = 2 * too_much
+    return float(last_true(never_fails, np.zeros(()), too_much, halvings=20))
+
+
+def _yields_of_a_law(
+    chunk: Chunk, test: DraftTest, draft_hm3: float | None
+) -> tuple[Sequence[float], float]:
+    """The yield at each of the RETURN_PERIODS, and the years that fail at `draft_hm3`."""
+    ((inflow_hm3,),) = chunk.blocks(1)
+    failing_years = {0.0: 0}  # by each draft that was tried
+
+    def count(draft: float) -> int:
+        months = test.failing_months(inflow_hm3, draft / test.yearly_hm3)
+        failing_years[draft] = int(months.reshape(-1, 12)[_RUN_IN_YEARS:].any(axis=1).sum())
+        return failing_years[draft]
+
+    too_much = 12 * float(np.abs(inflow_hm3).sum(axis=0).mean()) or 1.0
+    while count(too_much) <= LONG_YEARS / RETURN_PERIODS[0]:
+        too_much *= 2
+    yields = []
+    for period in RETURN_PERIODS:
+        allowed = LONG_YEARS / period
+        high = min(draft for draft, years in failing_years.items() if years > allowed)
+        low = max(draft for draft in failing_years if draft < high)
+        for _ in range(_MOST_HALVINGS):
+            if high - low < _CLOSE_ENOUGH * high:
+                break
+            middle = (low + high) / 2
+            low, high = (middle, high) if count(middle) <= allowed else (low, middle)
+        counts = failing_years[low], failing_years[high]
+        yields.append(float(np.interp(allowed + 0.5, counts, (low, high))) if low else 0.0)
+    return yields, count(draft_hm3) if draft_hm3 is not None else np.nan
