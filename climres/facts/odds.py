@@ -13,7 +13,15 @@ from climres.facts.rows import where
 from climres.study.outcome import Outcome
 from climres.study.parts.uncertainty import Uncertainty
 
-SOURCES = ("climate", "stated_changes", "hydrology", "variability", "interaction")
+SOURCES = (
+    "climate",
+    "stated_changes",
+    "hydrology",
+    "model_error",
+    "record_length",
+    "variability",
+    "interaction",
+)
 _FEWEST_FOR_PERCENTILES = 20
 
 
@@ -38,6 +46,8 @@ class Chances:
     futures: dict[str, float]
     worst: Band | None
     """Of the scenario with the least chance; of equals, that with the worst tail."""
+    largest_error: float
+    """Of those chances, from the sampling of the traces. NaN where there is one trace."""
     undefined: dict[str, float]
     """The scenarios that have runs with no occasion to fail, and the share of such runs."""
 
@@ -78,7 +88,9 @@ def chances(found: Uncertainty, target: Target) -> Chances:
         for name, row in rows.items()
         if row["runs_undefined"]
     }
-    return Chances(target, by_scenario.pop(BASELINE), by_scenario, worst, undefined)
+    return Chances(
+        target, by_scenario.pop(BASELINE), by_scenario, worst, odds["chance_error"].max(), undefined
+    )
 
 
 def sources(outcome: Outcome, found: Uncertainty) -> Sources | None:

@@ -2,6 +2,7 @@
 
 from climres.analyses.adaptation import NONE
 from climres.analyses.options import OPTIONS
+from climres.engine.runs import BASELINE
 from climres.errors import listing
 from climres.facts.adaptation import FLOOD_OPTIONS, Cut, Fix, Loss, Remedies
 from climres.report import targets
@@ -19,7 +20,7 @@ def findings(found: Adaptation, facts: Remedies) -> list[tuple[str, str]]:
         return [("The target", f"{aim} It is met in every scenario without adapting.")]
     missed = listing(facts.missed)
     if len(facts.missed) == len(facts.scenarios) > 1:
-        missed = "every scenario"
+        missed = "every scenario" if BASELINE in facts.scenarios else "every future"
     said = [
         ("The target", f"{aim} Without adapting, it is missed under {missed}."),
         ("What would fix it", _remedy(facts, found)),

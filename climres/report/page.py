@@ -10,6 +10,7 @@ from climres.glossary import INDICES, TALLIES
 from climres.progress import tracked
 from climres.report import (
     adaptation,
+    droughts,
     fit,
     flood,
     inflows,
@@ -21,6 +22,7 @@ from climres.report import (
     style,
     synthetic,
     system,
+    trends,
     uncertainty,
 )
 from climres.report.basis import with_basis
@@ -33,6 +35,7 @@ SECTIONS: tuple[Callable[[Outcome], Section | None], ...] = (
     inflows.section,
     reservoir.section,
     uncertainty.section,
+    droughts.section,
     stress_test.section,
     system.section,
     storage_yield.section,
@@ -40,6 +43,7 @@ SECTIONS: tuple[Callable[[Outcome], Section | None], ...] = (
     spillway.section,
     flood.section,
     record_check.section,
+    trends.section,
     fit.section,
 )
 """In the order of the page and of its findings."""

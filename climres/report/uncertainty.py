@@ -1,5 +1,6 @@
 """The report's section on how sure the results are."""
 
+import math
 from functools import partial
 
 import pandas as pd
@@ -18,7 +19,7 @@ from climres.report.basis import ENSEMBLE
 from climres.report.blocks import Chart, Grid, Section
 from climres.report.reservoir_figures import COMPARED
 from climres.report.spread import under
-from climres.report.words import index_value, number, percent, span
+from climres.report.words import NONE, fixed, index_value, number, percent, span
 from climres.reservoir.description import FLOOD
 from climres.study.outcome import Outcome
 from climres.study.parts.uncertainty import Uncertainty
@@ -27,9 +28,12 @@ _SOURCES = {
     "climate": ("the choice of climate", style.PALETTE[0]),
     "stated_changes": ("the stated demands and capacity", style.PALETTE[4]),
     "hydrology": ("the catchment model", style.PALETTE[3]),
+    "model_error": ("the model's error", style.PALETTE[5]),
+    "record_length": ("the shortness of the record", style.PALETTE[1]),
     "variability": ("natural variability", style.PALETTE[2]),
     "interaction": ("their interplay", "#c9ced6"),
 }
+_LEAST_SPOKEN_SHARE = 0.005
 
 
 def section(outcome: Outcome) -> Section | None:
@@ -57,13 +61,12 @@ def section(outcome: Outcome) -> Section | None:
     )
     for target in found.targets:
         table = where(chances, purpose=target.purpose, index=target.index, target=target.level)
-        table = table.pivot_table("chance", "scenario", "policy", sort=False)
-        rows = [
-            [str(name), *map(percent, row.values())] for name, row in table.to_dict("index").items()
-        ]
+        table = table.assign(cell=list(map(_chance, table["chance"], table["chance_error"])))
+        table = table.pivot_table("cell", "scenario", "policy", "first", NONE, sort=False)
+        rows = [[str(name), *row.values()] for name, row in table.to_dict("index").items()]
         caption = (
-            f"The chance of {targets.in_words([target])}, by policy. Each is scored against its "
-            "own demand."
+            f"The chance of {targets.in_words([target])}, by policy, with its standard error in "
+            "points. Each is scored against its own demand."
         )
         part.blocks.append(Grid(caption, ["Scenario", *table.columns], rows))
     shown = sources[
@@ -96,19 +99,34 @@ def _method(ensemble: Ensemble) -> str:
     if catchments := ensemble.basin.catchments:
         models = counted(len(catchments[0].in_use), "catchment model")
         parts.append(f"{counted(ensemble.basin.hydrologies, 'parameter set')} of {models}")
+    traces = "the record itself"
     if ensemble.sampling.resample:
-        parts.append(
+        traces = (
             f"{counted(ensemble.sampling.traces, 'generated trace')} of "
-            f"{number(ensemble.traces.years, 2)} years, the same for every scenario and policy. "
-            "The traces reorder the record's water years and keep their persistence, so no single "
-            "year is drier than the driest on record"
+            f"{number(ensemble.traces.years, 2)} years, the same for every scenario and policy"
         )
-    else:
-        parts.append("the record itself")
-    return (
-        f"Uncertainty: {counted(ensemble.members, 'run')}, from {listing(parts)}. All count alike: "
-        "the chances are shares of these runs, and no scenario has a probability."
-    )
+    text = f"Uncertainty: {counted(ensemble.members, 'run')}, from {listing([*parts, traces])}. "
+    if ensemble.sampling.generator == "reshuffle":
+        text += (
+            "The traces reorder the record's water years and keep their persistence, so no single "
+            "year is drier than the driest on record. "
+        )
+    elif ensemble.sampling.resample:
+        text += (
+            "The traces have long memory, hold droughts beyond the record, and differ in their "
+            "mean as far as so short a record leaves that open. "
+        )
+        if ensemble.basin.carries_model_error:
+            text += "They carry the model's error, and the baseline keeps the recorded mean flow. "
+    return text + "A chance is a share of the runs. No scenario has a probability."
+
+
+def _chance(chance: float, error: float) -> str:
+    return f"{percent(chance)} ± {_points(error)}" if math.isfinite(error) else percent(chance)
+
+
+def _points(error: float) -> str:
+    return fixed(100 * error, 1)
 
 
 def _odds(fact: odds.Chances) -> str:
@@ -118,6 +136,8 @@ def _odds(fact: odds.Chances) -> str:
         place = "the futures" if len(fact.futures) > 1 else next(iter(fact.futures))
         shares = span(min(fact.futures.values()), max(fact.futures.values()), percent)
         text += f", and {shares} in {place}"
+    if math.isfinite(fact.largest_error):
+        text += f", give or take {_points(fact.largest_error)} points of sampling error"
     text += "."
     if band := fact.worst:
         runs = "nine runs in ten give"
@@ -140,7 +160,8 @@ def _spread(fact: odds.Sources) -> str:
     if fact.stated_changes_carry_climate:
         names["climate"] = "the choice of climate where the demands and capacity are the same"
         names["stated_changes"] = "the horizon (its stated demands and capacity, with its climate)"
-    shares = listing(f"{percent(share)} from {names[key]}" for key, share in fact.shares.items())
+    notable = {key: share for key, share in fact.shares.items() if share >= _LEAST_SPOKEN_SHARE}
+    shares = listing(f"{percent(share)} from {names[key]}" for key, share in notable.items())
     return (
         f"Of the variance of {targets.name(fact.target)}, "
         f"{shares.replace(' from', ' comes from', 1)}."
@@ -175,7 +196,7 @@ def _ranges(figure: Figure, spread: pd.DataFrame, found: Uncertainty) -> None:
 def _sources(figure: Figure, table: pd.DataFrame) -> None:
     axes, entries, left = figure.subplots(), {}, 0 * table["climate"]
     for key, (words, colour) in _SOURCES.items():
-        if key == "stated_changes" and not table[key].gt(1e-9).any():
+        if not table[key].gt(1e-9).any():
             continue
         entries[words] = axes.barh(
             range(len(table)), 100 * table[key], 0.7, 100 * left, color=colour

@@ -80,6 +80,8 @@ BY_SECTION = {
 def expected_files(inputs: Inputs, folder: Path) -> list[str]:
     """The files that a run may write into `folder`."""
     study, names = inputs.study, list(EVERY_RUN)
+    if inputs.sites:
+        names.append("trends.csv")
     if inputs.river:
         names.append("inflows.csv")
     if inputs.catchment and not reads_parameters_from(inputs, folder):

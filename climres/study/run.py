@@ -23,6 +23,7 @@ from climres.study.outcome import Outcome, Part
 from climres.study.plausible import check_inputs
 from climres.study.reading import read_inputs
 from climres.study.schema import Study, load_study
+from climres.study.trends import check_trends
 
 PARTS = (
     "synthetic",
@@ -92,6 +93,8 @@ def run_study(opened: Opened) -> Outcome:
     outcome = Outcome(opened.inputs, list(opened.warnings), opened.inputs.files.checksums())
     with collect_warnings() as warnings, _naming(opened.inputs.files.study):
         _run_chain(outcome)
+        if trends := check_trends(opened.inputs):
+            outcome.parts.append(trends)
         for key, job in opened.jobs.items():
             with located(key):
                 outcome.parts.append(job(outcome))

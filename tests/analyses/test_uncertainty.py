@@ -73,7 +73,8 @@ def test_results_depend_on_neither_chunks_nor_workers(kemer):
 
 def traces_of(forcing, years):
     steps = Steps(forcing["time"].values, daily=False)
-    return Traces.of(steps, forcing["precip_mm"].values, Sampling(1, True, years), 10)
+    precip = forcing["precip_mm"].values
+    return Traces.of(steps, precip, precip, Sampling(1, "reshuffle", years), 10)
 
 
 def test_traces_keep_the_seasons_the_mean_and_the_persistence_of_dry_years():
@@ -98,8 +99,8 @@ def test_the_variance_is_shared_out_among_its_sources():
     swing = np.array([-1.0, 1])
     values = 3 * swing[:, None, None] + swing[:, None] + 2 * swing + swing[:, None] * swing
     one_plan, two_plans = (variance_shares(values, np.array(p)) for p in ([0, 0], [0, 1]))
-    assert list(one_plan.values()) == pytest.approx(np.array([9, 1, 4, 1, 0]) / 15)
-    assert list(two_plans.values()) == pytest.approx(np.array([0, 1, 4, 1, 9]) / 15)
+    assert list(one_plan.values()) == pytest.approx(np.array([9, 1, 4, 1, 0, 0, 0]) / 15)
+    assert list(two_plans.values()) == pytest.approx(np.array([0, 1, 4, 1, 9, 0, 0]) / 15)
 
 
 def test_several_models_and_parameter_sets_spread_the_results(kemer):

@@ -6,7 +6,7 @@ import pytest
 
 import climres
 from climres.io.readers.changes import change_table
-from climres.study.run import open_study
+from climres.study.run import open_study, run_study
 from tests.support import save, weather, write
 
 pytestmark = pytest.mark.usefixtures("warned")
@@ -27,8 +27,8 @@ parameters = "parameters.toml"
 def future_of(folder, climate):
     save(folder / "weather.csv", **{name: RECORD[name].to_series() for name in RECORD})
     write(folder / "parameters.toml", 'model = "gr2m"\npet = "oudin"\nx1_mm = 400\nx2 = 0.9\n')
-    ((_, future),) = open_study(write(folder / "study.toml", STUDY + climate)).inputs.futures
-    return future
+    outcome = run_study(open_study(write(folder / "study.toml", STUDY + climate)))
+    return outcome.inflows.isel(run=-1, drop=True)
 
 
 def from_python(_, key, percent):

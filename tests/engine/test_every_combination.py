@@ -13,7 +13,7 @@ SHARED = {
     "policy": [POLICY],
     "future": {"capacity_hm3": {2040: 80}, "annual_hm3": {"town": 210}},
     "economics": {"benefit_per_hm3": {"town": 3}, "loss_per_hm3": {"farms": 2}},
-    "target": [{"purpose": "farms", "at_least": 0.95}],
+    "target": [{"purpose": "farms", "at_least": 0.99}],
 }
 ANALYSES = {
     "uncertainty": {"traces": 5, "chunk_size": 2},

@@ -30,7 +30,7 @@ def test_the_functions_give_the_tables_of_a_study(kind):
     question = (*scheme, Change("dry", **change), target)
     tables = climres.find_odds(*question, traces=6) | climres.stress_test(*scheme, target, **grid)
     tables |= climres.find_options(*question, traces=6, **SHARED["adaptation"])
-    assert len(tables) == 8
+    assert len(tables) == 9
     for name, table in tables.items():
         pd.testing.assert_frame_equal(table, expected[name], check_dtype=False)
 

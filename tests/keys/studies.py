@@ -154,7 +154,7 @@ def _write_weather(to):
     ]
     pd.concat(runs).to_csv(to / "models.csv", date_format="%Y-%m")
     runs[1].to_csv(to / "model.csv", date_format="%Y-%m")
-    save(to / "inflows.csv", gcm=0.4 * long["precip_mm"].to_series())
+    save(to / "inflows.csv", gcm_a=0.4 * long["precip_mm"].to_series())
     axes = {"time": long["time"].values, "lat": [44.0, 46.0], "lon": [10.0, 12.0]}
     cells = np.random.default_rng(3).uniform(0.8, 1.2, (2, 744, 2, 2))
     tas = long["temp_c"].values[:, None, None] + cells[0]

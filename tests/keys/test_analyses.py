@@ -143,14 +143,16 @@ WINDOWS = {"name": "a", "baseline": "1981-1992", "future": "2021-2032"}
 PROJECTED = changed(DAM, "climate.inflows", [{"file": "inflows.csv", "unit": "hm3", **WINDOWS}])
 FORK_PROJECTED = FORK | {"climate": PROJECTED["climate"]}
 FLOW_STRESS = changed(DAM, "stress_test", {"flow_change_pct": [0], "demand_change_pct": [0]})
-RAISED = changed(FORK, "policy", [{"name": "a", "extra_capacity_hm3": 50, "node": "upper"}])
-FORK_OPTIONS = FORK | {"target": [AIM | {"at_least": 0.999}], "uncertainty": {"resample": False}}
+SHORT = changed(FORK, "system.demand.annual_hm3", 640)
+RAISED = changed(SHORT, "policy", [{"name": "a", "extra_capacity_hm3": 50, "node": "upper"}])
+FORK_OPTIONS = SHORT | {"target": [AIM | {"at_least": 0.999}], "uncertainty": {"resample": False}}
 FORK_OPTIONS |= {"adaptation": {"options": ["less_demand", "more_capacity"]}}
 GAUGED = changed(CHAIN, "catchment.flow", "flow.csv")
 
 ACT = [
     (LESS, "climate.what_if.flow_change_pct", -20),
     (CHAIN, "climate.what_if.flow_change_pct", -20),
+    (SPREAD, "uncertainty.generator", "reshuffle"),
     (GAUGED, "climate.apply_to", "record"),
     (PROJECTED, "climate.inflows", None),
     (PROJECTED, "climate.inflows.baseline", "1991-2002"),
@@ -176,7 +178,7 @@ ACT = [
     (SPREAD, "uncertainty.years", 5),
     (changed(CALIBRATED, "uncertainty.parameter_sets", 1), "uncertainty.parameter_sets", 2),
     (changed(SPREAD, "uncertainty.traces", 1), "uncertainty.resample", False),
-    (SPREAD, "uncertainty.block_years", 1),
+    (changed(SPREAD, "uncertainty.generator", "reshuffle"), "uncertainty.block_years", 1),
     (STRESS, "stress_test.temp_change_c", [3]),
     (STRESS, "stress_test.precip_change_pct", [-10]),
     (DATED_STRESS, "stress_test.horizon", 2050),
@@ -296,6 +298,7 @@ ACT = [
 
 NO_DEMAND = changed(RIVER, "system.demand", None)
 UNUSED = [
+    (SPREAD, "uncertainty.block_years", 2, "serves generator"),
     (LESS, "climate.what_if.temp_change_c", 2, "neither a lake nor a demand answers"),
     (LESS, "climate.what_if.precip_change_pct", -9, "no rain_mm on a lake"),
     (LESS, "climate.what_if.precip_variability_change_pct", 9, "no catchment"),
@@ -401,11 +404,11 @@ UNUSED = [
 
 REFUSED = [
     (DAM, "target", [AIM], "serves"),
-    (DAM, "uncertainty.traces", 5, r"needs a \[catchment\]"),
-    (DAM, "stress_test.horizon", 2050, r"needs a \[catchment\]"),
-    (RIVER, "adaptation.demand", "town", r"needs a \[catchment\]"),
-    (RIVER, "climate.what_if", [DRY], r"needs a \[catchment\]"),
-    (RIVER, "indices.weights", {"town": 2}, r"needs a \[reservoir\]"),
+    (GIVEN, "uncertainty.traces", 5, r"needs a \[reservoir\]"),
+    (DAM, "stress_test.temp_change_c", [2], "only through a catchment"),
+    (RIVER, "adaptation.demand", "town", "nothing to adapt to"),
+    (RIVER, "climate.what_if", [DRY], r"without a \[catchment\]"),
+    (RIVER, "indices.weights", {"system": 2}, "unknown purpose"),
     (RIVER, "system.node[2].ration", 0.5, "needs capacity_hm3"),
     (RIVER, "system.allowed_risk", {"drought": 0.1}, "unknown failure mode"),
     (AIMED, "target.at_most", 0.9, "takes at_least"),

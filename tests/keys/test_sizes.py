@@ -42,7 +42,7 @@ TOO_LARGE = {
     "101 runs × 101 policies × 50 purposes × 144 months": CHAIN
     | futures(100)
     | {"policy": numbered(100), "demand": numbered(50, annual_hm3=1)},
-    "5 changes in temperature × 100,00. changes in precipitation": varied(
+    "5 values of temp_change_c × 100,00. values of precip": varied(
         CHAIN, {"climate.what_if": [DRY | {"precip_change_pct": 1e6}], "stress_test": {}}
     ),
     "200 drafts × 4 reliabilities × 20,000 traces × 1,200 months": DAM
@@ -87,7 +87,7 @@ NODE_CATCHMENTS = {
             50 * 144,
             "50 parameter sets × 144 months",
         ),
-        ("MOST_STRESSED_MONTHS", CHAIN | {"stress_test": {}}, 5 * 6 * 144, "6 changes in prec"),
+        ("MOST_STRESSED_MONTHS", CHAIN | {"stress_test": {}}, 5 * 6 * 144, "6 values of prec"),
         ("MOST_YIELD_MONTHS", DAM | {"storage_yield": {}}, 11 * 4 * 144, "11 drafts × 4 rel"),
         ("MOST_CATCHMENT_MONTHS", NODE_CATCHMENTS, 2 * 3 * 144, "2 catchments × 3 runs × 144"),
     ],

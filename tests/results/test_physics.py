@@ -127,8 +127,8 @@ def test_without_silting_a_smaller_capacity_is_a_lower_level(tmp_path):
 
 def test_each_dated_survey_silts_by_its_own_loss(kemer):
     text = kemer.read_text("utf-8").replace("warm_lake = false", "capacity_hm3 = 340")
-    schemes = open_study(write(kemer, text)).inputs.schemes
-    before, after = (schemes[name, ""].reservoir.geometry for name in ("baseline", "A2-2050"))
+    inputs = open_study(write(kemer, text)).inputs
+    before, after = inputs.scheme.reservoir.geometry, inputs.future_schemes[-1].reservoir.geometry
     for month, capacity in (("1980-10", 442.0), ("1989-10", 387.0)):
         full = np.interp(capacity, before[month].volume_hm3, before[month].area_km2)
         assert np.interp(340, after[month].volume_hm3, after[month].area_km2) == pytest.approx(full)

@@ -104,14 +104,12 @@ demand_change_pct_per_c = { energy = 4 }"""
 
 
 def test_a_warm_lake_evaporates_as_pet_grows(kemer):
-    from climres.study.run import open_study
-
     append(
         edit(kemer, "warm_lake = false", ""), '[[climate.what_if]]\nname = "hot"\ntemp_change_c = 3'
     )
-    schemes = open_study(kemer).inputs.schemes
-    assert schemes["hot", ""].reservoir.evaporation_mm[0] == pytest.approx(27 * np.exp(0.062 * 3))
-    assert schemes["baseline", ""].reservoir.evaporation_mm[0] == 27
+    scheme = climres.assess(kemer)._outcome.standing_scheme
+    assert scheme("hot").reservoir.evaporation_mm[0] == pytest.approx(27 * np.exp(0.062 * 3))
+    assert scheme("baseline").reservoir.evaporation_mm[0] == 27
 
 
 def test_no_change_equals_the_baseline(kemer):

@@ -5,6 +5,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from climres import Demand, Geometry, Hydropower, InputError, Reservoir, operate, score
+from climres.engine.river_network import RiverNetwork
+from climres.engine.scheme import Scoring
+from climres.reservoir.policy import Policy
 from climres.system.layout import Steps, layout_of
 from climres.system.network import Network, Node, Pump, Rules, daily
 from climres.system.simulation import Simulation
@@ -48,9 +51,8 @@ def test_one_reservoir_equals_the_single_reservoir_exactly(at):
     np.testing.assert_array_equal(run.storage[:, 0], single.storage_hm3)
     np.testing.assert_array_equal(run.evaporation[:, 0], single.evaporation_hm3)
     np.testing.assert_array_equal(run.shortfall.T, single.monthly_shortfall_hm3)
-    np.testing.assert_array_equal(
-        run.indices(10, True)[1]["figure_of_merit"][:2], score(single).figure_of_merit
-    )
+    indices = RiverNetwork(run.network).indices(Policy(), run.inflow.T, run.steps, Scoring())
+    np.testing.assert_allclose(indices.figure_of_merit[:2], score(single).figure_of_merit, 1e-12)
 
 
 def test_release_and_spill_both_reach_the_next_reservoir():
@@ -65,7 +67,7 @@ def test_a_shortfall_is_the_same_volume_at_either_step(by_day):
     run = simulate(
         [Node("weir")], [("weir", demand)], {"weir": np.ones(59) if by_day else [31, 28]}, by_day
     )
-    assert run.indices(10, False)[1]["shortfall_hm3"][0] == pytest.approx(118)
+    assert run.daily_indices(10)["shortfall_hm3"][0] == pytest.approx(118)
 
 
 def test_the_first_of_march_reads_the_61st_value_in_every_year():

@@ -1,0 +1,124 @@
+"""The report's section on droughts beyond the record."""
+
+import math
+from functools import partial
+
+import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.figure import Figure
+
+from climres.analyses.droughts import LONG_YEARS, RETURN_PERIODS, WorstDrought
+from climres.engine.runs import BASELINE
+from climres.errors import counted
+from climres.facts.droughts import SPOKEN_YEARS, DroughtYields, drought_yields
+from climres.report import style
+from climres.report.basis import ENSEMBLE
+from climres.report.blocks import Chart, Grid, Section
+from climres.report.words import number, percent, span
+from climres.study.outcome import Outcome
+from climres.study.parts.uncertainty import Uncertainty
+
+
+def section(outcome: Outcome) -> Section | None:
+    found = outcome.part(Uncertainty)
+    if found is None or "droughts" not in found.tables:
+        return None
+    part = Section("Droughts", basis=ENSEMBLE)
+    if fact := drought_yields(found):
+        yields = found.tables["drought_yield"]
+        part.findings = [("Drought yield", _yield(fact)), ("The worst drought", _worst(fact.worst))]
+        caption = (
+            "The largest total demand that falls short in at most one year in so many. The band "
+            "holds the baseline's true yield nine times in ten, given how short the record is."
+        )
+        draw = partial(_curves, yields=yields, worst=fact.worst)
+        part.blocks += [Chart("drought_yield", caption, draw, 3.2), _yield_table(yields)]
+        part.methods.append(
+            f"Drought yields: traces of {LONG_YEARS:,} years, each from one law that the river "
+            "could have, given its record. All the demands are scaled together, under the standard "
+            "policy and month by month. The yield is the median over the traces. A future's limits "
+            "also hold the spread of its climate models."
+        )
+    part.blocks.append(_drought_table(found.tables["droughts"]))
+    return part
+
+
+def _yield(fact: DroughtYields) -> str:
+    baseline = fact.baseline
+    text = (
+        f"In the baseline, {number(baseline.yield_hm3)} hm³ a year can be drawn with a shortfall "
+        f"in only one year in {SPOKEN_YEARS}; its 90% limits are "
+        f"{span(baseline.lower, baseline.upper)}."
+    )
+    if len(fact.futures) == 1:
+        text += f" Under {fact.futures[0].scenario}, it is {number(fact.futures[0].yield_hm3)}."
+    elif fact.futures:
+        lowest, highest = fact.futures[0], fact.futures[-1]
+        text += (
+            f" In the futures it is {span(lowest.yield_hm3, highest.yield_hm3)}, and lowest under "
+            f"{lowest.scenario}."
+        )
+    return text
+
+
+def _worst(worst: WorstDrought) -> str:
+    def years(period: float) -> str:
+        return (
+            number(float(f"{period:.2g}"), 1) if math.isfinite(period) else f"over {LONG_YEARS:,}"
+        )
+
+    return (
+        f"Through the record's worst drought, {number(worst.firm_yield_hm3)} hm³ a year could be "
+        f"drawn. In the baseline, that falls short in one year in "
+        f"{years(worst.return_period_years)}; its 90% limits are "
+        f"{span(worst.lower, worst.upper, years)} years."
+    )
+
+
+def _yield_table(yields: pd.DataFrame) -> Grid:
+    rows = []
+    for scenario, own in yields.groupby("scenario", sort=False):
+        cells = (
+            f"{number(row['yield_hm3'])} ({span(row['lower'], row['upper'])})"
+            for row in own.to_dict("records")
+        )
+        rows.append([str(scenario), *cells])
+    caption = "Yield in hm³ a year by return period, with its 90% limits."
+    return Grid(caption, ["Scenario", *(f"{period} years" for period in RETURN_PERIODS)], rows)
+
+
+def _drought_table(droughts: pd.DataFrame) -> Grid:
+    rows = [
+        [
+            counted(row["years"], "year"),
+            number(row["recorded_hm3"]),
+            number(row["p50"]),
+            span(row["p05"], row["p95"]),
+            percent(row["share_of_traces_drier"]),
+        ]
+        for row in droughts.to_dict("records")
+    ]
+    caption = (
+        "The driest run of years in the record, and in baseline traces of the same length: the "
+        "mean inflow in hm³ a year."
+    )
+    head = ["Length", "Record", "Median trace", "Nine traces in ten", "Traces that are drier"]
+    return Grid(caption, head, rows)
+
+
+def _curves(figure: Figure, yields: pd.DataFrame, worst: WorstDrought) -> None:
+    axes, entries = figure.subplots(), dict[str, Artist]()
+    colours = style.colours(list(yields["scenario"].unique()))
+    for scenario, rows in yields.groupby("scenario", sort=False):
+        periods, colour = rows["return_period_years"], colours[str(scenario)]
+        (entries[str(scenario)],) = axes.plot(periods, rows["yield_hm3"], marker=".", color=colour)
+        if scenario == BASELINE:
+            axes.fill_between(periods, rows["lower"], rows["upper"], color=colour, alpha=0.12, lw=0)
+    entries["firm yield on the record"] = axes.axhline(
+        worst.firm_yield_hm3, color=style.GREY, lw=0.9, ls="--"
+    )
+    axes.set(xscale="log", xlabel="Return period (years)", ylabel="Yield (hm³ a year)")
+    axes.set_xticks(RETURN_PERIODS, [str(period) for period in RETURN_PERIODS])
+    axes.minorticks_off()
+    axes.set_ylim(bottom=0)
+    style.legend(figure, entries)

@@ -1,0 +1,70 @@
+"""Whether each recorded flow of the study is one population."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import pandas as pd
+
+from climres.climate.homogeneity import STRONG, Homogeneity, check_record
+from climres.errors import listing, warn
+from climres.study.inputs import Inputs
+from climres.study.outcome import Part
+
+NAMES = {
+    "flow": "flow",
+    "precipitation": "precipitation",
+    "runoff_ratio": "share of the precipitation that runs off",
+}
+
+
+@dataclass
+class Trends(Part):
+    by_site: dict[str, list[Homogeneity]]
+
+
+def check_trends(inputs: Inputs) -> Trends | None:
+    by_site = {}
+    for site, flow, precip in _records(inputs):
+        if tests := check_record(flow, precip, inputs.study.water_year_start):
+            by_site[site] = tests
+        if changed := [test for test in tests if test.p < STRONG]:
+            warn(
+                f"The record{f' at {site}' if site else ''} is not one population: "
+                f"{listing(map(in_words, changed))}. Everything here takes all its years as alike. "
+                "If the cause lasts, such as a new abstraction or rating curve, set period to the "
+                "years that are like today."
+            )
+    if not by_site:
+        return None
+    rows = [{"site": site, **test._asdict()} for site, tests in by_site.items() for test in tests]
+    return Trends(by_site, tables={"trends": pd.DataFrame(rows)})
+
+
+def in_words(test: Homogeneity) -> str:
+    """The step or the trend, whichever is the clearer."""
+    name = NAMES[test.series]
+    p = "p < 0.001" if test.p < 0.001 else f"p = {test.p:.2g}"
+    if test.step_p <= test.trend_p and math.isfinite(test.step_pct):
+        way = "higher" if test.step_pct > 0 else "lower"
+        return f"the {name} is {abs(test.step_pct):.0f}% {way} from {test.step_year} on ({p})"
+    way = "rises" if test.trend_pct_per_decade > 0 else "falls"
+    return f"the {name} {way} by {abs(test.trend_pct_per_decade):.0f}% a decade ({p})"
+
+
+def _records(inputs: Inputs) -> "Iterator[tuple[str, pd.Series[float], pd.Series[float] | None]]":
+    """Each site's measured flow, with its precipitation if it has a catchment."""
+    if inputs.inflow_hm3 is not None:
+        yield "", inputs.inflow_hm3, None
+        return
+    if (sites := inputs.sites) is None:
+        return
+    for site, catchment in sites.catchments.items():
+        if catchment.measured_mm is not None:
+            yield site, catchment.measured_mm, catchment.forcing["precip_mm"].to_series()
+    for site, values in sites.records_hm3.items():
+        has_been_tested = (
+            site in sites.catchments and sites.catchments[site].measured_mm is not None
+        )
+        if not (sites.generated or has_been_tested):
+            yield site, pd.Series(sites.steps.whole_months(values), sites.steps.months), None
