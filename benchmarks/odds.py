@@ -115,7 +115,7 @@ def means(options, basin):
 def river(law, years, rng):
     """Invented monthly flows with a mean of about 1,000 a year."""
     shape, hurst, cv = law
-    (scores,) = long_memory.noise(hurst, 1, years, rng)
+    (scores,) = long_memory.noise(np.array([hurst]), years, rng)
     totals = np.exp(cv * scores) if shape == "lognormal" else (1 + cv / 2 * scores).clip(0) ** 2
     months = SEASONS * rng.lognormal(0, 0.3, (years, 12))
     return (1000 * totals[:, None] * months / months.sum(axis=1, keepdims=True)).ravel()

@@ -155,13 +155,10 @@ class Traces:
 
     def draws(self, first: int, stop: int, unseen: bool = False) -> Draws:
         """The traces from `first` up to `stop`. `unseen` is a second, independent set."""
-        months, years = month_numbers(self.steps.months), None
+        months, years, months_a_year = self._month_numbers, None, self._months_a_year
         if self.way is None:
-            months_a_year = np.array([months.size])
             positions = np.tile(months - month_numbers(self.record.time[:1]), (stop - first, 1))
         else:
-            year = water_years(self.steps.months, self.way.first_month)
-            months_a_year = np.bincount(year - year[0])
             years = drawn_years(
                 self.way, first, stop, months_a_year.size, self.sampling.seed, unseen
             )
@@ -170,6 +167,15 @@ class Traces:
             positions = whole_years[:, skipped : skipped + months.size]
         steps = self._days(positions) if self.steps.daily else positions
         return Draws(positions, steps, years, months_a_year)
+
+    @cached_property
+    def _month_numbers(self) -> Ints:
+        return month_numbers(self.steps.months)
+
+    @cached_property
+    def _months_a_year(self) -> Ints:
+        year = water_years(self.steps.months, self.way.first_month if self.way else 1)
+        return np.bincount(year - year[0])
 
     def _days(self, months: Ints) -> Ints:
         """Each day is that day of its recorded month. 29 February may have to repeat the 28th."""

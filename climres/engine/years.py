@@ -49,7 +49,7 @@ class Reshuffled:
     totals: Floats
     block_years: float
 
-    def block(self, seed: tuple[int, ...], length: int) -> DrawnYears:
+    def block(self, seed: tuple[int, ...], length: int, rows: slice) -> DrawnYears:
         ranks, size = self.totals.argsort().argsort(), self.totals.size
         by_rank, persistence = ranks.argsort(), serial(special.ndtri((ranks + 0.5) / size))
         uniform = np.random.default_rng(seed).random((length, 3, _TRACES_A_SEED))
@@ -64,7 +64,7 @@ class Reshuffled:
             rank = (special.ndtr(score) * size).astype(np.int64).clip(0, size - 1)
             years[y, jumping] = by_rank[rank]
         none = np.zeros((_TRACES_A_SEED, 0))
-        return DrawnYears(years.T, none, none, none)
+        return DrawnYears(years.T, none, none, none).rows(rows)
 
 
 @dataclass(frozen=True)
@@ -96,20 +96,17 @@ class LongMemory:
         chances = long_memory.hurst_chances(scores, water_years(time, first_month)[months[:, 0]])
         return cls(first_month, months, scores, tuple(chances.round(9).tolist()), long_run)
 
-    def block(self, seed: tuple[int, ...], length: int) -> DrawnYears:
+    def block(self, seed: tuple[int, ...], length: int, rows: slice) -> DrawnYears:
         wet, error, choice = _scores(
             seed, self.hurst_chances, self.scores.size, length, self.long_run
         )
         by_wetness = self.scores.argsort(kind="stable")
         ordered = self.scores[by_wetness]
         # The five nearest move up by one where the score passes the middle of the two outer ones.
-        lowest = np.searchsorted(
-            (ordered[:-_NEAREST_YEARS] + ordered[_NEAREST_YEARS:]) / 2, wet.years
-        )
-        recorded = by_wetness[lowest + choice]
-        return DrawnYears(
-            recorded, wet.years - self.scores[recorded], error.years, wet.record_error
-        )
+        middles = (ordered[:-_NEAREST_YEARS] + ordered[_NEAREST_YEARS:]) / 2
+        recorded = by_wetness[np.searchsorted(middles, wet.years[rows]) + choice[rows]]
+        shift = wet.years[rows] - self.scores[recorded]
+        return DrawnYears(recorded, shift, error.years[rows], wet.record_error[rows])
 
 
 def drawn_years(
@@ -120,8 +117,8 @@ def drawn_years(
     blocks = []
     for number in numbers:
         start = number * _TRACES_A_SEED
-        block = way.block((seed, int(unseen), number), length)
-        blocks.append(block.rows(slice(max(first - start, 0), stop - start)))
+        rows = slice(max(first - start, 0), stop - start)
+        blocks.append(way.block((seed, int(unseen), number), length, rows))
     return DrawnYears._make(np.concatenate(parts) for parts in zip(*blocks, strict=True))
 
 

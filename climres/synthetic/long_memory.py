@@ -10,6 +10,7 @@ deviation are not the river's. A trace therefore draws n years that stand for th
 its own years, which it measures by the mean and the deviation of those n.
 """
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -56,13 +57,29 @@ def hurst_chances(values: Floats, years: Ints) -> Floats:
     return np.asarray(special.softmax(log_chance))
 
 
-def noise(hurst: float, traces: int, years: int, rng: np.random.Generator) -> Floats:
-    """Fractional Gaussian noise by `[trace, year]`, exactly (Davies and Harte 1987)."""
+def noise(hurst: Floats, years: int, rng: np.random.Generator) -> Floats:
+    """Fractional Gaussian noise by `[trace, year]`, exactly (Davies and Harte 1987).
+
+    There is a trace for each value of `hurst`.
+    """
     half = fft.next_fast_len(years)
+    values, which = np.unique(hurst, return_inverse=True)
+    amplitudes = np.array([_amplitudes(value, half) for value in values])[which]
+    white = fft.rfft(rng.standard_normal((hurst.size, 2 * half)))
+    return np.asarray(fft.irfft(white * amplitudes)[:, :years])
+
+
+@lru_cache(maxsize=64)
+def _amplitudes(hurst: float, half: int) -> Floats:
     lags = correlations(hurst, half + 1)
-    spectrum = fft.rfft(np.concatenate([lags, lags[-2:0:-1]])).real
-    white = fft.rfft(rng.standard_normal((traces, 2 * half)))
-    return np.asarray(fft.irfft(white * np.sqrt(spectrum.clip(0)))[:, :years])
+    return np.asarray(np.sqrt(fft.rfft(np.concatenate([lags, lags[-2:0:-1]])).real.clip(0)))
+
+
+@lru_cache(maxsize=64)
+def _covariance_with_level(hurst: float, recorded: int, years: int) -> Floats:
+    """Of each year with the level: the mean of the later years less that of the recorded ones."""
+    contrast = np.concatenate([np.full(recorded, -1 / recorded), np.full(years, 1 / years)])
+    return np.asarray(linalg.matmul_toeplitz(correlations(hurst, recorded + years), contrast))
 
 
 def scores(
@@ -80,16 +97,17 @@ def scores(
 
     A `long_run` stands for the river's whole law, so its own mean is made the true one.
     """
-    values = np.empty((hurst.size, recorded + years))
-    contrast = np.concatenate([np.full(recorded, -1 / recorded), np.full(years, 1 / years)])
-    for each in np.unique(hurst):
-        rows = hurst == each
-        drawn = noise(each, int(rows.sum()), recorded + years, rng)
-        # Move each trace along the one direction that changes its level and nothing else.
-        covariance = linalg.matmul_toeplitz(correlations(each, recorded + years), contrast)
-        variance = contrast @ covariance
-        lacking = level[rows] * np.sqrt(variance) - (drawn * contrast).sum(axis=1)
-        values[rows] = drawn + np.outer(lacking, covariance / variance)
+
+    def level_of(series: Floats) -> Floats:
+        return np.asarray(series[:, recorded:].mean(axis=1) - series[:, :recorded].mean(axis=1))
+
+    values = noise(hurst, recorded + years, rng)
+    # Move each trace along the one direction that changes its level and nothing else.
+    distinct, which = np.unique(hurst, return_inverse=True)
+    covariance = np.array([_covariance_with_level(each, recorded, years) for each in distinct])
+    variance = level_of(covariance)[which]
+    lacking = level * np.sqrt(variance) - level_of(values)
+    values += (lacking / variance)[:, None] * covariance[which]
     record, trace = values[:, :recorded], values[:, recorded:]
     if long_run:
         trace = trace - trace.mean(axis=1, keepdims=True)
