@@ -56,8 +56,9 @@ def ensemble_of(record, basin, options, model=None):
     mean = 12 * record["flow_mm"].mean()
     text = f"seed = {options.seed}\n"
     if options.test != "flows":
-        # Neither test changes the parameters in use.
-        text += "calibration = { dry_years = false, sensitivity = false }\n"
+        # The tests of the fit are left out. They do not change the parameters in use.
+        months = record["month"].iloc[[0, -1]].tolist()
+        text += f"calibration = {{ period = {months}, dry_years = false, sensitivity = false }}\n"
         if model:
             text += f'model.name = "{model}"\n'
         text += f"[catchment]\narea_km2 = 1000\nlatitude = {basin['latitude']}\n"

@@ -3,6 +3,7 @@
 A month is stamped with its first day. For arithmetic it is a number: 12 * year + month - 1.
 """
 
+import math
 import re
 from collections.abc import Sequence
 from typing import Any, TypeAlias
@@ -112,14 +113,17 @@ def twelve(
     name: str, value: Seasonal, low: float = -np.inf, high: float = np.inf
 ) -> NDArray[np.float64]:
     """Spread one number over the year, or check twelve. Labels by month are honoured."""
+    if isinstance(value, float) and low <= value <= high and math.isfinite(value):
+        return np.full(12, value)  # by far the commonest case, and checked at every dose tried
     values = in_calendar_order(name, value)
     if values.shape not in ((), (12,)):
         raise InputError(
             f"{name} has {counted(values.size, 'value')}. "
             "Give one number, or twelve from January to December."
         )
-    for month, number in zip(MONTH_NAMES, values.reshape(-1), strict=False):
-        require_range(f"{name} for {month}" if values.ndim else name, number, low, high)
+    if not np.all(np.isfinite(values) & (low <= values) & (values <= high)):
+        for month, number in zip(MONTH_NAMES, values.reshape(-1), strict=False):
+            require_range(f"{name} for {month}" if values.ndim else name, number, low, high)
     return np.full(12, values)
 
 

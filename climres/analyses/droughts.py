@@ -83,8 +83,14 @@ def drought_table(ensemble: Ensemble) -> pd.DataFrame:
 
 def _lowest_mean(monthly: Floats, years: int) -> Floats:
     """For each row, over any run of so many years' months that has no gap. Infinite if none has."""
-    running = pd.DataFrame(monthly.T).rolling(12 * years).sum()
-    return np.asarray(running.min().fillna(np.inf) / years)
+    months = 12 * years
+    start = np.zeros((len(monthly), 1))
+    water, gaps = (
+        np.hstack([start, v.cumsum(axis=1)]) for v in (np.nan_to_num(monthly), np.isnan(monthly))
+    )
+    totals = water[:, months:] - water[:, :-months]
+    is_whole = gaps[:, months:] == gaps[:, :-months]
+    return np.asarray(totals.min(axis=1, where=is_whole, initial=np.inf) / years)
 
 
 def yield_tables(ensemble: Ensemble) -> dict[str, pd.DataFrame]:

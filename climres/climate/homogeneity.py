@@ -30,6 +30,8 @@ class Homogeneity(NamedTuple):
     step_pct: float
     """The mean from then on, against the mean before."""
     step_p: float
+    step_fits_better: bool
+    """Than a straight line."""
 
     @property
     def p(self) -> float:
@@ -39,12 +41,14 @@ class Homogeneity(NamedTuple):
 def homogeneity(name: str, years: Ints, values: Floats) -> Homogeneity:
     values = values.round(9 - int(np.log10(np.abs(values).max() or 1)))  # rounding is no trend
     if np.ptp(values) == 0:
-        return Homogeneity(name, years.size, 0.0, 1.0, int(years[0]), 0.0, 1.0)
+        return Homogeneity(name, years.size, 0.0, 1.0, int(years[0]), 0.0, 1.0, False)
     size = values.size
     # Pettitt's U at each cut: the sum of the signs of every later year against every earlier one.
     u = (2 * np.cumsum(stats.rankdata(values)) - np.arange(1, size + 1) * (size + 1))[:-1]
     cut = int(np.abs(u).argmax()) + 1
     before, after, mean = values[:cut].mean(), values[cut:].mean(), values.mean()
+    off_the_step = values - np.where(years < years[cut], before, after)
+    off_the_line = values - np.polyval(np.polyfit(years, values, 1), years)
     return Homogeneity(
         series=name,
         years=size,
@@ -55,6 +59,7 @@ def homogeneity(name: str, years: Ints, values: Floats) -> Homogeneity:
         step_year=int(years[cut]),
         step_pct=100 * (after / before - 1) if before > 0 else np.nan,
         step_p=min(2 * np.exp(-6 * np.abs(u).max() ** 2 / (size**3 + size**2)), 1.0),
+        step_fits_better=bool(off_the_step.var() < off_the_line.var()),
     )
 
 

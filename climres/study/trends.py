@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from climres.climate.homogeneity import STRONG, Homogeneity, check_record
+from climres.climate.homogeneity import STRONG, WEAK, Homogeneity, check_record
 from climres.errors import listing, warn
 from climres.study.inputs import Inputs
 from climres.study.outcome import Part
@@ -42,14 +42,17 @@ def check_trends(inputs: Inputs) -> Trends | None:
 
 
 def in_words(test: Homogeneity) -> str:
-    """The step or the trend, whichever is the clearer."""
-    name = NAMES[test.series]
-    p = "p < 0.001" if test.p < 0.001 else f"p = {test.p:.2g}"
-    if test.step_p <= test.trend_p and math.isfinite(test.step_pct):
-        way = "higher" if test.step_pct > 0 else "lower"
-        return f"the {name} is {abs(test.step_pct):.0f}% {way} from {test.step_year} on ({p})"
-    way = "rises" if test.trend_pct_per_decade > 0 else "falls"
-    return f"the {name} {way} by {abs(test.trend_pct_per_decade):.0f}% a decade ({p})"
+    """The step or the trend: that which fits better, if both are clear."""
+    is_step = test.step_p < WEAK and (test.step_fits_better or test.trend_p >= WEAK)
+    chance = test.step_p if is_step else test.trend_p
+    name, p = NAMES[test.series], "p < 0.001" if chance < 0.001 else f"p = {chance:.2g}"
+    if not is_step:
+        way = "rises" if test.trend_pct_per_decade > 0 else "falls"
+        return f"the {name} {way} by {abs(test.trend_pct_per_decade):.0f}% a decade ({p})"
+    if math.isnan(test.step_pct):
+        return f"the {name} is zero until {test.step_year} ({p})"
+    way = "higher" if test.step_pct > 0 else "lower"
+    return f"the {name} is {abs(test.step_pct):.0f}% {way} from {test.step_year} on ({p})"
 
 
 def _records(inputs: Inputs) -> "Iterator[tuple[str, pd.Series[float], pd.Series[float] | None]]":
