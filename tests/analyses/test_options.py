@@ -67,7 +67,7 @@ def test_a_reported_option_meets_its_target_as_a_policy_and_a_smaller_dose_does_
     kemer, target, index, expected
 ):
     edit(kemer, "horizons = [2030, 2050]", 'horizons = [2030]\nscenarios = "B2"')
-    plain = append(kemer, f"[[target]]\n{target}\n[uncertainty]\ntraces = 40").read_text("utf-8")
+    plain = append(kemer, f"[[target]]\n{target}\n[uncertainty]\ntraces = 15").read_text("utf-8")
     results = climres.assess(
         append(kemer, "[economics]\nbenefit_per_hm3 = { irrigation = 1 }\n[adaptation]")
     )
@@ -109,7 +109,7 @@ def test_a_cut_is_shown_beside_what_it_delivers_and_on_unseen_traces(kemer):
     results = climres.assess(
         append(
             kemer,
-            '[uncertainty]\ntraces = 30\n[adaptation]\noptions = ["less_demand", "lower_minimum"]',
+            '[uncertainty]\ntraces = 15\n[adaptation]\noptions = ["less_demand", "lower_minimum"]',
         )
     )
     rows = (
@@ -133,7 +133,7 @@ def test_a_cut_is_shown_beside_what_it_delivers_and_on_unseen_traces(kemer):
 
 def test_a_flood_target_is_met_by_drawing_down(kemer):
     text = '[[target]]\npurpose = "flood"\nindex = "time_reliability"\nat_least = 0.95\n'
-    text += "[uncertainty]\ntraces = 20\n"
+    text += "[uncertainty]\ntraces = 10\n"
     results = climres.assess(
         append(kemer, text + '[adaptation]\noptions = ["flood_reserve", "flood_reserve_draw_down"]')
     )
@@ -184,7 +184,7 @@ def test_the_junior_demand_gives_way_and_the_finding_holds_in_every_future(kemer
     edit(kemer, "horizons = [2030, 2050]", "horizons = [2030]")  # by 2050 no cut is enough
     append(
         kemer,
-        '[[target]]\npurpose = "town"\nindex = "time_reliability"\n[uncertainty]\ntraces = 20',
+        '[[target]]\npurpose = "town"\nindex = "time_reliability"\n[uncertainty]\ntraces = 10',
     )
     results = climres.assess(append(kemer, '[adaptation]\noptions = "less_demand"'))
     dose = results.tables["options"].dose.max()

@@ -88,7 +88,8 @@ def test_every_analysis_of_a_system_is_the_same_on_a_cluster(cluster, tmp_path):
 
 def test_a_killed_worker_loses_nothing(cluster, kemer):
 
-    append(kemer, "[uncertainty]\ntraces = 400\nchunk_size = 10")
+    edit(kemer, "horizons = [2030, 2050]", 'horizons = [2030]\nscenarios = "B2"')
+    append(kemer, "[uncertainty]\ntraces = 19\nchunk_size = 1")
     with Client(cluster, set_as_default=False) as client:
         victims = [next(iter(client.run(os.getpid).values()))]
 

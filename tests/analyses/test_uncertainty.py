@@ -9,7 +9,7 @@ from climres.engine.traces import Sampling, Traces
 from climres.study.run import open_study
 from climres.synthetic.statistics import serial
 from climres.system.layout import Steps
-from tests.support import append, edit, has, monthly, weather
+from tests.support import append, edit, has, monthly, weather, write
 
 LABELS = ["scenario", "policy", "purpose", "index"]
 MORE = """
@@ -43,7 +43,9 @@ def test_a_single_unresampled_member_equals_the_plain_run(kemer):
 
 
 def test_with_no_change_the_ensemble_brackets_the_baseline(kemer):
-    results = climres.assess(append(kemer, '[[climate.what_if]]\nname = "same"\n[uncertainty]'))
+    results = climres.assess(
+        append(kemer, '[[climate.what_if]]\nname = "same"\n[uncertainty]\ntraces = 18')
+    )
     spread = results.tables["uncertainty"].set_index(LABELS).sort_index()
     pd.testing.assert_frame_equal(spread.loc["same"], spread.loc["baseline"])
     for purpose in ("irrigation", "energy", "flood"):
@@ -63,9 +65,11 @@ def test_with_no_change_the_ensemble_brackets_the_baseline(kemer):
 
 
 def test_results_depend_on_neither_chunks_nor_workers(kemer):
+    text = kemer.read_text("utf-8")
+    write(kemer, text[: text.index("[climate]")] + text[text.index("[reservoir]") :])
     first = climres.assess(append(kemer, "[uncertainty]\ntraces = 300"), workers=1)
     second = climres.assess(append(kemer, "chunk_size = 37"), workers=3)
-    for name in ("uncertainty", "targets", "uncertainty_sources"):
+    for name in ("uncertainty", "targets", "uncertainty_sources", "drought_yield"):
         pd.testing.assert_frame_equal(first.tables[name], second.tables[name], check_exact=True)
     other = climres.assess(edit(kemer, "format = 1", "seed = 2"))
     assert not other.tables["uncertainty"].equals(first.tables["uncertainty"])

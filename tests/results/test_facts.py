@@ -57,7 +57,7 @@ def study(request, tmp_path_factory):
         demand(rng.choice([0, 30]), "farms"),
         f"[future]\nannual_hm3.farms = {rng.choice([0, 30])}",
         f"[indices]\nflood_threshold_hm3 = 70\n[[target]]\n{TARGETS[request.param % 4]}",
-        f"[uncertainty]\ntraces = {rng.choice([3, 20])}",
+        f"[uncertainty]\ntraces = {rng.choice([3, 19])}",
         "[stress_test]\ntemp_change_c = [1]\nprecip_change_pct = [-30, -10, 0, 20]",
         '[adaptation]\noptions = ["less_demand", "more_capacity"]',
         "cost_per_dose = { less_demand = 10, more_capacity = 3 }",

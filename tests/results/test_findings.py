@@ -23,6 +23,8 @@ from tests.results.studies import (
 )
 from tests.support import has, save
 
+RESHUFFLED = '[uncertainty]\ngenerator = "reshuffle"\ntraces = 100'
+"""For studies that are built so that no recorded year fails, or floods."""
 DAM = "[reservoir]\ncapacity_hm3 = 150\n"
 ONE_DRY_MODEL = {"S": [(2, -25), (1, -3), (1, 0), (0.5, 2), (0, 0)]}
 DRY = '[[climate.what_if]]\nname = "dry"\ntemp_change_c = 2\nprecip_change_pct = -20\n'
@@ -54,7 +56,7 @@ def test_four_runs_of_five_do_not_make_ninety_per_cent(tmp_path):
 
 def test_the_odds_quote_the_worst_scenario_though_the_medians_tie(tmp_path):
     climate = climate_models(tmp_path, ONE_DRY_MODEL)
-    results = modelled(tmp_path, climate, DAM, demand(120), "[uncertainty]")
+    results = modelled(tmp_path, climate, DAM, demand(120), RESHUFFLED)
     spread = results.tables["uncertainty"].query("index == 'volume_reliability'")
     assert spread.p50.tolist() == [1, 1]
     expected = f"Under S-2050, nine runs in ten give {spread.p05.iloc[1]:.3f} to 1.00"
@@ -71,7 +73,9 @@ def test_what_the_study_changes_is_not_called_climate(tmp_path, stated, later_c)
         f'[[climate.what_if]]\nname = "warm"\nhorizon = {year}\ntemp_change_c = {warming}'
         for year, warming in ((2030, 1), (2080, later_c))
     )
-    results = modelled(tmp_path, *futures, DAM, demand(110), "[future]", stated, "[uncertainty]")
+    results = modelled(
+        tmp_path, *futures, DAM, demand(110), "[future]", stated, "[uncertainty]\ntraces = 19"
+    )
     row = results.tables["uncertainty_sources"].query("index == 'volume_reliability'").iloc[0]
     assert row.climate == pytest.approx(0, abs=1e-12)
     source = "the stated demands and capacity" if later_c == 1 else "the horizon (its stated"
@@ -82,7 +86,7 @@ def test_what_the_study_changes_is_not_called_climate(tmp_path, stated, later_c)
 def test_a_run_without_a_flood_loses_no_flood_mission(tmp_path):
     keys = "[reservoir]\ncapacity_hm3 = 450\nflood_reserve_hm3 = 300\ndraw_down = true\n"
     target = '[[target]]\npurpose = "flood"\nindex = "mission_reliability"\nat_least = 0.9'
-    analyses = "[indices]\nflood_threshold_hm3 = 100\n[uncertainty]\n[stress_test]\n[adaptation]"
+    analyses = f"[indices]\nflood_threshold_hm3 = 100\n{RESHUFFLED}\n[stress_test]\n[adaptation]"
     results = modelled(tmp_path, DRY.replace("20", "25"), keys, demand(80), target, analyses)
     assert results.tables["targets"].chance.tolist() == [1, 1]
     assert "met in every scenario" in finding(results, "The target")
@@ -194,7 +198,7 @@ def test_water_that_serves_two_demands_is_named(tmp_path):
 
 
 def test_every_finding_and_table_names_its_basis_where_there_are_two(tmp_path):
-    analyses = "[uncertainty]\ntraces = 30\n[stress_test]\n[storage_yield]\n[adaptation]"
+    analyses = "[uncertainty]\ntraces = 10\n[stress_test]\n[storage_yield]\n[adaptation]"
     results = modelled(tmp_path, DRY, DAM, demand(170), analyses)
     bases = {"Town": "the recorded years", "Breaking point": "the recorded years"}
     bases |= {

@@ -185,7 +185,9 @@ def first_year_hm3(results, scenario):
     return ensemble.inflows(future).all()[:, 0, :12].sum(axis=1).mean()
 
 
-@pytest.mark.parametrize("years", ["years = 2", ""], ids=["from October", "from March"])
+@pytest.mark.parametrize(
+    "years", ['years = 2\ngenerator = "reshuffle"', ""], ids=["from October", "from March"]
+)
 def test_traces_start_with_the_snow_of_their_own_month_and_climate(tmp_path, years):
     results = assess(tmp_path, catchment(INVENTED / "snowy.csv", flow=True), SNOWY, years)
     assert results.parameters["gr2m"].values["initial_snow_mm"] > 400  # of 1 March
