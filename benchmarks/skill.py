@@ -1,9 +1,9 @@
 """Skill of the default calibration on a folder of catchments.
 
-    python benchmarks/skill.py FOLDER [--set NAME] [KEY=VALUE ...]
+    python benchmarks/skill.py FOLDER [--set NAME] [--prefix TEXT] [--every N] [KEY=VALUE ...]
 
-FOLDER holds index.csv (id, set, area_km2, latitude) and, for each id, a CSV file of month,
-precip_mm, temp_c and flow_mm. KEY=VALUE overrides a calibration setting, in TOML.
+FOLDER holds index.csv (id or name, latitude, and perhaps set) and, for each basin, a CSV file of
+month, precip_mm, flow_mm, and temp_c or pet_mm. KEY=VALUE overrides a calibration setting, in TOML.
 """
 
 import argparse
@@ -20,14 +20,31 @@ from climres.catchment.models import MODELS
 from climres.errors import collect_warnings
 
 
-def skill(folder, settings, basin):
-    file = folder / f"{basin['id']}.csv"
+def basins_in(folder, chosen_set="sample"):
+    index = pd.read_csv(folder / "index.csv").rename(columns={"name": "id"})
+    if "set" in index:
+        index = index[index["set"] == chosen_set]
+    return index.to_dict("records")
+
+
+def read_basin(folder, basin):
+    """The basin's forcing, and its flow in mm."""
+    table = pd.read_csv(folder / f"{basin['id']}.csv", index_col="month")
+    table.index = pd.PeriodIndex(table.index, freq="M")
+    forcing = climres.make_forcing(
+        table["precip_mm"],
+        table.get("temp_c"),
+        latitude=basin["latitude"],
+        pet_mm=table.get("pet_mm"),
+    )
+    return forcing, table["flow_mm"]
+
+
+def skill(folder, models, settings, basin):
     try:
         with collect_warnings():
-            kinds = ("precipitation", "temperature", "runoff")
-            precip, temp, flow = (climres.read_series(file, kind) for kind in kinds)
-            forcing = climres.make_forcing(precip, temp, latitude=basin["latitude"])
-            fits = {m: climres.calibrate(forcing, flow, m, refit=False, **settings) for m in MODELS}
+            forcing, flow = read_basin(folder, basin)
+            fits = {m: climres.calibrate(forcing, flow, m, refit=False, **settings) for m in models}
     except climres.InputError as error:
         print(f"{basin['id']} is refused: {error}")
         return None
@@ -39,12 +56,17 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--set", default="sample")
+    parser.add_argument("--prefix", default="", help="only the basins whose id starts so")
+    parser.add_argument("--every", type=int, default=1, help="only every Nth basin")
+    parser.add_argument("--model", action="append", choices=MODELS, help="by default, all")
+    parser.add_argument("--workers", type=int, help="by default, one for each core")
     parser.add_argument("settings", nargs="*")
     options = parser.parse_intermixed_args()
-    index = pd.read_csv(options.folder / "index.csv")
-    basins = index[index["set"] == options.set].to_dict("records")
-    work = partial(skill, options.folder, tomllib.loads("\n".join(options.settings)))
-    with ProcessPoolExecutor() as pool:
+    basins = basins_in(options.folder, options.set)
+    basins = [basin for basin in basins if basin["id"].startswith(options.prefix)][:: options.every]
+    settings = tomllib.loads("\n".join(options.settings))
+    work = partial(skill, options.folder, options.model or list(MODELS), settings)
+    with ProcessPoolExecutor(options.workers) as pool:
         tables = [table for table in pool.map(work, basins) if table is not None]
     scores = pd.concat(tables)[["kge", "nse", "band_coverage"]].groupby(
         ["model", "period"], sort=False

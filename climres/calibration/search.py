@@ -14,7 +14,7 @@ from climres.compiled import Floats
 from climres.progress import advance
 
 _RUNS_PER_AXIS = 1500
-_SEARCH_SHARE = 0.07
+_SEARCH_SHARE = 0.05
 """Of the runs, for spotpy."""
 _FEWEST_SEARCH_RUNS = 25
 _SCREENING_SHARE = 0.025

@@ -59,11 +59,11 @@ class Space:
         self._rows: list[tuple[float, float, float]] = []  # fixed value, least, most
         self._source: list[int] = []  # for each row, the axis that sets its level
         for parameter in model.parameters:
-            self._add(parameter, settings, bounds[parameter.name])
+            self._add(parameter, settings, bounds)
         self.model_size = len(self._rows)
         if with_snow:
             for parameter in snow.PARAMETERS:
-                self._add(parameter, settings, bounds[parameter.name])
+                self._add(parameter, settings, bounds)
 
         shape = np.zeros((len(self._rows), len(self.axes)))
         for axis, place, pattern in self._shapes:
@@ -97,7 +97,9 @@ class Space:
                 values[name] = float(vector[place.start])
         return values
 
-    def _add(self, p: Parameter, settings: CalibrationSettings, bounds: Sequence[float]) -> None:
+    def _add(
+        self, p: Parameter, settings: CalibrationSettings, bounds: Mapping[str, Sequence[float]]
+    ) -> None:
         size = 12 if p.seasonal else 1
         place = slice(len(self._rows), len(self._rows) + size)
         named = p.name in settings.fixed or p.name in settings.bounds
@@ -111,7 +113,10 @@ class Space:
             with located("fixed"):
                 self._hold(twelve(p.name, settings.fixed[p.name], p.low, p.high)[:size])
             return
-        low, high = _checked(p, settings.bounds.get(p.name, bounds))
+        if p.usual is not None and not named:
+            self._hold(np.full(size, p.usual))
+            return
+        low, high = _checked(p, {**bounds, **settings.bounds}[p.name])
         self._rows += [(math.nan, low, high)] * size
         self._source += [len(self.axes)] * size
         self.axes.append(Axis(p.name, low, high))

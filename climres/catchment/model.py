@@ -23,6 +23,8 @@ class Parameter(NamedTuple):
     """May differ by calendar month. It then fills twelve places of the parameter vector."""
     off: float | None = None
     """For an optional parameter, the value that switches its process off."""
+    usual: float | None = None
+    """The value at which calibration holds it, unless the study gives it bounds."""
 
 
 @dataclass(frozen=True)

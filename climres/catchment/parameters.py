@@ -29,8 +29,8 @@ PET_PARAMETERS = (
 class Parameters:
     """The parameters of a catchment model, with the model and the PET method that they are for.
 
-    `values` has the keys of a parameter file. Snow and the soil-moisture exponents are off
-    where they have no values.
+    `values` has the keys of a parameter file. Snow and the terms of the soil-moisture form are
+    off where they have no values.
 
     Parameters
     ----------

@@ -1,8 +1,11 @@
 """The monthly water budget of Fıstıkoğlu and Harmancıoğlu (2001), as used by Dalkılıç (2010).
 
-The exponents p and q make runoff and evaporation follow soil moisture. At 0 they drop out, and
-leave the published model.
+The exponents p and q make runoff and evaporation follow soil moisture. Two more terms let the
+soil spill before it is full, and hold back the runoff of rain that falls late in the month. At 0
+all four drop out, and leave the published model.
 """
+
+import math
 
 from climres.catchment.model import Model, Parameter
 from climres.compiled import Floats, kernel_part
@@ -10,6 +13,7 @@ from climres.compiled import Floats, kernel_part
 # Places in the parameter vector. Alpha and theta take twelve each, from January on.
 _ALPHA, _THETA = 0, 12
 _BETA, _GAMMA, _SMAX, _RUNOFF_EXPONENT, _EVAPORATION_EXPONENT = range(24, 29)
+_EARLY_SPILL, _LATE_SHARE = range(29, 31)
 
 
 @kernel_part
@@ -19,6 +23,7 @@ def step(
     alpha, theta = x[_ALPHA + month], x[_THETA + month]
     beta, gamma, smax = x[_BETA], x[_GAMMA], x[_SMAX]
     p, q = x[_RUNOFF_EXPONENT], x[_EVAPORATION_EXPONENT]
+    early_spill, late_share = x[_EARLY_SPILL], x[_LATE_SHARE]
 
     pet = theta * reference_et
     surface = alpha * precip
@@ -29,13 +34,20 @@ def step(
     if q > 0 and water < smax:
         pet *= (water / smax) ** q
     et = min(pet, water)
-    excess = max(water - et - smax, 0.0)
+    water -= et
+    soil = min(water, smax)
+    if early_spill > 0:
+        # The curve of Thomas (1981), which rounds the corner between a filling and a full soil.
+        a = 1 - early_spill
+        h = (water + smax) / (2 * a)
+        soil = min(h - math.sqrt(max(h * h - water * smax / a, 0.0)), soil)
+    excess = water - soil
     interflow = beta * excess
     baseflow = gamma * groundwater
+    late = late_share * surface
 
-    soil = min(water - et, smax)
-    groundwater += excess - interflow - baseflow
-    return surface + interflow + baseflow, et, 0.0, soil, groundwater
+    groundwater += excess - interflow - baseflow + late
+    return surface - late + interflow + baseflow, et, 0.0, soil, groundwater
 
 
 MODEL = Model(
@@ -50,6 +62,8 @@ MODEL = Model(
         Parameter("smax_mm", "capacity of the soil store", 1e-3),
         Parameter("runoff_exponent", "how direct runoff follows soil moisture (p)", off=0),
         Parameter("evaporation_exponent", "how evaporation follows soil moisture (q)", off=0),
+        Parameter("early_spill", "how soon a filling soil spills", 0, 0.5, off=0, usual=0.02),
+        Parameter("late_share", "share of direct runoff that comes later", 0, 1, off=0, usual=0.2),
     ),
     soil_capacity="smax_mm",
     step=step,

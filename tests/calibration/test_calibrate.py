@@ -213,3 +213,14 @@ def test_kemer_equals_the_hand_calibration_and_admits_its_weak_validation(kemer_
 def test_fulda_validates(tmp_path):
     skill = climres.assess(write_example("fulda", tmp_path)).tables["skill"].set_index("period")
     assert skill.loc["validation", "kge"] >= 0.7
+
+
+def test_the_late_share_is_held_unless_it_has_bounds():
+    truth = TRUTH | {"late_share": 0.6}
+    settings = PLAIN | {"refit": False}
+    flow = flow_of(weather(), truth)
+    held = climres.calibrate(weather(), flow, **settings | {"soil_moisture": True}, max_runs=100)
+    assert held.parameters.values["late_share"] == 0.2
+    searched = climres.calibrate(weather(), flow, **settings, bounds={"late_share": [0, 1]})
+    assert searched.parameters.values["late_share"] == pytest.approx(0.6, rel=0.02)
+    assert "early_spill" not in searched.parameters.values

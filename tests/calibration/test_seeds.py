@@ -19,7 +19,8 @@ def test_seeds_agree_on_the_fulda_and_its_rival_optima_are_named(tmp_path, warne
     precip, temp = (climres.read_series(file, kind) for kind in ("precipitation", "temperature"))
     forcing = climres.make_forcing(precip, temp, latitude=50.6)
     flow = climres.read_series(file, "runoff", area_km2=2976.41)
-    fits = [climres.calibrate(forcing, flow, seed=seed, **ONE_FIT) for seed in (1, 2, 5)]
+    settings = ONE_FIT | {"fixed": {"early_spill": 0, "late_share": 0}}  # this form has rivals here
+    fits = [climres.calibrate(forcing, flow, seed=seed, **settings) for seed in (1, 2, 5)]
     assert np.ptp([fit.skill.loc["validation", "kge"] for fit in fits]) < 0.02
     assert has(warned, "rival optima")
 

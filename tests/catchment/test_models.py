@@ -33,13 +33,13 @@ def test_kemer_gives_the_published_model_flows(name):
 
 
 def test_one_month_of_the_water_budget_by_hand():
-    x = np.array([0.2] * 12 + [0.8] * 12 + [0.5, 0.3, 100, 0, 0])
+    x = np.array([0.2] * 12 + [0.8] * 12 + [0.5, 0.3, 100, 0, 0, 0, 0])
     # 20 runs off, 40 evaporates, and of the 30 in excess 15 goes each way; 3 drains from below.
     assert water_budget.step(100, 50, 0, x, 90, 10) == pytest.approx((38, 40, 0, 100, 22))
 
 
 def test_one_month_of_the_soil_moisture_form_by_hand():
-    x = np.array([0.5] * 12 + [1.0] * 12 + [0.5, 0.3, 200, 2, 1])
+    x = np.array([0.5] * 12 + [1.0] * 12 + [0.5, 0.3, 200, 2, 1, 0, 0])
     # Wetness (70 + 30) / 200 gives 12.5 of runoff. 157.5 of water evaporates 40 × 157.5 / 200.
     assert water_budget.step(100, 40, 0, x, 70, 0) == pytest.approx((12.5, 31.5, 0, 126, 0))
 
@@ -69,6 +69,8 @@ def test_snow_at_the_threshold_is_half_frozen():
 @given(data=st.data(), seed=st.integers(0, 999), mean_c=st.floats(-10, 30))
 def test_the_water_balance_closes(model, data, seed, mean_c):
     values = {n: data.draw(st.floats(*bounds)) for n, bounds in default_bounds(model).items()}
+    held = [p for p in MODELS[model].parameters if p.usual is not None]
+    values |= {p.name: data.draw(st.floats(p.low, p.high)) for p in held}
     start = {"initial_soil_mm": 5, "initial_groundwater_mm": 7, "initial_snow_mm": 9}
     with collect_warnings():  # of the hottest climates
         out = climres.simulate(
@@ -110,3 +112,15 @@ def test_a_gap_in_the_forcing_is_named():
         climres.InputError, match=r"precipitation has no value in 1 month \(2001-03\)"
     ):
         climres.make_forcing(precip, monthly([10] * 24))
+
+
+def test_one_month_with_an_early_spill_and_late_runoff_by_hand():
+    values = {"alpha": 0.25, "theta": 0, "beta": 0.5, "gamma": 0.1, "smax_mm": 100}
+    values |= {"early_spill": 0.04, "late_share": 0.2}
+    x, _ = climres.Parameters("water_budget", "oudin", values).vectors()
+    flow, _, _, soil, groundwater = MODELS["water_budget"].step(80.0, 0.0, 0, x, 40.0, 30.0)
+    # 20 mm run off directly, and the soil gets 100. It keeps the smaller root of
+    # 0.96 S² − 200 S + 100² = 0, which is 250 / 3, and spills 50 / 3.
+    assert soil == pytest.approx(250 / 3)
+    assert flow == pytest.approx(16 + 25 / 3 + 3)
+    assert groundwater == pytest.approx(30 - 3 + 25 / 3 + 4)

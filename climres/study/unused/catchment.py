@@ -76,7 +76,7 @@ def _check_model(study: Study, models: list[str]) -> None:
         not_used("model", study.model, "seasonal", because=reason)
     if not any(parameter.off == 0 and parameter.name not in bounds for parameter in searched):
         reason = (
-            "it switches the two exponents of water_budget, and those are either absent or "
+            "it switches the exponents of water_budget and two more terms, and all are absent or "
             "named under [calibration]."
         )
         not_used("model", study.model, "soil_moisture", because=reason)
