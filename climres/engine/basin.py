@@ -13,6 +13,7 @@ from climres.engine.catchment import Catchment, ModelledFlow
 from climres.engine.futures import Future
 from climres.engine.inflows import Inflows, RecordedSite, Site
 from climres.engine.traces import Sampling, Traces
+from climres.synthetic.long_memory import RAIN_HURST, RIVER_HURST
 from climres.system.layout import Steps
 
 
@@ -75,7 +76,9 @@ class Basin:
     def traces(self, future: Future, sampling: Sampling) -> Traces:
         wetness = np.sum([source.wetness(future) for source in self._wet], axis=0)
         flow = self.recorded_hm3(future).sum(axis=0) if sampling.resample else wetness
-        return Traces.of(self.record, wetness, flow, sampling, self.water_year_start)
+        is_rain = all(isinstance(source, ModelledFlow) for source in self._wet)
+        hurst = RAIN_HURST if is_rain else RIVER_HURST
+        return Traces.of(self.record, wetness, flow, sampling, self.water_year_start, hurst)
 
     def recorded_hm3(self, future: Future) -> Floats:
         """By `[site, month]`."""

@@ -13,6 +13,7 @@ from climres.calendar import complete_years, month_numbers, month_starts, stretc
 from climres.compiled import Floats, Ints
 from climres.engine.years import DrawnYears, LongMemory, Reshuffled, drawn_years
 from climres.errors import InputError, counted
+from climres.synthetic.long_memory import RIVER_HURST
 from climres.system.layout import Steps
 
 USUAL_TRACES = 300
@@ -93,7 +94,13 @@ class Traces:
 
     @classmethod
     def of(
-        cls, record: Steps, wetness: Floats, flow: Floats, sampling: Sampling, water_year_start: int
+        cls,
+        record: Steps,
+        wetness: Floats,
+        flow: Floats,
+        sampling: Sampling,
+        water_year_start: int,
+        usual_hurst: float = RIVER_HURST,
     ) -> "Traces":
         """`wetness` tells wet years from dry ones, and `flow` the seasons.
 
@@ -122,7 +129,7 @@ class Traces:
                 water_year_start, years, wetness[years].sum(axis=1), sampling.block_years
             )
         else:
-            way = LongMemory.of(months, wetness, flow, sampling.long_run)
+            way = LongMemory.of(months, wetness, flow, usual_hurst, sampling.long_run)
         if not (sampling.years or has_gaps):
             return cls(record, record, sampling, way, 0)
         numbers = month_numbers(months)[starts[0]] + np.arange(12 * (sampling.years or whole.size))

@@ -83,7 +83,9 @@ class LongMemory:
     long_run: bool
 
     @classmethod
-    def of(cls, time: np.ndarray, wetness: Floats, flow: Floats, long_run: bool) -> "LongMemory":
+    def of(
+        cls, time: np.ndarray, wetness: Floats, flow: Floats, usual_hurst: float, long_run: bool
+    ) -> "LongMemory":
         """Its years start in the `flow`'s driest season. A cut through the wet season would mix
         two of them in every total, and so understate how much years differ."""
         normals = monthly_means(flow, time)
@@ -93,7 +95,9 @@ class LongMemory:
         scores = np.zeros(roots.size)
         if np.ptp(roots) > 1e-9 * roots.max():
             scores = (roots - roots.mean()) / roots.std(ddof=1)
-        chances = long_memory.hurst_chances(scores, water_years(time, first_month)[months[:, 0]])
+        chances = long_memory.hurst_chances(
+            scores, water_years(time, first_month)[months[:, 0]], usual_hurst
+        )
         return cls(first_month, months, scores, tuple(chances.round(9).tolist()), long_run)
 
     def block(self, seed: tuple[int, ...], length: int, rows: slice) -> DrawnYears:

@@ -19,8 +19,10 @@ from scipy import fft, linalg, special
 from climres.compiled import Floats, Ints
 
 HURSTS = np.linspace(0.5, 0.95, 10)
-_USUAL_HURST, _HURST_SD = 0.71, 0.06
-"""Of rivers in general. docs/validation.md has the test that this was chosen by."""
+RIVER_HURST, RAIN_HURST = 0.71, 0.67
+"""Usual values, chosen by the test in docs/validation.md. That of rain is the lower, because a
+catchment adds memory of its own."""
+_HURST_SD = 0.06
 
 
 class Scores(NamedTuple):
@@ -37,13 +39,13 @@ def correlations(hurst: float, lags: int) -> Floats:
     )
 
 
-def hurst_chances(values: Floats, years: Ints) -> Floats:
-    """The chance of each of HURSTS, from that of rivers in general and the record's likelihood.
+def hurst_chances(values: Floats, years: Ints, usual: float = RIVER_HURST) -> Floats:
+    """The chance of each of HURSTS, from the `usual` value and the record's likelihood.
 
     `years` numbers the `values`, which may have gaps. The mean and the deviation are integrated
     out. A record of thirty years moves the chances little, and one of a century much.
     """
-    log_chance = -(((HURSTS - _USUAL_HURST) / _HURST_SD) ** 2) / 2
+    log_chance = -(((HURSTS - usual) / _HURST_SD) ** 2) / 2
     if np.ptp(values) > 1e-9 * np.abs(values).max():
         apart = np.abs(years[:, None] - years)
         for position, hurst in enumerate(HURSTS):
