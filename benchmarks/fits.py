@@ -29,7 +29,7 @@ from climres.errors import collect_warnings
 from climres.io.bundled import default_bounds
 
 MONTHS = 24 * 12
-DREAM_RUNS = 320_000
+DREAM_RUNS = 160_000
 STUDY = """
 [catchment]
 area_km2 = {area_km2}
@@ -56,9 +56,9 @@ def seeds(folder):
                 for seed in range(1, 9)
             ]
         ranges.append(np.ptp([fit.skill.loc["validation", "kge"] for fit in fits]))
+        print(f"{basin['id']}: {ranges[-1]:.3f}", flush=True)
         with_rivals += any("rival" in str(warning) for warning in warnings)
-    print("Ranges of the validation KGE:", np.sort(ranges).round(3))
-    print(f"{np.sum(np.array(ranges) < 0.02)} of {len(ranges)} are under 0.02.")
+    print(f"Validation KGE ranges by under 0.02 in {np.sum(np.array(ranges) < 0.02)} basins.")
     print(f"{with_rivals} warn of rival optima.")
 
 
