@@ -105,6 +105,8 @@ def monthly_generation(
     """What a reservoir's plant generates, at each month's mean level."""
     assert reservoir.hydropower
     start, end = series["start_storage_hm3"], series["storage_hm3"]
-    mean_storage = (np.where(np.isnan(start), end, start) + end) / 2
+    mean_storage = np.zeros(end.shape[-1])  # a fixed head is the same for every member
+    if reservoir.hydropower.tailwater_m is not None:
+        mean_storage = (np.where(np.isnan(start), end, start) + end) / 2
     head = head_m(reservoir.hydropower, reservoir.geometry, time, mean_storage)
     return generation(reservoir.hydropower, head, outflow, days_in_months(time))

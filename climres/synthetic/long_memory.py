@@ -119,8 +119,7 @@ def scores(
 
 def evenly_spread(first: int, stop: int, base: int, offset: float) -> Floats:
     """Numbers between 0 and 1 of which any first few are evenly spread (van der Corput 1935)."""
-    number, values, digit = np.arange(first, stop), np.zeros(stop - first), 1 / base
-    while number.any():
-        values += digit * (number % base)
-        number, digit = number // base, digit / base
+    places = base ** np.arange(1 + int(np.log(max(stop, 1)) / np.log(base)) + 1)
+    digits = np.arange(first, stop)[:, None] // places % base
+    values = (digits / (base * places)).sum(axis=1)  # the digits, mirrored at the point
     return np.asarray(((values + offset) % 1).clip(1e-12, 1 - 1e-12))
