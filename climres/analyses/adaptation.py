@@ -128,7 +128,7 @@ def _search(
     """Each option's remedy for one scenario, and its rows of options.csv."""
     search = Search(ensemble, scenario, analysis.targets)
     candidates = [Candidate(scenario, NONE, Remedy(0, Policy(), search.meets(Policy())), 0)]
-    is_listed = analysis.options is not None
+    is_listed = bool(analysis.options)
     for name in dict.fromkeys(analysis.options or USUAL_OPTIONS):
         brief = Brief(analysis.demand, analysis.node, analysis.most.get(name), is_listed)
         if (remedy := OPTIONS[name].remedy(search, brief)) is None:

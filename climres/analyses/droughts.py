@@ -15,6 +15,7 @@ import pandas as pd
 from climres.calendar import month_numbers, stretches
 from climres.compiled import Floats
 from climres.engine.ensemble import Ensemble
+from climres.engine.futures import Future
 from climres.engine.inflows import Chunk
 from climres.engine.runs import BASELINE
 from climres.engine.scheme import DraftTest
@@ -59,7 +60,7 @@ class WorstDrought(NamedTuple):
     """The row of worst_drought.csv. A return period beyond the traces' length is infinite."""
 
     firm_yield_hm3: float
-    """On the recorded flow."""
+    """On the recorded flow. Where each climate model has a baseline, the median over those."""
     return_period_years: float
     lower: float
     upper: float
@@ -99,7 +100,8 @@ def yield_tables(ensemble: Ensemble) -> dict[str, pd.DataFrame]:
     sampling = replace(ensemble.sampling, years=_RUN_IN_YEARS + LONG_YEARS, long_run=True)
     ensemble = replace(ensemble, basin=ensemble.basin.by_month(), sampling=sampling)
     last_month = int(month_numbers(ensemble.basin.record.time)[-1])
-    firm_yield_hm3 = _recorded_firm_yield(ensemble, last_month)
+    baselines = ensemble.scenarios[BASELINE][:laws]
+    firm_hm3 = [_recorded_firm_yield(ensemble, baseline, last_month) for baseline in baselines]
     # Even and odd traces differ in wetness, so they must not go with one model each.
     shuffled = np.random.default_rng(sampling.seed).permutation(laws)
     yields, tables = [], {}
@@ -112,7 +114,7 @@ def yield_tables(ensemble: Ensemble) -> dict[str, pd.DataFrame]:
                 hydrology = law % len(inflows.hydrologies)
                 trace = int(shuffled[law])
                 chunk = Chunk(inflows.hydrologies[hydrology], inflows.traces, trace, trace + 1)
-                tasks.append((chunk, test, firm_yield_hm3 if scenario == BASELINE else None))
+                tasks.append((chunk, test, firm_hm3[number] if scenario == BASELINE else None))
         by_law, failing_years = zip(*in_order(_yields_of_a_law, tasks), strict=True)
         for period, values in zip(RETURN_PERIODS, np.transpose(by_law), strict=True):
             lower, central, upper = np.quantile(values, _LIMITS, method="hazen")
@@ -120,13 +122,14 @@ def yield_tables(ensemble: Ensemble) -> dict[str, pd.DataFrame]:
         if scenario == BASELINE:
             rarest, central, commonest = np.quantile(failing_years, _LIMITS, method="hazen")
             periods = (LONG_YEARS / n if n >= 1 else np.inf for n in (central, commonest, rarest))
-            tables["worst_drought"] = pd.DataFrame([WorstDrought(firm_yield_hm3, *periods)])
+            worst = WorstDrought(float(np.median(firm_hm3)), *periods)
+            tables["worst_drought"] = pd.DataFrame([worst])
     return {"drought_yield": pd.DataFrame(yields), **tables}
 
 
-def _recorded_firm_yield(ensemble: Ensemble, last_month: int) -> float:
+def _recorded_firm_yield(ensemble: Ensemble, baseline: Future, last_month: int) -> float:
     """The largest draft that never fails, in any unbroken stretch of the record."""
-    recorded, time = ensemble.basin.recorded_hm3(ensemble.futures[0]), ensemble.basin.record.time
+    recorded, time = ensemble.basin.recorded_hm3(baseline), ensemble.basin.record.time
     runs = [
         (ensemble.scheme.draft_test(Steps(time[part], daily=False), last_month), recorded[:, part])
         for part in stretches(np.isfinite(recorded).all(axis=0))

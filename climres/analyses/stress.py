@@ -149,7 +149,8 @@ class StressAnalysis:
             change = Change("", flow_change_pct=water, horizon=self.horizon)
             policy = Policy(scale=dict.fromkeys(_stressed_demands(ensemble), 1 + stress / 100))
         futures = [replace(baseline, change=change) for baseline in ensemble.scenarios[BASELINE]]
-        return _scores(ensemble, futures, policy)
+        with collect_warnings():  # those of the plain run, again at every point of the grid
+            return _scores(ensemble, futures, policy)
 
 
 def _stressed_demands(ensemble: Ensemble) -> list[str]:

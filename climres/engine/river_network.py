@@ -20,7 +20,7 @@ from climres.reservoir.events import fails
 from climres.reservoir.policy import Policy
 from climres.reservoir.score import Lake, indices_of, measure_supplies
 from climres.system import kernel
-from climres.system.layout import CAPACITY, MINIMUM, Layout, Steps, layout_of
+from climres.system.layout import CAPACITY, MINIMUM, UPPER, Layout, Steps, layout_of
 from climres.system.network import Network, Node
 from climres.system.resizing import resized_node
 from climres.system.simulation import Simulation, demand_groups
@@ -151,7 +151,10 @@ class RiverNetwork:
         )
 
     def draft_test(self, steps: Steps, last_month: int) -> NetworkDraftTest:
-        return NetworkDraftTest(layout_of(self.network, steps))
+        """Each reservoir starts on its upper curve, whatever its initial storage."""
+        layout = layout_of(self.network, steps)
+        full_hm3 = layout.curves[layout.day[0], :, UPPER].copy()
+        return NetworkDraftTest(layout._replace(initial=full_hm3))
 
     def indices(
         self, policy: Policy, inflow_hm3: Floats, steps: Steps, scoring: Scoring

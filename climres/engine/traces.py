@@ -118,8 +118,7 @@ class Traces:
         if whole.size < FEWEST_YEARS:
             raise InputError(
                 "the record is too short to resample: it has "
-                f"{counted(whole.size, 'complete water year')}, and needs {FEWEST_YEARS}. Set "
-                "[uncertainty] resample = false."
+                f"{counted(whole.size, 'complete water year')}, and needs {FEWEST_YEARS}."
             )
         starts = np.searchsorted(water_years(months, water_year_start), whole)
         way: Reshuffled | LongMemory
@@ -129,7 +128,9 @@ class Traces:
                 water_year_start, years, wetness[years].sum(axis=1), sampling.block_years
             )
         else:
-            way = LongMemory.of(months, wetness, flow, usual_hurst, sampling.long_run)
+            way = LongMemory.of(
+                months, wetness, flow, usual_hurst, sampling.long_run, water_year_start
+            )
         if not (sampling.years or has_gaps):
             return cls(record, record, sampling, way, 0)
         numbers = month_numbers(months)[starts[0]] + np.arange(12 * (sampling.years or whole.size))

@@ -15,6 +15,7 @@ from climres.synthetic import long_memory
 _TRACES_A_SEED = 250
 """Traces are drawn in blocks of this many, so that none depends on how they are split up."""
 _NEAREST_YEARS = 5
+_LEAST_SHARE_OF_YEARS = 0.75
 
 
 class DrawnYears(NamedTuple):
@@ -84,13 +85,25 @@ class LongMemory:
 
     @classmethod
     def of(
-        cls, time: np.ndarray, wetness: Floats, flow: Floats, usual_hurst: float, long_run: bool
+        cls,
+        time: np.ndarray,
+        wetness: Floats,
+        flow: Floats,
+        usual_hurst: float,
+        long_run: bool,
+        water_year_start: int,
     ) -> "LongMemory":
         """Its years start in the `flow`'s driest season. A cut through the wet season would mix
-        two of them in every total, and so understate how much years differ."""
+        two of them in every total, and so understate how much years differ.
+
+        Where gaps would leave too few such years whole, they are the water years instead.
+        """
         normals = monthly_means(flow, time)
         first_month = int(np.argmin((normals + np.roll(normals, 1)).round(9))) + 1
         months = _whole_years(time, np.isfinite(wetness), first_month)
+        by_water_year = _whole_years(time, np.isfinite(wetness), water_year_start)
+        if len(months) < _LEAST_SHARE_OF_YEARS * len(by_water_year):
+            first_month, months = water_year_start, by_water_year
         roots = np.sqrt(wetness[months].clip(min=0).sum(axis=1))
         scores = np.zeros(roots.size)
         if np.ptp(roots) > 1e-9 * roots.max():

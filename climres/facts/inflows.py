@@ -44,13 +44,21 @@ class InflowFacts:
 def yearly_inflow(inflows: xr.Dataset) -> tuple[Floats, Floats]:
     """Each run's mean yearly inflow in hm³, and its change in %."""
     yearly = monthly_means(inflows["inflow_hm3"], inflows["time"]).sum(axis=1)
-    baselines = RunsByScenario(runs_of(inflows)).baselines(yearly)
-    return yearly, 100 * (ratio(yearly, baselines) - 1)
+    return yearly, _change_pct(RunsByScenario(runs_of(inflows)), yearly)
+
+
+def _change_pct(scenarios: RunsByScenario, yearly: Floats) -> Floats:
+    return np.asarray(100 * (ratio(yearly, scenarios.baselines(yearly)) - 1))
 
 
 def inflow_facts(inflows: xr.Dataset) -> InflowFacts:
-    scenarios = RunsByScenario(runs_of(inflows))
-    yearly, change = yearly_inflow(inflows)
+    yearly, _ = yearly_inflow(inflows)
+    return compare_inflows(RunsByScenario(runs_of(inflows)), yearly)
+
+
+def compare_inflows(scenarios: RunsByScenario, yearly: Floats) -> InflowFacts:
+    """`yearly` has each run's mean inflow in hm³ a year."""
+    change = _change_pct(scenarios, yearly)
     changes = scenarios.compared(change)
     votes = []
     for name in changes.futures:

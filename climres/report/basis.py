@@ -3,26 +3,35 @@
 from dataclasses import replace
 
 from climres.report.blocks import Block, Section
+from climres.study.sites import Sites
 
 RECORD = "the recorded years"
 ENSEMBLE = "the ensemble"
 _GENERATED = "the generated record"
+_SUPPLIED = "the climate models' own years"
 
 _EXPLANATION = (
-    f"Figures on {RECORD} come from running the record in its own order, with the parameters in "
+    f"Figures on {RECORD} come from running each year once, in order, with the parameters in "
     f"use. Those on {ENSEMBLE} are over all its runs. So one future can have two values, and a "
-    "target that follows the baseline two levels. Compare only figures with the same basis."
+    "target that follows the baseline can have two levels. Compare only figures with the same "
+    "basis."
 )
 
 
-def with_basis(sections: list[Section], is_generated: bool) -> list[Section]:
-    """Where a report has both, every finding, figure and table says which it shows.
+def plain_basis(sites: Sites | None) -> str:
+    """What the plain run is on. Years that nobody recorded are not called recorded."""
+    if sites and sites.generated:
+        return _GENERATED
+    if sites and sites.supplied:
+        return _SUPPLIED
+    return RECORD
 
-    A record that `is_generated` is not called recorded.
-    """
+
+def with_basis(sections: list[Section], sites: Sites | None) -> list[Section]:
+    """Where a report has both, every finding, figure and table says which it shows."""
     if not any(section.basis == ENSEMBLE for section in sections):
         return sections
-    record = _GENERATED if is_generated else RECORD
+    record = plain_basis(sites)
     names = {RECORD: record, ENSEMBLE: ENSEMBLE}
     labelled = [_labelled(s, names[s.basis]) if s.basis else s for s in sections]
     last = [section for section in labelled if section.basis == ENSEMBLE][-1]

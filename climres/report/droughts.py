@@ -15,6 +15,7 @@ from climres.report import style
 from climres.report.basis import ENSEMBLE
 from climres.report.blocks import Chart, Grid, Section
 from climres.report.words import number, percent, span
+from climres.study.inputs import Inputs
 from climres.study.outcome import Outcome
 from climres.study.parts.uncertainty import Uncertainty
 
@@ -23,15 +24,18 @@ def section(outcome: Outcome) -> Section | None:
     found = outcome.part(Uncertainty)
     if found is None or "droughts" not in found.tables:
         return None
-    part = Section("Droughts", basis=ENSEMBLE)
+    part, record = Section("Droughts", basis=ENSEMBLE), _record(outcome.inputs)
     if fact := drought_yields(found):
         yields = found.tables["drought_yield"]
-        part.findings = [("Drought yield", _yield(fact)), ("The worst drought", _worst(fact.worst))]
+        part.findings = [
+            ("Drought yield", _yield(fact)),
+            ("The worst drought", _worst(fact.worst, outcome.inputs)),
+        ]
         caption = (
             "The largest total demand that falls short in at most one year in so many. The band "
             "holds the baseline's true yield nine times in ten, given how short the record is."
         )
-        draw = partial(_curves, yields=yields, worst=fact.worst)
+        draw = partial(_curves, yields=yields, worst=fact.worst, record=record)
         part.blocks += [Chart("drought_yield", caption, draw, 3.2), _yield_table(yields)]
         part.methods.append(
             f"Drought yields: traces of {LONG_YEARS:,} years, each from one law that the river "
@@ -39,8 +43,21 @@ def section(outcome: Outcome) -> Section | None:
             "policy and month by month. The yield is the median over the traces. A future's limits "
             "also hold the spread of its climate models."
         )
-    part.blocks.append(_drought_table(found.tables["droughts"]))
+    part.blocks.append(_drought_table(found.tables["droughts"], outcome.inputs))
     return part
+
+
+def _record(inputs: Inputs) -> str:
+    """The flows that the traces are set beside. Only measured ones are called the record."""
+    sites = inputs.sites
+    assert sites
+    if sites.generated:
+        return "the generated record"
+    if sites.supplied:
+        return "a climate model's baseline"
+    if any(sites.catchments[site].measured_mm is None for site in sites.modelled):
+        return "the modelled record"
+    return "the record"
 
 
 def _yield(fact: DroughtYields) -> str:
@@ -61,15 +78,22 @@ def _yield(fact: DroughtYields) -> str:
     return text
 
 
-def _worst(worst: WorstDrought) -> str:
+def _worst(worst: WorstDrought, inputs: Inputs) -> str:
     def years(period: float) -> str:
         return (
             number(float(f"{period:.2g}"), 1) if math.isfinite(period) else f"over {LONG_YEARS:,}"
         )
 
+    text = (
+        f"Through the worst drought of {_record(inputs)}, {number(worst.firm_yield_hm3)} hm³ a "
+        "year could be drawn"
+    )
+    if len(inputs.baselines) > 1:
+        text += " (median of the climate models)"
+    if worst.upper == 1:
+        return f"{text}. In the baseline's traces, that falls short every year."
     return (
-        f"Through the record's worst drought, {number(worst.firm_yield_hm3)} hm³ a year could be "
-        f"drawn. In the baseline, that falls short in one year in "
+        f"{text}. In the baseline's traces, that falls short in one year in "
         f"{years(worst.return_period_years)}; its 90% limits are "
         f"{span(worst.lower, worst.upper, years)} years."
     )
@@ -87,7 +111,7 @@ def _yield_table(yields: pd.DataFrame) -> Grid:
     return Grid(caption, ["Scenario", *(f"{period} years" for period in RETURN_PERIODS)], rows)
 
 
-def _drought_table(droughts: pd.DataFrame) -> Grid:
+def _drought_table(droughts: pd.DataFrame, inputs: Inputs) -> Grid:
     rows = [
         [
             counted(row["years"], "year"),
@@ -99,14 +123,16 @@ def _drought_table(droughts: pd.DataFrame) -> Grid:
         for row in droughts.to_dict("records")
     ]
     caption = (
-        "The driest run of years in the record, and in baseline traces of the same length: the "
-        "mean inflow in hm³ a year."
+        f"The driest run of years in {_record(inputs)}, and in baseline traces of the same "
+        "length: the mean inflow in hm³ a year."
     )
+    if len(inputs.baselines) > 1:
+        caption += f" Both are of {inputs.baselines[0].change.climate_model}, the first model."
     head = ["Length", "Record", "Median trace", "Nine traces in ten", "Traces that are drier"]
     return Grid(caption, head, rows)
 
 
-def _curves(figure: Figure, yields: pd.DataFrame, worst: WorstDrought) -> None:
+def _curves(figure: Figure, yields: pd.DataFrame, worst: WorstDrought, record: str) -> None:
     axes, entries = figure.subplots(), dict[str, Artist]()
     colours = style.colours(list(yields["scenario"].unique()))
     for scenario, rows in yields.groupby("scenario", sort=False):
@@ -114,7 +140,7 @@ def _curves(figure: Figure, yields: pd.DataFrame, worst: WorstDrought) -> None:
         (entries[str(scenario)],) = axes.plot(periods, rows["yield_hm3"], marker=".", color=colour)
         if scenario == BASELINE:
             axes.fill_between(periods, rows["lower"], rows["upper"], color=colour, alpha=0.12, lw=0)
-    entries["firm yield on the record"] = axes.axhline(
+    entries[f"firm yield on {record}"] = axes.axhline(
         worst.firm_yield_hm3, color=style.GREY, lw=0.9, ls="--"
     )
     axes.set(xscale="log", xlabel="Return period (years)", ylabel="Yield (hm³ a year)")

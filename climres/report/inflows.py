@@ -39,7 +39,10 @@ def section(outcome: Outcome) -> Section | None:
             part.findings.append(("Inflow", text))
         return part
 
-    part.findings.append(("Inflow", _finding(facts) + scenarios.central_note()))
+    text = change_in_words(facts) + scenarios.central_note()
+    if outcome.study.system:
+        text += " That is the flow of the [catchment], not of the system."
+    part.findings.append(("Inflow", text))
     part.blocks.append(_table(scenarios, inflows, yearly, change))
     caption = "The changes in climate that were applied."
     if "precip_mm" not in inflows:
@@ -47,7 +50,7 @@ def section(outcome: Outcome) -> Section | None:
     draw = partial(_changes, scenarios=scenarios, inflows=inflows, start=start)
     part.blocks.append(Chart("climate_change", caption, draw, 2.7))
     if scenarios.has_range:
-        part.findings += _agreement(facts)
+        part.findings += agreement(facts)
         part.blocks.append(
             Chart(
                 "inflow_spread",
@@ -57,11 +60,11 @@ def section(outcome: Outcome) -> Section | None:
                 1.1 + (0.25 + 0.12 * len(scenarios.models)) * len(scenarios.futures),
             )
         )
-    part.methods += _methods(outcome.study)
+    part.methods += methods_of_change(outcome.study)
     return part
 
 
-def _methods(study: Study) -> list[str]:
+def methods_of_change(study: Study) -> list[str]:
     methods = []
     if study.catchment:
         variability = "were not applied, unless a what-if change states them"
@@ -90,7 +93,7 @@ def _methods(study: Study) -> list[str]:
             "bias, and compared with its own baseline. The futures are shown on the "
             "baseline's dates."
         ]
-    if not study.catchment:
+    if not (study.catchment or study.system):
         methods.append(
             "Futures: the baseline is the recorded inflow. A future scales each calendar month of "
             "it, so the order of wet and dry years stays as recorded."
@@ -104,7 +107,7 @@ def _methods(study: Study) -> list[str]:
     return methods
 
 
-def _finding(facts: InflowFacts) -> str:
+def change_in_words(facts: InflowFacts) -> str:
     yearly, change = facts.yearly_hm3, facts.change_pct
     text = f"The baseline inflow is {number(yearly.present)} hm³ a year."
     if not change.futures:  # the baseline has no inflow to compare with
@@ -123,7 +126,7 @@ def _finding(facts: InflowFacts) -> str:
     return f"{text} The change runs from {at(change.highest)} to {at(change.lowest)}."
 
 
-def _agreement(facts: InflowFacts) -> list[tuple[str, str]]:
+def agreement(facts: InflowFacts) -> list[tuple[str, str]]:
     findings = []
     if facts.votes:
         findings.append(("Climate models", " ".join(map(_vote, facts.votes))))

@@ -50,9 +50,8 @@ SECTIONS: tuple[Callable[[Outcome], Section | None], ...] = (
 
 
 def sections(outcome: Outcome) -> list[Section]:
-    sites = outcome.inputs.sites
     parts = [section for make in SECTIONS if (section := make(outcome))]
-    return with_basis(parts, is_generated=sites is not None and sites.generated)
+    return with_basis(parts, outcome.inputs.sites)
 
 
 def charts(parts: list[Section]) -> dict[str, Chart]:

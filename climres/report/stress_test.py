@@ -13,7 +13,7 @@ from climres.facts.rows import where
 from climres.facts.stress_test import Breaking, breaking
 from climres.glossary import TERMS
 from climres.report import style, targets
-from climres.report.basis import RECORD
+from climres.report.basis import RECORD, plain_basis
 from climres.report.blocks import Chart, Grid, Section
 from climres.report.reservoir_figures import COMPARED
 from climres.report.words import fixed, number
@@ -30,14 +30,14 @@ def section(outcome: Outcome) -> Section | None:
         return None
     facts, water = breaking(found), _WATER[found.axes]
     part = Section("Stress test", basis=RECORD)
-    part.findings = [("Breaking point", _finding(fact, found, outcome.study)) for fact in facts]
+    part.findings = [("Breaking point", _finding(fact, found, outcome)) for fact in facts]
     head = [f"Target for {targets.name(t)}: {number(t.level or 0)}" for t in found.targets]
     rows = [
         [fixed(points[0].stress, 1, "+"), *(_verdict(point, water) for point in points)]
         for points in zip(*(fact.points for fact in facts), strict=True)
     ]
     table = Grid("The breaking points.", [_STRESS_TITLES[found.axes], *head], rows, 1 + len(facts))
-    part.blocks = [*_charts(found), table]
+    part.blocks = [*_charts(found, plain_basis(outcome.inputs.sites)), table]
     text = "Stress test: the record under uniform changes, with the standard policy"
     if found.axes == CLIMATE:
         text += " and the parameters in use."
@@ -49,7 +49,7 @@ def section(outcome: Outcome) -> Section | None:
     return part
 
 
-def _charts(found: StressTest) -> list[Chart]:
+def _charts(found: StressTest, basis: str) -> list[Chart]:
     surface = found.tables["stress_test"]
     if min(surface[axis.name].nunique() for axis in found.axes) < 2:
         return []
@@ -61,10 +61,7 @@ def _charts(found: StressTest) -> list[Chart]:
             continue
         aimed = [t.index for t in found.targets if t.purpose == purpose]
         shown = list(dict.fromkeys([*aimed, *COMPARED]))[: 4 if aimed else 2]
-        caption = (
-            f"{purpose}, on the recorded years with the same change in every month. Darker is "
-            "worse."
-        )
+        caption = f"{purpose}, on {basis} with the same change in every month. Darker is worse."
         if not found.scenarios.empty:
             caption += (
                 " The scenarios stand at their yearly means; their own seasons can give other "
@@ -76,7 +73,8 @@ def _charts(found: StressTest) -> list[Chart]:
     return charts
 
 
-def _finding(fact: Breaking, found: StressTest, study: Study) -> str:
+def _finding(fact: Breaking, found: StressTest, outcome: Outcome) -> str:
+    study = outcome.study
     stress, scheme = fixed(fact.spoken.stress, 1, "+").removesuffix(".0"), _scheme_tested(study)
     if found.axes == CLIMATE:
         conditions = [*scheme, f"at {stress} °C"]
@@ -86,8 +84,9 @@ def _finding(fact: Breaking, found: StressTest, study: Study) -> str:
         conditions = [f"{scheme[0]}," if scheme else "at today's demand"]
     opening = ", ".join(conditions)
     opening = opening[0].upper() + opening[1:]
-    recorded = "weather" if found.axes == CLIMATE else "inflow"
-    aim = targets.in_words([fact.target], f"the baseline's, on the recorded {recorded}")
+    if (basis := plain_basis(outcome.inputs.sites)) == RECORD:
+        basis = "the recorded weather" if found.axes == CLIMATE else "the recorded inflow"
+    aim = targets.in_words([fact.target], f"the baseline's, on {basis}")
     text = (
         f"{opening} the target {_verdict(fact.spoken, _WATER[found.axes])}. That target is {aim}."
     )

@@ -10,10 +10,11 @@ from climres.calendar import describe_span
 from climres.engine.runs import STANDARD
 from climres.errors import listing
 from climres.facts import system as facts
+from climres.facts.inflows import compare_inflows
 from climres.facts.reservoir import besides_climate
 from climres.facts.rows import where
 from climres.facts.scenarios import is_below
-from climres.report import policies, reservoir_findings
+from climres.report import inflows, policies, reservoir_findings
 from climres.report import system_figures as figures
 from climres.report.basis import RECORD
 from climres.report.blocks import Block, Chart, Grid, Section
@@ -51,6 +52,14 @@ def section(outcome: Outcome) -> Section | None:
             min(0.6 + 1.05 * rows, 8),
         )
     )
+    if scenarios.futures:
+        yearly_hm3 = found.tables["system_balance"]["inflow_hm3"].to_numpy() / run.years
+        inflow = compare_inflows(scenarios, yearly_hm3)
+        text = inflows.change_in_words(inflow) + scenarios.central_note()
+        part.findings.append(("The system's inflow", text))
+        if outcome.inflows is None:  # or else the section on the inflow says it
+            part.findings += inflows.agreement(inflow)
+            part.methods += inflows.methods_of_change(outcome.study)
     if outcome.indices is not None:
         scores = outcome.indices.sel(policy=STANDARD)
         part.findings.append(

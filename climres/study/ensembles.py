@@ -139,7 +139,11 @@ def plan_ensemble(
         raise InputError("without resampling there is one trace, the record. Remove traces.")
     flow = sum(sites.records_hm3.values(), np.ones(sites.steps.time.size))  # for its gaps
     monthly = sites.steps.monthly_totals(flow)
-    traces = Traces.of(sites.steps, monthly, monthly, sampling, study.water_year_start)
+    try:
+        traces = Traces.of(sites.steps, monthly, monthly, sampling, study.water_year_start)
+    except InputError as too_short:
+        remedy = "Raise generate.years" if sites.generated else "Give more years"
+        raise InputError(f"{too_short} {remedy}, or set [uncertainty] resample = false.") from None
 
     sizes, policies = ensemble_sizes(inputs), len(inputs.policies)
     values = traces.steps.time.size * len(sites.names)

@@ -155,6 +155,8 @@ def _require_matching_sites(projected: Projected) -> None:
         run, nodes = f"{scenario} {window} {model}".strip(), [m.node or LONE for m in members]
         if len(set(nodes)) < len(nodes) or (LONE in nodes and len(nodes) > 1):
             raise InputError(f"{run} is given twice for one place. Keep one, or name each node.")
+        if LONE in nodes:  # it speaks for every site
+            continue
         if lacking := [site for site in projected.sites if site not in nodes and site != LONE]:
             raise InputError(
                 f"the sites do not match: {run} has no inflow at {listing(map(repr, lacking))}. "

@@ -137,9 +137,13 @@ def _add_futures(inputs: Inputs, sites: Sites, projected: Projected) -> None:
     else:
         futures = projected.as_factors(sites.record_means)
         wet = [*sites.records_hm3, *sites.modelled]
-        changed = {site for future in futures for site in future.flow_change_pct}
-        if inputs.study.system and futures and (left := [n for n in wet if n not in changed]):
-            warn(f"climate.inflows: none changes {listing(left)}, so those inflows stay.")
+        left = [site for site in wet if any(site not in f.flow_change_pct for f in futures)]
+        if inputs.study.system and left:
+            partial = (f.change.name for f in futures if set(left) - set(f.flow_change_pct))
+            warn(
+                f"climate.inflows: none changes {listing(left)}, so those inflows stay as they "
+                f"are under {listing(dict.fromkeys(partial), most=4)}."
+            )
     inputs.futures = by_scenario([*inputs.futures, *futures])
 
 

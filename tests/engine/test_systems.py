@@ -78,7 +78,8 @@ def test_daily_traces_are_made_of_recorded_days_and_hedge_by_the_month():
     node = {"name": "lower", "inflow": "long_days.csv", "capacity_hm3": 30}
     study = {"system": {"node": [node], "demand": [TOWN | {"annual_hm3": 370}]}}
     np.testing.assert_allclose(members(varied(study, {"uncertainty.resample": False}))[0, 0], flow)
-    (trace,) = members(varied(study, {"uncertainty.traces": 1}))[:, 0]
+    unscaled = {"uncertainty.traces": 1, "uncertainty.generator": "reshuffle"}
+    (trace,) = members(varied(study, unscaled))[:, 0]
     source = flow.index[[np.abs(flow.to_numpy() - value).argmin() for value in trace[:500]]]
     assert (
         (source.day_of_year % 365 - days[:500].day_of_year % 365).map(abs).isin([0, 1, 364]).all()
@@ -90,7 +91,7 @@ def test_daily_traces_are_made_of_recorded_days_and_hedge_by_the_month():
 
 
 def test_the_mae_klong_example_finds_its_remedies(tmp_path):
-    study = edit(write_example("mae-klong", tmp_path), "traces = 20", "traces = 3")
+    study = edit(write_example("mae-klong", tmp_path), "traces = 20", "traces = 4")
     results = climres.assess(edit(study, "[system.reliability]\n", "# "))
     assert has(results.findings, "less demand for irrigation.* lower at Srinagarind")
     assert not has(results.findings, "the recorded years")

@@ -8,7 +8,8 @@ from climres.analyses.odds import OddsAnalysis
 from climres.analyses.targets import Target
 from climres.engine.ensemble import Ensemble
 from climres.errors import warn
-from climres.study.ensembles import plan_ensemble, read_targets
+from climres.reservoir.dated import latest
+from climres.study.ensembles import operated_scheme, plan_ensemble, read_targets
 from climres.study.inputs import Inputs
 from climres.study.outcome import Outcome, Part
 from climres.study.schema.adaptation import UncertaintySection
@@ -25,11 +26,24 @@ class Uncertainty(Part):
 
 def prepare(inputs: Inputs, _: UncertaintySection) -> Callable[[Outcome], Part]:
     build = plan_ensemble(inputs)
-    nodes = len(inputs.study.system.node) if inputs.study.system else 1
-    if nodes > _MOST_NODES_FOR_YIELDS:
-        warn(f"yields at a return period are left out for over {_MOST_NODES_FOR_YIELDS} nodes.")
-    analysis = OddsAnalysis(read_targets(inputs), inputs.policies, nodes <= _MOST_NODES_FOR_YIELDS)
+    analysis = OddsAnalysis(read_targets(inputs), inputs.policies, _can_find_yields(inputs))
     return partial(_run, build, analysis)
+
+
+def _can_find_yields(inputs: Inputs) -> bool:
+    if inputs.study.system is None:
+        return True
+    if len(inputs.study.system.node) > _MOST_NODES_FOR_YIELDS:
+        warn(f"yields at a return period are left out for over {_MOST_NODES_FOR_YIELDS} nodes.")
+        return False
+    for scheme in (operated_scheme(inputs), *inputs.future_schemes):
+        if not any(latest(demand.annual_hm3) for demand in scheme.demands):
+            warn(
+                "yields at a return period are left out: in some scenario every demand is zero, "
+                "so nothing says where the system's yield is drawn."
+            )
+            return False
+    return True
 
 
 def _run(
