@@ -128,7 +128,9 @@ def _purpose_table(scenarios: Scenarios, scores: xr.Dataset, purpose: str) -> Gr
     if scenarios.has_range:  # make room for the range
         del columns[INDICES["figure_of_merit"].title]
     observed = scenarios.value(scores["months"].values, OBSERVED)
-    if np.isfinite(observed) and observed != months:
+    if observed > months:  # a record beside direct runs
+        caption += f" The row {OBSERVED} covers {observed:,.0f}."
+    elif observed < months:
         caption += f" The row {OBSERVED} covers only {observed:.0f} of them."
     return _grid(caption, scenarios, columns, ranged=INDICES["volume_reliability"].title)
 
@@ -157,20 +159,22 @@ def _system(outcome: Outcome, scenarios: Scenarios) -> str:
         text += "that stand at the end of the record (system: current)."
     else:
         text += "with their recorded dates, as the observed inflow does (system: as recorded)."
+    warms = [each.change.monthly("temp_change_c").any() for each in outcome.inputs.futures]
+    changes_climate = [each.change.changes_the_climate for each in outcome.inputs.futures]
+    lake_would_warm = future.warm_lake and np.any(scheme.reservoir.evaporation_mm)
     changed = [
         words
         for words, applies in (
             (_CAPACITY_WORDS[future.silting], future.capacity_hm3),
             ("the stated demands", future.annual_hm3),
-            ("demands that grow with warming", future.demand_change_pct_per_c),
-            (
-                "lake evaporation that grows with PET",
-                future.warm_lake and np.any(scheme.reservoir.evaporation_mm),
-            ),
+            ("demands that grow with warming", future.demand_change_pct_per_c and any(warms)),
+            ("lake evaporation that grows with PET", lake_would_warm and any(warms)),
         )
         if applies and scenarios.futures
     ]
     text += f" The futures alone also have {listing(changed)}." if changed else ""
+    if lake_would_warm and not all(changes_climate):
+        text += " A future that changes only the inflow keeps today's lake evaporation."
     if OBSERVED in scenarios.names:
         text += " Compare each future with the baseline, not with the observed run."
     return text

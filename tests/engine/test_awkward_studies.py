@@ -95,3 +95,13 @@ def test_an_empty_list_of_options_is_the_usual_one():
 def test_python_is_not_told_to_set_a_key_of_the_study_file():
     with pytest.raises(climres.InputError, match=r"5 complete water years, and needs 10\.$"):
         climres.find_odds(FLOW[:60], Reservoir(90), [Demand("town", 300)])
+
+
+def test_the_report_does_not_warm_a_lake_whose_future_changes_only_the_inflow():
+    def text(kind):
+        blocks = (block for part in assess(reservoir(kind))._sections for block in part.blocks)
+        return " ".join(block for block in blocks if isinstance(block, str))
+
+    assert "evaporation that grows" in text("recorded")
+    assert "evaporation that grows" not in text("factors")
+    assert "keeps today's lake evaporation" in text("factors")
