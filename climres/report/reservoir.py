@@ -131,7 +131,7 @@ def _purpose_table(scenarios: Scenarios, scores: xr.Dataset, purpose: str) -> Gr
     if observed > months:  # a record beside direct runs
         caption += f" The row {OBSERVED} covers {observed:,.0f}."
     elif observed < months:
-        caption += f" The row {OBSERVED} covers only {observed:.0f} of them."
+        caption += f" The row {OBSERVED} covers only {observed:,.0f}."
     return _grid(caption, scenarios, columns, ranged=INDICES["volume_reliability"].title)
 
 

@@ -119,6 +119,13 @@ def _read_system(inputs: Inputs, section: SystemSection, projected: Projected, r
         inputs.sites = supplied_sites(section, projected)
     else:
         inputs.sites = read_sites(inputs.study, section, inputs.files, inputs.catchment, runs)
+    study = inputs.study
+    has_traces = study.uncertainty.resample if study.uncertainty else study.adaptation is not None
+    if inputs.sites.generated and has_traces:
+        warn(
+            "the ensemble takes the generated years for the record, so its odds are too sure if "
+            "fewer years were measured. Set generate.years to the number that was."
+        )
 
 
 def _add_futures(inputs: Inputs, sites: Sites, projected: Projected) -> None:

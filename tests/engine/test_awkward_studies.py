@@ -105,3 +105,9 @@ def test_the_report_does_not_warm_a_lake_whose_future_changes_only_the_inflow():
     assert "evaporation that grows" in text("recorded")
     assert "evaporation that grows" not in text("factors")
     assert "keeps today's lake evaporation" in text("factors")
+
+
+def test_generated_years_do_not_pass_for_a_long_record_in_silence():
+    study = varied(system("recorded"), {"system.generate.years": 200})
+    assert not has(opened(study).warnings, "too sure")
+    assert has(opened(study | {"uncertainty": {"traces": 3}}).warnings, "generated years.*too sure")
