@@ -57,7 +57,7 @@ class OptionsAnalysis:
     def require_a_question(self, has_futures: bool) -> None:
         if not has_futures and all(target.level is None for target in self.targets):
             raise InputError(
-                "there is nothing to adapt to. Add a [climate], or a [[target]] with a level."
+                "there is nothing to adapt to. Add a future climate, or a target with a level."
             )
 
     def run(self, ensemble: Ensemble) -> Answer:

@@ -45,9 +45,9 @@ def require_flow_changes(futures: Sequence[Future]) -> None:
     for future in futures:
         if future.change.changes_the_climate and not future.change.states("flow_change_pct"):
             raise InputError(
-                f"climate: {future.change.name} changes the climate, but without a [catchment] "
-                "that cannot change the inflow. Give it a flow_change_pct (0, if the inflow is "
-                "to stay), or add a [catchment]."
+                f"{future.change.name} changes the climate, but without a catchment that cannot "
+                "change the inflow. Give it a flow_change_pct (0, if the inflow is to stay), or "
+                "model the inflow with a catchment."
             )
 
 

@@ -247,3 +247,9 @@ def test_real_records_raise_no_false_alarm():
             alarms += [f"{file.name}: {text}" for text in messages if "has a gap of" not in text]
     assert len(files) > 300
     assert not alarms
+
+
+@pytest.mark.parametrize(("area", "doubted"), [("area_km2", False), ("area_m2", True)])
+def test_a_lake_of_an_impossible_depth_is_doubted(tmp_path, area, doubted):
+    file = write(tmp_path / "g.csv", f"volume_hm3,{area}\n0,0\n90,9")
+    assert has(messages_of(lambda: climres.read_geometry(file)), "mean depth") == doubted

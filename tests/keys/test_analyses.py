@@ -407,7 +407,7 @@ REFUSED = [
     (GIVEN, "uncertainty.traces", 5, r"needs a \[reservoir\]"),
     (DAM, "stress_test.temp_change_c", [2], "only through a catchment"),
     (RIVER, "adaptation.demand", "town", "nothing to adapt to"),
-    (RIVER, "climate.what_if", [DRY], r"without a \[catchment\]"),
+    (RIVER, "climate.what_if", [DRY], "without a catchment"),
     (RIVER, "indices.weights", {"system": 2}, "unknown purpose"),
     (RIVER, "system.node[2].ration", 0.5, "needs capacity_hm3"),
     (RIVER, "system.allowed_risk", {"drought": 0.1}, "unknown failure mode"),

@@ -47,7 +47,7 @@ def read_days(source: SeriesSource, period: Sequence[str] | None) -> Reading:
         days = days[months_within(period, days.index)] if period else days
         if days.empty:
             raise InputError(
-                f"'{record.label}' has no complete day{' in the period' * bool(period)}."
+                f"'{record.label}' has no complete day{' in the period' if period else ''}."
             )
         days = days.asfreq("D")
 

@@ -1,12 +1,14 @@
 """Reading a survey table of elevation, area and volume."""
 
-from climres.errors import InputError, listing, located
+from climres.errors import InputError, listing, located, warn
 from climres.io.formats.catalogue import read_table
 from climres.io.source import TableSource
 from climres.io.text.table import Table
 from climres.reservoir.geometry import Geometry
 from climres.units import find_unit
 from climres.vocabulary import is_word
+
+_DEPTH_RANGE_M = (0.2, 800.0)
 
 
 def read_geometry(source: TableSource) -> Geometry:
@@ -18,7 +20,14 @@ def read_geometry(source: TableSource) -> Geometry:
         level = _column(table, "length", "elevation_m", r".*\b(elev|level).*", needed=False)
         assert volume is not None
         assert area is not None
-        return Geometry(volume, area, level)
+        survey = Geometry(volume, area, level)
+        depth_m = max(volume) / max(area) if max(area) > 0 else _DEPTH_RANGE_M[0]
+        if not _DEPTH_RANGE_M[0] <= depth_m <= _DEPTH_RANGE_M[1]:
+            warn(
+                f"its largest volume over its largest area is a mean depth of {depth_m:,.3g} m, "
+                "which no reservoir has. Check the units in the names of both columns."
+            )
+        return survey
 
 
 def _column(
