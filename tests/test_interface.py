@@ -61,10 +61,18 @@ def command_options():
 
 
 def output_columns(folder):
+    one_future = 'horizons = [2030]\nscenarios = "B2"'
     more = '[storage_yield]\n[synthetic]\ncompare = "two_tier"\ntraces = 2\n'
-    more += "[uncertainty]\ntraces = 5\n[stress_test]\n[adaptation]"
+    more += "[uncertainty]\ntraces = 20\n[stress_test]\n[adaptation]"
     studies = [
-        append(plain_kemer(folder / "kemer", calibrated=False), more),
+        append(
+            edit(
+                plain_kemer(folder / "kemer", calibrated=False),
+                "horizons = [2030, 2050]",
+                one_future,
+            ),
+            more,
+        ),
         FORMAT_1 / "study.toml",
     ]
     studies += [append(write_example("oymapinar", folder / "spillway"), "flows = 1000")]

@@ -38,7 +38,8 @@ def check_trends(inputs: Inputs) -> Trends | None:
     if not by_site:
         return None
     rows = [{"site": site, **test._asdict()} for site, tests in by_site.items() for test in tests]
-    return Trends(by_site, tables={"trends": pd.DataFrame(rows)})
+    labels = ("trends_site", "trends_series")
+    return Trends(by_site, tables={"trends": pd.DataFrame(rows)}, labels=labels)
 
 
 def in_words(test: Homogeneity) -> str:
