@@ -37,6 +37,7 @@ def first_column(markdown):
 )
 def test_the_commands_and_code_run(page, cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("climres.study.ensembles.USUAL_TRACES", 10)  # for the time that they take
     names, study = {}, ""
     for language, code in blocks(page):
         if language == "python":

@@ -67,7 +67,8 @@ def test_a_reported_option_meets_its_target_as_a_policy_and_a_smaller_dose_does_
     kemer, target, index, expected
 ):
     edit(kemer, "horizons = [2030, 2050]", 'horizons = [2030]\nscenarios = "B2"')
-    plain = append(kemer, f"[[target]]\n{target}\n[uncertainty]\ntraces = 15").read_text("utf-8")
+    ensemble = '[uncertainty]\ngenerator = "reshuffle"\ntraces = 40'  # the targets are set for it
+    plain = append(kemer, f"[[target]]\n{target}\n{ensemble}").read_text("utf-8")
     results = climres.assess(
         append(kemer, "[economics]\nbenefit_per_hm3 = { irrigation = 1 }\n[adaptation]")
     )
