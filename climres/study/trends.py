@@ -31,7 +31,7 @@ def check_trends(inputs: Inputs) -> Trends | None:
         if changed := [test for test in tests if test.p < STRONG]:
             warn(
                 f"The record{f' at {site}' if site else ''} is not one population: "
-                f"{listing(map(in_words, changed))}. Everything here takes all its years as alike. "
+                f"{listing(in_words(test, STRONG) for test in changed)}. Everything here takes all its years as alike. "
                 "If the cause lasts, such as a new abstraction or rating curve, set period to the "
                 "years that are like today."
             )
@@ -42,9 +42,9 @@ def check_trends(inputs: Inputs) -> Trends | None:
     return Trends(by_site, tables={"trends": pd.DataFrame(rows)}, labels=labels)
 
 
-def in_words(test: Homogeneity) -> str:
-    """The step or the trend: that which fits better, if both are clear."""
-    is_step = test.step_p < WEAK and (test.step_fits_better or test.trend_p >= WEAK)
+def in_words(test: Homogeneity, most_p: float = WEAK) -> str:
+    """The step or the trend: that which fits better, if both have a p below `most_p`."""
+    is_step = test.step_p < most_p and (test.step_fits_better or test.trend_p >= most_p)
     chance = test.step_p if is_step else test.trend_p
     name, p = NAMES[test.series], "p < 0.001" if chance < 0.001 else f"p = {chance:.2g}"
     if not is_step:
