@@ -31,9 +31,9 @@ def check_trends(inputs: Inputs) -> Trends | None:
         if changed := [test for test in tests if test.p < STRONG]:
             warn(
                 f"The record{f' at {site}' if site else ''} is not one population: "
-                f"{listing(in_words(test, STRONG) for test in changed)}. Everything here takes all its years as alike. "
-                "If the cause lasts, such as a new abstraction or rating curve, set period to the "
-                "years that are like today."
+                f"{listing(in_words(test, STRONG) for test in changed)}. Everything here takes all "
+                "its years as alike. If the cause lasts, such as a new abstraction or rating "
+                "curve, set period to the years that are like today."
             )
     if not by_site:
         return None
