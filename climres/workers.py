@@ -20,6 +20,7 @@ from typing import Any, TypeVar
 
 from climres.errors import InputError, collect_warnings, require_range, warn
 from climres.progress import tracked
+from climres.spoken import System, speaking, spoken_system
 
 T = TypeVar("T")
 
@@ -58,12 +59,18 @@ def _with_warnings(work: Callable[..., T], *arguments: Any) -> tuple[T, list[str
         return work(*arguments), warnings
 
 
+def _in_units(system: System, work: Callable[..., T], *arguments: Any) -> T:
+    """A thread or a cluster's worker words its messages in the units of whoever sent the task."""
+    with speaking(system):
+        return work(*arguments)
+
+
 def _streamed(
     executor: Executor, width: int, work: Callable[..., T], tasks: Iterable[tuple[Any, ...]]
 ) -> Iterator[T]:
     waiting: deque[Future[T]] = deque()
     for task in tasks:
-        waiting.append(executor.submit(work, *task))
+        waiting.append(executor.submit(_in_units, spoken_system(), work, *task))
         if len(waiting) > 3 * width:
             yield _result(waiting.popleft())
     while waiting:

@@ -21,6 +21,7 @@ from climres.io.writers.netcdf import write_netcdf
 from climres.report import page, style
 from climres.report.blocks import Section
 from climres.report.summary import headlines
+from climres.spoken import speaking
 from climres.study import record
 from climres.study.outcome import Outcome
 from climres.study.outputs import MANIFEST, PARAMETERS, expected_files, reads_parameters_from
@@ -93,7 +94,8 @@ class Results:
     def plot(self, name: str) -> "Figure":
         """One of the `figures`, as a matplotlib figure."""
         require_known("figure", name, self.figures)
-        return style.drawn(page.charts(self._sections)[name])
+        with speaking(self._outcome.study.units):
+            return style.drawn(page.charts(self._sections)[name])
 
     def write(self, folder: PathLike) -> Path:
         """Write the report and every other output, and return the report's path.
@@ -127,12 +129,14 @@ class Results:
             "headlines": headlines(outcome),
             "whole": outcome.inputs.whole,
         }
-        write_folder(folder, writers, inputs, Manifest(MANIFEST, run))
+        with speaking(outcome.study.units):
+            write_folder(folder, writers, inputs, Manifest(MANIFEST, run))
         return folder / "report.html"
 
     @cached_property
     def _sections(self) -> list[Section]:
-        return page.sections(self._outcome)
+        with speaking(self._outcome.study.units):
+            return page.sections(self._outcome)
 
 
 @checked

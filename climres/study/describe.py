@@ -5,11 +5,17 @@ from collections import Counter
 from climres.calendar import describe_span
 from climres.errors import counted, listing
 from climres.reservoir.dated import Dated, timeline
+from climres.spoken import speaking
 from climres.study.ensembles import ensemble_sizes
 from climres.study.run import Opened
 
 
 def describe(opened: Opened) -> list[str]:
+    with speaking(opened.inputs.study.units):
+        return _lines(opened)
+
+
+def _lines(opened: Opened) -> list[str]:
     inputs = opened.inputs
     lines = [f"Study: {inputs.study.name}"]
     for row in inputs.files.summary().to_dict("records"):

@@ -12,6 +12,7 @@ from climres.engine.runs import stacked
 from climres.errors import InputError, collect_warnings, listing, located, warn
 from climres.glossary import described
 from climres.io.formats.catalogue import reusing_tables
+from climres.spoken import speaking
 from climres.study.catchment import fit_models
 from climres.study.droughts import check_baseline
 from climres.study.ensembles import calibrated, plain_ensemble
@@ -40,7 +41,7 @@ PARTS = (
 
 Step = Literal["calibration", "inflows"]
 
-_GENERAL = ("name", "credit", "caveats", "water_year_start", "seed", "period")
+_GENERAL = ("name", "credit", "caveats", "units", "water_year_start", "seed", "period")
 _SECTIONS_UNTIL = {
     "calibration": ("catchment", "model", "calibration"),
     "inflows": ("catchment", "model", "calibration", "climate"),
@@ -75,7 +76,7 @@ def open_study(path: Path, until: Step | None = None) -> Opened:
 
 def prepare(study: Study, path: Path) -> Opened:
     """Read and check everything that `study`, which came from `path`, names."""
-    with collect_warnings() as warnings, reusing_tables():
+    with collect_warnings() as warnings, reusing_tables(), speaking(study.units):
         inputs, jobs = read_inputs(path, study), {}
         for key in PARTS:
             if (section := getattr(study, key)) is not None:
@@ -91,7 +92,11 @@ def prepare(study: Study, path: Path) -> Opened:
 def run_study(opened: Opened) -> Outcome:
     """Compute every part of an opened study."""
     outcome = Outcome(opened.inputs, list(opened.warnings), opened.inputs.files.checksums())
-    with collect_warnings() as warnings, _naming(opened.inputs.files.study):
+    with (
+        collect_warnings() as warnings,
+        _naming(opened.inputs.files.study),
+        speaking(outcome.study.units),
+    ):
         _run_chain(outcome)
         if trends := check_trends(opened.inputs):
             outcome.parts.append(trends)

@@ -37,6 +37,7 @@ from tests.test_docs import tables_in
 
 CHANGE_NO_NUMBER = {
     "name": "the report's title",
+    "units": "how the report speaks",
     "credit": "a line of the report",
     "caveats": "lines of the report",
     "climate.what_if.name": "a label",

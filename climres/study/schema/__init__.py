@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from climres.errors import listing, located
 from climres.io.settings import Settings, Whole, read_toml, validated
+from climres.spoken import System
 from climres.study.schema import chain, risk, storage
 from climres.study.schema.adaptation import (
     AdaptationSection,
@@ -34,6 +35,7 @@ class Study(Settings):
     name: Name | None = None
     credit: str = ""
     caveats: Annotated[list[str], BeforeValidator(as_list)] = Field(default_factory=list)
+    units: System = "metric"
     water_year_start: Annotated[Whole, Field(ge=1, le=12)] = 10
     seed: Annotated[Whole, Field(ge=0)] = 1
     period: list[str] | None = None

@@ -1,0 +1,97 @@
+"""The units in which climres speaks: in messages, findings, the report's tables and its figures.
+
+Everything is computed and stored in metric units. A value is converted where it is worded:
+
+>>> with speaking("us"):
+...     VOLUME.text(1200), f"Flow ({FLOW.short})", TEMPERATURE.of(100.0)
+('972,856 acre-feet', 'Flow (ft³/s)', 212.0)
+>>> VOLUME.text(1200)
+'1,200 hm³'
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+from typing import Any, Literal, TypeVar
+
+from climres.digits import number
+
+System = Literal["metric", "us"]
+Values = TypeVar("Values", bound=Any)
+"""A number, or an array of numpy, pandas or xarray."""
+
+_system: ContextVar[System] = ContextVar("system", default="metric")
+
+
+@contextmanager
+def speaking(system: System) -> Iterator[None]:
+    """Within the block, climres speaks in this system of units."""
+    token = _system.set(system)
+    try:
+        yield
+    finally:
+        _system.reset(token)
+
+
+def spoken_system() -> System:
+    return _system.get()
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A kind of value. Every method takes metric values, and answers in the units now spoken."""
+
+    metric: str
+    us: str
+    us_short: str
+    us_zero: float = 0.0
+    """The US value of a metric zero."""
+
+    @property
+    def unit(self) -> str:
+        """The unit in a sentence, as "acre-feet"."""
+        return self.us if spoken_system() == "us" else self.metric
+
+    @property
+    def short(self) -> str:
+        """The unit in the head of a table, on an axis or after "per", as "acre-ft"."""
+        return self.us_short if spoken_system() == "us" else self.metric
+
+    @property
+    def factor(self) -> float:
+        """How many of the spoken unit make one of the metric unit."""
+        from climres.units import parse_unit  # it loads xarray, for which `--help` must not wait
+
+        return parse_unit(self.metric).factor / parse_unit(self.short).factor
+
+    def of(self, metric: Values) -> Values:
+        """A number or an array, converted."""
+        if spoken_system() == "metric":
+            return metric
+        converted: Values = metric * self.factor + self.us_zero
+        return converted
+
+    def number(self, metric: float, spec: str = "") -> str:
+        """The number alone: with three digits or more, or else in the format `spec`, as ".4g"."""
+        value = float(self.of(metric))
+        if not spec:
+            return number(value)
+        if spoken_system() == "us" and spec.endswith("g"):  # 1,200,000 acre-feet, not 1.2e+06
+            rounded = float(format(value, spec.replace(",", "")))
+            return format(rounded, "+,.12g" if spec.startswith("+") else ",.12g")
+        return format(value, spec)
+
+    def text(self, metric: float, spec: str = "") -> str:
+        """The number and its unit, as "1,200 hm³"."""
+        return f"{self.number(metric, spec)} {self.unit}"
+
+
+VOLUME = Quantity("hm³", "acre-feet", "acre-ft")
+FLOW = Quantity("m³/s", "ft³/s", "ft³/s")
+LENGTH = Quantity("m", "ft", "ft")
+DEPTH = Quantity("mm", "inches", "in")
+AREA = Quantity("km²", "mi²", "mi²")
+TEMPERATURE = Quantity("°C", "°F", "°F", us_zero=32.0)
+WARMING = Quantity("°C", "°F", "°F")
+"""A difference between two temperatures."""
