@@ -18,7 +18,7 @@ from climres.cli.app import app
 from climres.io.examples import write_example
 from climres.io.source import SeriesSource
 from climres.study.schema import Study
-from tests.support import ROOT, append, edit, plain_kemer, published
+from tests.support import ROOT, append, edit, monthly, plain_kemer, published, save, write
 from tests.test_docs import keys_of
 
 PINNED = ROOT / "tests" / "interface.json"
@@ -77,6 +77,10 @@ def output_columns(folder):
     ]
     studies += [append(write_example("oymapinar", folder / "spillway"), "flows = 1000")]
     studies += [edit(published("mae-klong", folder / "system"), "years = 20", "years = 3")]
+    storage = monthly([5, 6] * 6)
+    save(folder / "kept.csv", inflow_hm3=storage, storage_hm3=storage)
+    kept = '[reservoir]\ninflow = "kept.csv"\nrecorded_storage = "kept.csv"\ncapacity_hm3 = 9\n'
+    studies += [write(folder / "kept.toml", f"{kept}flood_reserve_hm3 = 1")]
     tables = [item for study in studies for item in climres.assess(study).tables.items()]
     varying = ("from_zone_", "per hm3 a day")
     return sorted(

@@ -11,7 +11,7 @@ from climres.engine.runs import BASELINE, OBSERVED, runs_of
 from climres.errors import counted, listing
 from climres.facts import reservoir as facts
 from climres.glossary import INDICES
-from climres.report import policies, style
+from climres.report import lake_level, policies, style
 from climres.report import reservoir_figures as figures
 from climres.report import reservoir_findings as wording
 from climres.report.basis import RECORD
@@ -59,6 +59,7 @@ def section(outcome: Outcome) -> Section | None:
             ),
             0.9 + 1.45 * len(shown),
         ),
+        *lake_level.of_reservoir(outcome, scenarios, shown),
         *(_purpose_table(scenarios, scores.sel(purpose=purpose), purpose) for purpose in purposes),
         _overall_table(scenarios, scores),
     ]

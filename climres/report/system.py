@@ -14,7 +14,7 @@ from climres.facts.inflows import compare_inflows
 from climres.facts.reservoir import besides_climate
 from climres.facts.rows import where
 from climres.facts.scenarios import is_below
-from climres.report import inflows, policies, reservoir_findings
+from climres.report import inflows, lake_level, policies, reservoir_findings
 from climres.report import system_figures as figures
 from climres.report.basis import RECORD
 from climres.report.blocks import Block, Chart, Grid, Section
@@ -110,6 +110,7 @@ def section(outcome: Outcome) -> Section | None:
                 0.8 + 1.6 * len(shown),
             )
         )
+    part.blocks += lake_level.of_system(outcome, found, scenarios)
     if energy := facts.energy(found):
         text = reservoir_findings.energy(energy, scenarios, "the plants generate")
         if pumping := facts.totals_by_run(found, "pumping_gwh")[0]:

@@ -46,6 +46,8 @@ class Inputs:
     economics: Economics | None = None
     recorded: xr.Dataset | None = None
     """The operator's `release` and `storage`."""
+    recorded_nodes: dict[str, xr.Dataset] = field(default_factory=dict)
+    """The same, for the reservoirs of a system."""
     surveys: list[Geometry] = field(default_factory=list)
     time: xr.DataArray | None = None
     """The months over which the reservoir has an inflow."""

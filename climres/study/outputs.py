@@ -90,6 +90,8 @@ def expected_files(inputs: Inputs, folder: Path) -> list[str]:
         names.append("indices.csv")
     if inputs.catchment and inputs.scheme and inputs.record_hm3 is not None:
         names.append("record_check.csv")
+    if inputs.recorded or inputs.recorded_nodes:
+        names.append("operation_skill.csv")
     if study.climate.projection or study.climate.inflows:
         names.append("changes.csv")
     for section, files in BY_SECTION.items():

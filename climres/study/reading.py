@@ -26,6 +26,7 @@ from climres.study.files import Files
 from climres.study.inputs import Inputs
 from climres.study.network import read_network
 from climres.study.projected import Projected, check_bias, read_projected
+from climres.study.recorded import read_recorded, read_recorded_nodes
 from climres.study.schema import Study, given
 from climres.study.schema.chain import ReservoirSection
 from climres.study.schema.system import SystemSection
@@ -119,6 +120,7 @@ def _read_system(inputs: Inputs, section: SystemSection, projected: Projected, r
         inputs.sites = supplied_sites(section, projected)
     else:
         inputs.sites = read_sites(inputs.study, section, inputs.files, inputs.catchment, runs)
+    inputs.recorded_nodes = read_recorded_nodes(section, inputs.files, inputs.sites)
     study = inputs.study
     has_traces = study.uncertainty.resample if study.uncertainty else study.adaptation is not None
     if inputs.sites.generated and has_traces:
@@ -184,7 +186,9 @@ def _read_operation(inputs: Inputs, steps: Steps) -> None:
             for each in (scheme, *inputs.future_schemes):
                 each.operator(policy, steps, Scoring())
     if study.reservoir and inputs.time is not None:
-        inputs.recorded = _read_recorded(study.reservoir, inputs.files, inputs.time)
+        inputs.recorded = read_recorded(
+            study.reservoir, "reservoir", inputs.files, inputs.time.values
+        )
 
 
 def _is_operated(inputs: Inputs) -> bool:
@@ -200,23 +204,3 @@ def _is_operated(inputs: Inputs) -> bool:
     if demands or reservoir.flood_volume_hm3 or study.policy or not is_analysed:
         return bool(inputs.recorded_scheme.purposes)  # it says so if there is none
     return False
-
-
-def _read_recorded(
-    section: ReservoirSection, files: Files, time: xr.DataArray
-) -> xr.Dataset | None:
-    sources = {"release": section.recorded_release, "storage": section.recorded_storage}
-    series = {}
-    for name, source in sources.items():
-        if source:
-            key = f"reservoir.recorded_{name}"
-            values = files.read(key, source, "flow" if name == "release" else name).series
-            series[name] = as_monthly(values).reindex(time=time)
-            if series[name].isnull().all():
-                raise InputError(f"{key} does not overlap the inflow. Check its dates.")
-            if (series[name] < 0).any():
-                raise InputError(f"{key} is negative. If that marks a gap, list it in missing.")
-    if not series:
-        return None
-    unknown = xr.full_like(time, float("nan"), float)
-    return xr.Dataset(dict.fromkeys(sources, unknown) | series)

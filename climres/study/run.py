@@ -20,6 +20,7 @@ from climres.study.files import named_files
 from climres.study.inflows import inflow_runs
 from climres.study.inputs import Inputs
 from climres.study.operation import flood_threshold_hm3, operate_runs, score_runs
+from climres.study.operation_skill import check_operation
 from climres.study.outcome import Outcome, Part
 from climres.study.plausible import check_inputs
 from climres.study.reading import read_inputs
@@ -103,6 +104,8 @@ def run_study(opened: Opened) -> Outcome:
         for key, job in opened.jobs.items():
             with located(key):
                 outcome.parts.append(job(outcome))
+        if skill := check_operation(outcome):
+            outcome.parts.append(skill)
     outcome.warnings += [message for message in warnings if message not in outcome.warnings]
     return outcome
 

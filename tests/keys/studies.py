@@ -210,6 +210,7 @@ def _write_tables(to):
         area = wider * np.array([0, 1.5, 2.5, 5, 6, 9, 14])
         survey = {"volume_hm3": volume, "area_km2": area, "elevation_m": 100 + 3 * volume**0.5}
         pd.DataFrame(survey).to_csv(to / name, index=False)
+    pd.DataFrame(survey).drop(columns="elevation_m").to_csv(to / "areas.csv", index=False)
 
     rows = [
         (scenario, horizon, month, warming, -5 * warming, 10, 10)

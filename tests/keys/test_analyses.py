@@ -130,6 +130,7 @@ STATED_BELOW = {"name": "b", "statistics": {"mean_hm3_per_day": 1}}
 GENERATED = system(STATED, STATED_BELOW, generate={"years": 2})
 ONE_SITE = system(STATED_BELOW, generate={"years": 2})
 REGENERATED = changed(RIVER, "system.generate", {"years": 3})
+GENERATED_LAKE = changed(ONE_SITE, "system.node.capacity_hm3", 60)
 MODELLED = system({"name": "a", "catchment": CATCHMENT}) | {"model": GIVEN["model"]}
 NODE_FITTED = changed(MODELLED, "system.node.catchment", FITTED["catchment"])
 NODE_FITTED |= {"model": FITTED["model"], "calibration": FITTED["calibration"]}
@@ -291,6 +292,8 @@ ACT = [
     (RATIONED, "system.node.lower_curve_hm3", 50),
     (RATIONED, "system.node.ration", 0.5),
     (FORK, "system.node.share", 3),
+    (RIVER, "system.node.recorded_release", "less.csv"),
+    (RIVER, "system.node.recorded_storage", "storage.csv"),
     (FORK, "system.demand.node", "upper"),
     (RIVER, "system.demand.annual_hm3", 300),
     (RIVER, "system.demand.shares", SEASONAL_SHARES),
@@ -390,7 +393,8 @@ UNUSED = [
         "without river_capacity_m3s",
     ),
     (RIVER, "system.node.share", 3, "no other branch"),
-    (RIVER, "system.node.geometry", "lake.csv", "it serves evaporation_mm"),
+    (RIVER, "system.node.geometry", "areas.csv", "it serves evaporation_mm"),
+    (GENERATED_LAKE, "system.node.recorded_storage", "storage.csv", "recorded years"),
     (RATE, "system.node.hydropower.efficiency", 0.5, "includes the losses"),
     (system(UPPER, PUMPING), "system.node[2].pump.efficiency", 0.5, "has no hydropower"),
     (
@@ -411,6 +415,7 @@ REFUSED = [
     (RIVER, "climate.what_if", [DRY], "without a catchment"),
     (RIVER, "indices.weights", {"system": 2}, "unknown purpose"),
     (RIVER, "system.node[2].ration", 0.5, "needs capacity_hm3"),
+    (RIVER, "system.node[2].recorded_release", "less.csv", "needs capacity_hm3"),
     (RIVER, "system.allowed_risk", {"drought": 0.1}, "unknown failure mode"),
     (AIMED, "target.at_most", 0.9, "takes at_least"),
     (SPREAD, "uncertainty.resample", False, "Remove traces"),

@@ -291,7 +291,7 @@ UNUSED = [
     (BOX, "climate.projection.lon", 12, "box gives"),
     # [reservoir] and [[policy]]
     (DAM, "reservoir.area", "equation", "no geometry"),
-    (DAM, "reservoir.geometry", "lake.csv", "it serves evaporation_mm"),
+    (DAM, "reservoir.geometry", "areas.csv", "it serves evaporation_mm"),
     (with_plant(DAM, m3_per_kwh=5), "reservoir.hydropower.efficiency", 0.5, "includes the losses"),
     (NO_DEMAND, "reservoir.initial_storage_hm3", 5, "not operated"),
     (NO_DEMAND, "reservoir.hydropower", {"head_m": 50}, "not operated"),

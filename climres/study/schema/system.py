@@ -53,6 +53,8 @@ class NodeSection(Settings):
     lower_curve_hm3: Twelve | None = None
     ration: Number | None = None
     share: Twelve | None = None
+    recorded_release: SeriesSource | None = None
+    recorded_storage: SeriesSource | None = None
 
 
 class SystemDemandSection(Settings):

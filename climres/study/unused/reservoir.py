@@ -7,6 +7,7 @@ import numpy as np
 from climres.calendar import month_label, month_numbers, parse_month, stretches
 from climres.compiled import Ints
 from climres.reservoir.description import FLOOD
+from climres.reservoir.lake import has_levels
 from climres.study.inputs import Inputs
 from climres.study.schema.chain import ReservoirSection
 from climres.study.schema.system import NodeSection
@@ -24,7 +25,9 @@ def check(inputs: Inputs) -> None:
     if section.geometry is None:
         not_used("reservoir", section, "area", because="there is no geometry to take it from.")
     elif not inputs.study.adaptation:  # where the survey bounds a raise of the dam
-        check_geometry("reservoir", section)
+        assert inputs.recorded_scheme
+        if not (inputs.policies and has_levels(inputs.recorded_scheme.reservoir)):  # to draw
+            check_geometry("reservoir", section)
     if inputs.policies:
         _check_plant(section)
     else:

@@ -3,6 +3,7 @@
 from collections import Counter
 
 from climres.errors import warn
+from climres.reservoir.lake import has_levels
 from climres.study.inputs import Inputs
 from climres.study.schema.system import NodeSection, SystemSection
 from climres.study.unused.reservoir import check_geometry
@@ -16,13 +17,15 @@ def check(inputs: Inputs) -> None:
     _check_allowed_risks(section)
     _check_generation(section)
     nodes = {node.name: node for node in section.node}
+    lakes = inputs.scheme.reservoirs if inputs.scheme else {}
     in_parallel = _nodes_on_parallel_branches(nodes)
     pumped_into = {node.pump.to for node in section.node if node.pump}
     for node in section.node:
         place = f"system: node '{node.name}'"
         _check_inflow(place, node, inputs)
         _check_curves(place, node)
-        check_geometry(place, node)
+        if not (node.name in lakes and has_levels(lakes[node.name])):  # the report draws them
+            check_geometry(place, node)
         if node.to is None:
             not_used(place, node, "travel_days", because="it is an outlet, with no node to reach.")
         if node.name not in in_parallel:

@@ -1,0 +1,105 @@
+"""The lake's level through a run, with the levels that matter to its operation."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from climres.compiled import Floats
+from climres.engine.one_reservoir import OneReservoir
+from climres.engine.river_network import RiverNetwork
+from climres.engine.runs import OBSERVED, RECORDED, STANDARD, Run, runs_of
+from climres.engine.scheme import Scheme
+from climres.facts.scenarios import RunsByScenario
+from climres.facts.system import totals_by_run
+from climres.reservoir.lake import has_levels, level_m
+from climres.reservoir.policy import Policy
+from climres.study.outcome import Outcome
+from climres.study.parts.system import RiverSystem
+from climres.system.layout import CAPACITY, MINIMUM
+from climres.system.simulation import WHOLE, Simulation
+
+
+@dataclass(frozen=True)
+class Levels:
+    """In metres, by step, under the standard policy. NaN where there is nothing to show."""
+
+    time: np.ndarray
+    lake: Floats
+    full_supply: Floats
+    minimum: Floats
+    """NaN where the lake may be emptied."""
+    recorded: Floats | None = None
+    """That of the recorded storage."""
+
+
+def of_reservoir(outcome: Outcome, scenario: str) -> Levels | None:
+    """The median over the scenario's climate models, by the scenario's own surveys."""
+    assert outcome.operations is not None
+    operations, runs = outcome.operations, runs_of(outcome.operations)
+    scheme = _scheme_of(outcome, next(run for run in runs if run.scenario == scenario))
+    assert isinstance(scheme, OneReservoir)
+    if not has_levels(scheme.reservoir):
+        return None
+
+    def central(name: str, policy: str = STANDARD) -> Floats:
+        return RunsByScenario(runs).central(operations[name].sel(policy=policy).values, scenario)
+
+    has_run = np.isfinite(central("storage_hm3"))
+    time = operations["time"].values[has_run]
+    level = partial(level_m, scheme.reservoir, time)
+    minimum = central("min_storage_hm3")[has_run]
+    recorded = None
+    if scenario == OBSERVED and RECORDED in operations["policy"]:
+        recorded = level(central("storage_hm3", RECORDED)[has_run])
+    return Levels(
+        time,
+        lake=level(central("storage_hm3")[has_run]),
+        full_supply=level(central("capacity_hm3")[has_run]),
+        minimum=level(np.where(minimum > 0, minimum, np.nan)),
+        recorded=recorded,
+    )
+
+
+def of_system(run: Simulation) -> dict[str, Levels]:
+    """By the name of each reservoir whose survey has elevations."""
+    found = {}
+    for n, node in enumerate(run.network.nodes):
+        if node.reservoir and has_levels(node.reservoir):
+            level = partial(level_m, node.reservoir, run.steps.time)
+            curves = run.layout.curves[run.layout.day, n]
+            found[node.name] = Levels(
+                run.steps.time,
+                lake=level(run.storage[:, n]),
+                full_supply=level(curves[:, CAPACITY]),
+                minimum=level(np.where(curves[:, MINIMUM] > 0, curves[:, MINIMUM], np.nan)),
+            )
+    return found
+
+
+def hardest_run(outcome: Outcome, system: RiverSystem) -> tuple[Run, Simulation] | None:
+    """The future's run that delivers the least share of the demand; of equals, the driest."""
+    futures = RunsByScenario(system.runs).futures
+    if not futures:
+        return None
+    delivered = np.ones(len(system.runs))
+    if outcome.indices is not None:
+        delivered = outcome.indices["volume_reliability"].sel(policy=STANDARD, purpose=WHOLE).values
+    order = np.lexsort((totals_by_run(system, "inflow_hm3"), delivered.round(9)))
+    run = next(system.runs[n] for n in order if system.runs[n].scenario in futures)
+
+    ensemble = outcome.ensemble
+    assert ensemble
+    future = next(future for future in ensemble.futures if future.run == run)
+    scheme = ensemble.scheme_in(future)
+    assert isinstance(scheme, RiverNetwork)
+    inflow_hm3, steps = ensemble.basin.inflow_hm3(future)
+    return run, scheme.operator(Policy(), steps, ensemble.scoring).simulation(inflow_hm3)
+
+
+def _scheme_of(outcome: Outcome, run: Run) -> Scheme | None:
+    if run.scenario == OBSERVED:
+        return outcome.inputs.recorded_scheme
+    assert outcome.ensemble
+    climate = run._replace(model="")
+    return outcome.ensemble.scheme_in(next(f for f in outcome.ensemble.futures if f.run == climate))

@@ -1,0 +1,51 @@
+"""Reading what an operator recorded of a reservoir: its releases and its storage."""
+
+import numpy as np
+import xarray as xr
+
+from climres.calendar import as_monthly
+from climres.errors import InputError
+from climres.study.files import Files
+from climres.study.schema.chain import ReservoirSection
+from climres.study.schema.system import NodeSection, SystemSection
+from climres.study.sites import Sites
+from climres.study.unused.warning import not_used
+
+
+def read_recorded(
+    section: ReservoirSection | NodeSection, place: str, files: Files, months: np.ndarray
+) -> xr.Dataset | None:
+    """`release` and `storage` in the `months`. One that is not given is all gaps."""
+    sources = {"release": section.recorded_release, "storage": section.recorded_storage}
+    series = {}
+    for name, source in sources.items():
+        if source:
+            key = f"{place}.recorded_{name}"
+            values = files.read(key, source, "flow" if name == "release" else name).series
+            series[name] = as_monthly(values).reindex(time=months)
+            if series[name].isnull().all():
+                raise InputError(f"{key} does not overlap the inflow. Check its dates.")
+            if (series[name] < 0).any():
+                raise InputError(f"{key} is negative. If that marks a gap, list it in missing.")
+    if not series:
+        return None
+    unknown = xr.full_like(next(iter(series.values())), np.nan, float)
+    return xr.Dataset(dict.fromkeys(sources, unknown) | series)
+
+
+def read_recorded_nodes(
+    section: SystemSection, files: Files, sites: Sites
+) -> dict[str, xr.Dataset]:
+    """By the name of each reservoir that has a record."""
+    records = {}
+    for node in section.node:
+        place = f"node '{node.name}'"
+        keys = [key for key in ("recorded_release", "recorded_storage") if getattr(node, key)]
+        if keys and node.capacity_hm3 is None:
+            raise InputError(f"{place}: {keys[0]} is for a reservoir, which needs capacity_hm3.")
+        if sites.generated or sites.supplied:
+            reason = "the system does not run on the recorded years, so no month can be compared."
+            not_used(place, node, *keys, because=reason)
+        elif record := read_recorded(node, place, files, sites.steps.months):
+            records[node.name] = record
+    return records
