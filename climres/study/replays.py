@@ -137,7 +137,7 @@ def _recorded_inflow(inputs: Inputs, run: Simulation, n: int) -> Floats:
             own = unknown
         else:
             flow_mm = floats(catchment.measured_mm.reindex(steps.months).to_numpy())
-            own = depth_to_volume(flow_mm, catchment.area_km2)
+            own = flow_mm * depth_to_volume(1.0, catchment.area_km2)
         reaching[here] += own
 
         is_drawn_on = ((layout.site == here) & ~layout.passing).any()
