@@ -64,7 +64,7 @@ def _by_scenario(
     entries: dict[str, Artist] = {}
     panels = style.panels(figure, len(by_scenario), 1, sharex=True, sharey=True)
     for axes, (name, levels) in zip(panels, by_scenario.items(), strict=True):
-        entries |= _limits(axes, levels, style.GREY)
+        entries |= _limits(axes, levels)
         line = _line(axes, levels, levels.lake, colours[name], width=1.1)
         if name == OBSERVED and levels.recorded is not None and np.isfinite(levels.recorded).any():
             entries["simulated level"] = line
@@ -83,23 +83,31 @@ def _by_node(
     present, _ = next(iter(by_run.values()))
     for axes, node in zip(style.panels(figure, len(nodes), 1, sharex=True), nodes, strict=True):
         today = present[node]
-        entries |= _limits(axes, today, style.GREY)
+        entries |= _limits(axes, today)
         for name, (by_node, colour) in by_run.items():
             levels = by_node[node]
-            ends = [(each.full_supply[-1], each.minimum[-1]) for each in (today, levels)]
-            if not np.allclose(ends[0], ends[1], equal_nan=True):  # by silt, or a new capacity
-                limits = _limits(axes, levels, colour)
-                entries |= {f"future {label}": line for label, line in limits.items()}
+            for label, level_m in _limit_levels(levels).items():
+                # Silt or a new capacity can move them.
+                if not np.isclose(level_m[-1], _limit_levels(today)[label][-1]):
+                    entries[f"future {label}"] = _line(axes, levels, level_m, colour, ":")
             entries[name] = _line(axes, levels, levels.lake, colour, width=1.1)
         _label(axes, style.short(node, 70))
     style.legend(figure, entries)
 
 
-def _limits(axes: Axes, levels: Levels, colour: str) -> dict[str, Artist]:
-    entries = {"full supply level": _line(axes, levels, levels.full_supply, colour)}
-    if np.isfinite(levels.minimum).any():
-        entries["minimum level"] = _line(axes, levels, levels.minimum, colour, "--")
-    return entries
+def _limit_levels(levels: Levels) -> dict[str, Floats]:
+    if np.isnan(levels.minimum).all():
+        return {"full supply level": levels.full_supply}
+    return {"full supply level": levels.full_supply, "minimum level": levels.minimum}
+
+
+def _limits(axes: Axes, levels: Levels) -> dict[str, Artist]:
+    return {
+        label: _line(axes, levels, level_m, style.GREY, dashes)
+        for (label, level_m), dashes in zip(
+            _limit_levels(levels).items(), ("-", "--"), strict=False
+        )
+    }
 
 
 def _line(
