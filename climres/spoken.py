@@ -3,8 +3,8 @@
 Everything is computed and stored in metric units. A value is converted where it is worded:
 
 >>> with speaking("us"):
-...     VOLUME.text(1200), f"Flow ({FLOW.short})", TEMPERATURE.of(100.0)
-('972,856 acre-feet', 'Flow (ft³/s)', 212.0)
+...     VOLUME.text(1200), f"Flow ({FLOW.short})", TEMPERATURE.text(100)
+('972,856 acre-feet', 'Flow (ft³/s)', '212 °F')
 >>> VOLUME.text(1200)
 '1,200 hm³'
 """
@@ -80,6 +80,8 @@ class Quantity:
         if spoken_system() == "us" and spec.endswith("g"):  # 1,200,000 acre-feet, not 1.2e+06
             rounded = float(format(value, spec.replace(",", "")))
             return format(rounded, "+,.12g" if spec.startswith("+") else ",.12g")
+        if spoken_system() == "us" and spec.endswith("f") and abs(value) >= 1000:
+            return format(value, ",.0f")  # a tenth of an acre-foot says nothing
         return format(value, spec)
 
     def text(self, metric: float, spec: str = "") -> str:

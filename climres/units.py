@@ -175,6 +175,13 @@ def split_name(name: str) -> tuple[str, Unit | None]:
     return name, None
 
 
+def discharge_m3s(unit: Unit | None) -> float | None:
+    """One of `unit` in m³/s, or None if it is no unit of discharge."""
+    if unit is None or unit.dimension != "volume" or not unit.per_days:
+        return None
+    return unit.factor * 1e6 / (unit.per_days * SECONDS_PER_DAY)
+
+
 def depth_to_volume(depth_mm: Amount, area_km2: float) -> Amount:
     """mm over a catchment, in hm³."""
     return depth_mm * (area_km2 / 1000)

@@ -21,6 +21,7 @@ from climres.catchment.parameters import Parameters
 from climres.catchment.simulate import simulate
 from climres.compiled import Bools, Floats
 from climres.errors import InputError, counted, located
+from climres.spoken import DEPTH
 
 
 @dataclass(frozen=True)
@@ -180,6 +181,6 @@ def _band_around(flow: Floats, likelihood: Likelihood, seed: int) -> Floats:
 def _require_variation(series: "pd.Series[float]", months: Bools) -> None:
     if np.ptp(series.to_numpy()[months]) == 0:
         raise InputError(
-            f"flow is {series[months].iloc[0]:g} mm in every scored month of "
+            f"flow is {DEPTH.text(series[months].iloc[0], 'g')} in every scored month of "
             f"{describe_span(series.index[months])}, so there is nothing to fit. Check the column."
         )

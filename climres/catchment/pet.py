@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from climres.calendar import calendar_months, days_in_months, monthly_means
 from climres.compiled import Floats
 from climres.errors import InputError, require_range
+from climres.spoken import WARMING
 
 PET_A_MM = 20.0
 PET_B_PER_C = 0.062
@@ -65,7 +66,7 @@ def fit_exponential(temp_c: Floats, pan_mm: Floats) -> tuple[float, float]:
     if usable.sum() < 12 or np.ptp(temp_c[usable]) < 3:
         raise InputError(
             "fitting PET to pan evaporation needs twelve months or more that also have a "
-            "temperature, and that span at least 3 °C."
+            f"temperature, and that span at least {WARMING.text(3, 'g')}."
         )
     b_per_c, log_a = np.polyfit(temp_c[usable], np.log(pan_mm[usable]), 1)
     return float(np.exp(log_a)), float(b_per_c)

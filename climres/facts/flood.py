@@ -91,7 +91,7 @@ def design_flood(flood: Flood) -> DesignFlood:
 def rarities(flood: Flood) -> list[Rarity]:
     frequency = flood.frequency
     stated = []
-    for flow in dict.fromkeys(flood.section.flows or ()):
+    for flow in dict.fromkeys(flood.flows):
         years = {name: frequency.return_period(flow, name) for name in frequency.distributions}
         stated.append(
             Rarity(

@@ -17,6 +17,7 @@ from climres.compiled import Bools, Floats, Ints
 from climres.errors import InputError, counted, warn
 from climres.gate.advice import FOR_FILES, Advice
 from climres.gate.kinds import Kind
+from climres.spoken import DEPTH, TEMPERATURE
 from climres.units import Unit
 
 _DRIEST_YEAR_MM = 120
@@ -134,14 +135,14 @@ def check_runoff(precip_mm: "pd.Series[float]", flow_mm: "pd.Series[float]") -> 
     precip, flow = 12 * both.mean()
     if flow > precip:
         warn(
-            f"The flow ({flow:,.0f} mm a year) is above the precipitation ({precip:,.0f} mm). "
-            "Check area_km2 and both units. Otherwise the gauges miss snow or high ground, or "
-            "water enters from outside the catchment."
+            f"The flow ({DEPTH.text(flow, ',.0f')} a year) is above the precipitation "
+            f"({DEPTH.text(precip, ',.0f')}). Check area_km2 and both units. Otherwise the gauges "
+            "miss snow or high ground, or water enters from outside the catchment."
         )
     elif flow < _LEAST_RUNOFF_SHARE * precip:
         warn(
-            f"The flow ({flow:.2g} mm a year) is under {_LEAST_RUNOFF_SHARE:.1%} of the "
-            f"precipitation ({precip:,.0f} mm). Check area_km2 and the flow's unit."
+            f"The flow ({DEPTH.text(flow, '.2g')} a year) is under {_LEAST_RUNOFF_SHARE:.1%} of "
+            f"the precipitation ({DEPTH.text(precip, ',.0f')}). Check area_km2 and the flow's unit."
         )
 
 
@@ -151,7 +152,8 @@ def _require_possible_temperature(sample: Sample) -> None:
     if not impossible.any():
         return
     written, celsius, month = sample.first(impossible)
-    text = f"{sample.opening} gives {celsius:.1f} °C in {month}, which no place on Earth has."
+    degrees = TEMPERATURE.text(celsius, ".1f")
+    text = f"{sample.opening} gives {degrees} in {month}, which no place on Earth has."
     values, advice = sample.values[np.isfinite(sample.values)], sample.advice
     if np.unique(sample.values[impossible]).size == 1 < np.unique(values).size:
         raise InputError(f"{text} {advice.gap(written)}")
@@ -172,19 +174,19 @@ def _require_possible_temperature(sample: Sample) -> None:
 
 def _warn_of_odd_temperature(sample: Sample) -> None:
     normals = monthly_means(sample.converted, month_starts(sample.month))
-    hottest = np.nanmax(sample.converted if sample.is_monthly else normals)
+    hottest = float(np.nanmax(sample.converted if sample.is_monthly else normals))
     if hottest > _HOTTEST_USUAL_MONTH_C:
         warn(
-            f"{sample.opening} reaches a monthly mean of {hottest:.1f} °C. Are these maxima? If "
-            f"they are in °F, {sample.advice.unit('degF')}."
+            f"{sample.opening} reaches a monthly mean of {TEMPERATURE.text(hottest, '.1f')}. Are "
+            f"these maxima? If they are in °F, {sample.advice.unit('degF')}."
         )
     elif sample.is_monthly:
         odd = np.abs(sample.converted - normals[..., sample.month % 12]) > _LARGEST_ANOMALY_C
         if odd.any():
             written, celsius, month = sample.first(odd)
             warn(
-                f"{sample.opening} gives {celsius:.1f} °C in {month}, far from that month's mean. "
-                f"{sample.advice.gap(written)}"
+                f"{sample.opening} gives {TEMPERATURE.text(celsius, '.1f')} in {month}, far from "
+                f"that month's mean. {sample.advice.gap(written)}"
             )
 
 
@@ -216,8 +218,8 @@ def _require_possible_depth(sample: Sample) -> None:
         if np.unique(values[impossible]).size > 1 or all_too_large:
             remedy = _smaller_units(sample)
         raise InputError(
-            f"{sample.opening} gives {millimetres:,.0f} mm in one {step} of {month}, more than any "
-            f"on record. {remedy}"
+            f"{sample.opening} gives {DEPTH.text(millimetres, ',.0f')} in one {step} of {month}, "
+            f"more than any on record. {remedy}"
         )
 
 
@@ -245,7 +247,7 @@ def _warn_of_odd_depth(sample: Sample) -> None:
         remedy = _smaller_units(sample)
         if sample.kind.name == "evaporation":
             remedy = f"That is more than any climate evaporates: check its source. {remedy}"
-        warn(f"{sample.opening} gives {yearly.max():,.0f} mm a year. {remedy}")
+        warn(f"{sample.opening} gives {DEPTH.text(yearly.max(), ',.0f')} a year. {remedy}")
     elif yearly.min() < _DRIEST_YEAR_MM:
         remedies = []
         if sample.is_monthly and not (unit.per_days or unit.per_month):
@@ -254,7 +256,7 @@ def _warn_of_odd_depth(sample: Sample) -> None:
             inches = "in/day" if unit.per_days else "in"
             remedies.append(f"If they are inches, {advice.unit(inches)}.")
         warn(
-            f"{sample.opening} gives only {yearly.min():.3g} mm a year. "
+            f"{sample.opening} gives only {DEPTH.text(yearly.min(), '.3g')} a year. "
             f"{' '.join(remedies) or 'Check the unit.'}"
         )
 

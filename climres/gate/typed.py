@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 from climres.calendar import Seasonal, twelve
 from climres.climate.change import Change
 from climres.errors import warn
+from climres.spoken import DEPTH, WARMING
 
 _FACTORS = (0.2, 3.0)
 _MEAN_FACTORS = (0.5, 1.6)
@@ -34,7 +35,10 @@ def check_change(change: Change) -> None:
     for name in ("precip_change_pct", "flow_change_pct"):
         check_per_cent(change.monthly(name), name)
     if (warming := change.monthly("temp_change_c").mean()) > _MOST_WARMING_C:
-        warn(f"temp_change_c averages {warming:.3g} °C. It is the change, not the new temperature.")
+        warn(
+            f"temp_change_c averages {WARMING.text(warming, '.3g')}. It is the change, not the new "
+            "temperature."
+        )
 
 
 def check_lake(evaporation_mm: Seasonal, rain_mm: Seasonal) -> None:
@@ -42,13 +46,22 @@ def check_lake(evaporation_mm: Seasonal, rain_mm: Seasonal) -> None:
     evaporation = twelve("evaporation_mm", evaporation_mm)
     yearly, start = evaporation.sum(), "evaporation_mm is a month's total, so the lake"
     if yearly < 0:
-        warn(f"{start} gains {-yearly:,.0f} mm a year. Give evaporation as a positive depth.")
+        warn(
+            f"{start} gains {DEPTH.text(-yearly, ',.0f')} a year. Give evaporation as a positive "
+            "depth."
+        )
     elif yearly > _LAKE_YEAR_MM[1]:
-        warn(f"{start} loses {yearly:,.0f} mm a year. If that is a year's total, divide it by 12.")
+        warn(
+            f"{start} loses {DEPTH.text(yearly, ',.0f')} a year. If that is a year's total, divide "
+            "it by 12."
+        )
     elif 0 < yearly < _LAKE_YEAR_MM[0] and evaporation.min() >= 0:
-        warn(f"{start} loses only {yearly:.3g} mm a year. Is it a daily rate, or in inches?")
+        warn(
+            f"{start} loses only {DEPTH.text(yearly, '.3g')} a year. Is it a daily rate, or in "
+            "inches?"
+        )
     if (rain := twelve("rain_mm", rain_mm).sum()) > _MOST_RAIN_MM_A_YEAR:
         warn(
-            f"rain_mm is a month's total, so the lake gets {rain:,.0f} mm a year. If that is a "
-            "year's total, divide it by 12."
+            f"rain_mm is a month's total, so the lake gets {DEPTH.text(rain, ',.0f')} a year. If "
+            "that is a year's total, divide it by 12."
         )

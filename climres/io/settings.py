@@ -14,13 +14,17 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    PrivateAttr,
     ValidationError,
     ValidationInfo,
 )
 
 from climres.errors import InputError, suggestion
 from climres.io import limits
+from climres.io.key_units import Key, Spelling, in_metric, place_in_words
 from climres.io.paths import system_name
+from climres.io.respelling import respelled
+from climres.io.suffixes import split_key
 from climres.io.text.encoding import read_text
 from climres.version import FORMAT
 
@@ -68,6 +72,12 @@ class Settings(BaseModel):
     """A table of settings, in which an unknown key is an error."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+    _spellings: list[Spelling] = PrivateAttr(default_factory=list)
+
+    @property
+    def spellings(self) -> list[Spelling]:
+        """How each key with a unit was written. The outermost table has them all."""
+        return self._spellings
 
 
 S = TypeVar("S", bound=Settings)
@@ -109,12 +119,15 @@ def read_toml(path: Path) -> dict[str, Any]:
 def validated(schema: type[S], document: Mapping[str, Any], folder: Path | None = None) -> S:
     """`document` as `schema`, or one message on the first thing that is wrong.
 
-    Its paths are relative to `folder`.
+    Its paths are relative to `folder`. A key may end in any unit of its kind.
     """
+    metric, spellings = in_metric(schema, document)
     try:
-        return schema.model_validate(document, context=folder)
+        settings = schema.model_validate(metric, context=folder)
     except ValidationError as error:
-        raise InputError(_message(schema, document, error.errors())) from None
+        raise InputError(_message(schema, metric, error.errors(), spellings)) from None
+    settings.spellings.extend(spellings)
+    return settings
 
 
 def _syntax_message(error: str, text: str) -> str:
@@ -128,7 +141,12 @@ def _syntax_message(error: str, text: str) -> str:
     return f"this is not valid TOML: {error}{f': {line[:100]}' if line else ''}. {hint}"
 
 
-def _message(schema: type[Settings], document: Mapping[str, Any], errors: list[Any]) -> str:
+def _message(
+    schema: type[Settings],
+    document: Mapping[str, Any],
+    errors: list[Any],
+    spellings: list[Spelling],
+) -> str:
     # Each alternative of a union reports an error. The one that got furthest is the one meant.
     def rank(error: Any) -> tuple[bool, int, bool]:
         depth = len(_path(document, error))
@@ -138,27 +156,28 @@ def _message(schema: type[Settings], document: Mapping[str, Any], errors: list[A
     path, kind = _path(document, error), error["type"]
     if kind == "extra_forbidden":
         known = [key for model in _models_at(schema, path[:-1]) for key in model.model_fields]
-        hint = suggestion(str(path[-1]), known)
-        homes = [home for home, key in _all_keys(schema, "") if key == path[-1]]
+        hint = _nearest_key(str(path[-1]), known)
+        homes = [home for home, key in all_keys(schema) if _stands_for(str(path[-1]), key)]
         if homes and not hint.startswith("Did"):
             hint = f"It belongs {f'under [{homes[0]}]' if homes[0] else 'above the first section'}."
-        return f"{_place(path[:-1])}unknown key '{path[-1]}'. {hint}"
+        return f"{place_in_words(path[:-1])}unknown key '{path[-1]}'. {hint}"
     if kind == "missing":
-        return f"{_place(path[:-1])}the key '{path[-1]}' is missing."
+        return f"{place_in_words(path[:-1])}the key '{path[-1]}' is missing."
+    place, value = _as_written(path, error["input"], spellings)
     if kind == "value_error":
-        return f"{_place(path)}{error['ctx']['error']}"
-    given = "a table" if isinstance(error["input"], dict) else repr(error["input"])[:60]
+        return f"{place}{respelled(str(error['ctx']['error']), spellings)}"
+    given = "a table" if isinstance(value, dict) else repr(value)[:60]
     siblings = [e for e in errors if _path(document, e) == path]
     wanted = dict.fromkeys(
         _EXPECTED.get(e["type"].split("_")[0]) or e["msg"].removeprefix("Input should be ")
         for e in (siblings if kind.split("_")[0] in (*_EXPECTED, "literal") else [error])
     )
     if kind in ("too_short", "too_long", "string_too_short", "string_too_long"):
-        return f"{_place(path)}{error['msg'].replace(' after validation', '').lower()}."
+        return f"{place}{error['msg'].replace(' after validation', '').lower()}."
     hint = ""
     if kind == "list_type" and isinstance(error["input"], dict):
         hint = f" Write its heading as [[{'.'.join(map(str, path))}]]."
-    return f"{_place(path)}must be {' or '.join(wanted)}, not {given}.{hint}"
+    return f"{place}must be {' or '.join(wanted)}, not {given}.{hint}"
 
 
 def _path(document: Any, error: Any) -> list[str | int]:
@@ -172,9 +191,30 @@ def _path(document: Any, error: Any) -> list[str | int]:
     return [*path, error["loc"][-1]] if error["type"] == "missing" else path
 
 
-def _place(path: list[str | int]) -> str:
-    text = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in path)
-    return f"{text[1:]}: " if text else ""
+def _as_written(path: list[str | int], value: Any, spellings: list[Spelling]) -> tuple[str, Any]:
+    """The place of a refused value, and that value, before their unit was converted."""
+    for spelling in spellings:
+        depth = len(spelling.place) + 1
+        if spelling.written != spelling.name and path[:depth] == [*spelling.place, spelling.name]:
+            value = spelling.value
+            for part in path[depth:]:
+                value = value[part]
+            return place_in_words([*spelling.place, spelling.written, *path[depth:]]), value
+    return place_in_words(path), value
+
+
+def _stands_for(written: str, key: str) -> bool:
+    """Whether `written` is `key`, in its own unit or in another."""
+    stem, suffix = split_key(written)
+    own = Key.named(key)
+    return written == key or (stem == own.stem and own.factor_from(suffix) is not None)
+
+
+def _nearest_key(written: str, known: list[str]) -> str:
+    """A misspelt key is offered in the unit that it was written in: the number then stays right."""
+    _, suffix = split_key(written)
+    keys = map(Key.named, known)
+    return suggestion(written, (k.stem + suffix if k.factor_from(suffix) else k.name for k in keys))
 
 
 def _models_in(annotation: Any) -> list[type[Settings]]:
@@ -191,10 +231,10 @@ def _models_at(schema: type[Settings], path: list[str | int]) -> list[type[Setti
     return models
 
 
-def _all_keys(schema: type[Settings], section: str) -> Iterator[tuple[str, str]]:
+def all_keys(schema: type[Settings], section: str = "") -> Iterator[tuple[str, str]]:
     """(section, key) of every key of `schema` and of the tables below it."""
     for key in schema.model_fields:
         yield section, key
     for key, field in schema.model_fields.items():
         for model in dict.fromkeys(_models_in(field.annotation)):
-            yield from _all_keys(model, f"{section}.{key}".lstrip("."))
+            yield from all_keys(model, f"{section}.{key}".lstrip("."))

@@ -19,6 +19,7 @@ from climres.report.words import NONE as DASH
 from climres.report.words import fixed, number, share
 from climres.reservoir.description import FLOOD
 from climres.reservoir.energy import ENERGY
+from climres.spoken import VOLUME
 from climres.study.outcome import Outcome
 from climres.study.parts.adaptation import Adaptation
 
@@ -136,7 +137,7 @@ def _consequences(rows: pd.DataFrame, found: Adaptation, scenario: str, costed: 
         "Dose",
         "Target's index",
         "On unseen traces",
-        "Delivered (hm³/yr)",
+        f"Delivered ({VOLUME.short}/yr)",
         "Of the original demand",
     ]
     head += [f"{purpose}: volume reliability" for purpose in others]
@@ -153,10 +154,10 @@ def _consequences(rows: pd.DataFrame, found: Adaptation, scenario: str, costed: 
         cells = [
             TITLES[str(option)],
             _amount(row) if row["setting"] else DASH,
-            number(row["target_value"]),
+            number(targets.spoken(first.index, row["target_value"])),
         ]
-        cells += [number(row.get("unseen_target_value", float("nan")))]
-        cells += [DASH if first.purpose == FLOOD else number(row["delivered_hm3"] / years)]
+        cells += [number(targets.spoken(first.index, row.get("unseen_target_value", np.nan)))]
+        cells += [DASH if first.purpose == FLOOD else VOLUME.number(row["delivered_hm3"] / years)]
         cells += [share(by[p]["original_volume_reliability"]) for p in (first.purpose, *others)]
         if ENERGY in row:
             cells.append(number(row[ENERGY]))
@@ -200,13 +201,13 @@ def _regret(table: pd.DataFrame) -> Grid:
 def _compared(figure: Figure, rows: pd.DataFrame, found: Adaptation) -> None:
     first, entries = found.targets[0], dict[str, Artist]()
     columns = {
-        targets.name(first): "target_value",
-        "the share of its original demand": "original_volume_reliability",
+        targets.name(first): targets.spoken(first.index, rows["target_value"]),
+        "the share of its original demand": rows["original_volume_reliability"],
     }
-    for axes, (title, column) in zip(
+    for axes, (title, values) in zip(
         style.panels(figure, 2, 2, sharey=True), columns.items(), strict=True
     ):
-        for place, (value, met) in enumerate(zip(rows[column], rows["meets_target"], strict=True)):
+        for place, (value, met) in enumerate(zip(values, rows["meets_target"], strict=True)):
             label, colour = ("meets the target", style.BLUE) if met else ("misses it", style.GREY)
             (entries[label],) = axes.plot(value, place, "o", color=colour, ms=8)
             axes.annotate(
@@ -220,7 +221,8 @@ def _compared(figure: Figure, rows: pd.DataFrame, found: Adaptation) -> None:
         axes.set_title(style.wrapped(title.replace("the", "The", 1), 30))
         axes.margins(x=0.35)
         axes.locator_params(axis="x", nbins=4)
-    entries["target"] = figure.axes[0].axvline(first.level or 0, color=style.INK, lw=0.9, ls="--")
+    level = targets.spoken(first.index, first.level or 0)
+    entries["target"] = figure.axes[0].axvline(level, color=style.INK, lw=0.9, ls="--")
     labels = [_label(row) for row in rows.to_dict("records")]
     style.name_rows(figure.axes[0], labels, width=48)
     style.legend(figure, entries)

@@ -7,8 +7,9 @@ from climres.errors import listing
 from climres.facts.adaptation import FLOOD_OPTIONS, Cut, Fix, Loss, Remedies
 from climres.report import targets
 from climres.report.spread import under
-from climres.report.words import fixed, index_value, number, percent
+from climres.report.words import fixed, number, percent
 from climres.reservoir.description import FLOOD
+from climres.spoken import VOLUME, spoken_system
 from climres.study.parts.adaptation import Adaptation
 
 TITLES = {NONE: "not adapting"} | {name: option.title for name, option in OPTIONS.items()}
@@ -48,7 +49,11 @@ def amount(option: str, dose: float, ration: float) -> str:
         return f"to {percent(ration)} of demand"
     if option in FLOOD_OPTIONS:
         return f"{size}% {'larger' if dose > 0 else 'smaller'}" if dose else "as it is"
-    return f"{size} hm³" if OPTIONS[option].unit == "hm³" else f"{size}%"
+    if OPTIONS[option].unit != "hm³":
+        return f"{size}%"
+    if spoken_system() == "us":  # a dose is a round number only in metric units
+        return VOLUME.text(abs(dose))
+    return VOLUME.text(abs(dose), ",.6g")
 
 
 def _remedy(facts: Remedies, found: Adaptation) -> str:
@@ -113,14 +118,16 @@ def _catch(cut: Cut) -> str:
     delivered, share = cut.delivered_hm3, cut.share_of_original
     return (
         f"Less demand brings no more water. {under(cut.scenario)}, {cut.demand} then gets "
-        f"{number(delivered.after)} hm³ a year, against {number(delivered.before)} without the "
-        f"cut: {percent(share.after)} of its original demand, against {percent(share.before)}."
+        f"{VOLUME.text(delivered.after)} a year, against {VOLUME.number(delivered.before)} without "
+        f"the cut: {percent(share.after)} of its original demand, against "
+        f"{percent(share.before)}."
     )
 
 
 def _unseen(found: Adaptation, tested: list[Fix]) -> str:
     values = listing(
-        f"{index_value(fix.unseen_value)} with {TITLES[fix.option]} under {fix.sized_for}"
+        f"{targets.value(found.targets[0], fix.unseen_value)} with {TITLES[fix.option]} "
+        f"under {fix.sized_for}"
         for fix in tested
     )
     text = f"On traces that the search never saw, {targets.name(found.targets[0])} is {values}."

@@ -15,6 +15,7 @@ from climres.report import style
 from climres.report.basis import ENSEMBLE
 from climres.report.blocks import Chart, Grid, Section
 from climres.report.words import number, percent, span
+from climres.spoken import VOLUME
 from climres.study.inputs import Inputs
 from climres.study.outcome import Outcome
 from climres.study.parts.uncertainty import Uncertainty
@@ -63,17 +64,18 @@ def _record(inputs: Inputs) -> str:
 def _yield(fact: DroughtYields) -> str:
     baseline = fact.baseline
     text = (
-        f"In the baseline, {number(baseline.yield_hm3)} hm³ a year can be drawn with a shortfall "
+        f"In the baseline, {VOLUME.text(baseline.yield_hm3)} a year can be drawn with a shortfall "
         f"in only one year in {SPOKEN_YEARS}; its 90% limits are "
-        f"{span(baseline.lower, baseline.upper)}."
+        f"{span(baseline.lower, baseline.upper, VOLUME.number)}."
     )
     if len(fact.futures) == 1:
-        text += f" Under {fact.futures[0].scenario}, it is {number(fact.futures[0].yield_hm3)}."
+        only = fact.futures[0]
+        text += f" Under {only.scenario}, it is {VOLUME.number(only.yield_hm3)}."
     elif fact.futures:
         lowest, highest = fact.futures[0], fact.futures[-1]
         text += (
-            f" In the futures it is {span(lowest.yield_hm3, highest.yield_hm3)}, and lowest under "
-            f"{lowest.scenario}."
+            f" In the futures it is {span(lowest.yield_hm3, highest.yield_hm3, VOLUME.number)}, "
+            f"and lowest under {lowest.scenario}."
         )
     return text
 
@@ -85,7 +87,7 @@ def _worst(worst: WorstDrought, inputs: Inputs) -> str:
         )
 
     text = (
-        f"Through the worst drought of {_record(inputs)}, {number(worst.firm_yield_hm3)} hm³ a "
+        f"Through the worst drought of {_record(inputs)}, {VOLUME.text(worst.firm_yield_hm3)} a "
         "year could be drawn"
     )
     if len(inputs.baselines) > 1:
@@ -103,11 +105,11 @@ def _yield_table(yields: pd.DataFrame) -> Grid:
     rows = []
     for scenario, own in yields.groupby("scenario", sort=False):
         cells = (
-            f"{number(row['yield_hm3'])} ({span(row['lower'], row['upper'])})"
+            f"{VOLUME.number(row['yield_hm3'])} ({span(row['lower'], row['upper'], VOLUME.number)})"
             for row in own.to_dict("records")
         )
         rows.append([str(scenario), *cells])
-    caption = "Yield in hm³ a year by return period, with its 90% limits."
+    caption = f"Yield in {VOLUME.unit} a year by return period, with its 90% limits."
     return Grid(caption, ["Scenario", *(f"{period} years" for period in RETURN_PERIODS)], rows)
 
 
@@ -115,16 +117,16 @@ def _drought_table(droughts: pd.DataFrame, inputs: Inputs) -> Grid:
     rows = [
         [
             counted(row["years"], "year"),
-            number(row["recorded_hm3"]),
-            number(row["p50"]),
-            span(row["p05"], row["p95"]),
+            VOLUME.number(row["recorded_hm3"]),
+            VOLUME.number(row["p50"]),
+            span(row["p05"], row["p95"], VOLUME.number),
             percent(row["share_of_traces_drier"]),
         ]
         for row in droughts.to_dict("records")
     ]
     caption = (
         f"The driest run of years in {_record(inputs)}, and in baseline traces of the same "
-        "length: the mean inflow in hm³ a year."
+        f"length: the mean inflow in {VOLUME.unit} a year."
     )
     if len(inputs.baselines) > 1:
         caption += f" Both are of {inputs.baselines[0].change.climate_model}, the first model."
@@ -137,13 +139,14 @@ def _curves(figure: Figure, yields: pd.DataFrame, worst: WorstDrought, record: s
     colours = style.colours(list(yields["scenario"].unique()))
     for scenario, rows in yields.groupby("scenario", sort=False):
         periods, colour = rows["return_period_years"], colours[str(scenario)]
-        (entries[str(scenario)],) = axes.plot(periods, rows["yield_hm3"], marker=".", color=colour)
+        median, lower, upper = (VOLUME.of(rows[name]) for name in ("yield_hm3", "lower", "upper"))
+        (entries[str(scenario)],) = axes.plot(periods, median, marker=".", color=colour)
         if scenario == BASELINE:
-            axes.fill_between(periods, rows["lower"], rows["upper"], color=colour, alpha=0.12, lw=0)
+            axes.fill_between(periods, lower, upper, color=colour, alpha=0.12, lw=0)
     entries[f"firm yield on {record}"] = axes.axhline(
-        worst.firm_yield_hm3, color=style.GREY, lw=0.9, ls="--"
+        VOLUME.of(worst.firm_yield_hm3), color=style.GREY, lw=0.9, ls="--"
     )
-    axes.set(xscale="log", xlabel="Return period (years)", ylabel="Yield (hm³ a year)")
+    axes.set(xscale="log", xlabel="Return period (years)", ylabel=f"Yield ({VOLUME.short} a year)")
     axes.set_xticks(RETURN_PERIODS, [str(period) for period in RETURN_PERIODS])
     axes.minorticks_off()
     axes.set_ylim(bottom=0)

@@ -13,8 +13,10 @@ from climres.catchment.parameters import Parameters
 from climres.engine.runs import BASELINE, Run, runs_of
 from climres.facts import fit as facts
 from climres.report import fit_figures
+from climres.report import parameters as spoken
 from climres.report.blocks import Block, Chart, Grid, Section
-from climres.report.words import fixed, number, percent, signed_percent, span
+from climres.report.words import fixed, percent, signed_percent, span
+from climres.spoken import AREA, TEMPERATURE
 from climres.study.catchment import CatchmentRecord
 from climres.study.outcome import Outcome
 from climres.study.tables import skill_table
@@ -132,10 +134,11 @@ def _parameters(parameters: Parameters) -> Grid:
     definitions = parameters.definitions()
     rows = []
     for name, value in parameters.values.items():
-        meaning = definitions[name].meaning
+        meaning = definitions[name].meaning.replace("0 °C", TEMPERATURE.text(0, "g"))
         if np.ndim(value):
             meaning += ", by month"
-        rows.append([name, meaning, span(np.min(value), np.max(value))])
+        values = spoken.value(name, np.asarray(value))
+        rows.append([spoken.name(name), meaning, span(values.min(), values.max())])
     caption = f"{MODELS[parameters.model].title}: the parameters in use."
     return Grid(caption, ["Parameter", "Meaning", "Value"], rows, labels=2)
 
@@ -169,7 +172,7 @@ def _diagnostics(model: str, fit: Calibration, outcome: Outcome) -> list[Block]:
 def _yearly_means(parameters: Parameters) -> dict[str, float]:
     """One number for each parameter, leaving out the start state."""
     return {
-        name: float(np.mean(value))
+        spoken.name(name): spoken.value(name, float(np.mean(value)))
         for name, value in parameters.values.items()
         if "initial" not in name
     }
@@ -179,7 +182,7 @@ def _methods(outcome: Outcome, catchment: CatchmentRecord) -> list[str]:
     models = "; ".join(f"{MODELS[m].title}, after {MODELS[m].source}" for m in catchment.models)
     snow = any(parameters.has_snow for parameters in outcome.parameters.values())
     methods = [
-        f"Catchment: {number(catchment.area_km2)} km², modelled month by month from "
+        f"Catchment: {AREA.text(catchment.area_km2)}, modelled month by month from "
         f"{describe_span(catchment.forcing['time'])}{', with' if snow else ', without'} a snow "
         f"pack. Model: {models}. Reference evapotranspiration follows {_PET[catchment.pet]}."
     ]

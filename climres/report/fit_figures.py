@@ -11,8 +11,9 @@ from matplotlib.figure import Figure
 from climres.calendar import monthly_means, stretches
 from climres.calibration.result import Calibration
 from climres.compiled import Floats
-from climres.report import style
+from climres.report import parameters, style
 from climres.report.style import BLUE, GREY, INDIGO, INK, OLIVE, PINK, RED, SKY
+from climres.spoken import DEPTH
 
 SEARCHES = {"calibration": "calibration period", "wet_years": "wet years", "all": "whole record"}
 HISTOGRAMS_IN_A_ROW = 4
@@ -23,21 +24,24 @@ def hydrograph(figure: Figure, fit: Calibration) -> None:
     periods = [period for period in ("validation", "all") if period in fit.trials]
     titles = {"validation": "Test: fitted on the unshaded months only", "all": "Parameters in use"}
     years = style.in_years(fit.observed_mm.index)
+    observed = DEPTH.of(fit.observed_mm)
     entries: dict[str, Artist] = {}
     axes_list = style.panels(figure, len(periods), 1, sharex=True, sharey=True)
     for axes, period in zip(axes_list, periods, strict=True):
         trial = fit.trials[period]
-        (entries["observed"],) = axes.plot(years, fit.observed_mm, color=INK, lw=0.9, zorder=4)
-        (entries["modelled"],) = axes.plot(years, trial.flow_mm, color=BLUE, lw=1.1, zorder=3)
+        modelled = DEPTH.of(trial.flow_mm)
+        (entries["observed"],) = axes.plot(years, observed, color=INK, lw=0.9, zorder=4)
+        (entries["modelled"],) = axes.plot(years, modelled, color=BLUE, lw=1.1, zorder=3)
         if trial.band_mm is not None:
-            band = axes.fill_between(years, *trial.band_mm, color=BLUE, alpha=0.22, lw=0, zorder=2)
+            low, high = map(DEPTH.of, trial.band_mm)
+            band = axes.fill_between(years, low, high, color=BLUE, alpha=0.22, lw=0, zorder=2)
             entries["90% band"] = band
         if period == "validation":
             for stretch in stretches(trial.scored):
                 edges = years[stretch.start] - 1 / 24, years[stretch.stop - 1] + 1 / 24
                 shade = axes.axvspan(*edges, color=style.SHADE, lw=0, zorder=0)
                 entries["validation months"] = shade
-        axes.set(title=titles[period], ylabel="Flow (mm a month)")
+        axes.set(title=titles[period], ylabel=f"Flow ({DEPTH.unit} a month)")
         style.year_axis(axes)
     axes_list[0].set_ylim(bottom=0)
     style.legend(figure, entries)
@@ -47,9 +51,9 @@ def regime(figure: Figure, fits: Mapping[str, Calibration], water_year_start: in
     """The flow-duration curve and the seasonal regime, over the scored months."""
     first = next(iter(fits.values()))
     scored, time = first.trials["all"].scored, first.observed_mm.index
-    flows: dict[str, Floats] = {"observed": first.observed_mm.to_numpy()}
+    flows: dict[str, Floats] = {"observed": DEPTH.of(first.observed_mm.to_numpy())}
     for model, fit in fits.items():
-        flows[model] = fit.trials["all"].flow_mm
+        flows[model] = DEPTH.of(fit.trials["all"].flow_mm)
     duration, season = style.panels(figure, 2, 2)
     order = style.month_axis(season, water_year_start)
     entries = {}
@@ -61,21 +65,21 @@ def regime(figure: Figure, fits: Mapping[str, Calibration], water_year_start: in
     duration.set_ylim(max(observed.min() / 2, observed.max() / 1e4), 1.5 * observed.max())
     style.log_axis(duration)
     duration.set(title="Flow duration", xlabel="Months that exceed it (%)", xlim=(0, 100))
-    duration.set_ylabel("Flow (mm a month)")
-    season.set(title="Seasonal regime", ylabel="Mean flow (mm a month)", ylim=(0, None))
+    duration.set_ylabel(f"Flow ({DEPTH.unit} a month)")
+    season.set(title="Seasonal regime", ylabel=f"Mean flow ({DEPTH.unit} a month)", ylim=(0, None))
     style.legend(figure, entries)
 
 
 def water_balance(figure: Figure, series: xr.Dataset, water_year_start: int) -> None:
     """The mean year's fluxes and stores."""
     groups = {
-        "Fluxes (mm a month)": {
+        f"Fluxes ({DEPTH.unit} a month)": {
             "precip_mm": ("precipitation", SKY),
             "evapotranspiration_mm": ("evapotranspiration", RED),
             "flow_mm": ("flow", BLUE),
             "exchange_mm": ("gain from outside", GREY),
         },
-        "Stores (mm)": {
+        f"Stores ({DEPTH.unit})": {
             "soil_mm": ("soil", OLIVE),
             "groundwater_mm": ("groundwater", INDIGO),
             "snow_mm": ("snow", PINK),
@@ -86,7 +90,7 @@ def water_balance(figure: Figure, series: xr.Dataset, water_year_start: int) -> 
         order = style.month_axis(axes, water_year_start)
         for name, (label, colour) in lines.items():
             if series[name].values.any():
-                means = monthly_means(series[name], series["time"])[order]
+                means = DEPTH.of(monthly_means(series[name], series["time"])[order])
                 (entries[label],) = axes.plot(means, color=colour, marker=".")
         axes.set_title(title)
     style.legend(figure, entries)
@@ -111,7 +115,7 @@ def search(figure: Figure, fit: Calibration) -> None:
         rows = range(len(shares))
         entries["with the others"] = bars.barh(rows, shares["total"], color="#c9ced6")[0]
         entries["alone"] = bars.barh(rows, shares["first_order"], color=INK, height=0.4)[0]
-        style.name_rows(bars, list(shares.index))
+        style.name_rows(bars, [parameters.name(name) for name in shares.index])
         bars.set(title="Sensitivity", xlabel="Share of the misfit's variance")
     style.legend(figure, entries)
 

@@ -1,6 +1,7 @@
 """The report's section on flood frequency."""
 
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -22,6 +23,7 @@ from climres.report.blocks import Chart, Grid, Section
 from climres.report.words import NONE, fixed, number, percent, span
 from climres.risk.families import FAMILIES
 from climres.risk.goodness import plotting_positions
+from climres.spoken import FLOW, spoken_system
 from climres.study.outcome import Outcome
 from climres.study.parts.flood import Flood
 
@@ -29,21 +31,39 @@ _METHODS = {"lmoments": "L-moments", "moments": "moments", "mle": "maximum likel
 _BEYOND_YEARS = 1e9
 
 
+class _Unit(NamedTuple):
+    """The unit in which the floods are shown, and the factor that brings them to it."""
+
+    text: str
+    factor: float
+
+    def number(self, flow: float) -> str:
+        return number(flow * self.factor)
+
+
+def _unit(flood: Flood) -> _Unit:
+    """That of the peaks, unless the report speaks US units and they are discharges."""
+    if spoken_system() == "us" and flood.unit_m3s:
+        return _Unit(FLOW.unit, FLOW.of(flood.unit_m3s))
+    return _Unit(flood.unit, 1.0)
+
+
 def section(outcome: Outcome) -> Section | None:
     if (flood := flood_of(outcome)) is None:
         return None
     frequency, level = flood.frequency, percent(flood.confidence)
+    unit = _unit(flood)
     floods = frequency.quantiles.pivot_table(
         "quantile", "return_period_years", "distribution", sort=False
     )
     in_use = where(frequency.quantiles, distribution=flood.distribution)
     part = Section("Flood frequency")
-    part.findings.append(("Floods", _design_flood(design_flood(flood), flood.unit)))
-    part.findings += [("Return period", _rarity(rarity)) for rarity in rarities(flood)]
+    part.findings.append(("Floods", _design_flood(design_flood(flood), unit)))
+    part.findings += [("Return period", _rarity(rarity, unit)) for rarity in rarities(flood)]
 
     others = [name for name in floods.columns if name != flood.distribution]
     limits = {
-        row["return_period_years"]: span(row["lower"], row["upper"])
+        row["return_period_years"]: span(row["lower"], row["upper"], unit.number)
         for row in in_use.to_dict("records")
     }
     part.blocks = [
@@ -54,15 +74,15 @@ def section(outcome: Outcome) -> Section | None:
             3.9,
         ),
         Grid(
-            f"Floods ({flood.unit}), by return period. The limits are those of "
+            f"Floods ({unit.text}), by return period. The limits are those of "
             f"{flood.distribution}.",
             ["Years", flood.distribution, f"{level} limits", *others],
             [
                 [
                     f"{years:,g}",
-                    number(row[flood.distribution]),
+                    unit.number(row[flood.distribution]),
                     limits[years],
-                    *(number(row[n]) for n in others),
+                    *(unit.number(row[n]) for n in others),
                 ]
                 for years, row in floods.to_dict("index").items()
             ],
@@ -92,17 +112,17 @@ def section(outcome: Outcome) -> Section | None:
     return part
 
 
-def _design_flood(flood: DesignFlood, unit: str) -> str:
+def _design_flood(flood: DesignFlood, unit: _Unit) -> str:
     text = (
-        f"The {flood.return_period_years:,g}-year flood is {number(flood.flow)} {unit} by the "
-        f"{FAMILIES[flood.distribution].title} distribution"
+        f"The {flood.return_period_years:,g}-year flood is {unit.number(flood.flow)} {unit.text} "
+        f"by the {FAMILIES[flood.distribution].title} distribution"
     )
     if np.isfinite(flood.lower):
-        text += f", with {percent(flood.confidence)} limits of {span(flood.lower, flood.upper)}"
+        limits = span(flood.lower, flood.upper, unit.number)
+        text += f", with {percent(flood.confidence)} limits of {limits}"
     if flood.distributions > 1:
-        text += (
-            f". The {flood.distributions} distributions give {span(flood.lowest, flood.highest)}"
-        )
+        flows = span(flood.lowest, flood.highest, unit.number)
+        text += f". The {flood.distributions} distributions give {flows}"
     if flood.record:
         text += f". It rests on {_peaks(flood.record)}"
     return f"{text}."
@@ -113,11 +133,11 @@ def _peaks(record: PeakRecord) -> str:
     return f"{text} of {record.first_year} to {record.last_year}" if record.first_year else text
 
 
-def _rarity(rarity: Rarity) -> str:
+def _rarity(rarity: Rarity, unit: _Unit) -> str:
     def years(period: float) -> str:
         return number(period) if period < _BEYOND_YEARS else "over a billion"
 
-    flow, title = number(rarity.flow), FAMILIES[rarity.distribution].title
+    flow, title = unit.number(rarity.flow), FAMILIES[rarity.distribution].title
     if rarity.years < _BEYOND_YEARS:
         text = (
             f"A flow of {flow} has a return period of {number(rarity.years)} years by the {title} "
@@ -155,6 +175,7 @@ def _plot(figure: Figure, flood: Flood, level: str) -> None:
         return np.asarray(-np.log(-np.log1p(-1 / np.asarray(period))))
 
     axes, entries = figure.subplots(), dict[str, Artist]()
+    unit, factor = _unit(flood)
     in_use = where(flood.frequency.quantiles, distribution=flood.distribution).sort_values(
         "return_period_years"
     )
@@ -165,20 +186,29 @@ def _plot(figure: Figure, flood: Flood, level: str) -> None:
         chosen = name == flood.distribution
         colour = style.INK if chosen else style.PALETTE[list(FAMILIES).index(name)]
         (entries[name],) = axes.plot(
-            place(periods), fitted.isf(1 / periods), color=colour, lw=1.9 if chosen else 0.9
+            place(periods),
+            factor * fitted.isf(1 / periods),
+            color=colour,
+            lw=1.9 if chosen else 0.9,
         )
     if in_use["lower"].notna().any():
         x = place(in_use["return_period_years"])
         entries[f"{level} limits"] = axes.fill_between(
-            x, in_use["lower"], in_use["upper"], color=style.GREY, alpha=0.2, lw=0
+            x, factor * in_use["lower"], factor * in_use["upper"], color=style.GREY, alpha=0.2, lw=0
         )
     if flood.peaks is not None:
         x = place(1 / (1 - plotting_positions(flood.peaks.size)))
         (entries["annual peaks"],) = axes.plot(
-            x, np.sort(flood.peaks), "o", color=style.BLUE, ms=3.5, rasterized=x.size > 2000
+            x,
+            factor * np.sort(flood.peaks),
+            "o",
+            color=style.BLUE,
+            ms=3.5,
+            rasterized=x.size > 2000,
         )
         top = max(top, flood.peaks.max())
     ticks = [t for t in (1.1, 2, 5, 10, 25, 100, *10 ** np.arange(3.0, 10)) if t <= longest]
     axes.set_xticks(place(ticks), [f"{tick:,.10g}" for tick in ticks])
-    axes.set(xlabel="Return period (years)", ylabel=f"Peak ({flood.unit})", ylim=(0, 1.08 * top))
+    axes.set(xlabel="Return period (years)", ylabel=f"Peak ({unit})")
+    axes.set_ylim(0, 1.08 * top * factor)
     style.legend(figure, entries)

@@ -14,8 +14,9 @@ from climres.facts.inflows import InflowFacts, Vote, inflow_facts, yearly_inflow
 from climres.report import style
 from climres.report.blocks import Chart, Grid, Section
 from climres.report.spread import Columns, Scenarios
-from climres.report.words import fixed, number, signed_percent, span
+from climres.report.words import fixed, signed_percent, span
 from climres.reservoir.indices import ratio
+from climres.spoken import VOLUME, WARMING
 from climres.study.outcome import Outcome
 from climres.study.schema import Study
 
@@ -29,13 +30,13 @@ def section(outcome: Outcome) -> Section | None:
     facts = inflow_facts(inflows)
     part = Section("Climate and inflow" if scenarios.futures else "Inflow")
     caption = f"Mean inflow in each month.{scenarios.range_note()}"
-    draw = partial(_seasonal, scenarios=scenarios, normals=normals, start=start)
+    draw = partial(_seasonal, scenarios=scenarios, normals=VOLUME.of(normals), start=start)
     part.blocks.append(Chart("seasonal_inflow", caption, draw, 3.1))
     if not scenarios.futures:
         mean = facts.yearly_hm3.present
         if np.isfinite(mean):
             kind = "recorded" if scenarios.reference == OBSERVED else "modelled"
-            text = f"The {kind} inflow is {number(mean)} hm³ a year.{scenarios.central_note()}"
+            text = f"The {kind} inflow is {VOLUME.text(mean)} a year.{scenarios.central_note()}"
             part.findings.append(("Inflow", text))
         return part
 
@@ -109,13 +110,13 @@ def methods_of_change(study: Study) -> list[str]:
 
 def change_in_words(facts: InflowFacts) -> str:
     yearly, change = facts.yearly_hm3, facts.change_pct
-    text = f"The baseline inflow is {number(yearly.present)} hm³ a year."
+    text = f"The baseline inflow is {VOLUME.text(yearly.present)} a year."
     if not change.futures:  # the baseline has no inflow to compare with
         return text
 
     def at(names: list[str]) -> str:
-        volume = number(yearly.futures[names[0]])
-        return f"{signed_percent(change.futures[names[0]])} under {listing(names)} ({volume} hm³)"
+        volume = VOLUME.text(yearly.futures[names[0]])
+        return f"{signed_percent(change.futures[names[0]])} under {listing(names)} ({volume})"
 
     if len(change.futures) == 1:
         return f"{text} It changes by {at(change.lowest)}."
@@ -163,10 +164,10 @@ def _table(scenarios: Scenarios, inflows: xr.Dataset, yearly: Floats, change: Fl
     if "precip_mm" in inflows:
         (temp, temp_before), (precip, precip_before) = _climate_change(scenarios, inflows)
         wetter_pct = 100 * (ratio(precip.sum(1), precip_before.sum()) - 1)
-        warming = (temp - temp_before).mean(axis=1)
-        columns["Warming (°C)"] = (warming, partial(fixed, decimals=1, sign="+"))
+        warming = WARMING.of((temp - temp_before).mean(axis=1))
+        columns[f"Warming ({WARMING.unit})"] = (warming, partial(fixed, decimals=1, sign="+"))
         columns["Precipitation"] = (wetter_pct, signed_percent)
-    columns["Inflow (hm³ a year)"] = (yearly, number)
+    columns[f"Inflow ({VOLUME.short} a year)"] = (yearly, VOLUME.number)
     columns["Change in inflow"] = (change, signed_percent)
     rows = [
         [name]
@@ -186,7 +187,7 @@ def _seasonal(figure: Figure, scenarios: Scenarios, normals: Floats, start: int)
     axes = figure.subplots()
     order = style.month_axis(axes, start, letters=3)
     entries = scenarios.plot(axes, np.arange(12.0), normals[:, order], band=True, marker=".")
-    axes.set(ylabel="Inflow (hm³ a month)", ylim=(min(np.nanmin(normals), 0), None))
+    axes.set(ylabel=f"Inflow ({VOLUME.short} a month)", ylim=(min(np.nanmin(normals), 0), None))
     style.legend(figure, entries)
 
 
@@ -194,7 +195,7 @@ def _changes(figure: Figure, scenarios: Scenarios, inflows: xr.Dataset, start: i
     if "precip_mm" in inflows:
         (temp, temp_before), (precip, precip_before) = _climate_change(scenarios, inflows)
         changes = {
-            "Temperature (°C)": temp - temp_before,
+            f"Temperature ({WARMING.unit})": WARMING.of(temp - temp_before),
             "Precipitation (%)": 100 * (ratio(precip, precip_before) - 1),
         }
     else:

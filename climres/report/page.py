@@ -7,6 +7,7 @@ import jinja2
 import tomli_w
 
 from climres.glossary import INDICES, TALLIES
+from climres.io.key_units import in_us_units
 from climres.progress import tracked
 from climres.report import (
     adaptation,
@@ -30,6 +31,7 @@ from climres.report.basis import with_basis
 from climres.report.blocks import Chart, Grid, Section
 from climres.study.outcome import Outcome
 from climres.study.record import provenance
+from climres.study.schema import Study
 
 SECTIONS: tuple[Callable[[Outcome], Section | None], ...] = (
     adaptation.section,
@@ -66,6 +68,9 @@ def page(outcome: Outcome, parts: list[Section]) -> str:
         for name, chart in tracked("Drawing the report", list(charts(parts).items()))
     }
     record = provenance(outcome)
+    settings = record["settings"]
+    if outcome.study.units == "us":
+        settings = in_us_units(Study, settings)
     return template("report.html").render(
         study=outcome.study,
         warnings=outcome.warnings,
@@ -73,7 +78,7 @@ def page(outcome: Outcome, parts: list[Section]) -> str:
         images=images,
         appendix=_appendix(outcome),
         versions=record["versions"],
-        settings=tomli_w.dumps(record["settings"], indent=0)
+        settings=tomli_w.dumps(settings, indent=0)
         .replace("[\n", "[")
         .replace(",\n]", "]")
         .replace(",\n", ", "),

@@ -11,8 +11,9 @@ from climres.facts.reservoir import services
 from climres.report import reservoir_findings
 from climres.report.blocks import Grid
 from climres.report.spread import Scenarios
-from climres.report.words import number, percent
+from climres.report.words import percent
 from climres.reservoir.description import FLOOD
+from climres.spoken import VOLUME
 from climres.study.outcome import Outcome
 
 
@@ -32,8 +33,9 @@ def table(scenarios: Scenarios, indices: xr.Dataset) -> Grid:
         head.append(f"{purpose}: months met")
         columns.append((scores["demand_month_reliability"].values, percent))
         if purpose != FLOOD:
-            head.append(f"{purpose}: hm³/yr")
-            columns.append(((12 * scores["delivered_hm3"] / scores["months"]).values, number))
+            head.append(f"{purpose}: {VOLUME.short}/yr")
+            yearly_hm3 = 12 * scores["delivered_hm3"] / scores["months"]
+            columns.append((yearly_hm3.values, VOLUME.number))
     scored = np.isfinite(indices["months"].values).any(axis=-1)
     rows = [
         [

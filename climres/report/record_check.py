@@ -2,8 +2,9 @@
 
 from climres.errors import counted
 from climres.report.blocks import Grid, Section
-from climres.report.words import NONE, number
+from climres.report.words import NONE
 from climres.reservoir.comparison import Comparison
+from climres.spoken import VOLUME
 from climres.study.droughts import RecordCheck
 from climres.study.outcome import Outcome
 
@@ -31,13 +32,16 @@ def section(outcome: Outcome) -> Section | None:
             row["purpose"],
             str(row["failure_months_recorded"]) if has_demand else NONE,
             str(row["failure_months_baseline"]) if has_demand else NONE,
-            number(row["firm_yield_recorded_hm3"]),
-            number(row["firm_yield_baseline_hm3"]),
+            VOLUME.number(row["firm_yield_recorded_hm3"]),
+            VOLUME.number(row["firm_yield_baseline_hm3"]),
         ]
         for row in table.to_dict("records")
     ]
     head = ["Model", "Purpose", "Failing months: recorded flow", "Failing months: baseline"]
-    head += ["Firm yield (hm³/yr): recorded flow", "Firm yield (hm³/yr): baseline"]
+    head += [
+        f"Firm yield ({VOLUME.short}/yr): recorded flow",
+        f"Firm yield ({VOLUME.short}/yr): baseline",
+    ]
     caption = (
         f"The recorded flow and the baseline through one scheme, scored on the same {months}. "
         "Across a gap in the record both take the modelled flow, and the month is not scored."
@@ -55,8 +59,8 @@ def _agrees(comparison: Comparison) -> bool:
 
 def _sentence(comparison: Comparison, has_demand: bool) -> str:
     yields = (
-        f"firm yield is {number(comparison.firm_yield_baseline_hm3)} hm³ a year in the baseline, "
-        f"and {number(comparison.firm_yield_recorded_hm3)} on the recorded flow."
+        f"firm yield is {VOLUME.text(comparison.firm_yield_baseline_hm3)} a year in the baseline, "
+        f"and {VOLUME.number(comparison.firm_yield_recorded_hm3)} on the recorded flow."
     )
     if not has_demand:
         return f"the {yields}"

@@ -20,6 +20,7 @@ from climres.report.spread import Columns, Scenarios
 from climres.report.words import fixed, number, share
 from climres.reservoir.description import FLOOD
 from climres.reservoir.energy import ENERGIES
+from climres.spoken import VOLUME
 from climres.study.outcome import Outcome
 
 _CAPACITY_WORDS = {
@@ -122,8 +123,14 @@ def _purpose_table(scenarios: Scenarios, scores: xr.Dataset, purpose: str) -> Gr
     for name in (*shares, "vulnerability", "figure_of_merit"):
         columns[INDICES[name].title] = (scores[name].values, share)
     if purpose != FLOOD:
-        columns["Delivered (hm³/yr)"] = (_yearly(scores, "delivered_hm3"), number)
-        columns["Firm yield (hm³/yr)"] = (scores["firm_yield_hm3"].values, number)
+        columns[f"Delivered ({VOLUME.short}/yr)"] = (
+            _yearly(scores, "delivered_hm3"),
+            VOLUME.number,
+        )
+        columns[f"Firm yield ({VOLUME.short}/yr)"] = (
+            scores["firm_yield_hm3"].values,
+            VOLUME.number,
+        )
     months = int(scenarios.value(scores["months"].values, scenarios.reference))
     caption = f"{purpose}: indices under the standard policy, over {counted(months, 'month')}."
     if scenarios.has_range:  # make room for the range
@@ -198,7 +205,7 @@ def _methods(outcome: Outcome, indices: xr.Dataset) -> list[str]:
         rule = "is restored by releases" if reservoir.draw_down else "only scores the storage"
         text += (
             f"The flood reserve {rule}. A month with more than "
-            f"{number(indices.attrs['flood_threshold_hm3'])} hm³ of inflow counts as a flood."
+            f"{VOLUME.text(indices.attrs['flood_threshold_hm3'])} of inflow counts as a flood."
         )
     return [
         text,

@@ -12,6 +12,7 @@ from climres.engine.runs import OBSERVED, RECORDED, STANDARD
 from climres.report import style
 from climres.report.spread import Scenarios
 from climres.report.style import GREY, INK
+from climres.spoken import VOLUME
 
 COMPARED = {
     "demand_month_reliability": "Months with demand met",
@@ -52,21 +53,22 @@ def storage(
     axes_list = style.panels(figure, len(shown), 1, sharex=True, sharey=True)
     for axes, name in zip(axes_list, shown, strict=True):
         for curve, (label, dashes) in curves.items():
-            values = scenarios.central(standard[curve].values, name)
+            values = scenarios.central(VOLUME.of(standard[curve].values), name)
             (entries[label],) = axes.plot(years, values, color=GREY, lw=0.9, ls=dashes)
-        stored = standard["storage_hm3"].values
+        stored = VOLUME.of(standard["storage_hm3"].values)
         if scenarios.of(name).sum() > 1:
             axes.fill_between(
                 years, *scenarios.limits(stored, name), color=colours[name], alpha=0.2, lw=0
             )
         (line,) = axes.plot(years, scenarios.central(stored, name), color=colours[name], lw=1.1)
         if name == OBSERVED and RECORDED in operations["policy"]:
-            kept = scenarios.central(operations["storage_hm3"].sel(policy=RECORDED).values, name)
+            recorded = operations["storage_hm3"].sel(policy=RECORDED).values
+            kept = VOLUME.of(scenarios.central(recorded, name))
             if np.isfinite(kept).any():
                 entries["simulated storage"] = line
                 (entries["recorded storage"],) = axes.plot(years, kept, color=style.OLIVE, lw=1)
         title = "With the recorded inflow" if name == OBSERVED else f"Under {style.short(name, 60)}"
-        axes.set(title=title, ylabel="Storage (hm³)")
+        axes.set(title=title, ylabel=f"Storage ({VOLUME.short})")
         style.year_axis(axes)
     axes_list[0].set_ylim(bottom=0)
     style.legend(figure, entries)

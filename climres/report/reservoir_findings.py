@@ -8,6 +8,7 @@ from climres.facts.scenarios import Compared, is_below
 from climres.report.spread import Scenarios, under
 from climres.report.words import number, percent, span
 from climres.reservoir.description import FLOOD
+from climres.spoken import VOLUME
 
 
 def service(fact: Service, scenarios: Scenarios) -> str:
@@ -145,7 +146,8 @@ def policy_help(fact: PolicyHelp, scenarios: Scenarios) -> str:
     if fact.weakens_flood_protection:
         text += ", but gives up flood protection"
     text += (
-        f". It delivers {number(delivered.after)} hm³ a year, against {number(delivered.before)}"
+        f". It delivers {VOLUME.text(delivered.after)} a year, against "
+        f"{VOLUME.number(delivered.before)}"
     )
     if is_below(delivered.before, delivered.after):
         text += "."
@@ -153,7 +155,7 @@ def policy_help(fact: PolicyHelp, scenarios: Scenarios) -> str:
         text += ": the supply is steadier, not larger."
     if fact.losers_hm3:
         losses = (
-            f"{name} gets {number(shift.after)} in place of {number(shift.before)}"
+            f"{name} gets {VOLUME.number(shift.after)} in place of {VOLUME.number(shift.before)}"
             for name, shift in fact.losers_hm3.items()
         )
         text += f" In return, {listing(losses, most=3)}."

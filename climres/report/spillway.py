@@ -15,17 +15,17 @@ from climres.facts.rows import where
 from climres.facts.spillway import Advice, Case, LargerFloods, SpillwayFacts, spillway_facts
 from climres.report import style
 from climres.report.blocks import Block, Chart, Grid, Section
-from climres.report.words import NONE, chance, fixed, number, percent, span
+from climres.report.words import NONE, chance, fixed, percent, span
 from climres.risk.families import FAMILIES
 from climres.risk.spillway import METHODS, Size
 from climres.risk.verdict import NO_SUPPORT, Verdict
+from climres.spoken import FLOW, LENGTH
 from climres.study.outcome import Outcome
 from climres.study.parts.spillway import SpillwayRisk
 from climres.study.schema.risk import SpillwaySection
 
 _REFERENCE = "integration"
 _TITLES = {"mfosm": "MFOSM", "afosm": "AFOSM", "integration": "Integration"}
-_SIZE_HEADS = ("Width (m)", "Head (m)", "Capacity (m³/s)")
 _WOULD = {
     Verdict.MEETS: "hold",
     Verdict.TOO_CLOSE: "be within sampling error, and not assured",
@@ -64,8 +64,8 @@ def section(outcome: Outcome) -> Section | None:
         f"damping factor ({settings.damping_factor:g}, with a deviation of "
         f"{settings.damping_sd:g}), exceeds the capacity of the open gates. Capacity follows the "
         "weir law, and is enlarged "
-        f"in steps of {part.step_m:g} m; any deviations of the weir's terms grow in proportion. "
-        "With every gate shut, any flood exceeds it.",
+        f"in steps of {LENGTH.text(part.step_m, 'g')}; any deviations of the weir's terms grow in "
+        "proportion. With every gate shut, any flood exceeds it.",
         _method_of_the_verdict(part, facts),
     ]
     return chapter
@@ -91,9 +91,9 @@ def _with_all(cases: list[Case], gates: int) -> str:
     return f" with {first} to {last} of {gates} gates shut"
 
 
-def _metres(length_m: float) -> str:
-    """To the millimetre, and never rounded down: it is a least size."""
-    text = fixed(math.ceil(round(1000 * length_m, 6)) / 1000, 3).rstrip("0")
+def _least_length(length_m: float) -> str:
+    """To three decimals, and never rounded down: it is a least size."""
+    text = fixed(math.ceil(round(1000 * LENGTH.of(length_m), 6)) / 1000, 3).rstrip("0")
     return f"{text}0" if text.endswith(".") else text
 
 
@@ -165,7 +165,8 @@ def _larger_floods(larger: LargerFloods, facts: SpillwayFacts) -> str:
 
 def _advice(advice: Advice, facts: SpillwayFacts) -> str:
     def way(direction: str, size: Size) -> str:
-        width, head = f"a width of {_metres(size.width_m)} m", f"a head of {_metres(size.head_m)} m"
+        width = f"a width of {_least_length(size.width_m)} {LENGTH.unit}"
+        head = f"a head of {_least_length(size.head_m)} {LENGTH.unit}"
         return {"width": width, "head": head, "both": f"{width} and {head}"}[direction]
 
     goal = f"to hold{_with(advice.gates_closed, facts.gates)} under every plausible distribution"
@@ -222,13 +223,21 @@ def _sizes_grid(part: SpillwayRisk, facts: SpillwayFacts) -> list[Grid]:
         for row in part.tables["spillway_sizes"].to_dict("records")
     ]
     caption = f"The least sizes that pass this verdict, at a target of {chance(facts.target_risk)}."
-    return [Grid(caption, ["Gates shut", "Enlarged", *_SIZE_HEADS], rows, 2)] if rows else []
+    return [Grid(caption, ["Gates shut", "Enlarged", *_size_heads()], rows, 2)] if rows else []
+
+
+def _size_heads() -> list[str]:
+    return [f"Width ({LENGTH.short})", f"Head ({LENGTH.short})", f"Capacity ({FLOW.short})"]
 
 
 def _size_cells(row: Mapping[Hashable, Any]) -> list[str]:
     if row["note"]:
         return [NONE, NONE, row["note"]]
-    return [_metres(row["width_m"]), _metres(row["head_m"]), number(row["capacity_m3s"])]
+    return [
+        _least_length(row["width_m"]),
+        _least_length(row["head_m"]),
+        FLOW.number(row["capacity_m3s"]),
+    ]
 
 
 def _one_distribution(
@@ -254,11 +263,11 @@ def _one_distribution(
         Grid(
             f"Yearly risk by each method. The risk over {life} is by integration, with those gates "
             "shut in every flood.",
-            ["Gates shut", "Capacity (m³/s)", *_TITLES.values(), f"Over {life}"],
+            ["Gates shut", f"Capacity ({FLOW.unit})", *_TITLES.values(), f"Over {life}"],
             list(
                 zip(
                     shut,
-                    map(number, reference["capacity_m3s"]),
+                    map(FLOW.number, reference["capacity_m3s"]),
                     *(map(chance, by_method[method]["risk"]) for method in METHODS),
                     map(chance, reference["life_risk"]),
                     strict=True,
@@ -294,7 +303,7 @@ def _one_distribution(
             f"integration under {_title(facts.distribution)} alone, and by MFOSM under Normal. "
             "They need not pass the verdict."
         )
-        blocks.append(Grid(caption, ["Gates shut", "Method", "Enlarged", *_SIZE_HEADS], rows, 3))
+        blocks.append(Grid(caption, ["Gates shut", "Method", "Enlarged", *_size_heads()], rows, 3))
     return blocks
 
 
@@ -372,9 +381,11 @@ def _iso_risk(figure: Figure, part: SpillwayRisk, facts: SpillwayFacts) -> None:
     share, target = spillway.open_shares()[-1], facts.target_risk
     to_pass = max(map(standard.needed_m3s, standard.distributions)) / share
     reach = np.clip(to_pass / spillway.design_discharge_m3s, 1, 8)
-    width = spillway.width_m * np.linspace(0.4, 1.15 * reach, 100)
+    width_m = spillway.width_m * np.linspace(0.4, 1.15 * reach, 100)
+    width = LENGTH.of(width_m)
     for risk in dict.fromkeys((0.1, 0.01, 0.001, target)):
-        head = spillway.head_for(standard.overtopping.capacity_for(risk, _REFERENCE) / share, width)
+        needed_m3s = standard.overtopping.capacity_for(risk, _REFERENCE) / share
+        head = LENGTH.of(spillway.head_for(needed_m3s, width_m))
         (line,) = axes.plot(width, head, color=style.RED if risk == target else style.GREY)
         axes.annotate(
             f" {risk:g}".replace("e-0", "e-"), (width[-1], head[-1]), va="center", size=7.5
@@ -382,14 +393,16 @@ def _iso_risk(figure: Figure, part: SpillwayRisk, facts: SpillwayFacts) -> None:
         if risk == target:
             entries[f"target under {_title(facts.distribution)}"] = line
     (entries["limit of the verdict"],) = axes.plot(
-        width, spillway.head_for(to_pass, width), color=style.BLUE, ls="--"
+        width, LENGTH.of(spillway.head_for(to_pass, width_m)), color=style.BLUE, ls="--"
     )
     (entries["as built"],) = axes.plot(
-        spillway.width_m, spillway.head_m, "o", color=style.INK, ms=6
+        LENGTH.of(spillway.width_m), LENGTH.of(spillway.head_m), "o", color=style.INK, ms=6
     )
     if facts.advice and (sizes := facts.advice.sizes.values()):
-        widths, heads = [size.width_m for size in sizes], [size.head_m for size in sizes]
+        widths = [LENGTH.of(size.width_m) for size in sizes]
+        heads = [LENGTH.of(size.head_m) for size in sizes]
         (entries["enlarged"],) = axes.plot(widths, heads, "s", color=style.BLUE, ms=6)
-    axes.set(xlabel="Width (m)", ylabel="Head (m)", xlim=(width[0], width[-1]))
-    axes.set_ylim(0, 1.3 * spillway.head_m * reach ** (2 / 3))
+    axes.set(xlabel=f"Width ({LENGTH.short})", ylabel=f"Head ({LENGTH.short})")
+    axes.set_xlim(width[0], width[-1])
+    axes.set_ylim(0, 1.3 * LENGTH.of(spillway.head_m) * reach ** (2 / 3))
     style.legend(figure, entries)

@@ -10,18 +10,24 @@ from matplotlib.figure import Figure
 
 from climres.calendar import MONTH_NAMES
 from climres.compiled import Floats
-from climres.report import style
+from climres.report import style, targets
 from climres.report.spread import Scenarios
 from climres.report.style import BLUE, GREY, INK, RED
 from climres.report.words import percent
+from climres.spoken import VOLUME
 from climres.storage.analysis import YieldAnalysis
 
-MEASURES = {
-    "time_reliability": "Months met (share)",
-    "largest_shortfall_hm3": "Largest shortfall (hm³)",
-    "longest_failure_months": "Longest failure (months)",
-}
-_DRAFT = "Draft (hm³ a year)"
+
+def measure_titles() -> dict[str, str]:
+    return {
+        "time_reliability": "Months met (share)",
+        "largest_shortfall_hm3": f"Largest shortfall ({VOLUME.short})",
+        "longest_failure_months": "Longest failure (months)",
+    }
+
+
+def _draft_title() -> str:
+    return f"Draft ({VOLUME.short} a year)"
 
 
 def curves(
@@ -33,16 +39,20 @@ def curves(
 ) -> None:
     """Each measure against the draft, and the last two against the reliability."""
     grid, entries = figure.add_gridspec(2, 6), dict[str, Artist]()
-    met, *others = MEASURES
-    pairs = [(grid[0, 2 * k : 2 * k + 2], drafts, _DRAFT, name) for k, name in enumerate(MEASURES)]
+    titles, drafts = measure_titles(), VOLUME.of(drafts)
+    measures = {name: targets.spoken(name, values) for name, values in measures.items()}
+    met, *others = titles
+    pairs = [
+        (grid[0, 2 * k : 2 * k + 2], drafts, _draft_title(), name) for k, name in enumerate(titles)
+    ]
     pairs += [
-        (grid[1, 3 * k : 3 * k + 3], measures[met], MEASURES[met], name)
+        (grid[1, 3 * k : 3 * k + 3], measures[met], titles[met], name)
         for k, name in enumerate(others)
     ]
     for place, x, label, name in pairs:
         axes = figure.add_subplot(place)
         entries |= scenarios.plot(axes, x, measures[name], band=x is drafts and name == met)
-        axes.set(title=MEASURES[name], xlabel=label)
+        axes.set(title=titles[name], xlabel=label)
         axes.locator_params(axis="x", nbins=4)
     entries["target"] = figure.axes[0].axhline(target, color=GREY, lw=0.9, ls="--")
     style.legend(figure, entries)
@@ -57,6 +67,8 @@ def storage_needed(
     usable: float,
 ) -> None:
     """By reliability for the reference, and by scenario at the target reliability."""
+    drafts, usable = VOLUME.of(drafts), VOLUME.of(usable)
+    storages = {level: VOLUME.of(values) for level, values in storages.items()}
     panels = 2 if len(scenarios.names) > 1 else 1
     axes_list = style.panels(figure, panels, 2, sharey=True)
     entries: dict[str, Artist] = {}
@@ -70,20 +82,21 @@ def storage_needed(
             mfc="white",
             lw=0.9,
         )
-    axes_list[0].set(title=scenarios.reference, ylabel="Usable storage (hm³)")
+    axes_list[0].set(title=scenarios.reference, ylabel=f"Usable storage ({VOLUME.short})")
     for axes in axes_list[1:]:
         entries |= scenarios.plot(axes, drafts, storages[target])
         axes.set_title(f"Each scenario, {percent(target)} of months")
     for axes in axes_list:
         entries["usable now"] = axes.axhline(usable, color=GREY, lw=0.9, ls="--")
-        axes.set_xlabel(_DRAFT)
+        axes.set_xlabel(_draft_title())
     axes_list[0].set_ylim(bottom=0)
     style.legend(figure, entries)
 
 
 def behaviour(figure: Figure, analysis: YieldAnalysis, scenario: str) -> None:
     supply, axes, entries = analysis.supply, figure.subplots(), dict[str, Artist]()
-    storage, failed = supply.storage(analysis.draft_hm3)
+    storage_hm3, failed = supply.storage(analysis.draft_hm3)
+    storage = VOLUME.of(storage_hm3)
     years = style.in_years(supply.time)
     (entries["storage"],) = axes.plot(
         years, storage, color=style.colours([scenario])[scenario], lw=1
@@ -95,7 +108,7 @@ def behaviour(figure: Figure, analysis: YieldAnalysis, scenario: str) -> None:
     (entries["failing month"],) = axes.plot(
         years[failed], storage[failed], ".", color=RED, clip_on=False
     )
-    axes.set(ylabel="Storage (hm³)", ylim=(0, None))
+    axes.set(ylabel=f"Storage ({VOLUME.short})", ylim=(0, None))
     style.year_axis(axes)
     style.legend(figure, entries)
 
@@ -124,13 +137,13 @@ def fan(figure: Figure, table: pd.DataFrame, start: float) -> None:
     level, chance = style.panels(figure, 2, 2)
     first, entries = table.drop_duplicates("months_ahead"), dict[str, Artist]()
     p05, p25, p50, p75, p95 = (
-        np.append(start, first[c]) for c in first.columns if c.startswith("storage_p")
+        VOLUME.of(np.append(start, first[c])) for c in first.columns if c.startswith("storage_p")
     )
     x = np.arange(p50.size)
     entries["90% of sequences"] = level.fill_between(x, p05, p95, color=BLUE, alpha=0.18, lw=0)
     entries["half of them"] = level.fill_between(x, p25, p75, color=BLUE, alpha=0.35, lw=0)
     (entries["median"],) = level.plot(x, p50, color=BLUE)
-    level.set(title="Storage (hm³)", ylim=(0, None))
+    level.set(title=f"Storage ({VOLUME.short})", ylim=(0, None))
     for k, (name, rows) in enumerate(table.groupby("purpose", sort=False)):
         (entries[str(name)],) = chance.plot(
             rows["months_ahead"],

@@ -20,6 +20,7 @@ from climres.report.blocks import Block, Chart, Grid, Section
 from climres.report.spread import Scenarios
 from climres.report.words import fixed, number, percent, share, span
 from climres.reservoir.geometry import Equation
+from climres.spoken import AREA, VOLUME, spoken_system
 from climres.storage.analysis import YieldAnalysis
 from climres.study.outcome import Outcome
 from climres.study.parts.storage_yield import StorageYield
@@ -55,7 +56,7 @@ def section(outcome: Outcome) -> Section | None:
         )
     part.findings.append(("Yield", text))
     drafts = column("yield", "draft_hm3", method="behaviour")
-    curves = {name: column("yield", name, method="behaviour") for name in figures.MEASURES}
+    curves = {name: column("yield", name, method="behaviour") for name in figures.measure_titles()}
     storages = {
         level: column("storage_for_yield", "storage_hm3", reliability=level) for level in levels
     }
@@ -111,22 +112,22 @@ def _finding(fact: facts.Yields, scenarios: Scenarios, settings: StorageYieldSec
     text = f"{opening}, there is no {name}; see the warnings."
     if np.isfinite(fact.present):
         text = (
-            f"{opening}, the {name} is {number(fact.present)} hm³ a year, or "
+            f"{opening}, the {name} is {VOLUME.text(fact.present)} a year, or "
             f"{percent(fact.share_of_mean)} of the mean inflow."
         )
         if settings.published_yield_fraction:
             text += f" The published figure is {percent(settings.published_yield_fraction)}."
     if np.isfinite(fact.firm):
         trace = " in the median trace" if scenarios.reference == SYNTHETIC else ""
-        text += f" The firm yield is {number(fact.firm)}{trace}."
+        text += f" The firm yield is {VOLUME.number(fact.firm)}{trace}."
     if ranked.futures:
-        ends = [f"{number(ranked.low)} under {listing(ranked.lowest, most=3)}"]
+        ends = [f"{VOLUME.number(ranked.low)} under {listing(ranked.lowest, most=3)}"]
         if ranked.lowest != ranked.highest:
-            ends.append(f"{number(ranked.high)} under {listing(ranked.highest, most=3)}")
+            ends.append(f"{VOLUME.number(ranked.high)} under {listing(ranked.highest, most=3)}")
         values = f"between {listing(ends)}" if len(ends) > 1 else ends[0]
         if np.isfinite(fact.present):
             verb = ranked.direction or "goes"
-            text += f" The {name} {verb} from {number(fact.present)} to {values}."
+            text += f" The {name} {verb} from {VOLUME.number(fact.present)} to {values}."
         else:
             text += f" The {name} is {values}."
     text += scenarios.central_note()
@@ -142,7 +143,9 @@ def _finding(fact: facts.Yields, scenarios: Scenarios, settings: StorageYieldSec
         flows = _FLOWS[scenario]
         if scenario == OBSERVED and fact.recorded_months:
             flows += f", which has only {fact.recorded_months} of the baseline's months"
-        result = f"the {name} is {number(value)}" if np.isfinite(value) else f"there is no {name}"
+        result = f"there is no {name}"
+        if np.isfinite(value):
+            result = f"the {name} is {VOLUME.number(value)}"
         text += f" {flows}, {result}."
     return text
 
@@ -171,8 +174,8 @@ def _yield_table(storage_yield: StorageYield, scenarios: Scenarios, levels: list
         limits = facts.by_run(storage_yield, level, "limit_hm3")
         for name, row in zip(scenarios.names, rows, strict=True):
             mark = "*" if unanswered[scenarios.of(name)].any() else ""
-            row.append(scenarios.written(limits, name, number) + mark)
-    caption = "Yield in hm³ a year, by the share of the months in which it is met."
+            row.append(scenarios.written(limits, name, VOLUME.number) + mark)
+    caption = f"Yield in {VOLUME.unit} a year, by the share of the months in which it is met."
     if any(cell.endswith("*") for row in rows for cell in row[1:]):
         caption += (
             " * marks a scenario with a run that has no such yield. It counts with its mean inflow "
@@ -192,15 +195,20 @@ def _methods_compared(main: YieldAnalysis, scenario: str) -> Grid:
     never = where(main.tables["storage_for_yield"], reliability=1)
     columns = [
         map(percent, curves["behaviour"]["draft_fraction"]),
-        map(number, curves["behaviour"]["draft_hm3"]),
+        map(VOLUME.number, curves["behaviour"]["draft_hm3"]),
         *(map(share, curves[method]["time_reliability"]) for method in ("behaviour", "gould")),
         map(share, curves["behaviour"]["annual_reliability"]),
         map(share, curves["moran"]["time_reliability"]),
-        map(number, never["sequent_peak_hm3"]),
-        map(number, never["sequent_peak_one_pass_hm3"]),
+        map(VOLUME.number, never["sequent_peak_hm3"]),
+        map(VOLUME.number, never["sequent_peak_one_pass_hm3"]),
     ]
-    head = ["Draft", "hm³ a year", "Months met: behaviour", "Months met: Gould"]
-    head += ["Years met: behaviour", "Years met: Moran", "Sequent peak (hm³)", "In one pass (hm³)"]
+    head = ["Draft", f"{VOLUME.short} a year", "Months met: behaviour", "Months met: Gould"]
+    head += [
+        "Years met: behaviour",
+        "Years met: Moran",
+        f"Sequent peak ({VOLUME.short})",
+        f"In one pass ({VOLUME.short})",
+    ]
     caption = (
         f"{scenario}: the methods compared. Moran and the sequent peak leave evaporation out. The "
         "sequent peak runs the record twice, so that a drought at its end goes on into its start."
@@ -209,7 +217,9 @@ def _methods_compared(main: YieldAnalysis, scenario: str) -> Grid:
 
 
 def _behaviour(main: YieldAnalysis, scenario: str) -> list[Block]:
-    caption = f"Behaviour diagram of {scenario}, at a draft of {number(main.draft_hm3)} hm³ a year."
+    caption = (
+        f"Behaviour diagram of {scenario}, at a draft of {VOLUME.text(main.draft_hm3)} a year."
+    )
     if (periods := main.tables.get("critical_periods")) is None:
         caption += " It shows the first generated trace, on nominal dates."
     elif not periods.empty:
@@ -230,7 +240,7 @@ def _gould(main: YieldAnalysis, scenario: str) -> list[Block]:
         return []
     caption = (
         f"Gould's matrix for {scenario}, at that draft: where the storage settles in the long run, "
-        f"and the coming years from {number(main.storage_hm3)} hm³ at the start of a water year."
+        f"and the coming years from {VOLUME.text(main.storage_hm3)} at the start of a water year."
     )
     draw = partial(
         figures.gould, zones=main.tables["gould_zones"], ahead=main.tables["gould_outlook"]
@@ -256,7 +266,7 @@ def _equations(equations: pd.DataFrame, scenario: str) -> Grid:
 
 
 def _start(main: YieldAnalysis) -> str:
-    return f"From {number(main.storage_hm3)} hm³ on 1 {MONTH_NAMES[main.outlook.month - 1]}"
+    return f"From {VOLUME.text(main.storage_hm3)} on 1 {MONTH_NAMES[main.outlook.month - 1]}"
 
 
 def _outlook(
@@ -293,7 +303,7 @@ def _methods(outcome: Outcome, settings: StorageYieldSection, main: YieldAnalysi
     text = (
         f"Storage and yield, after Al-Fatlawi (2003): a draft of constant {settings.draft} meets "
         f"the reservoir as it stands at the end of the record, with "
-        f"{number(main.supply.usable_hm3)} hm³ usable, and starts full. "
+        f"{VOLUME.text(main.supply.usable_hm3)} usable, and starts full. "
         "Futures meet the baseline's drafts. "
         f"Gould's matrix has {counted(main.zones, 'zone')}; the serial correlation of the years is "
         f"{fixed(main.correlation)}. Moran's matrix is in its {form}. On generated flows, measures "
@@ -301,7 +311,16 @@ def _methods(outcome: Outcome, settings: StorageYieldSection, main: YieldAnalysi
     )
     if outcome.study.reservoir and outcome.study.reservoir.area == "equation":
         for survey in outcome.inputs.surveys:
-            a, b, c, d = (number(v, 5) for v in Equation.fit(survey.volume_hm3, survey.area_km2))
-            equation = f"{a} + {b} V + {c} V^{d}".replace("+ −", "− ")
-            text += f" The lake's area is {equation} km², with V in km³."
+            text += _area_equation(Equation.fit(survey.volume_hm3, survey.area_km2))
     return [text]
+
+
+def _area_equation(fitted: Equation) -> str:
+    """It was fitted in km² and km³. In US units, V is in millions of acre-feet."""
+    constant, slope, scale, power = fitted
+    unit, km3 = "km³", 1.0
+    if spoken_system() == "us":
+        unit, km3 = f"millions of {VOLUME.unit}", 1000 / VOLUME.factor
+    a, b, c = (number(AREA.of(term), 5) for term in (constant, slope * km3, scale * km3**power))
+    equation = f"{a} + {b} V + {c} V^{number(power, 5)}".replace("+ −", "− ")
+    return f" The lake's area is {equation} {AREA.unit}, with V in {unit}."

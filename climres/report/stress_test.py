@@ -17,12 +17,12 @@ from climres.report.basis import RECORD, plain_basis
 from climres.report.blocks import Chart, Grid, Section
 from climres.report.reservoir_figures import COMPARED
 from climres.report.words import fixed, number
+from climres.spoken import WARMING, Values
 from climres.study.outcome import Outcome
 from climres.study.parts.stress_test import StressTest
 from climres.study.schema import Study
 
 _WATER = {CLIMATE: "precipitation", FLOW: "inflow"}
-_STRESS_TITLES = {CLIMATE: "Warming (°C)", FLOW: "Change in demand (%)"}
 
 
 def section(outcome: Outcome) -> Section | None:
@@ -31,12 +31,18 @@ def section(outcome: Outcome) -> Section | None:
     facts, water = breaking(found), _WATER[found.axes]
     part = Section("Stress test", basis=RECORD)
     part.findings = [("Breaking point", _finding(fact, found, outcome)) for fact in facts]
-    head = [f"Target for {targets.name(t)}: {number(t.level or 0)}" for t in found.targets]
+    head = [
+        f"Target for {targets.name(t)}: {number(targets.spoken(t.index, t.level or 0))}"
+        for t in found.targets
+    ]
     rows = [
-        [fixed(points[0].stress, 1, "+"), *(_verdict(point, water) for point in points)]
+        [
+            fixed(_stress(found, points[0].stress), 1, "+"),
+            *(_verdict(point, water) for point in points),
+        ]
         for points in zip(*(fact.points for fact in facts), strict=True)
     ]
-    table = Grid("The breaking points.", [_STRESS_TITLES[found.axes], *head], rows, 1 + len(facts))
+    table = Grid("The breaking points.", [_stress_title(found), *head], rows, 1 + len(facts))
     part.blocks = [*_charts(found, plain_basis(outcome.inputs.sites)), table]
     text = "Stress test: the record under uniform changes, with the standard policy"
     if found.axes == CLIMATE:
@@ -47,6 +53,15 @@ def section(outcome: Outcome) -> Section | None:
         text += " The values are medians over the climate models' own baselines."
     part.methods.append(f"{text} A breaking point is bisected between two points of the grid.")
     return part
+
+
+def _stress_title(found: StressTest) -> str:
+    return f"Warming ({WARMING.unit})" if found.axes == CLIMATE else "Change in demand (%)"
+
+
+def _stress(found: StressTest, metric: Values) -> Values:
+    """A warming in the units of the report. A change in demand stays as it is."""
+    return WARMING.of(metric) if found.axes == CLIMATE else metric
 
 
 def _charts(found: StressTest, basis: str) -> list[Chart]:
@@ -75,9 +90,10 @@ def _charts(found: StressTest, basis: str) -> list[Chart]:
 
 def _finding(fact: Breaking, found: StressTest, outcome: Outcome) -> str:
     study = outcome.study
-    stress, scheme = fixed(fact.spoken.stress, 1, "+").removesuffix(".0"), _scheme_tested(study)
+    stress = fixed(_stress(found, fact.spoken.stress), 1, "+").removesuffix(".0")
+    scheme = _scheme_tested(study)
     if found.axes == CLIMATE:
-        conditions = [*scheme, f"at {stress} °C"]
+        conditions = [*scheme, f"at {stress} {WARMING.unit}"]
     elif fact.spoken.stress:
         conditions = [*scheme, f"at {stress}% in demand"]
     else:
@@ -131,7 +147,8 @@ def _surfaces(figure: Figure, found: StressTest, purpose: str, indices: list[str
     axes_list = style.panels(figure, len(indices), 2, sharex=True, sharey=True)
     for axes, index in zip(axes_list, indices, strict=True):
         grid = own.pivot(index=stress.name, columns=water.name, values=index)
-        x, y, values = grid.columns, grid.index, grid.to_numpy()
+        x, y, metric = grid.columns, _stress(found, grid.index), grid.to_numpy()
+        values = targets.spoken(index, metric)
         if np.isfinite(values).any() and np.nanmax(values) > np.nanmin(values):
             shades = "Greys" if index in LOWER_IS_BETTER else "Greys_r"
             figure.colorbar(
@@ -157,12 +174,12 @@ def _surfaces(figure: Figure, found: StressTest, purpose: str, indices: list[str
             )
         for target in found.targets:
             if (target.purpose, target.index) == (purpose, index) and np.ptp(
-                target.met_by(values).astype(int)
+                target.met_by(metric).astype(int)
             ):
-                axes.contour(x, y, target.margin(values), [0], colors=style.INK, linewidths=1.8)
+                axes.contour(x, y, target.margin(metric), [0], colors=style.INK, linewidths=1.8)
                 (entries["target"],) = axes.plot([], [], color=style.INK, lw=1.8)
         for name, rows in found.scenarios.groupby("scenario", sort=False):
-            points = rows[water.name], rows[stress.name]
+            points = rows[water.name], _stress(found, rows[stress.name])
             (entries[str(name)],) = axes.plot(
                 *points,
                 "o",
@@ -174,7 +191,7 @@ def _surfaces(figure: Figure, found: StressTest, purpose: str, indices: list[str
         axes.set_title(COMPARED.get(index, TERMS[index].title))
         axes.grid(visible=False)
     for axes in axes_list[::2]:
-        axes.set_ylabel(_STRESS_TITLES[found.axes])
+        axes.set_ylabel(_stress_title(found))
     for axes in axes_list[-2:]:
         axes.set_xlabel(f"Change in {_WATER[found.axes]} (%)")
     if entries:

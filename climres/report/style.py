@@ -12,13 +12,17 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis, XAxis
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, ScalarFormatter
 
 from climres.calendar import MONTH_NAMES
 from climres.compiled import Floats, Ints
 from climres.engine.runs import BASELINE, OBSERVED, SYNTHETIC
 from climres.report.blocks import Chart
+from climres.report.words import fixed
+from climres.spoken import spoken_system
 
 INK = "#1a1a1a"
 GREY = "#8a8f98"
@@ -64,7 +68,20 @@ def drawn(chart: Chart) -> Figure:
     with mpl.rc_context(_RC):
         figure = Figure((_WIDTH_IN, chart.height_in), layout="constrained")
         chart.draw(figure)
+    if spoken_system() == "us":
+        for axes in figure.axes:
+            _plain_thousands(axes.xaxis)
+            _plain_thousands(axes.yaxis)
     return figure
+
+
+def _plain_thousands(axis: Axis) -> None:
+    """Acre-feet run to millions. They are written out, where matplotlib would put 1e6 above."""
+    is_plain = isinstance(axis.get_major_formatter(), ScalarFormatter)
+    if is_plain and np.abs(axis.get_view_interval()).max() >= 10_000:
+        axis.set_major_formatter(lambda value, _: fixed(value, 0))
+        if isinstance(axis, XAxis) and isinstance(locator := axis.get_major_locator(), MaxNLocator):
+            locator.set_params(nbins=3 if axis.axes.get_position().width < 0.5 else 6)
 
 
 def svg(chart: Chart) -> bytes:
@@ -172,8 +189,6 @@ def year_axis(axes: Axes) -> None:
 
 def log_axis(axes: Axes, which: str = "y") -> None:
     """A logarithmic axis with plain numbers."""
-    from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
-
     axes.set(**{f"{which}scale": "log"})
     axis = axes.yaxis if which == "y" else axes.xaxis
     low, high = axis.get_view_interval()

@@ -8,10 +8,11 @@ from matplotlib.figure import Figure
 
 from climres.errors import counted
 from climres.facts.rows import where
-from climres.report import style
+from climres.report import style, targets
 from climres.report.blocks import Chart, Grid, Section
-from climres.report.storage_figures import MEASURES
-from climres.report.words import NONE, fixed, number
+from climres.report.storage_figures import measure_titles
+from climres.report.words import NONE, fixed
+from climres.spoken import VOLUME
 from climres.study.outcome import Outcome
 from climres.study.parts.synthetic import Synthetic
 from climres.synthetic.comparison import RECORD
@@ -103,44 +104,48 @@ def _statistics(figure: Figure, synthetic: Synthetic, shown: list[str], start: i
     *seasonal, spread = style.panels(figure, 4, 2)
     colours, entries = _colours(shown), {}
     titles = {
-        "mean": "Mean (hm³)",
-        "sd": "Deviation (hm³)",
+        "mean": f"Mean ({VOLUME.short})",
+        "sd": f"Deviation ({VOLUME.short})",
         "correlation": "Correlation with the next month",
     }
     label = "published" if synthetic.source.flows is None else RECORD
     for axes, (key, title) in zip(seasonal, titles.items(), strict=True):
         style.month_axis(axes, start)
+        factor = 1.0 if key == "correlation" else VOLUME.factor
         rows = where(synthetic.tables["verification"], statistic=key)
         for name in shown:
             values = where(rows, generator=name)["generated"].to_numpy()[MONTHS]
-            (entries[name],) = axes.plot(values, color=colours[name])
+            (entries[name],) = axes.plot(factor * values, color=colours[name])
         (entries[label],) = axes.plot(
-            getattr(synthetic.source.statistics, key)[MONTHS], "o", color=style.INK, ms=3.5
+            factor * getattr(synthetic.source.statistics, key)[MONTHS], "o", color=style.INK, ms=3.5
         )
         axes.set_title(title)
     chances = np.linspace(0.005, 0.995, 100)
     for name in shown:
-        spread.plot(
-            np.quantile(synthetic.samples[name].sum(axis=-1), chances), chances, color=colours[name]
-        )
+        years = VOLUME.of(synthetic.samples[name].sum(axis=-1))
+        spread.plot(np.quantile(years, chances), chances, color=colours[name])
     if synthetic.source.flows is not None:
-        annual = np.sort(synthetic.source.flows.sum(axis=1))
+        annual = VOLUME.of(np.sort(synthetic.source.flows.sum(axis=1)))
         annual = annual[np.isfinite(annual)]
         spread.plot(
             annual, np.arange(1, annual.size + 1) / (annual.size + 1), "o", color=style.INK, ms=3
         )
-    spread.set(title="Share of the years below", xlabel="Annual flow (hm³)")
+    spread.set(title="Share of the years below", xlabel=f"Annual flow ({VOLUME.short})")
     spread.locator_params(axis="x", nbins=5)
     style.legend(figure, entries)
 
 
 def _curves(figure: Figure, table: pd.DataFrame, shown: list[str]) -> None:
     entries = {}
-    for axes, (measure, title) in zip(style.panels(figure, 3, 3), MEASURES.items(), strict=True):
+    for axes, (measure, title) in zip(
+        style.panels(figure, 3, 3), measure_titles().items(), strict=True
+    ):
         for name, colour in _colours(shown).items():
             if not (rows := table[table["generator"] == name]).empty:
                 (entries[name],) = axes.plot(
-                    100 * rows["draft_fraction"], rows[measure], color=colour
+                    100 * rows["draft_fraction"],
+                    targets.spoken(measure, rows[measure]),
+                    color=colour,
                 )
         axes.set(title=title, xlabel="Draft (% of mean inflow)")
     style.legend(figure, entries)
@@ -148,14 +153,14 @@ def _curves(figure: Figure, table: pd.DataFrame, shown: list[str]) -> None:
 
 def _statistics_table(table: pd.DataFrame, source: str) -> Grid:
     rows = [
-        [row["period"], number(row["mean_hm3"]), number(row["sd_hm3"])]
+        [row["period"], VOLUME.number(row["mean_hm3"]), VOLUME.number(row["sd_hm3"])]
         + [fixed(row[name]) for name in ("cv", "skewness", "correlation_with_next")]
         for row in table.to_dict("records")
     ]
     head = [
         "Period",
-        "Mean (hm³)",
-        "Deviation (hm³)",
+        f"Mean ({VOLUME.short})",
+        f"Deviation ({VOLUME.short})",
         "Cv",
         "Skewness",
         "Correlation with the next",

@@ -14,13 +14,14 @@ from climres.facts.inflows import compare_inflows
 from climres.facts.reservoir import besides_climate
 from climres.facts.rows import where
 from climres.facts.scenarios import is_below
-from climres.report import inflows, lake_level, policies, reservoir_findings
+from climres.report import inflows, lake_level, policies, reservoir_findings, targets
 from climres.report import system_figures as figures
 from climres.report.basis import RECORD
 from climres.report.blocks import Block, Chart, Grid, Section
 from climres.report.spread import Columns, Scenarios, under
 from climres.report.system_figures import MODES
 from climres.report.words import NONE, fixed, number, percent, share, span
+from climres.spoken import VOLUME, spoken_system
 from climres.study.outcome import Outcome
 from climres.study.parts.system import RiverSystem
 from climres.system.simulation import WHOLE
@@ -47,7 +48,7 @@ def section(outcome: Outcome) -> Section | None:
     part.blocks.append(
         Chart(
             "network",
-            "The network. Volumes are in hm³ a year.",
+            f"The network. Volumes are in {VOLUME.unit} a year.",
             partial(figures.network, run=run),
             min(0.6 + 1.05 * rows, 8),
         )
@@ -130,10 +131,10 @@ def section(outcome: Outcome) -> Section | None:
     if "limit_states" in found.tables:
         part.blocks += _reliability(found.tables)
     if firm := list(facts.firm_yields(found).items())[-2:]:
-        yields = listing(f"{number(volume)} at {percent(level)}" for level, volume in firm)
+        yields = listing(f"{VOLUME.number(volume)} at {percent(level)}" for level, volume in firm)
         text = (
-            f"{scenarios.in_the_present}, the largest total demand that is met, in hm³ a year, is "
-            f"{yields} of the {steps}."
+            f"{scenarios.in_the_present}, the largest total demand that is met, in {VOLUME.unit} a "
+            f"year, is {yields} of the {steps}."
         )
         part.findings.append(("Firm yield", text))
     return part
@@ -191,10 +192,18 @@ def _purposes(scores: xr.Dataset, years: float, scenario: str) -> Grid:
         "vulnerability",
     )
     rows = [
-        [str(purpose), number(row["demand_hm3"] / years), *(share(row[name]) for name in names)]
+        [
+            str(purpose),
+            VOLUME.number(row["demand_hm3"] / years),
+            *(share(row[name]) for name in names),
+        ]
         for purpose, row in scores.to_dataframe().to_dict("index").items()
     ]
-    head = ["Purpose", "Demand (hm³/yr)", *(name.replace("_", " ").capitalize() for name in names)]
+    head = [
+        "Purpose",
+        f"Demand ({VOLUME.short}/yr)",
+        *(name.replace("_", " ").capitalize() for name in names),
+    ]
     return Grid(
         f"{scenario}: indices by month. A month fails if any part of it falls short.", head, rows
     )
@@ -202,7 +211,7 @@ def _purposes(scores: xr.Dataset, years: float, scenario: str) -> Grid:
 
 def _futures(scenarios: Scenarios, scores: xr.Dataset, found: RiverSystem) -> Grid:
     columns: Columns = {
-        "Inflow (hm³/yr)": (facts.totals_by_run(found, "inflow_hm3"), number),
+        f"Inflow ({VOLUME.short}/yr)": (facts.totals_by_run(found, "inflow_hm3"), VOLUME.number),
         "Volume reliability": (scores["volume_reliability"].sel(purpose=WHOLE).values, share),
         "Energy (GWh/yr)": (facts.totals_by_run(found, "energy_gwh"), number),
     }
@@ -230,12 +239,12 @@ def _balance(totals: dict[str, float], years: float) -> Chart:
     }
     caption = (
         "The water balance. Over the whole run, its error is "
-        f"{number(abs(totals['error_hm3']), 1)} hm³."
+        f"{number(VOLUME.of(abs(totals['error_hm3'])), 1)} {VOLUME.unit}."
     )
     return Chart(
         "system_balance",
         caption,
-        partial(figures.balance, totals={n: v / years for n, v in bars.items()}),
+        partial(figures.balance, totals={n: VOLUME.of(v / years) for n, v in bars.items()}),
         1.8,
     )
 
@@ -244,7 +253,7 @@ def _nodes(table: pd.DataFrame) -> Grid:
     names = [name for name in table if str(name).endswith(("hm3", "gwh")) and table[name].any()]
     head = [
         str(n)
-        .replace("_hm3", " (hm³)")
+        .replace("_hm3", f" ({VOLUME.short})")
         .replace("_gwh", " (GWh)")
         .capitalize()
         .replace("gwh", "GWh")
@@ -252,7 +261,8 @@ def _nodes(table: pd.DataFrame) -> Grid:
         for n in names
     ]
     rows = [
-        [row["node"], *(number(row[name]) for name in names)] for row in table.to_dict("records")
+        [row["node"], *(number(targets.spoken(str(name), row[name])) for name in names)]
+        for row in table.to_dict("records")
     ]
     return Grid(
         "Yearly means at each node. Inflow is the node's own, without what arrives from above. "
@@ -276,7 +286,10 @@ def _reliability(tables: dict[str, pd.DataFrame]) -> list[Block]:
     by_mode = dict(list(yields.groupby("mode", sort=False)))
 
     def cell(row: "pd.Series[float]") -> str:
-        simulated, by_index = number(row["firm_yield_hm3"]), number(row["firm_yield_by_index_hm3"])
+        simulated, by_index = (
+            VOLUME.number(row["firm_yield_hm3"]),
+            VOLUME.number(row["firm_yield_by_index_hm3"]),
+        )
         return simulated if by_index == NONE else f"{simulated} ({by_index})"
 
     levels = yields["reliability"].unique()
@@ -297,8 +310,8 @@ def _reliability(tables: dict[str, pd.DataFrame]) -> list[Block]:
             states,
         ),
         Grid(
-            "Firm yield in hm³ a year: the largest total demand with each reliability, as "
-            "simulated (and by the index). A dash means that no demand reaches it, or that even "
+            f"Firm yield in {VOLUME.unit} a year: the largest total demand with each reliability, "
+            "as simulated (and by the index). A dash means that no demand reaches it, or that even "
             "the whole mean inflow does.",
             ["Reliability", *(MODES[str(mode)] for mode in by_mode)],
             [
@@ -313,14 +326,15 @@ def _reliability(tables: dict[str, pd.DataFrame]) -> list[Block]:
             2.6,
         ),
         Grid(
-            "The variables of the limit state, in hm³ a day, with the nearest distribution.",
+            f"The variables of the limit state, in {VOLUME.unit} a day, with the nearest "
+            "distribution.",
             ["Variable", "Distribution", "Mean", "Deviation", "Kolmogorov-Smirnov"],
             [
                 [
                     r["variable"],
                     r["distribution"],
-                    number(r["mean_hm3_per_day"]),
-                    number(r["sd_hm3_per_day"]),
+                    VOLUME.number(r["mean_hm3_per_day"]),
+                    VOLUME.number(r["sd_hm3_per_day"]),
                     f"{fixed(r['ks_distance'], 3)} {r['ks_verdict']}",
                 ]
                 for r in best
@@ -344,9 +358,10 @@ def _methods(found: RiverSystem, scenarios: Scenarios) -> list[str]:
         "design head."
     )
     if scenarios.futures:
+        growth = "3.5% for each °F" if spoken_system() == "us" else "6.4% for each degree"
         text += (
             " Under a future, a recorded or generated inflow is scaled by its change in that "
             "calendar month, as stated or as its catchment models it. Lake evaporation grows as "
-            "the catchment's PET does, or else by 6.4% for each degree."
+            f"the catchment's PET does, or else by {growth}."
         )
     return [text]

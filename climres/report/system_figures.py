@@ -14,6 +14,7 @@ from climres.compiled import Floats
 from climres.report import style
 from climres.report.style import BLUE, GREEN, GREY, INK, ORANGE, PALETTE, RED
 from climres.report.words import fixed
+from climres.spoken import VOLUME
 from climres.system import layout
 from climres.system.network import Network
 from climres.system.simulation import Simulation
@@ -115,9 +116,9 @@ def _label_node(axes: Axes, run: Simulation, node: int, place: Floats) -> None:
     demand = run.demand[:, run.layout.site == node].sum() / run.years
     notes = []
     if inflow:
-        notes.append(f"inflow {inflow:,.0f}")
+        notes.append(f"inflow {VOLUME.of(inflow):,.0f}")
     if demand:
-        notes.append(f"demand {demand:,.0f}")
+        notes.append(f"demand {VOLUME.of(demand):,.0f}")
     x, y = place
     name = style.short(run.network.names[node], 18)
     write = partial(axes.annotate, xy=(x, y), textcoords="offset points", ha="center")
@@ -131,13 +132,14 @@ def storage(figure: Figure, run: Simulation, nodes: Sequence[int]) -> None:
     years = style.in_years(run.steps.time)[shown]
     entries: dict[str, Artist] = {}
     for axes, n in zip(style.panels(figure, len(nodes), 1, sharex=True), nodes, strict=True):
-        curves = run.layout.curves[run.layout.day[shown], n].T
+        curves = VOLUME.of(run.layout.curves[run.layout.day[shown], n].T)
         for curve, (label, colour, dashes) in _CURVES.items():
             if curve in _NEIGHBOUR and (curves[curve] == curves[_NEIGHBOUR[curve]]).all():
                 continue
             (entries[label],) = axes.plot(years, curves[curve], color=colour, ls=dashes, lw=0.7)
-        (entries["storage"],) = axes.plot(years, run.storage[shown, n], color=BLUE, lw=1.1)
-        axes.set(title=style.short(run.network.names[n], 70), ylabel="Storage (hm³)")
+        stored = VOLUME.of(run.storage[shown, n])
+        (entries["storage"],) = axes.plot(years, stored, color=BLUE, lw=1.1)
+        axes.set(title=style.short(run.network.names[n], 70), ylabel=f"Storage ({VOLUME.short})")
         style.year_axis(axes)
     style.legend(figure, entries)
 
@@ -145,13 +147,16 @@ def storage(figure: Figure, run: Simulation, nodes: Sequence[int]) -> None:
 def yearly(figure: Figure, run: Simulation, water_year_start: int) -> None:
     """Deliveries and energy in each water year."""
     year = water_years(run.steps.time, water_year_start)
-    delivered = (run.demand - run.shortfall).sum(axis=1)
-    short = run.shortfall.sum(axis=1)
+    delivered = VOLUME.of((run.demand - run.shortfall).sum(axis=1))
+    short = VOLUME.of(run.shortfall.sum(axis=1))
     generated = run.generation.total.sum(axis=1)
     pumping = run.pumping_gwh.sum(axis=1)
     groups = {}
     if delivered.any() or short.any():
-        groups["Deliveries (hm³ a year)"] = {"delivered": (delivered, BLUE), "short": (short, RED)}
+        groups[f"Deliveries ({VOLUME.short} a year)"] = {
+            "delivered": (delivered, BLUE),
+            "short": (short, RED),
+        }
     if generated.any() or pumping.any():
         groups["Energy (GWh a year)"] = {
             "generated": (generated, GREEN),
@@ -180,7 +185,7 @@ def balance(figure: Figure, totals: dict[str, float]) -> None:
     )
     axes.bar_label(bars, [fixed(value, 0) for value in totals.values()], size=8, padding=3)
     style.name_rows(axes, list(totals))
-    axes.set_xlabel("hm³ a year")
+    axes.set_xlabel(f"{VOLUME.unit} a year")
     axes.margins(x=0.12)
 
 

@@ -8,12 +8,23 @@ from climres.glossary import TERMS
 from climres.report.style import short
 from climres.report.words import index_value, percent
 from climres.reservoir.energy import ENERGIES
+from climres.spoken import VOLUME, Values
 
 
 def name(target: Target) -> str:
     if target.index in ENERGIES:
         return f"the yearly {TERMS[target.index].title.lower()}"
     return f"the {TERMS[target.index].title.lower()} of {short(target.purpose)}"
+
+
+def spoken(index: str, metric: Values) -> Values:
+    """Values of an index in the units of the report."""
+    return VOLUME.of(metric) if index.endswith("_hm3") else metric
+
+
+def value(target: Target, metric: float) -> str:
+    """A value of the target's index."""
+    return index_value(spoken(target.index, metric))
 
 
 def in_words(
@@ -34,9 +45,9 @@ def in_words(
 
 def _level(target: Target) -> str:
     assert target.level is not None
-    level = index_value(target.level)
+    level = value(target, target.level)
     if target.index in ENERGIES:  # of the whole reservoir, whatever the purpose
         return f"{level} GWh a year"
-    if unit := {"months": "months", "hm3": "hm³"}.get(target.index.rpartition("_")[2]):
+    if unit := {"months": "months", "hm3": VOLUME.unit}.get(target.index.rpartition("_")[2]):
         level = f"{level.removesuffix('.00')} {unit}"
     return f"{level} for {target.purpose}"

@@ -19,7 +19,7 @@ from climres.report.basis import ENSEMBLE
 from climres.report.blocks import Chart, Grid, Section
 from climres.report.reservoir_figures import COMPARED
 from climres.report.spread import under
-from climres.report.words import NONE, fixed, index_value, number, percent, span
+from climres.report.words import NONE, fixed, number, percent, span
 from climres.reservoir.description import FLOOD
 from climres.study.outcome import Outcome
 from climres.study.parts.uncertainty import Uncertainty
@@ -145,7 +145,8 @@ def _odds(fact: odds.Chances) -> str:
             runs = "the one run gives" if band.runs == 1 else f"the {band.runs} runs give"
         if band.scenario in fact.undefined:
             runs = f"where the index is defined, {runs}"
-        text += f" {under(band.scenario)}, {runs} {span(band.low, band.high, index_value)}."
+        values = span(band.low, band.high, partial(targets.value, fact.target))
+        text += f" {under(band.scenario)}, {runs} {values}."
     if fact.undefined:
         places = (
             f"{percent(share)} of the runs of {name}" for name, share in fact.undefined.items()

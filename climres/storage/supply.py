@@ -25,6 +25,7 @@ from climres.reservoir.plan import MOST_EXTRAPOLATION, DemandSchedule, Plan, lay
 from climres.reservoir.routing import named_series, route, route_tallies
 from climres.reservoir.scheme import ReservoirScheme
 from climres.reservoir.yields import last_true
+from climres.spoken import VOLUME
 
 DRAFTS = ("volume", "rate")
 FEWEST_YEARS = 5
@@ -154,8 +155,8 @@ class Supply:
             if enough == largest:
                 raise NoAnswerError(
                     f"a reliability of {reliability:.4g} cannot be reached for this draft with a "
-                    f"capacity of up to {self.largest_hm3:,.0f} hm³, beyond which the geometry "
-                    "says nothing of the lake's evaporation."
+                    f"capacity of up to {VOLUME.text(self.largest_hm3, ',.0f')}, beyond which the "
+                    "geometry says nothing of the lake's evaporation."
                 )
         return float(last_true(meets, np.array(enough), np.zeros(())))
 
@@ -185,8 +186,8 @@ class Supply:
         require_range("the draft", draft_hm3, 0)
         if draft_hm3 > self.mean_hm3 * (1 + ROUNDING):
             raise NoAnswerError(
-                f"the draft of {draft_hm3:,.6g} hm³ a year is above the mean inflow of "
-                f"{self.mean_hm3:,.6g}, so no storage can sustain it."
+                f"the draft of {VOLUME.text(draft_hm3, ',.6g')} a year is above the mean inflow of "
+                f"{VOLUME.number(self.mean_hm3, ',.6g')}, so no storage can sustain it."
             )
 
     def _tallies(self, plan: Plan, draft_hm3: float) -> dict[str, Floats]:

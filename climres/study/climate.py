@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 import xarray as xr
@@ -15,6 +16,7 @@ from climres.errors import InputError, listing, located, require_known, warn
 from climres.io.readers.changes import read_change_table
 from climres.io.readers.projections import derive
 from climres.io.source import SeriesSource
+from climres.spoken import DEPTH, TEMPERATURE
 from climres.study.files import Files
 from climres.study.schema import given
 from climres.study.schema.chain import ClimateSection, Projection, WhatIf
@@ -71,11 +73,12 @@ def check_extrapolation(
             min(yearly_mm),
             max(yearly_mm),
         )
+        degrees, depth = partial(TEMPERATURE.text, spec=".1f"), partial(DEPTH.text, spec=",.0f")
         excesses = {
-            f"warmer than the warmest year of the record ({warmest:.1f} °C)": temp - warmest,
-            f"colder than the coldest year of the record ({coldest:.1f} °C)": coldest - temp,
-            f"drier than the driest year of the record ({driest:,.0f} mm)": driest - precip,
-            f"wetter than the wettest year of the record ({wettest:,.0f} mm)": precip - wettest,
+            f"warmer than the warmest year of the record ({degrees(warmest)})": temp - warmest,
+            f"colder than the coldest year of the record ({degrees(coldest)})": coldest - temp,
+            f"drier than the driest year of the record ({depth(driest)})": driest - precip,
+            f"wetter than the wettest year of the record ({depth(wettest)})": precip - wettest,
         }
         for words, excess in excesses.items():
             if excess > 1e-6:

@@ -5,7 +5,7 @@ from collections import Counter
 from climres.calendar import describe_span
 from climres.errors import counted, listing
 from climres.reservoir.dated import Dated, timeline
-from climres.spoken import speaking
+from climres.spoken import VOLUME, speaking
 from climres.study.ensembles import ensemble_sizes
 from climres.study.run import Opened
 
@@ -36,8 +36,11 @@ def _lines(opened: Opened) -> list[str]:
         names = (f"{n} ({size} climate models)" if size > 1 else n for n, size in sizes.items())
         lines.append(f"Futures: {listing(names, most=40)}")
     if scheme := inputs.recorded_scheme:
-        lines.append(f"Reservoir: capacity {_values(scheme.reservoir.capacity_hm3)} hm³")
-        lines += [f"  demand {d.name}: {_values(d.annual_hm3)} hm³ a year" for d in scheme.demands]
+        lines.append(f"Reservoir: capacity {_values(scheme.reservoir.capacity_hm3)} {VOLUME.unit}")
+        lines += [
+            f"  demand {d.name}: {_values(d.annual_hm3)} {VOLUME.unit} a year"
+            for d in scheme.demands
+        ]
     if inputs.policies:
         lines.append(f"Policies: {listing(inputs.policies)}")
     if system := inputs.study.system:
@@ -52,4 +55,4 @@ def _lines(opened: Opened) -> list[str]:
 
 
 def _values(dated: Dated[float]) -> str:
-    return ", then ".join(f"{value:,.6g}" for value in timeline("", dated).values())
+    return ", then ".join(VOLUME.number(value, ",.6g") for value in timeline("", dated).values())

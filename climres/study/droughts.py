@@ -10,6 +10,7 @@ from climres.engine.one_reservoir import OneReservoir
 from climres.engine.runs import BASELINE, runs_of
 from climres.errors import counted, warn
 from climres.reservoir.comparison import Comparison, compare_inflows
+from climres.spoken import VOLUME
 from climres.study.inputs import Inputs
 from climres.study.outcome import Part
 
@@ -60,8 +61,8 @@ def _warn_of_droughts(comparisons: Sequence[Comparison]) -> None:
         if each.yields_differ:
             on_record, on_model = each.firm_yield_recorded_hm3, each.firm_yield_baseline_hm3
             signs["understates" if on_model > on_record else "overstates"].append(
-                f"the firm yield for {each.purpose} is {on_record:,.1f} hm³ a year on the "
-                f"recorded flow, but {on_model:,.1f} in the baseline"
+                f"the firm yield for {each.purpose} is {VOLUME.text(on_record, ',.1f')} a year on "
+                f"the recorded flow, but {VOLUME.number(on_model, ',.1f')} in the baseline"
             )
     for side, found in signs.items():
         if found:

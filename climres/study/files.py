@@ -7,6 +7,7 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -24,7 +25,9 @@ from climres.io.readers.series import Reading, read
 from climres.io.settings import Settings
 from climres.io.source import SeriesSource
 from climres.io.text.encoding import read_text
+from climres.spoken import DEPTH, FLOW, TEMPERATURE, VOLUME, spoken_system
 from climres.study.schema import load_study
+from climres.units import discharge_m3s
 
 _MADE_UP = re.compile("reconstructed|generated|invented|synthetic", re.IGNORECASE)
 _FIRST_YEAR = 1000
@@ -186,22 +189,26 @@ def _peaks_summary(peaks: Peaks) -> dict[str, object]:
     if pd.api.types.is_integer_dtype(years) and years.min() > _FIRST_YEAR:
         period += f" of {years.min()} to {years.max()}"
         gaps = int(years.max() - years.min() + 1 - years.size)
+    mean = f"{peaks.values.mean():,.1f} {unit if peaks.unit else ''}".strip()
+    if spoken_system() == "us" and (unit_m3s := discharge_m3s(peaks.unit)):
+        mean = FLOW.text(unit_m3s * peaks.values.mean(), ",.1f")
     return {
         "column": peaks.column,
         "read as": "; ".join([unit, *peaks.notes]),
         "period": period,
         "gaps": gaps,
         "filled": 0,
-        "mean": f"{peaks.values.mean():,.1f} {unit if peaks.unit else ''}".strip(),
+        "mean": mean,
     }
 
 
 def _mean(reading: Reading, kind: str) -> str:
     series = reading.series
-    unit = {"mm": "mm", "c": "°C", "hm3": "hm³"}[KINDS[kind].variable.rpartition("_")[2]]
+    quantities = {"depth": DEPTH, "temperature": TEMPERATURE, "volume": VOLUME}
+    write = partial(quantities[KINDS[kind].dimension].text, spec=",.1f")
     if reading.by_day:
-        return f"{365.25 * series.mean():,.1f} {unit} a year"
+        return f"{write(365.25 * series.mean())} a year"
     yearly = annual_mean(series, series.index)
     if np.isnan(yearly):
-        return f"{series.mean():,.1f} {unit}{'' if KINDS[kind].is_state else ' a month'}"
-    return f"{yearly / 12:,.1f} {unit}" if KINDS[kind].is_state else f"{yearly:,.1f} {unit} a year"
+        return f"{write(series.mean())}{'' if KINDS[kind].is_state else ' a month'}"
+    return write(yearly / 12) if KINDS[kind].is_state else f"{write(yearly)} a year"

@@ -71,8 +71,12 @@ def _check_scheme(inputs: Inputs, scheme: OneReservoir) -> None:
         sum(latest(d.annual_hm3) for d in demands if not d.pass_through),
     )
     if capacity > _MOST_YEARS_STORED * mean > 0:
-        warn(
-            f"The capacity holds {capacity / mean:,.0f} years of inflow. Is it in hm³ (million m³)?"
-        )
+        question = "Is it in hm³ (million m³)?"
+        if inputs.study.converted_keys("reservoir"):
+            question = "Is it in the unit that capacity_hm3 ends in?"
+        warn(f"The capacity holds {capacity / mean:,.0f} years of inflow. {question}")
     if demand > _MOST_TIMES_THE_INFLOW * mean > 0:
-        warn(f"The demands are {demand / mean:,.0f} times the mean inflow. Are they in hm³ a year?")
+        question = "Are they in hm³ a year?"
+        if inputs.study.converted_keys("demand"):
+            question = "Are they a year's, in the unit that annual_hm3 ends in?"
+        warn(f"The demands are {demand / mean:,.0f} times the mean inflow. {question}")

@@ -17,6 +17,7 @@ from climres.engine.one_reservoir import LONE
 from climres.engine.runs import BASELINE
 from climres.errors import InputError, listing, located, require_known, warn
 from climres.io.readers.projected_inflows import read_projected_inflows
+from climres.spoken import VOLUME
 from climres.study.files import Files
 from climres.study.schema import Study
 from climres.system.layout import Steps
@@ -137,14 +138,14 @@ def check_bias(baselines: Sequence[Future], site: str, record_hm3_a_year: float)
         future.change.climate_model: 12 * future.flows_hm3[site].mean() for future in baselines
     }
     biased = [
-        f"{model or 'the model'} ({mean:,.0f})"
+        f"{model or 'the model'} ({VOLUME.of(mean):,.0f})"
         for model, mean in means.items()
         if abs(mean - record_hm3_a_year) > _NOTABLE_BIAS * record_hm3_a_year
     ]
     if biased:
         warn(
-            f"climate.inflows: the record has {record_hm3_a_year:,.0f} hm³ a year, but the "
-            f"baseline is over {_NOTABLE_BIAS:.0%} off that for {listing(biased, most=5)}. "
+            f"climate.inflows: the record has {VOLUME.text(record_hm3_a_year, ',.0f')} a year, but "
+            f"the baseline is over {_NOTABLE_BIAS:.0%} off that for {listing(biased, most=5)}. "
             'Direct runs keep such a bias; use = "factors" removes it.'
         )
 

@@ -12,7 +12,6 @@ from climres.engine.runs import stacked
 from climres.errors import InputError, collect_warnings, listing, located, warn
 from climres.glossary import described
 from climres.io.formats.catalogue import reusing_tables
-from climres.spoken import speaking
 from climres.study.catchment import fit_models
 from climres.study.droughts import check_baseline
 from climres.study.ensembles import calibrated, plain_ensemble
@@ -26,6 +25,7 @@ from climres.study.plausible import check_inputs
 from climres.study.reading import read_inputs
 from climres.study.schema import Study, load_study
 from climres.study.trends import check_trends
+from climres.study.wording import in_terms_of
 
 PARTS = (
     "synthetic",
@@ -67,7 +67,9 @@ def open_study(path: Path, until: Step | None = None) -> Opened:
             if study.catchment is None:
                 raise InputError("there is no [catchment] to model. Use climres assess.")
             keys = (*_GENERAL, *_SECTIONS_UNTIL[until])
-            study = Study.model_construct(**{key: getattr(study, key) for key in keys})
+            whole = study
+            study = Study.model_construct(**{key: getattr(whole, key) for key in keys})
+            study.spellings.extend(whole.spellings)
         opened = prepare(study, path)
     opened.warnings.extend(warnings)
     opened.inputs.whole = until is None
@@ -77,7 +79,7 @@ def open_study(path: Path, until: Step | None = None) -> Opened:
 
 def prepare(study: Study, path: Path) -> Opened:
     """Read and check everything that `study`, which came from `path`, names."""
-    with collect_warnings() as warnings, reusing_tables(), speaking(study.units):
+    with collect_warnings() as warnings, reusing_tables(), in_terms_of(study):
         inputs, jobs = read_inputs(path, study), {}
         for key in PARTS:
             if (section := getattr(study, key)) is not None:
@@ -96,7 +98,7 @@ def run_study(opened: Opened) -> Outcome:
     with (
         collect_warnings() as warnings,
         _naming(opened.inputs.files.study),
-        speaking(outcome.study.units),
+        in_terms_of(outcome.study),
     ):
         _run_chain(outcome)
         if trends := check_trends(opened.inputs):

@@ -10,6 +10,7 @@ from climres.calendar import (
 from climres.compiled import Floats
 from climres.errors import located, warn
 from climres.reservoir.description import yearly_shares
+from climres.spoken import VOLUME
 from climres.study.schema import Study
 from climres.study.schema.system import GenerateSection, StatisticsSection, SystemSection
 from climres.synthetic import multisite
@@ -78,7 +79,7 @@ def from_statistics(
         if wanted and reached > 1.001 * wanted:
             warn(
                 f"node '{name}': statistics.sd_hm3_per_day is not used, because shares and "
-                f"monthly_cv alone give a larger deviation, {reached:.3g} hm³ a day."
+                f"monthly_cv alone give a larger deviation, {VOLUME.text(reached, '.3g')} a day."
             )
     return days
 

@@ -5,6 +5,7 @@ from climres.io.formats.catalogue import read_table
 from climres.io.source import TableSource
 from climres.io.text.table import Table
 from climres.reservoir.geometry import Geometry
+from climres.spoken import LENGTH
 from climres.units import find_unit
 from climres.vocabulary import is_word
 
@@ -24,8 +25,9 @@ def read_geometry(source: TableSource) -> Geometry:
         depth_m = max(volume) / max(area) if max(area) > 0 else _DEPTH_RANGE_M[0]
         if not _DEPTH_RANGE_M[0] <= depth_m <= _DEPTH_RANGE_M[1]:
             warn(
-                f"its largest volume over its largest area is a mean depth of {depth_m:,.3g} m, "
-                "which no reservoir has. Check the units in the names of both columns."
+                "its largest volume over its largest area is a mean depth of "
+                f"{LENGTH.text(depth_m, ',.3g')}, which no reservoir has. Check the units in the "
+                "names of both columns."
             )
         return survey
 

@@ -21,7 +21,7 @@ from climres.study.inputs import Inputs
 from climres.study.outcome import Outcome, Part
 from climres.study.schema import given
 from climres.study.schema.risk import FloodSection
-from climres.units import SECONDS_PER_DAY
+from climres.units import SECONDS_PER_DAY, discharge_m3s
 
 _PASSED_ON = (
     *("method", "return_periods", "confidence", "record_years"),
@@ -38,6 +38,10 @@ class Flood(Part):
     peaks: "pd.Series[float] | None"
     moments: Moments
     unit: str
+    unit_m3s: float | None
+    """One `unit` in m³/s. None where the peaks are no discharges."""
+    flows: list[float]
+    """Those whose return periods are wanted, in `unit`."""
 
     @property
     def record_years(self) -> int | None:
@@ -67,13 +71,14 @@ def analyse(inputs: Inputs, section: FloodSection, in_m3s: bool) -> Flood:
     if has_moments == has_peaks or (has_peaks and (mean or sd)):
         raise InputError("give either peaks, or both flood_mean_m3s and flood_sd_m3s.")
     peaks, unit = None, "m³/s"
+    unit_m3s: float | None = 1.0
     names = [section.distribution] if section.distribution else list(FAMILIES)
     if section.peaks:
         for key in ("flood_mean_m3s", "flood_sd_m3s", "flood_skewness"):
             if getattr(section, key) is not None:
                 warn(f"{key} has no effect: the peaks themselves give the moments.")
         with located("peaks"):
-            peaks, unit = _read(inputs, section.peaks, in_m3s)
+            peaks, unit, unit_m3s = _read(inputs, section.peaks, in_m3s)
     else:
         if inputs.study.period:
             warn("period cannot act on published moments: they stand for their whole record.")
@@ -89,8 +94,8 @@ def analyse(inputs: Inputs, section: FloodSection, in_m3s: bool) -> Flood:
     tables = {"quantiles": frequency.quantiles, "flood_fits": frequency.fits}
     if peaks is not None:
         tables["annual_peaks"] = peaks.rename("peak").rename_axis("year").reset_index()
-    if section.flows:
-        tables["return_periods"] = return_periods_table(frequency, section.flows)
+    if flows := _flows(inputs, section, unit_m3s, in_m3s):
+        tables["return_periods"] = return_periods_table(frequency, flows)
     if section.distribution:
         chosen = section.distribution
     elif peaks is None:
@@ -98,11 +103,34 @@ def analyse(inputs: Inputs, section: FloodSection, in_m3s: bool) -> Flood:
     else:
         chosen = next(iter(frequency.distributions))
     sample = stated if peaks is None else moments(peaks.to_numpy())
-    return Flood(section, frequency, chosen, peaks, sample, unit, tables=tables)
+    return Flood(section, frequency, chosen, peaks, sample, unit, unit_m3s, flows, tables=tables)
 
 
-def _read(inputs: Inputs, source: SeriesSource, in_m3s: bool) -> tuple["pd.Series[float]", str]:
-    """The annual peaks in the study's period, and their unit."""
+def _flows(
+    inputs: Inputs, section: FloodSection, unit_m3s: float | None, in_m3s: bool
+) -> list[float]:
+    """The flows whose return periods are wanted, in the unit of the floods."""
+    if section.flows_m3s is None:
+        in_the_files_unit = section.peaks and not in_m3s
+        converted = inputs.study.converted_keys("spillway" if in_m3s else "flood")
+        if section.flows and converted and not in_the_files_unit:
+            raise InputError(
+                f"flows is ambiguous beside {converted[0]}. End it in its unit, as flows_cfs."
+            )
+        return section.flows or []
+    if section.flows:
+        raise InputError("flows and flows_m3s are one key in two units. Keep one.")
+    if unit_m3s is None:
+        raise InputError(
+            'flows_m3s needs peaks with a unit of discharge. Set their unit, such as "m3/s".'
+        )
+    return [flow / unit_m3s for flow in section.flows_m3s]
+
+
+def _read(
+    inputs: Inputs, source: SeriesSource, in_m3s: bool
+) -> tuple["pd.Series[float]", str, float | None]:
+    """The annual peaks in the study's period, their unit, and one of that unit in m³/s."""
     period = inputs.study.period
     taken = inputs.files.read_peaks(source, inputs.study.water_year_start)
     peaks, unit = taken.values, taken.unit
@@ -113,7 +141,7 @@ def _read(inputs: Inputs, source: SeriesSource, in_m3s: bool) -> tuple["pd.Serie
             "study of their own."
         )
     if not in_m3s:
-        return peaks, unit.text if unit else "in the file's unit"
+        return peaks, unit.text if unit else "in the file's unit", discharge_m3s(unit)
     if unit is None or unit.dimension != "volume" or not unit.per_days:
         raise InputError('they need a unit of discharge. Set unit, such as "m3/s".')
-    return peaks * unit.factor * 1e6 / (unit.per_days * SECONDS_PER_DAY), "m³/s"
+    return peaks * unit.factor * 1e6 / (unit.per_days * SECONDS_PER_DAY), "m³/s", 1.0

@@ -1,5 +1,6 @@
 """`[spillway]`: the risk of overtopping, what it is sensitive to, and what would lower it."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -20,9 +21,11 @@ from climres.risk.spillway import (
     weir_discharge,
 )
 from climres.risk.verdict import Standard, plausible
+from climres.spoken import LENGTH
 from climres.study.inputs import Inputs
 from climres.study.outcome import Outcome, Part
 from climres.study.parts.flood import Flood, analyse
+from climres.study.schema import Study
 from climres.study.schema.risk import SpillwaySection
 
 _LOW_COEFFICIENT, _HIGH_COEFFICIENT = 1.3, 2.5
@@ -39,6 +42,7 @@ class SpillwayRisk(Part):
 
 
 def prepare(inputs: Inputs, section: SpillwaySection) -> Callable[[Outcome], Part]:
+    _require_clear_coefficient(inputs.study)
     spillway = _spillway(section)
     variation = _variation(section, spillway)
     flood = analyse(inputs, section, in_m3s=True)
@@ -67,6 +71,17 @@ def prepare(inputs: Inputs, section: SpillwaySection) -> Callable[[Outcome], Par
     return partial(_run, section, flood, assessment)
 
 
+def _require_clear_coefficient(study: Study) -> None:
+    """The same weir has a coefficient of 2.0 in metres, and of 3.6 in feet."""
+    converted = study.converted_keys("spillway")
+    for key in (each.written for each in study.spellings):
+        if converted and key in ("coefficient", "coefficient_sd"):
+            raise InputError(
+                f"weir.{key} is ambiguous beside {converted[0]}. Write {key}_us if it is for feet "
+                f"and ft³/s, or {key}_metric if it is for metres and m³/s."
+            )
+
+
 def _spillway(section: SpillwaySection) -> Spillway:
     for name in ("width_m", "head_m", "damping_factor", "design_life_years", "step_m"):
         require_positive(name, getattr(section, name))
@@ -81,11 +96,13 @@ def _spillway(section: SpillwaySection) -> Spillway:
     spillway = Spillway(discharge, section.width_m, section.head_m, section.gates)
     _require_few_cases(section)
     if section.step_m < _LEAST_STEP_M:
-        warn(f"step_m is {section.step_m:g}. Steps of {_LEAST_STEP_M:g} m are used, the least.")
+        least = LENGTH.text(_LEAST_STEP_M, "g")
+        warn(f"step_m is {section.step_m:g}. Steps of {least} are used, the least.")
     if not _LOW_COEFFICIENT <= spillway.coefficient <= _HIGH_COEFFICIENT:
+        factor = math.sqrt(LENGTH.factor)
         warn(
-            f"its size implies a weir coefficient of {spillway.coefficient:.2f}, where about 2 is "
-            "usual."
+            f"its size implies a weir coefficient of {factor * spillway.coefficient:.2f}, where "
+            f"about {2 * factor:.2g} is usual."
         )
     return spillway
 

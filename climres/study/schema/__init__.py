@@ -94,6 +94,11 @@ class Study(Settings):
         """Those of the reservoir, or of the system."""
         return self.system.demand if self.system else self.demand
 
+    def converted_keys(self, section: str) -> list[str]:
+        """The keys of a section that were written in another unit than climres's own."""
+        inside = (each for each in self.spellings if each.place[:1] == (section,))
+        return [each.written for each in inside if each.factor != 1]
+
     def idle_sections(self) -> dict[str, str]:
         """The sections that have nothing to act on, and what each of them needs."""
         present = {section for section in _STAND_ALONE if getattr(self, section)}

@@ -1,13 +1,29 @@
 """The sections on targets, uncertainty, stress tests and options."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
+from climres.analyses.options import OPTIONS
+from climres.glossary import TERMS
+from climres.io.key_units import Key, KeysWithUnits, key_meant, scaled
 from climres.io.settings import Number, Settings, Whole
 from climres.study.schema.forms import OneOrMore
 
 Axis = Annotated[list[Number], Field(min_length=1, max_length=41)]
+
+
+def _doses(per: str = "") -> list[Key]:
+    """An option whose dose is a volume may name its unit, as `more_capacity_af`."""
+    return [
+        Key(name, f"{name}_", f"{per}hm3")
+        for name, option in OPTIONS.items()
+        if option.unit.startswith("hm³")
+    ]
+
+
+Doses = Annotated[dict[str, Annotated[Number, Field(gt=0)]], KeysWithUnits(_doses)]
+Costs = Annotated[dict[str, Annotated[Number, Field(ge=0)]], KeysWithUnits(lambda: _doses("per_"))]
 
 
 class TargetSection(Settings):
@@ -16,6 +32,18 @@ class TargetSection(Settings):
     at_least: Number | None = None
     at_most: Number | None = None
     chance: Annotated[Number, Field(gt=0, lt=1)] = 0.5
+
+    @model_validator(mode="before")
+    @classmethod
+    def _in_metric(cls, table: Any) -> Any:
+        """The level is in the unit that the index ends in, as `firm_yield_af`."""
+        if not isinstance(table, dict) or not isinstance(table.get("index"), str):
+            return table
+        index, factor = key_meant(table["index"], [Key.named(name) for name in TERMS])
+        if index.name == table["index"]:
+            return table
+        levels = {key: table[key] for key in ("at_least", "at_most") if key in table}
+        return table | scaled(levels, factor) | {"index": index.name}
 
 
 class UncertaintySection(Settings):
@@ -40,5 +68,5 @@ class AdaptationSection(Settings):
     options: Annotated[list[str], *OneOrMore] | None = None
     demand: str | None = None
     node: str | None = None
-    most: dict[str, Annotated[Number, Field(gt=0)]] = Field(default_factory=dict)
-    cost_per_dose: dict[str, Annotated[Number, Field(ge=0)]] = Field(default_factory=dict)
+    most: Doses = Field(default_factory=dict)
+    cost_per_dose: Costs = Field(default_factory=dict)

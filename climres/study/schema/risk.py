@@ -4,6 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
+from climres.io.key_units import InUnit
 from climres.io.settings import Number, Settings, Whole
 from climres.io.source import SeriesSource
 from climres.study.schema.forms import OneOrMore
@@ -25,11 +26,12 @@ class FloodSection(Settings):
     regional_skew_mse: Number | None = None
     adopted_skew: Number | None = None
     flows: Numbers | None = None
+    flows_m3s: Numbers | None = None
 
 
 class WeirSection(Settings):
-    coefficient: Number | None = None
-    coefficient_sd: Number = 0.0
+    coefficient: Annotated[Number, InUnit("metric")] | None = None
+    coefficient_sd: Annotated[Number, InUnit("metric")] = 0.0
     width_sd_m: Number = 0.0
     head_sd_m: Number = 0.0
 

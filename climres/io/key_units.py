@@ -1,0 +1,226 @@
+"""Keys in any unit of their kind: `capacity_af` stands for the schema's `capacity_hm3`.
+
+The names of a schema's fields drive this, so a new key with a metric suffix needs nothing here.
+"""
+
+import types
+import typing
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from pydantic import BaseModel
+
+from climres.errors import InputError, listing
+from climres.io.suffixes import AMBIGUOUS, IN_US_UNITS, split_key, suffix_named, suffixes_of_kind
+
+Place = list[str | int]
+_DIFFERENCES = ("change", "warming", "width")
+"""A temperature is converted only if its name shows it to be a difference, which has no offset."""
+
+
+@dataclass(frozen=True)
+class InUnit:
+    """Marks a field whose name lacks its unit: `Annotated[Number, InUnit("hm3")]`."""
+
+    suffix: str
+
+
+@dataclass(frozen=True)
+class KeysWithUnits:
+    """Marks a table whose keys have units, such as one of parameters or of options."""
+
+    keys: Callable[[], list["Key"]]
+
+
+class Key(NamedTuple):
+    """A key as climres knows it, and the unit of its values."""
+
+    name: str
+    stem: str
+    suffix: str
+
+    @classmethod
+    def named(cls, name: str) -> "Key":
+        return cls(name, *split_key(name))
+
+    def factor_from(self, suffix: str) -> float | None:
+        """What brings a value in `suffix` to this key's unit. None if nothing does."""
+        given, own = suffix_named(suffix), suffix_named(self.suffix)
+        if given is None or own is None or given.kind != own.kind:
+            return None
+        if own.kind == "temperature" and not any(word in self.stem for word in _DIFFERENCES):
+            return None
+        return given.factor / own.factor
+
+
+class Spelling(NamedTuple):
+    """How a key was written. Its `value` times `factor` is in the key's own unit."""
+
+    name: str
+    written: str
+    factor: float = 1.0
+    value: Any = None
+    place: tuple[str | int, ...] = ()
+
+
+def in_metric(schema: type[BaseModel], document: Mapping[str, Any]) -> tuple[Any, list[Spelling]]:
+    """`document` with the schema's own keys and units, and how each key with a unit was written."""
+    spellings: list[Spelling] = []
+
+    def convert(table: Mapping[str, Any], keys: list[Key], place: Place) -> dict[str, Any]:
+        converted: dict[str, Any] = {}
+        written_as: dict[str, str] = {}
+        for written, value in table.items():
+            try:
+                key, factor = key_meant(written, keys)
+            except InputError as error:
+                raise InputError(f"{place_in_words(place)}{error}") from None
+            if key.name in written_as:
+                raise InputError(
+                    f"{place_in_words(place)}{written_as[key.name]} and {written} are one key in "
+                    "two units. Keep one."
+                )
+            written_as[key.name] = written
+            converted[key.name] = value if written == key.name else scaled(value, factor)
+            if key.suffix:
+                spellings.append(Spelling(key.name, written, factor, value, tuple(place)))
+        return converted
+
+    return _each_table(document, [schema], [], convert), spellings
+
+
+def in_us_units(schema: type[BaseModel], document: Mapping[str, Any]) -> Any:
+    """A metric `document` as it would be written in US units."""
+
+    def convert(table: Mapping[str, Any], keys: list[Key], _: Place) -> dict[str, Any]:
+        spellings = {key.name: us_spelling(key) for key in keys}
+        converted = {}
+        for name, value in table.items():
+            if spelling := spellings.get(name):
+                converted[spelling.written] = scaled(value, 1 / spelling.factor, digits=9)
+            else:
+                converted[name] = value
+        return converted
+
+    return _each_table(document, [schema], [], convert)
+
+
+def us_spelling(key: Key) -> Spelling | None:
+    """None for a key that has no other unit in the US."""
+    suffix = IN_US_UNITS.get(key.suffix, "")
+    factor = key.factor_from(suffix)
+    return Spelling(key.name, key.stem + suffix, factor) if factor else None
+
+
+def key_meant(written: str, keys: list[Key]) -> tuple[Key, float]:
+    """The key that `written` stands for, and the factor for its values.
+
+    A name that stands for none is given back as it is, for the schema to refuse.
+    """
+    for key in keys:
+        if key.name == written:
+            return key, 1.0
+    near: dict[Key, str] = {}
+    for key in keys:
+        if key.suffix and isinstance(written, str) and written.startswith(key.stem):
+            suffix = written.removeprefix(key.stem)
+            if key.suffix.startswith("per_") and key.name == key.stem[:-1]:
+                suffix = "per_" + suffix.removeprefix("per_")  # a cost is always per dose
+            if suffix_named(suffix) or suffix in AMBIGUOUS:
+                near[key] = suffix
+    fitting = [(key, factor) for key in near if (factor := key.factor_from(near[key]))]
+    if len(fitting) == 1:
+        return fitting[0]
+    if fitting:
+        choices = listing((key.name for key, _ in fitting), "or")
+        raise InputError(f"{written} could stand for {choices}. Write the one that you mean.")
+    if near:
+        raise InputError(_wrong_unit(written, near))
+    return Key(written, written, ""), 1.0
+
+
+def _wrong_unit(written: str, near: dict[Key, str]) -> str:
+    key, suffix = next(iter(near.items()))
+    if suffix in AMBIGUOUS:
+        reason, clear = AMBIGUOUS[suffix]
+        if any(each.factor_from(clear[0]) for each in near):
+            choices = listing((key.stem + each for each in clear), "or")
+            return f"{written} is ambiguous, as {reason}. Write {choices}."
+        suffix = clear[0]
+    given, own = suffix_named(suffix), suffix_named(key.suffix)
+    assert given
+    assert own
+    if given.kind == own.kind:
+        return f"{written} cannot be converted. Give it in °C, as {key.name}."
+    text = f"{written} has a unit of {given.kind}, where {key.name} needs one of {own.kind}."
+    if others := suffixes_of_kind(own.kind):
+        return f"{text} End it in {listing((f'_{each}' for each in others), 'or', most=20)}."
+    return f"{text} Write {key.name} or {key.stem}{IN_US_UNITS.get(key.suffix, key.suffix)}."
+
+
+def scaled(value: Any, factor: float, digits: int | None = None) -> Any:
+    """Every number of a value, a list or a table times `factor`. The rest is left to the schema."""
+    if isinstance(value, Mapping):
+        return {name: scaled(each, factor, digits) for name, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [scaled(each, factor, digits) for each in value]
+    if isinstance(value, bool):
+        return value
+    try:
+        product = float(value) * factor  # the schema takes "975" in quotes for a number too
+    except (TypeError, ValueError, OverflowError):
+        return value
+    return float(f"{product:.{digits}g}") if digits else product
+
+
+def place_in_words(place: Place) -> str:
+    """Write "system.node[2]: ", or nothing for the top of the file."""
+    text = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in place)
+    return f"{text[1:]}: " if text else ""
+
+
+def _each_table(
+    value: Any,
+    annotations: list[Any],
+    place: Place,
+    convert: Callable[[Mapping[str, Any], list[Key], Place], dict[str, Any]],
+) -> Any:
+    """`value`, with `convert` applied to every table in it whose keys are climres's own.
+
+    Keys that the user chooses, such as the names of demands, are never read as units.
+    """
+    forms = [form for annotation in annotations for form in _forms(annotation)]
+    if isinstance(value, list):
+        items = [typing.get_args(form)[0] for form in forms if typing.get_origin(form) is list]
+        return [_each_table(v, items, [*place, n], convert) for n, v in enumerate(value)]
+    if not isinstance(value, Mapping):
+        return value
+    models = [form for form in forms if isinstance(form, type) and issubclass(form, BaseModel)]
+    keys = list(dict.fromkeys(key for model in models for key in keys_of(model)))
+    keys += [key for form in forms if isinstance(form, KeysWithUnits) for key in form.keys()]  # noqa: SIM118
+    entries = [typing.get_args(form)[1] for form in forms if typing.get_origin(form) is dict]
+    table = {}
+    for name, inner in value.items():
+        fields = [model.model_fields[name] for model in models if name in model.model_fields]
+        inside = [part for field in fields for part in (field.annotation, *field.metadata)]
+        table[name] = _each_table(inner, inside or entries, [*place, name], convert)
+    return convert(table, keys, place) if keys else table
+
+
+def keys_of(model: type[BaseModel]) -> Iterator[Key]:
+    for name, field in model.model_fields.items():
+        forms = [*_forms(field.annotation), *field.metadata]
+        if implied := next((form for form in forms if isinstance(form, InUnit)), None):
+            yield Key(name, f"{name}_", implied.suffix)
+        elif any(isinstance(form, type) and issubclass(form, BaseModel) for form in forms):
+            yield Key(name, name, "")  # the numbers of a table of settings are not all amounts
+        else:
+            yield Key.named(name)
+
+
+def _forms(annotation: Any) -> list[Any]:
+    """The alternatives of an annotation, and its marks."""
+    if typing.get_origin(annotation) in (typing.Union, types.UnionType, typing.Annotated):
+        return [form for inner in typing.get_args(annotation) for form in _forms(inner)]
+    return [annotation]

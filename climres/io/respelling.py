@@ -1,0 +1,66 @@
+"""Messages about a key, in the name and the unit in which the user wrote it.
+
+The science knows only `capacity_hm3`. Its message "capacity_hm3 is -1.23348, but must be above 0"
+reaches whoever wrote `capacity_af = -1000` as "capacity_af is -1,000, but must be above 0".
+"""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from climres.errors import listing
+from climres.io.key_units import Spelling
+
+_NUMBER = r"-?\d+(?:,\d{3})*(?:\.\d+)?(?:e[-+]?\d+)?"
+_WHOLE_NUMBER = rf"{_NUMBER}(?![.,]?\d|e[-+]?\d)"
+_UNIT = r" (?:hm³|acre-f|m³|ft|mm?\b|in(?:ches)?\b(?! [a-zA-Z])|km²|mi²|°)"
+_ITS_VALUE = (
+    rf"(?: \(| is | reaches | = ){_WHOLE_NUMBER}(?!{_UNIT})"
+    rf"(?:, but must be (?:between {_NUMBER} and|at least|above) {_NUMBER})?"
+)
+"""A bare number that follows a key is in that key's unit. Any other number states its own."""
+
+
+def respelled(message: str, spellings: Sequence[Spelling]) -> str:
+    """`message`, with each key and its value as `spellings` has them."""
+    by_name: dict[str, list[Spelling]] = {}
+    for spelling in spellings:
+        by_name.setdefault(spelling.name, []).append(spelling)
+    for name, uses in by_name.items():
+        others = [use.written for use in uses if use.written != name]
+        # In quotes it is a column or a name of the user's, and before ".csv" it is a file.
+        mention = re.compile(rf"(?<![\w'\"]){re.escape(name)}(?!\w|\.\w)({_ITS_VALUE})?")
+        if not others or not mention.search(message):
+            continue
+        if len({use.written for use in uses}) > 1:
+            message += f" Here {name} also stands for {listing(dict.fromkeys(others))}, converted."
+        else:
+            message = _as_written(message, mention, uses)
+    return message
+
+
+def _as_written(message: str, mention: re.Pattern[str], uses: list[Spelling]) -> str:
+    written, factor = uses[0].written, uses[0].factor
+    # A message has six digits. The number that was written has them all.
+    exact = {f"{n * factor:g}": n for use in uses for n in _numbers(use.value)}
+
+    def number(found: re.Match[str]) -> str:
+        rounded = float(f"{float(found[0].replace(',', '')) / factor:.5g}")
+        return f"{exact.get(found[0], rounded):,.12g}"
+
+    def key(found: re.Match[str]) -> str:
+        if uses[0].name == written.rpartition("_")[0] and not found[1]:
+            return found[0]  # a word such as "coefficient", or an option's name
+        return written + re.sub(_NUMBER, number, found[1] or "")
+
+    return mention.sub(key, message)
+
+
+def _numbers(value: Any) -> Iterator[float]:
+    if isinstance(value, Mapping):
+        value = list(value.values())
+    if isinstance(value, list):
+        for each in value:
+            yield from _numbers(each)
+    elif isinstance(value, float) or (isinstance(value, int) and abs(value) < 1e300):
+        yield value

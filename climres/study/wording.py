@@ -1,0 +1,33 @@
+"""Errors and warnings in a study's own terms: its units, and its keys as they were written."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from climres.errors import InputError, collect_warnings, warn
+from climres.io.key_units import Key, Spelling, us_spelling
+from climres.io.respelling import respelled
+from climres.io.settings import all_keys
+from climres.spoken import speaking
+from climres.study.schema import Study
+
+
+@contextmanager
+def in_terms_of(study: Study) -> Iterator[None]:
+    """Within the block, climres speaks the study's units and names its keys as they stand in it."""
+    try:
+        with speaking(study.units), collect_warnings() as warnings:
+            yield
+    except InputError as error:
+        raise InputError(respelled(str(error), study.spellings)) from None
+    if warnings:
+        spellings = [*study.spellings, *_suggested_keys(study)]
+        for message in warnings:
+            warn(respelled(message, spellings))
+
+
+def _suggested_keys(study: Study) -> list[Spelling]:
+    """A US study that lacks a key is told of it in US units: "Give them turbine_cfs"."""
+    if study.units != "us":
+        return []
+    absent = {key for _, key in all_keys(Study)} - {each.name for each in study.spellings}
+    return [spelling for key in sorted(absent) if (spelling := us_spelling(Key.named(key)))]
