@@ -100,6 +100,7 @@ FLOOD_KEYS_ACT = [
     (LOG_PEAKS | {"regional_skew": 0.5}, "regional_skew_mse", 0.1),
     (LOG_PEAKS, "adopted_skew", 0.5),
     (MOMENTS, "flows", 1000),
+    (MOMENTS, "flows_m3s", 1000),
 ]
 """`[spillway]` takes these keys too, through the same code."""
 

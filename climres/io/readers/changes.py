@@ -20,6 +20,7 @@ from climres.vocabulary import SUMMARY, is_word, month_number, plain
 
 _LABELS = ("scenario", "horizon", "month")
 _OF_THE_CLIMATE = ("temp_change_c", "precip_change_pct")
+_IN_FAHRENHEIT = plain("temp_change_f")
 
 
 def read_change_table(source: TableSource) -> list[Change]:
@@ -39,6 +40,8 @@ def read_change_table(source: TableSource) -> list[Change]:
         if "climate_model" in columns:
             models = table.cells(columns["climate_model"])
         values = {name: table.numbers(columns[name]).values for name in RANGES if name in columns}
+        if _IN_FAHRENHEIT in map(plain, table.names):
+            values["temp_change_c"] = values["temp_change_c"] * 5 / 9
 
         groups = defaultdict(list)
         for row, key in enumerate(zip(scenarios, horizons.tolist(), models, strict=True)):
@@ -95,7 +98,10 @@ def change_table(changes: Sequence[Change]) -> pd.DataFrame:
 def _columns(table: Table) -> dict[str, int]:
     known = {plain(name): name for name in (*_LABELS, *RANGES, "climate_model")}
     known["model"] = "climate_model"
+    known[_IN_FAHRENHEIT] = "temp_change_c"
     names = [plain(name.replace("%", " pct")) for name in table.names]
+    if _IN_FAHRENHEIT in names and plain("temp_change_c") in names:
+        raise InputError("the change in temperature has a column in °C and one in °F. Keep one.")
     columns = {known[name]: column for column, name in enumerate(names) if name in known}
     needed = _LABELS if "flow_change_pct" in columns else (*_LABELS, *_OF_THE_CLIMATE)
     if missing := [name for name in needed if name not in columns]:

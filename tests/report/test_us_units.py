@@ -1,0 +1,194 @@
+"""With `units = "us"`, every section speaks US units: its words, its tables and its figures."""
+
+import re
+from functools import cache
+
+import numpy as np
+import pytest
+from matplotlib.text import Text
+
+from climres.api.results import Results
+from climres.report import page, style
+from climres.report.blocks import Grid
+from climres.spoken import VOLUME, speaking
+from climres.study.describe import describe
+from climres.study.run import run_study
+from climres.workers import in_order
+from tests.keys.studies import CHAIN, DAM, FITTED, TOWN, opened, varied
+from tests.keys.test_analyses import PEAKS, RELIABILITY, TRACES, WEIR
+
+METRIC = re.compile(r"hm³|m³|km²|°C|\bmm\b|\d m\b|\(m\)|metre|_(hm3|m3s|km2|mm|m|c)\b")
+NUMBER = re.compile(r"\d[\d,]*(?:\.\d+)?")
+ACRE_FEET, CFS, FEET, INCHES, SQUARE_MILES = 810.7132, 35.31467, 3.28084, 1 / 25.4, 0.386102
+FACTORS = (ACRE_FEET, CFS, FEET, INCHES, SQUARE_MILES, 1.8)
+
+FEW_DRAFTS = {"draft_fractions": [0.5, 0.9], "reliabilities": [0.9, 1], "zones": 5}
+STUDIES = {
+    "chain": varied(
+        CHAIN | FITTED,
+        {
+            "reservoir.flood_reserve_hm3": 5,
+            "reservoir.hydropower": {"tailwater_m": 80},
+            "policy": [{"name": "larger", "extra_capacity_hm3": 20}],
+            "target": [{"purpose": "town", "index": "largest_shortfall_hm3", "at_most": 12}],
+            "uncertainty": {"traces": 4, "parameter_sets": 1},
+            "stress_test": {"temp_change_c": [0, 2], "precip_change_pct": [-20, 20]},
+            "adaptation": {"options": ["more_capacity", "less_demand"]},
+        },
+    ),
+    "record": varied(
+        DAM | TRACES,
+        {
+            "reservoir.geometry": "lake.csv",
+            "reservoir.evaporation_mm": 90,
+            "reservoir.area": "equation",
+            "reservoir.recorded_storage": "storage.csv",
+            "reservoir.recorded_release": "less.csv",
+            "demand": [TOWN],
+            "policy": [{"name": "larger", "extra_capacity_hm3": 40}],
+            "storage_yield": FEW_DRAFTS | {"outlook": {"storage_hm3": 30}},
+            "spillway": PEAKS | WEIR | {"flows": 900, "design_discharge_m3s": 900},
+        },
+    ),
+    "system": varied(
+        RELIABILITY,
+        {
+            "system.node.hydropower": {"head_m": 50},
+            "climate.what_if": [{"name": "less", "flow_change_pct": -10}],
+            "flood": PEAKS,
+        },
+    ),
+}
+
+
+@cache
+def outcome_of(name):
+    study = opened(STUDIES[name] | {"units": "us"})
+    return describe(study), run_study(study)
+
+
+@cache
+def report_of(name, units):
+    """The sections of one run in either system, and their figures."""
+    with speaking(units):
+        sections = page.sections(outcome_of(name)[1])
+        return sections, {key: style.drawn(chart) for key, chart in page.charts(sections).items()}
+
+
+def texts(sections):
+    for section in sections:
+        yield from (text for _, text in section.findings)
+        yield from section.methods
+        for block in section.blocks:
+            yield block if isinstance(block, str) else block.caption
+            if isinstance(block, Grid):
+                yield from block.head
+                yield from (cell for row in block.rows for cell in row)
+
+
+def numbers(text):
+    return [float(found.replace(",", "")) for found in NUMBER.findall(text)]
+
+
+def is_converted(metric_text, us_text):
+    """Whether a metric number, as far as it is rounded, gives the US one by some factor."""
+    metric, us = numbers(metric_text)[0], numbers(us_text)[0]
+    rounding = [0.5 * 10.0 ** -len(text.partition(".")[2]) for text in (metric_text, us_text)]
+    return any(abs(us - f * metric) <= 1.01 * (f * rounding[0] + 2 * rounding[1]) for f in FACTORS)
+
+
+def test_the_studies_hold_every_section():
+    with speaking("us"):
+        outcomes = [outcome_of(name)[1] for name in STUDIES]
+        assert [s for s in page.SECTIONS if not any(map(s, outcomes))] == []
+
+
+@pytest.mark.parametrize("name", STUDIES)
+def test_no_metric_unit_is_left(name, monkeypatch):
+    lines, outcome = outcome_of(name)
+    sections, figures = report_of(name, "us")
+    monkeypatch.setattr(style, "svg", lambda chart: b"")  # the figures are drawn already
+    with speaking("us"):
+        html = page.page(outcome, sections)
+    drawn = [text.get_text() for figure in figures.values() for text in figure.findobj(Text)]
+    said = [*lines, *outcome.warnings, *html.split("\n"), *drawn]
+    # What a file holds is reported as the file has it: its column, and the unit that was read.
+    said = [re.sub(r"\w+'? of \w+\.csv(, read as| \()[^,;]+", "", line) for line in said]
+    assert [line for line in said if METRIC.search(line)] == []
+
+
+@pytest.mark.parametrize("name", STUDIES)
+def test_the_numbers_change_with_their_units(name):
+    (metric, _), (us, _) = report_of(name, "metric"), report_of(name, "us")
+    with_unit = rf"({NUMBER.pattern}) (?:hm³|m³/s|km²|mm\b|m\b|acre-feet|ft³/s|mi²|inches|ft\b)"
+    checked = 0
+    for before, after in zip(texts(metric), texts(us), strict=True):
+        if "area is" not in before:  # an equation, which has a test of its own
+            for pair in zip(
+                *(re.findall(with_unit, text) for text in (before, after)), strict=True
+            ):
+                assert is_converted(*pair), after
+                checked += 1
+    for before, after in zip(grids(metric), grids(us), strict=True):
+        for place, title in enumerate(before.head):
+            if METRIC.search(title):
+                for row, us_row in zip(before.rows, after.rows, strict=True):
+                    cells = (NUMBER.findall(each[place]) for each in (row, us_row))
+                    assert all(is_converted(*pair) for pair in zip(*cells, strict=False)), us_row
+                    checked += 1
+    assert checked > 3
+
+
+def grids(sections):
+    return [block for section in sections for block in section.blocks if isinstance(block, Grid)]
+
+
+@pytest.mark.parametrize("name", STUDIES)
+def test_all_that_is_drawn_on_an_axis_changes_with_its_unit(name):
+    (_, metric), (_, us) = report_of(name, "metric"), report_of(name, "us")
+    checked = 0
+    for key, figure in metric.items():
+        for before, after in zip(figure.axes, us[key].axes, strict=True):
+            labels = before.get_xlabel(), before.get_ylabel() + before.get_title("left")
+            for side, label in enumerate(labels):
+                if METRIC.search(label) and before.has_data() and key != "parameters":
+                    old, new = drawn_along(before, side), drawn_along(after, side)
+                    assert any(np.allclose(new, f * old, 1e-5, 1e-9, True) for f in FACTORS), key
+                    checked += 1
+    assert checked > 2
+
+
+def drawn_along(axes, side):
+    """The x (0) or y (1) of the lines, bands and bars that stand in the axes' own units."""
+    points = []
+    for line in axes.lines:
+        if line.get_transform().contains_branch_seperately(axes.transData)[side]:
+            points.append(line.get_xydata())
+    for band in axes.collections:
+        if band.get_transform() == axes.transData:
+            points += [path.vertices for path in band.get_paths()]
+    points += [bar.get_bbox().get_points() for bars in axes.containers for bar in bars]
+    return np.concatenate(points)[:, side]
+
+
+def test_the_equation_of_the_lake_gives_the_same_area():
+    def area(units, volume):
+        text = next(text for text in texts(report_of("record", units)[0]) if "area is" in text)
+        terms = re.search(r"area is (\S+) (. \S+) V (. \S+) V\^(\S+)", text.replace("−", "-"))
+        a, b, c, d = (float(term.replace(" ", "").replace(",", "")) for term in terms.groups())
+        return a + b * volume + c * volume**d
+
+    us = area("us", 100 * ACRE_FEET / 1e6)
+    assert us == pytest.approx(SQUARE_MILES * area("metric", 0.1), rel=1e-3)
+
+
+def test_results_speak_their_studys_units_whenever_they_are_asked():
+    results = Results(outcome_of("system")[1])
+    assert "acre-feet a year" in " ".join(results.findings)
+    assert results.plot("system_storage").axes[0].get_ylabel() == "Storage (acre-ft)"
+    assert results.tables["system_nodes"]["inflow_hm3"].max() < 1000
+
+
+def test_a_worker_speaks_the_units_of_its_study():
+    with speaking("us"):
+        assert list(in_order(VOLUME.text, [(1,)])) == ["811 acre-feet"]
