@@ -15,7 +15,7 @@ _NUMBER = r"-?\d+(?:,\d{3})*(?:\.\d+)?(?:e[-+]?\d+)?"
 _WHOLE_NUMBER = rf"{_NUMBER}(?![.,]?\d|e[-+]?\d)"
 _UNIT = r" (?:hm³|acre-f|m³|ft|mm?\b|in(?:ches)?\b(?! [a-zA-Z])|km²|mi²|°)"
 _ITS_VALUE = (
-    rf"(?: \(| is | reaches | = ){_WHOLE_NUMBER}(?!{_UNIT})"
+    rf"(?: \(| is | reaches | = | is at its \w+ bound of ){_WHOLE_NUMBER}(?!{_UNIT})"
     rf"(?:, but must be (?:between {_NUMBER} and|at least|above) {_NUMBER})?"
 )
 """A bare number that follows a key is in that key's unit. Any other number states its own."""

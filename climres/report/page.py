@@ -7,7 +7,6 @@ import jinja2
 import tomli_w
 
 from climres.glossary import INDICES, TALLIES
-from climres.io.key_units import in_us_units
 from climres.progress import tracked
 from climres.report import (
     adaptation,
@@ -31,7 +30,7 @@ from climres.report.basis import with_basis
 from climres.report.blocks import Chart, Grid, Section
 from climres.study.outcome import Outcome
 from climres.study.record import provenance
-from climres.study.schema import Study
+from climres.study.wording import settings_in_us_units
 
 SECTIONS: tuple[Callable[[Outcome], Section | None], ...] = (
     adaptation.section,
@@ -70,7 +69,7 @@ def page(outcome: Outcome, parts: list[Section]) -> str:
     record = provenance(outcome)
     settings = record["settings"]
     if outcome.study.units == "us":
-        settings = in_us_units(Study, settings)
+        settings = settings_in_us_units(settings)
     return template("report.html").render(
         study=outcome.study,
         warnings=outcome.warnings,

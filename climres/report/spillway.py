@@ -19,7 +19,7 @@ from climres.report.words import NONE, chance, fixed, percent, span
 from climres.risk.families import FAMILIES
 from climres.risk.spillway import METHODS, Size
 from climres.risk.verdict import NO_SUPPORT, Verdict
-from climres.spoken import FLOW, LENGTH
+from climres.spoken import FLOW, LENGTH, spoken_system
 from climres.study.outcome import Outcome
 from climres.study.parts.spillway import SpillwayRisk
 from climres.study.schema.risk import SpillwaySection
@@ -92,8 +92,9 @@ def _with_all(cases: list[Case], gates: int) -> str:
 
 
 def _least_length(length_m: float) -> str:
-    """To three decimals, and never rounded down: it is a least size."""
-    text = fixed(math.ceil(round(1000 * LENGTH.of(length_m), 6)) / 1000, 3).rstrip("0")
+    """To the millimetre or the hundredth of a foot, and never rounded down: it is a least size."""
+    parts = 100 if spoken_system() == "us" else 1000
+    text = fixed(math.ceil(round(parts * LENGTH.of(length_m), 6)) / parts, 3).rstrip("0")
     return f"{text}0" if text.endswith(".") else text
 
 

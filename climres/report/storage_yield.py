@@ -15,6 +15,7 @@ from climres.facts.rows import where
 from climres.facts.scenarios import Compared
 from climres.glossary import INDICES
 from climres.report import storage_figures as figures
+from climres.report import targets
 from climres.report.basis import RECORD
 from climres.report.blocks import Block, Chart, Grid, Section
 from climres.report.spread import Scenarios
@@ -254,10 +255,13 @@ def _equations(equations: pd.DataFrame, scenario: str) -> Grid:
     }
     rows = []
     for row in equations.to_dict("records"):
-        terms = zip((row[f"c{k}"] for k in range(4)), ("", " x", " x²", " x³"), strict=True)
+        coefficients = (targets.spoken(row["y"], row[f"c{k}"]) for k in range(4))
+        terms = zip(coefficients, ("", " x", " x²", " x³"), strict=True)
         text = " + ".join(f"{number(c, 5)}{power}" for c, power in terms if c).replace("+ −", "− ")
         x = f"{titles[row['x']]}, {fixed(row['x_from'])} to {fixed(row['x_to'])}"
         y = titles[row["y"]]
+        if row["y"].endswith("_hm3") and spoken_system() == "us":
+            y += f" ({VOLUME.short})"
         if row["method"] == "gould":
             y += " (Gould)"
         rows.append([y, x, text, fixed(row["correlation"], 3)])

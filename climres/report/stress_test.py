@@ -17,7 +17,7 @@ from climres.report.basis import RECORD, plain_basis
 from climres.report.blocks import Chart, Grid, Section
 from climres.report.reservoir_figures import COMPARED
 from climres.report.words import fixed, number
-from climres.spoken import WARMING, Values
+from climres.spoken import WARMING, Values, spoken_system
 from climres.study.outcome import Outcome
 from climres.study.parts.stress_test import StressTest
 from climres.study.schema import Study
@@ -150,6 +150,7 @@ def _surfaces(figure: Figure, found: StressTest, purpose: str, indices: list[str
         x, y, metric = grid.columns, _stress(found, grid.index), grid.to_numpy()
         values = targets.spoken(index, metric)
         if np.isfinite(values).any() and np.nanmax(values) > np.nanmin(values):
+            is_in_acre_feet = index.endswith("_hm3") and spoken_system() == "us"
             shades = "Greys" if index in LOWER_IS_BETTER else "Greys_r"
             figure.colorbar(
                 axes.contourf(
@@ -162,7 +163,7 @@ def _surfaces(figure: Figure, found: StressTest, purpose: str, indices: list[str
                 ),
                 ax=axes,
                 aspect=14,
-                format="{x:.3g}",
+                format="{x:,.0f}" if is_in_acre_feet else "{x:.3g}",
             )
         else:
             axes.text(

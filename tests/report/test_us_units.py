@@ -9,6 +9,7 @@ from matplotlib.text import Text
 
 from climres.api.results import Results
 from climres.report import page, style
+from climres.report.adaptation_findings import amount
 from climres.report.blocks import Grid
 from climres.spoken import VOLUME, speaking
 from climres.study.describe import describe
@@ -17,12 +18,12 @@ from climres.workers import in_order
 from tests.keys.studies import CHAIN, DAM, FITTED, TOWN, opened, varied
 from tests.keys.test_analyses import PEAKS, RELIABILITY, TRACES, WEIR
 
-METRIC = re.compile(r"hm³|m³|km²|°C|\bmm\b|\d m\b|\(m\)|metre|_(hm3|m3s|km2|mm|m|c)\b")
+METRIC = re.compile(r"hm³|m³|m3s|km²|°C|\bmm\b|\d m\b|\(m\)|metre|_(hm3|m3s|km2|mm|m|c)\b")
 NUMBER = re.compile(r"\d[\d,]*(?:\.\d+)?")
 ACRE_FEET, CFS, FEET, INCHES, SQUARE_MILES = 810.7132, 35.31467, 3.28084, 1 / 25.4, 0.386102
 FACTORS = (ACRE_FEET, CFS, FEET, INCHES, SQUARE_MILES, 1.8)
 
-FEW_DRAFTS = {"draft_fractions": [0.5, 0.9], "reliabilities": [0.9, 1], "zones": 5}
+FEW_DRAFTS = {"draft_fractions": [0.7, 0.85, 0.9, 0.95], "reliabilities": [0.9, 1], "zones": 5}
 STUDIES = {
     "chain": varied(
         CHAIN | FITTED,
@@ -120,10 +121,10 @@ def test_no_metric_unit_is_left(name, monkeypatch):
 @pytest.mark.parametrize("name", STUDIES)
 def test_the_numbers_change_with_their_units(name):
     (metric, _), (us, _) = report_of(name, "metric"), report_of(name, "us")
-    with_unit = rf"({NUMBER.pattern}) (?:hm³|m³/s|km²|mm\b|m\b|acre-feet|ft³/s|mi²|inches|ft\b)"
+    with_unit = rf"({NUMBER.pattern}) (?:hm³|m³/s|m3s|km²|mm\b|m\b|acre-feet|ft³/s|mi²|inches|ft\b)"
     checked = 0
     for before, after in zip(texts(metric), texts(us), strict=True):
-        if "area is" not in before:  # an equation, which has a test of its own
+        if not re.search("area is|its error is", before):  # an equation, and a rounding error
             for pair in zip(
                 *(re.findall(with_unit, text) for text in (before, after)), strict=True
             ):
@@ -180,6 +181,20 @@ def test_the_equation_of_the_lake_gives_the_same_area():
 
     us = area("us", 100 * ACRE_FEET / 1e6)
     assert us == pytest.approx(SQUARE_MILES * area("metric", 0.1), rel=1e-3)
+
+
+def test_an_equation_for_a_volume_gives_acre_feet():
+    def constants(units):
+        (table,) = [grid for grid in grids(report_of("record", units)[0]) if grid.head[0] == "y"]
+        return [numbers(row[2])[0] for row in table.rows if "shortfall" in row[0]]
+
+    assert constants("metric")
+    assert constants("us") == pytest.approx(ACRE_FEET * np.array(constants("metric")), rel=1e-3)
+
+
+def test_a_dose_is_in_acre_feet():
+    with speaking("us"):
+        assert amount("more_capacity", 10, 1) == "8,107 acre-feet"
 
 
 def test_results_speak_their_studys_units_whenever_they_are_asked():

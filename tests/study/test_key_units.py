@@ -58,10 +58,12 @@ def test_every_form_of_value_is_converted_and_no_name_of_the_users():
         Study,
         {
             "reservoir": {
-                "inflow": {"file": "a.csv", "area_ha": 300, "where": {"area_ha": 7}},
+                "recorded_release": {"file": "a.csv", "area_ha": 300, "where": {"area_ha": 7}},
                 "capacity_ml": {"1980-10": 5000, "1990-10": "4000"},
                 "evaporation_cm": list(range(12)),
             },
+            "catchment": {"area_km2": 1, "precipitation": "a.csv"},
+            "calibration": {"bounds": {"x1_cm": [1, 5]}, "fixed": {"snow_width_f": 9, "c": 1}},
             "future": {"annual_ml": {"capacity_af": {"2050": 2000}}},
             "policy": [{"name": "a", "hedging": {"x_af": {"trigger_ml": 3000, "ration": 0.5}}}],
             "target": [{"purpose": "a", "index": "largest_shortfall_ml", "at_most": 500}],
@@ -73,7 +75,10 @@ def test_every_form_of_value_is_converted_and_no_name_of_the_users():
     )
     assert study.reservoir.capacity_hm3 == {"1980-10": 5, "1990-10": 4}
     assert study.reservoir.evaporation_mm == pytest.approx(range(0, 120, 10))
-    assert (study.reservoir.inflow.area_km2, study.reservoir.inflow.where) == (3, {"area_ha": 7})
+    release = study.reservoir.recorded_release
+    assert (release.area_km2, release.where) == (3, {"area_ha": 7})
+    assert study.calibration.bounds == {"x1_mm": [10, 50]}
+    assert study.calibration.fixed == {"snow_width_c": 5, "c": 1}
     assert study.future.annual_hm3 == {"capacity_af": {2050: 2}}
     assert study.policy[0].hedging["x_af"].trigger_hm3 == 3
     assert (study.target[0].index, study.target[0].at_most) == ("largest_shortfall_hm3", 0.5)
@@ -148,11 +153,12 @@ def lake(**keys):
         (lake(capacity_af=9, capacity_taf=9), "capacity_af and capacity_taf are one key"),
         (
             lake(capacity_cfs=9),
-            "capacity_cfs has a unit of flow, where capacity_hm3 needs one of volume. End it in _hm3",
+            "capacity_cfs has a unit of flow, where capacity_hm3 needs one of volume. End it",
         ),
         (
             lake(capacity_af=9, hydropower={"head_ft": 9, "turbine_mgd": 9}),
-            "turbine_mgd is ambiguous, as a US gallon is not an imperial one. Write turbine_us_mgd or",
+            "turbine_mgd is ambiguous, as a US gallon is not an imperial one. "
+            "Write turbine_us_mgd or turbine_imperial_mgd.",
         ),
         (lake(capasity_af=9), "unknown key 'capasity_af'. Did you mean 'capacity_af'?"),
         (lake(capacity_af="full"), "reservoir.capacity_af: must be a number"),

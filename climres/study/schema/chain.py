@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, Field
 from climres.io.settings import File, Number, Settings, Twelve, Whole
 from climres.io.source import Box, SeriesSource, TableSource
 from climres.study.schema.forms import ByHorizon, DatedNumber, Name, OneOrMore
+from climres.study.schema.parameters import BY_PARAMETER
 
 NodeName = Annotated[str, Field(pattern=r"\D")]
 """It is told from a year by having more than digits."""
@@ -54,8 +55,8 @@ class CalibrationSection(Settings):
     validation: list[str] | None = None
     refit: bool | None = None
     dry_years: bool | None = None
-    bounds: dict[str, list[Number]] | None = None
-    fixed: dict[str, Twelve] | None = None
+    bounds: Annotated[dict[str, list[Number]], BY_PARAMETER] | None = None
+    fixed: Annotated[dict[str, Twelve], BY_PARAMETER] | None = None
     parameter_sets: Whole | None = None
     sensitivity: bool = True
 
