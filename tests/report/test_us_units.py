@@ -32,7 +32,7 @@ STUDIES = {
             "reservoir.hydropower": {"tailwater_m": 80},
             "policy": [{"name": "larger", "extra_capacity_hm3": 20}],
             "target": [{"purpose": "town", "index": "largest_shortfall_hm3", "at_most": 12}],
-            "uncertainty": {"traces": 4, "parameter_sets": 1},
+            "uncertainty": {"traces": 20, "parameter_sets": 1},
             "stress_test": {"temp_change_c": [0, 2], "precip_change_pct": [-20, 20]},
             "adaptation": {"options": ["more_capacity", "less_demand"]},
         },
@@ -102,6 +102,7 @@ def test_the_studies_hold_every_section():
     with speaking("us"):
         outcomes = [outcome_of(name)[1] for name in STUDIES]
         assert [s for s in page.SECTIONS if not any(map(s, outcomes))] == []
+    assert "drought_yield" in report_of("chain", "us")[1]
 
 
 @pytest.mark.parametrize("name", STUDIES)
