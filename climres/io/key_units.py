@@ -159,8 +159,11 @@ def _wrong_unit(written: str, near: dict[Key, str]) -> str:
     return f"{text} Write {key.name} or {key.stem}{IN_US_UNITS.get(key.suffix, key.suffix)}."
 
 
-def scaled(value: Any, factor: float, digits: int | None = None) -> Any:
-    """Every number of a value, a list or a table times `factor`. The rest is left to the schema."""
+def scaled(value: Any, factor: float, digits: int = 13) -> Any:
+    """Every number of a value, a list or a table times `factor`. The rest is left to the schema.
+
+    The product is rounded, or 57,300 acre-feet would be a little more than 57.3 thousand.
+    """
     if isinstance(value, Mapping):
         return {name: scaled(each, factor, digits) for name, each in value.items()}
     if isinstance(value, list | tuple):
@@ -171,7 +174,7 @@ def scaled(value: Any, factor: float, digits: int | None = None) -> Any:
         product = float(value) * factor  # the schema takes "975" in quotes for a number too
     except (TypeError, ValueError, OverflowError):
         return value
-    return float(f"{product:.{digits}g}") if digits else product
+    return float(f"{product:.{digits}g}")
 
 
 def place_in_words(place: Place) -> str:

@@ -14,6 +14,7 @@ from climres.io.key_units import Spelling
 _NUMBER = r"-?\d+(?:,\d{3})*(?:\.\d+)?(?:e[-+]?\d+)?"
 _WHOLE_NUMBER = rf"{_NUMBER}(?![.,]?\d|e[-+]?\d)"
 _UNIT = r" (?:hm³|acre-f|m³|ft|mm?\b|in(?:ches)?\b(?! [a-zA-Z])|km²|mi²|°)"
+_WHOSE = r"( (?:of|for) '[^']*'|)"
 _ITS_VALUE = (
     rf"(?: \(| is | reaches | = | is at its \w+ bound of ){_WHOLE_NUMBER}(?!{_UNIT})"
     rf"(?:, but must be (?:between {_NUMBER} and|at least|above) {_NUMBER})?"
@@ -29,7 +30,7 @@ def respelled(message: str, spellings: Sequence[Spelling]) -> str:
     for name, uses in by_name.items():
         others = [use.written for use in uses if use.written != name]
         # In quotes it is a column or a name of the user's, and before ".csv" it is a file.
-        mention = re.compile(rf"(?<![\w'\"]){re.escape(name)}(?!\w|\.\w)({_ITS_VALUE})?")
+        mention = re.compile(rf"(?<![\w'\"]){re.escape(name)}(?!\w|\.\w){_WHOSE}({_ITS_VALUE})?")
         if not others or not mention.search(message):
             continue
         if len({use.written for use in uses}) > 1:
@@ -49,9 +50,10 @@ def _as_written(message: str, mention: re.Pattern[str], uses: list[Spelling]) ->
         return f"{exact.get(found[0], rounded):,.12g}"
 
     def key(found: re.Match[str]) -> str:
-        if uses[0].name == written.rpartition("_")[0] and not found[1]:
+        whose, value = found.groups("")
+        if uses[0].name == written.rpartition("_")[0] and not value:
             return found[0]  # a word such as "coefficient", or an option's name
-        return written + re.sub(_NUMBER, number, found[1] or "")
+        return written + whose + re.sub(_NUMBER, number, value)
 
     return mention.sub(key, message)
 

@@ -15,7 +15,7 @@ class Suffix(NamedTuple):
 
 
 def _by_spelling(kind: str, spellings: str) -> dict[str, Suffix]:
-    """The factors are those of the columns of a file, so that equal numbers stay equal."""
+    """The factors are those that the columns of a file get."""
     suffixes = {}
     for spelling in spellings.split():
         unit = parse_unit(spelling)

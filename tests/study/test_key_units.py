@@ -190,6 +190,11 @@ def test_a_refusal_names_the_key_as_it_was_written(study, message):
         run(study)
 
 
+def test_one_volume_is_the_same_in_two_units():
+    full = opened(lake(capacity_taf=57.3, initial_storage_af=57_300)).inputs.study.reservoir
+    assert full.initial_storage_hm3 == full.capacity_hm3
+
+
 def test_a_warning_names_the_key_as_it_was_written():
     study = lake(capacity_af=50_000, evaporation_in=40, geometry="lake.csv") | {"units": "us"}
     start = "reservoir: evaporation_in is a month's total, so the lake loses 480 inches a year."
