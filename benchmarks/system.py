@@ -5,9 +5,10 @@ import pandas as pd
 from harness import peer, ratio, seconds
 
 from climres import Demand, Reservoir
-from climres.system.layout import Steps, layout_of
+from climres.system.layout import layout_of
 from climres.system.network import Network, Node, Rules
 from climres.system.simulation import Simulation
+from climres.system.steps import Steps
 
 
 def simulator(nodes, demands, inflow):

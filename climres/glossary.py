@@ -31,6 +31,8 @@ SERIES = {
     "drawdown_hm3": Term("hm3", "Further release that restores the flood reserve"),
     "spill_hm3": Term("hm3", "Spill"),
     "evaporation_hm3": Term("hm3", "Lake evaporation, less rain on the lake"),
+    "seepage_hm3": Term("hm3", "Seepage"),
+    "stage": Term("1", "Drought stage in force", "1 is the mildest, and 0 is none"),
     "capacity_hm3": Term("hm3", "Capacity"),
     "min_storage_hm3": Term("hm3", "Minimum storage"),
     "flood_curve_hm3": Term("hm3", "Capacity less the flood reserve"),
@@ -39,6 +41,7 @@ SERIES = {
     "secondary_energy_gwh": Term("GW h", "Energy from the other water that leaves"),
     "monthly_demand_hm3": Term("hm3", "Demand in the month"),
     "monthly_shortfall_hm3": Term("hm3", "Shortfall in the month"),
+    "monthly_restriction_hm3": Term("hm3", "Demand that the rules plan to withhold in the month"),
     "delivered_share": Term("1", "Share of the demand that is delivered"),
     "reliability_curve": Term("1", "Share of months with demand that get this share or more"),
 }
@@ -83,6 +86,17 @@ INDICES = {
     ),
     "demand_month_reliability": Term(
         "1", "Reliability in months with demand", "share of the months with demand that are met"
+    ),
+    "planned_reliability": Term(
+        "1",
+        "Planned reliability",
+        "share of months in which the demand, as rationed by stages or hedging, is met",
+    ),
+    "restriction_ratio": Term(
+        "1",
+        "Restriction ratio",
+        "how often the most overused drought stage comes, over how often it may; at most 1 where "
+        "every level of service holds",
     ),
     "level_of_service": Term("1", "Level of service", "N − F"),
     "recovery_months": Term("1", "Time to recover", "F / k, the mean length of an event"),

@@ -11,7 +11,13 @@ from climres.glossary import INDICES, TALLIES
 from climres.io.settings import Settings
 from climres.io.source import SeriesSource, TableSource
 from climres.study.schema import Study
-from climres.study.schema.chain import CatchmentSection, HydropowerSection, ProjectedInflows
+from climres.study.schema.chain import CatchmentSection, ProjectedInflows
+from climres.study.schema.reservoir import (
+    DemandSection,
+    HydropowerSection,
+    LakeSection,
+    StageSection,
+)
 from climres.study.schema.risk import FloodSection
 from tests.support import ROOT, write
 
@@ -70,14 +76,24 @@ def tables_in(annotation):
     return [table for inner in typing.get_args(annotation) for table in tables_in(inner)]
 
 
-def keys_of(table, prefix=""):
+LISTED_FOR_A_NODE = {"initial_storage_hm3", "minimum_flow_m3s", "flood_curve_hm3"}
+
+
+def keys_of(table, prefix="", every_key=False):
     """Every key with its sections, leaving out those that the page lists in one place for all."""
-    shared = {"spillway.": FloodSection, "system.node.hydropower.": HydropowerSection}.get(prefix)
+    shared = {
+        "spillway.": FloodSection.model_fields.keys(),
+        "system.node.": LakeSection.model_fields.keys() - LISTED_FOR_A_NODE,
+        "system.node.hydropower.": HydropowerSection.model_fields.keys(),
+        "system.demand.": DemandSection.model_fields.keys(),
+    }.get(prefix, ())
     for key, field in table.model_fields.items():
         inner = [t for t in tables_in(field.annotation) if not issubclass(t, TableSource)]
-        if inner and not (prefix and inner[0] is CatchmentSection):
-            yield from keys_of(inner[0], f"{prefix}{key}.")
-        elif not (shared and key in shared.model_fields):
+        if key in shared and not every_key:
+            continue
+        if inner and not (prefix and inner[0] in (CatchmentSection, StageSection)):
+            yield from keys_of(inner[0], f"{prefix}{key}.", every_key)
+        else:
             yield prefix + key
     if prefix == "climate.":  # besides those of a series
         own = ProjectedInflows.model_fields.keys() - SeriesSource.model_fields.keys()

@@ -98,7 +98,10 @@ def interface(folder):
     return {
         "python": python_names(),
         "commands": command_options(),
-        "study keys": [*keys_of(Study), *(f"series.{key}" for key in SeriesSource.model_fields)],
+        "study keys": [
+            *keys_of(Study, every_key=True),
+            *(f"series.{key}" for key in SeriesSource.model_fields),
+        ],
         "columns": output_columns(folder),
     }
 

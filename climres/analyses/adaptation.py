@@ -130,7 +130,9 @@ def _search(
     candidates = [Candidate(scenario, NONE, Remedy(0, Policy(), search.meets(Policy())), 0)]
     is_listed = bool(analysis.options)
     for name in dict.fromkeys(analysis.options or USUAL_OPTIONS):
-        brief = Brief(analysis.demand, analysis.node, analysis.most.get(name), is_listed)
+        brief = Brief(
+            analysis.demand, analysis.node, analysis.most.get(name), is_listed, analysis.protected
+        )
         if (remedy := OPTIONS[name].remedy(search, brief)) is None:
             continue
         spared = [] if is_listed else analysis.protected

@@ -21,7 +21,7 @@ from climres.engine.runs import BASELINE
 from climres.engine.scheme import DraftTest
 from climres.progress import tracked
 from climres.reservoir.yields import last_true
-from climres.system.layout import Steps
+from climres.system.steps import Steps
 from climres.workers import in_order
 
 DURATIONS_YEARS = (1, 2, 5, 10)

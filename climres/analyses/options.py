@@ -1,13 +1,14 @@
 """The options for adapting. Each searches its own family of policies for the least dose."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
 from climres.analyses.doses import DoseRange
 from climres.analyses.hedging import search_hedging
 from climres.analyses.search import Remedy, Search
+from climres.analyses.triggers import search_triggers
 from climres.calendar import twelve
 from climres.errors import warn
 from climres.reservoir.dated import changed, largest, timeline
@@ -29,6 +30,7 @@ class Brief(NamedTuple):
     most: float | None
     is_listed: bool
     """Only an option that was asked for by name may weaken the flood protection."""
+    protected: Sequence[str] = ()
 
 
 class Option(NamedTuple):
@@ -50,9 +52,12 @@ def _less_demand(search: Search, brief: Brief) -> Remedy | None:
 
 
 def _hedging(search: Search, brief: Brief) -> Remedy | None:
+    most_pct = min(brief.most or 100, 100)
+    if search.schemes[0].stages:
+        return search_triggers(search, most_pct, brief.protected)
     if brief.demand is None or brief.node is None:
         return None
-    return search_hedging(search, brief.demand, min(brief.most or 100, 100))
+    return search_hedging(search, brief.demand, most_pct)
 
 
 def _more_capacity(search: Search, brief: Brief) -> Remedy | None:

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from climres.analyses.analysis import Answer
-from climres.analyses.targets import Target, consuming
+from climres.analyses.targets import Target, scaled_together
 from climres.calendar import annual_mean
 from climres.climate.change import Change, annual_change
 from climres.compiled import Floats
@@ -147,15 +147,10 @@ class StressAnalysis:
             change, policy = Change("", stress, water, horizon=self.horizon), Policy()
         else:
             change = Change("", flow_change_pct=water, horizon=self.horizon)
-            policy = Policy(scale=dict.fromkeys(_stressed_demands(ensemble), 1 + stress / 100))
+            policy = Policy(scale=dict.fromkeys(scaled_together(ensemble.scheme), 1 + stress / 100))
         futures = [replace(baseline, change=change) for baseline in ensemble.scenarios[BASELINE]]
         with collect_warnings():  # those of the plain run, again at every point of the grid
             return _scores(ensemble, futures, policy)
-
-
-def _stressed_demands(ensemble: Ensemble) -> list[str]:
-    """Those that take water, if any does."""
-    return consuming(ensemble.scheme) or [demand.name for demand in ensemble.scheme.demands]
 
 
 def _demand_and_flow_change(ensemble: Ensemble, future: Future) -> tuple[float, float]:
@@ -164,7 +159,7 @@ def _demand_and_flow_change(ensemble: Ensemble, future: Future) -> tuple[float, 
     baseline = baselines.get(future.change.climate_model, ensemble.futures[0])
 
     def demand_and_flow(case: Future) -> Floats:
-        stressed, demands = _stressed_demands(ensemble), ensemble.scheme_in(case).demands
+        stressed, demands = scaled_together(ensemble.scheme), ensemble.scheme_in(case).demands
         inflow_hm3, steps = ensemble.basin.inflow_hm3(case)
         demand = sum(latest(d.annual_hm3) for d in demands if d.name in stressed)
         flow = annual_mean(steps.monthly_totals(inflow_hm3.sum(axis=0)), steps.months)

@@ -14,12 +14,13 @@ from climres.glossary import INDICES, TALLIES
 from climres.reservoir.dated import latest
 from climres.reservoir.economics import VALUES
 from climres.reservoir.energy import ENERGIES, takes_spill
+from climres.reservoir.stages import RESTRICTION_RATIO
 
 LOWER_IS_BETTER = frozenset(
     {
         *("failure_months", "failure_events", "shortfall_hm3", "vulnerability", "recovery_months"),
         *("vulnerability_hm3", "longest_failure_months", "largest_shortfall_hm3"),
-        *("speed_of_response", "loss_per_year"),
+        *("speed_of_response", "loss_per_year", RESTRICTION_RATIO),
     }
 )
 _NO_TARGET = ("firm_yield_hm3", "incident_period")
@@ -29,6 +30,7 @@ TARGETED = [
     if n in LOWER_IS_BETTER or (n in INDICES and n not in _NO_TARGET)
 ]
 _SHARES = ("reliability", "resilience", "vulnerability", "merit", "sustainability", "availability")
+_COUNTING_RESTRICTIONS = ("time_reliability", "annual_reliability", "demand_month_reliability")
 _ROUNDING = 1e-12
 
 
@@ -79,6 +81,14 @@ class Target:
             raise InputError(f"{self.index} needs prices. Add [economics].")
         if self.index in ENERGIES and not scheme.plants:
             raise InputError(f"{self.index} needs hydropower at a reservoir.")
+        if self.index == RESTRICTION_RATIO and not has_levels_of_service(scheme):
+            raise InputError(f"{self.index} needs a [[stage]] with once_in_years.")
+        is_rationed = any(stage.ration.get(self.purpose, 1) < 1 for stage in scheme.stages)
+        if is_rationed and self.index in _COUNTING_RESTRICTIONS:
+            warn(
+                f"{self.index} counts the planned restrictions of {self.purpose} as failures. To "
+                'judge the drought plan itself, set index = "planned_reliability".'
+            )
         counts_surplus = self.index in ENERGIES and not self.index.startswith("firm")
         if counts_surplus and not all(map(takes_spill, scheme.plants)):
             warn(
@@ -137,6 +147,25 @@ def consuming(scheme: Scheme) -> list[str]:
     return [d.name for d in scheme.demands if not d.pass_through and latest(d.annual_hm3) > 0]
 
 
+def scaled_together(scheme: Scheme) -> list[str]:
+    """The demands that a change in demand scales: those that take water, if any does."""
+    return consuming(scheme) or [demand.name for demand in scheme.demands]
+
+
+def has_levels_of_service(scheme: Scheme) -> bool:
+    return any(stage.once_in_years for stage in scheme.stages)
+
+
 def usual_targets(scheme: Scheme) -> list[Target]:
-    """Every demand that takes water is to keep the baseline's volume reliability."""
-    return [Target(name) for name in consuming(scheme) or scheme.purposes[:1]]
+    """Every demand that takes water is to keep the baseline's volume reliability. Under drought
+    stages it is to keep its planned reliability, as a restriction is then no failure."""
+    index = "planned_reliability" if scheme.stages else "volume_reliability"
+    return [Target(name, index) for name in consuming(scheme) or scheme.purposes[:1]]
+
+
+def with_levels_of_service(targets: Sequence[Target], scheme: Scheme) -> list[Target]:
+    """The stages' levels of service are a target too, with the chance of the first one."""
+    if not has_levels_of_service(scheme) or any(t.index == RESTRICTION_RATIO for t in targets):
+        return list(targets)
+    first = targets[0]
+    return [*targets, Target(first.purpose, RESTRICTION_RATIO, 1.0, first.chance)]

@@ -32,7 +32,7 @@ from climres.reservoir.policy import Policy
 from climres.reservoir.scheme import ReservoirScheme
 from climres.reservoir.score import default_flood_threshold
 from climres.study.climate import by_scenario, require_flow_changes
-from climres.system.layout import Steps
+from climres.system.steps import Steps
 
 Tables = dict[str, pd.DataFrame]
 

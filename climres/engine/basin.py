@@ -14,7 +14,7 @@ from climres.engine.futures import Future
 from climres.engine.inflows import Inflows, RecordedSite, Site
 from climres.engine.traces import Sampling, Traces
 from climres.synthetic.long_memory import RAIN_HURST, RIVER_HURST
-from climres.system.layout import Steps
+from climres.system.steps import Steps
 
 
 class Source(Protocol):

@@ -28,7 +28,7 @@ from climres.engine.runs import MEAN, joined_along
 from climres.engine.traces import Traces
 from climres.engine.years import LongMemory
 from climres.errors import InputError, require_positive, require_type
-from climres.system.layout import Steps
+from climres.system.steps import Steps
 from climres.units import depth_to_volume
 
 _MOST_PET_RATIO = 3.0

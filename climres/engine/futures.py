@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from climres.calendar import twelve
+from climres.calendar import Seasonal, twelve
 from climres.climate.change import Change
 from climres.compiled import Floats
 from climres.engine.runs import BASELINE, Run
 from climres.reservoir.description import Demand, Reservoir
+from climres.reservoir.replay import times
 
 ByHorizon = float | Mapping[int, float]
 """One number for every future, or values that hold from given years on."""
@@ -100,12 +101,18 @@ class SchemeChange:
 
     def lake(self, node: str, reservoir: Reservoir) -> Reservoir:
         """The lake's evaporation grows as PET does, and its rain as the precipitation."""
-        evaporation = twelve("evaporation_mm", reservoir.evaporation_mm)
-        if self.stated.warm_lake:
-            evaporation *= np.where(evaporation > 0, self.pet_ratios[node], 1)
+        pet_ratios = self.pet_ratios[node] if self.stated.warm_lake else np.ones(12)
+
+        def warmed(name: str, evaporation: Seasonal) -> Seasonal:
+            return times(name, evaporation, np.where(twelve(name, evaporation) > 0, pet_ratios, 1))
+
         wetter = 1 + self.future.change.monthly("precip_change_pct") / 100
-        rain = twelve("rain_mm", reservoir.rain_mm) * wetter
-        return replace(reservoir, evaporation_mm=evaporation.tolist(), rain_mm=rain.tolist())
+        return replace(
+            reservoir,
+            evaporation_mm=warmed("evaporation_mm", reservoir.evaporation_mm),
+            evaporation_hm3=warmed("evaporation_hm3", reservoir.evaporation_hm3),
+            rain_mm=times("rain_mm", reservoir.rain_mm, wetter),
+        )
 
     def demand(self, demand: Demand) -> Demand:
         """The stated volume, and then its growth with warming."""

@@ -16,7 +16,7 @@ from climres.catchment.simulate import Drivers, run_members
 from climres.compiled import Floats
 from climres.engine.model_error import ModelError
 from climres.engine.traces import Draws, Traces, YearScale
-from climres.system.layout import Steps
+from climres.system.steps import Steps
 from climres.units import depth_to_volume
 
 

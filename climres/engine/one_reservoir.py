@@ -10,19 +10,21 @@ import xarray as xr
 from climres.calendar import month_numbers, water_years
 from climres.compiled import Bools, Floats
 from climres.engine.futures import SchemeChange
-from climres.engine.scheme import Scoring
-from climres.reservoir.description import Hydropower, Reservoir
-from climres.reservoir.energy import ENERGIES, ENERGY, monthly_generation, routed_outflow
-from climres.reservoir.events import fails
+from climres.engine.scheme import MeasureGroups, Scoring
+from climres.reservoir.description import Demand, Hydropower, Reservoir, minimum_flow_hm3
+from climres.reservoir.energy import monthly_generation, routed_outflow
+from climres.reservoir.events import COUNTED, fails
 from climres.reservoir.measures import ScoringBasis
 from climres.reservoir.operate import operate, purposes_of
 from climres.reservoir.plan import DemandSchedule, Plan, flood_curve, lay_out, schedule_of
 from climres.reservoir.policy import Policy
-from climres.reservoir.routing import ROUTED, named_series, route, route_measures
+from climres.reservoir.release import ROUTED
+from climres.reservoir.routing import named_series, route, route_measures
 from climres.reservoir.scheme import ReservoirScheme
 from climres.reservoir.score import score
 from climres.reservoir.silting import resized
-from climres.system.layout import Steps
+from climres.reservoir.stages import RESTRICTION_RATIO, restriction_ratio, shares_of_years
+from climres.system.steps import Steps
 
 LONE = ""
 """The name of the site and the node of a reservoir that stands alone."""
@@ -35,25 +37,45 @@ class ReservoirOperator(NamedTuple):
     schedule: DemandSchedule
     basis: ScoringBasis
     purposes: list[str]
-    names: tuple[str, ...]
-    reservoir: Reservoir
+    groups: MeasureGroups
+    scheme: ReservoirScheme
     time: np.ndarray
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self.groups.names
 
     def measure(self, inflow_hm3: Floats) -> Floats:
         inflow = inflow_hm3[:, 0]
-        if ENERGY not in self.names:
-            return route_measures(self.plan, self.schedule, inflow, self.basis, len(self.names))
+        if not self.groups.energies:
+            return self._measured(inflow)
         blocks = np.array_split(inflow, min(len(inflow), 1 + inflow.size // _BLOCK_MONTHS))
         return np.concatenate([self._with_energy(block) for block in blocks])
 
+    def against_the_plan(self, inflow_hm3: Floats) -> tuple[Floats, Floats]:
+        routed = route_measures(self.plan, self.schedule, inflow_hm3, self.basis, len(COUNTED))
+        return 1 - routed.planned_failures[0] / self.time.size, routed.shares_of_years[0]
+
+    def _measured(self, inflow: Floats, kept: Floats | None = None) -> Floats:
+        count = len(self.groups.of_purposes)
+        routed = route_measures(self.plan, self.schedule, inflow, self.basis, count, kept=kept)
+        if not self.groups.planned:
+            return routed.measures
+        ratio = restriction_ratio(routed.shares_of_years, self.scheme.stages)
+        return np.dstack([routed.measures, routed.planned_failures, self._for_all(ratio)])
+
     def _with_energy(self, inflow: Floats) -> Floats:
         kept = np.empty((len(inflow), len(ROUTED), self.time.size))
-        count = len(self.names) - len(ENERGIES)
-        measured = route_measures(self.plan, self.schedule, inflow, self.basis, count, kept=kept)
+        measured = self._measured(inflow, kept)
         series = named_series(self.plan, kept.swapaxes(0, 1))
-        energy = monthly_generation(self.reservoir, self.time, series, routed_outflow(series))
-        yearly = [12 * monthly.mean(axis=1, keepdims=True) for monthly in energy.series().values()]
-        return np.dstack([measured, *(gwh.repeat(len(self.purposes), axis=1) for gwh in yearly)])
+        reservoir = self.scheme.reservoir
+        energy = monthly_generation(reservoir, self.time, series, routed_outflow(series))
+        yearly = [12 * monthly.mean(axis=1) for monthly in energy.series().values()]
+        return np.dstack([measured, *map(self._for_all, yearly)])
+
+    def _for_all(self, by_member: Floats) -> Floats:
+        """The same for every purpose."""
+        return by_member[:, None].repeat(len(self.purposes), axis=1)
 
 
 class ReservoirDraftTest(NamedTuple):
@@ -87,12 +109,16 @@ class OneReservoir(ReservoirScheme):
     def totals(self) -> list[str]:
         return []
 
+    def with_demands(self, demands: Sequence[Demand]) -> "OneReservoir":
+        return self._replace(demands=tuple(demands))
+
     def in_future(self, change: SchemeChange, steps: Steps) -> "OneReservoir":
         reservoir = self.reservoir
         if (capacity := change.capacity_hm3(LONE)) is not None:
             first_month = int(month_numbers(steps.time)[0])
             reservoir = resized(reservoir, capacity, first_month, change.stated.silting)
-        return OneReservoir(change.lake(LONE, reservoir), tuple(map(change.demand, self.demands)))
+        demands = tuple(map(change.demand, self.demands))
+        return OneReservoir(change.lake(LONE, reservoir), demands, self.stages)
 
     def operator(self, policy: Policy, steps: Steps, scoring: Scoring) -> ReservoirOperator:
         time = steps.time
@@ -101,43 +127,54 @@ class OneReservoir(ReservoirScheme):
             operated.reservoir if scoring.reserve == "own" else self.reservoir,
             operated.demands if scoring.demands == "own" else self.demands,
         )
-        curve = flood_curve(judged.reservoir, month_numbers(time))
+        months = month_numbers(time)
+        curve = flood_curve(judged.reservoir, months)
         if scoring.reserve == "original":  # it moves up with the crest
             curve = curve + policy.extra_capacity_hm3
+        minimum_flow = minimum_flow_hm3(judged.reservoir.minimum_flow_m3s, months)
         basis = ScoringBasis(
-            schedule_of(judged.demands, time).wanted,
-            curve,
-            judged.reservoir.flood_volume_hm3,
-            scoring.flood_threshold_hm3,
-            water_years(time, scoring.water_year_start),
-            scoring.prices(judged.purposes),
+            wanted=schedule_of(judged.demands, time).wanted,
+            minimum_flow=minimum_flow if judged.reservoir.has_minimum_flow else np.empty(0),
+            flood_curve=curve,
+            flood_volume=judged.reservoir.flood_volume_hm3,
+            flood_threshold=scoring.flood_threshold_hm3,
+            year=water_years(time, scoring.water_year_start),
+            prices=scoring.prices(judged.purposes),
         )
         return ReservoirOperator(
             lay_out(operated.reservoir, time),
-            schedule_of(operated.demands, time),
+            schedule_of(operated.demands, time, operated.stages),
             basis,
             judged.purposes,
-            scoring.names(judged),
-            operated.reservoir,
+            scoring.groups(judged._replace(stages=self.stages), policy),
+            operated,
             time,
         )
 
     def draft_test(self, steps: Steps, last_month: int) -> ReservoirDraftTest:
         """It starts full. Without a demand, the draft is the same in every month."""
-        reservoir, demands = self.standing(last_month)
-        draft = schedule_of(demands, steps.time).full_target()
-        plan = lay_out(replace(reservoir, initial_storage_hm3=None), steps.time)
+        standing = self.standing(last_month)
+        draft = schedule_of(standing.demands, steps.time).full_target()
+        plan = lay_out(replace(standing.reservoir, initial_storage_hm3=None), steps.time)
         return ReservoirDraftTest(plan, draft if draft.any() else np.ones(draft.size))
 
-    def series(self, policy: Policy, inflow_hm3: xr.DataArray) -> xr.Dataset:
+    def series(self, policy: Policy, inflow_hm3: xr.DataArray, scoring: Scoring) -> xr.Dataset:
         """Storage, release, spill, energy and shortfalls. Dimensions besides time are kept."""
-        return operate(inflow_hm3, *policy.applied(self, inflow_hm3["time"]))
+        reservoir, demands, stages = policy.applied(self, inflow_hm3["time"])
+        series = operate(inflow_hm3, reservoir, demands, stages)
+        if any(stage.once_in_years for stage in stages):
+            in_force, year = series["stage"], water_years(series["time"], scoring.water_year_start)
+            runs = in_force.values.reshape(-1, year.size)
+            shares = np.array([shares_of_years(run, year, len(stages)) for run in runs])
+            ratio = restriction_ratio(shares, stages).reshape(in_force.shape[:-1])
+            series[RESTRICTION_RATIO] = (in_force.dims[:-1], ratio)
+        return series
 
     def indices(
         self, policy: Policy, inflow_hm3: Floats, steps: Steps, scoring: Scoring
     ) -> xr.Dataset:
-        series = self.series(policy, xr.DataArray(inflow_hm3[0], [("time", steps.time)]))
-        return scored(series, scoring)
+        inflow = xr.DataArray(inflow_hm3[0], [("time", steps.time)])
+        return scored(self.series(policy, inflow, scoring), scoring)
 
 
 def scored(series: xr.Dataset, scoring: Scoring) -> xr.Dataset:

@@ -13,7 +13,7 @@ from climres.engine.futures import UNCHANGED, Future
 from climres.engine.inflows import RecordedSite, Site
 from climres.engine.traces import Traces
 from climres.errors import warn
-from climres.system.layout import Steps
+from climres.system.steps import Steps
 
 _MOST_RATIO = 5.0
 _CLIMATE = ("precip_mm", "temp_c", "warming_c", "pet_mm")

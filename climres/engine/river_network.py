@@ -2,28 +2,32 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 
-from climres.calendar import water_years
+from climres.calendar import month_numbers, water_years
 from climres.compiled import Bools, Floats, floats, over_members
 from climres.engine.futures import SchemeChange
-from climres.engine.scheme import Scoring
+from climres.engine.scheme import MeasureGroups, Scoring
 from climres.errors import InputError, listing, located, require_known
 from climres.glossary import INDICES, TALLIES
 from climres.reservoir.dated import latest
-from climres.reservoir.description import Demand, Hydropower, Reservoir
-from climres.reservoir.energy import ENERGIES, ENERGY
+from climres.reservoir.description import Demand, Hydropower, Reservoir, minimum_flow_hm3
 from climres.reservoir.events import fails
+from climres.reservoir.plan import schedule_of
 from climres.reservoir.policy import Policy
+from climres.reservoir.replay import typical
+from climres.reservoir.scheme import standing_demand, standing_reservoir
 from climres.reservoir.score import Lake, indices_of, measure_supplies
+from climres.reservoir.stages import RESTRICTION_RATIO, Stage, restriction_ratio, shares_of_years
 from climres.system import kernel
-from climres.system.layout import CAPACITY, MINIMUM, UPPER, Layout, Steps, layout_of
-from climres.system.network import Network, Node
+from climres.system.layout import CAPACITY, MINIMUM, UPPER, Layout, layout_of
+from climres.system.network import Licence, Network, Node
 from climres.system.resizing import resized_node
 from climres.system.simulation import Simulation, demand_groups
+from climres.system.steps import Steps
 
 RESERVOIR_STEPS_A_NODE_STEP = 10
 """A step of a node takes about so many times as long as one of a lone reservoir."""
@@ -36,9 +40,15 @@ class NetworkOperator(NamedTuple):
     seed: int
     judged_hm3: Floats
     """The demands that the run is held to, by `[step, demand]`."""
+    minimum_flows: list[tuple[int, Floats]]
+    """Likewise: the node of each, and its volume in each step."""
     purposes: list[str]
-    names: tuple[str, ...]
+    groups: MeasureGroups
     scoring: Scoring
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self.groups.names
 
     def simulation(self, inflow_hm3: Floats) -> Simulation:
         """All the series of the one run `inflow_hm3[site, step]`."""
@@ -54,18 +64,14 @@ class NetworkOperator(NamedTuple):
         over_members(work, len(inflow_hm3), RESERVOIR_STEPS_A_NODE_STEP * inflow_hm3[0].size)
         return measured
 
+    def against_the_plan(self, inflow_hm3: Floats) -> tuple[Floats, Floats]:
+        run = self.simulation(inflow_hm3)
+        return 1 - self._planned_failures(run) / run.stage.size, self._shares_of_years(run)
+
     def measured(self, run: Simulation) -> Floats:
         """By `[purpose, name]`. They count months, as for one reservoir, whatever the step."""
         layout, steps = self.layout, self.steps
-        lacking = self.judged_hm3 - run.demand + run.shortfall
-        lacking[:, layout.passing] = (
-            self.judged_hm3[:, layout.passing] - run.outflow[:, layout.site[layout.passing]]
-        )
-        groups = demand_groups(self.network).values()
-        shortfall, demand = (
-            steps.monthly_totals(np.array([by_demand[:, group].sum(axis=1) for group in groups]))
-            for by_demand in (lacking.clip(min=0), self.judged_hm3)
-        )
+        shortfall, demand = self._monthly(run, self._lacking(run))
         first_steps = np.flatnonzero(np.diff(layout.month, prepend=-1))
         lake = Lake(
             start_storage=run.start_storage[first_steps].sum(axis=1),
@@ -74,19 +80,54 @@ class NetworkOperator(NamedTuple):
         )
         year = water_years(steps.time[first_steps], self.scoring.water_year_start)
         prices = self.scoring.prices(self.purposes)
-        if ENERGY not in self.names:
-            return measure_supplies(shortfall, demand, lake, year, prices, len(self.names))
-        count = len(self.names) - len(ENERGIES)
-        measured = measure_supplies(shortfall, demand, lake, year, prices, count)
-        yearly_gwh = [gwh.sum() / run.years for gwh in run.generation.series().values()]
-        return np.hstack([measured, np.tile(yearly_gwh, (len(measured), 1))])
+        count = len(self.groups.of_purposes)
+        measured = [measure_supplies(shortfall, demand, lake, year, prices, count)]
+        for_all = []
+        if self.groups.planned:
+            measured.append(self._planned_failures(run)[:, None])
+            for_all.append(restriction_ratio(self._shares_of_years(run), self.network.stages))
+        if self.groups.energies:
+            for_all += [gwh.sum() / run.years for gwh in run.generation.series().values()]
+        return np.hstack([*measured, np.tile(for_all, (len(shortfall), 1))])
 
     def indices(self, run: Simulation) -> xr.Dataset:
-        totals = self.purposes[len(self.network.demands) :]
+        totals = list(demand_groups(self.network))[len(self.network.demands) :]
         weights = {**self.scoring.weights, **dict.fromkeys(totals, 0.0)}
         values = indices_of(self.measured(run), self.names, self.purposes, weights)
+        if not any(stage.once_in_years for stage in self.network.stages):
+            values.pop(RESTRICTION_RATIO, None)
         variables = {n: ("purpose", values[n]) for n in (*TALLIES, *INDICES) if n in values}
         return xr.Dataset(variables, {"purpose": np.array(self.purposes, object)})
+
+    def _lacking(self, run: Simulation) -> Floats:
+        """By `[step, demand]`. What a policy cuts from a demand is lacking too."""
+        layout = self.layout
+        lacking = self.judged_hm3 - run.demand + run.shortfall
+        in_river = layout.passing & (layout.rules.plant < 0)
+        if in_river.any():
+            new_supply = layout.by_step(layout.rules.new_supply[:, in_river])
+            passed = run.outflow[:, layout.site[in_river]] + new_supply
+            lacking[:, in_river] = self.judged_hm3[:, in_river] - passed
+        return lacking
+
+    def _monthly(self, run: Simulation, lacking: Floats) -> tuple[Floats, Floats]:
+        """Shortfall and demand, each by `[purpose, month]`."""
+        groups, lacking = demand_groups(self.network).values(), lacking.clip(min=0)
+        shortfall = [lacking[:, group].sum(axis=1) for group in groups]
+        demand = [self.judged_hm3[:, group].sum(axis=1) for group in groups]
+        for node, flow in self.minimum_flows:
+            shortfall.append(np.maximum(flow - run.outflow[:, node], 0))
+            demand.append(flow)
+        totals = self.steps.monthly_totals
+        return totals(np.array(shortfall)), totals(np.array(demand))
+
+    def _planned_failures(self, run: Simulation) -> Floats:
+        unplanned, demand = self._monthly(run, self._lacking(run) - run.restriction)
+        return np.asarray(np.sum(fails(unplanned, demand), axis=1), float)
+
+    def _shares_of_years(self, run: Simulation) -> Floats:
+        year = water_years(self.steps.months, self.scoring.water_year_start)
+        return shares_of_years(run.stage, year, len(self.network.stages))
 
 
 class NetworkDraftTest(NamedTuple):
@@ -94,13 +135,11 @@ class NetworkDraftTest(NamedTuple):
 
     @property
     def yearly_hm3(self) -> float:
-        return float(self.layout.wanted.sum())
+        return float(self.layout.wanted[:12].sum())
 
     def failing_months(self, inflow_hm3: Floats, scale: float) -> Bools:
-        _, shortfall, _ = kernel.run(self.layout, floats(inflow_hm3.T), scale)
-        return np.asarray(
-            np.any(fails(shortfall, scale * self.layout.wanted[self.layout.month]), axis=1)
-        )
+        shortfall = kernel.run(self.layout, floats(inflow_hm3.T), scale).shortfall
+        return np.asarray(np.any(fails(shortfall, scale * self.layout.wanted), axis=1))
 
 
 @dataclass(frozen=True)
@@ -118,16 +157,34 @@ class RiverNetwork:
         return {node.name: node.reservoir for node in self.network.nodes if node.reservoir}
 
     @property
+    def stages(self) -> Sequence[Stage]:
+        return self.network.stages
+
+    @property
     def plants(self) -> Sequence[Hydropower]:
         return [node.hydropower for node in self.network.nodes if node.hydropower]
 
     @property
     def purposes(self) -> list[str]:
-        return list(demand_groups(self.network))
+        return [*demand_groups(self.network), *self.network.minimum_flows]
 
     @property
     def totals(self) -> list[str]:
-        return self.purposes[len(self.network.demands) :]
+        return list(demand_groups(self.network))[len(self.network.demands) :]
+
+    def standing(self, month: int) -> "RiverNetwork":
+        """With a typical year in place of each series."""
+        nodes = []
+        for node in self.network.nodes:
+            if node.reservoir and (curve := node.rules.flood_curve_hm3) is not None:
+                node = replace(node, rules=replace(node.rules, flood_curve_hm3=typical(curve)))
+            if node.reservoir:
+                node = replace(node, reservoir=standing_reservoir(node.reservoir, month))
+            nodes.append(node)
+        return self._with(nodes, [standing_demand(demand, month) for demand in self.demands])
+
+    def with_demands(self, demands: Sequence[Demand]) -> "RiverNetwork":
+        return self._with(self.network.nodes, demands)
 
     def in_future(self, change: SchemeChange, steps: Steps) -> "RiverNetwork":
         nodes = []
@@ -141,20 +198,36 @@ class RiverNetwork:
         return self._with(nodes, [change.demand(demand) for demand in self.demands])
 
     def operator(self, policy: Policy, steps: Steps, scoring: Scoring) -> NetworkOperator:
-        operated = self._under(policy, steps).network
-        layout = layout_of(operated, steps)
-        judged = layout if scoring.demands == "own" else layout_of(self.network, steps)
-        judged_hm3 = judged.wanted[layout.month] / layout.per_month[:, None]
-        names = scoring.names(self)
+        operated = self._under(policy, steps)
+        layout = layout_of(operated.network, steps)
+        wanted = layout.wanted
+        if scoring.demands == "original":
+            wanted = schedule_of(self.demands, steps.months).wanted.T
+        judged = operated if scoring.reserve == "own" else self
+        months, nodes = month_numbers(steps.months), judged.network.nodes
+        minimum_flows = [
+            (n, steps.spread(minimum_flow_hm3(nodes[n].minimum_flow_m3s, months)))
+            for n in judged.network.minimum_flows.values()
+        ]
         return NetworkOperator(
-            operated, layout, steps, self.seed, judged_hm3, self.purposes, names, scoring
+            network=operated.network,
+            layout=layout,
+            steps=steps,
+            seed=self.seed,
+            judged_hm3=layout.by_step(wanted),
+            minimum_flows=minimum_flows,
+            purposes=judged.purposes,
+            groups=scoring.groups(self, policy),
+            scoring=scoring,
         )
 
     def draft_test(self, steps: Steps, last_month: int) -> NetworkDraftTest:
-        """Each reservoir starts on its upper curve, whatever its initial storage."""
-        layout = layout_of(self.network, steps)
+        """Each reservoir starts on its upper curve, whatever its initial storage. A demand for
+        energy counts as the water that it takes at a full lake."""
+        layout = layout_of(replace(self.standing(last_month).network, stages=()), steps)
         full_hm3 = layout.curves[layout.day[0], :, UPPER].copy()
-        return NetworkDraftTest(layout._replace(initial=full_hm3))
+        rules = layout.rules._replace(plant=np.full_like(layout.rules.plant, -1))
+        return NetworkDraftTest(layout._replace(initial=full_hm3, rules=rules))
 
     def indices(
         self, policy: Policy, inflow_hm3: Floats, steps: Steps, scoring: Scoring
@@ -171,20 +244,21 @@ class RiverNetwork:
         nodes = list(self.network.nodes)
         if policy.changes_a_reservoir:
             position = self.network.position[self._node_of(policy)]
-            node = nodes[position]
-            assert node.reservoir
-            if policy.min_storage_hm3 is not None:
-                if isinstance(policy.min_storage_hm3, Mapping):
-                    raise InputError("in a system, min_storage_hm3 is one number, without dates.")
-                lake = replace(node.reservoir, min_storage_hm3=policy.min_storage_hm3)
-                node = replace(node, reservoir=lake)
-            if policy.extra_capacity_hm3:
-                capacity = latest(self.reservoirs[node.name].capacity_hm3)
-                node = resized_node(node, capacity + policy.extra_capacity_hm3, steps, silt=False)
-            nodes[position] = node
-        return self._with(nodes, policy.served(self.demands))
+            nodes[position] = _changed_node(nodes[position], policy, steps)
+        licences = dict(self.network.licences)
+        for name, volume in policy.licence_hm3.items():
+            licences[name] = replace(licences.get(name, Licence()), licence_hm3=volume)
+        stages = policy.stages(self.stages, self.demands)
+        return self._with(nodes, policy.served(self.demands), stages=stages, licences=licences)
 
     def _node_of(self, policy: Policy) -> str:
+        changes_the_river_alone = list(policy.replaced) == ["minimum_flow_m3s"]
+        if changes_the_river_alone and not policy.extra_capacity_hm3:
+            if policy.node is not None:
+                require_known("node", policy.node, self.network.position)
+                return policy.node
+            if len(flows := list(self.network.minimum_flows.values())) == 1:
+                return self.network.names[flows[0]]
         if policy.node is not None:
             require_known("reservoir", policy.node, self.reservoirs)
             return policy.node
@@ -193,6 +267,24 @@ class RiverNetwork:
             raise InputError(f"it changes a reservoir, but names none. Set node to {choices}.")
         return next(iter(self.reservoirs))
 
-    def _with(self, nodes: Sequence[Node], demands: Sequence[Demand]) -> "RiverNetwork":
+    def _with(
+        self, nodes: Sequence[Node], demands: Sequence[Demand], **other_changes: Any
+    ) -> "RiverNetwork":
         sites = [site for site, _ in self.network.demands]
-        return replace(self, network=Network(nodes, list(zip(sites, demands, strict=True))))
+        placed = list(zip(sites, demands, strict=True))
+        network = replace(self.network, nodes=nodes, demands=placed, **other_changes)
+        return replace(self, network=network)
+
+
+def _changed_node(node: Node, policy: Policy, steps: Steps) -> Node:
+    of_the_lake = policy.replaced
+    if (flow := of_the_lake.pop("minimum_flow_m3s", None)) is not None:
+        node = replace(node, minimum_flow_m3s=flow)
+    if isinstance(policy.min_storage_hm3, Mapping):
+        raise InputError("in a system, min_storage_hm3 is one number, without dates.")
+    if node.reservoir and of_the_lake:
+        node = replace(node, reservoir=replace(node.reservoir, **of_the_lake))
+    if node.reservoir and policy.extra_capacity_hm3:
+        capacity = latest(node.reservoir.capacity_hm3) + policy.extra_capacity_hm3
+        node = resized_node(node, capacity, steps, silt=False)
+    return node

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal, Protocol
+from typing import Literal, NamedTuple, Protocol
 
 import numpy as np
 import xarray as xr
@@ -14,8 +14,10 @@ from climres.reservoir.economics import Economics, no_prices
 from climres.reservoir.energy import ENERGIES
 from climres.reservoir.events import COUNTED
 from climres.reservoir.measures import measures
+from climres.reservoir.plan import rations
 from climres.reservoir.policy import Policy
-from climres.system.layout import Steps
+from climres.reservoir.stages import PLANNED, Stage
+from climres.system.steps import Steps
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,7 @@ class Scoring:
     demands: Literal["own", "original"] = "own"
     """Whether a policy is held to its own demands, or to those before any cut."""
     reserve: Literal["own", "original"] = "own"
-    """Likewise for the flood reserve."""
+    """Likewise for the flood reserve and the minimum flow."""
     tallies_only: bool = False
     """Leaves out the indices of service, the values and the energy, which is quicker."""
     energy: bool = True
@@ -37,12 +39,25 @@ class Scoring:
     def prices(self, purposes: Sequence[str]) -> Floats:
         return self.economics.prices(purposes) if self.economics else no_prices()
 
-    def names(self, scheme: "Scheme") -> tuple[str, ...]:
-        """What is measured. The ENERGIES come last, if at all."""
-        if self.tallies_only:
-            return COUNTED
-        names = measures(self.prices(scheme.purposes))
-        return (*names, *ENERGIES) if self.energy and scheme.plants else names
+    def groups(self, scheme: "Scheme", policy: Policy) -> "MeasureGroups":
+        """What is measured of `scheme` under `policy`."""
+        is_rationed = rations(scheme.demands, scheme.stages) or policy.hedging or policy.stage
+        has_energy = self.energy and scheme.plants and not self.tallies_only
+        return MeasureGroups(
+            of_purposes=COUNTED if self.tallies_only else measures(self.prices(scheme.purposes)),
+            planned=PLANNED if is_rationed else (),
+            energies=tuple(ENERGIES) if has_energy else (),
+        )
+
+
+class MeasureGroups(NamedTuple):
+    of_purposes: tuple[str, ...]
+    planned: tuple[str, ...]
+    energies: tuple[str, ...]
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return (*self.of_purposes, *self.planned, *self.energies)
 
 
 class Operator(Protocol):
@@ -56,6 +71,10 @@ class Operator(Protocol):
 
     def measure(self, inflow_hm3: Floats) -> Floats:
         """From `inflow_hm3[member, site, step]`, `measured[member, purpose, name]`."""
+
+    def against_the_plan(self, inflow_hm3: Floats) -> tuple[Floats, Floats]:
+        """Of the one run `inflow_hm3[site, step]`: each purpose's planned reliability, and each
+        stage's share of the years."""
 
 
 class DraftTest(Protocol):
@@ -81,6 +100,9 @@ class Scheme(Protocol):
         """By node. A lone reservoir's name is blank."""
 
     @property
+    def stages(self) -> Sequence[Stage]: ...
+
+    @property
     def plants(self) -> Sequence[Hydropower]: ...
 
     @property
@@ -90,13 +112,16 @@ class Scheme(Protocol):
     def totals(self) -> list[str]:
         """Those of the purposes that are sums of others."""
 
+    def with_demands(self, demands: Sequence[Demand]) -> "Scheme":
+        """With these in place of its own, one for one."""
+
     def in_future(self, change: SchemeChange, steps: Steps) -> "Scheme":
         """With the silt, growth and warming of one future."""
 
     def operator(self, policy: Policy, steps: Steps, scoring: Scoring) -> Operator: ...
 
     def draft_test(self, steps: Steps, last_month: int) -> DraftTest:
-        """The scheme as it stands in the numbered `last_month`."""
+        """The scheme as it stands in the numbered `last_month`, without any restriction."""
 
     def indices(
         self, policy: Policy, inflow_hm3: Floats, steps: Steps, scoring: Scoring

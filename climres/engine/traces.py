@@ -14,7 +14,7 @@ from climres.compiled import Floats, Ints
 from climres.engine.years import DrawnYears, LongMemory, Reshuffled, drawn_years
 from climres.errors import InputError, counted
 from climres.synthetic.long_memory import RIVER_HURST
-from climres.system.layout import Steps
+from climres.system.steps import Steps
 
 USUAL_TRACES = 300
 """They keep the standard error of a chance under 3 points."""

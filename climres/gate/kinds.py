@@ -64,6 +64,14 @@ KINDS = {
         Kind("storage", "storage_hm3", ("volume",), '"hm3"', r"storage|contents?", is_state=True),
     )
 }
+KINDS |= {  # these are read as a flow or a storage is, but their columns have other names
+    "demand": KINDS["flow"]._replace(
+        dimensions=("volume",),
+        words=r"use|usage|demands?|abstractions?|withdrawals?|consumption|deliver(y|ies)",
+    ),
+    "lake loss": KINDS["flow"]._replace(dimensions=("volume",), words=KINDS["evaporation"].words),
+    "flood curve": KINDS["storage"]._replace(words=r"(flood|rule|guide) ?curve|toc"),
+}
 
 
 def unit_for(kind: Kind, unit: Unit) -> Unit | None:

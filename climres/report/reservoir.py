@@ -190,7 +190,7 @@ def _system(outcome: Outcome, scenarios: Scenarios) -> str:
 
 def _methods(outcome: Outcome, indices: xr.Dataset) -> list[str]:
     assert outcome.inputs.recorded_scheme
-    reservoir, demands = outcome.inputs.recorded_scheme
+    reservoir, demands, _ = outcome.inputs.recorded_scheme
     order = listing(f"{d.name} (met by any release)" if d.pass_through else d.name for d in demands)
     text = (
         "Reservoir: each month the demand is released as far as the water above minimum storage "

@@ -6,6 +6,7 @@
     end       = min(available - release, ceiling); the rest overflows
 
 The minimum limits releases, not evaporation: the lake can sink below it, but never below zero.
+Seepage, and evaporation that is known as a volume, are taken from the inflow first.
 """
 
 from climres.compiled import Floats, kernel_part
@@ -34,6 +35,15 @@ def step(
 
 
 @kernel_part
+def other_losses(
+    storage: float, inflow: float, seepage_share: float, evaporation_hm3: float
+) -> tuple[float, float]:
+    """(seepage, evaporation) that do not depend on the area. Seepage goes by the start storage."""
+    seepage = seepage_share * storage
+    return seepage, min(evaporation_hm3, max(storage + inflow - seepage, 0.0))
+
+
+@kernel_part
 def _mean_area(
     storage: float,
     water: float,
@@ -49,7 +59,7 @@ def _mean_area(
     would reach without evaporation, then its neighbours.
     """
     guess = _end_storage(water, 0.0, target, minimum, ceiling)
-    piece = _piece(lines, (storage + guess) / 2)
+    piece = piece_of(lines, (storage + guess) / 2)
     for _ in range(len(lines)):
         intercept, slope = lines[piece, 1], lines[piece, 2]
         k = depth_m * slope / 2
@@ -68,7 +78,7 @@ def _mean_area(
     low, high, area = 0.0, ceiling, 0.0
     for _ in range(60):
         end = (low + high) / 2
-        piece = _piece(lines, (storage + end) / 2)
+        piece = piece_of(lines, (storage + end) / 2)
         area = lines[piece, 1] + lines[piece, 2] * (storage + end) / 2
         if _end_storage(water - depth_m * area, 0.0, target, minimum, ceiling) > end:
             low = end
@@ -85,7 +95,8 @@ def _end_storage(free: float, k: float, target: float, minimum: float, ceiling: 
 
 
 @kernel_part
-def _piece(lines: Floats, volume: float) -> int:
+def piece_of(lines: Floats, volume: float) -> int:
+    """The row of `lines` that holds at `volume`."""
     low, high = 0, len(lines) - 1
     while low < high:
         middle = (low + high + 1) // 2

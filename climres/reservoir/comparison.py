@@ -71,7 +71,7 @@ def compare_inflows(
     stated = scheme.reservoir.initial_storage_hm3
     plan = plan._replace(initial=min(np.inf if stated is None else stated, plan.capacity[0]))
     demands = scheme.demands or (Demand(EVEN_DRAFT, 0),)
-    schedule = schedule_of(demands, time[steps])
+    schedule = schedule_of(demands, time[steps], scheme.stages)
     _, shortfall = route(plan, schedule, inflows)
     failures = np.sum(fails(shortfall, schedule.wanted) & scored, axis=-1)
     yields = firm_yields(plan, inflows, demands, time[steps], scored)

@@ -6,14 +6,18 @@ from types import NoneType
 
 import numpy as np
 
-from climres.calendar import Seasonal, month_label, twelve
-from climres.compiled import Floats
+from climres.calendar import Seasonal, days_in_months, month_label, month_starts, twelve
+from climres.compiled import Floats, Ints
 from climres.errors import InputError, require_positive, require_range, require_type
+from climres.reservoir.curve import Curve
 from climres.reservoir.dated import Dated, changed, standing, timeline
 from climres.reservoir.geometry import Geometry
+from climres.reservoir.replay import highest
+from climres.units import HM3_PER_M3S_DAY
 
 FLOOD = "flood"
 """The purpose that a flood reserve serves."""
+MINIMUM_FLOW = "minimum_flow"
 
 TRUTH = (bool, np.bool_)
 
@@ -26,7 +30,7 @@ class Hedging:
     """A month that starts with less than `trigger_hm3` stored gets `ration` of the demand.
 
     Small shortfalls are accepted early, to make a deep one later less likely (Hashimoto et al.
-    1982). The months that are rationed count as failures.
+    1982). The months that are rationed count as failures, except in `planned_reliability`.
 
     Parameters
     ----------
@@ -72,6 +76,9 @@ class Demand:
         Whether water released for other demands meets this one too.
     hedging
         A rule that rations this demand when the lake is low.
+    new_supply_hm3
+        hm³ a year from outside the river, such as reuse. It comes in the demand's own shares, and
+        is used first.
 
     Examples
     --------
@@ -86,6 +93,7 @@ class Demand:
     shares: Sequence[float] | None = None
     pass_through: bool = False
     hedging: Hedging | None = None
+    new_supply_hm3: float = 0.0
 
     def __post_init__(self) -> None:
         require_type("a demand's name", self.name, str, "text")
@@ -95,6 +103,7 @@ class Demand:
             raise InputError(f"'{FLOOD}' names the flood reserve's purpose. Rename the demand.")
         for volume in timeline("annual_hm3", self.annual_hm3).values():
             require_range("annual_hm3", volume, 0)
+        require_range("new_supply_hm3", self.new_supply_hm3, 0)
         self.monthly_shares()
 
     def scaled(self, factor: float) -> "Demand":
@@ -102,6 +111,25 @@ class Demand:
 
     def monthly_shares(self) -> Floats:
         return yearly_shares(self.shares)
+
+
+@dataclass(frozen=True)
+class EnergyDemand(Demand):
+    """A demand for energy, which is counted as the water that would make it at a full lake.
+
+    So its volume reliability is the share of the energy that is delivered.
+    """
+
+    gwh_per_hm3: float = 1.0
+    """At that full lake."""
+
+
+def minimum_flow_hm3(flow_m3s: Seasonal, months: Ints) -> Floats:
+    """The volume of a seasonal minimum flow in each numbered month."""
+    seasonal = twelve("minimum_flow_m3s", flow_m3s, 0)
+    if not seasonal.any():
+        return np.zeros(months.size)
+    return seasonal[months % 12] * HM3_PER_M3S_DAY * days_in_months(month_starts(months))
 
 
 def yearly_shares(given: Sequence[float] | None) -> Floats:
@@ -141,6 +169,8 @@ class Hydropower:
         The most flow that the turbines pass.
     design_head_m
         In a river system, a step that starts with less head counts as a failure of energy.
+    tailwater_curve, efficiency_curve
+        They take the place of `tailwater_m` and `efficiency`, and are read from a study file.
 
     Examples
     --------
@@ -160,16 +190,33 @@ class Hydropower:
     head_m: float | None = None
     turbine_m3s: float | None = None
     design_head_m: float | None = None
+    tailwater_curve: Curve | None = None
+    efficiency_curve: Curve | None = None
 
     def __post_init__(self) -> None:
-        if sum(v is not None for v in (self.m3_per_kwh, self.head_m, self.tailwater_m)) != 1:
-            raise InputError("give one of m3_per_kwh, head_m, or tailwater_m for the lake's head.")
+        for name in ("tailwater_curve", "efficiency_curve"):
+            require_type(name, getattr(self, name), (Curve, NoneType), "read from a study file")
+        heads = (self.m3_per_kwh, self.head_m, self.tailwater_m, self.tailwater_curve)
+        if sum(head is not None for head in heads) != 1:
+            raise InputError(
+                "give one of m3_per_kwh, head_m, or tailwater_m or tailwater_curve for the lake's "
+                "head."
+            )
+        if self.efficiency_curve and self.m3_per_kwh is not None:
+            raise InputError("m3_per_kwh includes the losses. With efficiency_curve, give head_m.")
+        for value in self.efficiency_curve.values if self.efficiency_curve else ():
+            require_range("an efficiency of efficiency_curve", value, 0.01, 1)
         require_range("efficiency", self.efficiency, 0.01, 1)
         if self.tailwater_m is not None:
             require_range("tailwater_m", self.tailwater_m)
         for name in ("m3_per_kwh", "installed_mw", "head_m", "turbine_m3s", "design_head_m"):
             if (value := getattr(self, name)) is not None:
                 require_positive(name, value)
+
+    @property
+    def follows_the_lake(self) -> bool:
+        """Whether the head is the lake's level above the tailwater."""
+        return self.tailwater_m is not None or self.tailwater_curve is not None
 
 
 @dataclass(frozen=True)
@@ -199,6 +246,13 @@ class Reservoir:
         Whether water in the flood reserve is let go.
     hydropower
         The power plant, if there is one.
+    minimum_flow_m3s
+        One value, or twelve. It leaves before any demand is served, stays in the river, and is
+        never cut. It adds the purpose "minimum_flow", and every yield is what is left after it.
+    seepage_pct
+        Of the storage at the start of each month, lost in that month.
+    evaporation_hm3
+        hm³ a month, where the loss is known as a volume: one value, or twelve.
 
     Examples
     --------
@@ -223,8 +277,14 @@ class Reservoir:
     flood_reserve_hm3: Seasonal = 0.0
     draw_down: bool = False
     hydropower: Hydropower | None = None
+    minimum_flow_m3s: Seasonal = 0.0
+    seepage_pct: float = 0.0
+    evaporation_hm3: Seasonal = 0.0
 
     def __post_init__(self) -> None:
+        twelve("minimum_flow_m3s", self.minimum_flow_m3s, 0)
+        require_range("seepage_pct", self.seepage_pct, 0, 100)
+        twelve("evaporation_hm3", self.evaporation_hm3)
         require_type("draw_down", self.draw_down, TRUTH, "True or False")
         require_type("hydropower", self.hydropower, (Hydropower, NoneType), "a Hydropower")
         for survey in timeline("geometry", self.geometry).values():
@@ -234,9 +294,10 @@ class Reservoir:
         if self.geometry is None and (evaporation.any() or rain.any()):
             raise InputError(
                 "evaporation_mm and rain_mm act on the lake's area, so they need a geometry: "
-                "a table of area_km2 against volume_hm3."
+                "a table of area_km2 against volume_hm3. Without a survey, give a study's lake "
+                "its full_area_km2."
             )
-        if self.geometry is None and self.hydropower and self.hydropower.tailwater_m is not None:
+        if self.geometry is None and self.hydropower and self.hydropower.follows_the_lake:
             raise InputError("energy from the head needs a geometry with an elevation_m column.")
         if self.initial_storage_hm3 is not None:
             require_range("initial_storage_hm3", self.initial_storage_hm3, 0)
@@ -247,7 +308,16 @@ class Reservoir:
     @property
     def flood_volume_hm3(self) -> float:
         """The largest reserve of the year."""
-        return float(twelve("flood_reserve_hm3", self.flood_reserve_hm3, 0).max())
+        return highest("flood_reserve_hm3", self.flood_reserve_hm3)
+
+    @property
+    def has_minimum_flow(self) -> bool:
+        return bool(twelve("minimum_flow_m3s", self.minimum_flow_m3s).any())
+
+    @property
+    def evaporates(self) -> bool:
+        depth_mm = twelve("evaporation_mm", self.evaporation_mm)
+        return bool(depth_mm.any() or twelve("evaporation_hm3", self.evaporation_hm3).any())
 
     def start_storage_hm3(self, month: int) -> float:
         """The storage of a run that starts in the numbered `month`: as stated, or else full."""

@@ -38,6 +38,9 @@ class Outflow(NamedTuple):
     """Released on purpose, though no demand asks for it: to restore a flood reserve, say."""
     spill: Floats
 
+    def total_m3s(self, days: Floats) -> Floats:
+        return (self.for_demands + self.let_go + self.spill) / (HM3_PER_M3S_DAY * days)
+
 
 class Generation(NamedTuple):
     """GWh a step."""
@@ -53,19 +56,38 @@ class Generation(NamedTuple):
         }
 
 
+def fixed_head_m(plant: Hydropower) -> float:
+    """That of a plant whose head does not follow the lake."""
+    if plant.m3_per_kwh is not None:
+        return 1 / (plant.m3_per_kwh * GWH_PER_HM3_AND_M * plant.efficiency)
+    assert plant.head_m is not None
+    return float(plant.head_m)
+
+
+def full_lake_rate(plant: Hydropower, survey: Geometry | None, capacity_hm3: float) -> float:
+    """GWh for each hm³ at a full lake, the lowest tailwater and the best efficiency."""
+    head = head_m(plant, survey, np.zeros(1, "datetime64[M]"), np.array([capacity_hm3]))
+    best = max(plant.efficiency_curve.values) if plant.efficiency_curve else plant.efficiency
+    return float(GWH_PER_HM3_AND_M * best * head[0])
+
+
 def head_m(
-    plant: Hydropower, geometry: "Dated[Geometry] | None", time: ArrayLike, storage: Floats
+    plant: Hydropower,
+    geometry: "Dated[Geometry] | None",
+    time: ArrayLike,
+    storage: Floats,
+    outflow_m3s: Floats | None = None,
 ) -> Floats:
     """The head at each storage: the lake's level above the tailwater, or else a fixed one."""
-    if plant.m3_per_kwh is not None:
-        return np.full(storage.shape, 1 / (plant.m3_per_kwh * GWH_PER_HM3_AND_M * plant.efficiency))
-    if plant.head_m is not None:
-        return np.full(storage.shape, float(plant.head_m))
+    if not plant.follows_the_lake:
+        return np.full(storage.shape, fixed_head_m(plant))
     assert geometry is not None
     surveys, position = positions("geometry", geometry, month_numbers(time))
     level = np.empty_like(storage)
     for number, survey in enumerate(surveys):
         level[..., position == number] = survey.level_m(storage[..., position == number])
+    if plant.tailwater_curve:
+        level -= plant.tailwater_curve(np.zeros(1) if outflow_m3s is None else outflow_m3s)
     return np.asarray(np.maximum(level - (plant.tailwater_m or 0.0), 0))
 
 
@@ -82,10 +104,14 @@ def takes_spill(plant: Hydropower) -> bool:
 def generation(plant: Hydropower, head: Floats, outflow: Outflow, days: Floats) -> Generation:
     """What a plant makes of its dam's outflow, in steps of so many `days`."""
     most_gwh = (plant.installed_mw or np.inf) * 24 * days / 1000
+    efficiency: Floats | float = plant.efficiency
+    if curve := plant.efficiency_curve:
+        turbined_m3s = np.minimum(outflow.total_m3s(days), plant.turbine_m3s or np.inf)
+        efficiency = curve(head if curve.by == "head_m" else turbined_m3s)
 
     def energy_gwh(offered_hm3: Floats) -> Floats:
         turbined = np.minimum(offered_hm3, turbine_hm3(plant, days))
-        energy = GWH_PER_HM3_AND_M * plant.efficiency * head * turbined
+        energy = GWH_PER_HM3_AND_M * efficiency * head * turbined
         return np.asarray(np.minimum(energy, most_gwh))
 
     offered = outflow.for_demands + outflow.let_go
@@ -103,10 +129,12 @@ def monthly_generation(
     reservoir: Reservoir, time: ArrayLike, series: Mapping[str, Floats], outflow: Outflow
 ) -> Generation:
     """What a reservoir's plant generates, at each month's mean level."""
-    assert reservoir.hydropower
+    plant, days = reservoir.hydropower, days_in_months(time)
+    assert plant
     start, end = series["start_storage_hm3"], series["storage_hm3"]
     mean_storage = np.zeros(end.shape[-1])  # a fixed head is the same for every member
-    if reservoir.hydropower.tailwater_m is not None:
+    if plant.follows_the_lake:
         mean_storage = (np.where(np.isnan(start), end, start) + end) / 2
-    head = head_m(reservoir.hydropower, reservoir.geometry, time, mean_storage)
-    return generation(reservoir.hydropower, head, outflow, days_in_months(time))
+    outflow_m3s = outflow.total_m3s(days) if plant.tailwater_curve else None
+    head = head_m(plant, reservoir.geometry, time, mean_storage, outflow_m3s)
+    return generation(plant, head, outflow, days)

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from climres.compiled import Floats
-from climres.errors import InputError, require_range
+from climres.errors import InputError, require_positive, require_range
 from climres.labels import numbers_of
+from climres.spoken import LENGTH
 
 
 @dataclass(frozen=True)
@@ -69,13 +70,30 @@ class Geometry:
         volume, area = self._sorted(self.area_km2)
         if volume[0] > 0:
             volume, area = np.append(0, volume), np.append(0, area)
-        return _lines(volume, area)
+        return lines_through(volume, area)
+
+    def level_lines(self) -> Floats:
+        """The level, as `area_lines` has the area."""
+        if self.elevation_m is None:
+            raise InputError("energy from the head needs a geometry with an elevation_m column.")
+        return lines_through(*self._sorted(self.elevation_m))
 
     def level_m(self, storage_hm3: Floats) -> Floats:
         """The water level at each storage."""
+        return _on_lines(self.level_lines(), storage_hm3)
+
+    def storage_hm3(self, level_m: float) -> float:
+        """The storage at a water level inside the survey."""
         if self.elevation_m is None:
-            raise InputError("energy from the head needs a geometry with an elevation_m column.")
-        return _on_lines(_lines(*self._sorted(self.elevation_m)), storage_hm3)
+            raise InputError("a level needs a geometry with a column of levels, as elevation_m.")
+        volume, level = self._sorted(self.elevation_m)
+        if not level[0] - 1e-9 <= level_m <= level[-1] + 1e-9:
+            low, high, asked = (f"{LENGTH.of(m):,.6g}" for m in (level[0], level[-1], level_m))
+            raise InputError(
+                f"{asked} {LENGTH.unit} is outside the survey, whose levels run from {low} to "
+                f"{high}. Check its unit and its datum, or extend the geometry."
+            )
+        return float(np.interp(level_m, level, volume))
 
     def silted(self, silt_hm3: float, capacity_hm3: float) -> "Geometry":
         """This lake, of `capacity_hm3`, once sediment has filled its lowest `silt_hm3`.
@@ -106,7 +124,20 @@ class Geometry:
         return volume[order], values[order]
 
 
-def _lines(volume: Floats, values: Floats) -> Floats:
+def assumed_shape(capacity_hm3: float, full_area_km2: float) -> Geometry:
+    """A lake without a survey: area = full area * (storage / capacity)^(2/3), as a fine table.
+
+    It goes on to twice the capacity, for a dam that is raised.
+    """
+    require_positive("capacity_hm3", capacity_hm3)
+    require_positive("full_area_km2", full_area_km2)
+    relative_depth = np.arange(505) / 400
+    volume, area = capacity_hm3 * relative_depth**3, full_area_km2 * relative_depth**2
+    return Geometry(volume.tolist(), area.tolist())
+
+
+def lines_through(volume: Floats, values: Floats) -> Floats:
+    """Rows of (volume from which it holds, intercept, slope)."""
     slope = np.diff(values) / np.diff(volume)
     return np.column_stack([volume[:-1], values[:-1] - slope * volume[:-1], slope])
 

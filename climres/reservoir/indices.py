@@ -41,6 +41,8 @@ def indices_from_tallies(tallies: Mapping[str, Floats]) -> dict[str, Floats]:
         "sustainability": time_reliability * resilience * (1 - vulnerability),
         "delivered_hm3": tallies["demand_hm3"] - tallies["shortfall_hm3"],
     }
+    planned_failures = tallies.get("planned_failure_months", failures)
+    indices["planned_reliability"] = 1 - ratio(planned_failures, months)
     if "years" in tallies:
         indices["annual_reliability"] = 1 - ratio(tallies["failure_years"], tallies["years"])
     return indices

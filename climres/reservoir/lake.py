@@ -38,4 +38,5 @@ def area_and_losses(
         if lines.any():
             _, intercept, slope = lines[max(np.searchsorted(lines[:, 0], storage, "right") - 1, 0)]
             area_km2[month] = intercept + slope * storage
-    return area_km2, plan.depth_m * np.nan_to_num(area_km2)
+    seepage = plan.seepage * mean_storage_hm3 if plan.seepage else 0.0
+    return area_km2, plan.depth_m * np.nan_to_num(area_km2) + plan.evaporation + seepage

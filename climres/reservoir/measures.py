@@ -15,6 +15,8 @@ class ScoringBasis(NamedTuple):
     """What a run is scored against, which need not be what it was operated for."""
 
     wanted: Floats
+    minimum_flow: Floats
+    """Empty where that is no purpose."""
     flood_curve: Floats
     flood_volume: float
     """0 where flood control is no purpose."""

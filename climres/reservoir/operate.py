@@ -13,20 +13,27 @@ from climres.calendar import (
     month_numbers,
     require_unbroken,
 )
-from climres.compiled import Floats
+from climres.compiled import Floats, floats
 from climres.errors import InputError, warn
 from climres.glossary import described
-from climres.reservoir.description import FLOOD, Demand, Reservoir
+from climres.reservoir.description import FLOOD, MINIMUM_FLOW, Demand, Reservoir
 from climres.reservoir.energy import Outflow, monthly_generation, routed_outflow
-from climres.reservoir.plan import Plan, flood_curve, lay_out, schedule_of
-from climres.reservoir.routing import named_series, route, shortfalls_of
+from climres.reservoir.plan import Plan, flood_curve, lay_out, rations, schedule_of
+from climres.reservoir.release import ROUTED
+from climres.reservoir.routing import named_series, restrictions_of, route, shortfalls_of
+from climres.reservoir.stages import Stage
 from climres.reservoir.yields import firm_yields
 
 _NEARLY_FULL = 0.98
 """Of the capacity. What so full a lake is recorded to release beyond its demands is spill."""
 
 
-def operate(inflow_hm3: Monthly, reservoir: Reservoir, demands: Sequence[Demand]) -> xr.Dataset:
+def operate(
+    inflow_hm3: Monthly,
+    reservoir: Reservoir,
+    demands: Sequence[Demand],
+    stages: Sequence[Stage] = (),
+) -> xr.Dataset:
     """Route monthly inflows through `reservoir` under the standard rule.
 
     `demands` are in order of priority. The result holds storage, release, spill and evaporation,
@@ -36,7 +43,7 @@ def operate(inflow_hm3: Monthly, reservoir: Reservoir, demands: Sequence[Demand]
     require_unbroken(inflow, "inflow")
     time = inflow["time"].values
     plan = lay_out(reservoir, time)
-    schedule = schedule_of(demands, time)
+    schedule = schedule_of(demands, time, stages)
     rows = inflow.values.reshape(-1, time.size)
     routed, shortfall = route(plan, schedule, rows)
     series = named_series(plan, routed)
@@ -50,8 +57,15 @@ def operate(inflow_hm3: Monthly, reservoir: Reservoir, demands: Sequence[Demand]
         series |= monthly_generation(reservoir, time, series, routed_outflow(series)).series()
     operation = _operation(inflow, series, shortfall, reservoir, plan, demands)
     yields = firm_yields(plan, rows, demands, time)
-    if reservoir.flood_volume_hm3:
-        yields.append(np.full(len(rows), np.nan))  # flood control has no yield
+    other_purposes = operation.sizes["purpose"] - len(demands)
+    yields += [np.full(len(rows), np.nan)] * other_purposes  # they have no yield
+    if rations(demands, stages):
+        stage, withheld = restrictions_of(schedule, floats(series["start_storage_hm3"]))
+        withheld = np.pad(withheld, ((0, 0), (0, other_purposes), (0, 0)))
+        like = operation["monthly_shortfall_hm3"]
+        operation["monthly_restriction_hm3"] = (like.dims, withheld.reshape(like.shape))
+        if stages:
+            operation["stage"] = (inflow.dims, stage.reshape(inflow.shape))
     shaped = np.stack(yields, axis=-1).reshape(*inflow.shape[:-1], -1)
     return described(operation.assign(firm_yield_hm3=((*inflow.dims[:-1], "purpose"), shaped)))
 
@@ -77,9 +91,15 @@ def recorded_operation(
     }
     time = inflow["time"].values
     plan, schedule = lay_out(reservoir, time), schedule_of(demands, time)
-    shortfall = shortfalls_of(schedule, release.values)
+    start, end = series["start_storage_hm3"][0], storage.values
+    if reservoir.hydropower and not reservoir.hydropower.follows_the_lake:
+        start = end = plan.capacity  # the head is known, whether or not the storage is
+    routed = {"start_storage_hm3": np.where(np.isnan(start), end, start), "storage_hm3": end}
+    routed["release_hm3"] = release.values
+    as_routed = floats([routed.get(name, np.zeros(time.size)) for name in ROUTED])
+    shortfall = shortfalls_of(plan, schedule._replace(ration=np.ones(len(demands))), as_routed)
     if reservoir.hydropower:
-        for_demands = np.minimum(series["release_hm3"], schedule.full_target())
+        for_demands = np.minimum(series["release_hm3"], schedule.full_target(plan.minimum_flow))
         surplus = series["release_hm3"] - for_demands
         fullest = np.fmax(series["start_storage_hm3"], series["storage_hm3"])
         spill = np.where(fullest >= _NEARLY_FULL * plan.capacity, surplus, 0)
@@ -91,10 +111,14 @@ def recorded_operation(
 
 
 def purposes_of(reservoir: Reservoir, demands: Sequence[Demand]) -> list[str]:
-    """The demands' names, then flood control if there is a reserve."""
+    """The demands' names, then the minimum flow and flood control, if it has them."""
     names = [demand.name for demand in demands]
     if twice := [name for name, count in Counter(names).items() if count > 1]:
         raise InputError(f"two demands are named '{twice[0]}'. Give each its own name.")
+    if reservoir.has_minimum_flow:
+        if MINIMUM_FLOW in names:
+            raise InputError(f"'{MINIMUM_FLOW}' names the reservoir's own. Rename the demand.")
+        names.append(MINIMUM_FLOW)
     if reservoir.flood_volume_hm3:
         names.append(FLOOD)
     if not names:
@@ -115,6 +139,10 @@ def _operation(
     purposes = purposes_of(reservoir, demands)
     wanted = schedule_of(demands, time).wanted
     curve = flood_curve(reservoir, month_numbers(time))
+    if reservoir.has_minimum_flow:
+        wanted = np.vstack([wanted, plan.minimum_flow])
+        lacking = np.maximum(plan.minimum_flow - series["release_hm3"], 0)
+        shortfall = np.concatenate([shortfall, lacking[:, None]], axis=1)
     if FLOOD in purposes:
         wanted = np.vstack([wanted, np.full(time.size, reservoir.flood_volume_hm3)])
         above = np.maximum(series["storage_hm3"] - curve, 0)

@@ -14,10 +14,11 @@ from climres.reservoir import service
 from climres.reservoir.description import FLOOD
 from climres.reservoir.economics import Economics, no_prices, prices_of
 from climres.reservoir.energy import ENERGIES
-from climres.reservoir.events import WaterYears
+from climres.reservoir.events import WaterYears, fails
 from climres.reservoir.indices import indices_from_tallies, ratio
 from climres.reservoir.measures import measure, measures
 from climres.reservoir.service import LakeRun, PurposeRun
+from climres.reservoir.stages import RESTRICTION_RATIO
 
 _FLOOD_QUANTILE = 0.9
 
@@ -89,7 +90,13 @@ def score(
         out.reshape(-1, *out.shape[-2:]),
     )
     values = indices_of(out, measures(prices), purposes, weights or {})
+    if "monthly_restriction_hm3" in operation:
+        unplanned = runs.shortfall - np.nan_to_num(spread("monthly_restriction_hm3"))
+        failures = np.sum(fails(unplanned, runs.demand), axis=-1)
+        values["planned_reliability"] = 1 - ratio(failures, values["months"])
     values["firm_yield_hm3"] = spread("firm_yield_hm3")[..., 0]
+    if RESTRICTION_RATIO in operation:
+        values[RESTRICTION_RATIO] = spread(RESTRICTION_RATIO)[..., 0]
     for yearly, monthly in ENERGIES.items():
         if monthly in operation:
             energy = spread(monthly)

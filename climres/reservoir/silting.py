@@ -31,7 +31,7 @@ def resized(reservoir: Reservoir, capacity_hm3: float, first_month: int, silt: b
 
 def losses_without_a_survey(reservoir: Reservoir) -> list[int]:
     """The months in which the dated capacity falls, while a survey that matters stays as it was."""
-    by_level = reservoir.hydropower is not None and reservoir.hydropower.tailwater_m is not None
+    by_level = reservoir.hydropower is not None and reservoir.hydropower.follows_the_lake
     by_area = np.any(reservoir.evaporation_mm) or np.any(reservoir.rain_mm)
     if reservoir.geometry is None or not (by_level or by_area):
         return []

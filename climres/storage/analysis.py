@@ -10,6 +10,7 @@ import pandas as pd
 from climres.errors import require_range, warn
 from climres.reservoir.description import Demand
 from climres.reservoir.plan import schedule_of
+from climres.reservoir.stages import Stage
 from climres.storage import matrices, tables
 from climres.storage.equations import equations_table
 from climres.storage.outlook import outlook, outlook_table
@@ -56,6 +57,7 @@ class OutlookQuestion:
     target_storage_hm3: float | None = None
     demands: Sequence[Demand] = ()
     """Without any, the draft that is looked at closely is the demand."""
+    stages: Sequence[Stage] = ()
 
 
 @dataclass
@@ -171,7 +173,7 @@ class YieldAnalysis:
     def _outlook_table(self) -> pd.DataFrame:
         supply, question = self.supply, self.outlook
         if question.demands:
-            schedule = schedule_of(question.demands, supply.time)
+            schedule = schedule_of(question.demands, supply.time, question.stages)
             purposes = [demand.name for demand in question.demands]
         else:
             schedule, purposes = supply.schedule(self.draft_hm3), ["draft"]

@@ -84,6 +84,11 @@ class Supply:
         return annual_mean(self.inflow.mean(axis=0), self.time)
 
     @property
+    def available_hm3(self) -> float:
+        """What the minimum flow leaves of that."""
+        return max(self.mean_hm3 - annual_mean(self.plan.minimum_flow, self.time), 0.0)
+
+    @property
     def usable_hm3(self) -> float:
         return float(self.plan.capacity[0] - self.plan.minimum[0])
 
@@ -116,7 +121,7 @@ class Supply:
     def find_yield(self, reliability: float) -> float:
         """The largest draft that is met in a share `reliability` of the months."""
         require_reliability(reliability)
-        mean = self.mean_hm3
+        mean = self.available_hm3
         if self._meets(self.plan, mean, reliability):
             raise WholeInflowMetError(
                 f"even the whole mean inflow is met in {reliability:.4g} of the months. A larger "
@@ -174,11 +179,12 @@ class Supply:
         inflow, schedule = self.inflow[:, steps], self.schedule(draft_hm3).take(steps)
 
         # It is how far a lake without losses is drawn down, if it is too large ever to empty.
-        size = 2 * (schedule.wanted.sum() + np.nansum(np.abs(inflow), axis=1).max())
+        plan = self.plan.take(steps)
+        drawn = schedule.wanted.sum() + plan.minimum_flow.sum()
+        size = 2 * (drawn + np.nansum(np.abs(inflow), axis=1).max())
         volume, nothing = np.full(steps.size, size), np.zeros(steps.size)
-        plan = self.plan.take(steps)._replace(
-            initial=size, capacity=volume, minimum=nothing, ceiling=volume, depth_m=nothing
-        )
+        plan = plan._replace(initial=size, capacity=volume, minimum=nothing, ceiling=volume)
+        plan = plan._replace(depth_m=nothing, evaporation=nothing, seepage=0.0)
         storage = named_series(plan, route(plan, schedule, inflow)[0])["storage_hm3"]
         return float(np.median(size - np.nanmin(storage, axis=1)))
 
@@ -188,6 +194,12 @@ class Supply:
             raise NoAnswerError(
                 f"the draft of {VOLUME.text(draft_hm3, ',.6g')} a year is above the mean inflow of "
                 f"{VOLUME.number(self.mean_hm3, ',.6g')}, so no storage can sustain it."
+            )
+        if draft_hm3 > self.available_hm3 * (1 + ROUNDING):
+            raise NoAnswerError(
+                f"the draft of {VOLUME.text(draft_hm3)} a year is above the "
+                f"{VOLUME.number(self.available_hm3)} that the minimum flow leaves of the mean "
+                "inflow, so no storage can sustain it."
             )
 
     def _tallies(self, plan: Plan, draft_hm3: float) -> dict[str, Floats]:

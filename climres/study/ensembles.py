@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from climres.analyses.targets import Target, usual_targets
+from climres.analyses.targets import Target, usual_targets, with_levels_of_service
 from climres.calendar import complete_years
 from climres.engine.catchment import Catchment
 from climres.engine.ensemble import Ensemble
@@ -76,7 +76,7 @@ def read_targets(inputs: Inputs) -> list[Target]:
         with located(f"target[{number}]"):
             targets.append(_target(section, inputs))
             targets[-1].require_scored(scheme, scoring_of(inputs))
-    return targets or usual_targets(scheme)
+    return with_levels_of_service(targets or usual_targets(scheme), scheme)
 
 
 def _target(section: TargetSection, inputs: Inputs) -> Target:

@@ -1,30 +1,50 @@
 """The study's river network and its demands."""
 
+from collections import Counter
 from dataclasses import fields
+from typing import Any
 
 from climres.errors import InputError, listing, located, require_known, warn
 from climres.io.readers.geometry import read_geometry
-from climres.reservoir.description import Demand, Hydropower, Reservoir
+from climres.reservoir.description import EnergyDemand, Reservoir
 from climres.reservoir.energy import takes_spill
+from climres.study.demands import read_demand, read_stages, require_one_energy_demand
 from climres.study.files import Files
-from climres.study.schema import given
-from climres.study.schema.system import NodeSection, SystemSection
-from climres.system.network import Network, Node, Pump, Rules
+from climres.study.lake import lake_values, read_plant
+from climres.study.schema import Study, given
+from climres.study.schema.system import NodeSection, SystemDemandSection, SystemSection
+from climres.system.network import Licence, Network, Node, Pump, Rules
 from climres.system.simulation import ALLOWED_RISKS, WHOLE
 
+_OF_THE_RIVER = (
+    *("name", "to", "travel_days", "river_capacity_m3s", "inflow", "statistics", "catchment"),
+    *("hydropower", "pump", "minimum_flow_m3s", "recorded_release", "recorded_storage"),
+)
+"""The keys of a node that need no reservoir."""
 
-def read_network(section: SystemSection, files: Files, supplied: list[str]) -> Network:
+
+def read_network(
+    study: Study, section: SystemSection, files: Files, supplied: list[str]
+) -> Network:
     """`supplied` names the nodes that get their inflow from `[[climate.inflows]]`."""
-    nodes, demands = [], []
+    nodes, demands, licences = [], [], {}
     for node in section.node:
         with located(f"node '{node.name}'"):
             nodes.append(_node(node, files))
-    for demand in section.demand:
+    by_name = {node.name: node for node in nodes}
+    for demand in _by_priority(section.demand):
         with located(f"demand '{demand.name}'"):
-            demands.append(
-                (demand.node, Demand(**demand.model_dump(exclude={"node", "protected"})))
-            )
-    network = Network(nodes, demands)
+            require_known("node", demand.node, by_name)
+            lake, plant = by_name[demand.node].reservoir, by_name[demand.node].hydropower
+            read = read_demand(demand, lake, plant, files, study.water_year_start)
+            demands.append((demand.node, read))
+            if terms := _fields_of(Licence, given(demand)):
+                licences[demand.name] = Licence(**terms)
+    for name in {at for at, demand in demands if isinstance(demand, EnergyDemand)}:
+        require_one_energy_demand([demand for at, demand in demands if at == name])
+    lakes = {node.name: node.reservoir for node in nodes if node.reservoir}
+    stages = read_stages(study.stage, lakes, [demand.name for _, demand in demands])
+    network = Network(nodes, demands, stages, licences, study.water_year_start)
     if WHOLE in (*network.names, *(demand.name for demand in section.demand)):
         raise InputError(f"the name '{WHOLE}' stands for the whole system. Choose another.")
     with_inflow = [n.name for n in section.node if n.inflow or n.statistics or n.catchment]
@@ -36,6 +56,34 @@ def read_network(section: SystemSection, files: Files, supplied: list[str]) -> N
     return network
 
 
+def _by_priority(demands: list[SystemDemandSection]) -> list[SystemDemandSection]:
+    """As they are listed, or else by their numbers.
+
+    Turbines pass whatever is drawn at their dam, so a demand for energy follows those demands.
+    """
+    if any(demand.priority is not None for demand in demands):
+        if lacking := [demand.name for demand in demands if demand.priority is None]:
+            raise InputError(f"give every demand a priority, or none: {listing(lacking)} has none.")
+        demands = sorted(demands, key=lambda demand: demand.priority or 0)
+        counts = Counter(demand.priority for demand in demands)
+        for demand in demands:
+            if counts[demand.priority] > 1 and (
+                demand.pass_through or demand.annual_gwh is not None
+            ):
+                raise InputError(
+                    f"demand '{demand.name}': it takes no water, so it cannot share a shortage. "
+                    "Give it a priority of its own."
+                )
+    ordered = list(demands)
+    for energy in (demand for demand in demands if demand.annual_gwh is not None):
+        last = [demand for demand in ordered if demand.node == energy.node][-1]
+        if last.priority is not None:
+            last = [demand for demand in ordered if demand.priority == last.priority][-1]
+        ordered.insert(ordered.index(last) + 1, energy)
+        ordered.remove(energy)
+    return ordered
+
+
 def _warn_of_shared_water(network: Network) -> None:
     """An environmental flow stays in the river below its node, but not below the next ones."""
     takers: dict[int, list[str]] = {}
@@ -44,7 +92,7 @@ def _warn_of_shared_water(network: Network) -> None:
         if not demand.pass_through:
             takers.setdefault(position[node], []).append(demand.name)
     for node, demand in network.demands:
-        if not demand.pass_through:
+        if not demand.pass_through or isinstance(demand, EnergyDemand):
             continue
         below = [name for n in network.paths[position[node]][1:] for name in takers.get(n, [])]
         if below:
@@ -66,26 +114,30 @@ def _warn_of_unlimited_turbines(network: Network) -> None:
 
 
 def _node(section: NodeSection, files: Files) -> Node:
-    keys = given(section)
-    lake, rules = (
-        {f.name: keys[f.name] for f in fields(kind) if f.name in keys}
-        for kind in (Reservoir, Rules)
-    )
-    lake.pop("hydropower", None)
-    if (lake or rules) and section.capacity_hm3 is None:
-        raise InputError(
-            f"{next(iter(lake | rules))} is for a reservoir, which needs capacity_hm3."
-        )
-    if section.geometry:
-        files.use(section.geometry.file)
-        lake["geometry"] = read_geometry(section.geometry)
+    lake, rules = None, Rules()
+    if section.capacity_hm3 is not None or section.full_level_m is not None:
+        survey = None
+        if section.geometry:
+            files.use(section.geometry.file)
+            survey = read_geometry(section.geometry)
+        values = lake_values(section, survey, files, f"node '{section.name}'")
+        for key in _OF_THE_RIVER:
+            values.pop(key, None)
+        lake, rules = Reservoir(**_fields_of(Reservoir, values)), Rules(**_fields_of(Rules, values))
+    elif stated := [key for key in given(section) if key not in _OF_THE_RIVER]:
+        raise InputError(f"{stated[0]} is for a reservoir, which needs capacity_hm3.")
     return Node(
-        section.name,
-        section.to,
-        section.travel_days,
-        section.river_capacity_m3s,
-        Reservoir(**lake) if lake else None,
-        Rules(**rules),
-        Hydropower(**given(section.hydropower)) if section.hydropower else None,
-        Pump(**given(section.pump)) if section.pump else None,
+        name=section.name,
+        to=section.to,
+        travel_days=section.travel_days,
+        river_capacity_m3s=section.river_capacity_m3s,
+        reservoir=lake,
+        rules=rules,
+        hydropower=read_plant(section.hydropower) if section.hydropower else None,
+        pump=Pump(**given(section.pump)) if section.pump else None,
+        minimum_flow_m3s=section.minimum_flow_m3s or 0.0,
     )
+
+
+def _fields_of(kind: type[Any], values: dict[str, Any]) -> dict[str, Any]:
+    return {field.name: values[field.name] for field in fields(kind) if field.name in values}

@@ -32,12 +32,17 @@ def operate_runs(
         assert isinstance(scheme, OneReservoir)
         inflow = joined_along("model", [inflows[run][["inflow_hm3"]] for run in runs])["inflow_hm3"]
         unbroken = _longest_stretch(inflow, inputs)
-        by_policy = {name: scheme.series(p, unbroken) for name, p in inputs.policies.items()}
+        by_policy = {
+            name: scheme.series(policy, unbroken, ensemble.scoring)
+            for name, policy in inputs.policies.items()
+        }
         for position, run in enumerate(runs):
             series = {name: operation.isel(model=position) for name, operation in by_policy.items()}
             if run.scenario == OBSERVED and inputs.recorded:
                 release, storage = inputs.recorded["release"], inputs.recorded["storage"]
-                series[RECORDED] = recorded_operation(inflow[0], release, storage, *scheme)
+                series[RECORDED] = recorded_operation(
+                    inflow[0], release, storage, scheme.reservoir, scheme.demands
+                )
             joined = joined_along("policy", list(series.values()))
             operations[run] = joined.assign_coords(policy=np.array(list(series), object))
     return stacked(operations)

@@ -87,7 +87,7 @@ def expected_files(inputs: Inputs, folder: Path) -> list[str]:
     if inputs.catchment and not reads_parameters_from(inputs, folder):
         names.append(PARAMETERS)
     if inputs.policies:
-        names.append("indices.csv")
+        names += ["indices.csv", "stages.csv", "deployable_output.csv"]
     if inputs.catchment and inputs.scheme and inputs.record_hm3 is not None:
         names.append("record_check.csv")
     if inputs.recorded or inputs.recorded_nodes:

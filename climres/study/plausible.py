@@ -58,7 +58,7 @@ def _check_policy(name: str, policy: Policy, inputs: Inputs) -> None:
 
 
 def _check_scheme(inputs: Inputs, scheme: OneReservoir) -> None:
-    reservoir, demands = scheme
+    reservoir, demands, _ = scheme
     with located("reservoir"):
         check_lake(reservoir.evaporation_mm, reservoir.rain_mm)
     if (record := inputs.record_hm3) is None:

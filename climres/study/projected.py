@@ -20,7 +20,7 @@ from climres.io.readers.projected_inflows import read_projected_inflows
 from climres.spoken import VOLUME
 from climres.study.files import Files
 from climres.study.schema import Study
-from climres.system.layout import Steps
+from climres.system.steps import Steps
 
 _NOTABLE_BIAS = 0.2
 

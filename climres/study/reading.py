@@ -28,13 +28,14 @@ from climres.study.network import read_network
 from climres.study.projected import Projected, check_bias, read_projected
 from climres.study.recorded import read_recorded, read_recorded_nodes
 from climres.study.schema import Study, given
-from climres.study.schema.chain import ReservoirSection
+from climres.study.schema.reservoir import ReservoirSection
 from climres.study.schema.system import SystemSection
 from climres.study.scheme import read_policies, read_scheme, read_stated_future
+from climres.study.series_in_use import settle_series
 from climres.study.sites import Sites, catchment_site, recorded_site
 from climres.study.sizes import require_chain_size, require_yield_size
 from climres.study.system_inflows import read_sites, supplied_sites
-from climres.system.layout import Steps
+from climres.system.steps import Steps
 
 
 def read_inputs(path: Path, study: Study) -> Inputs:
@@ -64,6 +65,7 @@ def read_inputs(path: Path, study: Study) -> Inputs:
     if inputs.sites:
         _add_futures(inputs, inputs.sites, projected)
     if inputs.scheme and inputs.sites:
+        settle_series(inputs)
         _read_operation(inputs, inputs.sites.steps)
     elif inputs.futures and not inputs.sites:
         raise InputError("climate: there is no inflow to change. Give the reservoir an inflow.")
@@ -115,7 +117,9 @@ def _read_reservoir(
 
 def _read_system(inputs: Inputs, section: SystemSection, projected: Projected, runs: int) -> None:
     supplied = projected.sites if projected.is_direct else []
-    inputs.scheme = RiverNetwork(read_network(section, inputs.files, supplied), inputs.study.seed)
+    inputs.scheme = RiverNetwork(
+        read_network(inputs.study, section, inputs.files, supplied), inputs.study.seed
+    )
     if projected.is_direct:
         inputs.sites = supplied_sites(section, projected)
     else:
@@ -176,7 +180,7 @@ def _read_operation(inputs: Inputs, steps: Steps) -> None:
         with located("economics"):
             inputs.economics = Economics(**given(study.economics))
             inputs.economics.require_purposes(purposes)
-    inputs.policies = read_policies(study)
+    inputs.policies = read_policies(study, scheme)
     for name, policy in inputs.policies.items():
         if study.system and policy == Policy():
             continue  # a network checks itself, and is slow to lay out
@@ -199,7 +203,7 @@ def _is_operated(inputs: Inputs) -> bool:
             raise InputError("policy: the system has no demand to score it on. Add one.")
         return bool(study.system.demand)
     assert inputs.recorded_scheme
-    reservoir, demands = inputs.recorded_scheme
+    reservoir, demands, _ = inputs.recorded_scheme
     is_analysed = study.storage_yield or study.synthetic
     if demands or reservoir.flood_volume_hm3 or study.policy or not is_analysed:
         return bool(inputs.recorded_scheme.purposes)  # it says so if there is none

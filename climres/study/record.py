@@ -12,6 +12,7 @@ import xarray as xr
 
 from climres.engine.runs import unstacked
 from climres.glossary import units_of
+from climres.reservoir.stages import RESTRICTION_RATIO
 from climres.study.outcome import Outcome
 from climres.study.schema import given
 from climres.version import FORMAT, __version__
@@ -23,7 +24,8 @@ def dataset(outcome: Outcome) -> xr.Dataset:
     """Every series and index, with a dimension for each label that varies."""
     parts = [part for part in (outcome.inflows, outcome.indices) if part is not None]
     if outcome.operations is not None:
-        parts.append(outcome.operations.drop_vars(["inflow_hm3", "firm_yield_hm3"]))
+        elsewhere = ["inflow_hm3", "firm_yield_hm3", RESTRICTION_RATIO]
+        parts.append(outcome.operations.drop_vars(elsewhere, errors="ignore"))
     parts = [unstacked(part) for part in parts]
     for part in outcome.parts:
         parts += [_as_variables(name, table) for name, table in part.tables.items() if len(table)]

@@ -6,7 +6,7 @@ import xarray as xr
 from climres.calendar import as_monthly
 from climres.errors import InputError
 from climres.study.files import Files
-from climres.study.schema.chain import ReservoirSection
+from climres.study.schema.reservoir import ReservoirSection
 from climres.study.schema.system import NodeSection, SystemSection
 from climres.study.sites import Sites
 from climres.study.unused.warning import not_used

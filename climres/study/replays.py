@@ -14,6 +14,7 @@ from climres.errors import warn
 from climres.reservoir.description import Reservoir
 from climres.reservoir.lake import area_and_losses
 from climres.reservoir.policy import Policy
+from climres.study.ensembles import scoring_of
 from climres.study.inputs import Inputs
 from climres.study.outcome import Outcome
 from climres.study.parts.system import RiverSystem
@@ -72,7 +73,9 @@ def _of_reservoir(outcome: Outcome, recorded: xr.Dataset) -> Replay | None:
         inflow = np.full(months.size, np.nan)
         # Of several catchment models, the last run is their mean.
         baseline = max(n for n, scenario in enumerate(scenarios) if scenario == BASELINE)
-        run = inputs.recorded_scheme.series(Policy(), inflows.isel(run=baseline, drop=True))
+        run = inputs.recorded_scheme.series(
+            Policy(), inflows.isel(run=baseline, drop=True), scoring_of(inputs)
+        )
     else:
         warn(
             "reservoir: recorded_release and recorded_storage are not used, because the climate "

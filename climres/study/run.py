@@ -24,6 +24,7 @@ from climres.study.outcome import Outcome, Part
 from climres.study.plausible import check_inputs
 from climres.study.reading import read_inputs
 from climres.study.schema import Study, load_study
+from climres.study.service import prepare_service
 from climres.study.trends import check_trends
 from climres.study.wording import in_terms_of
 
@@ -86,6 +87,8 @@ def prepare(study: Study, path: Path) -> Opened:
                 module = import_module(f"climres.study.parts.{key}")
                 with located(key):
                     jobs[key] = module.prepare(inputs, section)
+        if service := prepare_service(inputs):
+            jobs["levels of service"] = service
         check_inputs(inputs)
         if not study.caveats and (made_up := inputs.files.not_measured()):
             warn(f"By their names, these inputs are not measurements: {listing(made_up)}.")

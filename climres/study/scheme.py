@@ -1,8 +1,11 @@
 """The study's reservoir and demands, its policies, and what it states of the future."""
 
-from typing import Any
+from dataclasses import fields
+from typing import Any, cast
 
-from climres.calendar import month_label
+import numpy as np
+
+from climres.calendar import Seasonal, month_label, twelve
 from climres.engine.futures import StatedFuture
 from climres.engine.one_reservoir import LONE, OneReservoir
 from climres.engine.runs import RECORDED, STANDARD
@@ -10,13 +13,23 @@ from climres.engine.scheme import Scheme
 from climres.errors import InputError, listing, located, require_known, warn
 from climres.io.readers.geometry import read_geometry
 from climres.io.source import TableSource
-from climres.reservoir.description import Demand, Hedging, Hydropower, Reservoir
+from climres.reservoir.dated import Dated, by_month, largest, latest, timeline
+from climres.reservoir.description import EnergyDemand, Hedging, Reservoir
 from climres.reservoir.geometry import Geometry
 from climres.reservoir.policy import Policy
+from climres.reservoir.replay import Replayed, highest
 from climres.reservoir.silting import losses_without_a_survey
+from climres.spoken import VOLUME
+from climres.study.demands import read_demand, read_stages, require_one_energy_demand
 from climres.study.files import Files
+from climres.study.lake import lake_values, read_plant, with_storages
 from climres.study.schema import Study, given
-from climres.study.schema.chain import FutureSection, ReservoirSection
+from climres.study.schema.chain import FutureSection
+from climres.study.schema.reservoir import PolicySection, ReservoirSection
+
+_CURVE_ABOVE_CAPACITY = 1.05
+"""A curve that was drawn for an older survey may lie a little above the capacity."""
+_POLICY_KEYS = PolicySection.model_fields.keys() - {"name"}
 
 
 def read_scheme(
@@ -30,22 +43,32 @@ def read_scheme(
         surveys.append(read_geometry(source))
         return surveys[-1].smoothed() if section.area == "equation" else surveys[-1]
 
-    keys = {k: v for k, v in given(section).items() if k in Reservoir.__dataclass_fields__}
+    geometry: Dated[Geometry] | None = None
     with located("reservoir.geometry"):
         if isinstance(section.geometry, dict):
-            keys["geometry"] = {month: survey(table) for month, table in section.geometry.items()}
+            geometry = {month: survey(table) for month, table in section.geometry.items()}
         elif section.geometry:
-            keys["geometry"] = survey(section.geometry)
-    if section.hydropower:
-        with located("reservoir.hydropower"):
-            keys["hydropower"] = Hydropower(**given(section.hydropower))
+            geometry = survey(section.geometry)
+    with located("reservoir.hydropower"):
+        plant = read_plant(section.hydropower) if section.hydropower else None
     with located("reservoir"):
-        reservoir = Reservoir(**keys)
+        values = lake_values(section, geometry, files, "reservoir")
+        values["hydropower"] = plant
+        if "flood_curve_hm3" in values:
+            values["flood_reserve_hm3"] = _reserve(
+                values["flood_curve_hm3"], values["capacity_hm3"]
+            )
+            values.setdefault("draw_down", True)
+        reservoir = Reservoir(
+            **{f.name: values[f.name] for f in fields(Reservoir) if f.name in values}
+        )
     demands = []
     for demand in study.demand:
         with located(f"demand '{demand.name}'"):
-            demands.append(Demand(**demand.model_dump(exclude={"protected"})))
-    scheme = OneReservoir(reservoir, tuple(demands))
+            demands.append(read_demand(demand, reservoir, plant, files, study.water_year_start))
+    require_one_energy_demand(demands)
+    stages = read_stages(study.stage, {LONE: reservoir}, [demand.name for demand in demands])
+    scheme = OneReservoir(reservoir, tuple(demands), stages)
     _warn_of_shared_water(scheme)
     if months := losses_without_a_survey(reservoir):
         warn(
@@ -57,41 +80,86 @@ def read_scheme(
     return scheme, surveys
 
 
+def _reserve(curve_hm3: Seasonal, capacity_hm3: Dated[float]) -> Seasonal:
+    """The space above a flood curve. It stays the same where the capacity changes."""
+    capacity = latest(capacity_hm3)
+    if (top := highest("flood_curve_hm3", curve_hm3)) > _CURVE_ABOVE_CAPACITY * largest(
+        capacity_hm3
+    ):
+        raise InputError(
+            f"the flood curve reaches {VOLUME.text(top)}, above the capacity of "
+            f"{VOLUME.number(largest(capacity_hm3))}. It is a gross storage: check its unit."
+        )
+    reserve = np.maximum(capacity - twelve("flood_curve_hm3", curve_hm3), 0).tolist()
+    if isinstance(curve_hm3, Replayed):
+        months = curve_hm3.first_month + np.arange(len(curve_hm3.recorded))
+        first_dated = min(timeline("capacity_hm3", capacity_hm3))
+        then = by_month("capacity_hm3", capacity_hm3, months.clip(min=first_dated))
+        recorded = np.maximum(then - curve_hm3.recorded, 0).tolist()
+        reserve = Replayed(tuple(reserve), curve_hm3.first_month, tuple(recorded))
+    if not highest("flood_reserve_hm3", reserve):
+        raise InputError("the flood curve never lies below the capacity. Lower it, or remove it.")
+    return cast(Seasonal, reserve)
+
+
 def _warn_of_shared_water(scheme: OneReservoir) -> None:
-    passing = [demand.name for demand in scheme.demands if demand.pass_through]
+    passing = [d.name for d in scheme.demands if d.pass_through and not isinstance(d, EnergyDemand)]
     consuming = [demand.name for demand in scheme.demands if not demand.pass_through]
     if passing and consuming:
         warn(
             f"The same water serves both {listing(passing)} (pass_through) and "
             f"{listing(consuming)}: it is counted twice. That is right for turbines. A flow that "
-            "must stay in the river needs water of its own: remove its pass_through, and list it "
-            "first."
+            "must stay in the river needs water of its own: give it as the reservoir's "
+            "minimum_flow_m3s, or remove its pass_through and list it first."
         )
 
 
-def read_policies(study: Study) -> dict[str, Policy]:
+def read_policies(study: Study, scheme: Scheme) -> dict[str, Policy]:
     """The standard policy, then the study's own."""
     policies = {STANDARD: Policy()}
     for section in study.policy:
-        keys = given(section)
-        with located(f"policy '{keys.pop('name')}'"):
+        with located(f"policy '{section.name}'"):
             if section.name in (*policies, RECORDED):
                 raise InputError("that name is taken. Give the policy another.")
-            if section.node is not None and not study.system:
-                raise InputError("node names a reservoir of a [system], and there is none.")
-            keys["hedging"] = {
-                name: Hedging(**given(rule)) for name, rule in section.hedging.items()
-            }
-            policies[section.name] = Policy(**keys)
+            policies[section.name] = read_policy(section, scheme)
     return policies
 
 
+def read_policy(section: PolicySection, scheme: Scheme) -> Policy:
+    lakes = scheme.reservoirs
+    if section.node is not None and LONE in lakes:
+        raise InputError("node names a reservoir of a [system], and there is none.")
+    values = {key: value for key, value in given(section).items() if key in _POLICY_KEYS}
+    if section.min_level_m is not None:
+        if section.node is None and len(lakes) != 1:
+            raise InputError("min_level_m is a level of one reservoir. Name it in node.")
+        node = next(iter(lakes)) if section.node is None else section.node
+        require_known("reservoir", node, lakes)
+        values = with_storages(values, lakes[node].geometry)
+    values["hedging"] = {name: Hedging(**given(rule)) for name, rule in section.hedging.items()}
+    if section.stage is not None:
+        values["stage"] = read_stages(section.stage, lakes, [d.name for d in scheme.demands])
+    return Policy(**values)
+
+
 def read_stated_future(section: FutureSection, scheme: Scheme) -> StatedFuture:
-    for name in (*section.annual_hm3, *section.demand_change_pct_per_c):
-        require_known("demand", name, [demand.name for demand in scheme.demands])
+    demands = {demand.name: demand for demand in scheme.demands}
+    for name in (*section.annual_hm3, *section.annual_gwh, *section.demand_change_pct_per_c):
+        require_known("demand", name, demands)
+    for name in section.annual_hm3:
+        if isinstance(demands[name], EnergyDemand):
+            raise InputError(f"'{name}' asks for energy, so give its future in annual_gwh.")
+    volumes = dict(section.annual_hm3)
+    for name, gwh in section.annual_gwh.items():
+        if not isinstance(demand := demands[name], EnergyDemand):
+            raise InputError(f"'{name}' asks for water, so give its future in annual_hm3.")
+        if isinstance(gwh, dict):
+            volumes[name] = {year: value / demand.gwh_per_hm3 for year, value in gwh.items()}
+        else:
+            volumes[name] = gwh / demand.gwh_per_hm3
     return StatedFuture(
         _capacities(section, list(scheme.reservoirs)),
-        section.annual_hm3,
+        volumes,
         section.demand_change_pct_per_c,
         section.silting,
         section.warm_lake,

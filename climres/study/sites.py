@@ -14,7 +14,7 @@ from climres.engine.one_reservoir import LONE
 from climres.engine.records import RecordedFlow, SuppliedFlow
 from climres.errors import InputError
 from climres.study.catchment import CatchmentRecord
-from climres.system.layout import Steps
+from climres.system.steps import Steps
 from climres.units import depth_to_volume
 
 

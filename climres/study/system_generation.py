@@ -17,7 +17,7 @@ from climres.synthetic import multisite
 from climres.synthetic.generators import FIRST_YEAR
 from climres.synthetic.source import Request, Source
 from climres.synthetic.statistics import Statistics, by_water_year
-from climres.system.layout import Steps
+from climres.system.steps import Steps
 
 
 def nominal_steps(section: GenerateSection, daily: bool, start: int) -> Steps:

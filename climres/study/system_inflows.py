@@ -16,7 +16,7 @@ from climres.study.schema.system import GenerateSection, SystemSection
 from climres.study.sites import Sites, recorded_inflow_hm3
 from climres.study.sizes import require_catchments_size, require_system_size
 from climres.study.system_generation import from_record, from_statistics, nominal_steps
-from climres.system.layout import Steps
+from climres.system.steps import Steps
 
 
 def supplied_sites(section: SystemSection, projected: Projected) -> Sites:

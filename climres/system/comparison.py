@@ -23,7 +23,7 @@ def compare_system_inflows(baseline: Simulation, recorded: Floats) -> Comparison
     bridged = np.where(scored[:, None], recorded, baseline.inflow)
 
     def failure_months(inflow: Floats, scale: float) -> int:
-        _, shortfall, _ = kernel.run(layout, inflow, scale)
+        shortfall = kernel.run(layout, inflow, scale).shortfall
         failing = np.any(fails(shortfall, scale * baseline.demand), axis=1) & scored
         return np.unique(months[failing]).size
 

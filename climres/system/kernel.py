@@ -7,101 +7,74 @@ Before its first step and after its last, a node only rehearses: that primes the
 In each pass: survey the supplies, allot them by priority, call for the water, and let it flow.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
-from climres.compiled import Floats, Ints, kernel, kernel_part
-from climres.reservoir import balance
+from climres.compiled import Floats, kernel, kernel_part
+from climres.reservoir import balance, turbines
+from climres.system import claims
+from climres.system.allotment import allot
 from climres.system.layout import CAPACITY, FLOOD, LOWER, MINIMUM, UPPER, Layout
-
-QUANTITIES = 6
-STORAGE, OUTFLOW, SPILL, EVAPORATION, UNMET_LOSS, SURPLUS = range(QUANTITIES)
-"""SURPLUS is the part of the outflow, spill included, that no demand called for."""
-
-
-class Work(NamedTuple):
-    """One pass. All but the last two have a value for each node."""
-
-    step: Ints
-    tight: Ints
-    """The nearest node at or below this one whose supplies fall short, or -1."""
-    storage: Floats
-    local: Floats
-    """The node's own inflow."""
-    own: Floats
-    """The most that it can give of that and of its storage. Negative where it takes."""
-    usable: Floats
-    """`own` before rationing."""
-    slack: Floats
-    taken: Floats
-    """By its consumptive demands."""
-    kept: Floats
-    """In the river below it, for its environmental flows."""
-    arriving: Floats
-    """From the nodes above, uncalled."""
-    free: Floats
-    """Its outflow if nothing is called for."""
-    spare: Floats
-    """What more it could let out."""
-    spare_above: Floats
-    call: Floats
-    """The outflow that is asked of it."""
-    used: Floats
-    """Of `own`."""
-    allotted: Floats
-    granted: Floats
-    """The share of each demand that hedging leaves it this month."""
+from climres.system.work import (
+    EVAPORATION,
+    OUTFLOW,
+    RETURNED,
+    SEEPAGE,
+    SPILL,
+    STORAGE,
+    SURPLUS,
+    UNMET_LOSS,
+    Claims,
+    Series,
+    Work,
+    fresh,
+)
 
 
-def run(layout: Layout, inflow: Floats, demand_scale: float) -> tuple[Floats, Floats, Floats]:
-    """From `inflow[time, node]`: `out[time, node, quantity]`, `shortfall[time, demand]`, and the
-    water that is on its way from each node at the start."""
-    steps, nodes = inflow.shape
-    by_node = (
-        np.zeros(nodes, np.int64 if name in ("step", "tight") else float) for name in Work._fields
-    )
-    work = Work._make(by_node)._replace(
-        allotted=np.zeros(layout.site.size), granted=np.ones(layout.site.size)
-    )
-    out, shortfall, primed = (
-        np.zeros((steps, nodes, QUANTITIES)),
-        np.zeros((steps, layout.site.size)),
-        np.zeros(nodes),
-    )
-    _run(layout._replace(wanted=demand_scale * layout.wanted), inflow, work, out, shortfall, primed)
-    return out, shortfall, primed
+def run(layout: Layout, inflow: Floats, demand_scale: float) -> Series:
+    """From `inflow[time, node]`. The scale does not touch the minimum flows."""
+    work, asked, series = fresh(layout, len(inflow))
+    _run(layout._replace(wanted=demand_scale * layout.wanted), inflow, work, asked, series)
+    return series
 
 
 @kernel
-def _run(
-    net: Layout, inflow: Floats, w: Work, out: Floats, shortfall: Floats, primed: Floats
-) -> None:
-    w.storage[:] = net.initial
-    hedges = (net.hedged_share < 1).any()
+def _run(net: Layout, inflow: Floats, w: Work, c: Claims, out: Series) -> None:
     for now in range(len(inflow) + net.lead.max()):
-        rationing = _survey(net, inflow, w, now)
-        if hedges:
-            _hedge(net, w)
-        if rationing:
-            _allot(net, w)
-            _call(net, w)
-            for n in net.order:
-                if _is_rationed(net, w, n):
-                    plenty = _above_lower_curve(net, w, n)
-                    w.own[n] = min(w.own[n], max(net.ration[n] * w.used[n], plenty))
-        _allot(net, w)
-        _call(net, w)
-        _flow(net, w, now, out, shortfall, primed)
+        _advance(net, w, now)
+        if net.rules.ration_at_all:
+            claims.set_rations(net, w, c, out)
+        claims.ask(net, w, c)
+        for trial in range(turbines.MOST_TRIALS):
+            # A reservoir that rations gives a share of what a first allotment asks of it.
+            is_first_allotment = _survey(net, inflow, w)
+            while True:
+                allot(net, w, c)
+                _call(net, w)
+                if not is_first_allotment:
+                    break
+                _ration_the_reservoirs(net, w)
+                is_first_allotment = False
+            _flow(net, inflow, w, c, now, out)
+            if not net.rules.need_trials or claims.agrees_with_the_outcome(net, w, c, trial):
+                break
+        _settle(net, w, c, now, out)
 
 
 @kernel_part
-def _survey(net: Layout, inflow: Floats, w: Work, now: int) -> bool:
+def _advance(net: Layout, w: Work, now: int) -> None:
+    for n in net.order:
+        t = w.step[n] = min(max(now - net.lead[n], 0), net.days.size - 1)
+        if net.seepage[n]:  # the days compound to the month's share
+            w.seepage_share[n] = 1 - (1 - net.seepage[n]) ** (1 / net.per_month[t])
+
+
+@kernel_part
+def _survey(net: Layout, inflow: Floats, w: Work) -> bool:
     """What each node can give. True if a reservoir rations."""
     rationing = False
     for n in net.order:
-        t = w.step[n] = min(max(now - net.lead[n], 0), len(inflow) - 1)
-        w.local[n] = w.own[n] = inflow[t, n]
+        t = w.step[n]
+        w.local[n] = w.own[n] = inflow[t, n] + w.expected_return[n]
         if net.stores[n]:
             end, release, _, _ = _balance(net, w, n, w.local[n], np.inf, CAPACITY)
             w.own[n] = release if release > 0 else end - net.curves[net.day[t], n, MINIMUM]
@@ -111,62 +84,11 @@ def _survey(net: Layout, inflow: Floats, w: Work, now: int) -> bool:
 
 
 @kernel_part
-def _hedge(net: Layout, w: Work) -> None:
-    """At the start of a month, set each demand's share by the storage of all the reservoirs."""
-    stored = 0.0
+def _ration_the_reservoirs(net: Layout, w: Work) -> None:
     for n in net.order:
-        stored += w.storage[n]
-    for d in range(net.site.size):
-        t = w.step[net.site[d]]
-        if t == 0 or net.month[t] != net.month[t - 1]:
-            w.granted[d] = net.hedged_share[d] if stored < net.trigger[net.month[t], d] else 1.0
-
-
-@kernel_part
-def _allot(net: Layout, w: Work) -> None:
-    """Give each demand, by priority, what no node at or below its own is short of.
-
-    A loss on the way ranks with the first demand at or below it.
-    """
-    for n in net.order:
-        w.slack[n] = w.taken[n] = w.kept[n] = 0.0
-    for d in range(net.site.size):
-        _book(net, w, d, w.granted[d] * _wanted(net, w, d))
-    for n in net.order:  # for now, `taken` runs over all the nodes above as well
-        w.slack[n] += max(w.own[n], 0.0)
-        w.taken[n] += max(-w.own[n], 0.0)
-        if net.below[n] >= 0:
-            w.slack[net.below[n]] += w.slack[n]
-            w.taken[net.below[n]] += w.taken[n]
-    for k in range(net.order.size - 1, -1, -1):
-        n = net.order[k]
-        further = w.tight[net.below[n]] if net.below[n] >= 0 else -1
-        w.tight[n] = n if w.taken[n] + w.kept[n] > w.slack[n] else further
-        w.taken[n] = w.kept[n] = 0.0
-    for d in range(net.site.size):
-        for n in net.crossed[net.first_crossed[d] : net.first_crossed[d + 1]]:
-            _take(net, w, n, -w.own[n])
-        site, volume = net.site[d], w.granted[d] * _wanted(net, w, d)
-        if net.passing[d]:
-            if w.tight[site] == site:
-                volume = min(volume, w.slack[site] + w.kept[site])
-                w.slack[site] -= max(volume - w.kept[site], 0.0)
-        else:
-            volume = _take(net, w, site, volume)
-        _book(net, w, d, volume)
-
-
-@kernel_part
-def _take(net: Layout, w: Work, site: int, volume: float) -> float:
-    """As much of `volume` as the tight nodes from `site` down can spare, which they then lack."""
-    n = w.tight[site]
-    while n >= 0 and volume > 0:
-        volume, n = max(min(volume, w.slack[n]), 0.0), _next_tight(net, w, n)
-    n = w.tight[site]
-    while n >= 0 and volume > 0:
-        w.slack[n] -= volume
-        n = _next_tight(net, w, n)
-    return volume
+        if _is_rationed(net, w, n):
+            plenty = _above_lower_curve(net, w, n)
+            w.own[n] = min(w.own[n], max(net.ration[n] * w.used[n], plenty))
 
 
 @kernel_part
@@ -208,7 +130,8 @@ def _call(net: Layout, w: Work) -> None:
 @kernel_part
 def _split(net: Layout, w: Work, n: int, called: float, relied: float) -> None:
     """Share a call among the branches above `n` by weight. What one lacks, the others make up."""
-    branches, month = net.above[net.first_above[n] : net.first_above[n + 1]], net.month[w.step[n]]
+    branches = net.above[net.first_above[n] : net.first_above[n + 1]]
+    month = net.calendar_month[w.step[n]]
     weights = room = 0.0
     for b in branches:
         weights += net.weight[month, b]
@@ -223,12 +146,12 @@ def _split(net: Layout, w: Work, n: int, called: float, relied: float) -> None:
 
 
 @kernel_part
-def _flow(net: Layout, w: Work, now: int, out: Floats, shortfall: Floats, primed: Floats) -> None:
+def _flow(net: Layout, inflow: Floats, w: Work, c: Claims, now: int, out: Series) -> None:
     for n in net.order:
-        w.arriving[n] = 0.0
+        w.arriving[n] = w.returned[n] = 0.0
     for n in net.order:
-        t, water = now - net.lead[n], w.arriving[n] + w.local[n]
-        end = spill = loss = unmet = extra = 0.0
+        water = w.arriving[n] + inflow[w.step[n], n] + w.returned[n]
+        end = spill = loss = unmet = extra = seepage = 0.0
         if net.stores[n]:
             # Asking for all that it has, when that is the plan, leaves no crumb to rounding.
             target = w.call[n] + w.taken[n]
@@ -236,39 +159,71 @@ def _flow(net: Layout, w: Work, now: int, out: Floats, shortfall: Floats, primed
                 target = np.inf
             elif w.own[n] < w.usable[n]:
                 target = min(target, w.arriving[n] + w.own[n])
-            unmet = max(-(w.storage[n] + water), 0.0)
+            seepage = w.seepage_share[n] * w.storage[n]
+            unmet = max(-(w.storage[n] - seepage + water), 0.0)
             end, water, extra, loss = _operate(net, w, n, water + unmet, target)
             spill = max(end + extra - net.curves[net.day[w.step[n]], n, CAPACITY], 0.0)
         else:
             unmet, water = max(-water, 0.0), max(water, 0.0)
-
-        # By priority; an environmental flow holds back its allotment from the demands after it.
-        demands, held, real = (
-            net.served[net.first_served[n] : net.first_served[n + 1]],
-            0.0,
-            0 <= t < len(out),
-        )
-        for d in demands:
-            if net.passing[d]:
-                held = max(held, w.allotted[d] - extra)
-            else:
-                given = min(w.allotted[d], max(water - held, 0.0))
-                water -= given
-                if real:
-                    shortfall[t, d] = _wanted(net, w, d) - given
-        water += extra
+        w.end[n] = end
+        w.sent[n] = _serve(net, w, c, n, water, extra)
         if net.below[n] >= 0:
-            w.arriving[net.below[n]] += water
-            if t < 0 <= now - net.lead[net.below[n]] < len(out):
-                primed[n] += water
-        if real:
-            w.storage[n] = out[t, n, STORAGE] = end
-            out[t, n, OUTFLOW], out[t, n, SPILL] = water, spill
-            out[t, n, EVAPORATION], out[t, n, UNMET_LOSS] = loss, unmet
-            out[t, n, SURPLUS] = extra if net.stores[n] else max(water - w.call[n], 0.0)
-            for d in demands:
-                if net.passing[d]:
-                    shortfall[t, d] = max(_wanted(net, w, d) - water, 0.0)
+            w.arriving[net.below[n]] += w.sent[n]
+
+        t = now - net.lead[n]
+        if 0 <= t < len(inflow):
+            at = out.nodes[t, n]
+            at[STORAGE], at[OUTFLOW], at[SPILL] = end, w.sent[n], spill
+            at[EVAPORATION], at[UNMET_LOSS] = loss, unmet
+            at[SEEPAGE], at[RETURNED] = seepage, w.returned[n]
+            at[SURPLUS] = extra if net.stores[n] else max(w.sent[n] - w.call[n], 0.0)
+
+
+@kernel_part
+def _serve(net: Layout, w: Work, c: Claims, n: int, release: float, extra: float) -> float:
+    """Share a node's `release` among its demands by priority, and return its outflow.
+
+    The minimum flow, and each environmental flow, is held back from the demands after it.
+    """
+    demands = net.served[net.first_served[n] : net.first_served[n + 1]]
+    water, held = release, max(w.minimum_flow[n] - extra, 0.0)
+    for d in demands:
+        if net.passing[d]:
+            held = max(held, c.allotted[d] - extra)
+        else:
+            c.given[d] = min(c.allotted[d], max(water - held, 0.0))
+            water -= c.given[d]
+            if net.rules.return_share[d]:
+                w.returned[net.rules.return_node[d]] += net.rules.return_share[d] * c.given[d]
+    for d in demands:
+        if net.rules.plant[d] >= 0:
+            c.given[d] = claims.energy_made(net, w, c, d, release, release + extra)
+        elif net.passing[d]:
+            c.given[d] = water + extra
+    return water + extra
+
+
+@kernel_part
+def _settle(net: Layout, w: Work, c: Claims, now: int, out: Series) -> None:
+    """Keep the outcome of the pass, wherever it was no rehearsal."""
+    steps = net.days.size
+    for n in net.order:
+        t = now - net.lead[n]
+        if 0 <= t < steps:
+            w.storage[n] = w.end[n]
+        elif net.below[n] >= 0 and t < 0 <= now - net.lead[net.below[n]] < steps:
+            out.primed[n] += w.sent[n]
+    for d in range(net.site.size):
+        t = now - net.lead[net.site[d]]
+        if 0 <= t < steps:
+            wanted = claims.wanted(net, w, d)
+            out.shortfall[t, d] = wanted - c.from_outside[d] - c.given[d]
+            out.restriction[t, d] = wanted * (1 - c.share[d])
+            if net.passing[d]:
+                out.shortfall[t, d] = max(out.shortfall[t, d], 0.0)
+            else:
+                out.taken[t, d] = c.given[d]
+                c.licence_used[d] += c.given[d]
 
 
 @kernel_part
@@ -291,9 +246,16 @@ def _balance(
     t = w.step[n]
     curves, lines = net.curves[net.day[t], n], net.area_lines[net.survey[n, 0] : net.survey[n, 1]]
     depth_m = net.depth_m[net.month[t], n] / net.per_month[t]
-    return balance.step(
+    evaporated = net.evaporation[net.month[t], n]
+    if evaporated or w.seepage_share[n]:
+        seepage, evaporated = balance.other_losses(
+            w.storage[n], inflow, w.seepage_share[n], evaporated / net.per_month[t]
+        )
+        inflow -= seepage + evaporated
+    end, release, overflow, loss = balance.step(
         w.storage[n], inflow, target, curves[MINIMUM], curves[ceiling], depth_m, lines
     )
+    return end, release, overflow, loss + evaporated
 
 
 @kernel_part
@@ -306,23 +268,3 @@ def _above_lower_curve(net: Layout, w: Work, n: int) -> float:
 @kernel_part
 def _is_rationed(net: Layout, w: Work, n: int) -> bool:
     return bool(net.ration[n] < 1 and w.storage[n] < net.curves[net.day[w.step[n]], n, LOWER])
-
-
-@kernel_part
-def _wanted(net: Layout, w: Work, d: int) -> float:
-    t = w.step[net.site[d]]
-    return float(net.wanted[net.month[t], d] / net.per_month[t])
-
-
-@kernel_part
-def _book(net: Layout, w: Work, d: int, volume: float) -> None:
-    n, w.allotted[d] = net.site[d], volume
-    if net.passing[d]:
-        w.kept[n] = max(w.kept[n], volume)
-    else:
-        w.taken[n] += volume
-
-
-@kernel_part
-def _next_tight(net: Layout, w: Work, n: int) -> int:
-    return int(w.tight[net.below[n]]) if net.below[n] >= 0 else -1

@@ -3,83 +3,56 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from climres.calendar import calendar_months, days_in_months, twelve
+from climres.calendar import month_numbers, twelve, water_years
 from climres.compiled import Bools, Floats, Ints
 from climres.errors import located
-from climres.reservoir.plan import lay_out, schedule_of
+from climres.reservoir.dated import latest
+from climres.reservoir.description import EnergyDemand, Hydropower, minimum_flow_hm3
+from climres.reservoir.geometry import Geometry
+from climres.reservoir.plan import DemandSchedule, lay_out, net_evaporation_m, rations, schedule_of
+from climres.reservoir.replay import Replayed, over_months
+from climres.reservoir.scheme import standing_reservoir
+from climres.reservoir.turbines import Plants, plants_of
 from climres.system.network import LEAP_YEAR, Network
+from climres.system.steps import MONTH_OF_DAY, Steps
 from climres.units import HM3_PER_M3S_DAY
 
 MINIMUM, LOWER, UPPER, FLOOD, CAPACITY = range(5)
-_MONTH_OF_DAY = calendar_months(LEAP_YEAR)
 _ONE_YEAR = np.unique(LEAP_YEAR.astype("datetime64[M]"))
 
 
-class Steps(NamedTuple):
-    time: np.ndarray
-    daily: bool
+class DemandRules(NamedTuple):
+    """What limits the demands, or adds to their water. Unless it says so, each goes by demand."""
 
-    @classmethod
-    def over(cls, months: ArrayLike, daily: bool) -> "Steps":
-        """The steps of some consecutive, whole months."""
-        first, last = np.asarray(months)[[0, -1]].astype("datetime64[M]")
-        time = np.arange(first, last + 1, dtype="datetime64[D]" if daily else "datetime64[M]")
-        return cls(time.astype("datetime64[s]"), daily)
-
-    @property
-    def months(self) -> np.ndarray:
-        """The first day of each month that has a step."""
-        return self._months()[0]
-
-    @property
-    def month_of_step(self) -> Ints:
-        """Each step's position among the `months`."""
-        return self._months()[1]
-
-    def monthly_totals(self, values: Floats) -> Floats:
-        """The sums along the last axis, for each of the `months`."""
-        if not self.daily:
-            return values
-        first_steps = np.flatnonzero(np.diff(self.month_of_step, prepend=-1))
-        return np.add.reduceat(values, first_steps, axis=-1)
-
-    def whole_months(self, values: Floats) -> Floats:
-        """As `monthly_totals`, with NaN for a month that lacks some of its days."""
-        has_every_day = self.monthly_totals(1 / self.per_month) > 1 - 1e-9
-        return np.where(has_every_day, self.monthly_totals(values), np.nan)
-
-    def spread(self, monthly: Floats) -> Floats:
-        """The volumes of the `months`, along the last axis, shared evenly among their steps."""
-        return monthly[..., self.month_of_step] / self.per_month if self.daily else monthly
-
-    @property
-    def days(self) -> Floats:
-        return np.ones(self.time.size) if self.daily else days_in_months(self.time)
-
-    @property
-    def per_month(self) -> Floats:
-        """The steps in each step's month."""
-        months, own = self._months()
-        return days_in_months(months)[own] if self.daily else np.ones(self.time.size)
-
-    @property
-    def day(self) -> Ints:
-        """The place in the LEAP_YEAR of the step's last day."""
-        months, own = self._months()
-        first = np.searchsorted(_MONTH_OF_DAY, calendar_months(months))
-        into = (self.time - months[own]) // np.timedelta64(1, "D")
-        return np.asarray(first[own] + into + self.days.astype(np.int64) - 1)
-
-    def _months(self) -> tuple[np.ndarray, Ints]:
-        """The months' starts, and which is each step's: quicker than converting every date."""
-        first, last = self.time[[0, -1]].astype("datetime64[M]")
-        months = np.arange(first, last + 1).astype(self.time.dtype)
-        return months, np.searchsorted(months.view(np.int64), self.time.view(np.int64), "right") - 1
+    trigger: Floats
+    """By `[month, demand]`: a month that starts with less in all the reservoirs is hedged."""
+    hedged_share: Floats
+    stage_triggers: Floats
+    """By `[month, stage]`."""
+    stage_rations: Floats
+    """By `[stage number, demand]`."""
+    new_supply: Floats
+    """By `[month, demand]`."""
+    licence: Floats
+    licence_year: Ints
+    """By month."""
+    stop_of_equals: Ints
+    """The position after the last demand that has this one's priority."""
+    return_share: Floats
+    return_node: Ints
+    plant: Ints
+    """The one of `plants` that makes a demand's energy. -1 for a demand for water."""
+    gwh_per_hm3: Floats
+    plants: Plants
+    ration_at_all: bool
+    need_trials: bool
+    """Return flows and energy depend on the outcome of a step, so it is tried until they agree."""
 
 
 class Layout(NamedTuple):
+    """A month is one of the run's, counted from its first, unless it is a calendar month."""
+
     order: Ints
     """The nodes, each before the one that it drains into."""
     below: Ints
@@ -92,7 +65,7 @@ class Layout(NamedTuple):
     """Likewise its demands, by priority."""
     crossed: Ints
     first_crossed: Ints
-    """For each demand, the nodes whose water serves no earlier demand at or below them."""
+    """For the minimum flows and then each demand, the nodes whose water serves no earlier one."""
     lead: Ints
     """The steps that water takes from the node to its outlet."""
     stores: Bools
@@ -101,9 +74,15 @@ class Layout(NamedTuple):
     """By `[day, node, curve]`."""
     ration: Floats
     weight: Floats
-    """By `[month, node]`: the shares of the reservoirs at and above the node."""
+    """By `[calendar month, node]`: the shares of the reservoirs at and above the node."""
     depth_m: Floats
     """By `[month, node]`: evaporation less rain."""
+    evaporation: Floats
+    """By `[month, node]`: that which is known as a volume."""
+    seepage: Floats
+    """The share of its storage that each node loses in a month."""
+    minimum_flow: Floats
+    """By `[month, node]`: its own, or the sum of those above it if that is more."""
     area_lines: Floats
     survey: Ints
     river_hm3_per_day: Floats
@@ -112,66 +91,160 @@ class Layout(NamedTuple):
     passing: Bools
     wanted: Floats
     """By `[month, demand]`."""
-    trigger: Floats
-    """By `[month, demand]`: a month that starts with less in all the reservoirs is hedged."""
-    hedged_share: Floats
-    """Of each demand, in such a month."""
+    rules: DemandRules
     day: Ints
+    """For each step, its row of `curves`."""
     month: Ints
+    calendar_month: Ints
     days: Floats
     per_month: Floats
 
+    def by_step(self, monthly: Floats) -> Floats:
+        """Volumes by `[month, ...]`, shared evenly among the steps."""
+        return np.asarray(monthly[self.month] / self.per_month[:, None])
+
 
 def layout_of(network: Network, steps: Steps) -> Layout:
-    size, paths, day = len(network.nodes), network.paths, steps.day
-    curves, initial = np.zeros((LEAP_YEAR.size, size, 5)), np.zeros(size)
-    weight, depth = np.zeros((2, 12, size))
+    size, paths, months = len(network.nodes), network.paths, month_numbers(steps.months)
+    curves, day = _curves(network, steps)
+    initial, seepage = np.zeros((2, size))
+    weight = np.zeros((12, size))
+    depth, evaporation = np.zeros((2, months.size, size))
     lines: list[Floats] = [np.zeros((1, 3))] * size
-    for i, node in enumerate(network.nodes):
-        if node.reservoir:
+    for n, node in enumerate(network.nodes):
+        if lake := node.reservoir:
             with located(f"node '{node.name}'"):
-                plan = lay_out(node.reservoir, _ONE_YEAR)
-            curves[:, i] = node.rules.curves(node.reservoir).T
-            initial[i], depth[:, i], lines[i] = plan.initial, plan.depth_m, plan.area_lines
-            if node.reservoir.initial_storage_hm3 is None:
-                initial[i] = curves[day[0], i, UPPER]
-            weight[:, paths[i]] += twelve("share", node.rules.share)[:, None]
+                plan = lay_out(standing_reservoir(lake, months[-1]), _ONE_YEAR)
+                depth[:, n] = net_evaporation_m(lake, months)
+                evaporation[:, n] = over_months("evaporation", lake.evaporation_hm3, months)
+            initial[n], seepage[n], lines[n] = plan.initial, plan.seepage, plan.area_lines
+            if lake.initial_storage_hm3 is None:
+                initial[n] = curves[day[0], n, UPPER]
+            weight[:, paths[n]] += twelve("share", node.rules.share)[:, None]
     edges = np.cumsum([0, *map(len, lines)], dtype=np.int64)
     travel = np.array(
         [node.travel_days * steps.daily * (node.to is not None) for node in network.nodes]
     )
     river = np.array([node.river_capacity_m3s or np.inf for node in network.nodes], float)
-    schedule = schedule_of([demand for _, demand in network.demands], _ONE_YEAR)
+    order = np.argsort([-len(path) for path in paths], kind="stable").astype(np.int64)
     below = np.array([[*path, -1][1] for path in paths], np.int64)
     site = np.array([network.position[at] for at, _ in network.demands], np.int64)
-    first = np.full(size, site.size)
-    np.minimum.at(first, site, np.arange(site.size))
-    senior = np.array([first[path].min() for path in paths], np.int64)
+    minimum_flow = _minimum_flows(network, months, order, below)
+
+    first_claim = np.full(size, 1 + site.size)  # 0 is a minimum flow's, and 1 the first demand's
+    np.minimum.at(first_claim, site, 1 + np.arange(site.size))
+    first_claim[minimum_flow.any(axis=0)] = 0
+    senior = np.array([first_claim[path].min() for path in paths], np.int64)
+    above, first_above = _grouped(below, size)
+    served, first_served = _grouped(site, size)
+    crossed, first_crossed = _grouped(senior, 1 + site.size)
+    schedule = schedule_of([demand for _, demand in network.demands], steps.months, network.stages)
     return Layout(
-        np.argsort([-len(path) for path in paths], kind="stable").astype(np.int64),
-        below,
-        *_grouped(below, size),
-        *_grouped(site, size),
-        *_grouped(senior, site.size),
-        np.array([travel[path].sum() for path in paths], np.int64),
-        np.array([node.reservoir is not None for node in network.nodes]),
-        initial,
-        curves,
-        np.array([node.rules.ration for node in network.nodes], float),
-        weight,
-        depth,
-        np.concatenate(lines),
-        np.column_stack([edges[:-1], edges[1:]]),
-        river * HM3_PER_M3S_DAY,
-        site,
-        schedule.passing,
-        schedule.wanted.T.copy(),
-        schedule.trigger.T.copy(),
-        schedule.ration,
-        day,
-        _MONTH_OF_DAY[day],
-        steps.days,
-        steps.per_month,
+        order=order,
+        below=below,
+        above=above,
+        first_above=first_above,
+        served=served,
+        first_served=first_served,
+        crossed=crossed,
+        first_crossed=first_crossed,
+        lead=np.array([travel[path].sum() for path in paths], np.int64),
+        stores=np.array([node.reservoir is not None for node in network.nodes]),
+        initial=initial,
+        curves=curves,
+        ration=np.array([node.rules.ration for node in network.nodes], float),
+        weight=weight,
+        depth_m=depth,
+        evaporation=evaporation,
+        seepage=seepage,
+        minimum_flow=minimum_flow,
+        area_lines=np.concatenate(lines),
+        survey=np.column_stack([edges[:-1], edges[1:]]),
+        river_hm3_per_day=river * HM3_PER_M3S_DAY,
+        site=site,
+        passing=schedule.passing,
+        wanted=schedule.wanted.T.copy(),
+        rules=_demand_rules(network, schedule, steps),
+        day=day,
+        month=steps.month_of_step,
+        calendar_month=MONTH_OF_DAY[steps.day],
+        days=steps.days,
+        per_month=steps.per_month,
+    )
+
+
+def _curves(network: Network, steps: Steps) -> tuple[Floats, Ints]:
+    """By `[day, node, curve]`, and each step's row. With a recorded curve, each has its own."""
+    curves = np.zeros((LEAP_YEAR.size, len(network.nodes), 5))
+    recorded = {}
+    for n, node in enumerate(network.nodes):
+        if node.reservoir:
+            curves[:, n] = node.rules.curves(node.reservoir).T
+            if isinstance(node.rules.flood_curve_hm3, Replayed):
+                recorded[n] = node.rules.flood_curve_hm3
+    if not recorded:
+        return curves, steps.day
+
+    curves, elapsed = curves[steps.day], np.cumsum(steps.days)
+    month_ends = np.flatnonzero(np.diff(steps.month_of_step, append=-1))
+    for n, series in recorded.items():
+        with located(f"node '{network.names[n]}'"):
+            at_month_ends = over_months("flood_curve", series, month_numbers(steps.months))
+        flood = np.interp(elapsed, elapsed[month_ends], at_month_ends)
+        own = curves[:, n]
+        own[:, FLOOD] = flood.clip(own[:, MINIMUM], own[:, CAPACITY])
+        if network.nodes[n].rules.upper_curve_hm3 is None:
+            own[:, UPPER] = own[:, FLOOD]
+        own[:, [LOWER, UPPER]] = np.minimum(own[:, [LOWER, UPPER]], own[:, [FLOOD]])
+    return curves, np.arange(steps.time.size, dtype=np.int64)
+
+
+def _minimum_flows(network: Network, months: Ints, order: Ints, below: Ints) -> Floats:
+    flows = np.zeros((months.size, order.size))
+    for n in order if network.minimum_flows else ():
+        own = minimum_flow_hm3(network.nodes[n].minimum_flow_m3s, months)
+        flows[:, n] = np.maximum(flows[:, n], own)
+        if below[n] >= 0:
+            flows[:, below[n]] += flows[:, n]
+    return flows
+
+
+def _demand_rules(network: Network, schedule: DemandSchedule, steps: Steps) -> DemandRules:
+    demands = [demand for _, demand in network.demands]
+    licences = [network.licence(demand) for demand in demands]
+    stop_of_equals = np.arange(1, len(demands) + 1, dtype=np.int64)
+    for d in reversed(range(len(demands) - 1)):
+        if licences[d].priority is not None and licences[d].priority == licences[d + 1].priority:
+            stop_of_equals[d] = stop_of_equals[d + 1]
+
+    plants: list[tuple[Hydropower, Geometry | None]] = []
+    plant, gwh_per_hm3 = np.full(len(demands), -1, np.int64), np.zeros(len(demands))
+    for d, (at, demand) in enumerate(network.demands):
+        if isinstance(demand, EnergyDemand):
+            node = network.nodes[network.position[at]]
+            assert node.hydropower
+            assert node.reservoir
+            plant[d], gwh_per_hm3[d] = len(plants), demand.gwh_per_hm3
+            survey = node.reservoir.geometry
+            plants.append((node.hydropower, None if survey is None else latest(survey)))
+    limits = [np.inf if terms.licence_hm3 is None else terms.licence_hm3 for terms in licences]
+    return_share = np.array([terms.return_share for terms in licences], float)
+    return DemandRules(
+        trigger=schedule.trigger.T.copy(),
+        hedged_share=schedule.ration,
+        stage_triggers=schedule.stage_triggers,
+        stage_rations=schedule.stage_rations,
+        new_supply=schedule.new_supply.T.copy(),
+        licence=np.array(limits, float),
+        licence_year=water_years(steps.months, network.water_year_start),
+        stop_of_equals=stop_of_equals,
+        return_share=return_share,
+        return_node=np.array([network.return_node(*each) for each in network.demands], np.int64),
+        plant=plant,
+        gwh_per_hm3=gwh_per_hm3,
+        plants=plants_of(plants),
+        ration_at_all=rations(demands, network.stages),
+        need_trials=bool(plants) or bool(return_share.any()),
     )
 
 

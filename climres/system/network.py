@@ -1,7 +1,7 @@
 """A river system as a user describes it."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -18,7 +18,8 @@ from climres.errors import (
     require_range,
 )
 from climres.reservoir.dated import latest
-from climres.reservoir.description import Demand, Hydropower, Reservoir
+from climres.reservoir.description import MINIMUM_FLOW, Demand, EnergyDemand, Hydropower, Reservoir
+from climres.reservoir.stages import Stage, require_ordered
 
 MOST_NODES = 1000
 LEAP_YEAR = np.arange("2000-01-01", "2001-01-01", dtype="datetime64[D]")
@@ -86,8 +87,11 @@ class Node:
     rules: Rules = field(default_factory=Rules)
     hydropower: Hydropower | None = None
     pump: Pump | None = None
+    minimum_flow_m3s: Seasonal = 0.0
+    """It stays in the river from here to the outlet."""
 
     def __post_init__(self) -> None:
+        twelve("minimum_flow_m3s", self.minimum_flow_m3s, 0)
         require_range("travel_days", self.travel_days, 0, 365)
         if self.river_capacity_m3s is not None:
             require_positive("river_capacity_m3s", self.river_capacity_m3s)
@@ -95,7 +99,7 @@ class Node:
             self.rules.curves(self.reservoir)
         if (
             self.hydropower
-            and self.hydropower.tailwater_m is not None
+            and self.hydropower.follows_the_lake
             and not (self.reservoir and self.reservoir.geometry)
         ):
             raise InputError(
@@ -108,6 +112,27 @@ class Node:
 
 
 @dataclass(frozen=True)
+class Licence:
+    """The terms on which a demand takes water."""
+
+    licence_hm3: float | None = None
+    """The most that it may take in a water year."""
+    priority: int | None = None
+    """Neighbours in the list of demands that have the same number share a shortage."""
+    return_share: float = 0.0
+    """Of what it takes. That comes back to the river at the node `return_to`."""
+    return_to: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.licence_hm3 is not None:
+            require_range("licence_hm3", self.licence_hm3, 0)
+        require_range("return_share", self.return_share, 0, 1)
+
+
+_NO_TERMS = Licence()
+
+
+@dataclass(frozen=True)
 class Network:
     """`demands` pair a node with a demand, in order of priority.
 
@@ -116,6 +141,12 @@ class Network:
 
     nodes: Sequence[Node]
     demands: Sequence[tuple[str, Demand]]
+    stages: Sequence[Stage] = ()
+    """Their triggers count all the reservoirs together."""
+    licences: Mapping[str, Licence] = field(default_factory=dict)
+    """By demand."""
+    water_year_start: int = 10
+    """The month in which the licences start afresh."""
 
     def __post_init__(self) -> None:
         require_range("the number of nodes", len(self.nodes), 1, MOST_NODES)
@@ -142,6 +173,42 @@ class Network:
             with located(f"demand '{demand.name}'"):
                 require_known("node", at, self.position)
         _ = self.paths
+        for at, demand in self.demands:
+            with located(f"demand '{demand.name}'"):
+                self._check_demand(at, demand)
+        require_ordered(self.stages, [demand.name for _, demand in self.demands])
+
+    def licence(self, demand: Demand) -> Licence:
+        return self.licences.get(demand.name, _NO_TERMS)
+
+    def return_node(self, at: str, demand: Demand) -> int:
+        """The position of the node where a demand's return flow arrives: by default, the next."""
+        name = self.licence(demand).return_to or self.nodes[self.position[at]].to
+        return -1 if name is None else self.position[name]
+
+    @cached_property
+    def minimum_flows(self) -> dict[str, int]:
+        """The purpose that each minimum flow serves, and the position of its node."""
+        nodes = [n for n, node in enumerate(self.nodes) if np.any(node.minimum_flow_m3s)]
+        if len(nodes) == 1:
+            return {MINIMUM_FLOW: nodes[0]}
+        return {f"{MINIMUM_FLOW} at {self.names[n]}": n for n in nodes}
+
+    def _check_demand(self, at: str, demand: Demand) -> None:
+        terms = self.licence(demand)
+        if demand.name in self.minimum_flows:
+            raise InputError("that name is a minimum flow's. Rename the demand.")
+        if demand.pass_through and (terms.licence_hm3 is not None or terms.return_share):
+            raise InputError("it takes no water, so it can have no licence_hm3 or return_share.")
+        if isinstance(demand, EnergyDemand) and not self.nodes[self.position[at]].reservoir:
+            raise InputError(f"energy can be asked of a reservoir, and '{at}' is none.")
+        if terms.return_to is not None:
+            require_known("node", terms.return_to, self.position)
+        below = self.paths[self.position[at]][1:]
+        if terms.return_share and self.return_node(at, demand) not in below:
+            choices = listing((repr(self.names[n]) for n in below), "or")
+            remedy = f"Set return_to to {choices}." if below else "Add a node there, and set to."
+            raise InputError(f"its return flow must arrive at a node below '{at}'. {remedy}")
 
     @cached_property
     def names(self) -> list[str]:

@@ -6,9 +6,11 @@ import numpy as np
 
 from climres.calendar import Seasonal, month_numbers
 from climres.reservoir.dated import latest
+from climres.reservoir.replay import Replayed
 from climres.reservoir.silting import resized
-from climres.system.layout import UPPER, Steps
+from climres.system.layout import UPPER
 from climres.system.network import Node
+from climres.system.steps import Steps
 
 
 def resized_node(node: Node, capacity_hm3: float, steps: Steps, silt: bool) -> Node:
@@ -23,7 +25,10 @@ def resized_node(node: Node, capacity_hm3: float, steps: Steps, silt: bool) -> N
     def moved(curve: Seasonal | None) -> Seasonal | None:
         if curve is None:
             return None
-        values: Seasonal = np.clip(np.add(curve, gain), minimum, capacity_hm3).tolist()
+        values: list[float] = np.clip(np.add(curve, gain), minimum, capacity_hm3).tolist()
+        if isinstance(curve, Replayed):
+            recorded = np.clip(np.add(curve.recorded, gain), minimum, capacity_hm3)
+            return Replayed(tuple(values), curve.first_month, tuple(recorded.tolist()))
         return values
 
     rules = replace(

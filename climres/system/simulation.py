@@ -16,9 +16,10 @@ from climres.reservoir.energy import (
 )
 from climres.reservoir.events import count_failures, fails
 from climres.reservoir.indices import indices_from_tallies, ratio
-from climres.system import kernel
-from climres.system.layout import CAPACITY, MINIMUM, UPPER, Layout, Steps
+from climres.system import kernel, work
+from climres.system.layout import CAPACITY, MINIMUM, UPPER, Layout
 from climres.system.network import Network
+from climres.system.steps import Steps
 
 WHOLE = "system"
 """All sites, or all demands, together."""
@@ -54,14 +55,22 @@ class Simulation:
         demand_scale: float = 1.0,
     ):
         self.network, self.layout, self.steps, self.inflow = network, layout, steps, floats(inflow)
-        out, self.shortfall, self._primed = kernel.run(layout, self.inflow, float(demand_scale))
-        self.storage = out[..., kernel.STORAGE]
-        self.outflow = out[..., kernel.OUTFLOW]
-        self.spill = out[..., kernel.SPILL]
-        self.evaporation = out[..., kernel.EVAPORATION]
-        self._unmet = out[..., kernel.UNMET_LOSS]
-        self._surplus = out[..., kernel.SURPLUS]
-        self.demand = demand_scale * layout.wanted[layout.month] / layout.per_month[:, None]
+        series = kernel.run(layout, self.inflow, float(demand_scale))
+        self.shortfall, self.taken = series.shortfall, series.taken
+        self.restriction = series.restriction
+        self.stage = series.stage.clip(min=0)
+        """By month."""
+        self.storage = series.nodes[..., work.STORAGE]
+        self.outflow = series.nodes[..., work.OUTFLOW]
+        self.spill = series.nodes[..., work.SPILL]
+        self.evaporation = series.nodes[..., work.EVAPORATION]
+        self.seepage = series.nodes[..., work.SEEPAGE]
+        self.returned = series.nodes[..., work.RETURNED]
+        """The return flows that arrive at each node."""
+        self._unmet = series.nodes[..., work.UNMET_LOSS]
+        self._surplus = series.nodes[..., work.SURPLUS]
+        self._primed = series.primed
+        self.demand = demand_scale * layout.by_step(layout.wanted)
         self.start_storage = np.vstack([layout.initial, self.storage[:-1]])
         self.pumped = np.zeros(self.inflow.shape)
         """Into each reservoir. Its `outflow` includes that water."""
@@ -96,7 +105,6 @@ class Simulation:
         """Totals of the run. Pumped water is released and returned within the step."""
         below, lead = self.layout.below, self.layout.lead
         travel = np.where(below < 0, 0, lead - lead[below])
-        taken = (self.demand - self.shortfall)[:, ~self.layout.passing]
         gains = {
             "inflow_hm3": self.inflow.sum(),
             "unmet_loss_hm3": self._unmet.sum(),
@@ -104,7 +112,7 @@ class Simulation:
             "start_in_transit_hm3": self._primed.sum(),
         }
         losses = {
-            "delivered_hm3": taken.sum(),
+            "delivered_hm3": self.taken.sum(),
             "evaporation_hm3": self.evaporation.sum(),
             "to_outlets_hm3": self.outflow[:, below < 0].sum(),
             "end_storage_hm3": self.storage[-1].sum(),
@@ -112,6 +120,10 @@ class Simulation:
                 self.outflow[-k:, n].sum() for n, k in enumerate(travel) if k
             ),
         }
+        if self.layout.rules.return_share.any():
+            gains["returned_hm3"] = self.returned.sum()
+        if self.layout.seepage.any():
+            losses["seepage_hm3"] = self.seepage.sum()
         other = {
             "pumped_hm3": self.pumped.sum(),
             "error_hm3": sum(gains.values()) - sum(losses.values()),
@@ -168,12 +180,16 @@ class Simulation:
         year_start = time.astype("datetime64[M]") - months_into_year
         year_days = ((year_start + 12).astype("datetime64[D]") - year_start).astype(np.int64)
         tallies = count_failures(shortfall, demand, water_years(time, water_year_start), year_days)
+        unplanned = np.maximum(self.shortfall - self.restriction, 0)
+        by_group = np.array([unplanned[:, group].sum(axis=1) for group in groups])
+        tallies["planned_failure_months"] = np.sum(fails(by_group, demand), axis=1)
         return tallies | indices_from_tallies(tallies)
 
     def _water_needed(self) -> Floats:
         """The consumptive demands, and what the environmental flows must carry to the outlets."""
         layout = self.layout
         taken, kept, arriving = np.zeros((3, len(layout.order) + 1, len(self.demand)))
+        kept[:-1] = layout.by_step(layout.minimum_flow).T
         for n, passing, wanted in zip(layout.site, layout.passing, self.demand.T, strict=True):
             if passing:
                 kept[n] = np.maximum(kept[n], wanted)
@@ -189,8 +205,7 @@ class Simulation:
         for_demands = np.maximum(self.outflow[:, n] - surplus - pumped, 0)
         if not self.layout.stores[n]:
             return Outflow(for_demands, surplus, np.zeros(surplus.size))
-        own = (self.layout.site == n) & ~self.layout.passing  # these draw below the dam
-        for_demands += (self.demand[:, own] - self.shortfall[:, own]).sum(axis=1)
+        for_demands += self._taken_at(n)
 
         # Surplus is let go on purpose as far as it fits between the upper curve and the capacity.
         # That room counts once a month, so that the length of the step does not decide.
@@ -203,18 +218,20 @@ class Simulation:
         let_go = surplus * share[month]
         return Outflow(for_demands, let_go + pumped, surplus - let_go)
 
+    def _taken_at(self, n: int) -> Floats:
+        """A reservoir's demands draw below its dam."""
+        return np.asarray(self.taken[:, self.layout.site == n].sum(axis=1))
+
     def _mean_head(self, n: int) -> Floats:
         return self._head(n, (self.start_storage[:, n] + self.storage[:, n]) / 2)
 
     def _head(self, n: int, storage: Floats) -> Floats:
         node = self.network.nodes[n]
         assert node.hydropower
-        return head_m(
-            node.hydropower,
-            node.reservoir.geometry if node.reservoir else None,
-            self.steps.time,
-            storage,
-        )
+        survey, outflow_m3s = node.reservoir.geometry if node.reservoir else None, None
+        if node.hydropower.tailwater_curve:
+            outflow_m3s = self._outflow_of(n).total_m3s(self.layout.days)
+        return head_m(node.hydropower, survey, self.steps.time, storage, outflow_m3s)
 
     def _pump(self, rng: np.random.Generator) -> None:
         """The reservoir releases the more for it, as far as its turbines and its river allow."""

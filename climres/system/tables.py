@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from climres.compiled import Floats
 from climres.glossary import INDICES, TALLIES, units_of
 from climres.system.simulation import Simulation, demand_groups
 
@@ -25,7 +26,7 @@ def tables_of(
         "energy_gwh": run.generation.total,
         "pumping_gwh": run.pumping_gwh,
     }
-    yearly |= run.generation.series()
+    yearly |= run.generation.series() | _where_there_are_any(run)
     tables = {
         "failure_modes": modes.assign(acceptable=modes["risk"] <= modes["allowed_risk"]),
         "system_balance": pd.DataFrame([run.balance()]),
@@ -55,6 +56,7 @@ def series_of(run: Simulation) -> xr.Dataset:
         "pumped_hm3": run.pumped,
         "energy_gwh": run.generation.total,
     }
+    by_node |= _where_there_are_any(run)
     by_demand = {"wanted_hm3": run.demand, "shortfall_hm3": run.shortfall}
     variables = {
         f"{dim}_{name}": ((dim, time), values.T, {"units": units_of(name)})
@@ -67,3 +69,12 @@ def series_of(run: Simulation) -> xr.Dataset:
     }
     coords = {dim: np.array(labels, object) for dim, labels in names.items()}
     return xr.Dataset(variables, coords | {time: run.steps.time.astype("datetime64[s]")})
+
+
+def _where_there_are_any(run: Simulation) -> dict[str, Floats]:
+    series = {}
+    if run.layout.seepage.any():
+        series["seepage_hm3"] = run.seepage
+    if run.layout.rules.return_share.any():
+        series["returned_hm3"] = run.returned
+    return series

@@ -8,7 +8,7 @@ from climres.analyses.spread import variance_shares
 from climres.engine.traces import Sampling, Traces
 from climres.study.run import open_study
 from climres.synthetic.statistics import serial
-from climres.system.layout import Steps
+from climres.system.steps import Steps
 from tests.support import append, edit, has, monthly, weather, write
 
 LABELS = ["scenario", "policy", "purpose", "index"]

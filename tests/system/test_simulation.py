@@ -8,9 +8,10 @@ from climres import Demand, Geometry, Hydropower, InputError, Reservoir, operate
 from climres.engine.river_network import RiverNetwork
 from climres.engine.scheme import Scoring
 from climres.reservoir.policy import Policy
-from climres.system.layout import Steps, layout_of
+from climres.system.layout import layout_of
 from climres.system.network import Network, Node, Pump, Rules, daily
 from climres.system.simulation import Simulation
+from climres.system.steps import Steps
 from tests.support import monthly
 
 

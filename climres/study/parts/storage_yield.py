@@ -106,6 +106,7 @@ def _analysis(
             years=section.outlook.years,
             target_storage_hm3=section.outlook.target_storage_hm3,
             demands=scheme.demands,
+            stages=scheme.stages,
         ),
         name=run.scenario,
         # A future's missing answers show in its rows. As warnings they would drown the rest.

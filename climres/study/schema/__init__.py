@@ -17,7 +17,13 @@ from climres.study.schema.adaptation import (
     UncertaintySection,
 )
 from climres.study.schema.forms import Name, as_list
-from climres.study.schema.system import SystemDemandSection, SystemSection
+from climres.study.schema.reservoir import (
+    DemandSection,
+    PolicySection,
+    ReservoirSection,
+    StageSection,
+)
+from climres.study.schema.system import SystemSection
 
 _NEEDS = {
     "model": ("catchment",),
@@ -25,7 +31,7 @@ _NEEDS = {
     "climate": ("catchment", "reservoir", "system"),
     "demand": ("reservoir",),
     "storage_yield": ("reservoir",),
-    **dict.fromkeys(("policy", "future", "indices", "economics"), ("reservoir", "system")),
+    **dict.fromkeys(("stage", "policy", "future", "indices", "economics"), ("reservoir", "system")),
 }
 """The sections that act on others, one of which they need."""
 _STAND_ALONE = ("catchment", "reservoir", "synthetic", "flood", "spillway", "system")
@@ -44,9 +50,10 @@ class Study(Settings):
     model: chain.ModelSection = Field(default_factory=chain.ModelSection)
     calibration: chain.CalibrationSection = Field(default_factory=chain.CalibrationSection)
     climate: chain.ClimateSection = Field(default_factory=chain.ClimateSection)
-    reservoir: chain.ReservoirSection | None = None
-    demand: list[chain.DemandSection] = Field(default_factory=list)
-    policy: list[chain.PolicySection] = Field(default_factory=list)
+    reservoir: ReservoirSection | None = None
+    demand: list[DemandSection] = Field(default_factory=list)
+    stage: list[StageSection] = Field(default_factory=list)
+    policy: list[PolicySection] = Field(default_factory=list)
     future: chain.FutureSection = Field(default_factory=chain.FutureSection)
     indices: chain.IndicesSection = Field(default_factory=chain.IndicesSection)
     economics: chain.EconomicsSection | None = None
@@ -78,7 +85,8 @@ class Study(Settings):
             )
         if self.flood and self.spillway:
             raise ValueError("[spillway] takes the keys of [flood] itself. Move them there.")
-        if self.target and not self.has_analyses:
+        serve_the_output = all(target.index == "planned_reliability" for target in self.target)
+        if not (self.has_analyses or serve_the_output):
             raise ValueError(
                 "[[target]] serves [uncertainty], [stress_test] and [adaptation]. Add one of them, "
                 "or remove the target."
@@ -90,7 +98,7 @@ class Study(Settings):
         return bool(self.uncertainty or self.stress_test or self.adaptation)
 
     @property
-    def demands(self) -> Sequence[chain.DemandSection | SystemDemandSection]:
+    def demands(self) -> Sequence[DemandSection]:
         """Those of the reservoir, or of the system."""
         return self.system.demand if self.system else self.demand
 

@@ -6,7 +6,7 @@ from pydantic import BeforeValidator, Field
 
 from climres.io.settings import File, Number, Settings, Twelve, Whole
 from climres.io.source import Box, SeriesSource, TableSource
-from climres.study.schema.forms import ByHorizon, DatedNumber, Name, OneOrMore
+from climres.study.schema.forms import ByHorizon, Name, OneOrMore
 from climres.study.schema.parameters import BY_PARAMETER
 
 NodeName = Annotated[str, Field(pattern=r"\D")]
@@ -102,60 +102,12 @@ class ClimateSection(Settings):
     apply_to: Literal["model", "record"] = "model"
 
 
-class HydropowerSection(Settings):
-    m3_per_kwh: Number | None = None
-    tailwater_m: Number | None = None
-    efficiency: Number | None = None
-    installed_mw: Number | None = None
-    head_m: Number | None = None
-    turbine_m3s: Number | None = None
-
-
-class ReservoirSection(Settings):
-    inflow: SeriesSource | None = None
-    capacity_hm3: DatedNumber
-    min_storage_hm3: DatedNumber = 0.0
-    initial_storage_hm3: Number | None = None
-    geometry: TableSource | dict[Annotated[str, Field(pattern=r"^\d")], TableSource] | None = None
-    area: Literal["table", "equation"] = "table"
-    evaporation_mm: Twelve = 0.0
-    rain_mm: Twelve = 0.0
-    flood_reserve_hm3: Twelve = 0.0
-    draw_down: bool = False
-    hydropower: HydropowerSection | None = None
-    recorded_release: SeriesSource | None = None
-    recorded_storage: SeriesSource | None = None
-
-
-class DemandSection(Settings):
-    name: Name
-    annual_hm3: DatedNumber
-    shares: list[Number] | None = None
-    pass_through: bool = False
-    protected: bool = False
-
-
-class HedgingSection(Settings):
-    trigger_hm3: Twelve
-    ration: Number
-
-
-class PolicySection(Settings):
-    name: Name
-    scale: dict[str, Number] = Field(default_factory=dict)
-    hedging: dict[str, HedgingSection] = Field(default_factory=dict)
-    flood_reserve_hm3: Twelve | None = None
-    draw_down: bool | None = None
-    min_storage_hm3: DatedNumber | None = None
-    extra_capacity_hm3: Number | None = None
-    node: Name | None = None
-
-
 class FutureSection(Settings):
     system: Literal["current", "as_recorded"] = "current"
     capacity_hm3: ByHorizon | dict[NodeName, ByHorizon] | None = None
     silting: bool = True
     annual_hm3: dict[str, ByHorizon] = Field(default_factory=dict)
+    annual_gwh: dict[str, ByHorizon] = Field(default_factory=dict)
     demand_change_pct_per_c: dict[str, Number] = Field(default_factory=dict)
     warm_lake: bool = True
 

@@ -6,8 +6,9 @@ from pydantic import Field
 
 from climres.io.settings import Number, Settings, Twelve, Whole
 from climres.io.source import SeriesSource, TableSource
-from climres.study.schema.chain import CatchmentSection, HydropowerSection
+from climres.study.schema.chain import CatchmentSection
 from climres.study.schema.forms import Name, OneOrMore
+from climres.study.schema.reservoir import DemandSection, HydropowerSection, LakeSection
 
 Shares = Annotated[list[Annotated[Number, Field(gt=0, le=1)]], *OneOrMore, Field(max_length=30)]
 Multipliers = Annotated[
@@ -32,7 +33,7 @@ class StatisticsSection(Settings):
     monthly_cv: Annotated[Number, Field(gt=0, le=5)] = 0.4
 
 
-class NodeSection(Settings):
+class NodeSection(LakeSection):
     name: Name
     to: Name | None = None
     travel_days: Whole = 0
@@ -44,26 +45,24 @@ class NodeSection(Settings):
     pump: PumpSection | None = None
     capacity_hm3: Number | None = None
     min_storage_hm3: Number | None = None
-    initial_storage_hm3: Number | None = None
     geometry: TableSource | None = None
-    evaporation_mm: Twelve | None = None
-    rain_mm: Twelve | None = None
-    flood_curve_hm3: Twelve | None = None
     upper_curve_hm3: Twelve | None = None
     lower_curve_hm3: Twelve | None = None
+    upper_level_m: Twelve | None = None
+    lower_level_m: Twelve | None = None
     ration: Number | None = None
     share: Twelve | None = None
-    recorded_release: SeriesSource | None = None
-    recorded_storage: SeriesSource | None = None
 
 
-class SystemDemandSection(Settings):
-    name: Name
+class SystemDemandSection(DemandSection):
     node: Name
-    annual_hm3: Number
-    shares: list[Number] | None = None
-    pass_through: bool = False
-    protected: bool = False
+    annual_hm3: Number | None = None
+    area_ha: Number | None = None
+    annual_gwh: Number | None = None
+    priority: Whole | None = None
+    licence_hm3: Number | None = None
+    return_share: Number | None = None
+    return_to: Name | None = None
 
 
 class GenerateSection(Settings):

@@ -83,12 +83,18 @@ def _check_adaptation(inputs: Inputs, section: AdaptationSection) -> None:
             if section.options:
                 keys.insert(0, f"{option} in options")
             name_unused("adaptation", keys, because=obstacles[option])
-    if not any(option in asked for option in _OPTIONS_ON_A_DEMAND):
+    if not any(option in asked for option in _on_a_demand(inputs)):
         reason = "options lists neither less_demand nor hedging."
+        if inputs.study.stage:
+            reason = "options does not list less_demand, and hedging moves the stages' triggers."
         not_used("adaptation", section, "demand", because=reason)
     if not any(option in asked for option in _OPTIONS_ON_A_NODE):
         reason = "options lists neither more_capacity nor lower_minimum."
         not_used("adaptation", section, "node", because=reason)
+
+
+def _on_a_demand(inputs: Inputs) -> tuple[str, ...]:
+    return ("less_demand",) if inputs.study.stage else _OPTIONS_ON_A_DEMAND
 
 
 def _obstacles_to_options(inputs: Inputs, section: AdaptationSection) -> dict[str, str]:
@@ -97,7 +103,7 @@ def _obstacles_to_options(inputs: Inputs, section: AdaptationSection) -> dict[st
     aimed, obstacles = options_analysis(inputs, section, []), dict[str, str]()
     if aimed.demand is None:
         reason = "there is no demand that may be cut or rationed."
-        obstacles |= dict.fromkeys(_OPTIONS_ON_A_DEMAND, reason)
+        obstacles |= dict.fromkeys(_on_a_demand(inputs), reason)
     if aimed.node is None:
         on_a_reservoir = ("hedging", *_OPTIONS_ON_A_NODE, *_OPTIONS_ON_THE_RESERVE)
         return obstacles | dict.fromkeys(on_a_reservoir, "the system has no reservoir.")

@@ -125,7 +125,7 @@ def _check_without_a_catchment(inputs: Inputs) -> None:
     section, stated = inputs.study.climate, inputs.stated
     not_used("climate", section, "variability", because="there is no catchment to feel it.")
     lakes = inputs.scheme.reservoirs.values() if inputs.scheme else ()
-    evaporates = stated.warm_lake and any(np.any(lake.evaporation_mm) for lake in lakes)
+    evaporates = stated.warm_lake and any(lake.evaporates for lake in lakes)
     for what_if in section.what_if:
         place = f"climate.what_if '{what_if.name}'"
         if not evaporates and not any(stated.demand_change_pct_per_c.values()):

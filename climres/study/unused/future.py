@@ -6,14 +6,18 @@ import numpy as np
 
 from climres.engine.futures import ByHorizon
 from climres.errors import listing, warn
+from climres.reservoir.description import Reservoir
 from climres.study.inputs import Inputs
+from climres.study.schema import Study
 from climres.study.unused.warning import all_keys, name_unused, not_used
 
 
 def check(inputs: Inputs) -> None:
     study = inputs.study
     if study.system:
-        not_used("future", study.future, "system", because="a system has no dated values.")
+        if not (_has_series(study) and inputs.has_baseline):
+            reason = "a system has no dated values, and no baseline here has a series to replay."
+            not_used("future", study.future, "system", because=reason)
     elif study.reservoir:
         _check_system(inputs)
     else:
@@ -38,7 +42,8 @@ def _values_by_horizon(inputs: Inputs) -> dict[str, ByHorizon]:
     for node, capacity in inputs.stated.capacity_hm3.items():
         values[f"capacity_hm3.{node}".removesuffix(".")] = capacity
     for demand, volume in inputs.stated.annual_hm3.items():
-        values[f"annual_hm3.{demand}"] = volume
+        key = "annual_gwh" if demand in inputs.study.future.annual_gwh else "annual_hm3"
+        values[f"{key}.{demand}"] = volume
     return values
 
 
@@ -48,16 +53,25 @@ def _year_in_force(years: Iterable[int], horizon: int | None) -> int | None:
 
 def _check_system(inputs: Inputs) -> None:
     study = inputs.study
-    assert study.reservoir
-    lake = study.reservoir
+    assert inputs.recorded_scheme
+    lake = inputs.recorded_scheme.reservoir
     values = [lake.capacity_hm3, lake.min_storage_hm3, lake.geometry]
-    values += [demand.annual_hm3 for demand in study.demand]
+    values += [demand.annual_hm3 for demand in inputs.recorded_scheme.demands]
     if not inputs.has_baseline or not inputs.policies:
         reason = "no baseline is operated. That needs a demand, and a [catchment] or a future."
         not_used("future", study.future, "system", because=reason)
-    elif not any(isinstance(value, Mapping) and len(value) > 1 for value in values):
+    elif not _has_series(study) and not any(
+        isinstance(value, Mapping) and len(value) > 1 for value in values
+    ):
         reason = "neither the reservoir nor a demand has dated values."
         not_used("future", study.future, "system", because=reason)
+
+
+def _has_series(study: Study) -> bool:
+    lakes = [study.reservoir] if study.reservoir else []
+    nodes = study.system.node if study.system else []
+    has_lake_series = any(lake.evaporation or lake.flood_curve for lake in (*lakes, *nodes))
+    return has_lake_series or any(demand.series for demand in study.demands)
 
 
 def _check_warming(inputs: Inputs) -> None:
@@ -77,10 +91,14 @@ def _check_warming(inputs: Inputs) -> None:
     no_warming = "no future changes the temperature."
     if not warms:
         not_used("future", study.future, "demand_change_pct_per_c", because=no_warming)
-    if not any(np.max(lake.evaporation_mm) > 0 for lake in inputs.scheme.reservoirs.values()):
+    if not any(_loses_water(lake) for lake in inputs.scheme.reservoirs.values()):
         not_used("future", study.future, "warm_lake", because="there is no evaporation_mm.")
     elif not warms and not varies:
         not_used("future", study.future, "warm_lake", because=no_warming)
+
+
+def _loses_water(lake: Reservoir) -> bool:
+    return bool(np.max(lake.evaporation_mm) > 0 or np.max(lake.evaporation_hm3) > 0)
 
 
 def _check_silting(inputs: Inputs) -> None:

@@ -6,10 +6,11 @@ import numpy as np
 
 from climres.calendar import month_label, month_numbers, parse_month, stretches
 from climres.compiled import Ints
-from climres.reservoir.description import FLOOD
+from climres.reservoir.description import FLOOD, Reservoir
 from climres.reservoir.lake import has_levels
 from climres.study.inputs import Inputs
-from climres.study.schema.chain import ReservoirSection
+from climres.study.lake import STORAGE_OF_LEVEL
+from climres.study.schema.reservoir import LakeSection, ReservoirSection
 from climres.study.schema.system import NodeSection
 from climres.study.unused.warning import all_keys, name_unused, not_used
 
@@ -22,12 +23,13 @@ def check(inputs: Inputs) -> None:
         if inputs.study.system and not inputs.policies:
             _name_the_scoring(inputs, "the system has no demand to score.")
         return
+    assert inputs.recorded_scheme
+    check_assumed_shape("reservoir", section, inputs.recorded_scheme.reservoir)
+    is_drawn = inputs.policies and has_levels(inputs.recorded_scheme.reservoir)
     if section.geometry is None:
         not_used("reservoir", section, "area", because="there is no geometry to take it from.")
-    elif not inputs.study.adaptation:  # where the survey bounds a raise of the dam
-        assert inputs.recorded_scheme
-        if not (inputs.policies and has_levels(inputs.recorded_scheme.reservoir)):  # to draw
-            check_geometry("reservoir", section)
+    elif not inputs.study.adaptation and not is_drawn:  # the survey bounds a raise of the dam
+        check_geometry("reservoir", section)
     if inputs.policies:
         _check_plant(section)
     else:
@@ -35,10 +37,20 @@ def check(inputs: Inputs) -> None:
     _check_dated_values(inputs, section)
 
 
+def check_assumed_shape(place: str, section: LakeSection, lake: Reservoir) -> None:
+    if not (np.any(lake.evaporation_mm) or np.any(lake.rain_mm)):
+        reason = "it serves evaporation and rain that are given as depths, and there is none."
+        not_used(place, section, "full_area_km2", because=reason)
+
+
 def check_geometry(place: str, lake: ReservoirSection | NodeSection) -> None:
-    has_surface_flux = np.any(lake.evaporation_mm or 0) or np.any(lake.rain_mm or 0)
-    has_varying_head = lake.hydropower and lake.hydropower.tailwater_m is not None
-    if not has_surface_flux and not has_varying_head:
+    has_surface_flux = (
+        lake.evaporation or np.any(lake.evaporation_mm or 0) or np.any(lake.rain_mm or 0)
+    )
+    plant = lake.hydropower
+    has_varying_head = plant and (plant.tailwater_m is not None or plant.tailwater_curve)
+    has_a_level = any(key in STORAGE_OF_LEVEL for key in lake.model_fields_set)
+    if not (has_surface_flux or has_varying_head or has_a_level):
         reason = "it serves evaporation_mm, rain_mm and hydropower.tailwater_m, and none is given."
         keys = [key for key in ("geometry", "area") if key in all_keys(lake)]
         not_used(place, lake, *keys, because=reason)
@@ -51,7 +63,13 @@ def _check_without_operation(inputs: Inputs, section: ReservoirSection) -> None:
         reason = "the reservoir is not operated: it has no [[demand]] and no flood reserve."
     else:
         reason = "the reservoir is not operated: it has no inflow of its own and no [catchment]."
-    keys = ["initial_storage_hm3", "hydropower", "recorded_release", "recorded_storage"]
+    keys = [
+        "initial_storage_hm3",
+        "initial_level_m",
+        "hydropower",
+        "recorded_release",
+        "recorded_storage",
+    ]
     if not section.draw_down:
         keys.append("flood_reserve_hm3")
     not_used("reservoir", section, *keys, because=reason)
@@ -84,11 +102,10 @@ def _check_scoring(inputs: Inputs) -> None:
                 place = f"policy '{policy.name}': hedging.{demand}"
                 not_used(place, rule, "trigger_hm3", because="a ration of 1 is the whole demand.")
 
-    purposes = [demand.name for demand in study.demands]
+    assert inputs.scheme
+    purposes = [p for p in inputs.scheme.purposes if p not in (FLOOD, *inputs.scheme.totals)]
     reserves = [policy.flood_reserve_hm3 for policy in study.policy]
-    if study.reservoir:
-        reserves.append(study.reservoir.flood_reserve_hm3)
-    if any(np.any(reserve or 0) for reserve in reserves):
+    if FLOOD in inputs.scheme.purposes or any(np.any(reserve or 0) for reserve in reserves):
         purposes.append(FLOOD)
     else:
         reason = "there is no flood_reserve_hm3, so flood control is not scored."
@@ -124,8 +141,9 @@ def _check_dated_values(inputs: Inputs, section: ReservoirSection) -> None:
     for key in ("capacity_hm3", "min_storage_hm3", "geometry"):
         name_unused("reservoir", _unreached(key, getattr(section, key), reached), because=reason)
     for demand in study.demand:
-        unreached = _unreached("annual_hm3", demand.annual_hm3, reached)
-        name_unused(f"demand '{demand.name}'", unreached, because=reason)
+        for key in ("annual_hm3", "area_ha", "annual_gwh"):
+            unreached = _unreached(key, getattr(demand, key), reached)
+            name_unused(f"demand '{demand.name}'", unreached, because=reason)
     if inputs.time is not None:  # a policy's own values are replayed in every run
         months = month_numbers(inputs.time)
         reason = f"the runs last from {month_label(months[0])} to {month_label(months[-1])}."

@@ -15,6 +15,7 @@ from climres.io.settings import Settings
 from climres.io.source import SeriesSource, TableSource
 from climres.io.text.encoding import first_bytes
 from climres.study.inputs import Inputs
+from climres.study.seasonal_series import evaporation_kind
 from climres.study.unused.warning import not_used
 from climres.units import find_unit
 
@@ -27,6 +28,8 @@ _KIND_BY_KEY = {
     "pet": "evaporation",
     "pan_evaporation": "evaporation",
     "recorded_storage": "storage",
+    "series": "demand",
+    "flood_curve": "flood curve",
 }
 """Every other series is a flow."""
 
@@ -39,6 +42,8 @@ def check(inputs: Inputs) -> None:
         _check_container(place, source)
         if isinstance(source, SeriesSource):
             kind = _KIND_BY_KEY.get(key, "flow")
+            if key == "evaporation":
+                kind = evaporation_kind(source)
             _check_location(place, source, kind)
             _check_dates(place, source, kind)
             if key != "peaks":

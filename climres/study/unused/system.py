@@ -6,7 +6,7 @@ from climres.errors import warn
 from climres.reservoir.lake import has_levels
 from climres.study.inputs import Inputs
 from climres.study.schema.system import NodeSection, SystemSection
-from climres.study.unused.reservoir import check_geometry
+from climres.study.unused.reservoir import check_assumed_shape, check_geometry
 from climres.study.unused.warning import name_unused, not_used
 
 
@@ -14,6 +14,11 @@ def check(inputs: Inputs) -> None:
     section = inputs.study.system
     if section is None:
         return
+    assert inputs.scheme
+    for demand in section.demand:
+        if not demand.return_share:
+            reason = "there is no return_share."
+            not_used(f"system: demand '{demand.name}'", demand, "return_to", because=reason)
     _check_allowed_risks(section)
     _check_generation(section)
     nodes = {node.name: node for node in section.node}
@@ -24,6 +29,8 @@ def check(inputs: Inputs) -> None:
         place = f"system: node '{node.name}'"
         _check_inflow(place, node, inputs)
         _check_curves(place, node)
+        if lake := inputs.scheme.reservoirs.get(node.name):
+            check_assumed_shape(place, node, lake)
         if not (node.name in lakes and has_levels(lakes[node.name])):  # the report draws them
             check_geometry(place, node)
         if node.to is None:
@@ -86,15 +93,16 @@ def _check_inflow(place: str, node: NodeSection, inputs: Inputs) -> None:
 
 
 def _check_curves(place: str, node: NodeSection) -> None:
-    if node.lower_curve_hm3 is None:
+    if node.lower_curve_hm3 is None and node.lower_level_m is None:
         reason = "it applies below lower_curve_hm3, and there is none."
         not_used(place, node, "ration", because=reason)
     elif node.ration is None or node.ration == 1:
         reason = "there is no ration below 1 to apply under it."
-        not_used(place, node, "lower_curve_hm3", because=reason)
-    if node.upper_curve_hm3 is not None and node.river_capacity_m3s is None:
+        not_used(place, node, "lower_curve_hm3", "lower_level_m", because=reason)
+    has_upper_curve = node.upper_curve_hm3 is not None or node.upper_level_m is not None
+    if has_upper_curve and node.river_capacity_m3s is None:
         reason = "without river_capacity_m3s, all water above upper_curve_hm3 leaves at once."
-        not_used(place, node, "flood_curve_hm3", because=reason)
+        not_used(place, node, "flood_curve_hm3", "flood_level_m", because=reason)
 
 
 def _nodes_on_parallel_branches(nodes: dict[str, NodeSection]) -> set[str]:

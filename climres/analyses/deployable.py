@@ -1,0 +1,154 @@
+"""Levels of service, and the deployable output that they allow.
+
+The deployable output is the largest total of the demands, scaled together, at which every level of
+service holds and the planned reliability meets its target. A minimum flow is not scaled.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from climres.analyses.targets import Target, scaled_together
+from climres.compiled import Floats
+from climres.engine.scheme import Scheme, Scoring
+from climres.errors import collect_warnings
+from climres.reservoir.dated import latest
+from climres.reservoir.policy import Policy
+from climres.reservoir.stages import Stage
+from climres.system.steps import Steps
+
+PLANNED_RELIABILITY = "planned_reliability"
+_DIGITS = 5
+_MOST_DOUBLINGS = 40
+_LOOK_AHEAD = 1.01 ** np.arange(1, 11)
+"""More demand can bring a restriction forward, and so avoid a failure. So these multiples of an
+answer are tried too."""
+_ROUNDING = 1e-12
+
+
+class StageUse(NamedTuple):
+    """A row of stages.csv, after its scenario."""
+
+    policy: str
+    stage: str
+    share_of_years: float
+    meets_target: bool
+    """True too for a stage without a level of service."""
+    allowed_share_of_years: float
+
+
+class DeployableOutput(NamedTuple):
+    """A row of deployable_output.csv, after its scenario."""
+
+    policy: str
+    deployable_output_hm3: float
+    limited_by: str
+    """A stage's name, or else "planned_reliability"."""
+    limiting_purpose: str
+    """Whose planned reliability that is."""
+    demand_hm3: float
+
+
+@dataclass(frozen=True)
+class ServiceTest:
+    """One run of a scheme under a policy."""
+
+    scheme: Scheme
+    policy_name: str
+    policy: Policy
+    inflow_hm3: Floats
+    steps: Steps
+    scoring: Scoring
+
+    @property
+    def stages(self) -> Sequence[Stage]:
+        return self.policy.stages(self.scheme.stages, self.scheme.demands)
+
+    def stage_use(self) -> list[StageUse]:
+        _, shares = self._run(1.0)
+        return [
+            StageUse(
+                policy=self.policy_name,
+                stage=stage.name,
+                share_of_years=share,
+                meets_target=not _is_too_often(stage, share),
+                allowed_share_of_years=1 / (stage.once_in_years or np.nan),
+            )
+            for stage, share in zip(self.stages, shares.tolist(), strict=True)
+        ]
+
+    def deployable_output(self, targets: Sequence[Target]) -> DeployableOutput:
+        """In hm³ a year, rounded down. It is NaN where there is no demand to scale."""
+        scaled, levels = scaled_together(self.scheme), planned_levels(self.scheme, targets)
+        served = self.policy.served(self.scheme.demands)
+        total = sum(latest(demand.annual_hm3) for demand in served if demand.name in scaled)
+        if not total:
+            return DeployableOutput(self.policy_name, np.nan, "", "", 0.0)
+
+        def limit(output_hm3: float) -> tuple[str, str] | None:
+            return self._limit(output_hm3 / total, levels)
+
+        holding, failing = 0.0, total
+        while True:
+            for _ in range(_MOST_DOUBLINGS):
+                if limit(failing):
+                    break
+                holding, failing = failing, 2 * failing
+            else:
+                return DeployableOutput(self.policy_name, np.nan, "", "", total)
+            while holding < (middle := _rounded_down((holding + failing) / 2)):
+                holding, failing = (holding, middle) if limit(middle) else (middle, failing)
+                if failing < 1e-6 * total:
+                    break
+            larger = [_rounded_down(more) for more in holding * _LOOK_AHEAD if more > holding]
+            if not (also_holding := [more for more in larger if not limit(more)]):
+                break
+            holding, failing = also_holding[-1], 1.01 * also_holding[-1]
+        reason = limit(failing)
+        assert reason
+        return DeployableOutput(self.policy_name, holding, *reason, total)
+
+    def _limit(self, scale: float, levels: Mapping[str, float]) -> tuple[str, str] | None:
+        """What fails at that scale, if anything does: a stage, or a purpose's reliability."""
+        planned, shares = self._run(scale)
+        for stage, share in zip(self.stages, shares, strict=True):
+            if _is_too_often(stage, share):
+                return stage.name, ""
+        for purpose, level in levels.items():
+            if planned.get(purpose, 1.0) < level - _ROUNDING:
+                return PLANNED_RELIABILITY, purpose
+        return None
+
+    def _run(self, scale: float) -> tuple[dict[str, float], Floats]:
+        scaled = scaled_together(self.scheme)
+        demands = [d.scaled(scale) if d.name in scaled else d for d in self.scheme.demands]
+        with collect_warnings():  # the plain run gives them
+            scheme = self.scheme.with_demands(demands)
+            operator = scheme.operator(self.policy, self.steps, self.scoring)
+        planned, shares = operator.against_the_plan(self.inflow_hm3)
+        return dict(zip(operator.purposes, planned.tolist(), strict=True)), shares
+
+
+def planned_levels(scheme: Scheme, targets: Sequence[Target]) -> dict[str, float]:
+    """The planned reliability that each purpose is to keep.
+
+    A demand without a target of its own takes the lowest that is stated, or else 1.
+    """
+    stated: dict[str, float] = {}
+    for target in targets:
+        if target.index == PLANNED_RELIABILITY and target.level is not None:
+            stated[target.purpose] = max(target.level, stated.get(target.purpose, 0))
+    return dict.fromkeys(scaled_together(scheme), min(stated.values(), default=1.0)) | stated
+
+
+def _is_too_often(stage: Stage, share_of_years: float) -> bool:
+    return share_of_years * (stage.once_in_years or 0) > 1 + _ROUNDING
+
+
+def _rounded_down(value: float) -> float:
+    """To so many digits that the tables give it exactly."""
+    scale = 10.0 ** (_DIGITS - 1 - math.floor(math.log10(value)))
+    return float(f"{math.floor(value * scale) / scale:.{_DIGITS}g}")

@@ -1,0 +1,100 @@
+"""Series that stand for seasonal keys: a demand, the lake's evaporation and the flood curve."""
+
+import numpy as np
+import pandas as pd
+
+from climres.calendar import (
+    MONTH_NAMES,
+    as_monthly,
+    complete_years,
+    describe_months,
+    month_numbers,
+    monthly_means,
+    water_years,
+)
+from climres.compiled import Floats
+from climres.errors import InputError, collect_warnings, warn
+from climres.gate.kinds import KINDS
+from climres.io.readers.series import read_record
+from climres.io.source import SeriesSource
+from climres.reservoir.replay import Replayed
+from climres.study.files import Files
+from climres.units import parse_unit
+
+
+def demand_series(
+    key: str, source: SeriesSource, files: Files, water_year_start: int
+) -> tuple[float, Replayed]:
+    """The total of its last complete water year, and each month as a share of that."""
+    series = as_monthly(files.read(key, source, "demand").series)
+    time, volumes = series["time"].values, series.values
+    if (gaps := np.isnan(volumes)).any():
+        raise InputError(
+            f"its series has no value in {describe_months(time, gaps)}, so the demand there is "
+            "unknown. Supply the values, set fill_gaps in series, or choose a period without gaps."
+        )
+    if (negative := volumes < 0).any():
+        raise InputError(
+            f"its series is negative in {describe_months(time, negative)}. If that marks a gap, "
+            "list it in missing, and set fill_gaps."
+        )
+    years = complete_years(time, ~gaps, water_year_start)
+    if not years.size:
+        raise InputError(
+            "its series has no complete water year, which the baseline needs. Extend it, or give "
+            "annual_hm3 and shares."
+        )
+    in_last_year = water_years(time, water_year_start) == years[-1]
+    last_year = monthly_means(volumes[in_last_year], time[in_last_year])
+    if not (total := float(last_year.sum())):
+        raise InputError(
+            f"its series is 0 throughout {years[-1]}, the last complete water year, which stands "
+            "for today's demand. If those are gaps, set missing = [0] or end the period before."
+        )
+    return total, _replayed(last_year / total, volumes / total, time)
+
+
+def evaporation_series(key: str, source: SeriesSource, files: Files) -> dict[str, Replayed]:
+    """As `evaporation_mm` or as `evaporation_hm3`, whichever its unit says."""
+    kind = evaporation_kind(source)
+    name = "evaporation_hm3" if kind == "lake loss" else "evaporation_mm"
+    return {name: _with_means(key, files.read(key, source, kind).series)}
+
+
+def evaporation_kind(source: SeriesSource) -> str:
+    return "lake loss" if _is_a_volume(source) else "evaporation"
+
+
+def flood_curve_series(key: str, source: SeriesSource, files: Files) -> Replayed:
+    return _with_means(key, files.read(key, source, "flood curve").series)
+
+
+def _is_a_volume(source: SeriesSource) -> bool:
+    if source.unit:
+        return parse_unit(source.unit).dimension == "volume"
+    try:
+        with collect_warnings():  # the reading proper gives them
+            unit = read_record(source, KINDS["lake loss"]).unit
+    except InputError:  # no column is one: it is then read as a depth, which says what is wrong
+        return False
+    return unit is not None and unit.dimension == "volume"
+
+
+def _with_means(key: str, series: "pd.Series[float]") -> Replayed:
+    """The mean of its calendar month stands for a typical year, and for any month that it lacks."""
+    monthly = as_monthly(series)
+    time, values = monthly["time"].values, monthly.values
+    means = monthly_means(values, time)
+    if (lacking := np.flatnonzero(np.isnan(means))).size:
+        raise InputError(
+            f"{key} has no value for any {MONTH_NAMES[lacking[0]]}. Extend it, or raise its "
+            "max_missing_days."
+        )
+    if np.isnan(values).any():
+        warn(f"{key}: in a month without a value, the mean of that calendar month stands in.")
+    filled = np.where(np.isnan(values), means[month_numbers(time) % 12], values)
+    return _replayed(means, filled, time)
+
+
+def _replayed(typical: Floats, recorded: Floats, time: np.ndarray) -> Replayed:
+    return Replayed(tuple(typical.tolist()), int(month_numbers(time)[0]), tuple(recorded.tolist()))

@@ -1,0 +1,112 @@
+"""How often each drought stage comes, and the deployable output, in every plain run."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from climres.analyses.deployable import PLANNED_RELIABILITY, ServiceTest, planned_levels
+from climres.analyses.targets import Target
+from climres.calendar import complete_years, stretches
+from climres.compiled import Floats
+from climres.engine.one_reservoir import OneReservoir
+from climres.engine.river_network import RiverNetwork
+from climres.engine.runs import MEAN, OBSERVED, SYNTHETIC, Run, labelled
+from climres.engine.scheme import Scheme
+from climres.errors import InputError, counted, located, warn
+from climres.progress import tracked
+from climres.study.ensembles import read_targets
+from climres.study.inputs import Inputs
+from climres.study.outcome import Outcome, Part
+from climres.system.steps import Steps
+
+
+@dataclass
+class LevelsOfService(Part):
+    planned_levels: dict[str, float]
+    """The planned reliability that the deployable output keeps, by purpose."""
+    years: int
+
+
+class _Case(NamedTuple):
+    run: Run
+    scheme: Scheme
+    inflow_hm3: Floats
+    steps: Steps
+
+
+def prepare_service(inputs: Inputs) -> Callable[[Outcome], Part] | None:
+    """For a study with stages, or with a target for the planned reliability."""
+    study, scheme = inputs.study, inputs.scheme
+    if scheme is None or inputs.sites is None or not inputs.policies:
+        return None
+    stages = [s for p in inputs.policies.values() for s in p.stages(scheme.stages, scheme.demands)]
+    if not stages and not any(target.index == PLANNED_RELIABILITY for target in study.target):
+        return None
+    months = inputs.sites.steps.months
+    years = complete_years(months, np.ones(months.size, bool), study.water_year_start).size
+    for stage in stages:
+        with located(f"stage '{stage.name}'"):
+            if not years:
+                raise InputError("stages count complete water years, and the record has none.")
+            if (stage.once_in_years or 0) > years:
+                remedy = "Lengthen" if study.uncertainty else "Add [uncertainty], and lengthen"
+                warn(
+                    f"{counted(years, 'year')} cannot show once in {stage.once_in_years:g}: one "
+                    f"such year breaks it, and none does not prove it. {remedy} the runs with "
+                    "uncertainty.years."
+                )
+    return partial(_run, read_targets(inputs), years)
+
+
+def _run(targets: Sequence[Target], years: int, outcome: Outcome) -> LevelsOfService:
+    inputs = outcome.inputs
+    assert outcome.ensemble
+    uses, outputs = {}, {}
+    for case in tracked("Finding the deployable output", list(_cases(outcome))):
+        run, scheme, inflow_hm3, steps = case
+        tests = [
+            ServiceTest(scheme, name, policy, inflow_hm3, steps, outcome.ensemble.scoring)
+            for name, policy in inputs.policies.items()
+        ]
+        if rows := [row for test in tests for row in test.stage_use()]:
+            uses[run] = pd.DataFrame(rows)
+        today = _standing(scheme, inputs.last_month)
+        outputs[run] = pd.DataFrame(
+            replace(test, scheme=today).deployable_output(targets) for test in tests
+        )
+    tables = {"stages": labelled(uses)} if uses else {}
+    tables["deployable_output"] = labelled(outputs)
+    return LevelsOfService(planned_levels(outcome.ensemble.scheme, targets), years, tables=tables)
+
+
+def _standing(scheme: Scheme, month: int) -> Scheme:
+    """The deployable output is that of one scheme, not of one that changes over the record."""
+    if isinstance(scheme, RiverNetwork):
+        return scheme.standing(month)
+    assert isinstance(scheme, OneReservoir)
+    return OneReservoir(*scheme.standing(month))
+
+
+def _cases(outcome: Outcome) -> Iterator[_Case]:
+    """The runs of indices.csv. Of several catchment models, only their mean."""
+    inputs, ensemble = outcome.inputs, outcome.ensemble
+    assert ensemble
+    assert inputs.sites
+    if inputs.recorded_scheme and (record := inputs.record_hm3) is not None:
+        assert inputs.time is not None
+        inflow = record.reindex(inputs.time.to_index()).to_numpy()
+        part = max(stretches(np.isfinite(inflow)), key=lambda run: run.stop - run.start)
+        steps = Steps(inputs.time.values[part], daily=False)
+        yield _Case(Run(OBSERVED), inputs.recorded_scheme, inflow[None, part], steps)
+    if inputs.recorded_scheme and not inputs.has_baseline:
+        return
+    models = inputs.catchment.models if inputs.catchment and inputs.recorded_scheme else [""]
+    for future in ensemble.futures:
+        run = future.run._replace(model=models[0] if len(models) == 1 else MEAN)
+        if not inputs.has_baseline:
+            run = Run(SYNTHETIC if inputs.sites.generated else OBSERVED)
+        yield _Case(run, ensemble.scheme_in(future), *ensemble.basin.inflow_hm3(future))

@@ -1,0 +1,108 @@
+"""What the time loop of a river system works on in one pass, and what it gives."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from climres.compiled import Bools, Floats, Ints
+from climres.system.layout import Layout
+
+QUANTITIES = 8
+STORAGE, OUTFLOW, SPILL, EVAPORATION, UNMET_LOSS, SURPLUS, SEEPAGE, RETURNED = range(QUANTITIES)
+"""SURPLUS is the part of the outflow, spill included, that no demand called for."""
+
+
+class Series(NamedTuple):
+    """One run."""
+
+    nodes: Floats
+    """By `[time, node, quantity]`."""
+    shortfall: Floats
+    """By `[time, demand]`, as are the next two."""
+    taken: Floats
+    """From the river."""
+    restriction: Floats
+    """What stages and hedging plan to withhold."""
+    stage: Ints
+    """The one in force, by month. -1 until it is decided."""
+    primed: Floats
+    """The water that is on its way from each node at the start."""
+
+
+class Work(NamedTuple):
+    """One pass, node by node."""
+
+    step: Ints
+    tight: Ints
+    """The nearest node at or below this one whose supplies fall short, or -1."""
+    storage: Floats
+    local: Floats
+    """The node's own inflow, and the return flows that it expects."""
+    own: Floats
+    """The most that it can give of that and of its storage. Negative where it takes."""
+    usable: Floats
+    """`own` before rationing."""
+    slack: Floats
+    taken: Floats
+    """By its consumptive demands."""
+    kept: Floats
+    """In the river below it, for its environmental flows."""
+    arriving: Floats
+    """From the nodes above, uncalled."""
+    free: Floats
+    """Its outflow if nothing is called for."""
+    spare: Floats
+    """What more it could let out."""
+    spare_above: Floats
+    call: Floats
+    """The outflow that is asked of it."""
+    used: Floats
+    """Of `own`."""
+    minimum_flow: Floats
+    """What is allotted to it."""
+    expected_return: Floats
+    """Part of `local`."""
+    returned: Floats
+    seepage_share: Floats
+    """Of its storage, in this step."""
+    equal_demands: Floats
+    """What the demands that share a shortage ask of it."""
+    end: Floats
+    """Its storage after the pass."""
+    sent: Floats
+    """Its outflow."""
+
+
+class Claims(NamedTuple):
+    """One pass, demand by demand."""
+
+    share: Floats
+    """What stages and hedging leave it this month."""
+    from_outside: Floats
+    asked: Floats
+    """Of the river. For energy, the water that the turbines need."""
+    allotted: Floats
+    given: Floats
+    for_energy: Floats
+    """The water that its energy turned out to need."""
+    licence_used: Floats
+    licence_year: Ints
+    is_open: Bools
+    """Whether it can still get more of a shortage that it shares."""
+
+
+def fresh(layout: Layout, steps: int) -> tuple[Work, Claims, Series]:
+    nodes, demands = layout.order.size, layout.site.size
+    kinds = {"step": np.int64, "tight": np.int64, "licence_year": np.int64, "is_open": np.bool_}
+    work = Work._make(np.zeros(nodes, kinds.get(name, float)) for name in Work._fields)
+    claims = Claims._make(np.zeros(demands, kinds.get(name, float)) for name in Claims._fields)
+    work.storage[:], claims.share[:] = layout.initial, 1.0
+    series = Series(
+        nodes=np.zeros((steps, nodes, QUANTITIES)),
+        shortfall=np.zeros((steps, demands)),
+        taken=np.zeros((steps, demands)),
+        restriction=np.zeros((steps, demands)),
+        stage=np.full(len(layout.wanted), -1, np.int64),
+        primed=np.zeros(nodes),
+    )
+    return work, claims, series
