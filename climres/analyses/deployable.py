@@ -91,7 +91,7 @@ class ServiceTest:
         def limit(output_hm3: float) -> tuple[str, str] | None:
             return self._limit(output_hm3 / total, levels)
 
-        holding, failing = 0.0, total
+        holding, failing, fails_today = 0.0, total, limit(total) is not None
         while True:
             for _ in range(_MOST_DOUBLINGS):
                 if limit(failing):
@@ -99,11 +99,13 @@ class ServiceTest:
                 holding, failing = failing, 2 * failing
             else:
                 return DeployableOutput(self.policy_name, np.nan, "", "", total)
-            while holding < (middle := _rounded_down((holding + failing) / 2)):
-                holding, failing = (holding, middle) if limit(middle) else (middle, failing)
-                if failing < 1e-6 * total:
+            while failing > 1e-6 * total:
+                if (middle := _rounded_down((holding + failing) / 2)) <= holding:
                     break
-            larger = [_rounded_down(more) for more in holding * _LOOK_AHEAD if more > holding]
+                holding, failing = (holding, middle) if limit(middle) else (middle, failing)
+            larger = [more for more in holding * _LOOK_AHEAD if more > holding]
+            if fails_today:  # a lucky total above a demand that fails is nothing to rely on
+                larger = larger[:1] + [more for more in larger[1:] if more < total]
             if not (also_holding := [more for more in larger if not limit(more)]):
                 break
             holding, failing = also_holding[-1], 1.01 * also_holding[-1]

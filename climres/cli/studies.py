@@ -31,7 +31,7 @@ def example(
 
     if name is None:
         for example_name, description in examples().items():
-            print(f"{example_name:<12}{description}")
+            print(f"{example_name:<13}{description}")
         return
     with watched():
         study = write_example(name, folder or Path(name))

@@ -29,6 +29,8 @@ class Service:
     """Of the climate models of the first of the hardest."""
     shares_water_with: list[str]
     """For a pass-through demand, the consumptive ones whose releases meet it."""
+    unplanned: Compared | None
+    """The share of all months that lack even their ration. None where nothing is rationed."""
 
 
 @dataclass(frozen=True)
@@ -86,8 +88,18 @@ def services(outcome: Outcome) -> list[Service]:
         compared = scenarios.members(baselines, hardest[0]) if hardest else np.empty(0)
         worse = sum(map(is_below, members, compared))
         shared = consuming if purpose in passing else []
-        found.append(Service(purpose, delivered, failing, hardest, members.size, worse, shared))
+        unplanned = unplanned_failures(scenarios, scores.isel(purpose=p))
+        found.append(
+            Service(purpose, delivered, failing, hardest, members.size, worse, shared, unplanned)
+        )
     return found
+
+
+def unplanned_failures(scenarios: RunsByScenario, scores: xr.Dataset) -> Compared | None:
+    """Of one purpose, where some of its failures are planned restrictions."""
+    planned = scores["planned_reliability"].values
+    is_rationed = np.any(planned > scores["time_reliability"].values)
+    return scenarios.compared(1 - planned) if is_rationed else None
 
 
 def hardest_futures(delivered: Compared, failing: Compared) -> list[str]:

@@ -1,5 +1,7 @@
 """The facts on targets and options, in words."""
 
+import math
+
 from climres.analyses.adaptation import NONE
 from climres.analyses.options import OPTIONS
 from climres.engine.runs import BASELINE
@@ -45,6 +47,8 @@ def findings(found: Adaptation, facts: Remedies) -> list[tuple[str, str]]:
 
 def amount(option: str, dose: float, ration: float) -> str:
     size = f"{abs(dose):,.6g}"
+    if option == "hedging" and math.isnan(ration):  # it moves the triggers of the stages
+        return f"triggers up to {size}% of the way {'to full' if dose > 0 else 'to empty'}"
     if option == "hedging":
         return f"to {percent(ration)} of demand"
     if option in FLOOD_OPTIONS:
@@ -94,6 +98,8 @@ def _phrase(fix: Fix, found: Adaptation, some_have_costs: bool) -> str:
         "flood_reserve": f"a flood reserve {size}",
         "flood_reserve_draw_down": f"drawing down to the flood reserve, {size}",
     }[fix.option]
+    if fix.option == "hedging" and math.isnan(fix.ration):
+        text = f"moving the stages' {size} (see policies.toml)"
     if fix.cost_per_year is not None:
         text += f", at a cost of {number(fix.cost_per_year)} a year"
     elif some_have_costs:

@@ -17,6 +17,7 @@ from climres.report import (
     operation_skill,
     record_check,
     reservoir,
+    service,
     spillway,
     storage_yield,
     stress_test,
@@ -35,6 +36,7 @@ from climres.study.wording import settings_in_us_units
 SECTIONS: tuple[Callable[[Outcome], Section | None], ...] = (
     adaptation.section,
     inflows.section,
+    service.section,
     reservoir.section,
     uncertainty.section,
     droughts.section,

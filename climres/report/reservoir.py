@@ -11,14 +11,14 @@ from climres.engine.runs import BASELINE, OBSERVED, runs_of
 from climres.errors import counted, listing
 from climres.facts import reservoir as facts
 from climres.glossary import INDICES
-from climres.report import lake_level, policies, style
+from climres.report import lake_level, policies, rules, style
 from climres.report import reservoir_figures as figures
 from climres.report import reservoir_findings as wording
 from climres.report.basis import RECORD
 from climres.report.blocks import Chart, Grid, Section
 from climres.report.spread import Columns, Scenarios
 from climres.report.words import fixed, number, share
-from climres.reservoir.description import FLOOD
+from climres.reservoir.description import FLOOD, MINIMUM_FLOW
 from climres.reservoir.energy import ENERGIES
 from climres.spoken import VOLUME
 from climres.study.outcome import Outcome
@@ -75,10 +75,7 @@ def _findings(
     outcome: Outcome, scenarios: Scenarios, services: list[facts.Service]
 ) -> list[tuple[str, str]]:
     assert outcome.operations is not None
-    findings = [
-        (fact.purpose[:1].upper() + fact.purpose[1:], wording.service(fact, scenarios))
-        for fact in services
-    ]
+    findings = [(_topic(fact.purpose), wording.service(fact, scenarios)) for fact in services]
     if energy := facts.energy(outcome):
         findings.append(("Hydropower", wording.energy(energy, scenarios, "the plant generates")))
     if text := wording.besides_climate(facts.besides_climate(outcome)):
@@ -86,6 +83,10 @@ def _findings(
     if operated := facts.as_operated(outcome.operations):
         findings.append(("As operated", wording.as_operated(operated)))
     return findings + policies.findings(outcome, scenarios)
+
+
+def _topic(purpose: str) -> str:
+    return "Minimum flow" if purpose == MINIMUM_FLOW else purpose[:1].upper() + purpose[1:]
 
 
 def _yearly(scores: xr.Dataset, name: str) -> Floats:
@@ -122,7 +123,12 @@ def _purpose_table(scenarios: Scenarios, scores: xr.Dataset, purpose: str) -> Gr
     columns: Columns = {"Failing months": (scores["failure_months"].values, "{:g}".format)}
     for name in (*shares, "vulnerability", "figure_of_merit"):
         columns[INDICES[name].title] = (scores[name].values, share)
-    if purpose != FLOOD:
+    if np.any(scores["planned_reliability"] > scores["time_reliability"]):
+        columns = {
+            INDICES["planned_reliability"].title: (scores["planned_reliability"].values, share)
+        } | columns
+        del columns[INDICES["resilience"].title]  # to make room
+    if purpose not in (FLOOD, MINIMUM_FLOW):
         columns[f"Delivered ({VOLUME.short}/yr)"] = (
             _yearly(scores, "delivered_hm3"),
             VOLUME.number,
@@ -169,12 +175,12 @@ def _system(outcome: Outcome, scenarios: Scenarios) -> str:
         text += "with their recorded dates, as the observed inflow does (system: as recorded)."
     warms = [each.change.monthly("temp_change_c").any() for each in outcome.inputs.futures]
     changes_climate = [each.change.changes_the_climate for each in outcome.inputs.futures]
-    lake_would_warm = future.warm_lake and np.any(scheme.reservoir.evaporation_mm)
+    lake_would_warm = future.warm_lake and scheme.reservoir.evaporates
     changed = [
         words
         for words, applies in (
             (_CAPACITY_WORDS[future.silting], future.capacity_hm3),
-            ("the stated demands", future.annual_hm3),
+            ("the stated demands", future.annual_hm3 or future.annual_gwh),
             ("demands that grow with warming", future.demand_change_pct_per_c and any(warms)),
             ("lake evaporation that grows with PET", lake_would_warm and any(warms)),
         )
@@ -198,6 +204,8 @@ def _methods(outcome: Outcome, indices: xr.Dataset) -> list[str]:
     )
     if np.any(reservoir.evaporation_mm):
         text += "Evaporation acts on the lake's area at the mean of start and end storage. "
+    elif reservoir.evaporates:
+        text += "Evaporation is a recorded volume, which does not shrink with the lake. "
     else:
         text += "Lake evaporation is not counted. "
     text += f"Demands, by priority: {order}. " if demands else ""
@@ -209,6 +217,7 @@ def _methods(outcome: Outcome, indices: xr.Dataset) -> list[str]:
         )
     return [
         text,
+        *rules.methods(outcome.inputs),
         "Indices follow Hashimoto et al. (1982), Loucks (1997), McMahon et al. (2006) and Dalkılıç "
         "(2010). A month fails when it has any shortfall; an event is an unbroken run of failures.",
     ]

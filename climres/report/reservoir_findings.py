@@ -7,13 +7,15 @@ from climres.facts.reservoir import AsOperated, BesidesClimate, Energy, Service
 from climres.facts.scenarios import Compared, is_below
 from climres.report.spread import Scenarios, under
 from climres.report.words import number, percent, span
-from climres.reservoir.description import FLOOD
+from climres.reservoir.description import FLOOD, MINIMUM_FLOW
 from climres.spoken import VOLUME
 
 
 def service(fact: Service, scenarios: Scenarios) -> str:
     if fact.purpose == FLOOD:
         return _flood(fact.failing, scenarios)
+    if fact.purpose == MINIMUM_FLOW:
+        return minimum_flow(fact.failing, scenarios)
     if not (fact.failing.present_runs or fact.failing.future_runs):
         return "There is no demand in any month."
     text = _in_the_present(fact, scenarios)
@@ -22,9 +24,34 @@ def service(fact: Service, scenarios: Scenarios) -> str:
     elif scenarios.futures:
         text += " No future has this demand."
     text += _worst_runs(fact, scenarios)
+    if fact.unplanned:
+        text += planned(fact.unplanned)
     if fact.shares_water_with:
         text += f" The same water also serves {listing(fact.shares_water_with, most=3)}."
     return text
+
+
+def minimum_flow(failing: Compared, scenarios: Scenarios) -> str:
+    if not any([*failing.present_runs.values(), *failing.future_runs.values()]):
+        return f"It is kept in every month{' of every run' if failing.futures else ''}."
+    text = f"{scenarios.in_the_present}, it is missed in {percent(failing.present)} of the months."
+    if failing.futures:
+        shares = span(failing.low, failing.high, percent)
+        text += f" {scenarios.in_the_futures}, it is missed in {shares}."
+    return text
+
+
+def planned(unplanned: Compared) -> str:
+    """`unplanned` has the share of the months that lack even their ration."""
+    if not any([*unplanned.present_runs.values(), *unplanned.future_runs.values()]):
+        return " Every shortfall is a planned restriction."
+    text = (
+        f" That counts the planned restrictions: even the ration is missed in "
+        f"{percent(unplanned.present)} of all months"
+    )
+    if unplanned.futures:
+        text += f", and in {span(unplanned.low, unplanned.high, percent)} in the futures"
+    return f"{text}."
 
 
 def _flood(failing: Compared, scenarios: Scenarios) -> str:

@@ -11,16 +11,17 @@ from climres.engine.runs import STANDARD
 from climres.errors import listing
 from climres.facts import system as facts
 from climres.facts.inflows import compare_inflows
-from climres.facts.reservoir import besides_climate
+from climres.facts.reservoir import besides_climate, unplanned_failures
 from climres.facts.rows import where
 from climres.facts.scenarios import is_below
-from climres.report import inflows, lake_level, policies, reservoir_findings, targets
+from climres.report import inflows, lake_level, policies, reservoir_findings, rules, targets
 from climres.report import system_figures as figures
 from climres.report.basis import RECORD
 from climres.report.blocks import Block, Chart, Grid, Section
 from climres.report.spread import Columns, Scenarios, under
 from climres.report.system_figures import MODES
 from climres.report.words import NONE, fixed, number, percent, share, span
+from climres.reservoir.description import MINIMUM_FLOW
 from climres.spoken import VOLUME, spoken_system
 from climres.study.outcome import Outcome
 from climres.study.parts.system import RiverSystem
@@ -66,6 +67,14 @@ def section(outcome: Outcome) -> Section | None:
         part.findings.append(
             ("Deliveries", _deliveries(facts.deliveries(found, outcome.indices), scenarios))
         )
+        if unplanned := unplanned_failures(scenarios, scores.sel(purpose=WHOLE)):
+            topic, text = part.findings.pop()
+            part.findings.append((topic, text + reservoir_findings.planned(unplanned)))
+        for purpose in run.network.minimum_flows:
+            missed = 1 - scores["demand_month_reliability"].sel(purpose=purpose).values
+            text = reservoir_findings.minimum_flow(scenarios.compared(missed), scenarios)
+            part.findings.append((purpose.replace(MINIMUM_FLOW, "Minimum flow", 1), text))
+        part.methods += rules.methods(outcome.inputs)
         part.blocks.append(_purposes(scores.isel(run=0), run.years, name))
         if scenarios.futures:
             part.blocks.append(_futures(scenarios, scores, found))
@@ -184,13 +193,15 @@ def _excess(excess: facts.Excess) -> str:
 
 
 def _purposes(scores: xr.Dataset, years: float, scenario: str) -> Grid:
-    names = (
+    names = [
         "time_reliability",
         "volume_reliability",
         "annual_reliability",
         "resilience",
         "vulnerability",
-    )
+    ]
+    if np.any(scores["planned_reliability"] > scores["time_reliability"]):
+        names.insert(0, "planned_reliability")
     rows = [
         [
             str(purpose),
@@ -237,6 +248,10 @@ def _balance(totals: dict[str, float], years: float) -> Chart:
         "evaporated": totals["evaporation_hm3"],
         "added to storage": held,
     }
+    if "returned_hm3" in totals:
+        bars = {"inflow": bars["inflow"], "returned by demands": totals["returned_hm3"]} | bars
+    if "seepage_hm3" in totals:
+        bars["seeped away"] = totals["seepage_hm3"]
     caption = (
         "The water balance. Over the whole run, its error is "
         f"{number(VOLUME.of(abs(totals['error_hm3'])), 1)} {VOLUME.unit}."

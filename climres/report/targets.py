@@ -8,10 +8,13 @@ from climres.glossary import TERMS
 from climres.report.style import short
 from climres.report.words import index_value, percent
 from climres.reservoir.energy import ENERGIES
+from climres.reservoir.stages import RESTRICTION_RATIO
 from climres.spoken import VOLUME, Values
 
 
 def name(target: Target) -> str:
+    if target.index == RESTRICTION_RATIO:
+        return "the restriction ratio"
     if target.index in ENERGIES:
         return f"the yearly {TERMS[target.index].title.lower()}"
     return f"the {TERMS[target.index].title.lower()} of {short(target.purpose)}"
@@ -35,6 +38,8 @@ def in_words(
     for target in targets:
         bound = "at least" if target.sign > 0 else "at most"
         text = f"{TERMS[target.index].title.lower()} of {bound} {_level(target)}"
+        if target.index == RESTRICTION_RATIO and target.level == 1:
+            text = "restrictions no more often than their levels of service allow"
         if with_chance:
             text += f" in {percent(target.chance)} of the runs"
         if isinstance(target, BaselineTarget):
@@ -48,6 +53,8 @@ def _level(target: Target) -> str:
     level = value(target, target.level)
     if target.index in ENERGIES:  # of the whole reservoir, whatever the purpose
         return f"{level} GWh a year"
+    if target.index == RESTRICTION_RATIO:
+        return level
     if unit := {"months": "months", "hm3": VOLUME.unit}.get(target.index.rpartition("_")[2]):
         level = f"{level.removesuffix('.00')} {unit}"
     return f"{level} for {target.purpose}"

@@ -21,6 +21,7 @@ from climres.report.reservoir_figures import COMPARED
 from climres.report.spread import under
 from climres.report.words import NONE, fixed, number, percent, span
 from climres.reservoir.description import FLOOD
+from climres.reservoir.stages import RESTRICTION_RATIO
 from climres.study.outcome import Outcome
 from climres.study.parts.uncertainty import Uncertainty
 
@@ -139,7 +140,7 @@ def _odds(fact: odds.Chances) -> str:
     if math.isfinite(fact.largest_error):
         text += f", give or take {_points(fact.largest_error)} points of sampling error"
     text += "."
-    if band := fact.worst:
+    if (band := fact.worst) and fact.target.index != RESTRICTION_RATIO:
         runs = "nine runs in ten give"
         if band.is_whole_range:
             runs = "the one run gives" if band.runs == 1 else f"the {band.runs} runs give"
