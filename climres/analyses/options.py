@@ -15,6 +15,7 @@ from climres.reservoir.dated import changed, largest, timeline
 from climres.reservoir.description import Reservoir
 from climres.reservoir.plan import MOST_EXTRAPOLATION
 from climres.reservoir.policy import Policy
+from climres.spoken import VOLUME
 
 _USUAL_MOST_CUT_PCT = 60
 _MOST_SMALLER_RESERVE_PCT = 95
@@ -69,7 +70,8 @@ def _more_capacity(search: Search, brief: Brief) -> Remedy | None:
         surveyed = math.floor(MOST_EXTRAPOLATION * top - capacity)
     if brief.most and brief.most > surveyed:
         warn(
-            f"more_capacity stops at {surveyed:,} hm³, twice the survey's top. Extend the geometry."
+            f"more_capacity stops at {VOLUME.text(surveyed, ',.0f')}, twice the survey's top. "
+            "Extend the geometry."
         )
     if surveyed <= 0:
         return None

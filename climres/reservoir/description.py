@@ -13,6 +13,7 @@ from climres.reservoir.curve import Curve
 from climres.reservoir.dated import Dated, changed, standing, timeline
 from climres.reservoir.geometry import Geometry
 from climres.reservoir.replay import highest
+from climres.spoken import VOLUME
 from climres.units import HM3_PER_M3S_DAY
 
 FLOOD = "flood"
@@ -346,6 +347,6 @@ class Reservoir:
             if self.flood_volume_hm3 > between * (1 + 1e-12):
                 raise InputError(
                     f"flood_reserve_hm3 reaches {self.flood_volume_hm3:g}, but only "
-                    f"{between:g} hm³ lie between minimum storage and capacity{when}. "
-                    "The reserve is the space to be kept empty."
+                    f"{VOLUME.text(between, 'g')} lie between minimum storage and "
+                    f"capacity{when}. The reserve is the space to be kept empty."
                 )

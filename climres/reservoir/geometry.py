@@ -9,7 +9,9 @@ import numpy as np
 from climres.compiled import Floats
 from climres.errors import InputError, require_positive, require_range
 from climres.labels import numbers_of
-from climres.spoken import LENGTH
+from climres.spoken import AREA, LENGTH, VOLUME
+
+_SPOKEN = {"area_km2": ("area", AREA), "elevation_m": ("level", LENGTH)}
 
 
 @dataclass(frozen=True)
@@ -58,9 +60,12 @@ class Geometry:
             volume, values = self._sorted(column)
             if (falls := np.flatnonzero(np.diff(values) < 0)).size:
                 row = falls[0]
+                what, unit = _SPOKEN[name]
                 raise InputError(
-                    f"{name} falls from {values[row]:g} to {values[row + 1]:g} while the volume "
-                    f"rises from {volume[row]:g} to {volume[row + 1]:g} hm³. Check those rows."
+                    f"the {what} falls from {unit.number(values[row], 'g')} to "
+                    f"{unit.text(values[row + 1], 'g')} while the volume rises from "
+                    f"{VOLUME.number(volume[row], 'g')} to {VOLUME.text(volume[row + 1], 'g')}. "
+                    "Check those rows."
                 )
         if len(set(self.volume_hm3)) < 2:
             raise InputError("a geometry needs two different volumes or more.")

@@ -14,6 +14,7 @@ from climres.reservoir.description import Demand, EnergyDemand, Reservoir, minim
 from climres.reservoir.replay import Replayed, over_months
 from climres.reservoir.stages import Stage, rations_of, triggers_of
 from climres.reservoir.turbines import NO_PLANTS, Plants, plants_of
+from climres.spoken import VOLUME
 
 MOST_EXTRAPOLATION = 2
 """A capacity may be this many times the largest surveyed volume."""
@@ -118,7 +119,7 @@ def lay_out(reservoir: Reservoir, time: ArrayLike) -> Plan:
     months = month_numbers(time)
     capacity = by_month("capacity_hm3", reservoir.capacity_hm3, months)
     initial = reservoir.initial_storage_hm3
-    if initial is not None and initial > capacity[0]:
+    if initial is not None and initial > capacity[0] * (1 + 1e-12):
         raise InputError(
             f"initial_storage_hm3 ({initial:g}) is above capacity_hm3 ({capacity[0]:g}). "
             "Leave it out to start full."
@@ -131,7 +132,7 @@ def lay_out(reservoir: Reservoir, time: ArrayLike) -> Plan:
         surveys, plant = positions("geometry", reservoir.geometry, months)
         plants = plants_of([(reservoir.hydropower, each) for each in surveys])
     return Plan(
-        initial=float(capacity[0] if initial is None else initial),
+        initial=float(capacity[0] if initial is None else min(initial, capacity[0])),
         capacity=capacity,
         minimum=minimum,
         ceiling=ceiling,
@@ -204,15 +205,16 @@ def _surveys(reservoir: Reservoir, months: Ints, capacity: Floats) -> tuple[Floa
     surveys, position = positions("geometry", reservoir.geometry, months)
     top = np.array([max(survey.volume_hm3) for survey in surveys])[position]
     worst = np.argmax(capacity / top)
+    end, needed = VOLUME.text(top[worst], "g"), VOLUME.text(capacity[worst], "g")
     if capacity[worst] > MOST_EXTRAPOLATION * top[worst]:
         raise InputError(
-            f"the geometry ends at {top[worst]:g} hm³, far below the capacity of "
-            f"{capacity[worst]:g} hm³. Check the unit of its volumes, or extend the table."
+            f"the geometry ends at {end}, far below the capacity of {needed}. Check the unit of "
+            "its volumes, or extend the table."
         )
     if capacity[worst] > 1.02 * top[worst]:
         warn(
-            f"The geometry ends at {top[worst]:g} hm³, below the capacity of {capacity[worst]:g} "
-            "hm³. Its last slope is continued."
+            f"The geometry ends at {end}, below the capacity of {needed}. Its last slope is "
+            "continued."
         )
     lines = [survey.area_lines() for survey in surveys]
     edges = np.cumsum([0, *map(len, lines)], dtype=np.int64)

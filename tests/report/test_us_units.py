@@ -15,7 +15,7 @@ from climres.spoken import VOLUME, speaking
 from climres.study.describe import describe
 from climres.study.run import run_study
 from climres.workers import in_order
-from tests.keys.studies import CHAIN, DAM, FITTED, TOWN, opened, varied
+from tests.keys.studies import CHAIN, DAM, FITTED, opened, varied
 from tests.keys.test_analyses import PEAKS, RELIABILITY, TRACES, WEIR
 
 METRIC = re.compile(r"hm³|m³|m3s|km²|°C|\bmm\b|\d m\b|\(m\)|metre|_(hm3|m3s|km2|mm|m|c)\b")
@@ -45,7 +45,10 @@ STUDIES = {
             "reservoir.area": "equation",
             "reservoir.recorded_storage": "storage.csv",
             "reservoir.recorded_release": "less.csv",
-            "demand": [TOWN],
+            "reservoir.minimum_flow_m3s": 0.5,
+            "stage": [
+                {"name": "ban", "trigger_hm3": 25, "ration": {"town": 0.8}, "once_in_years": 4}
+            ],
             "policy": [{"name": "larger", "extra_capacity_hm3": 40}],
             "storage_yield": FEW_DRAFTS | {"outlook": {"storage_hm3": 30}},
             "spillway": PEAKS | WEIR | {"flows": 900, "design_discharge_m3s": 900},

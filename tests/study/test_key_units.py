@@ -96,12 +96,14 @@ def test_a_study_in_us_units_gives_the_results_of_its_metric_twin():
         plant = key("tailwater", length, 80) | key("turbine", flow, 11)
         reservoir = key("capacity", volume, 60) | key("min_storage", volume, 5)
         reservoir |= key("evaporation", depth, 90) | {"geometry": "lake.csv", "hydropower": plant}
+        reservoir |= key("minimum_flow", flow, 0.5)
         series = {name: CHAIN["catchment"][name] for name in ("precipitation", "temperature")}
         return CHAIN | {
             "catchment": series | {"latitude": 45} | key("area", area, 1000),
             "climate": {"what_if": [{"name": "warm"} | key("temp_change", degree, 2)]},
             "reservoir": reservoir,
             "demand": [{"name": "town"} | key("annual", volume, 330)],
+            "stage": [{"name": "ban", "ration": {"town": 0.8}} | key("trigger_level", length, 115)],
             "future": {f"demand_change_pct_per_{degree[0]}": {"town": 3 * degree[1]}},
             "economics": {f"benefit_per_{volume[0]}": {"town": 5e4 * volume[1]}},
         }
@@ -193,6 +195,13 @@ def test_a_refusal_names_the_key_as_it_was_written(study, message):
 def test_one_volume_is_the_same_in_two_units():
     full = opened(lake(capacity_taf=57.3, initial_storage_af=57_300)).inputs.study.reservoir
     assert full.initial_storage_hm3 == full.capacity_hm3
+
+
+def test_a_lake_may_start_at_the_top_of_its_survey(tmp_path):
+    write(tmp_path / "a.csv", "level_ft,volume_af,area_acres\n300,0,0\n466,57300,1500\n")
+    keys = {"geometry": str(tmp_path / "a.csv"), "full_level_ft": 466, "initial_storage_af": 57_300}
+    storage = run(lake(**keys)).numbers["operations: start_storage_hm3"]
+    assert storage.flat[0] == pytest.approx(57_300 * ACRE_FOOT_HM3)
 
 
 def test_a_warning_names_the_key_as_it_was_written():
