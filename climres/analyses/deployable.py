@@ -50,6 +50,8 @@ class DeployableOutput(NamedTuple):
     limiting_purpose: str
     """Whose planned reliability that is."""
     demand_hm3: float
+    holds_at_demand: bool
+    """It can be false below the deployable output, as a smaller demand is restricted later."""
 
 
 @dataclass(frozen=True)
@@ -86,7 +88,7 @@ class ServiceTest:
         served = self.policy.served(self.scheme.demands)
         total = sum(latest(demand.annual_hm3) for demand in served if demand.name in scaled)
         if not total:
-            return DeployableOutput(self.policy_name, np.nan, "", "", 0.0)
+            return DeployableOutput(self.policy_name, np.nan, "", "", 0.0, True)
 
         def limit(output_hm3: float) -> tuple[str, str] | None:
             return self._limit(output_hm3 / total, levels)
@@ -98,7 +100,7 @@ class ServiceTest:
                     break
                 holding, failing = failing, 2 * failing
             else:
-                return DeployableOutput(self.policy_name, np.nan, "", "", total)
+                return DeployableOutput(self.policy_name, np.nan, "", "", total, True)
             while failing > 1e-6 * total:
                 if (middle := _rounded_down((holding + failing) / 2)) <= holding:
                     break
@@ -111,7 +113,7 @@ class ServiceTest:
             holding, failing = also_holding[-1], 1.01 * also_holding[-1]
         reason = limit(failing)
         assert reason
-        return DeployableOutput(self.policy_name, holding, *reason, total)
+        return DeployableOutput(self.policy_name, holding, *reason, total, not fails_today)
 
     def _limit(self, scale: float, levels: Mapping[str, float]) -> tuple[str, str] | None:
         """What fails at that scale, if anything does: a stage, or a purpose's reliability."""

@@ -35,6 +35,8 @@ class Deployable:
     """In the present, where all its runs agree."""
     short: list[str]
     """The futures whose demand is above their deployable output."""
+    without_margin: list[str]
+    """The scenarios in which the demand fails, although the larger deployable output holds."""
 
 
 def runs_in(table: pd.DataFrame) -> list[Run]:
@@ -68,4 +70,11 @@ def deployable(outputs: pd.DataFrame) -> Deployable:
     present = where(rows, scenario=scenarios.reference)
     limits = set(map(Limit, present["limited_by"], present["limiting_purpose"]))
     short = [name for name, hm3 in output.futures.items() if hm3 < demand.futures[name]]
-    return Deployable(output, demand, limits.pop() if len(limits) == 1 else None, short)
+    is_covered = rows["deployable_output_hm3"] >= rows["demand_hm3"]
+    fails_anyway = (
+        (is_covered & ~rows["holds_at_demand"]).groupby(rows["scenario"], sort=False).all()
+    )
+    without_margin = [str(name) for name, fails in fails_anyway.items() if fails]
+    return Deployable(
+        output, demand, limits.pop() if len(limits) == 1 else None, short, without_margin
+    )

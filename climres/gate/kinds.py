@@ -67,10 +67,10 @@ KINDS = {
 KINDS |= {  # these are read as a flow or a storage is, but their columns have other names
     "demand": KINDS["flow"]._replace(
         dimensions=("volume",),
-        words=r"use|usage|demands?|abstractions?|withdrawals?|consumption|deliver(y|ies)",
+        words=rf"use|usage|demands?|abstractions?|withdrawals?|consumption|deliver(y|ies)|{_FLOW}",
     ),
     "lake loss": KINDS["flow"]._replace(dimensions=("volume",), words=KINDS["evaporation"].words),
-    "flood curve": KINDS["storage"]._replace(words=r"(flood|rule|guide) ?curve|toc"),
+    "flood curve": KINDS["storage"]._replace(words=r"(flood|rule|guide) ?curve|toc|storage"),
 }
 
 

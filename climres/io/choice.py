@@ -50,7 +50,11 @@ def choose_columns(
     chosen = [i for i in possible if says(i, kind.words)]
     chosen = [i for i in chosen if not says(i, "surface")] or chosen
     if not chosen:
-        other_kinds = "|".join(each.words for each in KINDS.values() if each.words != kind.words)
+        other_kinds = "|".join(
+            each.words
+            for each in KINDS.values()
+            if each.words != kind.words and each.name != kind.name
+        )
         chosen = [i for i in possible if not says(i, other_kinds)]
         if len(names) > 1:
             if len(chosen) != 1 or units[chosen[0]] is None:

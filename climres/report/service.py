@@ -88,6 +88,12 @@ def _deployable(fact: facts.Deployable, found: LevelsOfService, scenarios: Scena
         else:
             text += f", which falls short of the demand under {listing(fact.short, most=4)}."
         text += scenarios.central_note()
+    if fact.without_margin:
+        text += (
+            f" Count on no margin under {listing(fact.without_margin, most=4)}: there the demand "
+            "itself misses a level of service, and a slightly larger one holds only because it is "
+            "restricted sooner."
+        )
     return text
 
 

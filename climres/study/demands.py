@@ -49,8 +49,8 @@ def read_demand(
     if section.area_ha is not None:
         return _for_an_area(section)
     if section.series:
-        key = f"demand '{section.name}'"
-        total, shares = demand_series(key, section.series, files, water_year_start)
+        place = f"demand '{section.name}'"
+        total, shares = demand_series(place, section.series, files, water_year_start)
         return Demand(section.name, total, shares, section.pass_through)
     assert section.annual_hm3 is not None
     return Demand(section.name, section.annual_hm3, section.shares, section.pass_through)

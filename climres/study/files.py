@@ -81,6 +81,13 @@ class Files:
         self.series.append(Series(key, self.use(source.file), kind, reading))
         return reading
 
+    def read_within(self, place: str, key: str, source: SeriesSource, kind: str) -> Reading:
+        """For a caller whose messages name the `place` already."""
+        with located(key):
+            reading = read(source, kind, None, self.period)
+        self.series.append(Series(f"{place}.{key}", self.use(source.file), kind, reading))
+        return reading
+
     def read_days(self, key: str, source: SeriesSource) -> Reading:
         with located(key):
             reading = read_days(source, self.period)

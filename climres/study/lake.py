@@ -52,10 +52,9 @@ def lake_values(
     elif section.full_area_km2 is not None:
         values["geometry"] = _assumed_shapes(values["capacity_hm3"], section.full_area_km2)
     if section.evaporation:
-        values |= evaporation_series(f"{place}.evaporation", section.evaporation, files)
+        values |= evaporation_series(place, section.evaporation, files)
     if section.flood_curve:
-        key = f"{place}.flood_curve"
-        values["flood_curve_hm3"] = flood_curve_series(key, section.flood_curve, files)
+        values["flood_curve_hm3"] = flood_curve_series(place, section.flood_curve, files)
     if section.seepage_pct is not None and section.seepage_pct > 5:
         warn("seepage_pct is lost each month. If it is a year's loss, divide it by 12.")
     return values

@@ -23,10 +23,10 @@ from climres.units import parse_unit
 
 
 def demand_series(
-    key: str, source: SeriesSource, files: Files, water_year_start: int
+    place: str, source: SeriesSource, files: Files, water_year_start: int
 ) -> tuple[float, Replayed]:
     """The total of its last complete water year, and each month as a share of that."""
-    series = as_monthly(files.read(key, source, "demand").series)
+    series = as_monthly(files.read_within(place, "series", source, "demand").series)
     time, volumes = series["time"].values, series.values
     if (gaps := np.isnan(volumes)).any():
         raise InputError(
@@ -54,19 +54,21 @@ def demand_series(
     return total, _replayed(last_year / total, volumes / total, time)
 
 
-def evaporation_series(key: str, source: SeriesSource, files: Files) -> dict[str, Replayed]:
+def evaporation_series(place: str, source: SeriesSource, files: Files) -> dict[str, Replayed]:
     """As `evaporation_mm` or as `evaporation_hm3`, whichever its unit says."""
     kind = evaporation_kind(source)
     name = "evaporation_hm3" if kind == "lake loss" else "evaporation_mm"
-    return {name: _with_means(key, files.read(key, source, kind).series)}
+    reading = files.read_within(place, "evaporation", source, kind)
+    return {name: _with_means("evaporation", reading.series)}
 
 
 def evaporation_kind(source: SeriesSource) -> str:
     return "lake loss" if _is_a_volume(source) else "evaporation"
 
 
-def flood_curve_series(key: str, source: SeriesSource, files: Files) -> Replayed:
-    return _with_means(key, files.read(key, source, "flood curve").series)
+def flood_curve_series(place: str, source: SeriesSource, files: Files) -> Replayed:
+    reading = files.read_within(place, "flood_curve", source, "flood curve")
+    return _with_means("flood_curve", reading.series)
 
 
 def _is_a_volume(source: SeriesSource) -> bool:

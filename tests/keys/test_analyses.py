@@ -12,7 +12,7 @@ import pytest
 from climres.io.source import SeriesSource, TableSource
 from climres.study.schema import Study
 from climres.study.schema.chain import ClimateSection, ProjectedInflows, Station
-from tests.keys import test_chain
+from tests.keys import test_chain, test_rules
 from tests.keys.studies import (
     CATCHMENT,
     CHAIN,
@@ -44,6 +44,8 @@ CHANGE_NO_NUMBER = {
     "climate.inflows.name": "a label",
     "demand.name": "a label",
     "policy.name": "a label",
+    "stage.name": "a label",
+    "policy.stage.name": "a label",
     "system.node.name": "a label",
     "system.demand.name": "a label",
     "storage_yield.published_yield_fraction": "quoted in the report beside the yield",
@@ -470,7 +472,7 @@ def schema_keys(table, prefix=""):
 
 
 def test_every_key_of_the_schema_is_shown_to_act():
-    rows = [*test_chain.ACT, *ACT]
+    rows = [*test_chain.ACT, *test_rules.ACT, *ACT]
     shown = {re.sub(r"\[\d+\]|\.town", "", key) for _, key, _ in rows}
     assert shown.isdisjoint(CHANGE_NO_NUMBER)
     assert shown | set(CHANGE_NO_NUMBER) == set(schema_keys(Study))
