@@ -16,13 +16,15 @@ import commands
 import readers
 import reservoir
 import risk
+import rules
 import system
 
 from climres import ClimresWarning
 from climres.workers import worker_count
 
 GROUPS = {
-    module.__name__: module for module in (catchment, reservoir, risk, system, readers, commands)
+    module.__name__: module
+    for module in (catchment, reservoir, risk, system, rules, readers, commands)
 }
 
 if __name__ == "__main__":

@@ -1,10 +1,12 @@
 """The lake's level through a run, with the levels that matter to its operation."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
+from climres.calendar import month_numbers
 from climres.compiled import Floats
 from climres.engine.one_reservoir import OneReservoir
 from climres.engine.river_network import RiverNetwork
@@ -12,8 +14,10 @@ from climres.engine.runs import OBSERVED, RECORDED, STANDARD, Run, runs_of
 from climres.engine.scheme import Scheme
 from climres.facts.scenarios import RunsByScenario
 from climres.facts.system import totals_by_run
+from climres.reservoir.description import Reservoir
 from climres.reservoir.lake import has_levels, level_m
 from climres.reservoir.policy import Policy
+from climres.reservoir.stages import Stage, triggers_of
 from climres.study.outcome import Outcome
 from climres.study.parts.system import RiverSystem
 from climres.system.layout import CAPACITY, MINIMUM
@@ -29,6 +33,8 @@ class Levels:
     full_supply: Floats
     minimum: Floats
     """NaN where the lake may be emptied."""
+    triggers: dict[str, Floats]
+    """By the name of each drought stage."""
     recorded: Floats | None = None
     """That of the recorded storage."""
 
@@ -57,6 +63,7 @@ def of_reservoir(outcome: Outcome, scenario: str) -> Levels | None:
         lake=level(central("storage_hm3")[has_run]),
         full_supply=level(central("capacity_hm3")[has_run]),
         minimum=level(np.where(minimum > 0, minimum, np.nan)),
+        triggers=_triggers(scheme.reservoir, time, scheme.stages),
         recorded=recorded,
     )
 
@@ -64,6 +71,8 @@ def of_reservoir(outcome: Outcome, scenario: str) -> Levels | None:
 def of_system(run: Simulation) -> dict[str, Levels]:
     """By the name of each reservoir whose survey has elevations."""
     found = {}
+    # The triggers count all the reservoirs together, so they are levels only where there is one.
+    stages = run.network.stages if run.layout.stores.sum() == 1 else ()
     for n, node in enumerate(run.network.nodes):
         if node.reservoir and has_levels(node.reservoir):
             level = partial(level_m, node.reservoir, run.steps.time)
@@ -73,6 +82,7 @@ def of_system(run: Simulation) -> dict[str, Levels]:
                 lake=level(run.storage[:, n]),
                 full_supply=level(curves[:, CAPACITY]),
                 minimum=level(np.where(curves[:, MINIMUM] > 0, curves[:, MINIMUM], np.nan)),
+                triggers=_triggers(node.reservoir, run.steps.time, stages),
             )
     return found
 
@@ -95,6 +105,11 @@ def hardest_run(outcome: Outcome, system: RiverSystem) -> tuple[Run, Simulation]
     assert isinstance(scheme, RiverNetwork)
     inflow_hm3, steps = ensemble.basin.inflow_hm3(future)
     return run, scheme.operator(Policy(), steps, ensemble.scoring).simulation(inflow_hm3)
+
+
+def _triggers(reservoir: Reservoir, time: np.ndarray, stages: Sequence[Stage]) -> dict[str, Floats]:
+    by_step = triggers_of(stages)[month_numbers(time) % 12]
+    return {stage.name: level_m(reservoir, time, by_step[:, n]) for n, stage in enumerate(stages)}
 
 
 def _scheme_of(outcome: Outcome, run: Run) -> Scheme | None:

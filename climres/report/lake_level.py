@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from functools import partial
+from itertools import cycle
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -22,6 +23,7 @@ from climres.study.parts.system import RiverSystem
 _PANELS = 4
 _MOST_RESERVOIRS = 24
 _MOST_POINTS = 1500
+_STAGE_COLOURS = (style.GREEN, style.PINK, style.INDIGO, style.SKY)
 
 
 def of_reservoir(outcome: Outcome, scenarios: Scenarios, shown: Sequence[str]) -> list[Chart]:
@@ -102,12 +104,13 @@ def _limit_levels(levels: Levels) -> dict[str, Floats]:
 
 
 def _limits(axes: Axes, levels: Levels) -> dict[str, Artist]:
-    return {
-        label: _line(axes, levels, level_m, style.GREY, dashes)
-        for (label, level_m), dashes in zip(
-            _limit_levels(levels).items(), ("-", "--"), strict=False
-        )
-    }
+    """The lines of the full supply level, the minimum level and each stage's trigger."""
+    entries = {}
+    for (label, level_m), dashes in zip(_limit_levels(levels).items(), ("-", "--"), strict=False):
+        entries[label] = _line(axes, levels, level_m, style.GREY, dashes)
+    for (stage, level_m), colour in zip(levels.triggers.items(), cycle(_STAGE_COLOURS)):
+        entries[f"trigger: {stage}"] = _line(axes, levels, level_m, colour, "-.", width=0.7)
+    return entries
 
 
 def _line(

@@ -28,15 +28,17 @@ def level_m(reservoir: Reservoir, time: ArrayLike, storage_hm3: Floats) -> Float
 
 
 def area_and_losses(
-    reservoir: Reservoir, time: ArrayLike, mean_storage_hm3: Floats
+    reservoir: Reservoir, time: ArrayLike, end_storage_hm3: Floats
 ) -> tuple[Floats, Floats]:
     """Each month's area in km², or NaN without a survey; and what the lake loses, in hm³."""
     plan = lay_out(reservoir, time)
+    start_storage_hm3 = np.append(np.nan, end_storage_hm3[:-1])
+    mean_storage_hm3 = (start_storage_hm3 + end_storage_hm3) / 2
     area_km2 = np.full(mean_storage_hm3.shape, np.nan)
     for month, (first, stop) in enumerate(plan.survey):
         lines, storage = plan.area_lines[first:stop], mean_storage_hm3[month]
         if lines.any():
             _, intercept, slope = lines[max(np.searchsorted(lines[:, 0], storage, "right") - 1, 0)]
             area_km2[month] = intercept + slope * storage
-    seepage = plan.seepage * mean_storage_hm3 if plan.seepage else 0.0
+    seepage = plan.seepage * start_storage_hm3 if plan.seepage else 0.0
     return area_km2, plan.depth_m * np.nan_to_num(area_km2) + plan.evaporation + seepage

@@ -119,7 +119,7 @@ def _hints(checked: Checked) -> list[str]:
         has_unused_reserve = (
             bool(replay.reservoir.flood_volume_hm3) and not replay.reservoir.draw_down
         )
-        flood_keys = "flood_reserve_hm3 and draw_down = true"
+        flood_keys = "flood_curve_hm3"
     if has_unused_reserve and (too_full.any() or "storage" not in checked.scores):
         hints.append("The flood reserve only scores: set draw_down = true to keep it empty.")
     elif keeps_space and not replay.reservoir.draw_down:
@@ -136,7 +136,7 @@ def _hints(checked: Checked) -> list[str]:
     elif too_empty.any():
         hints.append(
             "The simulated lake is mostly too empty: the demands may be too large, or the "
-            "operator rations them in droughts."
+            "operator rations them in droughts more than any [[stage]] does."
         )
     else:
         hints.append("Check the demands and their monthly shares against the recorded releases.")

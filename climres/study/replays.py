@@ -52,8 +52,7 @@ def replays(outcome: Outcome) -> Iterator[Replay]:
 
 def _record(reservoir: Reservoir, recorded: xr.Dataset, inflow: Floats) -> Record:
     storage = recorded["storage"].values
-    mean_storage = (np.append(np.nan, storage[:-1]) + storage) / 2
-    area_km2, losses = area_and_losses(reservoir, recorded["time"].values, mean_storage)
+    area_km2, losses = area_and_losses(reservoir, recorded["time"].values, storage)
     return Record(inflow, recorded["release"].values, storage, losses, area_km2)
 
 
@@ -108,7 +107,7 @@ def _of_node(inputs: Inputs, run: Simulation, name: str) -> Replay:
     if steps.daily and day_after != day_after.astype("datetime64[M]"):
         storage[-1] = np.nan
     taken_here = (layout.site == n) & ~layout.passing
-    release = run.outflow[:, n] + (run.demand - run.shortfall)[:, taken_here].sum(axis=1)
+    release = run.outflow[:, n] + run.taken[:, taken_here].sum(axis=1)
     modelled = [run.network.position[site] for site in inputs.sites.modelled]
     return Replay(
         node=name,
@@ -132,7 +131,7 @@ def _recorded_inflow(inputs: Inputs, run: Simulation, n: int) -> Floats:
     reaching = np.zeros((len(nodes), steps.months.size))
     for here in layout.order:  # each node comes before the one that it drains into
         node = nodes[here]
-        if node.name in pumped_into:
+        if node.name in pumped_into or run.returned[:, here].any():
             own = unknown
         elif node.name not in inputs.sites.modelled:
             own = steps.whole_months(run.inflow[:, here])

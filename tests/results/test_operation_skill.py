@@ -198,3 +198,18 @@ def test_a_catchment_is_checked_on_its_recorded_flow_or_else_on_the_modelled():
     (checked,) = gauged.part(OperationSkill).reservoirs
     assert checked.scores["storage"].months == 92  # from February 1985, after the gap
     assert checked.balance.months == 142
+
+
+def test_seepage_and_a_volume_of_evaporation_close_the_balance_and_triggers_are_levels(tmp_path):
+    storage, release, start = 0 * INFLOW, 0 * INFLOW, 100
+    evaporation = monthly(np.linspace(0.2, 1, INFLOW.size))
+    for month, water in INFLOW.items():
+        available = 0.98 * start + water - evaporation[month]
+        storage[month] = start = min(max(available - 10, 0), 100)
+        release[month] = available - start
+    save(tmp_path / "lost.csv", evaporation_hm3=evaporation)
+    keys = RECORDED + 'geometry = "lake.csv"\nseepage_pct = 2\nevaporation = "lost.csv"'
+    stage = '[[stage]]\nname = "ban"\ntrigger_hm3 = 40\nration = { town = 0.9 }'
+    results = assess(tmp_path, DAM.format(keys=keys) + TOWN.format(120) + stage, storage, release)
+    assert "lake's losses equals the change in storage" in finding(results)
+    np.testing.assert_allclose(lines_of(results.plot("level").axes[0])[1], 204)
