@@ -108,7 +108,9 @@ def hardest_run(outcome: Outcome, system: RiverSystem) -> tuple[Run, Simulation]
 
 
 def _triggers(reservoir: Reservoir, time: np.ndarray, stages: Sequence[Stage]) -> dict[str, Floats]:
-    by_step = triggers_of(stages)[month_numbers(time) % 12]
+    """A step's end storage meets the trigger of the step that follows."""
+    months = month_numbers(time)
+    by_step = triggers_of(stages)[np.append(months[1:], months[-1] + 1) % 12]
     return {stage.name: level_m(reservoir, time, by_step[:, n]) for n, stage in enumerate(stages)}
 
 

@@ -48,7 +48,7 @@ def section(outcome: Outcome) -> Section | None:
             "indices",
             f"The main indices under the standard policy.{scenarios.range_note()}{left_out}",
             partial(figures.indices, scenarios=scenarios, scores=scores.sel(purpose=drawn)),
-            0.7 + len(drawn) * max(0.19 * len(scenarios.names) + 0.1, 0.8),
+            0.7 + len(drawn) * max(0.19 * len(scenarios.names) + 0.1, 1.1),
         ),
         _system(outcome, scenarios),
         Chart(

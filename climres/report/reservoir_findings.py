@@ -152,7 +152,8 @@ def energy(fact: Energy, scenarios: Scenarios, subject: str) -> str:
 def as_operated(facts: list[AsOperated]) -> str:
     parts = []
     for fact in facts:
-        deed = "kept the flood reserve empty" if fact.purpose == FLOOD else f"met {fact.purpose}"
+        deeds = {FLOOD: "kept the flood reserve empty", MINIMUM_FLOW: "kept the minimum flow"}
+        deed = deeds.get(fact.purpose, f"met {fact.purpose}")
         parts.append(
             f"{deed} in {percent(fact.met_recorded)} of {counted(fact.months, 'month')} "
             f"(simulated, in the same months: {percent(fact.met_simulated)})"

@@ -209,7 +209,10 @@ def test_seepage_and_a_volume_of_evaporation_close_the_balance_and_triggers_are_
         release[month] = available - start
     save(tmp_path / "lost.csv", evaporation_hm3=evaporation)
     keys = RECORDED + 'geometry = "lake.csv"\nseepage_pct = 2\nevaporation = "lost.csv"'
-    stage = '[[stage]]\nname = "ban"\ntrigger_hm3 = 40\nration = { town = 0.9 }'
+    stage = '[[stage]]\nname = "ban"\nration = { town = 0.9 }\n'
+    stage += f"trigger_hm3 = {[50] + [40] * 11}"
     results = assess(tmp_path, DAM.format(keys=keys) + TOWN.format(120) + stage, storage, release)
     assert "lake's losses equals the change in storage" in finding(results)
-    np.testing.assert_allclose(lines_of(results.plot("level").axes[0])[1], 204)
+    np.testing.assert_allclose(
+        lines_of(results.plot("level").axes[0])[1], np.where(INFLOW.index.month == 12, 205, 204)
+    )
