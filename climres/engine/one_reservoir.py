@@ -112,6 +112,9 @@ class OneReservoir(ReservoirScheme):
     def with_demands(self, demands: Sequence[Demand]) -> "OneReservoir":
         return self._replace(demands=tuple(demands))
 
+    def lowers_a_minimum_flow(self, policy: Policy) -> bool:
+        return policy.lowers(self.reservoir.minimum_flow_m3s)
+
     def in_future(self, change: SchemeChange, steps: Steps) -> "OneReservoir":
         reservoir = self.reservoir
         if (capacity := change.capacity_hm3(LONE)) is not None:

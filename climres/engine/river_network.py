@@ -186,6 +186,12 @@ class RiverNetwork:
     def with_demands(self, demands: Sequence[Demand]) -> "RiverNetwork":
         return self._with(self.network.nodes, demands)
 
+    def lowers_a_minimum_flow(self, policy: Policy) -> bool:
+        if policy.minimum_flow_m3s is None:
+            return False
+        node = self.network.nodes[self.network.position[self._node_of(policy)]]
+        return policy.lowers(node.minimum_flow_m3s)
+
     def in_future(self, change: SchemeChange, steps: Steps) -> "RiverNetwork":
         nodes = []
         for node in self.network.nodes:

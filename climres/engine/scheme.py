@@ -115,6 +115,8 @@ class Scheme(Protocol):
     def with_demands(self, demands: Sequence[Demand]) -> "Scheme":
         """With these in place of its own, one for one."""
 
+    def lowers_a_minimum_flow(self, policy: Policy) -> bool: ...
+
     def in_future(self, change: SchemeChange, steps: Steps) -> "Scheme":
         """With the silt, growth and warming of one future."""
 

@@ -6,12 +6,14 @@ import numpy as np
 import xarray as xr
 
 from climres.analyses.search import NOTABLE_LOSS
+from climres.analyses.targets import has_levels_of_service
 from climres.calendar import twelve
 from climres.engine.runs import STANDARD, runs_of
 from climres.facts.reservoir import Service
 from climres.facts.scenarios import RunsByScenario, is_below
 from climres.reservoir.description import FLOOD, Reservoir
 from climres.reservoir.policy import Policy
+from climres.reservoir.stages import RESTRICTION_RATIO
 from climres.study.outcome import Outcome
 
 NOTABLE_FLOOD_LOSS = 0.01
@@ -41,6 +43,12 @@ class PolicyHelp:
     losers_hm3: dict[str, Shift]
     """The other demands that then get less."""
     weakens_flood_protection: bool
+    as_rationed: bool
+    """Under drought stages, a month is met if the ration is."""
+    lowers_minimum_flow: bool
+    stages_too_often: bool
+    """Whether the policy breaks one of its levels of service."""
+    drops_levels_of_service: bool
 
 
 def policy_help(outcome: Outcome, service: Service) -> PolicyHelp | None:
@@ -51,6 +59,7 @@ def policy_help(outcome: Outcome, service: Service) -> PolicyHelp | None:
     if outcome.indices is None or len(policies) < 2 or purpose not in demands:
         return None
     scenarios, scores = RunsByScenario(runs_of(outcome.indices)), outcome.indices
+    as_rationed = any(policy.stages(scheme.stages, scheme.demands) for policy in policies.values())
     failing_futures = [name for name in service.hardest if service.failing.futures[name] > 0]
     scenario = failing_futures[0] if failing_futures else scenarios.reference
 
@@ -60,7 +69,7 @@ def policy_help(outcome: Outcome, service: Service) -> PolicyHelp | None:
     def shift(index: xr.DataArray, policy: str, of: str) -> Shift:
         return Shift(central(index, STANDARD, of), central(index, policy, of))
 
-    met = scores["demand_month_reliability"]
+    met = scores["planned_reliability" if as_rationed else "demand_month_reliability"]
     if not is_below(central(met, STANDARD, purpose), 1):
         return None
     best = STANDARD
@@ -84,6 +93,8 @@ def policy_help(outcome: Outcome, service: Service) -> PolicyHelp | None:
         weakens = same_reserve and any(
             scenarios.value(lost.values, name) >= NOTABLE_FLOOD_LOSS for name in scenarios.names
         )
+    stages = policies[best].stages(scheme.stages, scheme.demands)
+    has_levels = any(stage.once_in_years for stage in stages)
     return PolicyHelp(
         purpose=purpose,
         scenario=scenario,
@@ -93,6 +104,11 @@ def policy_help(outcome: Outcome, service: Service) -> PolicyHelp | None:
         demand_scale=policies[best].scale.get(purpose, 1.0),
         losers_hm3=losers,
         weakens_flood_protection=weakens,
+        as_rationed=as_rationed,
+        lowers_minimum_flow=scheme.lowers_a_minimum_flow(policies[best]),
+        stages_too_often=has_levels
+        and is_below(1, central(scores[RESTRICTION_RATIO], best, purpose)),
+        drops_levels_of_service=has_levels_of_service(scheme) and not has_levels,
     )
 
 

@@ -11,7 +11,7 @@ from climres.facts.reservoir import services
 from climres.report import reservoir_findings
 from climres.report.blocks import Grid
 from climres.report.spread import Scenarios
-from climres.report.words import percent
+from climres.report.words import percent, purpose_name
 from climres.reservoir.description import FLOOD
 from climres.spoken import VOLUME
 from climres.study.outcome import Outcome
@@ -30,10 +30,14 @@ def table(scenarios: Scenarios, indices: xr.Dataset) -> Grid:
     columns: list[tuple[Floats, Callable[[float], str]]] = []
     for purpose in indices["purpose"].values:
         scores = indices.sel(purpose=purpose)
-        head.append(f"{purpose}: months met")
+        label = purpose_name(str(purpose))
+        head.append(f"{label}: months met")
         columns.append((scores["demand_month_reliability"].values, percent))
+        if np.any(scores["planned_reliability"] > scores["time_reliability"]):
+            head.append(f"{label}: all months, as rationed")
+            columns.append((scores["planned_reliability"].values, percent))
         if purpose != FLOOD:
-            head.append(f"{purpose}: {VOLUME.short}/yr")
+            head.append(f"{label}: {VOLUME.short}/yr")
             yearly_hm3 = 12 * scores["delivered_hm3"] / scores["months"]
             columns.append((yearly_hm3.values, VOLUME.number))
     scored = np.isfinite(indices["months"].values).any(axis=-1)

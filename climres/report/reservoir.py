@@ -17,7 +17,7 @@ from climres.report import reservoir_findings as wording
 from climres.report.basis import RECORD
 from climres.report.blocks import Chart, Grid, Section
 from climres.report.spread import Columns, Scenarios
-from climres.report.words import fixed, number, share
+from climres.report.words import fixed, number, purpose_name, share
 from climres.reservoir.description import FLOOD, MINIMUM_FLOW
 from climres.reservoir.energy import ENERGIES
 from climres.spoken import VOLUME
@@ -32,6 +32,7 @@ _CAPACITY_WORDS = {
 def section(outcome: Outcome) -> Section | None:
     if outcome.operations is None or outcome.indices is None:
         return None
+    assert outcome.inputs.scheme
     scenarios = Scenarios(runs_of(outcome.indices))
     scores, services = facts.standard_scores(outcome.indices), facts.services(outcome)
     purposes = [service.purpose for service in services]
@@ -56,7 +57,11 @@ def section(outcome: Outcome) -> Section | None:
             "Storage at the end of each month under the standard policy"
             + (f", with the future that is hardest on {telling[0].purpose}." if telling else "."),
             partial(
-                figures.storage, scenarios=scenarios, operations=outcome.operations, shown=shown
+                figures.storage,
+                scenarios=scenarios,
+                operations=outcome.operations,
+                shown=shown,
+                stages=outcome.inputs.scheme.stages,
             ),
             0.9 + 1.45 * len(shown),
         ),
@@ -86,7 +91,8 @@ def _findings(
 
 
 def _topic(purpose: str) -> str:
-    return "Minimum flow" if purpose == MINIMUM_FLOW else purpose[:1].upper() + purpose[1:]
+    name = purpose_name(purpose)
+    return name[:1].upper() + name[1:]
 
 
 def _yearly(scores: xr.Dataset, name: str) -> Floats:
@@ -95,7 +101,10 @@ def _yearly(scores: xr.Dataset, name: str) -> Floats:
 
 def _reliability_curves(scenarios: Scenarios, scores: xr.Dataset, supplies: list[str]) -> Chart:
     drawn, left_out = style.first_panels(supplies)
-    curves = {name: 100 * scores["reliability_curve"].sel(purpose=name).values for name in drawn}
+    curves = {
+        purpose_name(name): 100 * scores["reliability_curve"].sel(purpose=name).values
+        for name in drawn
+    }
     labels = ("Share of the demand (%)", "Months that get at least it (%)")
     x = 100 * scores["delivered_share"].values
     return Chart(
@@ -138,7 +147,10 @@ def _purpose_table(scenarios: Scenarios, scores: xr.Dataset, purpose: str) -> Gr
             VOLUME.number,
         )
     months = int(scenarios.value(scores["months"].values, scenarios.reference))
-    caption = f"{purpose}: indices under the standard policy, over {counted(months, 'month')}."
+    caption = (
+        f"{purpose_name(purpose)}: indices under the standard policy, over "
+        f"{counted(months, 'month')}."
+    )
     if scenarios.has_range:  # make room for the range
         del columns[INDICES["figure_of_merit"].title]
     observed = scenarios.value(scores["months"].values, OBSERVED)

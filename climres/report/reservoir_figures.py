@@ -7,11 +7,13 @@ import xarray as xr
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
+from climres.calendar import calendar_months
 from climres.compiled import Floats
 from climres.engine.runs import OBSERVED, RECORDED, STANDARD
 from climres.report import style
 from climres.report.spread import Scenarios
 from climres.report.style import GREY, INK
+from climres.reservoir.stages import Stage, triggers_of
 from climres.spoken import VOLUME
 
 COMPARED = {
@@ -40,7 +42,11 @@ def indices(figure: Figure, scenarios: Scenarios, scores: xr.Dataset) -> None:
 
 
 def storage(
-    figure: Figure, scenarios: Scenarios, operations: xr.Dataset, shown: Sequence[str]
+    figure: Figure,
+    scenarios: Scenarios,
+    operations: xr.Dataset,
+    shown: Sequence[str],
+    stages: Sequence[Stage],
 ) -> None:
     """A panel for each of the `shown` scenarios."""
     colours = style.colours(scenarios.names)
@@ -50,11 +56,16 @@ def storage(
     curves = {"capacity_hm3": ("capacity", "-"), "min_storage_hm3": ("minimum storage", "--")}
     if (standard["flood_curve_hm3"] < standard["capacity_hm3"]).any():
         curves["flood_curve_hm3"] = ("flood curve", ":")
+    triggers = VOLUME.of(triggers_of(stages)[calendar_months(operations["time"])])
     axes_list = style.panels(figure, len(shown), 1, sharex=True, sharey=True)
     for axes, name in zip(axes_list, shown, strict=True):
         for curve, (label, dashes) in curves.items():
             values = scenarios.central(VOLUME.of(standard[curve].values), name)
             (entries[label],) = axes.plot(years, values, color=GREY, lw=0.9, ls=dashes)
+        for trigger in triggers.T:
+            (entries["triggers of the stages"],) = axes.plot(
+                years, trigger, color=style.RED, lw=0.6, ls="-."
+            )
         stored = VOLUME.of(standard["storage_hm3"].values)
         if scenarios.of(name).sum() > 1:
             axes.fill_between(

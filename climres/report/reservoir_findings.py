@@ -163,16 +163,23 @@ def as_operated(facts: list[AsOperated]) -> str:
 
 def policy_help(fact: PolicyHelp, scenarios: Scenarios) -> str:
     opening, met, delivered = under(fact.scenario), fact.months_met, fact.delivered_hm3
+    demand = f"{fact.purpose}, as rationed," if fact.as_rationed else fact.purpose
     if fact.policy == STANDARD:
-        return f"{opening}, none of the policies meets the demand of {fact.purpose} more often."
+        return f"{opening}, none of the policies meets the demand of {demand} more often."
     text = (
-        f"{opening}, the policy {fact.policy} raises the share of months in which {fact.purpose} "
+        f"{opening}, the policy {fact.policy} raises the share of months in which {demand} "
         f"is met from {percent(met.before)} to {percent(met.after)}"
     )
     if fact.demand_scale != 1:
         text += f", against {percent(fact.demand_scale)} of its demand"
-    if fact.weakens_flood_protection:
-        text += ", but gives up flood protection"
+    drawbacks = {
+        "gives up flood protection": fact.weakens_flood_protection,
+        "lowers the minimum flow": fact.lowers_minimum_flow,
+        "restricts more often than its levels of service allow": fact.stages_too_often,
+        "gives up the levels of service": fact.drops_levels_of_service,
+    }
+    if any(drawbacks.values()):
+        text += f", but {listing(words for words, holds in drawbacks.items() if holds)}"
     text += (
         f". It delivers {VOLUME.text(delivered.after)} a year, against "
         f"{VOLUME.number(delivered.before)}"

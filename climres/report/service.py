@@ -17,7 +17,7 @@ from climres.report import rules, style
 from climres.report.basis import RECORD
 from climres.report.blocks import Chart, Grid, Section
 from climres.report.spread import Scenarios
-from climres.report.words import NONE, percent, span
+from climres.report.words import NONE, percent, purpose_in_words, span
 from climres.spoken import VOLUME
 from climres.study.outcome import Outcome
 from climres.study.service import LevelsOfService
@@ -51,7 +51,8 @@ def section(outcome: Outcome) -> Section | None:
             _stages(str(name), rows) for name, rows in stages.groupby("policy", sort=False)
         ]
     levels = listing(
-        f"{percent(level, 1)} for {name}" for name, level in found.planned_levels.items()
+        f"{percent(level, 1)} for {purpose_in_words(name)}"
+        for name, level in found.planned_levels.items()
     )
     part.methods.append(
         "Levels of service: the deepest stage whose trigger lies above a month's starting storage "
@@ -66,9 +67,10 @@ def section(outcome: Outcome) -> Section | None:
 def _limit(limit: facts.Limit, found: LevelsOfService) -> str:
     if limit.limited_by != PLANNED_RELIABILITY:
         return f"the stage {limit.limited_by} comes too often"
+    purpose = purpose_in_words(limit.purpose)
     if found.planned_levels.get(limit.purpose) == 1:
-        return f"{limit.purpose} runs short of even its ration"
-    return f"{limit.purpose} runs short too often"
+        return f"{purpose} runs short of what is planned for it"
+    return f"{purpose} runs short too often"
 
 
 def _deployable(fact: facts.Deployable, found: LevelsOfService, scenarios: Scenarios) -> str:

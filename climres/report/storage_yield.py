@@ -49,7 +49,8 @@ def section(outcome: Outcome) -> Section | None:
 
     levels = main.tables["yield_for_reliability"]["reliability"].tolist()
     part = Section("Storage and yield", methods=_methods(outcome, settings, main), basis=RECORD)
-    text = _finding(facts.yields(storage_yield, settings.reliability), scenarios, settings)
+    less = ", less the minimum flow," if main.supply.minimum_flow_hm3 else ""
+    text = _finding(facts.yields(storage_yield, settings.reliability), scenarios, settings, less)
     if besides_climate(outcome).capacity:
         text += (
             " The futures also have their stated capacity, so this is not the climate alone. The "
@@ -75,12 +76,12 @@ def section(outcome: Outcome) -> Section | None:
             ),
             4.7,
         ),
-        _yield_table(storage_yield, scenarios, levels),
+        _yield_table(storage_yield, scenarios, levels, less),
         Chart(
             "storage_yield_reliability",
             "The usable storage that each draft needs. A curve ends where the draft passes the "
-            "mean inflow (of any climate model), or where a survey no longer tells the lake's "
-            "area.",
+            f"mean inflow (of any climate model){less or ','} or where a survey no longer tells "
+            "the lake's area.",
             partial(
                 figures.storage_needed,
                 scenarios=scenarios,
@@ -107,7 +108,10 @@ def section(outcome: Outcome) -> Section | None:
     return part
 
 
-def _finding(fact: facts.Yields, scenarios: Scenarios, settings: StorageYieldSection) -> str:
+def _finding(
+    fact: facts.Yields, scenarios: Scenarios, settings: StorageYieldSection, less: str
+) -> str:
+    """`less` says what comes off the mean inflow, if anything does."""
     name, ranked = f"{percent(fact.reliability)} yield", fact.ranked
     opening = _FLOWS.get(scenarios.reference, "In the baseline")
     text = f"{opening}, there is no {name}; see the warnings."
@@ -135,7 +139,8 @@ def _finding(fact: facts.Yields, scenarios: Scenarios, settings: StorageYieldSec
     if fact.capped:
         runs = listing(map(scenarios.run_name, fact.capped), most=2)
         text += (
-            f" Even the whole mean inflow is met under {runs}, so that mean counts as the yield."
+            f" Even the whole mean inflow{less} is met under {runs}, so that mean counts as the "
+            "yield."
         )
     if fact.unreachable:
         runs = listing(map(scenarios.run_name, fact.unreachable), most=2)
@@ -165,10 +170,14 @@ def _outlook_finding(
             for name, chance in chances.items()
         )
         text += f" {scenarios.in_the_futures} it is {futures}."
+    if main.outlook.stages:
+        text += " A planned restriction counts as a shortfall here."
     return text
 
 
-def _yield_table(storage_yield: StorageYield, scenarios: Scenarios, levels: list[float]) -> Grid:
+def _yield_table(
+    storage_yield: StorageYield, scenarios: Scenarios, levels: list[float], less: str
+) -> Grid:
     rows = [[name] for name in scenarios.names]
     for level in levels:
         unanswered = np.isnan(facts.by_run(storage_yield, level, "yield_hm3"))
@@ -179,8 +188,8 @@ def _yield_table(storage_yield: StorageYield, scenarios: Scenarios, levels: list
     caption = f"Yield in {VOLUME.unit} a year, by the share of the months in which it is met."
     if any(cell.endswith("*") for row in rows for cell in row[1:]):
         caption += (
-            " * marks a scenario with a run that has no such yield. It counts with its mean inflow "
-            "if even all of that is met, and with 0 if no draft is."
+            " * marks a scenario with a run that has no such yield. It counts with its mean "
+            f"inflow{less} if even all of that is met, and with 0 if no draft is."
         )
     if SYNTHETIC in scenarios.names:
         caption += (

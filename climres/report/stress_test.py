@@ -16,7 +16,7 @@ from climres.report import style, targets
 from climres.report.basis import RECORD, plain_basis
 from climres.report.blocks import Chart, Grid, Section
 from climres.report.reservoir_figures import COMPARED
-from climres.report.words import fixed, number
+from climres.report.words import fixed, number, purpose_name
 from climres.spoken import WARMING, Values, spoken_system
 from climres.study.outcome import Outcome
 from climres.study.parts.stress_test import StressTest
@@ -76,7 +76,10 @@ def _charts(found: StressTest, basis: str) -> list[Chart]:
             continue
         aimed = [t.index for t in found.targets if t.purpose == purpose]
         shown = list(dict.fromkeys([*aimed, *COMPARED]))[: 4 if aimed else 2]
-        caption = f"{purpose}, on {basis} with the same change in every month. Darker is worse."
+        caption = (
+            f"{purpose_name(purpose)}, on {basis} with the same change in every month. "
+            "Darker is worse."
+        )
         if not found.scenarios.empty:
             caption += (
                 " The scenarios stand at their yearly means; their own seasons can give other "

@@ -20,7 +20,7 @@ from climres.report.basis import RECORD
 from climres.report.blocks import Block, Chart, Grid, Section
 from climres.report.spread import Columns, Scenarios, under
 from climres.report.system_figures import MODES
-from climres.report.words import NONE, fixed, number, percent, share, span
+from climres.report.words import NONE, fixed, number, percent, purpose_name, share, span
 from climres.reservoir.description import MINIMUM_FLOW
 from climres.spoken import VOLUME, spoken_system
 from climres.study.outcome import Outcome
@@ -36,6 +36,9 @@ def section(outcome: Outcome) -> Section | None:
         return None
     run, scenarios = found.present, Scenarios(found.runs)
     steps = "days" if run.steps.daily else "months"
+    restrictions = (
+        " A planned restriction counts as a failed delivery." if run.network.stages else ""
+    )
     first = found.runs[0]
     name = scenarios.run_name(first)
     flows = "generated inflows, on nominal dates" if found.generated else f"the inflows of {name}"
@@ -85,9 +88,8 @@ def section(outcome: Outcome) -> Section | None:
             part.blocks.append(policies.table(scenarios, outcome.indices.sel(purpose=demands)))
             part.findings += policies.findings(outcome, scenarios)
     if not (modes := present["failure_modes"]).empty:
-        part.findings.append(
-            ("Failure modes", _modes(facts.failure_modes(found), scenarios, steps))
-        )
+        text = _modes(facts.failure_modes(found), scenarios, steps)
+        part.findings.append(("Failure modes", text + restrictions))
         part.blocks.append(
             Grid(
                 f"{name}: the share of the {steps} that fail. The site '{WHOLE}' is "
@@ -145,7 +147,7 @@ def section(outcome: Outcome) -> Section | None:
             f"{scenarios.in_the_present}, the largest total demand that is met, in {VOLUME.unit} a "
             f"year, is {yields} of the {steps}."
         )
-        part.findings.append(("Firm yield", text))
+        part.findings.append(("Firm yield", text + restrictions))
     return part
 
 
@@ -204,7 +206,7 @@ def _purposes(scores: xr.Dataset, years: float, scenario: str) -> Grid:
         names.insert(0, "planned_reliability")
     rows = [
         [
-            str(purpose),
+            purpose_name(str(purpose)),
             VOLUME.number(row["demand_hm3"] / years),
             *(share(row[name]) for name in names),
         ]

@@ -6,7 +6,7 @@ from climres.analyses.targets import BaselineTarget, Target
 from climres.errors import listing
 from climres.glossary import TERMS
 from climres.report.style import short
-from climres.report.words import index_value, percent
+from climres.report.words import index_value, percent, purpose_in_words
 from climres.reservoir.energy import ENERGIES
 from climres.reservoir.stages import RESTRICTION_RATIO
 from climres.spoken import VOLUME, Values
@@ -17,7 +17,7 @@ def name(target: Target) -> str:
         return "the restriction ratio"
     if target.index in ENERGIES:
         return f"the yearly {TERMS[target.index].title.lower()}"
-    return f"the {TERMS[target.index].title.lower()} of {short(target.purpose)}"
+    return f"the {TERMS[target.index].title.lower()} of {short(purpose_in_words(target.purpose))}"
 
 
 def spoken(index: str, metric: Values) -> Values:
@@ -57,4 +57,4 @@ def _level(target: Target) -> str:
         return level
     if unit := {"months": "months", "hm3": VOLUME.unit}.get(target.index.rpartition("_")[2]):
         level = f"{level.removesuffix('.00')} {unit}"
-    return f"{level} for {target.purpose}"
+    return f"{level} for {purpose_in_words(target.purpose)}"

@@ -19,7 +19,7 @@ from climres.report.basis import ENSEMBLE
 from climres.report.blocks import Chart, Grid, Section
 from climres.report.reservoir_figures import COMPARED
 from climres.report.spread import under
-from climres.report.words import NONE, fixed, number, percent, span
+from climres.report.words import NONE, fixed, number, percent, purpose_name, span
 from climres.reservoir.description import FLOOD
 from climres.reservoir.stages import RESTRICTION_RATIO
 from climres.study.outcome import Outcome
@@ -205,7 +205,7 @@ def _sources(figure: Figure, table: pd.DataFrame) -> None:
         )[0]
         left = left + table[key]
     labels = [
-        f"{style.short(r['purpose'], 16)}, {TERMS[r['index']].title.lower()}: "
+        f"{style.short(purpose_name(r['purpose']), 16)}, {TERMS[r['index']].title.lower()}: "
         f"{'all futures' if r['horizon'] == ALL else r['horizon']}"
         for r in table.to_dict("records")
     ]

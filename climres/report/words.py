@@ -6,6 +6,7 @@ from collections.abc import Callable
 from climres.digits import NONE as NONE
 from climres.digits import fixed as fixed
 from climres.digits import number as number
+from climres.reservoir.description import MINIMUM_FLOW
 
 
 def percent(share: float, decimals: int = 0) -> str:
@@ -48,3 +49,16 @@ def chance(risk: float) -> str:
     if risk < 1e-15:
         return "below 1e−15"
     return number(risk, digits=2 if risk < 0.01 else 3)
+
+
+def purpose_name(purpose: str) -> str:
+    """As a label. A demand keeps the user's own name."""
+    if purpose.partition(" at ")[0] == MINIMUM_FLOW:
+        return purpose.replace(MINIMUM_FLOW, "minimum flow", 1)
+    return purpose
+
+
+def purpose_in_words(purpose: str) -> str:
+    """Within a sentence."""
+    name = purpose_name(purpose)
+    return name if name == purpose else f"the {name}"

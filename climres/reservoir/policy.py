@@ -8,7 +8,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from climres.calendar import Seasonal, month_numbers
+from climres.calendar import Seasonal, month_numbers, twelve
 from climres.errors import InputError, require_known, require_range
 from climres.reservoir.dated import Dated, changed
 from climres.reservoir.description import Demand, EnergyDemand, Hedging
@@ -53,6 +53,13 @@ class Policy:
     @property
     def changes_a_reservoir(self) -> bool:
         return bool(self.replaced or self.extra_capacity_hm3)
+
+    def lowers(self, minimum_flow_m3s: Seasonal) -> bool:
+        """Whether its own minimum flow is below that one in any month."""
+        if self.minimum_flow_m3s is None:
+            return False
+        own = twelve("minimum_flow_m3s", self.minimum_flow_m3s)
+        return bool((own < twelve("minimum_flow_m3s", minimum_flow_m3s)).any())
 
     def served(self, demands: Sequence[Demand]) -> tuple[Demand, ...]:
         """The demands as this policy scales, rations and supplies them."""

@@ -23,7 +23,8 @@ _FRACTION_WITHOUT_YIELD = 0.9
 
 @dataclass(frozen=True)
 class Drafts:
-    """The drafts along the curves. With neither list, they are 50% to 100% of the mean inflow."""
+    """The drafts along the curves. With neither list, they are 50% to 100% of what the minimum
+    flow leaves of the mean inflow."""
 
     mean_inflow_hm3: float
     """A year's. It need not be that of the inflow analysed: a future meets the present's drafts."""
@@ -31,12 +32,19 @@ class Drafts:
     volumes_hm3: Sequence[float] | None = None
     chosen_fraction: float | None = None
     """The draft to look at closely. It joins the others."""
+    minimum_flow_hm3: float = 0.0
+
+    @property
+    def share_left(self) -> float:
+        """By the minimum flow. Where it leaves nothing, the drafts still show how they fare."""
+        left = 1 - self.minimum_flow_hm3 / self.mean_inflow_hm3
+        return left if left > 0 else 1.0
 
     def in_hm3(self) -> list[float]:
         """In hm³ a year, from the smallest up."""
         fractions = list(self.fractions or ())
         if not fractions and self.volumes_hm3 is None:
-            fractions = list(_USUAL_FRACTIONS)
+            fractions = [self.share_left * fraction for fraction in _USUAL_FRACTIONS]
         if self.chosen_fraction:
             fractions.append(self.chosen_fraction)
         volumes = {self.mean_inflow_hm3 * round(fraction, 9) for fraction in fractions}
@@ -120,7 +128,7 @@ class YieldAnalysis:
         if self.given_draft_hm3:
             return self.given_draft_hm3
         if np.isnan(yield_hm3):
-            return _FRACTION_WITHOUT_YIELD * self.drafts.mean_inflow_hm3
+            return _FRACTION_WITHOUT_YIELD * self.drafts.share_left * self.drafts.mean_inflow_hm3
         return float(yield_hm3)
 
     @cached_property

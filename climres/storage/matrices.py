@@ -120,6 +120,7 @@ def moran_chain(capacity: int, demand: int, chances: Floats, simultaneous: bool 
 def moran(supply: Supply, draft_hm3: float, simultaneous: bool) -> Chain:
     """Annual steps without evaporation. Its chance of failure is that of a year."""
     bottom, top = _limits(supply)
+    draft_hm3 += supply.minimum_flow_hm3  # it leaves first, so the draft needs both to be met
     units = max(round(_MORAN_UNITS * draft_hm3 / max(top - bottom, draft_hm3)), 1)
     unit = max(draft_hm3 / units, (top - bottom) / (2 * _MORAN_UNITS))
     capacity, demand = round((top - bottom) / unit), round(draft_hm3 / unit)

@@ -84,9 +84,14 @@ class Supply:
         return annual_mean(self.inflow.mean(axis=0), self.time)
 
     @property
+    def minimum_flow_hm3(self) -> float:
+        """A year's."""
+        return annual_mean(self.plan.minimum_flow, self.time)
+
+    @property
     def available_hm3(self) -> float:
-        """What the minimum flow leaves of that."""
-        return max(self.mean_hm3 - annual_mean(self.plan.minimum_flow, self.time), 0.0)
+        """What the minimum flow leaves of the mean inflow."""
+        return max(self.mean_hm3 - self.minimum_flow_hm3, 0.0)
 
     @property
     def usable_hm3(self) -> float:
@@ -122,10 +127,14 @@ class Supply:
         """The largest draft that is met in a share `reliability` of the months."""
         require_reliability(reliability)
         mean = self.available_hm3
+        if not mean:
+            raise NoAnswerError("the minimum flow takes the whole mean inflow: none is left.")
         if self._meets(self.plan, mean, reliability):
+            less = ", less the minimum flow," if self.minimum_flow_hm3 else ""
             raise WholeInflowMetError(
-                f"even the whole mean inflow is met in {reliability:.4g} of the months. A larger "
-                "draft would live off the starting storage or fail for ever, so it is no yield."
+                f"even the whole mean inflow{less} is met in {reliability:.4g} of the months. A "
+                "larger draft would live off the starting storage or fail for ever, so it is no "
+                "yield."
             )
         yield_hm3 = last_true(
             lambda draft: self._meets(self.plan, float(draft), reliability),

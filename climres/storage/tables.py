@@ -38,7 +38,7 @@ class Yield(NamedTuple):
     yield_hm3: float
     note: str
     limit_hm3: float
-    """The yield; where there is none, the mean inflow that caps it, or 0."""
+    """The yield; where there is none, the mean inflow less any minimum flow, or 0."""
 
 
 class StorageNeeded(NamedTuple):
@@ -91,6 +91,8 @@ def _by_behaviour(supply: Supply, draft_hm3: float, mean_hm3: float) -> CurvePoi
     note = ""
     if draft_hm3 > supply.mean_hm3 * (1 + 1e-9):
         note = "the draft is above this run's mean inflow."
+    elif draft_hm3 > supply.available_hm3 * (1 + 1e-9):
+        note = "the draft is above what the minimum flow leaves of this run's mean inflow."
     return CurvePoint(
         method="behaviour",
         draft_fraction=_fraction(draft_hm3, mean_hm3),
@@ -122,7 +124,7 @@ def yields(supply: Supply, reliabilities: Sequence[float], mean_hm3: float) -> p
             yield_hm3 = supply.find_yield(reliability)
             limit_hm3, note = yield_hm3, ""
         except WholeInflowMetError as error:
-            yield_hm3, limit_hm3, note = np.nan, supply.mean_hm3, str(error)
+            yield_hm3, limit_hm3, note = np.nan, supply.available_hm3, str(error)
         except NoAnswerError as error:
             yield_hm3, limit_hm3, note = np.nan, 0.0, str(error)
         rows.append(Yield(reliability, yield_hm3 / mean_hm3, yield_hm3, note, limit_hm3))

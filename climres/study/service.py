@@ -16,8 +16,11 @@ from climres.engine.one_reservoir import OneReservoir
 from climres.engine.river_network import RiverNetwork
 from climres.engine.runs import MEAN, OBSERVED, SYNTHETIC, Run, labelled
 from climres.engine.scheme import Scheme
-from climres.errors import InputError, counted, located, warn
+from climres.errors import InputError, counted, listing, located, warn
 from climres.progress import tracked
+from climres.reservoir.dated import latest
+from climres.reservoir.stages import Stage
+from climres.spoken import VOLUME
 from climres.study.ensembles import read_targets
 from climres.study.inputs import Inputs
 from climres.study.outcome import Outcome, Part
@@ -46,6 +49,7 @@ def prepare_service(inputs: Inputs) -> Callable[[Outcome], Part] | None:
     stages = [s for p in inputs.policies.values() for s in p.stages(scheme.stages, scheme.demands)]
     if not stages and not any(target.index == PLANNED_RELIABILITY for target in study.target):
         return None
+    _warn_of_triggers_above_a_future(inputs, stages)
     months = inputs.sites.steps.months
     years = complete_years(months, np.ones(months.size, bool), study.water_year_start).size
     for stage in stages:
@@ -60,6 +64,28 @@ def prepare_service(inputs: Inputs) -> Callable[[Outcome], Part] | None:
                     "uncertainty.years."
                 )
     return partial(_run, read_targets(inputs), years)
+
+
+def _warn_of_triggers_above_a_future(inputs: Inputs, stages: Sequence[Stage]) -> None:
+    """A trigger stays the same storage where the reservoir silts up."""
+    assert inputs.scheme
+    capacities = {
+        future.change.name: _capacity_hm3(scheme)
+        for future, scheme in zip(inputs.futures, inputs.future_schemes, strict=True)
+    }
+    for stage in stages:
+        trigger = np.max(stage.trigger_hm3)
+        smaller = [name for name, capacity in capacities.items() if capacity < trigger]
+        if smaller and trigger <= _capacity_hm3(inputs.scheme):
+            warn(
+                f"stage '{stage.name}': its trigger of {VOLUME.text(trigger)} is above the "
+                f"capacity under {listing(smaller, most=4)}, so there even a full lake is in it. "
+                "To try a lower trigger, give a [[policy]] its own stages."
+            )
+
+
+def _capacity_hm3(scheme: Scheme) -> float:
+    return sum(latest(lake.capacity_hm3) for lake in scheme.reservoirs.values())
 
 
 def _run(targets: Sequence[Target], years: int, outcome: Outcome) -> LevelsOfService:

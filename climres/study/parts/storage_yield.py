@@ -95,7 +95,13 @@ def _analysis(
         storage_hm3 = min(storage_hm3, float(supply.plan.capacity[0]))
     return YieldAnalysis(
         supply,
-        Drafts(mean_hm3, section.draft_fractions, section.drafts_hm3, section.draft_fraction),
+        Drafts(
+            mean_hm3,
+            section.draft_fractions,
+            section.drafts_hm3,
+            section.draft_fraction,
+            supply.minimum_flow_hm3,
+        ),
         reliability=section.reliability,
         other_reliabilities=section.reliabilities,
         given_zones=section.zones,

@@ -29,6 +29,12 @@ def check(inputs: Inputs) -> None:
         place = f"system: node '{node.name}'"
         _check_inflow(place, node, inputs)
         _check_curves(place, node)
+        if node.minimum_flow_m3s and not section.demand:
+            warn(
+                f"{place}: minimum_flow_m3s is released, but a system without a demand is not "
+                "scored. To see how often it is kept, give it as a [[system.demand]] with "
+                "pass_through = true."
+            )
         if lake := inputs.scheme.reservoirs.get(node.name):
             check_assumed_shape(place, node, lake)
         if not (node.name in lakes and has_levels(lakes[node.name])):  # the report draws them
