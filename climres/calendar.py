@@ -113,8 +113,8 @@ def twelve(
     name: str, value: Seasonal, low: float = -np.inf, high: float = np.inf
 ) -> NDArray[np.float64]:
     """Spread one number over the year, or check twelve. Labels by month are honoured."""
-    if isinstance(value, float) and low <= value <= high and math.isfinite(value):
-        return np.full(12, value)  # by far the commonest case, and checked at every dose tried
+    if isinstance(value, float | int) and low <= value <= high and math.isfinite(value):
+        return np.full(12, float(value))  # by far the commonest case, and met at every dose tried
     values = in_calendar_order(name, value)
     if values.shape not in ((), (12,)):
         raise InputError(

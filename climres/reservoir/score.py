@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from climres.calendar import water_years
-from climres.compiled import Floats, Ints, floats, kernel
+from climres.compiled import Floats, Ints, kernel
 from climres.errors import InputError, require_known, require_range
 from climres.glossary import INDICES, TALLIES, described
 from climres.reservoir import service
@@ -144,7 +144,9 @@ def indices_of(
 
 def _in_one_shape(runs: _Runs) -> _Runs:
     """Series that broadcast to `[..., purpose, month]`, as the kernel takes them."""
-    stacked = floats(np.stack(np.broadcast_arrays(*runs)))
+    stacked = np.empty((len(runs), *np.broadcast(*runs).shape))
+    for row, series in zip(stacked, runs, strict=True):
+        row[...] = series
     purposes, months = stacked.shape[-2:]
     return _Runs(*stacked.reshape(len(runs), -1, purposes, months))
 

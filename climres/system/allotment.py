@@ -37,12 +37,8 @@ def allot(net: Layout, w: Work, c: Claims) -> None:
 def _find_tight_nodes(net: Layout, w: Work, c: Claims) -> None:
     """Those whose supplies would fall short if every claim were met."""
     for n in net.order:
-        t = w.step[n]
         w.slack[n] = w.taken[n] = 0.0
-        w.minimum_flow[n] = net.minimum_flow[net.month[t], n]
-        if w.minimum_flow[n]:
-            w.minimum_flow[n] /= net.per_month[t]
-        w.kept[n] = w.minimum_flow[n]
+        w.kept[n] = w.minimum_flow[n] = w.required_flow[n]
     for d in range(net.site.size):
         _book(net, w, c, d, _claim(net, w, c, d))
     for n in net.order:  # for now, `taken` runs over all the nodes above as well

@@ -11,12 +11,6 @@ _AGREEMENT_HM3 = 1e-13
 
 
 @kernel_part
-def wanted(net: Layout, w: Work, d: int) -> float:
-    t = w.step[net.site[d]]
-    return float(net.wanted[net.month[t], d] / net.per_month[t])
-
-
-@kernel_part
 def set_rations(net: Layout, w: Work, c: Claims, out: Series) -> None:
     """At the start of a month, set each demand's share by the storage of all the reservoirs.
 
@@ -43,12 +37,13 @@ def ask(net: Layout, w: Work, c: Claims) -> None:
     for d in range(net.site.size):
         t = w.step[net.site[d]]
         month = net.month[t]
-        if c.licence_year[d] != rules.licence_year[month]:
-            c.licence_year[d], c.licence_used[d] = rules.licence_year[month], 0.0
-        granted = c.share[d] * wanted(net, w, d)
-        new_supply = rules.new_supply[month, d]
-        if new_supply:
-            new_supply /= net.per_month[t]
+        if month != c.month[d]:
+            c.month[d] = month
+            c.wanted[d] = net.wanted[month, d] / net.per_month[t]
+            c.new_supply[d] = rules.new_supply[month, d] / net.per_month[t]
+            if c.licence_year[d] != rules.licence_year[month]:
+                c.licence_year[d], c.licence_used[d] = rules.licence_year[month], 0.0
+        granted, new_supply = c.share[d] * c.wanted[d], c.new_supply[d]
         c.from_outside[d] = min(new_supply, granted)
         licence_left = max(rules.licence[d] - c.licence_used[d], 0.0)
         c.asked[d] = min(drawn_from_the_river(granted, new_supply), licence_left)
@@ -68,7 +63,7 @@ def energy_made(
     n, plants, plant = net.site[d], net.rules.plants, net.rules.plant[d]
     days, mean_storage = net.days[w.step[n]], (w.storage[n] + w.end[n]) / 2
     rate = turbines.gwh_per_hm3(plants, plant, mean_storage, outflow_hm3, days)
-    wanted_gwh = c.share[d] * wanted(net, w, d) * net.rules.gwh_per_hm3[d]
+    wanted_gwh = c.share[d] * c.wanted[d] * net.rules.gwh_per_hm3[d]
     c.for_energy[d] = turbines.water_for(wanted_gwh, rate, plants, plant, days)
     gwh = turbines.energy_from(release_hm3, rate, plants, plant, days)
     return float(gwh / net.rules.gwh_per_hm3[d])

@@ -17,8 +17,6 @@ from climres.system.layout import CAPACITY, FLOOD, LOWER, MINIMUM, UPPER, Layout
 from climres.system.work import (
     EVAPORATION,
     OUTFLOW,
-    RETURNED,
-    SEEPAGE,
     SPILL,
     STORAGE,
     SURPLUS,
@@ -62,10 +60,17 @@ def _run(net: Layout, inflow: Floats, w: Work, c: Claims, out: Series) -> None:
 
 @kernel_part
 def _advance(net: Layout, w: Work, now: int) -> None:
+    """Move each node to its next step. The steps of a month share its volumes evenly."""
     for n in net.order:
         t = w.step[n] = min(max(now - net.lead[n], 0), net.days.size - 1)
-        if net.seepage[n]:  # the days compound to the month's share
-            w.seepage_share[n] = 1 - (1 - net.seepage[n]) ** (1 / net.per_month[t])
+        month = net.month[t]
+        if month != w.month[n]:
+            w.month[n] = month
+            w.depth_m[n] = net.depth_m[month, n] / net.per_month[t]
+            w.evaporation[n] = net.evaporation[month, n] / net.per_month[t]
+            w.required_flow[n] = net.minimum_flow[month, n] / net.per_month[t]
+            if net.seepage[n]:  # the days compound to the month's share
+                w.seepage_share[n] = 1 - (1 - net.seepage[n]) ** (1 / net.per_month[t])
 
 
 @kernel_part
@@ -175,8 +180,11 @@ def _flow(net: Layout, inflow: Floats, w: Work, c: Claims, now: int, out: Series
             at = out.nodes[t, n]
             at[STORAGE], at[OUTFLOW], at[SPILL] = end, w.sent[n], spill
             at[EVAPORATION], at[UNMET_LOSS] = loss, unmet
-            at[SEEPAGE], at[RETURNED] = seepage, w.returned[n]
             at[SURPLUS] = extra if net.stores[n] else max(w.sent[n] - w.call[n], 0.0)
+            if seepage:
+                out.seepage[t, n] = seepage
+            if net.rules.need_trials:
+                out.returned[t, n] = w.returned[n]
 
 
 @kernel_part
@@ -216,9 +224,9 @@ def _settle(net: Layout, w: Work, c: Claims, now: int, out: Series) -> None:
     for d in range(net.site.size):
         t = now - net.lead[net.site[d]]
         if 0 <= t < steps:
-            wanted = claims.wanted(net, w, d)
-            out.shortfall[t, d] = wanted - c.from_outside[d] - c.given[d]
-            out.restriction[t, d] = wanted * (1 - c.share[d])
+            out.shortfall[t, d] = c.wanted[d] - c.from_outside[d] - c.given[d]
+            if c.share[d] < 1:
+                out.restriction[t, d] = c.wanted[d] * (1 - c.share[d])
             if net.passing[d]:
                 out.shortfall[t, d] = max(out.shortfall[t, d], 0.0)
             else:
@@ -245,15 +253,14 @@ def _balance(
 ) -> tuple[float, float, float, float]:
     t = w.step[n]
     curves, lines = net.curves[net.day[t], n], net.area_lines[net.survey[n, 0] : net.survey[n, 1]]
-    depth_m = net.depth_m[net.month[t], n] / net.per_month[t]
-    evaporated = net.evaporation[net.month[t], n]
+    evaporated = w.evaporation[n]
     if evaporated or w.seepage_share[n]:
         seepage, evaporated = balance.other_losses(
-            w.storage[n], inflow, w.seepage_share[n], evaporated / net.per_month[t]
+            w.storage[n], inflow, w.seepage_share[n], evaporated
         )
         inflow -= seepage + evaporated
     end, release, overflow, loss = balance.step(
-        w.storage[n], inflow, target, curves[MINIMUM], curves[ceiling], depth_m, lines
+        w.storage[n], inflow, target, curves[MINIMUM], curves[ceiling], w.depth_m[n], lines
     )
     return end, release, overflow, loss + evaporated
 

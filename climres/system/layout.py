@@ -12,7 +12,6 @@ from climres.reservoir.description import EnergyDemand, Hydropower, minimum_flow
 from climres.reservoir.geometry import Geometry
 from climres.reservoir.plan import DemandSchedule, lay_out, net_evaporation_m, rations, schedule_of
 from climres.reservoir.replay import Replayed, over_months
-from climres.reservoir.scheme import standing_reservoir
 from climres.reservoir.turbines import Plants, plants_of
 from climres.system.network import LEAP_YEAR, Network
 from climres.system.steps import MONTH_OF_DAY, Steps
@@ -114,7 +113,7 @@ def layout_of(network: Network, steps: Steps) -> Layout:
     for n, node in enumerate(network.nodes):
         if lake := node.reservoir:
             with located(f"node '{node.name}'"):
-                plan = lay_out(standing_reservoir(lake, months[-1]), _ONE_YEAR)
+                plan = lay_out(lake, _ONE_YEAR)
                 depth[:, n] = net_evaporation_m(lake, months)
                 evaporation[:, n] = over_months("evaporation", lake.evaporation_hm3, months)
             initial[n], seepage[n], lines[n] = plan.initial, plan.seepage, plan.area_lines

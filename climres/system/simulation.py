@@ -64,18 +64,19 @@ class Simulation:
         self.outflow = series.nodes[..., work.OUTFLOW]
         self.spill = series.nodes[..., work.SPILL]
         self.evaporation = series.nodes[..., work.EVAPORATION]
-        self.seepage = series.nodes[..., work.SEEPAGE]
-        self.returned = series.nodes[..., work.RETURNED]
+        self.seepage = series.seepage
+        self.returned = series.returned
         """The return flows that arrive at each node."""
         self._unmet = series.nodes[..., work.UNMET_LOSS]
         self._surplus = series.nodes[..., work.SURPLUS]
         self._primed = series.primed
-        self.demand = demand_scale * layout.by_step(layout.wanted)
+        self.demand = layout.by_step(demand_scale * layout.wanted)
         self.start_storage = np.vstack([layout.initial, self.storage[:-1]])
         self.pumped = np.zeros(self.inflow.shape)
         """Into each reservoir. Its `outflow` includes that water."""
         self._lifts: dict[int, float] = {}
-        self._pump(np.random.default_rng(seed))
+        if any(node.pump for node in network.nodes):
+            self._pump(np.random.default_rng(seed))
 
     @property
     def years(self) -> float:

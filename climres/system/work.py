@@ -7,16 +7,19 @@ import numpy as np
 from climres.compiled import Bools, Floats, Ints
 from climres.system.layout import Layout
 
-QUANTITIES = 8
-STORAGE, OUTFLOW, SPILL, EVAPORATION, UNMET_LOSS, SURPLUS, SEEPAGE, RETURNED = range(QUANTITIES)
+QUANTITIES = 6
+STORAGE, OUTFLOW, SPILL, EVAPORATION, UNMET_LOSS, SURPLUS = range(QUANTITIES)
 """SURPLUS is the part of the outflow, spill included, that no demand called for."""
 
 
 class Series(NamedTuple):
-    """One run."""
+    """One run. The series of a rule stay untouched where it is not used, which saves time."""
 
     nodes: Floats
     """By `[time, node, quantity]`."""
+    seepage: Floats
+    """By `[time, node]`, as is the next."""
+    returned: Floats
     shortfall: Floats
     """By `[time, demand]`, as are the next two."""
     taken: Floats
@@ -33,6 +36,15 @@ class Work(NamedTuple):
     """One pass, node by node."""
 
     step: Ints
+    month: Ints
+    """That for which the next four are set. Each is for one step."""
+    depth_m: Floats
+    evaporation: Floats
+    """That which is known as a volume."""
+    seepage_share: Floats
+    """Of its storage."""
+    required_flow: Floats
+    """Its minimum flow."""
     tight: Ints
     """The nearest node at or below this one whose supplies fall short, or -1."""
     storage: Floats
@@ -63,8 +75,6 @@ class Work(NamedTuple):
     expected_return: Floats
     """Part of `local`."""
     returned: Floats
-    seepage_share: Floats
-    """Of its storage, in this step."""
     equal_demands: Floats
     """What the demands that share a shortage ask of it."""
     end: Floats
@@ -76,6 +86,10 @@ class Work(NamedTuple):
 class Claims(NamedTuple):
     """One pass, demand by demand."""
 
+    month: Ints
+    """That for which the next two are set. Each is for one step."""
+    wanted: Floats
+    new_supply: Floats
     share: Floats
     """What stages and hedging leave it this month."""
     from_outside: Floats
@@ -91,14 +105,26 @@ class Claims(NamedTuple):
     """Whether it can still get more of a shortage that it shares."""
 
 
+_KINDS = {
+    "step": np.int64,
+    "month": np.int64,
+    "tight": np.int64,
+    "licence_year": np.int64,
+    "is_open": np.bool_,
+}
+"""All other fields hold floats."""
+
+
 def fresh(layout: Layout, steps: int) -> tuple[Work, Claims, Series]:
     nodes, demands = layout.order.size, layout.site.size
-    kinds = {"step": np.int64, "tight": np.int64, "licence_year": np.int64, "is_open": np.bool_}
-    work = Work._make(np.zeros(nodes, kinds.get(name, float)) for name in Work._fields)
-    claims = Claims._make(np.zeros(demands, kinds.get(name, float)) for name in Claims._fields)
+    work = Work._make([np.zeros(nodes, _KINDS.get(name)) for name in Work._fields])
+    claims = Claims._make([np.zeros(demands, _KINDS.get(name)) for name in Claims._fields])
     work.storage[:], claims.share[:] = layout.initial, 1.0
+    work.month[:] = claims.month[:] = -1
     series = Series(
         nodes=np.zeros((steps, nodes, QUANTITIES)),
+        seepage=np.zeros((steps, nodes)),
+        returned=np.zeros((steps, nodes)),
         shortfall=np.zeros((steps, demands)),
         taken=np.zeros((steps, demands)),
         restriction=np.zeros((steps, demands)),
