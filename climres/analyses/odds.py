@@ -18,6 +18,7 @@ from climres.engine.traces import Sampling
 from climres.errors import collect_warnings
 from climres.progress import advance
 from climres.reservoir.policy import Policy
+from climres.reservoir.stages import RESTRICTION_RATIO
 
 ALL = "all"
 _MOST_REGRESSED = 2000
@@ -94,7 +95,7 @@ class OddsAnalysis:
                 chances += [
                     _odds(scenario, policy, target, aimed_at[target.purpose][target.index], traces)
                     for target in targets
-                    if target.purpose in aimed_at
+                    if _applies(target, aimed_at)
                 ]
         tables = {
             "uncertainty": pd.DataFrame(spreads).rename(columns={"index_name": "index"}),
@@ -107,6 +108,14 @@ class OddsAnalysis:
             if self.with_yields and gives_yields(ensemble.sampling):
                 tables |= droughts.yield_tables(ensemble)
         return Answer(targets, tables)
+
+
+def _applies(target: Target, indices: Mapping[str, Indices]) -> bool:
+    """A policy may have given up a purpose, or the levels of service. It does not meet them so."""
+    if target.purpose not in indices:
+        return False
+    values = indices[target.purpose][target.index]
+    return target.index != RESTRICTION_RATIO or not np.isnan(values).all()
 
 
 def gives_yields(sampling: Sampling) -> bool:

@@ -57,15 +57,15 @@ class Simulation:
         self.network, self.layout, self.steps, self.inflow = network, layout, steps, floats(inflow)
         series = kernel.run(layout, self.inflow, float(demand_scale))
         self.shortfall, self.taken = series.shortfall, series.taken
-        self.restriction = series.restriction
+        self.restriction = self._or_zeros(series.restriction)
         self.stage = series.stage.clip(min=0)
         """By month."""
         self.storage = series.nodes[..., work.STORAGE]
         self.outflow = series.nodes[..., work.OUTFLOW]
         self.spill = series.nodes[..., work.SPILL]
         self.evaporation = series.nodes[..., work.EVAPORATION]
-        self.seepage = series.seepage
-        self.returned = series.returned
+        self.seepage = self._or_zeros(series.seepage)
+        self.returned = self._or_zeros(series.returned)
         """The return flows that arrive at each node."""
         self._unmet = series.nodes[..., work.UNMET_LOSS]
         self._surplus = series.nodes[..., work.SURPLUS]
@@ -185,6 +185,12 @@ class Simulation:
         by_group = np.array([unplanned[:, group].sum(axis=1) for group in groups])
         tallies["planned_failure_months"] = np.sum(fails(by_group, demand), axis=1)
         return tallies | indices_from_tallies(tallies)
+
+    def _or_zeros(self, series: Floats) -> Floats:
+        """That of a rule which is not used becomes 0 in every step, without taking up memory."""
+        if len(series):
+            return series
+        return np.broadcast_to(0.0, (len(self.inflow), series.shape[1]))
 
     def _water_needed(self) -> Floats:
         """The consumptive demands, and what the environmental flows must carry to the outlets."""

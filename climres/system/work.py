@@ -13,7 +13,7 @@ STORAGE, OUTFLOW, SPILL, EVAPORATION, UNMET_LOSS, SURPLUS = range(QUANTITIES)
 
 
 class Series(NamedTuple):
-    """One run. The series of a rule stay untouched where it is not used, which saves time."""
+    """One run. The series of a rule that is not used have no steps, which saves time."""
 
     nodes: Floats
     """By `[time, node, quantity]`."""
@@ -123,11 +123,11 @@ def fresh(layout: Layout, steps: int) -> tuple[Work, Claims, Series]:
     work.month[:] = claims.month[:] = -1
     series = Series(
         nodes=np.zeros((steps, nodes, QUANTITIES)),
-        seepage=np.zeros((steps, nodes)),
-        returned=np.zeros((steps, nodes)),
+        seepage=np.zeros((steps if layout.seepage.any() else 0, nodes)),
+        returned=np.zeros((steps if layout.rules.need_trials else 0, nodes)),
         shortfall=np.zeros((steps, demands)),
         taken=np.zeros((steps, demands)),
-        restriction=np.zeros((steps, demands)),
+        restriction=np.zeros((steps if layout.rules.ration_at_all else 0, demands)),
         stage=np.full(len(layout.wanted), -1, np.int64),
         primed=np.zeros(nodes),
     )

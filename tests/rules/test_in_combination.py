@@ -104,3 +104,10 @@ def test_a_target_speaks_of_the_minimum_flow_in_words():
     findings = assessed(varied(TOWN, {"target": [target], "uncertainty.traces": 4})).findings
     assert has(findings, "at least 0.900 for the minimum flow")
     assert not has(findings, "minimum_flow")
+
+
+def test_a_policy_without_stages_has_no_chance_of_keeping_the_levels_of_service():
+    keys = {"stage": [BAN], "policy": [{"name": "none", "stage": []}], "uncertainty.traces": 4}
+    chances = assessed(varied(TOWN, keys)).tables["targets"]
+    assert set(chances.loc[chances["index"] == "restriction_ratio", "policy"]) == {"standard"}
+    assert set(chances["policy"]) == {"standard", "none"}
