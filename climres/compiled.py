@@ -22,6 +22,8 @@ F = TypeVar("F", bound=Callable[..., Any])
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
+Positions = NDArray[np.uint32]
+"""A kernel indexes faster with these, as they cannot count from the end."""
 
 _STEPS_WORTH_A_THREAD = 50_000
 

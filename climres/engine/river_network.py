@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from climres.calendar import month_numbers, water_years
-from climres.compiled import Bools, Floats, floats, over_members
+from climres.compiled import Bools, Floats, Ints, floats, over_members
 from climres.engine.futures import SchemeChange
 from climres.engine.scheme import MeasureGroups, Scoring
 from climres.errors import InputError, listing, located, require_known
@@ -37,6 +37,10 @@ class NetworkOperator(NamedTuple):
     network: Network
     layout: Layout
     steps: Steps
+    first_steps: Ints
+    """That of each month."""
+    year: Ints
+    """Each month's water year."""
     seed: int
     judged_hm3: Floats
     """The demands that the run is held to, by `[step, demand]`."""
@@ -70,18 +74,16 @@ class NetworkOperator(NamedTuple):
 
     def measured(self, run: Simulation) -> Floats:
         """By `[purpose, name]`. They count months, as for one reservoir, whatever the step."""
-        layout, steps = self.layout, self.steps
+        layout, first_steps = self.layout, self.first_steps
         shortfall, demand = self._monthly(run, self._lacking(run))
-        first_steps = np.flatnonzero(np.diff(layout.month, prepend=-1))
         lake = Lake(
             start_storage=run.start_storage[first_steps].sum(axis=1),
             minimum=np.full(first_steps.size, layout.curves[0, :, MINIMUM].sum()),
             capacity=np.full(first_steps.size, layout.curves[0, :, CAPACITY].sum()),
         )
-        year = water_years(steps.time[first_steps], self.scoring.water_year_start)
         prices = self.scoring.prices(self.purposes)
         count = len(self.groups.of_purposes)
-        measured = [measure_supplies(shortfall, demand, lake, year, prices, count)]
+        measured = [measure_supplies(shortfall, demand, lake, self.year, prices, count)]
         for_all = []
         if self.groups.planned:
             measured.append(self._planned_failures(run)[:, None])
@@ -126,8 +128,7 @@ class NetworkOperator(NamedTuple):
         return np.asarray(np.sum(fails(unplanned, demand), axis=1), float)
 
     def _shares_of_years(self, run: Simulation) -> Floats:
-        year = water_years(self.steps.months, self.scoring.water_year_start)
-        return shares_of_years(run.stage, year, len(self.network.stages))
+        return shares_of_years(run.stage, self.year, len(self.network.stages))
 
 
 class NetworkDraftTest(NamedTuple):
@@ -219,6 +220,8 @@ class RiverNetwork:
             network=operated.network,
             layout=layout,
             steps=steps,
+            first_steps=np.flatnonzero(np.diff(layout.month, prepend=-1)),
+            year=water_years(steps.months, scoring.water_year_start),
             seed=self.seed,
             judged_hm3=layout.by_step(wanted),
             minimum_flows=minimum_flows,

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from climres.calendar import month_numbers, twelve, water_years
-from climres.compiled import Bools, Floats, Ints
+from climres.compiled import Bools, Floats, Ints, Positions
 from climres.errors import located
 from climres.reservoir.dated import latest
 from climres.reservoir.description import EnergyDemand, Hydropower, minimum_flow_hm3
@@ -52,17 +52,17 @@ class DemandRules(NamedTuple):
 class Layout(NamedTuple):
     """A month is one of the run's, counted from its first, unless it is a calendar month."""
 
-    order: Ints
+    order: Positions
     """The nodes, each before the one that it drains into."""
     below: Ints
     """-1 at an outlet."""
-    above: Ints
+    above: Positions
     first_above: Ints
     """The nodes that drain into n are `above[first_above[n] : first_above[n + 1]]`."""
-    served: Ints
+    served: Positions
     first_served: Ints
     """Likewise its demands, by priority."""
-    crossed: Ints
+    crossed: Positions
     first_crossed: Ints
     """For the minimum flows and then each demand, the nodes whose water serves no earlier one."""
     lead: Ints
@@ -85,7 +85,7 @@ class Layout(NamedTuple):
     area_lines: Floats
     survey: Ints
     river_hm3_per_day: Floats
-    site: Ints
+    site: Positions
     """Each demand's node."""
     passing: Bools
     wanted: Floats
@@ -139,7 +139,7 @@ def layout_of(network: Network, steps: Steps) -> Layout:
     crossed, first_crossed = _grouped(senior, 1 + site.size)
     schedule = schedule_of([demand for _, demand in network.demands], steps.months, network.stages)
     return Layout(
-        order=order,
+        order=order.astype(np.uint32),
         below=below,
         above=above,
         first_above=first_above,
@@ -160,7 +160,7 @@ def layout_of(network: Network, steps: Steps) -> Layout:
         area_lines=np.concatenate(lines),
         survey=np.column_stack([edges[:-1], edges[1:]]),
         river_hm3_per_day=river * HM3_PER_M3S_DAY,
-        site=site,
+        site=site.astype(np.uint32),
         passing=schedule.passing,
         wanted=schedule.wanted.T.copy(),
         rules=_demand_rules(network, schedule, steps),
@@ -247,7 +247,7 @@ def _demand_rules(network: Network, schedule: DemandSchedule, steps: Steps) -> D
     )
 
 
-def _grouped(nodes: Ints, size: int) -> tuple[Ints, Ints]:
+def _grouped(nodes: Ints, size: int) -> tuple[Positions, Ints]:
     """The positions in `nodes` by node, and where each node's begin."""
-    order = np.argsort(nodes, kind="stable").astype(np.int64)
+    order = np.argsort(nodes, kind="stable").astype(np.uint32)
     return order, np.searchsorted(nodes[order], np.arange(size + 1)).astype(np.int64)
