@@ -12,7 +12,7 @@ from climres.api.arguments import checked
 from climres.catchment.parameters import Parameters
 from climres.climate.change import Change
 from climres.climate.deltas import Window
-from climres.errors import InputError, listing, located, require_known
+from climres.errors import InputError, listing, located, require_known, require_type
 from climres.gate.kinds import KINDS
 from climres.gate.objects import object_record
 from climres.gate.series import Rules, monthly_reading
@@ -166,7 +166,8 @@ def derive_changes(
     Parameters
     ----------
     files
-        netCDF files of temperature and precipitation, the historical ones too; or tables.
+        netCDF files of temperature and precipitation, the historical ones too; or tables, such
+        as the IPCC Atlas's.
     baseline, future
         Windows of years, such as "1971-2000". `future` may be a list.
     name
@@ -176,7 +177,8 @@ def derive_changes(
     only
         The one variable to change.
     **settings
-        The place on a grid: `lat` and `lon`, or `box`.
+        The place on a grid: `lat` and `lon`, or `box`. For the Atlas's tables, `region`, such as
+        "MED"; or `lat` and `lon`, with the Atlas's file of outlines among the files.
 
     Returns
     -------
@@ -187,8 +189,10 @@ def derive_changes(
         raise InputError("give at least one file and one future window.")
     if only is not None:
         require_known("variable", only, ("temperature", "precipitation"))
+    if (region := settings.pop("region", None)) is not None:
+        require_type("region", region, str, "text in quotes")
     sources = [validated(SeriesSource, {"file": file, **settings}) for file in files]
     futures = [Window.parse(text) for text in future]
     return projections.derive(
-        sources, Window.parse(baseline), futures, name, experiment, only
+        sources, Window.parse(baseline), futures, name, experiment, only, region
     ).changes

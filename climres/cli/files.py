@@ -88,7 +88,8 @@ def read(
 
 def deltas(
     files: Annotated[
-        list[Path], Argument(metavar="FILE", help="netCDF files of tas and pr, or tables.")
+        list[Path],
+        Argument(metavar="FILE", help="netCDF files or tables of tas and pr, or the IPCC Atlas's."),
     ],
     baseline: Annotated[str, Option(metavar="YEARS", help="Such as 1971-2000.")],
     future: Annotated[list[str], Option(metavar="YEARS", help="Such as 2041-2070. May repeat.")],
@@ -98,6 +99,10 @@ def deltas(
     lat: Lat = None,
     lon: Lon = None,
     box: Box = None,
+    region: Annotated[
+        str | None,
+        Option(metavar="NAME", help="Of the IPCC Atlas, such as MED. Or give --lat and --lon."),
+    ] = None,
     experiment: Annotated[str | None, Option(help="Take only this one, such as rcp85.")] = None,
     only: Annotated[Variable | None, Option(help="Change this, and leave the other.")] = None,
     sheet: Sheet = None,
@@ -123,7 +128,7 @@ def deltas(
     sources = [validated(SeriesSource, settings | {"file": file}) for file in files]
     futures = [Window.parse(text) for text in future]
     with watched():
-        derived = derive(sources, Window.parse(baseline), futures, name, experiment, only)
+        derived = derive(sources, Window.parse(baseline), futures, name, experiment, only, region)
     for account in derived.accounts:
         say(f"Took {account}.")
     sys.stdout.write(csv_text(change_table(derived.changes).round(4)))

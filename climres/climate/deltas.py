@@ -8,7 +8,7 @@ import pandas as pd
 
 from climres.calendar import MONTH_NAMES, describe_span, month_starts
 from climres.climate.change import Change
-from climres.compiled import Floats
+from climres.compiled import Floats, Ints
 from climres.errors import InputError, counted, listing, warn
 
 MOST_PRECIP_CHANGE_PCT = 200.0
@@ -121,6 +121,12 @@ def derive_flow_change(
 def _warn_of_short_windows(*windows: Window) -> None:
     if min(window.last - window.first for window in windows) + 1 < _FEWEST_YEARS:
         warn(f"a window of under {_FEWEST_YEARS} years mixes much chance into the change.")
+
+
+def is_covered(window: Window, months: Ints) -> bool:
+    """Whether values in these months are enough for `years_in`."""
+    wanted = np.arange(12 * window.first, 12 * window.last + 12).reshape(-1, 12)
+    return bool((~np.isin(wanted, months)).mean(axis=0).max() <= _MOST_MISSING)
 
 
 def years_in(series: "pd.Series[float]", window: Window, name: str) -> Floats:

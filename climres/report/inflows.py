@@ -7,6 +7,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from climres.calendar import monthly_means
+from climres.climate.regions import RegionalMeans
 from climres.compiled import Floats
 from climres.engine.runs import BASELINE, OBSERVED, runs_of
 from climres.errors import counted, listing
@@ -62,7 +63,34 @@ def section(outcome: Outcome) -> Section | None:
             )
         )
     part.methods += methods_of_change(outcome.study)
+    add_atlas_regions(part, outcome)
     return part
+
+
+def add_atlas_regions(part: Section, outcome: Outcome) -> None:
+    """Say how coarse the IPCC Atlas's means are, and give the credit that its licence asks for."""
+    used = outcome.inputs.files.regional_means
+    for text in dict.fromkeys(map(_atlas_region, used)):
+        part.findings.append(("Climate region", text))
+    if used:
+        part.methods.append(
+            "Climate models: the changes were derived from the regional means of the IPCC WGI "
+            "Atlas (github.com/IPCC-WG1/Atlas; Iturbide et al. 2020, doi:10.5194/essd-12-2959-"
+            "2020), which are licensed under CC BY 4.0 (creativecommons.org/licenses/by/4.0)."
+        )
+
+
+def _atlas_region(means: RegionalMeans) -> str:
+    text = (
+        f"The changes under {listing(means.models)} are the IPCC Atlas's {means.project} means "
+        f"over {means.surface} in the region {means.region}. That region is large"
+    )
+    if means.region.extent:
+        text += f": it spans {means.region.extent}"
+    text += ". The catchment's own change may differ from that mean, even in sign."
+    if means.models_differ:
+        text += " The scenarios do not all have the same climate models."
+    return text
 
 
 def methods_of_change(study: Study) -> list[str]:

@@ -1,6 +1,8 @@
 """The report as one HTML page that needs nothing else."""
 
 import base64
+import posixpath
+from collections import Counter
 from collections.abc import Callable
 
 import jinja2
@@ -52,6 +54,7 @@ SECTIONS: tuple[Callable[[Outcome], Section | None], ...] = (
     fit.section,
 )
 """In the order of the page and of its findings."""
+_MOST_FILES_OF_A_FOLDER = 30
 
 
 def sections(outcome: Outcome) -> list[Section]:
@@ -112,6 +115,19 @@ def _appendix(outcome: Outcome) -> list[Grid]:
         ]
         head = ["Series", "Source", "Period", "Gaps", "Filled", "Mean"]
         grids.append(Grid("The series that were read.", head, rows, 3))
-    rows = [[name, checksum[:16]] for name, checksum in outcome.checksums.items()]
+    rows = _file_rows(outcome.checksums)
     caption = "Input files. run.json has their checksums in full."
     return [*grids, Grid(caption, ["File", "SHA-256 begins"], rows, 2)]
+
+
+def _file_rows(checksums: dict[str, str]) -> list[list[str]]:
+    """A row for each file, but one for a whole folder of climate models."""
+    sizes = Counter(map(posixpath.dirname, checksums))
+    rows = {}
+    for name, checksum in checksums.items():
+        folder = posixpath.dirname(name)
+        if folder and sizes[folder] > _MOST_FILES_OF_A_FOLDER:
+            rows[f"{sizes[folder]} files in {folder}"] = "see run.json"
+        else:
+            rows[name] = checksum[:16]
+    return [list(row) for row in rows.items()]

@@ -65,6 +65,7 @@ def section(outcome: Outcome) -> Section | None:
         if outcome.inflows is None:  # or else the section on the inflow says it
             part.findings += inflows.agreement(inflow)
             part.methods += inflows.methods_of_change(outcome.study)
+            inflows.add_atlas_regions(part, outcome)
     if outcome.indices is not None:
         scores = outcome.indices.sel(policy=STANDARD)
         part.findings.append(

@@ -135,9 +135,17 @@ def _from_models(projection: Projection, files: Files) -> list[Change]:
     ]
     baseline, futures = Window.parse(projection.baseline), [*map(Window.parse, projection.future)]
     derived = derive(
-        sources, baseline, futures, projection.name, projection.experiment, projection.only
+        sources,
+        baseline,
+        futures,
+        projection.name,
+        projection.experiment,
+        projection.only,
+        projection.region,
     )
     files.projections += derived.accounts
+    if derived.regional_means:
+        files.regional_means.append(derived.regional_means)
     return derived.changes
 
 

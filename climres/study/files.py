@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 
 from climres.calendar import annual_mean, describe_span
+from climres.climate.regions import RegionalMeans
 from climres.errors import InputError, collect_warnings, counted, located
 from climres.gate.kinds import KINDS
 from climres.io import limits
@@ -52,6 +53,8 @@ class Files:
     peaks: list[tuple[Path, Peaks]] = field(default_factory=list)
     projections: list[str] = field(default_factory=list)
     """What was taken from the climate models' files."""
+    regional_means: list[RegionalMeans] = field(default_factory=list)
+    """Of each projection that reads the IPCC Atlas."""
     named: list[Path] = field(default_factory=list)
     """Every file that the study names, also in the sections that a command skips."""
     working_folder: Path = field(default_factory=Path.cwd)

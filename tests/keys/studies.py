@@ -18,6 +18,7 @@ from climres.io.settings import validated
 from climres.study.run import prepare, run_study
 from climres.study.schema import Study
 from climres.study.tables import tables
+from tests.inputs import invented_atlas
 from tests.support import has, monthly, save, weather, write
 
 ECHOED = {"allowed_risk", "target"}
@@ -163,6 +164,8 @@ def _write_weather(to):
         {"tas": (list(axes), tas, {"units": "degC"}), "pr": (list(axes), pr, {"units": "mm"})}, axes
     )
     grid.to_netcdf(to / "grid.nc")
+    invented_atlas.write_model(to / "atlas", "A")
+    invented_atlas.write_outlines(to / "atlas")
     grid.isel(lat=0, lon=0, drop=True).to_netcdf(to / "site.nc")
 
 

@@ -47,6 +47,8 @@ def with_plant(study, **keys):
     return changed(study, "reservoir.hydropower", keys)
 
 
+ATLAS_REGION = projected("atlas/*/*.csv", region="WEST")
+ATLAS_SITE = projected("atlas/*/*.csv", lat=40, lon=0)
 SCORED = changed(GIVEN, "catchment.flow", "flow.csv")
 GAPPY = changed(SCORED, "catchment.flow", "gap.csv")
 TWO_GAUGES = changed(
@@ -171,6 +173,8 @@ ACT = [
     (projected("models.csv"), "climate.projection.experiment", "low"),
     (projected("models.csv"), "climate.projection.name", "low"),
     (projected("model.csv"), "climate.projection.only", "temperature"),
+    (ATLAS_REGION, "climate.projection.region", "EAST"),
+    (ATLAS_SITE, "climate.projection.lon", 30),
     (SITE, "climate.projection.lat", 46),
     (SITE, "climate.projection.lon", 12),
     (BOX, "climate.projection.box", [43, 47, 9, 13]),
@@ -343,6 +347,9 @@ REFUSED = [
     (FITTED, "calibration.bounds", {"melt_share": [0.2, 0.5]}, "unknown parameter"),
     (TWO_GAUGES, "catchment.adjust_double_mass", True, "needs three stations"),
     (WHAT_IF, "climate.horizons", 2050, "choose from a table"),
+    (projected("model.csv"), "climate.projection.region", "WEST", "model.csv is none"),
+    (ATLAS_SITE, "climate.projection.region", "WEST", "both give the place"),
+    (ATLAS_REGION, "climate.projection.box", [43, 47, 9, 13], "no grid"),
     (changed(TABLE, "climate.deltas", "means.csv"), "climate.variability", True, "has no change"),
     (DAM, "reservoir.evaporation_mm", 90, "need a geometry"),
     (DAM, "reservoir.draw_down", True, "needs a flood_reserve_hm3"),

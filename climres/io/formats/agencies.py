@@ -10,6 +10,7 @@ from collections.abc import Callable
 
 from climres.gate.kinds import Kind
 from climres.io.formats import (
+    atlas,
     berlin,
     camels,
     cdec,
@@ -43,6 +44,7 @@ FORMATS: tuple[tuple[str, Callable[[str], Table]], ...] = (
     (knmi.SIGNATURE, knmi.read),
     (zrxp.SIGNATURE, zrxp.read),
     (ehyd.SIGNATURE, ehyd.read),
+    (atlas.SIGNATURE, atlas.read),
 )
 """A pattern that the start of the text holds, and the function that reads such a text."""
 

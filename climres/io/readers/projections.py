@@ -12,14 +12,23 @@ import pandas as pd
 from climres.calendar import month_starts
 from climres.climate.change import Change
 from climres.climate.deltas import Window, derive_change
-from climres.errors import InputError, listing, located, require_known, warn
+from climres.climate.regions import RegionalMeans
+from climres.errors import (
+    InputError,
+    collect_warnings,
+    counted,
+    listing,
+    located,
+    require_known,
+    warn,
+)
 from climres.gate.advice import FOR_FILES
 from climres.gate.kinds import KINDS, Kind
 from climres.gate.months import sample_of, to_months
 from climres.gate.plausible import Sample, check_sample
 from climres.io.formats import netcdf
 from climres.io.formats.model_runs import Run
-from climres.io.readers import runs
+from climres.io.readers import atlas, runs
 from climres.io.readers.model_output import (
     EXTREMES,
     VARIABLES,
@@ -27,12 +36,9 @@ from climres.io.readers.model_output import (
     pieces_in,
     variables_in,
 )
-from climres.io.readers.runs import Piece
+from climres.io.readers.runs import Holdings
 from climres.io.source import SeriesSource
 from climres.progress import tracked
-
-Holdings = dict[str, list[Piece]]
-"""What the files hold of one run, by variable."""
 
 _SAME_REGION_KM = 400
 _MOST_MISSING_DAYS = 3
@@ -44,6 +50,16 @@ class Derived(NamedTuple):
     changes: list[Change]
     accounts: list[str]
     """What was taken from the files, for the user to check."""
+    regional_means: RegionalMeans | None = None
+    """Where the files are the IPCC Atlas's."""
+
+
+class _Request(NamedTuple):
+    kinds: list[str]
+    baseline: Window
+    futures: Sequence[Window]
+    name: str | None
+    experiment: str | None
 
 
 def derive(
@@ -53,41 +69,101 @@ def derive(
     name: str | None = None,
     experiment: str | None = None,
     only: str | None = None,
+    region: str | None = None,
 ) -> Derived:
     """A change for each climate model, experiment and future window in the files.
 
     The historical run is joined to each scenario run of its model. `only` names the one kind of
-    series that is to change.
+    series that is to change, and `region` one of the IPCC Atlas.
     """
     if only:
         require_known("variable", only, VARIABLES)
-    kinds = [only] if only else list(VARIABLES)
+    request = _Request([only] if only else list(VARIABLES), baseline, futures, name, experiment)
     with advising_on_files():
-        _require_variables([source.file for source in sources], kinds)
-        held = _read_runs(sources, kinds)
-        chosen = runs.scenario_runs(held, name, experiment)
-        several = len({run.experiment for run in chosen}) > 1
-        changes = []
-        runs_by_account = defaultdict(list)
-        for run in chosen:
-            model = runs.model_label(run, chosen)
-            scenario = f"{name}-{run.experiment}" if name and several else name or run.experiment
-            with located(f"{model} {run.experiment}".strip() or "the climate model"):
-                if not scenario:
-                    raise InputError("the files name no experiment. Set name to the scenario's.")
-                stages = _stages(run, held, baseline)
-                series = {}
-                for kind in kinds:
-                    used = _pieces_used(stages, kind)
-                    series[kind] = _series(used, KINDS[kind], [baseline, *futures])
-                    runs_by_account[_account(used)].append(str(run) or "the climate model")
-                temp_c, precip_rate = series.get("temperature"), series.get("precipitation")
-                for future in futures:
-                    change = derive_change(scenario, temp_c, precip_rate, baseline, future)
-                    changes.append(replace(change, climate_model=model))
-    changes.sort(key=lambda change: (change.scenario, change.horizon or 0))
+        if atlas.holds_atlas([source.file for source in sources]):
+            derived = _from_the_atlas(sources, region, request)
+        elif region is None:
+            derived = _from_model_files(sources, request)
+        else:
+            raise InputError(
+                "region chooses from the tables of the IPCC Atlas, and "
+                f"{sources[0].file.name} is none: it lacks their line '#Regions:'. Remove region. "
+                "On a grid, lat and lon give the place."
+            )
+    derived.changes.sort(key=lambda change: (change.scenario, change.horizon or 0))
+    return derived
+
+
+def _from_model_files(sources: Sequence[SeriesSource], request: _Request) -> Derived:
+    """The user chose each file, so a run that is incomplete is an error."""
+    _require_variables([source.file for source in sources], request.kinds)
+    held = _read_runs(sources, request.kinds)
+    chosen = runs.scenario_runs(held, request.name, request.experiment)
+    changes = []
+    runs_by_account = defaultdict(list)
+    for run in chosen:
+        with located(_title(run, chosen)):
+            of_run, accounts = _changes_of(run, chosen, held, request)
+        changes += of_run
+        for account in accounts:
+            runs_by_account[account].append(str(run) or "the climate model")
     accounts = [f"for {listing(names, most=3)}: {text}" for text, names in runs_by_account.items()]
     return Derived(changes, accounts)
+
+
+def _from_the_atlas(
+    sources: Sequence[SeriesSource], region: str | None, request: _Request
+) -> Derived:
+    """Its folders hold over a hundred runs, so those that share a warning are named in one."""
+    held, means = atlas.read_region(sources, region, request.kinds)
+    windows = [request.baseline, *request.futures]
+    chosen = atlas.complete_runs(held, request.kinds, windows, request.name, request.experiment)
+    changes = []
+    models = defaultdict(set)
+    runs_by_warning = defaultdict(list)
+    for run in chosen:
+        with located(_title(run, chosen)), collect_warnings() as warnings:
+            changes += _changes_of(run, chosen, held, request)[0]
+        models[run.experiment].add(runs.model_label(run, chosen))
+        for warning in warnings:
+            runs_by_warning[warning].append(_title(run, chosen))
+    for warning, titles in runs_by_warning.items():
+        warn(f"{listing(titles, most=3)}: {warning}")
+    means = replace(means, models=dict(sorted(models.items())))
+    extent = f", {means.region.extent}" if means.region.extent else ""
+    sizes = (f"{name} ({counted(len(names), 'model')})" for name, names in means.models.items())
+    account = (
+        f"the IPCC Atlas's {means.project} means over {means.surface} in {means.region}{extent}: "
+        f"{listing(request.kinds)} of {listing(sizes)}"
+    )
+    return Derived(changes, [account], means)
+
+
+def _title(run: Run, chosen: Sequence[Run]) -> str:
+    return f"{runs.model_label(run, chosen)} {run.experiment}".strip() or "the climate model"
+
+
+def _changes_of(
+    run: Run, chosen: Sequence[Run], held: dict[Run, Holdings], request: _Request
+) -> tuple[list[Change], list[str]]:
+    """A run's change for each future window, and an account of each of its variables."""
+    scenario = request.name or run.experiment
+    if request.name and len({other.experiment for other in chosen}) > 1:
+        scenario = f"{request.name}-{run.experiment}"
+    if not scenario:
+        raise InputError("the files name no experiment. Set name to the scenario's.")
+    stages = _stages(run, held, request.baseline)
+    series, accounts = {}, []
+    for kind in request.kinds:
+        used = _pieces_used(stages, kind)
+        series[kind] = _series(used, KINDS[kind], [request.baseline, *request.futures])
+        accounts.append(_account(used))
+    temp_c, precip_rate = series.get("temperature"), series.get("precipitation")
+    changes = []
+    for future in request.futures:
+        change = derive_change(scenario, temp_c, precip_rate, request.baseline, future)
+        changes.append(replace(change, climate_model=runs.model_label(run, chosen)))
+    return changes, accounts
 
 
 def _require_variables(files: Sequence[Path], kinds: Sequence[str]) -> None:

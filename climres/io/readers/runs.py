@@ -42,6 +42,10 @@ class Piece(NamedTuple):
     """The name of its grid or region."""
 
 
+Holdings = dict[str, list[Piece]]
+"""What the files hold of one run, by variable."""
+
+
 class Spellings:
     """Makes one name of "RCP8.5" and "rcp85": the first that was met."""
 

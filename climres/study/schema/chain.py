@@ -77,6 +77,7 @@ class Projection(Settings):
     future: Annotated[list[Years], *OneOrMore]
     name: Name | None = None
     experiment: str | None = None
+    region: str | None = None
     lat: Number | None = None
     lon: Number | None = None
     box: Box | None = None

@@ -8,6 +8,7 @@ from climres.catchment.models import model_named
 from climres.climate.change import VARIABILITIES
 from climres.errors import collect_warnings, listing, warn
 from climres.io.bundled import default_bounds
+from climres.io.readers.atlas import holds_atlas
 from climres.study.catchment import CatchmentRecord
 from climres.study.inputs import Inputs
 from climres.study.schema import Study
@@ -172,7 +173,10 @@ def _check_climate(inputs: Inputs) -> None:
         place = f"climate.projection[{number}]"
         if projection.lat is None and projection.lon is None and projection.box is None:
             continue
-        if not any(map(is_grid, inputs.files.matching(projection.files))):
+        files = inputs.files.matching(projection.files)
+        if holds_atlas(files):  # its reader refuses a place that it cannot use
+            continue
+        if not any(map(is_grid, files)):
             reason = "its files are not grids: they have no latitudes and longitudes."
             not_used(place, projection, "lat", "lon", "box", because=reason)
         elif projection.box is not None:
