@@ -56,7 +56,8 @@ def storage(
     curves = {"capacity_hm3": ("capacity", "-"), "min_storage_hm3": ("minimum storage", "--")}
     if (standard["flood_curve_hm3"] < standard["capacity_hm3"]).any():
         curves["flood_curve_hm3"] = ("flood curve", ":")
-    triggers = VOLUME.of(triggers_of(stages)[calendar_months(operations["time"])])
+    next_months = (calendar_months(operations["time"]) + 1) % 12  # they start with this storage
+    triggers = VOLUME.of(triggers_of(stages)[next_months])
     axes_list = style.panels(figure, len(shown), 1, sharex=True, sharey=True)
     for axes, name in zip(axes_list, shown, strict=True):
         for curve, (label, dashes) in curves.items():

@@ -171,7 +171,7 @@ def index_grid(
             axes.set_title(wrapped(title, 15) if purpose == purposes[0] else "")
             axes.grid(axis="y", visible=False)
             grid[purpose, index] = axes
-        row[0].set_ylabel(wrapped(purpose_name(purpose), 12), weight="bold")
+        row[0].set_ylabel(wrapped(purpose_name(purpose), 14), weight="bold")
     rows[0, 0].set_xticks([0, 0.5, 1])  # all the axes share their ticks
     name_rows(rows[0, 0], names)
     return grid
