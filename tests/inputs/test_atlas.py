@@ -2,12 +2,14 @@
 
 import io
 import re
+from functools import partial
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import climres
+from tests.inputs.advice import follow
 from tests.inputs.invented_atlas import known_change, write_model, write_outlines, write_table
 from tests.support import edit, has, save, weather, write
 
@@ -93,6 +95,12 @@ def test_the_outlines_give_the_region(tables, outlines, place, region):
 def test_a_place_that_cannot_be_used_is_refused(tables, outlines, place, has_outlines, message):
     with pytest.raises(climres.InputError, match=message):
         derived([*tables, outlines] if has_outlines else tables, **place)
+
+
+@pytest.mark.parametrize("place", [{"region": "EAST"}, {"lat": 45, "lon": 30}])
+def test_either_place_that_the_message_proposes_serves(tables, outlines, place):
+    (change,) = follow(partial(derived, [*tables, outlines]), "tables need a place", **place)
+    assert_known(change, "EAST")
 
 
 def test_an_ocean_and_means_over_the_sea_are_doubted(tables, outlines, tmp_path, warned):
