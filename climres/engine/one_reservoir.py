@@ -61,8 +61,11 @@ class ReservoirOperator(NamedTuple):
         routed = route_measures(self.plan, self.schedule, inflow, self.basis, count, kept=kept)
         if not self.groups.planned:
             return routed.measures
-        ratio = restriction_ratio(routed.shares_of_years, self.scheme.stages)
-        return np.dstack([routed.measures, routed.planned_failures, self._for_all(ratio)])
+        measured = [routed.measures, routed.planned_failures]
+        if RESTRICTION_RATIO in self.groups.planned:
+            ratio = restriction_ratio(routed.shares_of_years, self.scheme.stages)
+            measured.append(self._for_all(ratio))
+        return np.dstack(measured)
 
     def _with_energy(self, inflow: Floats) -> Floats:
         kept = np.empty((len(inflow), len(ROUTED), self.time.size))

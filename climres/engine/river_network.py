@@ -87,6 +87,7 @@ class NetworkOperator(NamedTuple):
         for_all = []
         if self.groups.planned:
             measured.append(self._planned_failures(run)[:, None])
+        if RESTRICTION_RATIO in self.groups.planned:
             for_all.append(restriction_ratio(self._shares_of_years(run), self.network.stages))
         if self.groups.energies:
             for_all += [gwh.sum() / run.years for gwh in run.generation.series().values()]

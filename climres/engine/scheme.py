@@ -16,7 +16,7 @@ from climres.reservoir.events import COUNTED
 from climres.reservoir.measures import measures
 from climres.reservoir.plan import rations
 from climres.reservoir.policy import Policy
-from climres.reservoir.stages import PLANNED, Stage
+from climres.reservoir.stages import PLANNED_FAILURES, RESTRICTION_RATIO, Stage
 from climres.system.steps import Steps
 
 
@@ -41,11 +41,15 @@ class Scoring:
 
     def groups(self, scheme: "Scheme", policy: Policy) -> "MeasureGroups":
         """What is measured of `scheme` under `policy`."""
-        is_rationed = rations(scheme.demands, scheme.stages) or policy.hedging or policy.stage
+        planned = []
+        if rations(scheme.demands, scheme.stages) or policy.hedging or policy.stage:
+            planned.append(PLANNED_FAILURES)
+        if any(stage.once_in_years for stage in (*scheme.stages, *(policy.stage or ()))):
+            planned.append(RESTRICTION_RATIO)
         has_energy = self.energy and scheme.plants and not self.tallies_only
         return MeasureGroups(
             of_purposes=COUNTED if self.tallies_only else measures(self.prices(scheme.purposes)),
-            planned=PLANNED if is_rationed else (),
+            planned=tuple(planned),
             energies=tuple(ENERGIES) if has_energy else (),
         )
 

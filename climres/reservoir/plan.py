@@ -190,7 +190,7 @@ def schedule_of(
 
 def rations(demands: Sequence[Demand], stages: Sequence[Stage]) -> bool:
     """Whether any restriction is planned."""
-    return bool(stages) or any(demand.hedging for demand in demands)
+    return bool(stages) or any(demand.hedging and demand.hedging.ration < 1 for demand in demands)
 
 
 def flood_curve(reservoir: Reservoir, months: Ints) -> Floats:

@@ -20,8 +20,7 @@ from climres.spoken import VOLUME
 NO_STAGE = 0
 """Stages are numbered from 1, the mildest."""
 RESTRICTION_RATIO = "restriction_ratio"
-PLANNED = ("planned_failure_months", RESTRICTION_RATIO)
-"""What is measured of a run that rations."""
+PLANNED_FAILURES = "planned_failure_months"
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,8 @@ from climres.study.inputs import Inputs
 MANIFEST = "run.json"
 PARAMETERS = "parameters.toml"
 EVERY_RUN = ("report.html", "results.nc", MANIFEST)
+OF_POLICIES = ("indices.csv", "stages.csv", "deployable_output.csv")
+OPERATION_SKILL = "operation_skill.csv"
 
 _FLOOD = ("quantiles.csv", "flood_fits.csv", "annual_peaks.csv", "return_periods.csv")
 BY_SECTION = {
@@ -87,11 +89,11 @@ def expected_files(inputs: Inputs, folder: Path) -> list[str]:
     if inputs.catchment and not reads_parameters_from(inputs, folder):
         names.append(PARAMETERS)
     if inputs.policies:
-        names += ["indices.csv", "stages.csv", "deployable_output.csv"]
+        names += OF_POLICIES
     if inputs.catchment and inputs.scheme and inputs.record_hm3 is not None:
         names.append("record_check.csv")
     if inputs.recorded or inputs.recorded_nodes:
-        names.append("operation_skill.csv")
+        names.append(OPERATION_SKILL)
     if study.climate.projection or study.climate.inflows:
         names.append("changes.csv")
     for section, files in BY_SECTION.items():

@@ -152,6 +152,7 @@ def test_every_key_of_the_spillway_changes_a_table(study):
     changes |= {"width_m": 41, "head_m": 7.1, "damping_factor": 0.9, "damping_sd": 0.05}
     changes |= {"design_life_years": 50, "target_risk": 1e-4, "step_m": 3, "flood_growth_pct": 5}
     changes |= {f"weir.{key}": 0.1 for key in WeirSection.model_fields} | {"weir.coefficient": 2.1}
+    changes |= {"flows_m3s": 950}
     tested_elsewhere = {"peaks", "method", "design_discharge_m3s"}
     keys = {key.partition(".")[0] for key in changes}
     assert keys | tested_elsewhere == set(SpillwaySection.model_fields)

@@ -110,5 +110,6 @@ def test_every_documented_output_is_foreseen():
     table = (ROOT / "docs" / "outputs.md").read_text("utf-8").partition("| Section |")[2]
     documented = set(re.findall(r"`(\w+\.(?:csv|nc|toml))`", table.partition("\n\n")[0]))
     foreseen = {"inflows.csv", "changes.csv", "trends.csv", outputs.PARAMETERS, *outputs.EVERY_RUN}
+    foreseen |= {*outputs.OF_POLICIES, outputs.OPERATION_SKILL}
     assert "yield.csv" in documented
     assert documented <= foreseen.union(*outputs.BY_SECTION.values())
