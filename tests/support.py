@@ -59,9 +59,10 @@ def append(path, text):
 
 
 def plain_kemer(folder, calibrated):
-    """The Kemer example without its ensembles."""
+    """The Kemer example as it was published: without its ensembles, and without 2100."""
     study = write_example("kemer", folder)
     write(study, re.split(r"(?m)^# How sure", study.read_text("utf-8"))[0])
+    edit(study, "horizons = [2030, 2050, 2100]", "horizons = [2030, 2050]")
     return study if calibrated else edit(study, "# parameters =", "parameters =")
 
 

@@ -16,6 +16,8 @@ from climres.study.schema.reservoir import (
     DemandSection,
     HydropowerSection,
     LakeSection,
+    NodeChangeSection,
+    PolicySection,
     StageSection,
 )
 from climres.study.schema.risk import FloodSection
@@ -85,13 +87,16 @@ def keys_of(table, prefix="", every_key=False):
         "spillway.": FloodSection.model_fields.keys(),
         "system.node.": LakeSection.model_fields.keys() - LISTED_FOR_A_NODE,
         "system.node.hydropower.": HydropowerSection.model_fields.keys(),
+        "option.": PolicySection.model_fields.keys(),
         "system.demand.": DemandSection.model_fields.keys(),
     }.get(prefix, ())
     for key, field in table.model_fields.items():
         inner = [t for t in tables_in(field.annotation) if not issubclass(t, TableSource)]
         if key in shared and not every_key:
             continue
-        if inner and not (prefix and inner[0] in (CatchmentSection, StageSection)):
+        if inner and not (
+            prefix and inner[0] in (CatchmentSection, NodeChangeSection, StageSection)
+        ):
             yield from keys_of(inner[0], f"{prefix}{key}.", every_key)
         else:
             yield prefix + key

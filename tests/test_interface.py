@@ -63,7 +63,10 @@ def command_options():
 def output_columns(folder):
     one_future = 'horizons = [2030]\nscenarios = "B2"'
     more = '[storage_yield]\n[synthetic]\ncompare = "two_tier"\ntraces = 2\n'
-    more += "[uncertainty]\ntraces = 20\n[stress_test]\n[adaptation]"
+    more += (
+        "[uncertainty]\ntraces = 20\n[stress_test]\n[adaptation]\n[timeline]\nevery_years = 50\n"
+    )
+    more += '[[option]]\nname = "wells"\nnew_supply_hm3 = { irrigation = 200 }\nyearly_cost = 1'
     studies = [
         append(
             edit(

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from climres.analyses.analysis import Answer
-from climres.analyses.options import OPTIONS, USUAL_OPTIONS, Brief
+from climres.analyses.options import NEW_SUPPLY, OPTIONS, USUAL_OPTIONS, Brief
 from climres.analyses.regret import Candidate, Effect, Regret, weigh
-from climres.analyses.search import Remedy, Search
+from climres.analyses.search import Remedy, Search, settled
 from climres.analyses.spread import chance_error, median
 from climres.analyses.targets import Target, all_met, consuming
 from climres.engine.ensemble import Ensemble
@@ -60,11 +60,18 @@ class OptionsAnalysis:
                 "there is nothing to adapt to. Add a future climate, or a target with a level."
             )
 
-    def run(self, ensemble: Ensemble) -> Answer:
+    def scenarios(self, ensemble: Ensemble) -> list[str]:
+        """The baseline meets a target that it sets itself, so it is then left out."""
         has_levels = any(target.level is not None for target in self.targets)
-        scenarios = [name for name in ensemble.scenarios if has_levels or name != BASELINE]
-        baseline = Search(ensemble, BASELINE, self.targets).indices(Policy())
-        targets = [target.settled(baseline) for target in self.targets]
+        return [name for name in ensemble.scenarios if has_levels or name != BASELINE]
+
+    def brief(self, option: str) -> Brief:
+        most, is_listed = self.most.get(option), bool(self.options)
+        return Brief(self.demand, self.node, most, is_listed, self.protected)
+
+    def run(self, ensemble: Ensemble) -> Answer:
+        scenarios = self.scenarios(ensemble)
+        targets = settled(self.targets, ensemble)
         if not ensemble.sampling.resample:
             warn("without resampling there are no unseen traces, so the doses are untested.")
 
@@ -126,14 +133,12 @@ def _search(
     analysis: OptionsAnalysis, ensemble: Ensemble, scenario: str
 ) -> tuple[list[Candidate], list[Row]]:
     """Each option's remedy for one scenario, and its rows of options.csv."""
-    search = Search(ensemble, scenario, analysis.targets)
+    futures = ensemble.scenarios[scenario]
+    search = Search(ensemble, futures, analysis.targets)
     candidates = [Candidate(scenario, NONE, Remedy(0, Policy(), search.meets(Policy())), 0)]
     is_listed = bool(analysis.options)
     for name in dict.fromkeys(analysis.options or USUAL_OPTIONS):
-        brief = Brief(
-            analysis.demand, analysis.node, analysis.most.get(name), is_listed, analysis.protected
-        )
-        if (remedy := OPTIONS[name].remedy(search, brief)) is None:
+        if (remedy := OPTIONS[name].remedy(search, analysis.brief(name))) is None:
             continue
         spared = [] if is_listed else analysis.protected
         if spared and (harmed := search.harmed(remedy.policy, spared)):
@@ -146,9 +151,15 @@ def _search(
         candidates.append(Candidate(scenario, name, remedy, cost_per_year))
 
     rows = [_rows(search, candidate) for candidate in candidates]
+    by_option = {candidate.option: candidate.remedy for candidate in candidates}
+    if "less_demand" in by_option:  # a cut brings no water, so the water stands beside it
+        water = by_option.get(NEW_SUPPLY)
+        water = water or OPTIONS[NEW_SUPPLY].remedy(search, analysis.brief(NEW_SUPPLY))
+        for row in rows[list(by_option).index("less_demand")].values():
+            row["new_supply_instead_hm3"] = water.dose if water and water.meets else np.nan
     if ensemble.sampling.resample:
         del search  # its inflows make room for the unseen ones
-        unseen = Search(ensemble, scenario, analysis.targets, unseen=True)
+        unseen = Search(ensemble, futures, analysis.targets, unseen=True)
         for candidate, by_purpose in zip(candidates, rows, strict=True):
             _add_the_test(unseen, candidate.remedy.policy, by_purpose)
     return candidates, [row for by_purpose in rows for row in by_purpose.values()]
@@ -182,7 +193,7 @@ def _rows(search: Search, candidate: Candidate) -> dict[str, Row]:
         row["target_value"] = first.value(judged)
         row["cost_per_year"] = cost_per_year
         row["chance"] = float(met.mean())
-        row["chance_error"] = chance_error(met, search.ensemble.sampling.traces)
+        row["chance_error"] = chance_error(met, search.trace)
         rows[purpose] = row
     return rows
 

@@ -18,6 +18,7 @@ from climres.reservoir.economics import Economics
 from climres.reservoir.policy import Policy
 
 _RATIONS = (0.9, 0.8, 0.7, 0.6, 0.5, 0.35)
+_USUAL_RATION = 0.7
 _TRIGGER_PCTS = (10, 25, 40, 55, 70, 85, 100)
 _DRY_QUANTILE = 0.25
 
@@ -80,6 +81,11 @@ def search_hedging(search: Search, demand: str, most_pct: float) -> Remedy:
         if milder.meets:
             return milder._replace(rules_tried=table)
     return Remedy(rule.dose, policy, True, table)
+
+
+def usual_rule(search: Search, demand: str) -> DoseRange:
+    """The one that a package may hold: a level trigger, and a moderate ration."""
+    return _dose_ranges(search, demand)["level", _USUAL_RATION]
 
 
 def on_the_front(often: Sequence[float], badly: Sequence[float]) -> list[bool]:

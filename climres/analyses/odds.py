@@ -136,7 +136,7 @@ def _odds(scenario: str, policy: str, target: Target, values: Floats, traces: in
         runs_undefined=int(np.isnan(values).sum()),
         lowest=lowest,
         highest=highest,
-        chance_error=chance_error(target.met_by(values), traces),
+        chance_error=chance_error(target.met_by(values), np.arange(values.size) % traces),
     )
 
 

@@ -6,9 +6,10 @@ from functools import partial
 from typing import NamedTuple
 
 from climres.analyses.doses import DoseRange
-from climres.analyses.hedging import search_hedging
+from climres.analyses.hedging import search_hedging, usual_rule
 from climres.analyses.search import Remedy, Search
-from climres.analyses.triggers import search_triggers
+from climres.analyses.targets import consuming
+from climres.analyses.triggers import moving_together, search_triggers
 from climres.calendar import twelve
 from climres.errors import warn
 from climres.reservoir.dated import changed, largest, timeline
@@ -17,6 +18,7 @@ from climres.reservoir.plan import MOST_EXTRAPOLATION
 from climres.reservoir.policy import Policy
 from climres.spoken import VOLUME
 
+NEW_SUPPLY = "new_supply"
 _USUAL_MOST_CUT_PCT = 60
 _MOST_SMALLER_RESERVE_PCT = 95
 
@@ -38,32 +40,72 @@ class Option(NamedTuple):
     title: str
     unit: str
     """Of the dose."""
-    remedy: Callable[[Search, Brief], Remedy | None]
-    """None where the option does not apply."""
+    ranges: Callable[[Search, Brief], list[DoseRange]]
+    """None at all where the option does not apply. A package draws on the first."""
+    search: Callable[[Search, Brief], Remedy] | None = None
+    """For an option that has more to choose than its dose."""
+
+    def remedy(self, search: Search, brief: Brief) -> Remedy | None:
+        if not (ranges := self.ranges(search, brief)):
+            return None
+        return self.search(search, brief) if self.search else search.least(ranges)
 
 
-def _less_demand(search: Search, brief: Brief) -> Remedy | None:
+def _less_demand(search: Search, brief: Brief) -> list[DoseRange]:
     if (demand := brief.demand) is None:
-        return None
+        return []
 
     def policy(pct: float) -> Policy:
         return Policy(scale={demand: round(1 - pct / 100, 9)})
 
-    return search.least([DoseRange(policy, brief.most or _USUAL_MOST_CUT_PCT)])
+    return [DoseRange(policy, brief.most or _USUAL_MOST_CUT_PCT)]
 
 
-def _hedging(search: Search, brief: Brief) -> Remedy | None:
+def _new_supply(search: Search, brief: Brief) -> list[DoseRange]:
+    """For the demands that have a target, in proportion to their size; or else for all that take
+    water. At most, it covers them."""
+    volumes: dict[str, float] = {}
+    for scheme in search.schemes:
+        for demand in (each for each in scheme.demands if each.name in consuming(scheme)):
+            volumes[demand.name] = max(largest(demand.annual_hm3), volumes.get(demand.name, 0))
+
+    def shared_among(names: list[str]) -> DoseRange:
+        total = sum(volumes[name] for name in names)
+
+        def policy(hm3: float) -> Policy:
+            shares = {name: round(hm3 * volumes[name] / total, 9) for name in names}
+            return Policy(new_supply_hm3=shares) if hm3 else Policy()
+
+        step = DoseRange(policy, total).step
+        return DoseRange(policy, brief.most or round(step * math.ceil(total / step), 9))
+
+    aimed_at = [name for name in volumes if any(t.purpose == name for t in search.targets)]
+    groups = [aimed_at] if aimed_at else []
+    if len(aimed_at) < len(volumes):
+        groups.append(list(volumes))
+    return [shared_among(names) for names in groups]
+
+
+def _hedging(search: Search, brief: Brief) -> list[DoseRange]:
+    most_pct = min(brief.most or 100, 100)
+    if search.schemes[0].stages:
+        return [moving_together(search, most_pct, brief.protected)]
+    if brief.demand is None or brief.node is None:
+        return []
+    return [usual_rule(search, brief.demand)._replace(most=most_pct)]
+
+
+def _best_hedging(search: Search, brief: Brief) -> Remedy:
     most_pct = min(brief.most or 100, 100)
     if search.schemes[0].stages:
         return search_triggers(search, most_pct, brief.protected)
-    if brief.demand is None or brief.node is None:
-        return None
+    assert brief.demand
     return search_hedging(search, brief.demand, most_pct)
 
 
-def _more_capacity(search: Search, brief: Brief) -> Remedy | None:
+def _more_capacity(search: Search, brief: Brief) -> list[DoseRange]:
     if (lake := _reservoir(search, brief)) is None:
-        return None
+        return []
     capacity, surveyed = largest(lake.capacity_hm3), math.inf
     if lake.geometry is not None:
         top = min(max(survey.volume_hm3) for survey in timeline("", lake.geometry).values())
@@ -74,31 +116,31 @@ def _more_capacity(search: Search, brief: Brief) -> Remedy | None:
             "Extend the geometry."
         )
     if surveyed <= 0:
-        return None
+        return []
 
     def policy(hm3: float) -> Policy:
         return Policy(extra_capacity_hm3=hm3, node=brief.node or None) if hm3 else Policy()
 
-    return search.least([DoseRange(policy, min(brief.most or capacity, surveyed))])
+    return [DoseRange(policy, min(brief.most or capacity, surveyed))]
 
 
-def _lower_minimum(search: Search, brief: Brief) -> Remedy | None:
+def _lower_minimum(search: Search, brief: Brief) -> list[DoseRange]:
     lake = _reservoir(search, brief)
     if lake is None or not (highest := largest(lake.min_storage_hm3)):
-        return None
+        return []
 
     def policy(hm3: float) -> Policy:
         lowered = changed(lake.min_storage_hm3, lambda old: max(round(old - hm3, 9), 0))
         return Policy(min_storage_hm3=lowered, node=brief.node or None)
 
-    return search.least([DoseRange(policy, min(brief.most or highest, highest))])
+    return [DoseRange(policy, min(brief.most or highest, highest))]
 
 
-def _flood_reserve(search: Search, brief: Brief, draw_down: bool) -> Remedy | None:
+def _flood_reserve(search: Search, brief: Brief, draw_down: bool) -> list[DoseRange]:
     """Larger as far as there is room, or smaller. Drawing down may be added, never taken away."""
     lake = _reservoir(search, brief)
     if lake is None or not lake.flood_volume_hm3:
-        return None
+        return []
     reserve = twelve("flood_reserve_hm3", lake.flood_reserve_hm3)
 
     def policy(pct: float) -> Policy:
@@ -110,7 +152,7 @@ def _flood_reserve(search: Search, brief: Brief, draw_down: bool) -> Remedy | No
     ranges = [DoseRange(policy, max(larger_pct, 0))]
     if brief.is_listed:
         ranges.append(DoseRange(policy, -min(brief.most or 100, _MOST_SMALLER_RESERVE_PCT)))
-    return search.least(ranges)
+    return ranges
 
 
 def _reservoir(search: Search, brief: Brief) -> Reservoir | None:
@@ -119,7 +161,8 @@ def _reservoir(search: Search, brief: Brief) -> Reservoir | None:
 
 OPTIONS = {
     "less_demand": Option("less demand", "%", _less_demand),
-    "hedging": Option("hedging", "% of the trigger's range", _hedging),
+    NEW_SUPPLY: Option("new supply", "hm³", _new_supply),
+    "hedging": Option("hedging", "% of the trigger's range", _hedging, _best_hedging),
     "more_capacity": Option("more capacity", "hm³", _more_capacity),
     "lower_minimum": Option("a lower minimum storage", "hm³", _lower_minimum),
     "flood_reserve": Option("another flood reserve", "%", partial(_flood_reserve, draw_down=False)),

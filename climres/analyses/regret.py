@@ -51,7 +51,7 @@ def weigh(
     With prices, in net benefit less cost. Without, in the share of the original demands that is
     delivered, all of them together. Both are of medians, as in the table of options.
     """
-    search, regrets, effects = Search(ensemble, scenario, targets), [], []
+    search, regrets, effects = Search(ensemble, ensemble.scenarios[scenario], targets), [], []
     for designed_for, option, remedy, cost_per_year in candidates:
         try:
             indices = search.against_the_original(remedy.policy)

@@ -1,6 +1,6 @@
 """Trying policies on one scenario's members, whose inflows are generated once."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -10,15 +10,23 @@ import pandas as pd
 
 from climres.analyses.doses import DoseRange
 from climres.analyses.targets import Target, all_met
+from climres.compiled import Floats, over_members
 from climres.engine.ensemble import Ensemble, Indices, Measured
+from climres.engine.futures import Future
+from climres.engine.runs import BASELINE
 from climres.errors import collect_warnings
 from climres.reservoir.economics import VALUES
 from climres.reservoir.energy import ENERGIES
-from climres.reservoir.policy import Policy
+from climres.reservoir.policy import Policy, policy_text
 from climres.reservoir.service import SERVICE
 
 NOTABLE_LOSS = 0.005
 """Of what a demand gets."""
+MOST_MEMBERS = 3000
+"""Of a larger scenario, policies are tried on an even sample. The traces, not the members, set the
+sampling error of a chance, and the sample has them all."""
+_MOST_KEPT_BYTES = 500e6
+_APPRAISED = ("delivered_hm3", "net_benefit_per_year", "time_reliability", "volume_reliability")
 
 
 class Remedy(NamedTuple):
@@ -32,30 +40,69 @@ class Remedy(NamedTuple):
 
 class Search:
     def __init__(
-        self, ensemble: Ensemble, scenario: str, targets: Sequence[Target], unseen: bool = False
+        self,
+        ensemble: Ensemble,
+        futures: Sequence[Future],
+        targets: Sequence[Target],
+        unseen: bool = False,
     ):
-        futures = ensemble.scenarios[scenario]
-        self.ensemble, self.targets, self.steps = ensemble, targets, ensemble.traces.steps
+        self.ensemble, self.futures, self.targets = ensemble, futures, targets
+        self.steps = ensemble.basin.traces(futures[0], ensemble.sampling).steps
+        share_a_scheme = not any(future.change.changes_the_climate for future in futures)
         with collect_warnings():  # the plain run gives them
-            self.schemes = [ensemble.scheme_in(future) for future in futures]
-            self.inflows_hm3 = [ensemble.inflows(future).all(unseen) for future in futures]
+            self.schemes = [
+                ensemble.scheme_in(f) for f in (futures[:1] if share_a_scheme else futures)
+            ]
+            self.take_inflows(futures, unseen)
+        self._outcomes: dict[str, dict[str, Indices]] = {}
         self.needs_only_tallies = not any(
             target.index in (*SERVICE, *VALUES, *ENERGIES) for target in targets
         )
+
+    def take_inflows(self, futures: Sequence[Future], unseen: bool = False) -> None:
+        samples = self.ensemble.sample(futures, MOST_MEMBERS, unseen)
+        self.inflows_hm3 = [sample.inflow_hm3 for sample in samples]
+        """For each of the `schemes`."""
+        if len(self.schemes) < len(samples):
+            self.inflows_hm3 = [np.concatenate(self.inflows_hm3)]
+        self.trace = np.concatenate([sample.trace for sample in samples])
+        """Of each member. Each future has equally many, one future after another."""
 
     def indices(self, policy: Policy, **scoring: Any) -> dict[str, Indices]:
         """By purpose. `scoring` replaces fields of the ensemble's."""
         chosen = replace(self.ensemble.scoring, **scoring)
         with collect_warnings():  # of every dose tried; the report says when a survey is exceeded
             operators = [scheme.operator(policy, self.steps, chosen) for scheme in self.schemes]
-        pairs = zip(operators, self.inflows_hm3, strict=True)
-        values = np.concatenate([operator.measure(inflow) for operator, inflow in pairs])
-        measured = Measured(operators[0].purposes, operators[0].names, values)
+        values: list[Floats] = [np.empty(0)] * len(operators)
+
+        def work(first: int, stop: int) -> None:
+            for position in range(first, stop):
+                values[position] = operators[position].measure(self.inflows_hm3[position])
+
+        over_members(work, len(operators), self.inflows_hm3[0].size)
+        measured = Measured(operators[0].purposes, operators[0].names, np.concatenate(values))
         return dict(self.ensemble.indices(measured))
 
     def against_the_original(self, policy: Policy) -> dict[str, Indices]:
         """Held to the demands and the flood reserve as they are without the policy."""
         return self.indices(policy, demands="original", reserve="original", energy=False)
+
+    def outcome(self, policy: Policy) -> dict[str, Indices]:
+        """As `against_the_original`, but only what an appraisal needs, and run only once."""
+        if (key := policy_text(policy)) not in self._outcomes:
+            is_priced = self.ensemble.scoring.economics is not None
+            indices = self.indices(
+                policy,
+                demands="original",
+                reserve="original",
+                energy=False,
+                tallies_only=not is_priced,
+            )
+            self._outcomes[key] = {
+                purpose: {name: values[name].copy() for name in _APPRAISED if name in values}
+                for purpose, values in indices.items()
+            }
+        return self._outcomes[key]
 
     def judged(self, policy: Policy) -> dict[str, Indices]:
         """What the targets look at. A smaller flood reserve must not lower the bar."""
@@ -105,3 +152,29 @@ class Search:
             float(target.margin(target.value(indices))) / (abs(target.level or 0) or 1)
             for target in self.targets
         )
+
+
+def settled(targets: Sequence[Target], ensemble: Ensemble) -> list[Target]:
+    """Those without a level take it from all the baseline's members."""
+    if all(target.level is not None for target in targets):
+        return list(targets)
+    with collect_warnings():
+        (measured,) = ensemble.run(ensemble.scenarios[BASELINE], [Policy()], lambda _: None)
+    baseline = dict(ensemble.indices(measured))
+    return [target.settled(baseline) for target in targets]
+
+
+class Searches:
+    """Makes each search when it is asked for, and keeps the latest while they fit the memory."""
+
+    def __init__(self, make: Callable[..., Search]):
+        self._make = make
+        self._kept: dict[tuple[Hashable, ...], Search] = {}
+
+    def __call__(self, *key: Hashable) -> Search:
+        search = self._kept.pop(key, None) or self._make(*key)
+        size = sum(inflow.nbytes for inflow in search.inflows_hm3)
+        while self._kept and (len(self._kept) + 1) * size > _MOST_KEPT_BYTES:
+            del self._kept[next(iter(self._kept))]
+        self._kept[key] = search
+        return search

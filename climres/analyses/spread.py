@@ -17,12 +17,12 @@ def median(values: Floats) -> float:
     return float(quantiles(values, 0.5))
 
 
-def chance_error(met: Bools, traces: int) -> float:
+def chance_error(met: Bools, trace: Ints) -> float:
     """The standard error of the share of the members that `met` a target, from the sampling of
     the traces. Members that share a trace are not independent, so each trace counts once."""
-    if traces < 2:
+    if (traces := trace.max() + 1) < 2:
         return np.nan
-    by_trace = met.reshape(-1, traces).mean(axis=0)
+    by_trace = np.bincount(trace, met) / np.bincount(trace)
     never_seen = 1 / (traces + 2)  # a chance of 0 or 1 is not certain either
     return float(np.sqrt(max(by_trace.var(ddof=1), never_seen * (1 - never_seen)) / traces))
 

@@ -17,15 +17,20 @@ from climres.reservoir.policy import Policy
 from climres.reservoir.stages import RESTRICTION_RATIO, Stage
 
 
+def moving_together(search: Search, most_pct: float, protected: Sequence[str]) -> DoseRange:
+    def policy(pct: float) -> Policy:
+        moves = [pct] * len(search.schemes[0].stages)
+        return Policy(stage=_moved(search, moves, protected)) if pct else Policy()
+
+    return DoseRange(policy, most_pct)
+
+
 def search_triggers(search: Search, most_pct: float, protected: Sequence[str]) -> Remedy:
     """The least move of all the triggers together that meets the targets. Failing that, each
     trigger as high as its own level of service allows."""
     stages = search.schemes[0].stages
-
-    def together(pct: float) -> Policy:
-        return Policy(stage=_moved(search, [pct] * len(stages), protected)) if pct else Policy()
-
-    remedy = search.least([DoseRange(together, most_pct), DoseRange(together, -most_pct)])
+    both_ways = [moving_together(search, pct, protected) for pct in (most_pct, -most_pct)]
+    remedy = search.least(both_ways)
     service = next((t for t in search.targets if t.index == RESTRICTION_RATIO), None)
     if remedy.meets or service is None:
         return remedy

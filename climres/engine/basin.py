@@ -1,6 +1,6 @@
 """A basin: where the water of each site comes from, in any future."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -39,8 +39,8 @@ class Source(Protocol):
     def series(self, future: Future) -> dict[str, xr.Dataset]:
         """By model: the monthly `inflow_hm3` on the recorded years, and what lies behind it."""
 
-    def sites(self, future: Future, traces: Traces) -> list[Site]:
-        """One for each of its hydrologies."""
+    def sites(self, future: Future, traces: Traces, hydrologies: Sequence[int]) -> list[Site]:
+        """One for each of the numbered `hydrologies`. Without a model, they are all the same."""
 
 
 @dataclass(frozen=True)
@@ -97,13 +97,14 @@ class Basin:
         flows = [source.inflow_hm3(future) if source else dry for source in self.sources.values()]
         return np.array(flows)[:, positions], traces.steps
 
-    def inflows(self, future: Future, sampling: Sampling) -> Inflows:
-        traces = self.traces(future, sampling)
-        dry: list[Site] = [RecordedSite(np.zeros(self.record.time.size))]
-        by_site = [s.sites(future, traces) if s else dry for s in self.sources.values()]
-        # A site without a model is the same in every hydrology.
-        hydrologies = [[s[h % len(s)] for s in by_site] for h in range(self.hydrologies)]
-        return Inflows(hydrologies, traces)
+    def inflows(
+        self, future: Future, sampling: Sampling, hydrologies: Sequence[int] | None = None
+    ) -> Inflows:
+        """By default, of every hydrology."""
+        traces, numbers = self.traces(future, sampling), hydrologies or range(self.hydrologies)
+        dry: list[Site] = [RecordedSite(np.zeros(self.record.time.size))] * len(numbers)
+        by_site = [s.sites(future, traces, numbers) if s else dry for s in self.sources.values()]
+        return Inflows(list(zip(*by_site, strict=True)), traces)
 
     @property
     def _wet(self) -> list[Source]:

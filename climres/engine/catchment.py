@@ -145,10 +145,12 @@ class ModelledFlow:
     def by_month(self) -> "ModelledFlow":
         return replace(self, record=Steps(self.record.months, daily=False))
 
-    def sites(self, future: Future, traces: Traces) -> list[Site]:
+    def sites(self, future: Future, traces: Traces, hydrologies: Sequence[int]) -> list[Site]:
         climate, sites = self.catchment.climate(future), list[Site]()
         has_record = np.isfinite(self.catchment.recorded_mm[self._months]).any()
-        for number, parameters in enumerate(self.catchment.sets):
+        for hydrology in hydrologies:
+            number = hydrology % len(self.catchment.sets)
+            parameters = self.catchment.sets[number]
             site: Site
             if not traces.sampling.resample:
                 site, level = self._on_the_record(parameters, climate), self._level(number)

@@ -3,6 +3,7 @@
 The plain run is the ensemble of the parameters in use on the record itself.
 """
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -11,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from climres.compiled import Floats
+from climres.compiled import Floats, Ints
 from climres.engine.basin import Basin
 from climres.engine.futures import UNCHANGED, Future, SchemeChange, StatedChanges, StatedFuture
-from climres.engine.inflows import Chunk, Inflows
+from climres.engine.inflows import Chunk, Inflows, inflows_at
 from climres.engine.scheme import Operator, Scheme, Scoring
 from climres.engine.traces import Sampling, Traces
 from climres.glossary import INDICES, TALLIES
@@ -38,6 +39,15 @@ class Measured(NamedTuple):
     names: tuple[str, ...]
     values: Floats
     """By `[member, purpose, name]`."""
+
+
+class Sample(NamedTuple):
+    """Some members of one future."""
+
+    inflow_hm3: Floats
+    """By `[member, site, step]`."""
+    trace: Ints
+    """The number of each member's."""
 
 
 @dataclass(frozen=True)
@@ -71,6 +81,34 @@ class Ensemble:
 
     def inflows(self, future: Future) -> Inflows:
         return self.basin.inflows(future, self.sampling)
+
+    def sample(self, futures: Sequence[Future], most: int, unseen: bool = False) -> list[Sample]:
+        """Each future's members; or, of more than `most` in all, an even sample.
+
+        Every future, every hydrology and every trace then comes about equally often. `unseen`
+        takes a second, independent set of traces.
+        """
+        hydrologies, traces = self.basin.hydrologies, self.sampling.traces
+        per_future, length = hydrologies, traces
+        if len(futures) * hydrologies * traces > most:
+            per_future = math.ceil(hydrologies / len(futures))
+            per_future = max(per_future, min(most // (len(futures) * traces), hydrologies))
+            pairs = len(futures) * per_future
+            length = min(max(most // pairs, math.ceil(traces / pairs)), traces)
+
+        samples, all_draws = [], None
+        for position, future in enumerate(futures):
+            turns = range(position * per_future, (position + 1) * per_future)
+            inflows = self.basin.inflows(future, self.sampling, [t % hydrologies for t in turns])
+            if all_draws is None or future.flows_hm3:  # supplied flows each have their own years
+                all_draws = inflows.traces.draws(0, traces, unseen)
+            numbers = [(turn * length + np.arange(length)) % traces for turn in turns]
+            blocks = [
+                inflows_at(sites, all_draws.rows(own), inflows.traces.steps)
+                for sites, own in zip(inflows.hydrologies, numbers, strict=True)
+            ]
+            samples.append(Sample(np.concatenate(blocks), np.concatenate(numbers)))
+        return samples
 
     def scheme_in(self, future: Future) -> Scheme:
         if future.is_baseline:

@@ -102,10 +102,12 @@ class Inflows:
             for first in range(0, count, size)
         ]
 
-    def all(self, unseen: bool = False) -> Floats:
-        """Every member at once. `unseen` takes a second, independent set of traces."""
-        draws = self.traces.draws(0, self.traces.sampling.traces, unseen)
-        return np.concatenate([_at(sites, draws, self.traces.steps) for sites in self.hydrologies])
+    def all(self) -> Floats:
+        """Every member at once."""
+        draws = self.traces.draws(0, self.traces.sampling.traces)
+        return np.concatenate(
+            [inflows_at(sites, draws, self.traces.steps) for sites in self.hydrologies]
+        )
 
 
 class Chunk(NamedTuple):
@@ -121,9 +123,9 @@ class Chunk(NamedTuple):
         draws = self.traces.draws(self.first, self.stop)
         rows = max(most_values // (draws.steps.shape[1] * len(self.sites)), 1)
         for first in range(0, len(draws.months), rows):
-            yield _at(self.sites, draws.rows(slice(first, first + rows)), self.traces.steps)
+            yield inflows_at(self.sites, draws.rows(slice(first, first + rows)), self.traces.steps)
 
 
-def _at(sites: Sequence[Site], draws: Draws, steps: Steps) -> Floats:
+def inflows_at(sites: Sequence[Site], draws: Draws, steps: Steps) -> Floats:
     flows = [site.inflow_hm3(draws, steps) for site in sites]
     return flows[0][:, None] if len(flows) == 1 else np.stack(flows, axis=1)

@@ -1,5 +1,6 @@
 """Sources that need no model of their own: a recorded flow, and flows that are supplied."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -57,17 +58,18 @@ class RecordedFlow:
         *_, after = self.catchment.runs(future).values()
         return self._scaled(future, _flow_ratio(before, after, future))
 
-    def sites(self, future: Future, traces: Traces) -> list[Site]:
+    def sites(self, future: Future, traces: Traces, hydrologies: Sequence[int]) -> list[Site]:
         def site(ratio: Floats | float) -> Site:
             values = self._scaled(future, ratio)
             return RecordedSite(values, traces.year_scale(self.record.monthly_totals(values)))
 
         if self.catchment is None:
-            return [site(1)]
+            return [site(1)] * len(hydrologies)
         recorded, changed = self.catchment.forcing, self.catchment.climate(future)
+        sets = self.catchment.sets
         ratios = (
             _flow_ratio(simulate(recorded, values), simulate(changed, values), future)
-            for values in self.catchment.sets
+            for values in (sets[number % len(sets)] for number in hydrologies)
         )
         return [site(ratio) for ratio in ratios]
 
@@ -103,8 +105,8 @@ class SuppliedFlow:
     def inflow_hm3(self, future: Future) -> Floats:
         return self._as_record(future).inflow_hm3(future)
 
-    def sites(self, future: Future, traces: Traces) -> list[Site]:
-        return self._as_record(future).sites(future, traces)
+    def sites(self, future: Future, traces: Traces, hydrologies: Sequence[int]) -> list[Site]:
+        return self._as_record(future).sites(future, traces, hydrologies)
 
     def _as_record(self, future: Future) -> RecordedFlow:
         return RecordedFlow(self.site, future.flows_hm3[self.site], self.record)

@@ -13,6 +13,7 @@ from climres.engine.futures import SchemeChange
 from climres.engine.scheme import MeasureGroups, Scoring
 from climres.errors import InputError, listing, located, require_known
 from climres.glossary import INDICES, TALLIES
+from climres.reservoir.combining import changes_by_node
 from climres.reservoir.dated import latest
 from climres.reservoir.description import Demand, Hydropower, Reservoir, minimum_flow_hm3
 from climres.reservoir.events import fails
@@ -252,16 +253,17 @@ class RiverNetwork:
                 "upper_curve_hm3 keeps the space for floods."
             )
         nodes = list(self.network.nodes)
-        if policy.changes_a_reservoir:
-            position = self.network.position[self._node_of(policy)]
-            nodes[position] = _changed_node(nodes[position], policy, steps)
+        for node, changes in changes_by_node(policy):
+            position = self.network.position[self.node_of(replace(changes, node=node))]
+            nodes[position] = _changed_node(nodes[position], changes, steps)
         licences = dict(self.network.licences)
         for name, volume in policy.licence_hm3.items():
             licences[name] = replace(licences.get(name, Licence()), licence_hm3=volume)
         stages = policy.stages(self.stages, self.demands)
         return self._with(nodes, policy.served(self.demands), stages=stages, licences=licences)
 
-    def _node_of(self, policy: Policy) -> str:
+    def node_of(self, policy: Policy) -> str:
+        """The node that a policy changes."""
         changes_the_river_alone = list(policy.replaced) == ["minimum_flow_m3s"]
         if changes_the_river_alone and not policy.extra_capacity_hm3:
             if policy.node is not None:

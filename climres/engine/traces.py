@@ -55,7 +55,7 @@ class Draws(NamedTuple):
     months_a_year: Ints
     """The first and the last of a trace's years may be parts."""
 
-    def rows(self, traces: slice) -> "Draws":
+    def rows(self, traces: slice | Ints) -> "Draws":
         years = self.years.rows(traces) if self.years else None
         return Draws(self.months[traces], self.steps[traces], years, self.months_a_year)
 

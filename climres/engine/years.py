@@ -30,7 +30,7 @@ class DrawnYears(NamedTuple):
     record_error: Floats
     """See `long_memory.Scores`."""
 
-    def rows(self, traces: slice) -> "DrawnYears":
+    def rows(self, traces: slice | Ints) -> "DrawnYears":
         return DrawnYears._make(values[traces] for values in self)
 
 

@@ -59,6 +59,8 @@ class Cut:
     delivered_hm3: Shift
     """A year."""
     share_of_original: Shift
+    new_supply_instead_hm3: float
+    """A year. NaN if none meets the targets."""
 
 
 @dataclass(frozen=True)
@@ -73,8 +75,8 @@ class Remedies:
     """If no dose does, the fixes are those for the hardest scenario."""
     useless: list[str]
     """The options of which no dose meets the targets under the hardest."""
-    curable: list[str]
-    """The missed scenarios in which some option meets the targets."""
+    curable: dict[str, list[str]]
+    """The missed scenarios in which some option meets the targets, with those options."""
     cut: Cut | None
     gain_per_year: dict[str, float]
     """By option, in net benefit less cost: under the hardest, at the dose found for it."""
@@ -108,7 +110,9 @@ def remedies(found: Adaptation, priced: set[str]) -> Remedies:
         fixes=fixes,
         hold_everywhere=not everywhere.empty,
         useless=list(where(tried, scenario=hardest, meets_target=False)["option"]),
-        curable=list(cures["scenario"].unique()),
+        curable={
+            str(name): list(rows["option"]) for name, rows in cures.groupby("scenario", sort=False)
+        },
         cut=next((_cut(found, fix) for fix in fixes if fix.option == "less_demand"), None),
         gain_per_year=dict(sorted(gains.items(), key=lambda item: -item[1])),
     )
@@ -187,4 +191,5 @@ def _cut(found: Adaptation, fix: Fix) -> Cut:
         fix.sized_for,
         Shift(delivered[NONE], delivered[fix.option]),
         Shift(share[NONE], share[fix.option]),
+        rows["new_supply_instead_hm3"][fix.option],
     )

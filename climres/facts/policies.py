@@ -84,7 +84,7 @@ def policy_help(outcome: Outcome, service: Service) -> PolicyHelp | None:
         if other != purpose and volume.after < (1 - NOTABLE_LOSS) * volume.before:
             losers[other] = volume
     weakens = any(
-        _weakens_flood_protection(policies[best], lake) for lake in scheme.reservoirs.values()
+        weakens_flood_protection(policies[best], lake) for lake in scheme.reservoirs.values()
     )
     if FLOOD in scores["purpose"] and not weakens:
         empty = scores["time_reliability"].sel(purpose=FLOOD)
@@ -112,7 +112,7 @@ def policy_help(outcome: Outcome, service: Service) -> PolicyHelp | None:
     )
 
 
-def _weakens_flood_protection(policy: Policy, reservoir: Reservoir) -> bool:
+def weakens_flood_protection(policy: Policy, reservoir: Reservoir) -> bool:
     if reservoir.draw_down and policy.draw_down is False:
         return True
     if policy.flood_reserve_hm3 is None:

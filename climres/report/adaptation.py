@@ -9,17 +9,20 @@ from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
 from climres.analyses.adaptation import NONE
+from climres.analyses.search import MOST_MEMBERS
 from climres.facts.adaptation import net_benefit, remedies
 from climres.facts.rows import where
 from climres.report import style, targets
 from climres.report.adaptation_findings import TITLES, amount, findings
 from climres.report.basis import ENSEMBLE
 from climres.report.blocks import Chart, Grid, Section
+from climres.report.money import Money
 from climres.report.words import NONE as DASH
 from climres.report.words import fixed, number, share
 from climres.reservoir.description import FLOOD
 from climres.reservoir.energy import ENERGY
 from climres.spoken import VOLUME
+from climres.study.ensembles import ensemble_sizes
 from climres.study.outcome import Outcome
 from climres.study.parts.adaptation import Adaptation
 
@@ -35,7 +38,11 @@ def section(outcome: Outcome) -> Section | None:
     hardest = facts.hardest
     hardest_rows = _cheapest_first(where(found.tables["options"], scenario=hardest), priced)
     lead = where(found.tables["options"], purpose=first.purpose)
-    part = Section("What would meet the target", findings=findings(found, facts), basis=ENSEMBLE)
+    part = Section(
+        "What would meet the target",
+        findings=findings(found, facts, Money.of(outcome.study)),
+        basis=ENSEMBLE,
+    )
     part.blocks = [
         Chart(
             "options",
@@ -69,6 +76,12 @@ def section(outcome: Outcome) -> Section | None:
         "allowed, is not assessed. The flood reserve is made smaller only where the study lists "
         "that option."
     )
+    if any(size > MOST_MEMBERS for size in ensemble_sizes(outcome.inputs)):
+        part.methods.append(
+            f"Of a scenario with over {MOST_MEMBERS:,} runs, options and packages are tried on an "
+            "even sample of about that many, which has every climate model, parameter set and "
+            "trace. Its chances can differ from the whole ensemble's by a point or two."
+        )
     if found.demand and len(outcome.study.demands) > 1 and not keys.demand:
         part.methods.append(
             f"The demand that options cut or ration is {found.demand}, the last in priority. "

@@ -8,16 +8,18 @@ from climres.engine.runs import BASELINE
 from climres.errors import listing
 from climres.facts.adaptation import FLOOD_OPTIONS, Cut, Fix, Loss, Remedies
 from climres.report import targets
+from climres.report.money import Money
 from climres.report.spread import under
-from climres.report.words import fixed, number, percent
+from climres.report.words import fixed, percent
 from climres.reservoir.description import FLOOD
 from climres.spoken import VOLUME, spoken_system
 from climres.study.parts.adaptation import Adaptation
 
 TITLES = {NONE: "not adapting"} | {name: option.title for name, option in OPTIONS.items()}
+_MOST_NAMED = 3
 
 
-def findings(found: Adaptation, facts: Remedies) -> list[tuple[str, str]]:
+def findings(found: Adaptation, facts: Remedies, money: Money) -> list[tuple[str, str]]:
     aim = f"The aim is {targets.in_words(found.targets, with_chance=True)}."
     if not facts.missed:
         return [("The target", f"{aim} It is met in every scenario without adapting.")]
@@ -26,7 +28,7 @@ def findings(found: Adaptation, facts: Remedies) -> list[tuple[str, str]]:
         missed = "every scenario" if BASELINE in facts.scenarios else "every future"
     said = [
         ("The target", f"{aim} Without adapting, it is missed under {missed}."),
-        ("What would fix it", _remedy(facts, found)),
+        ("What would fix it", _remedy(facts, found, money)),
     ]
     if facts.cut:
         said.append(("The catch", _catch(facts.cut)))
@@ -60,7 +62,7 @@ def amount(option: str, dose: float, ration: float) -> str:
     return VOLUME.text(abs(dose), ",.6g")
 
 
-def _remedy(facts: Remedies, found: Adaptation) -> str:
+def _remedy(facts: Remedies, found: Adaptation, money: Money) -> str:
     if not facts.fixes:
         if not facts.useless:
             return "None of the options applies to this reservoir and its demands."
@@ -68,13 +70,15 @@ def _remedy(facts: Remedies, found: Adaptation) -> str:
             f"{under(facts.hardest)}, no option meets it at the doses that were tried; "
             "adaptation.most widens them."
         )
-        if facts.curable:
-            text += f" Some do under {listing(facts.curable)}: see the table of doses."
+        for scenario, options in list(facts.curable.items())[:_MOST_NAMED]:
+            text += f" {under(scenario)}, {listing(map(TITLES.get, options), 'or')} would."
+        if len(facts.curable) > _MOST_NAMED:
+            text += " The table of doses has the other scenarios."
         return text
     several = len(facts.scenarios) > 1
     place = "In every scenario" if several and facts.hold_everywhere else under(facts.hardest)
     costs = [fix.cost_per_year for fix in facts.fixes if fix.cost_per_year is not None]
-    phrases = [_phrase(fix, found, bool(costs)) for fix in facts.fixes]
+    phrases = [_phrase(fix, found, bool(costs), money) for fix in facts.fixes]
     text = f"{place}, it is met by {'; or by '.join(phrases)}."
     if len(costs) > 1 and costs[0] < costs[1]:
         among = "" if len(costs) == len(facts.fixes) else " of those with a cost"
@@ -87,11 +91,12 @@ def _remedy(facts: Remedies, found: Adaptation) -> str:
     return text
 
 
-def _phrase(fix: Fix, found: Adaptation, some_have_costs: bool) -> str:
+def _phrase(fix: Fix, found: Adaptation, some_have_costs: bool, money: Money) -> str:
     size, demand = amount(fix.option, fix.dose, fix.ration), found.demand
     at_node = f" at {found.node}" if found.node else ""
     text = {
         "less_demand": f"{size} less demand for {demand}",
+        "new_supply": f"{size} a year of new supply",
         "hedging": f"hedging {demand} {size} when storage is low (see policies.toml)",
         "more_capacity": f"{size} more capacity{at_node}",
         "lower_minimum": f"a minimum storage {size} lower{at_node}",
@@ -101,7 +106,7 @@ def _phrase(fix: Fix, found: Adaptation, some_have_costs: bool) -> str:
     if fix.option == "hedging" and math.isnan(fix.ration):
         text = f"moving the stages' {size} (see policies.toml)"
     if fix.cost_per_year is not None:
-        text += f", at a cost of {number(fix.cost_per_year)} a year"
+        text += f", at a cost of {money.text(fix.cost_per_year)} a year"
     elif some_have_costs:
         text += ", for which no cost is given"
     if fix.shrinks_the_reserve:
@@ -122,11 +127,16 @@ def _loss(loss: Loss) -> str:
 
 def _catch(cut: Cut) -> str:
     delivered, share = cut.delivered_hm3, cut.share_of_original
-    return (
+    text = (
         f"Less demand brings no more water. {under(cut.scenario)}, {cut.demand} then gets "
         f"{VOLUME.text(delivered.after)} a year, against {VOLUME.number(delivered.before)} without "
         f"the cut: {percent(share.after)} of its original demand, against "
         f"{percent(share.before)}."
+    )
+    if math.isnan(cut.new_supply_instead_hm3):
+        return f"{text} No new supply that was tried meets the target in its place."
+    return (
+        f"{text} Without the cut, it takes {VOLUME.text(cut.new_supply_instead_hm3)} a year more."
     )
 
 

@@ -17,6 +17,7 @@ from climres.report import (
     flood,
     inflows,
     operation_skill,
+    packages,
     record_check,
     reservoir,
     service,
@@ -26,6 +27,7 @@ from climres.report import (
     style,
     synthetic,
     system,
+    timeline,
     trends,
     uncertainty,
 )
@@ -36,6 +38,8 @@ from climres.study.record import provenance
 from climres.study.wording import settings_in_us_units
 
 SECTIONS: tuple[Callable[[Outcome], Section | None], ...] = (
+    timeline.section,
+    packages.section,
     adaptation.section,
     inflows.section,
     service.section,

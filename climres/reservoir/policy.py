@@ -37,6 +37,8 @@ class Policy:
     new_supply_hm3: Mapping[str, float] = field(default_factory=dict)
     licence_hm3: Mapping[str, float] = field(default_factory=dict)
     stage: tuple[Stage, ...] | None = None
+    at: Mapping[str, "Policy"] = field(default_factory=dict)
+    """In a river system, the changes at further nodes."""
 
     def __post_init__(self) -> None:
         for name, factor in self.scale.items():
@@ -90,6 +92,8 @@ class Policy:
         """One reservoir under this policy, for a run over the months of `time`."""
         if self.licence_hm3:
             raise InputError("licence_hm3 is for the demands of a [system].")
+        if self.at:
+            raise InputError("at names the nodes of a [system], and there is none.")
         reservoir, new = scheme.reservoir, self.replaced
         if self.extra_capacity_hm3:
             new["capacity_hm3"] = changed(
@@ -106,9 +110,15 @@ class Policy:
 
 def policy_text(policy: Policy) -> str:
     """The lines that go under `[[policy]]` in a study file, after its name."""
+    return "\n".join(f"{key} = {toml_value(value)}" for key, value in _stated(policy).items())
+
+
+def _stated(policy: Policy) -> dict[str, Any]:
     unchanged = asdict(Policy())
     stated = {key: value for key, value in asdict(policy).items() if value != unchanged[key]}
-    return "\n".join(f"{key} = {toml_value(value)}" for key, value in stated.items())
+    if policy.at:
+        stated["at"] = {node: _stated(changes) for node, changes in policy.at.items()}
+    return stated
 
 
 def toml_value(value: Any) -> str:

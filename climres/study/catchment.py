@@ -87,7 +87,7 @@ def read_catchment(study: Study, section: CatchmentSection, files: Files) -> Cat
     with located("calibration"):
         settings = CalibrationSettings(**given(study.calibration), **search)
     wanted = (study.uncertainty or UncertaintySection()).parameter_sets
-    if settings.parameter_sets is None and (study.uncertainty or study.adaptation) and wanted > 1:
+    if settings.parameter_sets is None and study.has_ensemble and wanted > 1:
         settings = replace(settings, parameter_sets=max(USUAL_SETS, wanted))
     parameters = _given_parameters(study.model, files)
     models = list(parameters) or study.model.name or ["water_budget"]

@@ -47,7 +47,7 @@ def _lines(opened: Opened) -> list[str]:
         lines.append(
             f"System: {counted(len(system.node), 'node')}, {counted(len(system.demand), 'demand')}"
         )
-    if inputs.study.uncertainty or inputs.study.adaptation:
+    if inputs.study.has_ensemble:
         lines.append(f"Ensemble: {counted(sum(ensemble_sizes(inputs)), 'run')}")
     if opened.jobs:
         lines.append(f"Further sections: {listing(opened.jobs)}")

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from climres.analyses.search import MOST_MEMBERS
 from climres.analyses.targets import Target, usual_targets, with_levels_of_service
 from climres.calendar import complete_years
 from climres.engine.catchment import Catchment
@@ -13,7 +14,7 @@ from climres.engine.one_reservoir import LONE
 from climres.engine.river_network import RESERVOIR_STEPS_A_NODE_STEP
 from climres.engine.scheme import Scheme, Scoring
 from climres.engine.traces import USUAL_TRACES, Sampling, Traces
-from climres.errors import InputError, located, warn
+from climres.errors import InputError, counted, located, warn
 from climres.study.inputs import Inputs
 from climres.study.outcome import Outcome
 from climres.study.schema.adaptation import TargetSection, UncertaintySection
@@ -22,6 +23,11 @@ MOST_MONTHS = 20_000_000_000
 """Of all members under all policies: about a quarter of an hour on two cores."""
 MOST_SCORES = 12_000_000
 """Members × policies × purposes of one scenario, which are held at once: about 2 GB."""
+MOST_HELD_MONTHS = 150_000_000
+"""Of the inflows on which policies are tried, in one scenario."""
+MOST_PACKAGES = 50_000
+MOST_SEARCHED_MONTHS = 50_000_000_000
+"""If every package had to be tried: about a quarter of an hour."""
 _BY_LENGTH = (
     *("failure_months", "events", "shortfall_hm3", "delivered_hm3", "merit", "present_value"),
 )
@@ -148,10 +154,11 @@ def plan_ensemble(
     sizes, policies = ensemble_sizes(inputs), len(inputs.policies)
     values = traces.steps.time.size * len(sites.names)
     work = values * (RESERVOIR_STEPS_A_NODE_STEP if study.system else 1)
+    searched = min(max(sizes), max(MOST_MEMBERS, sampling.traces))
     limits = {
         "months to run": (sum(sizes) * policies * work, MOST_MONTHS),
         "scores in one scenario": (max(sizes) * policies * len(scheme.purposes), MOST_SCORES),
-        "months of inflow to search in one scenario": (max(sizes) * values, most_held_months),
+        "months of inflow to search in one scenario": (searched * values, most_held_months),
     }
     length = f"{traces.steps.time.size:,} {'days' if traces.steps.daily else 'months'}"
     for what, (size, limit) in limits.items():
@@ -169,3 +176,29 @@ def plan_ensemble(
         )
 
     return build
+
+
+def require_search_size(inputs: Inputs, packages: int) -> None:
+    """Refuse a search over so many packages, if that is beyond the limits."""
+    assert inputs.sites
+    sampling, sizes, steps = sampling_of(inputs), ensemble_sizes(inputs), inputs.sites.steps
+    length = steps.time.size * (12 * sampling.years / steps.months.size if sampling.years else 1)
+    work = (
+        length
+        * len(inputs.sites.names)
+        * (RESERVOIR_STEPS_A_NODE_STEP if inputs.study.system else 1)
+    )
+    runs = packages * sum(min(size, max(MOST_MEMBERS, sampling.traces)) for size in sizes)
+    size = f"{packages:,} packages in {counted(len(sizes), 'scenario')}"
+    if packages * len(sizes) > MOST_PACKAGES:
+        size += f" make {packages * len(sizes):,} trials, beyond the limit of {MOST_PACKAGES:,}"
+    elif runs * work > MOST_SEARCHED_MONTHS:
+        size += (
+            f" make {runs * work:,.0f} months to run, beyond the limit of {MOST_SEARCHED_MONTHS:,}"
+        )
+    else:
+        return
+    raise InputError(
+        f"the search is too large: {size}. Each further [[option]] doubles it. Give fewer of them "
+        "or of cost_per_dose, or set [adaptation] combine = false."
+    )

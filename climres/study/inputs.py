@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 import xarray as xr
 
+from climres.analyses.costs import Measure
 from climres.engine.futures import UNCHANGED, Future, StatedFuture
 from climres.engine.one_reservoir import OneReservoir
 from climres.engine.scheme import Scheme
@@ -43,6 +44,7 @@ class Inputs:
     """For checking only: their lakes do not yet evaporate more."""
     policies: dict[str, Policy] = field(default_factory=dict)
     """The standard one first. Empty where the scheme is not operated."""
+    measures: list[Measure] = field(default_factory=list)
     economics: Economics | None = None
     recorded: xr.Dataset | None = None
     """The operator's `release` and `storage`."""

@@ -73,8 +73,10 @@ BY_SECTION = {
         "regret.csv",
         "option_effects.csv",
         "hedging.csv",
+        "packages.csv",
         "policies.toml",
     ),
+    "timeline": ("timeline.csv", "tipping_years.csv", "timeline_causes.csv", "pathway.csv"),
 }
 """What each section of a study may write."""
 

@@ -24,6 +24,7 @@ from climres.study.climate import (
 )
 from climres.study.files import Files
 from climres.study.inputs import Inputs
+from climres.study.measures import read_measures
 from climres.study.network import read_network
 from climres.study.projected import Projected, check_bias, read_projected
 from climres.study.recorded import read_recorded, read_recorded_nodes
@@ -67,6 +68,7 @@ def read_inputs(path: Path, study: Study) -> Inputs:
     if inputs.scheme and inputs.sites:
         settle_series(inputs)
         _read_operation(inputs, inputs.sites.steps)
+        inputs.measures = read_measures(inputs)
     elif inputs.futures and not inputs.sites:
         raise InputError("climate: there is no inflow to change. Give the reservoir an inflow.")
     return inputs
@@ -126,7 +128,7 @@ def _read_system(inputs: Inputs, section: SystemSection, projected: Projected, r
         inputs.sites = read_sites(inputs.study, section, inputs.files, inputs.catchment, runs)
     inputs.recorded_nodes = read_recorded_nodes(section, inputs.files, inputs.sites)
     study = inputs.study
-    has_traces = study.uncertainty.resample if study.uncertainty else study.adaptation is not None
+    has_traces = study.uncertainty.resample if study.uncertainty else study.has_ensemble
     if inputs.sites.generated and has_traces:
         warn(
             "the ensemble takes the generated years for the record, so its odds are too sure if "
@@ -176,7 +178,10 @@ def _read_operation(inputs: Inputs, steps: Steps) -> None:
     with located("indices.weights"):
         purposes = [purpose for purpose in scheme.purposes if purpose not in scheme.totals]
         purpose_weights(purposes, study.indices.weights)
-    if study.economics:
+    has_prices = study.economics and (
+        study.economics.benefit_per_hm3 or study.economics.loss_per_hm3
+    )
+    if study.economics and (has_prices or not study.option):  # measures may need only its rate
         with located("economics"):
             inputs.economics = Economics(**given(study.economics))
             inputs.economics.require_purposes(purposes)

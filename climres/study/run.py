@@ -37,6 +37,7 @@ PARTS = (
     "uncertainty",
     "stress_test",
     "adaptation",
+    "timeline",
 )
 """The optional sections, in the order in which they run. Each has a module in `parts`, whose
 `prepare(inputs, section)` checks it and returns the job that computes it."""

@@ -137,6 +137,7 @@ def read_policy(section: PolicySection, scheme: Scheme) -> Policy:
         require_known("reservoir", node, lakes)
         values = with_storages(values, lakes[node].geometry)
     values["hedging"] = {name: Hedging(**given(rule)) for name, rule in section.hedging.items()}
+    values["at"] = {node: Policy(**given(changes)) for node, changes in section.at.items()}
     if section.stage is not None:
         values["stage"] = read_stages(section.stage, lakes, [d.name for d in scheme.demands])
     return Policy(**values)

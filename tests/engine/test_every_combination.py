@@ -18,6 +18,11 @@ SHARED = {
 ANALYSES = {
     "uncertainty": {"traces": 5, "chunk_size": 2},
     "adaptation": {"options": ["less_demand", "more_capacity", "lower_minimum"]},
+    "option": [
+        {"name": "wells", "new_supply_hm3": {"farms": 30}, "yearly_cost": 2},
+        {"name": "a higher dam", "extra_capacity_hm3": 40, "yearly_cost": 3},
+    ],
+    "timeline": {"every_years": 50},
 }
 
 
@@ -42,6 +47,7 @@ def test_a_system_of_one_reservoir_equals_the_reservoir_in_every_analysis(kind):
     keys = SHARED | ANALYSES | {"stress_test": grid(kind)}
     alone, network = (assess(scheme(kind) | keys) for scheme in (reservoir, system))
     names = ["indices", "uncertainty", "targets", "uncertainty_sources", "stress_test"]
+    names += ["packages", "timeline", "timeline_causes", "tipping_years", "pathway"]
     for name in (*names, "breaking_points", "options", "regret", "option_effects"):
         expected, found = (comparable(results.tables[name]) for results in (alone, network))
         assert len(expected)

@@ -12,7 +12,7 @@ import pytest
 from climres.io.source import SeriesSource, TableSource
 from climres.study.schema import Study
 from climres.study.schema.chain import ClimateSection, ProjectedInflows, Station
-from tests.keys import test_chain, test_rules
+from tests.keys import test_chain, test_planning, test_rules
 from tests.keys.studies import (
     CATCHMENT,
     CHAIN,
@@ -44,6 +44,7 @@ CHANGE_NO_NUMBER = {
     "climate.inflows.name": "a label",
     "demand.name": "a label",
     "policy.name": "a label",
+    "report.currency": "a word of the report",
     "stage.name": "a label",
     "policy.stage.name": "a label",
     "system.node.name": "a label",
@@ -472,8 +473,10 @@ def schema_keys(table, prefix=""):
 
 
 def test_every_key_of_the_schema_is_shown_to_act():
-    rows = [*test_chain.ACT, *test_rules.ACT, *ACT]
-    shown = {re.sub(r"\[\d+\]|\.town", "", key) for _, key, _ in rows}
+    rows = [*test_chain.ACT, *test_rules.ACT, *test_planning.ACT, *ACT]
+    shown = {re.sub(r"\[\d+\]|\.town|\.dam\b", "", key) for _, key, _ in rows}
+    of_policies = {key for key in (*shown, *CHANGE_NO_NUMBER) if key.startswith("policy.")}
+    shown |= {key.replace("policy.", "option.") for key in of_policies}  # through the same code
     assert shown.isdisjoint(CHANGE_NO_NUMBER)
     assert shown | set(CHANGE_NO_NUMBER) == set(schema_keys(Study))
 

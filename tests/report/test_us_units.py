@@ -35,6 +35,8 @@ STUDIES = {
             "uncertainty": {"traces": 20, "parameter_sets": 1},
             "stress_test": {"temp_change_c": [0, 2], "precip_change_pct": [-20, 20]},
             "adaptation": {"options": ["more_capacity", "less_demand"]},
+            "option": [{"name": "wells", "new_supply_hm3": {"town": 200}, "yearly_cost": 9e6}],
+            "timeline": {"every_years": 50},
         },
     ),
     "record": varied(

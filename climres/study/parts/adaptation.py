@@ -5,16 +5,23 @@ from dataclasses import dataclass
 from functools import partial
 
 from climres.analyses.adaptation import OptionsAnalysis
+from climres.analyses.menu import search_size
+from climres.analyses.packages import PackageAnalysis, Packages
 from climres.analyses.targets import Target
 from climres.engine.ensemble import Ensemble
 from climres.errors import InputError
 from climres.io.writers.policies import policy_file
-from climres.study.ensembles import operated_scheme, plan_ensemble, read_targets
+from climres.study.ensembles import (
+    MOST_HELD_MONTHS,
+    operated_scheme,
+    plan_ensemble,
+    read_targets,
+    require_search_size,
+)
 from climres.study.inputs import Inputs
+from climres.study.measures import discount_rate
 from climres.study.outcome import Outcome, Part
 from climres.study.schema.adaptation import AdaptationSection
-
-_MOST_HELD_MONTHS = 150_000_000
 
 
 @dataclass
@@ -25,13 +32,21 @@ class Adaptation(Part):
     """The one that is cut or rationed."""
     node: str | None
     """The reservoir that is changed."""
+    packages: Packages | None
+    """Where anything has a cost."""
 
 
 def prepare(inputs: Inputs, section: AdaptationSection) -> Callable[[Outcome], Part]:
-    build = plan_ensemble(inputs, _MOST_HELD_MONTHS)
+    build = plan_ensemble(inputs, MOST_HELD_MONTHS)
     analysis = options_analysis(inputs, section, read_targets(inputs))
     analysis.require_a_question(has_futures=bool(inputs.futures))
-    return partial(_run, build, analysis)
+    packages = PackageAnalysis(analysis, inputs.measures, discount_rate(inputs), section.combine)
+    if not (packages.measures or packages.priced_options):
+        return partial(_run, build, analysis, None)
+    require_search_size(
+        inputs, search_size(len(inputs.measures), packages.priced_options, section.combine)
+    )
+    return partial(_run, build, analysis, packages)
 
 
 def options_analysis(
@@ -40,20 +55,33 @@ def options_analysis(
     if section.node is not None and not inputs.study.system:
         raise InputError("node names a reservoir of a [system], and there is none.")
     protected = [demand.name for demand in inputs.study.demands if demand.protected]
-    analysis = OptionsAnalysis(targets, protected=protected, **section.model_dump())
+    analysis = OptionsAnalysis(
+        targets, protected=protected, **section.model_dump(exclude={"combine"})
+    )
     return analysis.aimed([operated_scheme(inputs), *inputs.future_schemes])
 
 
 def _run(
-    build: Callable[[Outcome], Ensemble], analysis: OptionsAnalysis, outcome: Outcome
+    build: Callable[[Outcome], Ensemble],
+    analysis: OptionsAnalysis,
+    packaging: PackageAnalysis | None,
+    outcome: Outcome,
 ) -> Adaptation:
     ensemble = build(outcome)
     answer = analysis.run(ensemble)
+    tables, policies, packages = dict(answer.tables), dict(answer.policies), None
+    if packaging:
+        packages = packaging.run(ensemble, answer.targets)
+        tables["packages"] = packages.table
+        for scenario, choice in packages.choices.items():
+            if choice.meets and choice.package.parts:
+                policies[f"cheapest package for {scenario}"] = packages.policy(scenario)
     return Adaptation(
         ensemble,
         answer.targets,
         analysis.demand,
         analysis.node,
-        tables=answer.tables,
-        files={"policies.toml": policy_file(answer.policies)},
+        packages,
+        tables=tables,
+        files={"policies.toml": policy_file(policies)},
     )

@@ -12,11 +12,14 @@ from climres.spoken import System
 from climres.study.schema import chain, risk, storage
 from climres.study.schema.adaptation import (
     AdaptationSection,
+    OptionSection,
     StressTestSection,
     TargetSection,
+    TimelineSection,
     UncertaintySection,
 )
 from climres.study.schema.forms import Name, as_list
+from climres.study.schema.report import ReportSection
 from climres.study.schema.reservoir import (
     DemandSection,
     PolicySection,
@@ -31,7 +34,9 @@ _NEEDS = {
     "climate": ("catchment", "reservoir", "system"),
     "demand": ("reservoir",),
     "storage_yield": ("reservoir",),
-    **dict.fromkeys(("stage", "policy", "future", "indices", "economics"), ("reservoir", "system")),
+    **dict.fromkeys(
+        ("stage", "policy", "option", "future", "indices", "economics"), ("reservoir", "system")
+    ),
 }
 """The sections that act on others, one of which they need."""
 _STAND_ALONE = ("catchment", "reservoir", "synthetic", "flood", "spillway", "system")
@@ -46,6 +51,7 @@ class Study(Settings):
     seed: Annotated[Whole, Field(ge=0)] = 1
     period: list[str] | None = None
 
+    report: ReportSection = Field(default_factory=ReportSection)
     catchment: chain.CatchmentSection | None = None
     model: chain.ModelSection = Field(default_factory=chain.ModelSection)
     calibration: chain.CalibrationSection = Field(default_factory=chain.CalibrationSection)
@@ -63,9 +69,16 @@ class Study(Settings):
     uncertainty: UncertaintySection | None = None
     stress_test: StressTestSection | None = None
     adaptation: AdaptationSection | None = None
+    option: list[OptionSection] = Field(default_factory=list)
+    timeline: TimelineSection | None = None
     system: SystemSection | None = None
     flood: risk.FloodSection | None = None
     spillway: risk.SpillwaySection | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _measures_ask_for_adaptation(cls, keys: Any) -> Any:
+        return {"adaptation": {}} | keys if isinstance(keys, dict) and keys.get("option") else keys
 
     @model_validator(mode="after")
     def _sections_fit_together(self) -> "Study":
@@ -88,14 +101,18 @@ class Study(Settings):
         serve_the_output = all(target.index == "planned_reliability" for target in self.target)
         if not (self.has_analyses or serve_the_output):
             raise ValueError(
-                "[[target]] serves [uncertainty], [stress_test] and [adaptation]. Add one of them, "
-                "or remove the target."
+                "[[target]] serves [uncertainty], [stress_test], [adaptation] and [timeline]. Add "
+                "one of them, or remove the target."
             )
         return self
 
     @property
     def has_analyses(self) -> bool:
-        return bool(self.uncertainty or self.stress_test or self.adaptation)
+        return self.has_ensemble or self.stress_test is not None
+
+    @property
+    def has_ensemble(self) -> bool:
+        return bool(self.uncertainty or self.adaptation or self.timeline)
 
     @property
     def demands(self) -> Sequence[DemandSection]:

@@ -2,13 +2,14 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from climres.analyses.options import OPTIONS
 from climres.glossary import TERMS
 from climres.io.key_units import Key, KeysWithUnits, key_meant, scaled
 from climres.io.settings import Number, Settings, Whole
-from climres.study.schema.forms import OneOrMore
+from climres.study.schema.forms import OneOrMore, as_list
+from climres.study.schema.reservoir import PolicySection
 
 Axis = Annotated[list[Number], Field(min_length=1, max_length=41)]
 
@@ -70,3 +71,17 @@ class AdaptationSection(Settings):
     node: str | None = None
     most: Doses = Field(default_factory=dict)
     cost_per_dose: Costs = Field(default_factory=dict)
+    combine: bool = True
+
+
+class OptionSection(PolicySection):
+    capital_cost: Number | None = None
+    yearly_cost: Number | None = None
+    life_years: Number | None = None
+    lead_years: Annotated[Whole, Field(ge=0)] = 0
+    excludes: Annotated[list[str], BeforeValidator(as_list)] = Field(default_factory=list)
+
+
+class TimelineSection(Settings):
+    every_years: Annotated[Whole, Field(ge=1, le=100)] = 5
+    this_year: Annotated[Whole, Field(ge=1000, le=3000)] | None = None

@@ -87,7 +87,16 @@ class HedgingSection(Settings):
     ration: Number
 
 
-class PolicySection(Settings):
+class NodeChangeSection(Settings):
+    """What a policy can change at any one node."""
+
+    min_storage_hm3: DatedNumber | None = None
+    extra_capacity_hm3: Number | None = None
+    minimum_flow_m3s: Twelve | None = None
+    seepage_pct: Number | None = None
+
+
+class PolicySection(NodeChangeSection):
     name: Name
     scale: dict[str, Number] = Field(default_factory=dict)
     hedging: dict[str, HedgingSection] = Field(default_factory=dict)
@@ -96,9 +105,6 @@ class PolicySection(Settings):
     licence_hm3: dict[str, Number] = Field(default_factory=dict)
     flood_reserve_hm3: Twelve | None = None
     draw_down: bool | None = None
-    min_storage_hm3: DatedNumber | None = None
     min_level_m: Number | None = None
-    extra_capacity_hm3: Number | None = None
-    minimum_flow_m3s: Twelve | None = None
-    seepage_pct: Number | None = None
     node: Name | None = None
+    at: dict[str, NodeChangeSection] = Field(default_factory=dict)

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from climres.analyses.options import USUAL_OPTIONS
+from climres.analyses.options import NEW_SUPPLY, USUAL_OPTIONS
+from climres.analyses.targets import consuming
 from climres.calendar import complete_years
 from climres.errors import counted, warn
 from climres.reservoir.dated import largest
@@ -27,6 +28,7 @@ def check(inputs: Inputs) -> None:
         _check_uncertainty(inputs, study.uncertainty)
     if study.adaptation:
         _check_adaptation(inputs, study.adaptation)
+    _check_measures(inputs)
     if study.storage_yield:
         _check_storage_yield(inputs, study.storage_yield)
     if study.synthetic:
@@ -41,9 +43,29 @@ def _check_without_options(inputs: Inputs) -> None:
     for number, target in enumerate(study.target, start=1):
         # Without a level, the chance says which of the baseline's members sets it.
         has_level = target.at_least is not None or target.at_most is not None
-        if has_level or not study.uncertainty:
+        if (has_level or not study.uncertainty) and not study.timeline:
             reason = "it says when an option meets the target, and there is no [adaptation]."
             not_used(f"target[{number}]", target, "chance", because=reason)
+
+
+def _check_measures(inputs: Inputs) -> None:
+    study = inputs.study
+    for option in study.option:
+        place = f"option '{option.name}'"
+        if not option.capital_cost:
+            not_used(place, option, "life_years", because="there is no capital_cost to pay off.")
+        if not study.timeline:
+            reason = "it serves the pathway, and there is no [timeline]."
+            not_used(place, option, "lead_years", because=reason)
+    if study.timeline and not study.option:
+        reason = "it is when the pathway starts, and there is no [[option]] to build."
+        not_used("timeline", study.timeline, "this_year", because=reason)
+    costs = len(study.option) + len(study.adaptation.cost_per_dose if study.adaptation else ())
+    if study.adaptation and costs < 2:
+        reason = "it takes two things with a cost to combine: give [[option]] or cost_per_dose."
+        not_used("adaptation", study.adaptation, "combine", because=reason)
+    if not (costs or study.economics):
+        not_used("report", study.report, "currency", because="the study has no cost or price.")
 
 
 def _check_uncertainty(inputs: Inputs, section: UncertaintySection) -> None:
@@ -104,6 +126,8 @@ def _obstacles_to_options(inputs: Inputs, section: AdaptationSection) -> dict[st
     if aimed.demand is None:
         reason = "there is no demand that may be cut or rationed."
         obstacles |= dict.fromkeys(_on_a_demand(inputs), reason)
+    if not any(consuming(scheme) for scheme in (inputs.scheme, *inputs.future_schemes)):
+        obstacles[NEW_SUPPLY] = "no demand takes water."
     if aimed.node is None:
         on_a_reservoir = ("hedging", *_OPTIONS_ON_A_NODE, *_OPTIONS_ON_THE_RESERVE)
         return obstacles | dict.fromkeys(on_a_reservoir, "the system has no reservoir.")

@@ -27,7 +27,7 @@ def _draws_at_random(inputs: Inputs) -> bool:
         return True
     if study.uncertainty and study.uncertainty.resample:
         return True
-    if study.adaptation and not study.uncertainty:
+    if study.has_ensemble and not study.uncertainty:
         return True
     return bool(study.synthetic or study.flood or study.spillway or _system_draws(study))
 

@@ -118,7 +118,7 @@ def _check_scoring(inputs: Inputs) -> None:
         has_benefit = any((prices.benefit_per_hm3 or {}).values())
         if not has_loss:
             not_used("economics", prices, "loss_exponent", because="there is no loss_per_hm3.")
-        if not has_loss and not has_benefit:
+        if not (has_loss or has_benefit or study.option):
             reason = "there is no benefit_per_hm3 or loss_per_hm3 to discount."
             not_used("economics", prices, "discount_rate_pct", because=reason)
 

@@ -1,0 +1,67 @@
+"""What a package brings for its money, and what it takes from any purpose.
+
+Everything is against the original demands, so a cut gains no water. Gains are the members' means.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from climres.analyses.costs import rate_of_return
+from climres.analyses.menu import Menu, Package
+from climres.analyses.search import Search
+from climres.analyses.spread import median
+from climres.analyses.targets import scaled_together
+from climres.engine.ensemble import Indices
+from climres.reservoir.description import FLOOD
+from climres.reservoir.policy import Policy
+
+_M3_IN_A_HM3 = 1e6
+_NO_GAIN_HM3 = 1e-9
+
+
+@dataclass(frozen=True)
+class Appraisal:
+    gained_hm3_per_year: float
+    cost_per_m3: float
+    """NaN where no water is gained."""
+    benefit_per_year: float
+    """The gain in net benefit. NaN without prices, as are the next two."""
+    benefit_cost_ratio: float
+    rate_of_return_pct: float
+    shares: dict[str, tuple[float, float]]
+    """By purpose, without the package and with it: the median share of its demand that it gets; for
+    flood control, of the months in which the original reserve is empty."""
+
+    def columns(self) -> dict[str, object]:
+        return {name: value for name, value in vars(self).items() if name != "shares"}
+
+
+def appraise(menu: Menu, package: Package, search: Search) -> Appraisal:
+    policy, scheme = menu.policy(package), search.schemes[0]
+    assert policy is not None
+    before, after = search.outcome(Policy()), search.outcome(policy)
+    purposes = [purpose for purpose in before if purpose not in scheme.totals]
+
+    def gain(index: str, of: list[str]) -> float:
+        return float(sum(after[p][index].mean() - before[p][index].mean() for p in of))
+
+    def share(indices: dict[str, Indices], purpose: str) -> float:
+        return median(
+            indices[purpose]["time_reliability" if purpose == FLOOD else "volume_reliability"]
+        )
+
+    cost, benefit = menu.cost(package), np.nan
+    gained_hm3 = gain("delivered_hm3", scaled_together(scheme)) / search.ensemble.traces.years
+    if search.ensemble.scoring.economics:
+        benefit = gain("net_benefit_per_year", purposes)
+    measures = [menu.measures[name] for name in package.measures]
+    of_doses = menu.cost(Package(doses=package.doses))
+    return Appraisal(
+        gained_hm3_per_year=gained_hm3,
+        cost_per_m3=cost / gained_hm3 / _M3_IN_A_HM3 if gained_hm3 > _NO_GAIN_HM3 else np.nan,
+        benefit_per_year=benefit,
+        benefit_cost_ratio=benefit / cost if cost else np.nan,
+        rate_of_return_pct=100 * rate_of_return(measures, of_doses, benefit),
+        shares={purpose: (share(before, purpose), share(after, purpose)) for purpose in purposes},
+    )

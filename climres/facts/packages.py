@@ -1,0 +1,85 @@
+"""The package to recommend, and what it gives up."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from climres.analyses.packages import ALL, Choice, Packages
+from climres.analyses.search import NOTABLE_LOSS
+from climres.calendar import twelve
+from climres.engine.river_network import RiverNetwork
+from climres.engine.scheme import Scheme
+from climres.facts.policies import NOTABLE_FLOOD_LOSS, Shift, weakens_flood_protection
+from climres.reservoir.combining import changes_by_node
+from climres.reservoir.description import FLOOD
+from climres.reservoir.policy import Policy
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The cheapest package for one scenario, or for all; or else the one that comes nearest."""
+
+    scenario: str
+    choice: Choice
+    cost_per_year: float
+    capital_cost: float
+    losses: dict[str, Shift]
+    """By purpose, where it is appraised: as in `Appraisal.shares`."""
+    cuts: list[str]
+    """The demands that it lowers, and is then judged against."""
+    weakens_flood_protection: bool
+    lowers_a_minimum_flow: bool
+
+
+@dataclass(frozen=True)
+class Plans:
+    for_all: Plan
+    by_scenario: dict[str, Plan]
+
+    @property
+    def incurable(self) -> list[str]:
+        return [name for name, plan in self.by_scenario.items() if not plan.choice.meets]
+
+    @property
+    def cured(self) -> list[Plan]:
+        """Those of the scenarios that need a package and have one, from the cheapest on."""
+        plans = [p for p in self.by_scenario.values() if p.choice.meets and p.choice.package.parts]
+        return sorted(plans, key=lambda plan: plan.cost_per_year)
+
+
+def plans(packages: Packages, scheme: Scheme) -> Plans:
+    by_scenario = {name: _plan(packages, name, scheme) for name in packages.choices}
+    return Plans(by_scenario.pop(ALL), by_scenario)
+
+
+def _plan(packages: Packages, scenario: str, scheme: Scheme) -> Plan:
+    choice, policy, menu = packages.choices[scenario], packages.policy(scenario), packages.menu
+    weakens = any(weakens_flood_protection(policy, lake) for lake in scheme.reservoirs.values())
+    losses = {}
+    for purpose, (before, after) in choice.appraisal.shares.items():
+        notable = NOTABLE_FLOOD_LOSS if purpose == FLOOD else NOTABLE_LOSS
+        if before - after >= notable or (purpose == FLOOD and weakens):
+            losses[purpose] = Shift(before, after)
+    return Plan(
+        scenario=scenario,
+        choice=choice,
+        cost_per_year=menu.cost(choice.package),
+        capital_cost=sum(menu.measures[name].capital_cost for name in choice.package.measures),
+        losses=losses,
+        cuts=[name for name, factor in policy.scale.items() if factor < 1],
+        weakens_flood_protection=weakens,
+        lowers_a_minimum_flow=lowers_a_minimum_flow(policy, scheme),
+    )
+
+
+def lowers_a_minimum_flow(policy: Policy, scheme: Scheme) -> bool:
+    for node, changes in changes_by_node(policy):
+        if changes.minimum_flow_m3s is None:
+            continue
+        if isinstance(scheme, RiverNetwork):
+            before = scheme.network.nodes[scheme.network.position[str(node)]].minimum_flow_m3s
+        else:
+            (before,) = (lake.minimum_flow_m3s for lake in scheme.reservoirs.values())
+        if np.any(twelve("", changes.minimum_flow_m3s) < twelve("", before)):
+            return True
+    return False

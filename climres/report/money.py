@@ -1,0 +1,34 @@
+"""Sums of money as the report writes them: with their currency, and three digits at most."""
+
+import math
+from typing import NamedTuple
+
+from climres.report.words import NONE, number
+from climres.study.schema import Study
+
+_SCALES = ((1e9, " billion"), (1e6, " million"))
+
+
+class Money(NamedTuple):
+    currency: str = ""
+
+    @classmethod
+    def of(cls, study: Study) -> "Money":
+        return cls(study.report.currency or "")
+
+    def number(self, amount: float) -> str:
+        if not math.isfinite(amount):
+            return NONE
+        rounded = float(f"{amount:.3g}")
+        for scale, word in _SCALES:
+            if abs(rounded) >= scale:
+                return number(rounded / scale) + word
+        return number(rounded)
+
+    def text(self, amount: float) -> str:
+        return f"{self.number(amount)} {self.currency}".strip()
+
+    def head(self, title: str, scale: str = "") -> str:
+        """Of a column or an axis, as "Cost a year (million USD)"."""
+        unit = f"{scale} {self.currency}".strip()
+        return f"{title} ({unit})" if unit else title

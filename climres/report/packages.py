@@ -1,0 +1,279 @@
+"""The report's section on the cheapest packages."""
+
+import math
+from functools import partial
+
+import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.figure import Figure
+
+from climres.analyses.menu import Package
+from climres.analyses.packages import ALL, Packages
+from climres.errors import listing
+from climres.facts import timeline as timeline_facts
+from climres.facts.packages import Plan, Plans, plans
+from climres.facts.policies import Shift
+from climres.facts.rows import where
+from climres.report import style
+from climres.report.adaptation_findings import TITLES, amount
+from climres.report.basis import ENSEMBLE
+from climres.report.blocks import Chart, Grid, Section
+from climres.report.money import Money
+from climres.report.spread import under
+from climres.report.words import NONE, fixed, number, percent
+from climres.reservoir.description import FLOOD, MINIMUM_FLOW
+from climres.spoken import VOLUME, spoken_system
+from climres.study.outcome import Outcome
+from climres.study.parts.adaptation import Adaptation
+from climres.study.parts.timeline import Timeline
+
+_MOST_NAMED = 3
+_M3_IN_A_HM3 = 1e6
+
+
+def section(outcome: Outcome) -> Section | None:
+    found = outcome.part(Adaptation)
+    if found is None or (packages := found.packages) is None:
+        return None
+    facts, money = plans(packages, found.ensemble.scheme), Money.of(outcome.study)
+    part = Section("The cheapest plan", basis=ENSEMBLE)
+    if not facts.for_all.choice.meets:
+        part.findings.append(("No plan for every future", _none_for_all(facts, outcome, money)))
+    elif facts.for_all.choice.package.parts:
+        part.findings.append(("The cheapest plan", cheapest(facts, found, money)))
+        part.findings.append(("Value for money", _value(facts.for_all, money)))
+    if len(packages.table["package"].unique()) > 1:
+        caption = (
+            "What more money buys: the packages that do better than every cheaper one. With "
+            "several targets, the chance is that of the hardest."
+        )
+        draw = partial(_front, table=packages.table, needed=found.targets[0].chance, money=money)
+        part.blocks.append(Chart("packages", caption, draw, 3.4))
+    part.blocks += [_by_scenario(facts, found, money), _on_the_front(packages, found, money)]
+    if packages.menu.measures:
+        part.blocks.append(_measures(packages, money))
+    part.methods.append(
+        "Packages: a measure's yearly cost is its running cost, plus its capital paid off over its "
+        f"life at {100 * packages.menu.rate:g}% a year. Every set of measures is tried, from the "
+        "cheapest on, with the least doses of the options that have a cost. A package must meet "
+        "the targets on the search's traces and again on a second set. It is taken to stand "
+        "ready, whatever its lead time. Water gained and benefits are means over the runs, "
+        "against the demands before any cut. policies.toml has each cheapest package as a policy."
+    )
+    return part
+
+
+def in_words(package: Package, found: Adaptation) -> str:
+    parts = [*package.measures, *(_dose(option, dose, found) for option, dose in package.doses)]
+    return listing(parts) or "nothing"
+
+
+def _dose(option: str, dose: float, found: Adaptation) -> str:
+    if option == "hedging":
+        return f"hedging at {dose:g}% of the trigger's range"
+    size = amount(option, dose, math.nan)
+    phrases = {
+        "less_demand": f"{size} less demand for {found.demand}",
+        "new_supply": f"{size} a year of new supply",
+        "more_capacity": f"{size} more capacity",
+        "lower_minimum": f"a minimum storage {size} lower",
+    }
+    return phrases.get(option, f"{TITLES[option]}, {size}")
+
+
+def cheapest(facts: Plans, found: Adaptation, money: Money) -> str:
+    """The sentence that names it also says what it gives up."""
+    plan, choice = facts.for_all, facts.for_all.choice
+    place = "in every scenario" if len(facts.by_scenario) > 1 else f"under {choice.hardest}"
+    text = (
+        f"The cheapest way to meet the target {place} is {in_words(choice.package, found)}, at "
+        f"{money.text(plan.cost_per_year)} a year"
+    )
+    if plan.capital_cost:
+        text += f" (with {money.text(plan.capital_cost)} to build)"
+    text += f"{sacrifice(plan)}."
+    if plan.cuts:
+        text += f" It lowers the demand of {listing(plan.cuts)}, which brings no water."
+    if choice.margin:
+        verb = "is" if len(choice.margin) == 1 else "are"
+        names = listing(TITLES.get(part, part) for part in choice.margin)
+        text += (
+            f" Of that, {names} {verb} the margin: only weather that the search never saw needs it."
+        )
+    elif choice.without_margin:
+        text += f" The cheaper {in_words(choice.without_margin, found)} fails on unseen weather."
+    elif found.ensemble.sampling.resample:
+        text += " It also holds on weather that the search never saw."
+    if facts.cured and (least := facts.cured[0]).cost_per_year < plan.cost_per_year:
+        text += (
+            f" {under(least.scenario)} alone, {money.text(least.cost_per_year)} a year would do."
+        )
+    return text
+
+
+def sacrifice(plan: Plan) -> str:
+    """The end of the sentence that names a package. It is blank if no purpose loses."""
+    given_up = []
+    if plan.weakens_flood_protection:
+        given_up.append("gives up flood protection")
+    if plan.lowers_a_minimum_flow:
+        given_up.append("lowers the minimum flow")
+    text = f"; it {listing(given_up)}" if given_up else ""
+    if plan.losses:
+        losses = listing(_loss(purpose, shift) for purpose, shift in plan.losses.items())
+        text += f"; under {plan.choice.hardest}, {losses}"
+    return text
+
+
+def _loss(purpose: str, share: Shift) -> str:
+    after, before = percent(share.after), percent(share.before)
+    if purpose == FLOOD:
+        return f"the present flood reserve is then empty in {after} of the months (not {before})"
+    if purpose.startswith(MINIMUM_FLOW):
+        flow = purpose.replace("_", " ", 1)
+        return f"the river then gets {after} of the present {flow} (not {before})"
+    return f"{purpose} then gets {after} of its demand (not {before})"
+
+
+def _value(plan: Plan, money: Money) -> str:
+    appraisal = plan.choice.appraisal
+    if math.isnan(appraisal.cost_per_m3):
+        text = (
+            f"{under(plan.choice.hardest)}, that plan delivers no more water than today's scheme."
+        )
+    else:
+        text = (
+            f"{under(plan.choice.hardest)}, that plan delivers "
+            f"{VOLUME.text(appraisal.gained_hm3_per_year)} a year more, at "
+            f"{money.text(_unit_cost(appraisal.cost_per_m3))} for each {_unit_of_water()}."
+        )
+    if math.isfinite(appraisal.benefit_cost_ratio):
+        text += f" Its benefit is {number(appraisal.benefit_cost_ratio, 2)} times its cost"
+        if math.isfinite(appraisal.rate_of_return_pct):
+            text += f", and its rate of return is {fixed(appraisal.rate_of_return_pct, 1)}%"
+        text += "."
+    return text
+
+
+def _unit_of_water() -> str:
+    return "acre-foot" if spoken_system() == "us" else "m³"
+
+
+def _unit_cost(per_m3: float) -> float:
+    return per_m3 * _M3_IN_A_HM3 / VOLUME.of(1.0) if spoken_system() == "us" else per_m3
+
+
+def _none_for_all(facts: Plans, outcome: Outcome, money: Money) -> str:
+    found, nearest = outcome.part(Adaptation), facts.for_all
+    assert found
+    if facts.incurable:
+        text = f"No package meets the target under {listing(facts.incurable, most=4)}."
+    else:
+        text = "No one package meets the target in every scenario."
+    if nearest.choice.package.parts:
+        text += (
+            f" The nearest is {in_words(nearest.choice.package, found)}, with a chance of "
+            f"{percent(nearest.choice.chance)} under {nearest.choice.hardest}{sacrifice(nearest)}."
+            f"{_until(nearest, outcome)}"
+        )
+    by_package: dict[Package, list[Plan]] = {}
+    for plan in reversed(facts.cured):
+        by_package.setdefault(plan.choice.package, []).append(plan)
+    for package, own in list(by_package.items())[:_MOST_NAMED]:
+        text += (
+            f" Under {listing(plan.scenario for plan in reversed(own))}, it is met by "
+            f"{in_words(package, found)}, at {money.text(own[0].cost_per_year)} a year"
+            f"{sacrifice(own[0])}."
+        )
+        if package != nearest.choice.package:
+            text += _until(own[0], outcome)
+    plans_of = facts.by_scenario.items()
+    if fine := [name for name, p in plans_of if p.choice.meets and not p.choice.package.parts]:
+        text += f" Under {listing(fine, most=4)}, nothing is needed."
+    return text
+
+
+def _until(plan: Plan, outcome: Outcome) -> str:
+    if (timeline := outcome.part(Timeline)) is None:
+        return ""
+    phrases = []
+    for fact in timeline_facts.tippings(timeline, plan.choice.package.name):
+        if not fact.is_missed_from_the_start:
+            until = fact.last_year if fact.year is None else fact.year - 1
+            phrases.append(f"through {until} under {fact.family}")
+    return f" That holds {listing(phrases, most=4)}." if phrases else ""
+
+
+def _by_scenario(facts: Plans, found: Adaptation, money: Money) -> Grid:
+    has_prices, rows = found.ensemble.scoring.economics is not None, []
+    shown = list(facts.by_scenario.values())
+    if len(shown) > 1:
+        shown.append(facts.for_all)
+    for plan in shown:
+        choice, appraisal = plan.choice, plan.choice.appraisal
+        package = in_words(choice.package, found)
+        if not choice.meets:
+            package = f"none meets the target; nearest: {package}"
+        row = ["all together" if plan.scenario == ALL else plan.scenario, package]
+        row += [percent(choice.chance), money.number(plan.cost_per_year)]
+        row += [VOLUME.number(appraisal.gained_hm3_per_year)]
+        row += [money.number(_unit_cost(appraisal.cost_per_m3))]
+        if has_prices:
+            row += [number(appraisal.benefit_cost_ratio, 2), fixed(appraisal.rate_of_return_pct, 1)]
+        rows.append(row)
+    head = ["Scenario", "Cheapest package", "Chance", money.head("Cost a year")]
+    head += [f"Water gained ({VOLUME.short}/yr)", money.head(f"Cost of each {_unit_of_water()}")]
+    if has_prices:
+        head += ["Benefit over cost", "Rate of return (%)"]
+    return Grid("The cheapest package for each scenario.", head, rows, labels=2)
+
+
+def _on_the_front(packages: Packages, found: Adaptation, money: Money) -> Grid:
+    rows = []
+    for row in where(packages.table, scenario=ALL, on_front=True).to_dict("records"):
+        verdict = "meets the target" if row["meets_target"] else "misses it"
+        if row["meets_on_search_traces"] and not row["meets_target"]:
+            verdict = "misses it on unseen weather"
+        package = in_words(packages.listed[row["package"]], found)
+        rows.append([package, verdict, money.number(row["cost_per_year"]), percent(row["chance"])])
+    head = ["Package", "In every scenario", money.head("Cost a year"), "Chance in the hardest"]
+    return Grid("The packages that do better than every cheaper one.", head, rows, labels=2)
+
+
+def _measures(packages: Packages, money: Money) -> Grid:
+    rows = [
+        [
+            measure.name,
+            money.number(measure.capital_cost),
+            money.number(measure.yearly_cost),
+            f"{measure.life_years:g}" if measure.life_years else NONE,
+            str(measure.lead_years),
+            money.number(measure.cost_per_year(packages.menu.rate)),
+        ]
+        for measure in packages.menu.measures.values()
+    ]
+    head = ["Measure", money.head("To build"), money.head("To run, a year"), "Life (years)"]
+    return Grid("The measures.", [*head, "Lead time (years)", money.head("In all, a year")], rows)
+
+
+def _front(figure: Figure, table: pd.DataFrame, needed: float, money: Money) -> None:
+    axes, entries = figure.subplots(), dict[str, Artist]()
+    table = table[table["scenario"] != ALL]
+    colours = style.colours(table["scenario"])
+    scale, word = (1e6, "million") if table["cost_per_year"].max() >= 1e6 else (1, "")
+    for name, rows in table.groupby("scenario", sort=False):
+        front, best = rows[rows["on_front"]], rows[rows["cheapest"]]
+        colour = colours[str(name)]
+        (entries[str(name)],) = axes.step(
+            front["cost_per_year"] / scale, 100 * front["chance"], ".-", where="post", color=colour
+        )
+        axes.plot(
+            best["cost_per_year"] / scale, 100 * best["chance"], "o", ms=9, mfc="none", mec=colour
+        )
+    (entries["cheapest that meets the target"],) = axes.plot(
+        [], [], "o", ms=9, mfc="none", mec=style.INK
+    )
+    entries["chance asked for"] = axes.axhline(100 * needed, color=style.INK, lw=0.9, ls="--")
+    axes.set(xlabel=money.head("Cost a year", word), ylabel="Chance of meeting the target (%)")
+    axes.set_ylim(-3, 103)
+    style.legend(figure, entries)

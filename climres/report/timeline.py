@@ -1,0 +1,191 @@
+"""The report's section on when the targets stop being met, and on the pathway."""
+
+from functools import partial
+
+import pandas as pd
+
+from climres.analyses.adaptation import NONE
+from climres.analyses.pathway import Pathway
+from climres.errors import listing
+from climres.facts import timeline as facts
+from climres.facts.rows import where
+from climres.report import style, targets
+from climres.report import timeline_figures as figures
+from climres.report.basis import ENSEMBLE
+from climres.report.blocks import Chart, Grid, Section
+from climres.report.money import Money
+from climres.report.packages import in_words
+from climres.report.words import percent
+from climres.study.outcome import Outcome
+from climres.study.parts.adaptation import Adaptation
+from climres.study.parts.timeline import Timeline
+
+_CAUSES = {"climate": "the climate", "demand": "the demand", "silt": "lost capacity"}
+_LEAST_SPOKEN_SHARE = 0.005
+_MOST_NAMED = 4
+
+
+def section(outcome: Outcome) -> Section | None:
+    if (found := outcome.part(Timeline)) is None:
+        return None
+    tippings, money = facts.tippings(found), Money.of(outcome.study)
+    part = Section("When it fails" + (", and what to build by when" if found.pathways else ""))
+    part.basis = ENSEMBLE
+    text = when(tippings)
+    if not outcome.study.adaptation:  # or else that section has said it
+        text += f" The aim is {targets.in_words(found.targets, with_chance=True)}."
+    part.findings.append(("When it fails", text))
+    if (loss := facts.loss(found)) and tippings[0].year:
+        part.findings.append(("Why", why(loss)))
+    part.blocks += [chances_chart(found), _tipping_years(found, outcome)]
+    if any(pathway.steps or pathway.missed for pathway in found.pathways.values()):
+        part.findings.append(("The pathway", _pathways(found, money)))
+        part.blocks += [_map(found), _steps(found, money)]
+    part.methods.append(
+        "Timeline: each year is the ensemble under that year's climate, demands and capacity. "
+        f"These run in straight lines from the baseline, in {tippings[0].first_year}, through the "
+        "horizons, and never beyond the last. So no year hands its storage on to the next decade. "
+        "The tipping year is the first in which a target is missed; its range holds eight climate "
+        "models in ten. A cause's part of the loss is what it adds, as the mean over every order "
+        "of the three. Demand that grows with warming counts as demand."
+    )
+    if found.pathways:
+        part.methods.append(
+            f"The pathway has the least present cost, counted from {found.this_year}. A measure is "
+            "charged its yearly cost from its first year of service through the last horizon. It "
+            "comes in the last year that will do, on the search's traces, with no margin."
+        )
+    return part
+
+
+def when(tippings: list[facts.Tipping]) -> str:
+    if all(fact.is_missed_from_the_start for fact in tippings):
+        return "Without adapting, the target is missed already in today's climate."
+    failing = [f"in {f.year} under {f.family}{_range(f)}" for f in tippings if f.year is not None]
+    holding = [f"through {f.last_year} under {f.family}{_range(f)}" for f in tippings if not f.year]
+    if not failing:
+        return f"Without adapting, the target holds {listing(holding, most=_MOST_NAMED)}."
+    text = f"Without adapting, the target is first missed {listing(failing, most=_MOST_NAMED)}."
+    return f"{text} It holds {listing(holding, most=_MOST_NAMED)}." if holding else text
+
+
+def _range(fact: facts.Tipping) -> str:
+    if fact.climate_models < 2 or fact.earliest is None:
+        return ""
+    latest = fact.latest or f"beyond {fact.last_year}"
+    return f" ({fact.earliest} to {latest} over the {fact.climate_models} climate models)"
+
+
+def why(loss: facts.Loss) -> str:
+    causes = {_CAUSES[cause]: share for cause, share in loss.shares.items()}
+    harming = {words: share for words, share in causes.items() if share >= _LEAST_SPOKEN_SHARE}
+    helping = [words for words, share in causes.items() if share <= -_LEAST_SPOKEN_SHARE]
+    opening = f"By {loss.year} under {loss.family}, what {targets.name(loss.target)} loses comes"
+    if len(harming) == 1:
+        text = f"{opening} from {next(iter(harming))} alone."
+    else:
+        whole = sum(harming.values())
+        text = f"{opening} {listing(f'{percent(v / whole)} from {k}' for k, v in harming.items())}."
+    for words in helping:
+        won_back = percent(-causes[words] / sum(harming.values()))
+        text += f" The change in {words.removeprefix('lost ')} wins back {won_back} of it."
+    return text
+
+
+def _pathways(found: Timeline, money: Money) -> str:
+    sentences = []
+    if shared := facts.shared_step(found.pathways):
+        every = "Every future that needs a measure" if shared.needless_in else "Every future"
+        verb = "begins with" if shared.is_first else "begins in its own way, but comes to need"
+        sentences.append(f"{every} {verb} {shared.option}: start it by {shared.start_by}.")
+    elif len(found.pathways) > 1 and any(pathway.steps for pathway in found.pathways.values()):
+        sentences.append("No step is common to the futures.")
+    hardest_first = [fact.family for fact in facts.tippings(found)]
+    for family in hardest_first[:_MOST_NAMED]:
+        sentences.append(f"Under {family}, {_pathway(found.pathways[family], money)}.")
+    return " ".join(sentences)
+
+
+def _pathway(pathway: Pathway, money: Money) -> str:
+    clauses = []
+    if pathway.steps:
+        steps = (
+            f"{step.option} by {step.start_by}"
+            for step in sorted(pathway.steps, key=lambda s: s.start_by)
+        )
+        clauses.append(
+            f"start {listing(steps)}, at a present cost of {money.text(pathway.present_cost)}"
+        )
+    for first, last in pathway.missed:
+        years = f"in {first}" if first == last else f"from {first} to {last}"
+        clauses.append(f"nothing that can be ready meets the target {years}")
+    return "; ".join(clauses) or "nothing needs to be built"
+
+
+def chances_chart(found: Timeline) -> Chart:
+    shown = len(style.first_panels([target.purpose for target in found.targets])[0])
+    caption = "The chance of meeting the target without adapting, year by year."
+    if any(fact.year for fact in facts.tippings(found)):
+        caption += " A mark shows the first year in which any target is missed."
+    return Chart(
+        "timeline", caption, partial(figures.chances, found=found, shown=shown), 0.9 + 2.1 * shown
+    )
+
+
+def _map(found: Timeline) -> Chart:
+    rows = sum(1 + len(pathway.steps) for pathway in found.pathways.values())
+    caption = (
+        "The pathway of each future. The line follows the scheme as it is until that would miss "
+        "the target, and then moves to the next measure, which adds to those before."
+    )
+    height = 0.8 + 0.45 * len(found.pathways) + 0.3 * rows
+    return Chart("pathway", caption, partial(figures.pathways, found=found), height)
+
+
+def _tipping_years(found: Timeline, outcome: Outcome) -> Grid:
+    table, adaptation = found.tables["tipping_years"], outcome.part(Adaptation)
+    families, rows = list(table["scenario"].unique()), []
+    for option in table["option"].unique():
+        label = "not adapting" if option == NONE else option
+        if (
+            adaptation
+            and adaptation.packages
+            and option in adaptation.packages.listed
+            and option != NONE
+        ):
+            label = in_words(adaptation.packages.listed[option], adaptation)
+        by_family = {fact.family: fact for fact in facts.tippings(found, option)}
+        rows.append([label, *(_cell(by_family[family]) for family in families)])
+    caption = "The first year in which a target is missed, with each measure alone."
+    if any(fact.climate_models > 1 for fact in facts.tippings(found)):
+        caption += " In brackets, the range of eight climate models in ten."
+    return Grid(caption, ["Measure", *families], rows)
+
+
+def _cell(fact: facts.Tipping) -> str:
+    def year(value: int | None) -> str:
+        return f"after {fact.last_year}" if value is None else str(value)
+
+    if fact.is_missed_from_the_start:
+        return "already"
+    if fact.climate_models < 2 or fact.earliest is None:
+        return year(fact.year)
+    return f"{year(fact.year)} ({year(fact.earliest)} to {year(fact.latest)})"
+
+
+def _steps(found: Timeline, money: Money) -> Grid:
+    table: pd.DataFrame = found.tables["pathway"]
+    rows = []
+    for family in table["scenario"].unique():
+        for place, step in enumerate(where(table, scenario=family).to_dict("records")):
+            years = [str(step["start_by"]), str(step["in_service"])]
+            rows.append(
+                [
+                    "" if place else family,
+                    step["option"],
+                    *years,
+                    money.number(step["present_cost"]),
+                ]
+            )
+    head = ["Scenario", "Measure", "Start by", "In service", money.head("Present cost")]
+    return Grid(f"The steps of each pathway, with costs as of {found.this_year}.", head, rows, 2)

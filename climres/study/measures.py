@@ -1,0 +1,86 @@
+"""The study's measures: its `[[option]]` tables."""
+
+from collections import Counter
+from dataclasses import replace
+from itertools import combinations
+
+from climres.analyses.adaptation import NONE
+from climres.analyses.costs import Measure
+from climres.analyses.options import OPTIONS
+from climres.engine.river_network import RiverNetwork
+from climres.engine.scheme import Scoring
+from climres.errors import InputError, listing, located, require_known, warn
+from climres.reservoir.combining import ContradictionError, combined
+from climres.reservoir.policy import Policy
+from climres.study.ensembles import operated_scheme
+from climres.study.inputs import Inputs
+from climres.study.schema.adaptation import OptionSection
+from climres.study.scheme import read_policy
+
+
+def read_measures(inputs: Inputs) -> list[Measure]:
+    sections, measures = inputs.study.option, []
+    names = Counter([NONE, *OPTIONS, *(section.name for section in sections)])
+    for section in sections:
+        with located(f"option '{section.name}'"):
+            if names[section.name] > 1:
+                raise InputError("that name is taken. Give the measure another.")
+            for name in section.excludes:
+                require_known(
+                    "option", name, [each.name for each in sections if each is not section]
+                )
+            measures.append(_measure(section, inputs))
+    for one, other in combinations(measures, 2):
+        _warn_of_a_contradiction(one, other)
+    economics = inputs.study.economics
+    has_rate = economics is not None and economics.discount_rate_pct is not None
+    if not has_rate and (built := [m.name for m in measures if m.capital_cost]):
+        warn(
+            f"The capital of {listing(built, most=3)} is paid off without interest, which favours "
+            "building. Give [economics] a discount_rate_pct."
+        )
+    return measures
+
+
+def discount_rate(inputs: Inputs) -> float:
+    economics = inputs.study.economics
+    return (economics.discount_rate_pct or 0) / 100 if economics else 0.0
+
+
+def _measure(section: OptionSection, inputs: Inputs) -> Measure:
+    if section.capital_cost is None and section.yearly_cost is None:
+        raise InputError(
+            "it has no cost. Give it a capital_cost, a yearly_cost or both; if it is free, "
+            "yearly_cost = 0."
+        )
+    scheme = operated_scheme(inputs)
+    policy = read_policy(section, scheme)
+    if replace(policy, node=None) == Policy():
+        raise InputError("it changes nothing. Give it a policy's key, such as new_supply_hm3.")
+    if isinstance(scheme, RiverNetwork) and policy.changes_a_reservoir:
+        policy = replace(policy, node=scheme.node_of(policy))
+    assert inputs.sites
+    for each in (scheme, *inputs.future_schemes):
+        each.operator(policy, inputs.sites.steps, Scoring())
+    return Measure(
+        name=section.name,
+        policy=policy,
+        capital_cost=section.capital_cost or 0.0,
+        yearly_cost=section.yearly_cost or 0.0,
+        life_years=section.life_years,
+        lead_years=section.lead_years,
+        excludes=tuple(section.excludes),
+    )
+
+
+def _warn_of_a_contradiction(one: Measure, other: Measure) -> None:
+    if one.name in other.excludes or other.name in one.excludes:
+        return
+    try:
+        combined([one.policy, other.policy])
+    except ContradictionError as key:
+        warn(
+            f"The options '{one.name}' and '{other.name}' contradict each other: each gives {key} "
+            f"its own value. No package holds both. If that is meant, give the first "
+            f'excludes = "{other.name}".'
+        )

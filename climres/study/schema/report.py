@@ -1,0 +1,8 @@
+"""The section on what the client receives."""
+
+from climres.io.settings import Settings
+from climres.study.schema.forms import Name
+
+
+class ReportSection(Settings):
+    currency: Name | None = None
