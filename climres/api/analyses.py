@@ -169,7 +169,8 @@ def find_options(
         As for `find_odds`.
     options
         Of "less_demand", "new_supply", "hedging", "more_capacity", "lower_minimum",
-        "flood_reserve" and "flood_reserve_draw_down". By default, all that keep the flood protection.
+        "flood_reserve" and "flood_reserve_draw_down". By default, all that keep the flood
+        protection.
     demand, protected
         The demand to cut or ration, by default the last; and those that must be spared.
     most, cost_per_dose

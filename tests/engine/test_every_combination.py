@@ -19,7 +19,7 @@ ANALYSES = {
     "uncertainty": {"traces": 5, "chunk_size": 2},
     "adaptation": {"options": ["less_demand", "more_capacity", "lower_minimum"]},
     "option": [
-        {"name": "wells", "new_supply_hm3": {"farms": 30}, "yearly_cost": 2},
+        {"name": "wells", "new_supply_hm3": {"farms": 110}, "yearly_cost": 5},
         {"name": "a higher dam", "extra_capacity_hm3": 40, "yearly_cost": 3},
     ],
     "timeline": {"every_years": 50},

@@ -7,17 +7,17 @@ from tests.planning.studies import MEASURES, PLAIN, PLANNED
 QUICK = {"uncertainty": {"resample": False}, "climate.what_if": PLAIN["climate"]["what_if"][1:2]}
 TIMED = varied(PLANNED, QUICK | {"timeline.every_years": 40})
 PRICED = changed(TIMED, "timeline", None)
-TRANSFER = varied(PRICED, {"option": [MEASURES[1], MEASURES[3]], "target.at_least": 0.999})
+TWO = varied(PRICED, {"option": [MEASURES[2], MEASURES[3]], "target.at_least": 0.999})
 ONE = changed(PRICED, "option", MEASURES[1:2])
 SYSTEM = test_rules.as_a_system(test_rules.POLICY)
 
 ACT = [
-    (TRANSFER, "option.capital_cost", 300),
-    (TRANSFER, "option.yearly_cost", 3),
-    (TRANSFER, "option.life_years", 20),
-    (TRANSFER, "option.excludes", "meters"),
-    (TRANSFER, "option.new_supply_hm3", {"town": 50}),
-    (TRANSFER, "adaptation.combine", False),
+    (TWO, "option.capital_cost", 300),
+    (TWO, "option.yearly_cost", 3),
+    (TWO, "option.life_years", 20),
+    (TWO, "option.excludes", "meters"),
+    (TWO, "option.new_supply_hm3", {"town": 50}),
+    (TWO, "adaptation.combine", False),
     (changed(TIMED, "option", MEASURES[1:2]), "option.lead_years", 5),
     (TIMED, "timeline.every_years", 30),
     (TIMED, "timeline.this_year", 2000),
@@ -29,8 +29,8 @@ ACT = [
 """An `[[option]]` takes a policy's keys too, through the same code."""
 
 UNUSED = [
-    (TRANSFER, "option.lead_years", 5, "there is no [timeline]"),
-    (TRANSFER, "option[2].life_years", 5, "no capital_cost"),
+    (TWO, "option.lead_years", 5, "there is no [timeline]"),
+    (TWO, "option[2].life_years", 5, "no capital_cost"),
     (ONE, "adaptation.combine", False, "two things with a cost"),
     (varied(PLAIN, QUICK | {"timeline": {}}), "timeline.this_year", 2000, "no [[option]]"),
     (varied(PLAIN, QUICK), "report.currency", "EUR", "no cost or price"),
@@ -38,14 +38,14 @@ UNUSED = [
 
 MANY = [MEASURES[0] | {"name": f"wells {number}"} for number in range(20)]
 REFUSED = [
-    (TRANSFER, "option[2].yearly_cost", None, "'meters': it has no cost.*yearly_cost = 0"),
-    (TRANSFER, "option.life_years", None, "capital_cost needs life_years"),
-    (TRANSFER, "option.capital_cost", -1, "must be at least 0"),
-    (TRANSFER, "option.new_supply_hm3", None, "it changes nothing"),
-    (TRANSFER, "option.new_supply_hm3", {"city": 5}, "unknown demand 'city'"),
-    (TRANSFER, "option.name", "meters", "that name is taken"),
-    (TRANSFER, "option.excludes", "metres", "Did you mean 'meters'"),
-    (TRANSFER, "option", MANY, "too large: 1,048,576 packages in 2 scenarios"),
+    (TWO, "option[2].yearly_cost", None, "'meters': it has no cost.*yearly_cost = 0"),
+    (TWO, "option.life_years", None, "capital_cost needs life_years"),
+    (TWO, "option.capital_cost", -1, "must be at least 0"),
+    (ONE, "option.new_supply_hm3", None, "it changes nothing"),
+    (TWO, "option.new_supply_hm3", {"city": 5}, "unknown demand 'city'"),
+    (TWO, "option.name", "meters", "that name is taken"),
+    (TWO, "option.excludes", "metres", "Did you mean 'meters'"),
+    (TWO, "option", MANY, "too large: 1,048,576 packages in 2 scenarios"),
     (TIMED, "option", MANY[:11], "11 options make 2,048 sets"),
     (TIMED, "option.lead_years", 80, "not serve before 2072, beyond the last horizon, 2060"),
     (TIMED, "timeline.this_year", 2070, "outside the years 1986 to 2060"),

@@ -51,10 +51,10 @@ def test_the_cheapest_package_and_the_front_are_those_of_running_every_one():
             assert front.loc[front["cost_per_year"] <= costs[name] + 1e-3, "chance"].max() >= chance
 
 
-@pytest.mark.parametrize(("seed", "needs_a_margin"), [(1, True), (2, False)])
+@pytest.mark.parametrize(("seed", "needs_a_margin"), [(1, False), (2, True)])
 def test_every_part_of_a_recommended_package_is_needed_or_called_the_margin(seed, needs_a_margin):
     """The target is just what the transfer gives on the search's traces. The second set of traces
-    is a little drier for one seed, and a little wetter for the other."""
+    is a little wetter for one seed, and a little drier for the other."""
     measures = [MEASURES[1], MEASURES[3]]
     keys = {"seed": seed, "climate.what_if": [DRYING[1]]}
     study = varied(PLANNED, keys | {"timeline": None, "option": measures})

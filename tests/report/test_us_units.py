@@ -21,7 +21,7 @@ from tests.keys.test_analyses import PEAKS, RELIABILITY, TRACES, WEIR
 METRIC = re.compile(r"hm³|m³|m3s|km²|°C|\bmm\b|\d m\b|\(m\)|metre|_(hm3|m3s|km2|mm|m|c)\b")
 NUMBER = re.compile(r"\d[\d,]*(?:\.\d+)?")
 ACRE_FEET, CFS, FEET, INCHES, SQUARE_MILES = 810.7132, 35.31467, 3.28084, 1 / 25.4, 0.386102
-FACTORS = (ACRE_FEET, CFS, FEET, INCHES, SQUARE_MILES, 1.8)
+FACTORS = (ACRE_FEET, CFS, FEET, INCHES, SQUARE_MILES, 1.8, 1e6 / ACRE_FEET)
 
 FEW_DRAFTS = {"draft_fractions": [0.7, 0.85, 0.9, 0.95], "reliabilities": [0.9, 1], "zones": 5}
 STUDIES = {

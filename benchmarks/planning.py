@@ -1,0 +1,117 @@
+"""Packages, the timeline and the pathway over 28 climate models, beside the odds alone.
+
+The weather, the climate models and the measures are invented.
+"""
+
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+ODDS = """
+[climate]
+deltas = "changes.csv"
+
+[reservoir]
+{inflow}
+capacity_hm3 = 150
+full_area_km2 = 9
+evaporation_mm = 80
+
+[[demand]]
+name = "town"
+annual_hm3 = 270
+
+[future]
+annual_hm3 = {{ town = {{ 2035 = 280, 2060 = 295, 2085 = 305 }} }}
+
+[[target]]
+purpose = "town"
+at_least = 0.97
+chance = 0.7
+
+[uncertainty]
+traces = {traces}
+"""
+CATCHMENT = """
+[catchment]
+area_km2 = 1000
+latitude = 45
+precipitation = "record.csv"
+temperature = "record.csv"
+flow = "record.csv"
+"""
+PLAN = "[timeline]\nthis_year = 2025\n[economics]\ndiscount_rate_pct = 4\n"
+MEASURES = {
+    "wells": ("new_supply_hm3 = { town = 15 }", 20, 2),
+    "reuse": ("new_supply_hm3 = { town = 30 }", 70, 5),
+    "a transfer": ("new_supply_hm3 = { town = 60 }", 190, 9),
+    "meters": ("scale = { town = 0.95 }", 25, 1),
+    "fewer leaks": ("scale = { town = 0.92 }", 60, 3),
+    "a higher dam": ("extra_capacity_hm3 = 80", 110, 8),
+}
+
+
+def write_inputs(folder: Path, has_catchment: bool) -> None:
+    rng, months = np.random.default_rng(1), pd.period_range("1980-10", periods=480, freq="M")
+    season = np.cos(2 * np.pi * (months.month.to_numpy() - 1) / 12)
+    precip = pd.Series(rng.gamma(2.5, (75 + 35 * season) / 2.5), months)
+    flow = 0.4 * precip.ewm(halflife=1).mean() * rng.lognormal(0, 0.1, 480)
+    record = {"precip_mm": precip, "temp_c": 12 - 9 * season, "flow_hm3": flow}
+    pd.DataFrame(record).to_csv(folder / "record.csv", index_label="month")
+
+    rows = []
+    for model, (warming, drying) in enumerate(rng.normal((3, -9), (0.8, 6), (28, 2))):
+        for horizon, share in ((2035, 0.35), (2060, 0.7), (2085, 1)):
+            for month in range(1, 13):
+                row = {"scenario": "high", "horizon": horizon, "climate_model": f"m{model}"}
+                row |= {"month": month, "temp_change_c": share * warming}
+                row["precip_change_pct" if has_catchment else "flow_change_pct"] = share * drying
+                rows.append(row)
+    pd.DataFrame(rows).to_csv(folder / "changes.csv", index=False)
+
+
+def seconds_of(folder: Path, study: str) -> float:
+    (folder / "study.toml").write_text(study, "utf-8")
+    start = time.perf_counter()
+    command = [sys.executable, "-m", "climres", "assess", str(folder / "study.toml")]
+    subprocess.run(command, check=True, capture_output=True)
+    return time.perf_counter() - start
+
+
+def study_text(has_catchment: bool, traces: int, with_plan: bool) -> str:
+    text = ODDS.format(inflow="" if has_catchment else 'inflow = "record.csv"', traces=traces)
+    text += CATCHMENT if has_catchment else ""
+    if with_plan:
+        text += PLAN
+        for name, (change, millions, lead) in MEASURES.items():
+            text += f'[[option]]\nname = "{name}"\n{change}\ncapital_cost = {millions}e6\n'
+            text += f"life_years = 40\nlead_years = {lead}\n"
+    return text
+
+
+def main() -> None:
+    for has_catchment in (True, False):
+        with tempfile.TemporaryDirectory() as name:
+            folder = Path(name)
+            write_inputs(folder, has_catchment)
+            seconds_of(folder, study_text(has_catchment, 1, with_plan=False))  # fills the cache
+            odds, plan, doubled = (
+                seconds_of(folder, study_text(has_catchment, traces, with_plan))
+                for traces, with_plan in ((300, False), (300, True), (600, True))
+            )
+        peak_mb = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024
+        print(
+            f"{'a catchment' if has_catchment else 'a record'}: the odds take {odds:.0f} s; "
+            f"with the plan, {plan / odds:.1f} times as long (goal: 5 at most); with twice the "
+            f"members, {doubled / plan:.1f} times that; peak so far {peak_mb:,.0f} MB"
+        )
+
+
+if __name__ == "__main__":
+    main()
