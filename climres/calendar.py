@@ -113,8 +113,8 @@ def twelve(
     name: str, value: Seasonal, low: float = -np.inf, high: float = np.inf
 ) -> NDArray[np.float64]:
     """Spread one number over the year, or check twelve. Labels by month are honoured."""
-    if isinstance(value, float | int) and low <= value <= high and math.isfinite(value):
-        return np.full(12, float(value))  # by far the commonest case, and met at every dose tried
+    if _is_plainly_valid(value, low, high):  # the usual case, which is met at every dose tried
+        return np.full(12, value, float)
     values = in_calendar_order(name, value)
     if values.shape not in ((), (12,)):
         raise InputError(
@@ -125,6 +125,13 @@ def twelve(
         for month, number in zip(MONTH_NAMES, values.reshape(-1), strict=False):
             require_range(f"{name} for {month}" if values.ndim else name, number, low, high)
     return np.full(12, values)
+
+
+def _is_plainly_valid(value: Seasonal, low: float, high: float) -> bool:
+    """One number, or a list of twelve, between the limits."""
+    values: list[Any] = value if isinstance(value, list) and len(value) == 12 else [value]
+    are_plain = set(map(type, values)) <= {float, int}
+    return are_plain and math.isfinite(sum(values)) and low <= min(values) <= max(values) <= high
 
 
 def as_monthly(series: Monthly) -> xr.DataArray:

@@ -64,9 +64,11 @@ def search_hedging(search: Search, demand: str, most_pct: float) -> Remedy:
         return rule, policy
 
     trials = [tried("none", 1.0, 0.0, Policy())]
-    doses = dict.fromkeys(round(most_pct * pct / 100, 1) for pct in _TRIGGER_PCTS)
+    every = 2 if search.is_sampled else 1  # a large scenario gets a coarser grid
+    doses = dict.fromkeys(round(most_pct * pct / 100, 1) for pct in _TRIGGER_PCTS[::every])
     for (shape, ration), dose_range in ranges.items():
-        trials += [tried(shape, ration, dose, dose_range.policy(dose)) for dose in doses]
+        if ration in _RATIONS[::every]:
+            trials += [tried(shape, ration, dose, dose_range.policy(dose)) for dose in doses]
     table = pd.DataFrame([rule for rule, _ in trials])
     failing = list(-table["demand_month_reliability"])
     table["on_front"] = on_the_front(failing, list(table["vulnerability"]))

@@ -22,9 +22,9 @@ from climres.reservoir.service import SERVICE
 
 NOTABLE_LOSS = 0.005
 """Of what a demand gets."""
-MOST_MEMBERS = 3000
-"""Of a larger scenario, policies are tried on an even sample. The traces, not the members, set the
-sampling error of a chance, and the sample has them all."""
+MOST_MEMBERS, SAMPLED_MEMBERS = 3000, 1200
+"""Of a scenario with more than the first, policies are tried on an even sample of the second. The
+traces, not the members, set the sampling error of a chance, and the sample has them all."""
 _MOST_KEPT_BYTES = 500e6
 _APPRAISED = ("delivered_hm3", "net_benefit_per_year", "time_reliability", "volume_reliability")
 
@@ -45,8 +45,12 @@ class Search:
         futures: Sequence[Future],
         targets: Sequence[Target],
         unseen: bool = False,
+        sampled: int = SAMPLED_MEMBERS,
     ):
         self.ensemble, self.futures, self.targets = ensemble, futures, targets
+        members = len(futures) * ensemble.basin.hydrologies * ensemble.sampling.traces
+        self.is_sampled = members > MOST_MEMBERS
+        self._most_members = sampled if self.is_sampled else members
         self.steps = ensemble.basin.traces(futures[0], ensemble.sampling).steps
         share_a_scheme = not any(future.change.changes_the_climate for future in futures)
         with collect_warnings():  # the plain run gives them
@@ -60,7 +64,7 @@ class Search:
         )
 
     def take_inflows(self, futures: Sequence[Future], unseen: bool = False) -> None:
-        samples = self.ensemble.sample(futures, MOST_MEMBERS, unseen)
+        samples = self.ensemble.sample(futures, self._most_members, unseen)
         self.inflows_hm3 = [sample.inflow_hm3 for sample in samples]
         """For each of the `schemes`."""
         if len(self.schemes) < len(samples):

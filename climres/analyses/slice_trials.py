@@ -26,8 +26,12 @@ class SliceTrials:
         regular = range(first - first % every_years + every_years, self.last_year, every_years)
         self.years = sorted({*family.anchors, *regular})
         """Those of the table."""
-        self._searches = Searches(lambda year: Search(*family.slice_at(year), targets))
+        self._searches = Searches(self._new_search)
         self._verdicts: dict[str, dict[int, Verdict]] = {}
+
+    def _new_search(self, year: int) -> Search:
+        """Its sample is the larger one, as each climate model is to have its own tipping year."""
+        return Search(*self.family.slice_at(year), self.targets, sampled=MOST_MEMBERS)
 
     def search(self, year: int) -> Search:
         return self._searches(year)
@@ -37,8 +41,7 @@ class SliceTrials:
         search, ensemble = self.search(year), self.family.ensemble
         indices = search.judged(Policy())
         verdict = self._verdict_of(indices, search)
-        members = len(search.futures) * ensemble.basin.hydrologies * ensemble.sampling.traces
-        if year in self.family.anchors and members > MOST_MEMBERS:
+        if year in self.family.anchors and search.is_sampled:
             with collect_warnings():
                 (measured,) = ensemble.run(search.futures, [Policy()], lambda _: None)
             aimed_at = {target.purpose for target in self.targets}

@@ -4,6 +4,7 @@ much of the loss each cause has, and the pathway."""
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -168,7 +169,10 @@ def _years_by_model(trials: SliceTrials, policy: Policy, models: Sequence[str]) 
     """Each climate model's own tipping year, read between the years of the table. For one that
     holds to the end, the year after that."""
     found, before = dict[str, int](), dict[str, tuple[int, float]]()
-    for year in trials.years:
+    anchors = trials.family.anchors
+    all_hold = takewhile(lambda y: min(trials.verdict(policy, y).by_model.values()) >= 0, anchors)
+    untroubled_until = max(all_hold, default=anchors[0])
+    for year in (year for year in trials.years if year >= untroubled_until):
         margins = trials.verdict(policy, year).by_model
         for model in models:
             margin = margins.get(model, margins.get(""))  # one baseline serves every model

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
@@ -74,6 +75,18 @@ class Basin:
         return pet.exponential(future.change.monthly("temp_change_c"), a_mm=1)
 
     def traces(self, future: Future, sampling: Sampling) -> Traces:
+        """They are the same in every future, but for one that brings its own flows."""
+        if future.flows_hm3:
+            return self._new_traces(future, sampling)
+        if sampling not in self._known_traces:
+            self._known_traces[sampling] = self._new_traces(future, sampling)
+        return self._known_traces[sampling]
+
+    @cached_property
+    def _known_traces(self) -> dict[Sampling, Traces]:
+        return {}
+
+    def _new_traces(self, future: Future, sampling: Sampling) -> Traces:
         wetness = np.sum([source.wetness(future) for source in self._wet], axis=0)
         flow = self.recorded_hm3(future).sum(axis=0) if sampling.resample else wetness
         is_rain = all(isinstance(source, ModelledFlow) for source in self._wet)

@@ -25,7 +25,7 @@ from climres.engine.futures import Future
 from climres.engine.inflows import ModelledSite, RecordedSite, ScaledSite, Site
 from climres.engine.model_error import ModelError
 from climres.engine.runs import MEAN, joined_along
-from climres.engine.traces import Traces
+from climres.engine.traces import Sampling, Traces
 from climres.engine.years import LongMemory
 from climres.errors import InputError, require_positive, require_type
 from climres.system.steps import Steps
@@ -155,7 +155,9 @@ class ModelledFlow:
             if not traces.sampling.resample:
                 site, level = self._on_the_record(parameters, climate), self._level(number)
             elif has_record and isinstance(traces.way, LongMemory):
-                error, level = self._error(number, traces)
+                if (key := (number, traces.sampling)) not in self._known_errors:
+                    self._known_errors[key] = self._error(number, traces)
+                error, level = self._known_errors[key]
                 site = self._on_traces(parameters, climate, traces)._replace(error=error)
             else:
                 site, level = self._on_traces(parameters, climate, traces), self._level(number)
@@ -178,6 +180,11 @@ class ModelledFlow:
         scale = traces.year_scale(recorded.precip[0])
         x, snow_x = parameters.vectors()
         return ModelledSite(parameters.model, recorded, x, snow_x, start, self._area_km2, scale)
+
+    @cached_property
+    def _known_errors(self) -> dict[tuple[int, Sampling], tuple[ModelError, float]]:
+        """They are the same in every future."""
+        return {}
 
     def _error(self, number: int, traces: Traces) -> tuple[ModelError, float]:
         """A set's error, and the factor with which its baseline traces keep the recorded mean."""

@@ -138,8 +138,11 @@ class OneReservoir(ReservoirScheme):
         if scoring.reserve == "original":  # it moves up with the crest
             curve = curve + policy.extra_capacity_hm3
         minimum_flow = minimum_flow_hm3(judged.reservoir.minimum_flow_m3s, months)
+        schedule = schedule_of(operated.demands, time, operated.stages)
         basis = ScoringBasis(
-            wanted=schedule_of(judged.demands, time).wanted,
+            wanted=schedule.wanted
+            if scoring.demands == "own"
+            else schedule_of(self.demands, time).wanted,
             minimum_flow=minimum_flow if judged.reservoir.has_minimum_flow else np.empty(0),
             flood_curve=curve,
             flood_volume=judged.reservoir.flood_volume_hm3,
@@ -149,7 +152,7 @@ class OneReservoir(ReservoirScheme):
         )
         return ReservoirOperator(
             lay_out(operated.reservoir, time),
-            schedule_of(operated.demands, time, operated.stages),
+            schedule,
             basis,
             judged.purposes,
             scoring.groups(judged._replace(stages=self.stages), policy),

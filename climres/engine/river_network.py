@@ -190,10 +190,12 @@ class RiverNetwork:
         return self._with(self.network.nodes, demands)
 
     def lowers_a_minimum_flow(self, policy: Policy) -> bool:
-        if policy.minimum_flow_m3s is None:
-            return False
-        node = self.network.nodes[self.network.position[self._node_of(policy)]]
-        return policy.lowers(node.minimum_flow_m3s)
+        for node, changes in changes_by_node(policy):
+            position = self.network.position[self.node_of(replace(changes, node=node))]
+            flow_m3s = self.network.nodes[position].minimum_flow_m3s
+            if changes.minimum_flow_m3s is not None and changes.lowers(flow_m3s):
+                return True
+        return False
 
     def in_future(self, change: SchemeChange, steps: Steps) -> "RiverNetwork":
         nodes = []

@@ -2,17 +2,11 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from climres.analyses.packages import ALL, Choice, Packages
 from climres.analyses.search import NOTABLE_LOSS
-from climres.calendar import twelve
-from climres.engine.river_network import RiverNetwork
 from climres.engine.scheme import Scheme
 from climres.facts.policies import NOTABLE_FLOOD_LOSS, Shift, weakens_flood_protection
-from climres.reservoir.combining import changes_by_node
 from climres.reservoir.description import FLOOD
-from climres.reservoir.policy import Policy
 
 
 @dataclass(frozen=True)
@@ -68,18 +62,5 @@ def _plan(packages: Packages, scenario: str, scheme: Scheme) -> Plan:
         losses=losses,
         cuts=[name for name, factor in policy.scale.items() if factor < 1],
         weakens_flood_protection=weakens,
-        lowers_a_minimum_flow=lowers_a_minimum_flow(policy, scheme),
+        lowers_a_minimum_flow=scheme.lowers_a_minimum_flow(policy),
     )
-
-
-def lowers_a_minimum_flow(policy: Policy, scheme: Scheme) -> bool:
-    for node, changes in changes_by_node(policy):
-        if changes.minimum_flow_m3s is None:
-            continue
-        if isinstance(scheme, RiverNetwork):
-            before = scheme.network.nodes[scheme.network.position[str(node)]].minimum_flow_m3s
-        else:
-            (before,) = (lake.minimum_flow_m3s for lake in scheme.reservoirs.values())
-        if np.any(twelve("", changes.minimum_flow_m3s) < twelve("", before)):
-            return True
-    return False

@@ -18,7 +18,7 @@ from climres.report.basis import ENSEMBLE
 from climres.report.blocks import Chart, Grid, Section
 from climres.report.money import Money
 from climres.report.words import NONE as DASH
-from climres.report.words import fixed, number, share
+from climres.report.words import fixed, number, purpose_name, share
 from climres.reservoir.description import FLOOD
 from climres.reservoir.energy import ENERGY
 from climres.spoken import VOLUME
@@ -79,8 +79,8 @@ def section(outcome: Outcome) -> Section | None:
     if any(size > MOST_MEMBERS for size in ensemble_sizes(outcome.inputs)):
         part.methods.append(
             f"Of a scenario with over {MOST_MEMBERS:,} runs, options and packages are tried on an "
-            "even sample of about that many, which has every climate model, parameter set and "
-            "trace. Its chances can differ from the whole ensemble's by a point or two."
+            "even sample, which has every climate model, parameter set and trace. "
+            "Its chances can differ from the whole ensemble's by a point or two."
         )
     if found.demand and len(outcome.study.demands) > 1 and not keys.demand:
         part.methods.append(
@@ -153,7 +153,7 @@ def _consequences(rows: pd.DataFrame, found: Adaptation, scenario: str, costed: 
         f"Delivered ({VOLUME.short}/yr)",
         "Of the original demand",
     ]
-    head += [f"{purpose}: volume reliability" for purpose in others]
+    head += [f"{purpose_name(purpose)}: volume reliability" for purpose in others]
     if ENERGY in rows:
         head.append("Energy (GWh/yr)")
     if costed:

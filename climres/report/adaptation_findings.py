@@ -10,7 +10,7 @@ from climres.facts.adaptation import FLOOD_OPTIONS, Cut, Fix, Loss, Remedies
 from climres.report import targets
 from climres.report.money import Money
 from climres.report.spread import under
-from climres.report.words import fixed, percent
+from climres.report.words import fixed, percent, purpose_in_words
 from climres.reservoir.description import FLOOD
 from climres.spoken import VOLUME, spoken_system
 from climres.study.parts.adaptation import Adaptation
@@ -121,8 +121,9 @@ def _loss(loss: Loss) -> str:
     if loss.purpose == FLOOD:
         what = f"the present flood reserve is then empty in {after} of the months"
     else:
-        what = f"{loss.purpose} then gets {after} of its demand"
-    return f"under {loss.scenario}, {what}, against {before}"
+        what = f"{purpose_in_words(loss.purpose)} then gets {after} of its demand"
+    place = "in the baseline" if loss.scenario == BASELINE else f"under {loss.scenario}"
+    return f"{place}, {what}, against {before}"
 
 
 def _catch(cut: Cut) -> str:

@@ -20,8 +20,8 @@ from climres.report.basis import ENSEMBLE
 from climres.report.blocks import Chart, Grid, Section
 from climres.report.money import Money
 from climres.report.spread import under
-from climres.report.words import NONE, fixed, number, percent
-from climres.reservoir.description import FLOOD, MINIMUM_FLOW
+from climres.report.words import NONE, fixed, number, percent, purpose_name
+from climres.reservoir.description import FLOOD
 from climres.spoken import VOLUME, spoken_system
 from climres.study.outcome import Outcome
 from climres.study.parts.adaptation import Adaptation
@@ -129,8 +129,7 @@ def _loss(purpose: str, share: Shift) -> str:
     after, before = percent(share.after), percent(share.before)
     if purpose == FLOOD:
         return f"the present flood reserve is then empty in {after} of the months (not {before})"
-    if purpose.startswith(MINIMUM_FLOW):
-        flow = purpose.replace("_", " ", 1)
+    if (flow := purpose_name(purpose)) != purpose:
         return f"the river then gets {after} of the present {flow} (not {before})"
     return f"{purpose} then gets {after} of its demand (not {before})"
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -72,6 +73,10 @@ class Geometry:
 
     def area_lines(self) -> Floats:
         """Rows of (volume from which it holds, intercept, slope): the area, piece by piece."""
+        return self._area_lines
+
+    @cached_property
+    def _area_lines(self) -> Floats:
         volume, area = self._sorted(self.area_km2)
         if volume[0] > 0:
             volume, area = np.append(0, volume), np.append(0, area)

@@ -102,7 +102,7 @@ class Policy:
             # A higher dam brings no water with it.
             new["initial_storage_hm3"] = reservoir.start_storage_hm3(month_numbers(time)[0])
         return ReservoirScheme(
-            replace(reservoir, **new),
+            replace(reservoir, **new) if new else reservoir,
             self.served(scheme.demands),
             self.stages(scheme.stages, scheme.demands),
         )

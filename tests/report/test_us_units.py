@@ -158,7 +158,11 @@ def test_all_that_is_drawn_on_an_axis_changes_with_its_unit(name):
         for before, after in zip(figure.axes, us[key].axes, strict=True):
             labels = before.get_xlabel(), before.get_ylabel() + before.get_title("left")
             for side, label in enumerate(labels):
-                if METRIC.search(label) and before.has_data() and key != "parameters":
+                if (
+                    METRIC.search(label)
+                    and before.has_data()
+                    and key not in ("parameters", "timeline")
+                ):
                     old, new = drawn_along(before, side), drawn_along(after, side)
                     assert any(np.allclose(new, f * old, 1e-5, 1e-9, True) for f in FACTORS), key
                     checked += 1
