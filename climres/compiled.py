@@ -26,6 +26,8 @@ Positions = NDArray[np.uint32]
 """A kernel indexes faster with these, as they cannot count from the end."""
 
 _STEPS_WORTH_A_THREAD = 50_000
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
+"""Nothing calls a kernel from C, and a wrapper for that takes a third of the time to compile."""
 
 
 def kernel(function: F) -> F:
@@ -34,9 +36,9 @@ def kernel(function: F) -> F:
     # other files. The cache is named after the function, so the name carries all their sources.
     function.__qualname__ += f"_{_fingerprint()}"
     try:
-        compiled = numba.njit(function, cache=True, nogil=True, error_model="numpy")
+        compiled = numba.njit(function, cache=True, nogil=True, **_OPTIONS)
     except RuntimeError:  # neither the package nor the user's cache folder can be written
-        compiled = numba.njit(function, nogil=True, error_model="numpy")
+        compiled = numba.njit(function, nogil=True, **_OPTIONS)
     with suppress(AttributeError):  # there is no cache
         compiled._cache._cache_file = _CheckedCache(compiled._cache._cache_file)
     return cast(F, compiled)
@@ -81,7 +83,7 @@ def kernel_part(function: F) -> F:
     It is compiled without reference counting, which would double the time of a step. Called from
     Python, it stays plain Python.
     """
-    return cast(F, register_jitable(error_model="numpy", forceinline=True, _nrt=False)(function))
+    return cast(F, register_jitable(forceinline=True, _nrt=False, **_OPTIONS)(function))
 
 
 def floats(values: ArrayLike) -> Floats:
