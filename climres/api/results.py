@@ -19,7 +19,8 @@ from climres.io.writers.folder import Writer, require_writable, text_writer, wri
 from climres.io.writers.manifest import Manifest
 from climres.io.writers.netcdf import write_netcdf
 from climres.report import page, style
-from climres.report.blocks import Section
+from climres.report.blocks import Report
+from climres.report.document import report_of
 from climres.report.summary import headlines
 from climres.spoken import speaking
 from climres.study import record
@@ -47,7 +48,7 @@ class Results:
     @property
     def findings(self) -> list[str]:
         """The report's findings."""
-        return [f"{topic}: {text}" for part in self._sections for topic, text in part.findings]
+        return [f"{topic}: {text}" for topic, text in self._report.findings]
 
     @property
     def warnings(self) -> list[str]:
@@ -89,13 +90,13 @@ class Results:
     @property
     def figures(self) -> list[str]:
         """The names of the report's figures."""
-        return list(page.charts(self._sections))
+        return list(self._report.charts)
 
     def plot(self, name: str) -> "Figure":
         """One of the `figures`, as a matplotlib figure."""
         require_known("figure", name, self.figures)
         with speaking(self._outcome.study.units):
-            return style.drawn(page.charts(self._sections)[name])
+            return style.drawn(self._report.charts[name])
 
     def write(self, folder: PathLike) -> Path:
         """Write the report and every other output, and return the report's path.
@@ -110,7 +111,7 @@ class Results:
     def _write(self, folder: Path, inputs: Collection[Path]) -> Path:
         outcome = self._outcome
         writers: dict[str, Writer] = {
-            "report.html": text_writer(partial(page.page, outcome, self._sections)),
+            "report.html": text_writer(partial(page.page, self._report)),
             "results.nc": partial(write_netcdf, self.dataset),
             **{f"{n}.csv": text_writer(partial(csv_text, t)) for n, t in self.tables.items()},
         }
@@ -134,9 +135,9 @@ class Results:
         return folder / "report.html"
 
     @cached_property
-    def _sections(self) -> list[Section]:
+    def _report(self) -> Report:
         with speaking(self._outcome.study.units):
-            return page.sections(self._outcome)
+            return report_of(self._outcome)
 
 
 @checked

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from climres.report.blocks import Block, Section
+from climres.report.blocks import Block, Chart, Grid, Section
 from climres.study.sites import Sites
 
 RECORD = "the recorded years"
@@ -43,7 +43,7 @@ def _labelled(section: Section, basis: str) -> Section:
     label = f" Basis: {basis}."
 
     def block(old: Block) -> Block:
-        return old if isinstance(old, str) else replace(old, caption=old.caption + label)
+        return replace(old, caption=old.caption + label) if isinstance(old, Chart | Grid) else old
 
     findings = [(topic, text + label) for topic, text in section.findings]
     return replace(section, blocks=list(map(block, section.blocks)), findings=findings)

@@ -1,9 +1,12 @@
-"""What a section of the report is made of."""
+"""What the report is made of. The page and the Word file both set these same parts."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from matplotlib.figure import Figure
+
+Finding = tuple[str, str]
+"""A topic, and its sentences."""
 
 
 @dataclass(frozen=True)
@@ -26,7 +29,21 @@ class Grid:
     labels: int = 1
 
 
-Block = str | Chart | Grid
+@dataclass(frozen=True)
+class Findings:
+    items: Sequence[Finding]
+
+
+@dataclass(frozen=True)
+class Interactive:
+    """A part of the page that needs a script. Print and the Word file leave it out."""
+
+    markup: str
+    """HTML, in which a user's text is already escaped."""
+    script: str
+
+
+Block = str | Chart | Grid | Findings | Interactive
 
 
 @dataclass
@@ -35,8 +52,64 @@ class Section:
 
     title: str
     blocks: list[Block] = field(default_factory=list)
-    findings: list[tuple[str, str]] = field(default_factory=list)
-    """(topic, sentences)."""
+    findings: list[Finding] = field(default_factory=list)
     methods: list[str] = field(default_factory=list)
     basis: str = ""
     """Which runs its numbers come from, for a report that has more than one kind."""
+
+    @property
+    def contents(self) -> list[Block]:
+        """As they are read: its first figure, its findings, and then the rest."""
+        lead = next((block for block in self.blocks if isinstance(block, Chart)), None)
+        contents: list[Block] = [lead] if lead else []
+        if self.findings:
+            contents.append(Findings(self.findings))
+        return contents + [block for block in self.blocks if block is not lead]
+
+
+@dataclass(frozen=True)
+class FirstPage:
+    """What a reader with two minutes needs."""
+
+    subject: str
+    """A line on what was assessed."""
+    verdict: str
+    chart: Chart | None
+    findings: Sequence[Finding]
+    basis: str = ""
+    """The one kind of run from which all its numbers come."""
+    warning: str = ""
+    """The one that bears most on the verdict."""
+
+
+@dataclass(frozen=True)
+class Report:
+    title: str
+    client: str
+    author: str
+    version: str
+    """Of climres."""
+    caveats: Sequence[str]
+    """The study's own. They belong on the first page."""
+    first_page: FirstPage
+    warnings: Sequence[str]
+    """Those that the first page does not have."""
+    evidence: Sequence[Section]
+    appendix: Sequence[Section]
+    software: str
+    settings: str
+    """The study's keys with their defaults, as TOML."""
+
+    @property
+    def sections(self) -> list[Section]:
+        return [*self.evidence, *self.appendix]
+
+    @property
+    def charts(self) -> dict[str, Chart]:
+        blocks = [self.first_page.chart, *(b for part in self.sections for b in part.blocks)]
+        return {block.name: block for block in blocks if isinstance(block, Chart)}
+
+    @property
+    def findings(self) -> list[Finding]:
+        """Those of every section."""
+        return [finding for section in self.sections for finding in section.findings]

@@ -99,7 +99,9 @@ def test_python_is_not_told_to_set_a_key_of_the_study_file():
 
 def test_the_report_does_not_warm_a_lake_whose_future_changes_only_the_inflow():
     def text(kind):
-        blocks = (block for part in assess(reservoir(kind))._sections for block in part.blocks)
+        blocks = (
+            block for part in assess(reservoir(kind))._report.sections for block in part.blocks
+        )
         return " ".join(block for block in blocks if isinstance(block, str))
 
     assert "evaporation that grows" in text("recorded")

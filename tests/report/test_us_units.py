@@ -8,7 +8,7 @@ import pytest
 from matplotlib.text import Text
 
 from climres.api.results import Results
-from climres.report import page, style
+from climres.report import document, page, style
 from climres.report.adaptation_findings import amount
 from climres.report.blocks import Grid
 from climres.spoken import VOLUME, speaking
@@ -77,12 +77,12 @@ def outcome_of(name):
 def report_of(name, units):
     """The sections of one run in either system, and their figures."""
     with speaking(units):
-        sections = page.sections(outcome_of(name)[1])
-        return sections, {key: style.drawn(chart) for key, chart in page.charts(sections).items()}
+        report = document.report_of(outcome_of(name)[1])
+        return report, {key: style.drawn(chart) for key, chart in report.charts.items()}
 
 
-def texts(sections):
-    for section in sections:
+def texts(report):
+    for section in report.sections[:-1]:  # the last says how the files were read
         yield from (text for _, text in section.findings)
         yield from section.methods
         for block in section.blocks:
@@ -106,17 +106,19 @@ def is_converted(metric_text, us_text):
 def test_the_studies_hold_every_section():
     with speaking("us"):
         outcomes = [outcome_of(name)[1] for name in STUDIES]
-        assert [s for s in page.SECTIONS if not any(map(s, outcomes))] == []
+        assert [
+            s for s in (*document.EVIDENCE, *document.CHECKS) if not any(map(s, outcomes))
+        ] == []
     assert "drought_yield" in report_of("chain", "us")[1]
 
 
 @pytest.mark.parametrize("name", STUDIES)
 def test_no_metric_unit_is_left(name, monkeypatch):
     lines, outcome = outcome_of(name)
-    sections, figures = report_of(name, "us")
+    report, figures = report_of(name, "us")
     monkeypatch.setattr(style, "svg", lambda chart: b"")  # the figures are drawn already
     with speaking("us"):
-        html = page.page(outcome, sections)
+        html = page.page(report)
     drawn = [text.get_text() for figure in figures.values() for text in figure.findobj(Text)]
     said = [*lines, *outcome.warnings, *html.split("\n"), *drawn]
     # What a file holds is reported as the file has it: its column, and the unit that was read.

@@ -8,7 +8,6 @@ import pytest
 
 import climres
 from climres.analyses.targets import Target
-from climres.report import page
 from tests.results.studies import (
     INFLOW,
     INVENTED,
@@ -208,7 +207,7 @@ def test_every_finding_and_table_names_its_basis_where_there_are_two(tmp_path):
     }
     for topic, basis in bases.items():
         assert finding(results, topic).endswith(f"Basis: {basis}.")
-    for section in page.sections(results._outcome):
+    for section in results._report.sections:
         captions = [block.caption for block in section.blocks if not isinstance(block, str)]
         if not re.match("Climate and inflow|Catchment model", section.title):
             assert all("Basis: the" in caption for caption in captions)

@@ -90,7 +90,9 @@ def test_a_lake_without_a_survey_has_the_assumed_shape():
     run = results.dataset.sel(scenario="observed", policy="standard")
     mean_storage = (run["start_storage_hm3"] + run["storage_hm3"]) / 2
     assert_allclose(run["evaporation_hm3"], 0.09 * 5 * (mean_storage / 60) ** (2 / 3), atol=2e-6)
-    assert has([text for part in results._sections for text in part.methods], "shape is assumed")
+    assert has(
+        [text for part in results._report.sections for text in part.methods], "shape is assumed"
+    )
 
 
 def test_levels_stand_for_the_storages_of_the_survey():

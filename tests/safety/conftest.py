@@ -11,4 +11,4 @@ def study(tmp_path):
 @pytest.fixture
 def plain_report(monkeypatch):
     """Drawing takes most of a small study's time, and has no bearing on where files go."""
-    monkeypatch.setattr("climres.report.page.page", lambda outcome, _: repr(outcome.study))
+    monkeypatch.setattr("climres.report.page.page", lambda report: report.title + report.settings)

@@ -5,4 +5,6 @@ from climres.study.schema.forms import Name
 
 
 class ReportSection(Settings):
+    client: Name | None = None
+    author: Name | None = None
     currency: Name | None = None
