@@ -52,6 +52,10 @@ class ReservoirOperator(NamedTuple):
         blocks = np.array_split(inflow, min(len(inflow), 1 + inflow.size // _BLOCK_MONTHS))
         return np.concatenate([self._with_energy(block) for block in blocks])
 
+    def storage_hm3(self, inflow_hm3: Floats) -> Floats:
+        series, _ = route(self.plan, self.schedule, inflow_hm3[:, 0])
+        return np.asarray(series[ROUTED.index("storage_hm3")])
+
     def against_the_plan(self, inflow_hm3: Floats) -> tuple[Floats, Floats]:
         routed = route_measures(self.plan, self.schedule, inflow_hm3, self.basis, len(COUNTED))
         return 1 - routed.planned_failures[0] / self.time.size, routed.shares_of_years[0]

@@ -69,6 +69,10 @@ class NetworkOperator(NamedTuple):
         over_members(work, len(inflow_hm3), RESERVOIR_STEPS_A_NODE_STEP * inflow_hm3[0].size)
         return measured
 
+    def storage_hm3(self, inflow_hm3: Floats) -> Floats:
+        last_steps = np.append(self.first_steps[1:], self.steps.time.size) - 1
+        return np.array([self.simulation(x).storage[last_steps].sum(axis=1) for x in inflow_hm3])
+
     def against_the_plan(self, inflow_hm3: Floats) -> tuple[Floats, Floats]:
         run = self.simulation(inflow_hm3)
         return 1 - self._planned_failures(run) / run.stage.size, self._shares_of_years(run)

@@ -76,6 +76,9 @@ class Operator(Protocol):
     def measure(self, inflow_hm3: Floats) -> Floats:
         """From `inflow_hm3[member, site, step]`, `measured[member, purpose, name]`."""
 
+    def storage_hm3(self, inflow_hm3: Floats) -> Floats:
+        """By `[member, month]`: what all the reservoirs hold at the month's end."""
+
     def against_the_plan(self, inflow_hm3: Floats) -> tuple[Floats, Floats]:
         """Of the one run `inflow_hm3[site, step]`: each purpose's planned reliability, and each
         stage's share of the years."""

@@ -38,8 +38,8 @@ class Findings:
 class Interactive:
     """A part of the page that needs a script. Print and the Word file leave it out."""
 
-    markup: str
-    """HTML, in which a user's text is already escaped."""
+    markup: Callable[[], str]
+    """Gives HTML, in which a user's text is already escaped. Only writing the page calls it."""
     script: str
 
 
