@@ -18,7 +18,7 @@ from climres.io.writers.csv_text import csv_text
 from climres.io.writers.folder import Writer, require_writable, text_writer, write_folder
 from climres.io.writers.manifest import Manifest
 from climres.io.writers.netcdf import write_netcdf
-from climres.report import page, style
+from climres.report import page, pictures
 from climres.report.blocks import Report
 from climres.report.document import report_of
 from climres.report.summary import headlines
@@ -96,7 +96,7 @@ class Results:
         """One of the `figures`, as a matplotlib figure."""
         require_known("figure", name, self.figures)
         with speaking(self._outcome.study.units):
-            return style.drawn(self._report.charts[name])
+            return pictures.drawn(self._report.charts[name])
 
     def write(self, folder: PathLike) -> Path:
         """Write the report and every other output, and return the report's path.
@@ -111,7 +111,9 @@ class Results:
     def _write(self, folder: Path, inputs: Collection[Path]) -> Path:
         outcome = self._outcome
         writers: dict[str, Writer] = {
-            "report.html": text_writer(partial(page.page, self._report)),
+            "report.html": text_writer(
+                lambda: page.page(self._report, pictures.pictures_of(self._report))
+            ),
             "results.nc": partial(write_netcdf, self.dataset),
             **{f"{n}.csv": text_writer(partial(csv_text, t)) for n, t in self.tables.items()},
         }

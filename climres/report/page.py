@@ -2,19 +2,16 @@
 
 import base64
 import hashlib
+from collections.abc import Mapping
 
 import jinja2
 
-from climres.progress import tracked
-from climres.report import style
 from climres.report.blocks import Chart, Findings, Interactive, Report
+from climres.report.pictures import Picture
 
 
-def page(report: Report) -> str:
-    images = {
-        name: base64.b64encode(style.svg(chart)).decode()
-        for name, chart in tracked("Drawing the report", list(report.charts.items()))
-    }
+def page(report: Report, pictures: Mapping[str, Picture]) -> str:
+    images = {name: base64.b64encode(each.svg).decode() for name, each in pictures.items()}
     blocks = [block for section in report.sections for block in section.blocks]
     scripts = [block.script for block in blocks if isinstance(block, Interactive)]
     return template("report.html").render(

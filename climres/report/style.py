@@ -1,10 +1,7 @@
 """How every figure looks."""
 
-import io
 import math
-import re
 import textwrap
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -12,17 +9,14 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis, XAxis
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, ScalarFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from climres.calendar import MONTH_NAMES
 from climres.compiled import Floats, Ints
 from climres.engine.runs import BASELINE, OBSERVED, SYNTHETIC
-from climres.report.blocks import Chart
-from climres.report.words import fixed, purpose_name
-from climres.spoken import spoken_system
+from climres.report.words import purpose_name
 
 INK = "#1a1a1a"
 GREY = "#8a8f98"
@@ -39,9 +33,9 @@ INDIGO = "#332288"
 PALETTE = (ORANGE, RED, SKY, GREEN, PINK, WINE, OLIVE, INDIGO)
 """From Okabe and Ito's and Paul Tol's sets, which colour-blind readers can tell apart."""
 
-_WIDTH_IN = 7.4
+WIDTH_IN = 7.4
 _MOST_PURPOSES = 6
-_RC: Any = {
+RC: Any = {
     "font.family": ["DejaVu Sans", "sans-serif"],
     "font.size": 8.5,
     "text.parse_math": False,  # a dollar sign in a name is a dollar sign
@@ -62,35 +56,6 @@ _RC: Any = {
     "svg.fonttype": "none",
     "svg.hashsalt": "climres",
 }
-
-
-def drawn(chart: Chart) -> Figure:
-    with mpl.rc_context(_RC):
-        figure = Figure((_WIDTH_IN, chart.height_in), layout="constrained")
-        chart.draw(figure)
-    if spoken_system() == "us":
-        for axes in figure.axes:
-            _plain_thousands(axes.xaxis)
-            _plain_thousands(axes.yaxis)
-    return figure
-
-
-def _plain_thousands(axis: Axis) -> None:
-    """Acre-feet run to millions. They are written out, where matplotlib would put 1e6 above."""
-    is_plain = isinstance(axis.get_major_formatter(), ScalarFormatter)
-    if is_plain and np.abs(axis.get_view_interval()).max() >= 10_000:
-        axis.set_major_formatter(lambda value, _: fixed(value, 0))
-        if isinstance(axis, XAxis) and isinstance(locator := axis.get_major_locator(), MaxNLocator):
-            locator.set_params(nbins=3 if axis.axes.get_position().width < 0.5 else 6)
-
-
-def svg(chart: Chart) -> bytes:
-    text = io.StringIO()
-    with mpl.rc_context(_RC), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently")  # the browser has the font
-        drawn(chart).savefig(text, format="svg", metadata={"Date": None, "Creator": None})
-    sound = re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", "", text.getvalue())
-    return sound.replace("'DejaVu Sans',", "'DejaVu Sans', Verdana,").encode()
 
 
 def colours(names: Iterable[str]) -> dict[str, str]:

@@ -8,7 +8,7 @@ import pytest
 from matplotlib.text import Text
 
 from climres.api.results import Results
-from climres.report import document, page, style
+from climres.report import document, page, pictures
 from climres.report.adaptation_findings import amount
 from climres.report.blocks import Grid
 from climres.spoken import VOLUME, speaking
@@ -78,7 +78,7 @@ def report_of(name, units):
     """The sections of one run in either system, and their figures."""
     with speaking(units):
         report = document.report_of(outcome_of(name)[1])
-        return report, {key: style.drawn(chart) for key, chart in report.charts.items()}
+        return report, {key: pictures.drawn(chart) for key, chart in report.charts.items()}
 
 
 def texts(report):
@@ -113,12 +113,11 @@ def test_the_studies_hold_every_section():
 
 
 @pytest.mark.parametrize("name", STUDIES)
-def test_no_metric_unit_is_left(name, monkeypatch):
+def test_no_metric_unit_is_left(name):
     lines, outcome = outcome_of(name)
     report, figures = report_of(name, "us")
-    monkeypatch.setattr(style, "svg", lambda chart: b"")  # the figures are drawn already
     with speaking("us"):
-        html = page.page(report)
+        html = page.page(report, dict.fromkeys(figures, pictures.Picture(b"")))
     drawn = [text.get_text() for figure in figures.values() for text in figure.findobj(Text)]
     said = [*lines, *outcome.warnings, *html.split("\n"), *drawn]
     # What a file holds is reported as the file has it: its column, and the unit that was read.

@@ -11,4 +11,5 @@ def study(tmp_path):
 @pytest.fixture
 def plain_report(monkeypatch):
     """Drawing takes most of a small study's time, and has no bearing on where files go."""
-    monkeypatch.setattr("climres.report.page.page", lambda report: report.title + report.settings)
+    monkeypatch.setattr("climres.report.pictures.pictures_of", lambda *_, **__: {})
+    monkeypatch.setattr("climres.report.page.page", lambda r, _: r.title + r.settings)

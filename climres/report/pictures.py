@@ -1,0 +1,114 @@
+"""The report's figures as files: SVG for the page, and PNG for the Word file.
+
+Most of a figure's time goes into drawing it and laying it out, so both files come from one drawing.
+"""
+
+import io
+import logging
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import NamedTuple
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axis import Axis, XAxis
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.backends.backend_svg import FigureCanvasSVG
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, ScalarFormatter
+from PIL import Image
+
+from climres.io.writers.xml_text import xml_safe
+from climres.progress import tracked
+from climres.report import fonts, style
+from climres.report.blocks import Chart, Report
+from climres.report.words import fixed
+from climres.spoken import spoken_system
+
+_DOTS_PER_INCH = 180
+_FONT = "DejaVu Sans"
+"""It comes with matplotlib."""
+
+
+class Picture(NamedTuple):
+    svg: bytes
+    png: bytes = b""
+    png_is_legible: bool = True
+    """False where this computer cannot draw the letters of some name in it."""
+
+
+def pictures_of(report: Report, with_png: bool = False) -> dict[str, Picture]:
+    """By the charts' names."""
+    charts = list(report.charts.values())
+    return {chart.name: picture(chart, with_png) for chart in tracked("Drawing the report", charts)}
+
+
+def picture(chart: Chart, with_png: bool = False) -> Picture:
+    with mpl.rc_context(style.RC), _quiet_about_fonts():
+        figure = _laid_out(drawn(chart))
+        text = io.StringIO()
+        figure.canvas.print_svg(text, metadata={"Date": None, "Creator": None})  # type: ignore[attr-defined]
+        svg = xml_safe(text.getvalue()).replace(f"'{_FONT}',", f"'{_FONT}', Verdana,")
+        if not with_png:
+            return Picture(svg.encode())
+        # A browser finds a font for any letter of the SVG. The PNG needs that font now.
+        if other_fonts := fonts.families_with(fonts.lacking(svg, [_FONT])):
+            figure = _laid_out(drawn(chart, other_fonts))
+        return Picture(svg.encode(), _png(figure), fonts.can_be_set(svg, [_FONT, *other_fonts]))
+
+
+def drawn(chart: Chart, other_fonts: Sequence[str] = ()) -> Figure:
+    with mpl.rc_context(style.RC):
+        if other_fonts:
+            mpl.rcParams["font.family"] = [_FONT, *other_fonts]
+        figure = Figure((style.WIDTH_IN, chart.height_in), layout="constrained")
+        chart.draw(figure)
+    if spoken_system() == "us":
+        for axes in figure.axes:
+            _plain_thousands(axes.xaxis)
+            _plain_thousands(axes.yaxis)
+    return figure
+
+
+def _plain_thousands(axis: Axis) -> None:
+    """Acre-feet run to millions. They are written out, where matplotlib would put 1e6 above."""
+    is_plain = isinstance(axis.get_major_formatter(), ScalarFormatter)
+    if is_plain and np.abs(axis.get_view_interval()).max() >= 10_000:
+        axis.set_major_formatter(lambda value, _: fixed(value, 0))
+        if isinstance(axis, XAxis) and isinstance(locator := axis.get_major_locator(), MaxNLocator):
+            locator.set_params(nbins=3 if axis.axes.get_position().width < 0.5 else 6)
+
+
+def _laid_out(figure: Figure) -> Figure:
+    """With everything in its final place. `savefig` would find those places anew for each file."""
+    FigureCanvasSVG(figure)
+    figure.set_dpi(72)  # that of SVG, whose sizes of text are then measured only once
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    figure.set_layout_engine("none")
+    return figure
+
+
+def _png(figure: Figure) -> bytes:
+    canvas = FigureCanvasAgg(figure)
+    figure.set_dpi(_DOTS_PER_INCH)
+    canvas.draw()  # type: ignore[no-untyped-call]
+    pixels = Image.fromarray(np.asarray(canvas.buffer_rgba()))  # type: ignore[no-untyped-call]
+    file = io.BytesIO()
+    pixels.convert("RGB").save(file, "png", compress_level=1)
+    return file.getvalue()
+
+
+@contextmanager
+def _quiet_about_fonts() -> Iterator[None]:
+    """matplotlib tells of each letter and each bold face that a font lacks."""
+    log = logging.getLogger("matplotlib.font_manager")
+    level = log.level
+    log.setLevel(logging.ERROR)
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph|Matplotlib currently")
+            yield
+    finally:
+        log.setLevel(level)
