@@ -2,33 +2,27 @@
 
 from functools import partial
 
-import numpy as np
-from matplotlib.artist import Artist
-from matplotlib.figure import Figure
-
-from climres.analyses.stress import CLIMATE, FLOW, BreakingPoint
-from climres.analyses.targets import LOWER_IS_BETTER
+from climres.analyses.stress import CLIMATE, BreakingPoint
 from climres.errors import listing
-from climres.facts.rows import where
 from climres.facts.stress_test import Breaking, breaking
-from climres.glossary import TERMS
-from climres.report import style, targets
+from climres.report import explorer, stress_figure, style, targets
 from climres.report.basis import RECORD, plain_basis
 from climres.report.blocks import Chart, Grid, Section
 from climres.report.reservoir_figures import COMPARED
+from climres.report.stress_figure import WATER, Panel, spoken_stress, stress_title
 from climres.report.words import fixed, number, purpose_name
-from climres.spoken import WARMING, Values, spoken_system
+from climres.spoken import WARMING
 from climres.study.outcome import Outcome
 from climres.study.parts.stress_test import StressTest
 from climres.study.schema import Study
 
-_WATER = {CLIMATE: "precipitation", FLOW: "inflow"}
+_MOST_PANELS = 4
 
 
 def section(outcome: Outcome) -> Section | None:
     if (found := outcome.part(StressTest)) is None:
         return None
-    facts, water = breaking(found), _WATER[found.axes]
+    facts, water = breaking(found), WATER[found.axes]
     part = Section("Stress test", basis=RECORD)
     part.findings = [("Breaking point", _finding(fact, found, outcome)) for fact in facts]
     head = [
@@ -37,13 +31,17 @@ def section(outcome: Outcome) -> Section | None:
     ]
     rows = [
         [
-            fixed(_stress(found, points[0].stress), 1, "+"),
+            fixed(spoken_stress(found, points[0].stress), 1, "+"),
             *(_verdict(point, water) for point in points),
         ]
         for points in zip(*(fact.points for fact in facts), strict=True)
     ]
-    table = Grid("The breaking points.", [_stress_title(found), *head], rows, 1 + len(facts))
-    part.blocks = [*_charts(found, plain_basis(outcome.inputs.sites)), table]
+    table = Grid("The breaking points.", [stress_title(found), *head], rows, 1 + len(facts))
+    part.blocks = [
+        explorer.block(outcome),
+        table,
+        *_charts(found, plain_basis(outcome.inputs.sites)),
+    ]
     text = "Stress test: the record under uniform changes, with the standard policy"
     if found.axes == CLIMATE:
         text += " and the parameters in use."
@@ -51,17 +49,8 @@ def section(outcome: Outcome) -> Section | None:
         text += ". A change in demand scales every demand that takes water."
     if len(outcome.inputs.baselines) > 1:
         text += " The values are medians over the climate models' own baselines."
-    part.methods.append(f"{text} A breaking point is bisected between two points of the grid.")
+    part.methods.append(f"{text} A breaking point is searched for between two tested points.")
     return part
-
-
-def _stress_title(found: StressTest) -> str:
-    return f"Warming ({WARMING.unit})" if found.axes == CLIMATE else "Change in demand (%)"
-
-
-def _stress(found: StressTest, metric: Values) -> Values:
-    """A warming in the units of the report. A change in demand stays as it is."""
-    return WARMING.of(metric) if found.axes == CLIMATE else metric
 
 
 def _charts(found: StressTest, basis: str) -> list[Chart]:
@@ -70,30 +59,38 @@ def _charts(found: StressTest, basis: str) -> list[Chart]:
         return []
     aimed_first = dict.fromkeys([*(t.purpose for t in found.targets), *surface["purpose"]])
     drawn, _ = style.first_panels(list(aimed_first))
+    places = {purpose: place for place, purpose in enumerate(surface["purpose"].unique(), start=1)}
     charts = []
-    for place, purpose in enumerate(surface["purpose"].unique(), start=1):
-        if purpose not in drawn:
-            continue
-        aimed = [t.index for t in found.targets if t.purpose == purpose]
-        shown = list(dict.fromkeys([*aimed, *COMPARED]))[: 4 if aimed else 2]
-        caption = (
-            f"{purpose_name(purpose)}, on {basis} with the same change in every month. "
-            "Darker is worse."
-        )
-        if not found.scenarios.empty:
-            caption += (
-                " The scenarios stand at their yearly means; their own seasons can give other "
-                "results."
-            )
-        name = "stress_test" if place == 1 else f"stress_test_{place}"
-        draw = partial(_surfaces, found=found, purpose=purpose, indices=shown)
-        charts.append(Chart(name, caption, draw, 0.6 + 1.2 * len(shown)))
+    for purpose in drawn:
+        aimed = [Panel(t.index, t) for t in found.targets if t.purpose == purpose]
+        panels = aimed[:_MOST_PANELS] or [Panel(index) for index in list(COMPARED)[:2]]
+        name = "stress_test" if places[purpose] == 1 else f"stress_test_{places[purpose]}"
+        draw = partial(stress_figure.draw, found=found, purpose=purpose, panels=panels)
+        caption = _caption(found, purpose, basis, has_target=bool(aimed))
+        charts.append(Chart(name, caption, draw, stress_figure.height_in(found, panels)))
     return charts
+
+
+def _caption(found: StressTest, purpose: str, basis: str, has_target: bool) -> str:
+    caption = (
+        f"{purpose_name(purpose)}, on {basis} with the same change in every month. "
+    )
+    if has_target:
+        caption += "Blue meets the target and orange misses it; the darker, the further from it."
+    else:
+        caption += "It has no target. Darker is worse."
+    caption += " Between the tested points, the colours are interpolated."
+    if not found.scenarios.empty:
+        caption += " Each scenario's dot stands at its yearly mean change"
+        if found.scenarios["scenario"].duplicated().any():
+            caption += ", as the median of its climate models"
+        caption += "; its own seasons can give another result."
+    return caption
 
 
 def _finding(fact: Breaking, found: StressTest, outcome: Outcome) -> str:
     study = outcome.study
-    stress = fixed(_stress(found, fact.spoken.stress), 1, "+").removesuffix(".0")
+    stress = fixed(spoken_stress(found, fact.spoken.stress), 1, "+").removesuffix(".0")
     scheme = _scheme_tested(study)
     if found.axes == CLIMATE:
         conditions = [*scheme, f"at {stress} {WARMING.unit}"]
@@ -106,9 +103,7 @@ def _finding(fact: Breaking, found: StressTest, outcome: Outcome) -> str:
     if (basis := plain_basis(outcome.inputs.sites)) == RECORD:
         basis = "the recorded weather" if found.axes == CLIMATE else "the recorded inflow"
     aim = targets.in_words([fact.target], f"the baseline's, on {basis}")
-    text = (
-        f"{opening} the target {_verdict(fact.spoken, _WATER[found.axes])}. That target is {aim}."
-    )
+    text = f"{opening} the target {_verdict(fact.spoken, WATER[found.axes])}. That target is {aim}."
     growing = [name for name, pct in study.future.demand_change_pct_per_c.items() if pct]
     if growing and found.axes == CLIMATE:
         text += f" The demand of {listing(growing, most=3)} changes with the warming too."
@@ -141,62 +136,3 @@ def _verdict(point: BreakingPoint, water: str) -> str:
     if (change < 0) == (point.fails == "below"):
         return f"fails once {water} {bad_way} by {size}%"
     return f"fails unless {water} {good_way} by {size}%"
-
-
-def _surfaces(figure: Figure, found: StressTest, purpose: str, indices: list[str]) -> None:
-    own, entries = where(found.tables["stress_test"], purpose=purpose), dict[str, Artist]()
-    stress, water = found.axes
-    colours = style.colours(found.scenarios["scenario"])
-    axes_list = style.panels(figure, len(indices), 2, sharex=True, sharey=True)
-    for axes, index in zip(axes_list, indices, strict=True):
-        grid = own.pivot(index=stress.name, columns=water.name, values=index)
-        x, y, metric = grid.columns, _stress(found, grid.index), grid.to_numpy()
-        values = targets.spoken(index, metric)
-        if np.isfinite(values).any() and np.nanmax(values) > np.nanmin(values):
-            is_in_acre_feet = index.endswith("_hm3") and spoken_system() == "us"
-            shades = "Greys" if index in LOWER_IS_BETTER else "Greys_r"
-            figure.colorbar(
-                axes.contourf(
-                    x,
-                    y,
-                    values,
-                    np.linspace(np.nanmin(values), np.nanmax(values), 8),
-                    cmap=shades,
-                    alpha=0.55,
-                ),
-                ax=axes,
-                aspect=14,
-                format="{x:,.0f}" if is_in_acre_feet else "{x:.3g}",
-            )
-        else:
-            axes.text(
-                0.5,
-                0.85,
-                f"{number(values[0, 0])} throughout",
-                ha="center",
-                transform=axes.transAxes,
-            )
-        for target in found.targets:
-            if (target.purpose, target.index) == (purpose, index) and np.ptp(
-                target.met_by(metric).astype(int)
-            ):
-                axes.contour(x, y, target.margin(metric), [0], colors=style.INK, linewidths=1.8)
-                (entries["target"],) = axes.plot([], [], color=style.INK, lw=1.8)
-        for name, rows in found.scenarios.groupby("scenario", sort=False):
-            points = rows[water.name], _stress(found, rows[stress.name])
-            (entries[str(name)],) = axes.plot(
-                *points,
-                "o",
-                color=colours[str(name)],
-                mec="white",
-                mew=0.5,
-                ms=6 if len(rows) < 5 else 4,
-            )
-        axes.set_title(COMPARED.get(index, TERMS[index].title))
-        axes.grid(visible=False)
-    for axes in axes_list[::2]:
-        axes.set_ylabel(_stress_title(found))
-    for axes in axes_list[-2:]:
-        axes.set_xlabel(f"Change in {_WATER[found.axes]} (%)")
-    if entries:
-        style.legend(figure, entries)
