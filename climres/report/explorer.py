@@ -184,7 +184,9 @@ def _ensemble_basis(explored: Explored, ensemble: Ensemble) -> str:
         years = f"each of {number(ensemble.traces.years, 2)} generated years"
     else:
         years = "each over the same years in their own order"
-    text = f"A chance is the share of the runs that meet the target: {counted(explored.runs, 'run')}, "
+    text = (
+        f"A chance is the share of the runs that meet the target: {counted(explored.runs, 'run')}, "
+    )
     if explored.runs == members:
         text += f"{years}. They are the runs of the report's baseline."
     else:
@@ -228,7 +230,9 @@ def _notes(explored: Explored, record: Ensemble, horizon: int | None) -> list[st
             "for floods and any drought triggers keep their volumes."
         )
         if min(explored.sliders[CAPACITY]) == 0:
-            notes.append("A smaller capacity is left out, as a fifth less would not hold those volumes.")
+            notes.append(
+                "A smaller capacity is left out, as a fifth less would not hold those volumes."
+            )
     return notes
 
 

@@ -19,6 +19,7 @@ from climres.analyses.stress import CLIMATE, FLOW
 from climres.analyses.targets import LOWER_IS_BETTER, Target, as_judged
 from climres.compiled import Floats
 from climres.facts.rows import where
+from climres.facts.stress_test import breaking
 from climres.glossary import TERMS
 from climres.report import style, targets
 from climres.report.reservoir_figures import COMPARED
@@ -67,7 +68,7 @@ def height_in(found: StressTest, panels: Sequence[Panel]) -> float:
 
 
 def _panel_size(panels: Sequence[Panel]) -> _Size:
-    return _Size(5.6, 2.7) if len(panels) == 1 else _Size(2.4, 2.3)
+    return _Size(5.6, 2.7) if len(panels) == 1 else _Size(2.0, 2.3)
 
 
 def draw(figure: Figure, found: StressTest, purpose: str, panels: Sequence[Panel]) -> None:
@@ -78,7 +79,9 @@ def draw(figure: Figure, found: StressTest, purpose: str, panels: Sequence[Panel
         surface = rows.pivot(index=stress.name, columns=water.name, values=panel.index)
         surface.index = spoken_stress(found, surface.index)
         if panel.target:
-            entries |= _against_the_target(axes, surface, panel.target)
+            fact = breaking(found)[found.targets.index(panel.target)]
+            breaks_pct = np.array([point.change_pct for point in fact.points])
+            entries |= _against_the_target(axes, surface, panel.target, breaks_pct)
         else:
             _without_a_target(axes, surface, panel.index)
         axes.set_title(style.wrapped(_title(panel.index), 70 if len(panels) == 1 else 32))
@@ -131,7 +134,9 @@ def _shades(name: str, count: int) -> list[tuple[float, ...]]:
     return [mpl.colormaps[name](depth) for depth in depths]
 
 
-def _against_the_target(axes: Axes, surface: pd.DataFrame, target: Target) -> dict[str, Artist]:
+def _against_the_target(
+    axes: Axes, surface: pd.DataFrame, target: Target, breaks_pct: Floats
+) -> dict[str, Artist]:
     """What is drawn is the margin over the target, so the colour turns just where it is met."""
     assert target.level is not None
     margins = targets.spoken(target.index, target.margin(surface.to_numpy()))
@@ -145,12 +150,15 @@ def _against_the_target(axes: Axes, surface: pd.DataFrame, target: Target) -> di
     if not worse and not is_met.all():
         labels[margins.min()] = ""
     if not better and is_met.any():  # such as a reliability of 1, which cannot be passed
-        labels[max(margins.max(), 1e-9)] = ""
+        # Without a margin of its own, a point that is met would lie on the very line.
+        stand_in = 1.0 if is_met.all() else float(np.median(-margins[~is_met]))
+        margins = np.where(is_met, stand_in, margins)
+        labels[stand_in] = ""
 
     bounds = sorted(labels)
     below = bounds.index(0.0)
     colours = [*_shades(_MISSED, below)[::-1], *_shades(_MET, len(bounds) - 1 - below)]
-    x, y = surface.columns, surface.index
+    x, y, margins = _through_the_breaks(surface, margins, breaks_pct)
     filled = axes.contourf(x, y, margins.clip(bounds[0], bounds[-1]), bounds, colors=colours)
     scale = axes.figure.colorbar(filled, ax=axes, aspect=16)
     scale.set_ticks(bounds, labels=[labels[bound] for bound in bounds])
@@ -163,6 +171,21 @@ def _against_the_target(axes: Axes, surface: pd.DataFrame, target: Target) -> di
     if len(entries) == 2:
         axes.contour(x, y, margins, [0], colors=style.INK, linewidths=1.8)
     return entries
+
+
+def _through_the_breaks(
+    surface: pd.DataFrame, margins: Floats, breaks_pct: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """x, y and margin, with each row's breaking point as a further point of that row. The line
+    between the colours then agrees with the table. A row without one repeats its last point."""
+    waters, has_break = surface.columns.to_numpy(float), np.isfinite(breaks_pct)
+    x = np.column_stack(
+        [np.tile(waters, (len(margins), 1)), np.where(has_break, breaks_pct, waters[-1])]
+    )
+    margins = np.column_stack([margins, np.where(has_break, 0, margins[:, -1])])
+    order = x.argsort(axis=1, kind="stable")
+    y = np.broadcast_to(surface.index.to_numpy(float)[:, None], x.shape)
+    return np.take_along_axis(x, order, 1), y, np.take_along_axis(margins, order, 1)
 
 
 def _without_a_target(axes: Axes, surface: pd.DataFrame, index: str) -> None:

@@ -135,12 +135,17 @@ def test_a_smaller_reservoir_is_that_of_a_stated_future(scheme, kind):
 @pytest.mark.parametrize("kind", KINDS)
 def test_no_change_is_the_reports_baseline(kind):
     scheme = system if kind in ("factors", "modelled") else reservoir
-    targets = [{"purpose": "farms", "chance": 0.7}, {"purpose": "town", "index": "energy_gwh_per_year"}]
+    targets = [
+        {"purpose": "farms", "chance": 0.7},
+        {"purpose": "town", "index": "energy_gwh_per_year"},
+    ]
     results, markup = markup_of(scheme(kind) | ODDS | {"stress_test": FLOW, "target": targets})
     data = grid_in(markup)
     cells = data["cells"][point_at(data, "no", "no", "no")]
     baseline = results.tables["targets"].query("scenario == 'baseline'")
-    assert [chance_in(cell[0]) for cell in cells] == pytest.approx(list(baseline.chance), abs=0.0051)
+    assert [chance_in(cell[0]) for cell in cells] == pytest.approx(
+        list(baseline.chance), abs=0.0051
+    )
     assert f"{baseline.runs.iloc[0]} runs" in markup
 
 
