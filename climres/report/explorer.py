@@ -26,7 +26,7 @@ from climres.report.basis import plain_basis
 from climres.report.blocks import Interactive
 from climres.report.page import template
 from climres.report.style import short
-from climres.report.words import fixed, number, percent
+from climres.report.words import fixed, percent
 from climres.spoken import VOLUME
 from climres.spoken import WARMING as DEGREES
 from climres.study.outcome import Outcome
@@ -51,7 +51,6 @@ _TITLES = {
 
 
 class Slider(NamedTuple):
-    name: str
     title: str
     labels: list[str]
     start: int
@@ -146,7 +145,7 @@ def _slider(name: str, explored: Explored) -> Slider:
         if name == CAPACITY:
             label += f" ({VOLUME.text(explored.capacity_hm3[position, -1])})"
         labels.append(label)
-    return Slider(name, _TITLES[name], labels, changes.index(0))
+    return Slider(_TITLES[name], labels, changes.index(0))
 
 
 def _signed(change: float) -> str:
@@ -181,7 +180,7 @@ def _record_cell(target: Target, value: float, _: float) -> Cell:
 def _ensemble_basis(explored: Explored, ensemble: Ensemble) -> str:
     members = grid.baseline_members(ensemble)
     if ensemble.sampling.resample:
-        years = f"each of {number(ensemble.traces.years, 2)} generated years"
+        years = f"each of {fixed(ensemble.traces.years, 0)} generated years"
     else:
         years = "each over the same years in their own order"
     text = (

@@ -10,7 +10,7 @@ from matplotlib.text import Text
 from climres.api.results import Results
 from climres.report import document, page, pictures
 from climres.report.adaptation_findings import amount
-from climres.report.blocks import Grid
+from climres.report.blocks import Grid, Interactive
 from climres.spoken import VOLUME, speaking
 from climres.study.describe import describe
 from climres.study.run import run_study
@@ -86,6 +86,8 @@ def texts(report):
         yield from (text for _, text in section.findings)
         yield from section.methods
         for block in section.blocks:
+            if isinstance(block, Interactive):
+                continue
             yield block if isinstance(block, str) else block.caption
             if isinstance(block, Grid):
                 yield from block.head
@@ -177,7 +179,8 @@ def drawn_along(axes, side):
         if line.get_transform().contains_branch_seperately(axes.transData)[side]:
             points.append(line.get_xydata())
     for band in axes.collections:
-        if band.get_transform() == axes.transData:
+        is_round_in_each_unit = getattr(band, "filled", False)  # the colours of a contour map
+        if band.get_transform() == axes.transData and not is_round_in_each_unit:
             points += [path.vertices for path in band.get_paths()]
     points += [bar.get_bbox().get_points() for bars in axes.containers for bar in bars]
     return np.concatenate(points)[:, side]
