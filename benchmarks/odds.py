@@ -28,8 +28,9 @@ from climres.catchment.models import MODELS
 from climres.engine.runs import STANDARD
 from climres.errors import collect_warnings
 from climres.reservoir.policy import Policy
-from climres.study.ensembles import plan_ensemble, read_targets
+from climres.study.ensembles import plan_ensemble
 from climres.study.run import open_study, run_study
+from climres.study.targets import read_targets
 from climres.synthetic import long_memory
 
 SEASONS = np.array([3, 5, 9, 13, 16, 17, 14, 9, 6, 3, 2, 3]) / 100

@@ -22,7 +22,7 @@ def numbers_of(name: str, given: Any) -> NDArray[np.float64]:
             values = given.to_numpy(float, na_value=np.nan)
         elif given is None or isinstance(given, str):
             raise TypeError
-        elif isinstance(given, list | tuple) and all(type(each) is float for each in given):
+        elif isinstance(given, list | tuple) and all(type(item) is float for item in given):
             values = np.array(given)  # the usual case, which needs no mask
         else:
             values = np.ma.filled(np.ma.array(given, dtype=float, copy=True), np.nan)

@@ -16,7 +16,8 @@ from numpy.typing import NDArray
 
 from climres.errors import InputError
 
-SECONDS_PER_DAY = 86_400.0
+SECONDS_PER_HOUR = 3600
+SECONDS_PER_DAY = 86_400
 HM3_PER_M3S_DAY = SECONDS_PER_DAY / 1e6
 Dimension = Literal["depth", "volume", "temperature", "length", "area"]
 Amount = TypeVar("Amount", float, NDArray[np.float64], xr.DataArray)

@@ -27,6 +27,7 @@ DAY = r"days?|dy|dd|tag|jour|dia|giorno|dag|gun"
 DAY_OF_YEAR = r"doy|yday|jday|julian( ?day)?|day ?of ?(the )?year"
 HOUR = r"hours?|hr|hh|hh mm( ss)?|time|zeit|uhrzeit|heure|hora"
 DATE = r".*(date|datum|fecha|tarih|timestamp).*|data|time|period|yyyy ?mm( ?dd)?|year ?month"
+ANY_TIME = "|".join((YEAR, MONTH, DAY, DATE))
 SUMMARY = (
     r"(grand |annual |monthly )?"
     r"(totals?|sum|summe|gesamt|toplam|mean|average|avg|mittel\w*|moyenne|media|ortalama|annual"
@@ -78,9 +79,9 @@ def roman_month(text: str) -> int | None:
 def month_named(text: str) -> int | None:
     """1 to 12 for the name of a month, or for three or more of its first letters."""
     word = plain(text)
-    found = [
+    months = [
         number
         for number, names in enumerate(_MONTHS, start=1)
         if len(word) >= 3 and any(name.startswith(word) for name in names.split())
     ]
-    return found[0] if len(found) == 1 else None
+    return months[0] if len(months) == 1 else None

@@ -91,7 +91,9 @@ def find_odds(
     scoring = Scoring(water_year_start, economics=economics)
     ensemble = _ensemble(inflow, ReservoirScheme(reservoir, tuple(demands)), changes, scoring)
     ensemble = replace(ensemble, sampling=Sampling(traces, "long_memory", years, seed=seed))
-    return OddsAnalysis(_aims(targets, ensemble), {STANDARD: Policy()}).run(ensemble).tables
+    return (
+        OddsAnalysis(_checked_targets(targets, ensemble), {STANDARD: Policy()}).run(ensemble).tables
+    )
 
 
 @checked
@@ -139,7 +141,11 @@ def stress_test(
     grid = (temp_change_c, precip_change_pct, demand_change_pct, flow_change_pct)
     stated = {axis.name: values for axis, values in zip((*CLIMATE, *FLOW), grid, strict=True)}
     has_climate = isinstance(inflow, Catchment)
-    return StressAnalysis.over(_aims(targets, ensemble), stated, has_climate).run(ensemble).tables
+    return (
+        StressAnalysis.over(_checked_targets(targets, ensemble), stated, has_climate)
+        .run(ensemble)
+        .tables
+    )
 
 
 @checked
@@ -195,9 +201,9 @@ def find_options(
     ensemble = _ensemble(inflow, ReservoirScheme(reservoir, tuple(demands)), changes, scoring)
     ensemble = replace(ensemble, sampling=Sampling(traces, "long_memory", years, seed=seed))
     for name in protected:
-        require_known("demand", name, [each.name for each in demands])
+        require_known("demand", name, [known.name for known in demands])
     analysis = OptionsAnalysis(
-        _aims(targets, ensemble),
+        _checked_targets(targets, ensemble),
         options,
         demand,
         protected=protected,
@@ -255,7 +261,7 @@ def _require_one_series(dimensions: Sequence[object], name: str) -> None:
         raise InputError(f"{name} has the dimensions {listing(dimensions)}. Select one series.")
 
 
-def _aims(targets: Sequence[Target], ensemble: Ensemble) -> list[Target]:
+def _checked_targets(targets: Sequence[Target], ensemble: Ensemble) -> list[Target]:
     for target in targets:
         target.require_scored(ensemble.scheme, ensemble.scoring)
     return list(targets) or usual_targets(ensemble.scheme)

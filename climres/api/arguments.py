@@ -45,7 +45,7 @@ def _of_type(kind: type | tuple[type, ...], wanted: str) -> Check:
     return check
 
 
-def _list_of(each: Check) -> Check:
+def _list_of(check_item: Check) -> Check:
     """One value stands for a list of one."""
 
     def check(name: str, value: Any) -> list[Any]:
@@ -53,7 +53,7 @@ def _list_of(each: Check) -> Check:
             raise InputError(f"{name} must be a list, not {described_briefly(value)}.")
         several = isinstance(value, Iterable) and not isinstance(value, str)
         values = list(value) if several and getattr(value, "ndim", 1) != 0 else [value]
-        return [each(f"each of {name}", item) for item in values]
+        return [check_item(f"each of {name}", item) for item in values]
 
     return check
 

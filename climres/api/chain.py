@@ -28,9 +28,7 @@ from climres.reservoir import operate as operating
 from climres.reservoir import score as scoring
 from climres.reservoir.description import Demand, Reservoir
 from climres.reservoir.economics import Economics
-from climres.study.schema.chain import CalibrationSection, ModelSection
-
-_MODEL_SETTINGS = ("snow", "soil_moisture", "seasonal")
+from climres.study.schema.chain import SEARCH_KEYS, CalibrationSection, ModelSection
 
 
 @checked
@@ -137,11 +135,11 @@ def calibrate(
 def _calibration_settings(settings: dict[str, Any]) -> CalibrationSettings:
     """They are checked as the same keys of a study file are."""
     for key in settings:
-        require_known("setting", key, [*CalibrationSection.model_fields, *_MODEL_SETTINGS])
+        require_known("setting", key, [*CalibrationSection.model_fields, *SEARCH_KEYS])
     if isinstance(settings.get("fixed"), Mapping):
         fixed = settings["fixed"].items()
         settings["fixed"] = {name: in_calendar_order(str(name), v).tolist() for name, v in fixed}
-    of_model = {key: settings.pop(key) for key in _MODEL_SETTINGS if key in settings}
+    of_model = {key: settings.pop(key) for key in SEARCH_KEYS if key in settings}
     sections = (validated(ModelSection, of_model), validated(CalibrationSection, settings))
     stated = {
         key: value

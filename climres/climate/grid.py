@@ -78,7 +78,9 @@ def cell_weights(
             corners = [(y, x) for y in (south, north) for x in (west, east)]
             if not grid.scattered and any(_cell_at(grid, *corner) is None for corner in corners):
                 warn("the box reaches beyond the grid, so its mean covers only a part of it.")
-            area = np.cos(np.radians(lats)) if regular else 1 if grid.area is None else grid.area
+            area = np.ones(inside.shape) if grid.area is None else grid.area
+            if regular:
+                area = np.cos(np.radians(lats))
             return np.asarray(inside * area / (inside * area).sum())
         lat, lon = (south + north) / 2, west + width / 2
     if lat is None or lon is None:

@@ -10,8 +10,8 @@ import numpy as np
 
 from climres.errors import warn
 from climres.gate.record import Record
+from climres.units import SECONDS_PER_DAY, SECONDS_PER_HOUR
 
-_DAY, _HOUR = 86_400, 3600
 _EASTERNMOST_HOURS = 14
 _NEAR_MIDNIGHT_HOURS = 3
 """A daily value stamped earlier than this before midnight may well belong to its own day."""
@@ -19,21 +19,27 @@ _NEAR_MIDNIGHT_HOURS = 3
 
 def at_local_midnight(record: Record) -> Record:
     """A monthly or daily record, with such stamps moved to the midnight that they stand for."""
-    early = -record.seconds % _DAY
-    if record.whole_months or not early.any() or np.any(early % (_HOUR // 4)):
+    early = -record.seconds % SECONDS_PER_DAY
+    if record.whole_months or not early.any() or np.any(early % (SECONDS_PER_HOUR // 4)):
         return record
-    if record.seconds.size > 1 and np.median(np.diff(np.unique(record.seconds))) < 23 * _HOUR:
+    if (
+        record.seconds.size > 1
+        and np.median(np.diff(np.unique(record.seconds))) < 23 * SECONDS_PER_HOUR
+    ):
         return record
     midnight = record.seconds + early
-    next_month = record.month_start + _DAY * record.month_days
+    next_month = record.month_start + SECONDS_PER_DAY * record.month_days
     is_monthly = np.all((midnight == next_month) | (midnight == record.month_start))
-    if early.max() > _HOUR * (_EASTERNMOST_HOURS if is_monthly else _NEAR_MIDNIGHT_HOURS):
+    if early.max() > SECONDS_PER_HOUR * (
+        _EASTERNMOST_HOURS if is_monthly else _NEAR_MIDNIGHT_HOURS
+    ):
         return record
 
-    clock = f"{(_DAY - early.max()) // _HOUR:02d}:{(_DAY - early.max()) % _HOUR // 60:02d}"
-    follows_summer_time = np.unique(early).size == 2 and np.ptp(early) <= _HOUR
+    hour, seconds = divmod(SECONDS_PER_DAY - early.max(), SECONDS_PER_HOUR)
+    clock = f"{hour:02d}:{seconds // 60:02d}"
+    follows_summer_time = np.unique(early).size == 2 and np.ptp(early) <= SECONDS_PER_HOUR
     if not (record.zoned or follows_summer_time):
-        if is_monthly and early.max() != 12 * _HOUR:
+        if is_monthly and early.max() != 12 * SECONDS_PER_HOUR:
             warn(
                 f"'{record.label}' is stamped at {clock} on each month's last day, and was read as "
                 "that month. If that is the next month's first midnight in UTC, give local dates."

@@ -17,8 +17,6 @@ from climres.gate.plausible import Sample
 from climres.gate.record import Record
 from climres.units import SECONDS_PER_DAY, Unit
 
-_DAY = int(SECONDS_PER_DAY)
-
 
 class Months(NamedTuple):
     """Consecutive months, in the base unit of the record's dimension."""
@@ -41,21 +39,26 @@ def step_seconds(record: Record) -> int | None:
         raise InputError(
             "it has a single date, so its time step is unknown. Write months as 1980-10."
         )
-    if np.median(spacing) >= 27 * _DAY:
+    if np.median(spacing) >= 27 * SECONDS_PER_DAY:
         return None
     steps, counts = np.unique(spacing, return_counts=True)
     step = int(steps[np.argmax(counts)])
-    if step > _DAY and _DAY not in steps:
+    if step > SECONDS_PER_DAY and SECONDS_PER_DAY not in steps:
         raise InputError(
-            f"its dates are mostly {step / _DAY:g} days apart. climres reads monthly, daily and "
-            "shorter steps. If they are not, the dates were misread: write them as 1980-10-31."
+            f"its dates are mostly {step / SECONDS_PER_DAY:g} days apart. climres reads "
+            "monthly, daily and shorter steps. If they are not, the dates were misread: write them "
+            "as 1980-10-31."
         )
-    return min(step, _DAY)
+    return min(step, SECONDS_PER_DAY)
 
 
 def without_repeats(record: Record, step: int | None) -> Record:
     """The record in order of time. A repeated date must repeat its value, or be empty."""
-    key = record.month if step is None else record.seconds // (_DAY if step == _DAY else 1)
+    key = (
+        record.month
+        if step is None
+        else record.seconds // (SECONDS_PER_DAY if step == SECONDS_PER_DAY else 1)
+    )
     order = np.lexsort((np.isnan(record.values), key))
     record, key = record.only(order), key[order]
     repeated = np.append(False, np.diff(key) == 0)
@@ -65,7 +68,7 @@ def without_repeats(record: Record, step: int | None) -> Record:
         row = int(np.argmax(clash if clash.any() else repeated))
         date = month_label(record.month[row])
         if step:
-            date += f"-{(record.seconds[row] - record.month_start[row]) // _DAY + 1:02d}"
+            date += f"-{(record.seconds[row] - record.month_start[row]) // SECONDS_PER_DAY + 1:02d}"
         if clash.any():
             raise InputError(
                 f"duplicate date: {date} appears with the different values {values[row - 1]:g} and "
@@ -78,7 +81,7 @@ def without_repeats(record: Record, step: int | None) -> Record:
 def sample_of(record: Record, unit: Unit, kind: Kind, advice: Advice) -> Sample:
     """A record as the checks of plausibility take it."""
     step = step_seconds(record)
-    days = record.month_days if step is None else np.full(record.month.size, step / _DAY)
+    days = record.month_days if step is None else np.full(record.month.size, step / SECONDS_PER_DAY)
     return Sample(record.label, record.values, unit, kind, record.month, days, not step, advice)
 
 
@@ -99,9 +102,11 @@ def to_months(record: Record, unit: Unit, kind: Kind, max_missing_days: float) -
     present = np.isfinite(values)
 
     # Each value stands for one step, or for less where the next one comes sooner.
-    span = record.month_days if step is None else np.full(slot.size, step / _DAY)
-    if step and step < _DAY:
-        span = np.minimum(span, np.diff(record.seconds, append=record.seconds[-1] + step) / _DAY)
+    span = record.month_days if step is None else np.full(slot.size, step / SECONDS_PER_DAY)
+    if step and step < SECONDS_PER_DAY:
+        span = np.minimum(
+            span, np.diff(record.seconds, append=record.seconds[-1] + step) / SECONDS_PER_DAY
+        )
     covered = np.bincount(slot[present], span[present], size)
     is_total = not (kind.is_state or unit.per_days or unit.per_month)
     weighted = values if is_total else values * span
@@ -115,10 +120,14 @@ def to_months(record: Record, unit: Unit, kind: Kind, max_missing_days: float) -
     if kind.name == "storage" and step:
         monthly[slot[present]] = values[present]  # the last of each month remains
         unrecorded[slot[present]] = (
-            record.month_days - (record.seconds - record.month_start) / _DAY - 1
+            record.month_days - (record.seconds - record.month_start) / SECONDS_PER_DAY - 1
         )[present]
     monthly[unrecorded > max_missing_days + 1e-6] = np.nan
-    name = (
-        "monthly" if step is None else "daily" if step == _DAY else f"every {step / 60:g} minutes"
-    )
+    name = _step_name(step)
     return Months(first + np.arange(size), monthly, days, (covered > 0) & (unrecorded > 1e-6), name)
+
+
+def _step_name(step: int | None) -> str:
+    if step is None:
+        return "monthly"
+    return "daily" if step == SECONDS_PER_DAY else f"every {step / 60:g} minutes"

@@ -124,12 +124,12 @@ def _time_dimension(array: xr.DataArray) -> Any:
     if "time" in array.dims:
         return "time"
     dated = (pd.DatetimeIndex, pd.PeriodIndex, xr.CFTimeIndex)
-    found = [dim for dim in array.dims if isinstance(array.indexes.get(dim), dated)]
-    if len(found) != 1 or "time" in array.coords:
+    dated_dims = [dim for dim in array.dims if isinstance(array.indexes.get(dim), dated)]
+    if len(dated_dims) != 1 or "time" in array.coords:
         raise InputError(
             f"it needs a dimension named time, and has {listing(array.dims) or 'none'}."
         )
-    return found[0]
+    return dated_dims[0]
 
 
 def _dated(index: pd.Index, values: Floats) -> Record:

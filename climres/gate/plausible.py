@@ -211,7 +211,9 @@ def _require_possible_depth(sample: Sample) -> None:
         )
     if (impossible := sample.converted > most_mm).any():
         written, millimetres, month = sample.first(impossible)
-        step = "month" if sample.is_monthly else "day" if sample.days[0] == 1 else "step"
+        step = "day" if sample.days[0] == 1 else "step"
+        if sample.is_monthly:
+            step = "month"
         remedy = advice.gap(written)
         usual_year_mm = 365 * np.nanmedian(sample.converted / sample.days)
         all_too_large = usual_year_mm > _WETTEST_YEAR_MM[sample.kind.name]

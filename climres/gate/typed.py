@@ -14,6 +14,12 @@ _PER_CENT_OF_BASELINE = (50, 160)
 _MOST_WARMING_C = 12
 _LAKE_YEAR_MM = (150, 4500)
 _MOST_RAIN_MM_A_YEAR = 4500
+_LEAST_DEPTH_M, _MOST_DEPTH_M = 0.2, 800.0
+
+
+def is_likely_depth(mean_depth_m: float) -> bool:
+    """Whether any reservoir has such a mean depth."""
+    return _LEAST_DEPTH_M <= mean_depth_m <= _MOST_DEPTH_M
 
 
 def check_per_cent(change_pct: ArrayLike, name: str) -> None:

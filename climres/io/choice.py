@@ -51,9 +51,9 @@ def choose_columns(
     chosen = [i for i in chosen if not says(i, "surface")] or chosen
     if not chosen:
         other_kinds = "|".join(
-            each.words
-            for each in KINDS.values()
-            if each.words != kind.words and each.name != kind.name
+            other.words
+            for other in KINDS.values()
+            if other.words != kind.words and other.name != kind.name
         )
         chosen = [i for i in possible if not says(i, other_kinds)]
         if len(names) > 1:

@@ -46,12 +46,12 @@ class Key(NamedTuple):
 
     def factor_from(self, suffix: str) -> float | None:
         """What brings a value in `suffix` to this key's unit. None if nothing does."""
-        given, own = suffix_named(suffix), suffix_named(self.suffix)
-        if given is None or own is None or given.kind != own.kind:
+        given, metric = suffix_named(suffix), suffix_named(self.suffix)
+        if given is None or metric is None or given.kind != metric.kind:
             return None
-        if own.kind == "temperature" and not any(word in self.stem for word in _DIFFERENCES):
+        if metric.kind == "temperature" and not any(word in self.stem for word in _DIFFERENCES):
             return None
-        return given.factor / own.factor
+        return given.factor / metric.factor
 
 
 class Spelling(NamedTuple):
@@ -144,18 +144,18 @@ def _wrong_unit(written: str, near: dict[Key, str]) -> str:
     key, suffix = next(iter(near.items()))
     if suffix in AMBIGUOUS:
         reason, clear = AMBIGUOUS[suffix]
-        if any(each.factor_from(clear[0]) for each in near):
-            choices = listing((key.stem + each for each in clear), "or")
+        if any(other.factor_from(clear[0]) for other in near):
+            choices = listing((key.stem + other for other in clear), "or")
             return f"{written} is ambiguous, as {reason}. Write {choices}."
         suffix = clear[0]
-    given, own = suffix_named(suffix), suffix_named(key.suffix)
+    given, metric = suffix_named(suffix), suffix_named(key.suffix)
     assert given
-    assert own
-    if given.kind == own.kind:
+    assert metric
+    if given.kind == metric.kind:
         return f"{written} cannot be converted. Give it in °C, as {key.name}."
-    text = f"{written} has a unit of {given.kind}, where {key.name} needs one of {own.kind}."
-    if others := suffixes_of_kind(own.kind):
-        return f"{text} End it in {listing((f'_{each}' for each in others), 'or', most=20)}."
+    text = f"{written} has a unit of {given.kind}, where {key.name} needs one of {metric.kind}."
+    if others := suffixes_of_kind(metric.kind):
+        return f"{text} End it in {listing((f'_{other}' for other in others), 'or', most=20)}."
     return f"{text} Write {key.name} or {key.stem}{IN_US_UNITS.get(key.suffix, key.suffix)}."
 
 
@@ -165,9 +165,9 @@ def scaled(value: Any, factor: float, digits: int = 13) -> Any:
     The product is rounded, or 57,300 acre-feet would be a little more than 57.3 thousand.
     """
     if isinstance(value, Mapping):
-        return {name: scaled(each, factor, digits) for name, each in value.items()}
+        return {name: scaled(item, factor, digits) for name, item in value.items()}
     if isinstance(value, list | tuple):
-        return [scaled(each, factor, digits) for each in value]
+        return [scaled(item, factor, digits) for item in value]
     if isinstance(value, bool):
         return value
     try:

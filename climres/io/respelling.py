@@ -45,14 +45,14 @@ def _as_written(message: str, mention: re.Pattern[str], uses: list[Spelling]) ->
     # A message has six digits. The number that was written has them all.
     exact = {f"{n * factor:g}": n for use in uses for n in _numbers(use.value)}
 
-    def number(found: re.Match[str]) -> str:
-        rounded = float(f"{float(found[0].replace(',', '')) / factor:.5g}")
-        return f"{exact.get(found[0], rounded):,.12g}"
+    def number(match: re.Match[str]) -> str:
+        rounded = float(f"{float(match[0].replace(',', '')) / factor:.5g}")
+        return f"{exact.get(match[0], rounded):,.12g}"
 
-    def key(found: re.Match[str]) -> str:
-        whose, value = found.groups("")
+    def key(match: re.Match[str]) -> str:
+        whose, value = match.groups("")
         if uses[0].name == written.rpartition("_")[0] and not value:
-            return found[0]  # a word such as "coefficient", or an option's name
+            return match[0]  # a word such as "coefficient", or an option's name
         return written + whose + re.sub(_NUMBER, number, value)
 
     return mention.sub(key, message)
@@ -62,7 +62,7 @@ def _numbers(value: Any) -> Iterator[float]:
     if isinstance(value, Mapping):
         value = list(value.values())
     if isinstance(value, list):
-        for each in value:
-            yield from _numbers(each)
+        for item in value:
+            yield from _numbers(item)
     elif isinstance(value, float) or (isinstance(value, int) and abs(value) < 1e300):
         yield value

@@ -131,8 +131,8 @@ def validated(schema: type[S], document: Mapping[str, Any], folder: Path | None 
 
 
 def _syntax_message(error: str, text: str) -> str:
-    found = re.search(r"at line (\d+)", error)
-    line = text.split("\n")[int(found[1]) - 1].strip() if found else ""
+    at_line = re.search(r"at line (\d+)", error)
+    line = text.split("\n")[int(at_line[1]) - 1].strip() if at_line else ""
     hint = "Text goes in quotes, and each key may appear once in its section."
     if "\\" in line:
         hint = _WINDOWS_PATH_HINT
@@ -206,8 +206,8 @@ def _as_written(path: list[str | int], value: Any, spellings: list[Spelling]) ->
 def _stands_for(written: str, key: str) -> bool:
     """Whether `written` is `key`, in its own unit or in another."""
     stem, suffix = split_key(written)
-    own = Key.named(key)
-    return written == key or (stem == own.stem and own.factor_from(suffix) is not None)
+    metric = Key.named(key)
+    return written == key or (stem == metric.stem and metric.factor_from(suffix) is not None)
 
 
 def _nearest_key(written: str, known: list[str]) -> str:

@@ -5,8 +5,8 @@ from climres.report.blocks import Grid, Section
 from climres.report.words import NONE
 from climres.reservoir.comparison import Comparison
 from climres.spoken import VOLUME
-from climres.study.droughts import RecordCheck
 from climres.study.outcome import Outcome
+from climres.study.record_check import RecordCheck
 
 _MOST_SPOKEN = 3
 

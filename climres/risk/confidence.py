@@ -30,18 +30,14 @@ def confidence_limits(
     """Limits by the customary formula where there is one, and else by parametric bootstrap."""
     z = special.ndtri((1 + confidence) / 2)
     lower = upper = error = np.full(chances.size, np.nan)
-    exact = years and not fitted.zero_share
-    if exact and (fitted.name, method) == ("log_pearson3", "moments"):  # Bulletin 17B, appendix 9
-        _, mean, sd = fitted.values
-        k = (np.log10(fitted.isf(chances)) - mean) / sd
-        a, b = 1 - z**2 / (2 * (years - 1)), k**2 - z**2 / years
-        lower, upper = (10 ** (mean + sd * (k + s * np.sqrt(k**2 - a * b)) / a) for s in (-1, 1))
-    elif exact and (fitted.name, method) == ("gumbel", "mle"):  # from the Fisher information
-        y = -np.log(-np.log1p(-chances))
-        error = fitted.parameters()["scale"] * np.sqrt(
-            (1 + 6 * (1 - np.euler_gamma + y) ** 2 / np.pi**2) / years
-        )
-        lower, upper = (fitted.isf(chances) + s * z * error for s in (-1, 1))
+    has_a_formula = years and not fitted.zero_share
+    if has_a_formula and (fitted.name, method) == ("log_pearson3", "moments"):
+        lower = _bulletin_17b_limit(fitted, years, chances, -z)
+        upper = _bulletin_17b_limit(fitted, years, chances, z)
+    elif has_a_formula and (fitted.name, method) == ("gumbel", "mle"):
+        error = _gumbel_standard_error(fitted, years, chances)
+        lower = fitted.isf(chances) - z * error
+        upper = fitted.isf(chances) + z * error
     elif years:
         floods = _resampled_floods(fitted, method, skew, years, chances, seed)
         if len(floods) < 0.8 * _RESAMPLES:
@@ -52,6 +48,22 @@ def confidence_limits(
             lower, upper = np.quantile(floods, [(1 - confidence) / 2, (1 + confidence) / 2], axis=0)
             error = np.std(np.minimum(floods, 1e100), axis=0, ddof=1)
     return {"lower": lower, "upper": upper, "standard_error": error}
+
+
+def _bulletin_17b_limit(fitted: Distribution, years: int, chances: Floats, z: float) -> Floats:
+    """By its appendix 9. The normal deviate `z` is negative for the lower limit."""
+    _, mean, sd = fitted.values
+    k = (np.log10(fitted.isf(chances)) - mean) / sd
+    a = 1 - z**2 / (2 * (years - 1))
+    b = k**2 - z**2 / years
+    return np.asarray(10 ** (mean + sd * (k + np.sign(z) * np.sqrt(k**2 - a * b)) / a))
+
+
+def _gumbel_standard_error(fitted: Distribution, years: int, chances: Floats) -> Floats:
+    """Of a fit by likelihood, from the Fisher information."""
+    reduced_variate = -np.log(-np.log1p(-chances))
+    variance = (1 + 6 * (1 - np.euler_gamma + reduced_variate) ** 2 / np.pi**2) / years
+    return np.asarray(fitted.parameters()["scale"] * np.sqrt(variance))
 
 
 def _resampled_floods(

@@ -92,7 +92,8 @@ def _noting(result: Estimate, others: list[DesignPoint]) -> Estimate:
 @cache
 def _directions(size: int) -> Floats:
     """Each axis both ways, and a fixed scatter between."""
-    scatter = np.random.default_rng(0).standard_normal((size, 48 * (size > 1)))
+    between = 48 if size > 1 else 0
+    scatter = np.random.default_rng(0).standard_normal((size, between))
     return np.hstack([np.eye(size), -np.eye(size), scatter / np.linalg.norm(scatter, axis=0)])
 
 

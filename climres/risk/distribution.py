@@ -35,16 +35,18 @@ class Distribution:
 
     def parameters(self) -> dict[str, float]:
         """As scipy names them: GEV's shape is negative for a heavy tail."""
-        names = ("shape", "location", "scale")
-        return dict(zip(names, (np.nan, *self.values)[-3:], strict=True))
+        *shape, location, scale = self.values
+        return {"shape": shape[0] if shape else np.nan, "location": location, "scale": scale}
 
     def cdf(self, x: ArrayLike) -> Floats:
         rest = self.family.law.cdf(self._inner(x), *self.values)
-        return np.asarray(self.zero_share * (np.asarray(x) >= 0) + (1 - self.zero_share) * rest)
+        zeros = np.where(np.asarray(x) >= 0, self.zero_share, 0)
+        return np.asarray(zeros + (1 - self.zero_share) * rest)
 
     def sf(self, x: ArrayLike) -> Floats:
         rest = self.family.law.sf(self._inner(x), *self.values)
-        return np.asarray(self.zero_share * (np.asarray(x) < 0) + (1 - self.zero_share) * rest)
+        zeros = np.where(np.asarray(x) < 0, self.zero_share, 0)
+        return np.asarray(zeros + (1 - self.zero_share) * rest)
 
     def isf(self, chance: ArrayLike) -> Floats:
         """The value that is exceeded with `chance`."""

@@ -104,16 +104,44 @@ def flood_frequency(
     floods: Floats | Moments
     if isinstance(peaks, Moments):
         _require_moments(peaks, method, record_years, skew)
-        floods, sample, years = peaks, None, record_years or 0
+        floods, years = peaks, record_years or 0
     else:
-        floods = sample = checked_peaks(peaks)
-        years = sample.size
+        floods = checked_peaks(peaks)
+        years = floods.size
     if years > LONGEST_RESAMPLE:
         warn(
             f"a record of {years:,} years is longer than any gauge's. Unless it is generated, "
             "check it: it makes the confidence limits narrow."
         )
 
+    fits, fitted = _fits(names, method, floods, years, skew)
+
+    periods = np.array(return_periods, dtype=float)
+    if years and periods.max() > _FAR_BEYOND * years:
+        warn(
+            f"return periods beyond about {_FAR_BEYOND * years:,} years far outrun the record of "
+            f"{counted(years, 'year')}. Those floods rest on the choice of distribution, which the "
+            "confidence limits leave out."
+        )
+    tables = []
+    for name in tracked("Fitting floods", list(fitted)):
+        limits = confidence_limits(fitted[name], method, skew, years, 1 / periods, confidence, seed)
+        columns = {
+            "distribution": name,
+            "method": method,
+            "return_period_years": periods,
+            "quantile": fitted[name].isf(1 / periods),
+            **limits,
+        }
+        tables.append(pd.DataFrame(columns))
+    return FloodFrequency(fits, pd.concat(tables, ignore_index=True), fitted)
+
+
+def _fits(
+    names: Sequence[str], method: str, floods: "Floats | Moments", years: int, skew: Skew
+) -> tuple[pd.DataFrame, dict[str, Distribution]]:
+    """The table of the fits, and the distributions that could be fitted, in its order."""
+    sample = None if isinstance(floods, Moments) else floods
     rows: list[dict[str, object]] = []
     fitted, failures = {}, []
     for name in names:
@@ -136,27 +164,7 @@ def flood_frequency(
     if sample is not None:
         fits = fits.sort_values("aic", kind="stable", ignore_index=True)
         fits.insert(2, "rank", fits["aic"].rank(method="first"))
-    fitted = {name: fitted[name] for name in fits["distribution"] if name in fitted}
-
-    periods = np.array(return_periods, dtype=float)
-    if years and periods.max() > _FAR_BEYOND * years:
-        warn(
-            f"return periods beyond about {_FAR_BEYOND * years:,} years far outrun the record of "
-            f"{counted(years, 'year')}. Those floods rest on the choice of distribution, which the "
-            "confidence limits leave out."
-        )
-    tables = []
-    for name in tracked("Fitting floods", list(fitted)):
-        limits = confidence_limits(fitted[name], method, skew, years, 1 / periods, confidence, seed)
-        columns = {
-            "distribution": name,
-            "method": method,
-            "return_period_years": periods,
-            "quantile": fitted[name].isf(1 / periods),
-            **limits,
-        }
-        tables.append(pd.DataFrame(columns))
-    return FloodFrequency(fits, pd.concat(tables, ignore_index=True), fitted)
+    return fits, {name: fitted[name] for name in fits["distribution"] if name in fitted}
 
 
 def _description(

@@ -88,7 +88,7 @@ def _terms(state: LimitState) -> list[Term]:
             * np.prod([_moment(state.variables[i], r * powers[i], centre[i]) for i in group])
             for r in (1, 2)
         )
-        terms.append(Term(first * (abs(first) > noise), second - first**2))
+        terms.append(Term(0.0 if abs(first) <= noise else first, second - first**2))
     return terms
 
 

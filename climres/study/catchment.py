@@ -29,11 +29,9 @@ from climres.io.parameter_file import read_parameter_sets
 from climres.study.files import Files
 from climres.study.schema import Study, given
 from climres.study.schema.adaptation import UncertaintySection
-from climres.study.schema.chain import CatchmentSection, ModelSection
+from climres.study.schema.chain import SEARCH_KEYS, CatchmentSection, ModelSection
 from climres.study.sizes import require_calibration_size
 from climres.study.stations import areal_series
-
-_SEARCH_KEYS = ("snow", "soil_moisture", "seasonal")
 
 
 @dataclass(frozen=True)
@@ -57,38 +55,15 @@ class CatchmentRecord:
 def read_catchment(study: Study, section: CatchmentSection, files: Files) -> CatchmentRecord:
     with located("catchment"):
         require_positive("area_km2", section.area_km2)
-    kinds = {"precipitation": "precipitation", "temperature": "temperature", "pet": "evaporation"}
-    series = {
-        key: areal_series(files, section, key, kind, study.water_year_start)
-        for key, kind in kinds.items()
-        if getattr(section, key)
-    }
-    with located("catchment"):
-        forcing = make_forcing(
-            series["precipitation"],
-            series.get("temperature"),
-            latitude=section.latitude,
-            pet_mm=series.get("pet"),
-        )
-    if any(len(each.dropna()) > forcing.sizes["time"] + 12 for each in series.values()):
-        warn(f"{listing(series).capitalize()} share only {describe_span(forcing['time'])}.")
-    if "temperature" not in series and study.model.snow is None and not study.model.parameters:
-        warn(
-            "catchment: without a temperature, snow is not modelled, and warming only raises the "
-            "PET. If the catchment has no snow, set model.snow = false."
-        )
+    weather = _read_weather(study, section, files)
+    forcing = _forcing(study, section, weather)
     flow = measured = None
     if section.flow:
         reading = files.read("catchment.flow", section.flow, "runoff", section.area_km2)
         flow, measured = reading.series, reading.series.mask(reading.filled)
-        check_runoff(series["precipitation"], measured)
+        check_runoff(weather["precipitation"], measured)
 
-    search = {key: value for key, value in given(study.model).items() if key in _SEARCH_KEYS}
-    with located("calibration"):
-        settings = CalibrationSettings(**given(study.calibration), **search)
-    wanted = (study.uncertainty or UncertaintySection()).parameter_sets
-    if settings.parameter_sets is None and study.has_ensemble and wanted > 1:
-        settings = replace(settings, parameter_sets=max(USUAL_SETS, wanted))
+    settings = _calibration_settings(study)
     parameters = _given_parameters(study.model, files)
     models = list(parameters) or study.model.name or ["water_budget"]
     method = parameters[models[0]].pet if parameters else study.model.pet or default_pet(forcing)
@@ -97,31 +72,88 @@ def read_catchment(study: Study, section: CatchmentSection, files: Files) -> Cat
             require_known("model", model, MODELS)
         if len(set(models)) < len(models):
             raise InputError("name lists a model twice.")
-        for each in {method, *(p.pet for p in parameters.values())}:
-            require_known("PET method", each, pet.METHODS)
-            reference_et(forcing, each)
+        for name in {method, *(p.pet for p in parameters.values())}:
+            require_known("PET method", name, pet.METHODS)
+            reference_et(forcing, name)
     if section.pet and method != "series":
         warn(f"catchment.pet is not used, because the PET method is '{method}', not 'series'.")
     pet_values = _pet_values(study.model, section, method, forcing, files)
     if measured is not None:
         with located("catchment"):
             observed_flow(forcing, measured, settings.warmup_months)
-    if not parameters:
-        if measured is None:
-            raise InputError(
-                "catchment: there is no flow to calibrate on. Add flow, or give model.parameters."
-            )
-        with located("calibration"):
-            settings.require_parameters_of(models)
-            for model in models:
-                problem, *_ = prepare(
-                    forcing, measured, model, method, settings, default_bounds(model), pet_values
-                )
-                runs = allowed_runs(settings.max_runs, len(problem.space.axes))
-                require_calibration_size(runs, settings.ensemble_size, forcing.sizes["time"])
-    return CatchmentRecord(
-        section.area_km2, forcing, flow, measured, models, method, pet_values, settings, parameters
+    catchment = CatchmentRecord(
+        area_km2=section.area_km2,
+        forcing=forcing,
+        flow_mm=flow,
+        measured_mm=measured,
+        models=models,
+        pet=method,
+        pet_values=pet_values,
+        settings=settings,
+        given=parameters,
     )
+    if not parameters:
+        _require_a_feasible_calibration(catchment)
+    return catchment
+
+
+def _read_weather(
+    study: Study, section: CatchmentSection, files: Files
+) -> dict[str, "pd.Series[float]"]:
+    """The series that the section gives, by their keys."""
+    kinds = {"precipitation": "precipitation", "temperature": "temperature", "pet": "evaporation"}
+    return {
+        key: areal_series(files, section, key, kind, study.water_year_start)
+        for key, kind in kinds.items()
+        if getattr(section, key)
+    }
+
+
+def _forcing(
+    study: Study, section: CatchmentSection, weather: dict[str, "pd.Series[float]"]
+) -> xr.Dataset:
+    with located("catchment"):
+        forcing = make_forcing(
+            weather["precipitation"],
+            weather.get("temperature"),
+            latitude=section.latitude,
+            pet_mm=weather.get("pet"),
+        )
+    if any(len(series.dropna()) > forcing.sizes["time"] + 12 for series in weather.values()):
+        warn(f"{listing(weather).capitalize()} share only {describe_span(forcing['time'])}.")
+    if "temperature" not in weather and study.model.snow is None and not study.model.parameters:
+        warn(
+            "catchment: without a temperature, snow is not modelled, and warming only raises the "
+            "PET. If the catchment has no snow, set model.snow = false."
+        )
+    return forcing
+
+
+def _calibration_settings(study: Study) -> CalibrationSettings:
+    search = {key: value for key, value in given(study.model).items() if key in SEARCH_KEYS}
+    with located("calibration"):
+        settings = CalibrationSettings(**given(study.calibration), **search)
+    wanted = (study.uncertainty or UncertaintySection()).parameter_sets
+    if settings.parameter_sets is None and study.has_ensemble and wanted > 1:
+        settings = replace(settings, parameter_sets=max(USUAL_SETS, wanted))
+    return settings
+
+
+def _require_a_feasible_calibration(catchment: CatchmentRecord) -> None:
+    forcing, flow, settings = catchment.forcing, catchment.measured_mm, catchment.settings
+    if flow is None:
+        raise InputError(
+            "catchment: there is no flow to calibrate on. Add flow, or give model.parameters."
+        )
+    with located("calibration"):
+        settings.require_parameters_of(catchment.models)
+        for model in catchment.models:
+            bounds = default_bounds(model)
+            problem, *_ = prepare(
+                forcing, flow, model, catchment.pet, settings, bounds, catchment.pet_values
+            )
+            runs = allowed_runs(settings.max_runs, len(problem.space.axes))
+            require_calibration_size(runs, settings.ensemble_size, forcing.sizes["time"])
 
 
 def fit_models(study: Study, catchment: CatchmentRecord) -> dict[str, Calibration]:

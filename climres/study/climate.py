@@ -62,18 +62,14 @@ def check_extrapolation(
     temps = forcing["temp_c"].values if "temp_c" in forcing else np.full(year.size, np.nan)
     yearly_c = [temps[year == y].mean() for y in whole]
     yearly_mm = [forcing["precip_mm"].values[year == y].sum() for y in whole]
+    means = [normals(apply_change(forcing, f.change, variability=f.variability)) for f in futures]
+    if not whole.size:
+        return
+    warmest, coldest = max(yearly_c), min(yearly_c)
+    wettest, driest = max(yearly_mm), min(yearly_mm)
+    degrees, depth = partial(TEMPERATURE.text, spec=".1f"), partial(DEPTH.text, spec=",.0f")
     beyond: dict[str, dict[str, None]] = {}
-    for future in futures:
-        temp, precip = normals(apply_change(forcing, future.change, variability=future.variability))
-        if not whole.size:
-            continue
-        warmest, coldest, driest, wettest = (
-            max(yearly_c),
-            min(yearly_c),
-            min(yearly_mm),
-            max(yearly_mm),
-        )
-        degrees, depth = partial(TEMPERATURE.text, spec=".1f"), partial(DEPTH.text, spec=",.0f")
+    for future, (temp, precip) in zip(futures, means, strict=True):
         excesses = {
             f"warmer than the warmest year of the record ({degrees(warmest)})": temp - warmest,
             f"colder than the coldest year of the record ({degrees(coldest)})": coldest - temp,

@@ -1,4 +1,4 @@
-"""From a study's keys to the engine's ensembles and targets."""
+"""From a study's keys to the engine's ensembles."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -6,31 +6,17 @@ from dataclasses import replace
 import numpy as np
 
 from climres.analyses.search import MOST_MEMBERS
-from climres.analyses.targets import Target, usual_targets, with_levels_of_service
-from climres.calendar import complete_years
 from climres.engine.catchment import Catchment
 from climres.engine.ensemble import Ensemble
 from climres.engine.one_reservoir import LONE
 from climres.engine.river_network import RESERVOIR_STEPS_A_NODE_STEP
 from climres.engine.scheme import Scheme, Scoring
 from climres.engine.traces import USUAL_TRACES, Sampling, Traces
-from climres.errors import InputError, counted, located, warn
+from climres.errors import InputError
 from climres.study.inputs import Inputs
 from climres.study.outcome import Outcome
-from climres.study.schema.adaptation import TargetSection, UncertaintySection
-
-MOST_MONTHS = 20_000_000_000
-"""Of all members under all policies: about a quarter of an hour on two cores."""
-MOST_SCORES = 12_000_000
-"""Members × policies × purposes of one scenario, which are held at once: about 2 GB."""
-MOST_HELD_MONTHS = 150_000_000
-"""Of the inflows on which policies are tried, in one scenario."""
-MOST_PACKAGES = 50_000
-MOST_SEARCHED_MONTHS = 50_000_000_000
-"""If every package had to be tried: about a quarter of an hour."""
-_BY_LENGTH = (
-    *("failure_months", "events", "shortfall_hm3", "delivered_hm3", "merit", "present_value"),
-)
+from climres.study.schema.adaptation import UncertaintySection
+from climres.study.sizes import EnsembleSize, require_ensemble_size, require_packages_size
 
 
 def calibrated(outcome: Outcome, sets: int = 1) -> dict[str, Catchment]:
@@ -76,37 +62,6 @@ def operated_scheme(inputs: Inputs) -> Scheme:
     return inputs.scheme
 
 
-def read_targets(inputs: Inputs) -> list[Target]:
-    scheme, targets = operated_scheme(inputs), []
-    for number, section in enumerate(inputs.study.target, start=1):
-        with located(f"target[{number}]"):
-            targets.append(_target(section, inputs))
-            targets[-1].require_scored(scheme, scoring_of(inputs))
-    return with_levels_of_service(targets or usual_targets(scheme), scheme)
-
-
-def _target(section: TargetSection, inputs: Inputs) -> Target:
-    target = Target(section.purpose, section.index, chance=section.chance)
-    more_is_better = target.sign > 0
-    if (section.at_most if more_is_better else section.at_least) is not None:
-        way, key = ("more", "at_least") if more_is_better else ("less", "at_most")
-        raise InputError(f"{way} {section.index} is better, so its target takes {key}.")
-    target = replace(target, level=section.at_least if more_is_better else section.at_most)
-
-    assert inputs.sites
-    months, start = inputs.sites.steps.months, inputs.study.water_year_start
-    has_a_whole_year = complete_years(months, np.ones(months.size, bool), start).size > 0
-    if section.index == "annual_reliability" and not has_a_whole_year:
-        raise InputError("annual_reliability needs a complete water year, and the record has none.")
-    is_resized = inputs.study.uncertainty and inputs.study.uncertainty.years
-    if is_resized and target.level is not None and section.index.endswith(_BY_LENGTH):
-        warn(
-            f"{section.index} depends on a run's length, and the traces are not as long as the "
-            "record."
-        )
-    return target
-
-
 def sampling_of(inputs: Inputs) -> Sampling:
     section = inputs.study.uncertainty or UncertaintySection()
     traces = section.traces or (USUAL_TRACES if section.resample else 1)
@@ -130,9 +85,7 @@ def _parameter_sets(inputs: Inputs) -> int:
     return min(wanted, 1 + inputs.all_catchments[0].settings.ensemble_size)
 
 
-def plan_ensemble(
-    inputs: Inputs, most_held_months: float = np.inf
-) -> Callable[[Outcome], Ensemble]:
+def plan_ensemble(inputs: Inputs, *, for_a_search: bool = False) -> Callable[[Outcome], Ensemble]:
     """Check the ensemble's size now. Its parameter sets come later, from the outcome."""
     study, scheme, sites = inputs.study, operated_scheme(inputs), inputs.sites
     assert sites
@@ -151,22 +104,8 @@ def plan_ensemble(
         remedy = "Raise generate.years" if sites.generated else "Give more years"
         raise InputError(f"{too_short} {remedy}, or set [uncertainty] resample = false.") from None
 
-    sizes, policies = ensemble_sizes(inputs), len(inputs.policies)
-    values = traces.steps.time.size * len(sites.names)
-    work = values * (RESERVOIR_STEPS_A_NODE_STEP if study.system else 1)
-    searched = min(max(sizes), max(MOST_MEMBERS, sampling.traces))
-    limits = {
-        "months to run": (sum(sizes) * policies * work, MOST_MONTHS),
-        "scores in one scenario": (max(sizes) * policies * len(scheme.purposes), MOST_SCORES),
-        "months of inflow to search in one scenario": (searched * values, most_held_months),
-    }
-    length = f"{traces.steps.time.size:,} {'days' if traces.steps.daily else 'months'}"
-    for what, (size, limit) in limits.items():
-        if size > limit:
-            raise InputError(
-                f"the ensemble is too large: {sum(sizes):,} members of {length} make {size:,} "
-                f"{what}, beyond the limit of {limit:,.0f}. Lower traces or parameter_sets."
-            )
+    size = _size(inputs, traces.steps.time.size)
+    require_ensemble_size(size, len(inputs.policies), len(scheme.purposes), for_a_search)
 
     def build(outcome: Outcome) -> Ensemble:
         assert outcome.ensemble
@@ -181,24 +120,20 @@ def plan_ensemble(
 def require_search_size(inputs: Inputs, packages: int) -> None:
     """Refuse a search over so many packages, if that is beyond the limits."""
     assert inputs.sites
-    sampling, sizes, steps = sampling_of(inputs), ensemble_sizes(inputs), inputs.sites.steps
-    length = steps.time.size * (12 * sampling.years / steps.months.size if sampling.years else 1)
-    work = (
-        length
-        * len(inputs.sites.names)
-        * (RESERVOIR_STEPS_A_NODE_STEP if inputs.study.system else 1)
-    )
-    runs = packages * sum(min(size, max(MOST_MEMBERS, sampling.traces)) for size in sizes)
-    size = f"{packages:,} packages in {counted(len(sizes), 'scenario')}"
-    if packages * len(sizes) > MOST_PACKAGES:
-        size += f" make {packages * len(sizes):,} trials, beyond the limit of {MOST_PACKAGES:,}"
-    elif runs * work > MOST_SEARCHED_MONTHS:
-        size += (
-            f" make {runs * work:,.0f} months to run, beyond the limit of {MOST_SEARCHED_MONTHS:,}"
-        )
-    else:
-        return
-    raise InputError(
-        f"the search is too large: {size}. Each further [[option]] doubles it. Give fewer of them "
-        "or of cost_per_dose, or set [adaptation] combine = false."
+    years, steps = sampling_of(inputs).years, inputs.sites.steps
+    times_the_record = 12 * years / steps.months.size if years else 1
+    require_packages_size(_size(inputs, steps.time.size * times_the_record), packages)
+
+
+def _size(inputs: Inputs, steps: float) -> EnsembleSize:
+    assert inputs.sites
+    members = ensemble_sizes(inputs)
+    most_searched = max(MOST_MEMBERS, sampling_of(inputs).traces)
+    return EnsembleSize(
+        members=members,
+        searched_members=[min(count, most_searched) for count in members],
+        steps=steps,
+        daily=inputs.sites.steps.daily,
+        sites=len(inputs.sites.names),
+        work_of_a_step=RESERVOIR_STEPS_A_NODE_STEP if inputs.study.system else 1,
     )

@@ -106,10 +106,10 @@ class Files:
         """The files that names with * or ? stand for."""
         paths: list[Path] = []
         for pattern in patterns:
-            found = _expanded(pattern)
-            if not found:
+            matches = _expanded(pattern)
+            if not matches:
                 raise InputError(f"no file matches {pattern}.")
-            paths += map(self.use, found)
+            paths += map(self.use, matches)
         return list(dict.fromkeys(paths))
 
     def name(self, path: Path) -> str:

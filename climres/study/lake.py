@@ -6,6 +6,7 @@ import numpy as np
 
 from climres.calendar import Seasonal, month_label
 from climres.errors import InputError, listing, located, warn
+from climres.gate.typed import is_likely_depth
 from climres.reservoir.curve import Curve
 from climres.reservoir.dated import Dated, latest, timeline
 from climres.reservoir.description import Hydropower
@@ -32,7 +33,6 @@ _ALTERNATIVES = (
     ("evaporation_mm", "evaporation"),
     ("flood_reserve_hm3", "flood_curve_hm3", "flood_level_m", "flood_curve"),
 )
-_LIKELY_DEPTH_M = (0.2, 800.0)
 
 
 def lake_values(
@@ -104,7 +104,7 @@ def _assumed_shapes(capacity_hm3: Dated[float], full_area_km2: float) -> Dated[G
     capacities = timeline("capacity_hm3", capacity_hm3)
     shapes = {month_label(m): assumed_shape(hm3, full_area_km2) for m, hm3 in capacities.items()}
     depth_m = latest(capacity_hm3) / full_area_km2
-    if not _LIKELY_DEPTH_M[0] <= depth_m <= _LIKELY_DEPTH_M[1]:
+    if not is_likely_depth(depth_m):
         warn(
             f"the capacity over full_area_km2 is a mean depth of {LENGTH.text(depth_m)}, which no "
             "reservoir has. Check the units of both."

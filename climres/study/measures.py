@@ -14,8 +14,8 @@ from climres.reservoir.combining import ContradictionError, combined
 from climres.reservoir.policy import Policy
 from climres.study.ensembles import operated_scheme
 from climres.study.inputs import Inputs
+from climres.study.policies import read_policy
 from climres.study.schema.adaptation import OptionSection
-from climres.study.scheme import read_policy
 
 
 def read_measures(inputs: Inputs) -> list[Measure]:
@@ -27,7 +27,7 @@ def read_measures(inputs: Inputs) -> list[Measure]:
                 raise InputError("that name is taken. Give the measure another.")
             for name in section.excludes:
                 require_known(
-                    "option", name, [each.name for each in sections if each is not section]
+                    "option", name, [option.name for option in sections if option is not section]
                 )
             measures.append(_measure(section, inputs))
     for one, other in combinations(measures, 2):
@@ -60,8 +60,8 @@ def _measure(section: OptionSection, inputs: Inputs) -> Measure:
     if isinstance(scheme, RiverNetwork) and policy.changes_a_reservoir:
         policy = replace(policy, node=scheme.node_of(policy))
     assert inputs.sites
-    for each in (scheme, *inputs.future_schemes):
-        each.operator(policy, inputs.sites.steps, Scoring())
+    for tried in (scheme, *inputs.future_schemes):
+        tried.operator(policy, inputs.sites.steps, Scoring())
     return Measure(
         name=section.name,
         policy=policy,

@@ -84,10 +84,10 @@ def _warn_of_the_record(name: str, checked: Checked) -> None:
 
 def _warn_of_a_poor_match(name: str, checked: Checked) -> None:
     poor = []
-    for series, found in checked.scores.items():
-        if found.is_poor and np.isfinite(found.nse):
-            poor.append(f"{series} (NSE {fixed(found.nse)})")
-        elif found.is_poor:
+    for series, match in checked.scores.items():
+        if match.is_poor and np.isfinite(match.nse):
+            poor.append(f"{series} (NSE {fixed(match.nse)})")
+        elif match.is_poor:
             poor.append(series)
     if poor:
         opening = (

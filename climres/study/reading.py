@@ -26,15 +26,17 @@ from climres.study.files import Files
 from climres.study.inputs import Inputs
 from climres.study.measures import read_measures
 from climres.study.network import read_network
+from climres.study.policies import read_policies
 from climres.study.projected import Projected, check_bias, read_projected
 from climres.study.recorded import read_recorded, read_recorded_nodes
 from climres.study.schema import Study, given
 from climres.study.schema.reservoir import ReservoirSection
 from climres.study.schema.system import SystemSection
-from climres.study.scheme import read_policies, read_scheme, read_stated_future
+from climres.study.scheme import read_scheme
 from climres.study.series_in_use import settle_series
 from climres.study.sites import Sites, catchment_site, recorded_site
 from climres.study.sizes import require_chain_size, require_yield_size
+from climres.study.stated_future import read_stated_future
 from climres.study.system_inflows import read_sites, supplied_sites
 from climres.system.steps import Steps
 

@@ -132,15 +132,15 @@ def _recorded_inflow(inputs: Inputs, run: Simulation, n: int) -> Floats:
     for here in layout.order:  # each node comes before the one that it drains into
         node = nodes[here]
         if node.name in pumped_into or run.returned[:, here].any():
-            own = unknown
+            local = unknown
         elif node.name not in inputs.sites.modelled:
-            own = steps.whole_months(run.inflow[:, here])
+            local = steps.whole_months(run.inflow[:, here])
         elif (catchment := inputs.sites.catchments[node.name]).measured_mm is None:
-            own = unknown
+            local = unknown
         else:
             flow_mm = floats(catchment.measured_mm.reindex(steps.months).to_numpy())
-            own = flow_mm * depth_to_volume(1.0, catchment.area_km2)
-        reaching[here] += own
+            local = flow_mm * depth_to_volume(1.0, catchment.area_km2)
+        reaching[here] += local
 
         is_drawn_on = ((layout.site == here) & ~layout.passing).any()
         if is_drawn_on or node.pump or node.travel_days > _MOST_TRAVEL_DAYS:

@@ -13,7 +13,6 @@ from climres.errors import InputError, collect_warnings, listing, located, warn
 from climres.glossary import described
 from climres.io.formats.catalogue import reusing_tables
 from climres.study.catchment import fit_models
-from climres.study.droughts import check_baseline
 from climres.study.ensembles import calibrated, plain_ensemble
 from climres.study.files import named_files
 from climres.study.inflows import inflow_runs
@@ -23,6 +22,7 @@ from climres.study.operation_skill import check_operation
 from climres.study.outcome import Outcome, Part
 from climres.study.plausible import check_inputs
 from climres.study.reading import read_inputs
+from climres.study.record_check import check_baseline
 from climres.study.schema import Study, load_study
 from climres.study.service import prepare_service
 from climres.study.trends import check_trends

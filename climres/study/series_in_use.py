@@ -62,6 +62,6 @@ def _series_of_lakes(scheme: Scheme) -> dict[str, Replayed]:
         values[f"The evaporation{at}"] = lake.evaporation_mm if is_a_depth else lake.evaporation_hm3
         values[f"The flood curve{at}"] = lake.flood_reserve_hm3
     if isinstance(scheme, RiverNetwork):
-        for each in scheme.network.nodes:
-            values[f"The flood curve at {each.name}"] = each.rules.flood_curve_hm3 or 0.0
+        for dam in scheme.network.nodes:
+            values[f"The flood curve at {dam.name}"] = dam.rules.flood_curve_hm3 or 0.0
     return {name: value for name, value in values.items() if isinstance(value, Replayed)}

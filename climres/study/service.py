@@ -21,9 +21,9 @@ from climres.progress import tracked
 from climres.reservoir.dated import latest
 from climres.reservoir.stages import Stage
 from climres.spoken import VOLUME
-from climres.study.ensembles import read_targets
 from climres.study.inputs import Inputs
 from climres.study.outcome import Outcome, Part
+from climres.study.targets import read_targets
 from climres.system.steps import Steps
 
 

@@ -5,8 +5,9 @@ Each limit stands where a run needs 2 to 4 GB, or about a quarter of an hour on 
 
 import math
 from collections.abc import Mapping
+from typing import NamedTuple
 
-from climres.errors import InputError, listing
+from climres.errors import InputError, counted, listing
 from climres.study.schema import Study
 from climres.study.schema.system import SystemSection
 
@@ -25,6 +26,15 @@ MOST_CATCHMENT_MONTHS = 50_000_000
 MOST_FUTURE_STEPS = 2_000_000_000
 MOST_RELIABILITY_STEPS = 10_000_000_000
 MOST_DRAWS = 100_000_000
+MOST_ENSEMBLE_MONTHS = 20_000_000_000
+"""Of all members under all policies."""
+MOST_SCORES = 12_000_000
+"""Members × policies × purposes of one scenario, which are held at once."""
+MOST_HELD_MONTHS = 150_000_000
+"""Of the inflows on which policies are tried, in one scenario."""
+MOST_PACKAGES = 50_000
+MOST_PACKAGE_MONTHS = 50_000_000_000
+"""If every package had to be tried."""
 
 _USUAL_DRAFTS = 11
 _LIMIT_STATE_RUNS = 243
@@ -127,4 +137,57 @@ def require_catchments_size(section: SystemSection, runs: int, months: int) -> N
         {"catchments": catchments, "runs": runs, "months": months},
         MOST_CATCHMENT_MONTHS,
         "Take fewer futures at a time, or set a shorter period.",
+    )
+
+
+class EnsembleSize(NamedTuple):
+    members: list[int]
+    """Of each scenario."""
+    searched_members: list[int]
+    """Those of them on which a search tries its policies."""
+    steps: float
+    """Of one member."""
+    daily: bool
+    sites: int
+    work_of_a_step: int
+    """At one site, in months of a single reservoir."""
+
+    @property
+    def months_a_member(self) -> float:
+        return self.steps * self.sites * self.work_of_a_step
+
+
+def require_ensemble_size(
+    size: EnsembleSize, policies: int, purposes: int, for_a_search: bool
+) -> None:
+    members = sum(size.members)
+
+    def require(count: float, what: str, limit: int) -> None:
+        if count > limit:
+            raise InputError(
+                f"the ensemble is too large: {members:,} members of {size.steps:,} "
+                f"{'days' if size.daily else 'months'} make {count:,} {what}, beyond the limit of "
+                f"{limit:,}. Lower traces or parameter_sets."
+            )
+
+    require(members * policies * size.months_a_member, "months to run", MOST_ENSEMBLE_MONTHS)
+    require(max(size.members) * policies * purposes, "scores in one scenario", MOST_SCORES)
+    if for_a_search:
+        held = max(size.searched_members) * size.steps * size.sites
+        require(held, "months of inflow to search in one scenario", MOST_HELD_MONTHS)
+
+
+def require_packages_size(size: EnsembleSize, packages: int) -> None:
+    scenarios = len(size.members)
+    months = packages * sum(size.searched_members) * size.months_a_member
+    if packages * scenarios > MOST_PACKAGES:
+        excess = f"{packages * scenarios:,} trials, beyond the limit of {MOST_PACKAGES:,}"
+    elif months > MOST_PACKAGE_MONTHS:
+        excess = f"{months:,.0f} months to run, beyond the limit of {MOST_PACKAGE_MONTHS:,}"
+    else:
+        return
+    raise InputError(
+        f"the search is too large: {packages:,} packages in {counted(scenarios, 'scenario')} make "
+        f"{excess}. Each further [[option]] doubles it. Give fewer of them or of cost_per_dose, or "
+        "set [adaptation] combine = false."
     )

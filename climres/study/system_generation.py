@@ -3,10 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from climres.calendar import (
-    as_monthly,
-    days_in_months,
-)
+from climres.calendar import as_monthly, days_in_months
 from climres.compiled import Floats
 from climres.errors import located, warn
 from climres.reservoir.description import yearly_shares
@@ -49,31 +46,16 @@ def from_record(
 def from_statistics(
     stated: list[StatisticsSection], section: SystemSection, steps: Steps, study: Study
 ) -> Floats:
-    keys, rng = section.generate or GenerateSection(), np.random.default_rng(study.seed)
-    sources = []
-    for each in stated:
-        mean = (
-            365.25
-            * each.mean_hm3_per_day
-            * np.roll(yearly_shares(each.shares), 1 - study.water_year_start)
-        )
-        mean = np.append(mean, np.nan)
-        sources.append(
-            Source(
-                Statistics(
-                    mean, each.monthly_cv * mean, mean * np.nan, np.full(13, keys.persistence)
-                )
-            )
-        )
-    months = _months(sources, keys, rng)
+    generate, rng = section.generate or GenerateSection(), np.random.default_rng(study.seed)
+    sources = [_source(site, generate.persistence, study.water_year_start) for site in stated]
+    months = _months(sources, generate, rng)
     # One trace is all there is, so it is made to have the stated mean.
-    months *= (
-        np.array([each.mean_hm3_per_day for each in stated]) * steps.days.sum() / months.sum(axis=0)
-    )
+    totals_hm3 = np.array([site.mean_hm3_per_day for site in stated]) * steps.days.sum()
+    months *= totals_hm3 / months.sum(axis=0)
     if not steps.daily:
         return months
-    sd = np.array([each.sd_hm3_per_day for each in stated])
-    days = multisite.random_days(months, steps.time, sd, keys.correlation, rng)
+    sd = np.array([site.sd_hm3_per_day for site in stated])
+    days = multisite.random_days(months, steps.time, sd, generate.correlation, rng)
     names = [node.name for node in section.node if node.statistics]
     for name, wanted, reached in zip(names, sd, days.std(axis=0), strict=True):
         if wanted and reached > 1.001 * wanted:
@@ -82,6 +64,14 @@ def from_statistics(
                 f"monthly_cv alone give a larger deviation, {VOLUME.text(reached, '.3g')} a day."
             )
     return days
+
+
+def _source(site: StatisticsSection, persistence: float, water_year_start: int) -> Source:
+    """Statistics have a value for each month of the water year, and then one for the year."""
+    shares = np.roll(yearly_shares(site.shares), 1 - water_year_start)
+    mean = np.append(365.25 * site.mean_hm3_per_day * shares, np.nan)
+    no_skew = np.full(13, np.nan)
+    return Source(Statistics(mean, site.monthly_cv * mean, no_skew, np.full(13, persistence)))
 
 
 def _months(sources: list[Source], section: GenerateSection, rng: np.random.Generator) -> Floats:

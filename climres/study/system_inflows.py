@@ -1,5 +1,8 @@
 """The inflows of a river system: from files, from a generator, or from catchments."""
 
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
@@ -12,7 +15,7 @@ from climres.study.catchment import CatchmentRecord, read_catchment
 from climres.study.files import Files
 from climres.study.projected import Projected
 from climres.study.schema import Study
-from climres.study.schema.system import GenerateSection, SystemSection
+from climres.study.schema.system import GenerateSection, NodeSection, SystemSection
 from climres.study.sites import Sites, recorded_inflow_hm3
 from climres.study.sizes import require_catchments_size, require_system_size
 from climres.study.system_generation import from_record, from_statistics, nominal_steps
@@ -58,68 +61,112 @@ def read_sites(
     nominal = nominal_steps(section.generate or GenerateSection(), daily, study.water_year_start)
     if stated or section.generate:
         _require_size(runs, section, nominal.time.size, daily, "Lower generate.years")
-    by_day: set[str] = set()
-    series, spans = {}, {}
-    catchments = {LONE: shared} if shared else {}
-    shared_first, shared_last = None, None
+    inflows = _NodeInflows(daily, catchments={LONE: shared} if shared else {})
     for node in nodes:
-        key = f"node '{node.name}'"
-        if node.inflow and daily and is_daily(node.inflow):
-            by_day.add(node.name)
-            series[node.name] = files.read_days(key, node.inflow).series
-        elif node.inflow:
-            series[node.name] = files.read(key, node.inflow, "flow").series
-            require_unbroken(as_monthly(series[node.name]), key)
+        inflows.read_record(node, files)
         if node.catchment:
-            with located(key):
+            with located(f"node '{node.name}'"):
                 catchment = read_catchment(study, node.catchment, files)
             require_catchments_size(section, runs, catchment.forcing.sizes["time"])
-            catchments[node.name] = catchment
-            if study.climate.apply_to == "record" and not (node.inflow or node.statistics):
-                with located(key):
-                    series[node.name] = recorded_inflow_hm3(catchment)
-                    require_unbroken(as_monthly(series[node.name]), "its recorded flow")
+            inflows.add_catchment(node, catchment, study.climate.apply_to)
         if node.inflow or (node.catchment and not node.statistics):
-            index = (
-                series[node.name].index
-                if node.name in series
-                else catchment.forcing.indexes["time"]
-            )
-            first, last = index[0], index[-1]
-            if daily and node.name not in by_day:
-                last += pd.offsets.MonthEnd(0)
-                warn(
-                    f"{key} has monthly inflows, spread evenly over the days. Its floods do not "
-                    "show."
-                )
-            spans[node.name] = first, last
+            inflows.add_span(node.name)
             # Checked file by file, so that a refusal does not wait for a thousand of them.
-            shared_first = max(first, shared_first or first)
-            shared_last = min(last, shared_last or last)
             if section.generate is None:
-                count = _count_steps(shared_first, shared_last, daily)
+                count = _count_steps(inflows.shared_span, daily)
                 _require_size(runs, section, count, daily, "Set a shorter period")
 
-    if stated or not spans:
+    if stated or not inflows.spans:
         generated: dict[str, Floats] = {}
         if stated:
             flows = from_statistics(list(stated.values()), section, nominal, study).T
             generated = dict(zip(stated, flows, strict=True))
-        return Sites(nominal, names, generated, catchments, generated=True)
-    steps = _shared_steps(spans, daily)
-    records = {
-        name: values.reindex(steps.time).to_numpy() if name in by_day else _spread(values, steps)
-        for name, values in series.items()
-    }
+        return Sites(nominal, names, generated, inflows.catchments, generated=True)
+    steps = inflows.shared_steps()
+    records = inflows.records_hm3(steps)
     if section.generate is None:
-        return Sites(steps, names, records, catchments)
-    if len(series) < len(spans):
+        return Sites(steps, names, records, inflows.catchments)
+    if len(records) < len(inflows.spans):
         raise InputError("generate needs a recorded inflow at every node that has a catchment.")
-    flows = from_record(
-        pd.DataFrame(records, steps.time), steps, nominal, section.generate, study
-    ).T
+    table = pd.DataFrame(records, steps.time)
+    flows = from_record(table, steps, nominal, section.generate, study).T
     generated = dict(zip(records, flows, strict=True))
-    return Sites(nominal, names, generated, catchments, generated=True)
+    return Sites(nominal, names, generated, inflows.catchments, generated=True)
+
+
+class _Span(NamedTuple):
+    first: pd.Timestamp
+    last: pd.Timestamp
+
+
+@dataclass
+class _NodeInflows:
+    """What has been read so far, by node."""
+
+    daily: bool
+    """Whether the system runs day by day."""
+    catchments: dict[str, CatchmentRecord]
+    series: dict[str, "pd.Series[float]"] = field(default_factory=dict)
+    by_day: set[str] = field(default_factory=set)
+    """The nodes whose series are daily. The others' are monthly."""
+    spans: dict[str, _Span] = field(default_factory=dict)
+
+    def read_record(self, node: NodeSection, files: Files) -> None:
+        place = f"node '{node.name}'"
+        if node.inflow and self.daily and is_daily(node.inflow):
+            self.by_day.add(node.name)
+            self.series[node.name] = files.read_days(place, node.inflow).series
+        elif node.inflow:
+            self.series[node.name] = files.read(place, node.inflow, "flow").series
+            require_unbroken(as_monthly(self.series[node.name]), place)
+
+    def add_catchment(self, node: NodeSection, catchment: CatchmentRecord, apply_to: str) -> None:
+        self.catchments[node.name] = catchment
+        if apply_to == "record" and not (node.inflow or node.statistics):
+            with located(f"node '{node.name}'"):
+                self.series[node.name] = recorded_inflow_hm3(catchment)
+                require_unbroken(as_monthly(self.series[node.name]), "its recorded flow")
+
+    def add_span(self, name: str) -> None:
+        if name in self.series:
+            time = self.series[name].index
+        else:
+            time = self.catchments[name].forcing.indexes["time"]
+        first, last = time[0], time[-1]
+        if self.daily and name not in self.by_day:
+            last += pd.offsets.MonthEnd(0)
+            warn(
+                f"node '{name}' has monthly inflows, spread evenly over the days. Its floods do "
+                "not show."
+            )
+        self.spans[name] = _Span(first, last)
+
+    @property
+    def shared_span(self) -> _Span:
+        spans = self.spans.values()
+        return _Span(max(span.first for span in spans), min(span.last for span in spans))
+
+    def shared_steps(self) -> Steps:
+        first, last = self.shared_span
+        if last - first < pd.Timedelta(days=27):
+            covered = listing(
+                f"'{name}' covers {describe_span(pd.to_datetime(list(span)))}"
+                for name, span in self.spans.items()
+            )
+            raise InputError(f"the inflows do not overlap: {covered}.")
+        if len(set(self.spans.values())) > 1:
+            warn(f"the inflows share only {describe_span(pd.to_datetime([first, last]))}.")
+        time = pd.date_range(first, last, freq="D" if self.daily else "MS")
+        return Steps(time.to_numpy(), self.daily)
+
+    def records_hm3(self, steps: Steps) -> dict[str, Floats]:
+        records: dict[str, Floats] = {}
+        for name, series in self.series.items():
+            if name in self.by_day:
+                records[name] = series.reindex(steps.time).to_numpy()
+            else:
+                records[name] = steps.spread(np.asarray(series.reindex(steps.months), float))
+        return records
 
 
 def _require_size(
@@ -131,23 +178,8 @@ def _require_size(
     require_system_size(section, steps, runs, remedy)
 
 
-def _count_steps(first: pd.Timestamp, last: pd.Timestamp, daily: bool) -> int:
+def _count_steps(span: _Span, daily: bool) -> int:
+    first, last = span
     if daily:
         return (last - first).days + 1
     return 12 * (last.year - first.year) + last.month - first.month + 1
-
-
-def _shared_steps(spans: dict[str, tuple[pd.Timestamp, pd.Timestamp]], daily: bool) -> Steps:
-    first, last = max(span[0] for span in spans.values()), min(span[1] for span in spans.values())
-    if last - first < pd.Timedelta(days=27):
-        each = listing(
-            f"'{name}' covers {describe_span(pd.to_datetime(span))}" for name, span in spans.items()
-        )
-        raise InputError(f"the inflows do not overlap: {each}.")
-    if len(set(spans.values())) > 1:
-        warn(f"the inflows share only {describe_span(pd.to_datetime([first, last]))}.")
-    return Steps(pd.date_range(first, last, freq="D" if daily else "MS").to_numpy(), daily)
-
-
-def _spread(monthly: "pd.Series[float]", steps: Steps) -> Floats:
-    return steps.spread(np.asarray(monthly.reindex(steps.months), float))

@@ -15,27 +15,27 @@ LABELS = (*Run._fields, "policy", "purpose")
 
 def tables(outcome: Outcome) -> dict[str, pd.DataFrame]:
     """Every table that the outcome has."""
-    found = {}
+    by_name = {}
     if outcome.indices is not None:
-        found["indices"] = indices_table(outcome.indices)
+        by_name["indices"] = indices_table(outcome.indices)
     if outcome.inflows is not None:
-        found["inflows"] = inflows_table(outcome.inflows)
+        by_name["inflows"] = inflows_table(outcome.inflows)
     if outcome.calibrations:
-        found["skill"] = skill_table(outcome)
+        by_name["skill"] = skill_table(outcome)
     fits = outcome.calibrations.items()
     if shares := {model: fit.sensitivity for model, fit in fits if fit.sensitivity is not None}:
-        found["sensitivity"] = pd.concat(shares, names=["model"]).reset_index()
+        by_name["sensitivity"] = pd.concat(shares, names=["model"]).reset_index()
     if sets := {model: fit.sets_table() for model, fit in fits if fit.parameter_sets}:
-        found["parameter_sets"] = pd.concat(sets, names=["model", "set"]).reset_index()
+        by_name["parameter_sets"] = pd.concat(sets, names=["model", "set"]).reset_index()
     changes = [future.change for future in outcome.inputs.futures if future.change.horizon]
     has_factors = outcome.study.climate.inflows and any(
         c.states("flow_change_pct") for c in changes
     )
     if outcome.study.climate.projection or has_factors:
-        found["changes"] = change_table(changes)
+        by_name["changes"] = change_table(changes)
     for part in outcome.parts:
-        found |= part.tables
-    return found
+        by_name |= part.tables
+    return by_name
 
 
 def indices_table(indices: xr.Dataset) -> pd.DataFrame:

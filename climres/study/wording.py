@@ -43,5 +43,5 @@ def _suggested_keys(study: Study) -> list[Spelling]:
     if study.units != "us":
         return []
     known = {key for _, key in all_keys(Study)} | {key.name for key in parameter_keys()}
-    absent = known - {each.name for each in study.spellings}
+    absent = known - {written.name for written in study.spellings}
     return [spelling for key in sorted(absent) if (spelling := us_spelling(Key.named(key)))]

@@ -144,10 +144,11 @@ def test_a_system_of_one_reservoir_has_the_reservoirs_yields():
 
 
 def test_the_error_of_a_chance_counts_each_trace_once():
-    met = np.arange(300) % 2 == 0
-    assert chance_error(met, 300) == pytest.approx(0.5 / np.sqrt(299))
-    assert chance_error(np.tile(met, 10), 300) == chance_error(met, 300) < 0.03
-    assert 0 < chance_error(np.ones(300, bool), 300) < 0.01
+    trace = np.arange(300)
+    met = trace % 2 == 0
+    assert chance_error(met, trace) == pytest.approx(0.5 / np.sqrt(299))
+    assert chance_error(np.tile(met, 10), np.tile(trace, 10)) == chance_error(met, trace) < 0.03
+    assert 0 < chance_error(np.ones(300, bool), trace) < 0.01
 
 
 def test_the_stated_error_is_no_less_than_the_chance_moves_between_seeds():

@@ -59,7 +59,7 @@ def test_every_part_of_a_recommended_package_is_needed_or_called_the_margin(seed
     keys = {"seed": seed, "climate.what_if": [DRYING[1]]}
     study = varied(PLANNED, keys | {"timeline": None, "option": measures})
     transfer = row(assessed(study).tables["packages"], scenario="all", package="a transfer")
-    keys["target.at_least"] = transfer["target_value"]
+    keys["target.at_least"] = transfer["target_value"] - 1e-9  # the table may have rounded it up
     results = assessed(varied(study, keys))
 
     best = row(results.tables["packages"], scenario="all", cheapest=True)

@@ -20,10 +20,8 @@ from climres.gate.kinds import Kind
 from climres.io.formats.netcdf_time import Times
 from climres.io.formats.netcdf_values import attribute, coordinate_values
 from climres.io.formats.netcdf_variables import description
-from climres.units import SECONDS_PER_DAY, Unit, find_unit
+from climres.units import SECONDS_PER_DAY, SECONDS_PER_HOUR, Unit, find_unit
 
-_DAY = int(SECONDS_PER_DAY)
-_HOUR = 3600
 _ERA5_LAND_DEGREES = 0.1
 _FEWEST_RESTARTS = 3
 
@@ -171,7 +169,7 @@ def _by_month(dataset: Any, variable: Any, amounts: Amounts, unit_is_set: bool) 
     if unit is None:
         return amounts
     step_type, history = attribute(variable, "GRIB_stepType"), attribute(dataset, "history")
-    if step_type == "avgas" and (amounts.times.seconds % _DAY).any() and not unit_is_set:
+    if step_type == "avgas" and (amounts.times.seconds % SECONDS_PER_DAY).any() and not unit_is_set:
         raise InputError(
             f"'{variable.name}' holds monthly means of one hour of the day. Download the product "
             "'Monthly averaged reanalysis' instead."
@@ -209,39 +207,39 @@ def _ecmwf_steps(dataset: Any, variable: Any, amounts: Amounts, unit_is_set: boo
     step = amounts.times.step
     assert step is not None
     is_ensemble = "number" in variable.dimensions  # its members give amounts of three hours
-    if step == _HOUR or (is_ensemble and step == 3 * _HOUR):
+    if step == SECONDS_PER_HOUR or (is_ensemble and step == 3 * SECONDS_PER_HOUR):
         return _end_stamped(amounts)
     time_units = " ".join(attribute(other, "units") for other in dataset.variables.values())
     is_as_downloaded = "days since" not in time_units  # daily statistics count in days
-    at_midnight = not (amounts.times.seconds % _DAY).any()
+    at_midnight = not (amounts.times.seconds % SECONDS_PER_DAY).any()
     history = attribute(dataset, "history")
     is_summed = re.search(r"daysum|daily_sum|how=.sum", history) or _is_sum(variable)
     if is_as_downloaded and not is_summed and _is_era5_land(dataset, variable):
         if at_midnight:
             return _end_stamped(amounts)
-        if step == _DAY and not unit_is_set:
+        if step == SECONDS_PER_DAY and not unit_is_set:
             raise _lacks_midnight(variable)
     if not unit_is_set and not is_summed:
         hourly_unit = _rate_text(amounts.unit, "hour") if amounts.unit else "m/hour"
         warn(
-            f"'{variable.name}' was read as totals over {step / _HOUR:g} hours, but ERA5 gives "
-            "amounts of one hour. If these are single hours or their means, "
+            f"'{variable.name}' was read as totals over {step / SECONDS_PER_HOUR:g} hours, but "
+            "ERA5 gives amounts of one hour. If these are single hours or their means, "
             f'set unit = "{hourly_unit}".'
         )
-    return _end_stamped(amounts) if step < _DAY else amounts
+    return _end_stamped(amounts) if step < SECONDS_PER_DAY else amounts
 
 
 def _is_coarse(times: Times) -> bool:
     """With so few steps a day, the values alone cannot show a running total."""
-    return times.step is None or times.step > 3 * _HOUR
+    return times.step is None or times.step > 3 * SECONDS_PER_HOUR
 
 
 def _restarts_daily(amounts: Amounts, is_era5_land: bool) -> bool:
     """Amounts of single steps fall as much as they rise; totals since midnight hardly fall."""
     step = amounts.times.step
-    if step is None or step >= _DAY:
+    if step is None or step >= SECONDS_PER_DAY:
         return False
-    day = (amounts.times.seconds - 1) // _DAY
+    day = (amounts.times.seconds - 1) // SECONDS_PER_DAY
     changes = np.diff(amounts.values)
     same_day = np.diff(day) == 0
     rises = np.nansum(np.maximum(changes[same_day], 0))
@@ -257,15 +255,15 @@ def _restarts_daily(amounts: Amounts, is_era5_land: bool) -> bool:
 
 def _since_midnight(variable: Any, amounts: Amounts, kind: Kind) -> Amounts:
     seconds, step = amounts.times.seconds, amounts.times.step
-    if (seconds % _DAY).all():
+    if (seconds % SECONDS_PER_DAY).all():
         raise _lacks_midnight(variable)
     totals = amounts.values
     if kind.name == "precipitation":  # packing leaves tiny falls, which are not negative rain
-        backwards = pd.Series(totals[::-1]).groupby((seconds[::-1] - 1) // _DAY)
+        backwards = pd.Series(totals[::-1]).groupby((seconds[::-1] - 1) // SECONDS_PER_DAY)
         totals = np.maximum(backwards.cummin().to_numpy()[::-1], 0)
     follows = np.diff(seconds, prepend=seconds[0]) == step
     increments = np.where(follows, totals - np.roll(totals, 1), np.nan)
-    values = np.where(seconds % _DAY == step, totals, increments)
+    values = np.where(seconds % SECONDS_PER_DAY == step, totals, increments)
     return replace(amounts, values=values).noting("totals since 00 UTC turned into steps")
 
 
@@ -287,7 +285,7 @@ def _differenced(amounts: Amounts) -> Amounts:
     totals, seconds = amounts.values, amounts.times.seconds
     before = np.append(np.nan, totals[:-1])
     values = np.where(totals < 0.5 * before, totals, totals - before)
-    longest = amounts.times.step or 31 * _DAY
+    longest = amounts.times.step or 31 * SECONDS_PER_DAY
     values[np.diff(seconds, prepend=seconds[0]) > longest] = np.nan
     return replace(amounts, values=values).noting("a running total turned into steps")
 
@@ -307,8 +305,8 @@ def _end_stamped(amounts: Amounts) -> Amounts:
         month = replace(times, seconds=seconds).record("", values, None).month
         if month[0] != month[1]:
             values, seconds = values[1:], seconds[1:]
-        if step <= 3 * _HOUR and (seconds[-1] + 2 * step) % _DAY == 0:
-            last_day = values[seconds > seconds[-1] - _DAY]
+        if step <= 3 * SECONDS_PER_HOUR and (seconds[-1] + 2 * step) % SECONDS_PER_DAY == 0:
+            last_day = values[seconds > seconds[-1] - SECONDS_PER_DAY]
             values, seconds = (
                 np.append(values, last_day.mean()),
                 np.append(seconds, seconds[-1] + step),

@@ -131,13 +131,13 @@ def _matches(dataset: Any, variable: Any, time: str, source: SeriesSource) -> di
         if dim is not None and dim not in matches:
             raise InputError(f"'{name}' does not label the series of '{variable.name}'.")
         remaining = [0] if dim is None else matches[dim].tolist()
-        found = [at for at in remaining if _is_same(labels[at], str(wanted))]
-        if not found:
+        matching = [at for at in remaining if _is_same(labels[at], str(wanted))]
+        if not matching:
             among = f" with {listing(met)}" if met else ""
             hint = suggestion(str(wanted), [labels[at] for at in remaining])
             raise InputError(f"no {name}{among} is '{wanted}'. {hint}")
         if dim is not None:
-            matches[dim] = np.array(found)
+            matches[dim] = np.array(matching)
         met.append(f"{name} = '{wanted}'")
     return matches
 

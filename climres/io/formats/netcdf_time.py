@@ -62,14 +62,14 @@ class Times:
 
 
 def time_variables(dataset: Any) -> list[Any]:
-    found = [
+    axes = [
         variable
         for variable in dataset.variables.values()
         if variable.ndim == 1 and " since " in attribute(variable, "units")
     ]
-    if not found:
+    if not axes:
         raise InputError("it has no time axis with CF units, such as 'days since 1950-01-01'.")
-    return found
+    return axes
 
 
 def time_axis(dataset: Any, variable: Any) -> Any:

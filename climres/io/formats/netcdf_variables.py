@@ -117,21 +117,21 @@ def candidates(dataset: Any, kind: Kind) -> list[Any]:
 
 def choose_variables(dataset: Any, kind: Kind) -> list[Any]:
     """The variable that holds `kind`, or the pair of minimum and maximum temperature."""
-    found = candidates(dataset, kind)
+    of_kind = candidates(dataset, kind)
     if kind.name == "temperature":
-        means = [variable for variable in found if not extreme_of(variable)]
-        if not means and sorted(str(extreme_of(v)) for v in found) == ["maximum", "minimum"]:
-            return found
-        if not means and len(found) == 1:
+        means = [variable for variable in of_kind if not extreme_of(variable)]
+        if not means and sorted(str(extreme_of(v)) for v in of_kind) == ["maximum", "minimum"]:
+            return of_kind
+        if not means and len(of_kind) == 1:
             raise InputError(
-                f"'{found[0].name}' is the {extreme_of(found[0])} temperature, not the mean. "
+                f"'{of_kind[0].name}' is the {extreme_of(of_kind[0])} temperature, not the mean. "
                 "To take it all the same, set column."
             )
-        found = means or found
-    if len(found) == 1:
-        return found
-    if found:
-        names = [repr(variable.name) for variable in found]
+        of_kind = means or of_kind
+    if len(of_kind) == 1:
+        return of_kind
+    if of_kind:
+        names = [repr(variable.name) for variable in of_kind]
         raise InputError(
             f"the variables {listing(names)} could each hold the {kind.name}. "
             f"Set column to {listing(names, 'or')}."

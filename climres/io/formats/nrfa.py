@@ -76,8 +76,8 @@ def refuse_over_threshold(_: str) -> Table:
 
 def _separator(text: str, before: str) -> str:
     """A spreadsheet may have saved the file with another separator than the comma."""
-    found = re.search(rf'{before}"?([,;\t])', text, re.MULTILINE)
-    return found[1] if found else ","
+    match = re.search(rf'{before}"?([,;\t])', text, re.MULTILINE)
+    return match[1] if match else ","
 
 
 def _sections(rows: Rows) -> dict[str, Rows]:

@@ -148,14 +148,14 @@ def _record(
 
 
 def _check_holdings(held: dict[Run, Holdings], kinds: Sequence[str], means: RegionalMeans) -> None:
-    found = [kind for kind in kinds if any(VARIABLES[kind] in of_run for of_run in held.values())]
-    if lacking := [kind for kind in kinds if kind not in found]:
-        remedy = f', or set only to "{found[0]}" to leave the other as it is' if found else ""
+    present = [kind for kind in kinds if any(VARIABLES[kind] in of_run for of_run in held.values())]
+    if lacking := [kind for kind in kinds if kind not in present]:
+        remedy = f', or set only to "{present[0]}" to leave the other as it is' if present else ""
         raise InputError(
             f"the files hold no {lacking[0]}. Add those of the folder "
             f"{means.project}_{VARIABLES[lacking[0]]}_land{remedy}."
         )
-    pieces = [piece for of_run in held.values() for each in of_run.values() for piece in each]
+    pieces = runs.pieces_of(held.values())
     if all(np.isnan(piece.record.values).all() for piece in pieces):
         raise InputError(
             f"the region {means.region} has no values in these tables, whose means are over "
@@ -213,11 +213,11 @@ def _lack(
     """What keeps a run from giving a change, or else nothing."""
     history = runs.history_of(run, held)
     for kind in kinds:
-        own = held[run].get(VARIABLES[kind], [])
+        later = held[run].get(VARIABLES[kind], [])
         earlier = held[history].get(VARIABLES[kind], []) if history else []
-        if not own:
+        if not later:
             return kind
-        records = [piece.record for piece in [*earlier, *own]]
+        records = [piece.record for piece in [*earlier, *later]]
         if not earlier and min(record.month.min() for record in records) // 12 > windows[0].first:
             return f"historical {kind}"
         months = np.concatenate([record.month[np.isfinite(record.values)] for record in records])

@@ -84,7 +84,7 @@ def column_record(table: Table, time: Time, source: SeriesSource, kind: Kind) ->
     alone = len(table.names) - len(time.columns) == 1
     unit = unit_of(table, columns[0], numbers[0].suffix, kind, alone)
     label = listing(table.names[column] for column in columns)
-    values = np.mean([each.values for each in numbers], axis=0)
+    values = np.mean([part.values for part in numbers], axis=0)
     record = Record.at(time.stamps, label, values, unit, time.whole_months)
     check_dry_marks(record, table.cells(columns[0]), source, kind)
     if len(columns) == 2:

@@ -14,7 +14,6 @@ from climres.io.readers import series
 from climres.io.source import SeriesSource
 from climres.units import SECONDS_PER_DAY, depth_to_volume
 
-_DAY = int(SECONDS_PER_DAY)
 _USUAL_FILL_DAYS = 14
 
 
@@ -40,10 +39,12 @@ def read_days(source: SeriesSource, period: Sequence[str] | None) -> Reading:
             if source.area_km2 is None:
                 raise InputError(f"'{record.label}' is in {unit.text}, so set area_km2.")
             factor = depth_to_volume(factor, source.area_km2)
-        per_days = record.month_days if unit.per_month else unit.per_days or step / _DAY
-        dates = months + pd.to_timedelta((record.seconds - record.month_start) // _DAY, "D")
+        per_days = record.month_days if unit.per_month else unit.per_days or step / SECONDS_PER_DAY
+        dates = months + pd.to_timedelta(
+            (record.seconds - record.month_start) // SECONDS_PER_DAY, "D"
+        )
         rates = pd.Series(record.values * factor / per_days, dates).groupby(level=0)
-        days = rates.mean().where(rates.count() >= _DAY // step).dropna()
+        days = rates.mean().where(rates.count() >= SECONDS_PER_DAY // step).dropna()
         days = days[months_within(period, days.index)] if period else days
         if days.empty:
             raise InputError(

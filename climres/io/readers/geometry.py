@@ -1,6 +1,7 @@
 """Reading a survey table of elevation, area and volume."""
 
 from climres.errors import InputError, listing, located, warn
+from climres.gate.typed import is_likely_depth
 from climres.io.formats.catalogue import read_table
 from climres.io.source import TableSource
 from climres.io.text.table import Table
@@ -8,8 +9,6 @@ from climres.reservoir.geometry import Geometry
 from climres.spoken import LENGTH
 from climres.units import find_unit
 from climres.vocabulary import is_word
-
-_DEPTH_RANGE_M = (0.2, 800.0)
 
 
 def read_geometry(source: TableSource) -> Geometry:
@@ -22,8 +21,7 @@ def read_geometry(source: TableSource) -> Geometry:
         assert volume is not None
         assert area is not None
         survey = Geometry(volume, area, level)
-        depth_m = max(volume) / max(area) if max(area) > 0 else _DEPTH_RANGE_M[0]
-        if not _DEPTH_RANGE_M[0] <= depth_m <= _DEPTH_RANGE_M[1]:
+        if max(area) > 0 and not is_likely_depth(depth_m := max(volume) / max(area)):
             warn(
                 "its largest volume over its largest area is a mean depth of "
                 f"{LENGTH.text(depth_m, ',.3g')}, which no reservoir has. Check the units in the "
@@ -39,19 +37,19 @@ def _column(
         column: table.unit(column) or find_unit(table.rows[0][column].partition(" ")[2])
         for column in range(min(len(table.names), len(table.rows[0])))
     }
-    found = [column for column, unit in units.items() if unit and unit.dimension == dimension]
-    if len(found) > 1:
-        found = [column for column in found if is_word(words, table.names[column])] or found
-    if len(found) > 1:
-        names = listing(repr(table.names[column]) for column in found)
+    columns = [column for column, unit in units.items() if unit and unit.dimension == dimension]
+    if len(columns) > 1:
+        columns = [column for column in columns if is_word(words, table.names[column])] or columns
+    if len(columns) > 1:
+        names = listing(repr(table.names[column]) for column in columns)
         raise InputError(f"{names} could each be the {example.split('_')[0]}. Keep one of them.")
-    if not found:
+    if not columns:
         if not needed:
             return None
         raise InputError(
             f"a geometry needs a column of {dimension} with its unit, such as {example}. "
             f"The file has {listing(map(repr, table.names))}."
         )
-    unit = units[found[0]]
+    unit = units[columns[0]]
     assert unit is not None
-    return tuple((table.complete_numbers(found[0]) * unit.factor).tolist())
+    return tuple((table.complete_numbers(columns[0]) * unit.factor).tolist())

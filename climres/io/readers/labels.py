@@ -15,9 +15,9 @@ _DITTO = ("", '"', "''", "〃")
 
 def named_column(table: Table, pattern: str) -> int | None:
     """The column named by one of the words of `pattern`. A water year or "mm" comes last."""
-    found = [c for c, name in enumerate(table.names) if vocabulary.is_word(pattern, name)]
+    columns = [c for c, name in enumerate(table.names) if vocabulary.is_word(pattern, name)]
     return min(
-        found, key=lambda c: vocabulary.is_word("(w|hydro).*|mm", table.names[c]), default=None
+        columns, key=lambda c: vocabulary.is_word("(w|hydro).*|mm", table.names[c]), default=None
     )
 
 

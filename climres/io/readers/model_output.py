@@ -78,11 +78,11 @@ def _without_settings(message: str) -> str:
 def variables_in(dataset: Any, kind_name: str) -> dict[str, Any]:
     """A file's variables of a kind, by CMIP's names for them."""
     kind, usual = KINDS[kind_name], VARIABLES[kind_name]
-    found = candidates(dataset, kind)
+    of_kind = candidates(dataset, kind)
     extremes = {}
     if kind_name == "temperature":
-        extremes = {EXTREMES[extreme]: v for v in found if (extreme := extreme_of(v))}
-    means = [variable for variable in found if variable not in extremes.values()]
+        extremes = {EXTREMES[extreme]: v for v in of_kind if (extreme := extreme_of(v))}
+    means = [variable for variable in of_kind if variable not in extremes.values()]
     if not means:
         return extremes
     by_name = [variable for variable in means if variable.name == usual]

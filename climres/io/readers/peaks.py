@@ -252,7 +252,7 @@ def _annual_maxima(record: Record, start: int, period: Sequence[str] | None) -> 
     flows = pd.Series(record.values, water_years(month_starts(record.month), start))
     present = flows.notna().to_numpy()
     days = (
-        pd.Series(record.seconds[present] // int(SECONDS_PER_DAY))
+        pd.Series(record.seconds[present] // SECONDS_PER_DAY)
         .groupby(flows.index[present])
         .nunique()
     )

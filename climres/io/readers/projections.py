@@ -168,15 +168,17 @@ def _changes_of(
 
 def _require_variables(files: Sequence[Path], kinds: Sequence[str]) -> None:
     """Say which variable is lacking before any grid is read."""
-    found: set[str] = set()
+    present: set[str] = set()
     for file in files:
         with located(file):
             if not netcdf.is_netcdf(file):
                 return
             with netcdf.opened(file) as dataset:
-                found |= {kind for kind in kinds if variables_in(dataset, kind)}
-    if lacking := [f"{kind} ({VARIABLES[kind]})" for kind in kinds if kind not in found]:
-        remedy = f', or set only to "{found.pop()}" to leave the other as it is' if found else ""
+                present |= {kind for kind in kinds if variables_in(dataset, kind)}
+    if lacking := [f"{kind} ({VARIABLES[kind]})" for kind in kinds if kind not in present]:
+        remedy = (
+            f', or set only to "{present.pop()}" to leave the other as it is' if present else ""
+        )
         raise InputError(f"the files hold no {listing(lacking, 'or')}. Add its files{remedy}.")
 
 
@@ -194,7 +196,7 @@ def _stages(run: Run, held: dict[Run, Holdings], baseline: Window) -> list[Holdi
     """The historical run that `run` continues, if there is one, and then `run` itself."""
     history = runs.history_of(run, held)
     stages = [held[run]] if history is None else [held[history], held[run]]
-    pieces = [piece for stage in stages for each in stage.values() for piece in each]
+    pieces = runs.pieces_of(stages)
     starts_late = min(piece.record.month.min() for piece in pieces) // 12 > baseline.first
     others = [other for other in held if other != run and runs.is_historical(other)]
     if history is None and starts_late and others:
@@ -241,7 +243,7 @@ def _pieces_used(stages: list[Holdings], kind_name: str) -> list[Holdings]:
 
 
 def _account(stages: list[Holdings]) -> str:
-    pieces = [piece for stage in stages for each in stage.values() for piece in each]
+    pieces = runs.pieces_of(stages)
     labels = dict.fromkeys(f"'{piece.record.label}'" for piece in pieces)
     units = dict.fromkeys(piece.unit.text for piece in pieces)
     notes = list(dict.fromkeys(note for piece in pieces for note in piece.record.notes))
@@ -252,7 +254,7 @@ def _account(stages: list[Holdings]) -> str:
 
 def _series(stages: list[Holdings], kind: Kind, windows: list[Window]) -> "pd.Series[float]":
     """Monthly means in °C or mm a day."""
-    runs.require_one_place([p for stage in stages for each in stage.values() for p in each])
+    runs.require_one_place(runs.pieces_of(stages))
     variables = [_variable(stages, name, kind, windows) for name in stages[0]]
     return pd.concat(variables, axis=1, sort=True).mean(axis=1, skipna=False)
 

@@ -1,7 +1,7 @@
 """Which climate-model runs belong together, and their files joined into one series."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from itertools import combinations
 from pathlib import Path
@@ -44,6 +44,11 @@ class Piece(NamedTuple):
 
 Holdings = dict[str, list[Piece]]
 """What the files hold of one run, by variable."""
+
+
+def pieces_of(holdings: Iterable[Holdings]) -> list[Piece]:
+    """Those of every run and variable."""
+    return [piece for of_run in holdings for pieces in of_run.values() for piece in pieces]
 
 
 class Spellings:
@@ -144,7 +149,7 @@ def joined(pieces: Sequence[Piece], kind: Kind, windows: Sequence[Window]) -> Re
 
     step = step_seconds(whole)
     within_month = 0 if step is None else (whole.seconds - whole.month_start) // step
-    moment = whole.month * int(31 * SECONDS_PER_DAY) + within_month
+    moment = whole.month * 31 * SECONDS_PER_DAY + within_month
     order = np.lexsort((np.isnan(whole.values), moment))
     whole, piece_of_row = whole.only(order), piece_of_row[order]
     repeated = np.append(False, np.diff(moment[order]) == 0)

@@ -209,8 +209,8 @@ def _disagree(time: Time, other: Time) -> bool:
 
 def _from_cells(table: Table, columns: list[int], source: SeriesSource) -> Time:
     cells = [" ".join(parts) for parts in zip(*map(table.cells, columns), strict=True)]
-    found = dates.parse_dates(cells, table.place, source.date_order, source.date_format)
-    return Time(found.stamps, found.whole_months, list(columns), in_utc=found.in_utc)
+    parsed = dates.parse_dates(cells, table.place, source.date_order, source.date_format)
+    return Time(parsed.stamps, parsed.whole_months, list(columns), in_utc=parsed.in_utc)
 
 
 def _from_parts(table: Table, parts: _Parts, source: SeriesSource) -> Time:
@@ -245,7 +245,7 @@ def _from_parts(table: Table, parts: _Parts, source: SeriesSource) -> Time:
 def _time_by_content(table: Table, source: SeriesSource) -> Time | None:
     """Unnamed columns of year, month and day, if only one reading makes the rows consecutive."""
     width, sample = len(table.names), table.sample(20)
-    found = []
+    fitting = []
     for year in range(min(width, 6)):
         # 2.500 is a year only under a heading that says so.
         if not all(vocabulary.year_label(c) and c[:4].isdecimal() for c in sample.cells(year)):
@@ -262,10 +262,10 @@ def _time_by_content(table: Table, source: SeriesSource) -> Time | None:
             readings.append(_Parts(year, day=year + 1))
         for parts in readings:
             if set(parts.columns) < set(range(width)):  # with a column left for the values
-                found += _if_consecutive(table, parts, source)
-    if len(found) != 1:
+                fitting += _if_consecutive(table, parts, source)
+    if len(fitting) != 1:
         return None
-    parts, time, warnings = found[0]
+    parts, time, warnings = fitting[0]
     for message in warnings:
         warn(message)
     roles = [

@@ -10,7 +10,6 @@ from climres.io.text.table import Table
 
 _REMARK = r"(.* )?(remarks?|notes?|comments?|bemerkung\w*|observaciones|remarques?|source|info)"
 _FLAG = r"(.* )?(flags?|quality|qc|codes?|status|symbol)"
-_TIME = "|".join((vocabulary.YEAR, vocabulary.MONTH, vocabulary.DAY, vocabulary.DATE))
 _COMMA_REMEDY = "A number with a comma in it needs quotes, or semicolons between the columns."
 _MOST_FLAG_CODES = 5
 
@@ -35,7 +34,9 @@ def require_aligned(table: Table) -> None:
 
 def _check_remarks(table: Table) -> None:
     """A comma in a number pushes the last value of its row into the column of remarks."""
-    timed = {c for c, name in enumerate(table.names) if vocabulary.is_word(_TIME, name)}
+    timed = {
+        c for c, name in enumerate(table.names) if vocabulary.is_word(vocabulary.ANY_TIME, name)
+    }
     sample = table.sample(20)
     for column in range(1, len(table.names)):
         if column in timed or not _is_for_text(sample, column):

@@ -129,17 +129,17 @@ def _require_one_unit(blocks: list[_Block]) -> None:
 
 
 def _years(blocks: list[_Block]) -> list[str]:
-    found = [_years_in(block.titles) for block in blocks]
-    if len(found) > 1:  # a number in every title is the station's, not a year
-        everywhere = set.intersection(*found)
-        found = [years - everywhere or years for years in found]
-    for block, years in zip(blocks, found, strict=True):
+    by_block = [_years_in(block.titles) for block in blocks]
+    if len(by_block) > 1:  # a number in every title is the station's, not a year
+        everywhere = set.intersection(*by_block)
+        by_block = [years - everywhere or years for years in by_block]
+    for block, years in zip(blocks, by_block, strict=True):
         if len(years) != 1:
             raise InputError(
                 f"the block from line {block.lines[0]} has days and months, but its title gives "
                 f"{listing(sorted(years)) or 'no year'}. Put a line such as 'Year 1980' above it."
             )
-    return [years.pop() for years in found]
+    return [years.pop() for years in by_block]
 
 
 def _years_in(titles: list[str]) -> set[str]:

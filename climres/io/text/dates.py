@@ -230,11 +230,17 @@ def _with_century(year: Ints, short: Bools) -> Ints:
 
 
 def _clock(match: re.Match[str]) -> tuple[int, int]:
-    hour = int(match[1])
-    if match[4]:
-        hour = hour % 12 + 12 * (match[4].lower() == "pm")
-    offset = 3600 * int(match[6] or 0) + 60 * int((match[6] or "+")[0] + (match[7] or "0"))
-    return 3600 * hour + 60 * int(match[2]) + int(match[3] or 0), offset
+    """The seconds since midnight, and those by which the time zone is ahead of UTC."""
+    hours, minutes, seconds, half_of_day = match.group(1, 2, 3, 4)
+    zone_hours, zone_minutes = match.group(6, 7)
+    hour = int(hours)
+    if half_of_day:
+        hour %= 12
+        if half_of_day.lower() == "pm":
+            hour += 12
+    sign = (zone_hours or "+")[0]
+    offset = 3600 * int(zone_hours or 0) + 60 * int(sign + (zone_minutes or "0"))
+    return 3600 * hour + 60 * int(minutes) + int(seconds or 0), offset
 
 
 def _split(cell: str) -> _Date | None:

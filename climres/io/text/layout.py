@@ -15,7 +15,6 @@ from climres.io.text.table import Table
 from climres.units import Unit, find_unit
 
 _COMMENT = ("#", "//", "%", "!", "```")
-_TIME_WORDS = "|".join((vocabulary.YEAR, vocabulary.MONTH, vocabulary.DAY, vocabulary.DATE))
 _SAMPLE_ROWS = 60
 _HEAD_ROWS = 2000
 _YEARS = re.compile(r"(\d{4}) ?[-–/] ?(\d{4}|\d\d)")
@@ -99,7 +98,7 @@ def _require_one_table(cells: Cells, header: int, between: list[int]) -> None:
         row, line = cells.rows[i], cells.lines[i]
         words = [vocabulary.plain(cell) for cell in row]
         is_heading = len(row) > 1 and words[0] == names[0] and not _is_comment(row)
-        if is_heading and words != names and vocabulary.is_word(_TIME_WORDS, row[0]):
+        if is_heading and words != names and vocabulary.is_word(vocabulary.ANY_TIME, row[0]):
             raise InputError(
                 f"line {line} names the columns anew, and otherwise than line "
                 f"{cells.lines[header]}. Save each table in a file of its own, or give them the "
@@ -173,7 +172,7 @@ class _Shape:
             return False
         cells = [row[column] for column in self.numbers if column < len(row)]
         text = [cell for cell in cells if not (_is_value(cell) or is_date(cell))]
-        named = any(vocabulary.is_word(_TIME_WORDS, cell) for cell in text)
+        named = any(vocabulary.is_word(vocabulary.ANY_TIME, cell) for cell in text)
         return not named and 2 * len(text) < len(cells)
 
     def could_name(self, row: list[str]) -> bool:
@@ -205,8 +204,8 @@ def _first_data_row(rows: list[list[str]], shape: _Shape) -> int:
 
 
 def _is_mistyped(row: list[str], above: list[str], shape: _Shape) -> bool:
-    timed = any(vocabulary.is_word(_TIME_WORDS, cell) for cell in row[:40])
-    under_names = any(vocabulary.is_word(_TIME_WORDS, cell) for cell in above[:40])
+    timed = any(vocabulary.is_word(vocabulary.ANY_TIME, cell) for cell in row[:40])
+    under_names = any(vocabulary.is_word(vocabulary.ANY_TIME, cell) for cell in above[:40])
     return under_names and not timed and shape.holds_data(row)
 
 
@@ -215,15 +214,17 @@ def _header(above: list[list[str]], shape: _Shape) -> tuple[int | None, list[str
     unit_row = None
     candidates: list[int] = []
     for i in reversed(range(max(len(above) - 50, 0), len(above))):
-        found = _units_in(above[i])
-        rest = [c for c in shape.numbers if c < len(above[i]) and c not in found]
+        units = _units_in(above[i])
+        rest = [c for c in shape.numbers if c < len(above[i]) and c not in units]
         wordy = [c for c in rest if not is_gap(above[i][c].strip("()[]%"))]
-        if found and unit_row is None and not candidates and len(wordy) < len(found):
+        if units and unit_row is None and not candidates and len(wordy) < len(units):
             unit_row = i
         elif shape.could_name(above[i]):
             candidates.append(i)
     timed = [
-        i for i in candidates[:4] if any(vocabulary.is_word(_TIME_WORDS, c) for c in above[i][:40])
+        i
+        for i in candidates[:4]
+        if any(vocabulary.is_word(vocabulary.ANY_TIME, c) for c in above[i][:40])
     ]
     full = [i for i in timed if len(above[i]) >= shape.width]
     return next(iter(full + candidates), unit_row), [] if unit_row is None else above[unit_row]
@@ -237,7 +238,9 @@ def _units(unit_row: list[str], names: list[str], separator: str) -> dict[int, U
     """The unit of each column. Between spaces, a column without a unit leaves no cell."""
     if separator != SPACES or len(unit_row) == len(names):
         return _units_in(unit_row)
-    untimed = [c for c, name in enumerate(names) if not vocabulary.is_word(_TIME_WORDS, name)]
+    untimed = [
+        c for c, name in enumerate(names) if not vocabulary.is_word(vocabulary.ANY_TIME, name)
+    ]
     if len(unit_row) != len(untimed):
         return {}  # nothing tells which unit is whose
     return {untimed[position]: unit for position, unit in _units_in(unit_row).items()}
@@ -273,7 +276,7 @@ def _joined(groups: list[str], members: list[str], width: int) -> list[str]:
     names, group = [], ""
     for upper, lower, _ in zip_longest(groups, members, range(width), fillvalue=""):
         group = str(upper or group)
-        is_time = vocabulary.is_word(_TIME_WORDS, str(lower))
+        is_time = vocabulary.is_word(vocabulary.ANY_TIME, str(lower))
         names.append(str(lower) if is_time else " ".join(f"{group} {lower}".split()))
     return names
 
@@ -288,7 +291,7 @@ def _is_row_of_years(row: list[str]) -> bool:
     if not years or len(years) < len(labels):
         return False
     in_sequence = len(years) > 1 and all(abs(b - a) == 1 for a, b in pairwise(years))
-    return in_sequence or vocabulary.is_word(_TIME_WORDS, corner)
+    return in_sequence or vocabulary.is_word(vocabulary.ANY_TIME, corner)
 
 
 def _form(cell: str) -> str:

@@ -99,13 +99,14 @@ def find_name(names: Sequence[str], name: str | int, what: str = "column") -> in
     wanted = str(name)
     for form in (str.strip, squeezed, lambda text: squeezed(split_name(text)[0])):
         target = wanted.strip() if form is str.strip else squeezed(wanted)
-        found = [i for i, candidate in enumerate(names) if target and form(candidate) == target]
-        if len(found) > 1:
+        positions = [i for i, candidate in enumerate(names) if target and form(candidate) == target]
+        if len(positions) > 1:
             raise InputError(
-                f"more than one {what} is named '{name}'. Give its number, such as {found[0] + 1}."
+                f"more than one {what} is named '{name}'. Give its number, such as "
+                f"{positions[0] + 1}."
             )
-        if found:
-            return found[0]
+        if positions:
+            return positions[0]
     if wanted.isdecimal() and 1 <= int(wanted) <= len(names):
         return int(wanted) - 1
     raise InputError(f"there is no {what} '{name}'. {suggestion(wanted, filter(None, names))}")

@@ -11,17 +11,12 @@ from climres.analyses.targets import Target
 from climres.engine.ensemble import Ensemble
 from climres.errors import InputError
 from climres.io.writers.policies import policy_file
-from climres.study.ensembles import (
-    MOST_HELD_MONTHS,
-    operated_scheme,
-    plan_ensemble,
-    read_targets,
-    require_search_size,
-)
+from climres.study.ensembles import operated_scheme, plan_ensemble, require_search_size
 from climres.study.inputs import Inputs
 from climres.study.measures import discount_rate
 from climres.study.outcome import Outcome, Part
 from climres.study.schema.adaptation import AdaptationSection
+from climres.study.targets import read_targets
 
 
 @dataclass
@@ -37,7 +32,7 @@ class Adaptation(Part):
 
 
 def prepare(inputs: Inputs, section: AdaptationSection) -> Callable[[Outcome], Part]:
-    build = plan_ensemble(inputs, MOST_HELD_MONTHS)
+    build = plan_ensemble(inputs, for_a_search=True)
     analysis = options_analysis(inputs, section, read_targets(inputs))
     analysis.require_a_question(has_futures=bool(inputs.futures))
     packages = PackageAnalysis(analysis, inputs.measures, discount_rate(inputs), section.combine)

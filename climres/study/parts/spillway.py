@@ -74,7 +74,7 @@ def prepare(inputs: Inputs, section: SpillwaySection) -> Callable[[Outcome], Par
 def _require_clear_coefficient(study: Study) -> None:
     """The same weir has a coefficient of 2.0 in metres, and of 3.6 in feet."""
     converted = study.converted_keys("spillway")
-    for key in (each.written for each in study.spellings):
+    for key in (spelling.written for spelling in study.spellings):
         if converted and key in ("coefficient", "coefficient_sd"):
             raise InputError(
                 f"weir.{key} is ambiguous beside {converted[0]}. Write {key}_us if it is for feet "

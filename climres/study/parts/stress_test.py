@@ -10,11 +10,11 @@ import pandas as pd
 from climres.analyses.stress import CLIMATE, FLOW, Axes, StressAnalysis
 from climres.analyses.targets import Target
 from climres.errors import listing, warn
-from climres.study.ensembles import read_targets
 from climres.study.inputs import Inputs
 from climres.study.outcome import Outcome, Part
 from climres.study.schema.adaptation import StressTestSection
 from climres.study.sizes import require_stress_test_size
+from climres.study.targets import read_targets
 
 
 @dataclass

@@ -25,11 +25,11 @@ from climres.errors import warn
 from climres.glossary import described
 from climres.progress import tracked
 from climres.reservoir.policy import Policy
-from climres.study.droughts import RecordCheck, record_check
 from climres.study.inflows import check_start_snow
 from climres.study.inputs import Inputs
 from climres.study.outcome import Outcome, Part
 from climres.study.parts.system_reliability import reliability_tables
+from climres.study.record_check import RecordCheck, record_check
 from climres.study.schema.system import SystemSection
 from climres.study.sites import Sites
 from climres.system.comparison import compare_system_inflows

@@ -13,12 +13,13 @@ from climres.engine.ensemble import Ensemble
 from climres.engine.slices import families, middle_year
 from climres.errors import InputError, listing, warn
 from climres.reservoir.policy import Policy
-from climres.study.ensembles import MOST_HELD_MONTHS, plan_ensemble, read_targets
+from climres.study.ensembles import plan_ensemble
 from climres.study.inputs import Inputs
 from climres.study.measures import discount_rate
 from climres.study.outcome import Outcome, Part
 from climres.study.parts.adaptation import Adaptation
 from climres.study.schema.adaptation import TimelineSection
+from climres.study.targets import read_targets
 
 _MOST_MEASURES = 10
 
@@ -32,7 +33,7 @@ class Timeline(Part):
 
 
 def prepare(inputs: Inputs, section: TimelineSection) -> Callable[[Outcome], Part]:
-    build, targets = plan_ensemble(inputs, MOST_HELD_MONTHS), read_targets(inputs)
+    build, targets = plan_ensemble(inputs, for_a_search=True), read_targets(inputs)
     assert inputs.sites
     last_year = _last_year(inputs, middle_year(inputs.sites.steps))
     this_year = section.this_year or int(month_numbers(inputs.sites.steps.time)[-1] // 12)
@@ -94,9 +95,9 @@ def _run(
     build: Callable[[Outcome], Ensemble], analysis: TimelineAnalysis, outcome: Outcome
 ) -> Timeline:
     ensemble = build(outcome)
-    found = analysis.run(ensemble, _packages_to_follow(outcome))
+    timeline = analysis.run(ensemble, _packages_to_follow(outcome))
     return Timeline(
-        found.targets, found.pathways, analysis.this_year, ensemble, tables=found.tables
+        timeline.targets, timeline.pathways, analysis.this_year, ensemble, tables=timeline.tables
     )
 
 

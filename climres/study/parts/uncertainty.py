@@ -9,10 +9,11 @@ from climres.analyses.targets import Target
 from climres.engine.ensemble import Ensemble
 from climres.errors import warn
 from climres.reservoir.dated import latest
-from climres.study.ensembles import operated_scheme, plan_ensemble, read_targets
+from climres.study.ensembles import operated_scheme, plan_ensemble
 from climres.study.inputs import Inputs
 from climres.study.outcome import Outcome, Part
 from climres.study.schema.adaptation import UncertaintySection
+from climres.study.targets import read_targets
 
 _MOST_NODES_FOR_YIELDS = 30
 """Each takes some seconds for each scenario."""

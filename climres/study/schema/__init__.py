@@ -121,8 +121,8 @@ class Study(Settings):
 
     def converted_keys(self, section: str) -> list[str]:
         """The keys of a section that were written in another unit than climres's own."""
-        inside = (each for each in self.spellings if each.place[:1] == (section,))
-        return [each.written for each in inside if each.factor != 1]
+        inside = (spelling for spelling in self.spellings if spelling.place[:1] == (section,))
+        return [spelling.written for spelling in inside if spelling.factor != 1]
 
     def idle_sections(self) -> dict[str, str]:
         """The sections that have nothing to act on, and what each of them needs."""

@@ -44,6 +44,10 @@ class ModelSection(Settings):
     parameters: File | None = None
 
 
+SEARCH_KEYS = ("snow", "soil_moisture", "seasonal")
+"""The keys of `[model]` that say which parameters a calibration searches."""
+
+
 class CalibrationSection(Settings):
     """A key that is left out takes its default from `CalibrationSettings`."""
 

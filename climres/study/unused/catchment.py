@@ -14,7 +14,7 @@ from climres.study.inputs import Inputs
 from climres.study.schema import Study
 from climres.study.schema.chain import CatchmentSection, Station
 from climres.study.unused.sources import is_grid
-from climres.study.unused.warning import all_keys, not_used
+from climres.study.unused.warning import keys_of_section, not_used
 
 _GIVEN = "model.parameters takes the place of calibration."
 
@@ -65,7 +65,7 @@ def _as_list(stations: Station | list[Station] | None) -> list[Station]:
 def _check_given_parameters(study: Study, catchments: list[CatchmentRecord]) -> None:
     not_used("model", study.model, "snow", "soil_moisture", "seasonal", because=_GIVEN)
     is_scored = any(catchment.measured_mm is not None for catchment in catchments)
-    keys = all_keys(study.calibration, but=["warmup_months"] if is_scored else [])
+    keys = keys_of_section(study.calibration, but=["warmup_months"] if is_scored else [])
     not_used("calibration", study.calibration, *keys, because=_GIVEN)
 
 

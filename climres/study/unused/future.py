@@ -9,7 +9,7 @@ from climres.errors import listing, warn
 from climres.reservoir.description import Reservoir
 from climres.study.inputs import Inputs
 from climres.study.schema import Study
-from climres.study.unused.warning import all_keys, name_unused, not_used
+from climres.study.unused.warning import keys_of_section, name_unused, not_used
 
 
 def check(inputs: Inputs) -> None:
@@ -22,7 +22,7 @@ def check(inputs: Inputs) -> None:
         _check_system(inputs)
     else:
         return
-    keys = all_keys(study.future, but=["system"])
+    keys = keys_of_section(study.future, but=["system"])
     if not inputs.futures and not study.stress_test:
         reason = "the study has no climate scenario and no [stress_test], so no run is a future."
         not_used("future", study.future, *keys, because=reason)

@@ -12,7 +12,7 @@ from climres.study.inputs import Inputs
 from climres.study.lake import STORAGE_OF_LEVEL
 from climres.study.schema.reservoir import LakeSection, ReservoirSection
 from climres.study.schema.system import NodeSection
-from climres.study.unused.warning import all_keys, name_unused, not_used
+from climres.study.unused.warning import keys_of_section, name_unused, not_used
 
 
 def check(inputs: Inputs) -> None:
@@ -52,7 +52,7 @@ def check_geometry(place: str, lake: ReservoirSection | NodeSection) -> None:
     has_a_level = any(key in STORAGE_OF_LEVEL for key in lake.model_fields_set)
     if not (has_surface_flux or has_varying_head or has_a_level):
         reason = "it serves evaporation_mm, rain_mm and hydropower.tailwater_m, and none is given."
-        keys = [key for key in ("geometry", "area") if key in all_keys(lake)]
+        keys = [key for key in ("geometry", "area") if key in keys_of_section(lake)]
         not_used(place, lake, *keys, because=reason)
 
 
@@ -80,9 +80,9 @@ def _check_without_operation(inputs: Inputs, section: ReservoirSection) -> None:
 
 def _name_the_scoring(inputs: Inputs, reason: str) -> None:
     study = inputs.study
-    not_used("indices", study.indices, *all_keys(study.indices), because=reason)
+    not_used("indices", study.indices, *keys_of_section(study.indices), because=reason)
     if study.economics:
-        not_used("economics", study.economics, *all_keys(study.economics), because=reason)
+        not_used("economics", study.economics, *keys_of_section(study.economics), because=reason)
 
 
 def _check_plant(section: ReservoirSection) -> None:

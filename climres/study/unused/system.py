@@ -117,11 +117,11 @@ def _nodes_on_parallel_branches(nodes: dict[str, NodeSection]) -> set[str]:
     above: dict[str | None, list[str]] = {}
     for node in nodes.values():
         above.setdefault(node.to, []).append(node.name)
-    found: set[str] = set()
+    upstream: set[str] = set()
     waiting = list(above[None])  # from the outlets upstream
     while waiting:
         name = waiting.pop()
-        if name in found or branches[name] > 1:
-            found.update(above.get(name, []))
+        if name in upstream or branches[name] > 1:
+            upstream.update(above.get(name, []))
         waiting += above.get(name, [])
-    return found
+    return upstream

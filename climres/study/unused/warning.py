@@ -28,5 +28,5 @@ def is_stated(section: Settings, key: str) -> bool:
     return value is not None and (bool(value) or value != default)
 
 
-def all_keys(section: Settings, but: Sequence[str] = ()) -> list[str]:
+def keys_of_section(section: Settings, but: Sequence[str] = ()) -> list[str]:
     return [key for key in type(section).model_fields if key not in but]

@@ -50,25 +50,28 @@ def record_check(by_model: Mapping[str, list[Comparison]]) -> RecordCheck:
 
 def _warn_of_droughts(comparisons: Sequence[Comparison]) -> None:
     signs: dict[str, list[str]] = {"understates": [], "overstates": []}
-    for each in comparisons:
-        if each.failures_differ:
-            recorded, modelled = each.failure_months_recorded, each.failure_months_baseline
+    for comparison in comparisons:
+        if comparison.failures_differ:
+            recorded = comparison.failure_months_recorded
+            modelled = comparison.failure_months_baseline
             signs["understates" if modelled < recorded else "overstates"].append(
-                f"{each.purpose} falls short in {counted(recorded, 'month')} on the recorded flow, "
-                f"but in {modelled} in the baseline"
+                f"{comparison.purpose} falls short in {counted(recorded, 'month')} on the recorded "
+                f"flow, but in {modelled} in the baseline"
             )
-    for each in comparisons:
-        if each.yields_differ:
-            on_record, on_model = each.firm_yield_recorded_hm3, each.firm_yield_baseline_hm3
+    for comparison in comparisons:
+        if comparison.yields_differ:
+            on_record = comparison.firm_yield_recorded_hm3
+            on_model = comparison.firm_yield_baseline_hm3
             signs["understates" if on_model > on_record else "overstates"].append(
-                f"the firm yield for {each.purpose} is {VOLUME.text(on_record, ',.1f')} a year on "
-                f"the recorded flow, but {VOLUME.number(on_model, ',.1f')} in the baseline"
+                f"the firm yield for {comparison.purpose} is {VOLUME.text(on_record, ',.1f')} a "
+                f"year on the recorded flow, but {VOLUME.number(on_model, ',.1f')} in the baseline"
             )
-    for side, found in signs.items():
-        if found:
-            more = f" record_check.csv has {len(found) - _MOST_NAMED} more such signs."
-            warn(
-                f"The model {side} the droughts: {'; '.join(found[:_MOST_NAMED])}."
-                f"{more if len(found) > _MOST_NAMED else ''} The futures share that error. An "
-                "objective with nse_log weighs low flows more."
-            )
+    for side, on_side in signs.items():
+        if not on_side:
+            continue
+        text = f"The model {side} the droughts: {'; '.join(on_side[:_MOST_NAMED])}."
+        if len(on_side) > _MOST_NAMED:
+            text += f" record_check.csv has {len(on_side) - _MOST_NAMED} more such signs."
+        warn(
+            f"{text} The futures share that error. An objective with nse_log weighs low flows more."
+        )
