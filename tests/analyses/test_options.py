@@ -10,6 +10,8 @@ from climres.analyses.hedging import on_the_front
 from climres.reservoir.policy import Policy
 from tests.support import append, edit, has, monthly, write
 
+pytestmark = pytest.mark.usefixtures("blank_pictures")
+
 
 def test_hedging_rations_below_its_trigger():
     farms = Demand("farms", 120, hedging=Hedging(25, 0.5))

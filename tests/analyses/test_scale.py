@@ -11,6 +11,8 @@ import climres
 from climres.progress import listening
 from tests.support import append, edit, monthly, save, weather, write
 
+pytestmark = pytest.mark.usefixtures("blank_pictures")
+
 STUDY = (
     '[reservoir]\ninflow = "q.csv"\ncapacity_hm3 = {}\n[[demand]]\nname = "town"\nannual_hm3 = 60'
 )

@@ -11,6 +11,8 @@ from climres.synthetic.statistics import serial
 from climres.system.steps import Steps
 from tests.support import append, edit, has, monthly, weather, write
 
+pytestmark = pytest.mark.usefixtures("blank_pictures")
+
 LABELS = ["scenario", "policy", "purpose", "index"]
 MORE = """
 [[policy]]

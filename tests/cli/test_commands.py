@@ -8,6 +8,8 @@ import pytest
 from climres import read_changes
 from tests.support import edit, monthly, outside, save, write
 
+pytestmark = pytest.mark.usefixtures("blank_pictures")
+
 WRONG = [
     ("capacity_hm3 =", "capacty_hm3 =", "unknown key 'capacty_hm3'. Did you mean 'capacity_hm3'?"),
     ("0.372", "0.472", "demand 'irrigation': shares sum to 1.1"),

@@ -171,6 +171,7 @@ def test_a_question_without_an_answer_gets_a_message(question, message):
         question()
 
 
+@pytest.mark.usefixtures("blank_pictures")
 def test_every_scenario_meets_the_baselines_drafts(kemer):
     results = climres.assess(
         append(kemer, "[storage_yield]\noutlook = { storage_hm3 = 200, month = 4 }")

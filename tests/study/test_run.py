@@ -8,6 +8,8 @@ import xarray as xr
 import climres
 from tests.support import KEMER, append, edit, has, monthly, save, weather, write
 
+pytestmark = pytest.mark.usefixtures("blank_pictures")
+
 RESERVOIR = """
 [reservoir]
 inflow = "inflow.csv"
