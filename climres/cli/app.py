@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from climres.cli import files, studies
+from climres.cli import files, new, studies
 from climres.cli.interrupt import stopping_on_ctrl_c
 from climres.cli.terminal import say
 from climres.errors import InputError
@@ -14,6 +14,7 @@ from climres.version import __version__
 
 COMMANDS = (
     studies.example,
+    new.new,
     studies.assess,
     studies.check,
     studies.calibrate,
@@ -50,6 +51,8 @@ def _climres(
     """Will this reservoir still do its job in a changed climate, and what would fix it?
 
     To start: climres example kemer kemer, then climres assess kemer/study.toml --out results
+
+    With your own data: climres new dam inflow.csv
     """
 
 

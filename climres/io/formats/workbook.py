@@ -15,6 +15,13 @@ _XLSX_MARK, _XLS_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 MARKS = (_XLSX_MARK, _XLS_MARK)
 
 
+class SeveralSheetsError(InputError):
+    def __init__(self, sheets: list[str]):
+        choices = listing(map(repr, sheets), "or")
+        super().__init__(f"the workbook has several sheets. Set sheet to {choices}.")
+        self.sheets = sheets
+
+
 def read_sheet(path: Path, sheet: str | int | None) -> tuple[str, Cells]:
     """The name and cells of a sheet, given by name or number, or else the only one with numbers."""
     limits.require_within(path.stat().st_size, limits.FILE_BYTES, "bytes")
@@ -53,8 +60,7 @@ def _read(path: Path, wanted: str | int | None, archive: Archive | None) -> tupl
     else:
         filled = [name for name in names if _holds_numbers(load(name))] or names[:1]
         if len(filled) > 1:
-            choices = listing(map(repr, filled), "or")
-            raise InputError(f"the workbook has several sheets. Set sheet to {choices}.")
+            raise SeveralSheetsError(filled)
         name = filled[0]
     return name, _cells(load(name), archive.per_cent_cells(name) if archive else {})
 

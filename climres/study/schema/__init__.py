@@ -19,6 +19,7 @@ from climres.study.schema.adaptation import (
     UncertaintySection,
 )
 from climres.study.schema.forms import Name, as_list
+from climres.study.schema.gaps import require_filled
 from climres.study.schema.report import ReportSection
 from climres.study.schema.reservoir import (
     DemandSection,
@@ -139,7 +140,9 @@ class Study(Settings):
 def load_study(path: Path) -> Study:
     """A study file, with its paths made relative to where climres runs."""
     with located(path):
-        study = validated(Study, read_toml(path), path.parent)
+        document = read_toml(path)
+        require_filled(document)
+        study = validated(Study, document, path.parent)
     name = path.absolute().parent.name if path.stem == "study" else path.stem
     return study.model_copy(update={"name": study.name or name or path.stem})
 
