@@ -1,7 +1,7 @@
 """Long computations say how far they are; whoever listens decides how to show it."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
 from typing import TypeVar
 
@@ -9,8 +9,11 @@ T = TypeVar("T")
 
 Listener = Callable[[str, float], None]
 """Takes the name of a task and the share of it that is done."""
+PauseListener = Callable[[str], AbstractContextManager[object]]
+"""Takes the reason for a pause of unknown length, and shows it while its block lasts."""
 
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
+_pause_listener: ContextVar[PauseListener] = ContextVar("pause_listener", default=nullcontext)
 
 
 def advance(task: str, done: float) -> None:
@@ -27,11 +30,17 @@ def tracked(task: str, items: Sequence[T]) -> Iterator[T]:
     advance(task, 1.0)
 
 
+def pause(reason: str) -> AbstractContextManager[object]:
+    """For a block that holds the work up, and cannot tell how far it is."""
+    return _pause_listener.get()(reason)
+
+
 @contextmanager
-def listening(listener: Listener) -> Iterator[None]:
-    """Send the progress of the block to `listener`."""
-    token = _listener.set(listener)
+def listening(listener: Listener, pause_listener: PauseListener = nullcontext) -> Iterator[None]:
+    """Send the progress of the block to `listener`, and its pauses to `pause_listener`."""
+    token, pause_token = _listener.set(listener), _pause_listener.set(pause_listener)
     try:
         yield
     finally:
         _listener.reset(token)
+        _pause_listener.reset(pause_token)

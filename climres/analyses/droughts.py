@@ -5,8 +5,9 @@ one law that the river could have, given its short record. The yield is found on
 is given, with limits that hold nine in ten.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import chain, islice, zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -32,6 +33,7 @@ _MOST_TRACES = 300
 _CLOSE_ENOUGH = 0.03
 """Of a draft. Within that, it is interpolated."""
 _MOST_HALVINGS = 14
+_LAWS_TOGETHER = 32
 _LIMITS = (0.05, 0.5, 0.95)
 
 
@@ -105,17 +107,24 @@ def yield_tables(ensemble: Ensemble) -> dict[str, pd.DataFrame]:
     # Even and odd traces differ in wetness, so they must not go with one model each.
     shuffled = np.random.default_rng(sampling.seed).permutation(laws)
     yields, tables = [], {}
-    for scenario, futures in tracked("Finding drought yields", list(ensemble.scenarios.items())):
-        tasks = []
-        for number, future in enumerate(futures[:laws]):
-            inflows = ensemble.inflows(future)
-            test = ensemble.scheme_in(future).draft_test(inflows.traces.steps, last_month)
-            for law in range(number, laws, len(futures)):
-                hydrology = law % len(inflows.hydrologies)
-                trace = int(shuffled[law])
-                chunk = Chunk(inflows.hydrologies[hydrology], inflows.traces, trace, trace + 1)
-                tasks.append((chunk, test, firm_hm3[number] if scenario == BASELINE else None))
-        by_law, failing_years = zip(*in_order(_yields_of_a_law, tasks), strict=True)
+
+    def tasks() -> Iterator[tuple[list[Chunk], DraftTest, float | None]]:
+        for scenario, futures in ensemble.scenarios.items():
+            for number, future in enumerate(futures[:laws]):
+                inflows = ensemble.inflows(future)
+                test = ensemble.scheme_in(future).draft_test(inflows.traces.steps, last_month)
+                chunks = []
+                for law in range(number, laws, len(futures)):
+                    sites = inflows.hydrologies[law % len(inflows.hydrologies)]
+                    trace = int(shuffled[law])
+                    chunks.append(Chunk(sites, inflows.traces, trace, trace + 1))
+                firm = firm_hm3[number] if scenario == BASELINE else None
+                for first in range(0, len(chunks), _LAWS_TOGETHER):
+                    yield chunks[first : first + _LAWS_TOGETHER], test, firm
+
+    results = chain.from_iterable(in_order(_yields_of_laws, tasks()))
+    for scenario in tracked("Finding drought yields", list(ensemble.scenarios)):
+        by_law, failing_years = zip(*islice(results, laws), strict=True)
         for period, values in zip(RETURN_PERIODS, np.transpose(by_law), strict=True):
             lower, central, upper = np.quantile(values, _LIMITS, method="hazen")
             yields.append(Yield(scenario, period, central, lower, upper))
@@ -148,31 +157,56 @@ def _recorded_firm_yield(ensemble: Ensemble, baseline: Future, last_month: int) 
     return float(last_true(never_fails, np.zeros(()), too_much, halvings=20))
 
 
-def _yields_of_a_law(
-    chunk: Chunk, test: DraftTest, draft_hm3: float | None
-) -> tuple[Sequence[float], float]:
-    """The yield at each of the RETURN_PERIODS, and the years that fail at `draft_hm3`."""
-    ((inflow_hm3,),) = chunk.blocks(1)
-    failing_years = {0.0: 0}  # by each draft that was tried
+class _YieldSearch:
+    """The search on one law. It names each draft to try, so that many laws can try at once."""
 
-    def count(draft: float) -> int:
-        months = test.failing_months(inflow_hm3, draft / test.yearly_hm3)
-        failing_years[draft] = int(months.reshape(-1, 12)[_RUN_IN_YEARS:].any(axis=1).sum())
-        return failing_years[draft]
+    def __init__(self, mean_inflow_hm3: float):
+        self._first_draft = mean_inflow_hm3 or 1.0
+        self.failing_years = {0.0: 0}
+        """By each draft that was tried."""
+        self.yields: list[float] = []
+        """At each of the RETURN_PERIODS."""
 
-    too_much = 12 * float(np.abs(inflow_hm3).sum(axis=0).mean()) or 1.0
-    while count(too_much) <= LONG_YEARS / RETURN_PERIODS[0]:
-        too_much *= 2
-    yields = []
-    for period in RETURN_PERIODS:
-        allowed = LONG_YEARS / period
-        high = min(draft for draft, years in failing_years.items() if years > allowed)
-        low = max(draft for draft in failing_years if draft < high)
-        for _ in range(_MOST_HALVINGS):
-            if high - low < _CLOSE_ENOUGH * high:
-                break
-            middle = (low + high) / 2
-            low, high = (middle, high) if count(middle) <= allowed else (low, middle)
-        counts = failing_years[low], failing_years[high]
-        yields.append(float(np.interp(allowed + 0.5, counts, (low, high))) if low else 0.0)
-    return yields, count(draft_hm3) if draft_hm3 is not None else np.nan
+    def drafts(self) -> Iterator[float]:
+        """Each must be in `failing_years` before the next is asked for."""
+        failing_years, too_much = self.failing_years, self._first_draft
+        yield too_much
+        while failing_years[too_much] <= LONG_YEARS / RETURN_PERIODS[0]:
+            too_much *= 2
+            yield too_much
+        for period in RETURN_PERIODS:
+            allowed = LONG_YEARS / period
+            high = min(draft for draft, years in failing_years.items() if years > allowed)
+            low = max(draft for draft in failing_years if draft < high)
+            for _ in range(_MOST_HALVINGS):
+                if high - low < _CLOSE_ENOUGH * high:
+                    break
+                middle = (low + high) / 2
+                yield middle
+                low, high = (middle, high) if failing_years[middle] <= allowed else (low, middle)
+            counts = failing_years[low], failing_years[high]
+            self.yields.append(float(np.interp(allowed + 0.5, counts, (low, high))) if low else 0.0)
+
+
+def _yields_of_laws(
+    laws: Sequence[Chunk], test: DraftTest, draft_hm3: float | None
+) -> list[tuple[Sequence[float], float]]:
+    """Each law's yield at the RETURN_PERIODS, and its years that fail at `draft_hm3`."""
+    inflow_hm3 = np.concatenate([next(law.blocks(1)) for law in laws])
+
+    def count(chosen: list[int], drafts_hm3: list[float]) -> list[int]:
+        inflows = inflow_hm3 if len(chosen) == len(laws) else inflow_hm3[chosen]
+        scales = np.array(drafts_hm3) / test.yearly_hm3
+        return [int(years) for years in test.failing_years(inflows, scales, _RUN_IN_YEARS)]
+
+    searches = [_YieldSearch(12 * float(np.abs(flow).sum(axis=0).mean())) for flow in inflow_hm3]
+    for drafts in zip_longest(*(search.drafts() for search in searches)):
+        searching = [law for law, draft in enumerate(drafts) if draft is not None]
+        counts = count(searching, [drafts[law] for law in searching])
+        for law, years in zip(searching, counts, strict=True):
+            searches[law].failing_years[drafts[law]] = years
+
+    at_the_draft: Sequence[float] = [np.nan] * len(laws)
+    if draft_hm3 is not None:
+        at_the_draft = count(list(range(len(laws))), [draft_hm3] * len(laws))
+    return [(search.yields, years) for search, years in zip(searches, at_the_draft, strict=True)]

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from climres.calibration.scores import OFFSET_SHARE
-from climres.compiled import Bools, Floats, Ints, floats, kernel
+from climres.compiled import Bools, Floats, Ints, floats, kernel_making_arrays
 
 MOST_PERSISTENCE = 0.95
 BAND = (0.05, 0.95)
@@ -73,7 +73,7 @@ def band(flows: Floats, errors: list[Errors], offset: float, seed: int) -> Float
     return np.asarray(drawn if len(flows) == 1 else np.quantile(drawn, BAND, axis=0))
 
 
-@kernel
+@kernel_making_arrays
 def _log_likelihood(errors: Floats, months: Ints, persistence: Floats) -> tuple[Floats, Floats]:
     """For each row of `errors`, which fall in `months`: its log-likelihood, and its deviation."""
     logs, sds = np.empty(len(errors)), np.empty(len(errors))

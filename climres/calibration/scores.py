@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from climres.compiled import Floats, Ints, floats, kernel, kernel_part
+from climres.compiled import Floats, Ints, floats, kernel_making_arrays, kernel_part
 from climres.errors import InputError, require_known, require_range
 
 OFFSET_SHARE = 0.01
@@ -95,7 +95,7 @@ class Misfit:
         return _misfit(simulated, self._months, self._forms, self._offset, self._weights)
 
 
-@kernel
+@kernel_making_arrays
 def compare(observed: Floats, simulated: Floats) -> Match:
     """KGE (Gupta et al. 2009), NSE, correlation, and the ratios of deviations and of means."""
     mean_o, mean_s = observed.mean(), simulated.mean()
@@ -115,7 +115,7 @@ def compare(observed: Floats, simulated: Floats) -> Match:
     return Match(kge, nse, r, sd_ratio, mean_ratio)
 
 
-@kernel
+@kernel_making_arrays
 def _in_form(flow: Floats, form: int, offset: float) -> Floats:
     out = np.empty(flow.size)
     for t in range(flow.size):
@@ -134,7 +134,7 @@ def _transformed(flow: float, form: int, offset: float) -> float:
     return flow
 
 
-@kernel
+@kernel_making_arrays
 def _misfit(
     simulated: Floats, months: Ints, observed_forms: Floats, offset: float, weights: Floats
 ) -> Floats:

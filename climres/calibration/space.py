@@ -14,7 +14,7 @@ from climres.calendar import MONTH_NAMES, Seasonal, twelve
 from climres.calibration.settings import CalibrationSettings
 from climres.catchment import snow
 from climres.catchment.model import Model, Parameter
-from climres.compiled import Floats, Ints, floats, kernel
+from climres.compiled import Floats, Ints, floats, kernel_making_arrays
 from climres.errors import InputError, located, require_range
 
 _LOGARITHMIC_SPAN = 20
@@ -148,7 +148,7 @@ def _checked(parameter: Parameter, bounds: Sequence[float]) -> tuple[float, floa
     return float(bounds[0]), float(bounds[1])
 
 
-@kernel
+@kernel_making_arrays
 def _decode(
     points: Floats, axes: Floats, rows: Floats, source: Ints, shape: Floats
 ) -> tuple[Floats, Floats]:

@@ -44,7 +44,7 @@ def watched_to_the_end() -> Iterator[None]:
 
 @contextmanager
 def _progress() -> Iterator[None]:
-    """Bars on a terminal; elsewhere a line as each task ends."""
+    """Bars on a terminal; elsewhere a line as each task ends, and at the first pause."""
     if not sys.stderr.isatty():
         done: set[str] = set()
 
@@ -53,7 +53,14 @@ def _progress() -> Iterator[None]:
                 done.add(task)
                 say(f"{task}: 100%")
 
-        with listening(line):
+        @contextmanager
+        def notice(reason: str) -> Iterator[None]:
+            if reason not in done:
+                done.add(reason)
+                say(f"{reason}...")
+            yield
+
+        with listening(line, notice):
             yield
         return
 
@@ -69,5 +76,13 @@ def _progress() -> Iterator[None]:
                 tasks[task] = bars.add_task(printable(task), total=1)
             bars.update(tasks[task], completed=share)
 
-        with listening(bar):
+        @contextmanager
+        def pulse(reason: str) -> Iterator[None]:
+            task = bars.add_task(reason, total=None)
+            try:
+                yield
+            finally:
+                bars.remove_task(task)
+
+        with listening(bar, pulse):
             yield

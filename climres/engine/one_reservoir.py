@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from climres.calendar import month_numbers, water_years
-from climres.compiled import Bools, Floats
+from climres.compiled import Bools, Floats, Ints
 from climres.engine.futures import SchemeChange
 from climres.engine.scheme import MeasureGroups, Scoring
 from climres.reservoir.description import Demand, Hydropower, Reservoir, minimum_flow_hm3
@@ -18,8 +18,14 @@ from climres.reservoir.measures import ScoringBasis
 from climres.reservoir.operate import operate, purposes_of
 from climres.reservoir.plan import DemandSchedule, Plan, flood_curve, lay_out, schedule_of
 from climres.reservoir.policy import Policy
-from climres.reservoir.release import ROUTED
-from climres.reservoir.routing import named_series, route, route_measures
+from climres.reservoir.routing import (
+    ROUTED,
+    Routed,
+    named_series,
+    route,
+    route_measures,
+    route_tallies,
+)
 from climres.reservoir.scheme import ReservoirScheme
 from climres.reservoir.score import score
 from climres.reservoir.silting import resized
@@ -48,7 +54,7 @@ class ReservoirOperator(NamedTuple):
     def measure(self, inflow_hm3: Floats) -> Floats:
         inflow = inflow_hm3[:, 0]
         if not self.groups.energies:
-            return self._measured(inflow)
+            return self._measured(self._routed(inflow))
         blocks = np.array_split(inflow, min(len(inflow), 1 + inflow.size // _BLOCK_MONTHS))
         return np.concatenate([self._with_energy(block) for block in blocks])
 
@@ -60,9 +66,11 @@ class ReservoirOperator(NamedTuple):
         routed = route_measures(self.plan, self.schedule, inflow_hm3, self.basis, len(COUNTED))
         return 1 - routed.planned_failures[0] / self.time.size, routed.shares_of_years[0]
 
-    def _measured(self, inflow: Floats, kept: Floats | None = None) -> Floats:
-        count = len(self.groups.of_purposes)
-        routed = route_measures(self.plan, self.schedule, inflow, self.basis, count, kept=kept)
+    def _routed(self, inflow: Floats) -> Routed:
+        count, keep = len(self.groups.of_purposes), bool(self.groups.energies)
+        return route_measures(self.plan, self.schedule, inflow, self.basis, count, keep_series=keep)
+
+    def _measured(self, routed: Routed) -> Floats:
         if not self.groups.planned:
             return routed.measures
         measured = [routed.measures, routed.planned_failures]
@@ -72,9 +80,9 @@ class ReservoirOperator(NamedTuple):
         return np.dstack(measured)
 
     def _with_energy(self, inflow: Floats) -> Floats:
-        kept = np.empty((len(inflow), len(ROUTED), self.time.size))
-        measured = self._measured(inflow, kept)
-        series = named_series(self.plan, kept.swapaxes(0, 1))
+        routed = self._routed(inflow)
+        measured = self._measured(routed)
+        series = named_series(self.plan, routed.series.swapaxes(0, 1))
         reservoir = self.scheme.reservoir
         energy = monthly_generation(reservoir, self.time, series, routed_outflow(series))
         yearly = [12 * monthly.mean(axis=1) for monthly in energy.series().values()]
@@ -97,6 +105,14 @@ class ReservoirDraftTest(NamedTuple):
         draft = scale * self.draft_hm3
         _, shortfall = route(self.plan, DemandSchedule.single(draft), inflow_hm3)
         return np.asarray(fails(shortfall[0, 0], draft))
+
+    def failing_years(self, inflow_hm3: Floats, scale: Floats, run_in_years: int) -> Ints:
+        month, run_in = np.arange(self.draft_hm3.size), 12 * run_in_years
+        # Each month of the run-in is a year of its own, which is incomplete and so not counted.
+        year = np.where(month < run_in, month - run_in, month // 12)
+        schedule = DemandSchedule.single(self.draft_hm3)
+        tallies = route_tallies(self.plan, schedule, inflow_hm3[:, 0], year, scale)
+        return tallies["failure_years"][:, 0].astype(np.int64)
 
 
 class OneReservoir(ReservoirScheme):

@@ -30,7 +30,7 @@ from climres.system.resizing import resized_node
 from climres.system.simulation import Simulation, demand_groups
 from climres.system.steps import Steps
 
-RESERVOIR_STEPS_A_NODE_STEP = 10
+RESERVOIR_STEPS_A_NODE_STEP = 40
 """A step of a node takes about so many times as long as one of a lone reservoir."""
 
 
@@ -147,6 +147,11 @@ class NetworkDraftTest(NamedTuple):
     def failing_months(self, inflow_hm3: Floats, scale: float) -> Bools:
         shortfall = kernel.run(self.layout, floats(inflow_hm3.T), scale).shortfall
         return np.asarray(np.any(fails(shortfall, scale * self.layout.wanted), axis=1))
+
+    def failing_years(self, inflow_hm3: Floats, scale: Floats, run_in_years: int) -> Ints:
+        months = np.array(list(map(self.failing_months, inflow_hm3, scale.tolist())))
+        by_year = months.reshape(len(months), -1, 12)[:, run_in_years:]
+        return np.asarray(by_year.any(axis=2).sum(axis=1))
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple, Protocol
 import numpy as np
 import xarray as xr
 
-from climres.compiled import Bools, Floats
+from climres.compiled import Bools, Floats, Ints
 from climres.engine.futures import SchemeChange
 from climres.reservoir.description import Demand, Hydropower, Reservoir
 from climres.reservoir.economics import Economics, no_prices
@@ -93,6 +93,10 @@ class DraftTest(Protocol):
 
     def failing_months(self, inflow_hm3: Floats, scale: float) -> Bools:
         """Those of the one run `inflow_hm3[site, month]` in which any demand falls short."""
+
+    def failing_years(self, inflow_hm3: Floats, scale: Floats, run_in_years: int) -> Ints:
+        """How many years after the run-in have such a month, in each of the runs
+        `inflow_hm3[run, site, month]` at its own scale. The runs are whole years long."""
 
 
 class Scheme(Protocol):

@@ -23,11 +23,18 @@ def step(
     lines: Floats,
 ) -> tuple[float, float, float, float]:
     """(end storage, release, overflow, loss). `lines` is the area, as `Geometry.area_lines`."""
-    water = storage + inflow
-    available = water
+    water, loss = storage + inflow, 0.0
     if depth_m != 0:
-        available -= depth_m * _mean_area(storage, water, target, minimum, ceiling, depth_m, lines)
-    available = max(available, 0.0)
+        loss = depth_m * mean_area(storage, water, target, minimum, ceiling, depth_m, lines)
+    return step_with_loss(water, loss, target, minimum, ceiling)
+
+
+@kernel_part
+def step_with_loss(
+    water: float, loss: float, target: float, minimum: float, ceiling: float
+) -> tuple[float, float, float, float]:
+    """As `step`, once the loss is known. `water` is the start storage and the inflow."""
+    available = max(water - loss, 0.0)
     release = min(target, max(available - minimum, 0.0))
     end = min(max(available - release, min(available, minimum)), ceiling)
     overflow = max(available - release - ceiling, 0.0)
@@ -44,7 +51,7 @@ def other_losses(
 
 
 @kernel_part
-def _mean_area(
+def mean_area(
     storage: float,
     water: float,
     target: float,
@@ -58,15 +65,12 @@ def _mean_area(
     On one straight piece of the area the balance solves exactly. Try the piece that the month
     would reach without evaporation, then its neighbours.
     """
-    guess = _end_storage(water, 0.0, target, minimum, ceiling)
-    piece = piece_of(lines, (storage + guess) / 2)
+    piece = piece_of(lines, mean_without_loss(storage, water, target, minimum, ceiling))
     for _ in range(len(lines)):
         intercept, slope = lines[piece, 1], lines[piece, 2]
-        k = depth_m * slope / 2
-        if k <= -1:
+        if not can_be_solved(depth_m, slope):
             break
-        free = water - depth_m * intercept - k * storage
-        mean = (storage + _end_storage(free, k, target, minimum, ceiling)) / 2
+        mean = mean_on_line(storage, water, target, minimum, ceiling, depth_m, intercept, slope)
         if piece > 0 and mean < lines[piece, 0]:
             piece -= 1
         elif piece + 1 < len(lines) and mean > lines[piece + 1, 0]:
@@ -74,7 +78,7 @@ def _mean_area(
         else:
             return float(intercept + slope * mean)
 
-    # Heavy rain on a very flat shore widens the lake faster than it fills it: bisect instead.
+    # No piece gave the answer: bisect instead.
     low, high, area = 0.0, ceiling, 0.0
     for _ in range(60):
         end = (low + high) / 2
@@ -85,6 +89,37 @@ def _mean_area(
         else:
             high = end
     return area
+
+
+@kernel_part
+def mean_without_loss(
+    storage: float, water: float, target: float, minimum: float, ceiling: float
+) -> float:
+    """The mean of start and end storage, if nothing evaporated."""
+    return (storage + _end_storage(water, 0.0, target, minimum, ceiling)) / 2
+
+
+@kernel_part
+def mean_on_line(
+    storage: float,
+    water: float,
+    target: float,
+    minimum: float,
+    ceiling: float,
+    depth_m: float,
+    intercept: float,
+    slope: float,
+) -> float:
+    """The mean of start and end storage, if the area is `intercept + slope * mean`."""
+    k = depth_m * slope / 2
+    free = water - depth_m * intercept - k * storage
+    return (storage + _end_storage(free, k, target, minimum, ceiling)) / 2
+
+
+@kernel_part
+def can_be_solved(depth_m: float, slope: float) -> bool:
+    """Heavy rain on a very flat shore widens the lake faster than it fills it."""
+    return depth_m * slope / 2 > -1
 
 
 @kernel_part

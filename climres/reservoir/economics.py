@@ -9,6 +9,8 @@ import numpy as np
 from climres.compiled import Floats, kernel_part
 from climres.errors import require_known, require_positive, require_range, require_type
 from climres.reservoir.events import fails
+from climres.reservoir.service import PurposeMonth
+from climres.side_by_side import Rows
 
 
 class Prices(NamedTuple):
@@ -101,6 +103,19 @@ class Economics:
         return np.array(rows, dtype=float)
 
 
+class Account(Rows):
+    """The money so far, of each member."""
+
+    months: Floats
+    total_benefit: Floats
+    total_loss: Floats
+    present_value: Floats
+    discount: Floats
+    """What money of the latest month is worth today."""
+    depth: Floats
+    """The share of its demand that the latest month lacks, to the power of the loss exponent."""
+
+
 @kernel_part
 def prices_of(table: Floats, purpose: int) -> Prices:
     """One row of `Economics.prices`. Without a table, water is worth nothing."""
@@ -108,33 +123,43 @@ def prices_of(table: Floats, purpose: int) -> Prices:
         return Prices(
             benefit_per_hm3=0.0, loss_per_hm3=0.0, loss_exponent=1.0, monthly_discount=1.0
         )
-    benefit, loss, exponent, discount = table[purpose]
-    return Prices(benefit, loss, exponent, discount)
+    return Prices(table[purpose, 0], table[purpose, 1], table[purpose, 2], table[purpose, 3])
 
 
 @kernel_part
-def value(shortfall: Floats, demand: Floats, prices: Prices) -> Values:
-    """Price one run. Money counts at the end of each month."""
-    months = 0
-    total_benefit = total_loss = present_value = 0.0
-    discount = 1.0
-    for t in range(shortfall.size):
-        if np.isnan(shortfall[t]):
-            continue
-        benefit = prices.benefit_per_hm3 * max(demand[t] - shortfall[t], 0.0)
-        loss = 0.0
-        if fails(shortfall[t], demand[t]) and demand[t] > 0:
-            depth = shortfall[t] / demand[t]
-            loss = prices.loss_per_hm3 * demand[t] * depth**prices.loss_exponent
-        months += 1
-        total_benefit += benefit
-        total_loss += loss
-        discount *= prices.monthly_discount
-        present_value += (benefit - loss) * discount
-    years = max(months, 1) / 12
+def price_month(account: Account, month: PurposeMonth, members: int, prices: Prices) -> None:
+    """Price one month of some members. Money counts at the end of the month."""
+    for m in range(members):
+        shortfall, demand = month.shortfall[m], month.demand[m]
+        account.depth[m] = shortfall / demand if fails(shortfall, demand) & (demand > 0) else 0.0
+    if prices.loss_exponent != 1:  # a power is slow, and has no vector instruction
+        for m in range(members):
+            if account.depth[m] > 0:
+                account.depth[m] **= prices.loss_exponent
+    for m in range(members):
+        shortfall, demand = month.shortfall[m], month.demand[m]
+        scored = not np.isnan(shortfall)
+        benefit = prices.benefit_per_hm3 * max(demand - shortfall, 0.0) if scored else 0.0
+        loss = prices.loss_per_hm3 * demand * account.depth[m] if scored else 0.0
+        discount = account.discount[m]
+        if account.months[m] == 0:
+            discount = 1.0
+        if scored:
+            discount *= prices.monthly_discount
+        account.months[m] += scored
+        account.total_benefit[m] += benefit
+        account.total_loss[m] += loss
+        account.present_value[m] += (benefit - loss) * discount
+        account.discount[m] = discount
+
+
+@kernel_part
+def values_of(account: Account, m: int) -> Values:
+    years = max(account.months[m], 1.0) / 12
+    benefit, loss = account.total_benefit[m], account.total_loss[m]
     return Values(
-        benefit_per_year=total_benefit / years,
-        loss_per_year=total_loss / years,
-        net_benefit_per_year=(total_benefit - total_loss) / years,
-        present_value=present_value,
+        benefit_per_year=benefit / years,
+        loss_per_year=loss / years,
+        net_benefit_per_year=(benefit - loss) / years,
+        present_value=account.present_value[m],
     )

@@ -8,7 +8,8 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from climres.compiled import Floats, Ints, floats, kernel, kernel_part, over_members
+from climres.compiled import Floats, Ints, floats, kernel, kernel_part
+from climres.side_by_side import BLOCK, Records, Rows, block_sizes, records
 
 ROUNDING = 1e-9
 """The share of a demand that may go missing without a failure."""
@@ -36,16 +37,109 @@ class Tallies(NamedTuple):
 COUNTED: tuple[str, ...] = Tallies._fields
 
 
-class WaterYears(NamedTuple):
-    """For each step, its water year, and how many scored steps make that year complete."""
+class FailureCounter(Rows):
+    """What has been counted so far, of each member."""
 
-    year: Ints
-    steps_needed: Ints
+    steps: Floats
+    failures: Floats
+    total_demand: Floats
+    total_shortfall: Floats
+    largest_shortfall: Floats
+    events: Floats
+    first_event_start: Floats
+    last_event_start: Floats
+    longest_event: Floats
+    event_length: Floats
+    """Of the event in progress, as are the next two."""
+    peak: Floats
+    demand_at_peak: Floats
+    sum_of_peaks: Floats
+    sum_of_demands_at_peaks: Floats
+    complete_years: Floats
+    failure_years: Floats
+    steps_before_year: Floats
+    failures_before_year: Floats
 
 
 @kernel_part
 def fails(shortfall: Volume, demand: Volume) -> "bool | np.ndarray":
     return shortfall > ROUNDING * demand
+
+
+@kernel_part
+def count_step(counter: FailureCounter, m: int, shortfall: float, demand: float) -> None:
+    """Count one step of member `m`."""
+    steps = counter.steps[m]
+    scored = not np.isnan(shortfall)
+    failed = fails(shortfall, demand)
+    counter.steps[m] = steps + scored
+    counter.failures[m] += failed
+    counter.total_demand[m] += demand if scored else 0.0
+    counter.total_shortfall[m] += shortfall if failed else 0.0
+
+    length, first, last = (
+        counter.event_length[m],
+        counter.first_event_start[m],
+        counter.last_event_start[m],
+    )
+    starts_an_event = failed & (length == 0)
+    counter.first_event_start[m] = steps if starts_an_event & (counter.events[m] == 0) else first
+    counter.last_event_start[m] = steps if starts_an_event else last
+    counter.events[m] += starts_an_event
+    counter.event_length[m] = length + 1 if failed else 0.0
+    counter.longest_event[m] = max(counter.longest_event[m], counter.event_length[m])
+
+    peak, demand_at_peak = counter.peak[m], counter.demand_at_peak[m]
+    if starts_an_event:
+        peak = demand_at_peak = 0.0
+    is_the_peak = failed & (shortfall > peak * (1 + ROUNDING))  # of equal peaks, the first counts
+    counter.sum_of_peaks[m] += shortfall - peak if is_the_peak else 0.0
+    counter.sum_of_demands_at_peaks[m] += demand - demand_at_peak if is_the_peak else 0.0
+    counter.peak[m] = shortfall if is_the_peak else peak
+    counter.demand_at_peak[m] = demand if is_the_peak else demand_at_peak
+    counter.largest_shortfall[m] = max(counter.largest_shortfall[m], counter.peak[m])
+
+
+@kernel_part
+def ends_a_year(year: Ints, t: int) -> bool:
+    return bool(t + 1 == year.size or year[t + 1] != year[t])
+
+
+@kernel_part
+def close_year(counter: FailureCounter, m: int, steps_needed: int) -> None:
+    """A water year counts only if it is complete: if so many of its steps were scored."""
+    is_complete = counter.steps[m] - counter.steps_before_year[m] >= steps_needed
+    has_failed = counter.failures[m] > counter.failures_before_year[m]
+    counter.complete_years[m] += is_complete
+    counter.failure_years[m] += is_complete & has_failed
+    counter.steps_before_year[m] = counter.steps[m]
+    counter.failures_before_year[m] = counter.failures[m]
+
+
+@kernel_part
+def tallies_of(counter: FailureCounter, m: int) -> Tallies:
+    events = counter.events[m]
+    return Tallies(
+        months=counter.steps[m],
+        failure_months=counter.failures[m],
+        failure_events=events,
+        months_between_events=counter.last_event_start[m] - counter.first_event_start[m],
+        demand_hm3=counter.total_demand[m],
+        shortfall_hm3=counter.total_shortfall[m],
+        sum_event_max_hm3=counter.sum_of_peaks[m],
+        mean_demand_at_event_max_hm3=counter.sum_of_demands_at_peaks[m] / max(events, 1.0),
+        longest_failure_months=counter.longest_event[m],
+        largest_shortfall_hm3=counter.largest_shortfall[m],
+        years=counter.complete_years[m],
+        failure_years=counter.failure_years[m],
+    )
+
+
+@kernel_part
+def store(values: tuple[float, ...], out: Floats) -> None:
+    """Copy `values` into the first places of `out`."""
+    for place in range(len(values)):
+        out[place] = values[place]
 
 
 def count_failures(
@@ -57,92 +151,21 @@ def count_failures(
     """
     shape, steps = shortfall.shape[:-1], shortfall.shape[-1]
     shortfalls = floats(shortfall).reshape(-1, steps)
-    if demand.ndim > 1:
-        demand = np.broadcast_to(demand, shortfall.shape)
-    demands = floats(demand).reshape(-1, steps)
-    years = WaterYears(year, np.full(steps, year_steps, dtype=np.int64))
+    demands = floats(np.broadcast_to(demand, shortfall.shape)).reshape(-1, steps)
+    counters = records(FailureCounter, len(block_sizes(len(shortfalls))))
     out = np.empty((len(shortfalls), len(COUNTED)))
-
-    def work(first: int, stop: int) -> None:
-        _count(shortfalls, demands, years, out, first, stop)
-
-    over_members(work, *shortfalls.shape)
+    _count(shortfalls, demands, year, np.full(steps, year_steps, dtype=np.int64), counters, out)
     return {name: column.reshape(shape) for name, column in zip(COUNTED, out.T, strict=True)}
 
 
 @kernel
 def _count(
-    shortfall: Floats, demand: Floats, years: WaterYears, out: Floats, first: int, stop: int
+    shortfall: Floats, demand: Floats, year: Ints, year_steps: Ints, counters: Records, out: Floats
 ) -> None:
-    for member in range(first, stop):
-        demand_row = member if len(demand) > 1 else 0
-        store(tally(shortfall[member], demand[demand_row], years), out[member])
-
-
-@kernel_part
-def store(values: tuple[float, ...], out: Floats) -> None:
-    """Copy `values` into the first places of `out`."""
-    for place in range(len(values)):
-        out[place] = values[place]
-
-
-@kernel_part
-def tally(shortfall: Floats, demand: Floats, years: WaterYears) -> Tallies:
-    """Count the failures of one run."""
-    steps = failures = 0
-    total_demand = total_shortfall = largest_shortfall = 0.0
-    events = first_event_start = last_event_start = event_length = longest_event = 0
-    peak = demand_at_peak = 0.0  # of the event in progress
-    sum_of_peaks = sum_of_demands_at_peaks = 0.0
-    complete_years = failure_years = steps_in_year = failures_before_year = 0
-
-    for t in range(shortfall.size):
-        if t > 0 and years.year[t] != years.year[t - 1]:
-            steps_in_year = 0
-            failures_before_year = failures
-        if np.isnan(shortfall[t]):
-            event_length = 0
-            continue
-
-        if fails(shortfall[t], demand[t]):
-            if event_length == 0:
-                if events == 0:
-                    first_event_start = steps
-                last_event_start = steps
-                events += 1
-                peak = demand_at_peak = 0.0
-            if shortfall[t] > peak * (1 + ROUNDING):  # of equal peaks, the first counts
-                sum_of_peaks += shortfall[t] - peak
-                sum_of_demands_at_peaks += demand[t] - demand_at_peak
-                peak = shortfall[t]
-                demand_at_peak = demand[t]
-            failures += 1
-            event_length += 1
-            total_shortfall += shortfall[t]
-            longest_event = max(longest_event, event_length)
-            largest_shortfall = max(largest_shortfall, peak)
-        else:
-            event_length = 0
-
-        steps += 1
-        steps_in_year += 1
-        total_demand += demand[t]
-        if steps_in_year == years.steps_needed[t]:
-            complete_years += 1
-            if failures > failures_before_year:
-                failure_years += 1
-
-    return Tallies(
-        months=float(steps),
-        failure_months=float(failures),
-        failure_events=float(events),
-        months_between_events=float(last_event_start - first_event_start),
-        demand_hm3=total_demand,
-        shortfall_hm3=total_shortfall,
-        sum_event_max_hm3=sum_of_peaks,
-        mean_demand_at_event_max_hm3=sum_of_demands_at_peaks / max(events, 1),
-        longest_failure_months=float(longest_event),
-        largest_shortfall_hm3=largest_shortfall,
-        years=float(complete_years),
-        failure_years=float(failure_years),
-    )
+    for run in range(len(out)):
+        counter, m = counters[run // BLOCK], run % BLOCK
+        for t in range(year.size):
+            count_step(counter, m, shortfall[run, t], demand[run, t])
+            if ends_a_year(year, t):
+                close_year(counter, m, year_steps[t])
+        store(tallies_of(counter, m), out[run])

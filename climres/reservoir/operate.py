@@ -19,8 +19,7 @@ from climres.glossary import described
 from climres.reservoir.description import FLOOD, MINIMUM_FLOW, Demand, Reservoir
 from climres.reservoir.energy import Outflow, monthly_generation, routed_outflow
 from climres.reservoir.plan import Plan, flood_curve, lay_out, rations, schedule_of
-from climres.reservoir.release import ROUTED
-from climres.reservoir.routing import named_series, restrictions_of, route, shortfalls_of
+from climres.reservoir.routing import ROUTED, named_series, restrictions_of, route, shortfalls_of
 from climres.reservoir.stages import Stage
 from climres.reservoir.yields import firm_yields
 

@@ -1,7 +1,7 @@
-"""What a reservoir releases month by month, and how that is shared among its demands.
+"""What a reservoir releases in a month, and how that is shared among its demands.
 
 The minimum flow leaves first. The consumptive demands add to it, and a pass-through demand is met
-by whatever is released.
+by whatever is released. A block of members takes the month side by side.
 """
 
 import numpy as np
@@ -11,149 +11,260 @@ from climres.reservoir import balance, turbines
 from climres.reservoir.plan import NO_DEMAND, DemandSchedule, Plan
 from climres.reservoir.rationing import drawn_from_the_river, share_granted
 from climres.reservoir.stages import stage_in_force
+from climres.side_by_side import Records, Rows
 
-ROUTED = ("start_storage_hm3", "storage_hm3", "release_hm3", "overflow_hm3", "evaporation_hm3")
-START, END, RELEASE, OVERFLOW, EVAPORATION = range(len(ROUTED))
+_FEWEST_TOGETHER, _MOST_PIECES_TOGETHER = 8, 50
+"""With fewer members, or a longer survey, each member finds its area sooner by itself."""
+
+
+class AreaPiece(Rows):
+    """The straight piece of the lake's area that is tried first, and the storages it holds for."""
+
+    intercept: Floats
+    slope: Floats
+    lowest: Floats
+    highest: Floats
+
+
+class LakeMonth(Rows):
+    """One month of each member's reservoir. Volumes are hm³."""
+
+    scale: Floats
+    """Multiplies every demand."""
+    start: Floats
+    inflow: Floats
+    stage: Floats
+    consumed: Floats
+    """What the minimum flow and the consumptive demands ask for."""
+    passed: Floats
+    """The most that any pass-through demand asks for."""
+    wanted_gwh: Floats
+    for_energy: Floats
+    """The release that is being tried for that energy."""
+    target: Floats
+    water: Floats
+    """The start storage and the inflow, less the losses that do not depend on the area."""
+    known_evaporation: Floats
+    piece: AreaPiece
+    mean_storage: Floats
+    area_km2: Floats
+    end: Floats
+    release: Floats
+    overflow: Floats
+    evaporation: Floats
+    left: Floats
+    """Of the release, while it is shared out."""
+
+
+class DemandMonth(Rows):
+    """One month of one demand, in each member."""
+
+    by_stage: Floats
+    """Its ration under the stage in force."""
+    granted: Floats
+    """The share that it may ask for, under both the stage and its hedging rule."""
+    shortfall: Floats
 
 
 @kernel_part
-def follow(plan: Plan, schedule: DemandSchedule, scale: float, inflow: Floats, out: Floats) -> None:
-    """Fill `out[ROUTED, time]`, with every demand times `scale`."""
-    storage = plan.initial
-    for t in range(inflow.size):
-        if np.isnan(inflow[t]):
-            for row in range(len(out)):
-                out[row, t] = np.nan
-            next_step = min(t + 1, inflow.size - 1)
-            storage = min(plan.initial, plan.capacity[next_step])
+def grant(
+    schedule: DemandSchedule, t: int, lake: LakeMonth, demands: Records, members: int
+) -> None:
+    """Find the stage in force and each demand's ration, from the start storage."""
+    triggers = schedule.stage_triggers[t]
+    if triggers.size:
+        for m in range(members):
+            lake.stage[m] = stage_in_force(triggers, lake.start[m])
+    for d in range(len(demands)):
+        demand, trigger, hedged = demands[d], schedule.trigger[d, t], schedule.ration[d]
+        if triggers.size or t == 0:  # without stages it stays as it is
+            for m in range(members):
+                demand.by_stage[m] = schedule.stage_rations[int(lake.stage[m]), d]
+        for m in range(members):
+            demand.granted[m] = share_granted(lake.start[m], trigger, hedged, demand.by_stage[m])
+
+
+@kernel_part
+def ask(
+    plan: Plan, schedule: DemandSchedule, t: int, lake: LakeMonth, demands: Records, members: int
+) -> None:
+    """Add up the release, and the energy, that the month is to give."""
+    minimum_flow = plan.minimum_flow[t]
+    for m in range(members):
+        lake.consumed[m] = minimum_flow
+        lake.passed[m] = 0.0
+        lake.for_energy[m] = 0.0
+    for d in range(len(demands)):
+        demand, wanted, new_supply = demands[d], schedule.wanted[d, t], schedule.new_supply[d, t]
+        is_energy, is_passing = d == schedule.energy_demand, schedule.passing[d]
+        for m in range(members):
+            volume = drawn_from_the_river(lake.scale[m] * wanted * demand.granted[m], new_supply)
+            if is_energy:
+                lake.wanted_gwh[m] = volume * schedule.gwh_per_hm3
+            elif is_passing:
+                lake.passed[m] = max(lake.passed[m], volume)
+            else:
+                lake.consumed[m] += volume
+
+
+@kernel_part
+def release(plan: Plan, t: int, lake: LakeMonth, members: int, for_energy: bool) -> None:
+    """Balance the lake. Without a demand `for_energy`, one trial settles it."""
+    minimum, ceiling, depth_m = plan.minimum[t], plan.ceiling[t], plan.depth_m[t]
+    lines = plan.area_lines[plan.survey[t, 0] : plan.survey[t, 1]]
+    evaporation_hm3 = plan.evaporation[t]
+    for m in range(members):
+        seepage, evaporated = balance.other_losses(
+            lake.start[m], lake.inflow[m], plan.seepage, evaporation_hm3
+        )
+        lake.known_evaporation[m] = evaporated
+        lake.water[m] = lake.start[m] + (lake.inflow[m] - (seepage + evaporated))
+
+    for trial in range(turbines.MOST_TRIALS):
+        for m in range(members):
+            lake.target[m] = max(max(lake.consumed[m], lake.passed[m]), lake.for_energy[m])
+        if depth_m != 0:
+            if members >= _FEWEST_TOGETHER and len(lines) <= _MOST_PIECES_TOGETHER:
+                _try_first_pieces(lake, members, minimum, ceiling, depth_m, lines)
+            else:
+                for m in range(members):
+                    lake.area_km2[m] = np.nan
+            for m in range(members):
+                if np.isnan(lake.area_km2[m]):
+                    lake.area_km2[m] = balance.mean_area(
+                        lake.start[m],
+                        lake.water[m],
+                        lake.target[m],
+                        minimum,
+                        ceiling,
+                        depth_m,
+                        lines,
+                    )
+        for m in range(members):
+            loss = depth_m * lake.area_km2[m] if depth_m != 0 else 0.0
+            end, released, overflow, evaporation = balance.step_with_loss(
+                lake.water[m], loss, lake.target[m], minimum, ceiling
+            )
+            is_a_gap = np.isnan(lake.inflow[m])
+            lake.end[m] = np.nan if is_a_gap else end
+            lake.release[m] = np.nan if is_a_gap else released
+            lake.overflow[m] = np.nan if is_a_gap else overflow
+            lake.evaporation[m] = np.nan if is_a_gap else evaporation + lake.known_evaporation[m]
+        if not for_energy or _settles_the_energy(plan, t, lake, members, trial):
+            break
+
+
+@kernel_part
+def _try_first_pieces(
+    lake: LakeMonth, members: int, minimum: float, ceiling: float, depth_m: float, lines: Floats
+) -> None:
+    """The first try of `balance.mean_area`, for all the members side by side. It is nearly always
+    right. Where it is not, the area is left NaN."""
+    piece = lake.piece
+    for m in range(members):
+        lake.mean_storage[m] = balance.mean_without_loss(
+            lake.start[m], lake.water[m], lake.target[m], minimum, ceiling
+        )
+    for row in range(len(lines)):
+        lowest = lines[row, 0] if row > 0 else -np.inf
+        highest = lines[row + 1, 0] if row + 1 < len(lines) else np.inf
+        intercept, slope = lines[row, 1], lines[row, 2]
+        for m in range(members):
+            reaches_it = lake.mean_storage[m] >= lowest
+            piece.lowest[m] = lowest if reaches_it else piece.lowest[m]
+            piece.highest[m] = highest if reaches_it else piece.highest[m]
+            piece.intercept[m] = intercept if reaches_it else piece.intercept[m]
+            piece.slope[m] = slope if reaches_it else piece.slope[m]
+    for m in range(members):
+        intercept, slope = piece.intercept[m], piece.slope[m]
+        mean = balance.mean_on_line(
+            lake.start[m],
+            lake.water[m],
+            lake.target[m],
+            minimum,
+            ceiling,
+            depth_m,
+            intercept,
+            slope,
+        )
+        is_on_it = (piece.lowest[m] <= mean) & (mean <= piece.highest[m])
+        is_right = is_on_it & balance.can_be_solved(depth_m, slope)
+        lake.area_km2[m] = intercept + slope * mean if is_right else np.nan
+
+
+@kernel_part
+def _settles_the_energy(plan: Plan, t: int, lake: LakeMonth, members: int, trial: int) -> bool:
+    """Whether every member released what its energy takes. Any other gets its next trial."""
+    settled = True
+    for m in range(members):
+        if lake.wanted_gwh[m] == 0 or np.isnan(lake.inflow[m]):
             continue
-
-        target, wanted_gwh = _asked_for(plan, schedule, scale, t, storage)
-        net_inflow, evaporated = inflow[t], 0.0
-        if plan.seepage or plan.evaporation[t]:
-            seepage, evaporated = balance.other_losses(
-                storage, inflow[t], plan.seepage, plan.evaporation[t]
-            )
-            net_inflow -= seepage + evaporated
-        area_lines = plan.area_lines[plan.survey[t, 0] : plan.survey[t, 1]]
-
-        for_energy = 0.0
-        for trial in range(turbines.MOST_TRIALS):  # without a demand for energy, there is one
-            end, release, overflow, evaporation = balance.step(
-                storage,
-                net_inflow,
-                max(target, for_energy),
-                plan.minimum[t],
-                plan.ceiling[t],
-                plan.depth_m[t],
-                area_lines,
-            )
-            if wanted_gwh == 0:
-                break
-            rate = _gwh_per_hm3(plan, t, storage, end, release + overflow)
-            needed = turbines.water_for(wanted_gwh, rate, plan.plants, plan.plant[t], plan.days[t])
-            if abs(needed - for_energy) <= turbines.CLOSE_ENOUGH * needed:
-                break
-            for_energy = turbines.next_trial(for_energy, needed, trial)
-
-        out[START, t] = storage
-        out[END, t] = end
-        out[RELEASE, t] = release
-        out[OVERFLOW, t] = overflow
-        out[EVAPORATION, t] = evaporation + evaporated
-        storage = end
-
-
-@kernel_part
-def _asked_for(
-    plan: Plan, schedule: DemandSchedule, scale: float, t: int, storage: float
-) -> tuple[float, float]:
-    """The release in hm³, and the energy in GWh, that a month which starts so full is to give."""
-    consumed, passed, wanted_gwh = plan.minimum_flow[t], 0.0, 0.0
-    stage = stage_in_force(schedule.stage_triggers[t], storage)
-    for d in range(schedule.passing.size):
-        volume = scale * schedule.wanted[d, t]
-        if schedule.has_rules:
-            granted = volume * _share_granted(schedule, d, t, storage, stage)
-            volume = drawn_from_the_river(granted, schedule.new_supply[d, t])
-        if d == schedule.energy_demand:
-            wanted_gwh = volume * schedule.gwh_per_hm3
-        elif schedule.passing[d]:
-            passed = max(passed, volume)
-        else:
-            consumed += volume
-    return max(consumed, passed), wanted_gwh
+        rate = _gwh_per_hm3(plan, t, lake, m)
+        needed = turbines.water_for(
+            lake.wanted_gwh[m], rate, plan.plants, plan.plant[t], plan.days[t]
+        )
+        if not abs(needed - lake.for_energy[m]) <= turbines.CLOSE_ENOUGH * needed:
+            lake.for_energy[m] = turbines.next_trial(lake.for_energy[m], needed, trial)
+            settled = False
+    return settled
 
 
 @kernel_part
 def share_out(
-    plan: Plan, schedule: DemandSchedule, scale: float, series: Floats, shortfall: Floats
+    plan: Plan, schedule: DemandSchedule, t: int, lake: LakeMonth, demands: Records, members: int
 ) -> None:
-    """Fill `shortfall[demand, time]` from `series[ROUTED, time]`, serving by priority."""
-    for t in range(series.shape[1]):
-        release = series[RELEASE, t]
-        if schedule.has_rules and not np.isnan(release):
-            _share_out_by_the_rules(plan, schedule, scale, series, t, shortfall)
-            continue
-        left = np.maximum(release - plan.minimum_flow[t], 0.0)
-        for d in range(schedule.passing.size):
-            volume = scale * schedule.wanted[d, t]
-            if schedule.passing[d]:
-                shortfall[d, t] = np.maximum(volume - release, 0.0)
-            else:
-                given = np.minimum(volume, left)
-                shortfall[d, t] = volume - given
-                left -= given
+    """Find each demand's shortfall, serving by priority.
 
-
-@kernel_part
-def _share_out_by_the_rules(
-    plan: Plan, schedule: DemandSchedule, scale: float, series: Floats, t: int, shortfall: Floats
-) -> None:
-    """Rations are served first. What the turbines pass beyond them makes up for hedging, but lifts
-    no restriction of a stage."""
-    start, release = series[START, t], series[RELEASE, t]
-    stage = stage_in_force(schedule.stage_triggers[t], start)
-    left = max(release - plan.minimum_flow[t], 0.0)
-    for d in range(schedule.passing.size):
-        volume, new_supply = scale * schedule.wanted[d, t], schedule.new_supply[d, t]
+    Rations are served first. What the turbines pass beyond them makes up for hedging, but lifts no
+    restriction of a stage.
+    """
+    minimum_flow = plan.minimum_flow[t]
+    for m in range(members):
+        lake.left[m] = np.maximum(lake.release[m] - minimum_flow, 0.0)
+    for d in range(len(demands)):
+        demand, wanted, new_supply = demands[d], schedule.wanted[d, t], schedule.new_supply[d, t]
         if schedule.passing[d]:
-            shortfall[d, t] = max(volume - new_supply - release, 0.0)
+            for m in range(members):
+                lacking = lake.scale[m] * wanted - new_supply - lake.release[m]
+                demand.shortfall[m] = np.maximum(lacking, 0.0)
         else:
-            granted = volume * _share_granted(schedule, d, t, start, stage)
-            given = min(drawn_from_the_river(granted, new_supply), left)
-            shortfall[d, t] = volume - min(new_supply, granted) - given
-            left -= given
-    if left > 0:
-        for d in range(schedule.passing.size):
-            if not schedule.passing[d]:
-                banned = scale * schedule.wanted[d, t] * (1 - schedule.stage_rations[stage, d])
-                given = min(max(shortfall[d, t] - banned, 0.0), left)
-                shortfall[d, t] -= given
-                left -= given
+            for m in range(members):
+                volume = lake.scale[m] * wanted
+                granted = volume * demand.granted[m]
+                given = np.minimum(drawn_from_the_river(granted, new_supply), lake.left[m])
+                demand.shortfall[m] = volume - min(new_supply, granted) - given
+                lake.left[m] -= given
+    if not schedule.has_rules:
+        return
+
+    for d in range(len(demands)):
+        demand, wanted = demands[d], schedule.wanted[d, t]
+        if not schedule.passing[d]:
+            for m in range(members):
+                banned = lake.scale[m] * wanted * (1 - demand.by_stage[m])
+                given = np.minimum(max(demand.shortfall[m] - banned, 0.0), lake.left[m])
+                demand.shortfall[m] -= given
+                lake.left[m] -= given
     if schedule.energy_demand != NO_DEMAND:
-        rate = _gwh_per_hm3(plan, t, start, series[END, t], release + series[OVERFLOW, t])
-        gwh = turbines.energy_from(release, rate, plan.plants, plan.plant[t], plan.days[t])
-        volume = scale * schedule.wanted[schedule.energy_demand, t]
-        shortfall[schedule.energy_demand, t] = np.maximum(volume - gwh / schedule.gwh_per_hm3, 0.0)
+        demand, wanted = demands[schedule.energy_demand], schedule.wanted[schedule.energy_demand, t]
+        for m in range(members):
+            if not np.isnan(lake.release[m]):
+                rate = _gwh_per_hm3(plan, t, lake, m)
+                gwh = turbines.energy_from(
+                    lake.release[m], rate, plan.plants, plan.plant[t], plan.days[t]
+                )
+                lacking = lake.scale[m] * wanted - gwh / schedule.gwh_per_hm3
+                demand.shortfall[m] = np.maximum(lacking, 0.0)
 
 
 @kernel_part
-def restriction(schedule: DemandSchedule, demand: int, t: int, start: float, stage: int) -> float:
+def restriction(wanted: float, granted: float) -> float:
     """What the rules plan to withhold of a demand."""
-    granted = _share_granted(schedule, demand, t, start, stage)
-    return float(schedule.wanted[demand, t] * (1 - granted))
+    return wanted * (1 - granted)
 
 
 @kernel_part
-def _share_granted(
-    schedule: DemandSchedule, demand: int, t: int, start: float, stage: int
-) -> float:
-    by_stage = schedule.stage_rations[stage, demand]
-    return share_granted(start, schedule.trigger[demand, t], schedule.ration[demand], by_stage)
-
-
-@kernel_part
-def _gwh_per_hm3(plan: Plan, t: int, start: float, end: float, outflow: float) -> float:
-    mean_storage = (start + end) / 2
+def _gwh_per_hm3(plan: Plan, t: int, lake: LakeMonth, m: int) -> float:
+    mean_storage = (lake.start[m] + lake.end[m]) / 2
+    outflow = lake.release[m] + lake.overflow[m]
     return turbines.gwh_per_hm3(plan.plants, plan.plant[t], mean_storage, outflow, plan.days[t])

@@ -9,27 +9,29 @@ import numpy as np
 
 from climres.compiled import Floats, Ints, floats, kernel, kernel_part, over_members
 from climres.reservoir.economics import no_prices, prices_of
-from climres.reservoir.events import COUNTED, WaterYears, fails
-from climres.reservoir.measures import ScoringBasis, measure
-from climres.reservoir.plan import DemandSchedule, Plan
+from climres.reservoir.events import COUNTED, ends_a_year, fails
+from climres.reservoir.measures import Scorecard, ScoringBasis, read_card, score_month
+from climres.reservoir.plan import NO_DEMAND, DemandSchedule, Plan
+from climres.reservoir.rationing import share_granted
 from climres.reservoir.release import (
-    END,
-    OVERFLOW,
-    RELEASE,
-    ROUTED,
-    START,
-    follow,
+    DemandMonth,
+    LakeMonth,
+    ask,
+    grant,
+    release,
     restriction,
     share_out,
 )
-from climres.reservoir.service import LakeRun, PurposeRun
+from climres.reservoir.service import PurposeMonth
 from climres.reservoir.stages import count_years, stage_in_force
+from climres.side_by_side import BLOCK, Records, Rows, block_sizes, records
 
-_FAILURE_MONTHS = COUNTED.index("failure_months")
+ROUTED = ("start_storage_hm3", "storage_hm3", "release_hm3", "overflow_hm3", "evaporation_hm3")
+START, END, RELEASE, OVERFLOW, EVAPORATION = range(len(ROUTED))
 
 
 class Routed(NamedTuple):
-    """What is measured of some members."""
+    """What some members gave. What was not asked for has no rows for any of them."""
 
     measures: Floats
     """By `[member, purpose, measure]`."""
@@ -37,19 +39,46 @@ class Routed(NamedTuple):
     """By `[member, purpose]`, the months that lack more than the rules planned."""
     shares_of_years: Floats
     """By `[member, stage]`."""
+    series: Floats
+    """By `[member, ROUTED, time]`."""
+    shortfall: Floats
+    """By `[member, demand, time]`."""
+
+
+class _Purpose(Rows):
+    card: Scorecard
+    planned: Floats
+    """What the rules plan to withhold in the latest month."""
+    planned_failures: Floats
+
+
+class _Work(NamedTuple):
+    """The kernel's records."""
+
+    sizes: Ints
+    """The members in each block."""
+    lakes: Records
+    """A `LakeMonth` for each block."""
+    demands: Records
+    """A `DemandMonth` by `[block, demand]`."""
+    purposes: Records
+    """A `_Purpose` by `[block, purpose]`."""
+    stage: Ints
+    """Of the block at hand, by `[member, time]`."""
 
 
 def route(plan: Plan, schedule: DemandSchedule, inflow: Floats) -> tuple[Floats, Floats]:
     """`series[ROUTED, member, time]` and `shortfall[member, demand, time]`."""
-    inflow = floats(inflow)
-    series = np.empty((len(inflow), len(ROUTED), inflow.shape[1]))
-    shortfall = np.empty((len(inflow), *schedule.wanted.shape))
-
-    def work(first: int, stop: int) -> None:
-        _route(plan, schedule, inflow, series, shortfall, first, stop)
-
-    over_members(work, *inflow.shape)
-    return series.transpose(1, 0, 2), shortfall
+    members, steps = inflow.shape
+    out = Routed(
+        measures=np.empty((members, 0, 0)),
+        planned_failures=np.empty((members, 0)),
+        shares_of_years=np.empty((members, 0)),
+        series=np.empty((members, len(ROUTED), steps)),
+        shortfall=np.empty((members, *schedule.wanted.shape)),
+    )
+    _fill(out, plan, schedule, inflow, _supply_only(schedule, np.zeros(steps, np.int64)), 1.0)
+    return out.series.transpose(1, 0, 2), out.shortfall
 
 
 def named_series(plan: Plan, routed: Floats) -> dict[str, Floats]:
@@ -68,15 +97,7 @@ def route_tallies(
     plan: Plan, schedule: DemandSchedule, inflow: Floats, year: Ints, scale: Floats | float = 1.0
 ) -> dict[str, Floats]:
     """The COUNTED tallies by `[member, demand]`. `scale` multiplies each member's demands."""
-    basis = ScoringBasis(
-        wanted=schedule.wanted,
-        minimum_flow=np.empty(0),
-        flood_curve=np.empty(0),
-        flood_volume=0.0,
-        flood_threshold=0.0,
-        year=year,
-        prices=no_prices(),
-    )
+    basis = _supply_only(schedule, year)
     out = route_measures(plan, schedule, inflow, basis, len(COUNTED), scale).measures
     return dict(zip(COUNTED, out.transpose(2, 0, 1), strict=True))
 
@@ -88,15 +109,10 @@ def route_measures(
     basis: ScoringBasis,
     count: int,
     scale: Floats | float = 1.0,
-    kept: Floats | None = None,
+    keep_series: bool = False,
 ) -> Routed:
-    """The first `count` measures. The purposes are the demands, the minimum flow and floods.
-
-    The series are not kept, unless there is a `kept[member, ROUTED, time]` to fill.
-    """
-    inflow = floats(inflow)
+    """The first `count` measures. The purposes are the demands, the minimum flow and floods."""
     members, steps = inflow.shape
-    scales = np.full(members, scale, float)
     purposes = len(schedule.wanted)
     if basis.minimum_flow.size:
         purposes += 1
@@ -106,123 +122,234 @@ def route_measures(
         measures=np.empty((members, purposes, count)),
         planned_failures=np.empty((members, purposes)),
         shares_of_years=np.empty((members, schedule.stage_triggers.shape[1])),
+        series=np.empty((members, len(ROUTED) if keep_series else 0, steps)),
+        shortfall=np.empty((members, 0, steps)),
     )
-
-    def work(first: int, stop: int) -> None:
-        chunk = slice(first, stop)
-        series = np.empty((1, len(ROUTED), steps)) if kept is None else kept[chunk]
-        own = Routed(*(values[chunk] for values in out))
-        _measures(plan, schedule, inflow[chunk], scales[chunk], basis, series, own)
-
-    over_members(work, *inflow.shape)
+    _fill(out, plan, schedule, inflow, basis, scale)
     return out
 
 
-@kernel
-def shortfalls_of(plan: Plan, schedule: DemandSchedule, series: Floats) -> Floats:
-    """What each demand lacks when the release of `series[ROUTED, time]` is shared by priority."""
-    shortfall = np.empty(schedule.wanted.shape)
-    share_out(plan, schedule, 1.0, series, shortfall)
-    return shortfall
+def _supply_only(schedule: DemandSchedule, year: Ints) -> ScoringBasis:
+    return ScoringBasis(
+        wanted=schedule.wanted,
+        minimum_flow=np.empty(0),
+        flood_curve=np.empty(0),
+        flood_volume=0.0,
+        flood_threshold=0.0,
+        year=year,
+        prices=no_prices(),
+    )
 
 
-@kernel
-def restrictions_of(schedule: DemandSchedule, start: Floats) -> tuple[Ints, Floats]:
-    """From `start[member, time]`: each month's stage, and `restriction[member, demand, time]`."""
-    members, steps = start.shape
-    stages = np.empty((members, steps), np.int64)
-    withheld = np.empty((members, len(schedule.wanted), steps))
-    for member in range(members):
-        for t in range(steps):
-            stage = stage_in_force(schedule.stage_triggers[t], start[member, t])
-            stages[member, t] = stage
-            for d in range(len(schedule.wanted)):
-                withheld[member, d, t] = restriction(schedule, d, t, start[member, t], stage)
-    return stages, withheld
-
-
-@kernel
-def _route(
+def _fill(
+    out: Routed,
     plan: Plan,
     schedule: DemandSchedule,
     inflow: Floats,
-    series: Floats,
-    shortfall: Floats,
-    first: int,
-    stop: int,
+    basis: ScoringBasis,
+    scale: Floats | float,
 ) -> None:
-    for member in range(first, stop):
-        follow(plan, schedule, 1.0, inflow[member], series[member])
-        share_out(plan, schedule, 1.0, series[member], shortfall[member])
+    inflow, scales = floats(inflow), np.full(len(inflow), scale, float)
+    steps_staged = inflow.shape[1] if out.shares_of_years.size else 0
+
+    def work(first: int, stop: int) -> None:
+        chunk, sizes = slice(first, stop), block_sizes(stop - first)
+        blocks = len(sizes)
+        own = _Work(
+            sizes=sizes,
+            lakes=records(LakeMonth, blocks),
+            demands=records(DemandMonth, blocks, len(schedule.wanted)),
+            purposes=records(_Purpose, blocks, out.measures.shape[1]),
+            stage=np.empty((BLOCK, steps_staged), np.int64),
+        )
+        own_out = Routed._make(values[chunk] for values in out)
+        _run(plan, schedule, inflow[chunk], scales[chunk], basis, own, own_out)
+
+    over_members(work, *inflow.shape)
 
 
 @kernel
-def _measures(
+def _run(
     plan: Plan,
     schedule: DemandSchedule,
     inflow: Floats,
     scale: Floats,
     basis: ScoringBasis,
-    routed: Floats,
+    work: _Work,
     out: Routed,
 ) -> None:
-    """`routed` has a row for each member, or one row that each overwrites in turn."""
-    demands, steps = basis.wanted.shape
-    years = WaterYears(basis.year, np.full(steps, 12))
-    operated_shortfall = np.empty((demands, steps))
-    shortfall, demand, spill = np.empty(steps), np.empty(steps), np.empty(steps)
-    stage = np.empty(steps, np.int64)
+    count = out.measures.shape[2]
+    for block in range(len(work.lakes)):
+        lake, demands, purposes = work.lakes[block], work.demands[block], work.purposes[block]
+        first, members = block * BLOCK, work.sizes[block]
+        for m in range(members):
+            lake.scale[m] = scale[first + m]
+            lake.end[m] = plan.initial
 
-    for member in range(len(inflow)):
-        series = routed[member % len(routed)]
-        factor = scale[member]
-        follow(plan, schedule, factor, inflow[member], series)
-        share_out(plan, schedule, factor, series, operated_shortfall)
-        lake = LakeRun(series[START], plan.capacity, inflow[member], spill)
-        if schedule.has_rules:
-            for t in range(steps):
-                stage[t] = stage_in_force(schedule.stage_triggers[t], series[START, t])
-            count_years(stage, basis.year, out.shares_of_years[member])
+        for t in range(inflow.shape[1]):
+            for m in range(members):
+                lake.inflow[m] = inflow[first + m, t]
+            _start_month(lake, members, min(plan.initial, plan.capacity[t]))
+            grant(schedule, t, lake, demands, members)
+            ask(plan, schedule, t, lake, demands, members)
+            release(plan, t, lake, members, schedule.energy_demand != NO_DEMAND)
+            share_out(plan, schedule, t, lake, demands, members)
 
-        for p in range(out.measures.shape[1]):
-            if p < demands:
-                for t in range(steps):
-                    demand[t] = factor * basis.wanted[p, t]
-                    # What a policy cuts from the demand is missing too.
-                    cut = demand[t] - factor * schedule.wanted[p, t]
-                    missing = cut + operated_shortfall[p, t]
-                    if schedule.passing[p] and p != schedule.energy_demand:
-                        missing = demand[t] - schedule.new_supply[p, t] - series[RELEASE, t]
-                    shortfall[t] = np.maximum(missing, 0.0)
-                purpose = PurposeRun(shortfall, demand, plan.minimum, np.nan)
-            elif p == demands and basis.minimum_flow.size:
-                for t in range(steps):
-                    demand[t] = basis.minimum_flow[t]
-                    left_in_the_river = _left_in_the_river(plan, series, t)
-                    shortfall[t] = np.maximum(demand[t] - left_in_the_river, 0.0)
-                purpose = PurposeRun(shortfall, demand, plan.minimum, np.nan)
-            else:  # flood control asks for an empty reserve
-                for t in range(steps):
-                    demand[t] = basis.flood_volume
-                    shortfall[t] = np.maximum(series[END, t] - basis.flood_curve[t], 0.0)
+            if out.series.size:
+                for m in range(members):
+                    out.series[first + m, START, t] = lake.start[m]
+                    out.series[first + m, END, t] = lake.end[m]
+                    out.series[first + m, RELEASE, t] = lake.release[m]
+                    out.series[first + m, OVERFLOW, t] = lake.overflow[m]
+                    out.series[first + m, EVAPORATION, t] = lake.evaporation[m]
+            for d in range(out.shortfall.shape[1]):
+                for m in range(members):
+                    out.shortfall[first + m, d, t] = demands[d].shortfall[m]
+            if work.stage.size:
+                for m in range(members):
+                    work.stage[m, t] = lake.stage[m]
+
+            for p in range(len(purposes)):
+                purpose = purposes[p]
+                month = purpose.card.month
+                if p < len(demands):
+                    _judge_demand(
+                        schedule, p, t, basis.wanted[p, t], lake, demands[p], purpose, members
+                    )
+                    bound, threshold = plan.minimum[t], np.nan
+                elif p == len(demands) and basis.minimum_flow.size:
+                    _judge_river(basis.minimum_flow[t], plan.minimum_flow[t], lake, month, members)
+                    bound, threshold = plan.minimum[t], np.nan
+                else:
+                    bound, threshold = basis.flood_curve[t], basis.flood_threshold
                     most_drawdown = plan.capacity[t] - plan.ceiling[t]
-                    spill[t] = np.maximum(series[OVERFLOW, t] - most_drawdown, 0.0)
-                purpose = PurposeRun(shortfall, demand, basis.flood_curve, basis.flood_threshold)
-            measure(purpose, lake, years, prices_of(basis.prices, p), out.measures[member, p])
+                    _judge_floods(basis.flood_volume, bound, most_drawdown, lake, month, members)
+                if count > len(COUNTED):
+                    capacity = plan.capacity[t]
+                    for m in range(members):
+                        month.bound[m] = bound
+                        month.flood_threshold[m] = threshold
+                        month.start_storage[m] = lake.start[m]
+                        month.capacity[m] = capacity
+                        month.inflow[m] = lake.inflow[m]
+                for m in range(members):
+                    unplanned = month.shortfall[m] - purpose.planned[m]
+                    purpose.planned_failures[m] += fails(unplanned, month.demand[m])
+                prices = prices_of(basis.prices, p)
+                score_month(purpose.card, members, count, prices, ends_a_year(basis.year, t))
 
-            failures = out.measures[member, p, _FAILURE_MONTHS]
-            if schedule.has_rules:
-                failures = 0
-                for t in range(steps):
-                    planned = 0.0
-                    if p < demands:
-                        planned = factor * restriction(schedule, p, t, series[START, t], stage[t])
-                    if fails(shortfall[t] - planned, demand[t]):
-                        failures += 1
-            out.planned_failures[member, p] = failures
+        for m in range(members):
+            if work.stage.size:
+                count_years(work.stage[m], basis.year, out.shares_of_years[first + m])
+            for p in range(len(purposes)):
+                read_card(purposes[p].card, m, out.measures[first + m, p])
+                out.planned_failures[first + m, p] = purposes[p].planned_failures[m]
 
 
 @kernel_part
-def _left_in_the_river(plan: Plan, series: Floats, t: int) -> float:
-    """The minimum flow as far as it was released, and the water that the lake could not keep."""
-    return float(np.minimum(series[RELEASE, t], plan.minimum_flow[t]) + series[OVERFLOW, t])
+def _start_month(lake: LakeMonth, members: int, after_a_gap: float) -> None:
+    """It starts with the storage at which the last one ended."""
+    for m in range(members):
+        storage = after_a_gap if np.isnan(lake.end[m]) else lake.end[m]
+        lake.start[m] = np.nan if np.isnan(lake.inflow[m]) else storage
+
+
+@kernel_part
+def _judge_demand(
+    schedule: DemandSchedule,
+    d: int,
+    t: int,
+    held_to: float,
+    lake: LakeMonth,
+    operated: DemandMonth,
+    purpose: _Purpose,
+    members: int,
+) -> None:
+    """A demand may be `held_to` more than it asked for: what a policy cuts is missing too."""
+    month, wanted, new_supply = purpose.card.month, schedule.wanted[d, t], schedule.new_supply[d, t]
+    met_by_any_release = schedule.passing[d] and d != schedule.energy_demand
+    for m in range(members):
+        demand = lake.scale[m] * held_to
+        missing = demand - lake.scale[m] * wanted + operated.shortfall[m]
+        not_passed = demand - new_supply - lake.release[m]
+        month.demand[m] = demand
+        month.shortfall[m] = np.maximum(not_passed if met_by_any_release else missing, 0.0)
+        purpose.planned[m] = lake.scale[m] * restriction(wanted, operated.granted[m])
+
+
+@kernel_part
+def _judge_river(
+    held_to: float, minimum_flow: float, lake: LakeMonth, month: PurposeMonth, members: int
+) -> None:
+    """It gets the minimum flow as far as that was released, and what the lake could not keep."""
+    for m in range(members):
+        left_in_the_river = np.minimum(lake.release[m], minimum_flow) + lake.overflow[m]
+        month.demand[m] = held_to
+        month.shortfall[m] = np.maximum(held_to - left_in_the_river, 0.0)
+
+
+@kernel_part
+def _judge_floods(
+    reserve: float,
+    flood_curve: float,
+    most_drawdown: float,
+    lake: LakeMonth,
+    month: PurposeMonth,
+    members: int,
+) -> None:
+    """Flood control asks for an empty reserve."""
+    for m in range(members):
+        month.demand[m] = reserve
+        month.shortfall[m] = np.maximum(lake.end[m] - flood_curve, 0.0)
+        month.spill[m] = np.maximum(lake.overflow[m] - most_drawdown, 0.0)
+
+
+def shortfalls_of(plan: Plan, schedule: DemandSchedule, series: Floats) -> Floats:
+    """What each demand lacks when the release of `series[ROUTED, time]` is shared by priority."""
+    shortfall = np.empty(schedule.wanted.shape)
+    lakes, demands = records(LakeMonth, 1), records(DemandMonth, len(shortfall))
+    _share_out_series(plan, schedule, series, lakes, demands, shortfall)
+    return shortfall
+
+
+@kernel
+def _share_out_series(
+    plan: Plan,
+    schedule: DemandSchedule,
+    series: Floats,
+    lakes: Records,
+    demands: Records,
+    shortfall: Floats,
+) -> None:
+    lake, members = lakes[0], len(lakes)
+    lake.scale[0] = 1.0
+    for t in range(series.shape[1]):
+        lake.start[0], lake.end[0] = series[START, t], series[END, t]
+        lake.release[0], lake.overflow[0] = series[RELEASE, t], series[OVERFLOW, t]
+        grant(schedule, t, lake, demands, members)
+        share_out(plan, schedule, t, lake, demands, members)
+        for d in range(len(demands)):
+            shortfall[d, t] = demands[d].shortfall[0]
+
+
+def restrictions_of(schedule: DemandSchedule, start: Floats) -> tuple[Ints, Floats]:
+    """From `start[member, time]`: each month's stage, and `restriction[member, demand, time]`."""
+    stage = np.empty(start.shape, np.int64)
+    withheld = np.empty((len(start), *schedule.wanted.shape))
+    _restrict(schedule, start, stage, withheld)
+    return stage, withheld
+
+
+@kernel
+def _restrict(schedule: DemandSchedule, start: Floats, stages: Ints, withheld: Floats) -> None:
+    members, demands, steps = withheld.shape
+    for member in range(members):
+        for t in range(steps):
+            storage = start[member, t]
+            stage = stages[member, t] = stage_in_force(schedule.stage_triggers[t], storage)
+            for d in range(demands):
+                by_stage = schedule.stage_rations[stage, d]
+                granted = share_granted(
+                    storage, schedule.trigger[d, t], schedule.ration[d], by_stage
+                )
+                withheld[member, d, t] = restriction(schedule.wanted[d, t], granted)

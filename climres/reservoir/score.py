@@ -14,11 +14,11 @@ from climres.reservoir import service
 from climres.reservoir.description import FLOOD
 from climres.reservoir.economics import Economics, no_prices, prices_of
 from climres.reservoir.energy import ENERGIES
-from climres.reservoir.events import WaterYears, fails
+from climres.reservoir.events import ends_a_year, fails
 from climres.reservoir.indices import indices_from_tallies, ratio
-from climres.reservoir.measures import measure, measures
-from climres.reservoir.service import LakeRun, PurposeRun
+from climres.reservoir.measures import Scorecard, measures, read_card, score_month
 from climres.reservoir.stages import RESTRICTION_RATIO
+from climres.side_by_side import BLOCK, Records, block_sizes, records
 
 _FLOOD_QUANTILE = 0.9
 
@@ -32,7 +32,7 @@ class Lake(NamedTuple):
 
 
 class _Runs(NamedTuple):
-    """The series of `PurposeRun` and `LakeRun`, each as `[run, purpose, month]`."""
+    """The series of a `PurposeMonth`, each as `[run, purpose, month]`."""
 
     shortfall: Floats
     demand: Floats
@@ -151,17 +151,43 @@ def _in_one_shape(runs: _Runs) -> _Runs:
     return _Runs(*stacked.reshape(len(runs), -1, purposes, months))
 
 
-@kernel
 def _measure(runs: _Runs, year: Ints, threshold: Floats, prices: Floats, out: Floats) -> None:
-    years = WaterYears(year, np.full(year.size, 12))
-    for run in range(len(out)):
-        for p in range(threshold.shape[1]):
-            at = (run, p)
-            purpose = PurposeRun(runs.shortfall[at], runs.demand[at], runs.bound[at], threshold[at])
-            lake = LakeRun(
-                runs.start_storage[at], runs.capacity[at], runs.inflow[at], runs.spill[at]
-            )
-            measure(purpose, lake, years, prices_of(prices, p), out[at])
+    """Fill `out[run, purpose, measure]`."""
+    sizes = block_sizes(len(out))
+    cards = records(Scorecard, len(sizes), out.shape[1])
+    _score_runs(runs, year, threshold, prices, sizes, cards, out)
+
+
+@kernel
+def _score_runs(
+    runs: _Runs,
+    year: Ints,
+    threshold: Floats,
+    prices: Floats,
+    sizes: Ints,
+    cards: Records,
+    out: Floats,
+) -> None:
+    _, purposes, measured = out.shape
+    for block in range(len(sizes)):
+        first, members = block * BLOCK, sizes[block]
+        for p in range(purposes):
+            card = cards[block, p]
+            month = card.month
+            for t in range(year.size):
+                for m in range(members):
+                    at = (first + m, p, t)
+                    month.shortfall[m] = runs.shortfall[at]
+                    month.demand[m] = runs.demand[at]
+                    month.bound[m] = runs.bound[at]
+                    month.flood_threshold[m] = threshold[first + m, p]
+                    month.start_storage[m] = runs.start_storage[at]
+                    month.capacity[m] = runs.capacity[at]
+                    month.inflow[m] = runs.inflow[at]
+                    month.spill[m] = runs.spill[at]
+                score_month(card, members, measured, prices_of(prices, p), ends_a_year(year, t))
+            for m in range(members):
+                read_card(card, m, out[first + m, p])
 
 
 def reliability_curves(operation: xr.Dataset) -> xr.DataArray:

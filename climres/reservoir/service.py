@@ -7,28 +7,41 @@ import numpy as np
 from climres.compiled import Floats, kernel_part
 from climres.reservoir.events import ROUNDING, fails
 from climres.reservoir.indices import ratio
+from climres.side_by_side import Rows
 
 DELIVERED_SHARES = np.arange(101) / 100
 
 
-class PurposeRun(NamedTuple):
-    """How one purpose fared in one run, in hm³ each month."""
+class PurposeMonth(Rows):
+    """How one purpose fared in one month, and what the lake did then. All are hm³."""
 
     shortfall: Floats
     demand: Floats
     bound: Floats
     """The minimum storage for a supply, and the flood curve for flood control."""
-    flood_threshold: float
+    flood_threshold: Floats
     """The inflow above which a month is a flood. NaN for a supply."""
-
-
-class LakeRun(NamedTuple):
-    """What the reservoir did in that run, in hm³ each month."""
-
     start_storage: Floats
     capacity: Floats
     inflow: Floats
     spill: Floats
+
+
+class ServiceCounter(Rows):
+    """What has been counted so far, of each member. The last three are flags."""
+
+    demand_months: Floats
+    months_met: Floats
+    delivered_shares: Floats
+    months_with_storage: Floats
+    months_available: Floats
+    waits: Floats
+    months_waited: Floats
+    missions: Floats
+    missions_lost: Floats
+    waiting: Floats
+    on_mission: Floats
+    mission_is_lost: Floats
 
 
 class Service(NamedTuple):
@@ -45,69 +58,60 @@ SERVICE: tuple[str, ...] = Service._fields
 
 
 @kernel_part
-def service(purpose: PurposeRun, lake: LakeRun) -> Service:
-    """Score one run. A mission is an unbroken run of months with demand, or of flood months."""
-    shortfall, demand = purpose.shortfall, purpose.demand
-    is_flood_control = not np.isnan(purpose.flood_threshold)
-    demand_months = months_met = 0
-    delivered_shares = 0.0
-    months_with_storage = months_available = 0
-    waits = months_waited = 0
-    missions = missions_lost = 0
-    waiting = on_mission = mission_is_lost = False
+def count_service(counter: ServiceCounter, m: int, month: PurposeMonth) -> None:
+    """Count one month of member `m`.
 
-    for t in range(shortfall.size):
-        margin = ROUNDING * lake.capacity[t]
-        scored = not np.isnan(shortfall[t])
-        has_demand = scored and demand[t] > 0
-        failed = bool(fails(shortfall[t], demand[t]))
+    A mission is an unbroken run of months with demand, or of flood months.
+    """
+    shortfall, demand, spill = month.shortfall[m], month.demand[m], month.spill[m]
+    margin = ROUNDING * month.capacity[m]
+    is_flood_control = not np.isnan(month.flood_threshold[m])
+    scored = not np.isnan(shortfall)
+    has_demand = scored & (demand > 0)
+    failed = fails(shortfall, demand)
 
-        if has_demand:
-            demand_months += 1
-            if failed:
-                delivered_shares += max(1 - shortfall[t] / demand[t], 0.0)
-            else:
-                delivered_shares += 1.0
-                months_met += 1
-            if not np.isnan(lake.start_storage[t]):
-                months_with_storage += 1
-                above_bound = lake.start_storage[t] > purpose.bound[t] + margin
-                available = not above_bound if is_flood_control else above_bound
-                if available:
-                    months_available += 1
+    delivered_share = max(1 - shortfall / demand, 0.0) if failed else 1.0
+    counter.demand_months[m] += has_demand
+    counter.months_met[m] += has_demand & (not failed)
+    counter.delivered_shares[m] += delivered_share if has_demand else 0.0
 
-        if has_demand or not scored:  # a month without demand does not end the wait
-            if failed and not waiting:
-                waits += 1
-            waiting = failed
-        if waiting:
-            months_waited += 1
+    has_storage = has_demand & (not np.isnan(month.start_storage[m]))
+    above_bound = month.start_storage[m] > month.bound[m] + margin
+    available = not above_bound if is_flood_control else above_bound
+    counter.months_with_storage[m] += has_storage
+    counter.months_available[m] += has_storage & available
 
-        if is_flood_control:
-            is_called_on = lake.inflow[t] > purpose.flood_threshold and lake.spill[t] >= 0
-            falls_short = lake.spill[t] > margin
-        else:
-            is_called_on = has_demand
-            falls_short = failed
-        if is_called_on and not on_mission:
-            missions += 1
-            mission_is_lost = False
-        if is_called_on and falls_short and not mission_is_lost:
-            missions_lost += 1
-            mission_is_lost = True
-        on_mission = is_called_on
+    was_waiting = counter.waiting[m] > 0
+    waiting = failed if has_demand | (not scored) else was_waiting  # no demand, no end to the wait
+    counter.waits[m] += waiting & (not was_waiting)
+    counter.months_waited[m] += waiting
+    counter.waiting[m] = waiting
 
+    is_a_flood = (month.inflow[m] > month.flood_threshold[m]) & (spill >= 0)
+    is_called_on = is_a_flood if is_flood_control else has_demand
+    falls_short = spill > margin if is_flood_control else failed
+    starts_a_mission = is_called_on & (counter.on_mission[m] == 0)
+    was_lost = (counter.mission_is_lost[m] > 0) & (not starts_a_mission)
+    loses_it = is_called_on & falls_short & (not was_lost)
+    counter.missions[m] += starts_a_mission
+    counter.missions_lost[m] += loses_it
+    counter.mission_is_lost[m] = was_lost | loses_it
+    counter.on_mission[m] = is_called_on
+
+
+@kernel_part
+def service_of(counter: ServiceCounter, m: int) -> Service:
     return Service(
-        demand_month_reliability=_share(months_met, demand_months),
-        quality_of_service=_share(delivered_shares, demand_months),
-        speed_of_response=months_waited / max(waits, 1),
-        availability=_share(months_available, months_with_storage),
-        mission_reliability=1 - _share(missions_lost, missions),
+        demand_month_reliability=_share(counter.months_met[m], counter.demand_months[m]),
+        quality_of_service=_share(counter.delivered_shares[m], counter.demand_months[m]),
+        speed_of_response=counter.months_waited[m] / max(counter.waits[m], 1.0),
+        availability=_share(counter.months_available[m], counter.months_with_storage[m]),
+        mission_reliability=1 - _share(counter.missions_lost[m], counter.missions[m]),
     )
 
 
 @kernel_part
-def _share(part: float, count: int) -> float:
+def _share(part: float, count: float) -> float:
     return part / count if count else np.nan
 
 

@@ -13,7 +13,7 @@ from itertools import pairwise
 import numpy as np
 
 from climres.calendar import MONTH_NAMES, Seasonal, twelve
-from climres.compiled import Floats, Ints, kernel, kernel_part
+from climres.compiled import Floats, Ints, kernel_making_arrays, kernel_part
 from climres.errors import InputError, located, require_known, require_range
 from climres.spoken import VOLUME
 
@@ -104,7 +104,7 @@ def count_years(stage: Ints, year: Ints, shares: Floats) -> None:
         shares[position] = shares[position] / years if years else np.nan
 
 
-@kernel
+@kernel_making_arrays
 def shares_of_years(stage: Ints, year: Ints, stages: int) -> Floats:
     """As `count_years`, for Python."""
     shares = np.empty(stages)

@@ -6,7 +6,7 @@ In standard scores, z[j + 1] = R[j] z[j] + t sqrt(1 - R[j]²).
 import numpy as np
 from scipy import special
 
-from climres.compiled import Floats, floats, kernel
+from climres.compiled import Floats, floats, kernel_making_arrays
 from climres.synthetic.marginals import Marginals, hinkley_power
 from climres.synthetic.source import NotApplicableError, Request, Source
 from climres.synthetic.statistics import MONTHS, next_month_correlation
@@ -80,7 +80,7 @@ def markov(noise: Floats, correlation: Floats, limit: Floats | None = None) -> F
     return _markov(floats(noise), floats(correlation), floats(limit))
 
 
-@kernel
+@kernel_making_arrays
 def _markov(noise: Floats, correlation: Floats, limit: Floats) -> Floats:
     z, fresh = np.empty(noise.shape), np.sqrt(1 - correlation**2)
     for i in range(len(noise)):

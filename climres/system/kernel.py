@@ -37,7 +37,10 @@ def run(layout: Layout, inflow: Floats, demand_scale: float) -> Series:
 
 @kernel
 def _run(net: Layout, inflow: Floats, w: Work, c: Claims, out: Series) -> None:
-    for now in range(len(inflow) + net.lead.max()):
+    longest_lead = 0
+    for lead in net.lead:
+        longest_lead = max(longest_lead, lead)
+    for now in range(len(inflow) + longest_lead):
         _advance(net, w, now)
         if net.rules.ration_at_all:
             claims.set_rations(net, w, c, out)

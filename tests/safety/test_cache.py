@@ -1,10 +1,12 @@
 """A damaged cache of compiled code is rebuilt."""
 
 import errno
+import gc
 
 import numba
 import pytest
 
+from climres.cli.terminal import watched
 from climres.compiled import kernel
 
 
@@ -52,3 +54,14 @@ def test_a_cache_on_a_full_disk_stops_nothing(monkeypatch):
 
     monkeypatch.setattr("os.replace", full)
     assert as_in_a_new_process()(1.5) == 3
+
+
+def test_the_user_is_told_of_compiling_once_and_not_when_the_cache_serves(capsys):
+    with watched():
+        doubled = as_in_a_new_process()
+        assert (doubled(1.5), doubled(2)) == (3, 4)
+    assert capsys.readouterr().err == "Compiling, on the first run only...\n"
+    assert gc.isenabled()
+    with watched():
+        as_in_a_new_process()(1.5)
+    assert capsys.readouterr().err == ""
