@@ -1,6 +1,7 @@
 """Invented series and small studies for the tests."""
 
 import re
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,7 @@ from climres.io.examples import write_example
 
 ROOT = Path(__file__).parents[1]
 KEMER = ROOT / "data" / "kemer"
+RELEASED = ROOT / "tests" / "released"
 
 
 def outside(*parts):
@@ -67,9 +69,11 @@ def plain_kemer(folder, calibrated):
 
 
 def published(name, folder):
-    """An example without its question of adaptation."""
+    """An example with the study file of the first release, which asks only what was published."""
     study = write_example(name, folder)
-    return write(study, study.read_text("utf-8").split("# What would keep")[0])
+    if (earlier := RELEASED / f"{name}.toml").exists():
+        shutil.copyfile(earlier, study)
+    return study
 
 
 def has(messages, pattern):

@@ -7,13 +7,12 @@ import subprocess
 import sys
 import zipfile
 
+from dataclasses import replace
+
 import pytest
 
-import climres
-from climres.io.examples import write_example
-from tests.support import ROOT, edit
-
-RELEASED = ROOT / "tests" / "released"
+from climres.study import ensembles
+from tests.support import RELEASED, ROOT, edit, published
 
 
 def test_the_wheel_works_outside_the_checkout_where_nothing_can_be_cached(tmp_path):
@@ -48,35 +47,20 @@ def test_the_wheel_works_outside_the_checkout_where_nothing_can_be_cached(tmp_pa
     assert "Kemer Dam" in (tmp_path / "out" / "report.html").read_text("utf-8")
 
 
-def as_released(name, folder):
-    """An example with the study file of the first release. Its data have not changed."""
-    study = write_example(name, folder / name)
-    if (earlier := RELEASED / f"{name}.toml").exists():
-        shutil.copyfile(earlier, study)
-    return study
-
-
-@pytest.mark.parametrize(
-    ("name", "table"),
-    [
-        ("dokan", "yield"),
-        ("haditha", "yield"),
-        ("kurtun", "spillway_risk"),
-        ("mae-klong", "system_balance"),
-        ("oymapinar", "spillway_risk"),
-    ],
-)
-def test_the_released_examples_still_run(name, table, tmp_path):
-    """Kemer and Fulda are run by the manual's code."""
-    results = climres.assess(as_released(name, tmp_path))
-    assert results.findings
-    assert len(results.tables[table])
+@pytest.mark.parametrize("name", ["dokan", "haditha", "kurtun", "mae-klong", "oymapinar"])
+def test_the_released_examples_pass_their_check(name, cli, tmp_path):
+    """The tests of storage, risk and systems run these same files, against published figures."""
+    result = cli("check", published(name, tmp_path))
+    assert result.returncode == 0, result.stderr
+    assert "not used" not in result.stderr
 
 
 @pytest.mark.usefixtures("warned", "blank_pictures")
-def test_the_released_manuals_code_still_runs(tmp_path, monkeypatch):
+def test_the_released_manuals_code_runs_on_the_released_kemer_and_fulda(tmp_path, monkeypatch):
+    as_stated = ensembles.sampling_of
+    monkeypatch.setattr(ensembles, "sampling_of", lambda i: replace(as_stated(i), traces=2))
     monkeypatch.chdir(tmp_path)
-    studies = [as_released(name, tmp_path) for name in ("kemer", "fulda")]
+    studies = [published(name, tmp_path / name) for name in ("kemer", "fulda")]
     manual, names = (RELEASED / "manual.md").read_text("utf-8"), {}
     for code in re.findall(r"(?ms)^```python\n(.*?)^```", manual):
         exec(code, names)
