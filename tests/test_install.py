@@ -2,11 +2,9 @@
 
 import os
 import re
-import shutil
 import subprocess
 import sys
 import zipfile
-
 from dataclasses import replace
 
 import pytest
