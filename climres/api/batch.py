@@ -21,7 +21,7 @@ from climres.io.writers.swap import SUPERSEDED, recover
 from climres.progress import advance, listening
 from climres.report.summary import HEADLINES, summary_page
 from climres.study.files import Files, files_of_study
-from climres.study.outputs import MANIFEST
+from climres.study.outputs import MANIFEST, REPORTS
 from climres.study.run import open_study
 from climres.study.schema import load_study
 from climres.version import __version__
@@ -175,6 +175,7 @@ def _summary(run: dict[str, Any], status: str, message: str = "") -> Row:
         "status": status,
         "message": readable(message),
         "warnings": len(run["warnings"]),
+        "report": next((name for name in REPORTS.values() if name in run["outputs"]), ""),
         **dict(run["headlines"]),
     }
 

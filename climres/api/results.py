@@ -15,17 +15,30 @@ from climres.engine.runs import unstacked
 from climres.errors import InputError, require_known, require_type
 from climres.io.parameter_file import parameter_text
 from climres.io.writers.csv_text import csv_text
-from climres.io.writers.folder import Writer, require_writable, text_writer, write_folder
+from climres.io.writers.folder import (
+    Writer,
+    require_earlier_closed,
+    require_writable,
+    text_writer,
+    write_folder,
+)
 from climres.io.writers.manifest import Manifest
 from climres.io.writers.netcdf import write_netcdf
-from climres.report import page, pictures
+from climres.report import pictures
 from climres.report.blocks import Report
 from climres.report.document import report_of
+from climres.report.files import report_writers
 from climres.report.summary import headlines
 from climres.spoken import speaking
 from climres.study import record
 from climres.study.outcome import Outcome
-from climres.study.outputs import MANIFEST, PARAMETERS, expected_files, reads_parameters_from
+from climres.study.outputs import (
+    MANIFEST,
+    PARAMETERS,
+    expected_files,
+    reads_parameters_from,
+    report_files,
+)
 from climres.study.run import Opened, open_study, run_study
 from climres.study.tables import tables
 from climres.workers import working_on
@@ -101,6 +114,8 @@ class Results:
     def write(self, folder: PathLike) -> Path:
         """Write the report and every other output, and return the report's path.
 
+        That is report.html, or else the Word file or the workbook, as `[report] formats` has it.
+
         If writing fails, the folder's earlier results stay whole. An input is never replaced. A
         file that climres did not write, or that was edited since, moves to the subfolder
         `superseded`, with a warning.
@@ -110,20 +125,17 @@ class Results:
 
     def _write(self, folder: Path, inputs: Collection[Path]) -> Path:
         outcome = self._outcome
-        writers: dict[str, Writer] = {
-            "report.html": text_writer(
-                lambda: page.page(self._report, pictures.pictures_of(self._report))
-            ),
-            "results.nc": partial(write_netcdf, self.dataset),
-            **{f"{n}.csv": text_writer(partial(csv_text, t)) for n, t in self.tables.items()},
-        }
+        csv_tables = dict(self.tables)
+        writers: dict[str, Writer] = {"results.nc": partial(write_netcdf, self.dataset)}
         for name, content in (item for part in outcome.parts for item in part.files.items()):
             if isinstance(content, xr.Dataset):
                 writers[name] = partial(write_netcdf, content)
             elif isinstance(content, str):
                 writers[name] = text_writer(partial(str, content))
             else:
-                writers[name] = text_writer(partial(csv_text, content))
+                csv_tables[name.removesuffix(".csv")] = content
+        writers |= {f"{n}.csv": text_writer(partial(csv_text, t)) for n, t in csv_tables.items()}
+        writers = report_writers(outcome, self._report, csv_tables) | writers
         if outcome.parameters and not reads_parameters_from(outcome.inputs, folder):
             text = partial(parameter_text, list(outcome.parameters.values()))
             writers[PARAMETERS] = text_writer(text)
@@ -134,7 +146,11 @@ class Results:
         }
         with speaking(outcome.study.units):
             write_folder(folder, writers, inputs, Manifest(MANIFEST, run))
-        return folder / "report.html"
+        return folder / self._report_file
+
+    @property
+    def _report_file(self) -> str:
+        return report_files(self._outcome.study.report.formats)[0]
 
     @cached_property
     def _report(self) -> Report:
@@ -157,6 +173,7 @@ def run_into(opened: Opened, folder: Path, other_inputs: Collection[Path] = ()) 
     """Run a study and write its results. A folder that cannot take them is refused first."""
     inputs = [*opened.inputs.files.protected, *other_inputs]
     require_writable(folder, expected_files(opened.inputs, folder), inputs)
+    require_earlier_closed(folder / MANIFEST, inputs)
     results = Results(run_study(opened))
     results._write(folder, inputs)
     return results

@@ -115,4 +115,4 @@ def run_and_write(open_it: Callable[[], "Opened"], folder: Path) -> None:
     with watched():
         results = run_into(open_it(), folder)
     show_warnings(results.warnings)
-    print(printable("\n".join([*results.findings, f"Report: {folder / 'report.html'}"])))
+    print(printable("\n".join([*results.findings, f"Report: {folder / results._report_file}"])))

@@ -101,6 +101,12 @@ class Report:
     """The study's keys with their defaults, as TOML."""
 
     @property
+    def byline(self) -> str:
+        kind = f"Assessment for {self.client}" if self.client else "Assessment"
+        author = [f"by {self.author}"] if self.author else []
+        return " · ".join([kind, *author, f"climres {self.version}"])
+
+    @property
     def sections(self) -> list[Section]:
         return [*self.evidence, *self.appendix]
 

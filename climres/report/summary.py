@@ -49,7 +49,7 @@ def summary_page(rows: Sequence[dict[str, Any]]) -> str:
     studies = [
         row
         | {
-            "link": f"{quote(row['folder'])}/report.html",
+            "link": f"{quote(row['folder'])}/{row.get('report', '')}",
             "cells": [write(row.get(n, np.nan)) for n, (_, write) in shown.items()],
         }
         for row in rows

@@ -1,5 +1,6 @@
 """The names of the files that a run writes, so that a clash with an input shows before it."""
 
+from collections.abc import Collection
 from pathlib import Path
 
 from climres.io.paths import FileSet
@@ -7,7 +8,10 @@ from climres.study.inputs import Inputs
 
 MANIFEST = "run.json"
 PARAMETERS = "parameters.toml"
-EVERY_RUN = ("report.html", "results.nc", MANIFEST)
+EVERY_RUN = ("results.nc", MANIFEST)
+PAGE, WORD_FILE, WORKBOOK = "report.html", "report.docx", "results.xlsx"
+REPORTS = {"html": PAGE, "docx": WORD_FILE, "xlsx": WORKBOOK}
+"""By format. The first that a study asks for is the one to open."""
 OF_POLICIES = ("indices.csv", "stages.csv", "deployable_output.csv")
 OPERATION_SKILL = "operation_skill.csv"
 
@@ -81,9 +85,13 @@ BY_SECTION = {
 """What each section of a study may write."""
 
 
+def report_files(formats: Collection[str]) -> list[str]:
+    return [name for kind, name in REPORTS.items() if kind in formats]
+
+
 def expected_files(inputs: Inputs, folder: Path) -> list[str]:
     """The files that a run may write into `folder`."""
-    study, names = inputs.study, list(EVERY_RUN)
+    study, names = inputs.study, [*report_files(inputs.study.report.formats), *EVERY_RUN]
     if inputs.sites:
         names.append("trends.csv")
     if inputs.river:

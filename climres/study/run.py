@@ -44,7 +44,7 @@ PARTS = (
 
 Step = Literal["calibration", "inflows"]
 
-_GENERAL = ("name", "credit", "caveats", "units", "water_year_start", "seed", "period")
+_GENERAL = ("name", "credit", "caveats", "units", "water_year_start", "seed", "period", "report")
 _SECTIONS_UNTIL = {
     "calibration": ("catchment", "model", "calibration"),
     "inflows": ("catchment", "model", "calibration", "climate"),

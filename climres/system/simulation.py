@@ -82,6 +82,23 @@ class Simulation:
     def years(self) -> float:
         return float(np.sum(1 / self.layout.per_month)) / 12
 
+    @property
+    def unmet_loss(self) -> Floats:
+        """The part of a negative inflow for which a node had no water."""
+        return self._unmet
+
+    @property
+    def from_upstream(self) -> Floats:
+        """What reaches each node after its travel time, less any water that is pumped back."""
+        below, lead = self.layout.below, self.layout.lead
+        arriving = np.zeros(self.inflow.shape)
+        for n in np.flatnonzero(below >= 0):
+            travel = lead[n] - lead[below[n]]
+            already_on_its_way = np.full(travel, self._primed[n] / max(travel, 1))
+            sent = np.append(already_on_its_way, self.outflow[:, n] - self.pumped[:, n])
+            arriving[:, below[n]] += sent[: len(arriving)]
+        return arriving
+
     @cached_property
     def generation(self) -> Generation:
         """What each node generates."""

@@ -13,3 +13,5 @@ def plain_report(monkeypatch):
     """Drawing takes most of a small study's time, and has no bearing on where files go."""
     monkeypatch.setattr("climres.report.pictures.pictures_of", lambda *_, **__: {})
     monkeypatch.setattr("climres.report.page.page", lambda r, _: r.title + r.settings)
+    monkeypatch.setattr("climres.report.word.file.word_file", lambda r, _: r.settings.encode())
+    monkeypatch.setattr("climres.report.workbook.workbook", lambda _, r, __: r.settings.encode())

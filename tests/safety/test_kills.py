@@ -12,7 +12,7 @@ from types import SimpleNamespace
 import pytest
 
 from climres.errors import collect_warnings
-from climres.io.writers import swap
+from climres.io.writers import open_files, swap
 from climres.io.writers.folder import require_writable
 from climres.io.writers.swap import recover
 from tests.safety.folders import contents, write_results
@@ -172,7 +172,7 @@ def test_on_windows_an_open_file_is_refused_before_computing(out, monkeypatch):
     def held(*_):
         raise PermissionError(errno.EACCES, "used by another process")
 
-    monkeypatch.setattr(swap, "sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr(open_files, "sys", SimpleNamespace(platform="win32"))
     require_writable(out, ["same.csv"], [])
     monkeypatch.setattr(Path, "open", held)
     with pytest.raises(PermissionError, match="open in another program"):

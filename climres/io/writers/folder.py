@@ -8,7 +8,8 @@ from pathlib import Path
 from climres.errors import InputError, listing, warn
 from climres.io.paths import FileSet, is_taken, readable
 from climres.io.writers.manifest import EarlierRun, Manifest, checksum, earlier_run
-from climres.io.writers.swap import SUPERSEDED, Plan, free_name, require_closed, staging, swap
+from climres.io.writers.open_files import require_closed
+from climres.io.writers.swap import SUPERSEDED, Plan, free_name, staging, swap
 
 Writer = Callable[[Path], object]
 _DISK_FULL = (errno.ENOSPC, errno.EDQUOT)
@@ -40,6 +41,14 @@ def require_writable(folder: Path, names: Collection[str], inputs: Collection[Pa
             require_closed(folder / name)
 
 
+def require_earlier_closed(manifest: Path, inputs: Collection[Path]) -> None:
+    """The results of an earlier run make way too where this one writes none of the same name."""
+    protected = FileSet(inputs)
+    for path in map(manifest.with_name, earlier_run(manifest).outputs):
+        if path.is_file() and path not in protected:
+            require_closed(path)
+
+
 def write_folder(
     folder: Path,
     writers: Mapping[str, Writer],
@@ -59,6 +68,8 @@ def write_folder(
             arriving = _write_files(staged, writers, manifest)
             earlier = earlier_run(folder / manifest.name) if manifest else EarlierRun()
             plan = _plan(folder, arriving, earlier, FileSet(inputs))
+            for name in plan.leaving(folder):
+                require_closed(folder / name)
             swap(folder, plan)
     except OSError as error:
         if error.errno not in _DISK_FULL:

@@ -5,7 +5,6 @@ saves a plan of the moves there, makes the moves, and removes the plan. So a pla
 under the lock belongs to an exchange that did not finish, and that exchange is undone.
 """
 
-import errno
 import json
 import os
 import re
@@ -22,6 +21,7 @@ from climres.errors import listing, warn
 from climres.io.paths import is_plain_name, is_taken
 from climres.io.writers.lock import locked
 from climres.io.writers.manifest import checksum
+from climres.io.writers.open_files import held_open
 
 SUPERSEDED = "superseded"
 _LOCK = ".writing.lock"
@@ -97,22 +97,6 @@ def free_name(folder: Path, name: str, promised: Collection[str] = ()) -> str:
         number += 1
         candidate = f"{Path(name).stem}-{number}{Path(name).suffix}"
     return candidate
-
-
-def require_closed(path: Path) -> None:
-    """Refuse a file that Windows will not move, because a program such as Excel has it open."""
-    if sys.platform == "win32" and os.access(path, os.W_OK):
-        try:
-            path.open("r+b").close()
-        except PermissionError:
-            raise _held_open(path) from None
-        except FileNotFoundError:  # another run is just replacing it
-            pass
-
-
-def _held_open(path: Path) -> PermissionError:
-    cause = "it is open in another program, or protected. Close it, and run again"
-    return PermissionError(errno.EACCES, cause, str(path))
 
 
 def _clear_stopped_runs(folder: Path) -> None:
@@ -192,7 +176,7 @@ def _move(source: Path, target: Path) -> None:
     try:
         source.replace(target)
     except PermissionError:
-        raise _held_open(source) from None
+        raise held_open(source) from None
 
 
 def _remove_folder(folder: Path) -> None:

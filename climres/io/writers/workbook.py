@@ -1,0 +1,226 @@
+"""Writing sheets as an Excel workbook, in which numbers are numbers and users' text stays text."""
+
+import datetime
+import io
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+import xlsxwriter
+
+from climres.compiled import Floats
+from climres.io.writers.xml_text import xml_safe
+
+MOST_ROWS, MOST_COLUMNS = 1_048_575, 16_384
+"""Of an Excel sheet, below its headings."""
+INFINITE = "infinite"
+
+_LONGEST_NAME = 31
+_NOT_IN_A_NAME = re.compile("[\\[\\]:*?/\\\\'\"!#\\s\U00010000-\U0010ffff]+")
+_DAY_ZERO = np.datetime64("1899-12-30")
+_FIRST_DAY, _LAST_DAY = np.datetime64("1900-03-01"), np.datetime64("9999-12-31")
+"""Excel has no dates beyond these, or not the same ones as LibreOffice."""
+_NO_DATE = datetime.datetime(1980, 1, 1)
+"""Stands for the day of writing, so that the same results give the same file."""
+_ACCENT = "#0b4f7c"
+_WIDEST = 48
+_WIDTH_OF_A_PAGE = 190
+"""In letters. A wider sheet is printed on several pages, and not made smaller."""
+_PAPERS = {"Letter": 1, "A4": 9}
+
+Kind = Literal["text", "truth", "amount", "ratio", "whole", "month", "day"]
+
+
+@dataclass(frozen=True)
+class Column:
+    heading: str
+    values: Sequence[Any] | np.ndarray
+    """Months and days are ISO text, such as 2001-10."""
+    kind: Kind = "text"
+    units: Sequence[str] | None = None
+    """Of each row, where they differ."""
+    width: int | None = None
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """One without columns is only listed, and its description says why."""
+
+    name: str
+    description: str
+    columns: Sequence[Column] = ()
+    labels: int = 1
+    """So many columns stay in view."""
+
+
+def workbook_bytes(title: str, notes: Sequence[str], sheets: Sequence[Sheet], paper: str) -> bytes:
+    """A sheet of contents under the `title` and the `notes`, and then the `sheets`."""
+    file = io.BytesIO()
+    with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
+        book.set_properties({"title": xml_safe(title), "created": _NO_DATE})
+        writer = _Writer(book, paper)
+        names = sheet_names([sheet.name for sheet in sheets])
+        writer.contents(title, notes, dict(zip(names, sheets, strict=True)))
+        for name, sheet in zip(names, sheets, strict=True):
+            if sheet.columns:
+                writer.table(name, sheet)
+    return file.getvalue()
+
+
+def sheet_names(wanted: Sequence[str]) -> list[str]:
+    """As near to those wanted as Excel allows, and all different."""
+    names, taken = [], {"contents", "history"}  # Excel keeps the second for itself
+    for text in wanted:
+        plain = _NOT_IN_A_NAME.sub(" ", xml_safe(text)).strip() or "Sheet"
+        name, number = plain[:_LONGEST_NAME].rstrip(), 1
+        while name.upper().casefold() in taken:
+            number += 1
+            ending = f" ({number})"
+            name = plain[: _LONGEST_NAME - len(ending)].rstrip() + ending
+        names.append(name)
+        taken.add(name.upper().casefold())
+    return names
+
+
+class _Writer:
+    def __init__(self, book: Any, paper: str):
+        self.book, self.paper = book, paper
+        self.text = book.add_format({"valign": "top"})
+        self.long_text = book.add_format({"valign": "top", "text_wrap": True})
+        self.right = book.add_format({"valign": "top", "align": "right"})
+        self.shown_as = cache(lambda code: book.add_format({"valign": "top", "num_format": code}))
+        heading = {"bold": True, "font_color": "white", "bg_color": _ACCENT, "text_wrap": True}
+        self.heading = book.add_format(heading | {"valign": "top", "align": "left"})
+        self.number_heading = book.add_format(heading | {"valign": "top", "align": "right"})
+
+    def contents(self, title: str, notes: Sequence[str], sheets: dict[str, Sheet]) -> None:
+        page = self._page("Contents")
+        page.hide_gridlines(2)
+        page.fit_to_pages(1, 0)
+        page.set_column(0, 0, 32)
+        page.set_column(1, 1, 110)
+        large = self.book.add_format({"bold": True, "font_size": 16, "font_color": _ACCENT})
+        link = self.book.add_format({"valign": "top", "underline": 1, "font_color": _ACCENT})
+        page.write_string(0, 0, _as_text(title), large)
+        for row, note in enumerate(notes, start=1):
+            page.write_string(row, 0, _as_text(note))
+        top = len(notes) + 2
+        page.write_row(top, 0, ["Sheet", "What it holds"], self.heading)
+        for row, (name, sheet) in enumerate(sheets.items(), start=top + 1):
+            if sheet.columns:
+                page.write_url(row, 0, f"internal:'{name}'!A1", link, _as_text(name))
+            else:
+                page.write_string(row, 0, _as_text(name), self.text)
+            page.write_string(row, 1, _as_text(sheet.description), self.long_text)
+
+    def table(self, name: str, sheet: Sheet) -> None:
+        page, widths = self._page(name), []
+        for place, column in enumerate(sheet.columns):
+            heading = self.heading if column.kind == "text" else self.number_heading
+            page.write_string(0, place, _as_text(column.heading), heading)
+            letters = self._cells(page, place, column)
+            widths.append(column.width or _width(column.heading, letters))
+            page.set_column(place, place, widths[-1])
+        page.freeze_panes(1, sheet.labels)
+        page.autofilter(0, 0, len(sheet.columns[0].values), len(sheet.columns) - 1)
+        page.repeat_rows(0)
+        if sum(widths) <= _WIDTH_OF_A_PAGE:
+            page.fit_to_pages(1, 0)
+        else:
+            page.set_print_scale(70)
+            if sheet.labels:
+                page.repeat_columns(0, sheet.labels - 1)
+
+    def _page(self, name: str) -> Any:
+        page = self.book.add_worksheet(name)
+        page.set_landscape()
+        page.set_paper(_PAPERS[self.paper])
+        page.set_footer("&L&A&R&P / &N")
+        return page
+
+    def _cells(self, page: Any, place: int, column: Column) -> int:
+        """Returns the letters of the longest."""
+        if column.kind == "text":
+            return self._texts(page, place, column.values)
+        if column.kind == "truth":
+            for row, truth in enumerate(column.values, start=1):
+                if not pd.isna(truth):
+                    page.write_boolean(row, place, bool(truth), self.right)
+            return len("FALSE")
+        if column.kind in ("month", "day"):
+            return self._dates(page, place, column)
+        return self._numbers(page, place, column)
+
+    def _texts(self, page: Any, place: int, values: Sequence[Any] | np.ndarray) -> int:
+        texts = {value: _as_text(str(value)) for value in set(values) if not pd.isna(value)}
+        longest = max(map(len, texts.values()), default=0)
+        look = self.long_text if longest > _WIDEST - 2 else self.text
+        for row, value in enumerate(values, start=1):
+            if text := texts.get(value):
+                page.write_string(row, place, text, look)
+        return longest
+
+    def _dates(self, page: Any, place: int, column: Column) -> int:
+        """A column with a date that Excel lacks is text throughout, so that it still sorts."""
+        days = np.array(column.values, "datetime64[D]")
+        if not ((days >= _FIRST_DAY) & (days <= _LAST_DAY)).all():
+            return self._texts(page, place, column.values)
+        code = "yyyy-mm" if column.kind == "month" else "yyyy-mm-dd"
+        look = self.shown_as(code)
+        for row, serial in enumerate((days - _DAY_ZERO).astype(int).tolist(), start=1):
+            page.write_number(row, place, serial, look)
+        return len(code)
+
+    def _numbers(self, page: Any, place: int, column: Column) -> int:
+        values = np.asarray(column.values, float) + 0.0  # which makes -0.0 plain
+        codes = _number_formats(values, column)
+        looks = {code: self.shown_as(code) for code in set(codes)}
+        for row, (value, code) in enumerate(zip(values.tolist(), codes, strict=True), start=1):
+            if math.isfinite(value):
+                page.write_number(row, place, value, looks[code])
+            elif math.isinf(value):
+                page.write_string(row, place, INFINITE if value > 0 else f"−{INFINITE}", self.right)
+        return max(len(f"-{_largest(values):,.0f}"), 9)
+
+
+def _number_formats(values: Floats, column: Column) -> list[str]:
+    """Four digits of the largest value in each unit are shown. The cells hold all the digits."""
+    if column.kind == "whole":
+        return ["0"] * values.size
+    codes = np.empty(values.size, object)
+    units = np.array(column.units if column.units else [""] * values.size, object)
+    for unit in set(units):
+        rows = units == unit
+        own = values[rows]
+        decimals = min(max(3 - math.floor(math.log10(_largest(own) or 1)), 0), 4)
+        is_ratio = column.kind == "ratio" and not unit
+        if is_ratio and (np.isnan(own) | (own == own.round())).all():
+            decimals = 0
+        code = np.full(own.size, f"#,##0.{'0' * decimals}".rstrip("."), object)
+        if is_ratio:  # a small risk must not show as 0, nor a rare failure as a reliability of 1
+            code[(np.abs(own) > 0) & (np.abs(own) < 10.0 ** (1 - decimals))] = "General"
+            code[(np.abs(own) > 0) & (np.abs(own) < 1e-3)] = "0.0E+00"
+            code[(own < 1) & (own.round(decimals) == 1)] = "General"
+        codes[rows] = code
+    return list(codes)
+
+
+def _largest(values: Floats) -> float:
+    return float(np.abs(values[np.isfinite(values)]).max(initial=0))
+
+
+def _width(heading: str, letters: int) -> int:
+    """Room for the cells, and for the heading on three lines beside its filter's button."""
+    longest_word = max(map(len, heading.split()), default=0)
+    return min(max(letters + 2, longest_word + 4, len(heading) // 3 + 4), _WIDEST)
+
+
+def _as_text(text: str) -> str:
+    text = xml_safe(text)
+    # XlsxWriter would copy such a text into the file as markup.
+    return f"{text} " if text.startswith("<r>") and text.endswith("</r>") else text

@@ -1,0 +1,99 @@
+"""The report's parts in the order and the styles of the Word file."""
+
+from collections.abc import Iterator, Mapping
+from itertools import count
+
+from climres.report.blocks import Chart, Findings, Grid, Report, Section
+from climres.report.pictures import Picture
+from climres.report.style import WIDTH_IN
+from climres.report.word import styles
+from climres.report.word.parts import Figure, Paragraph, Part, Table
+from climres.report.word.styles import Style
+from climres.report.word.tables import tables
+
+_ILLEGIBLE = " Some letters of its names could not be drawn here; report.html has them."
+_ROOM_TO_SIGN = 30
+
+
+class Outline:
+    """Figures and tables are numbered as they are asked for, so ask in the order of the page."""
+
+    def __init__(self, report: Report, pictures: Mapping[str, Picture], width: float):
+        self.report, self.pictures, self.width = report, pictures, width
+        self.figure_numbers, self.table_numbers = count(1), count(1)
+
+    def first_page(self) -> list[Part]:
+        report, first = self.report, self.report.first_page
+        parts: list[Part] = [
+            Paragraph(styles.TITLE, report.title),
+            Paragraph(styles.SUBTITLE, report.byline),
+            Paragraph(styles.BODY, first.subject),
+            Paragraph(styles.VERDICT, first.verdict),
+        ]
+        if first.chart:
+            parts.append(self._figure(first.chart))
+        parts += _findings(Findings(first.findings))
+        parts.append(Paragraph(styles.NOTE, first.basis))
+        parts.append(Paragraph(styles.CAVEAT, first.warning, "Warning."))
+        parts += [Paragraph(styles.CAVEAT, caveat) for caveat in report.caveats]
+        return [part for part in parts if not isinstance(part, Paragraph) or part.text]
+
+    def sections(self) -> Iterator[list[Part]]:
+        """All that follows the contents, up to the text of the settings."""
+        report = self.report
+        yield self._signatures()
+        for section in report.evidence:
+            yield self._section(section, styles.HEADING)
+        yield [Paragraph(styles.HEADING, "Technical appendix"), *self._warnings()]
+        for section in report.appendix:
+            yield self._section(section, styles.SUBHEADING)
+        text = f"The study's settings, with the defaults filled in. Software: {report.software}."
+        yield [Paragraph(styles.SUBHEADING, "Settings"), Paragraph(styles.BODY, text)]
+
+    def _signatures(self) -> list[Part]:
+        names = {"Prepared by": self.report.author, "Checked by": "", "Approved by": ""}
+        table = Table(
+            head=["Role", "Name", "Signature", "Date"],
+            rows=[[role, name, "", ""] for role, name in names.items()],
+            labels=4,
+            widths=[share * self.width for share in (0.16, 0.34, 0.34, 0.16)],
+            least_row_height=_ROOM_TO_SIGN,
+        )
+        return [Paragraph(styles.HEADING, "Signatures"), table]
+
+    def _warnings(self) -> list[Part]:
+        heading = Paragraph(styles.SUBHEADING, "Warnings")
+        if self.report.warnings:
+            return [heading, *(Paragraph(styles.BULLET, text) for text in self.report.warnings)]
+        which = "further warning" if self.report.first_page.warning else "warning"
+        text = f"The checks on the inputs and results raised no {which}."
+        return [heading, Paragraph(styles.BODY, text)]
+
+    def _section(self, section: Section, heading: Style) -> list[Part]:
+        """Nothing, if all that it has is interactive."""
+        parts: list[Part] = []
+        for block in section.contents:
+            if isinstance(block, str):
+                parts.append(Paragraph(styles.BODY, block))
+            elif isinstance(block, Chart):
+                parts.append(self._figure(block))
+            elif isinstance(block, Findings):
+                parts += _findings(block)
+            elif isinstance(block, Grid):
+                parts += tables(block, next(self.table_numbers), self.width)
+        return [Paragraph(heading, section.title), *parts] if parts else []
+
+    def _figure(self, chart: Chart) -> Figure:
+        caption = chart.caption
+        if not self.pictures[chart.name].png_is_legible:
+            caption += _ILLEGIBLE
+        height = self.width * chart.height_in / WIDTH_IN
+        return Figure(chart.name, next(self.figure_numbers), caption, self.width, height)
+
+
+def _findings(findings: Findings) -> list[Part]:
+    parts: list[Part] = []
+    for topic, text in findings.items:
+        lead = topic if topic.endswith(("?", ".", ":")) else f"{topic}."
+        parts.append(Paragraph(styles.FINDING, text, lead))
+    return parts

@@ -1,0 +1,128 @@
+"""What the workbook calls its sheets and columns."""
+
+from climres.glossary import INDICES, TALLIES
+
+TABLES = {
+    "indices": "How well each purpose is served, by scenario and policy, on the recorded years.",
+    "daily_indices": "How well each demand is served, counted in days.",
+    "stages": "How often each drought stage comes, against its level of service.",
+    "deployable_output": "The largest demand at which every level of service holds.",
+    "targets": "The chance that each target is met, over all the runs of the ensemble.",
+    "uncertainty": "The spread of each index over the ensemble: its 5%, 50% and 95% points.",
+    "uncertainty_sources": "Where the spread comes from, as shares of its variance.",
+    "droughts": "The lowest mean inflow over some years: in the record, and in generated weather.",
+    "drought_yield": "The yield that fails once in so many years, with its 90% limits.",
+    "worst_drought": "How rare the record's worst drought is, with 90% limits.",
+    "timeline": "The chance of each target, year by year.",
+    "tipping_years": "The first year in which a target is missed. Blank where it holds to the end.",
+    "timeline_causes": "How much of the loss comes from the climate, from demand and from silt.",
+    "pathway": "Which measure to start by when, and its present cost.",
+    "packages": "Packages of measures, with their costs and chances. The cheapest are marked.",
+    "options": "The least amount of each option that meets the targets, and its median indices.",
+    "option_effects": "What each option that works leaves every purpose, in every scenario.",
+    "regret": "How far each choice falls behind the best one, should another future come.",
+    "hedging": "Every rationing rule that was tried.",
+    "stress_test": "Every index over a grid of changes, on the recorded years.",
+    "breaking_points": "The change at which each target stops being met.",
+    "inflows": "The monthly inflow of each scenario.",
+    "changes": "The monthly changes that the climate models or the projected inflows gave.",
+    "failure_modes": "The risk of each kind of failure at each site, against the risk allowed.",
+    "system_nodes": "The yearly means at each node of the river system.",
+    "system_balance": "The water balance of the whole river system, over the whole run.",
+    "system_series": "Each step at each node, under the present climate.",
+    "system_firm_yield": "The largest demand that the system meets with each reliability.",
+    "system_sweeps": "Each reliability as the supply alone changes, and as the demand alone does.",
+    "limit_states": "Each reliability as simulated, and by a linear limit state.",
+    "system_variables": "The distributions that were fitted to the inflows and the demand.",
+    "correlogram": "How far each inflow, and the demand, depends on its earlier values.",
+    "yield": "The reliability of each draft, by behaviour analysis and by Gould and Moran.",
+    "yield_for_reliability": "The yield at each reliability.",
+    "storage_for_yield": "The usable storage that each draft needs.",
+    "yield_equations": "The curves of yield as polynomials: y = c0 + c1 x + c2 x² + c3 x³.",
+    "critical_periods": "The periods from a full reservoir to its first failure.",
+    "outlook": "The storage, and the chance of meeting each demand, over the coming months.",
+    "gould_outlook": "The chance of an empty and of a full reservoir over the coming years.",
+    "gould_zones": "Gould's matrix: the chance of moving from each zone of storage to each other.",
+    "spillway_verdict": "Whether the spillway meets its target risk, by the gates that are shut.",
+    "spillway_risk": "The risk of overtopping in a year and over the design life, by method.",
+    "spillway_sizes": "The least sizes at which the spillway meets its target.",
+    "spillway_distributions": "The yearly risk under each distribution of the floods.",
+    "spillway_sensitivity": "The yearly risk with larger floods, other damping or another design.",
+    "rehabilitation": "Each method's least sizes under one distribution, with no margin.",
+    "rehabilitation_steps": "The yearly risk at each step of an enlargement, with one gate open.",
+    "quantiles": "The flood of each return period, with its confidence limits.",
+    "return_periods": "The return period of each flow that the study names.",
+    "flood_fits": "Each distribution of the floods: its parameters as in scipy, and its tests.",
+    "annual_peaks": "The largest flow of each year.",
+    "traces": "Generated monthly flows. They are not measured, and their dates are nominal.",
+    "flow_statistics": "The statistics of the flow, by month and for the year.",
+    "flow_fits": "The distributions of the monthly and the yearly flow, with their tests.",
+    "generators": "The generators of flows, ranked by how near they come to their source.",
+    "verification": "Each statistic of the source, beside that of the generated flows.",
+    "generator_curves": "The reliability of each draft on each generator's flows.",
+    "operation_skill": "How well the simulated storage and release follow the recorded ones.",
+    "record_check": "Failures and firm yield on the modelled flow, beside those on the record.",
+    "trends": "The trend and the likeliest step in each yearly record.",
+    "skill": "How well the catchment model follows the recorded flow.",
+    "system_skill": "How well each node's catchment model follows its recorded flow.",
+    "sensitivity": "Each parameter's share in the variance of the catchment model's fit.",
+    "parameter_sets": "Other parameters of the catchment model that also fit the record.",
+}
+"""By the name of the CSV file, in the order of the sheets."""
+
+_TITLES = {name: term.title for name, term in (TALLIES | INDICES).items()} | {
+    "model": "Catchment model",
+    "p05": "5% point",
+    "p50": "Median",
+    "p95": "95% point",
+    "dose": "Amount",
+    "setting": "As written in a study file",
+    "temp_change_c": "Warming",
+    "cost_per_year": "Cost",
+    "cost_per_m3": "Cost of the water gained",
+    "gained_hm3_per_year": "Water gained",
+    "target_value": "Index of the first target",
+    "chance_error": "Standard error of the chance",
+    "runs_undefined": "Runs with no occasion to fail",
+    "lower": "Lower limit",
+    "upper": "Upper limit",
+    "quantile": "Flood",
+    "return_period_years": "Return period (years)",
+    "life_risk": "Risk over the design life",
+    "gates_closed": "Gates shut",
+    "beta": "Reliability index β",
+    "trend_p": "p of the trend",
+    "step_p": "p of the step",
+    "start_storage_hm3": "Storage at the start",
+    "end_storage_hm3": "Storage at the end",
+    "release_hm3": "Release for the demands",
+    "drawdown_hm3": "Release for the flood reserve",
+    "evaporation_hm3": "Net evaporation",
+    "passed_on_hm3": "Release downstream",
+    "pumped_hm3": "Pumped in",
+    "returned_hm3": "Return flows",
+    "unmet_loss_hm3": "Losses that found no water",
+    **{name: name for name in ("x", "y", "c0", "c1", "c2", "c3")},
+}
+_WORDS = {
+    **{word: word.upper() for word in ("nse", "kge", "rmse", "aic", "ks", "cv")},
+    "sd": "standard deviation",
+    "sqrt": "of square roots",
+    "log": "of logarithms",
+    "inverse": "of inverses",
+    "temp": "temperature",
+    "precip": "precipitation",
+    **{f"p{point:02}": f"at the {point}% point" for point in (5, 25, 50, 75, 95)},
+}
+_QUALIFIERS = {"original_": "against the uncut demand", "unseen_": "in a second ensemble"}
+
+
+def title(name: str, stem: str) -> str:
+    """Of the column or index `name`, which is `stem` without its unit."""
+    for prefix, words in _QUALIFIERS.items():
+        if name.startswith(prefix):
+            return f"{title(name.removeprefix(prefix), stem.removeprefix(prefix))}, {words}"
+    if name in _TITLES:
+        return _TITLES[name]
+    text = " ".join(_WORDS.get(word, word) for word in stem.split("_"))
+    return text[:1].upper() + text[1:]

@@ -1,0 +1,119 @@
+"""The monthly water balance of each scenario under the standard policy."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from climres.calendar import month_label, month_numbers
+from climres.compiled import Floats
+from climres.engine.futures import Future
+from climres.engine.river_network import RiverNetwork
+from climres.engine.runs import STANDARD, Run, runs_of, varying_labels
+from climres.errors import collect_warnings
+from climres.reservoir.description import FLOOD
+from climres.reservoir.policy import Policy
+from climres.study.outcome import Outcome
+from climres.study.parts.system import RiverSystem
+from climres.system.monthly_balance import monthly_balance
+
+_GAINS = (
+    *("start_storage_hm3", "inflow_hm3", "from_upstream_hm3"),
+    *("returned_hm3", "pumped_hm3", "unmet_loss_hm3"),
+)
+"""Every other term of a balance is water that leaves or stays."""
+SHORTFALL_OF = "shortfall of "
+"""Begins the name of a column in hm³ that ends in a purpose."""
+
+
+class Balance(NamedTuple):
+    """Of one scenario. Its table is made only when it is asked for, as there may be many."""
+
+    scenario: str
+    rows: int
+    table: Callable[[], pd.DataFrame]
+
+
+def water_balances(outcome: Outcome) -> list[Balance]:
+    tables: dict[Run, Callable[[], pd.DataFrame]]
+    if system := outcome.part(RiverSystem):
+        assert outcome.ensemble
+        futures = zip(system.runs, outcome.ensemble.futures, strict=True)
+        tables = {run: partial(_of_a_system, outcome, future) for run, future in futures}
+        rows = system.present.steps.months.size * len(system.present.network.names)
+    elif outcome.operations is not None:
+        standard = outcome.operations.sel(policy=STANDARD)
+        tables = {
+            run: partial(_of_a_reservoir, standard.isel(run=position))
+            for position, run in enumerate(runs_of(standard))
+        }
+        rows = standard.sizes["time"]
+    else:
+        return []
+    balances = []
+    for scenario in dict.fromkeys(run.scenario for run in tables):
+        own = {run: table for run, table in tables.items() if run.scenario == scenario}
+        balances.append(Balance(scenario, rows * len(own), partial(_one_below_the_other, own)))
+    return balances
+
+
+def _one_below_the_other(runs: dict[Run, Callable[[], pd.DataFrame]]) -> pd.DataFrame:
+    """With a column for the climate model or the catchment model, where there are several."""
+    labels = [label for label in varying_labels(list(runs)) if label != "scenario"]
+    tables = []
+    for run, make_table in runs.items():
+        table = make_table()
+        for place, label in enumerate(labels):
+            table.insert(place, label, getattr(run, label))
+        tables.append(table)
+    return pd.concat(tables, ignore_index=True)
+
+
+def _of_a_reservoir(run: xr.Dataset) -> pd.DataFrame:
+    terms = {
+        "start_storage_hm3": run["start_storage_hm3"].values,
+        "inflow_hm3": run["inflow_hm3"].values,
+        "evaporation_hm3": run["evaporation_hm3"].values,
+        "seepage_hm3": np.zeros(run.sizes["time"]),
+        "release_hm3": run["release_hm3"].values,
+        "drawdown_hm3": run["drawdown_hm3"].values,
+        "spill_hm3": run["spill_hm3"].values,
+        "end_storage_hm3": run["storage_hm3"].values,
+    }
+    if "seepage_hm3" in run:
+        terms["seepage_hm3"] = np.nan_to_num(run["seepage_hm3"].values)
+    columns = {"month": _months(run["time"].values), **terms, "imbalance_hm3": _imbalance(terms)}
+    shortfalls = run["monthly_shortfall_hm3"].transpose("purpose", "time").values
+    for purpose, shortfall in zip(run["purpose"].values, shortfalls, strict=True):
+        if purpose != FLOOD and np.isfinite(shortfall).any():
+            columns[SHORTFALL_OF + purpose] = shortfall
+    columns |= {name: run[name].values for name in ("energy_gwh", "stage") if name in run}
+    return pd.DataFrame(columns).dropna(subset="end_storage_hm3")
+
+
+def _of_a_system(outcome: Outcome, future: Future) -> pd.DataFrame:
+    """The run is made again. Keeping every term of every future would take too much memory."""
+    ensemble = outcome.ensemble
+    assert ensemble
+    with collect_warnings():  # the first time gave them
+        scheme = ensemble.scheme_in(future)
+        assert isinstance(scheme, RiverNetwork)
+        inflow_hm3, steps = ensemble.basin.inflow_hm3(future)
+        run = scheme.operator(Policy(), steps, ensemble.scoring).simulation(inflow_hm3)
+    terms = {name: values.ravel() for name, values in monthly_balance(run).items()}
+    nodes, months = run.network.names, _months(steps.months)
+    labels = {"node": np.repeat(np.array(nodes, object), len(months)), "month": months * len(nodes)}
+    return pd.DataFrame({**labels, **terms, "imbalance_hm3": _imbalance(terms)})
+
+
+def _imbalance(terms: dict[str, Floats]) -> Floats:
+    """To the nearest tenth of a cubic metre, below which there is only the computer's rounding."""
+    signed = [values if name in _GAINS else -values for name, values in terms.items()]
+    return np.asarray(np.sum(signed, axis=0).round(7))
+
+
+def _months(time: np.ndarray) -> list[str]:
+    return [month_label(month) for month in month_numbers(time)]
