@@ -4,6 +4,7 @@ Most columns end in their unit. The others are listed here by table, among them 
 changes from row to row. A column that neither rule finds is a plain number, and is never converted.
 """
 
+import math
 from typing import NamedTuple
 
 import pandas as pd
@@ -123,7 +124,7 @@ class Units:
                 return self._of_the_floods()
             # A parameter may be that of the logarithms, which no factor converts.
             case "flood_fits", "location" | "scale":
-                return Unit(f"fitted to floods {self._floods_as_fitted()}")
+                return Unit(f"fitted to floods in {self._of_the_peaks()}")
             case "flow_fits", "location" | "scale":
                 return Unit("fitted to flows in hm³")
         unit = self.of_name(column)
@@ -161,9 +162,10 @@ class Units:
         assert flood
         if spoken_system() == "us" and flood.unit_m3s:
             return Unit(FLOW.short, FLOW.of(flood.unit_m3s))
-        return Unit(flood.unit)
+        return Unit(self._of_the_peaks())
 
-    def _floods_as_fitted(self) -> str:
+    def _of_the_peaks(self) -> str:
         flood = flood_of(self.outcome)
         assert flood
-        return f"in {flood.unit.removeprefix('in ')}"
+        is_metric = flood.unit_m3s is not None and math.isclose(flood.unit_m3s, 1)
+        return FLOW.metric if is_metric else flood.unit.removeprefix("in ")

@@ -9,6 +9,7 @@ from climres.engine.river_network import RiverNetwork
 from climres.engine.scheme import Scoring
 from climres.reservoir.policy import Policy
 from climres.system.layout import layout_of
+from climres.system.monthly_balance import monthly_balance
 from climres.system.network import Network, Node, Pump, Rules, daily
 from climres.system.simulation import Simulation
 from climres.system.steps import Steps
@@ -241,6 +242,10 @@ def test_water_is_conserved_at_every_node_and_in_the_whole(seed, size):
                 run.outflow[:, n] - run.pumped[:, n], node.travel_days
             )
     np.testing.assert_allclose(net[3:], 0, atol=1e-9)
+    terms = monthly_balance(run)
+    leaving = ("evaporation", "seepage", "delivered", "passed_on", "spill", "end_storage")
+    signed = [-values if name.startswith(leaving) else values for name, values in terms.items()]
+    np.testing.assert_allclose(sum(signed), 0, atol=1e-8)
 
 
 @settings(max_examples=25)
