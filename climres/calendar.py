@@ -97,6 +97,11 @@ def stretches(mask: ArrayLike) -> list[slice]:
     return [slice(int(a), int(b)) for a, b in zip(edges[::2], edges[1::2], strict=True)]
 
 
+def longest_stretch(mask: ArrayLike) -> slice:
+    """The longest of the `stretches`. Of equal ones, the first."""
+    return max(stretches(mask), key=lambda stretch: stretch.stop - stretch.start)
+
+
 def describe_span(time: ArrayLike) -> str:
     """Write "1980-10 to 2000-09"."""
     first, last = month_numbers(time)[[0, -1]]

@@ -18,6 +18,7 @@ from climres.errors import InputError
 
 SECONDS_PER_HOUR = 3600
 SECONDS_PER_DAY = 86_400
+DAYS_PER_YEAR = 365.25
 HM3_PER_M3S_DAY = SECONDS_PER_DAY / 1e6
 Dimension = Literal["depth", "volume", "temperature", "length", "area"]
 Amount = TypeVar("Amount", float, NDArray[np.float64], xr.DataArray)
@@ -74,7 +75,7 @@ _TIMES = {
     r"h|hr|hour": 1 / 24,
     r"d|day|tag|jour|j|d[ií]a": 1.0,
     r"mo|mon|month|monat|mois|mes": None,
-    r"a|y|yr|year": 365.25,
+    r"a|y|yr|year": DAYS_PER_YEAR,
 }
 _SCALE_WORDS = {"hundredth": 0.01, "tenth": 0.1, "thousand": 1e3, "million": 1e6}
 _SCALE_IN_A_NAME = (

@@ -9,7 +9,13 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from climres.calendar import complete_years, month_numbers, month_starts, stretches, water_years
+from climres.calendar import (
+    complete_years,
+    longest_stretch,
+    month_numbers,
+    month_starts,
+    water_years,
+)
 from climres.compiled import Floats, Ints
 from climres.engine.years import DrawnYears, LongMemory, Reshuffled, drawn_years
 from climres.errors import InputError, counted
@@ -108,7 +114,7 @@ class Traces:
         """
         months, has_gaps = record.months, np.isnan(wetness).any()  # only a monthly record can
         if not sampling.resample:
-            longest = max(stretches(np.isfinite(wetness)), key=lambda run: run.stop - run.start)
+            longest = longest_stretch(np.isfinite(wetness))
             steps = Steps(record.time[longest], daily=False) if has_gaps else record
             return cls(record, steps, sampling, None, longest.start)
 

@@ -54,11 +54,12 @@ def step_seconds(record: Record) -> int | None:
 
 def without_repeats(record: Record, step: int | None) -> Record:
     """The record in order of time. A repeated date must repeat its value, or be empty."""
-    key = (
-        record.month
-        if step is None
-        else record.seconds // (SECONDS_PER_DAY if step == SECONDS_PER_DAY else 1)
-    )
+    if step is None:
+        key = record.month
+    elif step == SECONDS_PER_DAY:
+        key = record.seconds // SECONDS_PER_DAY
+    else:
+        key = record.seconds
     order = np.lexsort((np.isnan(record.values), key))
     record, key = record.only(order), key[order]
     repeated = np.append(False, np.diff(key) == 0)
@@ -76,6 +77,11 @@ def without_repeats(record: Record, step: int | None) -> Record:
             )
         warn(f"{counted(int(repeated.sum()), 'duplicate date')}, first {date}: counted once.")
     return record.only(~repeated)
+
+
+def is_total(kind: Kind, unit: Unit) -> bool:
+    """Whether each value is the amount of its own step, and neither a rate nor a state."""
+    return not (kind.is_state or unit.per_days or unit.per_month)
 
 
 def sample_of(record: Record, unit: Unit, kind: Kind, advice: Advice) -> Sample:
@@ -104,12 +110,10 @@ def to_months(record: Record, unit: Unit, kind: Kind, max_missing_days: float) -
     # Each value stands for one step, or for less where the next one comes sooner.
     span = record.month_days if step is None else np.full(slot.size, step / SECONDS_PER_DAY)
     if step and step < SECONDS_PER_DAY:
-        span = np.minimum(
-            span, np.diff(record.seconds, append=record.seconds[-1] + step) / SECONDS_PER_DAY
-        )
+        until_next = np.diff(record.seconds, append=record.seconds[-1] + step)
+        span = np.minimum(span, until_next / SECONDS_PER_DAY)
     covered = np.bincount(slot[present], span[present], size)
-    is_total = not (kind.is_state or unit.per_days or unit.per_month)
-    weighted = values if is_total else values * span
+    weighted = values if is_total(kind, unit) else values * span
     summed = np.bincount(slot[present], weighted[present], size)
     scale = 1.0 if kind.is_state or unit.per_month else days / (unit.per_days or 1)
     # The scale is divided first, so that a complete month's total stays exact.
@@ -119,12 +123,11 @@ def to_months(record: Record, unit: Unit, kind: Kind, max_missing_days: float) -
     unrecorded = days - covered
     if kind.name == "storage" and step:
         monthly[slot[present]] = values[present]  # the last of each month remains
-        unrecorded[slot[present]] = (
-            record.month_days - (record.seconds - record.month_start) / SECONDS_PER_DAY - 1
-        )[present]
+        days_gone = (record.seconds - record.month_start) / SECONDS_PER_DAY
+        unrecorded[slot[present]] = (record.month_days - days_gone - 1)[present]
     monthly[unrecorded > max_missing_days + 1e-6] = np.nan
-    name = _step_name(step)
-    return Months(first + np.arange(size), monthly, days, (covered > 0) & (unrecorded > 1e-6), name)
+    partial = (covered > 0) & (unrecorded > 1e-6)
+    return Months(first + np.arange(size), monthly, days, partial, _step_name(step))
 
 
 def _step_name(step: int | None) -> str:

@@ -18,7 +18,7 @@ from climres.errors import InputError, counted, warn
 from climres.gate.advice import FOR_FILES, Advice
 from climres.gate.kinds import Kind
 from climres.spoken import DEPTH, TEMPERATURE
-from climres.units import Unit
+from climres.units import DAYS_PER_YEAR, Unit
 
 _DRIEST_YEAR_MM = 120
 _WETTEST_YEAR_MM = {"precipitation": 8000, "evaporation": 5000}
@@ -70,7 +70,7 @@ class Sample:
     def yearly(self) -> Floats:
         """The mean total of a year, for each member. NaN where a calendar month is lacking."""
         daily = monthly_means(self.converted / self.days, month_starts(self.month))
-        return np.asarray(365.25 * daily.mean(axis=-1))
+        return np.asarray(DAYS_PER_YEAR * daily.mean(axis=-1))
 
     @property
     def opening(self) -> str:

@@ -13,7 +13,7 @@ from climres.errors import InputError, require_positive, require_range, warn
 from climres.gate.advice import FOR_FILES
 from climres.gate.clock import at_local_midnight
 from climres.gate.kinds import Kind
-from climres.gate.months import Months, sample_of, to_months
+from climres.gate.months import Months, is_total, sample_of, to_months
 from climres.gate.plausible import check_sample
 from climres.gate.record import Record, settled_unit
 from climres.units import Unit, depth_to_volume, volume_to_depth
@@ -63,8 +63,8 @@ def checked_record(record: Record, kind: Kind, rules: Rules) -> tuple[Record, Un
         used = replace(record, values=np.where(inside, record.values, np.nan))
     sample = sample_of(used, unit, kind, FOR_FILES)
     check_sample(sample)
-    is_total = not (kind.is_state or unit.per_days or unit.per_month)
-    if sample.is_monthly and is_total and not rules.unit and _is_named_daily(record.label):
+    are_monthly_totals = sample.is_monthly and is_total(kind, unit)
+    if are_monthly_totals and not rules.unit and _is_named_daily(record.label):
         warn(
             f"'{record.label}' was read as monthly totals, but its name speaks of days. If the "
             f"values are those of a mean day, {FOR_FILES.unit(f'{unit.text}/day')}."

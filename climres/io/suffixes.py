@@ -4,7 +4,7 @@ import math
 from functools import cache
 from typing import NamedTuple
 
-from climres.units import parse_unit
+from climres.units import DAYS_PER_YEAR, parse_unit
 
 
 class Suffix(NamedTuple):
@@ -46,7 +46,7 @@ _UNITS = {
     "metric": Suffix("weir coefficient", 1),
     "us": Suffix("weir coefficient", math.sqrt(parse_unit("ft").factor)),
 }
-_DIVISORS = _UNITS | {"day": Suffix("time", 1), "year": Suffix("time", 365.25)}
+_DIVISORS = _UNITS | {"day": Suffix("time", 1), "year": Suffix("time", DAYS_PER_YEAR)}
 _QUOTIENTS = {"volume per time": "flow", "volume per area": "length"}
 
 AMBIGUOUS = {"mgd": ("a US gallon is not an imperial one", ("us_mgd", "imperial_mgd"))}

@@ -24,6 +24,7 @@ from climres.risk.reliability import estimate
 
 METHODS = ("mfosm", "afosm", "integration")
 DIRECTIONS = {"head": (0, 1), "width": (1, 0), "both": (1, 1)}
+"""The metres of width, and of head, that a metre of each enlargement adds."""
 MOST_STEPS = 2000
 """That are listed on the way to a size. Of more, an even selection is."""
 _REACH_M = 200
@@ -170,11 +171,9 @@ class Overtopping:
             if cv:
                 ends = powers[name] * np.log([max(1 - 12 * cv, 1e-3), 1 + 12 * cv]) / step
                 cells = np.arange(np.floor(ends.min()), np.ceil(ends.max()) + 1)
-                z = (
-                    (np.exp((cells[1:] - 0.5) * step / powers[name]) - 1)
-                    / cv
-                    * np.sign(powers[name])
-                )
+                # The term's own value at each edge between cells, and that in deviations.
+                at_edges = np.exp((cells[1:] - 0.5) * step / powers[name])
+                z = (at_edges - 1) / cv * np.sign(powers[name])
                 below, above = special.ndtr(z), special.ndtr(-z)
                 term_chances = np.where(
                     cells < 0,

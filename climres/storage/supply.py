@@ -26,6 +26,7 @@ from climres.reservoir.routing import named_series, route, route_tallies
 from climres.reservoir.scheme import ReservoirScheme
 from climres.reservoir.yields import last_true
 from climres.spoken import VOLUME
+from climres.units import DAYS_PER_YEAR
 
 DRAFTS = ("volume", "rate")
 FEWEST_YEARS = 5
@@ -69,7 +70,9 @@ class Supply:
             )
         reservoir = ReservoirScheme(reservoir, ()).standing(month_numbers(time)[-1]).reservoir
         plan = lay_out(replace(reservoir, initial_storage_hm3=None), time)
-        pattern = days_in_months(time) / 365.25 if draft == "rate" else np.full(time.size, 1 / 12)
+        pattern = (
+            days_in_months(time) / DAYS_PER_YEAR if draft == "rate" else np.full(time.size, 1 / 12)
+        )
         largest = np.inf
         if reservoir.geometry is not None and plan.depth_m.any():
             largest = MOST_EXTRAPOLATION * max(latest(reservoir.geometry).volume_hm3)

@@ -18,17 +18,18 @@ from climres.calendar import annual_mean, describe_span
 from climres.climate.regions import RegionalMeans
 from climres.errors import InputError, collect_warnings, counted, located
 from climres.gate.kinds import KINDS
+from climres.gate.series import Reading
 from climres.io import limits
 from climres.io.paths import readable, system_name
 from climres.io.readers.daily import read_days
 from climres.io.readers.peaks import Peaks, read_peaks
-from climres.io.readers.series import Reading, read
+from climres.io.readers.series import read
 from climres.io.settings import Settings
 from climres.io.source import SeriesSource
 from climres.io.text.encoding import read_text
 from climres.spoken import DEPTH, FLOW, TEMPERATURE, VOLUME, spoken_system
 from climres.study.schema import load_study
-from climres.units import discharge_m3s
+from climres.units import DAYS_PER_YEAR, discharge_m3s
 
 _MADE_UP = re.compile("reconstructed|generated|invented|synthetic", re.IGNORECASE)
 _FIRST_YEAR = 1000
@@ -217,7 +218,7 @@ def _mean(reading: Reading, kind: str) -> str:
     quantities = {"depth": DEPTH, "temperature": TEMPERATURE, "volume": VOLUME}
     write = partial(quantities[KINDS[kind].dimension].text, spec=",.1f")
     if reading.by_day:
-        return f"{write(365.25 * series.mean())} a year"
+        return f"{write(DAYS_PER_YEAR * series.mean())} a year"
     yearly = annual_mean(series, series.index)
     if np.isnan(yearly):
         return f"{write(series.mean())}{'' if KINDS[kind].is_state else ' a month'}"

@@ -1,5 +1,6 @@
 """From the keys of a lake, alone or in a system, to the values that describe a reservoir."""
 
+from dataclasses import fields
 from typing import Any
 
 import numpy as np
@@ -58,6 +59,11 @@ def lake_values(
     if section.seepage_pct is not None and section.seepage_pct > 5:
         warn("seepage_pct is lost each month. If it is a year's loss, divide it by 12.")
     return values
+
+
+def fields_of(kind: type[Any], values: dict[str, Any]) -> dict[str, Any]:
+    """Those of `values` that the dataclass `kind` takes."""
+    return {field.name: values[field.name] for field in fields(kind) if field.name in values}
 
 
 def require_one_at_most(values: dict[str, Any], keys: tuple[str, ...]) -> None:

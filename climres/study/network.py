@@ -1,8 +1,6 @@
 """The study's river network and its demands."""
 
 from collections import Counter
-from dataclasses import fields
-from typing import Any
 
 from climres.errors import InputError, listing, located, require_known, warn
 from climres.io.readers.geometry import read_geometry
@@ -10,7 +8,7 @@ from climres.reservoir.description import EnergyDemand, Reservoir
 from climres.reservoir.energy import takes_spill
 from climres.study.demands import read_demand, read_stages, require_one_energy_demand
 from climres.study.files import Files
-from climres.study.lake import lake_values, read_plant
+from climres.study.lake import fields_of, lake_values, read_plant
 from climres.study.schema import Study, given
 from climres.study.schema.system import NodeSection, SystemDemandSection, SystemSection
 from climres.system.network import Licence, Network, Node, Pump, Rules
@@ -38,7 +36,7 @@ def read_network(
             lake, plant = by_name[demand.node].reservoir, by_name[demand.node].hydropower
             read = read_demand(demand, lake, plant, files, study.water_year_start)
             demands.append((demand.node, read))
-            if terms := _fields_of(Licence, given(demand)):
+            if terms := fields_of(Licence, given(demand)):
                 licences[demand.name] = Licence(**terms)
     for name in {at for at, demand in demands if isinstance(demand, EnergyDemand)}:
         require_one_energy_demand([demand for at, demand in demands if at == name])
@@ -123,7 +121,7 @@ def _node(section: NodeSection, files: Files) -> Node:
         values = lake_values(section, survey, files, f"node '{section.name}'")
         for key in _OF_THE_RIVER:
             values.pop(key, None)
-        lake, rules = Reservoir(**_fields_of(Reservoir, values)), Rules(**_fields_of(Rules, values))
+        lake, rules = Reservoir(**fields_of(Reservoir, values)), Rules(**fields_of(Rules, values))
     elif stated := [key for key in given(section) if key not in _OF_THE_RIVER]:
         raise InputError(f"{stated[0]} is for a reservoir, which needs capacity_hm3.")
     return Node(
@@ -137,7 +135,3 @@ def _node(section: NodeSection, files: Files) -> Node:
         pump=Pump(**given(section.pump)) if section.pump else None,
         minimum_flow_m3s=section.minimum_flow_m3s or 0.0,
     )
-
-
-def _fields_of(kind: type[Any], values: dict[str, Any]) -> dict[str, Any]:
-    return {field.name: values[field.name] for field in fields(kind) if field.name in values}

@@ -6,7 +6,7 @@ from itertools import groupby
 import numpy as np
 import xarray as xr
 
-from climres.calendar import describe_span, stretches
+from climres.calendar import describe_span, longest_stretch
 from climres.engine.ensemble import Ensemble
 from climres.engine.one_reservoir import OneReservoir, scored
 from climres.engine.runs import BASELINE, OBSERVED, RECORDED, Run, joined_along, stacked
@@ -31,7 +31,7 @@ def operate_runs(
         scheme = schemes[climate]
         assert isinstance(scheme, OneReservoir)
         inflow = joined_along("model", [inflows[run][["inflow_hm3"]] for run in runs])["inflow_hm3"]
-        unbroken = _longest_stretch(inflow, inputs)
+        unbroken = _without_gaps(inflow, inputs)
         by_policy = {
             name: scheme.series(policy, unbroken, ensemble.scoring)
             for name, policy in inputs.policies.items()
@@ -64,9 +64,9 @@ def score_runs(operations: xr.Dataset, scoring: Scoring) -> xr.Dataset:
     return indices.assign(reliability_curve=reliability_curves(operations))
 
 
-def _longest_stretch(inflow: xr.DataArray, inputs: Inputs) -> xr.DataArray:
+def _without_gaps(inflow: xr.DataArray, inputs: Inputs) -> xr.DataArray:
     """A reservoir cannot be followed across a gap in the recorded flow."""
-    longest = max(stretches(np.isfinite(inflow.values[0])), key=lambda run: run.stop - run.start)
+    longest = longest_stretch(np.isfinite(inflow.values[0]))
     part = inflow.isel(time=longest)
     if part.sizes["time"] == inflow.sizes["time"]:
         return part

@@ -15,6 +15,7 @@ from climres.study.unused import warn_of_unused_keys
 
 _MOST_YEARS_STORED = 30
 _MOST_TIMES_THE_INFLOW = 3
+_LARGEST_SCALE = 3
 _FEWEST_MONTHS = 60
 _TROPICS = 23
 
@@ -33,7 +34,8 @@ def check_inputs(inputs: Inputs) -> None:
     forcing = inputs.catchment.forcing if inputs.catchment else xr.Dataset()
     if "temp_c" in forcing and abs(latitude := forcing.attrs.get("latitude", 0)) > _TROPICS:
         normals = monthly_means(forcing["temp_c"], forcing["time"])
-        if np.sign(latitude) * (normals[5:8].mean() - normals[[11, 0, 1]].mean()) < -2:
+        june_to_august, december_to_february = normals[5:8].mean(), normals[[11, 0, 1]].mean()
+        if np.sign(latitude) * (june_to_august - december_to_february) < -2:
             warn(
                 f"catchment: at latitude {latitude:g}, its summer is colder than its winter. "
                 "Check the sign."
@@ -46,7 +48,7 @@ def check_inputs(inputs: Inputs) -> None:
 
 def _check_policy(name: str, policy: Policy, inputs: Inputs) -> None:
     assert inputs.scheme
-    if max(policy.scale.values(), default=0) > _MOST_TIMES_THE_INFLOW:
+    if max(policy.scale.values(), default=0) > _LARGEST_SCALE:
         warn(f"policy '{name}': scale multiplies a demand, so 0.9 is nine tenths of it.")
     lakes = inputs.scheme.reservoirs.values()
     minimum = latest(policy.min_storage_hm3 or sum(latest(lake.min_storage_hm3) for lake in lakes))
@@ -66,10 +68,8 @@ def _check_scheme(inputs: Inputs, scheme: OneReservoir) -> None:
     if inputs.catchment is None and record.size < _FEWEST_MONTHS:
         warn(f"The inflow covers only {counted(record.size, 'month')}, too few to hold a drought.")
     mean = annual_mean(record, record.index)
-    capacity, demand = (
-        latest(reservoir.capacity_hm3),
-        sum(latest(d.annual_hm3) for d in demands if not d.pass_through),
-    )
+    capacity = latest(reservoir.capacity_hm3)
+    demand = sum(latest(d.annual_hm3) for d in demands if not d.pass_through)
     if capacity > _MOST_YEARS_STORED * mean > 0:
         question = "Is it in hm³ (million m³)?"
         if inputs.study.converted_keys("reservoir"):

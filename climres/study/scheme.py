@@ -1,6 +1,5 @@
 """The study's reservoir and demands."""
 
-from dataclasses import fields
 from typing import cast
 
 import numpy as np
@@ -18,7 +17,7 @@ from climres.reservoir.silting import losses_without_a_survey
 from climres.spoken import VOLUME
 from climres.study.demands import read_demand, read_stages, require_one_energy_demand
 from climres.study.files import Files
-from climres.study.lake import lake_values, read_plant
+from climres.study.lake import fields_of, lake_values, read_plant
 from climres.study.schema import Study
 from climres.study.schema.reservoir import ReservoirSection
 
@@ -53,9 +52,7 @@ def read_scheme(
                 values["flood_curve_hm3"], values["capacity_hm3"]
             )
             values.setdefault("draw_down", True)
-        reservoir = Reservoir(
-            **{f.name: values[f.name] for f in fields(Reservoir) if f.name in values}
-        )
+        reservoir = Reservoir(**fields_of(Reservoir, values))
     demands = []
     for demand in study.demand:
         with located(f"demand '{demand.name}'"):

@@ -10,7 +10,7 @@ import pandas as pd
 
 from climres.analyses.deployable import PLANNED_RELIABILITY, ServiceTest, planned_levels
 from climres.analyses.targets import Target
-from climres.calendar import complete_years, stretches
+from climres.calendar import complete_years, longest_stretch
 from climres.compiled import Floats
 from climres.engine.one_reservoir import OneReservoir
 from climres.engine.river_network import RiverNetwork
@@ -125,7 +125,7 @@ def _cases(outcome: Outcome) -> Iterator[_Case]:
     if inputs.recorded_scheme and (record := inputs.record_hm3) is not None:
         assert inputs.time is not None
         inflow = record.reindex(inputs.time.to_index()).to_numpy()
-        part = max(stretches(np.isfinite(inflow)), key=lambda run: run.stop - run.start)
+        part = longest_stretch(np.isfinite(inflow))
         steps = Steps(inputs.time.values[part], daily=False)
         yield _Case(Run(OBSERVED), inputs.recorded_scheme, inflow[None, part], steps)
     if inputs.recorded_scheme and not inputs.has_baseline:

@@ -15,6 +15,7 @@ from climres.synthetic.generators import FIRST_YEAR
 from climres.synthetic.source import Request, Source
 from climres.synthetic.statistics import Statistics, by_water_year
 from climres.system.steps import Steps
+from climres.units import DAYS_PER_YEAR
 
 
 def nominal_steps(section: GenerateSection, daily: bool, start: int) -> Steps:
@@ -69,7 +70,7 @@ def from_statistics(
 def _source(site: StatisticsSection, persistence: float, water_year_start: int) -> Source:
     """Statistics have a value for each month of the water year, and then one for the year."""
     shares = np.roll(yearly_shares(site.shares), 1 - water_year_start)
-    mean = np.append(365.25 * site.mean_hm3_per_day * shares, np.nan)
+    mean = np.append(DAYS_PER_YEAR * site.mean_hm3_per_day * shares, np.nan)
     no_skew = np.full(13, np.nan)
     return Source(Statistics(mean, site.monthly_cv * mean, no_skew, np.full(13, persistence)))
 

@@ -11,8 +11,6 @@ from climres.io.formats.catalogue import read_table
 from climres.io.readers.columns import table_record
 from climres.io.source import SeriesSource
 
-__all__ = ["Reading", "read", "read_record"]
-
 
 def read_record(source: SeriesSource, kind: Kind) -> Record:
     """The series of `kind` as its file has it."""

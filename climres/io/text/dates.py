@@ -4,6 +4,7 @@ import datetime
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from itertools import compress
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from climres.calendar import days_in_months, month_numbers, month_starts
 from climres.compiled import Bools, Ints
 from climres.errors import InputError, warn
 from climres.gate.record import Stamps
+from climres.units import SECONDS_PER_DAY
 from climres.vocabulary import month_named, roman_month
 
 _CLOCK = re.compile(
@@ -172,8 +174,8 @@ def stamps_from(
         date = f"{year[row]}-{month[row]:02d}" + (f"-{day[row]:02d}" if day[row] else "")
         raise InputError(f"{place(row)}: there is no date {date} (year-month-day).")
     # A clock that reaches 24:00 stamps the end of each step, which belongs to the day before.
-    seconds = seconds - int((seconds == 86_400).any())
-    offset = (np.maximum(day - 1, 0) * 86_400 + seconds).astype("timedelta64[s]")
+    seconds = seconds - int((seconds == SECONDS_PER_DAY).any())
+    offset = (np.maximum(day - 1, 0) * SECONDS_PER_DAY + seconds).astype("timedelta64[s]")
     return np.asarray(month_starts(12 * year + month - 1).to_numpy() + offset)
 
 
@@ -253,43 +255,67 @@ def _split(cell: str) -> _Date | None:
     if date and clock:
         seconds, offset = _clock(clock)
         date = date._replace(seconds=seconds, offset_s=offset, zoned=bool(clock[5] or clock[6]))
-        return date if seconds <= 86_400 else None
+        return date if seconds <= SECONDS_PER_DAY else None
     return date
 
 
+@lru_cache(maxsize=4096)  # a table's cells are tried several times, while its layout is sought
 def _split_day(text: str) -> _Date | None:
+    # 1980-10-31, or 19801031
     if match := re.fullmatch(r"(\d{4})([-/.]?)(\d\d)\2(\d\d)", text):
         return _Date(int(match[1]), int(match[3]), int(match[4]))
+    # 19801031T0630Z
     if match := re.fullmatch(r"(\d{4})([-/]?)(\d\d)\2(\d\d)[ T_](\d\d)([0-5]\d)(\d\d)?Z?", text):
         seconds = 3600 * int(match[5]) + 60 * int(match[6])
         date = _Date(int(match[1]), int(match[3]), int(match[4]), seconds=seconds)
-        return date._replace(zoned=text.endswith("Z")) if seconds <= 86_400 else None
+        return date._replace(zoned=text.endswith("Z")) if seconds <= SECONDS_PER_DAY else None
+    # 198010, or 198010310630
     if match := re.fullmatch(r"(\d{4})(\d\d)(?:(\d\d)(\d\d)(\d\d)?)?", text):
         seconds = 3600 * int(match[4] or 0) + 60 * int(match[5] or 0)
         return _Date(int(match[1]), int(match[2]), int(match[3] or 0), seconds=seconds)
-    if re.fullmatch(r"\d{5}([.,]\d+)?", text):  # a spreadsheet's count of days
-        stamp = _SERIAL_ZERO + datetime.timedelta(
-            minutes=round(1440 * float(text.replace(",", ".")))
-        )
-        return _Date(*stamp.timetuple()[:3], seconds=3600 * stamp.hour + 60 * stamp.minute)
+    # 29525.25, a spreadsheet's count of days
+    if re.fullmatch(r"\d{5}([.,]\d+)?", text):
+        minutes = round(1440 * float(text.replace(",", ".")))
+        stamp = _SERIAL_ZERO + datetime.timedelta(minutes=minutes)
+        seconds = 3600 * stamp.hour + 60 * stamp.minute
+        return _Date(stamp.year, stamp.month, stamp.day, seconds=seconds)
+    # 1980.5 is a number, and no date holds a sign such as % or =.
     if re.fullmatch(r"\d+[.,]\d", text) or re.search(r"[^\w\s./,'’–-]", text):
         return None
+
     tokens = re.findall(r"\d+|[^\W\d_]+", _FILLERS.sub(" ", text))
     digits = [token for token in tokens if token.isdecimal()]
-    names = [month_named(token) for token in tokens if not token.isdecimal()]
-    if len(tokens) == 3 and len(digits) == 2 and names == [None]:
-        names = [roman_month(tokens[1])]
-    sizes, numbers = [len(token) for token in digits], [int(token) for token in digits]
-    if len(names) > 1 or None in names or any(size not in (1, 2, 4) for size in sizes):
+    months = [month_named(token) for token in tokens if not token.isdecimal()]
+    if len(tokens) == 3 and len(digits) == 2 and months == [None]:  # 31.X.1980
+        months = [roman_month(tokens[1])]
+    if len(months) > 1 or any(len(token) not in (1, 2, 4) for token in digits):
         return None
-    if names and names[0] and 1 <= len(digits) <= 2:
-        at = sizes.index(4) if 4 in sizes else len(sizes) - 1
-        day = numbers[1 - at] if len(numbers) == 2 else 0
-        return _Date(numbers[at], names[0], day, False, sizes[at] == 2) if sizes[at] > 1 else None
-    if names or sizes.count(4) > 1:
+    if not months:
+        return _from_numbers(digits)
+    return _with_named_month(months[0], digits) if months[0] else None
+
+
+def _with_named_month(month: int, digits: list[str]) -> _Date | None:
+    """Oct 1980, or 31-Oct-80. The year has four digits, or else it comes last."""
+    if len(digits) not in (1, 2):
+        return None
+    sizes = [len(token) for token in digits]
+    year_at = sizes.index(4) if 4 in sizes else len(sizes) - 1
+    if sizes[year_at] == 1:
+        return None
+    day = int(digits[1 - year_at]) if len(digits) == 2 else 0
+    return _Date(int(digits[year_at]), month, day, short_year=sizes[year_at] == 2)
+
+
+def _from_numbers(digits: list[str]) -> _Date | None:
+    """10/1980; or 31/10/80, whose order is still open."""
+    sizes, numbers = [len(token) for token in digits], [int(token) for token in digits]
+    if sizes.count(4) > 1:
         return None
     if len(sizes) == 2 and 4 in sizes:
-        return _Date(numbers[sizes.index(4)], numbers[1 - sizes.index(4)], 0)
+        year_at = sizes.index(4)
+        return _Date(numbers[year_at], numbers[1 - year_at], 0)
     if len(sizes) == 3 and sizes[1] < 4 and (sizes[0] == 4 or sizes[2] > 1):
-        return _Date(numbers[0], numbers[1], numbers[2], sizes[0] < 4, 4 not in sizes)
+        first, second, third = numbers
+        return _Date(first, second, third, open_order=sizes[0] < 4, short_year=4 not in sizes)
     return None

@@ -16,6 +16,7 @@ from climres.units import Unit, find_unit
 
 _COMMENT = ("#", "//", "%", "!", "```")
 _SAMPLE_ROWS = 60
+_SAMPLE_COLUMNS = 40
 _HEAD_ROWS = 2000
 _YEARS = re.compile(r"(\d{4}) ?[-–/] ?(\d{4}|\d\d)")
 
@@ -98,7 +99,7 @@ def _require_one_table(cells: Cells, header: int, between: list[int]) -> None:
         row, line = cells.rows[i], cells.lines[i]
         words = [vocabulary.plain(cell) for cell in row]
         is_heading = len(row) > 1 and words[0] == names[0] and not _is_comment(row)
-        if is_heading and words != names and vocabulary.is_word(vocabulary.ANY_TIME, row[0]):
+        if is_heading and words != names and _names_a_time(row[0]):
             raise InputError(
                 f"line {line} names the columns anew, and otherwise than line "
                 f"{cells.lines[header]}. Save each table in a file of its own, or give them the "
@@ -123,13 +124,15 @@ class _Shape:
     def __init__(self, rows: list[list[str]]):
         candidates = [row for row in rows[-_HEAD_ROWS:] if not _is_comment(row)]
         sample = candidates[:: max(len(candidates) // _SAMPLE_ROWS, 1)]
-        sample = [row for row in sample if any(is_number(c) or is_date(c) for c in row[:40])]
+        sample = [
+            row for row in sample if any(is_number(c) or is_date(c) for c in row[:_SAMPLE_COLUMNS])
+        ]
         sample = sample[len(sample) // 4 :]  # the first may be titles
         if not sample:
             raise InputError("the file has no rows of data.")
         self.width = Counter(map(len, reversed(sample))).most_common(1)[0][0]
         self.dates, self.numbers = [], []
-        for column in range(min(max(map(len, sample)), 40)):
+        for column in range(min(max(map(len, sample)), _SAMPLE_COLUMNS)):
             filled = [row[column] for row in sample if column < len(row) and row[column]]
             if 2 * sum(map(is_date, filled)) > len(sample):
                 self.dates.append(column)
@@ -172,7 +175,7 @@ class _Shape:
             return False
         cells = [row[column] for column in self.numbers if column < len(row)]
         text = [cell for cell in cells if not (_is_value(cell) or is_date(cell))]
-        named = any(vocabulary.is_word(vocabulary.ANY_TIME, cell) for cell in text)
+        named = any(_names_a_time(cell) for cell in text)
         return not named and 2 * len(text) < len(cells)
 
     def could_name(self, row: list[str]) -> bool:
@@ -180,9 +183,9 @@ class _Shape:
         if month_headings(row):  # "M" is a month here, not a gap
             return True
         filled = [cell for cell in row if not is_gap(cell)]
-        return len(filled) >= max(len(self.dates) + len(self.numbers) - 1, 1) and len(row) > (
-            self.width > 1
-        )
+        has_enough_names = len(filled) >= max(len(self.dates) + len(self.numbers) - 1, 1)
+        fewest_cells = 2 if self.width > 1 else 1
+        return has_enough_names and len(row) >= fewest_cells
 
 
 def _first_data_row(rows: list[list[str]], shape: _Shape) -> int:
@@ -204,8 +207,8 @@ def _first_data_row(rows: list[list[str]], shape: _Shape) -> int:
 
 
 def _is_mistyped(row: list[str], above: list[str], shape: _Shape) -> bool:
-    timed = any(vocabulary.is_word(vocabulary.ANY_TIME, cell) for cell in row[:40])
-    under_names = any(vocabulary.is_word(vocabulary.ANY_TIME, cell) for cell in above[:40])
+    timed = any(_names_a_time(cell) for cell in row[:_SAMPLE_COLUMNS])
+    under_names = any(_names_a_time(cell) for cell in above[:_SAMPLE_COLUMNS])
     return under_names and not timed and shape.holds_data(row)
 
 
@@ -221,11 +224,7 @@ def _header(above: list[list[str]], shape: _Shape) -> tuple[int | None, list[str
             unit_row = i
         elif shape.could_name(above[i]):
             candidates.append(i)
-    timed = [
-        i
-        for i in candidates[:4]
-        if any(vocabulary.is_word(vocabulary.ANY_TIME, c) for c in above[i][:40])
-    ]
+    timed = [i for i in candidates[:4] if any(_names_a_time(c) for c in above[i][:_SAMPLE_COLUMNS])]
     full = [i for i in timed if len(above[i]) >= shape.width]
     return next(iter(full + candidates), unit_row), [] if unit_row is None else above[unit_row]
 
@@ -238,9 +237,7 @@ def _units(unit_row: list[str], names: list[str], separator: str) -> dict[int, U
     """The unit of each column. Between spaces, a column without a unit leaves no cell."""
     if separator != SPACES or len(unit_row) == len(names):
         return _units_in(unit_row)
-    untimed = [
-        c for c, name in enumerate(names) if not vocabulary.is_word(vocabulary.ANY_TIME, name)
-    ]
+    untimed = [c for c, name in enumerate(names) if not _names_a_time(name)]
     if len(unit_row) != len(untimed):
         return {}  # nothing tells which unit is whose
     return {untimed[position]: unit for position, unit in _units_in(unit_row).items()}
@@ -276,7 +273,7 @@ def _joined(groups: list[str], members: list[str], width: int) -> list[str]:
     names, group = [], ""
     for upper, lower, _ in zip_longest(groups, members, range(width), fillvalue=""):
         group = str(upper or group)
-        is_time = vocabulary.is_word(vocabulary.ANY_TIME, str(lower))
+        is_time = _names_a_time(str(lower))
         names.append(str(lower) if is_time else " ".join(f"{group} {lower}".split()))
     return names
 
@@ -291,7 +288,11 @@ def _is_row_of_years(row: list[str]) -> bool:
     if not years or len(years) < len(labels):
         return False
     in_sequence = len(years) > 1 and all(abs(b - a) == 1 for a, b in pairwise(years))
-    return in_sequence or vocabulary.is_word(vocabulary.ANY_TIME, corner)
+    return in_sequence or _names_a_time(corner)
+
+
+def _names_a_time(cell: str) -> bool:
+    return vocabulary.is_word(vocabulary.ANY_TIME, cell)
 
 
 def _form(cell: str) -> str:

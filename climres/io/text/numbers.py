@@ -113,12 +113,10 @@ def parse_numbers(
         distinct = [cell for cell in distinct if cell not in traces]
 
     mark = decimal or decimal_mark(distinct)
-    if mark is None:
-        doubtful = [c for c in distinct if (t := _split(c)) and _EITHER.fullmatch(t.digits)]
-        mark = "."
-        if doubtful:
-            where = place(cells.index(doubtful[0]))
-            mark = fallback() or _assumed_mark(distinct, doubtful[0], separator, where)
+    if mark is None and (doubtful := next(filter(_fits_either_mark, distinct), None)):
+        where = place(cells.index(doubtful))
+        mark = fallback() or _assumed_mark(distinct, doubtful, separator, where)
+    mark = mark or "."
 
     suffixes, estimates, bracketed = set(), set(), set()
     for cell in distinct:
@@ -158,6 +156,12 @@ def parse_numbers(
         return Numbers(without_markers(values), "".join(suffixes))
     values[np.isin(values, _numbers_among(marks.zero))] = 0
     return Numbers(without_markers(values, marks.missing), "".join(suffixes))
+
+
+def _fits_either_mark(cell: str) -> bool:
+    """As 1,250 does."""
+    typed = _split(cell)
+    return typed is not None and _EITHER.fullmatch(typed.digits) is not None
 
 
 def _stated_zeros(cells: list[str], marks: Marks | None) -> list[str]:

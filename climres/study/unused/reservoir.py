@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from climres.calendar import month_label, month_numbers, parse_month, stretches
+from climres.calendar import longest_stretch, month_label, month_numbers, parse_month
 from climres.compiled import Ints
 from climres.reservoir.description import FLOOD, Reservoir
 from climres.reservoir.lake import has_levels
@@ -163,7 +163,7 @@ def _replayed_months(inputs: Inputs) -> Ints:
     if record is None:
         return np.zeros(0, np.int64)
     is_recorded = record.reindex(inputs.time.to_index()).notna().to_numpy()
-    return months[max(stretches(is_recorded), key=lambda stretch: stretch.stop - stretch.start)]
+    return months[longest_stretch(is_recorded)]
 
 
 def _unreached(key: str, dated: object, months: Ints) -> list[str]:

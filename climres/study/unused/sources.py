@@ -8,9 +8,10 @@ import numpy as np
 
 from climres.errors import InputError, collect_warnings
 from climres.gate.kinds import KINDS
+from climres.gate.series import Reading
 from climres.io.formats import workbook
 from climres.io.formats.netcdf import is_netcdf
-from climres.io.readers.series import Reading, read_record
+from climres.io.readers.series import read_record
 from climres.io.settings import Settings
 from climres.io.source import SeriesSource, TableSource
 from climres.io.text.encoding import first_bytes
