@@ -104,6 +104,14 @@ def test_an_operators_workbook_in_us_units(new, cli, tmp_path):
     assert "20,000 acre-feet" in assert_valid(cli, switch_on_the_next_steps(study))
 
 
+def test_a_sheets_name_counts_before_the_files(new, tmp_path):
+    with pd.ExcelWriter(tmp_path / "rain.xlsx") as book:
+        for sheet in ("Release", "Inflow"):
+            FLOWS.to_frame("value (mm)").to_excel(book, sheet_name=sheet, index_label="date")
+    lake = keys_of(new(tmp_path / "rain.xlsx")[0])["reservoir"]
+    assert (lake["inflow"]["sheet"], lake["recorded_release"]["sheet"]) == ("Inflow", "Release")
+
+
 def test_what_a_file_leaves_open_is_a_gap(new, cli, tmp_path):
     rows = "".join(f"{month:02d}/{day:02d}/2001,5\n" for month in (1, 2) for day in range(1, 13))
     ambiguous = write(tmp_path / "release.csv", f"date,value\n{rows}")
@@ -136,6 +144,17 @@ def test_nothing_is_placed_by_its_values(new, cli, tmp_path):
     assert len(lines) == 7
     assert all("not used: " in line.lower() for line in lines)
     assert gaps_named(cli("check", fill(study, **LAKE))) == ["reservoir.inflow"]
+    assert '# inflow = { file = "../gauge 7.csv", column = "value", unit' in study.read_text(
+        "utf-8"
+    )
+
+
+def test_an_agencys_codes_count_before_the_names(new, tmp_path):
+    days = pd.date_range("2001-01-01", "2001-03-31")
+    rows = "".join(f"1,2,{day:%Y%m%d},{day.day % 3 * 15},0\n" for day in days)
+    _, said = new(write(tmp_path / "x.txt", f"STAID,SOUID,DATE,RR,Q_RR\n{rows}"))
+    assert "'RR' is precipitation" in said
+    assert "Q_RR" not in said
 
 
 def test_the_atlas_by_its_folder(new, cli, tmp_path):

@@ -48,6 +48,8 @@ class Found:
     """It changes the climate, and says nothing of the flow."""
     run: "ModelRuns | None" = None
     unused_because: str = ""
+    as_a_flow: "Found | None" = None
+    """Of a series that nothing names, but that could be the flow."""
 
 
 @dataclass(frozen=True)

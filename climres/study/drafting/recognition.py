@@ -23,7 +23,7 @@ from climres.io.source import SeriesSource
 from climres.io.text.encoding import first_bytes, read_text
 from climres.io.text.table import Table
 from climres.study.drafting.found import Found, ModelRuns, Role
-from climres.study.drafting.series import SITE, attempt, says, series_in
+from climres.study.drafting.series import SITE, as_a_flow, attempt, says, series_in
 from climres.study.schema.gaps import gap
 from climres.vocabulary import plain
 
@@ -89,6 +89,8 @@ def _in_sheets(file: Path) -> list[Found]:
             found = [_unknown(file, str(error))]
         for each in found:
             each.keys = {"sheet": sheet} | each.keys
+            if each.as_a_flow:
+                each.as_a_flow.keys = {"sheet": sheet} | each.as_a_flow.keys
         everything += found
     return everything
 
@@ -114,7 +116,11 @@ def _in_table(source: SeriesSource) -> list[Found]:
     else:
         why = f"by its columns of area and volume ({counted(len(survey.volume_hm3), 'row')})"
         return [Found(source.file, Role.SURVEY, why)]
-    return found or [_unknown(source.file, _why_unplaced(source, table))]
+    if found:
+        return found
+    unknown = _unknown(source.file, _why_unplaced(source, table))
+    unknown.as_a_flow = as_a_flow(source)
+    return [unknown]
 
 
 def _is_dated(source: SeriesSource) -> bool:

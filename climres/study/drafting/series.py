@@ -7,7 +7,7 @@ its file. Its values are never taken as a sign.
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -20,7 +20,7 @@ from climres.gate.record import Record
 from climres.gate.series import Rules, monthly_reading
 from climres.io.choice import choose_columns
 from climres.io.formats import netcdf
-from climres.io.formats.agencies import interpreted
+from climres.io.formats.agencies import CONVENTIONS, interpreted
 from climres.io.formats.catalogue import read_table
 from climres.io.formats.netcdf_variables import candidates
 from climres.io.readers.series import read_record
@@ -75,6 +75,13 @@ class Attempt:
     """Why there is no record, unless the gaps say it."""
 
 
+class Title(NamedTuple):
+    """A name that stands over a whole table."""
+
+    text: str
+    why: str
+
+
 def says(name: str, words: str) -> bool:
     return any(re.fullmatch(words, word) for word in plain(split_name(name)[0]).split())
 
@@ -114,15 +121,41 @@ def series_in(source: SeriesSource) -> Iterator[Found]:
                 yield _found(source, kind_name, column, label, tried, why)
 
 
+def as_a_flow(source: SeriesSource) -> Found | None:
+    """How a series that nothing names would be read, should the user say that it is the flow."""
+    tried = attempt(source, KINDS["flow"])
+    if tried.record is None or not _fits("flow", tried.record.label, tried.record):
+        return None
+    found = _found(source, "flow", None, tried.record.label, tried, "")
+    return None if found.unused_because else found
+
+
 def _attempts(source: SeriesSource, kind: Kind) -> list[tuple[str | None, Attempt]]:
     """The reader's own choice; or, where it cannot choose, each column that could be meant."""
     chosen = attempt(source, kind)
     if chosen.record is not None and says(chosen.record.label, kind.words):
         return [(None, chosen)]
-    names = _possible_columns(source, kind)
+    if _follows_a_convention(source):  # its own codes count: ECA&D's Q_RR is no flow
+        names = _offered_columns(source, chosen.problem)
+    else:
+        names = _possible_columns(source, kind)
     if names and (chosen.record is None or len(names) > 1):
         return [(name, attempt(source.model_copy(update={"column": name}), kind)) for name in names]
     return [] if chosen.problem else [(None, chosen)]
+
+
+def _follows_a_convention(source: SeriesSource) -> bool:
+    if netcdf.is_netcdf(source.file):
+        return False
+    table = read_table(source)
+    return any(is_known(table) for is_known, _ in CONVENTIONS)
+
+
+def _offered_columns(source: SeriesSource, problem: str) -> list[str]:
+    """Those among which the reader asks to choose. If none fits, it offers all, which is none."""
+    offered = re.findall(r"'([^']+)'", problem.partition("set column to")[2])
+    first_column = read_table(source).names[0]
+    return [] if first_column in offered else offered
 
 
 def _possible_columns(source: SeriesSource, kind: Kind) -> list[str]:
@@ -158,14 +191,30 @@ def _why(source: SeriesSource, kind_name: str, label: str, record: Record | None
                 return "by its attributes"
         elif _is_an_agencys(source, kind):
             return "by its agency's format"
-    if label and says(source.file.stem, rf"(?=\w\w\w)({kind.words})"):  # not by a lone letter
-        return "by the file's name"
-    if kind_name == "flow" and discharge_m3s(unit) is not None:
-        if not says(label, f"{_DEMAND}|{KINDS['evaporation'].words}"):
-            return "by its unit"
-    elif kind_name == "temperature" and unit and unit.dimension == "temperature":
+    title = _title(source, record)
+    if label and _kinds_named_in(title.text) == {kind.words}:
+        return title.why
+    is_a_discharge = kind_name == "flow" and discharge_m3s(unit) is not None
+    if is_a_discharge and not says(label, f"{_DEMAND}|{KINDS['evaporation'].words}"):
+        return "by its unit"
+    is_in_degrees = kind_name == "temperature" and unit and unit.dimension == "temperature"
+    if is_in_degrees and not says(label, r"\w*(min|max)\w*"):
         return "by its unit"
     return ""
+
+
+def _title(source: SeriesSource, record: Record | None) -> Title:
+    """Its sheet's or its sensor's name, if that tells anything; or else its file's."""
+    for note in record.notes if record else ():
+        what, _, name = note.partition(" ")
+        if what in ("sheet", "sensor") and _kinds_named_in(name):
+            return Title(name, f"by the {what}'s name")
+    return Title(source.file.stem, "by the file's name")
+
+
+def _kinds_named_in(title: str) -> set[str]:
+    """The words of each. A lone letter or two, such as P or PE, count only in a column's name."""
+    return {kind.words for kind in _KINDS.values() if says(title, rf"(?=\w\w\w)({kind.words})")}
 
 
 def _is_an_agencys(source: SeriesSource, kind: Kind) -> bool:
@@ -185,13 +234,13 @@ def _fits(kind_name: str, label: str, record: Record | None) -> bool:
     return unit is None or unit_for(_KINDS[kind_name], unit) is not None
 
 
-def _role(kind_name: str, label: str, file_name: str) -> Role:
-    """The column's name counts before the file's."""
+def _role(kind_name: str, label: str, title: str) -> Role:
+    """The column's name counts before the title."""
     if kind_name == "evaporation":
-        return Role.PET if says(label, _PET) or says(file_name, _PET) else Role.EVAPORATION
+        return Role.PET if says(label, _PET) or says(title, _PET) else Role.EVAPORATION
     if kind_name != "flow":
         return _ROLES[kind_name]
-    for name in (label, file_name):
+    for name in (label, title):
         if says(name, r"q?in(flows?)?"):
             break
         if says(name, _RELEASE):
@@ -205,9 +254,10 @@ def _found(
     source: SeriesSource, kind_name: str, column: str | None, label: str, tried: Attempt, why: str
 ) -> Found:
     kind, record = _KINDS[kind_name], tried.record
-    role = _role(kind_name, label, source.file.stem)
+    title = _title(source, record)
+    role = _role(kind_name, label, title.text)
     if role in (Role.RELEASE, Role.DEMAND) and not says(label, f"{_RELEASE}|{_DEMAND}"):
-        why = "by the file's name"
+        why = title.why
     found = Found(source.file, role, why, label=label, unused_because=tried.problem)
     if column is None and record and _names_it(source, label):
         column = label  # so the study stays right if the file gains a column

@@ -107,7 +107,7 @@ class Draft:
             keys["area_km2"] = gap("the catchment's area in km2, as this flow is a depth")
         return {"file": self._path(found.file)} | keys if keys else self._path(found.file)
 
-    def _one_of(self, key: str, role: Role, if_none: str = "") -> None:
+    def _one_of(self, key: str, role: Role) -> None:
         """The one that was found. Among several, the choice is the user's."""
         found = self.choices.used(role)
         for each in found:
@@ -115,8 +115,18 @@ class Draft:
         if len(found) > 1:
             wanted = f"one of the {len(found)} lines above it. Remove its #, and delete this line"
             self._set(key, gap(wanted))
-        elif if_none and not found:
-            self._set(key, gap(if_none))
+
+    def _flow(self, key: str) -> None:
+        """The study cannot do without it."""
+        if self.choices.used(Role.FLOW):
+            self._one_of(key, Role.FLOW)
+            return
+        wanted = "the file of the river's recorded flow, in quotes"
+        if unnamed := [each.as_a_flow for each in self.choices.found if each.as_a_flow]:
+            wanted += ". If a line above it has that file, remove its #, and delete this line"
+        for each in unnamed:
+            self._set(key, self._source(each), off=True)
+        self._set(key, gap(wanted))
 
     def _opening(self) -> None:
         self._explain(
@@ -165,7 +175,7 @@ class Draft:
         self._one_of("precipitation", Role.PRECIPITATION)
         self._one_of("temperature", Role.TEMPERATURE)
         self._one_of("pet", Role.PET)
-        self._one_of("flow", Role.FLOW, "the file of the recorded flow, in quotes")
+        self._flow("flow")
 
     def _reservoir(self) -> None:
         self._section(
@@ -173,7 +183,7 @@ class Draft:
             "Storages are gross. A key may end in another unit, as in capacity_gl.",
         )
         if not self.choices.has_catchment:
-            self._one_of("inflow", Role.FLOW, "the file of the recorded inflow, in quotes")
+            self._flow("inflow")
         words = self.volume_words
         self._set(f"capacity_{self.volume}", gap(f"the storage when full, in {words}"))
         wanted = f"the storage below which nothing is released, in {words}. It may be 0"
