@@ -139,7 +139,8 @@ def test_no_change_is_the_reports_baseline(kind):
         {"purpose": "farms", "chance": 0.7},
         {"purpose": "town", "index": "energy_gwh_per_year"},
     ]
-    results, markup = markup_of(scheme(kind) | ODDS | {"stress_test": FLOW, "target": targets})
+    study = varied(scheme(kind), {"system.step": "day"} if kind == "modelled" else {})
+    results, markup = markup_of(study | ODDS | {"stress_test": FLOW, "target": targets})
     data = grid_in(markup)
     cells = data["cells"][point_at(data, "no", "no", "no")]
     baseline = results.tables["targets"].query("scenario == 'baseline'")
