@@ -23,7 +23,7 @@ from climres.facts.stress_test import breaking
 from climres.glossary import TERMS
 from climres.report import style, targets
 from climres.report.reservoir_figures import COMPARED
-from climres.report.words import fixed, index_value
+from climres.report.words import fixed, index_value, purpose_name
 from climres.reservoir.energy import ENERGIES
 from climres.reservoir.stages import RESTRICTION_RATIO
 from climres.spoken import VOLUME, WARMING, Values
@@ -64,7 +64,7 @@ def spoken_stress(found: StressTest, metric: Values) -> Values:
 
 def height_in(found: StressTest, panels: Sequence[Panel]) -> float:
     legend_rows = 1 + min(found.scenarios["scenario"].nunique(), MOST_NUMBERED) // 3
-    return 0.7 + _panel_size(panels).height_in * math.ceil(len(panels) / 2) + 0.17 * legend_rows
+    return 0.8 + _panel_size(panels).height_in * math.ceil(len(panels) / 2) + 0.17 * legend_rows
 
 
 def _panel_size(panels: Sequence[Panel]) -> _Size:
@@ -84,7 +84,8 @@ def draw(figure: Figure, found: StressTest, purpose: str, panels: Sequence[Panel
             entries |= _against_the_target(axes, surface, panel.target, breaks_pct)
         else:
             _without_a_target(axes, surface, panel.index)
-        axes.set_title(style.wrapped(_title(panel.index), 70 if len(panels) == 1 else 32))
+        between = ": " if len(panels) == 1 else ":\n"
+        axes.set_title(style.short(purpose_name(purpose)) + between + _title(panel.index))
         axes.set(xlabel=f"Change in {WATER[found.axes]} (%)", ylabel=stress_title(found))
         axes.grid(visible=False)
         entries |= _mark_scenarios(axes, found, _panel_size(panels))

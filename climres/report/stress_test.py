@@ -10,7 +10,7 @@ from climres.report.basis import RECORD, plain_basis
 from climres.report.blocks import Chart, Grid, Section
 from climres.report.reservoir_figures import COMPARED
 from climres.report.stress_figure import WATER, Panel, spoken_stress, stress_title
-from climres.report.words import fixed, number, purpose_name
+from climres.report.words import fixed, number, purpose_in_words
 from climres.spoken import WARMING
 from climres.study.outcome import Outcome
 from climres.study.parts.stress_test import StressTest
@@ -72,7 +72,7 @@ def _charts(found: StressTest, basis: str) -> list[Chart]:
 
 
 def _caption(found: StressTest, purpose: str, basis: str, has_target: bool) -> str:
-    caption = f"{purpose_name(purpose)}, on {basis} with the same change in every month. "
+    caption = f"The results for {purpose_in_words(purpose)}, on {basis} with the same change in every month. "
     if has_target:
         caption += "Blue meets the target and orange misses it; the darker, the further from it."
     else:
