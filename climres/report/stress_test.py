@@ -72,7 +72,8 @@ def _charts(found: StressTest, basis: str) -> list[Chart]:
 
 
 def _caption(found: StressTest, purpose: str, basis: str, has_target: bool) -> str:
-    caption = f"The results for {purpose_in_words(purpose)}, on {basis} with the same change in every month. "
+    caption = f"The results for {purpose_in_words(purpose)}, on {basis} with the same change "
+    caption += "in every month. "
     if has_target:
         caption += "Blue meets the target and orange misses it; the darker, the further from it."
     else:
