@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -142,7 +143,13 @@ def _balances(outcome: Outcome, units: Units) -> Iterator[Sheet]:
         else:
             room -= balance.rows
             text = f"{text} {how_to_read}" if number == 0 else text
-            yield _sheet(name, text, _columns("balance", balance.table(), units))
+            yield _sheet(name, text, _rounded_alike(_columns("balance", balance.table(), units)))
+
+
+def _rounded_alike(columns: list[Column]) -> list[Column]:
+    """So that the terms of a balance add up as they are shown."""
+    largest = max(np.nanmax(np.abs(each.values)) for each in columns if each.kind == "amount")
+    return [replace(each, scale=largest) if each.kind == "amount" else each for each in columns]
 
 
 def _table(name: str, table: pd.DataFrame, units: Units) -> Sheet:
@@ -184,7 +191,7 @@ def _columns(name: str, table: pd.DataFrame, units: Units) -> list[Column]:
             values = _numbers(cells) * [unit.factor for unit in by_row]
             if columns and columns[-1].heading == "Unit" and columns[-1].values == labels:
                 columns.pop()  # neighbours share it
-            columns.append(Column(title(column, column), values, "ratio", labels))
+            columns.append(Column(title(column, column), values, "ratio", scale=values))
             if any(labels):
                 columns.append(Column("Unit", labels))
     return columns

@@ -260,6 +260,7 @@ def test_cells_have_their_kinds():
         Column("=name", texts),
         Column("Risk", [2e-7, 0.99999, 0.5, np.nan, np.inf, 0, 1], "ratio"),
         Column("Volume (hm³)", [1234.5678, *[0] * 6], "amount"),
+        Column("Events", [3, *[120] * 6], "ratio"),
         Column("Year", [2050] * 7, "whole"),
         Column("Met", [True, False, *[None] * 5], "truth"),
         Column("Day", ["1900-03-01", *["9999-12-31"] * 6], "day"),
@@ -275,11 +276,12 @@ def test_cells_have_their_kinds():
     assert [(cell.value, cell.number_format) for cell in page[2][1:]] == [
         (2e-7, "0.0E+00"),
         (1234.5678, "#,##0"),
+        (3, "#,##0"),
         (2050, "0"),
-        (True, "General"),
+        (True, '"TRUE";"TRUE";"FALSE"'),
         (datetime.datetime(1900, 3, 1), "yyyy-mm-dd"),
         ("9999-12", "General"),
     ]
-    assert page["B3"].number_format == "General"  # it would show as 1.000
+    assert page["B3"].number_format == "0.000000"  # it would show as 1.000
     assert [page["B5"].value, page["B6"].value] == [None, "infinite"]
     assert book["Contents"]["A4"].hyperlink.location == "'a & b'!A1"

@@ -4,6 +4,7 @@ import datetime
 import io
 import math
 import re
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -28,9 +29,13 @@ _FIRST_DAY, _LAST_DAY = np.datetime64("1900-03-01"), np.datetime64("9999-12-31")
 _NO_DATE = datetime.datetime(1980, 1, 1)
 """Stands for the day of writing, so that the same results give the same file."""
 _ACCENT = "#0b4f7c"
-_WIDEST = 48
+_WIDEST, _WIDTH_OF_A_DESCRIPTION = 48, 110
+_ALWAYS_FITS = 25
 _WIDTH_OF_A_PAGE = 190
 """In letters. A wider sheet is printed on several pages, and not made smaller."""
+_LINE = 15
+"""The height of a line, in points."""
+_TALLEST = 409
 _PAPERS = {"Letter": 1, "A4": 9}
 
 Kind = Literal["text", "truth", "amount", "ratio", "whole", "month", "day"]
@@ -42,8 +47,8 @@ class Column:
     values: Sequence[Any] | np.ndarray
     """Months and days are ISO text, such as 2001-10."""
     kind: Kind = "text"
-    units: Sequence[str] | None = None
-    """Of each row, where they differ."""
+    scale: float | Floats | None = None
+    """A number of this size shows four digits: by default, the largest. It may differ by row."""
     width: int | None = None
 
 
@@ -90,22 +95,25 @@ def sheet_names(wanted: Sequence[str]) -> list[str]:
 class _Writer:
     def __init__(self, book: Any, paper: str):
         self.book, self.paper = book, paper
-        self.text = book.add_format({"valign": "top"})
-        self.long_text = book.add_format({"valign": "top", "text_wrap": True})
+        left = {"valign": "top", "align": "left", "indent": 1}
+        self.text = book.add_format(left)
+        self.long_text = book.add_format(left | {"text_wrap": True})
         self.right = book.add_format({"valign": "top", "align": "right"})
         self.shown_as = cache(lambda code: book.add_format({"valign": "top", "num_format": code}))
         heading = {"bold": True, "font_color": "white", "bg_color": _ACCENT, "text_wrap": True}
-        self.heading = book.add_format(heading | {"valign": "top", "align": "left"})
+        self.heading = book.add_format(heading | left)
         self.number_heading = book.add_format(heading | {"valign": "top", "align": "right"})
 
     def contents(self, title: str, notes: Sequence[str], sheets: dict[str, Sheet]) -> None:
         page = self._page("Contents")
         page.hide_gridlines(2)
         page.fit_to_pages(1, 0)
-        page.set_column(0, 0, 32)
-        page.set_column(1, 1, 110)
+        page.set_column(0, 0, _LONGEST_NAME + 2)
+        page.set_column(1, 1, _WIDTH_OF_A_DESCRIPTION)
         large = self.book.add_format({"bold": True, "font_size": 16, "font_color": _ACCENT})
-        link = self.book.add_format({"valign": "top", "underline": 1, "font_color": _ACCENT})
+        link = self.book.add_format(
+            {"valign": "top", "align": "left", "indent": 1, "underline": 1, "font_color": _ACCENT}
+        )
         page.write_string(0, 0, _as_text(title), large)
         for row, note in enumerate(notes, start=1):
             page.write_string(row, 0, _as_text(note))
@@ -117,6 +125,7 @@ class _Writer:
             else:
                 page.write_string(row, 0, _as_text(name), self.text)
             page.write_string(row, 1, _as_text(sheet.description), self.long_text)
+            page.set_row(row, _height(sheet.description, _WIDTH_OF_A_DESCRIPTION))
 
     def table(self, name: str, sheet: Sheet) -> None:
         page, widths = self._page(name), []
@@ -126,6 +135,8 @@ class _Writer:
             letters = self._cells(page, place, column)
             widths.append(column.width or _width(column.heading, letters))
             page.set_column(place, place, widths[-1])
+        for row, height in _row_heights(sheet.columns, widths).items():
+            page.set_row(row, min(height, _TALLEST))
         page.freeze_panes(1, sheet.labels)
         page.autofilter(0, 0, len(sheet.columns[0].values), len(sheet.columns) - 1)
         page.repeat_rows(0)
@@ -148,9 +159,10 @@ class _Writer:
         if column.kind == "text":
             return self._texts(page, place, column.values)
         if column.kind == "truth":
+            look = self.shown_as('"TRUE";"TRUE";"FALSE"')  # or LibreOffice would show 1 and 0
             for row, truth in enumerate(column.values, start=1):
                 if not pd.isna(truth):
-                    page.write_boolean(row, place, bool(truth), self.right)
+                    page.write_boolean(row, place, bool(truth), look)
             return len("FALSE")
         if column.kind in ("month", "day"):
             return self._dates(page, place, column)
@@ -159,7 +171,7 @@ class _Writer:
     def _texts(self, page: Any, place: int, values: Sequence[Any] | np.ndarray) -> int:
         texts = {value: _as_text(str(value)) for value in set(values) if not pd.isna(value)}
         longest = max(map(len, texts.values()), default=0)
-        look = self.long_text if longest > _WIDEST - 2 else self.text
+        look = self.long_text if any(map(_may_wrap, texts.values())) else self.text
         for row, value in enumerate(values, start=1):
             if text := texts.get(value):
                 page.write_string(row, place, text, look)
@@ -189,24 +201,20 @@ class _Writer:
 
 
 def _number_formats(values: Floats, column: Column) -> list[str]:
-    """Four digits of the largest value in each unit are shown. The cells hold all the digits."""
+    """They only round what is shown. The cells hold all the digits."""
     if column.kind == "whole":
         return ["0"] * values.size
-    codes = np.empty(values.size, object)
-    units = np.array(column.units if column.units else [""] * values.size, object)
-    for unit in set(units):
-        rows = units == unit
-        own = values[rows]
-        decimals = min(max(3 - math.floor(math.log10(_largest(own) or 1)), 0), 4)
-        is_ratio = column.kind == "ratio" and not unit
-        if is_ratio and (np.isnan(own) | (own == own.round())).all():
-            decimals = 0
-        code = np.full(own.size, f"#,##0.{'0' * decimals}".rstrip("."), object)
-        if is_ratio:  # a small risk must not show as 0, nor a rare failure as a reliability of 1
-            code[(np.abs(own) > 0) & (np.abs(own) < 10.0 ** (1 - decimals))] = "General"
-            code[(np.abs(own) > 0) & (np.abs(own) < 1e-3)] = "0.0E+00"
-            code[(own < 1) & (own.round(decimals) == 1)] = "General"
-        codes[rows] = code
+    if column.kind == "ratio" and (np.isnan(values) | (values == values.round())).all():
+        return ["#,##0"] * values.size
+    scale = np.abs(_largest(values) if column.scale is None else column.scale)
+    scale = np.where(np.isfinite(scale) & (scale > 0), scale, 10)
+    decimals = np.broadcast_to(4 - np.ceil(np.log10(scale)), values.shape).clip(0, 4).astype(int)
+    codes = np.array(["#,##0", "#,##0.0", "#,##0.00", "0.000", "0.0000"], object)[decimals]
+    if column.kind == "ratio":  # a small risk must not show as 0, nor a rare failure as none
+        size = np.where(values == 0, np.nan, np.abs(values))
+        codes[size < 10.0 ** (1 - decimals)] = "0.0000"
+        codes[size < 1e-3] = "0.0E+00"
+        codes[(values < 1) & (values >= 1 - 0.5 * 10.0**-decimals)] = "0.000000"
     return list(codes)
 
 
@@ -217,7 +225,28 @@ def _largest(values: Floats) -> float:
 def _width(heading: str, letters: int) -> int:
     """Room for the cells, and for the heading on three lines beside its filter's button."""
     longest_word = max(map(len, heading.split()), default=0)
-    return min(max(letters + 2, longest_word + 4, len(heading) // 3 + 4), _WIDEST)
+    return min(max(letters + 3, longest_word + 3, len(heading) // 3 + 4), _WIDEST)
+
+
+def _row_heights(columns: Sequence[Column], widths: Sequence[int]) -> dict[int, int]:
+    """Of the rows with several lines, which LibreOffice would not find for itself."""
+    heights = {0: 0}
+    for column, width in zip(columns, widths, strict=True):
+        heights[0] = max(heights[0], _height(column.heading, width) + _LINE)  # and the buttons
+        if column.kind == "text":
+            long = {text: _height(text, width) for text in set(column.values) if _may_wrap(text)}
+            for row, text in enumerate(column.values if long else (), start=1):
+                heights[row] = max(heights.get(row, 0), long.get(text, _LINE))
+    return heights
+
+
+def _may_wrap(text: object) -> bool:
+    return isinstance(text, str) and (len(text) > _ALWAYS_FITS or "\n" in text)
+
+
+def _height(text: str, width: int) -> int:
+    """A column's width counts digits, which are a little wider than letters."""
+    return _LINE * sum(len(textwrap.wrap(line, width)) or 1 for line in text.split("\n"))
 
 
 def _as_text(text: str) -> str:
