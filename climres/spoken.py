@@ -4,7 +4,7 @@ Everything is computed and stored in metric units. A value is converted where it
 
 >>> with speaking("us"):
 ...     VOLUME.text(1200), f"Flow ({FLOW.short})", TEMPERATURE.text(100)
-('972,856 acre-feet', 'Flow (ft³/s)', '212 °F')
+('972,900 acre-feet', 'Flow (ft³/s)', '212 °F')
 >>> VOLUME.text(1200)
 '1,200 hm³'
 """
@@ -75,6 +75,8 @@ class Quantity:
     def number(self, metric: float, spec: str = "") -> str:
         """The number alone: with three digits or more, or else in the format `spec`, as ".4g"."""
         value = float(self.of(metric))
+        if not spec and spoken_system() == "us":  # 972,900 acre-feet, not 972,856
+            return number(float(f"{value:.4g}") if abs(value) >= 10_000 else value)
         if not spec:
             return number(value)
         if spoken_system() == "us" and spec.endswith("g"):  # 1,200,000 acre-feet, not 1.2e+06

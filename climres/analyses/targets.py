@@ -71,7 +71,7 @@ class Target:
         require_range("chance", self.chance, 0, 1)
         if self.level is not None:
             require_range("the target's level", self.level)
-            if self.index.endswith(_SHARES) and not 0 <= self.level <= 1:
+            if self.is_a_share and not 0 <= self.level <= 1:
                 raise InputError(f"{self.index} is a share, so its target lies between 0 and 1.")
 
     def require_scored(self, scheme: Scheme, scoring: Scoring) -> None:
@@ -96,6 +96,10 @@ class Target:
                 "same water adds in full when it is drawn down. An option may gain by that "
                 "alone. Give the turbines turbine_m3s or installed_mw."
             )
+
+    @property
+    def is_a_share(self) -> bool:
+        return self.index.endswith(_SHARES)
 
     @property
     def sign(self) -> int:

@@ -59,8 +59,13 @@ class Results:
         return f"<Results of {self._outcome.study.name!r}: {', '.join(self.tables)}>"
 
     @property
+    def summary(self) -> str:
+        """The report's first page, as the terminal prints it: the verdict and the main findings."""
+        return "\n".join(self._report.first_page.lines)
+
+    @property
     def findings(self) -> list[str]:
-        """The report's findings."""
+        """The findings of every section of the report."""
         return [f"{topic}: {text}" for topic, text in self._report.findings]
 
     @property

@@ -105,7 +105,7 @@ def _run(study: Path, out: Path | None, until: "Step | None") -> None:
 
 
 def run_and_write(open_it: Callable[[], "Opened"], folder: Path) -> None:
-    """Run a study, write its results, and print its warnings and findings."""
+    """Run a study, write its results, and print its warnings and its first page."""
     from climres.api.results import run_into
     from climres.io.writers.swap import recover
 
@@ -115,4 +115,4 @@ def run_and_write(open_it: Callable[[], "Opened"], folder: Path) -> None:
     with watched():
         results = run_into(open_it(), folder)
     show_warnings(results.warnings)
-    print(printable("\n".join([*results.findings, f"Report: {folder / results._report_file}"])))
+    print(printable(f"{results.summary}\nReport: {folder / results._report_file}"))

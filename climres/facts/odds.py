@@ -93,9 +93,8 @@ def chances(found: Uncertainty, target: Target) -> Chances:
     )
 
 
-def sources(outcome: Outcome, found: Uncertainty) -> Sources | None:
-    """Of the first target. None if there is no spread, or only the weather was sampled."""
-    target = found.targets[0]
+def sources(outcome: Outcome, found: Uncertainty, target: Target) -> Sources | None:
+    """None if there is no spread, or only the weather was sampled."""
     table = found.tables["uncertainty_sources"]
     row = where(table, horizon=ALL, purpose=target.purpose, index=target.index).iloc[0]
     if np.isnan(row["climate"]) or row["variability"] > 1 - 1e-9:

@@ -38,6 +38,11 @@ class Loss:
     shares: dict[str, float]
     """By cause, the largest first. One that helps is below 0."""
 
+    @property
+    def causes(self) -> dict[str, float]:
+        """The shares that are large enough to name."""
+        return {cause: share for cause, share in self.shares.items() if abs(share) >= 0.005}
+
 
 @dataclass(frozen=True)
 class SharedStep:

@@ -1,4 +1,4 @@
-"""The report's section on what would meet the targets. Its findings lead the report."""
+"""The report's section on what would meet the targets."""
 
 from functools import partial
 from typing import Any
@@ -35,27 +35,27 @@ def section(outcome: Outcome) -> Section | None:
         return None
     priced = set(keys.cost_per_dose)
     facts, first = remedies(found, priced), found.targets[0]
-    hardest = facts.hardest
+    hardest, money = facts.hardest, Money.of(outcome.study)
     hardest_rows = _cheapest_first(where(found.tables["options"], scenario=hardest), priced)
     lead = where(found.tables["options"], purpose=first.purpose)
     part = Section(
-        "What would meet the target",
-        findings=findings(found, facts, Money.of(outcome.study)),
+        "How much of each remedy would it take?",
+        findings=findings(found, facts, money),
         basis=ENSEMBLE,
     )
     part.blocks = [
         Chart(
             "options",
-            f"Under {hardest}: each option at its least dose that meets the target, or else at "
-            "the dose that comes nearest (hedging: the least squared shortfall). The original "
+            f"Under {hardest}: each option in the least amount that meets the target, or else in "
+            "the amount that comes nearest (hedging: the least squared shortfall). The original "
             "demand is the one before any cut.",
             partial(_compared, rows=where(hardest_rows, purpose=first.purpose), found=found),
             1.3 + 0.3 * lead["option"].nunique(),
         ),
-        _consequences(hardest_rows, found, hardest, priced),
+        _consequences(hardest_rows, found, hardest, priced, money),
     ]
     if lead["option"].nunique() > 1:
-        part.blocks.insert(1, _doses(lead, priced))
+        part.blocks.insert(1, _doses(lead, priced, money))
     if "hedging" in found.tables:
         rules = where(found.tables["hedging"], scenario=hardest)
         caption = (
@@ -64,7 +64,7 @@ def section(outcome: Outcome) -> Section | None:
         )
         part.blocks.append(Chart("hedging", caption, partial(_trade_off, rules=rules), 3.1))
     if (regret := found.tables["regret"])["option"].nunique() > 1:
-        part.blocks.append(_regret(regret))
+        part.blocks.append(_regret(regret, money))
     part.methods.append(
         "Adaptation: a target is met where the stated share of the runs meets it, as counted; "
         "other values are medians over the runs. Doses are scanned from below and "
@@ -74,7 +74,8 @@ def section(outcome: Outcome) -> Section | None:
         "capacity starts with no more water, and continues the survey's last slope. The best "
         "hedging rule has the least squared shortfall. Whether an option can be built, or is "
         "allowed, is not assessed. The flood reserve is made smaller only where the study lists "
-        "that option."
+        "that option. A dose is the amount of an option; adaptation.most widens the range that is "
+        "tried. policies.toml has each least dose as a policy."
     )
     if any(size > MOST_MEMBERS for size in ensemble_sizes(outcome.inputs)):
         part.methods.append(
@@ -108,25 +109,25 @@ def _label(row: Row) -> str:
     return f"{title}, {_amount(row)}"
 
 
-def _dose(row: Row, priced: set[str]) -> str:
+def _dose(row: Row, priced: set[str], money: Money) -> str:
     if not row["meets_target"]:
         return "none"
     if not row["setting"]:
         return "not needed"
     if row["option"] in priced and row["dose"]:
-        return f"{_amount(row)}, at {number(row['cost_per_year'])} a year"
+        return f"{_amount(row)}, at {money.text(row['cost_per_year'])} a year"
     return _amount(row)
 
 
-def _doses(lead: pd.DataFrame, priced: set[str]) -> Grid:
+def _doses(lead: pd.DataFrame, priced: set[str], money: Money) -> Grid:
     tried = lead[lead["option"] != NONE]
     options = list(tried["option"].unique())
     rows = []
     for scenario, own in tried.groupby("scenario", sort=False):
-        doses = {row["option"]: _dose(row, priced) for row in own.to_dict("records")}
+        doses = {row["option"]: _dose(row, priced, money) for row in own.to_dict("records")}
         rows.append([str(scenario), *(doses.get(option, DASH) for option in options)])
     return Grid(
-        "The least dose that meets the target, if any does. policies.toml has each as a policy.",
+        "The least amount of each option that meets the target, if any does.",
         ["Scenario", *(TITLES[option].capitalize() for option in options)],
         rows,
     )
@@ -141,15 +142,17 @@ def _cheapest_first(options: pd.DataFrame, priced: set[str]) -> pd.DataFrame:
     return options.loc[rank.sort_values(kind="stable").index]
 
 
-def _consequences(rows: pd.DataFrame, found: Adaptation, scenario: str, costed: set[str]) -> Grid:
+def _consequences(
+    rows: pd.DataFrame, found: Adaptation, scenario: str, costed: set[str], money: Money
+) -> Grid:
     first, years = found.targets[0], found.ensemble.traces.years
     totals = found.ensemble.scheme.totals
     others = [p for p in rows["purpose"].unique() if p != first.purpose and p not in totals]
     head = [
         "Option",
-        "Dose",
+        "Amount",
         "Target's index",
-        "On unseen traces",
+        "On unseen weather",
         f"Delivered ({VOLUME.short}/yr)",
         "Of the original demand",
     ]
@@ -157,10 +160,10 @@ def _consequences(rows: pd.DataFrame, found: Adaptation, scenario: str, costed: 
     if ENERGY in rows:
         head.append("Energy (GWh/yr)")
     if costed:
-        head.append("Cost a year")
+        head.append(money.head("Cost a year"))
     priced, body = "net_benefit_per_year" in rows, []
     if priced:
-        head.append("Net benefit a year, less any stated cost")
+        head.append(money.head("Net benefit a year, less cost"))
     for option, own in rows.groupby("option", sort=False):
         by = own.set_index("purpose").to_dict("index")
         row = by[first.purpose]
@@ -175,9 +178,11 @@ def _consequences(rows: pd.DataFrame, found: Adaptation, scenario: str, costed: 
         if ENERGY in row:
             cells.append(number(row[ENERGY]))
         if costed:
-            cells.append(number(row["cost_per_year"]) if option in costed and row["dose"] else DASH)
+            cells.append(
+                money.number(row["cost_per_year"]) if option in costed and row["dose"] else DASH
+            )
         if priced:
-            cells.append(fixed(net_benefit(own), 0))
+            cells.append(money.number(net_benefit(own)))
         body.append(cells)
     caption = (
         f"Under {scenario}: what each option gives {first.purpose}, and what it costs the other "
@@ -186,7 +191,7 @@ def _consequences(rows: pd.DataFrame, found: Adaptation, scenario: str, costed: 
     return Grid(caption, head, body)
 
 
-def _regret(table: pd.DataFrame) -> Grid:
+def _regret(table: pd.DataFrame, money: Money) -> Grid:
     priced = table["measure"].iloc[0] != "volume_reliability"
     choices = [rows for _, rows in table.groupby(["option", "designed_for"], sort=False)]
     body = []
@@ -197,7 +202,7 @@ def _regret(table: pd.DataFrame) -> Grid:
                 TITLES[worst["option"]],
                 worst["designed_for"] or DASH,
                 f"{rows['meets_target'].sum()} of {table['scenario'].nunique()}",
-                fixed(worst["regret"], 0) if priced else fixed(100 * worst["regret"], 1),
+                money.text(worst["regret"]) if priced else fixed(100 * worst["regret"], 1),
                 worst["scenario"] if worst["regret"] else DASH,
             ]
         )

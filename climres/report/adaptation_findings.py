@@ -10,7 +10,7 @@ from climres.facts.adaptation import FLOOD_OPTIONS, Cut, Fix, Loss, Remedies
 from climres.report import targets
 from climres.report.money import Money
 from climres.report.spread import under
-from climres.report.words import fixed, percent, purpose_in_words
+from climres.report.words import percent, purpose_in_words
 from climres.reservoir.description import FLOOD
 from climres.spoken import VOLUME, spoken_system
 from climres.study.parts.adaptation import Adaptation
@@ -34,11 +34,11 @@ def findings(found: Adaptation, facts: Remedies, money: Money) -> list[tuple[str
         said.append(("The catch", _catch(facts.cut)))
     if facts.gain_per_year:
         gains = (
-            f"{fixed(gain, 0, '+')} with {TITLES[option]}"
+            f"{'+' if gain > 0 else ''}{money.text(gain)} with {TITLES[option]}"
             for option, gain in facts.gain_per_year.items()
         )
         text = (
-            f"{under(facts.hardest)}, at the doses found for it, the yearly net benefit, less any "
+            f"{under(facts.hardest)}, at the sizes found for it, the yearly net benefit, less any "
             f"stated cost, changes by {listing(gains)}."
         )
         said.append(("The economics", text))
@@ -63,31 +63,48 @@ def amount(option: str, dose: float, ration: float) -> str:
 
 
 def _remedy(facts: Remedies, found: Adaptation, money: Money) -> str:
+    text = ways(facts, found, money)
+    if facts.fixes and facts.useless:
+        useless = listing((TITLES[option] for option in facts.useless), "or")
+        text += f" {under(facts.hardest)}, no amount that was tried of {useless} meets it."
+    return text
+
+
+def in_brief(facts: Remedies, found: Adaptation, money: Money) -> str:
+    """For the first page."""
+    text, named = ways(facts, found, money, _MOST_NAMED), facts.fixes[:_MOST_NAMED]
+    if facts.cut and any(fix.option == "less_demand" for fix in named):
+        text += " Less demand only lowers the bar"
+        water_hm3 = facts.cut.new_supply_instead_hm3
+        if math.isfinite(water_hm3) and not any(fix.option == "new_supply" for fix in named):
+            text += f"; without the cut, it takes {VOLUME.text(water_hm3)} a year more"
+        text += "."
+    if any(fix.holds_unseen is not None and not fix.holds_unseen for fix in named):
+        text += " These are the least amounts, and on other weather they can fail: add a margin."
+    return text
+
+
+def ways(facts: Remedies, found: Adaptation, money: Money, most: int | None = None) -> str:
+    """The `most` first options that meet the targets; or else where any does."""
     if not facts.fixes:
         if not facts.useless:
             return "None of the options applies to this reservoir and its demands."
-        text = (
-            f"{under(facts.hardest)}, no option meets it at the doses that were tried; "
-            "adaptation.most widens them."
-        )
+        text = f"{under(facts.hardest)}, no option meets the target in the amounts that were tried."
         for scenario, options in list(facts.curable.items())[:_MOST_NAMED]:
             text += f" {under(scenario)}, {listing(map(TITLES.get, options), 'or')} would."
         if len(facts.curable) > _MOST_NAMED:
-            text += " The table of doses has the other scenarios."
+            text += " The table of options has the other scenarios."
         return text
-    several = len(facts.scenarios) > 1
+    several, fixes = len(facts.scenarios) > 1, facts.fixes[:most]
     place = "In every scenario" if several and facts.hold_everywhere else under(facts.hardest)
-    costs = [fix.cost_per_year for fix in facts.fixes if fix.cost_per_year is not None]
-    phrases = [_phrase(fix, found, bool(costs), money) for fix in facts.fixes]
-    text = f"{place}, it is met by {'; or by '.join(phrases)}."
+    costs = [fix.cost_per_year for fix in fixes if fix.cost_per_year is not None]
+    phrases = [_phrase(fix, found, bool(costs), money) for fix in fixes]
+    text = f"{place}, the target is met by {'; or by '.join(phrases)}."
     if len(costs) > 1 and costs[0] < costs[1]:
         among = "" if len(costs) == len(facts.fixes) else " of those with a cost"
-        text += f" The cheapest{among} is {TITLES[facts.fixes[0].option]}."
+        text += f" The cheapest{among} is {TITLES[fixes[0].option]}."
     if several and not facts.hold_everywhere:
-        text += " None of the doses that were found meets it in every scenario."
-    if facts.useless:
-        useless = listing((TITLES[option] for option in facts.useless), "or")
-        text += f" {under(facts.hardest)}, no dose that was tried of {useless} meets it."
+        text += " None of the amounts that were found meets it in every scenario."
     return text
 
 
@@ -97,14 +114,14 @@ def _phrase(fix: Fix, found: Adaptation, some_have_costs: bool, money: Money) ->
     text = {
         "less_demand": f"{size} less demand for {demand}",
         "new_supply": f"{size} a year of new supply",
-        "hedging": f"hedging {demand} {size} when storage is low (see policies.toml)",
+        "hedging": f"hedging {demand} {size} when storage is low",
         "more_capacity": f"{size} more capacity{at_node}",
         "lower_minimum": f"a minimum storage {size} lower{at_node}",
         "flood_reserve": f"a flood reserve {size}",
         "flood_reserve_draw_down": f"drawing down to the flood reserve, {size}",
     }[fix.option]
     if fix.option == "hedging" and math.isnan(fix.ration):
-        text = f"moving the stages' {size} (see policies.toml)"
+        text = f"moving the stages' {size}"
     if fix.cost_per_year is not None:
         text += f", at a cost of {money.text(fix.cost_per_year)} a year"
     elif some_have_costs:
@@ -147,9 +164,11 @@ def _unseen(found: Adaptation, tested: list[Fix]) -> str:
         f"under {fix.sized_for}"
         for fix in tested
     )
-    text = f"On traces that the search never saw, {targets.name(found.targets[0])} is {values}."
+    text = f"On weather that the search never saw, {targets.name(found.targets[0])} is {values}."
     if missing := [TITLES[fix.option] for fix in tested if not fix.holds_unseen]:
         which = "each of them" if len(missing) == len(tested) > 1 else listing(missing)
         aim = "the target" if len(found.targets) == 1 else "a target"
-        text += f" There {aim} is missed with {which}: a least dose leaves no margin, so add some."
+        text += (
+            f" There {aim} is missed with {which}: the least amount leaves no margin, so add some."
+        )
     return text

@@ -79,7 +79,13 @@ class FirstPage:
     basis: str = ""
     """The one kind of run from which all its numbers come."""
     warning: str = ""
-    """The one that bears most on the verdict."""
+    """The one that bears most on the verdict, in a client's words."""
+
+    @property
+    def lines(self) -> list[str]:
+        """As the terminal prints it. That has shown the warnings in full."""
+        findings = [f"{topic}: {text}" for topic, text in self.findings]
+        return [line for line in (self.subject, self.verdict, *findings, self.basis) if line]
 
 
 @dataclass(frozen=True)
@@ -93,7 +99,7 @@ class Report:
     """The study's own. They belong on the first page."""
     first_page: FirstPage
     warnings: Sequence[str]
-    """Those that the first page does not have."""
+    """In full, without the caveats."""
     evidence: Sequence[Section]
     appendix: Sequence[Section]
     software: str

@@ -15,6 +15,7 @@ from climres.report import (
     packages,
     record_check,
     reservoir,
+    scheme_sketch,
     service,
     spillway,
     storage_yield,
@@ -35,16 +36,17 @@ from climres.study.wording import settings_in_us_units
 SectionMaker = Callable[[Outcome], Section | None]
 
 EVIDENCE: tuple[SectionMaker, ...] = (
+    scheme_sketch.section,
+    inflows.section,
+    uncertainty.section,
     timeline.section,
     packages.section,
     adaptation.section,
-    inflows.section,
     service.section,
     reservoir.section,
-    uncertainty.section,
+    system.section,
     droughts.section,
     stress_test.section,
-    system.section,
     storage_yield.section,
     synthetic.section,
     spillway.section,
@@ -62,9 +64,11 @@ CHECKS: tuple[SectionMaker, ...] = (
 def report_of(outcome: Outcome) -> Report:
     evidence = [section for make in EVIDENCE if (section := make(outcome))]
     checks = [section for make in CHECKS if (section := make(outcome))]
+    first = first_page.of(outcome, [*evidence, *checks])
+    for section in (*evidence, *checks):  # a figure that the first page took stands there alone
+        section.blocks = [block for block in section.blocks if block is not first.chart]
     sections = with_basis([*evidence, *checks], outcome.inputs.sites)
     study, record = outcome.study, provenance(outcome)
-    first = first_page.of(outcome, sections)
     return Report(
         title=study.name or "",
         client=study.report.client or "",
@@ -72,7 +76,7 @@ def report_of(outcome: Outcome) -> Report:
         version=record["versions"]["climres"],
         caveats=study.caveats,
         first_page=first,
-        warnings=[w for w in outcome.warnings if w not in (*study.caveats, first.warning)],
+        warnings=[text for text in outcome.warnings if text not in study.caveats],
         evidence=sections[: len(evidence)],
         appendix=[
             *sections[len(evidence) :],

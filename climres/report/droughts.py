@@ -25,7 +25,10 @@ def section(outcome: Outcome) -> Section | None:
     found = outcome.part(Uncertainty)
     if found is None or "droughts" not in found.tables:
         return None
-    part, record = Section("Droughts", basis=ENSEMBLE), _record(outcome.inputs)
+    part, record = (
+        Section("What does it yield in a rare drought?", basis=ENSEMBLE),
+        _record(outcome.inputs),
+    )
     if fact := drought_yields(found):
         yields = found.tables["drought_yield"]
         part.findings = [
@@ -93,9 +96,9 @@ def _worst(worst: WorstDrought, inputs: Inputs) -> str:
     if len(inputs.baselines) > 1:
         text += " (median of the climate models)"
     if worst.upper == 1:
-        return f"{text}. In the baseline's traces, that falls short every year."
+        return f"{text}. In the baseline's runs, that falls short every year."
     return (
-        f"{text}. In the baseline's traces, that falls short in one year in "
+        f"{text}. In the baseline's runs, that falls short in one year in "
         f"{years(worst.return_period_years)}; its 90% limits are "
         f"{span(worst.lower, worst.upper, years)} years."
     )
@@ -125,12 +128,12 @@ def _drought_table(droughts: pd.DataFrame, inputs: Inputs) -> Grid:
         for row in droughts.to_dict("records")
     ]
     caption = (
-        f"The driest run of years in {_record(inputs)}, and in baseline traces of the same "
+        f"The driest run of years in {_record(inputs)}, and in baseline runs of the same "
         f"length: the mean inflow in {VOLUME.unit} a year."
     )
     if len(inputs.baselines) > 1:
         caption += f" Both are of {inputs.baselines[0].change.climate_model}, the first model."
-    head = ["Length", "Record", "Median trace", "Nine traces in ten", "Traces that are drier"]
+    head = ["Length", "Record", "Median run", "Nine runs in ten", "Runs that are drier"]
     return Grid(caption, head, rows)
 
 

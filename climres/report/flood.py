@@ -31,7 +31,7 @@ _METHODS = {"lmoments": "L-moments", "moments": "moments", "mle": "maximum likel
 _BEYOND_YEARS = 1e9
 
 
-class _Unit(NamedTuple):
+class Unit(NamedTuple):
     """The unit in which the floods are shown, and the factor that brings them to it."""
 
     text: str
@@ -41,23 +41,23 @@ class _Unit(NamedTuple):
         return number(flow * self.factor)
 
 
-def _unit(flood: Flood) -> _Unit:
+def unit_of(flood: Flood) -> Unit:
     """That of the peaks, unless the report speaks US units and they are discharges."""
     if spoken_system() == "us" and flood.unit_m3s:
-        return _Unit(FLOW.unit, FLOW.of(flood.unit_m3s))
-    return _Unit(flood.unit, 1.0)
+        return Unit(FLOW.unit, FLOW.of(flood.unit_m3s))
+    return Unit(flood.unit, 1.0)
 
 
 def section(outcome: Outcome) -> Section | None:
     if (flood := flood_of(outcome)) is None:
         return None
     frequency, level = flood.frequency, percent(flood.confidence)
-    unit = _unit(flood)
+    unit = unit_of(flood)
     floods = frequency.quantiles.pivot_table(
         "quantile", "return_period_years", "distribution", sort=False
     )
     in_use = where(frequency.quantiles, distribution=flood.distribution)
-    part = Section("Flood frequency")
+    part = Section("How large are the floods?")
     part.findings.append(("Floods", _design_flood(design_flood(flood), unit)))
     part.findings += [("Return period", _rarity(rarity, unit)) for rarity in rarities(flood)]
 
@@ -90,7 +90,7 @@ def section(outcome: Outcome) -> Section | None:
     ]
     source = "published moments"
     if flood.section.peaks and (record := record_of(flood)):
-        source = f"{_peaks(record)} in {flood.section.peaks.file.name}"
+        source = f"{peaks_in_words(record)} in {flood.section.peaks.file.name}"
         part.blocks.append(_tests(flood))
     text = f"Floods: fitted to {source}, by the method of {_METHODS[flood.method]}."
     if zeros := frequency.distributions[flood.distribution].zero_share:
@@ -112,7 +112,7 @@ def section(outcome: Outcome) -> Section | None:
     return part
 
 
-def _design_flood(flood: DesignFlood, unit: _Unit) -> str:
+def _design_flood(flood: DesignFlood, unit: Unit) -> str:
     text = (
         f"The {flood.return_period_years:,g}-year flood is {unit.number(flood.flow)} {unit.text} "
         f"by the {FAMILIES[flood.distribution].title} distribution"
@@ -124,16 +124,16 @@ def _design_flood(flood: DesignFlood, unit: _Unit) -> str:
         flows = span(flood.lowest, flood.highest, unit.number)
         text += f". The {flood.distributions} distributions give {flows}"
     if flood.record:
-        text += f". It rests on {_peaks(flood.record)}"
+        text += f". It rests on {peaks_in_words(flood.record)}"
     return f"{text}."
 
 
-def _peaks(record: PeakRecord) -> str:
+def peaks_in_words(record: PeakRecord) -> str:
     text = counted(record.count, "annual peak")
     return f"{text} of {record.first_year} to {record.last_year}" if record.first_year else text
 
 
-def _rarity(rarity: Rarity, unit: _Unit) -> str:
+def _rarity(rarity: Rarity, unit: Unit) -> str:
     def years(period: float) -> str:
         return number(period) if period < _BEYOND_YEARS else "over a billion"
 
@@ -175,7 +175,7 @@ def _plot(figure: Figure, flood: Flood, level: str) -> None:
         return np.asarray(-np.log(-np.log1p(-1 / np.asarray(period))))
 
     axes, entries = figure.subplots(), dict[str, Artist]()
-    unit, factor = _unit(flood)
+    unit, factor = unit_of(flood)
     in_use = where(flood.frequency.quantiles, distribution=flood.distribution).sort_values(
         "return_period_years"
     )

@@ -13,6 +13,7 @@ from climres.engine.runs import BASELINE, OBSERVED, runs_of
 from climres.errors import counted, listing
 from climres.facts.inflows import InflowFacts, Vote, inflow_facts, yearly_inflow
 from climres.report import style
+from climres.report.basis import RECORD
 from climres.report.blocks import Chart, Grid, Section
 from climres.report.spread import Columns, Scenarios
 from climres.report.words import fixed, signed_percent, span
@@ -29,7 +30,8 @@ def section(outcome: Outcome) -> Section | None:
     normals = monthly_means(inflows["inflow_hm3"], inflows["time"])
     yearly, change = yearly_inflow(inflows)
     facts = inflow_facts(inflows)
-    part = Section("Climate and inflow" if scenarios.futures else "Inflow")
+    part = Section("How does the inflow change?" if scenarios.futures else "What flows in?")
+    part.basis = RECORD
     caption = f"Mean inflow in each month.{scenarios.range_note()}"
     draw = partial(_seasonal, scenarios=scenarios, normals=VOLUME.of(normals), start=start)
     part.blocks.append(Chart("seasonal_inflow", caption, draw, 3.1))
@@ -136,15 +138,18 @@ def methods_of_change(study: Study) -> list[str]:
     return methods
 
 
-def change_in_words(facts: InflowFacts) -> str:
+def change_in_words(
+    facts: InflowFacts, present: str = "The baseline inflow", most_named: int = 12
+) -> str:
     yearly, change = facts.yearly_hm3, facts.change_pct
-    text = f"The baseline inflow is {VOLUME.text(yearly.present)} a year."
+    text = f"{present} is {VOLUME.text(yearly.present)} a year."
     if not change.futures:  # the baseline has no inflow to compare with
         return text
 
     def at(names: list[str]) -> str:
         volume = VOLUME.text(yearly.futures[names[0]])
-        return f"{signed_percent(change.futures[names[0]])} under {listing(names)} ({volume})"
+        place = listing(names, most=most_named)
+        return f"{signed_percent(change.futures[names[0]])} under {place} ({volume})"
 
     if len(change.futures) == 1:
         return f"{text} It changes by {at(change.lowest)}."
@@ -158,7 +163,7 @@ def change_in_words(facts: InflowFacts) -> str:
 def agreement(facts: InflowFacts) -> list[tuple[str, str]]:
     findings = []
     if facts.votes:
-        findings.append(("Climate models", " ".join(map(_vote, facts.votes))))
+        findings.append(("Climate models", " ".join(map(vote, facts.votes))))
     if widest := facts.disagreement:
         each = (f"{signed_percent(pct)} by {model}" for model, pct in widest.change_pct.items())
         text = (
@@ -169,13 +174,13 @@ def agreement(facts: InflowFacts) -> list[tuple[str, str]]:
     return findings
 
 
-def _vote(vote: Vote) -> str:
-    if not (vote.less or vote.more):
-        return f"Under {vote.scenario}, none of the {vote.models} changes the inflow."
-    count, side = (vote.less, "less") if vote.less >= vote.more else (vote.more, "more")
-    limits = span(vote.lowest_pct, vote.highest_pct, signed_percent)
+def vote(fact: Vote) -> str:
+    if not (fact.less or fact.more):
+        return f"Under {fact.scenario}, none of the {fact.models} changes the inflow."
+    count, side = (fact.less, "less") if fact.less >= fact.more else (fact.more, "more")
+    limits = span(fact.lowest_pct, fact.highest_pct, signed_percent)
     return (
-        f"Under {vote.scenario}, {count} of {vote.models} give {side} inflow; their changes are "
+        f"Under {fact.scenario}, {count} of {fact.models} give {side} inflow; their changes are "
         f"{limits}."
     )
 

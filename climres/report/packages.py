@@ -27,7 +27,6 @@ from climres.study.outcome import Outcome
 from climres.study.parts.adaptation import Adaptation
 from climres.study.parts.timeline import Timeline
 
-_MOST_NAMED = 3
 _M3_IN_A_HM3 = 1e6
 
 
@@ -36,11 +35,11 @@ def section(outcome: Outcome) -> Section | None:
     if found is None or (packages := found.packages) is None:
         return None
     facts, money = plans(packages, found.ensemble.scheme), Money.of(outcome.study)
-    part = Section("The cheapest plan", basis=ENSEMBLE)
+    part = Section("What is the cheapest plan?", basis=ENSEMBLE)
     if not facts.for_all.choice.meets:
-        part.findings.append(("No plan for every future", _none_for_all(facts, outcome, money)))
+        part.findings.append(("No plan for every future", none_for_all(facts, outcome, money)))
     elif facts.for_all.choice.package.parts:
-        part.findings.append(("The cheapest plan", cheapest(facts, found, money)))
+        part.findings.append(("The cheapest plan", _cheapest(facts, found, money)))
         part.findings.append(("Value for money", _value(facts.for_all, money)))
     if len(packages.table["package"].unique()) > 1:
         caption = (
@@ -81,7 +80,7 @@ def _dose(option: str, dose: float, found: Adaptation) -> str:
     return phrases.get(option, f"{TITLES[option]}, {size}")
 
 
-def cheapest(facts: Plans, found: Adaptation, money: Money) -> str:
+def recommendation(facts: Plans, found: Adaptation, money: Money) -> str:
     """The sentence that names it also says what it gives up."""
     plan, choice = facts.for_all, facts.for_all.choice
     place = "in every scenario" if len(facts.by_scenario) > 1 else f"under {choice.hardest}"
@@ -92,8 +91,16 @@ def cheapest(facts: Plans, found: Adaptation, money: Money) -> str:
     if plan.capital_cost:
         text += f" (with {money.text(plan.capital_cost)} to build)"
     text += f"{sacrifice(plan)}."
+    if not sacrifice(plan) and len(found.ensemble.scheme.purposes) > 1:
+        text += f" {under(choice.hardest)}, no purpose loses by it."
     if plan.cuts:
         text += f" It lowers the demand of {listing(plan.cuts)}, which brings no water."
+    return text
+
+
+def _cheapest(facts: Plans, found: Adaptation, money: Money) -> str:
+    plan, choice = facts.for_all, facts.for_all.choice
+    text = recommendation(facts, found, money)
     if choice.margin:
         verb = "is" if len(choice.margin) == 1 else "are"
         names = listing(TITLES.get(part, part) for part in choice.margin)
@@ -162,7 +169,7 @@ def _unit_cost(per_m3: float) -> float:
     return per_m3 * _M3_IN_A_HM3 / VOLUME.of(1.0) if spoken_system() == "us" else per_m3
 
 
-def _none_for_all(facts: Plans, outcome: Outcome, money: Money) -> str:
+def none_for_all(facts: Plans, outcome: Outcome, money: Money, most_named: int = 3) -> str:
     found, nearest = outcome.part(Adaptation), facts.for_all
     assert found
     if facts.incurable:
@@ -178,7 +185,7 @@ def _none_for_all(facts: Plans, outcome: Outcome, money: Money) -> str:
     by_package: dict[Package, list[Plan]] = {}
     for plan in reversed(facts.cured):
         by_package.setdefault(plan.choice.package, []).append(plan)
-    for package, own in list(by_package.items())[:_MOST_NAMED]:
+    for package, own in list(by_package.items())[:most_named]:
         text += (
             f" Under {listing(plan.scenario for plan in reversed(own))}, it is met by "
             f"{in_words(package, found)}, at {money.text(own[0].cost_per_year)} a year"

@@ -1,6 +1,7 @@
 """The report's section that sets the baseline beside the recorded flow."""
 
 from climres.errors import counted
+from climres.report.basis import RECORD
 from climres.report.blocks import Grid, Section
 from climres.report.words import NONE
 from climres.reservoir.comparison import Comparison
@@ -50,6 +51,7 @@ def section(outcome: Outcome) -> Section | None:
         "The baseline against the record",
         [Grid(caption, head, rows, labels=2)],
         [("Against the record", text)],
+        basis=RECORD,
     )
 
 

@@ -16,8 +16,9 @@ from climres.report import reservoir_figures as figures
 from climres.report import reservoir_findings as wording
 from climres.report.basis import RECORD
 from climres.report.blocks import Chart, Grid, Section
+from climres.report.money import Money
 from climres.report.spread import Columns, Scenarios
-from climres.report.words import fixed, number, purpose_name, share
+from climres.report.words import number, purpose_name, share
 from climres.reservoir.description import FLOOD, MINIMUM_FLOW
 from climres.reservoir.energy import ENERGIES
 from climres.spoken import VOLUME
@@ -40,7 +41,9 @@ def section(outcome: Outcome) -> Section | None:
     hardest = (telling or services)[0].hardest[:1]
     shown = [name for name in scenarios.names if name in (OBSERVED, BASELINE, *hardest)]
     part = Section(
-        "Reservoir performance", methods=_methods(outcome, outcome.indices), basis=RECORD
+        "How well does it serve, year by year?",
+        methods=_methods(outcome, outcome.indices),
+        basis=RECORD,
     )
     part.findings = _findings(outcome, scenarios, services)
     drawn, left_out = style.first_panels(purposes)
@@ -67,7 +70,7 @@ def section(outcome: Outcome) -> Section | None:
         ),
         *lake_level.of_reservoir(outcome, scenarios, shown),
         *(_purpose_table(scenarios, scores.sel(purpose=purpose), purpose) for purpose in purposes),
-        _overall_table(scenarios, scores),
+        _overall_table(scenarios, scores, Money.of(outcome.study)),
     ]
     if supplies := [purpose for purpose in purposes if purpose != FLOOD]:
         part.blocks.append(_reliability_curves(scenarios, scores, supplies))
@@ -80,7 +83,7 @@ def _findings(
     outcome: Outcome, scenarios: Scenarios, services: list[facts.Service]
 ) -> list[tuple[str, str]]:
     assert outcome.operations is not None
-    findings = [(_topic(fact.purpose), wording.service(fact, scenarios)) for fact in services]
+    findings = [(topic_of(fact.purpose), wording.service(fact, scenarios)) for fact in services]
     if energy := facts.energy(outcome):
         findings.append(("Hydropower", wording.energy(energy, scenarios, "the plant generates")))
     if text := wording.besides_climate(facts.besides_climate(outcome)):
@@ -90,7 +93,7 @@ def _findings(
     return findings + policies.findings(outcome, scenarios)
 
 
-def _topic(purpose: str) -> str:
+def topic_of(purpose: str) -> str:
     name = purpose_name(purpose)
     return name[:1].upper() + name[1:]
 
@@ -161,7 +164,7 @@ def _purpose_table(scenarios: Scenarios, scores: xr.Dataset, purpose: str) -> Gr
     return _grid(caption, scenarios, columns, ranged=INDICES["volume_reliability"].title)
 
 
-def _overall_table(scenarios: Scenarios, scores: xr.Dataset) -> Grid:
+def _overall_table(scenarios: Scenarios, scores: xr.Dataset, money: Money) -> Grid:
     whole = scores.isel(purpose=0)
     columns: Columns = {"Overall figure of merit": (whole["overall_figure_of_merit"].values, share)}
     for name in ENERGIES:
@@ -170,7 +173,7 @@ def _overall_table(scenarios: Scenarios, scores: xr.Dataset) -> Grid:
     for name in ("benefit_per_year", "loss_per_year", "net_benefit_per_year", "present_value"):
         if name in scores:
             title = INDICES[name].title + (" a year" if name.endswith("year") else "")
-            columns[title] = (scores[name].sum("purpose").values, partial(fixed, decimals=0))
+            columns[money.head(title)] = (scores[name].sum("purpose").values, money.number)
     return _grid("All purposes together, under the standard policy.", scenarios, columns)
 
 
@@ -182,9 +185,9 @@ def _system(outcome: Outcome, scenarios: Scenarios) -> str:
         return "The reservoir and its demands follow their recorded dates."
     text = "The baseline and the futures meet the reservoir and demands "
     if future.system == "current":
-        text += "that stand at the end of the record (system: current)."
+        text += "that stand at the end of the record."
     else:
-        text += "with their recorded dates, as the observed inflow does (system: as recorded)."
+        text += "with their recorded dates, as the observed inflow does."
     warms = [each.change.monthly("temp_change_c").any() for each in outcome.inputs.futures]
     changes_climate = [each.change.changes_the_climate for each in outcome.inputs.futures]
     lake_would_warm = future.warm_lake and scheme.reservoir.evaporates

@@ -29,7 +29,7 @@ def section(outcome: Outcome) -> Section | None:
     outputs = found.tables["deployable_output"]
     standard = where(outputs, policy=STANDARD)
     scenarios, fact = Scenarios(facts.runs_in(standard)), facts.deployable(outputs)
-    part = Section("Levels of service and deployable output", basis=RECORD)
+    part = Section("Do the levels of service hold?", basis=RECORD)
     if math.isfinite(fact.output_hm3.present):
         part.findings.append(("Deployable output", _deployable(fact, found, scenarios)))
         part.blocks += [

@@ -1,7 +1,7 @@
 """The report's section on the risk of overtopping."""
 
 import math
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -39,7 +39,9 @@ def section(outcome: Outcome) -> Section | None:
     facts = spillway_facts(outcome)
     if part is None or settings is None or facts is None:
         return None
-    chapter = Section("Spillway", findings=[("Spillway", f"{_risk(facts)} {_verdict(facts)}")])
+    chapter = Section(
+        "Is the spillway safe?", findings=[("Spillway", f"{_risk(facts)} {_verdict(facts)}")]
+    )
     if facts.larger_floods:
         chapter.findings.append(("Larger floods", _larger_floods(facts.larger_floods, facts)))
     if facts.advice:
@@ -81,7 +83,7 @@ def _with(shut: int, gates: int) -> str:
     return f" with {shut} of {counted(gates, 'gate')} shut"
 
 
-def _with_all(cases: list[Case], gates: int) -> str:
+def with_all(cases: Sequence[Case], gates: int) -> str:
     """For a run of cases, each with one more gate shut."""
     first, last = cases[0].gates_closed, cases[-1].gates_closed
     if first == last:
@@ -127,7 +129,7 @@ def _verdict(facts: SpillwayFacts) -> str:
 
     sentences: list[str] = []
     for verdict, cases in by_verdict.items():
-        subject, gates = "It" if sentences else f"The {target}", _with_all(cases, facts.gates)
+        subject, gates = "It" if sentences else f"The {target}", with_all(cases, facts.gates)
         if len(cases) == len(facts.cases) and verdict == Verdict.MEETS:
             allowing = ", even allowing for sampling error" if facts.record_years else ""
             sentences.append(f"That meets the {target} under all of them{allowing}.")

@@ -27,7 +27,7 @@ from climres.study.outcome import Outcome
 from climres.study.parts.storage_yield import StorageYield
 from climres.study.schema.storage import StorageYieldSection
 
-_FLOWS = {OBSERVED: "On the recorded inflow", SYNTHETIC: "On generated flows"}
+FLOWS = {OBSERVED: "On the recorded inflow", SYNTHETIC: "On generated flows"}
 
 
 def section(outcome: Outcome) -> Section | None:
@@ -48,7 +48,9 @@ def section(outcome: Outcome) -> Section | None:
         )
 
     levels = main.tables["yield_for_reliability"]["reliability"].tolist()
-    part = Section("Storage and yield", methods=_methods(outcome, settings, main), basis=RECORD)
+    part = Section(
+        "How much does the storage yield?", methods=_methods(outcome, settings, main), basis=RECORD
+    )
     less = ", less the minimum flow," if main.supply.minimum_flow_hm3 else ""
     text = _finding(facts.yields(storage_yield, settings.reliability), scenarios, settings, less)
     if besides_climate(outcome).capacity:
@@ -113,7 +115,7 @@ def _finding(
 ) -> str:
     """`less` says what comes off the mean inflow, if anything does."""
     name, ranked = f"{percent(fact.reliability)} yield", fact.ranked
-    opening = _FLOWS.get(scenarios.reference, "In the baseline")
+    opening = FLOWS.get(scenarios.reference, "In the baseline")
     text = f"{opening}, there is no {name}; see the warnings."
     if np.isfinite(fact.present):
         text = (
@@ -123,8 +125,8 @@ def _finding(
         if settings.published_yield_fraction:
             text += f" The published figure is {percent(settings.published_yield_fraction)}."
     if np.isfinite(fact.firm):
-        trace = " in the median trace" if scenarios.reference == SYNTHETIC else ""
-        text += f" The firm yield is {VOLUME.number(fact.firm)}{trace}."
+        typical = ", as the median of the sequences" if scenarios.reference == SYNTHETIC else ""
+        text += f" The firm yield is {VOLUME.number(fact.firm)}{typical}."
     if ranked.futures:
         ends = [f"{VOLUME.number(ranked.low)} under {listing(ranked.lowest, most=3)}"]
         if ranked.lowest != ranked.highest:
@@ -146,7 +148,7 @@ def _finding(
         runs = listing(map(scenarios.run_name, fact.unreachable), most=2)
         text += f" No draft is met that often under {runs}, so the yield there counts as 0."
     for scenario, value in fact.others.items():
-        flows = _FLOWS[scenario]
+        flows = FLOWS[scenario]
         if scenario == OBSERVED and fact.recorded_months:
             flows += f", which has only {fact.recorded_months} of the baseline's months"
         result = f"there is no {name}"
@@ -193,8 +195,8 @@ def _yield_table(
         )
     if SYNTHETIC in scenarios.names:
         caption += (
-            " For generated flows, the firm yield is that of the median trace, so it can exceed a "
-            "yield that pools them all."
+            " For generated flows, the firm yield is the median of the sequences, so it can "
+            "exceed a yield that pools them all."
         )
     head = ["Scenario", *(percent(level) if level < 1 else "Firm" for level in levels)]
     return Grid(caption + scenarios.range_note(), head, rows)
@@ -231,7 +233,7 @@ def _behaviour(main: YieldAnalysis, scenario: str) -> list[Block]:
         f"Behaviour diagram of {scenario}, at a draft of {VOLUME.text(main.draft_hm3)} a year."
     )
     if (periods := main.tables.get("critical_periods")) is None:
-        caption += " It shows the first generated trace, on nominal dates."
+        caption += " It shows the first generated sequence, on nominal dates."
     elif not periods.empty:
         spans = (
             f"{a} to {b}"

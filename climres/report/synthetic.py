@@ -42,16 +42,16 @@ def section(outcome: Outcome) -> Section | None:
     source = "the published statistics" if synthetic.source.flows is None else "the record"
     traces, months = synthetic.traces.shape
     text = (
-        f"{counted(traces, 'trace')} of {counted(months // 12, 'year')} were generated from "
-        f"{source} by {synthetic.generator}. "
+        f"{counted(traces, 'sequence')} of {counted(months // 12, 'year')} were generated from "
+        f"{source} by the method {_title(synthetic.generator)}. "
     )
-    text += (
-        "It"
-        if synthetic.generator == synthetic.recommended
-        else f"We recommend {synthetic.recommended}, which"
-    )
+    if synthetic.generator == synthetic.recommended:
+        text += "It"
+    else:
+        text += f"We recommend {_title(synthetic.recommended)}, which"
     text += f" comes nearest to {source} of the {counted(len(ranked), 'generator')} tried."
-    part = Section("Generated flows", findings=[("Generated flows", text)])
+    part = Section("Do the generated flows resemble the river?")
+    part.findings.append(("Generated flows", text))
     errors = [name for name in _ERRORS if name in ranking]
     part.blocks = [
         Chart(
@@ -67,7 +67,7 @@ def section(outcome: Outcome) -> Section | None:
             "and the reservoir's reliability. The score is their mean, and the least is best.",
             ["Generator", *(_ERRORS[name] for name in errors)],
             [
-                [row["generator"], *(fixed(row[name], 1) for name in errors)]
+                [GENERATORS[row["generator"]].title, *(fixed(row[name], 1) for name in errors)]
                 for row in ranking.dropna(subset="score").to_dict("records")
             ],
         ),
@@ -75,7 +75,7 @@ def section(outcome: Outcome) -> Section | None:
     if "generator_curves" in synthetic.tables:
         caption = "The reservoir on generated flows."
         if synthetic.source.flows is not None:
-            caption += " The traces have the record's length and gaps."
+            caption += " The sequences have the record's length and gaps."
         draw = partial(_curves, table=synthetic.tables["generator_curves"], shown=shown)
         part.blocks.append(Chart("generated_curves", caption, draw, 2.6))
     part.blocks.append(_statistics_table(synthetic.tables["flow_statistics"], source))
@@ -87,11 +87,17 @@ def section(outcome: Outcome) -> Section | None:
         if r["notes"]
     )
     part.methods.append(
-        "Generated flows, after Al-Fatlawi (2003). Each generator is verified on 10,000 years. The "
+        f"Generated flows, after Al-Fatlawi (2003). The generator in use is {synthetic.generator}, "
+        f"and the recommended one {synthetic.recommended}. "
+        "Each generator is verified on 10,000 years. The "
         "droughts are the driest year, and the longest and deepest run of years below the mean. "
         + (f"{notes}." if notes else "")
     )
     return part
+
+
+def _title(generator: str) -> str:
+    return f"'{GENERATORS[generator].title}'"
 
 
 def _colours(shown: list[str]) -> dict[str, str]:
@@ -115,7 +121,7 @@ def _statistics(figure: Figure, synthetic: Synthetic, shown: list[str], start: i
         rows = where(synthetic.tables["verification"], statistic=key)
         for name in shown:
             values = where(rows, generator=name)["generated"].to_numpy()[MONTHS]
-            (entries[name],) = axes.plot(factor * values, color=colours[name])
+            (entries[GENERATORS[name].title],) = axes.plot(factor * values, color=colours[name])
         (entries[label],) = axes.plot(
             factor * getattr(synthetic.source.statistics, key)[MONTHS], "o", color=style.INK, ms=3.5
         )
@@ -142,7 +148,8 @@ def _curves(figure: Figure, table: pd.DataFrame, shown: list[str]) -> None:
     ):
         for name, colour in _colours(shown).items():
             if not (rows := table[table["generator"] == name]).empty:
-                (entries[name],) = axes.plot(
+                label = GENERATORS[name].title if name in GENERATORS else name
+                (entries[label],) = axes.plot(
                     100 * rows["draft_fraction"],
                     targets.spoken(measure, rows[measure]),
                     color=colour,

@@ -47,7 +47,9 @@ def section(outcome: Outcome) -> Section | None:
         for title, table in found.tables.items()
         if "scenario" in table
     }
-    part = Section("River system", methods=_methods(found, scenarios), basis=RECORD)
+    part = Section(
+        "How does the river system fare?", methods=_methods(found, scenarios), basis=RECORD
+    )
     rows = float(np.ptp(figures.places(run.network)[:, 1])) + 1
     part.blocks.append(
         Chart(

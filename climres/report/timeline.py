@@ -21,7 +21,6 @@ from climres.study.parts.adaptation import Adaptation
 from climres.study.parts.timeline import Timeline
 
 _CAUSES = {"climate": "the climate", "demand": "the demand", "silt": "lost capacity"}
-_LEAST_SPOKEN_SHARE = 0.005
 _MOST_NAMED = 4
 
 
@@ -29,18 +28,16 @@ def section(outcome: Outcome) -> Section | None:
     if (found := outcome.part(Timeline)) is None:
         return None
     tippings, money = facts.tippings(found), Money.of(outcome.study)
-    part = Section("When it fails" + (", and what to build by when" if found.pathways else ""))
-    part.basis = ENSEMBLE
-    text = when(tippings)
-    if not outcome.study.adaptation:  # or else that section has said it
-        text += f" The aim is {targets.in_words(found.targets, with_chance=True)}."
-    part.findings.append(("When it fails", text))
+    title = "When does it fail" + (", and what must be built by when?" if found.pathways else "?")
+    part = Section(title, basis=ENSEMBLE)
+    aim = f"The aim is {targets.in_words(found.targets, with_chance=True)}."
+    part.findings.append(("When it fails", f"{when(tippings, len(found.targets) > 1)} {aim}"))
     if (loss := facts.loss(found)) and tippings[0].year:
         part.findings.append(("Why", why(loss)))
-    part.blocks += [chances_chart(found), _tipping_years(found, outcome)]
+    part.blocks += [_chart(found), _tipping_years(found, outcome)]
     if any(pathway.steps or pathway.missed for pathway in found.pathways.values()):
         part.findings.append(("The pathway", _pathways(found, money)))
-        part.blocks += [_map(found), _steps(found, money)]
+        part.blocks += [_map(found), _steps_table(found, money)]
     part.methods.append(
         "Timeline: each year is the ensemble under that year's climate, demands and capacity. "
         f"These run in straight lines from the baseline, in {tippings[0].first_year}, through the "
@@ -58,15 +55,19 @@ def section(outcome: Outcome) -> Section | None:
     return part
 
 
-def when(tippings: list[facts.Tipping]) -> str:
+def when(tippings: list[facts.Tipping], several: bool) -> str:
+    """`several` tells whether the study has more than one target."""
+    one, each = ("a target", "every target") if several else ("the target", "the target")
     if all(fact.is_missed_from_the_start for fact in tippings):
-        return "Without adapting, the target is missed already in today's climate."
+        return f"Without adapting, {one} is missed already in today's climate."
     failing = [f"in {f.year} under {f.family}{_range(f)}" for f in tippings if f.year is not None]
     holding = [f"through {f.last_year} under {f.family}{_range(f)}" for f in tippings if not f.year]
     if not failing:
-        return f"Without adapting, the target holds {listing(holding, most=_MOST_NAMED)}."
-    text = f"Without adapting, the target is first missed {listing(failing, most=_MOST_NAMED)}."
-    return f"{text} It holds {listing(holding, most=_MOST_NAMED)}." if holding else text
+        return f"Without adapting, {each} holds {listing(holding, most=_MOST_NAMED)}."
+    text = f"Without adapting, {one} is first missed {listing(failing, most=_MOST_NAMED)}."
+    if holding:
+        text += f" {'All hold' if several else 'It holds'} {listing(holding, most=_MOST_NAMED)}."
+    return text
 
 
 def _range(fact: facts.Tipping) -> str:
@@ -77,10 +78,10 @@ def _range(fact: facts.Tipping) -> str:
 
 
 def why(loss: facts.Loss) -> str:
-    causes = {_CAUSES[cause]: share for cause, share in loss.shares.items()}
-    harming = {words: share for words, share in causes.items() if share >= _LEAST_SPOKEN_SHARE}
-    helping = [words for words, share in causes.items() if share <= -_LEAST_SPOKEN_SHARE]
-    opening = f"By {loss.year} under {loss.family}, what {targets.name(loss.target)} loses comes"
+    causes = {_CAUSES[cause]: share for cause, share in loss.causes.items()}
+    harming = {words: share for words, share in causes.items() if share > 0}
+    helping = [words for words, share in causes.items() if share < 0]
+    opening = f"By {loss.year} under {loss.family}, the loss in {targets.name(loss.target)} comes"
     if len(harming) == 1:
         text = f"{opening} from {next(iter(harming))} alone."
     else:
@@ -102,19 +103,19 @@ def _pathways(found: Timeline, money: Money) -> str:
         sentences.append("No step is common to the futures.")
     hardest_first = [fact.family for fact in facts.tippings(found)]
     for family in hardest_first[:_MOST_NAMED]:
-        sentences.append(f"Under {family}, {_pathway(found.pathways[family], money)}.")
+        sentences.append(f"Under {family}, {steps(found.pathways[family], money)}.")
     return " ".join(sentences)
 
 
-def _pathway(pathway: Pathway, money: Money) -> str:
+def steps(pathway: Pathway, money: Money) -> str:
     clauses = []
     if pathway.steps:
-        steps = (
+        starts = (
             f"{step.option} by {step.start_by}"
             for step in sorted(pathway.steps, key=lambda s: s.start_by)
         )
         clauses.append(
-            f"start {listing(steps)}, at a present cost of {money.text(pathway.present_cost)}"
+            f"start {listing(starts)}, at a present cost of {money.text(pathway.present_cost)}"
         )
     for first, last in pathway.missed:
         years = f"in {first}" if first == last else f"from {first} to {last}"
@@ -122,14 +123,16 @@ def _pathway(pathway: Pathway, money: Money) -> str:
     return "; ".join(clauses) or "nothing needs to be built"
 
 
-def chances_chart(found: Timeline) -> Chart:
+def _chart(found: Timeline) -> Chart:
     shown = len(style.first_panels([target.purpose for target in found.targets])[0])
-    caption = "The chance of meeting the target without adapting, year by year."
-    if any(fact.year for fact in facts.tippings(found)):
-        caption += " A mark shows the first year in which any target is missed."
-    return Chart(
-        "timeline", caption, partial(figures.chances, found=found, shown=shown), 0.9 + 2.1 * shown
+    caption = (
+        "Year by year, without adapting. On the left, the median run, in a band that holds nine "
+        "runs in ten. On the right, the share of the runs that meet the target."
     )
+    if any(fact.year for fact in facts.tippings(found)):
+        caption += " A dot marks the first year in which any target is missed."
+    draw = partial(figures.by_year, found=found, shown=shown)
+    return Chart("timeline", caption, draw, 0.8 + 2 * shown)
 
 
 def _map(found: Timeline) -> Chart:
@@ -173,7 +176,7 @@ def _cell(fact: facts.Tipping) -> str:
     return f"{year(fact.year)} ({year(fact.earliest)} to {year(fact.latest)})"
 
 
-def _steps(found: Timeline, money: Money) -> Grid:
+def _steps_table(found: Timeline, money: Money) -> Grid:
     table: pd.DataFrame = found.tables["pathway"]
     rows = []
     for family in table["scenario"].unique():

@@ -1,50 +1,80 @@
 """Figures of the timeline and of the pathways."""
 
+from itertools import cycle
+from typing import NamedTuple
+
 import numpy as np
+import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from climres.analyses.pathway import Pathway
 from climres.facts import timeline as facts
+from climres.facts.rows import where
 from climres.report import style, targets
 from climres.study.parts.timeline import Timeline
 
 _DASHES = ("-", "--", "-.", ":")
 
 
-def chances(figure: Figure, found: Timeline, shown: int) -> None:
-    """A panel for each of the first `shown` targets."""
-    table, entries = found.tables["timeline"], dict[str, Artist]()
-    families = list(found.tables["tipping_years"]["scenario"].unique())
-    colours, tippings = style.colours(families), {f.family: f for f in facts.tippings(found)}
-    for place, axes in enumerate(style.panels(figure, shown, 1, sharex=True)):
-        target, own = found.targets[place], table.iloc[place :: len(found.targets)]
-        for number, family in enumerate(families):
-            rows, colour = own[own["scenario"] == family], colours[family]
-            years, chance = rows["year"], 100 * rows["chance"]
-            dashes = _DASHES[number % len(_DASHES)]
-            (entries[family],) = axes.plot(years, chance, color=colour, lw=1.8, ls=dashes)
-            if (year := tippings[family].year) is not None:
-                height = np.interp(year, years, chance)
-                axes.plot(year, height, "o", color=colour, ms=7, mec="white", zorder=3)
-                above = 7 + 10 * (number // 2) if number % 2 else -14 - 10 * (number // 2)
-                offset = (4 if number % 2 else -24, above)
-                axes.annotate(
-                    str(year),
-                    (year, height),
-                    offset,
-                    textcoords="offset points",
-                    color=colour,
-                    weight="bold",
-                )
-        entries["chance asked for"] = axes.axhline(100 * target.chance, color=style.INK, lw=0.9)
-        title = targets.in_words([target])
-        axes.set(
-            title=style.short(title[0].upper() + title[1:], 90), ylabel="Chance (%)", ylim=(-3, 103)
-        )
-        style.year_axis(axes)
+def by_year(figure: Figure, found: Timeline, shown: int) -> None:
+    """A row for each of the first `shown` targets: its index, and its chance."""
+    rows = figure.subplots(shown, 2, sharex=True, squeeze=False)
+    for place, (left, right) in enumerate(rows):
+        target = found.targets[place]
+        for table, colour, dashes in _lines(found, place).values():
+            low, median, high = (
+                targets.spoken(target.index, table[p]) for p in ("p05", "p50", "p95")
+            )
+            left.fill_between(table["year"], low, high, color=colour, alpha=0.12, lw=0)
+            left.plot(table["year"], median, color=colour, ls=dashes)
+        left.axhline(targets.spoken(target.index, target.level or 0), color=style.INK, lw=0.9)
+        left.set_title(style.wrapped(targets.name(target).replace("the", "The", 1), 40))
+        style.year_axis(left)
+        entries = chances(right, found, place)
+        right.set_title("The chance of meeting its target (%)")
+    entries["what is asked for"] = entries.pop("chance asked for")
     style.legend(figure, entries)
+
+
+def chances(axes: Axes, found: Timeline, place: int) -> dict[str, Artist]:
+    """Of the target at that `place`. It returns the entries of the legend."""
+    entries: dict[str, Artist] = {}
+    tipping_years = {fact.family: fact.year for fact in facts.tippings(found)}
+    for number, (family, (table, colour, dashes)) in enumerate(_lines(found, place).items()):
+        years, chance = table["year"], 100 * table["chance"]
+        (entries[family],) = axes.plot(years, chance, color=colour, lw=1.8, ls=dashes)
+        if (year := tipping_years[family]) is not None:
+            point = (year, float(np.interp(year, years, chance)))
+            axes.plot(*point, "o", color=colour, ms=7, mec="white", zorder=3)
+            tier = 10 * (number // 2)  # the labels go below and above by turns
+            offset = (4, 7 + tier) if number % 2 else (-26, -14 - tier)
+            axes.annotate(
+                str(year), point, offset, textcoords="offset points", color=colour, weight="bold"
+            )
+    asked = 100 * found.targets[place].chance
+    entries["chance asked for"] = axes.axhline(asked, color=style.INK, lw=0.9)
+    axes.set_ylim(-3, 103)
+    style.year_axis(axes)
+    return entries
+
+
+class _Line(NamedTuple):
+    table: pd.DataFrame
+    colour: str
+    dashes: str
+
+
+def _lines(found: Timeline, place: int) -> dict[str, _Line]:
+    """By family, for the target at that `place`."""
+    table = found.tables["timeline"].iloc[place :: len(found.targets)]
+    families = list(table["scenario"].unique())
+    colours = style.colours(families)
+    return {
+        family: _Line(where(table, scenario=family), colours[family], dashes)
+        for family, dashes in zip(families, cycle(_DASHES))
+    }
 
 
 def pathways(figure: Figure, found: Timeline) -> None:

@@ -2,6 +2,7 @@
 
 from climres.climate.homogeneity import WEAK, Homogeneity
 from climres.errors import listing
+from climres.report.basis import RECORD
 from climres.report.blocks import Grid, Section
 from climres.report.words import NONE, fixed, signed_percent
 from climres.study.outcome import Outcome
@@ -13,7 +14,7 @@ _MOST_SITES = 12
 def section(outcome: Outcome) -> Section | None:
     if (found := outcome.part(Trends)) is None:
         return None
-    part = Section("Is the record one population?")
+    part = Section("Is the record one population?", basis=RECORD)
     sites = sorted(found.by_site, key=lambda site: min(test.p for test in found.by_site[site]))
     if doubted := [test for test in found.by_site[sites[0]] if test.p < WEAK]:
         part.findings.append(("The record", _finding(sites[0], doubted)))

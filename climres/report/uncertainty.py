@@ -42,10 +42,10 @@ def section(outcome: Outcome) -> Section | None:
         return None
     spread = where(found.tables["uncertainty"], policy=STANDARD)
     chances, ensemble = found.tables["targets"], found.ensemble
-    part = Section("Uncertainty", basis=ENSEMBLE)
+    part = Section("What are the odds?", basis=ENSEMBLE)
     for target in found.targets:
         part.findings.append(("The odds", _odds(odds.chances(found, target))))
-    if shares := odds.sources(outcome, found):
+    if shares := odds.sources(outcome, found, found.targets[0]):
         part.findings.append(("The spread", _spread(shares)))
 
     sources = found.tables["uncertainty_sources"].dropna()
@@ -134,9 +134,9 @@ def _odds(fact: odds.Chances) -> str:
     aim = targets.in_words([fact.target])
     text = f"The chance of {aim} is {percent(fact.baseline)} in the baseline"
     if fact.futures:
-        place = "the futures" if len(fact.futures) > 1 else next(iter(fact.futures))
+        place = "in the futures" if len(fact.futures) > 1 else f"under {next(iter(fact.futures))}"
         shares = span(min(fact.futures.values()), max(fact.futures.values()), percent)
-        text += f", and {shares} in {place}"
+        text += f", and {shares} {place}"
     if math.isfinite(fact.largest_error):
         text += f", give or take {_points(fact.largest_error)} points of sampling error"
     text += "."
@@ -157,11 +157,26 @@ def _odds(fact: odds.Chances) -> str:
     return text
 
 
-def _spread(fact: odds.Sources) -> str:
+def _source_names(fact: odds.Sources) -> dict[str, str]:
     names = {source: words for source, (words, _) in _SOURCES.items()}
     if fact.stated_changes_carry_climate:
         names["climate"] = "the choice of climate where the demands and capacity are the same"
         names["stated_changes"] = "the horizon (its stated demands and capacity, with its climate)"
+    return names
+
+
+def main_sources(fact: odds.Sources) -> str:
+    """The fewest that make up over half of the variance."""
+    names, main, total = _source_names(fact), [], 0.0
+    for source in sorted(fact.shares, key=fact.shares.__getitem__, reverse=True):
+        if total <= 0.5:
+            main.append(f"{names[source]} ({percent(fact.shares[source])})")
+            total += fact.shares[source]
+    return f"Most of the spread between the runs comes from {listing(main)}."
+
+
+def _spread(fact: odds.Sources) -> str:
+    names = _source_names(fact)
     notable = {key: share for key, share in fact.shares.items() if share >= _LEAST_SPOKEN_SHARE}
     shares = listing(f"{percent(share)} from {names[key]}" for key, share in notable.items())
     return (

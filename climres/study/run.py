@@ -25,6 +25,7 @@ from climres.study.reading import read_inputs
 from climres.study.record_check import check_baseline
 from climres.study.schema import Study, load_study
 from climres.study.service import prepare_service
+from climres.study.targets import read_targets
 from climres.study.trends import check_trends
 from climres.study.wording import in_terms_of
 
@@ -88,6 +89,8 @@ def prepare(study: Study, path: Path) -> Opened:
                 module = import_module(f"climres.study.parts.{key}")
                 with located(key):
                     jobs[key] = module.prepare(inputs, section)
+        if study.target and not study.has_analyses:
+            read_targets(inputs)  # the report judges the record by them
         if service := prepare_service(inputs):
             jobs["levels of service"] = service
         check_inputs(inputs)

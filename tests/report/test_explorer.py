@@ -192,7 +192,7 @@ def test_the_largest_grid_stays_under_a_megabyte_and_speaks_us_units(monkeypatch
     assert len(markup.encode()) < 800_000
     assert "the first 8 of the 12 targets" in markup
     assert "hm³" not in markup + str(data)
-    assert data["labels"][-1][1] == "no change (72,964 acre-feet)"
+    assert data["labels"][-1][1] == "no change (72,960 acre-feet)"
 
 
 def test_only_writing_the_page_computes_it(monkeypatch):

@@ -32,8 +32,9 @@ def test_the_report_stands_alone_fits_a_phone_and_prints(page, kemer_results, tm
     page.goto(kemer_results.write(tmp_path).as_uri())
     assert len(requests) == 1
     assert not errors
-    assert page.locator("h2").all_inner_texts()[:2] == ["Findings", "Warnings"]
-    assert "reconstructed" in page.inner_text("header")
+    assert "reconstructed" in page.inner_text("#findings")
+    for warning in kemer_results.warnings:
+        assert page.inner_text("main").count(warning) <= 1 + page.inner_text("pre").count(warning)
     widths = page.evaluate("[...document.images].map(image => image.naturalWidth)")
     assert len(widths) == len(kemer_results.figures)
     assert min(widths) > 0

@@ -82,6 +82,7 @@ def report_of(name, units):
 
 
 def texts(report):
+    yield from report.first_page.lines
     for section in report.sections[:-1]:  # the last says how the files were read
         yield from (text for _, text in section.findings)
         yield from section.methods
@@ -102,6 +103,8 @@ def is_converted(metric_text, us_text):
     """Whether a metric number, as far as it is rounded, gives the US one by some factor."""
     metric, us = numbers(metric_text)[0], numbers(us_text)[0]
     rounding = [0.5 * 10.0 ** -len(text.partition(".")[2]) for text in (metric_text, us_text)]
+    if us >= 10_000:  # it has four digits
+        rounding[1] = 0.25 * 10.0 ** (len(f"{us:.0f}") - 4)
     return any(abs(us - f * metric) <= 1.01 * (f * rounding[0] + 2 * rounding[1]) for f in FACTORS)
 
 
@@ -149,8 +152,9 @@ def test_the_numbers_change_with_their_units(name):
     assert checked > 3
 
 
-def grids(sections):
-    return [block for section in sections for block in section.blocks if isinstance(block, Grid)]
+def grids(report):
+    blocks = (block for section in report.sections[:-1] for block in section.blocks)
+    return [block for block in blocks if isinstance(block, Grid)]
 
 
 @pytest.mark.parametrize("name", STUDIES)

@@ -1,5 +1,6 @@
 """Advice that is safe to follow: costs, protected demands and flood protection."""
 
+import re
 import tomllib
 
 import pytest
@@ -27,8 +28,10 @@ def test_the_cheapest_option_comes_first_with_its_cost(tmp_path, cut_cost):
     cost = rows.set_index("option").cost_per_year
     cheap, dear = sorted(cost[["less_demand", "more_capacity"]])
     text = finding(results, "What would fix it")
-    places = [text.index(f"at a cost of {each:,.0f} a year") for each in (cheap, dear)]
-    assert places[0] < places[1] < text.index("for which no cost is given")
+    with_a_cost, _ = text.split("for which no cost is given", 1)
+    said = re.findall(r"at a cost of ([\d,.]+)( million)? a year", with_a_cost)
+    costs = [float(digits.replace(",", "")) * (1e6 if million else 1) for digits, million in said]
+    assert costs == [float(f"{each:.3g}") for each in (cheap, dear)]
     name = "less demand" if cut_cost == 1000 else "more capacity"
     assert f"The cheapest of those with a cost is {name}." in text
 
@@ -70,8 +73,9 @@ def test_a_listed_smaller_reserve_keeps_the_drawdown_and_gives_its_loss(tmp_path
     assert all(setting.get("draw_down", True) for setting in flood_settings(results))
     row = results.tables["options"].query("purpose == 'flood' and option != 'none'").iloc[0]
     assert (
-        f"a flood reserve {-row.dose:g}% smaller, which gives up flood protection (under baseline, "
-        f"the present flood reserve is then empty in {row.original_time_reliability:.0%} of the "
+        f"a flood reserve {-row.dose:g}% smaller, which gives up flood protection (in the "
+        "baseline, the present flood reserve is then empty in "
+        f"{row.original_time_reliability:.0%} of the "
         "months, against 100%)"
     ) in finding(results, "What would fix it")
 

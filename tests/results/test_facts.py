@@ -9,7 +9,16 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from climres.facts import adaptation, inflows, odds, reservoir, storage_yield, stress_test, system
+from climres.facts import (
+    adaptation,
+    inflows,
+    odds,
+    reservoir,
+    standing,
+    storage_yield,
+    stress_test,
+    system,
+)
 from climres.study.parts.adaptation import Adaptation
 from climres.study.parts.storage_yield import StorageYield
 from climres.study.parts.stress_test import StressTest
@@ -126,8 +135,17 @@ def test_the_odds_and_the_verdict_agree_with_each_other_and_the_tables(study):
     verdict = adaptation.remedies(study._outcome.part(Adaptation), set())
     chances = table.chance[verdict.scenarios]
     assert verdict.missed == list(chances.index[chances < target.chance - 1e-9])
-    if shares := odds.sources(study._outcome, found):
+    if shares := odds.sources(study._outcome, found, target):
         assert sum(shares.shares.values()) == pytest.approx(1)
+
+
+def test_the_first_page_agrees_with_the_tables(study):
+    fact, table = standing.on_the_ensemble(study._outcome), study.tables["targets"]
+    assert fact.values == dict(zip(table.scenario, table.chance, strict=True))
+    assert fact.missed == list(table.scenario[~table.meets_target])
+    verdict = study._report.first_page.verdict
+    assert bool(re.search("misses|less well", verdict)) == (not table.meets_target.all())
+    assert not re.search(r"–|\bnan\b|None|\bdose|\btrace|\w_\w", study.summary)
 
 
 def test_the_remedies(study):

@@ -46,7 +46,7 @@ def test_four_runs_of_five_do_not_make_ninety_per_cent(tmp_path):
     climate = climate_models(tmp_path, ONE_DRY_MODEL)
     results = modelled(tmp_path, climate, DAM, demand(110), target, analyses)
     assert "it is missed under S-2050" in finding(results, "The target")
-    assert "80% in S-2050. Under S-2050, the 5 runs give 0.943 to 1.00" in finding(
+    assert "80% under S-2050. Under S-2050, the 5 runs give 0.943 to 1.00" in finding(
         results, "The odds"
     )
     assert "Some months fall short in 1 of the 5 runs" in finding(results, "Town")
@@ -208,8 +208,8 @@ def test_every_finding_and_table_names_its_basis_where_there_are_two(tmp_path):
     for topic, basis in bases.items():
         assert finding(results, topic).endswith(f"Basis: {basis}.")
     for section in results._report.sections:
-        captions = [block.caption for block in section.blocks if not isinstance(block, str)]
-        if not re.match("Climate and inflow|Catchment model", section.title):
+        captions = [block.caption for block in section.blocks if hasattr(block, "caption")]
+        if not re.match("What is the scheme|Catchment model|Definitions", section.title):
             assert all("Basis: the" in caption for caption in captions)
     assert not has(modelled(tmp_path, DRY, DAM, demand(170)).findings, "Basis")
 

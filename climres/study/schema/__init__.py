@@ -99,12 +99,6 @@ class Study(Settings):
             )
         if self.flood and self.spillway:
             raise ValueError("[spillway] takes the keys of [flood] itself. Move them there.")
-        serve_the_output = all(target.index == "planned_reliability" for target in self.target)
-        if not (self.has_analyses or serve_the_output):
-            raise ValueError(
-                "[[target]] serves [uncertainty], [stress_test], [adaptation] and [timeline]. Add "
-                "one of them, or remove the target."
-            )
         return self
 
     @property

@@ -40,11 +40,9 @@ def _check_without_options(inputs: Inputs) -> None:
     for demand in study.demands:
         reason = "it keeps the options off a demand, and there is no [adaptation]."
         not_used(f"demand '{demand.name}'", demand, "protected", because=reason)
-    for number, target in enumerate(study.target, start=1):
-        # Without a level, the chance says which of the baseline's members sets it.
-        has_level = target.at_least is not None or target.at_most is not None
-        if (has_level or not study.uncertainty) and not study.timeline:
-            reason = "it says when an option meets the target, and there is no [adaptation]."
+    if not study.has_ensemble:
+        for number, target in enumerate(study.target, start=1):
+            reason = "only an ensemble has chances, and there is no [uncertainty]."
             not_used(f"target[{number}]", target, "chance", because=reason)
 
 

@@ -1,0 +1,179 @@
+"""Whether the scheme meets its targets, scenario by scenario, and which target is most at risk."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from climres.analyses.adaptation import NONE
+from climres.analyses.targets import BaselineTarget, Target, as_judged
+from climres.compiled import Floats
+from climres.engine.ensemble import Ensemble
+from climres.engine.runs import BASELINE, STANDARD, runs_of
+from climres.errors import collect_warnings
+from climres.facts.odds import chances
+from climres.facts.rows import where
+from climres.facts.scenarios import RunsByScenario, is_below
+from climres.reservoir.description import FLOOD
+from climres.study.outcome import Outcome
+from climres.study.parts.adaptation import Adaptation
+from climres.study.parts.timeline import Timeline
+from climres.study.parts.uncertainty import Uncertainty
+from climres.study.targets import read_targets
+
+
+@dataclass(frozen=True)
+class Standing:
+    """Without adapting, under the standard policy."""
+
+    target: Target
+    """The one that is most at risk."""
+    targets: int
+    present: str
+    values: dict[str, float]
+    """By scenario, the present first: the chance of that target, or on the record its index."""
+    missed: list[str]
+    """The scenarios that miss any of the targets."""
+
+    @property
+    def futures(self) -> list[str]:
+        return [name for name in self.values if name != self.present]
+
+    @property
+    def missed_futures(self) -> list[str]:
+        return [name for name in self.missed if name != self.present]
+
+
+@dataclass(frozen=True)
+class EnsembleStanding(Standing):
+    ensemble: Ensemble
+    error: float
+    """The largest standard error of those chances. NaN where there is none."""
+
+    @property
+    def missed_by_others(self) -> list[str]:
+        """The scenarios that meet this target, but miss another."""
+        return [name for name in self.missed if not is_below(self.values[name], self.target.chance)]
+
+    @property
+    def too_close(self) -> list[str]:
+        """Within two standard errors of the chance that is asked for.
+
+        The present is left out where it sets the target, as it then stands there by definition.
+        """
+        names = self.futures if isinstance(self.target, BaselineTarget) else self.values
+        return [n for n in names if abs(self.values[n] - self.target.chance) < 2 * self.error]
+
+
+@dataclass(frozen=True)
+class RecordStanding(Standing):
+    """A scenario of several runs is judged by its central value."""
+
+    is_stated: bool
+    """Where the study has no target, every demand is held to being met in full."""
+    by_run: Floats
+    partly_missed: list[str]
+    """The other scenarios in which some run misses a target."""
+
+
+def on_the_ensemble(outcome: Outcome) -> EnsembleStanding | None:
+    """From the part of the study that has the most runs."""
+    if odds := outcome.part(Uncertainty):
+        facts = [chances(odds, target) for target in odds.targets]
+        by_target = [{BASELINE: fact.baseline, **fact.futures} for fact in facts]
+        errors = [fact.largest_error for fact in facts]
+        return _from_chances(odds.targets, by_target, errors, odds.ensemble)
+    if options := outcome.part(Adaptation):
+        first = options.targets[0]  # the only one whose chance the options count
+        rows = where(options.tables["options"], option=NONE, purpose=first.purpose)
+        values = dict(zip(rows["scenario"], rows["chance"], strict=True))
+        missed = list(where(rows, meets_target=False)["scenario"])
+        count, error = len(options.targets), rows["chance_error"].max()
+        return EnsembleStanding(first, count, BASELINE, values, missed, options.ensemble, error)
+    if timeline := outcome.part(Timeline):
+        count, table = len(timeline.targets), timeline.tables["timeline"]
+        by_target = [_at_the_horizons(table.iloc[n::count], timeline) for n in range(count)]
+        return _from_chances(timeline.targets, by_target, [math.nan] * count, timeline.ensemble)
+    return None
+
+
+def _at_the_horizons(rows: pd.DataFrame, timeline: Timeline) -> dict[str, float]:
+    by_scenario = {BASELINE: float(rows["chance"].iloc[0])}
+    for family, year, chance in zip(rows["scenario"], rows["year"], rows["chance"], strict=True):
+        if (name := f"{family}-{year}") in timeline.ensemble.scenarios:
+            by_scenario[name] = chance
+    return by_scenario
+
+
+def _from_chances(
+    targets: list[Target],
+    by_target: list[dict[str, float]],
+    errors: list[float],
+    ensemble: Ensemble,
+) -> EnsembleStanding:
+    pairs = list(zip(targets, by_target, strict=True))
+    margins = [min(values.values()) - target.chance for target, values in pairs]
+    worst = int(np.argmin(margins))
+    missed = [
+        name
+        for name in by_target[0]
+        if any(is_below(values[name], target.chance) for target, values in pairs)
+    ]
+    return EnsembleStanding(
+        targets[worst], len(targets), BASELINE, by_target[worst], missed, ensemble, errors[worst]
+    )
+
+
+def on_the_record(outcome: Outcome) -> RecordStanding | None:
+    """None where there is nothing to hold the scheme to."""
+    if outcome.indices is None:
+        return None
+    scenarios, scores = (
+        RunsByScenario(runs_of(outcome.indices)),
+        outcome.indices.sel(policy=STANDARD),
+    )
+    names = [scenarios.reference, *scenarios.futures]
+    stated = _stated_targets(outcome)
+    standings = []
+    for target in stated or _every_demand_in_full(outcome):
+        by_run = as_judged(scores[target.index].sel(purpose=target.purpose).values)
+        values = {name: scenarios.value(by_run, name) for name in names}
+        if target.level is None:
+            target = BaselineTarget(target.purpose, target.index, values[scenarios.reference])
+        missed = [name for name in names if not target.met_by(values[name])]
+        partly = [name for name in names if not target.met_by(by_run[scenarios.of(name)]).all()]
+        standings.append(
+            RecordStanding(target, 1, names[0], values, missed, bool(stated), by_run, partly)
+        )
+    if not standings:
+        return None
+    missed = [name for name in names if any(name in one.missed for one in standings)]
+    partly = [name for name in names if any(name in one.partly_missed for one in standings)]
+    return replace(
+        min(standings, key=_least_margin),
+        targets=len(standings),
+        missed=missed,
+        partly_missed=[name for name in partly if name not in missed],
+    )
+
+
+def _least_margin(standing: RecordStanding) -> float:
+    """As a share of the target's level, so that targets in different units compare."""
+    target = standing.target
+    least = float(target.margin(np.array(list(standing.values.values()))).min())
+    return least / (abs(target.level or 0) or 1)
+
+
+def _stated_targets(outcome: Outcome) -> list[Target]:
+    """The study's own, and its levels of service."""
+    with collect_warnings():  # the run has given them
+        targets = read_targets(outcome.inputs)
+    return [target for target in targets if outcome.study.target or target.level is not None]
+
+
+def _every_demand_in_full(outcome: Outcome) -> list[Target]:
+    scheme = outcome.inputs.scheme
+    assert scheme
+    purposes = [name for name in scheme.purposes if name not in (FLOOD, *scheme.totals)]
+    return [Target(purpose, "volume_reliability", 1.0) for purpose in purposes]

@@ -1,0 +1,36 @@
+"""The report's first page, which stands alone. The terminal prints the same lines."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from climres.facts import standing
+from climres.report.blocks import FirstPage, Section
+from climres.report.first_page import cautions, on_the_ensemble, on_the_record, other_questions
+from climres.study.outcome import Outcome
+
+_MOST_FINDINGS = 5
+_ROOM_FOR_LETTERS = 2300
+"""Beside the figure, on one printed page."""
+_FEWEST_FINDINGS = 3
+
+
+def of(outcome: Outcome, sections: Sequence[Section]) -> FirstPage:
+    """It answers the study's main question: that of its target, where it has one."""
+    if chances := standing.on_the_ensemble(outcome):
+        page = on_the_ensemble.page(outcome, chances)
+    elif record := standing.on_the_record(outcome):
+        page = on_the_record.page(outcome, record, sections)
+    else:
+        page = other_questions.page(outcome, sections)
+    page = replace(page, warning=cautions.worst(outcome))
+    return _fitted(page, sum(map(len, outcome.study.caveats)))
+
+
+def _fitted(page: FirstPage, other_letters: int) -> FirstPage:
+    """The last findings give way until the page fits. Their sections still have them."""
+    findings = list(page.findings[:_MOST_FINDINGS])
+    room = _ROOM_FOR_LETTERS - other_letters
+    room -= len(page.subject + page.verdict + page.basis + page.warning)
+    while len(findings) > _FEWEST_FINDINGS and sum(len(text) for _, text in findings) > room:
+        findings.pop()
+    return replace(page, findings=findings)

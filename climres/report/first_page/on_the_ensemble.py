@@ -1,0 +1,140 @@
+"""The first page of a study that has odds."""
+
+import math
+
+from climres.errors import counted, listing
+from climres.facts import adaptation as adaptation_facts
+from climres.facts import odds
+from climres.facts import packages as package_facts
+from climres.facts import timeline as timeline_facts
+from climres.facts.standing import EnsembleStanding
+from climres.report import adaptation_findings, packages, timeline, uncertainty
+from climres.report.blocks import Finding, FirstPage
+from climres.report.first_page import figures, other_questions, subject
+from climres.report.money import Money
+from climres.report.words import fixed, percent, span
+from climres.study.outcome import Outcome
+from climres.study.parts.adaptation import Adaptation
+from climres.study.parts.timeline import Timeline
+from climres.study.parts.uncertainty import Uncertainty
+
+_TODAY = "in today's climate"
+_MOST_NAMED = 3
+
+
+def page(outcome: Outcome, fact: EnsembleStanding) -> FirstPage:
+    years = outcome.part(Timeline)
+    findings = [
+        *other_questions.spillway_in_brief(outcome),
+        *subject.what_changes(outcome),
+        _when_it_fails(fact, years),
+        *_the_fix(outcome),
+        ("How sure", _how_sure(outcome, fact)),
+    ]
+    return FirstPage(
+        subject=f"{subject.scheme(outcome)} {subject.aim(fact, with_chance=True)}",
+        verdict=_verdict(outcome, fact, years),
+        chart=figures.chance_by_year(years, fact) if years else figures.chance_by_scenario(fact),
+        findings=findings,
+        basis=_basis(fact),
+    )
+
+
+def _verdict(outcome: Outcome, fact: EnsembleStanding, years: Timeline | None) -> str:
+    first = timeline_facts.tippings(years)[0] if years else None
+    if first is None or first.year is None or fact.present in fact.missed:
+        return subject.verdict(outcome, fact, _TODAY)
+    its_target, it = ("its targets", "one") if fact.targets > 1 else ("its target", "it")
+    return (
+        f"{subject.noun(outcome)} meets {its_target} {_TODAY}, but without action it first misses "
+        f"{it} in {first.year}, under {first.family}."
+    )
+
+
+def _when_it_fails(fact: EnsembleStanding, years: Timeline | None) -> Finding:
+    text = f"The chance of meeting the target is {percent(fact.values[fact.present])} today"
+    if futures := fact.futures:
+        hardest = min(futures, key=fact.values.__getitem__)
+        lowest, highest = fact.values[hardest], max(fact.values[name] for name in futures)
+        if len(futures) == 1:
+            text += f", and {percent(lowest)} under {hardest}"
+        else:
+            text += f", and {span(lowest, highest, percent)} in the futures"
+    text += "."
+    if years is None:
+        if 2 < len(fact.missed_futures) < len(fact.futures):  # the verdict only counts these
+            text += f" It is missed under {listing(fact.missed_futures, most=_MOST_NAMED)}."
+        if others := fact.missed_by_others:
+            text += f" Under {listing(others, most=_MOST_NAMED)}, another target is missed."
+        return "The odds", text
+    tippings = timeline_facts.tippings(years)
+    text += f" {timeline.when(tippings, several=fact.targets > 1)}"
+    if (loss := timeline_facts.loss(years)) and tippings[0].year and len(loss.causes) > 1:
+        text += f" {timeline.why(loss)}"
+    dated = {f.change.name for f in fact.ensemble.futures if f.change.horizon is not None}
+    if undated := [name for name in fact.missed_futures if name not in dated]:
+        text += f" It is also missed under {listing(undated, most=_MOST_NAMED)}, in no stated year."
+    return "When it fails" if tippings[0].year else "The odds", text
+
+
+def _the_fix(outcome: Outcome) -> list[Finding]:
+    found, keys, money = outcome.part(Adaptation), outcome.study.adaptation, Money.of(outcome.study)
+    if found is None or keys is None:
+        return []
+    remedies = adaptation_facts.remedies(found, set(keys.cost_per_dose))
+    if found.packages:
+        plans = package_facts.plans(found.packages, found.ensemble.scheme)
+        if not plans.for_all.choice.meets:
+            text = packages.none_for_all(plans, outcome, money, most_named=1)
+            if remedies.fixes:  # an option without a cost may still do
+                text += f" {adaptation_findings.ways(remedies, found, money, most=1)}"
+            return [("The cheapest fix", text)]
+        if plans.for_all.choice.package.parts:
+            text = packages.recommendation(plans, found, money)
+            return [("The cheapest fix", text), *_first_step(outcome, money)]
+    if not remedies.missed:
+        return []
+    return [("What would fix it", adaptation_findings.in_brief(remedies, found, money))]
+
+
+def _first_step(outcome: Outcome, money: Money) -> list[Finding]:
+    """The pathway of the future that fails first."""
+    years = outcome.part(Timeline)
+    if years is None or not years.pathways:
+        return []
+    family = timeline_facts.tippings(years)[0].family
+    if not (pathway := years.pathways[family]).steps:
+        return []
+    text = f"Built in steps, as each is needed under {family}: {timeline.steps(pathway, money)}."
+    if (shared := timeline_facts.shared_step(years.pathways)) and shared.is_first:
+        text += f" Every future that needs a measure begins with {shared.option}."
+    return [("Or step by step", text)]
+
+
+def _how_sure(outcome: Outcome, fact: EnsembleStanding) -> str:
+    sentences = []
+    if math.isfinite(fact.error) and fact.error > 0:
+        points = fixed(100 * fact.error, 0 if fact.error >= 0.01 else 1)
+        sentences.append(f"The chances are good to about {points} points either way.")
+    if close := fact.too_close:
+        names = ["today's climate" if name == fact.present else name for name in close]
+        sentences.append(f"Under {listing(names, most=_MOST_NAMED)}, it is too close to call.")
+    found = outcome.part(Uncertainty)
+    if found and (sources := odds.sources(outcome, found, fact.target)):
+        sentences.append(uncertainty.main_sources(sources))
+    if fact.futures:
+        sentences.append("No future is taken as more likely than another.")
+    return " ".join(sentences) or "The runs are too few to say."
+
+
+def _basis(fact: EnsembleStanding) -> str:
+    ensemble = fact.ensemble
+    counts = [
+        len(futures) * ensemble.basin.hydrologies * ensemble.sampling.traces
+        for futures in ensemble.scenarios.values()
+    ]
+    runs = counted(max(counts), "simulated run")
+    if min(counts) < max(counts):
+        runs = f"{min(counts):,} to {runs}"
+    text = f"Basis: the ensemble, of {runs} of {ensemble.traces.years:.0f} years for each scenario."
+    return f"{text} A chance is the share of those runs that meet the target."

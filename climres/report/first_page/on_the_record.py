@@ -1,0 +1,111 @@
+"""The first page of a study that runs each year once, and so has no odds."""
+
+from collections.abc import Sequence
+
+from climres.engine.runs import OBSERVED, runs_of
+from climres.errors import listing
+from climres.facts.standing import RecordStanding
+from climres.report import targets
+from climres.report.basis import RECORD, plain_basis
+from climres.report.blocks import Chart, Finding, FirstPage, Section
+from climres.report.first_page import figures, other_questions, subject
+from climres.report.first_page.borrowed import chart_named, findings_on
+from climres.report.reservoir import topic_of
+from climres.report.spread import Scenarios
+from climres.report.style import short
+from climres.report.words import percent, purpose_in_words, span
+from climres.reservoir.stages import RESTRICTION_RATIO
+from climres.study.outcome import Outcome
+
+
+def page(outcome: Outcome, fact: RecordStanding, sections: Sequence[Section]) -> FirstPage:
+    assert outcome.indices is not None
+    scenarios, basis = Scenarios(runs_of(outcome.indices)), plain_basis(outcome.inputs.sites)
+    today = f"on {basis}" if fact.present == OBSERVED or basis != RECORD else "in today's climate"
+    opening = subject.scheme(outcome)
+    if fact.is_stated:
+        opening += f" {subject.aim(fact, with_chance=False)}"
+        verdict = subject.verdict(outcome, fact, today)
+    else:
+        verdict = _without_a_target(outcome, fact, today)
+    if fact.partly_missed and not fact.missed:
+        verdict = f"{verdict.removesuffix('.')}, though not by every model."
+
+    findings = [*other_questions.spillway_in_brief(outcome), *subject.what_changes(outcome)]
+    findings += _service(fact, scenarios, sections)
+    findings += findings_on(sections, "What would help")[:1]
+    extras = findings_on(sections, "Deployable output", "Failure modes", "Yield")
+    if fact.is_stated and fact.targets == 1:
+        extras = findings_on(sections, "Breaking point") + extras
+    findings += extras[: max(4 - len(findings), 0)]
+    findings.append(("How sure", _how_sure(sections)))
+    years = scenarios.value(outcome.indices["months"].values[:, 0, 0], fact.present) / 12
+    return FirstPage(
+        subject=opening,
+        verdict=verdict,
+        chart=_chart(fact, scenarios, sections),
+        findings=findings,
+        basis=f"Basis: {basis}, {years:.0f} of them, each run once.{scenarios.central_note()}"
+        if basis == RECORD
+        else f"Basis: {basis}, with each year run once.{scenarios.central_note()}",
+    )
+
+
+def _without_a_target(outcome: Outcome, fact: RecordStanding, today: str) -> str:
+    opening, purpose = subject.noun(outcome), short(purpose_in_words(fact.target.purpose), 40)
+    if not fact.missed:
+        text = f"{opening} meets every demand in full {today}"
+        if not fact.futures:
+            return f"{text}."
+        return f"{text}, and {subject.which_futures(fact.futures, fact.futures)}."
+    if fact.present in fact.missed:
+        delivered = percent(fact.values[fact.present])
+        text = (
+            f"{opening} falls short {today}, and delivers {delivered} of the demand for {purpose}"
+        )
+        of_what = ""
+    else:
+        text = f"{opening} meets every demand in full {today}"
+        of_what = f" of the demand for {purpose}"
+    if not fact.futures:
+        return f"{text}."
+    hardest = min(fact.futures, key=fact.values.__getitem__)
+    place = f"under {hardest}" if len(fact.futures) == 1 else f"in the hardest future, {hardest},"
+    return f"{text}; {place} it delivers {percent(fact.values[hardest])}{of_what}."
+
+
+def _service(
+    fact: RecordStanding, scenarios: Scenarios, sections: Sequence[Section]
+) -> list[Finding]:
+    if fact.target.index == RESTRICTION_RATIO:
+        return findings_on(sections, "Restrictions")
+    of_purpose = findings_on(sections, topic_of(fact.target.purpose), "Deliveries")[:1]
+    if not fact.is_stated:
+        return of_purpose
+
+    def write(value: float) -> str:
+        if fact.target.is_a_share:
+            return subject.exact_percent(value)
+        return targets.value(fact.target, value)
+
+    text = f"{scenarios.in_the_present}, it reaches {write(fact.values[fact.present])}."
+    if futures := [fact.values[name] for name in fact.futures]:
+        text += (
+            f" {scenarios.in_the_futures}, it reaches {span(min(futures), max(futures), write)}."
+        )
+    if 2 < len(fact.missed_futures) < len(fact.futures):  # the verdict only counts these
+        text += f" A target is missed under {listing(fact.missed_futures, most=3)}."
+    if fact.partly_missed:
+        text += f" Under {listing(fact.partly_missed, most=3)}, some of the models miss a target."
+    return [("Against the target", text), *of_purpose]
+
+
+def _how_sure(sections: Sequence[Section]) -> str:
+    text = "These years give no odds: a drought worse than any of theirs can come."
+    return " ".join([text, *(fit for _, fit in findings_on(sections, "How sure"))])
+
+
+def _chart(fact: RecordStanding, scenarios: Scenarios, sections: Sequence[Section]) -> Chart | None:
+    if fact.futures:
+        return figures.value_by_scenario(fact, scenarios)
+    return chart_named(sections, "storage", "deliveries")

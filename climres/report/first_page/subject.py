@@ -1,0 +1,148 @@
+"""What was assessed, what it is to achieve, and what changes for it."""
+
+from climres.analyses.targets import BaselineTarget, Target
+from climres.errors import counted, listing
+from climres.facts.inflows import InflowFacts, compare_inflows, inflow_facts
+from climres.facts.reservoir import besides_climate
+from climres.facts.scenarios import RunsByScenario
+from climres.facts.standing import Standing
+from climres.facts.system import totals_by_run
+from climres.glossary import TERMS
+from climres.report import inflows, targets
+from climres.report.blocks import Finding
+from climres.report.style import short
+from climres.report.words import index_value, percent, purpose_in_words
+from climres.reservoir.dated import latest, standing
+from climres.reservoir.description import FLOOD, Demand, EnergyDemand
+from climres.reservoir.energy import ENERGIES
+from climres.reservoir.stages import RESTRICTION_RATIO
+from climres.spoken import VOLUME
+from climres.study.outcome import Outcome
+from climres.study.parts.system import RiverSystem
+
+_MOST_NAMED = 3
+_PERIODS = {
+    "time_reliability": "the months",
+    "annual_reliability": "the years",
+    "demand_month_reliability": "the months with demand",
+}
+
+
+def noun(outcome: Outcome) -> str:
+    return "The system" if outcome.study.system else "The reservoir"
+
+
+def scheme(outcome: Outcome) -> str:
+    """As it stands at the end of the record."""
+    inputs = outcome.inputs
+    scheme, month = inputs.scheme or inputs.recorded_scheme, inputs.last_month
+    assert scheme
+    lakes = scheme.reservoirs.values()
+    capacity = VOLUME.text(
+        sum(standing("capacity_hm3", lake.capacity_hm3, month) for lake in lakes)
+    )
+    if not outcome.study.system:
+        text = f"A reservoir of {capacity}"
+    elif lakes:
+        text = f"A river system with {capacity} of storage in {counted(len(lakes), 'reservoir')}"
+    else:
+        text = "A river system without storage"
+    served = [_demand(demand, month) for demand in scheme.demands]
+    if any(lake.flood_volume_hm3 for lake in lakes):
+        served.append("flood control")
+    return f"{text}, for {listing(served, most=_MOST_NAMED)}." if served else f"{text}."
+
+
+def _demand(demand: Demand, month: int) -> str:
+    if isinstance(demand, EnergyDemand) or not latest(demand.annual_hm3):
+        return short(demand.name, 40)
+    yearly_hm3 = standing("annual_hm3", demand.annual_hm3, month)
+    return f"{short(demand.name, 40)} ({VOLUME.text(yearly_hm3)} a year)"
+
+
+def aim(fact: Standing, with_chance: bool) -> str:
+    opening = "Its target is"
+    if fact.targets > 1:
+        opening = f"It has {fact.targets} targets. The one on this page is"
+    text = f"{opening} to {deed(fact.target)}"
+    if isinstance(fact.target, BaselineTarget):
+        text += ", as it does in today's climate"
+    if with_chance:
+        text += f", with a chance of at least {percent(fact.target.chance)}"
+    return f"{text}."
+
+
+def deed(target: Target) -> str:
+    """Write "deliver at least 90% of the demand for irrigation"."""
+    assert target.level is not None
+    purpose, share = short(purpose_in_words(target.purpose), 40), exact_percent(target.level)
+    if target.index == RESTRICTION_RATIO and target.level == 1:
+        return "restrict supply no more often than its levels of service allow"
+    if target.index in _PERIODS and target.purpose == FLOOD:
+        return f"keep the flood reserve empty in at least {share} of {_PERIODS[target.index]}"
+    if target.index in _PERIODS:
+        return f"meet the demand for {purpose} in at least {share} of {_PERIODS[target.index]}"
+    if target.index == "planned_reliability":
+        return f"meet the demand for {purpose}, as rationed, in at least {share} of the months"
+    if target.index == "volume_reliability" and target.purpose != FLOOD:
+        return f"deliver at least {share} of the demand for {purpose}"
+    if target.index in ENERGIES:
+        kind = TERMS[target.index].title.lower()
+        return f"generate at least {index_value(target.level)} GWh of {kind} a year"
+    return f"keep {targets.in_words([Target(target.purpose, target.index, target.level)])}"
+
+
+def exact_percent(share: float) -> str:
+    """With a decimal only where it is needed, as for 99.5%."""
+    return percent(share, 1).replace(".0%", "%")
+
+
+def what_changes(outcome: Outcome) -> list[Finding]:
+    """Nothing for a study without futures."""
+    inflow = inflow_of(outcome)
+    if inflow is None or not inflow.change_pct.futures:
+        return []
+    text = inflows.change_in_words(inflow, "Today's inflow", most_named=2)
+    if votes := inflow.votes:
+        driest = min(votes, key=lambda vote: inflow.change_pct.futures[vote.scenario])
+        text += f" That is the median of the climate models. {inflows.vote(driest)}"
+    besides = besides_climate(outcome)
+    changed = [f"the demand of {listing(besides.demands, most=2)}"] if besides.demands else []
+    if besides.capacity:
+        changed.append("the capacity")
+    if changed:
+        text += f" The futures also change {listing(changed)}."
+    return [("What changes", text)]
+
+
+def inflow_of(outcome: Outcome) -> InflowFacts | None:
+    """Of the river system, where there is one."""
+    if system := outcome.part(RiverSystem):
+        return compare_inflows(RunsByScenario(system.runs), totals_by_run(system, "inflow_hm3"))
+    return None if outcome.inflows is None else inflow_facts(outcome.inflows)
+
+
+def which_futures(names: list[str], futures: list[str]) -> str:
+    """Write "in every future", "under A2-2050" or "in 3 of the 6 futures"."""
+    if len(names) == len(futures) > 1:
+        return "in every future"
+    if len(names) <= 2:
+        return f"under {listing(names)}"
+    return f"in {len(names)} of the {len(futures)} futures"
+
+
+def verdict(outcome: Outcome, fact: Standing, today: str) -> str:
+    """Of a scheme with stated targets. `today` names the present."""
+    opening = noun(outcome)
+    its_target, it = ("its targets", "one") if fact.targets > 1 else ("its target", "it")
+    missed = which_futures(fact.missed_futures, fact.futures)
+    if fact.present in fact.missed:
+        text = f"{opening} misses {'a target' if fact.targets > 1 else its_target} {today}"
+        return f"{text}, and {missed}." if fact.missed_futures else f"{text}."
+    if isinstance(fact.target, BaselineTarget) and fact.missed_futures:
+        return f"{opening} serves less well than today {missed}."
+    if fact.missed_futures:
+        return f"{opening} meets {its_target} {today}, but misses {it} {missed}."
+    if not fact.futures:
+        return f"{opening} meets {its_target} {today}; no future was tested."
+    return f"{opening} meets {its_target} {today}, and {which_futures(fact.futures, fact.futures)}."

@@ -1,0 +1,166 @@
+"""The first page of every kind of study: true to the tables, plain, and one page long."""
+
+import ast
+import re
+from functools import cache
+
+import pytest
+from matplotlib.text import Text
+
+import climres
+from climres.api.results import Results
+from climres.report import pictures
+from climres.report.blocks import Chart, Findings, Grid
+from climres.report.first_page.cautions import PLAIN_WORDS
+from climres.report.page import page as html_of
+from climres.report.words import one_in
+from climres.study.run import run_study
+from climres.study.schema import Study
+from tests.keys.studies import CHAIN, DAM, GIVEN, opened, varied
+from tests.keys.test_analyses import MOMENTS, NO_DEMAND, PEAKS, RIVER, TRACES, WEIR, YIELD
+from tests.planning.studies import AIM, DRYING, PLAIN, PLANNED
+from tests.report.test_page import page  # noqa: F401
+from tests.support import ROOT, append
+from tests.test_docs import keys_of
+
+FUTURES = varied(DAM, {"demand.annual_hm3": 280, "climate.what_if": DRYING})
+LEVEL = {"purpose": "town", "at_least": 0.96}
+BAN = {"name": "ban", "trigger_hm3": 25, "ration": {"town": 0.8}, "once_in_years": 2}
+SMALL_WEIR = MOMENTS | WEIR | {"gates": 3, "record_years": 30}
+STUDIES = {
+    "record": DAM,
+    "futures": FUTURES,
+    "target": varied(FUTURES, {"target": [LEVEL]}),
+    "stages": varied(FUTURES, {"stage": [BAN]}),
+    "chain": varied(CHAIN, {"spillway": SMALL_WEIR}),
+    "odds": PLAIN,
+    "options": varied(PLAIN, {"uncertainty": None, "adaptation.options": ["less_demand"]}),
+    "plan": varied(PLANNED, {"report.currency": "USD", "caveats": ["It is all invented. " * 10]}),
+    "no plan": varied(PLANNED, {"target": [AIM | {"at_least": 0.9999}]}),
+    "system": RIVER,
+    "no demand": NO_DEMAND,
+    "yield": varied(YIELD, {"demand": None}),
+    "spillway": {"spillway": SMALL_WEIR},
+    "flood": {"flood": PEAKS},
+    "catchment": GIVEN,
+    "generated": TRACES,
+}
+JARGON = re.compile(r"\b(dose|trace|rung)s?\b|\[\w+\]|mathdefault", re.IGNORECASE)
+KEYS = {part for key in keys_of(Study, every_key=True) for part in (key, key.split(".")[-1])}
+
+
+@cache
+def results_of(name):
+    return Results(run_study(opened(STUDIES[name])))
+
+
+def keys_in(text):
+    """A key that is also a plain word, such as "period", is no key in a sentence."""
+    return KEYS & set(re.findall(r"\w+(?:[._]\w+)+", text))
+
+
+def words_of(block):
+    if isinstance(block, Findings):
+        return [text for finding in block.items for text in finding]
+    if isinstance(block, Grid):
+        return [block.caption, *block.head, *(cell for row in block.rows for cell in row)]
+    if isinstance(block, Chart):
+        return [block.caption]
+    return [block] if isinstance(block, str) else []
+
+
+@pytest.mark.parametrize("name", STUDIES)
+def test_nothing_before_the_appendix_speaks_the_codes_language(name):
+    report = results_of(name)._report
+    first = report.first_page
+    assert first.verdict.endswith(".")
+    assert ". " not in first.verdict
+    assert len(first.findings) <= 5
+    said = [*first.lines, first.warning, first.chart.caption]
+    said += [text.get_text() for text in pictures.drawn(first.chart).findobj(Text)]
+    for section in report.evidence:
+        said += [section.title, *(text for block in section.contents for text in words_of(block))]
+    assert [text for text in said if JARGON.search(text) or keys_in(text)] == []
+
+
+def test_it_fits_one_printed_page(page):  # noqa: F811
+    for name in ("plan", "no plan", "chain", "stages", "spillway", "yield"):
+        report = results_of(name)._report
+        blank = pictures.Picture(b"", b"")
+        drawn = dict.fromkeys(report.charts, blank)
+        drawn[report.first_page.chart.name] = pictures.picture(report.first_page.chart)
+        page.set_content(html_of(report, drawn))
+        page.evaluate("document.querySelector('main').replaceChildren(findings)")
+        assert page.pdf(prefer_css_page_size=True).count(b"/Type /Page\n") == 1, name
+
+
+def test_without_a_target_it_gives_the_share_that_is_delivered():
+    results = results_of("futures")
+    share = results.tables["indices"].set_index("scenario")["volume_reliability"]
+    assert share.idxmin() == "dry-2060"
+    assert results._report.first_page.verdict.endswith(
+        f"in the hardest future, dry-2060, it delivers {share.min():.0%}."
+    )
+
+
+def test_a_target_alone_is_judged_on_the_record():
+    results = results_of("target")
+    share = results.tables["indices"].set_index("scenario")["volume_reliability"]
+    assert list(share.index[share < 0.96]) == ["dry-2060"]
+    assert results._report.first_page.verdict == (
+        "The reservoir meets its target in the recorded climate, but misses it under dry-2060."
+    )
+    with pytest.raises(climres.InputError, match="unknown purpose 'tow'"):
+        opened(varied(FUTURES, {"target": [{"purpose": "tow"}]}))
+
+
+def test_the_verdict_names_the_first_tipping_year_and_the_page_the_cheapest_package():
+    results = results_of("plan")
+    years = results.tables["tipping_years"].query("option == 'none'").dropna(subset="year")
+    first = years.loc[years["year"].idxmin()]
+    assert f"first misses it in {first['year']}, under {first['scenario']}." in results.summary
+    (cost,) = results.tables["packages"].query("scenario == 'all' and cheapest")["cost_per_year"]
+    assert f"at {cost:.3g} USD a year" in results.summary
+
+
+def test_of_several_targets_it_follows_the_one_most_at_risk():
+    easy = {"purpose": "town", "index": "time_reliability", "at_least": 0.1}
+    results = Results(run_study(opened(varied(PLAIN, {"target": [easy, AIM]}))))
+    assert "The one on this page is to deliver at least 96% of the demand" in results.summary
+    chance = results.tables["targets"].query("index == 'volume_reliability'")["chance"]
+    assert f"{chance.iloc[0]:.0%} in the recorded climate" in results.summary
+
+
+def test_an_unsafe_spillway_shows_beside_the_supply():
+    results = results_of("chain")
+    assert "meets" not in set(results.tables["spillway_verdict"]["verdict"])
+    assert results._report.first_page.findings[0][0] == "Spillway"
+
+
+def test_a_doubt_about_a_unit_leads_the_warnings(kemer):
+    text = '[[climate.what_if]]\nname = "typo"\nprecip_change_pct = 0.9'
+    results = climres.assess(append(kemer, text))
+    assert len(results.warnings) > 3
+    assert "wrong unit" in results._report.first_page.warning
+
+
+def test_each_phrase_that_ranks_a_warning_is_still_in_one():
+    sources = (path for path in (ROOT / "climres").rglob("*.py") if path.name != "cautions.py")
+    nodes = (node for path in sources for node in ast.walk(ast.parse(path.read_text("utf-8"))))
+    texts = "\n".join(str(node.value) for node in nodes if isinstance(node, ast.Constant))
+    built = ("understates the droughts", "overstates the droughts")  # tested in tests/results
+    assert [phrase for phrase in PLAIN_WORDS if phrase not in texts] == list(built)
+
+
+def test_the_terminal_prints_the_first_page_and_run_json_all_the_findings(kemer, cli):
+    printed = cli("assess", append(kemer, '[report]\nformats = ["html"]')).stdout
+    assert printed.splitlines()[1].startswith("The reservoir falls short in the recorded climate")
+    assert len(printed.splitlines()) <= 9
+    assert "Hydropower" not in printed
+    assert "Hydropower: " in (kemer.parent / "results" / "run.json").read_text("utf-8")
+
+
+def test_a_risk_is_written_as_odds():
+    risks = (0.3, 4.5e-5, 3.8e-8, 0)
+    said = ["1 in 3.3", "1 in 22,000", "1 in 26 million", "below 1 in a trillion"]
+    assert list(map(one_in, risks)) == said
