@@ -10,7 +10,7 @@ import pandas as pd
 from climres.analyses import droughts
 from climres.analyses.analysis import Answer
 from climres.analyses.spread import chance_error, quantiles, variance_shares
-from climres.analyses.targets import Target, as_judged
+from climres.analyses.targets import Target, all_met, as_judged
 from climres.compiled import Floats
 from climres.engine.ensemble import Ensemble, Indices
 from climres.engine.runs import BASELINE, STANDARD
@@ -55,6 +55,8 @@ class Odds(NamedTuple):
     lowest: float
     highest: float
     chance_error: float
+    meets_target: bool
+    """Whether that chance is at least the one that the target asks for."""
 
 
 @dataclass(frozen=True)
@@ -137,6 +139,7 @@ def _odds(scenario: str, policy: str, target: Target, values: Floats, traces: in
         lowest=lowest,
         highest=highest,
         chance_error=chance_error(target.met_by(values), np.arange(values.size) % traces),
+        meets_target=all_met([target], {target.purpose: {target.index: values}}),
     )
 
 

@@ -183,6 +183,7 @@ ACT = [
         1,
     ),
     (OPTIONS, "target.chance", 0.9),
+    (AIMED, "target.chance", 0.99),
     (SPREAD, "uncertainty.traces", 9),
     (SPREAD, "uncertainty.years", 5),
     (changed(CALIBRATED, "uncertainty.parameter_sets", 1), "uncertainty.parameter_sets", 2),
@@ -332,7 +333,7 @@ UNUSED = [
     (PUBLISHED, "period", ["1970-01", "1990-12"], "no dated series"),
     (GENERATED, "period", ["1970-01", "1990-12"], "no dated series"),
     # [[target]], [uncertainty], [stress_test] and [adaptation]
-    (AIMED, "target.chance", 0.9, "no [adaptation]"),
+    (changed(AIMED, "uncertainty", None), "target.chance", 0.9, "no [uncertainty]"),
     (DAM, "demand.protected", True, "no [adaptation]"),
     (SPREAD, "uncertainty.parameter_sets", 5, "gives one set"),
     (ONE_SET, "uncertainty.parameter_sets", 5, "calibration.parameter_sets is 0"),
