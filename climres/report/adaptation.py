@@ -53,6 +53,7 @@ def section(outcome: Outcome) -> Section | None:
             1.3 + 0.3 * lead["option"].nunique(),
         ),
         _consequences(hardest_rows, found, hardest, priced, money),
+        _by_purpose(hardest_rows, found, hardest),
     ]
     if lead["option"].nunique() > 1:
         part.blocks.insert(1, _doses(lead, priced, money))
@@ -62,7 +63,7 @@ def section(outcome: Outcome) -> Section | None:
             f"Hedging {found.demand} under {hardest}: how often the supply falls short, against "
             "how badly."
         )
-        part.blocks.append(Chart("hedging", caption, partial(_trade_off, rules=rules), 3.1))
+        part.blocks.append(Chart("hedging", caption, partial(_trade_off, rules=rules), 2.8))
     if (regret := found.tables["regret"])["option"].nunique() > 1:
         part.blocks.append(_regret(regret, money))
     part.methods.append(
@@ -146,17 +147,7 @@ def _consequences(
     rows: pd.DataFrame, found: Adaptation, scenario: str, costed: set[str], money: Money
 ) -> Grid:
     first, years = found.targets[0], found.ensemble.traces.years
-    totals = found.ensemble.scheme.totals
-    others = [p for p in rows["purpose"].unique() if p != first.purpose and p not in totals]
-    head = [
-        "Option",
-        "Amount",
-        "Target's index",
-        "On unseen weather",
-        f"Delivered ({VOLUME.short}/yr)",
-        "Of the original demand",
-    ]
-    head += [f"{purpose_name(purpose)}: volume reliability" for purpose in others]
+    head = ["Option", "Target's index", "On unseen weather", f"Delivered ({VOLUME.short}/yr)"]
     if ENERGY in rows:
         head.append("Energy (GWh/yr)")
     if costed:
@@ -165,30 +156,36 @@ def _consequences(
     if priced:
         head.append(money.head("Net benefit a year, less cost"))
     for option, own in rows.groupby("option", sort=False):
-        by = own.set_index("purpose").to_dict("index")
-        row = by[first.purpose]
+        row = where(own, purpose=first.purpose).to_dict("records")[0]
         cells = [
-            TITLES[str(option)],
-            _amount(row) if row["setting"] else DASH,
-            number(targets.spoken(first.index, row["target_value"])),
+            _label(row),
+            targets.value(first, row["target_value"]),
+            targets.value(first, row.get("unseen_target_value", np.nan)),
+            DASH if first.purpose == FLOOD else VOLUME.number(row["delivered_hm3"] / years),
         ]
-        cells += [number(targets.spoken(first.index, row.get("unseen_target_value", np.nan)))]
-        cells += [DASH if first.purpose == FLOOD else VOLUME.number(row["delivered_hm3"] / years)]
-        cells += [share(by[p]["original_volume_reliability"]) for p in (first.purpose, *others)]
         if ENERGY in row:
             cells.append(number(row[ENERGY]))
         if costed:
-            cells.append(
-                money.number(row["cost_per_year"]) if option in costed and row["dose"] else DASH
-            )
+            has_cost = option in costed and row["dose"]
+            cells.append(money.number(row["cost_per_year"]) if has_cost else DASH)
         if priced:
             cells.append(money.number(net_benefit(own)))
         body.append(cells)
+    return Grid(f"Under {scenario}: what each option gives {first.purpose}.", head, body)
+
+
+def _by_purpose(rows: pd.DataFrame, found: Adaptation, scenario: str) -> Grid:
+    own = rows[~rows["purpose"].isin(found.ensemble.scheme.totals)]
+    options = list(own["option"].unique())
+    body = [
+        [purpose_name(str(purpose)), *map(share, by_option["original_volume_reliability"])]
+        for purpose, by_option in own.groupby("purpose", sort=False)
+    ]
     caption = (
-        f"Under {scenario}: what each option gives {first.purpose}, and what it costs the other "
-        "purposes, all against their original demands."
+        f"Under {scenario}: what those options cost each purpose, as the share of its original "
+        "demand that it gets."
     )
-    return Grid(caption, head, body)
+    return Grid(caption, ["Purpose", *(TITLES[option].capitalize() for option in options)], body)
 
 
 def _regret(table: pd.DataFrame, money: Money) -> Grid:

@@ -34,8 +34,8 @@ def with_basis(sections: list[Section], sites: Sites | None) -> list[Section]:
     record = plain_basis(sites)
     names = {RECORD: record, ENSEMBLE: ENSEMBLE}
     labelled = [_labelled(s, names[s.basis]) if s.basis else s for s in sections]
-    last = [section for section in labelled if section.basis == ENSEMBLE][-1]
-    last.findings.append(("Two bases", _EXPLANATION.replace(RECORD, record)))
+    first = next(section for section in labelled if section.basis == ENSEMBLE)
+    first.findings.append(("Two bases", _EXPLANATION.replace(RECORD, record)))
     return labelled
 
 

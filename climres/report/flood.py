@@ -71,12 +71,13 @@ def section(outcome: Outcome) -> Section | None:
             "flood_frequency",
             "Probability plot, on Gumbel's scale.",
             partial(_plot, flood=flood, level=level),
-            3.9,
+            3.3,
         ),
         Grid(
             f"Floods ({unit.text}), by return period. The limits are those of "
-            f"{flood.distribution}.",
-            ["Years", flood.distribution, f"{level} limits", *others],
+            f"{FAMILIES[flood.distribution].title}.",
+            ["Years", FAMILIES[flood.distribution].title, f"{level} limits"]
+            + [FAMILIES[name].title for name in others],
             [
                 [
                     f"{years:,g}",
@@ -154,7 +155,11 @@ def _rarity(rarity: Rarity, unit: Unit) -> str:
 def _tests(flood: Flood) -> Grid:
     rows = [
         [
-            *(row["distribution"], fixed(row["aic"], 1), fixed(row["plot_correlation"], 3)),
+            *(
+                FAMILIES[row["distribution"]].title,
+                fixed(row["aic"], 1),
+                fixed(row["plot_correlation"], 3),
+            ),
             f"{fixed(row['ks_distance'], 3)} {row['ks_verdict']}",
             f"{fixed(row['chi_square'], 1)} {row['chi_square_verdict']}"
             if row["degrees_of_freedom"]
@@ -185,7 +190,7 @@ def _plot(figure: Figure, flood: Flood, level: str) -> None:
     for name, fitted in flood.frequency.distributions.items():
         chosen = name == flood.distribution
         colour = style.INK if chosen else style.PALETTE[list(FAMILIES).index(name)]
-        (entries[name],) = axes.plot(
+        (entries[FAMILIES[name].title],) = axes.plot(
             place(periods),
             factor * fitted.isf(1 / periods),
             color=colour,

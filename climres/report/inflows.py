@@ -12,6 +12,7 @@ from climres.compiled import Floats
 from climres.engine.runs import BASELINE, OBSERVED, runs_of
 from climres.errors import counted, listing
 from climres.facts.inflows import InflowFacts, Vote, inflow_facts, yearly_inflow
+from climres.facts.scenarios import RunsByScenario
 from climres.report import style
 from climres.report.basis import RECORD
 from climres.report.blocks import Chart, Grid, Section
@@ -34,7 +35,7 @@ def section(outcome: Outcome) -> Section | None:
     part.basis = RECORD
     caption = f"Mean inflow in each month.{scenarios.range_note()}"
     draw = partial(_seasonal, scenarios=scenarios, normals=VOLUME.of(normals), start=start)
-    part.blocks.append(Chart("seasonal_inflow", caption, draw, 3.1))
+    part.blocks.append(Chart("seasonal_inflow", caption, draw, 2.8))
     if not scenarios.futures:
         mean = facts.yearly_hm3.present
         if np.isfinite(mean):
@@ -185,19 +186,24 @@ def vote(fact: Vote) -> str:
     )
 
 
-def _climate_change(scenarios: Scenarios, inflows: xr.Dataset) -> list[tuple[Floats, Floats]]:
+def _climate_change(scenarios: RunsByScenario, inflows: xr.Dataset) -> list[tuple[Floats, Floats]]:
     """Monthly means of temperature and of precipitation: every run's, and the baseline's."""
     names = ("temp_c" if "temp_c" in inflows else "warming_c", "precip_mm")
     means = (monthly_means(inflows[name], inflows["time"]) for name in names)
     return [(each, scenarios.central(each, BASELINE)) for each in means]
 
 
+def yearly_climate_change(scenarios: RunsByScenario, inflows: xr.Dataset) -> tuple[Floats, Floats]:
+    """Each run's warming in °C, and its change in precipitation in %."""
+    (temp, temp_before), (precip, precip_before) = _climate_change(scenarios, inflows)
+    return (temp - temp_before).mean(axis=1), 100 * (ratio(precip.sum(1), precip_before.sum()) - 1)
+
+
 def _table(scenarios: Scenarios, inflows: xr.Dataset, yearly: Floats, change: Floats) -> Grid:
     columns: Columns = {}
     if "precip_mm" in inflows:
-        (temp, temp_before), (precip, precip_before) = _climate_change(scenarios, inflows)
-        wetter_pct = 100 * (ratio(precip.sum(1), precip_before.sum()) - 1)
-        warming = WARMING.of((temp - temp_before).mean(axis=1))
+        warming_c, wetter_pct = yearly_climate_change(scenarios, inflows)
+        warming = WARMING.of(warming_c)
         columns[f"Warming ({WARMING.unit})"] = (warming, partial(fixed, decimals=1, sign="+"))
         columns["Precipitation"] = (wetter_pct, signed_percent)
     columns[f"Inflow ({VOLUME.short} a year)"] = (yearly, VOLUME.number)

@@ -36,7 +36,7 @@ def of_reservoir(outcome: Outcome, scenarios: Scenarios, shown: Sequence[str]) -
         f"the survey that holds at the time.{scenarios.central_note()}"
     )
     draw = partial(_by_scenario, by_scenario=by_scenario, colours=style.colours(scenarios.names))
-    return [Chart("level", caption, draw, 0.9 + 1.45 * len(by_scenario))]
+    return [Chart("level", caption, draw, 1.1 + 1.0 * len(by_scenario))]
 
 
 def of_system(outcome: Outcome, system: RiverSystem, scenarios: Scenarios) -> list[Chart]:
@@ -56,7 +56,7 @@ def of_system(outcome: Outcome, system: RiverSystem, scenarios: Scenarios) -> li
         shown = nodes[start : start + _PANELS]
         name = f"system_level_{start // _PANELS + 1}" if start else "system_level"
         draw = partial(_by_node, nodes=shown, by_run=by_run)
-        charts.append(Chart(name, f"{caption}.", draw, 0.8 + 1.6 * len(shown)))
+        charts.append(Chart(name, f"{caption}.", draw, 1 + 1.25 * len(shown)))
     return charts
 
 

@@ -47,7 +47,7 @@ def section(outcome: Outcome) -> Section | None:
             "several targets, the chance is that of the hardest."
         )
         draw = partial(_front, table=packages.table, needed=found.targets[0].chance, money=money)
-        part.blocks.append(Chart("packages", caption, draw, 3.4))
+        part.blocks.append(Chart("packages", caption, draw, 3.1))
     part.blocks += [_by_scenario(facts, found, money), _on_the_front(packages, found, money)]
     if packages.menu.measures:
         part.blocks.append(_measures(packages, money))

@@ -52,7 +52,7 @@ def section(outcome: Outcome) -> Section | None:
             "indices",
             f"The main indices under the standard policy.{scenarios.range_note()}{left_out}",
             partial(figures.indices, scenarios=scenarios, scores=scores.sel(purpose=drawn)),
-            0.7 + len(drawn) * max(0.19 * len(scenarios.names) + 0.1, 1.1),
+            0.7 + len(drawn) * max(0.155 * len(scenarios.names) + 0.1, 1.0),
         ),
         _system(outcome, scenarios),
         Chart(
@@ -66,7 +66,7 @@ def section(outcome: Outcome) -> Section | None:
                 shown=shown,
                 stages=outcome.inputs.scheme.stages,
             ),
-            0.9 + 1.45 * len(shown),
+            1.1 + 1.0 * len(shown),
         ),
         *lake_level.of_reservoir(outcome, scenarios, shown),
         *(_purpose_table(scenarios, scores.sel(purpose=purpose), purpose) for purpose in purposes),

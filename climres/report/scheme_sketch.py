@@ -1,4 +1,4 @@
-"""The report's sketch of a reservoir, with its levels and demands."""
+"""The report's sketch of the scheme, with its levels and demands."""
 
 from functools import partial
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from climres.calendar import month_starts, twelve
 from climres.errors import counted
 from climres.facts.inflows import inflow_facts
-from climres.report import style
+from climres.report import style, system_figures
 from climres.report.blocks import Chart, Section
 from climres.report.words import number, span
 from climres.reservoir.dated import latest
@@ -19,7 +19,9 @@ from climres.reservoir.lake import has_levels, level_m
 from climres.reservoir.scheme import ReservoirScheme
 from climres.spoken import DEPTH, FLOW, LENGTH, VOLUME
 from climres.study.outcome import Outcome
+from climres.study.parts.system import RiverSystem
 
+_TITLE = "What is the scheme?"
 _MOST_DEMANDS = 5
 _MOST_STAGES = 4
 # The drawing is 100 wide. The bed is at a height of 0, and the full lake at 1.
@@ -37,6 +39,8 @@ class _Mark(NamedTuple):
 
 
 def section(outcome: Outcome) -> Section | None:
+    if system := outcome.part(RiverSystem):
+        return Section(_TITLE, [_network(system)])
     inputs = outcome.inputs
     if inputs.recorded_scheme is None:
         return None
@@ -45,11 +49,18 @@ def section(outcome: Outcome) -> Section | None:
     if outcome.inflows is not None:
         inflow_hm3 = inflow_facts(outcome.inflows).yearly_hm3.present
     caption = (
-        "The reservoir and its demands, as they stand today. Heights follow the storage, not the "
-        "level. A range changes with the season."
+        "The reservoir and its demands, as they stand at the end of the record. Heights follow the "
+        "storage, not the level. A range changes with the season."
     )
     draw = partial(_sketch, scheme=scheme, inflow_hm3=inflow_hm3)
-    return Section("What is the scheme?", [Chart("scheme", caption, draw, 2.7)])
+    return Section(_TITLE, [Chart("scheme", caption, draw, 2.7)])
+
+
+def _network(system: RiverSystem) -> Chart:
+    rows = float(np.ptp(system_figures.places(system.present.network)[:, 1])) + 1
+    caption = f"The network. Capacities are in {VOLUME.unit}, and flows in {VOLUME.unit} a year."
+    draw = partial(system_figures.network, run=system.present)
+    return Chart("network", caption, draw, min(0.6 + 1.05 * rows, 8))
 
 
 def _sketch(figure: Figure, scheme: ReservoirScheme, inflow_hm3: float) -> None:
@@ -112,7 +123,7 @@ def _draw_marks(axes: Axes, reservoir: Reservoir, marks: list[_Mark]) -> None:
             storages = np.array([mark.low_hm3, mark.high_hm3])
             low, high = level_m(reservoir, month_starts(np.array([12 * 2000] * 2)), storages)
             text += f", at {span(low, high, lambda m: LENGTH.number(m, ',.1f'))} {LENGTH.short}"
-        axes.text(_DAM - 0.8, label_at, text, ha="right", va="center", size=7.5, color=mark.colour)
+        axes.text(_DAM - 0.8, label_at, text, ha="right", va="center", size=8, color=mark.colour)
 
 
 def _outflows(scheme: ReservoirScheme) -> list[str]:

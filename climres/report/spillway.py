@@ -158,7 +158,7 @@ def _larger_floods(larger: LargerFloods, facts: SpillwayFacts) -> str:
     now, later = chance(larger.highest_risk_now), chance(larger.highest_risk)
     change = f"stays {now}" if now == later else f"goes from {now} to {later}"
     text = (
-        f"If floods change by {larger.growth_pct:+g}%, the highest of those risks"
+        f"If floods change by {larger.growth_pct:+g}%, the highest yearly risk"
         f"{_with(larger.gates_closed, facts.gates)} {change}."
     )
     if larger.verdict != facts.cases[larger.gates_closed].verdict:
@@ -290,7 +290,7 @@ def _one_distribution(
             "dashed line is the verdict's, over all the distributions. Beyond it the risk is "
             "small, but never zero.",
             partial(_iso_risk, part=part, facts=facts),
-            3.5,
+            3.2,
         ),
     ]
     sizes = part.tables["rehabilitation"]
@@ -330,7 +330,7 @@ def _range(figure: Figure, part: SpillwayRisk, facts: SpillwayFacts) -> None:
                 upper, places[raised], "|", color=style.BLUE, ms=9, mew=2
             )
         entries["target"] = axes.axvline(facts.target_risk, color=style.RED, lw=0.9, ls="--")
-        axes.set(xscale="log", xlim=(floor / 3, 2), xlabel="Yearly risk")
+        style.risk_axis(axes, floor / 3, most_ticks=6 // len(shown))
         axes.set(title=_with(case.gates_closed, facts.gates).strip().capitalize())
         axes.set_yticks(places, [_title(name) for name in rows["distribution"]])
         axes.set_ylim(len(rows) - 0.5, -0.5)

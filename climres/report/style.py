@@ -16,7 +16,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from climres.calendar import MONTH_NAMES
 from climres.compiled import Floats, Ints
 from climres.engine.runs import BASELINE, OBSERVED, SYNTHETIC
-from climres.report.words import purpose_name
+from climres.report.words import one_in, purpose_name
 
 INK = "#1a1a1a"
 GREY = "#8a8f98"
@@ -93,14 +93,19 @@ def first_panels(purposes: Sequence[str]) -> tuple[list[str], str]:
 def legend(figure: Figure, entries: Mapping[str, Artist]) -> None:
     """One legend below the figure."""
     labels = [short(label, 44) for label in entries]
-    fitting = max(int(100 / (max(map(len, labels)) + 7)), 1)
-    rows = math.ceil(len(labels) / fitting)
-    columns = math.ceil(len(labels) / rows)
+    columns = next((n for n in range(len(labels), 1, -1) if _legend_width(labels, n) <= 100), 1)
+    columns = math.ceil(len(labels) / math.ceil(len(labels) / columns))  # no fewer rows with more
     made = figure.legend(
         entries.values(), ["-"] * len(labels), loc="outside lower center", ncols=columns
     )
     for text, label in zip(made.get_texts(), labels, strict=True):
         text.set_text(label)  # set afterwards, as matplotlib hides a label that starts with _
+
+
+def _legend_width(labels: Sequence[str], columns: int) -> int:
+    """In letters. A legend fills its columns from the top down."""
+    lengths = np.array([len(label) for label in labels])
+    return sum(int(column.max()) + 7 for column in np.array_split(lengths, columns))
 
 
 def short(name: str, width: int = 26) -> str:
@@ -150,6 +155,15 @@ def in_years(time: Any) -> Floats:
 def year_axis(axes: Axes) -> None:
     axes.margins(x=0.005)
     axes.locator_params(axis="x", integer=True, steps=[1, 2, 5, 10], min_n_ticks=1)
+
+
+def risk_axis(axes: Axes, lowest: float, most_ticks: int) -> None:
+    """Yearly risks from `lowest` to 1 along x, written as "1 in 10,000"."""
+    axes.set(xscale="log", xlim=(lowest, 1.5), xlabel="Yearly risk")
+    decades = math.floor(-math.log10(lowest))
+    powers = range(0, decades + 1, math.ceil((decades + 1) / most_ticks))
+    axes.set_xticks([10.0**-power for power in powers], [one_in(10.0**-power) for power in powers])
+    axes.minorticks_off()
 
 
 def log_axis(axes: Axes, which: str = "y") -> None:

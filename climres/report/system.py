@@ -50,15 +50,6 @@ def section(outcome: Outcome) -> Section | None:
     part = Section(
         "How does the river system fare?", methods=_methods(found, scenarios), basis=RECORD
     )
-    rows = float(np.ptp(figures.places(run.network)[:, 1])) + 1
-    part.blocks.append(
-        Chart(
-            "network",
-            f"The network. Volumes are in {VOLUME.unit} a year.",
-            partial(figures.network, run=run),
-            min(0.6 + 1.05 * rows, 8),
-        )
-    )
     if scenarios.futures:
         yearly_hm3 = found.tables["system_balance"]["inflow_hm3"].to_numpy() / run.years
         inflow = compare_inflows(scenarios, yearly_hm3)
@@ -122,7 +113,7 @@ def section(outcome: Outcome) -> Section | None:
                 f"system_storage_{start // _PANELS + 1}" if start else "system_storage",
                 caption,
                 partial(figures.storage, run=run, nodes=shown),
-                0.8 + 1.6 * len(shown),
+                1 + 1.25 * len(shown),
             )
         )
     part.blocks += lake_level.of_system(outcome, found, scenarios)

@@ -14,6 +14,7 @@ from climres.compiled import Floats
 from climres.report import style
 from climres.report.style import BLUE, GREEN, GREY, INK, ORANGE, PALETTE, RED
 from climres.report.words import fixed
+from climres.reservoir.dated import latest
 from climres.spoken import VOLUME
 from climres.system import layout
 from climres.system.network import Network
@@ -105,20 +106,22 @@ def network(figure: Figure, run: Simulation) -> None:
                 backgroundcolor="white",
             )
     x, y = at.T
-    axes.set(xlim=(x.min() - 0.4, 0.65), ylim=(y.min() - 0.55, 0.4))
+    axes.set(xlim=(x.min() - 0.4, 0.65), ylim=(y.min() - 0.65, 0.4))
     axes.set_axis_off()
     style.legend(figure, entries)
 
 
 def _label_node(axes: Axes, run: Simulation, node: int, place: Floats) -> None:
-    """Its name above it, and its yearly inflow and demand below."""
+    """Its name above it, and its capacity, yearly inflow and demand below."""
     inflow = run.inflow[:, node].sum() / run.years
     demand = run.demand[:, run.layout.site == node].sum() / run.years
     notes = []
+    if reservoir := run.network.nodes[node].reservoir:
+        notes.append(f"capacity {VOLUME.number(latest(reservoir.capacity_hm3))}")
     if inflow:
-        notes.append(f"inflow {VOLUME.of(inflow):,.0f}")
+        notes.append(f"inflow {VOLUME.number(inflow)}")
     if demand:
-        notes.append(f"demand {VOLUME.of(demand):,.0f}")
+        notes.append(f"demand {VOLUME.number(demand)}")
     x, y = place
     name = style.short(run.network.names[node], 18)
     write = partial(axes.annotate, xy=(x, y), textcoords="offset points", ha="center")

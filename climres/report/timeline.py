@@ -59,7 +59,7 @@ def when(tippings: list[facts.Tipping], several: bool) -> str:
     """`several` tells whether the study has more than one target."""
     one, each = ("a target", "every target") if several else ("the target", "the target")
     if all(fact.is_missed_from_the_start for fact in tippings):
-        return f"Without adapting, {one} is missed already in today's climate."
+        return f"Without adapting, {one} is missed already in the recorded climate."
     failing = [f"in {f.year} under {f.family}{_range(f)}" for f in tippings if f.year is not None]
     holding = [f"through {f.last_year} under {f.family}{_range(f)}" for f in tippings if not f.year]
     if not failing:

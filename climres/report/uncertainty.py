@@ -49,13 +49,12 @@ def section(outcome: Outcome) -> Section | None:
         part.findings.append(("The spread", _spread(shares)))
 
     sources = found.tables["uncertainty_sources"].dropna()
-    aimed_first = dict.fromkeys([*(t.purpose for t in found.targets), *spread["purpose"]])
-    purposes, left_out = style.first_panels(list(aimed_first))
+    purposes, left_out = style.first_panels(list(dict.fromkeys(t.purpose for t in found.targets)))
     part.blocks.append(
         Chart(
             "uncertainty",
-            "The median and the 5% to 95% range of the main indices, under the standard "
-            f"policy.{left_out}",
+            "The main indices of each purpose that has a target, under the standard policy. A bar "
+            f"holds nine runs in ten.{left_out}",
             partial(_ranges, spread=spread[spread["purpose"].isin(purposes)], found=found),
             1 + len(purposes) * max(0.19 * spread["scenario"].nunique() + 0.1, 0.8),
         )

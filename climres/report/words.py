@@ -51,6 +51,19 @@ def chance(risk: float) -> str:
     return number(risk, digits=2 if risk < 0.01 else 3)
 
 
+def one_in(risk: float) -> str:
+    """A probability as "1 in 22,000", with two digits."""
+    if not math.isfinite(risk):
+        return NONE
+    if risk < 0.99e-12:
+        return "below 1 in a trillion"
+    times = float(f"{1 / risk:.2g}")
+    for scale, word in ((1e12, " trillion"), (1e9, " billion"), (1e6, " million"), (1, "")):
+        if times >= scale:
+            return f"1 in {times / scale:,g}{word}"
+    return "1 in 1"
+
+
 def purpose_name(purpose: str) -> str:
     """As a label. A demand keeps the user's own name."""
     if purpose.partition(" at ")[0] == MINIMUM_FLOW:

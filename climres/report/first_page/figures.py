@@ -125,7 +125,7 @@ def _bars(axes: Axes, fact: Standing, names: list[str], values: list[float]) -> 
         if is_judged and name in fact.missed:
             label, colour = "misses a target" if fact.targets > 1 else "misses it", style.RED
         entries[label] = axes.barh(place, value, 0.66, color=colour, alpha=0.85)[0]
-    style.name_rows(axes, ["today", *names[1:]], width=34)
+    style.name_rows(axes, ["as recorded", *names[1:]], width=34)
     axes.grid(axis="y", visible=False)
     return entries
 
@@ -162,10 +162,7 @@ def _risks(figure: Figure, facts: SpillwayFacts) -> None:
         )
         axes.plot([high, with_margin], place, color=colour, lw=1.2)
     entries["target"] = _line(axes, facts.target_risk)
-    axes.set(xscale="log", xlim=(floor, 1.5), xlabel="Yearly risk")
-    powers = np.arange(0, np.log10(floor), -2)
-    axes.set_xticks(10**powers, [f"1 in {10**-power:,.0f}" for power in powers])
-    axes.minorticks_off()
+    style.risk_axis(axes, floor, most_ticks=5)
     names = [f"{case.gates_closed} of {facts.gates} shut" for case in facts.cases[1:]]
     style.name_rows(axes, ["every gate open" if facts.gates else "the spillway", *names])
     axes.grid(axis="y", visible=False)

@@ -18,7 +18,6 @@ from climres.study.parts.adaptation import Adaptation
 from climres.study.parts.timeline import Timeline
 from climres.study.parts.uncertainty import Uncertainty
 
-_TODAY = "in today's climate"
 _MOST_NAMED = 3
 
 
@@ -43,16 +42,17 @@ def page(outcome: Outcome, fact: EnsembleStanding) -> FirstPage:
 def _verdict(outcome: Outcome, fact: EnsembleStanding, years: Timeline | None) -> str:
     first = timeline_facts.tippings(years)[0] if years else None
     if first is None or first.year is None or fact.present in fact.missed:
-        return subject.verdict(outcome, fact, _TODAY)
+        return subject.verdict(outcome, fact, subject.AS_RECORDED)
     its_target, it = ("its targets", "one") if fact.targets > 1 else ("its target", "it")
     return (
-        f"{subject.noun(outcome)} meets {its_target} {_TODAY}, but without action it first misses "
-        f"{it} in {first.year}, under {first.family}."
+        f"{subject.noun(outcome)} meets {its_target} {subject.AS_RECORDED}, but without action it "
+        f"first misses {it} in {first.year}, under {first.family}."
     )
 
 
 def _when_it_fails(fact: EnsembleStanding, years: Timeline | None) -> Finding:
-    text = f"The chance of meeting the target is {percent(fact.values[fact.present])} today"
+    present = percent(fact.values[fact.present])
+    text = f"The chance of meeting the target is {present} {subject.AS_RECORDED}"
     if futures := fact.futures:
         hardest = min(futures, key=fact.values.__getitem__)
         lowest, highest = fact.values[hardest], max(fact.values[name] for name in futures)
@@ -117,7 +117,7 @@ def _how_sure(outcome: Outcome, fact: EnsembleStanding) -> str:
         points = fixed(100 * fact.error, 0 if fact.error >= 0.01 else 1)
         sentences.append(f"The chances are good to about {points} points either way.")
     if close := fact.too_close:
-        names = ["today's climate" if name == fact.present else name for name in close]
+        names = ["the recorded climate" if name == fact.present else name for name in close]
         sentences.append(f"Under {listing(names, most=_MOST_NAMED)}, it is too close to call.")
     found = outcome.part(Uncertainty)
     if found and (sources := odds.sources(outcome, found, fact.target)):

@@ -21,13 +21,13 @@ from climres.study.outcome import Outcome
 def page(outcome: Outcome, fact: RecordStanding, sections: Sequence[Section]) -> FirstPage:
     assert outcome.indices is not None
     scenarios, basis = Scenarios(runs_of(outcome.indices)), plain_basis(outcome.inputs.sites)
-    today = f"on {basis}" if fact.present == OBSERVED or basis != RECORD else "in today's climate"
+    present = f"on {basis}" if fact.present == OBSERVED or basis != RECORD else subject.AS_RECORDED
     opening = subject.scheme(outcome)
     if fact.is_stated:
         opening += f" {subject.aim(fact, with_chance=False)}"
-        verdict = subject.verdict(outcome, fact, today)
+        verdict = subject.verdict(outcome, fact, present)
     else:
-        verdict = _without_a_target(outcome, fact, today)
+        verdict = _without_a_target(outcome, fact, present)
     if fact.partly_missed and not fact.missed:
         verdict = f"{verdict.removesuffix('.')}, though not by every model."
 
@@ -51,21 +51,21 @@ def page(outcome: Outcome, fact: RecordStanding, sections: Sequence[Section]) ->
     )
 
 
-def _without_a_target(outcome: Outcome, fact: RecordStanding, today: str) -> str:
+def _without_a_target(outcome: Outcome, fact: RecordStanding, present: str) -> str:
     opening, purpose = subject.noun(outcome), short(purpose_in_words(fact.target.purpose), 40)
     if not fact.missed:
-        text = f"{opening} meets every demand in full {today}"
+        text = f"{opening} meets every demand in full {present}"
         if not fact.futures:
             return f"{text}."
         return f"{text}, and {subject.which_futures(fact.futures, fact.futures)}."
     if fact.present in fact.missed:
         delivered = percent(fact.values[fact.present])
         text = (
-            f"{opening} falls short {today}, and delivers {delivered} of the demand for {purpose}"
+            f"{opening} falls short {present}, and delivers {delivered} of the demand for {purpose}"
         )
         of_what = ""
     else:
-        text = f"{opening} meets every demand in full {today}"
+        text = f"{opening} meets every demand in full {present}"
         of_what = f" of the demand for {purpose}"
     if not fact.futures:
         return f"{text}."

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from climres.calendar import describe_span
-from climres.errors import counted
+from climres.errors import counted, listing
 from climres.facts import storage_yield as yield_facts
 from climres.facts.flood import design_flood, flood_of
 from climres.facts.inflows import InflowFacts
@@ -16,7 +16,7 @@ from climres.report.blocks import Finding, FirstPage, Section
 from climres.report.first_page import figures, subject
 from climres.report.first_page.borrowed import chart_named, findings_on
 from climres.report.storage_yield import FLOWS
-from climres.report.words import chance, percent, signed_percent, span
+from climres.report.words import one_in, percent, signed_percent, span
 from climres.risk.verdict import Verdict
 from climres.spoken import AREA, FLOW, VOLUME
 from climres.study.outcome import Outcome
@@ -55,15 +55,29 @@ def _spillway(outcome: Outcome, facts: SpillwayFacts, sections: Sequence[Section
     assert part
     gates = f", with {counted(facts.gates, 'gate')}" if facts.gates else ""
     capacity = FLOW.text(part.assessment.spillway.design_discharge_m3s)
-    topics = ("Spillway", "What would help", "Larger floods", "Floods", "Yield")
+    topics = ("What would help", "Larger floods", "Floods", "Yield")
     return FirstPage(
         subject=f"A spillway for {capacity}{gates}. Its target is a yearly risk of at most "
-        f"{chance(facts.target_risk)} that a flood exceeds it, or once in "
-        f"{1 / facts.target_risk:,.0f} years.",
+        f"{one_in(facts.target_risk)} that a flood exceeds it.",
         verdict=_spillway_verdict(facts, "its target"),
         chart=figures.risk_by_gates(facts),
-        findings=findings_on(sections, *topics),
+        findings=[("The risk", _risk(facts)), *findings_on(sections, *topics)],
     )
+
+
+def _risk(facts: SpillwayFacts) -> str:
+    cases = facts.best_and_worst
+    risks = listing(
+        one_in(case.highest_risk) + spillway_words.with_all([case], facts.gates) for case in cases
+    )
+    text = (
+        f"The floods could follow any of {counted(len(facts.plausible), 'distribution')}. By the "
+        f"least favourable, the yearly risk is {risks}."
+    )
+    if not facts.record_years:
+        return f"{text} The record's length is not given, so its error is left out."
+    risks = listing(one_in(case.highest_risk_with_margin) for case in cases)
+    return f"{text} With only {facts.record_years:,} years of floods, it could be {risks}."
 
 
 def _spillway_verdict(facts: SpillwayFacts, its_target: str) -> str:
@@ -91,7 +105,9 @@ def _spillway_verdict(facts: SpillwayFacts, its_target: str) -> str:
 def _yield(outcome: Outcome, found: StorageYield, sections: Sequence[Section]) -> FirstPage:
     assert outcome.study.storage_yield
     fact = yield_facts.yields(found, outcome.study.storage_yield.reliability)
-    opening = FLOWS.get(RunsByScenario(list(found.analyses)).reference, "In today's climate")
+    opening = FLOWS.get(
+        RunsByScenario(list(found.analyses)).reference, subject.AS_RECORDED.capitalize()
+    )
     months = f"{percent(fact.reliability)} of the months"
     if math.isfinite(fact.present):
         verdict = f"{opening}, the reservoir yields {VOLUME.text(fact.present)} a year in {months}"

@@ -1,6 +1,7 @@
 """What was assessed, what it is to achieve, and what changes for it."""
 
 from climres.analyses.targets import BaselineTarget, Target
+from climres.engine.runs import runs_of
 from climres.errors import counted, listing
 from climres.facts.inflows import InflowFacts, compare_inflows, inflow_facts
 from climres.facts.reservoir import besides_climate
@@ -11,15 +12,17 @@ from climres.glossary import TERMS
 from climres.report import inflows, targets
 from climres.report.blocks import Finding
 from climres.report.style import short
-from climres.report.words import index_value, percent, purpose_in_words
+from climres.report.words import fixed, index_value, percent, purpose_in_words, signed_percent
 from climres.reservoir.dated import latest, standing
 from climres.reservoir.description import FLOOD, Demand, EnergyDemand
 from climres.reservoir.energy import ENERGIES
 from climres.reservoir.stages import RESTRICTION_RATIO
-from climres.spoken import VOLUME
+from climres.spoken import VOLUME, WARMING
 from climres.study.outcome import Outcome
 from climres.study.parts.system import RiverSystem
 
+AS_RECORDED = "in the recorded climate"
+"""The baseline's. It is not called today's, as a record may have ended decades ago."""
 _MOST_NAMED = 3
 _PERIODS = {
     "time_reliability": "the months",
@@ -47,7 +50,8 @@ def scheme(outcome: Outcome) -> str:
         text = f"A river system with {capacity} of storage in {counted(len(lakes), 'reservoir')}"
     else:
         text = "A river system without storage"
-    served = [_demand(demand, month) for demand in scheme.demands]
+    largest_first = sorted(scheme.demands, key=lambda demand: -latest(demand.annual_hm3))
+    served = [_demand(demand, month) for demand in largest_first]
     if any(lake.flood_volume_hm3 for lake in lakes):
         served.append("flood control")
     return f"{text}, for {listing(served, most=_MOST_NAMED)}." if served else f"{text}."
@@ -66,7 +70,7 @@ def aim(fact: Standing, with_chance: bool) -> str:
         opening = f"It has {fact.targets} targets. The one on this page is"
     text = f"{opening} to {deed(fact.target)}"
     if isinstance(fact.target, BaselineTarget):
-        text += ", as it does in today's climate"
+        text += f", as it does {AS_RECORDED}"
     if with_chance:
         text += f", with a chance of at least {percent(fact.target.chance)}"
     return f"{text}."
@@ -102,10 +106,11 @@ def what_changes(outcome: Outcome) -> list[Finding]:
     inflow = inflow_of(outcome)
     if inflow is None or not inflow.change_pct.futures:
         return []
-    text = inflows.change_in_words(inflow, "Today's inflow", most_named=2)
+    text = inflows.change_in_words(inflow, "The mean inflow", most_named=2)
+    text += _climate_of(outcome, inflow.change_pct.lowest[0])
     if votes := inflow.votes:
         driest = min(votes, key=lambda vote: inflow.change_pct.futures[vote.scenario])
-        text += f" That is the median of the climate models. {inflows.vote(driest)}"
+        text += f" These are medians of the climate models. {inflows.vote(driest)}"
     besides = besides_climate(outcome)
     changed = [f"the demand of {listing(besides.demands, most=2)}"] if besides.demands else []
     if besides.capacity:
@@ -113,6 +118,21 @@ def what_changes(outcome: Outcome) -> list[Finding]:
     if changed:
         text += f" The futures also change {listing(changed)}."
     return [("What changes", text)]
+
+
+def _climate_of(outcome: Outcome, scenario: str) -> str:
+    """A sentence on its yearly warming and precipitation. It is blank without a catchment."""
+    if outcome.inflows is None or "precip_mm" not in outcome.inflows:
+        return ""
+    scenarios = RunsByScenario(runs_of(outcome.inflows))
+    warming_c, wetter_pct = (
+        scenarios.value(by_run, scenario)
+        for by_run in inflows.yearly_climate_change(scenarios, outcome.inflows)
+    )
+    if abs(warming_c) < 0.05 and abs(wetter_pct) < 0.5:
+        return ""
+    warming = f"{fixed(WARMING.of(warming_c), 1, '+')} {WARMING.unit}"
+    return f" {scenario} means {warming}, and {signed_percent(wetter_pct)} in precipitation."
 
 
 def inflow_of(outcome: Outcome) -> InflowFacts | None:
@@ -131,18 +151,20 @@ def which_futures(names: list[str], futures: list[str]) -> str:
     return f"in {len(names)} of the {len(futures)} futures"
 
 
-def verdict(outcome: Outcome, fact: Standing, today: str) -> str:
-    """Of a scheme with stated targets. `today` names the present."""
+def verdict(outcome: Outcome, fact: Standing, present: str) -> str:
+    """Of a scheme with stated targets. `present` names the baseline."""
     opening = noun(outcome)
     its_target, it = ("its targets", "one") if fact.targets > 1 else ("its target", "it")
     missed = which_futures(fact.missed_futures, fact.futures)
     if fact.present in fact.missed:
-        text = f"{opening} misses {'a target' if fact.targets > 1 else its_target} {today}"
+        text = f"{opening} misses {'a target' if fact.targets > 1 else its_target} {present}"
         return f"{text}, and {missed}." if fact.missed_futures else f"{text}."
     if isinstance(fact.target, BaselineTarget) and fact.missed_futures:
-        return f"{opening} serves less well than today {missed}."
+        return f"{opening} serves less well {missed} than {present}."
     if fact.missed_futures:
-        return f"{opening} meets {its_target} {today}, but misses {it} {missed}."
+        return f"{opening} meets {its_target} {present}, but misses {it} {missed}."
     if not fact.futures:
-        return f"{opening} meets {its_target} {today}; no future was tested."
-    return f"{opening} meets {its_target} {today}, and {which_futures(fact.futures, fact.futures)}."
+        return f"{opening} meets {its_target} {present}; no future was tested."
+    return (
+        f"{opening} meets {its_target} {present}, and {which_futures(fact.futures, fact.futures)}."
+    )
