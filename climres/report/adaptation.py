@@ -48,7 +48,7 @@ def section(outcome: Outcome) -> Section | None:
             "options",
             f"Under {hardest}: each option in the least amount that meets the target, or else in "
             "the amount that comes nearest (hedging: the least squared shortfall). The original "
-            "demand is the one before any cut.",
+            f"demand is the one before any cut.{_of_several(found)}",
             partial(_compared, rows=where(hardest_rows, purpose=first.purpose), found=found),
             1.3 + 0.3 * lead["option"].nunique(),
         ),
@@ -95,6 +95,12 @@ def section(outcome: Outcome) -> Section | None:
             "storage. adaptation.node chooses another. A hedging trigger counts all the reservoirs."
         )
     return part
+
+
+def _of_several(found: Adaptation) -> str:
+    if len(found.targets) == 1:
+        return ""
+    return " The line is the first target. An option can pass it, and still miss another."
 
 
 def _amount(row: Row) -> str:
@@ -215,6 +221,9 @@ def _regret(table: pd.DataFrame, money: Money) -> Grid:
 
 def _compared(figure: Figure, rows: pd.DataFrame, found: Adaptation) -> None:
     first, entries = found.targets[0], dict[str, Artist]()
+    meets, misses = "meets the target", "misses it"
+    if len(found.targets) > 1:
+        meets, misses = "meets every target", "misses one"
     columns = {
         targets.name(first): targets.spoken(first.index, rows["target_value"]),
         "the share of its original demand": rows["original_volume_reliability"],
@@ -223,7 +232,7 @@ def _compared(figure: Figure, rows: pd.DataFrame, found: Adaptation) -> None:
         style.panels(figure, 2, 2, sharey=True), columns.items(), strict=True
     ):
         for place, (value, met) in enumerate(zip(values, rows["meets_target"], strict=True)):
-            label, colour = ("meets the target", style.BLUE) if met else ("misses it", style.GREY)
+            label, colour = (meets, style.BLUE) if met else (misses, style.GREY)
             (entries[label],) = axes.plot(value, place, "o", color=colour, ms=8)
             axes.annotate(
                 number(value),

@@ -11,7 +11,7 @@ from climres.calendar import calendar_months
 from climres.compiled import Floats
 from climres.engine.runs import OBSERVED, RECORDED, STANDARD
 from climres.report import style
-from climres.report.spread import Scenarios
+from climres.report.spread import Scenarios, under
 from climres.report.style import GREY, INK
 from climres.reservoir.stages import Stage, triggers_of
 from climres.spoken import VOLUME
@@ -79,8 +79,7 @@ def storage(
             if np.isfinite(kept).any():
                 entries["simulated storage"] = line
                 (entries["recorded storage"],) = axes.plot(years, kept, color=style.OLIVE, lw=1)
-        title = "With the recorded inflow" if name == OBSERVED else f"Under {style.short(name, 60)}"
-        axes.set(title=title, ylabel=f"Storage ({VOLUME.short})")
+        axes.set(title=under(style.short(name, 60)), ylabel=f"Storage ({VOLUME.short})")
         style.year_axis(axes)
     axes_list[0].set_ylim(bottom=0)
     style.legend(figure, entries)

@@ -27,6 +27,7 @@ _MOST_STAGES = 4
 # The drawing is 100 wide. The bed is at a height of 0, and the full lake at 1.
 _SHORE, _DAM, _CREST = 2, 56, 1.1
 _LINE_HEIGHT = 0.1
+_LAKE = "#d6e9f6"
 
 
 class _Mark(NamedTuple):
@@ -67,7 +68,7 @@ def _sketch(figure: Figure, scheme: ReservoirScheme, inflow_hm3: float) -> None:
     axes, reservoir = figure.subplots(), scheme.reservoir
     axes.set(xlim=(0, 100), ylim=(-0.08, 1.42))
     axes.set_axis_off()
-    axes.fill([_SHORE, _SHORE + 8, _DAM, _DAM], [1, 0, 0, 1], color="#d6e9f6", lw=0)
+    axes.fill([_SHORE, _SHORE + 8, _DAM, _DAM], [1, 0, 0, 1], color=_LAKE, lw=0)
     axes.plot([0, _SHORE, _SHORE + 8, 100], [1.06, 1, 0, 0], color=style.GREY, lw=1.5)
     axes.fill([_DAM, _DAM, _DAM + 2, _DAM + 7], [0, _CREST, _CREST, 0], color="#a9aeb6", lw=0)
     _draw_marks(axes, reservoir, _marks(scheme))
@@ -101,20 +102,20 @@ def _marks(scheme: ReservoirScheme) -> list[_Mark]:
     for stage in scheme.stages[:_MOST_STAGES]:
         triggers = twelve("trigger_hm3", stage.trigger_hm3).clip(max=capacity)
         name = f"Stage {style.short(stage.name, 14)}"
-        marks.append(_Mark(name, triggers.min(), triggers.max(), style.RED))
+        marks.append(_Mark(name, triggers.min(), triggers.max(), style.WINE))
     if minimum:
         marks.append(_Mark("Minimum", minimum, minimum, style.INK))
     return sorted(marks, key=lambda mark: -mark.low_hm3)
 
 
 def _draw_marks(axes: Axes, reservoir: Reservoir, marks: list[_Mark]) -> None:
-    """Each label stands on its mark's lowest line, unless it would cover another."""
+    """Each label stands at the end of its mark's lowest line, unless it would cover another."""
     heights = [mark.low_hm3 / marks[0].high_hm3 for mark in marks]
-    labels_at = [height - _LINE_HEIGHT / 2 for height in heights]
+    labels_at = [min(height, 1 - 0.6 * _LINE_HEIGHT) for height in heights]
     for n in range(1, len(marks)):
         labels_at[n] = min(labels_at[n], labels_at[n - 1] - _LINE_HEIGHT)
     for n, from_the_bed in zip(reversed(range(len(marks))), range(len(marks)), strict=True):
-        labels_at[n] = max(labels_at[n], (from_the_bed + 0.5) * _LINE_HEIGHT)
+        labels_at[n] = max(labels_at[n], (from_the_bed + 0.6) * _LINE_HEIGHT)
     for mark, height, label_at in zip(marks, heights, labels_at, strict=True):
         shore = _SHORE + 8 * (1 - height)
         axes.plot([shore, _DAM], [height, height], color=mark.colour, lw=0.8, alpha=0.6)
@@ -123,7 +124,8 @@ def _draw_marks(axes: Axes, reservoir: Reservoir, marks: list[_Mark]) -> None:
             storages = np.array([mark.low_hm3, mark.high_hm3])
             low, high = level_m(reservoir, month_starts(np.array([12 * 2000] * 2)), storages)
             text += f", at {span(low, high, lambda m: LENGTH.number(m, ',.1f'))} {LENGTH.short}"
-        axes.text(_DAM - 0.8, label_at, text, ha="right", va="center", size=8, color=mark.colour)
+        label = axes.text(_DAM - 1, label_at, text, ha="right", va="center", color=mark.colour)
+        label.set(size=8, bbox={"facecolor": _LAKE, "edgecolor": "none", "pad": 1})
 
 
 def _outflows(scheme: ReservoirScheme) -> list[str]:

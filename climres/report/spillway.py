@@ -15,7 +15,7 @@ from climres.facts.rows import where
 from climres.facts.spillway import Advice, Case, LargerFloods, SpillwayFacts, spillway_facts
 from climres.report import style
 from climres.report.blocks import Block, Chart, Grid, Section
-from climres.report.words import NONE, chance, fixed, percent, span
+from climres.report.words import NONE, chance, fixed, one_in, percent, span
 from climres.risk.families import FAMILIES
 from climres.risk.spillway import METHODS, Size
 from climres.risk.verdict import NO_SUPPORT, Verdict
@@ -155,7 +155,7 @@ def _verdict(facts: SpillwayFacts) -> str:
 
 
 def _larger_floods(larger: LargerFloods, facts: SpillwayFacts) -> str:
-    now, later = chance(larger.highest_risk_now), chance(larger.highest_risk)
+    now, later = one_in(larger.highest_risk_now), one_in(larger.highest_risk)
     change = f"stays {now}" if now == later else f"goes from {now} to {later}"
     text = (
         f"If floods change by {larger.growth_pct:+g}%, the highest yearly risk"

@@ -1,6 +1,7 @@
 """Writing and drawing the runs of each scenario: a central value, and a range."""
 
 from collections.abc import Callable
+from itertools import cycle
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -36,15 +37,19 @@ class Scenarios(RunsByScenario):
     ) -> dict[str, Artist]:
         """A line for each scenario, through `values[run, x]`. `x` may have a row for each run.
 
-        The observed run is dotted where it only checks the model.
+        The observed run is dotted where it only checks the model. The futures differ in their
+        dashes, so that one still shows where it lies on another.
         """
         lines, colours = dict[str, Artist](), style.colours(self.names)
+        dashes = dict(zip(self.futures, cycle(style.DASHES)))
+        if self.reference != OBSERVED:
+            dashes[OBSERVED] = ":"
         for name in self.futures if futures_only else self.names:
             along, colour = x if x.ndim == 1 else self.central(x, name), colours[name]
-            dashes = ":" if name == OBSERVED != self.reference else "-"
             (lines[name],) = axes.plot(
-                along, self.central(values, name), color=colour, ls=dashes, marker=marker
+                along, self.central(values, name), color=colour, marker=marker
             )
+            lines[name].set(linestyle=dashes.get(name, "-"), zorder=3 if name == OBSERVED else 2)
             if band and self.of(name).sum() > 1:
                 axes.fill_between(along, *self.limits(values, name), color=colour, alpha=0.12, lw=0)
         return lines

@@ -23,7 +23,7 @@ def section(outcome: Outcome) -> Section | None:
     if (found := outcome.part(StressTest)) is None:
         return None
     facts, water = breaking(found), WATER[found.axes]
-    part = Section("Stress test", basis=RECORD)
+    part = Section("How much change can it take?", basis=RECORD)
     part.findings = [("Breaking point", _finding(fact, found, outcome)) for fact in facts]
     head = [
         f"Target for {targets.name(t)}: {number(targets.spoken(t.index, t.level or 0))}"

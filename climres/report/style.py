@@ -32,6 +32,8 @@ OLIVE = "#999933"
 INDIGO = "#332288"
 PALETTE = (ORANGE, RED, SKY, GREEN, PINK, WINE, OLIVE, INDIGO)
 """From Okabe and Ito's and Paul Tol's sets, which colour-blind readers can tell apart."""
+DASHES = ("--", "-.", (0, (6, 1.5)), (0, (1.5, 1)))
+"""Of the futures' lines."""
 
 WIDTH_IN = 7.4
 _MOST_PURPOSES = 6
