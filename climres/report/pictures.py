@@ -26,7 +26,7 @@ from climres.report.blocks import Chart, Report
 from climres.report.words import fixed
 from climres.spoken import spoken_system
 
-_DOTS_PER_INCH = 180
+_DOTS_PER_INCH = 160
 _FONT = "DejaVu Sans"
 """It comes with matplotlib."""
 
@@ -49,19 +49,20 @@ def picture(chart: Chart, with_png: bool = False) -> Picture:
         figure = _laid_out(drawn(chart))
         text = io.StringIO()
         figure.canvas.print_svg(text, metadata={"Date": None, "Creator": None})  # type: ignore[attr-defined]
-        svg = xml_safe(text.getvalue()).replace(f"'{_FONT}',", f"'{_FONT}', Verdana,")
+        svg = xml_safe(text.getvalue()).replace(f"'{_FONT}'", f"'{_FONT}', Verdana, sans-serif")
         if not with_png:
             return Picture(svg.encode())
         # A browser finds a font for any letter of the SVG. The PNG needs that font now.
         if other_fonts := fonts.families_with(fonts.lacking(svg, [_FONT])):
             figure = _laid_out(drawn(chart, other_fonts))
+        else:
+            _pin_the_labels(figure)
         return Picture(svg.encode(), _png(figure), fonts.can_be_set(svg, [_FONT, *other_fonts]))
 
 
 def drawn(chart: Chart, other_fonts: Sequence[str] = ()) -> Figure:
     with mpl.rc_context(style.RC):
-        if other_fonts:
-            mpl.rcParams["font.family"] = [_FONT, *other_fonts]
+        mpl.rcParams["font.family"] = [_FONT, *other_fonts]
         figure = Figure((style.WIDTH_IN, chart.height_in), layout="constrained")
         chart.draw(figure)
     if spoken_system() == "us":
@@ -88,6 +89,16 @@ def _laid_out(figure: Figure) -> Figure:
         engine.execute(figure)
     figure.set_layout_engine("none")
     return figure
+
+
+def _pin_the_labels(figure: Figure) -> None:
+    """Titles and labels stay where the last drawing put them, which saves a quarter of the next."""
+    for axes in figure.axes:
+        axes._autotitlepos = False  # type: ignore[attr-defined]
+        for axis in (axes.xaxis, axes.yaxis):
+            in_dots = axis.label.get_transform().transform(axis.label.get_position())
+            x, y = figure.transFigure.inverted().transform(in_dots)
+            axis.set_label_coords(x, y, figure.transFigure)
 
 
 def _png(figure: Figure) -> bytes:
