@@ -8,6 +8,7 @@ import pytest
 
 import climres
 from climres.glossary import INDICES, TALLIES
+from climres.io.examples import write_example
 from climres.io.settings import Settings
 from climres.io.source import SeriesSource, TableSource
 from climres.study.schema import Study
@@ -21,9 +22,10 @@ from climres.study.schema.reservoir import (
     StageSection,
 )
 from climres.study.schema.risk import FloodSection
-from tests.support import ROOT, write
+from tests.support import ROOT, has, monthly, save, write
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+RECIPES = ROOT / "docs" / "recipes.md"
 
 
 def text(name):
@@ -41,7 +43,7 @@ def first_column(markdown):
 
 @pytest.mark.usefixtures("warned")
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name
+    "page", [page for page in PAGES if blocks(page) and page != RECIPES], ids=lambda page: page.name
 )
 def test_the_commands_and_code_run(page, cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -59,6 +61,32 @@ def test_the_commands_and_code_run(page, cli, tmp_path, monkeypatch):
                 result = cli(*shlex.split(command))
                 assert result.returncode == 0, result.stderr
     assert list(tmp_path.rglob("report.html"))
+
+
+OPENING, *QUESTIONS = RECIPES.read_text("utf-8").split("\n## ")
+
+
+@pytest.mark.parametrize("recipe", QUESTIONS, ids=lambda recipe: recipe.split("?")[0])
+def test_a_recipe_gives_the_tables_that_it_names(recipe, tmp_path, monkeypatch):
+    monkeypatch.setattr("climres.study.ensembles.USUAL_TRACES", 20)  # for the time that they take
+    folder = write_example("town-supply", tmp_path / "town").parent
+    lines = re.findall(r"(?ms)^```toml\n(.*?)^```", OPENING + recipe)
+    if "storage.csv" in recipe:
+        save(folder / "storage.csv", storage_hm3=monthly([55, 60, 58, 57] * 9, "1970-01"))
+    first_line = 'units = "us"' if 'units = "us"' in recipe else ""
+    results = climres.assess(write(folder / "dam.toml", "\n".join([first_line, *lines])))
+    for name in re.findall(r"`(\w+)\.csv`", recipe):
+        assert len(results.tables[name]) > 0
+    assert results.summary.startswith("A reservoir of 48,640 acre-feet" if first_line else "A res")
+    assert not has(results.warnings, "not used|no effect")
+
+
+def test_the_guides_example_of_the_indices():
+    inflow, demand = monthly([10, 10, 6, 8, 10]), climres.Demand("town", 120)
+    scores = climres.score(climres.operate(inflow, climres.Reservoir(1, 1), [demand]))
+    for index in ("volume_reliability", "time_reliability", "resilience", "vulnerability"):
+        row = rf"\| {index.replace('_', ' ')} \|.*, or {scores[index].item():.2f} \|"
+        assert re.search(row, text("reading-the-report"))
 
 
 def test_ci_runs_the_readmes_test_command():
@@ -121,9 +149,13 @@ def test_the_other_pages_list_the_series_keys_the_indices_and_the_python_names()
     assert all(f"`{name}`" in text("python-api") for name in climres.__all__)
 
 
+def headings(page):
+    return page.read_text("utf-8").lower().replace("?\n", "\n")
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     for path, anchor in re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", page.read_text("utf-8")):
         target = page.parent / path if path else page
         assert target.exists()
-        assert not anchor or f"# {anchor.replace('-', ' ')}\n" in target.read_text("utf-8").lower()
+        assert not anchor or f"# {anchor.replace('-', ' ')}\n" in headings(target)

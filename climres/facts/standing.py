@@ -94,8 +94,16 @@ def on_the_ensemble(outcome: Outcome) -> EnsembleStanding | None:
     if timeline := outcome.part(Timeline):
         count, table = len(timeline.targets), timeline.tables["timeline"]
         by_target = [_at_the_horizons(table.iloc[n::count], timeline) for n in range(count)]
-        return _from_chances(timeline.targets, by_target, [math.nan] * count, timeline.ensemble)
+        errors = [_largest_error(values, timeline.ensemble) for values in by_target]
+        return _from_chances(timeline.targets, by_target, errors, timeline.ensemble)
     return None
+
+
+def _largest_error(by_scenario: dict[str, float], ensemble: Ensemble) -> float:
+    """That of a share of so many traces. Further members on each trace only make it smaller."""
+    if (traces := ensemble.sampling.traces) == 1:
+        return math.nan
+    return max(math.sqrt(chance * (1 - chance) / traces) for chance in by_scenario.values())
 
 
 def _at_the_horizons(rows: pd.DataFrame, timeline: Timeline) -> dict[str, float]:

@@ -45,7 +45,7 @@ def section(outcome: Outcome) -> Section | None:
     if facts.larger_floods:
         chapter.findings.append(("Larger floods", _larger_floods(facts.larger_floods, facts)))
     if facts.advice:
-        chapter.findings.append(("What would help", _advice(facts.advice, facts)))
+        chapter.findings.append(("What would help", advice(facts.advice, facts)))
 
     chapter.blocks = [
         Chart(
@@ -166,19 +166,19 @@ def _larger_floods(larger: LargerFloods, facts: SpillwayFacts) -> str:
     return f"{text} Monthly climate changes do not determine flood peaks, so this is a what-if."
 
 
-def _advice(advice: Advice, facts: SpillwayFacts) -> str:
+def advice(needed: Advice, facts: SpillwayFacts) -> str:
     def way(direction: str, size: Size) -> str:
         width = f"a width of {_least_length(size.width_m)} {LENGTH.unit}"
         head = f"a head of {_least_length(size.head_m)} {LENGTH.unit}"
         return {"width": width, "head": head, "both": f"{width} and {head}"}[direction]
 
-    goal = f"to hold{_with(advice.gates_closed, facts.gates)} under every plausible distribution"
+    goal = f"to hold{_with(needed.gates_closed, facts.gates)} under every plausible distribution"
     if facts.record_years:
         goal += ", allowing for sampling error"
-    governing = f"{_title(advice.distribution)} asks the most."
-    if not advice.sizes:
+    governing = f"{_title(needed.distribution)} asks the most."
+    if not needed.sizes:
         return f"No enlargement within reach is enough for the target {goal}. {governing}"
-    ways = "; or ".join(way(direction, size) for direction, size in advice.sizes.items())
+    ways = "; or ".join(way(direction, size) for direction, size in needed.sizes.items())
     return f"For the target {goal}, the spillway needs {ways}. {governing}"
 
 

@@ -135,6 +135,7 @@ def test_an_unsafe_spillway_shows_beside_the_supply():
     results = results_of("chain")
     assert "meets" not in set(results.tables["spillway_verdict"]["verdict"])
     assert results._report.first_page.findings[0][0] == "Spillway"
+    assert results._report.first_page.verdict.endswith("; its spillway does not pass.")
 
 
 def test_a_doubt_about_a_unit_leads_the_warnings(kemer):

@@ -17,9 +17,10 @@ _FEWEST_FINDINGS = 3
 def of(outcome: Outcome, sections: Sequence[Section]) -> FirstPage:
     """It answers the study's main question: that of its target, where it has one."""
     if chances := standing.on_the_ensemble(outcome):
-        page = on_the_ensemble.page(outcome, chances)
+        page = other_questions.with_the_spillway(on_the_ensemble.page(outcome, chances), outcome)
     elif record := standing.on_the_record(outcome):
         page = on_the_record.page(outcome, record, sections)
+        page = other_questions.with_the_spillway(page, outcome)
     else:
         page = other_questions.page(outcome, sections)
     page = replace(page, warning=cautions.worst(outcome))

@@ -10,9 +10,9 @@ from climres.facts import timeline as timeline_facts
 from climres.facts.standing import EnsembleStanding
 from climres.report import adaptation_findings, packages, timeline, uncertainty
 from climres.report.blocks import Finding, FirstPage
-from climres.report.first_page import figures, other_questions, subject
+from climres.report.first_page import figures, subject
 from climres.report.money import Money
-from climres.report.words import fixed, percent, span
+from climres.report.words import percent, span
 from climres.study.outcome import Outcome
 from climres.study.parts.adaptation import Adaptation
 from climres.study.parts.timeline import Timeline
@@ -24,7 +24,6 @@ _MOST_NAMED = 3
 def page(outcome: Outcome, fact: EnsembleStanding) -> FirstPage:
     years = outcome.part(Timeline)
     findings = [
-        *other_questions.spillway_in_brief(outcome),
         *subject.what_changes(outcome),
         _when_it_fails(fact, years),
         *_the_fix(outcome),
@@ -114,8 +113,8 @@ def _first_step(outcome: Outcome, money: Money) -> list[Finding]:
 def _how_sure(outcome: Outcome, fact: EnsembleStanding) -> str:
     sentences = []
     if math.isfinite(fact.error) and fact.error > 0:
-        points = fixed(100 * fact.error, 0 if fact.error >= 0.01 else 1)
-        sentences.append(f"The chances are good to about {points} points either way.")
+        points = counted(max(round(100 * fact.error), 1), "point")
+        sentences.append(f"The chances are good to about {points} either way.")
     if close := fact.too_close:
         names = ["the recorded climate" if name == fact.present else name for name in close]
         sentences.append(f"Under {listing(names, most=_MOST_NAMED)}, it is too close to call.")

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from climres.engine.runs import OBSERVED, runs_of
+from climres.engine.runs import OBSERVED, STANDARD, runs_of
 from climres.errors import listing
 from climres.facts.standing import RecordStanding
 from climres.report import targets
 from climres.report.basis import RECORD, plain_basis
 from climres.report.blocks import Chart, Finding, FirstPage, Section
-from climres.report.first_page import figures, other_questions, subject
+from climres.report.first_page import figures, subject
 from climres.report.first_page.borrowed import chart_named, findings_on
 from climres.report.reservoir import topic_of
 from climres.report.spread import Scenarios
@@ -16,6 +16,8 @@ from climres.report.style import short
 from climres.report.words import percent, purpose_in_words, span
 from climres.reservoir.stages import RESTRICTION_RATIO
 from climres.study.outcome import Outcome
+
+_FURTHER_TOPICS = ("Deployable output", "Failure modes", "Yield", "Hydropower", "Energy", "Outlook")
 
 
 def page(outcome: Outcome, fact: RecordStanding, sections: Sequence[Section]) -> FirstPage:
@@ -31,23 +33,24 @@ def page(outcome: Outcome, fact: RecordStanding, sections: Sequence[Section]) ->
     if fact.partly_missed and not fact.missed:
         verdict = f"{verdict.removesuffix('.')}, though not by every model."
 
-    findings = [*other_questions.spillway_in_brief(outcome), *subject.what_changes(outcome)]
+    findings = subject.what_changes(outcome)
     findings += _service(fact, scenarios, sections)
-    findings += findings_on(sections, "What would help")[:1]
-    extras = findings_on(sections, "Deployable output", "Failure modes", "Yield")
+    of_supply = [section for section in sections if not findings_on([section], "Spillway")]
+    findings += findings_on(of_supply, "What would help")[:1]
+    extras = findings_on(sections, *_FURTHER_TOPICS)
     if fact.is_stated and fact.targets == 1:
         extras = findings_on(sections, "Breaking point") + extras
     findings += extras[: max(4 - len(findings), 0)]
     findings.append(("How sure", _how_sure(sections)))
-    years = scenarios.value(outcome.indices["months"].values[:, 0, 0], fact.present) / 12
+    if basis == RECORD:
+        months = outcome.indices["months"].sel(policy=STANDARD, purpose=fact.target.purpose).values
+        basis = f"the {scenarios.value(months, fact.present) / 12:.0f} recorded years"
     return FirstPage(
         subject=opening,
         verdict=verdict,
         chart=_chart(fact, scenarios, sections),
         findings=findings,
-        basis=f"Basis: {basis}, {years:.0f} of them, each run once.{scenarios.central_note()}"
-        if basis == RECORD
-        else f"Basis: {basis}, with each year run once.{scenarios.central_note()}",
+        basis=f"Basis: {basis}, with each year run once.{scenarios.central_note()}",
     )
 
 
@@ -81,7 +84,7 @@ def _service(
         return findings_on(sections, "Restrictions")
     of_purpose = findings_on(sections, topic_of(fact.target.purpose), "Deliveries")[:1]
     if not fact.is_stated:
-        return of_purpose
+        return of_purpose if fact.missed or fact.partly_missed else []  # the verdict says it all
 
     def write(value: float) -> str:
         if fact.target.is_a_share:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from climres.calendar import describe_span
 from climres.errors import counted, listing
@@ -12,7 +13,7 @@ from climres.facts.scenarios import RunsByScenario
 from climres.facts.spillway import SpillwayFacts, spillway_facts
 from climres.report import flood as flood_words
 from climres.report import spillway as spillway_words
-from climres.report.blocks import Finding, FirstPage, Section
+from climres.report.blocks import FirstPage, Section
 from climres.report.first_page import figures, subject
 from climres.report.first_page.borrowed import chart_named, findings_on
 from climres.report.storage_yield import FLOWS
@@ -42,12 +43,18 @@ def page(outcome: Outcome, sections: Sequence[Section]) -> FirstPage:
     return _flows(outcome, sections)
 
 
-def spillway_in_brief(outcome: Outcome) -> list[Finding]:
-    """For the first page of another question. A spillway that is not safe must show there."""
+def with_the_spillway(page: FirstPage, outcome: Outcome) -> FirstPage:
+    """The first page of a question of supply. A spillway that does not pass must show there."""
     facts = spillway_facts(outcome)
-    if facts is None or all(case.verdict == Verdict.MEETS for case in facts.cases):
-        return []
-    return [("Spillway", _spillway_verdict(facts, "its own target for flood safety"))]
+    if facts is None or facts.advice is None:
+        return page
+    text = _spillway_verdict(facts, "its own target for flood safety")
+    text += f" {spillway_words.advice(facts.advice, facts)}"
+    return replace(
+        page,
+        verdict=f"{page.verdict.removesuffix('.')}; its spillway does not pass.",
+        findings=[("Spillway", text), *page.findings],
+    )
 
 
 def _spillway(outcome: Outcome, facts: SpillwayFacts, sections: Sequence[Section]) -> FirstPage:
