@@ -157,8 +157,8 @@ def test_the_terminal_prints_the_first_page_and_run_json_all_the_findings(kemer,
     printed = cli("assess", append(kemer, '[report]\nformats = ["html"]')).stdout
     assert printed.splitlines()[1].startswith("The reservoir falls short in the recorded climate")
     assert len(printed.splitlines()) <= 9
-    assert "Hydropower" not in printed
-    assert "Hydropower: " in (kemer.parent / "results" / "run.json").read_text("utf-8")
+    assert "Against the record" not in printed
+    assert "Against the record: " in (kemer.parent / "results" / "run.json").read_text("utf-8")
 
 
 def test_a_risk_is_written_as_odds():
