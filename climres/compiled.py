@@ -29,7 +29,7 @@ Positions = NDArray[np.uint32]
 
 COMPILING = "Compiling, on the first run only"
 
-_STEPS_WORTH_A_THREAD = 200_000
+_STEPS_WORTH_A_THREAD = 100_000
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 """Nothing calls a kernel from C, and a wrapper for that takes a third of the time to compile."""
 _kernels: set[object] = set()

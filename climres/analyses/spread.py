@@ -8,9 +8,17 @@ from climres.compiled import Bools, Floats, Ints
 
 
 def quantiles(values: Floats, shares: Sequence[float] | float) -> Floats:
-    """Over the members for which an index is defined."""
-    known = values[np.isfinite(values)]
-    return np.asarray(np.quantile(known, shares) if known.size else np.nan * np.asarray(shares))
+    """Over the members for which an index is defined.
+
+    They are those of `np.quantile`, which takes several times as long as sorting does.
+    """
+    known = np.sort(values[np.isfinite(values)])
+    if not known.size:
+        return np.asarray(np.nan * np.asarray(shares))
+    rank = (known.size - 1) * np.asarray(shares, float)
+    below, above = known[np.floor(rank).astype(int)], known[np.ceil(rank).astype(int)]
+    part, gap = rank % 1, above - below
+    return np.asarray(np.where(part < 0.5, below + gap * part, above - gap * (1 - part)))
 
 
 def median(values: Floats) -> float:

@@ -101,7 +101,7 @@ def apply_change(forcing: xr.Dataset, change: Change, *, variability: bool = Fal
     precip = forcing["precip_mm"].values * (1 + change.monthly("precip_change_pct")[month] / 100)
     if variability and change.states("precip_variability_change_pct"):
         _stretch_precipitation(precip, forcing["precip_mm"].values, month, change)
-    changed = forcing.assign(precip_mm=forcing["precip_mm"].copy(data=precip))
+    changed = forcing.assign(precip_mm=forcing.variables["precip_mm"].copy(data=precip))
 
     warming = change.monthly("temp_change_c")[month]
     if "temp_c" not in forcing:  # a catchment's own PET needs only the change in temperature
@@ -109,7 +109,7 @@ def apply_change(forcing: xr.Dataset, change: Change, *, variability: bool = Fal
     temp = forcing["temp_c"].values + warming
     if variability and change.states("temp_variability_change_pct"):
         _stretch_temperature(temp, month, change)
-    return changed.assign(temp_c=forcing["temp_c"].copy(data=temp))
+    return changed.assign(temp_c=forcing.variables["temp_c"].copy(data=temp))
 
 
 def annual_change(forcing: xr.Dataset, future: xr.Dataset) -> tuple[float, float]:

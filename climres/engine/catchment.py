@@ -210,7 +210,7 @@ class ModelledFlow:
     def _area_km2(self) -> float:
         return self.catchment.area_km2
 
-    @property
+    @cached_property
     def _months(self) -> slice:
         """Those of the catchment's climate that the record covers."""
         first = (

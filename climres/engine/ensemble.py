@@ -6,7 +6,7 @@ The plain run is the ensemble of the parameters in use on the record itself.
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -27,9 +27,10 @@ from climres.workers import in_order
 Indices = dict[str, Floats]
 """Of one purpose: each index, with a value for each member."""
 
-_BLOCK_VALUES = 50_000
+_BLOCK_VALUES = 80_000
 """Inflows are made so many at a time. Larger blocks spend their time on getting fresh memory from
 the system, and smaller ones in Python."""
+_SMALL_BYTES = 10e6
 
 
 class Measured(NamedTuple):
@@ -160,6 +161,8 @@ class Ensemble:
             values = dict(zip(measured.names, measured.values[:, position].T, strict=True))
             return values | indices_from_tallies(values)
 
+        if measured.values.nbytes < _SMALL_BYTES:
+            indices_at = cache(indices_at)
         purposes = measured.purposes
         stated = {p: weight for p, weight in self.scoring.weights.items() if p in purposes}
         weights = purpose_weights(purposes, stated | dict.fromkeys(self.scheme.totals, 0.0))

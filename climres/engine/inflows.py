@@ -16,6 +16,7 @@ from climres.catchment.simulate import Drivers, run_members
 from climres.compiled import Floats
 from climres.engine.model_error import ModelError
 from climres.engine.traces import Draws, Traces, YearScale
+from climres.side_by_side import BLOCK
 from climres.system.steps import Steps
 from climres.units import depth_to_volume
 
@@ -59,9 +60,10 @@ class ModelledSite(NamedTuple):
 
     def inflow_hm3(self, draws: Draws, steps: Steps) -> Floats:
         has_snow = self.snow_x.size > 0
-        precip = self.record.precip.take(draws.months)
         if self.scale and draws.years:
-            precip *= draws.by_month(self.scale.factors(draws.years))
+            precip = draws.scaled(self.record.precip[0], self.scale.factors(draws.years))
+        else:
+            precip = self.record.precip.take(draws.months)
         weather = Drivers(
             precip=precip,
             temp=self.record.temp.take(draws.months if has_snow else draws.months[:1]),
@@ -122,6 +124,8 @@ class Chunk(NamedTuple):
         """The chunk's inflows, so many values at a time."""
         draws = self.traces.draws(self.first, self.stop)
         rows = max(most_values // (draws.steps.shape[1] * len(self.sites)), 1)
+        if rows > BLOCK:  # whole blocks run side by side
+            rows -= rows % BLOCK
         for first in range(0, len(draws.months), rows):
             yield inflows_at(self.sites, draws.rows(slice(first, first + rows)), self.traces.steps)
 

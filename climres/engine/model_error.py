@@ -60,7 +60,7 @@ class ModelError(NamedTuple):
         """By `[trace, month]`."""
         assert draws.years
         yearly = np.exp(self.yearly_sd * draws.years.model_error)
-        return self.ratios.take(draws.months) * draws.by_month(yearly)
+        return draws.scaled(self.ratios, yearly)
 
 
 def _seasonal_ratio(recorded: Floats, modelled: Floats, time: np.ndarray) -> Floats:

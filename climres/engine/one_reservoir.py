@@ -12,7 +12,6 @@ from climres.compiled import Bools, Floats, Ints
 from climres.engine.futures import SchemeChange
 from climres.engine.scheme import MeasureGroups, Scoring
 from climres.reservoir.description import Demand, Hydropower, Reservoir, minimum_flow_hm3
-from climres.reservoir.energy import monthly_generation, routed_outflow
 from climres.reservoir.events import COUNTED, fails
 from climres.reservoir.measures import ScoringBasis
 from climres.reservoir.operate import operate, purposes_of
@@ -20,8 +19,6 @@ from climres.reservoir.plan import DemandSchedule, Plan, flood_curve, lay_out, s
 from climres.reservoir.policy import Policy
 from climres.reservoir.routing import (
     ROUTED,
-    Routed,
-    named_series,
     route,
     route_measures,
     route_tallies,
@@ -34,8 +31,6 @@ from climres.system.steps import Steps
 
 LONE = ""
 """The name of the site and the node of a reservoir that stands alone."""
-_BLOCK_MONTHS = 50_000
-"""The energy needs whole series, which are held for so many months at once."""
 
 
 class ReservoirOperator(NamedTuple):
@@ -52,11 +47,19 @@ class ReservoirOperator(NamedTuple):
         return self.groups.names
 
     def measure(self, inflow_hm3: Floats) -> Floats:
-        inflow = inflow_hm3[:, 0]
-        if not self.groups.energies:
-            return self._measured(self._routed(inflow))
-        blocks = np.array_split(inflow, min(len(inflow), 1 + inflow.size // _BLOCK_MONTHS))
-        return np.concatenate([self._with_energy(block) for block in blocks])
+        count, with_energy = len(self.groups.of_purposes), bool(self.groups.energies)
+        routed = route_measures(
+            self.plan, self.schedule, inflow_hm3[:, 0], self.basis, count, with_energy=with_energy
+        )
+        measured = [routed.measures]
+        if self.groups.planned:
+            measured.append(routed.planned_failures)
+        if RESTRICTION_RATIO in self.groups.planned:
+            ratio = restriction_ratio(routed.shares_of_years, self.scheme.stages)
+            measured.append(self._for_all(ratio[:, None]))
+        if with_energy:
+            measured.append(self._for_all(routed.energies))
+        return np.dstack(measured) if len(measured) > 1 else routed.measures
 
     def storage_hm3(self, inflow_hm3: Floats) -> Floats:
         series, _ = route(self.plan, self.schedule, inflow_hm3[:, 0])
@@ -66,30 +69,8 @@ class ReservoirOperator(NamedTuple):
         routed = route_measures(self.plan, self.schedule, inflow_hm3, self.basis, len(COUNTED))
         return 1 - routed.planned_failures[0] / self.time.size, routed.shares_of_years[0]
 
-    def _routed(self, inflow: Floats) -> Routed:
-        count, keep = len(self.groups.of_purposes), bool(self.groups.energies)
-        return route_measures(self.plan, self.schedule, inflow, self.basis, count, keep_series=keep)
-
-    def _measured(self, routed: Routed) -> Floats:
-        if not self.groups.planned:
-            return routed.measures
-        measured = [routed.measures, routed.planned_failures]
-        if RESTRICTION_RATIO in self.groups.planned:
-            ratio = restriction_ratio(routed.shares_of_years, self.scheme.stages)
-            measured.append(self._for_all(ratio))
-        return np.dstack(measured)
-
-    def _with_energy(self, inflow: Floats) -> Floats:
-        routed = self._routed(inflow)
-        measured = self._measured(routed)
-        series = named_series(self.plan, routed.series.swapaxes(0, 1))
-        reservoir = self.scheme.reservoir
-        energy = monthly_generation(reservoir, self.time, series, routed_outflow(series))
-        yearly = [12 * monthly.mean(axis=1) for monthly in energy.series().values()]
-        return np.dstack([measured, *map(self._for_all, yearly)])
-
     def _for_all(self, by_member: Floats) -> Floats:
-        """The same for every purpose."""
+        """From `[member, name]`, the same for every purpose."""
         return by_member[:, None].repeat(len(self.purposes), axis=1)
 
 

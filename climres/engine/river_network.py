@@ -30,7 +30,7 @@ from climres.system.resizing import resized_node
 from climres.system.simulation import Simulation, demand_groups
 from climres.system.steps import Steps
 
-RESERVOIR_STEPS_A_NODE_STEP = 40
+RESERVOIR_STEPS_A_NODE_STEP = 20
 """A step of a node takes about so many times as long as one of a lone reservoir."""
 
 

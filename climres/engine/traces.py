@@ -16,7 +16,7 @@ from climres.calendar import (
     month_starts,
     water_years,
 )
-from climres.compiled import Floats, Ints
+from climres.compiled import Floats, Ints, floats, kernel
 from climres.engine.years import DrawnYears, LongMemory, Reshuffled, drawn_years
 from climres.errors import InputError, counted
 from climres.synthetic.long_memory import RIVER_HURST
@@ -67,6 +67,25 @@ class Draws(NamedTuple):
 
     def by_month(self, by_year: Floats) -> Floats:
         return by_year.repeat(self.months_a_year, axis=1)
+
+    def scaled(self, recorded: Floats, by_year: Floats) -> Floats:
+        """By `[trace, month]`: the value of its `recorded` month, times the factor of its year."""
+        out = np.empty(self.months.shape)
+        _scale(floats(recorded), self.months, floats(by_year), self.months_a_year, out)
+        return out
+
+
+@kernel
+def _scale(
+    recorded: Floats, months: Ints, by_year: Floats, months_a_year: Ints, out: Floats
+) -> None:
+    for trace in range(len(out)):
+        first = 0
+        for year in range(len(months_a_year)):
+            factor, stop = by_year[trace, year], first + months_a_year[year]
+            for t in range(first, stop):
+                out[trace, t] = recorded[months[trace, t]] * factor
+            first = stop
 
 
 class YearScale(NamedTuple):
@@ -164,7 +183,7 @@ class Traces:
         scale = YearScale(np.sqrt(totals), float(np.sqrt(totals) @ scores / (scores.size - 1)))
         _, draws = self.pilot
         assert draws.years
-        drawn = monthly.take(draws.months).clip(min=0) * draws.by_month(scale.factors(draws.years))
+        drawn = draws.scaled(monthly.clip(min=0), scale.factors(draws.years))
         return scale._replace(level=totals.mean() / (12 * drawn.mean())) if drawn.any() else scale
 
     def draws(self, first: int, stop: int, unseen: bool = False) -> Draws:
@@ -177,8 +196,8 @@ class Traces:
                 self.way, first, stop, months_a_year.size, self.sampling.seed, unseen
             )
             skipped = (months[0] - self.way.first_month + 1) % 12
-            whole_years = self.way.months[years.recorded].reshape(stop - first, -1)
-            positions = whole_years[:, skipped : skipped + months.size]
+            whole_years = self.way.months.take(years.recorded, axis=0).reshape(stop - first, -1)
+            positions = np.ascontiguousarray(whole_years[:, skipped : skipped + months.size])
         steps = self._days(positions) if self.steps.daily else positions
         return Draws(positions, steps, years, months_a_year)
 

@@ -129,10 +129,15 @@ def prices_of(table: Floats, purpose: int) -> Prices:
 @kernel_part
 def price_month(account: Account, month: PurposeMonth, members: int, prices: Prices) -> None:
     """Price one month of some members. Money counts at the end of the month."""
+    if prices.benefit_per_hm3 == 0 and prices.loss_per_hm3 == 0:
+        return
     for m in range(members):
         shortfall, demand = month.shortfall[m], month.demand[m]
         account.depth[m] = shortfall / demand if fails(shortfall, demand) & (demand > 0) else 0.0
-    if prices.loss_exponent != 1:  # a power is slow, and has no vector instruction
+    if prices.loss_exponent == 2:  # any other power is slow, and has no vector instruction
+        for m in range(members):
+            account.depth[m] *= account.depth[m]
+    elif prices.loss_exponent != 1:
         for m in range(members):
             if account.depth[m] > 0:
                 account.depth[m] **= prices.loss_exponent

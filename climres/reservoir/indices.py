@@ -12,7 +12,8 @@ from climres.compiled import Floats
 
 def ratio(top: Floats, bottom: Floats, otherwise: float = np.nan) -> Floats:
     """`top / bottom`, or `otherwise` where there is nothing to divide by."""
-    return np.where(bottom > 0, top / np.where(bottom > 0, bottom, 1), otherwise)
+    out = np.full(np.broadcast(top, bottom).shape, otherwise, float)
+    return np.asarray(np.divide(top, bottom, out=out, where=bottom > 0))
 
 
 def indices_from_tallies(tallies: Mapping[str, Floats]) -> dict[str, Floats]:

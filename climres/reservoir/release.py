@@ -11,6 +11,7 @@ from climres.reservoir import balance, turbines
 from climres.reservoir.plan import NO_DEMAND, DemandSchedule, Plan
 from climres.reservoir.rationing import drawn_from_the_river, share_granted
 from climres.reservoir.stages import stage_in_force
+from climres.reservoir.turbines import Plants
 from climres.side_by_side import Records, Rows
 
 _FEWEST_TOGETHER, _MOST_PIECES_TOGETHER = 8, 50
@@ -52,8 +53,13 @@ class LakeMonth(Rows):
     release: Floats
     overflow: Floats
     evaporation: Floats
+    gwh_per_hm3: Floats
     left: Floats
     """Of the release, while it is shared out."""
+    total_gwh: Floats
+    """Of all the months so far, as are the next two."""
+    firm_gwh: Floats
+    secondary_gwh: Floats
 
 
 class DemandMonth(Rows):
@@ -71,6 +77,8 @@ def grant(
     schedule: DemandSchedule, t: int, lake: LakeMonth, demands: Records, members: int
 ) -> None:
     """Find the stage in force and each demand's ration, from the start storage."""
+    if t > 0 and not schedule.has_rules:  # all is granted, as in the first month
+        return
     triggers = schedule.stage_triggers[t]
     if triggers.size:
         for m in range(members):
@@ -108,8 +116,10 @@ def ask(
 
 
 @kernel_part
-def release(plan: Plan, t: int, lake: LakeMonth, members: int, for_energy: bool) -> None:
-    """Balance the lake. Without a demand `for_energy`, one trial settles it."""
+def release(
+    plan: Plan, t: int, lake: LakeMonth, members: int, with_rates: bool, for_energy: bool
+) -> None:
+    """Balance the lake. A demand `for_energy` takes several trials, each `with_rates`."""
     minimum, ceiling, depth_m = plan.minimum[t], plan.ceiling[t], plan.depth_m[t]
     lines = plan.area_lines[plan.survey[t, 0] : plan.survey[t, 1]]
     evaporation_hm3 = plan.evaporation[t]
@@ -150,7 +160,11 @@ def release(plan: Plan, t: int, lake: LakeMonth, members: int, for_energy: bool)
             lake.release[m] = np.nan if is_a_gap else released
             lake.overflow[m] = np.nan if is_a_gap else overflow
             lake.evaporation[m] = np.nan if is_a_gap else evaporation + lake.known_evaporation[m]
-        if not for_energy or _settles_the_energy(plan, t, lake, members, trial):
+        if not with_rates:
+            break
+        plant, days = plan.plant[t], plan.days[t]
+        find_rates(plan.plants, plant, days, lake, members)
+        if not for_energy or _settles_the_energy(plan.plants, plant, days, lake, members, trial):
             break
 
 
@@ -193,16 +207,15 @@ def _try_first_pieces(
 
 
 @kernel_part
-def _settles_the_energy(plan: Plan, t: int, lake: LakeMonth, members: int, trial: int) -> bool:
+def _settles_the_energy(
+    plants: Plants, plant: int, days: float, lake: LakeMonth, members: int, trial: int
+) -> bool:
     """Whether every member released what its energy takes. Any other gets its next trial."""
     settled = True
     for m in range(members):
         if lake.wanted_gwh[m] == 0 or np.isnan(lake.inflow[m]):
             continue
-        rate = _gwh_per_hm3(plan, t, lake, m)
-        needed = turbines.water_for(
-            lake.wanted_gwh[m], rate, plan.plants, plan.plant[t], plan.days[t]
-        )
+        needed = turbines.water_for(lake.wanted_gwh[m], lake.gwh_per_hm3[m], plants, plant, days)
         if not abs(needed - lake.for_energy[m]) <= turbines.CLOSE_ENOUGH * needed:
             lake.for_energy[m] = turbines.next_trial(lake.for_energy[m], needed, trial)
             settled = False
@@ -247,14 +260,28 @@ def share_out(
                 lake.left[m] -= given
     if schedule.energy_demand != NO_DEMAND:
         demand, wanted = demands[schedule.energy_demand], schedule.wanted[schedule.energy_demand, t]
+        most_hm3, most_gwh = turbines.limits(plan.plants, plan.plant[t], plan.days[t])
         for m in range(members):
-            if not np.isnan(lake.release[m]):
-                rate = _gwh_per_hm3(plan, t, lake, m)
-                gwh = turbines.energy_from(
-                    lake.release[m], rate, plan.plants, plan.plant[t], plan.days[t]
-                )
-                lacking = lake.scale[m] * wanted - gwh / schedule.gwh_per_hm3
-                demand.shortfall[m] = np.maximum(lacking, 0.0)
+            gwh = turbines.energy_from(lake.release[m], lake.gwh_per_hm3[m], most_hm3, most_gwh)
+            lacking = lake.scale[m] * wanted - gwh / schedule.gwh_per_hm3
+            demand.shortfall[m] = np.maximum(lacking, 0.0)
+
+
+@kernel_part
+def add_energy(plan: Plan, t: int, lake: LakeMonth, members: int) -> None:
+    """Add the month's energy to each member's totals, by the rule in `energy.py`."""
+    most_hm3, most_gwh = turbines.limits(plan.plants, plan.plant[t], plan.days[t])
+    most_let_go = plan.capacity[t] - plan.ceiling[t]
+    if plan.plants.takes_spill[plan.plant[t]]:
+        most_let_go = np.inf
+    for m in range(members):
+        released, rate = lake.release[m], lake.gwh_per_hm3[m]
+        offered = released + min(lake.overflow[m], most_let_go)
+        total = turbines.energy_from(offered, rate, most_hm3, most_gwh)
+        firm = turbines.energy_from(released, rate, most_hm3, most_gwh)
+        lake.total_gwh[m] += total
+        lake.firm_gwh[m] += firm
+        lake.secondary_gwh[m] += total - firm
 
 
 @kernel_part
@@ -264,7 +291,15 @@ def restriction(wanted: float, granted: float) -> float:
 
 
 @kernel_part
-def _gwh_per_hm3(plan: Plan, t: int, lake: LakeMonth, m: int) -> float:
-    mean_storage = (lake.start[m] + lake.end[m]) / 2
-    outflow = lake.release[m] + lake.overflow[m]
-    return turbines.gwh_per_hm3(plan.plants, plan.plant[t], mean_storage, outflow, plan.days[t])
+def find_rates(plants: Plants, plant: int, days: float, lake: LakeMonth, members: int) -> None:
+    """What each member's turbines make of an hm³, once its month is balanced."""
+    different = 1 if plants.has_one_rate[plant] else members
+    for m in range(different):
+        mean_storage = (lake.start[m] + lake.end[m]) / 2
+        outflow = lake.release[m] + lake.overflow[m]
+        if plants.has_one_rate[plant]:  # also where the first member has a gap
+            mean_storage = outflow = 0.0
+        lake.gwh_per_hm3[m] = turbines.gwh_per_hm3(plants, plant, mean_storage, outflow, days)
+    rate = lake.gwh_per_hm3[0]
+    for m in range(different, members):
+        lake.gwh_per_hm3[m] = rate

@@ -9,6 +9,7 @@ import numpy as np
 
 from climres.compiled import Floats, Ints, floats, kernel, kernel_part, over_members
 from climres.reservoir.economics import no_prices, prices_of
+from climres.reservoir.energy import ENERGIES
 from climres.reservoir.events import COUNTED, ends_a_year, fails
 from climres.reservoir.measures import Scorecard, ScoringBasis, read_card, score_month
 from climres.reservoir.plan import NO_DEMAND, DemandSchedule, Plan
@@ -16,7 +17,9 @@ from climres.reservoir.rationing import share_granted
 from climres.reservoir.release import (
     DemandMonth,
     LakeMonth,
+    add_energy,
     ask,
+    find_rates,
     grant,
     release,
     restriction,
@@ -39,6 +42,8 @@ class Routed(NamedTuple):
     """By `[member, purpose]`, the months that lack more than the rules planned."""
     shares_of_years: Floats
     """By `[member, stage]`."""
+    energies: Floats
+    """By `[member, ENERGIES]`, in GWh a year."""
     series: Floats
     """By `[member, ROUTED, time]`."""
     shortfall: Floats
@@ -74,6 +79,7 @@ def route(plan: Plan, schedule: DemandSchedule, inflow: Floats) -> tuple[Floats,
         measures=np.empty((members, 0, 0)),
         planned_failures=np.empty((members, 0)),
         shares_of_years=np.empty((members, 0)),
+        energies=np.empty((members, 0)),
         series=np.empty((members, len(ROUTED), steps)),
         shortfall=np.empty((members, *schedule.wanted.shape)),
     )
@@ -109,7 +115,7 @@ def route_measures(
     basis: ScoringBasis,
     count: int,
     scale: Floats | float = 1.0,
-    keep_series: bool = False,
+    with_energy: bool = False,
 ) -> Routed:
     """The first `count` measures. The purposes are the demands, the minimum flow and floods."""
     members, steps = inflow.shape
@@ -122,7 +128,8 @@ def route_measures(
         measures=np.empty((members, purposes, count)),
         planned_failures=np.empty((members, purposes)),
         shares_of_years=np.empty((members, schedule.stage_triggers.shape[1])),
-        series=np.empty((members, len(ROUTED) if keep_series else 0, steps)),
+        energies=np.empty((members, len(ENERGIES) if with_energy else 0)),
+        series=np.empty((members, 0, steps)),
         shortfall=np.empty((members, 0, steps)),
     )
     _fill(out, plan, schedule, inflow, basis, scale)
@@ -178,7 +185,8 @@ def _run(
     work: _Work,
     out: Routed,
 ) -> None:
-    count = out.measures.shape[2]
+    count, for_energy = out.measures.shape[2], schedule.energy_demand != NO_DEMAND
+    with_rates = for_energy or out.energies.size > 0
     for block in range(len(work.lakes)):
         lake, demands, purposes = work.lakes[block], work.demands[block], work.purposes[block]
         first, members = block * BLOCK, work.sizes[block]
@@ -192,8 +200,10 @@ def _run(
             _start_month(lake, members, min(plan.initial, plan.capacity[t]))
             grant(schedule, t, lake, demands, members)
             ask(plan, schedule, t, lake, demands, members)
-            release(plan, t, lake, members, schedule.energy_demand != NO_DEMAND)
+            release(plan, t, lake, members, with_rates, for_energy)
             share_out(plan, schedule, t, lake, demands, members)
+            if out.energies.size:
+                add_energy(plan, t, lake, members)
 
             if out.series.size:
                 for m in range(members):
@@ -241,6 +251,10 @@ def _run(
         for m in range(members):
             if work.stage.size:
                 count_years(work.stage[m], basis.year, out.shares_of_years[first + m])
+            if out.energies.size:
+                out.energies[first + m, 0] = 12 * (lake.total_gwh[m] / inflow.shape[1])
+                out.energies[first + m, 1] = 12 * (lake.firm_gwh[m] / inflow.shape[1])
+                out.energies[first + m, 2] = 12 * (lake.secondary_gwh[m] / inflow.shape[1])
             for p in range(len(purposes)):
                 read_card(purposes[p].card, m, out.measures[first + m, p])
                 out.planned_failures[first + m, p] = purposes[p].planned_failures[m]
@@ -327,6 +341,8 @@ def _share_out_series(
         lake.start[0], lake.end[0] = series[START, t], series[END, t]
         lake.release[0], lake.overflow[0] = series[RELEASE, t], series[OVERFLOW, t]
         grant(schedule, t, lake, demands, members)
+        if schedule.energy_demand != NO_DEMAND:
+            find_rates(plan.plants, plan.plant[t], plan.days[t], lake, members)
         share_out(plan, schedule, t, lake, demands, members)
         for d in range(len(demands)):
             shortfall[d, t] = demands[d].shortfall[0]

@@ -61,8 +61,8 @@ def score(
 
     def spread(name: str) -> Floats:
         """A variable of the operation, in the shape of the shortfall."""
-        variable = operation[name].broadcast_like(shortfall)
-        return np.asarray(variable.transpose(*shortfall.dims).values)
+        variable = operation.variables[name].set_dims(shortfall.sizes)  # type: ignore[no-untyped-call]
+        return np.asarray(variable.values)
 
     threshold = np.full(shortfall.shape[:-1], flood_threshold_hm3, float)
     if flood_threshold_hm3 is None and FLOOD in purposes:

@@ -12,7 +12,7 @@ import numpy as np
 from climres.compiled import Bools, Floats, Ints, kernel_part
 from climres.reservoir.balance import piece_of
 from climres.reservoir.description import Hydropower
-from climres.reservoir.energy import GWH_PER_HM3_AND_M, fixed_head_m
+from climres.reservoir.energy import GWH_PER_HM3_AND_M, fixed_head_m, takes_spill
 from climres.reservoir.geometry import Geometry
 from climres.units import HM3_PER_M3S_DAY
 
@@ -33,6 +33,9 @@ class Plants(NamedTuple):
     efficiency_by_head: Bools
     turbine_m3s: Floats
     installed_mw: Floats
+    takes_spill: Bools
+    has_one_rate: Bools
+    """Whether each hm³ makes the same energy, whatever the storage and the flow."""
 
 
 def plants_of(plants: Sequence[tuple[Hydropower, Geometry | None]]) -> Plants:
@@ -46,7 +49,13 @@ def plants_of(plants: Sequence[tuple[Hydropower, Geometry | None]]) -> Plants:
         efficiency_by_head=np.array(by_head, bool),
         turbine_m3s=np.array([plant.turbine_m3s or np.inf for plant, _ in plants], float),
         installed_mw=np.array([plant.installed_mw or np.inf for plant, _ in plants], float),
+        takes_spill=np.array([takes_spill(plant) for plant, _ in plants], bool),
+        has_one_rate=np.array([_has_one_rate(plant) for plant, _ in plants], bool),
     )
+
+
+def _has_one_rate(plant: Hydropower) -> bool:
+    return not (plant.follows_the_lake or plant.tailwater_curve or plant.efficiency_curve)
 
 
 NO_PLANTS = plants_of([])
@@ -85,18 +94,25 @@ def gwh_per_hm3(
 
 
 @kernel_part
+def limits(plants: Plants, plant: int, days: float) -> tuple[float, float]:
+    """The most hm³ that the turbines pass in a step, and the most GWh that they make."""
+    most_hm3 = plants.turbine_m3s[plant] * HM3_PER_M3S_DAY * days
+    return most_hm3, plants.installed_mw[plant] * 24 * days / 1000
+
+
+@kernel_part
 def water_for(gwh: float, rate: float, plants: Plants, plant: int, days: float) -> float:
     """The release that makes `gwh` at `rate` GWh for each hm³, or what the plant can of it."""
     if not rate > 0:
         return 0.0
-    possible_gwh = min(gwh, plants.installed_mw[plant] * 24 * days / 1000)
-    return float(min(possible_gwh / rate, plants.turbine_m3s[plant] * HM3_PER_M3S_DAY * days))
+    most_hm3, most_gwh = limits(plants, plant, days)
+    return min(min(gwh, most_gwh) / rate, most_hm3)
 
 
 @kernel_part
-def energy_from(release_hm3: float, rate: float, plants: Plants, plant: int, days: float) -> float:
-    turbined_hm3 = min(release_hm3, plants.turbine_m3s[plant] * HM3_PER_M3S_DAY * days)
-    return float(min(rate * turbined_hm3, plants.installed_mw[plant] * 24 * days / 1000))
+def energy_from(release_hm3: float, rate: float, most_hm3: float, most_gwh: float) -> float:
+    """Within the plant's `limits`."""
+    return min(rate * min(release_hm3, most_hm3), most_gwh)
 
 
 @kernel_part

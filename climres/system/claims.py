@@ -65,7 +65,8 @@ def energy_made(
     rate = turbines.gwh_per_hm3(plants, plant, mean_storage, outflow_hm3, days)
     wanted_gwh = c.share[d] * c.wanted[d] * net.rules.gwh_per_hm3[d]
     c.for_energy[d] = turbines.water_for(wanted_gwh, rate, plants, plant, days)
-    gwh = turbines.energy_from(release_hm3, rate, plants, plant, days)
+    most_hm3, most_gwh = turbines.limits(plants, plant, days)
+    gwh = turbines.energy_from(release_hm3, rate, most_hm3, most_gwh)
     return float(gwh / net.rules.gwh_per_hm3[d])
 
 

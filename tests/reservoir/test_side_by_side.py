@@ -9,6 +9,7 @@ from climres.engine.one_reservoir import OneReservoir
 from climres.engine.scheme import Scoring
 from climres.reservoir import balance
 from climres.reservoir.description import EnergyDemand
+from climres.reservoir.energy import ENERGIES
 from climres.reservoir.plan import DemandSchedule, lay_out
 from climres.reservoir.policy import Policy
 from climres.reservoir.routing import END, route
@@ -60,3 +61,24 @@ def test_a_block_follows_the_mass_balance_in_plain_python(weather):
                 storage, inflow, draft, 0, 400, plan.depth_m[0], plan.area_lines
             )
             assert end == storage
+
+
+@pytest.mark.parametrize(
+    "plant",
+    [
+        Hydropower(m3_per_kwh=4.9),
+        Hydropower(head_m=40, turbine_m3s=25),
+        Hydropower(tailwater_m=90, installed_mw=5),
+    ],
+)
+def test_the_energy_of_an_ensemble_is_that_of_the_plain_run(plant):
+    reservoir = Reservoir(
+        400, geometry=FLAT_SHORE, flood_reserve_hm3=60, draw_down=True, hydropower=plant
+    )
+    scheme, steps = OneReservoir(reservoir, (Demand("town", 400),)), Steps(TIME, daily=False)
+    inflow = 2 * INFLOW[:9, None]
+    operator = scheme.operator(Policy(), steps, Scoring())
+    measured = dict(zip(operator.names, operator.measure(inflow)[0, 0], strict=True))
+    plain = scheme.indices(Policy(), inflow[0], steps, Scoring())
+    for name in ENERGIES:
+        assert measured[name] == pytest.approx(plain[name].values[0], rel=1e-12)
