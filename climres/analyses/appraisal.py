@@ -12,7 +12,6 @@ from climres.analyses.menu import Menu, Package
 from climres.analyses.search import Search
 from climres.analyses.spread import median
 from climres.analyses.targets import scaled_together
-from climres.engine.ensemble import Indices
 from climres.reservoir.description import FLOOD
 from climres.reservoir.policy import Policy
 
@@ -29,12 +28,11 @@ class Appraisal:
     """The gain in net benefit. NaN without prices, as are the next two."""
     benefit_cost_ratio: float
     rate_of_return_pct: float
-    shares: dict[str, tuple[float, float]]
-    """By purpose, without the package and with it: the median share of its demand that it gets; for
-    flood control, of the months in which the original reserve is empty."""
 
-    def columns(self) -> dict[str, object]:
-        return {name: value for name, value in vars(self).items() if name != "shares"}
+
+Shares = dict[str, tuple[float, float]]
+"""By purpose, without a package and with it: the median share of its demand that it gets; for flood
+control, of the months in which the original reserve is empty."""
 
 
 def appraise(menu: Menu, package: Package, search: Search) -> Appraisal:
@@ -45,11 +43,6 @@ def appraise(menu: Menu, package: Package, search: Search) -> Appraisal:
 
     def gain(index: str, of: list[str]) -> float:
         return float(sum(after[p][index].mean() - before[p][index].mean() for p in of))
-
-    def share(indices: dict[str, Indices], purpose: str) -> float:
-        return median(
-            indices[purpose]["time_reliability" if purpose == FLOOD else "volume_reliability"]
-        )
 
     cost, benefit = menu.cost(package), np.nan
     gained_hm3 = gain("delivered_hm3", scaled_together(scheme)) / search.ensemble.traces.years
@@ -63,5 +56,14 @@ def appraise(menu: Menu, package: Package, search: Search) -> Appraisal:
         benefit_per_year=benefit,
         benefit_cost_ratio=benefit / cost if cost else np.nan,
         rate_of_return_pct=100 * rate_of_return(measures, of_doses, benefit),
-        shares={purpose: (share(before, purpose), share(after, purpose)) for purpose in purposes},
     )
+
+
+def shares_served(policy: Policy, search: Search) -> Shares:
+    before, after = search.outcome(Policy()), search.outcome(policy)
+    shares = {}
+    for purpose in before:
+        if purpose not in search.schemes[0].totals:
+            index = "time_reliability" if purpose == FLOOD else "volume_reliability"
+            shares[purpose] = (median(before[purpose][index]), median(after[purpose][index]))
+    return shares

@@ -4,14 +4,14 @@ A package meets the targets if it does so on the search's traces, and again on a
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from climres.analyses.adaptation import OptionsAnalysis
-from climres.analyses.appraisal import Appraisal, appraise
+from climres.analyses.appraisal import Appraisal, Shares, appraise, shares_served
 from climres.analyses.costs import Measure
 from climres.analyses.menu import Menu, Package
 from climres.analyses.options import OPTIONS, USUAL_OPTIONS
@@ -72,6 +72,8 @@ class Choice:
     hardest: str
     """The scenario in which it is appraised."""
     appraisal: Appraisal
+    shares: dict[str, Shares]
+    """In each of its scenarios. What helps in a dry one can do harm in a wet one."""
 
 
 @dataclass(frozen=True)
@@ -199,6 +201,9 @@ def _choose(trials: _Trials, scenarios: Sequence[str]) -> tuple[Choice, list[Pac
     package = best or front[-1]
     hardest = min(scenarios, key=lambda scenario: trials.of(package, scenario))
     margin = [part for part in package.parts if trials.meets_seen(package.without(part), scenarios)]
+    policy = menu.policy(package)
+    assert policy is not None
+    fitting = [name for name in scenarios if trials.of(package, name) != _DOES_NOT_FIT]
     choice = Choice(
         package=package,
         meets=best is not None,
@@ -207,6 +212,7 @@ def _choose(trials: _Trials, scenarios: Sequence[str]) -> tuple[Choice, list[Pac
         without_margin=without_margin,
         hardest=hardest,
         appraisal=appraise(menu, package, trials.searches(hardest, False)),
+        shares={name: shares_served(policy, trials.searches(name, False)) for name in fitting},
     )
     return choice, front
 
@@ -250,4 +256,4 @@ def _row(
         meets_on_search_traces=trials.meets_seen(package, scenarios),
         capital_cost=sum(menu.measures[name].capital_cost for name in package.measures),
     )
-    return row._asdict() | appraise(menu, package, search).columns()
+    return row._asdict() | asdict(appraise(menu, package, search))

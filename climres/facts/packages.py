@@ -1,10 +1,12 @@
 """The package to recommend, and what it gives up."""
 
+import math
 from dataclasses import dataclass
 
 from climres.analyses.packages import ALL, Choice, Packages
 from climres.analyses.search import NOTABLE_LOSS
 from climres.engine.scheme import Scheme
+from climres.facts.adaptation import Loss
 from climres.facts.policies import NOTABLE_FLOOD_LOSS, Shift, weakens_flood_protection
 from climres.reservoir.description import FLOOD
 
@@ -17,8 +19,7 @@ class Plan:
     choice: Choice
     cost_per_year: float
     capital_cost: float
-    losses: dict[str, Shift]
-    """By purpose, where it is appraised: as in `Appraisal.shares`."""
+    losses: list[Loss]
     cuts: list[str]
     """The demands that it lowers, and is then judged against."""
     weakens_flood_protection: bool
@@ -49,11 +50,15 @@ def plans(packages: Packages, scheme: Scheme) -> Plans:
 def _plan(packages: Packages, scenario: str, scheme: Scheme) -> Plan:
     choice, policy, menu = packages.choices[scenario], packages.policy(scenario), packages.menu
     weakens = any(weakens_flood_protection(policy, lake) for lake in scheme.reservoirs.values())
-    losses = {}
-    for purpose, (before, after) in choice.appraisal.shares.items():
-        notable = NOTABLE_FLOOD_LOSS if purpose == FLOOD else NOTABLE_LOSS
-        if before - after >= notable or (purpose == FLOOD and weakens):
-            losses[purpose] = Shift(before, after)
+    losses = []
+    for purpose in scheme.purposes:
+        shares = {name: own[purpose] for name, own in choice.shares.items() if purpose in own}
+        lost = {name: before - after for name, (before, after) in shares.items()}
+        if lost := {name: share for name, share in lost.items() if math.isfinite(share)}:
+            worst = max(lost, key=lost.__getitem__)
+            notable = NOTABLE_FLOOD_LOSS if purpose == FLOOD else NOTABLE_LOSS
+            if lost[worst] >= notable or (purpose == FLOOD and weakens):
+                losses.append(Loss(purpose, worst, Shift(*shares[worst])))
     return Plan(
         scenario=scenario,
         choice=choice,

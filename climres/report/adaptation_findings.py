@@ -10,7 +10,7 @@ from climres.facts.adaptation import FLOOD_OPTIONS, Cut, Fix, Loss, Remedies
 from climres.report import targets
 from climres.report.money import Money
 from climres.report.spread import under
-from climres.report.words import percent, purpose_in_words
+from climres.report.words import percent, purpose_name
 from climres.reservoir.description import FLOOD
 from climres.spoken import VOLUME, spoken_system
 from climres.study.parts.adaptation import Adaptation
@@ -129,16 +129,18 @@ def _phrase(fix: Fix, found: Adaptation, some_have_costs: bool, money: Money) ->
     if fix.shrinks_the_reserve:
         text += ", which gives up flood protection"
     if fix.losses:
-        text += f" ({'; '.join(map(_loss, fix.losses))})"
+        text += f" ({'; '.join(map(loss_in_words, fix.losses))})"
     return text
 
 
-def _loss(loss: Loss) -> str:
+def loss_in_words(loss: Loss) -> str:
     after, before = percent(loss.share.after), percent(loss.share.before)
     if loss.purpose == FLOOD:
         what = f"the present flood reserve is then empty in {after} of the months"
+    elif (flow := purpose_name(loss.purpose)) != loss.purpose:
+        what = f"the river then gets {after} of the present {flow}"
     else:
-        what = f"{purpose_in_words(loss.purpose)} then gets {after} of its demand"
+        what = f"{loss.purpose} then gets {after} of its demand"
     place = "in the baseline" if loss.scenario == BASELINE else f"under {loss.scenario}"
     return f"{place}, {what}, against {before}"
 

@@ -107,12 +107,12 @@ def _worst(worst: WorstDrought, inputs: Inputs) -> str:
 def _yield_table(yields: pd.DataFrame) -> Grid:
     rows = []
     for scenario, own in yields.groupby("scenario", sort=False):
-        cells = (
-            f"{VOLUME.number(row['yield_hm3'])} ({span(row['lower'], row['upper'], VOLUME.number)})"
-            for row in own.to_dict("records")
+        limits = (
+            span(*pair, VOLUME.number) for pair in zip(own["lower"], own["upper"], strict=True)
         )
-        rows.append([str(scenario), *cells])
-    caption = f"Yield in {VOLUME.unit} a year by return period, with its 90% limits."
+        rows.append([str(scenario), *map(VOLUME.number, own["yield_hm3"])])
+        rows.append(["", *(f"({text})" for text in limits)])
+    caption = f"Yield in {VOLUME.unit} a year by return period, with its 90% limits below."
     return Grid(caption, ["Scenario", *(f"{period} years" for period in RETURN_PERIODS)], rows)
 
 

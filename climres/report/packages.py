@@ -12,16 +12,14 @@ from climres.analyses.packages import ALL, Packages
 from climres.errors import listing
 from climres.facts import timeline as timeline_facts
 from climres.facts.packages import Plan, Plans, plans
-from climres.facts.policies import Shift
 from climres.facts.rows import where
 from climres.report import style
-from climres.report.adaptation_findings import TITLES, amount
+from climres.report.adaptation_findings import TITLES, amount, loss_in_words
 from climres.report.basis import ENSEMBLE
 from climres.report.blocks import Chart, Grid, Section
 from climres.report.money import Money
 from climres.report.spread import under
-from climres.report.words import NONE, fixed, number, percent, purpose_name
-from climres.reservoir.description import FLOOD
+from climres.report.words import NONE, fixed, number, percent
 from climres.spoken import VOLUME, spoken_system
 from climres.study.outcome import Outcome
 from climres.study.parts.adaptation import Adaptation
@@ -92,7 +90,7 @@ def recommendation(facts: Plans, found: Adaptation, money: Money) -> str:
         text += f" (with {money.text(plan.capital_cost)} to build)"
     text += f"{sacrifice(plan)}."
     if not sacrifice(plan) and len(found.ensemble.scheme.purposes) > 1:
-        text += f" {under(choice.hardest)}, no purpose loses by it."
+        text += " No purpose loses notably by it."
     if plan.cuts:
         text += f" It lowers the demand of {listing(plan.cuts)}, which brings no water."
     return text
@@ -126,19 +124,9 @@ def sacrifice(plan: Plan) -> str:
     if plan.lowers_a_minimum_flow:
         given_up.append("lowers the minimum flow")
     text = f"; it {listing(given_up)}" if given_up else ""
-    if plan.losses:
-        losses = listing(_loss(purpose, shift) for purpose, shift in plan.losses.items())
-        text += f"; under {plan.choice.hardest}, {losses}"
+    for loss in plan.losses:
+        text += f"; {loss_in_words(loss)}"
     return text
-
-
-def _loss(purpose: str, share: Shift) -> str:
-    after, before = percent(share.after), percent(share.before)
-    if purpose == FLOOD:
-        return f"the present flood reserve is then empty in {after} of the months (not {before})"
-    if (flow := purpose_name(purpose)) != purpose:
-        return f"the river then gets {after} of the present {flow} (not {before})"
-    return f"{purpose} then gets {after} of its demand (not {before})"
 
 
 def _value(plan: Plan, money: Money) -> str:

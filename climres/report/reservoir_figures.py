@@ -99,6 +99,7 @@ def by_scenario(
     for axes, (title, values) in zip(axes_list, curves.items(), strict=True):
         entries = scenarios.plot(axes, x, values)
         axes.set(title=style.wrapped(title), xlabel=x_label)
+        axes.set_ylim(top=100.5)  # they are shares, in per cent
     for axes in axes_list[::columns]:
         axes.set_ylabel(y_label)
     style.legend(figure, entries)

@@ -168,3 +168,19 @@ def test_measures_that_contradict_each_other_are_named_and_never_combined():
     )
     assert not has(opened(changed(study, "option.excludes", "intake 2")).warnings, "contradict")
     assert not any("+" in name for name in assessed(study).tables["packages"]["package"])
+
+
+def test_what_a_package_takes_is_given_where_it_takes_most():
+    """New water keeps the lake high. That costs flood space in a wet climate, not in a dry one."""
+    keys = {"reservoir.flood_reserve_hm3": 20, "option": MEASURES[1:2], "timeline": None}
+    keys |= {"demand.annual_hm3": 380, "target.at_least": 0.75}
+    study = varied(PLANNED, keys | {"policy": [{"name": "built", "new_supply_hm3": {"town": 70}}]})
+    results = assessed(study)
+    empty = results.tables["uncertainty"].query(
+        "purpose == 'flood' and index == 'time_reliability'"
+    )
+    empty = empty.pivot(index="scenario", columns="policy", values="p50")
+    worst = (empty["standard"] - empty["built"]).idxmax()
+    before, after = empty.loc[worst, ["standard", "built"]]
+    assert has(results.findings, f"empty in {after:.0%} of the months, against {before:.0%}")
+    assert worst == "baseline"

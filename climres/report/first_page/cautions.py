@@ -66,7 +66,6 @@ PLAIN_WORDS = {
     "monthly means hide floods": "Monthly steps hide floods, so the flood risk is understated.",
     "its flows are generated": "Some of the flows are generated, not measured.",
     "its inflows are generated": "The inflows are generated, not measured.",
-    "these inputs are not measurements": "By their names, some inputs are not measurements.",
 }
 """By a phrase of the warning. The gravest come first."""
 
@@ -76,8 +75,14 @@ def worst(outcome: Outcome) -> str:
     warnings = [text for text in outcome.warnings if text not in outcome.study.caveats]
     if not warnings:
         return ""
-    for phrase, plain_words in PLAIN_WORDS.items():
-        if any(phrase in text for text in warnings):
-            which = "the warning" if len(warnings) == 1 else f"the {len(warnings)} warnings"
-            return f"{plain_words} The appendix has {which} in full."
-    return f"Before relying on this, read the {counted(len(warnings), 'warning')} in the appendix."
+    said = [words for phrase, words in PLAIN_WORDS.items() if _any_has(warnings, phrase)][:1]
+    if _any_has(warnings, "these inputs are not measurements"):  # this is never left out
+        said.append("By their names, some inputs are invented or reconstructed, not measured.")
+    if not said:
+        return f"Before you rely on this, read the appendix's {counted(len(warnings), 'warning')}."
+    which = "the warning" if len(warnings) == 1 else f"the {len(warnings)} warnings"
+    return f"{' '.join(said)} The appendix has {which} in full."
+
+
+def _any_has(warnings: list[str], phrase: str) -> bool:
+    return any(phrase in text for text in warnings)
