@@ -1,7 +1,9 @@
 """Assessing a study, and results that write and plot themselves."""
 
+import gc
 import os
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
 from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -149,7 +151,7 @@ class Results:
             "headlines": headlines(outcome),
             "whole": outcome.inputs.whole,
         }
-        with speaking(outcome.study.units):
+        with speaking(outcome.study.units), _collecting_only_new_garbage():
             write_folder(folder, writers, inputs, Manifest(MANIFEST, run))
         return folder / self._report_file
 
@@ -161,6 +163,19 @@ class Results:
     def _report(self) -> Report:
         with speaking(self._outcome.study.units):
             return report_of(self._outcome)
+
+
+@contextmanager
+def _collecting_only_new_garbage() -> Iterator[None]:
+    """Figures leave so much that Python would look through all the loaded libraries for it."""
+    was_frozen = gc.get_freeze_count() > 0
+    if not was_frozen:
+        gc.freeze()
+    try:
+        yield
+    finally:
+        if not was_frozen:
+            gc.unfreeze()
 
 
 @checked
