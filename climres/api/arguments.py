@@ -18,6 +18,7 @@ from climres.reservoir.description import Demand, Reservoir
 from climres.reservoir.economics import Economics
 
 F = TypeVar("F", bound=Callable[..., Any])
+PathLike = str | os.PathLike[str]
 Check = Callable[[str, Any], Any]
 """Takes an argument's name and value, and returns the value in its plain form."""
 

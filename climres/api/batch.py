@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from climres.api.arguments import checked
-from climres.api.results import PathLike, run_into
+from climres.api.arguments import PathLike, checked
+from climres.api.results import run_into
 from climres.errors import InputError, collect_warnings, warn
 from climres.io.paths import FileSet, readable, system_name
 from climres.io.writers.csv_text import csv_text
@@ -20,7 +20,8 @@ from climres.io.writers.manifest import Manifest, earlier_run
 from climres.io.writers.swap import SUPERSEDED, recover
 from climres.progress import advance, listening
 from climres.report.summary import HEADLINES, summary_page
-from climres.study.files import Files, files_of_study
+from climres.study.files import Files
+from climres.study.named_files import files_of_study
 from climres.study.outputs import MANIFEST, REPORTS
 from climres.study.run import open_study
 from climres.study.schema import load_study

@@ -1,6 +1,5 @@
 """The steps that read files."""
 
-import os
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Literal
@@ -8,7 +7,7 @@ from typing import Any, Literal
 import pandas as pd
 import xarray as xr
 
-from climres.api.arguments import checked
+from climres.api.arguments import PathLike, checked
 from climres.catchment.parameters import Parameters
 from climres.climate.change import Change
 from climres.climate.deltas import Window
@@ -23,7 +22,6 @@ from climres.io.settings import validated
 from climres.io.source import SeriesSource, TableSource
 from climres.reservoir.geometry import Geometry
 
-PathLike = str | os.PathLike[str]
 Kind = Literal["precipitation", "temperature", "flow", "runoff", "evaporation", "storage"]
 
 _SETTINGS_OF_OBJECTS = ("unit", "area_km2", "missing", "max_missing_days", "fill_gaps")

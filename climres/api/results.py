@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 import xarray as xr
 
-from climres.api.arguments import checked
+from climres.api.arguments import PathLike, checked
 from climres.catchment.parameters import Parameters
 from climres.engine.runs import unstacked
 from climres.errors import InputError, require_known, require_type
@@ -32,7 +32,7 @@ from climres.report.document import report_of
 from climres.report.files import report_writers
 from climres.report.summary import headlines
 from climres.spoken import speaking
-from climres.study import record
+from climres.study.dataset import dataset
 from climres.study.outcome import Outcome
 from climres.study.outputs import (
     MANIFEST,
@@ -41,14 +41,13 @@ from climres.study.outputs import (
     reads_parameters_from,
     report_files,
 )
+from climres.study.provenance import provenance
 from climres.study.run import Opened, open_study, run_study
 from climres.study.tables import tables
 from climres.workers import working_on
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-PathLike = str | os.PathLike[str]
 
 
 class Results:
@@ -105,7 +104,7 @@ class Results:
     @cached_property
     def dataset(self) -> xr.Dataset:
         """Every series and index, as in results.nc."""
-        return record.dataset(self._outcome)
+        return dataset(self._outcome)
 
     @property
     def figures(self) -> list[str]:
@@ -146,7 +145,7 @@ class Results:
         if outcome.parameters and not reads_parameters_from(outcome.inputs, folder):
             text = partial(parameter_text, list(outcome.parameters.values()))
             writers[PARAMETERS] = text_writer(text)
-        run = record.provenance(outcome) | {
+        run = provenance(outcome) | {
             "findings": self.findings,
             "headlines": headlines(outcome),
             "whole": outcome.inputs.whole,

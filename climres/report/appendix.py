@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from climres.glossary import INDICES, TALLIES
 from climres.report.blocks import Block, Grid, Section
 from climres.study.outcome import Outcome
+from climres.study.series_summary import series_summary
 
 _MOST_FILES_OF_A_FOLDER = 30
 
@@ -24,7 +25,7 @@ def inputs_and_definitions(outcome: Outcome) -> Section:
         terms = [term for name, term in (TALLIES | INDICES).items() if name in outcome.indices]
         rows = [[term.title, term.meaning] for term in terms]
         grids.append(Grid("Definitions. All are in indices.csv.", ["Term", "Meaning"], rows, 2))
-    if not (series := outcome.inputs.files.summary()).empty:
+    if not (series := series_summary(outcome.inputs.files)).empty:
         rows = [
             [row["series"], f"{row['column']} of {row['file']} ({row['read as']})", row["period"]]
             + [str(row[name]) for name in ("gaps", "filled", "mean")]

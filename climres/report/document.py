@@ -30,7 +30,7 @@ from climres.report.appendix import inputs_and_definitions, methods
 from climres.report.basis import with_basis
 from climres.report.blocks import Report, Section
 from climres.study.outcome import Outcome
-from climres.study.record import provenance
+from climres.study.provenance import provenance
 from climres.study.wording import settings_in_us_units
 
 SectionMaker = Callable[[Outcome], Section | None]

@@ -8,6 +8,7 @@ from climres.reservoir.dated import Dated, timeline
 from climres.spoken import VOLUME, speaking
 from climres.study.ensembles import ensemble_sizes
 from climres.study.run import Opened
+from climres.study.series_summary import series_summary
 
 
 def describe(opened: Opened) -> list[str]:
@@ -18,7 +19,7 @@ def describe(opened: Opened) -> list[str]:
 def _lines(opened: Opened) -> list[str]:
     inputs = opened.inputs
     lines = [f"Study: {inputs.study.name}"]
-    for row in inputs.files.summary().to_dict("records"):
+    for row in series_summary(inputs.files).to_dict("records"):
         gaps = f"{counted(row['gaps'], 'value')} missing" if row["gaps"] else "no gaps"
         gaps += f", {row['filled']} filled" if row["filled"] else ""
         lines += [

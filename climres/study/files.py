@@ -1,39 +1,24 @@
 """Reading a study's files, and keeping an account of what was read."""
 
-import glob
 import hashlib
 import os
 import re
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
-import pandas as pd
-
-from climres.calendar import annual_mean, describe_span
 from climres.climate.regions import RegionalMeans
-from climres.errors import InputError, collect_warnings, counted, located
-from climres.gate.kinds import KINDS
+from climres.errors import InputError, located
 from climres.gate.series import Reading
-from climres.io import limits
-from climres.io.paths import readable, system_name
+from climres.io.paths import readable
 from climres.io.readers.daily import read_days
 from climres.io.readers.peaks import Peaks, read_peaks
 from climres.io.readers.series import read
-from climres.io.settings import Settings
 from climres.io.source import SeriesSource
-from climres.io.text.encoding import read_text
-from climres.spoken import DEPTH, FLOW, TEMPERATURE, VOLUME, spoken_system
-from climres.study.schema import load_study
-from climres.units import DAYS_PER_YEAR, discharge_m3s
+from climres.study.named_files import expanded
 
 _MADE_UP = re.compile("reconstructed|generated|invented|synthetic", re.IGNORECASE)
-_FIRST_YEAR = 1000
-"""Peaks without years are numbered from 1."""
 
 
 class Series(NamedTuple):
@@ -107,7 +92,7 @@ class Files:
         """The files that names with * or ? stand for."""
         paths: list[Path] = []
         for pattern in patterns:
-            matches = _expanded(pattern)
+            matches = expanded(pattern)
             if not matches:
                 raise InputError(f"no file matches {pattern}.")
             paths += map(self.use, matches)
@@ -131,95 +116,3 @@ class Files:
     def not_measured(self) -> list[str]:
         """The files whose names say that they hold no measurements."""
         return [path.name for path in self.paths[1:] if _MADE_UP.search(path.name)]
-
-    def summary(self) -> pd.DataFrame:
-        """A row for each series: where it came from, its period, its gaps and its mean."""
-        rows = [
-            {
-                "series": key,
-                "file": self.name(file),
-                "column": reading.column,
-                "read as": "; ".join([f"{reading.unit}, {reading.step}", *reading.notes]),
-                "period": describe_span(reading.series.index),
-                "gaps": int(reading.series.isna().sum()),
-                "filled": int(reading.filled.sum()),
-                "mean": _mean(reading, kind),
-            }
-            for key, file, kind, reading in self.series
-        ]
-        for file, peaks in self.peaks:
-            row = {"series": "peaks", "file": self.name(file), **_peaks_summary(peaks)}
-            if row not in rows:  # [flood] and [spillway] may read the same
-                rows.append(row)
-        return pd.DataFrame(rows)
-
-
-def named_files(setting: object) -> list[Path]:
-    """Every file that a study, or any part of one, names. Nothing is read."""
-    if isinstance(setting, Path):
-        return _expanded(setting)
-    if isinstance(setting, Settings):
-        setting = dict(setting)
-    if isinstance(setting, dict):
-        setting = list(setting.values())
-    if isinstance(setting, list | tuple):
-        return [path for part in setting for path in named_files(part)]
-    return []
-
-
-def files_of_study(path: Path) -> list[Path]:
-    """A study file and every file that it names, as far as can be told if it is not valid."""
-    try:
-        with collect_warnings():
-            return [path, *named_files(load_study(path))]
-    except InputError:
-        pass
-    try:
-        with collect_warnings():
-            text = read_text(path, limit=limits.SETTINGS_BYTES)
-    except InputError:
-        return [path]
-    files = [path]
-    for _, quoted in re.findall(r"""(["'])([^\x00-\x1f]+?)\1""", text):
-        with suppress(OSError):  # most quoted texts are not names of files
-            files += _expanded(path.parent / system_name(quoted.replace("\\", "/")))
-    return files
-
-
-def _expanded(pattern: Path) -> list[Path]:
-    """The files that a name with * or ? stands for. Any other name stands for itself."""
-    if not re.search(r"[*?]", str(pattern)) or pattern.exists():
-        return [pattern]
-    return sorted(map(Path, glob.glob(str(pattern).replace("[", "[[]"))))  # noqa: PTH207
-
-
-def _peaks_summary(peaks: Peaks) -> dict[str, object]:
-    """The gaps are the years without a peak, between the first and the last."""
-    unit = peaks.unit.text if peaks.unit else "the file's unit"
-    years, period, gaps = peaks.values.index, counted(peaks.values.size, "peak"), 0
-    if pd.api.types.is_integer_dtype(years) and years.min() > _FIRST_YEAR:
-        period += f" of {years.min()} to {years.max()}"
-        gaps = int(years.max() - years.min() + 1 - years.size)
-    mean = f"{peaks.values.mean():,.1f} {unit if peaks.unit else ''}".strip()
-    if spoken_system() == "us" and (unit_m3s := discharge_m3s(peaks.unit)):
-        mean = FLOW.text(unit_m3s * peaks.values.mean(), ",.1f")
-    return {
-        "column": peaks.column,
-        "read as": "; ".join([unit, *peaks.notes]),
-        "period": period,
-        "gaps": gaps,
-        "filled": 0,
-        "mean": mean,
-    }
-
-
-def _mean(reading: Reading, kind: str) -> str:
-    series = reading.series
-    quantities = {"depth": DEPTH, "temperature": TEMPERATURE, "volume": VOLUME}
-    write = partial(quantities[KINDS[kind].dimension].text, spec=",.1f")
-    if reading.by_day:
-        return f"{write(DAYS_PER_YEAR * series.mean())} a year"
-    yearly = annual_mean(series, series.index)
-    if np.isnan(yearly):
-        return f"{write(series.mean())}{'' if KINDS[kind].is_state else ' a month'}"
-    return write(yearly / 12) if KINDS[kind].is_state else f"{write(yearly)} a year"

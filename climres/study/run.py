@@ -14,9 +14,9 @@ from climres.glossary import described
 from climres.io.formats.catalogue import reusing_tables
 from climres.study.catchment import fit_models
 from climres.study.ensembles import calibrated, plain_ensemble
-from climres.study.files import named_files
 from climres.study.inflows import inflow_runs
 from climres.study.inputs import Inputs
+from climres.study.named_files import named_files
 from climres.study.operation import flood_threshold_hm3, operate_runs, score_runs
 from climres.study.operation_skill import check_operation
 from climres.study.outcome import Outcome, Part

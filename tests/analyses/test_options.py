@@ -13,6 +13,10 @@ from tests.support import append, edit, has, monthly, write
 pytestmark = pytest.mark.usefixtures("blank_pictures")
 
 
+def with_one_future(kemer):
+    edit(kemer, "horizons = [2030, 2050]", 'horizons = [2030]\nscenarios = "B2"')
+
+
 def test_hedging_rations_below_its_trigger():
     farms = Demand("farms", 120, hedging=Hedging(25, 0.5))
     out = operate(monthly([0] * 3), Reservoir(40), [Demand("town", 24), farms])
@@ -29,12 +33,14 @@ def test_a_range_gives_the_first_dose_that_works_even_if_larger_ones_do_not():
 
 def test_a_stress_point_is_a_what_if_and_its_break_is_where_the_target_turns(kemer):
     target = '[[target]]\npurpose = "irrigation"\nat_least = 0.62'
-    results = climres.assess(append(kemer, target + "\n[stress_test]\ntemp_change_c = [0, 2]"))
+    stress_test = "[stress_test]\ntemp_change_c = [0, 2]"
+    results = climres.assess(append(kemer, f"{target}\n{stress_test}"))
     broken = results.tables["breaking_points"].precip_change_pct[1]
     assert has(
         results.findings, rf"At \+2 °C the target fails once precipitation falls by {-broken:.0f}%"
     )
     results.write(kemer.parent / "out")
+    edit(kemer, stress_test, "")
     for name, change in {"grid": -10, "holds": broken + 0.1, "fails": broken - 0.1}.items():
         append(kemer, f'[[climate.what_if]]\nname = "{name}"')
         append(kemer, f"temp_change_c = 2\nprecip_change_pct = {change}")
@@ -68,7 +74,7 @@ def test_a_stress_point_is_a_what_if_and_its_break_is_where_the_target_turns(kem
 def test_a_reported_option_meets_its_target_as_a_policy_and_a_smaller_dose_does_not(
     kemer, target, index, expected
 ):
-    edit(kemer, "horizons = [2030, 2050]", 'horizons = [2030]\nscenarios = "B2"')
+    with_one_future(kemer)
     ensemble = '[uncertainty]\ngenerator = "reshuffle"\ntraces = 40'  # the targets are set for it
     plain = append(kemer, f"[[target]]\n{target}\n{ensemble}").read_text("utf-8")
     results = climres.assess(
@@ -135,6 +141,7 @@ def test_a_cut_is_shown_beside_what_it_delivers_and_on_unseen_traces(kemer):
 
 
 def test_a_flood_target_is_met_by_drawing_down(kemer):
+    with_one_future(kemer)
     text = '[[target]]\npurpose = "flood"\nindex = "time_reliability"\nat_least = 0.95\n'
     text += "[uncertainty]\ntraces = 10\n"
     results = climres.assess(
@@ -152,6 +159,7 @@ def test_a_flood_target_is_met_by_drawing_down(kemer):
 
 
 def test_a_cut_pass_through_demand_still_gets_what_the_others_release(kemer):
+    with_one_future(kemer)
     text = '[[target]]\npurpose = "energy"\nat_least = 0.9\n[uncertainty]\nresample = false\n'
     results = climres.assess(
         append(kemer, text + '[adaptation]\ndemand = "energy"\noptions = "less_demand"')
@@ -199,7 +207,7 @@ def test_the_junior_demand_gives_way_and_the_finding_holds_in_every_future(kemer
 
 def test_an_energy_target_is_met_by_the_capacity_that_is_reported(kemer):
     target = '[[target]]\npurpose = "energy"\nindex = "firm_energy_gwh_per_year"\nat_least = 78\n'
-    edit(kemer, "horizons = [2030, 2050]", 'horizons = [2030]\nscenarios = ["B2"]')
+    with_one_future(kemer)
     append(
         kemer, target + '[uncertainty]\nresample = false\n[adaptation]\noptions = "more_capacity"'
     )

@@ -13,9 +13,11 @@ from tests.support import append, edit, monthly, save, weather, write
 
 pytestmark = pytest.mark.usefixtures("blank_pictures")
 
-STUDY = (
-    '[reservoir]\ninflow = "q.csv"\ncapacity_hm3 = {}\n[[demand]]\nname = "town"\nannual_hm3 = 60'
-)
+STUDY = """
+report.formats = ["html"]
+reservoir = {{ inflow = "q.csv", capacity_hm3 = {} }}
+demand = [{{ name = "town", annual_hm3 = 60 }}]
+"""
 
 
 @pytest.fixture

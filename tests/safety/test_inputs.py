@@ -7,7 +7,7 @@ import pytest
 import climres
 from climres.errors import InputError
 from climres.study import outputs
-from climres.study.files import files_of_study
+from climres.study.named_files import files_of_study
 from tests.safety.folders import contents, small_study, write_results
 from tests.support import ROOT, append, edit, monthly, save, write
 

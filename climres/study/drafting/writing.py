@@ -12,7 +12,7 @@ from climres.progress import tracked
 from climres.study.drafting.choices import choose
 from climres.study.drafting.recognition import recognise
 from climres.study.drafting.text import Draft, account
-from climres.study.files import named_files
+from climres.study.named_files import named_files
 from climres.study.schema.gaps import gaps_in
 
 _MOST_FILES = 2000

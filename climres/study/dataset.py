@@ -1,11 +1,6 @@
-"""The outcome for keeping: one dataset of every series and index, and the run's provenance."""
+"""The outcome as one dataset of every series and index, as results.nc has it."""
 
-import platform
 import re
-from dataclasses import asdict
-from importlib import metadata
-from pathlib import Path
-from typing import Any
 
 import pandas as pd
 import xarray as xr
@@ -14,10 +9,7 @@ from climres.engine.runs import unstacked
 from climres.glossary import units_of
 from climres.reservoir.stages import RESTRICTION_RATIO
 from climres.study.outcome import Outcome
-from climres.study.schema import given
 from climres.version import FORMAT, __version__
-
-_LIBRARIES = ("numpy", "scipy", "pandas", "xarray", "numba", "spotpy", "matplotlib", "netCDF4")
 
 
 def dataset(outcome: Outcome) -> xr.Dataset:
@@ -70,41 +62,3 @@ def _identifier(name: str) -> str:
     """A netCDF name from any text. Other letters keep their code, so that names stay distinct."""
     plain = re.sub(r"[\s'\[\]]+", "_", name).strip("_")
     return re.sub(r"[^A-Za-z0-9_]", lambda letter: f"u{ord(letter[0]):04x}", plain)
-
-
-def provenance(outcome: Outcome) -> dict[str, Any]:
-    """What is needed to repeat the run."""
-    libraries = {name: metadata.version(name) for name in _LIBRARIES}
-    return {
-        "format": FORMAT,
-        "versions": {"climres": __version__, "python": platform.python_version(), **libraries},
-        "seed": outcome.study.seed,
-        "settings": resolved_settings(outcome),
-        "inputs": outcome.checksums,
-        "warnings": outcome.warnings,
-    }
-
-
-def resolved_settings(outcome: Outcome) -> dict[str, Any]:
-    """The study's keys with their defaults filled in, and paths as the study file has them."""
-    study, catchment = outcome.study, outcome.inputs.catchment
-    settings = study.model_dump(include=set(given(study)) - set(study.idle_sections()))
-    if catchment:
-        search = asdict(catchment.settings)
-        shape = {key: search.pop(key) for key in list(search) if key in settings["model"]}
-        settings["model"] |= {"name": catchment.models, "pet": catchment.pet}
-        settings["calibration"] = {"warmup_months": search["warmup_months"]}
-        if not catchment.given:
-            settings["model"] |= shape | catchment.pet_values
-            settings["calibration"] = search
-    if outcome.indices is not None and study.reservoir:
-        settings["indices"]["flood_threshold_hm3"] = outcome.indices.attrs["flood_threshold_hm3"]
-
-    def plain(value: Any) -> Any:
-        if isinstance(value, dict):
-            return {str(k): plain(v) for k, v in value.items() if v not in (None, "", [], {})}
-        if isinstance(value, list | tuple):
-            return [plain(item) for item in value]
-        return outcome.inputs.files.name(value) if isinstance(value, Path) else value
-
-    return dict(plain(settings))

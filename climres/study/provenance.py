@@ -1,0 +1,51 @@
+"""What is needed to repeat a run: its versions, settings and inputs."""
+
+import platform
+from dataclasses import asdict
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from climres.study.outcome import Outcome
+from climres.study.schema import given
+from climres.version import FORMAT, __version__
+
+_LIBRARIES = ("numpy", "scipy", "pandas", "xarray", "numba", "spotpy", "matplotlib", "netCDF4")
+
+
+def provenance(outcome: Outcome) -> dict[str, Any]:
+    """What is needed to repeat the run."""
+    libraries = {name: metadata.version(name) for name in _LIBRARIES}
+    return {
+        "format": FORMAT,
+        "versions": {"climres": __version__, "python": platform.python_version(), **libraries},
+        "seed": outcome.study.seed,
+        "settings": resolved_settings(outcome),
+        "inputs": outcome.checksums,
+        "warnings": outcome.warnings,
+    }
+
+
+def resolved_settings(outcome: Outcome) -> dict[str, Any]:
+    """The study's keys with their defaults filled in, and paths as the study file has them."""
+    study, catchment = outcome.study, outcome.inputs.catchment
+    settings = study.model_dump(include=set(given(study)) - set(study.idle_sections()))
+    if catchment:
+        search = asdict(catchment.settings)
+        shape = {key: search.pop(key) for key in list(search) if key in settings["model"]}
+        settings["model"] |= {"name": catchment.models, "pet": catchment.pet}
+        settings["calibration"] = {"warmup_months": search["warmup_months"]}
+        if not catchment.given:
+            settings["model"] |= shape | catchment.pet_values
+            settings["calibration"] = search
+    if outcome.indices is not None and study.reservoir:
+        settings["indices"]["flood_threshold_hm3"] = outcome.indices.attrs["flood_threshold_hm3"]
+
+    def plain(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {str(k): plain(v) for k, v in value.items() if v not in (None, "", [], {})}
+        if isinstance(value, list | tuple):
+            return [plain(item) for item in value]
+        return outcome.inputs.files.name(value) if isinstance(value, Path) else value
+
+    return dict(plain(settings))
