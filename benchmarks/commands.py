@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from harness import process
+from harness import at_most, process
 
 from climres.io.examples import write_example
 
@@ -59,17 +59,11 @@ def measure(folder):
     process("-m", "climres", "assess", study := plain_kemer(folder / "warm"))
     imports = min(process("-c", "import xarray, matplotlib.pyplot")[0] for _ in range(3))
     chain = min(process("-m", "climres", "assess", study)[0] for _ in range(3))
-    print(
-        f"  The plain Kemer chain: {chain / imports:.1f}x the imports ({chain:.1f} s against "
-        f"{imports:.2f}); goal under 10x"
-    )
-    print("  --help: {:.2f} s, {:,.0f} MB".format(*process("-m", "climres", "--help")))
+    at_most("The plain Kemer chain, against the imports", chain, imports, 8)
     whole = write_example("kemer", folder / "whole")
-    print(
-        "  The whole Kemer example: {:.1f} s, {:,.0f} MB".format(
-            *min(process("-m", "climres", "assess", whole) for _ in range(2))
-        )
-    )
+    elapsed, peak = min(process("-m", "climres", "assess", whole) for _ in range(2))
+    at_most(f"The whole Kemer example, in {peak:,.0f} MB", elapsed, imports, 25)
+    print("  --help: {:.2f} s, {:,.0f} MB".format(*process("-m", "climres", "--help")))
     usual, tenfold = (cases(folder / str(times), times) for times in (1, 10))
     for command in usual:
         figures = (process("-m", "climres", command, *size[command]) for size in (usual, tenfold))

@@ -30,11 +30,11 @@ def seconds(work, repeats=3):
     return min(times)
 
 
-def process(*arguments):
+def process(*arguments, variables=None):
     """Seconds and peak megabytes of Python with these arguments; of the largest, if it forks."""
     command = [sys.executable, "-c", _WATCHER, sys.executable, *map(str, arguments)]
     start = time.perf_counter()
-    peak = int(_output(command))
+    peak = int(_output(command, variables))
     return time.perf_counter() - start, peak / (1e6 if sys.platform == "darwin" else 1e3)
 
 
@@ -57,8 +57,17 @@ def ratio(what, ours, theirs, unit, goal):
     )
 
 
-def _output(command):
-    done = subprocess.run(command, capture_output=True, text=True)
+def at_most(what, ours_s, yardstick_s, goal):
+    verdict = "met" if ours_s / yardstick_s <= goal else "MISSED"
+    print(
+        f"  {what}: {ours_s / yardstick_s:.1f}x as long ({ours_s:.1f} s against "
+        f"{yardstick_s:.2f}); goal at most {goal}x {verdict}"
+    )
+
+
+def _output(command, variables=None):
+    environment = os.environ | (variables or {})
+    done = subprocess.run(command, capture_output=True, text=True, env=environment)
     if done.returncode:
         sys.exit(f"{command[-3:]} failed:\n{done.stderr[-3000:]}")
     return done.stdout

@@ -1,17 +1,10 @@
-"""Packages, the timeline and the pathway over 28 climate models, beside the odds alone.
+"""Packages, the timeline and the pathway over 28 invented climate models, beside the odds alone"""
 
-The weather, the climate models and the measures are invented.
-"""
-
-import resource
-import subprocess
-import sys
-import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from harness import at_most, process
 
 ODDS = """
 [climate]
@@ -76,12 +69,10 @@ def write_inputs(folder: Path, has_catchment: bool) -> None:
     pd.DataFrame(rows).to_csv(folder / "changes.csv", index=False)
 
 
-def seconds_of(folder: Path, study: str) -> float:
+def assessed(folder: Path, study: str) -> tuple[float, float]:
+    """Seconds and peak megabytes."""
     (folder / "study.toml").write_text(study, "utf-8")
-    start = time.perf_counter()
-    command = [sys.executable, "-m", "climres", "assess", str(folder / "study.toml")]
-    subprocess.run(command, check=True, capture_output=True)
-    return time.perf_counter() - start
+    return process("-m", "climres", "assess", folder / "study.toml")
 
 
 def study_text(has_catchment: bool, traces: int, with_plan: bool) -> str:
@@ -95,23 +86,17 @@ def study_text(has_catchment: bool, traces: int, with_plan: bool) -> str:
     return text
 
 
-def main() -> None:
-    for has_catchment in (True, False):
-        with tempfile.TemporaryDirectory() as name:
-            folder = Path(name)
-            write_inputs(folder, has_catchment)
-            seconds_of(folder, study_text(has_catchment, 1, with_plan=False))  # fills the cache
-            odds, plan, doubled = (
-                seconds_of(folder, study_text(has_catchment, traces, with_plan))
-                for traces, with_plan in ((300, False), (300, True), (600, True))
-            )
-        peak_mb = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024
+def measure(root: Path) -> None:
+    for kind, has_catchment in (("catchment", True), ("record", False)):
+        folder = root / kind
+        folder.mkdir()
+        write_inputs(folder, has_catchment)
+        assessed(folder, study_text(has_catchment, 1, with_plan=False))  # fills the cache
+        odds, odds_mb = assessed(folder, study_text(has_catchment, 300, with_plan=False))
+        plan, plan_mb = assessed(folder, study_text(has_catchment, 300, with_plan=True))
+        doubled, doubled_mb = assessed(folder, study_text(has_catchment, 600, with_plan=True))
+        at_most(f"A {kind}, with the plan against the odds alone", plan, odds, 5)
         print(
-            f"{'a catchment' if has_catchment else 'a record'}: the odds take {odds:.0f} s; "
-            f"with the plan, {plan / odds:.1f} times as long (goal: 5 at most); with twice the "
-            f"members, {doubled / plan:.1f} times that; peak so far {peak_mb:,.0f} MB"
+            f"    {plan_mb:,.0f} MB against {odds_mb:,.0f}; with twice the traces, "
+            f"{doubled:.1f} s and {doubled_mb:,.0f} MB"
         )
-
-
-if __name__ == "__main__":
-    main()

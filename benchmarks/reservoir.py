@@ -43,7 +43,7 @@ def measure(folder):
         for q in (inflow, inflow[:500])
     )
     rate = inflow.size / seconds(lambda: supply.behaviour(12 * 43))
-    ratio("With evaporation and indices, against pywr", rate, pywr["steps_per_s"], "steps/s", 300)
+    ratio("With evaporation and indices, against pywr", rate, pywr["steps_per_s"], "steps/s", 1000)
     ours = same.behaviour(12 * 43)["volume_reliability"]
     print(f"    volume reliability {ours:.4f}, and {pywr['volume_reliability']:.4f} by pywr")
 
@@ -57,5 +57,5 @@ def measure(folder):
         members * MONTHS / elapsed,
         pywr["steps_per_s"],
         "steps/s",
-        100,
+        300,
     )

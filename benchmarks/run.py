@@ -13,6 +13,8 @@ from pathlib import Path
 
 import catchment
 import commands
+import first_run
+import planning
 import readers
 import reservoir
 import risk
@@ -24,10 +26,21 @@ from climres.workers import worker_count
 
 GROUPS = {
     module.__name__: module
-    for module in (catchment, reservoir, risk, system, rules, readers, commands)
+    for module in (
+        catchment,
+        reservoir,
+        risk,
+        system,
+        rules,
+        readers,
+        commands,
+        planning,
+        first_run,
+    )
 }
 
 if __name__ == "__main__":
+    sys.stdout.reconfigure(line_buffering=True)
     warnings.simplefilter("ignore", ClimresWarning)
     print(f"{platform.machine()}, {worker_count(None)} cores, Python {platform.python_version()}")
     for name in sys.argv[1:] or GROUPS:
