@@ -1,12 +1,13 @@
 """Filling the pages as Word will, to keep them full and to number the contents.
 
 Word moves a figure that does not fit to the next page, and leaves a gap. So a figure is made a
-little smaller where that lets it fit, or else the text and tables after it go first.
+little smaller where that lets it fit, or else the findings and tables after it go first.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from climres.report.word import styles
 from climres.report.word.parts import Figure, Paragraph, Part, Table
 
 _DOUBT = 16
@@ -24,6 +25,11 @@ def fit_to_one_page(parts: Sequence[Part], width: float, height: float) -> None:
     for figure in (part for part in parts if isinstance(part, Figure)):
         room = height - words - figure.besides(width) - 2 * _DOUBT
         figure.shrink_to(max(room, _SMALLEST_ON_THE_FIRST_PAGE * figure.height))
+
+
+def _may_go_first(part: Part) -> bool:
+    """Running text may speak of "what follows", which must not come to include the figure."""
+    return not (isinstance(part, Paragraph) and part.style == styles.BODY)
 
 
 @dataclass
@@ -49,7 +55,7 @@ class Pages:
             part = waiting[0]
             if isinstance(part, Figure) and not self._fits(part, _A_LITTLE_SMALLER):
                 others = [each for each in waiting if not isinstance(each, Figure)]
-                if others and self.room > _A_GAP * self.height:
+                if others and _may_go_first(others[0]) and self.room > _A_GAP * self.height:
                     part = others[0]
                 elif self.room > _A_WIDE_GAP * self.height:
                     self._fits(part, _SMALLEST)
