@@ -7,9 +7,9 @@ from typing import Annotated
 import typer
 
 from climres.cli import files, new, studies
-from climres.cli.garbage import collecting_seldom
 from climres.cli.interrupt import stopping_on_ctrl_c
 from climres.cli.terminal import say
+from climres.cli.tuning import tuned
 from climres.errors import InputError
 from climres.version import __version__
 
@@ -63,7 +63,7 @@ def main(arguments: list[str] | None = None) -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # an old console must not fail on "hm³"
     try:
-        with stopping_on_ctrl_c(), collecting_seldom():
+        with stopping_on_ctrl_c(), tuned():
             app(arguments, prog_name="climres")
     except InputError as error:
         say(f"Error: {error}")
