@@ -1,6 +1,7 @@
 """How climres refuses bad input, and how it warns of doubtful input."""
 
 import difflib
+import inspect
 import math
 import warnings
 from collections.abc import Collection, Iterable, Iterator
@@ -23,9 +24,17 @@ def warn(message: str) -> None:
     """Add to the warnings that are being collected, or else issue a Python warning."""
     collected = _collected.get()
     if collected is None:
-        warnings.warn(message, ClimresWarning, stacklevel=3)
+        warnings.warn(message, ClimresWarning, stacklevel=_depth_of_the_caller())
     elif message not in collected:
         collected.append(message)
+
+
+def _depth_of_the_caller() -> int:
+    """How many calls up from `warn` the user's own line is."""
+    frame, depth = inspect.currentframe(), 0
+    while frame and frame.f_globals.get("__name__", "").startswith(("climres.", "contextlib")):
+        frame, depth = frame.f_back, depth + 1
+    return depth
 
 
 @contextmanager

@@ -35,7 +35,7 @@ def check_search(space: Space, optimum: Optimum, parameters: Parameters, months:
         warn(
             f"{listing(pressed)}. The record may not determine "
             f"{'it' if len(pressed) == 1 else 'them'}, or the fit is making up for a fault in the "
-            "data. If a value beyond is plausible, widen [calibration.bounds]."
+            "data. If a value beyond is plausible, widen the calibration's bounds."
         )
     if not optimum.converged:
         warn("the search used all its runs before it settled. Raise [calibration] max_runs.")

@@ -70,6 +70,10 @@ class Calibration:
     r_hat: float | None = None
     sensitivity: pd.DataFrame | None = None
 
+    def __repr__(self) -> str:
+        scores = ", ".join(f"{period} {kge:.2f}" for period, kge in self.skill["kge"].items())
+        return f"<Calibration of {self.parameters.model}. KGE: {scores}>"
+
     @property
     def skill(self) -> pd.DataFrame:
         """NSE, KGE, bias and the other scores, with a row for each period."""

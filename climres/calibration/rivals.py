@@ -51,7 +51,7 @@ def check_parameters(problem: Problem, optimum: Optimum, scored: Bools) -> None:
             f"the search found a rival to the parameters in use, with {listing(changes)}. It fits "
             "about equally well, but its monthly flows differ by "
             f"{differences[rival] / flows[0].mean():.0%} of the mean flow. If you know which is "
-            "nearer the truth, narrow [calibration.bounds]."
+            "nearer the truth, narrow the calibration's bounds."
         )
 
 

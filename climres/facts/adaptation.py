@@ -10,6 +10,7 @@ from climres.analyses.adaptation import NONE
 from climres.analyses.search import NOTABLE_LOSS
 from climres.facts.policies import NOTABLE_FLOOD_LOSS, Shift
 from climres.facts.rows import where
+from climres.facts.yearly import years_of_demand
 from climres.reservoir.description import FLOOD
 from climres.study.parts.adaptation import Adaptation
 
@@ -118,6 +119,11 @@ def remedies(found: Adaptation, priced: set[str]) -> Remedies:
     )
 
 
+def years_of_runs(found: Adaptation, purpose: str) -> float:
+    """What a run's delivery is divided by, to give that of a year."""
+    return years_of_demand(found.ensemble.scheme, purpose, found.ensemble.traces.steps.months)
+
+
 def net_benefit(rows: pd.DataFrame) -> float:
     """Of one option in one scenario, over its purposes, less its cost."""
     return float(rows["original_net_benefit_per_year"].sum() - rows["cost_per_year"].iloc[0])
@@ -183,9 +189,9 @@ def _fix(row: dict[Any, Any], found: Adaptation, priced: set[str]) -> Fix:
 
 def _cut(found: Adaptation, fix: Fix) -> Cut:
     rows = where(found.tables["options"], scenario=fix.sized_for, purpose=found.demand)
-    rows, years = rows.set_index("option"), found.ensemble.traces.years
-    delivered, share = rows["delivered_hm3"] / years, rows["original_volume_reliability"]
     assert found.demand
+    rows, years = rows.set_index("option"), years_of_runs(found, found.demand)
+    delivered, share = rows["delivered_hm3"] / years, rows["original_volume_reliability"]
     return Cut(
         found.demand,
         fix.sized_for,

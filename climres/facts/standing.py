@@ -6,13 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from climres.analyses.adaptation import NONE
 from climres.analyses.targets import BaselineTarget, Target, as_judged
 from climres.compiled import Floats
 from climres.engine.ensemble import Ensemble
 from climres.engine.runs import BASELINE, STANDARD, runs_of
 from climres.errors import collect_warnings
-from climres.facts.odds import chances
 from climres.facts.rows import where
 from climres.facts.scenarios import RunsByScenario, is_below
 from climres.reservoir.description import FLOOD
@@ -52,6 +50,12 @@ class EnsembleStanding(Standing):
     """The largest standard error of those chances. NaN where there is none."""
 
     @property
+    def runs(self) -> list[int]:
+        """Of each scenario."""
+        each = self.ensemble.basin.hydrologies * self.ensemble.sampling.traces
+        return [len(futures) * each for futures in self.ensemble.scenarios.values()]
+
+    @property
     def missed_by_others(self) -> list[str]:
         """The scenarios that meet this target, but miss another."""
         return [name for name in self.missed if not is_below(self.values[name], self.target.chance)]
@@ -79,18 +83,13 @@ class RecordStanding(Standing):
 
 def on_the_ensemble(outcome: Outcome) -> EnsembleStanding | None:
     """From the part of the study that has the most runs."""
-    if odds := outcome.part(Uncertainty):
-        facts = [chances(odds, target) for target in odds.targets]
-        by_target = [{BASELINE: fact.baseline, **fact.futures} for fact in facts]
-        errors = [fact.largest_error for fact in facts]
-        return _from_chances(odds.targets, by_target, errors, odds.ensemble)
-    if options := outcome.part(Adaptation):
-        first = options.targets[0]  # the only one whose chance the options count
-        rows = where(options.tables["options"], option=NONE, purpose=first.purpose)
-        values = dict(zip(rows["scenario"], rows["chance"], strict=True))
-        missed = list(where(rows, meets_target=False)["scenario"])
-        count, error = len(options.targets), rows["chance_error"].max()
-        return EnsembleStanding(first, count, BASELINE, values, missed, options.ensemble, error)
+    if found := outcome.part(Uncertainty) or outcome.part(Adaptation):
+        table, by_target, errors = where(found.tables["targets"], policy=STANDARD), [], []
+        for target in found.targets:
+            rows = where(table, purpose=target.purpose, index=target.index, target=target.level)
+            by_target.append(dict(zip(rows["scenario"], rows["chance"], strict=True)))
+            errors.append(rows["chance_error"].max())
+        return _from_chances(found.targets, by_target, errors, found.ensemble)
     if timeline := outcome.part(Timeline):
         count, table = len(timeline.targets), timeline.tables["timeline"]
         by_target = [_at_the_horizons(table.iloc[n::count], timeline) for n in range(count)]

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from climres.analyses.adaptation import NONE
 from climres.analyses.search import MOST_MEMBERS
-from climres.facts.adaptation import net_benefit, remedies
+from climres.facts.adaptation import net_benefit, remedies, years_of_runs
 from climres.facts.rows import where
 from climres.report import style, targets
 from climres.report.adaptation_findings import TITLES, amount, findings
@@ -152,7 +152,7 @@ def _cheapest_first(options: pd.DataFrame, priced: set[str]) -> pd.DataFrame:
 def _consequences(
     rows: pd.DataFrame, found: Adaptation, scenario: str, costed: set[str], money: Money
 ) -> Grid:
-    first, years = found.targets[0], found.ensemble.traces.years
+    first, years = found.targets[0], years_of_runs(found, found.targets[0].purpose)
     head = ["Option", "Target's index", "On unseen weather", f"Delivered ({VOLUME.short}/yr)"]
     if ENERGY in rows:
         head.append("Energy (GWh/yr)")

@@ -4,14 +4,16 @@ import math
 
 from climres.analyses.adaptation import NONE
 from climres.analyses.options import OPTIONS
+from climres.calendar import twelve
 from climres.engine.runs import BASELINE
 from climres.errors import listing
 from climres.facts.adaptation import FLOOD_OPTIONS, Cut, Fix, Loss, Remedies
 from climres.report import targets
 from climres.report.money import Money
 from climres.report.spread import under
-from climres.report.words import percent, purpose_name
+from climres.report.words import percent, purpose_name, span
 from climres.reservoir.description import FLOOD
+from climres.reservoir.policy import Policy
 from climres.spoken import VOLUME, spoken_system
 from climres.study.parts.adaptation import Adaptation
 
@@ -73,7 +75,10 @@ def _remedy(facts: Remedies, found: Adaptation, money: Money) -> str:
 def in_brief(facts: Remedies, found: Adaptation, money: Money) -> str:
     """For the first page."""
     text, named = ways(facts, found, money, _MOST_NAMED), facts.fixes[:_MOST_NAMED]
-    if facts.cut and any(fix.option == "less_demand" for fix in named):
+    if others := facts.fixes[_MOST_NAMED:]:
+        text += f" So would {listing((TITLES[fix.option] for fix in others), 'or')}."
+    cuts_a_target = facts.cut and any(t.purpose == facts.cut.demand for t in found.targets)
+    if facts.cut and cuts_a_target and any(fix.option == "less_demand" for fix in named):
         text += " Less demand only lowers the bar"
         water_hm3 = facts.cut.new_supply_instead_hm3
         if math.isfinite(water_hm3) and not any(fix.option == "new_supply" for fix in named):
@@ -114,7 +119,7 @@ def _phrase(fix: Fix, found: Adaptation, some_have_costs: bool, money: Money) ->
     text = {
         "less_demand": f"{size} less demand for {demand}",
         "new_supply": f"{size} a year of new supply",
-        "hedging": f"hedging {demand} {size} when storage is low",
+        "hedging": f"hedging {demand} {size} when storage is {_trigger(fix, found)}",
         "more_capacity": f"{size} more capacity{at_node}",
         "lower_minimum": f"a minimum storage {size} lower{at_node}",
         "flood_reserve": f"a flood reserve {size}",
@@ -131,6 +136,17 @@ def _phrase(fix: Fix, found: Adaptation, some_have_costs: bool, money: Money) ->
     if fix.losses:
         text += f" ({'; '.join(map(loss_in_words, fix.losses))})"
     return text
+
+
+def _trigger(fix: Fix, found: Adaptation) -> str:
+    """Of a hedging rule."""
+    rules = found.policies.get(f"hedging for {fix.sized_for}", Policy()).hedging.values()
+    triggers_hm3 = [float(hm3) for rule in rules for hm3 in twelve("trigger_hm3", rule.trigger_hm3)]
+    if not triggers_hm3:
+        return "low"
+    low, high = min(triggers_hm3), max(triggers_hm3)
+    text = f"below {span(low, high, VOLUME.number)} {VOLUME.unit}"
+    return f"{text}, by season" if high > low else text
 
 
 def loss_in_words(loss: Loss) -> str:

@@ -91,7 +91,7 @@ def _worst(worst: WorstDrought, inputs: Inputs) -> str:
 
     text = (
         f"Through the worst drought of {_record(inputs)}, {VOLUME.text(worst.firm_yield_hm3)} a "
-        "year could be drawn"
+        "year could be drawn in the demands' own seasons"
     )
     if len(inputs.baselines) > 1:
         text += " (median of the climate models)"

@@ -36,6 +36,7 @@ class Picture(NamedTuple):
     png: bytes = b""
     png_is_legible: bool = True
     """False where this computer cannot draw the letters of some name in it."""
+    height_in: float = 3.0
 
 
 def pictures_of(report: Report, with_png: bool = False) -> dict[str, Picture]:
@@ -51,13 +52,14 @@ def picture(chart: Chart, with_png: bool = False) -> Picture:
         figure.canvas.print_svg(text, metadata={"Date": None, "Creator": None})  # type: ignore[attr-defined]
         svg = xml_safe(text.getvalue()).replace(f"'{_FONT}'", f"'{_FONT}', Verdana, sans-serif")
         if not with_png:
-            return Picture(svg.encode())
+            return Picture(svg.encode(), height_in=figure.get_figheight())
         # A browser finds a font for any letter of the SVG. The PNG needs that font now.
         if other_fonts := fonts.families_with(fonts.lacking(svg, [_FONT])):
             figure = _laid_out(drawn(chart, other_fonts))
         else:
             _pin_the_labels(figure)
-        return Picture(svg.encode(), _png(figure), fonts.can_be_set(svg, [_FONT, *other_fonts]))
+        is_legible = fonts.can_be_set(svg, [_FONT, *other_fonts])
+        return Picture(svg.encode(), _png(figure), is_legible, figure.get_figheight())
 
 
 def drawn(chart: Chart, other_fonts: Sequence[str] = ()) -> Figure:

@@ -6,10 +6,10 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from climres.compiled import Floats
 from climres.engine.runs import BASELINE, OBSERVED, runs_of
 from climres.errors import counted, listing
 from climres.facts import reservoir as facts
+from climres.facts.yearly import per_year
 from climres.glossary import INDICES
 from climres.report import lake_level, policies, rules, style
 from climres.report import reservoir_figures as figures
@@ -22,6 +22,7 @@ from climres.report.words import number, purpose_name, share
 from climres.reservoir.description import FLOOD, MINIMUM_FLOW
 from climres.reservoir.energy import ENERGIES
 from climres.spoken import VOLUME
+from climres.study.inputs import Inputs
 from climres.study.outcome import Outcome
 
 _CAPACITY_WORDS = {
@@ -69,13 +70,16 @@ def section(outcome: Outcome) -> Section | None:
             1.1 + 1.0 * len(shown),
         ),
         *lake_level.of_reservoir(outcome, scenarios, shown),
-        *(_purpose_table(scenarios, scores.sel(purpose=purpose), purpose) for purpose in purposes),
+        *(
+            _purpose_table(outcome.inputs, scenarios, scores.sel(purpose=purpose), purpose)
+            for purpose in purposes
+        ),
         _overall_table(scenarios, scores, Money.of(outcome.study)),
     ]
     if supplies := [purpose for purpose in purposes if purpose != FLOOD]:
         part.blocks.append(_reliability_curves(scenarios, scores, supplies))
     if outcome.indices.sizes["policy"] > 1:
-        part.blocks.append(policies.table(scenarios, outcome.indices))
+        part.blocks.append(policies.table(outcome.inputs, scenarios, outcome.indices))
     return part
 
 
@@ -96,10 +100,6 @@ def _findings(
 def topic_of(purpose: str) -> str:
     name = purpose_name(purpose)
     return name[:1].upper() + name[1:]
-
-
-def _yearly(scores: xr.Dataset, name: str) -> Floats:
-    return np.asarray(12 * scores[name].values / scores["months"].values)
 
 
 def _reliability_curves(scenarios: Scenarios, scores: xr.Dataset, supplies: list[str]) -> Chart:
@@ -130,7 +130,7 @@ def _grid(caption: str, scenarios: Scenarios, columns: Columns, ranged: str = ""
     return Grid(caption, ["Scenario", *columns], rows)
 
 
-def _purpose_table(scenarios: Scenarios, scores: xr.Dataset, purpose: str) -> Grid:
+def _purpose_table(inputs: Inputs, scenarios: Scenarios, scores: xr.Dataset, purpose: str) -> Grid:
     shares = ["time_reliability", "volume_reliability", "annual_reliability", "resilience"]
     columns: Columns = {"Failing months": (scores["failure_months"].values, "{:g}".format)}
     for name in (*shares, "vulnerability", "figure_of_merit"):
@@ -142,7 +142,7 @@ def _purpose_table(scenarios: Scenarios, scores: xr.Dataset, purpose: str) -> Gr
         del columns[INDICES["resilience"].title]  # to make room
     if purpose not in (FLOOD, MINIMUM_FLOW):
         columns[f"Delivered ({VOLUME.short}/yr)"] = (
-            _yearly(scores, "delivered_hm3"),
+            per_year(inputs, scores, "delivered_hm3").values,
             VOLUME.number,
         )
         columns[f"Firm yield ({VOLUME.short}/yr)"] = (

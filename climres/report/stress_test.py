@@ -103,6 +103,11 @@ def _finding(fact: Breaking, found: StressTest, outcome: Outcome) -> str:
         basis = "the recorded weather" if found.axes == CLIMATE else "the recorded inflow"
     aim = targets.in_words([fact.target], f"the baseline's, on {basis}")
     text = f"{opening} the target {_verdict(fact.spoken, WATER[found.axes])}. That target is {aim}."
+    if outcome.study.has_ensemble:
+        text += (
+            " This counts only the droughts on record. The odds count worse ones too, so there the "
+            "target can be missed at a smaller change."
+        )
     growing = [name for name, pct in study.future.demand_change_pct_per_c.items() if pct]
     if growing and found.axes == CLIMATE:
         text += f" The demand of {listing(growing, most=3)} changes with the warming too."

@@ -36,6 +36,7 @@ DASHES = ("--", "-.", (0, (6, 1.5)), (0, (1.5, 1)))
 """Of the futures' lines."""
 
 WIDTH_IN = 7.4
+_LEGEND_ROW_IN = 0.18
 _MOST_PURPOSES = 6
 RC: Any = {
     "font.family": ["DejaVu Sans", "sans-serif"],
@@ -93,10 +94,12 @@ def first_panels(purposes: Sequence[str]) -> tuple[list[str], str]:
 
 
 def legend(figure: Figure, entries: Mapping[str, Artist]) -> None:
-    """One legend below the figure."""
+    """One legend below the figure, which grows to hold more than two rows."""
     labels = [short(label, 44) for label in entries]
     columns = next((n for n in range(len(labels), 1, -1) if _legend_width(labels, n) <= 100), 1)
     columns = math.ceil(len(labels) / math.ceil(len(labels) / columns))  # no fewer rows with more
+    further_rows = max(math.ceil(len(labels) / columns) - 2, 0)
+    figure.set_figheight(figure.get_figheight() + _LEGEND_ROW_IN * further_rows)
     made = figure.legend(
         entries.values(), ["-"] * len(labels), loc="outside lower center", ncols=columns
     )
@@ -111,7 +114,11 @@ def _legend_width(labels: Sequence[str], columns: int) -> int:
 
 
 def short(name: str, width: int = 26) -> str:
-    return name if len(name) <= width else f"{name[: width - 1]}…"
+    """Cut in the middle, as names that begin alike often differ at their end."""
+    if len(name) <= width:
+        return name
+    kept_at_the_end = width // 3
+    return f"{name[: width - 1 - kept_at_the_end]}…{name[-kept_at_the_end:]}"
 
 
 def wrapped(title: str, width: int = 26) -> str:

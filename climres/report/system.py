@@ -14,6 +14,7 @@ from climres.facts.inflows import compare_inflows
 from climres.facts.reservoir import besides_climate, unplanned_failures
 from climres.facts.rows import where
 from climres.facts.scenarios import is_below
+from climres.facts.yearly import per_year
 from climres.report import inflows, lake_level, policies, reservoir_findings, rules, targets
 from climres.report import system_figures as figures
 from climres.report.basis import RECORD
@@ -23,6 +24,7 @@ from climres.report.system_figures import MODES
 from climres.report.words import NONE, fixed, number, percent, purpose_name, share, span
 from climres.reservoir.description import MINIMUM_FLOW
 from climres.spoken import VOLUME, spoken_system
+from climres.study.inputs import Inputs
 from climres.study.outcome import Outcome
 from climres.study.parts.system import RiverSystem
 from climres.system.simulation import WHOLE
@@ -72,14 +74,16 @@ def section(outcome: Outcome) -> Section | None:
             text = reservoir_findings.minimum_flow(scenarios.compared(missed), scenarios)
             part.findings.append((purpose.replace(MINIMUM_FLOW, "Minimum flow", 1), text))
         part.methods += rules.methods(outcome.inputs)
-        part.blocks.append(_purposes(scores.isel(run=0), run.years, name))
+        part.blocks.append(_purposes(outcome.inputs, scores.isel(run=0), name))
         if scenarios.futures:
             part.blocks.append(_futures(scenarios, scores, found))
         if text := reservoir_findings.besides_climate(besides_climate(outcome)):
             part.findings.append(("Not climate alone", text))
         if len(outcome.inputs.policies) > 1:
             demands = [demand.name for _, demand in run.network.demands]
-            part.blocks.append(policies.table(scenarios, outcome.indices.sel(purpose=demands)))
+            part.blocks.append(
+                policies.table(outcome.inputs, scenarios, outcome.indices.sel(purpose=demands))
+            )
             part.findings += policies.findings(outcome, scenarios)
     if not (modes := present["failure_modes"]).empty:
         text = _modes(facts.failure_modes(found), scenarios, steps)
@@ -188,7 +192,8 @@ def _excess(excess: facts.Excess) -> str:
     return f"up to {text} ({excess.runs} of {excess.of_runs} climate models exceed it)"
 
 
-def _purposes(scores: xr.Dataset, years: float, scenario: str) -> Grid:
+def _purposes(inputs: Inputs, scores: xr.Dataset, scenario: str) -> Grid:
+    scores = scores.assign(yearly_hm3=per_year(inputs, scores, "demand_hm3"))
     names = [
         "time_reliability",
         "volume_reliability",
@@ -201,7 +206,7 @@ def _purposes(scores: xr.Dataset, years: float, scenario: str) -> Grid:
     rows = [
         [
             purpose_name(str(purpose)),
-            VOLUME.number(row["demand_hm3"] / years),
+            VOLUME.number(row["yearly_hm3"]),
             *(share(row[name]) for name in names),
         ]
         for purpose, row in scores.to_dataframe().to_dict("index").items()

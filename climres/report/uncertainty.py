@@ -187,7 +187,9 @@ def _spread(fact: odds.Sources) -> str:
 def _ranges(figure: Figure, spread: pd.DataFrame, found: Uncertainty) -> None:
     purposes, names = spread["purpose"].unique(), list(spread["scenario"].unique())
     colours, entries = style.colours(names), dict[str, Artist]()
-    for (purpose, index), axes in style.index_grid(figure, purposes, COMPARED, names).items():
+    aimed_at = {t.index: TERMS[t.index].title for t in found.targets if t.is_a_share}
+    titles = dict(list((aimed_at | COMPARED).items())[: len(COMPARED)])
+    for (purpose, index), axes in style.index_grid(figure, purposes, titles, names).items():
         rows = spread[(spread["purpose"] == purpose) & (spread["index"] == index)]
         for place, row in enumerate(rows.to_dict("records")):
             axes.plot(

@@ -102,7 +102,10 @@ def plan_ensemble(inputs: Inputs, *, for_a_search: bool = False) -> Callable[[Ou
         traces = Traces.of(sites.steps, monthly, monthly, sampling, study.water_year_start)
     except InputError as too_short:
         remedy = "Raise generate.years" if sites.generated else "Give more years"
-        raise InputError(f"{too_short} {remedy}, or set [uncertainty] resample = false.") from None
+        raise InputError(
+            f"{too_short} {remedy}. To run the recorded years alone, which gives no odds, set "
+            "[uncertainty] resample = false."
+        ) from None
 
     size = _size(inputs, traces.steps.time.size)
     require_ensemble_size(size, len(inputs.policies), len(scheme.purposes), for_a_search)

@@ -73,6 +73,7 @@ BY_SECTION = {
     ),
     "stress_test": ("stress_test.csv", "breaking_points.csv"),
     "adaptation": (
+        "targets.csv",
         "options.csv",
         "regret.csv",
         "option_effects.csv",

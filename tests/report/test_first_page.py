@@ -16,11 +16,11 @@ from climres.report.page import page as html_of
 from climres.report.words import one_in
 from climres.study.run import run_study
 from climres.study.schema import Study
-from tests.keys.studies import CHAIN, DAM, GIVEN, opened, varied
+from tests.keys.studies import CHAIN, DAM, GIVEN, SEASONAL_SHARES, folder, opened, varied
 from tests.keys.test_analyses import MOMENTS, NO_DEMAND, PEAKS, RIVER, TRACES, WEIR, YIELD
 from tests.planning.studies import AIM, DRYING, PLAIN, PLANNED
 from tests.report.test_page import page  # noqa: F401
-from tests.support import ROOT, append
+from tests.support import ROOT, append, write
 from tests.test_docs import keys_of
 
 FUTURES = varied(DAM, {"demand.annual_hm3": 280, "climate.what_if": DRYING})
@@ -35,6 +35,8 @@ STUDIES = {
     "chain": varied(CHAIN, {"spillway": SMALL_WEIR}),
     "odds": PLAIN,
     "options": varied(PLAIN, {"uncertainty": None, "adaptation.options": ["less_demand"]}),
+    "no level": varied(FUTURES, {"adaptation.options": ["less_demand"]}),
+    "one run": varied(PLAIN, {"uncertainty": {"resample": False}, "adaptation": {}}),
     "plan": varied(PLANNED, {"report.currency": "USD", "caveats": ["It is all invented. " * 10]}),
     "no plan": varied(PLANNED, {"target": [AIM | {"at_least": 0.9999}]}),
     "system": RIVER,
@@ -123,12 +125,44 @@ def test_the_verdict_names_the_first_tipping_year_and_the_page_the_cheapest_pack
     assert f"at {cost:.3g} USD a year" in results.summary
 
 
-def test_of_several_targets_it_follows_the_one_most_at_risk():
+@pytest.mark.parametrize("name", ["odds", "options"])
+def test_of_several_targets_it_follows_the_one_most_at_risk(name):
     easy = {"purpose": "town", "index": "time_reliability", "at_least": 0.1}
-    results = Results(run_study(opened(varied(PLAIN, {"target": [easy, AIM]}))))
+    results = Results(run_study(opened(varied(STUDIES[name], {"target": [easy, AIM]}))))
     assert "The one on this page is to deliver at least 96% of the demand" in results.summary
     chance = results.tables["targets"].query("index == 'volume_reliability'")["chance"]
     assert f"{chance.iloc[0]:.0%} in the recorded climate" in results.summary
+
+
+def test_one_run_gives_no_chance():
+    summary = results_of("one run").summary
+    assert "chance" not in summary
+    assert "What would fix it" in summary
+
+
+def test_a_cut_lowers_the_bar_only_of_the_demand_that_is_cut():
+    assert "lowers the bar" in results_of("options").summary
+    demands = [{"name": "town", "annual_hm3": 200}, {"name": "farms", "annual_hm3": 100}]
+    keys = {"demand": demands, "target.at_least": 0.99}
+    summary = Results(run_study(opened(varied(STUDIES["options"], keys)))).summary
+    assert "less demand for farms" in summary
+    assert "lowers the bar" not in summary
+
+
+def test_a_record_with_an_extra_summer_delivers_no_more_than_is_asked():
+    keys = {"period": ["1981-04", "1984-09"], "demand.annual_hm3": 12}
+    results = Results(run_study(opened(varied(DAM, keys | {"demand.shares": SEASONAL_SHARES}))))
+    blocks = (block for section in results._report.evidence for block in section.blocks)
+    (table,) = (b for b in blocks if isinstance(b, Grid) and "Delivered (hm³/yr)" in b.head)
+    assert table.rows[0][table.head.index("Delivered (hm³/yr)")] == "12.0"
+
+
+def test_an_inflow_and_a_capacity_alone_give_the_yield(tmp_path):
+    lines = f"[reservoir]\ninflow = '{folder() / 'flow.csv'}'\ncapacity_hm3 = 60"
+    results = climres.assess(write(tmp_path / "study.toml", lines))
+    found = results.tables["yield_for_reliability"].set_index("reliability")["yield_hm3"]
+    assert f"the reservoir yields {found[0.95]:.0f} hm³ a year in 95%" in results.summary
+    assert "Evaporation from the lake is not counted." in results.summary
 
 
 def test_an_unsafe_spillway_shows_beside_the_supply():

@@ -16,7 +16,8 @@ _FEWEST_FINDINGS = 3
 
 def of(outcome: Outcome, sections: Sequence[Section]) -> FirstPage:
     """It answers the study's main question: that of its target, where it has one."""
-    if chances := standing.on_the_ensemble(outcome):
+    chances = standing.on_the_ensemble(outcome)
+    if chances and (max(chances.runs) > 1 or outcome.study.timeline):  # one run gives no chance
         page = other_questions.with_the_spillway(on_the_ensemble.page(outcome, chances), outcome)
     elif record := standing.on_the_record(outcome):
         page = on_the_record.page(outcome, record, sections)

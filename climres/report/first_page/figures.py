@@ -125,7 +125,7 @@ def _bars(axes: Axes, fact: Standing, names: list[str], values: list[float]) -> 
         if is_judged and name in fact.missed:
             label, colour = "misses a target" if fact.targets > 1 else "misses it", style.RED
         entries[label] = axes.barh(place, value, 0.66, color=colour, alpha=0.85)[0]
-    style.name_rows(axes, ["as recorded", *names[1:]], width=34)
+    style.name_rows(axes, ["recorded climate", *names[1:]], width=34)
     axes.grid(axis="y", visible=False)
     return entries
 

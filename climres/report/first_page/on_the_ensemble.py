@@ -3,18 +3,15 @@
 import math
 
 from climres.errors import counted, listing
-from climres.facts import adaptation as adaptation_facts
 from climres.facts import odds
-from climres.facts import packages as package_facts
 from climres.facts import timeline as timeline_facts
 from climres.facts.standing import EnsembleStanding
-from climres.report import adaptation_findings, packages, timeline, uncertainty
+from climres.report import timeline, uncertainty
 from climres.report.blocks import Finding, FirstPage
 from climres.report.first_page import figures, subject
-from climres.report.money import Money
+from climres.report.first_page.fixes import the_fix
 from climres.report.words import percent, span
 from climres.study.outcome import Outcome
-from climres.study.parts.adaptation import Adaptation
 from climres.study.parts.timeline import Timeline
 from climres.study.parts.uncertainty import Uncertainty
 
@@ -26,7 +23,7 @@ def page(outcome: Outcome, fact: EnsembleStanding) -> FirstPage:
     findings = [
         *subject.what_changes(outcome),
         _when_it_fails(fact, years),
-        *_the_fix(outcome),
+        *the_fix(outcome),
         ("How sure", _how_sure(outcome, fact)),
     ]
     return FirstPage(
@@ -76,42 +73,10 @@ def _when_it_fails(fact: EnsembleStanding, years: Timeline | None) -> Finding:
     return "When it fails" if tippings[0].year else "The odds", text
 
 
-def _the_fix(outcome: Outcome) -> list[Finding]:
-    found, keys, money = outcome.part(Adaptation), outcome.study.adaptation, Money.of(outcome.study)
-    if found is None or keys is None:
-        return []
-    remedies = adaptation_facts.remedies(found, set(keys.cost_per_dose))
-    if found.packages:
-        plans = package_facts.plans(found.packages, found.ensemble.scheme)
-        if not plans.for_all.choice.meets:
-            text = packages.none_for_all(plans, outcome, money, most_named=1)
-            if remedies.fixes:  # an option without a cost may still do
-                text += f" {adaptation_findings.ways(remedies, found, money, most=1)}"
-            return [("The cheapest fix", text)]
-        if plans.for_all.choice.package.parts:
-            text = packages.recommendation(plans, found, money)
-            return [("The cheapest fix", text), *_first_step(outcome, money)]
-    if not remedies.missed:
-        return []
-    return [("What would fix it", adaptation_findings.in_brief(remedies, found, money))]
-
-
-def _first_step(outcome: Outcome, money: Money) -> list[Finding]:
-    """The pathway of the future that fails first."""
-    years = outcome.part(Timeline)
-    if years is None or not years.pathways:
-        return []
-    family = timeline_facts.tippings(years)[0].family
-    if not (pathway := years.pathways[family]).steps:
-        return []
-    text = f"Built in steps, as each is needed under {family}: {timeline.steps(pathway, money)}."
-    if (shared := timeline_facts.shared_step(years.pathways)) and shared.is_first:
-        text += f" Every future that needs a measure begins with {shared.option}."
-    return [("Or step by step", text)]
-
-
 def _how_sure(outcome: Outcome, fact: EnsembleStanding) -> str:
     sentences = []
+    if not fact.ensemble.sampling.resample:
+        sentences.append("These are no true odds: every run has only the recorded droughts.")
     if math.isfinite(fact.error) and fact.error > 0:
         points = counted(max(round(100 * fact.error), 1), "point")
         sentences.append(f"The chances are good to about {points} either way.")
@@ -123,15 +88,11 @@ def _how_sure(outcome: Outcome, fact: EnsembleStanding) -> str:
         sentences.append(uncertainty.main_sources(sources))
     if fact.futures:
         sentences.append("No future is taken as more likely than another.")
-    return " ".join(sentences) or "The runs are too few to say."
+    return " ".join([*sentences, *subject.left_out(outcome)])
 
 
 def _basis(fact: EnsembleStanding) -> str:
-    ensemble = fact.ensemble
-    counts = [
-        len(futures) * ensemble.basin.hydrologies * ensemble.sampling.traces
-        for futures in ensemble.scenarios.values()
-    ]
+    ensemble, counts = fact.ensemble, fact.runs
     runs = counted(max(counts), "simulated run")
     if min(counts) < max(counts):
         runs = f"{min(counts):,} to {runs}"

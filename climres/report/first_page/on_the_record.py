@@ -10,6 +10,7 @@ from climres.report.basis import RECORD, plain_basis
 from climres.report.blocks import Chart, Finding, FirstPage, Section
 from climres.report.first_page import figures, subject
 from climres.report.first_page.borrowed import chart_named, findings_on
+from climres.report.first_page.fixes import the_fix
 from climres.report.reservoir import topic_of
 from climres.report.spread import Scenarios
 from climres.report.style import short
@@ -36,12 +37,12 @@ def page(outcome: Outcome, fact: RecordStanding, sections: Sequence[Section]) ->
     findings = subject.what_changes(outcome)
     findings += _service(fact, scenarios, sections)
     of_supply = [section for section in sections if not findings_on([section], "Spillway")]
-    findings += findings_on(of_supply, "What would help")[:1]
+    findings += the_fix(outcome) or findings_on(of_supply, "What would help")[:1]
     extras = findings_on(sections, *_FURTHER_TOPICS)
     if fact.is_stated and fact.targets == 1:
         extras = findings_on(sections, "Breaking point") + extras
     findings += extras[: max(4 - len(findings), 0)]
-    findings.append(("How sure", _how_sure(sections)))
+    findings.append(("How sure", _how_sure(outcome, sections)))
     if basis == RECORD:
         months = outcome.indices["months"].sel(policy=STANDARD, purpose=fact.target.purpose).values
         basis = f"the {scenarios.value(months, fact.present) / 12:.0f} recorded years"
@@ -103,9 +104,10 @@ def _service(
     return [("Against the target", text), *of_purpose]
 
 
-def _how_sure(sections: Sequence[Section]) -> str:
+def _how_sure(outcome: Outcome, sections: Sequence[Section]) -> str:
     text = "These years give no odds: a drought worse than any of theirs can come."
-    return " ".join([text, *(fit for _, fit in findings_on(sections, "How sure"))])
+    fits = [fit for _, fit in findings_on(sections, "How sure")]
+    return " ".join([text, *fits, *subject.left_out(outcome)])
 
 
 def _chart(fact: RecordStanding, scenarios: Scenarios, sections: Sequence[Section]) -> Chart | None:

@@ -129,6 +129,7 @@ def _yield(outcome: Outcome, found: StorageYield, sections: Sequence[Section]) -
         verdict=f"{verdict}.",
         chart=chart_named(sections, "storage_yield_reliability"),
         findings=[*subject.what_changes(outcome), *findings_on(sections, *topics)],
+        basis=" ".join(subject.left_out(outcome)),
     )
 
 

@@ -64,6 +64,14 @@ def _demand(demand: Demand, month: int) -> str:
     return f"{short(demand.name, 40)} ({VOLUME.text(yearly_hm3)} a year)"
 
 
+def left_out(outcome: Outcome) -> list[str]:
+    """A sentence, where the study gives a lake no evaporation."""
+    scheme = outcome.inputs.scheme or outcome.inputs.recorded_scheme
+    if scheme and scheme.reservoirs and not any(r.evaporates for r in scheme.reservoirs.values()):
+        return ["Evaporation from the lake is not counted."]
+    return []
+
+
 def aim(fact: Standing, with_chance: bool) -> str:
     opening = "Its target is"
     if fact.targets > 1:

@@ -87,7 +87,7 @@ class Outline:
         caption = chart.caption
         if not self.pictures[chart.name].png_is_legible:
             caption += _ILLEGIBLE
-        height = self.width * chart.height_in / WIDTH_IN
+        height = self.width * self.pictures[chart.name].height_in / WIDTH_IN
         return Figure(chart.name, next(self.figure_numbers), caption, self.width, height)
 
 

@@ -207,7 +207,10 @@ class Draft:
         return [f"{_DEMAND} {n + 1}" for n in range(count)] if count > 1 else [_DEMAND]
 
     def _demands(self) -> None:
-        explanation = "Repeat [[demand]] for each use. The first is served first."
+        explanation = (
+            "Repeat [[demand]] for each use. The first is served first. To ask only what the "
+            "reservoir could supply, delete this section."
+        )
         recorded = self.choices.used(Role.DEMAND)
         for position, name in enumerate(self._demand_names()):
             self._section("[[demand]]", explanation if position == 0 else "")

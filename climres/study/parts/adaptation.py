@@ -6,11 +6,14 @@ from functools import partial
 
 from climres.analyses.adaptation import OptionsAnalysis
 from climres.analyses.menu import search_size
+from climres.analyses.odds import OddsAnalysis
 from climres.analyses.packages import PackageAnalysis, Packages
 from climres.analyses.targets import Target
 from climres.engine.ensemble import Ensemble
+from climres.engine.runs import STANDARD
 from climres.errors import InputError
 from climres.io.writers.policies import policy_file
+from climres.reservoir.policy import Policy
 from climres.study.ensembles import operated_scheme, plan_ensemble, require_search_size
 from climres.study.inputs import Inputs
 from climres.study.measures import discount_rate
@@ -29,6 +32,8 @@ class Adaptation(Part):
     """The reservoir that is changed."""
     packages: Packages | None
     """Where anything has a cost."""
+    policies: dict[str, Policy]
+    """As in policies.toml."""
 
 
 def prepare(inputs: Inputs, section: AdaptationSection) -> Callable[[Outcome], Part]:
@@ -65,6 +70,9 @@ def _run(
     ensemble = build(outcome)
     answer = analysis.run(ensemble)
     tables, policies, packages = dict(answer.tables), dict(answer.policies), None
+    if outcome.study.uncertainty is None:  # the verdict needs the chance of every target
+        odds = OddsAnalysis(answer.targets, {STANDARD: Policy()}, with_yields=False)
+        tables["targets"] = odds.run(ensemble).tables["targets"]
     if packaging:
         packages = packaging.run(ensemble, answer.targets)
         tables["packages"] = packages.table
@@ -77,6 +85,7 @@ def _run(
         analysis.demand,
         analysis.node,
         packages,
+        policies,
         tables=tables,
         files={"policies.toml": policy_file(policies)},
     )

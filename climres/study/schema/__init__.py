@@ -137,8 +137,20 @@ def load_study(path: Path) -> Study:
         document = read_toml(path)
         require_filled(document)
         study = validated(Study, document, path.parent)
+    if _asks_only_for_the_yield(study):
+        study = study.model_copy(update={"storage_yield": storage.StorageYieldSection()})
     name = path.absolute().parent.name if path.stem == "study" else path.stem
     return study.model_copy(update={"name": study.name or name or path.stem})
+
+
+def _asks_only_for_the_yield(study: Study) -> bool:
+    """Of a reservoir that is given nothing to do, the one question is what it could supply."""
+    lake = study.reservoir
+    if lake is None or not (lake.inflow or study.catchment):
+        return False
+    has_a_rule = any(key.startswith(("flood_", "minimum_flow")) for key in lake.model_fields_set)
+    is_asked = study.storage_yield or study.synthetic or study.has_analyses or study.target
+    return not (study.demand or study.policy or has_a_rule or is_asked)
 
 
 def given(section: Settings) -> dict[str, Any]:

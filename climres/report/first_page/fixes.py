@@ -1,0 +1,45 @@
+"""What would meet the target, as the first page gives it."""
+
+from climres.facts import adaptation as adaptation_facts
+from climres.facts import packages as package_facts
+from climres.facts import timeline as timeline_facts
+from climres.report import adaptation_findings, packages, timeline
+from climres.report.blocks import Finding
+from climres.report.money import Money
+from climres.study.outcome import Outcome
+from climres.study.parts.adaptation import Adaptation
+from climres.study.parts.timeline import Timeline
+
+
+def the_fix(outcome: Outcome) -> list[Finding]:
+    found, keys, money = outcome.part(Adaptation), outcome.study.adaptation, Money.of(outcome.study)
+    if found is None or keys is None:
+        return []
+    remedies = adaptation_facts.remedies(found, set(keys.cost_per_dose))
+    if found.packages:
+        plans = package_facts.plans(found.packages, found.ensemble.scheme)
+        if not plans.for_all.choice.meets:
+            text = packages.none_for_all(plans, outcome, money, most_named=1)
+            if remedies.fixes:  # an option without a cost may still do
+                text += f" {adaptation_findings.ways(remedies, found, money, most=1)}"
+            return [("The cheapest fix", text)]
+        if plans.for_all.choice.package.parts:
+            text = packages.recommendation(plans, found, money)
+            return [("The cheapest fix", text), *_first_step(outcome, money)]
+    if not remedies.missed:
+        return []
+    return [("What would fix it", adaptation_findings.in_brief(remedies, found, money))]
+
+
+def _first_step(outcome: Outcome, money: Money) -> list[Finding]:
+    """The pathway of the future that fails first."""
+    years = outcome.part(Timeline)
+    if years is None or not years.pathways:
+        return []
+    family = timeline_facts.tippings(years)[0].family
+    if not (pathway := years.pathways[family]).steps:
+        return []
+    text = f"Built in steps, as each is needed under {family}: {timeline.steps(pathway, money)}."
+    if (shared := timeline_facts.shared_step(years.pathways)) and shared.is_first:
+        text += f" Every future that needs a measure begins with {shared.option}."
+    return [("Or step by step", text)]
