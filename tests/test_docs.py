@@ -73,6 +73,10 @@ def test_a_recipe_gives_the_tables_that_it_names(recipe, tmp_path, monkeypatch):
     lines = re.findall(r"(?ms)^```toml\n(.*?)^```", OPENING + recipe)
     if "storage.csv" in recipe:
         save(folder / "storage.csv", storage_hm3=monthly([55, 60, 58, 57] * 9, "1970-01"))
+    if "my_changes.csv" in recipe:
+        head, row = re.search(r"```text\n(.*)\n(.*)\n", recipe).groups()
+        rows = [row.replace(",1,", f",{month},") for month in range(1, 13)]
+        write(folder / "my_changes.csv", "\n".join([head, *rows]))
     first_line = 'units = "us"' if 'units = "us"' in recipe else ""
     results = climres.assess(write(folder / "dam.toml", "\n".join([first_line, *lines])))
     for name in re.findall(r"`(\w+)\.csv`", recipe):

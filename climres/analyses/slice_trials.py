@@ -24,7 +24,7 @@ class SliceTrials:
         self.family, self.targets = family, targets
         first, *_, self.last_year = family.anchors
         regular = range(first - first % every_years + every_years, self.last_year, every_years)
-        self.years = sorted({*family.anchors, *regular})
+        self.years = sorted({*family.corners, *regular})
         """Those of the table."""
         self._searches = Searches(self._new_search)
         self._verdicts: dict[str, dict[int, Verdict]] = {}
@@ -63,13 +63,13 @@ class SliceTrials:
     def first_miss(self, policy: Policy, since: int) -> int | None:
         """The first year from `since` on in which a target is missed.
 
-        Between two horizons everything moves in a straight line, so the year is bisected there.
+        Between two corners everything moves in a straight line, so the year is bisected there.
         Every year that has been tried for any reason counts too.
         """
         known = self._verdicts.setdefault(policy_text(policy), {})
         if not self.verdict(policy, since).meets:
             return since
-        stops = sorted(year for year in {*self.family.anchors, *known} if year > since)
+        stops = sorted(year for year in {*self.family.corners, *known} if year > since)
         holding = since
         for failing in stops:
             if self.verdict(policy, failing).meets:

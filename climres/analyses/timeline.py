@@ -65,6 +65,8 @@ class TimelineAnalysis:
     every_years: int
     this_year: int
     menu: Menu
+    scheme_is_of_this_year: bool = False
+    """If not, the demands and the capacity start to move when the climate does."""
 
     def run(self, ensemble: Ensemble, others: Mapping[str, Policy]) -> Timeline:
         """`others` are further policies whose tipping years are wanted, by name."""
@@ -73,7 +75,8 @@ class TimelineAnalysis:
         policies |= others
         slices, tippings, causes, pathways = [], [], [], {}
         for done, name in enumerate(names):
-            trials = SliceTrials(Family(ensemble, name), targets, self.every_years)
+            today = self.this_year if self.scheme_is_of_this_year else None
+            trials = SliceTrials(Family(ensemble, name, today), targets, self.every_years)
             for number, year in enumerate(trials.years):
                 slices += _slices(trials, year)
                 advance(

@@ -1,7 +1,8 @@
 """Time slices: the ensemble under one year's climate, demands and capacity.
 
 All three run in straight lines from the baseline, which stands at the record's middle year, through
-the horizons of one family of scenarios. At a horizon, the slice is that future.
+the horizons of one family of scenarios. At a horizon, the slice is that future. Where the
+year of today's demands and capacity is known, those two start to move only then.
 """
 
 from collections.abc import Mapping, Sequence
@@ -38,6 +39,16 @@ def families(futures: Sequence[Future]) -> dict[str, list[int]]:
 class Family:
     ensemble: Ensemble
     name: str
+    today: int | None = None
+    """The year in which the baseline's demands and capacity hold."""
+
+    @property
+    def corners(self) -> list[int]:
+        """The years between which everything moves in a straight line."""
+        start, *horizons = self.anchors
+        if self.today is not None and start < self.today < horizons[0]:
+            return [start, self.today, *horizons]
+        return self.anchors
 
     @property
     def anchors(self) -> list[int]:
@@ -68,15 +79,17 @@ class Family:
         return self.ensemble.scenarios[name]
 
     def _stated_in(
-        self, year: int, stated: Mapping[str, ByHorizon], today: Mapping[str, float]
+        self, year: int, stated: Mapping[str, ByHorizon], present: Mapping[str, float]
     ) -> dict[str, ByHorizon]:
         values: dict[str, ByHorizon] = {}
-        later = min(anchor for anchor in self.anchors if anchor > year)
+        horizons = self.anchors[1:]
+        later = min(horizon for horizon in horizons if horizon > year)
+        start = max(corner for corner in self.corners if corner < horizons[0])
         for name, by_horizon in stated.items():
             if at_horizon(by_horizon, later) is not None:
-                at_horizons = (at_horizon(by_horizon, horizon) for horizon in self.anchors[1:])
-                line = [today[name], *(today[name] if v is None else v for v in at_horizons)]
-                values[name] = float(np.interp(year, self.anchors, line))
+                at_horizons = (at_horizon(by_horizon, horizon) for horizon in horizons)
+                line = [present[name], *(present[name] if v is None else v for v in at_horizons)]
+                values[name] = float(np.interp(year, [start, *horizons], line))
         return values
 
     def _between(self, later: Future, year: int) -> Future:

@@ -33,6 +33,8 @@ class Standing:
     """By scenario, the present first: the chance of that target, or on the record its index."""
     missed: list[str]
     """The scenarios that miss any of the targets."""
+    missed_in_the_present: int
+    """How many of them."""
 
     @property
     def futures(self) -> list[str]:
@@ -68,6 +70,14 @@ class EnsembleStanding(Standing):
         """
         names = self.futures if isinstance(self.target, BaselineTarget) else self.values
         return [n for n in names if abs(self.values[n] - self.target.chance) < 2 * self.error]
+
+    @property
+    def is_narrow(self) -> bool:
+        """Whether other runs could well turn the verdict, in the present or on the whole."""
+        close = set(self.too_close)
+        if self.present in close:
+            return True
+        return close.issuperset(self.missed) if self.missed else bool(close)
 
 
 @dataclass(frozen=True)
@@ -128,7 +138,14 @@ def _from_chances(
         if any(is_below(values[name], target.chance) for target, values in pairs)
     ]
     return EnsembleStanding(
-        targets[worst], len(targets), BASELINE, by_target[worst], missed, ensemble, errors[worst]
+        target=targets[worst],
+        targets=len(targets),
+        present=BASELINE,
+        values=by_target[worst],
+        missed=missed,
+        missed_in_the_present=sum(is_below(values[BASELINE], t.chance) for t, values in pairs),
+        ensemble=ensemble,
+        error=errors[worst],
     )
 
 
@@ -151,7 +168,17 @@ def on_the_record(outcome: Outcome) -> RecordStanding | None:
         missed = [name for name in names if not target.met_by(values[name])]
         partly = [name for name in names if not target.met_by(by_run[scenarios.of(name)]).all()]
         standings.append(
-            RecordStanding(target, 1, names[0], values, missed, bool(stated), by_run, partly)
+            RecordStanding(
+                target=target,
+                targets=1,
+                present=scenarios.reference,
+                values=values,
+                missed=missed,
+                missed_in_the_present=int(scenarios.reference in missed),
+                is_stated=bool(stated),
+                by_run=by_run,
+                partly_missed=partly,
+            )
         )
     if not standings:
         return None
@@ -161,6 +188,7 @@ def on_the_record(outcome: Outcome) -> RecordStanding | None:
         min(standings, key=_least_margin),
         targets=len(standings),
         missed=missed,
+        missed_in_the_present=sum(one.missed_in_the_present for one in standings),
         partly_missed=[name for name in partly if name not in missed],
     )
 

@@ -1,5 +1,6 @@
 """When the targets stop being met, why, and which step every pathway shares."""
 
+import math
 from dataclasses import dataclass
 
 import pandas as pd
@@ -56,7 +57,7 @@ class SharedStep:
 
 
 def tippings(found: Timeline, option: str = NONE) -> list[Tipping]:
-    """The earliest first."""
+    """The earliest first; of equals, that with the least chance at its end."""
     facts = []
     for row in where(found.tables["tipping_years"], option=option).to_dict("records"):
         years = [None if pd.isna(row[n]) else int(row[n]) for n in ("year", "earliest", "latest")]
@@ -73,7 +74,12 @@ def tippings(found: Timeline, option: str = NONE) -> list[Tipping]:
                 ),
             )
         )
-    return sorted(facts, key=lambda fact: (fact.year is None, fact.year))
+
+    def ease(fact: Tipping) -> tuple[float, float]:
+        at_the_end = where(found.tables["timeline"], scenario=fact.family, year=fact.last_year)
+        return fact.year or math.inf, at_the_end["chance"].min()
+
+    return sorted(facts, key=ease)
 
 
 def loss(found: Timeline) -> Loss | None:

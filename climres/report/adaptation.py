@@ -18,7 +18,7 @@ from climres.report.basis import ENSEMBLE
 from climres.report.blocks import Chart, Grid, Section
 from climres.report.money import Money
 from climres.report.words import NONE as DASH
-from climres.report.words import fixed, number, purpose_name, share
+from climres.report.words import fixed, number, percent, purpose_name, share
 from climres.reservoir.description import FLOOD
 from climres.reservoir.energy import ENERGY
 from climres.spoken import VOLUME
@@ -118,7 +118,7 @@ def _label(row: Row) -> str:
 
 def _dose(row: Row, priced: set[str], money: Money) -> str:
     if not row["meets_target"]:
-        return "none"
+        return "not enough"
     if not row["setting"]:
         return "not needed"
     if row["option"] in priced and row["dose"]:
@@ -134,7 +134,8 @@ def _doses(lead: pd.DataFrame, priced: set[str], money: Money) -> Grid:
         doses = {row["option"]: _dose(row, priced, money) for row in own.to_dict("records")}
         rows.append([str(scenario), *(doses.get(option, DASH) for option in options)])
     return Grid(
-        "The least amount of each option that meets the target, if any does.",
+        "The least amount of each option that meets the target. Where the most that was tried "
+        "does not, it is not enough.",
         ["Scenario", *(TITLES[option].capitalize() for option in options)],
         rows,
     )
@@ -177,7 +178,13 @@ def _consequences(
         if priced:
             cells.append(money.number(net_benefit(own)))
         body.append(cells)
-    return Grid(f"Under {scenario}: what each option gives {first.purpose}.", head, body)
+    caption = (
+        f"Under {scenario}: what each option gives {first.purpose}. The target's index is "
+        f"{targets.name(first)} that {percent(first.chance)} of the runs reach."
+    )
+    if found.demand and found.demand != first.purpose:
+        caption += f" Less demand and hedging act on {found.demand}."
+    return Grid(caption, head, body)
 
 
 def _by_purpose(rows: pd.DataFrame, found: Adaptation, scenario: str) -> Grid:

@@ -95,9 +95,12 @@ def ways(facts: Remedies, found: Adaptation, money: Money, most: int | None = No
         if not facts.useless:
             return "None of the options applies to this reservoir and its demands."
         text = f"{under(facts.hardest)}, no option meets the target in the amounts that were tried."
-        for scenario, options in list(facts.curable.items())[:_MOST_NAMED]:
-            text += f" {under(scenario)}, {listing(map(TITLES.get, options), 'or')} would."
-        if len(facts.curable) > _MOST_NAMED:
+        by_options: dict[str, list[str]] = {}
+        for scenario, options in facts.curable.items():
+            by_options.setdefault(listing(map(TITLES.get, options), "or"), []).append(scenario)
+        for titles, scenarios in list(by_options.items())[:_MOST_NAMED]:
+            text += f" {under(listing(scenarios, most=_MOST_NAMED))}, {titles} would."
+        if len(by_options) > _MOST_NAMED:
             text += " The table of options has the other scenarios."
         return text
     several, fixes = len(facts.scenarios) > 1, facts.fixes[:most]
@@ -149,12 +152,14 @@ def _trigger(fix: Fix, found: Adaptation) -> str:
     return f"{text}, by season" if high > low else text
 
 
-def loss_in_words(loss: Loss) -> str:
+def loss_in_words(loss: Loss, is_cut: bool = False) -> str:
     after, before = percent(loss.share.after), percent(loss.share.before)
     if loss.purpose == FLOOD:
         what = f"the present flood reserve is then empty in {after} of the months"
     elif (flow := purpose_name(loss.purpose)) != loss.purpose:
         what = f"the river then gets {after} of the present {flow}"
+    elif is_cut:
+        what = f"{loss.purpose} then gets {after} of what it would ask without the cut"
     else:
         what = f"{loss.purpose} then gets {after} of its demand"
     place = "in the baseline" if loss.scenario == BASELINE else f"under {loss.scenario}"

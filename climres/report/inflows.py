@@ -155,7 +155,8 @@ def change_in_words(
     if len(change.futures) == 1:
         return f"{text} It changes by {at(change.lowest)}."
     if change.direction:
-        text += f" It {change.direction} in every future."
+        subject = "By the median of the climate models, it" if facts.votes else "It"
+        text += f" {subject} {change.direction} in every future."
     if signed_percent(change.low) == signed_percent(change.high):
         return f"{text} The change is about {signed_percent(change.low)} in each future."
     return f"{text} The change runs from {at(change.highest)} to {at(change.lowest)}."

@@ -125,13 +125,16 @@ def sacrifice(plan: Plan) -> str:
         given_up.append("lowers the minimum flow")
     text = f"; it {listing(given_up)}" if given_up else ""
     for loss in plan.losses:
-        text += f"; {loss_in_words(loss)}"
+        text += f"; {loss_in_words(loss, is_cut=loss.purpose in plan.cuts)}"
     return text
 
 
 def _value(plan: Plan, money: Money) -> str:
     appraisal = plan.choice.appraisal
-    if math.isnan(appraisal.cost_per_m3):
+    if appraisal.gained_hm3_per_year < -1e-9:
+        less = VOLUME.text(-appraisal.gained_hm3_per_year)
+        text = f"{under(plan.choice.hardest)}, that plan delivers {less} a year less, not more."
+    elif math.isnan(appraisal.cost_per_m3):
         text = (
             f"{under(plan.choice.hardest)}, that plan delivers no more water than today's scheme."
         )

@@ -53,6 +53,8 @@ def section(outcome: Outcome) -> Section | None:
         "The reservoir and its demands, as they stand at the end of the record. Heights follow the "
         "storage, not the level. A range changes with the season."
     )
+    if scheme.stages:
+        caption += " Each drought stage begins below its line."
     draw = partial(_sketch, scheme=scheme, inflow_hm3=inflow_hm3)
     return Section(_TITLE, [Chart("scheme", caption, draw, 2.7)])
 
@@ -101,7 +103,7 @@ def _marks(scheme: ReservoirScheme) -> list[_Mark]:
         )
     for stage in scheme.stages[:_MOST_STAGES]:
         triggers = twelve("trigger_hm3", stage.trigger_hm3).clip(max=capacity)
-        name = f"Stage {style.short(stage.name, 14)}"
+        name = style.short(stage.name, 22)
         marks.append(_Mark(name, triggers.min(), triggers.max(), style.WINE))
     if minimum:
         marks.append(_Mark("Minimum", minimum, minimum, style.INK))

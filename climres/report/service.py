@@ -81,6 +81,8 @@ def _deployable(fact: facts.Deployable, found: LevelsOfService, scenarios: Scena
     )
     if fact.limit:
         text += f" Beyond that, {_limit(fact.limit, found)}."
+        if found.planned_levels.get(fact.limit.purpose) == 1:
+            text += " This measure allows no such month, so it is stricter than most targets."
     if output.futures:
         text += f" {scenarios.in_the_futures}, it is {span(output.low, output.high, VOLUME.number)}"
         if not fact.short:
@@ -89,7 +91,8 @@ def _deployable(fact: facts.Deployable, found: LevelsOfService, scenarios: Scena
             text += ", which falls short of the demand."
         else:
             text += f", which falls short of the demand under {listing(fact.short, most=4)}."
-        text += scenarios.central_note()
+        if len(scenarios.models) > 1:
+            text += scenarios.central_note()
     if fact.without_margin:
         text += (
             f" Count on no margin under {listing(fact.without_margin, most=4)}: there the demand "

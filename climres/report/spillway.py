@@ -386,13 +386,13 @@ def _iso_risk(figure: Figure, part: SpillwayRisk, facts: SpillwayFacts) -> None:
     reach = np.clip(to_pass / spillway.design_discharge_m3s, 1, 8)
     width_m = spillway.width_m * np.linspace(0.4, 1.15 * reach, 100)
     width = LENGTH.of(width_m)
-    for risk in dict.fromkeys((0.1, 0.01, 0.001, target)):
+    for number, risk in enumerate(dict.fromkeys((0.1, 0.01, 0.001, target))):
         needed_m3s = standard.overtopping.capacity_for(risk, _REFERENCE) / share
         head = LENGTH.of(spillway.head_for(needed_m3s, width_m))
         (line,) = axes.plot(width, head, color=style.RED if risk == target else style.GREY)
-        axes.annotate(
-            f" {risk:g}".replace("e-0", "e-"), (width[-1], head[-1]), va="center", size=7.5
-        )
+        place = 20 + 18 * number  # the lines run together at their ends
+        label = axes.text(width[place], head[place], f"{risk:g}".replace("e-0", "e-"), clip_on=True)
+        label.set(ha="center", va="center", size=7.5, bbox={"color": "white", "pad": 0.5})
         if risk == target:
             entries[f"target under {_title(facts.distribution)}"] = line
     (entries["limit of the verdict"],) = axes.plot(

@@ -37,11 +37,13 @@ def section(outcome: Outcome) -> Section | None:
     part.blocks += [_chart(found), _tipping_years(found, outcome)]
     if any(pathway.steps or pathway.missed for pathway in found.pathways.values()):
         part.findings.append(("The pathway", _pathways(found, money)))
+    if any(pathway.steps for pathway in found.pathways.values()):
         part.blocks += [_map(found), _steps_table(found, money)]
     part.methods.append(
         "Timeline: each year is the ensemble under that year's climate, demands and capacity. "
         f"These run in straight lines from the baseline, in {tippings[0].first_year}, through the "
-        "horizons, and never beyond the last. So no year hands its storage on to the next decade. "
+        "horizons, and never beyond the last. With this_year, the demands and capacity move only "
+        "from then on. No year hands its storage on to the next decade. "
         "The tipping year is the first in which a target is missed; its range holds eight climate "
         "models in ten. A cause's part of the loss is what it adds, as the mean over every order "
         "of the three. Demand that grows with warming counts as demand."
@@ -74,14 +76,17 @@ def _range(fact: facts.Tipping) -> str:
     if fact.climate_models < 2 or fact.earliest is None:
         return ""
     latest = fact.latest or f"beyond {fact.last_year}"
-    return f" ({fact.earliest} to {latest} over the {fact.climate_models} climate models)"
+    which = "for eight in ten of" if fact.climate_models >= 10 else "over"
+    return f" ({fact.earliest} to {latest} {which} the {fact.climate_models} climate models)"
 
 
 def why(loss: facts.Loss) -> str:
     causes = {_CAUSES[cause]: share for cause, share in loss.causes.items()}
     harming = {words: share for words, share in causes.items() if share > 0}
     helping = [words for words, share in causes.items() if share < 0]
-    opening = f"By {loss.year} under {loss.family}, the loss in {targets.name(loss.target)} comes"
+    opening = (
+        f"By {loss.year} under {loss.family}, the worsening of {targets.name(loss.target)} comes"
+    )
     if len(harming) == 1:
         text = f"{opening} from {next(iter(harming))} alone."
     else:
@@ -129,7 +134,7 @@ def _chart(found: Timeline) -> Chart:
         "Year by year, without adapting. On the left, the median run, in a band that holds nine "
         "runs in ten. On the right, the share of the runs that meet the target."
     )
-    if any(fact.year for fact in facts.tippings(found)):
+    if figures.has_dots(found):
         caption += " A dot marks the first year in which any target is missed."
     draw = partial(figures.by_year, found=found, shown=shown)
     return Chart("timeline", caption, draw, 0.8 + 2 * shown)

@@ -41,11 +41,15 @@ def by_year(figure: Figure, found: Timeline, shown: int) -> None:
 def chances(axes: Axes, found: Timeline, place: int) -> dict[str, Artist]:
     """Of the target at that `place`. It returns the entries of the legend."""
     entries: dict[str, Artist] = {}
-    tipping_years = {fact.family: fact.year for fact in facts.tippings(found)}
+    tipping_years = {
+        fact.family: fact.year
+        for fact in facts.tippings(found)
+        if not fact.is_missed_from_the_start
+    }
     for number, (family, (table, colour, dashes)) in enumerate(_lines(found, place).items()):
         years, chance = table["year"], 100 * table["chance"]
         (entries[family],) = axes.plot(years, chance, color=colour, lw=1.8, ls=dashes)
-        if (year := tipping_years[family]) is not None:
+        if (year := tipping_years.get(family)) is not None:
             point = (year, float(np.interp(year, years, chance)))
             axes.plot(*point, "o", color=colour, ms=7, mec="white", zorder=3)
             tier = 10 * (number // 2)  # the labels go below and above by turns
@@ -58,6 +62,11 @@ def chances(axes: Axes, found: Timeline, place: int) -> dict[str, Artist]:
     axes.set_ylim(-3, 103)
     style.year_axis(axes)
     return entries
+
+
+def has_dots(found: Timeline) -> bool:
+    """Whether any family has a tipping year after the start."""
+    return any(f.year and not f.is_missed_from_the_start for f in facts.tippings(found))
 
 
 class _Line(NamedTuple):

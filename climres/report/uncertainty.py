@@ -167,6 +167,11 @@ def _source_names(fact: odds.Sources) -> dict[str, str]:
 def main_sources(fact: odds.Sources) -> str:
     """The fewest that make up over half of the variance."""
     names, main, total = _source_names(fact), [], 0.0
+    if fact.stated_changes_carry_climate:
+        names |= {
+            "climate": "the choice of climate at one horizon",
+            "stated_changes": "the horizon",
+        }
     for source in sorted(fact.shares, key=fact.shares.__getitem__, reverse=True):
         if total <= 0.5:
             main.append(f"{names[source]} ({percent(fact.shares[source])})")

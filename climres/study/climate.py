@@ -48,8 +48,10 @@ def require_flow_changes(futures: Sequence[Future]) -> None:
         if future.change.changes_the_climate and not future.change.states("flow_change_pct"):
             raise InputError(
                 f"{future.change.name} changes the climate, but without a catchment that cannot "
-                "change the inflow. Give it a flow_change_pct (0, if the inflow is to stay), or "
-                "model the inflow with a catchment."
+                "change the inflow. Model the inflow with a [catchment], on the recorded weather; "
+                "or take projected inflows, with [[climate.inflows]]; or give a flow_change_pct "
+                "(0, if the inflow is to stay) in the what-if, or as a column of a change table "
+                "such as climres deltas prints."
             )
 
 

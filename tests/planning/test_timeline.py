@@ -149,3 +149,16 @@ def test_a_large_scenario_is_sampled_evenly_but_is_whole_at_its_horizon(monkeypa
     assert set(np.bincount(np.concatenate([sample.trace for sample in samples]))) == {2, 3}
     for future, sample in zip(futures, samples, strict=True):
         assert np.array_equal(sample.inflow_hm3, ensemble.inflows(future).all()[sample.trace])
+
+
+def test_todays_demand_holds_until_this_year():
+    """The record is of the 1980s. The demand of 280 is that of 2020, and grows to 320 by 2060."""
+    steady = [{"name": "steady", "horizon": 2060, "flow_change_pct": 0}]
+    keys = {"climate.what_if": steady, "future.annual_hm3": {"town": {"2060": 320}}}
+    study = varied(PLAIN, keys | {"timeline": {"this_year": 2020, "every_years": 20}})
+    by_year = assessed(study).tables["timeline"].set_index("year")["p50"]
+    halfway = assessed(varied(PLAIN, {"demand.annual_hm3": 300})).tables["uncertainty"]
+    assert by_year[2020] == by_year[2000] == by_year.iloc[0]
+    labels = {"scenario": "baseline", "purpose": "town", "index": "volume_reliability"}
+    assert by_year[2040] == pytest.approx(row(halfway, **labels)["p50"])
+    assert has(assessed(varied(study, {"timeline.this_year": None})).warnings, "set this_year")

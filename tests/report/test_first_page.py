@@ -120,7 +120,7 @@ def test_the_verdict_names_the_first_tipping_year_and_the_page_the_cheapest_pack
     results = results_of("plan")
     years = results.tables["tipping_years"].query("option == 'none'").dropna(subset="year")
     first = years.loc[years["year"].idxmin()]
-    assert f"first misses it in {first['year']}, under {first['scenario']}." in results.summary
+    assert f"first misses it in {first['year']}, under {first['scenario']}" in results.summary
     (cost,) = results.tables["packages"].query("scenario == 'all' and cheapest")["cost_per_year"]
     assert f"at {cost:.3g} USD a year" in results.summary
 
@@ -143,7 +143,7 @@ def test_one_run_gives_no_chance():
 def test_a_cut_lowers_the_bar_only_of_the_demand_that_is_cut():
     assert "lowers the bar" in results_of("options").summary
     demands = [{"name": "town", "annual_hm3": 200}, {"name": "farms", "annual_hm3": 100}]
-    keys = {"demand": demands, "target.at_least": 0.99}
+    keys = {"demand": demands, "target.at_least": 0.94}
     summary = Results(run_study(opened(varied(STUDIES["options"], keys)))).summary
     assert "less demand for farms" in summary
     assert "lowers the bar" not in summary

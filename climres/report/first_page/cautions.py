@@ -38,6 +38,9 @@ PLAIN_WORDS = {
     "reshuffled years hold no drought": (
         "The runs hold no drought beyond those on record, so the chances are too hopeful."
     ),
+    "brings the failure too early": (
+        "Growth and silt are counted from the middle of the record, so the year may be too early."
+    ),
     "is not one population": (
         "The river has changed during its record, but all its years are taken as alike. If the "
         "change lasts, the results do not describe today's river."

@@ -36,7 +36,7 @@ def chance_by_year(found: Timeline, fact: EnsembleStanding) -> Chart:
         style.legend(figure, entries)
 
     caption = "The chance of meeting the target if nothing is done, year by year."
-    if found.tables["tipping_years"].query("option == 'none'")["year"].notna().any():
+    if timeline_figures.has_dots(found):
         which = "any target" if fact.targets > 1 else "the target"
         caption += f" A dot marks the first year in which {which} is missed."
     return Chart(NAME, caption, draw, 2.6)

@@ -1,11 +1,14 @@
 """What would meet the target, as the first page gives it."""
 
+import math
+
 from climres.facts import adaptation as adaptation_facts
 from climres.facts import packages as package_facts
 from climres.facts import timeline as timeline_facts
 from climres.report import adaptation_findings, packages, timeline
 from climres.report.blocks import Finding
 from climres.report.money import Money
+from climres.report.words import percent
 from climres.study.outcome import Outcome
 from climres.study.parts.adaptation import Adaptation
 from climres.study.parts.timeline import Timeline
@@ -24,11 +27,22 @@ def the_fix(outcome: Outcome) -> list[Finding]:
                 text += f" {adaptation_findings.ways(remedies, found, money, most=1)}"
             return [("The cheapest fix", text)]
         if plans.for_all.choice.package.parts:
-            text = packages.recommendation(plans, found, money)
+            text = packages.recommendation(plans, found, money) + _chance_with(plans.for_all, found)
             return [("The cheapest fix", text), *_first_step(outcome, money)]
     if not remedies.missed:
         return []
     return [("What would fix it", adaptation_findings.in_brief(remedies, found, money))]
+
+
+def _chance_with(plan: package_facts.Plan, found: Adaptation) -> str:
+    chance, traces = plan.choice.chance, found.ensemble.sampling.traces
+    if traces == 1:
+        return ""
+    text = f" With it, the chance is {percent(chance)} under {plan.choice.hardest}, the hardest"
+    error = math.sqrt(chance * (1 - chance) / traces)
+    if any(0 <= chance - target.chance < 2 * error for target in found.targets):
+        text += ", which leaves no margin"
+    return f"{text}."
 
 
 def _first_step(outcome: Outcome, money: Money) -> list[Finding]:

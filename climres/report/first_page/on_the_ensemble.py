@@ -26,9 +26,12 @@ def page(outcome: Outcome, fact: EnsembleStanding) -> FirstPage:
         *the_fix(outcome),
         ("How sure", _how_sure(outcome, fact)),
     ]
+    verdict = _verdict(outcome, fact, years)
+    if fact.is_narrow:
+        verdict = f"{verdict.removesuffix('.')}; the margin is within the sampling error."
     return FirstPage(
         subject=f"{subject.scheme(outcome)} {subject.aim(fact, with_chance=True)}",
-        verdict=_verdict(outcome, fact, years),
+        verdict=verdict,
         chart=figures.chance_by_year(years, fact) if years else figures.chance_by_scenario(fact),
         findings=findings,
         basis=_basis(fact),
@@ -37,9 +40,14 @@ def page(outcome: Outcome, fact: EnsembleStanding) -> FirstPage:
 
 def _verdict(outcome: Outcome, fact: EnsembleStanding, years: Timeline | None) -> str:
     first = timeline_facts.tippings(years)[0] if years else None
-    if first is None or first.year is None or fact.present in fact.missed:
+    if years is None or first is None or first.year is None or fact.present in fact.missed:
         return subject.verdict(outcome, fact, subject.AS_RECORDED)
     its_target, it = ("its targets", "one") if fact.targets > 1 else ("its target", "it")
+    if first.year <= years.this_year:
+        return (
+            f"{subject.noun(outcome)} meets {its_target} {subject.AS_RECORDED}, but on the way to "
+            f"{first.family} it misses {it} already, since {first.year}."
+        )
     return (
         f"{subject.noun(outcome)} meets {its_target} {subject.AS_RECORDED}, but without action it "
         f"first misses {it} in {first.year}, under {first.family}."

@@ -52,9 +52,13 @@ def scheme(outcome: Outcome) -> str:
         text = "A river system without storage"
     largest_first = sorted(scheme.demands, key=lambda demand: -latest(demand.annual_hm3))
     served = [_demand(demand, month) for demand in largest_first]
+    if len(served) > _MOST_NAMED + 1:
+        served[_MOST_NAMED:] = [f"{len(served) - _MOST_NAMED} smaller demands"]
+    if any(lake.has_minimum_flow for lake in lakes):
+        served.append("a minimum flow in the river")
     if any(lake.flood_volume_hm3 for lake in lakes):
         served.append("flood control")
-    return f"{text}, for {listing(served, most=_MOST_NAMED)}." if served else f"{text}."
+    return f"{text}, for {listing(served)}." if served else f"{text}."
 
 
 def _demand(demand: Demand, month: int) -> str:
@@ -115,10 +119,13 @@ def what_changes(outcome: Outcome) -> list[Finding]:
     if inflow is None or not inflow.change_pct.futures:
         return []
     text = inflows.change_in_words(inflow, "The mean inflow", most_named=2)
+    says_so_already = inflow.change_pct.direction and len(inflow.change_pct.futures) > 1
+    if inflow.votes and not says_so_already:
+        text += " Those are medians of the climate models."
     text += _climate_of(outcome, inflow.change_pct.lowest[0])
     if votes := inflow.votes:
         driest = min(votes, key=lambda vote: inflow.change_pct.futures[vote.scenario])
-        text += f" These are medians of the climate models. {inflows.vote(driest)}"
+        text += f" {inflows.vote(driest)}"
     besides = besides_climate(outcome)
     changed = [f"the demand of {listing(besides.demands, most=2)}"] if besides.demands else []
     if besides.capacity:
@@ -165,8 +172,13 @@ def verdict(outcome: Outcome, fact: Standing, present: str) -> str:
     its_target, it = ("its targets", "one") if fact.targets > 1 else ("its target", "it")
     missed = which_futures(fact.missed_futures, fact.futures)
     if fact.present in fact.missed:
-        text = f"{opening} misses {'a target' if fact.targets > 1 else its_target} {present}"
-        return f"{text}, and {missed}." if fact.missed_futures else f"{text}."
+        which = its_target
+        if fact.missed_in_the_present < fact.targets:
+            which = f"{fact.missed_in_the_present} of its {fact.targets} targets"
+        text = f"{opening} misses {which} {present}"
+        if not fact.missed_futures:
+            return f"{text}."
+        return f"{text}, and {'one or more ' if fact.targets > 1 else ''}{missed}."
     if isinstance(fact.target, BaselineTarget) and fact.missed_futures:
         return f"{opening} serves less well {missed} than {present}."
     if fact.missed_futures:

@@ -145,6 +145,10 @@ class Draft:
         if self.choices.speaks_us_units:
             self._explain("The files are in US units, so the report is too.")
             self._set("units", "us")
+        else:
+            self._explain(
+                'For a report in US units, add units = "us" here. Any key may end in one.'
+            )
         self._explain("The month in which the water year starts: 10 is October.")
         self._set("water_year_start", 10)
         self._period()

@@ -52,7 +52,15 @@ def prepare(inputs: Inputs, section: TimelineSection) -> Callable[[Outcome], Par
             "the target is to do as well as the baseline, so the least loss misses it at once. For "
             "a year that means something, give a [[target]] with a level."
         )
-    return partial(_run, build, TimelineAnalysis(targets, section.every_years, this_year, menu))
+    if section.this_year is None and (inputs.stated.annual_hm3 or inputs.stated.capacity_hm3):
+        warn(
+            f"the demands and capacity start to move in {middle_year(inputs.sites.steps)}, the "
+            "middle of the record. If the study gives today's values, that "
+            "brings the failure too early: set this_year, and they move only from then on."
+        )
+    is_dated = section.this_year is not None
+    analysis = TimelineAnalysis(targets, section.every_years, this_year, menu, is_dated)
+    return partial(_run, build, analysis)
 
 
 def _last_year(inputs: Inputs, first_year: int) -> int:

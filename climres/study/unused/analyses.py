@@ -55,7 +55,8 @@ def _check_measures(inputs: Inputs) -> None:
         if not study.timeline:
             reason = "it serves the pathway, and there is no [timeline]."
             not_used(place, option, "lead_years", because=reason)
-    if study.timeline and not study.option:
+    scheme_moves = inputs.stated.annual_hm3 or inputs.stated.capacity_hm3
+    if study.timeline and not (study.option or scheme_moves):
         reason = "it is when the pathway starts, and there is no [[option]] to build."
         not_used("timeline", study.timeline, "this_year", because=reason)
     costs = len(study.option) + len(study.adaptation.cost_per_dose if study.adaptation else ())
