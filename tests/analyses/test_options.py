@@ -200,7 +200,8 @@ def test_the_junior_demand_gives_way_and_the_finding_holds_in_every_future(kemer
     results = climres.assess(append(kemer, '[adaptation]\noptions = "less_demand"'))
     dose = results.tables["options"].dose.max()
     assert has(
-        results.findings, f"In every scenario, it is met by {dose:g}% less demand for irrigation"
+        results.findings,
+        f"In every scenario, the target is met by {dose:g}% less demand for irrigation",
     )
     assert has(results.findings, "irrigation then gets")
 

@@ -144,7 +144,7 @@ AT_THE_DAM = {"file": "projected.csv", "node": "dam"}
     ("study", "message"),
     [
         (varied(DAM | LESS, {"reservoir.inflow": "gap.csv"}), r"no value in 1 month \(1985-01\)"),
-        (DAM | {"climate": {"deltas": "changes.csv"}}, "Give it a flow_change_pct"),
+        (DAM | {"climate": {"deltas": "changes.csv"}}, "or give a flow_change_pct"),
         (varied(DAM, {"stress_test.temp_change_c": [1]}), "only through a catchment"),
         (varied(reservoir("factors"), {"climate.inflows.future": "2070-2099"}), "lacks 360 months"),
         (varied(reservoir("direct"), {"climate.inflows.future": "2055-2066"}), "lacks 75 months"),
@@ -172,5 +172,7 @@ def test_the_haditha_example_finds_its_remedies_and_keeps_its_published_yield(tm
     study = edit(write_example("haditha", tmp_path), "[synthetic]\nyears = 68", "")
     edit(edit(study, "[stress_test]", ""), "zones = 20", "drafts_hm3 = 9000\nreliabilities = 1")
     results = climres.assess(append(study, 'options = ["less_demand", "more_capacity"]'))
-    assert has(results.findings, "In every scenario, it is met by .* less demand for downstream")
+    assert has(
+        results.findings, "In every scenario, the target is met by .* less demand for downstream"
+    )
     assert has(results.findings, "95% yield is 13,123 hm³ a year, or 56% of the mean inflow")

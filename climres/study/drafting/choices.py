@@ -59,8 +59,8 @@ def choose(found: Sequence[Found]) -> Choices:
             elif each.needs_a_catchment:
                 each.unused_because = (
                     "only a catchment model turns a change in climate into one in inflow. Add "
-                    "files of the recorded precipitation and temperature. Without them, the manual's "
-                    "recipes have other ways."
+                    "files of the recorded precipitation and temperature. Without them, the "
+                    "manual's recipes have other ways."
                 )
     for each in choices.used(Role.EVAPORATION):
         each.unused_because = (
