@@ -67,6 +67,16 @@ class OddsAnalysis:
     with_yields: bool = True
 
     def run(self, ensemble: Ensemble) -> Answer:
+        answer = self._from_the_members(ensemble)  # whose memory is free again after it
+        tables = dict(answer.tables)
+        with collect_warnings():  # of the same futures once more
+            if ensemble.sampling.resample:
+                tables["droughts"] = droughts.drought_table(ensemble)
+            if self.with_yields and gives_yields(ensemble.sampling):
+                tables |= droughts.yield_tables(ensemble)
+        return Answer(answer.targets, tables)
+
+    def _from_the_members(self, ensemble: Ensemble) -> Answer:
         targets, traces = list(self.targets), ensemble.sampling.traces
         targeted = {(target.purpose, target.index) for target in targets}
         compared = [name for name in ensemble.scenarios if name != BASELINE] or [BASELINE]
@@ -104,11 +114,6 @@ class OddsAnalysis:
             "targets": pd.DataFrame(chances).rename(columns={"index_name": "index"}),
             "uncertainty_sources": _sources(ensemble, compared, to_share_out),
         }
-        with collect_warnings():  # of the same futures once more
-            if ensemble.sampling.resample:
-                tables["droughts"] = droughts.drought_table(ensemble)
-            if self.with_yields and gives_yields(ensemble.sampling):
-                tables |= droughts.yield_tables(ensemble)
         return Answer(targets, tables)
 
 

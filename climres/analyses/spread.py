@@ -12,7 +12,8 @@ def quantiles(values: Floats, shares: Sequence[float] | float) -> Floats:
 
     They are those of `np.quantile`, which takes several times as long as sorting does.
     """
-    known = np.sort(values[np.isfinite(values)])
+    known = values[np.isfinite(values)]
+    known.sort()
     if not known.size:
         return np.asarray(np.nan * np.asarray(shares))
     rank = (known.size - 1) * np.asarray(shares, float)

@@ -23,6 +23,8 @@ OUTPUTS = (
 )
 _FLOW, _EVAPOTRANSPIRATION, _EXCHANGE, _SOIL, _GROUNDWATER, _SNOW = range(len(OUTPUTS))
 
+_TOGETHER = 8
+"""So many members take each month together. Alone, each step would wait for the one before."""
 _SETTLED_MM = 1e-3
 _MOST_YEARS = 200
 _MOST_SNOW_YEARS = 5
@@ -56,34 +58,34 @@ def engine(model: Model) -> Engine:
         month: Ints,
         x: Floats,
         snow_x: Floats,
-        start: Floats,
+        states: Floats,
         out: Floats,
         first: int,
         stop: int,
     ) -> None:
         """Fill `out[output, member, time]`, which holds the flow alone or all OUTPUTS.
 
-        Each input has a row for every member, or one row that they all share.
+        Each input has a row for every member, or one row that they all share. `states`
+        has a row for every member, and goes from its start to its end.
         """
-        for i in range(first, stop):
-            precip_i = precip[_row(precip, i)]
-            temp_i = temp[_row(temp, i)]
-            pet_i = pet[_row(pet, i)]
-            x_i = x[_row(x, i)]
-            snow_x_i = snow_x[_row(snow_x, i)]
-            soil, ground, pack = start[_row(start, i)]
+        for group in range(first, stop, _TOGETHER):
             for t in range(month.size):
-                water = precip_i[t]
-                if snow_x_i.size:
-                    water, pack = snow_step(water, temp_i[t], snow_x_i, pack)
-                flow, et, gain, soil, ground = step(water, pet_i[t], month[t], x_i, soil, ground)
-                out[_FLOW, i, t] = flow
-                if len(out) > 1:
-                    out[_EVAPOTRANSPIRATION, i, t] = et
-                    out[_EXCHANGE, i, t] = gain
-                    out[_SOIL, i, t] = soil
-                    out[_GROUNDWATER, i, t] = ground
-                    out[_SNOW, i, t] = pack
+                for i in range(group, min(group + _TOGETHER, stop)):
+                    soil, ground, pack = states[i, 0], states[i, 1], states[i, 2]
+                    water, pet_now = precip[_row(precip, i), t], pet[_row(pet, i), t]
+                    if snow_x.size:
+                        temp_now, snow_x_i = temp[_row(temp, i), t], snow_x[_row(snow_x, i)]
+                        water, pack = snow_step(water, temp_now, snow_x_i, pack)
+                    x_i = x[_row(x, i)]
+                    flow, et, gain, soil, ground = step(water, pet_now, month[t], x_i, soil, ground)
+                    states[i, 0], states[i, 1], states[i, 2] = soil, ground, pack
+                    out[_FLOW, i, t] = flow
+                    if len(out) > 1:
+                        out[_EVAPOTRANSPIRATION, i, t] = et
+                        out[_EXCHANGE, i, t] = gain
+                        out[_SOIL, i, t] = soil
+                        out[_GROUNDWATER, i, t] = ground
+                        out[_SNOW, i, t] = pack
 
     @kernel
     def settle(mean_year: Floats, month: Ints, x: Floats, snow_x: Floats, states: Floats) -> None:

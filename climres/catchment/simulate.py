@@ -91,10 +91,12 @@ def run_members(
     """`out[output, member, time]`. Every input has a row for each member, or one for all."""
     members = max(len(climate.precip), len(x), len(start))
     out = np.empty((outputs, members, climate.month.size))
+    states = np.empty((members, len(STATES)))
+    states[:] = start
     run = engine(model).run
 
     def work(first: int, stop: int) -> None:
-        run(*climate, x, snow_x, start, out, first, stop)
+        run(*climate, x, snow_x, states, out, first, stop)
 
     over_members(work, members, climate.month.size)
     return out

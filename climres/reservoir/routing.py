@@ -10,8 +10,16 @@ import numpy as np
 from climres.compiled import Floats, Ints, floats, kernel, kernel_part, over_members
 from climres.reservoir.economics import no_prices, prices_of
 from climres.reservoir.energy import ENERGIES
-from climres.reservoir.events import COUNTED, ends_a_year, fails
-from climres.reservoir.measures import Scorecard, ScoringBasis, read_card, score_month
+from climres.reservoir.events import COUNTED, ends_a_year
+from climres.reservoir.judging import (
+    Purpose,
+    count_against_the_plan,
+    judge_demand,
+    judge_floods,
+    judge_river,
+    note_the_lake,
+)
+from climres.reservoir.measures import ScoringBasis, read_card, score_month
 from climres.reservoir.plan import NO_DEMAND, DemandSchedule, Plan
 from climres.reservoir.rationing import share_granted
 from climres.reservoir.release import (
@@ -25,9 +33,8 @@ from climres.reservoir.release import (
     restriction,
     share_out,
 )
-from climres.reservoir.service import PurposeMonth
 from climres.reservoir.stages import count_years, stage_in_force
-from climres.side_by_side import BLOCK, Records, Rows, block_sizes, records
+from climres.side_by_side import BLOCK, Records, block_sizes, records
 
 ROUTED = ("start_storage_hm3", "storage_hm3", "release_hm3", "overflow_hm3", "evaporation_hm3")
 START, END, RELEASE, OVERFLOW, EVAPORATION = range(len(ROUTED))
@@ -50,13 +57,6 @@ class Routed(NamedTuple):
     """By `[member, demand, time]`."""
 
 
-class _Purpose(Rows):
-    card: Scorecard
-    planned: Floats
-    """What the rules plan to withhold in the latest month."""
-    planned_failures: Floats
-
-
 class _Work(NamedTuple):
     """The kernel's records."""
 
@@ -67,7 +67,7 @@ class _Work(NamedTuple):
     demands: Records
     """A `DemandMonth` by `[block, demand]`."""
     purposes: Records
-    """A `_Purpose` by `[block, purpose]`."""
+    """A `Purpose` by `[block, purpose]`."""
     stage: Ints
     """Of the block at hand, by `[member, time]`."""
 
@@ -166,7 +166,7 @@ def _fill(
             sizes=sizes,
             lakes=records(LakeMonth, blocks),
             demands=records(DemandMonth, blocks, len(schedule.wanted)),
-            purposes=records(_Purpose, blocks, out.measures.shape[1]),
+            purposes=records(Purpose, blocks, out.measures.shape[1]),
             stage=np.empty((BLOCK, steps_staged), np.int64),
         )
         own_out = Routed._make(values[chunk] for values in out)
@@ -185,6 +185,7 @@ def _run(
     work: _Work,
     out: Routed,
 ) -> None:
+    """Block by block and month by month: operate the lake, keep what is asked for, and score it."""
     count, for_energy = out.measures.shape[2], schedule.energy_demand != NO_DEMAND
     with_rates = for_energy or out.energies.size > 0
     for block in range(len(work.lakes)):
@@ -207,11 +208,7 @@ def _run(
 
             if out.series.size:
                 for m in range(members):
-                    out.series[first + m, START, t] = lake.start[m]
-                    out.series[first + m, END, t] = lake.end[m]
-                    out.series[first + m, RELEASE, t] = lake.release[m]
-                    out.series[first + m, OVERFLOW, t] = lake.overflow[m]
-                    out.series[first + m, EVAPORATION, t] = lake.evaporation[m]
+                    _keep(lake, m, out.series[first + m], t)
             for d in range(out.shortfall.shape[1]):
                 for m in range(members):
                     out.shortfall[first + m, d, t] = demands[d].shortfall[m]
@@ -223,28 +220,20 @@ def _run(
                 purpose = purposes[p]
                 month = purpose.card.month
                 if p < len(demands):
-                    _judge_demand(
+                    judge_demand(
                         schedule, p, t, basis.wanted[p, t], lake, demands[p], purpose, members
                     )
                     bound, threshold = plan.minimum[t], np.nan
                 elif p == len(demands) and basis.minimum_flow.size:
-                    _judge_river(basis.minimum_flow[t], plan.minimum_flow[t], lake, month, members)
+                    judge_river(basis.minimum_flow[t], plan.minimum_flow[t], lake, month, members)
                     bound, threshold = plan.minimum[t], np.nan
                 else:
                     bound, threshold = basis.flood_curve[t], basis.flood_threshold
                     most_drawdown = plan.capacity[t] - plan.ceiling[t]
-                    _judge_floods(basis.flood_volume, bound, most_drawdown, lake, month, members)
+                    judge_floods(basis.flood_volume, bound, most_drawdown, lake, month, members)
                 if count > len(COUNTED):
-                    capacity = plan.capacity[t]
-                    for m in range(members):
-                        month.bound[m] = bound
-                        month.flood_threshold[m] = threshold
-                        month.start_storage[m] = lake.start[m]
-                        month.capacity[m] = capacity
-                        month.inflow[m] = lake.inflow[m]
-                for m in range(members):
-                    unplanned = month.shortfall[m] - purpose.planned[m]
-                    purpose.planned_failures[m] += fails(unplanned, month.demand[m])
+                    note_the_lake(bound, threshold, plan.capacity[t], lake, month, members)
+                count_against_the_plan(purpose, members)
                 prices = prices_of(basis.prices, p)
                 score_month(purpose.card, members, count, prices, ends_a_year(basis.year, t))
 
@@ -252,9 +241,7 @@ def _run(
             if work.stage.size:
                 count_years(work.stage[m], basis.year, out.shares_of_years[first + m])
             if out.energies.size:
-                out.energies[first + m, 0] = 12 * (lake.total_gwh[m] / inflow.shape[1])
-                out.energies[first + m, 1] = 12 * (lake.firm_gwh[m] / inflow.shape[1])
-                out.energies[first + m, 2] = 12 * (lake.secondary_gwh[m] / inflow.shape[1])
+                _read_energies(lake, m, inflow.shape[1], out.energies[first + m])
             for p in range(len(purposes)):
                 read_card(purposes[p].card, m, out.measures[first + m, p])
                 out.planned_failures[first + m, p] = purposes[p].planned_failures[m]
@@ -269,53 +256,20 @@ def _start_month(lake: LakeMonth, members: int, after_a_gap: float) -> None:
 
 
 @kernel_part
-def _judge_demand(
-    schedule: DemandSchedule,
-    d: int,
-    t: int,
-    held_to: float,
-    lake: LakeMonth,
-    operated: DemandMonth,
-    purpose: _Purpose,
-    members: int,
-) -> None:
-    """A demand may be `held_to` more than it asked for: what a policy cuts is missing too."""
-    month, wanted, new_supply = purpose.card.month, schedule.wanted[d, t], schedule.new_supply[d, t]
-    met_by_any_release = schedule.passing[d] and d != schedule.energy_demand
-    for m in range(members):
-        demand = lake.scale[m] * held_to
-        missing = demand - lake.scale[m] * wanted + operated.shortfall[m]
-        not_passed = demand - new_supply - lake.release[m]
-        month.demand[m] = demand
-        month.shortfall[m] = np.maximum(not_passed if met_by_any_release else missing, 0.0)
-        purpose.planned[m] = lake.scale[m] * restriction(wanted, operated.granted[m])
+def _keep(lake: LakeMonth, m: int, series: Floats, t: int) -> None:
+    series[START, t] = lake.start[m]
+    series[END, t] = lake.end[m]
+    series[RELEASE, t] = lake.release[m]
+    series[OVERFLOW, t] = lake.overflow[m]
+    series[EVAPORATION, t] = lake.evaporation[m]
 
 
 @kernel_part
-def _judge_river(
-    held_to: float, minimum_flow: float, lake: LakeMonth, month: PurposeMonth, members: int
-) -> None:
-    """It gets the minimum flow as far as that was released, and what the lake could not keep."""
-    for m in range(members):
-        left_in_the_river = np.minimum(lake.release[m], minimum_flow) + lake.overflow[m]
-        month.demand[m] = held_to
-        month.shortfall[m] = np.maximum(held_to - left_in_the_river, 0.0)
-
-
-@kernel_part
-def _judge_floods(
-    reserve: float,
-    flood_curve: float,
-    most_drawdown: float,
-    lake: LakeMonth,
-    month: PurposeMonth,
-    members: int,
-) -> None:
-    """Flood control asks for an empty reserve."""
-    for m in range(members):
-        month.demand[m] = reserve
-        month.shortfall[m] = np.maximum(lake.end[m] - flood_curve, 0.0)
-        month.spill[m] = np.maximum(lake.overflow[m] - most_drawdown, 0.0)
+def _read_energies(lake: LakeMonth, m: int, months: int, out: Floats) -> None:
+    """The ENERGIES of member `m`."""
+    out[0] = 12 * (lake.total_gwh[m] / months)
+    out[1] = 12 * (lake.firm_gwh[m] / months)
+    out[2] = 12 * (lake.secondary_gwh[m] / months)
 
 
 def shortfalls_of(plan: Plan, schedule: DemandSchedule, series: Floats) -> Floats:

@@ -67,8 +67,9 @@ def noise(hurst: Floats, years: int, rng: np.random.Generator) -> Floats:
     half = fft.next_fast_len(years)
     values, which = np.unique(hurst, return_inverse=True)
     amplitudes = np.array([_amplitudes(value, half) for value in values])[which]
-    white = fft.rfft(rng.standard_normal((hurst.size, 2 * half)))
-    return np.asarray(fft.irfft(white * amplitudes)[:, :years])
+    spectrum = fft.rfft(rng.standard_normal((hurst.size, 2 * half)))
+    spectrum *= amplitudes
+    return np.asarray(fft.irfft(spectrum)[:, :years])
 
 
 @lru_cache(maxsize=64)
