@@ -21,6 +21,7 @@ _FEWEST_TOGETHER, _MOST_PIECES_TOGETHER = 8, 50
 class AreaPiece(Rows):
     """The straight piece of the lake's area that is tried first, and the storages it holds for."""
 
+    row: Floats
     intercept: Floats
     slope: Floats
     lowest: Floats
@@ -179,16 +180,16 @@ def _try_first_pieces(
         lake.mean_storage[m] = balance.mean_without_loss(
             lake.start[m], lake.water[m], lake.target[m], minimum, ceiling
         )
-    for row in range(len(lines)):
-        lowest = lines[row, 0] if row > 0 else -np.inf
-        highest = lines[row + 1, 0] if row + 1 < len(lines) else np.inf
-        intercept, slope = lines[row, 1], lines[row, 2]
+        piece.row[m] = 0.0
+    for row in range(1, len(lines)):
+        lowest = lines[row, 0]
         for m in range(members):
-            reaches_it = lake.mean_storage[m] >= lowest
-            piece.lowest[m] = lowest if reaches_it else piece.lowest[m]
-            piece.highest[m] = highest if reaches_it else piece.highest[m]
-            piece.intercept[m] = intercept if reaches_it else piece.intercept[m]
-            piece.slope[m] = slope if reaches_it else piece.slope[m]
+            piece.row[m] += lake.mean_storage[m] >= lowest
+    last = len(lines) - 1
+    for m in range(members):
+        row = int(piece.row[m])
+        piece.intercept[m], piece.slope[m] = lines[row, 1], lines[row, 2]
+        piece.lowest[m], piece.highest[m] = lines[row, 0], lines[min(row + 1, last), 0]
     for m in range(members):
         intercept, slope = piece.intercept[m], piece.slope[m]
         mean = balance.mean_on_line(
@@ -201,7 +202,7 @@ def _try_first_pieces(
             intercept,
             slope,
         )
-        is_on_it = (piece.lowest[m] <= mean) & (mean <= piece.highest[m])
+        is_on_it = (piece.lowest[m] <= mean) & ((mean <= piece.highest[m]) | (piece.row[m] == last))
         is_right = is_on_it & balance.can_be_solved(depth_m, slope)
         lake.area_km2[m] = intercept + slope * mean if is_right else np.nan
 
