@@ -80,7 +80,8 @@ def test_a_reported_option_meets_its_target_as_a_policy_and_a_smaller_dose_does_
     results = climres.assess(
         append(kemer, "[economics]\nbenefit_per_hm3 = { irrigation = 1 }\n[adaptation]")
     )
-    assert results.findings[0].startswith("The target")
+    assert has(results.findings, "^The target")
+    assert "target" in results.summary.splitlines()[1]  # the verdict
     assert results.write(kemer.parent / "out").with_name("policies.toml").exists()
     options = (
         results.tables["options"]
