@@ -19,7 +19,8 @@ from climres.errors import InputError
 SECONDS_PER_HOUR = 3600
 SECONDS_PER_DAY = 86_400
 DAYS_PER_YEAR = 365.25
-HM3_PER_M3S_DAY = SECONDS_PER_DAY / 1e6
+M3_PER_HM3 = 1e6
+HM3_PER_M3S_DAY = SECONDS_PER_DAY / M3_PER_HM3
 Dimension = Literal["depth", "volume", "temperature", "length", "area"]
 Amount = TypeVar("Amount", float, NDArray[np.float64], xr.DataArray)
 

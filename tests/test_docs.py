@@ -41,7 +41,7 @@ def first_column(markdown):
     return {name for cell in cells for name in re.findall(r"`([^`]+)`", cell)}
 
 
-@pytest.mark.usefixtures("warned")
+@pytest.mark.usefixtures("warned", "blank_pictures")
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if blocks(page) and page != RECIPES], ids=lambda page: page.name
 )

@@ -9,6 +9,9 @@ from climres.analyses.targets import Target
 from climres.engine.ensemble import Ensemble
 from climres.reservoir.policy import Policy
 
+ALL = "all"
+"""In a table, in place of a scenario or a horizon: all of them together."""
+
 
 @dataclass(frozen=True)
 class Answer:

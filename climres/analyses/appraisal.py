@@ -14,8 +14,8 @@ from climres.analyses.spread import median
 from climres.analyses.targets import scaled_together
 from climres.reservoir.description import FLOOD
 from climres.reservoir.policy import Policy
+from climres.units import M3_PER_HM3
 
-_M3_IN_A_HM3 = 1e6
 _NO_GAIN_HM3 = 1e-9
 
 
@@ -52,7 +52,7 @@ def appraise(menu: Menu, package: Package, search: Search) -> Appraisal:
     of_doses = menu.cost(Package(doses=package.doses))
     return Appraisal(
         gained_hm3_per_year=gained_hm3,
-        cost_per_m3=cost / gained_hm3 / _M3_IN_A_HM3 if gained_hm3 > _NO_GAIN_HM3 else np.nan,
+        cost_per_m3=cost / gained_hm3 / M3_PER_HM3 if gained_hm3 > _NO_GAIN_HM3 else np.nan,
         benefit_per_year=benefit,
         benefit_cost_ratio=benefit / cost if cost else np.nan,
         rate_of_return_pct=100 * rate_of_return(measures, of_doses, benefit),

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from climres.analyses import droughts
-from climres.analyses.analysis import Answer
+from climres.analyses.analysis import ALL, Answer
 from climres.analyses.spread import chance_error, quantiles, variance_shares
 from climres.analyses.targets import Target, all_met, as_judged
 from climres.compiled import Floats
@@ -20,7 +20,6 @@ from climres.progress import advance
 from climres.reservoir.policy import Policy
 from climres.reservoir.stages import RESTRICTION_RATIO
 
-ALL = "all"
 _MOST_REGRESSED = 2000
 _SHARED_OUT = ("time_reliability", "volume_reliability")
 

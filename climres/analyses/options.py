@@ -171,5 +171,6 @@ OPTIONS = {
     ),
 }
 
+FLOOD_OPTIONS = ("flood_reserve", "flood_reserve_draw_down")
 USUAL_OPTIONS = tuple(name for name in OPTIONS if name != "flood_reserve")
 """Those that are tried where none is listed. They never make the flood reserve smaller."""

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from climres.analyses.adaptation import OptionsAnalysis
+from climres.analyses.analysis import ALL
 from climres.analyses.appraisal import Appraisal, Shares, appraise, shares_served
 from climres.analyses.costs import Measure
 from climres.analyses.menu import Menu, Package
@@ -22,7 +23,6 @@ from climres.errors import InputError, collect_warnings
 from climres.progress import tracked
 from climres.reservoir.policy import Policy, policy_text
 
-ALL = "all"
 _SHARES_OF_THE_DOSES = (0.25, 0.5, 0.75, 1.25, 1.5, 2)
 """Those of the cheapest package, times these, give the front more points."""
 

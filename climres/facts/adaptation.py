@@ -7,14 +7,13 @@ import numpy as np
 import pandas as pd
 
 from climres.analyses.adaptation import NONE
+from climres.analyses.options import FLOOD_OPTIONS
 from climres.analyses.search import NOTABLE_LOSS
 from climres.facts.policies import NOTABLE_FLOOD_LOSS, Shift
 from climres.facts.rows import where
 from climres.facts.yearly import years_of_demand
 from climres.reservoir.description import FLOOD
 from climres.study.parts.adaptation import Adaptation
-
-FLOOD_OPTIONS = ("flood_reserve", "flood_reserve_draw_down")
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from climres.analyses.odds import ALL
+from climres.analyses.analysis import ALL
 from climres.analyses.targets import Target
 from climres.climate.change import RANGES
 from climres.engine.futures import StatedChanges

@@ -3,7 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from climres.analyses.packages import ALL, Choice, Packages
+from climres.analyses.analysis import ALL
+from climres.analyses.packages import Choice, Packages
 from climres.analyses.search import NOTABLE_LOSS
 from climres.engine.scheme import Scheme
 from climres.facts.adaptation import Loss

@@ -6,6 +6,7 @@ import xarray as xr
 
 from climres.compiled import Floats
 from climres.engine.runs import STANDARD, Run
+from climres.facts.inflows import InflowFacts, compare_inflows
 from climres.facts.reservoir import Energy
 from climres.facts.rows import where
 from climres.facts.scenarios import Compared, RunsByScenario, is_below
@@ -83,6 +84,12 @@ def totals_by_run(found: RiverSystem, column: str) -> Floats:
     """A column of system_nodes.csv, summed over the nodes."""
     by_run = found.tables["system_nodes"].groupby(list(Run._fields), sort=False)
     return by_run[column].sum().to_numpy(float)
+
+
+def inflow(found: RiverSystem) -> InflowFacts:
+    """Of all the nodes together."""
+    yearly_hm3 = found.tables["system_balance"]["inflow_hm3"].to_numpy() / found.present.years
+    return compare_inflows(RunsByScenario(found.runs), yearly_hm3)
 
 
 def energy(found: RiverSystem) -> Energy | None:

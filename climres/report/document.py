@@ -4,10 +4,12 @@ from collections.abc import Callable
 
 import tomli_w
 
-from climres.report import (
+from climres.report import first_page
+from climres.report.basis import with_basis
+from climres.report.blocks import Report, Section
+from climres.report.sections import (
     adaptation,
     droughts,
-    first_page,
     fit,
     flood,
     inflows,
@@ -26,9 +28,7 @@ from climres.report import (
     trends,
     uncertainty,
 )
-from climres.report.appendix import inputs_and_definitions, methods
-from climres.report.basis import with_basis
-from climres.report.blocks import Report, Section
+from climres.report.sections.appendix import inputs_and_definitions, methods
 from climres.study.outcome import Outcome
 from climres.study.provenance import provenance
 from climres.study.wording import settings_in_us_units

@@ -29,7 +29,7 @@ def report_writers(
         path.write_bytes(word_file(report, drawn()))
 
     def write_workbook(path: Path) -> None:
-        from climres.report.workbook import workbook
+        from climres.report.workbook.file import workbook
 
         path.write_bytes(workbook(outcome, report, tables))
 

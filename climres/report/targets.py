@@ -48,13 +48,17 @@ def in_words(
     return listing(phrases)
 
 
-def _level(target: Target) -> str:
+def level_with_unit(target: Target) -> str:
     assert target.level is not None
     level = value(target, target.level)
-    if target.index in ENERGIES:  # of the whole reservoir, whatever the purpose
+    if target.index in ENERGIES:
         return f"{level} GWh a year"
-    if target.index == RESTRICTION_RATIO:
-        return level
     if unit := {"months": "months", "hm3": VOLUME.unit}.get(target.index.rpartition("_")[2]):
-        level = f"{level.removesuffix('.00')} {unit}"
-    return f"{level} for {purpose_in_words(target.purpose)}"
+        return f"{level.removesuffix('.00')} {unit}"
+    return level
+
+
+def _level(target: Target) -> str:
+    if target.index in (*ENERGIES, RESTRICTION_RATIO):  # of the whole scheme, whatever the purpose
+        return level_with_unit(target)
+    return f"{level_with_unit(target)} for {purpose_in_words(target.purpose)}"

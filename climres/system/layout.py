@@ -122,7 +122,7 @@ def layout_of(network: Network, steps: Steps) -> Layout:
             weight[:, paths[n]] += twelve("share", node.rules.share)[:, None]
     edges = np.cumsum([0, *map(len, lines)], dtype=np.int64)
     travel = np.array(
-        [node.travel_days * steps.daily * (node.to is not None) for node in network.nodes]
+        [node.travel_days if steps.daily and node.to is not None else 0 for node in network.nodes]
     )
     river = np.array([node.river_capacity_m3s or np.inf for node in network.nodes], float)
     order = np.argsort([-len(path) for path in paths], kind="stable").astype(np.int64)

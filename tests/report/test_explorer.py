@@ -10,7 +10,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from climres.analyses import explorer as grid
-from climres.report import explorer
+from climres.report.sections import explorer
 from climres.spoken import speaking
 from tests.engine.studies import KINDS, assess, reservoir, system
 from tests.keys.studies import varied

@@ -9,8 +9,8 @@ from matplotlib.text import Text
 
 from climres.api.results import Results
 from climres.report import document, page, pictures
-from climres.report.adaptation_findings import amount
 from climres.report.blocks import Grid, Interactive
+from climres.report.sections.adaptation_findings import amount
 from climres.spoken import VOLUME, speaking
 from climres.study.describe import describe
 from climres.study.run import run_study

@@ -10,8 +10,8 @@ import pytest
 
 import climres
 from climres.io.writers.workbook import Column, Sheet, sheet_names, workbook_bytes
-from climres.report import workbook as module
 from climres.report.blocks import FirstPage, Report
+from climres.report.workbook import file as module
 from climres.spoken import speaking
 from climres.study import outputs
 from climres.study.run import run_study

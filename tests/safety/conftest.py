@@ -14,4 +14,6 @@ def plain_report(monkeypatch):
     monkeypatch.setattr("climres.report.pictures.pictures_of", lambda *_, **__: {})
     monkeypatch.setattr("climres.report.page.page", lambda r, _: r.title + r.settings)
     monkeypatch.setattr("climres.report.word.file.word_file", lambda r, _: r.settings.encode())
-    monkeypatch.setattr("climres.report.workbook.workbook", lambda _, r, __: r.settings.encode())
+    monkeypatch.setattr(
+        "climres.report.workbook.file.workbook", lambda _, r, __: r.settings.encode()
+    )

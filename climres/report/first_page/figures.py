@@ -9,9 +9,10 @@ from matplotlib.figure import Figure
 
 from climres.facts.spillway import SpillwayFacts
 from climres.facts.standing import EnsembleStanding, RecordStanding, Standing
-from climres.report import style, targets, timeline_figures
+from climres.report import style, targets
 from climres.report.blocks import Chart
 from climres.report.first_page.subject import exact_percent
+from climres.report.sections import timeline_figures
 from climres.report.spread import Scenarios
 from climres.report.words import percent, purpose_in_words
 from climres.reservoir.stages import RESTRICTION_RATIO

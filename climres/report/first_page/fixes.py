@@ -5,9 +5,9 @@ import math
 from climres.facts import adaptation as adaptation_facts
 from climres.facts import packages as package_facts
 from climres.facts import timeline as timeline_facts
-from climres.report import adaptation_findings, packages, timeline
 from climres.report.blocks import Finding
 from climres.report.money import Money
+from climres.report.sections import adaptation_findings, packages, timeline
 from climres.report.words import percent
 from climres.study.outcome import Outcome
 from climres.study.parts.adaptation import Adaptation

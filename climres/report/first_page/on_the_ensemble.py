@@ -6,10 +6,10 @@ from climres.errors import counted, listing
 from climres.facts import odds
 from climres.facts import timeline as timeline_facts
 from climres.facts.standing import EnsembleStanding
-from climres.report import timeline, uncertainty
 from climres.report.blocks import Finding, FirstPage
 from climres.report.first_page import figures, subject
 from climres.report.first_page.fixes import the_fix
+from climres.report.sections import timeline, uncertainty
 from climres.report.words import percent, span
 from climres.study.outcome import Outcome
 from climres.study.parts.timeline import Timeline

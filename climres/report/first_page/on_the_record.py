@@ -11,7 +11,7 @@ from climres.report.blocks import Chart, Finding, FirstPage, Section
 from climres.report.first_page import figures, subject
 from climres.report.first_page.borrowed import chart_named, findings_on
 from climres.report.first_page.fixes import the_fix
-from climres.report.reservoir import topic_of
+from climres.report.sections.reservoir import topic_of
 from climres.report.spread import Scenarios
 from climres.report.style import short
 from climres.report.words import percent, purpose_in_words, span

@@ -11,12 +11,12 @@ from climres.facts.flood import design_flood, flood_of
 from climres.facts.inflows import InflowFacts
 from climres.facts.scenarios import RunsByScenario
 from climres.facts.spillway import SpillwayFacts, spillway_facts
-from climres.report import flood as flood_words
-from climres.report import spillway as spillway_words
 from climres.report.blocks import FirstPage, Section
 from climres.report.first_page import figures, subject
 from climres.report.first_page.borrowed import chart_named, findings_on
-from climres.report.storage_yield import FLOWS
+from climres.report.sections import flood as flood_words
+from climres.report.sections import spillway as spillway_words
+from climres.report.sections.storage_yield import FLOWS
 from climres.report.words import one_in, percent, signed_percent, span
 from climres.risk.verdict import Verdict
 from climres.spoken import AREA, FLOW, VOLUME

@@ -3,14 +3,15 @@
 from climres.analyses.targets import BaselineTarget, Target
 from climres.engine.runs import runs_of
 from climres.errors import counted, listing
-from climres.facts.inflows import InflowFacts, compare_inflows, inflow_facts
+from climres.facts import system as system_facts
+from climres.facts.inflows import InflowFacts, inflow_facts
 from climres.facts.reservoir import besides_climate
 from climres.facts.scenarios import RunsByScenario
 from climres.facts.standing import Standing
-from climres.facts.system import totals_by_run
 from climres.glossary import TERMS
-from climres.report import inflows, targets
+from climres.report import targets
 from climres.report.blocks import Finding
+from climres.report.sections import inflows
 from climres.report.style import short
 from climres.report.words import fixed, index_value, percent, purpose_in_words, signed_percent
 from climres.reservoir.dated import latest, standing
@@ -105,7 +106,8 @@ def deed(target: Target) -> str:
     if target.index in ENERGIES:
         kind = TERMS[target.index].title.lower()
         return f"generate at least {index_value(target.level)} GWh of {kind} a year"
-    return f"keep {targets.in_words([Target(target.purpose, target.index, target.level)])}"
+    bound = "at least" if target.sign > 0 else "at most"
+    return f"keep {targets.name(target)} to {bound} {targets.level_with_unit(target)}"
 
 
 def exact_percent(share: float) -> str:
@@ -153,7 +155,7 @@ def _climate_of(outcome: Outcome, scenario: str) -> str:
 def inflow_of(outcome: Outcome) -> InflowFacts | None:
     """Of the river system, where there is one."""
     if system := outcome.part(RiverSystem):
-        return compare_inflows(RunsByScenario(system.runs), totals_by_run(system, "inflow_hm3"))
+        return system_facts.inflow(system)
     return None if outcome.inflows is None else inflow_facts(outcome.inflows)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
+from climres.analyses.analysis import Analysis
 from climres.analyses.odds import OddsAnalysis
 from climres.analyses.targets import Target
 from climres.engine.ensemble import Ensemble
@@ -47,9 +48,7 @@ def _can_find_yields(inputs: Inputs) -> bool:
     return True
 
 
-def _run(
-    build: Callable[[Outcome], Ensemble], analysis: OddsAnalysis, outcome: Outcome
-) -> Uncertainty:
+def _run(build: Callable[[Outcome], Ensemble], analysis: Analysis, outcome: Outcome) -> Uncertainty:
     ensemble = build(outcome)
     basin, generator = ensemble.basin, ensemble.sampling.generator
     has_error = generator == "long_memory" and basin.carries_model_error

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from climres.analyses.options import NEW_SUPPLY, USUAL_OPTIONS
+from climres.analyses.options import FLOOD_OPTIONS, NEW_SUPPLY, USUAL_OPTIONS
 from climres.analyses.targets import consuming
 from climres.calendar import complete_years
 from climres.errors import counted, warn
@@ -16,7 +16,6 @@ from climres.study.unused.warning import is_stated, name_unused, not_used
 
 _OPTIONS_ON_A_DEMAND = ("less_demand", "hedging")
 _OPTIONS_ON_A_NODE = ("more_capacity", "lower_minimum")
-_OPTIONS_ON_THE_RESERVE = ("flood_reserve", "flood_reserve_draw_down")
 _ANNUAL_GENERATORS = ("annual_markov", "two_tier", "modified_two_tier", "fragments")
 
 
@@ -128,14 +127,14 @@ def _obstacles_to_options(inputs: Inputs, section: AdaptationSection) -> dict[st
     if not any(consuming(scheme) for scheme in (inputs.scheme, *inputs.future_schemes)):
         obstacles[NEW_SUPPLY] = "no demand takes water."
     if aimed.node is None:
-        on_a_reservoir = ("hedging", *_OPTIONS_ON_A_NODE, *_OPTIONS_ON_THE_RESERVE)
+        on_a_reservoir = ("hedging", *_OPTIONS_ON_A_NODE, *FLOOD_OPTIONS)
         return obstacles | dict.fromkeys(on_a_reservoir, "the system has no reservoir.")
     reservoir = inputs.scheme.reservoirs[aimed.node]
     if not largest(reservoir.min_storage_hm3):
         obstacles["lower_minimum"] = "the reservoir has no min_storage_hm3 to lower."
     if not reservoir.flood_volume_hm3:
         reason = "the reservoir has no flood_reserve_hm3 to change."
-        obstacles |= dict.fromkeys(_OPTIONS_ON_THE_RESERVE, reason)
+        obstacles |= dict.fromkeys(FLOOD_OPTIONS, reason)
     return obstacles
 
 

@@ -22,7 +22,7 @@ from climres.facts.rows import where
 from climres.facts.stress_test import breaking
 from climres.glossary import TERMS
 from climres.report import style, targets
-from climres.report.reservoir_figures import COMPARED
+from climres.report.sections.reservoir_figures import COMPARED
 from climres.report.words import fixed, index_value, purpose_name
 from climres.reservoir.energy import ENERGIES
 from climres.reservoir.stages import RESTRICTION_RATIO

@@ -10,12 +10,12 @@ import pandas as pd
 from climres.analyses.options import OPTIONS
 from climres.glossary import INDICES, TALLIES
 from climres.io.writers.workbook import MOST_COLUMNS, MOST_ROWS, Column, Kind, Sheet, workbook_bytes
-from climres.report import parameters
 from climres.report.blocks import Report
 from climres.report.paper import paper
+from climres.report.sections import parameters
 from climres.report.words import purpose_name
-from climres.report.workbook_units import PER_HM3_A_DAY, Unit, Units
-from climres.report.workbook_words import TABLES, title
+from climres.report.workbook.units import PER_HM3_A_DAY, Unit, Units
+from climres.report.workbook.words import TABLES, title
 from climres.spoken import spoken_system
 from climres.study.outcome import Outcome
 from climres.study.parts.adaptation import Adaptation

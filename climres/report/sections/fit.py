@@ -12,9 +12,9 @@ from climres.catchment.models import MODELS
 from climres.catchment.parameters import Parameters
 from climres.engine.runs import BASELINE, Run, runs_of
 from climres.facts import fit as facts
-from climres.report import fit_figures
-from climres.report import parameters as spoken
 from climres.report.blocks import Block, Chart, Grid, Section
+from climres.report.sections import fit_figures
+from climres.report.sections import parameters as spoken
 from climres.report.words import fixed, percent, signed_percent, span
 from climres.spoken import AREA, TEMPERATURE
 from climres.study.catchment import CatchmentRecord

@@ -3,11 +3,11 @@
 import math
 
 from climres.analyses.adaptation import NONE
-from climres.analyses.options import OPTIONS
+from climres.analyses.options import FLOOD_OPTIONS, OPTIONS
 from climres.calendar import twelve
 from climres.engine.runs import BASELINE
 from climres.errors import listing
-from climres.facts.adaptation import FLOOD_OPTIONS, Cut, Fix, Loss, Remedies
+from climres.facts.adaptation import Cut, Fix, Loss, Remedies
 from climres.report import targets
 from climres.report.money import Money
 from climres.report.spread import under

@@ -10,11 +10,11 @@ from climres.errors import listing
 from climres.facts import timeline as facts
 from climres.facts.rows import where
 from climres.report import style, targets
-from climres.report import timeline_figures as figures
 from climres.report.basis import ENSEMBLE
 from climres.report.blocks import Chart, Grid, Section
 from climres.report.money import Money
-from climres.report.packages import in_words
+from climres.report.sections import timeline_figures as figures
+from climres.report.sections.packages import in_words
 from climres.report.words import percent
 from climres.study.outcome import Outcome
 from climres.study.parts.adaptation import Adaptation

@@ -28,7 +28,10 @@ MODES = {
     "energy": "Energy",
 }
 _MOST_LABELS = 30
-_MOST_POINTS = 1500
+PANELS = 4
+"""So many reservoirs go in one figure."""
+MOST_RESERVOIRS = 24
+MOST_POINTS = 1500
 _CURVES = {
     layout.CAPACITY: ("capacity", GREY, "-"),
     layout.FLOOD: ("flood curve", GREY, ":"),
@@ -131,7 +134,7 @@ def _label_node(axes: Axes, run: Simulation, node: int, place: Floats) -> None:
 
 def storage(figure: Figure, run: Simulation, nodes: Sequence[int]) -> None:
     """A panel for each of the `nodes`, with its storage among its rule curves."""
-    shown = slice(None, None, run.steps.time.size // _MOST_POINTS + 1)
+    shown = slice(None, None, run.steps.time.size // MOST_POINTS + 1)
     years = style.in_years(run.steps.time)[shown]
     entries: dict[str, Artist] = {}
     for axes, n in zip(style.panels(figure, len(nodes), 1, sharex=True), nodes, strict=True):

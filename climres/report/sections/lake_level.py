@@ -15,14 +15,12 @@ from climres.facts import levels as facts
 from climres.facts.levels import Levels
 from climres.report import style
 from climres.report.blocks import Chart
+from climres.report.sections.system_figures import MOST_POINTS, MOST_RESERVOIRS, PANELS
 from climres.report.spread import Scenarios, under
 from climres.spoken import LENGTH
 from climres.study.outcome import Outcome
 from climres.study.parts.system import RiverSystem
 
-_PANELS = 4
-_MOST_RESERVOIRS = 24
-_MOST_POINTS = 1500
 _STAGE_COLOURS = (style.GREEN, style.PINK, style.INDIGO, style.SKY)
 
 
@@ -51,10 +49,10 @@ def of_system(outcome: Outcome, system: RiverSystem, scenarios: Scenarios) -> li
         run, simulation = hardest
         by_run[scenarios.run_name(run)] = (facts.of_system(simulation), colours[run.scenario])
         caption += f", with the hardest run of the futures ({scenarios.run_name(run)})"
-    nodes, charts = list(present)[:_MOST_RESERVOIRS], []
-    for start in range(0, len(nodes), _PANELS):
-        shown = nodes[start : start + _PANELS]
-        name = f"system_level_{start // _PANELS + 1}" if start else "system_level"
+    nodes, charts = list(present)[:MOST_RESERVOIRS], []
+    for start in range(0, len(nodes), PANELS):
+        shown = nodes[start : start + PANELS]
+        name = f"system_level_{start // PANELS + 1}" if start else "system_level"
         draw = partial(_by_node, nodes=shown, by_run=by_run)
         charts.append(Chart(name, f"{caption}.", draw, 1 + 1.25 * len(shown)))
     return charts
@@ -116,7 +114,7 @@ def _limits(axes: Axes, levels: Levels) -> dict[str, Artist]:
 def _line(
     axes: Axes, levels: Levels, level_m: Floats, colour: str, dashes: str = "-", width: float = 0.9
 ) -> Artist:
-    shown = slice(None, None, levels.time.size // _MOST_POINTS + 1)
+    shown = slice(None, None, levels.time.size // MOST_POINTS + 1)
     years = style.in_years(levels.time[shown])
     return axes.plot(years, LENGTH.of(level_m[shown]), color=colour, ls=dashes, lw=width)[0]
 

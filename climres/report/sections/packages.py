@@ -7,25 +7,25 @@ import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
+from climres.analyses.analysis import ALL
 from climres.analyses.menu import Package
-from climres.analyses.packages import ALL, Packages
+from climres.analyses.packages import Packages
 from climres.errors import listing
 from climres.facts import timeline as timeline_facts
 from climres.facts.packages import Plan, Plans, plans
 from climres.facts.rows import where
 from climres.report import style
-from climres.report.adaptation_findings import TITLES, amount, loss_in_words
 from climres.report.basis import ENSEMBLE
 from climres.report.blocks import Chart, Grid, Section
 from climres.report.money import Money
+from climres.report.sections.adaptation_findings import TITLES, amount, loss_in_words
 from climres.report.spread import under
 from climres.report.words import NONE, fixed, number, percent
 from climres.spoken import VOLUME, spoken_system
 from climres.study.outcome import Outcome
 from climres.study.parts.adaptation import Adaptation
 from climres.study.parts.timeline import Timeline
-
-_M3_IN_A_HM3 = 1e6
+from climres.units import M3_PER_HM3
 
 
 def section(outcome: Outcome) -> Section | None:
@@ -157,7 +157,7 @@ def _unit_of_water() -> str:
 
 
 def _unit_cost(per_m3: float) -> float:
-    return per_m3 * _M3_IN_A_HM3 / VOLUME.of(1.0) if spoken_system() == "us" else per_m3
+    return per_m3 * M3_PER_HM3 / VOLUME.of(1.0) if spoken_system() == "us" else per_m3
 
 
 def none_for_all(facts: Plans, outcome: Outcome, money: Money, most_named: int = 3) -> str:

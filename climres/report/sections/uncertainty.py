@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
-from climres.analyses.odds import ALL
+from climres.analyses.analysis import ALL
 from climres.engine.ensemble import Ensemble
 from climres.engine.runs import STANDARD
 from climres.errors import counted, listing
@@ -17,7 +17,7 @@ from climres.glossary import TERMS
 from climres.report import style, targets
 from climres.report.basis import ENSEMBLE
 from climres.report.blocks import Chart, Grid, Section
-from climres.report.reservoir_figures import COMPARED
+from climres.report.sections.reservoir_figures import COMPARED
 from climres.report.spread import under
 from climres.report.words import NONE, fixed, number, percent, purpose_name, span
 from climres.reservoir.description import FLOOD

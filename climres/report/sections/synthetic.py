@@ -10,7 +10,7 @@ from climres.errors import counted
 from climres.facts.rows import where
 from climres.report import style, targets
 from climres.report.blocks import Chart, Grid, Section
-from climres.report.storage_figures import measure_titles
+from climres.report.sections.storage_figures import measure_titles
 from climres.report.words import NONE, fixed
 from climres.spoken import VOLUME
 from climres.study.outcome import Outcome

@@ -10,8 +10,9 @@ from matplotlib.figure import Figure
 from climres.calendar import month_starts, twelve
 from climres.errors import counted
 from climres.facts.inflows import inflow_facts
-from climres.report import style, system_figures
+from climres.report import style
 from climres.report.blocks import Chart, Section
+from climres.report.sections import system_figures
 from climres.report.words import number, span
 from climres.reservoir.dated import latest
 from climres.reservoir.description import Demand, EnergyDemand, Reservoir

@@ -9,8 +9,8 @@ from climres.compiled import Floats
 from climres.facts.policies import policy_help
 from climres.facts.reservoir import services
 from climres.facts.yearly import per_year
-from climres.report import reservoir_findings
 from climres.report.blocks import Grid
+from climres.report.sections import reservoir_findings
 from climres.report.spread import Scenarios
 from climres.report.words import percent, purpose_name
 from climres.reservoir.description import FLOOD

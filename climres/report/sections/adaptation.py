@@ -13,10 +13,10 @@ from climres.analyses.search import MOST_MEMBERS
 from climres.facts.adaptation import net_benefit, remedies, years_of_runs
 from climres.facts.rows import where
 from climres.report import style, targets
-from climres.report.adaptation_findings import TITLES, amount, findings
 from climres.report.basis import ENSEMBLE
 from climres.report.blocks import Chart, Grid, Section
 from climres.report.money import Money
+from climres.report.sections.adaptation_findings import TITLES, amount, findings
 from climres.report.words import NONE as DASH
 from climres.report.words import fixed, number, percent, purpose_name, share
 from climres.reservoir.description import FLOOD

@@ -13,9 +13,10 @@ from climres.engine.runs import STANDARD
 from climres.errors import counted, listing
 from climres.facts import service as facts
 from climres.facts.rows import where
-from climres.report import rules, style
+from climres.report import style
 from climres.report.basis import RECORD
 from climres.report.blocks import Chart, Grid, Section
+from climres.report.sections import rules
 from climres.report.spread import Scenarios
 from climres.report.words import NONE, percent, purpose_in_words, span
 from climres.spoken import VOLUME

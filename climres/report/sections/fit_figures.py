@@ -11,7 +11,8 @@ from matplotlib.figure import Figure
 from climres.calendar import monthly_means, stretches
 from climres.calibration.result import Calibration
 from climres.compiled import Floats
-from climres.report import parameters, style
+from climres.report import style
+from climres.report.sections import parameters
 from climres.report.style import BLUE, GREY, INDIGO, INK, OLIVE, PINK, RED, SKY
 from climres.spoken import DEPTH
 

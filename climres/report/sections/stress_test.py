@@ -5,11 +5,12 @@ from functools import partial
 from climres.analyses.stress import CLIMATE, BreakingPoint
 from climres.errors import listing
 from climres.facts.stress_test import Breaking, breaking
-from climres.report import explorer, stress_figure, style, targets
+from climres.report import style, targets
 from climres.report.basis import RECORD, plain_basis
 from climres.report.blocks import Chart, Grid, Section
-from climres.report.reservoir_figures import COMPARED
-from climres.report.stress_figure import WATER, Panel, spoken_stress, stress_title
+from climres.report.sections import explorer, stress_figure
+from climres.report.sections.reservoir_figures import COMPARED
+from climres.report.sections.stress_figure import WATER, Panel, spoken_stress, stress_title
 from climres.report.words import fixed, number, purpose_in_words
 from climres.spoken import WARMING
 from climres.study.outcome import Outcome

@@ -10,18 +10,25 @@ from climres.calendar import describe_span
 from climres.engine.runs import STANDARD
 from climres.errors import listing
 from climres.facts import system as facts
-from climres.facts.inflows import compare_inflows
 from climres.facts.reservoir import besides_climate, unplanned_failures
 from climres.facts.rows import where
 from climres.facts.scenarios import is_below
 from climres.facts.yearly import per_year
-from climres.report import inflows, lake_level, policies, reservoir_findings, rules, targets
-from climres.report import system_figures as figures
+from climres.report import targets
 from climres.report.basis import RECORD
-from climres.report.blocks import Block, Chart, Grid, Section
+from climres.report.blocks import Chart, Grid, Section
+from climres.report.sections import (
+    inflows,
+    lake_level,
+    policies,
+    reservoir_findings,
+    rules,
+    system_reliability,
+)
+from climres.report.sections import system_figures as figures
+from climres.report.sections.system_figures import MODES
 from climres.report.spread import Columns, Scenarios, under
-from climres.report.system_figures import MODES
-from climres.report.words import NONE, fixed, number, percent, purpose_name, share, span
+from climres.report.words import number, percent, purpose_name, share, span
 from climres.reservoir.description import MINIMUM_FLOW
 from climres.spoken import VOLUME, spoken_system
 from climres.study.inputs import Inputs
@@ -29,97 +36,19 @@ from climres.study.outcome import Outcome
 from climres.study.parts.system import RiverSystem
 from climres.system.simulation import WHOLE
 
-_PANELS = 4
-_MOST_RESERVOIRS = 24
-
 
 def section(outcome: Outcome) -> Section | None:
     if (found := outcome.part(RiverSystem)) is None:
         return None
     run, scenarios = found.present, Scenarios(found.runs)
-    steps = "days" if run.steps.daily else "months"
-    restrictions = (
-        " A planned restriction counts as a failed delivery." if run.network.stages else ""
-    )
-    first = found.runs[0]
-    name = scenarios.run_name(first)
-    flows = "generated inflows, on nominal dates" if found.generated else f"the inflows of {name}"
-    present = {
-        title: where(table, **first._asdict())
-        for title, table in found.tables.items()
-        if "scenario" in table
-    }
-    part = Section(
-        "How does the river system fare?", methods=_methods(found, scenarios), basis=RECORD
-    )
+    part = Section("How does the river system fare?", basis=RECORD)
+    part.methods += _methods(found, scenarios)
     if scenarios.futures:
-        yearly_hm3 = found.tables["system_balance"]["inflow_hm3"].to_numpy() / run.years
-        inflow = compare_inflows(scenarios, yearly_hm3)
-        text = inflows.change_in_words(inflow) + scenarios.central_note()
-        part.findings.append(("The system's inflow", text))
-        if outcome.inflows is None:  # or else the section on the inflow says it
-            part.findings += inflows.agreement(inflow)
-            part.methods += inflows.methods_of_change(outcome.study)
-            inflows.add_atlas_regions(part, outcome)
+        _add_the_inflow(part, outcome, found, scenarios)
     if outcome.indices is not None:
-        scores = outcome.indices.sel(policy=STANDARD)
-        part.findings.append(
-            ("Deliveries", _deliveries(facts.deliveries(found, outcome.indices), scenarios))
-        )
-        if unplanned := unplanned_failures(scenarios, scores.sel(purpose=WHOLE)):
-            topic, text = part.findings.pop()
-            part.findings.append((topic, text + reservoir_findings.planned(unplanned)))
-        for purpose in run.network.minimum_flows:
-            missed = 1 - scores["demand_month_reliability"].sel(purpose=purpose).values
-            text = reservoir_findings.minimum_flow(scenarios.compared(missed), scenarios)
-            part.findings.append((purpose.replace(MINIMUM_FLOW, "Minimum flow", 1), text))
-        part.methods += rules.methods(outcome.inputs)
-        part.blocks.append(_purposes(outcome.inputs, scores.isel(run=0), name))
-        if scenarios.futures:
-            part.blocks.append(_futures(scenarios, scores, found))
-        if text := reservoir_findings.besides_climate(besides_climate(outcome)):
-            part.findings.append(("Not climate alone", text))
-        if len(outcome.inputs.policies) > 1:
-            demands = [demand.name for _, demand in run.network.demands]
-            part.blocks.append(
-                policies.table(outcome.inputs, scenarios, outcome.indices.sel(purpose=demands))
-            )
-            part.findings += policies.findings(outcome, scenarios)
-    if not (modes := present["failure_modes"]).empty:
-        text = _modes(facts.failure_modes(found), scenarios, steps)
-        part.findings.append(("Failure modes", text + restrictions))
-        part.blocks.append(
-            Grid(
-                f"{name}: the share of the {steps} that fail. The site '{WHOLE}' is "
-                "any site, or all together.",
-                ["Mode", "Site", "Risk", "Allowed", "Verdict"],
-                [
-                    [
-                        MODES[r["mode"]],
-                        r["site"],
-                        percent(r["risk"], 1),
-                        percent(r["allowed_risk"]),
-                        "within" if r["acceptable"] else "exceeded",
-                    ]
-                    for r in modes.to_dict("records")
-                ],
-                labels=2,
-            )
-        )
-    lakes = np.flatnonzero(run.layout.stores)[:_MOST_RESERVOIRS].tolist()
-    for start in range(0, len(lakes), _PANELS):
-        shown = lakes[start : start + _PANELS]
-        caption = f"Storage against the rule curves, on {flows}."
-        if shown[-1] == lakes[-1] and len(lakes) < run.layout.stores.sum():
-            caption += " results.nc has the other reservoirs."
-        part.blocks.append(
-            Chart(
-                f"system_storage_{start // _PANELS + 1}" if start else "system_storage",
-                caption,
-                partial(figures.storage, run=run, nodes=shown),
-                1 + 1.25 * len(shown),
-            )
-        )
+        _add_the_deliveries(part, outcome, found, scenarios)
+    _add_the_failure_modes(part, found, scenarios)
+    part.blocks += _storage_charts(found, scenarios)
     part.blocks += lake_level.of_system(outcome, found, scenarios)
     if energy := facts.energy(found):
         text = reservoir_findings.energy(energy, scenarios, "the plants generate")
@@ -127,26 +56,116 @@ def section(outcome: Outcome) -> Section | None:
             text += f" {scenarios.in_the_present}, pumping takes {number(pumping)}."
         part.findings.append(("Energy", text))
     if energy or run.demand.any():
+        caption = f"Year by year, on {_flows(found, scenarios)}. "
+        caption += "The first and last may be parts of years."
         draw = partial(figures.yearly, run=run, water_year_start=outcome.study.water_year_start)
-        part.blocks.append(
-            Chart(
-                "deliveries",
-                f"Year by year, on {flows}. The first and last may be parts of years.",
-                draw,
-                2.7,
-            )
-        )
-    part.blocks += [_balance(run.balance(), run.years), _nodes(present["system_nodes"])]
+        part.blocks.append(Chart("deliveries", caption, draw, 2.7))
+    part.blocks += [_balance(run.balance(), run.years), _nodes(_present(found, "system_nodes"))]
     if "limit_states" in found.tables:
-        part.blocks += _reliability(found.tables)
+        part.blocks += system_reliability.blocks(found.tables)
     if firm := list(facts.firm_yields(found).items())[-2:]:
         yields = listing(f"{VOLUME.number(volume)} at {percent(level)}" for level, volume in firm)
         text = (
             f"{scenarios.in_the_present}, the largest total demand that is met, in {VOLUME.unit} a "
-            f"year, is {yields} of the {steps}."
+            f"year, is {yields} of the {_steps(found)}."
         )
-        part.findings.append(("Firm yield", text + restrictions))
+        part.findings.append(("Firm yield", text + _on_restrictions(found)))
     return part
+
+
+def _present(found: RiverSystem, table: str) -> pd.DataFrame:
+    """A table's rows for the first run."""
+    return where(found.tables[table], **found.runs[0]._asdict())
+
+
+def _steps(found: RiverSystem) -> str:
+    return "days" if found.present.steps.daily else "months"
+
+
+def _flows(found: RiverSystem, scenarios: Scenarios) -> str:
+    if found.generated:
+        return "generated inflows, on nominal dates"
+    return f"the inflows of {scenarios.run_name(found.runs[0])}"
+
+
+def _on_restrictions(found: RiverSystem) -> str:
+    if found.present.network.stages:
+        return " A planned restriction counts as a failed delivery."
+    return ""
+
+
+def _add_the_inflow(
+    part: Section, outcome: Outcome, found: RiverSystem, scenarios: Scenarios
+) -> None:
+    inflow = facts.inflow(found)
+    text = inflows.change_in_words(inflow) + scenarios.central_note()
+    part.findings.append(("The system's inflow", text))
+    if outcome.inflows is None:  # or else the section on the inflow says it
+        part.findings += inflows.agreement(inflow)
+        part.methods += inflows.methods_of_change(outcome.study)
+        inflows.add_atlas_regions(part, outcome)
+
+
+def _add_the_deliveries(
+    part: Section, outcome: Outcome, found: RiverSystem, scenarios: Scenarios
+) -> None:
+    assert outcome.indices is not None
+    scores, network = outcome.indices.sel(policy=STANDARD), found.present.network
+    text = _deliveries(facts.deliveries(found, outcome.indices), scenarios)
+    if unplanned := unplanned_failures(scenarios, scores.sel(purpose=WHOLE)):
+        text += reservoir_findings.planned(unplanned)
+    part.findings.append(("Deliveries", text))
+    for purpose in network.minimum_flows:
+        missed = 1 - scores["demand_month_reliability"].sel(purpose=purpose).values
+        text = reservoir_findings.minimum_flow(scenarios.compared(missed), scenarios)
+        part.findings.append((purpose.replace(MINIMUM_FLOW, "Minimum flow", 1), text))
+    part.methods += rules.methods(outcome.inputs)
+    present = scenarios.run_name(found.runs[0])
+    part.blocks.append(_purposes(outcome.inputs, scores.isel(run=0), present))
+    if scenarios.futures:
+        part.blocks.append(_futures(scenarios, scores, found))
+    if text := reservoir_findings.besides_climate(besides_climate(outcome)):
+        part.findings.append(("Not climate alone", text))
+    if len(outcome.inputs.policies) > 1:
+        of_demands = outcome.indices.sel(purpose=[demand.name for _, demand in network.demands])
+        part.blocks.append(policies.table(outcome.inputs, scenarios, of_demands))
+        part.findings += policies.findings(outcome, scenarios)
+
+
+def _add_the_failure_modes(part: Section, found: RiverSystem, scenarios: Scenarios) -> None:
+    if (modes := _present(found, "failure_modes")).empty:
+        return
+    text = _modes(facts.failure_modes(found), scenarios, _steps(found))
+    part.findings.append(("Failure modes", text + _on_restrictions(found)))
+    rows = [
+        [
+            MODES[row["mode"]],
+            row["site"],
+            percent(row["risk"], 1),
+            percent(row["allowed_risk"]),
+            "within" if row["acceptable"] else "exceeded",
+        ]
+        for row in modes.to_dict("records")
+    ]
+    caption = (
+        f"{scenarios.run_name(found.runs[0])}: the share of the {_steps(found)} that fail. The "
+        f"site '{WHOLE}' is any site, or all together."
+    )
+    part.blocks.append(Grid(caption, ["Mode", "Site", "Risk", "Allowed", "Verdict"], rows, 2))
+
+
+def _storage_charts(found: RiverSystem, scenarios: Scenarios) -> list[Chart]:
+    run, charts = found.present, []
+    lakes = np.flatnonzero(run.layout.stores)[: figures.MOST_RESERVOIRS].tolist()
+    for start in range(0, len(lakes), figures.PANELS):
+        shown = lakes[start : start + figures.PANELS]
+        caption = f"Storage against the rule curves, on {_flows(found, scenarios)}."
+        if shown[-1] == lakes[-1] and len(lakes) < run.layout.stores.sum():
+            caption += " results.nc has the other reservoirs."
+        name = f"system_storage_{start // figures.PANELS + 1}" if start else "system_storage"
+        draw = partial(figures.storage, run=run, nodes=shown)
+        charts.append(Chart(name, caption, draw, 1 + 1.25 * len(shown)))
+    return charts
 
 
 def _deliveries(fact: facts.Deliveries, scenarios: Scenarios) -> str:
@@ -286,78 +305,6 @@ def _nodes(table: pd.DataFrame) -> Grid:
         ["Node", *head],
         rows,
     )
-
-
-def _reliability(tables: dict[str, pd.DataFrame]) -> list[Block]:
-    states = [
-        [
-            MODES[r["mode"]],
-            share(r["simulated_reliability"]),
-            share(r["reliability_index"]),
-            fixed(r.get("r_squared", np.nan)),
-        ]
-        for r in tables["limit_states"].to_dict("records")
-    ]
-    yields = tables["system_firm_yield"]
-    by_mode = dict(list(yields.groupby("mode", sort=False)))
-
-    def cell(row: "pd.Series[float]") -> str:
-        simulated, by_index = (
-            VOLUME.number(row["firm_yield_hm3"]),
-            VOLUME.number(row["firm_yield_by_index_hm3"]),
-        )
-        return simulated if by_index == NONE else f"{simulated} ({by_index})"
-
-    levels = yields["reliability"].unique()
-    fits = tables["system_variables"]
-    best = [] if fits.empty else fits.drop_duplicates("variable").to_dict("records")
-    return [
-        Chart(
-            "sweeps",
-            "Reliability as the supply, or the demand, is scaled.",
-            partial(figures.sweeps, table=tables["system_sweeps"]),
-            3,
-        ),
-        Grid(
-            "Reliability as simulated, beside the index of the linear limit state. The index "
-            "applies the spread of single steps to a fit of long-run risks, so rely on the "
-            "simulation. A dash means that no run crossed the allowed risk.",
-            ["Mode", "Simulated reliability", "Reliability index", "R² of the fit"],
-            states,
-        ),
-        Grid(
-            f"Firm yield in {VOLUME.unit} a year: the largest total demand with each reliability, "
-            "as simulated (and by the index). A dash means that no demand reaches it, or that even "
-            "the whole mean inflow does.",
-            ["Reliability", *(MODES[str(mode)] for mode in by_mode)],
-            [
-                [percent(level), *(cell(rows.iloc[k]) for rows in by_mode.values())]
-                for k, level in enumerate(levels)
-            ],
-        ),
-        Chart(
-            "correlogram",
-            "The limit state takes its variables as independent. Outside the band, they are not.",
-            partial(figures.correlogram, table=tables["correlogram"]),
-            2.6,
-        ),
-        Grid(
-            f"The variables of the limit state, in {VOLUME.unit} a day, with the nearest "
-            "distribution.",
-            ["Variable", "Distribution", "Mean", "Deviation", "Kolmogorov-Smirnov"],
-            [
-                [
-                    r["variable"],
-                    r["distribution"],
-                    VOLUME.number(r["mean_hm3_per_day"]),
-                    VOLUME.number(r["sd_hm3_per_day"]),
-                    f"{fixed(r['ks_distance'], 3)} {r['ks_verdict']}",
-                ]
-                for r in best
-            ],
-            labels=2,
-        ),
-    ]
 
 
 def _methods(found: RiverSystem, scenarios: Scenarios) -> list[str]:

@@ -14,10 +14,10 @@ from climres.facts.reservoir import besides_climate
 from climres.facts.rows import where
 from climres.facts.scenarios import Compared
 from climres.glossary import INDICES
-from climres.report import storage_figures as figures
 from climres.report import targets
 from climres.report.basis import RECORD
 from climres.report.blocks import Block, Chart, Grid, Section
+from climres.report.sections import storage_figures as figures
 from climres.report.spread import Scenarios
 from climres.report.words import fixed, number, percent, share, span
 from climres.reservoir.geometry import Equation

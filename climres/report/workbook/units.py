@@ -15,10 +15,10 @@ from climres.spoken import AREA, DEPTH, FLOW, LENGTH, VOLUME, WARMING, Quantity,
 from climres.study.outcome import Outcome
 from climres.study.parts.adaptation import Adaptation
 from climres.study.water_balance import SHORTFALL_OF
+from climres.units import M3_PER_HM3
 
 PER_HM3_A_DAY = "per hm3 a day of "
 """Begins the name of a limit state's coefficient."""
-_M3_IN_A_HM3 = 1e6
 _YEARLY_VOLUMES = (
     *("firm_yield_hm3", "firm_yield_by_index_hm3", "firm_yield_recorded_hm3"),
     *("firm_yield_baseline_hm3", "yield_hm3", "limit_hm3", "draft_hm3", "recorded_hm3"),
@@ -92,7 +92,7 @@ class Units:
         if name == "temp_change_c":
             return Unit.of(WARMING)
         if name == "cost_per_m3" and spoken_system() == "us":
-            return Unit(f"{self.money} per {VOLUME.short}", _M3_IN_A_HM3 / VOLUME.factor)
+            return Unit(f"{self.money} per {VOLUME.short}", M3_PER_HM3 / VOLUME.factor)
         if name == "cost_per_m3":
             return Unit(f"{self.money} per m³")
         return next((unit for end, unit in self.endings.items() if name.endswith(end)), Unit())

@@ -11,12 +11,13 @@ from climres.errors import counted, listing
 from climres.facts import reservoir as facts
 from climres.facts.yearly import per_year
 from climres.glossary import INDICES
-from climres.report import lake_level, policies, rules, style
-from climres.report import reservoir_figures as figures
-from climres.report import reservoir_findings as wording
+from climres.report import style
 from climres.report.basis import RECORD
 from climres.report.blocks import Chart, Grid, Section
 from climres.report.money import Money
+from climres.report.sections import lake_level, policies, rules
+from climres.report.sections import reservoir_figures as figures
+from climres.report.sections import reservoir_findings as wording
 from climres.report.spread import Columns, Scenarios
 from climres.report.words import number, purpose_name, share
 from climres.reservoir.description import FLOOD, MINIMUM_FLOW
