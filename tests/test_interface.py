@@ -85,7 +85,8 @@ def output_columns(folder):
     kept = '[reservoir]\ninflow = "kept.csv"\nrecorded_storage = "kept.csv"\ncapacity_hm3 = 9\n'
     studies += [write(folder / "kept.toml", f"{kept}flood_reserve_hm3 = 1")]
     town = write_example("town-supply", folder / "town")
-    studies.append(write(town, town.read_text("utf-8").split("[uncertainty]")[0]))
+    few = '[uncertainty]\ntraces = 3\n[adaptation]\noptions = "new_supply"'
+    studies.append(write(town, town.read_text("utf-8").split("[uncertainty]")[0] + few))
     tables = [item for study in studies for item in climres.assess(study).tables.items()]
     varying = ("from_zone_", "per hm3 a day")
     return sorted(

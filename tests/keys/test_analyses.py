@@ -183,7 +183,7 @@ ACT = [
         1,
     ),
     (OPTIONS, "target.chance", 0.9),
-    (AIMED, "target.chance", 0.99),
+    (AIMED, "target.chance", 0.1),
     (SPREAD, "uncertainty.traces", 9),
     (SPREAD, "uncertainty.years", 5),
     (changed(CALIBRATED, "uncertainty.parameter_sets", 1), "uncertainty.parameter_sets", 2),
@@ -416,7 +416,7 @@ UNUSED = [
 ]
 
 REFUSED = [
-    (DAM, "target", [AIM], "serves"),
+    (DAM, "target", [AIM | {"purpose": "farms"}], "unknown purpose"),
     (GIVEN, "uncertainty.traces", 5, r"needs a \[reservoir\]"),
     (DAM, "stress_test.temp_change_c", [2], "only through a catchment"),
     (RIVER, "adaptation.demand", "town", "nothing to adapt to"),
