@@ -1,11 +1,14 @@
 """Calibrating a model: fit, test on unseen months, then fit again on the whole record."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from importlib import import_module
 
 import numpy as np
 import pandas as pd
 import xarray as xr
+from threadpoolctl import threadpool_limits
 
 from climres.calendar import Monthly, as_monthly, describe_months, describe_span
 from climres.calibration import checklist, periods, rivals
@@ -77,6 +80,16 @@ def prepare(
     return problem, series, fitted, tested
 
 
+@contextmanager
+def _on_one_thread() -> Iterator[None]:
+    """Threads add up a matrix's sums in another order. A search magnifies that rounding, so the
+    fit would depend on the computer's cores."""
+    import_module("scipy.linalg")  # only a library that is loaded can be limited
+    with threadpool_limits(1, user_api="blas"):
+        yield
+
+
+@_on_one_thread()
 def calibrate(
     forcing: xr.Dataset,
     flow_mm: Monthly,

@@ -2,6 +2,8 @@
 
 import numpy as np
 import pytest
+import scipy.optimize
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import climres
 from climres.calibration import samplers
@@ -80,3 +82,20 @@ def test_chains_are_unbiased_at_a_bound(sampler):
         chains = samplers.emcee_chains(log_density, starts, 1500, 2)
     shift = sd * np.sqrt(2 / np.pi) * np.array([1, 0.95])
     assert chains[:, 100:].mean(axis=(0, 1)) == pytest.approx(centre + shift, abs=0.003)
+
+
+@pytest.mark.usefixtures("warned")
+def test_a_fit_keeps_the_linear_algebra_to_one_thread(monkeypatch):
+    """On two, Kemer's drawn parameter sets differ, and with them the year in which it fails."""
+    descend, threads = scipy.optimize.fmin_l_bfgs_b, set()
+
+    def watched(*arguments, **keys):
+        if not threads:
+            threads.update(p["num_threads"] for p in threadpool_info() if p["user_api"] == "blas")
+        return descend(*arguments, **keys)
+
+    monkeypatch.setattr(scipy.optimize, "fmin_l_bfgs_b", watched)
+    forcing = weather(years=6)
+    with threadpool_limits(2):
+        climres.calibrate(forcing, 0.4 * forcing["precip_mm"], "gr2m", **ONE_FIT)
+    assert threads == {1}

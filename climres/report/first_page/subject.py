@@ -14,7 +14,7 @@ from climres.report.blocks import Finding
 from climres.report.sections import inflows
 from climres.report.style import short
 from climres.report.words import fixed, index_value, percent, purpose_in_words, signed_percent
-from climres.reservoir.dated import latest, standing
+from climres.reservoir.dated import latest, standing, timeline
 from climres.reservoir.description import FLOOD, Demand, EnergyDemand
 from climres.reservoir.energy import ENERGIES
 from climres.reservoir.stages import RESTRICTION_RATIO
@@ -59,7 +59,11 @@ def scheme(outcome: Outcome) -> str:
         served.append("a minimum flow in the river")
     if any(lake.flood_volume_hm3 for lake in lakes):
         served.append("flood control")
-    return f"{text}, for {listing(served)}." if served else f"{text}."
+    text = f"{text}, for {listing(served)}." if served else f"{text}."
+    dated = [*(lake.capacity_hm3 for lake in lakes), *(d.annual_hm3 for d in scheme.demands)]
+    if any(len(timeline("value", values)) > 1 for values in dated):
+        text += " Those are the latest values; the runs replay the earlier ones too."
+    return text
 
 
 def _demand(demand: Demand, month: int) -> str:
