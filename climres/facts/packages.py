@@ -21,8 +21,9 @@ class Plan:
     cost_per_year: float
     capital_cost: float
     losses: list[Loss]
-    cuts: list[str]
-    """The demands that it lowers, and is then judged against."""
+    """Apart from those of the demands that it cuts."""
+    cuts: dict[str, float]
+    """The demands that it lowers, and is then judged against, with the share that is left."""
     weakens_flood_protection: bool
     lowers_a_minimum_flow: bool
 
@@ -51,8 +52,9 @@ def plans(packages: Packages, scheme: Scheme) -> Plans:
 def _plan(packages: Packages, scenario: str, scheme: Scheme) -> Plan:
     choice, policy, menu = packages.choices[scenario], packages.policy(scenario), packages.menu
     weakens = any(weakens_flood_protection(policy, lake) for lake in scheme.reservoirs.values())
+    cuts = {name: factor for name, factor in policy.scale.items() if factor < 1}
     losses = []
-    for purpose in scheme.purposes:
+    for purpose in (purpose for purpose in scheme.purposes if purpose not in cuts):
         shares = {name: own[purpose] for name, own in choice.shares.items() if purpose in own}
         lost = {name: before - after for name, (before, after) in shares.items()}
         if lost := {name: share for name, share in lost.items() if math.isfinite(share)}:
@@ -66,7 +68,7 @@ def _plan(packages: Packages, scenario: str, scheme: Scheme) -> Plan:
         cost_per_year=menu.cost(choice.package),
         capital_cost=sum(menu.measures[name].capital_cost for name in choice.package.measures),
         losses=losses,
-        cuts=[name for name, factor in policy.scale.items() if factor < 1],
+        cuts=cuts,
         weakens_flood_protection=weakens,
         lowers_a_minimum_flow=scheme.lowers_a_minimum_flow(policy),
     )

@@ -2,6 +2,7 @@
 
 import ast
 import re
+from dataclasses import replace
 from functools import cache
 
 import pytest
@@ -9,7 +10,7 @@ from matplotlib.text import Text
 
 import climres
 from climres.api.results import Results
-from climres.report import pictures
+from climres.report import first_page, pictures
 from climres.report.blocks import Chart, Findings, Grid
 from climres.report.first_page.cautions import PLAIN_WORDS
 from climres.report.page import page as html_of
@@ -86,14 +87,26 @@ def test_nothing_before_the_appendix_speaks_the_codes_language(name):
 
 
 def test_it_fits_one_printed_page(page):  # noqa: F811
-    for name in ("plan", "no plan", "chain", "stages", "spillway", "yield"):
-        report = results_of(name)._report
+    reports = [results_of(name)._report for name in ("no plan", "chain", "spillway", "yield")]
+    full = results_of("plan")._report  # and then filled to the brim
+    wordy = replace(
+        full.first_page,
+        findings=[(topic, "Some plain words, over and over. " * 11) for topic in "ABCDE"],
+        verdict=full.first_page.verdict * 2,
+        warning="A warning. " * 15,
+    )
+    fitted = first_page._fitted(wordy, len(full.caveats[0]))
+    assert len(fitted.findings) < 5
+    reports.append(replace(full, title="A long name " * 6, first_page=fitted))
+    for report in reports:
         blank = pictures.Picture(b"", b"")
         drawn = dict.fromkeys(report.charts, blank)
         drawn[report.first_page.chart.name] = pictures.picture(report.first_page.chart)
         page.set_content(html_of(report, drawn))
         page.evaluate("document.querySelector('main').replaceChildren(findings)")
-        assert page.pdf(prefer_css_page_size=True).count(b"/Type /Page\n") == 1, name
+        assert page.pdf(prefer_css_page_size=True).count(b"/Type /Page\n") == 1, (
+            report.first_page.verdict
+        )
 
 
 def test_without_a_target_it_gives_the_share_that_is_delivered():

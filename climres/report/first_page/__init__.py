@@ -29,10 +29,14 @@ def of(outcome: Outcome, sections: Sequence[Section]) -> FirstPage:
 
 
 def _fitted(page: FirstPage, other_letters: int) -> FirstPage:
-    """The last findings give way until the page fits. Their sections still have them."""
-    findings = list(page.findings[:_MOST_FINDINGS])
+    """Findings give way until the page fits. That on how sure it all is stays."""
+    findings = list(page.findings)
     room = _ROOM_FOR_LETTERS - other_letters
     room -= len(page.subject + page.verdict + page.basis + page.warning)
-    while len(findings) > _FEWEST_FINDINGS and sum(len(text) for _, text in findings) > room:
-        findings.pop()
+
+    def overflows() -> bool:
+        return len(findings) > _FEWEST_FINDINGS and sum(len(text) for _, text in findings) > room
+
+    while len(findings) > _MOST_FINDINGS or overflows():
+        findings.pop(-2 if findings[-1][0] == "How sure" else -1)
     return replace(page, findings=findings)

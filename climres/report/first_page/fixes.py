@@ -2,6 +2,7 @@
 
 import math
 
+from climres.analyses.options import NEW_SUPPLY
 from climres.facts import adaptation as adaptation_facts
 from climres.facts import packages as package_facts
 from climres.facts import timeline as timeline_facts
@@ -9,6 +10,7 @@ from climres.report.blocks import Finding
 from climres.report.money import Money
 from climres.report.sections import adaptation_findings, packages, timeline
 from climres.report.words import percent
+from climres.spoken import VOLUME
 from climres.study.outcome import Outcome
 from climres.study.parts.adaptation import Adaptation
 from climres.study.parts.timeline import Timeline
@@ -27,18 +29,29 @@ def the_fix(outcome: Outcome) -> list[Finding]:
                 text += f" {adaptation_findings.ways(remedies, found, money, most=1)}"
             return [("The cheapest fix", text)]
         if plans.for_all.choice.package.parts:
-            text = packages.recommendation(plans, found, money) + _chance_with(plans.for_all, found)
+            text = packages.recommendation(plans, found, money)
+            if plans.for_all.cuts:
+                text += _in_water(remedies)
+            text += _chance_with(plans.for_all, found)
             return [("The cheapest fix", text), *_first_step(outcome, money)]
     if not remedies.missed:
         return []
     return [("What would fix it", adaptation_findings.in_brief(remedies, found, money))]
 
 
+def _in_water(remedies: adaptation_facts.Remedies) -> str:
+    """The new supply that would do in place of a plan that cuts a demand."""
+    for fix in remedies.fixes:
+        if fix.option == NEW_SUPPLY and remedies.hold_everywhere:
+            return f" Without the plan, it takes {VOLUME.text(fix.dose)} a year of new supply."
+    return ""
+
+
 def _chance_with(plan: package_facts.Plan, found: Adaptation) -> str:
     chance, traces = plan.choice.chance, found.ensemble.sampling.traces
     if traces == 1:
         return ""
-    text = f" With it, the chance is {percent(chance)} under {plan.choice.hardest}, the hardest"
+    text = f" With the plan, the chance is {percent(chance)} in the hardest scenario"
     error = math.sqrt(chance * (1 - chance) / traces)
     if any(0 <= chance - target.chance < 2 * error for target in found.targets):
         text += ", which leaves no margin"

@@ -152,14 +152,12 @@ def _trigger(fix: Fix, found: Adaptation) -> str:
     return f"{text}, by season" if high > low else text
 
 
-def loss_in_words(loss: Loss, is_cut: bool = False) -> str:
+def loss_in_words(loss: Loss) -> str:
     after, before = percent(loss.share.after), percent(loss.share.before)
     if loss.purpose == FLOOD:
         what = f"the present flood reserve is then empty in {after} of the months"
     elif (flow := purpose_name(loss.purpose)) != loss.purpose:
         what = f"the river then gets {after} of the present {flow}"
-    elif is_cut:
-        what = f"{loss.purpose} then gets {after} of what it would ask without the cut"
     else:
         what = f"{loss.purpose} then gets {after} of its demand"
     place = "in the baseline" if loss.scenario == BASELINE else f"under {loss.scenario}"

@@ -92,7 +92,7 @@ def recommendation(facts: Plans, found: Adaptation, money: Money) -> str:
     if not sacrifice(plan) and len(found.ensemble.scheme.purposes) > 1:
         text += " No purpose loses notably by it."
     if plan.cuts:
-        text += f" It lowers the demand of {listing(plan.cuts)}, which brings no water."
+        text += " A cut brings no water."
     return text
 
 
@@ -123,9 +123,12 @@ def sacrifice(plan: Plan) -> str:
         given_up.append("gives up flood protection")
     if plan.lowers_a_minimum_flow:
         given_up.append("lowers the minimum flow")
+    if plan.cuts:
+        cuts = (f"{name} by {percent(1 - left)}" for name, left in plan.cuts.items())
+        given_up.append(f"cuts the demand of {listing(cuts, most=3)}")
     text = f"; it {listing(given_up)}" if given_up else ""
     for loss in plan.losses:
-        text += f"; {loss_in_words(loss, is_cut=loss.purpose in plan.cuts)}"
+        text += f"; {loss_in_words(loss)}"
     return text
 
 

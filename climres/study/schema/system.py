@@ -72,11 +72,9 @@ class GenerateSection(Settings):
 
 
 class ReliabilitySection(Settings):
-    multipliers: Multipliers = Field(default_factory=lambda: [0.8, 1.0, 1.2])
-    sweep: Multipliers = Field(default_factory=lambda: [0.8, 0.9, 0.95, 1.0, 1.1, 1.2, 1.25])
-    reliabilities: Shares = Field(
-        default_factory=lambda: [0.5, 0.6, 0.7, 0.8, 0.85, 0.9, 0.95, 1.0]
-    )
+    multipliers: Multipliers = [0.8, 1.0, 1.2]  # noqa: RUF012
+    sweep: Multipliers = [0.8, 0.9, 0.95, 1.0, 1.1, 1.2, 1.25]  # noqa: RUF012
+    reliabilities: Shares = [0.5, 0.6, 0.7, 0.8, 0.85, 0.9, 0.95, 1.0]  # noqa: RUF012
     samples: Annotated[Whole, Field(ge=100, le=1_000_000)] = 20_000
 
 
