@@ -26,6 +26,7 @@ def the_fix(outcome: Outcome) -> list[Finding]:
         if not plans.for_all.choice.meets:
             text = packages.none_for_all(plans, outcome, money, most_named=1)
             if remedies.fixes:  # an option without a cost may still do
+                text += " There is a way beyond the packages."
                 text += f" {adaptation_findings.ways(remedies, found, money, most=1)}"
             return [("The cheapest fix", text)]
         if plans.for_all.choice.package.parts:

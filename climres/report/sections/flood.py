@@ -45,7 +45,7 @@ def unit_of(flood: Flood) -> Unit:
     """That of the peaks, unless the report speaks US units and they are discharges."""
     if spoken_system() == "us" and flood.unit_m3s:
         return Unit(FLOW.unit, FLOW.of(flood.unit_m3s))
-    return Unit(flood.unit, 1.0)
+    return Unit("m³/s" if flood.unit_m3s == 1 else flood.unit, 1.0)
 
 
 def section(outcome: Outcome) -> Section | None:

@@ -123,7 +123,7 @@ def sacrifice(plan: Plan) -> str:
         given_up.append("gives up flood protection")
     if plan.lowers_a_minimum_flow:
         given_up.append("lowers the minimum flow")
-    if plan.cuts:
+    if plan.cuts and plan.choice.package.measures:  # an option's own name gives its cut
         cuts = (f"{name} by {percent(1 - left)}" for name, left in plan.cuts.items())
         given_up.append(f"cuts the demand of {listing(cuts, most=3)}")
     text = f"; it {listing(given_up)}" if given_up else ""
@@ -181,7 +181,7 @@ def none_for_all(facts: Plans, outcome: Outcome, money: Money, most_named: int =
         by_package.setdefault(plan.choice.package, []).append(plan)
     for package, own in list(by_package.items())[:most_named]:
         text += (
-            f" Under {listing(plan.scenario for plan in reversed(own))}, it is met by "
+            f" {under(listing(plan.scenario for plan in reversed(own)))}, it is met by "
             f"{in_words(package, found)}, at {money.text(own[0].cost_per_year)} a year"
             f"{sacrifice(own[0])}."
         )

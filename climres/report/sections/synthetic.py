@@ -43,13 +43,13 @@ def section(outcome: Outcome) -> Section | None:
     traces, months = synthetic.traces.shape
     text = (
         f"{counted(traces, 'sequence')} of {counted(months // 12, 'year')} were generated from "
-        f"{source} by the method {_title(synthetic.generator)}. "
+        f"{source} by the method {_title(synthetic.generator)}."
     )
-    if synthetic.generator == synthetic.recommended:
-        text += "It"
-    else:
-        text += f"We recommend {_title(synthetic.recommended)}, which"
-    text += f" comes nearest to {source} of the {counted(len(ranked), 'generator')} tried."
+    nearest = f"comes nearest to {source} of the {len(ranked)} generators tried."
+    if synthetic.generator != synthetic.recommended:
+        text += f" We recommend {_title(synthetic.recommended)}, which {nearest}"
+    elif len(ranked) > 1:
+        text += f" It {nearest}"
     part = Section("Do the generated flows resemble the river?")
     part.findings.append(("Generated flows", text))
     errors = [name for name in _ERRORS if name in ranking]
