@@ -1,11 +1,11 @@
 """Whether the scheme meets its targets, scenario by scenario, and which target is most at risk."""
 
-import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
+from climres.analyses.spread import largest_chance_error
 from climres.analyses.targets import BaselineTarget, Target, as_judged
 from climres.compiled import Floats
 from climres.engine.ensemble import Ensemble
@@ -103,16 +103,13 @@ def on_the_ensemble(outcome: Outcome) -> EnsembleStanding | None:
     if timeline := outcome.part(Timeline):
         count, table = len(timeline.targets), timeline.tables["timeline"]
         by_target = [_at_the_horizons(table.iloc[n::count], timeline) for n in range(count)]
-        errors = [_largest_error(values, timeline.ensemble) for values in by_target]
+        traces = timeline.ensemble.sampling.traces
+        errors = [
+            max(largest_chance_error(chance, traces) for chance in by_scenario.values())
+            for by_scenario in by_target
+        ]
         return _from_chances(timeline.targets, by_target, errors, timeline.ensemble)
     return None
-
-
-def _largest_error(by_scenario: dict[str, float], ensemble: Ensemble) -> float:
-    """That of a share of so many traces. Further members on each trace only make it smaller."""
-    if (traces := ensemble.sampling.traces) == 1:
-        return math.nan
-    return max(math.sqrt(chance * (1 - chance) / traces) for chance in by_scenario.values())
 
 
 def _at_the_horizons(rows: pd.DataFrame, timeline: Timeline) -> dict[str, float]:

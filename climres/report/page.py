@@ -8,6 +8,7 @@ import jinja2
 
 from climres.report.blocks import Chart, Findings, Interactive, Report
 from climres.report.pictures import Picture
+from climres.report.templating import templates_of
 
 
 def page(report: Report, pictures: Mapping[str, Picture]) -> str:
@@ -25,13 +26,7 @@ def _hash(script: str) -> str:
 
 
 def template(name: str) -> jinja2.Template:
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("climres.report"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
+    environment = templates_of("climres.report")
     environment.tests["chart"] = lambda block: isinstance(block, Chart)
     environment.tests["findings"] = lambda block: isinstance(block, Findings)
     environment.tests["interactive"] = lambda block: isinstance(block, Interactive)

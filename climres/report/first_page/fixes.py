@@ -1,8 +1,8 @@
 """What would meet the target, as the first page gives it."""
 
-import math
 
 from climres.analyses.options import NEW_SUPPLY
+from climres.analyses.spread import largest_chance_error
 from climres.facts import adaptation as adaptation_facts
 from climres.facts import packages as package_facts
 from climres.facts import timeline as timeline_facts
@@ -53,7 +53,7 @@ def _chance_with(plan: package_facts.Plan, found: Adaptation) -> str:
     if traces == 1:
         return ""
     text = f" With the plan, the chance is {percent(chance)} in the hardest scenario"
-    error = math.sqrt(chance * (1 - chance) / traces)
+    error = largest_chance_error(chance, traces)
     if any(0 <= chance - target.chance < 2 * error for target in found.targets):
         text += ", which leaves no margin"
     return f"{text}."

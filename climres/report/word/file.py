@@ -19,6 +19,7 @@ from climres.io.writers.xml_text import xml_safe
 from climres.report.blocks import Report
 from climres.report.paper import paper
 from climres.report.pictures import Picture
+from climres.report.templating import templates_of
 from climres.report.word import styles, text
 from climres.report.word.outline import Outline
 from climres.report.word.pages import Pages, fit_to_one_page
@@ -105,13 +106,7 @@ def _fill(element: Any, template: str, **values: object) -> None:
 
 @cache
 def _templates() -> jinja2.Environment:
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("climres.report.word"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
+    environment = templates_of("climres.report.word")
     environment.globals["styles"] = styles
     environment.filters["runs"] = text.runs
     environment.filters["safe_in_xml"] = xml_safe
