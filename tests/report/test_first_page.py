@@ -109,6 +109,15 @@ def test_it_fits_one_printed_page(page):  # noqa: F811
         )
 
 
+def test_long_caveats_crowd_out_neither_the_fix_nor_how_sure_it_is():
+    crowded = first_page._fitted(results_of("plan")._report.first_page, other_letters=2000)
+    assert [topic for topic, _ in crowded.findings] == [
+        "When it fails",
+        "The cheapest fix",
+        "How sure",
+    ]
+
+
 def test_without_a_target_it_gives_the_share_that_is_delivered():
     results = results_of("futures")
     share = results.tables["indices"].set_index("scenario")["volume_reliability"]

@@ -12,6 +12,7 @@ _MOST_FINDINGS = 5
 _ROOM_FOR_LETTERS = 2300
 """Beside the figure, on one printed page."""
 _FEWEST_FINDINGS = 3
+_KEPT_LONGEST = ("Spillway", "The cheapest fix", "What would fix it", "When it fails", "How sure")
 
 
 def of(outcome: Outcome, sections: Sequence[Section]) -> FirstPage:
@@ -29,7 +30,7 @@ def of(outcome: Outcome, sections: Sequence[Section]) -> FirstPage:
 
 
 def _fitted(page: FirstPage, other_letters: int) -> FirstPage:
-    """Findings give way until the page fits. That on how sure it all is stays."""
+    """Findings give way until the page fits, from the last on. The _KEPT_LONGEST go last."""
     findings = list(page.findings)
     room = _ROOM_FOR_LETTERS - other_letters
     room -= len(page.subject + page.verdict + page.basis + page.warning)
@@ -38,5 +39,6 @@ def _fitted(page: FirstPage, other_letters: int) -> FirstPage:
         return len(findings) > _FEWEST_FINDINGS and sum(len(text) for _, text in findings) > room
 
     while len(findings) > _MOST_FINDINGS or overflows():
-        findings.pop(-2 if findings[-1][0] == "How sure" else -1)
+        to_spare = [finding for finding in findings if finding[0] not in _KEPT_LONGEST]
+        findings.remove((to_spare or findings)[-1])
     return replace(page, findings=findings)

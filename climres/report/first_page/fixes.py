@@ -1,6 +1,5 @@
 """What would meet the target, as the first page gives it."""
 
-
 from climres.analyses.options import NEW_SUPPLY
 from climres.analyses.spread import largest_chance_error
 from climres.facts import adaptation as adaptation_facts
