@@ -91,15 +91,23 @@ def annual_mean(values: ArrayLike, time: ArrayLike) -> float:
     return float(monthly_means(values, time).sum())
 
 
+def year_weights(time: ArrayLike, present: ArrayLike = True) -> NDArray[np.float64]:
+    """What each month's value is multiplied by, so that the sum is the `annual_mean`.
+
+    `present` marks the months that have a value, along the last axis, or gives the share of each
+    that was run. A run that lacks some calendar month altogether is scaled up to twelve.
+    """
+    month = calendar_months(time)
+    shares = np.asarray(present, float) * np.ones(month.size)
+    counts = shares @ (month[:, None] == np.arange(12))
+    years = counts[..., month] * (counts > 0).sum(axis=-1, keepdims=True) / 12
+    return np.asarray(np.divide(1, years, out=np.zeros(years.shape), where=shares > 0))
+
+
 def stretches(mask: ArrayLike) -> list[slice]:
     """The unbroken runs of true values."""
     edges = np.flatnonzero(np.diff(np.asarray(mask, dtype=int), prepend=0, append=0))
     return [slice(int(a), int(b)) for a, b in zip(edges[::2], edges[1::2], strict=True)]
-
-
-def longest_stretch(mask: ArrayLike) -> slice:
-    """The longest of the `stretches`. Of equal ones, the first."""
-    return max(stretches(mask), key=lambda stretch: stretch.stop - stretch.start)
 
 
 def describe_span(time: ArrayLike) -> str:

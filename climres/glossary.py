@@ -129,8 +129,8 @@ INDICES = {
     "firm_yield_hm3": Term(
         "hm3",
         "Firm yield",
-        "largest yearly demand that never fails, in this purpose's seasonal pattern and with no "
-        "other demand on the reservoir",
+        "largest yearly draft that never fails from a full lake, and that the mean inflow "
+        "sustains; in this purpose's seasonal pattern, with no other demand on the reservoir",
     ),
     "overall_figure_of_merit": Term(
         "1", "Overall figure of merit", "weighted mean of the figure of merit over the purposes"
@@ -146,6 +146,8 @@ INDICES = {
     "loss_per_year": Term("1", "Loss", "mean yearly cost of the shortfalls"),
     "net_benefit_per_year": Term("1", "Net benefit", "benefit − loss"),
     "present_value": Term("1", "Present value", "net benefit of the run, discounted to its start"),
+    "demand_hm3_per_year": Term("hm3", "Yearly demand", "mean demand of a year"),
+    "delivered_hm3_per_year": Term("hm3", "Yearly delivery", "mean delivery of a year"),
 }
 
 TERMS = SERIES | TALLIES | INDICES

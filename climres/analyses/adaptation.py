@@ -16,7 +16,15 @@ from climres.analyses.targets import Target, all_met, consuming
 from climres.engine.ensemble import Ensemble
 from climres.engine.runs import BASELINE
 from climres.engine.scheme import Scheme
-from climres.errors import InputError, listing, require_known, require_positive, require_range, warn
+from climres.errors import (
+    InputError,
+    collect_warnings,
+    listing,
+    require_known,
+    require_positive,
+    require_range,
+    warn,
+)
 from climres.reservoir.dated import latest
 from climres.reservoir.policy import Policy, policy_text
 from climres.workers import in_turn
@@ -52,7 +60,29 @@ class OptionsAnalysis:
 
     def aimed(self, schemes: Sequence[Scheme]) -> "OptionsAnalysis":
         """With the demand and the reservoir that the options act on, in the futures' `schemes`."""
-        return replace(self, demand=self._demand_to_cut(schemes), node=self._node(schemes[0]))
+        demands, nodes = self._demands_to_cut(schemes), self._nodes(schemes[0])
+        return replace(self, demand=next(iter(demands), None), node=next(iter(nodes), None))
+
+    def aimed_by_trial(self, ensemble: Ensemble, schemes: Sequence[Scheme]) -> "OptionsAnalysis":
+        """As `aimed`. But in a river system, the first choice may lie where it cannot help."""
+        usual = self.aimed(schemes)
+        if len(ensemble.basin.sources) == 1:
+            return usual
+        targets = settled(self.targets, ensemble)
+        futures = (ensemble.scenarios[name] for name in self.scenarios(ensemble))
+        searches = (Search(ensemble, scenario, targets) for scenario in futures)
+        hardest = min(searches, key=lambda search: search.nearness(Policy()))
+        if hardest.meets(Policy()):
+            return usual
+
+        demands, nodes = self._demands_to_cut(schemes), self._nodes(schemes[0])
+        cuts = {name: replace(usual, demand=name) for name in demands}
+        dams = {name: replace(usual, node=name) for name in nodes}
+        return replace(
+            self,
+            demand=_most_helpful(hardest, "less_demand", cuts, self.demand),
+            node=_most_helpful(hardest, "more_capacity", dams, self.node),
+        )
 
     def require_a_question(self, has_futures: bool) -> None:
         if not has_futures and all(target.level is None for target in self.targets):
@@ -67,9 +97,21 @@ class OptionsAnalysis:
 
     def brief(self, option: str) -> Brief:
         most, is_listed = self.most.get(option), bool(self.options)
-        return Brief(self.demand, self.node, most, is_listed, self.protected)
+        return Brief(
+            self.demand, self.node, most, is_listed, self.protected, option in self.cost_per_dose
+        )
+
+    def acts_on(self, option: str, search: Search) -> str:
+        """The demand that the option cuts or rations, or the node that it changes, if any."""
+        if option == "less_demand" or (option == "hedging" and not search.schemes[0].stages):
+            return self.demand or ""
+        return self.node or "" if option in ("more_capacity", "lower_minimum") else ""
 
     def run(self, ensemble: Ensemble) -> Answer:
+        return self.search(ensemble)[0]
+
+    def search(self, ensemble: Ensemble) -> tuple[Answer, list[Candidate]]:
+        """The answer, and every remedy that meets the targets in the scenario it was sized for."""
         scenarios = self.scenarios(ensemble)
         targets = settled(self.targets, ensemble)
         if not ensemble.sampling.resample:
@@ -100,9 +142,10 @@ class OptionsAnalysis:
         if rules:
             tables["hedging"] = pd.concat(rules, names=["scenario"]).droplevel(1).reset_index()
         policies = {f"{c.option} for {c.designed_for}": c.remedy.policy for c in cures}
-        return Answer(targets, tables, policies)
+        return Answer(targets, tables, policies), cures
 
-    def _demand_to_cut(self, schemes: Sequence[Scheme]) -> str | None:
+    def _demands_to_cut(self, schemes: Sequence[Scheme]) -> list[str]:
+        """As stated, or else all that may be cut, the first to give way first."""
         names = [demand.name for demand in schemes[0].demands]
         if self.demand is not None:
             require_known("demand", self.demand, names)
@@ -111,22 +154,42 @@ class OptionsAnalysis:
                     f"demand names '{self.demand}', which is protected. Choose another demand, "
                     "or remove its protected = true."
                 )
-            return self.demand
+            return [self.demand]
         # The first to give way is the last in priority, of those that take water if any does.
         taking = {name for scheme in schemes for name in consuming(scheme)} or set(names)
-        candidates = [name for name in names if name in taking and name not in self.protected]
-        return candidates[-1] if candidates else None
+        return [name for name in reversed(names) if name in taking and name not in self.protected]
 
-    def _node(self, scheme: Scheme) -> str | None:
-        """As stated, or else the reservoir with the most usable storage."""
+    def _nodes(self, scheme: Scheme) -> list[str]:
+        """As stated, or else every reservoir, from the most usable storage down."""
         if self.node is not None:
             require_known("reservoir", self.node, scheme.reservoirs)
-            return self.node
+            return [self.node]
         usable_hm3 = {
             node: latest(lake.capacity_hm3) - latest(lake.min_storage_hm3)
             for node, lake in scheme.reservoirs.items()
         }
-        return max(usable_hm3, key=usable_hm3.__getitem__, default=None)
+        return sorted(usable_hm3, key=usable_hm3.__getitem__, reverse=True)
+
+
+def _most_helpful(
+    search: Search, option: str, places: Mapping[str, OptionsAnalysis], stated: str | None
+) -> str | None:
+    """The first place at which the option's largest dose meets the targets, or comes nearest."""
+    gains, unaided = {}, search.nearness(Policy())
+    for name, analysis in places.items():
+        with collect_warnings():  # the search itself gives them
+            ranges = OPTIONS[option].ranges(search, analysis.brief(option))
+        policy = ranges[0].policy(ranges[0].most) if ranges else Policy()
+        if search.meets(policy):
+            return name
+        gains[name] = round(search.nearness(policy) - unaided, 9)
+    if stated and gains[stated] <= 0:
+        key = "demand" if option == "less_demand" else "node"
+        warn(
+            f"{key} is '{stated}', but {OPTIONS[option].title} there does nothing for the target "
+            f"that is missed. Remove {key}, and the one that helps most is taken."
+        )
+    return max(gains, key=gains.__getitem__, default=None)
 
 
 def _search(
@@ -150,7 +213,7 @@ def _search(
         cost_per_year = abs(remedy.dose) * analysis.cost_per_dose.get(name, 0)
         candidates.append(Candidate(scenario, name, remedy, cost_per_year))
 
-    rows = [_rows(search, candidate) for candidate in candidates]
+    rows = [_rows(search, each, analysis.acts_on(each.option, search)) for each in candidates]
     by_option = {candidate.option: candidate.remedy for candidate in candidates}
     if "less_demand" in by_option:  # a cut brings no water, so the water stands beside it
         water = by_option.get(NEW_SUPPLY)
@@ -165,7 +228,7 @@ def _search(
     return candidates, [row for by_purpose in rows for row in by_purpose.values()]
 
 
-def _rows(search: Search, candidate: Candidate) -> dict[str, Row]:
+def _rows(search: Search, candidate: Candidate, acts_on: str) -> dict[str, Row]:
     """By purpose: medians against the policy's own demands, and against the original ones."""
     scenario, option, remedy, cost_per_year = candidate
     original = search.against_the_original(remedy.policy)
@@ -194,6 +257,7 @@ def _rows(search: Search, candidate: Candidate) -> dict[str, Row]:
         row["cost_per_year"] = cost_per_year
         row["chance"] = float(met.mean())
         row["chance_error"] = chance_error(met, search.trace)
+        row["acts_on"] = acts_on
         rows[purpose] = row
     return rows
 

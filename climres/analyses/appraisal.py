@@ -45,7 +45,7 @@ def appraise(menu: Menu, package: Package, search: Search) -> Appraisal:
         return float(sum(after[p][index].mean() - before[p][index].mean() for p in of))
 
     cost, benefit = menu.cost(package), np.nan
-    gained_hm3 = gain("delivered_hm3", scaled_together(scheme)) / search.ensemble.traces.years
+    gained_hm3 = gain("delivered_hm3_per_year", scaled_together(scheme))
     if search.ensemble.scoring.economics:
         benefit = gain("net_benefit_per_year", purposes)
     measures = [menu.measures[name] for name in package.measures]

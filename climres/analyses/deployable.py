@@ -1,7 +1,8 @@
 """Levels of service, and the deployable output that they allow.
 
 The deployable output is the largest total of the demands, scaled together, at which every level of
-service holds and the planned reliability meets its target. A minimum flow is not scaled.
+service holds and the planned reliability meets its target, and that the mean inflow sustains. A
+minimum flow is not scaled.
 """
 
 import math
@@ -13,7 +14,7 @@ import numpy as np
 
 from climres.analyses.targets import Target, scaled_together
 from climres.compiled import Floats
-from climres.engine.scheme import Scheme, Scoring
+from climres.engine.scheme import Operator, Scheme, Scoring
 from climres.errors import collect_warnings
 from climres.reservoir.dated import latest
 from climres.reservoir.policy import Policy
@@ -21,6 +22,7 @@ from climres.reservoir.stages import Stage
 from climres.system.steps import Steps
 
 PLANNED_RELIABILITY = "planned_reliability"
+MEAN_INFLOW, LICENCE = "mean_inflow", "licence"
 _DIGITS = 5
 _MOST_DOUBLINGS = 40
 _LOOK_AHEAD = 1.01 ** np.arange(1, 11)
@@ -46,9 +48,9 @@ class DeployableOutput(NamedTuple):
     policy: str
     deployable_output_hm3: float
     limited_by: str
-    """A stage's name, or else "planned_reliability"."""
+    """A stage's name, or else "planned_reliability", "licence" or "mean_inflow"."""
     limiting_purpose: str
-    """Whose planned reliability that is."""
+    """Whose planned reliability or licence that is."""
     demand_hm3: float
     holds_at_demand: bool
     """It can be false below the deployable output, as a smaller demand is restricted later."""
@@ -70,7 +72,7 @@ class ServiceTest:
         return self.policy.stages(self.scheme.stages, self.scheme.demands)
 
     def stage_use(self) -> list[StageUse]:
-        _, shares = self._run(1.0)
+        _, shares = self._operator(1.0).against_the_plan(self.inflow_hm3)
         return [
             StageUse(
                 policy=self.policy_name,
@@ -116,24 +118,27 @@ class ServiceTest:
         return DeployableOutput(self.policy_name, holding, *reason, total, not fails_today)
 
     def _limit(self, scale: float, levels: Mapping[str, float]) -> tuple[str, str] | None:
-        """What fails at that scale, if anything does: a stage, or a purpose's reliability."""
-        planned, shares = self._run(scale)
+        """What fails at that scale, if anything does: the limit, and the purpose it acts on."""
+        operator = self._operator(scale)
+        reliabilities, shares = operator.against_the_plan(self.inflow_hm3)
+        planned = dict(zip(operator.purposes, reliabilities.tolist(), strict=True))
         for stage, share in zip(self.stages, shares, strict=True):
             if _is_too_often(stage, share):
                 return stage.name, ""
         for purpose, level in levels.items():
             if planned.get(purpose, 1.0) < level - _ROUNDING:
-                return PLANNED_RELIABILITY, purpose
-        return None
+                return (
+                    LICENCE if purpose in operator.above_licence else PLANNED_RELIABILITY,
+                    purpose,
+                )
+        return None if operator.is_sustained(self.inflow_hm3) else (MEAN_INFLOW, "")
 
-    def _run(self, scale: float) -> tuple[dict[str, float], Floats]:
+    def _operator(self, scale: float) -> Operator:
         scaled = scaled_together(self.scheme)
         demands = [d.scaled(scale) if d.name in scaled else d for d in self.scheme.demands]
         with collect_warnings():  # the plain run gives them
             scheme = self.scheme.with_demands(demands)
-            operator = scheme.operator(self.policy, self.steps, self.scoring)
-        planned, shares = operator.against_the_plan(self.inflow_hm3)
-        return dict(zip(operator.purposes, planned.tolist(), strict=True)), shares
+            return scheme.operator(self.policy, self.steps, self.scoring)
 
 
 def planned_levels(scheme: Scheme, targets: Sequence[Target]) -> dict[str, float]:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from climres.calendar import month_numbers, stretches
+from climres.calendar import month_numbers
 from climres.compiled import Floats
 from climres.engine.ensemble import Ensemble
 from climres.engine.futures import Future
@@ -32,7 +32,9 @@ LONG_YEARS, _RUN_IN_YEARS = 2000, 20
 _MOST_TRACES = 300
 _CLOSE_ENOUGH = 0.03
 """Of a draft. Within that, it is interpolated."""
-_MOST_HALVINGS = 14
+_MOST_INTERPOLATED_YEARS = LONG_YEARS // 4
+"""Where so many more years fail within that, there is a step, which is bisected further."""
+_MOST_HALVINGS = 20
 _LAWS_TOGETHER = 32
 _LIMITS = (0.05, 0.5, 0.95)
 
@@ -56,6 +58,8 @@ class Yield(NamedTuple):
     yield_hm3: float
     lower: float
     upper: float
+    limited_by: str = "drought"
+    """Or "licence", where the yield is all that the licences allow."""
 
 
 class WorstDrought(NamedTuple):
@@ -106,13 +110,14 @@ def yield_tables(ensemble: Ensemble) -> dict[str, pd.DataFrame]:
     firm_hm3 = [_recorded_firm_yield(ensemble, baseline, last_month) for baseline in baselines]
     # Even and odd traces differ in wetness, so they must not go with one model each.
     shuffled = np.random.default_rng(sampling.seed).permutation(laws)
-    yields, tables = [], {}
+    yields, tables, licensed_hm3 = [], {}, dict[str, float]()
 
     def tasks() -> Iterator[tuple[list[Chunk], DraftTest, float | None]]:
         for scenario, futures in ensemble.scenarios.items():
             for number, future in enumerate(futures[:laws]):
                 inflows = ensemble.inflows(future)
                 test = ensemble.scheme_in(future).draft_test(inflows.traces.steps, last_month)
+                licensed_hm3[scenario] = min(test.licensed_hm3, licensed_hm3.get(scenario, np.inf))
                 chunks = []
                 for law in range(number, laws, len(futures)):
                     sites = inflows.hydrologies[law % len(inflows.hydrologies)]
@@ -127,7 +132,8 @@ def yield_tables(ensemble: Ensemble) -> dict[str, pd.DataFrame]:
         by_law, failing_years = zip(*islice(results, laws), strict=True)
         for period, values in zip(RETURN_PERIODS, np.transpose(by_law), strict=True):
             lower, central, upper = np.quantile(values, _LIMITS, method="hazen")
-            yields.append(Yield(scenario, period, central, lower, upper))
+            limit = "licence" if central >= licensed_hm3[scenario] else "drought"
+            yields.append(Yield(scenario, period, central, lower, upper, limit))
         if scenario == BASELINE:
             rarest, central, commonest = np.quantile(failing_years, _LIMITS, method="hazen")
             periods = (LONG_YEARS / n if n >= 1 else np.inf for n in (central, commonest, rarest))
@@ -137,31 +143,31 @@ def yield_tables(ensemble: Ensemble) -> dict[str, pd.DataFrame]:
 
 
 def _recorded_firm_yield(ensemble: Ensemble, baseline: Future, last_month: int) -> float:
-    """The largest draft that never fails, in any unbroken stretch of the record."""
-    recorded, time = ensemble.basin.recorded_hm3(baseline), ensemble.basin.record.time
-    runs = [
-        (ensemble.scheme.draft_test(Steps(time[part], daily=False), last_month), recorded[:, part])
-        for part in stretches(np.isfinite(recorded).all(axis=0))
-        if part.stop - part.start >= 12
-    ]
+    """The firm yield of the record, with all the demands scaled together."""
+    recorded = ensemble.basin.recorded_hm3(baseline)
+    first, last = np.flatnonzero(np.isfinite(recorded).all(axis=0))[[0, -1]]
+    months = slice(first, last + 1)  # a daily record may begin and end within a month
+    steps, recorded = Steps(ensemble.basin.record.time[months], daily=False), recorded[:, months]
+    test = ensemble.scheme.draft_test(steps, last_month)
 
-    def never_fails(draft_hm3: Floats) -> np.ndarray:
-        failing = (
-            test.failing_months(flow, float(draft_hm3) / test.yearly_hm3) for test, flow in runs
-        )
-        return np.asarray(not any(months.any() for months in failing))
+    def holds(draft_hm3: Floats) -> np.ndarray:
+        scale = float(draft_hm3) / test.yearly_hm3
+        never_fails = not test.failing_months(recorded, scale).any()
+        return np.array(never_fails and test.is_sustained(recorded, scale))
 
     too_much = np.array(12 * np.nanmean(np.abs(recorded).sum(axis=0)) + 1)
-    while never_fails(too_much):
+    while holds(too_much):
         too_much = 2 * too_much
-    return float(last_true(never_fails, np.zeros(()), too_much, halvings=20))
+    return float(last_true(holds, np.zeros(()), too_much, halvings=20))
 
 
 class _YieldSearch:
     """The search on one law. It names each draft to try, so that many laws can try at once."""
 
-    def __init__(self, mean_inflow_hm3: float):
-        self._first_draft = mean_inflow_hm3 or 1.0
+    def __init__(self, mean_inflow_hm3: float, licensed_hm3: float):
+        self._first_draft = min(mean_inflow_hm3 or 1.0, licensed_hm3)
+        self._licensed = licensed_hm3
+        """Any larger draft fails in every year."""
         self.failing_years = {0.0: 0}
         """By each draft that was tried."""
         self.yields: list[float] = []
@@ -171,15 +177,21 @@ class _YieldSearch:
         """Each must be in `failing_years` before the next is asked for."""
         failing_years, too_much = self.failing_years, self._first_draft
         yield too_much
-        while failing_years[too_much] <= LONG_YEARS / RETURN_PERIODS[0]:
-            too_much *= 2
+        while (
+            too_much < self._licensed and failing_years[too_much] <= LONG_YEARS / RETURN_PERIODS[0]
+        ):
+            too_much = min(2 * too_much, self._licensed)
             yield too_much
         for period in RETURN_PERIODS:
             allowed = LONG_YEARS / period
-            high = min(draft for draft, years in failing_years.items() if years > allowed)
+            if not (failing := [d for d, years in failing_years.items() if years > allowed]):
+                self.yields.append(self._licensed)
+                continue
+            high = min(failing)
             low = max(draft for draft in failing_years if draft < high)
             for _ in range(_MOST_HALVINGS):
-                if high - low < _CLOSE_ENOUGH * high:
+                is_a_step = failing_years[high] - failing_years[low] > _MOST_INTERPOLATED_YEARS
+                if high - low < _CLOSE_ENOUGH * high and not is_a_step:
                     break
                 middle = (low + high) / 2
                 yield middle
@@ -199,7 +211,8 @@ def _yields_of_laws(
         scales = np.array(drafts_hm3) / test.yearly_hm3
         return [int(years) for years in test.failing_years(inflows, scales, _RUN_IN_YEARS)]
 
-    searches = [_YieldSearch(12 * float(np.abs(flow).sum(axis=0).mean())) for flow in inflow_hm3]
+    means_hm3 = 12 * np.abs(inflow_hm3).sum(axis=1).mean(axis=1)
+    searches = [_YieldSearch(mean, test.licensed_hm3) for mean in means_hm3.tolist()]
     for drafts in zip_longest(*(search.drafts() for search in searches)):
         searching = [law for law, draft in enumerate(drafts) if draft is not None]
         counts = count(searching, [drafts[law] for law in searching])

@@ -38,10 +38,11 @@ class Rule(NamedTuple):
     meets_target: bool
 
 
-def search_hedging(search: Search, demand: str, most_pct: float) -> Remedy:
+def search_hedging(search: Search, demand: str, most_pct: float, is_priced: bool) -> Remedy:
     """The mildest rule that meets the targets, or else the best, with all that were tried.
 
-    The best has the least squared shortfall: many small failures beat a few deep ones.
+    The best has the least squared shortfall: many small failures beat a few deep ones. Where the
+    dose `is_priced`, the cheapest rule goes before the mildest.
     """
     ranges = _dose_ranges(search, demand)
     squared = Economics(loss_per_hm3={demand: 1}, loss_exponent=2)
@@ -77,17 +78,28 @@ def search_hedging(search: Search, demand: str, most_pct: float) -> Remedy:
     if not (meeting := [(rule, policy) for rule, policy in trials if rule.meets_target]):
         rule, policy = trials[int(table["best"].argmax())]
         return Remedy(rule.dose, policy, False, table)
-    rule, policy = min(meeting, key=lambda trial: trial[0].dose * (1 - trial[0].ration))
-    if rule.trigger != "none":
-        milder = search.least([ranges[rule.trigger, rule.ration]._replace(most=rule.dose)])
-        if milder.meets:
-            return milder._replace(rules_tried=table)
-    return Remedy(rule.dose, policy, True, table)
+    if meeting[0][0].trigger == "none":
+        return Remedy(0.0, Policy(), True, table)
+
+    if is_priced:
+        least_dose = min(rule.dose for rule, _ in meeting)
+        chosen = [rule for rule, _ in meeting if rule.dose == least_dose]
+    else:
+        chosen = [min((rule for rule, _ in meeting), key=lambda r: r.dose * (1 - r.ration))]
+    remedies = []
+    for rule in chosen:
+        doses = ranges[rule.trigger, rule.ration]
+        milder = search.least([doses._replace(most=rule.dose)])
+        dose = milder.dose if milder.meets else rule.dose
+        form = 1 + list(ranges).index((rule.trigger, rule.ration))  # among the `hedging_rules`
+        remedies.append(Remedy(dose, doses.policy(dose), True, table, form))
+    return min(remedies, key=lambda remedy: remedy.dose)
 
 
-def usual_rule(search: Search, demand: str) -> DoseRange:
-    """The one that a package may hold: a level trigger, and a moderate ration."""
-    return _dose_ranges(search, demand)["level", _USUAL_RATION]
+def hedging_rules(search: Search, demand: str) -> list[DoseRange]:
+    """Every shape and ration, after the usual one: a level trigger and a moderate ration."""
+    ranges = _dose_ranges(search, demand)
+    return [ranges["level", _USUAL_RATION], *ranges.values()]
 
 
 def on_the_front(often: Sequence[float], badly: Sequence[float]) -> list[bool]:
@@ -131,5 +143,5 @@ def _dry_year_hm3(search: Search) -> Floats:
     month = calendar_months(search.steps.months)
     dry = np.zeros(12)
     for number in np.unique(month):
-        dry[number] = np.quantile(monthly[:, month == number], _DRY_QUANTILE)
+        dry[number] = np.nanquantile(monthly[:, month == number], _DRY_QUANTILE)
     return dry

@@ -7,7 +7,7 @@ takes it that a larger dose is never worse.
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import combinations, permutations, product
 from typing import NamedTuple
@@ -30,15 +30,19 @@ class Package(NamedTuple):
     measures: tuple[str, ...] = ()
     doses: tuple[tuple[str, float], ...] = ()
     """By option. None is 0."""
+    as_for: str = ""
+    """The scenario whose own remedies give the doses their form, if not the usual one."""
 
     @property
     def name(self) -> str:
         parts = [*self.measures, *(f"{option} {dose:g}" for option, dose in self.doses)]
-        return " + ".join(parts) or "none"
+        name = " + ".join(parts) or "none"
+        return f"{name} (as for {self.as_for})" if self.as_for else name
 
     def without(self, part: str) -> "Package":
         measures = tuple(name for name in self.measures if name != part)
-        return Package(measures, tuple(dose for dose in self.doses if dose[0] != part))
+        doses = tuple(dose for dose in self.doses if dose[0] != part)
+        return Package(measures, doses, self.as_for if doses else "")
 
     @property
     def parts(self) -> list[str]:
@@ -57,20 +61,47 @@ class Menu:
     cost_per_dose: Mapping[str, float] = field(default_factory=dict)
     """Of each option in `ranges`."""
     combine: bool = True
+    other_forms: Mapping[str, Mapping[str, DoseRange]] = field(default_factory=dict)
+    """By scenario and option, where its own remedy is not of the form in `ranges`."""
 
     def cost(self, package: Package) -> float:
         """A year."""
         of_measures = sum(self.measures[name].cost_per_year(self.rate) for name in package.measures)
-        return of_measures + sum(dose * self.cost_per_dose[name] for name, dose in package.doses)
+        return of_measures + sum(
+            abs(dose) * self.cost_per_dose[name] for name, dose in package.doses
+        )
+
+    def rounded_cost(self, package: Package) -> float:
+        """So that costs which differ only by the computer's rounding are equal."""
+        return float(f"{self.cost(package):.10g}")
 
     def policy(self, package: Package) -> Policy | None:
         """None where its parts contradict each other."""
         policies = [self.measures[name].policy for name in package.measures]
-        policies += [self.ranges[option].policy(dose) for option, dose in package.doses]
+        policies += [self.dose_policy(package, option) for option, _ in package.doses]
         try:
             return combined(policies)
         except ContradictionError:
             return None
+
+    def dose_policy(self, package: Package, option: str) -> Policy:
+        ranges = {**self.ranges, **self.other_forms.get(package.as_for, {})}
+        return ranges[option].policy(dict(package.doses)[option])
+
+    def cheapest_as_for(self, scenario: str, works: Works) -> Package | None:
+        """The cheapest, where the options take the forms that were found for that scenario."""
+        forms = {name: r for name, r in self.other_forms.get(scenario, {}).items() if r.most > 0}
+
+        def labelled(package: Package) -> Package:
+            return (
+                package._replace(as_for=scenario) if forms.keys() & dict(package.doses) else package
+            )
+
+        if not forms:
+            return None
+        menu = replace(self, ranges={**self.ranges, **forms})
+        best = menu.cheapest(lambda package: works(labelled(package)))
+        return labelled(best) if best else None
 
     @cached_property
     def sets(self) -> list[Package]:

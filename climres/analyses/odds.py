@@ -18,7 +18,6 @@ from climres.engine.traces import Sampling
 from climres.errors import collect_warnings
 from climres.progress import advance
 from climres.reservoir.policy import Policy
-from climres.reservoir.stages import RESTRICTION_RATIO
 
 _MOST_REGRESSED = 2000
 _SHARED_OUT = ("time_reliability", "volume_reliability")
@@ -106,7 +105,7 @@ class OddsAnalysis:
                 chances += [
                     _odds(scenario, policy, target, aimed_at[target.purpose][target.index], traces)
                     for target in targets
-                    if _applies(target, aimed_at)
+                    if target.purpose in aimed_at  # a policy that gives one up does not meet it
                 ]
         tables = {
             "uncertainty": pd.DataFrame(spreads).rename(columns={"index_name": "index"}),
@@ -114,14 +113,6 @@ class OddsAnalysis:
             "uncertainty_sources": _sources(ensemble, compared, to_share_out),
         }
         return Answer(targets, tables)
-
-
-def _applies(target: Target, indices: Mapping[str, Indices]) -> bool:
-    """A policy may have given up a purpose, or the levels of service. It does not meet them so."""
-    if target.purpose not in indices:
-        return False
-    values = indices[target.purpose][target.index]
-    return target.index != RESTRICTION_RATIO or not np.isnan(values).all()
 
 
 def gives_yields(sampling: Sampling) -> bool:

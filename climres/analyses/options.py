@@ -6,7 +6,7 @@ from functools import partial
 from typing import NamedTuple
 
 from climres.analyses.doses import DoseRange
-from climres.analyses.hedging import search_hedging, usual_rule
+from climres.analyses.hedging import hedging_rules, search_hedging
 from climres.analyses.search import Remedy, Search
 from climres.analyses.targets import consuming
 from climres.analyses.triggers import moving_together, search_triggers
@@ -34,6 +34,7 @@ class Brief(NamedTuple):
     is_listed: bool
     """Only an option that was asked for by name may weaken the flood protection."""
     protected: Sequence[str] = ()
+    is_priced: bool = False
 
 
 class Option(NamedTuple):
@@ -41,7 +42,7 @@ class Option(NamedTuple):
     unit: str
     """Of the dose."""
     ranges: Callable[[Search, Brief], list[DoseRange]]
-    """None at all where the option does not apply. A package draws on the first."""
+    """None at all where the option does not apply. The first is the usual one."""
     search: Callable[[Search, Brief], Remedy] | None = None
     """For an option that has more to choose than its dose."""
 
@@ -89,10 +90,10 @@ def _new_supply(search: Search, brief: Brief) -> list[DoseRange]:
 def _hedging(search: Search, brief: Brief) -> list[DoseRange]:
     most_pct = min(brief.most or 100, 100)
     if search.schemes[0].stages:
-        return [moving_together(search, most_pct, brief.protected)]
+        return [moving_together(search, pct, brief.protected) for pct in (most_pct, -most_pct)]
     if brief.demand is None or brief.node is None:
         return []
-    return [usual_rule(search, brief.demand)._replace(most=most_pct)]
+    return [rule._replace(most=most_pct) for rule in hedging_rules(search, brief.demand)]
 
 
 def _best_hedging(search: Search, brief: Brief) -> Remedy:
@@ -100,7 +101,7 @@ def _best_hedging(search: Search, brief: Brief) -> Remedy:
     if search.schemes[0].stages:
         return search_triggers(search, most_pct, brief.protected)
     assert brief.demand
-    return search_hedging(search, brief.demand, most_pct)
+    return search_hedging(search, brief.demand, most_pct, brief.is_priced)
 
 
 def _more_capacity(search: Search, brief: Brief) -> list[DoseRange]:

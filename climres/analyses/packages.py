@@ -1,10 +1,14 @@
 """The cheapest package for each future and for all of them, and the front of cost against chance.
 
-A package meets the targets if it does so on the search's traces, and again on a second set.
+A package meets the targets if it does so on the search's traces, and again on a second set. The
+cheapest is the least over every package that is listed, and every remedy that the search of the
+options found. Of those that cost the same, it is the one that does best.
 """
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, replace
+from functools import partial
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -14,8 +18,10 @@ from climres.analyses.adaptation import OptionsAnalysis
 from climres.analyses.analysis import ALL
 from climres.analyses.appraisal import Appraisal, Shares, appraise, shares_served
 from climres.analyses.costs import Measure
-from climres.analyses.menu import Menu, Package
+from climres.analyses.doses import DoseRange
+from climres.analyses.menu import Menu, Package, Works
 from climres.analyses.options import OPTIONS, USUAL_OPTIONS
+from climres.analyses.regret import Candidate
 from climres.analyses.search import Search, Searches
 from climres.analyses.targets import Target, all_met
 from climres.engine.ensemble import Ensemble
@@ -144,8 +150,10 @@ class PackageAnalysis:
         tried = self.options.options or USUAL_OPTIONS
         return [name for name in self.options.cost_per_dose if name in tried]
 
-    def run(self, ensemble: Ensemble, targets: Sequence[Target]) -> Packages:
-        """`targets` have their levels."""
+    def run(
+        self, ensemble: Ensemble, targets: Sequence[Target], cures: Sequence[Candidate] = ()
+    ) -> Packages:
+        """`targets` have their levels. `cures` are what the search of the options found."""
 
         def search(scenario: str, unseen: bool) -> Search:
             return Search(ensemble, ensemble.scenarios[scenario], targets, unseen)
@@ -154,12 +162,16 @@ class PackageAnalysis:
         menu = Menu({measure.name: measure for measure in self.measures}, self.rate)
         trials = _Trials(menu, searches, ensemble.sampling.resample)
         hardest_first = sorted(scenarios, key=lambda name: trials.of(Package(), name))
-        trials.menu = menu = self._with_options(menu, searches(hardest_first[0], False))
+        menu = self._with_options(menu, searches(hardest_first[0], False))
+        trials.menu, contenders = self._with_cures(menu, cures, searches)
+        menu = trials.menu
 
         groups = {name: [name] for name in scenarios} | {ALL: hardest_first}
+        for group in tracked("Finding the cheapest packages", list(groups.values())):
+            contenders |= _contenders(trials, group)
         choices, rows, listed = {}, [], {}
-        for label, group in tracked("Finding the cheapest packages", list(groups.items())):
-            choices[label], front = _choose(trials, group)
+        for label, group in groups.items():
+            choices[label], front = _choose(trials, group, contenders)
             shown = {*front, choices[label].package, choices[label].without_margin or Package()}
             shown |= {package for package in menu.sets if len(package.measures) < 2}
             for package in sorted(shown, key=lambda each: (menu.cost(each), each)):
@@ -179,24 +191,78 @@ class PackageAnalysis:
             menu, ranges=ranges, cost_per_dose=self.options.cost_per_dose, combine=self.combine
         )
 
+    def _with_cures(
+        self, menu: Menu, cures: Sequence[Candidate], searches: Searches
+    ) -> tuple[Menu, set[Package]]:
+        """Each priced remedy as a package, and the menu that can make it."""
+        forms: dict[str, dict[str, DoseRange]] = {}
+        packages = set()
+        for scenario, option, remedy, _ in cures:
+            if option not in self.priced_options or not remedy.dose:
+                continue
+            package, usual = Package(doses=((option, remedy.dose),)), menu.ranges.get(option)
+            if not usual or remedy.dose < 0 or usual.policy(remedy.dose) != remedy.policy:
+                package = package._replace(as_for=scenario)
+                form = DoseRange(partial(_whatever_the_dose, remedy.policy), 0)
+                if remedy.form is not None:
+                    with collect_warnings():  # the search of the options gives them
+                        brief = self.options.brief(option)
+                        form = OPTIONS[option].ranges(searches(scenario, False), brief)[remedy.form]
+                forms.setdefault(scenario, {})[option] = form
+            packages.add(package)
+        return replace(menu, other_forms=forms), packages
 
-def _choose(trials: _Trials, scenarios: Sequence[str]) -> tuple[Choice, list[Package]]:
-    """The choice for these scenarios, and the packages on their front."""
-    menu, without_margin = trials.menu, None
-    best = menu.cheapest(lambda package: trials.meets_seen(package, scenarios))
-    if best and not trials.meets(best, scenarios):
-        without_margin = best
-        best = menu.cheapest(lambda package: trials.meets(package, scenarios))
 
-    candidates = [*menu.sets, *filter(None, [best, without_margin])]
-    if best:
-        for share in _SHARES_OF_THE_DOSES:
-            candidates.append(menu.dosed(best, {name: share * dose for name, dose in best.doses}))
-    else:
+def _whatever_the_dose(policy: Policy, dose: float) -> Policy:
+    return policy
+
+
+def _contenders(trials: _Trials, scenarios: Sequence[str]) -> set[Package]:
+    """The cheapest for these scenarios, with and without the second set of traces, and others
+    around it that give the front more points."""
+    menu, contenders = trials.menu, set[Package]()
+    for search in (menu.cheapest, partial(menu.cheapest_as_for, scenarios[0])):
+        best = search(lambda package: trials.meets_seen(package, scenarios))
+        if best and not trials.meets(best, scenarios):
+            contenders.add(best)
+            best = search(lambda package: trials.meets(package, scenarios))
+        if best:
+            contenders.add(best)
+        if best and not best.as_for:
+            for share in _SHARES_OF_THE_DOSES:
+                contenders.add(menu.dosed(best, {name: share * dose for name, dose in best.doses}))
+    if not any(trials.meets(package, scenarios) for package in contenders):
         in_full = {option: doses.most for option, doses in menu.ranges.items()}
-        candidates += [menu.dosed(Package(), {option: most}) for option, most in in_full.items()]
-        candidates += [menu.dosed(menu.sets[-1], in_full)] if menu.combine else []
-    front = _front(trials, sorted(set(candidates), key=lambda p: (menu.cost(p), p)), scenarios)
+        contenders |= {menu.dosed(Package(), {option: most}) for option, most in in_full.items()}
+        contenders |= {menu.dosed(menu.sets[-1], in_full)} if menu.combine else set()
+    return contenders
+
+
+def _cheapest(
+    trials: _Trials, by_cost: Sequence[Package], scenarios: Sequence[str], works: Works
+) -> Package | None:
+    """Of those that cost the same, the one that does best, but with no part that it can spare."""
+    for _, equals in groupby(by_cost, key=trials.menu.rounded_cost):
+        working = list(filter(works, equals))
+        lean = [p for p in working if not any(set(q.parts) < set(p.parts) for q in working)]
+        if lean:
+            return max(lean, key=lambda package: trials.worst(package, scenarios)[:2])
+    return None
+
+
+def _choose(
+    trials: _Trials, scenarios: Sequence[str], contenders: set[Package]
+) -> tuple[Choice, list[Package]]:
+    """The choice for these scenarios, and the packages on their front."""
+    menu = trials.menu
+    by_cost = sorted({*menu.sets, *contenders}, key=lambda p: (menu.rounded_cost(p), p))
+    best = _cheapest(trials, by_cost, scenarios, lambda p: trials.meets(p, scenarios))
+    without_margin = _cheapest(
+        trials, by_cost, scenarios, lambda p: trials.meets_seen(p, scenarios)
+    )
+    if without_margin and best and menu.rounded_cost(without_margin) == menu.rounded_cost(best):
+        without_margin = None
+    front = _front(trials, by_cost, scenarios)
 
     package = best or front[-1]
     hardest = min(scenarios, key=lambda scenario: trials.of(package, scenario))
@@ -222,7 +288,7 @@ def _front(trials: _Trials, by_cost: Sequence[Package], scenarios: Sequence[str]
     front, best = list[Package](), _DOES_NOT_FIT
     for package in by_cost:
         if all(trials.of(package, scenario)[:2] > best[:2] for scenario in scenarios):
-            if front and trials.menu.cost(front[-1]) == trials.menu.cost(package):
+            if front and trials.menu.rounded_cost(front[-1]) == trials.menu.rounded_cost(package):
                 front.pop()
             front.append(package)
             best = trials.worst(package, scenarios)

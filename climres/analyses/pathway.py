@@ -21,6 +21,9 @@ from climres.calendar import stretches
 class Trials(Protocol):
     def meets(self, package: Package, year: int) -> bool: ...
 
+    def margin(self, package: Package, year: int) -> float:
+        """How well it does. More is better."""
+
     def first_miss(self, package: Package, since: int) -> int | None:
         """The first year from `since` on in which it misses a target, if it ever does."""
 
@@ -52,6 +55,16 @@ class _Reach(NamedTuple):
     steps: tuple[Step, ...]
 
 
+class _Way(NamedTuple):
+    """Some steps that are yet to be tried from `year` on. They sort by their cost."""
+
+    present_cost: float
+    step_count: int
+    year: int
+    built: Package
+    steps: tuple[Step, ...]
+
+
 @dataclass(frozen=True)
 class PathwaySearch:
     menu: Menu
@@ -69,7 +82,7 @@ class PathwaySearch:
         seen, waiting = {(farthest.built, farthest.year)}, self._ways_on(farthest)
         heapq.heapify(waiting)
         while waiting and farthest.year <= self.last_year:
-            _, _, year, built, steps = heapq.heappop(waiting)
+            _, _, year, built, steps = self._take_the_cheapest(waiting)
             reach = self._reach(built, steps, year)
             if reach.year > year and (built, reach.year) not in seen:
                 seen.add((built, reach.year))
@@ -81,6 +94,17 @@ class PathwaySearch:
         is_missed = np.isin(years, list(self._hopeless_years)) | (years >= farthest.year)
         spans = [(int(years[run.start]), int(years[run.stop - 1])) for run in stretches(is_missed)]
         return Pathway(farthest.steps, tuple(spans))
+
+    def _take_the_cheapest(self, waiting: list[_Way]) -> _Way:
+        """Of those that cost the same in as many steps, the one that does best in the end."""
+        tied = [heapq.heappop(waiting)]
+        while waiting and waiting[0][:2] == tied[0][:2]:
+            tied.append(heapq.heappop(waiting))
+        if len(tied) > 1:
+            tied.sort(key=lambda way: -self.trials.margin(way.built, self.last_year))
+        for way in tied[1:]:
+            heapq.heappush(waiting, way)
+        return tied[0]
 
     @cached_property
     def _hopeless_years(self) -> set[int]:
@@ -110,7 +134,7 @@ class PathwaySearch:
         others = [built.without(name) for built in fullest for name in built.measures]
         return any(self.trials.meets(built, year) for built in (*fullest, *others, Package()))
 
-    def _ways_on(self, reach: _Reach) -> list[tuple[float, int, int, Package, tuple[Step, ...]]]:
+    def _ways_on(self, reach: _Reach) -> list[_Way]:
         """Each larger set that can be in service in the year that `reach` does not cover."""
         ways = []
         for built in self.menu.sets if reach.year <= self.last_year else ():
@@ -118,8 +142,8 @@ class PathwaySearch:
             keeps_the_rest = len(built.measures) - len(added) == len(reach.built.measures)
             if added and keeps_the_rest and all(self._ready(name) <= reach.year for name in added):
                 steps = (*reach.steps, *(self._step(name, reach.year) for name in added))
-                cost = sum(step.present_cost for step in steps)
-                ways.append((cost, len(steps), reach.year, built, steps))
+                cost = float(f"{sum(step.present_cost for step in steps):.10g}")
+                ways.append(_Way(cost, len(steps), reach.year, built, steps))
         return ways
 
     def _reach(self, built: Package, steps: tuple[Step, ...], year: int) -> _Reach:

@@ -26,7 +26,12 @@ MOST_MEMBERS, SAMPLED_MEMBERS = 3000, 1200
 """Of a scenario with more than the first, policies are tried on an even sample of the second. The
 traces, not the members, set the sampling error of a chance, and the sample has them all."""
 _MOST_KEPT_BYTES = 500e6
-_APPRAISED = ("delivered_hm3", "net_benefit_per_year", "time_reliability", "volume_reliability")
+_APPRAISED = (
+    "delivered_hm3_per_year",
+    "net_benefit_per_year",
+    "time_reliability",
+    "volume_reliability",
+)
 
 
 class Remedy(NamedTuple):
@@ -36,6 +41,8 @@ class Remedy(NamedTuple):
     policy: Policy
     meets: bool
     rules_tried: pd.DataFrame | None = None
+    form: int | None = None
+    """Which of the option's ranges the policy is from, if it is from any."""
 
 
 class Search:
@@ -94,17 +101,9 @@ class Search:
     def outcome(self, policy: Policy) -> dict[str, Indices]:
         """As `against_the_original`, but only what an appraisal needs, and run only once."""
         if (key := policy_text(policy)) not in self._outcomes:
-            is_priced = self.ensemble.scoring.economics is not None
-            indices = self.indices(
-                policy,
-                demands="original",
-                reserve="original",
-                energy=False,
-                tallies_only=not is_priced,
-            )
             self._outcomes[key] = {
                 purpose: {name: values[name].copy() for name in _APPRAISED if name in values}
-                for purpose, values in indices.items()
+                for purpose, values in self.against_the_original(policy).items()
             }
         return self._outcomes[key]
 
@@ -130,9 +129,9 @@ class Search:
         if self.meets(Policy()):
             return Remedy(0, Policy(), True)
         remedies = []
-        for doses in ranges:
+        for form, doses in enumerate(ranges):
             if (dose := doses.least_dose(self.meets, self._hints(doses))) is not None:
-                remedies.append(Remedy(dose, doses.policy(dose), True))
+                remedies.append(Remedy(dose, doses.policy(dose), True, form=form))
         if remedies:
             return min(remedies, key=lambda remedy: abs(remedy.dose))
         ends = [
@@ -140,7 +139,7 @@ class Search:
             for doses in ranges
             for end in (0.0, float(doses.most))
         ]
-        return max(ends, key=self._nearness)
+        return max(ends, key=lambda remedy: self.nearness(remedy.policy))
 
     def _hints(self, doses: DoseRange) -> list[float]:
         """Targets that pull apart leave a narrow window, which opens where one of them is met."""
@@ -149,9 +148,9 @@ class Search:
         openings = (doses.least_dose(partial(self.meets, only=target)) for target in self.targets)
         return [dose for dose in openings if dose]
 
-    def _nearness(self, remedy: Remedy) -> float:
+    def nearness(self, policy: Policy) -> float:
         """The margin of the target that is farthest off, as a share of its level."""
-        indices = self.judged(remedy.policy)
+        indices = self.judged(policy)
         return min(
             float(target.margin(target.value(indices))) / (abs(target.level or 0) or 1)
             for target in self.targets

@@ -23,7 +23,7 @@ LOWER_IS_BETTER = frozenset(
         *("speed_of_response", "loss_per_year", RESTRICTION_RATIO),
     }
 )
-_NO_TARGET = ("firm_yield_hm3", "incident_period")
+_NO_TARGET = ("firm_yield_hm3", "incident_period", "demand_hm3_per_year", "delivered_hm3_per_year")
 TARGETED = [
     n
     for n in (*TALLIES, *INDICES)
@@ -65,7 +65,7 @@ class Target:
         require_type("purpose", self.purpose, str, "a name")
         if isinstance(self.index, str) and self.index in INDICES and self.index not in TARGETED:
             raise InputError(
-                f"{self.index} cannot be a target, as not every run of an ensemble has it."
+                f"{self.index} cannot be a target. Use a reliability, such as volume_reliability."
             )
         require_known("index", self.index, TARGETED)
         require_range("chance", self.chance, 0, 1)

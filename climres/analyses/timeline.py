@@ -126,6 +126,10 @@ class _PackageTrials:
     def meets(self, package: Package, year: int) -> bool:
         return self.slices.verdict(self._policy(package), year).meets
 
+    def margin(self, package: Package, year: int) -> float:
+        by_model = self.slices.verdict(self._policy(package), year).by_model
+        return sum(by_model.values()) / len(by_model)
+
     def first_miss(self, package: Package, since: int) -> int | None:
         return self.slices.first_miss(self._policy(package), since)
 

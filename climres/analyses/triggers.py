@@ -11,6 +11,7 @@ import numpy as np
 
 from climres.analyses.doses import DoseRange
 from climres.analyses.search import Remedy, Search
+from climres.analyses.targets import all_met
 from climres.calendar import twelve
 from climres.reservoir.dated import largest
 from climres.reservoir.policy import Policy
@@ -41,7 +42,8 @@ def search_triggers(search: Search, most_pct: float, protected: Sequence[str]) -
         while stage.once_in_years and failing - holding > 1:
             moves[position] = middle = (holding + failing) // 2
             tried = _with_one_level_of_service(_moved(search, moves, protected), position)
-            if search.meets(Policy(stage=tried), only=service):
+            indices = search.indices(Policy(stage=tried), tallies_only=True, service="own")
+            if all_met([service], indices):
                 holding = middle
             else:
                 failing = middle

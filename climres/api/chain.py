@@ -6,7 +6,7 @@ from typing import Any
 import xarray as xr
 
 from climres.api.arguments import checked
-from climres.calendar import Monthly
+from climres.calendar import Monthly, require_unbroken
 from climres.calibration import calibrate as fitting
 from climres.calibration.result import Calibration
 from climres.calibration.settings import CalibrationSettings
@@ -234,6 +234,7 @@ def operate(inflow_hm3: Monthly, reservoir: Reservoir, demands: Sequence[Demand]
     inflow = monthly_array(inflow_hm3, "flow", "inflow_hm3")
     if "purpose" in inflow.coords or "purpose" in inflow.dims:
         raise InputError("inflow_hm3 is labelled by purpose, as the result will be. Rename that.")
+    require_unbroken(inflow, "inflow")
     return operating.operate(inflow, reservoir, demands)
 
 

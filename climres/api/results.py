@@ -41,6 +41,7 @@ from climres.study.outputs import (
     reads_parameters_from,
     report_files,
 )
+from climres.study.parts.system import RiverSystem
 from climres.study.provenance import provenance
 from climres.study.run import Opened, open_study, run_study
 from climres.study.tables import tables
@@ -86,9 +87,11 @@ class Results:
 
     @property
     def inflows(self) -> xr.DataArray:
-        """Monthly inflow in hm³ by scenario."""
+        """Monthly inflow in hm³ by scenario. A river system's also goes by `node`."""
+        if system := self._outcome.part(RiverSystem):
+            return unstacked(system.inflows)["inflow_hm3"]
         if self._outcome.inflows is None:
-            raise InputError("the study has no [catchment] and no [reservoir] inflow.")
+            raise InputError("the study has no [catchment], [system] or [reservoir] inflow.")
         return unstacked(self._outcome.inflows[["inflow_hm3"]])["inflow_hm3"]
 
     @property

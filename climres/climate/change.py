@@ -14,7 +14,7 @@ from climres.calendar import (
     twelve,
 )
 from climres.compiled import Floats
-from climres.errors import listing, require_range, require_type, warn
+from climres.errors import InputError, listing, require_range, require_type, warn
 
 RANGES = {
     "temp_change_c": (-30.0, 30.0),
@@ -26,6 +26,8 @@ RANGES = {
 """The columns of a change table, and the values that make sense in them."""
 VARIABILITIES = ("temp_variability_change_pct", "precip_variability_change_pct")
 MAY_BE_LEFT_OUT = (*VARIABILITIES, "flow_change_pct")
+
+LAST_HORIZON = 2500
 
 _POWERS = (1e-3, 30.0)
 
@@ -66,6 +68,11 @@ class Change:
         require_type("climate_model", self.climate_model, str, "a name")
         if self.horizon is not None:
             require_range("horizon", self.horizon)
+            if self.horizon > LAST_HORIZON:
+                raise InputError(
+                    f"horizon is {self.horizon}, but must be a year such as 2050, up to "
+                    f"{LAST_HORIZON}."
+                )
         for quantity in RANGES:
             self.monthly(quantity)
 

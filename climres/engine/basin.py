@@ -103,12 +103,10 @@ class Basin:
         return Basin(Steps(self.record.months, daily=False), sources, self.water_year_start)
 
     def inflow_hm3(self, future: Future) -> tuple[Floats, Steps]:
-        """The plain run's `inflow[site, step]`: the record's longest stretch without a gap."""
-        traces = self.traces(future, Sampling())
-        (positions,) = traces.draws(0, 1).steps
+        """The plain run's `inflow[site, step]`, with any gaps that the record has."""
         dry = np.zeros(self.record.time.size)
         flows = [source.inflow_hm3(future) if source else dry for source in self.sources.values()]
-        return np.array(flows)[:, positions], traces.steps
+        return np.array(flows), self.record
 
     def inflows(
         self, future: Future, sampling: Sampling, hydrologies: Sequence[int] | None = None

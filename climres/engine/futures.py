@@ -69,6 +69,8 @@ class StatedFuture:
     demand_change_pct_per_c: Mapping[str, float] = field(default_factory=dict)
     silting: bool = True
     warm_lake: bool = True
+    silt_in_dead_storage: float = 0.0
+    """The share of the silt that settles below the minimum storage."""
 
     def changes_at(
         self, horizon: int | None, reservoirs: Mapping[str, Reservoir], demands: Sequence[Demand]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from climres.calendar import month_numbers, water_years
+from climres.calendar import month_numbers, water_years, year_weights
 from climres.compiled import Bools, Floats, Ints
 from climres.engine.futures import SchemeChange
 from climres.engine.scheme import MeasureGroups, Scoring
@@ -26,7 +26,13 @@ from climres.reservoir.routing import (
 from climres.reservoir.scheme import ReservoirScheme
 from climres.reservoir.score import score
 from climres.reservoir.silting import resized
-from climres.reservoir.stages import RESTRICTION_RATIO, restriction_ratio, shares_of_years
+from climres.reservoir.stages import (
+    NOT_RUN,
+    RESTRICTION_RATIO,
+    restriction_ratio,
+    shares_of_years,
+)
+from climres.reservoir.yields import is_sustained
 from climres.system.steps import Steps
 
 LONE = ""
@@ -46,10 +52,17 @@ class ReservoirOperator(NamedTuple):
     def names(self) -> tuple[str, ...]:
         return self.groups.names
 
+    @property
+    def above_licence(self) -> list[str]:
+        return []
+
     def measure(self, inflow_hm3: Floats) -> Floats:
         count, with_energy = len(self.groups.of_purposes), bool(self.groups.energies)
+        basis, is_present = self.basis, np.isfinite(inflow_hm3[0, 0])
+        if not is_present.all():  # the members all have the record's gaps
+            basis = basis._replace(year_weight=year_weights(self.time, is_present))
         routed = route_measures(
-            self.plan, self.schedule, inflow_hm3[:, 0], self.basis, count, with_energy=with_energy
+            self.plan, self.schedule, inflow_hm3[:, 0], basis, count, with_energy=with_energy
         )
         measured = [routed.measures]
         if self.groups.planned:
@@ -67,7 +80,11 @@ class ReservoirOperator(NamedTuple):
 
     def against_the_plan(self, inflow_hm3: Floats) -> tuple[Floats, Floats]:
         routed = route_measures(self.plan, self.schedule, inflow_hm3, self.basis, len(COUNTED))
-        return 1 - routed.planned_failures[0] / self.time.size, routed.shares_of_years[0]
+        months = np.isfinite(inflow_hm3).sum()
+        return 1 - routed.planned_failures[0] / months, routed.shares_of_years[0]
+
+    def is_sustained(self, inflow_hm3: Floats) -> bool:
+        return is_sustained(self.plan, self.schedule, inflow_hm3, self.time)
 
     def _for_all(self, by_member: Floats) -> Floats:
         """From `[member, name]`, the same for every purpose."""
@@ -77,6 +94,8 @@ class ReservoirOperator(NamedTuple):
 class ReservoirDraftTest(NamedTuple):
     plan: Plan
     draft_hm3: Floats
+    time: np.ndarray
+    licensed_hm3: float = np.inf
 
     @property
     def yearly_hm3(self) -> float:
@@ -86,6 +105,10 @@ class ReservoirDraftTest(NamedTuple):
         draft = scale * self.draft_hm3
         _, shortfall = route(self.plan, DemandSchedule.single(draft), inflow_hm3)
         return np.asarray(fails(shortfall[0, 0], draft))
+
+    def is_sustained(self, inflow_hm3: Floats, scale: float) -> bool:
+        schedule = DemandSchedule.single(scale * self.draft_hm3)
+        return is_sustained(self.plan, schedule, inflow_hm3, self.time)
 
     def failing_years(self, inflow_hm3: Floats, scale: Floats, run_in_years: int) -> Ints:
         month, run_in = np.arange(self.draft_hm3.size), 12 * run_in_years
@@ -123,13 +146,14 @@ class OneReservoir(ReservoirScheme):
         reservoir = self.reservoir
         if (capacity := change.capacity_hm3(LONE)) is not None:
             first_month = int(month_numbers(steps.time)[0])
-            reservoir = resized(reservoir, capacity, first_month, change.stated.silting)
+            silt, dead_share = change.stated.silting, change.stated.silt_in_dead_storage
+            reservoir = resized(reservoir, capacity, first_month, silt, dead_share)
         demands = tuple(map(change.demand, self.demands))
         return OneReservoir(change.lake(LONE, reservoir), demands, self.stages)
 
     def operator(self, policy: Policy, steps: Steps, scoring: Scoring) -> ReservoirOperator:
         time = steps.time
-        operated = policy.applied(self, time)
+        operated = scoring.held(policy, self).applied(self, time)
         judged = OneReservoir(
             operated.reservoir if scoring.reserve == "own" else self.reservoir,
             operated.demands if scoring.demands == "own" else self.demands,
@@ -149,6 +173,7 @@ class OneReservoir(ReservoirScheme):
             flood_volume=judged.reservoir.flood_volume_hm3,
             flood_threshold=scoring.flood_threshold_hm3,
             year=water_years(time, scoring.water_year_start),
+            year_weight=year_weights(time),
             prices=scoring.prices(judged.purposes),
         )
         return ReservoirOperator(
@@ -166,7 +191,7 @@ class OneReservoir(ReservoirScheme):
         standing = self.standing(last_month)
         draft = schedule_of(standing.demands, steps.time).full_target()
         plan = lay_out(replace(standing.reservoir, initial_storage_hm3=None), steps.time)
-        return ReservoirDraftTest(plan, draft if draft.any() else np.ones(draft.size))
+        return ReservoirDraftTest(plan, draft if draft.any() else np.ones(draft.size), steps.time)
 
     def series(self, policy: Policy, inflow_hm3: xr.DataArray, scoring: Scoring) -> xr.Dataset:
         """Storage, release, spill, energy and shortfalls. Dimensions besides time are kept."""
@@ -174,7 +199,7 @@ class OneReservoir(ReservoirScheme):
         series = operate(inflow_hm3, reservoir, demands, stages)
         if any(stage.once_in_years for stage in stages):
             in_force, year = series["stage"], water_years(series["time"], scoring.water_year_start)
-            runs = in_force.values.reshape(-1, year.size)
+            runs = in_force.fillna(NOT_RUN).values.reshape(-1, year.size).astype(np.int64)
             shares = np.array([shares_of_years(run, year, len(stages)) for run in runs])
             ratio = restriction_ratio(shares, stages).reshape(in_force.shape[:-1])
             series[RESTRICTION_RATIO] = (in_force.dims[:-1], ratio)

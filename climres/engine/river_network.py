@@ -17,12 +17,18 @@ from climres.reservoir.combining import changes_by_node
 from climres.reservoir.dated import latest
 from climres.reservoir.description import Demand, Hydropower, Reservoir, minimum_flow_hm3
 from climres.reservoir.events import fails
+from climres.reservoir.indices import ratio
 from climres.reservoir.plan import schedule_of
 from climres.reservoir.policy import Policy
 from climres.reservoir.replay import typical
 from climres.reservoir.scheme import standing_demand, standing_reservoir
 from climres.reservoir.score import Lake, indices_of, measure_supplies
-from climres.reservoir.stages import RESTRICTION_RATIO, Stage, restriction_ratio, shares_of_years
+from climres.reservoir.stages import (
+    RESTRICTION_RATIO,
+    Stage,
+    restriction_ratio,
+    shares_of_years,
+)
 from climres.system import kernel
 from climres.system.layout import CAPACITY, MINIMUM, UPPER, Layout, layout_of
 from climres.system.network import Licence, Network, Node
@@ -42,6 +48,8 @@ class NetworkOperator(NamedTuple):
     """That of each month."""
     year: Ints
     """Each month's water year."""
+    year_weight: Floats
+    """What each month counts for in a yearly mean."""
     seed: int
     judged_hm3: Floats
     """The demands that the run is held to, by `[step, demand]`."""
@@ -54,6 +62,15 @@ class NetworkOperator(NamedTuple):
     @property
     def names(self) -> tuple[str, ...]:
         return self.groups.names
+
+    @property
+    def above_licence(self) -> list[str]:
+        demands = [demand for _, demand in self.network.demands]
+        return [
+            demand.name
+            for demand, licence in zip(demands, self.layout.rules.licence, strict=True)
+            if latest(demand.annual_hm3) - demand.new_supply_hm3 > licence
+        ]
 
     def simulation(self, inflow_hm3: Floats) -> Simulation:
         """All the series of the one run `inflow_hm3[site, step]`."""
@@ -77,6 +94,9 @@ class NetworkOperator(NamedTuple):
         run = self.simulation(inflow_hm3)
         return 1 - self._planned_failures(run) / run.stage.size, self._shares_of_years(run)
 
+    def is_sustained(self, inflow_hm3: Floats) -> bool:
+        return self.simulation(inflow_hm3).is_sustained()
+
     def measured(self, run: Simulation) -> Floats:
         """By `[purpose, name]`. They count months, as for one reservoir, whatever the step."""
         layout, first_steps = self.layout, self.first_steps
@@ -88,14 +108,17 @@ class NetworkOperator(NamedTuple):
         )
         prices = self.scoring.prices(self.purposes)
         count = len(self.groups.of_purposes)
-        measured = [measure_supplies(shortfall, demand, lake, self.year, prices, count)]
+        measured = [
+            measure_supplies(shortfall, demand, lake, self.year, self.year_weight, prices, count)
+        ]
         for_all = []
         if self.groups.planned:
             measured.append(self._planned_failures(run)[:, None])
         if RESTRICTION_RATIO in self.groups.planned:
             for_all.append(restriction_ratio(self._shares_of_years(run), self.network.stages))
         if self.groups.energies:
-            for_all += [gwh.sum() / run.years for gwh in run.generation.series().values()]
+            weight = self.year_weight[layout.month]
+            for_all += [(weight @ gwh).sum() for gwh in run.generation.series().values()]
         return np.hstack([*measured, np.tile(for_all, (len(shortfall), 1))])
 
     def indices(self, run: Simulation) -> xr.Dataset:
@@ -114,7 +137,7 @@ class NetworkOperator(NamedTuple):
         in_river = layout.passing & (layout.rules.plant < 0)
         if in_river.any():
             new_supply = layout.by_step(layout.rules.new_supply[:, in_river])
-            passed = run.outflow[:, layout.site[in_river]] + new_supply
+            passed = run.passing[:, layout.site[in_river]] + new_supply
             lacking[:, in_river] = self.judged_hm3[:, in_river] - passed
         return lacking
 
@@ -138,11 +161,22 @@ class NetworkOperator(NamedTuple):
 
 
 class NetworkDraftTest(NamedTuple):
+    network: Network
     layout: Layout
+    steps: Steps
 
     @property
     def yearly_hm3(self) -> float:
         return float(self.layout.wanted[:12].sum())
+
+    @property
+    def licensed_hm3(self) -> float:
+        scales = ratio(self.layout.rules.licence, self.layout.wanted[:12].sum(axis=0), np.inf)
+        return float(scales.min(initial=np.inf) * self.yearly_hm3)
+
+    def is_sustained(self, inflow_hm3: Floats, scale: float) -> bool:
+        run = Simulation(self.network, self.layout, self.steps, inflow_hm3.T, 0, scale)
+        return run.is_sustained()
 
     def failing_months(self, inflow_hm3: Floats, scale: float) -> Bools:
         shortfall = kernel.run(self.layout, floats(inflow_hm3.T), scale).shortfall
@@ -211,14 +245,15 @@ class RiverNetwork:
         for node in self.network.nodes:
             with located(f"node '{node.name}'"):
                 if (capacity := change.capacity_hm3(node.name)) is not None:
-                    node = resized_node(node, capacity, steps, change.stated.silting)
+                    silt, dead_share = change.stated.silting, change.stated.silt_in_dead_storage
+                    node = resized_node(node, capacity, steps, silt, dead_share)
                 if node.reservoir:
                     node = replace(node, reservoir=change.lake(node.name, node.reservoir))
             nodes.append(node)
         return self._with(nodes, [change.demand(demand) for demand in self.demands])
 
     def operator(self, policy: Policy, steps: Steps, scoring: Scoring) -> NetworkOperator:
-        operated = self._under(policy, steps)
+        operated = self._under(scoring.held(policy, self), steps)
         layout = layout_of(operated.network, steps)
         wanted = layout.wanted
         if scoring.demands == "original":
@@ -235,6 +270,7 @@ class RiverNetwork:
             steps=steps,
             first_steps=np.flatnonzero(np.diff(layout.month, prepend=-1)),
             year=water_years(steps.months, scoring.water_year_start),
+            year_weight=steps.month_weights,
             seed=self.seed,
             judged_hm3=layout.by_step(wanted),
             minimum_flows=minimum_flows,
@@ -246,10 +282,11 @@ class RiverNetwork:
     def draft_test(self, steps: Steps, last_month: int) -> NetworkDraftTest:
         """Each reservoir starts on its upper curve, whatever its initial storage. A demand for
         energy counts as the water that it takes at a full lake."""
-        layout = layout_of(replace(self.standing(last_month).network, stages=()), steps)
+        network = replace(self.standing(last_month).network, stages=())
+        layout = layout_of(network, steps)
         full_hm3 = layout.curves[layout.day[0], :, UPPER].copy()
         rules = layout.rules._replace(plant=np.full_like(layout.rules.plant, -1))
-        return NetworkDraftTest(layout._replace(initial=full_hm3, rules=rules))
+        return NetworkDraftTest(network, layout._replace(initial=full_hm3, rules=rules), steps)
 
     def indices(
         self, policy: Policy, inflow_hm3: Floats, steps: Steps, scoring: Scoring

@@ -1,7 +1,7 @@
 """Scheme: what inflows run through. Under a policy, it gives each member's measures."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple, Protocol
 
 import numpy as np
@@ -16,7 +16,7 @@ from climres.reservoir.events import COUNTED
 from climres.reservoir.measures import measures
 from climres.reservoir.plan import rations
 from climres.reservoir.policy import Policy
-from climres.reservoir.stages import PLANNED_FAILURES, RESTRICTION_RATIO, Stage
+from climres.reservoir.stages import PLANNED_FAILURES, RESTRICTION_RATIO, Stage, held_to
 from climres.system.steps import Steps
 
 
@@ -32,12 +32,20 @@ class Scoring:
     """Whether a policy is held to its own demands, or to those before any cut."""
     reserve: Literal["own", "original"] = "own"
     """Likewise for the flood reserve and the minimum flow."""
+    service: Literal["own", "original"] = "original"
+    """Likewise for the levels of service."""
     tallies_only: bool = False
     """Leaves out the indices of service, the values and the energy, which is quicker."""
     energy: bool = True
 
     def prices(self, purposes: Sequence[str]) -> Floats:
         return self.economics.prices(purposes) if self.economics else no_prices()
+
+    def held(self, policy: Policy, scheme: "Scheme") -> Policy:
+        """`policy`, whose own stages have the levels of service that it is held to."""
+        if policy.stage is None or self.service == "own":
+            return policy
+        return replace(policy, stage=held_to(policy.stage, scheme.stages))
 
     def groups(self, scheme: "Scheme", policy: Policy) -> "MeasureGroups":
         """What is measured of `scheme` under `policy`."""
@@ -73,6 +81,10 @@ class Operator(Protocol):
     @property
     def names(self) -> tuple[str, ...]: ...
 
+    @property
+    def above_licence(self) -> list[str]:
+        """The demands that ask the river for more in a year than their licence allows."""
+
     def measure(self, inflow_hm3: Floats) -> Floats:
         """From `inflow_hm3[member, site, step]`, `measured[member, purpose, name]`."""
 
@@ -83,6 +95,9 @@ class Operator(Protocol):
         """Of the one run `inflow_hm3[site, step]`: each purpose's planned reliability, and each
         stage's share of the years."""
 
+    def is_sustained(self, inflow_hm3: Floats) -> bool:
+        """Whether the mean of the one run `inflow_hm3[site, step]` pays for all that is used."""
+
 
 class DraftTest(Protocol):
     """A scheme whose demands are all scaled together, laid out for some months."""
@@ -90,6 +105,13 @@ class DraftTest(Protocol):
     @property
     def yearly_hm3(self) -> float:
         """What the demands draw at a scale of 1."""
+
+    @property
+    def licensed_hm3(self) -> float:
+        """The yearly total at which the first demand reaches its licence. It may be infinite."""
+
+    def is_sustained(self, inflow_hm3: Floats, scale: float) -> bool:
+        """Whether the mean of the one run `inflow_hm3[site, month]` pays for all that is used."""
 
     def failing_months(self, inflow_hm3: Floats, scale: float) -> Bools:
         """Those of the one run `inflow_hm3[site, month]` in which any demand falls short."""

@@ -11,7 +11,6 @@ import numpy as np
 
 from climres.calendar import (
     complete_years,
-    longest_stretch,
     month_numbers,
     month_starts,
     water_years,
@@ -133,9 +132,7 @@ class Traces:
         """
         months, has_gaps = record.months, np.isnan(wetness).any()  # only a monthly record can
         if not sampling.resample:
-            longest = longest_stretch(np.isfinite(wetness))
-            steps = Steps(record.time[longest], daily=False) if has_gaps else record
-            return cls(record, steps, sampling, None, longest.start)
+            return cls(record, record, sampling, None, 0)
 
         is_part = np.isnan(record.whole_months(np.zeros(record.time.size)))
         wetness = np.where(is_part, np.nan, wetness)

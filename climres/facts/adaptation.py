@@ -11,7 +11,6 @@ from climres.analyses.options import FLOOD_OPTIONS
 from climres.analyses.search import NOTABLE_LOSS
 from climres.facts.policies import NOTABLE_FLOOD_LOSS, Shift
 from climres.facts.rows import where
-from climres.facts.yearly import years_of_demand
 from climres.reservoir.description import FLOOD
 from climres.study.parts.adaptation import Adaptation
 
@@ -118,11 +117,6 @@ def remedies(found: Adaptation, priced: set[str]) -> Remedies:
     )
 
 
-def years_of_runs(found: Adaptation, purpose: str) -> float:
-    """What a run's delivery is divided by, to give that of a year."""
-    return years_of_demand(found.ensemble.scheme, purpose, found.ensemble.traces.steps.months)
-
-
 def net_benefit(rows: pd.DataFrame) -> float:
     """Of one option in one scenario, over its purposes, less its cost."""
     return float(rows["original_net_benefit_per_year"].sum() - rows["cost_per_year"].iloc[0])
@@ -189,8 +183,8 @@ def _fix(row: dict[Any, Any], found: Adaptation, priced: set[str]) -> Fix:
 def _cut(found: Adaptation, fix: Fix) -> Cut:
     rows = where(found.tables["options"], scenario=fix.sized_for, purpose=found.demand)
     assert found.demand
-    rows, years = rows.set_index("option"), years_of_runs(found, found.demand)
-    delivered, share = rows["delivered_hm3"] / years, rows["original_volume_reliability"]
+    rows = rows.set_index("option")
+    delivered, share = rows["delivered_hm3_per_year"], rows["original_volume_reliability"]
     return Cut(
         found.demand,
         fix.sized_for,

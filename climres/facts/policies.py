@@ -11,7 +11,6 @@ from climres.calendar import twelve
 from climres.engine.runs import STANDARD, runs_of
 from climres.facts.reservoir import Service
 from climres.facts.scenarios import RunsByScenario, is_below
-from climres.facts.yearly import per_year
 from climres.reservoir.description import FLOOD, Reservoir
 from climres.reservoir.policy import Policy
 from climres.reservoir.stages import RESTRICTION_RATIO
@@ -78,7 +77,7 @@ def policy_help(outcome: Outcome, service: Service) -> PolicyHelp | None:
         if is_below(central(met, best, purpose), central(met, policy, purpose)):
             best = policy
 
-    delivered = per_year(outcome.inputs, scores, "delivered_hm3")
+    delivered = scores["delivered_hm3_per_year"]
     losers = {}
     for other in demands:
         volume = shift(delivered, best, other)

@@ -8,6 +8,7 @@ import xarray as xr
 from climres.compiled import Floats
 from climres.engine.runs import OBSERVED, RECORDED, STANDARD, runs_of
 from climres.facts.scenarios import Compared, RunsByScenario, is_below
+from climres.reservoir.dated import latest
 from climres.reservoir.energy import takes_spill
 from climres.reservoir.events import fails
 from climres.study.outcome import Outcome
@@ -39,6 +40,8 @@ class BesidesClimate:
 
     demands: list[str]
     capacity: bool
+    silt_in_dead_storage: float | None = None
+    """The share of it, where a lake that has dead storage silts up."""
 
 
 @dataclass(frozen=True)
@@ -121,14 +124,21 @@ def besides_climate(outcome: Outcome) -> BesidesClimate:
     if ensemble is None:
         return BesidesClimate([], capacity=False)
     demands: dict[str, None] = {}
-    capacity = False
+    capacity, silts_up, lakes = False, False, ensemble.scheme.reservoirs
     for future in outcome.inputs.futures:
         stated = ensemble.stated_changes(future)
         capacity = capacity or bool(stated.capacity_hm3)
+        silts_up = silts_up or any(
+            hm3 < latest(lakes[node].capacity_hm3) and latest(lakes[node].min_storage_hm3) > 0
+            for node, hm3 in stated.capacity_hm3
+        )
         demands |= dict.fromkeys(name for name, _ in stated.annual_hm3)
         if future.change.monthly("temp_change_c").any():
             demands |= dict.fromkeys(name for name, pct in growth.items() if pct)
-    return BesidesClimate(list(demands), capacity)
+    dead_share = (
+        ensemble.stated.silt_in_dead_storage if silts_up and ensemble.stated.silting else None
+    )
+    return BesidesClimate(list(demands), capacity, dead_share)
 
 
 def energy(outcome: Outcome) -> Energy | None:

@@ -33,7 +33,7 @@ class Yields:
     others: dict[str, float]
     """On the recorded or generated flows, where those are not the present. May be NaN."""
     recorded_months: int | None
-    """Where the recorded flow lacks some of the baseline's."""
+    """Where the recorded flow has more or fewer than the baseline."""
 
 
 def main_analysis(storage_yield: StorageYield) -> YieldAnalysis:
@@ -63,7 +63,7 @@ def yields(storage_yield: StorageYield, reliability: float) -> Yields:
     recorded_months = None
     if record := storage_yield.analyses.get(Run(OBSERVED)):
         months = int(np.isfinite(record.supply.inflow).sum())
-        recorded_months = months if months < np.isfinite(main.supply.inflow[0]).sum() else None
+        recorded_months = months if months != np.isfinite(main.supply.inflow[0]).sum() else None
         if record is not main and np.array_equal(
             record.supply.inflow, main.supply.inflow, equal_nan=True
         ):
@@ -74,7 +74,7 @@ def yields(storage_yield: StorageYield, reliability: float) -> Yields:
         ranked=scenarios.compared(limits),
         present=present,
         share_of_mean=present / main.drafts.mean_inflow_hm3,
-        firm=scenarios.value(by_run(storage_yield, 1.0, "yield_hm3"), scenarios.reference),
+        firm=scenarios.value(by_run(storage_yield, 1.0, "limit_hm3"), scenarios.reference),
         capped=[run for run, limit in unanswered.items() if limit > 0],
         unreachable=[run for run, limit in unanswered.items() if limit == 0],
         others={n: scenarios.value(answers, n) for n in others if n != scenarios.reference},

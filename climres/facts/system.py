@@ -88,8 +88,7 @@ def totals_by_run(found: RiverSystem, column: str) -> Floats:
 
 def inflow(found: RiverSystem) -> InflowFacts:
     """Of all the nodes together."""
-    yearly_hm3 = found.tables["system_balance"]["inflow_hm3"].to_numpy() / found.present.years
-    return compare_inflows(RunsByScenario(found.runs), yearly_hm3)
+    return compare_inflows(RunsByScenario(found.runs), totals_by_run(found, "inflow_hm3"))
 
 
 def energy(found: RiverSystem) -> Energy | None:

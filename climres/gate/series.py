@@ -88,8 +88,7 @@ def monthly_reading(record: Record, kind: Kind, rules: Rules) -> Reading:
         series = series.clip(lower=0)
 
     gaps = series.isna()
-    longest = _USUAL_FILL_MONTHS if rules.fill_gaps is True else int(rules.fill_gaps)
-    require_range("fill_gaps, in months,", longest, 0, 12)
+    longest = longest_fill(rules.fill_gaps)
     if longest and gaps.any():
         series[:] = fill_gaps(series.to_numpy(), series.index, longest)
         filled = describe_months(series.index, gaps)
@@ -98,6 +97,13 @@ def monthly_reading(record: Record, kind: Kind, rules: Rules) -> Reading:
         warn(f"'{record.label}' has a gap of {describe_months(series.index, gaps)}.")
     filled_in = gaps & series.notna()
     return Reading(series, filled_in, record.label, unit.text, months.step, notes=record.notes)
+
+
+def longest_fill(fill_gaps: bool | int) -> int:
+    """The longest gap, in months, that the setting `fill_gaps` allows to be filled."""
+    longest = _USUAL_FILL_MONTHS if fill_gaps is True else int(fill_gaps)
+    require_range("fill_gaps, in months,", longest, 0, 12)
+    return longest
 
 
 def _per_area(label: str, unit: Unit, kind: Kind, area_km2: float | None) -> float:

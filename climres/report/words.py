@@ -75,3 +75,8 @@ def purpose_in_words(purpose: str) -> str:
     """Within a sentence."""
     name = purpose_name(purpose)
     return name if name == purpose else f"the {name}"
+
+
+def capitalised(text: str) -> str:
+    """Only the first letter changes, so that a name within it keeps its own capitals."""
+    return text[:1].upper() + text[1:]

@@ -107,8 +107,8 @@ class Account(Rows):
     """The money so far, of each member."""
 
     months: Floats
-    total_benefit: Floats
-    total_loss: Floats
+    yearly_benefit: Floats
+    yearly_loss: Floats
     present_value: Floats
     discount: Floats
     """What money of the latest month is worth today."""
@@ -152,19 +152,18 @@ def price_month(account: Account, month: PurposeMonth, members: int, prices: Pri
         if scored:
             discount *= prices.monthly_discount
         account.months[m] += scored
-        account.total_benefit[m] += benefit
-        account.total_loss[m] += loss
+        account.yearly_benefit[m] += month.year_weight[m] * benefit
+        account.yearly_loss[m] += month.year_weight[m] * loss
         account.present_value[m] += (benefit - loss) * discount
         account.discount[m] = discount
 
 
 @kernel_part
 def values_of(account: Account, m: int) -> Values:
-    years = max(account.months[m], 1.0) / 12
-    benefit, loss = account.total_benefit[m], account.total_loss[m]
+    benefit, loss = account.yearly_benefit[m], account.yearly_loss[m]
     return Values(
-        benefit_per_year=benefit / years,
-        loss_per_year=loss / years,
-        net_benefit_per_year=(benefit - loss) / years,
+        benefit_per_year=benefit,
+        loss_per_year=loss,
+        net_benefit_per_year=benefit - loss,
         present_value=account.present_value[m],
     )

@@ -76,6 +76,7 @@ def note_the_lake(
     bound: float,
     threshold: float,
     capacity: float,
+    year_weight: float,
     lake: LakeMonth,
     month: PurposeMonth,
     members: int,
@@ -87,6 +88,7 @@ def note_the_lake(
         month.start_storage[m] = lake.start[m]
         month.capacity[m] = capacity
         month.inflow[m] = lake.inflow[m]
+        month.year_weight[m] = year_weight
 
 
 @kernel_part

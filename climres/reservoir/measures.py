@@ -36,6 +36,8 @@ class ScoringBasis(NamedTuple):
     """0 where flood control is no purpose."""
     flood_threshold: float
     year: Ints
+    year_weight: Floats
+    """What each month counts for in a yearly mean."""
     prices: Floats
     """A row for each purpose, or none."""
 

@@ -11,7 +11,6 @@ from climres.calendar import (
     as_monthly,
     describe_months,
     month_numbers,
-    require_unbroken,
 )
 from climres.compiled import Floats, floats
 from climres.errors import InputError, warn
@@ -37,9 +36,10 @@ def operate(
 
     `demands` are in order of priority. The result holds storage, release, spill and evaporation,
     and each purpose's demand, shortfall and firm yield. Dimensions besides time are kept.
+
+    A gap in the inflow is a gap in every series, and the run after it starts as the first did.
     """
     inflow = as_monthly(inflow_hm3)
-    require_unbroken(inflow, "inflow")
     time = inflow["time"].values
     plan = lay_out(reservoir, time)
     schedule = schedule_of(demands, time, stages)
@@ -62,8 +62,10 @@ def operate(
         stage, withheld = restrictions_of(schedule, floats(series["start_storage_hm3"]))
         withheld = np.pad(withheld, ((0, 0), (0, other_purposes), (0, 0)))
         like = operation["monthly_shortfall_hm3"]
+        withheld = np.where(np.isnan(rows)[:, None], np.nan, withheld)
         operation["monthly_restriction_hm3"] = (like.dims, withheld.reshape(like.shape))
         if stages:
+            stage = np.where(np.isnan(rows), np.nan, stage) if np.isnan(rows).any() else stage
             operation["stage"] = (inflow.dims, stage.reshape(inflow.shape))
     shaped = np.stack(yields, axis=-1).reshape(*inflow.shape[:-1], -1)
     return described(operation.assign(firm_yield_hm3=((*inflow.dims[:-1], "purpose"), shaped)))

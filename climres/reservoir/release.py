@@ -58,7 +58,7 @@ class LakeMonth(Rows):
     left: Floats
     """Of the release, while it is shared out."""
     total_gwh: Floats
-    """Of all the months so far, as are the next two."""
+    """What the months so far add to the yearly mean, as do the next two."""
     firm_gwh: Floats
     secondary_gwh: Floats
 
@@ -269,8 +269,10 @@ def share_out(
 
 
 @kernel_part
-def add_energy(plan: Plan, t: int, lake: LakeMonth, members: int) -> None:
-    """Add the month's energy to each member's totals, by the rule in `energy.py`."""
+def add_energy(plan: Plan, t: int, year_weight: float, lake: LakeMonth, members: int) -> None:
+    """Add the month's energy to each member's yearly means, by the rule in `energy.py`."""
+    if year_weight == 0:  # a gap
+        return
     most_hm3, most_gwh = turbines.limits(plan.plants, plan.plant[t], plan.days[t])
     most_let_go = plan.capacity[t] - plan.ceiling[t]
     if plan.plants.takes_spill[plan.plant[t]]:
@@ -280,9 +282,9 @@ def add_energy(plan: Plan, t: int, lake: LakeMonth, members: int) -> None:
         offered = released + min(lake.overflow[m], most_let_go)
         total = turbines.energy_from(offered, rate, most_hm3, most_gwh)
         firm = turbines.energy_from(released, rate, most_hm3, most_gwh)
-        lake.total_gwh[m] += total
-        lake.firm_gwh[m] += firm
-        lake.secondary_gwh[m] += total - firm
+        lake.total_gwh[m] += year_weight * total
+        lake.firm_gwh[m] += year_weight * firm
+        lake.secondary_gwh[m] += year_weight * (total - firm)
 
 
 @kernel_part

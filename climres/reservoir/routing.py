@@ -33,7 +33,7 @@ from climres.reservoir.release import (
     restriction,
     share_out,
 )
-from climres.reservoir.stages import count_years, stage_in_force
+from climres.reservoir.stages import NOT_RUN, count_years, stage_in_force
 from climres.side_by_side import BLOCK, Records, block_sizes, records
 
 ROUTED = ("start_storage_hm3", "storage_hm3", "release_hm3", "overflow_hm3", "evaporation_hm3")
@@ -144,6 +144,7 @@ def _supply_only(schedule: DemandSchedule, year: Ints) -> ScoringBasis:
         flood_volume=0.0,
         flood_threshold=0.0,
         year=year,
+        year_weight=np.empty(0),
         prices=no_prices(),
     )
 
@@ -204,7 +205,7 @@ def _run(
             release(plan, t, lake, members, with_rates, for_energy)
             share_out(plan, schedule, t, lake, demands, members)
             if out.energies.size:
-                add_energy(plan, t, lake, members)
+                add_energy(plan, t, basis.year_weight[t], lake, members)
 
             if out.series.size:
                 for m in range(members):
@@ -214,7 +215,7 @@ def _run(
                     out.shortfall[first + m, d, t] = demands[d].shortfall[m]
             if work.stage.size:
                 for m in range(members):
-                    work.stage[m, t] = lake.stage[m]
+                    work.stage[m, t] = NOT_RUN if np.isnan(lake.inflow[m]) else lake.stage[m]
 
             for p in range(len(purposes)):
                 purpose = purposes[p]
@@ -232,7 +233,8 @@ def _run(
                     most_drawdown = plan.capacity[t] - plan.ceiling[t]
                     judge_floods(basis.flood_volume, bound, most_drawdown, lake, month, members)
                 if count > len(COUNTED):
-                    note_the_lake(bound, threshold, plan.capacity[t], lake, month, members)
+                    capacity, weight = plan.capacity[t], basis.year_weight[t]
+                    note_the_lake(bound, threshold, capacity, weight, lake, month, members)
                 count_against_the_plan(purpose, members)
                 prices = prices_of(basis.prices, p)
                 score_month(purpose.card, members, count, prices, ends_a_year(basis.year, t))
@@ -241,7 +243,7 @@ def _run(
             if work.stage.size:
                 count_years(work.stage[m], basis.year, out.shares_of_years[first + m])
             if out.energies.size:
-                _read_energies(lake, m, inflow.shape[1], out.energies[first + m])
+                _read_energies(lake, m, out.energies[first + m])
             for p in range(len(purposes)):
                 read_card(purposes[p].card, m, out.measures[first + m, p])
                 out.planned_failures[first + m, p] = purposes[p].planned_failures[m]
@@ -265,11 +267,11 @@ def _keep(lake: LakeMonth, m: int, series: Floats, t: int) -> None:
 
 
 @kernel_part
-def _read_energies(lake: LakeMonth, m: int, months: int, out: Floats) -> None:
+def _read_energies(lake: LakeMonth, m: int, out: Floats) -> None:
     """The ENERGIES of member `m`."""
-    out[0] = 12 * (lake.total_gwh[m] / months)
-    out[1] = 12 * (lake.firm_gwh[m] / months)
-    out[2] = 12 * (lake.secondary_gwh[m] / months)
+    out[0] = lake.total_gwh[m]
+    out[1] = lake.firm_gwh[m]
+    out[2] = lake.secondary_gwh[m]
 
 
 def shortfalls_of(plan: Plan, schedule: DemandSchedule, series: Floats) -> Floats:

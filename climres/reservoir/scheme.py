@@ -3,8 +3,12 @@
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
+from climres.calendar import month_starts
 from climres.reservoir.dated import standing
 from climres.reservoir.description import Demand, Reservoir
+from climres.reservoir.plan import schedule_of
 from climres.reservoir.replay import Replayed, typical
 from climres.reservoir.stages import Stage
 
@@ -18,6 +22,12 @@ class ReservoirScheme(NamedTuple):
         """The scheme of one numbered month, for all time."""
         demands = tuple(standing_demand(demand, month) for demand in self.demands)
         return ReservoirScheme(standing_reservoir(self.reservoir, month), demands, self.stages)
+
+    def seasons(self) -> list[float] | None:
+        """Each calendar month's share of what a standing scheme's demands need, if it has any."""
+        any_year = month_starts(12 * 2001 + np.arange(12))  # a standing scheme has no dates
+        release = schedule_of(self.demands, any_year).full_target()
+        return (release / release.sum()).tolist() if release.any() else None
 
 
 def standing_reservoir(old: Reservoir, month: int) -> Reservoir:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from climres.calendar import water_years
+from climres.calendar import water_years, year_weights
 from climres.compiled import Floats, Ints, kernel
 from climres.errors import InputError, require_known, require_range
 from climres.glossary import INDICES, TALLIES, described
@@ -41,6 +41,7 @@ class _Runs(NamedTuple):
     capacity: Floats
     inflow: Floats
     spill: Floats
+    year_weight: Floats
 
 
 def score(
@@ -76,6 +77,7 @@ def score(
         capacity=spread("capacity_hm3"),
         inflow=spread("inflow_hm3"),
         spill=spread("spill_hm3"),
+        year_weight=year_weights(shortfall["time"], np.isfinite(shortfall.values)),
     )
     prices = no_prices()
     if economics:
@@ -100,8 +102,9 @@ def score(
     for yearly, monthly in ENERGIES.items():
         if monthly in operation:
             energy = spread(monthly)
-            months = np.isfinite(energy).sum(axis=-1)
-            values[yearly] = 12 * ratio(np.nansum(energy, axis=-1), months)
+            weight = year_weights(shortfall["time"], np.isfinite(energy))
+            mean = np.nansum(weight * energy, axis=-1)
+            values[yearly] = np.where(weight.any(axis=-1), mean, np.nan)
 
     dims = shortfall.dims[:-1]
     variables = {
@@ -113,7 +116,13 @@ def score(
 
 
 def measure_supplies(
-    shortfall: Floats, demand: Floats, lake: Lake, year: Ints, prices: Floats, count: int
+    shortfall: Floats,
+    demand: Floats,
+    lake: Lake,
+    year: Ints,
+    year_weight: Floats,
+    prices: Floats,
+    count: int,
 ) -> Floats:
     """The first `count` measures by `[purpose, measure]`, from series by `[purpose, month]`."""
     no_floods = np.zeros(year.size)
@@ -125,6 +134,7 @@ def measure_supplies(
         capacity=lake.capacity,
         inflow=no_floods,
         spill=no_floods,
+        year_weight=year_weight,
     )
     out = np.empty((1, len(demand), count))
     thresholds = np.full((1, len(demand)), np.nan)
@@ -185,6 +195,7 @@ def _score_runs(
                     month.capacity[m] = runs.capacity[at]
                     month.inflow[m] = runs.inflow[at]
                     month.spill[m] = runs.spill[at]
+                    month.year_weight[m] = runs.year_weight[at]
                 score_month(card, members, measured, prices_of(prices, p), ends_a_year(year, t))
             for m in range(members):
                 read_card(card, m, out[first + m, p])

@@ -25,6 +25,8 @@ class PurposeMonth(Rows):
     capacity: Floats
     inflow: Floats
     spill: Floats
+    year_weight: Floats
+    """No volume, but what the month counts for in a yearly mean."""
 
 
 class ServiceCounter(Rows):
@@ -39,6 +41,8 @@ class ServiceCounter(Rows):
     months_waited: Floats
     missions: Floats
     missions_lost: Floats
+    yearly_demand: Floats
+    yearly_delivery: Floats
     waiting: Floats
     on_mission: Floats
     mission_is_lost: Floats
@@ -52,6 +56,8 @@ class Service(NamedTuple):
     speed_of_response: float
     availability: float
     mission_reliability: float
+    demand_hm3_per_year: float
+    delivered_hm3_per_year: float
 
 
 SERVICE: tuple[str, ...] = Service._fields
@@ -74,6 +80,11 @@ def count_service(counter: ServiceCounter, m: int, month: PurposeMonth) -> None:
     counter.demand_months[m] += has_demand
     counter.months_met[m] += has_demand & (not failed)
     counter.delivered_shares[m] += delivered_share if has_demand else 0.0
+
+    yearly_demand = month.year_weight[m] * demand if has_demand else 0.0
+    yearly_shortfall = month.year_weight[m] * shortfall if failed else 0.0
+    counter.yearly_demand[m] += yearly_demand
+    counter.yearly_delivery[m] += yearly_demand - yearly_shortfall
 
     has_storage = has_demand & (not np.isnan(month.start_storage[m]))
     above_bound = month.start_storage[m] > month.bound[m] + margin
@@ -107,6 +118,8 @@ def service_of(counter: ServiceCounter, m: int) -> Service:
         speed_of_response=counter.months_waited[m] / max(counter.waits[m], 1.0),
         availability=_share(counter.months_available[m], counter.months_with_storage[m]),
         mission_reliability=1 - _share(counter.missions_lost[m], counter.missions[m]),
+        demand_hm3_per_year=counter.yearly_demand[m],
+        delivered_hm3_per_year=counter.yearly_delivery[m],
     )
 
 

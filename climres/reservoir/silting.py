@@ -1,7 +1,8 @@
 """A reservoir whose capacity changes.
 
 Silting takes storage from the bottom. The full supply level stays, and with it the lake's area and
-the turbines' head when it is full.
+the turbines' head when it is full. The outlet keeps its level too, so silt that settles below it
+takes dead storage, until that is full.
 """
 
 from dataclasses import replace
@@ -10,22 +11,33 @@ from itertools import pairwise
 import numpy as np
 
 from climres.calendar import month_label
-from climres.reservoir.dated import Dated, standing, timeline
+from climres.reservoir.dated import Dated, changed, latest, standing, timeline
 from climres.reservoir.description import Reservoir
 from climres.reservoir.geometry import Geometry
 
 
-def resized(reservoir: Reservoir, capacity_hm3: float, first_month: int, silt: bool) -> Reservoir:
+def resized(
+    reservoir: Reservoir, capacity_hm3: float, first_month: int, silt: bool, dead_share: float = 0.0
+) -> Reservoir:
     """The reservoir with another capacity, for a run from the numbered `first_month`.
 
     A loss is `silt`, or else a lower full supply level. A gain brings no water with it.
+    `dead_share` of the silt settles in the dead storage.
     """
     start: float | None = min(reservoir.start_storage_hm3(first_month), capacity_hm3)
     if reservoir.initial_storage_hm3 is None and start == capacity_hm3:
         start = None
     geometry = _silted_surveys(reservoir, capacity_hm3) if silt else reservoir.geometry
+    minimum = reservoir.min_storage_hm3
+    if silt and dead_share:
+        settled_hm3 = dead_share * max(latest(reservoir.capacity_hm3) - capacity_hm3, 0)
+        minimum = changed(minimum, lambda hm3: max(hm3 - settled_hm3, 0))
     return replace(
-        reservoir, capacity_hm3=capacity_hm3, initial_storage_hm3=start, geometry=geometry
+        reservoir,
+        capacity_hm3=capacity_hm3,
+        min_storage_hm3=minimum,
+        initial_storage_hm3=start,
+        geometry=geometry,
     )
 
 

@@ -7,7 +7,7 @@ years are at most 1 / `once_in_years` of all.
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -19,6 +19,8 @@ from climres.spoken import VOLUME
 
 NO_STAGE = 0
 """Stages are numbered from 1, the mildest."""
+NOT_RUN = -1
+"""Stands for the stage in a gap of the inflow."""
 RESTRICTION_RATIO = "restriction_ratio"
 PLANNED_FAILURES = "planned_failure_months"
 
@@ -59,6 +61,28 @@ def require_ordered(stages: Sequence[Stage], demands: Sequence[str]) -> None:
             )
 
 
+def held_to(stages: Sequence[Stage], standard: Sequence[Stage]) -> tuple[Stage, ...]:
+    """A policy's own `stages`, with the levels of service of the `standard` ones.
+
+    Each level passes to the mildest stage that has the same name, or that cuts one of the same
+    demands as deeply. Where there is none, the standard stage stays and is counted, but cuts
+    nothing further.
+    """
+    held = list(stages)
+    for old in (stage for stage in standard if stage.once_in_years):
+        cuts = {name: share for name, share in old.ration.items() if share < 1}
+        for position, new in enumerate(held):
+            cuts_as_deeply = any(new.ration.get(name, 1) <= share for name, share in cuts.items())
+            if new.name == old.name or cuts_as_deeply:
+                strictest = max(old.once_in_years or 0, new.once_in_years or 0)
+                held[position] = replace(new, once_in_years=strictest)
+                break
+        else:
+            trigger = triggers_of([old, *held[-1:]]).min(axis=1).tolist()
+            held.append(replace(old, trigger_hm3=trigger, ration=held[-1].ration if held else {}))
+    return tuple(held)
+
+
 def triggers_of(stages: Sequence[Stage]) -> Floats:
     """By `[calendar month, stage]`."""
     triggers = np.empty((12, len(stages)))
@@ -94,7 +118,7 @@ def count_years(stage: Ints, year: Ints, shares: Floats) -> None:
     for t in range(stage.size):
         if t > 0 and year[t] != year[t - 1]:
             months = deepest = 0
-        months += 1
+        months += stage[t] != NOT_RUN
         deepest = max(deepest, stage[t])
         if months == 12:
             years += 1

@@ -1,15 +1,25 @@
-"""The largest demand that a reservoir can meet."""
+"""The largest draft that a reservoir can meet, and keep on meeting.
+
+A run starts with water in the lake, so a large lake can meet more than its river brings for a long
+time. That is no yield. A draft is *sustained* if the mean inflow pays for all that is released and
+for the lake's losses. The *firm yield* is the largest sustained draft that never fails, from a full
+lake.
+"""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
-from climres.calendar import calendar_months
+from climres.calendar import calendar_months, year_weights
 from climres.compiled import Bools, Floats
 from climres.reservoir.description import Demand
-from climres.reservoir.events import fails
+from climres.reservoir.events import ROUNDING, fails
 from climres.reservoir.plan import DemandSchedule, Plan
-from climres.reservoir.routing import route, route_tallies
+from climres.reservoir.routing import named_series, route, route_tallies
+
+FEWEST_YEARS = 5
+"""A shorter record says too little of the mean inflow to hold a draft to it."""
 
 
 def last_true(
@@ -23,6 +33,28 @@ def last_true(
     return good
 
 
+def pays_for(inflow_hm3: Floats, used_hm3: Floats, weights: Floats, months: int) -> Bools:
+    """Whether the mean inflow covers the mean use. `weights` are the steps' in a yearly mean."""
+    inflow, used = (np.nansum(weights * series, axis=-1) for series in (inflow_hm3, used_hm3))
+    return np.asarray((used <= inflow + ROUNDING * abs(inflow)) | (months < 12 * FEWEST_YEARS))
+
+
+def is_sustained(plan: Plan, schedule: DemandSchedule, inflow: Floats, time: np.ndarray) -> bool:
+    """Whether the traces `inflow[trace, time]` together pay for the releases and the losses."""
+    series = named_series(plan, route(plan, schedule, inflow)[0])
+    used = series["release_hm3"] + series["evaporation_hm3"] + series.get("seepage_hm3", 0)
+    present = np.isfinite(inflow[0])
+    weights = year_weights(time, present)
+    return bool(pays_for(inflow.mean(axis=0), used.mean(axis=0), weights, present.sum()))
+
+
+def most_sustained(sustains: Callable[[float], bool], draft: float) -> float:
+    """`draft`, or else the largest below it that the inflow sustains."""
+    if sustains(draft):
+        return draft
+    return float(last_true(lambda x: np.array(sustains(float(x))), np.zeros(()), np.array(draft)))
+
+
 def firm_yields(
     plan: Plan,
     inflow: Floats,
@@ -34,19 +66,22 @@ def firm_yields(
     months = calendar_months(time)
     patterns = [tuple(demand.monthly_shares()) for demand in demands]
     by_pattern = {
-        pattern: firm_yield(plan, inflow, np.array(pattern)[months], scored)
+        pattern: firm_yield(plan, inflow, np.array(pattern)[months], time, scored)
         for pattern in set(patterns)
     }
     return [by_pattern[pattern] for pattern in patterns]
 
 
-def firm_yield(plan: Plan, inflow: Floats, pattern: Floats, scored: Bools | None = None) -> Floats:
-    """For each row of `inflow`, the largest multiple of `pattern[time]` that never fails.
+def firm_yield(
+    plan: Plan, inflow: Floats, pattern: Floats, time: np.ndarray, scored: Bools | None = None
+) -> Floats:
+    """For each row of `inflow`, the firm yield as a multiple of `pattern[time]`.
 
     With `scored`, only a failure in those months counts.
     """
-    if not (pattern if scored is None else pattern[scored]).any():
+    if not pattern[np.isfinite(inflow[0]) if scored is None else scored].any():
         return np.full(len(inflow), np.nan)
+    plan = plan._replace(initial=float(plan.capacity[0]))
     schedule, year = DemandSchedule.single(pattern), np.zeros(pattern.size, np.int64)
 
     def holds_when_scored(flow: Floats, scale: float) -> bool:
@@ -60,7 +95,16 @@ def firm_yield(plan: Plan, inflow: Floats, pattern: Floats, scored: Bools | None
         failures = route_tallies(plan, schedule, inflow, year, scale=scale)["failure_months"]
         return np.asarray(failures[:, 0] == 0)
 
-    high = (plan.capacity.max() + np.abs(inflow).max(axis=1)) / pattern.max()
+    def sustains(flow: Floats, scale: float) -> bool:
+        return is_sustained(plan, DemandSchedule.single(scale * pattern), flow[None], time)
+
+    high = (plan.capacity.max() + np.nanmax(np.abs(inflow), axis=1)) / pattern.max()
     while never_fails(high).any():  # rain on the lake adds to the water
         high = 2 * high
-    return last_true(never_fails, np.zeros(len(inflow)), high)
+    met = last_true(never_fails, np.zeros(len(inflow)), high)
+    return np.array(
+        [
+            most_sustained(partial(sustains, flow), draft)
+            for flow, draft in zip(inflow, met, strict=True)
+        ]
+    )

@@ -12,7 +12,8 @@ from climres.errors import counted
 from climres.reservoir.events import fails
 from climres.reservoir.plan import DemandSchedule
 from climres.reservoir.routing import named_series, route
-from climres.storage.supply import FEWEST_YEARS, NoAnswerError, Supply
+from climres.reservoir.yields import FEWEST_YEARS
+from climres.storage.supply import NoAnswerError, Supply
 
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 

@@ -1,9 +1,11 @@
-"""A reservoir under one constant draft: behaviour analysis, and the searches built on it.
+"""A reservoir under one yearly draft: behaviour analysis, and the searches built on it.
 
 Every unbroken stretch of inflow starts full. Drafts are in hm³ a year.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import xarray as xr
@@ -16,7 +18,7 @@ from climres.calendar import (
     water_years,
 )
 from climres.compiled import Bools, Floats, Ints, floats
-from climres.errors import InputError, counted, require_known, require_range
+from climres.errors import InputError, counted, listing, require_known, require_range
 from climres.reservoir.dated import latest
 from climres.reservoir.description import Reservoir
 from climres.reservoir.events import ROUNDING, fails
@@ -24,12 +26,12 @@ from climres.reservoir.indices import indices_from_tallies
 from climres.reservoir.plan import MOST_EXTRAPOLATION, DemandSchedule, Plan, lay_out
 from climres.reservoir.routing import named_series, route, route_tallies
 from climres.reservoir.scheme import ReservoirScheme
-from climres.reservoir.yields import last_true
+from climres.reservoir.yields import FEWEST_YEARS, is_sustained, last_true, most_sustained
 from climres.spoken import VOLUME
 from climres.units import DAYS_PER_YEAR
 
-DRAFTS = ("volume", "rate")
-FEWEST_YEARS = 5
+DRAFTS = ("even", "volume", "rate")
+"""The first two are the same in every month, and the last on every day."""
 
 
 class NoAnswerError(InputError):
@@ -38,6 +40,10 @@ class NoAnswerError(InputError):
 
 class WholeInflowMetError(NoAnswerError):
     """There is no yield, because the mean inflow caps it."""
+
+    def __init__(self, message: str, limit_hm3: float = np.nan):
+        super().__init__(message)
+        self.limit_hm3 = limit_hm3
 
 
 @dataclass(frozen=True)
@@ -54,10 +60,16 @@ class Supply:
 
     @classmethod
     def of(
-        cls, inflow: xr.DataArray, reservoir: Reservoir, draft: str, water_year_start: int
+        cls,
+        inflow: xr.DataArray,
+        reservoir: Reservoir,
+        draft: str | Sequence[float],
+        water_year_start: int,
     ) -> "Supply":
-        """The reservoir as it stands at the end of `inflow`."""
-        require_known("kind of draft", draft, DRAFTS)
+        """The reservoir as it stands at the end of `inflow`.
+
+        `draft` is one of the DRAFTS, or its twelve shares from January on.
+        """
         time = inflow["time"].values
         rows = floats(inflow.values).reshape(-1, time.size)
         if np.any(np.isnan(rows) != np.isnan(rows[0])):
@@ -70,9 +82,7 @@ class Supply:
             )
         reservoir = ReservoirScheme(reservoir, ()).standing(month_numbers(time)[-1]).reservoir
         plan = lay_out(replace(reservoir, initial_storage_hm3=None), time)
-        pattern = (
-            days_in_months(time) / DAYS_PER_YEAR if draft == "rate" else np.full(time.size, 1 / 12)
-        )
+        pattern = _monthly_shares(draft, time)
         largest = np.inf
         if reservoir.geometry is not None and plan.depth_m.any():
             largest = MOST_EXTRAPOLATION * max(latest(reservoir.geometry).volume_hm3)
@@ -95,6 +105,17 @@ class Supply:
     def available_hm3(self) -> float:
         """What the minimum flow leaves of the mean inflow."""
         return max(self.mean_hm3 - self.minimum_flow_hm3, 0.0)
+
+    @property
+    def has_losses(self) -> bool:
+        return bool(self.plan.depth_m.any() or self.plan.evaporation.any() or self.plan.seepage)
+
+    @property
+    def less_in_words(self) -> str:
+        """What comes off the mean inflow, as in ", less the minimum flow,". It may be blank."""
+        taken = {"the minimum flow": self.minimum_flow_hm3, "the lake's losses": self.has_losses}
+        words = listing(name for name, applies in taken.items() if applies)
+        return f", less {words}," if words else ""
 
     @property
     def usable_hm3(self) -> float:
@@ -132,24 +153,29 @@ class Supply:
         mean = self.available_hm3
         if not mean:
             raise NoAnswerError("the minimum flow takes the whole mean inflow: none is left.")
-        if self._meets(self.plan, mean, reliability):
-            less = ", less the minimum flow," if self.minimum_flow_hm3 else ""
-            raise WholeInflowMetError(
-                f"even the whole mean inflow{less} is met in {reliability:.4g} of the months. A "
-                "larger draft would live off the starting storage or fail for ever, so it is no "
-                "yield."
+        yield_hm3, meets_it_all = mean, bool(self._meets(self.plan, mean, reliability))
+        if not meets_it_all:
+            yield_hm3 = float(
+                last_true(
+                    lambda draft: self._meets(self.plan, float(draft), reliability),
+                    np.zeros(()),
+                    np.array(mean),
+                )
             )
-        yield_hm3 = last_true(
-            lambda draft: self._meets(self.plan, float(draft), reliability),
-            np.zeros(()),
-            np.array(mean),
-        )
-        if yield_hm3 < 1e-7 * mean:
+        sustained_hm3 = most_sustained(partial(self._sustains, self.plan), yield_hm3)
+        if sustained_hm3 > 1e-7 * mean and (meets_it_all or sustained_hm3 < yield_hm3):
+            raise WholeInflowMetError(
+                f"even the whole mean inflow{self.less_in_words} is met in {reliability:.4g} of "
+                "the months. A larger draft would live off the starting storage or fail for ever, "
+                "so it is no yield.",
+                sustained_hm3,
+            )
+        if sustained_hm3 <= 1e-7 * mean:
             raise NoAnswerError(
                 f"a reliability of {reliability:.4g} cannot be reached with any draft: the lake "
                 "is at or below its minimum too often."
             )
-        return float(yield_hm3)
+        return yield_hm3
 
     def find_storage(self, draft_hm3: float, reliability: float) -> float:
         """The least usable storage with which a draft is met in that share of the months."""
@@ -157,13 +183,15 @@ class Supply:
         self.require_sustainable(draft_hm3)
         reserve = self.plan.capacity - self.plan.ceiling
 
-        def meets(usable: Floats) -> Bools:
+        def sized(usable: Floats) -> Plan:
             capacity = self.plan.minimum + usable
             ceiling = np.maximum(capacity - reserve, self.plan.minimum)
-            plan = self.plan._replace(
+            return self.plan._replace(
                 initial=float(capacity[0]), capacity=capacity, ceiling=ceiling
             )
-            return self._meets(plan, draft_hm3, reliability)
+
+        def meets(usable: Floats) -> Bools:
+            return self._meets(sized(usable), draft_hm3, reliability)
 
         if meets(np.zeros(())):
             return 0.0
@@ -175,7 +203,13 @@ class Supply:
                     f"capacity of up to {VOLUME.text(self.largest_hm3, ',.0f')}, beyond which the "
                     "geometry says nothing of the lake's evaporation."
                 )
-        return float(last_true(meets, np.array(enough), np.zeros(())))
+        usable = last_true(meets, np.array(enough), np.zeros(()))
+        if self.has_losses and not self._sustains(sized(usable), draft_hm3):
+            raise NoAnswerError(
+                f"the draft of {VOLUME.text(draft_hm3)} a year and the losses of a lake that could "
+                "meet it are above the mean inflow, so no storage can sustain it."
+            )
+        return float(usable)
 
     def sequent_peak(self, draft_hm3: float, *, one_pass: bool = False) -> float:
         """The deepest cumulative deficit, without evaporation (Thomas and Burden 1963).
@@ -214,6 +248,9 @@ class Supply:
                 "inflow, so no storage can sustain it."
             )
 
+    def _sustains(self, plan: Plan, draft_hm3: float) -> bool:
+        return is_sustained(plan, self.schedule(draft_hm3), self.inflow, self.time)
+
     def _tallies(self, plan: Plan, draft_hm3: float) -> dict[str, Floats]:
         return route_tallies(plan, self.schedule(draft_hm3), self.inflow, self.year)
 
@@ -224,6 +261,13 @@ class Supply:
         if reliability == 1:
             return np.asarray(np.mean(failures == 0) >= 0.5)
         return np.asarray(failures.sum() <= (1 - reliability) * tallies["months"].sum() + 1e-9)
+
+
+def _monthly_shares(draft: str | Sequence[float], time: np.ndarray) -> Floats:
+    if not isinstance(draft, str):
+        return np.asarray(draft, float)[calendar_months(time)]
+    require_known("kind of draft", draft, DRAFTS)
+    return days_in_months(time) / DAYS_PER_YEAR if draft == "rate" else np.full(time.size, 1 / 12)
 
 
 def require_reliability(reliability: float) -> None:

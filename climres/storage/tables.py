@@ -38,7 +38,7 @@ class Yield(NamedTuple):
     yield_hm3: float
     note: str
     limit_hm3: float
-    """The yield; where there is none, the mean inflow less any minimum flow, or 0."""
+    """The yield; where there is none, the most that the mean inflow sustains, or 0."""
 
 
 class StorageNeeded(NamedTuple):
@@ -124,7 +124,7 @@ def yields(supply: Supply, reliabilities: Sequence[float], mean_hm3: float) -> p
             yield_hm3 = supply.find_yield(reliability)
             limit_hm3, note = yield_hm3, ""
         except WholeInflowMetError as error:
-            yield_hm3, limit_hm3, note = np.nan, supply.available_hm3, str(error)
+            yield_hm3, limit_hm3, note = np.nan, error.limit_hm3, str(error)
         except NoAnswerError as error:
             yield_hm3, limit_hm3, note = np.nan, 0.0, str(error)
         rows.append(Yield(reliability, yield_hm3 / mean_hm3, yield_hm3, note, limit_hm3))

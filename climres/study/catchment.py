@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import pandas as pd
 import xarray as xr
 
-from climres.calendar import describe_span
+from climres.calendar import describe_months, describe_span
 from climres.calibration.calibrate import calibrate, evaluate, observed_flow, prepare
 from climres.calibration.result import Calibration
 from climres.calibration.search import allowed_runs
@@ -31,6 +31,7 @@ from climres.study.schema import Study, given
 from climres.study.schema.adaptation import UncertaintySection
 from climres.study.schema.chain import SEARCH_KEYS, CatchmentSection, ModelSection
 from climres.study.sizes import require_calibration_size
+from climres.study.station_gaps import Fill
 from climres.study.stations import areal_series
 
 
@@ -50,17 +51,20 @@ class CatchmentRecord:
     settings: CalibrationSettings
     given: dict[str, Parameters]
     """The parameters of a file, by model, which take the place of calibration."""
+    fills: list[Fill]
+    """The values that stations got from their neighbours."""
 
 
 def read_catchment(study: Study, section: CatchmentSection, files: Files) -> CatchmentRecord:
     with located("catchment"):
         require_positive("area_km2", section.area_km2)
-    weather = _read_weather(study, section, files)
+    weather, fills = _read_weather(study, section, files)
     forcing = _forcing(study, section, weather)
     flow = measured = None
     if section.flow:
         reading = files.read("catchment.flow", section.flow, "runoff", section.area_km2)
         flow, measured = reading.series, reading.series.mask(reading.filled)
+        _name_flow_without_weather(flow, forcing)
         check_runoff(weather["precipitation"], measured)
 
     settings = _calibration_settings(study)
@@ -91,6 +95,7 @@ def read_catchment(study: Study, section: CatchmentSection, files: Files) -> Cat
         pet_values=pet_values,
         settings=settings,
         given=parameters,
+        fills=fills,
     )
     if not parameters:
         _require_a_feasible_calibration(catchment)
@@ -99,14 +104,15 @@ def read_catchment(study: Study, section: CatchmentSection, files: Files) -> Cat
 
 def _read_weather(
     study: Study, section: CatchmentSection, files: Files
-) -> dict[str, "pd.Series[float]"]:
-    """The series that the section gives, by their keys."""
+) -> tuple[dict[str, "pd.Series[float]"], list[Fill]]:
+    """The series that the section gives, by their keys, and what was filled in them."""
     kinds = {"precipitation": "precipitation", "temperature": "temperature", "pet": "evaporation"}
-    return {
-        key: areal_series(files, section, key, kind, study.water_year_start)
-        for key, kind in kinds.items()
-        if getattr(section, key)
-    }
+    weather, fills = {}, []
+    for key, kind in kinds.items():
+        if getattr(section, key):
+            weather[key], own = areal_series(files, section, key, kind, study.water_year_start)
+            fills += own
+    return weather, fills
 
 
 def _forcing(
@@ -119,7 +125,7 @@ def _forcing(
             latitude=section.latitude,
             pet_mm=weather.get("pet"),
         )
-    if any(len(series.dropna()) > forcing.sizes["time"] + 12 for series in weather.values()):
+    if any(len(series.dropna()) > forcing.sizes["time"] for series in weather.values()):
         warn(f"{listing(weather).capitalize()} share only {describe_span(forcing['time'])}.")
     if "temperature" not in weather and study.model.snow is None and not study.model.parameters:
         warn(
@@ -127,6 +133,16 @@ def _forcing(
             "PET. If the catchment has no snow, set model.snow = false."
         )
     return forcing
+
+
+def _name_flow_without_weather(flow_mm: "pd.Series[float]", forcing: xr.Dataset) -> None:
+    outside = flow_mm.notna().to_numpy() & ~flow_mm.index.isin(forcing.indexes["time"])
+    if outside.any():
+        warn(
+            f"catchment.flow has {describe_months(flow_mm.index, outside)} outside the weather's "
+            f"{describe_span(forcing['time'])}. The model is neither fitted on them nor run over "
+            "them."
+        )
 
 
 def _calibration_settings(study: Study) -> CalibrationSettings:

@@ -99,6 +99,16 @@ def require_one_energy_demand(demands: Sequence[Demand]) -> None:
         )
 
 
+def warn_of_water_counted_twice(passing: Sequence[str], consuming: Sequence[str]) -> None:
+    """Both name demands at one dam."""
+    warn(
+        f"The same water serves both {listing(passing)} (pass_through) and {listing(consuming)}: "
+        "it is counted twice. That is right for turbines. A flow that must stay in the river needs "
+        "water of its own: give it as the reservoir's minimum_flow_m3s, or remove its pass_through "
+        "and list it first."
+    )
+
+
 def read_stages(
     sections: Sequence[StageSection], lakes: Mapping[str, Reservoir], demands: Sequence[str]
 ) -> tuple[Stage, ...]:

@@ -11,7 +11,7 @@ from climres.engine.runs import OBSERVED, Run
 from climres.errors import warn
 from climres.progress import tracked
 from climres.study.inputs import Inputs
-from climres.units import depth_to_volume
+from climres.units import volume_to_depth
 
 _NOTABLE_SHARE_OF_FLOW = 0.01
 
@@ -19,12 +19,12 @@ _NOTABLE_SHARE_OF_FLOW = 0.01
 def inflow_runs(inputs: Inputs, source: Source) -> dict[Run, xr.Dataset]:
     """The recorded flow, then each model under the baseline and under each future."""
     runs = {}
-    if (catchment := inputs.catchment) and catchment.flow_mm is not None:
-        flow_mm = as_monthly(catchment.flow_mm).reindex(time=catchment.forcing["time"])
-        inflow_hm3 = depth_to_volume(flow_mm, catchment.area_km2)
-        runs[Run(OBSERVED)] = xr.Dataset({"flow_mm": flow_mm, "inflow_hm3": inflow_hm3})
-    elif inputs.inflow_hm3 is not None:
-        runs[Run(OBSERVED)] = xr.Dataset({"inflow_hm3": as_monthly(inputs.inflow_hm3)})
+    catchment = inputs.catchment
+    if inputs.observed_hm3 is not None:
+        series = {"inflow_hm3": as_monthly(inputs.observed_hm3)}
+        if catchment:
+            series["flow_mm"] = volume_to_depth(series["inflow_hm3"], catchment.area_km2)
+        runs[Run(OBSERVED)] = xr.Dataset(series)
     if catchment or inputs.has_baseline:
         for future in tracked("Generating inflows", [*inputs.baselines, *inputs.futures]):
             by_model = source.series(future)

@@ -28,6 +28,8 @@ class Inputs:
     catchment: CatchmentRecord | None = None
     inflow_hm3: "pd.Series[float] | None" = None
     """The reservoir's own inflow record, in place of a catchment."""
+    observed_hm3: "pd.Series[float] | None" = None
+    """The inflow of the run `observed`: the catchment's flow or the reservoir's, perhaps filled."""
     river: Sites | None = None
     """The one site of the study's own catchment, or of its reservoir."""
     sites: Sites | None = None

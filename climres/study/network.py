@@ -6,8 +6,14 @@ from climres.errors import InputError, listing, located, require_known, warn
 from climres.io.readers.geometry import read_geometry
 from climres.reservoir.description import EnergyDemand, Reservoir
 from climres.reservoir.energy import takes_spill
-from climres.study.demands import read_demand, read_stages, require_one_energy_demand
+from climres.study.demands import (
+    read_demand,
+    read_stages,
+    require_one_energy_demand,
+    warn_of_water_counted_twice,
+)
 from climres.study.files import Files
+from climres.study.flood_curve import check_flood_curve, naming_levels
 from climres.study.lake import fields_of, lake_values, read_plant
 from climres.study.schema import Study, given
 from climres.study.schema.system import NodeSection, SystemDemandSection, SystemSection
@@ -30,7 +36,7 @@ def read_network(
         with located(f"node '{node.name}'"):
             nodes.append(_node(node, files))
     by_name = {node.name: node for node in nodes}
-    for demand in _by_priority(section.demand):
+    for demand in _by_priority(section.demand, [node.name for node in nodes if node.reservoir]):
         with located(f"demand '{demand.name}'"):
             require_known("node", demand.node, by_name)
             lake, plant = by_name[demand.node].reservoir, by_name[demand.node].hydropower
@@ -54,10 +60,10 @@ def read_network(
     return network
 
 
-def _by_priority(demands: list[SystemDemandSection]) -> list[SystemDemandSection]:
+def _by_priority(demands: list[SystemDemandSection], dams: list[str]) -> list[SystemDemandSection]:
     """As they are listed, or else by their numbers.
 
-    Turbines pass whatever is drawn at their dam, so a demand for energy follows those demands.
+    Whatever is drawn at a dam passes it, so a demand that takes no water follows those demands.
     """
     if any(demand.priority is not None for demand in demands):
         if lacking := [demand.name for demand in demands if demand.priority is None]:
@@ -65,25 +71,28 @@ def _by_priority(demands: list[SystemDemandSection]) -> list[SystemDemandSection
         demands = sorted(demands, key=lambda demand: demand.priority or 0)
         counts = Counter(demand.priority for demand in demands)
         for demand in demands:
-            if counts[demand.priority] > 1 and (
-                demand.pass_through or demand.annual_gwh is not None
-            ):
+            if counts[demand.priority] > 1 and _takes_no_water(demand):
                 raise InputError(
                     f"demand '{demand.name}': it takes no water, so it cannot share a shortage. "
                     "Give it a priority of its own."
                 )
     ordered = list(demands)
-    for energy in (demand for demand in demands if demand.annual_gwh is not None):
-        last = [demand for demand in ordered if demand.node == energy.node][-1]
+    for passing in (d for d in demands if d.node in dams and _takes_no_water(d)):
+        takers = [d for d in ordered if d.node == passing.node and not _takes_no_water(d)]
+        last = max([passing, *takers], key=ordered.index)
         if last.priority is not None:
             last = [demand for demand in ordered if demand.priority == last.priority][-1]
-        ordered.insert(ordered.index(last) + 1, energy)
-        ordered.remove(energy)
+        ordered.insert(ordered.index(last) + 1, passing)
+        ordered.remove(passing)
     return ordered
 
 
+def _takes_no_water(demand: SystemDemandSection) -> bool:
+    return demand.pass_through or demand.annual_gwh is not None
+
+
 def _warn_of_shared_water(network: Network) -> None:
-    """An environmental flow stays in the river below its node, but not below the next ones."""
+    """Water that passes a node may be taken just below its dam, or at the next nodes."""
     takers: dict[int, list[str]] = {}
     position = {name: n for n, name in enumerate(network.names)}
     for node, demand in network.demands:
@@ -92,6 +101,8 @@ def _warn_of_shared_water(network: Network) -> None:
     for node, demand in network.demands:
         if not demand.pass_through or isinstance(demand, EnergyDemand):
             continue
+        if network.nodes[position[node]].reservoir and position[node] in takers:
+            warn_of_water_counted_twice([demand.name], takers[position[node]])
         below = [name for n in network.paths[position[node]][1:] for name in takers.get(n, [])]
         if below:
             warn(
@@ -119,9 +130,13 @@ def _node(section: NodeSection, files: Files) -> Node:
             files.use(section.geometry.file)
             survey = read_geometry(section.geometry)
         values = lake_values(section, survey, files, f"node '{section.name}'")
+        check_flood_curve(section, values, in_a_system=True)
         for key in _OF_THE_RIVER:
             values.pop(key, None)
-        lake, rules = Reservoir(**fields_of(Reservoir, values)), Rules(**fields_of(Rules, values))
+        with naming_levels(section):
+            lake = Reservoir(**fields_of(Reservoir, values))
+            rules = Rules(**fields_of(Rules, values))
+            rules.curves(lake)  # which must not cross
     elif stated := [key for key in given(section) if key not in _OF_THE_RIVER]:
         raise InputError(f"{stated[0]} is for a reservoir, which needs capacity_hm3.")
     return Node(

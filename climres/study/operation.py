@@ -6,12 +6,10 @@ from itertools import groupby
 import numpy as np
 import xarray as xr
 
-from climres.calendar import describe_span, longest_stretch
 from climres.engine.ensemble import Ensemble
 from climres.engine.one_reservoir import OneReservoir, scored
 from climres.engine.runs import BASELINE, OBSERVED, RECORDED, Run, joined_along, stacked
 from climres.engine.scheme import Scheme, Scoring
-from climres.errors import warn
 from climres.progress import tracked
 from climres.reservoir.operate import recorded_operation
 from climres.reservoir.score import default_flood_threshold, reliability_curves
@@ -31,9 +29,8 @@ def operate_runs(
         scheme = schemes[climate]
         assert isinstance(scheme, OneReservoir)
         inflow = joined_along("model", [inflows[run][["inflow_hm3"]] for run in runs])["inflow_hm3"]
-        unbroken = _without_gaps(inflow, inputs)
         by_policy = {
-            name: scheme.series(policy, unbroken, ensemble.scoring)
+            name: scheme.series(policy, inflow, ensemble.scoring)
             for name, policy in inputs.policies.items()
         }
         for position, run in enumerate(runs):
@@ -62,23 +59,3 @@ def score_runs(operations: xr.Dataset, scoring: Scoring) -> xr.Dataset:
     indices = scored(operations, scoring)
     indices.attrs["flood_threshold_hm3"] = scoring.flood_threshold_hm3
     return indices.assign(reliability_curve=reliability_curves(operations))
-
-
-def _without_gaps(inflow: xr.DataArray, inputs: Inputs) -> xr.DataArray:
-    """A reservoir cannot be followed across a gap in the recorded flow."""
-    longest = longest_stretch(np.isfinite(inflow.values[0]))
-    part = inflow.isel(time=longest)
-    if part.sizes["time"] == inflow.sizes["time"]:
-        return part
-    span = f"{describe_span(part['time'])} only, the longest stretch of recorded flow without a gap"
-    if inputs.has_baseline and inputs.sites and inputs.sites.records_hm3:
-        warn(
-            f"The record, its baseline, the futures and any stress test are run over {span}. "
-            "Generated traces draw on every complete water year."
-        )
-    else:
-        warn(
-            f"The scenario 'observed' is run over {span}. Its indices cover other months than the "
-            "rest."
-        )
-    return part

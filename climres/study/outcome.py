@@ -14,6 +14,7 @@ from climres.engine.runs import OBSERVED, Run
 from climres.engine.scheme import Scheme
 from climres.reservoir.scheme import ReservoirScheme
 from climres.study.inputs import Inputs
+from climres.study.left_out import LeftOut
 from climres.study.schema import Study
 
 
@@ -41,6 +42,7 @@ class Outcome:
     inputs: Inputs
     warnings: list[str]
     checksums: dict[str, str] = field(default_factory=dict)
+    left_out: LeftOut = field(default_factory=LeftOut)
     calibrations: dict[str, Calibration] = field(default_factory=dict)
     parameters: dict[str, Parameters] = field(default_factory=dict)
     node_calibrations: dict[str, dict[str, Calibration]] = field(default_factory=dict)

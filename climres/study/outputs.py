@@ -95,6 +95,8 @@ def expected_files(inputs: Inputs, folder: Path) -> list[str]:
     study, names = inputs.study, [*report_files(inputs.study.report.formats), *EVERY_RUN]
     if inputs.sites:
         names.append("trends.csv")
+    if any(record.fills for record in inputs.all_catchments):
+        names.append("filled.csv")
     if inputs.river:
         names.append("inflows.csv")
     if inputs.catchment and not reads_parameters_from(inputs, folder):

@@ -1,5 +1,6 @@
 """Reading a study's files into its inputs, and refusing now whatever would fail later."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +16,7 @@ from climres.reservoir.economics import Economics
 from climres.reservoir.plan import lay_out, schedule_of
 from climres.reservoir.policy import Policy
 from climres.reservoir.score import purpose_weights
-from climres.study.catchment import read_catchment
+from climres.study.catchment import CatchmentRecord, read_catchment
 from climres.study.climate import (
     by_scenario,
     check_extrapolation,
@@ -26,6 +27,7 @@ from climres.study.files import Files
 from climres.study.inputs import Inputs
 from climres.study.measures import read_measures
 from climres.study.network import read_network
+from climres.study.observed import observed_inflow
 from climres.study.policies import read_policies
 from climres.study.projected import Projected, check_bias, read_projected
 from climres.study.recorded import read_recorded, read_recorded_nodes
@@ -34,7 +36,7 @@ from climres.study.schema.reservoir import ReservoirSection
 from climres.study.schema.system import SystemSection
 from climres.study.scheme import read_scheme
 from climres.study.series_in_use import settle_series
-from climres.study.sites import Sites, catchment_site, recorded_site
+from climres.study.sites import Sites, modelled_site, recorded_site
 from climres.study.sizes import require_chain_size, require_yield_size
 from climres.study.stated_future import read_stated_future
 from climres.study.system_inflows import read_sites, supplied_sites
@@ -48,7 +50,8 @@ def read_inputs(path: Path, study: Study) -> Inputs:
             months_within(study.period, [])
     if study.catchment:
         inputs.catchment = read_catchment(study, study.catchment, inputs.files)
-        inputs.river = inputs.sites = catchment_site(inputs.catchment, study.climate.apply_to)
+        inputs.river = inputs.sites = modelled_site(inputs.catchment)
+        _observe_the_catchment(inputs, inputs.catchment)
     inputs.futures = read_futures(study.climate, inputs.files)
     projected = read_projected(study, inputs.files)
     if projected.is_direct and (inputs.futures or study.catchment):
@@ -76,6 +79,17 @@ def read_inputs(path: Path, study: Study) -> Inputs:
     return inputs
 
 
+def _observe_the_catchment(inputs: Inputs, catchment: CatchmentRecord) -> None:
+    takes_the_record = inputs.study.climate.apply_to == "record"
+    if catchment.flow_mm is None and not takes_the_record:
+        return
+    inputs.observed_hm3 = observed = observed_inflow(
+        inputs.study, catchment, inputs.recorded_scheme
+    )
+    if takes_the_record:
+        inputs.river = inputs.sites = replace(recorded_site(observed), catchments={LONE: catchment})
+
+
 def _require_size(inputs: Inputs, runs: int, months: int) -> None:
     if catchment := inputs.catchment:
         models = len(catchment.models)
@@ -94,12 +108,14 @@ def _read_reservoir(
     study = inputs.study
     recorded, inputs.surveys = read_scheme(study, section, inputs.files)
     inputs.recorded_scheme = recorded
+    if inputs.catchment:  # once more, now that the dates of the scheme are known
+        _observe_the_catchment(inputs, inputs.catchment)
     if section.inflow:
         inputs.inflow_hm3 = inputs.files.read("reservoir.inflow", section.inflow, "flow").series
         if not (study.storage_yield or study.synthetic):
             require_unbroken(as_monthly(inputs.inflow_hm3), "reservoir.inflow")
         inputs.river = inputs.sites = recorded_site(inputs.inflow_hm3)
-    record = inputs.sites.steps if inputs.sites else None
+        inputs.observed_hm3 = inputs.inflow_hm3
     if projected.is_direct:
         inputs.river = inputs.sites = Sites(projected.steps, [LONE], supplied=[LONE])
     if inputs.sites is None:
@@ -107,7 +123,8 @@ def _read_reservoir(
             return
         raise InputError("reservoir: nothing flows into it. Give it an inflow, or add [catchment].")
 
-    months = (record or inputs.sites.steps).time
+    observed = inputs.observed_hm3
+    months = inputs.sites.steps.time if observed is None else observed.index.to_numpy()
     if not inputs.catchment:
         _require_size(inputs, runs, months.size)
     inputs.time = xr.DataArray(months, [("time", months)])["time"]

@@ -25,11 +25,12 @@ class RecordCheck(Part):
 
 def check_baseline(inputs: Inputs, inflows: xr.Dataset) -> RecordCheck | None:
     """Run the record and each model's baseline through the baseline's scheme."""
-    is_modelled = inputs.river is not None and bool(inputs.river.modelled)
-    if not is_modelled or inputs.record_hm3 is None or not isinstance(inputs.scheme, OneReservoir):
+    if inputs.river is None or not inputs.river.modelled:
         return None
-    recorded = inputs.record_hm3.reindex(inflows.indexes["time"]).to_numpy()
-    scheme, time = inputs.scheme, inflows["time"].values
+    if inputs.record_hm3 is None or not isinstance(inputs.scheme, OneReservoir):
+        return None
+    scheme, time = inputs.scheme, inputs.river.steps.time
+    recorded, inflows = inputs.record_hm3.reindex(time).to_numpy(), inflows.sel(time=time)
     by_model = {
         run.model: compare_inflows(scheme, time, recorded, modelled)
         for run, modelled in zip(runs_of(inflows), inflows["inflow_hm3"].values, strict=True)

@@ -16,6 +16,7 @@ from climres.study.catchment import fit_models
 from climres.study.ensembles import calibrated, plain_ensemble
 from climres.study.inflows import inflow_runs
 from climres.study.inputs import Inputs
+from climres.study.left_out import LeftOut, what_is_left_out
 from climres.study.named_files import named_files
 from climres.study.operation import flood_threshold_hm3, operate_runs, score_runs
 from climres.study.operation_skill import check_operation
@@ -58,6 +59,7 @@ class Opened(NamedTuple):
     inputs: Inputs
     warnings: list[str]
     jobs: dict[str, Callable[[Outcome], Part]]
+    left_out: LeftOut
 
 
 def open_study(path: Path, until: Step | None = None) -> Opened:
@@ -94,14 +96,16 @@ def prepare(study: Study, path: Path) -> Opened:
         if service := prepare_service(inputs):
             jobs["levels of service"] = service
         check_inputs(inputs)
+        left_out = what_is_left_out(inputs)
         if not study.caveats and (made_up := inputs.files.not_measured()):
             warn(f"By their names, these inputs are not measurements: {listing(made_up)}.")
-    return Opened(inputs, [*study.caveats, *warnings], jobs)
+    return Opened(inputs, [*study.caveats, *warnings], jobs, left_out)
 
 
 def run_study(opened: Opened) -> Outcome:
     """Compute every part of an opened study."""
     outcome = Outcome(opened.inputs, list(opened.warnings), opened.inputs.files.checksums())
+    outcome.left_out = opened.left_out
     with (
         collect_warnings() as warnings,
         _naming(opened.inputs.files.study),

@@ -1,28 +1,25 @@
 """The study's reservoir and demands."""
 
-from typing import cast
-
-import numpy as np
-
-from climres.calendar import Seasonal, month_label, twelve
+from climres.calendar import month_label
 from climres.engine.one_reservoir import LONE, OneReservoir
-from climres.errors import InputError, listing, located, warn
+from climres.errors import listing, located, warn
 from climres.io.readers.geometry import read_geometry
 from climres.io.source import TableSource
-from climres.reservoir.dated import Dated, by_month, largest, latest, timeline
+from climres.reservoir.dated import Dated
 from climres.reservoir.description import EnergyDemand, Reservoir
 from climres.reservoir.geometry import Geometry
-from climres.reservoir.replay import Replayed, highest
 from climres.reservoir.silting import losses_without_a_survey
-from climres.spoken import VOLUME
-from climres.study.demands import read_demand, read_stages, require_one_energy_demand
+from climres.study.demands import (
+    read_demand,
+    read_stages,
+    require_one_energy_demand,
+    warn_of_water_counted_twice,
+)
 from climres.study.files import Files
+from climres.study.flood_curve import check_flood_curve, naming_levels, reserve_above
 from climres.study.lake import fields_of, lake_values, read_plant
 from climres.study.schema import Study
 from climres.study.schema.reservoir import ReservoirSection
-
-_CURVE_ABOVE_CAPACITY = 1.05
-"""A curve that was drawn for an older survey may lie a little above the capacity."""
 
 
 def read_scheme(
@@ -46,13 +43,15 @@ def read_scheme(
         plant = read_plant(section.hydropower) if section.hydropower else None
     with located("reservoir"):
         values = lake_values(section, geometry, files, "reservoir")
+        check_flood_curve(section, values, in_a_system=False)
         values["hydropower"] = plant
         if "flood_curve_hm3" in values:
-            values["flood_reserve_hm3"] = _reserve(
+            values["flood_reserve_hm3"] = reserve_above(
                 values["flood_curve_hm3"], values["capacity_hm3"]
             )
             values.setdefault("draw_down", True)
-        reservoir = Reservoir(**fields_of(Reservoir, values))
+        with naming_levels(section):
+            reservoir = Reservoir(**fields_of(Reservoir, values))
     demands = []
     for demand in study.demand:
         with located(f"demand '{demand.name}'"):
@@ -71,34 +70,8 @@ def read_scheme(
     return scheme, surveys
 
 
-def _reserve(curve_hm3: Seasonal, capacity_hm3: Dated[float]) -> Seasonal:
-    """The space above a flood curve. It stays the same where the capacity changes."""
-    capacity = latest(capacity_hm3)
-    top = highest("flood_curve_hm3", curve_hm3)
-    if top > _CURVE_ABOVE_CAPACITY * largest(capacity_hm3):
-        raise InputError(
-            f"the flood curve reaches {VOLUME.text(top)}, above the capacity of "
-            f"{VOLUME.number(largest(capacity_hm3))}. It is a gross storage: check its unit."
-        )
-    reserve = np.maximum(capacity - twelve("flood_curve_hm3", curve_hm3), 0).tolist()
-    if isinstance(curve_hm3, Replayed):
-        months = curve_hm3.first_month + np.arange(len(curve_hm3.recorded))
-        first_dated = min(timeline("capacity_hm3", capacity_hm3))
-        then = by_month("capacity_hm3", capacity_hm3, months.clip(min=first_dated))
-        recorded = np.maximum(then - curve_hm3.recorded, 0).tolist()
-        reserve = Replayed(tuple(reserve), curve_hm3.first_month, tuple(recorded))
-    if not highest("flood_reserve_hm3", reserve):
-        raise InputError("the flood curve never lies below the capacity. Lower it, or remove it.")
-    return cast(Seasonal, reserve)
-
-
 def _warn_of_shared_water(scheme: OneReservoir) -> None:
     passing = [d.name for d in scheme.demands if d.pass_through and not isinstance(d, EnergyDemand)]
     consuming = [demand.name for demand in scheme.demands if not demand.pass_through]
     if passing and consuming:
-        warn(
-            f"The same water serves both {listing(passing)} (pass_through) and "
-            f"{listing(consuming)}: it is counted twice. That is right for turbines. A flow that "
-            "must stay in the river needs water of its own: give it as the reservoir's "
-            "minimum_flow_m3s, or remove its pass_through and list it first."
-        )
+        warn_of_water_counted_twice(passing, consuming)

@@ -10,7 +10,7 @@ import pandas as pd
 
 from climres.analyses.deployable import PLANNED_RELIABILITY, ServiceTest, planned_levels
 from climres.analyses.targets import Target
-from climres.calendar import complete_years, longest_stretch
+from climres.calendar import complete_years
 from climres.compiled import Floats
 from climres.engine.one_reservoir import OneReservoir
 from climres.engine.river_network import RiverNetwork
@@ -92,10 +92,11 @@ def _run(targets: Sequence[Target], years: int, outcome: Outcome) -> LevelsOfSer
     inputs = outcome.inputs
     assert outcome.ensemble
     uses, outputs = {}, {}
+    scoring = replace(outcome.ensemble.scoring, service="own")  # a policy may try out other levels
     for case in tracked("Finding the deployable output", list(_cases(outcome))):
         run, scheme, inflow_hm3, steps = case
         tests = [
-            ServiceTest(scheme, name, policy, inflow_hm3, steps, outcome.ensemble.scoring)
+            ServiceTest(scheme, name, policy, inflow_hm3, steps, scoring)
             for name, policy in inputs.policies.items()
         ]
         if rows := [row for test in tests for row in test.stage_use()]:
@@ -122,12 +123,9 @@ def _cases(outcome: Outcome) -> Iterator[_Case]:
     inputs, ensemble = outcome.inputs, outcome.ensemble
     assert ensemble
     assert inputs.sites
-    if inputs.recorded_scheme and (record := inputs.record_hm3) is not None:
-        assert inputs.time is not None
-        inflow = record.reindex(inputs.time.to_index()).to_numpy()
-        part = longest_stretch(np.isfinite(inflow))
-        steps = Steps(inputs.time.values[part], daily=False)
-        yield _Case(Run(OBSERVED), inputs.recorded_scheme, inflow[None, part], steps)
+    if inputs.recorded_scheme and (record := inputs.observed_hm3) is not None:
+        steps = Steps(record.index.to_numpy(), daily=False)
+        yield _Case(Run(OBSERVED), inputs.recorded_scheme, record.to_numpy()[None], steps)
     if inputs.recorded_scheme and not inputs.has_baseline:
         return
     models = inputs.catchment.models if inputs.catchment and inputs.recorded_scheme else [""]

@@ -68,13 +68,11 @@ class Sites:
         return Basin(self.steps, sources, water_year_start)
 
 
-def catchment_site(catchment: CatchmentRecord, apply_to: str) -> Sites:
+def modelled_site(catchment: CatchmentRecord) -> Sites:
     """The study's own catchment, over the months of its climate."""
-    time = catchment.forcing["time"].values
-    records = {}
-    if apply_to == "record":
-        records[LONE] = recorded_inflow_hm3(catchment).reindex(time).to_numpy()
-    return Sites(Steps(time, daily=False), [LONE], records, {LONE: catchment})
+    return Sites(
+        Steps(catchment.forcing["time"].values, daily=False), [LONE], {}, {LONE: catchment}
+    )
 
 
 def recorded_site(inflow_hm3: "pd.Series[float]") -> Sites:

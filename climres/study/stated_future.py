@@ -31,6 +31,7 @@ def read_stated_future(section: FutureSection, scheme: Scheme) -> StatedFuture:
         section.demand_change_pct_per_c,
         section.silting,
         section.warm_lake,
+        section.silt_in_dead_storage,
     )
 
 

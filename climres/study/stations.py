@@ -1,37 +1,64 @@
 """One series for the catchment from several stations."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
-from climres.calendar import water_years
+from climres.calendar import describe_span, water_years
 from climres.climate.stations import FEWEST_YEARS, Bend, double_mass
 from climres.compiled import Floats
-from climres.errors import InputError, require_range, warn
+from climres.errors import InputError, located, require_range, warn
 from climres.study.files import Files
 from climres.study.schema.chain import CatchmentSection, Station
+from climres.study.station_gaps import Fill, Gauge, filled_from_neighbours, require_whole
 
 
 def areal_series(
     files: Files, catchment: CatchmentSection, key: str, kind: str, water_year_start: int
-) -> "pd.Series[float]":
-    """The weighted mean of the stations under `key`. A gap at any of them is a gap in the mean."""
-    stations = getattr(catchment, key)
+) -> tuple["pd.Series[float]", list[Fill]]:
+    """The weighted mean of the stations under `key`, and the values that neighbours gave."""
+    stations, place = getattr(catchment, key), f"catchment.{key}"
     if isinstance(stations, Station):
-        return files.read(f"catchment.{key}", stations, kind).series
-    keys = [f"catchment.{key}[{number}]" for number in range(1, len(stations) + 1)]
-    weights = _weights(f"catchment.{key}", stations, catchment.area_km2)
-    columns = {
-        station_key: files.read(station_key, station, kind).series
-        for station_key, station in zip(keys, stations, strict=True)
-    }
-    table = pd.concat(columns, axis=1, sort=True)
-    if kind == "precipitation" and len(keys) > 1:
+        return files.read(place, stations, kind).series, []
+    from_neighbours = catchment.fill_from_neighbours and len(stations) > 1
+    weights = _weights(place, stations, catchment.area_km2)
+    gauges, columns = {}, {}
+    for number, (station, weight) in enumerate(zip(stations, weights, strict=True), start=1):
+        own_key = f"{place}[{number}]"
+        unfilled = station.model_copy(update={"fill_gaps": False})  # the neighbours go first
+        reading = files.read(own_key, unfilled if from_neighbours else station, kind)
+        is_alone_in_its_file = sum(other.file == station.file for other in stations) == 1
+        name = station.file.name if is_alone_in_its_file else reading.column
+        gauges[own_key], columns[own_key] = Gauge(name, station, weight), reading.series
+    table = pd.concat(columns, axis=1, sort=True).asfreq("MS")
+    if kind == "precipitation" and len(stations) > 1:
         adjusted = _double_mass(table, water_year_start, catchment.adjust_double_mass)
         table = adjusted if catchment.adjust_double_mass else table
-    mean = table.loc[:, weights > 0].mul(weights[weights > 0]).sum(axis=1, skipna=False)
-    if mean.isna().all():
-        raise InputError(f"catchment.{key}: the stations have no month in common.")
-    return mean
+
+    fills: list[Fill] = []
+    if from_neighbours:
+        measured = table.notna()
+        table, fills = filled_from_neighbours(table, gauges, is_a_depth=kind != "temperature")
+        _note_the_fills(files, table.where(~measured))
+    weighted = table.loc[:, weights > 0]
+    with located(place):
+        require_whole(weighted, gauges, catchment.fill_from_neighbours)
+        mean = weighted.mul(weights[weights > 0]).sum(axis=1, skipna=False).dropna()
+        if weighted.count().max() > mean.size:
+            warn(f"the stations share only {describe_span(mean.index)}.")
+    return mean, fills
+
+
+def _note_the_fills(files: Files, fills: pd.DataFrame) -> None:
+    """In the account of the series that were read last, one for each column."""
+    for position, key in enumerate(fills, start=len(files.series) - fills.shape[1]):
+        entry, given = files.series[position], fills[key].dropna()
+        if given.size:
+            series = entry.reading.series.combine_first(given)
+            filled = pd.Series(series.index.isin(given.index), series.index)
+            reading = replace(entry.reading, series=series, filled=filled)
+            files.series[position] = entry._replace(reading=reading)
 
 
 def _weights(key: str, stations: list[Station], area_km2: float) -> Floats:

@@ -20,6 +20,8 @@ def tables(outcome: Outcome) -> dict[str, pd.DataFrame]:
         by_name["indices"] = indices_table(outcome.indices)
     if outcome.inflows is not None:
         by_name["inflows"] = inflows_table(outcome.inflows)
+    if fills := [fill for record in outcome.inputs.all_catchments for fill in record.fills]:
+        by_name["filled"] = pd.DataFrame(fills).rename(columns={"from_stations": "from"})
     if outcome.calibrations:
         by_name["skill"] = skill_table(outcome)
     fits = outcome.calibrations.items()

@@ -90,8 +90,8 @@ def _share_among_equals(net: Layout, w: Work, c: Claims, first: int, stop: int) 
 
 @kernel_part
 def _claim(net: Layout, w: Work, c: Claims, d: int) -> float:
-    """The turbines also pass what the demands at their dam take, so energy claims only the rest."""
-    if net.rules.plant[d] >= 0:
+    """What the demands at a dam take has passed it, so a pass-through one claims only the rest."""
+    if net.passing[d] and net.stores[net.site[d]]:
         return float(max(c.asked[d] - w.taken[net.site[d]], 0.0))
     return float(c.asked[d])
 

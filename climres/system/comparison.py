@@ -6,7 +6,7 @@ from climres.calendar import month_numbers
 from climres.compiled import Bools, Floats
 from climres.reservoir.comparison import Comparison
 from climres.reservoir.events import fails
-from climres.reservoir.yields import last_true
+from climres.reservoir.yields import last_true, most_sustained
 from climres.system import kernel
 from climres.system.simulation import WHOLE, Simulation
 
@@ -31,11 +31,17 @@ def compare_system_inflows(baseline: Simulation, recorded: Floats) -> Comparison
         def never_fails(scale: Floats) -> Bools:
             return np.asarray(failure_months(inflow, float(scale)) == 0)
 
+        def sustains(scale: float) -> bool:
+            return Simulation(
+                baseline.network, layout, baseline.steps, inflow, 0, scale
+            ).is_sustained()
+
         too_much = np.ones(())
         for _ in range(_MOST_DOUBLINGS):
             if not never_fails(too_much):
                 scale = last_true(never_fails, np.zeros(()), too_much, halvings=20)
-                return float(scale * baseline.demand.sum() / baseline.years)
+                scale = np.array(most_sustained(sustains, float(scale)))
+                return float(scale * baseline.steps.annual_mean(baseline.demand).sum())
             too_much = 2 * too_much
         return np.nan  # the scored months have no demand
 

@@ -194,7 +194,7 @@ def _flow(net: Layout, inflow: Floats, w: Work, c: Claims, now: int, out: Series
 def _serve(net: Layout, w: Work, c: Claims, n: int, release: float, extra: float) -> float:
     """Share a node's `release` among its demands by priority, and return its outflow.
 
-    The minimum flow, and each environmental flow, is held back from the demands after it.
+    The minimum flow, and each pass-through claim, is held back from the demands after it.
     """
     demands = net.served[net.first_served[n] : net.first_served[n + 1]]
     water, held = release, max(w.minimum_flow[n] - extra, 0.0)
@@ -210,7 +210,7 @@ def _serve(net: Layout, w: Work, c: Claims, n: int, release: float, extra: float
         if net.rules.plant[d] >= 0:
             c.given[d] = claims.energy_made(net, w, c, d, release, release + extra)
         elif net.passing[d]:
-            c.given[d] = water + extra
+            c.given[d] = release if net.stores[n] else water + extra
     return water + extra
 
 

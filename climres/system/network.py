@@ -136,7 +136,9 @@ _NO_TERMS = Licence()
 class Network:
     """`demands` pair a node with a demand, in order of priority.
 
-    A pass-through demand is an environmental flow: it is met by what leaves its node.
+    A pass-through demand is met by what passes its node. A reservoir's other demands draw below
+    its dam, so their water counts, and they come before it in the list. At any other node they
+    draw from the river, and their water does not count.
     """
 
     nodes: Sequence[Node]

@@ -100,8 +100,8 @@ class ReliabilityAnalysis:
 
     def firm_yields(self, reliabilities: Sequence[float]) -> pd.DataFrame:
         """The largest demand in hm³ a year that is so reliable: simulated, and by limit state."""
-        demand_hm3 = self.present.demand.sum() / self.present.years
-        supply_hm3 = self.present.inflow.sum() / self.present.years
+        demand_hm3 = self.present.steps.annual_mean(self.present.demand).sum()
+        supply_hm3 = self.present.steps.annual_mean(self.present.inflow).sum()
         most = supply_hm3 / demand_hm3
         rows = []
         modes = [mode for mode in self.states if mode != "flood"]

@@ -13,14 +13,20 @@ from climres.system.network import Node
 from climres.system.steps import Steps
 
 
-def resized_node(node: Node, capacity_hm3: float, steps: Steps, silt: bool) -> Node:
+def resized_node(
+    node: Node, capacity_hm3: float, steps: Steps, silt: bool, dead_share: float = 0.0
+) -> Node:
     """After a loss, every curve holds that much less; after a gain, the upper two hold more.
 
-    A loss is `silt`, or else a lower full supply level. A gain brings no water with it.
+    `silt` and `dead_share` are as for `resized`. A gain brings no water with it.
     """
     assert node.reservoir
     lake, rules = node.reservoir, node.rules
-    gain, minimum = capacity_hm3 - latest(lake.capacity_hm3), latest(lake.min_storage_hm3)
+    gain = capacity_hm3 - latest(lake.capacity_hm3)
+    if gain > 0 and lake.initial_storage_hm3 is None:
+        lake = replace(lake, initial_storage_hm3=float(rules.curves(lake)[UPPER, steps.day[0]]))
+    lake = resized(lake, capacity_hm3, int(month_numbers(steps.time)[0]), silt, dead_share)
+    minimum = latest(lake.min_storage_hm3)
 
     def moved(curve: Seasonal | None) -> Seasonal | None:
         if curve is None:
@@ -36,11 +42,6 @@ def resized_node(node: Node, capacity_hm3: float, steps: Steps, silt: bool) -> N
         flood_curve_hm3=moved(rules.flood_curve_hm3),
         upper_curve_hm3=moved(rules.upper_curve_hm3),
     )
-    if gain > 0:
-        if lake.initial_storage_hm3 is None:
-            start = float(node.rules.curves(lake)[UPPER, steps.day[0]])
-            lake = replace(lake, initial_storage_hm3=start)
-    else:
+    if gain <= 0:
         rules = replace(rules, lower_curve_hm3=moved(rules.lower_curve_hm3))
-    lake = resized(lake, capacity_hm3, int(month_numbers(steps.time)[0]), silt)
     return replace(node, reservoir=lake, rules=rules)

@@ -16,6 +16,7 @@ from climres.reservoir.energy import (
 )
 from climres.reservoir.events import count_failures, fails
 from climres.reservoir.indices import indices_from_tallies, ratio
+from climres.reservoir.yields import pays_for
 from climres.system import kernel, work
 from climres.system.layout import CAPACITY, MINIMUM, UPPER, Layout
 from climres.system.network import Network
@@ -98,6 +99,36 @@ class Simulation:
             sent = np.append(already_on_its_way, self.outflow[:, n] - self.pumped[:, n])
             arriving[:, below[n]] += sent[: len(arriving)]
         return arriving
+
+    @property
+    def passing(self) -> Floats:
+        """What meets a pass-through demand: a dam's release, or else what stays in the river."""
+        taken = self.taken @ (self.layout.site[:, None] == np.arange(len(self.network.nodes)))
+        released = self.outflow - self._surplus - self.pumped + taken
+        return np.where(self.layout.stores, released, self.outflow)
+
+    def is_sustained(self) -> bool:
+        """Whether the mean inflow above each node pays for all that is used there and above it."""
+        layout = self.layout
+        inflow, used = (
+            (self.inflow + self.returned + self._unmet).T,
+            (self.evaporation + self.seepage).T,
+        )
+        kept = np.minimum(layout.by_step(layout.minimum_flow), self.outflow).T
+        for d, n in enumerate(layout.site):
+            used[n] += self.taken[:, d]
+            if layout.passing[d]:
+                new_supply = layout.by_step(layout.rules.new_supply)[:, d]
+                passed = self.demand[:, d] - self.shortfall[:, d] - new_supply
+                kept[n] = np.maximum(
+                    kept[n], passed - (self._taken_at(n) if layout.stores[n] else 0)
+                )
+        for n in layout.order:  # each node comes before the one that it drains into
+            if (below := layout.below[n]) >= 0:
+                inflow[below] += inflow[n]
+                used[below] += used[n]
+        weights = self.steps.month_weights[layout.month]
+        return bool(pays_for(inflow, used + kept, weights, self.steps.months.size).all())
 
     @cached_property
     def generation(self) -> Generation:
@@ -210,15 +241,17 @@ class Simulation:
         return np.broadcast_to(0.0, (len(self.inflow), series.shape[1]))
 
     def _water_needed(self) -> Floats:
-        """The consumptive demands, and what the environmental flows must carry to the outlets."""
+        """The consumptive demands, and what the other demands must carry to the outlets."""
         layout = self.layout
         taken, kept, arriving = np.zeros((3, len(layout.order) + 1, len(self.demand)))
-        kept[:-1] = layout.by_step(layout.minimum_flow).T
+        kept[:-1] = minimum_flow = layout.by_step(layout.minimum_flow).T
         for n, passing, wanted in zip(layout.site, layout.passing, self.demand.T, strict=True):
             if passing:
                 kept[n] = np.maximum(kept[n], wanted)
             else:
                 taken[n] += wanted
+        for n in np.flatnonzero(layout.stores):  # what is taken at a dam has passed it too
+            kept[n] = np.maximum(kept[n] - taken[n], minimum_flow[n])
         for n in layout.order:
             arriving[layout.below[n]] += np.maximum(kept[n], arriving[n] - taken[n])
         return np.asarray(taken.sum(axis=0) + arriving[-1])

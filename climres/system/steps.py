@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from climres.calendar import calendar_months, days_in_months
+from climres.calendar import calendar_months, days_in_months, year_weights
 from climres.compiled import Floats, Ints
 from climres.system.network import LEAP_YEAR
 
@@ -44,6 +44,15 @@ class Steps(NamedTuple):
         """As `monthly_totals`, with NaN for a month that lacks some of its days."""
         has_every_day = self.monthly_totals(1 / self.per_month) > 1 - 1e-9
         return np.where(has_every_day, self.monthly_totals(values), np.nan)
+
+    @property
+    def month_weights(self) -> Floats:
+        """The `year_weights` of the `months`, of which the first and the last may be parts."""
+        return year_weights(self.months, self.monthly_totals(1 / self.per_month))
+
+    def annual_mean(self, volumes: Floats) -> Floats:
+        """The mean total of a year, from the volume of each step along the first axis."""
+        return np.asarray(self.month_weights[self.month_of_step] @ volumes)
 
     def spread(self, monthly: Floats) -> Floats:
         """The volumes of the `months`, along the last axis, shared evenly among their steps."""

@@ -31,7 +31,7 @@ def tables_of(
         "failure_modes": modes.assign(acceptable=modes["risk"] <= modes["allowed_risk"]),
         "system_balance": pd.DataFrame([run.balance()]),
         "system_nodes": pd.DataFrame(
-            {"node": run.network.names} | {n: v.sum(axis=0) / run.years for n, v in yearly.items()}
+            {"node": run.network.names} | {n: run.steps.annual_mean(v) for n, v in yearly.items()}
         ),
     }
     if run.steps.daily and run.network.demands:

@@ -5,14 +5,27 @@ from dataclasses import replace
 
 from climres.facts import standing
 from climres.report.blocks import FirstPage, Section
-from climres.report.first_page import cautions, on_the_ensemble, on_the_record, other_questions
+from climres.report.first_page import (
+    cautions,
+    left_out,
+    on_the_ensemble,
+    on_the_record,
+    other_questions,
+)
 from climres.study.outcome import Outcome
 
 _MOST_FINDINGS = 5
 _ROOM_FOR_LETTERS = 2300
 """Beside the figure, on one printed page."""
 _FEWEST_FINDINGS = 3
-_KEPT_LONGEST = ("Spillway", "The cheapest fix", "What would fix it", "When it fails", "How sure")
+_KEPT_LONGEST = (
+    left_out.TOPIC,
+    "Spillway",
+    "The cheapest fix",
+    "What would fix it",
+    "When it fails",
+    "How sure",
+)
 
 
 def of(outcome: Outcome, sections: Sequence[Section]) -> FirstPage:
@@ -25,6 +38,7 @@ def of(outcome: Outcome, sections: Sequence[Section]) -> FirstPage:
         page = other_questions.with_the_spillway(page, outcome)
     else:
         page = other_questions.page(outcome, sections)
+    page = left_out.with_what_is_left_out(page, outcome)
     page = replace(page, warning=cautions.worst(outcome))
     return _fitted(page, sum(map(len, outcome.study.caveats)))
 

@@ -62,7 +62,6 @@ PLAIN_WORDS = {
     "lies outside the climate of the record": (
         "Some futures lie outside any climate that the catchment model has seen."
     ),
-    "the longest stretch of recorded flow": "The record has gaps, so only a part of it is run.",
     "flatters the reliability": "The record has gaps, which flatters the reliability.",
     "its odds are too sure": "The chances rest on generated years, and may be too sure.",
     "cannot show once in": "The record is too short to show that a level of service holds.",

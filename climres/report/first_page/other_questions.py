@@ -172,7 +172,7 @@ def _river(outcome: Outcome) -> str:
     if outcome.inputs.scheme or outcome.inputs.recorded_scheme:
         return subject.scheme(outcome)
     if (catchment := outcome.inputs.catchment) and outcome.inflows is not None:
-        years = describe_span(outcome.inflows["time"])
+        years = describe_span(catchment.forcing["time"])
         return f"A catchment of {AREA.text(catchment.area_km2)}, modelled from {years}."
     return "The flows of a river."
 

@@ -12,6 +12,7 @@ from climres.glossary import TERMS
 from climres.report import targets
 from climres.report.blocks import Finding
 from climres.report.sections import inflows
+from climres.report.sections.reservoir_findings import where_silt_settles
 from climres.report.style import short
 from climres.report.words import fixed, index_value, percent, purpose_in_words, signed_percent
 from climres.reservoir.dated import latest, standing, timeline
@@ -137,7 +138,7 @@ def what_changes(outcome: Outcome) -> list[Finding]:
     if besides.capacity:
         changed.append("the capacity")
     if changed:
-        text += f" The futures also change {listing(changed)}."
+        text += f" The futures also change {listing(changed)}.{where_silt_settles(besides)}"
     return [("What changes", text)]
 
 

@@ -10,15 +10,15 @@ from matplotlib.figure import Figure
 
 from climres.analyses.adaptation import NONE
 from climres.analyses.search import MOST_MEMBERS
-from climres.facts.adaptation import net_benefit, remedies, years_of_runs
+from climres.facts.adaptation import net_benefit, remedies
 from climres.facts.rows import where
 from climres.report import style, targets
 from climres.report.basis import ENSEMBLE
 from climres.report.blocks import Chart, Grid, Section
 from climres.report.money import Money
-from climres.report.sections.adaptation_findings import TITLES, amount, findings
+from climres.report.sections.adaptation_findings import TITLES, amount, findings, title_with_place
 from climres.report.words import NONE as DASH
-from climres.report.words import fixed, number, percent, purpose_name, share
+from climres.report.words import capitalised, fixed, number, percent, purpose_name, share
 from climres.reservoir.description import FLOOD
 from climres.reservoir.energy import ENERGY
 from climres.spoken import VOLUME
@@ -56,7 +56,7 @@ def section(outcome: Outcome) -> Section | None:
         _by_purpose(hardest_rows, found, hardest),
     ]
     if lead["option"].nunique() > 1:
-        part.blocks.insert(1, _doses(lead, priced, money))
+        part.blocks.insert(1, _doses(lead, found, priced, money))
     if "hedging" in found.tables:
         rules = where(found.tables["hedging"], scenario=hardest)
         caption = (
@@ -86,13 +86,14 @@ def section(outcome: Outcome) -> Section | None:
         )
     if found.demand and len(outcome.study.demands) > 1 and not keys.demand:
         part.methods.append(
-            f"The demand that options cut or ration is {found.demand}, the last in priority. "
-            "adaptation.demand chooses another, and protected = true spares one."
+            f"The demand that options cut or ration is {found.demand}, the last in priority "
+            "of those that can help. adaptation.demand chooses another, and protected = true "
+            "spares one."
         )
     if len(found.ensemble.scheme.reservoirs) > 1 and not keys.node:
         part.methods.append(
-            f"The reservoir that options change is {found.node}, which has the most usable "
-            "storage. adaptation.node chooses another. A hedging trigger counts all the reservoirs."
+            f"The reservoir that options change is {found.node}, the largest of those that help "
+            "most. adaptation.node chooses another. A hedging trigger counts all the reservoirs."
         )
     return part
 
@@ -126,7 +127,7 @@ def _dose(row: Row, priced: set[str], money: Money) -> str:
     return _amount(row)
 
 
-def _doses(lead: pd.DataFrame, priced: set[str], money: Money) -> Grid:
+def _doses(lead: pd.DataFrame, found: Adaptation, priced: set[str], money: Money) -> Grid:
     tried = lead[lead["option"] != NONE]
     options = list(tried["option"].unique())
     rows = []
@@ -136,7 +137,7 @@ def _doses(lead: pd.DataFrame, priced: set[str], money: Money) -> Grid:
     return Grid(
         "The least amount of each option that meets the target. Where the most that was tried "
         "does not, it is not enough.",
-        ["Scenario", *(TITLES[option].capitalize() for option in options)],
+        ["Scenario", *(capitalised(title_with_place(option, found)) for option in options)],
         rows,
     )
 
@@ -153,7 +154,7 @@ def _cheapest_first(options: pd.DataFrame, priced: set[str]) -> pd.DataFrame:
 def _consequences(
     rows: pd.DataFrame, found: Adaptation, scenario: str, costed: set[str], money: Money
 ) -> Grid:
-    first, years = found.targets[0], years_of_runs(found, found.targets[0].purpose)
+    first = found.targets[0]
     head = ["Option", "Target's index", "On unseen weather", f"Delivered ({VOLUME.short}/yr)"]
     if ENERGY in rows:
         head.append("Energy (GWh/yr)")
@@ -168,7 +169,7 @@ def _consequences(
             _label(row),
             targets.value(first, row["target_value"]),
             targets.value(first, row.get("unseen_target_value", np.nan)),
-            DASH if first.purpose == FLOOD else VOLUME.number(row["delivered_hm3"] / years),
+            DASH if first.purpose == FLOOD else VOLUME.number(row["delivered_hm3_per_year"]),
         ]
         if ENERGY in row:
             cells.append(number(row[ENERGY]))

@@ -67,7 +67,7 @@ def amount(option: str, dose: float, ration: float) -> str:
 def _remedy(facts: Remedies, found: Adaptation, money: Money) -> str:
     text = ways(facts, found, money)
     if facts.fixes and facts.useless:
-        useless = listing((TITLES[option] for option in facts.useless), "or")
+        useless = listing((title_with_place(option, found) for option in facts.useless), "or")
         text += f" {under(facts.hardest)}, no amount that was tried of {useless} meets it."
     return text
 
@@ -95,6 +95,9 @@ def ways(facts: Remedies, found: Adaptation, money: Money, most: int | None = No
         if not facts.useless:
             return "None of the options applies to this reservoir and its demands."
         text = f"{under(facts.hardest)}, no option meets the target in the amounts that were tried."
+        if len(found.ensemble.basin.sources) > 1:
+            tried = listing(title_with_place(option, found) for option in facts.useless)
+            text += f" Those were {tried}."
         by_options: dict[str, list[str]] = {}
         for scenario, options in facts.curable.items():
             by_options.setdefault(listing(map(TITLES.get, options), "or"), []).append(scenario)
@@ -116,20 +119,39 @@ def ways(facts: Remedies, found: Adaptation, money: Money, most: int | None = No
     return text
 
 
-def _phrase(fix: Fix, found: Adaptation, some_have_costs: bool, money: Money) -> str:
-    size, demand = amount(fix.option, fix.dose, fix.ration), found.demand
+def dose_in_words(option: str, dose: float, policy: Policy, found: Adaptation) -> str:
+    """Enough to put it into practice. `policy` is what that dose of the option comes to."""
+    ration = next((rule.ration for rule in policy.hedging.values()), math.nan)
+    size, demand = amount(option, dose, ration), found.demand
+    if option == "hedging" and math.isnan(ration):
+        return f"moving the stages' {size}"
+    if option == "hedging":
+        return f"hedging {demand} {size} when storage is {_trigger(policy)}"
     at_node = f" at {found.node}" if found.node else ""
-    text = {
+    return {
         "less_demand": f"{size} less demand for {demand}",
         "new_supply": f"{size} a year of new supply",
-        "hedging": f"hedging {demand} {size} when storage is {_trigger(fix, found)}",
         "more_capacity": f"{size} more capacity{at_node}",
         "lower_minimum": f"a minimum storage {size} lower{at_node}",
         "flood_reserve": f"a flood reserve {size}",
         "flood_reserve_draw_down": f"drawing down to the flood reserve, {size}",
-    }[fix.option]
-    if fix.option == "hedging" and math.isnan(fix.ration):
-        text = f"moving the stages' {size}"
+    }[option]
+
+
+def title_with_place(option: str, found: Adaptation) -> str:
+    """Write "more capacity at upper", where there is more than one place that it could act on."""
+    scheme = found.ensemble.scheme
+    if option in ("more_capacity", "lower_minimum") and len(scheme.reservoirs) > 1:
+        return f"{TITLES[option]} at {found.node}"
+    rations_one = option == "less_demand" or (option == "hedging" and not scheme.stages)
+    if rations_one and len(scheme.demands) > 1:
+        return f"{TITLES[option]} for {found.demand}"
+    return TITLES[option]
+
+
+def _phrase(fix: Fix, found: Adaptation, some_have_costs: bool, money: Money) -> str:
+    policy = found.policies[f"{fix.option} for {fix.sized_for}"]
+    text = dose_in_words(fix.option, fix.dose, policy, found)
     if fix.cost_per_year is not None:
         text += f", at a cost of {money.text(fix.cost_per_year)} a year"
     elif some_have_costs:
@@ -141,12 +163,10 @@ def _phrase(fix: Fix, found: Adaptation, some_have_costs: bool, money: Money) ->
     return text
 
 
-def _trigger(fix: Fix, found: Adaptation) -> str:
+def _trigger(policy: Policy) -> str:
     """Of a hedging rule."""
-    rules = found.policies.get(f"hedging for {fix.sized_for}", Policy()).hedging.values()
+    rules = policy.hedging.values()
     triggers_hm3 = [float(hm3) for rule in rules for hm3 in twelve("trigger_hm3", rule.trigger_hm3)]
-    if not triggers_hm3:
-        return "low"
     low, high = min(triggers_hm3), max(triggers_hm3)
     text = f"below {span(low, high, VOLUME.number)} {VOLUME.unit}"
     return f"{text}, by season" if high > low else text

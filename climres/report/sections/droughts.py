@@ -71,6 +71,12 @@ def _yield(fact: DroughtYields) -> str:
         f"in only one year in {SPOKEN_YEARS}; its 90% limits are "
         f"{span(baseline.lower, baseline.upper, VOLUME.number)}."
     )
+    if baseline.limited_by == "licence":
+        text = (
+            f"In the baseline, {VOLUME.text(baseline.yield_hm3)} a year can be drawn with a "
+            f"shortfall in at most one year in {SPOKEN_YEARS}. A licence sets that limit, not a "
+            "drought."
+        )
     if len(fact.futures) == 1:
         only = fact.futures[0]
         text += f" Under {only.scenario}, it is {VOLUME.number(only.yield_hm3)}."
@@ -95,6 +101,10 @@ def _worst(worst: WorstDrought, inputs: Inputs) -> str:
     )
     if len(inputs.baselines) > 1:
         text += " (median of the climate models)"
+    if math.isinf(worst.lower):
+        return (
+            f"{text}. In the baseline's runs of {LONG_YEARS:,} years, that hardly ever falls short."
+        )
     if worst.upper == 1:
         return f"{text}. In the baseline's runs, that falls short every year."
     return (

@@ -10,7 +10,7 @@ from climres.calendar import describe_span
 from climres.calibration.result import Calibration
 from climres.catchment.models import MODELS
 from climres.catchment.parameters import Parameters
-from climres.engine.runs import BASELINE, Run, runs_of
+from climres.catchment.simulate import simulate
 from climres.facts import fit as facts
 from climres.report.blocks import Block, Chart, Grid, Section
 from climres.report.sections import fit_figures
@@ -66,9 +66,8 @@ def section(outcome: Outcome) -> Section | None:
                 2.7,
             ),
         ]
-    runs = runs_of(outcome.inflows)
     for model, parameters in outcome.parameters.items():
-        series = outcome.inflows.isel(run=runs.index(Run(BASELINE, "", model)))
+        series = simulate(catchment.forcing, parameters)
         part.blocks += [
             Chart(
                 _named("water_balance", model, outcome),

@@ -18,7 +18,7 @@ from climres.report import style
 from climres.report.basis import ENSEMBLE
 from climres.report.blocks import Chart, Grid, Section
 from climres.report.money import Money
-from climres.report.sections.adaptation_findings import TITLES, amount, loss_in_words
+from climres.report.sections.adaptation_findings import TITLES, dose_in_words, loss_in_words
 from climres.report.spread import under
 from climres.report.words import NONE, fixed, number, percent
 from climres.spoken import VOLUME, spoken_system
@@ -61,21 +61,12 @@ def section(outcome: Outcome) -> Section | None:
 
 
 def in_words(package: Package, found: Adaptation) -> str:
-    parts = [*package.measures, *(_dose(option, dose, found) for option, dose in package.doses)]
+    parts = list(package.measures)
+    if packages := found.packages:
+        for option, dose in package.doses:
+            policy = packages.menu.dose_policy(package, option)
+            parts.append(dose_in_words(option, dose, policy, found))
     return listing(parts) or "nothing"
-
-
-def _dose(option: str, dose: float, found: Adaptation) -> str:
-    if option == "hedging":
-        return f"hedging at {dose:g}% of the trigger's range"
-    size = amount(option, dose, math.nan)
-    phrases = {
-        "less_demand": f"{size} less demand for {found.demand}",
-        "new_supply": f"{size} a year of new supply",
-        "more_capacity": f"{size} more capacity",
-        "lower_minimum": f"a minimum storage {size} lower",
-    }
-    return phrases.get(option, f"{TITLES[option]}, {size}")
 
 
 def recommendation(facts: Plans, found: Adaptation, money: Money) -> str:

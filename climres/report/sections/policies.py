@@ -8,14 +8,12 @@ import xarray as xr
 from climres.compiled import Floats
 from climres.facts.policies import policy_help
 from climres.facts.reservoir import services
-from climres.facts.yearly import per_year
 from climres.report.blocks import Grid
 from climres.report.sections import reservoir_findings
 from climres.report.spread import Scenarios
 from climres.report.words import percent, purpose_name
 from climres.reservoir.description import FLOOD
 from climres.spoken import VOLUME
-from climres.study.inputs import Inputs
 from climres.study.outcome import Outcome
 
 
@@ -27,7 +25,7 @@ def findings(outcome: Outcome, scenarios: Scenarios) -> list[tuple[str, str]]:
     return [("What would help", reservoir_findings.policy_help(f, scenarios)) for f in facts if f]
 
 
-def table(inputs: Inputs, scenarios: Scenarios, indices: xr.Dataset) -> Grid:
+def table(scenarios: Scenarios, indices: xr.Dataset) -> Grid:
     head = ["Scenario", "Policy"]
     columns: list[tuple[Floats, Callable[[float], str]]] = []
     for purpose in indices["purpose"].values:
@@ -40,8 +38,7 @@ def table(inputs: Inputs, scenarios: Scenarios, indices: xr.Dataset) -> Grid:
             columns.append((scores["planned_reliability"].values, percent))
         if purpose != FLOOD:
             head.append(f"{label}: {VOLUME.short}/yr")
-            yearly_hm3 = per_year(inputs, scores, "delivered_hm3")
-            columns.append((yearly_hm3.values, VOLUME.number))
+            columns.append((scores["delivered_hm3_per_year"].values, VOLUME.number))
     scored = np.isfinite(indices["months"].values).any(axis=-1)
     rows = [
         [

@@ -9,7 +9,6 @@ import xarray as xr
 from climres.engine.runs import BASELINE, OBSERVED, runs_of
 from climres.errors import counted, listing
 from climres.facts import reservoir as facts
-from climres.facts.yearly import per_year
 from climres.glossary import INDICES
 from climres.report import style
 from climres.report.basis import RECORD
@@ -19,11 +18,10 @@ from climres.report.sections import lake_level, policies, rules
 from climres.report.sections import reservoir_figures as figures
 from climres.report.sections import reservoir_findings as wording
 from climres.report.spread import Columns, Scenarios
-from climres.report.words import number, purpose_name, share
+from climres.report.words import capitalised, number, purpose_name, share
 from climres.reservoir.description import FLOOD, MINIMUM_FLOW
 from climres.reservoir.energy import ENERGIES
 from climres.spoken import VOLUME
-from climres.study.inputs import Inputs
 from climres.study.outcome import Outcome
 
 _CAPACITY_WORDS = {
@@ -71,16 +69,13 @@ def section(outcome: Outcome) -> Section | None:
             1.1 + 1.0 * len(shown),
         ),
         *lake_level.of_reservoir(outcome, scenarios, shown),
-        *(
-            _purpose_table(outcome.inputs, scenarios, scores.sel(purpose=purpose), purpose)
-            for purpose in purposes
-        ),
+        *(_purpose_table(scenarios, scores.sel(purpose=purpose), purpose) for purpose in purposes),
         _overall_table(scenarios, scores, Money.of(outcome.study)),
     ]
     if supplies := [purpose for purpose in purposes if purpose != FLOOD]:
         part.blocks.append(_reliability_curves(scenarios, scores, supplies))
     if outcome.indices.sizes["policy"] > 1:
-        part.blocks.append(policies.table(outcome.inputs, scenarios, outcome.indices))
+        part.blocks.append(policies.table(scenarios, outcome.indices))
     return part
 
 
@@ -99,8 +94,7 @@ def _findings(
 
 
 def topic_of(purpose: str) -> str:
-    name = purpose_name(purpose)
-    return name[:1].upper() + name[1:]
+    return capitalised(purpose_name(purpose))
 
 
 def _reliability_curves(scenarios: Scenarios, scores: xr.Dataset, supplies: list[str]) -> Chart:
@@ -131,7 +125,7 @@ def _grid(caption: str, scenarios: Scenarios, columns: Columns, ranged: str = ""
     return Grid(caption, ["Scenario", *columns], rows)
 
 
-def _purpose_table(inputs: Inputs, scenarios: Scenarios, scores: xr.Dataset, purpose: str) -> Grid:
+def _purpose_table(scenarios: Scenarios, scores: xr.Dataset, purpose: str) -> Grid:
     shares = ["time_reliability", "volume_reliability", "annual_reliability", "resilience"]
     columns: Columns = {"Failing months": (scores["failure_months"].values, "{:g}".format)}
     for name in (*shares, "vulnerability", "figure_of_merit"):
@@ -143,7 +137,7 @@ def _purpose_table(inputs: Inputs, scenarios: Scenarios, scores: xr.Dataset, pur
         del columns[INDICES["resilience"].title]  # to make room
     if purpose not in (FLOOD, MINIMUM_FLOW):
         columns[f"Delivered ({VOLUME.short}/yr)"] = (
-            per_year(inputs, scores, "delivered_hm3").values,
+            scores["delivered_hm3_per_year"].values,
             VOLUME.number,
         )
         columns[f"Firm yield ({VOLUME.short}/yr)"] = (
@@ -155,6 +149,8 @@ def _purpose_table(inputs: Inputs, scenarios: Scenarios, scores: xr.Dataset, pur
         f"{purpose_name(purpose)}: indices under the standard policy, over "
         f"{counted(months, 'month')}."
     )
+    if purpose not in (FLOOD, MINIMUM_FLOW):
+        caption += " The firm yield is for this demand alone, in its own seasons."
     if scenarios.has_range:  # make room for the range
         del columns[INDICES["figure_of_merit"].title]
     observed = scenarios.value(scores["months"].values, OBSERVED)

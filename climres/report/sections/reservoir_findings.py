@@ -127,8 +127,17 @@ def besides_climate(fact: BesidesClimate) -> str:
         return ""
     return (
         f"The study also changes {' and '.join(changed)} in its futures. So they differ from the "
-        "baseline by more than the climate."
+        f"baseline by more than the climate.{where_silt_settles(fact)}"
     )
+
+
+def where_silt_settles(fact: BesidesClimate) -> str:
+    """A sentence, where a lake that has dead storage silts up."""
+    if fact.silt_in_dead_storage is None:
+        return ""
+    if not fact.silt_in_dead_storage:
+        return " All the silt is assumed to take active storage, and none dead storage."
+    return f" {percent(fact.silt_in_dead_storage)} of the silt is assumed to go to dead storage."
 
 
 def energy(fact: Energy, scenarios: Scenarios, subject: str) -> str:

@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
-from climres.analyses.deployable import PLANNED_RELIABILITY
+from climres.analyses.deployable import LICENCE, MEAN_INFLOW, PLANNED_RELIABILITY
 from climres.engine.runs import STANDARD
 from climres.errors import counted, listing
 from climres.facts import service as facts
@@ -66,6 +66,10 @@ def section(outcome: Outcome) -> Section | None:
 
 
 def _limit(limit: facts.Limit, found: LevelsOfService) -> str:
+    if limit.limited_by == MEAN_INFLOW:
+        return "more is used than the river brings, and the lake lives off its starting storage"
+    if limit.limited_by == LICENCE:
+        return f"{purpose_in_words(limit.purpose)} needs more than its licence"
     if limit.limited_by != PLANNED_RELIABILITY:
         return f"the stage {limit.limited_by} comes too often"
     purpose = purpose_in_words(limit.purpose)
@@ -82,7 +86,8 @@ def _deployable(fact: facts.Deployable, found: LevelsOfService, scenarios: Scena
     )
     if fact.limit:
         text += f" Beyond that, {_limit(fact.limit, found)}."
-        if found.planned_levels.get(fact.limit.purpose) == 1:
+        is_strict = found.planned_levels.get(fact.limit.purpose) == 1
+        if is_strict and fact.limit.limited_by == PLANNED_RELIABILITY:
             text += " This measure allows no such month, so it is stricter than most targets."
     if output.futures:
         text += f" {scenarios.in_the_futures}, it is {span(output.low, output.high, VOLUME.number)}"

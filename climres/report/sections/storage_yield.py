@@ -28,6 +28,11 @@ from climres.study.parts.storage_yield import StorageYield
 from climres.study.schema.storage import StorageYieldSection
 
 FLOWS = {OBSERVED: "On the recorded inflow", SYNTHETIC: "On generated flows"}
+PATTERNS = {
+    "demands": "drawn in the demands' own seasons",
+    "even": "drawn as an even draft, the same in every month",
+    "rate": "drawn as an even draft, the same on every day",
+}
 
 
 def section(outcome: Outcome) -> Section | None:
@@ -48,16 +53,14 @@ def section(outcome: Outcome) -> Section | None:
         )
 
     levels = main.tables["yield_for_reliability"]["reliability"].tolist()
+    pattern, less = PATTERNS[storage_yield.pattern], main.supply.less_in_words
     part = Section(
-        "How much does the storage yield?", methods=_methods(outcome, settings, main), basis=RECORD
+        "How much does the storage yield?", methods=_methods(outcome, pattern, main), basis=RECORD
     )
-    less = ", less the minimum flow," if main.supply.minimum_flow_hm3 else ""
     text = _finding(facts.yields(storage_yield, settings.reliability), scenarios, settings, less)
+    text += f" Each is {pattern}."
     if besides_climate(outcome).capacity:
-        text += (
-            " The futures also have their stated capacity, so this is not the climate alone. The "
-            "minimum storage stays, so all of a loss is usable storage."
-        )
+        text += " The futures also have their stated capacity, so this is not the climate alone."
     part.findings.append(("Yield", text))
     drafts = column("yield", "draft_hm3", method="behaviour")
     curves = {name: column("yield", name, method="behaviour") for name in figures.measure_titles()}
@@ -81,9 +84,9 @@ def section(outcome: Outcome) -> Section | None:
         _yield_table(storage_yield, scenarios, levels, less),
         Chart(
             "storage_yield_reliability",
-            "The usable storage that each draft needs. A curve ends where the draft passes the "
-            f"mean inflow (of any climate model){less or ','} or where a survey no longer tells "
-            "the lake's area.",
+            f"The usable storage that each draft needs, {pattern}. A curve ends where the draft "
+            f"passes the mean inflow (of any climate model){less or ','} or where a survey no "
+            "longer tells the lake's area.",
             partial(
                 figures.storage_needed,
                 scenarios=scenarios,
@@ -94,7 +97,7 @@ def section(outcome: Outcome) -> Section | None:
             ),
             3.3,
         ),
-        _methods_compared(main, scenarios.reference),
+        _methods_compared(main, scenarios.reference, pattern),
         *_behaviour(main, scenarios.reference),
         *_gould(main, scenarios.reference),
     ]
@@ -150,7 +153,7 @@ def _finding(
     for scenario, value in fact.others.items():
         flows = FLOWS[scenario]
         if scenario == OBSERVED and fact.recorded_months:
-            flows += f", which has only {fact.recorded_months} of the baseline's months"
+            flows += f", which has {fact.recorded_months} months, unlike the baseline"
         result = f"there is no {name}"
         if np.isfinite(value):
             result = f"the {name} is {VOLUME.number(value)}"
@@ -187,7 +190,10 @@ def _yield_table(
         for name, row in zip(scenarios.names, rows, strict=True):
             mark = "*" if unanswered[scenarios.of(name)].any() else ""
             row.append(scenarios.written(limits, name, VOLUME.number) + mark)
-    caption = f"Yield in {VOLUME.unit} a year, by the share of the months in which it is met."
+    caption = (
+        f"Yield in {VOLUME.unit} a year, {PATTERNS[storage_yield.pattern]}, by the share of the "
+        "months in which it is met."
+    )
     if any(cell.endswith("*") for row in rows for cell in row[1:]):
         caption += (
             " * marks a scenario with a run that has no such yield. It counts with its mean "
@@ -202,7 +208,7 @@ def _yield_table(
     return Grid(caption + scenarios.range_note(), head, rows)
 
 
-def _methods_compared(main: YieldAnalysis, scenario: str) -> Grid:
+def _methods_compared(main: YieldAnalysis, scenario: str, pattern: str) -> Grid:
     curves = dict(list(main.tables["yield"].groupby("method")))
     never = where(main.tables["storage_for_yield"], reliability=1)
     columns = [
@@ -222,8 +228,9 @@ def _methods_compared(main: YieldAnalysis, scenario: str) -> Grid:
         f"In one pass ({VOLUME.short})",
     ]
     caption = (
-        f"{scenario}: the methods compared. Moran and the sequent peak leave evaporation out. The "
-        "sequent peak runs the record twice, so that a drought at its end goes on into its start."
+        f"{scenario}: the methods compared, with each draft {pattern}. Moran and the sequent "
+        "peak leave evaporation out. The sequent peak runs the record twice, so that a drought at "
+        "its end goes on into its start."
     )
     return Grid(caption, head, list(zip(*columns, strict=True)))
 
@@ -309,14 +316,14 @@ def _outlook(
     return blocks
 
 
-def _methods(outcome: Outcome, settings: StorageYieldSection, main: YieldAnalysis) -> list[str]:
+def _methods(outcome: Outcome, pattern: str, main: YieldAnalysis) -> list[str]:
     form = (
         "simultaneous form, since a year's inflow exceeds the storage"
         if main.simultaneous
         else "own form"
     )
     text = (
-        f"Storage and yield, after Al-Fatlawi (2003): a draft of constant {settings.draft} meets "
+        f"Storage and yield, after Al-Fatlawi (2003): a yearly volume, {pattern}, meets "
         f"the reservoir as it stands at the end of the record, with "
         f"{VOLUME.text(main.supply.usable_hm3)} usable, and starts full. "
         "Futures meet the baseline's drafts. "

@@ -13,7 +13,6 @@ from climres.facts import system as facts
 from climres.facts.reservoir import besides_climate, unplanned_failures
 from climres.facts.rows import where
 from climres.facts.scenarios import is_below
-from climres.facts.yearly import per_year
 from climres.report import targets
 from climres.report.basis import RECORD
 from climres.report.blocks import Chart, Grid, Section
@@ -31,7 +30,6 @@ from climres.report.spread import Columns, Scenarios, under
 from climres.report.words import number, percent, purpose_name, share, span
 from climres.reservoir.description import MINIMUM_FLOW
 from climres.spoken import VOLUME, spoken_system
-from climres.study.inputs import Inputs
 from climres.study.outcome import Outcome
 from climres.study.parts.system import RiverSystem
 from climres.system.simulation import WHOLE
@@ -121,14 +119,14 @@ def _add_the_deliveries(
         part.findings.append((purpose.replace(MINIMUM_FLOW, "Minimum flow", 1), text))
     part.methods += rules.methods(outcome.inputs)
     present = scenarios.run_name(found.runs[0])
-    part.blocks.append(_purposes(outcome.inputs, scores.isel(run=0), present))
+    part.blocks.append(_purposes(scores.isel(run=0), present))
     if scenarios.futures:
         part.blocks.append(_futures(scenarios, scores, found))
     if text := reservoir_findings.besides_climate(besides_climate(outcome)):
         part.findings.append(("Not climate alone", text))
     if len(outcome.inputs.policies) > 1:
         of_demands = outcome.indices.sel(purpose=[demand.name for _, demand in network.demands])
-        part.blocks.append(policies.table(outcome.inputs, scenarios, of_demands))
+        part.blocks.append(policies.table(scenarios, of_demands))
         part.findings += policies.findings(outcome, scenarios)
 
 
@@ -211,8 +209,7 @@ def _excess(excess: facts.Excess) -> str:
     return f"up to {text} ({excess.runs} of {excess.of_runs} climate models exceed it)"
 
 
-def _purposes(inputs: Inputs, scores: xr.Dataset, scenario: str) -> Grid:
-    scores = scores.assign(yearly_hm3=per_year(inputs, scores, "demand_hm3"))
+def _purposes(scores: xr.Dataset, scenario: str) -> Grid:
     names = [
         "time_reliability",
         "volume_reliability",
@@ -225,7 +222,7 @@ def _purposes(inputs: Inputs, scores: xr.Dataset, scenario: str) -> Grid:
     rows = [
         [
             purpose_name(str(purpose)),
-            VOLUME.number(row["yearly_hm3"]),
+            VOLUME.number(row["demand_hm3_per_year"]),
             *(share(row[name]) for name in names),
         ]
         for purpose, row in scores.to_dataframe().to_dict("index").items()

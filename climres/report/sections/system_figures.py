@@ -116,8 +116,8 @@ def network(figure: Figure, run: Simulation) -> None:
 
 def _label_node(axes: Axes, run: Simulation, node: int, place: Floats) -> None:
     """Its name above it, and its capacity, yearly inflow and demand below."""
-    inflow = run.inflow[:, node].sum() / run.years
-    demand = run.demand[:, run.layout.site == node].sum() / run.years
+    inflow = float(run.steps.annual_mean(run.inflow[:, node]))
+    demand = run.steps.annual_mean(run.demand[:, run.layout.site == node]).sum()
     notes = []
     if reservoir := run.network.nodes[node].reservoir:
         notes.append(f"capacity {VOLUME.number(latest(reservoir.capacity_hm3))}")

@@ -62,6 +62,7 @@ TABLES = {
     "generator_curves": "The reliability of each draft on each generator's flows.",
     "operation_skill": "How well the simulated storage and release follow the recorded ones.",
     "record_check": "Failures and firm yield on the modelled flow, beside those on the record.",
+    "filled": "The months that a station lacks, as its neighbours gave them. Values are metric.",
     "trends": "The trend and the likeliest step in each yearly record.",
     "skill": "How well the catchment model follows the recorded flow.",
     "system_skill": "How well each node's catchment model follows its recorded flow.",

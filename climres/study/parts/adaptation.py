@@ -1,7 +1,7 @@
 """`[adaptation]`: for each future, the least dose of each option that meets the targets."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from climres.analyses.adaptation import OptionsAnalysis
@@ -11,6 +11,7 @@ from climres.analyses.packages import PackageAnalysis, Packages
 from climres.analyses.targets import Target
 from climres.engine.ensemble import Ensemble
 from climres.engine.runs import STANDARD
+from climres.engine.scheme import Scheme
 from climres.errors import InputError
 from climres.io.writers.policies import policy_file
 from climres.reservoir.policy import Policy
@@ -58,7 +59,12 @@ def options_analysis(
     analysis = OptionsAnalysis(
         targets, protected=protected, **section.model_dump(exclude={"combine"})
     )
-    return analysis.aimed([operated_scheme(inputs), *inputs.future_schemes])
+    analysis.aimed(_schemes(inputs))  # it refuses unknown names
+    return analysis
+
+
+def _schemes(inputs: Inputs) -> list[Scheme]:
+    return [operated_scheme(inputs), *inputs.future_schemes]
 
 
 def _run(
@@ -68,13 +74,14 @@ def _run(
     outcome: Outcome,
 ) -> Adaptation:
     ensemble = build(outcome)
-    answer = analysis.run(ensemble)
+    analysis = analysis.aimed_by_trial(ensemble, _schemes(outcome.inputs))
+    answer, cures = analysis.search(ensemble)
     tables, policies, packages = dict(answer.tables), dict(answer.policies), None
     if outcome.study.uncertainty is None:  # the verdict needs the chance of every target
         odds = OddsAnalysis(answer.targets, {STANDARD: Policy()}, with_yields=False)
         tables["targets"] = odds.run(ensemble).tables["targets"]
     if packaging:
-        packages = packaging.run(ensemble, answer.targets)
+        packages = replace(packaging, options=analysis).run(ensemble, answer.targets, cures)
         tables["packages"] = packages.table
         for scenario, choice in packages.choices.items():
             if choice.meets and choice.package.parts:

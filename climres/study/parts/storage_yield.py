@@ -7,16 +7,16 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from functools import partial
 
-import numpy as np
 import pandas as pd
 import xarray as xr
 
-from climres.calendar import annual_mean, stretches
+from climres.calendar import annual_mean
 from climres.engine.runs import BASELINE, OBSERVED, PRESENT, SYNTHETIC, Run, labelled, runs_of
-from climres.errors import InputError, counted, require_range, warn
+from climres.errors import InputError, require_range
 from climres.progress import tracked
 from climres.storage.analysis import Drafts, OutlookQuestion, YieldAnalysis
 from climres.storage.supply import Supply, require_reliability
+from climres.study.drafts import Pattern, draft_of, draft_pattern
 from climres.study.inputs import Inputs
 from climres.study.outcome import Outcome, Part
 from climres.study.parts.synthetic import Synthetic
@@ -26,6 +26,7 @@ from climres.study.schema.storage import StorageYieldSection
 @dataclass
 class StorageYield(Part):
     analyses: dict[Run, YieldAnalysis]
+    pattern: Pattern
 
 
 def prepare(inputs: Inputs, section: StorageYieldSection) -> Callable[[Outcome], Part]:
@@ -39,7 +40,7 @@ def prepare(inputs: Inputs, section: StorageYieldSection) -> Callable[[Outcome],
             )
     for volume in section.drafts_hm3 or ():
         require_range("a draft in drafts_hm3", volume, 1e-9)
-    return partial(_run, section)
+    return partial(_run, section, draft_pattern(inputs))
 
 
 def reference_of(run: Run, runs: Collection[Run]) -> Run:
@@ -52,7 +53,7 @@ def reference_of(run: Run, runs: Collection[Run]) -> Run:
     return run
 
 
-def _run(section: StorageYieldSection, outcome: Outcome) -> StorageYield:
+def _run(section: StorageYieldSection, pattern: Pattern, outcome: Outcome) -> StorageYield:
     inflows: dict[Run, xr.DataArray] = {}
     if outcome.inflows is not None:
         inflows.update(zip(runs_of(outcome.inflows), outcome.inflows["inflow_hm3"], strict=True))
@@ -65,9 +66,9 @@ def _run(section: StorageYieldSection, outcome: Outcome) -> StorageYield:
     analyses: dict[Run, YieldAnalysis] = {}
     for run in tracked("Analysing storage and yield", list(inflows)):
         reference = references[run]
-        analyses[run] = _analysis(outcome, section, run, inflows[run], means[reference])
+        analyses[run] = _analysis(outcome, section, pattern, run, inflows[run], means[reference])
         if reference == run:
-            _check_reference(analyses[run].supply, section)
+            analyses[run].supply.require_sustainable(max(section.drafts_hm3 or [0]))
     for run, reference in references.items():
         if reference != run and not section.draft_fraction:
             analyses[run].given_draft_hm3 = analyses[reference].draft_hm3
@@ -76,16 +77,24 @@ def _run(section: StorageYieldSection, outcome: Outcome) -> StorageYield:
     for run, analysis in analyses.items():
         for name, table in analysis.tables.items():
             by_name.setdefault(name, {})[run] = table
-    return StorageYield(analyses, tables={name: labelled(runs) for name, runs in by_name.items()})
+    tables = {name: labelled(runs) for name, runs in by_name.items()}
+    for name in ("yield", "yield_for_reliability", "storage_for_yield"):
+        tables[name]["draft_pattern"] = pattern
+    return StorageYield(analyses, pattern, tables=tables)
 
 
 def _analysis(
-    outcome: Outcome, section: StorageYieldSection, run: Run, inflow: xr.DataArray, mean_hm3: float
+    outcome: Outcome,
+    section: StorageYieldSection,
+    pattern: Pattern,
+    run: Run,
+    inflow: xr.DataArray,
+    mean_hm3: float,
 ) -> YieldAnalysis:
     start = outcome.study.water_year_start
     scenario = OBSERVED if run == Run(SYNTHETIC) else run.scenario
     scheme = outcome.standing_scheme(scenario, run.climate_model)
-    supply = Supply.of(inflow, scheme.reservoir, section.draft, start)
+    supply = Supply.of(inflow, scheme.reservoir, draft_of(pattern, scheme), start)
     is_present = run.scenario in PRESENT
     sites = outcome.inputs.sites
     repeats_the_record = run.scenario == BASELINE and sites is not None and bool(sites.records_hm3)
@@ -118,13 +127,3 @@ def _analysis(
         # A future's missing answers show in its rows. As warnings they would drown the rest.
         warns=is_present and not repeats_the_record,
     )
-
-
-def _check_reference(supply: Supply, section: StorageYieldSection) -> None:
-    supply.require_sustainable(max(section.drafts_hm3 or [0]))
-    pieces = len(stretches(np.isfinite(supply.inflow[0])))
-    if pieces > 1:
-        warn(
-            f"the record is in {counted(pieces, 'piece')}. None is simulated across a gap, "
-            "and each starts full, which flatters the reliability."
-        )

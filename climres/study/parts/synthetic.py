@@ -14,6 +14,7 @@ from climres.io.readers.flow_statistics import read_statistics
 from climres.io.writers.csv_text import monthly_table
 from climres.storage.supply import Supply
 from climres.storage.tables import behaviour_curves
+from climres.study.drafts import draft_of, draft_pattern
 from climres.study.inputs import Inputs
 from climres.study.outcome import Outcome, Part
 from climres.study.schema.storage import SyntheticSection
@@ -118,8 +119,9 @@ def _curves(inputs: Inputs, source: Source) -> ReservoirCurves | None:
     if inputs.recorded_scheme is None:
         return None
     study = inputs.study
-    reservoir = inputs.recorded_scheme.standing(inputs.last_month).reservoir
-    draft = study.storage_yield.draft if study.storage_yield else "volume"
+    scheme = inputs.recorded_scheme.standing(inputs.last_month)
+    reservoir = scheme.reservoir
+    draft = draft_of(draft_pattern(inputs) if study.storage_yield else "even", scheme)
 
     def curves(flows: Floats) -> pd.DataFrame:
         supply = Supply.of(

@@ -1,7 +1,7 @@
 """`[system]`: a river system under the present climate and each future."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -48,6 +48,8 @@ class RiverSystem(Part):
     """The first of the runs, under the standard policy."""
     runs: list[Run]
     generated: bool
+    inflows: xr.Dataset
+    """`inflow_hm3` by run, node and month. A month that is run only in part is a gap."""
 
 
 def prepare(inputs: Inputs, section: SystemSection) -> Callable[[Outcome], Part]:
@@ -66,7 +68,8 @@ def _run(section: SystemSection, sites: Sites, outcome: Outcome) -> RiverSystem:
     tables: dict[str, dict[Run, pd.DataFrame]] = {}
     indices: dict[Run, xr.Dataset] = {}
     series: dict[Run, xr.Dataset] = {}
-    present = None
+    inflows: dict[Run, xr.Dataset] = {}
+    present, as_stated = None, replace(ensemble.scoring, service="own")
     for future in tracked("Running the river system", ensemble.futures):
         run = future.run
         if not outcome.inputs.has_baseline:
@@ -74,6 +77,9 @@ def _run(section: SystemSection, sites: Sites, outcome: Outcome) -> RiverSystem:
         scheme = ensemble.scheme_in(future)
         assert isinstance(scheme, RiverNetwork)
         inflow_hm3, steps = ensemble.basin.inflow_hm3(future)
+        by_month = {"inflow_hm3": (("node", "time"), steps.whole_months(inflow_hm3))}
+        nodes = np.array(sites.names, object)
+        inflows[run] = xr.Dataset(by_month, {"node": nodes, "time": steps.months})
         for source in ensemble.basin.sources.values():
             if isinstance(source, ModelledFlow):
                 check_start_snow(source, future, source.series(future))
@@ -84,7 +90,7 @@ def _run(section: SystemSection, sites: Sites, outcome: Outcome) -> RiverSystem:
         if scheme.demands:
             by_policy = {STANDARD: operator.indices(simulation)}
             for name, policy in list(outcome.inputs.policies.items())[1:]:
-                by_policy[name] = scheme.indices(policy, inflow_hm3, steps, ensemble.scoring)
+                by_policy[name] = scheme.indices(policy, inflow_hm3, steps, as_stated)
             joined = joined_along("policy", list(by_policy.values()))
             indices[run] = joined.assign_coords(policy=np.array(list(by_policy), object))
         values = len(ensemble.futures) * (inflow_hm3.size + simulation.demand.size)
@@ -99,7 +105,9 @@ def _run(section: SystemSection, sites: Sites, outcome: Outcome) -> RiverSystem:
     if check := _record_check(present, sites):
         outcome.parts.append(check)
 
-    part = RiverSystem(present, list(tables["system_balance"]), sites.generated)
+    part = RiverSystem(
+        present, list(tables["system_balance"]), sites.generated, described(stacked(inflows))
+    )
     part.tables = {name: labelled(by_run) for name, by_run in tables.items()}
     skills = {
         (node, model): fit.skill

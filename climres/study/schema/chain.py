@@ -31,6 +31,7 @@ class CatchmentSection(Settings):
     pet: Stations | None = None
     pan_evaporation: SeriesSource | None = None
     adjust_double_mass: bool = False
+    fill_from_neighbours: bool = True
 
 
 class ModelSection(Settings):
@@ -111,6 +112,7 @@ class FutureSection(Settings):
     system: Literal["current", "as_recorded"] = "current"
     capacity_hm3: ByHorizon | dict[NodeName, ByHorizon] | None = None
     silting: bool = True
+    silt_in_dead_storage: Annotated[Number, Field(ge=0, le=1)] = 0.0
     annual_hm3: dict[str, ByHorizon] = Field(default_factory=dict)
     annual_gwh: dict[str, ByHorizon] = Field(default_factory=dict)
     demand_change_pct_per_c: dict[str, Number] = Field(default_factory=dict)

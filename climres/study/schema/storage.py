@@ -18,7 +18,7 @@ class OutlookSection(Settings):
 
 
 class StorageYieldSection(Settings):
-    draft: Literal["volume", "rate"] = "volume"
+    draft: Literal["demands", "even", "volume", "rate"] | None = None
     draft_fractions: Annotated[list[Number], *OneOrMore, Field(max_length=200)] | None = None
     drafts_hm3: Annotated[list[Number], *OneOrMore, Field(max_length=200)] | None = None
     draft_fraction: Number | None = None

@@ -120,7 +120,8 @@ def _on_a_demand(inputs: Inputs) -> tuple[str, ...]:
 def _obstacles_to_options(inputs: Inputs, section: AdaptationSection) -> dict[str, str]:
     """The options that this reservoir does not allow, each with the reason."""
     assert inputs.scheme
-    aimed, obstacles = options_analysis(inputs, section, []), dict[str, str]()
+    aimed = options_analysis(inputs, section, []).aimed([inputs.scheme, *inputs.future_schemes])
+    obstacles = dict[str, str]()
     if aimed.demand is None:
         reason = "there is no demand that may be cut or rationed."
         obstacles |= dict.fromkeys(_on_a_demand(inputs), reason)
@@ -130,7 +131,8 @@ def _obstacles_to_options(inputs: Inputs, section: AdaptationSection) -> dict[st
         on_a_reservoir = ("hedging", *_OPTIONS_ON_A_NODE, *FLOOD_OPTIONS)
         return obstacles | dict.fromkeys(on_a_reservoir, "the system has no reservoir.")
     reservoir = inputs.scheme.reservoirs[aimed.node]
-    if not largest(reservoir.min_storage_hm3):
+    candidates = [reservoir] if section.node else inputs.scheme.reservoirs.values()
+    if not any(largest(lake.min_storage_hm3) for lake in candidates):
         obstacles["lower_minimum"] = "the reservoir has no min_storage_hm3 to lower."
     if not reservoir.flood_volume_hm3:
         reason = "the reservoir has no flood_reserve_hm3 to change."

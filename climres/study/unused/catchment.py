@@ -51,6 +51,8 @@ def _check_series(place: str, section: CatchmentSection, study: Study) -> None:
     if len(_as_list(section.precipitation)) == 1:
         reason = "it compares three rain gauges or more, and there is only one."
         not_used(place, section, "adjust_double_mass", because=reason)
+    if all(len(_as_list(s)) < 2 for s in (section.precipitation, section.temperature, section.pet)):
+        not_used(place, section, "fill_from_neighbours", because="no series has several stations.")
     if study.model.parameters:
         not_used(place, section, "pan_evaporation", because="model.parameters sets the PET.")
     elif study.model.pet_a_mm is not None and study.model.pet_b_per_c is not None:

@@ -6,6 +6,7 @@ import numpy as np
 
 from climres.engine.futures import ByHorizon
 from climres.errors import listing, warn
+from climres.reservoir.dated import largest
 from climres.reservoir.description import Reservoir
 from climres.study.inputs import Inputs
 from climres.study.schema import Study
@@ -104,9 +105,16 @@ def _loses_water(lake: Reservoir) -> bool:
 def _check_silting(inputs: Inputs) -> None:
     assert inputs.scheme
     section, resized = inputs.study.future, inputs.stated.capacity_hm3
-    if not resized:
-        not_used("future", section, "silting", because="there is no future capacity_hm3.")
-    elif all(inputs.scheme.reservoirs[node].geometry is None for node in resized):
+    lakes, dead_share = [inputs.scheme.reservoirs[node] for node in resized], "silt_in_dead_storage"
+    if not lakes:
+        reason = "there is no future capacity_hm3."
+        not_used("future", section, "silting", dead_share, because=reason)
+    elif not section.silting:
+        not_used("future", section, dead_share, because="silting is false.")
+    elif not any(largest(lake.min_storage_hm3) for lake in lakes):
+        not_used("future", section, dead_share, because="there is no min_storage_hm3 to fill.")
+    has_a_survey = any(lake.geometry is not None for lake in lakes)
+    if lakes and not has_a_survey and not section.silt_in_dead_storage:
         not_used("future", section, "silting", because="there is no geometry to silt up.")
 
 

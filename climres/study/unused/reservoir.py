@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from climres.calendar import longest_stretch, month_label, month_numbers, parse_month
+from climres.calendar import month_label, month_numbers, parse_month
 from climres.compiled import Ints
 from climres.reservoir.description import FLOOD, Reservoir
 from climres.reservoir.lake import has_levels
@@ -156,14 +156,11 @@ def _replayed_months(inputs: Inputs) -> Ints:
     """The months over which some run follows the dated values."""
     if inputs.time is None or not inputs.policies:
         return np.zeros(0, np.int64)
-    months, catchment = month_numbers(inputs.time), inputs.catchment
+    observed = inputs.observed_hm3
+    months = np.zeros(0, np.int64) if observed is None else month_numbers(observed.dropna().index)
     if inputs.has_baseline and inputs.study.future.system == "as_recorded":
-        return months
-    record = catchment.flow_mm if catchment else inputs.inflow_hm3
-    if record is None:
-        return np.zeros(0, np.int64)
-    is_recorded = record.reindex(inputs.time.to_index()).notna().to_numpy()
-    return months[longest_stretch(is_recorded)]
+        return np.union1d(months, month_numbers(inputs.time))
+    return months
 
 
 def _unreached(key: str, dated: object, months: Ints) -> list[str]:
