@@ -20,3 +20,12 @@ def require_within(amount: float, limit: float, unit: str) -> None:
             f"it holds {amount:,.0f} {unit} or more, beyond the limit of {limit:,.0f}. "
             "Cut it down to the stations and the period that you need."
         )
+
+
+def require_small_sheet(name: str, rows: int, columns: int) -> None:
+    """calamine sets memory aside for every cell up to the farthest that holds anything."""
+    if rows * columns > CELLS:
+        raise InputError(
+            f"the sheet '{name}' reaches row {rows:,} and column {columns:,}, beyond the "
+            f"limit of {CELLS:,} cells. Delete any stray cells far from the table."
+        )

@@ -13,6 +13,7 @@ from climres.io.text.cells import Cells, split_text
 from climres.io.text.encoding import first_bytes, read_text
 from climres.io.text.layout import find_table
 from climres.io.text.numbers import Marks
+from climres.io.text.repeated_labels import with_names_repeated
 from climres.io.text.table import Table
 
 _MOST_KEPT_CELLS = 1_000_000
@@ -27,6 +28,7 @@ def read_table(source: TableSource) -> Table:
         if sum(len(kept.rows) * len(kept.names) for kept in recent.values()) > _MOST_KEPT_CELLS:
             recent.clear()
         recent[key] = table
+    table = with_names_repeated(table, source.where if isinstance(source, SeriesSource) else {})
     if isinstance(source, SeriesSource):
         table = replace(table, marks=Marks(source.missing, source.zero))
     return replace(table, decimal=source.decimal or table.decimal)

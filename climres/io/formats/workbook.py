@@ -1,18 +1,22 @@
-"""The cells of one sheet of an Excel workbook, .xlsx or .xls."""
+"""The cells of one sheet of a workbook: .xlsx, .xls or .ods."""
 
 import datetime
 import zipfile
+from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
 from climres.errors import InputError, listing, suggestion
 from climres.io import limits
+from climres.io.formats import ods, xls
+from climres.io.formats.markup import Markup
 from climres.io.formats.xlsx import Archive
 from climres.io.text.cells import Cells
+from climres.io.text.numbers import UNCALCULATED
 from climres.vocabulary import plain
 
-_XLSX_MARK, _XLS_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-MARKS = (_XLSX_MARK, _XLS_MARK)
+_ZIP_MARK, _XLS_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+MARKS = (_ZIP_MARK, _XLS_MARK)
 
 
 class SeveralSheetsError(InputError):
@@ -27,29 +31,36 @@ def read_sheet(path: Path, sheet: str | int | None) -> tuple[str, Cells]:
     limits.require_within(path.stat().st_size, limits.FILE_BYTES, "bytes")
     try:
         with path.open("rb") as file:
-            is_xlsx = file.read(4) == _XLSX_MARK
-        if not is_xlsx:
+            is_zip = file.read(4) == _ZIP_MARK
+        if not is_zip:
             return _read(path, sheet, None)
         with zipfile.ZipFile(path) as archive:
-            return _read(path, sheet, Archive(archive))
+            unpacked = sum(entry.file_size for entry in archive.infolist())
+            limits.require_within(unpacked, limits.UNPACKED_BYTES, "bytes when unpacked")
+            return _read(path, sheet, archive)
     except (InputError, KeyboardInterrupt, SystemExit, MemoryError):
         raise
     except BaseException as error:  # a damaged file can make calamine panic, which is no Exception
         raise InputError(
-            f"the file is not a readable Excel workbook ({error}). Save it again as .xlsx, without "
-            "a password, or as CSV."
+            f"the file is not a readable Excel workbook or .ods file ({error}). Save it again as "
+            ".xlsx, without a password, or as CSV."
         ) from None
 
 
-def _read(path: Path, wanted: str | int | None, archive: Archive | None) -> tuple[str, Cells]:
+def _read(
+    path: Path, wanted: str | int | None, archive: zipfile.ZipFile | None
+) -> tuple[str, Cells]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum
 
+    is_ods = archive is not None and "content.xml" in archive.namelist()
+    ods_sheets = ods.markup_by_sheet(archive) if archive and is_ods else {}
+    xlsx = Archive(archive) if archive and not is_ods else None
     with path.open("rb") as file:  # opened by its content, whatever its name ends in
         book = CalamineWorkbook.from_filelike(file)
 
     def load(name: str) -> Any:
-        if archive:
-            archive.require_small_extent(name)
+        if xlsx:
+            xlsx.require_small_extent(name)
         return book.get_sheet_by_name(name)
 
     names = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
@@ -62,7 +73,15 @@ def _read(path: Path, wanted: str | int | None, archive: Archive | None) -> tupl
         if len(filled) > 1:
             raise SeveralSheetsError(filled)
         name = filled[0]
-    return name, _cells(load(name), archive.per_cent_cells(name) if archive else {})
+    sheet = load(name)
+    if is_ods:
+        return name, _cells(sheet, ods_sheets[name])
+    if xlsx:
+        markup = xlsx.markup(name)
+    else:
+        markup = xls.markup(path.read_bytes(), book.sheet_names.index(name))
+    markup.merged = sheet.merged_cell_ranges or []
+    return name, _cells(sheet, markup)
 
 
 def _named(names: list[str], wanted: str) -> str:
@@ -81,27 +100,43 @@ def _holds_numbers(sheet: Any) -> bool:
     return sum(any(isinstance(value, int | float) for value in row) for row in rows) > 1
 
 
-def _cells(sheet: Any, per_cent: dict[int, list[int]]) -> Cells:
-    """`per_cent` has, by row, the columns that are shown as per cent."""
-    rows: list[list[str]] = []
-    lines: list[int] = []
-    if sheet.start is None:
-        return Cells(rows, lines, "")
-    limits.require_within(sheet.end[0] + 1, limits.ROWS, "rows")
-    limits.require_within((sheet.end[0] + 1) * (sheet.end[1] + 1), limits.CELLS, "cells")
+def _cells(sheet: Any, markup: Markup) -> Cells:
+    height, width = (0, 0) if sheet.start is None else (sheet.end[0] + 1, sheet.end[1] + 1)
+    limits.require_within(height, limits.ROWS, "rows")
+    limits.require_within(height * width, limits.CELLS, "cells")
     texts = _Texts()
-    for number, values in enumerate(sheet.iter_rows()):
-        values = [""] * (sheet.end[1] + 1 - len(values)) + values  # empty columns on the left
+    per_cent, early_dates = defaultdict(list), defaultdict(list)
+    for number, column in markup.per_cent:
+        per_cent[number].append(column)
+    for (number, column), days in markup.early_dates.items():
+        early_dates[number].append((column, days))
+    day_zero = datetime.datetime.combine(markup.day_zero, datetime.time())
+
+    rows: dict[int, list[str]] = {}
+    for number, values in enumerate(sheet.iter_rows() if height else ()):
+        values = [""] * (width - len(values)) + values  # empty columns on the left
         row = list(map(texts.__getitem__, values))
         for column in per_cent.get(number, ()):
-            if column < len(values) and type(values[column]) in (int, float):
+            if column < width and type(values[column]) in (int, float):
                 row[column] = f"{100 * values[column]:.12g}%"
+        for column, days in early_dates.get(number, ()):
+            if isinstance(values[column], datetime.time):
+                row[column] = _text(day_zero + datetime.timedelta(days))
         while row and not row[-1]:
             row.pop()
         if row:
-            rows.append(row)
-            lines.append(number + 1)
-    return Cells(rows, lines, "")
+            rows[number + 1] = row
+    for number, column in markup.uncalculated:
+        row = rows.setdefault(number + 1, [])
+        row += [""] * (column + 1 - len(row))
+        row[column] = UNCALCULATED
+
+    merged: dict[int, dict[int, int]] = defaultdict(dict)
+    for (number, first), (_, last) in markup.merged:
+        if last > first:
+            merged[number + 1][first] = last
+    lines = sorted(rows)
+    return Cells([rows[line] for line in lines], lines, "", dict(merged), markup.day_zero)
 
 
 class _Texts(dict[Any, str]):

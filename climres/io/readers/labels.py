@@ -1,16 +1,17 @@
 """Columns that label rows by a year, a month or a day."""
 
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
 from climres import vocabulary
 from climres.compiled import Ints
-from climres.errors import InputError
+from climres.errors import InputError, listing
+from climres.io.text.dates import month_and_day
+from climres.io.text.headings import month_headings, names_a_summary
+from climres.io.text.numbers import require_calculated
+from climres.io.text.repeated_labels import DITTO, repeated
 from climres.io.text.table import Table
-
-_DITTO = ("", '"', "''", "〃")
 
 
 def named_column(table: Table, pattern: str) -> int | None:
@@ -26,6 +27,7 @@ def whole_numbers(
 ) -> Ints:
     """A column of years, months or days."""
     cells, known = table.cells(column), {}
+    require_calculated(cells, table.place)
     for cell in dict.fromkeys(cells):
         number = vocabulary.whole_number(cell, year=what == "year")
         known[cell] = by_name(cell) if number is None and by_name else number
@@ -35,8 +37,13 @@ def whole_numbers(
 
 
 def month_labels(table: Table, column: int) -> Ints:
-    """A column of months: numbers, names or Roman numerals."""
-    return whole_numbers(table, column, "month", vocabulary.month_number)
+    """A column of months: numbers, names, Roman numerals, or dates that are shown as months."""
+    return whole_numbers(table, column, "month", month_label)
+
+
+def month_label(cell: str) -> int | None:
+    date = month_and_day(cell)
+    return date[0] if date else vocabulary.month_number(cell)
 
 
 def year_labels(table: Table, column: int) -> tuple[Ints, bool]:
@@ -55,31 +62,43 @@ def holds_spans(table: Table, column: int) -> bool:
     return all(label and label[1] for label in labels)
 
 
+def require_one_label(table: Table, columns: Iterable[int]) -> None:
+    """Ask which series is meant, if any of `columns` tells the rows of several apart."""
+    for column in columns:
+        labels = list(dict.fromkeys(filter(None, table.cells(column))))
+        if len(labels) > 1:
+            raise InputError(
+                "its rows are of several series. Set where to choose one by "
+                f"'{table.names[column]}': {listing(map(repr, labels), 'or')}."
+            )
+
+
 def without_totals(table: Table) -> Table:
-    """`table` without rows such as "1980, Total", where a month or a day should stand."""
-    for pattern in (vocabulary.MONTH, vocabulary.DAY):
-        if (column := named_column(table, pattern)) is not None:
+    """`table` without rows such as "1980, Total", where a year, a month or a day should stand."""
+    patterns = (vocabulary.YEAR, vocabulary.MONTH, vocabulary.DAY)
+    columns = {named_column(table, pattern) for pattern in patterns}
+    for column in range(min(month_headings(table.names), default=0)):
+        if sum(bool(vocabulary.year_label(cell)) for cell in set(table.cells(column))) > 1:
+            columns.add(column)
+    totals: set[int] = set()
+    for column in columns:
+        if column is not None:
             cells = table.cells(column)
-            totals = {cell for cell in set(cells) if vocabulary.is_word(vocabulary.SUMMARY, cell)}
-            rows = [row for row, cell in enumerate(cells) if cell not in totals]
-            if totals and rows:
-                table = table.only(rows)
-    return table
+            words = set(filter(names_a_summary, set(cells)))
+            totals.update(row for row, cell in enumerate(cells) if cell in words)
+    if not 0 < len(totals) < len(table.rows):
+        return table
+    table = table.noting_totals([table.lines[row] for row in totals])
+    return table.only([row for row in range(len(table.rows)) if row not in totals])
 
 
 def with_labels_repeated(table: Table) -> Table:
-    """`table` with a year or month on every row, where it is written once or its cells merged."""
-    for pattern in (f"{vocabulary.YEAR}|season", vocabulary.MONTH):
+    """`table` with a time on every row, where it is written once or its cells are merged."""
+    for pattern in (f"{vocabulary.YEAR}|season", vocabulary.MONTH, "date|datum|fecha|data|tarih"):
         column = named_column(table, pattern)
         if column is None or vocabulary.plain(table.names[column]) == "mm":
             continue
         cells = table.cells(column)
-        if cells[0] in _DITTO or 2 * sum(cell in _DITTO for cell in cells) < len(cells):
-            continue
-        rows, label = [], ""
-        for row, cell in zip(table.rows, cells, strict=True):
-            label = label if cell in _DITTO else cell
-            padding = [""] * (column - len(row))
-            rows.append([*row[:column], *padding, label, *row[column + 1 :]])
-        table = replace(table, rows=rows)
+        if cells[0] not in DITTO and 2 * sum(cell in DITTO for cell in cells) >= len(cells):
+            table = repeated(table, column)
     return table

@@ -19,6 +19,7 @@ from climres.io.readers.labels import (
 from climres.io.readers.water_years import calendar_years
 from climres.io.source import SeriesSource
 from climres.io.text import dates
+from climres.io.text.numbers import require_calculated
 from climres.io.text.table import Table
 
 _DAY = np.timedelta64(1, "D")
@@ -72,6 +73,8 @@ def row_times(table: Table, source: SeriesSource) -> Time:
         return _with_clock(table, _from_parts(table, parts, source))
     if not source.date_format and (unnamed := _time_by_content(table, source)):
         return unnamed
+    for column in range(min(len(table.names), 3)):
+        require_calculated(table.cells(column), table.place)
     form = f" of the form '{source.date_format}'" if source.date_format else ""
     raise NoDatesError(
         f"no dates{form} were found in the columns {listing(map(repr, table.names))}. Set "
@@ -143,6 +146,8 @@ def _date_columns(table: Table, parts: _Parts | None, date_format: str | None) -
             return 2 * sum(dates.fits_format(cell, date_format) for cell in cells) > len(cells)
         if parts and column == parts.year and holds_spans(table, column):
             return False
+        if parts and column == parts.month and _recurs_each_year(table, column, parts.year):
+            return False
         return 2 * sum(map(dates.is_date, cells)) > len(cells)
 
     dated = list(filter(holds_dates, range(min(len(table.names), _MOST_COLUMNS))))
@@ -158,6 +163,12 @@ def _date_columns(table: Table, parts: _Parts | None, date_format: str | None) -
     return list(dict.fromkeys(dated))
 
 
+def _recurs_each_year(table: Table, column: int, year: int) -> bool:
+    """As twelve dates do that a spreadsheet shows as Jan to Dec. Their own year means nothing."""
+    cells = table.cells(column)
+    return len(set(cells)) <= 12 < len(set(zip(cells, table.cells(year), strict=True)))
+
+
 def _chosen_time(
     table: Table, dated: list[int], parts: _Parts | None, source: SeriesSource
 ) -> Time:
@@ -166,7 +177,7 @@ def _chosen_time(
     if named is not None:
         time = _from_cells(table, [named], source)
         if len(dated) > 1:
-            time = time._replace(notes=(f"the dates in '{table.names[named]}'",))
+            time = time._replace(notes=(f"the dates in '{table.names[named]}'", *time.notes))
         return time._replace(columns=list(dated))
 
     time = _from_cells(table, dated[:1], source)
@@ -209,8 +220,10 @@ def _disagree(time: Time, other: Time) -> bool:
 
 def _from_cells(table: Table, columns: list[int], source: SeriesSource) -> Time:
     cells = [" ".join(parts) for parts in zip(*map(table.cells, columns), strict=True)]
-    parsed = dates.parse_dates(cells, table.place, source.date_order, source.date_format)
-    return Time(parsed.stamps, parsed.whole_months, list(columns), in_utc=parsed.in_utc)
+    parsed = dates.parse_dates(
+        cells, table.place, source.date_order, source.date_format, table.day_zero
+    )
+    return Time(parsed.stamps, parsed.whole_months, list(columns), parsed.notes, parsed.in_utc)
 
 
 def _from_parts(table: Table, parts: _Parts, source: SeriesSource) -> Time:

@@ -1,5 +1,6 @@
 """Tables in which time runs across as well as down: a column for each month, day or year."""
 
+import re
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -11,14 +12,28 @@ from climres.compiled import Ints
 from climres.errors import InputError, collect_warnings, listing, warn
 from climres.gate.kinds import Kind
 from climres.gate.record import Record
-from climres.io.readers.labels import month_labels, named_column, whole_numbers, year_labels
+from climres.io.readers.dates_across import row_record
+from climres.io.readers.labels import (
+    month_label,
+    month_labels,
+    named_column,
+    require_one_label,
+    whole_numbers,
+    year_labels,
+)
 from climres.io.readers.times import NoDatesError, row_times, stated_date_columns
 from climres.io.readers.values import check_dry_marks, unit_of, with_marks
 from climres.io.readers.water_years import first_month, starting_years
 from climres.io.source import SeriesSource
-from climres.io.text.dates import exist, is_date, stamps_from
-from climres.io.text.headings import day_headings, month_headings, year_headings
-from climres.io.text.numbers import is_number
+from climres.io.text.dates import exist, is_date, month_and_day, stamps_from
+from climres.io.text.headings import (
+    date_headings,
+    day_headings,
+    month_headings,
+    names_a_time,
+    year_headings,
+)
+from climres.io.text.numbers import is_number, require_calculated
 from climres.io.text.table import Table
 
 _TOTAL = f"{vocabulary.SUMMARY}|{vocabulary.YEAR}"
@@ -37,6 +52,8 @@ class _Grid(NamedTuple):
 
 def yearbook_record(table: Table, source: SeriesSource, kind: Kind) -> Record | None:
     """The series in the table's cells, or None if it has an ordinary row for each time."""
+    if (dated := date_headings(table.names)) and not _has_a_row_for_each_year(table, dated[0]):
+        return row_record(table, dated, source, kind)
     # A format is that of whole dates, which only a table with the days across has down its side.
     layouts = (
         [_days_across] if source.date_format else [_months_across, _days_across, _years_across]
@@ -47,6 +64,17 @@ def yearbook_record(table: Table, source: SeriesSource, kind: Kind) -> Record | 
                 warn(f"column has no effect on a table with {grid.layout}.")
             return _record(grid, source, kind)
     return None
+
+
+def _has_a_row_for_each_year(table: Table, first: int) -> bool:
+    """Then twelve dates, from column `first` on, only name the months."""
+    if not month_headings(table.names):
+        return False
+    if named_column(table, vocabulary.YEAR) is not None:
+        return True
+    # Stations may be numbered like years, but then a heading says what they are.
+    is_label = vocabulary.is_word(r".*\b(station|gauge|site|code|id|no|nr)\b.*", table.names[0])
+    return first > 0 and len(table.rows) > 1 and not is_label and _holds_years(table, first - 1)
 
 
 def _months_across(table: Table, source: SeriesSource) -> _Grid | None:
@@ -68,6 +96,7 @@ def _months_across(table: Table, source: SeriesSource) -> _Grid | None:
     if not year_columns:
         if any(is_date(cell) for cell in table.rows[0]):
             return None
+        require_calculated(table.cells(0), table.place)
         raise InputError(
             "the table has a column for each month, but none of four-digit years. Write each "
             "row's year as 1980 or 1980/81."
@@ -133,6 +162,14 @@ def _holds_years(table: Table, column: int) -> bool:
     return 2 * sum(bool(vocabulary.year_label(c)) for c in table.cells(column)) > len(table.rows)
 
 
+def _holds_times(table: Table, column: int) -> bool:
+    """Whether `column` is named for a time or, having no name, holds years, months or days."""
+    if not table.names[column].startswith("column "):
+        return names_a_time(table.names[column])
+    has_months = all(map(vocabulary.month_number, table.cells(column)))
+    return has_months or _holds_years(table, column) or _holds_days(table, column)
+
+
 def _row_years(table: Table, columns: list[int], first: int, source: SeriesSource) -> Ints:
     """The calendar year in which each row starts."""
     named = [c for c in columns if vocabulary.is_word(vocabulary.YEAR, table.names[c])]
@@ -183,9 +220,18 @@ def _years_across(table: Table, source: SeriesSource) -> _Grid | None:
         month = 0
     cells = table.cells(month)
     rows = [i for i, cell in enumerate(cells) if not vocabulary.is_word(_TOTAL, cell)]
-    if 2 * sum(bool(vocabulary.month_number(cells[i])) for i in rows) <= len(rows):
+    # A spreadsheet shows the dates of any one year as "Jan" or "1 Jan".
+    dates = [date for i in rows[:400] if (date := month_and_day(cells[i]))]
+    is_one_year = len(set(dates)) == len(dates) == len(rows) >= 12
+    are_dates = is_one_year and len(labels) > 2 and source.column is None
+    label_of = month_label if are_dates else vocabulary.month_number
+    if 2 * sum(bool(label_of(cells[i])) for i in rows) <= len(rows):
         return None  # the names are stations' numbers
-    table = table.only(rows)
+    totals = [table.lines[i] for i in set(range(len(cells))) - set(rows)]
+    table = table.only(rows).noting_totals(totals)
+    for column, name in enumerate(table.names):
+        if column not in labels and re.fullmatch(r"[12]\d{3}\D+", name):
+            warn(f"the column '{name}' was left out. If it holds a year, name it {name[:4]}.")
 
     months = month_labels(table, month)
     first = first_month(np.zeros_like(months), months) or 1
@@ -198,6 +244,8 @@ def _years_across(table: Table, source: SeriesSource) -> _Grid | None:
     years = np.array([year for year, _ in labels.values()])
     years = starting_years(years, first, "start" if are_spans else source.year_label, "")
     days = None if day is None else whole_numbers(table, day, "day")[:, None]
+    if are_dates and len(dates) > 12:
+        days = np.array(dates)[:, 1:]
     months = months[:, None]
     layout = "a column for each year"
     return _Grid(table, list(labels), years + (months < first), months, days, layout)
@@ -231,6 +279,10 @@ def _record(grid: _Grid, source: SeriesSource, kind: Kind) -> Record:
 
     numbers = table.parse(cells, rows=row.tolist())
     stamps = stamps_from(year, month, day, np.zeros_like(day), lambda i: table.place(row[i]))
+    present = np.isfinite(numbers.values)
+    readings = set(zip(stamps[present].tolist(), numbers.values[present].tolist(), strict=True))
+    if len(readings) > np.unique(stamps[present]).size:
+        require_one_label(table, [c for c in range(grid.columns[0]) if not _holds_times(table, c)])
     units = {unit.factor for column in grid.columns if (unit := table.unit(column))}
     if len(units) > 1:
         raise InputError("its columns have different units. Give them all the same one.")

@@ -8,8 +8,8 @@ from climres.io.text.cells import SPACES
 from climres.io.text.numbers import is_gap, is_number
 from climres.io.text.table import Table
 
-_REMARK = r"(.* )?(remarks?|notes?|comments?|bemerkung\w*|observaciones|remarques?|source|info)"
-_FLAG = r"(.* )?(flags?|quality|qc|codes?|status|symbol)"
+REMARK = r"(.* )?(remarks?|notes?|comments?|bemerkung\w*|observaciones|remarques?|source|info)"
+FLAG = r"(.* )?(flags?|quality|qc|codes?|status|symbol)"
 _COMMA_REMEDY = "A number with a comma in it needs quotes, or semicolons between the columns."
 _MOST_FLAG_CODES = 5
 
@@ -47,7 +47,7 @@ def _check_remarks(table: Table) -> None:
         if not numbered or not all(splits):
             continue
         has_codes = len({cells[i] for i in numbered}) <= _MOST_FLAG_CODES
-        is_remark = vocabulary.is_word(_REMARK, table.names[column])
+        is_remark = vocabulary.is_word(REMARK, table.names[column])
         if is_remark or not (has_codes and 2 * len(numbered) > len(cells)):
             warn(
                 f"{table.place(numbered[0])}: '{splits[0]}' was read as two values, which leaves "
@@ -57,7 +57,7 @@ def _check_remarks(table: Table) -> None:
 
 
 def _is_for_text(sample: Table, column: int) -> bool:
-    if vocabulary.is_word(f"{_REMARK}|{_FLAG}", sample.names[column]):
+    if vocabulary.is_word(f"{REMARK}|{FLAG}", sample.names[column]):
         return True
     filled = [cell for cell in sample.cells(column) if not is_gap(cell)]
     words = [cell for cell in filled if len(cell) > 1 and cell[0].isalpha()]

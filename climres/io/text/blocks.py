@@ -4,9 +4,9 @@ import re
 from dataclasses import dataclass, field
 
 from climres import vocabulary
-from climres.errors import InputError, listing
+from climres.errors import InputError, listing, warn
 from climres.io.text.cells import SPACES, Cells
-from climres.io.text.headings import day_headings, month_headings
+from climres.io.text.headings import day_headings, month_headings, names_a_summary
 from climres.io.text.numbers import is_number
 from climres.io.text.table import Table
 from climres.units import split_name
@@ -21,13 +21,18 @@ class _Block:
     titles: list[str]
     rows: list[list[str]] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)
+    strays: list[int] = field(default_factory=list)
+    """The lines with values, but with no day, month or word such as "Total" at their side."""
 
 
 def joined_blocks(cells: Cells, header_row: int | None) -> Table | None:
     """The blocks as one table with a column of years, or None for any other layout."""
     for position, row in enumerate(cells.rows[:_TITLE_ROWS]):
         if header_row in (None, cells.lines[position]) and _opens_block(cells, position):
-            return _joined(cells, position, _with_corner(row))
+            if header_row is None:  # the first year may be too short to be recognised
+                alike = (i for i in range(position) if cells.rows[i][1:] == row[1:])
+                position = next(alike, position)
+            return _joined(cells, position, _with_corner(cells.rows[position]))
     return None
 
 
@@ -63,6 +68,7 @@ def _joined(cells: Cells, header: int, names: list[str]) -> Table:
     across_months, headings = bool(month_headings(names)), _headings(names)
     preamble = [" ".join(row) for row in cells.rows[:header]]
     blocks: list[_Block] = []
+    strays: list[int] = []
     titles, seen = [*preamble, names[0]], set[int]()
     for row, line in zip(cells.rows[header + 1 :], cells.lines[header + 1 :], strict=True):
         key = _key(row, across_months)
@@ -75,10 +81,12 @@ def _joined(cells: Cells, header: int, names: list[str]) -> Table:
         elif key is None:
             if sum(map(is_number, row)) < 6:  # not a row of totals
                 titles.append(" ".join(row))
+            elif not names_a_summary(row[0]):
+                (blocks[-1].strays if seen else strays).append(line)
         else:
             if not seen or key in seen:
-                blocks.append(_Block(titles))
-                seen = set()
+                blocks.append(_Block(titles, strays=strays))
+                seen, strays = set(), []
             if cells.separator == SPACES and len(row) <= max(headings):
                 row = _spread(row, key, headings, across_months, line)
             if any(map(is_number, row[len(names) :])):
@@ -87,6 +95,10 @@ def _joined(cells: Cells, header: int, names: list[str]) -> Table:
             blocks[-1].lines.append(line)
             seen.add(key)
             titles = []
+    for block in blocks:
+        if block.strays and len(block.rows) < (31 if across_months else 12):
+            side = "day" if across_months else "month"
+            warn(f"line {block.strays[0]} has values but names no {side}, and was left out.")
     _require_one_unit(blocks)
     years = _years(blocks)
     return Table(

@@ -1,13 +1,14 @@
 """Splitting text into rows of cells, whatever separates them."""
 
 import csv
+import datetime
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from climres.errors import InputError
 from climres.io import limits
-from climres.io.text.dates import is_date
+from climres.io.text.dates import DAY_ZERO, is_date
 from climres.io.text.numbers import is_gap, is_number
 
 SPACES = " "
@@ -27,6 +28,9 @@ class Cells(NamedTuple):
     lines: list[int]
     separator: str
     """Empty for a workbook."""
+    merged: Mapping[int, dict[int, int]] = {}
+    """By line, the first and last column of the cells that a workbook merges across."""
+    day_zero: datetime.date = DAY_ZERO
 
 
 def split_text(text: str) -> Cells:

@@ -14,6 +14,8 @@ from climres.calendar import days_in_months, month_numbers, month_starts
 from climres.compiled import Bools, Ints
 from climres.errors import InputError, warn
 from climres.gate.record import Stamps
+from climres.io.text.numbers import require_calculated
+from climres.io.text.swapped_dates import unswapped
 from climres.units import SECONDS_PER_DAY
 from climres.vocabulary import month_named, roman_month
 
@@ -26,7 +28,9 @@ _FILLERS = re.compile(
     r"(?<=\d)(st|nd|rd|th|er|m)(?![a-z])|\b(de|of|(mon|tue|wed|thu|fri|sat|sun)[a-z]*)\b|[年月日]",
     re.IGNORECASE,
 )
-_SERIAL_ZERO = datetime.datetime(1899, 12, 30)
+DAY_ZERO = datetime.date(1899, 12, 30)
+"""A spreadsheet counts its days from here, unless it says otherwise."""
+_SERIAL = re.compile(r"\d{5}([.,]\d+)?")
 _MOST_TITLE_ROWS = 30
 _ORDERS = {"dmy": (2, 1, 0), "mdy": (2, 0, 1), "ymd": (0, 1, 2)}
 
@@ -48,11 +52,20 @@ class Dates(NamedTuple):
     whole_months: bool
     """The cells name months, not days."""
     in_utc: bool = False
+    notes: tuple[str, ...] = ()
 
 
 def is_date(cell: str) -> bool:
     """Whether `cell` is a date that could not be taken for a number."""
     return not re.fullmatch(r"\d+([.,]\d+)?", cell) and _split(cell) is not None
+
+
+def month_and_day(cell: str) -> tuple[int, int] | None:
+    """The month and day of a date that leaves no doubt of their order. A whole month has day 0."""
+    date = _split(cell) if is_date(cell) else None
+    if date and not date.open_order and 1 <= date.second <= 12:
+        return date.second, date.third
+    return None
 
 
 def clock_seconds(cell: str) -> int | None:
@@ -68,19 +81,25 @@ def parse_dates(
     place: Callable[[int], str],
     order: str | None,
     date_format: str | None = None,
+    day_zero: datetime.date = DAY_ZERO,
 ) -> Dates:
     """The dates of a column. `place` names a row."""
+    require_calculated(cells, place)
+    notes = []
+    since = f"a spreadsheet's count of days since {max(day_zero.year, 1900)}"
     if date_format:
         dates = [_formatted(cell, date_format) for cell in cells]
     elif _are_early_serials(cells):
-        dates = [_split(f"{int(cell):05d}") if cell else None for cell in cells]
-        warn(f"dates such as '{cells[0]}' were read as a spreadsheet's count of days since 1900.")
+        dates = [_serial(cell, day_zero) for cell in cells]
+        warn(f"dates such as '{cells[0]}' were read as {since}.")
     else:
-        dates = [_split(cell) for cell in cells]
+        dates = [_serial(c, day_zero) if _SERIAL.fullmatch(c) else _split(c) for c in cells]
+        if serial := next(filter(_SERIAL.fullmatch, cells), None):
+            notes.append(f"dates such as {serial} as {since}")
     if None in dates:
         row = dates.index(None)
         message = f"{place(row)}: {_not_a_date(cells[row], date_format)}"
-        if row < _MOST_TITLE_ROWS and cells[row] and dates[-1] is not None:
+        if row < _MOST_TITLE_ROWS and dates[-1] is not None and re.search(r"\w", cells[row]):
             message += " If the table starts lower down, set header_row to the line above its rows."
         raise InputError(message)
     table = np.array(dates, dtype=np.int64)
@@ -100,12 +119,16 @@ def parse_dates(
     year, month, day = readings[_chosen_order(readings, cells, place)]
     if short_year.any():
         warn(f"its two-digit years were read as {year.min()} to {year.max()}.")
+    # A stated order is all there is to go by, where no day is above 12.
+    is_as_stated = (date_format or (order and open_order.all())) and day.max() <= 12
+    if exist(year, month, day).all() and not is_as_stated:
+        month, day = unswapped(year, month, day, open_order, place)
 
     stamps = stamps_from(year, month, day, seconds, place)
     if np.ptp(offset_s) and _is_sub_daily(stamps):
         # Hours go to standard time. A day or a month is the one that its local date names.
         stamps = stamps - (offset_s - offset_s.min()).astype("timedelta64[s]")
-    return Dates(stamps, not day.any(), in_utc=bool(zoned.all() and not offset_s.any()))
+    return Dates(stamps, not day.any(), bool(zoned.all() and not offset_s.any()), tuple(notes))
 
 
 def fits_format(cell: str, date_format: str) -> bool:
@@ -143,6 +166,13 @@ def _formatted(cell: str, date_format: str) -> _Date | None:
 def _not_a_date(cell: str, date_format: str | None) -> str:
     if not cell.strip():
         return "the date is missing. Write it as 1980-10 or 1980-10-31."
+    if not cell.strip("#"):
+        return (
+            f"'{cell[:40]}' is not a date, but what a spreadsheet shows for one that does not fit "
+            "its column or lies before 1900. Widen the column, or write it as text: 1897-10-31."
+        )
+    if cell == "00:00:00":
+        return "the cell holds no day, as with a date before 1900. Write it as text: 1897-10-31."
     if date_format:
         return f"'{cell[:40]}' is not a date of the form '{date_format}'."
     return (
@@ -159,6 +189,13 @@ def _are_early_serials(cells: Sequence[str]) -> bool:
     could_be_years = numbers.max() < 3000 and (np.abs(np.diff(numbers)) < 28).any()
     could_end_in_months = ((numbers % 100 >= 1) & (numbers % 100 <= 12)).all()
     return bool(366 < numbers.min() < 10_000 and not could_be_years and not could_end_in_months)
+
+
+def _serial(cell: str, day_zero: datetime.date) -> _Date:
+    """The date of 29525.25, a spreadsheet's count of days."""
+    days, minutes = divmod(round(1440 * float(cell.replace(",", "."))), 1440)
+    date = day_zero + datetime.timedelta(days)
+    return _Date(date.year, date.month, date.day, seconds=60 * minutes)
 
 
 def _is_sub_daily(stamps: Stamps) -> bool:
@@ -273,12 +310,8 @@ def _split_day(text: str) -> _Date | None:
     if match := re.fullmatch(r"(\d{4})(\d\d)(?:(\d\d)(\d\d)(\d\d)?)?", text):
         seconds = 3600 * int(match[4] or 0) + 60 * int(match[5] or 0)
         return _Date(int(match[1]), int(match[2]), int(match[3] or 0), seconds=seconds)
-    # 29525.25, a spreadsheet's count of days
-    if re.fullmatch(r"\d{5}([.,]\d+)?", text):
-        minutes = round(1440 * float(text.replace(",", ".")))
-        stamp = _SERIAL_ZERO + datetime.timedelta(minutes=minutes)
-        seconds = 3600 * stamp.hour + 60 * stamp.minute
-        return _Date(stamp.year, stamp.month, stamp.day, seconds=seconds)
+    if _SERIAL.fullmatch(text):
+        return _serial(text, DAY_ZERO)
     # 1980.5 is a number, and no date holds a sign such as % or =.
     if re.fullmatch(r"\d+[.,]\d", text) or re.search(r"[^\w\s./,'’–-]", text):
         return None

@@ -1,14 +1,40 @@
-"""Column names that are themselves times: the twelve months, the 31 days, or years."""
+"""Column names that are themselves times: the twelve months, the 31 days, years or dates."""
 
 import re
 from collections import defaultdict
 
 from climres import vocabulary
+from climres.io.text.dates import is_date, month_and_day
 from climres.units import split_name
 
 _INITIALS = "JFMAMJJASOND"
 _MOST_COLUMNS = 140
 """Room for 31 days with three flags each."""
+_FEWEST_DATES = 6
+_SUMMARY = (
+    r"((long ?term|period|overall|yearly) )?(\d{4} )?(sub ?)?"
+    rf"({vocabulary.SUMMARY}|med|mlt|promedio|suma|soma|somme|m[ai][xn]im[oa])"
+    r"(( for| of)? \d{4}( \d{2,4})?)?"
+)
+
+
+def names_a_time(cell: str) -> bool:
+    return vocabulary.is_word(vocabulary.ANY_TIME, cell)
+
+
+def names_a_summary(cell: str) -> bool:
+    """Whether `cell` labels a total or a statistic, as "Mean" and "max(1971-2000)" do."""
+    return vocabulary.is_word(_SUMMARY, cell)
+
+
+def date_headings(names: list[str]) -> list[int]:
+    """The columns that dates head, if most are so headed. 1980/81 and its like are years."""
+    if sum(map(is_date, names[:40])) < _FEWEST_DATES:
+        return []
+    columns = [column for column, name in enumerate(names) if is_date(name)]
+    dates = {names[column] for column in columns}
+    are_years = all(map(vocabulary.year_label, dates))
+    return columns if 2 * len(dates) > len(list(filter(None, names))) and not are_years else []
 
 
 def month_headings(names: list[str]) -> dict[int, int]:
@@ -26,6 +52,8 @@ def month_headings(names: list[str]) -> dict[int, int]:
     for column, stem in enumerate(stems):
         if month := vocabulary.month_number(re.sub(r"(?i)^m(onth)?[ _]?(?=\d)", "", stem)):
             months[column] = month
+    if not months:  # a spreadsheet may show dates as Jan to Dec
+        months = {c: date[0] for c in date_headings(names) if (date := month_and_day(names[c]))}
     return months if sorted(months.values()) == list(range(1, 13)) else {}
 
 

@@ -13,6 +13,9 @@ from climres.errors import InputError, counted, warn
 from climres.gate.marks import without_markers
 from climres.units import find_unit
 
+UNCALCULATED = "#UNCALCULATED!"
+"""Stands for a formula without a result. It passes for a gap until its column is used."""
+
 _GAP_WORDS = re.compile(
     r"[-–—.?*_/x ]*|m|na|n[./ ]?[ad]\.?|nan|nat|null|none|missing|no ?data|k\.a\.|s/d"
     r"|#.+[!?]|#n/?[av]",
@@ -72,6 +75,15 @@ def is_trace(cell: str) -> bool:
     return _TRACE.fullmatch(cell) is not None
 
 
+def require_calculated(cells: Sequence[str], place: Callable[[int], str]) -> None:
+    if UNCALCULATED in cells:
+        raise InputError(
+            f"{place(cells.index(UNCALCULATED))} has a formula that was never calculated, as "
+            "happens when a program writes a workbook. Open the file in Excel and save it. In "
+            "LibreOffice, press Ctrl+Shift+F9 before you save."
+        )
+
+
 def decimal_mark(cells: Iterable[str]) -> str | None:
     """The decimal mark that most of `cells` can only be read with, if any cell decides it."""
     votes = dict.fromkeys(_GROUPED, 0)
@@ -103,6 +115,7 @@ def parse_numbers(
         rows = [row for row, cell in enumerate(cells) if cell in some]
         return f"{counted(len(rows), 'value')}, first '{cells[rows[0]]}' in {place(rows[0])}"
 
+    require_calculated(cells, place)
     missing = {str(marker).casefold() for marker in marks.missing} if marks else set()
     distinct = [cell for cell in dict.fromkeys(cells) if cell.casefold() not in missing]
     known = dict.fromkeys(_stated_zeros(distinct, marks), 0.0)

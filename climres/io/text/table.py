@@ -1,13 +1,15 @@
 """A table with named columns, as every reader of text and workbooks returns it."""
 
+import datetime
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from climres.compiled import Floats
-from climres.errors import InputError, located, suggestion
-from climres.io.text.numbers import Marks, Numbers, decimal_mark, parse_numbers
+from climres.errors import InputError, counted, listing, located, suggestion
+from climres.io.text.dates import DAY_ZERO
+from climres.io.text.numbers import Marks, Numbers, decimal_mark, is_number, parse_numbers
 from climres.units import Unit, split_name
 from climres.vocabulary import plain
 
@@ -29,6 +31,9 @@ class Table:
     """Of the series that is read from the table."""
     summaries: list[tuple[int, list[str]]] = field(default_factory=list)
     """The rows of totals and means that are not among `rows`, each with its line."""
+    headings: list[list[str]] = field(default_factory=list)
+    """The headings of which each name is made, where they stand in several rows."""
+    day_zero: datetime.date = DAY_ZERO
 
     def place(self, row: int) -> str:
         return f"{'line' if self.separator else 'row'} {self.lines[row]}"
@@ -71,6 +76,15 @@ class Table:
 
     def find(self, name: str | int) -> int:
         """A column by its name, with or without its unit and in any case; or by number from 1."""
+        if not _positions(self.names, str(name)):
+            # One of a column's headings is enough, if no other column of numbers has it.
+            under = [c for c, parts in enumerate(self.headings) if _positions(parts, str(name))]
+            under = [c for c in under if any(map(is_number, self.cells(c)))] or under
+            if len(under) > 1:
+                choices = listing((repr(self.names[column]) for column in under), "or")
+                raise InputError(f"several columns are headed '{name}'. Choose from {choices}.")
+            if under:
+                return under[0]
         return find_name(self.names, name)
 
     def sample(self, size: int) -> "Table":
@@ -79,6 +93,12 @@ class Table:
 
     def noting(self, note: str) -> "Table":
         return replace(self, notes=(*self.notes, note))
+
+    def noting_totals(self, lines: Sequence[int]) -> "Table":
+        """The table with a note that the totals or means on these lines are not among its rows."""
+        first = f"{'line' if self.separator else 'row'} {min(lines, default=0)}"
+        note = f"without {counted(len(lines), 'row')} of totals or means, first {first}"
+        return self.noting(note) if lines else self
 
     def with_summaries(self) -> "Table":
         """The table with its rows of totals and means, at the end."""
@@ -92,21 +112,27 @@ class Table:
 
 def find_name(names: Sequence[str], name: str | int, what: str = "column") -> int:
     """The position of `name` among `names`."""
+    wanted = str(name)
+    positions = _positions(names, wanted)
+    if len(positions) > 1:
+        raise InputError(
+            f"more than one {what} is named '{name}'. Give its number, such as {positions[0] + 1}."
+        )
+    if positions:
+        return positions[0]
+    if wanted.isdecimal() and 1 <= int(wanted) <= len(names):
+        return int(wanted) - 1
+    raise InputError(f"there is no {what} '{name}'. {suggestion(wanted, filter(None, names))}")
+
+
+def _positions(names: Sequence[str], wanted: str) -> list[int]:
+    """Where `wanted` stands: exactly, or else in any case, or else without its unit."""
 
     def squeezed(text: str) -> str:
         return plain(text).replace(" ", "")
 
-    wanted = str(name)
     for form in (str.strip, squeezed, lambda text: squeezed(split_name(text)[0])):
         target = wanted.strip() if form is str.strip else squeezed(wanted)
-        positions = [i for i, candidate in enumerate(names) if target and form(candidate) == target]
-        if len(positions) > 1:
-            raise InputError(
-                f"more than one {what} is named '{name}'. Give its number, such as "
-                f"{positions[0] + 1}."
-            )
-        if positions:
-            return positions[0]
-    if wanted.isdecimal() and 1 <= int(wanted) <= len(names):
-        return int(wanted) - 1
-    raise InputError(f"there is no {what} '{name}'. {suggestion(wanted, filter(None, names))}")
+        if positions := [i for i, name in enumerate(names) if target and form(name) == target]:
+            return positions
+    return []

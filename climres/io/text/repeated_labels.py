@@ -1,0 +1,65 @@
+"""Labels that are written once, or merged over their rows, and hold until the next."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import pairwise
+
+from climres import vocabulary
+from climres.errors import counted, warn
+from climres.io.text.alignment import FLAG, REMARK
+from climres.io.text.numbers import require_calculated
+from climres.io.text.table import Table
+
+DITTO = ("", '"', "''", "〃", ",,", "-do-", "ditto", "idem")
+_LABELS = (
+    r"scenario|horizon|experiment|member|rcm|gcm|(climate )?model|parameter|variable|units?"
+    r"|(station|site) name"
+)
+
+
+def repeated(table: Table, column: int) -> Table:
+    """`table` with each label of `column` written on the rows below it that have none."""
+    rows, label = [], ""
+    for row, cell in zip(table.rows, table.cells(column), strict=True):
+        label = label if cell in DITTO else cell
+        padding = [""] * (column - len(row))
+        rows.append([*row[:column], *padding, label, *row[column + 1 :]])
+    return replace(table, rows=rows)
+
+
+def with_names_repeated(table: Table, where: Mapping[str, str | int]) -> Table:
+    """`table` with a label on every row, in the columns of `where` and those known as labels."""
+    wanted = {table.find(name): str(label).casefold() for name, label in where.items()}
+    for column, name in enumerate(table.names):
+        is_label = column in wanted or vocabulary.is_word(_LABELS, name)
+        is_note = is_label and vocabulary.is_word(f"{FLAG}|{REMARK}", name)
+        if is_label and _is_written_once(table.cells(column), may_return=not is_note):
+            table = repeated(table, column)
+    _warn_of_unlabelled_rows(table, wanted)
+    return table
+
+
+def _is_written_once(cells: list[str], may_return: bool) -> bool:
+    """A label may return on each page. A flag that does so belongs to its own row alone."""
+    labels = [cell for cell in cells if cell not in DITTO]
+    if cells[0] in DITTO or len(labels) == len(cells):
+        return False
+    if not may_return:
+        return len(set(labels)) == len(labels) > 1
+    return 2 * sum(a == b for a, b in pairwise(cells) if a not in DITTO) < len(labels)
+
+
+def _warn_of_unlabelled_rows(table: Table, wanted: dict[int, str]) -> None:
+    """A row that `where` leaves out only for a blank may belong to the series."""
+    for column, label in wanted.items():
+        cells = table.cells(column)
+        require_calculated(cells, table.place)
+        table = table.only([i for i, cell in enumerate(cells) if cell.casefold() in (label, "")])
+    for column, label in wanted.items():
+        cells = table.cells(column)
+        if label and "" in cells:
+            warn(
+                f"where leaves out {counted(cells.count(''), 'row')} with nothing under "
+                f"'{table.names[column]}', first {table.place(cells.index(''))}. Fill in the "
+                "label of any that belong to the series."
+            )
