@@ -14,6 +14,7 @@ import climres
 from climres import InputError
 from climres.io.readers.series import read
 from climres.io.source import SeriesSource
+from tests.inputs.advice import messages_of
 from tests.support import has, write
 
 MONTHS = pd.Series(np.arange(36) + 20.5, pd.date_range("2001-01", periods=36, freq="MS"))
@@ -354,6 +355,12 @@ def test_a_unit_merged_over_the_months(saved):
     assert_same(flow(saved(rows)))
 
 
+def test_the_date_as_a_group_of_its_own(saved):
+    headings = [["Date", _, "Inflow (hm3)"], ["Year", "Month", "North", "Total"]]
+    path = saved(listed(*headings, row=lambda t, v: [t.year, t.month, 1.5, v]))
+    assert_same(flow(path, column="Total"))
+
+
 def test_a_title_is_no_heading(saved):
     path = saved(listed(["Station", "Snow Creek"], [_, "flow_hm3"]))
     assert_same(flow(path))
@@ -368,6 +375,18 @@ def test_months_across_as_dates(fault):
     assert_same(flow(folder / "yearbook.xlsx", date_columns="Year"), MONTHS - 19)
     rain = climres.read_series(folder / "wide.csv", "precipitation", unit="mm")
     assert_same(rain, MONTHS[:24] + 20)
+
+
+@pytest.mark.parametrize("form", ["%m/%d/%Y", "%d.%m.%Y", "%b-%y"])
+def test_months_across_as_dates_in_text(saved, form):
+    rows = [["Year", *MONTHS.index[:12].strftime(form)], *year_rows()]
+    assert_same(flow(saved(rows), unit="hm3"))
+
+
+def test_days_down_as_dates_and_years_across(saved):
+    days = pd.date_range("2001-01-01", "2003-12-31")
+    rows = [["Day", 2001, 2002, 2003], *([day.date(), *[day.month] * 3] for day in days[:365])]
+    assert_same(flow(saved(rows), unit="m3/s"), month_numbers_in_hm3(days))
 
 
 @pytest.mark.parametrize("suffix", ["csv", "xlsx"])
@@ -420,6 +439,14 @@ def test_a_row_without_a_date_is_named(saved, warned, headings, spoilt, date):
         warned.append(str(error))
     lines = "|".join(str(len(headings) + 1 + row) for row in spoilt)
     assert has(warned, rf"line ({lines})\b")
+
+
+@pytest.mark.parametrize("row", [["####", "####"], ["Dec 2000;4.5"], [_, _, "2000-12", 4.5]])
+@pytest.mark.parametrize("line", [2, 38])
+def test_a_row_in_another_form_is_named(saved, row, line):
+    rows = listed(["date", "flow_hm3"])
+    rows.insert(line - 1, row)
+    assert has(messages_of(partial(flow, saved(rows))), rf"line {line}\b")
 
 
 def test_rows_above_the_names_or_taken_for_them_are_named(saved, warned):

@@ -13,7 +13,7 @@ _BUILT_IN_PER_CENT = {"9", "10"}
 _CHUNK_BYTES = 4_000_000
 _DIMENSION = re.compile(rb'dimension ref="[A-Z]+\d+:([A-Z]+)(\d+)"')
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>/]*>(?!</)')
-_NEGATIVE_CELL = re.compile(rb"<(?:\w+:)?c ([^>]*)><(?:\w+:)?v>(-\d[^<]*)")
+_NEGATIVE_CELL = re.compile(rb'<(?:\w+:)?c ([^>]*?\bs="[^>]*)><(?:\w+:)?v>(-\d[^<]*)')
 _FORMULA_CELL = re.compile(
     rb"<(?:\w+:)?c ([^>]*)>\s*<(?:\w+:)?f\b[^>]*?(?:/>|>[^<]*<[^>]*>)"
     rb"\s*(?:<(?:\w+:)?v\b[^>/]*>([^<]*))?"
@@ -59,9 +59,9 @@ class Archive:
                 marked.per_cent += filter(None, map(_place, styled.findall(chunk)))
             if b"v>-" in chunk:
                 for tag, days in _NEGATIVE_CELL.findall(chunk):
-                    if b' s="' in b" " + tag and b't="str"' not in tag and (place := _place(tag)):
+                    if b't="str"' not in tag and (place := _place(tag)):
                         marked.early_dates[place] = float(days)
-            if re.search(rb"[<:]f[ >/]", chunk):
+            if b"</f>" in chunk or b":f>" in chunk or b"<f " in chunk:
                 formulas += _FORMULA_CELL.findall(chunk)
         marked.uncalculated = self._uncalculated(formulas)
         return marked

@@ -1,5 +1,6 @@
 """Tables with a column for each date, and a row for each series."""
 
+import re
 from dataclasses import replace
 
 from climres import vocabulary
@@ -12,19 +13,20 @@ from climres.io.readers.values import check_dry_marks, unit_of, with_marks
 from climres.io.source import SeriesSource
 from climres.io.text.dates import parse_dates
 from climres.io.text.headings import names_a_summary
-from climres.io.text.numbers import is_number
+from climres.io.text.numbers import is_number, require_calculated
 from climres.io.text.table import Table
 from climres.units import split_name
 
 
 def row_record(table: Table, columns: list[int], source: SeriesSource, kind: Kind) -> Record:
     """The series in one row of `table`, under the dates that head `columns`."""
+    require_calculated(table.names, lambda column: f"the heading of column {column + 1}")
     row = _chosen_row(table, columns[0], source, kind)
     table = with_marks(table.only([row]), source, kind)
     labels = list(filter(None, table.rows[0][: columns[0]]))
-    for column in sorted(set(range(columns[0], len(table.names))) - set(columns)):
+    for column in sorted(set(range(len(table.names))) - set(columns)):
         name = table.names[column]
-        is_faulty_date = any(map(str.isdecimal, name)) and not names_a_summary(name)
+        is_faulty_date = re.search(r"##|\d\d\d\d|^\d", name) and not names_a_summary(name)
         if is_faulty_date and is_number(table.cells(column)[0]):
             warn(f"the heading '{name}' is not a date, so its value was left out.")
     dates = parse_dates(

@@ -7,7 +7,7 @@ import numpy as np
 from climres import vocabulary
 from climres.compiled import Ints
 from climres.errors import InputError, listing
-from climres.io.text.dates import month_and_day
+from climres.io.text.dates import months_and_days
 from climres.io.text.headings import month_headings, names_a_summary
 from climres.io.text.numbers import require_calculated
 from climres.io.text.repeated_labels import DITTO, repeated
@@ -38,12 +38,12 @@ def whole_numbers(
 
 def month_labels(table: Table, column: int) -> Ints:
     """A column of months: numbers, names, Roman numerals, or dates that are shown as months."""
-    return whole_numbers(table, column, "month", month_label)
+    dates = months_and_days(table.cells(column))
 
+    def month_of(cell: str) -> int | None:
+        return dates[cell][0] if cell in dates else vocabulary.month_number(cell)
 
-def month_label(cell: str) -> int | None:
-    date = month_and_day(cell)
-    return date[0] if date else vocabulary.month_number(cell)
+    return whole_numbers(table, column, "month", month_of)
 
 
 def year_labels(table: Table, column: int) -> tuple[Ints, bool]:
@@ -81,11 +81,10 @@ def without_totals(table: Table) -> Table:
         if sum(bool(vocabulary.year_label(cell)) for cell in set(table.cells(column))) > 1:
             columns.add(column)
     totals: set[int] = set()
-    for column in columns:
-        if column is not None:
-            cells = table.cells(column)
-            words = set(filter(names_a_summary, set(cells)))
-            totals.update(row for row, cell in enumerate(cells) if cell in words)
+    for column in (column for column in columns if column is not None):
+        cells = table.cells(column)
+        words = set(filter(names_a_summary, set(cells)))
+        totals.update(row for row, cell in enumerate(cells) if cell in words)
     if not 0 < len(totals) < len(table.rows):
         return table
     table = table.noting_totals([table.lines[row] for row in totals])

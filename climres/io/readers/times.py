@@ -73,6 +73,7 @@ def row_times(table: Table, source: SeriesSource) -> Time:
         return _with_clock(table, _from_parts(table, parts, source))
     if not source.date_format and (unnamed := _time_by_content(table, source)):
         return unnamed
+    require_calculated(table.names, lambda column: f"the heading of column {column + 1}")
     for column in range(min(len(table.names), 3)):
         require_calculated(table.cells(column), table.place)
     form = f" of the form '{source.date_format}'" if source.date_format else ""
@@ -166,7 +167,7 @@ def _date_columns(table: Table, parts: _Parts | None, date_format: str | None) -
 def _recurs_each_year(table: Table, column: int, year: int) -> bool:
     """As twelve dates do that a spreadsheet shows as Jan to Dec. Their own year means nothing."""
     cells = table.cells(column)
-    return len(set(cells)) <= 12 < len(set(zip(cells, table.cells(year), strict=True)))
+    return len(set(cells)) == 12 < len(set(zip(cells, table.cells(year), strict=True)))
 
 
 def _chosen_time(

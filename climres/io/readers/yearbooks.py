@@ -14,7 +14,6 @@ from climres.gate.kinds import Kind
 from climres.gate.record import Record
 from climres.io.readers.dates_across import row_record
 from climres.io.readers.labels import (
-    month_label,
     month_labels,
     named_column,
     require_one_label,
@@ -25,7 +24,7 @@ from climres.io.readers.times import NoDatesError, row_times, stated_date_column
 from climres.io.readers.values import check_dry_marks, unit_of, with_marks
 from climres.io.readers.water_years import first_month, starting_years
 from climres.io.source import SeriesSource
-from climres.io.text.dates import exist, is_date, month_and_day, stamps_from
+from climres.io.text.dates import exist, is_date, months_and_days, stamps_from
 from climres.io.text.headings import (
     date_headings,
     day_headings,
@@ -221,11 +220,11 @@ def _years_across(table: Table, source: SeriesSource) -> _Grid | None:
     cells = table.cells(month)
     rows = [i for i, cell in enumerate(cells) if not vocabulary.is_word(_TOTAL, cell)]
     # A spreadsheet shows the dates of any one year as "Jan" or "1 Jan".
-    dates = [date for i in rows[:400] if (date := month_and_day(cells[i]))]
-    is_one_year = len(set(dates)) == len(dates) == len(rows) >= 12
+    dates = months_and_days(cells[:400])
+    is_one_year = len(set(dates.values())) == len(rows)
     are_dates = is_one_year and len(labels) > 2 and source.column is None
-    label_of = month_label if are_dates else vocabulary.month_number
-    if 2 * sum(bool(label_of(cells[i])) for i in rows) <= len(rows):
+    named = sum(bool(vocabulary.month_number(cells[i])) for i in rows)
+    if 2 * named <= len(rows) and not are_dates:
         return None  # the names are stations' numbers
     totals = [table.lines[i] for i in set(range(len(cells))) - set(rows)]
     table = table.only(rows).noting_totals(totals)
@@ -243,9 +242,9 @@ def _years_across(table: Table, source: SeriesSource) -> _Grid | None:
         )
     years = np.array([year for year, _ in labels.values()])
     years = starting_years(years, first, "start" if are_spans else source.year_label, "")
-    days = None if day is None else whole_numbers(table, day, "day")[:, None]
+    days = None if day is None or are_dates else whole_numbers(table, day, "day")[:, None]
     if are_dates and len(dates) > 12:
-        days = np.array(dates)[:, 1:]
+        days = np.array([dates[cells[i]] for i in rows])[:, 1:]
     months = months[:, None]
     layout = "a column for each year"
     return _Grid(table, list(labels), years + (months < first), months, days, layout)

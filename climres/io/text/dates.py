@@ -3,7 +3,7 @@
 import datetime
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
 from itertools import compress
 from typing import NamedTuple
@@ -60,12 +60,17 @@ def is_date(cell: str) -> bool:
     return not re.fullmatch(r"\d+([.,]\d+)?", cell) and _split(cell) is not None
 
 
-def month_and_day(cell: str) -> tuple[int, int] | None:
-    """The month and day of a date that leaves no doubt of their order. A whole month has day 0."""
-    date = _split(cell) if is_date(cell) else None
-    if date and not date.open_order and 1 <= date.second <= 12:
-        return date.second, date.third
-    return None
+def months_and_days(cells: Iterable[str]) -> dict[str, tuple[int, int]]:
+    """The month and day of each date among `cells`, if they go through all twelve months."""
+    dates = {cell: date for cell in set(cells) if is_date(cell) and (date := _split(cell))}
+    for _, month, day in (_ORDERS["dmy"], _ORDERS["mdy"]):
+        reading = {
+            cell: (date[month], date[day]) if date.open_order else (date.second, date.third)
+            for cell, date in dates.items()
+        }
+        if {number for number, _ in reading.values()} == set(range(1, 13)):
+            return reading
+    return {}
 
 
 def clock_seconds(cell: str) -> int | None:
@@ -99,7 +104,7 @@ def parse_dates(
     if None in dates:
         row = dates.index(None)
         message = f"{place(row)}: {_not_a_date(cells[row], date_format)}"
-        if row < _MOST_TITLE_ROWS and dates[-1] is not None and re.search(r"\w", cells[row]):
+        if row < _MOST_TITLE_ROWS and dates[-1] is not None and re.search(r"[^\W0]", cells[row]):
             message += " If the table starts lower down, set header_row to the line above its rows."
         raise InputError(message)
     table = np.array(dates, dtype=np.int64)

@@ -5,7 +5,7 @@ from itertools import product
 from typing import NamedTuple
 
 from climres.io.text.headings import day_headings, month_headings, names_a_time, year_headings
-from climres.units import Unit, find_unit, split_name
+from climres.units import Unit, split_name
 
 _MOST_ROWS = 4
 
@@ -75,18 +75,25 @@ def _unit_in(heading: str) -> Unit | None:
     return split_name(heading)[1]
 
 
+def _is_quantity(heading: str) -> bool:
+    """Whether `heading` has a name as well as a unit."""
+    return all(split_name(heading))
+
+
 def _could_be_top(row: HeadingRow) -> bool:
     """Whether `row` is of headings, and no title or line such as "Station, 17"."""
     filled = list(filter(None, row.cells))
-    quantities = [cell for cell in filled if _unit_in(cell) and not find_unit(cell)]
-    return any(map(names_a_time, filled)) or (len(filled) > 1 and bool(quantities or row.merged))
+    has_groups = bool(row.merged) or any(map(_is_quantity, filled))
+    return any(map(names_a_time, filled)) or (len(filled) > 1 and has_groups)
 
 
 def _heads_groups(row: HeadingRow, columns: Sequence[int]) -> bool:
-    """Whether `row` leaves the first column free, and has a unit or heads several groups."""
+    """Whether `row` has a unit or heads several groups, and is no title in the first column."""
     filled = [column for column, cell in enumerate(row.cells) if cell]
-    if not filled or filled[0] <= columns[0] or any(cell.endswith(":") for cell in row.cells):
+    if not filled or any(cell.endswith(":") for cell in row.cells):
         return False
+    if filled[0] <= columns[0]:  # as "Date" stands over "Year" and "Month"
+        return names_a_time(row.cells[filled[0]]) and any(map(_is_quantity, row.cells))
     is_spread = len(filled) > 1 and (bool(row.merged) or filled[-1] - filled[0] >= len(filled))
     return is_spread or any(map(_unit_in, row.cells))
 

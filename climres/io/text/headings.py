@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 
 from climres import vocabulary
-from climres.io.text.dates import is_date, month_and_day
+from climres.io.text.dates import is_date, months_and_days
 from climres.units import split_name
 
 _INITIALS = "JFMAMJJASOND"
@@ -13,7 +13,8 @@ _MOST_COLUMNS = 140
 _FEWEST_DATES = 6
 _SUMMARY = (
     r"((long ?term|period|overall|yearly) )?(\d{4} )?(sub ?)?"
-    rf"({vocabulary.SUMMARY}|med|mlt|promedio|suma|soma|somme|m[ai][xn]im[oa])"
+    rf"({vocabulary.SUMMARY}|med|mlt|promedio|suma|soma|somme|m(ax|in)im[oa]"
+    r"|(st|std|standard) ?dev(iation)?)"
     r"(( for| of)? \d{4}( \d{2,4})?)?"
 )
 
@@ -52,8 +53,9 @@ def month_headings(names: list[str]) -> dict[int, int]:
     for column, stem in enumerate(stems):
         if month := vocabulary.month_number(re.sub(r"(?i)^m(onth)?[ _]?(?=\d)", "", stem)):
             months[column] = month
-    if not months:  # a spreadsheet may show dates as Jan to Dec
-        months = {c: date[0] for c in date_headings(names) if (date := month_and_day(names[c]))}
+    if not months and date_headings(names):  # a spreadsheet may show dates as Jan to Dec
+        dates = months_and_days(names)
+        months = {column: dates[name][0] for column, name in enumerate(names) if name in dates}
     return months if sorted(months.values()) == list(range(1, 13)) else {}
 
 

@@ -1,11 +1,12 @@
 """Labels that are written once, or merged over their rows, and hold until the next."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
 
 from climres import vocabulary
-from climres.errors import counted, warn
+from climres.errors import InputError, counted, warn
 from climres.io.text.alignment import FLAG, REMARK
 from climres.io.text.numbers import require_calculated
 from climres.io.text.table import Table
@@ -29,7 +30,10 @@ def repeated(table: Table, column: int) -> Table:
 
 def with_names_repeated(table: Table, where: Mapping[str, str | int]) -> Table:
     """`table` with a label on every row, in the columns of `where` and those known as labels."""
-    wanted = {table.find(name): str(label).casefold() for name, label in where.items()}
+    wanted = {}
+    for name, label in where.items():
+        with suppress(InputError):  # the reader that applies `where` refuses an unknown name
+            wanted[table.find(name)] = str(label).casefold()
     for column, name in enumerate(table.names):
         is_label = column in wanted or vocabulary.is_word(_LABELS, name)
         is_note = is_label and vocabulary.is_word(f"{FLAG}|{REMARK}", name)
