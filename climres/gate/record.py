@@ -10,7 +10,7 @@ from climres.calendar import days_in_months, month_numbers
 from climres.compiled import Floats, Ints
 from climres.errors import InputError, warn
 from climres.gate.kinds import Kind, unit_for
-from climres.units import Unit, parse_unit
+from climres.units import Unit, ambiguity, parse_unit, unread_unit
 
 Stamps = NDArray[np.datetime64]
 
@@ -64,15 +64,25 @@ def settled_unit(record: Record, stated: str | None, kind: Kind) -> Unit:
     """The stated unit, or else the file's. It is never guessed from the values."""
     unit = parse_unit(stated) if stated else record.unit
     if unit is None:
-        raise InputError(
-            f"the file gives no unit for '{record.label}'. Set unit to the one that its source "
-            f"states, such as {kind.example_units}."
-        )
+        raise InputError(_why_no_unit(record.label, kind))
     if record.unit and replace(record.unit, text="") != replace(unit, text=""):
         warn(f"'{record.label}' is labelled {record.unit.text}, but was read as {stated}, as set.")
+    if stated and unit.dimension == "length" and kind.dimensions == ("depth",):
+        # A column in feet may be a level, so feet count as a depth of water only if they are set.
+        return replace(unit, dimension="depth", factor=1000 * unit.factor)
     if (fitting := unit_for(kind, unit)) is None:
         raise InputError(
             f"'{record.label}' is in {unit.text}, which is not a unit of {kind.name}. Choose "
             f"another column, or set unit, such as {kind.example_units}."
         )
     return fitting
+
+
+def _why_no_unit(label: str, kind: Kind) -> str:
+    remedy = f"Set unit to the one that its source states, such as {kind.example_units}."
+    text = unread_unit(label)
+    if text is None:
+        return f"the file gives no unit for '{label}'. {remedy}"
+    if doubt := ambiguity(text):
+        return f"the unit of '{label}' {doubt}"
+    return f"'{text}' in '{label}' is not a unit that climres knows. {remedy}"

@@ -155,7 +155,7 @@ def _wrong_unit(written: str, near: dict[Key, str]) -> str:
         return f"{written} cannot be converted. Give it in °C, as {key.name}."
     text = f"{written} has a unit of {given.kind}, where {key.name} needs one of {metric.kind}."
     if others := suffixes_of_kind(metric.kind):
-        return f"{text} End it in {listing((f'_{other}' for other in others), 'or', most=20)}."
+        return f"{text} End it in {listing((f'_{other}' for other in others), 'or', most=30)}."
     return f"{text} Write {key.name} or {key.stem}{IN_US_UNITS.get(key.suffix, key.suffix)}."
 
 

@@ -4,7 +4,7 @@ import math
 from functools import cache
 from typing import NamedTuple
 
-from climres.units import DAYS_PER_YEAR, parse_unit
+from climres.units import DAYS_PER_YEAR, GALLONS_DIFFER, parse_unit
 
 
 class Suffix(NamedTuple):
@@ -23,13 +23,11 @@ def _by_spelling(kind: str, spellings: str) -> dict[str, Suffix]:
     return suffixes
 
 
-_US_GALLON_LITRES, _IMPERIAL_GALLON_LITRES = 3.785411784, 4.54609
 _UNITS = {
     **_by_spelling("volume", "hm3 mcm gl km3 ml m3 ft3 af acre_ft acre_feet taf kaf maf"),
-    **_by_spelling("flow", "m3s cms cumecs ls cfs ft3s kcfs"),
-    "mld": Suffix("flow", 1e-3),
-    "us_mgd": Suffix("flow", _US_GALLON_LITRES / 1000),
-    "imperial_mgd": Suffix("flow", _IMPERIAL_GALLON_LITRES / 1000),
+    **_by_spelling("volume", "mmc bcm dam3 ha_m tmc tmcft mcft cfs_days us_mg imperial_mg"),
+    **_by_spelling("flow", "m3s cms cumecs ls cfs ft3s kcfs cusecs"),
+    **_by_spelling("flow", "mld us_mgd imperial_mgd us_gpm imperial_gpm"),
     **_by_spelling("length", "m ft feet"),
     "mm": Suffix("length", 0.001),
     "cm": Suffix("length", 0.01),
@@ -49,7 +47,10 @@ _UNITS = {
 _DIVISORS = _UNITS | {"day": Suffix("time", 1), "year": Suffix("time", DAYS_PER_YEAR)}
 _QUOTIENTS = {"volume per time": "flow", "volume per area": "length"}
 
-AMBIGUOUS = {"mgd": ("a US gallon is not an imperial one", ("us_mgd", "imperial_mgd"))}
+AMBIGUOUS = {
+    gallons: (GALLONS_DIFFER, (f"us_{gallons}", f"imperial_{gallons}"))
+    for gallons in ("mgd", "gpm", "mg")
+}
 """Why a unit cannot be taken, and those that can."""
 
 IN_US_UNITS = {
