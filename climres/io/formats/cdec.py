@@ -2,7 +2,7 @@
 
 import re
 
-from climres.errors import InputError
+from climres.errors import InputError, warn
 from climres.gate.kinds import Kind
 from climres.io.formats import meanings
 from climres.io.formats.meanings import Interpreted, Quantity, cells_of
@@ -14,8 +14,10 @@ _SENSORS = {
     **dict.fromkeys(("2", "16", "45"), Quantity("precipitation")),
     **dict.fromkeys(("4", "30"), Quantity("temperature")),
     "15": Quantity("storage"),
-    "64": Quantity("evaporation"),
+    **dict.fromkeys(("64", "74"), Quantity("evaporation")),
 }
+_MAXIMUM, _MINIMUM = "31", "32"
+"""The sensors of the day's extremes of air temperature."""
 _RUNNING_TOTALS = ("2", "16")
 """Gauges that add up the season's rain. Only their monthly values are amounts."""
 _OFF_THE_RATING = ("ART", "BRT", "-9997", "-9998")
@@ -30,17 +32,40 @@ def interpret(table: Table, source: SeriesSource, kind: Kind) -> Interpreted:
         return sensor in _SENSORS and _SENSORS[sensor].is_of(kind)
 
     table = meanings.one_station(table, "STATION_ID", "CDEC station")
+    sensors = cells_of(table, "SENSOR_NUMBER")
+    has_extremes = kind.name == "temperature" and {_MINIMUM, _MAXIMUM} <= set(sensors)
+    if has_extremes and not any(map(fits, set(sensors))):
+        return _extremes(table, source)
     table = meanings.one_parameter(table, source, kind, "SENSOR_NUMBER", fits)
-    sensor, title, duration, unit = (
-        meanings.only_value(table, name)
-        for name in ("SENSOR_NUMBER", "SENSOR_TYPE", "DURATION", "UNITS")
-    )
+    sensor, title = (meanings.only_value(table, name) for name in ("SENSOR_NUMBER", "SENSOR_TYPE"))
+    duration = meanings.only_value(table, "DURATION")
+    if sensor in (_MINIMUM, _MAXIMUM):
+        warn(
+            f"CDEC's sensor {sensor} holds an extreme of each day, not the mean. For the mean, "
+            "download sensor 30, or both 31 and 32, and leave SENSOR_NUMBER out of where."
+        )
     if sensor in _RUNNING_TOTALS and duration != "M":
         raise InputError(
             f"CDEC's sensor {sensor} gives the running total of the season. Download sensor 45, "
             "the rain of each day, or the monthly values of sensor 2."
         )
-    table = table.noting(f"sensor {sensor} {title}".strip())
+    table = _decoded(table.noting(f"sensor {sensor} {title}".strip()))
+    return table, meanings.taking_by_default(source, "VALUE")
+
+
+def _extremes(table: Table, source: SeriesSource) -> Interpreted:
+    """The day's minimum and maximum temperature, whose mean the reader takes."""
+    sensors = cells_of(table, "SENSOR_NUMBER")
+    rows = [row for row, sensor in enumerate(sensors) if sensor in (_MINIMUM, _MAXIMUM)]
+    table = _decoded(table.only(rows).noting(f"sensors {_MINIMUM} and {_MAXIMUM}"))
+    is_maximum = [sensors[row] == _MAXIMUM for row in rows]
+    table, names = meanings.with_extremes_side_by_side(table, "DATE TIME", "VALUE", is_maximum)
+    return table, meanings.taking(source, names)
+
+
+def _decoded(table: Table) -> Table:
+    """The table with its unit, plain dates, and gaps where a value is flagged as wrong."""
+    duration, unit = (meanings.only_value(table, name) for name in ("DURATION", "UNITS"))
     table = meanings.with_unit(table, "VALUE", unit)
     dates = [_date(cell, duration) for cell in cells_of(table, "DATE TIME")]
     table = meanings.with_cells(table, "DATE TIME", dates)
@@ -54,8 +79,7 @@ def interpret(table: Table, source: SeriesSource, kind: Kind) -> Interpreted:
     meanings.warn_of_flag("CDEC", wrong, "in error or out of range", kept=False)
     meanings.warn_of_flag("CDEC", [flag == "e" for flag in flags], "estimated", kept=True)
     table = meanings.without_values(table, "VALUE", unrated)
-    table = meanings.without_values(table, "VALUE", wrong)
-    return table, meanings.taking_by_default(source, "VALUE")
+    return meanings.without_values(table, "VALUE", wrong)
 
 
 def _date(cell: str, duration: str) -> str:

@@ -12,6 +12,7 @@ from typing import NamedTuple
 from climres.errors import InputError
 from climres.gate.kinds import Kind
 from climres.io.formats import meanings
+from climres.io.formats.ghcn_totals import MULTIDAY, with_multiday_totals
 from climres.io.formats.meanings import Interpreted, Quantity, cells_of
 from climres.io.formats.rows import agency_table, split_lines
 from climres.io.source import SeriesSource
@@ -28,6 +29,7 @@ _ELEMENTS = {
     "TMIN": Quantity("temperature", "degC", "min"),
     "TMAX": Quantity("temperature", "degC", "max"),
 }
+_KEPT = {*_ELEMENTS, *(element for pair in MULTIDAY.values() for element in pair)}
 _IN_TENTHS = "in the archive's tenths"
 _FIRST_DAY, _DAY_WIDTH = 21, 8
 
@@ -38,6 +40,7 @@ class _Value(NamedTuple):
     date: str
     element: str
     value: str
+    measurement: str
     quality: str
 
 
@@ -53,8 +56,8 @@ def read_by_value(text: str) -> Table:
     for line, row in split_lines(text, separator):
         if len(row) < 6:
             raise InputError(f"line {line} lacks the value or its flags.")
-        station, date, element, value, _, quality, *_ = row
-        values.append(_Value(line, station, date, element, value, quality))
+        station, date, element, value, measurement, quality, *_ = row
+        values.append(_Value(line, station, date, element, value, measurement, quality))
     return _by_day(values)
 
 
@@ -69,18 +72,18 @@ def _dly_values(text: str) -> Iterator[_Value]:
         _, days = monthrange(int(year), int(month))
         for day in range(days):
             field = card[_FIRST_DAY + _DAY_WIDTH * day :][:_DAY_WIDTH]
-            value, quality = field[:5].strip(), field[6:7].strip()
-            yield _Value(line, station, f"{year}-{month}-{day + 1:02d}", element, value, quality)
+            value, flags = field[:5].strip(), (field[5:6].strip(), field[6:7].strip())
+            yield _Value(line, station, f"{year}-{month}-{day + 1:02d}", element, value, *flags)
 
 
 def _by_day(values: Iterable[_Value]) -> Table:
     """A row for each day, under the names of the archive's CSV."""
     days: dict[tuple[str, str], tuple[int, dict[str, str]]] = {}
-    for line, station, date, element, value, quality in values:
-        if element in _ELEMENTS:
+    for line, station, date, element, value, measurement, quality in values:
+        if element in _KEPT:
             _, cells = days.setdefault((station, date), (line, {"STATION": station, "DATE": date}))
             cells[element] = "" if value == "-9999" else value
-            cells[f"{element}_ATTRIBUTES"] = f",{quality},"
+            cells[f"{element}_ATTRIBUTES"] = f"{measurement},{quality},"
     names = list(dict.fromkeys(name for _, cells in days.values() for name in cells))
     rows = [(line, [cells.get(name, "") for name in names]) for line, cells in days.values()]
     return agency_table(names, rows, {}, _IN_TENTHS)
@@ -100,10 +103,10 @@ def interpret(table: Table, source: SeriesSource, kind: Kind) -> Interpreted:
     names = meanings.chosen_names(table, source, kind, _without_short_mean(table))
     in_tenths = _IN_TENTHS in table.notes or _looks_like_tenths(table)
     for name in [name for name in names if name in _ELEMENTS]:
-        flags = cells_of(table, f"{name}_ATTRIBUTES")  # measurement, quality, source
-        failed = [re.match(r"[^,]*, ?[A-Z]", cell) is not None for cell in flags]
-        meanings.warn_of_flag("GHCN", failed, "having failed a check of quality", kept=False)
-        table = meanings.without_marks(meanings.without_values(table, name, failed), name, [-9999])
+        table = _without_rejected(table, name)
+        total, _ = MULTIDAY.get(name, ("", ""))
+        if total and any(cells_of(table, total)):
+            table = with_multiday_totals(_without_rejected(table, total), source, name, in_tenths)
         unit = str(_ELEMENTS[name].unit)
         if in_tenths and f"{name}_ATTRIBUTES" in table.names:
             table = meanings.in_tenths(table, source, name, unit)
@@ -112,9 +115,19 @@ def interpret(table: Table, source: SeriesSource, kind: Kind) -> Interpreted:
     return table, meanings.taking(source, names)
 
 
+def _without_rejected(table: Table, name: str) -> Table:
+    """The table with gaps where a value of the column is missing or failed a check."""
+    flags = cells_of(table, f"{name}_ATTRIBUTES")  # measurement, quality, source
+    failed = [re.match(r"[^,]*, ?[A-Z]", cell) is not None for cell in flags]
+    presumed = [cell.startswith("P,") for cell in flags]
+    meanings.warn_of_flag("GHCN", failed, "having failed a check of quality", kept=False)
+    meanings.warn_of_flag("GHCN", presumed, "missing, but presumed to be zero", kept=True)
+    return meanings.without_marks(meanings.without_values(table, name, failed), name, [-9999])
+
+
 def _looks_like_tenths(table: Table) -> bool:
     """Converted values have a decimal mark. Without rain, whole numbers may be °F."""
-    if not all(meanings.is_whole(table, name) for name in _ELEMENTS):
+    if not all(meanings.is_whole(table, name) for name in _KEPT):
         return False
     rain = {cell for cell in cells_of(table, "PRCP") if cell and cell != "-9999"}
     return all(cell.isdecimal() for cell in rain) and len(rain - {"0"}) > 0

@@ -10,9 +10,22 @@ from climres.gate.kinds import Kind
 from climres.io.source import SeriesSource
 from climres.io.text.table import Table
 from climres.units import find_unit, parse_unit
+from climres.vocabulary import is_word
 
 Interpreted = tuple[Table, SeriesSource]
 """A table of one station with its codes applied, and a source that names the columns to take."""
+
+
+class SeveralSeriesError(InputError):
+    """The rows hold several series, which `where` can tell apart."""
+
+
+class NoSingleColumnError(InputError):
+    """No column is known to hold the series, or several do. `fitting` names those that do."""
+
+    def __init__(self, message: str, fitting: Sequence[str] = ()):
+        super().__init__(message)
+        self.fitting = list(fitting)
 
 
 class Quantity(NamedTuple):
@@ -23,6 +36,8 @@ class Quantity(NamedTuple):
     statistic: Literal["usual", "min", "max"] = "usual"
 
     def is_of(self, kind: Kind) -> bool:
+        if is_word(kind.words, "evaporation"):  # a lake's loss has the name and units of a flow
+            return self.kind == "evaporation"
         return self.kind == kind.name or (self.kind, kind.name) == ("flow", "runoff")
 
 
@@ -83,12 +98,23 @@ def warn_of_flag(agency: str, flagged: Sequence[bool], meaning: str, *, kept: bo
         warn(f"{agency} flags {counted(count, 'value')} as {meaning}: {fate}.")
 
 
+def warn_of_mean_storage(kind: Kind) -> None:
+    """Warn, for a file of monthly means, that a storage is wanted at each month's end."""
+    if kind.name == "storage":
+        warn(
+            "it holds the mean storage of each month, which was taken for the storage at the "
+            "month's end. The record is thus half a month late. Download the daily values instead."
+        )
+
+
 def only_value(table: Table, name: str) -> str:
     """What all rows have in a column that tells one series from another."""
     values = list(dict.fromkeys(cells_of(table, name)))
     if len(values) > 1:
         choices = listing((f"'{value}'" for value in values), "or")
-        raise InputError(f"it holds several series. Set where to choose one {name}: {choices}.")
+        raise SeveralSeriesError(
+            f"it holds several series. Set where to choose one {name}: {choices}."
+        )
     return values[0] if values else ""
 
 
@@ -97,12 +123,16 @@ def one_station(table: Table, name: str, agency: str) -> Table:
     return table.noting(f"{agency} {only_value(table, name)}".strip())
 
 
+def is_set_by_where(table: Table, source: SeriesSource, name: str) -> bool:
+    return table.names.index(name) in map(table.find, source.where)
+
+
 def one_parameter(
     table: Table, source: SeriesSource, kind: Kind, name: str, fits: Callable[[str], bool]
 ) -> Table:
     """The rows whose code in the column `name` stands for `kind`, or those that `where` chose."""
     codes = cells_of(table, name)
-    if name not in table.names or table.names.index(name) in map(table.find, source.where):
+    if name not in table.names or is_set_by_where(table, source, name):
         return table
     fitting = {code for code in set(codes) if fits(code)}
     if not fitting:
@@ -138,9 +168,32 @@ def chosen_names(
     if kind.name == "temperature" and not usual and len(lowest) == len(highest) == 1:
         return lowest + highest
     choices = listing(map(repr, usual or fitting or table.names), "or", most=40)
-    raise InputError(
-        f"no single column is known to be the {kind.name}. If one is, set column to {choices}."
+    raise NoSingleColumnError(
+        f"no single column is known to be the {kind.name}. If one is, set column to {choices}.",
+        usual or fitting,
     )
+
+
+def with_extremes_side_by_side(
+    table: Table, time: str, value: str, is_maximum: Sequence[bool]
+) -> tuple[Table, list[str]]:
+    """Turn rows of minima and rows of maxima into a row for each time, and name its two columns."""
+    pairs: dict[str, dict[bool, str]] = {}
+    lines: dict[str, int] = {}
+    rows = zip(cells_of(table, time), cells_of(table, value), is_maximum, strict=True)
+    for row, (stamp, cell, maximum) in enumerate(rows):
+        lines.setdefault(stamp, table.lines[row])
+        if pairs.setdefault(stamp, {}).setdefault(maximum, cell) != cell:
+            raise InputError(f"{table.place(row)}: {stamp} appears again with another value.")
+    names, unit = [f"{value} min", f"{value} max"], table.unit(table.names.index(value))
+    paired = replace(
+        table,
+        names=[time, *names],
+        rows=[[stamp, pair.get(False, ""), pair.get(True, "")] for stamp, pair in pairs.items()],
+        lines=list(lines.values()),
+        units={1: unit, 2: unit} if unit else {},
+    )
+    return paired, names
 
 
 def taking(source: SeriesSource, names: Sequence[str]) -> SeriesSource:

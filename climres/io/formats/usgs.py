@@ -16,11 +16,13 @@ from climres.io.formats.meanings import (
     only_value,
     taking,
     warn_of_flag,
+    warn_of_mean_storage,
     with_unit,
 )
 from climres.io.formats.rows import agency_table, split_lines
 from climres.io.source import SeriesSource
 from climres.io.text.table import Table
+from climres.vocabulary import DATE, is_word
 
 RDB = r'^"?agency_cd"?([\t;,]) *"?site_no\b'
 
@@ -36,7 +38,7 @@ _PARAMETERS = {
     "00054": Quantity("storage", "acre-feet"),
     "72036": Quantity("storage", "thousand acre-feet"),
 }
-_MAXIMUM, _MINIMUM, _MEDIAN = "00001", "00002", "00008"
+MAXIMUM, MINIMUM, MEDIAN = "00001", "00002", "00008"
 _ZERO_FLOW = "ZFl"
 
 
@@ -53,12 +55,15 @@ def read_rdb(text: str) -> Table:
             names = row
             columns |= dict.fromkeys(filter(None, names))
         elif names and not _WIDTH.fullmatch(row[0]) and any(row[1:]):
+            if len(row) == len(names) + 1 and row[0].isdecimal():
+                row.pop(0)  # R numbers the rows, and gives that column no name
             if any(row[len(names) :]):
                 raise InputError(f"line {line} has more values than there are columns.")
             records.append((line, dict(zip(names, row, strict=False))))
     rows = [(line, [record.get(name, "") for name in columns]) for line, record in records]
     table = agency_table(list(columns), rows, {}, decimal=None)
-    if separator == "\t" and not (is_values(table) or is_monthly(table) or "peak_va" in columns):
+    is_dated = any(is_word(DATE, name) for name in table.names[2:4])
+    if separator == "\t" and not (is_dated or is_monthly(table) or "peak_va" in columns):
         raise InputError("this USGS file holds neither a series of values nor annual peaks.")
     return replace(table, separator=separator)
 
@@ -88,7 +93,8 @@ def values(table: Table, source: SeriesSource, kind: Kind) -> Interpreted:
     titles, quantities = {}, {}
     for name in filter(_SERIES.fullmatch, table.names):
         titles[name] = name
-        if quantity := _quantity(name):
+        codes = _SERIES.fullmatch(name)
+        if codes and (quantity := quantity_of(codes["parameter"], codes["statistic"])):
             extreme = "" if quantity.statistic == "usual" else f" {quantity.statistic}"
             titles[name] = f"{name} {quantity.kind}{extreme}"
             quantities[titles[name]] = quantity
@@ -104,8 +110,8 @@ def values(table: Table, source: SeriesSource, kind: Kind) -> Interpreted:
     columns = {"date": cells_of(series, "date")}
     for name, title in titles.items():
         if title in chosen:
-            columns[title] = _numbers(cells_of(table, name))
-            _warn_of_qualifiers(cells_of(table, f"{name}_cd"))
+            columns[title] = without_codes(cells_of(table, name))
+            warn_of_qualifiers(cells_of(table, f"{name}_cd"))
     series = narrowed(table, columns)
     for title in set(chosen) & set(quantities):
         series = with_unit(series, title, quantities[title].unit)
@@ -129,6 +135,7 @@ def monthly_means(table: Table, source: SeriesSource, kind: Kind) -> Interpreted
     series = narrowed(table, {"date": dates, quantity.kind: cells_of(table, "mean_va")})
     if quantity.kind != "precipitation":  # its inches may be those of a day or of the month
         series = with_unit(series, quantity.kind, quantity.unit)
+    warn_of_mean_storage(kind)
     if source.column in (None, "mean_va"):
         source = taking(source, [quantity.kind])
     return series.noting(f"monthly means of parameter {code}"), source
@@ -143,16 +150,16 @@ def narrowed(table: Table, columns: dict[str, list[str]]) -> Table:
     return replace(table, names=list(columns), rows=rows, units={}, preamble=[], decimal=decimal)
 
 
-def _quantity(name: str) -> Quantity | None:
-    codes = _SERIES.fullmatch(name)
-    if not codes or codes["parameter"] not in _PARAMETERS:
+def quantity_of(parameter: str, statistic: str | None) -> Quantity | None:
+    """What the codes of a parameter and of a statistic stand for, if climres knows them."""
+    quantity = _PARAMETERS.get(parameter)
+    if quantity is None:
         return None
-    quantity = _PARAMETERS[codes["parameter"]]
-    if codes["statistic"] == _MAXIMUM:
+    if statistic == MAXIMUM:
         return quantity._replace(statistic="max")
-    if codes["statistic"] == _MINIMUM:
+    if statistic == MINIMUM:
         return quantity._replace(statistic="min")
-    if codes["statistic"] == _MEDIAN:
+    if statistic == MEDIAN:
         return quantity._replace(kind=f"median {quantity.kind}")
     return quantity
 
@@ -163,9 +170,10 @@ def _dates(table: Table) -> list[str]:
     return [f"{stamp}+01:00" if zone.endswith("DT") else stamp for stamp, zone in stamps]
 
 
-def _numbers(cells: list[str]) -> list[str]:
+def without_codes(cells: list[str]) -> list[str]:
     """Codes such as Ice and Eqp stand where there is no value."""
-    coded = [cell for cell in cells if re.fullmatch(r"[A-Za-z*_]+", cell) and cell != _ZERO_FLOW]
+    words = (cell for cell in cells if re.fullmatch(r"[A-Za-z*_]+", cell))
+    coded = [word for word in words if word not in (_ZERO_FLOW, "NA")]  # NA is R's empty cell
     if coded:
         codes = listing(sorted(set(coded)), "or")
         warn(f"USGS has {codes} in place of {counted(len(coded), 'value')}: counted as missing.")
@@ -173,7 +181,7 @@ def _numbers(cells: list[str]) -> list[str]:
     return [replacements.get(cell, cell) for cell in cells]
 
 
-def _warn_of_qualifiers(qualifiers: list[str]) -> None:
+def warn_of_qualifiers(qualifiers: list[str]) -> None:
     meanings = {"P": "provisional", "<": "less than stated", ">": "greater than stated"}
     for code, meaning in meanings.items():
         warn_of_flag("USGS", [code in cell for cell in qualifiers], meaning, kept=True)

@@ -61,7 +61,9 @@ def interpret(table: Table, source: SeriesSource, kind: Kind) -> Interpreted:
 
     table = meanings.one_station(table, "SANR", "ZRXP station")
     table = meanings.one_parameter(table, source, kind, "CNAME", fits)
-    _, parameter, _, _, unit = (meanings.only_value(table, name) for name in _IDENTITY)
+    _, parameter, exchange, path, unit = (meanings.only_value(table, name) for name in _IDENTITY)
+    if re.search(r"month\W*mean|monat\W*mittel", f"{exchange} {path}".lower()):
+        meanings.warn_of_mean_storage(kind)
     if parameter:
         table = table.noting(f"parameter {parameter}")
     table = meanings.with_unit(table, "value", unit)
