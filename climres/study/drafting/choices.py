@@ -6,8 +6,10 @@ from dataclasses import dataclass
 import pandas as pd
 
 from climres.study.drafting.found import Found, Role
+from climres.units import split_name
+from climres.vocabulary import SUMMARY, is_word
 
-_CLIMATE = (Role.PRECIPITATION, Role.TEMPERATURE, Role.PET)
+CLIMATE = (Role.PRECIPITATION, Role.TEMPERATURE, Role.PET)
 _OF_A_MODEL = (Role.CLIMATE_MODEL, Role.ATLAS)
 _OF_THE_OPERATION = (Role.RELEASE, Role.STORAGE, Role.DEMAND, Role.LAKE_LOSS, Role.FLOOD_CURVE)
 
@@ -38,8 +40,10 @@ class Choices:
     @property
     def simulated_months(self) -> "pd.Series[bool] | None":
         """Whether each month that is to be simulated has all it needs, where that is known yet."""
-        drivers = [self.used(role) for role in (_CLIMATE if self.has_catchment else [Role.FLOW])]
-        known = [each[0].has_value for each in drivers if len(each) == 1]
+        drivers = self.used(*CLIMATE) if self.has_catchment else self.used(Role.FLOW)
+        if not self.has_catchment and len(drivers) > 1:  # the user has yet to choose one
+            return None
+        known = [each.has_value for each in drivers]
         series = [has_value for has_value in known if has_value is not None]
         if not series:
             return None
@@ -49,9 +53,10 @@ class Choices:
 def choose(found: Sequence[Found]) -> Choices:
     """Gives each thing that cannot be used its reason."""
     choices = Choices(found)
+    _leave_out_summaries(choices)
     if not choices.has_catchment:
         for each in choices.used():
-            if each.role in _CLIMATE:
+            if each.role in CLIMATE:
                 each.unused_because = (
                     "a catchment model needs precipitation, and temperature or potential "
                     "evapotranspiration."
@@ -70,6 +75,17 @@ def choose(found: Sequence[Found]) -> Choices:
     _leave_out_unfit_records(choices)
     _leave_out_unfinished_models(choices)
     return choices
+
+
+def _leave_out_summaries(choices: Choices) -> None:
+    """A column of the stations' mean, or of the demands' total, would count them twice."""
+    for role in (*CLIMATE, Role.DEMAND):
+        found = choices.used(role)
+        for each in found:
+            beside = [other for other in found if other.file == each.file and other is not each]
+            name = split_name(each.label)[0]
+            if len(beside) > 1 and is_word(rf"(\w+ )?({SUMMARY})|(areal|thiessen).*", name):
+                each.unused_because = "by its name, it sums up the columns beside it."
 
 
 def _leave_out_unfit_records(choices: Choices) -> None:

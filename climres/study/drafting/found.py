@@ -42,6 +42,8 @@ class Found:
     """Its column or variable."""
     has_value: "pd.Series[bool] | None" = None
     """Of a series, by month."""
+    stated_area: str = ""
+    """What the head of a flow's file says of the area that drains to the gauge."""
     is_depth: bool = False
     is_in_us_units: bool = False
     needs_a_catchment: bool = False

@@ -20,7 +20,7 @@ from climres.io.readers.peaks import read_peaks
 from climres.io.readers.projected_inflows import read_projected_inflows
 from climres.io.readers.times import row_times
 from climres.io.source import SeriesSource
-from climres.io.text.encoding import first_bytes, read_text
+from climres.io.text.encoding import read_text
 from climres.io.text.table import Table
 from climres.study.drafting.found import Found, ModelRuns, Role
 from climres.study.drafting.series import SITE, as_a_flow, attempt, says, series_in
@@ -75,8 +75,6 @@ def _in_netcdf(source: SeriesSource) -> list[Found]:
 
 
 def _in_sheets(file: Path) -> list[Found]:
-    if not first_bytes(file).startswith(workbook.MARKS):
-        return _in_table(SeriesSource(file=file))
     try:
         return _in_table(SeriesSource(file=file))
     except workbook.SeveralSheetsError as several:

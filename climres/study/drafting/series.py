@@ -5,7 +5,7 @@ its file. Its values are never taken as a sign.
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from climres.calendar import describe_span, month_starts
-from climres.errors import InputError, collect_warnings
+from climres.errors import InputError, collect_warnings, listing
 from climres.gate.kinds import KINDS, Kind, unit_for
 from climres.gate.months import to_months
 from climres.gate.record import Record
@@ -22,19 +22,29 @@ from climres.io.choice import choose_columns
 from climres.io.formats import netcdf
 from climres.io.formats.agencies import CONVENTIONS, interpreted
 from climres.io.formats.catalogue import read_table
+from climres.io.formats.meanings import NoSingleColumnError, SeveralSeriesError
 from climres.io.formats.netcdf_variables import candidates
+from climres.io.readers.columns import selected_rows
 from climres.io.readers.series import read_record
 from climres.io.source import SeriesSource
 from climres.study.drafting.found import Found, Role
+from climres.study.drafting.gauges import (
+    Column,
+    columns_of_numbers,
+    has_months_across,
+    paired_extremes,
+    stated_area,
+    stations_in_rows,
+)
 from climres.study.schema.gaps import gap
-from climres.units import Unit, discharge_m3s, parse_unit, split_name
+from climres.units import Unit, ambiguity, discharge_m3s, parse_unit, split_name, unread_unit
 from climres.vocabulary import plain
 
 _RELEASE = r"out|q?out(flows?)?|releases?|released"
 _DEMAND = r"use|usage|demands?|abstractions?|withdrawals?|consumption|deliver(y|ies)"
 _PET = r"pe|pet|pev|etp|et[o0]|potential|reference|evspsblpot"
 _FLOOD_CURVE = r"toc|curve|(flood|rule|guide)curve"
-_US_UNITS = r"cfs|ft|feet|af|acre"
+_US_UNITS = r"cfs|(?<!c)(?<!c[ .])ft|feet|af|ac(re|[ .]?ft)|sfd|dsf|\bu\.?s"
 _KINDS = {
     "precipitation": KINDS["precipitation"],
     "temperature": KINDS["temperature"],
@@ -45,6 +55,7 @@ _KINDS = {
     "storage": KINDS["storage"],
     "flood curve": KINDS["flood curve"]._replace(words=_FLOOD_CURVE),
 }
+_WEATHER = ("precipitation", "temperature", "evaporation")
 _ROLES = {
     "precipitation": Role.PRECIPITATION,
     "temperature": Role.TEMPERATURE,
@@ -109,15 +120,50 @@ def attempt(source: SeriesSource, kind: Kind) -> Attempt:
             return Attempt(problem=message)
 
 
-def series_in(source: SeriesSource) -> Iterator[Found]:
+def series_in(source: SeriesSource) -> list[Found]:
     """Each series that can be placed. One that is named but unreadable comes with the reason."""
-    taken: set[str] = set()
+    found = list(_of_each_kind(source))
+    if netcdf.is_netcdf(source.file):
+        return found
+    if not found or any(each.unused_because or "where" in each.keys for each in found):
+        by_station = [
+            each
+            for where in stations_in_rows(read_table(source))
+            for each in _of_each_kind(source.model_copy(update={"where": where}))
+        ]
+        return by_station or found
+    return found + _passed_over(source, found)
+
+
+def _passed_over(source: SeriesSource, found: list[Found]) -> list[Found]:
+    """In a table of gauges, each column of their unit that was taken for none, as Snowdon is."""
+    units = columns_of_numbers(read_table(source))
+    gauges = [each.label for each in found if each.role is Role.PRECIPITATION]
+    if len(gauges) < 2 and KINDS["precipitation"].words not in _kinds_named_in(
+        _title(source, None).text
+    ):
+        return []
+    of_gauges = {units[name] for name in gauges if name in units}
+    pairs = [each.keys["column"] for each in found if isinstance(each.keys.get("column"), list)]
+    taken = {each.label for each in found}.union(*pairs)
+    reason = "its name suggests another quantity. If it is a rain gauge, add it to the study."
+    return [
+        Found(source.file, Role.UNKNOWN, "", label=name, unused_because=reason)
+        for name, unit in units.items()
+        if name not in taken and unit in of_gauges
+    ]
+
+
+def _of_each_kind(source: SeriesSource) -> Iterator[Found]:
+    taken: set[tuple[str, str]] = set()
     for kind_name, kind in _KINDS.items():
         for column, tried in _attempts(source, kind):
-            label = tried.record.label if tried.record else column or ""
+            names = column if isinstance(column, list) else [column or ""]
+            label = tried.record.label if tried.record else listing(names)
             why = _why(source, kind_name, label, tried.record)
-            if why and label not in taken and _fits(kind_name, label, tried.record):
-                taken.add(label)
+            series = (label, _title(source, tried.record).text)  # CDEC's sensors share a column
+            if why and series not in taken and _fits(kind_name, label, tried.record):
+                taken.add(series)
                 yield _found(source, kind_name, column, label, tried, why)
 
 
@@ -130,18 +176,59 @@ def as_a_flow(source: SeriesSource) -> Found | None:
     return None if found.unused_because else found
 
 
-def _attempts(source: SeriesSource, kind: Kind) -> list[tuple[str | None, Attempt]]:
+def _attempts(source: SeriesSource, kind: Kind) -> list[tuple[Column | None, Attempt]]:
     """The reader's own choice; or, where it cannot choose, each column that could be meant."""
+
+    def each_of(columns: Sequence[Column]) -> list[tuple[Column | None, Attempt]]:
+        return [(c, attempt(source.model_copy(update={"column": c}), kind)) for c in columns]
+
     chosen = attempt(source, kind)
+    is_an_agencys = _follows_a_convention(source)
+    gauges = [] if is_an_agencys else _gauges(source, kind)
+    if len(gauges) > 1 or chosen.problem:
+        attempts = each_of(gauges)
+        if any(tried.record for _, tried in attempts):
+            return attempts
     if chosen.record is not None and says(chosen.record.label, kind.words):
         return [(None, chosen)]
-    if _follows_a_convention(source):  # its own codes count: ECA&D's Q_RR is no flow
-        names = _offered_columns(source, chosen.problem)
-    else:
-        names = _possible_columns(source, kind)
+    # An agency's own codes count: ECA&D's Q_RR is no flow.
+    names = _offered_columns(source, kind) if is_an_agencys else _possible_columns(source, kind)
     if names and (chosen.record is None or len(names) > 1):
-        return [(name, attempt(source.model_copy(update={"column": name}), kind)) for name in names]
+        return each_of(names)
     return [] if chosen.problem else [(None, chosen)]
+
+
+def _gauges(source: SeriesSource, kind: Kind) -> list[Column]:
+    """The columns that could each be a gauge, by their names, their unit or the table's title."""
+    if netcdf.is_netcdf(source.file):
+        return []
+    table = read_table(source)
+    if has_months_across(table):
+        return []
+    units = columns_of_numbers(table)
+    named = [name for name in units if says(name, kind.words)]
+    unnamed = [name for name in units if not any(says(name, k.words) for k in _KINDS.values())]
+    if _kinds_named_in(_title(source, None).text) != {kind.words}:
+        unnamed = [n for n in unnamed if kind.name == "temperature" and units[n] and not named]
+    if named:  # beside a named column, only the same unit makes another a gauge
+        alike = {units[name] for name in named if kind.name in _WEATHER} - {None}
+        unnamed = [name for name in unnamed if units[name] in alike]
+    names = [name for name in units if name in named + unnamed]
+    single: list[Column] = [name for name in names if _could_be(kind, name, units[name])]
+    if kind.name != "temperature":
+        return single
+    pairs = paired_extremes([name for name in names if name not in single])
+    pairs = [pair for pair in pairs if _are_extremes_of_the_air(pair)]
+    return single if len(single) >= len(pairs) else list(pairs)
+
+
+def _are_extremes_of_the_air(pair: list[str]) -> bool:
+    """Whether the reader would take the pair. It takes no flags, and no soil temperatures."""
+    try:
+        choose_columns(KINDS["temperature"], [f"temperature {name}" for name in pair], [None, None])
+    except InputError:
+        return False
+    return True
 
 
 def _follows_a_convention(source: SeriesSource) -> bool:
@@ -151,11 +238,14 @@ def _follows_a_convention(source: SeriesSource) -> bool:
     return any(is_known(table) for is_known, _ in CONVENTIONS)
 
 
-def _offered_columns(source: SeriesSource, problem: str) -> list[str]:
-    """Those among which the reader asks to choose. If none fits, it offers all, which is none."""
-    offered = re.findall(r"'([^']+)'", problem.partition("set column to")[2])
-    first_column = read_table(source).names[0]
-    return [] if first_column in offered else offered
+def _offered_columns(source: SeriesSource, kind: Kind) -> list[str]:
+    """The columns of an agency's file that all hold `kind`, so that the reader cannot choose."""
+    try:
+        with collect_warnings():
+            interpreted(selected_rows(read_table(source), source), source, kind)
+    except InputError as error:
+        return error.fitting if isinstance(error, NoSingleColumnError) else []
+    return []
 
 
 def _possible_columns(source: SeriesSource, kind: Kind) -> list[str]:
@@ -204,12 +294,17 @@ def _why(source: SeriesSource, kind_name: str, label: str, record: Record | None
 
 
 def _title(source: SeriesSource, record: Record | None) -> Title:
-    """Its sheet's or its sensor's name, if that tells anything; or else its file's."""
-    for note in record.notes if record else ():
+    """The first that tells anything: its sensor's name, its sheet's, its file's or its heading."""
+    table = None if netcdf.is_netcdf(source.file) else read_table(source)
+    titles: list[Title] = []
+    for note in record.notes if record else table.notes if table else ():
         what, _, name = note.partition(" ")
-        if what in ("sheet", "sensor") and _kinds_named_in(name):
-            return Title(name, f"by the {what}'s name")
-    return Title(source.file.stem, "by the file's name")
+        if what in ("sheet", "sensor"):
+            titles.insert(0, Title(name, f"by the {what}'s name"))
+    of_the_file = Title(source.file.stem, "by the file's name")
+    headings = [line for line in table.preamble[:3] if ":" not in line] if table else []
+    titles += [of_the_file, *(Title(line, "by the table's title") for line in headings)]
+    return next((title for title in titles if _kinds_named_in(title.text)), of_the_file)
 
 
 def _kinds_named_in(title: str) -> set[str]:
@@ -219,12 +314,12 @@ def _kinds_named_in(title: str) -> set[str]:
 
 def _is_an_agencys(source: SeriesSource, kind: Kind) -> bool:
     """Whether the file follows a convention that has a code for this kind."""
-    table = read_table(source)
+    table = selected_rows(read_table(source), source)
     try:
         with collect_warnings():
             return interpreted(table, source, kind)[0] is not table
     except InputError as error:
-        return "Set where" in str(error)
+        return isinstance(error, SeveralSeriesError)
 
 
 def _fits(kind_name: str, label: str, record: Record | None) -> bool:
@@ -251,7 +346,12 @@ def _role(kind_name: str, label: str, title: str) -> Role:
 
 
 def _found(
-    source: SeriesSource, kind_name: str, column: str | None, label: str, tried: Attempt, why: str
+    source: SeriesSource,
+    kind_name: str,
+    column: Column | None,
+    label: str,
+    tried: Attempt,
+    why: str,
 ) -> Found:
     kind, record = _KINDS[kind_name], tried.record
     title = _title(source, record)
@@ -263,11 +363,18 @@ def _found(
         column = label  # so the study stays right if the file gains a column
     if column:
         found.keys["column"] = column
+    if source.where:
+        found.keys["where"] = source.where
     found.keys |= tried.gaps
+    if role is Role.FLOW:
+        found.stated_area = stated_area(source)
     unit = record.unit if record else split_name(label)[1]
-    if unit is None and (record or not netcdf.is_netcdf(source.file)) and "where" not in found.keys:
+    if unit is None and (record or not netcdf.is_netcdf(source.file)) and "where" not in tried.gaps:
         examples = kind.example_units.replace('"', "'")
-        found.keys["unit"] = gap(f"the unit that its source states, such as {examples}")
+        wanted = f"the unit that its source states, such as {examples}"
+        if doubt := ambiguity(unread_unit(label) or ""):
+            wanted = f"its unit, which {doubt}".replace('"', "'")
+        found.keys["unit"] = gap(wanted)
     if unit:
         found.is_depth = (unit_for(kind, unit) or unit).dimension == "depth"
         found.is_in_us_units = re.search(_US_UNITS, unit.text.lower()) is not None

@@ -15,6 +15,7 @@ from climres.io.paths import readable
 from climres.reservoir.policy import toml_value
 from climres.study.drafting.choices import Choices
 from climres.study.drafting.found import Found, Role
+from climres.study.drafting.gauges import area_ending
 from climres.study.schema.gaps import gap
 from climres.version import FORMAT
 
@@ -30,6 +31,8 @@ def account(found: Sequence[Found], names: dict[Path, str]) -> list[str]:
     files = defaultdict(list)
     for each in found:
         parts = [f"sheet '{each.keys['sheet']}'"] if "sheet" in each.keys else []
+        if isinstance(where := each.keys.get("where"), dict):
+            parts += [f"{name} '{station}'" for name, station in where.items()]
         if each.label:
             parts.append(f"'{each.label}'")
         text = f"{', '.join(parts)} is " if parts else ""
@@ -41,6 +44,10 @@ def account(found: Sequence[Found], names: dict[Path, str]) -> list[str]:
                 text += f" Not used: {each.unused_because}"
         files[text].append(names[each.file])
     return [f"{listing(named, most=_MOST_NAMED)}: {text}" for text, named in files.items()]
+
+
+def _as_toml(value: Any) -> str:
+    return readable(toml_value(value)).replace("\x7f", r"\u007f")
 
 
 class Draft:
@@ -86,7 +93,7 @@ class Draft:
         self.lines.append(f"# {heading}" if off else heading)
 
     def _set(self, key: str, value: Any, off: bool = False) -> None:
-        line = f"{key} = {readable(toml_value(value))}".replace("\x7f", r"\u007f")
+        line = f"{key} = {_as_toml(value)}"
         self.lines.append(f"# {line}" if off else line)
 
     def _path(self, file: Path) -> str:
@@ -101,10 +108,20 @@ class Draft:
 
     def _source(self, found: Found, **more: Any) -> str | dict[str, Any]:
         keys = found.keys | more
-        is_a_depth_of_water = found.is_depth and found.role in (Role.FLOW, Role.RELEASE)
         has_the_catchments_area = self.choices.has_catchment and found.role is Role.FLOW
-        if is_a_depth_of_water and not has_the_catchments_area:
-            keys["area_km2"] = gap("the catchment's area in km2, as this flow is a depth")
+        wanted = ""
+        if has_the_catchments_area and not found.is_depth:
+            wanted = "the area that drains to the gauge, in {}. At the dam, it is the catchment's"
+        elif (
+            found.is_depth
+            and found.role in (Role.FLOW, Role.RELEASE)
+            and not has_the_catchments_area
+        ):
+            wanted = "the catchment's area in {}, as this flow is a depth"
+        if wanted:
+            ending = area_ending(found.stated_area) or ("km2" if found.is_depth else self.area)
+            offer = f". Its file says '{found.stated_area}'" if found.stated_area else ""
+            keys[f"area_{ending}"] = gap(wanted.format(ending) + offer)
         return {"file": self._path(found.file)} | keys if keys else self._path(found.file)
 
     def _one_of(self, key: str, role: Role) -> None:
@@ -115,6 +132,23 @@ class Draft:
         if len(found) > 1:
             wanted = f"one of the {len(found)} lines above it. Remove its #, and delete this line"
             self._set(key, gap(wanted))
+
+    def _stations(self, key: str, role: Role) -> None:
+        """The one that was found, or a list of all, whose weights are the user's to give."""
+        found = self.choices.used(role)
+        if len(found) < 2:
+            self._one_of(key, role)
+            return
+        self._explain(
+            f"The catchment's {key} is the weighted mean of these stations. Give each its share of "
+            "the area (Thiessen), or delete every weight to count them alike. Delete the line of "
+            "any that is not to count."
+        )
+        self.lines.append(f"{key} = [")
+        for each in found:
+            station = self._source(each, weight=gap("its share of the catchment's area"))
+            self.lines.append(f"    {_as_toml(station)},")
+        self.lines.append("]")
 
     def _flow(self, key: str) -> None:
         """The study cannot do without it."""
@@ -127,6 +161,8 @@ class Draft:
         for each in unnamed:
             self._set(key, self._source(each), off=True)
         self._set(key, gap(wanted))
+        if self.choices.has_catchment:
+            self._explain('For a gauge away from the dam, write { file = "...", area_km2 = ... }.')
 
     def _opening(self) -> None:
         self._explain(
@@ -176,9 +212,9 @@ class Draft:
         self._set(f"area_{self.area}", gap(f"the area that drains to the dam, in {self.area}"))
         if not self.choices.used(Role.PET):
             self._set("latitude", gap("the catchment's latitude in degrees; south is negative"))
-        self._one_of("precipitation", Role.PRECIPITATION)
-        self._one_of("temperature", Role.TEMPERATURE)
-        self._one_of("pet", Role.PET)
+        self._stations("precipitation", Role.PRECIPITATION)
+        self._stations("temperature", Role.TEMPERATURE)
+        self._stations("pet", Role.PET)
         self._flow("flow")
 
     def _reservoir(self) -> None:
@@ -187,6 +223,7 @@ class Draft:
             "Storages are gross. A key may end in another unit, as in capacity_gl.",
         )
         if not self.choices.has_catchment:
+            self._explain("The inflow is taken as measured at the dam.")
             self._flow("inflow")
         words = self.volume_words
         self._set(f"capacity_{self.volume}", gap(f"the storage when full, in {words}"))
@@ -274,7 +311,7 @@ class Draft:
         for pattern, alike in by_pattern.items():
             is_all = set(pattern.parent.glob(pattern.name)) == set(alike)
             names += [pattern] if is_all and len(alike) > _MOST_NAMED else alike
-        entries = [f"    {readable(toml_value(self._path(name)))}," for name in names]
+        entries = [f"    {_as_toml(self._path(name))}," for name in names]
         self.lines += ["files = [", *entries, "]"]
 
     def _windows(self, files: Sequence[Found]) -> None:
