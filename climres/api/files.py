@@ -13,16 +13,27 @@ from climres.climate.change import Change
 from climres.climate.deltas import Window
 from climres.errors import InputError, listing, located, require_known, require_type
 from climres.gate.kinds import KINDS
+from climres.gate.names import warn_of_name
 from climres.gate.objects import object_record
 from climres.gate.series import Rules, monthly_reading
 from climres.io.parameter_file import read_parameter_sets
 from climres.io.readers import geometry, peaks, projections, series
 from climres.io.readers.changes import read_change_table
 from climres.io.settings import validated
-from climres.io.source import SeriesSource, TableSource
+from climres.io.source import SeriesSource, SurveySource, TableSource
 from climres.reservoir.geometry import Geometry
 
-Kind = Literal["precipitation", "temperature", "flow", "runoff", "evaporation", "storage"]
+Kind = Literal[
+    "precipitation",
+    "temperature",
+    "flow",
+    "inflow",
+    "release",
+    "runoff",
+    "evaporation",
+    "lake loss",
+    "storage",
+]
 
 _SETTINGS_OF_OBJECTS = ("unit", "area_km2", "missing", "max_missing_days", "fill_gaps")
 
@@ -37,7 +48,8 @@ def read_series(
     file
         A text file, a workbook or a netCDF file; or a pandas Series or DataArray with dates.
     kind
-        What to take. "flow" gives hm³, and "runoff" gives mm over the catchment.
+        What to take. "flow" gives hm³, and "runoff" gives mm over the catchment. "inflow" and
+        "release" are flows that go by those names. "lake loss" is an evaporation in hm³.
     **settings
         The keys of a series in a study file, such as `column`, `unit`, `area_km2` and `fill_gaps`.
 
@@ -61,6 +73,7 @@ def read_series(
     rules = Rules(source.unit, source.area_km2, source.max_missing_days, source.fill_gaps)
     with located("the series"):
         record = object_record(file, KINDS[kind], source.missing, unit_is_set=bool(source.unit))
+        warn_of_name(record.label, KINDS[kind])
         return monthly_reading(record, KINDS[kind], rules).series
 
 
@@ -114,14 +127,15 @@ def read_geometry(file: PathLike, **settings: Any) -> Geometry:
     file
         A table of volume and area, and perhaps of level, each with its unit.
     **settings
-        The keys of a table in a study file, such as `sheet` and `decimal`.
+        The keys of a table in a study file, such as `sheet` and `decimal`; and `volume_column`,
+        `volume_unit` and their like for the area and the level.
 
     Returns
     -------
     Geometry
         In hm³, km² and m.
     """
-    return geometry.read_geometry(validated(TableSource, {"file": file, **settings}))
+    return geometry.read_geometry(validated(SurveySource, {"file": file, **settings}))
 
 
 @checked

@@ -11,7 +11,7 @@ from climres.cli.studies import run_and_write
 from climres.cli.terminal import say, watched
 from climres.errors import InputError
 
-Kind = StrEnum("Kind", ["precipitation", "temperature", "flow", "runoff", "evaporation", "storage"])
+Kind = StrEnum("Kind", "precipitation temperature flow inflow release runoff evaporation storage")
 Variable = StrEnum("Variable", ["temperature", "precipitation"])
 
 Column = Annotated[
@@ -71,6 +71,9 @@ def read(
     date_columns: DateColumns = None,
     date_format: DateFormat = None,
     zero: Zero = None,
+    storage_at: Annotated[
+        str | None, Option(metavar="start|end", help="When in its month a storage was read.")
+    ] = None,
 ) -> None:
     """Print a file's series as month,value in mm, °C or hm³."""
     settings = series_settings(locals())
@@ -80,8 +83,14 @@ def read(
     from climres.io.writers.csv_text import csv_text, monthly_table
 
     with watched():
-        reading = series.read(validated(SeriesSource, settings), kind.value)
-    say(f"Took {reading.account}.")
+        source = validated(SeriesSource, settings)
+        is_a_loss = (
+            kind == "evaporation"
+            and not series.label_if_held(source, "evaporation")
+            and series.label_if_held(source, "lake loss")
+        )
+        reading = series.read(source, "lake loss" if is_a_loss else kind.value)
+    say(f"Took {reading.account}{'; shown as a volume, in hm³' if is_a_loss else ''}.")
     values = reading.series
     sys.stdout.write(csv_text(monthly_table(values.index, values, ["value"])))
 

@@ -2,6 +2,10 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
+from climres.errors import listing
+
 
 class Advice(NamedTuple):
     has_settings: bool
@@ -12,11 +16,19 @@ class Advice(NamedTuple):
             return f'set unit = "{text}"'
         return f'give it attrs["units"] = "{text}"'
 
-    def gap(self, value: float) -> str:
-        """How to say that `value` marks a gap."""
+    def gap(self, *values: float) -> str:
+        """How to say that each of `values` marks a gap."""
+        texts = [as_written(value) for value in values]
+        marks, them = ("marks a gap", "it") if len(texts) == 1 else ("mark gaps", "them")
         if self.has_settings:
-            return f"If {value:.10g} marks a gap, set missing = [{value:.10g}]."
-        return f"If {value:.10g} marks a gap, replace it by NaN."
+            return f"If {listing(texts)} {marks}, set missing = [{', '.join(texts)}]."
+        return f"If {listing(texts)} {marks}, replace {them} by NaN."
+
+
+def as_written(value: float) -> str:
+    """A number with all the digits that its file gave it, so that it can be found there."""
+    is_single_precision = abs(value) < 1e6 and float(np.float32(value)) == value
+    return str(np.float32(value) if is_single_precision else float(value)).removesuffix(".0")
 
 
 FOR_FILES, FOR_OBJECTS = Advice(has_settings=True), Advice(has_settings=False)

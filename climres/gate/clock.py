@@ -1,4 +1,4 @@
-"""Stamps that a change to UTC has moved off local midnight.
+"""A record's stamps: how they are written, and those that UTC has moved off local midnight.
 
 Midnight on 1 January in Brussels is 23:00 on 31 December in UTC. Read as it stands, January's value
 would count for December.
@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from climres.calendar import month_label
 from climres.errors import warn
 from climres.gate.record import Record
 from climres.units import SECONDS_PER_DAY, SECONDS_PER_HOUR
@@ -15,6 +16,17 @@ from climres.units import SECONDS_PER_DAY, SECONDS_PER_HOUR
 _EASTERNMOST_HOURS = 14
 _NEAR_MIDNIGHT_HOURS = 3
 """A daily value stamped earlier than this before midnight may well belong to its own day."""
+
+
+def date_of(record: Record, row: int, step_seconds: int | None) -> str:
+    """The month, the day or the minute of a value, as fine as the step. None is a month."""
+    day, seconds = divmod(int(record.seconds[row] - record.month_start[row]), SECONDS_PER_DAY)
+    date = month_label(record.month[row])
+    if step_seconds:
+        date += f"-{day + 1:02d}"
+    if step_seconds and step_seconds < SECONDS_PER_DAY:
+        date += f" {seconds // SECONDS_PER_HOUR:02d}:{seconds // 60 % 60:02d}"
+    return date
 
 
 def at_local_midnight(record: Record) -> Record:

@@ -1,31 +1,46 @@
 """Minimum and maximum temperature. Their mean can be possible where one of them is not."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from climres.calendar import month_label
 from climres.compiled import Floats
 from climres.errors import warn
-from climres.gate.advice import Advice
+from climres.gate.advice import Advice, as_written
+from climres.gate.clock import date_of
+from climres.gate.months import step_seconds
+from climres.gate.plausible import MOMENT_RANGE_C, MONTH_RANGE_C
 from climres.gate.record import Record
 
 _LARGEST_RANGE_C = 57
 """No day on record has had more between its minimum and its maximum."""
 
 
-def check_extremes(mean: Record, one: Floats, other: Floats, advice: Advice) -> None:
-    """Warn where the two lie too far apart, as they do where one is a mark of a gap."""
+def check_extremes(mean: Record, one: Floats, other: Floats, advice: Advice) -> Record:
+    """Warn where the two lie too far apart, as they do where one is a mark of a gap.
+
+    Where even their mean is impossible, the record that is returned has the odd one in its place.
+    Its refusal then names a number that the file holds.
+    """
     ranges = np.abs(one - other)
     if not np.isfinite(ranges).any():
-        return
+        return mean
     if mean.unit is not None:
         most = _LARGEST_RANGE_C / abs(mean.unit.factor)
     else:  # the values may be tenths or °F
         most = max(_LARGEST_RANGE_C, 5 * float(np.nanmedian(ranges)))
-    if (too_wide := ranges > most).any():
-        row = int(too_wide.argmax())
-        usual = np.nanmedian(mean.values)
-        odd = max(one[row], other[row], key=lambda value: abs(value - usual))
-        warn(
-            f"'{mean.label}' are {one[row]:g} and {other[row]:g} at one date in "
-            f"{month_label(mean.month[row])}, further apart than any on record. {advice.gap(odd)}"
-        )
+    if not (too_wide := ranges > most).any():
+        return mean
+    row, step, usual = int(too_wide.argmax()), step_seconds(mean), np.nanmedian(mean.values)
+    odd = np.where(np.abs(one - usual) > np.abs(other - usual), one, other)
+    warn(
+        f"'{mean.label}' are {as_written(one[row])} and {as_written(other[row])} "
+        f"{'on' if step else 'in'} {date_of(mean, row, step)}, further apart than any on record. "
+        f"{advice.gap(odd[row])}"
+    )
+    if mean.unit is None:
+        return mean
+    low, high = MOMENT_RANGE_C if step else MONTH_RANGE_C
+    celsius = mean.values * mean.unit.factor + mean.unit.offset
+    is_impossible = too_wide & ((celsius < low) | (celsius > high))
+    return replace(mean, values=np.where(is_impossible, odd, mean.values))

@@ -4,17 +4,18 @@ A month with more than `max_missing_days` of its time unrecorded is a gap. With 
 recorded part stands for the whole month, at its mean rate.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from climres.calendar import month_label
 from climres.compiled import Bools, Floats, Ints
 from climres.errors import InputError, counted, warn
-from climres.gate.advice import Advice
+from climres.gate.advice import Advice, as_written
+from climres.gate.clock import date_of
 from climres.gate.kinds import Kind
-from climres.gate.plausible import Sample
 from climres.gate.record import Record
+from climres.gate.sample import Sample
 from climres.units import SECONDS_PER_DAY, Unit
 
 
@@ -67,13 +68,12 @@ def without_repeats(record: Record, step: int | None) -> Record:
     clash = repeated & np.isfinite(values) & (values != np.roll(values, 1))
     if repeated.any():
         row = int(np.argmax(clash if clash.any() else repeated))
-        date = month_label(record.month[row])
-        if step:
-            date += f"-{(record.seconds[row] - record.month_start[row]) // SECONDS_PER_DAY + 1:02d}"
+        date = date_of(record, row, step)
         if clash.any():
             raise InputError(
-                f"duplicate date: {date} appears with the different values {values[row - 1]:g} and "
-                f"{values[row]:g}. Remove one or, if the file holds several stations, set where."
+                f"duplicate date: {date} appears with the different values "
+                f"{as_written(values[row - 1])} and {as_written(values[row])}. Remove one or, if "
+                "the file holds several stations, set where."
             )
         warn(f"{counted(int(repeated.sum()), 'duplicate date')}, first {date}: counted once.")
     return record.only(~repeated)
@@ -88,7 +88,10 @@ def sample_of(record: Record, unit: Unit, kind: Kind, advice: Advice) -> Sample:
     """A record as the checks of plausibility take it."""
     step = step_seconds(record)
     days = record.month_days if step is None else np.full(record.month.size, step / SECONDS_PER_DAY)
-    return Sample(record.label, record.values, unit, kind, record.month, days, not step, advice)
+    date = partial(date_of, record, step_seconds=step)
+    return Sample(
+        record.label, record.values, unit, kind, record.month, days, not step, advice, date
+    )
 
 
 def to_months(record: Record, unit: Unit, kind: Kind, max_missing_days: float) -> Months:
@@ -126,8 +129,8 @@ def to_months(record: Record, unit: Unit, kind: Kind, max_missing_days: float) -
         days_gone = (record.seconds - record.month_start) / SECONDS_PER_DAY
         unrecorded[slot[present]] = (record.month_days - days_gone - 1)[present]
     monthly[unrecorded > max_missing_days + 1e-6] = np.nan
-    partial = (covered > 0) & (unrecorded > 1e-6)
-    return Months(first + np.arange(size), monthly, days, partial, _step_name(step))
+    is_partial = (covered > 0) & (unrecorded > 1e-6)
+    return Months(first + np.arange(size), monthly, days, is_partial, _step_name(step))
 
 
 def _step_name(step: int | None) -> str:

@@ -16,8 +16,9 @@ from climres.gate.clock import at_local_midnight
 from climres.gate.kinds import KINDS, Kind, unit_for
 from climres.gate.marks import without_markers
 from climres.gate.months import sample_of
-from climres.gate.plausible import Sample, check_sample
+from climres.gate.plausible import check_sample
 from climres.gate.record import Record
+from climres.gate.sample import Sample
 from climres.glossary import TERMS
 from climres.labels import numbers_of, units_of
 from climres.units import Unit, find_unit, parse_unit, split_name
@@ -53,7 +54,7 @@ def object_record(series: Any, kind: Kind, missing: Any = (), unit_is_set: bool 
     array, record = _with_record(series, missing)
     if array.size > array.sizes["time"]:
         raise InputError(f"it has the dimensions {listing(array.dims)}. Select one series first.")
-    record = replace(record, values=record.values.ravel(), label=str(array.name or kind.name))
+    record = replace(record, values=record.values.ravel(), label=str(array.name or kind.title))
     stated = units_of(series)
     if not stated:
         return replace(record, unit=split_name(str(array.name or ""))[1])

@@ -6,19 +6,17 @@ step, since one impossible day can hide in a possible month.
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from climres.calendar import month_label, month_starts, monthly_means
-from climres.compiled import Bools, Floats, Ints
-from climres.errors import InputError, counted, warn
-from climres.gate.advice import FOR_FILES, Advice
-from climres.gate.kinds import Kind
+from climres.calendar import month_starts, monthly_means
+from climres.compiled import Bools, Floats
+from climres.errors import InputError, counted, listing, warn
+from climres.gate.advice import FOR_FILES, Advice, as_written
+from climres.gate.sample import Sample
+from climres.gate.spikes import spikes
 from climres.spoken import DEPTH, TEMPERATURE
-from climres.units import DAYS_PER_YEAR, Unit
 
 _DRIEST_YEAR_MM = 120
 _WETTEST_YEAR_MM = {"precipitation": 8000, "evaporation": 5000}
@@ -28,7 +26,7 @@ _WETTEST_HOUR_MM = 390
 """The world's record rains lie just under this times the square root of their hours."""
 _MOST_EVAPORATION_MM_A_DAY = 60
 _LARGEST_RIVER_HM3_A_DAY = 40_000
-_MONTH_RANGE_C, _MOMENT_RANGE_C = (-80, 50), (-95, 62)
+MONTH_RANGE_C, MOMENT_RANGE_C = (-80, 50), (-95, 62)
 _HOTTEST_USUAL_MONTH_C = 40
 _LARGEST_ANOMALY_C = 18
 _LEAST_RUNOFF_SHARE = 0.005
@@ -40,46 +38,6 @@ _LONG_RECORD, _SHORT_RECORD_ALLOWANCE = 120, 2.5
 _FEWEST_VALUES, _MOST_OUTLIERS = 10, 5
 _FEWEST_RISES, _MOST_FALLS_A_RISE = 30, 0.15
 """A total that restarts each year falls once in eleven rises, or less."""
-
-
-@dataclass(frozen=True)
-class Sample:
-    """The values of a series as they were written, with `time` along the last axis."""
-
-    label: str
-    values: Floats
-    unit: Unit
-    kind: Kind
-    month: Ints
-    days: Floats
-    """The length of each step."""
-    is_monthly: bool
-    advice: Advice
-
-    @cached_property
-    def converted(self) -> Floats:
-        """A total for each step, or a state, in mm, °C or hm³."""
-        values = self.values * self.unit.factor + self.unit.offset
-        if self.unit.per_days:
-            return values * self.days / self.unit.per_days
-        if self.unit.per_month and not self.is_monthly:
-            return values * self.days / 30.4
-        return values
-
-    @cached_property
-    def yearly(self) -> Floats:
-        """The mean total of a year, for each member. NaN where a calendar month is lacking."""
-        daily = monthly_means(self.converted / self.days, month_starts(self.month))
-        return np.asarray(DAYS_PER_YEAR * daily.mean(axis=-1))
-
-    @property
-    def opening(self) -> str:
-        return f"'{self.label}', read as {self.unit.text},"
-
-    def first(self, where: Bools) -> tuple[float, float, str]:
-        """The first such value as written and as converted, and its month."""
-        place = tuple(np.argwhere(where)[0])
-        return self.values[place], self.converted[place], month_label(self.month[place[-1]])
 
 
 def check_sample(sample: Sample, *, computed: bool = False) -> None:
@@ -94,20 +52,18 @@ def check_sample(sample: Sample, *, computed: bool = False) -> None:
         return
     if sample.kind.dimensions == ("depth",):
         _require_possible_depth(sample)
-
-    def place(where: Bools) -> str:
-        return f"in {sample.first(where)[2]}"
-
-    suspect = _warn_of_nines(sample.values, sample.label, place, sample.advice)
+    suspect = _warn_of_nines(sample.values, sample.label, sample.when, sample.advice)
     if computed or suspect:
         return
     factor = _FAR_BEYOND["flow" if name == "runoff" else name]
-    _warn_of_outliers(sample.values, sample.label, factor, place, sample.advice)
+    if not (sample.kind.title == "storage" and _warn_of_spikes(sample)):
+        _warn_of_outliers(sample.values, sample.label, factor, sample.when, sample.advice)
     if sample.kind.dimensions == ("depth",):
         _warn_of_running_total(sample)
         _warn_of_odd_depth(sample)
     else:
         _warn_of_odd_flow(sample)
+        _warn_of_negatives(sample)
 
 
 def check_peaks(
@@ -117,12 +73,19 @@ def check_peaks(
     peaks = np.asarray(values, float)
     if not peaks.size:
         return
-    if (peaks < 0).any():
-        raise InputError(f"a peak of '{label}' is negative. {advice.gap(peaks[peaks < 0][0])}")
 
     def place(where: Bools) -> str:
-        return f"as peak {int(np.argmax(where)) + 1} of {peaks.size}"
+        row = int(np.argmax(where))
+        if isinstance(values, pd.Series) and re.match(r"[12]\d{3}", str(values.index[row])):
+            return f"in {values.index[row]}"
+        return f"as peak {row + 1} of {peaks.size}"
 
+    if (negative := peaks < 0).any():
+        first = peaks[negative][0]
+        raise InputError(
+            f"a peak of '{label}' is negative: {as_written(first)} {place(negative)}. "
+            f"{advice.gap(first)}"
+        )
     if not _warn_of_nines(peaks, label, place, advice):
         _warn_of_outliers(peaks, label, _FAR_BEYOND["peaks"], place, advice)
 
@@ -147,16 +110,18 @@ def check_runoff(precip_mm: "pd.Series[float]", flow_mm: "pd.Series[float]") -> 
 
 
 def _require_possible_temperature(sample: Sample) -> None:
-    low, high = _MONTH_RANGE_C if sample.is_monthly else _MOMENT_RANGE_C
+    low, high = MONTH_RANGE_C if sample.is_monthly else MOMENT_RANGE_C
     impossible = (sample.converted < low) | (sample.converted > high)
     if not impossible.any():
         return
-    written, celsius, month = sample.first(impossible)
-    degrees = TEMPERATURE.text(celsius, ".1f")
-    text = f"{sample.opening} gives {degrees} in {month}, which no place on Earth has."
+    degrees = TEMPERATURE.text(sample.first(impossible)[1], ".1f")
+    text = (
+        f"{sample.opening} is {sample.cited(impossible)}. That gives {degrees}, which no place on "
+        "Earth has."
+    )
     values, advice = sample.values[np.isfinite(sample.values)], sample.advice
     if np.unique(sample.values[impossible]).size == 1 < np.unique(values).size:
-        raise InputError(f"{text} {advice.gap(written)}")
+        raise InputError(f"{text} {sample.as_gaps(impossible)}")
     # Every unit in which nearly all the values are possible is offered: only the user knows.
     readings = {
         ("°C", "degC"): values,
@@ -169,24 +134,25 @@ def _require_possible_temperature(sample: Sample) -> None:
         for (name, unit), celsius in readings.items()
         if np.mean((celsius >= low) & (celsius <= high)) > 0.99 and celsius.mean() > -40
     ]
-    raise InputError(f"{text} {' '.join(remedies) or advice.gap(written)}")
+    raise InputError(f"{text} {' '.join(remedies) or sample.as_gaps(impossible)}")
 
 
 def _warn_of_odd_temperature(sample: Sample) -> None:
     normals = monthly_means(sample.converted, month_starts(sample.month))
     hottest = float(np.nanmax(sample.converted if sample.is_monthly else normals))
     if hottest > _HOTTEST_USUAL_MONTH_C:
+        highest = sample.cited(sample.values == np.nanmax(sample.values))
         warn(
-            f"{sample.opening} reaches a monthly mean of {TEMPERATURE.text(hottest, '.1f')}. Are "
-            f"these maxima? If they are in °F, {sample.advice.unit('degF')}."
+            f"{sample.opening} reaches a monthly mean of {TEMPERATURE.text(hottest, '.1f')}; its "
+            f"highest value is {highest}. Are these maxima? If they are in °F, "
+            f"{sample.advice.unit('degF')}."
         )
     elif sample.is_monthly:
         odd = np.abs(sample.converted - normals[..., sample.month % 12]) > _LARGEST_ANOMALY_C
         if odd.any():
-            written, celsius, month = sample.first(odd)
             warn(
-                f"{sample.opening} gives {TEMPERATURE.text(celsius, '.1f')} in {month}, far from "
-                f"that month's mean. {sample.advice.gap(written)}"
+                f"{sample.opening} is {sample.cited(odd)}, far from that month's mean. "
+                f"{sample.advice.gap(sample.first(odd)[0])}"
             )
 
 
@@ -205,23 +171,22 @@ def _require_possible_depth(sample: Sample) -> None:
         # Models leave rounding noise below zero, far too small to matter.
         negative = sample.converted < -1e-6 * np.nanmax(np.abs(sample.converted))
     if negative.any():
-        written, _, month = sample.first(negative)
-        raise InputError(
-            f"'{sample.label}' is negative ({written:g}) in {month}. {advice.gap(written)}"
-        )
+        raise InputError(f"{sample.negatives(negative)} {sample.as_gaps(negative)}")
     if (impossible := sample.converted > most_mm).any():
-        written, millimetres, month = sample.first(impossible)
+        written, millimetres, _ = sample.first(impossible)
         step = "day" if sample.days[0] == 1 else "step"
         if sample.is_monthly:
             step = "month"
         remedy = advice.gap(written)
         usual_year_mm = 365 * np.nanmedian(sample.converted / sample.days)
         all_too_large = usual_year_mm > _WETTEST_YEAR_MM[sample.kind.name]
-        if np.unique(values[impossible]).size > 1 or all_too_large:
+        if all_too_large:
             remedy = _smaller_units(sample)
+        elif np.unique(values[impossible]).size > 1:
+            remedy = f"{_smaller_units(sample)} {sample.as_gaps(impossible)}"
         raise InputError(
-            f"{sample.opening} gives {DEPTH.text(millimetres, ',.0f')} in one {step} of {month}, "
-            f"more than any on record. {remedy}"
+            f"{sample.opening} is {sample.cited(impossible)}. That gives "
+            f"{DEPTH.text(millimetres, ',.0f')} in one {step}, more than any on record. {remedy}"
         )
 
 
@@ -276,7 +241,7 @@ def _smaller_units(sample: Sample) -> str:
 
 
 def _warn_of_odd_flow(sample: Sample) -> None:
-    values, advice = sample.values, sample.advice
+    advice = sample.advice
     if sample.unit.dimension == "volume" and not sample.kind.is_state:
         largest = np.nanmean(sample.converted / sample.days)
         if largest > _LARGEST_RIVER_HM3_A_DAY:
@@ -284,18 +249,57 @@ def _warn_of_odd_flow(sample: Sample) -> None:
                 f"{sample.opening} carries more water than the Amazon. If the values are cubic "
                 f"metres, {advice.unit('m3')}."
             )
-    negative = values < 0
-    if not negative.any():
+
+
+def _warn_of_negatives(sample: Sample) -> None:
+    values = sample.values
+    if not (negative := values < 0).any():
+        return
+    if sample.kind.title in ("storage", "outflow", "demand"):
+        warn(f"{sample.negatives(negative)} {sample.as_gaps(negative)}")
         return
     # A net inflow, worked out from a lake's level, may be a little below zero on a dry day.
-    lows = np.unique(values[negative])
-    is_mark = lows.size == 1 and lows[0] == round(lows[0]) and (negative.sum() > 1 or lows[0] > -10)
-    if sample.is_monthly or is_mark or -lows[0] > np.nanmean(values[~negative]):
-        months = np.unique(sample.month[np.nonzero(negative)[-1]])
-        warn(
-            f"'{sample.label}' is negative in {counted(months.size, 'month')}, first in "
-            f"{month_label(months[0])}. {advice.gap(lows[0])}"
+    lows, counts = np.unique(values[negative], return_counts=True)
+    is_mark = lows.size == 1 and lows[0] == round(lows[0]) and (counts[0] > 1 or lows[0] > -10)
+    usual = values[values >= 0].mean() if (values >= 0).any() else 0
+    if not (sample.is_monthly or is_mark or -lows[0] > usual):
+        return
+    sentences = [sample.negatives(negative)]
+    if not sample.is_monthly:
+        totals = pd.DataFrame(values.T).groupby(sample.month).sum()
+        count = int((totals < 0).any(axis=1).sum())
+        sentences.append(
+            f"The total is negative in {counted(count, 'month')}."
+            if count
+            else "No month's total is negative."
         )
+    if lows.size == 1 or counts[0] > 1 or lows[0] < _FAR_BEYOND["flow"] * lows[1]:
+        sentences.append(sample.advice.gap(lows[0]))
+    else:
+        sentences.append("The values differ, as in a net flow worked out from a lake's level.")
+    warn(" ".join(sentences))
+
+
+def _warn_of_spikes(sample: Sample) -> bool:
+    """Warn where a storage leaps away from the values beside it, and back."""
+    rows = np.flatnonzero(sample.values >= 0)
+    is_spike = spikes(sample.values[rows], sample.is_monthly)
+    if not is_spike.any():
+        return False
+
+    def cited(positions: np.ndarray) -> list[str]:
+        return [sample.cited(np.arange(sample.values.size) == row) for row in rows[positions]]
+
+    spiked, sound = np.flatnonzero(is_spike), np.flatnonzero(~is_spike)
+    beside = np.append(sound[sound < spiked[0]][-1:], sound[sound > spiked[0]][:1])
+    first, *others = cited(spiked[: _MOST_OUTLIERS + 1])
+    others += ["more"] * (spiked.size > len(others) + 1)
+    warn(
+        f"'{sample.label}' is {first}, but {listing(cited(beside))}. A lake hardly leaps so far "
+        f"and back. {f'So too {listing(others)}. ' if others else ''}Check the value. "
+        f"{sample.as_gaps(np.isin(np.arange(sample.values.size), rows[spiked]))}"
+    )
+    return True
 
 
 def _warn_of_nines(
@@ -335,8 +339,8 @@ def _warn_of_outliers(
             marked = np.zeros(rows.shape, bool)
             marked[number] = row == top[0]
             warn(
-                f"'{label}' reaches {top[0]:.10g} {place(marked.reshape(values.shape))}, far "
-                f"beyond the rest, which stay within {top[ratios.argmax() + 1]:.6g}. Check it. "
+                f"'{label}' reaches {as_written(top[0])} {place(marked.reshape(values.shape))}, "
+                f"far beyond the rest, which stay within {top[ratios.argmax() + 1]:.6g}. Check it. "
                 f"{advice.gap(top[0])}"
             )
             return

@@ -6,8 +6,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
-from climres.calendar import describe_months, describe_span, month_starts, months_within
+from climres.calendar import (
+    describe_months,
+    describe_span,
+    month_numbers,
+    month_starts,
+    months_within,
+)
 from climres.climate.stations import fill_gaps
 from climres.errors import InputError, require_positive, require_range, warn
 from climres.gate.advice import FOR_FILES
@@ -16,6 +23,7 @@ from climres.gate.kinds import Kind
 from climres.gate.months import Months, is_total, sample_of, to_months
 from climres.gate.plausible import check_sample
 from climres.gate.record import Record, settled_unit
+from climres.gate.sample import Sample
 from climres.units import Unit, depth_to_volume, volume_to_depth
 from climres.vocabulary import plain
 
@@ -43,6 +51,8 @@ class Reading:
     column: str
     unit: str
     step: str
+    written: Sample
+    """The values as the file has them."""
     by_day: bool = False
     """The series itself is daily, not monthly."""
     notes: tuple[str, ...] = ()
@@ -52,15 +62,23 @@ class Reading:
         """What was taken, for the user to check."""
         return "; ".join([f"'{self.column}', read as {self.unit}, {self.step}", *self.notes])
 
+    def refuse_negative(self, months: ArrayLike) -> None:
+        """Refuse a series that is negative in any of `months`, by the file's own values."""
+        below_zero = month_numbers(self.series.index[self.series < 0])
+        sample = self.written
+        where = np.isin(sample.month, np.intersect1d(below_zero, month_numbers(months)))
+        if (where := where & (sample.converted < 0)).any():
+            raise InputError(f"{sample.negatives(where)} {sample.as_gaps(where)}")
 
-def checked_record(record: Record, kind: Kind, rules: Rules) -> tuple[Record, Unit]:
-    """The record on local dates, and its unit, once its values in the period are found possible."""
+
+def checked_record(record: Record, kind: Kind, rules: Rules) -> tuple[Record, Sample]:
+    """The record on local dates, and its values in the period, once those are found possible."""
     record = at_local_midnight(record)
     unit = settled_unit(record, rules.unit, kind)
-    used = record
+    used = record.only(np.argsort(record.seconds, kind="stable"))
     if rules.period:
-        inside = months_within(rules.period, month_starts(record.month))
-        used = replace(record, values=np.where(inside, record.values, np.nan))
+        inside = months_within(rules.period, month_starts(used.month))
+        used = replace(used, values=np.where(inside, used.values, np.nan))
     sample = sample_of(used, unit, kind, FOR_FILES)
     check_sample(sample)
     are_monthly_totals = sample.is_monthly and is_total(kind, unit)
@@ -69,7 +87,7 @@ def checked_record(record: Record, kind: Kind, rules: Rules) -> tuple[Record, Un
             f"'{record.label}' was read as monthly totals, but its name speaks of days. If the "
             f"values are those of a mean day, {FOR_FILES.unit(f'{unit.text}/day')}."
         )
-    return record, unit
+    return record, sample
 
 
 def _is_named_daily(label: str) -> bool:
@@ -78,7 +96,8 @@ def _is_named_daily(label: str) -> bool:
 
 def monthly_reading(record: Record, kind: Kind, rules: Rules) -> Reading:
     """The months of `record`, or those in the period."""
-    record, unit = checked_record(record, kind, rules)
+    record, sample = checked_record(record, kind, rules)
+    unit = sample.unit
     months = to_months(record, unit, kind, rules.max_missing_days)
     if rules.period:
         months = _within(months, rules.period, record.label)
@@ -96,7 +115,9 @@ def monthly_reading(record: Record, kind: Kind, rules: Rules) -> Reading:
     elif gaps.any():
         warn(f"'{record.label}' has a gap of {describe_months(series.index, gaps)}.")
     filled_in = gaps & series.notna()
-    return Reading(series, filled_in, record.label, unit.text, months.step, notes=record.notes)
+    return Reading(
+        series, filled_in, record.label, unit.text, months.step, sample, notes=record.notes
+    )
 
 
 def longest_fill(fill_gaps: bool | int) -> int:
@@ -138,15 +159,18 @@ def _labelled(months: Months, label: str, kind: Kind, allowed: float) -> "pd.Ser
         if months.partial.any():
             cause = "no complete month. Raise max_missing_days to accept months with days missing"
         raise InputError(f"'{label}' has {cause}.")
+    last_days, stand_in = "", "the mean of the other days"
+    if kind.name == "storage":
+        last_days, stand_in = "the last day of ", "the latest reading"
     if (estimated := months.partial & present).any():
         warn(
-            f"'{label}' lacks up to {allowed:g} days in {describe_months(time, estimated)}, "
-            "where the mean of the other days stands in."
+            f"'{label}' lacks {last_days or f'up to {allowed:g} days in '}"
+            f"{describe_months(time, estimated)}, where {stand_in} stands in."
         )
     if (dropped := months.partial & ~present).any():
         warn(
-            f"'{label}' lacks days in {describe_months(time, dropped)}, counted as missing. "
-            "max_missing_days sets how many a month may lack."
+            f"'{label}' lacks {last_days or 'days in '}{describe_months(time, dropped)}, counted "
+            "as missing. max_missing_days sets how many a month may lack."
         )
     first, last = np.flatnonzero(present)[[0, -1]]
     return pd.Series(months.values, time, name=kind.variable).iloc[first : last + 1].copy()

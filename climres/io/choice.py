@@ -9,6 +9,8 @@ from collections.abc import Sequence
 
 from climres.errors import InputError, listing, warn
 from climres.gate.kinds import KINDS, Kind, unit_for
+from climres.gate.month_ends import END
+from climres.gate.names import cannot_be, other_quantities, quantities_named
 from climres.units import Unit, split_name
 from climres.vocabulary import plain
 
@@ -22,7 +24,7 @@ _OTHER_QUANTITIES = (
 )
 _PARTS = {
     "precipitation": r"solid|convective|prsn|prc|cum\w*|accum\w*",
-    "temperature": r"dew\w*|water|sea|lake|skin|ground|bulb",
+    "temperature": r"dew\w*|water|sea|lake|skin|ground|bulb|rh",
     "flow": r"base|baseflow|subsurface|groundwater|sediment",
     "runoff": r"base|baseflow|subsurface|groundwater|sediment",
 }
@@ -41,26 +43,33 @@ def choose_columns(
 
     def is_something_else(position: int) -> bool:
         patterns = (_ABOUT_A_SERIES, _OTHER_QUANTITIES, _PARTS.get(kind.name, ""))
-        return any(says(position, pattern) for pattern in patterns)
+        is_code = units[position] is None and quantities[position] == ["quality code"]
+        return is_code or any(says(position, pattern) for pattern in patterns)
 
+    quantities = [quantities_named(name) for name in names]
     fitting = [i for i, unit in enumerate(units) if unit is None or unit_for(kind, unit)]
     if len(names) == 1 and not fitting:
         return [0]  # the check of its unit gives the better message
     possible = [i for i in fitting if not is_something_else(i)]
-    chosen = [i for i in possible if says(i, kind.words)]
+    chosen = [i for i in possible if says(i, kind.words) or kind.title in quantities[i]]
+    chosen = [i for i in chosen if not other_quantities(names[i], kind)] or chosen
     chosen = [i for i in chosen if not says(i, "surface")] or chosen
+    if kind.title in ("inflow", "outflow", "demand", "flood curve"):
+        chosen = [i for i in chosen if kind.title in quantities[i]] or chosen
+    if kind.title == "storage":
+        chosen = [i for i in chosen if says(i, END)] or chosen
     if not chosen:
         other_kinds = "|".join(
             other.words
             for other in KINDS.values()
             if other.words != kind.words and other.name != kind.name
         )
-        chosen = [i for i in possible if not says(i, other_kinds)]
+        chosen = [i for i in possible if not (says(i, other_kinds) or cannot_be(names[i], kind))]
         if len(names) > 1:
             if len(chosen) != 1 or units[chosen[0]] is None:
                 raise _none_is_named(kind, names, what)
             warn(
-                f"no {what} is named as the {kind.name}. '{names[chosen[0]]}' was taken, as the "
+                f"no {what} is named as the {kind.title}. '{names[chosen[0]]}' was taken, as the "
                 "only one that could be it. To confirm that, or to take another, set column."
             )
 
@@ -68,17 +77,37 @@ def choose_columns(
     highest = [i for i in chosen if says(i, _HIGHEST)]
     plain_ones = [i for i in chosen if i not in lowest + highest]
     if len(plain_ones) == 1:
+        if kind.title == "outflow":
+            _warn_of_spill_apart(names, plain_ones[0])
         return plain_ones
     if kind.name == "temperature" and not plain_ones and len(lowest) == len(highest) == 1:
         return lowest + highest
     if len(plain_ones) > 1:
         choices = listing((repr(names[i]) for i in plain_ones), "or")
-        raise InputError(f"several {what}s could hold the {kind.name}. Set column to {choices}.")
+        raise InputError(f"several {what}s could hold the {kind.title}. Set column to {choices}.")
     raise _none_is_named(kind, names, what)
+
+
+def could_be(name: str, kind: Kind) -> bool:
+    """Whether a file's only column would be taken as `kind`, if it had this name."""
+    try:
+        choose_columns(kind, [name], [None])
+    except InputError:
+        return False
+    return True
+
+
+def _warn_of_spill_apart(names: Sequence[str], taken: int) -> None:
+    spills = [name for name in names if name != names[taken] and "spill" in quantities_named(name)]
+    if spills and not re.search(r"total|outflow", plain(names[taken])):
+        warn(
+            f"'{names[taken]}' was taken as all the outflow, and '{spills[0]}' was not added. Give "
+            "their sum or, if it holds the spill already, set column."
+        )
 
 
 def _none_is_named(kind: Kind, names: Sequence[str], what: str) -> InputError:
     return InputError(
-        f"no {what} is recognisably the {kind.name}: the file has "
+        f"no {what} is recognisably the {kind.title}: the file has "
         f"{listing(map(repr, names)) or 'none with numbers'}. If one of them is, set column."
     )

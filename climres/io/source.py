@@ -26,6 +26,17 @@ class TableSource(Settings):
         return {"file": value} if isinstance(value, str | Path) else value
 
 
+class SurveySource(TableSource):
+    """A survey table, with its columns and their units where its names leave them open."""
+
+    volume_column: str | Whole | None = None
+    area_column: str | Whole | None = None
+    level_column: str | Whole | None = None
+    volume_unit: str | None = None
+    area_unit: str | None = None
+    level_unit: str | None = None
+
+
 class SeriesSource(TableSource):
     """One series of a file."""
 
@@ -44,3 +55,4 @@ class SeriesSource(TableSource):
     lat: Number | None = None
     lon: Number | None = None
     box: Box | None = None
+    storage_at: Literal["start", "end"] | None = None

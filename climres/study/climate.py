@@ -13,7 +13,6 @@ from climres.climate.deltas import MOST_PRECIP_CHANGE_PCT, Window
 from climres.engine.futures import Future
 from climres.engine.runs import PRESENT
 from climres.errors import InputError, listing, located, require_known, warn
-from climres.io.readers.changes import read_change_table
 from climres.io.readers.projections import derive
 from climres.io.source import SeriesSource
 from climres.spoken import DEPTH, TEMPERATURE
@@ -98,9 +97,8 @@ def _from_tables(section: ClimateSection, files: Files) -> list[Change]:
         return []
     changes = []
     for source in section.deltas if isinstance(section.deltas, list) else [section.deltas]:
-        files.use(source.file)
         with located("climate.deltas"):
-            changes += read_change_table(source)
+            changes += files.read_changes("climate.deltas", source)
     with located("climate"):
         for name in section.scenarios or ():
             require_known("scenario", name, dict.fromkeys(c.scenario for c in changes))

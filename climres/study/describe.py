@@ -20,6 +20,11 @@ def _lines(opened: Opened) -> list[str]:
     inputs = opened.inputs
     lines = [f"Study: {inputs.study.name}"]
     for row in series_summary(inputs.files).to_dict("records"):
+        if not row["period"]:
+            lines.append(
+                f"{row['series']}: {row['column']} of {row['file']}, read as {row['read as']}"
+            )
+            continue
         gaps = f"{counted(row['gaps'], 'value')} missing" if row["gaps"] else "no gaps"
         gaps += f", {row['filled']} filled" if row["filled"] else ""
         lines += [

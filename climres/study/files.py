@@ -8,15 +8,21 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
+from climres.climate.change import Change
 from climres.climate.regions import RegionalMeans
 from climres.errors import InputError, located
 from climres.gate.series import Reading
 from climres.io.paths import readable
+from climres.io.readers.changes import read_changes_and_columns
 from climres.io.readers.daily import read_days
+from climres.io.readers.flow_statistics import read_statistics
+from climres.io.readers.geometry import read_survey
 from climres.io.readers.peaks import Peaks, read_peaks
 from climres.io.readers.series import read
-from climres.io.source import SeriesSource
+from climres.io.source import SeriesSource, TableSource
+from climres.reservoir.geometry import Geometry
 from climres.study.named_files import expanded
+from climres.synthetic.statistics import Statistics
 
 _MADE_UP = re.compile("reconstructed|generated|invented|synthetic", re.IGNORECASE)
 
@@ -28,6 +34,15 @@ class Series(NamedTuple):
     reading: Reading
 
 
+class TableColumns(NamedTuple):
+    """The columns that were taken from a table that is no series."""
+
+    key: str
+    file: Path
+    read_as: dict[str, str]
+    """By the name of each column."""
+
+
 @dataclass
 class Files:
     """Every file that a study reads goes through here."""
@@ -36,6 +51,7 @@ class Files:
     period: Sequence[str] | None
     paths: list[Path] = field(default_factory=list)
     series: list[Series] = field(default_factory=list)
+    tables: list[TableColumns] = field(default_factory=list)
     peaks: list[tuple[Path, Peaks]] = field(default_factory=list)
     projections: list[str] = field(default_factory=list)
     """What was taken from the climate models' files."""
@@ -65,8 +81,9 @@ class Files:
     def read(
         self, key: str, source: SeriesSource, kind: str, area_km2: float | None = None
     ) -> Reading:
+        """A "flow" is read as an inflow: a study's only other flow has the kind "release"."""
         with located(key):
-            reading = read(source, kind, area_km2, self.period)
+            reading = read(source, "inflow" if kind == "flow" else kind, area_km2, self.period)
         self.series.append(Series(key, self.use(source.file), kind, reading))
         return reading
 
@@ -87,6 +104,21 @@ class Files:
         peaks = read_peaks(source, water_year_start, self.period)
         self.peaks.append((self.use(source.file), peaks))
         return peaks
+
+    def read_survey(self, key: str, source: TableSource) -> Geometry:
+        survey, columns = read_survey(source)
+        self.tables.append(TableColumns(key, self.use(source.file), columns))
+        return survey
+
+    def read_changes(self, key: str, source: TableSource) -> list[Change]:
+        changes, columns = read_changes_and_columns(source)
+        self.tables.append(TableColumns(key, self.use(source.file), columns))
+        return changes
+
+    def read_statistics(self, key: str, source: TableSource, water_year_start: int) -> Statistics:
+        statistics, columns = read_statistics(source, water_year_start)
+        self.tables.append(TableColumns(key, self.use(source.file), columns))
+        return statistics
 
     def matching(self, patterns: Sequence[Path]) -> list[Path]:
         """The files that names with * or ? stand for."""

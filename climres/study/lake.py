@@ -88,6 +88,11 @@ def with_storages(values: dict[str, Any], geometry: "Dated[Geometry] | None") ->
             )
         level, surveys = values.pop(level_key), timeline("geometry", geometry)
         with located(level_key):
+            if any(survey.elevation_m is None for survey in surveys.values()):
+                raise InputError(
+                    "a level needs a geometry with a column of levels, as elevation_m. If it has "
+                    "one, set level_column and level_unit in geometry."
+                )
             if storage_key in _BY_EACH_SURVEY and len(surveys) > 1:
                 by_date = {month_label(m): _storages(s, level) for m, s in surveys.items()}
                 values[storage_key] = by_date

@@ -3,7 +3,6 @@
 from collections import Counter
 
 from climres.errors import InputError, listing, located, require_known, warn
-from climres.io.readers.geometry import read_geometry
 from climres.reservoir.description import EnergyDemand, Reservoir
 from climres.reservoir.energy import takes_spill
 from climres.study.demands import (
@@ -127,8 +126,7 @@ def _node(section: NodeSection, files: Files) -> Node:
     if section.capacity_hm3 is not None or section.full_level_m is not None:
         survey = None
         if section.geometry:
-            files.use(section.geometry.file)
-            survey = read_geometry(section.geometry)
+            survey = files.read_survey(f"node '{section.name}'.geometry", section.geometry)
         values = lake_values(section, survey, files, f"node '{section.name}'")
         check_flood_curve(section, values, in_a_system=True)
         for key in _OF_THE_RIVER:

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from climres.calendar import as_monthly
-from climres.errors import InputError
+from climres.errors import InputError, located
 from climres.study.files import Files
 from climres.study.schema.reservoir import ReservoirSection
 from climres.study.schema.system import NodeSection, SystemSection
@@ -21,12 +21,12 @@ def read_recorded(
     for name, source in sources.items():
         if source:
             key = f"{place}.recorded_{name}"
-            values = files.read(key, source, "flow" if name == "release" else name).series
-            series[name] = as_monthly(values).reindex(time=months)
+            reading = files.read(key, source, name)
+            series[name] = as_monthly(reading.series).reindex(time=months)
             if series[name].isnull().all():
                 raise InputError(f"{key} does not overlap the inflow. Check its dates.")
-            if (series[name] < 0).any():
-                raise InputError(f"{key} is negative. If that marks a gap, list it in missing.")
+            with located(key), located(source.file):
+                reading.refuse_negative(months)
     if not series:
         return None
     unknown = xr.full_like(next(iter(series.values())), np.nan, float)

@@ -3,7 +3,6 @@
 from climres.calendar import month_label
 from climres.engine.one_reservoir import LONE, OneReservoir
 from climres.errors import listing, located, warn
-from climres.io.readers.geometry import read_geometry
 from climres.io.source import TableSource
 from climres.reservoir.dated import Dated
 from climres.reservoir.description import EnergyDemand, Reservoir
@@ -29,8 +28,7 @@ def read_scheme(
     surveys = []
 
     def survey(source: TableSource) -> Geometry:
-        files.use(source.file)
-        surveys.append(read_geometry(source))
+        surveys.append(files.read_survey("reservoir.geometry", source))
         return surveys[-1].smoothed() if section.area == "equation" else surveys[-1]
 
     geometry: Dated[Geometry] | None = None

@@ -13,9 +13,9 @@ from climres.calendar import (
     water_years,
 )
 from climres.compiled import Floats
-from climres.errors import InputError, collect_warnings, warn
-from climres.gate.kinds import KINDS
-from climres.io.readers.series import read_record
+from climres.errors import InputError, located, warn
+from climres.gate.names import quantities_named
+from climres.io.readers.series import label_if_held
 from climres.io.source import SeriesSource
 from climres.reservoir.replay import Replayed
 from climres.study.files import Files
@@ -26,18 +26,16 @@ def demand_series(
     place: str, source: SeriesSource, files: Files, water_year_start: int
 ) -> tuple[float, Replayed]:
     """The total of its last complete water year, and each month as a share of that."""
-    series = as_monthly(files.read_within(place, "series", source, "demand").series)
+    reading = files.read_within(place, "series", source, "demand")
+    series = as_monthly(reading.series)
     time, volumes = series["time"].values, series.values
     if (gaps := np.isnan(volumes)).any():
         raise InputError(
             f"its series has no value in {describe_months(time, gaps)}, so the demand there is "
             "unknown. Supply the values, set fill_gaps in series, or choose a period without gaps."
         )
-    if (negative := volumes < 0).any():
-        raise InputError(
-            f"its series is negative in {describe_months(time, negative)}. If that marks a gap, "
-            "list it in missing, and set fill_gaps."
-        )
+    with located("series"), located(source.file):
+        reading.refuse_negative(time)
     years = complete_years(time, ~gaps, water_year_start)
     if not years.size:
         raise InputError(
@@ -63,23 +61,20 @@ def evaporation_series(place: str, source: SeriesSource, files: Files) -> dict[s
 
 
 def evaporation_kind(source: SeriesSource) -> str:
-    return "lake loss" if _is_a_volume(source) else "evaporation"
+    """A volume goes before a depth, unless only the depth is named as the evaporation."""
+    if source.unit:
+        return "lake loss" if parse_unit(source.unit).dimension == "volume" else "evaporation"
+    volume = label_if_held(source, "lake loss")
+    if volume and (
+        "evaporation" in quantities_named(volume) or not label_if_held(source, "evaporation")
+    ):
+        return "lake loss"
+    return "evaporation"
 
 
 def flood_curve_series(place: str, source: SeriesSource, files: Files) -> Replayed:
     reading = files.read_within(place, "flood_curve", source, "flood curve")
     return _with_means("flood_curve", reading.series)
-
-
-def _is_a_volume(source: SeriesSource) -> bool:
-    if source.unit:
-        return parse_unit(source.unit).dimension == "volume"
-    try:
-        with collect_warnings():  # the reading proper gives them
-            unit = read_record(source, KINDS["lake loss"]).unit
-    except InputError:  # no column is one: it is then read as a depth, which says what is wrong
-        return False
-    return unit is not None and unit.dimension == "volume"
 
 
 def _with_means(key: str, series: "pd.Series[float]") -> Replayed:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from climres.calendar import annual_mean, describe_span
-from climres.errors import counted
+from climres.errors import counted, listing
 from climres.gate.kinds import KINDS
 from climres.gate.series import Reading
 from climres.io.readers.peaks import Peaks
@@ -19,7 +19,10 @@ _FIRST_YEAR = 1000
 
 
 def series_summary(files: Files) -> pd.DataFrame:
-    """A row for each series: where it came from, its period, its gaps and its mean."""
+    """A row for each series: where it came from, its period, its gaps and its mean.
+
+    A table that is no series, such as a survey, has a row without the last three.
+    """
     rows = [
         {
             "series": key,
@@ -37,6 +40,16 @@ def series_summary(files: Files) -> pd.DataFrame:
         row = {"series": "peaks", "file": files.name(file), **_peaks_summary(peaks)}
         if row not in rows:  # [flood] and [spillway] may read the same
             rows.append(row)
+    rows += [
+        {
+            "series": key,
+            "file": files.name(file),
+            "column": listing(map(repr, read_as)),
+            "read as": listing(read_as.values()),
+            **dict.fromkeys(("period", "gaps", "filled", "mean"), ""),
+        }
+        for key, file, read_as in files.tables
+    ]
     return pd.DataFrame(rows)
 
 

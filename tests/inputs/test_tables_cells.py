@@ -183,7 +183,7 @@ def test_the_annual_row_of_statistics_below_numbered_months(tmp_path):
         rows = [f"{month},10,3,0.5" for month in range(1, 13)]
         lines = ["month,mean_hm3,sd_hm3,correlation_with_next", *rows, f"{label},120,18,0.25"]
         write(tmp_path / "s.csv", "\n".join(lines))
-        return read_statistics(TableSource(file=tmp_path / "s.csv"), 1)
+        return read_statistics(TableSource(file=tmp_path / "s.csv"), 1)[0]
 
     assert statistics("Annual").sd[12] == pytest.approx(18)
     assert has(messages_of(partial(statistics, "All")), "the row 'All' was not used")

@@ -113,7 +113,9 @@ def test_annual_statistics_are_preserved(haditha, name, annual):
 
 
 def test_published_statistics_alone_are_preserved():
-    given = read_statistics(TableSource(file=ROOT / "data/dokan/published_flow_statistics.csv"), 10)
+    given, _ = read_statistics(
+        TableSource(file=ROOT / "data/dokan/published_flow_statistics.csv"), 10
+    )
     assert given.mean[3] == pytest.approx(192.45 * 31 * 0.0864)
     new = statistics(generate(Source(given), "thomas_fiering", 200, 1000, 1)[0])
     assert new.mean == pytest.approx(given.mean, rel=0.01)
@@ -128,7 +130,7 @@ def test_published_statistics_may_have_their_months_in_any_column(tmp_path):
     (file := tmp_path / "s.csv").write_text(
         "mean_hm3,sd_hm3,month,r\n" + rows.replace(",5,", ",5.5,")
     )
-    given = read_statistics(TableSource(file=file), 1)
+    given, _ = read_statistics(TableSource(file=file), 1)
     assert given.mean.tolist() == [*range(10, 130, 10), 780]
     file.write_text(file.read_text().replace("30,3,", ",3,"))
     with pytest.raises(climres.InputError, match="'mean_hm3' has no value for March"):

@@ -25,6 +25,11 @@ _IN_FAHRENHEIT = plain("temp_change_f")
 
 def read_change_table(source: TableSource) -> list[Change]:
     """The changes of a table, by scenario and horizon."""
+    return read_changes_and_columns(source)[0]
+
+
+def read_changes_and_columns(source: TableSource) -> tuple[list[Change], dict[str, str]]:
+    """The changes of a table, and what each column that was taken was read as."""
     with located(source.file):
         table = read_table(source)
         columns = _columns(table)
@@ -76,7 +81,8 @@ def read_change_table(source: TableSource) -> list[Change]:
                 warn(f"{name} is in per cent, but looks like fractions. For a tenth, write 10.")
         names = dict.fromkeys(change.scenario for change in changes)
         position = {name: number for number, name in enumerate(names)}
-        return sorted(changes, key=lambda c: (position[c.scenario], c.horizon or 0))
+        changes.sort(key=lambda change: (position[change.scenario], change.horizon or 0))
+        return changes, {table.names[column]: name for name, column in columns.items()}
 
 
 def change_table(changes: Sequence[Change]) -> pd.DataFrame:
@@ -103,6 +109,12 @@ def _columns(table: Table) -> dict[str, int]:
     if _IN_FAHRENHEIT in names and plain("temp_change_c") in names:
         raise InputError("the change in temperature has a column in °C and one in °F. Keep one.")
     columns = {known[name]: column for column, name in enumerate(names) if name in known}
+    for column, name in enumerate(names):
+        if name in known and columns[known[name]] != column:
+            warn(
+                f"two columns could be {known[name]}. Column {columns[known[name]] + 1} was taken, "
+                f"and not column {column + 1}, '{table.names[column]}'. Keep one of them."
+            )
     needed = _LABELS if "flow_change_pct" in columns else (*_LABELS, *_OF_THE_CLIMATE)
     if missing := [name for name in needed if name not in columns]:
         raise InputError(

@@ -15,19 +15,21 @@ from climres.io.formats.meanings import Interpreted
 from climres.io.readers.labels import with_labels_repeated, without_totals
 from climres.io.readers.row_labels import with_row_labels
 from climres.io.readers.times import Time, row_times
+from climres.io.readers.titles import as_described
 from climres.io.readers.values import check_dry_marks, own_unit, unit_of, with_marks
 from climres.io.readers.yearbooks import yearbook_record
 from climres.io.source import SeriesSource
 from climres.io.text.numbers import is_gap, is_number, is_trace
 from climres.io.text.table import Table
+from climres.units import find_unit
 
 
 def table_record(table: Table, source: SeriesSource, kind: Kind) -> Record:
     """The series of `kind` in `table`."""
     table, source = one_series(table, source, kind)
-    if record := yearbook_record(table, source, kind):
-        return record
-    return column_record(table, row_times(table, source), source, kind)
+    record = yearbook_record(table, source, kind)
+    record = record or column_record(table, row_times(table, source), source, kind)
+    return as_described(record, table, source, kind)
 
 
 def one_series(table: Table, source: SeriesSource, kind: Kind) -> Interpreted:
@@ -88,5 +90,7 @@ def column_record(table: Table, time: Time, source: SeriesSource, kind: Kind) ->
     record = Record.at(time.stamps, label, values, unit, time.whole_months)
     check_dry_marks(record, table.cells(columns[0]), source, kind)
     if len(columns) == 2:
-        check_extremes(record, numbers[0].values, numbers[1].values, FOR_FILES)
+        in_unit = replace(record, unit=find_unit(source.unit or "") or unit)
+        checked = check_extremes(in_unit, numbers[0].values, numbers[1].values, FOR_FILES)
+        record = replace(record, values=checked.values)
     return replace(record, zoned=time.in_utc, notes=(*table.notes, *time.notes))

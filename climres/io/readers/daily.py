@@ -2,11 +2,10 @@
 
 from collections.abc import Sequence
 
-import numpy as np
 import pandas as pd
 
 from climres.calendar import days_in_months, month_starts, months_within, stretches
-from climres.errors import InputError, counted, listing, located, warn
+from climres.errors import InputError, collect_warnings, counted, listing, located, warn
 from climres.gate.kinds import KINDS
 from climres.gate.months import step_seconds, without_repeats
 from climres.gate.series import Reading, Rules, checked_record
@@ -18,17 +17,17 @@ _USUAL_FILL_DAYS = 14
 
 
 def is_daily(source: SeriesSource) -> bool:
-    with located(source.file):
-        return step_seconds(series.read_record(source, KINDS["flow"])) is not None
+    with located(source.file), collect_warnings():  # the reading proper gives them
+        return step_seconds(series.read_record(source, KINDS["inflow"])) is not None
 
 
 def read_days(source: SeriesSource, period: Sequence[str] | None) -> Reading:
     """`fill_gaps` counts days here, and bridges a gap by a straight line."""
-    kind = KINDS["flow"]
+    kind = KINDS["inflow"]
     with located(source.file):
         rules = Rules(source.unit, period=period)
-        record, unit = checked_record(series.read_record(source, kind), kind, rules)
-        step = step_seconds(record)
+        record, sample = checked_record(series.read_record(source, kind), kind, rules)
+        unit, step = sample.unit, step_seconds(record)
         assert step is not None
         record = without_repeats(record, step)
         months = month_starts(record.month)
@@ -66,10 +65,10 @@ def read_days(source: SeriesSource, period: Sequence[str] | None) -> Reading:
             warn(
                 f"'{record.label}': {counted(int(missing.sum()), 'day')} filled by straight lines."
             )
-        if negative := int(np.sum(days < 0)):
+        if (days < 0).any():
             warn(
-                f"'{record.label}' is negative on {counted(negative, 'day')}. That is taken as a "
-                "net loss, as far as there is water to lose."
+                f"{sample.negatives(sample.converted < 0)} That is taken as a net loss, as far as "
+                "there is water to lose."
             )
     return Reading(
         days.interpolate(),
@@ -77,6 +76,7 @@ def read_days(source: SeriesSource, period: Sequence[str] | None) -> Reading:
         record.label,
         unit.text,
         "daily",
+        sample,
         by_day=True,
         notes=record.notes,
     )

@@ -20,10 +20,16 @@ _COLUMNS = {
     "skewness": r"skew.*|cs",
     "correlation_with_next": r"corr.*|r",
 }
+_MEANINGS = ("the mean", "the standard deviation", "the skew", "the correlation with the next")
 
 
-def read_statistics(source: TableSource, water_year_start: int) -> Statistics:
-    """In hm³. Of the annual row, only what has no unit is used: its Cv, skew and correlation."""
+def read_statistics(
+    source: TableSource, water_year_start: int
+) -> tuple[Statistics, dict[str, str]]:
+    """The statistics in hm³, and what each column that was taken was read as.
+
+    Of the annual row, only what has no unit is used: its Cv, skew and correlation.
+    """
     with located(source.file):
         table = read_table(source).with_summaries()
         rows = _rows(table)
@@ -41,7 +47,12 @@ def read_statistics(source: TableSource, water_year_start: int) -> Statistics:
         sd[:12] *= _to_hm3(table, "sd_m3s")
     mean[12], sd[12] = mean[:12].sum(), annual_cv * mean[:12].sum()
     order = np.append((np.arange(12) + water_year_start - 1) % 12, 12)
-    return Statistics(mean[order], sd[order], skew[order], correlation[order])
+    taken = {
+        table.names[column]: meaning + (f" in {unit.text}" if (unit := table.unit(column)) else "")
+        for words, meaning in zip(_COLUMNS.values(), _MEANINGS, strict=True)
+        if (column := named_column(table, words)) is not None
+    }
+    return Statistics(mean[order], sd[order], skew[order], correlation[order]), taken
 
 
 def _rows(table: Table) -> list[int]:

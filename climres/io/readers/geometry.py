@@ -1,55 +1,199 @@
 """Reading a survey table of elevation, area and volume."""
 
+import re
+from typing import NamedTuple
+
 from climres.errors import InputError, listing, located, warn
+from climres.gate.names import DEAD, LIVE, quantities_named
 from climres.gate.typed import is_likely_depth
 from climres.io.formats.catalogue import read_table
 from climres.io.source import TableSource
 from climres.io.text.table import Table
 from climres.reservoir.geometry import Geometry
 from climres.spoken import LENGTH
-from climres.units import find_unit
-from climres.vocabulary import is_word
+from climres.units import Unit, find_unit, parse_unit
+from climres.vocabulary import plain
+
+_SLICE = (
+    r"incr?|incr[ea]\w*|slices?|layer|interval|step|between|par[tcz]ial\w*|partiel|teil\w*|delta"
+    r"|δ\w*|dv|diff\w*|change"
+)
+_PART = (
+    rf"{LIVE}|{DEAD}|net|effective|available|conservation|flood|surcharge|sediment|silt|remaining"
+)
+_DATUM = (
+    r"a?msl|a ?s ?l|ahd|a?od|navd ?\d*|ngvd ?\d*|s ?n ?m|s ?l ?m|u ?(nh?n|m|a)|nh?n|ngf|nap|taw"
+    r"|npm|oh|rl|pd|above .*"
+)
+
+
+class _Role(NamedTuple):
+    """What one column of a survey is for, and the words by which it is found."""
+
+    name: str
+    dimension: str
+    example: str
+    words: str
+    preferred: tuple[str, ...]
+    """Words that put a column before the others, the strongest first."""
+    avoided: str
+
+
+_VOLUME = _Role(
+    "volume",
+    "volume",
+    "hm3",
+    r"vol\w*|storage|capaci\w*|contents?|\w*inhalt|hacim",
+    (r"gross|brut\w*|lordo", r"(a?c|ac|k)umul\w*|cum|total\w*|gesamt\w*|toplam"),
+    f"{_SLICE}|{_PART}",
+)
+_AREA = _Role(
+    "area",
+    "area",
+    "km2",
+    r"area|surface|superficie|\w*flache|alani?",
+    (),
+    rf"{_SLICE}|mean|average|avg|catchment|drainage|bed|wetted",
+)
+_LEVEL = _Role(
+    "level",
+    "length",
+    "m",
+    r"ele?v?|elev\w*|levels?|r ?l|wl|wse|stage|height|contour|cot[ae]|kote?|quota|nivel|niveau"
+    r"|livello|altitude?|\w*hohe|wasserstand|\w*spiegel|seviye",
+    (r"elev\w*|levels?|r ?l",),
+    rf"{_SLICE}|depth|tiefe|profond\w*|profund\w*|derinlik|head|tail ?water",
+)
+_NO_LEVEL = r"length|width|perimeter|shoreline|fetch"
+
+
+class _Column(NamedTuple):
+    name: str
+    unit: Unit
+    values: tuple[float, ...]
 
 
 def read_geometry(source: TableSource) -> Geometry:
-    """Columns are told apart by their units, so their names may be in any language."""
+    """The survey in a table."""
+    return read_survey(source)[0]
+
+
+def read_survey(source: TableSource) -> tuple[Geometry, dict[str, str]]:
+    """The survey, and what each column that was taken was read as.
+
+    Columns are told apart by their units, so their names may be in any language.
+    """
     with located(source.file):
         table = read_table(source)
-        volume = _column(table, "volume", "volume_hm3", r".*\b(vol|storage|capacity|content).*")
-        area = _column(table, "area", "area_km2", r".*\b(area|surface).*")
-        level = _column(table, "length", "elevation_m", r".*\b(elev|level).*", needed=False)
-        assert volume is not None
-        assert area is not None
-        survey = Geometry(volume, area, level)
-        if max(area) > 0 and not is_likely_depth(depth_m := max(volume) / max(area)):
+        volume, area = (_needed_column(table, source, role) for role in (_VOLUME, _AREA))
+        level = _column(table, source, _LEVEL)
+        if _says(volume.name, _VOLUME.avoided) and not _says(volume.name, "gross"):
+            warn(
+                f"'{volume.name}' is named as a part of the storage, but was read as the gross "
+                "volume. Give all that lies below each level, unless the capacity and the minimum "
+                "storage leave out the same."
+            )
+        survey = Geometry(volume.values, area.values, level.values if level else None)
+        largest_km2 = max(area.values)
+        if largest_km2 > 0 and not is_likely_depth(depth_m := max(volume.values) / largest_km2):
             warn(
                 "its largest volume over its largest area is a mean depth of "
                 f"{LENGTH.text(depth_m, ',.3g')}, which no reservoir has. Check the units in the "
                 "names of both columns."
             )
-        return survey
+    taken = {"volume": volume, "area": area, "level": level}
+    return survey, {c.name: f"the {role} in {c.unit.text}" for role, c in taken.items() if c}
 
 
-def _column(
-    table: Table, dimension: str, example: str, words: str, needed: bool = True
-) -> tuple[float, ...] | None:
-    units = {
-        column: table.unit(column) or find_unit(table.rows[0][column].partition(" ")[2])
-        for column in range(min(len(table.names), len(table.rows[0])))
-    }
-    columns = [column for column, unit in units.items() if unit and unit.dimension == dimension]
-    if len(columns) > 1:
-        columns = [column for column in columns if is_word(words, table.names[column])] or columns
-    if len(columns) > 1:
-        names = listing(repr(table.names[column]) for column in columns)
-        raise InputError(f"{names} could each be the {example.split('_')[0]}. Keep one of them.")
-    if not columns:
-        if not needed:
-            return None
+def _needed_column(table: Table, source: TableSource, role: _Role) -> _Column:
+    if column := _column(table, source, role):
+        return column
+    raise InputError(
+        f"a geometry needs a column of {role.name} with its unit, such as "
+        f"{role.name}_{role.example}. The file has {listing(map(repr, table.names))}. If one of "
+        f"them is that, set {role.name}_column and {role.name}_unit."
+    )
+
+
+def _column(table: Table, source: TableSource, role: _Role) -> _Column | None:
+    """The column that the settings name, or else the one that fits `role` best."""
+    wanted, stated = (getattr(source, f"{role.name}_{key}", None) for key in ("column", "unit"))
+    units = [_own_unit(table, column) for column in range(len(table.names))]
+    column = _best(table, units, role, bool(stated)) if wanted is None else table.find(wanted)
+    if column is None:
+        if stated:
+            raise InputError(f"no column is named as the {role.name}. Set {role.name}_column.")
+        return None
+    name, own = table.names[column], units[column]
+    unit = (_unit_in(stated, is_level=role is _LEVEL) or parse_unit(stated)) if stated else own
+    if unit is None or not _fits(unit, role):
         raise InputError(
-            f"a geometry needs a column of {dimension} with its unit, such as {example}. "
-            f"The file has {listing(map(repr, table.names))}."
+            f"'{name}' has no unit of {role.dimension}. Choose another {role.name}_column, or set "
+            f'{role.name}_unit, such as "{role.example}".'
         )
-    unit = units[columns[0]]
-    assert unit is not None
-    return tuple((table.complete_numbers(columns[0]) * unit.factor).tolist())
+    if own and own.factor != unit.factor:
+        warn(f"'{name}' is labelled {own.text}, but was read as {stated}, as set.")
+    return _Column(name, unit, tuple((table.complete_numbers(column) * unit.factor).tolist()))
+
+
+def _best(table: Table, units: list[Unit | None], role: _Role, unit_is_set: bool) -> int | None:
+    """Gross goes before live, a running total before slices, and a level before a depth."""
+    names = table.names
+    with_values = [c for c in range(len(names)) if any(table.cells(c))]
+    without_unit = [c for c in with_values if not units[c] and _says(names[c], role.words)]
+    columns = [c for c in with_values if (unit := units[c]) and _fits(unit, role)]
+    if role is _LEVEL:
+        columns = [c for c in columns if not _says(names[c], _NO_LEVEL)]
+        without_unit = [c for c in without_unit if not _says(names[c], _VOLUME.words)]
+    if unit_is_set:
+        columns += without_unit
+    elif role is _LEVEL and without_unit and all(_says(names[c], role.avoided) for c in columns):
+        warn(
+            f"'{names[without_unit[0]]}' has no unit, so it was not taken as the level. To take "
+            'it, set level_unit, such as "m" or "ft".'
+        )
+
+    flows = {"inflow", "outflow", "spill", "evaporation", "seepage"}
+    columns = [c for c in columns if not flows & set(quantities_named(names[c]))] or columns
+    columns = [c for c in columns if not _says(names[c], role.avoided)] or columns
+    for words in (*role.preferred, role.words):
+        columns = [c for c in columns if _says(names[c], words)] or columns
+    if len(columns) > 1 and role is _LEVEL:  # on several datums, or in several units
+        columns = [c for c in columns if table.unit(c)] or columns
+    if len(columns) > 1:
+        doubt = f"{listing(repr(names[c]) for c in columns)} could each be the {role.name}"
+        if role is not _LEVEL or table.unit(columns[0]):
+            raise InputError(f"{doubt}. Set {role.name}_column to one of them.")
+        warn(f"{doubt}, so none was taken. Set level_column to one of them.")
+        return None
+    return columns[0] if columns else None
+
+
+def _fits(unit: Unit, role: _Role) -> bool:
+    return unit.dimension == role.dimension and not (unit.per_days or unit.per_month)
+
+
+def _says(name: str, words: str) -> bool:
+    """Whether `name` has one of `words`, but not as in "storage including dead"."""
+    return re.search(rf"\b({words})\b", re.sub(r"\bincl.*", "", plain(name))) is not None
+
+
+def _own_unit(table: Table, column: int) -> Unit | None:
+    """From the column's name, or from beside its first number."""
+    name = table.names[column]
+    is_level = _says(name, _LEVEL.words) and not _says(name, f"{_VOLUME.words}|{_AREA.words}")
+    beside = find_unit(table.cells(column)[0].partition(" ")[2])
+    return table.unit(column) or beside or _unit_in(name, is_level)
+
+
+def _unit_in(text: str, is_level: bool) -> Unit | None:
+    """Also the units that only a survey has: "ac" for acres, and a length with its datum."""
+    if unit := find_unit(text):
+        return unit
+    words = re.sub(r"\b(a )?m s l\b", "msl", plain(text))
+    if re.fullmatch(r"(\D* )?ac", words):
+        return parse_unit("acres")
+    datum = rf"( ?({_DATUM})){'?' if is_level else ''}"
+    if length := re.search(rf"\b(m|met(re|er)s?|ft|feet){datum}\b", words):
+        return parse_unit(length[1])
+    return None

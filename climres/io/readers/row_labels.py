@@ -7,9 +7,15 @@ from climres.io.readers.labels import named_column
 from climres.io.text.numbers import is_gap, is_number
 from climres.io.text.table import Table
 from climres.units import find_unit
+from climres.vocabulary import is_word
 
 _UNIT = r"units?|unit ?(name|symbol|of measure(ment)?)|uom|einheit|unite|unidad"
 _QUANTITY = r"(param(eter)?|variable|element|quantity)( ?(name|code|id))?"
+_DESCRIPTIONS = (
+    rf"{_QUANTITY}|(param\w*|variable|measure(ment)?|characteristic|sensor|data|(time )?series)"
+    r" ?(name|type|description|label)|parametr[eo]|measure(ment)?|grandeur|(mess|kenn)grosse"
+)
+_STATISTIC = r"aggregation|statistic( name)?"
 _STATION = r"(station|gauge|gage|site)( ?(name|code|id|no|nr|number))?"
 
 
@@ -30,6 +36,22 @@ def with_row_labels(table: Table) -> Table:
     if quantities:
         table = table.noting(f"{name} = {quantities[0]}")
     return _with_unit_of_rows(table)
+
+
+def descriptions(table: Table) -> dict[str, str]:
+    """The label that all rows have in a column such as "parameter", by that column's name."""
+    return _only_labels(table, _DESCRIPTIONS)
+
+
+def statistics(table: Table) -> list[str]:
+    """The label, such as "mean", that all rows have in a column such as "aggregation"."""
+    return list(_only_labels(table, _STATISTIC).values())
+
+
+def _only_labels(table: Table, pattern: str) -> dict[str, str]:
+    columns = [c for c, name in enumerate(table.names) if is_word(pattern, name)]
+    labels = {table.names[column]: set(table.cells(column)) - {""} for column in columns}
+    return {name: cells.pop() for name, cells in labels.items() if len(cells) == 1}
 
 
 def _labels(table: Table, pattern: str) -> tuple[str, list[str]]:

@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 
-from climres.errors import located, require_known
+from climres.errors import InputError, collect_warnings, located, require_known
 from climres.gate.kinds import KINDS, Kind
-from climres.gate.record import Record
+from climres.gate.month_ends import at_month_ends
+from climres.gate.names import warn_of_name
+from climres.gate.record import Record, settled_unit
 from climres.gate.series import Reading, Rules, monthly_reading
 from climres.io.formats import netcdf
 from climres.io.formats.catalogue import read_table
@@ -14,10 +16,26 @@ from climres.io.source import SeriesSource
 
 def read_record(source: SeriesSource, kind: Kind) -> Record:
     """The series of `kind` as its file has it."""
-    if netcdf.is_netcdf(source.file):
-        with netcdf.opened(source.file) as dataset:
-            return netcdf.netcdf_record(dataset, source, kind)
-    return table_record(read_table(source), source, kind)
+    if not netcdf.is_netcdf(source.file):
+        return table_record(read_table(source), source, kind)
+    with netcdf.opened(source.file) as dataset:
+        record = netcdf.netcdf_record(dataset, source, kind)
+    warn_of_name(record.label, kind)
+    if kind.title == "storage":
+        return at_month_ends(record, [record.label], source.storage_at)
+    return record
+
+
+def label_if_held(source: SeriesSource, kind_name: str) -> str | None:
+    """The name of the file's series of a kind, if it has one in a unit of that kind."""
+    kind = KINDS[kind_name]
+    try:
+        with collect_warnings():  # the reading proper gives them, and says what is wrong
+            record = read_record(source, kind)
+            settled_unit(record, source.unit, kind)
+    except InputError:
+        return None
+    return record.label
 
 
 def read(

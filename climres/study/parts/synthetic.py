@@ -10,7 +10,6 @@ import xarray as xr
 from climres.calendar import as_monthly
 from climres.compiled import Floats
 from climres.errors import InputError, located, require_known, warn
-from climres.io.readers.flow_statistics import read_statistics
 from climres.io.writers.csv_text import monthly_table
 from climres.storage.supply import Supply
 from climres.storage.tables import behaviour_curves
@@ -58,8 +57,8 @@ def _source(inputs: Inputs, section: SyntheticSection) -> Source:
     if section.statistics:
         if section.flow or section.driver:
             raise InputError("give either statistics, or a flow with its driver.")
-        inputs.files.use(section.statistics.file)
-        return Source(read_statistics(section.statistics, start), annual=section.annual)
+        statistics = inputs.files.read_statistics("synthetic.statistics", section.statistics, start)
+        return Source(statistics, annual=section.annual)
     flow = (
         inputs.files.read("synthetic.flow", section.flow, "flow").series
         if section.flow

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from climres.io.settings import Number, Settings, Twelve
-from climres.io.source import SeriesSource, TableSource
+from climres.io.source import SeriesSource, SurveySource
 from climres.study.schema.forms import DatedNumber, Name
 
 
@@ -55,7 +55,7 @@ class ReservoirSection(LakeSection):
     inflow: SeriesSource | None = None
     capacity_hm3: DatedNumber | None = None
     min_storage_hm3: DatedNumber = 0.0
-    geometry: TableSource | dict[Annotated[str, Field(pattern=r"^\d")], TableSource] | None = None
+    geometry: SurveySource | dict[Annotated[str, Field(pattern=r"^\d")], SurveySource] | None = None
     area: Literal["table", "equation"] = "table"
     flood_reserve_hm3: Twelve = 0.0
     draw_down: bool | None = None

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from climres.io.settings import Number, Settings, Twelve, Whole
-from climres.io.source import SeriesSource, TableSource
+from climres.io.source import SeriesSource, SurveySource
 from climres.study.schema.chain import CatchmentSection
 from climres.study.schema.forms import Name, OneOrMore
 from climres.study.schema.reservoir import DemandSection, HydropowerSection, LakeSection
@@ -45,7 +45,7 @@ class NodeSection(LakeSection):
     pump: PumpSection | None = None
     capacity_hm3: Number | None = None
     min_storage_hm3: Number | None = None
-    geometry: TableSource | None = None
+    geometry: SurveySource | None = None
     upper_curve_hm3: Twelve | None = None
     lower_curve_hm3: Twelve | None = None
     upper_level_m: Twelve | None = None

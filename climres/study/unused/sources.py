@@ -29,10 +29,12 @@ _KIND_BY_KEY = {
     "pet": "evaporation",
     "pan_evaporation": "evaporation",
     "recorded_storage": "storage",
+    "recorded_release": "release",
+    "peaks": "flow",
     "series": "demand",
     "flood_curve": "flood curve",
 }
-"""Every other series is a flow."""
+"""Every other series is an inflow."""
 
 
 def check(inputs: Inputs) -> None:
@@ -42,11 +44,12 @@ def check(inputs: Inputs) -> None:
             continue  # the rules of its section say why
         _check_container(place, source)
         if isinstance(source, SeriesSource):
-            kind = _KIND_BY_KEY.get(key, "flow")
+            kind = _KIND_BY_KEY.get(key, "inflow")
             if key == "evaporation":
                 kind = evaporation_kind(source)
             _check_location(place, source, kind)
             _check_dates(place, source, kind)
+            _check_storage_at(place, source, kind, inputs)
             if key != "peaks":
                 _check_conversion(place, source, kind, inputs)
 
@@ -135,11 +138,17 @@ def _reads_alike(source: SeriesSource, kind: str, **other_settings: Any) -> bool
     )
 
 
+def _check_storage_at(place: str, source: SeriesSource, kind: str, inputs: Inputs) -> None:
+    steps = {s.reading.step for s in inputs.files.series if s.file == source.file}
+    if kind != "storage" or "monthly" not in steps:
+        not_used(place, source, "storage_at", because="it is for a monthly recorded_storage.")
+
+
 def _check_conversion(place: str, source: SeriesSource, kind: str, inputs: Inputs) -> None:
     """The keys that serve the step from the file's values to months in climres's units."""
     if source.area_km2 is None and not source.max_missing_days:
         return
-    kinds = ("flow", "runoff") if kind == "flow" else (kind,)
+    kinds = ("flow", "runoff") if kind == "inflow" else (kind,)
     read = [s for s in inputs.files.series if s.file == source.file and s.kind in kinds]
     if not read:
         return
@@ -148,7 +157,7 @@ def _check_conversion(place: str, source: SeriesSource, kind: str, inputs: Input
     elif all(series.reading.by_day for series in read):
         reason = "the system runs day by day. There, fill_gaps bridges missing days."
         not_used(place, source, "max_missing_days", because=reason)
-    if kind != "flow":
+    if kind not in ("inflow", "release"):
         not_used(place, source, "area_km2", because="only a flow is converted by its area.")
     elif not any(_needs_area(series.reading, series.kind) for series in read):
         reason = f"the series is in {read[0].reading.unit}, which needs no area here."

@@ -1,0 +1,68 @@
+"""A recorded storage is that at the end of each month. Monthly tables often hold another."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Literal
+
+from climres.calendar import month_starts
+from climres.errors import warn
+from climres.gate.clock import at_local_midnight, date_of
+from climres.gate.months import step_seconds
+from climres.gate.record import Record
+from climres.units import SECONDS_PER_DAY
+from climres.vocabulary import plain
+
+END = r"end(ing)?|eom|final[ei]?|closing|last day|(monats)?ende|fin|fim|fine|sonu"
+_START = (
+    r"start(ing)?|begin(ning)?|bom|initiale?|opening|(first|1st) (of|day)|(monats)?anfang\w*"
+    r"|(monats)?beginn|debut|inici(o|al)|inizi(o|ale)|basi"
+)
+_MEAN = r"mean(?! sea)|average|avg|\w*mittel\w*|mittlere\w?|moyen(ne)?|(pro)?medi[oa]|ortalama"
+_NEAR_THE_END_DAYS = 3
+"""The last working day of a month will do for its end."""
+
+
+def at_month_ends(
+    record: Record, titles: Sequence[str], storage_at: Literal["start", "end"] | None
+) -> Record:
+    """A monthly storage, dated by the month at whose end it stands. `titles` describe it."""
+    if storage_at == "end" or step_seconds(record) is not None:
+        return record
+    record = at_local_midnight(record)
+    if storage_at == "start":
+        return _a_month_earlier(record)
+    for title in titles:
+        is_end, is_start, is_mean = (
+            re.search(rf"\b({words})\b", plain(title)) for words in (END, _START, _MEAN)
+        )
+        if is_end:
+            return record
+        if is_start:
+            warn(
+                f"'{title}' was read as the storage at the end of the month before its date. To "
+                'confirm that, set storage_at = "start"; to keep its dates, "end".'
+            )
+            return _a_month_earlier(record)
+        if is_mean:
+            warn(
+                f"'{record.label}' is described as a mean, but was read as the storage at the end "
+                "of each month, half a month later. Give daily values, or those of the last day."
+            )
+            return record
+    day = (record.seconds - record.month_start) // SECONDS_PER_DAY + 1
+    is_early = record.month_days - day > _NEAR_THE_END_DAYS
+    if not record.whole_months and is_early.mean() > 0.5:
+        first = date_of(record, int(is_early.argmax()), SECONDS_PER_DAY)
+        warn(
+            f"'{record.label}' has dates such as {first}, but was read as the storage at the end "
+            'of each month. If it is that at the start, set storage_at = "start"; if the dates '
+            'only name the months, "end".'
+        )
+    return record
+
+
+def _a_month_earlier(record: Record) -> Record:
+    stamps = month_starts(record.month - 1).to_numpy()
+    moved = Record.at(stamps, record.label, record.values, record.unit, whole_months=True)
+    return replace(moved, notes=(*record.notes, "each month's start as the end of the one before"))

@@ -1,0 +1,58 @@
+"""Holding a series to what its table says of it: in its name, its rows' labels or a title."""
+
+import re
+
+from climres.errors import InputError, listing, warn
+from climres.gate.kinds import Kind
+from climres.gate.month_ends import at_month_ends
+from climres.gate.names import cannot_be, other_quantities, quantities_named, warn_of_name
+from climres.gate.record import Record
+from climres.io.choice import could_be
+from climres.io.readers.row_labels import descriptions, statistics
+from climres.io.source import SeriesSource
+from climres.io.text.table import Table
+from climres.vocabulary import plain
+
+
+def as_described(record: Record, table: Table, source: SeriesSource, kind: Kind) -> Record:
+    """`record`, once it is found to be of `kind`. A storage is put at the end of each month."""
+    labels = descriptions(table)
+    is_named = bool(set(quantities_named(record.label)) & set(kind.holds))
+    if source.column is None and not is_named:
+        chosen_by_hand = {plain(str(label)) for label in source.where.values()}
+        for column, label in labels.items():
+            if plain(label) not in chosen_by_hand:
+                _check_label(record, column, label, kind)
+    names = [record.label, *labels.values()]
+    if not any(map(quantities_named, names)):
+        titles = _titles(table, source)
+        names += [title for title in titles if not other_quantities(title, kind)] or titles[:1]
+    for name in names:
+        warn_of_name(name, kind)
+    if kind.title != "storage":
+        return record
+    names += [title for title in _titles(table, source) if quantities_named(title) == ["storage"]]
+    return at_month_ends(record, [*names, *statistics(table)], source.storage_at)
+
+
+def _check_label(record: Record, column: str, label: str, kind: Kind) -> None:
+    """The label of the rows counts as the name of their column would."""
+    if cannot_be(label, kind):
+        raise InputError(
+            f"its {column} is '{label}', which is {listing(other_quantities(label, kind))}, not "
+            f"the {kind.title}. Give another file or, to take it all the same, set column to "
+            f"'{record.label}'."
+        )
+    if not could_be(label, kind):
+        warn(
+            f"its {column} is '{label}', which may not be the {kind.title} that is needed. To "
+            f"confirm that it is, set column to '{record.label}'."
+        )
+
+
+def _titles(table: Table, source: SeriesSource) -> list[str]:
+    """Those that name a quantity. A line such as "Elevation: 230 m" describes the site instead."""
+    lines = [re.sub(r"(?i)^\W*(parameter|variable)\W+", "", line) for line in table.preamble]
+    titles = [line.strip() for line in lines if not re.search(r"[:=]|\d ?(m|ft)\b", line)]
+    titles += [table.names[0], str(source.sheet or "")]
+    return [title for title in titles if set(quantities_named(title)) - {"quality code"}]
