@@ -29,10 +29,10 @@ _QUANTITIES = {
     "seepage": r"seepage|leakage|versickerung|filtracion(es)?",
     "demand": r"demand[aes]?|water use|usage|abstractions?|withdrawals?|consum(o|ption)"
     r"|deliver(y|ies)|\w*bedarf|entnahme|prelevements?|talep",
-    "storage": r"storage|contents?|(speicher|stau|becken)(inhalt|volumen)|inhalt|stock(age)?"
+    "storage": r"storage|contents?|(speicher|stau|becken)(inhalt|volumen)|inhalt|stock(age|e)"
     r"|stored|almacen\w+|embalsad[oa]|armazen\w+|invas(at)?o|depolama|(reservoir|lake) volume",
     "live storage": rf"({LIVE}) (storage|volume|capacity|contents?)|nutz(inhalt|raum|volumen)"
-    rf"|(storage|volumen?|contents?) ({LIVE})|aktif hacim",
+    rf"|(storage|volumen?|contents?) ({LIVE})|aktif hacim|^({LIVE})$|storage above",
     "dead storage": rf"({DEAD}) (storage|volume|pool)|(storage|volumen?) ({DEAD})",
     "change in storage": r"change (in|of) (storage|contents?)|storage change|delta storage",
     "flood curve": r"(flood|rule|guide) ?curve|toc|top of conservation|target storage",

@@ -8,8 +8,9 @@ from climres.compiled import Bools, Floats
 _BESIDE = 3
 """The values on each side that show how fast the lake was moving."""
 _LONGEST_SPIKE = 3
-_TIMES_THE_MOVEMENT = {"days": 8.0, "months": 2.0}
-_LEAST_RATIO = {"days": 1.2, "months": 5.0}
+_TIMES_THE_MOVEMENT = {"days": 8.0, "months": 0.6}
+_LEAST_RATIO = {"days": 1.2, "months": 6.25}
+"""A slipped decimal point gives about 10. In 37 real monthly records, a flood reaches 6.1."""
 _LEAST_SHARE = 0.01
 """Of a high storage. An almost empty lake can multiply overnight."""
 

@@ -11,27 +11,29 @@ from climres.io.choice import could_be
 from climres.io.readers.row_labels import descriptions, statistics
 from climres.io.source import SeriesSource
 from climres.io.text.table import Table
-from climres.vocabulary import plain
+from climres.vocabulary import is_word, plain
+
+_MOST_WORDS = 12
+"""A longer line is a remark, not a title."""
 
 
 def as_described(record: Record, table: Table, source: SeriesSource, kind: Kind) -> Record:
     """`record`, once it is found to be of `kind`. A storage is put at the end of each month."""
-    labels = descriptions(table)
-    is_named = bool(set(quantities_named(record.label)) & set(kind.holds))
+    labels, titles = descriptions(table), _titles(record, table, source)
+    is_named = any(is_word(kind.words, word) for word in plain(record.label).split())
     if source.column is None and not is_named:
         chosen_by_hand = {plain(str(label)) for label in source.where.values()}
         for column, label in labels.items():
             if plain(label) not in chosen_by_hand:
                 _check_label(record, column, label, kind)
     names = [record.label, *labels.values()]
-    if not any(map(quantities_named, names)):
-        titles = _titles(table, source)
+    if not is_named and not any(map(quantities_named, names)):
         names += [title for title in titles if not other_quantities(title, kind)] or titles[:1]
     for name in names:
         warn_of_name(name, kind)
     if kind.title != "storage":
         return record
-    names += [title for title in _titles(table, source) if quantities_named(title) == ["storage"]]
+    names += [title for title in titles if quantities_named(title) == ["storage"]]
     return at_month_ends(record, [*names, *statistics(table)], source.storage_at)
 
 
@@ -50,9 +52,12 @@ def _check_label(record: Record, column: str, label: str, kind: Kind) -> None:
         )
 
 
-def _titles(table: Table, source: SeriesSource) -> list[str]:
+def _titles(record: Record, table: Table, source: SeriesSource) -> list[str]:
     """Those that name a quantity. A line such as "Elevation: 230 m" describes the site instead."""
     lines = [re.sub(r"(?i)^\W*(parameter|variable)\W+", "", line) for line in table.preamble]
     titles = [line.strip() for line in lines if not re.search(r"[:=]|\d ?(m|ft)\b", line)]
-    titles += [table.names[0], str(source.sheet or "")]
+    titles = [title for title in titles if len(title.split()) <= _MOST_WORDS]
+    titles.append(str(source.sheet or ""))
+    if record.label not in table.names:  # the corner of a yearbook's table
+        titles.append(table.names[0])
     return [title for title in titles if set(quantities_named(title)) - {"quality code"}]
