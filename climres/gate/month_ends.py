@@ -9,15 +9,17 @@ from climres.calendar import month_starts
 from climres.errors import warn
 from climres.gate.clock import at_local_midnight, date_of
 from climres.gate.months import step_seconds
+from climres.gate.names import words_of
 from climres.gate.record import Record
 from climres.units import SECONDS_PER_DAY
-from climres.vocabulary import plain
 
 END = r"end(ing)?|eom|final[ei]?|closing|last day|(monats)?ende|fin|fim|fine|sonu"
 _START = (
-    r"start(ing)?|begin(ning)?|bom|initiale?|opening|(first|1st) (of|day)|(monats)?anfang\w*"
+    r"start(ing)?|begin(ning)?|initiale?|opening|(first|1st) (of|day)|(monats)?anfang\w*"
     r"|(monats)?beginn|debut|inici(o|al)|inizi(o|ale)|basi"
 )
+_PERHAPS_START = r"bom|som|1st"
+"""BOM is the beginning of the month, but also Australia's Bureau of Meteorology."""
 _MEAN = r"mean(?! sea)|average|avg|\w*mittel\w*|mittlere\w?|moyen(ne)?|(pro)?medi[oa]|ortalama"
 _NEAR_THE_END_DAYS = 3
 """The last working day of a month will do for its end."""
@@ -34,7 +36,7 @@ def at_month_ends(
         return _a_month_earlier(record)
     for title in titles:
         is_end, is_start, is_mean = (
-            re.search(rf"\b({words})\b", plain(title)) for words in (END, _START, _MEAN)
+            re.search(rf"\b({words})\b", words_of(title)) for words in (END, _START, _MEAN)
         )
         if is_end:
             return record
@@ -53,12 +55,15 @@ def at_month_ends(
     day = (record.seconds - record.month_start) // SECONDS_PER_DAY + 1
     is_early = record.month_days - day > _NEAR_THE_END_DAYS
     if not record.whole_months and is_early.mean() > 0.5:
-        first = date_of(record, int(is_early.argmax()), SECONDS_PER_DAY)
-        warn(
-            f"'{record.label}' has dates such as {first}, but was read as the storage at the end "
-            'of each month. If it is that at the start, set storage_at = "start"; if the dates '
-            'only name the months, "end".'
-        )
+        doubt = f"has dates such as {date_of(record, int(is_early.argmax()), SECONDS_PER_DAY)}"
+    elif re.search(rf"\b({_PERHAPS_START})\b", words_of(record.label)):
+        doubt = "may be named for the start of the month"
+    else:
+        return record
+    warn(
+        f"'{record.label}' {doubt}, but was read as the storage at the end of each month. If it "
+        'is that at the start, set storage_at = "start"; if at the end, "end".'
+    )
     return record
 
 

@@ -15,7 +15,10 @@ DEAD = r"dead|inactive|mort[eo]?|muerto|totraum|olu"
 _QUANTITIES = {
     "precipitation": r"precip\w*|rain(fall)?|prcp|ppt|niederschlag\w*|neerslag|pluie|pioggia|lluvia"
     r"|chuva|yagis",
-    "temperature": r"temp|(air|luft)?temperat\w*|t(mean|avg|min|max)|sicaklik",
+    "temperature": r"temp|(air|luft)?temperat\w*|t ?(mean|avg|min|max)|sicaklik",
+    "maximum temperature": r"t ?max|max(imum)? (air )?temp\w*|temp\w* max(imum)?",
+    "minimum temperature": r"t ?min|min(imum)? (air )?temp\w*|temp\w* min(imum)?",
+    "water temperature": r"(water|lake) temp\w*|temperature water|wassertemp\w*",
     "evaporation": r"evap\w*|pet|et[o0p]|verdunstung|verdamping|buharlasma",
     "flow": r"q|(stream|river)?flows?|discharge|runoff|(ab|durch)fluss|debit|caudal|vazao|afvoer"
     r"|debiet|portata|akim|debi",
@@ -26,13 +29,14 @@ _QUANTITIES = {
     "spill": r"spill(s|ed|age|way)?|overflow|uberlauf|deverse\w*|vertid[oa]s?|vertimento|aliviadero"
     r"|sfioro|dolusavak",
     "turbine flow": r"turbin\w*|(hydro)?power (release|flow|discharge)",
+    "base flow": r"base ?flow",
     "seepage": r"seepage|leakage|versickerung|filtracion(es)?",
     "demand": r"demand[aes]?|water use|usage|abstractions?|withdrawals?|consum(o|ption)"
     r"|deliver(y|ies)|\w*bedarf|entnahme|prelevements?|talep",
     "storage": r"storage|contents?|(speicher|stau|becken)(inhalt|volumen)|inhalt|stock(age|e)"
     r"|stored|almacen\w+|embalsad[oa]|armazen\w+|invas(at)?o|depolama|(reservoir|lake) volume",
-    "live storage": rf"({LIVE}) (storage|volume|capacity|contents?)|nutz(inhalt|raum|volumen)"
-    rf"|(storage|volumen?|contents?) ({LIVE})|aktif hacim|^({LIVE})$|storage above",
+    "live storage": rf"({LIVE}) (\w+ )?(storage|volume|capacity|contents?)|nutz(inhalt|raum)"
+    rf"|nutzvolumen|(storage|volumen?|contents?) ({LIVE})|aktif hacim|^({LIVE})$|storage above",
     "dead storage": rf"({DEAD}) (storage|volume|pool)|(storage|volumen?) ({DEAD})",
     "change in storage": r"change (in|of) (storage|contents?)|storage change|delta storage",
     "flood curve": r"(flood|rule|guide) ?curve|toc|top of conservation|target storage",
@@ -44,9 +48,20 @@ _QUANTITIES = {
     "wind speed": r"wind ?speed",
     "radiation": r"radiation",
 }
-_FLOWS = {"flow", "runoff", "inflow", "outflow", "spill", "turbine flow", "seepage", "demand"}
+_FLOWS = {
+    "flow",
+    "runoff",
+    "inflow",
+    "outflow",
+    "spill",
+    "turbine flow",
+    "base flow",
+    "seepage",
+    "demand",
+}
 _WIDER = {
-    **dict.fromkeys(("inflow", "outflow", "seepage", "demand"), ("flow",)),
+    **dict.fromkeys(("inflow", "outflow", "base flow", "seepage", "demand"), ("flow",)),
+    **{f"{which} temperature": ("temperature",) for which in ("maximum", "minimum", "water")},
     **dict.fromkeys(("spill", "turbine flow"), ("flow", "outflow")),
     **dict.fromkeys(
         ("live storage", "dead storage", "change in storage", "flood curve"), ("storage",)
@@ -61,10 +76,15 @@ _ASIDE = (
 _CODE = r".*\b(flags?|codes?|quality|qual|qualifiers?|grade|symbol|approval|source|src)"
 
 
+def words_of(name: str) -> str:
+    """A name as plain words, also where it is written as "LiveStorage"."""
+    return plain(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]{2})", " ", name))
+
+
 def quantities_named(name: str) -> list[str]:
     """The quantities that a column's name, a label or a title speaks of."""
     stem, unit = split_name(name)
-    words = re.sub(_ASIDE, "", plain(re.sub(r"(?i)q_in", "qin", stem))).strip()
+    words = re.sub(_ASIDE, "", words_of(re.sub(r"(?i)q_in", "qin", stem))).strip()
     if unit is None and re.fullmatch(_CODE, words):
         return ["quality code"]
     named = [key for key, pattern in _QUANTITIES.items() if re.search(rf"\b({pattern})\b", words)]

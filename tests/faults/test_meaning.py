@@ -77,6 +77,8 @@ def test_inflow_and_release_each_find_their_column(table, inflow, release):
         ("inflow", "Spill (hm3)", "spill"),
         ("inflow", "Demand (hm3)", "demand"),
         ("inflow", "Salida (hm3)", "outflow"),
+        ("inflow", "TotalRelease_hm3", "outflow"),
+        ("storage", "Active conservation storage (af)", "live storage"),
         ("release", "Spillway discharge (m3/s)", "spill"),
         ("release", "Turbine release (m3/s)", "turbine flow"),
         ("demand", "Inflow (hm3)", "inflow"),
@@ -99,6 +101,9 @@ def test_a_neighbouring_quantity_gets_a_warning(table, kind, name, other):
         ("lake loss", "Inflow (hm3)"),
         ("storage", "Entradas (hm3)"),
         ("precipitation", "Snow depth (mm)"),
+        ("temperature", "Water temp (degC)"),
+        ("temperature", "Tmax (degC)"),
+        ("inflow", "Baseflow (hm3)"),
     ],
 )
 def test_another_quantity_is_taken_only_by_name_and_with_a_warning(table, kind, name):
@@ -134,7 +139,7 @@ def test_the_label_of_the_rows_counts_as_a_name(table, heading):
     assert "'Storage' is named as storage" in messages_of(partial(read, column="value"))[0]
     read = table("inflow", {heading: "Total release", "value": 2.0, "unit": "hm3"})
     assert "'Total release' is named as outflow" in messages_of(read)[0]
-    read = table("temperature", {heading: "Water temperature", "value": 9.0, "unit": "degC"})
+    read = table("temperature", {heading: "Dew point temperature", "value": 9.0, "unit": "degC"})
     assert set(follow(read, "which may not be the", column="value")) == {9}
 
 
@@ -189,9 +194,14 @@ def test_a_storage_at_the_start_ends_the_month_before(fault, warned):
     assert read(storage_at="end")["2001-01-01"] == 50
 
 
+def test_bom_may_be_a_bureau_so_it_moves_no_date(table):
+    read = table("storage", {"BOM storage (hm3)": range(50, 74)})
+    assert follow(read, "If it is that at the start", storage_at="end")["2001-01-01"] == 50
+
+
 def test_monthly_storages_dated_the_first_are_in_doubt(table):
     read = table("storage", {"Storage (hm3)": range(50, 74)}, MONTHS.to_timestamp())
-    assert follow(read, "has dates such as", storage_at="start")["2001-01-01"] == 51
+    assert follow(read, "If it is that at the start", storage_at="start")["2001-01-01"] == 51
     assert read(storage_at="end")["2001-01-01"] == 50
     assert table("storage", {"End of month storage (hm3)": 5}, MONTHS.to_timestamp())().size == 24
     last_days = MONTHS.to_timestamp(how="end").normalize()

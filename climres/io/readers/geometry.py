@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from climres.errors import InputError, listing, located, warn
-from climres.gate.names import DEAD, LIVE, quantities_named
+from climres.gate.names import DEAD, LIVE, quantities_named, words_of
 from climres.gate.typed import is_likely_depth
 from climres.io.formats.catalogue import read_table
 from climres.io.source import TableSource
@@ -175,7 +175,7 @@ def _fits(unit: Unit, role: _Role) -> bool:
 
 def _says(name: str, words: str) -> bool:
     """Whether `name` has one of `words`, but not as in "storage including dead"."""
-    return re.search(rf"\b({words})\b", re.sub(r"\bincl.*", "", plain(name))) is not None
+    return re.search(rf"\b({words})\b", re.sub(r"\bincl.*", "", words_of(name))) is not None
 
 
 def _own_unit(table: Table, column: int) -> Unit | None:
