@@ -126,6 +126,8 @@ def test_no_metric_unit_is_left(name):
     drawn = [text.get_text() for figure in figures.values() for text in figure.findobj(Text)]
     said = [*lines, *outcome.warnings, *html.split("\n"), *drawn]
     # What a file holds is reported as the file has it: its column, and the unit that was read.
+    of_a_survey = r"(?:'|&#39;)volume_hm3[^<]* of \w+\.csv[^<]*the level in m"
+    said = [re.sub(of_a_survey, "", line) for line in said]
     said = [re.sub(r"\w+'? of \w+\.csv(, read as| \()[^,;]+", "", line) for line in said]
     assert [line for line in said if METRIC.search(line)] == []
 
