@@ -9,6 +9,7 @@ import shutil
 import tempfile
 from pathlib import Path
 
+import pandas as pd
 import pytest
 import typer.main
 import xarray as xr
@@ -24,6 +25,7 @@ from tests.test_docs import keys_of
 PINNED = ROOT / "tests" / "interface.json"
 INTERNAL = ("_", "of_", "history", "trials", "sets_table", "observed_mm", "distributions")
 FORMAT_1 = ROOT / "tests" / "format_1"
+PLANNING = ROOT / "tests" / "format_1_planning"
 
 
 def python_names():
@@ -147,6 +149,24 @@ def test_the_future_of_format_1_agrees_when_its_lost_capacity_is_not_silt(tmp_pa
     study = shutil.copytree(FORMAT_1, tmp_path / "copy") / "study.toml"
     results = climres.assess(edit(study, "[future]", "[future]\nsilting = false"))
     assert_as_stored(results, ["observed", "baseline", "dry-2050"])
+
+
+def test_a_study_of_the_second_release_gives_the_results_that_it_stored():
+    results = climres.assess(PLANNING / "study.toml")
+    with xr.open_dataset(PLANNING / "results" / "results.nc") as stored:
+        assert stored.attrs["format"] == 1
+        assert stored.variables.keys() <= results.dataset.variables.keys() | {"time_bounds"}
+        for name in ("storage_hm3", "monthly_shortfall_hm3", "energy_gwh"):
+            xr.testing.assert_allclose(results.dataset[name], stored[name], rtol=1e-7, atol=1e-7)
+    for path in (PLANNING / "results").glob("*.csv"):
+        then = pd.read_csv(path)
+        now = results.tables[path.stem]
+        if path.stem.startswith("uncertainty"):  # it has since gained rows for further indices
+            now = now[now["index"].isin(then["index"])]
+        for column in then.select_dtypes(["number", "bool"]).dropna(axis=1, how="all"):
+            values = now[column].astype(float).tolist()
+            expected = pytest.approx(then[column].astype(float).tolist(), 1e-7, 1e-7, nan_ok=True)
+            assert values == expected, f"{column} of {path.name}"
 
 
 def test_unknown_names_are_not_offered():

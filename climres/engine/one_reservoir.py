@@ -58,8 +58,8 @@ class ReservoirOperator(NamedTuple):
 
     def measure(self, inflow_hm3: Floats) -> Floats:
         count, with_energy = len(self.groups.of_purposes), bool(self.groups.energies)
-        basis, is_present = self.basis, np.isfinite(inflow_hm3[0, 0])
-        if not is_present.all():  # the members all have the record's gaps
+        basis, is_present = self.basis, np.isfinite(inflow_hm3[:, 0])
+        if not is_present.all():
             basis = basis._replace(year_weight=year_weights(self.time, is_present))
         routed = route_measures(
             self.plan, self.schedule, inflow_hm3[:, 0], basis, count, with_energy=with_energy
@@ -173,7 +173,7 @@ class OneReservoir(ReservoirScheme):
             flood_volume=judged.reservoir.flood_volume_hm3,
             flood_threshold=scoring.flood_threshold_hm3,
             year=water_years(time, scoring.water_year_start),
-            year_weight=year_weights(time),
+            year_weight=year_weights(time)[None],
             prices=scoring.prices(judged.purposes),
         )
         return ReservoirOperator(

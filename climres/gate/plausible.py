@@ -18,15 +18,6 @@ from climres.gate.sample import Sample
 from climres.gate.spikes import spikes
 from climres.spoken import DEPTH, TEMPERATURE
 
-__all__ = [
-    "MOMENT_RANGE_C",
-    "MONTH_RANGE_C",
-    "Sample",
-    "check_peaks",
-    "check_runoff",
-    "check_sample",
-]
-
 _DRIEST_YEAR_MM = 120
 _WETTEST_YEAR_MM = {"precipitation": 8000, "evaporation": 5000}
 _WET_YEAR_OF_WHOLE_NUMBERS_MM = 2500

@@ -79,10 +79,10 @@ def settled_unit(record: Record, stated: str | None, kind: Kind) -> Unit:
 
 
 def _why_no_unit(label: str, kind: Kind) -> str:
-    remedy = f"Set unit to the one that its source states, such as {kind.example_units}."
     text = unread_unit(label)
-    if text is None:
-        return f"the file gives no unit for '{label}'. {remedy}"
-    if doubt := ambiguity(text):
+    if text and (doubt := ambiguity(text)):
         return f"the unit of '{label}' {doubt}"
-    return f"'{text}' in '{label}' is not a unit that climres knows. {remedy}"
+    cause = f"the file gives no unit for '{label}'"
+    if text:
+        cause = f"'{text}' in '{label}' is not a unit that climres knows"
+    return f"{cause}. Set unit to the one that its source states, such as {kind.example_units}."

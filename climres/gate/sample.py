@@ -1,7 +1,7 @@
 """The values of a series as its file has them, and how a message points to some of them."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,6 +13,7 @@ from climres.gate.kinds import Kind
 from climres.units import DAYS_PER_YEAR, Unit
 
 _MOST_MARKS = 5
+_MOST_DECIMALS = 9
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,26 @@ class Sample:
         """The mean total of a year, for each member. NaN where a calendar month is lacking."""
         daily = monthly_means(self.converted / self.days, month_starts(self.month))
         return np.asarray(DAYS_PER_YEAR * daily.mean(axis=-1))
+
+    @property
+    def rounding(self) -> Floats:
+        """The most that rounding can have moved each of the `converted` totals or storages.
+
+        That is half a unit of the last digit. A file is rounded to so many decimals, or else to so
+        many significant digits, and its finest values show how many.
+        """
+        size = np.nan_to_num(np.abs(self.values))
+        magnitude = 10 ** np.floor(np.log10(np.where(size > 0, size, 1)))
+
+        def last_digit(numbers: Floats, coarsest: int) -> float:
+            for decimals in range(coarsest, _MOST_DECIMALS):
+                if np.allclose(numbers, numbers.round(decimals), rtol=1e-12, atol=0):
+                    return 10.0**-decimals
+            return 0.0
+
+        by_digits = last_digit(size / magnitude, coarsest=2) * magnitude
+        half = np.maximum(last_digit(size, coarsest=0), by_digits) / 2
+        return replace(self, values=half).converted
 
     @property
     def opening(self) -> str:

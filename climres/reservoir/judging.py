@@ -76,7 +76,6 @@ def note_the_lake(
     bound: float,
     threshold: float,
     capacity: float,
-    year_weight: float,
     lake: LakeMonth,
     month: PurposeMonth,
     members: int,
@@ -88,7 +87,7 @@ def note_the_lake(
         month.start_storage[m] = lake.start[m]
         month.capacity[m] = capacity
         month.inflow[m] = lake.inflow[m]
-        month.year_weight[m] = year_weight
+        month.year_weight[m] = lake.year_weight[m]
 
 
 @kernel_part

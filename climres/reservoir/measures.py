@@ -37,7 +37,7 @@ class ScoringBasis(NamedTuple):
     flood_threshold: float
     year: Ints
     year_weight: Floats
-    """What each month counts for in a yearly mean."""
+    """By `[member, month]`, what it counts for in a yearly mean. One row may serve all members."""
     prices: Floats
     """A row for each purpose, or none."""
 

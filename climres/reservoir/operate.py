@@ -17,6 +17,7 @@ from climres.errors import InputError, warn
 from climres.glossary import described
 from climres.reservoir.description import FLOOD, MINIMUM_FLOW, Demand, Reservoir
 from climres.reservoir.energy import Outflow, monthly_generation, routed_outflow
+from climres.reservoir.events import ROUNDING
 from climres.reservoir.plan import Plan, flood_curve, lay_out, rations, schedule_of
 from climres.reservoir.routing import ROUTED, named_series, restrictions_of, route, shortfalls_of
 from climres.reservoir.stages import Stage
@@ -24,6 +25,8 @@ from climres.reservoir.yields import firm_yields
 
 _NEARLY_FULL = 0.98
 """Of the capacity. What so full a lake is recorded to release beyond its demands is spill."""
+_FINEST_SHARE, _COARSEST_SHARE = 0.001, 0.1
+"""Of a demand. No gauge measures more finely, and no rounding excuses more."""
 
 
 def operate(
@@ -73,15 +76,16 @@ def operate(
 
 def recorded_operation(
     inflow: xr.DataArray,
-    release: xr.DataArray,
-    storage: xr.DataArray,
+    recorded: xr.Dataset,
     reservoir: Reservoir,
     demands: Sequence[Demand],
 ) -> xr.Dataset:
     """The operator's own releases and end-of-month storage, in the form that `operate` returns.
 
-    All three share their months and may have gaps. Spill and evaporation are unknown.
+    `recorded` has `release` and `storage` on the inflow's months, with the `_rounding` of each. All
+    may have gaps. Spill and evaporation are unknown.
     """
+    release, storage = recorded["release"], recorded["storage"]
     series = {
         "start_storage_hm3": storage.shift(time=1).values[None],
         "storage_hm3": storage.values[None],
@@ -107,8 +111,18 @@ def recorded_operation(
         outflow = Outflow(for_demands, surplus - spill, spill)
         series |= monthly_generation(reservoir, time, series, outflow).series()
     operation = _operation(inflow, series, shortfall[None], reservoir, plan, demands)
+    operation["monthly_shortfall_hm3"] = _beyond_rounding(operation, recorded)
     unknown = np.full(operation.sizes["purpose"], np.nan)
     return described(operation.assign(firm_yield_hm3=("purpose", unknown)))
+
+
+def _beyond_rounding(operation: xr.Dataset, recorded: xr.Dataset) -> xr.DataArray:
+    """The shortfalls, but for those that are finer than the record can tell."""
+    shortfall, demand = operation["monthly_shortfall_hm3"], operation["monthly_demand_hm3"]
+    is_flood = operation["purpose"] == FLOOD
+    rounding = recorded["storage_rounding"].where(is_flood, recorded["release_rounding"]).fillna(0)
+    allowed = rounding.clip(_FINEST_SHARE * demand, _COARSEST_SHARE * demand)
+    return shortfall.where(~(shortfall <= allowed * (1 + ROUNDING)), 0.0)
 
 
 def purposes_of(reservoir: Reservoir, demands: Sequence[Demand]) -> list[str]:

@@ -57,6 +57,8 @@ class LakeMonth(Rows):
     gwh_per_hm3: Floats
     left: Floats
     """Of the release, while it is shared out."""
+    year_weight: Floats
+    """What the month counts for in a yearly mean."""
     total_gwh: Floats
     """What the months so far add to the yearly mean, as do the next two."""
     firm_gwh: Floats
@@ -269,10 +271,8 @@ def share_out(
 
 
 @kernel_part
-def add_energy(plan: Plan, t: int, year_weight: float, lake: LakeMonth, members: int) -> None:
+def add_energy(plan: Plan, t: int, lake: LakeMonth, members: int) -> None:
     """Add the month's energy to each member's yearly means, by the rule in `energy.py`."""
-    if year_weight == 0:  # a gap
-        return
     most_hm3, most_gwh = turbines.limits(plan.plants, plan.plant[t], plan.days[t])
     most_let_go = plan.capacity[t] - plan.ceiling[t]
     if plan.plants.takes_spill[plan.plant[t]]:
@@ -282,9 +282,10 @@ def add_energy(plan: Plan, t: int, year_weight: float, lake: LakeMonth, members:
         offered = released + min(lake.overflow[m], most_let_go)
         total = turbines.energy_from(offered, rate, most_hm3, most_gwh)
         firm = turbines.energy_from(released, rate, most_hm3, most_gwh)
-        lake.total_gwh[m] += year_weight * total
-        lake.firm_gwh[m] += year_weight * firm
-        lake.secondary_gwh[m] += year_weight * (total - firm)
+        weight = lake.year_weight[m]  # it is 0 in a gap, where the energy is NaN
+        lake.total_gwh[m] += weight * total if weight else 0.0
+        lake.firm_gwh[m] += weight * firm if weight else 0.0
+        lake.secondary_gwh[m] += weight * (total - firm) if weight else 0.0
 
 
 @kernel_part

@@ -144,7 +144,7 @@ def _supply_only(schedule: DemandSchedule, year: Ints) -> ScoringBasis:
         flood_volume=0.0,
         flood_threshold=0.0,
         year=year,
-        year_weight=np.empty(0),
+        year_weight=np.zeros((1, year.size)),
         prices=no_prices(),
     )
 
@@ -171,7 +171,11 @@ def _fill(
             stage=np.empty((BLOCK, steps_staged), np.int64),
         )
         own_out = Routed._make(values[chunk] for values in out)
-        _run(plan, schedule, inflow[chunk], scales[chunk], basis, own, own_out)
+        has_a_row_each = len(basis.year_weight) > 1
+        own_basis = (
+            basis._replace(year_weight=basis.year_weight[chunk]) if has_a_row_each else basis
+        )
+        _run(plan, schedule, inflow[chunk], scales[chunk], own_basis, own, own_out)
 
     over_members(work, *inflow.shape)
 
@@ -188,6 +192,7 @@ def _run(
 ) -> None:
     """Block by block and month by month: operate the lake, keep what is asked for, and score it."""
     count, for_energy = out.measures.shape[2], schedule.energy_demand != NO_DEMAND
+    weights = basis.year_weight
     with_rates = for_energy or out.energies.size > 0
     for block in range(len(work.lakes)):
         lake, demands, purposes = work.lakes[block], work.demands[block], work.purposes[block]
@@ -199,13 +204,16 @@ def _run(
         for t in range(inflow.shape[1]):
             for m in range(members):
                 lake.inflow[m] = inflow[first + m, t]
+            if count > len(COUNTED) or out.energies.size:
+                for m in range(members):
+                    lake.year_weight[m] = weights[min(first + m, len(weights) - 1), t]
             _start_month(lake, members, min(plan.initial, plan.capacity[t]))
             grant(schedule, t, lake, demands, members)
             ask(plan, schedule, t, lake, demands, members)
             release(plan, t, lake, members, with_rates, for_energy)
             share_out(plan, schedule, t, lake, demands, members)
             if out.energies.size:
-                add_energy(plan, t, basis.year_weight[t], lake, members)
+                add_energy(plan, t, lake, members)
 
             if out.series.size:
                 for m in range(members):
@@ -233,8 +241,7 @@ def _run(
                     most_drawdown = plan.capacity[t] - plan.ceiling[t]
                     judge_floods(basis.flood_volume, bound, most_drawdown, lake, month, members)
                 if count > len(COUNTED):
-                    capacity, weight = plan.capacity[t], basis.year_weight[t]
-                    note_the_lake(bound, threshold, capacity, weight, lake, month, members)
+                    note_the_lake(bound, threshold, plan.capacity[t], lake, month, members)
                 count_against_the_plan(purpose, members)
                 prices = prices_of(basis.prices, p)
                 score_month(purpose.card, members, count, prices, ends_a_year(basis.year, t))

@@ -35,7 +35,7 @@ def read_network(
         with located(f"node '{node.name}'"):
             nodes.append(_node(node, files))
     by_name = {node.name: node for node in nodes}
-    for demand in _by_priority(section.demand, [node.name for node in nodes if node.reservoir]):
+    for demand in _by_priority(section.demand):
         with located(f"demand '{demand.name}'"):
             require_known("node", demand.node, by_name)
             lake, plant = by_name[demand.node].reservoir, by_name[demand.node].hydropower
@@ -59,10 +59,10 @@ def read_network(
     return network
 
 
-def _by_priority(demands: list[SystemDemandSection], dams: list[str]) -> list[SystemDemandSection]:
+def _by_priority(demands: list[SystemDemandSection]) -> list[SystemDemandSection]:
     """As they are listed, or else by their numbers.
 
-    Whatever is drawn at a dam passes it, so a demand that takes no water follows those demands.
+    Turbines pass whatever is drawn at their dam, so a demand for energy follows those demands.
     """
     if any(demand.priority is not None for demand in demands):
         if lacking := [demand.name for demand in demands if demand.priority is None]:
@@ -70,24 +70,20 @@ def _by_priority(demands: list[SystemDemandSection], dams: list[str]) -> list[Sy
         demands = sorted(demands, key=lambda demand: demand.priority or 0)
         counts = Counter(demand.priority for demand in demands)
         for demand in demands:
-            if counts[demand.priority] > 1 and _takes_no_water(demand):
+            takes_no_water = demand.pass_through or demand.annual_gwh is not None
+            if counts[demand.priority] > 1 and takes_no_water:
                 raise InputError(
                     f"demand '{demand.name}': it takes no water, so it cannot share a shortage. "
                     "Give it a priority of its own."
                 )
     ordered = list(demands)
-    for passing in (d for d in demands if d.node in dams and _takes_no_water(d)):
-        takers = [d for d in ordered if d.node == passing.node and not _takes_no_water(d)]
-        last = max([passing, *takers], key=ordered.index)
+    for energy in (demand for demand in demands if demand.annual_gwh is not None):
+        last = [demand for demand in ordered if demand.node == energy.node][-1]
         if last.priority is not None:
             last = [demand for demand in ordered if demand.priority == last.priority][-1]
-        ordered.insert(ordered.index(last) + 1, passing)
-        ordered.remove(passing)
+        ordered.insert(ordered.index(last) + 1, energy)
+        ordered.remove(energy)
     return ordered
-
-
-def _takes_no_water(demand: SystemDemandSection) -> bool:
-    return demand.pass_through or demand.annual_gwh is not None
 
 
 def _warn_of_shared_water(network: Network) -> None:

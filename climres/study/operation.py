@@ -36,9 +36,8 @@ def operate_runs(
         for position, run in enumerate(runs):
             series = {name: operation.isel(model=position) for name, operation in by_policy.items()}
             if run.scenario == OBSERVED and inputs.recorded:
-                release, storage = inputs.recorded["release"], inputs.recorded["storage"]
                 series[RECORDED] = recorded_operation(
-                    inflow[0], release, storage, scheme.reservoir, scheme.demands
+                    inflow[0], inputs.recorded, scheme.reservoir, scheme.demands
                 )
             joined = joined_along("policy", list(series.values()))
             operations[run] = joined.assign_coords(policy=np.array(list(series), object))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from climres.calendar import month_label, month_numbers
+from climres.calendar import describe_months, month_label, month_numbers
 from climres.calibration.operation import Closure, Score, closure, score
 from climres.digits import fixed
 from climres.errors import listing, warn
@@ -60,17 +60,18 @@ def check_operation(outcome: Outcome) -> OperationSkill | None:
 
 def _warn_of_the_record(name: str, checked: Checked) -> None:
     replay, balance = checked.replay, checked.balance
-    if (replay.record.storage > _OVER_CAPACITY * replay.capacity).any():
+    if (above := replay.record.storage > _OVER_CAPACITY * replay.capacity).any():
         most = VOLUME.text(float(np.nanmax(replay.record.storage)))
         warn(
-            f"The recorded storage of {name} reaches {most}, well above the capacity. Check its "
-            "unit, and that both count the dead storage."
+            f"The recorded storage of {name} reaches {most}, well above the capacity, in "
+            f"{describe_months(replay.months, above)}. Check its unit, and that both count the "
+            "dead storage."
         )
     if balance is None or balance.closes:
         return
     if balance.cause == "early storage":
-        remedy = "It closes better if each storage is that at the start of its month. Date each "
-        remedy += "one month earlier, by the month at whose end it stands."
+        remedy = "It closes better if each storage is that at the start of its month. If so, "
+        remedy += 'give recorded_storage the setting storage_at = "start".'
     elif balance.cause == "uncounted losses" and balance.closes_by_month:
         remedy = "The lake may lose more than the study says: check its evaporation and seepage."
     elif balance.cause == "overcounted losses" and balance.closes_by_month:

@@ -1,10 +1,12 @@
 """Reading what an operator recorded of a reservoir: its releases and its storage."""
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
-from climres.calendar import as_monthly
-from climres.errors import InputError, located
+from climres.calendar import as_monthly, describe_months, month_numbers
+from climres.errors import InputError, located, warn
+from climres.gate.sample import Sample
 from climres.study.files import Files
 from climres.study.schema.reservoir import ReservoirSection
 from climres.study.schema.system import NodeSection, SystemSection
@@ -15,7 +17,10 @@ from climres.study.unused.warning import not_used
 def read_recorded(
     section: ReservoirSection | NodeSection, place: str, files: Files, months: np.ndarray
 ) -> xr.Dataset | None:
-    """`release` and `storage` in the `months`. One that is not given is all gaps."""
+    """`release` and `storage` in the `months`. One that is not given is all gaps.
+
+    `release_rounding` and `storage_rounding` say how finely each month was recorded.
+    """
     sources = {"release": section.recorded_release, "storage": section.recorded_storage}
     series = {}
     for name, source in sources.items():
@@ -27,10 +32,24 @@ def read_recorded(
                 raise InputError(f"{key} does not overlap the inflow. Check its dates.")
             with located(key), located(source.file):
                 reading.refuse_negative(months)
+            series[f"{name}_rounding"] = _rounding(reading.written, months)
+            outside = reading.series.notna().to_numpy() & ~reading.series.index.isin(months)
+            if outside.any():
+                warn(
+                    f"{key} has {describe_months(reading.series.index, outside)} outside the "
+                    "inflow's record, which are not used."
+                )
     if not series:
         return None
     unknown = xr.full_like(next(iter(series.values())), np.nan, float)
-    return xr.Dataset(dict.fromkeys(sources, unknown) | series)
+    names = [*sources, *(f"{name}_rounding" for name in sources)]
+    return xr.Dataset(dict.fromkeys(names, unknown) | series)
+
+
+def _rounding(written: Sample, months: np.ndarray) -> xr.DataArray:
+    by_month = pd.Series(written.rounding).groupby(written.month)
+    hm3 = by_month.max() if written.kind.is_state else by_month.sum()
+    return xr.DataArray(hm3.reindex(month_numbers(months)).to_numpy(), {"time": months})
 
 
 def read_recorded_nodes(

@@ -29,7 +29,7 @@ def allot(net: Layout, w: Work, c: Claims) -> None:
         elif net.passing[d]:
             _book(net, w, c, d, _keep(w, net.site[d], _claim(net, w, c, d)))
         else:
-            _book(net, w, c, d, _take(net, w, net.site[d], c.asked[d]))
+            _book(net, w, c, d, _draw(net, w, net.site[d], c.asked[d]))
         d = stop
 
 
@@ -63,26 +63,31 @@ def _share_among_equals(net: Layout, w: Work, c: Claims, first: int, stop: int) 
     share_left = 1.0
     for _ in range(first, stop):  # each round closes one demand or more
         for n in net.order:
-            w.equal_demands[n] = 0.0
+            w.equal_demands[n] = w.equals_above[n] = 0.0
         for d in range(first, stop):
             n = w.tight[net.site[d]]
             while n >= 0 and c.is_open[d]:
                 w.equal_demands[n] += c.asked[d]
+                w.equals_above[n] += c.asked[d] if n != net.site[d] else 0.0
                 n = _next_tight(net, w, n)
         share = share_left
         for n in net.order:
             if w.equal_demands[n]:
-                share = min(share, max(w.slack[n], 0.0) / w.equal_demands[n])
+                slack = max(w.slack[n], 0.0)
+                share = min(share, (slack + _passing_anyway(net, w, n)) / w.equal_demands[n])
+                if w.equals_above[n]:
+                    share = min(share, slack / w.equals_above[n])
         for d in range(first, stop):
             if c.is_open[d]:
-                c.allotted[d] += _take(net, w, net.site[d], share * c.asked[d])
+                c.allotted[d] += _draw(net, w, net.site[d], share * c.asked[d])
         share_left -= share
         if share_left <= 0:
             break
         for d in range(first, stop):
             n = w.tight[net.site[d]]
             while n >= 0 and c.is_open[d]:
-                c.is_open[d] = w.slack[n] > _USED_UP * w.equal_demands[n]
+                spare = w.slack[n] + (_passing_anyway(net, w, n) if n == net.site[d] else 0.0)
+                c.is_open[d] = spare > _USED_UP * w.equal_demands[n]
                 n = _next_tight(net, w, n)
     for d in range(first, stop):
         _book(net, w, c, d, min(c.allotted[d], c.asked[d]))
@@ -108,6 +113,23 @@ def _keep(w: Work, site: int, volume: float) -> float:
     if w.tight[site] == site:
         volume = min(volume, w.slack[site] + w.kept[site])
         w.slack[site] -= max(volume - w.kept[site], 0.0)
+    return volume
+
+
+@kernel_part
+def _passing_anyway(net: Layout, w: Work, n: int) -> float:
+    """What a dam releases for its pass-through demands alone. Its other demands may take that."""
+    return float(w.kept[n] - w.minimum_flow[n]) if net.stores[n] else 0.0
+
+
+@kernel_part
+def _draw(net: Layout, w: Work, site: int, volume: float) -> float:
+    """As `_take`, for a demand, which first uses the water that passes its dam anyway."""
+    passing = min(volume, _passing_anyway(net, w, site))
+    w.slack[site] += passing
+    volume = _take(net, w, site, volume)
+    w.slack[site] -= max(passing - volume, 0.0)
+    w.kept[site] -= min(passing, volume)
     return volume
 
 

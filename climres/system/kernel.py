@@ -194,13 +194,14 @@ def _flow(net: Layout, inflow: Floats, w: Work, c: Claims, now: int, out: Series
 def _serve(net: Layout, w: Work, c: Claims, n: int, release: float, extra: float) -> float:
     """Share a node's `release` among its demands by priority, and return its outflow.
 
-    The minimum flow, and each pass-through claim, is held back from the demands after it.
+    The minimum flow is held back from them. Except at a dam, so is what a pass-through demand
+    before them is allotted.
     """
     demands = net.served[net.first_served[n] : net.first_served[n + 1]]
     water, held = release, max(w.minimum_flow[n] - extra, 0.0)
     for d in demands:
         if net.passing[d]:
-            held = max(held, c.allotted[d] - extra)
+            held = held if net.stores[n] else max(held, c.allotted[d] - extra)
         else:
             c.given[d] = min(c.allotted[d], max(water - held, 0.0))
             water -= c.given[d]

@@ -137,8 +137,7 @@ class Network:
     """`demands` pair a node with a demand, in order of priority.
 
     A pass-through demand is met by what passes its node. A reservoir's other demands draw below
-    its dam, so their water counts, and they come before it in the list. At any other node they
-    draw from the river, and their water does not count.
+    its dam, so their water counts. At any other node they draw from the river, and it does not.
     """
 
     nodes: Sequence[Node]

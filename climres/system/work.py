@@ -75,6 +75,8 @@ class Work(NamedTuple):
     expected_return: Floats
     """Part of `local`."""
     returned: Floats
+    equals_above: Floats
+    """The part of the next that is asked for above the node."""
     equal_demands: Floats
     """What the demands that share a shortage ask of it."""
     end: Floats

@@ -39,7 +39,7 @@ def test_a_single_unresampled_member_equals_the_plain_run(kemer):
     results = climres.assess(append(kemer, MORE + "[uncertainty]\nresample = false"))
     plain = results.tables["indices"].melt(LABELS[:3], var_name="index").set_index(LABELS).value
     spread = results.tables["uncertainty"].set_index(LABELS)
-    assert spread.index.levshape == (5, 5, 3, 36)
+    assert spread.index.levshape == (5, 5, 3, 38)
     for column in spread:
         np.testing.assert_allclose(spread[column], plain[spread.index].astype(float), rtol=1e-12)
 

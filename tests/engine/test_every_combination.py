@@ -38,7 +38,7 @@ def comparable(table):
         table = table[table.purpose.isin(["town", "farms"])]
     if "scenario" in table:
         table = table[table.scenario != "observed"]
-    dropped = ["firm_yield_hm3", "setting", "model"]
+    dropped = ["firm_yield_hm3", "setting", "model", "acts_on"]
     return table.drop(columns=dropped, errors="ignore").reset_index(drop=True)
 
 

@@ -106,11 +106,11 @@ def test_applied_to_the_record_the_baseline_is_the_record_and_the_future_follows
     np.testing.assert_allclose(corrected.sel(scenario="dry-2050"), expected)
 
 
-def test_a_record_with_a_gap_runs_on_its_longest_stretch_and_its_traces_on_every_whole_year():
+def test_a_record_with_a_gap_runs_on_every_stretch_and_its_traces_on_every_whole_year():
     study = varied(DAM | LESS | MORE, {"reservoir.inflow": "gap.csv"})
     results = assess(study)
-    assert has(results.warnings, "futures and any stress test are run over 1985-02 to 1992-09 only")
-    assert set(results.tables["indices"].months) == {92}
+    assert has(results.warnings, r"lacks 1 month \(1985-01\). Every stretch of it is run")
+    assert set(results.tables["indices"].months) == {143}
     assert set(results.tables["uncertainty"].query("index == 'months'").p50) == {11 * 12}
 
 

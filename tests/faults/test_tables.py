@@ -280,7 +280,7 @@ def test_formulas_with_results_may_give_zero(tmp_path):
 def test_merged_group_headings(fault):
     folder = fault("merged-group-headings")
     assert flow(folder / "rivers.xlsx", column="Total").iloc[0] == 25
-    assert climres.read_series(folder / "rivers.xlsx", "storage").iloc[0] == 200
+    assert climres.read_series(folder / "rivers.xlsx", "storage", storage_at="end").iloc[0] == 200
     assert flow(folder / "gauge.xlsx", column="Mean").iloc[0] == pytest.approx(26.784)
     with pytest.raises(InputError, match=r"several columns are headed 'Inflow'.*North river"):
         flow(folder / "rivers.xlsx", column="Inflow")

@@ -1,15 +1,18 @@
 """The trade's units and the agencies' files, against values worked out by hand."""
 
 import io
+from functools import partial
 
 import pandas as pd
 import pytest
 
+import climres
 from climres.io.readers.geometry import read_geometry
 from climres.io.readers.series import read
 from climres.io.source import SeriesSource, TableSource
 from climres.io.suffixes import suffix_named, suffixes_of_kind
 from climres.units import parse_unit, split_name
+from tests.inputs.advice import follow
 from tests.support import write
 
 JANUARY = pd.date_range("2001-01-01", "2001-01-31")
@@ -288,6 +291,12 @@ def test_hidroweb_flows(cli, reading, tmp_path):
     for flags in ([], ["--column", "Media"]):
         assert reading(file, "flow", *flags)[0].tolist() == pytest.approx([6.696, 3.6288])
     assert "2 values as doubtful" in reading(file, "flow")[1]
+
+    file.write_text("\n".join([*lines, f"99;1;01/03/2001;;1;2,0;2,0;{';' * 62}"]), "latin-1")
+    flows = follow(
+        partial(climres.read_series, file, "flow"), "without daily values", column="Media"
+    )
+    assert flows["2001-03"].item() == pytest.approx(2 * 2.6784)
     assert reading(file, "flow", "--where", "NivelConsistencia=1")[0].iloc[0] == 25.4448
     assert "holds flow, not precipitation" in cli("read", file, "--as", "precipitation").stderr
 

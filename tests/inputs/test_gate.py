@@ -75,7 +75,9 @@ def test_advice_on_a_unit_of_flow(reader):
     assert_same(follow(reader("flow", flow_mm=RAIN), "area is needed", area_km2=1000), RAIN)
     assert_same(reader("runoff", ro_m=RAIN / 1000)(), RAIN)
     inflow = reader("flow", Q_in=pd.Series(0.25, DAYS))
-    assert follow(inflow, "gives no unit", unit="m3/s").iloc[0] == pytest.approx(0.6696)
+    assert follow(inflow, "the one that its source states", unit="m3/s").iloc[0] == pytest.approx(
+        0.6696
+    )
 
 
 @pytest.mark.parametrize(

@@ -173,6 +173,8 @@ def _write_flows(to):
     save(to / "flow.csv", flow_hm3=FLOW)
     save(to / "less.csv", flow_hm3=0.7 * FLOW.sample(frac=1, random_state=0).set_axis(FLOW.index))
     save(to / "two.csv", a_hm3=FLOW, b_hm3=0.8 * FLOW)
+    rain = pd.read_csv(to / "weather.csv").iloc[24:]
+    rain.to_csv(to / "short_rain.csv", index=False)
     save(to / "depth.csv", flow_mm=FLOW)
     save(to / "storage.csv", storage_hm3=40 + FLOW)
     save(to / "marked.csv", flow_hm3=FLOW.mask(FLOW.index == "1985-01-01", 77.0))
@@ -239,6 +241,7 @@ CATCHMENT = {
     "precipitation": "weather.csv",
     "temperature": "weather.csv",
 }
+SHORT_GAUGE = ["weather.csv", "short_rain.csv"]
 GIVEN = {"catchment": CATCHMENT, "model": {"parameters": "gr2m.toml"}}
 """A catchment with a parameter file."""
 FITTED = {

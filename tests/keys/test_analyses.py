@@ -22,6 +22,7 @@ from tests.keys.studies import (
     GIVEN,
     PRESENT,
     SEASONAL_SHARES,
+    SHORT_GAUGE,
     TOWN,
     changed,
     check_acts,
@@ -171,7 +172,7 @@ ACT = [
     (FLOW_STRESS, "stress_test.flow_change_pct", [-10]),
     (FLOW_STRESS, "stress_test.demand_change_pct", [10]),
     (RAISED, "policy.node", "side"),
-    (FORK_OPTIONS, "adaptation.node", "upper"),
+    (changed(FORK_OPTIONS, "adaptation.node", "side"), "adaptation.node", "upper"),
     (FORK_OPTIONS, "system.demand.protected", True),
     # [[target]], [uncertainty], [stress_test] and [adaptation]
     (changed(AIMED, "demand", [TOWN, FARMS]), "target.purpose", "farms"),
@@ -276,6 +277,11 @@ ACT = [
         ),
         "system.node.catchment.adjust_double_mass",
         True,
+    ),
+    (
+        changed(MODELLED, "system.node.catchment.precipitation", SHORT_GAUGE),
+        "system.node.catchment.fill_from_neighbours",
+        False,
     ),
     (changed(MODELLED, "climate.what_if", [DRY]), "climate.what_if.precip_change_pct", -5),
     (RATE, "system.node.hydropower.m3_per_kwh", 6),

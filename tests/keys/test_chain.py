@@ -14,6 +14,7 @@ from tests.keys.studies import (
     GIVEN,
     PRESENT,
     SEASONAL_SHARES,
+    SHORT_GAUGE,
     TOWN,
     changed,
     check_acts,
@@ -130,6 +131,16 @@ ACT = [
     (FITTED, "catchment.pet", "pan.csv"),
     (EXPONENTIAL, "catchment.pan_evaporation", "pan.csv"),
     (THREE_GAUGES, "catchment.adjust_double_mass", True),
+    (
+        changed(GIVEN, "catchment.precipitation", SHORT_GAUGE),
+        "catchment.fill_from_neighbours",
+        False,
+    ),
+    (
+        changed(DAM, "reservoir.recorded_storage", "storage.csv"),
+        "reservoir.recorded_storage.storage_at",
+        "start",
+    ),
     # [model]
     (FITTED, "model.name", "water_budget"),
     (FITTED, "model.pet", "exponential"),
@@ -216,6 +227,11 @@ ACT = [
     (CHAIN, "future.demand_change_pct_per_c", {"town": 3}),
     (CHAIN, "future.warm_lake", False),
     (changed(CHAIN, "future.capacity_hm3", 40), "future.silting", False),
+    (
+        varied(CHAIN, {"future.capacity_hm3": 40, "reservoir.min_storage_hm3": 9}),
+        "future.silt_in_dead_storage",
+        0.5,
+    ),
     (TWO_DEMANDS, "indices.weights", {"town": 3}),
     (RESERVE, "indices.flood_threshold_hm3", 30),
     (PRICED, "economics.benefit_per_hm3", {"town": 3}),

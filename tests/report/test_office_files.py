@@ -1,8 +1,8 @@
 """The page, the Word file and the workbook of one run say the same, and are written safely."""
 
 import io
+import os
 import re
-import shutil
 import subprocess
 from types import SimpleNamespace
 
@@ -17,6 +17,7 @@ from climres.report import fonts, pictures
 from climres.report.blocks import Chart, FirstPage, Grid, Interactive, Report, Section
 from climres.report.word import text
 from climres.report.word.file import word_file
+from climres.report.word.outline import _ILLEGIBLE
 from climres.spoken import speaking
 from tests.report.office import (
     W,
@@ -42,7 +43,9 @@ def written(tmp_path_factory):
     for number, name in enumerate(NAMES, start=1):
         append(study, f'[[climate.what_if]]\nname = "{name}"\nflow_change_pct = {-7 * number}')
     results = climres.assess(study)
-    folder = results.write(study.parent / "out").parent
+    with pytest.MonkeyPatch.context() as patch:  # the same on every computer: matplotlib's own font
+        patch.setattr(fonts, "families_with", lambda letters: [])
+        folder = results.write(study.parent / "out").parent
     return SimpleNamespace(
         results=results,
         folder=folder,
@@ -66,7 +69,8 @@ def test_the_word_file_has_the_pages_tables_captions_and_findings(written):
     assert word_tables(word)[1:] == tables  # after the block to sign
     for tag, style in (("figcaption", "Caption"), ("table/caption", "TableCaption")):
         captions = [plain(each.text_content()) for each in page.xpath(f"//{tag}")]
-        assert list(map(plain, paragraphs(word, style))) == captions
+        in_word = [caption.removesuffix(_ILLEGIBLE) for caption in paragraphs(word, style)]
+        assert list(map(plain, in_word)) == captions
     in_word = plain(" ".join(paragraphs(word, "Finding")))
     in_the_workbook = frame(written.book["Findings"])["Finding"].tolist()
     for finding in page.iter("dd"):
@@ -188,7 +192,7 @@ def test_a_wide_table_is_continued_and_not_squeezed(tmp_path):
         assert first + sum(others) < 496
 
 
-@pytest.mark.skipif(not (shutil.which("soffice") and shutil.which("pdftotext")), reason="no Office")
+@pytest.mark.skipif("CLIMRES_OFFICE" not in os.environ, reason="CLIMRES_OFFICE is not set")
 def test_in_libreoffice_the_pages_are_full_and_the_contents_true(tmp_path, written):
     words = "In the baseline, 95% of the demand is delivered, and 12 months fall short. "
     sections = []

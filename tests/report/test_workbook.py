@@ -194,7 +194,9 @@ def test_months_before_1900_are_text(tmp_path):
 def test_a_balance_has_only_the_months_that_were_run():
     book = sheets(run_study(opened(changed(PRESENT, "catchment.flow", "gap.csv"))))
     assert len(frame(book["Balance baseline"])) == 144
-    assert frame(book["Balance observed"])["Month"][0] == datetime.date(1985, 2, 1)
+    months = frame(book["Balance observed"])["Month"].tolist()
+    assert len(months) == 143
+    assert datetime.date(1985, 1, 1) not in months
 
 
 def test_a_balance_has_each_climate_model():

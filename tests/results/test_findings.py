@@ -190,7 +190,9 @@ def test_water_that_serves_two_demands_is_named(tmp_path):
 
     river = '[[system.demand]]\nname = "river"\nnode = "dam"\nannual_hm3 = 90\npass_through = true'
     dam = f"{SYSTEM}inflow = '{INFLOW}'"
-    assert not has(assess(tmp_path, dam, river, TOWN).warnings, "same water")
+    assert has(assess(tmp_path, dam, river, TOWN).warnings, "and town: it is counted twice")
+    junction = dam.replace("capacity_hm3", "# capacity_hm3")
+    assert not has(assess(tmp_path, junction, river, TOWN).warnings, "same water")
     weir = 'to = "weir"\n[[system.node]]\nname = "weir"'
     below = assess(tmp_path, dam, weir, river, TOWN.replace("dam", "weir"))
     assert has(below.warnings, "same water serves both river .* and town further down")

@@ -196,7 +196,7 @@ def test_a_catchment_is_checked_on_its_recorded_flow_or_else_on_the_modelled():
 
     gauged = run_study(studies.opened(studies.changed(study, "catchment.flow", "gap.csv")))
     (checked,) = gauged.part(OperationSkill).reservoirs
-    assert checked.scores["storage"].months == 92  # from February 1985, after the gap
+    assert checked.scores["storage"].months == 143  # all but the gap
     assert checked.balance.months == 142
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import xarray as xr
 
 import climres
 from climres import Demand, Geometry, Hydropower, Reservoir
@@ -232,7 +233,9 @@ def test_what_a_full_lake_is_recorded_to_release_is_spill():
     inflow, release, storage = (
         as_monthly(monthly(values)) for values in ([30] * 4, [30] * 4, [50, 60, 100, 100])
     )
-    energy = recorded_operation(inflow, release, storage, lake, [Demand("a", 120)]).energy_gwh
+    exact = {"release_rounding": 0 * release, "storage_rounding": 0 * storage}
+    recorded = xr.Dataset({"release": release, "storage": storage} | exact)
+    energy = recorded_operation(inflow, recorded, lake, [Demand("a", 120)]).energy_gwh
     assert energy.values == pytest.approx([30, 30, 10, 10])
 
 

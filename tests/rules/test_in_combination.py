@@ -106,8 +106,8 @@ def test_a_target_speaks_of_the_minimum_flow_in_words():
     assert not has(findings, "minimum_flow")
 
 
-def test_a_policy_without_stages_has_no_chance_of_keeping_the_levels_of_service():
+def test_a_policy_without_stages_is_held_to_the_levels_of_service():
     keys = {"stage": [BAN], "policy": [{"name": "none", "stage": []}], "uncertainty.traces": 4}
     chances = assessed(varied(TOWN, keys)).tables["targets"]
-    assert set(chances.loc[chances["index"] == "restriction_ratio", "policy"]) == {"standard"}
-    assert set(chances["policy"]) == {"standard", "none"}
+    ratios = chances[chances["index"] == "restriction_ratio"].set_index("policy")
+    assert ratios.lowest["none"] >= ratios.lowest["standard"] > 0  # unrationed, it falls sooner

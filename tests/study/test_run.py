@@ -162,8 +162,8 @@ def test_a_period_cuts_a_gap_away(tmp_path):
 def test_gaps_in_the_observed_flow_are_never_routed(kemer):
     edit(kemer.parent / "observed_flow.csv", "1980-12,43.79", "1980-12,")
     results = climres.assess(kemer)
-    assert row(results, purpose="energy").months.values[:2].tolist() == [237, 240]
-    assert has(results.warnings, "1981-01 to 2000-09 only")
+    assert row(results, purpose="energy").months.values[:2].tolist() == [239, 240]
+    assert has(results.warnings, r"lacks 1 month \(1980-12\)")
 
 
 def test_every_model_and_their_mean_go_through_the_chain(tmp_path):

@@ -10,7 +10,7 @@ from climres.engine.scheme import Scoring
 from climres.reservoir.policy import Policy
 from climres.system.layout import layout_of
 from climres.system.monthly_balance import monthly_balance
-from climres.system.network import Network, Node, Pump, Rules, daily
+from climres.system.network import Licence, Network, Node, Pump, Rules, daily
 from climres.system.simulation import Simulation
 from climres.system.steps import Steps
 from tests.support import monthly
@@ -258,7 +258,9 @@ def test_priorities_agree_with_a_linear_programme(seed, size):
     taking = np.array([[n in run.network.paths[site] for site in layout.site] for n in range(size)])
     above = np.array([[n in path for path in run.network.paths] for n in range(size)])
     rows = [*(taking & ~layout.passing)]
-    rows += [rows[layout.site[d]] | (np.arange(size) == d) for d in np.flatnonzero(layout.passing)]
+    for d in np.flatnonzero(layout.passing):  # what is taken at its own dam has passed it
+        at_its_dam = (layout.site == layout.site[d]) & layout.stores[layout.site[d]]
+        rows.append(rows[layout.site[d]] & ~at_its_dam | (np.arange(size) == d))
     for t in range(0, 200, 40):
         water = above @ (run.start_storage[t] + run.inflow[t] - layout.curves[0, :, 0])
         limits = np.append(water, water[layout.site[layout.passing]])
@@ -269,6 +271,18 @@ def test_priorities_agree_with_a_linear_programme(seed, size):
             ]
             bounds[d] = (max(best - 1e-9, 0), bounds[d][1])
             assert run.demand[t, d] - run.shortfall[t, d] == pytest.approx(best, abs=1e-6)
+
+
+def test_equals_share_a_shortage_beside_turbines_that_rank_above_them():
+    """Of 12, the turbines need 10, so only 2 can be taken above their dam, and the rest below."""
+    nodes = [Node("weir", "dam"), Node("dam", reservoir=Reservoir(1, initial_storage_hm3=0))]
+    demands = [("dam", each(10, "turbines", pass_through=True))]
+    demands += [("weir", each(8, "upper")), ("dam", each(16, "lower"))]
+    equals = dict.fromkeys(("upper", "lower"), Licence(priority=2))
+    steps = Steps.over(np.array(["2001-01"], "datetime64[M]"), daily=False)
+    network = Network(nodes, demands, licences=equals)
+    run = Simulation(network, layout_of(network, steps), steps, np.array([[12.0, 0.0]]), 1)
+    assert (run.demand - run.shortfall)[0] == pytest.approx([10, 2, 10])
 
 
 @pytest.mark.parametrize(

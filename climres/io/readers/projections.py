@@ -25,7 +25,8 @@ from climres.errors import (
 from climres.gate.advice import FOR_FILES
 from climres.gate.kinds import KINDS, Kind
 from climres.gate.months import sample_of, to_months
-from climres.gate.plausible import Sample, check_sample
+from climres.gate.plausible import check_sample
+from climres.gate.sample import Sample
 from climres.io.formats import netcdf
 from climres.io.formats.model_runs import Run
 from climres.io.readers import atlas, runs
@@ -291,7 +292,7 @@ def _without_noise(precipitation: Sample) -> Sample:
     negative = mm_a_day < -_NOISE_MM_A_DAY
     if np.unique(precipitation.values[negative]).size > 1:  # one value alone may mark gaps
         raise InputError(
-            f"'{precipitation.label}' is negative, first in {precipitation.first(negative)[2]}. "
+            f"'{precipitation.label}' is negative, first {precipitation.when(negative)}. "
             "Changes are derived from the values themselves, not from anomalies."
         )
     is_noise = (mm_a_day < 0) & ~negative

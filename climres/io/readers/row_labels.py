@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from climres.errors import InputError, listing, warn
 from climres.io.readers.labels import named_column
+from climres.io.text.headings import date_headings
 from climres.io.text.numbers import is_gap, is_number
 from climres.io.text.table import Table
 from climres.units import find_unit
@@ -22,7 +23,7 @@ _STATION = r"(station|gauge|gage|site)( ?(name|code|id|no|nr|number))?"
 def with_row_labels(table: Table) -> Table:
     """`table`, whose rows must hold one quantity in one unit. Numbers take the rows' unit."""
     name, stations = _labels(table, _STATION)
-    if len(stations) > 1:
+    if len(stations) > 1 and not date_headings(table.names):  # then each row is a series
         warn(
             f"its rows are of several stations, which were read as one. To take one, set where "
             f"to its {name}: {listing(map(repr, stations), 'or', most=5)}."

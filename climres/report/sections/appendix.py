@@ -32,7 +32,7 @@ def inputs_and_definitions(outcome: Outcome) -> Section:
             for row in series.to_dict("records")
         ]
         head = ["Series", "Source", "Period", "Gaps", "Filled", "Mean"]
-        grids.append(Grid("The series that were read.", head, rows, 3))
+        grids.append(Grid("The series and tables that were read.", head, rows, 3))
     rows = _file_rows(outcome.checksums)
     caption = "Input files. run.json has their checksums in full."
     grids.append(Grid(caption, ["File", "SHA-256 begins"], rows, 2))
