@@ -17,8 +17,10 @@ import xarray as xr
 import climres
 from climres.cli.app import app
 from climres.io.examples import write_example
-from climres.io.source import SeriesSource
+from climres.io.source import SeriesSource, SurveySource
 from climres.study.schema import Study
+from tests.engine.studies import assess, inflows
+from tests.keys.studies import CATCHMENT, DAM, FITTED, GIVEN, SHORT_GAUGE, varied
 from tests.support import ROOT, append, edit, monthly, plain_kemer, published, save, write
 from tests.test_docs import keys_of
 
@@ -26,6 +28,18 @@ PINNED = ROOT / "tests" / "interface.json"
 INTERNAL = ("_", "of_", "history", "trials", "sets_table", "observed_mm", "distributions")
 FORMAT_1 = ROOT / "tests" / "format_1"
 PLANNING = ROOT / "tests" / "format_1_planning"
+
+
+GAUGED = CATCHMENT | {"flow": "flow.csv", "precipitation": SHORT_GAUGE}
+FURTHER_STUDIES = [
+    varied(
+        FITTED,
+        {"catchment": GAUGED, "calibration.sensitivity": True, "calibration.parameter_sets": 2},
+    ),
+    {"system": {"node": [{"name": "dam", "catchment": GAUGED}]}, "model": GIVEN["model"]},
+    inflows("factors")[0] | DAM | {"flood": {"peaks": "peaks.csv", "distribution": "gumbel"}},
+]
+"""For the tables that no example writes."""
 
 
 def python_names():
@@ -89,7 +103,11 @@ def output_columns(folder):
     town = write_example("town-supply", folder / "town")
     few = '[uncertainty]\ntraces = 3\n[adaptation]\noptions = "new_supply"'
     studies.append(write(town, town.read_text("utf-8").split("[uncertainty]")[0] + few))
-    tables = [item for study in studies for item in climres.assess(study).tables.items()]
+    studies.append(PLANNING / "study.toml")
+    results = [climres.assess(study) for study in studies] + list(map(assess, FURTHER_STUDIES))
+    tables = [item for each in results for item in each.tables.items()]
+    series = results[3].write(folder / "system results").with_name("system_series.csv")
+    tables.append(("system_series", pd.read_csv(series)))
     varying = ("from_zone_", "per hm3 a day")
     return sorted(
         {
@@ -109,6 +127,7 @@ def interface(folder):
         "study keys": [
             *keys_of(Study, every_key=True),
             *(f"series.{key}" for key in SeriesSource.model_fields),
+            *(f"geometry.{key}" for key in SurveySource.model_fields),
         ],
         "columns": output_columns(folder),
     }
@@ -123,6 +142,7 @@ def still_offers(new, old):
     return kept and len(now) >= len(then) and all(a.endswith("=") for a in now[len(then) :])
 
 
+@pytest.mark.usefixtures("blank_pictures")
 def test_the_interface_is_the_pinned_one(tmp_path):
     pinned = json.loads(PINNED.read_text("utf-8"))
     for kind, names in interface(tmp_path).items():

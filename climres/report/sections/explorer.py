@@ -11,6 +11,7 @@ from importlib.resources import files
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from matplotlib.ticker import MaxNLocator
 
 from climres.analyses import explorer as grid
@@ -240,7 +241,8 @@ def _storage_chart(explored: Explored, record: Ensemble, years: str) -> StorageC
     points, months = explored.storage_hm3.shape
     span = math.ceil(months / min(_MOST_CHART_VALUES // points, _MOST_CHART_STEPS))
     starts = np.arange(0, months, span)
-    top_hm3 = 1.04 * max(explored.capacity_hm3.max(), explored.storage_hm3.max())
+    storage_hm3 = pd.DataFrame(explored.storage_hm3).ffill(axis=1).bfill(axis=1).to_numpy()
+    top_hm3 = 1.04 * max(explored.capacity_hm3.max(), storage_hm3.max())
 
     def heights(hm3: Floats) -> str:
         lowest = np.minimum.reduceat(hm3, starts, axis=-1)
@@ -250,6 +252,8 @@ def _storage_chart(explored: Explored, record: Ensemble, years: str) -> StorageC
     baselines = record.scenarios[BASELINE]
     if len(baselines) > 1:
         years = f"the years of one climate model, {short(baselines[0].change.climate_model)}"
+    if np.isnan(explored.storage_hm3).any():
+        years += ". The line is level across a gap in the record"
     what = "Storage" if len(record.scheme.reservoirs) == 1 else "Storage of all the reservoirs"
     when = "at the end of each month" if span == 1 else f"at its lowest in every {span} months"
     first_year, last_year = (month_numbers(explored.months)[[0, -1]] + 1) / 12
@@ -257,11 +261,11 @@ def _storage_chart(explored: Explored, record: Ensemble, years: str) -> StorageC
         caption=f"{what} ({VOLUME.short}) {when}, in one run over {years}",
         steps=starts.size,
         heights={
-            "storage": heights(explored.storage_hm3),
+            "storage": heights(storage_hm3),
             "capacity": heights(explored.capacity_hm3),
             "minimum": heights(explored.minimum_hm3),
         },
-        lowest=[VOLUME.text(_without_dust(hm3, top_hm3)) for hm3 in explored.storage_hm3.min(1)],
+        lowest=[VOLUME.text(_without_dust(hm3, top_hm3)) for hm3 in storage_hm3.min(1)],
         years=_ticks(first_year, last_year, "{:.0f}", whole=True),
         volumes=_ticks(0, VOLUME.of(top_hm3), "{:,.10g}", whole=False),
     )
