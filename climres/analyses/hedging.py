@@ -88,11 +88,11 @@ def search_hedging(search: Search, demand: str, most_pct: float, is_priced: bool
         chosen = [min((rule for rule, _ in meeting), key=lambda r: r.dose * (1 - r.ration))]
     remedies = []
     for rule in chosen:
-        doses = ranges[rule.trigger, rule.ration]
-        milder = search.least([doses._replace(most=rule.dose)])
+        family = ranges[rule.trigger, rule.ration]
+        milder = search.least([family._replace(most=rule.dose)])
         dose = milder.dose if milder.meets else rule.dose
         form = 1 + list(ranges).index((rule.trigger, rule.ration))  # among the `hedging_rules`
-        remedies.append(Remedy(dose, doses.policy(dose), True, table, form))
+        remedies.append(Remedy(dose, family.policy(dose), True, table, form))
     return min(remedies, key=lambda remedy: remedy.dose)
 
 

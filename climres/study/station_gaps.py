@@ -47,7 +47,7 @@ def filled_from_neighbours(
         if not gauge.weight or table[key].notna().all():
             continue
         others = table.drop(columns=key)
-        names = np.array([gauges[other].name for other in others])
+        names = np.array([gauges[other].name for other in gauges if other != key])
         estimated = estimates(table[key].to_numpy(), others.to_numpy().T, time, is_a_depth)
         bridged = table[key].isna().to_numpy() & np.isfinite(estimated.values)
         filled.loc[bridged, key] = estimated.values[bridged]
