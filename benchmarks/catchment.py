@@ -9,9 +9,9 @@ import spotpy
 from harness import peer, ratio, seconds
 
 import climres
-from climres.catchment.models import MODELS
-from climres.catchment.simulate import drivers_for, run_members
 from climres.io.bundled import bundled, default_bounds
+from climres.model.catchment.models import MODELS
+from climres.model.catchment.simulate import drivers_for, run_members
 
 NAMES = ("alpha", "theta", "beta", "gamma", "smax_mm")
 

@@ -21,12 +21,12 @@ import pandas as pd
 from skill import basins_in, read_basin
 
 import climres
-from climres.calibration import posterior, samplers
-from climres.calibration.calibrate import prepare
-from climres.calibration.residuals import Likelihood
-from climres.calibration.settings import USUAL_SETS, CalibrationSettings
-from climres.errors import collect_warnings
+from climres.core.errors import collect_warnings
 from climres.io.bundled import default_bounds
+from climres.model.calibration import posterior, samplers
+from climres.model.calibration.calibrate import prepare
+from climres.model.calibration.residuals import Likelihood
+from climres.model.calibration.settings import USUAL_SETS, CalibrationSettings
 
 MONTHS = 24 * 12
 DREAM_RUNS = 160_000

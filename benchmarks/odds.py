@@ -23,15 +23,16 @@ import numpy as np
 import pandas as pd
 
 import climres
-from climres.analyses.odds import OddsAnalysis
-from climres.catchment.models import MODELS
-from climres.engine.runs import STANDARD
-from climres.errors import collect_warnings
-from climres.reservoir.policy import Policy
+from climres.api.studies import open_study
+from climres.core.errors import collect_warnings
+from climres.model.analyses.odds import OddsAnalysis
+from climres.model.catchment.models import MODELS
+from climres.model.ensembles.runs import STANDARD
+from climres.model.reservoir.policy import Policy
+from climres.model.synthetic import long_memory
 from climres.study.ensembles import plan_ensemble
-from climres.study.run import open_study, run_study
+from climres.study.run import run_study
 from climres.study.targets import read_targets
-from climres.synthetic import long_memory
 
 SEASONS = np.array([3, 5, 9, 13, 16, 17, 14, 9, 6, 3, 2, 3]) / 100
 LAWS = {
@@ -85,7 +86,7 @@ def halves(options, basin):
     for known, unseen in ((first, second), (second, first)):
         with collect_warnings():
             ensemble, targets = ensemble_of(known, basin, options)
-            analysis = OddsAnalysis(targets, {STANDARD: Policy()}, with_yields=False)
+            analysis = OddsAnalysis(targets, {STANDARD: Policy()}, with_droughts=False)
             spread = analysis.run(ensemble).tables["uncertainty"].set_index("index")
         low, high = spread.loc["volume_reliability", ["p05", "p95"]]
         mean = 12 * known["flow_mm"].mean()

@@ -5,9 +5,9 @@ import pandas as pd
 from harness import peer, process, ratio, seconds
 
 import climres
-from climres.calendar import as_monthly
+from climres.core.calendar import as_monthly
 from climres.io.examples import write_example
-from climres.storage.supply import Supply
+from climres.model.storage.supply import Supply
 
 MONTHS = 600
 

@@ -5,12 +5,12 @@ import pandas as pd
 from harness import peer, ratio, seconds
 
 from climres import Demand, Reservoir
-from climres.reservoir.plan import lay_out, schedule_of
-from climres.reservoir.routing import named_series, route
-from climres.reservoir.stages import Stage
-from climres.system.layout import Steps, layout_of
-from climres.system.network import Licence, Network, Node
-from climres.system.simulation import Simulation
+from climres.model.network.layout import Steps, layout_of
+from climres.model.network.network import Licence, Network, Node
+from climres.model.network.simulation import Simulation
+from climres.model.reservoir.plan import lay_out, schedule_of
+from climres.model.reservoir.routing import named_series, route
+from climres.model.reservoir.stages import Stage
 
 # An invented scheme. Twelve values run from January.
 CAPACITY_HM3, LICENCE_HM3 = 200, 150

@@ -22,7 +22,7 @@ import rules
 import system
 
 from climres import ClimresWarning
-from climres.workers import worker_count
+from climres.core.workers import worker_count
 
 GROUPS = {
     module.__name__: module

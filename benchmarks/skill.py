@@ -15,9 +15,9 @@ from pathlib import Path
 import pandas as pd
 
 import climres
-from climres.calibration.result import skill_of_mean
-from climres.catchment.models import MODELS
-from climres.errors import collect_warnings
+from climres.core.errors import collect_warnings
+from climres.model.calibration.result import skill_of_mean
+from climres.model.catchment.models import MODELS
 
 
 def basins_in(folder, chosen_set="sample"):

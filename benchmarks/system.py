@@ -5,10 +5,10 @@ import pandas as pd
 from harness import peer, ratio, seconds
 
 from climres import Demand, Reservoir
-from climres.system.layout import layout_of
-from climres.system.network import Network, Node, Rules
-from climres.system.simulation import Simulation
-from climres.system.steps import Steps
+from climres.model.network.layout import layout_of
+from climres.model.network.network import Network, Node, Rules
+from climres.model.network.simulation import Simulation
+from climres.model.network.steps import Steps
 
 
 def simulator(nodes, demands, inflow):
@@ -69,7 +69,8 @@ def measure(folder):
             ]
             inflow = inflows(years, size)
             elapsed = seconds(
-                simulator(nodes, [(node.name, Demand(node.name, 360)) for node in nodes], inflow), 1
+                simulator(nodes, [(node.name, Demand(node.name, 360)) for node in nodes], inflow),
+                1,
             )
             print(
                 f"  A {shape} of {size} nodes and demands, {years} years: {elapsed:.3f} s, "

@@ -6,11 +6,10 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from climres.errors import ClimresWarning, InputError
-from climres.version import __version__
+from climres.core.errors import ClimresWarning, InputError
+from climres.core.version import __version__
 
 if TYPE_CHECKING:
-    from climres.analyses.targets import Target
     from climres.api.analyses import find_odds, find_options, stress_test
     from climres.api.batch import batch
     from climres.api.chain import apply_change, calibrate, make_forcing, operate, score, simulate
@@ -25,16 +24,17 @@ if TYPE_CHECKING:
     from climres.api.results import Results, assess
     from climres.api.risk import compare_methods, failure_risk, flood_frequency
     from climres.api.storage import find_storage, find_yield, generate_flows, gould_matrix
-    from climres.calibration.result import Calibration
-    from climres.catchment.parameters import Parameters
-    from climres.climate.change import Change
-    from climres.engine.catchment import Catchment
-    from climres.reservoir.description import Demand, Hedging, Hydropower, Reservoir
-    from climres.reservoir.economics import Economics
-    from climres.reservoir.geometry import Geometry
-    from climres.risk.frequency import FloodFrequency, return_period_risk
-    from climres.risk.limit_state import Estimate
-    from climres.risk.moments import Moments
+    from climres.model.analyses.targets import Target
+    from climres.model.calibration.result import Calibration
+    from climres.model.catchment.parameters import Parameters
+    from climres.model.climate.change import Change
+    from climres.model.ensembles.catchment import Catchment
+    from climres.model.reservoir.description import Demand, Hedging, Hydropower, Reservoir
+    from climres.model.reservoir.economics import Economics
+    from climres.model.reservoir.geometry import Geometry
+    from climres.model.risk.frequency import FloodFrequency, return_period_risk
+    from climres.model.risk.limit_state import Estimate
+    from climres.model.risk.moments import Moments
 
 __all__ = [
     "Calibration",
@@ -83,7 +83,7 @@ __all__ = [
 ]
 
 _HOMES = {
-    "analyses.targets": ("Target",),
+    "model.analyses.targets": ("Target",),
     "api.analyses": ("find_odds", "find_options", "stress_test"),
     "api.batch": ("batch",),
     "api.chain": ("apply_change", "calibrate", "make_forcing", "operate", "score", "simulate"),
@@ -98,16 +98,16 @@ _HOMES = {
     "api.results": ("Results", "assess"),
     "api.risk": ("compare_methods", "failure_risk", "flood_frequency"),
     "api.storage": ("find_storage", "find_yield", "generate_flows", "gould_matrix"),
-    "calibration.result": ("Calibration",),
-    "catchment.parameters": ("Parameters",),
-    "climate.change": ("Change",),
-    "engine.catchment": ("Catchment",),
-    "reservoir.description": ("Demand", "Hedging", "Hydropower", "Reservoir"),
-    "reservoir.economics": ("Economics",),
-    "reservoir.geometry": ("Geometry",),
-    "risk.frequency": ("FloodFrequency", "return_period_risk"),
-    "risk.limit_state": ("Estimate",),
-    "risk.moments": ("Moments",),
+    "model.calibration.result": ("Calibration",),
+    "model.catchment.parameters": ("Parameters",),
+    "model.climate.change": ("Change",),
+    "model.ensembles.catchment": ("Catchment",),
+    "model.reservoir.description": ("Demand", "Hedging", "Hydropower", "Reservoir"),
+    "model.reservoir.economics": ("Economics",),
+    "model.reservoir.geometry": ("Geometry",),
+    "model.risk.frequency": ("FloodFrequency", "return_period_risk"),
+    "model.risk.limit_state": ("Estimate",),
+    "model.risk.moments": ("Moments",),
 }
 """Where the public names live. They load on first use, so that the command line starts at once."""
 

@@ -13,8 +13,8 @@ from PIL import Image
 
 import climres
 from climres.cli import main
-from climres.errors import collect_warnings
-from tests.support import ROOT, plain_kemer
+from climres.core.errors import collect_warnings
+from tests.support import ROOT, Texts, plain_kemer
 
 # A process that a test starts takes the checkout too, whose kernels are already compiled.
 os.environ["PYTHONPATH"] = str(ROOT)
@@ -29,14 +29,15 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 FIRST_FILES = [
-    "tests/engine/test_every_combination.py",
-    "tests/inputs/test_objects.py",
-    "tests/risk/test_verdict.py",
+    "tests/combinations/test_every_combination.py",
+    "tests/api/test_objects.py",
+    "tests/features/spillway/test_verdict.py",
     "tests/test_install.py",
     "tests/test_docs.py",
     "tests/report/",
-    "tests/analyses/",
-    "tests/safety/",
+    "tests/features/options/",
+    "tests/model/ensembles/",
+    "tests/study/safety/",
 ]
 """Each worker takes the next file. While the first file compiles most of the kernels, the next
 three need none from the cache. Then come the slow ones, so that the workers end together."""
@@ -58,9 +59,9 @@ def pytest_collection_finish():
 
 @pytest.fixture
 def warned():
-    """The warnings of the test so far. Without this fixture, a warning fails the test."""
-    with collect_warnings() as warnings:
-        yield warnings
+    """The texts of the test's warnings so far. Without this fixture, a warning fails the test."""
+    with collect_warnings() as messages:
+        yield Texts(messages)
 
 
 @pytest.fixture

@@ -2,6 +2,8 @@
 
 import re
 import shutil
+from collections.abc import Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +11,7 @@ import pandas as pd
 import pytest
 
 import climres
+from climres import InputError
 from climres.io.examples import write_example
 
 ROOT = Path(__file__).parents[1]
@@ -76,5 +79,48 @@ def published(name, folder):
     return study
 
 
+class Texts(Sequence):
+    """The texts of a list of messages, which may still grow."""
+
+    def __init__(self, messages):
+        self.messages, self.clear = messages, messages.clear
+
+    def __getitem__(self, place):
+        return [message.text for message in self.messages][place]
+
+    def __len__(self):
+        return len(self.messages)
+
+    def __eq__(self, other):
+        return list(self) == list(other)
+
+    __hash__ = None
+
+    def __repr__(self):
+        return repr(list(self))
+
+
 def has(messages, pattern):
-    return any(re.search(pattern, message) for message in messages)
+    """Whether a message is worded so. Where the wording is not the point, use `said`."""
+    return any(re.search(pattern, str(message)) for message in messages)
+
+
+def said(source, code, key=None, **numbers):
+    """The messages with this code, key and numbers: of `warned`, of results, or of a list."""
+    messages = getattr(getattr(source, "_outcome", source), "messages", source)
+    return [
+        message
+        for message in messages
+        if message.code == code
+        and key in (None, message.key)
+        and {name: message.numbers.get(name) for name in numbers} == pytest.approx(numbers)
+    ]
+
+
+@contextmanager
+def refused(code, key=None, match=None, **numbers):
+    """The block must raise an InputError with this code, key and numbers."""
+    with pytest.raises(InputError, match=match) as caught:
+        yield caught
+    message = caught.value.message
+    assert said([message], code, key, **numbers), (message.code, message.key, message.numbers)

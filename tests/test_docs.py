@@ -7,13 +7,15 @@ import typing
 import pytest
 
 import climres
-from climres.glossary import INDICES, TALLIES
+from climres.core.glossary import INDICES, TALLIES
+from climres.features import Study
+from climres.features.flood.keys import FloodSection
 from climres.io.examples import write_example
 from climres.io.settings import Settings
 from climres.io.source import SeriesSource, TableSource
-from climres.study.schema import Study
-from climres.study.schema.chain import CatchmentSection, ProjectedInflows
-from climres.study.schema.reservoir import (
+from climres.study.keys.catchment import CatchmentSection
+from climres.study.keys.climate import ProjectedInflows
+from climres.study.keys.reservoir import (
     DemandSection,
     HydropowerSection,
     LakeSection,
@@ -21,7 +23,6 @@ from climres.study.schema.reservoir import (
     PolicySection,
     StageSection,
 )
-from climres.study.schema.risk import FloodSection
 from tests.support import ROOT, has, monthly, save, write
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -16,11 +16,11 @@ import xarray as xr
 
 import climres
 from climres.cli.app import app
+from climres.features import Study
 from climres.io.examples import write_example
 from climres.io.source import SeriesSource, SurveySource
-from climres.study.schema import Study
-from tests.engine.studies import assess, inflows
-from tests.keys.studies import CATCHMENT, DAM, FITTED, GIVEN, SHORT_GAUGE, varied
+from tests.combinations.studies import assess, inflows
+from tests.study.keys.studies import CATCHMENT, DAM, FITTED, GIVEN, SHORT_GAUGE, varied
 from tests.support import ROOT, append, edit, monthly, plain_kemer, published, save, write
 from tests.test_docs import keys_of
 

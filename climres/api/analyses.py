@@ -6,33 +6,33 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from climres.analyses.adaptation import OptionsAnalysis
-from climres.analyses.odds import OddsAnalysis
-from climres.analyses.stress import CLIMATE, FLOW, StressAnalysis
-from climres.analyses.targets import Target, usual_targets
 from climres.api.arguments import checked
-from climres.calendar import Monthly, month_numbers, require_unbroken
-from climres.climate.change import Change
-from climres.engine.basin import Basin, Source
-from climres.engine.catchment import Catchment, ModelledFlow
-from climres.engine.ensemble import Ensemble
-from climres.engine.futures import UNCHANGED, Future
-from climres.engine.one_reservoir import LONE, OneReservoir
-from climres.engine.records import RecordedFlow
-from climres.engine.runs import STANDARD
-from climres.engine.scheme import Scoring
-from climres.engine.traces import USUAL_TRACES, Sampling
-from climres.errors import InputError, listing, require_known
-from climres.gate.datasets import checked_forcing
-from climres.gate.objects import monthly_array
-from climres.gate.typed import check_change, check_lake
-from climres.reservoir.description import Demand, Reservoir
-from climres.reservoir.economics import Economics
-from climres.reservoir.policy import Policy
-from climres.reservoir.scheme import ReservoirScheme
-from climres.reservoir.score import default_flood_threshold
+from climres.core.calendar import Monthly, month_numbers, require_unbroken
+from climres.core.errors import InputError, listing, require_known
+from climres.io.validation.datasets import checked_forcing
+from climres.io.validation.objects import monthly_array
+from climres.io.validation.typed import check_change, check_lake
+from climres.model.analyses.adaptation import OptionsAnalysis
+from climres.model.analyses.odds import OddsAnalysis
+from climres.model.analyses.stress import CLIMATE, FLOW, StressAnalysis
+from climres.model.analyses.targets import Target, usual_targets
+from climres.model.climate.change import Change
+from climres.model.ensembles.basin import Basin, InflowSource
+from climres.model.ensembles.catchment import Catchment, ModelledFlow
+from climres.model.ensembles.ensemble import Ensemble
+from climres.model.ensembles.futures import UNCHANGED, Future
+from climres.model.ensembles.one_reservoir import LONE, OneReservoir
+from climres.model.ensembles.records import RecordedFlow
+from climres.model.ensembles.runs import STANDARD
+from climres.model.ensembles.scheme import Scoring
+from climres.model.ensembles.traces import USUAL_TRACES, Sampling
+from climres.model.network.steps import Steps
+from climres.model.reservoir.description import Demand, Reservoir
+from climres.model.reservoir.economics import Economics
+from climres.model.reservoir.policy import Policy
+from climres.model.reservoir.scheme import ReservoirScheme
+from climres.model.reservoir.score import default_flood_threshold
 from climres.study.climate import by_scenario, require_flow_changes
-from climres.system.steps import Steps
 
 Tables = dict[str, pd.DataFrame]
 
@@ -238,7 +238,7 @@ def _ensemble(
     return Ensemble(basin, scheme, [UNCHANGED, *futures], scoring=scoring)
 
 
-def _source(inflow: "Monthly | Catchment") -> tuple[Source, Steps]:
+def _source(inflow: "Monthly | Catchment") -> tuple[InflowSource, Steps]:
     if isinstance(inflow, Catchment):
         forcing = checked_forcing(inflow.forcing)
         _require_one_series(list(forcing.dims), "the catchment's forcing")

@@ -9,13 +9,13 @@ from typing import Any, TypeVar, cast
 import numpy as np
 import pandas as pd
 
-from climres.analyses.targets import Target
-from climres.catchment.parameters import Parameters
-from climres.climate.change import Change
-from climres.errors import InputError, described_briefly, require_range, require_type
-from climres.labels import numbers_of
-from climres.reservoir.description import Demand, Reservoir
-from climres.reservoir.economics import Economics
+from climres.core.errors import InputError, described_briefly, require_range, require_type
+from climres.core.labels import numbers_of
+from climres.model.analyses.targets import Target
+from climres.model.catchment.parameters import Parameters
+from climres.model.climate.change import Change
+from climres.model.reservoir.description import Demand, Reservoir
+from climres.model.reservoir.economics import Economics
 
 F = TypeVar("F", bound=Callable[..., Any])
 PathLike = str | os.PathLike[str]

@@ -12,21 +12,22 @@ import pandas as pd
 
 from climres.api.arguments import PathLike, checked
 from climres.api.results import run_into
-from climres.errors import InputError, collect_warnings, warn
+from climres.api.studies import open_study
+from climres.core.errors import InputError, collect_warnings, warn
+from climres.core.progress import advance, listening
+from climres.core.version import __version__
+from climres.core.workers import as_finished, cluster, processes, worker_count
+from climres.features import Study
 from climres.io.paths import FileSet, readable, system_name
 from climres.io.writers.csv_text import csv_text
 from climres.io.writers.folder import require_writable, text_writer, write_folder
 from climres.io.writers.manifest import Manifest, earlier_run
 from climres.io.writers.swap import SUPERSEDED, recover
-from climres.progress import advance, listening
 from climres.report.summary import HEADLINES, summary_page
 from climres.study.files import Files
+from climres.study.keys import load_study
 from climres.study.named_files import files_of_study
 from climres.study.outputs import MANIFEST, REPORTS
-from climres.study.run import open_study
-from climres.study.schema import load_study
-from climres.version import __version__
-from climres.workers import as_finished, cluster, processes, worker_count
 
 Row = dict[str, Any]
 _SUMMARY_MANIFEST = "summary.json"
@@ -87,7 +88,7 @@ def batch(
     folders = _folder_names([Path(study) for study in studies])
     for folder in (out, *(out / name for name in folders.values())):
         recover(folder)
-    inputs = [file for study in folders for file in files_of_study(study)]
+    inputs = [file for study in folders for file in files_of_study(study, Study)]
     require_writable(out, _SUMMARIES, inputs)
 
     rows: dict[Path, Row] = {}
@@ -163,7 +164,7 @@ def _finished(study: Path, folder: Path) -> Row | None:
         files = Files(study, None)
         for name in run["inputs"]:
             files.use(study.parent / system_name(name))
-        for projection in load_study(study).climate.projection:
+        for projection in load_study(study, Study).climate.projection:
             files.matching(projection.files)
         return _summary(run, "skipped") if files.checksums() == run["inputs"] else None
     except (OSError, ValueError):
@@ -195,7 +196,9 @@ def _assess(job: Job) -> Row:
     try:
         with _ONE_AT_A_TIME, listening(lambda *_: None), collect_warnings() as files_moved:
             run_into(open_study(job.study), job.folder, job.inputs_in_folder)
-        return _summary(earlier_run(job.folder / MANIFEST).content, "done", " ".join(files_moved))
+        return _summary(
+            earlier_run(job.folder / MANIFEST).content, "done", " ".join(map(str, files_moved))
+        )
     except Exception as error:  # one study must not stop the rest
         if isinstance(error.__cause__, KeyboardInterrupt):  # as compiled code passes it on
             raise KeyboardInterrupt from None

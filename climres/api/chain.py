@@ -6,29 +6,29 @@ from typing import Any
 import xarray as xr
 
 from climres.api.arguments import checked
-from climres.calendar import Monthly, require_unbroken
-from climres.calibration import calibrate as fitting
-from climres.calibration.result import Calibration
-from climres.calibration.settings import CalibrationSettings
-from climres.catchment import forcing as forcings
-from climres.catchment import simulate as modelling
-from climres.catchment.parameters import Parameters
-from climres.catchment.pet import METHODS
-from climres.climate import change as changes
-from climres.climate.change import Change
-from climres.errors import InputError, require_known, warn
-from climres.gate.datasets import checked_forcing, checked_operation, require_same_labels
-from climres.gate.objects import monthly_array
-from climres.gate.plausible import check_runoff
-from climres.gate.typed import check_change, check_lake
+from climres.core.calendar import Monthly, require_unbroken
+from climres.core.errors import InputError, require_known, warn
+from climres.core.labels import in_calendar_order
 from climres.io.bundled import default_bounds
 from climres.io.settings import validated
-from climres.labels import in_calendar_order
-from climres.reservoir import operate as operating
-from climres.reservoir import score as scoring
-from climres.reservoir.description import Demand, Reservoir
-from climres.reservoir.economics import Economics
-from climres.study.schema.chain import SEARCH_KEYS, CalibrationSection, ModelSection
+from climres.io.validation.datasets import checked_forcing, checked_operation, require_same_labels
+from climres.io.validation.objects import monthly_array
+from climres.io.validation.plausible import check_runoff
+from climres.io.validation.typed import check_change, check_lake
+from climres.model.calibration import calibrate as fitting
+from climres.model.calibration.result import Calibration
+from climres.model.calibration.settings import CalibrationSettings
+from climres.model.catchment import forcing as forcings
+from climres.model.catchment import simulate as modelling
+from climres.model.catchment.parameters import Parameters
+from climres.model.catchment.pet import METHODS
+from climres.model.climate import change as changes
+from climres.model.climate.change import Change
+from climres.model.reservoir import operate as operating
+from climres.model.reservoir import score as scoring
+from climres.model.reservoir.description import Demand, Reservoir
+from climres.model.reservoir.economics import Economics
+from climres.study.keys.catchment import SEARCH_KEYS, CalibrationSection, ModelSection
 
 
 @checked

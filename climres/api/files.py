@@ -8,20 +8,20 @@ import pandas as pd
 import xarray as xr
 
 from climres.api.arguments import PathLike, checked
-from climres.catchment.parameters import Parameters
-from climres.climate.change import Change
-from climres.climate.deltas import Window
-from climres.errors import InputError, listing, located, require_known, require_type
-from climres.gate.kinds import KINDS
-from climres.gate.names import warn_of_name
-from climres.gate.objects import object_record
-from climres.gate.series import Rules, monthly_reading
+from climres.core.errors import InputError, listing, located, require_known, require_type
 from climres.io.parameter_file import read_parameter_sets
 from climres.io.readers import geometry, peaks, projections, series
 from climres.io.readers.changes import read_change_table
 from climres.io.settings import validated
 from climres.io.source import SeriesSource, SurveySource, TableSource
-from climres.reservoir.geometry import Geometry
+from climres.io.validation.kinds import KINDS
+from climres.io.validation.names import warn_of_name
+from climres.io.validation.objects import object_record
+from climres.io.validation.series import SeriesRules, monthly_reading
+from climres.model.catchment.parameters import Parameters
+from climres.model.climate.change import Change
+from climres.model.climate.deltas import Window
+from climres.model.reservoir.geometry import Geometry
 
 Kind = Literal[
     "precipitation",
@@ -70,7 +70,7 @@ def read_series(
     for key in settings:
         require_known("setting for a series in memory", key, _SETTINGS_OF_OBJECTS)
     source = validated(SeriesSource, {"file": "", **settings})
-    rules = Rules(source.unit, source.area_km2, source.max_missing_days, source.fill_gaps)
+    rules = SeriesRules(source.unit, source.area_km2, source.max_missing_days, source.fill_gaps)
     with located("the series"):
         record = object_record(file, KINDS[kind], source.missing, unit_is_set=bool(source.unit))
         warn_of_name(record.label, KINDS[kind])

@@ -12,9 +12,10 @@ import pandas as pd
 import xarray as xr
 
 from climres.api.arguments import PathLike, checked
-from climres.catchment.parameters import Parameters
-from climres.engine.runs import unstacked
-from climres.errors import InputError, require_known, require_type
+from climres.api.studies import open_study
+from climres.core.display_units import displayed_in
+from climres.core.errors import InputError, require_known, require_type
+from climres.core.workers import working_on
 from climres.io.parameter_file import parameter_text
 from climres.io.writers.csv_text import csv_text
 from climres.io.writers.folder import (
@@ -26,12 +27,13 @@ from climres.io.writers.folder import (
 )
 from climres.io.writers.manifest import Manifest
 from climres.io.writers.netcdf import write_netcdf
+from climres.model.catchment.parameters import Parameters
+from climres.model.ensembles.runs import unstacked
 from climres.report import pictures
 from climres.report.blocks import Report
 from climres.report.document import report_of
 from climres.report.files import report_writers
 from climres.report.summary import headlines
-from climres.spoken import speaking
 from climres.study.dataset import dataset
 from climres.study.outcome import Outcome
 from climres.study.outputs import (
@@ -41,11 +43,9 @@ from climres.study.outputs import (
     reads_parameters_from,
     report_files,
 )
-from climres.study.parts.system import RiverSystem
 from climres.study.provenance import provenance
-from climres.study.run import Opened, open_study, run_study
+from climres.study.run import OpenStudy, run_study
 from climres.study.tables import tables
-from climres.workers import working_on
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -68,12 +68,12 @@ class Results:
     @property
     def findings(self) -> list[str]:
         """The findings of every section of the report."""
-        return [f"{topic}: {text}" for topic, text in self._report.findings]
+        return list(map(str, self._report.findings))
 
     @property
     def warnings(self) -> list[str]:
         """Everything that bears on how far the results can be trusted."""
-        return list(self._outcome.warnings)
+        return [message.text for message in self._outcome.messages]
 
     @property
     def indices(self) -> xr.Dataset:
@@ -88,7 +88,7 @@ class Results:
     @property
     def inflows(self) -> xr.DataArray:
         """Monthly inflow in hm³ by scenario. A river system's also goes by `node`."""
-        if system := self._outcome.part(RiverSystem):
+        if system := self._outcome.system:
             return unstacked(system.inflows)["inflow_hm3"]
         if self._outcome.inflows is None:
             raise InputError("the study has no [catchment], [system] or [reservoir] inflow.")
@@ -117,7 +117,7 @@ class Results:
     def plot(self, name: str) -> "Figure":
         """One of the `figures`, as a matplotlib figure."""
         require_known("figure", name, self.figures)
-        with speaking(self._outcome.study.units):
+        with displayed_in(self._outcome.study.units):
             return pictures.drawn(self._report.charts[name])
 
     def write(self, folder: PathLike) -> Path:
@@ -136,7 +136,7 @@ class Results:
         outcome = self._outcome
         csv_tables = dict(self.tables)
         writers: dict[str, Writer] = {"results.nc": partial(write_netcdf, self.dataset)}
-        for name, content in (item for part in outcome.parts for item in part.files.items()):
+        for name, content in (item for part in outcome.results for item in part.files.items()):
             if isinstance(content, xr.Dataset):
                 writers[name] = partial(write_netcdf, content)
             elif isinstance(content, str):
@@ -153,7 +153,7 @@ class Results:
             "headlines": headlines(outcome),
             "whole": outcome.inputs.whole,
         }
-        with speaking(outcome.study.units), _collecting_only_new_garbage():
+        with displayed_in(outcome.study.units), _collecting_only_new_garbage():
             write_folder(folder, writers, inputs, Manifest(MANIFEST, run))
         return folder / self._report_file
 
@@ -163,7 +163,7 @@ class Results:
 
     @cached_property
     def _report(self) -> Report:
-        with speaking(self._outcome.study.units):
+        with displayed_in(self._outcome.study.units):
             return report_of(self._outcome)
 
 
@@ -191,7 +191,7 @@ def assess(study: PathLike, *, scheduler: str | None = None, workers: int | None
         return Results(run_study(opened))
 
 
-def run_into(opened: Opened, folder: Path, other_inputs: Collection[Path] = ()) -> Results:
+def run_into(opened: OpenStudy, folder: Path, other_inputs: Collection[Path] = ()) -> Results:
     """Run a study and write its results. A folder that cannot take them is refused first."""
     inputs = [*opened.inputs.files.protected, *other_inputs]
     require_writable(folder, expected_files(opened.inputs, folder), inputs)

@@ -9,13 +9,13 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from climres.api.arguments import checked
-from climres.errors import InputError, listing, require_number
-from climres.gate.datasets import annual_peaks, correlation_by_name
-from climres.risk import frequency, reliability
-from climres.risk.frequency import FloodFrequency
-from climres.risk.limit_state import Correlation, Estimate
-from climres.risk.moments import Moments
-from climres.risk.skew import NATIONAL_SKEW_MSE
+from climres.core.errors import InputError, listing, require_number
+from climres.io.validation.datasets import annual_peaks, correlation_by_name
+from climres.model.risk import frequency, reliability
+from climres.model.risk.frequency import FloodFrequency
+from climres.model.risk.limit_state import Correlation, Estimate
+from climres.model.risk.moments import Moments
+from climres.model.risk.skew import NATIONAL_SKEW_MSE
 
 
 @checked

@@ -7,16 +7,16 @@ import numpy as np
 import xarray as xr
 
 from climres.api.arguments import checked
-from climres.calendar import Monthly
-from climres.errors import InputError, listing, located
-from climres.gate.objects import monthly_array
-from climres.gate.typed import check_lake
-from climres.reservoir.description import Reservoir
-from climres.storage import matrices
-from climres.storage.supply import Supply
-from climres.synthetic.generators import check_mean, dated, generate
-from climres.synthetic.source import Source
-from climres.synthetic.statistics import by_water_year
+from climres.core.calendar import Monthly
+from climres.core.errors import InputError, listing, located
+from climres.io.validation.objects import monthly_array
+from climres.io.validation.typed import check_lake
+from climres.model.reservoir.description import Reservoir
+from climres.model.storage import matrices
+from climres.model.storage.supply import Supply
+from climres.model.synthetic.generators import check_mean, dated, generate
+from climres.model.synthetic.source import SourceRecord
+from climres.model.synthetic.statistics import by_water_year
 
 Draft = Literal["volume", "rate"]
 
@@ -56,7 +56,8 @@ def find_yield(
     """
     check_lake(reservoir.evaporation_mm, reservoir.rain_mm)
     return _for_each_record(
-        inflow_hm3, lambda inflow: Supply.of(inflow, reservoir, draft, 1).find_yield(reliability)
+        inflow_hm3,
+        lambda inflow: Supply.of(inflow, reservoir, draft, 1).find_yield(reliability),
     )
 
 
@@ -183,7 +184,7 @@ def generate_flows(
     if driver is not None:
         rain = _one_series(monthly_array(driver, "precipitation", "driver"), "driver")
         outside = by_water_year(rain.reindex(time=record["time"]), water_year_start)
-    source = Source.from_record(by_water_year(record, water_year_start), outside)
+    source = SourceRecord.from_record(by_water_year(record, water_year_start), outside)
     flows, _ = generate(source, generator, traces, years, seed)
     check_mean(source, generator, flows)
     return dated(flows, water_year_start)

@@ -10,8 +10,8 @@ from climres.cli import files, new, studies
 from climres.cli.interrupt import stopping_on_ctrl_c
 from climres.cli.terminal import say
 from climres.cli.tuning import tuned
-from climres.errors import InputError
-from climres.version import __version__
+from climres.core.errors import InputError
+from climres.core.version import __version__
 
 COMMANDS = (
     studies.example,

@@ -9,7 +9,7 @@ from typer import Argument, Option
 
 from climres.cli.studies import run_and_write
 from climres.cli.terminal import say, watched
-from climres.errors import InputError
+from climres.core.errors import InputError
 
 Kind = StrEnum("Kind", "precipitation temperature flow inflow release runoff evaporation storage")
 Variable = StrEnum("Variable", ["temperature", "precipitation"])
@@ -127,12 +127,12 @@ def deltas(
 ) -> None:
     """Print a change table from climate-model files."""
     settings = series_settings(locals())
-    from climres.climate.deltas import Window
     from climres.io.readers.changes import change_table
     from climres.io.readers.projections import derive
     from climres.io.settings import validated
     from climres.io.source import SeriesSource
     from climres.io.writers.csv_text import csv_text
+    from climres.model.climate.deltas import Window
 
     sources = [validated(SeriesSource, settings | {"file": file}) for file in files]
     futures = [Window.parse(text) for text in future]
@@ -183,11 +183,11 @@ def flood(
 ) -> None:
     """Fit flood distributions to peaks or daily flows."""
     options = locals()
+    from climres.features import Study
+    from climres.features.flood.keys import FloodSection
     from climres.io.paths import readable
     from climres.io.settings import validated
     from climres.study.run import prepare
-    from climres.study.schema import Study
-    from climres.study.schema.risk import FloodSection
 
     section = {key: value for key, value in options.items() if key in FloodSection.model_fields}
     document = {"name": readable(file.name), "water_year_start": water_year_start}

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument
 
 from climres.cli.terminal import printable, watched
-from climres.errors import counted
+from climres.core.errors import counted
 
 
 def new(

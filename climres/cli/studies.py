@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Exit, Option
 
 from climres.cli.terminal import printable, say, show_warnings, watched, watched_to_the_end
-from climres.errors import collect_warnings, counted
-from climres.workers import working_on
+from climres.core.errors import collect_warnings, counted
+from climres.core.workers import working_on
 
 if TYPE_CHECKING:
-    from climres.study.run import Opened, Step
+    from climres.study.run import OpenStudy, Step
 
 StudyFile = Annotated[Path, Argument(metavar="STUDY", help="The study file (TOML).")]
 Out = Annotated[
@@ -86,25 +86,25 @@ def inflows(study: StudyFile, out: Out = None) -> None:
 
 def check(study: StudyFile) -> None:
     """Validate a study, and say what was read and what looks wrong."""
+    from climres.api.studies import open_study
     from climres.study.describe import describe
-    from climres.study.run import open_study
 
     with watched():
         opened = open_study(study)
     print(printable("\n".join(describe(opened))))
-    show_warnings(opened.warnings)
-    print(f"The study is valid, with {counted(len(opened.warnings), 'warning')}.")
+    show_warnings(opened.messages)
+    print(f"The study is valid, with {counted(len(opened.messages), 'warning')}.")
 
 
 def _run(study: Path, out: Path | None, until: "Step | None") -> None:
-    from climres.study.run import open_study
+    from climres.api.studies import open_study
 
     run_and_write(
         lambda: open_study(study, until), study.parent / "results" if out is None else out
     )
 
 
-def run_and_write(open_it: Callable[[], "Opened"], folder: Path) -> None:
+def run_and_write(open_it: Callable[[], "OpenStudy"], folder: Path) -> None:
     """Run a study, write its results, and print its warnings and its first page."""
     from climres.api.results import run_into
     from climres.io.writers.swap import recover

@@ -5,8 +5,9 @@ import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
-from climres.errors import collect_warnings
-from climres.progress import listening
+from climres.core.errors import collect_warnings
+from climres.core.messages import Message
+from climres.core.progress import listening
 
 
 def say(message: str) -> None:
@@ -18,7 +19,7 @@ def printable(text: str) -> str:
     return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text)
 
 
-def show_warnings(warnings: Iterable[str]) -> None:
+def show_warnings(warnings: Iterable[Message | str]) -> None:
     for message in warnings:
         say(f"Warning: {message}")
 

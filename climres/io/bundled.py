@@ -3,7 +3,7 @@
 import tomllib
 from pathlib import Path
 
-from climres.catchment.models import model_named
+from climres.model.catchment.models import model_named
 
 
 def bundled(*parts: str) -> Path:

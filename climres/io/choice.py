@@ -7,12 +7,12 @@ never enough: a snow depth is in mm too.
 import re
 from collections.abc import Sequence
 
-from climres.errors import InputError, listing, warn
-from climres.gate.kinds import KINDS, Kind, unit_for
-from climres.gate.month_ends import END
-from climres.gate.names import cannot_be, other_quantities, quantities_named
-from climres.units import Unit, split_name
-from climres.vocabulary import plain
+from climres.core.errors import InputError, listing, warn
+from climres.core.units import Unit, split_name
+from climres.core.vocabulary import plain
+from climres.io.validation.kinds import KINDS, Kind, unit_for
+from climres.io.validation.month_ends import END
+from climres.io.validation.names import cannot_be, other_quantities, quantities_named
 
 _ABOUT_A_SERIES = (
     r"flags?|qc|qa|quality|cd|codes?|attributes|status|count|days|anom\w*|sd|std|stdev|err\w*"

@@ -4,7 +4,7 @@ from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 
-from climres.errors import InputError, require_known
+from climres.core.errors import InputError, require_known
 from climres.io.bundled import bundled
 from climres.io.paths import is_taken
 from climres.io.writers.folder import Writer, write_folder

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from pydantic import BaseModel
 
-from climres.errors import InputError, listing
+from climres.core.errors import InputError, listing
 from climres.io.suffixes import AMBIGUOUS, IN_US_UNITS, split_key, suffix_named, suffixes_of_kind
 
 Place = list[str | int]
@@ -30,10 +30,10 @@ class InUnit:
 class KeysWithUnits:
     """Marks a table whose keys have units, such as one of parameters or of options."""
 
-    keys: Callable[[], list["Key"]]
+    keys: Callable[[], list["UnitKey"]]
 
 
-class Key(NamedTuple):
+class UnitKey(NamedTuple):
     """A key as climres knows it, and the unit of its values."""
 
     name: str
@@ -41,7 +41,7 @@ class Key(NamedTuple):
     suffix: str
 
     @classmethod
-    def named(cls, name: str) -> "Key":
+    def named(cls, name: str) -> "UnitKey":
         return cls(name, *split_key(name))
 
     def factor_from(self, suffix: str) -> float | None:
@@ -68,7 +68,7 @@ def in_metric(schema: type[BaseModel], document: Mapping[str, Any]) -> tuple[Any
     """`document` with the schema's own keys and units, and how each key with a unit was written."""
     spellings: list[Spelling] = []
 
-    def convert(table: Mapping[str, Any], keys: list[Key], place: Place) -> dict[str, Any]:
+    def convert(table: Mapping[str, Any], keys: list[UnitKey], place: Place) -> dict[str, Any]:
         converted: dict[str, Any] = {}
         written_as: dict[str, str] = {}
         for written, value in table.items():
@@ -93,7 +93,7 @@ def in_metric(schema: type[BaseModel], document: Mapping[str, Any]) -> tuple[Any
 def in_us_units(schema: type[BaseModel], document: Mapping[str, Any]) -> Any:
     """A metric `document` as it would be written in US units."""
 
-    def convert(table: Mapping[str, Any], keys: list[Key], _: Place) -> dict[str, Any]:
+    def convert(table: Mapping[str, Any], keys: list[UnitKey], _: Place) -> dict[str, Any]:
         spellings = {key.name: us_spelling(key) for key in keys}
         converted = {}
         for name, value in table.items():
@@ -106,14 +106,14 @@ def in_us_units(schema: type[BaseModel], document: Mapping[str, Any]) -> Any:
     return _each_table(document, [schema], [], convert)
 
 
-def us_spelling(key: Key) -> Spelling | None:
+def us_spelling(key: UnitKey) -> Spelling | None:
     """None for a key that has no other unit in the US."""
     suffix = IN_US_UNITS.get(key.suffix, "")
     factor = key.factor_from(suffix)
     return Spelling(key.name, key.stem + suffix, factor) if factor else None
 
 
-def key_meant(written: str, keys: list[Key]) -> tuple[Key, float]:
+def key_meant(written: str, keys: list[UnitKey]) -> tuple[UnitKey, float]:
     """The key that `written` stands for, and the factor for its values.
 
     A name that stands for none is given back as it is, for the schema to refuse.
@@ -121,7 +121,7 @@ def key_meant(written: str, keys: list[Key]) -> tuple[Key, float]:
     for key in keys:
         if key.name == written:
             return key, 1.0
-    near: dict[Key, str] = {}
+    near: dict[UnitKey, str] = {}
     for key in keys:
         if key.suffix and isinstance(written, str) and written.startswith(key.stem):
             suffix = written.removeprefix(key.stem)
@@ -137,10 +137,10 @@ def key_meant(written: str, keys: list[Key]) -> tuple[Key, float]:
         raise InputError(f"{written} could stand for {choices}. Write the one that you mean.")
     if near:
         raise InputError(_wrong_unit(written, near))
-    return Key(written, written, ""), 1.0
+    return UnitKey(written, written, ""), 1.0
 
 
-def _wrong_unit(written: str, near: dict[Key, str]) -> str:
+def _wrong_unit(written: str, near: dict[UnitKey, str]) -> str:
     key, suffix = next(iter(near.items()))
     if suffix in AMBIGUOUS:
         reason, clear = AMBIGUOUS[suffix]
@@ -187,7 +187,7 @@ def _each_table(
     value: Any,
     annotations: list[Any],
     place: Place,
-    convert: Callable[[Mapping[str, Any], list[Key], Place], dict[str, Any]],
+    convert: Callable[[Mapping[str, Any], list[UnitKey], Place], dict[str, Any]],
 ) -> Any:
     """`value`, with `convert` applied to every table in it whose keys are climres's own.
 
@@ -211,15 +211,15 @@ def _each_table(
     return convert(table, keys, place) if keys else table
 
 
-def keys_of(model: type[BaseModel]) -> Iterator[Key]:
+def keys_of(model: type[BaseModel]) -> Iterator[UnitKey]:
     for name, field in model.model_fields.items():
         forms = [*_forms(field.annotation), *field.metadata]
         if implied := next((form for form in forms if isinstance(form, InUnit)), None):
-            yield Key(name, f"{name}_", implied.suffix)
+            yield UnitKey(name, f"{name}_", implied.suffix)
         elif any(isinstance(form, type) and issubclass(form, BaseModel) for form in forms):
-            yield Key(name, name, "")  # the numbers of a table of settings are not all amounts
+            yield UnitKey(name, name, "")  # the numbers of a table of settings are not all amounts
         else:
-            yield Key.named(name)
+            yield UnitKey.named(name)
 
 
 def _forms(annotation: Any) -> list[Any]:

@@ -4,7 +4,7 @@ For scale, 200 years of days at 100 stations are 73,000 rows, 7.4 million cells,
 text, and about 300 MB in an unpacked workbook.
 """
 
-from climres.errors import InputError
+from climres.core.errors import InputError
 
 FILE_BYTES = 500_000_000
 """Of a text file or a workbook. netCDF files are read in slices, and may be of any size."""

@@ -8,10 +8,10 @@ import numpy as np
 import tomli_w
 from pydantic import ConfigDict
 
-from climres.catchment.parameters import Parameters
-from climres.errors import InputError, located
+from climres.core.errors import InputError, located
+from climres.core.version import FORMAT
 from climres.io.settings import Number, Settings, read_toml, validated
-from climres.version import FORMAT
+from climres.model.catchment.parameters import Parameters
 
 
 class _Table(Settings):

@@ -19,14 +19,14 @@ from pydantic import (
     ValidationInfo,
 )
 
-from climres.errors import InputError, suggestion
+from climres.core.errors import InputError, suggestion
+from climres.core.version import FORMAT
 from climres.io import limits
-from climres.io.key_units import Key, Spelling, in_metric, place_in_words
+from climres.io.key_units import Spelling, UnitKey, in_metric, place_in_words
 from climres.io.paths import system_name
-from climres.io.respelling import respelled
 from climres.io.suffixes import split_key
 from climres.io.text.encoding import read_text
-from climres.version import FORMAT
+from climres.io.unit_aliases import respelled
 
 _CONTROL = r"[\x00-\x1f]"
 _TOML_ESCAPES = str.maketrans(
@@ -206,14 +206,14 @@ def _as_written(path: list[str | int], value: Any, spellings: list[Spelling]) ->
 def _stands_for(written: str, key: str) -> bool:
     """Whether `written` is `key`, in its own unit or in another."""
     stem, suffix = split_key(written)
-    metric = Key.named(key)
+    metric = UnitKey.named(key)
     return written == key or (stem == metric.stem and metric.factor_from(suffix) is not None)
 
 
 def _nearest_key(written: str, known: list[str]) -> str:
     """A misspelt key is offered in the unit that it was written in: the number then stays right."""
     _, suffix = split_key(written)
-    keys = map(Key.named, known)
+    keys = map(UnitKey.named, known)
     return suggestion(written, (k.stem + suffix if k.factor_from(suffix) else k.name for k in keys))
 
 

@@ -4,7 +4,7 @@ import math
 from functools import cache
 from typing import NamedTuple
 
-from climres.units import DAYS_PER_YEAR, GALLONS_DIFFER, parse_unit
+from climres.core.units import DAYS_PER_YEAR, GALLONS_DIFFER, parse_unit
 
 
 class Suffix(NamedTuple):

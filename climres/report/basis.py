@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from climres.report.blocks import Block, Chart, Grid, Section
+from climres.report.blocks import Block, Chart, Finding, Grid, Section
 from climres.study.sites import Sites
 
 RECORD = "the recorded years"
@@ -35,7 +35,7 @@ def with_basis(sections: list[Section], sites: Sites | None) -> list[Section]:
     names = {RECORD: record, ENSEMBLE: ENSEMBLE}
     labelled = [_labelled(s, names[s.basis]) if s.basis else s for s in sections]
     first = next(section for section in labelled if section.basis == ENSEMBLE)
-    first.findings.append(("Two bases", _EXPLANATION.replace(RECORD, record)))
+    first.findings.append(Finding("two_bases", "Two bases", _EXPLANATION.replace(RECORD, record)))
     return labelled
 
 
@@ -45,5 +45,5 @@ def _labelled(section: Section, basis: str) -> Section:
     def block(old: Block) -> Block:
         return replace(old, caption=old.caption + label) if isinstance(old, Chart | Grid) else old
 
-    findings = [(topic, text + label) for topic, text in section.findings]
+    findings = [replace(finding, text=finding.text + label) for finding in section.findings]
     return replace(section, blocks=list(map(block, section.blocks)), findings=findings)

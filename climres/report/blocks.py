@@ -2,11 +2,23 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from enum import IntEnum
 
 from matplotlib.figure import Figure
 
-Finding = tuple[str, str]
-"""A topic, and its sentences."""
+
+@dataclass(frozen=True)
+class Finding:
+    """One thing that a study shows. Code looks at its `code`, and never at its words."""
+
+    code: str
+    topic: str
+    text: str
+    about: str = ""
+    """The purpose, where there is one such finding for each."""
+
+    def __str__(self) -> str:
+        return f"{self.topic}: {self.text}"
 
 
 @dataclass(frozen=True)
@@ -56,6 +68,8 @@ class Section:
     methods: list[str] = field(default_factory=list)
     basis: str = ""
     """Which runs its numbers come from, for a report that has more than one kind."""
+    headlines: list[Finding] = field(default_factory=list)
+    """Shorter findings, which stand on page one alone."""
 
     @property
     def contents(self) -> list[Block]:
@@ -65,6 +79,16 @@ class Section:
         if self.findings:
             contents.append(Findings(self.findings))
         return contents + [block for block in self.blocks if block is not lead]
+
+
+class Question(IntEnum):
+    """What page one can answer. Of those that a study asks, it takes the highest."""
+
+    FLOWS = 1
+    FLOODS = 2
+    YIELD = 3
+    SAFETY = 4
+    TARGET = 5
 
 
 @dataclass(frozen=True)
@@ -80,11 +104,12 @@ class FirstPage:
     """The one kind of run from which all its numbers come."""
     warning: str = ""
     """The one that bears most on the verdict, in a client's words."""
+    answers: Question = Question.TARGET
 
     @property
     def lines(self) -> list[str]:
         """As the terminal prints it. That has shown the warnings in full."""
-        findings = [f"{topic}: {text}" for topic, text in self.findings]
+        findings = map(str, self.findings)
         return [line for line in (self.subject, self.verdict, *findings, self.basis) if line]
 
 

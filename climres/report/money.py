@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from climres.report.words import NONE, number
-from climres.study.schema import Study
+from climres.core.digits import NONE, number
+from climres.study.keys import Study
 
 _SCALES = ((1e9, " billion"), (1e6, " million"))
 

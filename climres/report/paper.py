@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from climres.spoken import spoken_system
+from climres.core.display_units import display_system
 
 
 class Paper(NamedTuple):
@@ -14,4 +14,4 @@ class Paper(NamedTuple):
 
 
 def paper() -> Paper:
-    return Paper("Letter", 612, 792) if spoken_system() == "us" else Paper("A4", 595.3, 841.9)
+    return Paper("Letter", 612, 792) if display_system() == "us" else Paper("A4", 595.3, 841.9)

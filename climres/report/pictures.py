@@ -19,12 +19,12 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, ScalarFormatter
 from PIL import Image
 
+from climres.core.digits import fixed
+from climres.core.display_units import display_system
+from climres.core.progress import tracked
 from climres.io.writers.xml_text import xml_safe
-from climres.progress import tracked
 from climres.report import fonts, style
 from climres.report.blocks import Chart, Report
-from climres.report.words import fixed
-from climres.spoken import spoken_system
 
 _DOTS_PER_INCH = 160
 _FONT = "DejaVu Sans"
@@ -67,7 +67,7 @@ def drawn(chart: Chart, other_fonts: Sequence[str] = ()) -> Figure:
         mpl.rcParams["font.family"] = [_FONT, *other_fonts]
         figure = Figure((style.WIDTH_IN, chart.height_in), layout="constrained")
         chart.draw(figure)
-    if spoken_system() == "us":
+    if display_system() == "us":
         for axes in figure.axes:
             _plain_thousands(axes.xaxis)
             _plain_thousands(axes.yaxis)

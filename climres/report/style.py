@@ -13,9 +13,9 @@ from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from climres.calendar import MONTH_NAMES
-from climres.compiled import Floats, Ints
-from climres.engine.runs import BASELINE, OBSERVED, SYNTHETIC
+from climres.core.calendar import MONTH_NAMES
+from climres.core.compiled import Floats, Ints
+from climres.model.ensembles.runs import BASELINE, OBSERVED, SYNTHETIC
 from climres.report.words import one_in, purpose_name
 
 INK = "#1a1a1a"
@@ -59,6 +59,20 @@ RC: Any = {
     "svg.fonttype": "none",
     "svg.hashsalt": "climres",
 }
+
+
+COMPARED = {
+    "demand_month_reliability": "Months with demand met",
+    "volume_reliability": "Volume reliability",
+    "resilience": "Resilience",
+    "vulnerability": "Vulnerability (low is good)",
+}
+
+
+PANELS = 4
+"""So many reservoirs go in one figure."""
+MOST_RESERVOIRS = 24
+MOST_POINTS = 1500
 
 
 def colours(names: Iterable[str]) -> dict[str, str]:

@@ -6,15 +6,16 @@ from urllib.parse import quote
 
 import numpy as np
 
-from climres.engine.runs import STANDARD, runs_of
-from climres.facts.inflows import inflow_facts
-from climres.facts.rows import where
-from climres.facts.scenarios import RunsByScenario
+from climres.core.digits import fixed, number
+from climres.core.version import __version__
+from climres.model.ensembles.runs import STANDARD, runs_of
+from climres.report.inflow_facts import inflow_facts
 from climres.report.page import template
-from climres.report.words import fixed, number, share, signed_percent
+from climres.report.rows import where
+from climres.report.scenarios import RunsByScenario
+from climres.report.words import share, signed_percent
 from climres.study.outcome import Outcome
 from climres.study.tables import skill_table
-from climres.version import __version__
 
 HEADLINES: dict[str, tuple[str, Callable[[float], str]]] = {
     "validation_kge": ("Validation KGE", fixed),

@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 
-from climres.analyses.targets import BaselineTarget, Target
-from climres.errors import listing
-from climres.glossary import TERMS
+from climres.core.display_units import VOLUME, Values
+from climres.core.errors import listing
+from climres.core.glossary import TERMS
+from climres.model.analyses.targets import BaselineTarget, Target
+from climres.model.reservoir.energy import ENERGIES
+from climres.model.reservoir.stages import RESTRICTION_RATIO
 from climres.report.style import short
 from climres.report.words import index_value, percent, purpose_in_words
-from climres.reservoir.energy import ENERGIES
-from climres.reservoir.stages import RESTRICTION_RATIO
-from climres.spoken import VOLUME, Values
 
 
 def name(target: Target) -> str:

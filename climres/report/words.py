@@ -3,10 +3,8 @@
 import math
 from collections.abc import Callable
 
-from climres.digits import NONE as NONE
-from climres.digits import fixed as fixed
-from climres.digits import number as number
-from climres.reservoir.description import MINIMUM_FLOW
+from climres.core.digits import NONE, fixed, number
+from climres.model.reservoir.description import MINIMUM_FLOW
 
 
 def percent(share: float, decimals: int = 0) -> str:

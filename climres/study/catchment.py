@@ -5,16 +5,8 @@ from dataclasses import dataclass, replace
 import pandas as pd
 import xarray as xr
 
-from climres.calendar import describe_months, describe_span
-from climres.calibration.calibrate import calibrate, evaluate, observed_flow, prepare
-from climres.calibration.result import Calibration
-from climres.calibration.search import allowed_runs
-from climres.calibration.settings import USUAL_SETS, CalibrationSettings
-from climres.catchment import pet
-from climres.catchment.forcing import default_pet, make_forcing, reference_et
-from climres.catchment.models import MODELS
-from climres.catchment.parameters import PET_PARAMETERS, Parameters
-from climres.errors import (
+from climres.core.calendar import describe_months, describe_span
+from climres.core.errors import (
     InputError,
     listing,
     located,
@@ -23,13 +15,21 @@ from climres.errors import (
     require_range,
     warn,
 )
-from climres.gate.plausible import check_runoff
 from climres.io.bundled import default_bounds
 from climres.io.parameter_file import read_parameter_sets
+from climres.io.validation.plausible import check_runoff
+from climres.model.calibration.calibrate import calibrate, evaluate, observed_flow, prepare
+from climres.model.calibration.result import Calibration
+from climres.model.calibration.search import allowed_runs
+from climres.model.calibration.settings import USUAL_SETS, CalibrationSettings
+from climres.model.catchment import pet
+from climres.model.catchment.forcing import default_pet, make_forcing, reference_et
+from climres.model.catchment.models import MODELS
+from climres.model.catchment.parameters import PET_PARAMETERS, Parameters
 from climres.study.files import Files
-from climres.study.schema import Study, given
-from climres.study.schema.adaptation import UncertaintySection
-from climres.study.schema.chain import SEARCH_KEYS, CatchmentSection, ModelSection
+from climres.study.keys import Study, given
+from climres.study.keys.catchment import SEARCH_KEYS, CatchmentSection, ModelSection
+from climres.study.keys.planning import EnsembleSettings
 from climres.study.sizes import require_calibration_size
 from climres.study.station_gaps import Fill
 from climres.study.stations import areal_series
@@ -149,7 +149,7 @@ def _calibration_settings(study: Study) -> CalibrationSettings:
     search = {key: value for key, value in given(study.model).items() if key in SEARCH_KEYS}
     with located("calibration"):
         settings = CalibrationSettings(**given(study.calibration), **search)
-    wanted = (study.uncertainty or UncertaintySection()).parameter_sets
+    wanted = (study.ensemble_settings or EnsembleSettings()).parameter_sets
     if settings.parameter_sets is None and study.has_ensemble and wanted > 1:
         settings = replace(settings, parameter_sets=max(USUAL_SETS, wanted))
     return settings

@@ -7,18 +7,18 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from climres.calendar import complete_years, water_years
-from climres.climate.change import VARIABILITIES, Change, apply_change, normals
-from climres.climate.deltas import MOST_PRECIP_CHANGE_PCT, Window
-from climres.engine.futures import Future
-from climres.engine.runs import PRESENT
-from climres.errors import InputError, listing, located, require_known, warn
+from climres.core.calendar import complete_years, water_years
+from climres.core.display_units import DEPTH, TEMPERATURE
+from climres.core.errors import InputError, listing, located, require_known, warn
 from climres.io.readers.projections import derive
 from climres.io.source import SeriesSource
-from climres.spoken import DEPTH, TEMPERATURE
+from climres.model.climate.change import VARIABILITIES, Change, apply_change, normals
+from climres.model.climate.deltas import MOST_PRECIP_CHANGE_PCT, Window
+from climres.model.ensembles.futures import Future
+from climres.model.ensembles.runs import PRESENT
 from climres.study.files import Files
-from climres.study.schema import given
-from climres.study.schema.chain import ClimateSection, Projection, WhatIf
+from climres.study.keys import given
+from climres.study.keys.climate import ClimateSection, Projection, WhatIf
 
 
 def read_futures(section: ClimateSection, files: Files) -> list[Future]:

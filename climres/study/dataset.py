@@ -5,11 +5,11 @@ import re
 import pandas as pd
 import xarray as xr
 
-from climres.engine.runs import unstacked
-from climres.glossary import units_of
-from climres.reservoir.stages import RESTRICTION_RATIO
+from climres.core.glossary import units_of
+from climres.core.version import FORMAT, __version__
+from climres.model.ensembles.runs import unstacked
+from climres.model.reservoir.stages import RESTRICTION_RATIO
 from climres.study.outcome import Outcome
-from climres.version import FORMAT, __version__
 
 
 def dataset(outcome: Outcome) -> xr.Dataset:
@@ -19,11 +19,11 @@ def dataset(outcome: Outcome) -> xr.Dataset:
         elsewhere = ["inflow_hm3", "firm_yield_hm3", RESTRICTION_RATIO]
         parts.append(outcome.operations.drop_vars(elsewhere, errors="ignore"))
     parts = [unstacked(part) for part in parts]
-    for part in outcome.parts:
+    for part in outcome.results:
         parts += [_as_variables(name, table) for name, table in part.tables.items() if len(table)]
         parts += [] if part.series is None else [part.series]
     whole = xr.merge(parts, join="outer", compat="override")
-    whole = whole.set_coords([name for part in outcome.parts for name in part.labels])
+    whole = whole.set_coords([name for part in outcome.results for name in part.labels])
     for series in outcome.inputs.files.series:
         time = "day" if series.reading.by_day else "time"
         if series.reading.filled.any() and time in whole.dims:
@@ -38,7 +38,7 @@ def dataset(outcome: Outcome) -> xr.Dataset:
         "source": f"climres {__version__}",
         "format": FORMAT,
         "references": study.credit,
-        "comment": "\n".join(outcome.warnings),
+        "comment": "\n".join(message.text for message in outcome.messages),
     }
     whole.attrs = {key: value for key, value in whole.attrs.items() if value != ""}
     return whole

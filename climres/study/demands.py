@@ -5,19 +5,19 @@ from itertools import pairwise
 
 import numpy as np
 
-from climres.calendar import twelve
-from climres.errors import InputError, listing, located, require_range, warn
-from climres.reservoir.dated import changed, latest, timeline
-from climres.reservoir.description import Demand, EnergyDemand, Hydropower, Reservoir
-from climres.reservoir.energy import full_lake_rate
-from climres.reservoir.stages import Stage, require_ordered
-from climres.spoken import DEPTH, VOLUME
+from climres.core.calendar import twelve
+from climres.core.display_units import DEPTH, VOLUME
+from climres.core.errors import InputError, listing, located, require_range, warn
+from climres.core.units import depth_to_volume
+from climres.model.reservoir.dated import changed, latest, timeline
+from climres.model.reservoir.description import Demand, EnergyDemand, Hydropower, Reservoir
+from climres.model.reservoir.energy import full_lake_rate
+from climres.model.reservoir.stages import Stage, require_ordered
 from climres.study.files import Files
+from climres.study.keys import given
+from climres.study.keys.reservoir import DemandSection, StageSection
 from climres.study.lake import with_storages
-from climres.study.schema import given
-from climres.study.schema.reservoir import DemandSection, StageSection
 from climres.study.seasonal_series import demand_series
-from climres.units import depth_to_volume
 
 _WAYS = ("annual_hm3", "series", "area_ha", "annual_gwh")
 _HECTARES_IN_A_KM2 = 100

@@ -2,21 +2,21 @@
 
 from collections import Counter
 
-from climres.calendar import describe_span
-from climres.errors import counted, listing
-from climres.reservoir.dated import Dated, timeline
-from climres.spoken import VOLUME, speaking
+from climres.core.calendar import describe_span
+from climres.core.display_units import VOLUME, displayed_in
+from climres.core.errors import counted, listing
+from climres.model.reservoir.dated import Dated, timeline
 from climres.study.ensembles import ensemble_sizes
-from climres.study.run import Opened
+from climres.study.run import OpenStudy
 from climres.study.series_summary import series_summary
 
 
-def describe(opened: Opened) -> list[str]:
-    with speaking(opened.inputs.study.units):
+def describe(opened: OpenStudy) -> list[str]:
+    with displayed_in(opened.inputs.study.units):
         return _lines(opened)
 
 
-def _lines(opened: Opened) -> list[str]:
+def _lines(opened: OpenStudy) -> list[str]:
     inputs = opened.inputs
     lines = [f"Study: {inputs.study.name}"]
     for row in series_summary(inputs.files).to_dict("records"):
@@ -55,8 +55,8 @@ def _lines(opened: Opened) -> list[str]:
         )
     if inputs.study.has_ensemble:
         lines.append(f"Ensemble: {counted(sum(ensemble_sizes(inputs)), 'run')}")
-    if opened.jobs:
-        lines.append(f"Further sections: {listing(opened.jobs)}")
+    if further := [section.key for section in inputs.study.sections]:
+        lines.append(f"Further sections: {listing(further)}")
     return lines
 
 

@@ -5,17 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from climres.analyses.search import MOST_MEMBERS
-from climres.engine.catchment import Catchment
-from climres.engine.ensemble import Ensemble
-from climres.engine.one_reservoir import LONE
-from climres.engine.river_network import RESERVOIR_STEPS_A_NODE_STEP
-from climres.engine.scheme import Scheme, Scoring
-from climres.engine.traces import USUAL_TRACES, Sampling, Traces
-from climres.errors import InputError
+from climres.core.errors import InputError
+from climres.model.analyses.search import MOST_MEMBERS
+from climres.model.ensembles.catchment import Catchment
+from climres.model.ensembles.ensemble import Ensemble
+from climres.model.ensembles.one_reservoir import LONE
+from climres.model.ensembles.river_network import RESERVOIR_STEPS_A_NODE_STEP
+from climres.model.ensembles.scheme import Scheme, Scoring
+from climres.model.ensembles.traces import USUAL_TRACES, Sampling, Traces
 from climres.study.inputs import Inputs
+from climres.study.keys.planning import EnsembleSettings
 from climres.study.outcome import Outcome
-from climres.study.schema.adaptation import UncertaintySection
 from climres.study.sizes import EnsembleSize, require_ensemble_size, require_packages_size
 
 
@@ -63,7 +63,7 @@ def operated_scheme(inputs: Inputs) -> Scheme:
 
 
 def sampling_of(inputs: Inputs) -> Sampling:
-    section = inputs.study.uncertainty or UncertaintySection()
+    section = inputs.study.ensemble_settings or EnsembleSettings()
     traces = section.traces or (USUAL_TRACES if section.resample else 1)
     generator = section.generator if section.resample else None
     return Sampling(traces, generator, section.years, section.block_years, inputs.study.seed)
@@ -81,7 +81,7 @@ def _parameter_sets(inputs: Inputs) -> int:
     """Of each model."""
     if not inputs.all_catchments or inputs.all_catchments[0].given:
         return 1
-    wanted = (inputs.study.uncertainty or UncertaintySection()).parameter_sets
+    wanted = (inputs.study.ensemble_settings or EnsembleSettings()).parameter_sets
     return min(wanted, 1 + inputs.all_catchments[0].settings.ensemble_size)
 
 
@@ -89,7 +89,7 @@ def plan_ensemble(inputs: Inputs, *, for_a_search: bool = False) -> Callable[[Ou
     """Check the ensemble's size now. Its parameter sets come later, from the outcome."""
     study, scheme, sites = inputs.study, operated_scheme(inputs), inputs.sites
     assert sites
-    section, sampling = study.uncertainty or UncertaintySection(), sampling_of(inputs)
+    section, sampling = study.ensemble_settings or EnsembleSettings(), sampling_of(inputs)
     if section.years and (study.future.system == "as_recorded" or not section.resample):
         raise InputError(
             "years cannot be set: as_recorded, or resample = false, keeps the record's length."

@@ -8,10 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from climres.climate.change import Change
-from climres.climate.regions import RegionalMeans
-from climres.errors import InputError, located
-from climres.gate.series import Reading
+from climres.core.errors import InputError, located
 from climres.io.paths import readable
 from climres.io.readers.changes import read_changes_and_columns
 from climres.io.readers.daily import read_days
@@ -20,9 +17,12 @@ from climres.io.readers.geometry import read_survey
 from climres.io.readers.peaks import Peaks, read_peaks
 from climres.io.readers.series import read
 from climres.io.source import SeriesSource, TableSource
-from climres.reservoir.geometry import Geometry
+from climres.io.validation.series import Reading
+from climres.model.climate.change import Change
+from climres.model.climate.regions import RegionalMeans
+from climres.model.reservoir.geometry import Geometry
+from climres.model.synthetic.statistics import Statistics
 from climres.study.named_files import expanded
-from climres.synthetic.statistics import Statistics
 
 _MADE_UP = re.compile("reconstructed|generated|invented|synthetic", re.IGNORECASE)
 

@@ -6,14 +6,14 @@ from typing import Any, cast
 
 import numpy as np
 
-from climres.calendar import MONTH_NAMES, Seasonal, describe_months, month_starts, twelve
-from climres.compiled import Bools, Floats, Ints
-from climres.errors import InputError, listing, warn
-from climres.reservoir.dated import Dated, by_month, largest, latest, timeline
-from climres.reservoir.replay import Replayed, highest
-from climres.spoken import VOLUME
+from climres.core.calendar import MONTH_NAMES, Seasonal, describe_months, month_starts, twelve
+from climres.core.compiled import Bools, Floats, Ints
+from climres.core.display_units import VOLUME
+from climres.core.errors import InputError, listing, warn
+from climres.model.reservoir.dated import Dated, by_month, largest, latest, timeline
+from climres.model.reservoir.replay import Replayed, highest
+from climres.study.keys.reservoir import LakeSection
 from climres.study.lake import STORAGE_OF_LEVEL
-from climres.study.schema.reservoir import LakeSection
 
 _MOST_ABOVE_CAPACITY = 1.05
 """A curve that was drawn for an older survey may lie a little above the capacity."""

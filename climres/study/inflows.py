@@ -2,21 +2,21 @@
 
 import xarray as xr
 
-from climres.calendar import as_monthly
-from climres.catchment.simulate import drivers_for, settled_stores
-from climres.engine.basin import Source
-from climres.engine.catchment import ModelledFlow
-from climres.engine.futures import Future
-from climres.engine.runs import OBSERVED, Run
-from climres.errors import warn
-from climres.progress import tracked
+from climres.core.calendar import as_monthly
+from climres.core.errors import warn
+from climres.core.progress import tracked
+from climres.core.units import volume_to_depth
+from climres.model.catchment.simulate import drivers_for, settled_stores
+from climres.model.ensembles.basin import InflowSource
+from climres.model.ensembles.catchment import ModelledFlow
+from climres.model.ensembles.futures import Future
+from climres.model.ensembles.runs import OBSERVED, Run
 from climres.study.inputs import Inputs
-from climres.units import volume_to_depth
 
 _NOTABLE_SHARE_OF_FLOW = 0.01
 
 
-def inflow_runs(inputs: Inputs, source: Source) -> dict[Run, xr.Dataset]:
+def inflow_runs(inputs: Inputs, source: InflowSource) -> dict[Run, xr.Dataset]:
     """The recorded flow, then each model under the baseline and under each future."""
     runs = {}
     catchment = inputs.catchment
@@ -33,7 +33,7 @@ def inflow_runs(inputs: Inputs, source: Source) -> dict[Run, xr.Dataset]:
     return runs
 
 
-def check_start_snow(source: Source, future: Future, by_model: dict[str, xr.Dataset]) -> None:
+def check_start_snow(source: InflowSource, future: Future, by_model: dict[str, xr.Dataset]) -> None:
     """Every climate starts with the stated snow pack, which a warmer one may never have."""
     if future.is_baseline or not isinstance(source, ModelledFlow):
         return

@@ -5,18 +5,19 @@ from dataclasses import dataclass, field
 import pandas as pd
 import xarray as xr
 
-from climres.analyses.costs import Measure
-from climres.engine.futures import UNCHANGED, Future, StatedFuture
-from climres.engine.one_reservoir import OneReservoir
-from climres.engine.scheme import Scheme
-from climres.reservoir.economics import Economics
-from climres.reservoir.geometry import Geometry
-from climres.reservoir.policy import Policy
+from climres.core.units import depth_to_volume
+from climres.model.analyses.costs import Measure
+from climres.model.climate.change import Change
+from climres.model.ensembles.futures import UNCHANGED, Future, StatedFuture
+from climres.model.ensembles.one_reservoir import OneReservoir
+from climres.model.ensembles.scheme import Scheme
+from climres.model.reservoir.economics import Economics
+from climres.model.reservoir.geometry import Geometry
+from climres.model.reservoir.policy import Policy
 from climres.study.catchment import CatchmentRecord
 from climres.study.files import Files
-from climres.study.schema import Study
+from climres.study.keys import Study
 from climres.study.sites import Sites
-from climres.units import depth_to_volume
 
 
 @dataclass
@@ -53,6 +54,8 @@ class Inputs:
     recorded_nodes: dict[str, xr.Dataset] = field(default_factory=dict)
     """The same, for the reservoirs of a system."""
     surveys: list[Geometry] = field(default_factory=list)
+    runs: int = 0
+    """How many deterministic runs there are, over the scenarios and the models."""
     time: xr.DataArray | None = None
     """The months over which the reservoir has an inflow."""
     last_month: int = 12 * 9999
@@ -61,6 +64,12 @@ class Inputs:
     @property
     def all_catchments(self) -> list[CatchmentRecord]:
         return list(self.sites.catchments.values()) if self.sites else []
+
+    @property
+    def features_futures(self) -> list[Change]:
+        """Those that features run besides the study's own, such as a grid of changes."""
+        has_a_catchment = bool(self.all_catchments)
+        return [c for section in self.study.sections for c in section.own_futures(has_a_catchment)]
 
     @property
     def has_baseline(self) -> bool:

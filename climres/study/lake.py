@@ -5,17 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from climres.calendar import Seasonal, month_label
-from climres.errors import InputError, listing, located, warn
-from climres.gate.typed import is_likely_depth
-from climres.reservoir.curve import Curve
-from climres.reservoir.dated import Dated, latest, timeline
-from climres.reservoir.description import Hydropower
-from climres.reservoir.geometry import Geometry, assumed_shape
-from climres.spoken import LENGTH
+from climres.core.calendar import Seasonal, month_label
+from climres.core.display_units import LENGTH
+from climres.core.errors import InputError, listing, located, warn
+from climres.io.validation.typed import is_likely_depth
+from climres.model.reservoir.curve import Curve
+from climres.model.reservoir.dated import Dated, latest, timeline
+from climres.model.reservoir.description import Hydropower
+from climres.model.reservoir.geometry import Geometry, assumed_shape
 from climres.study.files import Files
-from climres.study.schema import given
-from climres.study.schema.reservoir import HydropowerSection, LakeSection
+from climres.study.keys import given
+from climres.study.keys.reservoir import HydropowerSection, LakeSection
 from climres.study.seasonal_series import evaporation_series, flood_curve_series
 
 STORAGE_OF_LEVEL = {

@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from climres.calendar import calendar_months, describe_months, describe_span, monthly_means
-from climres.engine.one_reservoir import OneReservoir
-from climres.errors import InputError, collect_warnings, counted, warn
+from climres.core.calendar import calendar_months, describe_months, describe_span, monthly_means
+from climres.core.errors import InputError, collect_warnings, counted, warn
 from climres.io.readers.series import read
 from climres.io.source import SeriesSource
-from climres.reservoir.events import fails
-from climres.reservoir.plan import lay_out, schedule_of
-from climres.reservoir.routing import route
+from climres.model.ensembles.one_reservoir import OneReservoir
+from climres.model.reservoir.events import fails
+from climres.model.reservoir.plan import lay_out, schedule_of
+from climres.model.reservoir.routing import route
 from climres.study.inputs import Inputs
 
 _DROUGHT_YEARS = (1, 2, 5)

@@ -4,18 +4,18 @@ from collections import Counter
 from dataclasses import replace
 from itertools import combinations
 
-from climres.analyses.adaptation import NONE
-from climres.analyses.costs import Measure
-from climres.analyses.options import OPTIONS
-from climres.engine.river_network import RiverNetwork
-from climres.engine.scheme import Scoring
-from climres.errors import InputError, listing, located, require_known, warn
-from climres.reservoir.combining import ContradictionError, combined
-from climres.reservoir.policy import Policy
+from climres.core.errors import InputError, listing, located, require_known, warn
+from climres.model.analyses.adaptation import NONE
+from climres.model.analyses.costs import Measure
+from climres.model.analyses.options import OPTIONS
+from climres.model.ensembles.river_network import RiverNetwork
+from climres.model.ensembles.scheme import Scoring
+from climres.model.reservoir.combining import ContradictionError, combined
+from climres.model.reservoir.policy import Policy
 from climres.study.ensembles import operated_scheme
 from climres.study.inputs import Inputs
+from climres.study.keys.planning import OptionSection
 from climres.study.policies import read_policy
-from climres.study.schema.adaptation import OptionSection
 
 
 def read_measures(inputs: Inputs) -> list[Measure]:

@@ -5,12 +5,12 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
-from climres.errors import InputError, collect_warnings
+from climres.core.errors import InputError, collect_warnings
 from climres.io import limits
 from climres.io.paths import system_name
 from climres.io.settings import Settings
 from climres.io.text.encoding import read_text
-from climres.study.schema import load_study
+from climres.study.keys import Study, load_study
 
 
 def named_files(setting: object) -> list[Path]:
@@ -26,11 +26,11 @@ def named_files(setting: object) -> list[Path]:
     return []
 
 
-def files_of_study(path: Path) -> list[Path]:
+def files_of_study(path: Path, model: type[Study]) -> list[Path]:
     """A study file and every file that it names, as far as can be told if it is not valid."""
     try:
         with collect_warnings():
-            return [path, *named_files(load_study(path))]
+            return [path, *named_files(load_study(path, model))]
     except InputError:
         pass
     try:

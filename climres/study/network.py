@@ -2,9 +2,11 @@
 
 from collections import Counter
 
-from climres.errors import InputError, listing, located, require_known, warn
-from climres.reservoir.description import EnergyDemand, Reservoir
-from climres.reservoir.energy import takes_spill
+from climres.core.errors import InputError, listing, located, require_known, warn
+from climres.model.network.network import Licence, Network, Node, Pump, Rules
+from climres.model.network.simulation import ALLOWED_RISKS, WHOLE
+from climres.model.reservoir.description import EnergyDemand, Reservoir
+from climres.model.reservoir.energy import takes_spill
 from climres.study.demands import (
     read_demand,
     read_stages,
@@ -13,11 +15,9 @@ from climres.study.demands import (
 )
 from climres.study.files import Files
 from climres.study.flood_curve import check_flood_curve, naming_levels
+from climres.study.keys import Study, given
+from climres.study.keys.system import NodeSection, SystemDemandSection, SystemSection
 from climres.study.lake import fields_of, lake_values, read_plant
-from climres.study.schema import Study, given
-from climres.study.schema.system import NodeSection, SystemDemandSection, SystemSection
-from climres.system.network import Licence, Network, Node, Pump, Rules
-from climres.system.simulation import ALLOWED_RISKS, WHOLE
 
 _OF_THE_RIVER = (
     *("name", "to", "travel_days", "river_capacity_m3s", "inflow", "statistics", "catchment"),

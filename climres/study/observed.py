@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from climres.calendar import month_numbers, month_starts
-from climres.engine.one_reservoir import OneReservoir
-from climres.reservoir.dated import timeline
-from climres.reservoir.replay import Replayed
+from climres.core.calendar import month_numbers, month_starts
+from climres.model.ensembles.one_reservoir import OneReservoir
+from climres.model.reservoir.dated import timeline
+from climres.model.reservoir.replay import Replayed
 from climres.study.catchment import CatchmentRecord
-from climres.study.schema import Study
+from climres.study.keys import Study
 from climres.study.sites import recorded_inflow_hm3
 
 

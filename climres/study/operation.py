@@ -6,13 +6,13 @@ from itertools import groupby
 import numpy as np
 import xarray as xr
 
-from climres.engine.ensemble import Ensemble
-from climres.engine.one_reservoir import OneReservoir, scored
-from climres.engine.runs import BASELINE, OBSERVED, RECORDED, Run, joined_along, stacked
-from climres.engine.scheme import Scheme, Scoring
-from climres.progress import tracked
-from climres.reservoir.operate import recorded_operation
-from climres.reservoir.score import default_flood_threshold, reliability_curves
+from climres.core.progress import tracked
+from climres.model.ensembles.ensemble import Ensemble
+from climres.model.ensembles.one_reservoir import OneReservoir, scored
+from climres.model.ensembles.runs import BASELINE, OBSERVED, RECORDED, Run, joined_along, stacked
+from climres.model.ensembles.scheme import Scheme, Scoring
+from climres.model.reservoir.operate import recorded_operation
+from climres.model.reservoir.score import default_flood_threshold, reliability_curves
 from climres.study.inputs import Inputs
 
 

@@ -1,26 +1,30 @@
 """What a study gave."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TypeVar
 
 import pandas as pd
 import xarray as xr
 
-from climres.calibration.result import Calibration
-from climres.catchment.parameters import Parameters
-from climres.engine.ensemble import Ensemble
-from climres.engine.one_reservoir import OneReservoir
-from climres.engine.runs import OBSERVED, Run
-from climres.engine.scheme import Scheme
-from climres.reservoir.scheme import ReservoirScheme
+from climres.core.messages import Message
+from climres.model.analyses.targets import Target
+from climres.model.calibration.result import Calibration
+from climres.model.catchment.parameters import Parameters
+from climres.model.ensembles.ensemble import Ensemble
+from climres.model.ensembles.one_reservoir import OneReservoir
+from climres.model.ensembles.runs import OBSERVED, STANDARD, Run
+from climres.model.ensembles.scheme import Scheme
+from climres.model.network.simulation import Simulation
+from climres.model.reservoir.scheme import ReservoirScheme
 from climres.study.inputs import Inputs
+from climres.study.keys import Study
 from climres.study.left_out import LeftOut
-from climres.study.schema import Study
 
 
 @dataclass(kw_only=True)
-class Part:
-    """What an optional section of the study gave."""
+class FeatureResult:
+    """What a feature gave."""
 
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     """Each becomes a CSV file, and variables of results.nc."""
@@ -32,7 +36,52 @@ class Part:
     """Other outputs, by file name, which stay out of results.nc."""
 
 
-P = TypeVar("P", bound=Part)
+@dataclass
+class EnsembleResult(FeatureResult):
+    """That of a feature which holds an ensemble to the targets. Page one takes the first."""
+
+    ensemble: Ensemble
+    targets: list[Target]
+
+    def chances(self, target: Target) -> tuple[dict[str, float], float]:
+        """Under the standard policy: each scenario's chance, and the largest standard error."""
+        table = self.tables["targets"]
+        is_its = (table["purpose"] == target.purpose) & (table["index"] == target.index)
+        rows = table[is_its & (table["target"] == target.level) & (table["policy"] == STANDARD)]
+        return dict(zip(rows["scenario"], rows["chance"], strict=True)), rows["chance_error"].max()
+
+    @property
+    def gives_odds(self) -> bool:
+        """One run of each scenario gives no chance."""
+        return self.ensemble.members > len(self.ensemble.scenarios)
+
+    def holds_through(self, plan: str) -> dict[str, int]:
+        """By family of scenarios, the last year in which the plan meets the targets, if known."""
+        return {}
+
+
+@dataclass
+class GeneratedFlows(FeatureResult):
+    """That of a feature which generates inflows. They become the scenario `synthetic`."""
+
+    traces: xr.DataArray
+    yearly_hm3: float
+    """The mean of the flow that they stand for."""
+
+
+@dataclass
+class SystemRun(FeatureResult):
+    """The deterministic runs of a river system."""
+
+    present: Simulation
+    """The first of the runs, under the standard policy."""
+    runs: list[Run]
+    generated: bool
+    inflows: xr.Dataset
+    """`inflow_hm3` by run, node and month. A month that is run only in part is a gap."""
+
+
+R = TypeVar("R", bound=FeatureResult)
 
 
 @dataclass
@@ -40,7 +89,7 @@ class Outcome:
     """The datasets run along `run`, and are None where the study does not lead to them."""
 
     inputs: Inputs
-    warnings: list[str]
+    messages: list[Message]
     checksums: dict[str, str] = field(default_factory=dict)
     left_out: LeftOut = field(default_factory=LeftOut)
     calibrations: dict[str, Calibration] = field(default_factory=dict)
@@ -52,11 +101,20 @@ class Outcome:
     inflows: xr.Dataset | None = None
     operations: xr.Dataset | None = None
     indices: xr.Dataset | None = None
-    parts: list[Part] = field(default_factory=list)
+    results: list[FeatureResult] = field(default_factory=list)
+
+    @property
+    def warnings(self) -> list[Message]:
+        """The messages but for the study's own caveats."""
+        return [message for message in self.messages if message.severity == "warning"]
 
     @property
     def study(self) -> Study:
         return self.inputs.study
+
+    @property
+    def system(self) -> SystemRun | None:
+        return self.result(SystemRun)
 
     def standing_scheme(self, scenario: str, climate_model: str = "") -> ReservoirScheme:
         """A scenario's reservoir without dated values: as it stands at the end of the record."""
@@ -68,5 +126,9 @@ class Outcome:
         assert isinstance(scheme, OneReservoir)
         return scheme.standing(self.inputs.last_month)
 
-    def part(self, kind: type[P]) -> P | None:
-        return next((part for part in self.parts if isinstance(part, kind)), None)
+    def result(self, kind: type[R]) -> R | None:
+        return next((result for result in self.results if isinstance(result, kind)), None)
+
+
+Job = Callable[[Outcome], FeatureResult | None]
+"""Computes a feature, once the deterministic runs are made."""

@@ -3,13 +3,13 @@
 import numpy as np
 import xarray as xr
 
-from climres.calendar import annual_mean, monthly_means
-from climres.climate.change import Change
-from climres.engine.one_reservoir import OneReservoir
-from climres.errors import counted, located, warn
-from climres.gate.typed import check_change, check_lake
-from climres.reservoir.dated import latest
-from climres.reservoir.policy import Policy
+from climres.core.calendar import annual_mean, monthly_means
+from climres.core.errors import counted, located, warn
+from climres.io.validation.typed import check_change, check_lake
+from climres.model.climate.change import Change
+from climres.model.ensembles.one_reservoir import OneReservoir
+from climres.model.reservoir.dated import latest
+from climres.model.reservoir.policy import Policy
 from climres.study.inputs import Inputs
 from climres.study.unused import warn_of_unused_keys
 

@@ -1,15 +1,15 @@
 """The study's `[[policy]]` tables."""
 
-from climres.engine.one_reservoir import LONE
-from climres.engine.runs import RECORDED, STANDARD
-from climres.engine.scheme import Scheme
-from climres.errors import InputError, located, require_known
-from climres.reservoir.description import Hedging
-from climres.reservoir.policy import Policy
+from climres.core.errors import InputError, located, require_known
+from climres.model.ensembles.one_reservoir import LONE
+from climres.model.ensembles.runs import RECORDED, STANDARD
+from climres.model.ensembles.scheme import Scheme
+from climres.model.reservoir.description import Hedging
+from climres.model.reservoir.policy import Policy
 from climres.study.demands import read_stages
+from climres.study.keys import Study, given
+from climres.study.keys.reservoir import PolicySection
 from climres.study.lake import with_storages
-from climres.study.schema import Study, given
-from climres.study.schema.reservoir import PolicySection
 
 _POLICY_KEYS = PolicySection.model_fields.keys() - {"name"}
 

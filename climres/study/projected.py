@@ -8,19 +8,19 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from climres.calendar import describe_months, describe_span
-from climres.climate.change import Change
-from climres.climate.deltas import Window, derive_flow_change
-from climres.compiled import Floats
-from climres.engine.futures import Future
-from climres.engine.one_reservoir import LONE
-from climres.engine.runs import BASELINE
-from climres.errors import InputError, listing, located, require_known, warn
+from climres.core.calendar import describe_months, describe_span
+from climres.core.compiled import Floats
+from climres.core.display_units import VOLUME
+from climres.core.errors import InputError, listing, located, require_known, warn
 from climres.io.readers.projected_inflows import read_projected_inflows
-from climres.spoken import VOLUME
+from climres.model.climate.change import Change
+from climres.model.climate.deltas import Window, derive_flow_change
+from climres.model.ensembles.futures import Future
+from climres.model.ensembles.one_reservoir import LONE
+from climres.model.ensembles.runs import BASELINE
+from climres.model.network.steps import Steps
 from climres.study.files import Files
-from climres.study.schema import Study
-from climres.system.steps import Steps
+from climres.study.keys import Study
 
 _NOTABLE_BIAS = 0.2
 

@@ -1,14 +1,17 @@
 """What is needed to repeat a run: its versions, settings and inputs."""
 
+import math
 import platform
 from dataclasses import asdict
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+from climres.core.display_units import Amount
+from climres.core.messages import Message
+from climres.core.version import FORMAT, __version__
+from climres.study.keys import given
 from climres.study.outcome import Outcome
-from climres.study.schema import given
-from climres.version import FORMAT, __version__
 
 _LIBRARIES = ("numpy", "scipy", "pandas", "xarray", "numba", "spotpy", "matplotlib", "netCDF4")
 
@@ -22,7 +25,21 @@ def provenance(outcome: Outcome) -> dict[str, Any]:
         "seed": outcome.study.seed,
         "settings": resolved_settings(outcome),
         "inputs": outcome.checksums,
-        "warnings": outcome.warnings,
+        "warnings": [message.text for message in outcome.messages],
+        "messages": [_as_json(message) for message in outcome.messages],
+    }
+
+
+def _as_json(message: Message) -> dict[str, Any]:
+    numbers = {name: value for name, value in message.numbers.items() if math.isfinite(value)}
+    amounts = {name: value for name, value in message.values.items() if isinstance(value, Amount)}
+    return {
+        "code": message.code,
+        "severity": message.severity,
+        "key": message.key,
+        "text": message.text,
+        "numbers": numbers,
+        "units": {name: amount.quantity.metric for name, amount in amounts.items()},
     }
 
 

@@ -6,16 +6,23 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from climres.calendar import annual_mean, as_monthly, month_numbers, months_within, require_unbroken
-from climres.engine.futures import SchemeChange
-from climres.engine.one_reservoir import LONE, OneReservoir
-from climres.engine.river_network import RiverNetwork
-from climres.engine.scheme import Scoring
-from climres.errors import InputError, listing, located, warn
-from climres.reservoir.economics import Economics
-from climres.reservoir.plan import lay_out, schedule_of
-from climres.reservoir.policy import Policy
-from climres.reservoir.score import purpose_weights
+from climres.core.calendar import (
+    annual_mean,
+    as_monthly,
+    month_numbers,
+    months_within,
+    require_unbroken,
+)
+from climres.core.errors import InputError, listing, located, warn
+from climres.model.ensembles.futures import SchemeChange
+from climres.model.ensembles.one_reservoir import LONE, OneReservoir
+from climres.model.ensembles.river_network import RiverNetwork
+from climres.model.ensembles.scheme import Scoring
+from climres.model.network.steps import Steps
+from climres.model.reservoir.economics import Economics
+from climres.model.reservoir.plan import lay_out, schedule_of
+from climres.model.reservoir.policy import Policy
+from climres.model.reservoir.score import purpose_weights
 from climres.study.catchment import CatchmentRecord, read_catchment
 from climres.study.climate import (
     by_scenario,
@@ -25,22 +32,22 @@ from climres.study.climate import (
 )
 from climres.study.files import Files
 from climres.study.inputs import Inputs
+from climres.study.keys import Study, given
+from climres.study.keys.reservoir import ReservoirSection
+from climres.study.keys.system import SystemSection
 from climres.study.measures import read_measures
 from climres.study.network import read_network
 from climres.study.observed import observed_inflow
 from climres.study.policies import read_policies
 from climres.study.projected import Projected, check_bias, read_projected
 from climres.study.recorded import read_recorded, read_recorded_nodes
-from climres.study.schema import Study, given
-from climres.study.schema.reservoir import ReservoirSection
-from climres.study.schema.system import SystemSection
 from climres.study.scheme import read_scheme
 from climres.study.series_in_use import settle_series
 from climres.study.sites import Sites, modelled_site, recorded_site
-from climres.study.sizes import require_chain_size, require_yield_size
+from climres.study.sizes import require_chain_size
 from climres.study.stated_future import read_stated_future
 from climres.study.system_inflows import read_sites, supplied_sites
-from climres.system.steps import Steps
+from climres.study.system_run import check_steps
 
 
 def read_inputs(path: Path, study: Study) -> Inputs:
@@ -97,9 +104,7 @@ def _require_size(inputs: Inputs, runs: int, months: int) -> None:
         if catchment.flow_mm is not None:
             runs += 1
     require_chain_size(inputs.study, runs, months)
-    if inputs.study.storage_yield:
-        with located("storage_yield"):
-            require_yield_size(inputs.study, runs, months, generated=False)
+    inputs.runs = runs
 
 
 def _read_reservoir(
@@ -112,14 +117,14 @@ def _read_reservoir(
         _observe_the_catchment(inputs, inputs.catchment)
     if section.inflow:
         inputs.inflow_hm3 = inputs.files.read("reservoir.inflow", section.inflow, "flow").series
-        if not (study.storage_yield or study.synthetic):
+        if not study.analyses_the_inflow:
             require_unbroken(as_monthly(inputs.inflow_hm3), "reservoir.inflow")
         inputs.river = inputs.sites = recorded_site(inputs.inflow_hm3)
         inputs.observed_hm3 = inputs.inflow_hm3
     if projected.is_direct:
         inputs.river = inputs.sites = Sites(projected.steps, [LONE], supplied=[LONE])
     if inputs.sites is None:
-        if study.synthetic and not study.policy:
+        if any(s.analyses_the_inflow for s in study.standing_alone) and not study.policy:
             return
         raise InputError("reservoir: nothing flows into it. Give it an inflow, or add [catchment].")
 
@@ -145,9 +150,10 @@ def _read_system(inputs: Inputs, section: SystemSection, projected: Projected, r
         inputs.sites = supplied_sites(section, projected)
     else:
         inputs.sites = read_sites(inputs.study, section, inputs.files, inputs.catchment, runs)
+    check_steps(section, inputs.sites)
     inputs.recorded_nodes = read_recorded_nodes(section, inputs.files, inputs.sites)
     study = inputs.study
-    has_traces = study.uncertainty.resample if study.uncertainty else study.has_ensemble
+    has_traces = study.ensemble_settings.resample if study.ensemble_settings else study.has_ensemble
     if inputs.sites.generated and has_traces:
         warn(
             "the ensemble takes the generated years for the record, so its odds are too sure if "
@@ -228,7 +234,6 @@ def _is_operated(inputs: Inputs) -> bool:
         return bool(study.system.demand)
     assert inputs.recorded_scheme
     reservoir, demands, _ = inputs.recorded_scheme
-    is_analysed = study.storage_yield or study.synthetic
-    if demands or reservoir.flood_volume_hm3 or study.policy or not is_analysed:
+    if demands or reservoir.flood_volume_hm3 or study.policy or not study.analyses_the_inflow:
         return bool(inputs.recorded_scheme.purposes)  # it says so if there is none
     return False

@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from climres.calendar import as_monthly, describe_months, month_numbers
-from climres.errors import InputError, located, warn
-from climres.gate.sample import Sample
+from climres.core.calendar import as_monthly, describe_months, month_numbers
+from climres.core.errors import InputError, located, warn
+from climres.io.validation.sample import SeriesSample
 from climres.study.files import Files
-from climres.study.schema.reservoir import ReservoirSection
-from climres.study.schema.system import NodeSection, SystemSection
+from climres.study.keys.reservoir import ReservoirSection
+from climres.study.keys.system import NodeSection, SystemSection
 from climres.study.sites import Sites
 from climres.study.unused.warning import not_used
 
@@ -46,7 +46,7 @@ def read_recorded(
     return xr.Dataset(dict.fromkeys(names, unknown) | series)
 
 
-def _rounding(written: Sample, months: np.ndarray) -> xr.DataArray:
+def _rounding(written: SeriesSample, months: np.ndarray) -> xr.DataArray:
     by_month = pd.Series(written.rounding).groupby(written.month)
     hm3 = by_month.max() if written.kind.is_state else by_month.sum()
     return xr.DataArray(hm3.reindex(month_numbers(months)).to_numpy(), {"time": months})

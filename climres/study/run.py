@@ -1,48 +1,32 @@
 """Running a study, from its file to its outcome."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
-from importlib import import_module
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from climres.engine.one_reservoir import LONE
-from climres.engine.runs import stacked
-from climres.errors import InputError, collect_warnings, listing, located, warn
-from climres.glossary import described
+from climres.core.errors import InputError, collect_warnings, listing, located, warn
+from climres.core.glossary import described
+from climres.core.messages import Key, Message
 from climres.io.formats.catalogue import reusing_tables
+from climres.model.ensembles.one_reservoir import LONE
+from climres.model.ensembles.runs import stacked
 from climres.study.catchment import fit_models
 from climres.study.ensembles import calibrated, plain_ensemble
+from climres.study.feature import Feature
 from climres.study.inflows import inflow_runs
 from climres.study.inputs import Inputs
+from climres.study.keys import Study, load_study
 from climres.study.left_out import LeftOut, what_is_left_out
 from climres.study.named_files import named_files
 from climres.study.operation import flood_threshold_hm3, operate_runs, score_runs
-from climres.study.operation_skill import check_operation
-from climres.study.outcome import Outcome, Part
+from climres.study.outcome import Job, Outcome
 from climres.study.plausible import check_inputs
 from climres.study.reading import read_inputs
-from climres.study.record_check import check_baseline
-from climres.study.schema import Study, load_study
-from climres.study.service import prepare_service
+from climres.study.system_run import run_system
 from climres.study.targets import read_targets
-from climres.study.trends import check_trends
 from climres.study.wording import in_terms_of
-
-PARTS = (
-    "synthetic",
-    "storage_yield",
-    "flood",
-    "spillway",
-    "system",
-    "uncertainty",
-    "stress_test",
-    "adaptation",
-    "timeline",
-)
-"""The optional sections, in the order in which they run. Each has a module in `parts`, whose
-`prepare(inputs, section)` checks it and returns the job that computes it."""
 
 Step = Literal["calibration", "inflows"]
 
@@ -53,19 +37,23 @@ _SECTIONS_UNTIL = {
 }
 
 
-class Opened(NamedTuple):
+class OpenStudy(NamedTuple):
     """A study that has been read and checked."""
 
     inputs: Inputs
-    warnings: list[str]
-    jobs: dict[str, Callable[[Outcome], Part]]
+    messages: list[Message]
+    jobs: dict[Feature, Job]
+    """In the order in which they run."""
     left_out: LeftOut
 
 
-def open_study(path: Path, until: Step | None = None) -> Opened:
-    """Read and check a study, or the sections of it that lead up to one step."""
+def open_study(path: Path, model: type[Study], until: Step | None = None) -> OpenStudy:
+    """Read and check a study, or the sections of it that lead up to one step.
+
+    `model` has the keys of every feature.
+    """
     with collect_warnings() as warnings:
-        study = load_study(path)
+        study = load_study(path, model)
     named = named_files(study)
     with _naming(path):
         if until:
@@ -73,38 +61,63 @@ def open_study(path: Path, until: Step | None = None) -> Opened:
                 raise InputError("there is no [catchment] to model. Use climres assess.")
             keys = (*_GENERAL, *_SECTIONS_UNTIL[until])
             whole = study
-            study = Study.model_construct(**{key: getattr(whole, key) for key in keys})
+            study = model.model_construct(**{key: getattr(whole, key) for key in keys})
             study.spellings.extend(whole.spellings)
         opened = prepare(study, path)
-    opened.warnings.extend(warnings)
+    opened.messages.extend(warnings)
     opened.inputs.whole = until is None
     opened.inputs.files.named = named
     return opened
 
 
-def prepare(study: Study, path: Path) -> Opened:
+def prepare(study: Study, path: Path) -> OpenStudy:
     """Read and check everything that `study`, which came from `path`, names."""
+    study = study.with_implied_sections()
     with collect_warnings() as warnings, reusing_tables(), in_terms_of(study):
-        inputs, jobs = read_inputs(path, study), {}
-        for key in PARTS:
-            if (section := getattr(study, key)) is not None:
-                module = import_module(f"climres.study.parts.{key}")
-                with located(key):
-                    jobs[key] = module.prepare(inputs, section)
+        inputs = read_inputs(path, study)
+        jobs = _jobs(inputs)
         if study.target and not study.has_analyses:
             read_targets(inputs)  # the report judges the record by them
-        if service := prepare_service(inputs):
-            jobs["levels of service"] = service
         check_inputs(inputs)
         left_out = what_is_left_out(inputs)
         if not study.caveats and (made_up := inputs.files.not_measured()):
-            warn(f"By their names, these inputs are not measurements: {listing(made_up)}.")
-    return Opened(inputs, [*study.caveats, *warnings], jobs, left_out)
+            warn(
+                "not_measured",
+                f"By their names, these inputs are not measurements: {listing(made_up)}.",
+            )
+    caveats = [Message.make("caveat", caveat, {}, "note") for caveat in study.caveats]
+    return OpenStudy(inputs, [*caveats, *warnings], jobs, left_out)
 
 
-def run_study(opened: Opened) -> Outcome:
+def _jobs(inputs: Inputs) -> dict[Feature, Job]:
+    """Check each feature that the study has, and put their jobs in the order that they need."""
+    jobs = {}
+    for feature in inputs.study.features:
+        if feature.section is None:
+            prepare_feature = feature.get("run", "prepare")
+            job = prepare_feature(inputs) if prepare_feature else None
+        elif section := getattr(inputs.study, feature.section.key):
+            with located(Key(section.key)):
+                job = feature.get("run", "prepare")(inputs, section)
+        else:
+            continue
+        if job:
+            jobs[feature] = job
+    ordered: dict[Feature, Job] = {}
+
+    def add(feature: Feature) -> None:
+        for earlier in (other for other in jobs if other.name in feature.get("run", "AFTER", ())):
+            add(earlier)
+        ordered.setdefault(feature, jobs[feature])
+
+    for feature in jobs:
+        add(feature)
+    return ordered
+
+
+def run_study(opened: OpenStudy) -> Outcome:
     """Compute every part of an opened study."""
-    outcome = Outcome(opened.inputs, list(opened.warnings), opened.inputs.files.checksums())
+    outcome = Outcome(opened.inputs, list(opened.messages), opened.inputs.files.checksums())
     outcome.left_out = opened.left_out
     with (
         collect_warnings() as warnings,
@@ -112,14 +125,12 @@ def run_study(opened: Opened) -> Outcome:
         in_terms_of(outcome.study),
     ):
         _run_chain(outcome)
-        if trends := check_trends(opened.inputs):
-            outcome.parts.append(trends)
-        for key, job in opened.jobs.items():
-            with located(key):
-                outcome.parts.append(job(outcome))
-        if skill := check_operation(outcome):
-            outcome.parts.append(skill)
-    outcome.warnings += [message for message in warnings if message not in outcome.warnings]
+        for feature, job in opened.jobs.items():
+            with located(Key(feature.section.key)) if feature.section else nullcontext():
+                if result := job(outcome):
+                    outcome.results.append(result)
+    said = {message.text for message in outcome.messages}
+    outcome.messages += [message for message in warnings if message.text not in said]
     return outcome
 
 
@@ -129,7 +140,7 @@ def _naming(path: Path) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise InputError(error.message.at(path)) from None
 
 
 def _run_chain(outcome: Outcome) -> None:
@@ -147,6 +158,9 @@ def _run_chain(outcome: Outcome) -> None:
                 outcome.node_calibrations[site] = fit_models(study, catchment)
     if inputs.scheme:
         outcome.ensemble = plain_ensemble(outcome)
+    if study.system:
+        with located("system"):
+            outcome.results.append(run_system(study.system, inputs.sites, outcome))
     if inputs.river is None:
         return
     source = inputs.river.basin(calibrated(outcome), study.water_year_start).sources[LONE]
@@ -160,5 +174,3 @@ def _run_chain(outcome: Outcome) -> None:
         scoring = replace(outcome.ensemble.scoring, flood_threshold_hm3=threshold)
         outcome.ensemble = replace(outcome.ensemble, scoring=scoring)
         outcome.indices = described(score_runs(outcome.operations, scoring))
-    if check := check_baseline(inputs, outcome.inflows):
-        outcome.parts.append(check)

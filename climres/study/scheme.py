@@ -1,13 +1,13 @@
 """The study's reservoir and demands."""
 
-from climres.calendar import month_label
-from climres.engine.one_reservoir import LONE, OneReservoir
-from climres.errors import listing, located, warn
+from climres.core.calendar import month_label
+from climres.core.errors import listing, located, warn
 from climres.io.source import TableSource
-from climres.reservoir.dated import Dated
-from climres.reservoir.description import EnergyDemand, Reservoir
-from climres.reservoir.geometry import Geometry
-from climres.reservoir.silting import losses_without_a_survey
+from climres.model.ensembles.one_reservoir import LONE, OneReservoir
+from climres.model.reservoir.dated import Dated
+from climres.model.reservoir.description import EnergyDemand, Reservoir
+from climres.model.reservoir.geometry import Geometry
+from climres.model.reservoir.silting import losses_without_a_survey
 from climres.study.demands import (
     read_demand,
     read_stages,
@@ -16,9 +16,9 @@ from climres.study.demands import (
 )
 from climres.study.files import Files
 from climres.study.flood_curve import check_flood_curve, naming_levels, reserve_above
+from climres.study.keys import Study
+from climres.study.keys.reservoir import ReservoirSection
 from climres.study.lake import fields_of, lake_values, read_plant
-from climres.study.schema import Study
-from climres.study.schema.reservoir import ReservoirSection
 
 
 def read_scheme(

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from climres.calendar import (
+from climres.core.calendar import (
     MONTH_NAMES,
     as_monthly,
     complete_years,
@@ -12,14 +12,14 @@ from climres.calendar import (
     monthly_means,
     water_years,
 )
-from climres.compiled import Floats
-from climres.errors import InputError, located, warn
-from climres.gate.names import quantities_named
+from climres.core.compiled import Floats
+from climres.core.errors import InputError, located, warn
+from climres.core.units import parse_unit
 from climres.io.readers.series import label_if_held
 from climres.io.source import SeriesSource
-from climres.reservoir.replay import Replayed
+from climres.io.validation.names import quantities_named
+from climres.model.reservoir.replay import Replayed
 from climres.study.files import Files
-from climres.units import parse_unit
 
 
 def demand_series(

@@ -1,12 +1,12 @@
 """Which runs replay a study's series of demand, evaporation and flood curve, and saying so."""
 
-from climres.calendar import describe_months, month_label, month_numbers
-from climres.engine.river_network import RiverNetwork
-from climres.engine.scheme import Scheme
-from climres.errors import InputError, warn
-from climres.reservoir.dated import latest
-from climres.reservoir.replay import Replayed
-from climres.spoken import VOLUME
+from climres.core.calendar import describe_months, month_label, month_numbers
+from climres.core.display_units import VOLUME
+from climres.core.errors import InputError, warn
+from climres.model.ensembles.river_network import RiverNetwork
+from climres.model.ensembles.scheme import Scheme
+from climres.model.reservoir.dated import latest
+from climres.model.reservoir.replay import Replayed
 from climres.study.inputs import Inputs
 
 

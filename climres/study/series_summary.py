@@ -5,14 +5,14 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from climres.calendar import annual_mean, describe_span
-from climres.errors import counted, listing
-from climres.gate.kinds import KINDS
-from climres.gate.series import Reading
+from climres.core.calendar import annual_mean, describe_span
+from climres.core.display_units import DEPTH, FLOW, TEMPERATURE, VOLUME, display_system
+from climres.core.errors import counted, listing
+from climres.core.units import DAYS_PER_YEAR, discharge_m3s
 from climres.io.readers.peaks import Peaks
-from climres.spoken import DEPTH, FLOW, TEMPERATURE, VOLUME, spoken_system
+from climres.io.validation.kinds import KINDS
+from climres.io.validation.series import Reading
 from climres.study.files import Files
-from climres.units import DAYS_PER_YEAR, discharge_m3s
 
 _FIRST_YEAR = 1000
 """Peaks without years are numbered from 1."""
@@ -61,7 +61,7 @@ def _peaks_summary(peaks: Peaks) -> dict[str, object]:
         period += f" of {years.min()} to {years.max()}"
         gaps = int(years.max() - years.min() + 1 - years.size)
     mean = f"{peaks.values.mean():,.1f} {unit if peaks.unit else ''}".strip()
-    if spoken_system() == "us" and (unit_m3s := discharge_m3s(peaks.unit)):
+    if display_system() == "us" and (unit_m3s := discharge_m3s(peaks.unit)):
         mean = FLOW.text(unit_m3s * peaks.values.mean(), ",.1f")
     return {
         "column": peaks.column,

@@ -6,16 +6,16 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from climres.calendar import as_monthly, monthly_means
-from climres.compiled import Floats
-from climres.engine.basin import Basin, Source
-from climres.engine.catchment import Catchment, ModelledFlow
-from climres.engine.one_reservoir import LONE
-from climres.engine.records import RecordedFlow, SuppliedFlow
-from climres.errors import InputError
+from climres.core.calendar import as_monthly, monthly_means
+from climres.core.compiled import Floats
+from climres.core.errors import InputError
+from climres.core.units import depth_to_volume
+from climres.model.ensembles.basin import Basin, InflowSource
+from climres.model.ensembles.catchment import Catchment, ModelledFlow
+from climres.model.ensembles.one_reservoir import LONE
+from climres.model.ensembles.records import RecordedFlow, SuppliedFlow
+from climres.model.network.steps import Steps
 from climres.study.catchment import CatchmentRecord
-from climres.system.steps import Steps
-from climres.units import depth_to_volume
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ class Sites:
 
     def basin(self, catchments: Mapping[str, Catchment], water_year_start: int) -> Basin:
         """`catchments` are the calibrated ones, by the same names."""
-        sources: dict[str, Source | None] = dict.fromkeys(self.names)
+        sources: dict[str, InflowSource | None] = dict.fromkeys(self.names)
         for name in self.modelled:
             sources[name] = ModelledFlow(name, catchments[name], self.steps)
         for name, values in self.records_hm3.items():

@@ -7,17 +7,13 @@ import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from climres.errors import InputError, counted, listing
-from climres.study.schema import Study
-from climres.study.schema.system import SystemSection
+from climres.core.errors import InputError, counted
+from climres.study.keys import Study
+from climres.study.keys.system import SystemSection
 
 MOST_OPERATIONS = 50_000
 MOST_OPERATED_MONTHS = 10_000_000
 MOST_SCORED_MONTHS = 40_000_000
-MOST_STRESS_POINTS = 10_000
-MOST_STRESSED_MONTHS = 500_000_000
-MOST_YIELD_MONTHS = 2_000_000_000
-MOST_OUTLOOK_MONTHS = 50_000_000
 MOST_SEARCHED_MONTHS = 2_000_000_000
 MOST_SAMPLED_MONTHS = 50_000_000
 MOST_NODE_STEPS = 10_000_000
@@ -36,14 +32,13 @@ MOST_PACKAGES = 50_000
 MOST_PACKAGE_MONTHS = 50_000_000_000
 """If every package had to be tried."""
 
-_USUAL_DRAFTS = 11
 _LIMIT_STATE_RUNS = 243
 _RUNS_FOR_A_VARIABLE = 4
 _YIELD_MODES = 4
 _RUNS_FOR_A_YIELD = 18
 
 
-def _require_product(factors: Mapping[str, int], limit: int, remedy: str) -> None:
+def require_product(factors: Mapping[str, int], limit: int, remedy: str) -> None:
     """Refuse a product above `limit`. `factors` go by their plural names."""
     if (size := math.prod(factors.values())) <= limit:
         return
@@ -58,82 +53,49 @@ def require_chain_size(study: Study, runs: int, months: int) -> None:
     """The series of every run, policy and purpose are held at once."""
     operations = {"runs": runs, "policies": 1 + len(study.policy)}
     remedy = "Take fewer futures, models, policies or demands at a time, or a shorter period."
-    _require_product(operations, MOST_OPERATIONS, remedy)
-    _require_product(operations | {"months": months}, MOST_OPERATED_MONTHS, remedy)
-    scored = operations | {"purposes": _purposes(study), "months": months}
-    _require_product(scored, MOST_SCORED_MONTHS, remedy)
+    require_product(operations, MOST_OPERATIONS, remedy)
+    require_product(operations | {"months": months}, MOST_OPERATED_MONTHS, remedy)
+    scored = operations | {"purposes": count_purposes(study), "months": months}
+    require_product(scored, MOST_SCORED_MONTHS, remedy)
 
 
-def _purposes(study: Study) -> int:
+def count_purposes(study: Study) -> int:
     has_reserve = study.reservoir is not None and bool(study.reservoir.flood_reserve_hm3)
     return max(len(study.demands) + int(has_reserve), 1)
 
 
-def require_stress_test_size(study: Study, grid: Mapping[str, int], months: int) -> None:
-    """`grid` has the number of points along each axis, by its key."""
-    points = {f"values of {key}": count for key, count in grid.items()}
-    remedy = f"Give shorter lists for {listing(grid)}."
-    _require_product(points, MOST_STRESS_POINTS, remedy)
-    scored = points | {"purposes": _purposes(study), "months": months}
-    _require_product(scored, MOST_STRESSED_MONTHS, remedy)
-
-
-def require_yield_size(study: Study, series: int, months: int, generated: bool) -> None:
-    """`series` counts the generated traces, which are held at once, or else the runs."""
-    section = study.storage_yield
-    assert section
-    drafts = len(section.draft_fractions or ()) + len(section.drafts_hm3 or ()) or _USUAL_DRAFTS
-    searches = {
-        "drafts": drafts,
-        "reliabilities": len({*section.reliabilities, section.reliability, 1.0}),
-        "traces" if generated else "runs": series,
-        "months": months,
-    }
-    fewer = "traces" if generated else "futures"
-    _require_product(searches, MOST_YIELD_MONTHS, f"Take fewer drafts, reliabilities or {fewer}.")
-    outlook = {
-        "traces": series if generated else 1,
-        "years": months // 12,
-        "months of outlook": section.outlook.months,
-        "demands": max(len(study.demand), 1),
-    }
-    _require_product(outlook, MOST_OUTLOOK_MONTHS, "Lower outlook.months, or take fewer years.")
-
-
 def require_calibration_size(max_runs: int, parameter_sets: int, months: int) -> None:
     search = {"runs of a search": max_runs, "months": months}
-    _require_product(search, MOST_SEARCHED_MONTHS, "Lower max_runs, or set a shorter period.")
+    require_product(search, MOST_SEARCHED_MONTHS, "Lower max_runs, or set a shorter period.")
     sample = {"parameter sets": parameter_sets, "months": months}
-    _require_product(sample, MOST_SAMPLED_MONTHS, "Lower parameter_sets, or set a shorter period.")
+    require_product(sample, MOST_SAMPLED_MONTHS, "Lower parameter_sets, or set a shorter period.")
 
 
 def require_system_size(section: SystemSection, steps: int, runs: int, remedy: str) -> None:
     """`remedy` says how to get fewer steps."""
     nodes, demands = len(section.node), len(section.demand)
-    _require_product({"nodes": nodes, "steps": steps}, MOST_NODE_STEPS, remedy)
-    _require_product({"demands": demands, "steps": steps}, MOST_DEMAND_STEPS, remedy)
+    require_product({"nodes": nodes, "steps": steps}, MOST_NODE_STEPS, remedy)
+    require_product({"demands": demands, "steps": steps}, MOST_DEMAND_STEPS, remedy)
     one_run = {"nodes and demands": nodes + demands, "steps": steps}
-    _require_product(
-        {"runs": runs} | one_run, MOST_FUTURE_STEPS, f"{remedy} Or take fewer futures."
-    )
+    require_product({"runs": runs} | one_run, MOST_FUTURE_STEPS, f"{remedy} Or take fewer futures.")
     if keys := section.reliability:
         inflows = sum(bool(n.inflow or n.statistics or n.catchment) for n in section.node)
         variables = inflows + 1  # and the total demand
         trials = max(_LIMIT_STATE_RUNS, _RUNS_FOR_A_VARIABLE * variables) + 2 * len(keys.sweep)
         trials += _YIELD_MODES * len(keys.reliabilities) * _RUNS_FOR_A_YIELD
-        _require_product(
+        require_product(
             {"runs for [system.reliability]": trials} | one_run,
             MOST_RELIABILITY_STEPS,
             f"{remedy} Or give fewer reliabilities.",
         )
         draws = {"samples": keys.samples, "variables": variables}
-        _require_product(draws, MOST_DRAWS, "Lower reliability.samples.")
+        require_product(draws, MOST_DRAWS, "Lower reliability.samples.")
 
 
 def require_catchments_size(section: SystemSection, runs: int, months: int) -> None:
     """The climate and the flow of every node's catchment are held for every run."""
     catchments = sum(node.catchment is not None for node in section.node)
-    _require_product(
+    require_product(
         {"catchments": catchments, "runs": runs, "months": months},
         MOST_CATCHMENT_MONTHS,
         "Take fewer futures at a time, or set a shorter period.",

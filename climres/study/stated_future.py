@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from climres.engine.futures import StatedFuture
-from climres.engine.one_reservoir import LONE
-from climres.engine.scheme import Scheme
-from climres.errors import InputError, require_known
-from climres.reservoir.description import EnergyDemand
-from climres.study.schema.chain import FutureSection
+from climres.core.errors import InputError, require_known
+from climres.model.ensembles.futures import StatedFuture
+from climres.model.ensembles.one_reservoir import LONE
+from climres.model.ensembles.scheme import Scheme
+from climres.model.reservoir.description import EnergyDemand
+from climres.study.keys.climate import FutureSection
 
 
 def read_stated_future(section: FutureSection, scheme: Scheme) -> StatedFuture:

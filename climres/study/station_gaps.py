@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from climres.calendar import describe_months, month_label, month_numbers
-from climres.climate.neighbours import FEWEST_YEARS, LEAST_CORRELATION, estimates
-from climres.climate.stations import fill_gaps
-from climres.errors import InputError, listing, located, warn
-from climres.gate.series import longest_fill
-from climres.spoken import DEPTH, WARMING
-from climres.study.schema.chain import Station
+from climres.core.calendar import describe_months, month_label, month_numbers
+from climres.core.display_units import DEPTH, WARMING
+from climres.core.errors import InputError, listing, located, warn
+from climres.io.validation.series import longest_fill
+from climres.model.climate.neighbours import FEWEST_YEARS, LEAST_CORRELATION, estimates
+from climres.model.climate.stations import fill_gaps
+from climres.study.keys.catchment import Station
 
 
 class Fill(NamedTuple):

@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from climres.calendar import describe_span, water_years
-from climres.climate.stations import FEWEST_YEARS, Bend, double_mass
-from climres.compiled import Floats
-from climres.errors import InputError, located, require_range, warn
+from climres.core.calendar import describe_span, water_years
+from climres.core.compiled import Floats
+from climres.core.errors import InputError, located, require_range, warn
+from climres.model.climate.stations import FEWEST_YEARS, Bend, double_mass
 from climres.study.files import Files
-from climres.study.schema.chain import CatchmentSection, Station
+from climres.study.keys.catchment import CatchmentSection, Station
 from climres.study.station_gaps import Fill, Gauge, filled_from_neighbours, require_whole
 
 

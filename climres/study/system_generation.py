@@ -3,19 +3,19 @@
 import numpy as np
 import pandas as pd
 
-from climres.calendar import as_monthly, days_in_months
-from climres.compiled import Floats
-from climres.errors import located, warn
-from climres.reservoir.description import yearly_shares
-from climres.spoken import VOLUME
-from climres.study.schema import Study
-from climres.study.schema.system import GenerateSection, StatisticsSection, SystemSection
-from climres.synthetic import multisite
-from climres.synthetic.generators import FIRST_YEAR
-from climres.synthetic.source import Request, Source
-from climres.synthetic.statistics import Statistics, by_water_year
-from climres.system.steps import Steps
-from climres.units import DAYS_PER_YEAR
+from climres.core.calendar import as_monthly, days_in_months
+from climres.core.compiled import Floats
+from climres.core.display_units import VOLUME
+from climres.core.errors import located, warn
+from climres.core.units import DAYS_PER_YEAR
+from climres.model.network.steps import Steps
+from climres.model.reservoir.description import yearly_shares
+from climres.model.synthetic import multisite
+from climres.model.synthetic.generators import FIRST_YEAR
+from climres.model.synthetic.source import Request, SourceRecord
+from climres.model.synthetic.statistics import Statistics, by_water_year
+from climres.study.keys import Study
+from climres.study.keys.system import GenerateSection, StatisticsSection, SystemSection
 
 
 def nominal_steps(section: GenerateSection, daily: bool, start: int) -> Steps:
@@ -35,7 +35,7 @@ def from_record(
     start, sources = study.water_year_start, []
     for name in totals:
         with located(f"node '{name}'"):
-            sources.append(Source.from_record(by_water_year(as_monthly(totals[name]), start)))
+            sources.append(SourceRecord.from_record(by_water_year(as_monthly(totals[name]), start)))
     months = _months(sources, section, np.random.default_rng(study.seed))
     return (
         multisite.recorded_days(months, nominal.time, given.to_numpy(), steps.time)
@@ -67,15 +67,17 @@ def from_statistics(
     return days
 
 
-def _source(site: StatisticsSection, persistence: float, water_year_start: int) -> Source:
+def _source(site: StatisticsSection, persistence: float, water_year_start: int) -> SourceRecord:
     """Statistics have a value for each month of the water year, and then one for the year."""
     shares = np.roll(yearly_shares(site.shares), 1 - water_year_start)
     mean = np.append(DAYS_PER_YEAR * site.mean_hm3_per_day * shares, np.nan)
     no_skew = np.full(13, np.nan)
-    return Source(Statistics(mean, site.monthly_cv * mean, no_skew, np.full(13, persistence)))
+    return SourceRecord(Statistics(mean, site.monthly_cv * mean, no_skew, np.full(13, persistence)))
 
 
-def _months(sources: list[Source], section: GenerateSection, rng: np.random.Generator) -> Floats:
+def _months(
+    sources: list[SourceRecord], section: GenerateSection, rng: np.random.Generator
+) -> Floats:
     flows = multisite.monthly_flows(sources, section.correlation, Request(1, section.years, rng))
     warn("its inflows are generated, not measured, and their dates mean nothing.")
     return flows.reshape(len(sources), -1).T

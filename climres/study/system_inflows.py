@@ -6,20 +6,20 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from climres.calendar import as_monthly, describe_span, require_unbroken
-from climres.compiled import Floats
-from climres.engine.one_reservoir import LONE
-from climres.errors import InputError, listing, located, warn
+from climres.core.calendar import as_monthly, describe_span, require_unbroken
+from climres.core.compiled import Floats
+from climres.core.errors import InputError, listing, located, warn
 from climres.io.readers.daily import is_daily
+from climres.model.ensembles.one_reservoir import LONE
+from climres.model.network.steps import Steps
 from climres.study.catchment import CatchmentRecord, read_catchment
 from climres.study.files import Files
+from climres.study.keys import Study
+from climres.study.keys.system import GenerateSection, NodeSection, SystemSection
 from climres.study.projected import Projected
-from climres.study.schema import Study
-from climres.study.schema.system import GenerateSection, NodeSection, SystemSection
 from climres.study.sites import Sites, recorded_inflow_hm3
 from climres.study.sizes import require_catchments_size, require_system_size
 from climres.study.system_generation import from_record, from_statistics, nominal_steps
-from climres.system.steps import Steps
 
 
 def supplied_sites(section: SystemSection, projected: Projected) -> Sites:

@@ -3,11 +3,11 @@
 import pandas as pd
 import xarray as xr
 
-from climres.calibration.result import skill_of_mean
-from climres.engine.runs import MEAN, OBSERVED, Run, runs_of, varying_labels
-from climres.glossary import INDICES, TALLIES
+from climres.core.glossary import INDICES, TALLIES
 from climres.io.readers.changes import change_table
 from climres.io.writers.csv_text import monthly_table
+from climres.model.calibration.result import skill_of_mean
+from climres.model.ensembles.runs import MEAN, OBSERVED, Run, runs_of, varying_labels
 from climres.study.outcome import Outcome
 
 LABELS = (*Run._fields, "policy", "purpose")
@@ -35,7 +35,7 @@ def tables(outcome: Outcome) -> dict[str, pd.DataFrame]:
     )
     if outcome.study.climate.projection or has_factors:
         by_name["changes"] = change_table(changes)
-    for part in outcome.parts:
+    for part in outcome.results:
         by_name |= part.tables
     return by_name
 

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from climres.analyses.targets import Target, usual_targets, with_levels_of_service
-from climres.calendar import complete_years
-from climres.errors import InputError, located, warn
+from climres.core.calendar import complete_years
+from climres.core.errors import InputError, located, warn
+from climres.model.analyses.targets import Target, usual_targets, with_levels_of_service
 from climres.study.ensembles import operated_scheme, scoring_of
 from climres.study.inputs import Inputs
-from climres.study.schema.adaptation import TargetSection
+from climres.study.keys.planning import TargetSection
 
 _BY_LENGTH = (
     *("failure_months", "events", "shortfall_hm3", "delivered_hm3", "merit", "present_value"),
@@ -38,7 +38,7 @@ def _target(section: TargetSection, inputs: Inputs) -> Target:
     has_a_whole_year = complete_years(months, np.ones(months.size, bool), start).size > 0
     if section.index == "annual_reliability" and not has_a_whole_year:
         raise InputError("annual_reliability needs a complete water year, and the record has none.")
-    is_resized = inputs.study.uncertainty and inputs.study.uncertainty.years
+    is_resized = inputs.study.ensemble_settings and inputs.study.ensemble_settings.years
     if is_resized and target.level is not None and section.index.endswith(_BY_LENGTH):
         warn(
             f"{section.index} depends on a run's length, and the traces are not as long as the "

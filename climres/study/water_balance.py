@@ -8,17 +8,16 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from climres.calendar import month_label, month_numbers
-from climres.compiled import Floats
-from climres.engine.futures import Future
-from climres.engine.river_network import RiverNetwork
-from climres.engine.runs import STANDARD, Run, runs_of, varying_labels
-from climres.errors import collect_warnings
-from climres.reservoir.description import FLOOD
-from climres.reservoir.policy import Policy
+from climres.core.calendar import month_label, month_numbers
+from climres.core.compiled import Floats
+from climres.core.errors import collect_warnings
+from climres.model.ensembles.futures import Future
+from climres.model.ensembles.river_network import RiverNetwork
+from climres.model.ensembles.runs import STANDARD, Run, runs_of, varying_labels
+from climres.model.network.monthly_balance import monthly_balance
+from climres.model.reservoir.description import FLOOD
+from climres.model.reservoir.policy import Policy
 from climres.study.outcome import Outcome
-from climres.study.parts.system import RiverSystem
-from climres.system.monthly_balance import monthly_balance
 
 _GAINS = (
     *("start_storage_hm3", "inflow_hm3", "from_upstream_hm3"),
@@ -39,7 +38,7 @@ class Balance(NamedTuple):
 
 def water_balances(outcome: Outcome) -> list[Balance]:
     tables: dict[Run, Callable[[], pd.DataFrame]]
-    if system := outcome.part(RiverSystem):
+    if system := outcome.system:
         assert outcome.ensemble
         futures = zip(system.runs, outcome.ensemble.futures, strict=True)
         tables = {run: partial(_of_a_system, outcome, future) for run, future in futures}

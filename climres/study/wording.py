@@ -4,34 +4,33 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from climres.errors import InputError, collect_warnings, warn
-from climres.io.key_units import Key, Spelling, in_us_units, scaled, us_spelling
-from climres.io.respelling import respelled
+from climres.core.display_units import displayed_in
+from climres.core.errors import InputError, collect_warnings, pass_on
+from climres.io.key_units import Spelling, UnitKey, in_us_units, scaled, us_spelling
 from climres.io.settings import all_keys
-from climres.spoken import speaking
-from climres.study.schema import Study
-from climres.study.schema.parameters import parameter_keys
+from climres.io.unit_aliases import as_written
+from climres.study.keys import Study
+from climres.study.keys.parameters import parameter_keys
 
 
 @contextmanager
 def in_terms_of(study: Study) -> Iterator[None]:
     """Within the block, climres speaks the study's units and names its keys as they stand in it."""
     try:
-        with speaking(study.units), collect_warnings() as warnings:
+        with displayed_in(study.units), collect_warnings() as warnings:
             yield
     except InputError as error:
-        raise InputError(respelled(str(error), study.spellings)) from None
+        raise InputError(as_written(error.message, study.spellings)) from None
     if warnings:
         spellings = [*study.spellings, *_suggested_keys(study)]
-        for message in warnings:
-            warn(respelled(message, spellings))
+        pass_on(as_written(message, spellings) for message in warnings)
 
 
-def settings_in_us_units(settings: dict[str, Any]) -> dict[str, Any]:
+def settings_in_us_units(model: type[Study], settings: dict[str, Any]) -> dict[str, Any]:
     """A study's metric settings as a study file in US units would have them."""
-    converted: dict[str, Any] = in_us_units(Study, settings)
+    converted: dict[str, Any] = in_us_units(model, settings)
     for target in converted.get("target", ()):
-        if index := us_spelling(Key.named(target["index"])):
+        if index := us_spelling(UnitKey.named(target["index"])):
             target["index"] = index.written
             for level in target.keys() & {"at_least", "at_most"}:
                 target[level] = scaled(target[level], 1 / index.factor, digits=9)
@@ -42,6 +41,6 @@ def _suggested_keys(study: Study) -> list[Spelling]:
     """A US study that lacks a key is told of it in US units: "Give them turbine_cfs"."""
     if study.units != "us":
         return []
-    known = {key for _, key in all_keys(Study)} | {key.name for key in parameter_keys()}
+    known = {key for _, key in all_keys(type(study))} | {key.name for key in parameter_keys()}
     absent = known - {written.name for written in study.spellings}
-    return [spelling for key in sorted(absent) if (spelling := us_spelling(Key.named(key)))]
+    return [spelling for key in sorted(absent) if (spelling := us_spelling(UnitKey.named(key)))]

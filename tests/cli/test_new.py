@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import climres
-from tests.inputs import invented_atlas
+from tests.io import invented_atlas
 from tests.support import KEMER, ROOT, monthly, outside, save, weather, write
 
 TOWN = ROOT / "data" / "town-supply"

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from climres import InputError, read_peaks, read_series
-from tests.inputs.advice import follow, messages_of
+from tests.io.advice import follow, messages_of
 from tests.support import edit, monthly, write
 
 DAYS = pd.date_range("2001-01-01", "2001-12-31")

@@ -5,9 +5,9 @@ from functools import partial
 import pytest
 
 from climres import InputError, read_geometry
-from climres.study.run import open_study
+from climres.api.studies import open_study
 from climres.study.series_summary import series_summary
-from tests.inputs.advice import follow, messages_of
+from tests.io.advice import follow, messages_of
 from tests.support import ROOT, edit, write
 
 FOOT_M, ACRE_KM2 = 0.3048, 0.0040468564224

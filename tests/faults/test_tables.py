@@ -14,7 +14,7 @@ import climres
 from climres import InputError
 from climres.io.readers.series import read
 from climres.io.source import SeriesSource
-from tests.inputs.advice import messages_of
+from tests.io.advice import messages_of
 from tests.support import has, write
 
 MONTHS = pd.Series(np.arange(36) + 20.5, pd.date_range("2001-01", periods=36, freq="MS"))

@@ -7,12 +7,12 @@ import pandas as pd
 import pytest
 
 import climres
+from climres.core.units import parse_unit, split_name
 from climres.io.readers.geometry import read_geometry
 from climres.io.readers.series import read
 from climres.io.source import SeriesSource, TableSource
 from climres.io.suffixes import suffix_named, suffixes_of_kind
-from climres.units import parse_unit, split_name
-from tests.inputs.advice import follow
+from tests.io.advice import follow
 from tests.support import write
 
 JANUARY = pd.date_range("2001-01-01", "2001-01-31")
@@ -85,7 +85,7 @@ def test_one_of_a_unit_in_january(tmp_path, spellings, hm3):
         for name, stated in [*((name, None) for name in names), ("Inflow", unit)]:
             source = SeriesSource(file=tens(tmp_path, name), unit=stated)
             with pytest.MonkeyPatch.context() as patch:  # some of these are no likely river
-                patch.setattr("climres.gate.series.check_sample", lambda _: None)
+                patch.setattr("climres.io.validation.series.check_sample", lambda _: None)
                 assert read(source, "flow").series.iloc[0] == pytest.approx(10 * hm3, rel=1e-6), (
                     name
                 )

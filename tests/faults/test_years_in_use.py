@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import climres
-from climres.climate.neighbours import estimates
+from climres.model.climate.neighbours import estimates
 from tests.support import append, edit, has, write
 
 pytestmark = pytest.mark.usefixtures("blank_pictures")

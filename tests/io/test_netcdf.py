@@ -4,7 +4,7 @@ import pytest
 
 import climres
 from climres import InputError, derive_changes, read_series
-from climres.climate.grid import unrotated
+from climres.model.climate.grid import unrotated
 from tests.support import monthly, outside, write
 
 pytestmark = pytest.mark.usefixtures("warned")

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from climres import InputError, read_series
-from climres.errors import collect_warnings
+from climres.core.errors import collect_warnings
 from climres.io import limits
 from tests.support import has, monthly, write
 

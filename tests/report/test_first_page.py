@@ -10,17 +10,17 @@ from matplotlib.text import Text
 
 import climres
 from climres.api.results import Results
+from climres.features import Study
 from climres.report import first_page, pictures
-from climres.report.blocks import Chart, Findings, Grid
+from climres.report.blocks import Chart, Finding, Findings, Grid
 from climres.report.first_page.cautions import PLAIN_WORDS
 from climres.report.page import page as html_of
 from climres.report.words import one_in
 from climres.study.run import run_study
-from climres.study.schema import Study
-from tests.keys.studies import CHAIN, DAM, GIVEN, SEASONAL_SHARES, folder, opened, varied
-from tests.keys.test_analyses import MOMENTS, NO_DEMAND, PEAKS, RIVER, TRACES, WEIR, YIELD
-from tests.planning.studies import AIM, DRYING, PLAIN, PLANNED
+from tests.features.options.studies import AIM, DRYING, PLAIN, PLANNED
 from tests.report.test_page import page  # noqa: F401
+from tests.study.keys.studies import CHAIN, DAM, GIVEN, SEASONAL_SHARES, folder, opened, varied
+from tests.study.keys.test_analyses import MOMENTS, NO_DEMAND, PEAKS, RIVER, TRACES, WEIR, YIELD
 from tests.support import ROOT, append, write
 from tests.test_docs import keys_of
 
@@ -64,7 +64,7 @@ def keys_in(text):
 
 def words_of(block):
     if isinstance(block, Findings):
-        return [text for finding in block.items for text in finding]
+        return [text for finding in block.items for text in (finding.topic, finding.text)]
     if isinstance(block, Grid):
         return [block.caption, *block.head, *(cell for row in block.rows for cell in row)]
     if isinstance(block, Chart):
@@ -91,7 +91,9 @@ def test_it_fits_one_printed_page(page):  # noqa: F811
     full = results_of("plan")._report  # and then filled to the brim
     wordy = replace(
         full.first_page,
-        findings=[(topic, "Some plain words, over and over. " * 11) for topic in "ABCDE"],
+        findings=[
+            Finding(topic, topic, "Some plain words, over and over. " * 11) for topic in "ABCDE"
+        ],
         verdict=full.first_page.verdict * 2,
         warning="A warning. " * 15,
     )
@@ -111,7 +113,7 @@ def test_it_fits_one_printed_page(page):  # noqa: F811
 
 def test_long_caveats_crowd_out_neither_the_fix_nor_how_sure_it_is():
     crowded = first_page._fitted(results_of("plan")._report.first_page, other_letters=2000)
-    assert [topic for topic, _ in crowded.findings] == [
+    assert [finding.topic for finding in crowded.findings] == [
         "When it fails",
         "The cheapest fix",
         "How sure",
@@ -190,7 +192,7 @@ def test_an_inflow_and_a_capacity_alone_give_the_yield(tmp_path):
 def test_an_unsafe_spillway_shows_beside_the_supply():
     results = results_of("chain")
     assert "meets" not in set(results.tables["spillway_verdict"]["verdict"])
-    assert results._report.first_page.findings[0][0] == "Spillway"
+    assert results._report.first_page.findings[0].code == "spillway"
     assert results._report.first_page.verdict.endswith("; its spillway does not pass.")
 
 

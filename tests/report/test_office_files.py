@@ -12,13 +12,13 @@ import pytest
 from PIL import Image
 
 import climres
+from climres.core.display_units import displayed_in
 from climres.io.writers import open_files
 from climres.report import fonts, pictures
 from climres.report.blocks import Chart, FirstPage, Grid, Interactive, Report, Section
 from climres.report.word import text
 from climres.report.word.file import word_file
 from climres.report.word.outline import _ILLEGIBLE
-from climres.spoken import speaking
 from tests.report.office import (
     W,
     frame,
@@ -28,7 +28,7 @@ from tests.report.office import (
     word_tables,
     word_xml,
 )
-from tests.safety.folders import contents, small_study
+from tests.study.safety.folders import contents, small_study
 from tests.support import append, edit
 
 ARABIC, THAI = "سد دوكان", "เขื่อนศรีนครินทร์"
@@ -157,7 +157,7 @@ def word_of(report, folder, units="metric"):
     blank = io.BytesIO()
     Image.new("RGB", (8, 8), "grey").save(blank, "png")
     drawn = dict.fromkeys(report.charts, pictures.Picture(b"", blank.getvalue()))
-    with speaking(units):
+    with displayed_in(units):
         (folder / "report.docx").write_bytes(word_file(report, drawn))
     return word_xml(folder / "report.docx")
 
@@ -227,7 +227,9 @@ def test_in_libreoffice_the_pages_are_full_and_the_contents_true(tmp_path, writt
 def study(tmp_path, monkeypatch):
     monkeypatch.setattr(Report, "charts", {})
     monkeypatch.setattr(Section, "contents", [])
-    monkeypatch.setattr("climres.report.first_page.of", lambda *_: FirstPage("", "", None, []))
+    monkeypatch.setattr(
+        "climres.report.document.first_page_of", lambda *_: FirstPage("", "", None, [])
+    )
     return small_study(tmp_path / "dam")
 
 

@@ -8,15 +8,16 @@ import pytest
 from matplotlib.text import Text
 
 from climres.api.results import Results
+from climres.core.display_units import VOLUME, displayed_in
+from climres.core.workers import in_order
+from climres.features import Study
+from climres.features.options.findings import amount
 from climres.report import document, page, pictures
 from climres.report.blocks import Grid, Interactive
-from climres.report.sections.adaptation_findings import amount
-from climres.spoken import VOLUME, speaking
 from climres.study.describe import describe
 from climres.study.run import run_study
-from climres.workers import in_order
-from tests.keys.studies import CHAIN, DAM, FITTED, opened, varied
-from tests.keys.test_analyses import PEAKS, RELIABILITY, TRACES, WEIR
+from tests.study.keys.studies import CHAIN, DAM, FITTED, opened, varied
+from tests.study.keys.test_analyses import PEAKS, RELIABILITY, TRACES, WEIR
 
 METRIC = re.compile(r"hm³|m³|m3s|km²|°C|\bmm\b|\d m\b|\(m\)|metre|_(hm3|m3s|km2|mm|m|c)\b")
 NUMBER = re.compile(r"\d[\d,]*(?:\.\d+)?")
@@ -76,7 +77,7 @@ def outcome_of(name):
 @cache
 def report_of(name, units):
     """The sections of one run in either system, and their figures."""
-    with speaking(units):
+    with displayed_in(units):
         report = document.report_of(outcome_of(name)[1])
         return report, {key: pictures.drawn(chart) for key, chart in report.charts.items()}
 
@@ -84,7 +85,7 @@ def report_of(name, units):
 def texts(report):
     yield from report.first_page.lines
     for section in report.sections[:-1]:  # the last says how the files were read
-        yield from (text for _, text in section.findings)
+        yield from (finding.text for finding in section.findings)
         yield from section.methods
         for block in section.blocks:
             if isinstance(block, Interactive):
@@ -109,11 +110,10 @@ def is_converted(metric_text, us_text):
 
 
 def test_the_studies_hold_every_section():
-    with speaking("us"):
+    with displayed_in("us"):
         outcomes = [outcome_of(name)[1] for name in STUDIES]
-        assert [
-            s for s in (*document.EVIDENCE, *document.CHECKS) if not any(map(s, outcomes))
-        ] == []
+        makers = [feature.get("report", "sections") for feature in Study.features]
+        assert [make.__module__ for make in makers if not any(map(make, outcomes))] == []
     assert "drought_yield" in report_of("chain", "us")[1]
 
 
@@ -121,10 +121,10 @@ def test_the_studies_hold_every_section():
 def test_no_metric_unit_is_left(name):
     lines, outcome = outcome_of(name)
     report, figures = report_of(name, "us")
-    with speaking("us"):
+    with displayed_in("us"):
         html = page.page(report, dict.fromkeys(figures, pictures.Picture(b"")))
     drawn = [text.get_text() for figure in figures.values() for text in figure.findobj(Text)]
-    said = [*lines, *outcome.warnings, *html.split("\n"), *drawn]
+    said = [*lines, *map(str, outcome.messages), *html.split("\n"), *drawn]
     # What a file holds is reported as the file has it: its column, and the unit that was read.
     of_a_survey = r"(?:'|&#39;)volume_hm3[^<]* of \w+\.csv[^<]*the level in m"
     said = [re.sub(of_a_survey, "", line) for line in said]
@@ -213,7 +213,7 @@ def test_an_equation_for_a_volume_gives_acre_feet():
 
 
 def test_a_dose_is_in_acre_feet():
-    with speaking("us"):
+    with displayed_in("us"):
         assert amount("more_capacity", 10, 1) == "8,107 acre-feet"
 
 
@@ -225,5 +225,5 @@ def test_results_speak_their_studys_units_whenever_they_are_asked():
 
 
 def test_a_worker_speaks_the_units_of_its_study():
-    with speaking("us"):
+    with displayed_in("us"):
         assert list(in_order(VOLUME.text, [(1,)])) == ["811 acre-feet"]

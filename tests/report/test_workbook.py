@@ -9,16 +9,16 @@ import pandas as pd
 import pytest
 
 import climres
+from climres.core.display_units import displayed_in
 from climres.io.writers.workbook import Column, Sheet, sheet_names, workbook_bytes
 from climres.report.blocks import FirstPage, Report
 from climres.report.workbook import file as module
-from climres.spoken import speaking
 from climres.study import outputs
 from climres.study.run import run_study
 from climres.study.tables import tables
-from tests.keys.studies import DAM, FLOW, PRESENT, changed, folder, opened, varied
-from tests.keys.test_analyses import DAILY, PEAKS, RELIABILITY, WEIR
 from tests.report.office import frame, numbers_and_units, sheets_of
+from tests.study.keys.studies import DAM, FLOW, PRESENT, changed, folder, opened, varied
+from tests.study.keys.test_analyses import DAILY, PEAKS, RELIABILITY, WEIR
 from tests.support import monthly, save, write
 
 ACRE_FEET = 1e6 / (43_560 * 0.3048**3)
@@ -37,7 +37,7 @@ NO_REPORT = Report("Dam", "", "", "0", [], FirstPage("", "", None, []), [], [], 
 
 
 def sheets(outcome, units="metric", of=None):
-    with speaking(units):
+    with displayed_in(units):
         return sheets_of(module.workbook(outcome, NO_REPORT, of or tables(outcome)))
 
 

@@ -5,10 +5,10 @@ import re
 import pytest
 
 import climres
-from climres.io.key_units import Key, in_us_units, key_meant
+from climres.features import Study
+from climres.io.key_units import UnitKey, in_us_units, key_meant
 from climres.io.settings import validated
-from climres.study.schema import Study
-from tests.keys.studies import CHAIN, DAM, changed, folder, opened, run, varied
+from tests.study.keys.studies import CHAIN, DAM, changed, folder, opened, run, varied
 from tests.support import write
 
 # From NIST Special Publication 811, for the international foot.
@@ -49,8 +49,8 @@ WEIR = {"spillway": MOMENTS | {"width_ft": 130, "head_ft": 26}}
     ],
 )
 def test_the_factor_is_the_published_one(written, name, factor):
-    keys = [Key.named(each) for each in {name, "annual_hm3", "annual_gwh", "area", "head_sd_m"}]
-    assert key_meant(written, keys) == (Key.named(name), pytest.approx(factor, rel=2e-7))
+    keys = [UnitKey.named(each) for each in {name, "annual_hm3", "annual_gwh", "area", "head_sd_m"}]
+    assert key_meant(written, keys) == (UnitKey.named(name), pytest.approx(factor, rel=2e-7))
 
 
 def test_every_form_of_value_is_converted_and_no_name_of_the_users():
@@ -207,7 +207,7 @@ def test_a_lake_may_start_at_the_top_of_its_survey(tmp_path):
 def test_a_warning_names_the_key_as_it_was_written():
     study = lake(capacity_af=50_000, evaporation_in=40, geometry="lake.csv") | {"units": "us"}
     start = "reservoir: evaporation_in is a month's total, so the lake loses 480 inches a year."
-    assert any(warning.startswith(start) for warning in opened(study).warnings)
+    assert any(warning.text.startswith(start) for warning in opened(study).messages)
 
 
 def test_a_column_keeps_its_name_in_a_message():

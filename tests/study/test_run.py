@@ -207,7 +207,7 @@ def test_many_climate_models_are_summed_up(kemer):
 
 
 def test_stations_are_weighted_and_a_bent_one_is_adjusted(tmp_path):
-    from climres.study.run import open_study
+    from climres.api.studies import open_study
 
     rain = weather(30)["precip_mm"].to_series()
     save(
@@ -222,17 +222,17 @@ def test_stations_are_weighted_and_a_bent_one_is_adjusted(tmp_path):
     )
     study = catchment(tmp_path, keys=f"precipitation = [{', '.join(stations)}]", years=30)
     assert has(
-        open_study(study).warnings, r"\[3\]: the double-mass curve bends in water year 1996.*1.43"
+        open_study(study).messages, r"\[3\]: the double-mass curve bends in water year 1996.*1.43"
     )
     adjusted = open_study(append(study, "adjust_double_mass = true"))
     np.testing.assert_allclose(adjusted.inputs.catchment.forcing.precip_mm, 1.25 * rain)
-    assert len(adjusted.warnings) == 1
+    assert len(adjusted.messages) == 1
 
 
 def test_a_future_beyond_the_record_is_flagged(tmp_path):
-    from climres.study.run import open_study
+    from climres.api.studies import open_study
 
     futures = '[[climate.what_if]]\nname = "near"\n'
     futures += '[[climate.what_if]]\nname = "far"\nprecip_change_pct = -60'
-    (warning,) = open_study(catchment(tmp_path, futures)).warnings
-    assert "under far it is drier than the driest year" in warning
+    (warning,) = open_study(catchment(tmp_path, futures)).messages
+    assert "under far it is drier than the driest year" in warning.text

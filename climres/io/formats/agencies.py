@@ -8,7 +8,6 @@ act after `where` has chosen the rows, and on workbooks too.
 import re
 from collections.abc import Callable
 
-from climres.gate.kinds import Kind
 from climres.io.formats import (
     atlas,
     berlin,
@@ -31,6 +30,7 @@ from climres.io.formats import (
 from climres.io.formats.meanings import Interpreted
 from climres.io.source import SeriesSource
 from climres.io.text.table import Table
+from climres.io.validation.kinds import Kind
 
 FORMATS: tuple[tuple[str, Callable[[str], Table]], ...] = (
     (usgs.RDB, usgs.read_rdb),

@@ -12,16 +12,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from climres.climate.regions import Region
-from climres.errors import InputError
-from climres.gate.marks import without_markers
-from climres.gate.record import Record
-from climres.io.formats.model_runs import Run
+from climres.core.errors import InputError
+from climres.core.units import Unit, parse_unit
+from climres.io.formats.model_runs import ModelRun
 from climres.io.text.cells import split_text
 from climres.io.text.encoding import first_bytes
 from climres.io.text.layout import find_table
 from climres.io.text.table import Table
-from climres.units import Unit, parse_unit
+from climres.io.validation.marks import without_markers
+from climres.io.validation.record import Record
+from climres.model.climate.regions import Region
 
 SIGNATURE = r"#\s*Regions:\s*IPCC-WGI-reference-regions"
 OUTLINES_FILE = "IPCC-WGI-reference-regions-v4_coordinates.csv"
@@ -35,7 +35,7 @@ _MODEL = r"(?P<model>.+?)_(?P<member>r\d+i\d+p\d+(f\d+)?)(_(?P<regional>[^_]+)(_
 class Header(NamedTuple):
     project: str
     surface: str
-    run: Run
+    run: ModelRun
     variable: str
     unit: Unit
 
@@ -58,11 +58,11 @@ def read_header(text: str) -> Header:
     for key in ("project", "area", "model", "experiment", "variable", "units"):
         if not stated.get(key):
             raise InputError(f"its line '#{key.title()}:' is missing. Download the file again.")
-    run = Run(stated["model"], experiment=stated["experiment"])
+    run = ModelRun(stated["model"], experiment=stated["experiment"])
     if match := re.fullmatch(_MODEL, stated["model"]):
         parts = match.groupdict(default="")
         model = f"{parts['model']} {parts['regional']}".strip()
-        run = Run(model, parts["member"], stated["experiment"], parts["version"])
+        run = ModelRun(model, parts["member"], stated["experiment"], parts["version"])
     unit = parse_unit(stated["units"])
     return Header(stated["project"], stated["area"], run, stated["variable"], unit)
 

@@ -2,11 +2,11 @@
 
 import re
 
-from climres.gate.kinds import Kind
 from climres.io.formats import meanings
-from climres.io.formats.meanings import Interpreted, Quantity
+from climres.io.formats.meanings import Interpreted, SeriesMeaning
 from climres.io.source import SeriesSource
 from climres.io.text.table import Table
+from climres.io.validation.kinds import Kind
 
 _GAP_MARK = re.compile(r"Fehlwerte?: *(-?\d+)")
 _USUAL_GAP = -777
@@ -24,7 +24,7 @@ def interpret(table: Table, source: SeriesSource, kind: Kind) -> Interpreted:
         table = table.noting(f"station {station[1]}")
     marks = [_USUAL_GAP, *(float(mark[1]) for mark in map(_GAP_MARK.fullmatch, about) if mark)]
     flow = next(filter(None, map(_FLOW.fullmatch, about)), None)
-    quantities = {values: Quantity("flow", flow[1])} if flow else {}
+    quantities = {values: SeriesMeaning("flow", flow[1])} if flow else {}
     names = meanings.chosen_names(table, source, kind, quantities)
     for name in names:
         table = meanings.without_marks(table, name, marks)

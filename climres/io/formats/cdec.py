@@ -2,19 +2,19 @@
 
 import re
 
-from climres.errors import InputError, warn
-from climres.gate.kinds import Kind
+from climres.core.errors import InputError, warn
 from climres.io.formats import meanings
-from climres.io.formats.meanings import Interpreted, Quantity, cells_of
+from climres.io.formats.meanings import Interpreted, SeriesMeaning, cells_of
 from climres.io.source import SeriesSource
 from climres.io.text.table import Table
+from climres.io.validation.kinds import Kind
 
 _SENSORS = {
-    **dict.fromkeys(("8", "20", "23", "41", "65", "66", "76"), Quantity("flow")),
-    **dict.fromkeys(("2", "16", "45"), Quantity("precipitation")),
-    **dict.fromkeys(("4", "30"), Quantity("temperature")),
-    "15": Quantity("storage"),
-    **dict.fromkeys(("64", "74"), Quantity("evaporation")),
+    **dict.fromkeys(("8", "20", "23", "41", "65", "66", "76"), SeriesMeaning("flow")),
+    **dict.fromkeys(("2", "16", "45"), SeriesMeaning("precipitation")),
+    **dict.fromkeys(("4", "30"), SeriesMeaning("temperature")),
+    "15": SeriesMeaning("storage"),
+    **dict.fromkeys(("64", "74"), SeriesMeaning("evaporation")),
 }
 _MAXIMUM, _MINIMUM = "31", "32"
 """The sensors of the day's extremes of air temperature."""

@@ -1,16 +1,16 @@
 """The station files of the German weather service, DWD: hourly, daily and monthly."""
 
-from climres.gate.kinds import Kind
 from climres.io.formats import meanings
-from climres.io.formats.meanings import Interpreted, Quantity
+from climres.io.formats.meanings import Interpreted, SeriesMeaning
 from climres.io.source import SeriesSource
 from climres.io.text.table import Table
+from climres.io.validation.kinds import Kind
 
 _COLUMNS = {
-    **dict.fromkeys(("RSK", "RS", "R1", "MO_RR"), Quantity("precipitation", "mm")),
-    **dict.fromkeys(("TMK", "TT_TU", "MO_TT"), Quantity("temperature", "degC")),
-    **dict.fromkeys(("TNK", "MO_TN"), Quantity("temperature", "degC", "min")),
-    **dict.fromkeys(("TXK", "MO_TX"), Quantity("temperature", "degC", "max")),
+    **dict.fromkeys(("RSK", "RS", "R1", "MO_RR"), SeriesMeaning("precipitation", "mm")),
+    **dict.fromkeys(("TMK", "TT_TU", "MO_TT"), SeriesMeaning("temperature", "degC")),
+    **dict.fromkeys(("TNK", "MO_TN"), SeriesMeaning("temperature", "degC", "min")),
+    **dict.fromkeys(("TXK", "MO_TX"), SeriesMeaning("temperature", "degC", "max")),
 }
 
 

@@ -1,16 +1,16 @@
 """The station files of the European Climate Assessment & Dataset: tenths, and a quality code."""
 
-from climres.gate.kinds import Kind
 from climres.io.formats import meanings
-from climres.io.formats.meanings import Interpreted, Quantity
+from climres.io.formats.meanings import Interpreted, SeriesMeaning
 from climres.io.source import SeriesSource
 from climres.io.text.table import Table
+from climres.io.validation.kinds import Kind
 
 _ELEMENTS = {
-    "RR": Quantity("precipitation", "mm"),
-    "TG": Quantity("temperature", "degC"),
-    "TN": Quantity("temperature", "degC", "min"),
-    "TX": Quantity("temperature", "degC", "max"),
+    "RR": SeriesMeaning("precipitation", "mm"),
+    "TG": SeriesMeaning("temperature", "degC"),
+    "TN": SeriesMeaning("temperature", "degC", "min"),
+    "TX": SeriesMeaning("temperature", "degC", "max"),
 }
 _SUSPECT, _MISSING = "1", "9"
 

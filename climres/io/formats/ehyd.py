@@ -2,13 +2,13 @@
 
 import re
 
-from climres.errors import warn
-from climres.gate.kinds import Kind
+from climres.core.errors import warn
 from climres.io.formats import meanings
-from climres.io.formats.meanings import Interpreted, Quantity
+from climres.io.formats.meanings import Interpreted, SeriesMeaning
 from climres.io.formats.rows import agency_table, split_lines
 from climres.io.source import SeriesSource
 from climres.io.text.table import Table
+from climres.io.validation.kinds import Kind
 
 SIGNATURE = r'^"?Messstelle: *"? *([;,\t])[\s\S]*^"?Werte:[" ;,\t]*$'
 
@@ -16,9 +16,9 @@ _NAMES = ["date", "value", "Exportzeitreihe"]
 _SERIES = re.compile(r"(?P<parameter>[^\W\d]+),[A-Z],(?P<statistic>[A-Za-z]*),")
 """As in "(1234567,Abfluss,I,Mit,T,1,F,Z,0,,,)", the daily mean flow."""
 _PARAMETERS = {
-    "Abfluss": Quantity("flow"),
-    "Durchfluss": Quantity("flow"),
-    "Niederschlag": Quantity("precipitation"),
+    "Abfluss": SeriesMeaning("flow"),
+    "Durchfluss": SeriesMeaning("flow"),
+    "Niederschlag": SeriesMeaning("precipitation"),
 }
 
 

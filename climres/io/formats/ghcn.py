@@ -9,25 +9,25 @@ from calendar import monthrange
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from climres.errors import InputError
-from climres.gate.kinds import Kind
+from climres.core.errors import InputError
 from climres.io.formats import meanings
 from climres.io.formats.ghcn_totals import MULTIDAY, with_multiday_totals
-from climres.io.formats.meanings import Interpreted, Quantity, cells_of
+from climres.io.formats.meanings import Interpreted, SeriesMeaning, cells_of
 from climres.io.formats.rows import agency_table, split_lines
 from climres.io.source import SeriesSource
 from climres.io.text.table import Table
+from climres.io.validation.kinds import Kind
 
 _STATION = r"[A-Z]{2}[0-9A-Z]{9}"
 DLY = rf"\A{_STATION}\d{{6}}[A-Z0-9*]{{4}}[ \d-]{{4}}\d"
 BY_VALUE = rf"\A(ID[,;\t]DATE.*\n)?{_STATION}([,;\t])\d{{8}}\2[A-Z0-9*]{{4}}\2-?\d+\2"
 
 _ELEMENTS = {
-    "PRCP": Quantity("precipitation", "mm"),
-    "EVAP": Quantity("evaporation", "mm"),
-    "TAVG": Quantity("temperature", "degC"),
-    "TMIN": Quantity("temperature", "degC", "min"),
-    "TMAX": Quantity("temperature", "degC", "max"),
+    "PRCP": SeriesMeaning("precipitation", "mm"),
+    "EVAP": SeriesMeaning("evaporation", "mm"),
+    "TAVG": SeriesMeaning("temperature", "degC"),
+    "TMIN": SeriesMeaning("temperature", "degC", "min"),
+    "TMAX": SeriesMeaning("temperature", "degC", "max"),
 }
 _KEPT = {*_ELEMENTS, *(element for pair in MULTIDAY.values() for element in pair)}
 _IN_TENTHS = "in the archive's tenths"
@@ -133,7 +133,7 @@ def _looks_like_tenths(table: Table) -> bool:
     return all(cell.isdecimal() for cell in rain) and len(rain - {"0"}) > 0
 
 
-def _without_short_mean(table: Table) -> dict[str, Quantity]:
+def _without_short_mean(table: Table) -> dict[str, SeriesMeaning]:
     """Many stations report TAVG for a few of their years, and the extremes for all."""
     mean, lowest, highest = (
         sum(map(bool, cells_of(table, name))) for name in ("TAVG", "TMIN", "TMAX")

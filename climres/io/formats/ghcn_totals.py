@@ -7,7 +7,7 @@ import datetime
 import math
 from dataclasses import replace
 
-from climres.errors import counted, listing, warn
+from climres.core.errors import counted, listing, warn
 from climres.io.formats.meanings import cells_of, plain_number, with_cells
 from climres.io.source import SeriesSource
 from climres.io.text.dates import parse_dates

@@ -2,7 +2,7 @@
 
 import re
 
-from climres.errors import InputError, counted, warn
+from climres.core.errors import InputError, counted, warn
 from climres.io.formats.rows import agency_table, split_lines
 from climres.io.text.table import Table
 

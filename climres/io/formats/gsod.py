@@ -1,16 +1,16 @@
 """NOAA's Global Surface Summary of the Day, in CSV: °F and inches, with nines for gaps."""
 
-from climres.gate.kinds import Kind
 from climres.io.formats import meanings
-from climres.io.formats.meanings import Interpreted, Quantity
+from climres.io.formats.meanings import Interpreted, SeriesMeaning
 from climres.io.source import SeriesSource
 from climres.io.text.table import Table
+from climres.io.validation.kinds import Kind
 
 _COLUMNS = {
-    "PRCP": Quantity("precipitation", "in"),
-    "TEMP": Quantity("temperature", "degF"),
-    "MIN": Quantity("temperature", "degF", "min"),
-    "MAX": Quantity("temperature", "degF", "max"),
+    "PRCP": SeriesMeaning("precipitation", "in"),
+    "TEMP": SeriesMeaning("temperature", "degF"),
+    "MIN": SeriesMeaning("temperature", "degF", "min"),
+    "MAX": SeriesMeaning("temperature", "degF", "max"),
 }
 _RAIN_FLAGS = {
     "the rain of a part of the day only": ("A", "B", "C", "E", "H"),

@@ -8,26 +8,26 @@ from calendar import monthrange
 from dataclasses import replace
 from typing import NamedTuple
 
-from climres.errors import InputError, counted, listing, warn
-from climres.gate.kinds import Kind
+from climres.core.errors import InputError, counted, listing, warn
 from climres.io.formats import meanings
-from climres.io.formats.meanings import Interpreted, Quantity, cells_of
+from climres.io.formats.meanings import Interpreted, SeriesMeaning, cells_of
 from climres.io.source import SeriesSource
 from climres.io.text.dates import parse_dates
 from climres.io.text.table import Table
+from climres.io.validation.kinds import Kind
 
 
 class _Series(NamedTuple):
     daily: str
     """The columns of the days have this name, followed by 01 to 31."""
     monthly: str
-    quantity: Quantity
+    quantity: SeriesMeaning
 
 
 _SERIES = (
-    _Series("Chuva", "Total", Quantity("precipitation", "mm")),
-    _Series("Vazao", "Media", Quantity("flow", "m3/s")),
-    _Series("Cota", "Media", Quantity("water level", "cm")),
+    _Series("Chuva", "Total", SeriesMeaning("precipitation", "mm")),
+    _Series("Vazao", "Media", SeriesMeaning("flow", "m3/s")),
+    _Series("Cota", "Media", SeriesMeaning("water level", "cm")),
 )
 _CHECKED = "2"
 _STATUS = {"2": "estimated", "3": "doubtful"}

@@ -1,22 +1,22 @@
 """The station files of the Dutch KNMI: tenths, with -1 for a trace of rain."""
 
-from climres.gate.kinds import Kind
 from climres.io.formats import meanings
-from climres.io.formats.meanings import Interpreted, Quantity
+from climres.io.formats.meanings import Interpreted, SeriesMeaning
 from climres.io.formats.rows import agency_table, split_lines
 from climres.io.source import SeriesSource
 from climres.io.text.table import Table
+from climres.io.validation.kinds import Kind
 
 SIGNATURE = r"^#? *STN, *YYYYMMDD,"
 
 _COLUMNS = {
-    "RH": Quantity("precipitation", "mm"),
-    "RD": Quantity("precipitation", "mm"),
-    "EV24": Quantity("evaporation", "mm"),
-    "T": Quantity("temperature", "degC"),
-    "TG": Quantity("temperature", "degC"),
-    "TN": Quantity("temperature", "degC", "min"),
-    "TX": Quantity("temperature", "degC", "max"),
+    "RH": SeriesMeaning("precipitation", "mm"),
+    "RD": SeriesMeaning("precipitation", "mm"),
+    "EV24": SeriesMeaning("evaporation", "mm"),
+    "T": SeriesMeaning("temperature", "degC"),
+    "TG": SeriesMeaning("temperature", "degC"),
+    "TN": SeriesMeaning("temperature", "degC", "min"),
+    "TX": SeriesMeaning("temperature", "degC", "max"),
 }
 
 

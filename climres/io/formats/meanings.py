@@ -5,12 +5,12 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
-from climres.errors import InputError, counted, listing, warn
-from climres.gate.kinds import Kind
+from climres.core.errors import InputError, counted, listing, warn
+from climres.core.units import find_unit, parse_unit
+from climres.core.vocabulary import is_word
 from climres.io.source import SeriesSource
 from climres.io.text.table import Table
-from climres.units import find_unit, parse_unit
-from climres.vocabulary import is_word
+from climres.io.validation.kinds import Kind
 
 Interpreted = tuple[Table, SeriesSource]
 """A table of one station with its codes applied, and a source that names the columns to take."""
@@ -28,7 +28,7 @@ class NoSingleColumnError(InputError):
         self.fitting = list(fitting)
 
 
-class Quantity(NamedTuple):
+class SeriesMeaning(NamedTuple):
     """What an agency keeps under a code or a column's name."""
 
     kind: str
@@ -147,7 +147,7 @@ def one_parameter(
 
 
 def chosen_names(
-    table: Table, source: SeriesSource, kind: Kind, quantities: Mapping[str, Quantity]
+    table: Table, source: SeriesSource, kind: Kind, quantities: Mapping[str, SeriesMeaning]
 ) -> list[str]:
     """The columns that `source` names, or else the one that holds `kind`.
 

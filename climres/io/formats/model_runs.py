@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from climres.io.formats.netcdf_values import attribute
 
 
-class Run(NamedTuple):
+class ModelRun(NamedTuple):
     """One simulation. A part that its files do not give is empty."""
 
     model: str = ""
@@ -35,7 +35,7 @@ _FILE_NAMES = (
 )
 
 
-def run_of(dataset: Any, path: Path) -> Run:
+def run_of(dataset: Any, path: Path) -> ModelRun:
     """By the conventions of CMIP5, CMIP6, CORDEX, NEX-GDDP and ISIMIP."""
     named = _parts_of_name(path)
 
@@ -61,7 +61,7 @@ def run_of(dataset: Any, path: Path) -> Run:
         part("version", "rcm_version_id", "version_realization"),
         "NEX-GDDP" if is_nex else part("product", "bc_method_id", "bias_adjustment"),
     )
-    return Run(
+    return ModelRun(
         model=f"{driver} {model}".strip(),
         member=_member(dataset) or named.get("member", ""),
         experiment=experiment.split(",")[-1].strip(),  # joined runs list "historical,rcp26"

@@ -10,12 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from climres.climate.grid import Cells
-from climres.errors import InputError, warn
-from climres.gate.advice import FOR_FILES
-from climres.gate.extremes import check_extremes
-from climres.gate.kinds import Kind
-from climres.gate.record import Record
+from climres.core.errors import InputError, warn
+from climres.core.units import Unit, find_unit, parse_unit
 from climres.io.formats import netcdf_places
 from climres.io.formats.netcdf_amounts import Amounts, interpreted
 from climres.io.formats.netcdf_files import opened_without_path
@@ -25,14 +21,18 @@ from climres.io.formats.netcdf_variables import choose_variables, series_variabl
 from climres.io.source import SeriesSource
 from climres.io.text.encoding import first_bytes
 from climres.io.text.table import find_name
-from climres.units import Unit, find_unit, parse_unit
+from climres.io.validation.advice import FOR_FILES
+from climres.io.validation.extremes import check_extremes
+from climres.io.validation.kinds import Kind
+from climres.io.validation.record import Record
+from climres.model.climate.grid import GridCells
 
 _MARKS = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
 
 
 class PlacedRecord(NamedTuple):
     record: Record
-    cells: Cells | None
+    cells: GridCells | None
     """None if the file has no coordinates."""
 
 

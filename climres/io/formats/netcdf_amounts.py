@@ -14,13 +14,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from climres.compiled import Floats
-from climres.errors import InputError, warn
-from climres.gate.kinds import Kind
+from climres.core.compiled import Floats
+from climres.core.errors import InputError, warn
+from climres.core.units import SECONDS_PER_DAY, SECONDS_PER_HOUR, Unit, find_unit
 from climres.io.formats.netcdf_time import Times
 from climres.io.formats.netcdf_values import attribute, coordinate_values
 from climres.io.formats.netcdf_variables import description
-from climres.units import SECONDS_PER_DAY, SECONDS_PER_HOUR, Unit, find_unit
+from climres.io.validation.kinds import Kind
 
 _ERA5_LAND_DEGREES = 0.1
 _FEWEST_RESTARTS = 3

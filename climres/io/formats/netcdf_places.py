@@ -5,9 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from climres.climate.grid import Cells, Grid, cell_weights, cells_taken, unrotated
-from climres.compiled import Floats, Ints
-from climres.errors import InputError, listing, suggestion, warn
+from climres.core.compiled import Floats, Ints
+from climres.core.errors import InputError, listing, suggestion, warn
 from climres.io.formats.netcdf_values import (
     attribute,
     bounds_of,
@@ -17,6 +16,7 @@ from climres.io.formats.netcdf_values import (
 )
 from climres.io.source import SeriesSource
 from climres.io.text.table import find_name
+from climres.model.climate.grid import GridCells, LatLonGrid, cell_weights, cells_taken, unrotated
 
 _VALUES_AT_ONCE = 2_000_000
 _ERA5_VERSIONS = "expver"
@@ -31,7 +31,7 @@ class Selection(NamedTuple):
     """The block of cells whose mean is taken."""
     weights: Floats
     """Of the cells of that block."""
-    cells: Cells | None
+    cells: GridCells | None
     notes: tuple[str, ...]
 
 
@@ -107,7 +107,7 @@ def read_series(
     return np.asarray(np.concatenate(sums) / np.where(share > 0, share, np.nan))
 
 
-def _weights(grid: Grid, allowed: Any, source: SeriesSource) -> Floats:
+def _weights(grid: LatLonGrid, allowed: Any, source: SeriesSource) -> Floats:
     if grid.scattered:  # only the places that `where` leaves are in the running
         grid = grid._replace(lat=np.where(allowed.reshape(grid.lat.shape), grid.lat, np.nan))
     weights = cell_weights(grid, source.lat, source.lon, source.box).reshape(allowed.shape)
@@ -197,7 +197,7 @@ def _left_open(
     return InputError(f"{cause} Set where to choose one: {name} can be {options}.")
 
 
-def _grid(dataset: Any, variable: Any, time: str) -> tuple[Grid | None, tuple[str, ...]]:
+def _grid(dataset: Any, variable: Any, time: str) -> tuple[LatLonGrid | None, tuple[str, ...]]:
     """The variable's grid and the dimensions that it spans; None if it has no coordinates."""
 
     def coordinate(standard_name: str, names: str, units: str = "(?!)") -> Any:
@@ -225,13 +225,13 @@ def _grid(dataset: Any, variable: Any, time: str) -> tuple[Grid | None, tuple[st
             return None, ()
         at = float(pole.grid_north_pole_latitude), float(pole.grid_north_pole_longitude)
         centres = unrotated(coordinate_values(rlat)[:, None], coordinate_values(rlon)[None], *at)
-        return Grid(*centres, area=area), (*rlat.dimensions, *rlon.dimensions)
+        return LatLonGrid(*centres, area=area), (*rlat.dimensions, *rlon.dimensions)
     lats, lons = np.atleast_1d(coordinate_values(lat), coordinate_values(lon))
     if lat.ndim == 2:
         if area is not None and lat.dimensions[0] != rlat.dimensions[0]:
             area = area.T
-        return Grid(lats, lons, area=area), lat.dimensions
+        return LatLonGrid(lats, lons, area=area), lat.dimensions
     if lat.dimensions == lon.dimensions:
-        return Grid(lats[:, None], lons[:, None], scattered=True), lat.dimensions
-    grid = Grid(lats, lons, bounds_of(dataset, lat), bounds_of(dataset, lon))
+        return LatLonGrid(lats[:, None], lons[:, None], scattered=True), lat.dimensions
+    grid = LatLonGrid(lats, lons, bounds_of(dataset, lat), bounds_of(dataset, lon))
     return grid, (*lat.dimensions, *lon.dimensions)

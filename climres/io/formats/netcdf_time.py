@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from climres.compiled import Floats, Ints
-from climres.errors import InputError, listing
-from climres.gate.record import Record
+from climres.core.compiled import Floats, Ints
+from climres.core.errors import InputError, listing
+from climres.core.units import SECONDS_PER_DAY, Unit
 from climres.io import limits
 from climres.io.formats.netcdf_values import attribute, bounds_of, coordinate_values
-from climres.units import SECONDS_PER_DAY, Unit
+from climres.io.validation.record import Record
 
 _EPOCH = "seconds since 1970-01-01"
 _ZONE = r"(.*\d[ T]\d\d?(?::\d\d?){0,2}(?:\.\d*)?|.*-\d\d?-\d\d?(?= )) ?(?:UTC|GMT)?([-+][\d:]+)"

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from climres.compiled import Bools, Floats
-from climres.errors import InputError, counted, warn
-from climres.gate.marks import without_markers
-from climres.vocabulary import plain
+from climres.core.compiled import Bools, Floats
+from climres.core.errors import InputError, counted, warn
+from climres.core.vocabulary import plain
+from climres.io.validation.marks import without_markers
 
 Index = tuple[int | slice, ...]
 

@@ -3,13 +3,13 @@
 import re
 from typing import Any, NamedTuple
 
-from climres.errors import InputError, listing
-from climres.gate.kinds import Kind, unit_for
+from climres.core.errors import InputError, listing
+from climres.core.units import Unit, find_unit
+from climres.core.vocabulary import plain
 from climres.io.choice import choose_columns
 from climres.io.formats.netcdf_time import time_variables
 from climres.io.formats.netcdf_values import attribute, is_numeric
-from climres.units import Unit, find_unit
-from climres.vocabulary import plain
+from climres.io.validation.kinds import Kind, unit_for
 
 
 class _Vocabulary(NamedTuple):

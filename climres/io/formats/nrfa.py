@@ -4,14 +4,14 @@ import re
 
 import numpy as np
 
-from climres.calendar import MONTH_NAMES, water_years
-from climres.compiled import Ints
-from climres.errors import InputError, counted, listing, warn
-from climres.gate.record import Stamps
+from climres.core.calendar import MONTH_NAMES, water_years
+from climres.core.compiled import Ints
+from climres.core.errors import InputError, counted, listing, warn
+from climres.core.vocabulary import month_named
 from climres.io.formats.rows import Rows, agency_table, split_lines
 from climres.io.text.dates import parse_dates
 from climres.io.text.table import Table
-from climres.vocabulary import month_named
+from climres.io.validation.record import Stamps
 
 SERIES = r'^"?dataType"?([,;\t])"?id"?\1[\s\S]*^"?data"?\1"?first"?\1'
 ANNUAL_MAXIMA = r'(?i)^\s?"?\[AM Values\]'

@@ -2,9 +2,9 @@
 
 import csv
 
-from climres.errors import InputError
+from climres.core.errors import InputError
+from climres.core.units import parse_unit
 from climres.io.text.table import Table
-from climres.units import parse_unit
 
 Rows = list[tuple[int, list[str]]]
 """Each row's line, and its cells."""

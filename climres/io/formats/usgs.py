@@ -3,11 +3,11 @@
 import re
 from dataclasses import replace
 
-from climres.errors import InputError, counted, listing, warn
-from climres.gate.kinds import Kind
+from climres.core.errors import InputError, counted, listing, warn
+from climres.core.vocabulary import DATE, is_word
 from climres.io.formats.meanings import (
     Interpreted,
-    Quantity,
+    SeriesMeaning,
     cells_of,
     chosen_names,
     has_columns,
@@ -22,7 +22,7 @@ from climres.io.formats.meanings import (
 from climres.io.formats.rows import agency_table, split_lines
 from climres.io.source import SeriesSource
 from climres.io.text.table import Table
-from climres.vocabulary import DATE, is_word
+from climres.io.validation.kinds import Kind
 
 RDB = r'^"?agency_cd"?([\t;,]) *"?site_no\b'
 
@@ -30,13 +30,13 @@ _WIDTH = re.compile(r"#?\d+[sdn]")
 """Below the names, an RDB file gives each column's width and type."""
 _SERIES = re.compile(r"(?:\d+|X)_(?P<parameter>\d{5})(?:_(?P<statistic>\d{5}))?")
 _PARAMETERS = {
-    "00060": Quantity("flow", "ft3/s"),
-    "30208": Quantity("flow", "m3/s"),
-    "00045": Quantity("precipitation", "in"),
-    "00020": Quantity("temperature", "degC"),
-    "00021": Quantity("temperature", "degF"),
-    "00054": Quantity("storage", "acre-feet"),
-    "72036": Quantity("storage", "thousand acre-feet"),
+    "00060": SeriesMeaning("flow", "ft3/s"),
+    "30208": SeriesMeaning("flow", "m3/s"),
+    "00045": SeriesMeaning("precipitation", "in"),
+    "00020": SeriesMeaning("temperature", "degC"),
+    "00021": SeriesMeaning("temperature", "degF"),
+    "00054": SeriesMeaning("storage", "acre-feet"),
+    "72036": SeriesMeaning("storage", "thousand acre-feet"),
 }
 MAXIMUM, MINIMUM, MEDIAN = "00001", "00002", "00008"
 _ZERO_FLOW = "ZFl"
@@ -129,7 +129,7 @@ def monthly_means(table: Table, source: SeriesSource, kind: Kind) -> Interpreted
     table = one_parameter(table, source, kind, "parameter_cd", fits)
     only_value(table, "ts_id")
     code = only_value(table, "parameter_cd").zfill(5)
-    quantity = _PARAMETERS.get(code, Quantity(code))
+    quantity = _PARAMETERS.get(code, SeriesMeaning(code))
     months = zip(cells_of(table, "year_nu"), cells_of(table, "month_nu"), strict=True)
     dates = [f"{year}-{month}" for year, month in months]
     series = narrowed(table, {"date": dates, quantity.kind: cells_of(table, "mean_va")})
@@ -150,7 +150,7 @@ def narrowed(table: Table, columns: dict[str, list[str]]) -> Table:
     return replace(table, names=list(columns), rows=rows, units={}, preamble=[], decimal=decimal)
 
 
-def quantity_of(parameter: str, statistic: str | None) -> Quantity | None:
+def quantity_of(parameter: str, statistic: str | None) -> SeriesMeaning | None:
     """What the codes of a parameter and of a statistic stand for, if climres knows them."""
     quantity = _PARAMETERS.get(parameter)
     if quantity is None:

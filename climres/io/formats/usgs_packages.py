@@ -5,12 +5,12 @@ People add columns of their own to such tables, so every column keeps its name a
 
 import re
 
-from climres.errors import warn
-from climres.gate.kinds import Kind
+from climres.core.errors import warn
 from climres.io.formats import meanings, usgs
-from climres.io.formats.meanings import Interpreted, Quantity, cells_of
+from climres.io.formats.meanings import Interpreted, SeriesMeaning, cells_of
 from climres.io.source import SeriesSource
 from climres.io.text.table import Table
+from climres.io.validation.kinds import Kind
 
 _SERIES = re.compile(r"(?:X_(?:.+?_)??)?(?P<parameter>\d{5})(?:_(?:.+_)?(?P<statistic>[^_]+))?")
 """R writes X_00060_00003, and Python 00060_Mean. Either may add the name of a sensor."""
@@ -42,11 +42,11 @@ def saved_values(table: Table, source: SeriesSource, kind: Kind) -> Interpreted:
     return table, meanings.taking(source, names)
 
 
-def _quantities(table: Table) -> dict[str, Quantity]:
+def _quantities(table: Table) -> dict[str, SeriesMeaning]:
     quantities = {}
     for name in table.names:
         if name in _RENAMED and f"{name}_cd" in table.names:
-            quantities[name] = Quantity(_RENAMED[name])
+            quantities[name] = SeriesMeaning(_RENAMED[name])
         elif not name.endswith("_cd") and (codes := _SERIES.fullmatch(name)):
             statistic = _STATISTICS.get(codes["statistic"], codes["statistic"])
             if quantity := usgs.quantity_of(codes["parameter"], statistic):
@@ -72,7 +72,7 @@ def api_values(table: Table, source: SeriesSource, kind: Kind) -> Interpreted:
     code = meanings.only_value(table, "parameter_code").zfill(5)
     table = _usual_statistic(table.noting(f"parameter {code}"), kind)
 
-    quantity = usgs.quantity_of(code, None) or Quantity(code)
+    quantity = usgs.quantity_of(code, None) or SeriesMeaning(code)
     table = meanings.with_unit(table, "value", quantity.unit)
     table = meanings.with_unit(table, "value", meanings.only_value(table, "unit_of_measure"))
     states = cells_of(table, "approval_status") + cells_of(table, "approvals_status")

@@ -3,9 +3,8 @@
 import re
 from typing import Literal, NamedTuple
 
-from climres.calendar import water_years
-from climres.errors import InputError, counted, listing, warn
-from climres.gate.kinds import Kind
+from climres.core.calendar import water_years
+from climres.core.errors import InputError, counted, listing, warn
 from climres.io.formats.meanings import (
     Interpreted,
     cells_of,
@@ -19,6 +18,7 @@ from climres.io.formats.usgs import narrowed
 from climres.io.source import SeriesSource
 from climres.io.text.dates import parse_dates
 from climres.io.text.table import Table
+from climres.io.validation.kinds import Kind
 
 WATSTORE = r"^[ZHN] ?\d{8,15} [\s\S]*^3 ?\d{8,15} *\d{4}"
 

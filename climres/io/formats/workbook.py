@@ -6,14 +6,14 @@ from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
-from climres.errors import InputError, listing, suggestion
+from climres.core.errors import InputError, listing, suggestion
+from climres.core.vocabulary import plain
 from climres.io import limits
 from climres.io.formats import ods, xls
 from climres.io.formats.markup import Markup
 from climres.io.formats.xlsx import Archive
 from climres.io.text.cells import Cells
 from climres.io.text.numbers import UNCALCULATED
-from climres.vocabulary import plain
 
 _ZIP_MARK, _XLS_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 MARKS = (_ZIP_MARK, _XLS_MARK)

@@ -3,14 +3,14 @@
 import re
 from dataclasses import replace
 
-from climres.errors import InputError
-from climres.gate.kinds import Kind
+from climres.core.errors import InputError
+from climres.core.vocabulary import is_word
 from climres.io.formats import meanings
 from climres.io.formats.meanings import Interpreted
 from climres.io.formats.rows import agency_table
 from climres.io.source import SeriesSource
 from climres.io.text.table import Table
-from climres.vocabulary import is_word
+from climres.io.validation.kinds import Kind
 
 SIGNATURE = r"^#.*\b(ZRXPVERSION|SANR|REXCHANGE|TSPATH|RINVAL).*(\|\*\||;\*;)"
 

@@ -6,14 +6,20 @@ from pathlib import Path
 
 import numpy as np
 
-from climres.climate.deltas import Window, is_covered
-from climres.climate.regions import Region, RegionalMeans, region_at
-from climres.errors import InputError, collect_warnings, counted, listing, located, suggestion, warn
-from climres.gate.kinds import KINDS, Kind
-from climres.gate.record import Record, settled_unit
+from climres.core.errors import (
+    InputError,
+    collect_warnings,
+    counted,
+    listing,
+    located,
+    suggestion,
+    warn,
+)
+from climres.core.progress import tracked
+from climres.core.vocabulary import plain
 from climres.io.formats import atlas
 from climres.io.formats.catalogue import read_table
-from climres.io.formats.model_runs import Run
+from climres.io.formats.model_runs import ModelRun
 from climres.io.readers import runs
 from climres.io.readers.columns import column_record
 from climres.io.readers.model_output import VARIABLES
@@ -21,8 +27,10 @@ from climres.io.readers.runs import Holdings, Piece
 from climres.io.readers.times import row_times
 from climres.io.source import SeriesSource
 from climres.io.text.encoding import read_text
-from climres.progress import tracked
-from climres.vocabulary import plain
+from climres.io.validation.kinds import KINDS, Kind
+from climres.io.validation.record import Record, settled_unit
+from climres.model.climate.deltas import Window, is_covered
+from climres.model.climate.regions import Region, RegionalMeans, region_at
 
 _ADD_OUTLINES = f"add the Atlas's reference-regions/{atlas.OUTLINES_FILE} to the files"
 _PLACE_KEYS = {"file", "lat", "lon", "box"}
@@ -38,14 +46,14 @@ def holds_atlas(files: Sequence[Path]) -> bool:
 
 def read_region(
     sources: Sequence[SeriesSource], region_name: str | None, kinds: Sequence[str]
-) -> tuple[dict[Run, Holdings], RegionalMeans]:
+) -> tuple[dict[ModelRun, Holdings], RegionalMeans]:
     """What the tables hold of each run, in the region that is named or that holds the site."""
     tables, outlined = _tables_and_outlines(sources)
     if ignored := sorted(tables[0].model_fields_set & {"column", "unit", "where"}):
         warn(f"{listing(ignored)} cannot act on the Atlas's tables, where region is the column.")
     region = _chosen_region(tables[0], region_name, outlined)
     kind_of = {VARIABLES[kind]: KINDS[kind] for kind in kinds}
-    held: dict[Run, Holdings] = defaultdict(lambda: defaultdict(list))
+    held: dict[ModelRun, Holdings] = defaultdict(lambda: defaultdict(list))
     first: atlas.Header | None = None
     for source in tracked("Reading the Atlas", tables):
         with located(source.file):
@@ -147,7 +155,9 @@ def _record(
     return column_record(table, row_times(table, chosen), chosen, kind)
 
 
-def _check_holdings(held: dict[Run, Holdings], kinds: Sequence[str], means: RegionalMeans) -> None:
+def _check_holdings(
+    held: dict[ModelRun, Holdings], kinds: Sequence[str], means: RegionalMeans
+) -> None:
     present = [kind for kind in kinds if any(VARIABLES[kind] in of_run for of_run in held.values())]
     if lacking := [kind for kind in kinds if kind not in present]:
         remedy = f', or set only to "{present[0]}" to leave the other as it is' if present else ""
@@ -172,12 +182,12 @@ def _check_holdings(held: dict[Run, Holdings], kinds: Sequence[str], means: Regi
 
 
 def complete_runs(
-    held: dict[Run, Holdings],
+    held: dict[ModelRun, Holdings],
     kinds: Sequence[str],
     windows: Sequence[Window],
     name: str | None,
     experiment: str | None,
-) -> list[Run]:
+) -> list[ModelRun]:
     """The scenario runs that cover every window, the baseline first. One warning names the rest.
 
     A run that lacks one window is left out of all, so that the horizons have the same models.
@@ -208,7 +218,7 @@ def complete_runs(
 
 
 def _lack(
-    run: Run, held: dict[Run, Holdings], kinds: Sequence[str], windows: Sequence[Window]
+    run: ModelRun, held: dict[ModelRun, Holdings], kinds: Sequence[str], windows: Sequence[Window]
 ) -> str:
     """What keeps a run from giving a change, or else nothing."""
     history = runs.history_of(run, held)

@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from climres.calendar import MONTH_NAMES
-from climres.climate.change import MAY_BE_LEFT_OUT, RANGES, VARIABILITIES, Change
-from climres.errors import InputError, listing, located, warn
-from climres.gate.typed import check_per_cent
+from climres.core.calendar import MONTH_NAMES
+from climres.core.errors import InputError, listing, located, warn
+from climres.core.vocabulary import SUMMARY, is_word, month_number, plain
 from climres.io.formats.catalogue import read_table
 from climres.io.readers.labels import whole_numbers
 from climres.io.source import TableSource
 from climres.io.text.table import Table
+from climres.io.validation.typed import check_per_cent
 from climres.io.writers.csv_text import unescaped
-from climres.vocabulary import SUMMARY, is_word, month_number, plain
+from climres.model.climate.change import MAY_BE_LEFT_OUT, RANGES, VARIABILITIES, Change
 
 _LABELS = ("scenario", "horizon", "month")
 _OF_THE_CLIMATE = ("temp_change_c", "precip_change_pct")

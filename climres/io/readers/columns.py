@@ -4,11 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from climres.errors import InputError, listing, suggestion
-from climres.gate.advice import FOR_FILES
-from climres.gate.extremes import check_extremes
-from climres.gate.kinds import Kind
-from climres.gate.record import Record
+from climres.core.errors import InputError, listing, suggestion
+from climres.core.units import find_unit
 from climres.io.choice import choose_columns
 from climres.io.formats.agencies import interpreted
 from climres.io.formats.meanings import Interpreted
@@ -21,7 +18,10 @@ from climres.io.readers.yearbooks import yearbook_record
 from climres.io.source import SeriesSource
 from climres.io.text.numbers import is_gap, is_number, is_trace
 from climres.io.text.table import Table
-from climres.units import find_unit
+from climres.io.validation.advice import FOR_FILES
+from climres.io.validation.extremes import check_extremes
+from climres.io.validation.kinds import Kind
+from climres.io.validation.record import Record
 
 
 def table_record(table: Table, source: SeriesSource, kind: Kind) -> Record:

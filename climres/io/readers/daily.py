@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from climres.calendar import days_in_months, month_starts, months_within, stretches
-from climres.errors import InputError, collect_warnings, counted, listing, located, warn
-from climres.gate.kinds import KINDS
-from climres.gate.months import step_seconds, without_repeats
-from climres.gate.series import Reading, Rules, checked_record
+from climres.core.calendar import days_in_months, month_starts, months_within, stretches
+from climres.core.errors import InputError, collect_warnings, counted, listing, located, warn
+from climres.core.units import SECONDS_PER_DAY, depth_to_volume
 from climres.io.readers import series
 from climres.io.source import SeriesSource
-from climres.units import SECONDS_PER_DAY, depth_to_volume
+from climres.io.validation.kinds import KINDS
+from climres.io.validation.months import step_seconds, without_repeats
+from climres.io.validation.series import Reading, SeriesRules, checked_record
 
 _USUAL_FILL_DAYS = 14
 
@@ -25,7 +25,7 @@ def read_days(source: SeriesSource, period: Sequence[str] | None) -> Reading:
     """`fill_gaps` counts days here, and bridges a gap by a straight line."""
     kind = KINDS["inflow"]
     with located(source.file):
-        rules = Rules(source.unit, period=period)
+        rules = SeriesRules(source.unit, period=period)
         record, sample = checked_record(series.read_record(source, kind), kind, rules)
         unit, step = sample.unit, step_seconds(record)
         assert step is not None

@@ -3,10 +3,9 @@
 import re
 from dataclasses import replace
 
-from climres import vocabulary
-from climres.errors import InputError, listing, suggestion, warn
-from climres.gate.kinds import Kind
-from climres.gate.record import Record
+from climres.core import vocabulary
+from climres.core.errors import InputError, listing, suggestion, warn
+from climres.core.units import split_name
 from climres.io.choice import choose_columns
 from climres.io.readers.labels import require_one_label
 from climres.io.readers.values import check_dry_marks, unit_of, with_marks
@@ -15,7 +14,8 @@ from climres.io.text.dates import parse_dates
 from climres.io.text.headings import names_a_summary
 from climres.io.text.numbers import is_number, require_calculated
 from climres.io.text.table import Table
-from climres.units import split_name
+from climres.io.validation.kinds import Kind
+from climres.io.validation.record import Record
 
 
 def row_record(table: Table, columns: list[int], source: SeriesSource, kind: Kind) -> Record:

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from climres.calendar import MONTH_NAMES
-from climres.compiled import Floats
-from climres.errors import InputError, listing, located, require_range, warn
+from climres.core.calendar import MONTH_NAMES
+from climres.core.compiled import Floats
+from climres.core.errors import InputError, listing, located, require_range, warn
+from climres.core.vocabulary import YEAR, is_word, month_number
 from climres.io.formats.catalogue import read_table
 from climres.io.readers.labels import named_column
 from climres.io.source import TableSource
 from climres.io.text.table import Table
-from climres.synthetic.statistics import Statistics
-from climres.vocabulary import YEAR, is_word, month_number
+from climres.model.synthetic.statistics import Statistics
 
 _DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 _ANNUAL = f"annual|yearly|{YEAR}"

@@ -3,16 +3,16 @@
 import re
 from typing import NamedTuple
 
-from climres.errors import InputError, listing, located, warn
-from climres.gate.names import DEAD, LIVE, quantities_named, words_of
-from climres.gate.typed import is_likely_depth
+from climres.core.display_units import LENGTH
+from climres.core.errors import InputError, listing, located, warn
+from climres.core.units import Unit, find_unit, parse_unit
+from climres.core.vocabulary import plain
 from climres.io.formats.catalogue import read_table
 from climres.io.source import TableSource
 from climres.io.text.table import Table
-from climres.reservoir.geometry import Geometry
-from climres.spoken import LENGTH
-from climres.units import Unit, find_unit, parse_unit
-from climres.vocabulary import plain
+from climres.io.validation.names import DEAD, LIVE, quantities_named, words_of
+from climres.io.validation.typed import is_likely_depth
+from climres.model.reservoir.geometry import Geometry
 
 _SLICE = (
     r"incr?|incr[ea]\w*|slices?|layer|interval|step|between|par[tcz]ial\w*|partiel|teil\w*|delta"

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from climres import vocabulary
-from climres.compiled import Ints
-from climres.errors import InputError, listing
+from climres.core import vocabulary
+from climres.core.compiled import Ints
+from climres.core.errors import InputError, listing
 from climres.io.text.dates import months_and_days
 from climres.io.text.headings import month_headings, names_a_summary
 from climres.io.text.numbers import require_calculated

@@ -8,13 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from climres.errors import InputError, collect_warnings, counted, warn
-from climres.gate.clock import at_local_midnight
-from climres.gate.kinds import KINDS
-from climres.gate.record import settled_unit
+from climres.core.errors import InputError, collect_warnings, counted, warn
+from climres.core.vocabulary import is_word, plain
 from climres.io.formats import netcdf
 from climres.io.formats.catalogue import read_table
-from climres.io.formats.model_runs import Run, run_of
+from climres.io.formats.model_runs import ModelRun, run_of
 from climres.io.formats.netcdf_places import labels_of
 from climres.io.formats.netcdf_values import attribute
 from climres.io.formats.netcdf_variables import candidates, choose_variables, extreme_of
@@ -24,7 +22,9 @@ from climres.io.readers.runs import Piece
 from climres.io.readers.times import row_times
 from climres.io.source import SeriesSource
 from climres.io.text.table import Table
-from climres.vocabulary import is_word, plain
+from climres.io.validation.clock import at_local_midnight
+from climres.io.validation.kinds import KINDS
+from climres.io.validation.record import settled_unit
 
 VARIABLES = {"temperature": "tas", "precipitation": "pr"}
 EXTREMES = {"minimum": "tasmin", "maximum": "tasmax"}
@@ -58,7 +58,7 @@ def advising_on_files() -> Iterator[None]:
     except InputError as error:
         raise InputError(_without_settings(str(error))) from None
     for message in warnings:
-        warn(_without_settings(message))
+        warn(_without_settings(message.text))
 
 
 def _without_settings(message: str) -> str:
@@ -90,7 +90,7 @@ def variables_in(dataset: Any, kind_name: str) -> dict[str, Any]:
     return {usual: mean} if by_name else {usual: mean, **extremes}
 
 
-def pieces_in(source: SeriesSource, kinds: Sequence[str]) -> Iterator[tuple[Run, str, Piece]]:
+def pieces_in(source: SeriesSource, kinds: Sequence[str]) -> Iterator[tuple[ModelRun, str, Piece]]:
     """Each run in a file, with CMIP's name of a variable and its series."""
     if source.unit:
         warn("unit has no effect on climate models: each variable is read in its own unit.")
@@ -100,7 +100,9 @@ def pieces_in(source: SeriesSource, kinds: Sequence[str]) -> Iterator[tuple[Run,
     return _table_pieces(source, kinds)
 
 
-def _netcdf_pieces(source: SeriesSource, kinds: Sequence[str]) -> Iterator[tuple[Run, str, Piece]]:
+def _netcdf_pieces(
+    source: SeriesSource, kinds: Sequence[str]
+) -> Iterator[tuple[ModelRun, str, Piece]]:
     if source.column is not None:
         warn("column has no effect on a climate model's netCDF file.")
     with netcdf.opened(source.file) as dataset:
@@ -115,9 +117,11 @@ def _netcdf_pieces(source: SeriesSource, kinds: Sequence[str]) -> Iterator[tuple
                     yield own_run, name, Piece(source.file, record, unit, cells, grid)
 
 
-def _runs_in(dataset: Any, variable: Any, of_file: Run) -> list[tuple[Run, dict[str, str]]]:
+def _runs_in(
+    dataset: Any, variable: Any, of_file: ModelRun
+) -> list[tuple[ModelRun, dict[str, str]]]:
     """Each run that a coordinate such as member_id names, with the conditions that select it."""
-    runs: list[tuple[Run, dict[str, str]]] = [(of_file, {})]
+    runs: list[tuple[ModelRun, dict[str, str]]] = [(of_file, {})]
     coordinates = [*variable.dimensions, *attribute(variable, "coordinates").split()]
     for part in ("model", "member", "experiment"):
         for name in coordinates:
@@ -136,7 +140,9 @@ def _runs_in(dataset: Any, variable: Any, of_file: Run) -> list[tuple[Run, dict[
     return runs
 
 
-def _table_pieces(source: SeriesSource, kinds: Sequence[str]) -> Iterator[tuple[Run, str, Piece]]:
+def _table_pieces(
+    source: SeriesSource, kinds: Sequence[str]
+) -> Iterator[tuple[ModelRun, str, Piece]]:
     table = selected_rows(read_table(source), source)
     time = row_times(table, source)
     labels = {key: [""] * len(table.rows) for key in LABEL_COLUMNS}
@@ -148,7 +154,9 @@ def _table_pieces(source: SeriesSource, kinds: Sequence[str]) -> Iterator[tuple[
     rows_of = defaultdict(list)
     for row in range(len(table.rows)):
         model = f"{labels['model'][row]} {labels['regional_model'][row]}".strip()
-        run = Run(model, labels["member"][row], labels["experiment"][row], labels["setup"][row])
+        run = ModelRun(
+            model, labels["member"][row], labels["experiment"][row], labels["setup"][row]
+        )
         rows_of[run, labels["place"][row]].append(row)
     for kind_name in kinds:
         record = column_record(table, time, source, KINDS[kind_name])

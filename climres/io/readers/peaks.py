@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from climres import vocabulary
-from climres.calendar import (
+from climres.core import vocabulary
+from climres.core.calendar import (
     MONTH_NAMES,
     month_numbers,
     month_starts,
@@ -18,13 +18,17 @@ from climres.calendar import (
     parse_month,
     water_years,
 )
-from climres.compiled import Bools, Floats
-from climres.errors import InputError, collect_warnings, counted, listing, located, warn
-from climres.gate.clock import at_local_midnight
-from climres.gate.kinds import KINDS
-from climres.gate.months import step_seconds, without_repeats
-from climres.gate.plausible import check_peaks
-from climres.gate.record import Record, Stamps, settled_unit
+from climres.core.compiled import Bools, Floats
+from climres.core.errors import (
+    InputError,
+    collect_warnings,
+    counted,
+    listing,
+    located,
+    pass_on,
+    warn,
+)
+from climres.core.units import SECONDS_PER_DAY, Unit, parse_unit
 from climres.io.formats import netcdf
 from climres.io.formats.catalogue import read_table
 from climres.io.readers.columns import one_series, table_record, value_columns
@@ -34,7 +38,11 @@ from climres.io.readers.times import NoDatesError, row_times
 from climres.io.readers.values import unit_of
 from climres.io.source import SeriesSource
 from climres.io.text.table import Table
-from climres.units import SECONDS_PER_DAY, Unit, parse_unit
+from climres.io.validation.clock import at_local_midnight
+from climres.io.validation.kinds import KINDS
+from climres.io.validation.months import step_seconds, without_repeats
+from climres.io.validation.plausible import check_peaks
+from climres.io.validation.record import Record, Stamps, settled_unit
 
 _MOST_MISSING = 0.1
 _NOT_FOR_PEAKS = ("fill_gaps", "max_missing_days", "area_km2")
@@ -80,8 +88,7 @@ def _of_table(
     if year is None or len(rows.names) >= _YEARBOOK_COLUMNS or not _is_annual(rows.cells(year)):
         with suppress(NoDatesError):
             return _of_record(table_record(table, source, _FLOW), source, start, period)
-    for message in warnings:
-        warn(message)
+    pass_on(warnings)
     return _listed(rows, year, rows_source, start, period)
 
 

@@ -8,13 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from climres.errors import InputError, listing, located, warn
-from climres.gate.kinds import KINDS
-from climres.gate.record import Record
-from climres.gate.series import Rules, monthly_reading
+from climres.core.errors import InputError, listing, located, warn
+from climres.core.vocabulary import plain
 from climres.io.formats import netcdf
 from climres.io.formats.catalogue import read_table
-from climres.io.formats.model_runs import Run
+from climres.io.formats.model_runs import ModelRun
 from climres.io.formats.netcdf_places import labels_of
 from climres.io.formats.netcdf_variables import choose_variables, series_variables
 from climres.io.readers import runs
@@ -25,7 +23,9 @@ from climres.io.readers.times import row_times
 from climres.io.source import SeriesSource
 from climres.io.text.numbers import is_number
 from climres.io.text.table import find_name
-from climres.vocabulary import plain
+from climres.io.validation.kinds import KINDS
+from climres.io.validation.record import Record
+from climres.io.validation.series import SeriesRules, monthly_reading
 
 _FLOW = KINDS["flow"]
 _LABELS = {key: LABEL_COLUMNS[key] for key in ("model", "regional_model", "member", "experiment")}
@@ -48,7 +48,7 @@ def read_projected_inflows(
 ) -> tuple[list[ProjectedInflow], str]:
     """Each model's monthly inflow, with its historical run in front; and what was taken."""
     area_km2 = area_km2 if source.area_km2 is None else source.area_km2
-    rules = Rules(source.unit, area_km2, source.max_missing_days, source.fill_gaps)
+    rules = SeriesRules(source.unit, area_km2, source.max_missing_days, source.fill_gaps)
     series, units = {}, dict[str, None]()
     with located(source.file):
         read = _from_netcdf if netcdf.is_netcdf(source.file) else _from_table
@@ -65,7 +65,7 @@ def read_projected_inflows(
     return inflows, f"{models} of {source.file.name}, read as {listing(units)}"
 
 
-def _from_table(source: SeriesSource) -> Iterator[tuple[Run, Record]]:
+def _from_table(source: SeriesSource) -> Iterator[tuple[ModelRun, Record]]:
     table = selected_rows(read_table(source), source)
     time = row_times(table, source)
     label_columns = {key: named_column(table, pattern) for key, pattern in _LABELS.items()}
@@ -92,7 +92,7 @@ def _from_table(source: SeriesSource) -> Iterator[tuple[Run, Record]]:
             yield run._replace(model=run.model or model), record.only(np.array(rows))
 
 
-def _from_netcdf(source: SeriesSource) -> Iterator[tuple[Run, Record]]:
+def _from_netcdf(source: SeriesSource) -> Iterator[tuple[ModelRun, Record]]:
     with netcdf.opened(source.file) as dataset:
         variables = series_variables(dataset)
         names = [variable.name for variable in variables]
@@ -128,9 +128,9 @@ def _labelling_dimensions(variable: Any, source: SeriesSource) -> dict[str, str]
     }
 
 
-def _run(labels: dict[str, str]) -> Run:
+def _run(labels: dict[str, str]) -> ModelRun:
     model = f"{labels.get('model', '')} {labels.get('regional_model', '')}".strip()
-    return Run(model, labels.get("member", ""), labels.get("experiment", ""), "")
+    return ModelRun(model, labels.get("member", ""), labels.get("experiment", ""), "")
 
 
 def _models_among(names: list[str], source: SeriesSource) -> list[Any]:

@@ -9,11 +9,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from climres.calendar import month_starts
-from climres.climate.change import Change
-from climres.climate.deltas import Window, derive_change
-from climres.climate.regions import RegionalMeans
-from climres.errors import (
+from climres.core.calendar import month_starts
+from climres.core.errors import (
     InputError,
     collect_warnings,
     counted,
@@ -22,13 +19,9 @@ from climres.errors import (
     require_known,
     warn,
 )
-from climres.gate.advice import FOR_FILES
-from climres.gate.kinds import KINDS, Kind
-from climres.gate.months import sample_of, to_months
-from climres.gate.plausible import check_sample
-from climres.gate.sample import Sample
+from climres.core.progress import tracked
 from climres.io.formats import netcdf
-from climres.io.formats.model_runs import Run
+from climres.io.formats.model_runs import ModelRun
 from climres.io.readers import atlas, runs
 from climres.io.readers.model_output import (
     EXTREMES,
@@ -39,7 +32,14 @@ from climres.io.readers.model_output import (
 )
 from climres.io.readers.runs import Holdings
 from climres.io.source import SeriesSource
-from climres.progress import tracked
+from climres.io.validation.advice import FOR_FILES
+from climres.io.validation.kinds import KINDS, Kind
+from climres.io.validation.months import sample_of, to_months
+from climres.io.validation.plausible import check_sample
+from climres.io.validation.sample import SeriesSample
+from climres.model.climate.change import Change
+from climres.model.climate.deltas import Window, derive_change
+from climres.model.climate.regions import RegionalMeans
 
 _SAME_REGION_KM = 400
 _MOST_MISSING_DAYS = 3
@@ -127,9 +127,9 @@ def _from_the_atlas(
             changes += _changes_of(run, chosen, held, request)[0]
         models[run.experiment].add(runs.model_label(run, chosen))
         for warning in warnings:
-            runs_by_warning[warning].append(_title(run, chosen))
-    for warning, titles in runs_by_warning.items():
-        warn(f"{listing(titles, most=3)}: {warning}")
+            runs_by_warning[warning.text].append(_title(run, chosen))
+    for text, titles in runs_by_warning.items():
+        warn(f"{listing(titles, most=3)}: {text}")
     means = replace(means, models=dict(sorted(models.items())))
     extent = f", {means.region.extent}" if means.region.extent else ""
     sizes = (f"{name} ({counted(len(names), 'model')})" for name, names in means.models.items())
@@ -140,12 +140,12 @@ def _from_the_atlas(
     return Derived(changes, [account], means)
 
 
-def _title(run: Run, chosen: Sequence[Run]) -> str:
+def _title(run: ModelRun, chosen: Sequence[ModelRun]) -> str:
     return f"{runs.model_label(run, chosen)} {run.experiment}".strip() or "the climate model"
 
 
 def _changes_of(
-    run: Run, chosen: Sequence[Run], held: dict[Run, Holdings], request: _Request
+    run: ModelRun, chosen: Sequence[ModelRun], held: dict[ModelRun, Holdings], request: _Request
 ) -> tuple[list[Change], list[str]]:
     """A run's change for each future window, and an account of each of its variables."""
     scenario = request.name or run.experiment
@@ -183,8 +183,8 @@ def _require_variables(files: Sequence[Path], kinds: Sequence[str]) -> None:
         raise InputError(f"the files hold no {listing(lacking, 'or')}. Add its files{remedy}.")
 
 
-def _read_runs(sources: Sequence[SeriesSource], kinds: Sequence[str]) -> dict[Run, Holdings]:
-    held: dict[Run, Holdings] = defaultdict(lambda: defaultdict(list))
+def _read_runs(sources: Sequence[SeriesSource], kinds: Sequence[str]) -> dict[ModelRun, Holdings]:
+    held: dict[ModelRun, Holdings] = defaultdict(lambda: defaultdict(list))
     spellings = runs.Spellings()
     for source in tracked("Reading climate models", sources):
         with located(source.file):
@@ -193,7 +193,7 @@ def _read_runs(sources: Sequence[SeriesSource], kinds: Sequence[str]) -> dict[Ru
     return dict(held)
 
 
-def _stages(run: Run, held: dict[Run, Holdings], baseline: Window) -> list[Holdings]:
+def _stages(run: ModelRun, held: dict[ModelRun, Holdings], baseline: Window) -> list[Holdings]:
     """The historical run that `run` continues, if there is one, and then `run` itself."""
     history = runs.history_of(run, held)
     stages = [held[run]] if history is None else [held[history], held[run]]
@@ -276,7 +276,7 @@ def _variable(
     return parts[0].combine_first(parts[-1])
 
 
-def _check(sample: Sample, variable: str) -> None:
+def _check(sample: SeriesSample, variable: str) -> None:
     """Judge a model's values as those of any other series."""
     if variable in EXTREMES.values():
         # A month's mean maximum may pass any monthly mean, so it has the range of single days.
@@ -287,7 +287,7 @@ def _check(sample: Sample, variable: str) -> None:
         check_sample(_without_noise(sample))
 
 
-def _without_noise(precipitation: Sample) -> Sample:
+def _without_noise(precipitation: SeriesSample) -> SeriesSample:
     mm_a_day = precipitation.converted / precipitation.days
     negative = mm_a_day < -_NOISE_MM_A_DAY
     if np.unique(precipitation.values[negative]).size > 1:  # one value alone may mark gaps

@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 
-from climres.errors import InputError, listing, warn
+from climres.core.errors import InputError, listing, warn
+from climres.core.units import find_unit
+from climres.core.vocabulary import is_word
 from climres.io.readers.labels import named_column
 from climres.io.text.headings import date_headings
 from climres.io.text.numbers import is_gap, is_number
 from climres.io.text.table import Table
-from climres.units import find_unit
-from climres.vocabulary import is_word
 
 _UNIT = r"units?|unit ?(name|symbol|of measure(ment)?)|uom|einheit|unite|unidad"
 _QUANTITY = r"(param(eter)?|variable|element|quantity)( ?(name|code|id))?"

@@ -9,17 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from climres.calendar import month_label
-from climres.climate.deltas import Window
-from climres.climate.grid import Cells
-from climres.compiled import Bools, Ints
-from climres.errors import InputError, listing, suggestion, warn
-from climres.gate.kinds import Kind
-from climres.gate.months import step_seconds
-from climres.gate.record import Record
-from climres.io.formats.model_runs import Run
-from climres.units import SECONDS_PER_DAY, Unit
-from climres.vocabulary import plain
+from climres.core.calendar import month_label
+from climres.core.compiled import Bools, Ints
+from climres.core.errors import InputError, listing, suggestion, warn
+from climres.core.units import SECONDS_PER_DAY, Unit
+from climres.core.vocabulary import plain
+from climres.io.formats.model_runs import ModelRun
+from climres.io.validation.kinds import Kind
+from climres.io.validation.months import step_seconds
+from climres.io.validation.record import Record
+from climres.model.climate.deltas import Window
+from climres.model.climate.grid import GridCells
 
 _HISTORIES = {
     r"esm.*": ("esmhist", "esmhistorical"),
@@ -37,7 +37,7 @@ class Piece(NamedTuple):
     file: Path
     record: Record
     unit: Unit
-    cells: Cells | None = None
+    cells: GridCells | None = None
     place: str = ""
     """The name of its grid or region."""
 
@@ -57,16 +57,16 @@ class Spellings:
     def __init__(self) -> None:
         self._first: dict[tuple[str, str], str] = {}
 
-    def unified(self, run: Run) -> Run:
+    def unified(self, run: ModelRun) -> ModelRun:
         parts = run._asdict().items()
-        return Run(*(self._first.setdefault((key, _bare(text)), text) for key, text in parts))
+        return ModelRun(*(self._first.setdefault((key, _bare(text)), text) for key, text in parts))
 
 
-def is_historical(run: Run) -> bool:
+def is_historical(run: ModelRun) -> bool:
     return any(_bare(run.experiment) in names for names in _HISTORIES.values())
 
 
-def history_of(run: Run, runs: Collection[Run]) -> Run | None:
+def history_of(run: ModelRun, runs: Collection[ModelRun]) -> ModelRun | None:
     """The historical run that `run` continues: the same in all but the experiment."""
     if is_historical(run):
         return None
@@ -83,7 +83,9 @@ def history_of(run: Run, runs: Collection[Run]) -> Run | None:
     return histories[0] if histories else None
 
 
-def scenario_runs(runs: Collection[Run], name: str | None, experiment: str | None) -> list[Run]:
+def scenario_runs(
+    runs: Collection[ModelRun], name: str | None, experiment: str | None
+) -> list[ModelRun]:
     """The runs of `experiment`, or of the one that `name` spells, or else of every scenario."""
     future = [run for run in runs if not is_historical(run)] or list(runs)
     wanted = _bare(experiment or name or "")
@@ -98,7 +100,7 @@ def scenario_runs(runs: Collection[Run], name: str | None, experiment: str | Non
     return chosen
 
 
-def model_label(run: Run, runs: Collection[Run]) -> str:
+def model_label(run: ModelRun, runs: Collection[ModelRun]) -> str:
     """The model's name, with as much more as tells `run` from the model's other runs."""
     siblings = [other for other in runs if other.model == run.model]
     parts = [run.model]

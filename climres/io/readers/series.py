@@ -2,16 +2,16 @@
 
 from collections.abc import Sequence
 
-from climres.errors import InputError, collect_warnings, located, require_known
-from climres.gate.kinds import KINDS, Kind
-from climres.gate.month_ends import at_month_ends
-from climres.gate.names import warn_of_name
-from climres.gate.record import Record, settled_unit
-from climres.gate.series import Reading, Rules, monthly_reading
+from climres.core.errors import InputError, collect_warnings, located, require_known
 from climres.io.formats import netcdf
 from climres.io.formats.catalogue import read_table
 from climres.io.readers.columns import table_record
 from climres.io.source import SeriesSource
+from climres.io.validation.kinds import KINDS, Kind
+from climres.io.validation.month_ends import at_month_ends
+from climres.io.validation.names import warn_of_name
+from climres.io.validation.record import Record, settled_unit
+from climres.io.validation.series import Reading, SeriesRules, monthly_reading
 
 
 def read_record(source: SeriesSource, kind: Kind) -> Record:
@@ -51,6 +51,6 @@ def read(
     area_km2 = area_km2 if source.area_km2 is None else source.area_km2
     require_known("kind of series", kind_name, KINDS)
     kind = KINDS[kind_name]
-    rules = Rules(source.unit, area_km2, source.max_missing_days, source.fill_gaps, period)
+    rules = SeriesRules(source.unit, area_km2, source.max_missing_days, source.fill_gaps, period)
     with located(source.file):
         return monthly_reading(read_record(source, kind), kind, rules)

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from climres import vocabulary
-from climres.compiled import Ints
-from climres.errors import InputError, collect_warnings, listing, warn
-from climres.gate.record import Stamps
+from climres.core import vocabulary
+from climres.core.compiled import Ints
+from climres.core.errors import InputError, collect_warnings, listing, pass_on
+from climres.core.messages import Message
 from climres.io.readers.labels import (
     holds_spans,
     month_labels,
@@ -21,6 +21,7 @@ from climres.io.source import SeriesSource
 from climres.io.text import dates
 from climres.io.text.numbers import require_calculated
 from climres.io.text.table import Table
+from climres.io.validation.record import Stamps
 
 _DAY = np.timedelta64(1, "D")
 _MOST_COLUMNS = 200
@@ -280,8 +281,7 @@ def _time_by_content(table: Table, source: SeriesSource) -> Time | None:
     if len(fitting) != 1:
         return None
     parts, time, warnings = fitting[0]
-    for message in warnings:
-        warn(message)
+    pass_on(warnings)
     roles = [
         f"the {role} in '{table.names[column]}'"
         for role, column in parts._asdict().items()
@@ -292,7 +292,7 @@ def _time_by_content(table: Table, source: SeriesSource) -> Time | None:
 
 def _if_consecutive(
     table: Table, parts: _Parts, source: SeriesSource
-) -> list[tuple[_Parts, Time, list[str]]]:
+) -> list[tuple[_Parts, Time, list[Message]]]:
     try:
         with collect_warnings() as warnings:
             time = _from_parts(table, parts, source)

@@ -2,16 +2,16 @@
 
 import re
 
-from climres.errors import InputError, listing, warn
-from climres.gate.kinds import Kind
-from climres.gate.month_ends import at_month_ends
-from climres.gate.names import cannot_be, other_quantities, quantities_named, warn_of_name
-from climres.gate.record import Record
+from climres.core.errors import InputError, listing, warn
+from climres.core.vocabulary import is_word, plain
 from climres.io.choice import could_be
 from climres.io.readers.row_labels import descriptions, statistics
 from climres.io.source import SeriesSource
 from climres.io.text.table import Table
-from climres.vocabulary import is_word, plain
+from climres.io.validation.kinds import Kind
+from climres.io.validation.month_ends import at_month_ends
+from climres.io.validation.names import cannot_be, other_quantities, quantities_named, warn_of_name
+from climres.io.validation.record import Record
 
 _MOST_WORDS = 12
 """A longer line is a remark, not a title."""

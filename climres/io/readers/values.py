@@ -6,14 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from climres import vocabulary
-from climres.errors import InputError, warn
-from climres.gate.kinds import Kind, unit_for
-from climres.gate.record import Record
+from climres.core import vocabulary
+from climres.core.errors import InputError, warn
+from climres.core.units import Unit, find_unit, split_name
 from climres.io.source import SeriesSource
 from climres.io.text.numbers import Marks
 from climres.io.text.table import Table
-from climres.units import Unit, find_unit, split_name
+from climres.io.validation.kinds import Kind, unit_for
+from climres.io.validation.record import Record
 
 _DRY_MARK = re.compile(r"[-–—.·]*")
 _LEAST_DRY_SHARE = 0.05

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from climres import vocabulary
-from climres.calendar import MONTH_NAMES
-from climres.compiled import Ints
-from climres.errors import InputError, warn
+from climres.core import vocabulary
+from climres.core.calendar import MONTH_NAMES
+from climres.core.compiled import Ints
+from climres.core.errors import InputError, warn
 
 _MOST_OUT_OF_ORDER = 0.1
 

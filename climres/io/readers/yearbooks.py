@@ -6,12 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from climres import vocabulary
-from climres.calendar import MONTH_NAMES, month_numbers
-from climres.compiled import Ints
-from climres.errors import InputError, collect_warnings, listing, warn
-from climres.gate.kinds import Kind
-from climres.gate.record import Record
+from climres.core import vocabulary
+from climres.core.calendar import MONTH_NAMES, month_numbers
+from climres.core.compiled import Ints
+from climres.core.errors import InputError, collect_warnings, listing, warn
 from climres.io.readers.dates_across import row_record
 from climres.io.readers.labels import (
     month_labels,
@@ -34,6 +32,8 @@ from climres.io.text.headings import (
 )
 from climres.io.text.numbers import is_number, require_calculated
 from climres.io.text.table import Table
+from climres.io.validation.kinds import Kind
+from climres.io.validation.record import Record
 
 _TOTAL = f"{vocabulary.SUMMARY}|{vocabulary.YEAR}"
 

@@ -2,8 +2,8 @@
 
 import re
 
-from climres import vocabulary
-from climres.errors import InputError, warn
+from climres.core import vocabulary
+from climres.core.errors import InputError, warn
 from climres.io.text.cells import SPACES
 from climres.io.text.numbers import is_gap, is_number
 from climres.io.text.table import Table

@@ -3,13 +3,13 @@
 import re
 from dataclasses import dataclass, field
 
-from climres import vocabulary
-from climres.errors import InputError, listing, warn
+from climres.core import vocabulary
+from climres.core.errors import InputError, listing, warn
+from climres.core.units import split_name
 from climres.io.text.cells import SPACES, Cells
 from climres.io.text.headings import day_headings, month_headings, names_a_summary
 from climres.io.text.numbers import is_number
 from climres.io.text.table import Table
-from climres.units import split_name
 
 _TITLE_ROWS = 60
 _YEAR = r"(?<![\d.,/-])((?:1[789]|2[01])\d\d(?: ?[-–/] ?(?:\d{4}|\d\d))?)(?![.,/-]?\d)"

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
-from climres.errors import InputError
+from climres.core.errors import InputError
 from climres.io import limits
 from climres.io.text.dates import DAY_ZERO, is_date
 from climres.io.text.numbers import is_gap, is_number

@@ -10,14 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from climres.calendar import days_in_months, month_numbers, month_starts
-from climres.compiled import Bools, Ints
-from climres.errors import InputError, warn
-from climres.gate.record import Stamps
+from climres.core.calendar import days_in_months, month_numbers, month_starts
+from climres.core.compiled import Bools, Ints
+from climres.core.errors import InputError, warn
+from climres.core.units import SECONDS_PER_DAY
+from climres.core.vocabulary import month_named, roman_month
 from climres.io.text.numbers import require_calculated
 from climres.io.text.swapped_dates import unswapped
-from climres.units import SECONDS_PER_DAY
-from climres.vocabulary import month_named, roman_month
+from climres.io.validation.record import Stamps
 
 _CLOCK = re.compile(
     r"(?:^|[ T,]+)(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?([ap]m)?"

@@ -4,7 +4,7 @@ import codecs
 import re
 from pathlib import Path
 
-from climres.errors import InputError, suggestion, warn
+from climres.core.errors import InputError, suggestion, warn
 from climres.io import limits
 
 _MARKS = (

@@ -4,8 +4,8 @@ from collections.abc import Collection, Sequence
 from itertools import product
 from typing import NamedTuple
 
+from climres.core.units import Unit, split_name
 from climres.io.text.headings import day_headings, month_headings, names_a_time, year_headings
-from climres.units import Unit, split_name
 
 _MOST_ROWS = 4
 

@@ -3,9 +3,9 @@
 import re
 from collections import defaultdict
 
-from climres import vocabulary
+from climres.core import vocabulary
+from climres.core.units import split_name
 from climres.io.text.dates import is_date, months_and_days
-from climres.units import split_name
 
 _INITIALS = "JFMAMJJASOND"
 _MOST_COLUMNS = 140

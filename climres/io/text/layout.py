@@ -3,8 +3,9 @@
 import re
 from itertools import islice, pairwise
 
-from climres import vocabulary
-from climres.errors import InputError, counted, warn
+from climres.core import vocabulary
+from climres.core.errors import InputError, counted, warn
+from climres.core.units import Unit
 from climres.io.text.alignment import require_aligned
 from climres.io.text.cells import SPACES, Cells
 from climres.io.text.dates import is_date
@@ -32,7 +33,6 @@ from climres.io.text.shape import (
     units_in,
 )
 from climres.io.text.table import Table
-from climres.units import Unit
 
 
 def find_table(cells: Cells, header_row: int | None = None) -> Table:

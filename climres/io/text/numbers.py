@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from climres.compiled import Floats
-from climres.errors import InputError, counted, warn
-from climres.gate.marks import without_markers
-from climres.units import find_unit
+from climres.core.compiled import Floats
+from climres.core.errors import InputError, counted, warn
+from climres.core.units import find_unit
+from climres.io.validation.marks import without_markers
 
 UNCALCULATED = "#UNCALCULATED!"
 """Stands for a formula without a result. It passes for a gap until its column is used."""

@@ -5,8 +5,8 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
 
-from climres import vocabulary
-from climres.errors import InputError, counted, warn
+from climres.core import vocabulary
+from climres.core.errors import InputError, counted, warn
 from climres.io.text.alignment import FLAG, REMARK
 from climres.io.text.numbers import require_calculated
 from climres.io.text.table import Table

@@ -4,8 +4,9 @@ import re
 from collections import Counter
 from itertools import pairwise
 
-from climres import vocabulary
-from climres.errors import InputError
+from climres.core import vocabulary
+from climres.core.errors import InputError
+from climres.core.units import Unit, find_unit
 from climres.io.text.cells import SPACES
 from climres.io.text.dates import is_date
 from climres.io.text.headings import (
@@ -20,7 +21,6 @@ from climres.io.text.numbers import (
     is_number,
     is_trace,
 )
-from climres.units import Unit, find_unit
 
 _COMMENT = ("#", "//", "%", "!", "```")
 SAMPLE_ROWS = 60

@@ -9,8 +9,8 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from climres.compiled import Bools, Ints
-from climres.errors import InputError, counted, warn
+from climres.core.compiled import Bools, Ints
+from climres.core.errors import InputError, counted, warn
 
 _REMEDY = "Use the file as it was before a spreadsheet opened it, or write the dates as 1980-10-31."
 

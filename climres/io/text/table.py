@@ -6,12 +6,12 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from climres.compiled import Floats
-from climres.errors import InputError, counted, listing, located, suggestion
+from climres.core.compiled import Floats
+from climres.core.errors import InputError, counted, listing, located, suggestion
+from climres.core.units import Unit, split_name
+from climres.core.vocabulary import plain
 from climres.io.text.dates import DAY_ZERO
 from climres.io.text.numbers import Marks, Numbers, decimal_mark, is_number, parse_numbers
-from climres.units import Unit, split_name
-from climres.vocabulary import plain
 
 
 @dataclass(frozen=True)

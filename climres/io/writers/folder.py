@@ -5,11 +5,11 @@ import os
 from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
 
-from climres.errors import InputError, listing, warn
+from climres.core.errors import InputError, listing, warn
 from climres.io.paths import FileSet, is_taken, readable
 from climres.io.writers.manifest import EarlierRun, Manifest, checksum, earlier_run
 from climres.io.writers.open_files import require_closed
-from climres.io.writers.swap import SUPERSEDED, Plan, free_name, staging, swap
+from climres.io.writers.swap import SUPERSEDED, SwapPlan, free_name, staging, swap
 
 Writer = Callable[[Path], object]
 _DISK_FULL = (errno.ENOSPC, errno.EDQUOT)
@@ -93,8 +93,8 @@ def _write_files(
     return checksums
 
 
-def _plan(folder: Path, arriving: dict[str, str], earlier: EarlierRun, inputs: FileSet) -> Plan:
-    plan = Plan(arriving)
+def _plan(folder: Path, arriving: dict[str, str], earlier: EarlierRun, inputs: FileSet) -> SwapPlan:
+    plan = SwapPlan(arriving)
     for name in dict.fromkeys([*arriving, *earlier.outputs]):
         path = folder / name
         if not is_taken(path) or path.is_dir() or path in inputs:
@@ -114,7 +114,7 @@ def _plan(folder: Path, arriving: dict[str, str], earlier: EarlierRun, inputs: F
     return plan
 
 
-def _warn_of_kept_files(folder: Path, plan: Plan, earlier: EarlierRun) -> None:
+def _warn_of_kept_files(folder: Path, plan: SwapPlan, earlier: EarlierRun) -> None:
     by_reason: dict[str, list[str]] = {}
     for name, kept_as in plan.kept.items():
         if name in earlier.untouched:

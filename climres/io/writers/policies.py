@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from climres.reservoir.policy import Policy, policy_text, toml_value
+from climres.model.reservoir.policy import Policy, policy_text, toml_value
 
 
 def policy_file(policies: Mapping[str, Policy]) -> str:

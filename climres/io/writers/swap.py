@@ -17,7 +17,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
-from climres.errors import listing, warn
+from climres.core.errors import listing, warn
 from climres.io.paths import is_plain_name, is_taken
 from climres.io.writers.lock import locked
 from climres.io.writers.manifest import checksum
@@ -34,7 +34,7 @@ _RETRY_AFTER_S = (0.05, 0.2, 0.5)
 
 
 @dataclass
-class Plan:
+class SwapPlan:
     """The moves of one exchange, by file name."""
 
     arriving: dict[str, str]
@@ -66,7 +66,7 @@ def staging(folder: Path) -> Iterator[Path]:
             _undo_and_clear(folder)
 
 
-def swap(folder: Path, plan: Plan) -> None:
+def swap(folder: Path, plan: SwapPlan) -> None:
     """Carry out the plan, within `staging`."""
     draft = (folder / _PLAN).with_suffix(".draft")
     draft.write_text(json.dumps(asdict(plan)), "utf-8")
@@ -131,17 +131,17 @@ def _undo_and_clear(folder: Path) -> list[str]:
     return rescued
 
 
-def _saved_plan(folder: Path) -> Plan | None:
+def _saved_plan(folder: Path) -> SwapPlan | None:
     """None if the file is damaged."""
     try:
-        plan = Plan(**json.loads((folder / _PLAN).read_bytes()))
+        plan = SwapPlan(**json.loads((folder / _PLAN).read_bytes()))
         names = [*plan.arriving.keys(), *plan.discarded, *plan.kept, *plan.kept.values()]
         return plan if all(map(is_plain_name, names)) else None
     except (ValueError, TypeError, AttributeError):
         return None
 
 
-def _undo(folder: Path, plan: Plan) -> list[str]:
+def _undo(folder: Path, plan: SwapPlan) -> list[str]:
     """This may itself be killed and repeated, and the user may have changed files meanwhile."""
     leaving, rescued = plan.leaving(folder), []
     for name, new_checksum in plan.arriving.items():

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 import xlsxwriter
 
-from climres.compiled import Floats
+from climres.core.compiled import Floats
 from climres.io.writers.xml_text import xml_safe
 
 MOST_ROWS, MOST_COLUMNS = 1_048_575, 16_384

@@ -3,7 +3,7 @@
 A warning itself speaks to the study's author, and names keys and remedies. The appendix has it.
 """
 
-from climres.errors import counted
+from climres.core.errors import counted
 from climres.study.outcome import Outcome
 
 _UNITS = "An input has values that are hard to believe, and may be in the wrong unit."
@@ -74,7 +74,7 @@ PLAIN_WORDS = {
 
 def worst(outcome: Outcome) -> str:
     """Blank where the study's own caveats are the only warnings."""
-    warnings = [text for text in outcome.warnings if text not in outcome.study.caveats]
+    warnings = [warning.text for warning in outcome.warnings]
     if not warnings:
         return ""
     said = [words for phrase, words in PLAIN_WORDS.items() if _any_has(warnings, phrase)][:1]

@@ -2,48 +2,23 @@
 
 from functools import partial
 
-import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from climres.facts.spillway import SpillwayFacts
-from climres.facts.standing import EnsembleStanding, RecordStanding, Standing
+from climres.model.reservoir.stages import RESTRICTION_RATIO
 from climres.report import style, targets
 from climres.report.blocks import Chart
 from climres.report.first_page.subject import exact_percent
-from climres.report.sections import timeline_figures
-from climres.report.spread import Scenarios
+from climres.report.first_page.target_status import EnsembleStatus, RecordStatus, TargetStatus
+from climres.report.scenario_words import Scenarios
 from climres.report.words import percent, purpose_in_words
-from climres.reservoir.stages import RESTRICTION_RATIO
-from climres.risk.verdict import Verdict
-from climres.study.parts.timeline import Timeline
 
 NAME = "summary"
 _MOST_FUTURES = 8
-_VERDICTS = {
-    Verdict.MEETS: ("meets the target", style.BLUE),
-    Verdict.TOO_CLOSE: ("not assured", style.ORANGE),
-    Verdict.SOME_MISS: ("may miss it", style.PINK),
-    Verdict.ALL_MISS: ("misses it", style.RED),
-}
 
 
-def chance_by_year(found: Timeline, fact: EnsembleStanding) -> Chart:
-    def draw(figure: Figure) -> None:
-        axes = figure.subplots()
-        entries = timeline_figures.chances(axes, found, found.targets.index(fact.target))
-        axes.set_ylabel("Chance of meeting the target (%)")
-        style.legend(figure, entries)
-
-    caption = "The chance of meeting the target if nothing is done, year by year."
-    if timeline_figures.has_dots(found):
-        which = "any target" if fact.targets > 1 else "the target"
-        caption += f" A dot marks the first year in which {which} is missed."
-    return Chart(NAME, caption, draw, 2.6)
-
-
-def chance_by_scenario(fact: EnsembleStanding) -> Chart:
+def chance_by_scenario(fact: EnsembleStatus) -> Chart:
     names, left_out = _shown(fact, sign=1)
 
     def draw(figure: Figure) -> None:
@@ -51,7 +26,7 @@ def chance_by_scenario(fact: EnsembleStanding) -> Chart:
         values = [fact.values[name] for name in names]
         entries = _bars(axes, fact, names, [100 * value for value in values])
         _label(axes, [100 * value for value in values], list(map(percent, values)))
-        entries["chance asked for"] = _line(axes, 100 * fact.target.chance)
+        entries["chance asked for"] = target_line(axes, 100 * fact.target.chance)
         axes.set(xlim=(0, 108), xlabel="Chance of meeting the target (%)")
         style.legend(figure, entries)
 
@@ -59,7 +34,7 @@ def chance_by_scenario(fact: EnsembleStanding) -> Chart:
     return Chart(NAME, caption, draw, _height_in(names))
 
 
-def value_by_scenario(fact: RecordStanding, scenarios: Scenarios) -> Chart:
+def value_by_scenario(fact: RecordStatus, scenarios: Scenarios) -> Chart:
     names, left_out = _shown(fact, fact.target.sign)
     draw = partial(_values, fact=fact, scenarios=scenarios, names=names)
     caption = f"{_axis_title(fact).removesuffix(' (%)')}, if nothing is done.{left_out}"
@@ -68,7 +43,7 @@ def value_by_scenario(fact: RecordStanding, scenarios: Scenarios) -> Chart:
     return Chart(NAME, caption, draw, _height_in(names))
 
 
-def _values(figure: Figure, fact: RecordStanding, scenarios: Scenarios, names: list[str]) -> None:
+def _values(figure: Figure, fact: RecordStatus, scenarios: Scenarios, names: list[str]) -> None:
     axes, target = figure.subplots(), fact.target
 
     def along(value: float) -> float:
@@ -90,11 +65,11 @@ def _values(figure: Figure, fact: RecordStanding, scenarios: Scenarios, names: l
     if target.is_a_share:
         axes.set_xlim(0, 108)
     if fact.is_stated:
-        entries["target"] = _line(axes, along(target.level or 0))
+        entries["target"] = target_line(axes, along(target.level or 0))
         style.legend(figure, entries)
 
 
-def _axis_title(fact: RecordStanding) -> str:
+def _axis_title(fact: RecordStatus) -> str:
     target = fact.target
     if target.index == "volume_reliability":
         purpose = style.short(purpose_in_words(target.purpose))
@@ -105,7 +80,7 @@ def _axis_title(fact: RecordStanding) -> str:
     return f"{title} (%)" if target.is_a_share else title
 
 
-def _shown(fact: Standing, sign: int) -> tuple[list[str], str]:
+def _shown(fact: TargetStatus, sign: int) -> tuple[list[str], str]:
     """The present, and the hardest futures in their own order; with a sentence if any are left."""
     hardest = sorted(fact.futures, key=lambda name: sign * fact.values[name])[:_MOST_FUTURES]
     names = [fact.present, *(name for name in fact.futures if name in hardest)]
@@ -118,9 +93,11 @@ def _height_in(names: list[str]) -> float:
     return min(1.1 + 0.28 * len(names), 2.8)
 
 
-def _bars(axes: Axes, fact: Standing, names: list[str], values: list[float]) -> dict[str, Artist]:
+def _bars(
+    axes: Axes, fact: TargetStatus, names: list[str], values: list[float]
+) -> dict[str, Artist]:
     entries: dict[str, Artist] = {}
-    is_judged = not isinstance(fact, RecordStanding) or fact.is_stated
+    is_judged = not isinstance(fact, RecordStatus) or fact.is_stated
     for place, (name, value) in enumerate(zip(names, values, strict=True)):
         label, colour = "meets the target", style.BLUE
         if is_judged and name in fact.missed:
@@ -139,32 +116,5 @@ def _label(axes: Axes, ends: list[float], texts: list[str]) -> None:
         )
 
 
-def _line(axes: Axes, value: float) -> Artist:
+def target_line(axes: Axes, value: float) -> Artist:
     return axes.axvline(value, color=style.INK, lw=1.1, ls="--")
-
-
-def risk_by_gates(facts: SpillwayFacts) -> Chart:
-    caption = "The yearly risk that a flood exceeds the spillway. A bar spans the distributions"
-    caption += ", and its line adds the error of a short record." if facts.record_years else "."
-    height_in = min(1.2 + 0.3 * len(facts.cases), 2.8)
-    return Chart(NAME, caption, partial(_risks, facts=facts), height_in)
-
-
-def _risks(figure: Figure, facts: SpillwayFacts) -> None:
-    axes, entries = figure.subplots(), dict[str, Artist]()
-    floor = facts.target_risk / 1e4
-    for case in facts.cases:
-        label, colour = _VERDICTS[case.verdict]
-        risks = [case.lowest_risk, case.highest_risk, case.highest_risk_with_margin]
-        low, high, with_margin = np.clip(risks, floor, 1)
-        place = [case.gates_closed] * 2
-        (entries[label],) = axes.plot(
-            [low, high], place, color=colour, lw=8, solid_capstyle="round"
-        )
-        axes.plot([high, with_margin], place, color=colour, lw=1.2)
-    entries["target"] = _line(axes, facts.target_risk)
-    style.risk_axis(axes, floor, most_ticks=5)
-    names = [f"{case.gates_closed} of {facts.gates} shut" for case in facts.cases[1:]]
-    style.name_rows(axes, ["every gate open" if facts.gates else "the spillway", *names])
-    axes.grid(axis="y", visible=False)
-    style.legend(figure, entries)

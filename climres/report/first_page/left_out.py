@@ -2,13 +2,11 @@
 
 from dataclasses import replace
 
-from climres.engine.runs import OBSERVED, STANDARD
-from climres.errors import counted, listing
-from climres.report.blocks import FirstPage
-from climres.reservoir.description import FLOOD
+from climres.core.errors import counted, listing
+from climres.model.ensembles.runs import OBSERVED, STANDARD
+from climres.model.reservoir.description import FLOOD
+from climres.report.blocks import Finding, FirstPage
 from climres.study.outcome import Outcome
-
-TOPIC = "Left out"
 
 
 def with_what_is_left_out(page: FirstPage, outcome: Outcome) -> FirstPage:
@@ -27,7 +25,9 @@ def with_what_is_left_out(page: FirstPage, outcome: Outcome) -> FirstPage:
     else:
         return page
     return replace(
-        page, verdict=f"{page.verdict} {doubt}", findings=[(TOPIC, text), *page.findings]
+        page,
+        verdict=f"{page.verdict} {doubt}",
+        findings=[Finding("left_out", "Left out", text), *page.findings],
     )
 
 

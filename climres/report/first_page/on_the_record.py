@@ -2,26 +2,26 @@
 
 from collections.abc import Sequence
 
-from climres.engine.runs import OBSERVED, STANDARD, runs_of
-from climres.errors import listing
-from climres.facts.standing import RecordStanding
+from climres.core.errors import listing
+from climres.model.ensembles.runs import OBSERVED, STANDARD, runs_of
+from climres.model.reservoir.stages import RESTRICTION_RATIO
 from climres.report import targets
 from climres.report.basis import RECORD, plain_basis
 from climres.report.blocks import Chart, Finding, FirstPage, Section
 from climres.report.first_page import figures, subject
-from climres.report.first_page.borrowed import chart_named, findings_on
-from climres.report.first_page.fixes import the_fix
-from climres.report.sections.reservoir import topic_of
-from climres.report.spread import Scenarios
+from climres.report.first_page.from_sections import chart_named, findings_on
+from climres.report.first_page.target_status import RecordStatus
+from climres.report.scenario_words import Scenarios
 from climres.report.style import short
 from climres.report.words import percent, purpose_in_words, span
-from climres.reservoir.stages import RESTRICTION_RATIO
 from climres.study.outcome import Outcome
 
-_FURTHER_TOPICS = ("Deployable output", "Failure modes", "Yield", "Hydropower", "Energy", "Outlook")
+FIXES = ("cheapest_plan", "no_plan_for_all", "options_in_brief")
+"""The codes of the findings that say what would meet the target."""
+_FURTHER = ("deployable_output", "failure_modes", "yield", "hydropower", "system_energy", "outlook")
 
 
-def page(outcome: Outcome, fact: RecordStanding, sections: Sequence[Section]) -> FirstPage:
+def page(outcome: Outcome, fact: RecordStatus, sections: Sequence[Section]) -> FirstPage:
     assert outcome.indices is not None
     scenarios, basis = Scenarios(runs_of(outcome.indices)), plain_basis(outcome.inputs.sites)
     present = f"on {basis}" if fact.present == OBSERVED or basis != RECORD else subject.AS_RECORDED
@@ -36,13 +36,12 @@ def page(outcome: Outcome, fact: RecordStanding, sections: Sequence[Section]) ->
 
     findings = subject.what_changes(outcome)
     findings += _service(fact, scenarios, sections)
-    of_supply = [section for section in sections if not findings_on([section], "Spillway")]
-    findings += the_fix(outcome) or findings_on(of_supply, "What would help")[:1]
-    extras = findings_on(sections, *_FURTHER_TOPICS)
+    findings += findings_on(sections, *FIXES) or findings_on(sections, "best_policy")[:1]
+    extras = findings_on(sections, *_FURTHER)
     if fact.is_stated and fact.targets == 1:
-        extras = findings_on(sections, "Breaking point") + extras
+        extras = findings_on(sections, "breaking_point") + extras
     findings += extras[: max(4 - len(findings), 0)]
-    findings.append(("How sure", _how_sure(outcome, sections)))
+    findings.append(Finding("how_sure", "How sure", _how_sure(outcome, sections)))
     if basis == RECORD:
         months = outcome.indices["months"].sel(policy=STANDARD, purpose=fact.target.purpose).values
         basis = f"the {scenarios.value(months, fact.present) / 12:.0f} recorded years"
@@ -55,7 +54,7 @@ def page(outcome: Outcome, fact: RecordStanding, sections: Sequence[Section]) ->
     )
 
 
-def _without_a_target(outcome: Outcome, fact: RecordStanding, present: str) -> str:
+def _without_a_target(outcome: Outcome, fact: RecordStatus, present: str) -> str:
     opening, purpose = subject.noun(outcome), short(purpose_in_words(fact.target.purpose), 40)
     if not fact.missed:
         text = f"{opening} meets every demand in full {present}"
@@ -79,11 +78,15 @@ def _without_a_target(outcome: Outcome, fact: RecordStanding, present: str) -> s
 
 
 def _service(
-    fact: RecordStanding, scenarios: Scenarios, sections: Sequence[Section]
+    fact: RecordStatus, scenarios: Scenarios, sections: Sequence[Section]
 ) -> list[Finding]:
     if fact.target.index == RESTRICTION_RATIO:
-        return findings_on(sections, "Restrictions")
-    of_purpose = findings_on(sections, topic_of(fact.target.purpose), "Deliveries")[:1]
+        return findings_on(sections, "restrictions")
+    of_purpose = [
+        finding
+        for finding in findings_on(sections, "service", "minimum_flow", "deliveries")
+        if finding.about in (fact.target.purpose, "")
+    ][:1]
     if not fact.is_stated:
         return of_purpose if fact.missed or fact.partly_missed else []  # the verdict says it all
 
@@ -101,16 +104,16 @@ def _service(
         text += f" A target is missed under {listing(fact.missed_futures, most=3)}."
     if fact.partly_missed:
         text += f" Under {listing(fact.partly_missed, most=3)}, some of the models miss a target."
-    return [("Against the target", text), *of_purpose]
+    return [Finding("against_the_target", "Against the target", text), *of_purpose]
 
 
 def _how_sure(outcome: Outcome, sections: Sequence[Section]) -> str:
     text = "These years give no odds: a drought worse than any of theirs can come."
-    fits = [fit for _, fit in findings_on(sections, "How sure")]
+    fits = [finding.text for finding in findings_on(sections, "model_skill")]
     return " ".join([text, *fits, *subject.left_out(outcome)])
 
 
-def _chart(fact: RecordStanding, scenarios: Scenarios, sections: Sequence[Section]) -> Chart | None:
+def _chart(fact: RecordStatus, scenarios: Scenarios, sections: Sequence[Section]) -> Chart | None:
     if fact.futures:
         return figures.value_by_scenario(fact, scenarios)
     return chart_named(sections, "storage", "deliveries")

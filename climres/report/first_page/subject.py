@@ -1,27 +1,29 @@
 """What was assessed, what it is to achieve, and what changes for it."""
 
-from climres.analyses.targets import BaselineTarget, Target
-from climres.engine.runs import runs_of
-from climres.errors import counted, listing
-from climres.facts import system as system_facts
-from climres.facts.inflows import InflowFacts, inflow_facts
-from climres.facts.reservoir import besides_climate
-from climres.facts.scenarios import RunsByScenario
-from climres.facts.standing import Standing
-from climres.glossary import TERMS
+from climres.core.digits import fixed
+from climres.core.display_units import VOLUME, WARMING
+from climres.core.errors import counted, listing
+from climres.core.glossary import TERMS
+from climres.model.analyses.targets import BaselineTarget, Target
+from climres.model.ensembles.runs import runs_of
+from climres.model.reservoir.dated import latest, standing, timeline
+from climres.model.reservoir.description import FLOOD, Demand, EnergyDemand
+from climres.model.reservoir.energy import ENERGIES
+from climres.model.reservoir.stages import RESTRICTION_RATIO
 from climres.report import targets
 from climres.report.blocks import Finding
-from climres.report.sections import inflows
-from climres.report.sections.reservoir_findings import where_silt_settles
+from climres.report.first_page.target_status import TargetStatus
+from climres.report.inflow_facts import InflowFacts, besides_climate, inflow_facts, system_inflow
+from climres.report.inflow_words import (
+    change_in_words,
+    vote,
+    where_silt_settles,
+    yearly_climate_change,
+)
+from climres.report.scenarios import RunsByScenario
 from climres.report.style import short
-from climres.report.words import fixed, index_value, percent, purpose_in_words, signed_percent
-from climres.reservoir.dated import latest, standing, timeline
-from climres.reservoir.description import FLOOD, Demand, EnergyDemand
-from climres.reservoir.energy import ENERGIES
-from climres.reservoir.stages import RESTRICTION_RATIO
-from climres.spoken import VOLUME, WARMING
+from climres.report.words import index_value, percent, purpose_in_words, signed_percent
 from climres.study.outcome import Outcome
-from climres.study.parts.system import RiverSystem
 
 AS_RECORDED = "in the recorded climate"
 """The baseline's. It is not called today's, as a record may have ended decades ago."""
@@ -82,7 +84,7 @@ def left_out(outcome: Outcome) -> list[str]:
     return []
 
 
-def aim(fact: Standing, with_chance: bool) -> str:
+def aim(fact: TargetStatus, with_chance: bool) -> str:
     opening = "Its target is"
     if fact.targets > 1:
         opening = f"It has {fact.targets} targets. The one on this page is"
@@ -125,21 +127,21 @@ def what_changes(outcome: Outcome) -> list[Finding]:
     inflow = inflow_of(outcome)
     if inflow is None or not inflow.change_pct.futures:
         return []
-    text = inflows.change_in_words(inflow, "The mean inflow", most_named=2)
+    text = change_in_words(inflow, "The mean inflow", most_named=2)
     says_so_already = inflow.change_pct.direction and len(inflow.change_pct.futures) > 1
     if inflow.votes and not says_so_already:
         text += " Those are medians of the climate models."
     text += _climate_of(outcome, inflow.change_pct.lowest[0])
     if votes := inflow.votes:
         driest = min(votes, key=lambda vote: inflow.change_pct.futures[vote.scenario])
-        text += f" {inflows.vote(driest)}"
+        text += f" {vote(driest)}"
     besides = besides_climate(outcome)
     changed = [f"the demand of {listing(besides.demands, most=2)}"] if besides.demands else []
     if besides.capacity:
         changed.append("the capacity")
     if changed:
         text += f" The futures also change {listing(changed)}.{where_silt_settles(besides)}"
-    return [("What changes", text)]
+    return [Finding("what_changes", "What changes", text)]
 
 
 def _climate_of(outcome: Outcome, scenario: str) -> str:
@@ -149,7 +151,7 @@ def _climate_of(outcome: Outcome, scenario: str) -> str:
     scenarios = RunsByScenario(runs_of(outcome.inflows))
     warming_c, wetter_pct = (
         scenarios.value(by_run, scenario)
-        for by_run in inflows.yearly_climate_change(scenarios, outcome.inflows)
+        for by_run in yearly_climate_change(scenarios, outcome.inflows)
     )
     if abs(warming_c) < 0.05 and abs(wetter_pct) < 0.5:
         return ""
@@ -159,8 +161,8 @@ def _climate_of(outcome: Outcome, scenario: str) -> str:
 
 def inflow_of(outcome: Outcome) -> InflowFacts | None:
     """Of the river system, where there is one."""
-    if system := outcome.part(RiverSystem):
-        return system_facts.inflow(system)
+    if system := outcome.system:
+        return system_inflow(system)
     return None if outcome.inflows is None else inflow_facts(outcome.inflows)
 
 
@@ -173,7 +175,7 @@ def which_futures(names: list[str], futures: list[str]) -> str:
     return f"in {len(names)} of the {len(futures)} futures"
 
 
-def verdict(outcome: Outcome, fact: Standing, present: str) -> str:
+def verdict(outcome: Outcome, fact: TargetStatus, present: str) -> str:
     """Of a scheme with stated targets. `present` names the baseline."""
     opening = noun(outcome)
     its_target, it = ("its targets", "one") if fact.targets > 1 else ("its target", "it")

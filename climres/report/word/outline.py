@@ -7,7 +7,7 @@ from climres.report.blocks import Chart, Findings, Grid, Report, Section
 from climres.report.pictures import Picture
 from climres.report.style import WIDTH_IN
 from climres.report.word import styles
-from climres.report.word.parts import Figure, Paragraph, Part, Table
+from climres.report.word.parts import Figure, Paragraph, Part, WordTable
 from climres.report.word.styles import Style
 from climres.report.word.tables import tables
 
@@ -52,7 +52,7 @@ class Outline:
 
     def _signatures(self) -> list[Part]:
         names = {"Prepared by": self.report.author, "Checked by": "", "Approved by": ""}
-        table = Table(
+        table = WordTable(
             head=["Role", "Name", "Signature", "Date"],
             rows=[[role, name, "", ""] for role, name in names.items()],
             labels=4,
@@ -93,7 +93,8 @@ class Outline:
 
 def _findings(findings: Findings) -> list[Part]:
     parts: list[Part] = []
-    for topic, text in findings.items:
+    for finding in findings.items:
+        topic, text = finding.topic, finding.text
         lead = topic if topic.endswith(("?", ".", ":")) else f"{topic}."
         parts.append(Paragraph(styles.FINDING, text, lead))
     return parts

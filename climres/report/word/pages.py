@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from climres.report.word import styles
-from climres.report.word.parts import Figure, Paragraph, Part, Table
+from climres.report.word.parts import Figure, Paragraph, Part, WordTable
 
 _DOUBT = 16
 """In points: how far the room left on a page may be misjudged."""
@@ -63,7 +63,7 @@ class Pages:
             self.parts.append(part)
             if isinstance(part, Figure):
                 self._figure(part)
-            elif isinstance(part, Table):
+            elif isinstance(part, WordTable):
                 self._table(part)
             else:
                 self._paragraph(part)
@@ -95,7 +95,7 @@ class Pages:
         for count in together[1:]:
             self._take(count * style.line)
 
-    def _table(self, table: Table) -> None:
+    def _table(self, table: WordTable) -> None:
         head, rows = table.head_height(), table.row_heights()
         table.is_kept_whole = head + sum(rows) < _A_SHORT_TABLE * self.height
         together, repeated = table.caption_height(self.width) + head, 0.0

@@ -51,7 +51,7 @@ class Figure:
 
 
 @dataclass
-class Table:
+class WordTable:
     kind: ClassVar[str] = "table"
     head: Sequence[str]
     rows: Sequence[Sequence[str]]
@@ -92,4 +92,4 @@ class Table:
         return most * style.line + 2 * CELL_PADDING + _RULE
 
 
-Part = Paragraph | Figure | Table
+Part = Paragraph | Figure | WordTable

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from climres.report.blocks import Grid
 from climres.report.word import styles, text
-from climres.report.word.parts import Table
+from climres.report.word.parts import WordTable
 from climres.report.word.styles import CELL_MARGIN
 
 _SPARE = 1.5
@@ -31,15 +31,15 @@ class Needs(NamedTuple):
     unbroken_heading: float
 
 
-def tables(grid: Grid, number: int, room: float) -> list[Table]:
+def tables(grid: Grid, number: int, room: float) -> list[WordTable]:
     every_column = range(len(grid.head))
     for cells in (styles.CELLS, styles.SMALL_CELLS):
         needs = [_needs(grid, column, cells.words.size) for column in every_column]
         if sum(column.readable for column in needs) <= room:
             break
-    made: list[Table] = []
+    made: list[WordTable] = []
     for columns in _shared_out(needs, grid.labels, room):
-        table = Table(
+        table = WordTable(
             head=[grid.head[column] for column in columns],
             rows=[[_cell(row, column) for column in columns] for row in grid.rows],
             labels=grid.labels,

@@ -40,7 +40,7 @@ _LEFT_TO_RIGHT_MARK = "\u200e"
 Script = Literal["plain", "complex", "right to left"]
 
 
-class Run(NamedTuple):
+class TextRun(NamedTuple):
     text: str
     script: Script
 
@@ -75,17 +75,17 @@ def lines(text: str, room: float, size: float, bold: bool = False) -> int:
     return count
 
 
-def runs(text: str) -> list[Run]:
+def runs(text: str) -> list[TextRun]:
     """Word sets Arabic or Thai properly only in a run that is marked as such."""
     text = re.sub(r"[\t\n\r]", " ", xml_safe(text))
     if not text or max(text) < "\u0590":
-        return [Run(text, "plain")]
-    found: list[Run] = []
+        return [TextRun(text, "plain")]
+    found: list[TextRun] = []
     for script, letters in groupby(text, _script):
-        run = Run("".join(letters), script)
+        run = TextRun("".join(letters), script)
         if script != "plain" and len(found) > 1 and _joins(found[-2], found[-1], run):
             between = found.pop()
-            run = Run(found.pop().text + between.text + run.text, script)
+            run = TextRun(found.pop().text + between.text + run.text, script)
         elif found and found[-1].script == "right to left" and re.match(r"\W*\d", run.text):
             # Without the mark, a number after the name would jump to the other side of it.
             run = run._replace(text=_LEFT_TO_RIGHT_MARK + run.text)
@@ -99,6 +99,6 @@ def _script(letter: str) -> Script:
     return "complex" if _COMPLEX.match(letter) else "plain"
 
 
-def _joins(first: Run, between: Run, last: Run) -> bool:
+def _joins(first: TextRun, between: TextRun, last: TextRun) -> bool:
     """Two words of one name. A comma would part two names, whose order must stay."""
     return first.script == last.script and not between.text.strip(" -\u200c\u200d")

@@ -7,19 +7,18 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from climres.analyses.options import OPTIONS
-from climres.glossary import INDICES, TALLIES
+from climres.core.display_units import display_system
+from climres.core.glossary import INDICES, TALLIES
+from climres.features.options.run import OptionsResult
 from climres.io.writers.workbook import MOST_COLUMNS, MOST_ROWS, Column, Kind, Sheet, workbook_bytes
+from climres.model.analyses.options import OPTIONS
+from climres.report import parameters
 from climres.report.blocks import Report
 from climres.report.paper import paper
-from climres.report.sections import parameters
 from climres.report.words import purpose_name
-from climres.report.workbook.units import PER_HM3_A_DAY, Unit, Units
+from climres.report.workbook.units import PER_HM3_A_DAY, ColumnUnit, Units
 from climres.report.workbook.words import TABLES, title
-from climres.spoken import spoken_system
 from climres.study.outcome import Outcome
-from climres.study.parts.adaptation import Adaptation
-from climres.study.parts.system import RiverSystem
 from climres.study.water_balance import SHORTFALL_OF, water_balances
 
 MOST_CELLS = 500_000
@@ -71,7 +70,7 @@ def workbook(outcome: Outcome, report: Report, tables: Mapping[str, pd.DataFrame
 
 def _notes(report: Report) -> list[str]:
     units = "The sheets named in lower case are the CSV files of the same names"
-    if spoken_system() == "us":
+    if display_system() == "us":
         units += ", but in US units. The CSV files are metric"
     return [
         report.byline,
@@ -83,11 +82,12 @@ def _notes(report: Report) -> list[str]:
 
 def _findings(report: Report) -> Sheet:
     first = report.first_page
-    opening = [("Subject", first.subject), ("Verdict", first.verdict), *first.findings]
+    opening = [("Subject", first.subject), ("Verdict", first.verdict)]
+    opening += [(finding.topic, finding.text) for finding in first.findings]
     opening += [("Basis", first.basis), ("Warning", first.warning)]
     rows = [("First page", topic, text) for topic, text in opening if text]
     for section in report.sections:
-        rows += [(section.title, topic, text) for topic, text in section.findings]
+        rows += [(section.title, finding.topic, finding.text) for finding in section.findings]
     return Sheet(
         "Findings",
         "The report's first page, and then the findings of each of its sections.",
@@ -99,7 +99,7 @@ def _findings(report: Report) -> Sheet:
 def _warnings(outcome: Outcome) -> Sheet:
     caveats = outcome.study.caveats
     rows = [("Caveat", caveat) for caveat in caveats]
-    rows += [("Warning", warning) for warning in outcome.warnings if warning not in caveats]
+    rows += [("Warning", warning.text) for warning in outcome.warnings]
     return Sheet(
         "Warnings",
         "The study's own caveats, and all else that bears on how far the results can be trusted.",
@@ -127,7 +127,7 @@ def _of_words(rows: Sequence[Sequence[str]], widths: Mapping[str, int]) -> list[
 
 def _balances(outcome: Outcome, units: Units) -> Iterator[Sheet]:
     how_to_read, room = _OF_A_RESERVOIR, MOST_BALANCE_ROWS
-    if system := outcome.part(RiverSystem):
+    if system := outcome.system:
         how_to_read = _OF_A_SYSTEM
         if system.generated:
             how_to_read += " The inflows are generated, not measured, and the dates are nominal."
@@ -223,7 +223,7 @@ def _number_column(table: str, column: str, cells: "pd.Series[float]", units: Un
         heading = f"Coefficient of {column.removeprefix(PER_HM3_A_DAY)}"
     else:
         heading = title(column, units.without_ending(column))
-    if unit == Unit():
+    if unit == ColumnUnit():
         return Column(heading, values, "ratio")
     is_small = column.startswith(PER_HM3_A_DAY) or column in ("location", "scale")
     kind: Kind = "ratio" if is_small else "amount"
@@ -246,7 +246,7 @@ def _text_column(table: str, column: str, cells: "pd.Series[str]", units: Units)
 
 def _package_names(units: Units) -> dict[str, str]:
     """In the CSV files, a package's name has its doses as bare metric numbers."""
-    adaptation = units.outcome.part(Adaptation)
+    adaptation = units.outcome.result(OptionsResult)
     if adaptation is None or adaptation.packages is None:
         return {}
     names = {}

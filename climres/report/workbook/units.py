@@ -9,13 +9,22 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from climres.analyses.options import OPTIONS
-from climres.facts.flood import flood_of
-from climres.spoken import AREA, DEPTH, FLOW, LENGTH, VOLUME, WARMING, Quantity, spoken_system
+from climres.core.display_units import (
+    AREA,
+    DEPTH,
+    FLOW,
+    LENGTH,
+    VOLUME,
+    WARMING,
+    Quantity,
+    display_system,
+)
+from climres.core.units import M3_PER_HM3
+from climres.features.flood.run import Flood
+from climres.features.options.run import OptionsResult
+from climres.model.analyses.options import OPTIONS
 from climres.study.outcome import Outcome
-from climres.study.parts.adaptation import Adaptation
 from climres.study.water_balance import SHORTFALL_OF
-from climres.units import M3_PER_HM3
 
 PER_HM3_A_DAY = "per hm3 a day of "
 """Begins the name of a limit state's coefficient."""
@@ -42,67 +51,69 @@ _BY_THE_ROWS_INDEX = {
 """The column that names each row's index, and the columns that are in that index's unit."""
 
 
-class Unit(NamedTuple):
+class ColumnUnit(NamedTuple):
     """A value of the CSV file times `factor` is in the unit `label`."""
 
     label: str = ""
     factor: float = 1.0
 
     @classmethod
-    def of(cls, quantity: Quantity, per: str = "") -> "Unit":
+    def of(cls, quantity: Quantity, per: str = "") -> "ColumnUnit":
         return cls(f"{quantity.short} {per}".strip(), quantity.factor)
 
 
 class Units:
-    """Made and used within `speaking`."""
+    """Made and used within `displayed_in`."""
 
     def __init__(self, outcome: Outcome):
         self.outcome = outcome
-        self.volume, self.yearly_volume = Unit.of(VOLUME), Unit.of(VOLUME, "a year")
+        self.volume, self.yearly_volume = ColumnUnit.of(VOLUME), ColumnUnit.of(VOLUME, "a year")
         self.money = outcome.study.report.currency or "money"
         self.endings = {
-            "_per_hm3": Unit(f"per {VOLUME.short}", 1 / VOLUME.factor),
+            "_per_hm3": ColumnUnit(f"per {VOLUME.short}", 1 / VOLUME.factor),
             "_hm3_per_year": self.yearly_volume,
-            "_hm3_per_day": Unit.of(VOLUME, "a day"),
+            "_hm3_per_day": ColumnUnit.of(VOLUME, "a day"),
             "_hm3": self.volume,
-            "_m3s": Unit.of(FLOW),
-            "_km2": Unit.of(AREA),
-            "_mm": Unit.of(DEPTH),
-            "_m": Unit.of(LENGTH),
-            "_gwh_per_year": Unit("GWh a year"),
-            "_gwh": Unit("GWh"),
-            "_pct_per_decade": Unit("% a decade"),
-            "_pct": Unit("%"),
+            "_m3s": ColumnUnit.of(FLOW),
+            "_km2": ColumnUnit.of(AREA),
+            "_mm": ColumnUnit.of(DEPTH),
+            "_m": ColumnUnit.of(LENGTH),
+            "_gwh_per_year": ColumnUnit("GWh a year"),
+            "_gwh": ColumnUnit("GWh"),
+            "_pct_per_decade": ColumnUnit("% a decade"),
+            "_pct": ColumnUnit("%"),
         }
 
     def without_ending(self, name: str) -> str:
         return name.removesuffix(next(filter(name.endswith, self.endings), ""))
 
-    def of_name(self, name: str) -> Unit:
+    def of_name(self, name: str) -> ColumnUnit:
         """Of a column or an index whose name tells."""
         name = name.removeprefix("original_").removeprefix("unseen_")
         if name in _YEARLY_VOLUMES:
             return self.yearly_volume
         if name in _IN_MONTHS:
-            return Unit("months")
+            return ColumnUnit("months")
         if name in _SUMS_OF_MONEY:
-            return Unit(self.money)
+            return ColumnUnit(self.money)
         if name in _MONEY_A_YEAR:
-            return Unit(f"{self.money} a year")
+            return ColumnUnit(f"{self.money} a year")
         if name == "temp_change_c":
-            return Unit.of(WARMING)
-        if name == "cost_per_m3" and spoken_system() == "us":
-            return Unit(f"{self.money} per {VOLUME.short}", M3_PER_HM3 / VOLUME.factor)
+            return ColumnUnit.of(WARMING)
+        if name == "cost_per_m3" and display_system() == "us":
+            return ColumnUnit(f"{self.money} per {VOLUME.short}", M3_PER_HM3 / VOLUME.factor)
         if name == "cost_per_m3":
-            return Unit(f"{self.money} per m³")
-        return next((unit for end, unit in self.endings.items() if name.endswith(end)), Unit())
+            return ColumnUnit(f"{self.money} per m³")
+        return next(
+            (unit for end, unit in self.endings.items() if name.endswith(end)), ColumnUnit()
+        )
 
-    def of_column(self, table: str, column: str) -> Unit:
+    def of_column(self, table: str, column: str) -> ColumnUnit:
         """Where all its rows have the same."""
         if table == "inflows" or column.startswith(SHORTFALL_OF):  # these end in users' names
             return self.volume
         if column.startswith(PER_HM3_A_DAY):
-            return Unit(f"per {VOLUME.short} a day", 1 / VOLUME.factor)
+            return ColumnUnit(f"per {VOLUME.short} a day", 1 / VOLUME.factor)
         match table, column:
             case ("droughts", "p05" | "p50" | "p95") | ("drought_yield", "lower" | "upper"):
                 return self.yearly_volume
@@ -111,11 +122,11 @@ class Units:
             case "operation_skill", "lowest_recorded" | "lowest_simulated":
                 return self.volume
             case "worst_drought", "lower" | "upper":
-                return Unit("years")
+                return ColumnUnit("years")
             case "hedging", "dose":
-                return Unit(OPTIONS["hedging"].unit)
+                return ColumnUnit(OPTIONS["hedging"].unit)
             case "options" | "packages", "target_value" | "unseen_target_value":
-                adaptation = self.outcome.part(Adaptation)
+                adaptation = self.outcome.result(OptionsResult)
                 assert adaptation
                 return self.of_name(adaptation.targets[0].index)
             case "quantiles", "quantile" | "lower" | "upper" | "standard_error":
@@ -124,17 +135,17 @@ class Units:
                 return self._of_the_floods()
             # A parameter may be that of the logarithms, which no factor converts.
             case "flood_fits", "location" | "scale":
-                return Unit(f"fitted to floods in {self._of_the_peaks()}")
+                return ColumnUnit(f"fitted to floods in {self._of_the_peaks()}")
             case "flow_fits", "location" | "scale":
-                return Unit("fitted to flows in hm³")
+                return ColumnUnit("fitted to flows in hm³")
         unit = self.of_name(column)
         if table == "system_nodes":
             return unit._replace(label=f"{unit.label} a year")
         if table == "daily_indices" and column in _IN_MONTHS:
-            return Unit("days")
+            return ColumnUnit("days")
         return unit
 
-    def of_rows(self, name: str, table: pd.DataFrame, column: str) -> list[Unit] | None:
+    def of_rows(self, name: str, table: pd.DataFrame, column: str) -> list[ColumnUnit] | None:
         """None for a column whose rows all have one unit."""
         naming, columns = _BY_THE_ROWS_INDEX.get(name, ("", ()))
         if column in columns:
@@ -144,28 +155,30 @@ class Units:
             case "options" | "regret" | "option_effects", "dose":
                 return [self.of_option(option) for option in table["option"]]
             case "verification", "source" | "generated":
-                return [self.volume if s in ("mean", "sd") else Unit() for s in table["statistic"]]
+                return [
+                    self.volume if s in ("mean", "sd") else ColumnUnit() for s in table["statistic"]
+                ]
             case "spillway_sensitivity", "value":
                 return [self.of_name(varied) for varied in table["varied"]]
         return None
 
-    def of_option(self, option: str) -> Unit:
+    def of_option(self, option: str) -> ColumnUnit:
         """Of its dose."""
         unit = OPTIONS[option].unit if option in OPTIONS else ""
         if option == "new_supply":
             return self.yearly_volume
-        return self.volume if unit == VOLUME.metric else Unit(unit)
+        return self.volume if unit == VOLUME.metric else ColumnUnit(unit)
 
-    def _of_the_floods(self) -> Unit:
+    def _of_the_floods(self) -> ColumnUnit:
         """That of the peaks, unless the study speaks US units and they are discharges."""
-        flood = flood_of(self.outcome)
+        flood = self.outcome.result(Flood)
         assert flood
-        if spoken_system() == "us" and flood.unit_m3s:
-            return Unit(FLOW.short, FLOW.of(flood.unit_m3s))
-        return Unit(self._of_the_peaks())
+        if display_system() == "us" and flood.unit_m3s:
+            return ColumnUnit(FLOW.short, FLOW.of(flood.unit_m3s))
+        return ColumnUnit(self._of_the_peaks())
 
     def _of_the_peaks(self) -> str:
-        flood = flood_of(self.outcome)
+        flood = self.outcome.result(Flood)
         assert flood
         is_metric = flood.unit_m3s is not None and math.isclose(flood.unit_m3s, 1)
         return FLOW.metric if is_metric else flood.unit.removeprefix("in ")

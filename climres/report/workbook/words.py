@@ -1,6 +1,6 @@
 """What the workbook calls its sheets and columns."""
 
-from climres.glossary import INDICES, TALLIES
+from climres.core.glossary import INDICES, TALLIES
 
 TABLES = {
     "indices": "How well each purpose is served, by scenario and policy, on the recorded years.",

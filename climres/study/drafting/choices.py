@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from climres.core.units import split_name
+from climres.core.vocabulary import SUMMARY, is_word
 from climres.study.drafting.found import Found, Role
-from climres.units import split_name
-from climres.vocabulary import SUMMARY, is_word
 
 CLIMATE = (Role.PRECIPITATION, Role.TEMPERATURE, Role.PET)
 _OF_A_MODEL = (Role.CLIMATE_MODEL, Role.ATLAS)

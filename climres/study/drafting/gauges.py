@@ -2,15 +2,15 @@
 
 import re
 
-from climres import vocabulary
+from climres.core import vocabulary
+from climres.core.units import Unit, split_name
+from climres.core.vocabulary import is_word, plain
 from climres.io.formats import netcdf
 from climres.io.formats.catalogue import read_table
 from climres.io.source import SeriesSource
 from climres.io.text.encoding import read_text
 from climres.io.text.numbers import is_gap, is_number
 from climres.io.text.table import Table
-from climres.units import Unit, split_name
-from climres.vocabulary import is_word, plain
 
 Column = str | list[str]
 """The name of a column, or those of a minimum and a maximum temperature."""

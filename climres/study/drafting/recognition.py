@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from climres.errors import InputError, collect_warnings, counted, listing
-from climres.gate.kinds import KINDS
+from climres.core.errors import InputError, collect_warnings, counted, listing
+from climres.core.vocabulary import plain
 from climres.io.formats import atlas, netcdf, workbook
 from climres.io.formats.catalogue import read_table, reusing_tables
 from climres.io.formats.model_runs import run_of
@@ -22,10 +22,10 @@ from climres.io.readers.times import row_times
 from climres.io.source import SeriesSource
 from climres.io.text.encoding import read_text
 from climres.io.text.table import Table
+from climres.io.validation.kinds import KINDS
 from climres.study.drafting.found import Found, ModelRuns, Role
 from climres.study.drafting.series import SITE, as_a_flow, attempt, says, series_in
-from climres.study.schema.gaps import gap
-from climres.vocabulary import plain
+from climres.study.keys.gaps import gap
 
 _PEAKS = r"peaks?|floods?|a?max|maxima|maximum|hq"
 _DOCUMENTS = (".md", ".toml", ".json", ".html", ".pdf", ".doc", ".docx", ".png", ".jpg", ".zip")

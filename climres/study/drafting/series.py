@@ -12,12 +12,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from climres.calendar import describe_span, month_starts
-from climres.errors import InputError, collect_warnings, listing
-from climres.gate.kinds import KINDS, Kind, unit_for
-from climres.gate.months import to_months
-from climres.gate.record import Record
-from climres.gate.series import Rules, monthly_reading
+from climres.core.calendar import describe_span, month_starts
+from climres.core.errors import InputError, collect_warnings, listing
+from climres.core.units import Unit, ambiguity, discharge_m3s, parse_unit, split_name, unread_unit
+from climres.core.vocabulary import plain
 from climres.io.choice import choose_columns
 from climres.io.formats import netcdf
 from climres.io.formats.agencies import CONVENTIONS, interpreted
@@ -27,6 +25,10 @@ from climres.io.formats.netcdf_variables import candidates
 from climres.io.readers.columns import selected_rows
 from climres.io.readers.series import read_record
 from climres.io.source import SeriesSource
+from climres.io.validation.kinds import KINDS, Kind, unit_for
+from climres.io.validation.months import to_months
+from climres.io.validation.record import Record
+from climres.io.validation.series import SeriesRules, monthly_reading
 from climres.study.drafting.found import Found, Role
 from climres.study.drafting.gauges import (
     Column,
@@ -36,9 +38,7 @@ from climres.study.drafting.gauges import (
     stated_area,
     stations_in_rows,
 )
-from climres.study.schema.gaps import gap
-from climres.units import Unit, ambiguity, discharge_m3s, parse_unit, split_name, unread_unit
-from climres.vocabulary import plain
+from climres.study.keys.gaps import gap
 
 _RELEASE = r"out|q?out(flows?)?|releases?|released"
 _DEMAND = r"use|usage|demands?|abstractions?|withdrawals?|consumption|deliver(y|ies)"
@@ -398,7 +398,7 @@ def _read_months(found: Found, record: Record, kind: Kind) -> None:
         if record.unit:
             if kind.name == "flow" and found.is_depth:
                 kind = KINDS["runoff"]
-            reading = monthly_reading(record, kind, Rules())
+            reading = monthly_reading(record, kind, SeriesRules())
             has_value = reading.series.notna()
             account = f"{reading.unit}, {reading.step}"
         else:

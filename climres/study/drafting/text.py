@@ -8,16 +8,16 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from climres.calendar import describe_months, stretches
-from climres.engine.traces import FEWEST_YEARS
-from climres.errors import counted, listing
+from climres.core.calendar import describe_months, stretches
+from climres.core.errors import counted, listing
+from climres.core.version import FORMAT
 from climres.io.paths import readable
-from climres.reservoir.policy import toml_value
+from climres.model.ensembles.traces import FEWEST_YEARS
+from climres.model.reservoir.policy import toml_value
 from climres.study.drafting.choices import Choices
 from climres.study.drafting.found import Found, Role
 from climres.study.drafting.gauges import area_ending
-from climres.study.schema.gaps import gap
-from climres.version import FORMAT
+from climres.study.keys.gaps import gap
 
 _WIDTH = 100
 _MOST_STEPS_UP = 3

@@ -5,15 +5,15 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from climres.errors import InputError
+from climres.core.errors import InputError
+from climres.core.progress import tracked
 from climres.io.paths import identity, is_taken, readable
 from climres.io.writers.folder import require_writable
-from climres.progress import tracked
 from climres.study.drafting.choices import choose
 from climres.study.drafting.recognition import recognise
 from climres.study.drafting.text import Draft, account
+from climres.study.keys.gaps import gaps_in
 from climres.study.named_files import named_files
-from climres.study.schema.gaps import gaps_in
 
 _MOST_FILES = 2000
 

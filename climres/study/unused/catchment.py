@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from climres.calibration import periods
-from climres.calibration.calibrate import prepare
-from climres.catchment.models import model_named
-from climres.climate.change import VARIABILITIES
-from climres.errors import collect_warnings, listing, warn
+from climres.core.errors import collect_warnings, listing, warn
 from climres.io.bundled import default_bounds
 from climres.io.readers.atlas import holds_atlas
+from climres.model.calibration import periods
+from climres.model.calibration.calibrate import prepare
+from climres.model.catchment.models import model_named
+from climres.model.climate.change import VARIABILITIES
 from climres.study.catchment import CatchmentRecord
 from climres.study.inputs import Inputs
-from climres.study.schema import Study
-from climres.study.schema.chain import CatchmentSection, Station
+from climres.study.keys import Study
+from climres.study.keys.catchment import CatchmentSection, Station
 from climres.study.unused.sources import is_grid
 from climres.study.unused.warning import keys_of_section, not_used
 

@@ -4,12 +4,12 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from climres.engine.futures import ByHorizon
-from climres.errors import listing, warn
-from climres.reservoir.dated import largest
-from climres.reservoir.description import Reservoir
+from climres.core.errors import listing, warn
+from climres.model.ensembles.futures import ByHorizon
+from climres.model.reservoir.dated import largest
+from climres.model.reservoir.description import Reservoir
 from climres.study.inputs import Inputs
-from climres.study.schema import Study
+from climres.study.keys import Study
 from climres.study.unused.warning import keys_of_section, name_unused, not_used
 
 
@@ -24,21 +24,20 @@ def check(inputs: Inputs) -> None:
     else:
         return
     keys = keys_of_section(study.future, but=["system"])
-    if not inputs.futures and not study.stress_test:
+    if not inputs.futures and not inputs.features_futures:
         reason = "the study has no climate scenario and no [stress_test], so no run is a future."
         not_used("future", study.future, *keys, because=reason)
-    elif not (inputs.policies or study.storage_yield or study.system):
+    elif not (inputs.policies or study.analyses_the_inflow or study.system):
         reason = "no future meets the reservoir. Add a [[demand]] or [storage_yield]."
         not_used("future", study.future, *keys, because=reason)
     else:
         _check_warming(inputs)
         _check_silting(inputs)
-        for key, value in _values_by_horizon(inputs).items():
+        for key, value in values_by_horizon(inputs).items():
             _check_horizons(key, value, inputs)
-    _check_stress_test_horizon(inputs)
 
 
-def _values_by_horizon(inputs: Inputs) -> dict[str, ByHorizon]:
+def values_by_horizon(inputs: Inputs) -> dict[str, ByHorizon]:
     values: dict[str, ByHorizon] = {}
     for node, capacity in inputs.stated.capacity_hm3.items():
         values[f"capacity_hm3.{node}".removesuffix(".")] = capacity
@@ -48,7 +47,7 @@ def _values_by_horizon(inputs: Inputs) -> dict[str, ByHorizon]:
     return values
 
 
-def _year_in_force(years: Iterable[int], horizon: int | None) -> int | None:
+def year_in_force(years: Iterable[int], horizon: int | None) -> int | None:
     return max((year for year in years if horizon is not None and year <= horizon), default=None)
 
 
@@ -78,16 +77,8 @@ def _has_series(study: Study) -> bool:
 def _check_warming(inputs: Inputs) -> None:
     study = inputs.study
     assert inputs.scheme
-    changes = [future.change for future in inputs.futures]
+    changes = [*(future.change for future in inputs.futures), *inputs.features_futures]
     warms = any(change.monthly("temp_change_c").any() for change in changes)
-    section = study.stress_test
-    if (
-        section
-        and inputs.all_catchments
-        and not (section.flow_change_pct or section.demand_change_pct)
-    ):
-        temps = section.temp_change_c
-        warms = warms or temps is None or any(temps)
     varies = any(change.monthly("temp_variability_change_pct").any() for change in changes)
     no_warming = "no future changes the temperature."
     if not warms:
@@ -119,10 +110,8 @@ def _check_silting(inputs: Inputs) -> None:
 
 
 def _check_horizons(key: str, value: ByHorizon, inputs: Inputs) -> None:
-    stress_test = inputs.study.stress_test
     horizons = [future.change.horizon for future in inputs.futures]
-    if stress_test and stress_test.horizon:
-        horizons.append(stress_test.horizon)
+    horizons += [change.horizon for change in inputs.features_futures if change.horizon]
     if not horizons:
         reason = "there is no climate scenario, and the stress test has no horizon. Give it one."
         name_unused("future", [key], because=reason)
@@ -131,7 +120,7 @@ def _check_horizons(key: str, value: ByHorizon, inputs: Inputs) -> None:
         return
 
     known = sorted({horizon for horizon in horizons if horizon is not None})
-    taken = {_year_in_force(value, horizon) for horizon in known}
+    taken = {year_in_force(value, horizon) for horizon in known}
     if known:
         reason = (
             "each future takes the latest year up to its horizon, and the horizons are "
@@ -143,29 +132,9 @@ def _check_horizons(key: str, value: ByHorizon, inputs: Inputs) -> None:
     name_unused("future", unused, because=reason)
 
     changes = [future.change for future in inputs.futures]
-    names = [c.name for c in changes if _year_in_force(value, c.horizon) is None]
+    names = [c.name for c in changes if year_in_force(value, c.horizon) is None]
     if names and len(unused) < len(value):
         warn(
             f"future: {key} has no value at or before the horizon of "
             f"{listing(dict.fromkeys(names))}, where the baseline's stands."
-        )
-
-
-def _check_stress_test_horizon(inputs: Inputs) -> None:
-    section = inputs.study.stress_test
-    if section is None or section.horizon is None:
-        return
-    values = _values_by_horizon(inputs)
-    lacking = [
-        key
-        for key, value in values.items()
-        if isinstance(value, Mapping) and _year_in_force(value, section.horizon) is None
-    ]
-    if len(lacking) == len(values):
-        reason = f"[future] has no capacity_hm3 or annual_hm3 for {section.horizon} or earlier."
-        not_used("stress_test", section, "horizon", because=reason)
-    elif lacking:
-        warn(
-            f"stress_test: [future] has no {listing(lacking, 'or')} at or before its horizon, "
-            f"{section.horizon}, so the baseline's stands."
         )

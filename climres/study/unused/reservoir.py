@@ -4,14 +4,15 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from climres.calendar import month_label, month_numbers, parse_month
-from climres.compiled import Ints
-from climres.reservoir.description import FLOOD, Reservoir
-from climres.reservoir.lake import has_levels
+from climres.core.calendar import month_label, month_numbers, parse_month
+from climres.core.compiled import Ints
+from climres.model.reservoir.description import FLOOD, Reservoir
+from climres.model.reservoir.lake import has_levels
 from climres.study.inputs import Inputs
+from climres.study.keys import Study
+from climres.study.keys.reservoir import LakeSection, ReservoirSection
+from climres.study.keys.system import NodeSection
 from climres.study.lake import STORAGE_OF_LEVEL
-from climres.study.schema.reservoir import LakeSection, ReservoirSection
-from climres.study.schema.system import NodeSection
 from climres.study.unused.warning import keys_of_section, name_unused, not_used
 
 
@@ -28,7 +29,7 @@ def check(inputs: Inputs) -> None:
     is_drawn = inputs.policies and has_levels(inputs.recorded_scheme.reservoir)
     if section.geometry is None:
         not_used("reservoir", section, "area", because="there is no geometry to take it from.")
-    elif not inputs.study.adaptation and not is_drawn:  # the survey bounds a raise of the dam
+    elif not inputs.study.tries_options and not is_drawn:  # the survey bounds a raise of the dam
         check_geometry("reservoir", section)
     if inputs.policies:
         _check_plant(section)
@@ -74,7 +75,7 @@ def _check_without_operation(inputs: Inputs, section: ReservoirSection) -> None:
         keys.append("flood_reserve_hm3")
     not_used("reservoir", section, *keys, because=reason)
     _name_the_scoring(inputs, reason)
-    if study.demand and not study.storage_yield:  # whose outlook meets them
+    if study.demand and not _meets_the_demands(study):
         name_unused("", ["[[demand]]"], because=reason)
 
 
@@ -171,3 +172,8 @@ def _unreached(key: str, dated: object, months: Ints) -> list[str]:
     starts = [parse_month(date) for date in dates]
     holding = set(np.searchsorted(starts, months, side="right") - 1)
     return [f"{key} from {date}" for position, date in enumerate(dates) if position not in holding]
+
+
+def _meets_the_demands(study: Study) -> bool:
+    """An analysis of the reservoir's own inflow does, where one of generated flows does not."""
+    return any(s.analyses_the_inflow and not s.stands_alone for s in study.sections)

@@ -6,19 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from climres.errors import InputError, collect_warnings
-from climres.gate.kinds import KINDS
-from climres.gate.series import Reading
+from climres.core.errors import InputError, collect_warnings
+from climres.core.units import find_unit
 from climres.io.formats import workbook
 from climres.io.formats.netcdf import is_netcdf
 from climres.io.readers.series import read_record
 from climres.io.settings import Settings
 from climres.io.source import SeriesSource, TableSource
 from climres.io.text.encoding import first_bytes
+from climres.io.validation.kinds import KINDS
+from climres.io.validation.series import Reading
 from climres.study.inputs import Inputs
 from climres.study.seasonal_series import evaporation_kind
 from climres.study.unused.warning import not_used
-from climres.units import find_unit
 
 _PLACE_KEYS = ("lat", "lon", "box")
 _TABLE_KEYS = ("sheet", "encoding", "decimal", "header_row", "date_columns", "date_format", "zero")

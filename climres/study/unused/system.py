@@ -2,10 +2,10 @@
 
 from collections import Counter
 
-from climres.errors import warn
-from climres.reservoir.lake import has_levels
+from climres.core.errors import warn
+from climres.model.reservoir.lake import has_levels
 from climres.study.inputs import Inputs
-from climres.study.schema.system import NodeSection, SystemSection
+from climres.study.keys.system import NodeSection, SystemSection
 from climres.study.unused.reservoir import check_assumed_shape, check_geometry
 from climres.study.unused.warning import name_unused, not_used
 
@@ -89,7 +89,7 @@ def _check_inflow(place: str, node: NodeSection, inputs: Inputs) -> None:
     if (
         node.catchment
         and (node.inflow or node.statistics)
-        and not (inputs.futures or inputs.study.stress_test)
+        and not (inputs.futures or inputs.features_futures)
     ):
         warn(
             f"{place}: catchment is not used for its inflow, because beside "

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from climres.errors import listing, warn
+from climres.core.errors import listing, warn
 from climres.io.settings import Settings
 
 

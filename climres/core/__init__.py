@@ -1,0 +1,1 @@
+"""What every part uses: units, the calendar, messages, progress and workers."""

@@ -1,0 +1,1 @@
+"""How well the catchment model fits the recorded flow."""

@@ -1,0 +1,1 @@
+"""The yield in a rare drought."""

@@ -1,0 +1,167 @@
+"""The report's section on droughts beyond the record."""
+
+import math
+from functools import partial
+
+import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.figure import Figure
+
+from climres.core.digits import number
+from climres.core.display_units import VOLUME
+from climres.core.errors import counted
+from climres.features.droughts.facts import SPOKEN_YEARS, DroughtYields, drought_yields
+from climres.features.droughts.run import Droughts
+from climres.model.analyses.droughts import LONG_YEARS, RETURN_PERIODS, WorstDrought
+from climres.model.ensembles.runs import BASELINE
+from climres.report import style
+from climres.report.basis import ENSEMBLE
+from climres.report.blocks import Chart, Finding, Grid, Section
+from climres.report.words import percent, span
+from climres.study.inputs import Inputs
+from climres.study.outcome import Outcome
+
+
+def sections(outcome: Outcome) -> list[Section]:
+    found = outcome.result(Droughts)
+    if found is None:
+        return []
+    part, record = (
+        Section("What does it yield in a rare drought?", basis=ENSEMBLE),
+        _record(outcome.inputs),
+    )
+    if fact := drought_yields(found):
+        yields = found.tables["drought_yield"]
+        part.findings = [
+            Finding("drought_yield", "Drought yield", _yield(fact)),
+            Finding("worst_drought", "The worst drought", _worst(fact.worst, outcome.inputs)),
+        ]
+        caption = (
+            "The largest total demand that falls short in at most one year in so many. The band "
+            "holds the baseline's true yield nine times in ten, given how short the record is."
+        )
+        draw = partial(_curves, yields=yields, worst=fact.worst, record=record)
+        part.blocks += [Chart("drought_yield", caption, draw, 3.2), _yield_table(yields)]
+        part.methods.append(
+            f"Drought yields: traces of {LONG_YEARS:,} years, each from one law that the river "
+            "could have, given its record. All the demands are scaled together, under the standard "
+            "policy and month by month. The yield is the median over the traces. A future's limits "
+            "also hold the spread of its climate models."
+        )
+    part.blocks.append(_drought_table(found.tables["droughts"], outcome.inputs))
+    return [part]
+
+
+def _record(inputs: Inputs) -> str:
+    """The flows that the traces are set beside. Only measured ones are called the record."""
+    sites = inputs.sites
+    assert sites
+    if sites.generated:
+        return "the generated record"
+    if sites.supplied:
+        return "a climate model's baseline"
+    if any(sites.catchments[site].measured_mm is None for site in sites.modelled):
+        return "the modelled record"
+    return "the record"
+
+
+def _yield(fact: DroughtYields) -> str:
+    baseline = fact.baseline
+    text = (
+        f"In the baseline, {VOLUME.text(baseline.yield_hm3)} a year can be drawn with a shortfall "
+        f"in only one year in {SPOKEN_YEARS}; its 90% limits are "
+        f"{span(baseline.lower, baseline.upper, VOLUME.number)}."
+    )
+    if baseline.limited_by == "licence":
+        text = (
+            f"In the baseline, {VOLUME.text(baseline.yield_hm3)} a year can be drawn with a "
+            f"shortfall in at most one year in {SPOKEN_YEARS}. A licence sets that limit, not a "
+            "drought."
+        )
+    if len(fact.futures) == 1:
+        only = fact.futures[0]
+        text += f" Under {only.scenario}, it is {VOLUME.number(only.yield_hm3)}."
+    elif fact.futures:
+        lowest, highest = fact.futures[0], fact.futures[-1]
+        text += (
+            f" In the futures it is {span(lowest.yield_hm3, highest.yield_hm3, VOLUME.number)}, "
+            f"and lowest under {lowest.scenario}."
+        )
+    return text
+
+
+def _worst(worst: WorstDrought, inputs: Inputs) -> str:
+    def years(period: float) -> str:
+        return (
+            number(float(f"{period:.2g}"), 1) if math.isfinite(period) else f"over {LONG_YEARS:,}"
+        )
+
+    text = (
+        f"Through the worst drought of {_record(inputs)}, {VOLUME.text(worst.firm_yield_hm3)} a "
+        "year could be drawn in the demands' own seasons"
+    )
+    if len(inputs.baselines) > 1:
+        text += " (median of the climate models)"
+    if math.isinf(worst.lower):
+        return (
+            f"{text}. In the baseline's runs of {LONG_YEARS:,} years, that hardly ever falls short."
+        )
+    if worst.upper == 1:
+        return f"{text}. In the baseline's runs, that falls short every year."
+    return (
+        f"{text}. In the baseline's runs, that falls short in one year in "
+        f"{years(worst.return_period_years)}; its 90% limits are "
+        f"{span(worst.lower, worst.upper, years)} years."
+    )
+
+
+def _yield_table(yields: pd.DataFrame) -> Grid:
+    rows = []
+    for scenario, own in yields.groupby("scenario", sort=False):
+        limits = (
+            span(*pair, VOLUME.number) for pair in zip(own["lower"], own["upper"], strict=True)
+        )
+        rows.append([str(scenario), *map(VOLUME.number, own["yield_hm3"])])
+        rows.append(["", *(f"({text})" for text in limits)])
+    caption = f"Yield in {VOLUME.unit} a year by return period, with its 90% limits below."
+    return Grid(caption, ["Scenario", *(f"{period} years" for period in RETURN_PERIODS)], rows)
+
+
+def _drought_table(droughts: pd.DataFrame, inputs: Inputs) -> Grid:
+    rows = [
+        [
+            counted(row["years"], "year"),
+            VOLUME.number(row["recorded_hm3"]),
+            VOLUME.number(row["p50"]),
+            span(row["p05"], row["p95"], VOLUME.number),
+            percent(row["share_of_traces_drier"]),
+        ]
+        for row in droughts.to_dict("records")
+    ]
+    caption = (
+        f"The driest run of years in {_record(inputs)}, and in baseline runs of the same "
+        f"length: the mean inflow in {VOLUME.unit} a year."
+    )
+    if len(inputs.baselines) > 1:
+        caption += f" Both are of {inputs.baselines[0].change.climate_model}, the first model."
+    head = ["Length", "Record", "Median run", "Nine runs in ten", "Runs that are drier"]
+    return Grid(caption, head, rows)
+
+
+def _curves(figure: Figure, yields: pd.DataFrame, worst: WorstDrought, record: str) -> None:
+    axes, entries = figure.subplots(), dict[str, Artist]()
+    colours = style.colours(list(yields["scenario"].unique()))
+    for scenario, rows in yields.groupby("scenario", sort=False):
+        periods, colour = rows["return_period_years"], colours[str(scenario)]
+        median, lower, upper = (VOLUME.of(rows[name]) for name in ("yield_hm3", "lower", "upper"))
+        (entries[str(scenario)],) = axes.plot(periods, median, marker=".", color=colour)
+        if scenario == BASELINE:
+            axes.fill_between(periods, lower, upper, color=colour, alpha=0.12, lw=0)
+    entries[f"firm yield on {record}"] = axes.axhline(
+        VOLUME.of(worst.firm_yield_hm3), color=style.GREY, lw=0.9, ls="--"
+    )
+    axes.set(xscale="log", xlabel="Return period (years)", ylabel=f"Yield ({VOLUME.short} a year)")
+    axes.set_xticks(RETURN_PERIODS, [str(period) for period in RETURN_PERIODS])
+    axes.minorticks_off()
+    axes.set_ylim(bottom=0)
+    style.legend(figure, entries)

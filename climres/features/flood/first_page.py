@@ -1,0 +1,27 @@
+"""Page one of a study that asks only of floods."""
+
+from collections.abc import Sequence
+
+from climres.features.flood import report as flood_words
+from climres.features.flood.facts import design_flood
+from climres.features.flood.run import Flood
+from climres.report.blocks import FirstPage, Question, Section
+from climres.report.first_page.from_sections import chart_named, findings_on
+from climres.study.outcome import Outcome
+
+
+def amended(page: FirstPage, outcome: Outcome, sections: Sequence[Section]) -> FirstPage:
+    if (flood := outcome.result(Flood)) is None or page.answers > Question.FLOODS:
+        return page
+    design, unit = design_flood(flood), flood_words.unit_of(flood)
+    source = "published statistics"
+    if design.record:
+        source = flood_words.peaks_in_words(design.record)
+    return FirstPage(
+        subject=f"The floods of a river, from {source}.",
+        verdict=f"A flood of {unit.number(design.flow)} {unit.text} is exceeded once in "
+        f"{design.return_period_years:,g} years, on average.",
+        chart=chart_named(sections, "flood_frequency"),
+        findings=findings_on(sections, "floods", "return_period"),
+        answers=Question.FLOODS,
+    )

@@ -1,0 +1,1 @@
+"""How the inflow changes in each future."""

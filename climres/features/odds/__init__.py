@@ -1,0 +1,1 @@
+"""`[uncertainty]`: the chance of each target, and what the spread comes from."""

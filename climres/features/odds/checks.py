@@ -1,0 +1,30 @@
+"""Keys of `[uncertainty]` that cannot act."""
+
+from climres.core.errors import counted, warn
+from climres.features.odds.keys import UncertaintySection
+from climres.study.inputs import Inputs
+from climres.study.unused.warning import is_stated, not_used
+
+
+def check(inputs: Inputs) -> None:
+    if (section := inputs.study.section(UncertaintySection)) is None:
+        return
+    if not section.resample:
+        reason = "resample is false, so the record runs in its own order."
+        not_used("uncertainty", section, "block_years", "generator", because=reason)
+    elif section.generator != "reshuffle":
+        reason = 'it serves generator = "reshuffle".'
+        not_used("uncertainty", section, "block_years", because=reason)
+    if not inputs.all_catchments:
+        not_used("uncertainty", section, "parameter_sets", because="there is no catchment model.")
+        return
+    drawn = inputs.all_catchments[0].settings.ensemble_size
+    if inputs.all_catchments[0].given:
+        if section.parameter_sets > 1:
+            reason = "model.parameters gives one set, and others come only from calibration."
+            not_used("uncertainty", section, "parameter_sets", because=reason)
+    elif is_stated(section, "parameter_sets") and section.parameter_sets > 1 + drawn:
+        warn(
+            f"uncertainty: parameter_sets is not used in full, because calibration.parameter_sets "
+            f"is {drawn}. The ensemble has {counted(1 + drawn, 'set')}, with the best one."
+        )

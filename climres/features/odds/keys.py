@@ -1,0 +1,11 @@
+"""The keys of `[uncertainty]`: those of the ensemble, which other features then share."""
+
+from climres.study.keys.planning import EnsembleSettings
+
+
+class UncertaintySection(EnsembleSettings):
+    key = "uncertainty"
+    uses_an_ensemble = True
+
+
+SECTION = UncertaintySection

@@ -1,0 +1,44 @@
+"""`[uncertainty]`: the odds."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from climres.core.errors import warn
+from climres.features.odds.keys import UncertaintySection
+from climres.model.analyses.analysis import Analysis
+from climres.model.analyses.odds import OddsAnalysis
+from climres.model.ensembles.ensemble import Ensemble
+from climres.study.ensembles import plan_ensemble
+from climres.study.inputs import Inputs
+from climres.study.outcome import EnsembleResult, Job, Outcome
+from climres.study.targets import read_targets
+
+
+@dataclass
+class OddsResult(EnsembleResult):
+    """The spread of every index, and the chance of every target."""
+
+
+def prepare(inputs: Inputs, _: UncertaintySection) -> Job:
+    build = plan_ensemble(inputs)
+    analysis = OddsAnalysis(read_targets(inputs), inputs.policies, with_droughts=False)
+    return partial(_run, build, analysis)
+
+
+def _run(build: Callable[[Outcome], Ensemble], analysis: Analysis, outcome: Outcome) -> OddsResult:
+    ensemble = build(outcome)
+    basin, generator = ensemble.basin, ensemble.sampling.generator
+    has_error = generator == "long_memory" and basin.carries_model_error
+    if basin.catchments and basin.hydrologies == 1 and not has_error:
+        warn(
+            "it has one model with one parameter set, so it leaves out the model's own uncertainty."
+        )
+    if generator == "reshuffle":
+        warn(
+            "reshuffled years hold no drought beyond the record, and take the record's mean as "
+            "certain. On real rivers, the reservoir then does worse than the band's lower edge in "
+            "a quarter to a third of the cases. Remove generator for odds that come true."
+        )
+    answer = analysis.run(ensemble)
+    return OddsResult(ensemble, answer.targets, tables=answer.tables)

@@ -1,0 +1,1 @@
+"""Whether the simulated operation follows the recorded one."""

@@ -1,0 +1,1 @@
+"""`[adaptation]`: how much of each option it takes, and the cheapest package."""

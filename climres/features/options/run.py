@@ -1,0 +1,96 @@
+"""`[adaptation]`: for each future, the least dose of each option that meets the targets."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+
+from climres.core.errors import InputError
+from climres.features.options.keys import AdaptationSection
+from climres.io.writers.policies import policy_file
+from climres.model.analyses.adaptation import OptionsAnalysis
+from climres.model.analyses.menu import search_size
+from climres.model.analyses.odds import OddsAnalysis
+from climres.model.analyses.packages import PackageAnalysis, Packages
+from climres.model.analyses.targets import Target
+from climres.model.ensembles.ensemble import Ensemble
+from climres.model.ensembles.runs import STANDARD
+from climres.model.ensembles.scheme import Scheme
+from climres.model.reservoir.policy import Policy
+from climres.study.ensembles import operated_scheme, plan_ensemble, require_search_size
+from climres.study.inputs import Inputs
+from climres.study.measures import discount_rate
+from climres.study.outcome import EnsembleResult, Job, Outcome
+from climres.study.targets import read_targets
+
+
+@dataclass
+class OptionsResult(EnsembleResult):
+    demand: str | None
+    """The one that is cut or rationed."""
+    node: str | None
+    """The reservoir that is changed."""
+    packages: Packages | None
+    """Where anything has a cost."""
+    policies: dict[str, Policy]
+    """As in policies.toml."""
+
+
+def prepare(inputs: Inputs, section: AdaptationSection) -> Job:
+    build = plan_ensemble(inputs, for_a_search=True)
+    analysis = options_analysis(inputs, section, read_targets(inputs))
+    analysis.require_a_question(has_futures=bool(inputs.futures))
+    packages = PackageAnalysis(analysis, inputs.measures, discount_rate(inputs), section.combine)
+    if not (packages.measures or packages.priced_options):
+        return partial(_run, build, analysis, None)
+    require_search_size(
+        inputs, search_size(len(inputs.measures), packages.priced_options, section.combine)
+    )
+    return partial(_run, build, analysis, packages)
+
+
+def options_analysis(
+    inputs: Inputs, section: AdaptationSection, targets: list[Target]
+) -> OptionsAnalysis:
+    if section.node is not None and not inputs.study.system:
+        raise InputError("node names a reservoir of a [system], and there is none.")
+    protected = [demand.name for demand in inputs.study.demands if demand.protected]
+    analysis = OptionsAnalysis(
+        targets, protected=protected, **section.model_dump(exclude={"combine"})
+    )
+    analysis.aimed(_schemes(inputs))  # it refuses unknown names
+    return analysis
+
+
+def _schemes(inputs: Inputs) -> list[Scheme]:
+    return [operated_scheme(inputs), *inputs.future_schemes]
+
+
+def _run(
+    build: Callable[[Outcome], Ensemble],
+    analysis: OptionsAnalysis,
+    packaging: PackageAnalysis | None,
+    outcome: Outcome,
+) -> OptionsResult:
+    ensemble = build(outcome)
+    analysis = analysis.aimed_by_trial(ensemble, _schemes(outcome.inputs))
+    answer, cures = analysis.search(ensemble)
+    tables, policies, packages = dict(answer.tables), dict(answer.policies), None
+    if outcome.study.ensemble_settings is None:  # the verdict needs the chance of every target
+        odds = OddsAnalysis(answer.targets, {STANDARD: Policy()}, with_droughts=False)
+        tables["targets"] = odds.run(ensemble).tables["targets"]
+    if packaging:
+        packages = replace(packaging, options=analysis).run(ensemble, answer.targets, cures)
+        tables["packages"] = packages.table
+        for scenario, choice in packages.choices.items():
+            if choice.meets and choice.package.parts:
+                policies[f"cheapest package for {scenario}"] = packages.policy(scenario)
+    return OptionsResult(
+        ensemble,
+        answer.targets,
+        analysis.demand,
+        analysis.node,
+        packages,
+        policies,
+        tables=tables,
+        files={"policies.toml": policy_file(policies)},
+    )

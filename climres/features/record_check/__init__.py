@@ -1,0 +1,1 @@
+"""Whether the modelled flow has the droughts of the recorded one."""

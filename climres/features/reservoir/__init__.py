@@ -1,0 +1,1 @@
+"""How well one reservoir serves its purposes."""

@@ -1,0 +1,146 @@
+"""How well a reservoir serves each of its purposes, on the recorded order of the years."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+
+from climres.core.compiled import Floats
+from climres.model.ensembles.runs import OBSERVED, RECORDED, STANDARD, runs_of
+from climres.model.reservoir.energy import takes_spill
+from climres.model.reservoir.events import fails
+from climres.report.scenarios import Compared, RunsByScenario, is_below
+from climres.study.outcome import Outcome
+
+
+@dataclass(frozen=True)
+class PurposeService:
+    """One purpose under the standard policy."""
+
+    purpose: str
+    delivered: Compared
+    """The share of the demand."""
+    failing: Compared
+    """The share of the months with demand that fall short."""
+    hardest: list[str]
+    """The futures that deliver least, and among those fail most often."""
+    models_in_hardest: int
+    models_worse_than_baseline: int
+    """Of the climate models of the first of the hardest."""
+    shares_water_with: list[str]
+    """For a pass-through demand, the consumptive ones whose releases meet it."""
+    unplanned: Compared | None
+    """The share of all months that lack even their ration. None where nothing is rationed."""
+
+
+@dataclass(frozen=True)
+class Energy:
+    """GWh a year."""
+
+    total: Compared
+    firm: float
+    secondary: float
+    """Both in the present."""
+    unlimited_plants: list[str]
+    """Those whose turbines have no stated limit, so that their spill makes no energy."""
+
+
+@dataclass(frozen=True)
+class AsOperated:
+    """The operator's record and the simulated rule, over the months that both have."""
+
+    purpose: str
+    months: int
+    met_recorded: float
+    met_simulated: float
+
+
+def standard_scores(indices: xr.Dataset) -> xr.Dataset:
+    """The indices under the standard policy, for the purposes that it has."""
+    return indices.sel(policy=STANDARD).dropna("purpose", how="all", subset=["months"])
+
+
+def services(outcome: Outcome) -> list[PurposeService]:
+    assert outcome.indices is not None
+    scenarios, scores = RunsByScenario(runs_of(outcome.indices)), standard_scores(outcome.indices)
+    assert outcome.inputs.scheme
+    demands = outcome.inputs.scheme.demands
+    consuming = [demand.name for demand in demands if not demand.pass_through]
+    passing = {demand.name for demand in demands if demand.pass_through}
+    failing_shares = 1 - scores["demand_month_reliability"].values
+    # Without a demand the volume reliability is 1, which says nothing.
+    volumes = np.where(np.isnan(failing_shares), np.nan, scores["volume_reliability"].values)
+    found = []
+    for p, purpose in enumerate(map(str, scores["purpose"].values)):
+        delivered = scenarios.compared(volumes[:, p])
+        failing = scenarios.compared(failing_shares[:, p])
+        hardest = hardest_futures(delivered, failing)
+        members = scenarios.members(volumes[:, p], hardest[0]) if hardest else np.empty(0)
+        baselines = scenarios.baselines(volumes[:, p])
+        compared = scenarios.members(baselines, hardest[0]) if hardest else np.empty(0)
+        worse = sum(map(is_below, members, compared))
+        shared = consuming if purpose in passing else []
+        unplanned = unplanned_failures(scenarios, scores.isel(purpose=p))
+        found.append(
+            PurposeService(
+                purpose, delivered, failing, hardest, members.size, worse, shared, unplanned
+            )
+        )
+    return found
+
+
+def unplanned_failures(scenarios: RunsByScenario, scores: xr.Dataset) -> Compared | None:
+    """Of one purpose, where some of its failures are planned restrictions."""
+    planned = scores["planned_reliability"].values
+    is_rationed = np.any(planned > scores["time_reliability"].values)
+    return scenarios.compared(1 - planned) if is_rationed else None
+
+
+def hardest_futures(delivered: Compared, failing: Compared) -> list[str]:
+    """Those that deliver least. Ties go to the most failing months, then to the worst run."""
+    if not delivered.futures:
+        return []
+    tied = delivered.lowest
+    most = max(failing.futures[name] for name in tied)
+    tied = [name for name in tied if not is_below(failing.futures[name], most)]
+    worst_run = {
+        name: min(value for run, value in delivered.future_runs.items() if run.scenario == name)
+        for name in tied
+    }
+    return [name for name in tied if not is_below(min(worst_run.values()), worst_run[name])]
+
+
+def energy(outcome: Outcome) -> Energy | None:
+    scheme = outcome.inputs.scheme
+    if scheme is None or not scheme.plants or outcome.indices is None:
+        return None
+    (plant,) = scheme.plants
+    scenarios = RunsByScenario(runs_of(outcome.indices))
+    whole = standard_scores(outcome.indices).isel(purpose=0)
+    return Energy(
+        scenarios.compared(whole["energy_gwh_per_year"].values),
+        scenarios.value(whole["firm_energy_gwh_per_year"].values, scenarios.reference),
+        scenarios.value(whole["secondary_energy_gwh_per_year"].values, scenarios.reference),
+        [] if takes_spill(plant) else ["the plant"],
+    )
+
+
+def as_operated(operations: xr.Dataset) -> list[AsOperated]:
+    """For each purpose that the operator's record bears on."""
+    if RECORDED not in operations["policy"]:
+        return []
+    observed = operations.isel(run=list(operations["scenario"].values).index(OBSERVED))
+    recorded, simulated = (observed.sel(policy=policy) for policy in (RECORDED, STANDARD))
+    demand: Floats = recorded["monthly_demand_hm3"].values
+    kept: Floats = recorded["monthly_shortfall_hm3"].values
+    ruled: Floats = simulated["monthly_shortfall_hm3"].values
+    shared = np.isfinite(kept) & np.isfinite(ruled) & (demand > 0)
+    found = []
+    for p, purpose in enumerate(map(str, observed["purpose"].values)):
+        if (months := shared[p]).any():
+            met_recorded, met_simulated = (
+                1 - float(np.mean(fails(shortfall[p, months], demand[p, months])))
+                for shortfall in (kept, ruled)
+            )
+            found.append(AsOperated(purpose, int(months.sum()), met_recorded, met_simulated))
+    return found

@@ -1,0 +1,1 @@
+"""A sketch of what was assessed."""

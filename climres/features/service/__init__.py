@@ -1,0 +1,1 @@
+"""Drought stages: their levels of service, and the deployable output."""

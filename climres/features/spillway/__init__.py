@@ -1,0 +1,1 @@
+"""`[spillway]`: the risk that a flood exceeds the spillway."""

@@ -1,0 +1,157 @@
+"""`[spillway]`: the risk of overtopping, what it is sensitive to, and what would lower it."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import partial
+
+from climres.core.display_units import LENGTH
+from climres.core.errors import InputError, counted, require_positive, require_range, warn
+from climres.features.flood.keys import FloodSection
+from climres.features.flood.run import Flood, analyse
+from climres.features.spillway.keys import SpillwaySection
+from climres.model.risk import enlargement
+from climres.model.risk.assessment import (
+    DAMPING_FACTORS,
+    SpillwayAssessment,
+    distribution_to_use,
+    every_distribution,
+    warn_of_poor_fit,
+)
+from climres.model.risk.frequency import RETURN_PERIODS
+from climres.model.risk.spillway import Overtopping, Spillway, weir_discharge
+from climres.model.risk.verdict import Standard, plausible
+from climres.study.inputs import Inputs
+from climres.study.keys import Study
+from climres.study.outcome import FeatureResult, Job, Outcome
+
+_LOW_COEFFICIENT, _HIGH_COEFFICIENT = 1.3, 2.5
+_LEAST_STEP_M = 0.001
+_MOST_CASES = 4000
+"""Of gates shut times what-ifs. It admits 200 gates with the default what-ifs."""
+
+
+@dataclass
+class SpillwayRisk(FeatureResult):
+    flood: Flood
+    assessment: SpillwayAssessment
+    step_m: float
+
+
+def prepare(inputs: Inputs, section: SpillwaySection) -> Job:
+    if any(other.key == FloodSection.key for other in inputs.study.sections):
+        raise InputError("[spillway] takes the keys of [flood] itself. Move them there.")
+    _require_clear_coefficient(inputs.study)
+    spillway = _spillway(section)
+    variation = _variation(section, spillway)
+    flood = analyse(inputs, section, in_m3s=True)
+    frequency = flood.frequency
+    in_use = distribution_to_use(frequency, flood.distribution, insist=bool(section.distribution))
+    flood = replace(flood, distribution=in_use)
+    overtopping = Overtopping(
+        frequency.distributions[in_use], flood.moments, section.damping_factor, variation
+    )
+
+    peaks = None if flood.peaks is None else flood.peaks.to_numpy()
+    floods = flood.moments if peaks is None else peaks
+    distributions = every_distribution(frequency, floods, flood.method)
+    supported = plausible(distributions, peaks)
+    if peaks is not None:
+        warn_of_poor_fit(frequency, in_use, supported)
+    standard = Standard(
+        overtopping,
+        {name: fitted for name, fitted in distributions.items() if name in (in_use, *supported)},
+        section.target_risk,
+        flood.record_years,
+        flood.confidence,
+        inputs.study.seed,
+    )
+    assessment = SpillwayAssessment(spillway, standard, distributions, supported)
+    return partial(_run, section, flood, assessment)
+
+
+def _require_clear_coefficient(study: Study) -> None:
+    """The same weir has a coefficient of 2.0 in metres, and of 3.6 in feet."""
+    converted = study.converted_keys("spillway")
+    for key in (spelling.written for spelling in study.spellings):
+        if converted and key in ("coefficient", "coefficient_sd"):
+            raise InputError(
+                f"weir.{key} is ambiguous beside {converted[0]}. Write {key}_us if it is for feet "
+                f"and ft³/s, or {key}_metric if it is for metres and m³/s."
+            )
+
+
+def _spillway(section: SpillwaySection) -> Spillway:
+    for name in ("width_m", "head_m", "damping_factor", "design_life_years", "step_m"):
+        require_positive(name, getattr(section, name))
+    require_range("target_risk", section.target_risk, 1e-12, 0.5)
+    for percent in section.flood_growth_pct:
+        require_range("flood_growth_pct", percent, -90, 1000)
+    if (section.weir.coefficient is None) == (section.design_discharge_m3s is None):
+        raise InputError("give either design_discharge_m3s, or the weir's coefficient.")
+    discharge = section.design_discharge_m3s or weir_discharge(
+        section.weir.coefficient or 0, section.width_m, section.head_m
+    )
+    spillway = Spillway(discharge, section.width_m, section.head_m, section.gates)
+    _require_few_cases(section)
+    if section.step_m < _LEAST_STEP_M:
+        least = LENGTH.text(_LEAST_STEP_M, "g")
+        warn(f"step_m is {section.step_m:g}. Steps of {least} are used, the least.")
+    if not _LOW_COEFFICIENT <= spillway.coefficient <= _HIGH_COEFFICIENT:
+        factor = math.sqrt(LENGTH.factor)
+        warn(
+            f"its size implies a weir coefficient of {factor * spillway.coefficient:.2f}, where "
+            f"about {2 * factor:.2g} is usual."
+        )
+    return spillway
+
+
+def _variation(section: SpillwaySection, spillway: Spillway) -> dict[str, float]:
+    """Each uncertain term's deviation over its mean, by its letter in `Overtopping`."""
+    weir = section.weir
+    require_range("the deviation weir.coefficient_sd", weir.coefficient_sd, 0)
+    require_range("the deviation weir.width_sd_m", weir.width_sd_m, 0)
+    require_range("the deviation weir.head_sd_m", weir.head_sd_m, 0)
+    require_range("the deviation damping_sd", section.damping_sd, 0)
+    return {
+        "c": weir.coefficient_sd / spillway.coefficient,
+        "w": weir.width_sd_m / spillway.width_m,
+        "h": weir.head_sd_m / spillway.head_m,
+        "k": section.damping_sd / section.damping_factor,
+    }
+
+
+def _require_few_cases(section: SpillwaySection) -> None:
+    periods = section.return_periods or RETURN_PERIODS
+    what_ifs = len(section.flood_growth_pct) + len(DAMPING_FACTORS) + len(periods)
+    if (cases := section.gates * what_ifs) > _MOST_CASES:
+        raise InputError(
+            f"{counted(section.gates, 'gate')} times {what_ifs} what-ifs make {cases:,} cases, "
+            f"beyond the limit of {_MOST_CASES:,}. Give fewer return_periods or flood_growth_pct."
+        )
+
+
+def _run(
+    section: SpillwaySection, flood: Flood, assessment: SpillwayAssessment, outcome: Outcome
+) -> SpillwayRisk:
+    spillway, overtopping = assessment.spillway, assessment.overtopping
+    step_m = max(section.step_m, _LEAST_STEP_M)
+    periods = flood.frequency.quantiles["return_period_years"].tolist()
+    passing = enlargement.sizes_that_pass(spillway, assessment.standard, step_m)
+    by_method = enlargement.rehabilitation(spillway, overtopping, section.target_risk, step_m)
+    tables = {
+        **flood.tables,
+        "spillway_risk": assessment.risks(section.design_life_years),
+        "spillway_sensitivity": assessment.sensitivity(section.flood_growth_pct, periods),
+        "spillway_distributions": assessment.by_distribution(),
+        "spillway_verdict": assessment.verdicts(),
+        "spillway_sizes": passing,
+        "rehabilitation": by_method,
+        "rehabilitation_steps": enlargement.rehabilitation_steps(
+            spillway, overtopping, by_method, step_m
+        ),
+    }
+    enlarged = (by_method["steps"] != 0).any() or not passing.empty
+    if "step_m" in section.model_fields_set and not enlarged:
+        warn("step_m has no effect: the spillway needs no enlargement.")
+    outcome.results.append(flood)  # the section on floods reports on it
+    return SpillwayRisk(flood, assessment, step_m, tables=tables)

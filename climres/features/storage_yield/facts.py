@@ -1,0 +1,94 @@
+"""The yield of each scenario, and the outlook from today's storage."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from climres.core.compiled import Floats
+from climres.features.storage_yield.run import YieldResult
+from climres.model.ensembles.runs import MEAN, OBSERVED, PRESENT, SYNTHETIC, Run
+from climres.model.storage.analysis import YieldAnalysis
+from climres.report.rows import where
+from climres.report.scenarios import Compared, RunsByScenario
+
+
+@dataclass(frozen=True)
+class Yields:
+    """In hm³ a year, at one reliability.
+
+    A run that meets even its whole mean inflow has no yield, but ranks with that mean. One that
+    meets no draft ranks with 0. So no run drops out of a median.
+    """
+
+    reliability: float
+    ranked: Compared
+    present: float
+    """NaN where the present has no yield."""
+    share_of_mean: float
+    firm: float
+    """Of the present."""
+    capped: list[Run]
+    unreachable: list[Run]
+    """Both of the futures."""
+    others: dict[str, float]
+    """On the recorded or generated flows, where those are not the present. May be NaN."""
+    recorded_months: int | None
+    """Where the recorded flow has more or fewer than the baseline."""
+
+
+def main_analysis(storage_yield: YieldResult) -> YieldAnalysis:
+    """That of the present; of several catchment models, that of their mean."""
+    scenarios = RunsByScenario(list(storage_yield.analyses))
+    present = [run for run in scenarios.runs if run.scenario == scenarios.reference]
+    return storage_yield.analyses[next((run for run in present if run.model == MEAN), present[0])]
+
+
+def by_run(storage_yield: YieldResult, reliability: float, column: str) -> Floats:
+    """A column of yield_for_reliability.csv."""
+    table = where(storage_yield.tables["yield_for_reliability"], reliability=reliability)
+    return table[column].to_numpy(float)
+
+
+def yields(storage_yield: YieldResult, reliability: float) -> Yields:
+    scenarios, main = RunsByScenario(list(storage_yield.analyses)), main_analysis(storage_yield)
+    answers, limits = (
+        by_run(storage_yield, reliability, name) for name in ("yield_hm3", "limit_hm3")
+    )
+    unanswered = {
+        run: limit
+        for run, answer, limit in zip(scenarios.runs, answers, limits, strict=True)
+        if np.isnan(answer) and run.scenario not in PRESENT
+    }
+    others = [name for name in (OBSERVED, SYNTHETIC) if name in scenarios.names]
+    recorded_months = None
+    if record := storage_yield.analyses.get(Run(OBSERVED)):
+        months = int(np.isfinite(record.supply.inflow).sum())
+        recorded_months = months if months != np.isfinite(main.supply.inflow[0]).sum() else None
+        if record is not main and np.array_equal(
+            record.supply.inflow, main.supply.inflow, equal_nan=True
+        ):
+            others.remove(OBSERVED)  # the baseline is the record
+    present = scenarios.value(answers, scenarios.reference)
+    return Yields(
+        reliability=reliability,
+        ranked=scenarios.compared(limits),
+        present=present,
+        share_of_mean=present / main.drafts.mean_inflow_hm3,
+        firm=scenarios.value(by_run(storage_yield, 1.0, "limit_hm3"), scenarios.reference),
+        capped=[run for run, limit in unanswered.items() if limit > 0],
+        unreachable=[run for run, limit in unanswered.items() if limit == 0],
+        others={n: scenarios.value(answers, n) for n in others if n != scenarios.reference},
+        recorded_months=recorded_months,
+    )
+
+
+def outlook(storage_yield: YieldResult) -> dict[str, Compared]:
+    """By purpose, the chance of no shortfall in all the coming months. Empty without an outlook."""
+    if not all("outlook" in analysis.tables for analysis in storage_yield.analyses.values()):
+        return {}
+    scenarios, table = RunsByScenario(list(storage_yield.analyses)), storage_yield.tables["outlook"]
+    last = where(table, months_ahead=table["months_ahead"].max())
+    return {
+        str(purpose): scenarios.compared(rows["chance_met_so_far"].to_numpy())
+        for purpose, rows in last.groupby("purpose", sort=False)
+    }

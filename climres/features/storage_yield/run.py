@@ -1,0 +1,159 @@
+"""`[storage_yield]`: yield and storage for the record, each scenario and the generated flows.
+
+A future meets the same drafts in hm³ as its baseline: fractions of that baseline's mean inflow.
+"""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from functools import partial
+from typing import Literal
+
+import pandas as pd
+import xarray as xr
+
+from climres.core.calendar import annual_mean
+from climres.core.errors import InputError, require_range
+from climres.core.progress import tracked
+from climres.features.storage_yield.checks import require_yield_size
+from climres.features.storage_yield.keys import StorageYieldSection
+from climres.model.ensembles.runs import (
+    BASELINE,
+    OBSERVED,
+    PRESENT,
+    SYNTHETIC,
+    Run,
+    labelled,
+    runs_of,
+)
+from climres.model.reservoir.scheme import ReservoirScheme
+from climres.model.storage.analysis import Drafts, OutlookQuestion, YieldAnalysis
+from climres.model.storage.supply import Supply, require_reliability
+from climres.study.inputs import Inputs
+from climres.study.outcome import FeatureResult, GeneratedFlows, Job, Outcome
+
+AFTER = ("synthetic",)
+Pattern = Literal["demands", "even", "rate"]
+
+
+@dataclass
+class YieldResult(FeatureResult):
+    analyses: dict[Run, YieldAnalysis]
+    pattern: Pattern
+
+
+def prepare(inputs: Inputs, section: StorageYieldSection) -> Job:
+    for reliability in (section.reliability, *section.reliabilities):
+        require_reliability(reliability)
+    for fraction in (*(section.draft_fractions or ()), section.draft_fraction):
+        if fraction is not None and not 0 < fraction <= 1:
+            raise InputError(
+                f"a draft of {fraction:g} times the mean inflow cannot be analysed. No storage "
+                "sustains a draft above the mean inflow: give fractions above 0 and up to 1."
+            )
+    for volume in section.drafts_hm3 or ():
+        require_range("a draft in drafts_hm3", volume, 1e-9)
+    if inputs.time is not None:
+        require_yield_size(inputs.study, section, inputs.runs, inputs.time.size, generated=False)
+    return partial(_run, section, draft_pattern(inputs, section))
+
+
+def reference_of(run: Run, runs: Collection[Run]) -> Run:
+    """The run of whose mean inflow the drafts of `run` are fractions."""
+    if run.scenario in (OBSERVED, SYNTHETIC):
+        return run
+    for baseline in (Run(BASELINE, run.climate_model, run.model), Run(BASELINE, "", run.model)):
+        if baseline in runs:
+            return baseline
+    return run
+
+
+def _run(section: StorageYieldSection, pattern: Pattern, outcome: Outcome) -> YieldResult:
+    inflows: dict[Run, xr.DataArray] = {}
+    if outcome.inflows is not None:
+        inflows.update(zip(runs_of(outcome.inflows), outcome.inflows["inflow_hm3"], strict=True))
+    means = {run: annual_mean(flow, flow["time"]) for run, flow in inflows.items()}
+    if synthetic := outcome.result(GeneratedFlows):
+        inflows[Run(SYNTHETIC)] = synthetic.traces
+        means[Run(SYNTHETIC)] = synthetic.yearly_hm3
+
+    references = {run: reference_of(run, inflows) for run in inflows}
+    analyses: dict[Run, YieldAnalysis] = {}
+    for run in tracked("Analysing storage and yield", list(inflows)):
+        reference = references[run]
+        analyses[run] = _analysis(outcome, section, pattern, run, inflows[run], means[reference])
+        if reference == run:
+            analyses[run].supply.require_sustainable(max(section.drafts_hm3 or [0]))
+    for run, reference in references.items():
+        if reference != run and not section.draft_fraction:
+            analyses[run].given_draft_hm3 = analyses[reference].draft_hm3
+
+    by_name: dict[str, dict[Run, pd.DataFrame]] = {}
+    for run, analysis in analyses.items():
+        for name, table in analysis.tables.items():
+            by_name.setdefault(name, {})[run] = table
+    tables = {name: labelled(runs) for name, runs in by_name.items()}
+    for name in ("yield", "yield_for_reliability", "storage_for_yield"):
+        tables[name]["draft_pattern"] = pattern
+    return YieldResult(analyses, pattern, tables=tables)
+
+
+def _analysis(
+    outcome: Outcome,
+    section: StorageYieldSection,
+    pattern: Pattern,
+    run: Run,
+    inflow: xr.DataArray,
+    mean_hm3: float,
+) -> YieldAnalysis:
+    start = outcome.study.water_year_start
+    scenario = OBSERVED if run == Run(SYNTHETIC) else run.scenario
+    scheme = outcome.standing_scheme(scenario, run.climate_model)
+    supply = Supply.of(inflow, scheme.reservoir, draft_of(pattern, scheme), start)
+    is_present = run.scenario in PRESENT
+    sites = outcome.inputs.sites
+    repeats_the_record = run.scenario == BASELINE and sites is not None and bool(sites.records_hm3)
+    storage_hm3 = section.outlook.storage_hm3
+    if storage_hm3 is not None and not is_present:
+        # A future's reservoir may have silted up below today's storage.
+        storage_hm3 = min(storage_hm3, float(supply.plan.capacity[0]))
+    return YieldAnalysis(
+        supply,
+        Drafts(
+            mean_hm3,
+            section.draft_fractions,
+            section.drafts_hm3,
+            section.draft_fraction,
+            supply.minimum_flow_hm3,
+        ),
+        reliability=section.reliability,
+        other_reliabilities=section.reliabilities,
+        given_zones=section.zones,
+        outlook=OutlookQuestion(
+            month=section.outlook.month or start,
+            storage_hm3=storage_hm3,
+            months=section.outlook.months,
+            years=section.outlook.years,
+            target_storage_hm3=section.outlook.target_storage_hm3,
+            demands=scheme.demands,
+            stages=scheme.stages,
+        ),
+        name=run.scenario,
+        # A future's missing answers show in its rows. As warnings they would drown the rest.
+        warns=is_present and not repeats_the_record,
+    )
+
+
+def draft_pattern(inputs: Inputs, section: StorageYieldSection) -> Pattern:
+    """As stated; or else that of the demands, where there are any."""
+    scheme, stated = inputs.recorded_scheme, section.draft
+    has_demands = scheme is not None and scheme.standing(inputs.last_month).seasons() is not None
+    if stated == "demands" and not has_demands:
+        raise InputError('draft = "demands" needs a [[demand]] to follow. Add one, or remove it.')
+    if stated is None:
+        return "demands" if has_demands else "even"
+    return "even" if stated == "volume" else stated
+
+
+def draft_of(pattern: Pattern, scheme: ReservoirScheme) -> str | list[float]:
+    """As `Supply.of` takes it. A future whose demands have all gone has an even draft."""
+    return (scheme.seasons() or "even") if pattern == "demands" else pattern

@@ -1,0 +1,1 @@
+"""`[stress_test]`: how much change the scheme can take."""

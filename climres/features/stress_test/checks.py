@@ -1,0 +1,29 @@
+"""A horizon of `[stress_test]` that cannot act."""
+
+from collections.abc import Mapping
+
+from climres.core.errors import listing, warn
+from climres.features.stress_test.keys import StressTestSection
+from climres.study.inputs import Inputs
+from climres.study.unused.future import values_by_horizon, year_in_force
+from climres.study.unused.warning import not_used
+
+
+def check(inputs: Inputs) -> None:
+    section = inputs.study.section(StressTestSection)
+    if section is None or section.horizon is None:
+        return
+    values = values_by_horizon(inputs)
+    lacking = [
+        key
+        for key, value in values.items()
+        if isinstance(value, Mapping) and year_in_force(value, section.horizon) is None
+    ]
+    if len(lacking) == len(values):
+        reason = f"[future] has no capacity_hm3 or annual_hm3 for {section.horizon} or earlier."
+        not_used("stress_test", section, "horizon", because=reason)
+    elif lacking:
+        warn(
+            f"stress_test: [future] has no {listing(lacking, 'or')} at or before its horizon, "
+            f"{section.horizon}, so the baseline's stands."
+        )

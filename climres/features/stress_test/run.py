@@ -1,0 +1,68 @@
+"""`[stress_test]`: every index over a grid of changes, and where a target breaks."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from climres.core.errors import listing, warn
+from climres.features.stress_test.keys import StressTestSection
+from climres.model.analyses.stress import CLIMATE, FLOW, Axes, StressAnalysis
+from climres.model.analyses.targets import Target
+from climres.study.inputs import Inputs
+from climres.study.keys import Study
+from climres.study.outcome import FeatureResult, Job, Outcome
+from climres.study.sizes import count_purposes, require_product
+from climres.study.targets import read_targets
+
+MOST_STRESS_POINTS = 10_000
+MOST_STRESSED_MONTHS = 500_000_000
+
+
+@dataclass
+class StressResult(FeatureResult):
+    targets: list[Target]
+    axes: Axes
+    scenarios: pd.DataFrame
+    """Each future's yearly change along both axes."""
+    horizon: int | None
+
+
+def prepare(inputs: Inputs, section: StressTestSection) -> Job:
+    targets, sites = read_targets(inputs), inputs.sites
+    assert sites
+    stated = {axis.name: getattr(section, axis.name) for axis in (*CLIMATE, *FLOW)}
+    asks_for_climate = any(stated[axis.name] for axis in CLIMATE)
+    has_climate = bool(sites.catchments) and (asks_for_climate or not sites.without_climate)
+    analysis = StressAnalysis.over(targets, stated, has_climate, section.horizon)
+    if analysis.axes == CLIMATE and sites.without_climate:
+        warn(f"no catchment gives the change at {listing(sites.without_climate)}, so it is none.")
+
+    grid = {}
+    for axis in analysis.axes:
+        # A default axis must hold the futures, whose yearly changes are not yet known exactly.
+        futures = [] if axis.name == "demand_change_pct" else inputs.futures
+        yearly = [float(np.mean(future.change.monthly(axis.name))) for future in futures]
+        grid[axis.name] = len(set(stated[axis.name] or axis.covering(yearly)))
+    require_stress_test_size(inputs.study, grid, sites.steps.time.size * len(sites.names))
+    return partial(_run, analysis)
+
+
+def _run(analysis: StressAnalysis, outcome: Outcome) -> StressResult:
+    assert outcome.ensemble
+    answer = analysis.run(outcome.ensemble)
+    scenarios = analysis.futures_on_the_grid(outcome.ensemble)
+    return StressResult(
+        answer.targets, analysis.axes, scenarios, analysis.horizon, tables=answer.tables
+    )
+
+
+def require_stress_test_size(study: Study, grid: Mapping[str, int], months: int) -> None:
+    """`grid` has the number of points along each axis, by its key."""
+    points = {f"values of {key}": count for key, count in grid.items()}
+    remedy = f"Give shorter lists for {listing(grid)}."
+    require_product(points, MOST_STRESS_POINTS, remedy)
+    scored = points | {"purposes": count_purposes(study), "months": months}
+    require_product(scored, MOST_STRESSED_MONTHS, remedy)

@@ -1,0 +1,1 @@
+"""How well a river system serves its demands, and how it fails."""

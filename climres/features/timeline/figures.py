@@ -1,0 +1,140 @@
+"""Figures of the timeline and of the pathways."""
+
+from itertools import cycle
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from climres.features.timeline import facts
+from climres.features.timeline.run import TimelineResult
+from climres.model.analyses.pathway import Pathway
+from climres.report import style, targets
+from climres.report.rows import where
+
+_DASHES = ("-", "--", "-.", ":")
+
+
+def by_year(figure: Figure, found: TimelineResult, shown: int) -> None:
+    """A row for each of the first `shown` targets: its index, and its chance."""
+    rows = figure.subplots(shown, 2, sharex=True, squeeze=False)
+    for place, (left, right) in enumerate(rows):
+        target = found.targets[place]
+        for table, colour, dashes in _lines(found, place).values():
+            low, median, high = (
+                targets.spoken(target.index, table[p]) for p in ("p05", "p50", "p95")
+            )
+            left.fill_between(table["year"], low, high, color=colour, alpha=0.12, lw=0)
+            left.plot(table["year"], median, color=colour, ls=dashes)
+        left.axhline(targets.spoken(target.index, target.level or 0), color=style.INK, lw=0.9)
+        left.set_title(style.wrapped(targets.name(target).replace("the", "The", 1), 40))
+        style.year_axis(left)
+        entries = chances(right, found, place)
+        right.set_title("The chance of meeting its target (%)")
+    entries["what is asked for"] = entries.pop("chance asked for")
+    style.legend(figure, entries)
+
+
+def chances(axes: Axes, found: TimelineResult, place: int) -> dict[str, Artist]:
+    """Of the target at that `place`. It returns the entries of the legend."""
+    entries: dict[str, Artist] = {}
+    tipping_years = {
+        fact.family: fact.year
+        for fact in facts.tippings(found)
+        if not fact.is_missed_from_the_start
+    }
+    for number, (family, (table, colour, dashes)) in enumerate(_lines(found, place).items()):
+        years, chance = table["year"], 100 * table["chance"]
+        (entries[family],) = axes.plot(years, chance, color=colour, lw=1.8, ls=dashes)
+        if (year := tipping_years.get(family)) is not None:
+            point = (year, float(np.interp(year, years, chance)))
+            axes.plot(*point, "o", color=colour, ms=7, mec="white", zorder=3)
+            tier = 10 * (number // 2)  # the labels go below and above by turns
+            offset = (4, 7 + tier) if number % 2 else (-26, -14 - tier)
+            axes.annotate(
+                str(year), point, offset, textcoords="offset points", color=colour, weight="bold"
+            )
+    asked = 100 * found.targets[place].chance
+    entries["chance asked for"] = axes.axhline(asked, color=style.INK, lw=0.9)
+    axes.set_ylim(-3, 103)
+    style.year_axis(axes)
+    return entries
+
+
+def has_dots(found: TimelineResult) -> bool:
+    """Whether any family has a tipping year after the start."""
+    return any(f.year and not f.is_missed_from_the_start for f in facts.tippings(found))
+
+
+class _Line(NamedTuple):
+    table: pd.DataFrame
+    colour: str
+    dashes: str
+
+
+def _lines(found: TimelineResult, place: int) -> dict[str, _Line]:
+    """By family, for the target at that `place`."""
+    table = found.tables["timeline"].iloc[place :: len(found.targets)]
+    families = list(table["scenario"].unique())
+    colours = style.colours(families)
+    return {
+        family: _Line(where(table, scenario=family), colours[family], dashes)
+        for family, dashes in zip(families, cycle(_DASHES))
+    }
+
+
+def pathways(figure: Figure, found: TimelineResult) -> None:
+    """A panel for each family: a row for each step, and a line that moves down them."""
+    heights = [1.5 + len(pathway.steps) for pathway in found.pathways.values()]
+    panels = figure.subplots(len(heights), 1, sharex=True, squeeze=False, height_ratios=heights)
+    colours, entries = style.colours(found.pathways), dict[str, Artist]()
+    last_years = {fact.family: fact.last_year for fact in facts.tippings(found)}
+    shared = facts.shared_step(found.pathways)
+    for axes, (family, pathway) in zip(panels.flat, found.pathways.items(), strict=True):
+        entries |= _pathway(axes, pathway, (found.this_year, last_years[family]), colours[family])
+        axes.set_title(style.short(family, 60))
+        for label in axes.get_yticklabels():
+            if shared and label.get_text() == style.short(shared.option, 34):
+                label.set_fontweight("bold")
+    panels.flat[-1].set_xlabel("In bold: the step that the futures share" if shared else "")
+    if entries:
+        style.legend(figure, entries)
+
+
+def _pathway(
+    axes: Axes, pathway: Pathway, years: tuple[int, int], colour: str
+) -> dict[str, Artist]:
+    entries: dict[str, Artist] = {}
+    turns = [years[0], *(step.in_service for step in pathway.steps), years[1]]
+    rows = [*range(len(pathway.steps) + 1), len(pathway.steps)]
+    axes.step(turns, rows, where="post", color=colour, lw=3)
+    for row, step in enumerate(pathway.steps, start=1):
+        (entries["lead time"],) = axes.plot(
+            [step.start_by, step.in_service], [row, row], color=style.GREY, lw=1.6, ls=":"
+        )
+        (entries["start by"],) = axes.plot(step.start_by, row, ">", color=style.INK, ms=6)
+        (entries["in service"],) = axes.plot(
+            step.in_service, row, "o", color=style.INK, mfc="white", ms=6
+        )
+        place = (step.start_by, row)
+        axes.annotate(
+            str(step.start_by),
+            place,
+            (-6, 0),
+            textcoords="offset points",
+            ha="right",
+            va="center",
+            size=7.5,
+        )
+    for first, last in pathway.missed:
+        entries["target missed"] = axes.axvspan(
+            first, min(last + 1, years[1]), color=style.RED, alpha=0.13, lw=0
+        )
+    style.name_rows(axes, ["as it is", *(step.option for step in pathway.steps)], width=34)
+    axes.grid(axis="y", visible=False)
+    style.year_axis(axes)
+    axes.margins(x=0.07)
+    return entries

@@ -1,0 +1,126 @@
+"""What the name of a series says that it holds, and whether that is what was asked for.
+
+Columns are often named for places, so only words that can hardly mean anything else are listed.
+"""
+
+import re
+
+from climres.core.errors import listing, warn
+from climres.core.units import split_name
+from climres.core.vocabulary import plain
+from climres.io.validation.kinds import Kind
+
+LIVE = r"live|active|use?able|useful|utile?|nutz\w*|aktif"
+DEAD = r"dead|inactive|mort[eo]?|muerto|totraum|olu"
+_QUANTITIES = {
+    "precipitation": r"precip\w*|rain(fall)?|prcp|ppt|niederschlag\w*|neerslag|pluie|pioggia|lluvia"
+    r"|chuva|yagis",
+    "temperature": r"temp|(air|luft)?temperat\w*|t ?(mean|avg|min|max)|sicaklik",
+    "maximum temperature": r"t ?max|max(imum)? (air )?temp\w*|temp\w* max(imum)?",
+    "minimum temperature": r"t ?min|min(imum)? (air )?temp\w*|temp\w* min(imum)?",
+    "water temperature": r"(water|lake) temp\w*|temperature water|wassertemp\w*",
+    "evaporation": r"evap\w*|pet|et[o0p]|verdunstung|verdamping|buharlasma",
+    "flow": r"q|(stream|river)?flows?|discharge|runoff|(ab|durch)fluss|debit|caudal|vazao|afvoer"
+    r"|debiet|portata|akim|debi",
+    "inflow": r"inflows?|qin|^in$|\w*zufluss|zulauf|apports?|entrant|aportacion(es)?|aportes?"
+    r"|entradas?|entrante|afluen(te|cias?)|affluss[oi]|instroom|giren|gelen|giris",
+    "outflow": r"outflows?|q?out|release[sd]?|\w*abgabe|ablauf|ausfluss|sortant|sorties?|lachers?"
+    r"|salidas?|saliente|desembalse|[de]e?fluen(te|cias?)|saidas?|rilasci\w*|uitstroom|cikan|cikis",
+    "spill": r"spill(s|ed|age|way)?|overflow|uberlauf|deverse\w*|vertid[oa]s?|vertimento|aliviadero"
+    r"|sfioro|dolusavak",
+    "turbine flow": r"turbin\w*|(hydro)?power (release|flow|discharge)",
+    "base flow": r"base ?flow",
+    "seepage": r"seepage|leakage|versickerung|filtracion(es)?",
+    "demand": r"demand[aes]?|water use|usage|abstractions?|withdrawals?|consum(o|ption)"
+    r"|deliver(y|ies)|\w*bedarf|entnahme|prelevements?|talep",
+    "storage": r"storage|contents?|(speicher|stau|becken)(inhalt|volumen)|inhalt|stock(age|e)"
+    r"|stored|almacen\w+|embalsad[oa]|armazen\w+|invas(at)?o|depolama|(reservoir|lake) volume",
+    "live storage": rf"({LIVE}) (\w+ )?(storage|volume|capacity|contents?)|nutz(inhalt|raum)"
+    rf"|nutzvolumen|(storage|volumen?|contents?) ({LIVE})|aktif hacim|^({LIVE})$|storage above",
+    "dead storage": rf"({DEAD}) (storage|volume|pool)|(storage|volumen?) ({DEAD})",
+    "change in storage": r"change (in|of) (storage|contents?)|storage change|delta storage",
+    "flood curve": r"(flood|rule|guide) ?curve|toc|top of conservation|target storage",
+    "water level": r"levels?|stage|elev(ation)?|ga[u]?ge height|wasserstand|niveau|nivel|cot[ae]"
+    r"|livello|seviye\w*",
+    "snow": r"snow(fall|pack|depth)?|swe|snwd|schnee(hohe)?|neuschnee\w*|neige|nieve",
+    "soil moisture": r"soil (moisture|water)|bodenfeuchte",
+    "humidity": r"humidity|luftfeuchte\w*",
+    "wind speed": r"wind ?speed",
+    "radiation": r"radiation",
+}
+_FLOWS = {
+    "flow",
+    "runoff",
+    "inflow",
+    "outflow",
+    "spill",
+    "turbine flow",
+    "base flow",
+    "seepage",
+    "demand",
+}
+_WIDER = {
+    **dict.fromkeys(("inflow", "outflow", "base flow", "seepage", "demand"), ("flow",)),
+    **{f"{which} temperature": ("temperature",) for which in ("maximum", "minimum", "water")},
+    **dict.fromkeys(("spill", "turbine flow"), ("flow", "outflow")),
+    **dict.fromkeys(
+        ("live storage", "dead storage", "change in storage", "flood curve"), ("storage",)
+    ),
+}
+"""The wider word adds nothing to the narrower: a "spillway flow" is a spill."""
+_ASIDE = (
+    r"\b(to|into|from|at|below|near|net of|less|minus|incl\w*|excl\w*|with(out)?)\b.*"
+    r"|\w+ (river|creek|brook|fork|dam|hill|valley)\b"
+)
+"""The end of "release from storage", and a place such as Snow Creek."""
+_CODE = r".*\b(flags?|codes?|quality|qual|qualifiers?|grade|symbol|approval|source|src)"
+
+
+def words_of(name: str) -> str:
+    """A name as plain words, also where it is written as "LiveStorage"."""
+    return plain(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]{2})", " ", name))
+
+
+def quantities_named(name: str) -> list[str]:
+    """The quantities that a column's name, a label or a title speaks of."""
+    stem, unit = split_name(name)
+    words = re.sub(_ASIDE, "", words_of(re.sub(r"(?i)q_in", "qin", stem))).strip()
+    if unit is None and re.fullmatch(_CODE, words):
+        return ["quality code"]
+    named = [key for key, pattern in _QUANTITIES.items() if re.search(rf"\b({pattern})\b", words)]
+    needless = {wider for quantity in named for wider in _WIDER.get(quantity, ())}
+    if re.search(r"(?i)[+&]|\b(and|plus)\b", stem):
+        needless &= {"flow"}
+    if unit and unit.dimension == "volume":
+        needless.add("water level")
+    return [quantity for quantity in named if quantity not in needless]
+
+
+def other_quantities(name: str, kind: Kind) -> list[str]:
+    """What `name` speaks of, if none of that can serve as `kind`."""
+    named = quantities_named(name)
+    return [] if set(named) & set(kind.holds) else named
+
+
+def cannot_be(name: str, kind: Kind) -> bool:
+    """Whether `name` rules `kind` out. One lake's outflow may yet be the next one's inflow."""
+    others = set(other_quantities(name, kind))
+    related = _FLOWS if kind.title in _FLOWS else set()
+    if kind.name == "storage":
+        related = {"live storage"}
+    return bool(others) and not others & related
+
+
+def warn_of_name(name: str, kind: Kind) -> None:
+    """Warn where a series that was taken calls itself something else."""
+    others = other_quantities(name, kind)
+    if kind.name == "storage" and "live storage" in others:
+        warn(
+            f"'{name}' is named as live storage, but volumes are gross. Add the dead storage to "
+            "it, unless the capacity and the survey leave that out too."
+        )
+    elif others:
+        warn(
+            f"'{name}' is named as {listing(others)}, but was read as the {kind.title}. Check that "
+            "it is the series that you mean."
+        )

@@ -1,0 +1,88 @@
+"""A series as its file has it: at its own step, in its own unit and calendar."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from climres.core.calendar import days_in_months, month_numbers
+from climres.core.compiled import Floats, Ints
+from climres.core.errors import InputError, warn
+from climres.core.units import Unit, ambiguity, parse_unit, unread_unit
+from climres.io.validation.kinds import Kind, unit_for
+
+Stamps = NDArray[np.datetime64]
+
+
+@dataclass(frozen=True)
+class Record:
+    label: str
+    """The column or variable."""
+    values: Floats
+    unit: Unit | None
+    seconds: Ints
+    """Since 1970 began, in the record's calendar."""
+    month: Ints
+    month_start: Ints
+    """The `seconds` at which each value's month begins."""
+    month_days: Floats
+    whole_months: bool = False
+    """The file names months, not days."""
+    zoned: bool = False
+    """The stamps say that they are in UTC, so local midnight may lie on the day before."""
+    notes: tuple[str, ...] = ()
+    """What was taken, and how, beyond the column: a sheet, a station, a cell, an accumulation."""
+
+    @classmethod
+    def at(
+        cls, stamps: Stamps, label: str, values: Floats, unit: Unit | None, whole_months: bool
+    ) -> "Record":
+        """A record in the ordinary calendar."""
+        seconds, starts = (
+            stamps.astype(f"datetime64[{step}]").astype("datetime64[s]").astype(np.int64)
+            for step in "sM"
+        )
+        months, days = month_numbers(stamps), days_in_months(stamps)
+        return cls(label, values, unit, seconds, months, starts, days, whole_months)
+
+    def only(self, rows: np.ndarray) -> "Record":
+        return replace(self, **{name: getattr(self, name)[rows] for name in _ARRAYS})
+
+    def followed_by(self, others: "list[Record]") -> "Record":
+        parts = [self, *others]
+        joined: dict[str, Any] = {
+            n: np.concatenate([getattr(p, n) for p in parts]) for n in _ARRAYS
+        }
+        return replace(self, **joined)
+
+
+_ARRAYS = ("values", "seconds", "month", "month_start", "month_days")
+
+
+def settled_unit(record: Record, stated: str | None, kind: Kind) -> Unit:
+    """The stated unit, or else the file's. It is never guessed from the values."""
+    unit = parse_unit(stated) if stated else record.unit
+    if unit is None:
+        raise InputError(_why_no_unit(record.label, kind))
+    if record.unit and replace(record.unit, text="") != replace(unit, text=""):
+        warn(f"'{record.label}' is labelled {record.unit.text}, but was read as {stated}, as set.")
+    if stated and unit.dimension == "length" and kind.dimensions == ("depth",):
+        # A column in feet may be a level, so feet count as a depth of water only if they are set.
+        return replace(unit, dimension="depth", factor=1000 * unit.factor)
+    if (fitting := unit_for(kind, unit)) is None:
+        raise InputError(
+            f"'{record.label}' is in {unit.text}, which is not a unit of {kind.name}. Choose "
+            f"another column, or set unit, such as {kind.example_units}."
+        )
+    return fitting
+
+
+def _why_no_unit(label: str, kind: Kind) -> str:
+    text = unread_unit(label)
+    if text and (doubt := ambiguity(text)):
+        return f"the unit of '{label}' {doubt}"
+    cause = f"the file gives no unit for '{label}'"
+    if text:
+        cause = f"'{text}' in '{label}' is not a unit that climres knows"
+    return f"{cause}. Set unit to the one that its source states, such as {kind.example_units}."

@@ -1,0 +1,73 @@
+"""Plausibility of the numbers that users type, in a study file or in Python."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from climres.core.calendar import Seasonal, twelve
+from climres.core.display_units import DEPTH, WARMING
+from climres.core.errors import warn
+from climres.model.climate.change import Change
+
+_FACTORS = (0.2, 3.0)
+_MEAN_FACTORS = (0.5, 1.6)
+_PER_CENT_OF_BASELINE = (50, 160)
+_MOST_WARMING_C = 12
+_LAKE_YEAR_MM = (150, 4500)
+_MOST_RAIN_MM_A_YEAR = 4500
+_LEAST_DEPTH_M, _MOST_DEPTH_M = 0.2, 800.0
+
+
+def is_likely_depth(mean_depth_m: float) -> bool:
+    """Whether any reservoir has such a mean depth."""
+    return _LEAST_DEPTH_M <= mean_depth_m <= _MOST_DEPTH_M
+
+
+def check_per_cent(change_pct: ArrayLike, name: str) -> None:
+    """Warn of changes in per cent that look like fractions, factors or shares of the baseline."""
+    values = np.asarray(change_pct, float)
+    lowest, highest, mean = values.min(), values.max(), values.mean()
+    if np.ptp(values) == 0 and lowest == round(lowest) and abs(lowest) < _PER_CENT_OF_BASELINE[0]:
+        return  # one whole number is meant as it stands
+    start = f"{name} is a change in per cent"
+    if _FACTORS[0] < lowest <= highest < _FACTORS[1] and _MEAN_FACTORS[0] < mean < _MEAN_FACTORS[1]:
+        warn(f"{start}, but its values look like factors. For a factor of 0.9, write -10.")
+    elif 0 < np.abs(values).max() < 1:
+        warn(f"{start}, but its values look like fractions. For a tenth less, write -10.")
+    elif lowest > _PER_CENT_OF_BASELINE[0] and mean < _PER_CENT_OF_BASELINE[1]:
+        warn(f"{start}, but its values look like shares of the baseline. For 90%, write -10.")
+
+
+def check_change(change: Change) -> None:
+    for name in ("precip_change_pct", "flow_change_pct"):
+        check_per_cent(change.monthly(name), name)
+    if (warming := change.monthly("temp_change_c").mean()) > _MOST_WARMING_C:
+        warn(
+            f"temp_change_c averages {WARMING.text(warming, '.3g')}. It is the change, not the new "
+            "temperature."
+        )
+
+
+def check_lake(evaporation_mm: Seasonal, rain_mm: Seasonal) -> None:
+    """Warn of a yearly or a daily depth that is given as a month's."""
+    evaporation = twelve("evaporation_mm", evaporation_mm)
+    yearly, start = evaporation.sum(), "evaporation_mm is a month's total, so the lake"
+    if yearly < 0:
+        warn(
+            f"{start} gains {DEPTH.text(-yearly, ',.0f')} a year. Give evaporation as a positive "
+            "depth."
+        )
+    elif yearly > _LAKE_YEAR_MM[1]:
+        warn(
+            f"{start} loses {DEPTH.text(yearly, ',.0f')} a year. If that is a year's total, divide "
+            "it by 12."
+        )
+    elif 0 < yearly < _LAKE_YEAR_MM[0] and evaporation.min() >= 0:
+        warn(
+            f"{start} loses only {DEPTH.text(yearly, '.3g')} a year. Is it a daily rate, or in "
+            "inches?"
+        )
+    if (rain := twelve("rain_mm", rain_mm).sum()) > _MOST_RAIN_MM_A_YEAR:
+        warn(
+            f"rain_mm is a month's total, so the lake gets {DEPTH.text(rain, ',.0f')} a year. If "
+            "that is a year's total, divide it by 12."
+        )

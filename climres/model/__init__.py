@@ -1,0 +1,1 @@
+"""The science, on arrays. It reads no files, and neither prints nor draws."""

@@ -1,0 +1,69 @@
+"""What a package brings for its money, and what it takes from any purpose.
+
+Everything is against the original demands, so a cut gains no water. Gains are the members' means.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from climres.core.units import M3_PER_HM3
+from climres.model.analyses.costs import rate_of_return
+from climres.model.analyses.menu import CandidateMeasures, Package
+from climres.model.analyses.search import Search
+from climres.model.analyses.spread import median
+from climres.model.analyses.targets import scaled_together
+from climres.model.reservoir.description import FLOOD
+from climres.model.reservoir.policy import Policy
+
+_NO_GAIN_HM3 = 1e-9
+
+
+@dataclass(frozen=True)
+class Appraisal:
+    gained_hm3_per_year: float
+    cost_per_m3: float
+    """NaN where no water is gained."""
+    benefit_per_year: float
+    """The gain in net benefit. NaN without prices, as are the next two."""
+    benefit_cost_ratio: float
+    rate_of_return_pct: float
+
+
+Shares = dict[str, tuple[float, float]]
+"""By purpose, without a package and with it: the median share of its demand that it gets; for flood
+control, of the months in which the original reserve is empty."""
+
+
+def appraise(menu: CandidateMeasures, package: Package, search: Search) -> Appraisal:
+    policy, scheme = menu.policy(package), search.schemes[0]
+    assert policy is not None
+    before, after = search.outcome(Policy()), search.outcome(policy)
+    purposes = [purpose for purpose in before if purpose not in scheme.totals]
+
+    def gain(index: str, of: list[str]) -> float:
+        return float(sum(after[p][index].mean() - before[p][index].mean() for p in of))
+
+    cost, benefit = menu.cost(package), np.nan
+    gained_hm3 = gain("delivered_hm3_per_year", scaled_together(scheme))
+    if search.ensemble.scoring.economics:
+        benefit = gain("net_benefit_per_year", purposes)
+    measures = [menu.measures[name] for name in package.measures]
+    of_doses = menu.cost(Package(doses=package.doses))
+    return Appraisal(
+        gained_hm3_per_year=gained_hm3,
+        cost_per_m3=cost / gained_hm3 / M3_PER_HM3 if gained_hm3 > _NO_GAIN_HM3 else np.nan,
+        benefit_per_year=benefit,
+        benefit_cost_ratio=benefit / cost if cost else np.nan,
+        rate_of_return_pct=100 * rate_of_return(measures, of_doses, benefit),
+    )
+
+
+def shares_served(policy: Policy, search: Search) -> Shares:
+    before, after = search.outcome(Policy()), search.outcome(policy)
+    shares = {}
+    for purpose in before:
+        if purpose not in search.schemes[0].totals:
+            index = "time_reliability" if purpose == FLOOD else "volume_reliability"
+            shares[purpose] = (median(before[purpose][index]), median(after[purpose][index]))
+    return shares

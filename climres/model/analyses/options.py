@@ -1,0 +1,177 @@
+"""The options for adapting. Each searches its own family of policies for the least dose."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import NamedTuple
+
+from climres.core.calendar import twelve
+from climres.core.display_units import VOLUME
+from climres.core.errors import warn
+from climres.model.analyses.doses import DoseRange
+from climres.model.analyses.hedging import hedging_rules, search_hedging
+from climres.model.analyses.search import Search, SizedOption
+from climres.model.analyses.targets import consuming
+from climres.model.analyses.triggers import moving_together, search_triggers
+from climres.model.reservoir.dated import changed, largest, timeline
+from climres.model.reservoir.description import Reservoir
+from climres.model.reservoir.plan import MOST_EXTRAPOLATION
+from climres.model.reservoir.policy import Policy
+
+NEW_SUPPLY = "new_supply"
+_USUAL_MOST_CUT_PCT = 60
+_MOST_SMALLER_RESERVE_PCT = 95
+
+
+class SearchSettings(NamedTuple):
+    """What an option may act on, and how far."""
+
+    demand: str | None
+    """The one that may be cut or rationed."""
+    node: str | None
+    """The reservoir that may be changed."""
+    most: float | None
+    is_listed: bool
+    """Only an option that was asked for by name may weaken the flood protection."""
+    protected: Sequence[str] = ()
+    is_priced: bool = False
+
+
+class Option(NamedTuple):
+    title: str
+    unit: str
+    """Of the dose."""
+    ranges: Callable[[Search, SearchSettings], list[DoseRange]]
+    """None at all where the option does not apply. The first is the usual one."""
+    search: Callable[[Search, SearchSettings], SizedOption] | None = None
+    """For an option that has more to choose than its dose."""
+
+    def remedy(self, search: Search, brief: SearchSettings) -> SizedOption | None:
+        if not (ranges := self.ranges(search, brief)):
+            return None
+        return self.search(search, brief) if self.search else search.least(ranges)
+
+
+def _less_demand(search: Search, brief: SearchSettings) -> list[DoseRange]:
+    if (demand := brief.demand) is None:
+        return []
+
+    def policy(pct: float) -> Policy:
+        return Policy(scale={demand: round(1 - pct / 100, 9)})
+
+    return [DoseRange(policy, brief.most or _USUAL_MOST_CUT_PCT)]
+
+
+def _new_supply(search: Search, brief: SearchSettings) -> list[DoseRange]:
+    """For the demands that have a target, in proportion to their size; or else for all that take
+    water. At most, it covers them."""
+    volumes: dict[str, float] = {}
+    for scheme in search.schemes:
+        for demand in (each for each in scheme.demands if each.name in consuming(scheme)):
+            volumes[demand.name] = max(largest(demand.annual_hm3), volumes.get(demand.name, 0))
+
+    def shared_among(names: list[str]) -> DoseRange:
+        total = sum(volumes[name] for name in names)
+
+        def policy(hm3: float) -> Policy:
+            shares = {name: round(hm3 * volumes[name] / total, 9) for name in names}
+            return Policy(new_supply_hm3=shares) if hm3 else Policy()
+
+        step = DoseRange(policy, total).step
+        return DoseRange(policy, brief.most or round(step * math.ceil(total / step), 9))
+
+    aimed_at = [name for name in volumes if any(t.purpose == name for t in search.targets)]
+    groups = [aimed_at] if aimed_at else []
+    if len(aimed_at) < len(volumes):
+        groups.append(list(volumes))
+    return [shared_among(names) for names in groups]
+
+
+def _hedging(search: Search, brief: SearchSettings) -> list[DoseRange]:
+    most_pct = min(brief.most or 100, 100)
+    if search.schemes[0].stages:
+        return [moving_together(search, pct, brief.protected) for pct in (most_pct, -most_pct)]
+    if brief.demand is None or brief.node is None:
+        return []
+    return [rule._replace(most=most_pct) for rule in hedging_rules(search, brief.demand)]
+
+
+def _best_hedging(search: Search, brief: SearchSettings) -> SizedOption:
+    most_pct = min(brief.most or 100, 100)
+    if search.schemes[0].stages:
+        return search_triggers(search, most_pct, brief.protected)
+    assert brief.demand
+    return search_hedging(search, brief.demand, most_pct, brief.is_priced)
+
+
+def _more_capacity(search: Search, brief: SearchSettings) -> list[DoseRange]:
+    if (lake := _reservoir(search, brief)) is None:
+        return []
+    capacity, surveyed = largest(lake.capacity_hm3), math.inf
+    if lake.geometry is not None:
+        top = min(max(survey.volume_hm3) for survey in timeline("", lake.geometry).values())
+        surveyed = math.floor(MOST_EXTRAPOLATION * top - capacity)
+    if brief.most and brief.most > surveyed:
+        warn(
+            f"more_capacity stops at {VOLUME.text(surveyed, ',.0f')}, twice the survey's top. "
+            "Extend the geometry."
+        )
+    if surveyed <= 0:
+        return []
+
+    def policy(hm3: float) -> Policy:
+        return Policy(extra_capacity_hm3=hm3, node=brief.node or None) if hm3 else Policy()
+
+    return [DoseRange(policy, min(brief.most or capacity, surveyed))]
+
+
+def _lower_minimum(search: Search, brief: SearchSettings) -> list[DoseRange]:
+    lake = _reservoir(search, brief)
+    if lake is None or not (highest := largest(lake.min_storage_hm3)):
+        return []
+
+    def policy(hm3: float) -> Policy:
+        lowered = changed(lake.min_storage_hm3, lambda old: max(round(old - hm3, 9), 0))
+        return Policy(min_storage_hm3=lowered, node=brief.node or None)
+
+    return [DoseRange(policy, min(brief.most or highest, highest))]
+
+
+def _flood_reserve(search: Search, brief: SearchSettings, draw_down: bool) -> list[DoseRange]:
+    """Larger as far as there is room, or smaller. Drawing down may be added, never taken away."""
+    lake = _reservoir(search, brief)
+    if lake is None or not lake.flood_volume_hm3:
+        return []
+    reserve = twelve("flood_reserve_hm3", lake.flood_reserve_hm3)
+
+    def policy(pct: float) -> Policy:
+        volumes = (reserve * (1 + pct / 100)).round(6).tolist()
+        return Policy(flood_reserve_hm3=volumes, draw_down=True if draw_down else None)
+
+    room = min(timeline("", lake.capacity_hm3).values()) - largest(lake.min_storage_hm3)
+    larger_pct = min(math.floor(100 * (room / reserve.max() - 1)), brief.most or 100)
+    ranges = [DoseRange(policy, max(larger_pct, 0))]
+    if brief.is_listed:
+        ranges.append(DoseRange(policy, -min(brief.most or 100, _MOST_SMALLER_RESERVE_PCT)))
+    return ranges
+
+
+def _reservoir(search: Search, brief: SearchSettings) -> Reservoir | None:
+    return None if brief.node is None else search.schemes[0].reservoirs[brief.node]
+
+
+OPTIONS = {
+    "less_demand": Option("less demand", "%", _less_demand),
+    NEW_SUPPLY: Option("new supply", "hm³", _new_supply),
+    "hedging": Option("hedging", "% of the trigger's range", _hedging, _best_hedging),
+    "more_capacity": Option("more capacity", "hm³", _more_capacity),
+    "lower_minimum": Option("a lower minimum storage", "hm³", _lower_minimum),
+    "flood_reserve": Option("another flood reserve", "%", partial(_flood_reserve, draw_down=False)),
+    "flood_reserve_draw_down": Option(
+        "drawing down to a flood reserve", "%", partial(_flood_reserve, draw_down=True)
+    ),
+}
+
+FLOOD_OPTIONS = ("flood_reserve", "flood_reserve_draw_down")
+USUAL_OPTIONS = tuple(name for name in OPTIONS if name != "flood_reserve")
+"""Those that are tried where none is listed. They never make the flood reserve smaller."""

@@ -1,0 +1,325 @@
+"""The cheapest package for each future and for all of them, and the front of cost against chance.
+
+A package meets the targets if it does so on the search's traces, and again on a second set. The
+cheapest is the least over every package that is listed, and every remedy that the search of the
+options found. Of those that cost the same, it is the one that does best.
+"""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field, replace
+from functools import partial
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from climres.core.errors import InputError, collect_warnings
+from climres.core.progress import tracked
+from climres.model.analyses.adaptation import OptionsAnalysis
+from climres.model.analyses.analysis import ALL
+from climres.model.analyses.appraisal import Appraisal, Shares, appraise, shares_served
+from climres.model.analyses.costs import Measure
+from climres.model.analyses.doses import DoseRange
+from climres.model.analyses.menu import CandidateMeasures, Package, Works
+from climres.model.analyses.options import OPTIONS, USUAL_OPTIONS
+from climres.model.analyses.regret import CandidateOption
+from climres.model.analyses.search import Search, Searches
+from climres.model.analyses.targets import Target, all_met
+from climres.model.ensembles.ensemble import Ensemble
+from climres.model.reservoir.policy import Policy, policy_text
+
+_SHARES_OF_THE_DOSES = (0.25, 0.5, 0.75, 1.25, 1.5, 2)
+"""Those of the cheapest package, times these, give the front more points."""
+
+
+class PackageTrial(NamedTuple):
+    """How a package fares. Of two, the one that sorts later is the better."""
+
+    margin: float
+    """The chance of the hardest target, less the chance that it asks for."""
+    closeness: float
+    """The first target's value, with the sign that makes more better."""
+    chance: float
+    meets: bool
+
+
+_DOES_NOT_FIT = PackageTrial(-np.inf, -np.inf, np.nan, False)
+
+
+class PackageRow(NamedTuple):
+    """A row of packages.csv, before its appraisal."""
+
+    scenario: str
+    package: str
+    setting: str
+    cost_per_year: float
+    meets_target: bool
+    cheapest: bool
+    on_front: bool
+    chance: float
+    target_value: float
+    meets_on_search_traces: bool
+    capital_cost: float
+
+
+@dataclass(frozen=True)
+class Choice:
+    """What is found for one scenario, or for all."""
+
+    package: Package
+    """The cheapest that meets the targets; or else the one that comes nearest."""
+    meets: bool
+    chance: float
+    margin: list[str]
+    """Its parts that only the second set of traces asks for."""
+    without_margin: Package | None
+    """A cheaper one, which meets the targets on the search's traces alone."""
+    hardest: str
+    """The scenario in which it is appraised."""
+    appraisal: Appraisal
+    shares: dict[str, Shares]
+    """In each of its scenarios. What helps in a dry one can do harm in a wet one."""
+
+
+@dataclass(frozen=True)
+class Packages:
+    menu: CandidateMeasures
+    choices: dict[str, Choice]
+    table: pd.DataFrame
+    listed: dict[str, Package]
+    """By their names in the table."""
+
+    def policy(self, scenario: str) -> Policy:
+        policy = self.menu.policy(self.choices[scenario].package)
+        assert policy is not None
+        return policy
+
+
+@dataclass
+class _Trials:
+    """Each package is run at most once in a scenario."""
+
+    menu: CandidateMeasures
+    searches: Searches
+    has_unseen: bool
+    known: dict[tuple[Package, str, bool], PackageTrial] = field(default_factory=dict)
+
+    def of(self, package: Package, scenario: str, unseen: bool = False) -> PackageTrial:
+        key = (package, scenario, unseen)
+        if key not in self.known:
+            self.known[key] = _try(self.menu.policy(package), self.searches(scenario, unseen))
+        return self.known[key]
+
+    def meets_seen(self, package: Package, scenarios: Sequence[str]) -> bool:
+        return all(self.of(package, scenario).meets for scenario in scenarios)
+
+    def meets(self, package: Package, scenarios: Sequence[str]) -> bool:
+        tested = scenarios if self.has_unseen else []
+        return self.meets_seen(package, scenarios) and all(
+            self.of(package, scenario, unseen=True).meets for scenario in tested
+        )
+
+    def worst(self, package: Package, scenarios: Sequence[str]) -> PackageTrial:
+        return min(self.of(package, scenario) for scenario in scenarios)
+
+
+def _try(policy: Policy | None, search: Search) -> PackageTrial:
+    if policy is None:
+        return _DOES_NOT_FIT
+    try:
+        indices = search.judged(policy)
+    except InputError:  # its parts together do not fit this future's reservoir
+        return _DOES_NOT_FIT
+    targets = search.targets
+    chances = [float(t.met_by(indices[t.purpose][t.index]).mean()) for t in targets]
+    margin, chance = min((c - t.chance, c) for c, t in zip(chances, targets, strict=True))
+    closeness = round(targets[0].sign * targets[0].value(indices), 9)
+    return PackageTrial(margin, closeness, chance, all_met(targets, indices))
+
+
+@dataclass(frozen=True)
+class PackageAnalysis:
+    options: OptionsAnalysis
+    measures: Sequence[Measure]
+    rate: float
+    combine: bool
+
+    @property
+    def priced_options(self) -> list[str]:
+        tried = self.options.options or USUAL_OPTIONS
+        return [name for name in self.options.cost_per_dose if name in tried]
+
+    def run(
+        self, ensemble: Ensemble, targets: Sequence[Target], cures: Sequence[CandidateOption] = ()
+    ) -> Packages:
+        """`targets` have their levels. `cures` are what the search of the options found."""
+
+        def search(scenario: str, unseen: bool) -> Search:
+            return Search(ensemble, ensemble.scenarios[scenario], targets, unseen)
+
+        scenarios, searches = self.options.scenarios(ensemble), Searches(search)
+        menu = CandidateMeasures({measure.name: measure for measure in self.measures}, self.rate)
+        trials = _Trials(menu, searches, ensemble.sampling.resample)
+        hardest_first = sorted(scenarios, key=lambda name: trials.of(Package(), name))
+        menu = self._with_options(menu, searches(hardest_first[0], False))
+        trials.menu, contenders = self._with_cures(menu, cures, searches)
+        menu = trials.menu
+
+        groups = {name: [name] for name in scenarios} | {ALL: hardest_first}
+        for group in tracked("Finding the cheapest packages", list(groups.values())):
+            contenders |= _contenders(trials, group)
+        choices, rows, listed = {}, [], {}
+        for label, group in groups.items():
+            choices[label], front = _choose(trials, group, contenders)
+            shown = {*front, choices[label].package, choices[label].without_margin or Package()}
+            shown |= {package for package in menu.sets if len(package.measures) < 2}
+            for package in sorted(shown, key=lambda each: (menu.cost(each), each)):
+                if trials.worst(package, group) != _DOES_NOT_FIT:
+                    rows.append(_row(trials, label, group, package, choices[label], front))
+                    listed[package.name] = package
+        return Packages(menu, choices, pd.DataFrame(rows), listed)
+
+    def _with_options(self, menu: CandidateMeasures, hardest: Search) -> CandidateMeasures:
+        ranges = {}
+        for name in self.priced_options:
+            with collect_warnings():  # the search of the options gives them
+                own = OPTIONS[name].ranges(hardest, self.options.brief(name))
+            if own and own[0].most > 0:
+                ranges[name] = own[0]
+        return replace(
+            menu, ranges=ranges, cost_per_dose=self.options.cost_per_dose, combine=self.combine
+        )
+
+    def _with_cures(
+        self, menu: CandidateMeasures, cures: Sequence[CandidateOption], searches: Searches
+    ) -> tuple[CandidateMeasures, set[Package]]:
+        """Each priced remedy as a package, and the menu that can make it."""
+        forms: dict[str, dict[str, DoseRange]] = {}
+        packages = set()
+        for scenario, option, remedy, _ in cures:
+            if option not in self.priced_options or not remedy.dose:
+                continue
+            package, usual = Package(doses=((option, remedy.dose),)), menu.ranges.get(option)
+            if not usual or remedy.dose < 0 or usual.policy(remedy.dose) != remedy.policy:
+                package = package._replace(as_for=scenario)
+                form = DoseRange(partial(_whatever_the_dose, remedy.policy), 0)
+                if remedy.form is not None:
+                    with collect_warnings():  # the search of the options gives them
+                        brief = self.options.brief(option)
+                        form = OPTIONS[option].ranges(searches(scenario, False), brief)[remedy.form]
+                forms.setdefault(scenario, {})[option] = form
+            packages.add(package)
+        return replace(menu, other_forms=forms), packages
+
+
+def _whatever_the_dose(policy: Policy, dose: float) -> Policy:
+    return policy
+
+
+def _contenders(trials: _Trials, scenarios: Sequence[str]) -> set[Package]:
+    """The cheapest for these scenarios, with and without the second set of traces, and others
+    around it that give the front more points."""
+    menu, contenders = trials.menu, set[Package]()
+    for search in (menu.cheapest, partial(menu.cheapest_as_for, scenarios[0])):
+        best = search(lambda package: trials.meets_seen(package, scenarios))
+        if best and not trials.meets(best, scenarios):
+            contenders.add(best)
+            best = search(lambda package: trials.meets(package, scenarios))
+        if best:
+            contenders.add(best)
+        if best and not best.as_for:
+            for share in _SHARES_OF_THE_DOSES:
+                contenders.add(menu.dosed(best, {name: share * dose for name, dose in best.doses}))
+    if not any(trials.meets(package, scenarios) for package in contenders):
+        in_full = {option: doses.most for option, doses in menu.ranges.items()}
+        contenders |= {menu.dosed(Package(), {option: most}) for option, most in in_full.items()}
+        contenders |= {menu.dosed(menu.sets[-1], in_full)} if menu.combine else set()
+    return contenders
+
+
+def _cheapest(
+    trials: _Trials, by_cost: Sequence[Package], scenarios: Sequence[str], works: Works
+) -> Package | None:
+    """Of those that cost the same, the one that does best, but with no part that it can spare."""
+    for _, equals in groupby(by_cost, key=trials.menu.rounded_cost):
+        working = list(filter(works, equals))
+        lean = [p for p in working if not any(set(q.parts) < set(p.parts) for q in working)]
+        if lean:
+            return max(lean, key=lambda package: trials.worst(package, scenarios)[:2])
+    return None
+
+
+def _choose(
+    trials: _Trials, scenarios: Sequence[str], contenders: set[Package]
+) -> tuple[Choice, list[Package]]:
+    """The choice for these scenarios, and the packages on their front."""
+    menu = trials.menu
+    by_cost = sorted({*menu.sets, *contenders}, key=lambda p: (menu.rounded_cost(p), p))
+    best = _cheapest(trials, by_cost, scenarios, lambda p: trials.meets(p, scenarios))
+    without_margin = _cheapest(
+        trials, by_cost, scenarios, lambda p: trials.meets_seen(p, scenarios)
+    )
+    if without_margin and best and menu.rounded_cost(without_margin) == menu.rounded_cost(best):
+        without_margin = None
+    front = _front(trials, by_cost, scenarios)
+
+    package = best or front[-1]
+    hardest = min(scenarios, key=lambda scenario: trials.of(package, scenario))
+    margin = [part for part in package.parts if trials.meets_seen(package.without(part), scenarios)]
+    policy = menu.policy(package)
+    assert policy is not None
+    fitting = [name for name in scenarios if trials.of(package, name) != _DOES_NOT_FIT]
+    choice = Choice(
+        package=package,
+        meets=best is not None,
+        chance=trials.of(package, hardest).chance,
+        margin=margin if best else [],
+        without_margin=without_margin,
+        hardest=hardest,
+        appraisal=appraise(menu, package, trials.searches(hardest, False)),
+        shares={name: shares_served(policy, trials.searches(name, False)) for name in fitting},
+    )
+    return choice, front
+
+
+def _front(trials: _Trials, by_cost: Sequence[Package], scenarios: Sequence[str]) -> list[Package]:
+    """Those that do better than every cheaper one, until the targets are met in every run."""
+    front, best = list[Package](), _DOES_NOT_FIT
+    for package in by_cost:
+        if all(trials.of(package, scenario)[:2] > best[:2] for scenario in scenarios):
+            if front and trials.menu.rounded_cost(front[-1]) == trials.menu.rounded_cost(package):
+                front.pop()
+            front.append(package)
+            best = trials.worst(package, scenarios)
+            if best.chance == 1 and best.meets:
+                break
+    return front
+
+
+def _row(
+    trials: _Trials,
+    label: str,
+    scenarios: Sequence[str],
+    package: Package,
+    choice: Choice,
+    front: Sequence[Package],
+) -> dict[str, object]:
+    menu, policy = trials.menu, trials.menu.policy(package)
+    assert policy is not None
+    hardest = min(scenarios, key=lambda scenario: trials.of(package, scenario))
+    search, trial = trials.searches(hardest, False), trials.of(package, hardest)
+    row = PackageRow(
+        scenario=label,
+        package=package.name,
+        setting=policy_text(policy),
+        cost_per_year=menu.cost(package),
+        meets_target=trials.meets(package, scenarios),
+        cheapest=choice.meets and package == choice.package,
+        on_front=package in front,
+        chance=trial.chance,
+        target_value=search.targets[0].sign * trial.closeness,
+        meets_on_search_traces=trials.meets_seen(package, scenarios),
+        capital_cost=sum(menu.measures[name].capital_cost for name in package.measures),
+    )
+    return row._asdict() | asdict(appraise(menu, package, search))

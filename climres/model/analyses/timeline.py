@@ -1,0 +1,197 @@
+"""The timeline: the chance of each target year by year, the year in which one is first missed, how
+much of the loss each cause has, and the pathway."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import takewhile
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from climres.core.progress import advance
+from climres.model.analyses.adaptation import NONE
+from climres.model.analyses.causes import causes_of_the_loss
+from climres.model.analyses.menu import CandidateMeasures, Package
+from climres.model.analyses.pathway import Pathway, PathwaySearch, Step
+from climres.model.analyses.search import settled
+from climres.model.analyses.slice_trials import SliceTrials
+from climres.model.analyses.spread import quantiles
+from climres.model.analyses.targets import Target
+from climres.model.ensembles.ensemble import Ensemble
+from climres.model.ensembles.slices import FutureFamily, families
+from climres.model.reservoir.policy import Policy
+
+_RANGE_OF_MODELS = (0.1, 0.9)
+
+
+class Slice(NamedTuple):
+    """A row of timeline.csv."""
+
+    scenario: str
+    year: int
+    purpose: str
+    index_name: str
+    p05: float
+    p50: float
+    p95: float
+    chance: float
+    target: float | None
+    meets_target: bool
+
+
+class Tipping(NamedTuple):
+    """A row of tipping_years.csv. None stands for holding to the end."""
+
+    scenario: str
+    option: str
+    year: int | None
+    earliest: int | None
+    latest: int | None
+    last_year: int
+
+
+@dataclass(frozen=True)
+class Timeline:
+    targets: list[Target]
+    tables: dict[str, pd.DataFrame]
+    pathways: dict[str, Pathway]
+
+
+@dataclass(frozen=True)
+class TimelineAnalysis:
+    targets: Sequence[Target]
+    every_years: int
+    this_year: int
+    menu: CandidateMeasures
+    scheme_is_of_this_year: bool = False
+    """If not, the demands and the capacity start to move when the climate does."""
+
+    def run(self, ensemble: Ensemble, others: Mapping[str, Policy]) -> Timeline:
+        """`others` are further policies whose tipping years are wanted, by name."""
+        targets, names = settled(self.targets, ensemble), list(families(ensemble.futures))
+        policies = {NONE: Policy()} | {name: m.policy for name, m in self.menu.measures.items()}
+        policies |= others
+        slices, tippings, causes, pathways = [], [], [], {}
+        for done, name in enumerate(names):
+            today = self.this_year if self.scheme_is_of_this_year else None
+            trials = SliceTrials(FutureFamily(ensemble, name, today), targets, self.every_years)
+            for number, year in enumerate(trials.years):
+                slices += _slices(trials, year)
+                advance(
+                    "Following the years", (done + 0.5 * number / len(trials.years)) / len(names)
+                )
+            tippings += [_tipping(trials, option, policy) for option, policy in policies.items()]
+            causes += causes_of_the_loss(trials)
+            if self.menu.measures:
+                pathways[name] = self._pathway(trials)
+        advance("Following the years", 1)
+
+        years = dict.fromkeys(("year", "earliest", "latest"), "Int64")
+        tables = {
+            "timeline": pd.DataFrame(slices).rename(columns={"index_name": "index"}),
+            "tipping_years": pd.DataFrame(tippings).astype(years),
+            "timeline_causes": pd.DataFrame(causes).rename(columns={"index_name": "index"}),
+        }
+        if self.menu.measures:
+            steps = [(name, *step) for name, pathway in pathways.items() for step in pathway.steps]
+            tables["pathway"] = pd.DataFrame(steps, columns=["scenario", *Step._fields])
+        return Timeline(targets, tables, pathways)
+
+    def _pathway(self, trials: SliceTrials) -> Pathway:
+        """It is checked in every year of the table, and sought again if it fails in one."""
+        packages = _PackageTrials(self.menu, trials)
+
+        def holds(pathway: Pathway, year: int) -> bool:
+            if year < self.this_year or any(a <= year <= b for a, b in pathway.missed):
+                return True
+            built = {step.option for step in pathway.steps if step.in_service <= year}
+            package = Package(tuple(name for name in self.menu.measures if name in built))
+            return packages.meets(package, year)
+
+        checked = list(trials.family.anchors)
+        while True:
+            pathway = PathwaySearch(self.menu, packages, self.this_year, checked).run()
+            if not (failing := [year for year in trials.years if not holds(pathway, year)]):
+                return pathway
+            checked = sorted({*checked, *failing})
+
+
+@dataclass(frozen=True)
+class _PackageTrials:
+    menu: CandidateMeasures
+    slices: SliceTrials
+
+    def meets(self, package: Package, year: int) -> bool:
+        return self.slices.verdict(self._policy(package), year).meets
+
+    def margin(self, package: Package, year: int) -> float:
+        by_model = self.slices.verdict(self._policy(package), year).by_model
+        return sum(by_model.values()) / len(by_model)
+
+    def first_miss(self, package: Package, since: int) -> int | None:
+        return self.slices.first_miss(self._policy(package), since)
+
+    def _policy(self, package: Package) -> Policy:
+        policy = self.menu.policy(package)
+        assert policy is not None
+        return policy
+
+
+def _slices(trials: SliceTrials, year: int) -> list[Slice]:
+    indices, rows = trials.standard_indices(year), []
+    for target in trials.targets:
+        values = indices[target.purpose][target.index]
+        low, central, high = quantiles(values, (0.05, 0.5, 0.95))
+        rows.append(
+            Slice(
+                scenario=trials.family.name,
+                year=year,
+                purpose=target.purpose,
+                index_name=target.index,
+                p05=low,
+                p50=central,
+                p95=high,
+                chance=float(target.met_by(values).mean()),
+                target=target.level,
+                meets_target=bool(target.met_by(target.value(indices))),
+            )
+        )
+    return rows
+
+
+def _tipping(trials: SliceTrials, option: str, policy: Policy) -> Tipping:
+    first, last = trials.years[0], trials.last_year
+    year = trials.first_miss(policy, first)
+    if len(models := trials.verdict(policy, last).by_model) == 1:
+        return Tipping(trials.family.name, option, year, year, year, last)
+    by_model = _years_by_model(trials, policy, list(models))
+    points = np.quantile(by_model, _RANGE_OF_MODELS, method="inverted_cdf")
+    earliest, latest = (int(point) if point <= last else None for point in points)
+    return Tipping(trials.family.name, option, year, earliest, latest, last)
+
+
+def _years_by_model(trials: SliceTrials, policy: Policy, models: Sequence[str]) -> list[int]:
+    """Each climate model's own tipping year, read between the years of the table. For one that
+    holds to the end, the year after that."""
+    found, before = dict[str, int](), dict[str, tuple[int, float]]()
+    anchors = trials.family.anchors
+    all_hold = takewhile(lambda y: min(trials.verdict(policy, y).by_model.values()) >= 0, anchors)
+    untroubled_until = max(all_hold, default=anchors[0])
+    for year in (year for year in trials.years if year >= untroubled_until):
+        margins = trials.verdict(policy, year).by_model
+        for model in models:
+            margin = margins.get(model, margins.get(""))  # one baseline serves every model
+            if model in found or margin is None:
+                continue
+            if margin >= 0:
+                before[model] = year, margin
+            elif model in before:
+                start, held_by = before[model]
+                found[model] = start + 1 + math.floor((year - start) * held_by / (held_by - margin))
+            else:
+                found[model] = year
+        if len(found) > _RANGE_OF_MODELS[1] * len(models):
+            break
+    return [found.get(model, trials.last_year + 1) for model in models]

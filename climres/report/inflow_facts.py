@@ -1,0 +1,126 @@
+"""How the inflow changes, and how far the models agree on that."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+
+from climres.core.calendar import monthly_means
+from climres.core.compiled import Floats
+from climres.model.ensembles.runs import Run, runs_of
+from climres.model.reservoir.dated import latest
+from climres.model.reservoir.indices import ratio
+from climres.report.scenarios import Compared, RunsByScenario, is_below
+from climres.study.outcome import Outcome, SystemRun
+
+
+@dataclass(frozen=True)
+class Vote:
+    """The climate models of one future, on the change in yearly inflow."""
+
+    scenario: str
+    models: int
+    less: int
+    more: int
+    lowest_pct: float
+    highest_pct: float
+
+
+@dataclass(frozen=True)
+class Disagreement:
+    """The future in which the catchment models differ most, and each model's change in %."""
+
+    scenario: str
+    change_pct: dict[str, float]
+
+
+@dataclass(frozen=True)
+class InflowFacts:
+    yearly_hm3: Compared
+    change_pct: Compared
+    """Against the baseline of the run's own catchment model."""
+    votes: list[Vote]
+    disagreement: Disagreement | None
+
+
+def yearly_inflow(inflows: xr.Dataset) -> tuple[Floats, Floats]:
+    """Each run's mean yearly inflow in hm³, and its change in %."""
+    yearly = monthly_means(inflows["inflow_hm3"], inflows["time"]).sum(axis=1)
+    return yearly, _change_pct(RunsByScenario(runs_of(inflows)), yearly)
+
+
+def _change_pct(scenarios: RunsByScenario, yearly: Floats) -> Floats:
+    return np.asarray(100 * (ratio(yearly, scenarios.baselines(yearly)) - 1))
+
+
+def inflow_facts(inflows: xr.Dataset) -> InflowFacts:
+    yearly, _ = yearly_inflow(inflows)
+    return compare_inflows(RunsByScenario(runs_of(inflows)), yearly)
+
+
+def compare_inflows(scenarios: RunsByScenario, yearly: Floats) -> InflowFacts:
+    """`yearly` has each run's mean inflow in hm³ a year."""
+    change = _change_pct(scenarios, yearly)
+    changes = scenarios.compared(change)
+    votes = []
+    for name in changes.futures:
+        members = scenarios.members(change, name)
+        if members.size > 1:
+            less = sum(is_below(member, 0) for member in members)
+            more = sum(is_below(0, member) for member in members)
+            votes.append(Vote(name, members.size, less, more, members.min(), members.max()))
+    disagreement = None
+    if len(scenarios.models) > 1 and changes.futures:
+        candidates = [_by_model(scenarios, change, name) for name in changes.futures]
+        disagreement = max(candidates, key=lambda each: np.ptp(list(each.change_pct.values())))
+    return InflowFacts(scenarios.compared(yearly), changes, votes, disagreement)
+
+
+def _by_model(scenarios: RunsByScenario, change: Floats, scenario: str) -> Disagreement:
+    medians = {
+        model: float(np.median(change[scenarios.of(scenario, model)])) for model in scenarios.models
+    }
+    return Disagreement(scenario, medians)
+
+
+@dataclass(frozen=True)
+class BesidesClimate:
+    """What else some of the futures change."""
+
+    demands: list[str]
+    capacity: bool
+    silt_in_dead_storage: float | None = None
+    """The share of it, where a lake that has dead storage silts up."""
+
+
+def besides_climate(outcome: Outcome) -> BesidesClimate:
+    ensemble, growth = outcome.ensemble, outcome.study.future.demand_change_pct_per_c
+    if ensemble is None:
+        return BesidesClimate([], capacity=False)
+    demands: dict[str, None] = {}
+    capacity, silts_up, lakes = False, False, ensemble.scheme.reservoirs
+    for future in outcome.inputs.futures:
+        stated = ensemble.stated_changes(future)
+        capacity = capacity or bool(stated.capacity_hm3)
+        silts_up = silts_up or any(
+            hm3 < latest(lakes[node].capacity_hm3) and latest(lakes[node].min_storage_hm3) > 0
+            for node, hm3 in stated.capacity_hm3
+        )
+        demands |= dict.fromkeys(name for name, _ in stated.annual_hm3)
+        if future.change.monthly("temp_change_c").any():
+            demands |= dict.fromkeys(name for name, pct in growth.items() if pct)
+    dead_share = (
+        ensemble.stated.silt_in_dead_storage if silts_up and ensemble.stated.silting else None
+    )
+    return BesidesClimate(list(demands), capacity, dead_share)
+
+
+def totals_by_run(found: SystemRun, column: str) -> Floats:
+    """A column of system_nodes.csv, summed over the nodes."""
+    by_run = found.tables["system_nodes"].groupby(list(Run._fields), sort=False)
+    return by_run[column].sum().to_numpy(float)
+
+
+def system_inflow(found: SystemRun) -> InflowFacts:
+    """Of all the nodes together."""
+    return compare_inflows(RunsByScenario(found.runs), totals_by_run(found, "inflow_hm3"))

@@ -1,1 +1,0 @@
-"""The optional sections of a study, one module each."""

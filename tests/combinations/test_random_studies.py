@@ -1,0 +1,41 @@
+"""A study ends in its written report, or in an InputError.
+
+To run more of them, set CLIMRES_RANDOM_STUDIES to a range of seeds, such as 0-1000.
+"""
+
+import os
+
+import numpy as np
+import pytest
+
+import climres
+from climres.features import Study
+from tests.combinations.random_studies import RandomStudy
+
+FIRST, STOP = map(int, os.environ.get("CLIMRES_RANDOM_STUDIES", "0-24").split("-"))
+
+
+@pytest.mark.usefixtures("blank_pictures")
+@pytest.mark.parametrize("seed", range(FIRST, STOP))
+def test_a_study_ends_in_a_report_or_an_input_error(seed, tmp_path):
+    study = RandomStudy(seed, tmp_path).written()
+    try:
+        results = climres.assess(study)
+    except climres.InputError as refusal:
+        pytest.skip(f"refused: {str(refusal).removeprefix(str(study))}")
+    assert results.write(tmp_path / "out").stat().st_size
+    assert not {"nan", "inf", "None"} & set(" ".join(results.findings).replace(".", " ").split())
+    if (indices := results.tables.get("indices")) is not None:
+        supplies = indices[indices["purpose"] != "flood"]
+        assert np.all(supplies["volume_reliability"].between(-1e-9, 1 + 1e-9))
+        assert np.all(supplies["delivered_hm3_per_year"] <= supplies["demand_hm3_per_year"] + 1e-9)
+
+
+def test_the_studies_have_every_section_and_most_are_valid(tmp_path, cli):
+    sections, valid = set(), 0
+    for seed in range(40):
+        study = RandomStudy(seed, tmp_path)
+        valid += cli("check", study.written()).returncode == 0
+        sections |= study.keys.keys()
+    assert Study.model_fields.keys() - sections <= {"name", "credit", "format"}
+    assert valid >= 30

@@ -1,0 +1,200 @@
+"""The explorer's numbers are those of ordinary studies that state the same changes."""
+
+import base64
+import json
+import re
+import shutil
+
+import numpy as np
+import pytest
+from playwright.sync_api import sync_playwright
+
+from climres.core.display_units import displayed_in
+from climres.features.stress_test import explorer
+from climres.model.analyses import explorer as grid
+from tests.combinations.studies import KINDS, assess, reservoir, system
+from tests.report.test_page import QUIET
+from tests.study.keys.studies import varied
+
+CLIMATE = {"temp_change_c": [2], "precip_change_pct": [-10]}
+FLOW = {"demand_change_pct": [10], "flow_change_pct": [-10]}
+TARGET = {"purpose": "farms", "at_least": 0.8}
+ODDS = {"uncertainty": {"traces": 8}, "target": [TARGET]}
+
+
+def markup_of(study):
+    results = assess(study)
+    with displayed_in(study.get("units", "metric")):
+        return results, explorer.block(results._outcome).markup()
+
+
+def grid_in(markup):
+    return json.loads(re.search(r'json">(.*)</script>', markup)[1])
+
+
+def point_at(data, *labels):
+    positions = [
+        next(n for n, text in enumerate(texts) if text.startswith(label))
+        for texts, label in zip(data["labels"], labels, strict=True)
+    ]
+    return int(np.ravel_multi_index(positions, list(map(len, data["labels"]))))
+
+
+def stated(study, change, demand=1.0, capacity_hm3=90):
+    """The same point as an ordinary future and policy."""
+    policy = {"name": "there", "scale": {"town": demand, "farms": demand}}
+    keys = {"climate.what_if": [{"name": "there"} | change], "policy": [policy]}
+    if capacity_hm3 > 90:
+        policy["extra_capacity_hm3"] = capacity_hm3 - 90
+    elif capacity_hm3 < 90:
+        keys["future"] = {"capacity_hm3": capacity_hm3, "silting": False}
+    return assess(varied(study, keys))
+
+
+def there(table):
+    return table.query("scenario == 'there' and policy == 'there' and purpose == 'farms'")
+
+
+def chance_in(text):
+    return float(text.partition("%")[0]) / 100
+
+
+@pytest.fixture(scope="module")
+def browser():
+    found = filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome")))
+    if (path := next(found, None)) is None:
+        pytest.skip("needs Chromium on the PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=QUIET)
+
+
+def test_each_slider_finds_the_engines_number_by_keyboard(browser, tmp_path):
+    name = "</script><b>x</b> مياه น้ำ"
+    study = reservoir("modelled") | {"uncertainty": {"traces": 25, "generator": "reshuffle"}}
+    study["target"] = [TARGET | {"at_least": 0.7}]
+    named = varied(study, {"demand[2].name": name, "target.purpose": name, "stress_test": CLIMATE})
+    address = assess(named).write(tmp_path).as_uri()
+    page, requests, errors = browser.new_page(), [], []
+    page.on("request", lambda request: requests.append(request.url))
+    page.on("console", lambda message: errors.append(message.text))
+    page.on("pageerror", errors.append)
+    page.goto(address)
+
+    warm, dry = {"temp_change_c": 2}, {"temp_change_c": 2, "precip_change_pct": -10}
+    moves = [
+        ("Warming", "ArrowRight", "+2 °C", (warm,)),
+        ("Precipitation", "ArrowLeft", "−10%", (dry,)),
+        ("Demand", "Home", "−20%", (dry, 0.8)),
+        ("Capacity", "End", "+40% (126 hm³)", (dry, 0.8, 126)),
+    ]
+    chances = [chance_in(page.inner_text("[aria-live] .value"))]
+    page.get_by_label("Warming", exact=True).focus()
+    for title, key, label, point in moves:
+        page.keyboard.press(key)
+        page.keyboard.press("Tab")
+        assert page.get_by_label(title, exact=True).get_attribute("aria-valuetext") == label
+        expected = stated(study, *point)
+        chances.append(chance_in(page.inner_text("[aria-live] .value")))
+        assert chances[-1] == there(expected.tables["targets"]).chance.item()
+        assert page.inner_text(".outcome") == ("met" if chances[-1] >= 0.5 else "missed")
+
+        runs = expected._outcome.operations.sel(policy="there")
+        storage = runs.storage_hm3.values[list(runs.scenario.values).index("there")]
+        corners = page.get_attribute("polyline.storage", "points").split()
+        drawn = [255 - int(corner.split(",")[1]) for corner in corners]
+        np.testing.assert_allclose(drawn, storage * 255 / (1.04 * 126), atol=0.51)
+    assert all(np.diff(chances))
+
+    assert (len(requests), errors) == (1, [])
+    assert name in page.inner_text("#explorer .aim")
+    assert page.locator("#explorer b").count() == 0
+    page.set_viewport_size({"width": 400, "height": 800})
+    assert page.evaluate("explorer.scrollWidth <= explorer.clientWidth")
+    page.emulate_media(media="print")
+    assert page.is_hidden("#explorer")
+    without_scripts = browser.new_context(java_script_enabled=False).new_page()
+    without_scripts.goto(address)
+    assert without_scripts.is_hidden("#explorer")
+    assert without_scripts.get_by_text("The breaking points.").is_visible()
+
+
+@pytest.mark.parametrize(
+    ("scheme", "kind"), [(reservoir, "corrected"), (reservoir, "recorded"), (system, "recorded")]
+)
+def test_a_smaller_reservoir_is_that_of_a_stated_future(scheme, kind):
+    study = scheme(kind) | {"target": [TARGET], "stress_test": FLOW}
+    _, markup = markup_of(study)
+    expected = stated(study, {"flow_change_pct": -10}, 1.1, 72).tables["indices"]
+    data = grid_in(markup)
+    ((text, is_met, _),) = data["cells"][point_at(data, "−10%", "+10%", "−20%")]
+    value = there(expected).volume_reliability.item()
+    assert (text, is_met) == (f"{value:.3f}", value >= 0.8)
+    assert "It is no chance" in markup
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_no_change_is_the_reports_baseline(kind):
+    scheme = system if kind in ("factors", "modelled") else reservoir
+    targets = [
+        {"purpose": "farms", "chance": 0.7},
+        {"purpose": "town", "index": "energy_gwh_per_year"},
+    ]
+    study = varied(scheme(kind), {"system.step": "day"} if kind == "modelled" else {})
+    results, markup = markup_of(study | ODDS | {"stress_test": FLOW, "target": targets})
+    data = grid_in(markup)
+    cells = data["cells"][point_at(data, "no", "no", "no")]
+    baseline = results.tables["targets"].query("scenario == 'baseline'")
+    assert [chance_in(cell[0]) for cell in cells] == pytest.approx(
+        list(baseline.chance), abs=0.0051
+    )
+    assert f"{baseline.runs.iloc[0]} runs" in markup
+
+
+def test_a_sample_agrees_within_its_error_and_a_slow_ensemble_gives_way_to_the_record(monkeypatch):
+    monkeypatch.setattr(grid, "BUDGET", 300_000)
+    study = reservoir("recorded") | {"stress_test": FLOW, "target": [{"purpose": "farms"}]}
+    results, markup = markup_of(study | {"uncertainty": {"traces": 400, "generator": "reshuffle"}})
+    assert "an even sample of the 400 runs" in markup
+    data = grid_in(markup)
+    ((text, _, _),) = data["cells"][point_at(data, "no", "no", "no")]
+    whole = results.tables["targets"].chance.iloc[0]
+    assert abs(chance_in(text) - whole) <= int(text.rpartition(" ")[2]) / 100 < 0.2
+
+    monkeypatch.setattr(grid, "BUDGET", 1000)
+    assert "the ensemble is too large" in explorer.block(results._outcome).markup()
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"reservoir.min_storage_hm3": 75},
+        {"reservoir.flood_reserve_hm3": 70},
+        {"stage": [{"name": "ban", "trigger_hm3": 75, "ration": {"farms": 0.5}}]},
+    ],
+    ids=["minimum", "flood", "stage"],
+)
+def test_a_capacity_that_cannot_hold_the_rules_is_left_out(keys):
+    _, markup = markup_of(varied(reservoir("recorded") | {"stress_test": FLOW}, keys))
+    assert grid_in(markup)["labels"][-1][0] == "no change (90.0 hm³)"
+    assert "A smaller capacity is left out" in markup
+
+
+def test_the_largest_grid_stays_under_a_megabyte_and_speaks_us_units(monkeypatch):
+    demands = [{"name": f"user {n}", "annual_hm3": 30} for n in range(12)]
+    changes = {"demand_change_pct": list(range(-12, 13)), "flow_change_pct": list(range(-11, 1))}
+    study = reservoir("recorded") | {"demand": demands, "units": "us", "stress_test": FLOW}
+    explore = grid.explore
+    monkeypatch.setattr(grid, "explore", lambda *given: explore(*given[:3], changes))
+    _, markup = markup_of(study)
+    data = grid_in(markup)
+    assert len(data["cells"]) == grid.MOST_POINTS
+    assert len(base64.b64decode(data["chart"]["storage"])) <= 250_000
+    assert len(markup.encode()) < 800_000
+    assert "the first 8 of the 12 targets" in markup
+    assert "hm³" not in markup + str(data)
+    assert data["labels"][-1][1] == "no change (72,960 acre-feet)"
+
+
+def test_only_writing_the_page_computes_it(monkeypatch):
+    monkeypatch.delattr(grid, "explore")
+    assert assess(reservoir("recorded") | {"stress_test": FLOW}).findings

@@ -1,0 +1,226 @@
+"""Findings that a study with many runs, gaps or ties could get wrong."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import climres
+from climres.model.analyses.targets import Target
+from tests.report.studies import (
+    INFLOW,
+    INVENTED,
+    assess,
+    catchment,
+    climate_models,
+    demand,
+    finding,
+    given_model,
+    modelled,
+    standard_rule,
+)
+from tests.support import has, save
+
+RESHUFFLED = '[uncertainty]\ngenerator = "reshuffle"\ntraces = 100'
+"""For studies that are built so that no recorded year fails, or floods."""
+DAM = "[reservoir]\ncapacity_hm3 = 150\n"
+ONE_DRY_MODEL = {"S": [(2, -25), (1, -3), (1, 0), (0.5, 2), (0, 0)]}
+DRY = '[[climate.what_if]]\nname = "dry"\ntemp_change_c = 2\nprecip_change_pct = -20\n'
+
+
+@pytest.mark.parametrize("index", ["volume_reliability", "vulnerability"])
+def test_a_target_is_met_exactly_when_enough_runs_meet_it(index):
+    rng = np.random.default_rng(0)
+    for _ in range(500):
+        values = rng.choice([0, 0.3, 0.5, 0.9, 1], rng.integers(1, 12))
+        target = Target("town", index, rng.choice([0.3, 0.6, 0.9]), rng.integers(1, 10) / 10)
+        meeting = values >= target.level if target.sign > 0 else values <= target.level
+        enough = 10 * meeting.sum() >= round(10 * target.chance) * values.size
+        assert target.met_by(target.value({"town": {index: values}})) == enough
+
+
+def test_four_runs_of_five_do_not_make_ninety_per_cent(tmp_path):
+    target = '[[target]]\npurpose = "town"\nat_least = 0.96\nchance = 0.9'
+    analyses = '[uncertainty]\nresample = false\n[adaptation]\noptions = ["less_demand"]'
+    climate = climate_models(tmp_path, ONE_DRY_MODEL)
+    results = modelled(tmp_path, climate, DAM, demand(110), target, analyses)
+    assert "it is missed under S-2050" in finding(results, "The target")
+    assert "80% under S-2050. Under S-2050, the 5 runs give 0.943 to 1.00" in finding(
+        results, "The odds"
+    )
+    assert "Some months fall short in 1 of the 5 runs" in finding(results, "Town")
+    assert "delivers 94% (S-2050, by gcm0)" in finding(results, "Town")
+
+
+def test_the_odds_quote_the_worst_scenario_though_the_medians_tie(tmp_path):
+    climate = climate_models(tmp_path, ONE_DRY_MODEL)
+    results = modelled(tmp_path, climate, DAM, demand(120), RESHUFFLED)
+    spread = results.tables["uncertainty"].query("index == 'volume_reliability'")
+    assert spread.p50.tolist() == [1, 1]
+    expected = f"Under S-2050, nine runs in ten give {spread.p05.iloc[1]:.3f} to 1.00"
+    assert expected in finding(results, "The odds")
+
+
+@pytest.mark.parametrize("later_c", [1, 3])
+@pytest.mark.parametrize(
+    "stated",
+    ["annual_hm3.town = { 2030 = 130, 2080 = 220 }", "capacity_hm3 = { 2030 = 150, 2080 = 40 }"],
+)
+def test_what_the_study_changes_is_not_called_climate(tmp_path, stated, later_c):
+    futures = (
+        f'[[climate.what_if]]\nname = "warm"\nhorizon = {year}\ntemp_change_c = {warming}'
+        for year, warming in ((2030, 1), (2080, later_c))
+    )
+    results = modelled(
+        tmp_path, *futures, DAM, demand(110), "[future]", stated, "[uncertainty]\ntraces = 19"
+    )
+    row = results.tables["uncertainty_sources"].query("index == 'volume_reliability'").iloc[0]
+    assert row.climate == pytest.approx(0, abs=1e-12)
+    source = "the stated demands and capacity" if later_c == 1 else "the horizon (its stated"
+    assert f"{row.stated_changes:.0%} comes from {source}" in finding(results, "The spread")
+    assert "by more than the climate" in finding(results, "Not climate alone")
+
+
+def test_a_run_without_a_flood_loses_no_flood_mission(tmp_path):
+    keys = "[reservoir]\ncapacity_hm3 = 450\nflood_reserve_hm3 = 300\ndraw_down = true\n"
+    target = '[[target]]\npurpose = "flood"\nindex = "mission_reliability"\nat_least = 0.9'
+    analyses = f"[indices]\nflood_threshold_hm3 = 100\n{RESHUFFLED}\n[stress_test]\n[adaptation]"
+    results = modelled(tmp_path, DRY.replace("20", "25"), keys, demand(80), target, analyses)
+    assert results.tables["targets"].chance.tolist() == [1, 1]
+    assert "met in every scenario" in finding(results, "The target")
+    assert "no flood in 100% of the runs of dry" in finding(results, "The odds")
+    assert "below" not in results.tables["breaking_points"].fails.values
+
+
+def test_one_model_without_a_yield_ranks_with_its_mean_inflow(tmp_path):
+    climate = climate_models(tmp_path, {"S": [(2, -30), (2, -5), (1, -5), (1, -2), (0, 2)]})
+    keys = "[storage_yield]\ndraft_fractions = [0.5]\nreliabilities = [0.95]"
+    results = modelled(tmp_path, climate, "[reservoir]\ncapacity_hm3 = 300", keys)
+    rows = results.tables["yield_for_reliability"].query("reliability == 0.95")
+    baseline, capped, *others = rows.yield_hm3
+    assert np.isnan(capped)
+    text = finding(results, "Yield")
+    assert f"falls from {baseline:.0f} to {sorted(others)[1]:.0f} under S-2050" in text
+    assert "whole mean inflow is met under S-2050, by gcm0" in text
+
+
+def test_the_record_of_operation_is_compared_on_its_own_months(tmp_path):
+    inflow = climres.read_series(INFLOW, "flow")
+    release = pd.Series(standard_rule(inflow, 150, 220 / 12)[0], inflow.index)
+    save(tmp_path / "kept.csv", release_hm3=release[-60:])
+    keys = f"inflow = '{INFLOW}'\nrecorded_release = 'kept.csv'"
+    results = assess(tmp_path, DAM, keys, demand(220))
+    met = f"{np.mean(release[-60:] >= 220 / 12):.0%}"
+    assert met != f"{np.mean(release >= 220 / 12):.0%}"
+    assert f"{met} of 60 months (simulated, in the same months: {met})" in finding(
+        results, "As operated"
+    )
+
+
+def drought_record(folder, gaps):
+    table = pd.read_csv(INVENTED / "droughts.csv")
+    table.loc[gaps, "flow_mm"] = np.nan
+    table.to_csv(folder / "record.csv", index=False)
+    return table.flow_mm.to_numpy()  # on 1,000 km², mm are hm³
+
+
+def failures_and_firm_yield(inflow, scored):
+    def failures(annual_hm3):
+        release, _ = standard_rule(inflow, 150, annual_hm3 / 12)
+        return np.sum(np.less(release, annual_hm3 / 12 - 1e-9)[scored])
+
+    good, bad = 0, 1000
+    for _ in range(30):
+        middle = (good + bad) / 2
+        good, bad = (good, middle) if failures(middle) else (middle, bad)
+    return failures(150), good
+
+
+@pytest.mark.parametrize(
+    ("capacity", "gaps"),
+    [("150", []), ('{ "1980-10" = 151, "1995-10" = 150 }', []), ("150", [359]), ("150", [90, 200])],
+)
+def test_the_baseline_stands_beside_the_record_whatever_its_gaps_and_dates(
+    tmp_path, capacity, gaps
+):
+    recorded = drought_record(tmp_path, gaps)
+    model = '[model]\nname = "gr2m"\n[calibration]\nsensitivity = false\ndry_years = false'
+    keys = f"[reservoir]\ncapacity_hm3 = {capacity}"
+    results = assess(tmp_path, catchment("record.csv", flow=True), model, keys, demand(150))
+    baseline, scored = results.inflows.sel(scenario="baseline").values, np.isfinite(recorded)
+    on_record = failures_and_firm_yield(np.where(scored, recorded, baseline), scored)
+    on_model = failures_and_firm_yield(baseline, scored)
+    row = results.tables["record_check"].iloc[0]
+    assert row.months == 360 - len(gaps)
+    assert (row.failure_months_recorded, row.firm_yield_recorded_hm3) == pytest.approx(on_record)
+    assert (row.failure_months_baseline, row.firm_yield_baseline_hm3) == pytest.approx(on_model)
+    assert on_record[0] > 25 > 5 > on_model[0]
+    assert has(results.warnings, f"understates the droughts: town falls short in {on_record[0]} ")
+    text = finding(results, "Against the record")
+    assert f"{on_model[1]:.0f} hm³ a year in the baseline, and {on_record[1]:.0f} on the" in text
+
+
+SYSTEM = '[[system.node]]\nname = "dam"\ncapacity_hm3 = 150\n'
+TOWN = '[[system.demand]]\nname = "town"\nnode = "dam"\nannual_hm3 = 150\n'
+
+
+def test_a_system_sets_its_baseline_beside_the_record_as_a_reservoir_does(tmp_path):
+    drought_record(tmp_path, [90, 200])
+    model = given_model(tmp_path)
+    single = assess(tmp_path, catchment("record.csv", True), model, DAM, demand(150))
+    node = catchment("record.csv", True, "system.node.catchment")
+    river = assess(tmp_path, model, SYSTEM, node, TOWN)
+    tables = [each.tables["record_check"].drop(columns="purpose") for each in (single, river)]
+    pd.testing.assert_frame_equal(*tables, rtol=1e-5)
+
+
+def test_failure_modes_speak_of_every_scenario(tmp_path):
+    results = modelled(tmp_path, DRY, SYSTEM, f"inflow = '{INFLOW}'", TOWN)
+    text = finding(results, "Failure modes")
+    assert "In the baseline, every failure mode stays within its allowed risk." in text
+    assert "Delivery may fail in 5% of the months, but fails in 14.7% under dry." in text
+
+
+def test_water_that_serves_two_demands_is_named(tmp_path):
+    river = demand(900, "river", "pass_through = true")
+    results = assess(tmp_path, DAM, f"inflow = '{INFLOW}'", river, demand(110))
+    assert has(results.warnings, r"same water serves both river \(pass_through\) and town")
+    assert "The same water also serves town" in finding(results, "River")
+
+    river = '[[system.demand]]\nname = "river"\nnode = "dam"\nannual_hm3 = 90\npass_through = true'
+    dam = f"{SYSTEM}inflow = '{INFLOW}'"
+    assert has(assess(tmp_path, dam, river, TOWN).warnings, "and town: it is counted twice")
+    junction = dam.replace("capacity_hm3", "# capacity_hm3")
+    assert not has(assess(tmp_path, junction, river, TOWN).warnings, "same water")
+    weir = 'to = "weir"\n[[system.node]]\nname = "weir"'
+    below = assess(tmp_path, dam, weir, river, TOWN.replace("dam", "weir"))
+    assert has(below.warnings, "same water serves both river .* and town further down")
+
+
+def test_every_finding_and_table_names_its_basis_where_there_are_two(tmp_path):
+    analyses = "[uncertainty]\ntraces = 10\n[stress_test]\n[storage_yield]\n[adaptation]"
+    results = modelled(tmp_path, DRY, DAM, demand(170), analyses)
+    bases = {"Town": "the recorded years", "Breaking point": "the recorded years"}
+    bases |= {
+        "Yield": "the recorded years",
+        "The odds": "the ensemble",
+        "The target": "the ensemble",
+    }
+    for topic, basis in bases.items():
+        assert finding(results, topic).endswith(f"Basis: {basis}.")
+    for section in results._report.sections:
+        captions = [block.caption for block in section.blocks if hasattr(block, "caption")]
+        if not re.match("What is the scheme|Catchment model|Definitions", section.title):
+            assert all("Basis: the" in caption for caption in captions)
+    assert not has(modelled(tmp_path, DRY, DAM, demand(170)).findings, "Basis")
+
+
+def test_a_report_draws_no_more_panels_for_more_demands(tmp_path):
+    def panels(count):
+        demands = (demand(200 / count, f"d{n}") for n in range(count))
+        results = assess(tmp_path, DAM, f"inflow = '{INFLOW}'", *demands)
+        assert len(results.findings) > count
+        return sum(len(results.plot(name).axes) for name in results.figures)
+
+    assert panels(10) == panels(40)
