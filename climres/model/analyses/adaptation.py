@@ -56,7 +56,9 @@ class OptionsAnalysis:
         for name, cost in self.cost_per_dose.items():
             require_range(f"cost_per_dose: {name}", cost, 0)
         if self.most.get("less_demand", 0) > 100:
-            raise InputError("most: less_demand is in per cent, so it cannot be above 100.")
+            raise InputError(
+                "out_of_range", "most: less_demand is in per cent, so it cannot be above 100."
+            )
 
     def aimed(self, schemes: Sequence[Scheme]) -> "OptionsAnalysis":
         """With the demand and the reservoir that the options act on, in the futures' `schemes`."""
@@ -64,9 +66,10 @@ class OptionsAnalysis:
         return replace(self, demand=next(iter(demands), None), node=next(iter(nodes), None))
 
     def aimed_by_trial(self, ensemble: Ensemble, schemes: Sequence[Scheme]) -> "OptionsAnalysis":
-        """As `aimed`. But in a river system, the first choice may lie where it cannot help."""
+        """As `aimed`. But among several, the first choice may be one that cannot help."""
         usual = self.aimed(schemes)
-        if len(ensemble.basin.sources) == 1:
+        demands, nodes = self._demands_to_cut(schemes), self._nodes(schemes[0])
+        if len(ensemble.basin.sources) == 1 and len(demands) <= 1:
             return usual
         targets = settled(self.targets, ensemble)
         futures = (ensemble.scenarios[name] for name in self.scenarios(ensemble))
@@ -75,19 +78,21 @@ class OptionsAnalysis:
         if hardest.meets(Policy()):
             return usual
 
-        demands, nodes = self._demands_to_cut(schemes), self._nodes(schemes[0])
         cuts = {name: replace(usual, demand=name) for name in demands}
         dams = {name: replace(usual, node=name) for name in nodes}
         return replace(
             self,
             demand=_most_helpful(hardest, "less_demand", cuts, self.demand),
-            node=_most_helpful(hardest, "more_capacity", dams, self.node),
+            node=usual.node
+            if len(ensemble.basin.sources) == 1
+            else _most_helpful(hardest, "more_capacity", dams, self.node),
         )
 
     def require_a_question(self, has_futures: bool) -> None:
         if not has_futures and all(target.level is None for target in self.targets):
             raise InputError(
-                "there is nothing to adapt to. Add a future climate, or a target with a level."
+                "nothing_to_adapt_to",
+                "there is nothing to adapt to. Add a future climate, or a target with a level.",
             )
 
     def scenarios(self, ensemble: Ensemble) -> list[str]:
@@ -115,7 +120,10 @@ class OptionsAnalysis:
         scenarios = self.scenarios(ensemble)
         targets = settled(self.targets, ensemble)
         if not ensemble.sampling.resample:
-            warn("without resampling there are no unseen traces, so the doses are untested.")
+            warn(
+                "options_untested",
+                "without resampling there are no unseen traces, so the doses are untested.",
+            )
 
         rows, rules, cures = list[Row](), dict[str, pd.DataFrame](), list[CandidateOption]()
         tasks = [(replace(self, targets=targets), ensemble, name) for name in scenarios]
@@ -151,8 +159,9 @@ class OptionsAnalysis:
             require_known("demand", self.demand, names)
             if self.demand in self.protected:
                 raise InputError(
+                    "protected_demand",
                     f"demand names '{self.demand}', which is protected. Choose another demand, "
-                    "or remove its protected = true."
+                    "or remove its protected = true.",
                 )
             return [self.demand]
         # The first to give way is the last in priority, of those that take water if any does.
@@ -186,8 +195,9 @@ def _most_helpful(
     if stated and gains[stated] <= 0:
         key = "demand" if option == "less_demand" else "node"
         warn(
+            "option_cannot_help",
             f"{key} is '{stated}', but {OPTIONS[option].title} there does nothing for the target "
-            f"that is missed. Remove {key}, and the one that helps most is taken."
+            f"that is missed. Remove {key}, and the one that helps most is taken.",
         )
     return max(gains, key=gains.__getitem__, default=None)
 
@@ -208,8 +218,9 @@ def _search(
         spared = [] if is_listed else analysis.protected
         if spared and (harmed := search.harmed(remedy.policy, spared)):
             warn(
+                "option_harms_protected",
                 f"under {scenario}, {OPTIONS[name].title} is left out, as it takes water from "
-                f'{listing(harmed)} (protected). To see it, list "{name}" in options.'
+                f'{listing(harmed)} (protected). To see it, list "{name}" in options.',
             )
             continue
         cost_per_year = abs(remedy.dose) * analysis.cost_per_dose.get(name, 0)

@@ -36,7 +36,9 @@ class Measure:
         if self.life_years is not None:
             require_positive("life_years", self.life_years)
         elif self.capital_cost:
-            raise InputError("capital_cost needs life_years, over which it is paid off. Add that.")
+            raise InputError(
+                "missing_key", "capital_cost needs life_years, over which it is paid off. Add that."
+            )
 
     def cost_per_year(self, rate: float) -> float:
         if not self.capital_cost:

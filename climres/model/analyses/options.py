@@ -113,8 +113,9 @@ def _more_capacity(search: Search, brief: SearchSettings) -> list[DoseRange]:
         surveyed = math.floor(MOST_EXTRAPOLATION * top - capacity)
     if brief.most and brief.most > surveyed:
         warn(
-            f"more_capacity stops at {VOLUME.text(surveyed, ',.0f')}, twice the survey's top. "
-            "Extend the geometry."
+            "survey_limits_option",
+            "more_capacity stops at {most:,.0f}, twice the survey's top. Extend the geometry.",
+            most=VOLUME(surveyed),
         )
     if surveyed <= 0:
         return []

@@ -91,13 +91,15 @@ class StressAnalysis:
         flow = [axis.name for axis in FLOW if stated.get(axis.name)]
         if climate and flow:
             raise InputError(
+                "conflicting_keys",
                 f"{listing(climate)} cannot go with {listing(flow)}. The grid is temp_change_c "
-                "against precip_change_pct, or else demand_change_pct against flow_change_pct."
+                "against precip_change_pct, or else demand_change_pct against flow_change_pct.",
             )
         if climate and not has_climate:
             raise InputError(
+                "needs_a_catchment",
                 f"{listing(climate)} can change an inflow only through a catchment. Give "
-                "flow_change_pct and demand_change_pct instead."
+                "flow_change_pct and demand_change_pct instead.",
             )
         axes = CLIMATE if has_climate and not flow else FLOW
         for axis in axes:

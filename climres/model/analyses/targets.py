@@ -65,36 +65,41 @@ class Target:
         require_type("purpose", self.purpose, str, "a name")
         if isinstance(self.index, str) and self.index in INDICES and self.index not in TARGETED:
             raise InputError(
-                f"{self.index} cannot be a target. Use a reliability, such as volume_reliability."
+                "unsuitable_target",
+                f"{self.index} cannot be a target. Use a reliability, such as volume_reliability.",
             )
         require_known("index", self.index, TARGETED)
         require_range("chance", self.chance, 0, 1)
         if self.level is not None:
             require_range("the target's level", self.level)
             if self.is_a_share and not 0 <= self.level <= 1:
-                raise InputError(f"{self.index} is a share, so its target lies between 0 and 1.")
+                raise InputError(
+                    "out_of_range", f"{self.index} is a share, so its target lies between 0 and 1."
+                )
 
     def require_scored(self, scheme: Scheme, scoring: Scoring) -> None:
         """Refuse a target that runs of this scheme do not measure."""
         require_known("purpose", self.purpose, scheme.purposes)
         if self.index in VALUES and not scoring.economics:
-            raise InputError(f"{self.index} needs prices. Add [economics].")
+            raise InputError("missing_key", f"{self.index} needs prices. Add [economics].")
         if self.index in ENERGIES and not scheme.plants:
-            raise InputError(f"{self.index} needs hydropower at a reservoir.")
+            raise InputError("missing_key", f"{self.index} needs hydropower at a reservoir.")
         if self.index == RESTRICTION_RATIO and not has_levels_of_service(scheme):
-            raise InputError(f"{self.index} needs a [[stage]] with once_in_years.")
+            raise InputError("missing_key", f"{self.index} needs a [[stage]] with once_in_years.")
         is_rationed = any(stage.ration.get(self.purpose, 1) < 1 for stage in scheme.stages)
         if is_rationed and self.index in _COUNTING_RESTRICTIONS:
             warn(
+                "restrictions_count_as_failures",
                 f"{self.index} counts the planned restrictions of {self.purpose} as failures. To "
-                'judge the drought plan itself, set index = "planned_reliability".'
+                'judge the drought plan itself, set index = "planned_reliability".',
             )
         counts_surplus = self.index in ENERGIES and not self.index.startswith("firm")
         if counts_surplus and not all(map(takes_spill, scheme.plants)):
             warn(
+                "turbines_without_limit",
                 f"the turbines have no limit, so spill adds nothing to {self.index}, while the "
                 "same water adds in full when it is drawn down. An option may gain by that "
-                "alone. Give the turbines turbine_m3s or installed_mw."
+                "alone. Give the turbines turbine_m3s or installed_mw.",
             )
 
     @property

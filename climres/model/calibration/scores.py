@@ -74,7 +74,7 @@ def objective_weights(objective: str | Mapping[str, float]) -> Floats:
         require_range(f"the weight of '{name}'", weight, 0)
         weights[OBJECTIVES[name]] = weight
     if not weights.any():
-        raise InputError("the objective needs a weight above 0.")
+        raise InputError("zero_weights", "the objective needs a weight above 0.")
     return np.asarray(weights / weights.sum())
 
 

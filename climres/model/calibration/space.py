@@ -13,6 +13,7 @@ import numpy as np
 from climres.core.calendar import MONTH_NAMES, Seasonal, twelve
 from climres.core.compiled import Floats, Ints, floats, kernel_making_arrays
 from climres.core.errors import InputError, located, require_range
+from climres.core.messages import Key
 from climres.model.calibration.settings import CalibrationSettings
 from climres.model.catchment import snow
 from climres.model.catchment.model import Model, Parameter
@@ -109,8 +110,8 @@ class Space:
         self._places[p.name] = place
         if p.name in settings.fixed:
             if np.ndim(settings.fixed[p.name]) and not p.seasonal:
-                raise InputError(f"fixed: {p.name} must be one number, not a list.")
-            with located("fixed"):
+                raise InputError("wrong_type", f"fixed: {p.name} must be one number, not a list.")
+            with located(Key("fixed")):
                 self._hold(twelve(p.name, settings.fixed[p.name], p.low, p.high)[:size])
             return
         if p.usual is not None and not named:
@@ -140,8 +141,9 @@ class Space:
 def _checked(parameter: Parameter, bounds: Sequence[float]) -> tuple[float, float]:
     if len(bounds) != 2 or not bounds[0] < bounds[1]:
         raise InputError(
+            "wrong_bounds",
             f"bounds: {parameter.name} needs [lowest, highest], in that order. "
-            "To hold it at one value, put it under fixed."
+            "To hold it at one value, put it under fixed.",
         )
     for bound in bounds:
         require_range(f"bounds: a bound of {parameter.name}", bound, parameter.low, parameter.high)

@@ -34,7 +34,10 @@ def with_capacity(scheme: Scheme, change_pct: float, steps: Steps) -> Scheme:
         resized = _resized_network(scheme, factor, steps)
     highest_trigger = triggers_of(scheme.stages).max(initial=0)
     if factor < 1 and highest_trigger >= total_hm3(resized, "capacity_hm3", steps).min():
-        raise InputError("a drought stage would be in force even when the reservoir is full.")
+        raise InputError(
+            "stage_always_in_force",
+            "a drought stage would be in force even when the reservoir is full.",
+        )
     return resized
 
 

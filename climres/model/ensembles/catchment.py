@@ -63,7 +63,7 @@ class Catchment:
         wanted = "a Parameters, or a list of them"
         require_type("parameters", self.parameters, (Parameters, list, tuple), wanted)
         if not self.sets:
-            raise InputError(f"parameters is empty. Give {wanted}.")
+            raise InputError("missing_key", f"parameters is empty. Give {wanted}.")
         for parameters in self.sets:
             require_type("each of parameters", parameters, Parameters, "a Parameters")
 

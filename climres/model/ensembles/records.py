@@ -118,7 +118,8 @@ def _flow_ratio(baseline: xr.Dataset, changed: xr.Dataset, future: Future) -> Fl
     ratio = np.divide(after, before, out=np.ones(12), where=before > 0)
     if ratio.max() > _MOST_RATIO and future.change.name:
         warn(
+            "flow_change_capped",
             f"under {future.change.name}, a month's flow grows over {_MOST_RATIO:g} times, and was "
-            "capped."
+            "capped.",
         )
     return np.asarray(ratio.clip(max=_MOST_RATIO))

@@ -14,7 +14,7 @@ from climres.core.glossary import INDICES, TALLIES
 from climres.model.ensembles.futures import SchemeChange
 from climres.model.ensembles.scheme import MeasureGroups, Scoring
 from climres.model.network import kernel
-from climres.model.network.layout import CAPACITY, MINIMUM, UPPER, Layout, layout_of
+from climres.model.network.layout import CAPACITY, MINIMUM, Layout, layout_of
 from climres.model.network.network import Licence, Network, Node
 from climres.model.network.resizing import resized_node
 from climres.model.network.simulation import Simulation, demand_groups
@@ -284,9 +284,8 @@ class RiverNetwork:
         energy counts as the water that it takes at a full lake."""
         network = replace(self.standing(last_month).network, stages=())
         layout = layout_of(network, steps)
-        full_hm3 = layout.curves[layout.day[0], :, UPPER].copy()
         rules = layout.rules._replace(plant=np.full_like(layout.rules.plant, -1))
-        return NetworkDraftTest(network, layout._replace(initial=full_hm3, rules=rules), steps)
+        return NetworkDraftTest(network, layout.started_full()._replace(rules=rules), steps)
 
     def indices(
         self, policy: Policy, inflow_hm3: Floats, steps: Steps, scoring: Scoring
@@ -297,8 +296,9 @@ class RiverNetwork:
     def _under(self, policy: Policy, steps: Steps) -> "RiverNetwork":
         if policy.flood_reserve_hm3 is not None or policy.draw_down is not None:
             raise InputError(
+                "not_for_a_system",
                 "flood_reserve_hm3 and draw_down are for a [reservoir]. In a system, a node's "
-                "upper_curve_hm3 keeps the space for floods."
+                "upper_curve_hm3 keeps the space for floods.",
             )
         nodes = list(self.network.nodes)
         for node, changes in changes_by_node(policy):
@@ -324,7 +324,9 @@ class RiverNetwork:
             return policy.node
         if len(self.reservoirs) != 1:
             choices = listing(map(repr, self.reservoirs), "or") or "a node that has a capacity_hm3"
-            raise InputError(f"it changes a reservoir, but names none. Set node to {choices}.")
+            raise InputError(
+                "missing_key", f"it changes a reservoir, but names none. Set node to {choices}."
+            )
         return next(iter(self.reservoirs))
 
     def _with(
@@ -341,7 +343,9 @@ def _changed_node(node: Node, policy: Policy, steps: Steps) -> Node:
     if (flow := of_the_lake.pop("minimum_flow_m3s", None)) is not None:
         node = replace(node, minimum_flow_m3s=flow)
     if isinstance(policy.min_storage_hm3, Mapping):
-        raise InputError("in a system, min_storage_hm3 is one number, without dates.")
+        raise InputError(
+            "not_for_a_system", "in a system, min_storage_hm3 is one number, without dates."
+        )
     if node.reservoir and of_the_lake:
         node = replace(node, reservoir=replace(node.reservoir, **of_the_lake))
     if node.reservoir and policy.extra_capacity_hm3:

@@ -17,7 +17,13 @@ from climres.model.reservoir.events import COUNTED
 from climres.model.reservoir.measures import measures
 from climres.model.reservoir.plan import rations
 from climres.model.reservoir.policy import Policy
-from climres.model.reservoir.stages import PLANNED_FAILURES, RESTRICTION_RATIO, Stage, held_to
+from climres.model.reservoir.stages import (
+    PLANNED_FAILURES,
+    RESTRICTION_RATIO,
+    Stage,
+    counting_the_cut,
+    held_to,
+)
 
 
 @dataclass(frozen=True)
@@ -42,10 +48,17 @@ class Scoring:
         return self.economics.prices(purposes) if self.economics else no_prices()
 
     def held(self, policy: Policy, scheme: "Scheme") -> Policy:
-        """`policy`, whose own stages have the levels of service that it is held to."""
-        if policy.stage is None or self.service == "own":
+        """`policy`, whose own stages and hedging have the levels of service that it is held to."""
+        if self.service == "own" or not scheme.stages:
             return policy
-        return replace(policy, stage=held_to(policy.stage, scheme.stages))
+        stages = scheme.stages if policy.stage is None else held_to(policy.stage, scheme.stages)
+        for name, rule in policy.hedging.items():
+            stages = counting_the_cut(stages, name, rule.trigger_hm3, rule.ration)
+        return (
+            policy
+            if stages == scheme.stages and policy.stage is None
+            else replace(policy, stage=tuple(stages))
+        )
 
     def groups(self, scheme: "Scheme", policy: Policy) -> "MeasureGroups":
         """What is measured of `scheme` under `policy`."""

@@ -11,7 +11,9 @@ import numpy as np
 
 from climres.core.calendar import complete_years, month_numbers, month_starts, water_years
 from climres.core.compiled import Floats, Ints, floats, kernel
-from climres.core.errors import InputError, counted
+from climres.core.errors import InputError
+from climres.core.messages import Count
+from climres.model.ensembles.gaps import warn_of_years_with_gaps
 from climres.model.ensembles.years import DrawnYears, LongMemory, Reshuffled, drawn_years
 from climres.model.network.steps import Steps
 from climres.model.synthetic.long_memory import RIVER_HURST
@@ -134,9 +136,12 @@ class Traces:
         whole = complete_years(months, np.isfinite(wetness), water_year_start)
         if whole.size < FEWEST_YEARS:
             raise InputError(
-                "the record is too short to resample: it has "
-                f"{counted(whole.size, 'complete water year')}, and needs {FEWEST_YEARS}."
+                "short_record",
+                "the record is too short to resample: it has {years}, and needs {fewest}.",
+                years=Count(whole.size, "complete water year"),
+                fewest=FEWEST_YEARS,
             )
+        warn_of_years_with_gaps(months, np.where(is_part, np.nan, flow), whole, water_year_start)
         starts = np.searchsorted(water_years(months, water_year_start), whole)
         way: Reshuffled | LongMemory
         if sampling.generator == "reshuffle":

@@ -104,6 +104,10 @@ class Layout(NamedTuple):
     days: Floats
     per_month: Floats
 
+    def started_full(self) -> "Layout":
+        """With each reservoir on its upper curve, whatever its initial storage."""
+        return self._replace(initial=self.curves[self.day[0], :, UPPER].copy())
+
     def by_step(self, monthly: Floats) -> Floats:
         """Volumes by `[month, ...]`, shared evenly among the steps."""
         return np.asarray(monthly[self.month] / self.per_month[:, None])

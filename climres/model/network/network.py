@@ -17,6 +17,7 @@ from climres.core.errors import (
     require_positive,
     require_range,
 )
+from climres.core.messages import KeyValue
 from climres.model.reservoir.dated import latest
 from climres.model.reservoir.description import (
     MINIMUM_FLOW,
@@ -66,8 +67,14 @@ class Rules:
         names, values = list(curves), np.array(list(curves.values()))
         for low, day in np.argwhere(np.diff(values, axis=0) < -1e-9)[:1]:
             raise InputError(
-                f"its curves cross: on {LEAP_YEAR[day].item():%d %B}, {names[low]} "
-                f"({values[low, day]:g}) is above {names[low + 1]} ({values[low + 1, day]:g})."
+                "crossing_curves",
+                "its curves cross: on {day:%d %B}, {lower_key} ({lower}) is above {upper_key} "
+                "({upper}).",
+                day=LEAP_YEAR[day].item(),
+                lower_key=names[low],
+                lower=KeyValue(names[low], values[low, day]),
+                upper_key=names[low + 1],
+                upper=KeyValue(names[low + 1], values[low + 1, day]),
             )
         return values
 
@@ -109,7 +116,8 @@ class Node:
             and not (self.reservoir and self.reservoir.geometry)
         ):
             raise InputError(
-                "energy from tailwater_m needs a geometry. For a fixed head, give head_m."
+                "needs_survey",
+                "energy from tailwater_m needs a geometry. For a fixed head, give head_m.",
             )
         if self.pump:
             require_range("the pump's efficiency", self.pump.efficiency, 0.01, 1)
@@ -159,7 +167,9 @@ class Network:
         require_range("the number of nodes", len(self.nodes), 1, MOST_NODES)
         for what, names in (("node", self.names), ("demand", [d.name for _, d in self.demands])):
             if twice := [name for name, count in Counter(names).items() if count > 1]:
-                raise InputError(f"two of the {what}s are named '{twice[0]}'. Rename one.")
+                raise InputError(
+                    "repeated_name", f"two of the {what}s are named '{twice[0]}'. Rename one."
+                )
         for node in self.nodes:
             with located(f"node '{node.name}'"):
                 for name in filter(None, (node.to, node.pump.to if node.pump else None)):
@@ -173,8 +183,9 @@ class Network:
                         or above.travel_days
                     ):
                         raise InputError(
+                            "misplaced_pump",
                             "a pump lifts from a pond to a reservoir that releases straight into "
-                            "it, with no travel time."
+                            "it, with no travel time.",
                         )
         for at, demand in self.demands:
             with located(f"demand '{demand.name}'"):
@@ -204,18 +215,26 @@ class Network:
     def _check_demand(self, at: str, demand: Demand) -> None:
         terms = self.licence(demand)
         if demand.name in self.minimum_flows:
-            raise InputError("that name is a minimum flow's. Rename the demand.")
+            raise InputError("reserved_name", "that name is a minimum flow's. Rename the demand.")
         if demand.pass_through and (terms.licence_hm3 is not None or terms.return_share):
-            raise InputError("it takes no water, so it can have no licence_hm3 or return_share.")
+            raise InputError(
+                "conflicting_keys",
+                "it takes no water, so it can have no licence_hm3 or return_share.",
+            )
         if isinstance(demand, EnergyDemand) and not self.nodes[self.position[at]].reservoir:
-            raise InputError(f"energy can be asked of a reservoir, and '{at}' is none.")
+            raise InputError(
+                "needs_a_reservoir", f"energy can be asked of a reservoir, and '{at}' is none."
+            )
         if terms.return_to is not None:
             require_known("node", terms.return_to, self.position)
         below = self.paths[self.position[at]][1:]
         if terms.return_share and self.return_node(at, demand) not in below:
             choices = listing((repr(self.names[n]) for n in below), "or")
             remedy = f"Set return_to to {choices}." if below else "Add a node there, and set to."
-            raise InputError(f"its return flow must arrive at a node below '{at}'. {remedy}")
+            raise InputError(
+                "misplaced_return_flow",
+                f"its return flow must arrive at a node below '{at}'. {remedy}",
+            )
 
     @cached_property
     def names(self) -> list[str]:
@@ -237,9 +256,10 @@ class Network:
                 if (below := self.position[node.to]) in path:
                     ring = list(path)[list(path).index(below) :]
                     raise InputError(
+                        "river_loop",
                         "water runs in a loop through "
                         f"{listing(repr(self.names[i]) for i in ring)}. Every node must drain "
-                        "downstream; use pump to lift water back."
+                        "downstream; use pump to lift water back.",
                     )
                 path[below], node = None, self.nodes[below]
             paths.append(list(path))
@@ -256,11 +276,12 @@ class Network:
         for at, demand in self.demands:
             if at not in wet:
                 raise InputError(
+                    "demand_out_of_reach",
                     f"no water can reach the demand '{demand.name}' at node '{at}': neither that "
-                    "node nor any above it has an inflow."
+                    "node nor any above it has an inflow.",
                 )
         if not wet:
-            raise InputError("no node has an inflow.")
+            raise InputError("no_inflow", "no node has an inflow.")
 
 
 def daily(name: str, values: Seasonal) -> Floats:
@@ -270,7 +291,12 @@ def daily(name: str, values: Seasonal) -> Floats:
     """
     given = np.array(values, dtype=float)
     if given.ndim and given.size not in (12, 365, 366):
-        raise InputError(f"{name} has {given.size} values. Give one, 12, 365 or 366.")
+        raise InputError(
+            "wrong_length",
+            "{key} has {values} values. Give one, 12, 365 or 366.",
+            key=name,
+            values=given.size,
+        )
     require_range(f"the least of {name}", given.min(), 0)
     if given.size <= 12:
         ends = np.cumsum(days_in_months(np.arange(12).astype("datetime64[M]"))) - 1

@@ -6,7 +6,9 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from climres.core.compiled import Floats
 from climres.core.progress import tracked
+from climres.model.network.layout import Layout
 from climres.model.network.reliability import SystemVariable, combinations, fit_state, largest_scale
 from climres.model.network.simulation import Simulation
 
@@ -120,24 +122,23 @@ class ReliabilityAnalysis:
         return pd.DataFrame(rows, columns=columns)
 
     def _reliability(self, mode: str, demand_scale: float) -> float:
-        return 1 - self.risks(demand=demand_scale)[mode]
+        """From full reservoirs, as a firm yield is defined."""
+        layout = self.present.layout
+        if np.array_equal(layout.initial, layout.started_full().initial):
+            return 1 - self.risks(demand=demand_scale)[mode]
+        return 1 - self._run(layout.started_full(), self.present.inflow, demand_scale).risks()[mode]
+
+    def _run(self, layout: Layout, inflow: Floats, demand_scale: float) -> Simulation:
+        present = self.present
+        return Simulation(present.network, layout, present.steps, inflow, self.seed, demand_scale)
 
     def _risks(self, *scales: float) -> dict[str, float]:
         """With a scale for each variable. No run is made twice."""
         if scales not in self._known_risks:
             *inflow_scales, demand_scale = scales
-            present = self.present
-            inflow = present.inflow.copy()
+            inflow = self.present.inflow.copy()
             inflow[:, self._sites] *= inflow_scales
-            run = Simulation(
-                present.network,
-                present.layout,
-                present.steps,
-                inflow,
-                self.seed,
-                demand_scale,
-            )
-            self._known_risks[scales] = run.risks()
+            self._known_risks[scales] = self._run(self.present.layout, inflow, demand_scale).risks()
         return self._known_risks[scales]
 
     def _fitted(self, mode: str) -> dict[str, object]:

@@ -6,20 +6,16 @@ import numpy as np
 
 from climres.core.calendar import calendar_months, month_numbers, water_years
 from climres.core.compiled import Bools, Floats, floats
+from climres.core.units import HM3_PER_M3S_DAY
 from climres.model.network import kernel, work
 from climres.model.network.layout import CAPACITY, MINIMUM, UPPER, Layout
 from climres.model.network.network import Network
 from climres.model.network.steps import Steps
-from climres.model.reservoir.energy import (
-    GWH_PER_HM3_AND_M,
-    Generation,
-    Outflow,
-    generation,
-    head_m,
-    turbine_hm3,
-)
+from climres.model.reservoir.description import Hydropower
+from climres.model.reservoir.energy import Generation, Outflow, generation
 from climres.model.reservoir.events import count_failures, fails
 from climres.model.reservoir.indices import indices_from_tallies, ratio
+from climres.model.reservoir.turbines import GWH_PER_HM3_AND_M
 from climres.model.reservoir.yields import pays_for
 
 WHOLE = "system"
@@ -141,9 +137,7 @@ class Simulation:
         total, firm = np.zeros((2, *self.inflow.shape))
         for n, node in enumerate(self.network.nodes):
             if node.hydropower:
-                total[:, n], firm[:, n] = generation(
-                    node.hydropower, self._mean_head(n), self._outflow_of(n), self.layout.days
-                )
+                total[:, n], firm[:, n] = self._generation(n, node.hydropower)[0]
         return Generation(total, firm)
 
     @cached_property
@@ -151,8 +145,9 @@ class Simulation:
         """What lifting water into each node takes."""
         used = np.zeros(self.inflow.shape)
         for n, efficiency in self._lifts.items():
-            if self.network.nodes[n].hydropower:
-                used[:, n] = GWH_PER_HM3_AND_M * self._mean_head(n) * self.pumped[:, n] / efficiency
+            if plant := self.network.nodes[n].hydropower:
+                _, head = self._generation(n, plant)
+                used[:, n] = GWH_PER_HM3_AND_M * head * self.pumped[:, n] / efficiency
         return used
 
     def balance(self) -> dict[str, float]:
@@ -193,7 +188,8 @@ class Simulation:
                 found["flood", node.name] = np.asarray(fails(self.outflow[:, n] - river, river))
             if node.hydropower and node.hydropower.design_head_m is not None:
                 found["energy", node.name] = (
-                    self._head(n, self.start_storage[:, n]) < node.hydropower.design_head_m
+                    self._generation(n, node.hydropower, self.start_storage[:, n])[1]
+                    < node.hydropower.design_head_m
                 )
             if (own := layout.site == n).any():
                 found["delivery", node.name] = np.any(
@@ -284,16 +280,15 @@ class Simulation:
         """A reservoir's demands draw below its dam."""
         return np.asarray(self.taken[:, self.layout.site == n].sum(axis=1))
 
-    def _mean_head(self, n: int) -> Floats:
-        return self._head(n, (self.start_storage[:, n] + self.storage[:, n]) / 2)
-
-    def _head(self, n: int, storage: Floats) -> Floats:
-        node = self.network.nodes[n]
-        assert node.hydropower
-        survey, outflow_m3s = node.reservoir.geometry if node.reservoir else None, None
-        if node.hydropower.tailwater_curve:
-            outflow_m3s = self._outflow_of(n).total_m3s(self.layout.days)
-        return head_m(node.hydropower, survey, self.steps.time, storage, outflow_m3s)
+    def _generation(
+        self, n: int, plant: Hydropower, storage: Floats | None = None
+    ) -> tuple[Generation, Floats]:
+        """The energy of a node's plant and its head, by default at each step's mean storage."""
+        lake, time = self.network.nodes[n].reservoir, self.steps.time
+        survey = lake.geometry if lake else None
+        if storage is None:
+            storage = (self.start_storage[:, n] + self.storage[:, n]) / 2
+        return generation(plant, survey, time, self.layout.days, storage, self._outflow_of(n))
 
     def _pump(self, rng: np.random.Generator) -> None:
         """The reservoir releases the more for it, as far as its turbines and its river allow."""
@@ -302,7 +297,8 @@ class Simulation:
                 upper = self.network.names.index(node.pump.to)
                 plant, days = self.network.nodes[upper].hydropower, self.layout.days
                 most = self.layout.river_hm3_per_day[upper] * days
-                most = np.minimum(most, turbine_hm3(plant, days)) if plant else most
+                if plant and plant.turbine_m3s:
+                    most = np.minimum(most, plant.turbine_m3s * HM3_PER_M3S_DAY * days)
                 usable = self.storage[:, upper] - self.layout.curves[0, upper, MINIMUM]
                 wanted = rng.choice(node.pump.ratios, days.size) * self.outflow[:, n]
                 lifted = np.min([wanted, most - self.outflow[:, upper], usable], axis=0).clip(0)

@@ -58,4 +58,4 @@ def changes_by_node(policy: Policy) -> Iterator[tuple[str | None, Policy]]:
 
 def _set(values: dict[str, Any], name: str, value: Any, key: str) -> None:
     if values.setdefault(name, value) != value:
-        raise ContradictionError(key)
+        raise ContradictionError("contradicting_policies", "{key}", key=key)

@@ -21,10 +21,15 @@ class Curve:
 
     def __post_init__(self) -> None:
         if len(self.points) < 2 or len(self.points) != len(self.values):
-            raise InputError("give two points or more, with as many values in each of its lists.")
+            raise InputError(
+                "wrong_length", "give two points or more, with as many values in each of its lists."
+            )
         require_range(f"the least {self.by}", min(self.points), 0)
         if np.any(np.diff(self.points) <= 0):
-            raise InputError(f"{self.by} must rise from each point to the next. Sort the points.")
+            raise InputError(
+                "points_out_of_order",
+                f"{self.by} must rise from each point to the next. Sort the points.",
+            )
 
     def __call__(self, x: Floats) -> Floats:
         return np.asarray(np.interp(x, self.points, self.values))

@@ -9,6 +9,7 @@ from climres.core.calendar import month_label, parse_month
 from climres.core.compiled import Ints
 from climres.core.errors import InputError, located
 from climres.core.labels import units_of
+from climres.core.messages import Key
 from climres.core.units import in_unit_of
 
 T = TypeVar("T")
@@ -21,12 +22,14 @@ def timeline(name: str, dated: "Dated[T]") -> dict[int, T]:
     """The values by the number of the month from which they hold, in order."""
     if not isinstance(dated, Mapping):
         if (units := units_of(dated)) and in_unit_of(name, np.ones(1), units) != 1:
-            raise InputError(f"{name} is given in {units}. Convert it to hm³ first.")
+            raise InputError("wrong_unit", f"{name} is given in {units}. Convert it to hm³ first.")
         return {0: dated}
-    with located(name):
+    with located(Key(name)):
         steps = {parse_month(month): value for month, value in dated.items()}
         if not steps or len(steps) < len(dated):
-            raise InputError("give one value for each month from which it changes.")
+            raise InputError(
+                "repeated_date", "give one value for each month from which it changes."
+            )
     return {month: steps[month] for month in sorted(steps)}
 
 
@@ -36,8 +39,9 @@ def positions(name: str, dated: "Dated[T]", months: Ints) -> tuple[list[T], Ints
     position = np.searchsorted(list(steps), months, side="right") - 1
     if position.min() < 0:
         raise InputError(
+            "dated_value_starts_late",
             f"{name} is first given for {month_label(min(steps))}, but the run starts in "
-            f"{month_label(months.min())}. Give a value from that month on."
+            f"{month_label(months.min())}. Give a value from that month on.",
         )
     return list(steps.values()), position.astype(np.int64)
 

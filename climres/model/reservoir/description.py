@@ -10,6 +10,7 @@ from climres.core.calendar import Seasonal, days_in_months, month_label, month_s
 from climres.core.compiled import Floats, Ints
 from climres.core.display_units import VOLUME
 from climres.core.errors import InputError, require_positive, require_range, require_type
+from climres.core.messages import KeyValue
 from climres.core.units import HM3_PER_M3S_DAY
 from climres.model.reservoir.curve import Curve
 from climres.model.reservoir.dated import Dated, changed, standing, timeline
@@ -101,7 +102,9 @@ class Demand:
         require_type("pass_through", self.pass_through, TRUTH, "True or False")
         require_type("hedging", self.hedging, (Hedging, NoneType), "a Hedging")
         if self.name == FLOOD:
-            raise InputError(f"'{FLOOD}' names the flood reserve's purpose. Rename the demand.")
+            raise InputError(
+                "reserved_name", f"'{FLOOD}' names the flood reserve's purpose. Rename the demand."
+            )
         for volume in timeline("annual_hm3", self.annual_hm3).values():
             require_range("annual_hm3", volume, 0)
         require_range("new_supply_hm3", self.new_supply_hm3, 0)
@@ -138,8 +141,10 @@ def yearly_shares(given: Sequence[float] | None) -> Floats:
     shares = twelve("shares", 1 / 12 if given is None else given, 0)
     if abs(shares.sum() - 1) > _SHARES_TOLERANCE:
         raise InputError(
-            f"shares sum to {shares.sum():.4g}, but must sum to 1. "
-            "They are the fractions of the yearly volume that fall in each month."
+            "shares_do_not_sum",
+            "shares sum to {total:.4g}, but must sum to 1. They are the fractions of the yearly "
+            "volume that fall in each month.",
+            total=shares.sum(),
         )
     return np.asarray(shares / shares.sum())
 
@@ -200,11 +205,15 @@ class Hydropower:
         heads = (self.m3_per_kwh, self.head_m, self.tailwater_m, self.tailwater_curve)
         if sum(head is not None for head in heads) != 1:
             raise InputError(
+                "conflicting_keys",
                 "give one of m3_per_kwh, head_m, or tailwater_m or tailwater_curve for the lake's "
-                "head."
+                "head.",
             )
         if self.efficiency_curve and self.m3_per_kwh is not None:
-            raise InputError("m3_per_kwh includes the losses. With efficiency_curve, give head_m.")
+            raise InputError(
+                "conflicting_keys",
+                "m3_per_kwh includes the losses. With efficiency_curve, give head_m.",
+            )
         for value in self.efficiency_curve.values if self.efficiency_curve else ():
             require_range("an efficiency of efficiency_curve", value, 0.01, 1)
         require_range("efficiency", self.efficiency, 0.01, 1)
@@ -294,16 +303,20 @@ class Reservoir:
         rain = twelve("rain_mm", self.rain_mm, 0, 5000)
         if self.geometry is None and (evaporation.any() or rain.any()):
             raise InputError(
+                "needs_survey",
                 "evaporation_mm and rain_mm act on the lake's area, so they need a geometry: "
                 "a table of area_km2 against volume_hm3. Without a survey, give a study's lake "
-                "its full_area_km2."
+                "its full_area_km2.",
             )
         if self.geometry is None and self.hydropower and self.hydropower.follows_the_lake:
-            raise InputError("energy from the head needs a geometry with an elevation_m column.")
+            raise InputError(
+                "needs_survey_levels",
+                "energy from the head needs a geometry with an elevation_m column.",
+            )
         if self.initial_storage_hm3 is not None:
             require_range("initial_storage_hm3", self.initial_storage_hm3, 0)
         if self.draw_down and not self.flood_volume_hm3:
-            raise InputError("draw_down needs a flood_reserve_hm3 to draw down to.")
+            raise InputError("missing_key", "draw_down needs a flood_reserve_hm3 to draw down to.")
         self._check_storages()
 
     @property
@@ -339,14 +352,21 @@ class Reservoir:
             when = f" from {month_label(month)}" if month else ""
             if minimum > capacity:
                 raise InputError(
-                    f"min_storage_hm3 ({minimum:g}) is above capacity_hm3 ({capacity:g}){when}. "
-                    "Both are gross volumes, so the minimum must be the smaller."
+                    "minimum_above_capacity",
+                    "min_storage_hm3 ({minimum}) is above capacity_hm3 ({capacity}){when}. "
+                    "Both are gross volumes, so the minimum must be the smaller.",
+                    minimum=KeyValue("min_storage_hm3", minimum),
+                    capacity=KeyValue("capacity_hm3", capacity),
+                    when=when,
                 )
             room[when] = capacity - minimum
         for when, between in room.items():
             if self.flood_volume_hm3 > between * (1 + 1e-12):
                 raise InputError(
-                    f"flood_reserve_hm3 reaches {self.flood_volume_hm3:g}, but only "
-                    f"{VOLUME.text(between, 'g')} lie between minimum storage and "
-                    f"capacity{when}. The reserve is the space to be kept empty."
+                    "flood_reserve_too_large",
+                    "flood_reserve_hm3 reaches {reserve}, but only {room:g} lie between minimum "
+                    "storage and capacity{when}. The reserve is the space to be kept empty.",
+                    reserve=KeyValue("flood_reserve_hm3", self.flood_volume_hm3),
+                    room=VOLUME(between),
+                    when=when,
                 )

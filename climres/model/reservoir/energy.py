@@ -7,20 +7,22 @@ from the releases for demands, and secondary energy from the rest. Turbines with
 would swallow any flood, so there the spill makes no energy.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from climres.core.calendar import days_in_months, month_numbers
-from climres.core.compiled import Floats
+from climres.core.compiled import Floats, Ints, floats, kernel
 from climres.core.units import HM3_PER_M3S_DAY
+from climres.model.reservoir import turbines
 from climres.model.reservoir.dated import Dated, positions
 from climres.model.reservoir.description import Hydropower, Reservoir
 from climres.model.reservoir.geometry import Geometry
+from climres.model.reservoir.turbines import GWH_PER_HM3_AND_M, Plants, plants_of
+from climres.model.reservoir.turbines import takes_spill as takes_spill
 
-GWH_PER_HM3_AND_M = 9.81 / 3600
 ENERGIES = {
     "energy_gwh_per_year": "energy_gwh",
     "firm_energy_gwh_per_year": "firm_energy_gwh",
@@ -38,9 +40,6 @@ class Outflow(NamedTuple):
     """Released on purpose, though no demand asks for it: to restore a flood reserve, say."""
     spill: Floats
 
-    def total_m3s(self, days: Floats) -> Floats:
-        return (self.for_demands + self.let_go + self.spill) / (HM3_PER_M3S_DAY * days)
-
 
 class Generation(NamedTuple):
     """GWh a step."""
@@ -56,68 +55,54 @@ class Generation(NamedTuple):
         }
 
 
-def fixed_head_m(plant: Hydropower) -> float:
-    """That of a plant whose head does not follow the lake."""
-    if plant.m3_per_kwh is not None:
-        return 1 / (plant.m3_per_kwh * GWH_PER_HM3_AND_M * plant.efficiency)
-    assert plant.head_m is not None
-    return float(plant.head_m)
-
-
 def full_lake_rate(plant: Hydropower, survey: Geometry | None, capacity_hm3: float) -> float:
     """GWh for each hm³ at a full lake, the lowest tailwater and the best efficiency."""
-    head = head_m(plant, survey, np.zeros(1, "datetime64[M]"), np.array([capacity_hm3]))
+    head = turbines.head_m(plants_of([(plant, survey)]), 0, capacity_hm3, 0.0)
     best = max(plant.efficiency_curve.values) if plant.efficiency_curve else plant.efficiency
-    return float(GWH_PER_HM3_AND_M * best * head[0])
+    return float(GWH_PER_HM3_AND_M * best * head)
 
 
-def head_m(
+def generation(
     plant: Hydropower,
     geometry: "Dated[Geometry] | None",
     time: ArrayLike,
-    storage: Floats,
-    outflow_m3s: Floats | None = None,
-) -> Floats:
-    """The head at each storage: the lake's level above the tailwater, or else a fixed one."""
-    if not plant.follows_the_lake:
-        return np.full(storage.shape, fixed_head_m(plant))
-    assert geometry is not None
-    surveys, position = positions("geometry", geometry, month_numbers(time))
-    level = np.empty_like(storage)
-    for number, survey in enumerate(surveys):
-        level[..., position == number] = survey.level_m(storage[..., position == number])
-    if plant.tailwater_curve:
-        level -= plant.tailwater_curve(np.zeros(1) if outflow_m3s is None else outflow_m3s)
-    return np.asarray(np.maximum(level - (plant.tailwater_m or 0.0), 0))
+    days: Floats,
+    mean_storage: Floats,
+    outflow: Outflow,
+) -> tuple[Generation, Floats]:
+    """What a plant makes of its dam's outflow, and its head. Time runs along the last axis."""
+    surveys: Sequence[Geometry | None] = [None]
+    survey = np.zeros(days.size, np.int64)
+    if geometry is not None and plant.follows_the_lake:
+        surveys, survey = positions("geometry", geometry, month_numbers(time))
+    else:  # the head is known, whether or not the storage is
+        mean_storage = np.zeros(mean_storage.shape)
+    series = np.broadcast_arrays(mean_storage, *outflow)
+    given = floats(series).reshape(len(series), -1, days.size)
+    made = np.empty((3, *given.shape[1:]))
+    _generate(plants_of([(plant, each) for each in surveys]), survey, floats(days), given, made)
+    total, firm, head = made.reshape(3, *series[0].shape)
+    return Generation(total, firm), head
 
 
-def turbine_hm3(plant: Hydropower, days: Floats) -> Floats:
-    """The most that the turbines pass in each step."""
-    return np.asarray((plant.turbine_m3s or np.inf) * HM3_PER_M3S_DAY * days)
-
-
-def takes_spill(plant: Hydropower) -> bool:
-    """Whether the turbines have a stated limit, up to which they take what would spill."""
-    return plant.turbine_m3s is not None or plant.installed_mw is not None
-
-
-def generation(plant: Hydropower, head: Floats, outflow: Outflow, days: Floats) -> Generation:
-    """What a plant makes of its dam's outflow, in steps of so many `days`."""
-    most_gwh = (plant.installed_mw or np.inf) * 24 * days / 1000
-    efficiency: Floats | float = plant.efficiency
-    if curve := plant.efficiency_curve:
-        turbined_m3s = np.minimum(outflow.total_m3s(days), plant.turbine_m3s or np.inf)
-        efficiency = curve(head if curve.by == "head_m" else turbined_m3s)
-
-    def energy_gwh(offered_hm3: Floats) -> Floats:
-        turbined = np.minimum(offered_hm3, turbine_hm3(plant, days))
-        energy = GWH_PER_HM3_AND_M * efficiency * head * turbined
-        return np.asarray(np.minimum(energy, most_gwh))
-
-    offered = outflow.for_demands + outflow.let_go
-    if takes_spill(plant):
-        offered = offered + outflow.spill
-    return Generation(energy_gwh(offered), energy_gwh(outflow.for_demands))
+@kernel
+def _generate(plants: Plants, plant: Ints, days: Floats, given: Floats, made: Floats) -> None:
+    """From the mean storage and the `Outflow`, fill in the energy, its firm part and the head."""
+    for row in range(given.shape[1]):
+        for t in range(days.size):
+            storage, for_demands = given[0, row, t], given[1, row, t]
+            released = for_demands + given[2, row, t]
+            outflow = released + given[3, row, t]
+            if np.isnan(storage + outflow):
+                made[0, row, t] = made[1, row, t] = made[2, row, t] = np.nan
+                continue
+            offered = outflow if plants.takes_spill[plant[t]] else released
+            rate = turbines.gwh_per_hm3(plants, plant[t], storage, outflow, days[t])
+            most_hm3, most_gwh = turbines.limits(plants, plant[t], days[t])
+            made[0, row, t] = turbines.energy_from(offered, rate, most_hm3, most_gwh)
+            made[1, row, t] = turbines.energy_from(for_demands, rate, most_hm3, most_gwh)
+            outflow_m3s = outflow / (HM3_PER_M3S_DAY * days[t])
+            made[2, row, t] = turbines.head_m(plants, plant[t], storage, outflow_m3s)
 
 
 def routed_outflow(series: Mapping[str, Floats]) -> Outflow:
@@ -125,16 +110,13 @@ def routed_outflow(series: Mapping[str, Floats]) -> Outflow:
     return Outflow(series["release_hm3"], series["drawdown_hm3"], series["spill_hm3"])
 
 
-def monthly_generation(
+def monthly_energy(
     reservoir: Reservoir, time: ArrayLike, series: Mapping[str, Floats], outflow: Outflow
-) -> Generation:
-    """What a reservoir's plant generates, at each month's mean level."""
-    plant, days = reservoir.hydropower, days_in_months(time)
-    assert plant
+) -> dict[str, Floats]:
+    """What a reservoir's plant generates at each month's mean level, if it has one."""
+    if reservoir.hydropower is None:
+        return {}
     start, end = series["start_storage_hm3"], series["storage_hm3"]
-    mean_storage = np.zeros(end.shape[-1])  # a fixed head is the same for every member
-    if plant.follows_the_lake:
-        mean_storage = (np.where(np.isnan(start), end, start) + end) / 2
-    outflow_m3s = outflow.total_m3s(days) if plant.tailwater_curve else None
-    head = head_m(plant, reservoir.geometry, time, mean_storage, outflow_m3s)
-    return generation(plant, head, outflow, days)
+    mean_storage = (np.where(np.isnan(start), end, start) + end) / 2
+    plant, days = reservoir.hydropower, days_in_months(time)
+    return generation(plant, reservoir.geometry, time, days, mean_storage, outflow)[0].series()

@@ -12,7 +12,7 @@ from climres.core.display_units import AREA, LENGTH, VOLUME
 from climres.core.errors import InputError, require_positive, require_range
 from climres.core.labels import numbers_of
 
-_SPOKEN = {"area_km2": ("area", AREA), "elevation_m": ("level", LENGTH)}
+_QUANTITIES = {"area_km2": ("area", AREA), "elevation_m": ("level", LENGTH)}
 
 
 @dataclass(frozen=True)
@@ -48,28 +48,36 @@ class Geometry:
             if given is not None or name != "elevation_m":
                 numbers = numbers_of(name, given)
                 if numbers.ndim != 1:
-                    raise InputError(f"{name} must be a column of numbers, one for each row.")
+                    raise InputError(
+                        "wrong_type", f"{name} must be a column of numbers, one for each row."
+                    )
                 object.__setattr__(self, name, tuple(numbers.tolist()))  # though it is frozen
         columns = {"volume_hm3": self.volume_hm3, "area_km2": self.area_km2}
         if self.elevation_m is not None:
             columns["elevation_m"] = self.elevation_m
         if len(self.volume_hm3) < 2 or len({len(column) for column in columns.values()}) > 1:
-            raise InputError("a geometry needs two rows or more, with a value in every column.")
+            raise InputError(
+                "short_survey", "a geometry needs two rows or more, with a value in every column."
+            )
         for name, column in columns.items():
             for value in column:
                 require_range(name, value, -np.inf if name == "elevation_m" else 0)
             volume, values = self._sorted(column)
             if (falls := np.flatnonzero(np.diff(values) < 0)).size:
                 row = falls[0]
-                what, unit = _SPOKEN[name]
+                what, unit = _QUANTITIES[name]
                 raise InputError(
-                    f"the {what} falls from {unit.number(values[row], 'g')} to "
-                    f"{unit.text(values[row + 1], 'g')} while the volume rises from "
-                    f"{VOLUME.number(volume[row], 'g')} to {VOLUME.text(volume[row + 1], 'g')}. "
-                    "Check those rows."
+                    "survey_out_of_order",
+                    "the {what} falls from {before:g} to {after:g} while the volume rises from "
+                    "{lower:g} to {upper:g}. Check those rows.",
+                    what=what,
+                    before=unit(values[row]),
+                    after=unit(values[row + 1]),
+                    lower=VOLUME(volume[row]),
+                    upper=VOLUME(volume[row + 1]),
                 )
         if len(set(self.volume_hm3)) < 2:
-            raise InputError("a geometry needs two different volumes or more.")
+            raise InputError("short_survey", "a geometry needs two different volumes or more.")
 
     def area_lines(self) -> Floats:
         """Rows of (volume from which it holds, intercept, slope): the area, piece by piece."""
@@ -85,7 +93,10 @@ class Geometry:
     def level_lines(self) -> Floats:
         """The level, as `area_lines` has the area."""
         if self.elevation_m is None:
-            raise InputError("energy from the head needs a geometry with an elevation_m column.")
+            raise InputError(
+                "needs_survey_levels",
+                "energy from the head needs a geometry with an elevation_m column.",
+            )
         return lines_through(*self._sorted(self.elevation_m))
 
     def level_m(self, storage_hm3: Floats) -> Floats:
@@ -95,13 +106,19 @@ class Geometry:
     def storage_hm3(self, level_m: float) -> float:
         """The storage at a water level inside the survey."""
         if self.elevation_m is None:
-            raise InputError("a level needs a geometry with a column of levels, as elevation_m.")
+            raise InputError(
+                "needs_survey_levels",
+                "a level needs a geometry with a column of levels, as elevation_m.",
+            )
         volume, level = self._sorted(self.elevation_m)
         if not level[0] - 1e-9 <= level_m <= level[-1] + 1e-9:
-            low, high, asked = (f"{LENGTH.of(m):,.6g}" for m in (level[0], level[-1], level_m))
             raise InputError(
-                f"{asked} {LENGTH.unit} is outside the survey, whose levels run from {low} to "
-                f"{high}. Check its unit and its datum, or extend the geometry."
+                "level_outside_survey",
+                "{level:,.6g} is outside the survey, whose levels run from {low:,.6g} to "
+                "{high:,.6g}. Check its unit and its datum, or extend the geometry.",
+                level=LENGTH(level_m),
+                low=LENGTH(level[0]),
+                high=LENGTH(level[-1]),
             )
         return float(np.interp(level_m, level, volume))
 
@@ -181,7 +198,9 @@ class Equation(NamedTuple):
         from scipy.optimize import minimize_scalar
 
         if len(set(volume_hm3)) < 5:
-            raise InputError("fitting an equation needs a geometry of five rows or more.")
+            raise InputError(
+                "short_survey", "fitting an equation needs a geometry of five rows or more."
+            )
         volume = np.array(volume_hm3) / 1000
 
         def terms(d: float) -> Floats:

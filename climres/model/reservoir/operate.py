@@ -11,7 +11,7 @@ from climres.core.compiled import Floats, floats
 from climres.core.errors import InputError, warn
 from climres.core.glossary import described
 from climres.model.reservoir.description import FLOOD, MINIMUM_FLOW, Demand, Reservoir
-from climres.model.reservoir.energy import Outflow, monthly_generation, routed_outflow
+from climres.model.reservoir.energy import Outflow, monthly_energy, routed_outflow
 from climres.model.reservoir.events import ROUNDING
 from climres.model.reservoir.plan import Plan, flood_curve, lay_out, rations, schedule_of
 from climres.model.reservoir.routing import (
@@ -53,11 +53,11 @@ def operate(
     overdrawn = (series["start_storage_hm3"] + rows < 0).any(axis=0)
     if overdrawn.any():
         warn(
+            "negative_inflow_empties_lake",
             f"A negative inflow takes more than the lake holds in "
-            f"{describe_months(time, overdrawn)}. The excess shows as negative evaporation."
+            f"{describe_months(time, overdrawn)}. The excess shows as negative evaporation.",
         )
-    if reservoir.hydropower:
-        series |= monthly_generation(reservoir, time, series, routed_outflow(series)).series()
+    series |= monthly_energy(reservoir, time, series, routed_outflow(series))
     operation = _operation(inflow, series, shortfall, reservoir, plan, demands)
     yields = firm_yields(plan, rows, demands, time)
     other_purposes = operation.sizes["purpose"] - len(demands)
@@ -110,7 +110,7 @@ def recorded_operation(
         fullest = np.fmax(series["start_storage_hm3"], series["storage_hm3"])
         spill = np.where(fullest >= _NEARLY_FULL * plan.capacity, surplus, 0)
         outflow = Outflow(for_demands, surplus - spill, spill)
-        series |= monthly_generation(reservoir, time, series, outflow).series()
+        series |= monthly_energy(reservoir, time, series, outflow)
     operation = _operation(inflow, series, shortfall[None], reservoir, plan, demands)
     operation["monthly_shortfall_hm3"] = _beyond_rounding(operation, recorded)
     unknown = np.full(operation.sizes["purpose"], np.nan)
@@ -130,15 +130,21 @@ def purposes_of(reservoir: Reservoir, demands: Sequence[Demand]) -> list[str]:
     """The demands' names, then the minimum flow and flood control, if it has them."""
     names = [demand.name for demand in demands]
     if twice := [name for name, count in Counter(names).items() if count > 1]:
-        raise InputError(f"two demands are named '{twice[0]}'. Give each its own name.")
+        raise InputError(
+            "repeated_name", f"two demands are named '{twice[0]}'. Give each its own name."
+        )
     if reservoir.has_minimum_flow:
         if MINIMUM_FLOW in names:
-            raise InputError(f"'{MINIMUM_FLOW}' names the reservoir's own. Rename the demand.")
+            raise InputError(
+                "reserved_name", f"'{MINIMUM_FLOW}' names the reservoir's own. Rename the demand."
+            )
         names.append(MINIMUM_FLOW)
     if reservoir.flood_volume_hm3:
         names.append(FLOOD)
     if not names:
-        raise InputError("the reservoir has no purpose. Give it a demand or a flood_reserve_hm3.")
+        raise InputError(
+            "no_purpose", "the reservoir has no purpose. Give it a demand or a flood_reserve_hm3."
+        )
     return names
 
 

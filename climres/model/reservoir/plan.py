@@ -10,6 +10,7 @@ from climres.core.calendar import days_in_months, month_numbers, twelve
 from climres.core.compiled import Bools, Floats, Ints, floats
 from climres.core.display_units import VOLUME
 from climres.core.errors import InputError, warn
+from climres.core.messages import KeyValue
 from climres.model.reservoir.dated import by_month, positions
 from climres.model.reservoir.description import Demand, EnergyDemand, Reservoir, minimum_flow_hm3
 from climres.model.reservoir.replay import Replayed, over_months
@@ -84,11 +85,11 @@ class DemandSchedule(NamedTuple):
     """False where every demand simply asks the reservoir for what it wants."""
 
     @classmethod
-    def single(cls, wanted: Floats) -> "DemandSchedule":
-        """One consumptive demand, never rationed."""
+    def single(cls, wanted: Floats, passing: bool = False) -> "DemandSchedule":
+        """One demand, never rationed."""
         return cls(
             wanted=floats(wanted[None]),
-            passing=np.zeros(1, bool),
+            passing=np.array([passing]),
             trigger=np.zeros((1, wanted.size)),
             ration=np.ones(1),
             stage_triggers=np.empty((wanted.size, 0)),
@@ -121,8 +122,11 @@ def lay_out(reservoir: Reservoir, time: ArrayLike) -> Plan:
     initial = reservoir.initial_storage_hm3
     if initial is not None and initial > capacity[0] * (1 + 1e-12):
         raise InputError(
-            f"initial_storage_hm3 ({initial:g}) is above capacity_hm3 ({capacity[0]:g}). "
-            "Leave it out to start full."
+            "storage_above_capacity",
+            "initial_storage_hm3 ({initial}) is above capacity_hm3 ({capacity}). Leave it out to "
+            "start full.",
+            initial=KeyValue("initial_storage_hm3", initial),
+            capacity=KeyValue("capacity_hm3", capacity[0]),
         )
     ceiling = flood_curve(reservoir, months) if reservoir.draw_down else capacity
     minimum = by_month("min_storage_hm3", reservoir.min_storage_hm3, months)
@@ -205,16 +209,20 @@ def _surveys(reservoir: Reservoir, months: Ints, capacity: Floats) -> tuple[Floa
     surveys, position = positions("geometry", reservoir.geometry, months)
     top = np.array([max(survey.volume_hm3) for survey in surveys])[position]
     worst = np.argmax(capacity / top)
-    end, needed = VOLUME.text(top[worst], "g"), VOLUME.text(capacity[worst], "g")
+    volumes = {"end": VOLUME(top[worst]), "capacity": VOLUME(capacity[worst])}
     if capacity[worst] > MOST_EXTRAPOLATION * top[worst]:
         raise InputError(
-            f"the geometry ends at {end}, far below the capacity of {needed}. Check the unit of "
-            "its volumes, or extend the table."
+            "survey_far_below_capacity",
+            "the geometry ends at {end:g}, far below the capacity of {capacity:g}. Check the unit "
+            "of its volumes, or extend the table.",
+            **volumes,
         )
     if capacity[worst] > 1.02 * top[worst]:
         warn(
-            f"The geometry ends at {end}, below the capacity of {needed}. Its last slope is "
-            "continued."
+            "survey_extended",
+            "The geometry ends at {end:g}, below the capacity of {capacity:g}. Its last slope is "
+            "continued.",
+            **volumes,
         )
     lines = [survey.area_lines() for survey in surveys]
     edges = np.cumsum([0, *map(len, lines)], dtype=np.int64)

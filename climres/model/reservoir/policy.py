@@ -71,7 +71,10 @@ class Policy:
                 require_known("demand", name, by_name)
         for name in self.new_supply_hm3:
             if isinstance(by_name[name], EnergyDemand):
-                raise InputError(f"'{name}' asks for energy, which new water does not supply.")
+                raise InputError(
+                    "conflicting_keys",
+                    f"'{name}' asks for energy, which new water does not supply.",
+                )
         return tuple(
             replace(
                 demand.scaled(self.scale.get(demand.name, 1)),
@@ -91,9 +94,11 @@ class Policy:
     def applied(self, scheme: ReservoirScheme, time: ArrayLike) -> ReservoirScheme:
         """One reservoir under this policy, for a run over the months of `time`."""
         if self.licence_hm3:
-            raise InputError("licence_hm3 is for the demands of a [system].")
+            raise InputError("needs_a_system", "licence_hm3 is for the demands of a [system].")
         if self.at:
-            raise InputError("at names the nodes of a [system], and there is none.")
+            raise InputError(
+                "needs_a_system", "at names the nodes of a [system], and there is none."
+            )
         reservoir, new = scheme.reservoir, self.replaced
         if self.extra_capacity_hm3:
             new["capacity_hm3"] = changed(

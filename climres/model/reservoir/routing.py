@@ -12,7 +12,9 @@ from climres.core.vectorised import BLOCK, Records, block_sizes, records
 from climres.model.reservoir.economics import no_prices, prices_of
 from climres.model.reservoir.energy import ENERGIES
 from climres.model.reservoir.events import COUNTED, ends_a_year
-from climres.model.reservoir.judging import (
+from climres.model.reservoir.measures import ScoringBasis, read_card, score_month
+from climres.model.reservoir.plan import NO_DEMAND, DemandSchedule, Plan
+from climres.model.reservoir.purposes import (
     Purpose,
     count_against_the_plan,
     judge_demand,
@@ -20,8 +22,6 @@ from climres.model.reservoir.judging import (
     judge_river,
     note_the_lake,
 )
-from climres.model.reservoir.measures import ScoringBasis, read_card, score_month
-from climres.model.reservoir.plan import NO_DEMAND, DemandSchedule, Plan
 from climres.model.reservoir.rationing import share_granted
 from climres.model.reservoir.release import (
     DemandMonth,

@@ -226,7 +226,9 @@ def purpose_weights(purposes: list[str], weights: Mapping[str, float]) -> Floats
         require_range(f"the weight of '{name}'", weight, 0)
     by_purpose = np.array([weights.get(purpose, 1.0) for purpose in purposes])
     if not by_purpose.any():
-        raise InputError("the weights are all 0. Give at least one purpose a weight above 0.")
+        raise InputError(
+            "zero_weights", "the weights are all 0. Give at least one purpose a weight above 0."
+        )
     return by_purpose
 
 

@@ -2,7 +2,8 @@
 
 The deepest stage whose trigger lies above a month's starting storage is in force. A year counts for
 a stage if any of its months is in that stage or in a deeper one. The level of service holds if such
-years are at most 1 / `once_in_years` of all.
+years are at most 1 / `once_in_years` of all. An incomplete year is among them if it has reached the
+stage; otherwise its outcome is unknown, and it is left out.
 """
 
 from collections import Counter
@@ -44,7 +45,9 @@ class Stage:
 def require_ordered(stages: Sequence[Stage], demands: Sequence[str]) -> None:
     """Refuse stages that share a name, ration an unknown demand, or whose triggers cross."""
     if twice := [name for name, count in Counter(s.name for s in stages).items() if count > 1]:
-        raise InputError(f"two stages are named '{twice[0]}'. Give each its own name.")
+        raise InputError(
+            "repeated_name", f"two stages are named '{twice[0]}'. Give each its own name."
+        )
     for stage in stages:
         with located(f"stage '{stage.name}'"):
             for name in stage.ration:
@@ -54,10 +57,15 @@ def require_ordered(stages: Sequence[Stage], demands: Sequence[str]) -> None:
         if (crossing := np.flatnonzero(lower > upper)).size:
             month = crossing[0]
             raise InputError(
-                f"the triggers cross: in {MONTH_NAMES[month]}, that of '{deeper.name}' "
-                f"({VOLUME.text(lower[month])}) is above that of '{milder.name}' "
-                f"({VOLUME.text(upper[month])}). List the stages from the mildest to the deepest, "
-                "each with a trigger no higher than the one before."
+                "crossing_triggers",
+                "the triggers cross: in {month}, that of '{deeper}' ({lower}) is above that of "
+                "'{milder}' ({upper}). List the stages from the mildest to the deepest, each with "
+                "a trigger no higher than the one before.",
+                month=MONTH_NAMES[month],
+                deeper=deeper.name,
+                lower=VOLUME(lower[month]),
+                milder=milder.name,
+                upper=VOLUME(upper[month]),
             )
 
 
@@ -81,6 +89,33 @@ def held_to(stages: Sequence[Stage], standard: Sequence[Stage]) -> tuple[Stage, 
             trigger = triggers_of([old, *held[-1:]]).min(axis=1).tolist()
             held.append(replace(old, trigger_hm3=trigger, ration=held[-1].ration if held else {}))
     return tuple(held)
+
+
+def counting_the_cut(
+    stages: Sequence[Stage], name: str, trigger_hm3: Seasonal, ration: float
+) -> tuple[Stage, ...]:
+    """`stages`, with one more that counts the years in which a hedging rule cuts the demand `name`.
+
+    The rule is held to the level of service of any stage that cuts that demand no more deeply. The
+    added stage changes no release.
+    """
+    trigger = twelve("trigger_hm3", trigger_hm3)
+    exceeded = (trigger[:, None] > triggers_of(stages)).any(axis=0)
+    levels = [
+        stage.once_in_years
+        for stage, is_exceeded in zip(stages, exceeded, strict=True)
+        if is_exceeded and stage.once_in_years and ration <= stage.ration.get(name, 1) < 1
+    ]
+    if not levels:
+        return tuple(stages)
+    position = int(exceeded.argmax())
+    counting = Stage(
+        f"hedging of {name}",
+        np.maximum(trigger, triggers_of(stages)[:, position]).tolist(),
+        stages[position - 1].ration if position else {},
+        max(levels),
+    )
+    return (*stages[:position], counting, *stages[position:])
 
 
 def triggers_of(stages: Sequence[Stage]) -> Floats:
@@ -111,21 +146,17 @@ def stage_in_force(triggers: Floats, start_storage: float) -> int:
 
 @kernel_part
 def count_years(stage: Ints, year: Ints, shares: Floats) -> None:
-    """Fill in each stage's share of the complete water years, from each month's `stage`."""
+    """Fill in each stage's share of the water years, from each month's `stage`."""
     for position in range(shares.size):
-        shares[position] = 0.0
-    years = months = deepest = 0
-    for t in range(stage.size):
-        if t > 0 and year[t] != year[t - 1]:
-            months = deepest = 0
-        months += stage[t] != NOT_RUN
-        deepest = max(deepest, stage[t])
-        if months == 12:
-            years += 1
-            for position in range(deepest):
-                shares[position] += 1
-    for position in range(shares.size):
-        shares[position] = shares[position] / years if years else np.nan
+        years = years_in_stage = months = deepest = 0
+        for t in range(stage.size):
+            months += stage[t] != NOT_RUN
+            deepest = max(deepest, stage[t])
+            if t + 1 == stage.size or year[t + 1] != year[t]:
+                years_in_stage += deepest > position
+                years += deepest > position or months == 12
+                months = deepest = 0
+        shares[position] = years_in_stage / years if years else np.nan
 
 
 @kernel_making_arrays

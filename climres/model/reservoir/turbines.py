@@ -1,7 +1,7 @@
-"""The water that a demand for energy takes, which grows as the head falls.
+"""What a power plant makes of its water in one step, and what water a demand for energy takes.
 
-The kernels find it by trial: release some water, see what head the step then has, and release what
-the energy takes at that head, until nothing changes.
+That water grows as the head falls. The kernels find it by trial: release some water, see what head
+the step then has, and release what the energy takes at that head, until nothing changes.
 """
 
 from collections.abc import Sequence
@@ -13,9 +13,9 @@ from climres.core.compiled import Bools, Floats, Ints, kernel_part
 from climres.core.units import HM3_PER_M3S_DAY
 from climres.model.reservoir.balance import piece_of
 from climres.model.reservoir.description import Hydropower
-from climres.model.reservoir.energy import GWH_PER_HM3_AND_M, fixed_head_m, takes_spill
 from climres.model.reservoir.geometry import Geometry
 
+GWH_PER_HM3_AND_M = 9.81 / 3600
 MOST_TRIALS = 200
 CLOSE_ENOUGH = 1e-13
 """Of a volume, from one trial to the next."""
@@ -54,6 +54,11 @@ def plants_of(plants: Sequence[tuple[Hydropower, Geometry | None]]) -> Plants:
     )
 
 
+def takes_spill(plant: Hydropower) -> bool:
+    """Whether the turbines have a stated limit, up to which they take what would spill."""
+    return plant.turbine_m3s is not None or plant.installed_mw is not None
+
+
 def _has_one_rate(plant: Hydropower) -> bool:
     return not (plant.follows_the_lake or plant.tailwater_curve or plant.efficiency_curve)
 
@@ -70,8 +75,10 @@ def _curves(plant: Hydropower, survey: Geometry | None) -> list[Floats]:
     if plant.follows_the_lake:
         assert survey
         level = survey.level_lines()
+    elif plant.m3_per_kwh is not None:
+        level = constant(1 / (plant.m3_per_kwh * GWH_PER_HM3_AND_M * plant.efficiency))
     else:
-        level = constant(fixed_head_m(plant))
+        level = constant(plant.head_m or 0.0)
     tailwater, efficiency = plant.tailwater_curve, plant.efficiency_curve
     return [
         level,
@@ -81,13 +88,19 @@ def _curves(plant: Hydropower, survey: Geometry | None) -> list[Floats]:
 
 
 @kernel_part
+def head_m(plants: Plants, plant: int, storage: float, outflow_m3s: float) -> float:
+    """The lake's level above the tailwater."""
+    level = _on_curve(plants, plant, _LEVEL, storage)
+    return max(level - _on_curve(plants, plant, _TAILWATER, outflow_m3s), 0.0)
+
+
+@kernel_part
 def gwh_per_hm3(
     plants: Plants, plant: int, mean_storage: float, outflow_hm3: float, days: float
 ) -> float:
     """What the turbines make of their water, in a step with that much outflow in all."""
     outflow_m3s = outflow_hm3 / (HM3_PER_M3S_DAY * days)
-    level = _on_curve(plants, plant, _LEVEL, mean_storage)
-    head = max(level - _on_curve(plants, plant, _TAILWATER, outflow_m3s), 0.0)
+    head = head_m(plants, plant, mean_storage, outflow_m3s)
     turbined_m3s = min(outflow_m3s, plants.turbine_m3s[plant])
     at = head if plants.efficiency_by_head[plant] else turbined_m3s
     return GWH_PER_HM3_AND_M * _on_curve(plants, plant, _EFFICIENCY, at) * head
@@ -111,14 +124,14 @@ def water_for(gwh: float, rate: float, plants: Plants, plant: int, days: float) 
 
 @kernel_part
 def energy_from(release_hm3: float, rate: float, most_hm3: float, most_gwh: float) -> float:
-    """Within the plant's `limits`."""
+    """The GWh that a release makes, within the plant's `limits`."""
     return min(rate * min(release_hm3, most_hm3), most_gwh)
 
 
 @kernel_part
-def next_trial(tried: float, found: float, trial: int) -> float:
+def next_trial(tried: float, needed: float, trial: int) -> float:
     """A steep efficiency curve makes the trials swing about the answer, so late ones go halfway."""
-    return found if trial < _UNDAMPED_TRIALS else (tried + found) / 2
+    return needed if trial < _UNDAMPED_TRIALS else (tried + needed) / 2
 
 
 @kernel_part

@@ -64,10 +64,10 @@ def firm_yields(
 ) -> list[Floats]:
     """The `firm_yield` in each demand's seasonal pattern. Demands of one pattern share it."""
     months = calendar_months(time)
-    patterns = [tuple(demand.monthly_shares()) for demand in demands]
+    patterns = [(tuple(demand.monthly_shares()), demand.pass_through) for demand in demands]
     by_pattern = {
-        pattern: firm_yield(plan, inflow, np.array(pattern)[months], time, scored)
-        for pattern in set(patterns)
+        (shares, passing): firm_yield(plan, inflow, np.array(shares)[months], time, scored, passing)
+        for shares, passing in set(patterns)
     }
     return [by_pattern[pattern] for pattern in patterns]
 
@@ -78,19 +78,21 @@ def firm_yield(
     pattern: Floats,
     time: np.ndarray,
     scored: Bools | None = None,
+    passing: bool = False,
 ) -> Floats:
     """For each row of `inflow`, the firm yield as a multiple of `pattern[time]`.
 
-    With `scored`, only a failure in those months counts.
+    With `scored`, only a failure in those months counts. A `passing` draft is also served by the
+    minimum flow, as turbines are.
     """
     if not pattern[np.isfinite(inflow[0]) if scored is None else scored].any():
         return np.full(len(inflow), np.nan)
     plan = plan._replace(initial=float(plan.capacity[0]))
-    schedule, year = DemandSchedule.single(pattern), np.zeros(pattern.size, np.int64)
+    schedule, year = DemandSchedule.single(pattern, passing), np.zeros(pattern.size, np.int64)
 
     def holds_when_scored(flow: Floats, scale: float) -> bool:
         wanted = scale * pattern
-        _, shortfall = route(plan, DemandSchedule.single(wanted), flow[None])
+        _, shortfall = route(plan, DemandSchedule.single(wanted, passing), flow[None])
         return not np.any(fails(shortfall[0, 0, scored], wanted[scored]))
 
     def never_fails(scale: Floats) -> Bools:
@@ -100,7 +102,7 @@ def firm_yield(
         return np.asarray(failures[:, 0] == 0)
 
     def sustains(flow: Floats, scale: float) -> bool:
-        return is_sustained(plan, DemandSchedule.single(scale * pattern), flow[None], time)
+        return is_sustained(plan, DemandSchedule.single(scale * pattern, passing), flow[None], time)
 
     high = (plan.capacity.max() + np.nanmax(np.abs(inflow), axis=1)) / pattern.max()
     while never_fails(high).any():  # rain on the lake adds to the water

@@ -58,7 +58,9 @@ def wilson_hilferty(source: SourceRecord, request: Request) -> Floats:
     """Raw flows with skewed noise. A negative flow is given as 0, and stays in the recursion."""
     mean, sd, skew, correlation = (values[MONTHS] for values in source.statistics)
     if np.isnan(skew).any():
-        raise NotApplicableError("it needs the skewness of every month.")
+        raise NotApplicableError(
+            "generator_not_applicable", "it needs the skewness of every month."
+        )
     into = np.roll(correlation, 1)
     noise_skew = (skew - into**3 * np.roll(skew, 1)) / np.maximum(1 - into**2, 1e-6) ** 1.5
     noise = request.noise().reshape(request.traces, -1, 12)
