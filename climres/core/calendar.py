@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from climres.core.errors import InputError, counted, listing, require_range, require_type
 from climres.core.labels import in_calendar_order
+from climres.core.messages import Count
 
 MONTH_NAMES = (
     *("January", "February", "March", "April", "May", "June"),
@@ -35,7 +36,10 @@ def parse_month(text: str) -> int:
     require_type("a month", text, str, 'text such as "1980-10"')
     match = re.fullmatch(r"(\d{4})-(0?[1-9]|1[0-2])(-01)?", text.strip())
     if not match:
-        raise InputError(f"'{text}' is not a month. Write the year and month, as in \"1980-10\".")
+        raise InputError(
+            "unreadable_date",
+            f"'{text}' is not a month. Write the year and month, as in \"1980-10\".",
+        )
     return 12 * int(match[1]) + int(match[2]) - 1
 
 
@@ -131,8 +135,10 @@ def twelve(
     values = in_calendar_order(name, value)
     if values.shape not in ((), (12,)):
         raise InputError(
-            f"{name} has {counted(values.size, 'value')}. "
-            "Give one number, or twelve from January to December."
+            "wrong_length",
+            "{name} has {values}. Give one number, or twelve from January to December.",
+            name=name,
+            values=Count(values.size, "value"),
         )
     if not np.all(np.isfinite(values) & (low <= values) & (values <= high)):
         for month, number in zip(MONTH_NAMES, values.reshape(-1), strict=False):
@@ -148,7 +154,7 @@ def _is_plainly_valid(value: Seasonal, low: float, high: float) -> bool:
 
 
 def as_monthly(series: Monthly) -> xr.DataArray:
-    """A series that has passed the gate, as xarray with `time` last and absent months as gaps."""
+    """A series that has been validated, as xarray with `time` last and absent months as gaps."""
     if isinstance(series, pd.Series):
         series = xr.DataArray(series.to_numpy(float), [("time", series.index.to_numpy())])
     numbers = month_numbers(series["time"])
@@ -163,9 +169,12 @@ def require_unbroken(series: xr.DataArray, name: str) -> None:
     missing = np.isnan(series.values).reshape(-1, series.sizes["time"]).any(axis=0)
     if missing.any():
         raise InputError(
-            f"{name} has no value in {describe_months(series['time'], missing)}. A simulation "
-            "cannot cross a gap: supply the values, choose a period without gaps, or set "
-            "fill_gaps where the series is read."
+            "gap_in_record",
+            "{name} has no value in {gaps}. A simulation cannot cross a gap: supply the values, "
+            "choose a period without gaps, or set fill_gaps where the series is read.",
+            name=name,
+            gaps=describe_months(series["time"], missing),
+            months=int(missing.sum()),
         )
 
 
@@ -176,6 +185,8 @@ def months_within(span: Sequence[str], time: ArrayLike) -> NDArray[np.bool_]:
         or len(span) != 2
         or parse_month(span[0]) > parse_month(span[1])
     ):
-        raise InputError('give the first and the last month, as in ["1981-10", "1992-09"].')
+        raise InputError(
+            "wrong_period", 'give the first and the last month, as in ["1981-10", "1992-09"].'
+        )
     months = month_numbers(time)
     return (months >= parse_month(span[0])) & (months <= parse_month(span[1]))

@@ -238,11 +238,14 @@ def parse_unit(text: str) -> Unit:
     if unit := find_unit(text):
         return unit
     if doubt := ambiguity(text):
-        raise InputError(f"the unit '{text}' {doubt}")
+        raise InputError(
+            "ambiguous_unit", "the unit '{unit}' {doubt}", unit=text, doubt=doubt, to_set=("unit",)
+        )
     raise InputError(
+        "unknown_unit",
         f"unknown unit '{text}'. Known units include mm, inches, mm/day, kg m-2 s-1; "
         "degC, K, degF; m3/s, l/s, ft3/s, ML/day, US MGD; hm3, TMC, Mcft, acre-feet and cfs-days. "
-        "A scale may go first, as in 0.1 mm."
+        "A scale may go first, as in 0.1 mm.",
     )
 
 
@@ -307,5 +310,7 @@ def in_unit_of(name: str, values: NDArray[np.float64], stated: str | None) -> ND
         return values
     unit = parse_unit(stated)
     if unit.dimension != wanted.dimension or unit.per_days:
-        raise InputError(f"{name} is given in {stated}. Convert it to {wanted.text} first.")
+        raise InputError(
+            "wrong_unit", f"{name} is given in {stated}. Convert it to {wanted.text} first."
+        )
     return values * (unit.factor / wanted.factor)  # such temperatures are changes: no offset

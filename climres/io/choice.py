@@ -69,8 +69,13 @@ def choose_columns(
             if len(chosen) != 1 or units[chosen[0]] is None:
                 raise _none_is_named(kind, names, what)
             warn(
-                f"no {what} is named as the {kind.title}. '{names[chosen[0]]}' was taken, as the "
-                "only one that could be it. To confirm that, or to take another, set column."
+                "column_assumed",
+                "no {what} is named as the {kind}. '{name}' was taken, as the only one that could "
+                "be it. To confirm that, or to take another, set column.",
+                what=what,
+                kind=kind.title,
+                name=names[chosen[0]],
+                to_set=("column",),
             )
 
     lowest = [i for i in chosen if says(i, _LOWEST)]
@@ -84,7 +89,14 @@ def choose_columns(
         return lowest + highest
     if len(plain_ones) > 1:
         choices = listing((repr(names[i]) for i in plain_ones), "or")
-        raise InputError(f"several {what}s could hold the {kind.title}. Set column to {choices}.")
+        raise InputError(
+            "several_columns",
+            "several {what}s could hold the {kind}. Set column to {choices}.",
+            what=what,
+            kind=kind.title,
+            choices=choices,
+            to_set=("column",),
+        )
     raise _none_is_named(kind, names, what)
 
 
@@ -101,13 +113,22 @@ def _warn_of_spill_apart(names: Sequence[str], taken: int) -> None:
     spills = [name for name in names if name != names[taken] and "spill" in quantities_named(name)]
     if spills and not re.search(r"total|outflow", plain(names[taken])):
         warn(
-            f"'{names[taken]}' was taken as all the outflow, and '{spills[0]}' was not added. Give "
-            "their sum or, if it holds the spill already, set column."
+            "spill_not_added",
+            "'{name}' was taken as all the outflow, and '{spill}' was not added. Give their sum "
+            "or, if it holds the spill already, set column.",
+            name=names[taken],
+            spill=spills[0],
+            to_set=("column",),
         )
 
 
 def _none_is_named(kind: Kind, names: Sequence[str], what: str) -> InputError:
     return InputError(
-        f"no {what} is recognisably the {kind.title}: the file has "
-        f"{listing(map(repr, names)) or 'none with numbers'}. If one of them is, set column."
+        "series_not_found",
+        "no {what} is recognisably the {kind}: the file has {names}. If one of them is, set "
+        "column.",
+        what=what,
+        kind=kind.title,
+        names=listing(map(repr, names)) or "none with numbers",
+        to_set=("column",),
     )

@@ -39,7 +39,8 @@ def write_example(name: str, folder: Path) -> Path:
             missing[file] = partial(Path.write_bytes, data=content)
         elif not path.is_file() or path.read_bytes() != content:
             raise InputError(
-                f"{path} exists and differs from the example's. Choose an empty folder."
+                "name_taken",
+                f"{path} exists and differs from the example's. Choose an empty folder.",
             )
     if missing:
         write_folder(folder, missing, inputs=[])

@@ -17,8 +17,12 @@ CELLS = 100_000_000
 def require_within(amount: float, limit: float, unit: str) -> None:
     if amount > limit:
         raise InputError(
-            f"it holds {amount:,.0f} {unit} or more, beyond the limit of {limit:,.0f}. "
-            "Cut it down to the stations and the period that you need."
+            "too_large",
+            "it holds {amount:,.0f} {unit} or more, beyond the limit of {limit:,.0f}. Cut it down "
+            "to the stations and the period that you need.",
+            amount=amount,
+            unit=unit,
+            limit=limit,
         )
 
 
@@ -26,6 +30,11 @@ def require_small_sheet(name: str, rows: int, columns: int) -> None:
     """calamine sets memory aside for every cell up to the farthest that holds anything."""
     if rows * columns > CELLS:
         raise InputError(
-            f"the sheet '{name}' reaches row {rows:,} and column {columns:,}, beyond the "
-            f"limit of {CELLS:,} cells. Delete any stray cells far from the table."
+            "too_large",
+            "the sheet '{name}' reaches row {rows:,} and column {columns:,}, beyond the limit of "
+            "{limit:,} cells. Delete any stray cells far from the table.",
+            name=name,
+            rows=rows,
+            columns=columns,
+            limit=CELLS,
         )

@@ -28,14 +28,16 @@ def read_parameter_sets(path: Path) -> list[Parameters]:
         document = read_toml(path)
         tables = document["models"] if set(document) == {"models"} else [document]
         if not (tables and isinstance(tables, list) and all(isinstance(t, dict) for t in tables)):
-            raise InputError("models must be one or more [[models]] tables.")
+            raise InputError("wrong_type", "models must be one or more [[models]] tables.")
         sets = []
         for table in (validated(_Table, table) for table in tables):
             extra = table.model_extra or {}
             values = {k: tuple(v) if isinstance(v, list) else v for k, v in extra.items()}
             sets.append(Parameters(table.model, table.pet, values))
         if len({parameters.model for parameters in sets}) < len(sets):
-            raise InputError("a model appears twice. Keep one table for each model.")
+            raise InputError(
+                "repeated_name", "a model appears twice. Keep one table for each model."
+            )
         return sets
 
 

@@ -57,7 +57,10 @@ def read_header(text: str) -> Header:
     stated = {key.lower(): value.strip() for key, value in re.findall(_KEY_AND_VALUE, text[:_HEAD])}
     for key in ("project", "area", "model", "experiment", "variable", "units"):
         if not stated.get(key):
-            raise InputError(f"its line '#{key.title()}:' is missing. Download the file again.")
+            raise InputError(
+                "unreadable_file",
+                f"its line '#{key.title()}:' is missing. Download the file again.",
+            )
     run = ModelRun(stated["model"], experiment=stated["experiment"])
     if match := re.fullmatch(_MODEL, stated["model"]):
         parts = match.groupdict(default="")
@@ -114,12 +117,13 @@ def read_outlines(text: str) -> list[Region]:
                 raise ValueError
         except (ValueError, csv.Error):
             raise InputError(
+                "unreadable_file",
                 f"line {number} is no region with three or more corners such as 10.0|45.0. "
-                "Download the file again."
+                "Download the file again.",
             ) from None
         acronym = acronym.rstrip("*")
         region = regions.get(acronym, Region(acronym, name, surface.lower() == "ocean"))
         regions[acronym] = replace(region, outlines=(*region.outlines, outline))
     if not regions:
-        raise InputError("the file has no regions. Download it again.")
+        raise InputError("no_rows", "the file has no regions. Download it again.")
     return list(regions.values())

@@ -41,13 +41,15 @@ def interpret(table: Table, source: SeriesSource, kind: Kind) -> Interpreted:
     duration = meanings.only_value(table, "DURATION")
     if sensor in (_MINIMUM, _MAXIMUM):
         warn(
+            "extremes_not_means",
             f"CDEC's sensor {sensor} holds an extreme of each day, not the mean. For the mean, "
-            "download sensor 30, or both 31 and 32, and leave SENSOR_NUMBER out of where."
+            "download sensor 30, or both 31 and 32, and leave SENSOR_NUMBER out of where.",
         )
     if sensor in _RUNNING_TOTALS and duration != "M":
         raise InputError(
+            "running_total",
             f"CDEC's sensor {sensor} gives the running total of the season. Download sensor 45, "
-            "the rain of each day, or the monthly values of sensor 2."
+            "the rain of each day, or the monthly values of sensor 2.",
         )
     table = _decoded(table.noting(f"sensor {sensor} {title}".strip()))
     return table, meanings.taking_by_default(source, "VALUE")

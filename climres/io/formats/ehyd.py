@@ -31,7 +31,10 @@ def read(text: str) -> Table:
     series = _SERIES.search(signature[0].partition("Exportzeitreihe")[2])
     parameter = series["parameter"] if series else ""
     if series and series["statistic"] in ("Max", "Min"):
-        warn(f"eHYD marks this series '{series['statistic']}': it holds extremes, not means.")
+        warn(
+            "extremes_not_means",
+            f"eHYD marks this series '{series['statistic']}': it holds extremes, not means.",
+        )
 
     values = []
     for line, (time, *cells) in rows[start + 1 :]:

@@ -55,7 +55,7 @@ def read_by_value(text: str) -> Table:
     separator = max(",;\t", key=text[:1000].count)  # a spreadsheet may have saved it
     for line, row in split_lines(text, separator):
         if len(row) < 6:
-            raise InputError(f"line {line} lacks the value or its flags.")
+            raise InputError("unreadable_row", f"line {line} lacks the value or its flags.")
         station, date, element, value, measurement, quality, *_ = row
         values.append(_Value(line, station, date, element, value, measurement, quality))
     return _by_day(values)
@@ -67,7 +67,9 @@ def _dly_values(text: str) -> Iterator[_Value]:
             continue
         head = re.match(rf"({_STATION})([12]\d{{3}})(0[1-9]|1[0-2])(.{{4}})", card)
         if not head:
-            raise InputError(f"line {line} does not start with a station, a year and a month.")
+            raise InputError(
+                "unreadable_row", f"line {line} does not start with a station, a year and a month."
+            )
         station, year, month, element = head.groups()
         _, days = monthrange(int(year), int(month))
         for day in range(days):

@@ -8,6 +8,7 @@ import math
 from dataclasses import replace
 
 from climres.core.errors import counted, listing, warn
+from climres.core.messages import Count
 from climres.io.formats.meanings import cells_of, plain_number, with_cells
 from climres.io.source import SeriesSource
 from climres.io.text.dates import parse_dates
@@ -47,14 +48,23 @@ def with_multiday_totals(table: Table, source: SeriesSource, name: str, in_tenth
 
     if across_months:
         warn(
-            f"GHCN has {counted(len(across_months), 'multiday total')} across a month's end, read "
-            f"on {listing(across_months, most=4)}: shared between the months by their days."
+            "multiday_total_shared",
+            "GHCN has {totals} across a month's end, read on {dates}: shared between the months "
+            "by their days.",
+            totals=Count(len(across_months), "multiday total"),
+            dates=listing(across_months, most=4),
         )
     if unused:
         warn(
-            f"{counted(len(unused), 'multiday total')} of {total_name} could not be used, read on "
-            f"{listing(unused, most=4)}: {days_name} is missing or over {_MOST_DAYS} days, or "
-            f"{name} has other values for those days."
+            "multiday_total_unused",
+            "{totals} of {element} could not be used, read on {dates}: {days_element} is missing "
+            "or over {most_days} days, or {name} has other values for those days.",
+            totals=Count(len(unused), "multiday total"),
+            element=total_name,
+            dates=listing(unused, most=4),
+            days_element=days_name,
+            most_days=_MOST_DAYS,
+            name=name,
         )
     if used:
         table = table.noting(f"with {counted(used, 'multiday total')} of {total_name}")

@@ -2,7 +2,8 @@
 
 import re
 
-from climres.core.errors import InputError, counted, warn
+from climres.core.errors import InputError, warn
+from climres.core.messages import Count
 from climres.io.formats.rows import agency_table, split_lines
 from climres.io.text.table import Table
 
@@ -12,7 +13,9 @@ SIGNATURE = r"GRDC[\s\S]*^YYYY-MM(-DD)?;"
 def read(text: str) -> Table:
     """GRDC day and month files. Its own calculated value goes before the provider's original."""
     if re.search(r"Data Set Content:.*LONG-TERM", text):
-        raise InputError("this GRDC file holds long-term statistics. Use the day or month file.")
+        raise InputError(
+            "wrong_product", "this GRDC file holds long-term statistics. Use the day or month file."
+        )
     (_, names), *body = split_lines(text, ";")
     monthly = re.search(r"Data Set Content:.*MONTHLY", text) is not None
     rows, doubted = [], 0
@@ -26,5 +29,9 @@ def read(text: str) -> Table:
         given = [value for value in values if value and not value.startswith("-999")]
         rows.append((line, [row[0][:7] if monthly else row[0], given[0] if given else ""]))
     if doubted:
-        warn(f"GRDC flags {counted(doubted, 'day')} as not recommended for use. They were read.")
+        warn(
+            "flagged_values_used",
+            "GRDC flags {values} as not recommended for use. They were read.",
+            values=Count(doubted, "day"),
+        )
     return agency_table(["date", "flow"], rows, {1: "m3/s"}, "GRDC station file")

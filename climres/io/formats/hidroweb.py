@@ -8,7 +8,8 @@ from calendar import monthrange
 from dataclasses import replace
 from typing import NamedTuple
 
-from climres.core.errors import InputError, counted, listing, warn
+from climres.core.errors import InputError, listing, warn
+from climres.core.messages import Count
 from climres.io.formats import meanings
 from climres.io.formats.meanings import Interpreted, SeriesMeaning, cells_of
 from climres.io.source import SeriesSource
@@ -44,7 +45,9 @@ def interpret(table: Table, source: SeriesSource, kind: Kind) -> Interpreted:
     """The daily values, unless `source` names a monthly column or the file has only those."""
     series = next(series for series in _SERIES if f"{series.daily}01" in table.names)
     if not series.quantity.is_of(kind):
-        raise InputError(f"this HidroWeb file holds {series.quantity.kind}, not {kind.name}.")
+        raise InputError(
+            "wrong_quantity", f"this HidroWeb file holds {series.quantity.kind}, not {kind.name}."
+        )
     table = meanings.one_station(table, "EstacaoCodigo", "HidroWeb station")
     source = source.model_copy(update={"date_order": source.date_order or "dmy"})
     day_columns = [f"{series.daily}{day:02d}" for day in range(1, 32)]
@@ -86,8 +89,11 @@ def _best_rows(table: Table, source: SeriesSource, columns: list[str]) -> Table:
     rows = [row for row, month in enumerate(months) if ranks[row] == best[month]]
     if raw := sorted({months[row] for row in rows if has_values[row] and not is_checked[row]}):
         warn(
-            f"HidroWeb has only raw values for {counted(len(raw), 'month')}, from {raw[0]:%Y-%m} "
-            f"to {raw[-1]:%Y-%m}: used."
+            "unchecked_values",
+            "HidroWeb has only raw values for {months}, from {first:%Y-%m} to {last:%Y-%m}: used.",
+            months=Count(len(raw), "month"),
+            first=raw[0],
+            last=raw[-1],
         )
     return table.only(rows).noting("checked values before raw ones")
 
@@ -103,8 +109,12 @@ def _warn_of_months_without_days(table: Table, series: _Series, day_columns: lis
     rows = zip(cells_of(table, series.monthly), _has_values(table, day_columns), strict=True)
     if count := sum(bool(monthly) and not has_days for monthly, has_days in rows):
         warn(
-            f"'{series.monthly}' has a value in {counted(count, 'month')} without daily values. "
-            f"To read the monthly values, set column to '{series.monthly}'."
+            "months_without_days",
+            "'{column}' has a value in {months} without daily values. To read the monthly values, "
+            "set column to '{column}'.",
+            column=series.monthly,
+            months=Count(count, "month"),
+            to_set=("column",),
         )
 
 
@@ -118,5 +128,8 @@ def _by_day(table: Table, source: SeriesSource, series: _Series, day_columns: li
         if any(meanings.plain_number(cell) > 0 for cell in cells[length:]):
             impossible.append(f"{month:%Y-%m}")
     if impossible:
-        warn(f"a value on a day that the month lacks was left out in {listing(impossible)}.")
+        warn(
+            "impossible_date",
+            f"a value on a day that the month lacks was left out in {listing(impossible)}.",
+        )
     return replace(table, names=["date", series.daily], rows=rows, lines=lines, units={})

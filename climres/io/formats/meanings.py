@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Literal, NamedTuple
 
 from climres.core.errors import InputError, counted, listing, warn
+from climres.core.messages import Count
 from climres.core.units import find_unit, parse_unit
 from climres.core.vocabulary import is_word
 from climres.io.source import SeriesSource
@@ -21,11 +22,12 @@ class SeveralSeriesError(InputError):
 
 
 class NoSingleColumnError(InputError):
-    """No column is known to hold the series, or several do. `fitting` names those that do."""
+    """No column is known to hold the series, or several do."""
 
-    def __init__(self, message: str, fitting: Sequence[str] = ()):
-        super().__init__(message)
-        self.fitting = list(fitting)
+    @property
+    def fitting(self) -> list[str]:
+        """The names of the columns that hold it."""
+        return list(self.message.values["fitting"])
 
 
 class SeriesMeaning(NamedTuple):
@@ -94,16 +96,23 @@ def plain_number(cell: str) -> float:
 
 def warn_of_flag(agency: str, flagged: Sequence[bool], meaning: str, *, kept: bool) -> None:
     if count := sum(flagged):
-        fate = "used" if kept else "counted as missing"
-        warn(f"{agency} flags {counted(count, 'value')} as {meaning}: {fate}.")
+        warn(
+            "flagged_values_used" if kept else "flagged_values_dropped",
+            "{agency} flags {values} as {meaning}: {fate}.",
+            agency=agency,
+            values=Count(count, "value"),
+            meaning=meaning,
+            fate="used" if kept else "counted as missing",
+        )
 
 
 def warn_of_mean_storage(kind: Kind) -> None:
     """Warn, for a file of monthly means, that a storage is wanted at each month's end."""
     if kind.name == "storage":
         warn(
+            "mean_storage",
             "it holds the mean storage of each month, which was taken for the storage at the "
-            "month's end. The record is thus half a month late. Download the daily values instead."
+            "month's end. The record is thus half a month late. Download the daily values instead.",
         )
 
 
@@ -113,7 +122,11 @@ def only_value(table: Table, name: str) -> str:
     if len(values) > 1:
         choices = listing((f"'{value}'" for value in values), "or")
         raise SeveralSeriesError(
-            f"it holds several series. Set where to choose one {name}: {choices}."
+            "several_series",
+            "it holds several series. Set where to choose one {name}: {choices}.",
+            name=name,
+            choices=choices,
+            to_set=("where",),
         )
     return values[0] if values else ""
 
@@ -137,9 +150,13 @@ def one_parameter(
     fitting = {code for code in set(codes) if fits(code)}
     if not fitting:
         raise InputError(
-            f"no {name} is known to be the {kind.name}: the file has "
-            f"{listing(map(repr, dict.fromkeys(codes)))}. If one of them is, set where to that "
-            f"{name}."
+            "series_not_found",
+            "no {name} is known to be the {kind}: the file has {codes}. If one of them is, set "
+            "where to that {name}.",
+            name=name,
+            kind=kind.name,
+            codes=listing(map(repr, dict.fromkeys(codes))),
+            to_set=("where",),
         )
     table = table.only([row for row, code in enumerate(codes) if code in fitting])
     only_value(table, name)
@@ -169,8 +186,12 @@ def chosen_names(
         return lowest + highest
     choices = listing(map(repr, usual or fitting or table.names), "or", most=40)
     raise NoSingleColumnError(
-        f"no single column is known to be the {kind.name}. If one is, set column to {choices}.",
-        usual or fitting,
+        "several_columns" if len(usual) > 1 else "series_not_found",
+        "no single column is known to be the {kind}. If one is, set column to {choices}.",
+        kind=kind.name,
+        choices=choices,
+        fitting=usual or fitting,
+        to_set=("column",),
     )
 
 
@@ -184,7 +205,9 @@ def with_extremes_side_by_side(
     for row, (stamp, cell, maximum) in enumerate(rows):
         lines.setdefault(stamp, table.lines[row])
         if pairs.setdefault(stamp, {}).setdefault(maximum, cell) != cell:
-            raise InputError(f"{table.place(row)}: {stamp} appears again with another value.")
+            raise InputError(
+                "repeated_date", f"{table.place(row)}: {stamp} appears again with another value."
+            )
     names, unit = [f"{value} min", f"{value} max"], table.unit(table.names.index(value))
     paired = replace(
         table,
@@ -223,9 +246,14 @@ def in_tenths(table: Table, source: SeriesSource, name: str, unit: str) -> Table
     if stated is None or (stated.factor, stated.offset) != (plain.factor, plain.offset):
         return with_unit(table, name, f"0.1 {unit}")
     warn(
-        f"this format holds whole tenths, so '{name}' was divided by ten, although unit is "
-        f"'{source.unit}'. Leave unit out, or set unit = \"0.1 {unit}\". If the values were "
-        "converted already, rename their column."
+        "values_in_tenths",
+        "this format holds whole tenths, so '{name}' was divided by ten, although unit is "
+        "'{stated}'. Leave unit out, or set unit = \"0.1 {unit}\". If the values were converted "
+        "already, rename their column.",
+        name=name,
+        stated=source.unit,
+        unit=unit,
+        to_set=("unit",),
     )
     cells = cells_of(table, name)
     tenths = [plain_number(cell) for cell in cells]

@@ -47,7 +47,9 @@ def opened(path: Path) -> Iterator[Any]:
             _require_complete(dataset, path)
             yield dataset
     except (OSError, RuntimeError) as error:
-        raise InputError(f"the netCDF file is damaged or incomplete ({error}).") from None
+        raise InputError(
+            "unreadable_file", f"the netCDF file is damaged or incomplete ({error})."
+        ) from None
 
 
 def _require_complete(dataset: Any, path: Path) -> None:
@@ -65,7 +67,10 @@ def netcdf_record(dataset: Any, source: SeriesSource, kind: Kind) -> Record:
     else:
         wanted = source.column if isinstance(source.column, list) else [source.column]
         if len(wanted) != 1 and (len(wanted) != 2 or kind.name != "temperature"):
-            raise InputError("column takes one name, or those of minimum and maximum temperature.")
+            raise InputError(
+                "wrong_length",
+                "column takes one name, or those of minimum and maximum temperature.",
+            )
         variables = series_variables(dataset)
         names = [variable.name for variable in variables]
         chosen = [variables[find_name(names, name, "variable")] for name in wanted]
@@ -89,9 +94,11 @@ def variable_record(dataset: Any, variable: Any, source: SeriesSource, kind: Kin
 
 def _mean_of(first: Record, second: Record) -> Record:
     if len({(unit.factor, unit.offset) for unit in (first.unit, second.unit) if unit}) > 1:
-        raise InputError("minimum and maximum temperature have different units.")
+        raise InputError("mixed_units", "minimum and maximum temperature have different units.")
     if not np.array_equal(first.seconds, second.seconds):
-        raise InputError("minimum and maximum temperature have different times.")
+        raise InputError(
+            "mismatched_times", "minimum and maximum temperature have different times."
+        )
     label = f"{first.label} and {second.label}"
     mean = replace(first, label=label, values=(first.values + second.values) / 2)
     check_extremes(mean, first.values, second.values, FOR_FILES)
@@ -103,8 +110,13 @@ def _unit(dataset: Any, variable: Any, source: SeriesSource, kind: Kind) -> Unit
     unit = find_unit(text)
     if text and unit is None and not source.unit:
         raise InputError(
-            f"'{variable.name}' is in '{text}', a unit that climres does not know. "
-            f"Set unit to what it means, such as {kind.example_units}."
+            "unknown_unit",
+            "'{name}' is in '{unit}', a unit that climres does not know. Set unit to what it "
+            "means, such as {examples}.",
+            name=variable.name,
+            unit=text,
+            examples=kind.example_units,
+            to_set=("unit",),
         )
     if source.unit:
         _refuse_scaling_twice(variable, unit, source.unit)
@@ -118,8 +130,13 @@ def _doubt_own_scale(variable: Any, unit: Unit) -> None:
     scale = attribute(variable, "scale", "scaling_factor")
     if scale not in ("", "1", "1.0") and not attribute(variable, "scale_factor"):
         warn(
-            f"'{variable.name}' states a scale of {scale}, but not as CF's scale_factor, so it was "
-            f'not applied. If the values need it, set unit = "{scale} {unit.text}".'
+            "scale_not_applied",
+            "'{name}' states a scale of {scale}, but not as CF's scale_factor, so it was not "
+            'applied. If the values need it, set unit = "{scale} {unit}".',
+            name=variable.name,
+            scale=scale,
+            unit=unit.text,
+            to_set=("unit",),
         )
 
 
@@ -131,6 +148,12 @@ def _refuse_scaling_twice(variable: Any, own_unit: Unit | None, set_unit: str) -
         return
     if math.isclose(parse_unit(set_unit).factor, scale * unscaled.factor, rel_tol=1e-6):
         raise InputError(
-            f"'{variable.name}' has a scale_factor of {scale:g}, which '{set_unit}' "
-            f'would apply a second time. Set unit = "{unscaled.text}".'
+            "scaled_twice",
+            "'{name}' has a scale_factor of {scale:g}, which '{stated}' would apply a second "
+            'time. Set unit = "{unit}".',
+            name=variable.name,
+            scale=scale,
+            stated=set_unit,
+            unit=unscaled.text,
+            to_set=("unit",),
         )

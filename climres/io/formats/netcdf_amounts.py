@@ -76,23 +76,26 @@ def _per_step(
         return _by_month(dataset, variable, amounts, unit_is_set)
     if step_type == "avgas":
         raise InputError(
+            "wrong_product",
             f"'{variable.name}' holds monthly means by hour of day. Download the product "
-            "'Monthly averaged reanalysis' instead."
+            "'Monthly averaged reanalysis' instead.",
         )
     says_accumulated = re.search(r"cumulat|running total|\bsince\b", description(variable))
     may_restart = is_ecmwf or says_accumulated or not _is_coarse(amounts.times)
     if may_restart and _restarts_daily(amounts, is_ecmwf and _is_era5_land(dataset, variable)):
         if not is_ecmwf and not says_accumulated:
             warn(
+                "running_total",
                 f"'{variable.name}' rises through each day and restarts after 00:00, as in "
-                "ERA5-Land. It was read as a running total, though the file does not say so."
+                "ERA5-Land. It was read as a running total, though the file does not say so.",
             )
         return _end_stamped(_since_midnight(variable, amounts, kind))
     if (is_ecmwf or says_accumulated) and _keeps_rising(amounts.values):
         if amounts.times.step is None:
             warn(
+                "running_total",
                 f"'{variable.name}' is described as accumulated and hardly ever falls, so it was "
-                "read as a running total up to each date. Check that against its source."
+                "read as a running total up to each date. Check that against its source.",
             )
         return _end_stamped(_differenced(amounts))
     if amounts.times.step is None:
@@ -146,8 +149,9 @@ def _doubt_extremes(variable: Any) -> None:
     for method in _time_methods(variable):
         if method in ("maximum", "minimum"):
             warn(
+                "extremes_not_means",
                 f"'{variable.name}' holds the {method} of each step, as its cell_methods say. A "
-                "flood peak may be taken from that, but a month's amount needs means or totals."
+                "flood peak may be taken from that, but a month's amount needs means or totals.",
             )
 
 
@@ -158,8 +162,12 @@ def _rate_text(unit: Unit, time: str) -> str:
 def _doubt_summed_rates(variable: Any, amounts: Amounts, unit: Unit) -> None:
     if _is_sum(variable) and amounts.times.step is None and unit.per_days == unit.factor == 1:
         warn(
-            f"'{variable.name}' is in {unit.text} and was read so, but its cell_methods call it a "
-            'sum. If these are monthly totals, set unit = "mm".'
+            "rate_or_total",
+            "'{name}' is in {unit} and was read so, but its cell_methods call it a sum. If these "
+            'are monthly totals, set unit = "mm".',
+            name=variable.name,
+            unit=unit.text,
+            to_set=("unit",),
         )
 
 
@@ -171,8 +179,9 @@ def _by_month(dataset: Any, variable: Any, amounts: Amounts, unit_is_set: bool) 
     step_type, history = attribute(variable, "GRIB_stepType"), attribute(dataset, "history")
     if step_type == "avgas" and (amounts.times.seconds % SECONDS_PER_DAY).any() and not unit_is_set:
         raise InputError(
+            "wrong_product",
             f"'{variable.name}' holds monthly means of one hour of the day. Download the product "
-            "'Monthly averaged reanalysis' instead."
+            "'Monthly averaged reanalysis' instead.",
         )
     was_processed = re.search(r"mon(sum|mean|avg)|muldpm|mulc|resample", history)
     if "muldpm" in history or "monsum" in history or _is_sum(variable):
@@ -187,9 +196,14 @@ def _by_month(dataset: Any, variable: Any, amounts: Amounts, unit_is_set: bool) 
     if is_ecmwf_mean or (says_daily and methods[-1:] == ["mean"]):
         if is_ecmwf_mean and unit.dimension != "length" and not unit_is_set:
             warn(
-                f"'{variable.name}' was read as the mean amounts of a day, as ERA5 gives them, but "
-                f"it has been converted to {unit.text} since. If the values are now monthly "
-                f'totals, set unit = "{unit.text}"; if not, set unit = "{daily_unit}".'
+                "rate_or_total",
+                "'{name}' was read as the mean amounts of a day, as ERA5 gives them, but it has "
+                "been converted to {unit} since. If the values are now monthly totals, set unit = "
+                '"{unit}"; if not, set unit = "{daily_unit}".',
+                name=variable.name,
+                unit=unit.text,
+                daily_unit=daily_unit,
+                to_set=("unit",),
             )
         per_day = replace(unit, per_days=1.0, text=daily_unit)
         return replace(amounts, unit=per_day).noting("monthly means of daily amounts")
@@ -197,8 +211,12 @@ def _by_month(dataset: Any, variable: Any, amounts: Amounts, unit_is_set: bool) 
     is_doubtful = is_mean or unit.dimension == "length"
     if is_doubtful and not unit_is_set and find_unit(daily_unit):
         warn(
-            f"'{variable.name}' was read as monthly totals, but the file suggests means. "
-            f'If they are the mean amounts of a day, set unit = "{daily_unit}".'
+            "rate_or_total",
+            "'{name}' was read as monthly totals, but the file suggests means. If they are the "
+            'mean amounts of a day, set unit = "{daily_unit}".',
+            name=variable.name,
+            daily_unit=daily_unit,
+            to_set=("unit",),
         )
     return amounts
 
@@ -222,9 +240,13 @@ def _ecmwf_steps(dataset: Any, variable: Any, amounts: Amounts, unit_is_set: boo
     if not unit_is_set and not is_summed:
         hourly_unit = _rate_text(amounts.unit, "hour") if amounts.unit else "m/hour"
         warn(
-            f"'{variable.name}' was read as totals over {step / SECONDS_PER_HOUR:g} hours, but "
-            "ERA5 gives amounts of one hour. If these are single hours or their means, "
-            f'set unit = "{hourly_unit}".'
+            "rate_or_total",
+            "'{name}' was read as totals over {hours:g} hours, but ERA5 gives amounts of one "
+            'hour. If these are single hours or their means, set unit = "{hourly_unit}".',
+            name=variable.name,
+            hours=step / SECONDS_PER_HOUR,
+            hourly_unit=hourly_unit,
+            to_set=("unit",),
         )
     return _end_stamped(amounts) if step < SECONDS_PER_DAY else amounts
 
@@ -269,8 +291,9 @@ def _since_midnight(variable: Any, amounts: Amounts, kind: Kind) -> Amounts:
 
 def _lacks_midnight(variable: Any) -> InputError:
     return InputError(
+        "missing_midnight",
         f"'{variable.name}' accumulates over each day, but the file lacks 00:00, which holds "
-        "the day's total. Download that hour too."
+        "the day's total. Download that hour too.",
     )
 
 

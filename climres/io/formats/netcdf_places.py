@@ -45,7 +45,10 @@ def select(dataset: Any, variable: Any, time: str, source: SeriesSource) -> Sele
     grid, grid_dims = _grid(dataset, variable, time)
     has_place = source.box is not None or source.lat is not None or source.lon is not None
     if grid is None and has_place:
-        warn(f"'{variable.name}' has no latitude and longitude, so the site or box has no effect.")
+        warn(
+            "unused_key",
+            f"'{variable.name}' has no latitude and longitude, so the site or box has no effect.",
+        )
     if grid is not None:
         sizes = [len(dataset.dimensions[dim]) for dim in grid_dims]
         allowed = np.zeros(sizes, dtype=bool)
@@ -96,13 +99,17 @@ def read_series(
     share = np.concatenate(shares)
     if selection.cells and not share.any():
         raise InputError(
+            "empty_cells",
             f"'{variable.name}' has no values for {selection.cells}. Data for land are empty at "
-            "sea: choose a site further inland, or a larger box."
+            "sea: choose a site further inland, or a larger box.",
         )
     if (incomplete := (share > 0) & (share < 0.999 * share.max())).any():
         warn(
-            f"'{variable.name}' lacks some of the box's cells at {incomplete.sum():,} of its "
-            "times, where the mean is that of the others."
+            "incomplete_box",
+            "'{name}' lacks some of the box's cells at {times:,} of its times, where the mean is "
+            "that of the others.",
+            name=variable.name,
+            times=incomplete.sum(),
         )
     return np.asarray(np.concatenate(sums) / np.where(share > 0, share, np.nan))
 
@@ -112,7 +119,9 @@ def _weights(grid: LatLonGrid, allowed: Any, source: SeriesSource) -> Floats:
         grid = grid._replace(lat=np.where(allowed.reshape(grid.lat.shape), grid.lat, np.nan))
     weights = cell_weights(grid, source.lat, source.lon, source.box).reshape(allowed.shape)
     if not (weights * allowed).any():
-        raise InputError("the cells that where names do not lie at the site or in the box.")
+        raise InputError(
+            "conflicting_keys", "the cells that where names do not lie at the site or in the box."
+        )
     return np.asarray(weights * allowed)
 
 
@@ -129,13 +138,15 @@ def _matches(dataset: Any, variable: Any, time: str, source: SeriesSource) -> di
         name = names[find_name(names, key, "variable")]
         dim, labels = labels_of(dataset, name)
         if dim is not None and dim not in matches:
-            raise InputError(f"'{name}' does not label the series of '{variable.name}'.")
+            raise InputError(
+                "not_a_label", f"'{name}' does not label the series of '{variable.name}'."
+            )
         remaining = [0] if dim is None else matches[dim].tolist()
         matching = [at for at in remaining if _is_same(labels[at], str(wanted))]
         if not matching:
             among = f" with {listing(met)}" if met else ""
             hint = suggestion(str(wanted), [labels[at] for at in remaining])
-            raise InputError(f"no {name}{among} is '{wanted}'. {hint}")
+            raise InputError("no_matching_rows", f"no {name}{among} is '{wanted}'. {hint}")
         if dim is not None:
             matches[dim] = np.array(matching)
         met.append(f"{name} = '{wanted}'")
@@ -153,7 +164,9 @@ def labels_of(dataset: Any, name: str) -> tuple[str | None, list[str]]:
         return name, [str(at + 1) for at in range(len(dataset.dimensions[name]))]
     variable = dataset.variables[name]
     if _label_rank(variable) > 1:
-        raise InputError(f"'{name}' has several dimensions, so it is not a list of labels.")
+        raise InputError(
+            "not_a_label", f"'{name}' has several dimensions, so it is not a list of labels."
+        )
     values = np.asarray(variable[...])
     if values.dtype == "S1" and values.ndim:
         values = netCDF4.chartostring(values, encoding="bytes")
@@ -174,11 +187,14 @@ def _is_same(label: str, wanted: str) -> bool:
 def _left_open(
     dataset: Any, variable: Any, dim: str, remaining: Ints, grid_dims: tuple[str, ...]
 ) -> InputError:
-    cause = f"'{variable.name}' has {remaining.size} positions along '{dim}'."
+    cause = "'{name}' has {positions} positions along '{dim}'."
+    values = {"name": variable.name, "positions": remaining.size, "dim": dim}
     if not remaining.size:
-        return InputError(cause)
-    if dim in grid_dims and len(grid_dims) > 1:
-        return InputError(f"{cause} Set lat and lon, or box, to choose among its cells.")
+        return InputError("no_rows", cause, **values)
+    by_place = ("lat", "lon") if dim in grid_dims else ()
+    if by_place and len(grid_dims) > 1:
+        cause += " Set lat and lon, or box, to choose among its cells."
+        return InputError("several_cells", cause, to_set=by_place, **values)
     labelling = [
         other
         for other in dataset.variables.values()
@@ -190,11 +206,17 @@ def _left_open(
         choices[other.name] = list(dict.fromkeys(labels[at] for at in remaining))
     if dim not in dataset.variables:
         choices[dim] = [str(at + 1) for at in remaining]
-    name = max(choices, key=lambda name: len(choices[name]), default=dim)
-    options = listing(map(repr, choices.get(name, [])), "or")
-    if dim in grid_dims:
+    label = max(choices, key=lambda name: len(choices[name]), default=dim)
+    if by_place:
         cause += " Set lat and lon, or box, to choose by place."
-    return InputError(f"{cause} Set where to choose one: {name} can be {options}.")
+    return InputError(
+        "several_series",
+        cause + " Set where to choose one: {label} can be {options}.",
+        label=label,
+        options=listing(map(repr, choices.get(label, [])), "or"),
+        to_set=(*by_place, "where"),
+        **values,
+    )
 
 
 def _grid(dataset: Any, variable: Any, time: str) -> tuple[LatLonGrid | None, tuple[str, ...]]:

@@ -68,7 +68,9 @@ def time_variables(dataset: Any) -> list[Any]:
         if variable.ndim == 1 and " since " in attribute(variable, "units")
     ]
     if not axes:
-        raise InputError("it has no time axis with CF units, such as 'days since 1950-01-01'.")
+        raise InputError(
+            "no_time_axis", "it has no time axis with CF units, such as 'days since 1950-01-01'."
+        )
     return axes
 
 
@@ -86,8 +88,9 @@ def time_axis(dataset: Any, variable: Any) -> Any:
         axes = [axis for axis in axes if is_better(axis)] or axes
     if len(axes) > 1:
         raise InputError(
+            "several_time_axes",
             f"'{variable.name}' has the time axes {listing(repr(axis.name) for axis in axes)}, and "
-            "the file does not say which dates its values. Save it with one of them."
+            "the file does not say which dates its values. Save it with one of them.",
         )
     return axes[0]
 
@@ -95,7 +98,7 @@ def time_axis(dataset: Any, variable: Any) -> Any:
 def read_times(dataset: Any, axis: Any) -> Times:
     limits.require_within(axis.size, limits.ROWS, "time steps")
     if not axis.size:
-        raise InputError("the file has no time steps.")
+        raise InputError("no_rows", "the file has no time steps.")
     calendar = attribute(axis, "calendar").lower() or "standard"
     units = attribute(axis, "units")
     notes = []
@@ -119,7 +122,9 @@ def read_times(dataset: Any, axis: Any) -> Times:
         if bounds is not None and axis.size == 1 and not counted_months:
             whole_months = bool(np.ptp(_seconds(bounds[0], units, calendar)) >= _SHORTEST_MONTH_S)
     except (ValueError, OverflowError, TypeError) as error:
-        raise InputError(f"its time axis ({units}, {calendar}) is unreadable: {error}.") from None
+        raise InputError(
+            "unreadable_date", f"its time axis ({units}, {calendar}) is unreadable: {error}."
+        ) from None
     return Times(seconds, calendar, whole_months, bounds is not None, tuple(notes))
 
 

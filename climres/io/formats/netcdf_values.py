@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from climres.core.compiled import Bools, Floats
-from climres.core.errors import InputError, counted, warn
+from climres.core.errors import InputError, warn
+from climres.core.messages import Count
 from climres.core.vocabulary import plain
 from climres.io.validation.marks import without_markers
 
@@ -29,7 +30,7 @@ def is_numeric(variable: Any) -> bool:
 
 def coordinate_values(variable: Any) -> Floats:
     if not is_numeric(variable):
-        raise InputError(f"'{variable.name}' holds text where numbers are needed.")
+        raise InputError("not_a_number", f"'{variable.name}' holds text where numbers are needed.")
     return np.asarray(np.ma.filled(np.ma.asarray(variable[...]).astype(float), np.nan))
 
 
@@ -67,7 +68,9 @@ def numbers_in(variable: Any, name: str) -> Floats:
     try:
         return np.atleast_1d(np.asarray(getattr(variable, name, []), dtype=float))
     except ValueError:
-        raise InputError(f"the {name} of '{variable.name}' is not a number.") from None
+        raise InputError(
+            "not_a_number", f"the {name} of '{variable.name}' is not a number."
+        ) from None
 
 
 def number_in(variable: Any, name: str, default: float) -> float:
@@ -103,8 +106,10 @@ def _unpacked(variable: Any, index: Index) -> Floats:
         values = np.where((values < 0) & (values >= -abs(scale) / 2), 0.0, values)
     if (invalid := _outside_valid_range(variable, packed, values)).any():
         warn(
-            f"'{variable.name}' has {counted(int(invalid.sum()), 'value')} outside the valid "
-            "range that the file states, taken as missing."
+            "outside_valid_range",
+            "'{name}' has {values} outside the valid range that the file states, taken as missing.",
+            name=variable.name,
+            values=Count(int(invalid.sum()), "value"),
         )
     return np.where(invalid, np.nan, values)
 
@@ -138,9 +143,21 @@ def _apply_flags(values: Floats, flags: Any, index: Index) -> None:
         words = plain(meaning)
         if not flagged.any() or re.match(r"(not|no(?! data)) ", words):
             continue
-        amount = counted(int(flagged.sum()), "value")
+        count = Count(int(flagged.sum()), "value")
         if re.search(rf"\b({_DOUBTED})\b", words):
-            warn(f"'{flags.name}' flags {amount} as {meaning}: used all the same.")
+            warn(
+                "flagged_values_used",
+                "'{name}' flags {values} as {meaning}: used all the same.",
+                name=flags.name,
+                values=count,
+                meaning=meaning,
+            )
         elif re.search(rf"\b({_REJECTED})\b", words):
-            warn(f"'{flags.name}' flags {amount} as {meaning}: taken as missing.")
+            warn(
+                "flagged_values_dropped",
+                "'{name}' flags {values} as {meaning}: taken as missing.",
+                name=flags.name,
+                values=count,
+                meaning=meaning,
+            )
             values[flagged] = np.nan

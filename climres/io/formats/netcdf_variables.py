@@ -124,8 +124,12 @@ def choose_variables(dataset: Any, kind: Kind) -> list[Any]:
             return of_kind
         if not means and len(of_kind) == 1:
             raise InputError(
-                f"'{of_kind[0].name}' is the {extreme_of(of_kind[0])} temperature, not the mean. "
-                "To take it all the same, set column."
+                "extremes_not_means",
+                "'{name}' is the {extreme} temperature, not the mean. To take it all the same, "
+                "set column.",
+                name=of_kind[0].name,
+                extreme=extreme_of(of_kind[0]),
+                to_set=("column",),
             )
         of_kind = means or of_kind
     if len(of_kind) == 1:
@@ -133,14 +137,22 @@ def choose_variables(dataset: Any, kind: Kind) -> list[Any]:
     if of_kind:
         names = [repr(variable.name) for variable in of_kind]
         raise InputError(
-            f"the variables {listing(names)} could each hold the {kind.name}. "
-            f"Set column to {listing(names, 'or')}."
+            "several_columns",
+            "the variables {names} could each hold the {kind}. Set column to {choices}.",
+            names=listing(names),
+            kind=kind.name,
+            choices=listing(names, "or"),
+            to_set=("column",),
         )
     variables = series_variables(dataset)
     if parts := [_titled(variable) for variable in variables if _is_part(variable, kind)]:
         raise InputError(
-            f"no variable is the {kind.name} as a whole: the file has {listing(parts)}. "
-            "To take one all the same, set column."
+            "series_not_found",
+            "no variable is the {kind} as a whole: the file has {parts}. To take one all the "
+            "same, set column.",
+            kind=kind.name,
+            parts=listing(parts),
+            to_set=("column",),
         )
     units = [unit_of(dataset, variable) for variable in variables]
     chosen = choose_columns(kind, [variable.name for variable in variables], units, "variable")

@@ -6,7 +6,8 @@ import numpy as np
 
 from climres.core.calendar import MONTH_NAMES, water_years
 from climres.core.compiled import Ints
-from climres.core.errors import InputError, counted, listing, warn
+from climres.core.errors import InputError, listing, warn
+from climres.core.messages import Count
 from climres.core.vocabulary import month_named
 from climres.io.formats.rows import Rows, agency_table, split_lines
 from climres.io.text.dates import parse_dates
@@ -43,7 +44,7 @@ def read_annual_maxima(text: str) -> Table:
     sections = _sections(split_lines(text, separator))
     rows = sections.get("am values", [])
     if not rows:
-        raise InputError("the file has no rows of data.")
+        raise InputError("no_rows", "the file has no rows of data.")
     dates = [row[0] for _, row in rows]
     stamps, *_ = parse_dates(dates, lambda i: f"line {rows[i][0]}", "dmy")
     start = _first_month(sections.get("am details", []))
@@ -54,8 +55,10 @@ def read_annual_maxima(text: str) -> Table:
     named = years if start == 1 else years - 1
     if left_out := [str(year) for year in named if year in rejected]:
         warn(
-            f"NRFA rejects {counted(len(left_out), 'peak')}, of the water years that start in "
-            f"{listing(left_out)}: left out of the fit."
+            "peaks_left_out",
+            "NRFA rejects {peaks}, of the water years that start in {years}: left out of the fit.",
+            peaks=Count(len(left_out), "peak"),
+            years=listing(left_out),
         )
     kept = [
         (line, [row[0], row[1] if len(row) > 1 else "", str(year)])
@@ -71,7 +74,10 @@ def read_annual_maxima(text: str) -> Table:
 
 
 def refuse_over_threshold(_: str) -> Table:
-    raise InputError("it holds NRFA's peaks over a threshold. Use the annual maxima, the .AM file.")
+    raise InputError(
+        "wrong_product",
+        "it holds NRFA's peaks over a threshold. Use the annual maxima, the .AM file.",
+    )
 
 
 def _separator(text: str, before: str) -> str:
@@ -88,7 +94,9 @@ def _sections(rows: Rows) -> dict[str, Rows]:
         if row[0].startswith("["):
             heading = row[0].strip("[]").lower()
             if heading == "am values" and heading in sections:
-                raise InputError(f"line {line}: a second station begins. Keep one to a file.")
+                raise InputError(
+                    "several_stations", f"line {line}: a second station begins. Keep one to a file."
+                )
         else:
             sections.setdefault(heading, []).append((line, row))
     return sections
@@ -123,7 +131,9 @@ def _rejected_years(rows: Rows) -> set[int]:
         if len(years) == 1:
             years *= 2
         if not years or len(years) % 2:
-            raise InputError(f"line {line}: rejected years come in pairs, such as 1983,1985.")
+            raise InputError(
+                "unreadable_row", f"line {line}: rejected years come in pairs, such as 1983,1985."
+            )
         for first, last in zip(years[::2], years[1::2], strict=True):
             rejected.update(range(first, last + 1))
     return rejected

@@ -18,7 +18,7 @@ def agency_table(
     decimal: str | None = ".",
 ) -> Table:
     if not rows:
-        raise InputError("the file has no rows of data.")
+        raise InputError("no_rows", "the file has no rows of data.")
     return Table(
         names,
         [row for _, row in rows],
@@ -48,4 +48,6 @@ def _split(line: str, separator: str | None, number: int) -> list[str]:
     try:
         return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
     except csv.Error as error:
-        raise InputError(f"line {number}: the row cannot be split ({error}).") from None
+        raise InputError(
+            "unreadable_row", f"line {number}: the row cannot be split ({error})."
+        ) from None

@@ -3,7 +3,8 @@
 import re
 from dataclasses import replace
 
-from climres.core.errors import InputError, counted, listing, warn
+from climres.core.errors import InputError, listing, warn
+from climres.core.messages import Count
 from climres.core.vocabulary import DATE, is_word
 from climres.io.formats.meanings import (
     Interpreted,
@@ -58,13 +59,17 @@ def read_rdb(text: str) -> Table:
             if len(row) == len(names) + 1 and row[0].isdecimal():
                 row.pop(0)  # R numbers the rows, and gives that column no name
             if any(row[len(names) :]):
-                raise InputError(f"line {line} has more values than there are columns.")
+                raise InputError(
+                    "misaligned_row", f"line {line} has more values than there are columns."
+                )
             records.append((line, dict(zip(names, row, strict=False))))
     rows = [(line, [record.get(name, "") for name in columns]) for line, record in records]
     table = agency_table(list(columns), rows, {}, decimal=None)
     is_dated = any(is_word(DATE, name) for name in table.names[2:4])
     if separator == "\t" and not (is_dated or is_monthly(table) or "peak_va" in columns):
-        raise InputError("this USGS file holds neither a series of values nor annual peaks.")
+        raise InputError(
+            "wrong_product", "this USGS file holds neither a series of values nor annual peaks."
+        )
     return replace(table, separator=separator)
 
 
@@ -176,7 +181,12 @@ def without_codes(cells: list[str]) -> list[str]:
     coded = [word for word in words if word not in (_ZERO_FLOW, "NA")]  # NA is R's empty cell
     if coded:
         codes = listing(sorted(set(coded)), "or")
-        warn(f"USGS has {codes} in place of {counted(len(coded), 'value')}: counted as missing.")
+        warn(
+            "flagged_values_dropped",
+            "USGS has {codes} in place of {values}: counted as missing.",
+            codes=codes,
+            values=Count(len(coded), "value"),
+        )
     replacements = dict.fromkeys(coded, "") | {_ZERO_FLOW: "0"}
     return [replacements.get(cell, cell) for cell in cells]
 

@@ -86,7 +86,10 @@ def api_values(table: Table, source: SeriesSource, kind: Kind) -> Interpreted:
     for name in ("statistic_id", "time_series_id"):
         meanings.only_value(table, name)
     if statistics[0] in (usgs.MINIMUM, usgs.MAXIMUM):
-        warn(f"USGS's statistic {statistics[0]} is an extreme of each day, not the mean.")
+        warn(
+            "extremes_not_means",
+            f"USGS's statistic {statistics[0]} is an extreme of each day, not the mean.",
+        )
     return table, meanings.taking(source, ["value"])
 
 

@@ -4,7 +4,8 @@ import re
 from typing import Literal, NamedTuple
 
 from climres.core.calendar import water_years
-from climres.core.errors import InputError, counted, listing, warn
+from climres.core.errors import InputError, listing, warn
+from climres.core.messages import Count
 from climres.io.formats.meanings import (
     Interpreted,
     cells_of,
@@ -84,17 +85,22 @@ def peaks(table: Table, source: SeriesSource, _: Kind) -> Interpreted:
         meaning, action = _CODES.get(code, _UNKNOWN)
         rows = range(len(codes)) if action == "leave out" else kept
         if marked := [years[row] for row in rows if code in codes[row]]:
-            fate = "left out of the fit" if action == "leave out" else "kept in the fit"
-            message = (
-                f"USGS marks {counted(len(marked), 'peak')} ({listing(marked, most=4)}) with "
-                f"code {code} ({meaning}): {fate}"
-            )
+            template = "USGS marks {peaks} ({years}) with code {code} ({meaning}): {fate}"
+            values = {
+                "peaks": Count(len(marked), "peak"),
+                "years": listing(marked, most=4),
+                "code": code,
+                "meaning": meaning,
+                "fate": "left out of the fit" if action == "leave out" else "kept in the fit",
+            }
             if action == "note":
-                table = table.noting(message)
+                table = table.noting(template.format_map(values))
+            elif action == "warn":
+                warn("flagged_peaks", template + ".", **values)
             else:
-                warn(f"{message}.")
+                warn("peaks_left_out", template + ".", **values)
     if not kept:
-        raise InputError("its codes leave no peak of the systematic record.")
+        raise InputError("no_rows", "its codes leave no peak of the systematic record.")
 
     columns = {"date": dates, "peak flow": cells_of(table, "peak_va"), "water year": years}
     listed = with_unit(narrowed(table, columns), "peak flow", "ft3/s").only(kept)

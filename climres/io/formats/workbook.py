@@ -20,10 +20,11 @@ MARKS = (_ZIP_MARK, _XLS_MARK)
 
 
 class SeveralSheetsError(InputError):
-    def __init__(self, sheets: list[str]):
-        choices = listing(map(repr, sheets), "or")
-        super().__init__(f"the workbook has several sheets. Set sheet to {choices}.")
-        self.sheets = sheets
+    """Several sheets hold numbers, and none was chosen."""
+
+    @property
+    def sheets(self) -> list[str]:
+        return list(self.message.values["sheets"])
 
 
 def read_sheet(path: Path, sheet: str | int | None) -> tuple[str, Cells]:
@@ -42,8 +43,9 @@ def read_sheet(path: Path, sheet: str | int | None) -> tuple[str, Cells]:
         raise
     except BaseException as error:  # a damaged file can make calamine panic, which is no Exception
         raise InputError(
+            "unreadable_file",
             f"the file is not a readable Excel workbook or .ods file ({error}). Save it again as "
-            ".xlsx, without a password, or as CSV."
+            ".xlsx, without a password, or as CSV.",
         ) from None
 
 
@@ -71,7 +73,13 @@ def _read(
     else:
         filled = [name for name in names if _holds_numbers(load(name))] or names[:1]
         if len(filled) > 1:
-            raise SeveralSheetsError(filled)
+            raise SeveralSheetsError(
+                "several_sheets",
+                "the workbook has several sheets. Set sheet to {choices}.",
+                choices=listing(map(repr, filled), "or"),
+                sheets=filled,
+                to_set=("sheet",),
+            )
         name = filled[0]
     sheet = load(name)
     if is_ods:
@@ -92,7 +100,7 @@ def _named(names: list[str], wanted: str) -> str:
         return alike[0]
     if wanted.isdecimal() and 1 <= int(wanted) <= len(names):
         return names[int(wanted) - 1]
-    raise InputError(f"there is no sheet '{wanted}'. {suggestion(wanted, names)}")
+    raise InputError("unknown_name", f"there is no sheet '{wanted}'. {suggestion(wanted, names)}")
 
 
 def _holds_numbers(sheet: Any) -> bool:

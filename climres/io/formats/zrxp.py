@@ -44,7 +44,9 @@ def _time_and_value(line: str, header: dict[str, str], number: int) -> list[str]
     fields = dict(zip(layout, line.split(), strict=False))
     time, value = fields.get("timestamp", ""), fields.get("value", "")
     if not re.fullmatch(r"\d{8}(\d\d){0,3}", time):
-        raise InputError(f"line {number} has no time such as 19801031 or 198010311200.")
+        raise InputError(
+            "unreadable_date", f"line {number} has no time such as 19801031 or 198010311200."
+        )
     if meanings.plain_number(value) == meanings.plain_number(header.get("RINVAL", _USUAL_GAP)):
         value = ""
     time = time.ljust(12, "0")

@@ -17,7 +17,7 @@ _MOST_FLAG_CODES = 5
 def require_aligned(table: Table) -> None:
     """Refuse rows with too many or too few values, and warn of numbers that a comma may split."""
     if not table.rows:
-        raise InputError("the file has no rows of data.")
+        raise InputError("no_rows", "the file has no rows of data.")
     width = len(table.names)
     for i, row in enumerate(table.rows):
         extra = table.separator in (",", SPACES) and any(map(is_number, row[width:]))
@@ -26,7 +26,12 @@ def require_aligned(table: Table) -> None:
             if table.separator == SPACES:
                 remedy = "With spaces between the columns, mark each gap by NA."
             raise InputError(
-                f"{table.place(i)} has {len(row)} values, but there are {width} columns. {remedy}"
+                "misaligned_row",
+                "{place} has {values} values, but there are {columns} columns. {remedy}",
+                place=table.place(i),
+                values=len(row),
+                columns=width,
+                remedy=remedy,
             )
     if table.separator == ",":
         _check_remarks(table)
@@ -50,8 +55,9 @@ def _check_remarks(table: Table) -> None:
         is_remark = vocabulary.is_word(REMARK, table.names[column])
         if is_remark or not (has_codes and 2 * len(numbered) > len(cells)):
             warn(
+                "split_number",
                 f"{table.place(numbered[0])}: '{splits[0]}' was read as two values, which leaves "
-                f"a number under '{table.names[column]}'. {_COMMA_REMEDY}"
+                f"a number under '{table.names[column]}'. {_COMMA_REMEDY}",
             )
             return
 

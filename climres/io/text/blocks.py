@@ -75,7 +75,10 @@ def _joined(cells: Cells, header: int, names: list[str]) -> Table:
         is_heading = key is None or row == cells.rows[header]
         if is_heading and (repeated := _headings(_with_corner(row))):
             if repeated != headings:
-                raise InputError(f"line {line}: the columns differ from those of the first year.")
+                raise InputError(
+                    "columns_change",
+                    f"line {line}: the columns differ from those of the first year.",
+                )
             titles.append(_with_corner(row)[0])
             seen = set()
         elif key is None:
@@ -90,7 +93,13 @@ def _joined(cells: Cells, header: int, names: list[str]) -> Table:
             if cells.separator == SPACES and len(row) <= max(headings):
                 row = _spread(row, key, headings, across_months, line)
             if any(map(is_number, row[len(names) :])):
-                raise InputError(f"line {line} has {len(row)} values, but {len(names)} columns.")
+                raise InputError(
+                    "misaligned_row",
+                    "line {line} has {values} values, but {columns} columns.",
+                    line=line,
+                    values=len(row),
+                    columns=len(names),
+                )
             blocks[-1].rows.append(row)
             blocks[-1].lines.append(line)
             seen.add(key)
@@ -98,7 +107,10 @@ def _joined(cells: Cells, header: int, names: list[str]) -> Table:
     for block in blocks:
         if block.strays and len(block.rows) < (31 if across_months else 12):
             side = "day" if across_months else "month"
-            warn(f"line {block.strays[0]} has values but names no {side}, and was left out.")
+            warn(
+                "rows_left_out",
+                f"line {block.strays[0]} has values but names no {side}, and was left out.",
+            )
     _require_one_unit(blocks)
     years = _years(blocks)
     return Table(
@@ -123,7 +135,8 @@ def _spread(
     elif len(values) == _LONGEST_MONTHS[key - 1] or (key, len(values)) == (2, 28):
         return row
     raise InputError(
-        f"line {line} lacks some values. With spaces between the columns, mark each gap by NA."
+        "misaligned_row",
+        f"line {line} lacks some values. With spaces between the columns, mark each gap by NA.",
     )
 
 
@@ -135,8 +148,9 @@ def _require_one_unit(blocks: list[_Block]) -> None:
     for block in blocks[1:]:
         if first and (others := units(block)) and not first & others:
             raise InputError(
+                "mixed_units",
                 f"the block from line {block.lines[0]} is in {listing(sorted(others))}, but the "
-                f"first is in {listing(sorted(first))}. Give all the years one unit."
+                f"first is in {listing(sorted(first))}. Give all the years one unit.",
             )
 
 
@@ -148,8 +162,9 @@ def _years(blocks: list[_Block]) -> list[str]:
     for block, years in zip(blocks, by_block, strict=True):
         if len(years) != 1:
             raise InputError(
+                "no_year",
                 f"the block from line {block.lines[0]} has days and months, but its title gives "
-                f"{listing(sorted(years)) or 'no year'}. Put a line such as 'Year 1980' above it."
+                f"{listing(sorted(years)) or 'no year'}. Put a line such as 'Year 1980' above it.",
             )
     return [years.pop() for years in by_block]
 

@@ -79,7 +79,9 @@ def _rows(lines: list[str], separator: str) -> Iterator[tuple[int, list[str]]]:
             yield start, row
             start = reader.line_num + 1
     except csv.Error as error:
-        raise InputError(f"line {start}: the row cannot be split ({error}).") from None
+        raise InputError(
+            "unreadable_row", f"line {start}: the row cannot be split ({error})."
+        ) from None
 
 
 def _separator(lines: list[str]) -> str:

@@ -96,7 +96,7 @@ def parse_dates(
         dates = [_formatted(cell, date_format) for cell in cells]
     elif _are_early_serials(cells):
         dates = [_serial(cell, day_zero) for cell in cells]
-        warn(f"dates such as '{cells[0]}' were read as {since}.")
+        warn("serial_dates", f"dates such as '{cells[0]}' were read as {since}.")
     else:
         dates = [_serial(c, day_zero) if _SERIAL.fullmatch(c) else _split(c) for c in cells]
         if serial := next(filter(_SERIAL.fullmatch, cells), None):
@@ -106,7 +106,7 @@ def parse_dates(
         message = f"{place(row)}: {_not_a_date(cells[row], date_format)}"
         if row < _MOST_TITLE_ROWS and dates[-1] is not None and re.search(r"[^\W0]", cells[row]):
             message += " If the table starts lower down, set header_row to the line above its rows."
-        raise InputError(message)
+        raise InputError("unreadable_date", message)
     table = np.array(dates, dtype=np.int64)
     numbers = table[:, :3]
     open_order, short_year, seconds, offset_s, zoned = table[:, 3:].T
@@ -123,7 +123,7 @@ def parse_dates(
         readings[name] = _with_century(year, short_year), month, day
     year, month, day = readings[_chosen_order(readings, cells, place)]
     if short_year.any():
-        warn(f"its two-digit years were read as {year.min()} to {year.max()}.")
+        warn("two_digit_years", f"its two-digit years were read as {year.min()} to {year.max()}.")
     # A stated order is all there is to go by, where no day is above 12.
     is_as_stated = (date_format or (order and open_order.all())) and day.max() <= 12
     if exist(year, month, day).all() and not is_as_stated:
@@ -144,8 +144,9 @@ def require_usable_format(date_format: str) -> None:
     """Refuse a format that cannot tell the month."""
     if not (re.search("%[Yy]", date_format) and re.search("%[mbBj]", date_format)):
         raise InputError(
+            "incomplete_date_format",
             f"date_format is '{date_format}', but needs a year (%Y or %y), and a month (%m or %b) "
-            'or a day of the year (%j), as in "%d.%m.%Y".'
+            'or a day of the year (%j), as in "%d.%m.%Y".',
         )
 
 
@@ -214,7 +215,9 @@ def stamps_from(
     if (wrong := np.flatnonzero(~exist(year, month, day))).size:
         row = int(wrong[0])
         date = f"{year[row]}-{month[row]:02d}" + (f"-{day[row]:02d}" if day[row] else "")
-        raise InputError(f"{place(row)}: there is no date {date} (year-month-day).")
+        raise InputError(
+            "impossible_date", f"{place(row)}: there is no date {date} (year-month-day)."
+        )
     # A clock that reaches 24:00 stamps the end of each step, which belongs to the day before.
     seconds = seconds - int((seconds == SECONDS_PER_DAY).any())
     offset = (np.maximum(day - 1, 0) * SECONDS_PER_DAY + seconds).astype("timedelta64[s]")
@@ -250,8 +253,12 @@ def _chosen_order(
         return "dmy" if np.ptp(day) == 0 else "mdy"
     row = int(differing[0])
     raise InputError(
-        f"{place(row)}: '{cells[row]}' is ambiguous: it could have the day or the month first, and "
-        'no other date decides it. Set date_order to "dmy" or "mdy".'
+        "ambiguous_date",
+        "{place}: '{cell}' is ambiguous: it could have the day or the month first, and no other "
+        'date decides it. Set date_order to "dmy" or "mdy".',
+        place=place(row),
+        cell=cells[row],
+        to_set=("date_order",),
     )
 
 

@@ -26,18 +26,22 @@ def first_bytes(path: Path, count: int = 8) -> bytes:
     """The start of a file, which must exist."""
     try:
         if path.is_dir():
-            raise InputError("this is a folder, not a file.")
+            raise InputError("not_a_file", "this is a folder, not a file.")
         if not path.exists():
             beside = [p.name for p in path.parent.glob("*") if p.is_file()]
             hint = suggestion(path.name, beside)
             hint = hint if hint.startswith("Did") else "Check the path."
-            raise InputError(f"the file does not exist. {hint}")
+            raise InputError("missing_file", f"the file does not exist. {hint}")
         if not path.is_file():
-            raise InputError("this is not an ordinary file. Save the data to a file first.")
+            raise InputError(
+                "not_a_file", "this is not an ordinary file. Save the data to a file first."
+            )
         with path.open("rb") as file:
             return file.read(count)
     except OSError as error:
-        raise InputError(f"the file cannot be opened: {error.strerror}.") from None
+        raise InputError(
+            "unreadable_file", f"the file cannot be opened: {error.strerror}."
+        ) from None
 
 
 def read_text(path: Path, encoding: str | None = None, limit: int = limits.FILE_BYTES) -> str:
@@ -45,20 +49,26 @@ def read_text(path: Path, encoding: str | None = None, limit: int = limits.FILE_
     start = first_bytes(path)
     for mark, description in _NOT_TEXT.items():
         if start.startswith(mark):
-            raise InputError(f"the file is {description}.")
+            raise InputError("not_text", f"the file is {description}.")
     limits.require_within(path.stat().st_size, limit, "bytes")
     raw = path.read_bytes()
     try:
         text = raw.decode(encoding) if encoding else _decode(raw)
     except LookupError:
-        raise InputError(f"unknown encoding '{encoding}'. Try cp1252 or utf-8.") from None
+        raise InputError(
+            "unknown_name", f"unknown encoding '{encoding}'. Try cp1252 or utf-8."
+        ) from None
     except UnicodeError as error:
-        raise InputError(f"the file cannot be decoded ({error}). Save it as UTF-8.") from None
+        raise InputError(
+            "unreadable_file", f"the file cannot be decoded ({error}). Save it as UTF-8."
+        ) from None
     if "\0" in text.rstrip("\0"):
-        raise InputError("the file is not text. climres reads CSV, text, Excel and netCDF.")
+        raise InputError(
+            "not_text", "the file is not text. climres reads CSV, text, Excel and netCDF."
+        )
     text = text.replace("\ufeff", "").rstrip("\x1a\0").replace("\r\n", "\n").replace("\r", "\n")
     if not text.strip():
-        raise InputError("the file is empty.")
+        raise InputError("no_rows", "the file is empty.")
     return text
 
 
@@ -84,8 +94,9 @@ def _decode(raw: bytes) -> str:
         sample = b"\n".join(line for line in raw[:1_000_000].splitlines() if not line.isascii())
         if guess := from_bytes(sample, cp_isolation=_NON_LATIN).best():
             warn(
+                "guessed_encoding",
                 f"the file is not UTF-8, and was read as {guess.encoding}. If names look wrong, "
-                "save it as UTF-8. Numbers are not affected."
+                "save it as UTF-8. Numbers are not affected.",
             )
             return raw.decode(guess.encoding, "replace")
     # Turkish has ğ, ı and ş where Icelandic has ð, ý and þ, and lacks its other letters.

@@ -4,7 +4,8 @@ import re
 from itertools import islice, pairwise
 
 from climres.core import vocabulary
-from climres.core.errors import InputError, counted, warn
+from climres.core.errors import InputError, warn
+from climres.core.messages import Count
 from climres.core.units import Unit
 from climres.io.text.alignment import require_aligned
 from climres.io.text.cells import SPACES, Cells
@@ -68,9 +69,14 @@ def find_table(cells: Cells, header_row: int | None = None) -> Table:
         line = cells.lines[header]
         if header_row is None:
             raise InputError(
-                f"line {line} has {len(names)} column names, but the rows below have {shape.width} "
-                f"values. Set header_row to the line of the names, or to {line} to go by the "
-                "columns' numbers."
+                "misaligned_header",
+                "line {line} has {names} column names, but the rows below have {values} values. "
+                "Set header_row to the line of the names, or to {line} to go by the columns' "
+                "numbers.",
+                line=line,
+                names=len(names),
+                values=shape.width,
+                to_set=("header_row",),
             )
         names = []
     if not (names and cells.separator == ","):  # there, a further cell may be half of a number
@@ -93,7 +99,9 @@ def find_table(cells: Cells, header_row: int | None = None) -> Table:
     others = sorted(set(range(first, len(rows))) - {*kept, *summaries, unit_row})
     _warn_of_lost_rows(cells, shape, headings.rows, others)
     if kept and _ends_undated(table, shape):
-        warn(f"the last row (line {table.lines[-1]}) has no date, and was left out.")
+        warn(
+            "rows_left_out", f"the last row (line {table.lines[-1]}) has no date, and was left out."
+        )
         table = table.only(range(len(kept) - 1))
     require_aligned(table)
     return table.noting_totals([line for line, _ in table.summaries])
@@ -184,9 +192,12 @@ def _warn_of_lost_rows(cells: Cells, shape: Shape, headings: range, others: list
     if lost:
         place = f"{'line' if cells.separator else 'row'} {cells.lines[lost[0]]}"
         warn(
-            f"{counted(len(lost), 'row')} with numbers did not count as data, first {place}: "
-            f"'{' '.join(cells.rows[lost[0]]).strip()[:40]}'. Any that belong to the table must "
-            "stand below its names, in the form of the other rows."
+            "rows_left_out",
+            "{rows} with numbers did not count as data, first {place}: '{row}'. Any that belong "
+            "to the table must stand below its names, in the form of the other rows.",
+            rows=Count(len(lost), "row"),
+            place=place,
+            row=" ".join(cells.rows[lost[0]]).strip()[:40],
         )
 
 
@@ -202,13 +213,17 @@ def _require_one_table(cells: Cells, header: int, between: list[int]) -> None:
         is_heading = len(row) > 1 and words[0] == names[0] and not is_comment(row)
         if is_heading and words != names and names_a_time(row[0]):
             raise InputError(
+                "columns_change",
                 f"line {line} names the columns anew, and otherwise than line "
                 f"{cells.lines[header]}. Save each table in a file of its own, or give them the "
-                "same columns and units."
+                "same columns and units.",
             )
         station = _station_in(" ".join(row))
         if starts_anew and station and any(stations) and station not in stations:
-            warn(f"line {line} names another station, '{station}', but its rows were joined on.")
+            warn(
+                "several_stations",
+                f"line {line} names another station, '{station}', but its rows were joined on.",
+            )
 
 
 def _station_in(title: str) -> str:
@@ -223,7 +238,7 @@ def _first_data_row(rows: list[list[str]], shape: Shape) -> int:
     head = rows[:HEAD_ROWS]
     data = list(islice((i for i, row in enumerate(head) if shape.starts_data(row)), 11))
     if not data:
-        raise InputError("the file has no rows of data that climres can recognise.")
+        raise InputError("no_rows", "the file has no rows of data that climres can recognise.")
     # A line such as "Exported, 2024-05-01" can pass for data, but then the names follow it.
     if not any(len(row) >= shape.width and not shape.holds_data(row) for row in head[: data[0]]):
         for before, after in pairwise(data):
@@ -289,6 +304,7 @@ def _stated_header(cells: Cells, header_row: int) -> int | None:
         return None
     if header_row not in cells.lines[:-1]:
         raise InputError(
-            f"header_row is {header_row}, but that line is empty or has no rows below."
+            "out_of_range",
+            f"header_row is {header_row}, but that line is empty or has no rows below.",
         )
     return cells.lines.index(header_row)

@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from climres.core.compiled import Floats
-from climres.core.errors import InputError, counted, warn
+from climres.core.errors import InputError, warn
+from climres.core.messages import Count
 from climres.core.units import find_unit
 from climres.io.validation.marks import without_markers
 
@@ -78,9 +79,10 @@ def is_trace(cell: str) -> bool:
 def require_calculated(cells: Sequence[str], place: Callable[[int], str]) -> None:
     if UNCALCULATED in cells:
         raise InputError(
+            "uncalculated_formula",
             f"{place(cells.index(UNCALCULATED))} has a formula that was never calculated, as "
             "happens when a program writes a workbook. Open the file in Excel and save it. In "
-            "LibreOffice, press Ctrl+Shift+F9 before you save."
+            "LibreOffice, press Ctrl+Shift+F9 before you save.",
         )
 
 
@@ -110,10 +112,11 @@ def parse_numbers(
     `fallback` gives the decimal mark of the table's other columns. Only a series has `marks`.
     """
 
-    def first_of(some: Collection[str]) -> str:
-        """How many of the cells are among `some`, and where the first is."""
+    def tally(some: Collection[str]) -> dict[str, object]:
+        """For a message: how many of the cells are among `some`, and where the first is."""
         rows = [row for row, cell in enumerate(cells) if cell in some]
-        return f"{counted(len(rows), 'value')}, first '{cells[rows[0]]}' in {place(rows[0])}"
+        first = f"first '{cells[rows[0]]}' in {place(rows[0])}"
+        return {"values": Count(len(rows), "value"), "first": first}
 
     require_calculated(cells, place)
     missing = {str(marker).casefold() for marker in marks.missing} if marks else set()
@@ -121,7 +124,7 @@ def parse_numbers(
     known = dict.fromkeys(_stated_zeros(distinct, marks), 0.0)
     distinct = [cell for cell in distinct if cell not in known and not is_gap(cell)]
     if marks and marks.has_traces and (traces := set(filter(is_trace, distinct))):
-        warn(f"a trace or nil was read as 0: {first_of(traces)}.")
+        warn("trace_as_zero", "a trace or nil was read as 0: {values}, {first}.", **tally(traces))
         known |= dict.fromkeys(traces, 0.0)
         distinct = [cell for cell in distinct if cell not in traces]
 
@@ -135,8 +138,7 @@ def parse_numbers(
     for cell in distinct:
         typed = _split(cell)
         if typed is None or not _GROUPED[mark].fullmatch(typed.digits):
-            remedy = f"The decimal mark of this column is '{mark}'." if typed else _remedy(marks)
-            raise InputError(f"{place(cells.index(cell))}: '{cell[:40]}' is not a number. {remedy}")
+            raise _not_a_number(cell, place(cells.index(cell)), mark, in_a_series=marks is not None)
         digits = re.sub(rf"[^\d{mark}]", "", typed.digits).replace(",", ".")
         known[cell] = float(digits + typed.power) * (-1 if typed.negative else 1)
         suffixes.add(typed.suffix)
@@ -147,22 +149,34 @@ def parse_numbers(
         elif typed.estimated:
             estimates.add(cell)
     if len(suffixes := suffixes - {""}) > 1:
-        raise InputError(f"its cells carry different units: {' and '.join(sorted(suffixes))}.")
+        raise InputError(
+            "mixed_units", f"its cells carry different units: {' and '.join(sorted(suffixes))}."
+        )
 
     # Brackets mark an estimate in a yearbook, but a negative number in a spreadsheet.
     has_minus = any(-99 < value < 0 for value in known.values())
     if bracketed and not has_minus and marks is None:
-        warn(f"numbers in brackets were read as negative: {first_of(bracketed)}.")
+        warn(
+            "brackets_as_negative",
+            "numbers in brackets were read as negative: {values}, {first}.",
+            **tally(bracketed),
+        )
         known |= {cell: -known[cell] for cell in bracketed}
     elif bracketed and not has_minus and marks and marks.may_be_negative:
         raise InputError(
-            f"brackets could mark an estimate or a negative number ({first_of(bracketed)}). "
-            "Take them away, and give negative numbers a minus sign."
+            "ambiguous_brackets",
+            "brackets could mark an estimate or a negative number ({values}, {first}). "
+            "Take them away, and give negative numbers a minus sign.",
+            **tally(bracketed),
         )
     else:
         estimates |= bracketed
     if estimates:
-        warn(f"numbers marked as estimates were used as they stand: {first_of(estimates)}.")
+        warn(
+            "estimated_values",
+            "numbers marked as estimates were used as they stand: {values}, {first}.",
+            **tally(estimates),
+        )
 
     values = np.array([known.get(cell, math.nan) for cell in cells], dtype=float)
     if marks is None:
@@ -186,10 +200,18 @@ def _numbers_among(markers: Collection[str | float]) -> list[float]:
     return [float(marker) for marker in markers if re.fullmatch(r"-?\d+\.?\d*", str(marker))]
 
 
-def _remedy(marks: Marks | None) -> str:
-    if marks is None:
-        return "Correct it."
-    return "Correct it, or list it in the setting missing if it marks a gap, or in zero if it is 0."
+def _not_a_number(cell: str, place: str, mark: str, in_a_series: bool) -> InputError:
+    remedy, to_set = "Correct it.", tuple[str, ...]()
+    if is_number(cell):
+        remedy = f"The decimal mark of this column is '{mark}'."
+    elif in_a_series:
+        remedy = (
+            "Correct it, or list it in the setting missing if it marks a gap, or in zero if it "
+            "is 0."
+        )
+        to_set = ("missing", "zero")
+    template = "{place}: '{cell}' is not a number. " + remedy
+    return InputError("not_a_number", template, place=place, cell=cell[:40], to_set=to_set)
 
 
 def _assumed_mark(cells: list[str], example: str, separator: str, where: str) -> str:
@@ -202,11 +224,21 @@ def _assumed_mark(cells: list[str], example: str, separator: str, where: str) ->
     if separator == "," and bare:
         return "."
     if separator == ";" and not bare:
-        warn(f"'{example}' was read with '{mark}' as its decimal mark. If not, set decimal.")
+        warn(
+            "ambiguous_decimal",
+            "'{example}' was read with '{mark}' as its decimal mark. If not, set decimal.",
+            example=example,
+            mark=mark,
+            to_set=("decimal",),
+        )
         return mark
     raise InputError(
-        f"{where}: '{example}' could have a decimal mark or a thousands mark, and no other value "
-        'decides it. Set decimal to "." or ",".'
+        "ambiguous_decimal",
+        "{place}: '{example}' could have a decimal mark or a thousands mark, and no other value "
+        'decides it. Set decimal to "." or ",".',
+        place=where,
+        example=example,
+        to_set=("decimal",),
     )
 
 

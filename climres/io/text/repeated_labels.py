@@ -6,7 +6,8 @@ from dataclasses import replace
 from itertools import pairwise
 
 from climres.core import vocabulary
-from climres.core.errors import InputError, counted, warn
+from climres.core.errors import InputError, warn
+from climres.core.messages import Count
 from climres.io.text.alignment import FLAG, REMARK
 from climres.io.text.numbers import require_calculated
 from climres.io.text.table import Table
@@ -63,7 +64,10 @@ def _warn_of_unlabelled_rows(table: Table, wanted: dict[int, str]) -> None:
         cells = table.cells(column)
         if label and "" in cells:
             warn(
-                f"where leaves out {counted(cells.count(''), 'row')} with nothing under "
-                f"'{table.names[column]}', first {table.place(cells.index(''))}. Fill in the "
-                "label of any that belong to the series."
+                "unlabelled_rows",
+                "where leaves out {rows} with nothing under '{column}', first {place}. Fill in "
+                "the label of any that belong to the series.",
+                rows=Count(cells.count(""), "row"),
+                column=table.names[column],
+                place=table.place(cells.index("")),
             )

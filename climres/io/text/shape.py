@@ -40,7 +40,7 @@ class Shape:
         ]
         sample = sample[len(sample) // 4 :]  # the first may be titles
         if not sample:
-            raise InputError("the file has no rows of data.")
+            raise InputError("no_rows", "the file has no rows of data.")
         self.width = Counter(map(len, reversed(sample))).most_common(1)[0][0]
         self.dates, self.numbers = [], []
         for column in range(min(max(map(len, sample)), SAMPLE_COLUMNS)):

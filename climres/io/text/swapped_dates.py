@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 
 from climres.core.compiled import Bools, Ints
-from climres.core.errors import InputError, counted, warn
+from climres.core.errors import InputError, warn
+from climres.core.messages import Count
 
 _REMEDY = "Use the file as it was before a spreadsheet opened it, or write the dates as 1980-10-31."
 
@@ -41,8 +42,9 @@ def unswapped(
         in_order = not _turns(10_000 * year + stated) and _turns(10_000 * year + swapped)
         if not in_order and _is_half_converted(month, day, is_text):
             warn(
+                "dates_may_be_swapped",
                 "only its dates with a day above 12 are text, so a spreadsheet may have swapped "
-                f"day and month in the others, first in {place(int(can_swap.argmax()))}. {_REMEDY}"
+                f"day and month in the others, first in {place(int(can_swap.argmax()))}. {_REMEDY}",
             )
         return month, day
 
@@ -51,10 +53,15 @@ def unswapped(
     wrong = can_swap & np.repeat(gains > 0, [rows.size for rows in years])
     first = int(wrong.argmax())
     warn(
-        f"day and month are swapped in {counted(int(wrong.sum()), 'date')}, as when a spreadsheet "
-        "opens a file from another country. They were swapped back, which puts the rows in "
-        f"sequence: {place(first)} was read as {year[first]}-{day[first]:02d}-{month[first]:02d} "
-        "(year-month-day). Check that against the source."
+        "swapped_dates",
+        "day and month are swapped in {dates}, as when a spreadsheet opens a file from another "
+        "country. They were swapped back, which puts the rows in sequence: {place} was read as "
+        "{year}-{month:02d}-{day:02d} (year-month-day). Check that against the source.",
+        dates=Count(int(wrong.sum()), "date"),
+        place=place(first),
+        year=year[first],
+        month=day[first],
+        day=month[first],
     )
     return np.where(wrong, day, month), np.where(wrong, month, day)
 
@@ -78,6 +85,7 @@ def _require_no_years_as_days(month: Ints, day: Ints, place: str) -> None:
         steps = np.diff(12 * day + month)
         if (steps == 1).all() or (steps == -1).all():
             raise InputError(
+                "years_as_days",
                 f"{place}: from here the rows go month by month, but the day counts the years, as "
-                "when a spreadsheet takes Jan-05 for 5 January. Write the months as 2005-01."
+                "when a spreadsheet takes Jan-05 for 5 January. Write the months as 2005-01.",
             )

@@ -49,7 +49,9 @@ class Table:
         """The numbers of a column that may have no gap."""
         values = self.numbers(column).values
         if (gaps := np.flatnonzero(np.isnan(values))).size:
-            raise InputError(f"{self.place(int(gaps[0]))}: '{self.names[column]}' has no value.")
+            raise InputError(
+                "missing_value", f"{self.place(int(gaps[0]))}: '{self.names[column]}' has no value."
+            )
         return values
 
     def parse(
@@ -82,7 +84,9 @@ class Table:
             under = [c for c in under if any(map(is_number, self.cells(c)))] or under
             if len(under) > 1:
                 choices = listing((repr(self.names[column]) for column in under), "or")
-                raise InputError(f"several columns are headed '{name}'. Choose from {choices}.")
+                raise InputError(
+                    "repeated_name", f"several columns are headed '{name}'. Choose from {choices}."
+                )
             if under:
                 return under[0]
         return find_name(self.names, name)
@@ -116,13 +120,16 @@ def find_name(names: Sequence[str], name: str | int, what: str = "column") -> in
     positions = _positions(names, wanted)
     if len(positions) > 1:
         raise InputError(
-            f"more than one {what} is named '{name}'. Give its number, such as {positions[0] + 1}."
+            "repeated_name",
+            f"more than one {what} is named '{name}'. Give its number, such as {positions[0] + 1}.",
         )
     if positions:
         return positions[0]
     if wanted.isdecimal() and 1 <= int(wanted) <= len(names):
         return int(wanted) - 1
-    raise InputError(f"there is no {what} '{name}'. {suggestion(wanted, filter(None, names))}")
+    raise InputError(
+        "unknown_name", f"there is no {what} '{name}'. {suggestion(wanted, filter(None, names))}"
+    )
 
 
 def _positions(names: Sequence[str], wanted: str) -> list[int]:

@@ -24,18 +24,26 @@ def require_writable(folder: Path, names: Collection[str], inputs: Collection[Pa
     """Refuse a folder that cannot be written, or in which a result would replace an input."""
     existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     if not existing.is_dir():
-        raise InputError(f"{existing} is a file, so results cannot go into {folder}.")
+        raise InputError(
+            "unwritable_folder", f"{existing} is a file, so results cannot go into {folder}."
+        )
     if not os.access(existing, os.W_OK):
-        raise InputError(f"{existing} is not writable. Choose another folder for the results.")
+        raise InputError(
+            "unwritable_folder",
+            f"{existing} is not writable. Choose another folder for the results.",
+        )
     # A path such as new/.. leads to existing files only once "new" has been made.
     real_folder, protected = folder.resolve(), FileSet(inputs)
     for name in names:
         if (real_folder / name).is_dir():
-            raise InputError(f"{folder / name} is a folder, where a result is to go. Move it.")
+            raise InputError(
+                "name_taken", f"{folder / name} is a folder, where a result is to go. Move it."
+            )
         if real_folder / name in protected:
             raise InputError(
+                "overwrites_input",
                 f"the result {folder / name} would overwrite an input of the study. "
-                "Choose another folder for the results."
+                "Choose another folder for the results.",
             )
         if (folder / name).is_file():
             require_closed(folder / name)
@@ -109,7 +117,8 @@ def _plan(folder: Path, arriving: dict[str, str], earlier: EarlierRun, inputs: F
             plan.kept[name] = free_name(folder, name, plan.kept.values())
     if plan.kept and is_taken(folder / SUPERSEDED) and not (folder / SUPERSEDED).is_dir():
         raise InputError(
-            f"{folder / SUPERSEDED} is a file, where earlier files are to be kept. Rename it."
+            "name_taken",
+            f"{folder / SUPERSEDED} is a file, where earlier files are to be kept. Rename it.",
         )
     return plan
 
@@ -129,4 +138,7 @@ def _warn_of_kept_files(folder: Path, plan: SwapPlan, earlier: EarlierRun) -> No
         by_reason.setdefault(reason, []).append(label)
     for reason, labels in by_reason.items():
         names = listing(labels, most=len(labels))
-        warn(f"these files, {reason}, are kept in {folder / SUPERSEDED}: {names}.")
+        warn(
+            "files_superseded",
+            f"these files, {reason}, are kept in {folder / SUPERSEDED}: {names}.",
+        )

@@ -108,13 +108,15 @@ def _clear_stopped_runs(folder: Path) -> None:
             _remove_folder(leftover)
     if rescued:
         warn(
+            "interrupted_run",
             f"an earlier run was stopped while it wrote into {folder}. Files that could not be "
-            f"left or put back there are kept in {folder / SUPERSEDED}: {listing(rescued)}."
+            f"left or put back there are kept in {folder / SUPERSEDED}: {listing(rescued)}.",
         )
     elif was_swapping:
         warn(
+            "interrupted_run",
             f"an earlier run was stopped while it wrote into {folder}. "
-            "The folder was put back as it was before that run."
+            "The folder was put back as it was before that run.",
         )
 
 
