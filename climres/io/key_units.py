@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from pydantic import BaseModel
 
 from climres.core.errors import InputError, listing
+from climres.core.messages import Key, Message
 from climres.io.suffixes import AMBIGUOUS, IN_US_UNITS, split_key, suffix_named, suffixes_of_kind
 
 Place = list[str | int]
@@ -75,12 +76,11 @@ def in_metric(schema: type[BaseModel], document: Mapping[str, Any]) -> tuple[Any
             try:
                 key, factor = key_meant(written, keys)
             except InputError as error:
-                raise InputError(f"{place_in_words(place)}{error}") from None
+                raise InputError(at_place(error.message, place)) from None
             if key.name in written_as:
-                raise InputError(
-                    f"{place_in_words(place)}{written_as[key.name]} and {written} are one key in "
-                    "two units. Keep one."
-                )
+                text = "{first} and {key} are one key in two units. Keep one."
+                names = {"first": written_as[key.name], "key": written}
+                raise InputError(at_place(Message.make("conflicting_keys", text, names), place))
             written_as[key.name] = written
             converted[key.name] = value if written == key.name else scaled(value, factor)
             if key.suffix:
@@ -134,29 +134,35 @@ def key_meant(written: str, keys: list[UnitKey]) -> tuple[UnitKey, float]:
         return fitting[0]
     if fitting:
         choices = listing((key.name for key, _ in fitting), "or")
-        raise InputError(f"{written} could stand for {choices}. Write the one that you mean.")
+        raise InputError(
+            "ambiguous_key", f"{written} could stand for {choices}. Write the one that you mean."
+        )
     if near:
-        raise InputError(_wrong_unit(written, near))
+        raise _wrong_unit(written, near)
     return UnitKey(written, written, ""), 1.0
 
 
-def _wrong_unit(written: str, near: dict[UnitKey, str]) -> str:
+def _wrong_unit(written: str, near: dict[UnitKey, str]) -> InputError:
     key, suffix = next(iter(near.items()))
     if suffix in AMBIGUOUS:
         reason, clear = AMBIGUOUS[suffix]
         if any(other.factor_from(clear[0]) for other in near):
             choices = listing((key.stem + other for other in clear), "or")
-            return f"{written} is ambiguous, as {reason}. Write {choices}."
+            return InputError(
+                "ambiguous_unit", f"{written} is ambiguous, as {reason}. Write {choices}."
+            )
         suffix = clear[0]
     given, metric = suffix_named(suffix), suffix_named(key.suffix)
     assert given
     assert metric
-    if given.kind == metric.kind:
-        return f"{written} cannot be converted. Give it in °C, as {key.name}."
     text = f"{written} has a unit of {given.kind}, where {key.name} needs one of {metric.kind}."
-    if others := suffixes_of_kind(metric.kind):
-        return f"{text} End it in {listing((f'_{other}' for other in others), 'or', most=30)}."
-    return f"{text} Write {key.name} or {key.stem}{IN_US_UNITS.get(key.suffix, key.suffix)}."
+    if given.kind == metric.kind:
+        text = f"{written} cannot be converted. Give it in °C, as {key.name}."
+    elif others := suffixes_of_kind(metric.kind):
+        text += f" End it in {listing((f'_{other}' for other in others), 'or', most=30)}."
+    else:
+        text += f" Write {key.name} or {key.stem}{IN_US_UNITS.get(key.suffix, key.suffix)}."
+    return InputError("wrong_unit", text)
 
 
 def scaled(value: Any, factor: float, digits: int = 13) -> Any:
@@ -177,10 +183,10 @@ def scaled(value: Any, factor: float, digits: int = 13) -> Any:
     return float(f"{product:.{digits}g}")
 
 
-def place_in_words(place: Place) -> str:
-    """Write "system.node[2]: ", or nothing for the top of the file."""
+def at_place(message: Message, place: Place) -> Message:
+    """`message` at a key such as "system.node[2]". The top of the file adds no place."""
     text = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in place)
-    return f"{text[1:]}: " if text else ""
+    return message.at(Key(text[1:])) if text else message
 
 
 def _each_table(
@@ -193,7 +199,7 @@ def _each_table(
 
     Keys that the user chooses, such as the names of demands, are never read as units.
     """
-    forms = [form for annotation in annotations for form in _forms(annotation)]
+    forms = [form for annotation in annotations for form in forms_of(annotation)]
     if isinstance(value, list):
         items = [typing.get_args(form)[0] for form in forms if typing.get_origin(form) is list]
         return [_each_table(v, items, [*place, n], convert) for n, v in enumerate(value)]
@@ -213,7 +219,7 @@ def _each_table(
 
 def keys_of(model: type[BaseModel]) -> Iterator[UnitKey]:
     for name, field in model.model_fields.items():
-        forms = [*_forms(field.annotation), *field.metadata]
+        forms = [*forms_of(field.annotation), *field.metadata]
         if implied := next((form for form in forms if isinstance(form, InUnit)), None):
             yield UnitKey(name, f"{name}_", implied.suffix)
         elif any(isinstance(form, type) and issubclass(form, BaseModel) for form in forms):
@@ -222,8 +228,8 @@ def keys_of(model: type[BaseModel]) -> Iterator[UnitKey]:
             yield UnitKey.named(name)
 
 
-def _forms(annotation: Any) -> list[Any]:
+def forms_of(annotation: Any) -> list[Any]:
     """The alternatives of an annotation, and its marks."""
     if typing.get_origin(annotation) in (typing.Union, types.UnionType, typing.Annotated):
-        return [form for inner in typing.get_args(annotation) for form in _forms(inner)]
+        return [form for inner in typing.get_args(annotation) for form in forms_of(inner)]
     return [annotation]

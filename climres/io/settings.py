@@ -20,13 +20,14 @@ from pydantic import (
 )
 
 from climres.core.errors import InputError, suggestion
+from climres.core.messages import Message
 from climres.core.version import FORMAT
 from climres.io import limits
-from climres.io.key_units import Spelling, UnitKey, in_metric, place_in_words
+from climres.io.key_units import Place, Spelling, UnitKey, at_place, in_metric
 from climres.io.paths import system_name
 from climres.io.suffixes import split_key
 from climres.io.text.encoding import read_text
-from climres.io.unit_aliases import respelled
+from climres.io.unit_aliases import as_written
 
 _CONTROL = r"[\x00-\x1f]"
 _TOML_ESCAPES = str.maketrans(
@@ -37,7 +38,7 @@ _WINDOWS_PATH_HINT = "Write a Windows path with / in place of \\, or put it in s
 
 def _not_a_truth_value(value: Any) -> Any:
     if isinstance(value, bool):
-        raise ValueError(f"must be a number, not {str(value).lower()}.")
+        raise InputError("wrong_type", f"must be a number, not {str(value).lower()}.")
     return value
 
 
@@ -57,7 +58,9 @@ def _with_backslashes(text: str) -> str:
         text = "\\" + text
     text = text.translate(_TOML_ESCAPES)
     if re.search(_CONTROL, text):
-        raise ValueError(f"the path holds a control character. {_WINDOWS_PATH_HINT}")
+        raise InputError(
+            "invalid_path", f"the path holds a control character. {_WINDOWS_PATH_HINT}"
+        )
     return text
 
 
@@ -68,10 +71,20 @@ Twelve = Number | list[Number]
 """One number, or twelve from January to December."""
 
 
-class Settings(BaseModel):
-    """A table of settings, in which an unknown key is an error."""
+def left_out(then: str) -> Any:
+    """The default of a key that is None when left out. `then` tells the user what holds then."""
+    return Field(None, json_schema_extra={"left_out": then})
 
-    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+
+class Settings(BaseModel):
+    """A table of settings, in which an unknown key is an error.
+
+    The docstring below a field is that key's description, in the manual and in the JSON Schema.
+    """
+
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, defer_build=True, use_attribute_docstrings=True
+    )
     _spellings: list[Spelling] = PrivateAttr(default_factory=list)
 
     @property
@@ -94,6 +107,13 @@ _EXPECTED = {
     "dict": "a table, such as { name = value }",
     "model": "a table, such as { name = value }",
 }
+_CODES = {
+    "greater": "out_of_range",
+    "less": "out_of_range",
+    "finite": "not_finite",
+    "literal": "unknown_name",
+}
+"""By the first word of pydantic's type of error. Any other is `wrong_type`."""
 
 
 def read_toml(path: Path) -> dict[str, Any]:
@@ -106,12 +126,13 @@ def read_toml(path: Path) -> dict[str, Any]:
     try:
         document = tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(_syntax_message(str(error), text)) from None
+        raise InputError("invalid_toml", _syntax_message(str(error), text)) from None
     stated = document.pop("format", FORMAT)
     if str(stated) not in map(str, range(1, FORMAT + 1)):
         raise InputError(
+            "unknown_format",
             f"format = {stated!r} is unknown to this release, which reads up to format {FORMAT}. "
-            "Upgrade climres, or correct the key."
+            "Upgrade climres, or correct the key.",
         )
     return document
 
@@ -146,7 +167,7 @@ def _message(
     document: Mapping[str, Any],
     errors: list[Any],
     spellings: list[Spelling],
-) -> str:
+) -> Message:
     # Each alternative of a union reports an error. The one that got furthest is the one meant.
     def rank(error: Any) -> tuple[bool, int, bool]:
         depth = len(_path(document, error))
@@ -155,32 +176,54 @@ def _message(
     error = max(errors, key=rank)
     path, kind = _path(document, error), error["type"]
     if kind == "extra_forbidden":
-        known = [key for model in _models_at(schema, path[:-1]) for key in model.model_fields]
-        hint = _nearest_key(str(path[-1]), known)
-        homes = [home for home, key in all_keys(schema) if _stands_for(str(path[-1]), key)]
-        if homes and not hint.startswith("Did"):
-            hint = f"It belongs {f'under [{homes[0]}]' if homes[0] else 'above the first section'}."
-        return f"{place_in_words(path[:-1])}unknown key '{path[-1]}'. {hint}"
+        return at_place(_unknown_key(schema, path), path[:-1])
     if kind == "missing":
-        return f"{place_in_words(path[:-1])}the key '{path[-1]}' is missing."
+        missing = Message.make("missing_key", "the key '{key}' is missing.", {"key": str(path[-1])})
+        return at_place(missing, path[:-1])
     place, value = _as_written(path, error["input"], spellings)
     if kind == "value_error":
-        return f"{place}{respelled(str(error['ctx']['error']), spellings)}"
-    given = "a table" if isinstance(value, dict) else repr(value)[:60]
+        raised = error["ctx"]["error"]
+        refusal = raised if isinstance(raised, InputError) else InputError(str(raised))
+        return at_place(as_written(refusal.message, spellings), place)
+    if kind in ("too_short", "too_long", "string_too_short", "string_too_long"):
+        text = f"{error['msg'].replace(' after validation', '').lower()}."
+        return at_place(Message.make("wrong_length", text, {}), place)
+    family = kind.split("_")[0]
     siblings = [e for e in errors if _path(document, e) == path]
     wanted = dict.fromkeys(
         _EXPECTED.get(e["type"].split("_")[0]) or e["msg"].removeprefix("Input should be ")
-        for e in (siblings if kind.split("_")[0] in (*_EXPECTED, "literal") else [error])
+        for e in (siblings if family in (*_EXPECTED, "literal") else [error])
     )
-    if kind in ("too_short", "too_long", "string_too_short", "string_too_long"):
-        return f"{place}{error['msg'].replace(' after validation', '').lower()}."
-    hint = ""
+    values = {
+        "wanted": " or ".join(wanted),
+        "given": "a table" if isinstance(value, dict) else repr(value)[:60],
+    }
+    template, code = "must be {wanted}, not {given}.", _CODES.get(family, "wrong_type")
+    if code == "out_of_range":
+        values["value"] = value
     if kind == "list_type" and isinstance(error["input"], dict):
-        hint = f" Write its heading as [[{'.'.join(map(str, path))}]]."
-    return f"{place}must be {' or '.join(wanted)}, not {given}.{hint}"
+        template += " Write its heading as [[{heading}]]."
+        values["heading"] = ".".join(map(str, path))
+    return at_place(Message.make(code, template, values), place)
 
 
-def _path(document: Any, error: Any) -> list[str | int]:
+def _unknown_key(schema: type[Settings], path: Place) -> Message:
+    """It offers a key that is spelt alike, or else the section that has this key."""
+    written = str(path[-1])
+    _, suffix = split_key(written)
+    keys = [UnitKey.named(key) for m in _models_at(schema, path[:-1]) for key in m.model_fields]
+    # A key is offered in the unit that was written: the number then stays right.
+    known = [key.stem + suffix if key.factor_from(suffix) else key.name for key in keys]
+    hint = suggestion(written, known)
+    homes = [home for home, key in all_keys(schema) if _stands_for(written, key)]
+    if homes and hint == suggestion("", known):  # nothing is spelt alike
+        hint = f"It belongs {f'under [{homes[0]}]' if homes[0] else 'above the first section'}."
+    return Message.make(
+        "unknown_key", "unknown key '{key}'. {hint}", {"key": written, "hint": hint}
+    )
+
+
+def _path(document: Any, error: Any) -> Place:
     """The error's place in the document, without the labels of a union's alternatives."""
     path, node = [], document
     for part in error["loc"]:
@@ -191,7 +234,7 @@ def _path(document: Any, error: Any) -> list[str | int]:
     return [*path, error["loc"][-1]] if error["type"] == "missing" else path
 
 
-def _as_written(path: list[str | int], value: Any, spellings: list[Spelling]) -> tuple[str, Any]:
+def _as_written(path: Place, value: Any, spellings: list[Spelling]) -> tuple[Place, Any]:
     """The place of a refused value, and that value, before their unit was converted."""
     for spelling in spellings:
         depth = len(spelling.place) + 1
@@ -199,8 +242,8 @@ def _as_written(path: list[str | int], value: Any, spellings: list[Spelling]) ->
             value = spelling.value
             for part in path[depth:]:
                 value = value[part]
-            return place_in_words([*spelling.place, spelling.written, *path[depth:]]), value
-    return place_in_words(path), value
+            return [*spelling.place, spelling.written, *path[depth:]], value
+    return path, value
 
 
 def _stands_for(written: str, key: str) -> bool:
@@ -210,24 +253,18 @@ def _stands_for(written: str, key: str) -> bool:
     return written == key or (stem == metric.stem and metric.factor_from(suffix) is not None)
 
 
-def _nearest_key(written: str, known: list[str]) -> str:
-    """A misspelt key is offered in the unit that it was written in: the number then stays right."""
-    _, suffix = split_key(written)
-    keys = map(UnitKey.named, known)
-    return suggestion(written, (k.stem + suffix if k.factor_from(suffix) else k.name for k in keys))
-
-
-def _models_in(annotation: Any) -> list[type[Settings]]:
+def models_in(annotation: Any) -> list[type[Settings]]:
+    """The tables of settings that a value with this annotation may hold."""
     if isinstance(annotation, type) and issubclass(annotation, Settings):
         return [annotation]
-    return [model for inner in typing.get_args(annotation) for model in _models_in(inner)]
+    return [model for inner in typing.get_args(annotation) for model in models_in(inner)]
 
 
-def _models_at(schema: type[Settings], path: list[str | int]) -> list[type[Settings]]:
+def _models_at(schema: type[Settings], path: Place) -> list[type[Settings]]:
     models = [schema]
     for part in path:
         fields = [m.model_fields[str(part)] for m in models if part in m.model_fields]
-        models = [model for field in fields for model in _models_in(field.annotation)] or models
+        models = [model for field in fields for model in models_in(field.annotation)] or models
     return models
 
 
@@ -236,5 +273,5 @@ def all_keys(schema: type[Settings], section: str = "") -> Iterator[tuple[str, s
     for key in schema.model_fields:
         yield section, key
     for key, field in schema.model_fields.items():
-        for model in dict.fromkeys(_models_in(field.annotation)):
+        for model in dict.fromkeys(models_in(field.annotation)):
             yield from all_keys(model, f"{section}.{key}".lstrip("."))

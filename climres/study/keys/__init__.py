@@ -7,7 +7,7 @@ from typing import Annotated, Any, ClassVar, TypeVar
 from pydantic import BeforeValidator, Field, create_model, model_validator
 
 from climres.core.display_units import System
-from climres.core.errors import listing, located
+from climres.core.errors import InputError, listing, located
 from climres.io.settings import Settings, Whole, read_toml, validated
 from climres.study.feature import Feature, FeatureSection
 from climres.study.keys.catchment import CalibrationSection, CatchmentSection, ModelSection
@@ -86,17 +86,24 @@ class Study(Settings):
     def _sections_fit_together(self) -> "Study":
         for section, needed in self.idle_sections().items():
             if section in self.model_fields_set:
-                raise ValueError(f"[{section}] needs a {needed} section. Add it.")
+                raise InputError(
+                    "missing_section", f"[{section}] needs a {needed} section. Add it."
+                )
         if self.system and self.reservoir:
-            raise ValueError(
-                "give either [reservoir] or [system]. A system holds its own reservoirs."
+            raise InputError(
+                "conflicting_keys",
+                "give either [reservoir] or [system]. A system holds its own reservoirs.",
             )
         if not any(getattr(self, key) for key in _STAND_ALONE) and not self.standing_alone:
-            raise ValueError("the study describes nothing to run. Add [catchment] or [reservoir].")
+            raise InputError(
+                "missing_section",
+                "the study describes nothing to run. Add [catchment] or [reservoir].",
+            )
         if self.catchment and self.reservoir and self.reservoir.inflow:
-            raise ValueError(
+            raise InputError(
+                "conflicting_keys",
                 "both [catchment] and reservoir.inflow give the inflow. Keep one: with a "
-                "catchment, the recorded inflow is its flow."
+                "catchment, the recorded inflow is its flow.",
             )
         return self
 

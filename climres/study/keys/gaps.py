@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
-from climres.core.errors import InputError, counted
+from climres.core.errors import InputError
+from climres.core.messages import Count
 
 MARK = "FILL IN: "
 
@@ -28,6 +29,10 @@ def gaps_in(setting: Any, key: str = "") -> Iterator[str]:
 def require_filled(document: dict[str, Any]) -> None:
     if gaps := list(gaps_in(document)):
         raise InputError(
-            f"the study has {counted(len(gaps), 'gap')} to fill in. Put the value in place of "
-            f'"{MARK}..." and its quotes, at:\n  ' + "\n  ".join(gaps)
+            "unfilled_draft",
+            'the study has {count} to fill in. Put the value in place of "{mark}..." and its '
+            "quotes, at:\n  {gaps}",
+            count=Count(len(gaps), "gap"),
+            mark=MARK,
+            gaps="\n  ".join(gaps),
         )
