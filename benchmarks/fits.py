@@ -47,7 +47,7 @@ annual_hm3 = {demand}
 
 
 def seeds(folder):
-    ranges, with_rivals = [], 0
+    ranges, equifinal = [], 0
     for basin in basins_in(folder)[::5][:20]:
         forcing, flow = read_basin(folder, basin)
         with collect_warnings() as warnings:
@@ -57,9 +57,9 @@ def seeds(folder):
             ]
         ranges.append(np.ptp([fit.skill.loc["validation", "kge"] for fit in fits]))
         print(f"{basin['id']}: {ranges[-1]:.3f}", flush=True)
-        with_rivals += any("rival" in str(warning) for warning in warnings)
+        equifinal += any(warning.code.startswith("equifinal_") for warning in warnings)
     print(f"Validation KGE ranges by under 0.02 in {np.sum(np.array(ranges) < 0.02)} basins.")
-    print(f"{with_rivals} warn of rival optima.")
+    print(f"{equifinal} warn of rival optima.")
 
 
 def cost(*arguments):
@@ -99,9 +99,9 @@ def sets(folder, basin):
     density = posterior.Density(problem, likelihood)
     jitter = np.random.default_rng(2).normal(0, 0.05, (density.size, density.size))
     chains = np.clip(density.peak(2, "") + jitter, 0.001, 0.999)[:, None]
-    for part in range(20):  # in parts, for spotpy's memory
+    for piece in range(20):  # in pieces, for spotpy's memory
         log_density = samplers.one_at_a_time(density)
-        more = samplers.dream_chains(log_density, chains[:, -1], DREAM_RUNS // 20, part)
+        more = samplers.dream_chains(log_density, chains[:, -1], DREAM_RUNS // 20, piece)
         chains = np.concatenate([chains, more], axis=1)
     chains = chains[:, chains.shape[1] // 4 :]
 

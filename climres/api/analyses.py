@@ -71,7 +71,7 @@ def find_odds(
     water_year_start
         The month in which years start, 1 to 12.
     seed
-        Of the traces.
+        The seed of the random traces.
 
     Returns
     -------
@@ -174,7 +174,7 @@ def find_options(
     inflow, reservoir, demands, changes, targets, traces, years, economics, water_year_start, seed
         As for `find_odds`.
     options
-        Of "less_demand", "new_supply", "hedging", "more_capacity", "lower_minimum",
+        Any of "less_demand", "new_supply", "hedging", "more_capacity", "lower_minimum",
         "flood_reserve" and "flood_reserve_draw_down". By default, all that keep the flood
         protection.
     demand, protected
@@ -220,7 +220,7 @@ def _ensemble(
     changes: Sequence[Change],
     scoring: Scoring,
 ) -> Ensemble:
-    """The plain run's, of arguments that have passed the gate."""
+    """The ensemble of the deterministic run: the record under the baseline and each change."""
     check_lake(dated.reservoir.evaporation_mm, dated.reservoir.rain_mm)
     for change in changes:
         check_change(change)
@@ -258,7 +258,10 @@ def _source(inflow: "Monthly | Catchment") -> tuple[InflowSource, Steps]:
 
 def _require_one_series(dimensions: Sequence[object], name: str) -> None:
     if len(dimensions) > 1:
-        raise InputError(f"{name} has the dimensions {listing(dimensions)}. Select one series.")
+        raise InputError(
+            "extra_dimensions",
+            f"{name} has the dimensions {listing(dimensions)}. Select one series.",
+        )
 
 
 def _checked_targets(targets: Sequence[Target], ensemble: Ensemble) -> list[Target]:

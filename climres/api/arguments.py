@@ -32,7 +32,12 @@ def _whole(low: int, high: float = np.inf) -> Check:
     def check(name: str, value: Any) -> int:
         require_range(name, value, low, high)
         if value != int(value):
-            raise InputError(f"{name} is {value}, but must be a whole number.")
+            raise InputError(
+                "not_whole_number",
+                "{name} is {value}, but must be a whole number.",
+                name=name,
+                value=value,
+            )
         return int(value)
 
     return check
@@ -47,11 +52,13 @@ def _of_type(kind: type | tuple[type, ...], wanted: str) -> Check:
 
 
 def _list_of(check_item: Check) -> Check:
-    """One value stands for a list of one."""
+    """Make the check of a list's items. A single value is taken as a list of one."""
 
     def check(name: str, value: Any) -> list[Any]:
         if isinstance(value, Mapping | pd.DataFrame):
-            raise InputError(f"{name} must be a list, not {described_briefly(value)}.")
+            raise InputError(
+                "wrong_type", f"{name} must be a list, not {described_briefly(value)}."
+            )
         several = isinstance(value, Iterable) and not isinstance(value, str)
         values = list(value) if several and getattr(value, "ndim", 1) != 0 else [value]
         return [check_item(f"each of {name}", item) for item in values]
@@ -96,7 +103,7 @@ CHECKS: dict[str, Check] = {
     "variables": _by_name,
     "years": _whole(1),
 }
-"""By the argument's name. Series and datasets go through the gate instead."""
+"""The check of each argument, by its name. `io.validation` checks series and datasets."""
 
 
 def checked(function: F) -> F:

@@ -124,7 +124,10 @@ def _write_summary(out: Path, summary: list[Row], inputs: list[Path]) -> pd.Data
 
 
 def _folder_names(paths: list[Path]) -> dict[Path, str]:
-    """A study.toml takes its folder's name, any other file its own. Twins add their parents'."""
+    """Name each results folder after its study file, or after the folder of a study.toml.
+
+    Where two names are the same, the names of their parent folders are added.
+    """
     paths = [path / "study.toml" if path.is_dir() else path for path in paths]
     distinct = {path.resolve(): path for path in reversed(paths)}  # the first spelling of each
     parts = {}
@@ -146,7 +149,7 @@ def _distinct_ending(parts: Sequence[str], others: Sequence[Sequence[str]]) -> S
     """The fewest last `parts` of a path that none of the `others` ends in, or else all of them."""
 
     def ending(path: Sequence[str], depth: int) -> list[str]:
-        return [part.casefold() for part in path[-depth:]]
+        return [name.casefold() for name in path[-depth:]]
 
     for depth in range(1, len(parts)):
         if all(ending(other, depth) != ending(parts, depth) for other in others):
@@ -214,7 +217,7 @@ def _assess_all(
             for study, result in assessed:
                 rows[study] = _failure(result) if isinstance(result, BaseException) else result
                 if rows[study]["status"] == "done" and rows[study]["message"]:
-                    warn(rows[study]["message"])
+                    warn("files_superseded", rows[study]["message"])
                 advance("Assessing the studies", len(rows) / len(jobs))
     except KeyboardInterrupt:
         with collect_warnings():

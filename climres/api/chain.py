@@ -1,4 +1,4 @@
-"""The steps from a climate to a reservoir's indices. Each passes its input through the gate."""
+"""The steps from a climate to a reservoir's indices. Each validates its input."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -103,7 +103,7 @@ def calibrate(
     water_year_start
         The month in which years start, 1 to 12.
     seed
-        Of the search.
+        The seed of the search.
     **settings
         The keys of `[calibration]` in a study file, and `snow`, `soil_moisture` and `seasonal`.
 
@@ -133,14 +133,14 @@ def calibrate(
 
 
 def _calibration_settings(settings: dict[str, Any]) -> CalibrationSettings:
-    """They are checked as the same keys of a study file are."""
+    """Check the keyword settings of `calibrate` as the same keys of a study file are checked."""
     for key in settings:
         require_known("setting", key, [*CalibrationSection.model_fields, *SEARCH_KEYS])
     if isinstance(settings.get("fixed"), Mapping):
         fixed = settings["fixed"].items()
         settings["fixed"] = {name: in_calendar_order(str(name), v).tolist() for name, v in fixed}
-    of_model = {key: settings.pop(key) for key in SEARCH_KEYS if key in settings}
-    sections = (validated(ModelSection, of_model), validated(CalibrationSection, settings))
+    model_settings = {key: settings.pop(key) for key in SEARCH_KEYS if key in settings}
+    sections = (validated(ModelSection, model_settings), validated(CalibrationSection, settings))
     stated = {
         key: value
         for section in sections
@@ -169,7 +169,11 @@ def apply_change(forcing: xr.Dataset, change: Change, *, variability: bool = Fal
     """
     check_change(change)
     if change.monthly("flow_change_pct").any():
-        warn("flow_change_pct is not used, because a climate has no flow. Scale the inflow itself.")
+        warn(
+            "unused_key",
+            "flow_change_pct is not used, because a climate has no flow. Scale the inflow itself.",
+            key="flow_change_pct",
+        )
     return changes.apply_change(checked_forcing(forcing), change, variability=variability)
 
 
@@ -233,7 +237,10 @@ def operate(inflow_hm3: Monthly, reservoir: Reservoir, demands: Sequence[Demand]
     check_lake(reservoir.evaporation_mm, reservoir.rain_mm)
     inflow = monthly_array(inflow_hm3, "flow", "inflow_hm3")
     if "purpose" in inflow.coords or "purpose" in inflow.dims:
-        raise InputError("inflow_hm3 is labelled by purpose, as the result will be. Rename that.")
+        raise InputError(
+            "reserved_name",
+            "inflow_hm3 is labelled by purpose, as the result will be. Rename that.",
+        )
     require_unbroken(inflow, "inflow")
     return operating.operate(inflow, reservoir, demands)
 

@@ -11,13 +11,14 @@ from climres.api.arguments import PathLike, checked
 from climres.core.errors import InputError, listing, located, require_known, require_type
 from climres.io.parameter_file import read_parameter_sets
 from climres.io.readers import geometry, peaks, projections, series
-from climres.io.readers.changes import read_change_table
+from climres.io.readers.changes import change_table, read_change_table
 from climres.io.settings import validated
 from climres.io.source import SeriesSource, SurveySource, TableSource
 from climres.io.validation.kinds import KINDS
 from climres.io.validation.names import warn_of_name
 from climres.io.validation.objects import object_record
 from climres.io.validation.series import SeriesRules, monthly_reading
+from climres.io.writers.csv_text import csv_text, monthly_table
 from climres.model.catchment.parameters import Parameters
 from climres.model.climate.change import Change
 from climres.model.climate.deltas import Window
@@ -35,6 +36,7 @@ Kind = Literal[
     "storage",
 ]
 
+SERIES_KEYS = tuple(SeriesSource.model_fields)
 _SETTINGS_OF_OBJECTS = ("unit", "area_km2", "missing", "max_missing_days", "fill_gaps")
 
 
@@ -156,7 +158,9 @@ def read_parameters(file: PathLike, model: str | None = None) -> Parameters:
     """
     sets = {parameters.model: parameters for parameters in read_parameter_sets(Path(file))}
     if model is None and len(sets) > 1:
-        raise InputError(f"{file} holds the models {listing(sets)}. Choose one with model.")
+        raise InputError(
+            "several_models", f"{file} holds the models {listing(sets)}. Choose one with model."
+        )
     model = model or next(iter(sets))
     require_known("model", model, sets)
     return sets[model]
@@ -198,7 +202,7 @@ def derive_changes(
         One for each climate model, experiment and future window.
     """
     if not files or not future:
-        raise InputError("give at least one file and one future window.")
+        raise InputError("missing_key", "give at least one file and one future window.")
     if only is not None:
         require_known("variable", only, ("temperature", "precipitation"))
     if (region := settings.pop("region", None)) is not None:
@@ -208,3 +212,35 @@ def derive_changes(
     return projections.derive(
         sources, Window.parse(baseline), futures, name, experiment, only, region
     ).changes
+
+
+def changes_as_csv(
+    files: Sequence[PathLike],
+    settings: dict[str, Any],
+    baseline: str,
+    future: Sequence[str],
+    name: str | None,
+    experiment: str | None,
+    only: str | None,
+    region: str | None,
+) -> tuple[Sequence[str], str]:
+    """Return what `climres deltas` prints: what was taken from the files, and the change table."""
+    sources = [validated(SeriesSource, settings | {"file": file}) for file in files]
+    futures = [Window.parse(text) for text in future]
+    derived = projections.derive(
+        sources, Window.parse(baseline), futures, name, experiment, only, region
+    )
+    return derived.accounts, csv_text(change_table(derived.changes).round(4))
+
+
+def series_as_csv(settings: dict[str, Any], kind: str) -> tuple[str, str]:
+    """Return what `climres read` prints: what was taken from the file, and its months."""
+    source = validated(SeriesSource, settings)
+    is_a_loss = (
+        kind == "evaporation"
+        and not series.label_if_held(source, "evaporation")
+        and series.label_if_held(source, "lake loss")
+    )
+    reading = series.read(source, "lake loss" if is_a_loss else kind)
+    account = f"{reading.account}{'; shown as a volume, in hm³' if is_a_loss else ''}"
+    return account, csv_text(monthly_table(reading.series.index, reading.series, ["value"]))

@@ -82,7 +82,10 @@ class Results:
         `climate_model` and `model` are further dimensions where a scenario has several.
         """
         if self._outcome.indices is None:
-            raise InputError("the study has no reservoir with a purpose, so there are no indices.")
+            raise InputError(
+                "missing_section",
+                "the study has no reservoir with a purpose, so there are no indices.",
+            )
         return unstacked(self._outcome.indices.drop_dims("delivered_share", errors="ignore"))
 
     @property
@@ -91,7 +94,9 @@ class Results:
         if system := self._outcome.system:
             return unstacked(system.inflows)["inflow_hm3"]
         if self._outcome.inflows is None:
-            raise InputError("the study has no [catchment], [system] or [reservoir] inflow.")
+            raise InputError(
+                "missing_section", "the study has no [catchment], [system] or [reservoir] inflow."
+            )
         return unstacked(self._outcome.inflows[["inflow_hm3"]])["inflow_hm3"]
 
     @property
@@ -136,7 +141,7 @@ class Results:
         outcome = self._outcome
         csv_tables = dict(self.tables)
         writers: dict[str, Writer] = {"results.nc": partial(write_netcdf, self.dataset)}
-        for name, content in (item for part in outcome.results for item in part.files.items()):
+        for name, content in (file for result in outcome.results for file in result.files.items()):
             if isinstance(content, xr.Dataset):
                 writers[name] = partial(write_netcdf, content)
             elif isinstance(content, str):

@@ -46,13 +46,13 @@ def flood_frequency(
     return_periods
         In years.
     confidence
-        Of the limits, as a share.
+        The confidence level of the limits, as a share.
     regional_skew, regional_skew_mse, adopted_skew
-        Of the logarithms, for "log_pearson3", as in Bulletin 17B.
+        Skews of the logarithms, for "log_pearson3", as in Bulletin 17B.
     record_years
         The record behind published moments, which the limits need.
     seed
-        Of the resampling for the limits.
+        The seed of the resampling for the limits.
 
     Returns
     -------
@@ -153,7 +153,9 @@ def compare_methods(
         For each method, its `risk`, `beta`, `standard_error` and `note`.
     """
     if not methods:
-        raise InputError("methods is empty. Name one or more, or leave it out for all.")
+        raise InputError(
+            "wrong_length", "methods is empty. Name one or more, or leave it out for all."
+        )
     _check_limit_state(limit_state, variables)
     correlation = correlation_by_name(correlation, list(variables))
     return reliability.compare_methods(
@@ -162,14 +164,15 @@ def compare_methods(
 
 
 def _check_limit_state(limit_state: Any, variables: Mapping[str, Any]) -> None:
-    """It must take the variables by name, and give a margin rather than a verdict."""
+    """Require a function that takes the variables by name, and gives a margin, not a bool."""
     if not inspect.isfunction(limit_state):
         return
     try:
         inspect.signature(limit_state).bind(**variables)
     except TypeError as error:
         raise InputError(
-            f"the limit state must take the variables {listing(variables)} by name: {error}."
+            "invalid_limit_state",
+            f"the limit state must take the variables {listing(variables)} by name: {error}.",
         ) from None
     try:
         medians = {
@@ -182,6 +185,7 @@ def _check_limit_state(limit_state: Any, variables: Mapping[str, Any]) -> None:
         return  # the methods themselves say what is wrong with a variable
     if margin.dtype == bool:
         raise InputError(
+            "invalid_limit_state",
             "the limit state gives True or False. It must give a margin that is negative in "
-            "failure: capacity - load, not capacity > load."
+            "failure: capacity - load, not capacity > load.",
         )

@@ -119,7 +119,7 @@ def gould_matrix(
     draft_hm3
         hm³ a year.
     zones
-        Of storage, from empty to full. By default 10 to 40, as the inflow varies (Teoh's rule).
+        The number of storage zones. By default 10 to 40, as the inflow varies (Teoh's rule).
     water_year_start
         The month in which years start, 1 to 12.
 
@@ -131,7 +131,10 @@ def gould_matrix(
     """
     inflow = monthly_array(inflow_hm3, "flow", "inflow_hm3")
     if others := _other_dimensions(inflow):
-        raise InputError(f"inflow_hm3 has the dimension {listing(others)}. Select one of each.")
+        raise InputError(
+            "extra_dimensions",
+            f"inflow_hm3 has the dimension {listing(others)}. Select one of each.",
+        )
     check_lake(reservoir.evaporation_mm, reservoir.rain_mm)
     supply = Supply.of(inflow, reservoir, draft, water_year_start)
     supply.require_sustainable(draft_hm3)
@@ -172,7 +175,7 @@ def generate_flows(
     water_year_start
         The month in which years start, 1 to 12.
     seed
-        Of the random numbers.
+        The seed of the random numbers.
 
     Returns
     -------
@@ -180,11 +183,11 @@ def generate_flows(
         hm³ by `trace` and `time`, on nominal dates.
     """
     record = _one_series(monthly_array(inflow_hm3, "flow", "inflow_hm3"), "inflow_hm3")
-    outside = None
+    driver_mm = None
     if driver is not None:
         rain = _one_series(monthly_array(driver, "precipitation", "driver"), "driver")
-        outside = by_water_year(rain.reindex(time=record["time"]), water_year_start)
-    source = SourceRecord.from_record(by_water_year(record, water_year_start), outside)
+        driver_mm = by_water_year(rain.reindex(time=record["time"]), water_year_start)
+    source = SourceRecord.from_record(by_water_year(record, water_year_start), driver_mm)
     flows, _ = generate(source, generator, traces, years, seed)
     check_mean(source, generator, flows)
     return dated(flows, water_year_start)
@@ -192,7 +195,9 @@ def generate_flows(
 
 def _one_series(series: xr.DataArray, name: str) -> xr.DataArray:
     if series.ndim > 1:
-        raise InputError(f"{name} must have time as its only dimension. Select one series.")
+        raise InputError(
+            "extra_dimensions", f"{name} must have time as its only dimension. Select one series."
+        )
     return series
 
 
@@ -201,7 +206,7 @@ def _other_dimensions(inflow: xr.DataArray) -> list[str]:
 
 
 def _for_each_record(inflow_hm3: Monthly, find: Callable[[xr.DataArray], float]) -> Any:
-    """A number; or, for inflows with other dimensions, an array of one for each."""
+    """Apply `find` to the inflow, or to each of its records if it has further dimensions."""
     inflow = monthly_array(inflow_hm3, "flow", "inflow_hm3")
     if not (dims := _other_dimensions(inflow)):
         return find(inflow)

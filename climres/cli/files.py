@@ -77,22 +77,12 @@ def read(
 ) -> None:
     """Print a file's series as month,value in mm, °C or hm³."""
     settings = series_settings(locals())
-    from climres.io.readers import series
-    from climres.io.settings import validated
-    from climres.io.source import SeriesSource
-    from climres.io.writers.csv_text import csv_text, monthly_table
+    from climres.api.files import series_as_csv
 
     with watched():
-        source = validated(SeriesSource, settings)
-        is_a_loss = (
-            kind == "evaporation"
-            and not series.label_if_held(source, "evaporation")
-            and series.label_if_held(source, "lake loss")
-        )
-        reading = series.read(source, "lake loss" if is_a_loss else kind.value)
-    say(f"Took {reading.account}{'; shown as a volume, in hm³' if is_a_loss else ''}.")
-    values = reading.series
-    sys.stdout.write(csv_text(monthly_table(values.index, values, ["value"])))
+        account, table = series_as_csv(settings, kind.value)
+    say(f"Took {account}.")
+    sys.stdout.write(table)
 
 
 def deltas(
@@ -127,20 +117,15 @@ def deltas(
 ) -> None:
     """Print a change table from climate-model files."""
     settings = series_settings(locals())
-    from climres.io.readers.changes import change_table
-    from climres.io.readers.projections import derive
-    from climres.io.settings import validated
-    from climres.io.source import SeriesSource
-    from climres.io.writers.csv_text import csv_text
-    from climres.model.climate.deltas import Window
+    from climres.api.files import changes_as_csv
 
-    sources = [validated(SeriesSource, settings | {"file": file}) for file in files]
-    futures = [Window.parse(text) for text in future]
     with watched():
-        derived = derive(sources, Window.parse(baseline), futures, name, experiment, only, region)
-    for account in derived.accounts:
+        accounts, table = changes_as_csv(
+            files, settings, baseline, future, name, experiment, only, region
+        )
+    for account in accounts:
         say(f"Took {account}.")
-    sys.stdout.write(csv_text(change_table(derived.changes).round(4)))
+    sys.stdout.write(table)
 
 
 def flood(
@@ -183,28 +168,22 @@ def flood(
 ) -> None:
     """Fit flood distributions to peaks or daily flows."""
     options = locals()
-    from climres.features import Study
-    from climres.features.flood.keys import FloodSection
-    from climres.io.paths import readable
-    from climres.io.settings import validated
-    from climres.study.run import prepare
+    from climres.api.studies import open_flood_study
 
-    section = {key: value for key, value in options.items() if key in FloodSection.model_fields}
-    document = {"name": readable(file.name), "water_year_start": water_year_start}
-    study = validated(Study, document | {"flood": section | {"peaks": series_settings(options)}})
-    run_and_write(lambda: prepare(study, file), out)
+    peaks = series_settings(options)
+    run_and_write(lambda: open_flood_study(file, peaks, options), out)
 
 
 def series_settings(options: dict[str, Any]) -> dict[str, Any]:
     """Those of a command's options that are keys of a series, in a study file's form."""
-    from climres.io.source import SeriesSource
+    from climres.api.files import SERIES_KEYS
 
-    settings = {
-        k: v for k, v in options.items() if k in SeriesSource.model_fields and v is not None
-    }
+    settings = {k: v for k, v in options.items() if k in SERIES_KEYS and v is not None}
     if "where" in settings:
         if not all("=" in condition for condition in settings["where"]):
-            raise InputError("--where takes a column and its value, as in --where station=17.")
+            raise InputError(
+                "invalid_option", "--where takes a column and its value, as in --where station=17."
+            )
         settings["where"] = dict(condition.split("=", 1) for condition in settings["where"])
     if "date_columns" in settings:
         settings["date_columns"] = ",".join(settings["date_columns"]).split(",")

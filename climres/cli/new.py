@@ -20,10 +20,10 @@ def new(
     ],
 ) -> None:
     """Draft a study from your files, and mark what is left to fill in."""
-    from climres.study.drafting.writing import write_draft
+    from climres.api.studies import draft_study
 
     with watched():
-        drafted = write_draft(folder, files)
+        drafted = draft_study(folder, files)
     lines = [*drafted.account, ""]
     if drafted.gaps:
         lines.append(f"Wrote {drafted.study}, with {counted(len(drafted.gaps), 'gap')} to fill in:")

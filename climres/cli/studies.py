@@ -11,7 +11,7 @@ from climres.core.errors import collect_warnings, counted
 from climres.core.workers import working_on
 
 if TYPE_CHECKING:
-    from climres.study.run import OpenStudy, Step
+    from climres.api.studies import OpenStudy, Step
 
 StudyFile = Annotated[Path, Argument(metavar="STUDY", help="The study file (TOML).")]
 Out = Annotated[
@@ -27,7 +27,7 @@ def example(
     folder: Annotated[Path | None, Argument(metavar="DIR", help="Default: NAME.")] = None,
 ) -> None:
     """List the examples, or write one as a folder with a study.toml."""
-    from climres.io.examples import examples, write_example
+    from climres.api.studies import examples, write_example
 
     if name is None:
         for example_name, description in examples().items():
@@ -86,14 +86,13 @@ def inflows(study: StudyFile, out: Out = None) -> None:
 
 def check(study: StudyFile) -> None:
     """Validate a study, and say what was read and what looks wrong."""
-    from climres.api.studies import open_study
-    from climres.study.describe import describe
+    from climres.api.studies import check_study
 
     with watched():
-        opened = open_study(study)
-    print(printable("\n".join(describe(opened))))
-    show_warnings(opened.messages)
-    print(f"The study is valid, with {counted(len(opened.messages), 'warning')}.")
+        lines, warnings = check_study(study)
+    print(printable("\n".join(lines)))
+    show_warnings(warnings)
+    print(f"The study is valid, with {counted(len(warnings), 'warning')}.")
 
 
 def _run(study: Path, out: Path | None, until: "Step | None") -> None:
@@ -107,7 +106,7 @@ def _run(study: Path, out: Path | None, until: "Step | None") -> None:
 def run_and_write(open_it: Callable[[], "OpenStudy"], folder: Path) -> None:
     """Run a study, write its results, and print its warnings and its first page."""
     from climres.api.results import run_into
-    from climres.io.writers.swap import recover
+    from climres.api.studies import recover
 
     with collect_warnings() as restored:
         recover(folder)

@@ -13,7 +13,7 @@ looking through the imported libraries again and again."""
 
 @contextmanager
 def tuned() -> Iterator[None]:
-    """To be entered before numpy is imported."""
+    """Set the threads and the garbage collector for a command. Enter it before importing numpy."""
     # The matrices are small, so threads of the linear algebra only take cores from the ensembles.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     atexit.register(gc.freeze)  # spares the collections at the end, which take half a second

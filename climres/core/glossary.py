@@ -6,7 +6,7 @@ import xarray as xr
 
 
 class Term(NamedTuple):
-    """`units` follows the CF conventions."""
+    """What a variable is. `units` follows the CF conventions."""
 
     units: str
     title: str

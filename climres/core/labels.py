@@ -27,7 +27,9 @@ def numbers_of(name: str, given: Any) -> NDArray[np.float64]:
         else:
             values = np.ma.filled(np.ma.array(given, dtype=float, copy=True), np.nan)
     except (TypeError, ValueError):
-        raise InputError(f"{name} must hold numbers, not {described_briefly(given)}.") from None
+        raise InputError(
+            "wrong_type", f"{name} must hold numbers, not {described_briefly(given)}."
+        ) from None
     return in_unit_of(name, np.asarray(values), units_of(given))
 
 
@@ -58,8 +60,9 @@ def in_calendar_order(name: str, given: Any) -> NDArray[np.float64]:
     if labels.dtype.kind in "iu" and np.all(np.diff(labels) == 1):
         return values  # the row numbers of a table
     raise InputError(
+        "not_twelve_months",
         f"{name} is labelled {listing(labels, most=3)}, which are not the twelve months. Label it "
-        "1 to 12 or by name, or give a plain list from January to December."
+        "1 to 12 or by name, or give a plain list from January to December.",
     )
 
 

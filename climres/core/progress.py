@@ -31,7 +31,7 @@ def tracked(task: str, items: Sequence[T]) -> Iterator[T]:
 
 
 def pause(reason: str) -> AbstractContextManager[object]:
-    """For a block that holds the work up, and cannot tell how far it is."""
+    """Tell the listener of a block that holds the work up, and cannot say how far it is."""
     return _pause_listener.get()(reason)
 
 

@@ -143,7 +143,7 @@ def working_on(scheduler: str | None, workers: int | None) -> Iterator[None]:
 
 
 def worker_count(workers: int | None) -> int:
-    """As many as asked for, or one for each core."""
+    """The number of workers: as many as asked for, or one for each core."""
     if workers is None:
         return (
             len(os.sched_getaffinity(0))
@@ -161,17 +161,21 @@ def cluster(scheduler: str) -> Iterator[Any]:
         from distributed import Client
     except ImportError:
         raise InputError(
-            "a scheduler needs Dask. Install climres with the extra [cluster]."
+            "missing_package", "a scheduler needs Dask. Install climres with the extra [cluster]."
         ) from None
     try:
         client = Client(scheduler, timeout=_CONNECT_S, set_as_default=False)  # type: ignore[no-untyped-call]
     except (OSError, ValueError) as error:
-        raise InputError(f"no Dask scheduler answers at {scheduler}: {error}") from None
+        raise InputError(
+            "no_scheduler", f"no Dask scheduler answers at {scheduler}: {error}"
+        ) from None
     with client:
         try:
             client.wait_for_workers(1, timeout=4 * _CONNECT_S)
         except TimeoutError:
-            raise InputError(f"the Dask scheduler at {scheduler} has no workers.") from None
+            raise InputError(
+                "no_workers", f"the Dask scheduler at {scheduler} has no workers."
+            ) from None
         yield client
 
 

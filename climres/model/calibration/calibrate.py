@@ -13,15 +13,17 @@ from threadpoolctl import threadpool_limits
 from climres.core.calendar import Monthly, as_monthly, describe_months, describe_span
 from climres.core.compiled import Bools, Floats
 from climres.core.display_units import DEPTH
-from climres.core.errors import InputError, counted, located
-from climres.model.calibration import checklist, periods, rivals
+from climres.core.errors import InputError, located
+from climres.core.messages import Count
+from climres.model.calibration import checklist, equifinality, periods
 from climres.model.calibration.posterior import Posterior, sample_posterior
 from climres.model.calibration.problem import Problem
 from climres.model.calibration.residuals import Likelihood, band
 from climres.model.calibration.result import Calibration, Trial
+from climres.model.calibration.samplers import BatchFunction, fast
 from climres.model.calibration.search import Optimum, minimise
-from climres.model.calibration.sensitivity import sensitivity
 from climres.model.calibration.settings import CalibrationSettings
+from climres.model.calibration.space import Space
 from climres.model.catchment.models import model_named
 from climres.model.catchment.parameters import Parameters
 from climres.model.catchment.simulate import simulate
@@ -39,25 +41,31 @@ def observed_flow(forcing: xr.Dataset, flow_mm: Monthly, warmup_months: int) -> 
     flow = as_monthly(flow_mm)
     if flow.ndim > 1 or any(series.ndim > 1 for series in forcing.values()):
         raise InputError(
-            "calibration takes one climate and one flow, with time as their only axis."
+            "extra_dimensions",
+            "calibration takes one climate and one flow, with time as their only axis.",
         )
     observed = flow.reindex(time=forcing["time"]).to_series()
     usable = periods.usable_months(observed.to_numpy(), warmup_months)
     if observed.isna().all():
         raise InputError(
+            "no_overlap",
             f"the series do not overlap: flow covers {describe_span(flow['time'])}, but "
-            f"precipitation and temperature cover {describe_span(forcing['time'])}."
+            f"precipitation and temperature cover {describe_span(forcing['time'])}.",
         )
     if usable.sum() < periods.FEWEST_MONTHS:
         raise InputError(
-            f"flow has {counted(int(usable.sum()), 'observed month')} after the "
-            f"{warmup_months}-month warm-up, and {periods.FEWEST_MONTHS} are the least that can be "
-            "scored. Supply a longer record, or lower warmup_months."
+            "short_record",
+            "flow has {months} after the {warmup_months}-month warm-up, and {fewest} are the "
+            "least that can be scored. Supply a longer record, or lower warmup_months.",
+            months=Count(int(usable.sum()), "observed month"),
+            warmup_months=warmup_months,
+            fewest=periods.FEWEST_MONTHS,
         )
     if (observed < 0).any():
         raise InputError(
+            "negative_value",
             f"flow is negative in {describe_months(observed.index, observed < 0)}, which a "
-            "catchment cannot give. If that value marks a gap, list it under the series' missing."
+            "catchment cannot give. If that value marks a gap, list it under the series' missing.",
         )
     return observed
 
@@ -71,7 +79,7 @@ def prepare(
     bounds: Mapping[str, Sequence[float]],
     pet_values: Mapping[str, float],
 ) -> tuple[Problem, "pd.Series[float]", Bools, Bools]:
-    """The problem, the observed flow, and the months to fit and to test on: all checked."""
+    """Check and return the problem, the observed flow, and the months to fit and to test on."""
     series = observed_flow(forcing, flow_mm, settings.warmup_months)
     usable = periods.usable_months(series.to_numpy(), settings.warmup_months)
     fitted, tested = periods.split_sample(forcing["time"].values, usable, settings)
@@ -129,21 +137,24 @@ def calibrate(
 
     parameters = problem.parameters(final.optimum.point)
     result = Calibration(
-        parameters, series, trials, {name: each.optimum.history for name, each in fits.items()}
+        parameters,
+        series,
+        trials,
+        {name: period_fit.optimum.history for name, period_fit in fits.items()},
     )
     if final.posterior:
         drawn = tuple(problem.parameters(point) for point in final.posterior.points)
         result = replace(result, parameter_sets=drawn, r_hat=final.posterior.r_hat)
     if settings.sensitivity and len(problem.space.axes) > 1:
-        table = sensitivity(problem.loss(observed, final.trial.scored), problem.space, seed)
+        table = _sensitivity(problem.loss(observed, final.trial.scored), problem.space, seed)
         result = replace(result, sensitivity=table)
     with located(f"Model {model}"):
         checklist.check_skill(result)
         months = int(final.trial.scored.sum())
         checklist.check_search(problem.space, final.optimum, parameters, months)
         if tested.any():
-            rivals.check_validation(problem, fits["calibration"].optimum, observed, tested)
-        rivals.check_parameters(problem, final.optimum, usable)
+            equifinality.check_validation(problem, fits["calibration"].optimum, observed, tested)
+        equifinality.check_parameters(problem, final.optimum, usable)
         checklist.check_memory(forcing, parameters, settings.warmup_months)
     return result
 
@@ -187,6 +198,22 @@ def _fit(
     return _Fit(optimum, Trial(flow, months, limits), posterior)
 
 
+def _sensitivity(loss: BatchFunction, space: Space, seed: int) -> pd.DataFrame:
+    """Each parameter's share of the variance of the fit over the whole search range, by FAST.
+
+    `first_order` is its share alone, and `total` includes its interplay with the others. The loss
+    L enters as L / (1 + L), so that a few hopeless fits do not make up all of the variance.
+    """
+
+    def bounded(points: Floats) -> Floats:
+        losses = loss(points)
+        return losses / (1 + losses)
+
+    first_order, total = fast(bounded, len(space.axes), seed)
+    names = pd.Index([axis.name for axis in space.axes], name="parameter")
+    return pd.DataFrame({"first_order": first_order, "total": total}, names)
+
+
 def _band_around(flow: Floats, likelihood: Likelihood, seed: int) -> Floats:
     return band(flow[None], [likelihood.best_errors(flow)], likelihood.offset, seed)
 
@@ -194,6 +221,9 @@ def _band_around(flow: Floats, likelihood: Likelihood, seed: int) -> Floats:
 def _require_variation(series: "pd.Series[float]", months: Bools) -> None:
     if np.ptp(series.to_numpy()[months]) == 0:
         raise InputError(
-            f"flow is {DEPTH.text(series[months].iloc[0], 'g')} in every scored month of "
-            f"{describe_span(series.index[months])}, so there is nothing to fit. Check the column."
+            "constant_series",
+            "flow is {flow:g} in every scored month of {span}, so there is nothing to fit. Check "
+            "the column.",
+            flow=DEPTH(series[months].iloc[0]),
+            span=describe_span(series.index[months]),
         )

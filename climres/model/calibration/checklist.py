@@ -4,7 +4,8 @@ import numpy as np
 import xarray as xr
 
 from climres.core.calendar import calendar_months, monthly_means
-from climres.core.errors import counted, listing, warn
+from climres.core.errors import listing, warn
+from climres.core.messages import Count
 from climres.model.calibration.posterior import CONVERGED_R_HAT
 from climres.model.calibration.result import Calibration
 from climres.model.calibration.search import Optimum
@@ -24,46 +25,67 @@ _FLOW_SHIFT = 0.01
 
 
 def check_search(space: Space, optimum: Optimum, parameters: Parameters, months: int) -> None:
-    """Parameters at a bound, a search cut short, too few observations."""
+    """Warn of parameters at a bound, of a search cut short, and of too few observations."""
     definitions = parameters.definitions()
-    pressed = []
+    at_bounds = []
     for axis, position in zip(space.axes, optimum.point, strict=True):
         if axis.name in definitions and min(position, 1 - position) < _AT_BOUND:
             side, bound = ("lower", axis.low) if position < 0.5 else ("upper", axis.high)
-            pressed.append(f"{axis.name} is at its {side} bound of {bound:g}")
-    if pressed:
+            at_bounds.append(f"{axis.name} is at its {side} bound of {bound:g}")
+    if at_bounds:
         warn(
-            f"{listing(pressed)}. The record may not determine "
-            f"{'it' if len(pressed) == 1 else 'them'}, or the fit is making up for a fault in the "
-            "data. If a value beyond is plausible, widen the calibration's bounds."
+            "parameter_at_bound",
+            "{parameters}. The record may not determine {them}, or the fit is making up for a "
+            "fault in the data. If a value beyond is plausible, widen the calibration's bounds.",
+            parameters=listing(at_bounds),
+            them="it" if len(at_bounds) == 1 else "them",
+            key="calibration.bounds",
         )
     if not optimum.converged:
-        warn("the search used all its runs before it settled. Raise [calibration] max_runs.")
+        warn(
+            "search_not_converged",
+            "the search used all its runs before it settled. Raise [calibration] max_runs.",
+            key="calibration.max_runs",
+        )
     free = sum(axis.name in definitions for axis in space.axes)
     enough = max(_ENOUGH_MONTHS, _MONTHS_PER_PARAMETER * free)
     if months < enough:
         warn(
-            f"too few observations: {counted(months, 'month')} to fit "
-            f"{counted(free, 'parameter')}. Aim for {enough} or more, with wet and dry years."
+            "few_observations",
+            "too few observations: {months} to fit {parameters}. Aim for {enough} or more, with "
+            "wet and dry years.",
+            months=Count(months, "month"),
+            parameters=Count(free, "parameter"),
+            enough=enough,
         )
 
 
 def check_skill(calibration: Calibration) -> None:
-    """Weak or missing validation, and a model that the monthly means would beat."""
+    """Warn of weak or missing validation, of a poor fit, and of chains that disagree."""
     kge, trials = calibration.skill["kge"], calibration.trials
     if "calibration" in trials and "validation" not in trials:
-        warn("no observed months were left for validation, so the fit is untested.")
+        warn(
+            "no_validation", "no observed months were left for validation, so the fit is untested."
+        )
     for period, name in (("validation", "validation"), ("dry_years", "the wet-to-dry test")):
         if period in trials and not kge[period] >= kge["calibration"] - FAR_BELOW:
             warn(
-                f"{name} is weak: KGE {kge[period]:.2f} on months that the fit never saw, far "
-                f"below the {kge['calibration']:.2f} of the calibration period. The model may not "
-                "carry over to a different climate."
+                "weak_validation",
+                "{test} is weak: KGE {kge:.2f} on months that the fit never saw, far below the "
+                "{calibration_kge:.2f} of the calibration period. The model may not carry over to "
+                "a different climate.",
+                test=name,
+                kge=kge[period],
+                calibration_kge=kge["calibration"],
             )
     fitted = "calibration" if "calibration" in trials else "all"
     tested = "validation" if "validation" in trials else "all"
     if not kge[fitted] >= WEAK_KGE:
-        warn(f"the fit is poor: KGE {kge[fitted]:.2f}. Check the data before relying on its flows.")
+        warn(
+            "poor_fit",
+            "the fit is poor: KGE {kge:.2f}. Check the data before relying on its flows.",
+            kge=kge[fitted],
+        )
 
     observed, time = calibration.observed_mm.to_numpy(), calibration.observed_mm.index
     seen = trials["calibration" if tested == "validation" else "all"].scored
@@ -73,20 +95,23 @@ def check_skill(calibration: Calibration) -> None:
     normals_error = np.sum((normals - observed)[months] ** 2)
     if months.sum() > 12 and model_error >= normals_error:
         warn(
+            "no_better_than_means",
             f"the model is no better than the monthly means of the observed flow ({tested} "
-            "months), so it says nothing about wet and dry years."
+            "months), so it says nothing about wet and dry years.",
         )
     if calibration.r_hat is not None and not calibration.r_hat < CONVERGED_R_HAT:
         warn(
-            f"the sampler's chains have not converged (R-hat {calibration.r_hat:.2f}, limit "
-            f"{CONVERGED_R_HAT}), so the parameter sets may misstate the uncertainty. "
-            "Hold the least sensitive parameters under [calibration.fixed], or set [model] "
-            'seasonal = "single".'
+            "chains_not_converged",
+            "the sampler's chains have not converged (R-hat {r_hat:.2f}, limit {limit}), so the "
+            "parameter sets may misstate the uncertainty. Hold the least sensitive parameters "
+            'under [calibration.fixed], or set [model] seasonal = "single".',
+            r_hat=calibration.r_hat,
+            limit=CONVERGED_R_HAT,
         )
 
 
 def check_memory(forcing: xr.Dataset, parameters: Parameters, warmup_months: int) -> None:
-    """A warm-up too short for the stores to forget their start; snow that never melts out."""
+    """Warn of a warm-up too short to erase the start state, and of snow that never melts out."""
     model, climate = model_named(parameters.model), drivers_for(forcing, parameters)
     x, snow_x = parameters.vectors()
     settled = settled_state(model, climate.mean_year(), climate.month[:12], x, snow_x)
@@ -101,13 +126,18 @@ def check_memory(forcing: xr.Dataset, parameters: Parameters, warmup_months: int
     matters = (remembered[:-1] > _MEMORY_LEFT) & flow_differs
     if matters[warmup_months:].any():
         warn(
-            f"the start state still matters after {counted(warmup_months, 'month')} of warm-up: "
-            f"{remembered[warmup_months]:.0%} of an error in it remains. A warm-up of "
-            f"{np.flatnonzero(matters)[-1] + 1} months would remove it."
+            "short_warmup",
+            "the start state still matters after {warmup} of warm-up: {remaining:.0%} of an error "
+            "in it remains. A warm-up of {needed_months} months would remove it.",
+            warmup=Count(warmup_months, "month"),
+            remaining=remembered[warmup_months],
+            needed_months=np.flatnonzero(matters)[-1] + 1,
+            key="calibration.warmup_months",
         )
     snow_pack, _ = series["snow_mm"]
     if snow_pack[-12:].min() > climate.precip.mean() * 12:
         warn(
+            "perennial_snow",
             "the snow pack never melts out, and holds more than a year's precipitation at the "
-            "end. Under warming it would melt like a glacier, which the model does not describe."
+            "end. Under warming it would melt like a glacier, which the model does not describe.",
         )

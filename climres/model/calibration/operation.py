@@ -17,18 +17,18 @@ from climres.core.compiled import Floats, floats
 from climres.model.calibration.scores import compare
 
 POOR_NSE = 0.5
-"""Below it, a monthly simulation is commonly called unsatisfactory (Moriasi et al. 2007)."""
+"""Below this NSE, a monthly simulation is commonly called unsatisfactory (Moriasi et al. 2007)."""
 SMALL_ERROR = 0.05
-"""Of the recorded mean. A root mean square error below it is never poor, whatever the NSE."""
+"""A root mean square error below this share of the recorded mean is not poor, whatever the NSE."""
 CLOSING_SHARE = 0.02
-"""Of the inflow: the largest mean residual of a balance that closes."""
+"""A balance closes in total if its mean residual is within this share of the inflow."""
 CLOSING_SCATTER = 0.1
-"""Of the mean inflow: how far a month's residual may lie from the mean residual, on average."""
+"""A balance closes by month if its residuals scatter by at most this share of the mean inflow."""
 
 _MOST_EVAPORATION_MM = 3000
-"""In a year, from a lake in a hot desert."""
+"""The yearly evaporation from a lake in a hot desert."""
 _MOST_EVAPORATED_SHARE = 0.3
-"""Of the mean storage in a year, where the area is unknown: that depth from a lake 10 m deep."""
+"""The share of its storage that such a lake, 10 m deep, loses in a year."""
 
 
 class Score(NamedTuple):
@@ -37,7 +37,7 @@ class Score(NamedTuple):
     months: int
     nse: float
     kge: float
-    """Both are NaN where the record does not vary."""
+    """NSE and KGE are NaN where the record does not vary."""
     bias_pct: float
     """Positive where the simulation is too high. NaN where the record is all zero."""
     lowest_recorded: float
@@ -53,7 +53,7 @@ class Score(NamedTuple):
 
 
 def score(recorded: Floats, simulated: Floats) -> Score | None:
-    """None where no month has both."""
+    """Score a simulated series against the recorded one. None where no month has both."""
     shared = np.isfinite(recorded) & np.isfinite(simulated)
     if not shared.any():
         return None
@@ -86,9 +86,9 @@ class OperationRecord(NamedTuple):
     storage: Floats
     """At the end of each month."""
     losses: Floats
-    """The lake's, as the study states them, at the recorded storage."""
+    """The lake's losses at the recorded storage, as the study states them."""
     area_km2: Floats
-    """At the recorded storage; NaN where the lake's shape is unknown."""
+    """The lake's area at the recorded storage; NaN where its shape is unknown."""
 
 
 Cause = Literal["uncounted losses", "overcounted losses", "early storage", "unknown"]
@@ -102,7 +102,7 @@ class Closure(NamedTuple):
     losses_hm3: float
     residual_hm3: float
     residual_mm: float
-    """A year, over the lake's mean area. NaN where that is unknown."""
+    """The yearly residual as a depth over the lake's mean area. NaN where that is unknown."""
     monthly_scatter_hm3: float
     """The mean distance of a month's residual from the mean residual."""
     cause: Cause
@@ -122,7 +122,7 @@ class Closure(NamedTuple):
 
 
 def closure(record: OperationRecord) -> Closure | None:
-    """None where no month has its inflow, its release and the storage at both its ends."""
+    """Check the record's water balance. None where no month has all of its terms."""
     net_inflow = record.inflow - record.release - record.losses
     residual = net_inflow - np.diff(record.storage, prepend=np.nan)
     known = np.isfinite(residual)
@@ -140,7 +140,7 @@ def closure(record: OperationRecord) -> Closure | None:
     else:
         most_losses_hm3 = _MOST_EVAPORATION_MM / mm_per_hm3
 
-    found = Closure(
+    balance = Closure(
         months=int(known.sum()),
         inflow_hm3=yearly(record.inflow),
         losses_hm3=losses_hm3,
@@ -149,16 +149,16 @@ def closure(record: OperationRecord) -> Closure | None:
         monthly_scatter_hm3=_scatter(residual),
         cause="unknown",
     )
-    if not found.closes_by_month:
+    if not balance.closes_by_month:
         if_at_start = net_inflow - np.diff(record.storage, append=np.nan)
-        if _scatter(if_at_start) < found.monthly_scatter_hm3 / 2:
-            return found._replace(cause="early storage")
+        if _scatter(if_at_start) < balance.monthly_scatter_hm3 / 2:
+            return balance._replace(cause="early storage")
     if missing_hm3 > 0 and losses_hm3 + missing_hm3 <= most_losses_hm3:
-        return found._replace(cause="uncounted losses")
-    closes_without_losses = missing_hm3 + losses_hm3 >= -CLOSING_SHARE * found.inflow_hm3
+        return balance._replace(cause="uncounted losses")
+    closes_without_losses = missing_hm3 + losses_hm3 >= -CLOSING_SHARE * balance.inflow_hm3
     if missing_hm3 < 0 < losses_hm3 and closes_without_losses:
-        return found._replace(cause="overcounted losses")
-    return found
+        return balance._replace(cause="overcounted losses")
+    return balance
 
 
 def _scatter(residual: Floats) -> float:

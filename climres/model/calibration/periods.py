@@ -7,7 +7,8 @@ import xarray as xr
 
 from climres.core.calendar import complete_years, describe_span, months_within, water_years
 from climres.core.compiled import Bools, Floats
-from climres.core.errors import InputError, counted, located
+from climres.core.errors import InputError, located
+from climres.core.messages import Count, Key
 from climres.model.calibration.settings import CalibrationSettings
 
 FEWEST_MONTHS = 12
@@ -25,23 +26,26 @@ def split_sample(
     """The calibration and validation months. By default each is half of the usable ones."""
     fitted = _within("period", settings.period, time, usable)
     tested = _within("validation", settings.validation, time, usable)
-    if fitted is None and tested is None:
+    if fitted is None and tested is not None:
+        fitted = usable & ~tested
+        if fitted.sum() < FEWEST_MONTHS:
+            raise InputError(
+                "short_record",
+                "validation leaves fewer than twelve observed months to calibrate on.",
+            )
+    if fitted is None:
         if usable.sum() < 2 * FEWEST_MONTHS:
             return usable, np.zeros_like(usable)
         fitted = usable & (np.cumsum(usable) <= (usable.sum() + 1) // 2)
-    if fitted is None:
-        assert tested is not None
-        fitted = usable & ~tested
-        if fitted.sum() < FEWEST_MONTHS:
-            raise InputError("validation leaves fewer than twelve observed months to calibrate on.")
     if tested is None:
         tested = usable & ~fitted
         if tested.sum() < FEWEST_MONTHS:
             tested = np.zeros_like(usable)
     if (shared := fitted & tested).any():
         raise InputError(
+            "overlapping_periods",
             f"period and validation overlap in {describe_span(time[shared])}. "
-            "Validation must use months that the calibration never saw."
+            "Validation must use months that the calibration never saw.",
         )
     return fitted, tested
 
@@ -67,12 +71,17 @@ def wet_and_dry(
 def _within(key: str, span: Sequence[str] | None, time: np.ndarray, usable: Bools) -> Bools | None:
     if span is None:
         return None
-    with located(key):
+    with located(Key(key)):
         chosen = usable & months_within(span, time)
         if chosen.sum() < FEWEST_MONTHS:
             raise InputError(
-                f"{span[0]} to {span[1]} holds {counted(int(chosen.sum()), 'observed month')} "
-                f"after the warm-up, and needs {FEWEST_MONTHS}. The observed months after the "
-                f"warm-up run from {describe_span(time[usable])}."
+                "short_record",
+                "{first} to {last} holds {months} after the warm-up, and needs {fewest}. The "
+                "observed months after the warm-up run from {span}.",
+                first=span[0],
+                last=span[1],
+                months=Count(int(chosen.sum()), "observed month"),
+                fewest=FEWEST_MONTHS,
+                span=describe_span(time[usable]),
             )
     return chosen

@@ -20,7 +20,7 @@ CONVERGED_R_HAT = 1.2
 _PEAK_RUNS_PER_AXIS = 800
 _FEWEST_ROUNDS = 3
 _LEAST_TRAP = 5
-"""In log density: a chain nearer than this to the others is not taken as trapped."""
+"""A chain whose mean log density is within this of the others' is not taken as trapped."""
 
 
 class _Plan(NamedTuple):
@@ -42,7 +42,7 @@ class Posterior(NamedTuple):
     points: Floats
     errors: list[Errors]
     r_hat: float
-    """The largest over the parameters. Near 1, the chains agree."""
+    """The largest R-hat of any parameter. Near 1, the chains agree."""
 
 
 class Density:
@@ -65,7 +65,7 @@ class Density:
         """The most likely point."""
 
         def loss(points: Floats) -> Floats:
-            """In proportion to the size of the errors, as the other losses of a search are."""
+            """A loss that grows in proportion to the errors, as the search's other losses do."""
             return np.exp(-self(points) / self._likelihood.months)
 
         return minimise(loss, self.size, "sceua", _PEAK_RUNS_PER_AXIS * self.size, seed, task).point
@@ -115,7 +115,7 @@ def sample_posterior(
 
 
 def untrapped(chains: Floats, log_density: BatchFunction) -> Floats:
-    """Without the chains that are stuck on a far lower peak (Vrugt et al. 2009)."""
+    """Leave out the chains that are stuck on a far lower peak (Vrugt et al. 2009)."""
     thinned = chains[:, :: max(chains.shape[1] // 40, 1)]
     levels = np.array([log_density(chain).mean() for chain in thinned])
     low, high = np.quantile(levels, [0.25, 0.75])

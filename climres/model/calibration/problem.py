@@ -22,7 +22,7 @@ _MONTHS_PER_DRAW = 3
 
 
 class Problem:
-    """Every trial starts from the state that the record's mean year settles it to."""
+    """A model to be fitted to a climate. Each run starts from the mean year's steady state."""
 
     def __init__(
         self,
@@ -54,7 +54,9 @@ class Problem:
             )
         )
         if self._with_snow and "temp_c" not in forcing:
-            raise InputError("snow needs a temperature. Give one, or set snow to false.")
+            raise InputError(
+                "no_temperature", "snow needs a temperature. Give one, or set snow to false."
+            )
         self.space = Space(model, self._with_snow, settings, bounds)
 
     def flows(self, vectors: Floats, months: int | None = None) -> Floats:

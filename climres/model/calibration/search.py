@@ -15,10 +15,10 @@ from climres.model.calibration.samplers import ALGORITHMS, BatchFunction, one_at
 
 _RUNS_PER_AXIS = 1500
 _SEARCH_SHARE = 0.05
-"""Of the runs, for spotpy."""
+"""The share of the model runs that spotpy gets."""
 _FEWEST_SEARCH_RUNS = 25
 _SCREENING_SHARE = 0.025
-"""Of the runs, for the Sobol points of which the best become starts."""
+"""The share of the model runs spent on Sobol points, of which the best become starts."""
 _RUNS_PER_START_AND_AXIS = 100
 _FIRST_STEPS = 25
 _FINALIST_SHARE = 0.3
@@ -122,7 +122,7 @@ def _finalists(tracker: _Tracker, size: int, runs: int) -> list[Candidate]:
 
     doublings = int(np.log2(max(_SCREENING_SHARE * runs, 8)))
     points = Sobol(size, scramble=False).random_base2(doublings)[1:]  # the first is a corner
-    losses = np.concatenate([tracker(part) for part in np.array_split(points, doublings)])
+    losses = np.concatenate([tracker(batch) for batch in np.array_split(points, doublings)])
     count = max(runs // (_RUNS_PER_START_AND_AXIS * (size + 1)), 1)
     ends = []
     for k in np.argsort(losses, kind="stable")[:count]:

@@ -59,4 +59,6 @@ class CalibrationSettings:
         for name in (*self.bounds, *self.fixed):
             require_known("parameter", name, known)
         if both := [name for name in self.bounds if name in self.fixed]:
-            raise InputError(f"{both[0]} is under both bounds and fixed. Keep one.")
+            raise InputError(
+                "conflicting_keys", f"{both[0]} is under both bounds and fixed. Keep one."
+            )

@@ -28,7 +28,9 @@ def make_forcing(
     `latitude` serves the PET formulas that need it. `pet_mm` is for the PET method "series".
     """
     if temp_c is None and pet_mm is None:
-        raise InputError("there is no temperature, and no pet in its place. Give one of them.")
+        raise InputError(
+            "no_temperature", "there is no temperature, and no pet in its place. Give one of them."
+        )
     given = {"precipitation": precip_mm, "temperature": temp_c, "pet": pet_mm}
     series = {
         name: _trimmed(as_monthly(values), name)
@@ -39,12 +41,15 @@ def make_forcing(
     if (months := shared["precipitation"].sizes["time"]) < 12:
         spans = listing(f"{name} covers {describe_span(s['time'])}" for name, s in series.items())
         cause = "share fewer than twelve months" if months else "do not overlap"
-        raise InputError(f"the series {cause}: {spans}. Check their dates.")
+        raise InputError("no_overlap", f"the series {cause}: {spans}. Check their dates.")
     for name, values in shared.items():
         require_unbroken(values, name)
         negative = (values.values < 0).reshape(-1, months).any(axis=0)
         if name != "temperature" and negative.any():
-            raise InputError(f"{name} is negative in {describe_months(values['time'], negative)}.")
+            raise InputError(
+                "negative_value",
+                f"{name} is negative in {describe_months(values['time'], negative)}.",
+            )
     names = {"precipitation": "precip_mm", "temperature": "temp_c", "pet": "pet_mm"}
     forcing = xr.Dataset({names[name]: values for name, values in shared.items()})
     if pet_mm is not None and temp_c is not None:
@@ -71,20 +76,25 @@ def reference_et(
     """
     if method == "series":
         if "pet_mm" not in forcing:
-            raise InputError("the PET method 'series' needs a pet series for the catchment.")
+            raise InputError(
+                "missing_key", "the PET method 'series' needs a pet series for the catchment."
+            )
         warming = np.asarray(forcing.get("warming_c", 0.0))
         if "temp_c" in forcing:
             warming = forcing["temp_c"].values - forcing["pet_temp_c"].values
         return np.asarray(forcing["pet_mm"].values * pet.exponential(warming, 1, b_per_c))
     if "temp_c" not in forcing:
         raise InputError(
-            f"the PET method '{method}' needs a temperature. Give one, or use the method 'series'."
+            "no_temperature",
+            f"the PET method '{method}' needs a temperature. Give one, or use the method 'series'.",
         )
     temp_c = forcing["temp_c"].values
     if method == "exponential":
         return pet.exponential(temp_c, a_mm, b_per_c)
     if "latitude" not in forcing.attrs:
-        raise InputError(f"the PET method '{method}' needs the catchment's latitude.")
+        raise InputError(
+            "missing_key", f"the PET method '{method}' needs the catchment's latitude."
+        )
     return pet.BY_LATITUDE[method](temp_c, forcing["time"].values, forcing.attrs["latitude"])
 
 
@@ -92,5 +102,5 @@ def _trimmed(series: xr.DataArray, name: str) -> xr.DataArray:
     """Drop the empty months at either end."""
     present = np.flatnonzero(np.isfinite(series.values).reshape(-1, series.shape[-1]).any(axis=0))
     if not present.size:
-        raise InputError(f"{name} has no value in any month.")
+        raise InputError("no_values", f"{name} has no value in any month.")
     return series.isel(time=slice(present[0], present[-1] + 1))

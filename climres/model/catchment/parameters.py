@@ -63,16 +63,19 @@ class Parameters:
         for name, value in self.values.items():
             require_known(f"{self.model} parameter", name, known)
             if in_calendar_order(name, value).ndim and not known[name].seasonal:
-                raise InputError(f"{name} must be one number, not a list.")
+                raise InputError("wrong_type", f"{name} must be one number, not a list.")
             twelve(name, value, known[name].low, known[name].high)
         needed = [p for p in model_named(self.model).parameters if p.off is None]
         if self.has_snow:
             needed += snow.PARAMETERS
         if missing := [p.name for p in needed if p.name not in self.values]:
-            raise InputError(f"the {self.model} parameters lack {listing(missing)}.")
+            raise InputError("missing_key", f"the {self.model} parameters lack {listing(missing)}.")
         capacity = model_named(self.model).soil_capacity
         if self.number("initial_soil_mm", 0) > self.number(capacity):
-            raise InputError(f"initial_soil_mm is above {capacity}, the most that the soil holds.")
+            raise InputError(
+                "out_of_range",
+                f"initial_soil_mm is above {capacity}, the most that the soil holds.",
+            )
 
     def definitions(self) -> dict[str, Parameter]:
         """Every parameter that this model can have, by name."""

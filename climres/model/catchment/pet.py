@@ -12,7 +12,7 @@ from climres.core.errors import InputError, require_range
 
 PET_A_MM = 20.0
 PET_B_PER_C = 0.062
-"""Hamon's exponent, and the one that the Kemer study's flows imply."""
+"""The exponent is Hamon's, and also the one that the Kemer study's flows imply."""
 
 _MONTH_DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 _LATENT_HEAT_MJ_PER_KG = 2.45
@@ -42,7 +42,9 @@ def thornthwaite(temp_c: Floats, time: ArrayLike, latitude: float) -> Floats:
     """
     normals = monthly_means(temp_c, time)
     if np.isnan(normals).any():
-        raise InputError("Thornthwaite's PET needs a temperature for every calendar month.")
+        raise InputError(
+            "short_record", "Thornthwaite's PET needs a temperature for every calendar month."
+        )
     heat = ((np.maximum(normals, 0) / 5) ** 1.514).sum(axis=-1, keepdims=True)
     exponent = 6.75e-7 * heat**3 - 7.71e-5 * heat**2 + 1.792e-2 * heat + 0.49239
     mild = 16 * (10 * np.maximum(temp_c, 0) / np.where(heat > 0, heat, np.inf)) ** exponent
@@ -65,8 +67,10 @@ def fit_exponential(temp_c: Floats, pan_mm: Floats) -> tuple[float, float]:
     usable = np.isfinite(temp_c) & (pan_mm > 0)
     if usable.sum() < 12 or np.ptp(temp_c[usable]) < 3:
         raise InputError(
+            "short_record",
             "fitting PET to pan evaporation needs twelve months or more that also have a "
-            f"temperature, and that span at least {WARMING.text(3, 'g')}."
+            "temperature, and that span at least {least_span:g}.",
+            least_span=WARMING(3),
         )
     b_per_c, log_a = np.polyfit(temp_c[usable], np.log(pan_mm[usable]), 1)
     return float(np.exp(log_a)), float(b_per_c)

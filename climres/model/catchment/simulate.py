@@ -43,7 +43,9 @@ def drivers(forcing: xr.Dataset, method: str, a_mm: float, b_per_c: float) -> Dr
 def drivers_for(forcing: xr.Dataset, parameters: Parameters) -> Drivers:
     """Lay out `forcing` with the PET that `parameters` name."""
     if parameters.has_snow and "temp_c" not in forcing:
-        raise InputError("the parameters have snow, which needs a temperature. Give one.")
+        raise InputError(
+            "no_temperature", "the parameters have snow, which needs a temperature. Give one."
+        )
     a_mm = parameters.number("pet_a_mm", pet.PET_A_MM)
     return drivers(forcing, parameters.pet, a_mm, parameters.number("pet_b_per_c", pet.PET_B_PER_C))
 

@@ -70,8 +70,10 @@ class Change:
             require_range("horizon", self.horizon)
             if self.horizon > LAST_HORIZON:
                 raise InputError(
-                    f"horizon is {self.horizon}, but must be a year such as 2050, up to "
-                    f"{LAST_HORIZON}."
+                    "out_of_range",
+                    "horizon is {horizon}, but must be a year such as 2050, up to {last}.",
+                    horizon=self.horizon,
+                    last=LAST_HORIZON,
                 )
         for quantity in RANGES:
             self.monthly(quantity)
@@ -154,11 +156,12 @@ def _stretch_precipitation(
             if abs(shape.std() - wanted_cv) > 1e-3:
                 unmet.append(MONTH_NAMES[m])
     if unmet:
+        future = f"{change.name} {change.climate_model}".strip()
         warn(
-            f"{change.name} {change.climate_model}".strip()
-            + f": the change in the variability of precipitation cannot be met in full in "
+            "variability_not_met",
+            f"{future}: the change in the variability of precipitation cannot be met in full in "
             f"{listing(dict.fromkeys(unmet))}, given the dry years of the record. The mean is met, "
-            "and the deviation is the nearest possible."
+            "and the deviation is the nearest possible.",
         )
 
 

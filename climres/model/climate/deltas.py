@@ -8,7 +8,8 @@ import pandas as pd
 
 from climres.core.calendar import MONTH_NAMES, describe_span, month_starts
 from climres.core.compiled import Floats, Ints
-from climres.core.errors import InputError, counted, listing, warn
+from climres.core.errors import InputError, listing, warn
+from climres.core.messages import Count
 from climres.model.climate.change import Change
 
 MOST_PRECIP_CHANGE_PCT = 200.0
@@ -28,7 +29,9 @@ class Window(NamedTuple):
     def parse(cls, text: str) -> "Window":
         match = re.fullmatch(r"\s*(\d{4}) ?[-–:/] ?(\d{4})\s*", text)
         if not match or match[1] > match[2]:
-            raise InputError(f"'{text}' is not a span of years. Write it as 1971-2000.")
+            raise InputError(
+                "invalid_period", f"'{text}' is not a span of years. Write it as 1971-2000."
+            )
         return cls(int(match[1]), int(match[2]))
 
     @property
@@ -66,9 +69,12 @@ def derive_change(
         percent = _percent(np.nanmean(after, axis=0), np.nanmean(before, axis=0))
         if (capped := percent >= MOST_PRECIP_CHANGE_PCT).any():
             warn(
-                f"the change in precipitation for {future} is capped at "
-                f"+{MOST_PRECIP_CHANGE_PCT:g}% in {listing(np.array(MONTH_NAMES)[capped])}, where "
-                "the baseline is so dry that the ratio means little."
+                "capped_change",
+                "the change in precipitation for {future} is capped at +{most_pct:g}% in "
+                "{months}, where the baseline is so dry that the ratio means little.",
+                future=future,
+                most_pct=MOST_PRECIP_CHANGE_PCT,
+                months=listing(np.array(MONTH_NAMES)[capped]),
             )
         changes["precip_change_pct"] = percent
         changes["precip_variability_change_pct"] = _percent(_deviation(after), _deviation(before))
@@ -93,15 +99,20 @@ def derive_flow_change(
         for window in (baseline, future)
     )
     if not before.any():
-        raise InputError(f"it has no inflow in {baseline}, so there is no change to take.")
+        raise InputError(
+            "no_inflow", f"it has no inflow in {baseline}, so there is no change to take."
+        )
     yearly, recorded = after.sum() / before.sum(), record_means.clip(min=0)
     most = max(1 + MOST_PRECIP_CHANGE_PCT / 100, yearly)
     factors = 1 + _percent(after, before) / 100
     if (capped := factors >= 1 + MOST_PRECIP_CHANGE_PCT / 100).any():
         warn(
-            f"the change for {future} is capped at +{100 * (most - 1):.0f}% in "
-            f"{listing(np.array(MONTH_NAMES)[capped])}, where the baseline is so dry that the "
-            "ratio means little."
+            "capped_change",
+            "the change for {future} is capped at +{most_pct:.0f}% in {months}, where the "
+            "baseline is so dry that the ratio means little.",
+            future=future,
+            most_pct=100 * (most - 1),
+            months=listing(np.array(MONTH_NAMES)[capped]),
         )
 
     def excess_hm3(scale: float) -> float:
@@ -109,8 +120,9 @@ def derive_flow_change(
 
     if excess_hm3(_MOST_RESCALING) < -1e-9 * recorded.sum():
         raise InputError(
+            "mismatched_seasons",
             f"in {future} it is dry in the months in which the record is wet, so its change cannot "
-            "be applied to the record. Check that both are of the same river."
+            "be applied to the record. Check that both are of the same river.",
         )
     scale = _MOST_RESCALING
     if excess_hm3(scale) > 0:
@@ -120,11 +132,14 @@ def derive_flow_change(
 
 def _warn_of_short_windows(*windows: Window) -> None:
     if min(window.last - window.first for window in windows) + 1 < _FEWEST_YEARS:
-        warn(f"a window of under {_FEWEST_YEARS} years mixes much chance into the change.")
+        warn(
+            "short_window",
+            f"a window of under {_FEWEST_YEARS} years mixes much chance into the change.",
+        )
 
 
 def is_covered(window: Window, months: Ints) -> bool:
-    """Whether values in these months are enough for `years_in`."""
+    """Whether a series with these months covers the window, or very nearly."""
     wanted = np.arange(12 * window.first, 12 * window.last + 12).reshape(-1, 12)
     return bool((~np.isin(wanted, months)).mean(axis=0).max() <= _MOST_MISSING)
 
@@ -137,11 +152,22 @@ def years_in(series: "pd.Series[float]", window: Window, name: str) -> Floats:
         held = series.dropna().index
         span = f"covers {describe_span(held)}" if held.size else "has no values at this place"
         raise InputError(
-            f"its {name} {span}, and lacks {counted(missing, 'month')} of the window {window}. "
-            "Add the other files of the run, the historical ones too, or choose another window."
+            "window_not_covered",
+            "its {name} {span}, and lacks {missing} of the window {window}. Add the other files "
+            "of the run, the historical ones too, or choose another window.",
+            name=name,
+            span=span,
+            missing=Count(missing, "month"),
+            window=window,
         )
     if missing:
-        warn(f"its {name} lacks {counted(missing, 'month')} of {window}; the rest were used.")
+        warn(
+            "gap_in_window",
+            "its {name} lacks {missing} of {window}; the rest were used.",
+            name=name,
+            missing=Count(missing, "month"),
+            window=window,
+        )
     return values
 
 

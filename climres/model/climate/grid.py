@@ -9,7 +9,7 @@ from climres.core.compiled import Floats
 from climres.core.errors import InputError, require_range, warn
 
 _LONE_CELL_REACH = 1.5
-"""Degrees. A lone cell without bounds is taken to be as large as the coarsest in common use."""
+"""A lone cell without bounds reaches this many degrees, like the coarsest in common use."""
 _KM_PER_DEGREE = 111.2
 _SAME_PLACE_KM = 10
 _LARGEST_CELL_REACH_KM = 400
@@ -65,26 +65,33 @@ def cell_weights(
     regular = grid.lat.ndim == 1
     lats, lons = _centres(grid)
     if not np.isfinite(lats + lons).any():
-        raise InputError("its latitudes or longitudes are all missing.")
+        raise InputError("no_coordinates", "its latitudes or longitudes are all missing.")
     if box is not None:
         south, north, west, east = box
         if not -90 <= south <= north <= 90:
-            raise InputError("box must be south, north, west and east, with south below north.")
+            raise InputError(
+                "invalid_box", "box must be south, north, west and east, with south below north."
+            )
         width = 360.0 if east - west >= 360 else (east - west) % 360
         if west > east and width > 180:
-            raise InputError("box must be south, north, west and east; its west lies to the east.")
+            raise InputError(
+                "invalid_box", "box must be south, north, west and east; its west lies to the east."
+            )
         inside = (lats >= south) & (lats <= north) & ((lons - west) % 360 <= width)
         if inside.any():
             corners = [(y, x) for y in (south, north) for x in (west, east)]
             if not grid.scattered and any(_cell_at(grid, *corner) is None for corner in corners):
-                warn("the box reaches beyond the grid, so its mean covers only a part of it.")
+                warn(
+                    "box_beyond_grid",
+                    "the box reaches beyond the grid, so its mean covers only a part of it.",
+                )
             area = np.ones(inside.shape) if grid.area is None else grid.area
             if regular:
                 area = np.cos(np.radians(lats))
             return np.asarray(inside * area / (inside * area).sum())
         lat, lon = (south + north) / 2, west + width / 2
     if lat is None or lon is None:
-        raise InputError("a site needs both lat and lon.")
+        raise InputError("missing_key", "a site needs both lat and lon.", to_set=("lat", "lon"))
     require_range("lat", lat, -90, 90)
     require_range("lon", lon, -360, 360)
     km = _KM_PER_DEGREE * _degrees_apart(LatLonGrid(lats, lons), lat, lon)
@@ -92,18 +99,32 @@ def cell_weights(
         nearest = np.unravel_index(np.nanargmin(km), km.shape)
         where = "far from the file's places" if grid.scattered else "outside the grid"
         raise InputError(
-            f"the site at {_position(lat, lon)} lies {where}: the nearest point, at "
-            f"{_position(lats[nearest], lons[nearest])}, is {km[nearest]:,.0f} km away."
+            "site_outside_grid",
+            "the site at {site} lies {where}: the nearest point, at {nearest}, is "
+            "{distance_km:,.0f} km away.",
+            site=_position(lat, lon),
+            where=where,
+            nearest=_position(lats[nearest], lons[nearest]),
+            distance_km=km[nearest],
         )
     position = _position(lats[cell], lons[cell])
     if grid.scattered and (tied := int(np.sum(km <= km[cell] + 1e-3))) > 1:
         raise InputError(
-            f"{tied} of its series lie equally near the site, as at {position}. "
-            "Set where to tell them apart."
+            "several_series",
+            "{series} of its series lie equally near the site, as at {position}. Set where to "
+            "tell them apart.",
+            series=tied,
+            position=position,
+            to_set=("where",),
         )
     size_is_unknown = grid.scattered or (lats.size == 1 and grid.lat_bounds is None)
     if km[cell] > (_SAME_PLACE_KM if size_is_unknown else _LARGEST_CELL_REACH_KM):
-        warn(f"the nearest point, at {position}, was taken: {km[cell]:,.0f} km from the site.")
+        warn(
+            "distant_grid_point",
+            "the nearest point, at {position}, was taken: {distance_km:,.0f} km from the site.",
+            position=position,
+            distance_km=km[cell],
+        )
     weights = np.zeros(lats.shape)
     weights[cell] = 1
     return weights

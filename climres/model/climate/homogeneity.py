@@ -31,7 +31,7 @@ class Homogeneity(NamedTuple):
     """The mean from then on, against the mean before."""
     step_p: float
     step_fits_better: bool
-    """Than a straight line."""
+    """Whether the step fits the years better than a straight line does."""
 
     @property
     def p(self) -> float:
@@ -66,7 +66,7 @@ def homogeneity(name: str, years: Ints, values: Floats) -> Homogeneity:
 def check_record(
     flow: "pd.Series[float]", precip: "pd.Series[float] | None", water_year_start: int
 ) -> list[Homogeneity]:
-    """Of the yearly flow, the precipitation and their ratio, as far as each has FEWEST_YEARS."""
+    """Test the yearly flow, the precipitation and their ratio, where each has FEWEST_YEARS."""
 
     def yearly(monthly: "pd.Series[float]") -> "pd.Series[float]":
         return monthly.groupby(water_years(monthly.index, water_year_start)).sum(min_count=12)

@@ -14,7 +14,7 @@ from climres.core.compiled import Floats
 
 LEAST_CORRELATION = 0.5
 FEWEST_YEARS = 3
-"""That two stations must share, of the calendar month that is to be filled."""
+"""Two stations must share this many years of the calendar month that is to be filled."""
 
 
 class Estimates(NamedTuple):
@@ -28,19 +28,19 @@ class Estimates(NamedTuple):
 
 
 def estimates(station: Floats, neighbours: Floats, time: np.ndarray, by_ratio: bool) -> Estimates:
-    """From `neighbours[neighbour, month]`. Both may have gaps."""
-    by_each = np.array([_from_one(station, other, time, by_ratio) for other in neighbours])
+    """Estimate a station's months from `neighbours[neighbour, month]`. Both may have gaps."""
+    by_neighbour = np.array([_from_one(station, other, time, by_ratio) for other in neighbours])
     correlations = np.array([_correlation(station, other, time) for other in neighbours])
-    is_used = np.isfinite(by_each) & (correlations[:, None] >= LEAST_CORRELATION)
+    is_used = np.isfinite(by_neighbour) & (correlations[:, None] >= LEAST_CORRELATION)
     weights = np.where(is_used, correlations[:, None], 0.0)
     total = weights.sum(axis=0)
-    values = np.nansum(weights * by_each, axis=0) / np.where(total > 0, total, np.nan)
+    values = np.nansum(weights * by_neighbour, axis=0) / np.where(total > 0, total, np.nan)
     errors = (values - station)[np.isfinite(values - station)]
     return Estimates(values, weights, float(np.sqrt(np.mean(errors**2))) if errors.size else np.nan)
 
 
 def _from_one(station: Floats, neighbour: Floats, time: np.ndarray, by_ratio: bool) -> Floats:
-    """A month that both have is left out of its own normals, so that it can test the method."""
+    """Estimate from one neighbour. A month is left out of its own normals, so it can be a test."""
     month, shared = calendar_months(time), np.isfinite(station) & np.isfinite(neighbour)
 
     def total_of_other_years(values: Floats) -> Floats:
@@ -49,16 +49,18 @@ def _from_one(station: Floats, neighbour: Floats, time: np.ndarray, by_ratio: bo
 
     years = total_of_other_years(np.ones(month.size))
     years[years < FEWEST_YEARS] = np.nan
-    own, others = (total_of_other_years(values) / years for values in (station, neighbour))
+    normal, neighbours_normal = (
+        total_of_other_years(values) / years for values in (station, neighbour)
+    )
     if not by_ratio:
-        return np.asarray(neighbour + own - others)
-    has_a_normal = others > 1e-9  # in a dry season there is no ratio, and little to fill
-    scaled = neighbour * own / np.where(has_a_normal, others, 1.0)
-    return np.where(has_a_normal | np.isnan(neighbour), scaled, own)
+        return np.asarray(neighbour + normal - neighbours_normal)
+    has_a_normal = neighbours_normal > 1e-9  # a dry season has no ratio, and little to fill
+    scaled = neighbour * normal / np.where(has_a_normal, neighbours_normal, 1.0)
+    return np.where(has_a_normal | np.isnan(neighbour), scaled, normal)
 
 
 def _correlation(station: Floats, neighbour: Floats, time: np.ndarray) -> float:
-    """Of the departures from the monthly means. The seasons alone would make any two agree."""
+    """Correlate the departures from the monthly means, as the seasons make any two agree."""
     shared = np.isfinite(station) & np.isfinite(neighbour)
     if shared.sum() < 12 * FEWEST_YEARS:
         return np.nan

@@ -15,7 +15,7 @@ _WIDEST_SLIVER_DEGREES = 0.1
 
 @dataclass(frozen=True)
 class Region:
-    """Without the file of outlines, only the acronym is known."""
+    """A reference region. Without the file of outlines, only its acronym is known."""
 
     acronym: str
     name: str = ""
@@ -28,7 +28,7 @@ class Region:
 
     @property
     def extent(self) -> str:
-        """As "30° N to 45° N and 10° W to 40° E", or empty without outlines."""
+        """Its limits, as "30° N to 45° N and 10° W to 40° E". Empty without outlines."""
         if not self.outlines:
             return ""
         lons, lats = np.concatenate(self.outlines).T
@@ -48,7 +48,7 @@ class RegionalMeans:
 
     region: Region
     project: str
-    """Such as CMIP6."""
+    """The set of climate models, such as CMIP6."""
     surface: str
     """What was averaged: "land only", "sea only" or "land and sea"."""
     models: dict[str, set[str]] = field(default_factory=dict)
@@ -68,19 +68,23 @@ def region_at(regions: Sequence[Region], lat: float, lon: float) -> Region:
     distances = {region: _degrees_outside(region, lat, lon) for region in regions}
     least = min(distances.values())
     if least > _WIDEST_SLIVER_DEGREES:
-        raise InputError(f"{site} lies in none of the outlines. Check lat and lon, or set region.")
+        raise InputError(
+            "site_outside_regions",
+            f"{site} lies in none of the outlines. Check lat and lon, or set region.",
+        )
     nearest = [region for region in regions if distances[region] <= least + _ON_A_BORDER_DEGREES]
     nearest = [region for region in nearest if not region.is_ocean] or nearest
     if len(nearest) > 1:
         raise InputError(
+            "site_on_border",
             f"{site} lies on the border of {listing(nearest)}. In place of lat and lon, set "
-            "region to the one that holds most of the catchment."
+            "region to the one that holds most of the catchment.",
         )
     return nearest[0]
 
 
 def _degrees_outside(region: Region, lat: float, lon: float) -> float:
-    """0 inside the region. Its sides are straight in longitude and latitude."""
+    """The distance from a region, whose sides are straight in longitude and latitude; 0 inside."""
     distances = []
     for outline in region.outlines:
         for turn in (-360, 0, 360):

@@ -13,7 +13,7 @@ FEWEST_YEARS = 10
 _FEWEST_EACH_SIDE = 4
 _LEAST_CHANGE = 0.1
 _LEAST_T = 3.5
-"""High for a t statistic, because the break is chosen where it is largest."""
+"""The least t statistic of a bend. It is high, as the break is chosen where t is largest."""
 
 
 class Bend(NamedTuple):
@@ -33,11 +33,17 @@ def fill_gaps(values: Floats, time: ArrayLike, longest: int) -> Floats:
         span = describe_span(np.asarray(time)[gap])
         if gap.stop - gap.start > longest:
             raise InputError(
-                f"the gap of {span} is longer than the {longest} months that fill_gaps allows. "
-                "Filling it would erase any drought in it: supply the values, or choose a period."
+                "long_gap",
+                "the gap of {span} is longer than the {longest} months that fill_gaps allows. "
+                "Filling it would erase any drought in it: supply the values, or choose a period.",
+                span=span,
+                longest=longest,
             )
         if np.isnan(filled[gap]).any():
-            raise InputError(f"the gap of {span} cannot be filled: no other year has that month.")
+            raise InputError(
+                "unfillable_gap",
+                f"the gap of {span} cannot be filled: no other year has that month.",
+            )
     return filled
 
 

@@ -28,14 +28,16 @@ def distribution_to_use(frequency: FloodFrequency, preferred: str, insist: bool)
         return preferred
     if unbounded and not insist:
         return unbounded[0]
-    warn(f"the fitted {preferred} has an upper bound, so it may understate the risk.")
+    warn(
+        "upper_bound", f"the fitted {preferred} has an upper bound, so it may understate the risk."
+    )
     return preferred
 
 
 def every_distribution(
     frequency: FloodFrequency, floods: "Floats | Moments", method: str
 ) -> dict[str, Distribution]:
-    """Those of `frequency`, and after them every other that can be fitted."""
+    """The distributions of `frequency`, and after them every other that can be fitted."""
     distributions = dict(frequency.distributions)
     for name, fitted in fit_all(floods, method).items():
         distributions.setdefault(name, fitted)
@@ -43,22 +45,27 @@ def every_distribution(
 
 
 def warn_of_poor_fit(frequency: FloodFrequency, in_use: str, plausible: list[str]) -> None:
-    """For a fit to peaks. Published moments cannot be tested."""
+    """Warn where the distribution in use fits the peaks badly. Moments cannot be tested."""
     if in_use not in plausible:
         warn(
-            f"{in_use} fits the peaks far worse than {listing(plausible)}. Choose "
-            "another distribution, or leave that key out."
+            "implausible_distribution",
+            "{in_use} fits the peaks far worse than {plausible}. Choose another distribution, or "
+            "leave that key out.",
+            in_use=in_use,
+            plausible=listing(plausible),
+            key="distribution",
         )
     if frequency.fits.set_index("distribution").loc[in_use, "ks_verdict"] == "rejected":
         warn(
+            "rejected_distribution",
             f"the Kolmogorov-Smirnov test rejects {in_use}, so its risks are "
-            "doubtful. Look for outliers, or for floods of two kinds."
+            "doubtful. Look for outliers, or for floods of two kinds.",
         )
 
 
 @dataclass(frozen=True)
 class SpillwayAssessment:
-    """Each table has rows for every number of gates shut. Risks are yearly."""
+    """The tables of a spillway's yearly risk, each with rows for every number of gates shut."""
 
     spillway: Spillway
     standard: Standard
@@ -68,21 +75,24 @@ class SpillwayAssessment:
 
     @property
     def overtopping(self) -> Overtopping:
-        """Under the distribution in use."""
+        """The overtopping risk under the distribution in use."""
         return self.standard.overtopping
 
     @property
     def capacities_m3s(self) -> Floats:
-        """With 0, 1, ... gates shut."""
+        """The spillway's capacity with 0, 1, ... gates shut."""
         return self.spillway.design_discharge_m3s * self.spillway.open_shares()
 
     def risks(self, design_life_years: float) -> pd.DataFrame:
-        """By each method, in a year and over the design life."""
+        """The risk by each method, in a year and over the design life."""
         table = self._risks_by_method(self.spillway.design_discharge_m3s)
         table["life_risk"] = risk_over(table["risk"], design_life_years)
         table["capacity_m3s"] = self.capacities_m3s[table["gates_closed"]]
         for row in table[table["note"] != ""].to_dict("records"):
-            warn(f"{row['method']} with {row['gates_closed']} shut {row['note']}")
+            warn(
+                "doubtful_estimate",
+                f"{row['method']} with {row['gates_closed']} shut {row['note']}",
+            )
         return table[
             ["gates_closed", "method", "risk", "beta", "life_risk", "capacity_m3s", "note"]
         ]
@@ -142,7 +152,7 @@ class SpillwayAssessment:
         )
 
     def _risks_by_method(self, capacity_m3s: float) -> pd.DataFrame:
-        """For a spillway that has this capacity with every gate open."""
+        """The risks of a spillway that has this capacity with every gate open."""
         rows = []
         for shut, share in enumerate(self.spillway.open_shares()):
             for method in METHODS:

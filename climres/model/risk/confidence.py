@@ -14,7 +14,7 @@ from climres.model.risk.families import FitError
 from climres.model.risk.skew import Skew
 
 LONGEST_RESAMPLE = 1000
-"""In years. The sampling error of a longer record is scaled from this, as 1 / sqrt(years)."""
+"""The sampling error of a record of more years is scaled from this, as 1 / sqrt(years)."""
 _RESAMPLES = 400
 
 
@@ -42,7 +42,9 @@ def confidence_limits(
         floods = _resampled_floods(fitted, method, skew, years, chances, seed)
         if len(floods) < 0.8 * _RESAMPLES:
             warn(
-                f"{fitted.name} has no confidence limits: {method} fails on many samples like this."
+                "no_confidence_limits",
+                f"{fitted.name} has no confidence limits: {method} fails on many samples like "
+                "this.",
             )
         else:
             lower, upper = np.quantile(floods, [(1 - confidence) / 2, (1 + confidence) / 2], axis=0)
@@ -51,7 +53,7 @@ def confidence_limits(
 
 
 def _bulletin_17b_limit(fitted: Distribution, years: int, chances: Floats, z: float) -> Floats:
-    """By its appendix 9. The normal deviate `z` is negative for the lower limit."""
+    """A limit by appendix 9 of Bulletin 17B. The deviate `z` is negative for the lower limit."""
     _, mean, sd = fitted.values
     k = (np.log10(fitted.isf(chances)) - mean) / sd
     a = 1 - z**2 / (2 * (years - 1))
@@ -60,7 +62,7 @@ def _bulletin_17b_limit(fitted: Distribution, years: int, chances: Floats, z: fl
 
 
 def _gumbel_standard_error(fitted: Distribution, years: int, chances: Floats) -> Floats:
-    """Of a fit by likelihood, from the Fisher information."""
+    """The standard error of a fit by likelihood, from the Fisher information."""
     reduced_variate = -np.log(-np.log1p(-chances))
     variance = (1 + 6 * (1 - np.euler_gamma + reduced_variate) ** 2 / np.pi**2) / years
     return np.asarray(fitted.parameters()["scale"] * np.sqrt(variance))

@@ -28,12 +28,12 @@ class DesignPoint(NamedTuple):
 
     @property
     def beta(self) -> float:
-        """Negative where the medians already fail."""
+        """The reliability index, which is negative where the medians already fail."""
         return float(-self.u @ self.slope / math.sqrt(self.slope @ self.slope))
 
 
 def design_points(state: LimitState) -> list[DesignPoint]:
-    """Those that matter, the nearest first.
+    """The design points that matter, the nearest first.
 
     A search from the medians can end at a saddle, or miss another way of failing. So it starts
     again from each probe that lies beyond the surface, yet behind no point found so far.

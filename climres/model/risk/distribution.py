@@ -11,7 +11,7 @@ from climres.model.risk.families import FAMILIES, Family, Values, estimate
 
 @dataclass(frozen=True)
 class Distribution:
-    """It answers as a scipy distribution does. `values` describe what is above zero."""
+    """A distribution with scipy's methods. `values` are the parameters of the flows above zero."""
 
     name: str
     values: Values

@@ -25,7 +25,7 @@ class Enlargement(NamedTuple):
     width_m: float = np.nan
     head_m: float = np.nan
     capacity_m3s: float = np.nan
-    """With every gate open."""
+    """The capacity with every gate open."""
     steps: float = np.nan
     note: str = ""
 

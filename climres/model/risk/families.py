@@ -37,7 +37,7 @@ class Family(NamedTuple):
 
 def _root(function: Callable[[float], float], low: float, high: float) -> float:
     if not function(low) * function(high) <= 0:
-        raise FitError("the sample is too skewed for this distribution.")
+        raise FitError("too_skewed", "the sample is too skewed for this distribution.")
     return float(optimize.brentq(function, low, high, xtol=1e-13))
 
 
@@ -149,7 +149,10 @@ def _most_likely(
     options["initial_simplex"] = point + 0.1 * np.eye(4, 3)
     optimum = optimize.minimize(cost, point, method="Nelder-Mead", options=options)
     if not optimum.success or optimum.fun == 1e12 or abs(optimum.x[0]) > 0.995 * limit:
-        raise FitError("its likelihood has no peak for this sample. Use lmoments or moments.")
+        raise FitError(
+            "no_likelihood_peak",
+            "its likelihood has no peak for this sample. Use lmoments or moments.",
+        )
     return optimum.x[0], centre + spread * optimum.x[1], spread * math.exp(optimum.x[2])
 
 
@@ -213,10 +216,12 @@ METHODS = ("lmoments", "moments", "mle")
 def estimate(family: Family, method: str, sample: Floats) -> Values:
     """The parameters of `family`, for a sample that it can describe."""
     if family.positive and sample.min() <= 0:
-        raise FitError("it takes values above zero only.")
+        raise FitError("negative_value", "it takes values above zero only.")
     x = np.log10(sample) if family.logarithmic else sample
     if np.ptp(x) == 0:
-        raise FitError("every value is the same, so there is no distribution to fit.")
+        raise FitError(
+            "constant_series", "every value is the same, so there is no distribution to fit."
+        )
     if method == "mle":
         return family.by_likelihood(x)
     return (
@@ -225,9 +230,9 @@ def estimate(family: Family, method: str, sample: Floats) -> Values:
 
 
 def from_moments(family: Family, given: Moments) -> Values:
-    """From the published moments of the values themselves."""
+    """The parameters of `family`, from the published moments of the values (not their logs)."""
     if family.size == 3 and math.isnan(given.skew):
-        raise FitError("it needs the skewness.")
+        raise FitError("no_skewness", "it needs the skewness.")
     if not family.logarithmic:
         return family.by_moments(given)
     # For natural logarithms of scale b and shape a, E[X^r] = exp(r origin) (1 - r b)^-a

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -13,12 +13,13 @@ from scipy import special
 from climres.core.compiled import Floats
 from climres.core.errors import (
     InputError,
-    counted,
+    pass_on,
     require_known,
     require_positive,
     require_range,
     warn,
 )
+from climres.core.messages import Count
 from climres.core.progress import tracked
 from climres.model.risk.confidence import LONGEST_RESAMPLE, confidence_limits
 from climres.model.risk.distribution import Distribution
@@ -105,7 +106,7 @@ def flood_frequency(
     method = method or ("moments" if isinstance(peaks, Moments) else "lmoments")
     skew = Skew(regional_skew, regional_skew_mse, adopted_skew)
     _require_settings(names, method, return_periods, confidence, skew)
-    _warn_of_idle_settings(peaks, confidence, skew, record_years)
+    _warn_of_unused_settings(peaks, confidence, skew, record_years)
     if skew.adopted is not None:
         skew = Skew(adopted=skew.adopted)
     floods: Floats | Moments
@@ -117,8 +118,10 @@ def flood_frequency(
         years = floods.size
     if years > LONGEST_RESAMPLE:
         warn(
-            f"a record of {years:,} years is longer than any gauge's. Unless it is generated, "
-            "check it: it makes the confidence limits narrow."
+            "implausibly_long_record",
+            "a record of {years:,} years is longer than any gauge's. Unless it is generated, "
+            "check it: it makes the confidence limits narrow.",
+            years=years,
         )
 
     fits, fitted = _fits(names, method, floods, years, skew)
@@ -126,9 +129,12 @@ def flood_frequency(
     periods = np.array(return_periods, dtype=float)
     if years and periods.max() > _FAR_BEYOND * years:
         warn(
-            f"return periods beyond about {_FAR_BEYOND * years:,} years far outrun the record of "
-            f"{counted(years, 'year')}. Those floods rest on the choice of distribution, which the "
-            "confidence limits leave out."
+            "extrapolated_floods",
+            "return periods beyond about {limit_years:,} years far outrun the record of {years}. "
+            "Those floods rest on the choice of distribution, which the confidence limits leave "
+            "out.",
+            limit_years=_FAR_BEYOND * years,
+            years=Count(years, "year"),
         )
     tables = []
     for name in tracked("Fitting floods", list(fitted)):
@@ -156,17 +162,19 @@ def _fits(
         try:
             station = _fit(name, method, floods)
         except FitError as error:
-            failures.append(f"{name} cannot be fitted by {method}: {error}")
+            failures.append(error.message.at(f"{name} cannot be fitted by {method}"))
             rows.append({**labels, "note": str(error)})
             continue
         fitted[name] = skew.applied(station, _wet_years(floods, years))
         rows.append({**labels, **_description(fitted[name], station, sample)})
         if sample is not None and fitted[name].sf(sample.max()) == 0:
-            warn(f"the fitted {name} has an upper bound below the largest peak. Do not use it.")
+            warn(
+                "upper_bound",
+                f"the fitted {name} has an upper bound below the largest peak. Do not use it.",
+            )
     if not fitted:
         raise InputError(failures[0])
-    for message in failures:
-        warn(message)
+    pass_on(replace(failure, severity="warning") for failure in failures)
     fits = pd.DataFrame(rows)
     if sample is not None:
         fits = fits.sort_values("aic", kind="stable", ignore_index=True)
@@ -225,18 +233,29 @@ def checked_peaks(peaks: ArrayLike) -> Floats:
     sample = sample[~np.isnan(sample)]
     if sample.size > MOST_PEAKS:
         raise InputError(
-            f"there are {sample.size:,} peaks, beyond the limit of {MOST_PEAKS:,}. Give one a "
-            "year, or give daily flows with their dates."
+            "too_large",
+            "there are {peaks:,} peaks, beyond the limit of {most:,}. Give one a year, or give "
+            "daily flows with their dates.",
+            peaks=sample.size,
+            most=MOST_PEAKS,
         )
     if (sample < 0).any() or np.isinf(sample).any():
-        raise InputError("a peak is negative or infinite. If that marks a gap, list it in missing.")
+        raise InputError(
+            "negative_value",
+            "a peak is negative or infinite. If that marks a gap, list it in missing.",
+        )
     if (count := int(np.count_nonzero(sample))) < FEWEST_PEAKS:
         raise InputError(
-            f"too few peaks: {count} above zero, where a flood distribution needs {FEWEST_PEAKS}."
+            "short_record",
+            "too few peaks: {peaks} above zero, where a flood distribution needs {fewest}.",
+            peaks=count,
+            fewest=FEWEST_PEAKS,
         )
     if np.ptp(sample[sample > 0]) == 0:
         raise InputError(
-            f"the series is constant: every peak is {sample.max():g}. Check the column."
+            "constant_series",
+            "the series is constant: every peak is {peak:g}. Check the column.",
+            peak=sample.max(),
         )
     return np.asarray(sample)
 
@@ -279,41 +298,68 @@ def _require_settings(
         require_known("distribution", name, FAMILIES)
     require_known("method", method, METHODS)
     if not len(periods) or not all(1 < period <= 1e9 for period in periods):
-        raise InputError("a return period must be above 1 year, and at most a billion.")
+        raise InputError(
+            "out_of_range", "a return period must be above 1 year, and at most a billion."
+        )
     require_range("confidence", confidence, 0.5, 0.99)
     require_positive("regional_skew_mse", skew.regional_mse)
     for value in (skew.regional, skew.adopted):
         require_range("a skew", value or 0, -9, 9)
         if value is not None and "log_pearson3" not in names:
             raise InputError(
+                "conflicting_keys",
                 "a regional or adopted skew applies to log_pearson3 only, which is not fitted "
-                "here. Choose that distribution, or remove the skew."
+                "here. Choose that distribution, or remove the skew.",
             )
 
 
-def _warn_of_idle_settings(
+def _warn_of_unused_settings(
     peaks: "ArrayLike | Moments", confidence: float, skew: Skew, record_years: int | None
 ) -> None:
     if not isinstance(peaks, Moments):
         if record_years is not None:
-            warn("record_years has no effect: the peaks themselves give the record's length.")
+            warn(
+                "unused_key",
+                "record_years has no effect: the peaks themselves give the record's length.",
+                key="record_years",
+            )
     elif record_years is None and confidence != CONFIDENCE:
-        warn("confidence has no effect: published moments have no limits without record_years.")
+        warn(
+            "unused_key",
+            "confidence has no effect: published moments have no limits without record_years.",
+            key="confidence",
+        )
     if skew.regional is not None and skew.adopted is not None:
-        warn("regional_skew has no effect: adopted_skew fixes the skew. Keep one of them.")
+        warn(
+            "unused_key",
+            "regional_skew has no effect: adopted_skew fixes the skew. Keep one of them.",
+            key="regional_skew",
+        )
     if skew.regional_mse != NATIONAL_SKEW_MSE:
         if skew.regional is None:
-            warn("regional_skew_mse has no effect without regional_skew.")
+            warn(
+                "unused_key",
+                "regional_skew_mse has no effect without regional_skew.",
+                key="regional_skew_mse",
+            )
         elif skew.adopted is not None:
-            warn("regional_skew_mse has no effect: adopted_skew fixes the skew.")
+            warn(
+                "unused_key",
+                "regional_skew_mse has no effect: adopted_skew fixes the skew.",
+                key="regional_skew_mse",
+            )
 
 
 def _require_moments(given: Moments, method: str, years: int | None, skew: Skew) -> None:
     require_positive("the mean of the peaks", given.mean)
     require_positive("the standard deviation of the peaks", given.sd)
     if method != "moments":
-        raise InputError(f"the method {method} needs the peaks themselves. Use moments.")
+        raise InputError(
+            "conflicting_keys", f"the method {method} needs the peaks themselves. Use moments."
+        )
     if years is not None:
         require_range("record_years", years, FEWEST_PEAKS, MOST_PEAKS)
     elif skew.regional is not None:
-        raise InputError("regional_skew is weighed by the record's length. Give record_years.")
+        raise InputError(
+            "missing_key", "regional_skew is weighed by the record's length. Give record_years."
+        )

@@ -21,9 +21,9 @@ class Goodness(NamedTuple):
     ks_distance: float
     ks_critical: float
     ks_verdict: str
-    """Lenient, since the parameters come from the same sample."""
+    """The test is lenient, since the parameters come from the same sample."""
     plot_correlation: float
-    """Of the sorted sample with the fitted quantiles."""
+    """The correlation of the sorted sample with the fitted quantiles."""
 
 
 def plotting_positions(count: int) -> Floats:

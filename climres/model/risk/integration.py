@@ -17,7 +17,7 @@ from climres.model.risk.limit_state import Estimate, LimitState, NoResultError
 from climres.model.risk.variables import normal_nodes
 
 _NODES = {1: 1, 2: 120, 3: 40, 4: 16, 5: 9, 6: 6}
-"""Of parallel lines, across each direction but one, by the number of variables."""
+"""How many parallel lines lie across each direction but one, by the number of variables."""
 _RAYS = 2**14
 _AGREEMENT = 0.005
 _HALVINGS = 36

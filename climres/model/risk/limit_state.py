@@ -60,7 +60,7 @@ class Estimate:
 
     @classmethod
     def of_moments(cls, mean: float, variance: float) -> "Estimate":
-        """Takes g as normal."""
+        """Estimate the risk from the mean and variance of g, taking g as normal."""
         if not 0 < variance < np.inf or not np.isfinite(mean):
             raise NoResultError("does not apply: it finds no finite variance in the limit state.")
         return cls.of_beta(mean / np.sqrt(variance), mean=float(mean), sd=float(np.sqrt(variance)))
@@ -78,7 +78,10 @@ class LimitState:
         seed: int = 1,
     ):
         if not callable(function):
-            raise InputError("the limit state must be a Python function. Text is never evaluated.")
+            raise InputError(
+                "invalid_limit_state",
+                "the limit state must be a Python function. Text is never evaluated.",
+            )
         self._function = function
         self._constants = {name: v for name, v in variables.items() if isinstance(v, Real)}
         self.variables = [
@@ -86,7 +89,9 @@ class LimitState:
         ]
         self.names, self.size = [v.name for v in self.variables], len(self.variables)
         if not self.size:
-            raise InputError("the limit state needs at least one random variable.")
+            raise InputError(
+                "invalid_limit_state", "the limit state needs at least one random variable."
+            )
         self.samples, self.seed = samples, seed
         self.correlation = self._matrix(correlation)
         self.correlated = correlation is not None and bool(np.triu(self.correlation, 1).any())
@@ -171,8 +176,9 @@ class LimitState:
             or np.linalg.eigvalsh(matrix)[0] <= 0
         ):
             raise InputError(
+                "impossible_correlation",
                 "the correlations are impossible: they must form a symmetric, positive definite "
-                "matrix with a row for each random variable."
+                "matrix with a row for each random variable.",
             )
         return matrix
 
@@ -194,7 +200,8 @@ class LimitState:
             return np.linalg.cholesky(normal)
         except (ValueError, np.linalg.LinAlgError):
             raise InputError(
-                "distributions of these shapes cannot be so strongly correlated."
+                "impossible_correlation",
+                "distributions of these shapes cannot be so strongly correlated.",
             ) from None
 
 

@@ -38,7 +38,7 @@ class LMoments(NamedTuple):
 
 
 def moments(sample: Floats) -> Moments:
-    """With the usual corrections for the sample's size. Gaps are skipped."""
+    """A sample's moments, with the usual corrections for its size. Gaps are skipped."""
     x = sample[np.isfinite(sample)]
     n, mean = x.size, x.mean()
     sd = x.std(ddof=1) if np.ptp(x) else 0.0
@@ -47,7 +47,7 @@ def moments(sample: Floats) -> Moments:
 
 
 def l_moments(sample: Floats) -> LMoments:
-    """From unbiased probability-weighted moments (Hosking 1990)."""
+    """A sample's L-moments, from unbiased probability-weighted moments (Hosking 1990)."""
     x, n = np.sort(sample), sample.size
     below = np.arange(n)
     b0, b1 = x.mean(), np.mean(x * below / (n - 1))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from climres.model.risk.distribution import Distribution
 
 NATIONAL_SKEW_MSE = 0.302
-"""That of Bulletin 17B's national map."""
+"""The mean square error of Bulletin 17B's national map of skews."""
 
 
 @dataclass(frozen=True)

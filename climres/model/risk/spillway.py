@@ -26,7 +26,7 @@ METHODS = ("mfosm", "afosm", "integration")
 DIRECTIONS = {"head": (0, 1), "width": (1, 0), "both": (1, 1)}
 """The metres of width, and of head, that a metre of each enlargement adds."""
 MOST_STEPS = 2000
-"""That are listed on the way to a size. Of more, an even selection is."""
+"""The most steps that are listed on the way to a size. Of more, an even selection is listed."""
 _REACH_M = 200
 _MOST_VARIATION = 0.3
 _CELLS_A_DEVIATION = 200
@@ -73,12 +73,12 @@ class Spillway:
         return 1 - np.arange(max(self.gates, 1)) / max(self.gates, 1)
 
     def head_for(self, capacity_m3s: float, width_m: Floats) -> Floats:
-        """By the weir law."""
+        """The head that gives a capacity at each width, by the weir law."""
         needed = capacity_m3s * self.width_m / (self.design_discharge_m3s * width_m)
         return np.asarray(self.head_m * needed ** (2 / 3))
 
     def enlarged(self, direction: str, by_m: float) -> Size:
-        """By the weir law."""
+        """The size and capacity after an enlargement, by the weir law."""
         widens, deepens = DIRECTIONS[direction]
         width, head = self.width_m + widens * by_m, self.head_m + deepens * by_m
         capacity = self.design_discharge_m3s * (width / self.width_m) * (head / self.head_m) ** 1.5
@@ -96,7 +96,7 @@ class Spillway:
 
 @dataclass(frozen=True)
 class Overtopping:
-    """The `variation` of each of c, w, h and k is its deviation over its mean."""
+    """The risk of overtopping. `variation` holds the coefficients of variation of c, w, h and k."""
 
     flood: Distribution
     moments: Moments
@@ -106,8 +106,9 @@ class Overtopping:
     def __post_init__(self) -> None:
         if max(self.variation.values()) > _MOST_VARIATION:
             raise InputError(
+                "out_of_range",
                 f"a deviation is over {_MOST_VARIATION:.0%} of its mean. As a normal variable, "
-                "that term would too often be negative."
+                "that term would too often be negative.",
             )
 
     def risk(self, capacity_m3s: float, method: str) -> Estimate:
@@ -185,7 +186,7 @@ class Overtopping:
 
 
 def _convolved(first: Floats, second: Floats) -> Floats:
-    """In pieces: numpy hands long ones to threads, which takes minutes on a busy machine.
+    """Convolve in pieces: numpy hands long arrays to threads, which is slow on a busy machine.
 
     A Fourier transform would lose the small chances of the tails.
     """

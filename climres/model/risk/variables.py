@@ -26,11 +26,13 @@ class Variable:
 
     def __init__(self, name: str, law: Any):
         self.name, self.law = name, law
-        self._ppf = getattr(law, "ppf", None) or getattr(law, "icdf", None)
-        self._isf = getattr(law, "isf", None) or getattr(law, "iccdf", None)
+        self._ppf: Any = getattr(law, "ppf", None) or getattr(law, "icdf", None)
+        self._isf: Any = getattr(law, "isf", None) or getattr(law, "iccdf", None)
         family = getattr(law, "dist", None)
         if not (self._ppf and self._isf) or hasattr(law, "shapes") or hasattr(family, "pmf"):
-            raise InputError(f"{name} must be a continuous distribution, such as norm(4, 1).")
+            raise InputError(
+                "wrong_type", f"{name} must be a continuous distribution, such as norm(4, 1)."
+            )
         self._shortcut = _SHORTCUTS.get(getattr(family, "name", ""))
         if self._shortcut and family:
             names = [*filter(None, [family.shapes]), "loc", "scale"]
@@ -44,17 +46,19 @@ class Variable:
                 sound = np.isfinite(self._ppf(0.5))
                 if sound and hasattr(law, "pmf") and law.pmf(self._ppf(0.5)) > 0:
                     raise InputError(
-                        f"{name} must be a continuous distribution, not a discrete one."
+                        "wrong_type",
+                        f"{name} must be a continuous distribution, not a discrete one.",
                     )
         if not sound:
-            raise InputError(f"{name} has impossible parameters, such as a deviation of 0 or less.")
+            raise InputError(
+                "out_of_range",
+                f"{name} has impossible parameters, such as a deviation of 0 or less.",
+            )
 
     def at(self, u: Floats) -> Floats:
         """The value that is as likely to be exceeded as `u`. Each tail keeps its precision."""
         if self._shortcut:
             return np.asarray(self._location + self._scale * self._shortcut(u, *self._shapes))
-        assert self._ppf
-        assert self._isf
         x, upper = np.empty(np.shape(u)), u > 0
         x[upper], x[~upper] = self._isf(special.ndtr(-u[upper])), self._ppf(special.ndtr(u[~upper]))
         return x

@@ -125,11 +125,11 @@ class Standard:
         return self.overtopping.integrated(self.distributions[name], capacity_m3s)
 
     def risk_with_margin(self, name: str, capacity_m3s: float) -> float:
-        """Larger floods act exactly as a smaller capacity does."""
+        """The risk with the floods at their upper limit, which acts as a smaller capacity does."""
         return self.risk(name, capacity_m3s / self.margins[name])
 
     def verdict(self, capacity_m3s: float) -> Verdict:
-        """A risk that is not a number never counts as within the target."""
+        """Judge a capacity. A risk that is not a number never counts as within the target."""
         names, target = self.distributions, self.target_risk
         within = [self.risk(name, capacity_m3s) <= target for name in names]
         if not any(within):

@@ -1,13 +1,14 @@
 """The storage-yield analysis of one inflow: what is asked, and the tables that answer it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from climres.core.errors import require_range, warn
+from climres.core.errors import pass_on, require_range
+from climres.core.messages import Message
 from climres.model.reservoir.description import Demand
 from climres.model.reservoir.plan import schedule_of
 from climres.model.reservoir.stages import Stage
@@ -27,7 +28,7 @@ class Drafts:
     flow leaves of the mean inflow."""
 
     mean_inflow_hm3: float
-    """A year's. It need not be that of the inflow analysed: a future meets the present's drafts."""
+    """The yearly mean that the fractions refer to. For a future, it is the baseline's."""
     fractions: Sequence[float] | None = None
     volumes_hm3: Sequence[float] | None = None
     chosen_fraction: float | None = None
@@ -36,12 +37,12 @@ class Drafts:
 
     @property
     def share_left(self) -> float:
-        """By the minimum flow. Where it leaves nothing, the drafts still show how they fare."""
+        """The share of the mean inflow that the minimum flow leaves; 1 if it leaves nothing."""
         left = 1 - self.minimum_flow_hm3 / self.mean_inflow_hm3
         return left if left > 0 else 1.0
 
     def in_hm3(self) -> list[float]:
-        """In hm³ a year, from the smallest up."""
+        """The drafts in hm³ a year, from the smallest up."""
         fractions = list(self.fractions or ())
         if not fractions and self.volumes_hm3 is None:
             fractions = [self.share_left * fraction for fraction in _USUAL_FRACTIONS]
@@ -56,12 +57,12 @@ class OutlookQuestion:
     """Where an outlook starts, and how far it looks."""
 
     month: int = 10
-    """1 to 12."""
+    """The calendar month in which it starts, 1 to 12."""
     storage_hm3: float | None = None
-    """By default, half full."""
+    """The storage at its start. By default, the lake is half full."""
     months: int = 12
     years: int = 5
-    """Of the outlook by Gould's matrix."""
+    """The length of the outlook by Gould's matrix."""
     target_storage_hm3: float | None = None
     demands: Sequence[Demand] = ()
     """Without any, the draft that is looked at closely is the demand."""
@@ -80,14 +81,14 @@ class YieldAnalysis:
     reliability: float = 0.95
     """The share of the months in which "the yield" is met."""
     other_reliabilities: Sequence[float] = ()
-    """Of further yields. The firm yield is always given."""
+    """The reliabilities of further yields. The firm yield is always given."""
     given_zones: int | None = None
-    """Of Gould's matrix. By default, as Teoh's rule has it."""
+    """The zones of Gould's matrix. By default, Teoh's rule gives their number."""
     given_draft_hm3: float | None = None
     """The draft to look at closely, if `drafts` chooses none. By default, the yield."""
     outlook: OutlookQuestion = field(default_factory=OutlookQuestion)
     name: str = "inflow"
-    """It opens each warning."""
+    """The inflow's name, which opens each warning."""
     warns: bool = True
 
     @cached_property
@@ -108,11 +109,11 @@ class YieldAnalysis:
         try:
             answers["outlook"] = self._outlook_table()
         except NoAnswerError as error:
-            self._warn(str(error))
+            self._warn(error.message)
         try:
             answers["gould_zones"], answers["gould_outlook"] = self._gould_tables()
         except NoAnswerError as error:
-            self._warn(str(error))
+            self._warn(error.message)
         return answers
 
     @property
@@ -140,7 +141,7 @@ class YieldAnalysis:
 
     @cached_property
     def correlation(self) -> float:
-        """Of consecutive complete years. NaN where those are too few."""
+        """The correlation of consecutive complete years. NaN where those are too few."""
         try:
             return matrices.annual_correlation(self.supply)
         except NoAnswerError:
@@ -154,29 +155,30 @@ class YieldAnalysis:
 
     @property
     def storage_hm3(self) -> float:
-        """At the start of the outlook."""
+        """The storage at the start of the outlook."""
         if self.outlook.storage_hm3 is not None:
             return self.outlook.storage_hm3
         return float(self.supply.plan.minimum[0] + self.supply.plan.capacity[0]) / 2
 
     @cached_property
     def _yields(self) -> pd.DataFrame:
-        table = tables.yields(self.supply, self.reliabilities, self.drafts.mean_inflow_hm3)
-        if note := table.set_index("reliability")["note"][self.reliability]:
-            self._warn(note)
+        table, reasons = tables.yields(self.supply, self.reliabilities, self.drafts.mean_inflow_hm3)
+        if self.reliability in reasons:
+            self._warn(reasons[self.reliability])
         return table
 
-    def _warn(self, message: str) -> None:
+    def _warn(self, message: Message) -> None:
         if self.warns:
-            warn(f"{self.name}: {message}")
+            pass_on([replace(message.at(self.name), severity="warning")])
 
     def _warn_of_correlated_years(self) -> None:
         years = np.unique(self.supply.year).size * np.isfinite(self.supply.inflow).mean()
         if abs(self.correlation) > 2 / np.sqrt(years):
-            self._warn(
-                f"consecutive years are correlated (r = {self.correlation:.2f}). Gould's and "
-                "Moran's matrices take them as independent, and so misjudge long droughts."
+            text = (
+                "consecutive years are correlated (r = {r:.2f}). Gould's and Moran's matrices take "
+                "them as independent, and so misjudge long droughts."
             )
+            self._warn(Message.make("correlated_years", text, {"r": self.correlation}))
 
     def _outlook_table(self) -> pd.DataFrame:
         supply, question = self.supply, self.outlook

@@ -21,9 +21,9 @@ _CURVES = (  # the method, x and y
 
 class Polynomial(NamedTuple):
     coefficients: tuple[float, ...]
-    """From the constant up."""
+    """The coefficients, from the constant term up."""
     correlation: float
-    """Of the fitted with the computed values."""
+    """The correlation of the fitted values with the computed ones."""
     low: float
     high: float
 

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from climres.core.compiled import Floats, Ints
-from climres.core.errors import counted, require_range
+from climres.core.errors import require_range
+from climres.core.messages import Count
 from climres.model.reservoir.events import ROUNDING, fails
 from climres.model.risk.moments import serial
 from climres.model.storage.outlook import sequences
@@ -28,8 +29,9 @@ class Chain(NamedTuple):
         system[0] = 1
         if np.linalg.matrix_rank(system, tol=1e-10) < size:
             raise NoAnswerError(
+                "singular_matrix",
                 "the transition matrix is singular: some states of storage are never left, so "
-                "there is no single steady state. Use more zones, or behaviour analysis."
+                "there is no single steady state. Use more zones, or behaviour analysis.",
             )
         return np.asarray(np.linalg.solve(system, np.eye(size)[0]).clip(0))
 
@@ -51,8 +53,10 @@ def year_starts(supply: Supply) -> Ints:
     starts = np.flatnonzero(present)[first[months == 12]]
     if starts.size * len(supply.inflow) < FEWEST_YEARS:
         raise NoAnswerError(
-            f"the record is too short for a probability matrix: it has "
-            f"{counted(starts.size, 'complete water year')}, and needs {FEWEST_YEARS}."
+            "short_record",
+            "the record is too short for a probability matrix: it has {years}, and needs {fewest}.",
+            years=Count(starts.size, "complete water year"),
+            fewest=FEWEST_YEARS,
         )
     return np.asarray(starts)
 
@@ -62,7 +66,7 @@ def annual_flows(supply: Supply) -> Floats:
 
 
 def annual_correlation(supply: Supply) -> float:
-    """Of consecutive complete years. Years on either side of a gap are not paired."""
+    """The correlation of consecutive complete years. Years across a gap are not paired."""
     years = supply.year[year_starts(supply)]
     annual = np.full((len(supply.inflow), years[-1] - years[0] + 1), np.nan)
     annual[:, years - years[0]] = annual_flows(supply)
@@ -76,7 +80,7 @@ def teoh_zones(supply: Supply) -> int:
 
 
 def zone_of(supply: Supply, storage: Floats, zones: int) -> Ints:
-    """0 for empty, the last for full, and equal widths between."""
+    """The zone of each storage: 0 for empty, the last for full, and equal widths between."""
     bottom, top = _limits(supply)
     share = (storage - bottom) / (top - bottom)
     inner = np.clip(np.floor(share * (zones - 2)) + 1, 1, zones - 2)
@@ -103,7 +107,7 @@ def gould(supply: Supply, draft_hm3: float, zones: int) -> Chain:
 
 
 def moran_chain(capacity: int, demand: int, chances: Floats, simultaneous: bool = False) -> Chain:
-    """In whole units, where `chances[x]` is that of an annual inflow of x.
+    """Moran's matrix in whole units, where `chances[x]` is the chance of an annual inflow of x.
 
     In Moran's own form the inflow arrives and spills before the demand is drawn. In the
     simultaneous form both act at once, so that the demand may exceed the capacity.
@@ -118,7 +122,7 @@ def moran_chain(capacity: int, demand: int, chances: Floats, simultaneous: bool 
 
 
 def moran(supply: Supply, draft_hm3: float, simultaneous: bool) -> Chain:
-    """Annual steps without evaporation. Its chance of failure is that of a year."""
+    """Moran's matrix, in annual steps without evaporation. Its chance of failure is a year's."""
     bottom, top = _limits(supply)
     draft_hm3 += supply.minimum_flow_hm3  # it leaves first, so the draft needs both to be met
     units = max(round(_MORAN_UNITS * draft_hm3 / max(top - bottom, draft_hm3)), 1)
@@ -135,5 +139,7 @@ def _limits(supply: Supply) -> tuple[float, float]:
     end = year_starts(supply)[0] + 11
     bottom, top = float(supply.plan.minimum[end]), float(supply.plan.ceiling[end])
     if top <= bottom:
-        raise NoAnswerError("no water is carried from year to year, so there is no matrix.")
+        raise NoAnswerError(
+            "no_carryover", "no water is carried from year to year, so there is no matrix."
+        )
     return bottom, top

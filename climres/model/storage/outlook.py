@@ -8,7 +8,7 @@ import pandas as pd
 
 from climres.core.calendar import MONTH_NAMES, calendar_months
 from climres.core.compiled import Floats, Ints
-from climres.core.errors import counted
+from climres.core.messages import Count
 from climres.model.reservoir.events import fails
 from climres.model.reservoir.plan import DemandSchedule
 from climres.model.reservoir.routing import named_series, route
@@ -43,8 +43,13 @@ def outlook(
     starts = starts[gaps[starts + months] == gaps[starts]]
     if (count := starts.size * len(supply.inflow)) < FEWEST_YEARS:
         raise NoAnswerError(
-            f"the record is too short for an outlook: it has {counted(count, 'sequence')} of "
-            f"{months} months from {MONTH_NAMES[month - 1]}, and needs {FEWEST_YEARS}."
+            "short_record",
+            "the record is too short for an outlook: it has {sequences} of {months} months from "
+            "{month}, and needs {fewest}.",
+            sequences=Count(count, "sequence"),
+            months=months,
+            month=MONTH_NAMES[month - 1],
+            fewest=FEWEST_YEARS,
         )
     storage, shortfall, wanted = sequences(supply, schedule, starts, months, storage_hm3)
     met = ~np.asarray(fails(shortfall, wanted))

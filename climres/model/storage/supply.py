@@ -19,7 +19,8 @@ from climres.core.calendar import (
 )
 from climres.core.compiled import Bools, Floats, Ints, floats
 from climres.core.display_units import VOLUME
-from climres.core.errors import InputError, counted, listing, require_known, require_range
+from climres.core.errors import InputError, listing, require_known, require_range
+from climres.core.messages import Count
 from climres.core.units import DAYS_PER_YEAR
 from climres.model.reservoir.dated import latest
 from climres.model.reservoir.description import Reservoir
@@ -31,19 +32,11 @@ from climres.model.reservoir.scheme import ReservoirScheme
 from climres.model.reservoir.yields import FEWEST_YEARS, is_sustained, last_true, most_sustained
 
 DRAFTS = ("even", "volume", "rate")
-"""The first two are the same in every month, and the last on every day."""
+"""The drafts "even" and "volume" draw the same in every month, and "rate" the same on every day."""
 
 
 class NoAnswerError(InputError):
-    """A question that has no honest number for its answer."""
-
-
-class WholeInflowMetError(NoAnswerError):
-    """There is no yield, because the mean inflow caps it."""
-
-    def __init__(self, message: str, limit_hm3: float = np.nan):
-        super().__init__(message)
-        self.limit_hm3 = limit_hm3
+    """A storage-yield question that has no answer, such as a draft above the mean inflow."""
 
 
 @dataclass(frozen=True)
@@ -73,12 +66,18 @@ class Supply:
         time = inflow["time"].values
         rows = floats(inflow.values).reshape(-1, time.size)
         if np.any(np.isnan(rows) != np.isnan(rows[0])):
-            raise InputError("the traces have gaps in different months. Give each one by itself.")
+            raise InputError(
+                "mismatched_gaps",
+                "the traces have gaps in different months. Give each one by itself.",
+            )
         months = np.bincount(calendar_months(time)[np.isfinite(rows).all(axis=0)], minlength=12)
         if months.min() < FEWEST_YEARS:
             raise InputError(
-                f"the record is too short for a storage-yield analysis: it has "
-                f"{counted(months.min(), 'value')} for some month, and needs {FEWEST_YEARS} years."
+                "short_record",
+                "the record is too short for a storage-yield analysis: it has {years} for some "
+                "month, and needs {fewest} years.",
+                years=Count(months.min(), "value"),
+                fewest=FEWEST_YEARS,
             )
         reservoir = ReservoirScheme(reservoir, ()).standing(month_numbers(time)[-1]).reservoir
         plan = lay_out(replace(reservoir, initial_storage_hm3=None), time)
@@ -88,7 +87,7 @@ class Supply:
             largest = MOST_EXTRAPOLATION * max(latest(reservoir.geometry).volume_hm3)
         supply = cls(plan, rows, time, pattern, water_years(time, water_year_start), largest)
         if not supply.mean_hm3 > 0:
-            raise InputError("the mean inflow is not above 0, so there is no yield.")
+            raise InputError("no_inflow", "the mean inflow is not above 0, so there is no yield.")
         return supply
 
     @property
@@ -98,7 +97,7 @@ class Supply:
 
     @property
     def minimum_flow_hm3(self) -> float:
-        """A year's."""
+        """The minimum flow of a year."""
         return annual_mean(self.plan.minimum_flow, self.time)
 
     @property
@@ -152,7 +151,9 @@ class Supply:
         require_reliability(reliability)
         mean = self.available_hm3
         if not mean:
-            raise NoAnswerError("the minimum flow takes the whole mean inflow: none is left.")
+            raise NoAnswerError(
+                "no_inflow_left", "the minimum flow takes the whole mean inflow: none is left."
+            )
         yield_hm3, meets_it_all = mean, bool(self._meets(self.plan, mean, reliability))
         if not meets_it_all:
             yield_hm3 = float(
@@ -164,16 +165,21 @@ class Supply:
             )
         sustained_hm3 = most_sustained(partial(self._sustains, self.plan), yield_hm3)
         if sustained_hm3 > 1e-7 * mean and (meets_it_all or sustained_hm3 < yield_hm3):
-            raise WholeInflowMetError(
-                f"even the whole mean inflow{self.less_in_words} is met in {reliability:.4g} of "
-                "the months. A larger draft would live off the starting storage or fail for ever, "
-                "so it is no yield.",
-                sustained_hm3,
+            raise NoAnswerError(
+                "whole_inflow_met",
+                "even the whole mean inflow{less} is met in {reliability:.4g} of the months. A "
+                "larger draft would live off the starting storage or fail for ever, so it is no "
+                "yield.",
+                less=self.less_in_words,
+                reliability=reliability,
+                limit=VOLUME(sustained_hm3),
             )
         if sustained_hm3 <= 1e-7 * mean:
             raise NoAnswerError(
-                f"a reliability of {reliability:.4g} cannot be reached with any draft: the lake "
-                "is at or below its minimum too often."
+                "unreachable_reliability",
+                "a reliability of {reliability:.4g} cannot be reached with any draft: the lake is "
+                "at or below its minimum too often.",
+                reliability=reliability,
             )
         return yield_hm3
 
@@ -199,15 +205,20 @@ class Supply:
         while not meets(np.array(enough := min(2 * enough, largest))):
             if enough == largest:
                 raise NoAnswerError(
-                    f"a reliability of {reliability:.4g} cannot be reached for this draft with a "
-                    f"capacity of up to {VOLUME.text(self.largest_hm3, ',.0f')}, beyond which the "
-                    "geometry says nothing of the lake's evaporation."
+                    "unreachable_reliability",
+                    "a reliability of {reliability:.4g} cannot be reached for this draft with a "
+                    "capacity of up to {capacity:,.0f}, beyond which the geometry says nothing of "
+                    "the lake's evaporation.",
+                    reliability=reliability,
+                    capacity=VOLUME(self.largest_hm3),
                 )
         usable = last_true(meets, np.array(enough), np.zeros(()))
         if self.has_losses and not self._sustains(sized(usable), draft_hm3):
             raise NoAnswerError(
-                f"the draft of {VOLUME.text(draft_hm3)} a year and the losses of a lake that could "
-                "meet it are above the mean inflow, so no storage can sustain it."
+                "unsustainable_draft",
+                "the draft of {draft} a year and the losses of a lake that could meet it are "
+                "above the mean inflow, so no storage can sustain it.",
+                draft=VOLUME(draft_hm3),
             )
         return float(usable)
 
@@ -238,14 +249,21 @@ class Supply:
         require_range("the draft", draft_hm3, 0)
         if draft_hm3 > self.mean_hm3 * (1 + ROUNDING):
             raise NoAnswerError(
-                f"the draft of {VOLUME.text(draft_hm3, ',.6g')} a year is above the mean inflow of "
-                f"{VOLUME.number(self.mean_hm3, ',.6g')}, so no storage can sustain it."
+                "unsustainable_draft",
+                "the draft of {draft:,.6g} a year is above the mean inflow of {mean}, so no "
+                "storage can sustain it.",
+                draft=VOLUME(draft_hm3),
+                mean=VOLUME.number(self.mean_hm3, ",.6g"),
+                mean_hm3=self.mean_hm3,
             )
         if draft_hm3 > self.available_hm3 * (1 + ROUNDING):
             raise NoAnswerError(
-                f"the draft of {VOLUME.text(draft_hm3)} a year is above the "
-                f"{VOLUME.number(self.available_hm3)} that the minimum flow leaves of the mean "
-                "inflow, so no storage can sustain it."
+                "unsustainable_draft",
+                "the draft of {draft} a year is above the {available} that the minimum flow "
+                "leaves of the mean inflow, so no storage can sustain it.",
+                draft=VOLUME(draft_hm3),
+                available=VOLUME.number(self.available_hm3),
+                available_hm3=self.available_hm3,
             )
 
     def _sustains(self, plan: Plan, draft_hm3: float) -> bool:
@@ -255,7 +273,7 @@ class Supply:
         return route_tallies(plan, self.schedule(draft_hm3), self.inflow, self.year)
 
     def _meets(self, plan: Plan, draft_hm3: float, reliability: float) -> Bools:
-        """Some trace of many always fails, so "never" is asked of half of them."""
+        """Whether the draft is met. Of many traces some always fail, so 1 is asked of only half."""
         tallies = self._tallies(plan, draft_hm3)
         failures = tallies["failure_months"]
         if reliability == 1:
@@ -272,4 +290,8 @@ def _monthly_shares(draft: str | Sequence[float], time: np.ndarray) -> Floats:
 
 def require_reliability(reliability: float) -> None:
     if not 0 < reliability <= 1:
-        raise InputError(f"reliability is {reliability:g}, but must be a share, such as 0.95.")
+        raise InputError(
+            "out_of_range",
+            "reliability is {reliability:g}, but must be a share, such as 0.95.",
+            reliability=reliability,
+        )

@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 
 from climres.core.calendar import month_label, month_numbers
+from climres.core.messages import Message
 from climres.model.storage import matrices
-from climres.model.storage.supply import NoAnswerError, Supply, WholeInflowMetError
+from climres.model.storage.supply import NoAnswerError, Supply
 
 
 class CurvePoint(NamedTuple):
@@ -58,7 +59,7 @@ def reliability_curves(
     mean_hm3: float,
     zones: int,
     simultaneous: bool,
-    warn: Callable[[str], None],
+    warn: Callable[[Message], None],
 ) -> pd.DataFrame:
     """Each draft by behaviour analysis, Gould's matrix of `zones`, and Moran's matrix.
 
@@ -76,7 +77,7 @@ def reliability_curves(
                 reliability = 1 - chain.failure_probability()
             except NoAnswerError as error:
                 reliability, note = np.nan, str(error)
-                warn(note)
+                warn(error.message)
             point = CurvePoint(
                 method, _fraction(draft, mean_hm3), reliability, draft_hm3=draft, note=note
             )
@@ -117,18 +118,20 @@ def behaviour_curves(supply: Supply, mean_hm3: float) -> pd.DataFrame:
     return pd.DataFrame(rows, fractions)[measures]
 
 
-def yields(supply: Supply, reliabilities: Sequence[float], mean_hm3: float) -> pd.DataFrame:
-    rows = []
+def yields(
+    supply: Supply, reliabilities: Sequence[float], mean_hm3: float
+) -> tuple[pd.DataFrame, dict[float, Message]]:
+    """The table of yields, and for each reliability that has none, the reason."""
+    rows, reasons = [], {}
     for reliability in reliabilities:
         try:
             yield_hm3 = supply.find_yield(reliability)
             limit_hm3, note = yield_hm3, ""
-        except WholeInflowMetError as error:
-            yield_hm3, limit_hm3, note = np.nan, error.limit_hm3, str(error)
         except NoAnswerError as error:
-            yield_hm3, limit_hm3, note = np.nan, 0.0, str(error)
+            reasons[reliability] = error.message
+            yield_hm3, limit_hm3, note = np.nan, error.message.numbers.get("limit", 0.0), str(error)
         rows.append(Yield(reliability, yield_hm3 / mean_hm3, yield_hm3, note, limit_hm3))
-    return pd.DataFrame(rows)
+    return pd.DataFrame(rows), reasons
 
 
 def storages(

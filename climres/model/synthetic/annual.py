@@ -14,11 +14,13 @@ _MOST_NORMAL_CV = 0.43
 
 
 def annual_flows(source: SourceRecord, request: Request) -> Floats:
-    """By `[trace, year]`, with the mean, deviation and serial correlation of the source."""
+    """Flows by `[trace, year]`, with the mean, deviation and serial correlation of the source."""
     require_known("annual distribution", source.annual, DISTRIBUTIONS)
     mean, sd, _, r1 = (values[YEAR] for values in source.statistics)
     if np.isnan(sd + r1):
-        raise NotApplicableError("it needs the deviation and correlation of the annual flow.")
+        raise NotApplicableError(
+            "unsuitable_generator", "it needs the deviation and correlation of the annual flow."
+        )
 
     def scores(correlation: float) -> Floats:
         series = thomas_fiering.markov(request.noise(steps_a_year=1), np.array([correlation]))

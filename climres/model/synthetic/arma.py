@@ -39,9 +39,11 @@ def arma(source: SourceRecord, request: Request) -> Floats:
 
 
 def armax(source: SourceRecord, request: Request) -> Floats:
-    """The driver's future is its own complete years, drawn at random."""
+    """ARMA with a driver, whose future is its own complete years, drawn at random."""
     if source.driver is None or np.isfinite(source.driver.sum(axis=1)).sum() < 5:
-        raise NotApplicableError("it needs five years of a driver, such as precipitation.")
+        raise NotApplicableError(
+            "unsuitable_generator", "it needs five years of a driver, such as precipitation."
+        )
     driver = Marginals.from_record(source.driver, 0).scores(source.driver)
     return _generate(source, request, [(1, 0), (2, 0), (1, 1), (2, 1)], driver)
 
@@ -54,11 +56,13 @@ def fit(z: Floats, p: int, q: int, driver: Floats | None = None) -> Arma | None:
         return np.append(np.full(lag, np.nan), x[: x.size - lag])
 
     past = [lagged(z, lag) for lag in range(1, _LONGEST_LAG + 1)]
-    outside = [] if driver is None else [lagged(driver, lag) for lag in range(_DRIVER_LAGS)]
-    usable = np.isfinite(z + sum(past + outside))  # the same months for every order
+    exogenous = [] if driver is None else [lagged(driver, lag) for lag in range(_DRIVER_LAGS)]
+    usable = np.isfinite(z + sum(past + exogenous))  # the same months for every order
     if usable.sum() < 36:
-        raise NotApplicableError("it needs 36 months that each follow three recorded ones.")
-    terms = np.nan_to_num(np.column_stack(past[:p] + outside))
+        raise NotApplicableError(
+            "unsuitable_generator", "it needs 36 months that each follow three recorded ones."
+        )
+    terms = np.nan_to_num(np.column_stack(past[:p] + exogenous))
     start = np.linalg.lstsq(terms[usable], z[usable])[0]
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
@@ -81,7 +85,9 @@ def _generate(
         fits = [fit(z, p, q, None if driver is None else driver.ravel()) for p, q in orders]
         source.fitted[key] = min(filter(None, fits), key=lambda model: model.aic, default=None)
     if not isinstance(best := source.fitted[key], Arma):
-        raise NotApplicableError("none of its orders gives a stationary model.")
+        raise NotApplicableError(
+            "unsuitable_generator", "none of its orders gives a stationary model."
+        )
 
     memory = np.append(1, -best.phi)
     moving = np.append(1, best.theta) * np.nanstd(best.residuals)

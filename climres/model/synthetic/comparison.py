@@ -37,7 +37,7 @@ def compare_generators(
     seed: int,
     curves: ReservoirCurves | None = None,
 ) -> GeneratorComparison:
-    """Verify each on 10,000 years, in traces as long as the record.
+    """Verify each generator on 10,000 years, in traces as long as the record.
 
     With `curves`, the reliability of a reservoir counts in the score.
     """
@@ -49,12 +49,12 @@ def compare_generators(
         try:
             flows, notes = generate(source, name, traces, years, seed)
         except NotApplicableError as error:
-            rows[name] = {"notes": str(error).removeprefix(f"the generator {name} ")}
+            rows[name] = {"notes": f"does not apply: {error.message.values['reason']}"}
             continue
         generated = statistics(flows)
         samples[name] = flows
         rows[name] = {**verify.misfits(source, generated, flows, curves), "notes": notes}
-        verified[name] = _side_by_side(source.statistics, generated, water_year_start)
+        verified[name] = _verification(source.statistics, generated, water_year_start)
 
     ranking = pd.DataFrame.from_dict(rows, "index").sort_values("score").rename_axis("generator")
     recommended = str(ranking.index[0])
@@ -77,7 +77,7 @@ def curves_by_generator(
     return pd.concat(tables, names=["generator"]).reset_index()
 
 
-def _side_by_side(source: Statistics, generated: Statistics, water_year_start: int) -> pd.DataFrame:
+def _verification(source: Statistics, generated: Statistics, water_year_start: int) -> pd.DataFrame:
     tables = {}
     for statistic, error_pct in verify.percent_errors(source, generated).items():
         columns = {

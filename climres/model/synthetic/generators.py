@@ -15,7 +15,7 @@ from climres.model.synthetic.source import NotApplicableError, Request, SourceRe
 from climres.model.synthetic.statistics import MONTHS
 
 MOST_YEARS = 2_000_000
-"""Of all traces together."""
+"""The most years of all traces together."""
 MOST_TRACES = 200_000
 """Each trace has a warm-up, so very many short ones take far more memory than their years do."""
 FIRST_YEAR = 2001
@@ -46,12 +46,20 @@ def require_size(traces: int, years: int) -> None:
     require_range("years", years, 1, 100_000)
     if traces * years > MOST_YEARS:
         raise InputError(
-            f"{traces:,} traces of {years:,} years are {traces * years:,} years, beyond the limit "
-            f"of {MOST_YEARS:,}. Lower traces or years."
+            "too_large",
+            "{traces:,} traces of {years:,} years are {total_years:,} years, beyond the limit of "
+            "{most:,}. Lower traces or years.",
+            traces=traces,
+            years=years,
+            total_years=traces * years,
+            most=MOST_YEARS,
         )
     if traces > MOST_TRACES:
         raise InputError(
-            f"{traces:,} traces are beyond the limit of {MOST_TRACES:,}. Take fewer, longer ones."
+            "too_large",
+            "{traces:,} traces are beyond the limit of {most:,}. Take fewer, longer ones.",
+            traces=traces,
+            most=MOST_TRACES,
         )
 
 
@@ -65,7 +73,12 @@ def generate(
     try:
         return GENERATORS[name].make(source, request), "; ".join(request.notes)
     except NotApplicableError as error:
-        raise NotApplicableError(f"the generator {name} does not apply: {error}") from None
+        raise NotApplicableError(
+            "unsuitable_generator",
+            "the generator {name} does not apply: {reason}",
+            name=name,
+            reason=str(error),
+        ) from None
 
 
 def dated(flows: Floats, water_year_start: int) -> xr.DataArray:
@@ -85,6 +98,9 @@ def check_mean(source: SourceRecord, name: str, flows: Floats) -> None:
         0.1 * wanted, 3 * source.statistics.sd[MONTHS].sum() / np.sqrt(yearly.size)
     ):
         warn(
-            f"the mean of the flows by {name} is {error / wanted:+.0%} off their source's. Choose "
-            "another generator: modified_two_tier keeps the annual mean."
+            "biased_generator",
+            "the mean of the flows by {name} is {error:+.0%} off their source's. Choose another "
+            "generator: modified_two_tier keeps the annual mean.",
+            name=name,
+            error=error / wanted,
         )

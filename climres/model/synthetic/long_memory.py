@@ -107,7 +107,7 @@ def scores(
     values = noise(hurst, recorded + years, rng)
     # Move each trace along the one direction that changes its level and nothing else.
     distinct, which = np.unique(hurst, return_inverse=True)
-    covariance = np.array([_covariance_with_level(each, recorded, years) for each in distinct])
+    covariance = np.array([_covariance_with_level(h, recorded, years) for h in distinct])
     variance = level_of(covariance)[which]
     lacking = level * np.sqrt(variance) - level_of(values)
     values += (lacking / variance)[:, None] * covariance[which]

@@ -17,7 +17,7 @@ _POWERS = np.linspace(-1.6, 1.6, 17)
 
 
 class Marginals(NamedTuple):
-    """Twelve values each, but for the power."""
+    """The distribution of each month: one Box-Cox power, and twelve values of each other field."""
 
     power: float
     mean: Floats
@@ -40,7 +40,7 @@ class Marginals(NamedTuple):
         return cls(0.0, mean, np.sqrt(variance), np.where(dry, 1.0, zero_share))
 
     def scores(self, flows: Floats) -> Floats:
-        """A dry month scores the mean of the dry share."""
+        """The standard normal scores of flows. A dry month scores the mean of the dry share."""
         transformed = special.boxcox(np.where(flows == 0, 1, flows), self.power)
         z = (transformed - self.mean) / np.where(self.sd > 0, self.sd, np.inf)
         for month in np.flatnonzero(self.zero_share):

@@ -77,7 +77,9 @@ def random_days(
         return float(spread(sigma, site).std() - sd[site])
 
     if any(excess(20, site) < 0 for site in range(sd.size)):
-        raise InputError("a daily deviation is too large for its mean and its seasons.")
+        raise InputError(
+            "out_of_range", "a daily deviation is too large for its mean and its seasons."
+        )
     sigmas = [0 if excess(0, i) >= 0 else brentq(excess, 0, 20, (i,)) for i in range(sd.size)]
     return np.column_stack([spread(sigma, site) for site, sigma in enumerate(sigmas)])
 

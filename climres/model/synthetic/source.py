@@ -5,13 +5,14 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from climres.core.compiled import Floats
-from climres.core.errors import InputError, counted, warn
+from climres.core.errors import InputError, warn
+from climres.core.messages import Count
 from climres.model.synthetic.statistics import Statistics, statistics
 
 USUAL_YEARS = 50
 """The length of a trace, where no record suggests one."""
 WARMUP_YEARS = 10
-"""Generated first and thrown away."""
+"""The years that are generated before each trace, and thrown away."""
 
 
 class NotApplicableError(InputError):
@@ -36,11 +37,18 @@ class SourceRecord:
         cls, flows: Floats, driver: Floats | None = None, annual: str = "auto"
     ) -> "SourceRecord":
         if negative := int((flows < 0).sum()):
-            warn(f"generators give no negative flow, so {counted(negative, 'month')} counts as 0.")
+            warn(
+                "negative_flow_as_zero",
+                "generators give no negative flow, so {months} counts as 0.",
+                months=Count(negative, "month"),
+            )
         flows = np.maximum(flows, 0)
         recorded = statistics(flows)
         if not recorded.sd.any():
-            raise InputError("the flow is the same in every year, so there is nothing to generate.")
+            raise InputError(
+                "constant_series",
+                "the flow is the same in every year, so there is nothing to generate.",
+            )
         return cls(recorded, flows, driver, annual)
 
     @property
@@ -53,7 +61,9 @@ class SourceRecord:
     @property
     def record(self) -> Floats:
         if self.flows is None:
-            raise NotApplicableError("it needs a record, not statistics alone.")
+            raise NotApplicableError(
+                "unsuitable_generator", "it needs a record, not statistics alone."
+            )
         return self.flows
 
 

@@ -7,7 +7,8 @@ import xarray as xr
 
 from climres.core.calendar import MONTH_NAMES, month_numbers, month_starts
 from climres.core.compiled import Floats
-from climres.core.errors import InputError, counted
+from climres.core.errors import InputError
+from climres.core.messages import Count
 from climres.model.risk.moments import moments, serial
 
 FEWEST_YEARS = 5
@@ -22,7 +23,7 @@ class Statistics(NamedTuple):
     sd: Floats
     skew: Floats
     correlation: Floats
-    """With the next month, or the next year."""
+    """The correlation with the next month, or the next year."""
 
     @property
     def yearly_hm3(self) -> float:
@@ -35,7 +36,7 @@ class Statistics(NamedTuple):
 
     @property
     def slope(self) -> Floats:
-        """Of the regression of the next month, or year, on this one."""
+        """The slope of the regression of the next month, or year, on this one."""
         following = np.append(np.roll(self.sd[MONTHS], -1), self.sd[YEAR])
         return np.divide(
             self.correlation * following, self.sd, out=np.zeros(13), where=self.sd != 0
@@ -43,7 +44,7 @@ class Statistics(NamedTuple):
 
 
 def period_names(water_year_start: int) -> list[str]:
-    """Of the thirteen values in each of the `Statistics`."""
+    """The names of the thirteen values in each of the `Statistics`."""
     return [*np.roll(MONTH_NAMES, 1 - water_year_start).tolist(), "Annual"]
 
 
@@ -55,19 +56,21 @@ def by_water_year(series: xr.DataArray, start: int) -> Floats:
 
 
 def statistics(flows: Floats) -> Statistics:
-    """Several traces are pooled."""
+    """The statistics of `flows[..., year, month]`. Several traces are pooled."""
     annual = flows.sum(axis=-1)
     if (years := int(np.isfinite(annual).sum())) < FEWEST_YEARS:
         raise InputError(
-            f"the record is too short for flow statistics: it has "
-            f"{counted(years, 'complete water year')}, and needs {FEWEST_YEARS}."
+            "short_record",
+            "the record is too short for flow statistics: it has {years}, and needs {fewest}.",
+            years=Count(years, "complete water year"),
+            fewest=FEWEST_YEARS,
         )
     mean, sd, skew = np.array([moments(x) for x in (*np.moveaxis(flows, -1, 0), annual)]).T
     return Statistics(mean, sd, skew, np.append(next_month_correlation(flows), serial(annual)))
 
 
 def next_month_correlation(flows: Floats) -> Floats:
-    """Pearson's, for each month. The last pairs with the first of the next year."""
+    """Each month's correlation with the next. The last pairs with the first of the next year."""
     pairs = [(flows[..., j], flows[..., j + 1]) for j in range(11)]
     pairs.append((flows[..., :-1, 11], flows[..., 1:, 0]))
     correlations = np.zeros(12)
