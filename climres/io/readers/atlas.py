@@ -1,5 +1,6 @@
 """One region of the IPCC Atlas, from folders that hold all of its climate models."""
 
+import difflib
 from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
@@ -9,12 +10,12 @@ import numpy as np
 from climres.core.errors import (
     InputError,
     collect_warnings,
-    counted,
     listing,
     located,
     suggestion,
     warn,
 )
+from climres.core.messages import Count
 from climres.core.progress import tracked
 from climres.core.vocabulary import plain
 from climres.io.formats import atlas
@@ -50,23 +51,25 @@ def read_region(
     """What the tables hold of each run, in the region that is named or that holds the site."""
     tables, outlined = _tables_and_outlines(sources)
     if ignored := sorted(tables[0].model_fields_set & {"column", "unit", "where"}):
-        warn(f"{listing(ignored)} cannot act on the Atlas's tables, where region is the column.")
+        warn(
+            "unused_key",
+            f"{listing(ignored)} cannot act on the Atlas's tables, where region is the column.",
+        )
     region = _chosen_region(tables[0], region_name, outlined)
     kind_of = {VARIABLES[kind]: KINDS[kind] for kind in kinds}
     held: dict[ModelRun, Holdings] = defaultdict(lambda: defaultdict(list))
-    first: atlas.Header | None = None
+    headers: list[atlas.Header] = []
     for source in tracked("Reading the Atlas", tables):
         with located(source.file):
             text = read_text(source.file, source.encoding)
             header = atlas.read_header(text)
-            first = first or header
-            _require_alike(header, first, tables[0].file)
+            headers.append(header)
+            _require_alike(header, headers[0], tables[0].file)
             if kind := kind_of.get(header.variable):
                 record = _record(source, text, header, region, kind)
                 piece = Piece(source.file, record, settled_unit(record, None, kind))
                 held[header.run][header.variable].append(piece)
-    assert first is not None
-    means = RegionalMeans(region, first.project, first.surface)
+    means = RegionalMeans(region, headers[0].project, headers[0].surface)
     _check_holdings(held, kinds, means)
     return dict(held), means
 
@@ -83,28 +86,38 @@ def _tables_and_outlines(
                 outlined = atlas.read_outlines(read_text(source.file, source.encoding))
             else:
                 raise InputError(
+                    "mixed_files",
                     "this is neither a table of the IPCC Atlas nor its outlines, but other files "
                     "are. If it should be one, download it again. If not, leave it out, or give "
-                    "it a projection of its own."
+                    "it a projection of its own.",
                 )
     if not tables:
         raise InputError(
+            "missing_file",
             "the files hold the Atlas's outlines, but none of its tables. Add those of folders "
-            "such as CMIP6_tas_land and CMIP6_pr_land."
+            "such as CMIP6_tas_land and CMIP6_pr_land.",
         )
     return tables, outlined
 
 
 def _chosen_region(source: SeriesSource, name: str | None, outlined: list[Region]) -> Region:
     if source.box is not None:
-        raise InputError("the Atlas's tables are no grid. In place of box, set region.")
+        raise InputError(
+            "conflicting_keys", "the Atlas's tables are no grid. In place of box, set region."
+        )
     if source.lat is not None or source.lon is not None:
         if name is not None:
-            raise InputError("region, and lat and lon, both give the place. Keep one of the two.")
+            raise InputError(
+                "conflicting_keys",
+                "region, and lat and lon, both give the place. Keep one of the two.",
+            )
         if source.lat is None or source.lon is None:
-            raise InputError("a site needs both lat and lon.")
+            raise InputError("missing_key", "a site needs both lat and lon.")
         if not outlined:
-            raise InputError(f"to find the region of lat and lon, {_ADD_OUTLINES}. Or set region.")
+            raise InputError(
+                "missing_file",
+                f"to find the region of lat and lon, {_ADD_OUTLINES}. Or set region.",
+            )
         return region_at(outlined, source.lat, source.lon)
 
     with located(source.file), collect_warnings():
@@ -112,30 +125,33 @@ def _chosen_region(source: SeriesSource, name: str | None, outlined: list[Region
     choices = listing(columns, "or", most=len(columns))
     if name is None:
         raise InputError(
+            "missing_key",
             f"the Atlas's tables need a place. Set region to one of {choices}. Or set lat and lon"
-            + ("." if outlined else f", and {_ADD_OUTLINES}.")
+            + ("." if outlined else f", and {_ADD_OUTLINES}."),
         )
     for region in [*outlined, *map(Region, columns)]:
         if plain(name) and plain(name) in (plain(region.acronym), plain(region.name)):
             return region
-    hint = suggestion(name, [*columns, *(region.name for region in outlined)])
-    if not hint.startswith("Did"):
-        hint = f"Choose from {choices}."
+    known = [*columns, *(region.name for region in outlined)]
+    is_misspelt = difflib.get_close_matches(name.lower(), list(map(str.lower, known)), cutoff=0.7)
+    hint = suggestion(name, known) if is_misspelt else f"Choose from {choices}."
     if not outlined:
         hint += f" To use a full name, {_ADD_OUTLINES}."
-    raise InputError(f"unknown region '{name}'. {hint}")
+    raise InputError("unknown_name", f"unknown region '{name}'. {hint}")
 
 
 def _require_alike(header: atlas.Header, first: atlas.Header, first_file: Path) -> None:
     if header.project != first.project:
         raise InputError(
+            "mixed_files",
             f"it is of {header.project}, but {first_file} is of {first.project}. Keep the files "
-            "of one, or give each a projection of its own."
+            "of one, or give each a projection of its own.",
         )
     if header.surface != first.surface:
         raise InputError(
+            "mixed_files",
             f"its means are over {header.surface}, but those of {first_file} are over "
-            f"{first.surface}. Keep the folders whose names end in _land."
+            f"{first.surface}. Keep the folders whose names end in _land.",
         )
 
 
@@ -148,8 +164,9 @@ def _record(
     table = read_table(source)
     if plain(region.acronym) not in map(plain, table.names):
         raise InputError(
+            "missing_column",
             f"it has no column for {region}, only {listing(table.names[1:], most=20)}. "
-            "Use tables that cover this region."
+            "Use tables that cover this region.",
         )
     chosen = source.model_copy(update={"column": region.acronym})
     return column_record(table, row_times(table, chosen), chosen, kind)
@@ -162,23 +179,29 @@ def _check_holdings(
     if lacking := [kind for kind in kinds if kind not in present]:
         remedy = f', or set only to "{present[0]}" to leave the other as it is' if present else ""
         raise InputError(
+            "missing_file",
             f"the files hold no {lacking[0]}. Add those of the folder "
-            f"{means.project}_{VARIABLES[lacking[0]]}_land{remedy}."
+            f"{means.project}_{VARIABLES[lacking[0]]}_land{remedy}.",
         )
     pieces = runs.pieces_of(held.values())
     if all(np.isnan(piece.record.values).all() for piece in pieces):
         raise InputError(
+            "no_values",
             f"the region {means.region} has no values in these tables, whose means are over "
             f"{means.surface}. Check the place. For a small island, use the folders whose names "
-            "end in _landsea."
+            "end in _landsea.",
         )
     if means.region.is_ocean:
         warn(
+            "ocean_region",
             f"{means.region} is an ocean region. Unless the catchment is on an island there, "
-            "check the place: south and west are negative."
+            "check the place: south and west are negative.",
         )
     elif "land" not in means.surface:
-        warn("these are means over the sea. For a catchment, use the folders that end in _land.")
+        warn(
+            "ocean_region",
+            "these are means over the sea. For a catchment, use the folders that end in _land.",
+        )
 
 
 def complete_runs(
@@ -207,13 +230,19 @@ def complete_runs(
         reasons.append(f"for lack of {lack}, {listing(labels, most=12 if complete else 2)}")
     if not complete:
         raise InputError(
+            "no_complete_run",
             f"no climate model is complete. Left out: {'; '.join(reasons)}. Give the historical "
-            "and the scenario files of each variable, and windows within their years."
+            "and the scenario files of each variable, and windows within their years.",
         )
     if without := sorted({run.model for run in held} - {run.model for run in chosen}):
         reasons.append(f"for lack of a run of the scenario, {listing(without)}")
     if reasons:
-        warn(f"Left out: {'; '.join(reasons)}. That leaves {counted(len(complete), 'run')}.")
+        warn(
+            "runs_left_out",
+            "Left out: {reasons}. That leaves {runs}.",
+            reasons="; ".join(reasons),
+            runs=Count(len(complete), "run"),
+        )
     return complete
 
 

@@ -38,7 +38,9 @@ def read_changes_and_columns(source: TableSource) -> tuple[list[Change], dict[st
             table = table.only(range(len(table.rows) - 1))  # a row of totals
         scenarios = table.cells(columns["scenario"])
         if "" in scenarios:
-            raise InputError(f"{table.place(scenarios.index(''))}: the scenario has no name.")
+            raise InputError(
+                "missing_value", f"{table.place(scenarios.index(''))}: the scenario has no name."
+            )
         horizons = whole_numbers(table, columns["horizon"], "year")
         months = whole_numbers(table, columns["month"], "month", month_number)
         models = [""] * len(scenarios)
@@ -63,7 +65,10 @@ def read_changes_and_columns(source: TableSource) -> tuple[list[Change], dict[st
                         continue
                     if blank.any():
                         place = table.place(rows[int(blank.argmax())])
-                        raise InputError(f"{place}: '{table.names[columns[name]]}' has no value.")
+                        raise InputError(
+                            "missing_value",
+                            f"{place}: '{table.names[columns[name]]}' has no value.",
+                        )
                     monthly[name] = tuple(column[rows].tolist())
                 changes.append(
                     Change(
@@ -78,7 +83,10 @@ def read_changes_and_columns(source: TableSource) -> tuple[list[Change], dict[st
                 check_per_cent(stated, name)
         for name in VARIABILITIES:  # an .xls workbook gives 0.1 for a cell that shows 10%
             if name in values and 0 < np.nan_to_num(np.abs(values[name])).max() < 1:
-                warn(f"{name} is in per cent, but looks like fractions. For a tenth, write 10.")
+                warn(
+                    "variability_as_fraction",
+                    f"{name} is in per cent, but looks like fractions. For a tenth, write 10.",
+                )
         names = dict.fromkeys(change.scenario for change in changes)
         position = {name: number for number, name in enumerate(names)}
         changes.sort(key=lambda change: (position[change.scenario], change.horizon or 0))
@@ -107,24 +115,32 @@ def _columns(table: Table) -> dict[str, int]:
     known[_IN_FAHRENHEIT] = "temp_change_c"
     names = [plain(name.replace("%", " pct")) for name in table.names]
     if _IN_FAHRENHEIT in names and plain("temp_change_c") in names:
-        raise InputError("the change in temperature has a column in °C and one in °F. Keep one.")
+        raise InputError(
+            "several_columns",
+            "the change in temperature has a column in °C and one in °F. Keep one.",
+        )
     columns = {known[name]: column for column, name in enumerate(names) if name in known}
     for column, name in enumerate(names):
         if name in known and columns[known[name]] != column:
             warn(
+                "several_columns",
                 f"two columns could be {known[name]}. Column {columns[known[name]] + 1} was taken, "
-                f"and not column {column + 1}, '{table.names[column]}'. Keep one of them."
+                f"and not column {column + 1}, '{table.names[column]}'. Keep one of them.",
             )
     needed = _LABELS if "flow_change_pct" in columns else (*_LABELS, *_OF_THE_CLIMATE)
     if missing := [name for name in needed if name not in columns]:
         raise InputError(
+            "missing_column",
             f"a change table needs the columns {listing(_LABELS)}, and either flow_change_pct or "
             f"{listing(_OF_THE_CLIMATE)}. This one lacks {listing(missing)}, "
-            f"and has {listing(map(repr, table.names))}."
+            f"and has {listing(map(repr, table.names))}.",
         )
     for name, written in zip(names, table.names, strict=True):
         if name not in known and ("change" in name or "variab" in name):
-            warn(f"the column '{written}' is not one of {listing(RANGES, 'or')}, and was not used.")
+            warn(
+                "unused_column",
+                f"the column '{written}' is not one of {listing(RANGES, 'or')}, and was not used.",
+            )
     return columns
 
 
@@ -133,7 +149,9 @@ def _require_twelve(table: Table, rows: list[int], months: np.ndarray) -> None:
     for row in rows:
         if months[row] in seen or not 1 <= months[row] <= 12:
             cause = "appears twice" if months[row] in seen else "is not one of 1 to 12"
-            raise InputError(f"{table.place(row)}: month {months[row]} {cause}.")
+            raise InputError("invalid_month", f"{table.place(row)}: month {months[row]} {cause}.")
         seen.add(months[row])
     if missing := [name for number, name in enumerate(MONTH_NAMES, 1) if number not in seen]:
-        raise InputError(f"there is no row for {listing(missing)}. Each change needs twelve.")
+        raise InputError(
+            "missing_month", f"there is no row for {listing(missing)}. Each change needs twelve."
+        )

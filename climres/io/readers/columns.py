@@ -13,7 +13,7 @@ from climres.io.readers.labels import with_labels_repeated, without_totals
 from climres.io.readers.row_labels import with_row_labels
 from climres.io.readers.times import Time, row_times
 from climres.io.readers.titles import as_described
-from climres.io.readers.values import check_dry_marks, own_unit, unit_of, with_marks
+from climres.io.readers.values import check_dry_marks, column_unit, unit_of, with_marks
 from climres.io.readers.yearbooks import yearbook_record
 from climres.io.source import SeriesSource
 from climres.io.text.numbers import is_gap, is_number, is_trace
@@ -48,7 +48,7 @@ def selected_rows(table: Table, source: SeriesSource) -> Table:
         rows = [i for i, cell in enumerate(cells) if cell.casefold() == str(wanted).casefold()]
         if not rows:
             hint = suggestion(str(wanted), dict.fromkeys(cells))
-            raise InputError(f"no row has {name} = '{wanted}'. {hint}")
+            raise InputError("no_matching_rows", f"no row has {name} = '{wanted}'. {hint}")
         table = table.only(rows)
     return table
 
@@ -58,7 +58,10 @@ def value_columns(table: Table, taken: list[int], source: SeriesSource, kind: Ki
     if source.column is not None:
         wanted = source.column if isinstance(source.column, list) else [source.column]
         if len(wanted) != 1 and (len(wanted) != 2 or kind.name != "temperature"):
-            raise InputError("column takes one name, or those of minimum and maximum temperature.")
+            raise InputError(
+                "wrong_length",
+                "column takes one name, or those of minimum and maximum temperature.",
+            )
         return [table.find(name) for name in wanted]
     sample = table.rows[:: max(len(table.rows) // 50, 1)]
 
@@ -78,15 +81,17 @@ def column_record(table: Table, time: Time, source: SeriesSource, kind: Kind) ->
     table = with_marks(table, source, kind)
     columns = value_columns(table, time.columns, source, kind)
     if set(columns) & set(time.columns):
-        raise InputError(f"the column '{table.names[columns[0]]}' holds the dates, not values.")
+        raise InputError(
+            "wrong_column", f"the column '{table.names[columns[0]]}' holds the dates, not values."
+        )
     numbers = [table.numbers(column) for column in columns]
-    units = [own_unit(table.unit(c), n.suffix) for c, n in zip(columns, numbers, strict=True)]
+    units = [column_unit(table.unit(c), n.suffix) for c, n in zip(columns, numbers, strict=True)]
     if len({(unit.factor, unit.offset) for unit in units if unit}) > 1:
-        raise InputError("minimum and maximum temperature have different units.")
+        raise InputError("mixed_units", "minimum and maximum temperature have different units.")
     alone = len(table.names) - len(time.columns) == 1
     unit = unit_of(table, columns[0], numbers[0].suffix, kind, alone)
     label = listing(table.names[column] for column in columns)
-    values = np.mean([part.values for part in numbers], axis=0)
+    values = np.mean([of_column.values for of_column in numbers], axis=0)
     record = Record.at(time.stamps, label, values, unit, time.whole_months)
     check_dry_marks(record, table.cells(columns[0]), source, kind)
     if len(columns) == 2:

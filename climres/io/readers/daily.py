@@ -5,10 +5,19 @@ from collections.abc import Sequence
 import pandas as pd
 
 from climres.core.calendar import days_in_months, month_starts, months_within, stretches
-from climres.core.errors import InputError, collect_warnings, counted, listing, located, warn
+from climres.core.errors import (
+    InputError,
+    collect_warnings,
+    listing,
+    located,
+    pass_on,
+    warn,
+)
+from climres.core.messages import Count
 from climres.core.units import SECONDS_PER_DAY, depth_to_volume
 from climres.io.readers import series
 from climres.io.source import SeriesSource
+from climres.io.validation.advice import in_words
 from climres.io.validation.kinds import KINDS
 from climres.io.validation.months import step_seconds, without_repeats
 from climres.io.validation.series import Reading, SeriesRules, checked_record
@@ -22,21 +31,30 @@ def is_daily(source: SeriesSource) -> bool:
 
 
 def read_days(source: SeriesSource, period: Sequence[str] | None) -> Reading:
-    """`fill_gaps` counts days here, and bridges a gap by a straight line."""
+    """Read daily flows. `fill_gaps` counts days here, and bridges a gap by a straight line."""
     kind = KINDS["inflow"]
     with located(source.file):
         rules = SeriesRules(source.unit, period=period)
         record, sample = checked_record(series.read_record(source, kind), kind, rules)
         unit, step = sample.unit, step_seconds(record)
-        assert step is not None
+        if step is None:
+            raise InputError("unsupported_time_step", "it is monthly, where days are needed.")
         record = without_repeats(record, step)
         months = month_starts(record.month)
         if (record.month_days != days_in_months(months)).any():
-            raise InputError("its calendar is not the ordinary one, which daily steps need.")
+            raise InputError(
+                "model_calendar", "its calendar is not the ordinary one, which daily steps need."
+            )
         factor = unit.factor
         if unit.dimension == "depth":
             if source.area_km2 is None:
-                raise InputError(f"'{record.label}' is in {unit.text}, so set area_km2.")
+                raise InputError(
+                    "missing_key",
+                    "'{label}' is in {unit}, so set area_km2.",
+                    label=record.label,
+                    unit=unit.text,
+                    to_set=("area_km2",),
+                )
             factor = depth_to_volume(factor, source.area_km2)
         per_days = record.month_days if unit.per_month else unit.per_days or step / SECONDS_PER_DAY
         dates = months + pd.to_timedelta(
@@ -47,7 +65,8 @@ def read_days(source: SeriesSource, period: Sequence[str] | None) -> Reading:
         days = days[months_within(period, days.index)] if period else days
         if days.empty:
             raise InputError(
-                f"'{record.label}' has no complete day{' in the period' if period else ''}."
+                "no_values",
+                f"'{record.label}' has no complete day{' in the period' if period else ''}.",
             )
         days = days.asfreq("D")
 
@@ -56,20 +75,25 @@ def read_days(source: SeriesSource, period: Sequence[str] | None) -> Reading:
         if long := [gap for gap in gaps if gap.stop - gap.start > longest]:
             worst = max(gap.stop - gap.start for gap in long)
             raise InputError(
-                f"'{record.label}' has {counted(len(long), 'gap')}, from "
-                f"{listing((f'{days.index[gap.start]:%Y-%m-%d}' for gap in long), most=3)}; the "
-                f"longest is {counted(worst, 'day')}. A simulation cannot cross a gap: supply the "
-                f"values, choose a period, or set fill_gaps = {worst}."
+                "gap_in_record",
+                "'{label}' has {gaps}, from {starts}; the longest is {longest}. A simulation "
+                "cannot cross a gap: supply the values, choose a period, or set fill_gaps = "
+                "{longest.value}.",
+                label=record.label,
+                gaps=Count(len(long), "gap"),
+                starts=listing((f"{days.index[gap.start]:%Y-%m-%d}" for gap in long), most=3),
+                longest=Count(worst, "day"),
             )
         if gaps:
             warn(
-                f"'{record.label}': {counted(int(missing.sum()), 'day')} filled by straight lines."
+                "gap_filled",
+                "'{label}': {days} filled by straight lines.",
+                label=record.label,
+                days=Count(int(missing.sum()), "day"),
             )
         if (days < 0).any():
-            warn(
-                f"{sample.negatives(sample.converted < 0)} That is taken as a net loss, as far as "
-                "there is water to lose."
-            )
+            net_loss = in_words("That is taken as a net loss, as far as there is water to lose.")
+            pass_on([sample.negatives(sample.converted < 0, net_loss)])
     return Reading(
         days.interpolate(),
         missing,

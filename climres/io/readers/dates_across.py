@@ -28,7 +28,7 @@ def row_record(table: Table, columns: list[int], source: SeriesSource, kind: Kin
         name = table.names[column]
         is_faulty_date = re.search(r"##|\d\d\d\d|^\d", name) and not names_a_summary(name)
         if is_faulty_date and is_number(table.cells(column)[0]):
-            warn(f"the heading '{name}' is not a date, so its value was left out.")
+            warn("unused_column", f"the heading '{name}' is not a date, so its value was left out.")
     dates = parse_dates(
         [table.names[column] for column in columns],
         lambda i: f"column {columns[i] + 1}",
@@ -49,7 +49,7 @@ def row_record(table: Table, columns: list[int], source: SeriesSource, kind: Kin
 def _chosen_row(table: Table, first: int, source: SeriesSource, kind: Kind) -> int:
     """The row that `where` has left, that `column` names, or that is named for `kind`."""
     labels = [list(filter(None, row[:first])) for row in table.rows]
-    names = [" ".join(own) or table.place(row) for row, own in enumerate(labels)]
+    names = [" ".join(of_row) or table.place(row) for row, of_row in enumerate(labels)]
     if source.column is None:
         if len(names) == 1 and source.where:
             return 0
@@ -62,14 +62,21 @@ def _chosen_row(table: Table, first: int, source: SeriesSource, kind: Kind) -> i
         wanted = vocabulary.plain(str(source.column))
         rows = [
             row
-            for row, own in enumerate(labels)
-            for name in {names[row], *own}
+            for row, of_row in enumerate(labels)
+            for name in {names[row], *of_row}
             if wanted in (vocabulary.plain(name), vocabulary.plain(split_name(name)[0]))
         ]
     if not rows:
         hint = suggestion(str(source.column), names)
-        raise InputError(f"the dates run across, and no row is named '{source.column}'. {hint}")
+        raise InputError(
+            "unknown_name", f"the dates run across, and no row is named '{source.column}'. {hint}"
+        )
     if len(set(rows)) > 1:
         choices = listing((repr(names[row]) for row in sorted(set(rows))), "or")
-        raise InputError(f"the dates run across, so one row is needed. Set column to {choices}.")
+        raise InputError(
+            "several_columns",
+            "the dates run across, so one row is needed. {remedy}",
+            remedy=f"Set column to {choices}.",
+            to_set=("column",),
+        )
     return rows[0]

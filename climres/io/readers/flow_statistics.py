@@ -33,7 +33,7 @@ def read_statistics(
     with located(source.file):
         table = read_table(source).with_summaries()
         rows = _rows(table)
-        mean, sd, skew, correlation = (_column(table, name, rows) for name in _COLUMNS)
+        mean, sd, skew, correlation = (_values(table, name, rows) for name in _COLUMNS)
         for month, (m, s, r) in zip(
             MONTH_NAMES, zip(mean, sd, correlation, strict=True), strict=False
         ):
@@ -41,7 +41,10 @@ def read_statistics(
             require_range(f"the deviation for {month}", s, 0, np.inf if m else 0)
             require_range(f"the correlation for {month}", r, -1, 1)
         if not sd[:12].any() or sd[12] < 0 or mean[12] <= 0 or abs(correlation[12]) > 1:
-            raise InputError("the deviations are all 0, or the annual row is impossible.")
+            raise InputError(
+                "impossible_statistics",
+                "the deviations are all 0, or the annual row is impossible.",
+            )
         annual_cv = sd[12] / mean[12]
         mean[:12] *= _to_hm3(table, "mean_m3s")
         sd[:12] *= _to_hm3(table, "sd_m3s")
@@ -60,13 +63,17 @@ def _rows(table: Table) -> list[int]:
     column = max(range(len(table.names)), key=lambda c: len({*_months(table, c)} & {*range(1, 13)}))
     labels, months = table.cells(column), _months(table, column)
     if wrong := [name for m, name in enumerate(MONTH_NAMES, 1) if months.count(m) != 1]:
-        raise InputError(f"a column must name each month once, and none does for {listing(wrong)}.")
+        raise InputError(
+            "missing_month",
+            f"a column must name each month once, and none does for {listing(wrong)}.",
+        )
     annual = [row for row, label in enumerate(labels) if is_word(_ANNUAL, label)]
     for row, label in enumerate(labels):
         if months[row] is None and row not in annual[:1]:
             warn(
+                "unused_row",
                 f"{table.place(row)}: the row '{label[:40]}' was not used. If it is that of the "
-                "whole year, name it Annual."
+                "whole year, name it Annual.",
             )
     return [*(months.index(month) for month in range(1, 13)), *(annual or [-1])[:1]]
 
@@ -75,23 +82,32 @@ def _months(table: Table, column: int) -> list[int | None]:
     return [month_number(cell) for cell in table.cells(column)]
 
 
-def _column(table: Table, name: str, rows: list[int]) -> Floats:
+def _column(table: Table, name: str) -> int:
     if (column := named_column(table, _COLUMNS[name])) is None:
-        if name == "skewness":
-            return np.full(13, np.nan)
-        raise InputError(f"it needs a column such as {name}, and has {listing(table.names)}.")
+        raise InputError(
+            "missing_column", f"it needs a column such as {name}, and has {listing(table.names)}."
+        )
+    return column
+
+
+def _values(table: Table, name: str, rows: list[int]) -> Floats:
+    if name == "skewness" and named_column(table, _COLUMNS[name]) is None:
+        return np.full(13, np.nan)
+    column = _column(table, name)
     values = np.append(table.numbers(column).values, np.nan)[rows]
     if name != "skewness" and (gaps := np.flatnonzero(np.isnan(values[:12]))).size:
         raise InputError(
-            f"'{table.names[column]}' has no value for {listing(MONTH_NAMES[m] for m in gaps)}."
+            "missing_value",
+            f"'{table.names[column]}' has no value for {listing(MONTH_NAMES[m] for m in gaps)}.",
         )
     return values
 
 
 def _to_hm3(table: Table, name: str) -> Floats:
-    column = named_column(table, _COLUMNS[name])
-    assert column is not None
+    column = _column(table, name)
     unit = table.unit(column)
     if unit is None or unit.dimension != "volume":
-        raise InputError(f"'{table.names[column]}' needs a unit of flow, as in {name}.")
+        raise InputError(
+            "missing_unit", f"'{table.names[column]}' needs a unit of flow, as in {name}."
+        )
     return unit.factor * (_DAYS / unit.per_days if unit.per_days else np.ones(12))

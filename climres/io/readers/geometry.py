@@ -89,17 +89,19 @@ def read_survey(source: TableSource) -> tuple[Geometry, dict[str, str]]:
         level = _column(table, source, _LEVEL)
         if _says(volume.name, _VOLUME.avoided) and not _says(volume.name, "gross"):
             warn(
+                "partial_storage",
                 f"'{volume.name}' is named as a part of the storage, but was read as the gross "
                 "volume. Give all that lies below each level, unless the capacity and the minimum "
-                "storage leave out the same."
+                "storage leave out the same.",
             )
         survey = Geometry(volume.values, area.values, level.values if level else None)
         largest_km2 = max(area.values)
         if largest_km2 > 0 and not is_likely_depth(depth_m := max(volume.values) / largest_km2):
             warn(
-                "its largest volume over its largest area is a mean depth of "
-                f"{LENGTH.text(depth_m, ',.3g')}, which no reservoir has. Check the units in the "
-                "names of both columns."
+                "doubtful_unit",
+                "its largest volume over its largest area is a mean depth of {depth:,.3g}, which "
+                "no reservoir has. Check the units in the names of both columns.",
+                depth=LENGTH(depth_m),
             )
     taken = {"volume": volume, "area": area, "level": level}
     return survey, {c.name: f"the {role} in {c.unit.text}" for role, c in taken.items() if c}
@@ -109,30 +111,37 @@ def _needed_column(table: Table, source: TableSource, role: _Role) -> _Column:
     if column := _column(table, source, role):
         return column
     raise InputError(
+        "missing_column",
         f"a geometry needs a column of {role.name} with its unit, such as "
         f"{role.name}_{role.example}. The file has {listing(map(repr, table.names))}. If one of "
-        f"them is that, set {role.name}_column and {role.name}_unit."
+        f"them is that, set {role.name}_column and {role.name}_unit.",
     )
 
 
 def _column(table: Table, source: TableSource, role: _Role) -> _Column | None:
     """The column that the settings name, or else the one that fits `role` best."""
     wanted, stated = (getattr(source, f"{role.name}_{key}", None) for key in ("column", "unit"))
-    units = [_own_unit(table, column) for column in range(len(table.names))]
+    units = [_labelled_unit(table, column) for column in range(len(table.names))]
     column = _best(table, units, role, bool(stated)) if wanted is None else table.find(wanted)
     if column is None:
         if stated:
-            raise InputError(f"no column is named as the {role.name}. Set {role.name}_column.")
+            raise InputError(
+                "missing_column", f"no column is named as the {role.name}. Set {role.name}_column."
+            )
         return None
-    name, own = table.names[column], units[column]
-    unit = (_unit_in(stated, is_level=role is _LEVEL) or parse_unit(stated)) if stated else own
+    name, labelled = table.names[column], units[column]
+    unit = (_unit_in(stated, is_level=role is _LEVEL) or parse_unit(stated)) if stated else labelled
     if unit is None or not _fits(unit, role):
         raise InputError(
+            "missing_unit",
             f"'{name}' has no unit of {role.dimension}. Choose another {role.name}_column, or set "
-            f'{role.name}_unit, such as "{role.example}".'
+            f'{role.name}_unit, such as "{role.example}".',
         )
-    if own and own.factor != unit.factor:
-        warn(f"'{name}' is labelled {own.text}, but was read as {stated}, as set.")
+    if labelled and labelled.factor != unit.factor:
+        warn(
+            "unit_overridden",
+            f"'{name}' is labelled {labelled.text}, but was read as {stated}, as set.",
+        )
     return _Column(name, unit, tuple((table.complete_numbers(column) * unit.factor).tolist()))
 
 
@@ -149,8 +158,9 @@ def _best(table: Table, units: list[Unit | None], role: _Role, unit_is_set: bool
         columns += without_unit
     elif role is _LEVEL and without_unit and all(_says(names[c], role.avoided) for c in columns):
         warn(
+            "missing_unit",
             f"'{names[without_unit[0]]}' has no unit, so it was not taken as the level. To take "
-            'it, set level_unit, such as "m" or "ft".'
+            'it, set level_unit, such as "m" or "ft".',
         )
 
     flows = {"inflow", "outflow", "spill", "evaporation", "seepage"}
@@ -163,8 +173,8 @@ def _best(table: Table, units: list[Unit | None], role: _Role, unit_is_set: bool
     if len(columns) > 1:
         doubt = f"{listing(repr(names[c]) for c in columns)} could each be the {role.name}"
         if role is not _LEVEL or table.unit(columns[0]):
-            raise InputError(f"{doubt}. Set {role.name}_column to one of them.")
-        warn(f"{doubt}, so none was taken. Set level_column to one of them.")
+            raise InputError("several_columns", f"{doubt}. Set {role.name}_column to one of them.")
+        warn("several_columns", f"{doubt}, so none was taken. Set level_column to one of them.")
         return None
     return columns[0] if columns else None
 
@@ -178,8 +188,8 @@ def _says(name: str, words: str) -> bool:
     return re.search(rf"\b({words})\b", re.sub(r"\bincl.*", "", words_of(name))) is not None
 
 
-def _own_unit(table: Table, column: int) -> Unit | None:
-    """From the column's name, or from beside its first number."""
+def _labelled_unit(table: Table, column: int) -> Unit | None:
+    """The unit in the column's name, or beside its first number."""
     name = table.names[column]
     is_level = _says(name, _LEVEL.words) and not _says(name, f"{_VOLUME.words}|{_AREA.words}")
     beside = find_unit(table.cells(column)[0].partition(" ")[2])
@@ -187,7 +197,7 @@ def _own_unit(table: Table, column: int) -> Unit | None:
 
 
 def _unit_in(text: str, is_level: bool) -> Unit | None:
-    """Also the units that only a survey has: "ac" for acres, and a length with its datum."""
+    """The unit in `text`. Only a survey has "ac" for acres, or a length with its datum."""
     if unit := find_unit(text):
         return unit
     words = re.sub(r"\b(a )?m s l\b", "msl", plain(text))

@@ -32,7 +32,10 @@ def whole_numbers(
         number = vocabulary.whole_number(cell, year=what == "year")
         known[cell] = by_name(cell) if number is None and by_name else number
         if known[cell] is None:
-            raise InputError(f"{table.place(cells.index(cell))}: '{cell[:40]}' is not a {what}.")
+            raise InputError(
+                "unreadable_date",
+                f"{table.place(cells.index(cell))}: '{cell[:40]}' is not a {what}.",
+            )
     return np.array([known[cell] for cell in cells], dtype=np.int64)
 
 
@@ -68,8 +71,11 @@ def require_one_label(table: Table, columns: Iterable[int]) -> None:
         labels = list(dict.fromkeys(filter(None, table.cells(column))))
         if len(labels) > 1:
             raise InputError(
-                "its rows are of several series. Set where to choose one by "
-                f"'{table.names[column]}': {listing(map(repr, labels), 'or')}."
+                "several_series",
+                "its rows are of several series. Set where to choose one by '{column}': {choices}.",
+                column=table.names[column],
+                choices=listing(map(repr, labels), "or"),
+                to_set=("where",),
             )
 
 

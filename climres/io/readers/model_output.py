@@ -1,14 +1,15 @@
 """The runs and variables in files of climate-model output: netCDF, or tables of regional means."""
 
-import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from climres.core.errors import InputError, collect_warnings, counted, warn
+from climres.core.errors import InputError, collect_warnings, pass_on, warn
+from climres.core.messages import Count, Message
 from climres.core.vocabulary import is_word, plain
 from climres.io.formats import netcdf
 from climres.io.formats.catalogue import read_table
@@ -22,6 +23,7 @@ from climres.io.readers.runs import Piece
 from climres.io.readers.times import row_times
 from climres.io.source import SeriesSource
 from climres.io.text.table import Table
+from climres.io.validation.advice import in_words
 from climres.io.validation.clock import at_local_midnight
 from climres.io.validation.kinds import KINDS
 from climres.io.validation.record import settled_unit
@@ -56,23 +58,24 @@ def advising_on_files() -> Iterator[None]:
         with collect_warnings() as warnings:
             yield
     except InputError as error:
-        raise InputError(_without_settings(str(error))) from None
-    for message in warnings:
-        warn(_without_settings(message.text))
+        raise InputError(_with_remedy_in_the_file(error.message)) from None
+    pass_on(map(_with_remedy_in_the_file, warnings))
 
 
-def _without_settings(message: str) -> str:
-    advice = rf"\b[Ss]et(?:ting)? ({'|'.join(_REMEDIES_IN_THE_FILE)})\b"
-    cause, *rest = re.split(r"(?<=[.?]) (?=[A-Z])", message)
-    sentences = [cause]
-    for sentence in rest:
-        if settings := re.findall(advice, sentence):
-            if proposed := re.search(r'unit = ("[^"]+")', sentence):
-                sentences.append(f"The unit may be {proposed[1]}.")
-            sentences += [_REMEDIES_IN_THE_FILE[setting] for setting in settings]
-        else:
-            sentences.append(sentence)
-    return " ".join(dict.fromkeys(sentences))
+def _with_remedy_in_the_file(message: Message) -> Message:
+    """Replace the message's value `remedy`. Where it has none, the new remedy is added."""
+    settings = [key for key in message.values.get("to_set", ()) if key in _REMEDIES_IN_THE_FILE]
+    if not settings:
+        return message
+    sentences = []
+    for unit in message.values.get("proposed_units", ()):
+        sentences += [f'The unit may be "{unit}".', _REMEDIES_IN_THE_FILE["unit"]]
+    sentences += [_REMEDIES_IN_THE_FILE[key] for key in settings]
+    template = message.template
+    if "remedy" not in message.values:
+        template += " Climate models have no such setting. {remedy}"
+    values = {**message.values, **in_words(" ".join(dict.fromkeys(sentences)))}
+    return replace(message, template=template, values=values)
 
 
 def variables_in(dataset: Any, kind_name: str) -> dict[str, Any]:
@@ -93,7 +96,10 @@ def variables_in(dataset: Any, kind_name: str) -> dict[str, Any]:
 def pieces_in(source: SeriesSource, kinds: Sequence[str]) -> Iterator[tuple[ModelRun, str, Piece]]:
     """Each run in a file, with CMIP's name of a variable and its series."""
     if source.unit:
-        warn("unit has no effect on climate models: each variable is read in its own unit.")
+        warn(
+            "unused_key",
+            "unit has no effect on climate models: each variable is read in its own unit.",
+        )
         source = source.model_copy(update={"unit": None})
     if netcdf.is_netcdf(source.file):
         return _netcdf_pieces(source, kinds)
@@ -104,17 +110,17 @@ def _netcdf_pieces(
     source: SeriesSource, kinds: Sequence[str]
 ) -> Iterator[tuple[ModelRun, str, Piece]]:
     if source.column is not None:
-        warn("column has no effect on a climate model's netCDF file.")
+        warn("unused_key", "column has no effect on a climate model's netCDF file.")
     with netcdf.opened(source.file) as dataset:
         run, grid = run_of(dataset, source.file), attribute(dataset, "grid_label")
         for kind_name in kinds:
             kind = KINDS[kind_name]
             for name, variable in variables_in(dataset, kind_name).items():
-                for own_run, where in _runs_in(dataset, variable, run):
+                for labelled_run, where in _runs_in(dataset, variable, run):
                     chosen = source.model_copy(update={"where": where | source.where})
                     record, cells = netcdf.variable_record(dataset, variable, chosen, kind)
                     unit = settled_unit(record, None, kind)
-                    yield own_run, name, Piece(source.file, record, unit, cells, grid)
+                    yield labelled_run, name, Piece(source.file, record, unit, cells, grid)
 
 
 def _runs_in(
@@ -123,16 +129,16 @@ def _runs_in(
     """Each run that a coordinate such as member_id names, with the conditions that select it."""
     runs: list[tuple[ModelRun, dict[str, str]]] = [(of_file, {})]
     coordinates = [*variable.dimensions, *attribute(variable, "coordinates").split()]
-    for part in ("model", "member", "experiment"):
+    for field in ("model", "member", "experiment"):
         for name in coordinates:
-            if name not in dataset.variables or not is_word(LABEL_COLUMNS[part], name):
+            if name not in dataset.variables or not is_word(LABEL_COLUMNS[field], name):
                 continue
             _, labels = labels_of(dataset, name)
-            stated = getattr(of_file, part).split()
+            stated = getattr(of_file, field).split()
             if len(labels) == 1 and stated and (labels[0].isdecimal() or labels[0] in stated):
                 continue  # the attributes say more: r1i1p1 for 1, or a regional model's driver
             runs = [
-                (run._replace(**{part: label}), where | {name: label})
+                (run._replace(**{field: label}), where | {name: label})
                 for run, where in runs
                 for label in dict.fromkeys(labels)
             ]
@@ -162,8 +168,8 @@ def _table_pieces(
         record = column_record(table, time, source, KINDS[kind_name])
         unit = settled_unit(record, None, KINDS[kind_name])
         for (run, place), rows in rows_of.items():
-            part = at_local_midnight(record.only(np.array(rows)))
-            yield run, VARIABLES[kind_name], Piece(source.file, part, unit, place=place)
+            of_run = at_local_midnight(record.only(np.array(rows)))
+            yield run, VARIABLES[kind_name], Piece(source.file, of_run, unit, place=place)
 
 
 def _require_no_stray_label(table: Table, column: int) -> None:
@@ -174,6 +180,11 @@ def _require_no_stray_label(table: Table, column: int) -> None:
     if count <= _MOST_STRAY_ROWS and max(counts.values()) >= 12:
         row = labels.index(label)
         raise InputError(
-            f"{table.place(row)}: the {table.names[column]} '{table.cells(column)[row]}' stands in "
-            f"only {counted(count, 'row')}. Correct it to that of its run, or remove the row."
+            "stray_label",
+            "{place}: the {column} '{label}' stands in only {rows}. Correct it to that of its "
+            "run, or remove the row.",
+            place=table.place(row),
+            column=table.names[column],
+            label=table.cells(column)[row],
+            rows=Count(count, "row"),
         )

@@ -22,12 +22,12 @@ from climres.core.compiled import Bools, Floats
 from climres.core.errors import (
     InputError,
     collect_warnings,
-    counted,
     listing,
     located,
     pass_on,
     warn,
 )
+from climres.core.messages import Count
 from climres.core.units import SECONDS_PER_DAY, Unit, parse_unit
 from climres.io.formats import netcdf
 from climres.io.formats.catalogue import read_table
@@ -70,7 +70,7 @@ def read_peaks(
     with located(source.file):
         for key in _NOT_FOR_PEAKS:
             if getattr(source, key):
-                warn(f"{key} has no effect on flood peaks.")
+                warn("unused_key", f"{key} has no effect on flood peaks.")
         if netcdf.is_netcdf(source.file):
             peaks = _of_record(read_record(source, _FLOW), source, water_year_start, period)
         else:
@@ -132,10 +132,10 @@ def _listed(
     (column,) = value_columns(table, taken, source, _FLOW)
     name = table.names[column]
     if column == year:
-        raise InputError(f"the column '{name}' holds the years, not the peaks.")
+        raise InputError("wrong_column", f"the column '{name}' holds the years, not the peaks.")
     numbers = table.numbers(column, source.missing)
     if np.isnan(numbers.values).all():
-        raise InputError(f"the column '{name}' has no values.")
+        raise InputError("no_values", f"the column '{name}' has no values.")
     values = pd.Series(numbers.values, range(1, len(table.rows) + 1))
     if year is not None:
         values.index = pd.Index(
@@ -143,11 +143,14 @@ def _listed(
         )
     inside = np.full(values.size, True)
     if period and year is None:
-        warn("period cannot act on these peaks, so all are used. Add a column of their years.")
+        warn(
+            "unused_key",
+            "period cannot act on these peaks, so all are used. Add a column of their years.",
+        )
     elif period and year is not None:
         inside = _rows_within(table, year, source, start, period)
     if gaps := int(values[inside].isna().sum()):
-        warn(f"{counted(gaps, 'peak')} without a value left out.")
+        warn("missing_peaks", "{peaks} without a value left out.", peaks=Count(gaps, "peak"))
 
     if source.unit:
         unit: Unit | None = _stated_unit(source.unit, table.unit(column), name)
@@ -160,7 +163,10 @@ def _listed(
 def _stated_unit(stated: str, labelled: Unit | None, column: str) -> Unit:
     unit = parse_unit(stated)
     if labelled and replace(labelled, text="") != replace(unit, text=""):
-        warn(f"'{column}' is labelled {labelled.text}, but was read as {stated}, as set.")
+        warn(
+            "unit_overridden",
+            f"'{column}' is labelled {labelled.text}, but was read as {stated}, as set.",
+        )
     return unit
 
 
@@ -179,13 +185,17 @@ def _rows_within(
     labels = np.array(table.cells(year))
     if undated.any():
         warn(
-            f"period cannot act on {counted(int(undated.sum()), 'peak')} without a four-digit "
-            f"year, such as '{labels[undated][0]}'. Those are used."
+            "undated_peaks",
+            "period cannot act on {peaks} without a four-digit year, such as '{example}'. "
+            "Those are used.",
+            peaks=Count(int(undated.sum()), "peak"),
+            example=str(labels[undated][0]),
         )
     if in_part.any():
         warn(
+            "peak_partly_in_period",
             "left out for lying only partly in the period, with no date to place the peak: "
-            f"{listing(dict.fromkeys(labels[in_part]))}."
+            f"{listing(dict.fromkeys(labels[in_part]))}.",
         )
     return _require_some(inside | undated, period)
 
@@ -223,8 +233,9 @@ def _year_spans(
         start = 1
     elif start != 1 and not says_water_years and (first % 12, last % 12) == (0, 11):
         warn(
+            "assumed_calendar_years",
             "its years were taken as calendar years, like those of the period. If they are water "
-            "years, name the column 'water year'."
+            "years, name the column 'water year'.",
         )
         start = 1
 
@@ -239,7 +250,10 @@ def _year_spans(
 
 def _require_some(inside: Bools, period: Sequence[str]) -> Bools:
     if not inside.any():
-        raise InputError(f"it has no peak in the period {' to '.join(period)}. Widen the period.")
+        raise InputError(
+            "outside_period",
+            f"it has no peak in the period {' to '.join(period)}. Widen the period.",
+        )
     return inside
 
 
@@ -247,7 +261,10 @@ def _annual_maxima(record: Record, start: int, period: Sequence[str] | None) -> 
     spacing = np.diff(np.unique(record.seconds)) / SECONDS_PER_DAY
     years = water_years(month_starts(record.month), start)
     if spacing.size > 12 and 27 < np.median(spacing) < 32:
-        raise InputError("it holds monthly flows, which say nothing of floods. Give peaks or days.")
+        raise InputError(
+            "monthly_peaks",
+            "it holds monthly flows, which say nothing of floods. Give peaks or days.",
+        )
     inside = np.full(years.size, True)
     if period:
         inside = _require_some(months_within(period, month_starts(record.month)), period)
@@ -267,16 +284,23 @@ def _annual_maxima(record: Record, start: int, period: Sequence[str] | None) -> 
     maxima = flows.groupby(level=0).max()[days.index]
     if not complete.all():
         which = "their days in the period" if period else "their days"
-        warn(f"left out for lacking over a tenth of {which}: {listing(days.index[~complete])}.")
+        warn(
+            "incomplete_year",
+            f"left out for lacking over a tenth of {which}: {listing(days.index[~complete])}.",
+        )
     for year, peak in maxima[~complete & (maxima > maxima[complete].median())].items():
         warn(
-            f"{year} is left out although it holds a large flood, {peak:,.6g}. Add its peak by "
-            "hand, in a list of peaks."
+            "large_flood_left_out",
+            "{year} is left out although it holds a large flood, {peak:,.6g}. Add its peak by "
+            "hand, in a list of peaks.",
+            year=year,
+            peak=peak,
         )
     if step == SECONDS_PER_DAY:
         warn(
+            "daily_mean_peaks",
             "these are the largest daily means. The true peaks are higher, the more so in a "
-            "small basin."
+            "small basin.",
         )
     return maxima[complete]
 
@@ -287,5 +311,8 @@ def _one_a_year(peaks: "pd.Series[float]", inside: Bools) -> "pd.Series[float]":
     kept = peaks[inside & (peaks == largest).to_numpy()].groupby(level=0, sort=False).max()
     years = peaks.dropna().index
     if repeated := [year for year in years[years.duplicated()].unique() if year in kept.index]:
-        warn(f"there are several peaks in {listing(repeated)}. The largest of each year was taken.")
+        warn(
+            "several_peaks_a_year",
+            f"there are several peaks in {listing(repeated)}. The largest of each year was taken.",
+        )
     return kept

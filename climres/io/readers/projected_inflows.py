@@ -119,7 +119,7 @@ def _from_netcdf(source: SeriesSource) -> Iterator[tuple[ModelRun, Record]]:
 
 
 def _labelling_dimensions(variable: Any, source: SeriesSource) -> dict[str, str]:
-    """Those that tell models, members or experiments apart, and that `where` leaves open."""
+    """The dimensions that tell models, members or experiments apart, and that `where` leaves."""
     return {
         key: dimension
         for key, pattern in _LABELS.items()
@@ -134,18 +134,20 @@ def _run(labels: dict[str, str]) -> ModelRun:
 
 
 def _models_among(names: list[str], source: SeriesSource) -> list[Any]:
-    """Those that `column` names, or else all but a record or a summary."""
+    """The names that `column` lists, or else all but a record or a summary."""
     if source.column is not None:
         return list(source.column) if isinstance(source.column, list) else [source.column]
     others = [n for n in names if any(re.fullmatch(_NO_MODEL, word) for word in plain(n).split())]
     if len(others) == len(names):
         raise InputError(
+            "missing_column",
             f"no column is named as a model's inflow: it has "
-            f"{listing(map(repr, names)) or 'none'}. List the models in column."
+            f"{listing(map(repr, names)) or 'none'}. List the models in column.",
         )
     if others:
         warn(
+            "unused_column",
             f"left out, as no model by its name: {listing(map(repr, others))}. To choose the "
-            "models, list them in column."
+            "models, list them in column.",
         )
     return [name for name in names if name not in others]

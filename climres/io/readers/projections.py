@@ -16,9 +16,11 @@ from climres.core.errors import (
     counted,
     listing,
     located,
+    pass_on,
     require_known,
     warn,
 )
+from climres.core.messages import Message
 from climres.core.progress import tracked
 from climres.io.formats import netcdf
 from climres.io.formats.model_runs import ModelRun
@@ -52,7 +54,7 @@ class Derived(NamedTuple):
     accounts: list[str]
     """What was taken from the files, for the user to check."""
     regional_means: RegionalMeans | None = None
-    """Where the files are the IPCC Atlas's."""
+    """The region and its models, where the files are the IPCC Atlas's."""
 
 
 class _Request(NamedTuple):
@@ -87,9 +89,10 @@ def derive(
             derived = _from_model_files(sources, request)
         else:
             raise InputError(
+                "conflicting_keys",
                 "region chooses from the tables of the IPCC Atlas, and "
                 f"{sources[0].file.name} is none: it lacks their line '#Regions:'. Remove region. "
-                "On a grid, lat and lon give the place."
+                "On a grid, lat and lon give the place.",
             )
     derived.changes.sort(key=lambda change: (change.scenario, change.horizon or 0))
     return derived
@@ -115,21 +118,20 @@ def _from_model_files(sources: Sequence[SeriesSource], request: _Request) -> Der
 def _from_the_atlas(
     sources: Sequence[SeriesSource], region: str | None, request: _Request
 ) -> Derived:
-    """Its folders hold over a hundred runs, so those that share a warning are named in one."""
+    """The Atlas holds over a hundred runs, so those that share a warning are named in one."""
     held, means = atlas.read_region(sources, region, request.kinds)
     windows = [request.baseline, *request.futures]
     chosen = atlas.complete_runs(held, request.kinds, windows, request.name, request.experiment)
     changes = []
     models = defaultdict(set)
-    runs_by_warning = defaultdict(list)
+    shared: dict[str, tuple[Message, list[str]]] = {}
     for run in chosen:
         with located(_title(run, chosen)), collect_warnings() as warnings:
             changes += _changes_of(run, chosen, held, request)[0]
         models[run.experiment].add(runs.model_label(run, chosen))
         for warning in warnings:
-            runs_by_warning[warning.text].append(_title(run, chosen))
-    for text, titles in runs_by_warning.items():
-        warn(f"{listing(titles, most=3)}: {text}")
+            shared.setdefault(warning.text, (warning, []))[1].append(_title(run, chosen))
+    pass_on(warning.at(listing(titles, most=3)) for warning, titles in shared.values())
     means = replace(means, models=dict(sorted(models.items())))
     extent = f", {means.region.extent}" if means.region.extent else ""
     sizes = (f"{name} ({counted(len(names), 'model')})" for name, names in means.models.items())
@@ -152,7 +154,7 @@ def _changes_of(
     if request.name and len({other.experiment for other in chosen}) > 1:
         scenario = f"{request.name}-{run.experiment}"
     if not scenario:
-        raise InputError("the files name no experiment. Set name to the scenario's.")
+        raise InputError("missing_key", "the files name no experiment. Set name to the scenario's.")
     stages = _stages(run, held, request.baseline)
     series, accounts = {}, []
     for kind in request.kinds:
@@ -180,7 +182,9 @@ def _require_variables(files: Sequence[Path], kinds: Sequence[str]) -> None:
         remedy = (
             f', or set only to "{present.pop()}" to leave the other as it is' if present else ""
         )
-        raise InputError(f"the files hold no {listing(lacking, 'or')}. Add its files{remedy}.")
+        raise InputError(
+            "missing_file", f"the files hold no {listing(lacking, 'or')}. Add its files{remedy}."
+        )
 
 
 def _read_runs(sources: Sequence[SeriesSource], kinds: Sequence[str]) -> dict[ModelRun, Holdings]:
@@ -203,23 +207,31 @@ def _stages(run: ModelRun, held: dict[ModelRun, Holdings], baseline: Window) -> 
     if history is None and starts_late and others:
         alike = [other for other in others if other.model == run.model] or others
         raise InputError(
+            "no_historical_run",
             f"the files hold no historical run that '{run}' continues, only "
             f"{listing((f'{str(other)!r}' for other in alike), most=4)}. Runs are joined only if "
-            "model, member, version and family of experiments agree. Add its own historical files."
+            "model, member, version and family of experiments agree. Add its own historical files.",
         )
     files = dict.fromkeys(piece.file for piece in pieces)
     if not run.model and len(files) > 1:
         warn(
+            "unnamed_model",
             f"{listing((file.name for file in files), most=4)} name no model, and were joined as "
-            "one run. Check that they are. The attribute source_id, or a column 'model', names it."
+            "one run. Check that they are. The attribute source_id, or a column 'model', names it.",
         )
     placed = {piece.cells: piece.file.name for piece in pieces if piece.cells}
     first = next(iter(placed), None)
     for cells, file_name in placed.items():
         if first and cells.km_from(first) > _SAME_REGION_KM:
             raise InputError(
-                f"{placed[first]} gives {first}, but {file_name} gives {cells}, "
-                f"{cells.km_from(first):,.0f} km away. Use files of one place."
+                "different_places",
+                "{first_file} gives {first}, but {file} gives {cells}, {distance_km:,.0f} km away. "
+                "Use files of one place.",
+                first_file=placed[first],
+                first=str(first),
+                file=file_name,
+                cells=str(cells),
+                distance_km=cells.km_from(first),
             )
     return stages
 
@@ -238,8 +250,9 @@ def _pieces_used(stages: list[Holdings], kind_name: str) -> list[Holdings]:
         return [{usual: stages[-1][usual]}]
     needed = ", or else ".join(" and ".join(variables) for variables in choices)
     raise InputError(
+        "missing_file",
         f"there is no {kind_name} ({usual}) for this run. Its historical files and its scenario "
-        f"files both need {needed}."
+        f"files both need {needed}.",
     )
 
 
@@ -263,8 +276,8 @@ def _series(stages: list[Holdings], kind: Kind, windows: list[Window]) -> "pd.Se
 def _variable(
     stages: list[Holdings], variable: str, kind: Kind, windows: list[Window]
 ) -> "pd.Series[float]":
-    """Where both have a month, the historical run stands."""
-    parts = []
+    """One variable by month. Where both runs have a month, the historical one stands."""
+    by_stage = []
     for stage in stages:
         record, unit = runs.joined(stage[variable], kind, windows), stage[variable][0].unit
         used = runs.in_windows(record.month, windows)
@@ -272,8 +285,8 @@ def _variable(
         _check(sample_of(inside, unit, kind, FOR_FILES), variable)
         months = to_months(record, unit, kind, _MOST_MISSING_DAYS)
         values = months.values if kind.is_state else months.values / months.days
-        parts.append(pd.Series(values, month_starts(months.month)))
-    return parts[0].combine_first(parts[-1])
+        by_stage.append(pd.Series(values, month_starts(months.month)))
+    return by_stage[0].combine_first(by_stage[-1])
 
 
 def _check(sample: SeriesSample, variable: str) -> None:
@@ -292,8 +305,9 @@ def _without_noise(precipitation: SeriesSample) -> SeriesSample:
     negative = mm_a_day < -_NOISE_MM_A_DAY
     if np.unique(precipitation.values[negative]).size > 1:  # one value alone may mark gaps
         raise InputError(
+            "negative_values",
             f"'{precipitation.label}' is negative, first {precipitation.when(negative)}. "
-            "Changes are derived from the values themselves, not from anomalies."
+            "Changes are derived from the values themselves, not from anomalies.",
         )
     is_noise = (mm_a_day < 0) & ~negative
     return replace(precipitation, values=np.where(is_noise, 0.0, precipitation.values))

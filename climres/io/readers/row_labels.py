@@ -25,14 +25,18 @@ def with_row_labels(table: Table) -> Table:
     name, stations = _labels(table, _STATION)
     if len(stations) > 1 and not date_headings(table.names):  # then each row is a series
         warn(
+            "several_stations",
             f"its rows are of several stations, which were read as one. To take one, set where "
-            f"to its {name}: {listing(map(repr, stations), 'or', most=5)}."
+            f"to its {name}: {listing(map(repr, stations), 'or', most=5)}.",
         )
     name, quantities = _labels(table, _QUANTITY)
     if len(quantities) > 1:
         raise InputError(
-            f"its rows hold several quantities. Set where to choose one {name}: "
-            f"{listing(map(repr, quantities), 'or')}."
+            "several_series",
+            "its rows hold several quantities. Set where to choose one {column}: {choices}.",
+            column=name,
+            choices=listing(map(repr, quantities), "or"),
+            to_set=("where",),
         )
     if quantities:
         table = table.noting(f"{name} = {quantities[0]}")
@@ -77,8 +81,12 @@ def _with_unit_of_rows(table: Table) -> Table:
         return table
     if len(units) < len(texts) or len({replace(unit, text="") for unit in units}) > 1:
         raise InputError(
-            f"its rows are in different units, {listing(map(repr, texts))}. Convert them to one, "
-            f"or set where to choose one {name}."
+            "mixed_units",
+            "its rows are in different units, {units}. Convert them to one, or set where to "
+            "choose one {column}.",
+            units=listing(map(repr, texts)),
+            column=name,
+            to_set=("where",),
         )
     # The unit stands beside the values. Of several columns of numbers, it may describe any.
     beside = table.names.index(name) - 1

@@ -47,7 +47,6 @@ Holdings = dict[str, list[Piece]]
 
 
 def pieces_of(holdings: Iterable[Holdings]) -> list[Piece]:
-    """Those of every run and variable."""
     return [piece for of_run in holdings for pieces in of_run.values() for piece in pieces]
 
 
@@ -79,7 +78,9 @@ def history_of(run: ModelRun, runs: Collection[ModelRun]) -> ModelRun | None:
     ]
     if len(histories) > 1:
         names = listing((f"'{history.experiment}'" for history in histories), "or")
-        raise InputError(f"it could continue {names}. Keep the files of one of them.")
+        raise InputError(
+            "several_historical_runs", f"it could continue {names}. Keep the files of one of them."
+        )
     return histories[0] if histories else None
 
 
@@ -92,11 +93,11 @@ def scenario_runs(
     chosen = [run for run in future if wanted and _bare(run.experiment) == wanted]
     if experiment and not chosen:
         hint = suggestion(experiment, {run.experiment for run in future})
-        raise InputError(f"the files hold no experiment '{experiment}'. {hint}")
+        raise InputError("unknown_name", f"the files hold no experiment '{experiment}'. {hint}")
     chosen = chosen or future
     if left := sorted({run.model for run in runs} - {run.model for run in chosen}):
         names = [model or "files that name no model" for model in left]
-        warn(f"Left out for lack of a run of the scenario: {listing(names)}.")
+        warn("runs_left_out", f"Left out for lack of a run of the scenario: {listing(names)}.")
     return chosen
 
 
@@ -116,13 +117,17 @@ def require_one_place(pieces: Sequence[Piece]) -> None:
     named = {_bare(piece.place): piece for piece in pieces if piece.place}
     if len(named) > 1:
         places = listing(f"'{piece.place}' in {piece.file.name}" for piece in named.values())
-        raise InputError(f"it is given for several grids or regions: {places}. Keep one of them.")
+        raise InputError(
+            "different_places",
+            f"it is given for several grids or regions: {places}. Keep one of them.",
+        )
     placed = {piece.cells: piece.file.name for piece in pieces if piece.cells}
     for one, other in combinations(placed, 2):
         if one.number != other.number or one.km_from(other) > _SAME_CELL_KM:
             raise InputError(
+                "different_places",
                 f"{placed[one]} gives {one}, but {placed[other]} gives {other}. "
-                "Use files of one grid and one place."
+                "Use files of one grid and one place.",
             )
 
 
@@ -138,13 +143,15 @@ def joined(pieces: Sequence[Piece], kind: Kind, windows: Sequence[Window]) -> Re
     for piece in pieces:
         if replace(piece.unit, text="") != replace(first.unit, text=""):
             raise InputError(
+                "mixed_units",
                 f"its {kind.name} files have different units: {first.unit.text} in "
-                f"{first.file.name}, and {piece.unit.text} in {piece.file.name}."
+                f"{first.file.name}, and {piece.unit.text} in {piece.file.name}.",
             )
     steps = {step_seconds(p.record): p.file.name for p in pieces if p.record.month.size > 1}
     if len(steps) > 1:
         raise InputError(
-            f"{listing(steps.values())} have different time steps. Keep the files of one step."
+            "different_time_steps",
+            f"{listing(steps.values())} have different time steps. Keep the files of one step.",
         )
     whole = first.record.followed_by([piece.record for piece in pieces[1:]])
     piece_of_row = np.repeat(np.arange(len(pieces)), [p.record.month.size for p in pieces])
@@ -161,9 +168,10 @@ def joined(pieces: Sequence[Piece], kind: Kind, windows: Sequence[Window]) -> Re
         row = int(np.argmax(clashes))
         files = dict.fromkeys(str(pieces[at].file) for at in piece_of_row[[row - 1, row]])
         raise InputError(
+            "repeated_date",
             f"duplicate date: its {kind.name} of {month_label(whole.month[row])} is both "
             f"{whole.values[row - 1]:g} and {whole.values[row]:g}, in {listing(files)}. "
-            "Remove one, or name the model, member and experiment of each."
+            "Remove one, or name the model, member and experiment of each.",
         )
     return whole.only(used | ~repeated)
 

@@ -34,14 +34,14 @@ _NAMES_OF_THE_DATE = (
 
 
 class NoDatesError(InputError):
-    pass
+    """No column of the table tells the time."""
 
 
 class Time(NamedTuple):
     stamps: Stamps
     whole_months: bool
     columns: list[int]
-    """Those that hold no values."""
+    """The columns that tell the time, and so hold no values."""
     notes: tuple[str, ...] = ()
     in_utc: bool = False
 
@@ -79,9 +79,10 @@ def row_times(table: Table, source: SeriesSource) -> Time:
         require_calculated(table.cells(column), table.place)
     form = f" of the form '{source.date_format}'" if source.date_format else ""
     raise NoDatesError(
+        "no_dates",
         f"no dates{form} were found in the columns {listing(map(repr, table.names))}. Set "
         "date_columns to the column of dates or years, or to those of year, month and day, by name "
-        'or number; and, for unusual dates, date_format, such as "%d.%m.%Y".'
+        'or number; and, for unusual dates, date_format, such as "%d.%m.%Y".',
     )
 
 
@@ -101,7 +102,9 @@ def _stated_time(table: Table, columns: list[int], source: SeriesSource) -> Time
         time = _from_cells(table, columns[:1], source)
         return _shifted(time, _clock(table, columns[1]), columns)
     if len(columns) > 5:
-        raise InputError("date_columns takes at most a year, month, day, hour and minute.")
+        raise InputError(
+            "wrong_length", "date_columns takes at most a year, month, day, hour and minute."
+        )
     if len(columns) == 2 and _is_day_of_year(table, columns[1]):
         return _from_parts(table, _Parts(columns[0], day=columns[1]), source)
     time = _from_parts(table, _Parts(*columns[:3]), source)
@@ -166,7 +169,7 @@ def _date_columns(table: Table, parts: _Parts | None, date_format: str | None) -
 
 
 def _recurs_each_year(table: Table, column: int, year: int) -> bool:
-    """As twelve dates do that a spreadsheet shows as Jan to Dec. Their own year means nothing."""
+    """Whether the same twelve dates recur each year, as where a sheet shows them as Jan to Dec."""
     cells = table.cells(column)
     return len(set(cells)) == 12 < len(set(zip(cells, table.cells(year), strict=True)))
 
@@ -183,23 +186,24 @@ def _chosen_time(
         return time._replace(columns=list(dated))
 
     time = _from_cells(table, dated[:1], source)
-    rivals = [[column] for column in dated[1:]]
+    alternatives = [[column] for column in dated[1:]]
     if parts:
-        rivals.append(parts.columns)
-    for rival in rivals:
+        alternatives.append(parts.columns)
+    for alternative in alternatives:
         try:
             with collect_warnings():
-                if parts and rival == parts.columns:
+                if parts and alternative == parts.columns:
                     other = _from_parts(table, parts, source)
                 else:
-                    other = _from_cells(table, rival, source)
+                    other = _from_cells(table, alternative, source)
         except InputError:
             continue  # not a complete column of dates
         if _disagree(time, other):
-            names = listing(repr(table.names[column]) for column in rival)
+            names = listing(repr(table.names[column]) for column in alternative)
             raise InputError(
+                "conflicting_dates",
                 f"the dates in '{table.names[dated[0]]}' differ from those in {names}. "
-                "Set date_columns to those that the values belong to."
+                "Set date_columns to those that the values belong to.",
             )
     return time._replace(columns=list(dated))
 
@@ -214,7 +218,7 @@ def _named_as_the_date(table: Table, dated: list[int]) -> int | None:
 
 def _disagree(time: Time, other: Time) -> bool:
     """Whether another row, or another month, would get a value."""
-    months, other_months = (each.stamps.astype("datetime64[M]") for each in (time, other))
+    months, other_months = (reading.stamps.astype("datetime64[M]") for reading in (time, other))
     if (months != other_months).any():
         return True
     return np.unique(other.stamps).size > np.unique(time.stamps).size
@@ -232,13 +236,14 @@ def _from_parts(table: Table, parts: _Parts, source: SeriesSource) -> Time:
     years, are_spans = year_labels(table, parts.year)
     if years.max() < 100:
         raise InputError(
+            "two_digit_years",
             f"the years in '{table.names[parts.year]}' have two digits. Set date_columns to the "
-            'columns of the date, and date_format to their form, such as "%y %m %d".'
+            'columns of the date, and date_format to their form, such as "%y %m %d".',
         )
     heading, zeros = table.names[parts.year], np.zeros_like(years)
     days = zeros if parts.day is None else whole_numbers(table, parts.day, "day")
     if parts.day is not None and not days.all():
-        raise InputError(f"{table.place(int(days.argmin()))}: '0' is not a day.")
+        raise InputError("impossible_date", f"{table.place(int(days.argmin()))}: '0' is not a day.")
     if parts.month is not None:
         months = month_labels(table, parts.month)
         years = calendar_years(years, months, heading, are_spans, source.year_label)
@@ -246,13 +251,18 @@ def _from_parts(table: Table, parts: _Parts, source: SeriesSource) -> Time:
         return Time(stamps, parts.day is None, parts.columns)
 
     if are_spans or vocabulary.is_word(vocabulary.WATER_YEAR, heading):
-        raise InputError("the days of a water year do not show when it starts. Give dates.")
+        raise InputError(
+            "ambiguous_water_year",
+            "the days of a water year do not show when it starts. Give dates.",
+        )
     new_year = dates.stamps_from(years, zeros + 1, zeros + 1, zeros, table.place)
     stamps = new_year + (days - 1) * _DAY
     beyond = stamps.astype("datetime64[Y]") != new_year.astype("datetime64[Y]")
     if beyond.any():
         row = int(beyond.argmax())
-        raise InputError(f"{table.place(row)}: the year {years[row]} has no day {days[row]}.")
+        raise InputError(
+            "impossible_date", f"{table.place(row)}: the year {years[row]} has no day {days[row]}."
+        )
     note = f"'{table.names[parts.columns[-1]]}' as the day of the year"
     return Time(stamps, False, parts.columns, (note,))
 
@@ -328,7 +338,9 @@ def _clock(table: Table, column: int) -> Ints:
     seconds = [dates.clock_seconds(cell) for cell in cells]
     if None in seconds:
         row = seconds.index(None)
-        raise InputError(f"{table.place(row)}: '{cells[row][:40]}' is not a time of day.")
+        raise InputError(
+            "unreadable_date", f"{table.place(row)}: '{cells[row][:40]}' is not a time of day."
+        )
     return np.array(seconds)
 
 

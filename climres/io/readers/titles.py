@@ -41,19 +41,21 @@ def _check_label(record: Record, column: str, label: str, kind: Kind) -> None:
     """The label of the rows counts as the name of their column would."""
     if cannot_be(label, kind):
         raise InputError(
+            "wrong_quantity",
             f"its {column} is '{label}', which is {listing(other_quantities(label, kind))}, not "
             f"the {kind.title}. Give another file or, to take it all the same, set column to "
-            f"'{record.label}'."
+            f"'{record.label}'.",
         )
     if not could_be(label, kind):
         warn(
+            "doubtful_quantity",
             f"its {column} is '{label}', which may not be the {kind.title} that is needed. To "
-            f"confirm that it is, set column to '{record.label}'."
+            f"confirm that it is, set column to '{record.label}'.",
         )
 
 
 def _titles(record: Record, table: Table, source: SeriesSource) -> list[str]:
-    """Those that name a quantity. A line such as "Elevation: 230 m" describes the site instead."""
+    """The titles that name a quantity. A line such as "Elevation: 230 m" describes the site."""
     lines = [re.sub(r"(?i)^\W*(parameter|variable)\W+", "", line) for line in table.preamble]
     titles = [line.strip() for line in lines if not re.search(r"[:=]|\d ?(m|ft)\b", line)]
     titles = [title for title in titles if len(title.split()) <= _MOST_WORDS]

@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from climres.core import vocabulary
-from climres.core.errors import InputError, warn
+from climres.core.errors import InputError, pass_on
+from climres.core.messages import Message
 from climres.core.units import Unit, find_unit, split_name
 from climres.io.source import SeriesSource
 from climres.io.text.numbers import Marks
@@ -44,26 +45,31 @@ def check_dry_marks(record: Record, cells: list[str], source: SeriesSource, kind
         is_rare = count < max(2, _LEAST_DRY_SHARE * (present.sum() + inner_gaps.size))
         if is_rare or mark in source.missing or (is_monthly and not mark):
             return
-        message = (
-            f"'{record.label}' is never 0, but is '{mark}' {count} times. If that means dry, set "
-            f'zero to ["{mark}"]. If it marks a gap, list it in missing.'
+        message = Message.make(
+            "ambiguous_mark",
+            "'{label}' is never 0, but is '{mark}' {count} times. If that means dry, set "
+            'zero to ["{mark}"]. If it marks a gap, list it in missing.',
+            {"label": record.label, "mark": mark, "count": count},
         )
         no_month_is_whole = np.unique(record.month[~present]).size == months.size
         if no_month_is_whole and not source.max_missing_days:
             raise InputError(message)
-        warn(message)
+        pass_on([message])
 
 
 def unit_of(table: Table, column: int, suffix: str, kind: Kind, alone: bool) -> Unit | None:
-    """From the column's name, from beside its numbers, or from the lines above the table."""
-    return own_unit(table.unit(column), suffix) or _unit_in_preamble(table, kind, alone)
+    """The unit in the column's name, beside its numbers, or in the lines above the table."""
+    return column_unit(table.unit(column), suffix) or _unit_in_preamble(table, kind, alone)
 
 
-def own_unit(of_column: Unit | None, suffix: str) -> Unit | None:
+def column_unit(of_column: Unit | None, suffix: str) -> Unit | None:
     """The unit of a column, which any unit beside its numbers must agree with."""
     beside = find_unit(suffix)
     if suffix and (not beside or (of_column and of_column.factor != beside.factor)):
-        raise InputError(f"the values carry '{suffix}', which is not the unit of their column.")
+        raise InputError(
+            "mixed_units",
+            f"the values carry '{suffix}', which is not the unit of their column.",
+        )
     return of_column or beside
 
 

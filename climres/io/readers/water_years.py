@@ -17,18 +17,20 @@ def calendar_years(
     if vocabulary.is_word("calendar ?year", heading):
         return years
     first = first_month(years, months)
-    if first in (None, 1):
+    if first is None or first == 1:
         is_water_year = vocabulary.is_word(vocabulary.WATER_YEAR, heading)
         if are_spans or (is_water_year and first is None):
             raise InputError(
-                "the rows do not show in which month the water year starts. Give dates."
+                "ambiguous_water_year",
+                "the rows do not show in which month the water year starts. Give dates.",
             )
         if is_water_year:
             warn(
-                "its water years run from January to December, so they were read as calendar years."
+                "assumed_water_year",
+                "its water years run from January to December, so they were read as calendar "
+                "years.",
             )
         return years
-    assert first is not None
     label = "start" if are_spans else label or _label_in(heading)
     return starting_years(years, first, label or _assumed_label(first), heading) + (months < first)
 
@@ -60,8 +62,12 @@ def starting_years(years: Ints, first: int, label: str | None, heading: str) -> 
         label = _assumed_label(first)
     if label is None:
         raise InputError(
-            f"its years start in month {first}, so '{years[0]}' could be the year in which "
-            'they start or end. Set year_label to "start" or "end".'
+            "ambiguous_water_year",
+            "its years start in month {month}, so '{year}' could be the year in which "
+            'they start or end. Set year_label to "start" or "end".',
+            month=first,
+            year=str(years[0]),
+            to_set=("year_label",),
         )
     return years - (label == "end")
 
@@ -76,7 +82,8 @@ def _label_in(heading: str) -> str | None:
 
 def _assumed_label(first: int) -> str:
     warn(
+        "assumed_water_year",
         f"its years start in {MONTH_NAMES[first - 1]}. These water years were taken as named for "
-        'the year of their end. If not, set year_label to "start".'
+        'the year of their end. If not, set year_label to "start".',
     )
     return "end"

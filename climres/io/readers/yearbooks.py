@@ -60,13 +60,13 @@ def yearbook_record(table: Table, source: SeriesSource, kind: Kind) -> Record | 
     for layout in layouts:
         if grid := layout(table, source):
             if source.column is not None:
-                warn(f"column has no effect on a table with {grid.layout}.")
+                warn("unused_key", f"column has no effect on a table with {grid.layout}.")
             return _record(grid, source, kind)
     return None
 
 
 def _has_a_row_for_each_year(table: Table, first: int) -> bool:
-    """Then twelve dates, from column `first` on, only name the months."""
+    """Whether the rows are years. Twelve dates from column `first` on then only name months."""
     if not month_headings(table.names):
         return False
     if named_column(table, vocabulary.YEAR) is not None:
@@ -97,8 +97,9 @@ def _months_across(table: Table, source: SeriesSource) -> _Grid | None:
             return None
         require_calculated(table.cells(0), table.place)
         raise InputError(
+            "no_dates",
             "the table has a column for each month, but none of four-digit years. Write each "
-            "row's year as 1980 or 1980/81."
+            "row's year as 1980 or 1980/81.",
         )
 
     order = np.array(list(months.values()))
@@ -124,8 +125,9 @@ def _unnamed_months(table: Table, source: SeriesSource) -> dict[int, int]:
     if len(following) not in (12, 13) or not all(n.startswith("column ") for n in following):
         return {}
     warn(
+        "assumed_months",
         "the twelve columns after the years were read as January to December. If they are not, "
-        "put a line with their names above them."
+        "put a line with their names above them.",
     )
     return {stated[0] + month: month for month in range(1, 13)}
 
@@ -135,13 +137,14 @@ def _require_no_month_absent(table: Table) -> None:
     absent = [name for number, name in enumerate(MONTH_NAMES, 1) if number not in named]
     if 0 < len(absent) <= 6:
         raise InputError(
+            "missing_month",
             f"the table has columns for months, but none for {listing(absent)}. Give it all "
-            "twelve, even if some are empty."
+            "twelve, even if some are empty.",
         )
 
 
 def _day_column(table: Table, months: dict[int, int]) -> int | None:
-    """By its name, or else the column before the months if it counts through a month."""
+    """The column named as the day, or else the one before the months if it counts to 31."""
     if (named := named_column(table, vocabulary.DAY)) is not None:
         return named
     before = min(months) - 1
@@ -179,15 +182,16 @@ def _row_years(table: Table, columns: list[int], first: int, source: SeriesSourc
     label = "start" if are_spans else source.year_label
     for other in columns:  # as in the columns "From" and "To"
         labels = map(vocabulary.year_label, table.cells(other))
-        other_years = np.array([found[0] if found else 0 for found in labels])
+        other_years = np.array([year[0] if year else 0 for year in labels])
         if not are_spans and (other_years == years + 1).all():
             label = "start"
         elif not are_spans and (other_years == years - 1).all():
             label = "end"
     if are_spans and first == 1:
         raise InputError(
+            "ambiguous_water_year",
             f"'{table.cells(column)[0]}' spans two years, but the months do not show where the "
-            "second begins. Put the columns in the order of the water year."
+            "second begins. Put the columns in the order of the water year.",
         )
     return starting_years(years, first, label, table.names[column])
 
@@ -230,15 +234,19 @@ def _years_across(table: Table, source: SeriesSource) -> _Grid | None:
     table = table.only(rows).noting_totals(totals)
     for column, name in enumerate(table.names):
         if column not in labels and re.fullmatch(r"[12]\d{3}\D+", name):
-            warn(f"the column '{name}' was left out. If it holds a year, name it {name[:4]}.")
+            warn(
+                "unused_column",
+                f"the column '{name}' was left out. If it holds a year, name it {name[:4]}.",
+            )
 
     months = month_labels(table, month)
     first = first_month(np.zeros_like(months), months) or 1
     are_spans = any(is_span for _, is_span in labels.values())
     if are_spans and first == 1:
         raise InputError(
+            "ambiguous_water_year",
             "each column spans two years, but the months do not show where the second begins. "
-            "Put the rows in the order of the water year."
+            "Put the rows in the order of the water year.",
         )
     years = np.array([year for year, _ in labels.values()])
     years = starting_years(years, first, "start" if are_spans else source.year_label, "")
@@ -254,8 +262,8 @@ def _record(grid: _Grid, source: SeriesSource, kind: Kind) -> Record:
     table = with_marks(grid.table, source, kind)
     shape = (len(table.rows), len(grid.columns))
     row, year, month, day = (
-        np.broadcast_to(part, shape).ravel()
-        for part in (
+        np.broadcast_to(array, shape).ravel()
+        for array in (
             np.arange(shape[0])[:, None],
             grid.year,
             grid.month,
@@ -270,8 +278,9 @@ def _record(grid: _Grid, source: SeriesSource, kind: Kind) -> Record:
     for i in np.flatnonzero(spare):
         if is_number(cells[i]) and _is_value(table, cells[i]):
             raise InputError(
+                "impossible_date",
                 f"{table.place(row[i])}: there is no date {year[i]}-{month[i]:02d}-{day[i]}, but "
-                f"it has the value {cells[i]}. Check the year, and that no value has slipped."
+                f"it has the value {cells[i]}. Check the year, and that no value has slipped.",
             )
     row, year, month, day = row[~spare], year[~spare], month[~spare], day[~spare]
     cells = [cell for cell, is_spare in zip(cells, spare, strict=True) if not is_spare]
@@ -284,7 +293,9 @@ def _record(grid: _Grid, source: SeriesSource, kind: Kind) -> Record:
         require_one_label(table, [c for c in range(grid.columns[0]) if not _holds_times(table, c)])
     units = {unit.factor for column in grid.columns if (unit := table.unit(column))}
     if len(units) > 1:
-        raise InputError("its columns have different units. Give them all the same one.")
+        raise InputError(
+            "mixed_units", "its columns have different units. Give them all the same one."
+        )
     unit = unit_of(table, grid.columns[0], numbers.suffix, kind, alone=True)
     if unit is None and grid.columns[0] == 1:
         unit = table.unit(0)  # the corner, as in "Rain (mm), 1980, 1981"
@@ -295,7 +306,7 @@ def _record(grid: _Grid, source: SeriesSource, kind: Kind) -> Record:
 
 
 def _is_value(table: Table, cell: str) -> bool:
-    """Not 0 or a gap's mark, with which tables fill the places that they do not need."""
+    """Whether a cell is neither 0 nor a gap's mark, with which tables fill their spare places."""
     with collect_warnings():
         decimal = table.decimal or ("," if "," in cell else ".")
         return bool(np.abs(replace(table, decimal=decimal).parse([cell]).values[0]) > 0)

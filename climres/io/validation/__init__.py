@@ -1,1 +1,1 @@
-"""The one gate for data from files and from Python: units, calendars, gaps and plausibility."""
+"""The checks that files and Python objects share: units, calendars, gaps and plausibility."""

@@ -53,13 +53,15 @@ def at_local_midnight(record: Record) -> Record:
     if not (record.zoned or follows_summer_time):
         if is_monthly and early.max() != 12 * SECONDS_PER_HOUR:
             warn(
+                "month_end_stamps",
                 f"'{record.label}' is stamped at {clock} on each month's last day, and was read as "
-                "that month. If that is the next month's first midnight in UTC, give local dates."
+                "that month. If that is the next month's first midnight in UTC, give local dates.",
             )
         return record
     warn(
+        "utc_stamps",
         f"'{record.label}' has stamps at {clock}, which were read as the local midnight that "
-        "follows, in UTC. If they are not, give plain dates."
+        "follows, in UTC. If they are not, give plain dates.",
     )
     moved = Record.at(midnight.astype("datetime64[s]"), "", record.values, None, False)
     return replace(

@@ -34,9 +34,13 @@ def check_extremes(mean: Record, one: Floats, other: Floats, advice: Advice) -> 
     row, step, usual = int(too_wide.argmax()), step_seconds(mean), np.nanmedian(mean.values)
     odd = np.where(np.abs(one - usual) > np.abs(other - usual), one, other)
     warn(
-        f"'{mean.label}' are {as_written(one[row])} and {as_written(other[row])} "
-        f"{'on' if step else 'in'} {date_of(mean, row, step)}, further apart than any on record. "
-        f"{advice.gap(odd[row])}"
+        "extremes_far_apart",
+        "'{label}' are {one} and {other} {when}, further apart than any on record. {remedy}",
+        label=mean.label,
+        one=as_written(one[row]),
+        other=as_written(other[row]),
+        when=f"{'on' if step else 'in'} {date_of(mean, row, step)}",
+        **advice.gap(odd[row]),
     )
     if mean.unit is None:
         return mean

@@ -14,7 +14,7 @@ class Kind(NamedTuple):
     example_units: str
     words: str
     holds: tuple[str, ...]
-    """The quantities of `gate.names` that can serve as this kind, its own first."""
+    """The quantities of `names.py` that can serve as this kind, its own first."""
     is_state: bool = False
     """A state is not summed over the month."""
 
@@ -25,7 +25,7 @@ class Kind(NamedTuple):
 
     @property
     def dimension(self) -> str:
-        """That of the monthly series."""
+        """The dimension of the monthly series."""
         return {"mm": "depth", "c": "temperature", "hm3": "volume"}[self.variable.split("_")[-1]]
 
     @property

@@ -6,7 +6,8 @@ from collections.abc import Collection
 import numpy as np
 
 from climres.core.compiled import Bools, Floats
-from climres.core.errors import counted, warn
+from climres.core.errors import warn
+from climres.core.messages import Count
 
 _GAP_NUMBERS = (
     *(-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -9999.99),
@@ -22,7 +23,12 @@ def without_markers(values: Floats, missing: Collection[str | float] = ()) -> Fl
     marked = _is_among(values, _GAP_NUMBERS) | (np.abs(values) > _FILL_VALUE)
     if marked.any():
         examples = ", ".join(f"{value:g}" for value in np.unique(values[marked])[:3])
-        warn(f"{counted(int(marked.sum()), 'value')} ({examples}) taken as marking a gap.")
+        warn(
+            "gap_marks",
+            "{values} ({examples}) taken as marking a gap.",
+            values=Count(int(marked.sum()), "value"),
+            examples=examples,
+        )
     return np.where(marked, np.nan, values)
 
 

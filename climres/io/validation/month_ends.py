@@ -42,14 +42,16 @@ def at_month_ends(
             return record
         if is_start:
             warn(
+                "storage_at_start",
                 f"'{title}' was read as the storage at the end of the month before its date. To "
-                'confirm that, set storage_at = "start"; to keep its dates, "end".'
+                'confirm that, set storage_at = "start"; to keep its dates, "end".',
             )
             return _a_month_earlier(record)
         if is_mean:
             warn(
+                "mean_storage",
                 f"'{record.label}' is described as a mean, but was read as the storage at the end "
-                "of each month, half a month later. Give daily values, or those of the last day."
+                "of each month, half a month later. Give daily values, or those of the last day.",
             )
             return record
     day = (record.seconds - record.month_start) // SECONDS_PER_DAY + 1
@@ -61,8 +63,9 @@ def at_month_ends(
     else:
         return record
     warn(
+        "doubtful_storage_date",
         f"'{record.label}' {doubt}, but was read as the storage at the end of each month. If it "
-        'is that at the start, set storage_at = "start"; if at the end, "end".'
+        'is that at the start, set storage_at = "start"; if at the end, "end".',
     )
     return record
 

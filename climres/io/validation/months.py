@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from climres.core.compiled import Bools, Floats, Ints
-from climres.core.errors import InputError, counted, warn
+from climres.core.errors import InputError, warn
+from climres.core.messages import Count
 from climres.core.units import SECONDS_PER_DAY, Unit
 from climres.io.validation.advice import Advice, as_written
 from climres.io.validation.clock import date_of
@@ -38,7 +39,8 @@ def step_seconds(record: Record) -> int | None:
     spacing = np.diff(np.unique(record.seconds))
     if not spacing.size:
         raise InputError(
-            "it has a single date, so its time step is unknown. Write months as 1980-10."
+            "unknown_time_step",
+            "it has a single date, so its time step is unknown. Write months as 1980-10.",
         )
     if np.median(spacing) >= 27 * SECONDS_PER_DAY:
         return None
@@ -46,9 +48,10 @@ def step_seconds(record: Record) -> int | None:
     step = int(steps[np.argmax(counts)])
     if step > SECONDS_PER_DAY and SECONDS_PER_DAY not in steps:
         raise InputError(
-            f"its dates are mostly {step / SECONDS_PER_DAY:g} days apart. climres reads "
-            "monthly, daily and shorter steps. If they are not, the dates were misread: write them "
-            "as 1980-10-31."
+            "unsupported_time_step",
+            "its dates are mostly {days:g} days apart. climres reads monthly, daily and shorter "
+            "steps. If they are not, the dates were misread: write them as 1980-10-31.",
+            days=step / SECONDS_PER_DAY,
         )
     return min(step, SECONDS_PER_DAY)
 
@@ -71,11 +74,21 @@ def without_repeats(record: Record, step: int | None) -> Record:
         date = date_of(record, row, step)
         if clash.any():
             raise InputError(
-                f"duplicate date: {date} appears with the different values "
-                f"{as_written(values[row - 1])} and {as_written(values[row])}. Remove one or, if "
-                "the file holds several stations, set where."
+                "repeated_date",
+                "duplicate date: {date} appears with the different values {one} and {other}. "
+                "{remedy}",
+                date=date,
+                one=as_written(values[row - 1]),
+                other=as_written(values[row]),
+                remedy="Remove one or, if the file holds several stations, set where.",
+                to_set=("where",),
             )
-        warn(f"{counted(int(repeated.sum()), 'duplicate date')}, first {date}: counted once.")
+        warn(
+            "duplicate_dates",
+            "{dates}, first {first}: counted once.",
+            dates=Count(int(repeated.sum()), "duplicate date"),
+            first=date,
+        )
     return record.only(~repeated)
 
 
@@ -101,8 +114,9 @@ def to_months(record: Record, unit: Unit, kind: Kind, max_missing_days: float) -
     first, slot = record.month[0], record.month - record.month[0]
     if step is None and slot.size > 3 and np.diff(slot).min() > 2:
         raise InputError(
+            "unsupported_time_step",
             "its values are several months apart, as annual peaks or totals are. "
-            "A series needs a value for each month or day. For peaks, use climres flood."
+            "A series needs a value for each month or day. For peaks, use climres flood.",
         )
     size = int(slot[-1]) + 1
     days = np.full(size, np.nan)

@@ -116,11 +116,13 @@ def warn_of_name(name: str, kind: Kind) -> None:
     others = other_quantities(name, kind)
     if kind.name == "storage" and "live storage" in others:
         warn(
+            "partial_storage",
             f"'{name}' is named as live storage, but volumes are gross. Add the dead storage to "
-            "it, unless the capacity and the survey leave that out too."
+            "it, unless the capacity and the survey leave that out too.",
         )
     elif others:
         warn(
+            "doubtful_quantity",
             f"'{name}' is named as {listing(others)}, but was read as the {kind.title}. Check that "
-            "it is the series that you mean."
+            "it is the series that you mean.",
         )

@@ -60,7 +60,10 @@ def object_record(series: Any, kind: Kind, missing: Any = (), unit_is_set: bool 
     series = _only_variable(series)
     array, record = _with_record(series, missing)
     if array.size > array.sizes["time"]:
-        raise InputError(f"it has the dimensions {listing(array.dims)}. Select one series first.")
+        raise InputError(
+            "several_series",
+            f"it has the dimensions {listing(array.dims)}. Select one series first.",
+        )
     record = replace(record, values=record.values.ravel(), label=str(array.name or kind.title))
     stated = units_of(series)
     if not stated:
@@ -69,8 +72,9 @@ def object_record(series: Any, kind: Kind, missing: Any = (), unit_is_set: bool 
         return replace(record, unit=find_unit(stated))
     if array.attrs.get("GRIB_stepType") == "accum":
         warn(
+            "doubtful_accumulation",
             f"'{record.label}' was read as the amounts of single steps, but ERA5-Land gives totals "
-            "since 00 UTC. Given the file's path, climres tells which they are."
+            "since 00 UTC. Given the file's path, climres tells which they are.",
         )
     return replace(record, unit=parse_unit(_with_time_of_amount(series, stated)))
 
@@ -94,8 +98,10 @@ def _with_time_of_amount(series: Any, stated: str) -> str:
         return stated
     amount = "m" if unit.dimension == "length" and unit.factor == 1 else stated
     warn(
-        f"it was read as {amount}/day, as ERA5 gives its monthly means. If you have made totals of "
-        f"them, {FOR_OBJECTS.unit(f'{amount}/month')}."
+        "assumed_daily_rate",
+        "it was read as {amount}/day, as ERA5 gives its monthly means. {remedy}",
+        amount=amount,
+        **FOR_OBJECTS.unit("If you have made totals of them", f"{amount}/month"),
     )
     return f"{amount}/day"
 
@@ -110,18 +116,20 @@ def _with_record(series: Any, missing: Any = ()) -> tuple[xr.DataArray, Record]:
         index = array.indexes.get("time", pd.RangeIndex(0))
     else:
         raise InputError(
+            "wrong_type",
             "it must be a pandas Series, or a DataArray with a time dimension, not "
-            f"{described_briefly(series)}. Of a table or a dataset, select one variable."
+            f"{described_briefly(series)}. Of a table or a dataset, select one variable.",
         )
     values = numbers_of("it", array)
     if not values.size:
-        raise InputError("it is empty.")
+        raise InputError("no_values", "it is empty.")
     if np.isinf(values).any():
-        raise InputError("it holds an infinite value. Mark a gap with NaN.")
+        raise InputError("not_finite", "it holds an infinite value. Mark a gap with NaN.")
     if array.attrs.get("scale_factor", 1) != 1 or array.attrs.get("add_offset", 0) != 0:
         raise InputError(
+            "packed_values",
             "its values are still packed: it has a scale_factor or an add_offset. Open its file "
-            "with mask_and_scale=True."
+            "with mask_and_scale=True.",
         )
     for key in ("_FillValue", "missing_value"):  # of a file that was opened without decoding
         missing = [*missing, *np.atleast_1d(array.attrs.get(key, []))]
@@ -135,7 +143,7 @@ def _time_dimension(array: xr.DataArray) -> Any:
     dated_dims = [dim for dim in array.dims if isinstance(array.indexes.get(dim), dated)]
     if len(dated_dims) != 1 or "time" in array.coords:
         raise InputError(
-            f"it needs a dimension named time, and has {listing(array.dims) or 'none'}."
+            "no_dates", f"it needs a dimension named time, and has {listing(array.dims) or 'none'}."
         )
     return dated_dims[0]
 
@@ -147,7 +155,10 @@ def _dated(index: pd.Index, values: Floats) -> Record:
         return _in_model_calendar(index, values)
     whole_months = isinstance(first, pd.Period) and first.freqstr.startswith("M")
     if isinstance(first, pd.Period) and (first.end_time - first.start_time).days > 31:
-        raise InputError("its periods are longer than a month. Give a value for each month.")
+        raise InputError(
+            "unsupported_time_step",
+            "its periods are longer than a month. Give a value for each month.",
+        )
     try:
         if isinstance(first, pd.Period):
             stamps = pd.PeriodIndex(index).to_timestamp()
@@ -159,10 +170,14 @@ def _dated(index: pd.Index, values: Floats) -> Record:
             raise TypeError
     except (TypeError, ValueError):
         raise InputError(
-            f"it must be indexed by dates or periods, not by {described_briefly(first)}."
+            "no_dates",
+            f"it must be indexed by dates or periods, not by {described_briefly(first)}.",
         ) from None
     if stamps.hasnans:
-        raise InputError(f"its date number {stamps.isna().argmax() + 1} is missing. Drop that row.")
+        raise InputError(
+            "unreadable_date",
+            f"its date number {stamps.isna().argmax() + 1} is missing. Drop that row.",
+        )
     local = stamps.tz_localize(None)
     in_utc = stamps.tz is not None and local.equals(stamps.tz_convert(None))
     if stamps.tz is not None and local.size > 1.5 * local.normalize().nunique():
@@ -189,11 +204,15 @@ def _require_monthly(record: Record) -> None:
     months, counts = np.unique(record.month, return_counts=True)
     if counts.max() > 1:
         raise InputError(
+            "unsupported_time_step",
             f"it has more than one value in {month_label(months[counts.argmax()])}. Give a monthly "
-            "series: read_series makes one of daily values."
+            "series: read_series makes one of daily values.",
         )
     if months.size > 3 and np.diff(months).min() > 2:
-        raise InputError("its values are several months apart. Give a value for each month.")
+        raise InputError(
+            "unsupported_time_step",
+            "its values are several months apart. Give a value for each month.",
+        )
 
 
 def _is_from_climres(series: Any) -> bool:
@@ -207,26 +226,30 @@ def _unit_of(series: Any, record: Record, kind: Kind) -> Unit:
         named = split_name(str(getattr(series, "name", "") or ""))[1]
         if named and named.dimension == kind.dimension and _differs(named, expected):
             warn(
-                f"it is named '{series.name}', but was read as {kind.unit}. If it is in "
-                f"{named.text}, {FOR_OBJECTS.unit(named.text)}."
+                "named_in_another_unit",
+                "it is named '{name}', but was read as {unit}. {remedy}",
+                name=str(series.name),
+                unit=kind.unit,
+                **FOR_OBJECTS.unit(f"If it is in {named.text}", named.text),
             )
         return expected
     unit = unit_for(kind, parse_unit(_with_time_of_amount(series, stated)))
     if unit and unit.dimension == kind.dimension:
         return unit
     if unit is None:
-        raise InputError(f"it is in {stated}, which is not a unit of {kind.name}.")
-    remedy = (
-        f"A depth in mm times the catchment's area in km², over 1000, is a volume in hm³. Once it "
-        f"is converted, {FOR_OBJECTS.unit(kind.unit)}."
-    )
+        raise InputError("wrong_unit", f"it is in {stated}, which is not a unit of {kind.name}.")
+    remedy = FOR_OBJECTS.unit(
+        "A depth in mm times the catchment's area in km², over 1000, is a volume in hm³. Once it "
+        "is converted",
+        kind.unit,
+    )["remedy"]
     if not _is_from_climres(series):
-        raise InputError(f"it is in {stated}, where {kind.unit} are needed. {remedy}")
+        raise InputError("wrong_unit", f"it is in {stated}, where {kind.unit} are needed. {remedy}")
     # xarray keeps a unit through arithmetic. Values that left their range were converted by hand.
     largest = series.attrs.get("actual_range", [np.nanmax(record.values)])[-1]
     is_selection = getattr(series, "encoding", {}).get("as_simulated", False)
     if largest == np.nanmax(record.values) or (is_selection and largest > np.nanmax(record.values)):
-        warn(f"it is labelled {stated}, but was read as {kind.unit}. {remedy}")
+        warn("unit_overridden", f"it is labelled {stated}, but was read as {kind.unit}. {remedy}")
     return expected
 
 
@@ -254,7 +277,10 @@ def _with_stale_label(labelled: SeriesSample) -> SeriesSample:
     if not all_far_off or _is_impossible(converted):
         return labelled
     warn(
-        f"its values cannot be in {labelled.unit.text}, as it is labelled, and were read as "
-        f"{labelled.kind.unit}. If you converted them, {FOR_OBJECTS.unit(labelled.kind.unit)}."
+        "stale_unit",
+        "its values cannot be in {stated}, as it is labelled, and were read as {unit}. {remedy}",
+        stated=labelled.unit.text,
+        unit=labelled.kind.unit,
+        **FOR_OBJECTS.unit("If you converted them", labelled.kind.unit),
     )
     return converted

@@ -13,8 +13,9 @@ import pandas as pd
 from climres.core.calendar import month_starts, monthly_means
 from climres.core.compiled import Bools, Floats
 from climres.core.display_units import DEPTH, TEMPERATURE
-from climres.core.errors import InputError, counted, listing, warn
-from climres.io.validation.advice import FOR_FILES, Advice, as_written
+from climres.core.errors import InputError, counted, listing, pass_on, warn
+from climres.core.messages import Count
+from climres.io.validation.advice import FOR_FILES, Advice, Remedy, as_written, in_words, together
 from climres.io.validation.sample import SeriesSample
 from climres.io.validation.spikes import spikes
 
@@ -83,8 +84,12 @@ def check_peaks(
     if (negative := peaks < 0).any():
         first = peaks[negative][0]
         raise InputError(
-            f"a peak of '{label}' is negative: {as_written(first)} {place(negative)}. "
-            f"{advice.gap(first)}"
+            "negative_values",
+            "a peak of '{label}' is negative: {peak} {place}. {remedy}",
+            label=label,
+            peak=as_written(first),
+            place=place(negative),
+            **advice.gap(first),
         )
     if not _warn_of_nines(peaks, label, place, advice):
         _warn_of_outliers(peaks, label, _FAR_BEYOND["peaks"], place, advice)
@@ -98,14 +103,21 @@ def check_runoff(precip_mm: "pd.Series[float]", flow_mm: "pd.Series[float]") -> 
     precip, flow = 12 * both.mean()
     if flow > precip:
         warn(
-            f"The flow ({DEPTH.text(flow, ',.0f')} a year) is above the precipitation "
-            f"({DEPTH.text(precip, ',.0f')}). Check area_km2 and both units. Otherwise the gauges "
-            "miss snow or high ground, or water enters from outside the catchment."
+            "flow_above_precipitation",
+            "The flow ({flow:,.0f} a year) is above the precipitation ({precipitation:,.0f}). "
+            "Check area_km2 and both units. Otherwise the gauges miss snow or high ground, or "
+            "water enters from outside the catchment.",
+            flow=DEPTH(flow),
+            precipitation=DEPTH(precip),
         )
     elif flow < _LEAST_RUNOFF_SHARE * precip:
         warn(
-            f"The flow ({DEPTH.text(flow, '.2g')} a year) is under {_LEAST_RUNOFF_SHARE:.1%} of "
-            f"the precipitation ({DEPTH.text(precip, ',.0f')}). Check area_km2 and the flow's unit."
+            "low_runoff",
+            "The flow ({flow:.2g} a year) is under {share:.1%} of the precipitation "
+            "({precipitation:,.0f}). Check area_km2 and the flow's unit.",
+            flow=DEPTH(flow),
+            share=_LEAST_RUNOFF_SHARE,
+            precipitation=DEPTH(precip),
         )
 
 
@@ -114,14 +126,8 @@ def _require_possible_temperature(sample: SeriesSample) -> None:
     impossible = (sample.converted < low) | (sample.converted > high)
     if not impossible.any():
         return
-    degrees = TEMPERATURE.text(sample.first(impossible)[1], ".1f")
-    text = (
-        f"{sample.opening} is {sample.cited(impossible)}. That gives {degrees}, which no place on "
-        "Earth has."
-    )
     values, advice = sample.values[np.isfinite(sample.values)], sample.advice
-    if np.unique(sample.values[impossible]).size == 1 < np.unique(values).size:
-        raise InputError(f"{text} {sample.as_gaps(impossible)}")
+    is_one_mark = np.unique(sample.values[impossible]).size == 1 < np.unique(values).size
     # Every unit in which nearly all the values are possible is offered: only the user knows.
     readings = {
         ("°C", "degC"): values,
@@ -129,12 +135,19 @@ def _require_possible_temperature(sample: SeriesSample) -> None:
         ("°F", "degF"): (values - 32) * 5 / 9,
         ("tenths of a degree", "0.1 degC"): values / 10,
     }
-    remedies = [
-        f"If the values are in {name}, {advice.unit(unit)}."
+    units = [
+        advice.unit(f"If the values are in {name}", unit)
         for (name, unit), celsius in readings.items()
         if np.mean((celsius >= low) & (celsius <= high)) > 0.99 and celsius.mean() > -40
     ]
-    raise InputError(f"{text} {' '.join(remedies) or sample.as_gaps(impossible)}")
+    raise InputError(
+        "impossible_temperature",
+        "{series} is {cell}. That gives {temperature:.1f}, which no place on Earth has. {remedy}",
+        series=sample.opening,
+        cell=sample.cited(impossible),
+        temperature=TEMPERATURE(sample.first(impossible)[1]),
+        **(together(*units) if units and not is_one_mark else sample.as_gaps(impossible)),
+    )
 
 
 def _warn_of_odd_temperature(sample: SeriesSample) -> None:
@@ -143,16 +156,23 @@ def _warn_of_odd_temperature(sample: SeriesSample) -> None:
     if hottest > _HOTTEST_USUAL_MONTH_C:
         highest = sample.cited(sample.values == np.nanmax(sample.values))
         warn(
-            f"{sample.opening} reaches a monthly mean of {TEMPERATURE.text(hottest, '.1f')}; its "
-            f"highest value is {highest}. Are these maxima? If they are in °F, "
-            f"{sample.advice.unit('degF')}."
+            "high_temperature",
+            "{series} reaches a monthly mean of {hottest:.1f}; its highest value is {cell}. "
+            "Are these maxima? {remedy}",
+            series=sample.opening,
+            hottest=TEMPERATURE(hottest),
+            cell=highest,
+            **sample.advice.unit("If they are in °F", "degF"),
         )
     elif sample.is_monthly:
         odd = np.abs(sample.converted - normals[..., sample.month % 12]) > _LARGEST_ANOMALY_C
         if odd.any():
             warn(
-                f"{sample.opening} is {sample.cited(odd)}, far from that month's mean. "
-                f"{sample.advice.gap(sample.first(odd)[0])}"
+                "temperature_anomaly",
+                "{series} is {cell}, far from that month's mean. {remedy}",
+                series=sample.opening,
+                cell=sample.cited(odd),
+                **sample.advice.gap(sample.first(odd)[0]),
             )
 
 
@@ -162,8 +182,12 @@ def _require_possible_depth(sample: SeriesSample) -> None:
         most_mm = _MOST_EVAPORATION_MM_A_DAY * np.maximum(sample.days, 1)
         if np.nansum(sample.converted) < 0 and np.mean(sample.converted < 0) > 0.5:
             raise InputError(
-                f"{sample.opening} is mostly negative. If it counts evaporation as a loss, as "
-                f"reanalyses do, {advice.unit(f'-1 {unit.text}')}."
+                "negative_evaporation",
+                "{series} is mostly negative. {remedy}",
+                series=sample.opening,
+                **advice.unit(
+                    "If it counts evaporation as a loss, as reanalyses do", f"-1 {unit.text}"
+                ),
             )
         negative = sample.converted < -most_mm / 10  # a little dew is real
     else:
@@ -171,7 +195,7 @@ def _require_possible_depth(sample: SeriesSample) -> None:
         # Models leave rounding noise below zero, far too small to matter.
         negative = sample.converted < -1e-6 * np.nanmax(np.abs(sample.converted))
     if negative.any():
-        raise InputError(f"{sample.negatives(negative)} {sample.as_gaps(negative)}")
+        raise InputError(sample.negatives(negative, sample.as_gaps(negative)))
     if (impossible := sample.converted > most_mm).any():
         written, millimetres, _ = sample.first(impossible)
         step = "day" if sample.days[0] == 1 else "step"
@@ -183,10 +207,16 @@ def _require_possible_depth(sample: SeriesSample) -> None:
         if all_too_large:
             remedy = _smaller_units(sample)
         elif np.unique(values[impossible]).size > 1:
-            remedy = f"{_smaller_units(sample)} {sample.as_gaps(impossible)}"
+            remedy = together(_smaller_units(sample), sample.as_gaps(impossible))
         raise InputError(
-            f"{sample.opening} is {sample.cited(impossible)}. That gives "
-            f"{DEPTH.text(millimetres, ',.0f')} in one {step}, more than any on record. {remedy}"
+            "impossible_depth",
+            "{series} is {cell}. That gives {depth:,.0f} in one {step}, more than any on record. "
+            "{remedy}",
+            series=sample.opening,
+            cell=sample.cited(impossible),
+            depth=DEPTH(millimetres),
+            step=step,
+            **remedy,
         )
 
 
@@ -197,8 +227,9 @@ def _warn_of_running_total(sample: SeriesSample) -> None:
     is_irregular = np.unique(rises.round(6)).size >= _FEWEST_RISES
     if is_irregular and falls.size < _MOST_FALLS_A_RISE * rises.size:
         warn(
+            "running_total",
             f"'{sample.label}' hardly ever falls. If it is a running total, give the amount of "
-            "each step instead."
+            "each step instead.",
         )
 
 
@@ -211,33 +242,39 @@ def _warn_of_odd_depth(sample: SeriesSample) -> None:
     if not sample.is_monthly and unit.factor >= 1 and np.all(values == values.round()):
         wettest = _WET_YEAR_OF_WHOLE_NUMBERS_MM
     if yearly.max() > wettest:
-        remedy = _smaller_units(sample)
+        template = "{series} gives {yearly:,.0f} a year. "
         if sample.kind.name == "evaporation":
-            remedy = f"That is more than any climate evaporates: check its source. {remedy}"
-        warn(f"{sample.opening} gives {DEPTH.text(yearly.max(), ',.0f')} a year. {remedy}")
+            template += "That is more than any climate evaporates: check its source. "
+        warn(
+            "high_yearly_depth",
+            template + "{remedy}",
+            series=sample.opening,
+            yearly=DEPTH(yearly.max()),
+            **_smaller_units(sample),
+        )
     elif yearly.min() < _DRIEST_YEAR_MM:
         remedies = []
         if sample.is_monthly and not (unit.per_days or unit.per_month):
-            remedies.append(f"If the values are a daily rate, {advice.unit(f'{unit.text}/day')}.")
+            remedies.append(advice.unit("If the values are a daily rate", f"{unit.text}/day"))
         if unit.factor == 1 and (unit.per_days or 1) == 1:
-            inches = "in/day" if unit.per_days else "in"
-            remedies.append(f"If they are inches, {advice.unit(inches)}.")
-        warn(
-            f"{sample.opening} gives only {DEPTH.text(yearly.min(), '.3g')} a year. "
-            f"{' '.join(remedies) or 'Check the unit.'}"
-        )
+            remedies.append(advice.unit("If they are inches", "in/day" if unit.per_days else "in"))
+        template = "{series} gives only {yearly:.3g} a year. {remedy}"
+        about = {"series": sample.opening, "yearly": DEPTH(yearly.min())}
+        if remedies:
+            warn("low_yearly_depth", template, **about, **together(*remedies))
+        else:
+            warn("doubtful_unit", template, **about, remedy="Check the unit.")
 
 
-def _smaller_units(sample: SeriesSample) -> str:
+def _smaller_units(sample: SeriesSample) -> Remedy:
     """Remedies for depths that are too large."""
     unit, advice = sample.unit, sample.advice
     remedies = []
     if unit.per_days and (sample.is_monthly or unit.per_days < sample.days[0]):
-        remedies.append(f"If the values are totals in mm, and no rate, {advice.unit('mm')}.")
+        remedies.append(advice.unit("If the values are totals in mm, and no rate", "mm"))
     elif unit.factor > 1:
-        remedies.append(f"If the values are millimetres, {advice.unit('mm')}.")
-    remedies.append(f"If they are tenths of a millimetre, {advice.unit('0.1 mm')}.")
-    return " ".join(remedies)
+        remedies.append(advice.unit("If the values are millimetres", "mm"))
+    return together(*remedies, advice.unit("If they are tenths of a millimetre", "0.1 mm"))
 
 
 def _warn_of_odd_flow(sample: SeriesSample) -> None:
@@ -246,8 +283,10 @@ def _warn_of_odd_flow(sample: SeriesSample) -> None:
         largest = np.nanmean(sample.converted / sample.days)
         if largest > _LARGEST_RIVER_HM3_A_DAY:
             warn(
-                f"{sample.opening} carries more water than the Amazon. If the values are cubic "
-                f"metres, {advice.unit('m3')}."
+                "doubtful_unit",
+                "{series} carries more water than the Amazon. {remedy}",
+                series=sample.opening,
+                **advice.unit("If the values are cubic metres", "m3"),
             )
 
 
@@ -256,7 +295,7 @@ def _warn_of_negatives(sample: SeriesSample) -> None:
     if not (negative := values < 0).any():
         return
     if sample.kind.title in ("storage", "outflow", "demand"):
-        warn(f"{sample.negatives(negative)} {sample.as_gaps(negative)}")
+        pass_on([sample.negatives(negative, sample.as_gaps(negative))])
         return
     # A net inflow, worked out from a lake's level, may be a little below zero on a dry day.
     lows, counts = np.unique(values[negative], return_counts=True)
@@ -264,20 +303,19 @@ def _warn_of_negatives(sample: SeriesSample) -> None:
     usual = values[values >= 0].mean() if (values >= 0).any() else 0
     if not (sample.is_monthly or is_mark or -lows[0] > usual):
         return
-    sentences = [sample.negatives(negative)]
+    sentences = []
     if not sample.is_monthly:
         totals = pd.DataFrame(values.T).groupby(sample.month).sum()
         count = int((totals < 0).any(axis=1).sum())
-        sentences.append(
-            f"The total is negative in {counted(count, 'month')}."
-            if count
-            else "No month's total is negative."
-        )
+        total = f"The total is negative in {counted(count, 'month')}."
+        sentences.append(in_words(total if count else "No month's total is negative."))
     if lows.size == 1 or counts[0] > 1 or lows[0] < _FAR_BEYOND["flow"] * lows[1]:
         sentences.append(sample.advice.gap(lows[0]))
     else:
-        sentences.append("The values differ, as in a net flow worked out from a lake's level.")
-    warn(" ".join(sentences))
+        sentences.append(
+            in_words("The values differ, as in a net flow worked out from a lake's level.")
+        )
+    pass_on([sample.negatives(negative, together(*sentences))])
 
 
 def _warn_of_spikes(sample: SeriesSample) -> bool:
@@ -295,9 +333,14 @@ def _warn_of_spikes(sample: SeriesSample) -> bool:
     first, *others = cited(spiked[: _MOST_OUTLIERS + 1])
     others += ["more"] * (spiked.size > len(others) + 1)
     warn(
-        f"'{sample.label}' is {first}, but {listing(cited(beside))}. A lake hardly leaps so far "
-        f"and back. {f'So too {listing(others)}. ' if others else ''}Check the value. "
-        f"{sample.as_gaps(np.isin(np.arange(sample.values.size), rows[spiked]))}"
+        "storage_spike",
+        "'{label}' is {cell}, but {beside}. A lake hardly leaps so far and back. {others}Check "
+        "the value. {remedy}",
+        label=sample.label,
+        cell=first,
+        beside=listing(cited(beside)),
+        others=f"So too {listing(others)}. " if others else "",
+        **sample.as_gaps(np.isin(np.arange(sample.values.size), rows[spiked])),
     )
     return True
 
@@ -314,8 +357,12 @@ def _warn_of_nines(
     if marked.sum() == 1 and largest < 1.1 * next_largest:
         return False
     warn(
-        f"'{label}' has {counted(int(marked.sum()), 'value')} of all nines, first {place(marked)}, "
-        f"above every other. {advice.gap(float(largest))}"
+        "all_nines",
+        "'{label}' has {values} of all nines, first {place}, above every other. {remedy}",
+        label=label,
+        values=Count(int(marked.sum()), "value"),
+        place=place(marked),
+        **advice.gap(float(largest)),
     )
     return True
 
@@ -339,8 +386,13 @@ def _warn_of_outliers(
             marked = np.zeros(rows.shape, bool)
             marked[number] = row == top[0]
             warn(
-                f"'{label}' reaches {as_written(top[0])} {place(marked.reshape(values.shape))}, "
-                f"far beyond the rest, which stay within {top[ratios.argmax() + 1]:.6g}. Check it. "
-                f"{advice.gap(top[0])}"
+                "outlier",
+                "'{label}' reaches {cell} {place}, far beyond the rest, which stay within "
+                "{rest:.6g}. Check it. {remedy}",
+                label=label,
+                cell=as_written(top[0]),
+                place=place(marked.reshape(values.shape)),
+                rest=top[ratios.argmax() + 1],
+                **advice.gap(top[0]),
             )
             return

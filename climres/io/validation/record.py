@@ -1,7 +1,7 @@
 """A series as its file has it: at its own step, in its own unit and calendar."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 from numpy.typing import NDArray
@@ -64,25 +64,42 @@ def settled_unit(record: Record, stated: str | None, kind: Kind) -> Unit:
     """The stated unit, or else the file's. It is never guessed from the values."""
     unit = parse_unit(stated) if stated else record.unit
     if unit is None:
-        raise InputError(_why_no_unit(record.label, kind))
+        _refuse_without_unit(record.label, kind)
     if record.unit and replace(record.unit, text="") != replace(unit, text=""):
-        warn(f"'{record.label}' is labelled {record.unit.text}, but was read as {stated}, as set.")
+        warn(
+            "unit_overridden",
+            f"'{record.label}' is labelled {record.unit.text}, but was read as {stated}, as set.",
+        )
     if stated and unit.dimension == "length" and kind.dimensions == ("depth",):
         # A column in feet may be a level, so feet count as a depth of water only if they are set.
         return replace(unit, dimension="depth", factor=1000 * unit.factor)
     if (fitting := unit_for(kind, unit)) is None:
         raise InputError(
-            f"'{record.label}' is in {unit.text}, which is not a unit of {kind.name}. Choose "
-            f"another column, or set unit, such as {kind.example_units}."
+            "wrong_unit",
+            "'{label}' is in {unit}, which is not a unit of {kind}. {remedy}",
+            label=record.label,
+            unit=unit.text,
+            kind=kind.name,
+            remedy=f"Choose another column, or set unit, such as {kind.example_units}.",
+            to_set=("unit",),
         )
     return fitting
 
 
-def _why_no_unit(label: str, kind: Kind) -> str:
+def _refuse_without_unit(label: str, kind: Kind) -> NoReturn:
     text = unread_unit(label)
     if text and (doubt := ambiguity(text)):
-        return f"the unit of '{label}' {doubt}"
+        raise InputError(
+            "ambiguous_unit",
+            "the unit of '{label}' {doubt}",
+            label=label,
+            doubt=doubt,
+            to_set=("unit",),
+        )
     cause = f"the file gives no unit for '{label}'"
     if text:
         cause = f"'{text}' in '{label}' is not a unit that climres knows"
-    return f"{cause}. Set unit to the one that its source states, such as {kind.example_units}."
+    remedy = f"Set unit to the one that its source states, such as {kind.example_units}."
+    raise InputError(
+        "missing_unit", "{cause}. {remedy}", cause=cause, remedy=remedy, to_set=("unit",)
+    )

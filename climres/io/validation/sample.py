@@ -8,8 +8,9 @@ import numpy as np
 
 from climres.core.calendar import month_starts, monthly_means
 from climres.core.compiled import Bools, Floats, Ints
+from climres.core.messages import Message
 from climres.core.units import DAYS_PER_YEAR, Unit
-from climres.io.validation.advice import Advice, as_written
+from climres.io.validation.advice import Advice, Remedy, as_written, in_words
 from climres.io.validation.kinds import Kind
 
 _MOST_MARKS = 5
@@ -85,22 +86,26 @@ class SeriesSample:
         """Write "12.5 on 1980-10-31", for the first such value."""
         return f"{as_written(self.first(where)[0])} {self.when(where)}"
 
-    def negatives(self, where: Bools) -> str:
-        """A sentence on these negative values: how many there are, the first and the lowest."""
-        lowest = self.values[where].min()
-        if (count := int(where.sum())) == 1:
-            return f"'{self.label}' is negative ({as_written(lowest)}) {self.when(where)}."
-        steps = "months" if self.days[0] > 1 else "days" if self.days[0] == 1 else "readings"
-        return (
-            f"'{self.label}' is negative {self._preposition} {count:,} {steps}, first "
-            f"{self.when(where)}; the lowest is {self.cited(where & (self.values == lowest))}."
-        )
+    def negatives(self, where: Bools, remedy: Remedy) -> Message:
+        """A message on these negative values: how many there are, the first and the lowest."""
+        lowest, count = self.values[where].min(), int(where.sum())
+        template = "'{label}' is negative ({lowest}) {first}. {remedy}"
+        values = {"label": self.label, "count": count, "first": self.when(where), **remedy}
+        values["lowest"] = as_written(lowest)
+        if count > 1:
+            steps = "months" if self.days[0] > 1 else "days" if self.days[0] == 1 else "readings"
+            template = (
+                f"'{{label}}' is negative {self._preposition} {{count:,}} {steps}, first "
+                "{first}; the lowest is {lowest}. {remedy}"
+            )
+            values["lowest"] = self.cited(where & (self.values == lowest))
+        return Message.make("negative_values", template, values)
 
-    def as_gaps(self, where: Bools) -> str:
+    def as_gaps(self, where: Bools) -> Remedy:
         """How to make gaps of these values, if they are few enough to list."""
         marks = np.unique(self.values[where])
         if marks.size > _MOST_MARKS:
-            return "Correct them, or leave their cells empty."
+            return in_words("Correct them, or leave their cells empty.")
         return self.advice.gap(*marks)
 
     @property

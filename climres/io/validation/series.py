@@ -68,7 +68,7 @@ class Reading:
         sample = self.written
         where = np.isin(sample.month, np.intersect1d(below_zero, month_numbers(months)))
         if (where := where & (sample.converted < 0)).any():
-            raise InputError(f"{sample.negatives(where)} {sample.as_gaps(where)}")
+            raise InputError(sample.negatives(where, sample.as_gaps(where)))
 
 
 def checked_record(record: Record, kind: Kind, rules: SeriesRules) -> tuple[Record, SeriesSample]:
@@ -84,8 +84,10 @@ def checked_record(record: Record, kind: Kind, rules: SeriesRules) -> tuple[Reco
     are_monthly_totals = sample.is_monthly and is_total(kind, unit)
     if are_monthly_totals and not rules.unit and _is_named_daily(record.label):
         warn(
-            f"'{record.label}' was read as monthly totals, but its name speaks of days. If the "
-            f"values are those of a mean day, {FOR_FILES.unit(f'{unit.text}/day')}."
+            "named_daily",
+            "'{label}' was read as monthly totals, but its name speaks of days. {remedy}",
+            label=record.label,
+            **FOR_FILES.unit("If the values are those of a mean day", f"{unit.text}/day"),
         )
     return record, sample
 
@@ -110,10 +112,17 @@ def monthly_reading(record: Record, kind: Kind, rules: SeriesRules) -> Reading:
     longest = longest_fill(rules.fill_gaps)
     if longest and gaps.any():
         series[:] = fill_gaps(series.to_numpy(), series.index, longest)
-        filled = describe_months(series.index, gaps)
-        warn(f"'{record.label}': {filled} filled with the mean of that calendar month.")
+        warn(
+            "gap_filled",
+            "'{label}': {which} filled with the mean of that calendar month.",
+            **_months_of(record.label, series.index, gaps),
+        )
     elif gaps.any():
-        warn(f"'{record.label}' has a gap of {describe_months(series.index, gaps)}.")
+        warn(
+            "gap_in_record",
+            "'{label}' has a gap of {which}.",
+            **_months_of(record.label, series.index, gaps),
+        )
     filled_in = gaps & series.notna()
     return Reading(
         series, filled_in, record.label, unit.text, months.step, sample, notes=record.notes
@@ -133,8 +142,13 @@ def _per_area(label: str, unit: Unit, kind: Kind, area_km2: float | None) -> flo
         return 1.0
     if area_km2 is None:
         raise InputError(
-            f"'{label}' is in {unit.text}. To turn it into a {kind.dimension}, the catchment's "
-            "area is needed: set area_km2."
+            "missing_key",
+            "'{label}' is in {unit}. To turn it into a {dimension}, the catchment's "
+            "area is needed: set area_km2.",
+            label=label,
+            unit=unit.text,
+            dimension=kind.dimension,
+            to_set=("area_km2",),
         )
     require_positive("area_km2", area_km2)
     convert = volume_to_depth if kind.dimension == "depth" else depth_to_volume
@@ -145,7 +159,8 @@ def _within(months: Months, period: Sequence[str], label: str) -> Months:
     time = month_starts(months.month)
     if not (kept := months_within(period, time)).any():
         raise InputError(
-            f"'{label}' covers {describe_span(time)}, outside the period {' to '.join(period)}."
+            "outside_period",
+            f"'{label}' covers {describe_span(time)}, outside the period {' to '.join(period)}.",
         )
     month, values, days, partial, step = months
     return Months(month[kept], values[kept], days[kept], partial[kept], step)
@@ -158,19 +173,31 @@ def _labelled(months: Months, label: str, kind: Kind, allowed: float) -> "pd.Ser
         cause = "no values"
         if months.partial.any():
             cause = "no complete month. Raise max_missing_days to accept months with days missing"
-        raise InputError(f"'{label}' has {cause}.")
+        raise InputError("no_values", f"'{label}' has {cause}.")
     last_days, stand_in = "", "the mean of the other days"
     if kind.name == "storage":
         last_days, stand_in = "the last day of ", "the latest reading"
     if (estimated := months.partial & present).any():
         warn(
-            f"'{label}' lacks {last_days or f'up to {allowed:g} days in '}"
-            f"{describe_months(time, estimated)}, where {stand_in} stands in."
+            "month_estimated",
+            "'{label}' lacks {days}{which}, where {stand_in} stands in.",
+            days=last_days or f"up to {allowed:g} days in ",
+            stand_in=stand_in,
+            **_months_of(label, time, estimated),
         )
     if (dropped := months.partial & ~present).any():
         warn(
-            f"'{label}' lacks {last_days or 'days in '}{describe_months(time, dropped)}, counted "
-            "as missing. max_missing_days sets how many a month may lack."
+            "incomplete_month",
+            "'{label}' lacks {days}{which}, counted as missing. max_missing_days sets how many "
+            "a month may lack.",
+            days=last_days or "days in ",
+            **_months_of(label, time, dropped),
         )
     first, last = np.flatnonzero(present)[[0, -1]]
     return pd.Series(months.values, time, name=kind.variable).iloc[first : last + 1].copy()
+
+
+def _months_of(label: str, time: ArrayLike, chosen: ArrayLike) -> dict[str, object]:
+    """The values of a message about some months of a series."""
+    months = int(np.count_nonzero(chosen))
+    return {"label": label, "months": months, "which": describe_months(time, chosen)}

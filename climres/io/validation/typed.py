@@ -28,13 +28,21 @@ def check_per_cent(change_pct: ArrayLike, name: str) -> None:
     lowest, highest, mean = values.min(), values.max(), values.mean()
     if np.ptp(values) == 0 and lowest == round(lowest) and abs(lowest) < _PER_CENT_OF_BASELINE[0]:
         return  # one whole number is meant as it stands
-    start = f"{name} is a change in per cent"
     if _FACTORS[0] < lowest <= highest < _FACTORS[1] and _MEAN_FACTORS[0] < mean < _MEAN_FACTORS[1]:
-        warn(f"{start}, but its values look like factors. For a factor of 0.9, write -10.")
+        look, example = "factors", "a factor of 0.9"
     elif 0 < np.abs(values).max() < 1:
-        warn(f"{start}, but its values look like fractions. For a tenth less, write -10.")
+        look, example = "fractions", "a tenth less"
     elif lowest > _PER_CENT_OF_BASELINE[0] and mean < _PER_CENT_OF_BASELINE[1]:
-        warn(f"{start}, but its values look like shares of the baseline. For 90%, write -10.")
+        look, example = "shares of the baseline", "90%"
+    else:
+        return
+    warn(
+        "not_per_cent",
+        "{key} is a change in per cent, but its values look like {look}. For {example}, write -10.",
+        key=name,
+        look=look,
+        example=example,
+    )
 
 
 def check_change(change: Change) -> None:
@@ -42,32 +50,46 @@ def check_change(change: Change) -> None:
         check_per_cent(change.monthly(name), name)
     if (warming := change.monthly("temp_change_c").mean()) > _MOST_WARMING_C:
         warn(
-            f"temp_change_c averages {WARMING.text(warming, '.3g')}. It is the change, not the new "
-            "temperature."
+            "doubtful_warming",
+            "temp_change_c averages {warming:.3g}. It is the change, not the new temperature.",
+            key="temp_change_c",
+            warming=WARMING(warming),
         )
 
 
 def check_lake(evaporation_mm: Seasonal, rain_mm: Seasonal) -> None:
     """Warn of a yearly or a daily depth that is given as a month's."""
     evaporation = twelve("evaporation_mm", evaporation_mm)
-    yearly, start = evaporation.sum(), "evaporation_mm is a month's total, so the lake"
+    yearly = evaporation.sum()
     if yearly < 0:
         warn(
-            f"{start} gains {DEPTH.text(-yearly, ',.0f')} a year. Give evaporation as a positive "
-            "depth."
+            "negative_evaporation",
+            "evaporation_mm is a month's total, so the lake gains {yearly:,.0f} a year. Give "
+            "evaporation as a positive depth.",
+            key="evaporation_mm",
+            yearly=DEPTH(-yearly),
         )
     elif yearly > _LAKE_YEAR_MM[1]:
         warn(
-            f"{start} loses {DEPTH.text(yearly, ',.0f')} a year. If that is a year's total, divide "
-            "it by 12."
+            "doubtful_unit",
+            "evaporation_mm is a month's total, so the lake loses {yearly:,.0f} a year. If that "
+            "is a year's total, divide it by 12.",
+            key="evaporation_mm",
+            yearly=DEPTH(yearly),
         )
     elif 0 < yearly < _LAKE_YEAR_MM[0] and evaporation.min() >= 0:
         warn(
-            f"{start} loses only {DEPTH.text(yearly, '.3g')} a year. Is it a daily rate, or in "
-            "inches?"
+            "low_yearly_depth",
+            "evaporation_mm is a month's total, so the lake loses only {yearly:.3g} a year. Is it "
+            "a daily rate, or in inches?",
+            key="evaporation_mm",
+            yearly=DEPTH(yearly),
         )
     if (rain := twelve("rain_mm", rain_mm).sum()) > _MOST_RAIN_MM_A_YEAR:
         warn(
-            f"rain_mm is a month's total, so the lake gets {DEPTH.text(rain, ',.0f')} a year. If "
-            "that is a year's total, divide it by 12."
+            "doubtful_unit",
+            "rain_mm is a month's total, so the lake gets {yearly:,.0f} a year. If that is a "
+            "year's total, divide it by 12.",
+            key="rain_mm",
+            yearly=DEPTH(rain),
         )

@@ -33,15 +33,17 @@ class Role(Enum):
 
 @dataclass
 class Found:
+    """One thing in a user's file: a series, a survey, a change table or a model's run."""
+
     file: Path
     role: Role
     why: str
     keys: dict[str, Any] = field(default_factory=dict)
-    """Those that take it from its file, such as `column`. Some may be gaps."""
+    """The keys that take it from its file, such as `column`. Some may be gaps."""
     label: str = ""
     """Its column or variable."""
     has_value: "pd.Series[bool] | None" = None
-    """Of a series, by month."""
+    """Whether each month of a series has a value."""
     stated_area: str = ""
     """What the head of a flow's file says of the area that drains to the gauge."""
     is_depth: bool = False
@@ -51,7 +53,7 @@ class Found:
     run: "ModelRuns | None" = None
     unused_because: str = ""
     as_a_flow: "Found | None" = None
-    """Of a series that nothing names, but that could be the flow."""
+    """How a series that nothing names would be read, if it were the flow."""
 
 
 @dataclass(frozen=True)

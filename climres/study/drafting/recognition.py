@@ -3,6 +3,7 @@
 import datetime
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -47,11 +48,17 @@ def recognise(file: Path) -> list[Found]:
                 return _in_netcdf(SeriesSource(file=file))
             return _in_sheets(file)
         except InputError as error:
-            return [_unknown(file, str(error))]
+            return [_unreadable(file, error)]
 
 
 def _unknown(file: Path, reason: str) -> Found:
-    return Found(file, Role.UNKNOWN, "", unused_because=reason.removeprefix(f"{file}: "))
+    return Found(file, Role.UNKNOWN, "", unused_because=reason)
+
+
+def _unreadable(file: Path, error: InputError) -> Found:
+    """The entry names its file, so the reason need not."""
+    places = tuple(place for place in error.message.places if place != str(file))
+    return _unknown(file, replace(error.message, places=places).text)
 
 
 def _atlas_table(file: Path) -> Found:
@@ -70,8 +77,8 @@ def _in_netcdf(source: SeriesSource) -> list[Found]:
         return [
             _climate_model(source, kinds, "by its model and experiment", run.model, run.experiment)
         ]
-    found = _series_or_projections(source)
-    return found or [_unknown(source.file, "no variable is a series that a study takes.")]
+    entries = _series_or_projections(source)
+    return entries or [_unknown(source.file, "no variable is a series that a study takes.")]
 
 
 def _in_sheets(file: Path) -> list[Found]:
@@ -82,14 +89,14 @@ def _in_sheets(file: Path) -> list[Found]:
     everything = []
     for sheet in sheets:
         try:
-            found = _in_table(SeriesSource(file=file, sheet=sheet))
+            entries = _in_table(SeriesSource(file=file, sheet=sheet))
         except InputError as error:
-            found = [_unknown(file, str(error))]
-        for each in found:
-            each.keys = {"sheet": sheet} | each.keys
-            if each.as_a_flow:
-                each.as_a_flow.keys = {"sheet": sheet} | each.as_a_flow.keys
-        everything += found
+            entries = [_unreadable(file, error)]
+        for entry in entries:
+            entry.keys = {"sheet": sheet} | entry.keys
+            if entry.as_a_flow:
+                entry.as_a_flow.keys = {"sheet": sheet} | entry.as_a_flow.keys
+        everything += entries
     return everything
 
 
@@ -100,9 +107,9 @@ def _in_table(source: SeriesSource) -> list[Found]:
     if _names_climate_models(table):
         return _projections(source, "by its column of models or experiments")
     peaks = _peaks(source)
-    found = _series_or_projections(source) if peaks is None or not _is_a_list(table) else []
-    if any(not each.unused_because for each in found):
-        return found
+    entries = _series_or_projections(source) if peaks is None or not _is_a_list(table) else []
+    if any(not entry.unused_because for entry in entries):
+        return entries
     if peaks:
         return [peaks]
     dimensions = {unit.dimension for c in range(len(table.names)) if (unit := table.unit(c))}
@@ -114,8 +121,8 @@ def _in_table(source: SeriesSource) -> list[Found]:
     else:
         why = f"by its columns of area and volume ({counted(len(survey.volume_hm3), 'row')})"
         return [Found(source.file, Role.SURVEY, why)]
-    if found:
-        return found
+    if entries:
+        return entries
     unknown = _unknown(source.file, _why_unplaced(source, table))
     unknown.as_a_flow = as_a_flow(source)
     return [unknown]
@@ -149,7 +156,7 @@ def _change_table(source: SeriesSource) -> Found:
 
 
 def _is_a_list(table: Table) -> bool:
-    """Too short to hold a year of days. Monthly flows never give peaks."""
+    """Whether the table is too short for a year of days. Monthly flows never give peaks."""
     return len(table.rows) < 365
 
 
@@ -166,15 +173,15 @@ def _peaks(source: SeriesSource) -> Found | None:
         why = "by the file's name or format"
     else:
         return None
-    found = Found(source.file, Role.PEAKS, why, label=peaks.column)
-    found.why += (
+    entry = Found(source.file, Role.PEAKS, why, label=peaks.column)
+    entry.why += (
         f" ({counted(peaks.values.size, 'peak')}, {peaks.unit.text if peaks.unit else 'no unit'})"
     )
     if peaks.unit is None:
-        found.keys["unit"] = gap("the unit that its source states, such as 'm3/s' or 'cfs'")
+        entry.keys["unit"] = gap("the unit that its source states, such as 'm3/s' or 'cfs'")
     else:
-        found.is_in_us_units = re.search("cfs|ft", peaks.unit.text.lower()) is not None
-    return found
+        entry.is_in_us_units = re.search("cfs|ft", peaks.unit.text.lower()) is not None
+    return entry
 
 
 def _names_climate_models(table: Table) -> bool:
@@ -197,13 +204,13 @@ def _ends_ahead(years: Sequence[int]) -> bool:
 
 
 def _series_or_projections(source: SeriesSource) -> list[Found]:
-    found = list(series_in(source))
-    years = [each.has_value.index[-1].year for each in found if each.has_value is not None]
+    entries = list(series_in(source))
+    years = [entry.has_value.index[-1].year for entry in entries if entry.has_value is not None]
     if not netcdf.is_netcdf(source.file):
         years += _years_of(read_table(source))
-    if _ends_ahead(years) and not any(each.role is Role.DEMAND for each in found):
+    if _ends_ahead(years) and not any(entry.role is Role.DEMAND for entry in entries):
         return _projections(source, f"since it runs to {max(years)}")
-    return found
+    return entries
 
 
 def _projections(source: SeriesSource, why: str) -> list[Found]:
@@ -214,31 +221,32 @@ def _projections(source: SeriesSource, why: str) -> list[Found]:
             kinds.append(kind)
     if kinds:
         return [_climate_model(source, kinds, why, "", "")]
-    found = Found(source.file, Role.PROJECTED_INFLOWS, why)
+    entry = Found(source.file, Role.PROJECTED_INFLOWS, why)
     try:
         inflows, _ = read_projected_inflows(source, "any", area_km2=None)
     except InputError as error:
-        if not re.search(r"[Ss]et (unit|area_km2)\b", str(error)):
-            raise
-        if "area_km2" in str(error):
-            found.keys["area_km2"] = gap("the catchment's area in km2, as the flows are depths")
+        to_set = error.message.values.get("to_set", ())
+        if "area_km2" in to_set:
+            entry.keys["area_km2"] = gap("the catchment's area in km2, as the flows are depths")
+        elif "unit" in to_set:
+            entry.keys["unit"] = gap("the unit that its source states, such as 'm3/s' or 'hm3'")
         else:
-            found.keys["unit"] = gap("the unit that its source states, such as 'm3/s' or 'hm3'")
+            raise
         has_experiments = not netcdf.is_netcdf(source.file) and (
             named_column(read_table(source), LABEL_COLUMNS["experiment"]) is not None
         )
-        found.run = ModelRuns("", experiments=frozenset(["some" if has_experiments else ""]))
-        return [found]
-    years = frozenset(each.inflow_hm3.index[end].year for each in inflows for end in (0, -1))
-    found.run = ModelRuns("", frozenset(), frozenset(i.experiment for i in inflows), years)
-    found.why += f" ({counted(len(inflows), 'run')})"
-    return [found]
+        entry.run = ModelRuns("", experiments=frozenset(["some" if has_experiments else ""]))
+        return [entry]
+    years = frozenset(run.inflow_hm3.index[end].year for run in inflows for end in (0, -1))
+    entry.run = ModelRuns("", frozenset(), frozenset(i.experiment for i in inflows), years)
+    entry.why += f" ({counted(len(inflows), 'run')})"
+    return [entry]
 
 
 def _climate_model(
     source: SeriesSource, kinds: list[str], why: str, family: str, experiment: str
 ) -> Found:
-    found = Found(source.file, Role.CLIMATE_MODEL, why, needs_a_catchment=True)
+    entry = Found(source.file, Role.CLIMATE_MODEL, why, needs_a_catchment=True)
     years, experiments, models = set[int](), {experiment} - {""}, set[str]()
     try:
         for run, _, piece in pieces_in(source, kinds):
@@ -246,12 +254,12 @@ def _climate_model(
             experiments.add(run.experiment)
             models.add(run.model)
     except InputError as error:
-        if "lat and lon" not in str(error):
+        if "lat" not in error.message.values.get("to_set", ()):
             raise
-        found.keys |= SITE
-    found.run = ModelRuns(family, frozenset(kinds), frozenset(experiments), frozenset(years))
+        entry.keys |= SITE
+    entry.run = ModelRuns(family, frozenset(kinds), frozenset(experiments), frozenset(years))
     of_whom = f"{len(models)} models" if len(models) > 1 else listing(filter(None, models))
     if not models and experiment:
         of_whom = family
-    found.why += f" ({of_whom})" if of_whom else ""
-    return found
+    entry.why += f" ({of_whom})" if of_whom else ""
+    return entry

@@ -105,47 +105,50 @@ def attempt(source: SeriesSource, kind: Kind) -> Attempt:
             with collect_warnings():  # those of the study's own reading will be shown
                 return Attempt(read_record(source, kind), gaps)
         except InputError as error:
-            message = str(error)
-        asked = [key for key in _OPEN_QUESTIONS if re.search(rf"[Ss]et {key}\b", message)]
+            message = error.message
+        to_set = message.values.get("to_set", ())
+        asked = [key for key in _OPEN_QUESTIONS if key in to_set]
         if asked and asked[0] not in gaps:
             meanwhile, question = _OPEN_QUESTIONS[asked[0]]
             gaps[asked[0]] = gap(question)
             source = source.model_copy(update={asked[0]: meanwhile})
-        elif "lat and lon" in message:
+        elif "lat" in to_set:
             return Attempt(None, gaps | SITE)
-        elif re.search(r"[Ss]et where\b", message):
+        elif "where" in to_set:
             wanted = f"which rows to take, as {{ column = 'value' }}, since {message}"
             return Attempt(None, gaps | {"where": gap(wanted)})
         else:
-            return Attempt(problem=message)
+            return Attempt(problem=message.text)
 
 
 def series_in(source: SeriesSource) -> list[Found]:
     """Each series that can be placed. One that is named but unreadable comes with the reason."""
-    found = list(_of_each_kind(source))
+    entries = list(_of_each_kind(source))
     if netcdf.is_netcdf(source.file):
-        return found
-    if not found or any(each.unused_because or "where" in each.keys for each in found):
+        return entries
+    if not entries or any(entry.unused_because or "where" in entry.keys for entry in entries):
         by_station = [
-            each
+            entry
             for where in stations_in_rows(read_table(source))
-            for each in _of_each_kind(source.model_copy(update={"where": where}))
+            for entry in _of_each_kind(source.model_copy(update={"where": where}))
         ]
-        return by_station or found
-    return found + _passed_over(source, found)
+        return by_station or entries
+    return entries + _passed_over(source, entries)
 
 
-def _passed_over(source: SeriesSource, found: list[Found]) -> list[Found]:
-    """In a table of gauges, each column of their unit that was taken for none, as Snowdon is."""
+def _passed_over(source: SeriesSource, entries: list[Found]) -> list[Found]:
+    """The columns in the gauges' unit that were not taken, as 'Snowdon' is not, for its name."""
     units = columns_of_numbers(read_table(source))
-    gauges = [each.label for each in found if each.role is Role.PRECIPITATION]
+    gauges = [entry.label for entry in entries if entry.role is Role.PRECIPITATION]
     if len(gauges) < 2 and KINDS["precipitation"].words not in _kinds_named_in(
         _title(source, None).text
     ):
         return []
     of_gauges = {units[name] for name in gauges if name in units}
-    pairs = [each.keys["column"] for each in found if isinstance(each.keys.get("column"), list)]
-    taken = {each.label for each in found}.union(*pairs)
+    pairs = [
+        entry.keys["column"] for entry in entries if isinstance(entry.keys.get("column"), list)
+    ]
+    taken = {entry.label for entry in entries}.union(*pairs)
     reason = "its name suggests another quantity. If it is a rain gauge, add it to the study."
     return [
         Found(source.file, Role.UNKNOWN, "", label=name, unused_because=reason)
@@ -164,7 +167,7 @@ def _of_each_kind(source: SeriesSource) -> Iterator[Found]:
             series = (label, _title(source, tried.record).text)  # CDEC's sensors share a column
             if why and series not in taken and _fits(kind_name, label, tried.record):
                 taken.add(series)
-                yield _found(source, kind_name, column, label, tried, why)
+                yield _entry(source, kind_name, column, label, tried, why)
 
 
 def as_a_flow(source: SeriesSource) -> Found | None:
@@ -172,21 +175,21 @@ def as_a_flow(source: SeriesSource) -> Found | None:
     tried = attempt(source, KINDS["flow"])
     if tried.record is None or not _fits("flow", tried.record.label, tried.record):
         return None
-    found = _found(source, "flow", None, tried.record.label, tried, "")
-    return None if found.unused_because else found
+    entry = _entry(source, "flow", None, tried.record.label, tried, "")
+    return None if entry.unused_because else entry
 
 
 def _attempts(source: SeriesSource, kind: Kind) -> list[tuple[Column | None, Attempt]]:
     """The reader's own choice; or, where it cannot choose, each column that could be meant."""
 
-    def each_of(columns: Sequence[Column]) -> list[tuple[Column | None, Attempt]]:
+    def attempts_at(columns: Sequence[Column]) -> list[tuple[Column | None, Attempt]]:
         return [(c, attempt(source.model_copy(update={"column": c}), kind)) for c in columns]
 
     chosen = attempt(source, kind)
     is_an_agencys = _follows_a_convention(source)
     gauges = [] if is_an_agencys else _gauges(source, kind)
     if len(gauges) > 1 or chosen.problem:
-        attempts = each_of(gauges)
+        attempts = attempts_at(gauges)
         if any(tried.record for _, tried in attempts):
             return attempts
     if chosen.record is not None and says(chosen.record.label, kind.words):
@@ -194,7 +197,7 @@ def _attempts(source: SeriesSource, kind: Kind) -> list[tuple[Column | None, Att
     # An agency's own codes count: ECA&D's Q_RR is no flow.
     names = _offered_columns(source, kind) if is_an_agencys else _possible_columns(source, kind)
     if names and (chosen.record is None or len(names) > 1):
-        return each_of(names)
+        return attempts_at(names)
     return [] if chosen.problem else [(None, chosen)]
 
 
@@ -262,7 +265,7 @@ def _possible_columns(source: SeriesSource, kind: Kind) -> list[str]:
 
 
 def _could_be(kind: Kind, name: str, unit: Unit | None) -> bool:
-    """Not so a quality flag, a snow depth, or the highest temperature alone."""
+    """Whether a column may hold `kind`. A quality flag, a snow depth or a lone maximum may not."""
     try:
         choose_columns(kind, [name], [unit])
     except InputError:
@@ -271,7 +274,7 @@ def _could_be(kind: Kind, name: str, unit: Unit | None) -> bool:
 
 
 def _why(source: SeriesSource, kind_name: str, label: str, record: Record | None) -> str:
-    """Blank if nothing says that the series is of this kind."""
+    """Why the series is taken to be of this kind. Blank if nothing says that it is."""
     kind, unit = _KINDS[kind_name], record.unit if record else None
     if says(label, kind.words):
         return "by its name"
@@ -294,7 +297,7 @@ def _why(source: SeriesSource, kind_name: str, label: str, record: Record | None
 
 
 def _title(source: SeriesSource, record: Record | None) -> Title:
-    """The first that tells anything: its sensor's name, its sheet's, its file's or its heading."""
+    """The first of the sensor's, sheet's, file's and table's titles that names a kind."""
     table = None if netcdf.is_netcdf(source.file) else read_table(source)
     titles: list[Title] = []
     for note in record.notes if record else table.notes if table else ():
@@ -308,7 +311,7 @@ def _title(source: SeriesSource, record: Record | None) -> Title:
 
 
 def _kinds_named_in(title: str) -> set[str]:
-    """The words of each. A lone letter or two, such as P or PE, count only in a column's name."""
+    """The `words` of each kind that a title names. P or PE counts only in a column's name."""
     return {kind.words for kind in _KINDS.values() if says(title, rf"(?=\w\w\w)({kind.words})")}
 
 
@@ -345,7 +348,7 @@ def _role(kind_name: str, label: str, title: str) -> Role:
     return Role.FLOW
 
 
-def _found(
+def _entry(
     source: SeriesSource,
     kind_name: str,
     column: Column | None,
@@ -358,45 +361,45 @@ def _found(
     role = _role(kind_name, label, title.text)
     if role in (Role.RELEASE, Role.DEMAND) and not says(label, f"{_RELEASE}|{_DEMAND}"):
         why = title.why
-    found = Found(source.file, role, why, label=label, unused_because=tried.problem)
+    entry = Found(source.file, role, why, label=label, unused_because=tried.problem)
     if column is None and record and _names_it(source, label):
         column = label  # so the study stays right if the file gains a column
     if column:
-        found.keys["column"] = column
+        entry.keys["column"] = column
     if source.where:
-        found.keys["where"] = source.where
-    found.keys |= tried.gaps
+        entry.keys["where"] = source.where
+    entry.keys |= tried.gaps
     if role is Role.FLOW:
-        found.stated_area = stated_area(source)
+        entry.stated_area = stated_area(source)
     unit = record.unit if record else split_name(label)[1]
     if unit is None and (record or not netcdf.is_netcdf(source.file)) and "where" not in tried.gaps:
         examples = kind.example_units.replace('"', "'")
         wanted = f"the unit that its source states, such as {examples}"
         if doubt := ambiguity(unread_unit(label) or ""):
             wanted = f"its unit, which {doubt}".replace('"', "'")
-        found.keys["unit"] = gap(wanted)
+        entry.keys["unit"] = gap(wanted)
     if unit:
-        found.is_depth = (unit_for(kind, unit) or unit).dimension == "depth"
-        found.is_in_us_units = re.search(_US_UNITS, unit.text.lower()) is not None
+        entry.is_depth = (unit_for(kind, unit) or unit).dimension == "depth"
+        entry.is_in_us_units = re.search(_US_UNITS, unit.text.lower()) is not None
     if record:
         try:
-            _read_months(found, record, kind)
+            _read_months(entry, record, kind)
         except InputError as error:
-            found.unused_because = str(error)
-    return found
+            entry.unused_because = str(error)
+    return entry
 
 
 def _names_it(source: SeriesSource, label: str) -> bool:
     return netcdf.is_netcdf(source.file) or read_table(source).names.count(label) == 1
 
 
-def _read_months(found: Found, record: Record, kind: Kind) -> None:
-    """Which months have a value does not hang on the unit or the area, which may yet be gaps."""
-    if found.keys.keys() & _OPEN_QUESTIONS.keys():
+def _read_months(entry: Found, record: Record, kind: Kind) -> None:
+    """Note which months have a value. That needs no unit or area, which may yet be gaps."""
+    if entry.keys.keys() & _OPEN_QUESTIONS.keys():
         return
     with collect_warnings():
         if record.unit:
-            if kind.name == "flow" and found.is_depth:
+            if kind.name == "flow" and entry.is_depth:
                 kind = KINDS["runoff"]
             reading = monthly_reading(record, kind, SeriesRules())
             has_value = reading.series.notna()
@@ -405,10 +408,10 @@ def _read_months(found: Found, record: Record, kind: Kind) -> None:
             months = to_months(record, parse_unit(kind.unit), kind, 0)
             present = np.isfinite(months.values)
             if not present.any():
-                raise InputError(f"'{record.label}' has no complete month.")
+                raise InputError("no_values", f"'{record.label}' has no complete month.")
             first, last = np.flatnonzero(present)[[0, -1]]
             has_value = pd.Series(months.values, month_starts(months.month)).notna()
             has_value = has_value.iloc[first : last + 1]
             account = f"no unit, {months.step}"
-    found.has_value = has_value
-    found.why += f" ({account}, {describe_span(has_value.index)})"
+    entry.has_value = has_value
+    entry.why += f" ({account}, {describe_span(has_value.index)})"
