@@ -161,8 +161,6 @@ def require_positive(name: str, value: float) -> None:
 
 
 def _refuse_range(name: str, allowed: str, **numbers: float) -> NoReturn:
-    """`name` is a key, or a key and whose it is, as "annual_hm3 of 'town'"."""
-    key = name.partition(" ")[0]
-    values = {label: KeyValue(key, float(number)) for label, number in numbers.items()}
+    values = {label: KeyValue(name, float(number)) for label, number in numbers.items()}
     template = "{name} is {value}, but must be " + allowed + "."
     raise InputError("out_of_range", template, name=name, **values)

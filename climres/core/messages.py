@@ -39,9 +39,11 @@ class KeyValue:
 
     key: str
     value: float
+    written: float | None = None
+    """The value in the user's unit, where that is another."""
 
     def __format__(self, spec: str) -> str:
-        return format(self.value, spec or "g")
+        return format(self.value, spec or "g") if self.written is None else f"{self.written:,.12g}"
 
 
 @dataclass(frozen=True, eq=False)
