@@ -69,10 +69,12 @@ def causes_of_the_loss(trials: SliceTrials) -> list[Cause]:
             losses[cause] = losses[cause] + change / len(orders)
     rows = []
     for position, target in enumerate(trials.targets):
-        own = {cause: target.sign * float(loss[position]) + 0.0 for cause, loss in losses.items()}
-        whole = sum(own.values())
+        by_cause = {
+            cause: target.sign * float(loss[position]) + 0.0 for cause, loss in losses.items()
+        }
+        whole = sum(by_cause.values())
         labels = (trials.family.name, trials.last_year, target.purpose, target.index)
-        for cause, loss in own.items():
+        for cause, loss in by_cause.items():
             rows.append(Cause(*labels, cause, loss, loss / whole if whole > 1e-9 else np.nan))
     return rows
 

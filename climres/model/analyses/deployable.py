@@ -136,7 +136,7 @@ class ServiceTest:
     def _operator(self, scale: float) -> Operator:
         scaled = scaled_together(self.scheme)
         demands = [d.scaled(scale) if d.name in scaled else d for d in self.scheme.demands]
-        with collect_warnings():  # the plain run gives them
+        with collect_warnings():  # the deterministic run gives them
             scheme = self.scheme.with_demands(demands)
             return scheme.operator(self.policy, self.steps, self.scoring)
 

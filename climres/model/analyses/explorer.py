@@ -104,10 +104,10 @@ def explore(
 ) -> Explored:
     """The grid over the `stated` changes, made as coarse as its budget needs.
 
-    `record` is the plain run. The targets have their levels, which stay the same at every point.
+    `record` is the deterministic run. The targets have their levels, which stay the same at every point.
     """
     explorer = _Explorer(record, ensemble, targets, horizon)
-    with collect_warnings():  # those of the plain run, again at every point
+    with collect_warnings():  # those of the deterministic run, again at every point
         return explorer.run(stated)
 
 
@@ -323,13 +323,13 @@ def _sampled_hm3(ensemble: Ensemble, futures: list[Future], batches: list[_Batch
     """By `[member, site, step]`, in the order of the batches."""
     blocks = []
     for number, future in enumerate(futures):
-        own = [batch for batch in batches if batch.baseline == number]
-        hydrologies = [batch.hydrology for batch in own]
+        of_baseline = [batch for batch in batches if batch.baseline == number]
+        hydrologies = [batch.hydrology for batch in of_baseline]
         inflows = ensemble.basin.inflows(future, ensemble.sampling, hydrologies)
-        first = min(int(batch.traces.min()) for batch in own)
-        stop = max(int(batch.traces.max()) for batch in own) + 1
+        first = min(int(batch.traces.min()) for batch in of_baseline)
+        stop = max(int(batch.traces.max()) for batch in of_baseline) + 1
         draws = inflows.traces.draws(first, stop)
-        for sites, batch in zip(inflows.hydrologies, own, strict=True):
+        for sites, batch in zip(inflows.hydrologies, of_baseline, strict=True):
             blocks.append(inflows_at(sites, draws.rows(batch.traces - first), inflows.traces.steps))
     return np.concatenate(blocks)
 

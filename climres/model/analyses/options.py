@@ -67,7 +67,7 @@ def _new_supply(search: Search, brief: SearchSettings) -> list[DoseRange]:
     water. At most, it covers them."""
     volumes: dict[str, float] = {}
     for scheme in search.schemes:
-        for demand in (each for each in scheme.demands if each.name in consuming(scheme)):
+        for demand in (demand for demand in scheme.demands if demand.name in consuming(scheme)):
             volumes[demand.name] = max(largest(demand.annual_hm3), volumes.get(demand.name, 0))
 
     def shared_among(names: list[str]) -> DoseRange:

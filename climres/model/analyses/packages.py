@@ -184,9 +184,9 @@ class PackageAnalysis:
         ranges = {}
         for name in self.priced_options:
             with collect_warnings():  # the search of the options gives them
-                own = OPTIONS[name].ranges(hardest, self.options.brief(name))
-            if own and own[0].most > 0:
-                ranges[name] = own[0]
+                ranges_of_option = OPTIONS[name].ranges(hardest, self.options.brief(name))
+            if ranges_of_option and ranges_of_option[0].most > 0:
+                ranges[name] = ranges_of_option[0]
         return replace(
             menu, ranges=ranges, cost_per_dose=self.options.cost_per_dose, combine=self.combine
         )

@@ -60,7 +60,7 @@ class Search:
         self._most_members = sampled if self.is_sampled else members
         self.steps = ensemble.basin.traces(futures[0], ensemble.sampling).steps
         share_a_scheme = not any(future.change.changes_the_climate for future in futures)
-        with collect_warnings():  # the plain run gives them
+        with collect_warnings():  # the deterministic run gives them
             self.schemes = [
                 ensemble.scheme_in(f) for f in (futures[:1] if share_a_scheme else futures)
             ]

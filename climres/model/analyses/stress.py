@@ -136,8 +136,8 @@ class StressAnalysis:
     def futures_on_the_grid(self, ensemble: Ensemble) -> pd.DataFrame:
         """Each future's yearly change along both axes."""
         rows = []
-        with collect_warnings():  # the plain run gives them
-            for future in (each for each in ensemble.futures if not each.is_baseline):
+        with collect_warnings():  # the deterministic run gives them
+            for future in (future for future in ensemble.futures if not future.is_baseline):
                 if self.axes == CLIMATE:
                     catchment = ensemble.basin.catchments[0]
                     place = annual_change(catchment.forcing, catchment.climate(future))
@@ -153,7 +153,7 @@ class StressAnalysis:
             change = Change("", flow_change_pct=water, horizon=self.horizon)
             policy = Policy(scale=dict.fromkeys(scaled_together(ensemble.scheme), 1 + stress / 100))
         futures = [replace(baseline, change=change) for baseline in ensemble.scenarios[BASELINE]]
-        with collect_warnings():  # those of the plain run, again at every point of the grid
+        with collect_warnings():  # those of the deterministic run, again at every point of the grid
             return _scores(ensemble, futures, policy)
 
 

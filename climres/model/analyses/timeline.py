@@ -175,7 +175,7 @@ def _tipping(trials: SliceTrials, option: str, policy: Policy) -> Tipping:
 def _years_by_model(trials: SliceTrials, policy: Policy, models: Sequence[str]) -> list[int]:
     """Each climate model's own tipping year, read between the years of the table. For one that
     holds to the end, the year after that."""
-    found, before = dict[str, int](), dict[str, tuple[int, float]]()
+    first_years, before = dict[str, int](), dict[str, tuple[int, float]]()
     anchors = trials.family.anchors
     all_hold = takewhile(lambda y: min(trials.verdict(policy, y).by_model.values()) >= 0, anchors)
     untroubled_until = max(all_hold, default=anchors[0])
@@ -183,15 +183,17 @@ def _years_by_model(trials: SliceTrials, policy: Policy, models: Sequence[str]) 
         margins = trials.verdict(policy, year).by_model
         for model in models:
             margin = margins.get(model, margins.get(""))  # one baseline serves every model
-            if model in found or margin is None:
+            if model in first_years or margin is None:
                 continue
             if margin >= 0:
                 before[model] = year, margin
             elif model in before:
                 start, held_by = before[model]
-                found[model] = start + 1 + math.floor((year - start) * held_by / (held_by - margin))
+                first_years[model] = (
+                    start + 1 + math.floor((year - start) * held_by / (held_by - margin))
+                )
             else:
-                found[model] = year
-        if len(found) > _RANGE_OF_MODELS[1] * len(models):
+                first_years[model] = year
+        if len(first_years) > _RANGE_OF_MODELS[1] * len(models):
             break
-    return [found.get(model, trials.last_year + 1) for model in models]
+    return [first_years.get(model, trials.last_year + 1) for model in models]

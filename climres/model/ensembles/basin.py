@@ -12,6 +12,7 @@ from climres.core.compiled import Floats
 from climres.model.catchment import pet
 from climres.model.ensembles.catchment import Catchment, ModelledFlow
 from climres.model.ensembles.futures import Future
+from climres.model.ensembles.gaps import warn_of_years_with_gaps
 from climres.model.ensembles.inflows import Inflows, RecordedSite, Site
 from climres.model.ensembles.traces import Sampling, Traces
 from climres.model.network.steps import Steps
@@ -91,7 +92,10 @@ class Basin:
         flow = self.recorded_hm3(future).sum(axis=0) if sampling.resample else wetness
         is_rain = all(isinstance(source, ModelledFlow) for source in self._wet)
         hurst = RAIN_HURST if is_rain else RIVER_HURST
-        return Traces.of(self.record, wetness, flow, sampling, self.water_year_start, hurst)
+        traces = Traces.of(self.record, wetness, flow, sampling, self.water_year_start, hurst)
+        if sampling.resample:
+            warn_of_years_with_gaps(self.record.months, flow, self.water_year_start)
+        return traces
 
     def recorded_hm3(self, future: Future) -> Floats:
         """By `[site, month]`."""
@@ -103,7 +107,7 @@ class Basin:
         return Basin(Steps(self.record.months, daily=False), sources, self.water_year_start)
 
     def inflow_hm3(self, future: Future) -> tuple[Floats, Steps]:
-        """The plain run's `inflow[site, step]`, with any gaps that the record has."""
+        """The deterministic run's `inflow[site, step]`, with any gaps that the record has."""
         dry = np.zeros(self.record.time.size)
         flows = [source.inflow_hm3(future) if source else dry for source in self.sources.values()]
         return np.array(flows), self.record

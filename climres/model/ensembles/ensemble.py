@@ -1,6 +1,6 @@
 """An ensemble: futures × hydrologies × traces, through a scheme.
 
-The plain run is the ensemble of the parameters in use on the record itself.
+The deterministic run is the ensemble of the parameters in use on the record itself.
 """
 
 import math
@@ -111,8 +111,8 @@ class Ensemble:
                 all_draws = inflows.traces.draws(0, traces, unseen)
             numbers = [(turn * length + np.arange(length)) % traces for turn in turns]
             blocks = [
-                inflows_at(sites, all_draws.rows(own), inflows.traces.steps)
-                for sites, own in zip(inflows.hydrologies, numbers, strict=True)
+                inflows_at(sites, all_draws.rows(trace_numbers), inflows.traces.steps)
+                for sites, trace_numbers in zip(inflows.hydrologies, numbers, strict=True)
             ]
             samples.append(Sample(np.concatenate(blocks), np.concatenate(numbers)))
         return samples

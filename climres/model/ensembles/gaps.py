@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from climres.core.calendar import calendar_months, water_years
-from climres.core.compiled import Floats, Ints
+from climres.core.calendar import calendar_months, complete_years, water_years
+from climres.core.compiled import Floats
 from climres.core.errors import listing, warn
 from climres.core.messages import Count
 
@@ -11,9 +11,7 @@ _DRY_SHARE = 0.8
 """Of the usual flow. Years that bring less are dry enough for their absence to flatter a chance."""
 
 
-def warn_of_years_with_gaps(
-    months: np.ndarray, flow: Floats, complete: Ints, water_year_start: int
-) -> None:
+def warn_of_years_with_gaps(months: np.ndarray, flow: Floats, water_year_start: int) -> None:
     """Name the years that a gap keeps out of the traces, and say whether they were dry."""
     year, month = water_years(months, water_year_start), calendar_months(months)
     recorded = np.isfinite(flow)
@@ -22,7 +20,7 @@ def warn_of_years_with_gaps(
     left_out = recorded & np.isin(year, with_a_gap)
     if not left_out.any():
         return
-    drawn = np.isin(year, complete)
+    drawn = np.isin(year, complete_years(months, recorded, water_year_start))
     usual = np.array([flow[drawn & (month == number)].mean() for number in range(12)])
     usual_total = usual[month[left_out]].sum()
     share = flow[left_out].sum() / usual_total if usual_total > 0 else 1.0

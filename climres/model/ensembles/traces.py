@@ -13,7 +13,6 @@ from climres.core.calendar import complete_years, month_numbers, month_starts, w
 from climres.core.compiled import Floats, Ints, floats, kernel
 from climres.core.errors import InputError
 from climres.core.messages import Count
-from climres.model.ensembles.gaps import warn_of_years_with_gaps
 from climres.model.ensembles.years import DrawnYears, LongMemory, Reshuffled, drawn_years
 from climres.model.network.steps import Steps
 from climres.model.synthetic.long_memory import RIVER_HURST
@@ -141,7 +140,6 @@ class Traces:
                 years=Count(whole.size, "complete water year"),
                 fewest=FEWEST_YEARS,
             )
-        warn_of_years_with_gaps(months, np.where(is_part, np.nan, flow), whole, water_year_start)
         starts = np.searchsorted(water_years(months, water_year_start), whole)
         way: Reshuffled | LongMemory
         if sampling.generator == "reshuffle":

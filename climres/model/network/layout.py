@@ -200,19 +200,19 @@ def _curves(network: Network, steps: Steps) -> tuple[Floats, Ints]:
         with located(f"node '{network.names[n]}'"):
             at_month_ends = over_months("flood_curve", series, month_numbers(steps.months))
         flood = np.interp(elapsed, elapsed[month_ends], at_month_ends)
-        own = curves[:, n]
-        own[:, FLOOD] = flood.clip(own[:, MINIMUM], own[:, CAPACITY])
+        at_node = curves[:, n]
+        at_node[:, FLOOD] = flood.clip(at_node[:, MINIMUM], at_node[:, CAPACITY])
         if network.nodes[n].rules.upper_curve_hm3 is None:
-            own[:, UPPER] = own[:, FLOOD]
-        own[:, [LOWER, UPPER]] = np.minimum(own[:, [LOWER, UPPER]], own[:, [FLOOD]])
+            at_node[:, UPPER] = at_node[:, FLOOD]
+        at_node[:, [LOWER, UPPER]] = np.minimum(at_node[:, [LOWER, UPPER]], at_node[:, [FLOOD]])
     return curves, np.arange(steps.time.size, dtype=np.int64)
 
 
 def _minimum_flows(network: Network, months: Ints, order: Ints, below: Ints) -> Floats:
     flows = np.zeros((months.size, order.size))
     for n in order if network.minimum_flows else ():
-        own = minimum_flow_hm3(network.nodes[n].minimum_flow_m3s, months)
-        flows[:, n] = np.maximum(flows[:, n], own)
+        at_node = minimum_flow_hm3(network.nodes[n].minimum_flow_m3s, months)
+        flows[:, n] = np.maximum(flows[:, n], at_node)
         if below[n] >= 0:
             flows[:, below[n]] += flows[:, n]
     return flows

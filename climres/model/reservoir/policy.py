@@ -60,8 +60,8 @@ class Policy:
         """Whether its own minimum flow is below that one in any month."""
         if self.minimum_flow_m3s is None:
             return False
-        own = twelve("minimum_flow_m3s", self.minimum_flow_m3s)
-        return bool((own < twelve("minimum_flow_m3s", minimum_flow_m3s)).any())
+        stated = twelve("minimum_flow_m3s", self.minimum_flow_m3s)
+        return bool((stated < twelve("minimum_flow_m3s", minimum_flow_m3s)).any())
 
     def served(self, demands: Sequence[Demand]) -> tuple[Demand, ...]:
         """The demands as this policy scales, rations and supplies them."""
