@@ -35,8 +35,8 @@ def tables(outcome: Outcome) -> dict[str, pd.DataFrame]:
     )
     if outcome.study.climate.projection or has_factors:
         by_name["changes"] = change_table(changes)
-    for part in outcome.results:
-        by_name |= part.tables
+    for result in outcome.results:
+        by_name |= result.tables
     return by_name
 
 

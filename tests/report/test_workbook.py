@@ -13,7 +13,6 @@ from climres.core.display_units import displayed_in
 from climres.io.writers.workbook import Column, Sheet, sheet_names, workbook_bytes
 from climres.report.blocks import FirstPage, Report
 from climres.report.workbook import file as module
-from climres.study import outputs
 from climres.study.run import run_study
 from climres.study.tables import tables
 from tests.report.office import frame, numbers_and_units, sheets_of
@@ -132,24 +131,24 @@ def test_us_units_of_a_catchment(outcome):
         "inflows": {"wet_mm": 1.0, "year": 1.0},  # scenarios, whatever their names end in
     }
     us = sheets(outcome, "us", {name: pd.DataFrame([row]) for name, row in made_up.items()})
-    found = {heading: v for name in made_up for heading, v in zip(*us[name], strict=True)}
+    shown = {heading: v for name in made_up for heading, v in zip(*us[name], strict=True)}
     expected = {"Warming (°F)": 3.6, "RMSE (in)": 2, "x1_in": 10, "snow_temp_f": 35.6, "x2": 0.9}
     expected |= {"wet_mm (acre-ft)": ACRE_FEET, "year (acre-ft)": ACRE_FEET}
-    assert found == pytest.approx(expected)
+    assert shown == pytest.approx(expected)
 
 
 def test_every_table_is_there_with_its_own_numbers(outcome):
     book = sheets(outcome)
     for name, table in tables(outcome).items():
         expected = table.select_dtypes("number").astype(float).replace(np.inf, np.nan)
-        found = [numbers for _, numbers, _ in numbers_and_units(book[name])]
+        shown = [numbers for _, numbers, _ in numbers_and_units(book[name])]
         expected = expected.dropna(axis=1, how="all").to_numpy().T
-        np.testing.assert_allclose(found, expected, rtol=1e-14, err_msg=name)
+        np.testing.assert_allclose(shown, expected, rtol=1e-14, err_msg=name)
 
 
-def test_every_table_is_described():
-    files = [*outputs.OF_POLICIES, *(n for names in outputs.BY_SECTION.values() for n in names)]
-    assert {name[:-4] for name in files if name.endswith(".csv")} <= module.TABLES.keys()
+def test_a_table_that_is_not_declared_is_still_converted(outcome):
+    book = sheets(outcome, "us", {"extra": pd.DataFrame({"peak_storage_hm3": [2.0]})})
+    assert frame(book["extra"])["Peak storage (acre-ft)"][0] == pytest.approx(2 * ACRE_FEET)
 
 
 def small_dam(tmp_path, start):

@@ -1,16 +1,12 @@
 """No command replaces or moves an input."""
 
-import re
-
 import pytest
 
 import climres
-from climres.core.errors import InputError
 from climres.features import Study
-from climres.study import outputs
 from climres.study.named_files import files_of_study
 from tests.study.safety.folders import contents, small_study, write_results
-from tests.support import ROOT, append, edit, monthly, save, write
+from tests.support import append, edit, monthly, refused, save, write
 
 pytestmark = pytest.mark.usefixtures("plain_report")
 
@@ -79,7 +75,7 @@ def test_python_spares_an_input_after_a_change_of_folder(study, monkeypatch):
     monkeypatch.chdir(edit(study, "q.csv", "inflows.csv").parent)
     results = climres.assess("study.toml")
     monkeypatch.chdir("..")
-    with pytest.raises(InputError, match="would overwrite an input"):
+    with refused("overwrites_input"):
         results.write("dam")
 
 
@@ -99,25 +95,9 @@ def test_a_batch_spares_the_inputs_of_its_other_studies(study, tmp_path, flaw):
 @pytest.mark.usefixtures("no_computing")
 def test_a_summary_does_not_replace_an_input(study):
     study.with_name("q.csv").rename(study.with_name("summary.csv"))
-    with pytest.raises(InputError, match="would overwrite an input"):
+    with refused("overwrites_input"):
         climres.batch([edit(study, "q.csv", "summary.csv")], study.parent)
 
 
 def test_a_study_names_its_files_without_reading_them(study):
     assert files_of_study(study, Study) == [study, study.with_name("q.csv")]
-
-
-def test_every_documented_output_is_foreseen():
-    table = (ROOT / "docs" / "outputs.md").read_text("utf-8").partition("| Section |")[2]
-    documented = set(re.findall(r"`(\w+\.(?:csv|nc|toml))`", table.partition("\n\n")[0]))
-    foreseen = {
-        "inflows.csv",
-        "changes.csv",
-        "trends.csv",
-        "filled.csv",
-        outputs.PARAMETERS,
-        *outputs.EVERY_RUN,
-    }
-    foreseen |= {*outputs.OF_POLICIES, outputs.OPERATION_SKILL}
-    assert "yield.csv" in documented
-    assert documented <= foreseen.union(*outputs.BY_SECTION.values())

@@ -1,0 +1,86 @@
+"""The tables of `[spillway]`, which writes those of `[flood]` too."""
+
+from climres.features.flood.tables import TABLES as FLOOD_TABLES
+from climres.study.columns import OutputColumn, UnitByRow, unit_of_name
+from climres.study.output_file import OutputFile
+
+_GATES = {"gates_closed": OutputColumn("how many gates are shut", title="Gates shut")}
+_RISK = _GATES | {
+    "method": OutputColumn("`mfosm`, `afosm` or `integration`"),
+    "risk": OutputColumn("the yearly risk of overtopping"),
+}
+_SIZE = {
+    "enlarged": OutputColumn("the `head`, the `width`, or `both`"),
+    "width_m": OutputColumn("the width then"),
+    "head_m": OutputColumn("the head then"),
+    "capacity_m3s": OutputColumn("the capacity then, with every gate open"),
+}
+_BETA = OutputColumn("the reliability index", title="Reliability index β")
+_CAPACITY = "with those gates shut"
+_STEPS = "how many of `step_m` that takes"
+
+TABLES = (
+    OutputFile(
+        "spillway_verdict.csv",
+        "Whether the spillway meets its target risk, by the gates that are shut.",
+        [],
+        _GATES,
+        capacity_m3s=_CAPACITY,
+        target_risk="the yearly risk that is allowed",
+        verdict="`meets` where `risk_with_margin` is within the target in every row of "
+        "`spillway_distributions.csv` that is `in_verdict`; "
+        "[the methods](methods.md#floods-and-spillways) give the others",
+    ),
+    OutputFile(
+        "spillway_risk.csv",
+        "The risk of overtopping in a year and over the design life, by method.",
+        ["note"],
+        _RISK,
+        beta=_BETA,
+        life_risk=OutputColumn("the risk over the design life", title="Risk over the design life"),
+        capacity_m3s=_CAPACITY,
+    ),
+    OutputFile(
+        "spillway_sizes.csv",
+        "The least sizes at which the spillway meets its target.",
+        ["note"],
+        _GATES | _SIZE,
+        distribution="the one that asks the most",
+        steps=_STEPS,
+    ),
+    OutputFile(
+        "spillway_distributions.csv",
+        "The yearly risk under each distribution of the floods.",
+        ["distribution"],
+        _GATES,
+        risk="the yearly risk, by integration",
+        plausible="whether the peaks do not rule it out",
+        in_verdict="whether it counts in the verdict",
+        sampling_margin="the flood's upper confidence limit, over that flood",
+        risk_with_margin="the yearly risk with floods that much larger",
+    ),
+    OutputFile(
+        "spillway_sensitivity.csv",
+        "The yearly risk with larger floods, other damping or another design.",
+        ["note"],
+        _RISK,
+        varied="`flood_growth_pct`, `damping_factor`, or `design_return_period_years` for a "
+        "capacity of the T-year flood",
+        value=OutputColumn("its value", UnitByRow("varied", unit_of_name)),
+        beta=_BETA,
+    ),
+    OutputFile(
+        "rehabilitation.csv",
+        "Each method's least sizes under one distribution, with no margin.",
+        ["distribution", "note"],
+        _RISK | _SIZE,
+        steps=_STEPS,
+    ),
+    OutputFile(
+        "rehabilitation_steps.csv",
+        "The yearly risk at each step of an enlargement, with one gate open.",
+        [],
+        _RISK | _SIZE,
+    ),
+    *FLOOD_TABLES,
+)

@@ -1,0 +1,42 @@
+"""The tables of `[timeline]`. Here a scenario is a family of futures, such as `A2`."""
+
+from climres.features.options.tables import package_names
+from climres.study.columns import MONEY, OF_THE_INDEX, POINTS, OutputColumn
+from climres.study.output_file import OutputFile
+
+TABLES = (
+    OutputFile(
+        "timeline.csv",
+        "The chance of each target, year by year.",
+        ["scenario", "year", "purpose", "index", *POINTS, "chance", "target"],
+        meets_target="whether that chance is enough",
+    ),
+    OutputFile(
+        "tipping_years.csv",
+        "The first year in which a target is missed. Blank where it holds to the end.",
+        ["scenario"],
+        option=OutputColumn("`none`, a measure alone, or a package", words=package_names),
+        year="blank where the targets hold through `last_year`",
+        earliest=OutputColumn("the 10% point of that year over the climate models", kind="year"),
+        latest=OutputColumn("its 90% point", kind="year"),
+        last_year=OutputColumn("the last horizon", kind="year"),
+    ),
+    OutputFile(
+        "timeline_causes.csv",
+        "How much of the loss comes from the climate, from demand and from silt.",
+        ["scenario", "purpose", "index"],
+        year="the last horizon",
+        cause="`climate`, `demand` or `silt`",
+        loss=OutputColumn("in the index's mean over the ensemble; a gain is below 0", OF_THE_INDEX),
+        share="of the whole loss",
+    ),
+    OutputFile(
+        "pathway.csv",
+        "Which measure to start by when, and its present cost.",
+        ["scenario"],
+        option="the measure",
+        start_by=OutputColumn("the year by which to start it", kind="year"),
+        in_service=OutputColumn("the year from which it serves", kind="year"),
+        present_cost=OutputColumn("its discounted cost", MONEY),
+    ),
+)
