@@ -7,8 +7,10 @@ from climres.core import vocabulary
 from climres.core.errors import InputError, listing, warn
 from climres.core.units import split_name
 from climres.io.text.cells import SPACES, Cells
+from climres.io.text.continuity import require_continued
 from climres.io.text.headings import day_headings, month_headings, names_a_summary
 from climres.io.text.numbers import is_number
+from climres.io.text.remarks import Remark
 from climres.io.text.table import Table
 
 _TITLE_ROWS = 60
@@ -18,7 +20,7 @@ _LONGEST_MONTHS = (31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 
 @dataclass
 class _Block:
-    titles: list[str]
+    titles: list[Remark]
     rows: list[list[str]] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)
     strays: list[int] = field(default_factory=list)
@@ -69,7 +71,8 @@ def _joined(cells: Cells, header: int, names: list[str]) -> Table:
     preamble = [" ".join(row) for row in cells.rows[:header]]
     blocks: list[_Block] = []
     strays: list[int] = []
-    titles, seen = [*preamble, names[0]], set[int]()
+    titles = list(map(Remark, cells.lines, [*cells.rows[:header], names[:1]]))
+    seen = set[int]()
     for row, line in zip(cells.rows[header + 1 :], cells.lines[header + 1 :], strict=True):
         key = _key(row, across_months)
         is_heading = key is None or row == cells.rows[header]
@@ -79,11 +82,11 @@ def _joined(cells: Cells, header: int, names: list[str]) -> Table:
                     "columns_change",
                     f"line {line}: the columns differ from those of the first year.",
                 )
-            titles.append(_with_corner(row)[0])
+            titles.append(Remark(line, _with_corner(row)[:1]))
             seen = set()
         elif key is None:
             if sum(map(is_number, row)) < 6:  # not a row of totals
-                titles.append(" ".join(row))
+                titles.append(Remark(line, row))
             elif not names_a_summary(row[0]):
                 (blocks[-1].strays if seen else strays).append(line)
         else:
@@ -113,7 +116,7 @@ def _joined(cells: Cells, header: int, names: list[str]) -> Table:
             )
     _require_one_unit(blocks)
     years = _years(blocks)
-    return Table(
+    table = Table(
         ["Year", "Day" if across_months else "Month", *names[1:]],
         [[year, *row] for year, block in zip(years, blocks, strict=True) for row in block.rows],
         [line for block in blocks for line in block.lines],
@@ -121,6 +124,9 @@ def _joined(cells: Cells, header: int, names: list[str]) -> Table:
         preamble=[*preamble, names[0]],
         notes=(f"the years in the titles, {listing(years, most=3)}",),
     )
+    for block in blocks[1:]:
+        require_continued(table, block.titles, names_return=True)
+    return table
 
 
 def _spread(
@@ -142,7 +148,7 @@ def _spread(
 
 def _require_one_unit(blocks: list[_Block]) -> None:
     def units(block: _Block) -> set[str]:
-        return {unit.text for title in block.titles if (unit := split_name(title)[1])}
+        return {unit.text for title in block.titles if (unit := split_name(title.text)[1])}
 
     first = units(blocks[0])
     for block in blocks[1:]:
@@ -155,7 +161,7 @@ def _require_one_unit(blocks: list[_Block]) -> None:
 
 
 def _years(blocks: list[_Block]) -> list[str]:
-    by_block = [_years_in(block.titles) for block in blocks]
+    by_block = [_years_in([title.text for title in block.titles]) for block in blocks]
     if len(by_block) > 1:  # a number in every title is the station's, not a year
         everywhere = set.intersection(*by_block)
         by_block = [years - everywhere or years for years in by_block]

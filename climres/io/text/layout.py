@@ -9,6 +9,7 @@ from climres.core.messages import Count
 from climres.core.units import Unit
 from climres.io.text.alignment import require_aligned
 from climres.io.text.cells import SPACES, Cells
+from climres.io.text.continuity import require_continued, warn_of_footnote
 from climres.io.text.dates import is_date
 from climres.io.text.group_headings import HeadingRow, Headings, column_headings
 from climres.io.text.headings import (
@@ -21,6 +22,7 @@ from climres.io.text.numbers import (
     is_number,
     require_calculated,
 )
+from climres.io.text.remarks import Remark
 from climres.io.text.shape import (
     HEAD_ROWS,
     SAMPLE_COLUMNS,
@@ -94,6 +96,8 @@ def find_table(cells: Cells, header_row: int | None = None) -> Table:
         headings=headings.parts if len(headings.rows) > 1 else [],
         day_zero=cells.day_zero,
     )
+    if kept:
+        _require_same_series(cells, table, kept, summaries, headings.rows, unit_row)
     # Above a stated header, the user has chosen to leave everything out.
     first = header if header_row and header is not None else 0
     others = sorted(set(range(first, len(rows))) - {*kept, *summaries, unit_row})
@@ -224,6 +228,27 @@ def _require_one_table(cells: Cells, header: int, between: list[int]) -> None:
                 "several_stations",
                 f"line {line} names another station, '{station}', but its rows were joined on.",
             )
+
+
+def _require_same_series(
+    cells: Cells,
+    table: Table,
+    kept: list[int],
+    summaries: list[int],
+    headings: range,
+    unit_row: int | None,
+) -> None:
+    """Check each stretch of titles and notes between two rows of data, and the notes below."""
+    names = [cells.rows[i] for i in headings]
+    repeats = names if unit_row is None else [*names, cells.rows[unit_row]]
+    totals = set(summaries)
+    for before, after in pairwise(kept):
+        between = [i for i in range(before + 1, after) if i not in totals]
+        if others := [i for i in between if cells.rows[i] not in repeats]:
+            remarks = [Remark(cells.lines[i], cells.rows[i]) for i in others]
+            require_continued(table, remarks, any(cells.rows[i] in names for i in between))
+    for i in range(kept[-1] + 1, len(cells.rows)):
+        warn_of_footnote(table, Remark(cells.lines[i], cells.rows[i]))
 
 
 def _station_in(title: str) -> str:
