@@ -15,6 +15,7 @@ from climres.core.errors import (
     require_range,
     warn,
 )
+from climres.core.messages import Key
 from climres.io.bundled import default_bounds
 from climres.io.parameter_file import read_parameter_sets
 from climres.io.validation.plausible import check_runoff
@@ -42,9 +43,9 @@ class CatchmentRecord:
     area_km2: float
     forcing: xr.Dataset
     flow_mm: "pd.Series[float] | None"
-    """With the gaps that the study fills."""
+    """The recorded flow, with the values that the study fills into its gaps."""
     measured_mm: "pd.Series[float] | None"
-    """Without them: only measurements are scored."""
+    """The same without those values, as only measurements are scored."""
     models: list[str]
     pet: str
     pet_values: dict[str, float]
@@ -56,7 +57,7 @@ class CatchmentRecord:
 
 
 def read_catchment(study: Study, section: CatchmentSection, files: Files) -> CatchmentRecord:
-    with located("catchment"):
+    with located(Key("catchment")):
         require_positive("area_km2", section.area_km2)
     weather, fills = _read_weather(study, section, files)
     forcing = _forcing(study, section, weather)
@@ -67,23 +68,32 @@ def read_catchment(study: Study, section: CatchmentSection, files: Files) -> Cat
         _name_flow_without_weather(flow, forcing)
         check_runoff(weather["precipitation"], measured)
 
-    settings = _calibration_settings(study)
-    parameters = _given_parameters(study.model, files)
+    # [model] and [calibration] serve every node, so within a node they are no keys of it.
+    section_key = Key if section is study.catchment else str
+    with located(section_key("calibration")):
+        settings = _calibration_settings(study)
+    with located(section_key("model.parameters")):
+        parameters = _given_parameters(study.model, files)
     models = list(parameters) or study.model.name or ["water_budget"]
     method = parameters[models[0]].pet if parameters else study.model.pet or default_pet(forcing)
-    with located("model"):
+    with located(section_key("model")):
         for model in models:
             require_known("model", model, MODELS)
         if len(set(models)) < len(models):
-            raise InputError("name lists a model twice.")
+            raise InputError("repeated_name", "name lists a model twice.")
         for name in {method, *(p.pet for p in parameters.values())}:
             require_known("PET method", name, pet.METHODS)
             reference_et(forcing, name)
     if section.pet and method != "series":
-        warn(f"catchment.pet is not used, because the PET method is '{method}', not 'series'.")
+        warn(
+            "unused_key",
+            "{key} is not used, because the PET method is '{method}', not 'series'.",
+            key="catchment.pet",
+            method=method,
+        )
     pet_values = _pet_values(study.model, section, method, forcing, files)
     if measured is not None:
-        with located("catchment"):
+        with located(Key("catchment")):
             observed_flow(forcing, measured, settings.warmup_months)
     catchment = CatchmentRecord(
         area_km2=section.area_km2,
@@ -98,7 +108,13 @@ def read_catchment(study: Study, section: CatchmentSection, files: Files) -> Cat
         fills=fills,
     )
     if not parameters:
-        _require_a_feasible_calibration(catchment)
+        if measured is None:
+            raise InputError(
+                "missing_key",
+                "catchment: there is no flow to calibrate on. Add flow, or give model.parameters.",
+            )
+        with located(section_key("calibration")):
+            _require_a_feasible_calibration(catchment, measured)
     return catchment
 
 
@@ -110,15 +126,15 @@ def _read_weather(
     weather, fills = {}, []
     for key, kind in kinds.items():
         if getattr(section, key):
-            weather[key], own = areal_series(files, section, key, kind, study.water_year_start)
-            fills += own
+            weather[key], filled = areal_series(files, section, key, kind, study.water_year_start)
+            fills += filled
     return weather, fills
 
 
 def _forcing(
     study: Study, section: CatchmentSection, weather: dict[str, "pd.Series[float]"]
 ) -> xr.Dataset:
-    with located("catchment"):
+    with located(Key("catchment")):
         forcing = make_forcing(
             weather["precipitation"],
             weather.get("temperature"),
@@ -126,11 +142,19 @@ def _forcing(
             pet_mm=weather.get("pet"),
         )
     if any(len(series.dropna()) > forcing.sizes["time"] for series in weather.values()):
-        warn(f"{listing(weather).capitalize()} share only {describe_span(forcing['time'])}.")
+        warn(
+            "partial_overlap",
+            "{series} share only {span}.",
+            key="catchment",
+            series=listing(weather).capitalize(),
+            span=describe_span(forcing["time"]),
+        )
     if "temperature" not in weather and study.model.snow is None and not study.model.parameters:
         warn(
+            "snow_not_modelled",
             "catchment: without a temperature, snow is not modelled, and warming only raises the "
-            "PET. If the catchment has no snow, set model.snow = false."
+            "PET. If the catchment has no snow, set model.snow = false.",
+            key="catchment.temperature",
         )
     return forcing
 
@@ -139,44 +163,45 @@ def _name_flow_without_weather(flow_mm: "pd.Series[float]", forcing: xr.Dataset)
     outside = flow_mm.notna().to_numpy() & ~flow_mm.index.isin(forcing.indexes["time"])
     if outside.any():
         warn(
-            f"catchment.flow has {describe_months(flow_mm.index, outside)} outside the weather's "
-            f"{describe_span(forcing['time'])}. The model is neither fitted on them nor run over "
-            "them."
+            "flow_without_weather",
+            "{key} has {months} outside the weather's {span}. The model is neither fitted on them "
+            "nor run over them.",
+            key="catchment.flow",
+            months=describe_months(flow_mm.index, outside),
+            span=describe_span(forcing["time"]),
         )
 
 
 def _calibration_settings(study: Study) -> CalibrationSettings:
     search = {key: value for key, value in given(study.model).items() if key in SEARCH_KEYS}
-    with located("calibration"):
-        settings = CalibrationSettings(**given(study.calibration), **search)
+    settings = CalibrationSettings(**given(study.calibration), **search)
     wanted = (study.ensemble_settings or EnsembleSettings()).parameter_sets
     if settings.parameter_sets is None and study.has_ensemble and wanted > 1:
         settings = replace(settings, parameter_sets=max(USUAL_SETS, wanted))
     return settings
 
 
-def _require_a_feasible_calibration(catchment: CatchmentRecord) -> None:
-    forcing, flow, settings = catchment.forcing, catchment.measured_mm, catchment.settings
-    if flow is None:
-        raise InputError(
-            "catchment: there is no flow to calibrate on. Add flow, or give model.parameters."
+def _require_a_feasible_calibration(catchment: CatchmentRecord, flow: "pd.Series[float]") -> None:
+    forcing, settings = catchment.forcing, catchment.settings
+    settings.require_parameters_of(catchment.models)
+    for model in catchment.models:
+        bounds = default_bounds(model)
+        problem, *_ = prepare(
+            forcing, flow, model, catchment.pet, settings, bounds, catchment.pet_values
         )
-    with located("calibration"):
-        settings.require_parameters_of(catchment.models)
-        for model in catchment.models:
-            bounds = default_bounds(model)
-            problem, *_ = prepare(
-                forcing, flow, model, catchment.pet, settings, bounds, catchment.pet_values
-            )
-            runs = allowed_runs(settings.max_runs, len(problem.space.axes))
-            require_calibration_size(runs, settings.ensemble_size, forcing.sizes["time"])
+        runs = allowed_runs(settings.max_runs, len(problem.space.axes))
+        require_calibration_size(runs, settings.ensemble_size, forcing.sizes["time"])
 
 
 def fit_models(study: Study, catchment: CatchmentRecord) -> dict[str, Calibration]:
     """Calibrate each model, or score its given parameters. Empty without an observed flow."""
     forcing, flow, settings = catchment.forcing, catchment.measured_mm, catchment.settings
     if flow is None:
-        warn("There is no observed flow, so nothing shows that the given parameters fit.")
+        warn(
+            "unchecked_parameters",
+            "There is no observed flow, so nothing shows that the given parameters fit.",
+            key="catchment.flow",
+        )
         return {}
     if catchment.given:
         return {
@@ -203,24 +228,26 @@ def _given_parameters(section: ModelSection, files: Files) -> dict[str, Paramete
     """A parameter file stands alone, so the study may not say otherwise."""
     if section.parameters is None:
         return {}
-    with located("model.parameters"):
-        sets = {p.model: p for p in read_parameter_sets(files.use(section.parameters))}
-        if lacking := [name for name in section.name or () if name not in sets]:
+    sets = {p.model: p for p in read_parameter_sets(files.use(section.parameters))}
+    if lacking := [name for name in section.name or () if name not in sets]:
+        raise InputError(
+            "conflicting_keys",
+            f"the file is for {listing(sets)}, but model.name asks for {listing(lacking)}.",
+        )
+    sets = {name: sets[name] for name in section.name or sets}
+    for parameters in sets.values():
+        if section.pet not in (None, parameters.pet):
             raise InputError(
-                f"the file is for {listing(sets)}, but model.name asks for {listing(lacking)}."
+                "conflicting_keys",
+                f"the file was fitted with the PET method '{parameters.pet}', but model.pet "
+                f"is '{section.pet}'. Remove model.pet, or calibrate again.",
             )
-        sets = {name: sets[name] for name in section.name or sets}
-        for parameters in sets.values():
-            if section.pet not in (None, parameters.pet):
+        for key, value in given(section).items():
+            if key.startswith("pet_") and parameters.values.get(key) != value:
                 raise InputError(
-                    f"the file was fitted with the PET method '{parameters.pet}', but model.pet "
-                    f"is '{section.pet}'. Remove model.pet, or calibrate again."
+                    "conflicting_keys",
+                    f"the file sets {key}. Remove model.{key}, or calibrate again.",
                 )
-            for key, value in given(section).items():
-                if key.startswith("pet_") and parameters.values.get(key) != value:
-                    raise InputError(
-                        f"the file sets {key}. Remove model.{key}, or calibrate again."
-                    )
     return sets
 
 
@@ -236,10 +263,13 @@ def _pet_values(
     if section.pan_evaporation:
         unused.append("pan_evaporation")
     if unused and method != "exponential":
-        raise InputError(f'{unused[0]} serves the exponential form. Set model.pet = "exponential".')
+        raise InputError(
+            "conflicting_keys",
+            f'{unused[0]} serves the exponential form. Set model.pet = "exponential".',
+        )
     if section.pan_evaporation and not model.parameters:
         pan = files.read("catchment.pan_evaporation", section.pan_evaporation, "evaporation").series
-        with located("catchment.pan_evaporation"):
+        with located(Key("catchment.pan_evaporation")):
             pan_mm = pan.reindex(forcing.indexes["time"]).to_numpy()
             a_mm, b_per_c = pet.fit_exponential(forcing["temp_c"].values, pan_mm)
             require_range("the fitted pet_b_per_c", b_per_c, 0, 0.5)

@@ -14,16 +14,16 @@ from climres.study.outcome import Outcome
 
 def dataset(outcome: Outcome) -> xr.Dataset:
     """Every series and index, with a dimension for each label that varies."""
-    parts = [part for part in (outcome.inflows, outcome.indices) if part is not None]
+    by_run = [runs for runs in (outcome.inflows, outcome.indices) if runs is not None]
     if outcome.operations is not None:
         elsewhere = ["inflow_hm3", "firm_yield_hm3", RESTRICTION_RATIO]
-        parts.append(outcome.operations.drop_vars(elsewhere, errors="ignore"))
-    parts = [unstacked(part) for part in parts]
-    for part in outcome.results:
-        parts += [_as_variables(name, table) for name, table in part.tables.items() if len(table)]
-        parts += [] if part.series is None else [part.series]
-    whole = xr.merge(parts, join="outer", compat="override")
-    whole = whole.set_coords([name for part in outcome.results for name in part.labels])
+        by_run.append(outcome.operations.drop_vars(elsewhere, errors="ignore"))
+    datasets = [unstacked(runs) for runs in by_run]
+    for result in outcome.results:
+        datasets += [_as_variables(name, rows) for name, rows in result.tables.items() if len(rows)]
+        datasets += [] if result.series is None else [result.series]
+    whole = xr.merge(datasets, join="outer", compat="override")
+    whole = whole.set_coords([name for result in outcome.results for name in result.labels])
     for series in outcome.inputs.files.series:
         time = "day" if series.reading.by_day else "time"
         if series.reading.filled.any() and time in whole.dims:

@@ -9,41 +9,27 @@ from climres.core.errors import InputError
 from climres.model.analyses.search import MOST_MEMBERS
 from climres.model.ensembles.catchment import Catchment
 from climres.model.ensembles.ensemble import Ensemble
-from climres.model.ensembles.one_reservoir import LONE
 from climres.model.ensembles.river_network import RESERVOIR_STEPS_A_NODE_STEP
 from climres.model.ensembles.scheme import Scheme, Scoring
 from climres.model.ensembles.traces import USUAL_TRACES, Sampling, Traces
 from climres.study.inputs import Inputs
 from climres.study.keys.planning import EnsembleSettings
 from climres.study.outcome import Outcome
+from climres.study.sites import Sites
 from climres.study.sizes import EnsembleSize, require_ensemble_size, require_packages_size
 
 
-def calibrated(outcome: Outcome, sets: int = 1) -> dict[str, Catchment]:
+def calibrated(sites: Sites, outcome: Outcome, sets: int = 1) -> dict[str, Catchment]:
     """The catchments by site, each with so many parameter sets of each model, the best first."""
-    assert outcome.inputs.sites
     catchments = {}
-    for site, record in outcome.inputs.sites.catchments.items():
-        fits = outcome.calibrations if site == LONE else outcome.node_calibrations[site]
+    for site, record in sites.catchments.items():
+        fits = outcome.calibrations_by_site[site]
         chosen = list(record.given.values())
         for fit in () if record.given else fits.values():
             spaced = np.linspace(0, len(fit.parameter_sets) - 1, sets - 1).astype(int)
             chosen += [fit.parameters, *(fit.parameter_sets[i] for i in spaced)]
         catchments[site] = Catchment(record.forcing, chosen, record.area_km2, record.measured_mm)
     return catchments
-
-
-def plain_ensemble(outcome: Outcome) -> Ensemble:
-    inputs, study = outcome.inputs, outcome.study
-    assert inputs.sites
-    assert inputs.scheme
-    return Ensemble(
-        inputs.sites.basin(calibrated(outcome), study.water_year_start),
-        inputs.scheme,
-        [*inputs.baselines, *inputs.futures],
-        inputs.stated,
-        scoring_of(inputs),
-    )
 
 
 def scoring_of(inputs: Inputs) -> Scoring:
@@ -56,8 +42,9 @@ def scoring_of(inputs: Inputs) -> Scoring:
 def operated_scheme(inputs: Inputs) -> Scheme:
     if inputs.scheme is None or not inputs.policies:
         raise InputError(
+            "missing_section",
             "it needs a [reservoir] with an inflow and a [[demand]] or a flood reserve, or else a "
-            "[system] with a demand."
+            "[system] with a demand.",
         )
     return inputs.scheme
 
@@ -70,15 +57,15 @@ def sampling_of(inputs: Inputs) -> Sampling:
 
 
 def ensemble_sizes(inputs: Inputs) -> list[int]:
-    """The members of each scenario."""
+    """How many members each scenario has."""
     models = len(inputs.all_catchments[0].models) if inputs.all_catchments else 1
-    a_future = models * _parameter_sets(inputs) * sampling_of(inputs).traces
+    per_future = models * _parameter_sets(inputs) * sampling_of(inputs).traces
     names = [future.change.name for future in (*inputs.baselines, *inputs.futures)]
-    return [a_future * names.count(name) for name in dict.fromkeys(names)]
+    return [per_future * names.count(name) for name in dict.fromkeys(names)]
 
 
 def _parameter_sets(inputs: Inputs) -> int:
-    """Of each model."""
+    """How many parameter sets of each model the ensemble takes."""
     if not inputs.all_catchments or inputs.all_catchments[0].given:
         return 1
     wanted = (inputs.study.ensemble_settings or EnsembleSettings()).parameter_sets
@@ -92,27 +79,32 @@ def plan_ensemble(inputs: Inputs, *, for_a_search: bool = False) -> Callable[[Ou
     section, sampling = study.ensemble_settings or EnsembleSettings(), sampling_of(inputs)
     if section.years and (study.future.system == "as_recorded" or not section.resample):
         raise InputError(
-            "years cannot be set: as_recorded, or resample = false, keeps the record's length."
+            "conflicting_keys",
+            "years cannot be set: as_recorded, or resample = false, keeps the record's length.",
         )
     if not section.resample and sampling.traces > 1:
-        raise InputError("without resampling there is one trace, the record. Remove traces.")
+        raise InputError(
+            "conflicting_keys", "without resampling there is one trace, the record. Remove traces."
+        )
     flow = sum(sites.records_hm3.values(), np.ones(sites.steps.time.size))  # for its gaps
     monthly = sites.steps.monthly_totals(flow)
     try:
         traces = Traces.of(sites.steps, monthly, monthly, sampling, study.water_year_start)
     except InputError as too_short:
         remedy = "Raise generate.years" if sites.generated else "Give more years"
-        raise InputError(
-            f"{too_short} {remedy}. To run the recorded years alone, which gives no odds, set "
-            "[uncertainty] resample = false."
-        ) from None
+        template = (
+            f"{too_short.message.template} {remedy}. To run the recorded years alone, which gives "
+            "no odds, set [uncertainty] resample = false."
+        )
+        raise InputError(replace(too_short.message, template=template)) from None
 
-    size = _size(inputs, traces.steps.time.size)
+    size = _size(inputs, sites, traces.steps.time.size)
     require_ensemble_size(size, len(inputs.policies), len(scheme.purposes), for_a_search)
 
     def build(outcome: Outcome) -> Ensemble:
         assert outcome.ensemble
-        basin = sites.basin(calibrated(outcome, _parameter_sets(inputs)), study.water_year_start)
+        catchments = calibrated(sites, outcome, _parameter_sets(inputs))
+        basin = sites.basin(catchments, study.water_year_start)
         return replace(
             outcome.ensemble, basin=basin, sampling=sampling, chunk_size=section.chunk_size
         )
@@ -125,18 +117,17 @@ def require_search_size(inputs: Inputs, packages: int) -> None:
     assert inputs.sites
     years, steps = sampling_of(inputs).years, inputs.sites.steps
     times_the_record = 12 * years / steps.months.size if years else 1
-    require_packages_size(_size(inputs, steps.time.size * times_the_record), packages)
+    require_packages_size(_size(inputs, inputs.sites, steps.time.size * times_the_record), packages)
 
 
-def _size(inputs: Inputs, steps: float) -> EnsembleSize:
-    assert inputs.sites
+def _size(inputs: Inputs, sites: Sites, steps: float) -> EnsembleSize:
     members = ensemble_sizes(inputs)
     most_searched = max(MOST_MEMBERS, sampling_of(inputs).traces)
     return EnsembleSize(
         members=members,
         searched_members=[min(count, most_searched) for count in members],
         steps=steps,
-        daily=inputs.sites.steps.daily,
-        sites=len(inputs.sites.names),
+        daily=sites.steps.daily,
+        sites=len(sites.names),
         work_of_a_step=RESERVOIR_STEPS_A_NODE_STEP if inputs.study.system else 1,
     )

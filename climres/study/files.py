@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from climres.core.errors import InputError, located
+from climres.core.messages import Key
 from climres.io.paths import readable
 from climres.io.readers.changes import read_changes_and_columns
 from climres.io.readers.daily import read_days
@@ -40,7 +41,7 @@ class TableColumns(NamedTuple):
     key: str
     file: Path
     read_as: dict[str, str]
-    """By the name of each column."""
+    """What each column was read as, by its name."""
 
 
 @dataclass
@@ -56,7 +57,7 @@ class Files:
     projections: list[str] = field(default_factory=list)
     """What was taken from the climate models' files."""
     regional_means: list[RegionalMeans] = field(default_factory=list)
-    """Of each projection that reads the IPCC Atlas."""
+    """The means that each projection took from the IPCC Atlas."""
     named: list[Path] = field(default_factory=list)
     """Every file that the study names, also in the sections that a command skips."""
     working_folder: Path = field(default_factory=Path.cwd)
@@ -82,20 +83,20 @@ class Files:
         self, key: str, source: SeriesSource, kind: str, area_km2: float | None = None
     ) -> Reading:
         """A "flow" is read as an inflow: a study's only other flow has the kind "release"."""
-        with located(key):
+        with located(Key(key)):
             reading = read(source, "inflow" if kind == "flow" else kind, area_km2, self.period)
         self.series.append(Series(key, self.use(source.file), kind, reading))
         return reading
 
     def read_within(self, place: str, key: str, source: SeriesSource, kind: str) -> Reading:
-        """For a caller whose messages name the `place` already."""
-        with located(key):
+        """Read the series `key` of the section at `place`, which the caller's messages name."""
+        with located(Key(key)):
             reading = read(source, kind, None, self.period)
         self.series.append(Series(f"{place}.{key}", self.use(source.file), kind, reading))
         return reading
 
     def read_days(self, key: str, source: SeriesSource) -> Reading:
-        with located(key):
+        with located(Key(key)):
             reading = read_days(source, self.period)
         self.series.append(Series(key, self.use(source.file), "flow", reading))
         return reading
@@ -126,7 +127,7 @@ class Files:
         for pattern in patterns:
             matches = expanded(pattern)
             if not matches:
-                raise InputError(f"no file matches {pattern}.")
+                raise InputError("missing_file", f"no file matches {pattern}.")
             paths += map(self.use, matches)
         return list(dict.fromkeys(paths))
 

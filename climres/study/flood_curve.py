@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any, cast
 
 import numpy as np
@@ -21,7 +22,10 @@ _ROUNDING = 1 + 1e-9
 
 
 def check_flood_curve(section: LakeSection, values: dict[str, Any], in_a_system: bool) -> None:
-    """`values` are the `lake_values`. A node's own rules check a curve that is no series."""
+    """Hold the curve among the `lake_values` between the minimum storage and the capacity.
+
+    A node's own rules check a curve that is no series.
+    """
     curve = values.get("flood_curve_hm3")
     if curve is None or (in_a_system and not isinstance(curve, Replayed)):
         return
@@ -31,32 +35,46 @@ def check_flood_curve(section: LakeSection, values: dict[str, Any], in_a_system:
     top = highest("flood_curve_hm3", curve)
     if top > _MOST_ABOVE_CAPACITY * largest(capacity) and not in_a_system:
         raise InputError(
-            f"the flood curve reaches {VOLUME.text(top)}, above the capacity of "
-            f"{VOLUME.number(largest(capacity))}. It is a gross storage: check its unit."
+            "flood_curve_above_capacity",
+            "the flood curve reaches {top}, above the capacity of {capacity}. It is a gross "
+            "storage: check its unit.",
+            top=VOLUME(top),
+            capacity=VOLUME.number(largest(capacity)),
         )
     storages = np.array(curve.recorded) if isinstance(curve, Replayed) else twelve(key, curve)
     capacities, minima = _by_month(capacity, curve), _by_month(minimum, curve)
     if (above := storages > _ROUNDING * capacities).any():
         worst = np.argmax(storages - capacities)
         warn(
-            f"{key} lies above the capacity in {_months(curve, above)}: it reaches "
-            f"{VOLUME.text(storages[worst], ',.6g')}, against "
-            f"{VOLUME.number(capacities[worst], ',.6g')}. The capacity was used there. Check "
-            "whether the curve is that of an older survey, or the capacity is wrong."
+            "flood_curve_above_capacity",
+            "{key} lies above the capacity in {months}: it reaches {storage:,.6g}, against "
+            "{capacity}. The capacity was used there. Check whether the curve is that of an older "
+            "survey, or the capacity is wrong.",
+            key=key,
+            months=_months(curve, above),
+            storage=VOLUME(storages[worst]),
+            capacity=VOLUME.number(capacities[worst], ",.6g"),
         )
     if (below := _ROUNDING * storages < minima).any():
         worst = np.argmax(minima - storages)
-        text = (
-            f"{key} lies below min_storage_hm3 in {_months(curve, below)}: it falls to "
-            f"{VOLUME.text(storages[worst], ',.6g')}, against "
-            f"{VOLUME.number(minima[worst], ',.6g')}."
+        fault = (
+            "{key} lies below min_storage_hm3 in {months}: it falls to {storage:,.6g}, against "
+            "{minimum}. "
         )
+        stated = {
+            "key": key,
+            "months": _months(curve, below),
+            "storage": VOLUME(storages[worst]),
+            "minimum": VOLUME.number(minima[worst], ",.6g"),
+        }
         if not in_a_system:
             raise InputError(
-                f"{text} The curve is the most water to keep, and counts the dead storage. For the "
-                "space to keep empty, give flood_reserve_hm3 instead."
+                "flood_curve_below_minimum",
+                fault + "The curve is the most water to keep, and counts the dead storage. For the "
+                "space to keep empty, give flood_reserve_hm3 instead.",
+                **stated,
             )
-        warn(f"{text} The minimum was used there.")
+        warn("flood_curve_below_minimum", fault + "The minimum was used there.", **stated)
 
 
 @contextmanager
@@ -70,7 +88,10 @@ def naming_levels(section: LakeSection) -> Iterator[None]:
             for level, storage in STORAGE_OF_LEVEL.items()
             if getattr(section, level, None) is not None
         ]
-        raise InputError(f"{error} Here {listing(meanings)}." if meanings else str(error)) from None
+        if not meanings:
+            raise
+        template = f"{error.message.template} Here {listing(meanings)}."
+        raise InputError(replace(error.message, template=template)) from None
 
 
 def reserve_above(curve_hm3: Seasonal, capacity_hm3: Dated[float]) -> Seasonal:
@@ -80,7 +101,10 @@ def reserve_above(curve_hm3: Seasonal, capacity_hm3: Dated[float]) -> Seasonal:
         recorded = np.maximum(_by_month(capacity_hm3, curve_hm3) - curve_hm3.recorded, 0).tolist()
         reserve = Replayed(tuple(reserve), curve_hm3.first_month, tuple(recorded))
     if not highest("flood_reserve_hm3", reserve):
-        raise InputError("the flood curve never lies below the capacity. Lower it, or remove it.")
+        raise InputError(
+            "flood_curve_above_capacity",
+            "the flood curve never lies below the capacity. Lower it, or remove it.",
+        )
     return cast(Seasonal, reserve)
 
 

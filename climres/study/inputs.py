@@ -34,17 +34,17 @@ class Inputs:
     river: Sites | None = None
     """The one site of the study's own catchment, or of its reservoir."""
     sites: Sites | None = None
-    """Those of the scheme: the river, or a system's nodes."""
+    """The sites of the scheme: the river, or a system's nodes."""
     baselines: list[Future] = field(default_factory=lambda: [UNCHANGED])
-    """Where inflows are supplied, one for each climate model."""
+    """The one baseline; or, where inflows are supplied, one for each climate model."""
     futures: list[Future] = field(default_factory=list)
     stated: StatedFuture = field(default_factory=StatedFuture)
     recorded_scheme: OneReservoir | None = None
     """The reservoir and its demands with their dated values."""
     scheme: Scheme | None = None
-    """The one that the baseline meets, and that the futures start from."""
+    """The scheme that the baseline meets, and that the futures start from."""
     future_schemes: list[Scheme] = field(default_factory=list)
-    """For checking only: their lakes do not yet evaporate more."""
+    """The scheme in each future, for checking only: the lakes do not yet evaporate more."""
     policies: dict[str, Policy] = field(default_factory=dict)
     """The standard one first. Empty where the scheme is not operated."""
     measures: list[Measure] = field(default_factory=list)
@@ -59,7 +59,7 @@ class Inputs:
     time: xr.DataArray | None = None
     """The months over which the reservoir has an inflow."""
     last_month: int = 12 * 9999
-    """Of the record, or beyond every dated value where there is none."""
+    """The last month of the record. Without a record, it lies beyond every dated value."""
 
     @property
     def all_catchments(self) -> list[CatchmentRecord]:
@@ -67,7 +67,7 @@ class Inputs:
 
     @property
     def features_futures(self) -> list[Change]:
-        """Those that features run besides the study's own, such as a grid of changes."""
+        """The futures that features run besides the study's own, such as a grid of changes."""
         has_a_catchment = bool(self.all_catchments)
         return [c for section in self.study.sections for c in section.own_futures(has_a_catchment)]
 

@@ -8,6 +8,7 @@ import numpy as np
 from climres.core.calendar import Seasonal, month_label
 from climres.core.display_units import LENGTH
 from climres.core.errors import InputError, listing, located, warn
+from climres.core.messages import Key
 from climres.io.validation.typed import is_likely_depth
 from climres.model.reservoir.curve import Curve
 from climres.model.reservoir.dated import Dated, latest, timeline
@@ -47,7 +48,9 @@ def lake_values(
         require_one_at_most(values, keys)
     values = with_storages(values, geometry)
     if "capacity_hm3" not in values:
-        raise InputError("the key 'capacity_hm3' is missing. With a survey, full_level_m will do.")
+        raise InputError(
+            "missing_key", "the key 'capacity_hm3' is missing. With a survey, full_level_m will do."
+        )
     if geometry is not None:
         values["geometry"] = geometry
     elif section.full_area_km2 is not None:
@@ -57,7 +60,11 @@ def lake_values(
     if section.flood_curve:
         values["flood_curve_hm3"] = flood_curve_series(place, section.flood_curve, files)
     if section.seepage_pct is not None and section.seepage_pct > 5:
-        warn("seepage_pct is lost each month. If it is a year's loss, divide it by 12.")
+        warn(
+            "doubtful_unit",
+            "seepage_pct is lost each month. If it is a year's loss, divide it by 12.",
+            key="seepage_pct",
+        )
     return values
 
 
@@ -68,7 +75,9 @@ def fields_of(kind: type[Any], values: dict[str, Any]) -> dict[str, Any]:
 
 def require_one_at_most(values: dict[str, Any], keys: tuple[str, ...]) -> None:
     if len(stated := [key for key in keys if key in values]) > 1:
-        raise InputError(f"{listing(stated)} say the same thing. Keep one of them.")
+        raise InputError(
+            "conflicting_keys", f"{listing(stated)} say the same thing. Keep one of them."
+        )
 
 
 def with_storages(values: dict[str, Any], geometry: "Dated[Geometry] | None") -> dict[str, Any]:
@@ -84,14 +93,16 @@ def with_storages(values: dict[str, Any], geometry: "Dated[Geometry] | None") ->
         require_one_at_most(values, (storage_key, level_key))
         if geometry is None:
             raise InputError(
-                f"{level_key} needs a geometry with levels. Give one, or {storage_key} instead."
+                "missing_key",
+                f"{level_key} needs a geometry with levels. Give one, or {storage_key} instead.",
             )
         level, surveys = values.pop(level_key), timeline("geometry", geometry)
-        with located(level_key):
+        with located(Key(level_key)):
             if any(survey.elevation_m is None for survey in surveys.values()):
                 raise InputError(
+                    "survey_without_levels",
                     "a level needs a geometry with a column of levels, as elevation_m. If it has "
-                    "one, set level_column and level_unit in geometry."
+                    "one, set level_column and level_unit in geometry.",
                 )
             if storage_key in _BY_EACH_SURVEY and len(surveys) > 1:
                 by_date = {month_label(m): _storages(s, level) for m, s in surveys.items()}
@@ -117,8 +128,11 @@ def _assumed_shapes(capacity_hm3: Dated[float], full_area_km2: float) -> Dated[G
     depth_m = latest(capacity_hm3) / full_area_km2
     if not is_likely_depth(depth_m):
         warn(
-            f"the capacity over full_area_km2 is a mean depth of {LENGTH.text(depth_m)}, which no "
-            "reservoir has. Check the units of both."
+            "doubtful_unit",
+            "the capacity over full_area_km2 is a mean depth of {depth}, which no reservoir has. "
+            "Check the units of both.",
+            key="full_area_km2",
+            depth=LENGTH(depth_m),
         )
     return shapes if len(shapes) > 1 else next(iter(shapes.values()))
 
@@ -127,16 +141,21 @@ def read_plant(section: HydropowerSection) -> Hydropower:
     values = given(section)
     require_one_at_most(values, ("efficiency", "efficiency_curve"))
     if tailwater := section.tailwater_curve:
-        with located("tailwater_curve"):
+        with located(Key("tailwater_curve")):
             values["tailwater_curve"] = Curve("flow_m3s", tailwater.flow_m3s, tailwater.level_m)
             if np.any(np.diff(tailwater.level_m) < 0):
-                raise InputError("level_m falls while the flow rises. Check the order of both.")
+                raise InputError(
+                    "wrong_order", "level_m falls while the flow rises. Check the order of both."
+                )
     if curve := section.efficiency_curve:
-        with located("efficiency_curve"):
+        with located(Key("efficiency_curve")):
             if curve.flow_m3s is not None and curve.head_m is None:
                 values["efficiency_curve"] = Curve("flow_m3s", curve.flow_m3s, curve.efficiency)
             elif curve.head_m is not None and curve.flow_m3s is None:
                 values["efficiency_curve"] = Curve("head_m", curve.head_m, curve.efficiency)
             else:
-                raise InputError("give one of flow_m3s and head_m, which the efficiency goes by.")
+                raise InputError(
+                    "conflicting_keys",
+                    "give one of flow_m3s and head_m, which the efficiency goes by.",
+                )
     return Hydropower(**values)

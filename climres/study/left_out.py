@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from climres.core.calendar import calendar_months, describe_months, describe_span, monthly_means
-from climres.core.errors import InputError, collect_warnings, counted, warn
+from climres.core.errors import InputError, collect_warnings, warn
+from climres.core.messages import Count
 from climres.io.readers.series import read
 from climres.io.source import SeriesSource
 from climres.model.ensembles.one_reservoir import OneReservoir
@@ -37,7 +38,7 @@ class LeftOut(NamedTuple):
 
 
 def what_is_left_out(inputs: Inputs) -> LeftOut:
-    """It also warns of both."""
+    """Look for an omitted drought and for failures that gaps hide, and warn of both."""
     if inputs.sites is None or not (inputs.scheme or inputs.recorded_scheme):
         return LeftOut()
     return LeftOut(_omitted_drought(inputs, inputs.sites.steps.months), _check_gaps(inputs))
@@ -65,9 +66,16 @@ def _omitted_drought(inputs: Inputs, months: np.ndarray) -> OmittedDrought | Non
         elif inputs.catchment and not inputs.study.system:
             remedy = 'Extend the weather, or set apply_to = "record" under [climate]'
         warn(
-            f"{worst.series}: the worst drought on record is left out. {worst.span} brought "
-            f"{worst.share:.0%} of the flow of the driest {counted(12 * worst.years, 'month')} in "
-            f"{describe_span(months)}, which the results rest on. {remedy}."
+            "drought_left_out",
+            "{series}: the worst drought on record is left out. {drought} brought {share:.0%} of "
+            "the flow of the driest {months} in {span}, which the results rest on. {remedy}.",
+            key=f"system.{worst.series}" if inputs.study.system else worst.series,
+            series=worst.series,
+            drought=worst.span,
+            share=worst.share,
+            months=Count(12 * worst.years, "month"),
+            span=describe_span(months),
+            remedy=remedy,
         )
     return worst
 
@@ -100,13 +108,16 @@ def _check_gaps(inputs: Inputs) -> int:
     if not (gaps := record.isna().to_numpy()).any():
         return 0
     hidden = _hidden_failures(scheme, record)
-    text = (
-        f"The recorded inflow lacks {describe_months(record.index, gaps)}. Every stretch of it is "
-        "run, but the lake starts afresh after each gap, which flatters the reliability."
+    warn(
+        "gap_in_inflow",
+        "The recorded inflow lacks {gaps}. Every stretch of it is run, but the lake starts afresh "
+        "after each gap, which flatters the reliability."
+        + (" With mean flows in the gaps, {hidden} would fall short." if hidden else "")
+        + " Supply the missing months if you can; fill_gaps bridges short gaps.",
+        key="catchment.flow" if inputs.catchment else "reservoir.inflow",
+        gaps=describe_months(record.index, gaps),
+        hidden=Count(hidden, "more month"),
     )
-    if hidden:
-        text += f" With mean flows in the gaps, {counted(hidden, 'more month')} would fall short."
-    warn(f"{text} Supply the missing months if you can; fill_gaps bridges short gaps.")
     return hidden
 
 

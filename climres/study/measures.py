@@ -5,11 +5,13 @@ from dataclasses import replace
 from itertools import combinations
 
 from climres.core.errors import InputError, listing, located, require_known, warn
+from climres.core.messages import Key
 from climres.model.analyses.adaptation import NONE
 from climres.model.analyses.costs import Measure
 from climres.model.analyses.options import OPTIONS
 from climres.model.ensembles.river_network import RiverNetwork
 from climres.model.ensembles.scheme import Scoring
+from climres.model.network.steps import Steps
 from climres.model.reservoir.combining import ContradictionError, combined
 from climres.model.reservoir.policy import Policy
 from climres.study.ensembles import operated_scheme
@@ -18,26 +20,29 @@ from climres.study.keys.planning import OptionSection
 from climres.study.policies import read_policy
 
 
-def read_measures(inputs: Inputs) -> list[Measure]:
+def read_measures(inputs: Inputs, steps: Steps) -> list[Measure]:
     sections, measures = inputs.study.option, []
     names = Counter([NONE, *OPTIONS, *(section.name for section in sections)])
     for section in sections:
-        with located(f"option '{section.name}'"):
+        with located(Key(f"option '{section.name}'")):
             if names[section.name] > 1:
-                raise InputError("that name is taken. Give the measure another.")
+                raise InputError("repeated_name", "that name is taken. Give the measure another.")
             for name in section.excludes:
                 require_known(
                     "option", name, [option.name for option in sections if option is not section]
                 )
-            measures.append(_measure(section, inputs))
+            measures.append(_measure(section, inputs, steps))
     for one, other in combinations(measures, 2):
         _warn_of_a_contradiction(one, other)
     economics = inputs.study.economics
     has_rate = economics is not None and economics.discount_rate_pct is not None
     if not has_rate and (built := [m.name for m in measures if m.capital_cost]):
         warn(
-            f"The capital of {listing(built, most=3)} is paid off without interest, which favours "
-            "building. Give [economics] a discount_rate_pct."
+            "no_discount_rate",
+            "The capital of {options} is paid off without interest, which favours building. Give "
+            "[economics] a discount_rate_pct.",
+            key="economics.discount_rate_pct",
+            options=listing(built, most=3),
         )
     return measures
 
@@ -47,21 +52,23 @@ def discount_rate(inputs: Inputs) -> float:
     return (economics.discount_rate_pct or 0) / 100 if economics else 0.0
 
 
-def _measure(section: OptionSection, inputs: Inputs) -> Measure:
+def _measure(section: OptionSection, inputs: Inputs, steps: Steps) -> Measure:
     if section.capital_cost is None and section.yearly_cost is None:
         raise InputError(
+            "missing_key",
             "it has no cost. Give it a capital_cost, a yearly_cost or both; if it is free, "
-            "yearly_cost = 0."
+            "yearly_cost = 0.",
         )
     scheme = operated_scheme(inputs)
     policy = read_policy(section, scheme)
     if replace(policy, node=None) == Policy():
-        raise InputError("it changes nothing. Give it a policy's key, such as new_supply_hm3.")
+        raise InputError(
+            "missing_key", "it changes nothing. Give it a policy's key, such as new_supply_hm3."
+        )
     if isinstance(scheme, RiverNetwork) and policy.changes_a_reservoir:
         policy = replace(policy, node=scheme.node_of(policy))
-    assert inputs.sites
     for tried in (scheme, *inputs.future_schemes):
-        tried.operator(policy, inputs.sites.steps, Scoring())
+        tried.operator(policy, steps, Scoring())
     return Measure(
         name=section.name,
         policy=policy,
@@ -78,9 +85,14 @@ def _warn_of_a_contradiction(one: Measure, other: Measure) -> None:
         return
     try:
         combined([one.policy, other.policy])
-    except ContradictionError as key:
+    except ContradictionError as error:
         warn(
-            f"The options '{one.name}' and '{other.name}' contradict each other: each gives {key} "
-            f"its own value. No package holds both. If that is meant, give the first "
-            f'excludes = "{other.name}".'
+            "contradicting_options",
+            "The options '{one}' and '{other}' contradict each other: each gives {disputed} its "
+            "own value. No package holds both. If that is meant, give the first "
+            'excludes = "{other}".',
+            key=f"option '{one.name}'",
+            one=one.name,
+            other=other.name,
+            disputed=error.message.key,
         )

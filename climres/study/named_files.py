@@ -22,7 +22,7 @@ def named_files(setting: object) -> list[Path]:
     if isinstance(setting, dict):
         setting = list(setting.values())
     if isinstance(setting, list | tuple):
-        return [path for part in setting for path in named_files(part)]
+        return [path for item in setting for path in named_files(item)]
     return []
 
 

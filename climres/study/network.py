@@ -3,6 +3,7 @@
 from collections import Counter
 
 from climres.core.errors import InputError, listing, located, require_known, warn
+from climres.core.messages import Key
 from climres.model.network.network import Licence, Network, Node, Pump, Rules
 from climres.model.network.simulation import ALLOWED_RISKS, WHOLE
 from climres.model.reservoir.description import EnergyDemand, Reservoir
@@ -31,50 +32,63 @@ def read_network(
 ) -> Network:
     """`supplied` names the nodes that get their inflow from `[[climate.inflows]]`."""
     nodes, demands, licences = [], [], {}
-    for node in section.node:
-        with located(f"node '{node.name}'"):
-            nodes.append(_node(node, files))
-    by_name = {node.name: node for node in nodes}
-    for demand in _by_priority(section.demand):
-        with located(f"demand '{demand.name}'"):
-            require_known("node", demand.node, by_name)
-            lake, plant = by_name[demand.node].reservoir, by_name[demand.node].hydropower
-            read = read_demand(demand, lake, plant, files, study.water_year_start)
-            demands.append((demand.node, read))
-            if terms := fields_of(Licence, given(demand)):
-                licences[demand.name] = Licence(**terms)
-    for name in {at for at, demand in demands if isinstance(demand, EnergyDemand)}:
-        require_one_energy_demand([demand for at, demand in demands if at == name])
-    lakes = {node.name: node.reservoir for node in nodes if node.reservoir}
-    stages = read_stages(study.stage, lakes, [demand.name for _, demand in demands])
-    network = Network(nodes, demands, stages, licences, study.water_year_start)
+    with located(Key("system")):
+        for node in section.node:
+            with located(Key(f"node '{node.name}'")):
+                nodes.append(_node(node, files))
+        by_name = {node.name: node for node in nodes}
+        for demand in _by_priority(section.demand):
+            with located(Key(f"demand '{demand.name}'")):
+                require_known("node", demand.node, by_name)
+                lake, plant = by_name[demand.node].reservoir, by_name[demand.node].hydropower
+                read = read_demand(demand, lake, plant, files, study.water_year_start)
+                demands.append((demand.node, read))
+                if terms := fields_of(Licence, given(demand)):
+                    licences[demand.name] = Licence(**terms)
+        for name in {at for at, demand in demands if isinstance(demand, EnergyDemand)}:
+            require_one_energy_demand([demand for at, demand in demands if at == name])
+    with located("system"):  # the stages serve the system, but are no keys of it
+        lakes = {node.name: node.reservoir for node in nodes if node.reservoir}
+        stages = read_stages(study.stage, lakes, [demand.name for _, demand in demands])
+    with located(Key("system")):
+        network = Network(nodes, demands, stages, licences, study.water_year_start)
+        _check_network(network, section, supplied)
+    return network
+
+
+def _check_network(network: Network, section: SystemSection, supplied: list[str]) -> None:
     if WHOLE in (*network.names, *(demand.name for demand in section.demand)):
-        raise InputError(f"the name '{WHOLE}' stands for the whole system. Choose another.")
+        raise InputError(
+            "reserved_name", f"the name '{WHOLE}' stands for the whole system. Choose another."
+        )
     with_inflow = [n.name for n in section.node if n.inflow or n.statistics or n.catchment]
     network.require_supplied([*with_inflow, *supplied])
     _warn_of_shared_water(network)
     _warn_of_unlimited_turbines(network)
     for mode in section.allowed_risk:
         require_known("failure mode", mode, ALLOWED_RISKS)
-    return network
 
 
 def _by_priority(demands: list[SystemDemandSection]) -> list[SystemDemandSection]:
-    """As they are listed, or else by their numbers.
+    """Order the demands as they are listed, or else by their priorities.
 
     Turbines pass whatever is drawn at their dam, so a demand for energy follows those demands.
     """
     if any(demand.priority is not None for demand in demands):
         if lacking := [demand.name for demand in demands if demand.priority is None]:
-            raise InputError(f"give every demand a priority, or none: {listing(lacking)} has none.")
+            raise InputError(
+                "missing_key",
+                f"give every demand a priority, or none: {listing(lacking)} has none.",
+            )
         demands = sorted(demands, key=lambda demand: demand.priority or 0)
         counts = Counter(demand.priority for demand in demands)
         for demand in demands:
             takes_no_water = demand.pass_through or demand.annual_gwh is not None
             if counts[demand.priority] > 1 and takes_no_water:
                 raise InputError(
+                    "conflicting_keys",
                     f"demand '{demand.name}': it takes no water, so it cannot share a shortage. "
-                    "Give it a priority of its own."
+                    "Give it a priority of its own.",
                 )
     ordered = list(demands)
     for energy in (demand for demand in demands if demand.annual_gwh is not None):
@@ -101,9 +115,13 @@ def _warn_of_shared_water(network: Network) -> None:
         below = [name for n in network.paths[position[node]][1:] for name in takers.get(n, [])]
         if below:
             warn(
-                f"the same water serves both {demand.name} (pass_through, at {node}) and "
-                f"{listing(below)} further down. To keep it in the river there too, add a "
-                "pass_through demand at that node."
+                "water_taken_downstream",
+                "the same water serves both {name} (pass_through, at {node}) and {below} further "
+                "down. To keep it in the river there too, add a pass_through demand at that node.",
+                key=f"demand '{demand.name}'.pass_through",
+                name=demand.name,
+                node=node,
+                below=listing(below),
             )
 
 
@@ -112,8 +130,11 @@ def _warn_of_unlimited_turbines(network: Network) -> None:
     for node in network.nodes:
         if node.hydropower and not node.reservoir and not takes_spill(node.hydropower):
             warn(
-                f"the turbines at '{node.name}' have no limit, so they take every flood, and "
-                "their energy is overstated. Give them turbine_m3s or installed_mw."
+                "unlimited_turbines",
+                "the turbines at '{name}' have no limit, so they take every flood, and their "
+                "energy is overstated. Give them turbine_m3s or installed_mw.",
+                key=f"node '{node.name}'.hydropower",
+                name=node.name,
             )
 
 
@@ -132,7 +153,9 @@ def _node(section: NodeSection, files: Files) -> Node:
             rules = Rules(**fields_of(Rules, values))
             rules.curves(lake)  # which must not cross
     elif stated := [key for key in given(section) if key not in _OF_THE_RIVER]:
-        raise InputError(f"{stated[0]} is for a reservoir, which needs capacity_hm3.")
+        raise InputError(
+            "missing_key", f"{stated[0]} is for a reservoir, which needs capacity_hm3."
+        )
     return Node(
         name=section.name,
         to=section.to,

@@ -12,7 +12,7 @@ from climres.model.analyses.targets import Target
 from climres.model.calibration.result import Calibration
 from climres.model.catchment.parameters import Parameters
 from climres.model.ensembles.ensemble import Ensemble
-from climres.model.ensembles.one_reservoir import OneReservoir
+from climres.model.ensembles.one_reservoir import LONE, OneReservoir
 from climres.model.ensembles.runs import OBSERVED, STANDARD, Run
 from climres.model.ensembles.scheme import Scheme
 from climres.model.network.simulation import Simulation
@@ -29,7 +29,7 @@ class FeatureResult:
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     """Each becomes a CSV file, and variables of results.nc."""
     labels: tuple[str, ...] = ()
-    """Those of these variables that are coordinates."""
+    """The names of the variables that are coordinates."""
     series: xr.Dataset | None = None
     """Further variables of results.nc."""
     files: dict[str, pd.DataFrame | xr.Dataset | str] = field(default_factory=dict)
@@ -38,7 +38,7 @@ class FeatureResult:
 
 @dataclass
 class EnsembleResult(FeatureResult):
-    """That of a feature which holds an ensemble to the targets. Page one takes the first."""
+    """The result of a feature that holds an ensemble to the targets. Page one takes the first."""
 
     ensemble: Ensemble
     targets: list[Target]
@@ -46,8 +46,8 @@ class EnsembleResult(FeatureResult):
     def chances(self, target: Target) -> tuple[dict[str, float], float]:
         """Under the standard policy: each scenario's chance, and the largest standard error."""
         table = self.tables["targets"]
-        is_its = (table["purpose"] == target.purpose) & (table["index"] == target.index)
-        rows = table[is_its & (table["target"] == target.level) & (table["policy"] == STANDARD)]
+        is_target = (table["purpose"] == target.purpose) & (table["index"] == target.index)
+        rows = table[is_target & (table["target"] == target.level) & (table["policy"] == STANDARD)]
         return dict(zip(rows["scenario"], rows["chance"], strict=True)), rows["chance_error"].max()
 
     @property
@@ -62,7 +62,7 @@ class EnsembleResult(FeatureResult):
 
 @dataclass
 class GeneratedFlows(FeatureResult):
-    """That of a feature which generates inflows. They become the scenario `synthetic`."""
+    """The result of a feature that generates inflows. They become the scenario `synthetic`."""
 
     traces: xr.DataArray
     yearly_hm3: float
@@ -86,18 +86,16 @@ R = TypeVar("R", bound=FeatureResult)
 
 @dataclass
 class Outcome:
-    """The datasets run along `run`, and are None where the study does not lead to them."""
+    """What a study gave. Its datasets lie along `run`, and are None where it has no such step."""
 
     inputs: Inputs
     messages: list[Message]
     checksums: dict[str, str] = field(default_factory=dict)
     left_out: LeftOut = field(default_factory=LeftOut)
-    calibrations: dict[str, Calibration] = field(default_factory=dict)
-    parameters: dict[str, Parameters] = field(default_factory=dict)
-    node_calibrations: dict[str, dict[str, Calibration]] = field(default_factory=dict)
-    """Of a river system's catchments, by node and model."""
+    calibrations_by_site: dict[str, dict[str, Calibration]] = field(default_factory=dict)
+    """Each catchment's calibrations, by site and model."""
     ensemble: Ensemble | None = None
-    """That of the plain run: the record itself, by the parameters in use."""
+    """The ensemble of the deterministic runs: the record itself, by the parameters in use."""
     inflows: xr.Dataset | None = None
     operations: xr.Dataset | None = None
     indices: xr.Dataset | None = None
@@ -111,6 +109,18 @@ class Outcome:
     @property
     def study(self) -> Study:
         return self.inputs.study
+
+    @property
+    def calibrations(self) -> dict[str, Calibration]:
+        """The calibrations of the study's own catchment, by model."""
+        return self.calibrations_by_site.get(LONE, {})
+
+    @property
+    def parameters(self) -> dict[str, Parameters]:
+        """The parameters in use for the study's own catchment, by model."""
+        if self.inputs.catchment and self.inputs.catchment.given:
+            return self.inputs.catchment.given
+        return {model: fit.parameters for model, fit in self.calibrations.items()}
 
     @property
     def system(self) -> SystemRun | None:

@@ -1,6 +1,7 @@
 """The study's `[[policy]]` tables."""
 
 from climres.core.errors import InputError, located, require_known
+from climres.core.messages import Key
 from climres.model.ensembles.one_reservoir import LONE
 from climres.model.ensembles.runs import RECORDED, STANDARD
 from climres.model.ensembles.scheme import Scheme
@@ -18,9 +19,9 @@ def read_policies(study: Study, scheme: Scheme) -> dict[str, Policy]:
     """The standard policy, then the study's own."""
     policies = {STANDARD: Policy()}
     for section in study.policy:
-        with located(f"policy '{section.name}'"):
+        with located(Key(f"policy '{section.name}'")):
             if section.name in (*policies, RECORDED):
-                raise InputError("that name is taken. Give the policy another.")
+                raise InputError("repeated_name", "that name is taken. Give the policy another.")
             policies[section.name] = read_policy(section, scheme)
     return policies
 
@@ -28,11 +29,15 @@ def read_policies(study: Study, scheme: Scheme) -> dict[str, Policy]:
 def read_policy(section: PolicySection, scheme: Scheme) -> Policy:
     lakes = scheme.reservoirs
     if section.node is not None and LONE in lakes:
-        raise InputError("node names a reservoir of a [system], and there is none.")
+        raise InputError(
+            "missing_section", "node names a reservoir of a [system], and there is none."
+        )
     values = {key: value for key, value in given(section).items() if key in _POLICY_KEYS}
     if section.min_level_m is not None:
         if section.node is None and len(lakes) != 1:
-            raise InputError("min_level_m is a level of one reservoir. Name it in node.")
+            raise InputError(
+                "missing_key", "min_level_m is a level of one reservoir. Name it in node."
+            )
         node = next(iter(lakes)) if section.node is None else section.node
         require_known("reservoir", node, lakes)
         values = with_storages(values, lakes[node].geometry)

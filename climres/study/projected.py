@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from climres.core.calendar import describe_months, describe_span
 from climres.core.compiled import Floats
 from climres.core.display_units import VOLUME
 from climres.core.errors import InputError, listing, located, require_known, warn
+from climres.core.messages import Key
 from climres.io.readers.projected_inflows import read_projected_inflows
 from climres.model.climate.change import Change
 from climres.model.climate.deltas import Window, derive_flow_change
@@ -52,7 +54,7 @@ class Projected:
 
     @property
     def steps(self) -> Steps:
-        """Of the direct runs: the months of the baseline's window, also for the futures."""
+        """Direct runs take the months of the baseline's window, also for the futures."""
         (first, *_), *_ = self.members.values()
         return Steps.over(first.baseline.months, daily=False)
 
@@ -62,10 +64,12 @@ class Projected:
         for (scenario, window, model), members in self.members.items():
             by_site = {}
             for place, node, baseline, inflow_hm3 in members:
-                with located(f"{place}: {model}".removesuffix(": ")):
+                with located(Key(place)), located(model) if model else nullcontext():
                     if not record_means or (node is not None and node not in record_means):
                         raise InputError(
-                            'there is no recorded inflow to scale. Give one, or set use = "direct".'
+                            "missing_key",
+                            "there is no recorded inflow to scale. "
+                            'Give one, or set use = "direct".',
                         )
                     for site in record_means if node is None else [node]:
                         percent = derive_flow_change(
@@ -100,13 +104,17 @@ def read_projected(study: Study, files: Files) -> Projected:
     nodes = [node.name for node in study.system.node] if study.system else []
     for number, section in enumerate(study.climate.inflows, start=1):
         place = f"climate.inflows[{number}]"
-        with located(place):
+        with located(Key(place)):
             if section.node is not None:
                 if not nodes:
-                    raise InputError("node names a place in a [system], and there is none.")
+                    raise InputError(
+                        "missing_section", "node names a place in a [system], and there is none."
+                    )
                 require_known("node", section.node, nodes)
             elif section.use == "direct" and nodes:
-                raise InputError("direct inflows enter a system at one place. Set node to it.")
+                raise InputError(
+                    "missing_key", "direct inflows enter a system at one place. Set node to it."
+                )
             baseline, windows = Window.parse(section.baseline), map(Window.parse, section.future)
             files.use(section.file)
             inflows, account = read_projected_inflows(section, section.name, area_km2)
@@ -118,14 +126,19 @@ def read_projected(study: Study, files: Files) -> Projected:
                     if section.name and several:
                         scenario = f"{section.name}-{experiment}"
                     if not scenario:
-                        raise InputError("the file names no scenario. Give the section a name.")
+                        raise InputError(
+                            "missing_key", "the file names no scenario. Give the section a name."
+                        )
                     member = _Member(place, section.node, baseline, inflow_hm3)
                     members[_Labels(scenario, window, model)].append(member)
     uses = {section.use for section in study.climate.inflows}
     if len(uses) > 1:
-        raise InputError('climate.inflows: some have use = "direct" and some not. Use one way.')
+        raise InputError(
+            "conflicting_keys",
+            'climate.inflows: some have use = "direct" and some not. Use one way.',
+        )
     projected = Projected(dict(members), is_direct=uses == {"direct"})
-    with located("climate.inflows"):
+    with located(Key("climate.inflows")):
         _require_matching_sites(projected)
         if projected.is_direct:
             _require_equal_windows(projected)
@@ -133,7 +146,7 @@ def read_projected(study: Study, files: Files) -> Projected:
 
 
 def check_bias(baselines: Sequence[Future], site: str, record_hm3_a_year: float) -> None:
-    """Direct runs keep each model's bias."""
+    """Warn of the models whose baseline is far off the record, as direct runs keep that bias."""
     means = {
         future.change.climate_model: 12 * future.flows_hm3[site].mean() for future in baselines
     }
@@ -144,9 +157,13 @@ def check_bias(baselines: Sequence[Future], site: str, record_hm3_a_year: float)
     ]
     if biased:
         warn(
-            f"climate.inflows: the record has {VOLUME.text(record_hm3_a_year, ',.0f')} a year, but "
-            f"the baseline is over {_NOTABLE_BIAS:.0%} off that for {listing(biased, most=5)}. "
-            'Direct runs keep such a bias; use = "factors" removes it.'
+            "biased_baseline",
+            "{key}: the record has {recorded:,.0f} a year, but the baseline is over {limit:.0%} "
+            'off that for {models}. Direct runs keep such a bias; use = "factors" removes it.',
+            key="climate.inflows",
+            recorded=VOLUME(record_hm3_a_year),
+            limit=_NOTABLE_BIAS,
+            models=listing(biased, most=5),
         )
 
 
@@ -155,25 +172,31 @@ def _require_matching_sites(projected: Projected) -> None:
     for (scenario, window, model), members in projected.members.items():
         run, nodes = f"{scenario} {window} {model}".strip(), [m.node or LONE for m in members]
         if len(set(nodes)) < len(nodes) or (LONE in nodes and len(nodes) > 1):
-            raise InputError(f"{run} is given twice for one place. Keep one, or name each node.")
+            raise InputError(
+                "repeated_name", f"{run} is given twice for one place. Keep one, or name each node."
+            )
         if LONE in nodes:  # it speaks for every site
             continue
         if lacking := [site for site in projected.sites if site not in nodes and site != LONE]:
             raise InputError(
+                "mismatched_sites",
                 f"the sites do not match: {run} has no inflow at {listing(map(repr, lacking))}. "
-                "Give every node the same name, future windows and models."
+                "Give every node the same name, future windows and models.",
             )
 
 
 def _require_equal_windows(projected: Projected) -> None:
     baselines = {m.baseline for members in projected.members.values() for m in members}
     if len(baselines) > 1:
-        raise InputError(f"direct runs share one baseline, but it is {listing(baselines)}.")
+        raise InputError(
+            "conflicting_keys", f"direct runs share one baseline, but it is {listing(baselines)}."
+        )
     windows = [*baselines, *dict.fromkeys(labels.future for labels in projected.members)]
     if len({window.last - window.first for window in windows}) > 1:
         raise InputError(
+            "unequal_windows",
             f"the windows {listing(windows)} differ in length, so their failures cannot be "
-            'compared. Give them equally many years, or set use = "factors".'
+            'compared. Give them equally many years, or set use = "factors".',
         )
 
 
@@ -181,10 +204,11 @@ def _within(member: _Member, window: Window, model: str) -> Floats:
     values = member.inflow_hm3.reindex(window.months).to_numpy()
     if np.isnan(values).any():
         raise InputError(
+            "gap_in_record",
             f"{member.place}: {model or 'the inflow'} covers "
             f"{describe_span(member.inflow_hm3.index)}, and lacks "
             f"{describe_months(window.months, np.isnan(values))} of the window {window}. A direct "
-            "run needs every month: choose another window, or set fill_gaps."
+            "run needs every month: choose another window, or set fill_gaps.",
         )
     return np.asarray(values)
 

@@ -14,10 +14,11 @@ from climres.core.calendar import (
     require_unbroken,
 )
 from climres.core.errors import InputError, listing, located, warn
+from climres.core.messages import Key
 from climres.model.ensembles.futures import SchemeChange
 from climres.model.ensembles.one_reservoir import LONE, OneReservoir
 from climres.model.ensembles.river_network import RiverNetwork
-from climres.model.ensembles.scheme import Scoring
+from climres.model.ensembles.scheme import Scheme, Scoring
 from climres.model.network.steps import Steps
 from climres.model.reservoir.economics import Economics
 from climres.model.reservoir.plan import lay_out, schedule_of
@@ -28,6 +29,7 @@ from climres.study.climate import (
     by_scenario,
     check_extrapolation,
     read_futures,
+    read_stated_future,
     require_flow_changes,
 )
 from climres.study.files import Files
@@ -37,23 +39,20 @@ from climres.study.keys.reservoir import ReservoirSection
 from climres.study.keys.system import SystemSection
 from climres.study.measures import read_measures
 from climres.study.network import read_network
-from climres.study.observed import observed_inflow
 from climres.study.policies import read_policies
 from climres.study.projected import Projected, check_bias, read_projected
 from climres.study.recorded import read_recorded, read_recorded_nodes
 from climres.study.scheme import read_scheme
-from climres.study.series_in_use import settle_series
-from climres.study.sites import Sites, modelled_site, recorded_site
+from climres.study.series_in_use import scheme_with_series
+from climres.study.sites import Sites, modelled_site, observed_inflow, recorded_site
 from climres.study.sizes import require_chain_size
-from climres.study.stated_future import read_stated_future
-from climres.study.system_inflows import read_sites, supplied_sites
-from climres.study.system_run import check_steps
+from climres.study.system_inflows import check_steps, read_sites, supplied_sites
 
 
 def read_inputs(path: Path, study: Study) -> Inputs:
     inputs = Inputs(study, Files(path, study.period))
     if study.period is not None:
-        with located("period"):
+        with located(Key("period")):
             months_within(study.period, [])
     if study.catchment:
         inputs.catchment = read_catchment(study, study.catchment, inputs.files)
@@ -63,8 +62,9 @@ def read_inputs(path: Path, study: Study) -> Inputs:
     projected = read_projected(study, inputs.files)
     if projected.is_direct and (inputs.futures or study.catchment):
         raise InputError(
+            "conflicting_keys",
             "climate.inflows: direct runs are compared with each model's own baseline, so they "
-            'cannot go with a [catchment] or with other futures. Set use = "factors".'
+            'cannot go with a [catchment] or with other futures. Set use = "factors".',
         )
     runs = 1 + len(inputs.futures) + len(projected.members)
     if inputs.catchment:
@@ -73,16 +73,21 @@ def read_inputs(path: Path, study: Study) -> Inputs:
     if study.reservoir:
         _read_reservoir(inputs, study.reservoir, projected, runs)
     if study.system:
-        with located("system"):
-            _read_system(inputs, study.system, projected, runs)
+        supplied = projected.sites if projected.is_direct else []
+        network = read_network(study, study.system, inputs.files, supplied)
+        inputs.scheme = RiverNetwork(network, study.seed)
+        with located(Key("system")):
+            _read_system_sites(inputs, study.system, projected, runs)
     if inputs.sites:
         _add_futures(inputs, inputs.sites, projected)
     if inputs.scheme and inputs.sites:
-        settle_series(inputs)
-        _read_operation(inputs, inputs.sites.steps)
-        inputs.measures = read_measures(inputs)
+        inputs.scheme = scheme_with_series(inputs, inputs.scheme, inputs.sites)
+        _read_operation(inputs, inputs.scheme, inputs.sites.steps)
+        inputs.measures = read_measures(inputs, inputs.sites.steps)
     elif inputs.futures and not inputs.sites:
-        raise InputError("climate: there is no inflow to change. Give the reservoir an inflow.")
+        raise InputError(
+            "missing_key", "climate: there is no inflow to change. Give the reservoir an inflow."
+        )
     return inputs
 
 
@@ -126,7 +131,10 @@ def _read_reservoir(
     if inputs.sites is None:
         if any(s.analyses_the_inflow for s in study.standing_alone) and not study.policy:
             return
-        raise InputError("reservoir: nothing flows into it. Give it an inflow, or add [catchment].")
+        raise InputError(
+            "missing_key",
+            "reservoir: nothing flows into it. Give it an inflow, or add [catchment].",
+        )
 
     observed = inputs.observed_hm3
     months = inputs.sites.steps.time if observed is None else observed.index.to_numpy()
@@ -134,30 +142,30 @@ def _read_reservoir(
         _require_size(inputs, runs, months.size)
     inputs.time = xr.DataArray(months, [("time", months)])["time"]
     inputs.last_month = int(month_numbers(months)[-1])
-    with located("reservoir"):
+    with located(Key("reservoir")):
         lay_out(recorded.reservoir, months)
     schedule_of(recorded.demands, months)
     is_current = study.future.system == "current"
     inputs.scheme = OneReservoir(*recorded.standing(inputs.last_month)) if is_current else recorded
 
 
-def _read_system(inputs: Inputs, section: SystemSection, projected: Projected, runs: int) -> None:
-    supplied = projected.sites if projected.is_direct else []
-    inputs.scheme = RiverNetwork(
-        read_network(inputs.study, section, inputs.files, supplied), inputs.study.seed
-    )
+def _read_system_sites(
+    inputs: Inputs, section: SystemSection, projected: Projected, runs: int
+) -> None:
     if projected.is_direct:
         inputs.sites = supplied_sites(section, projected)
     else:
         inputs.sites = read_sites(inputs.study, section, inputs.files, inputs.catchment, runs)
-    check_steps(section, inputs.sites)
+    check_steps(section, inputs.sites.steps)
     inputs.recorded_nodes = read_recorded_nodes(section, inputs.files, inputs.sites)
     study = inputs.study
     has_traces = study.ensemble_settings.resample if study.ensemble_settings else study.has_ensemble
     if inputs.sites.generated and has_traces:
         warn(
+            "odds_on_generated_years",
             "the ensemble takes the generated years for the record, so its odds are too sure if "
-            "fewer years were measured. Set generate.years to the number that was."
+            "fewer years were measured. Set generate.years to the number that was.",
+            key="generate.years",
         )
 
 
@@ -167,8 +175,10 @@ def _add_futures(inputs: Inputs, sites: Sites, projected: Projected) -> None:
         require_flow_changes(inputs.futures)
     elif sites.without_climate and any(f.change.changes_the_climate for f in inputs.futures):
         warn(
-            f"system: no catchment gives the change at {listing(sites.without_climate)}, so those "
-            "inflows stay as they are."
+            "inflow_left_unchanged",
+            "{key}: no catchment gives the change at {sites}, so those inflows stay as they are.",
+            key="system",
+            sites=listing(sites.without_climate),
         )
     if projected.is_direct:
         inputs.baselines, futures = projected.as_flows()
@@ -181,16 +191,18 @@ def _add_futures(inputs: Inputs, sites: Sites, projected: Projected) -> None:
         if inputs.study.system and left:
             partial = (f.change.name for f in futures if set(left) - set(f.flow_change_pct))
             warn(
-                f"climate.inflows: none changes {listing(left)}, so those inflows stay as they "
-                f"are under {listing(dict.fromkeys(partial), most=4)}."
+                "inflow_left_unchanged",
+                "{key}: none changes {sites}, so those inflows stay as they are under {futures}.",
+                key="climate.inflows",
+                sites=listing(left),
+                futures=listing(dict.fromkeys(partial), most=4),
             )
     inputs.futures = by_scenario([*inputs.futures, *futures])
 
 
-def _read_operation(inputs: Inputs, steps: Steps) -> None:
-    study, scheme = inputs.study, inputs.scheme
-    assert scheme
-    with located("future"):
+def _read_operation(inputs: Inputs, scheme: Scheme, steps: Steps) -> None:
+    study = inputs.study
+    with located(Key("future")):
         inputs.stated = read_stated_future(study.future, scheme)
     same_pet = dict.fromkeys(scheme.reservoirs, np.ones(12))  # it cannot make a scheme invalid
     for future in inputs.futures:
@@ -200,25 +212,25 @@ def _read_operation(inputs: Inputs, steps: Steps) -> None:
     if not _is_operated(inputs):
         return
 
-    with located("indices.weights"):
+    with located(Key("indices.weights")):
         purposes = [purpose for purpose in scheme.purposes if purpose not in scheme.totals]
         purpose_weights(purposes, study.indices.weights)
     has_prices = study.economics and (
         study.economics.benefit_per_hm3 or study.economics.loss_per_hm3
     )
     if study.economics and (has_prices or not study.option):  # measures may need only its rate
-        with located("economics"):
+        with located(Key("economics")):
             inputs.economics = Economics(**given(study.economics))
             inputs.economics.require_purposes(purposes)
     inputs.policies = read_policies(study, scheme)
     for name, policy in inputs.policies.items():
         if study.system and policy == Policy():
             continue  # a network checks itself, and is slow to lay out
-        with located(f"policy '{name}'"):
+        with located(Key(f"policy '{name}'")):
             if inputs.recorded_scheme and inputs.time is not None:
                 inputs.recorded_scheme.operator(policy, Steps(inputs.time.values, False), Scoring())
-            for each in (scheme, *inputs.future_schemes):
-                each.operator(policy, steps, Scoring())
+            for tried in (scheme, *inputs.future_schemes):
+                tried.operator(policy, steps, Scoring())
     if study.reservoir and inputs.time is not None:
         inputs.recorded = read_recorded(
             study.reservoir, "reservoir", inputs.files, inputs.time.values
@@ -227,13 +239,14 @@ def _read_operation(inputs: Inputs, steps: Steps) -> None:
 
 def _is_operated(inputs: Inputs) -> bool:
     """A scheme without a purpose may serve a study of its yield, its flows or its floods."""
-    study = inputs.study
-    if study.system:
-        if study.policy and not study.system.demand:
-            raise InputError("policy: the system has no demand to score it on. Add one.")
-        return bool(study.system.demand)
-    assert inputs.recorded_scheme
-    reservoir, demands, _ = inputs.recorded_scheme
+    study, scheme = inputs.study, inputs.recorded_scheme
+    if scheme is None:  # a river system
+        if study.policy and not study.demands:
+            raise InputError(
+                "missing_section", "policy: the system has no demand to score it on. Add one."
+            )
+        return bool(study.demands)
+    reservoir, demands, _ = scheme
     if demands or reservoir.flood_volume_hm3 or study.policy or not study.analyses_the_inflow:
-        return bool(inputs.recorded_scheme.purposes)  # it says so if there is none
+        return bool(scheme.purposes)  # it says so if there is none
     return False

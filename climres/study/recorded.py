@@ -6,6 +6,7 @@ import xarray as xr
 
 from climres.core.calendar import as_monthly, describe_months, month_numbers
 from climres.core.errors import InputError, located, warn
+from climres.core.messages import Key
 from climres.io.validation.sample import SeriesSample
 from climres.study.files import Files
 from climres.study.keys.reservoir import ReservoirSection
@@ -29,15 +30,19 @@ def read_recorded(
             reading = files.read(key, source, name)
             series[name] = as_monthly(reading.series).reindex(time=months)
             if series[name].isnull().all():
-                raise InputError(f"{key} does not overlap the inflow. Check its dates.")
-            with located(key), located(source.file):
+                raise InputError(
+                    "no_overlap", f"{key} does not overlap the inflow. Check its dates."
+                )
+            with located(Key(key)), located(source.file):
                 reading.refuse_negative(months)
             series[f"{name}_rounding"] = _rounding(reading.written, months)
             outside = reading.series.notna().to_numpy() & ~reading.series.index.isin(months)
             if outside.any():
                 warn(
-                    f"{key} has {describe_months(reading.series.index, outside)} outside the "
-                    "inflow's record, which are not used."
+                    "record_outside_inflow",
+                    "{key} has {months} outside the inflow's record, which are not used.",
+                    key=key,
+                    months=describe_months(reading.series.index, outside),
                 )
     if not series:
         return None
@@ -55,13 +60,15 @@ def _rounding(written: SeriesSample, months: np.ndarray) -> xr.DataArray:
 def read_recorded_nodes(
     section: SystemSection, files: Files, sites: Sites
 ) -> dict[str, xr.Dataset]:
-    """By the name of each reservoir that has a record."""
+    """The recorded release and storage of each reservoir that has them, by its name."""
     records = {}
     for node in section.node:
         place = f"node '{node.name}'"
         keys = [key for key in ("recorded_release", "recorded_storage") if getattr(node, key)]
         if keys and node.capacity_hm3 is None:
-            raise InputError(f"{place}: {keys[0]} is for a reservoir, which needs capacity_hm3.")
+            raise InputError(
+                "missing_key", f"{place}: {keys[0]} is for a reservoir, which needs capacity_hm3."
+            )
         if sites.generated or sites.supplied:
             reason = "the system does not run on the recorded years, so no month can be compared."
             not_used(place, node, *keys, because=reason)

@@ -2,29 +2,21 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
-from dataclasses import replace
 from pathlib import Path
 from typing import Literal, NamedTuple
 
 from climres.core.errors import InputError, collect_warnings, listing, located, warn
-from climres.core.glossary import described
 from climres.core.messages import Key, Message
 from climres.io.formats.catalogue import reusing_tables
-from climres.model.ensembles.one_reservoir import LONE
-from climres.model.ensembles.runs import stacked
-from climres.study.catchment import fit_models
-from climres.study.ensembles import calibrated, plain_ensemble
+from climres.study.deterministic import run_deterministically
 from climres.study.feature import Feature
-from climres.study.inflows import inflow_runs
 from climres.study.inputs import Inputs
 from climres.study.keys import Study, load_study
 from climres.study.left_out import LeftOut, what_is_left_out
 from climres.study.named_files import named_files
-from climres.study.operation import flood_threshold_hm3, operate_runs, score_runs
 from climres.study.outcome import Job, Outcome
 from climres.study.plausible import check_inputs
 from climres.study.reading import read_inputs
-from climres.study.system_run import run_system
 from climres.study.targets import read_targets
 from climres.study.wording import in_terms_of
 
@@ -43,7 +35,7 @@ class OpenStudy(NamedTuple):
     inputs: Inputs
     messages: list[Message]
     jobs: dict[Feature, Job]
-    """In the order in which they run."""
+    """The features' jobs, in the order in which they run."""
     left_out: LeftOut
 
 
@@ -58,7 +50,9 @@ def open_study(path: Path, model: type[Study], until: Step | None = None) -> Ope
     with _naming(path):
         if until:
             if study.catchment is None:
-                raise InputError("there is no [catchment] to model. Use climres assess.")
+                raise InputError(
+                    "missing_section", "there is no [catchment] to model. Use climres assess."
+                )
             keys = (*_GENERAL, *_SECTIONS_UNTIL[until])
             whole = study
             study = model.model_construct(**{key: getattr(whole, key) for key in keys})
@@ -116,7 +110,7 @@ def _jobs(inputs: Inputs) -> dict[Feature, Job]:
 
 
 def run_study(opened: OpenStudy) -> Outcome:
-    """Compute every part of an opened study."""
+    """Make the deterministic runs of an opened study, and then compute its features."""
     outcome = Outcome(opened.inputs, list(opened.messages), opened.inputs.files.checksums())
     outcome.left_out = opened.left_out
     with (
@@ -124,13 +118,13 @@ def run_study(opened: OpenStudy) -> Outcome:
         _naming(opened.inputs.files.study),
         in_terms_of(outcome.study),
     ):
-        _run_chain(outcome)
+        run_deterministically(outcome)
         for feature, job in opened.jobs.items():
             with located(Key(feature.section.key)) if feature.section else nullcontext():
                 if result := job(outcome):
                     outcome.results.append(result)
-    said = {message.text for message in outcome.messages}
-    outcome.messages += [message for message in warnings if message.text not in said]
+    earlier_texts = {message.text for message in outcome.messages}
+    outcome.messages += [message for message in warnings if message.text not in earlier_texts]
     return outcome
 
 
@@ -141,36 +135,3 @@ def _naming(path: Path) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(error.message.at(path)) from None
-
-
-def _run_chain(outcome: Outcome) -> None:
-    """Calibrate, and make the plain run of the study's own catchment and reservoir."""
-    inputs, study = outcome.inputs, outcome.study
-    if inputs.sites is None:
-        return
-    for site, catchment in inputs.sites.catchments.items():
-        if site == LONE:
-            outcome.calibrations = fit_models(study, catchment)
-            fitted = {model: fit.parameters for model, fit in outcome.calibrations.items()}
-            outcome.parameters = catchment.given or fitted
-        else:
-            with located(f"system: node '{site}'"):
-                outcome.node_calibrations[site] = fit_models(study, catchment)
-    if inputs.scheme:
-        outcome.ensemble = plain_ensemble(outcome)
-    if study.system:
-        with located("system"):
-            outcome.results.append(run_system(study.system, inputs.sites, outcome))
-    if inputs.river is None:
-        return
-    source = inputs.river.basin(calibrated(outcome), study.water_year_start).sources[LONE]
-    assert source
-    runs = inflow_runs(inputs, source)
-    outcome.inflows = described(stacked(runs))
-    if study.reservoir and outcome.ensemble and inputs.policies:
-        with located("reservoir"):
-            outcome.operations = described(operate_runs(inputs, outcome.ensemble, runs))
-        threshold = flood_threshold_hm3(inputs, outcome.operations)
-        scoring = replace(outcome.ensemble.scoring, flood_threshold_hm3=threshold)
-        outcome.ensemble = replace(outcome.ensemble, scoring=scoring)
-        outcome.indices = described(score_runs(outcome.operations, scoring))

@@ -2,6 +2,7 @@
 
 from climres.core.calendar import month_label
 from climres.core.errors import listing, located, warn
+from climres.core.messages import Key
 from climres.io.source import TableSource
 from climres.model.ensembles.one_reservoir import LONE, OneReservoir
 from climres.model.reservoir.dated import Dated
@@ -32,14 +33,14 @@ def read_scheme(
         return surveys[-1].smoothed() if section.area == "equation" else surveys[-1]
 
     geometry: Dated[Geometry] | None = None
-    with located("reservoir.geometry"):
+    with located(Key("reservoir.geometry")):
         if isinstance(section.geometry, dict):
             geometry = {month: survey(table) for month, table in section.geometry.items()}
         elif section.geometry:
             geometry = survey(section.geometry)
-    with located("reservoir.hydropower"):
+    with located(Key("reservoir.hydropower")):
         plant = read_plant(section.hydropower) if section.hydropower else None
-    with located("reservoir"):
+    with located(Key("reservoir")):
         values = lake_values(section, geometry, files, "reservoir")
         check_flood_curve(section, values, in_a_system=False)
         values["hydropower"] = plant
@@ -52,7 +53,7 @@ def read_scheme(
             reservoir = Reservoir(**fields_of(Reservoir, values))
     demands = []
     for demand in study.demand:
-        with located(f"demand '{demand.name}'"):
+        with located(Key(f"demand '{demand.name}'")):
             demands.append(read_demand(demand, reservoir, plant, files, study.water_year_start))
     require_one_energy_demand(demands)
     stages = read_stages(study.stage, {LONE: reservoir}, [demand.name for demand in demands])
@@ -60,10 +61,12 @@ def read_scheme(
     _warn_of_shared_water(scheme)
     if months := losses_without_a_survey(reservoir):
         warn(
-            f"The capacity falls in {listing(map(month_label, months))}, but the geometry stays as "
-            "it was, so the full lake is taken to stand lower from then on. If sediment took that "
-            "storage, the head and the area are too small: add the later survey to a dated "
-            "geometry."
+            "capacity_loss_without_survey",
+            "The capacity falls in {months}, but the geometry stays as it was, so the full lake is "
+            "taken to stand lower from then on. If sediment took that storage, the head and the "
+            "area are too small: add the later survey to a dated geometry.",
+            key="reservoir.capacity_hm3",
+            months=listing(map(month_label, months)),
         )
     return scheme, surveys
 

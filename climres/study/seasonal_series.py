@@ -14,6 +14,7 @@ from climres.core.calendar import (
 )
 from climres.core.compiled import Floats
 from climres.core.errors import InputError, located, warn
+from climres.core.messages import Key
 from climres.core.units import parse_unit
 from climres.io.readers.series import label_if_held
 from climres.io.source import SeriesSource
@@ -31,29 +32,32 @@ def demand_series(
     time, volumes = series["time"].values, series.values
     if (gaps := np.isnan(volumes)).any():
         raise InputError(
+            "gap_in_record",
             f"its series has no value in {describe_months(time, gaps)}, so the demand there is "
-            "unknown. Supply the values, set fill_gaps in series, or choose a period without gaps."
+            "unknown. Supply the values, set fill_gaps in series, or choose a period without gaps.",
         )
-    with located("series"), located(source.file):
+    with located(Key("series")), located(source.file):
         reading.refuse_negative(time)
     years = complete_years(time, ~gaps, water_year_start)
     if not years.size:
         raise InputError(
+            "short_record",
             "its series has no complete water year, which the baseline needs. Extend it, or give "
-            "annual_hm3 and shares."
+            "annual_hm3 and shares.",
         )
     in_last_year = water_years(time, water_year_start) == years[-1]
     last_year = monthly_means(volumes[in_last_year], time[in_last_year])
     if not (total := float(last_year.sum())):
         raise InputError(
+            "zero_demand",
             f"its series is 0 throughout {years[-1]}, the last complete water year, which stands "
-            "for today's demand. If those are gaps, set missing = [0] or end the period before."
+            "for today's demand. If those are gaps, set missing = [0] or end the period before.",
         )
     return total, _replayed(last_year / total, volumes / total, time)
 
 
 def evaporation_series(place: str, source: SeriesSource, files: Files) -> dict[str, Replayed]:
-    """As `evaporation_mm` or as `evaporation_hm3`, whichever its unit says."""
+    """Read the series as `evaporation_mm` or as `evaporation_hm3`, whichever its unit says."""
     kind = evaporation_kind(source)
     name = "evaporation_hm3" if kind == "lake loss" else "evaporation_mm"
     reading = files.read_within(place, "evaporation", source, kind)
@@ -84,11 +88,16 @@ def _with_means(key: str, series: "pd.Series[float]") -> Replayed:
     means = monthly_means(values, time)
     if (lacking := np.flatnonzero(np.isnan(means))).size:
         raise InputError(
+            "short_record",
             f"{key} has no value for any {MONTH_NAMES[lacking[0]]}. Extend it, or raise its "
-            "max_missing_days."
+            "max_missing_days.",
         )
     if np.isnan(values).any():
-        warn(f"{key}: in a month without a value, the mean of that calendar month stands in.")
+        warn(
+            "filled_gaps",
+            "{key}: in a month without a value, the mean of that calendar month stands in.",
+            key=key,
+        )
     filled = np.where(np.isnan(values), means[month_numbers(time) % 12], values)
     return _replayed(means, filled, time)
 

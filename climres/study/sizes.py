@@ -7,7 +7,8 @@ import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from climres.core.errors import InputError, counted
+from climres.core.errors import InputError
+from climres.core.messages import Count
 from climres.study.keys import Study
 from climres.study.keys.system import SystemSection
 
@@ -23,14 +24,14 @@ MOST_FUTURE_STEPS = 2_000_000_000
 MOST_RELIABILITY_STEPS = 10_000_000_000
 MOST_DRAWS = 100_000_000
 MOST_ENSEMBLE_MONTHS = 20_000_000_000
-"""Of all members under all policies."""
+"""The months of all members under all policies."""
 MOST_SCORES = 12_000_000
 """Members × policies × purposes of one scenario, which are held at once."""
 MOST_HELD_MONTHS = 150_000_000
-"""Of the inflows on which policies are tried, in one scenario."""
+"""The months of the inflows on which policies are tried, in one scenario."""
 MOST_PACKAGES = 50_000
 MOST_PACKAGE_MONTHS = 50_000_000_000
-"""If every package had to be tried."""
+"""The months to run if every package had to be tried."""
 
 _LIMIT_STATE_RUNS = 243
 _RUNS_FOR_A_VARIABLE = 4
@@ -43,9 +44,17 @@ def require_product(factors: Mapping[str, int], limit: int, remedy: str) -> None
     if (size := math.prod(factors.values())) <= limit:
         return
     terms = [f"{count:,} {name}" for name, count in factors.items() if count > 1]
-    total = f" make {size:,}" if len(terms) > 1 else ""
+    counts = {name.replace(" ", "_"): count for name, count in factors.items()}
+    total = " make {size:,}" if len(terms) > 1 else ""
+    template = "it is too large: {terms}" + total + ", beyond the limit of {limit:,}. {remedy}"
     raise InputError(
-        f"it is too large: {' × '.join(terms)}{total}, beyond the limit of {limit:,}. {remedy}"
+        "too_large",
+        template,
+        terms=" × ".join(terms),
+        size=size,
+        limit=limit,
+        remedy=remedy,
+        **counts,
     )
 
 
@@ -104,15 +113,15 @@ def require_catchments_size(section: SystemSection, runs: int, months: int) -> N
 
 class EnsembleSize(NamedTuple):
     members: list[int]
-    """Of each scenario."""
+    """How many members each scenario has."""
     searched_members: list[int]
-    """Those of them on which a search tries its policies."""
+    """On how many of them a search tries its policies."""
     steps: float
-    """Of one member."""
+    """How many steps one member has."""
     daily: bool
     sites: int
     work_of_a_step: int
-    """At one site, in months of a single reservoir."""
+    """What a step at one site costs, in months of a single reservoir."""
 
     @property
     def months_a_member(self) -> float:
@@ -127,9 +136,15 @@ def require_ensemble_size(
     def require(count: float, what: str, limit: int) -> None:
         if count > limit:
             raise InputError(
-                f"the ensemble is too large: {members:,} members of {size.steps:,} "
-                f"{'days' if size.daily else 'months'} make {count:,} {what}, beyond the limit of "
-                f"{limit:,}. Lower traces or parameter_sets."
+                "too_large",
+                "the ensemble is too large: {members:,} members of {steps:,} {step} make {size:,} "
+                "{what}, beyond the limit of {limit:,}. Lower traces or parameter_sets.",
+                members=members,
+                steps=size.steps,
+                step="days" if size.daily else "months",
+                size=count,
+                what=what,
+                limit=limit,
             )
 
     require(members * policies * size.months_a_member, "months to run", MOST_ENSEMBLE_MONTHS)
@@ -143,13 +158,19 @@ def require_packages_size(size: EnsembleSize, packages: int) -> None:
     scenarios = len(size.members)
     months = packages * sum(size.searched_members) * size.months_a_member
     if packages * scenarios > MOST_PACKAGES:
-        excess = f"{packages * scenarios:,} trials, beyond the limit of {MOST_PACKAGES:,}"
+        count, what, limit = float(packages * scenarios), "trials", MOST_PACKAGES
     elif months > MOST_PACKAGE_MONTHS:
-        excess = f"{months:,.0f} months to run, beyond the limit of {MOST_PACKAGE_MONTHS:,}"
+        count, what, limit = months, "months to run", MOST_PACKAGE_MONTHS
     else:
         return
     raise InputError(
-        f"the search is too large: {packages:,} packages in {counted(scenarios, 'scenario')} make "
-        f"{excess}. Each further [[option]] doubles it. Give fewer of them or of cost_per_dose, or "
-        "set [adaptation] combine = false."
+        "too_large",
+        "the search is too large: {packages:,} packages in {scenarios} make {size:,.0f} {what}, "
+        "beyond the limit of {limit:,}. Each further [[option]] doubles it. Give fewer of them or "
+        "of cost_per_dose, or set [adaptation] combine = false.",
+        packages=packages,
+        scenarios=Count(scenarios, "scenario"),
+        size=count,
+        what=what,
+        limit=limit,
     )

@@ -9,6 +9,7 @@ import pandas as pd
 from climres.core.calendar import describe_months, month_label, month_numbers
 from climres.core.display_units import DEPTH, WARMING
 from climres.core.errors import InputError, listing, located, warn
+from climres.core.messages import Key
 from climres.io.validation.series import longest_fill
 from climres.model.climate.neighbours import FEWEST_YEARS, LEAST_CORRELATION, estimates
 from climres.model.climate.stations import fill_gaps
@@ -58,11 +59,16 @@ def filled_from_neighbours(
         if bridged.any():
             used = listing(repr(str(name)) for name in names[estimated.weights[:, bridged].any(1)])
             warn(
-                f"{key}: '{gauge.name}' is filled from {used} in {describe_months(time, bridged)}. "
-                f"On the months that it has, that method errs by {quantity.text(estimated.error)} "
-                "(root mean square). filled.csv lists the values."
+                "filled_from_neighbours",
+                "{key}: '{name}' is filled from {used} in {months}. On the months that it has, "
+                "that method errs by {error} (root mean square). filled.csv lists the values.",
+                key=key,
+                name=gauge.name,
+                used=used,
+                months=describe_months(time, bridged),
+                error=quantity(estimated.error),
             )
-        with located(key):
+        with located(Key(key)):
             filled[key] = _filled_with_its_own_means(filled[key], gauge)
     return filled, fills
 
@@ -73,8 +79,9 @@ def _filled_with_its_own_means(series: "pd.Series[float]", gauge: Gauge) -> "pd.
     if (longest := longest_fill(gauge.source.fill_gaps)) and (gaps := inner.isna()).any():
         inner[:] = fill_gaps(inner.to_numpy(), inner.index, longest)
         warn(
+            "filled_gaps",
             f"'{gauge.name}': {describe_months(inner.index, gaps)} filled with the mean of that "
-            "calendar month, as no neighbour can give them."
+            "calendar month, as no neighbour can give them.",
         )
     return inner.reindex(series.index)
 
@@ -83,7 +90,7 @@ def require_whole(table: pd.DataFrame, gauges: Mapping[str, Gauge], neighbours: 
     """Refuse a gap within the months that the weighted stations share, and name the station."""
     shared = table.dropna().index
     if shared.empty:
-        raise InputError("the stations have no month in common.")
+        raise InputError("no_overlap", "the stations have no month in common.")
     inner = table.loc[shared[0] : shared[-1]]
     lacking = [
         f"'{gauges[str(key)].name}' has no value in {describe_months(inner.index, values.isna())}"
@@ -99,6 +106,7 @@ def require_whole(table: pd.DataFrame, gauges: Mapping[str, Gauge], neighbours: 
             f"and a correlation of {LEAST_CORRELATION}"
         )
     raise InputError(
+        "gap_in_record",
         f"{listing(lacking, most=4)}. {why}. Supply the values, choose a period without gaps, or "
-        "set fill_gaps for that station."
+        "set fill_gaps for that station.",
     )

@@ -8,6 +8,7 @@ import pandas as pd
 from climres.core.calendar import describe_span, water_years
 from climres.core.compiled import Floats
 from climres.core.errors import InputError, located, require_range, warn
+from climres.core.messages import Key
 from climres.model.climate.stations import FEWEST_YEARS, Bend, double_mass
 from climres.study.files import Files
 from climres.study.keys.catchment import CatchmentSection, Station
@@ -22,15 +23,16 @@ def areal_series(
     if isinstance(stations, Station):
         return files.read(place, stations, kind).series, []
     from_neighbours = catchment.fill_from_neighbours and len(stations) > 1
-    weights = _weights(place, stations, catchment.area_km2)
+    with located(Key(place)):
+        weights = _weights(stations, catchment.area_km2)
     gauges, columns = {}, {}
     for number, (station, weight) in enumerate(zip(stations, weights, strict=True), start=1):
-        own_key = f"{place}[{number}]"
+        station_key = f"{place}[{number}]"
         unfilled = station.model_copy(update={"fill_gaps": False})  # the neighbours go first
-        reading = files.read(own_key, unfilled if from_neighbours else station, kind)
+        reading = files.read(station_key, unfilled if from_neighbours else station, kind)
         is_alone_in_its_file = sum(other.file == station.file for other in stations) == 1
         name = station.file.name if is_alone_in_its_file else reading.column
-        gauges[own_key], columns[own_key] = Gauge(name, station, weight), reading.series
+        gauges[station_key], columns[station_key] = Gauge(name, station, weight), reading.series
     table = pd.concat(columns, axis=1, sort=True).asfreq("MS")
     if kind == "precipitation" and len(stations) > 1:
         adjusted = _double_mass(table, water_year_start, catchment.adjust_double_mass)
@@ -42,16 +44,16 @@ def areal_series(
         table, fills = filled_from_neighbours(table, gauges, is_a_depth=kind != "temperature")
         _note_the_fills(files, table.where(~measured))
     weighted = table.loc[:, weights > 0]
-    with located(place):
+    with located(Key(place)):
         require_whole(weighted, gauges, catchment.fill_from_neighbours)
         mean = weighted.mul(weights[weights > 0]).sum(axis=1, skipna=False).dropna()
         if weighted.count().max() > mean.size:
-            warn(f"the stations share only {describe_span(mean.index)}.")
+            warn("partial_overlap", f"the stations share only {describe_span(mean.index)}.")
     return mean, fills
 
 
 def _note_the_fills(files: Files, fills: pd.DataFrame) -> None:
-    """In the account of the series that were read last, one for each column."""
+    """Record the filled values in the series that were read last, one for each column."""
     for position, key in enumerate(fills, start=len(files.series) - fills.shape[1]):
         entry, given = files.series[position], fills[key].dropna()
         if given.size:
@@ -61,20 +63,24 @@ def _note_the_fills(files: Files, fills: pd.DataFrame) -> None:
             files.series[position] = entry._replace(reading=reading)
 
 
-def _weights(key: str, stations: list[Station], area_km2: float) -> Floats:
+def _weights(stations: list[Station], area_km2: float) -> Floats:
     stated = [station.weight for station in stations if station.weight is not None]
     if not stated:
         return np.full(len(stations), 1 / len(stations))
     if len(stated) < len(stations):
         raise InputError(
-            f"{key}: give a weight for every station, or for none to weigh them alike."
+            "missing_key", "give a weight for every station, or for none to weigh them alike."
         )
     for weight in stated:
-        require_range(f"{key}: a weight", weight, 0)
+        require_range("a weight", weight, 0)
     if not (total := sum(stated)):
-        raise InputError(f"{key}: the weights are all 0.")
+        raise InputError("out_of_range", "the weights are all 0.")
     if len(stations) > 1 and not np.isclose(total, [1, 100, area_km2], rtol=0.01).any():
-        warn(f"{key}: the weights sum to {total:g}, and were scaled to sum to 1.")
+        warn(
+            "weights_rescaled",
+            "the weights sum to {total:g}, and were scaled to sum to 1.",
+            total=total,
+        )
     return np.asarray(np.array(stated) / total)
 
 
@@ -86,11 +92,17 @@ def _double_mass(table: pd.DataFrame, water_year_start: int, adjusting: bool) ->
     table = table.copy()
     year = water_years(table.index, water_year_start)
     if len(table.columns) == 2 and adjusting:
-        raise InputError("adjust_double_mass needs three stations, to tell which one changed.")
+        raise InputError(
+            "too_few_stations",
+            "adjust_double_mass needs three stations, to tell which one changed.",
+        )
     if adjusting and len(table.groupby(year).sum(min_count=12).dropna()) < FEWEST_YEARS:
         warn(
+            "unused_key",
             "catchment: adjust_double_mass is not used, because the rain gauges share fewer than "
-            f"{FEWEST_YEARS} complete water years."
+            "{fewest} complete water years.",
+            key="catchment.adjust_double_mass",
+            fewest=FEWEST_YEARS,
         )
     unadjusted = list(table.columns)
     while len(unadjusted) > 1:
@@ -108,8 +120,13 @@ def _double_mass(table: pd.DataFrame, water_year_start: int, adjusting: bool) ->
         else:
             remedy = "Check the gauges; adjust_double_mass = true rescales the earlier years."
         warn(
-            f"{station}: the double-mass curve bends in water year {since}. From then on the "
-            f"station catches {bend.ratio:.2f} times as much, relative to the others. {remedy}"
+            "double_mass_bend",
+            "{key}: the double-mass curve bends in water year {year}. From then on the station "
+            "catches {ratio:.2f} times as much, relative to the others. {remedy}",
+            key=station,
+            year=since,
+            ratio=bend.ratio,
+            remedy=remedy,
         )
     return table
 

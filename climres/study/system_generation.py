@@ -7,6 +7,7 @@ from climres.core.calendar import as_monthly, days_in_months
 from climres.core.compiled import Floats
 from climres.core.display_units import VOLUME
 from climres.core.errors import located, warn
+from climres.core.messages import Key
 from climres.core.units import DAYS_PER_YEAR
 from climres.model.network.steps import Steps
 from climres.model.reservoir.description import yearly_shares
@@ -27,18 +28,18 @@ def nominal_steps(section: GenerateSection, daily: bool, start: int) -> Steps:
 
 
 def from_record(
-    given: pd.DataFrame, steps: Steps, nominal: Steps, section: GenerateSection, study: Study
+    recorded: pd.DataFrame, steps: Steps, nominal: Steps, section: GenerateSection, study: Study
 ) -> Floats:
-    totals = given.resample("MS").sum()
+    totals = recorded.resample("MS").sum()
     if steps.daily:
-        totals = totals[given.resample("MS").size() == days_in_months(totals.index)]
+        totals = totals[recorded.resample("MS").size() == days_in_months(totals.index)]
     start, sources = study.water_year_start, []
     for name in totals:
-        with located(f"node '{name}'"):
+        with located(Key(f"node '{name}'")):
             sources.append(SourceRecord.from_record(by_water_year(as_monthly(totals[name]), start)))
     months = _months(sources, section, np.random.default_rng(study.seed))
     return (
-        multisite.recorded_days(months, nominal.time, given.to_numpy(), steps.time)
+        multisite.recorded_days(months, nominal.time, recorded.to_numpy(), steps.time)
         if steps.daily
         else months
     )
@@ -61,8 +62,12 @@ def from_statistics(
     for name, wanted, reached in zip(names, sd, days.std(axis=0), strict=True):
         if wanted and reached > 1.001 * wanted:
             warn(
-                f"node '{name}': statistics.sd_hm3_per_day is not used, because shares and "
-                f"monthly_cv alone give a larger deviation, {VOLUME.text(reached, '.3g')} a day."
+                "unused_key",
+                "node '{name}': statistics.sd_hm3_per_day is not used, because shares and "
+                "monthly_cv alone give a larger deviation, {deviation:.3g} a day.",
+                key=f"node '{name}'.statistics.sd_hm3_per_day",
+                name=name,
+                deviation=VOLUME(reached),
             )
     return days
 
@@ -79,5 +84,8 @@ def _months(
     sources: list[SourceRecord], section: GenerateSection, rng: np.random.Generator
 ) -> Floats:
     flows = multisite.monthly_flows(sources, section.correlation, Request(1, section.years, rng))
-    warn("its inflows are generated, not measured, and their dates mean nothing.")
+    warn(
+        "generated_inflows",
+        "its inflows are generated, not measured, and their dates mean nothing.",
+    )
     return flows.reshape(len(sources), -1).T

@@ -9,6 +9,7 @@ import pandas as pd
 from climres.core.calendar import as_monthly, describe_span, require_unbroken
 from climres.core.compiled import Floats
 from climres.core.errors import InputError, listing, located, warn
+from climres.core.messages import Key
 from climres.io.readers.daily import is_daily
 from climres.model.ensembles.one_reservoir import LONE
 from climres.model.network.steps import Steps
@@ -26,17 +27,25 @@ def supplied_sites(section: SystemSection, projected: Projected) -> Sites:
     """The sites of a system that runs on the climate models' own inflows."""
     if section.step == "day" or section.generate:
         raise InputError(
-            'direct inflows run as they are, month by month. Remove generate and step = "day".'
+            "conflicting_keys",
+            'direct inflows run as they are, month by month. Remove generate and step = "day".',
         )
     for node in section.node:
-        if not (node.inflow or node.statistics or node.catchment):
+        inflow_keys = [key for key in ("inflow", "statistics", "catchment") if getattr(node, key)]
+        if not inflow_keys:
             continue
         if node.name not in projected.sites:
             raise InputError(
+                "mismatched_sites",
                 f"the sites do not match: no direct inflows are given for '{node.name}', and its "
-                "own have other dates. Add a [[climate.inflows]] for that node."
+                "own have other dates. Add a [[climate.inflows]] for that node.",
             )
-        warn(f"node '{node.name}': its own inflow is not used, because direct ones replace it.")
+        with located(Key(f"node '{node.name}'")):
+            warn(
+                "unused_key",
+                "its own inflow is not used, because direct ones replace it.",
+                key=inflow_keys[0],
+            )
     require_system_size(section, projected.steps.time.size, 1 + len(projected.members), "")
     names = [node.name for node in section.node]
     return Sites(projected.steps, names, supplied=projected.sites)
@@ -45,14 +54,18 @@ def supplied_sites(section: SystemSection, projected: Projected) -> Sites:
 def read_sites(
     study: Study, section: SystemSection, files: Files, shared: CatchmentRecord | None, runs: int
 ) -> Sites:
-    """`shared` is the study's own catchment, and `runs` counts the present and the futures."""
+    """Read or generate each node's inflow.
+
+    `shared` is the study's own catchment, and `runs` counts the present and the futures.
+    """
     nodes, names = section.node, [node.name for node in section.node]
     sources = {node.name: node.inflow for node in nodes if node.inflow}
     stated = {node.name: node.statistics for node in nodes if node.statistics}
     if stated and (sources or any(node.catchment and not node.statistics for node in nodes)):
         raise InputError(
+            "conflicting_keys",
             f"node '{next(iter(stated))}' is generated from statistics, so every inflow must be: "
-            "generated and recorded flows have no dates in common."
+            "generated and recorded flows have no dates in common.",
         )
     if section.step:
         daily = section.step == "day"
@@ -65,7 +78,7 @@ def read_sites(
     for node in nodes:
         inflows.read_record(node, files)
         if node.catchment:
-            with located(f"node '{node.name}'"):
+            with located(Key(f"node '{node.name}'")):
                 catchment = read_catchment(study, node.catchment, files)
             require_catchments_size(section, runs, catchment.forcing.sizes["time"])
             inflows.add_catchment(node, catchment, study.climate.apply_to)
@@ -87,11 +100,31 @@ def read_sites(
     if section.generate is None:
         return Sites(steps, names, records, inflows.catchments)
     if len(records) < len(inflows.spans):
-        raise InputError("generate needs a recorded inflow at every node that has a catchment.")
+        raise InputError(
+            "missing_key", "generate needs a recorded inflow at every node that has a catchment."
+        )
     table = pd.DataFrame(records, steps.time)
     flows = from_record(table, steps, nominal, section.generate, study).T
     generated = dict(zip(records, flows, strict=True))
     return Sites(nominal, names, generated, inflows.catchments, generated=True)
+
+
+def check_steps(section: SystemSection, steps: Steps) -> None:
+    """Warn of what a system loses by monthly steps."""
+    if steps.daily:
+        return
+    if travelling := [node.name for node in section.node if node.travel_days]:
+        warn(
+            "unused_key",
+            "travel_days is not used: travel times are left out at monthly steps.",
+            key=f"node '{travelling[0]}'.travel_days",
+        )
+    if any(node.river_capacity_m3s for node in section.node):
+        warn(
+            "monthly_steps_hide_floods",
+            "monthly means hide floods, so the flood risk is understated. Use daily steps for it.",
+            key="step",
+        )
 
 
 class _Span(NamedTuple):
@@ -123,7 +156,7 @@ class _NodeInflows:
     def add_catchment(self, node: NodeSection, catchment: CatchmentRecord, apply_to: str) -> None:
         self.catchments[node.name] = catchment
         if apply_to == "record" and not (node.inflow or node.statistics):
-            with located(f"node '{node.name}'"):
+            with located(Key(f"node '{node.name}'")):
                 self.series[node.name] = recorded_inflow_hm3(catchment)
                 require_unbroken(as_monthly(self.series[node.name]), "its recorded flow")
 
@@ -136,8 +169,9 @@ class _NodeInflows:
         if self.daily and name not in self.by_day:
             last += pd.offsets.MonthEnd(0)
             warn(
-                f"node '{name}' has monthly inflows, spread evenly over the days. Its floods do "
-                "not show."
+                "monthly_inflow_spread",
+                "{key} has monthly inflows, spread evenly over the days. Its floods do not show.",
+                key=f"node '{name}'",
             )
         self.spans[name] = _Span(first, last)
 
@@ -153,9 +187,10 @@ class _NodeInflows:
                 f"'{name}' covers {describe_span(pd.to_datetime(list(span)))}"
                 for name, span in self.spans.items()
             )
-            raise InputError(f"the inflows do not overlap: {covered}.")
+            raise InputError("no_overlap", f"the inflows do not overlap: {covered}.")
         if len(set(self.spans.values())) > 1:
-            warn(f"the inflows share only {describe_span(pd.to_datetime([first, last]))}.")
+            span = describe_span(pd.to_datetime([first, last]))
+            warn("partial_overlap", f"the inflows share only {span}.")
         time = pd.date_range(first, last, freq="D" if self.daily else "MS")
         return Steps(time.to_numpy(), self.daily)
 

@@ -11,12 +11,12 @@ import xarray as xr
 from climres.core.calendar import month_label, month_numbers
 from climres.core.compiled import Floats
 from climres.core.errors import collect_warnings
+from climres.model.ensembles.ensemble import Ensemble
 from climres.model.ensembles.futures import Future
-from climres.model.ensembles.river_network import RiverNetwork
 from climres.model.ensembles.runs import STANDARD, Run, runs_of, varying_labels
 from climres.model.network.monthly_balance import monthly_balance
 from climres.model.reservoir.description import FLOOD
-from climres.model.reservoir.policy import Policy
+from climres.study.deterministic import simulate_system
 from climres.study.outcome import Outcome
 
 _GAINS = (
@@ -29,7 +29,7 @@ SHORTFALL_OF = "shortfall of "
 
 
 class Balance(NamedTuple):
-    """Of one scenario. Its table is made only when it is asked for, as there may be many."""
+    """One scenario's balance. Its table is made only when asked for, as there may be many."""
 
     scenario: str
     rows: int
@@ -38,10 +38,9 @@ class Balance(NamedTuple):
 
 def water_balances(outcome: Outcome) -> list[Balance]:
     tables: dict[Run, Callable[[], pd.DataFrame]]
-    if system := outcome.system:
-        assert outcome.ensemble
-        futures = zip(system.runs, outcome.ensemble.futures, strict=True)
-        tables = {run: partial(_of_a_system, outcome, future) for run, future in futures}
+    if (system := outcome.system) and (ensemble := outcome.ensemble):
+        futures = zip(system.runs, ensemble.futures, strict=True)
+        tables = {run: partial(_of_a_system, ensemble, future) for run, future in futures}
         rows = system.present.steps.months.size * len(system.present.network.names)
     elif outcome.operations is not None:
         standard = outcome.operations.sel(policy=STANDARD)
@@ -54,13 +53,13 @@ def water_balances(outcome: Outcome) -> list[Balance]:
         return []
     balances = []
     for scenario in dict.fromkeys(run.scenario for run in tables):
-        own = {run: table for run, table in tables.items() if run.scenario == scenario}
-        balances.append(Balance(scenario, rows * len(own), partial(_one_below_the_other, own)))
+        runs = {run: table for run, table in tables.items() if run.scenario == scenario}
+        balances.append(Balance(scenario, rows * len(runs), partial(_one_below_the_other, runs)))
     return balances
 
 
 def _one_below_the_other(runs: dict[Run, Callable[[], pd.DataFrame]]) -> pd.DataFrame:
-    """With a column for the climate model or the catchment model, where there are several."""
+    """Join the runs' tables, with a column for each kind of model of which there are several."""
     labels = [label for label in varying_labels(list(runs)) if label != "scenario"]
     tables = []
     for run, make_table in runs.items():
@@ -93,23 +92,18 @@ def _of_a_reservoir(run: xr.Dataset) -> pd.DataFrame:
     return pd.DataFrame(columns).dropna(subset="end_storage_hm3")
 
 
-def _of_a_system(outcome: Outcome, future: Future) -> pd.DataFrame:
+def _of_a_system(ensemble: Ensemble, future: Future) -> pd.DataFrame:
     """The run is made again. Keeping every term of every future would take too much memory."""
-    ensemble = outcome.ensemble
-    assert ensemble
     with collect_warnings():  # the first time gave them
-        scheme = ensemble.scheme_in(future)
-        assert isinstance(scheme, RiverNetwork)
-        inflow_hm3, steps = ensemble.basin.inflow_hm3(future)
-        run = scheme.operator(Policy(), steps, ensemble.scoring).simulation(inflow_hm3)
+        run = simulate_system(ensemble, future)
     terms = {name: values.ravel() for name, values in monthly_balance(run).items()}
-    nodes, months = run.network.names, _months(steps.months)
+    nodes, months = run.network.names, _months(run.steps.months)
     labels = {"node": np.repeat(np.array(nodes, object), len(months)), "month": months * len(nodes)}
     return pd.DataFrame({**labels, **terms, "imbalance_hm3": _imbalance(terms)})
 
 
 def _imbalance(terms: dict[str, Floats]) -> Floats:
-    """To the nearest tenth of a cubic metre, below which there is only the computer's rounding."""
+    """The gains less the losses, to a tenth of a cubic metre: below it there is only rounding."""
     signed = [values if name in _GAINS else -values for name, values in terms.items()]
     return np.asarray(np.sum(signed, axis=0).round(7))
 

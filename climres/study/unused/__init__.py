@@ -1,9 +1,8 @@
 """Keys that a study states, but that cannot act in it. Each gets a warning that says why.
 
 Every rule is a condition followed by a call of `not_used`, in the module of its section or in
-its feature's checks.py. A key
-that only sets a bound, such as `fill_gaps` or `installed_mw`, needs no rule for a run that
-stays within it.
+its feature's checks.py. A key that only sets a bound, such as `fill_gaps` or `installed_mw`, needs
+no rule for a run that stays within it.
 """
 
 from climres.study.inputs import Inputs

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from climres.core.errors import collect_warnings, listing, warn
+from climres.core.errors import collect_warnings, listing, located, warn
+from climres.core.messages import Key
 from climres.io.bundled import default_bounds
 from climres.io.readers.atlas import holds_atlas
 from climres.model.calibration import periods
@@ -27,10 +28,11 @@ def check(inputs: Inputs) -> None:
         not_used("climate", study.climate, "apply_to", because=reason)
         return
     if study.catchment:
-        _check_series("catchment", study.catchment, study)
+        _check_series(study.catchment, study)
     for node in study.system.node if study.system else ():
         if node.catchment:
-            _check_series(f"system: node '{node.name}': catchment", node.catchment, study)
+            with located(Key("system")), located(Key(f"node '{node.name}'")):
+                _check_series(node.catchment, study)
     if study.model.parameters:
         _check_given_parameters(study, catchments)
     else:
@@ -43,7 +45,8 @@ def check(inputs: Inputs) -> None:
         not_used("climate", study.climate, "apply_to", because=reason)
 
 
-def _check_series(place: str, section: CatchmentSection, study: Study) -> None:
+def _check_series(section: CatchmentSection, study: Study) -> None:
+    place = "catchment"
     for key in ("precipitation", "temperature", "pet"):
         stations = _as_list(getattr(section, key))
         if len(stations) == 1:
@@ -162,14 +165,20 @@ def _check_climate(inputs: Inputs) -> None:
         ]
         if without:
             warn(
-                f"climate: variability is not used for {listing(dict.fromkeys(without))}, because "
-                "the table gives no change in variability there."
+                "unused_key",
+                "climate: variability is not used for {futures}, because the table gives no change "
+                "in variability there.",
+                key="climate.variability",
+                futures=listing(dict.fromkeys(without)),
             )
     in_use = {change.scenario for change in changes}
     if dropped := [name for name in section.scenarios or () if name not in in_use]:
         warn(
-            f"climate: scenarios names {listing(dropped)}, which is not used, because the table "
-            "does not have it for any of the horizons."
+            "unused_key",
+            "climate: scenarios names {scenarios}, which is not used, because the table does not "
+            "have it for any of the horizons.",
+            key="climate.scenarios",
+            scenarios=listing(dropped),
         )
     for number, projection in enumerate(section.projection, start=1):
         place = f"climate.projection[{number}]"

@@ -6,6 +6,8 @@ import numpy as np
 
 from climres.core.errors import listing, warn
 from climres.model.ensembles.futures import ByHorizon
+from climres.model.ensembles.one_reservoir import OneReservoir
+from climres.model.ensembles.scheme import Scheme
 from climres.model.reservoir.dated import largest
 from climres.model.reservoir.description import Reservoir
 from climres.study.inputs import Inputs
@@ -14,13 +16,13 @@ from climres.study.unused.warning import keys_of_section, name_unused, not_used
 
 
 def check(inputs: Inputs) -> None:
-    study = inputs.study
+    study, scheme = inputs.study, inputs.scheme
     if study.system:
         if not (_has_series(study) and inputs.has_baseline):
             reason = "a system has no dated values, and no baseline here has a series to replay."
             not_used("future", study.future, "system", because=reason)
-    elif study.reservoir:
-        _check_system(inputs)
+    elif inputs.recorded_scheme:
+        _check_system(inputs, inputs.recorded_scheme)
     else:
         return
     keys = keys_of_section(study.future, but=["system"])
@@ -30,9 +32,9 @@ def check(inputs: Inputs) -> None:
     elif not (inputs.policies or study.analyses_the_inflow or study.system):
         reason = "no future meets the reservoir. Add a [[demand]] or [storage_yield]."
         not_used("future", study.future, *keys, because=reason)
-    else:
-        _check_warming(inputs)
-        _check_silting(inputs)
+    elif scheme:
+        _check_warming(inputs, scheme)
+        _check_silting(inputs, scheme)
         for key, value in values_by_horizon(inputs).items():
             _check_horizons(key, value, inputs)
 
@@ -51,12 +53,10 @@ def year_in_force(years: Iterable[int], horizon: int | None) -> int | None:
     return max((year for year in years if horizon is not None and year <= horizon), default=None)
 
 
-def _check_system(inputs: Inputs) -> None:
-    study = inputs.study
-    assert inputs.recorded_scheme
-    lake = inputs.recorded_scheme.reservoir
+def _check_system(inputs: Inputs, recorded: OneReservoir) -> None:
+    study, lake = inputs.study, recorded.reservoir
     values = [lake.capacity_hm3, lake.min_storage_hm3, lake.geometry]
-    values += [demand.annual_hm3 for demand in inputs.recorded_scheme.demands]
+    values += [demand.annual_hm3 for demand in recorded.demands]
     if not inputs.has_baseline or not inputs.policies:
         reason = "no baseline is operated. That needs a demand, and a [catchment] or a future."
         not_used("future", study.future, "system", because=reason)
@@ -74,16 +74,15 @@ def _has_series(study: Study) -> bool:
     return has_lake_series or any(demand.series for demand in study.demands)
 
 
-def _check_warming(inputs: Inputs) -> None:
+def _check_warming(inputs: Inputs, scheme: Scheme) -> None:
     study = inputs.study
-    assert inputs.scheme
     changes = [*(future.change for future in inputs.futures), *inputs.features_futures]
     warms = any(change.monthly("temp_change_c").any() for change in changes)
     varies = any(change.monthly("temp_variability_change_pct").any() for change in changes)
     no_warming = "no future changes the temperature."
     if not warms:
         not_used("future", study.future, "demand_change_pct_per_c", because=no_warming)
-    if not any(_loses_water(lake) for lake in inputs.scheme.reservoirs.values()):
+    if not any(_loses_water(lake) for lake in scheme.reservoirs.values()):
         not_used("future", study.future, "warm_lake", because="there is no evaporation_mm.")
     elif not warms and not varies:
         not_used("future", study.future, "warm_lake", because=no_warming)
@@ -93,10 +92,9 @@ def _loses_water(lake: Reservoir) -> bool:
     return bool(np.max(lake.evaporation_mm) > 0 or np.max(lake.evaporation_hm3) > 0)
 
 
-def _check_silting(inputs: Inputs) -> None:
-    assert inputs.scheme
+def _check_silting(inputs: Inputs, scheme: Scheme) -> None:
     section, resized = inputs.study.future, inputs.stated.capacity_hm3
-    lakes, dead_share = [inputs.scheme.reservoirs[node] for node in resized], "silt_in_dead_storage"
+    lakes, dead_share = [scheme.reservoirs[node] for node in resized], "silt_in_dead_storage"
     if not lakes:
         reason = "there is no future capacity_hm3."
         not_used("future", section, "silting", dead_share, because=reason)
@@ -129,12 +127,16 @@ def _check_horizons(key: str, value: ByHorizon, inputs: Inputs) -> None:
     else:
         reason = "no future has a horizon. Give each what-if one, or give one number for all."
     unused = [f"{key} for {year}" for year in sorted(value) if year not in taken]
-    name_unused("future", unused, because=reason)
+    name_unused("future", unused, because=reason, key=key)
 
     changes = [future.change for future in inputs.futures]
     names = [c.name for c in changes if year_in_force(value, c.horizon) is None]
     if names and len(unused) < len(value):
         warn(
-            f"future: {key} has no value at or before the horizon of "
-            f"{listing(dict.fromkeys(names))}, where the baseline's stands."
+            "no_value_for_horizon",
+            "future: {name} has no value at or before the horizon of {futures}, where the "
+            "baseline's stands.",
+            key=f"future.{key}",
+            name=key,
+            futures=listing(dict.fromkeys(names)),
         )

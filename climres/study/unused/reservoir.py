@@ -6,6 +6,10 @@ import numpy as np
 
 from climres.core.calendar import month_label, month_numbers, parse_month
 from climres.core.compiled import Ints
+from climres.core.errors import located
+from climres.core.messages import Key
+from climres.io.settings import Settings
+from climres.model.ensembles.scheme import Scheme
 from climres.model.reservoir.description import FLOOD, Reservoir
 from climres.model.reservoir.lake import has_levels
 from climres.study.inputs import Inputs
@@ -17,16 +21,15 @@ from climres.study.unused.warning import keys_of_section, name_unused, not_used
 
 
 def check(inputs: Inputs) -> None:
-    section = inputs.study.reservoir
-    if inputs.policies:
-        _check_scoring(inputs)
-    if section is None:
+    section, recorded = inputs.study.reservoir, inputs.recorded_scheme
+    if inputs.scheme and inputs.policies:
+        _check_scoring(inputs, inputs.scheme)
+    if section is None or recorded is None:
         if inputs.study.system and not inputs.policies:
             _name_the_scoring(inputs, "the system has no demand to score.")
         return
-    assert inputs.recorded_scheme
-    check_assumed_shape("reservoir", section, inputs.recorded_scheme.reservoir)
-    is_drawn = inputs.policies and has_levels(inputs.recorded_scheme.reservoir)
+    check_assumed_shape("reservoir", section, recorded.reservoir)
+    is_drawn = inputs.policies and has_levels(recorded.reservoir)
     if section.geometry is None:
         not_used("reservoir", section, "area", because="there is no geometry to take it from.")
     elif not inputs.study.tries_options and not is_drawn:  # the survey bounds a raise of the dam
@@ -58,7 +61,7 @@ def check_geometry(place: str, lake: ReservoirSection | NodeSection) -> None:
 
 
 def _check_without_operation(inputs: Inputs, section: ReservoirSection) -> None:
-    """The reservoir only meets the drafts of `[storage_yield]` or `[synthetic]`."""
+    """Check a reservoir that is not operated, and only meets the drafts of an analysis."""
     study = inputs.study
     if study.catchment or section.inflow:
         reason = "the reservoir is not operated: it has no [[demand]] and no flood reserve."
@@ -76,7 +79,7 @@ def _check_without_operation(inputs: Inputs, section: ReservoirSection) -> None:
     not_used("reservoir", section, *keys, because=reason)
     _name_the_scoring(inputs, reason)
     if study.demand and not _meets_the_demands(study):
-        name_unused("", ["[[demand]]"], because=reason)
+        name_unused("", ["[[demand]]"], because=reason, key="demand")
 
 
 def _name_the_scoring(inputs: Inputs, reason: str) -> None:
@@ -92,7 +95,7 @@ def _check_plant(section: ReservoirSection) -> None:
         not_used("reservoir.hydropower", section.hydropower, "efficiency", because=reason)
 
 
-def _check_scoring(inputs: Inputs) -> None:
+def _check_scoring(inputs: Inputs, scheme: Scheme) -> None:
     study = inputs.study
     for policy in study.policy:
         if not inputs.policies[policy.name].changes_a_reservoir:
@@ -100,13 +103,13 @@ def _check_scoring(inputs: Inputs) -> None:
             not_used(f"policy '{policy.name}'", policy, "node", because=reason)
         for demand, rule in policy.hedging.items():
             if rule.ration == 1:
-                place = f"policy '{policy.name}': hedging.{demand}"
-                not_used(place, rule, "trigger_hm3", because="a ration of 1 is the whole demand.")
+                reason = "a ration of 1 is the whole demand."
+                with located(Key(f"policy '{policy.name}'")):
+                    not_used(f"hedging.{demand}", rule, "trigger_hm3", because=reason)
 
-    assert inputs.scheme
-    purposes = [p for p in inputs.scheme.purposes if p not in (FLOOD, *inputs.scheme.totals)]
+    purposes = [p for p in scheme.purposes if p not in (FLOOD, *scheme.totals)]
     reserves = [policy.flood_reserve_hm3 for policy in study.policy]
-    if FLOOD in inputs.scheme.purposes or any(np.any(reserve or 0) for reserve in reserves):
+    if FLOOD in scheme.purposes or any(np.any(reserve or 0) for reserve in reserves):
         purposes.append(FLOOD)
     else:
         reason = "there is no flood_reserve_hm3, so flood control is not scored."
@@ -140,17 +143,15 @@ def _check_dated_values(inputs: Inputs, section: ReservoirSection) -> None:
         reason += " A later value belongs under [future]."
 
     for key in ("capacity_hm3", "min_storage_hm3", "geometry"):
-        name_unused("reservoir", _unreached(key, getattr(section, key), reached), because=reason)
+        _name_unreached("reservoir", section, key, reached, reason)
     for demand in study.demand:
         for key in ("annual_hm3", "area_ha", "annual_gwh"):
-            unreached = _unreached(key, getattr(demand, key), reached)
-            name_unused(f"demand '{demand.name}'", unreached, because=reason)
+            _name_unreached(f"demand '{demand.name}'", demand, key, reached, reason)
     if inputs.time is not None:  # a policy's own values are replayed in every run
         months = month_numbers(inputs.time)
         reason = f"the runs last from {month_label(months[0])} to {month_label(months[-1])}."
         for policy in study.policy:
-            unreached = _unreached("min_storage_hm3", policy.min_storage_hm3, months)
-            name_unused(f"policy '{policy.name}'", unreached, because=reason)
+            _name_unreached(f"policy '{policy.name}'", policy, "min_storage_hm3", months, reason)
 
 
 def _replayed_months(inputs: Inputs) -> Ints:
@@ -164,16 +165,17 @@ def _replayed_months(inputs: Inputs) -> Ints:
     return months
 
 
-def _unreached(key: str, dated: object, months: Ints) -> list[str]:
-    """The entries of a dated value that hold in none of `months`."""
-    if not isinstance(dated, Mapping):
-        return []
+def _name_unreached(place: str, section: Settings, key: str, months: Ints, reason: str) -> None:
+    """Warn of the entries of a dated value that hold in none of `months`."""
+    if not isinstance(dated := getattr(section, key), Mapping):
+        return
     dates = sorted(dated, key=parse_month)
     starts = [parse_month(date) for date in dates]
     holding = set(np.searchsorted(starts, months, side="right") - 1)
-    return [f"{key} from {date}" for position, date in enumerate(dates) if position not in holding]
+    unreached = [f"{key} from {date}" for n, date in enumerate(dates) if n not in holding]
+    name_unused(place, unreached, because=reason, key=key)
 
 
 def _meets_the_demands(study: Study) -> bool:
-    """An analysis of the reservoir's own inflow does, where one of generated flows does not."""
+    """Whether an analysis uses the demands, as those of the reservoir's own inflow do."""
     return any(s.analyses_the_inflow and not s.stands_alone for s in study.sections)

@@ -2,7 +2,8 @@
 
 from collections import Counter
 
-from climres.core.errors import warn
+from climres.core.errors import located, warn
+from climres.core.messages import Key
 from climres.model.reservoir.lake import has_levels
 from climres.study.inputs import Inputs
 from climres.study.keys.system import NodeSection, SystemSection
@@ -11,48 +12,58 @@ from climres.study.unused.warning import name_unused, not_used
 
 
 def check(inputs: Inputs) -> None:
-    section = inputs.study.system
-    if section is None:
+    section, scheme = inputs.study.system, inputs.scheme
+    if section is None or scheme is None:
         return
-    assert inputs.scheme
     for demand in section.demand:
         if not demand.return_share:
             reason = "there is no return_share."
-            not_used(f"system: demand '{demand.name}'", demand, "return_to", because=reason)
+            with located(Key("system")):
+                not_used(f"demand '{demand.name}'", demand, "return_to", because=reason)
     _check_allowed_risks(section)
     _check_generation(section)
-    nodes = {node.name: node for node in section.node}
-    lakes = inputs.scheme.reservoirs if inputs.scheme else {}
+    nodes, lakes = {node.name: node for node in section.node}, scheme.reservoirs
     in_parallel = _nodes_on_parallel_branches(nodes)
     pumped_into = {node.pump.to for node in section.node if node.pump}
     for node in section.node:
-        place = f"system: node '{node.name}'"
-        _check_inflow(place, node, inputs)
-        _check_curves(place, node)
-        if node.minimum_flow_m3s and not section.demand:
-            warn(
-                f"{place}: minimum_flow_m3s is released, but a system without a demand is not "
-                "scored. To see how often it is kept, give it as a [[system.demand]] with "
-                "pass_through = true."
-            )
-        if lake := inputs.scheme.reservoirs.get(node.name):
-            check_assumed_shape(place, node, lake)
-        if not (node.name in lakes and has_levels(lakes[node.name])):  # the report draws them
-            check_geometry(place, node)
-        if node.to is None:
-            not_used(place, node, "travel_days", because="it is an outlet, with no node to reach.")
-        if node.name not in in_parallel:
-            reason = "no other branch joins the river below it, so it has none to share with."
-            not_used(place, node, "share", because=reason)
-        if node.pump and not nodes[node.pump.to].hydropower:
-            reason = f"'{node.pump.to}' has no hydropower, whose head would give the pump's lift."
-            not_used(f"{place}: pump", node.pump, "efficiency", because=reason)
-        plant = node.hydropower
-        # From the rate and the efficiency follows the head, which these two need.
-        needs_head = node.name in pumped_into or (plant and plant.design_head_m is not None)
-        if plant and plant.m3_per_kwh is not None and not needs_head:
-            reason = "m3_per_kwh already includes the losses."
-            not_used(f"{place}: hydropower", plant, "efficiency", because=reason)
+        with located(Key("system")), located(Key(f"node '{node.name}'")):
+            _check_inflow(node, section, inputs)
+            _check_curves(node)
+            if node.minimum_flow_m3s and not section.demand:
+                warn(
+                    "minimum_flow_not_scored",
+                    "{key} is released, but a system without a demand is not scored. To see how "
+                    "often it is kept, give it as a [[system.demand]] with pass_through = true.",
+                    key="minimum_flow_m3s",
+                )
+            if lake := lakes.get(node.name):
+                check_assumed_shape("", node, lake)
+            if not (lake and has_levels(lake)):  # the report draws them
+                check_geometry("", node)
+            if node.to is None:
+                not_used("", node, "travel_days", because="it is an outlet, with no node to reach.")
+            if node.name not in in_parallel:
+                reason = "no other branch joins the river below it, so it has none to share with."
+                not_used("", node, "share", because=reason)
+            _check_efficiencies(node, nodes, is_pumped_into=node.name in pumped_into)
+
+
+def _check_efficiencies(
+    node: NodeSection, nodes: dict[str, NodeSection], is_pumped_into: bool
+) -> None:
+    if node.pump and not nodes[node.pump.to].hydropower:
+        reason = f"'{node.pump.to}' has no hydropower, whose head would give the pump's lift."
+        not_used("pump", node.pump, "efficiency", because=reason)
+    plant = node.hydropower
+    # From the rate and the efficiency follows the head, which a pump and a design head need.
+    if (
+        plant
+        and plant.m3_per_kwh is not None
+        and plant.design_head_m is None
+        and not is_pumped_into
+    ):
+        reason = "m3_per_kwh already includes the losses."
+        not_used("hydropower", plant, "efficiency", because=reason)
 
 
 def _check_allowed_risks(section: SystemSection) -> None:
@@ -81,34 +92,35 @@ def _check_generation(section: SystemSection) -> None:
         not_used("system.generate", section.generate, "correlation", because=reason)
 
 
-def _check_inflow(place: str, node: NodeSection, inputs: Inputs) -> None:
-    assert inputs.study.system
-    if node.statistics and inputs.study.system.step == "month":
+def _check_inflow(node: NodeSection, section: SystemSection, inputs: Inputs) -> None:
+    if node.statistics and section.step == "month":
         reason = "the system runs month by month. There, monthly_cv sets the variation."
-        not_used(f"{place}: statistics", node.statistics, "sd_hm3_per_day", because=reason)
+        not_used("statistics", node.statistics, "sd_hm3_per_day", because=reason)
     if (
         node.catchment
         and (node.inflow or node.statistics)
         and not (inputs.futures or inputs.features_futures)
     ):
         warn(
-            f"{place}: catchment is not used for its inflow, because beside "
-            f"{'inflow' if node.inflow else 'statistics'} it only gives the change under "
-            "[climate], and there is no future."
+            "unused_key",
+            "{key} is not used for its inflow, because beside {other} it only gives the change "
+            "under [climate], and there is no future.",
+            key="catchment",
+            other="inflow" if node.inflow else "statistics",
         )
 
 
-def _check_curves(place: str, node: NodeSection) -> None:
+def _check_curves(node: NodeSection) -> None:
     if node.lower_curve_hm3 is None and node.lower_level_m is None:
         reason = "it applies below lower_curve_hm3, and there is none."
-        not_used(place, node, "ration", because=reason)
+        not_used("", node, "ration", because=reason)
     elif node.ration is None or node.ration == 1:
         reason = "there is no ration below 1 to apply under it."
-        not_used(place, node, "lower_curve_hm3", "lower_level_m", because=reason)
+        not_used("", node, "lower_curve_hm3", "lower_level_m", because=reason)
     has_upper_curve = node.upper_curve_hm3 is not None or node.upper_level_m is not None
     if has_upper_curve and node.river_capacity_m3s is None:
         reason = "without river_capacity_m3s, all water above upper_curve_hm3 leaves at once."
-        not_used(place, node, "flood_curve_hm3", "flood_level_m", because=reason)
+        not_used("", node, "flood_curve_hm3", "flood_level_m", because=reason)
 
 
 def _nodes_on_parallel_branches(nodes: dict[str, NodeSection]) -> set[str]:

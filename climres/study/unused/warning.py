@@ -1,8 +1,10 @@
 """The one form in which an unused key is reported."""
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 
-from climres.core.errors import listing, warn
+from climres.core.errors import listing, located, warn
+from climres.core.messages import Key
 from climres.io.settings import Settings
 
 
@@ -11,12 +13,22 @@ def not_used(place: str, section: Settings, *keys: str, because: str) -> None:
     name_unused(place, [key for key in keys if is_stated(section, key)], because=because)
 
 
-def name_unused(place: str, keys: Sequence[str], *, because: str) -> None:
-    """Warn of `keys`, if there are any: "model: snow is not used, because ..."."""
-    if keys:
-        start = f"{place}: " if place else ""
-        verb = "is" if len(keys) == 1 else "are"
-        warn(f"{start}{listing(keys, most=20)} {verb} not used, because {because}")
+def name_unused(place: str, keys: Sequence[str], *, because: str, key: str = "") -> None:
+    """Warn of `keys`, if there are any: "model: snow is not used, because ...".
+
+    The warning is about the first of them, or about `key` where they are only entries of it.
+    """
+    if not keys:
+        return
+    with located(Key(place)) if place else nullcontext():
+        warn(
+            "unused_key",
+            "{keys} {verb} not used, because {because}",
+            key=key or keys[0],
+            keys=listing(keys, most=20),
+            verb="is" if len(keys) == 1 else "are",
+            because=because,
+        )
 
 
 def is_stated(section: Settings, key: str) -> bool:
