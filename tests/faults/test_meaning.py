@@ -7,8 +7,11 @@ import pandas as pd
 import pytest
 
 from climres import InputError, read_peaks, read_series
-from tests.io.advice import follow, messages_of
-from tests.support import edit, monthly, write
+from climres.io.readers.daily import read_days
+from climres.io.readers.series import read as read_months
+from climres.io.source import SeriesSource
+from tests.io.advice import follow, messages_of, reported
+from tests.support import edit, monthly, said, write
 
 DAYS = pd.date_range("2001-01-01", "2001-12-31")
 MONTHS = pd.period_range("2001-01", periods=24, freq="M")
@@ -231,17 +234,17 @@ def test_a_daily_storage_that_lacks_a_last_day_says_what_stands_in(table):
 
 
 def test_negative_days_are_counted_as_days(fault, cli):
-    said = cli("check", fault("negative-days-called-months") / "study.toml").stderr
-    assert "is negative on 5 days, first on 2016-08-03; the lowest is -6.5" in said
-    assert "No month's total is negative" in said
-    assert "missing" not in said
+    stderr = cli("check", fault("negative-days-called-months") / "study.toml").stderr
+    assert "is negative on 5 days, first on 2016-08-03; the lowest is -6.5" in stderr
+    assert "No month's total is negative" in stderr
+    assert "missing" not in stderr
 
 
 def test_a_negative_storage_is_named_and_can_be_made_a_gap(fault, cli):
     study = fault("negative-storage-no-date") / "study.toml"
-    said = cli("check", study).stderr
-    assert "storage.csv: 'storage_hm3' is negative (-0.51) on 2017-10-31" in said
-    assert "set missing = [-0.51]" in said
+    stderr = cli("check", study).stderr
+    assert "storage.csv: 'storage_hm3' is negative (-0.51) on 2017-10-31" in stderr
+    assert "set missing = [-0.51]" in stderr
     edit(study, '"storage.csv"', '{ file = "storage.csv", missing = [-0.51] }')
     assert cli("check", study).returncode == 0
 
@@ -256,14 +259,14 @@ def test_a_negative_storage_is_named_and_can_be_made_a_gap(fault, cli):
 def test_a_negative_release_or_demand_is_given_in_its_files_unit(table, tmp_path, cli, keys):
     table("release", {"Inflow (cfs)": 50, "Release (cfs)": [20] * 4 + [-3.5, -8] + [20] * 18})
     study = write(tmp_path / "s.toml", f'[reservoir]\ninflow = "a.csv"\ncapacity_hm3 = 9\n{keys}')
-    said = cli("check", study).stderr
-    assert "a.csv: 'Release (cfs)' is negative in 2 months, first in 2001-05" in said
-    assert "set missing = [-8, -3.5]" in said
+    stderr = cli("check", study).stderr
+    assert "a.csv: 'Release (cfs)' is negative in 2 months, first in 2001-05" in stderr
+    assert "set missing = [-8, -3.5]" in stderr
 
 
 def test_a_spike_in_the_storage_is_named_with_its_neighbours(fault, cli):
-    said = cli("check", fault("storage-spike-unwarned") / "study.toml").stderr
-    assert "39.5 on 2017-10-31, but 3.96 on 2017-10-30 and 3.97 on 2017-11-01" in said
+    stderr = cli("check", fault("storage-spike-unwarned") / "study.toml").stderr
+    assert "39.5 on 2017-10-31, but 3.96 on 2017-10-30 and 3.97 on 2017-11-01" in stderr
 
 
 @pytest.mark.parametrize("rows", [[0], [100], [100, 101], [364]])
@@ -271,8 +274,8 @@ def test_a_spike_in_the_storage_is_named_with_its_neighbours(fault, cli):
 def test_daily_spikes_up_and_down(table, rows, factor):
     storage = LAKE.copy()
     storage[rows] *= factor
-    said = messages_of(table("storage", {"Storage (hm3)": storage.round(2)}, DAYS))
-    assert f"is {storage.round(2)[rows[0]]:g} on {DAYS[rows[0]]:%Y-%m-%d}, but" in said[0]
+    texts = messages_of(table("storage", {"Storage (hm3)": storage.round(2)}, DAYS))
+    assert f"is {storage.round(2)[rows[0]]:g} on {DAYS[rows[0]]:%Y-%m-%d}, but" in texts[0]
 
 
 @pytest.mark.parametrize(("row", "value"), [(6, 100.0), (3, 3.0), (12, 5.0)])
@@ -337,3 +340,47 @@ def test_storage_at_is_only_for_a_monthly_storage(fault, cli):
     study = fault("storage-spike-unwarned") / "study.toml"
     edit(study, '"storage.csv"', '{ file = "storage.csv", storage_at = "start" }')
     assert "it is for a monthly recorded_storage" in cli("check", study).stderr
+
+
+@pytest.mark.parametrize("mark", ["-", "NA", "#REF!", -999, ""])
+def test_marked_months_at_either_end_are_named(table, warned, mark):
+    flow = table("flow", {"Site": 7, "Flow (hm3)": [mark] * 2 + [5] * 19 + [mark] * 3})()
+    assert flow.size == 19
+    (message,) = said(warned, "gap_at_record_end", months=5)
+    assert "(2001-01 to 2001-02 and 2002-10 to 2002-12)" in message.text
+    assert "covers only 2001-03 to 2002-09" in message.text
+
+
+def test_a_column_that_ends_before_its_neighbour_is_named_only_if_marked(table):
+    def read(mark):
+        return table("flow", {"Rain (mm)": range(50, 74), "Flow (hm3)": [5] * 20 + [mark] * 4})
+
+    assert not reported(read(""))
+    assert said(reported(read("-")), "gap_at_record_end", months=4)
+
+
+@pytest.mark.parametrize(("mark", "codes"), [("", []), ("-", ["gap_at_record_end"])])
+@pytest.mark.parametrize("layout", ["months across", "dates across"])
+def test_empty_cells_may_pad_a_yearbook_but_marks_are_named(tmp_path, layout, mark, codes):
+    cells = [mark] * 3 + ["5"] * 19 + [mark] * 2
+    rows = [["Station", *MONTHS.astype(str)], ["Flow", *cells]]
+    if layout == "months across":
+        rows = [["Year", *MONTHS[:12].strftime("%b")], ["2001", *cells[:12]], ["2002", *cells[12:]]]
+    file = write(tmp_path / "a.csv", "\n".join(map(",".join, rows)))
+    messages = reported(partial(read_series, file, "flow", unit="hm3"))
+    assert [message.code for message in messages] == codes
+    assert all(message.numbers == {"months": 5} for message in messages)
+
+
+def test_marked_days_at_the_end_are_named_at_either_step_but_not_outside_the_period(table):
+    read = table("flow", {"Flow (m3/s)": np.where(DAYS.month > 10, "-", "5")}, DAYS)
+    source = SeriesSource(file=read.args[0])
+    for reader in (partial(read_months, source, "flow", None), partial(read_days, source)):
+        assert said(reported(partial(reader, None)), "gap_at_record_end", months=2)
+        assert not reported(partial(reader, ["2001-01", "2001-10"]))
+
+
+def test_marked_storages_move_with_their_dates(table):
+    read = table("storage", {"Storage (hm3)": [5] * 22 + ["-"] * 2})
+    (message,) = reported(partial(read, storage_at="start"))
+    assert "2 months (2002-10 to 2002-11)" in message.text

@@ -4,14 +4,19 @@ from climres import InputError
 from climres.core.errors import collect_warnings
 
 
-def messages_of(call):
-    """The error that `call` raises, or else its warnings."""
+def reported(call):
+    """The error that `call` raises, or else its warnings, as messages."""
     with collect_warnings() as warnings:
         try:
             call()
         except InputError as error:
-            return [str(error)]
-    return [warning.text for warning in warnings]
+            return [error.message]
+    return warnings
+
+
+def messages_of(call):
+    """The texts of what `call` reports."""
+    return [message.text for message in reported(call)]
 
 
 def follow(read, words, **settings):

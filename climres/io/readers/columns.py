@@ -13,7 +13,13 @@ from climres.io.readers.labels import with_labels_repeated, without_totals
 from climres.io.readers.row_labels import with_row_labels
 from climres.io.readers.times import Time, row_times
 from climres.io.readers.titles import as_described
-from climres.io.readers.values import check_dry_marks, column_unit, unit_of, with_marks
+from climres.io.readers.values import (
+    check_dry_marks,
+    column_unit,
+    unit_of,
+    with_gaps_marked,
+    with_marks,
+)
 from climres.io.readers.yearbooks import yearbook_record
 from climres.io.source import SeriesSource
 from climres.io.text.numbers import is_gap, is_number, is_trace
@@ -98,4 +104,16 @@ def column_record(table: Table, time: Time, source: SeriesSource, kind: Kind) ->
         in_unit = replace(record, unit=find_unit(source.unit or "") or unit)
         checked = check_extremes(in_unit, numbers[0].values, numbers[1].values, FOR_FILES)
         record = replace(record, values=checked.values)
+    gaps = np.isnan(record.values)
+    if _holds_a_series(table.only(np.flatnonzero(gaps).tolist()), [*time.columns, *columns]):
+        record = with_gaps_marked(record, table.cells(columns[0]))
+    else:  # the rows stand there for this series alone, so an empty cell is a gap too
+        record = replace(record, marked=gaps)
     return replace(record, zoned=time.in_utc, notes=(*table.notes, *time.notes))
+
+
+def _holds_a_series(table: Table, taken: list[int]) -> bool:
+    """Whether another column has measurements. A station's number or a flag never changes."""
+    others = (set(table.cells(c)) for c in range(len(table.names)) if c not in taken)
+    is_short = len(table.rows) == 1
+    return any(sum(map(is_number, cells)) > (0 if is_short else 1) for cells in others)

@@ -20,7 +20,12 @@ from climres.io.source import SeriesSource
 from climres.io.validation.advice import in_words
 from climres.io.validation.kinds import KINDS
 from climres.io.validation.months import step_seconds, without_repeats
-from climres.io.validation.series import Reading, SeriesRules, checked_record
+from climres.io.validation.series import (
+    Reading,
+    SeriesRules,
+    checked_record,
+    warn_of_gaps_at_the_ends,
+)
 
 _USUAL_FILL_DAYS = 14
 
@@ -69,6 +74,8 @@ def read_days(source: SeriesSource, period: Sequence[str] | None) -> Reading:
                 f"'{record.label}' has no complete day{' in the period' if period else ''}.",
             )
         days = days.asfreq("D")
+        wanted = record.month[months_within(period, months)] if period else record.month
+        warn_of_gaps_at_the_ends(record, wanted, days.index)
 
         longest = _USUAL_FILL_DAYS if source.fill_gaps is True else int(source.fill_gaps)
         gaps = stretches(missing := days.isna())

@@ -8,7 +8,7 @@ from climres.core.errors import InputError, listing, suggestion, warn
 from climres.core.units import split_name
 from climres.io.choice import choose_columns
 from climres.io.readers.labels import require_one_label
-from climres.io.readers.values import check_dry_marks, unit_of, with_marks
+from climres.io.readers.values import check_dry_marks, unit_of, with_gaps_marked, with_marks
 from climres.io.source import SeriesSource
 from climres.io.text.dates import parse_dates
 from climres.io.text.headings import names_a_summary
@@ -43,6 +43,7 @@ def row_record(table: Table, columns: list[int], source: SeriesSource, kind: Kin
     name = " ".join(labels) or table.place(0)
     record = Record.at(dates.stamps, name, numbers.values, unit, dates.whole_months)
     check_dry_marks(record, cells, source, kind)
+    record = with_gaps_marked(record, cells)
     return replace(record, zoned=dates.in_utc, notes=(*table.notes, "a column for each date"))
 
 

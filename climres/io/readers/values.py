@@ -31,6 +31,11 @@ def with_marks(table: Table, source: SeriesSource, kind: Kind) -> Table:
     return replace(table, marks=marks)
 
 
+def with_gaps_marked(record: Record, cells: list[str]) -> Record:
+    """`record`, which then knows the cells that hold a mark, such as "-", in place of a value."""
+    return replace(record, marked=np.isnan(record.values) & np.array(list(map(bool, cells))))
+
+
 def check_dry_marks(record: Record, cells: list[str], source: SeriesSource, kind: Kind) -> None:
     """Rain that is never 0, but often a dash or a blank, may have its dry days marked so."""
     present = np.isfinite(record.values)

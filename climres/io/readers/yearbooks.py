@@ -19,7 +19,7 @@ from climres.io.readers.labels import (
     year_labels,
 )
 from climres.io.readers.times import NoDatesError, row_times, stated_date_columns
-from climres.io.readers.values import check_dry_marks, unit_of, with_marks
+from climres.io.readers.values import check_dry_marks, unit_of, with_gaps_marked, with_marks
 from climres.io.readers.water_years import first_month, starting_years
 from climres.io.source import SeriesSource
 from climres.io.text.dates import exist, is_date, months_and_days, stamps_from
@@ -302,7 +302,7 @@ def _record(grid: _Grid, source: SeriesSource, kind: Kind) -> Record:
     label = "the monthly values" if grid.day is None else "the daily values"
     record = Record.at(stamps, label, numbers.values, unit, whole_months=grid.day is None)
     check_dry_marks(record, cells, source, kind)
-    return replace(record, notes=(*table.notes, grid.layout))
+    return replace(with_gaps_marked(record, cells), notes=(*table.notes, grid.layout))
 
 
 def _is_value(table: Table, cell: str) -> bool:

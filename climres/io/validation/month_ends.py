@@ -73,4 +73,5 @@ def at_month_ends(
 def _a_month_earlier(record: Record) -> Record:
     stamps = month_starts(record.month - 1).to_numpy()
     moved = Record.at(stamps, record.label, record.values, record.unit, whole_months=True)
-    return replace(moved, notes=(*record.notes, "each month's start as the end of the one before"))
+    note = "each month's start as the end of the one before"
+    return replace(moved, marked=record.marked, notes=(*record.notes, note))

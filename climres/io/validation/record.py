@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from climres.core.calendar import days_in_months, month_numbers
-from climres.core.compiled import Floats, Ints
+from climres.core.compiled import Bools, Floats, Ints
 from climres.core.errors import InputError, warn
 from climres.core.units import Unit, ambiguity, parse_unit, unread_unit
 from climres.io.validation.kinds import Kind, unit_for
@@ -33,6 +33,8 @@ class Record:
     """The stamps say that they are in UTC, so local midnight may lie on the day before."""
     notes: tuple[str, ...] = ()
     """What was taken, and how, beyond the column: a sheet, a station, a cell, an accumulation."""
+    marked: Bools | None = None
+    """The dates for which the file states a gap, as opposed to padding. None if it cannot tell."""
 
     @classmethod
     def at(
@@ -47,14 +49,15 @@ class Record:
         return cls(label, values, unit, seconds, months, starts, days, whole_months)
 
     def only(self, rows: np.ndarray) -> "Record":
-        return replace(self, **{name: getattr(self, name)[rows] for name in _ARRAYS})
+        marked = None if self.marked is None else self.marked[rows]
+        return replace(self, marked=marked, **{name: getattr(self, name)[rows] for name in _ARRAYS})
 
     def followed_by(self, others: "list[Record]") -> "Record":
         parts = [self, *others]
         joined: dict[str, Any] = {
             n: np.concatenate([getattr(p, n) for p in parts]) for n in _ARRAYS
         }
-        return replace(self, **joined)
+        return replace(self, marked=None, **joined)
 
 
 _ARRAYS = ("values", "seconds", "month", "month_start", "month_days")

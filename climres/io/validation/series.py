@@ -15,6 +15,7 @@ from climres.core.calendar import (
     month_starts,
     months_within,
 )
+from climres.core.compiled import Ints
 from climres.core.errors import InputError, require_positive, require_range, warn
 from climres.core.units import Unit, depth_to_volume, volume_to_depth
 from climres.core.vocabulary import plain
@@ -104,6 +105,7 @@ def monthly_reading(record: Record, kind: Kind, rules: SeriesRules) -> Reading:
     if rules.period:
         months = _within(months, rules.period, record.label)
     series = _labelled(months, record.label, kind, rules.max_missing_days)
+    warn_of_gaps_at_the_ends(record, months.month[~months.partial], series.index)
     series *= _per_area(record.label, unit, kind, rules.area_km2)
     if kind.name == "precipitation":
         series = series.clip(lower=0)
@@ -127,6 +129,23 @@ def monthly_reading(record: Record, kind: Kind, rules: SeriesRules) -> Reading:
     return Reading(
         series, filled_in, record.label, unit.text, months.step, sample, notes=record.notes
     )
+
+
+def warn_of_gaps_at_the_ends(record: Record, months: Ints, kept: pd.Index) -> None:
+    """Name those of `months` that the file marks as gaps, before or after the dates `kept`."""
+    if record.marked is None:
+        return
+    first, last = month_numbers(kept[[0, -1]])
+    lost = np.intersect1d(months, record.month[record.marked])
+    if (lost := lost[(lost < first) | (lost > last)]).size:
+        span = np.arange(lost[0], lost[-1] + 1)
+        warn(
+            "gap_at_record_end",
+            "'{label}' has dates but no values in {which}, so it covers only {kept}. Supply the "
+            "values or, if there are none, remove those dates or choose a period without them.",
+            kept=describe_span(kept),
+            **_months_of(record.label, month_starts(span), np.isin(span, lost)),
+        )
 
 
 def longest_fill(fill_gaps: bool | int) -> int:
