@@ -11,7 +11,6 @@ import pandas as pd
 
 from climres.core.errors import InputError, described_briefly, require_range, require_type
 from climres.core.labels import numbers_of
-from climres.model.analyses.targets import Target
 from climres.model.catchment.parameters import Parameters
 from climres.model.climate.change import Change
 from climres.model.reservoir.description import Demand, Reservoir
@@ -71,6 +70,12 @@ def _by_name(name: str, value: Any) -> dict[str, Any]:
     return {_text(f"each name in {name}", key): item for key, item in value.items()}
 
 
+def _target(name: str, value: Any) -> Any:
+    from climres.model.analyses.targets import Target  # it loads scipy, which readers do not need
+
+    return _of_type(Target, "a Target")(name, value)
+
+
 _text = _of_type(str, "text in quotes")
 _path = _of_type((str, os.PathLike), "a file's path")
 
@@ -92,7 +97,7 @@ CHECKS: dict[str, Check] = {
     "parameters": _of_type(Parameters, "a Parameters, such as a calibration's .parameters"),
     "change": _of_type(Change, "one Change"),
     "changes": _list_of(_of_type(Change, "a Change")),
-    "targets": _list_of(_of_type(Target, "a Target")),
+    "targets": _list_of(_target),
     **dict.fromkeys(("options", "protected"), _list_of(_text)),
     **dict.fromkeys(("most", "cost_per_dose"), _by_name),
     **dict.fromkeys(("temp_change_c", "precip_change_pct"), _list_of(_number)),

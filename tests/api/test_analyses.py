@@ -7,6 +7,7 @@ import climres
 from climres import Catchment, Change, Demand, Reservoir, Target
 from tests.combinations.studies import assess
 from tests.study.keys.studies import CLIMATE, FLOW, GIVEN, folder
+from tests.support import refused
 
 LAKE = {"capacity_hm3": 90, "flood_reserve_hm3": 20}
 SHARED = {"demand": [{"name": "town", "annual_hm3": 320}], "uncertainty": {"traces": 6}}
@@ -39,5 +40,5 @@ def test_the_functions_give_the_tables_of_a_study(kind):
 
 
 def test_a_record_does_not_answer_to_the_climate():
-    with pytest.raises(climres.InputError, match="or give a flow_change_pct"):
+    with refused("missing_key", match="flow_change_pct"):
         climres.find_odds(FLOW.rename(None), Reservoir(9), Demand("a", 1), Change("warm", 2))

@@ -63,7 +63,7 @@ def observed_flow(forcing: xr.Dataset, flow_mm: Monthly, warmup_months: int) -> 
         )
     if (observed < 0).any():
         raise InputError(
-            "negative_value",
+            "negative_values",
             f"flow is negative in {describe_months(observed.index, observed < 0)}, which a "
             "catchment cannot give. If that value marks a gap, list it under the series' missing.",
         )

@@ -47,7 +47,7 @@ def make_forcing(
         negative = (values.values < 0).reshape(-1, months).any(axis=0)
         if name != "temperature" and negative.any():
             raise InputError(
-                "negative_value",
+                "negative_values",
                 f"{name} is negative in {describe_months(values['time'], negative)}.",
             )
     names = {"precipitation": "precip_mm", "temperature": "temp_c", "pet": "pet_mm"}

@@ -30,7 +30,7 @@ class Window(NamedTuple):
         match = re.fullmatch(r"\s*(\d{4}) ?[-–:/] ?(\d{4})\s*", text)
         if not match or match[1] > match[2]:
             raise InputError(
-                "invalid_period", f"'{text}' is not a span of years. Write it as 1971-2000."
+                "wrong_period", f"'{text}' is not a span of years. Write it as 1971-2000."
             )
         return cls(int(match[1]), int(match[2]))
 

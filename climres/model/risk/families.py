@@ -216,7 +216,7 @@ METHODS = ("lmoments", "moments", "mle")
 def estimate(family: Family, method: str, sample: Floats) -> Values:
     """The parameters of `family`, for a sample that it can describe."""
     if family.positive and sample.min() <= 0:
-        raise FitError("negative_value", "it takes values above zero only.")
+        raise FitError("negative_values", "it takes values above zero only.")
     x = np.log10(sample) if family.logarithmic else sample
     if np.ptp(x) == 0:
         raise FitError(

@@ -241,7 +241,7 @@ def checked_peaks(peaks: ArrayLike) -> Floats:
         )
     if (sample < 0).any() or np.isinf(sample).any():
         raise InputError(
-            "negative_value",
+            "negative_values",
             "a peak is negative or infinite. If that marks a gap, list it in missing.",
         )
     if (count := int(np.count_nonzero(sample))) < FEWEST_PEAKS:

@@ -176,7 +176,7 @@ class LimitState:
             or np.linalg.eigvalsh(matrix)[0] <= 0
         ):
             raise InputError(
-                "impossible_correlation",
+                "invalid_correlation",
                 "the correlations are impossible: they must form a symmetric, positive definite "
                 "matrix with a row for each random variable.",
             )
@@ -200,7 +200,7 @@ class LimitState:
             return np.linalg.cholesky(normal)
         except (ValueError, np.linalg.LinAlgError):
             raise InputError(
-                "impossible_correlation",
+                "invalid_correlation",
                 "distributions of these shapes cannot be so strongly correlated.",
             ) from None
 

@@ -19,7 +19,7 @@ def annual_flows(source: SourceRecord, request: Request) -> Floats:
     mean, sd, _, r1 = (values[YEAR] for values in source.statistics)
     if np.isnan(sd + r1):
         raise NotApplicableError(
-            "unsuitable_generator", "it needs the deviation and correlation of the annual flow."
+            "generator_not_applicable", "it needs the deviation and correlation of the annual flow."
         )
 
     def scores(correlation: float) -> Floats:

@@ -42,7 +42,7 @@ def armax(source: SourceRecord, request: Request) -> Floats:
     """ARMA with a driver, whose future is its own complete years, drawn at random."""
     if source.driver is None or np.isfinite(source.driver.sum(axis=1)).sum() < 5:
         raise NotApplicableError(
-            "unsuitable_generator", "it needs five years of a driver, such as precipitation."
+            "generator_not_applicable", "it needs five years of a driver, such as precipitation."
         )
     driver = Marginals.from_record(source.driver, 0).scores(source.driver)
     return _generate(source, request, [(1, 0), (2, 0), (1, 1), (2, 1)], driver)
@@ -60,7 +60,7 @@ def fit(z: Floats, p: int, q: int, driver: Floats | None = None) -> Arma | None:
     usable = np.isfinite(z + sum(past + exogenous))  # the same months for every order
     if usable.sum() < 36:
         raise NotApplicableError(
-            "unsuitable_generator", "it needs 36 months that each follow three recorded ones."
+            "generator_not_applicable", "it needs 36 months that each follow three recorded ones."
         )
     terms = np.nan_to_num(np.column_stack(past[:p] + exogenous))
     start = np.linalg.lstsq(terms[usable], z[usable])[0]
@@ -86,7 +86,7 @@ def _generate(
         source.fitted[key] = min(filter(None, fits), key=lambda model: model.aic, default=None)
     if not isinstance(best := source.fitted[key], Arma):
         raise NotApplicableError(
-            "unsuitable_generator", "none of its orders gives a stationary model."
+            "generator_not_applicable", "none of its orders gives a stationary model."
         )
 
     memory = np.append(1, -best.phi)

@@ -74,7 +74,7 @@ def generate(
         return GENERATORS[name].make(source, request), "; ".join(request.notes)
     except NotApplicableError as error:
         raise NotApplicableError(
-            "unsuitable_generator",
+            "generator_not_applicable",
             "the generator {name} does not apply: {reason}",
             name=name,
             reason=str(error),

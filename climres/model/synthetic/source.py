@@ -62,7 +62,7 @@ class SourceRecord:
     def record(self) -> Floats:
         if self.flows is None:
             raise NotApplicableError(
-                "unsuitable_generator", "it needs a record, not statistics alone."
+                "generator_not_applicable", "it needs a record, not statistics alone."
             )
         return self.flows
 

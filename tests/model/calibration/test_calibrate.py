@@ -12,7 +12,7 @@ from climres.model.calibration import checklist, samplers
 from climres.model.calibration.calibrate import evaluate
 from climres.model.calibration.posterior import untrapped
 from climres.model.calibration.scores import OBJECTIVES
-from tests.support import ROOT, has, weather, write
+from tests.support import ROOT, has, refused, said, weather, write
 
 pytestmark = pytest.mark.usefixtures("warned")
 
@@ -31,7 +31,7 @@ def noisy(flow, sd=0.15, persistence=0.5, seed=3):
     return flow * np.exp(errors)
 
 
-def found(fit):
+def fitted_values(fit):
     return {name: fit.parameters.values[name] for name in TRUTH}
 
 
@@ -48,7 +48,7 @@ def test_every_algorithm_and_objective_recovers_known_parameters(algorithm, obje
         period=["1981-10", "2000-09"],
         parameter_sets=0,
     )
-    assert found(fit) == pytest.approx(TRUTH, rel=0.03)
+    assert fitted_values(fit) == pytest.approx(TRUTH, rel=0.03)
 
 
 def test_the_bias_objective_matches_the_volume():
@@ -63,7 +63,7 @@ def test_noisy_flows_give_back_the_parameters_and_an_honest_band(algorithm):
     fit = climres.calibrate(
         forcing, flow, **PLAIN, algorithm=algorithm, objective="nse_log", refit=False
     )
-    assert found(fit) == pytest.approx(TRUTH, rel=0.1)
+    assert fitted_values(fit) == pytest.approx(TRUTH, rel=0.1)
     assert 0.85 <= fit.skill.loc["validation", "band_coverage"] <= 0.95
     if algorithm == "dream":
         assert fit.r_hat < 1.2
@@ -146,7 +146,7 @@ def test_bounds_hold_and_are_flagged(warned, monkeypatch):
     )
     assert max(tried) <= 1234.7
     assert fit.parameters.values["x2"] == 1
-    assert has(warned, "x1_mm is at its upper bound of 1234.7")
+    assert has(said(warned, "parameter_at_bound"), "x1_mm is at its upper bound of 1234.7")
 
 
 def test_a_seed_gives_one_result_in_any_process_and_leaves_random_state_alone():
@@ -176,7 +176,7 @@ def test_a_slow_store_warns_of_the_warm_up(warned, gamma, expected):
     checklist.check_memory(
         weather(), climres.Parameters("water_budget", "oudin", TRUTH | {"gamma": gamma}), 12
     )
-    assert has(warned, "start state still matters") is expected
+    assert bool(said(warned, "short_warmup", warmup=12)) is expected
 
 
 def test_a_short_record_and_a_useless_model_are_flagged(warned):
@@ -184,22 +184,26 @@ def test_a_short_record_and_a_useless_model_are_flagged(warned):
     climres.calibrate(
         forcing, flow_of(weather(5, seed=9)) ** 0.2 + 30 * (forcing.time.dt.month == 7), **PLAIN
     )
-    assert has(warned, "too few observations")
-    assert has(warned, "no better than the monthly means")
+    assert said(warned, "few_observations")
+    assert said(warned, "no_better_than_means")
 
 
 @pytest.mark.parametrize(
-    ("settings", "message"),
+    ("settings", "code", "expected"),
     [
-        ({"objective": "kg"}, "Did you mean 'kge'"),
-        ({"bounds": {"smax": [1, 2]}}, "Did you mean 'smax_mm'"),
-        ({"bounds": {"beta": [0.5, 2]}}, "between 0 and 1"),
-        ({"period": ["1981-10", "1990-09"], "validation": ["1989-10", "2000-09"]}, "overlap"),
-        ({"period": ["2010-10", "2020-09"]}, "holds 0 observed months"),
+        ({"objective": "kg"}, "unknown_name", {"match": "Did you mean 'kge'"}),
+        ({"bounds": {"smax": [1, 2]}}, "unknown_name", {"match": "Did you mean 'smax_mm'"}),
+        ({"bounds": {"beta": [0.5, 2]}}, "out_of_range", {"low": 0, "high": 1}),
+        (
+            {"period": ["1981-10", "1990-09"], "validation": ["1989-10", "2000-09"]},
+            "overlapping_periods",
+            {},
+        ),
+        ({"period": ["2010-10", "2020-09"]}, "short_record", {"key": "period", "months": 0}),
     ],
 )
-def test_wrong_settings_are_named(settings, message):
-    with pytest.raises(climres.InputError, match=message):
+def test_wrong_settings_are_named(settings, code, expected):
+    with refused(code, **expected):
         climres.calibrate(weather(), flow_of(weather()), **settings)
 
 
@@ -207,7 +211,7 @@ def test_kemer_equals_the_hand_calibration_and_admits_its_weak_validation(kemer_
     skill = kemer_results.tables["skill"].set_index("period")
     assert skill.loc["all", "kge"] >= 0.905
     assert skill.loc["all", "nse"] >= 0.82
-    assert has(kemer_results.warnings, "validation is weak")
+    assert said(kemer_results, "weak_validation", kge=skill.loc["validation", "kge"])
 
 
 def test_fulda_validates(tmp_path):

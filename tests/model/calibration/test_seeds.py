@@ -9,32 +9,33 @@ import climres
 from climres.io.examples import write_example
 from climres.model.calibration import samplers
 from climres.model.calibration.search import minimise
-from tests.support import has, weather
+from tests.support import said, weather
 
 pytestmark = pytest.mark.usefixtures("warned")
 
 ONE_FIT = {"dry_years": False, "refit": False}
 
 
-def test_seeds_agree_on_the_fulda_and_its_rival_optima_are_named(tmp_path, warned):
+def test_seeds_agree_on_the_fulda_and_equifinality_is_flagged(tmp_path, warned):
     file = write_example("fulda", tmp_path).with_name("fulda_monthly.csv")
     precip, temp = (climres.read_series(file, kind) for kind in ("precipitation", "temperature"))
     forcing = climres.make_forcing(precip, temp, latitude=50.6)
     flow = climres.read_series(file, "runoff", area_km2=2976.41)
-    settings = ONE_FIT | {"fixed": {"early_spill": 0, "late_share": 0}}  # this form has rivals here
+    settings = ONE_FIT | {"fixed": {"early_spill": 0, "late_share": 0}}  # this form is equifinal
     fits = [climres.calibrate(forcing, flow, seed=seed, **settings) for seed in (1, 2, 5)]
     assert np.ptp([fit.skill.loc["validation", "kge"] for fit in fits]) < 0.02
-    assert has(warned, "rival optima")
+    assert said(warned, "equifinal_validation")
 
 
 @pytest.mark.parametrize("algorithm", samplers.ALGORITHMS)
-def test_a_local_optimum_traps_no_algorithm_and_is_no_rival(algorithm, warned):
+def test_a_local_optimum_traps_no_algorithm_and_is_not_flagged(algorithm, warned):
     truth = {"x1_mm": 640, "x2": 1.15}
     flow = climres.simulate(weather(), climres.Parameters("gr2m", "oudin", truth))["flow_mm"]
     settings = {"algorithm": algorithm, "objective": "kge", "parameter_sets": 0}
     fit = climres.calibrate(weather(), flow, "gr2m", **settings, **ONE_FIT)
     assert {name: fit.parameters.values[name] for name in truth} == pytest.approx(truth, rel=0.01)
-    assert not has(warned, "rival")
+    assert not said(warned, "equifinal_validation")
+    assert not said(warned, "equifinal_parameters")
 
 
 @pytest.mark.parametrize("algorithm", samplers.ALGORITHMS)

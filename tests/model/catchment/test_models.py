@@ -12,7 +12,7 @@ from climres.core.errors import collect_warnings
 from climres.io.bundled import default_bounds
 from climres.model.catchment import abcd, gr2m, snow, water_budget
 from climres.model.catchment.models import MODELS
-from tests.support import KEMER, ROOT, monthly, weather
+from tests.support import KEMER, ROOT, monthly, refused, weather
 
 PLAIN = {"alpha": 0.2, "theta": 1, "beta": 0.5, "gamma": 0.3, "smax_mm": 100}
 
@@ -92,25 +92,27 @@ def test_extra_dimensions_broadcast():
 
 
 @pytest.mark.parametrize(
-    ("values", "message"),
+    ("values", "code", "expected"),
     [
-        (PLAIN | {"alpha": 1.2}, "alpha is 1.2, but must be between 0 and 1"),
-        (PLAIN | {"smax": 3}, "Did you mean 'smax_mm'"),
-        ({"alpha": 0.2}, "lack theta"),
-        (PLAIN | {"melt_share": 0.5}, "lack snow_threshold_c"),
+        (
+            PLAIN | {"alpha": 1.2},
+            "out_of_range",
+            {"match": "^alpha ", "value": 1.2, "low": 0, "high": 1},
+        ),
+        (PLAIN | {"smax": 3}, "unknown_name", {"match": "Did you mean 'smax_mm'"}),
+        ({"alpha": 0.2}, "missing_key", {"match": "theta"}),
+        (PLAIN | {"melt_share": 0.5}, "missing_key", {"match": "snow_threshold_c"}),
     ],
 )
-def test_parameters_are_refused_not_clamped(values, message):
-    with pytest.raises(climres.InputError, match=message):
+def test_parameters_are_refused_not_clamped(values, code, expected):
+    with refused(code, **expected):
         climres.Parameters("water_budget", "oudin", values)
 
 
 def test_a_gap_in_the_forcing_is_named():
     precip = monthly([50] * 24)
     precip["2001-03"] = np.nan
-    with pytest.raises(
-        climres.InputError, match=r"precipitation has no value in 1 month \(2001-03\)"
-    ):
+    with refused("gap_in_record", match="precipitation.*2001-03", months=1):
         climres.make_forcing(precip, monthly([10] * 24))
 
 

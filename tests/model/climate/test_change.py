@@ -4,7 +4,7 @@ import pytest
 import climres
 from climres.model.climate.deltas import Window, derive_change
 from climres.model.climate.stations import double_mass, fill_gaps
-from tests.support import has, monthly, weather
+from tests.support import monthly, refused, said, weather
 
 
 def by_month(forcing, name):
@@ -38,7 +38,7 @@ def test_a_dry_baseline_is_capped_and_flagged(warned):
     rate = monthly([0.01] * 360 + [2] * 360, "1971-01")
     change = derive_change("x", None, rate, Window(1971, 2000), Window(2001, 2030))
     assert 30 * (1 + change.monthly("precip_change_pct")[0] / 100) == 90
-    assert has(warned, "capped")
+    assert said(warned, "capped_change", most_pct=200)
 
 
 def test_gaps_take_their_calendar_months_mean_but_long_ones_are_refused():
@@ -46,7 +46,7 @@ def test_gaps_take_their_calendar_months_mean_but_long_ones_are_refused():
     series.iloc[13] = np.nan
     assert fill_gaps(series.to_numpy(), series.index, 3)[13] == (1 + 25) / 2
     series.iloc[13:18] = np.nan
-    with pytest.raises(climres.InputError, match="2001-11 to 2002-03 is longer"):
+    with refused("long_gap", match="2001-11 to 2002-03", longest=3):
         fill_gaps(series.to_numpy(), series.index, 3)
 
 

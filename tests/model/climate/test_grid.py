@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from climres.core.errors import InputError
 from climres.model.climate.grid import LatLonGrid, cell_weights, unrotated
+from tests.support import refused
 
 pytestmark = pytest.mark.usefixtures("warned")
 
@@ -16,7 +16,7 @@ def test_a_western_site_finds_its_cell_on_a_grid_from_0_to_360():
 
 
 def test_a_site_outside_the_grid_is_an_error():
-    with pytest.raises(InputError, match="outside the grid"):
+    with refused("site_outside_grid"):
         cell_weights(grid([40, 42], [10, 12, 14]), 41, 30, None)
 
 

@@ -11,11 +11,9 @@ YEARS = np.arange(1981, 2011)
 def test_pettitts_statistic_is_the_sum_of_the_signs():
     values = np.random.default_rng(0).normal(10, 1, 30) + 2 * (YEARS >= 1993)
     signs = [np.sign(values[cut:, None] - values[:cut]).sum() for cut in range(1, 30)]
-    found = homogeneity("flow", YEARS, values)
-    assert found.step_year == YEARS[np.argmax(np.abs(signs)) + 1]
-    assert found.step_p == pytest.approx(
-        2 * np.exp(-6 * np.abs(signs).max() ** 2 / (30**3 + 30**2))
-    )
+    test = homogeneity("flow", YEARS, values)
+    assert test.step_year == YEARS[np.argmax(np.abs(signs)) + 1]
+    assert test.step_p == pytest.approx(2 * np.exp(-6 * np.abs(signs).max() ** 2 / (30**3 + 30**2)))
 
 
 def test_a_straight_line_has_its_own_slope_and_a_level_one_none():

@@ -8,7 +8,7 @@ import climres
 from climres.api.studies import open_study
 from climres.io.readers.changes import change_table
 from climres.study.run import run_study
-from tests.support import save, weather, write
+from tests.support import refused, save, weather, write
 
 pytestmark = pytest.mark.usefixtures("warned")
 
@@ -96,5 +96,5 @@ def test_a_written_table_keeps_apart_what_is_left_out_and_what_is_zero(tmp_path)
 
     table.loc[3, TEMP] = np.nan
     table.to_csv(tmp_path / "changes.csv", index=False)
-    with pytest.raises(climres.InputError, match=f"line 5: '{TEMP}' has no value"):
+    with refused("missing_value", match=f"line 5: '{TEMP}'"):
         climres.read_changes(tmp_path / "changes.csv")

@@ -4,11 +4,11 @@ import pytest
 from scipy import stats
 
 import climres
-from climres import InputError, Moments, flood_frequency, read_peaks
+from climres import Moments, flood_frequency, read_peaks
 from climres.model.risk.distribution import Distribution
 from climres.model.risk.families import FAMILIES, METHODS
 from climres.model.risk.frequency import FloodFrequency
-from tests.support import has, outside, write
+from tests.support import has, outside, refused, said, write
 
 pytestmark = pytest.mark.usefixtures("warned")
 
@@ -99,11 +99,11 @@ def test_fishkill_creek_as_in_bulletin_17b():
     }
     for quantity, column in columns.items():
         rows = table[table.quantity == quantity]
-        found = flood_frequency(
+        floods = flood_frequency(
             peaks, "log_pearson3", "moments", adopted_skew=0.7, return_periods=1 / rows.aep.values
         )
         last_digit = 10 ** (np.floor(np.log10(rows.value.values)) - 2)
-        assert (np.abs(found.quantiles[column] - rows.value.values) <= last_digit).all()
+        assert (np.abs(floods.quantiles[column] - rows.value.values) <= last_digit).all()
 
 
 def test_harricana_moose_and_sugar_creek_as_published():
@@ -128,27 +128,27 @@ def test_harricana_moose_and_sugar_creek_as_published():
     # The printed location rounds its factor of the deviation, 0.450053, to 0.45.
     assert location + 0.000053 * peaks.std() == pytest.approx(table.value.iloc[0], abs=0.1)
     fit = flood_frequency(peaks, "gumbel", "mle", return_periods=[100])
-    found = [
+    computed = [
         *fit.distributions["gumbel"].values,
         *fit.quantiles.loc[0, ["quantile", "standard_error"]],
     ]
-    assert found == pytest.approx(table.value[2:].tolist(), abs=0.5)
+    assert computed == pytest.approx(table.value[2:].tolist(), abs=0.5)
 
 
 @pytest.mark.parametrize(
-    ("peaks", "settings", "message"),
+    ("peaks", "settings", "code", "expected"),
     [
-        (RUNAWAY[:5], {}, "too few peaks"),
-        ([7] * 20, {}, "constant"),
-        (-RUNAWAY, {}, "negative"),
-        (Moments(700, -5), {}, "standard deviation of the peaks is -5"),
-        (Moments(700, 200), {"distribution": "gev"}, "needs the skewness"),
-        (RUNAWAY, {"return_periods": [1]}, "above 1 year"),
-        (RUNAWAY, {"distribution": "gumble"}, "Did you mean 'gumbel'"),
+        (RUNAWAY[:5], {}, "short_record", {"peaks": 5}),
+        ([7] * 20, {}, "constant_series", {"peak": 7}),
+        (-RUNAWAY, {}, "negative_values", {}),
+        (Moments(700, -5), {}, "out_of_range", {"match": "standard deviation", "value": -5}),
+        (Moments(700, 200), {"distribution": "gev"}, "no_skewness", {}),
+        (RUNAWAY, {"return_periods": [1]}, "out_of_range", {"match": "above 1 year"}),
+        (RUNAWAY, {"distribution": "gumble"}, "unknown_name", {"match": "Did you mean 'gumbel'"}),
     ],
 )
-def test_bad_input_is_named(peaks, settings, message):
-    with pytest.raises(InputError, match=message):
+def test_bad_input_is_named(peaks, settings, code, expected):
+    with refused(code, **expected):
         flood_frequency(peaks, **settings)
 
 
@@ -169,8 +169,8 @@ def test_daily_flows_leave_out_part_years(tmp_path, warned):
         2001: days["2001-09-30"],
         2002: days["2002-09-30"],
     }
-    assert has(warned, "2000 and 2003")
-    assert has(warned, "2003 is left out although it holds a large flood, 899")
+    assert has(said(warned, "incomplete_year"), "2000 and 2003")
+    assert said(warned, "large_flood_left_out", year=2003, peak=899)
 
 
 @pytest.mark.parametrize(

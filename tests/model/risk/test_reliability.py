@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from climres import InputError, compare_methods, failure_risk
-from tests.support import has, outside
+from climres import compare_methods, failure_risk
+from tests.support import has, outside, refused, said
 
 BY_MOMENTS = ["mfosm", "second_order", "response_surface", "rosenblueth"]
 
@@ -70,9 +70,9 @@ def test_the_deviation_of_a_product():
 
 def test_mellin_moments_of_powers_and_where_there_are_none(warned):
     variables = {"a": stats.gamma(5, scale=2), "b": stats.uniform(1, 2)}
-    found = failure_risk(lambda a, b: 3 * b**1.5 / a, variables, "mellin").details
+    estimate = failure_risk(lambda a, b: 3 * b**1.5 / a, variables, "mellin").details
     mean, square = 3 * (3**2.5 - 1) / 5 / 8, 9 * (3**4 - 1) / 8 / 48
-    assert (found["mean"], found["sd"]) == pytest.approx((mean, math.sqrt(square - mean**2)))
+    assert (estimate["mean"], estimate["sd"]) == pytest.approx((mean, math.sqrt(square - mean**2)))
     assert "no moment" in failure_risk(lambda a: 1 / a, {"a": stats.gamma(1.5)}, "mellin").note
     assert (
         "not a sum of products"
@@ -103,19 +103,21 @@ def test_oymapinar_by_form_sorm_and_integration():
 def test_a_rare_failure_needs_importance_sampling(warned):
     variables = {"r": stats.norm(9, 1), "s": stats.norm(0, 1)}
     assert math.isnan(failure_risk(margin, variables, "monte_carlo").risk)
-    assert has(warned, "below 3e-05")
-    found = failure_risk(margin, variables, "importance_sampling")
-    assert found.risk == pytest.approx(
-        stats.norm.sf(9 / math.sqrt(2)), abs=3.5 * found.standard_error
+    assert has(said(warned, "doubtful_estimate"), "below 3e-05")
+    estimate = failure_risk(margin, variables, "importance_sampling")
+    assert estimate.risk == pytest.approx(
+        stats.norm.sf(9 / math.sqrt(2)), abs=3.5 * estimate.standard_error
     )
-    assert found.standard_error < 0.01 * found.risk
+    assert estimate.standard_error < 0.01 * estimate.risk
 
 
 def test_any_distribution_a_scalar_function_and_a_negative_index():
-    found = failure_risk(lambda x: math.log(x) if x > 0 else -99, {"x": stats.beta(2, 5, scale=2)})
-    assert found.risk == pytest.approx(stats.beta(2, 5).cdf(0.5))
-    assert found.beta < 0
-    assert found.details["design_point"]["x"] == pytest.approx(1)
+    estimate = failure_risk(
+        lambda x: math.log(x) if x > 0 else -99, {"x": stats.beta(2, 5, scale=2)}
+    )
+    assert estimate.risk == pytest.approx(stats.beta(2, 5).cdf(0.5))
+    assert estimate.beta < 0
+    assert estimate.details["design_point"]["x"] == pytest.approx(1)
 
 
 def test_integration_finds_both_ways_of_failing():
@@ -133,8 +135,8 @@ def test_a_state_on_which_plain_iteration_cycles():
 
     constraint = {"type": "eq", "fun": lambda u: cubic(10 + 5 * u[0], 9.9 + 5 * u[1])}
     nearest = minimize(lambda u: u @ u, [-1.5, -1.5], constraints=constraint, tol=1e-12)
-    found = failure_risk(cubic, {"a": stats.norm(10, 5), "b": stats.norm(9.9, 5)})
-    assert found.beta == pytest.approx(math.sqrt(nearest.fun), abs=1e-5)
+    estimate = failure_risk(cubic, {"a": stats.norm(10, 5), "b": stats.norm(9.9, 5)})
+    assert estimate.beta == pytest.approx(math.sqrt(nearest.fun), abs=1e-5)
 
 
 def test_methods_say_when_they_find_nothing():
@@ -148,17 +150,29 @@ def test_methods_say_when_they_find_nothing():
 
 
 @pytest.mark.parametrize(
-    ("function", "variables", "correlation", "message"),
+    ("function", "variables", "correlation", "code", "words"),
     [
-        ("r - s", {"r": stats.norm()}, None, "never evaluated"),
-        (margin, {"r": stats.norm(1, -1), "s": 0}, None, "deviation of 0 or less"),
-        (margin, {"r": stats.norm, "s": 0}, None, "continuous distribution"),
-        (margin, {"r": stats.norm(), "s": stats.norm()}, {("r", "s"): 1.2}, "between -1 and 1"),
-        (margin, {"r": stats.lognorm(2), "s": stats.norm()}, {("r", "s"): 0.9}, "so strongly"),
+        ("r - s", {"r": stats.norm()}, None, "invalid_limit_state", "never evaluated"),
+        (margin, {"r": stats.norm(1, -1), "s": 0}, None, "out_of_range", "deviation of 0 or less"),
+        (margin, {"r": stats.norm, "s": 0}, None, "wrong_type", "continuous distribution"),
+        (
+            margin,
+            {"r": stats.norm(), "s": stats.norm()},
+            {("r", "s"): 1.2},
+            "out_of_range",
+            "between -1 and 1",
+        ),
+        (
+            margin,
+            {"r": stats.lognorm(2), "s": stats.norm()},
+            {("r", "s"): 0.9},
+            "invalid_correlation",
+            "so strongly",
+        ),
     ],
 )
-def test_bad_input_is_named(function, variables, correlation, message):
-    with pytest.raises(InputError, match=message):
+def test_bad_input_is_named(function, variables, correlation, code, words):
+    with refused(code, match=words):
         failure_risk(function, variables, correlation=correlation)
 
 
@@ -214,8 +228,8 @@ def test_a_saddle_is_not_taken_for_the_design_point():
 
 
 def test_integration_finds_a_narrow_band_of_failure():
-    found = failure_risk(lambda x, y: abs(x - 1.02) - 0.02, NORMALS, "integration")
-    assert found.risk == pytest.approx(stats.norm.cdf(1.04) - stats.norm.cdf(1), rel=1e-3)
+    estimate = failure_risk(lambda x, y: abs(x - 1.02) - 0.02, NORMALS, "integration")
+    assert estimate.risk == pytest.approx(stats.norm.cdf(1.04) - stats.norm.cdf(1), rel=1e-3)
 
 
 def test_mellin_sees_a_kink_far_from_the_centre():

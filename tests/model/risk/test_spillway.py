@@ -5,7 +5,7 @@ from scipy import stats
 
 import climres
 from climres.io.examples import write_example
-from tests.support import edit, has, write
+from tests.support import edit, has, refused, write
 
 
 @pytest.fixture(scope="module")
@@ -78,13 +78,23 @@ weir = { coefficient = 2.1, coefficient_sd = 0.15, width_sd_m = 1, head_sd_m = 0
 
 
 @pytest.mark.parametrize(
-    ("old", "new", "message"),
+    ("old", "new", "code", "expected"),
     [
-        ("damping_sd = 0.09", "damping_sd = -0.09", "deviation damping_sd is -0.09"),
-        ("211.348", "-211", "standard deviation of the peaks is -211"),
-        ("head_m = 15", "head_m = \"__import__('os')\"", "must be a number"),
+        (
+            "damping_sd = 0.09",
+            "damping_sd = -0.09",
+            "out_of_range",
+            {"match": "damping_sd", "value": -0.09},
+        ),
+        ("211.348", "-211", "out_of_range", {"match": "standard deviation", "value": -211}),
+        (
+            "head_m = 15",
+            "head_m = \"__import__('os')\"",
+            "wrong_type",
+            {"match": "must be a number"},
+        ),
     ],
 )
-def test_bad_input_is_named(tmp_path, old, new, message):
-    with pytest.raises(climres.InputError, match=message):
+def test_bad_input_is_named(tmp_path, old, new, code, expected):
+    with refused(code, **expected):
         climres.assess(edit(write_example("oymapinar", tmp_path), old, new))

@@ -10,7 +10,19 @@ from climres.model.storage.equations import fit_curve
 from climres.model.storage.matrices import Chain, moran, moran_chain
 from climres.model.storage.outlook import outlook
 from climres.model.storage.supply import Supply
-from tests.support import ROOT, append, edit, has, monthly, outside, published, save, write
+from tests.support import (
+    ROOT,
+    append,
+    edit,
+    has,
+    monthly,
+    outside,
+    published,
+    refused,
+    said,
+    save,
+    write,
+)
 
 pytestmark = pytest.mark.usefixtures("warned")
 
@@ -90,13 +102,13 @@ def test_moran_agrees_with_a_long_run_of_independent_years(capacity, simultaneou
     ],
 )
 def test_hadithas_regression_table(capacity, m3s, failed, largest, longest, gould):
-    found = supply(*haditha(capacity), "rate").behaviour(yearly(m3s))
-    assert (found["failure_months"], found["longest_failure_months"]) == pytest.approx(
+    indices = supply(*haditha(capacity), "rate").behaviour(yearly(m3s))
+    assert (indices["failure_months"], indices["longest_failure_months"]) == pytest.approx(
         (failed, longest), abs=1
     )
     # The table takes the lake's area at the start of the month, and so runs dry a little sooner.
     # In its first row, that moves the failure which holds the largest shortfall.
-    assert largest is None or found["largest_shortfall_hm3"] == pytest.approx(largest, abs=0.1)
+    assert largest is None or indices["largest_shortfall_hm3"] == pytest.approx(largest, abs=0.1)
     matrix = gould_matrix(*haditha(capacity), yearly(m3s), zones=20, draft="rate")
     assert matrix.time_reliability == pytest.approx(gould, abs=0.005)
     assert matrix.transition.sum("to_zone").values == pytest.approx(1)
@@ -137,11 +149,11 @@ def test_the_outlook_counts_the_sequences():
     flows = np.full((10, 12), 20.0)
     flows[:3, :2] = 0
     lake = supply(monthly(flows.ravel()), Reservoir(100))
-    found = outlook(lake, lake.schedule(60), 8, 10, 3, 30)
-    assert found.sequences == 10
-    assert (found.met.tolist(), found.met_so_far.tolist()) == ([[1, 0.7, 1]], [[1, 0.7, 0.7]])
-    assert found.storage_hm3[2].tolist() == [23, 38, 53]
-    assert found.above_target.tolist() == [0, 0.7, 0.7]
+    ahead = outlook(lake, lake.schedule(60), 8, 10, 3, 30)
+    assert ahead.sequences == 10
+    assert (ahead.met.tolist(), ahead.met_so_far.tolist()) == ([[1, 0.7, 1]], [[1, 0.7, 0.7]])
+    assert ahead.storage_hm3[2].tolist() == [23, 38, 53]
+    assert ahead.above_target.tolist() == [0, 0.7, 0.7]
 
 
 def test_a_curve_gets_the_lowest_degree_that_fits():
@@ -154,20 +166,20 @@ DRY_LAKE = Reservoir(10, 9, geometry=climres.Geometry([0, 10], [10, 10]), evapor
 
 
 @pytest.mark.parametrize(
-    ("question", "message"),
+    ("question", "code"),
     [
-        (lambda: find_storage(SEASONS, 61), "above the mean inflow"),
-        (lambda: find_yield(SEASONS, Reservoir(5000)), "no yield"),
-        (lambda: find_yield(SEASONS, DRY_LAKE), "cannot be reached"),
-        (lambda: find_storage(SEASONS, 59, reservoir=DRY_LAKE), "cannot be reached"),
-        (lambda: find_yield(SEASONS, Reservoir(5), 95), "must be a share"),
-        (lambda: find_yield(SEASONS[:30], Reservoir(5)), "too short"),
-        (lambda: gould_matrix(SEASONS[:96], Reservoir(5), 30), "too short"),
-        (lambda: gould_matrix(monthly([5] * 120), Reservoir(100), 60), "singular"),
+        (lambda: find_storage(SEASONS, 61), "unsustainable_draft"),
+        (lambda: find_yield(SEASONS, Reservoir(5000)), "whole_inflow_met"),
+        (lambda: find_yield(SEASONS, DRY_LAKE), "unreachable_reliability"),
+        (lambda: find_storage(SEASONS, 59, reservoir=DRY_LAKE), "unreachable_reliability"),
+        (lambda: find_yield(SEASONS, Reservoir(5), 95), "out_of_range"),
+        (lambda: find_yield(SEASONS[:30], Reservoir(5)), "short_record"),
+        (lambda: gould_matrix(SEASONS[:96], Reservoir(5), 30), "short_record"),
+        (lambda: gould_matrix(monthly([5] * 120), Reservoir(100), 60), "singular_matrix"),
     ],
 )
-def test_a_question_without_an_answer_gets_a_message(question, message):
-    with pytest.raises(InputError, match=message):
+def test_a_question_without_an_answer_gets_a_message(question, code):
+    with refused(code):
         question()
 
 
@@ -194,7 +206,7 @@ def test_a_study_refuses_a_draft_above_the_mean_and_notes_a_short_record(tmp_pat
     )
     results = climres.assess(study)
     assert results.tables["yield"].query("method == 'gould'").time_reliability.isna().all()
-    assert has(results.warnings, "too short for a probability matrix")
+    assert said(results, "short_record", years=6, fewest=10)
     results.write(tmp_path / "out")
     with pytest.raises(InputError, match="above the mean inflow"):
         climres.assess(append(study, "draft_fractions = [0.9, 1.2]"))

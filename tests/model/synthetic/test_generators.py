@@ -20,7 +20,7 @@ from climres.model.synthetic.statistics import (
     statistics,
 )
 from climres.model.synthetic.thomas_fiering import markov
-from tests.support import ROOT, has, monthly
+from tests.support import ROOT, monthly, refused, said
 
 pytestmark = pytest.mark.usefixtures("warned")
 
@@ -40,27 +40,27 @@ def long_run(source, name):
 
 
 def test_hadithas_statistics(haditha):
-    found = statistics(haditha)
+    recorded = statistics(haditha)
     expected = {
         0: (577.32, 233.60, 0.408, 0.813),
         7: (796.04, 629.67, 1.662, 0.929),
         12: (8419.84, 3276.70, 0.291, 0.366),
     }
     for period, values in expected.items():
-        assert [each[period] for each in found[:2]] == pytest.approx(values[:2], abs=5e-3)
-        assert [each[period] for each in found[2:]] == pytest.approx(values[2:], abs=5e-4)
-    assert found.correlation[11] == pytest.approx(0.861, abs=5e-4)
+        assert [row[period] for row in recorded[:2]] == pytest.approx(values[:2], abs=5e-3)
+        assert [row[period] for row in recorded[2:]] == pytest.approx(values[2:], abs=5e-4)
+    assert recorded.correlation[11] == pytest.approx(0.861, abs=5e-4)
     assert hinkley_power(haditha) == pytest.approx(0.250, abs=5e-3)
 
 
 def test_the_goodness_of_fit_equals_scipys(haditha):
     sample = haditha.ravel()
     fitted = Distribution.fit("lognormal", "mle", sample)
-    found, law = goodness(fitted, sample), stats.lognorm(*stats.lognorm.fit(sample, floc=0))
-    assert found.ks_distance == pytest.approx(stats.kstest(sample, law.cdf).statistic)
-    assert found.ks_distance == pytest.approx(0.0344, abs=5e-4)
-    counts = np.histogram(sample, law.ppf(np.linspace(0, 1, found.degrees_of_freedom + 4)))[0]
-    assert found.chi_square == pytest.approx(stats.chisquare(counts).statistic)
+    tests, law = goodness(fitted, sample), stats.lognorm(*stats.lognorm.fit(sample, floc=0))
+    assert tests.ks_distance == pytest.approx(stats.kstest(sample, law.cdf).statistic)
+    assert tests.ks_distance == pytest.approx(0.0344, abs=5e-4)
+    counts = np.histogram(sample, law.ppf(np.linspace(0, 1, tests.degrees_of_freedom + 4)))[0]
+    assert tests.chi_square == pytest.approx(stats.chisquare(counts).statistic)
     assert (
         goodness(Distribution.fit("normal", "moments", sample), sample).chi_square_verdict
         == "rejected"
@@ -126,7 +126,7 @@ def test_published_statistics_alone_are_preserved():
     assert new.mean == pytest.approx(given.mean, rel=0.01)
     assert new.sd[:12] == pytest.approx(given.sd[:12], rel=0.03)
     assert new.correlation[:12] == pytest.approx(given.correlation[:12], abs=0.02)
-    with pytest.raises(climres.InputError, match="needs a record"):
+    with refused("generator_not_applicable", match="needs a record"):
         generate(SourceRecord(given), "fragments", 1, 1, 1)
 
 
@@ -138,7 +138,7 @@ def test_published_statistics_may_have_their_months_in_any_column(tmp_path):
     given, _ = read_statistics(TableSource(file=file), 1)
     assert given.mean.tolist() == [*range(10, 130, 10), 780]
     file.write_text(file.read_text().replace("30,3,", ",3,"))
-    with pytest.raises(climres.InputError, match="'mean_hm3' has no value for March"):
+    with refused("missing_value", match="'mean_hm3'.* March"):
         read_statistics(TableSource(file=file), 1)
 
 
@@ -146,8 +146,8 @@ def test_armax_recovers_its_coefficients():
     noise, driver = np.random.default_rng(0).standard_normal((2, 4000))
     z = signal.lfilter([1, 0.3], [1, -0.6], noise) + signal.lfilter([0.8, -0.2], [1, -0.6], driver)
     z[100:130] = np.nan
-    found = arma.fit(z, 1, 1, driver)
-    assert [*found.phi, *found.theta, *found.b] == pytest.approx([0.6, 0.3, 0.8, -0.2], abs=0.05)
+    model = arma.fit(z, 1, 1, driver)
+    assert [*model.phi, *model.theta, *model.b] == pytest.approx([0.6, 0.3, 0.8, -0.2], abs=0.05)
 
 
 @pytest.mark.parametrize("name", GENERATORS)
@@ -179,7 +179,7 @@ def test_a_seed_repeats_and_a_short_record_is_refused():
     record = monthly(np.random.default_rng(0).gamma(2, 5, 120))
     assert climres.generate_flows(record, seed=3).equals(climres.generate_flows(record, seed=3))
     assert not climres.generate_flows(record, seed=3).equals(climres.generate_flows(record, seed=4))
-    with pytest.raises(climres.InputError, match="too short"):
+    with refused("short_record", years=3):
         climres.generate_flows(record[:40])
 
 
@@ -189,4 +189,4 @@ def test_a_flashy_river_keeps_its_mean_at_several_sites_and_warns_by_logarithms(
     flows = monthly_flows([source, source], 0, Request(1, 5000, np.random.default_rng(1)))
     assert flows.mean() == pytest.approx(record.mean(), rel=0.05)
     climres.generate_flows(monthly(record.ravel()))
-    assert has(warned, "off their source's")
+    assert said(warned, "biased_generator")
