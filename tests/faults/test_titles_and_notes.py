@@ -4,6 +4,10 @@ import pandas as pd
 import pytest
 
 import climres
+from climres.io.formats.catalogue import read_table
+from climres.io.source import TableSource
+from climres.io.text.multipliers import require_unscaled
+from climres.io.validation.kinds import KINDS
 from tests.support import refused, said, write
 
 MONTHS = "Jan,Feb,Mar,Apr,May,Jun,Jul,Aug,Sep,Oct,Nov,Dec"
@@ -139,3 +143,69 @@ def test_a_unit_that_only_the_lower_rows_have_is_named(flow, warned):
 def test_a_footnote_that_gives_some_years_another_unit_is_named(flow, warned):
     flow("Date,Inflow (cfs)", *months(2001), *months(2002), "Values from 2002 are in m3/s.")
     assert "line 26" in said(warned, "unit_further_down")[0].text
+
+
+@pytest.fixture
+def check_scale(tmp_path):
+    def check(*lines, stated=None):
+        table = read_table(TableSource(file=write(tmp_path / "a.csv", "\n".join(lines))))
+        require_unscaled(table, KINDS["flow"], table.unit(1), stated)
+
+    return check
+
+
+@pytest.mark.parametrize("line", [1, 2, 14])
+@pytest.mark.parametrize(
+    "remark",
+    [
+        "All figures in thousands",
+        "# Values in millions unless stated",
+        "Inflow in thousands of acre-feet",
+        '"Volumes in 1,000 acre-feet"',
+        "(000s)",
+        ",(thousands)",
+        ",x1000",
+        "Values × 10³",
+        "Multiply all values by 1000",
+        "Scale factor: 0.1",
+        "Angaben in Tausend",
+        "Cifras en miles",
+    ],
+)
+def test_a_multiplier_in_a_title_or_a_note_asks_for_the_unit(check_scale, remark, line):
+    lines = ["Date,Inflow (acre-feet)", *months(2001)]
+    lines.insert(line - 1, remark)
+    with refused("multiplier_in_title", match='Set unit .*"1000 acre-feet"', line=line):
+        check_scale(*lines)
+    check_scale(*lines, stated="1000 acre-feet")
+    check_scale(*lines, stated="acre-feet")
+
+
+@pytest.mark.parametrize(
+    ("title", "unit"),
+    [
+        ("All figures in thousands", "TAF"),
+        ("Volumes in thousands of acre-feet", "KAF"),
+        ("Volumes in million cubic metres", "hm3"),
+        ("Volumes in thousands of acre-feet", "cfs"),
+        ("Storage in thousands", "cfs"),
+        ("Rainfall in tenths of mm", "cfs"),
+        ("Costs in millions of dollars", "cfs"),
+        ("To convert to m3/s multiply by 0.001", "l/s"),
+        ("Thousand Oaks", "cfs"),
+        ("Distance in miles", "cfs"),
+        ("Serves 10 000 people", "cfs"),
+        ("A flood of 1 in 100 years", "cfs"),
+        ("Grid of 10 x 10 km", "cfs"),
+    ],
+)
+def test_a_title_that_scales_nothing(check_scale, title, unit):
+    check_scale(title, f"Date,Inflow ({unit})", *months(2001))
+
+
+def test_a_unit_that_is_set_without_the_titles_multiplier_is_doubted(check_scale, warned):
+    lines = ["All figures in thousands", "Date,Inflow", *months(2001)]
+    check_scale(*lines, stated="thousand acre-feet")
+    assert not warned
+    check_scale(*lines, stated="acre-feet")
+    assert said(warned, "multiplier_in_title", line=1)

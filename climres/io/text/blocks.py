@@ -122,6 +122,7 @@ def _joined(cells: Cells, header: int, names: list[str]) -> Table:
         [line for block in blocks for line in block.lines],
         cells.separator,
         preamble=[*preamble, names[0]],
+        remarks=[*(title for block in blocks for title in block.titles), *titles],
         notes=(f"the years in the titles, {listing(years, most=3)}",),
     )
     for block in blocks[1:]:

@@ -85,6 +85,7 @@ def find_table(cells: Cells, header_row: int | None = None) -> Table:
         names += [""] * (shape.width - len(names))
 
     kept, summaries = _data_rows(cells, shape, header, start)
+    outside = sorted(set(range(len(rows))) - {*kept, *summaries})
     table = Table(
         [name or f"column {number}" for number, name in enumerate(names, start=1)],
         [rows[i] for i in kept],
@@ -92,6 +93,7 @@ def find_table(cells: Cells, header_row: int | None = None) -> Table:
         cells.separator,
         headings.units() | _units(unit_cells, names, cells.separator),
         preamble=[" ".join(row) for row in above[:header]],
+        remarks=[Remark(cells.lines[i], rows[i]) for i in outside if i not in headings.rows],
         summaries=[(cells.lines[i], rows[i]) for i in summaries],
         headings=headings.parts if len(headings.rows) > 1 else [],
         day_zero=cells.day_zero,
@@ -100,7 +102,7 @@ def find_table(cells: Cells, header_row: int | None = None) -> Table:
         _require_same_series(cells, table, kept, summaries, headings.rows, unit_row)
     # Above a stated header, the user has chosen to leave everything out.
     first = header if header_row and header is not None else 0
-    others = sorted(set(range(first, len(rows))) - {*kept, *summaries, unit_row})
+    others = [i for i in outside if i >= first and i != unit_row]
     _warn_of_lost_rows(cells, shape, headings.rows, others)
     if kept and _ends_undated(table, shape):
         warn(

@@ -15,7 +15,7 @@ _MULTIPLIER = re.compile(
     r"|\bin (thousand|million|billion|lakh|crore|tausend|millionen)\b"
     r"|\be[nm] (milliers|millions|miles|millones|milhares|milh[oõ]es)\b"
     r"|\b(thousands|millions|tenths|hundredths)(?= of )"
-    r"|((?<![\w.])(?<!\d )[x×*]|\bin|\b(multipl|divid)\w*( \w+)? by|\b(factor|multiplier)\W*) ?"
+    r"|((?<![\w.])(?<!\d )[x×*]|\bin|\b(multipl|divid)\w*( \w+){0,4} by|\b(factor|multiplier)\W*) ?"
     r"(10 ?(\^|\*\*)-?\d|10[²³⁶]|1([,.' ]?000)+s?|10+|0[.,]0*1|1/10+)(?![\d%]|[.,]\d)"
     r"|(?<![\d,.])(?<!\d )['’]?000['’]?s?\b",
     re.IGNORECASE,
@@ -73,6 +73,8 @@ def _unit_at(text: str) -> str:
 
 def states_multiplier(text: str) -> bool:
     """Whether a line scales values, as "in thousands" does. "Millions of people" does not."""
+    if re.search(r"(?i)\bto convert\b", text):
+        return False
     for match in _MULTIPLIER.finditer(text):
         counted = re.match(r" (?:of |de )?(?:an? )?([^\W\d].*)", text[match.end() :])
         is_of_things = counted and not _unit_at(counted[1])

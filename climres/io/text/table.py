@@ -12,6 +12,7 @@ from climres.core.units import Unit, split_name
 from climres.core.vocabulary import plain
 from climres.io.text.dates import DAY_ZERO
 from climres.io.text.numbers import Marks, Numbers, decimal_mark, is_number, parse_numbers
+from climres.io.text.remarks import Remark
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,8 @@ class Table:
     """By column, from a row of units or from the file's format."""
     preamble: list[str] = field(default_factory=list)
     """The lines above the column names."""
+    remarks: list[Remark] = field(default_factory=list)
+    """All the titles and notes: above, among and below the rows."""
     decimal: str | None = None
     notes: tuple[str, ...] = ()
     """What was taken, for the user to check: the format, the sheet, the station."""
