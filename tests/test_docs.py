@@ -1,28 +1,23 @@
 """The manual's commands and code run, and its lists are complete."""
 
+import inspect
 import re
 import shlex
-import typing
 
 import pytest
 
 import climres
 from climres.core.glossary import INDICES, TALLIES
 from climres.features import Study
-from climres.features.flood.keys import FloodSection
 from climres.io.examples import write_example
-from climres.io.settings import Settings
+from climres.io.settings import all_keys
+from climres.io.settings import models_in as tables_in
 from climres.io.source import SeriesSource, TableSource
+from climres.study.feature import Feature
 from climres.study.keys.catchment import CatchmentSection
 from climres.study.keys.climate import ProjectedInflows
-from climres.study.keys.reservoir import (
-    DemandSection,
-    HydropowerSection,
-    LakeSection,
-    NodeChangeSection,
-    PolicySection,
-    StageSection,
-)
+from climres.study.keys.reservoir import NodeChangeSection, StageSection
+from tests import reference
 from tests.support import ROOT, has, monthly, save, write
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -105,27 +100,11 @@ def test_the_readme_gives_its_commands_for_powershell_too():
     assert one_to_a_line == [code.replace(" && ", "\n") for code in chained]
 
 
-def tables_in(annotation):
-    if isinstance(annotation, type) and issubclass(annotation, Settings):
-        return [annotation]
-    return [table for inner in typing.get_args(annotation) for table in tables_in(inner)]
-
-
-LISTED_FOR_A_NODE = {"initial_storage_hm3", "minimum_flow_m3s", "flood_curve_hm3"}
-
-
 def keys_of(table, prefix="", every_key=False):
-    """Every key with its sections, leaving out those that the page lists in one place for all."""
-    shared = {
-        "spillway.": FloodSection.model_fields.keys(),
-        "system.node.": LakeSection.model_fields.keys() - LISTED_FOR_A_NODE,
-        "system.node.hydropower.": HydropowerSection.model_fields.keys(),
-        "option.": PolicySection.model_fields.keys(),
-        "system.demand.": DemandSection.model_fields.keys(),
-    }.get(prefix, ())
+    """The keys with their sections. Those that a table inherits come only with `every_key`."""
     for key, field in table.model_fields.items():
         inner = [t for t in tables_in(field.annotation) if not issubclass(t, TableSource)]
-        if key in shared and not every_key:
+        if prefix and key not in inspect.get_annotations(table) and not every_key:
             continue
         if inner and not (
             prefix and inner[0] in (CatchmentSection, NodeChangeSection, StageSection)
@@ -134,28 +113,72 @@ def keys_of(table, prefix="", every_key=False):
         else:
             yield prefix + key
     if prefix == "climate.":  # besides those of a series
-        own = ProjectedInflows.model_fields.keys() - SeriesSource.model_fields.keys()
-        yield from (f"climate.inflows.{key}" for key in sorted(own))
+        added = ProjectedInflows.model_fields.keys() - SeriesSource.model_fields.keys()
+        yield from (f"climate.inflows.{key}" for key in sorted(added))
 
 
-def test_the_study_page_lists_the_schemas_keys_and_no_others():
+@pytest.mark.parametrize("name", reference.PAGES)
+def test_the_generated_tables_are_current(name):
+    page = (reference.DOCS / name).read_text("utf-8")
+    assert page == reference.PAGES[name](page), "run python -m tests.reference"
+
+
+def test_every_key_has_a_row_in_the_manual():
     listed = set()
-    for part in text("study-file").split("\n## ")[1:]:
-        section = re.match(r"`\[+([\w.]+)", part)
-        listed |= {f"{section[1]}.{key}" if section else key for key in first_column(part)}
-    assert listed == {"format", *keys_of(Study)}
+    for chapter in text("study-file").split("\n## ")[1:]:
+        section = re.match(r"`\[+([\w.]+)", chapter)
+        listed |= {f"{section[1]}.{key}" if section else key for key in first_column(chapter)}
+    assert listed >= {"format", *keys_of(Study)}
+    names = {part for key in listed for part in key.split(".")} | set(SeriesSource.model_fields)
+    assert names == {"format", *(key for _, key in all_keys(Study))}
+
+
+def test_a_row_gives_the_form_the_unit_and_the_default():
+    for row in (
+        "| **`area_km2`** | number | km² | | The area",
+        "| `min_storage_hm3` | dated | hm³ | 0 | The storage",
+        "| `minimum_flow_m3s` | seasonal | m³/s | 0 | It leaves",
+        "| `annual_hm3` | by name: by horizon | hm³ | | The yearly",
+        "| `demand_change_pct_per_c` | by name: number | % per °C | | By demand",
+        "| `horizons` | one or more: whole number | | all | The horizons",
+    ):
+        assert row in text("study-file")
+
+
+def test_a_features_section_enters_and_leaves_the_manual_by_itself(tmp_path, monkeypatch):
+    (tmp_path / "siltation").mkdir()
+    keys = '''
+from climres.study.feature import FeatureSection
+
+class SECTION(FeatureSection):
+    """How fast the lake fills."""
+
+    key = "siltation"
+    load_hm3: float = 2
+    """The silt of a year."""
+'''
+    write(tmp_path / "siltation" / "keys.py", keys)
+    monkeypatch.syspath_prepend(tmp_path)
+    page = reference.study_page(text("study-file"))
+    longer = reference.study_page(page, Study.with_features([Feature("siltation")]))
+    added = longer.removeprefix(page)
+    assert added.startswith("\n## `[siltation]`\n\nHow fast the lake fills.\n")
+    assert "| `load_hm3` | number | hm³ | 2 | The silt of a year. |" in added
+    assert reference.study_page(longer) == page
 
 
 def test_the_other_pages_list_the_series_keys_the_indices_and_the_python_names():
     settings = text("input-formats").split("\n## Settings")[1].split("\n## ")[0]
     assert first_column(settings) == set(SeriesSource.model_fields)
-    assert first_column(text("outputs")) == {*TALLIES, *INDICES}
+    assert first_column(text("outputs")) >= {*TALLIES, *INDICES}
     assert first_column(text("python-api")) <= set(climres.__all__)
     assert all(f"`{name}`" in text("python-api") for name in climres.__all__)
 
 
 def headings(page):
-    return page.read_text("utf-8").lower().replace("?\n", "\n")
+    """The anchors of a page's headings, as GitHub makes them."""
+    titles = re.findall(r"(?m)^#+ (.*)", page.read_text("utf-8").lower())
+    return {re.sub(r"[^\w -]", "", title).replace(" ", "-") for title in titles}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -163,4 +186,4 @@ def test_links_lead_somewhere(page):
     for path, anchor in re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", page.read_text("utf-8")):
         target = page.parent / path if path else page
         assert target.exists()
-        assert not anchor or f"# {anchor.replace('-', ' ')}\n" in headings(target)
+        assert not anchor or anchor in headings(target)

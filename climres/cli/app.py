@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from climres.cli import files, new, studies
+from climres.cli import files, new, schema, studies
 from climres.cli.interrupt import stopping_on_ctrl_c
 from climres.cli.terminal import say
 from climres.cli.tuning import tuned
@@ -24,6 +24,7 @@ COMMANDS = (
     files.deltas,
     files.flood,
     studies.batch,
+    schema.schema,
 )
 
 app = typer.Typer(

@@ -4,7 +4,7 @@ import os
 import re
 import tomllib
 import typing
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
@@ -71,9 +71,12 @@ Twelve = Number | list[Number]
 """One number, or twelve from January to December."""
 
 
-def left_out(then: str) -> Any:
-    """The default of a key that is None when left out. `then` tells the user what holds then."""
-    return Field(None, json_schema_extra={"left_out": then})
+def left_out(then: str, empty: Callable[[], Any] | None = None) -> Any:
+    """A default of None, or of `empty()`. `then` tells the user what holds without the key."""
+    words: dict[str, Any] = {"left_out": then}
+    if empty:
+        return Field(default_factory=empty, json_schema_extra=words)
+    return Field(None, json_schema_extra=words)
 
 
 class Settings(BaseModel):

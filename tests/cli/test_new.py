@@ -8,8 +8,10 @@ import pandas as pd
 import pytest
 
 import climres
+from climres.api.schema import study_schema
+from climres.study.drafting.writing import write_draft
 from tests.io import invented_atlas
-from tests.support import KEMER, ROOT, monthly, outside, save, weather, write
+from tests.support import KEMER, ROOT, monthly, outside, refused, said, save, weather, write
 
 TOWN = ROOT / "data" / "town-supply"
 LAKE = {"capacity_hm3": 60, "min_storage_hm3": 5, "annual_hm3": 70}
@@ -58,13 +60,14 @@ def switch_on_the_next_steps(study):
 
 @pytest.mark.usefixtures("warned")
 def test_a_record_leads_to_the_odds(new, cli, monkeypatch):
-    study, said = new(
+    study, printed = new(
         TOWN / "inflow_invented.csv", TOWN / "survey_invented.csv", TOWN / "README.md"
     )
     assert (
-        "'inflow_hm3' is the river's flow, by its name (hm3, monthly, 1964-10 to 2024-09)" in said
+        "'inflow_hm3' is the river's flow, by its name (hm3, monthly, 1964-10 to 2024-09)"
+        in printed
     )
-    assert "README.md: not used" in said
+    assert "README.md: not used" in printed
     gaps = ["reservoir.capacity_hm3", "reservoir.min_storage_hm3", "demand.annual_hm3"]
     assert gaps_named(cli("check", study)) == gaps_named(cli("assess", study)) == gaps
     assert gaps_named(cli("check", fill(study, min_storage_hm3=5))) == [gaps[0], gaps[2]]
@@ -84,9 +87,9 @@ def test_weather_makes_a_catchment_and_a_choice_is_left_to_the_user(new, cli):
     assert gaps_named(cli("check", fill(study, **BASIN))) == ["reservoir.geometry"]
     text = re.sub(r"(?m)^geometry = .*\n", "", study.read_text("utf-8"))
     write(study, text.replace("# geometry", "geometry", 1))
-    said = assert_valid(cli, switch_on_the_next_steps(study))
-    assert re.search("Futures: A2-2030.*warmer and drier", said)
-    assert "catchment.flow: 'flow_mm'" in said
+    printed = assert_valid(cli, switch_on_the_next_steps(study))
+    assert re.search("Futures: A2-2030.*warmer and drier", printed)
+    assert "catchment.flow: 'flow_mm'" in printed
 
 
 def test_an_operators_workbook_in_us_units(new, cli, tmp_path):
@@ -116,8 +119,8 @@ def test_what_a_file_leaves_open_is_a_gap(new, cli, tmp_path):
     rows = "".join(f"{month:02d}/{day:02d}/2001,5\n" for month in (1, 2) for day in range(1, 13))
     ambiguous = write(tmp_path / "release.csv", f"date,value\n{rows}")
     broken = save(tmp_path / "river.csv", flow=FLOWS.mask(FLOWS.index == "2001-03"))
-    study, said = new(broken, ambiguous)
-    assert "'value' is the recorded release, by the file's name" in said
+    study, printed = new(broken, ambiguous)
+    assert "'value' is the recorded release, by the file's name" in printed
     gaps = set(gaps_named(cli("check", fill(study, **LAKE))))
     assert gaps == {"period", "reservoir.inflow.unit"} | {
         f"reservoir.recorded_release.{key}" for key in ("date_order", "unit")
@@ -139,8 +142,8 @@ def test_nothing_is_placed_by_its_values(new, cli, tmp_path):
         ROOT / "scenarios" / "sres_deltas.csv",
     ]
     (tmp_path / "broken.nc").write_bytes(b"\x89HDF and no more")
-    study, said = new(*files, tmp_path / "broken.nc")
-    lines = said.split("\n\n")[0].split("\n")
+    study, printed = new(*files, tmp_path / "broken.nc")
+    lines = printed.split("\n\n")[0].split("\n")
     assert len(lines) == 7
     assert all("not used: " in line.lower() for line in lines)
     assert gaps_named(cli("check", fill(study, **LAKE))) == ["reservoir.inflow"]
@@ -152,9 +155,9 @@ def test_nothing_is_placed_by_its_values(new, cli, tmp_path):
 def test_an_agencys_codes_count_before_the_names(new, tmp_path):
     days = pd.date_range("2001-01-01", "2001-03-31")
     rows = "".join(f"1,2,{day:%Y%m%d},{day.day % 3 * 15},0\n" for day in days)
-    _, said = new(write(tmp_path / "x.txt", f"STAID,SOUID,DATE,RR,Q_RR\n{rows}"))
-    assert "'RR' is precipitation" in said
-    assert "Q_RR" not in said
+    _, printed = new(write(tmp_path / "x.txt", f"STAID,SOUID,DATE,RR,Q_RR\n{rows}"))
+    assert "'RR' is precipitation" in printed
+    assert "Q_RR" not in printed
 
 
 def test_the_atlas_by_its_folder(new, cli, tmp_path):
@@ -169,8 +172,10 @@ def test_the_atlas_by_its_folder(new, cli, tmp_path):
 
 def test_flows_of_the_future_are_no_record(new, cli, tmp_path):
     rain = weather(years=110)["precip_mm"].to_series()
-    study, said = new(save(tmp_path / "inflow.csv", a=rain, b=rain), TOWN / "inflow_invented.csv")
-    assert "inflow.csv: projected inflows, since it runs to 2090" in said
+    study, printed = new(
+        save(tmp_path / "inflow.csv", a=rain, b=rain), TOWN / "inflow_invented.csv"
+    )
+    assert "inflow.csv: projected inflows, since it runs to 2090" in printed
     fill(study, **LAKE, unit="hm3", name="wet", baseline="1981-2010", future="2051-2080")
     assert "wet-2065 (2 climate models)" in assert_valid(cli, study)
 
@@ -179,9 +184,9 @@ def test_real_climate_models_and_peaks(new, cli):
     models = [outside("climate", "HadGEM2-ES"), outside("climate") / "*CCSM4*.nc"]
     study, _ = new(*WEATHER, *models, outside("files", "usgs_peaks_01594440.rdb"))
     fill(study, **BASIN, lat=-90, lon=0, baseline="1971-2000", future="2041-2070")
-    said = assert_valid(cli, study)
-    assert "Futures: rcp85-2055 and rcp26-2055" in said
-    assert "Further sections: flood" in said
+    printed = assert_valid(cli, study)
+    assert "Futures: rcp85-2055 and rcp26-2055" in printed
+    assert "Further sections: flood" in printed
 
 
 def test_awkward_names_stay_text(new, cli, tmp_path):
@@ -200,3 +205,30 @@ def test_nothing_is_overwritten_or_left_behind(new, cli, tmp_path):
     assert "folder first" in cli("new", inflow, inflow).stderr
     assert "there is no file at" in cli("new", tmp_path / "other", tmp_path / "typo.csv").stderr
     assert not (tmp_path / "other").exists()
+    for code, folder, file in [
+        ("file_exists", study.parent, inflow),
+        ("not_a_folder", inflow, inflow),
+        ("missing_file", tmp_path / "other", tmp_path / "typo.csv"),
+    ]:
+        with refused(code):
+            write_draft(folder, [file])
+
+
+def test_a_draft_points_editors_to_the_schema_and_replaces_no_file(cli, tmp_path, warned):
+    files = [save(tmp_path / "inflow.csv", inflow_hm3=FLOWS)]
+    study = write_draft(tmp_path / "dam", files, study_schema()).study
+    assert study.read_text("utf-8").startswith("#:schema ./study.schema.json\n")
+    assert keys_of(study)["reservoir"]["capacity_hm3"].startswith(
+        "FILL IN: the storage when full, "
+    )
+    schema = study.with_name("study.schema.json")
+    assert schema.read_text() == cli("schema").stdout
+
+    study.unlink()
+    write_draft(study.parent, files, study_schema())
+    assert not said(warned, "file_exists")
+    study.unlink()
+    write(schema, "my work")
+    write_draft(study.parent, files, study_schema())
+    assert said(warned, "file_exists")
+    assert schema.read_text() == "my work"

@@ -17,8 +17,14 @@ from climres.model.reservoir.policy import toml_value
 from climres.study.drafting.choices import Choices
 from climres.study.drafting.found import Found, Role
 from climres.study.drafting.gauges import area_ending
+from climres.study.keys import Study
+from climres.study.keys.catchment import CatchmentSection, Station
+from climres.study.keys.climate import Projection
+from climres.study.keys.descriptions import meaning, phrase
 from climres.study.keys.gaps import gap
+from climres.study.keys.reservoir import DemandSection, ReservoirSection
 
+SCHEMA_FILE = "study.schema.json"
 _WIDTH = 100
 _MOST_STEPS_UP = 3
 """A file that lies further from the study is named by its whole path."""
@@ -26,23 +32,23 @@ _MOST_NAMED = 3
 _DEMAND = "supply"
 
 
-def account(found: Sequence[Found], names: dict[Path, str]) -> list[str]:
+def account(contents: Sequence[Found], names: dict[Path, str]) -> list[str]:
     """A sentence on each thing that was found. Files of which the same is said share one."""
     files = defaultdict(list)
-    for each in found:
-        parts = [f"sheet '{each.keys['sheet']}'"] if "sheet" in each.keys else []
-        if isinstance(where := each.keys.get("where"), dict):
+    for content in contents:
+        parts = [f"sheet '{content.keys['sheet']}'"] if "sheet" in content.keys else []
+        if isinstance(where := content.keys.get("where"), dict):
             parts += [f"{name} '{station}'" for name, station in where.items()]
-        if each.label:
-            parts.append(f"'{each.label}'")
+        if content.label:
+            parts.append(f"'{content.label}'")
         text = f"{', '.join(parts)} is " if parts else ""
-        if each.role is Role.UNKNOWN:
-            text += f"not used: {each.unused_because}"
+        if content.role is Role.UNKNOWN:
+            text += f"not used: {content.unused_because}"
         else:
-            text += f"{each.role.value}, {each.why}."
-            if each.unused_because:
-                text += f" Not used: {each.unused_because}"
-        files[text].append(names[each.file])
+            text += f"{content.role.value}, {content.why}."
+            if content.unused_because:
+                text += f" Not used: {content.unused_because}"
+        files[text].append(names[content.file])
     return [f"{listing(named, most=_MOST_NAMED)}: {text}" for text, named in files.items()]
 
 
@@ -59,7 +65,10 @@ class Draft:
         self.volume, self.area = ("af", "mi2") if choices.speaks_us_units else ("hm3", "km2")
         self.volume_words = "acre-feet" if choices.speaks_us_units else "hm3 (million m3)"
 
-    def text(self) -> str:
+    def text(self, has_a_schema: bool) -> str:
+        if has_a_schema:
+            self.lines.append(f"#:schema ./{SCHEMA_FILE}")
+            self._explain("With the line above, an editor can complete and check the keys.")
         self._opening()
         if self.choices.has_catchment:
             self._catchment()
@@ -97,7 +106,7 @@ class Draft:
         self.lines.append(f"# {line}" if off else line)
 
     def _path(self, file: Path) -> str:
-        """With forward slashes, which Windows takes too, and TOML leaves alone."""
+        """A file's path with forward slashes, which Windows takes too, and TOML leaves alone."""
         whole = file.parent.resolve() / file.name
         try:
             relative = Path(os.path.relpath(whole, self.folder))
@@ -106,37 +115,39 @@ class Draft:
         is_near = relative.parts.count("..") <= _MOST_STEPS_UP
         return relative.as_posix() if is_near else whole.as_posix()
 
-    def _source(self, found: Found, **more: Any) -> str | dict[str, Any]:
-        keys = found.keys | more
-        has_the_catchments_area = self.choices.has_catchment and found.role is Role.FLOW
+    def _source(self, content: Found, **more: Any) -> str | dict[str, Any]:
+        keys = content.keys | more
+        has_the_catchments_area = self.choices.has_catchment and content.role is Role.FLOW
         wanted = ""
-        if has_the_catchments_area and not found.is_depth:
+        if has_the_catchments_area and not content.is_depth:
             wanted = "the area that drains to the gauge, in {}. At the dam, it is the catchment's"
         elif (
-            found.is_depth
-            and found.role in (Role.FLOW, Role.RELEASE)
+            content.is_depth
+            and content.role in (Role.FLOW, Role.RELEASE)
             and not has_the_catchments_area
         ):
             wanted = "the catchment's area in {}, as this flow is a depth"
         if wanted:
-            ending = area_ending(found.stated_area) or ("km2" if found.is_depth else self.area)
-            offer = f". Its file says '{found.stated_area}'" if found.stated_area else ""
+            ending = area_ending(content.stated_area) or ("km2" if content.is_depth else self.area)
+            offer = f". Its file says '{content.stated_area}'" if content.stated_area else ""
             keys[f"area_{ending}"] = gap(wanted.format(ending) + offer)
-        return {"file": self._path(found.file)} | keys if keys else self._path(found.file)
+        return {"file": self._path(content.file)} | keys if keys else self._path(content.file)
 
     def _one_of(self, key: str, role: Role) -> None:
-        """The one that was found. Among several, the choice is the user's."""
-        found = self.choices.used(role)
-        for each in found:
-            self._set(key, self._source(each), off=len(found) > 1)
-        if len(found) > 1:
-            wanted = f"one of the {len(found)} lines above it. Remove its #, and delete this line"
+        """Set the key to the one series in this role. Among several, the user chooses."""
+        contents = self.choices.used(role)
+        for content in contents:
+            self._set(key, self._source(content), off=len(contents) > 1)
+        if len(contents) > 1:
+            wanted = (
+                f"one of the {len(contents)} lines above it. Remove its #, and delete this line"
+            )
             self._set(key, gap(wanted))
 
     def _stations(self, key: str, role: Role) -> None:
-        """The one that was found, or a list of all, whose weights are the user's to give."""
-        found = self.choices.used(role)
-        if len(found) < 2:
+        """Set the key to the one station, or to a list of all, whose weights the user gives."""
+        contents = self.choices.used(role)
+        if len(contents) < 2:
             self._one_of(key, role)
             return
         self._explain(
@@ -145,21 +156,21 @@ class Draft:
             "any that is not to count."
         )
         self.lines.append(f"{key} = [")
-        for each in found:
-            station = self._source(each, weight=gap("its share of the catchment's area"))
+        for content in contents:
+            station = self._source(content, weight=gap(phrase(Station, "weight")))
             self.lines.append(f"    {_as_toml(station)},")
         self.lines.append("]")
 
     def _flow(self, key: str) -> None:
-        """The study cannot do without it."""
+        """Set the key to the flow, or to a gap: the study cannot do without one."""
         if self.choices.used(Role.FLOW):
             self._one_of(key, Role.FLOW)
             return
         wanted = "the file of the river's recorded flow, in quotes"
-        if unnamed := [each.as_a_flow for each in self.choices.found if each.as_a_flow]:
+        if unnamed := [content.as_a_flow for content in self.choices.found if content.as_a_flow]:
             wanted += ". If a line above it has that file, remove its #, and delete this line"
-        for each in unnamed:
-            self._set(key, self._source(each), off=True)
+        for content in unnamed:
+            self._set(key, self._source(content), off=True)
         self._set(key, gap(wanted))
         if self.choices.has_catchment:
             self._explain('For a gauge away from the dam, write { file = "...", area_km2 = ... }.')
@@ -172,7 +183,7 @@ class Draft:
         )
         self.lines.append("##")
         self._explain("What the files hold:")
-        names = {each.file: each.file.name for each in self.choices.found}
+        names = {content.file: content.file.name for content in self.choices.found}
         for sentence in account(self.choices.found, names):
             self._explain(f"- {sentence}", indent="  ")
         self.lines.append("")
@@ -185,7 +196,7 @@ class Draft:
             self._explain(
                 'For a report in US units, add units = "us" here. Any key may end in one.'
             )
-        self._explain("The month in which the water year starts: 10 is October.")
+        self._explain(meaning(Study, "water_year_start"))
         self._set("water_year_start", 10)
         self._period()
 
@@ -209,9 +220,10 @@ class Draft:
             "[catchment]",
             "A model is calibrated on the recorded flow, and then turns any climate into inflow.",
         )
-        self._set(f"area_{self.area}", gap(f"the area that drains to the dam, in {self.area}"))
+        area = phrase(CatchmentSection, "area_km2")
+        self._set(f"area_{self.area}", gap(f"{area}, in {self.area}"))
         if not self.choices.used(Role.PET):
-            self._set("latitude", gap("the catchment's latitude in degrees; south is negative"))
+            self._set("latitude", gap(phrase(CatchmentSection, "latitude")))
         self._stations("precipitation", Role.PRECIPITATION)
         self._stations("temperature", Role.TEMPERATURE)
         self._stations("pet", Role.PET)
@@ -226,8 +238,9 @@ class Draft:
             self._explain("The inflow is taken as measured at the dam.")
             self._flow("inflow")
         words = self.volume_words
-        self._set(f"capacity_{self.volume}", gap(f"the storage when full, in {words}"))
-        wanted = f"the storage below which nothing is released, in {words}. It may be 0"
+        wanted = f"{phrase(ReservoirSection, 'capacity_hm3')}, in {words}"
+        self._set(f"capacity_{self.volume}", gap(wanted))
+        wanted = f"{phrase(ReservoirSection, 'min_storage_hm3')}, in {words}. It may be 0"
         self._set(f"min_storage_{self.volume}", gap(wanted))
         self._one_of("geometry", Role.SURVEY)
         self._one_of("evaporation", Role.LAKE_LOSS)
@@ -240,7 +253,7 @@ class Draft:
                 "evaporation_mm", gap("mm a month: one value, or [12 from January]"), off=True
             )
             if not self.choices.used(Role.SURVEY):
-                wanted = f"the lake's area when full, in {self.area}"
+                wanted = f"{phrase(ReservoirSection, 'full_area_km2')}, in {self.area}"
                 self._set(f"full_area_{self.area}", gap(wanted), off=True)
 
     def _demand_names(self) -> list[str]:
@@ -259,7 +272,8 @@ class Draft:
             if recorded:
                 self._set("series", self._source(recorded[position]))
                 continue
-            self._set(f"annual_{self.volume}", gap(f"the yearly demand, in {self.volume_words}"))
+            wanted = f"{phrase(DemandSection, 'annual_hm3')}, in {self.volume_words}"
+            self._set(f"annual_{self.volume}", gap(wanted))
             self._explain("It is the same in every month until this is switched on.")
             self._set("shares", gap("[12 fractions from January, which sum to 1]"), off=True)
 
@@ -271,33 +285,35 @@ class Draft:
 
     def _projections(self) -> None:
         for files in self._projection_groups():
-            runs = [each.run for each in files if each.run]
+            runs = [content.run for content in files if content.run]
             kinds = {kind for run in runs for kind in run.kinds}
             self._section(
                 "[[climate.projection]]",
                 "Each model's change from the baseline to the future is applied to the record.",
             )
-            self._files([each.file for each in files])
+            self._files([content.file for content in files])
             if len(kinds) == 1:
                 self._explain(f"These files hold only {listing(kinds)}, so nothing else changes.")
                 self._set("only", kinds.pop())
             if files[0].role is Role.ATLAS:
                 self._set("region", gap("the Atlas's region that holds the site, such as 'MED'"))
             for key in ("lat", "lon"):
-                if asking := [each for each in files if key in each.keys]:
+                if asking := [content for content in files if key in content.keys]:
                     self._set(key, asking[0].keys[key])
             self._windows(files)
 
     def _projection_groups(self) -> list[list[Found]]:
-        """The Atlas by its products; other models by the variables that they have."""
+        """Group the Atlas by its products, and other models by the variables that they have."""
         families = defaultdict(list)
-        for each in self.choices.used(Role.ATLAS, Role.CLIMATE_MODEL):
-            assert each.run
-            families[each.role, each.run.family].append(each)
+        for content in self.choices.used(Role.ATLAS, Role.CLIMATE_MODEL):
+            assert content.run
+            families[content.role, content.run.family].append(content)
         groups: dict[object, list[Found]] = defaultdict(list)
         for (role, family), files in families.items():
-            kinds = frozenset(kind for each in files if each.run for kind in each.run.kinds)
-            is_a_grid = any("lat" in each.keys for each in files)
+            kinds = frozenset(
+                kind for content in files if content.run for kind in content.run.kinds
+            )
+            is_a_grid = any("lat" in content.keys for content in files)
             groups[family if role is Role.ATLAS else (kinds, is_a_grid)] += files
         outlines = self.choices.used(Role.ATLAS_OUTLINES)[:1]
         return [f + outlines if f[0].role is Role.ATLAS else f for f in groups.values()]
@@ -315,23 +331,23 @@ class Draft:
         self.lines += ["files = [", *entries, "]"]
 
     def _windows(self, files: Sequence[Found]) -> None:
-        runs = [each.run for each in files if each.run]
+        runs = [content.run for content in files if content.run]
         if any("" in run.experiments for run in runs):
-            self._set("name", gap("the scenario's name, in quotes"))
+            self._set("name", gap(f"{phrase(Projection, 'name')}, in quotes"))
         if years := [year for run in runs for year in run.years]:
             self._explain(f"The files run from {min(years)} to {max(years)}.")
-        self._set("baseline", gap("the years that stand for the record, such as '1981-2010'"))
-        self._set("future", gap("the years to assess, such as '2041-2070'"))
+        for key in ("baseline", "future"):
+            self._set(key, gap(phrase(Projection, key)))
 
     def _projected_inflows(self) -> None:
-        for each in self.choices.used(Role.PROJECTED_INFLOWS):
+        for content in self.choices.used(Role.PROJECTED_INFLOWS):
             self._section(
                 "[[climate.inflows]]",
                 "Each model's change from the baseline to the future is applied to the inflow.",
             )
-            for key, value in ({"file": self._path(each.file)} | each.keys).items():
+            for key, value in ({"file": self._path(content.file)} | content.keys).items():
                 self._set(key, value)
-            self._windows([each])
+            self._windows([content])
 
     def _next_steps(self) -> None:
         self._section(

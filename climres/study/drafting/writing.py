@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from climres.core.errors import InputError
+from climres.core.errors import InputError, warn
 from climres.core.progress import tracked
 from climres.io.paths import identity, is_taken, readable
 from climres.io.writers.folder import require_writable
 from climres.study.drafting.choices import choose
 from climres.study.drafting.recognition import recognise
-from climres.study.drafting.text import Draft, account
+from climres.study.drafting.text import SCHEMA_FILE, Draft, account
 from climres.study.keys.gaps import gaps_in
 from climres.study.named_files import named_files
 
@@ -25,24 +25,44 @@ class Drafted(NamedTuple):
     gaps: list[str]
 
 
-def write_draft(folder: Path, names: Sequence[Path]) -> Drafted:
-    """`names` are files, folders, or patterns with * or ?. No file is changed or replaced."""
+def write_draft(folder: Path, names: Sequence[Path], schema: str = "") -> Drafted:
+    """`names` are files, folders, or patterns with * or ?. No file is changed or replaced.
+
+    `schema` is the JSON Schema of a study file. It is written beside the draft, for editors.
+    """
     study = folder / "study.toml"
     if folder.is_file():
         raise InputError(
-            f"{folder} is a file. Name the study's folder first: climres new dam {folder}"
+            "not_a_folder",
+            f"{folder} is a file. Name the study's folder first: climres new dam {folder}",
         )
     if is_taken(study):
-        raise InputError(f"{study} exists, and is left as it is. Choose another folder.")
+        raise InputError(
+            "file_exists", f"{study} exists, and is left as it is. Choose another folder."
+        )
     require_writable(folder, [], [])
     files = _files(names)
-    found = [each for file in tracked("Reading the files", files) for each in recognise(file)]
-    text = Draft(choose(found), folder).text()
+    contents = [item for file in tracked("Reading the files", files) for item in recognise(file)]
+    text = Draft(choose(contents), folder).text(has_a_schema=bool(schema))
     gaps = list(gaps_in(tomllib.loads(text)))
     folder.mkdir(parents=True, exist_ok=True)
     with study.open("x", encoding="utf-8") as file:
         file.write(text)
-    return Drafted(study, account(found, {file: readable(file.name) for file in files}), gaps)
+    if schema:
+        _write_schema(folder / SCHEMA_FILE, schema.encode())
+    return Drafted(study, account(contents, {file: readable(file.name) for file in files}), gaps)
+
+
+def _write_schema(path: Path, schema: bytes) -> None:
+    if not is_taken(path):
+        with path.open("xb") as file:
+            file.write(schema)
+    elif not path.is_file() or path.read_bytes() != schema:
+        warn(
+            "file_exists",
+            f"{path} exists, and is left as it is. It is not this release's schema, which "
+            "climres schema prints.",
+        )
 
 
 def _files(names: Sequence[Path]) -> list[Path]:
@@ -51,10 +71,15 @@ def _files(names: Sequence[Path]) -> list[Path]:
     for name in names:
         paths = [file for path in named_files(name) for file in _within(path)]
         if not paths:
-            raise InputError(f"there is no file at {name}. Check the name.")
+            raise InputError("missing_file", f"there is no file at {name}. Check the name.")
         files |= {identity(path): path for path in paths}
     if len(files) > _MOST_FILES:
-        raise InputError(f"these are {len(files):,} files. Name {_MOST_FILES:,} at most.")
+        raise InputError(
+            "too_large",
+            "these are {files:,} files. Name {most:,} at most.",
+            files=len(files),
+            most=_MOST_FILES,
+        )
     return list(files.values())
 
 

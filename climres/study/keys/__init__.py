@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, create_model, model_validator
 
 from climres.core.display_units import System
 from climres.core.errors import InputError, listing, located
-from climres.io.settings import Settings, Whole, read_toml, validated
+from climres.io.settings import Settings, Whole, left_out, read_toml, validated
 from climres.study.feature import Feature, FeatureSection
 from climres.study.keys.catchment import CalibrationSection, CatchmentSection, ModelSection
 from climres.study.keys.climate import ClimateSection, FutureSection
@@ -50,34 +50,59 @@ class Study(Settings):
 
     features: ClassVar[Sequence[Feature]] = ()
 
-    name: Name | None = None
+    name: Name | None = left_out("the file's or folder's")
+    """The report's title."""
     credit: str = ""
+    """The source of the data."""
     caveats: Annotated[list[str], BeforeValidator(as_list)] = Field(default_factory=list)
+    """Sentences for the top of the report, such as which inputs are not measured."""
     units: System = "metric"
+    """With `"us"`, the terminal and the report speak US [units](study-file.md#units)."""
     water_year_start: Annotated[Whole, Field(ge=1, le=12)] = 10
+    """The month in which the water year starts: 10 is October."""
     seed: Annotated[Whole, Field(ge=0)] = 1
-    period: list[str] | None = None
+    """It starts the random numbers. The same seed gives the same results."""
+    period: list[str] | None = left_out("all")
+    """The first and last month of every series, as `["1980-10", "2000-09"]`."""
 
     report: ReportSection = Field(default_factory=ReportSection)
+    """What the client receives."""
     catchment: CatchmentSection | None = None
+    """The catchment above the dam, with its weather and its recorded flow."""
     model: ModelSection = Field(default_factory=ModelSection)
+    """The rainfall-runoff model of the catchment."""
     calibration: CalibrationSection = Field(default_factory=CalibrationSection)
+    """How the model is fitted to the recorded flow, and tested."""
     climate: ClimateSection = Field(default_factory=ClimateSection)
+    """The future climates: change tables, what-ifs, climate models and projected inflows."""
     reservoir: ReservoirSection | None = None
+    """One reservoir. Its volumes are gross: they include what lies below the minimum."""
     demand: list[DemandSection] = Field(default_factory=list)
+    """The demands on the reservoir, in order of priority."""
     stage: list[StageSection] = Field(default_factory=list)
+    """Drought stages, the mildest first."""
     policy: list[PolicySection] = Field(default_factory=list)
+    """Other ways to operate. Each is compared with `standard`, which always runs."""
     future: FutureSection = Field(default_factory=FutureSection)
+    """What changes in the futures besides the climate."""
     indices: IndicesSection = Field(default_factory=IndicesSection)
+    """Settings of the performance indices."""
     economics: EconomicsSection | None = None
+    """The prices of water delivered and of shortfalls."""
     target: list[TargetSection] = Field(default_factory=list)
+    """What the scheme must achieve. All targets must be met."""
     option: list[OptionSection] = Field(default_factory=list)
+    """Real measures with their prices, of which the cheapest package is sought."""
     system: SystemSection | None = None
+    """A river system of several nodes, in place of `[reservoir]`."""
 
     @classmethod
     def with_features(cls, features: Sequence[Feature]) -> type["Study"]:
         sections = [section for feature in features if (section := feature.section)]
-        fields: dict[str, Any] = {section.key: (section | None, None) for section in sections}
+        fields: dict[str, Any] = {
+            section.key: (section | None, Field(None, description=section.__doc__))
+            for section in sections
+        }
         model = create_model("Study", __base__=cls, **fields)
         model.features = features
         return model
@@ -109,7 +134,7 @@ class Study(Settings):
 
     @property
     def sections(self) -> list[FeatureSection]:
-        """Those of the features that the study has."""
+        """The sections of features that the study has."""
         return [value for _, value in self if isinstance(value, FeatureSection)]
 
     def section(self, kind: type[S]) -> S | None:
@@ -144,12 +169,12 @@ class Study(Settings):
 
     @property
     def ensemble_settings(self) -> EnsembleSettings | None:
-        """Where the study states them."""
+        """The ensemble's settings, if the study states them."""
         return self.section(EnsembleSettings)
 
     @property
     def demands(self) -> Sequence[DemandSection]:
-        """Those of the reservoir, or of the system."""
+        """The demands of the reservoir, or of the system."""
         return self.system.demand if self.system else self.demand
 
     def converted_keys(self, section: str) -> list[str]:
