@@ -3,7 +3,7 @@ import pytest
 
 import climres
 from climres.model.climate.homogeneity import STRONG, homogeneity
-from tests.support import has, monthly, save, write
+from tests.support import has, monthly, said, save, write
 
 YEARS = np.arange(1981, 2011)
 
@@ -33,7 +33,7 @@ def test_a_study_names_a_step_in_its_record_and_period_removes_it(tmp_path):
     keys += 'demand = [{ name = "town", annual_hm3 = 80 }]\n'
     results = climres.assess(write(tmp_path / "study.toml", keys))
     lower = 1 - years[15:].mean() / years[:15].mean()
-    assert has(results.warnings, f"not one population: the flow is {lower:.0%} lower from 1996 on")
+    assert has(said(results, "inhomogeneous_record"), f"flow is {lower:.0%} lower from 1996 on")
     assert has(results.findings, "signs of a change")
     recent = write(tmp_path / "study.toml", keys + 'period = ["1995-10", "2010-09"]')
     assert not climres.assess(recent).warnings

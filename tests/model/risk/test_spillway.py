@@ -5,7 +5,7 @@ from scipy import stats
 
 import climres
 from climres.io.examples import write_example
-from tests.support import edit, has, refused, write
+from tests.support import edit, refused, said, write
 
 
 @pytest.fixture(scope="module")
@@ -40,7 +40,8 @@ def test_kurtun(tmp_path):
     results = climres.assess(write_example("kurtun", tmp_path))
     assert risks(results, "mfosm", "beta")[2] == pytest.approx(16.5, abs=0.05)
     assert risks(results, "integration")[2] == pytest.approx(3.5e-10, abs=5e-12)
-    assert has(results.warnings, "weir coefficient of 3.18")
+    (warning,) = said(results, "unusual_weir_coefficient")
+    assert warning.numbers["coefficient"] == pytest.approx(3.18, abs=0.005)
     results.write(tmp_path / "out")
 
 

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import climres
-from climres import InputError, Reservoir, find_storage, find_yield, gould_matrix
+from climres import Reservoir, find_storage, find_yield, gould_matrix
 from climres.core.calendar import as_monthly
 from climres.model.reservoir.geometry import Equation
 from climres.model.storage.equations import fit_curve
@@ -208,7 +208,7 @@ def test_a_study_refuses_a_draft_above_the_mean_and_notes_a_short_record(tmp_pat
     assert results.tables["yield"].query("method == 'gould'").time_reliability.isna().all()
     assert said(results, "short_record", years=6, fewest=10)
     results.write(tmp_path / "out")
-    with pytest.raises(InputError, match="above the mean inflow"):
+    with refused("out_of_range", value=1.2):
         climres.assess(append(study, "draft_fractions = [0.9, 1.2]"))
 
 
@@ -221,7 +221,7 @@ def test_the_examples_stand_beside_their_published_yield(tmp_path, name, yield_p
     )
     results = climres.assess(study)
     assert has(results.findings, f"published figure is {yield_pct}%")
-    assert has(results.warnings, "generated")
+    assert said(results, "generated_flows")
     results.write(tmp_path / "out")
     traces = pd.read_csv(tmp_path / "out" / "traces.csv", index_col="month")
     assert traces.shape[1] == 10
