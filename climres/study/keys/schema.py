@@ -76,7 +76,7 @@ class _Generator(GenerateJsonSchema):
             if form.get("default", "") is None:
                 del form["default"]
             if "$ref" in form:  # draft 7 ignores all that stands beside one
-                form["anyOf"] = [{"$ref": form.pop("$ref")}]
+                form["allOf"] = [{"$ref": form.pop("$ref")}]
             form["description"] = _description(table, key.name)
             if key.factor_from(key.suffix):
                 meaning = descriptions.meaning(table, key.name)
@@ -84,7 +84,7 @@ class _Generator(GenerateJsonSchema):
             elif key.name in required:
                 written.setdefault("required", []).append(key.name)
         if issubclass(table, TableSource) and required == ["file"]:
-            return {"anyOf": [{"type": "string"}, written]}
+            written["type"] = ["string", "object"]
         return written
 
 

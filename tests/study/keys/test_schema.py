@@ -154,8 +154,7 @@ def test_the_schema_has_just_the_endings_that_climres_converts():
     ]
     definitions = editor().schema["definitions"]
     for table in tables() - {Study}:
-        written = definitions[table.__name__]
-        patterns = written.get("anyOf", [written])[-1].get("patternProperties", {})
+        patterns = definitions[table.__name__].get("patternProperties", {})
         offered = re.compile("|".join(patterns) or "$^")
         keys = [key for key in keys_of(table) if key.suffix]
         names = {key.stem + ending for key in keys for ending in endings}
