@@ -384,3 +384,54 @@ def test_marked_storages_move_with_their_dates(table):
     read = table("storage", {"Storage (hm3)": [5] * 22 + ["-"] * 2})
     (message,) = reported(partial(read, storage_at="start"))
     assert "2 months (2002-10 to 2002-11)" in message.text
+
+
+@pytest.mark.parametrize(
+    ("kind", "columns", "title", "code"),
+    [
+        ("flow", {"Peak flow (m3/s)": 5}, "", "extremes_not_means"),
+        ("flow", {"Caudal máximo (m3/s)": 5}, "", "extremes_not_means"),
+        ("release", {"Lowest release (m3/s)": 5}, "", "extremes_not_means"),
+        ("flow", {"Statistic": "maximum", "Flow (m3/s)": 5}, "", "extremes_not_means"),
+        ("flow", {"Flow (m3/s)": 5}, "Monthly maximum discharge 2001-2002\n", "extremes_not_means"),
+        ("flow", {"Flow (m3/s)": 5}, "Monthly minima\n", "extremes_not_means"),
+        ("flow", {"Flow (m3/s)": 5}, "Statistic: maximum\n", "extremes_not_means"),
+        ("precipitation", {"Highest daily rain (mm)": 30}, "", "extremes_not_means"),
+        ("storage", {"Maximum storage (hm3)": 5}, "", "extremes_not_means"),
+        ("storage", {"Storage capacity (hm3)": 5}, "", "capacity_not_series"),
+        ("flow", {"Cumulative inflow (hm3)": [*range(1, 13)] * 2}, "", "running_total"),
+        ("flow", {"Flow (hm3)": range(1, 25)}, "Inflow, year to date\n", "running_total"),
+        ("precipitation", {"Pikes Peak rain (mm)": 50}, "", None),
+        ("flow", {"Min River flow (hm3)": 5}, "", None),
+        ("flow", {"Flow (m3/s)": 5}, "Mean, maximum and minimum flow\n", None),
+        ("flow", {"Flow (m3/s)": 5}, "Flow from 15 min readings\n", None),
+        ("flow", {"Mean flow (m3/s)": 5}, "Peak flow study\n", None),
+        ("precipitation", {"Rain (mm)": 50}, "Rainfall and maximum temperature\n", None),
+        ("precipitation", {"Precipitación acumulada (mm)": [50, 60] * 12}, "", None),
+        ("storage", {"Storage (hm3)": 5}, "Lake storage (capacity 120 hm3)\n", None),
+        ("demand", {"Minimum flow (m3/s)": 5}, "", None),
+        ("flood curve", {"Maximum storage (hm3)": 5}, "", None),
+    ],
+)
+def test_an_extreme_a_capacity_or_a_running_total_is_doubted(table, kind, columns, title, code):
+    read = table(kind, columns, title=title)
+    messages = reported(partial(read, column=list(columns)[-1]))
+    assert [message.code for message in messages] == ([code] if code else [])
+
+
+def test_a_yearbook_of_maxima_is_doubted(tmp_path):
+    text = f"Monthly maximum discharge (m3/s)\nYear,{','.join(MONTHS[:12].strftime('%b'))}\n"
+    file = write(tmp_path / "a.csv", text + "".join(f"{y}{',5' * 12}\n" for y in (2001, 2002)))
+    (message,) = said(reported(partial(read_series, file, "flow")), "extremes_not_means")
+    assert "Give the mean or the total of each month" in message.text
+
+
+def test_a_running_total_of_flow_needs_no_name(table):
+    total = np.random.default_rng(0).uniform(1, 2, DAYS.size).cumsum()
+    assert said(reported(table("flow", {"Flow (hm3)": total}, DAYS)), "running_total")
+
+
+def test_flood_peaks_may_call_themselves_peaks(table):
+    years = pd.date_range("1990-03-05", periods=15, freq="365D")
+    file = table("flow", {"Peak flow (m3/s)": range(100, 115)}, years, "Annual maxima\n").args[0]
+    assert not reported(partial(read_peaks, file))

@@ -1,6 +1,7 @@
 """Holding a series to what its table says of it: in its name, its rows' labels or a title."""
 
 import re
+from dataclasses import replace
 
 from climres.core.errors import InputError, listing, warn
 from climres.core.vocabulary import is_word, plain
@@ -19,7 +20,10 @@ _MOST_WORDS = 12
 
 def as_described(record: Record, table: Table, source: SeriesSource, kind: Kind) -> Record:
     """`record`, once it is found to be of `kind`. A storage is put at the end of each month."""
-    labels, titles = descriptions(table), _titles(record, table, source)
+    labels, headings = descriptions(table), _headings(record, table, source)
+    titles = [title for title in headings if set(quantities_named(title)) - {"quality code"}]
+    about_it = [heading for heading in headings if _may_describe(heading, kind)]
+    record = replace(record, titles=(*labels.values(), *statistics(table), *about_it))
     is_named = any(is_word(kind.words, word) for word in plain(record.label).split())
     if source.column is None and not is_named:
         chosen_by_hand = {plain(str(label)) for label in source.where.values()}
@@ -54,12 +58,20 @@ def _check_label(record: Record, column: str, label: str, kind: Kind) -> None:
         )
 
 
-def _titles(record: Record, table: Table, source: SeriesSource) -> list[str]:
-    """The titles that name a quantity. A line such as "Elevation: 230 m" describes the site."""
-    lines = [re.sub(r"(?i)^\W*(parameter|variable)\W+", "", line) for line in table.preamble]
+def _headings(record: Record, table: Table, source: SeriesSource) -> list[str]:
+    """What stands over the table. A line such as "Elevation: 230 m" describes the site."""
+    lines = [
+        re.sub(r"(?i)^\W*(parameter|variable|statistic)\W+", "", line) for line in table.preamble
+    ]
     titles = [line.strip() for line in lines if not re.search(r"[:=]|\d ?(m|ft)\b", line)]
     titles = [title for title in titles if len(title.split()) <= _MOST_WORDS]
     titles.append(str(source.sheet or ""))
     if record.label not in table.names:  # the corner of a yearbook's table
         titles.append(table.names[0])
-    return [title for title in titles if set(quantities_named(title)) - {"quality code"}]
+    return list(filter(None, titles))
+
+
+def _may_describe(heading: str, kind: Kind) -> bool:
+    """Whether it names no quantity but `kind`, or is as short as "Monthly maxima"."""
+    named = set(quantities_named(heading))
+    return named <= set(kind.holds) and bool(named or len(heading.split()) <= 3)

@@ -74,4 +74,4 @@ def _a_month_earlier(record: Record) -> Record:
     stamps = month_starts(record.month - 1).to_numpy()
     moved = Record.at(stamps, record.label, record.values, record.unit, whole_months=True)
     note = "each month's start as the end of the one before"
-    return replace(moved, marked=record.marked, notes=(*record.notes, note))
+    return replace(moved, marked=record.marked, titles=record.titles, notes=(*record.notes, note))

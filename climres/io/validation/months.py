@@ -103,7 +103,16 @@ def sample_of(record: Record, unit: Unit, kind: Kind, advice: Advice) -> SeriesS
     days = record.month_days if step is None else np.full(record.month.size, step / SECONDS_PER_DAY)
     date = partial(date_of, record, step_seconds=step)
     return SeriesSample(
-        record.label, record.values, unit, kind, record.month, days, not step, advice, date
+        record.label,
+        record.values,
+        unit,
+        kind,
+        record.month,
+        days,
+        not step,
+        advice,
+        date,
+        record.titles,
     )
 
 

@@ -4,6 +4,7 @@ Columns are often named for places, so only words that can hardly mean anything 
 """
 
 import re
+from collections.abc import Iterable, Sequence
 
 from climres.core.errors import listing, warn
 from climres.core.units import split_name
@@ -74,6 +75,15 @@ _ASIDE = (
 )
 """The end of "release from storage", and a place such as Snow Creek."""
 _CODE = r".*\b(flags?|codes?|quality|qual|qualifiers?|grade|symbol|approval|source|src)"
+_EXTREME = (
+    r"(?<!\d )(q ?)?(max|min)(im(um|al|[ao]s?))?( ?q)?|highest|lowest|[hn]q|(hochst|niedrigst)\w*"
+    r"|(^|monthly |daily |instantaneous )peaks?(?! district)|peak (\w*flows?|discharges?|q)"
+)
+"""Not the "min" of "15 min", and not a gauge at Pikes Peak."""
+_USUAL = r"means?|average|avg|totals?|sum"
+_CUMULATIVE = r"cum|(a?c|ac|k)umul\w*|running (total|sum)|year to date|ytd"
+_ITS_VALUE = r"( of| is)? (?!(19|20)\d\d\b)\d"
+"""As in "Lake storage, capacity 1,200", which describes the lake and not the series."""
 
 
 def words_of(name: str) -> str:
@@ -126,3 +136,37 @@ def warn_of_name(name: str, kind: Kind) -> None:
             f"'{name}' is named as {listing(others)}, but was read as the {kind.title}. Check that "
             "it is the series that you mean.",
         )
+
+
+def is_named_cumulative(names: Iterable[str]) -> bool:
+    return any(re.search(rf"\b({_CUMULATIVE})\b", words_of(name)) for name in names)
+
+
+def warn_of_statistic(names: Sequence[str], kind: Kind) -> None:
+    """Warn where a series calls itself an extreme or a capacity. The first of `names` is its own.
+
+    A demand or a flood curve may well be a limit. A temperature's extremes are other quantities.
+    """
+    if kind.title in ("demand", "flood curve", "temperature"):
+        return
+    wanted = "the storage at the end of each month or day"
+    if not kind.is_state:
+        wanted = "the mean or the total of each month or day"
+    for name in names:
+        words = re.sub(_ASIDE, "", words_of(split_name(name)[0]))
+        is_usual = re.search(rf"\b({_USUAL})\b", words)
+        if is_usual and re.search(r"(?i)[,&]|\band\b", name):
+            continue  # "Mean, maximum and minimum flow" stands over several columns
+        for code, pattern, what in (
+            ("capacity_not_series", r"capacit(y|ies|e|a)|capacidade?|kapazitat", "a capacity"),
+            ("extremes_not_means", _EXTREME, "a maximum or a minimum"),
+        ):
+            if re.search(rf"\b({pattern})\b(?!{_ITS_VALUE})", words):
+                warn(
+                    code,
+                    f"'{name}' is named as {what}, but was read as the {kind.title}. Give "
+                    f"{wanted} instead or, if it is that already, rename it.",
+                )
+                return
+        if is_usual and name == names[0]:
+            return  # a title does not overrule the column's name

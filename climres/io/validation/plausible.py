@@ -16,6 +16,7 @@ from climres.core.display_units import DEPTH, TEMPERATURE
 from climres.core.errors import InputError, counted, listing, pass_on, warn
 from climres.core.messages import Count
 from climres.io.validation.advice import FOR_FILES, Advice, Remedy, as_written, in_words, together
+from climres.io.validation.names import is_named_cumulative
 from climres.io.validation.sample import SeriesSample
 from climres.io.validation.spikes import spikes
 
@@ -63,6 +64,8 @@ def check_sample(sample: SeriesSample, *, computed: bool = False) -> None:
         _warn_of_running_total(sample)
         _warn_of_odd_depth(sample)
     else:
+        if not sample.kind.is_state and sample.kind.title != "demand":  # which may grow steadily
+            _warn_of_running_total(sample)
         _warn_of_odd_flow(sample)
         _warn_of_negatives(sample)
 
@@ -225,7 +228,8 @@ def _warn_of_running_total(sample: SeriesSample) -> None:
     changes = np.diff(sample.values)
     rises, falls = changes[changes > 0], changes[changes < 0]
     is_irregular = np.unique(rises.round(6)).size >= _FEWEST_RISES
-    if is_irregular and falls.size < _MOST_FALLS_A_RISE * rises.size:
+    is_named = is_named_cumulative([sample.label, *sample.titles])
+    if (is_irregular or is_named) and falls.size < _MOST_FALLS_A_RISE * rises.size:
         warn(
             "running_total",
             f"'{sample.label}' hardly ever falls. If it is a running total, give the amount of "

@@ -35,6 +35,8 @@ class Record:
     """What was taken, and how, beyond the column: a sheet, a station, a cell, an accumulation."""
     marked: Bools | None = None
     """The dates for which the file states a gap, as opposed to padding. None if it cannot tell."""
+    titles: tuple[str, ...] = ()
+    """What else the file calls the series: in its rows' labels, a title or the sheet's name."""
 
     @classmethod
     def at(

@@ -32,6 +32,7 @@ class SeriesSample:
     advice: Advice
     date: Callable[[int], str]
     """The date at a position along `time`, as fine as the record's step."""
+    titles: tuple[str, ...] = ()
 
     @cached_property
     def converted(self) -> Floats:

@@ -23,6 +23,7 @@ from climres.io.validation.advice import FOR_FILES
 from climres.io.validation.clock import at_local_midnight
 from climres.io.validation.kinds import Kind
 from climres.io.validation.months import Months, is_total, sample_of, to_months
+from climres.io.validation.names import warn_of_statistic
 from climres.io.validation.plausible import check_sample
 from climres.io.validation.record import Record, settled_unit
 from climres.io.validation.sample import SeriesSample
@@ -82,6 +83,7 @@ def checked_record(record: Record, kind: Kind, rules: SeriesRules) -> tuple[Reco
         used = replace(used, values=np.where(inside, used.values, np.nan))
     sample = sample_of(used, unit, kind, FOR_FILES)
     check_sample(sample)
+    warn_of_statistic([record.label, *record.titles], kind)
     are_monthly_totals = sample.is_monthly and is_total(kind, unit)
     if are_monthly_totals and not rules.unit and _is_named_daily(record.label):
         warn(
