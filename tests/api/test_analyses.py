@@ -40,5 +40,5 @@ def test_the_functions_give_the_tables_of_a_study(kind):
 
 
 def test_a_record_does_not_answer_to_the_climate():
-    with refused("missing_key", match="flow_change_pct"):
+    with refused("needs_a_catchment", match="flow_change_pct"):
         climres.find_odds(FLOW.rename(None), Reservoir(9), Demand("a", 1), Change("warm", 2))
