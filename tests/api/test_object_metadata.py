@@ -8,6 +8,7 @@ from scipy import stats
 
 import climres
 from climres import ClimresWarning, InputError, make_forcing, read_series
+from tests.support import refused
 
 MONTHS = pd.date_range("2001-01", periods=72, freq="MS")
 
@@ -27,7 +28,7 @@ def test_hours_across_summer_time(zone):
 
 def test_a_year_is_not_taken_for_its_january():
     years = pd.Series(5.0, pd.period_range("2001", periods=3, freq="Y"))
-    with pytest.raises(InputError, match="longer than a month"):
+    with refused("unsupported_time_step"):
         read_series(years, "flow", unit="hm3")
 
 
@@ -39,21 +40,23 @@ def test_era5_monthly_means_in_xarray():
     assert read_series(totals, "precipitation")[:2].tolist() == pytest.approx([341, 308])
 
 
-def test_era5_accumulations_in_xarray_are_doubted():
+def test_era5_accumulations_in_xarray_are_doubted(warned):
     hours = pd.date_range("2001-01-01", "2001-01-31 23:00", freq="h")
-    with pytest.warns(ClimresWarning, match="totals since 00 UTC"):
-        read_series(array(1e-4, hours, units="m", GRIB_stepType="accum"), "precipitation")
+    read_series(array(1e-4, hours, units="m", GRIB_stepType="accum"), "precipitation")
+    assert [message.code for message in warned.messages] == ["doubtful_accumulation"]
 
 
 def test_packed_values_are_refused():
-    with pytest.raises(InputError, match="still packed"):
+    with refused("packed_values"):
         make_forcing(array(160, units="mm", scale_factor=0.5), array(10))
 
 
 @pytest.mark.parametrize("name", ["precip_in", "pr_mm_day"])
-def test_a_name_in_another_unit_is_doubted(name):
-    with pytest.warns(ClimresWarning, match=f"named '{name}', but was read as mm"):
-        make_forcing(pd.DataFrame({name: 12.0}, MONTHS), array(10))
+def test_a_name_in_another_unit_is_doubted(name, warned):
+    make_forcing(pd.DataFrame({name: 12.0}, MONTHS), array(10))
+    (message,) = warned.messages
+    assert message.code == "named_in_another_unit"
+    assert (message.values["name"], message.values["unit"]) == (name, "mm")
 
 
 @pytest.mark.parametrize(
@@ -74,13 +77,13 @@ def test_a_set_unit_replaces_an_unknown_one():
 
 def test_series_of_different_cells():
     rain, temperature = array(80).assign_coords(lat=45.05), array(10).assign_coords(lat=45.0)
-    with pytest.raises(InputError, match=r'drop_vars\("lat"\)'):
+    with refused("conflicting_labels", match=r'drop_vars\("lat"\)'):
         make_forcing(rain, temperature)
     assert make_forcing(rain.drop_vars("lat"), temperature)["lat"] == 45
 
 
 def test_dates_are_no_flows():
-    with pytest.raises(InputError, match="must hold numbers"):
+    with refused("wrong_type"):
         climres.find_storage(pd.Series(MONTHS, MONTHS), 10)
 
 
@@ -93,7 +96,7 @@ def test_stacked_stations_and_months_are_no_annual_peaks():
     peaks = pd.Series(np.linspace(100, 300, 20), range(1981, 2001))
     months = pd.Series(np.linspace(100, 300, 72), MONTHS.strftime("%Y-%m-%d"))
     for given in (pd.concat([peaks, 5 * peaks]), pd.concat({"a": peaks, "b": peaks}), months):
-        with pytest.raises(InputError, match="one station's largest flow of each year"):
+        with refused("not_annual_peaks"):
             climres.flood_frequency(given)
 
 

@@ -16,7 +16,7 @@ import climres
 from climres import Change, Demand, Geometry, InputError, Parameters, Reservoir
 from climres.core.errors import collect_warnings
 from climres.io.validation.objects import monthly_array
-from tests.support import has, weather
+from tests.support import has, refused, said, weather
 
 FORCING = weather(10)
 RAIN, TEMP = (FORCING[name].to_series() for name in ("precip_mm", "temp_c"))
@@ -114,26 +114,26 @@ def test_a_units_attribute_is_converted_in_every_step():
 
 
 def test_values_without_a_unit_get_the_range_checks_and_their_advice_works():
-    with pytest.raises(InputError, match=r'in kelvin, give it attrs\["units"\] = "K"'):
+    with refused("impossible_temperature", match=r'in kelvin, give it attrs\["units"\] = "K"'):
         climres.make_forcing(RAIN, TEMP + 273.15)
 
 
 def test_a_label_that_arithmetic_left_behind_is_not_applied_twice(warned):
     stale = tagged(TEMP, "K")
     xr.testing.assert_allclose(climres.make_forcing(RAIN, stale, latitude=45), FORCING)
-    assert has(warned, "cannot be in K")
+    assert has(said(warned, "stale_unit"), "in K")
 
 
 def test_a_depth_is_no_volume(warned):
-    with pytest.raises(InputError, match="in mm, where hm3 are needed"):
+    with refused("wrong_unit", match="in mm, where hm3 are needed"):
         climres.find_yield(tagged(FLOW, "mm"), Reservoir(60))
     flow_mm = climres.simulate(FORCING, GR2M).flow_mm
     climres.find_yield((flow_mm * 3.1).assign_attrs(flow_mm.attrs), Reservoir(60))
     assert not warned
     climres.find_yield(flow_mm, Reservoir(60))
     climres.find_yield(FLOW.rename("flow_m3s"), Reservoir(60))
-    assert has(warned, "labelled mm, but was read as hm3")
-    assert has(warned, "named 'flow_m3s', but was read as hm3")
+    assert has(said(warned, "unit_overridden"), "mm, but was read as hm3")
+    assert has(said(warned, "named_in_another_unit"), "'flow_m3s', but was read as hm3")
 
 
 @pytest.mark.parametrize(
@@ -158,28 +158,28 @@ def test_a_gap_mark_is_a_gap(warned):
     assert climres.find_storage(with_month(-999), 200) == climres.find_storage(
         with_month(np.nan), 200
     )
-    with pytest.raises(InputError, match="no value in 1 month"):
+    with refused("gap_in_record", months=1):
         climres.operate(with_month(-999), Reservoir(60), Demand("a", 200))
     climres.find_storage(with_month(9999), 200)
-    assert has(warned, "9999 marks a gap, replace it by NaN")
+    assert has(said(warned, "all_nines", values=1), "9999 marks a gap, replace it by NaN")
 
 
 @pytest.mark.parametrize(
-    ("forcing", "message"),
+    ("forcing", "code", "details"),
     [
-        (FORCING.where(FORCING.time != FORCING.time[30]), "no value in 1 month"),
-        (FORCING.sel(time=FORCING.time.dt.month > 3), "no value in 30 months"),
-        (FORCING.resample(time="D").ffill(), "more than one value in 1980-10"),
-        (FORCING.isel(time=slice(6)), "fewer than twelve months"),
+        (FORCING.where(FORCING.time != FORCING.time[30]), "gap_in_record", {"months": 1}),
+        (FORCING.sel(time=FORCING.time.dt.month > 3), "gap_in_record", {"months": 30}),
+        (FORCING.resample(time="D").ffill(), "unsupported_time_step", {"match": "1980-10"}),
+        (FORCING.isel(time=slice(6)), "short_record", {}),
     ],
 )
-def test_every_step_checks_its_forcing(forcing, message):
+def test_every_step_checks_its_forcing(forcing, code, details):
     for step in (
         partial(climres.simulate, parameters=GR2M),
         partial(climres.apply_change, change=Change("a", 1)),
         partial(climres.calibrate, flow_mm=FLOW),
     ):
-        with pytest.raises(InputError, match=message):
+        with refused(code, **details):
             step(forcing)
 
 
@@ -193,7 +193,7 @@ def by_site(series, names):
 def test_sites_are_matched_by_label_and_none_is_dropped():
     forcing = climres.make_forcing(by_site(RAIN, "abc"), by_site(TEMP, "cba"))
     np.testing.assert_allclose(forcing.temp_c.sel(site="c"), TEMP + 2)
-    with pytest.raises(InputError, match="only one of them has 'C' and 'c'"):
+    with refused("conflicting_labels", match="only one of them has 'C' and 'c'"):
         climres.make_forcing(by_site(RAIN, "abc"), by_site(TEMP, "abC"))
 
 
@@ -245,7 +245,7 @@ def test_twelve_values_are_placed_by_their_labels(shares):
 
 
 def test_labels_that_are_no_months_are_refused_and_units_of_columns_converted():
-    with pytest.raises(InputError, match="not the twelve months"):
+    with refused("not_twelve_months"):
         Demand("farms", 90, pd.Series(SUMMER, list("abcdefghijkl")))
     hectares = xr.DataArray([0, 500], attrs={"units": "ha"})
     assert Geometry([0, 10], hectares) == Geometry([0, 10], [0, 5])
@@ -268,12 +268,20 @@ def flood_100(peaks):
 def test_peaks_are_never_flattened():
     assert flood_100(np.ma.masked_equal([*PEAKS, 9999], 9999)) == flood_100(PEAKS)
     days = pd.Series(50.0 + np.arange(7300), pd.date_range("1991-01-01", periods=7300))
-    for peaks, message in (
-        (pd.DataFrame({"year": range(1971, 2011), "peak": PEAKS}), "columns year and peak"),
-        (xr.DataArray([PEAKS, 10 * PEAKS], dims=("station", "time")), "2 × 40 values"),
-        (days, "7,300 values in 20 years"),
+    for peaks, code, details in (
+        (
+            pd.DataFrame({"year": range(1971, 2011), "peak": PEAKS}),
+            "several_series",
+            {"match": "year and peak"},
+        ),
+        (
+            xr.DataArray([PEAKS, 10 * PEAKS], dims=("station", "time")),
+            "several_series",
+            {"match": "2 × 40"},
+        ),
+        (days, "not_annual_peaks", {"peaks": 7300, "years": 20}),
     ):
-        with pytest.raises(InputError, match=message):
+        with refused(code, **details):
             flood_100(peaks)
 
 

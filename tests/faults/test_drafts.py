@@ -100,7 +100,7 @@ def test_gauges_one_below_the_other(new, pet, tmp_path):
     rows = [f"{n},{t:%Y-%m},{v + len(n)}\n" for n in ("Ash", "Brook") for t, v in RAIN.items()]
     _, keys, _ = new(write(tmp_path / "a.csv", "station,date,rain_mm\n" + "".join(rows)), pet)
     stations = keys["catchment"]["precipitation"]
-    assert [each["where"] for each in stations] == [{"station": "Ash"}, {"station": "Brook"}]
+    assert [station["where"] for station in stations] == [{"station": "Ash"}, {"station": "Brook"}]
 
 
 def test_an_agencys_file_of_several_stations(new, tmp_path):
@@ -108,7 +108,7 @@ def test_an_agencys_file_of_several_stations(new, tmp_path):
     rows = [f"USC0099999{n},{day:%Y-%m-%d},{day.day},50,150\n" for n in (1, 2) for day in days]
     _, keys, _ = new(write(tmp_path / "a.csv", "STATION,DATE,PRCP,TMIN,TMAX\n" + "".join(rows)))
     for key in ("precipitation", "temperature"):
-        stations = [each["where"]["STATION"] for each in keys["catchment"][key]]
+        stations = [station["where"]["STATION"] for station in keys["catchment"][key]]
         assert stations == ["USC00999991", "USC00999992"]
 
 

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from climres import InputError, read_peaks, read_series
+from climres import read_peaks, read_series
 from climres.io.readers.daily import read_days
 from climres.io.readers.series import read as read_months
 from climres.io.source import SeriesSource
 from tests.io.advice import follow, messages_of, reported
-from tests.support import edit, monthly, said, write
+from tests.support import edit, has, monthly, refused, said, write
 
 DAYS = pd.date_range("2001-01-01", "2001-12-31")
 MONTHS = pd.period_range("2001-01", periods=24, freq="M")
@@ -91,8 +91,9 @@ def test_inflow_and_release_each_find_their_column(table, inflow, release):
     ],
 )
 def test_a_neighbouring_quantity_gets_a_warning(table, kind, name, other):
-    (message,) = messages_of(table(kind, {name: 2.0}))
-    assert f"a.csv: '{name}' is named as {other}" in message
+    (message,) = reported(table(kind, {name: 2.0}))
+    assert message.code == ("partial_storage" if other == "live storage" else "doubtful_quantity")
+    assert f"a.csv: '{name}' is named as {other}" in message.text
 
 
 @pytest.mark.parametrize(
@@ -111,10 +112,11 @@ def test_a_neighbouring_quantity_gets_a_warning(table, kind, name, other):
 )
 def test_another_quantity_is_taken_only_by_name_and_with_a_warning(table, kind, name):
     read = table(kind, {name: 20.0})
-    with pytest.raises(InputError, match="no column is recognisably"):
+    with refused("series_not_found"):
         read()
-    (message,) = messages_of(partial(read, column=name))
-    assert f"'{name}' is named as" in message
+    (message,) = reported(partial(read, column=name))
+    assert message.code == "doubtful_quantity"
+    assert f"'{name}'" in message.text
 
 
 @pytest.mark.parametrize(
@@ -152,7 +154,7 @@ def test_the_title_of_a_yearbook_counts_as_its_name(tmp_path):
     (message,) = messages_of(partial(read_series, file, "flow", unit="hm3"))
     assert "'Monthly storage' is named as storage" in message
     edit(file, "Monthly storage", "Storage on the first of each month")
-    assert "the month before" in messages_of(partial(read_series, file, "storage", unit="hm3"))[0]
+    assert said(reported(partial(read_series, file, "storage", unit="hm3")), "storage_at_start")
 
 
 def test_a_title_does_not_overrule_a_columns_name(table):
@@ -162,7 +164,7 @@ def test_a_title_does_not_overrule_a_columns_name(table):
 
 def test_a_series_in_memory_is_held_to_its_name(warned):
     read_series(monthly([1] * 12).rename("storage_hm3"), "flow")
-    assert "is named as storage" in warned[0]
+    assert has(said(warned, "doubtful_quantity"), "as storage")
 
 
 def test_silos_source_codes_are_no_values(fault):
@@ -220,17 +222,19 @@ def test_monthly_storages_dated_the_first_are_in_doubt(table):
     ],
 )
 def test_a_monthly_mean_is_no_months_end(table, columns):
-    (message,) = messages_of(table("storage", columns))
-    assert "is described as a mean" in message
+    (message,) = reported(table("storage", columns))
+    assert message.code == "mean_storage"
     assert not messages_of(table("storage", columns, DAYS))
 
 
 def test_a_daily_storage_that_lacks_a_last_day_says_what_stands_in(table):
     storage = pd.Series(np.arange(100.0, 465), DAYS).drop(pd.Timestamp("2001-03-31"))
     read = table("storage", {"Storage (hm3)": storage}, storage.index)
-    assert "lacks the last day of 1 month (2001-03)" in messages_of(read)[0]
+    assert has(said(reported(read), "incomplete_month", months=1), "last day of .*2001-03")
     assert follow(read, "counted as missing", max_missing_days=1)["2001-03-01"] == 100 + 88
-    assert "the latest reading stands in" in messages_of(partial(read, max_missing_days=1))[0]
+    assert has(
+        said(reported(partial(read, max_missing_days=1)), "month_estimated"), "latest reading"
+    )
 
 
 def test_negative_days_are_counted_as_days(fault, cli):
@@ -274,16 +278,20 @@ def test_a_spike_in_the_storage_is_named_with_its_neighbours(fault, cli):
 def test_daily_spikes_up_and_down(table, rows, factor):
     storage = LAKE.copy()
     storage[rows] *= factor
-    texts = messages_of(table("storage", {"Storage (hm3)": storage.round(2)}, DAYS))
-    assert f"is {storage.round(2)[rows[0]]:g} on {DAYS[rows[0]]:%Y-%m-%d}, but" in texts[0]
+    messages = reported(table("storage", {"Storage (hm3)": storage.round(2)}, DAYS))
+    (spike,) = said(messages, "storage_spike")
+    assert spike.values["cell"] == f"{storage.round(2)[rows[0]]:g} on {DAYS[rows[0]]:%Y-%m-%d}"
 
 
 @pytest.mark.parametrize(("row", "value"), [(6, 100.0), (3, 3.0), (12, 5.0)])
 def test_monthly_spikes_up_and_down(table, row, value):
     storage = (30 + 20 * np.cos(np.arange(24) * np.pi / 6)).round(1)
     storage[row] = value
-    (message,) = messages_of(table("storage", {"Storage (hm3)": storage}))
-    assert f"is {value:g} in {MONTHS[row]}, but" in message
+    (message,) = reported(table("storage", {"Storage (hm3)": storage}))
+    assert (message.code, message.values["cell"]) == (
+        "storage_spike",
+        f"{value:g} in {MONTHS[row]}",
+    )
 
 
 def test_a_flood_that_drains_away_is_no_spike(table):
@@ -332,7 +340,7 @@ def test_an_impossible_maximum_is_named_and_not_the_mean(table):
 
 def test_a_doubtful_peak_is_named_by_its_year(tmp_path):
     rows = "".join(f"{year},{-5 if year == 1993 else year - 1900}\n" for year in range(1990, 2005))
-    with pytest.raises(InputError, match="-5 in 1993"):
+    with refused("negative_values", match="-5 in 1993"):
         read_peaks(write(tmp_path / "a.csv", f"year,peak_m3s\n{rows}"))
 
 

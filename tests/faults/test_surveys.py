@@ -4,11 +4,11 @@ from functools import partial
 
 import pytest
 
-from climres import InputError, read_geometry
+from climres import read_geometry
 from climres.api.studies import open_study
 from climres.study.series_summary import series_summary
-from tests.io.advice import follow, messages_of
-from tests.support import ROOT, edit, write
+from tests.io.advice import follow, reported
+from tests.support import ROOT, edit, refused, write
 
 FOOT_M, ACRE_KM2 = 0.3048, 0.0040468564224
 LEVELS, AREAS, GROSS, LIVE = (200, 210, 220), (1, 2, 3), (6, 21, 46), (0, 15, 40)
@@ -92,8 +92,9 @@ def test_units_with_a_datum_in_a_row_of_their_own(tmp_path):
 
 @pytest.mark.parametrize("name", ["Live storage (hm3)", "Incremental volume (hm3)"])
 def test_a_part_of_the_storage_alone_gets_a_warning(survey, name):
-    (message,) = messages_of(survey({"Area (km2)": AREAS, name: LIVE}))
-    assert f"'{name}' is named as a part of the storage" in message
+    (message,) = reported(survey({"Area (km2)": AREAS, name: LIVE}))
+    assert message.code == "partial_storage"
+    assert f"'{name}'" in message.text
 
 
 def test_keys_choose_the_columns_and_their_units(survey):
@@ -103,7 +104,7 @@ def test_keys_choose_the_columns_and_their_units(survey):
     assert follow(read, "needs a column of", area_column=2, area_unit="km2").area_km2 == AREAS
     read = partial(read, area_column="A", area_unit="km2")
     assert read(level_column="Z", level_unit="m AHD").elevation_m == LEVELS
-    with pytest.raises(InputError, match="'Z' has no unit of length"):
+    with refused("missing_unit", match="'Z' has no unit of length"):
         read(level_column="Z")
 
 

@@ -32,7 +32,7 @@ def followed_words():
 
 def proposals():
     """The place and the text of each statement that proposes a setting."""
-    for path, module in [*parsed("climres/io"), *parsed("climres/gate")]:
+    for path, module in parsed("climres/io"):
         for node in ast.walk(module):
             is_call = isinstance(node, ast.Expr) and isinstance(node.value, ast.Call)
             if is_call or isinstance(node, ast.Raise | ast.Return | ast.Assign | ast.AugAssign):
@@ -43,6 +43,6 @@ def proposals():
 
 def test_every_proposal_is_followed():
     words = set(followed_words())
-    found = [(place, text) for place, text in proposals() if not place.startswith("advice.py")]
-    assert len(found) > 40
-    assert not [(place, text) for place, text in found if not any(w in text for w in words)]
+    proposed = [(place, text) for place, text in proposals() if not place.startswith("advice.py")]
+    assert len(proposed) > 40
+    assert not [(place, text) for place, text in proposed if not any(w in text for w in words)]

@@ -11,7 +11,7 @@ import pytest
 import climres
 from tests.io.advice import follow
 from tests.io.invented_atlas import known_change, write_model, write_outlines, write_table
-from tests.support import edit, has, save, weather, write
+from tests.support import edit, has, refused, said, save, weather, write
 
 WINDOWS = ("1991-2020", "2021-2040")
 """The baseline needs both the historical run and the scenario."""
@@ -78,22 +78,39 @@ def test_the_outlines_give_the_region(tables, outlines, place, region):
 
 
 @pytest.mark.parametrize(
-    ("place", "has_outlines", "message"),
+    ("place", "has_outlines", "code", "message"),
     [
-        ({}, False, "need a place. Set region to one of WEST, EAST, .* or world"),
-        ({"region": "NORTH"}, True, "unknown region 'NORTH'. Choose from WEST"),
-        ({"region": "Date-Lant"}, True, "Did you mean 'Date-Land'"),
-        ({"region": "Date-Land"}, False, "To use a full name, add .*coordinates.csv"),
-        ({"lat": 40, "lon": 0}, False, "add the Atlas's .*coordinates.csv to the files"),
-        ({"lat": 40}, True, "both lat and lon"),
-        ({"lat": 140, "lon": 40}, True, "lat is 140"),
-        ({"lat": 39, "lon": 15}, True, r"border of WEST \(.*\) and EAST"),
-        ({"lat": 33, "lon": 30}, True, "none of the outlines"),  # in the notch of EAST
-        ({"lat": 25, "lon": -30}, True, r"DEEP \(Deep-Sea\) has no values.*_landsea"),
+        ({}, False, "missing_key", "need a place. Set region to one of WEST, EAST, .* or world"),
+        ({"region": "NORTH"}, True, "unknown_name", "unknown region 'NORTH'. Choose from WEST"),
+        ({"region": "Date-Lant"}, True, "unknown_name", "Did you mean 'Date-Land'"),
+        (
+            {"region": "Date-Land"},
+            False,
+            "unknown_name",
+            "To use a full name, add .*coordinates.csv",
+        ),
+        (
+            {"lat": 40, "lon": 0},
+            False,
+            "missing_file",
+            "add the Atlas's .*coordinates.csv to the files",
+        ),
+        ({"lat": 40}, True, "missing_key", "both lat and lon"),
+        ({"lat": 140, "lon": 40}, True, "out_of_range", "lat is 140"),
+        ({"lat": 39, "lon": 15}, True, "site_on_border", r"border of WEST \(.*\) and EAST"),
+        (
+            {"lat": 33, "lon": 30},
+            True,
+            "site_outside_regions",
+            "none of the outlines",
+        ),  # in the notch of EAST
+        ({"lat": 25, "lon": -30}, True, "no_values", r"DEEP \(Deep-Sea\) has no values.*_landsea"),
     ],
 )
-def test_a_place_that_cannot_be_used_is_refused(tables, outlines, place, has_outlines, message):
-    with pytest.raises(climres.InputError, match=message):
+def test_a_place_that_cannot_be_used_is_refused(
+    tables, outlines, place, has_outlines, code, message
+):
+    with refused(code, match=message):
         derived([*tables, outlines] if has_outlines else tables, **place)
 
 
@@ -107,8 +124,9 @@ def test_an_ocean_and_means_over_the_sea_are_doubted(tables, outlines, tmp_path,
     derived([*tables, outlines], lat=-10, lon=70)
     derived(write_model(tmp_path, "A", area="sea only"), region="WEST")
     assert len(warned) == 2
-    assert "ISLE (Island-Sea) is an ocean region" in warned[0]
-    assert "means over the sea" in warned[1]
+    ocean, sea = said(warned, "ocean_region")
+    assert "ISLE (Island-Sea)" in ocean.text
+    assert "_land" in sea.text
 
 
 @pytest.mark.parametrize(
@@ -119,19 +137,23 @@ def test_an_ocean_and_means_over_the_sea_are_doubted(tables, outlines, tmp_path,
     ],
 )
 def test_unlike_tables_are_never_mixed(tables, tmp_path, other, message):
-    with pytest.raises(climres.InputError, match=message):
+    with refused("mixed_files", match=message):
         derived([*tables, *write_model(tmp_path, "B", **other)], region="WEST")
 
 
 def test_files_that_do_not_make_a_change_are_refused(tables, outlines, tmp_path):
     stray = write(tmp_path / "notes.csv", "a,b\n1,2\n")
-    for files, message in [
-        ([*tables, stray], "notes.csv: this is neither a table"),
-        ([outlines], "none of its tables"),
-        (tables[::2], 'no precipitation. Add .* CMIP6_pr_land, or set only to "temperature"'),
-        (tables[2:], "no climate model is complete.* historical temperature"),
+    for files, code, message in [
+        ([*tables, stray], "mixed_files", "notes.csv: this is neither a table"),
+        ([outlines], "missing_file", "none of its tables"),
+        (
+            tables[::2],
+            "missing_file",
+            'no precipitation. Add .* CMIP6_pr_land, or set only to "temperature"',
+        ),
+        (tables[2:], "no_complete_run", "no climate model is complete.* historical temperature"),
     ]:
-        with pytest.raises(climres.InputError, match=message):
+        with refused(code, match=message):
             derived(files, region="WEST")
 
 
@@ -144,6 +166,7 @@ def test_incomplete_models_are_left_out_with_one_warning(tables, tmp_path, warne
     write(gappy[1], re.sub(r'("199\d-07"),[^,]+', r"\1,NA", gappy[1].read_text()))
     (change,) = derived(files + gappy, region="WEST")
     assert change.climate_model == "A"
+    assert said(warned, "runs_left_out", runs=1)
     assert warned == [
         "Left out: for lack of precipitation, Dry (ssp585); for lack of temperature in all or "
         "part of 2021-2040, Short (ssp585); for lack of historical temperature, Twin (ssp585); "
@@ -158,7 +181,7 @@ def test_runs_share_a_warning(tables, tmp_path, warned):
     files = tables + write_model(tmp_path, "B")
     climres.derive_changes(files, "1991-2000", "2021-2030", region="WEST")
     assert len(warned) == 1
-    assert warned[0].startswith("A ssp585 and B ssp585: a window of under 20 years")
+    assert said(warned, "short_window", key="A ssp585 and B ssp585")
 
 
 def test_tables_that_a_spreadsheet_saved_give_the_same_change(tmp_path):
@@ -172,7 +195,7 @@ def test_tables_that_a_spreadsheet_saved_give_the_same_change(tmp_path):
 def test_a_bad_cell_is_named(tmp_path):
     files = write_model(tmp_path, "A")
     edit(files[0], '"1981-02",6.3', '"1981-02",six')
-    with pytest.raises(climres.InputError, match=r"historical.*line 12: 'six' is not a number"):
+    with refused("not_a_number", match=r"historical.*line 12: 'six' is not a number"):
         derived(files, region="WEST")
 
 

@@ -7,10 +7,10 @@ import pandas as pd
 import pytest
 import xarray as xr
 
-from climres import InputError, read_series
-from tests.io.advice import follow, messages_of
+from climres import read_series
+from tests.io.advice import follow, reported
 from tests.io.invented_netcdf import MONTHS, dataset, saved
-from tests.support import outside
+from tests.support import outside, refused, said
 
 SITE = {"lat": 10, "lon": 20}
 ERA5 = {"latitude": [10.25, 10.0], "longitude": [20.0, 20.25]}
@@ -74,7 +74,7 @@ def test_a_daily_running_total_is_noticed_without_its_attributes(file, warned):
     hourly, totals = showers()
     path = file(dataset(HOURS[1:], {"precip": (1000 * since_midnight(hourly)[1:], MM)}))
     assert rain(path).tolist() == pytest.approx(totals)
-    assert "read as a running total" in warned[0]
+    assert said(warned, "running_total")
 
 
 def test_one_storm_that_ends_at_midnight_is_no_running_total(file):
@@ -98,10 +98,10 @@ def test_a_scale_outside_the_conventions_gets_advice(file):
 
 def test_upper_air_and_cells_at_sea_are_refused(file):
     data = dataset(MONTHS, {"t": (250, {"units": "K"})}, {"pressure_level": [500]})
-    with pytest.raises(InputError, match="no variable is the temperature"):
+    with refused("series_not_found"):
         read_series(file(data), "temperature")
     coast = dataset(MONTHS, {"pr": ([[[50, 50], [np.nan, 50]]], MM)}, ERA5)
-    with pytest.raises(InputError, match="no values for the cell at 10 N, 20 E"):
+    with refused("empty_cells", match="no values for the cell at 10 N, 20 E"):
         rain(file(coast), **SITE)
     assert rain(file(coast), box=[10, 10.25, 20, 20.25]).iloc[0] == pytest.approx(50)
 
@@ -110,7 +110,7 @@ def test_upper_air_and_cells_at_sea_are_refused(file):
 def test_era5_land_without_midnight_is_refused(file, hours):
     running = since_midnight(showers()[0])
     running = running[running.index.hour.isin(hours)]
-    with pytest.raises(InputError, match="lacks 00:00"):
+    with refused("missing_midnight"):
         rain(file(dataset(running.index, {"tp": (running, ACCUMULATED)}, LAND)), **SITE)
 
 
@@ -255,11 +255,11 @@ def stations(file):
 
 
 def test_a_far_station_is_refused_and_a_near_one_is_named(stations, cli):
-    with pytest.raises(InputError, match=r"50 N, 120 W, is 2,00\d km away"):
+    with refused("site_outside_grid", match=r"50 N, 120 W, is 2,00\d km away"):
         rain(stations, lat=33, lon=-112)
-    said = cli("read", stations, "--as", "precipitation", "--lat", 50.5, "--lon", -120).stderr
-    assert "56 km from the site" in said
-    assert "the place at 50 N, 120 W" in said
+    stderr = cli("read", stations, "--as", "precipitation", "--lat", 50.5, "--lon", -120).stderr
+    assert "56 km from the site" in stderr
+    assert "the place at 50 N, 120 W" in stderr
 
 
 def test_advice_on_stations(stations):
@@ -275,15 +275,15 @@ def test_every_condition_of_where_holds_and_must_leave_one_member(file):
     labels = {"model": ("member", ["A", "A", "B"]), "variant": ("member", ["r1", "r2", "r1"])}
     path = file(data.assign_coords(labels), model={"dtype": "S1"})
     assert rain(path, where={"model": "B", "variant": "r1"}).iloc[0] == 70
-    with pytest.raises(InputError, match=r"2 positions along 'member'.*'r1' or 'r2'"):
+    with refused("several_series", match=r"2 positions along 'member'.*'r1' or 'r2'"):
         rain(path, where={"model": "A"})
-    with pytest.raises(InputError, match="no variant with model = 'B' is 'r2'"):
+    with refused("no_matching_rows", match="no variant with model = 'B' is 'r2'"):
         rain(path, where={"model": "B", "variant": "r2"})
 
 
 def test_a_site_without_coordinates_is_not_ignored_in_silence(file):
     path = file(dataset(MONTHS, {"pr": (50, MM)}))
-    assert "has no effect" in messages_of(partial(rain, path, **SITE))[0]
+    assert said(reported(partial(rain, path, **SITE)), "unused_key")
 
 
 @pytest.mark.parametrize(
@@ -305,7 +305,7 @@ def test_a_part_is_not_taken_for_the_whole(file, kind, name, attributes):
 
 def test_a_fitting_unit_is_not_enough(file):
     path = file(dataset(MONTHS, {"sd": (20, MM | {"long_name": "Snow depth"})}))
-    with pytest.raises(InputError, match="set column"):
+    with refused("series_not_found", match="set column"):
         rain(path)
 
 
@@ -335,4 +335,4 @@ def test_caravan_as_published(kind, variable, warned):
         days = data[variable].sel(date="1990-01").to_numpy().astype(float)
     january = read_series(path, kind)["1990-01-01"]
     assert january == pytest.approx(days.sum() if kind == "precipitation" else days.mean())
-    assert all("lacks days" in text or "gap" in text for text in warned)
+    assert {m.code for m in warned.messages} <= {"incomplete_month", "gap_in_record"}

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from climres import InputError, derive_changes
-from tests.io.advice import follow, messages_of
+from climres import derive_changes
+from tests.io.advice import follow, messages_of, reported
 from tests.io.invented_netcdf import dataset, saved
-from tests.support import outside, write
+from tests.support import outside, refused, said, write
 
 PAST, FUTURE = 1981, 2041
 WINDOWS = {"baseline": "1981-2000", "future": "2041-2060"}
@@ -66,7 +66,7 @@ def test_each_scenario_continues_the_history_of_its_own_family(run):
         ]
     ]
     assert warming(derive(files)) == {("esm-ssp585", "A"): 2, ("ssp585", "A"): 3}
-    with pytest.raises(InputError, match="no historical run that"):
+    with refused("no_historical_run"):
         derive(files[1:3])
 
 
@@ -87,7 +87,7 @@ def test_nex_gddp_names_its_runs_and_mislabels_its_mean(run):
         ]
     }
     assert warming(derive(list(files.values()))) == {("ssp245", "A"): 2, ("ssp245", "B"): 3}
-    with pytest.raises(InputError, match="no historical run that 'B ssp245' continues"):
+    with refused("no_historical_run", match="no historical run that 'B ssp245' continues"):
         derive([files["A", "historical"], files["B", "ssp245"]], name="ssp245")
 
 
@@ -105,7 +105,7 @@ def test_nex_gddp_names_its_runs_and_mislabels_its_mean(run):
 def test_runs_that_differ_in_any_part_are_not_joined(run, difference):
     past = run(PAST, climate(285), **cmip("historical"))
     future = run(FUTURE, climate(287), **cmip("ssp245", **difference))
-    with pytest.raises(InputError, match="no historical run that"):
+    with refused("no_historical_run"):
         derive([past, future])
 
 
@@ -121,17 +121,17 @@ def test_members_stay_apart_and_a_file_name_may_tell_them(run):
 def test_files_that_name_nothing_need_a_name_and_get_a_warning(run):
     read = partial(derive, [run(PAST, climate(285)), run(FUTURE, climate(287))])
     assert warming(follow(read, "Set name to", name="warm")) == {("warm", ""): 2}
-    assert "name no model" in messages_of(partial(read, name="warm"))[0]
+    assert said(reported(partial(read, name="warm")), "unnamed_model")
 
 
 def test_different_grids_or_places_are_not_joined(run):
     here = {"lat": [10.0], "lon": [20.0]}
     past = run(PAST, climate(285), axes=here, **cmip("historical", grid_label="gn"))
     regridded = run(FUTURE, climate(287), axes=here, **cmip("ssp245", grid_label="gr"))
-    with pytest.raises(InputError, match="several grids or regions"):
+    with refused("different_places", match="several grids or regions"):
         derive([past, regridded])
     moved = run(FUTURE, climate(287), axes=here | {"lat": [11.0]}, **cmip("ssp245"))
-    with pytest.raises(InputError, match=r"10 N, 20 E, but .* 11 N, 20 E"):
+    with refused("different_places", match=r"10 N, 20 E, but .* 11 N, 20 E"):
         derive([past, moved])
 
 
@@ -143,7 +143,7 @@ def test_files_may_disagree_only_outside_the_windows(run):
     after = run(2061, climate(288.5), **cmip("rcp85"))
     assert warming(derive([*files, after])) == {("rcp85", "A"): 2}
     inside = run(2060, climate(288.5), file_name="late.nc", **cmip("rcp85"))
-    with pytest.raises(InputError, match=r"2060-01 is both 287 and 288.5, in .*early.*late"):
+    with refused("repeated_date", match=r"2060-01 is both 287 and 288.5, in .*early.*late"):
         derive([*files, inside])
 
 
@@ -159,13 +159,13 @@ def test_minimum_and_maximum_in_files_of_their_own(run, cli):
         for name, value in values.items()
     }
     assert warming(derive(list(files.values()))) == {("ssp245", "A"): 2}
-    said = cli("deltas", *files.values(), *FLAGS).stderr
-    assert "'tasmin' and 'tasmax', read as K; the cell at 30 N, 47 E; the mean of" in said
+    stderr = cli("deltas", *files.values(), *FLAGS).stderr
+    assert "'tasmin' and 'tasmax', read as K; the cell at 30 N, 47 E; the mean of" in stderr
 
     future_mean = run(FUTURE, {"tas": 300}, axes=point, **cmip("ssp245"))
     assert warming(derive([*files.values(), future_mean])) == {("ssp245", "A"): 2}
     del files["tasmin", FUTURE]
-    with pytest.raises(InputError, match="both need tas, or else tasmin and tasmax"):
+    with refused("missing_file", match="both need tas, or else tasmin and tasmax"):
         derive(list(files.values()))
 
 
@@ -180,18 +180,28 @@ def test_snowfall_is_no_precipitation(run):
 
 
 @pytest.mark.parametrize(
-    ("variables", "message"),
+    ("variables", "code", "message"),
     [
-        ({"tas": (287, {"units": "degC"})}, r'no place on Earth.* "K"\. Correct the unit in the'),
-        ({"tas": 14}, "no place on Earth"),
-        ({"pr": 2.6}, "more than any on record"),
-        ({"pr": np.linspace(-RAIN, RAIN, 240)}, "not from anomalies"),
-        ({"pr": np.where(np.arange(240) == 7, -5, RAIN)}, "leave it empty in the file"),
+        (
+            {"tas": (287, {"units": "degC"})},
+            "impossible_temperature",
+            r'"K"\. Correct the unit in the',
+        ),
+        ({"tas": 14}, "impossible_temperature", None),
+        ({"pr": 2.6}, "impossible_depth", None),
+        ({"pr": np.linspace(-RAIN, RAIN, 240)}, "negative_values", "anomalies"),
+        (
+            {"pr": np.where(np.arange(240) == 7, -5, RAIN)},
+            "negative_values",
+            "leave it empty in the file",
+        ),
     ],
 )
-def test_impossible_model_values_are_refused_without_naming_a_setting(run, variables, message):
+def test_impossible_model_values_are_refused_without_naming_a_setting(
+    run, variables, code, message
+):
     past = run(PAST, climate(285), **cmip("historical"))
-    with pytest.raises(InputError, match=message) as refusal:
+    with refused(code, match=message) as refusal:
         derive([past, run(FUTURE, climate(287) | variables, **cmip("ssp245"))])
     assert "set " not in str(refusal.value).lower()
 
@@ -205,7 +215,7 @@ def test_slightly_negative_precipitation_is_noise(run):
 
 def test_no_level_of_a_file_is_taken_for_being_first(run):
     path = run(FUTURE, climate(287), axes={"level": [1, 2]}, **cmip("ssp245"))
-    with pytest.raises(InputError, match=r"2 positions along 'level'.* a file of its own"):
+    with refused("several_series", match=r"2 positions along 'level'.* a file of its own"):
         derive([path])
 
 
@@ -220,7 +230,7 @@ def test_a_table_keeps_regional_models_and_regions_apart(tmp_path):
 
     files = table("rcm", {"X": 285, "Y": 280}, {"Y": 283, "X": 287})
     assert warming(derive(files)) == {("rcp85", "G X"): 2, ("rcp85", "G Y"): 3}
-    with pytest.raises(InputError, match="several grids or regions"):
+    with refused("different_places", match="several grids or regions"):
         derive(table("region", {"north": 280}, {"south": 287}))
 
 

@@ -7,13 +7,13 @@ import pandas as pd
 import pytest
 
 import climres
-from climres import Change, Geometry, InputError, Reservoir
+from climres import Change, Geometry, Reservoir
 from climres.api.studies import open_study
 from climres.core.errors import collect_warnings
 from climres.io.readers.daily import read_days
 from climres.io.source import SeriesSource
-from tests.io.advice import follow, messages_of
-from tests.support import has, outside, weather, write
+from tests.io.advice import follow, messages_of, reported
+from tests.support import has, outside, refused, said, weather, write
 
 FORCING = weather(12)
 RAIN, TEMP = (FORCING[name].to_series() for name in ("precip_mm", "temp_c"))
@@ -43,9 +43,9 @@ def test_advice_on_a_unit_of_temperature(reader):
     read = reader("temperature", temp_c=TEMP + 273.15)
     assert_same(follow(read, "which no place on Earth has", unit="K"), TEMP)
     tenths = reader("temperature", temp_c=4 * TEMP.clip(0))
-    (message,) = messages_of(tenths)
-    assert 'set unit = "degF"' in message
-    assert 'set unit = "0.1 degC"' in message
+    (message,) = reported(tenths)
+    assert message.values["proposed_units"] == ("degF", "0.1 degC")
+    assert 'set unit = "degF"' in message.text
     assert_same(follow(tenths, "If the values are in ", unit="0.1 degC"), 0.4 * TEMP.clip(0))
     cold = (TEMP - 14).clip(upper=8)
     assert_same(
@@ -81,28 +81,28 @@ def test_advice_on_a_unit_of_flow(reader):
 
 
 @pytest.mark.parametrize(
-    ("kind", "column", "series", "mark", "words"),
+    ("kind", "column", "series", "mark", "code"),
     [
-        ("flow", "flow_hm3", RAIN, 9999, "all nines"),
-        ("precipitation", "rain_mm", RAIN, 999.9, "all nines"),
-        ("flow", "flow_hm3", RAIN, 4321, "far beyond the rest"),
-        ("precipitation", "rain_mm", RAIN, -8, "is negative"),
-        ("temperature", "temp_c", TEMP, 99.9, "no place on Earth"),
-        ("temperature", "temp_c", TEMP, -22, "far from that month's mean"),
-        ("precipitation", "rain_in", pd.Series(0.1, DAYS), 99.99, "more than any on record"),
-        ("precipitation", "rain_mm", pd.Series(2.5, DAYS), 888, "far beyond the rest"),
-        ("temperature", "temp_c", pd.Series(2.5, DAYS), 77, "no place on Earth"),
-        ("evaporation", "pet_mm", pd.Series(2.5, DAYS), 88, "more than any on record"),
-        ("flow", "flow_m3s", pd.Series(40.0, DAYS), -777, "is negative"),
-        ("flow", "flow_m3s", pd.Series(40.0, DAYS), -1, "is negative"),
+        ("flow", "flow_hm3", RAIN, 9999, "all_nines"),
+        ("precipitation", "rain_mm", RAIN, 999.9, "all_nines"),
+        ("flow", "flow_hm3", RAIN, 4321, "outlier"),
+        ("precipitation", "rain_mm", RAIN, -8, "negative_values"),
+        ("temperature", "temp_c", TEMP, 99.9, "impossible_temperature"),
+        ("temperature", "temp_c", TEMP, -22, "temperature_anomaly"),
+        ("precipitation", "rain_in", pd.Series(0.1, DAYS), 99.99, "impossible_depth"),
+        ("precipitation", "rain_mm", pd.Series(2.5, DAYS), 888, "outlier"),
+        ("temperature", "temp_c", pd.Series(2.5, DAYS), 77, "impossible_temperature"),
+        ("evaporation", "pet_mm", pd.Series(2.5, DAYS), 88, "impossible_depth"),
+        ("flow", "flow_m3s", pd.Series(40.0, DAYS), -777, "negative_values"),
+        ("flow", "flow_m3s", pd.Series(40.0, DAYS), -1, "negative_values"),
     ],
 )
-def test_one_odd_value_is_named_at_the_records_own_step(reader, kind, column, series, mark, words):
+def test_one_odd_value_is_named_at_the_records_own_step(reader, kind, column, series, mark, code):
     gap = messages_of(expected := reader(kind, **{column: with_value(series, np.nan)}))
     with collect_warnings():
         expected = expected()
     read = reader(kind, **{column: with_value(series, mark)})
-    assert has(messages_of(read), rf"{words}.*set missing = \[{mark}\]")
+    assert has(said(reported(read), code), rf"set missing = \[{mark}\]")
     assert_same(follow(read, "marks a gap, set missing = [", missing=[mark]), expected)
     assert messages_of(partial(read, missing=[mark])) == gap
 
@@ -147,7 +147,7 @@ def test_advice_on_dates_and_stations(tmp_path):
     assert follow(read, "several stations, set where", where={"station": 6}).iloc[0] == 60
     days = pd.date_range("2001-01-01", periods=15, freq="5D").strftime("%Y-%m-%d")
     write(file, "\n".join(["date,rain_mm", *(f"{day},1" for day in days)]))
-    with pytest.raises(InputError, match="mostly 5 days apart"):
+    with refused("unsupported_time_step", days=5):
         read()
 
 
@@ -165,7 +165,7 @@ def test_advice_on_dates_and_stations(tmp_path):
 )
 def test_no_column_is_taken_for_its_unit(reader, kind, other):
     for columns in ({other: RAIN / 10}, {other: RAIN / 10, "x": RAIN / 20}):
-        with pytest.raises(InputError, match="no column is recognisably"):
+        with refused("series_not_found"):
             reader(kind, **columns)()
 
 
@@ -187,7 +187,7 @@ def test_read_says_what_it_took(reader, cli, tmp_path):
 def test_a_month_end_stamp_without_a_time_zone_stays_in_its_month_with_a_warning(reader, warned):
     late = RAIN.set_axis(RAIN.index + pd.offsets.MonthEnd(0) + pd.Timedelta(hours=23))
     assert reader("precipitation", rain_mm=late)().index[0] == RAIN.index[0]
-    assert has(warned, "stamped at 23:00 on each month's last day")
+    assert has(said(warned, "month_end_stamps"), "23:00")
 
 
 @pytest.mark.parametrize(
@@ -210,17 +210,24 @@ def test_changes_in_precipitation_that_are_not_in_per_cent(tmp_path, values, wor
     keys = 'model.parameters = "p.toml"\n[catchment]\narea_km2 = 9\nprecipitation = "w.csv"\n'
     keys += f'temperature = "w.csv"\n[[climate.what_if]]\nname = "a"\nprecip_change_pct = {values}'
     for messages in (
-        messages_of(lambda: climres.read_changes(tmp_path / "c.csv")),
-        messages_of(lambda: climres.apply_change(FORCING, Change("a", 0, values))),
+        reported(lambda: climres.read_changes(tmp_path / "c.csv")),
+        reported(lambda: climres.apply_change(FORCING, Change("a", 0, values))),
         open_study(write(tmp_path / "s.toml", keys)).messages,
     ):
-        assert has(messages, f"look like {words}") if words else not has(messages, "look like")
+        looks = [message.values["look"] for message in said(messages, "not_per_cent")]
+        assert set(looks) == ({words} if words else set())
 
 
 @pytest.mark.parametrize(
-    ("millimetres", "words"), [(110, None), (-110, "gains 1,320"), (3.6, "43.2"), (1320, "15,840")]
+    ("millimetres", "code"),
+    [
+        (110, None),
+        (-110, "negative_evaporation"),
+        (3.6, "low_yearly_depth"),
+        (1320, "doubtful_unit"),
+    ],
 )
-def test_lake_evaporation_that_is_not_a_months(tmp_path, millimetres, words):
+def test_lake_evaporation_that_is_not_a_months(tmp_path, millimetres, code):
     (RAIN / 8).rename("flow_hm3").to_csv(tmp_path / "q.csv")
     write(tmp_path / "g.csv", "volume_hm3,area_km2\n0,0\n90,9")
     keys = (
@@ -230,9 +237,9 @@ def test_lake_evaporation_that_is_not_a_months(tmp_path, millimetres, words):
     for messages in (
         open_study(write(tmp_path / "s.toml", f"[reservoir]\n{keys}\n[storage_yield]")).messages,
         open_study(write(tmp_path / "s.toml", f'[[system.node]]\nname = "a"\n{keys}')).messages,
-        messages_of(lambda: climres.operate(RAIN, lake, climres.Demand("a", 9))),
+        reported(lambda: climres.operate(RAIN, lake, climres.Demand("a", 9))),
     ):
-        assert has(messages, f"{words} mm a year") if words else not messages
+        assert said(messages, code, yearly=12 * abs(millimetres)) if code else not messages
 
 
 def test_real_records_raise_no_false_alarm():
@@ -245,8 +252,8 @@ def test_real_records_raise_no_false_alarm():
     for file in files:
         table = pd.read_csv(file, index_col=0, parse_dates=True)
         for column in table:
-            messages = messages_of(partial(climres.read_series, table[column], kinds[column]))
-            alarms += [f"{file.name}: {text}" for text in messages if "has a gap of" not in text]
+            messages = reported(partial(climres.read_series, table[column], kinds[column]))
+            alarms += [f"{file.name}: {m}" for m in messages if m.code != "gap_in_record"]
     assert len(files) > 300
     assert not alarms
 
@@ -254,4 +261,4 @@ def test_real_records_raise_no_false_alarm():
 @pytest.mark.parametrize(("area", "doubted"), [("area_km2", False), ("area_m2", True)])
 def test_a_lake_of_an_impossible_depth_is_doubted(tmp_path, area, doubted):
     file = write(tmp_path / "g.csv", f"volume_hm3,{area}\n0,0\n90,9")
-    assert has(messages_of(lambda: climres.read_geometry(file)), "mean depth") == doubted
+    assert bool(said(reported(lambda: climres.read_geometry(file)), "doubtful_unit")) == doubted
