@@ -130,7 +130,7 @@ def twelve(
     name: str, value: Seasonal, low: float = -np.inf, high: float = np.inf
 ) -> NDArray[np.float64]:
     """Spread one number over the year, or check twelve. Labels by month are honoured."""
-    if _is_plainly_valid(value, low, high):  # the usual case, which is met at every dose tried
+    if _is_plainly_valid(value, low, high):  # the usual case, which a search meets at every trial
         return np.full(12, value, float)
     values = in_calendar_order(name, value)
     if values.shape not in ((), (12,)):

@@ -166,8 +166,8 @@ def _gallons(text: str) -> Unit | None:
             continue
         rest = " ".join(re.sub(r"[_()]|,(?!\d)", " ", rest).split())
         for gallons, in_litres in _GALLONS_AS_LITRES.items():
-            spelt, found = re.subn(rf"\b({gallons})\b", in_litres, rest)
-            if found and (unit := _scaled_unit(spelt)):
+            spelt, has_gallons = re.subn(rf"\b({gallons})\b", in_litres, rest)
+            if has_gallons and (unit := _scaled_unit(spelt)):
                 return replace(unit, factor=litres * unit.factor, text=text.strip())
     return None
 

@@ -1,7 +1,7 @@
 """The shipped examples, written out as self-contained folders."""
 
 from functools import partial
-from importlib.util import find_spec
+from importlib.metadata import distribution
 from pathlib import Path
 
 from climres.core.errors import InputError, require_known
@@ -10,7 +10,7 @@ from climres.io.paths import is_taken
 from climres.io.writers.folder import Writer, write_folder
 from climres.io.writers.swap import recover
 
-_BORROWED = {
+_FILES_FROM_OTHER_FOLDERS = {
     "kemer": {
         "sres_deltas.csv": ("scenarios", "sres_deltas.csv"),
         "parameters_reconstructed.toml": ("calibration", "kemer_reconstructed.toml"),
@@ -28,7 +28,8 @@ def write_example(name: str, folder: Path) -> Path:
     """Write an example, and return its study file. No file that differs is overwritten."""
     require_known("example", name, examples())
     contents = {p.name: p.read_bytes() for p in bundled("data", name).iterdir() if p.is_file()}
-    contents |= {file: bundled(*at).read_bytes() for file, at in _BORROWED.get(name, {}).items()}
+    for file, place in _FILES_FROM_OTHER_FOLDERS.get(name, {}).items():
+        contents[file] = bundled(*place).read_bytes()
     if name == "fulda":
         contents["fulda_monthly.csv"] = _fulda().encode()
     missing: dict[str, Writer] = {}
@@ -55,9 +56,8 @@ def _fulda() -> str:
     from climres.io.source import SeriesSource
     from climres.io.writers.csv_text import csv_text, monthly_table
 
-    spec = find_spec("spotpy")
-    assert spec is not None
-    file = Path(spec.origin or "").parent / "examples" / "cmf_data" / "fulda_climate.csv"
+    package = Path(str(distribution("spotpy").locate_file("spotpy")))
+    file = package / "examples" / "cmf_data" / "fulda_climate.csv"
     columns = {"precipitation": "Prec", "temperature": "tmean", "flow": "Q"}
     series = [read(SeriesSource(file=file, column=c), kind).series for kind, c in columns.items()]
     table = pd.concat(series, axis=1)

@@ -7,7 +7,7 @@ text, and about 300 MB in an unpacked workbook.
 from climres.core.errors import InputError
 
 FILE_BYTES = 500_000_000
-"""Of a text file or a workbook. netCDF files are read in slices, and may be of any size."""
+"""The limit for a text file or a workbook. A netCDF file is read in slices, at any size."""
 UNPACKED_BYTES = 2_000_000_000
 SETTINGS_BYTES = 5_000_000
 ROWS = 5_000_000

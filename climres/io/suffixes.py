@@ -96,5 +96,5 @@ def split_key(key: str) -> tuple[str, str]:
 
 
 def suffixes_of_kind(kind: str) -> list[str]:
-    """The plain ones, without "per"."""
+    """The suffixes of one kind, such as "volume", apart from those with "per"."""
     return [name for name, suffix in _UNITS.items() if suffix.kind == kind]

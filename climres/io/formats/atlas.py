@@ -49,7 +49,7 @@ def is_outlines(path: Path) -> bool:
 
 
 def _start_of(path: Path) -> str:
-    """Good enough to find English words in, whatever the encoding."""
+    """The start of a file, decoded well enough to find English words in any encoding."""
     return first_bytes(path, _HEAD).replace(b"\0", b"").decode("latin-1")
 
 

@@ -17,7 +17,7 @@ from climres.io.text.repeated_labels import with_names_repeated
 from climres.io.text.table import Table
 
 _MOST_KEPT_CELLS = 1_000_000
-"""Of the tables that are kept beside the latest."""
+"""Earlier tables are forgotten once they hold more cells than this."""
 _recent: ContextVar[dict[object, Table] | None] = ContextVar("recent", default=None)
 
 

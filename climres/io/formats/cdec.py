@@ -85,7 +85,7 @@ def _decoded(table: Table) -> Table:
 
 
 def _date(cell: str, duration: str) -> str:
-    """From "20010131 0000"."""
+    """The ISO month, day or time of a stamp such as "20010131 0000"."""
     parts = re.fullmatch(r"(\d{4})(\d\d)(\d\d) (\d\d)(\d\d)", cell)
     if not parts:
         return cell

@@ -23,8 +23,7 @@ _PARAMETERS = {
 
 
 def read(text: str) -> Table:
-    signature = re.search(SIGNATURE, text, re.MULTILINE)
-    assert signature is not None
+    signature = next(re.finditer(SIGNATURE, text, re.MULTILINE))
     rows = split_lines(text, signature[1])
     start = next(i for i, (_, row) in enumerate(rows) if row[0] == "Werte:")
     about = {row[0].rstrip(":"): row[1] for _, row in rows[:start] if len(row) > 1}

@@ -27,7 +27,8 @@ def with_multiday_totals(table: Table, source: SeriesSource, name: str, in_tenth
     days: list[datetime.date] = dates.stamps.astype("datetime64[D]").tolist()
     cells = cells_of(table, name)
     recorded = dict(zip(days, map(plain_number, cells), strict=True))
-    totals, lengths = (map(plain_number, cells_of(table, each)) for each in (total_name, days_name))
+    totals = map(plain_number, cells_of(table, total_name))
+    lengths = map(plain_number, cells_of(table, days_name))
 
     shares: dict[datetime.date, float] = {}
     used, across_months, unused = 0, [], []

@@ -19,10 +19,8 @@ _RAIN_FLAGS = {
 
 
 def is_gsod(table: Table) -> bool:
-    own_names = {"TEMP_ATTRIBUTES", "PRCP_ATTRIBUTES", "FRSHTT"}
-    return meanings.has_columns(table, "STATION", "DATE", "TEMP") and bool(
-        own_names & set(table.names)
-    )
+    has_gsod_names = bool({"TEMP_ATTRIBUTES", "PRCP_ATTRIBUTES", "FRSHTT"} & set(table.names))
+    return has_gsod_names and meanings.has_columns(table, "STATION", "DATE", "TEMP")
 
 
 def interpret(table: Table, source: SeriesSource, kind: Kind) -> Interpreted:

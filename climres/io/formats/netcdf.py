@@ -121,11 +121,11 @@ def _unit(dataset: Any, variable: Any, source: SeriesSource, kind: Kind) -> Unit
     if source.unit:
         _refuse_scaling_twice(variable, unit, source.unit)
     elif unit is not None:
-        _doubt_own_scale(variable, unit)
+        _doubt_unapplied_scale(variable, unit)
     return unit
 
 
-def _doubt_own_scale(variable: Any, unit: Unit) -> None:
+def _doubt_unapplied_scale(variable: Any, unit: Unit) -> None:
     """Outside the CF conventions, a scale may multiply, divide or have been applied already."""
     scale = attribute(variable, "scale", "scaling_factor")
     if scale not in ("", "1", "1.0") and not attribute(variable, "scale_factor"):
@@ -140,10 +140,10 @@ def _doubt_own_scale(variable: Any, unit: Unit) -> None:
         )
 
 
-def _refuse_scaling_twice(variable: Any, own_unit: Unit | None, set_unit: str) -> None:
+def _refuse_scaling_twice(variable: Any, file_unit: Unit | None, set_unit: str) -> None:
     """Packed tenths are unpacked on reading, so "0.1 mm" no longer describes them."""
     scale = number_in(variable, "scale_factor", default=1)
-    unscaled = own_unit or find_unit(re.sub(r"^\S+ (of )?", "", set_unit))  # "mm" of "0.1 mm"
+    unscaled = file_unit or find_unit(re.sub(r"^\S+ (of )?", "", set_unit))  # "mm" of "0.1 mm"
     if scale == 1 or unscaled is None:
         return
     if math.isclose(parse_unit(set_unit).factor, scale * unscaled.factor, rel_tol=1e-6):

@@ -101,7 +101,7 @@ def _per_step(
     if amounts.times.step is None:
         return _by_month(dataset, variable, amounts, unit_is_set)
     if is_ecmwf and not amounts.times.has_bounds:
-        return _ecmwf_steps(dataset, variable, amounts, unit_is_set)
+        return _ecmwf_steps(dataset, variable, amounts, amounts.times.step, unit_is_set)
     return amounts
 
 
@@ -221,9 +221,9 @@ def _by_month(dataset: Any, variable: Any, amounts: Amounts, unit_is_set: bool) 
     return amounts
 
 
-def _ecmwf_steps(dataset: Any, variable: Any, amounts: Amounts, unit_is_set: bool) -> Amounts:
-    step = amounts.times.step
-    assert step is not None
+def _ecmwf_steps(
+    dataset: Any, variable: Any, amounts: Amounts, step: int, unit_is_set: bool
+) -> Amounts:
     is_ensemble = "number" in variable.dimensions  # its members give amounts of three hours
     if step == SECONDS_PER_HOUR or (is_ensemble and step == 3 * SECONDS_PER_HOUR):
         return _end_stamped(amounts)

@@ -30,7 +30,7 @@ class Selection(NamedTuple):
     spans: dict[str, slice]
     """The block of cells whose mean is taken."""
     weights: Floats
-    """Of the cells of that block."""
+    """The weight of each cell of that block."""
     cells: GridCells | None
     notes: tuple[str, ...]
 

@@ -103,7 +103,7 @@ def _sections(rows: Rows) -> dict[str, Rows]:
 
 
 def _first_month(details: Rows) -> int:
-    """From "Year Type,Water Year,Oct"."""
+    """The month that starts the year, from a line such as "Year Type,Water Year,Oct"."""
     words = re.findall(r"[a-z]+", " ".join(" ".join(row) for _, row in details).lower())
     if "calendar" in words:
         return 1

@@ -45,9 +45,7 @@ _ZERO_FLOW = "ZFl"
 
 def read_rdb(text: str) -> Table:
     """The file's own columns. Each site of a file has a header, and perhaps other columns."""
-    header = re.search(RDB, text, re.MULTILINE)
-    assert header is not None
-    separator = header[1]
+    separator = next(re.finditer(RDB, text, re.MULTILINE))[1]
     columns: dict[str, None] = {}
     names: list[str] = []
     records = []
@@ -79,7 +77,7 @@ def is_named_by_widths(table: Table) -> bool:
     return above[:2] == ["agency_cd", "site_no"] and _WIDTH.fullmatch(table.names[0]) is not None
 
 
-def with_own_names(table: Table) -> Table:
+def with_names_from_above(table: Table) -> Table:
     return replace(table, names=table.preamble[-1].split(), units={})
 
 
@@ -170,7 +168,7 @@ def quantity_of(parameter: str, statistic: str | None) -> SeriesMeaning | None:
 
 
 def _dates(table: Table) -> list[str]:
-    """With the hour by which daylight saving time is ahead."""
+    """The time stamps, each with the hour by which daylight saving time is ahead."""
     stamps = zip(cells_of(table, "datetime"), cells_of(table, "tz_cd"), strict=True)
     return [f"{stamp}+01:00" if zone.endswith("DT") else stamp for stamp, zone in stamps]
 

@@ -28,7 +28,7 @@ def is_saved(table: Table) -> bool:
 def saved_values(table: Table, source: SeriesSource, kind: Kind) -> Interpreted:
     """A column for each parameter and statistic. Any other column is read as in a plain table."""
     quantities = _quantities(table)
-    if source.column is None and not any(each.is_of(kind) for each in quantities.values()):
+    if source.column is None and not any(meaning.is_of(kind) for meaning in quantities.values()):
         return table, source
     names = meanings.chosen_names(table, source, kind, quantities)
     if not set(names) <= set(quantities):

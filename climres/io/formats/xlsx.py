@@ -43,8 +43,8 @@ class Archive:
             return
         rows = columns = 0
         for chunk in self._chunks(sheet):
-            if found := _FILLED_CELL.findall(chunk):
-                letters, numbers = zip(*found, strict=True)
+            if addresses := _FILLED_CELL.findall(chunk):
+                letters, numbers = zip(*addresses, strict=True)
                 columns = max(columns, *map(_column_number, set(letters)))
                 rows = max(rows, *map(int, set(numbers)))
         limits.require_small_sheet(sheet, rows, columns)

@@ -27,7 +27,7 @@ class Cells(NamedTuple):
     rows: list[list[str]]
     lines: list[int]
     separator: str
-    """Empty for a workbook."""
+    """What stands between the cells. It is empty for a workbook."""
     merged: Mapping[int, dict[int, int]] = {}
     """By line, the first and last column of the cells that a workbook merges across."""
     day_zero: datetime.date = DAY_ZERO

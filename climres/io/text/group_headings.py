@@ -116,14 +116,14 @@ def _stacked(rows: Sequence[HeadingRow], taken: range) -> Headings:
         parts.append(list(dict.fromkeys(filter(None, groups))))
 
     # Months, days and years across keep their bare names, by which a yearbook is known.
-    lowest = [own[-1] if own else "" for own in parts]
+    lowest = [headings[-1] if headings else "" for headings in parts]
     years = year_headings(lowest)
     across = month_headings(lowest) or day_headings(lowest)
     if len(set(years.values())) == len(years) > 2:
         across = dict.fromkeys(years, 0)
     names = [
-        name if column in across or names_a_time(name) else " ".join(own)
-        for column, (name, own) in enumerate(zip(lowest, parts, strict=True))
+        name if column in across or names_a_time(name) else " ".join(headings)
+        for column, (name, headings) in enumerate(zip(lowest, parts, strict=True))
     ]
     return Headings(names, parts, taken)
 

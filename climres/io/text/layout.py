@@ -166,7 +166,7 @@ def _data_rows(
 
 
 def _ends_undated(table: Table, shape: Shape) -> bool:
-    """As a table with an unnamed total does. A date that is written once leaves more blanks."""
+    """Whether only the last row lacks its date, as a row of totals without a label does."""
     if not shape.dates or len(table.rows) < 2:
         return False
     last_dates = table.cells(shape.dates[0])[-SAMPLE_ROWS:]

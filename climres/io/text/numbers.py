@@ -54,7 +54,7 @@ class Marks(NamedTuple):
     missing: Collection[str | float] = ()
     zero: Collection[str | float] = ()
     has_traces: bool = False
-    """As rain has: "T", "nil" and "<0.1" are then 0."""
+    """Whether "T", "nil" and "<0.1" stand for 0, as they do for rain."""
     may_be_negative: bool = False
 
 
@@ -186,7 +186,7 @@ def parse_numbers(
 
 
 def _fits_either_mark(cell: str) -> bool:
-    """As 1,250 does."""
+    """Whether the mark in `cell` could be a decimal or a thousands mark, as in 1,250."""
     typed = _split(cell)
     return typed is not None and _EITHER.fullmatch(typed.digits) is not None
 

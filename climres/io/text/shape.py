@@ -65,7 +65,7 @@ class Shape:
         return starts_with_digit and (bool(self.dates) or key == 0) and not is_comment(row)
 
     def holds_data(self, row: list[str]) -> bool:
-        """False for comments, notes and totals."""
+        """Whether `row` has values, and is no comment, note or total."""
         cells = [row[c] for c in (*self.dates, *self.numbers) if c < len(row)]
         if is_comment(row):
             return False
@@ -136,7 +136,7 @@ def has_fractions(row: list[str]) -> bool:
 
 
 def _is_row_of_years(row: list[str]) -> bool:
-    """As in "Month, 1980, 1981", above a table with a column a year."""
+    """Whether `row` heads a column for each year, as "Month, 1980, 1981" does."""
     corner, *others = row
     if is_number(corner) or is_date(corner) or vocabulary.month_number(corner):
         return False

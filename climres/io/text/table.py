@@ -22,7 +22,7 @@ class Table:
     lines: list[int]
     separator: str
     units: dict[int, Unit] = field(default_factory=dict)
-    """By column, from a row of units or from the file's format."""
+    """The unit of each column that has one from a row of units or from the file's format."""
     preamble: list[str] = field(default_factory=list)
     """The lines above the column names."""
     remarks: list[Remark] = field(default_factory=list)
@@ -31,7 +31,7 @@ class Table:
     notes: tuple[str, ...] = ()
     """What was taken, for the user to check: the format, the sheet, the station."""
     marks: Marks | None = None
-    """Of the series that is read from the table."""
+    """What may stand in place of a number in the series that is read from the table."""
     summaries: list[tuple[int, list[str]]] = field(default_factory=list)
     """The rows of totals and means that are not among `rows`, each with its line."""
     headings: list[list[str]] = field(default_factory=list)

@@ -33,7 +33,7 @@ class Manifest(NamedTuple):
     def encoded(self, checksums: Mapping[str, str]) -> bytes:
         """The file, given the checksums of the other outputs."""
 
-        def with_own(own_checksum: str) -> bytes:
+        def document_with(own_checksum: str) -> bytes:
             document = {
                 **self.content,
                 "outputs": [*checksums, self.name],
@@ -42,7 +42,7 @@ class Manifest(NamedTuple):
             }
             return readable(json.dumps(document, indent=2, ensure_ascii=False) + "\n").encode()
 
-        return with_own(hashlib.sha256(with_own(_BLANK)).hexdigest())
+        return document_with(hashlib.sha256(document_with(_BLANK)).hexdigest())
 
 
 @dataclass(frozen=True)

@@ -36,7 +36,8 @@ def write_netcdf(dataset: xr.Dataset, path: Path) -> None:
             dataset[f"{name}_bounds"] = ((name, "bounds"), edges)
             dataset[name].attrs = _TIME_ATTRS | {"long_name": title, "bounds": f"{name}_bounds"}
             encoding |= {name: {}, f"{name}_bounds": {}}
-    for name, variable in ((str(name), each) for name, each in dataset.variables.items()):
+    for label, variable in dataset.variables.items():
+        name = str(label)
         variable.attrs = dict(variable.attrs)
         if name in encoding:
             continue

@@ -134,7 +134,7 @@ def _undo_and_clear(folder: Path) -> list[str]:
 
 
 def _saved_plan(folder: Path) -> SwapPlan | None:
-    """None if the file is damaged."""
+    """The plan that a stopped run left, or None if its file is damaged."""
     try:
         plan = SwapPlan(**json.loads((folder / _PLAN).read_bytes()))
         names = [*plan.arriving.keys(), *plan.discarded, *plan.kept, *plan.kept.values()]

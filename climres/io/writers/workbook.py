@@ -18,7 +18,7 @@ from climres.core.compiled import Floats
 from climres.io.writers.xml_text import xml_safe
 
 MOST_ROWS, MOST_COLUMNS = 1_048_575, 16_384
-"""Of an Excel sheet, below its headings."""
+"""What an Excel sheet can hold below its headings."""
 INFINITE = "infinite"
 
 _LONGEST_NAME = 31
@@ -32,7 +32,7 @@ _ACCENT = "#0b4f7c"
 _WIDEST, _WIDTH_OF_A_DESCRIPTION = 48, 110
 _ALWAYS_FITS = 25
 _WIDTH_OF_A_PAGE = 190
-"""In letters. A wider sheet is printed on several pages, and not made smaller."""
+"""The letters across a page. A wider sheet is printed on several pages, and not made smaller."""
 _LINE = 15
 """The height of a line, in points."""
 _TALLEST = 409
@@ -54,7 +54,7 @@ class Column:
 
 @dataclass(frozen=True)
 class Sheet:
-    """One without columns is only listed, and its description says why."""
+    """A sheet without columns is only listed in the contents, where its description says why."""
 
     name: str
     description: str
@@ -78,7 +78,7 @@ def workbook_bytes(title: str, notes: Sequence[str], sheets: Sequence[Sheet], pa
 
 
 def sheet_names(wanted: Sequence[str]) -> list[str]:
-    """As near to those wanted as Excel allows, and all different."""
+    """Distinct names for the sheets, as near to those wanted as Excel allows."""
     names, taken = [], {"contents", "history"}  # Excel keeps the second for itself
     for text in wanted:
         plain = _NOT_IN_A_NAME.sub(" ", xml_safe(text)).strip() or "Sheet"
@@ -155,7 +155,7 @@ class _Writer:
         return page
 
     def _cells(self, page: Any, place: int, column: Column) -> int:
-        """Returns the letters of the longest."""
+        """Write a column's cells, and return the number of letters in the longest."""
         if column.kind == "text":
             return self._texts(page, place, column.values)
         if column.kind == "truth":
@@ -201,7 +201,7 @@ class _Writer:
 
 
 def _number_formats(values: Floats, column: Column) -> list[str]:
-    """They only round what is shown. The cells hold all the digits."""
+    """Each cell's format, which only rounds what is shown. The cells hold all the digits."""
     if column.kind == "whole":
         return ["0"] * values.size
     if column.kind == "ratio" and (np.isnan(values) | (values == values.round())).all():
@@ -229,7 +229,7 @@ def _width(heading: str, letters: int) -> int:
 
 
 def _row_heights(columns: Sequence[Column], widths: Sequence[int]) -> dict[int, int]:
-    """Of the rows with several lines, which LibreOffice would not find for itself."""
+    """The height of each row with several lines, which LibreOffice would not find for itself."""
     heights = {0: 0}
     for column, width in zip(columns, widths, strict=True):
         heights[0] = max(heights[0], _height(column.heading, width) + _LINE)  # and the buttons
