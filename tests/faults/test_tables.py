@@ -15,7 +15,7 @@ from climres import InputError
 from climres.io.readers.series import read
 from climres.io.source import SeriesSource
 from tests.io.advice import messages_of
-from tests.support import has, write
+from tests.support import has, refused, said, write
 
 MONTHS = pd.Series(np.arange(36) + 20.5, pd.date_range("2001-01", periods=36, freq="MS"))
 DAYS = pd.date_range("2001-01-01", "2002-12-31")
@@ -153,7 +153,7 @@ def test_date_cells_of_1904_are_not_moved_twice(saved, suffix):
 def test_half_converted_dates(fault, warned):
     found = flow(fault("excel-half-converted-dates") / "inflow.xlsx")
     assert_same(found, month_numbers_in_hm3(DAYS[:365]))
-    assert has(warned, "swapped in 132 dates.*row 3 was read as 2001-01-02")
+    assert has(said(warned, "swapped_dates", dates=132, year=2001, month=1, day=2), "row 3 ")
 
 
 def half_converted(day, text="%d/%m/%Y", shown=None):
@@ -177,13 +177,13 @@ def half_converted(day, text="%d/%m/%Y", shown=None):
 def test_swapped_days_in_any_file(saved, warned, suffix, text, shown, order):
     rows = [[half_converted(day, text, shown), day.month] for day in DAYS[::order]]
     assert_same(flow(saved([["date", "flow_m3s"], *rows], suffix)), month_numbers_in_hm3(DAYS))
-    assert has(warned, "swapped in 264 dates")
+    assert said(warned, "swapped_dates", dates=264)
 
 
 def test_only_the_year_that_was_pasted_on_is_swapped_back(saved, warned):
     rows = [[half_converted(d) if d.year == 2002 else d.date(), d.month] for d in DAYS]
     assert_same(flow(saved([["date", "flow_m3s"], *rows], "xlsx")), month_numbers_in_hm3(DAYS))
-    assert has(warned, "swapped in 132 dates")
+    assert said(warned, "swapped_dates", dates=132)
 
 
 @pytest.mark.parametrize("suffix", ["csv", "xlsx"])
@@ -193,14 +193,14 @@ def test_months_that_became_days_of_january(saved, warned, suffix, months):
         ["date", "flow_hm3"], row=lambda t, v: [half_converted(t), v], series=MONTHS[months]
     )
     assert_same(flow(saved(rows, suffix)), MONTHS[months])
-    assert has(warned, "day and month are swapped")
+    assert said(warned, "swapped_dates")
 
 
 def test_a_half_converted_sheet_that_was_sorted_is_doubted(saved, warned):
     rows = [[half_converted(day), day.month] for day in DAYS]
     rows.sort(key=lambda row: (isinstance(row[0], str), row[0]))
     flow(saved([["date", "flow_m3s"], *rows], "xlsx"))
-    assert has(warned, "may have swapped day and month")
+    assert said(warned, "dates_may_be_swapped")
 
 
 @pytest.mark.parametrize("key", [None, lambda day: (day.year, day.day), lambda day: -day.day])
@@ -213,7 +213,7 @@ def test_years_that_became_days(saved):
     rows = listed(
         ["month", "flow_hm3"], row=lambda t, v: [datetime.date(2024, t.month, t.year % 100), v]
     )
-    with pytest.raises(InputError, match=r"row 2: .*the day counts the years"):
+    with refused("years_as_days", match="row 2: "):
         flow(saved(rows, "xlsx"))
 
 
@@ -223,7 +223,7 @@ def test_years_that_became_days(saved):
 @pytest.mark.parametrize(("name", "row"), [("inflow", 14), ("no-results", 2)])
 def test_uncalculated_formulas(fault, name, row):
     path = fault("excel-uncalculated-formulas") / f"{name}.xlsx"
-    with pytest.raises(InputError, match=f"'inflow_hm3': row {row} has a formula that was never"):
+    with refused("uncalculated_formula", match=f"'inflow_hm3': row {row} "):
         flow(path)
     assert flow(path, column="gauge", unit="hm3").iloc[0] == 10
 
@@ -241,7 +241,7 @@ def test_uncalculated_formulas(fault, name, row):
     ],
 )
 def test_uncalculated_formulas_anywhere_in_a_series(saved, suffix, rows):
-    with pytest.raises(InputError, match="never calculated"):
+    with refused("uncalculated_formula"):
         flow(saved(rows, suffix), unit="hm3")
 
 
@@ -253,7 +253,7 @@ def test_uncalculated_formulas_in_a_survey(saved, suffix):
         [110, 2, "=B3*5"],
         [120, 5, "=B4*9"],
     ]
-    with pytest.raises(InputError, match="row 3 has a formula that was never calculated"):
+    with refused("uncalculated_formula", match="row 3 "):
         climres.read_geometry(saved(rows, suffix))
 
 
@@ -282,7 +282,7 @@ def test_merged_group_headings(fault):
     assert flow(folder / "rivers.xlsx", column="Total").iloc[0] == 25
     assert climres.read_series(folder / "rivers.xlsx", "storage", storage_at="end").iloc[0] == 200
     assert flow(folder / "gauge.xlsx", column="Mean").iloc[0] == pytest.approx(26.784)
-    with pytest.raises(InputError, match=r"several columns are headed 'Inflow'.*North river"):
+    with refused("repeated_name", match="'Inflow'.*North river"):
         flow(folder / "rivers.xlsx", column="Inflow")
 
 
@@ -345,7 +345,7 @@ def test_headings_in_several_rows(saved, suffix, layout):
 def test_a_unit_ends_with_its_merged_cell(saved, suffix):
     headings = [["Date", "Inflow (m3/s)"], [_, "North", "South", "Spill"]]
     path = saved(listed(*headings, row=lambda t, v: [t.date(), 1, 2, v]), suffix, [(0, 1, 2)])
-    with pytest.raises(InputError, match="no unit for 'Spill'"):
+    with refused("missing_unit", match="'Spill'"):
         flow(path, column="Spill")
 
 
@@ -404,7 +404,7 @@ def test_one_of_several_rows_under_dates(saved, suffix, months):
     series = MONTHS[:months]
     rows = [["Station", *series.index.date], [1001, *series * 2], [1002, *series]]
     read_rows = partial(flow, saved(rows, suffix), unit="hm3")
-    with pytest.raises(InputError, match="Set where to choose one by 'Station': '1001' or"):
+    with refused("several_series", match="Set where to choose one by 'Station': '1001' or"):
         read_rows()
     assert_same(read_rows(where={"Station": 1002}), series)
 
@@ -422,7 +422,7 @@ def test_leading_rows(fault):
     folder = fault("leading-rows-dropped")
     expected = pd.Series(np.arange(72) + 20.5, pd.date_range("1897-01", periods=72, freq="MS"))
     assert_same(flow(folder / "before-1900.xlsx"), expected)
-    with pytest.raises(InputError, match=r"line 2: '########' is not a date.*Widen"):
+    with refused("unreadable_date", match=r"line 2: '########' is not a date.*Widen"):
         flow(folder / "hashes.csv")
 
 
@@ -436,7 +436,7 @@ def test_a_row_without_a_date_is_named(saved, warned, headings, spoilt, date):
     try:
         flow(saved([*headings, *rows]), column=2, unit="hm3")
     except InputError as error:
-        warned.append(str(error))
+        warned.messages.append(error.message)
     lines = "|".join(str(len(headings) + 1 + row) for row in spoilt)
     assert has(warned, rf"line ({lines})\b")
 
@@ -452,14 +452,15 @@ def test_a_row_in_another_form_is_named(saved, row, line):
 def test_rows_above_the_names_or_taken_for_them_are_named(saved, warned):
     rows = listed()
     flow(saved([*rows[:3], ["date", "flow_hm3"], *rows[3:]]))
-    assert has(warned, "3 rows with numbers did not count as data, first line 1")
+    assert has(said(warned, "rows_left_out", rows=3), "first line 1:")
     flow(saved(rows), header_row=1, column=2, unit="hm3")
-    assert has(warned, "1 row with numbers did not count as data, first line 1")
+    assert has(said(warned, "rows_left_out", rows=1), "first line 1:")
 
 
-def test_a_first_year_of_words_is_no_title(saved):
+def test_a_first_year_of_words_is_no_title(saved, warned):
     rows = [["Jahr", *NAMES], [1999, *["ice"] * 12], [2000, *["ice"] * 11, 5], *year_rows()]
     assert flow(saved(rows), unit="hm3", missing=["ice"])["2000-12"].item() == 5
+    assert has(said(warned, "gap_at_record_end"), "1999-01 to 2000-11")
 
 
 def test_totals_are_named_as_left_out(saved):
@@ -487,13 +488,13 @@ def test_a_mistyped_month_on_a_page_is_named(saved, warned):
     rows = pages(1)
     rows[-1][0] = "Dce"
     flow(saved(rows), unit="m3/s")
-    assert has(warned, "line 34 has values but names no month")
+    assert has(said(warned, "rows_left_out"), "line 34 .* no month")
 
 
 def test_a_year_with_a_footnote_is_named(saved, warned):
     rows = [["Month", 2001, 2002, "2003*"], *([NAMES[m], *MONTHS[m::12]] for m in range(12))]
     flow(saved(rows), unit="hm3")
-    assert has(warned, r"'2003\*' was left out")
+    assert has(said(warned, "unused_column"), r"'2003\*'")
 
 
 # Labels that are written once
@@ -504,7 +505,7 @@ def test_where_on_a_merged_label(fault):
     lower = flow(folder / "stations.csv", unit="hm3", where={"Station": "Lower"})
     assert (len(lower), lower.iloc[0], lower.iloc[-1]) == (48, 30, 44)
     dams = partial(flow, folder / "vazoes.xlsx", unit="m3/s")
-    with pytest.raises(InputError, match=r"Set where .* 'column 1': 'ALTO \(1\)' or 'BAIXO \(2\)'"):
+    with refused("several_series", match=r"Set where .* 'column 1': 'ALTO \(1\)' or 'BAIXO \(2\)'"):
         dams()
     for name in ("1", "column 1"):
         found = dams(where={name: "BAIXO (2)"})
@@ -531,7 +532,7 @@ def test_a_date_written_once_for_its_stations(saved):
 def test_rows_that_where_drops_for_a_blank_are_named(saved, warned):
     rows = listed(["dam", "date", "flow_hm3"], row=lambda t, v: ["A" if v < 50 else _, t.date(), v])
     assert_same(flow(saved(rows), where={"dam": "A"}), MONTHS[:30])
-    assert has(warned, "6 rows with nothing under 'dam', first line 32")
+    assert has(said(warned, "unlabelled_rows", rows=6), "'dam', first line 32")
 
 
 # OpenDocument
@@ -555,5 +556,5 @@ def test_repeated_cells_of_an_ods_count_only_if_they_hold_something(tmp_path):
         )
 
     assert_same(flow(sheet(None)))
-    with pytest.raises(InputError, match="Delete any stray cells"):
+    with refused("too_large", match="Delete any stray cells", columns=16_000):
         flow(sheet(1))

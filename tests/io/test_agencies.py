@@ -3,8 +3,8 @@
 import pandas as pd
 import pytest
 
-from climres import InputError, read_series
-from tests.support import outside, write
+from climres import read_series
+from tests.support import outside, refused, write
 
 pytestmark = pytest.mark.usefixtures("warned")
 
@@ -68,7 +68,7 @@ def test_published_flow_files(file, settings, month, value):
 
 
 def test_a_published_file_without_a_unit_says_so():
-    with pytest.raises(InputError, match="no unit"):
+    with refused("missing_unit"):
         read_series(outside("files", "wide_G1H020_monthly.csv"), "flow")
 
 

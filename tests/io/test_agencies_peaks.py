@@ -5,13 +5,13 @@ import pandas as pd
 import pytest
 
 import climres
-from climres import InputError, read_peaks
+from climres import read_peaks
 from climres.core.errors import collect_warnings
 from climres.io.readers import peaks as peak_reader
 from climres.io.source import SeriesSource
 from climres.model.risk.limit_state import derivatives
 from tests.io.advice import follow
-from tests.support import has, outside, write
+from tests.support import has, outside, refused, said, write
 
 FLOWS = [426, 198, 346, 403, 219, 570, 609, 406, 772, 798, 426, 310]
 PEAKS = dict(enumerate(FLOWS, start=1981))
@@ -54,7 +54,7 @@ def test_nrfa_maxima_are_the_flows_and_not_the_stages(peaks_in):
 def test_nrfa_names_rejected_years_for_their_start(peaks_in, warned, rejected, gone):
     kept = {year: flow for year, flow in PEAKS.items() if year not in gone}
     assert peaks_in(maxima(rejected), column=2) == kept
-    assert has(warned, "NRFA rejects.*1983.*left out")
+    assert has(said(warned, "peaks_left_out", peaks=len(gone)), "1983")
 
 
 @pytest.mark.parametrize(
@@ -66,30 +66,30 @@ def test_a_british_water_year_starts_at_nine(peaks_in, first, second):
 
 
 @pytest.mark.parametrize(
-    ("text", "settings", "message"),
+    ("text", "settings", "code"),
     [
-        (maxima().replace("AM Values", "POT Values"), {}, "over a threshold"),
-        (maxima() + maxima(), {}, "second station"),
-        (maxima(), {"column": 3}, "holds the years"),
-        (listed(PEAKS | {1985: -5}), {}, "negative"),
+        (maxima().replace("AM Values", "POT Values"), {}, "wrong_product"),
+        (maxima() + maxima(), {}, "several_stations"),
+        (maxima(), {"column": 3}, "wrong_column"),
+        (listed(PEAKS | {1985: -5}), {}, "negative_values"),
     ],
     ids=["over a threshold", "two stations", "years", "negative"],
 )
-def test_what_is_no_list_of_annual_peaks_is_refused(peaks_in, text, settings, message):
-    with pytest.raises(InputError, match=message):
+def test_what_is_no_list_of_annual_peaks_is_refused(peaks_in, text, settings, code):
+    with refused(code):
         peaks_in(text, **settings)
 
 
 @pytest.mark.parametrize("code", ["3", "7", "O", "2,7,Bd"])
 def test_usgs_peaks_outside_the_systematic_record_are_left_out(peaks_in, warned, code):
     assert peaks_in(rdb(f"1972-06-20\t30000\t{code}")) == PEAKS
-    assert has(warned, r"1 peak \(1972\).*left out of the fit")
+    assert has(said(warned, "peaks_left_out", peaks=1), "1972")
 
 
 @pytest.mark.parametrize("code", "145689AC")
 def test_usgs_peaks_with_a_doubt_are_kept_with_a_warning(peaks_in, warned, code):
     assert peaks_in(rdb(f"1980-06-20\t500\t{code}")) == {1980: 500} | PEAKS
-    assert has(warned, f"code {code} .*kept in the fit")
+    assert has(said(warned, "flagged_peaks", peaks=1), f"code {code} .*kept in the fit")
 
 
 @pytest.mark.parametrize("date", ["1980", "1980-00-00", "1979-11-00"])
@@ -123,12 +123,12 @@ def test_a_mark_among_daily_flows_is_not_a_flood_in_silence(peaks_in, warned):
     flow = pd.Series(5.0, pd.date_range("2000-10-01", "2002-09-30"), name="flow_m3s")
     flow["2001-03-03"] = 9999
     peaks_in(flow.to_csv(index_label="date"))
-    assert has(warned, "all nines")
+    assert said(warned, "all_nines", values=1)
 
 
 def test_a_unit_against_the_files_own_is_named(peaks_in, warned):
     peaks_in(rdb(), unit="m3/s")
-    assert has(warned, "labelled ft3/s, but was read as m3/s")
+    assert has(said(warned, "unit_overridden"), "labelled ft3/s, but was read as m3/s")
 
 
 def test_check_and_the_report_say_what_was_taken(cli, tmp_path):

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from climres import InputError, read_series
+from climres import read_series
 from climres.io.readers.series import read
 from climres.io.source import SeriesSource
 from tests.io.advice import follow
-from tests.support import has, write
+from tests.support import has, refused, said, write
 
 DAYS = pd.date_range("2001-01-01", "2001-02-28")
 CFS, CMS = 31 * 86400 * 0.3048**3 / 1e6, 31 * 0.0864
@@ -180,50 +180,75 @@ def test_a_file_needs_no_setting_and_says_what_was_taken(tmp_path, name):
 )
 def test_a_marked_or_failed_day_is_a_gap(january, warned, text, kind):
     assert np.isnan(january(text, kind)())
-    assert has(warned, "lacks days in 1 month")
+    assert said(warned, "incomplete_month", months=1)
 
 
 @pytest.mark.parametrize(
     ("text", "kind", "message"),
     [
-        (ecad(tenth="15,    1"), "precipitation", "1 value as suspect: used"),
-        (gsod('" 0.10","A"'), "precipitation", "1 value as the rain of a part of the day"),
-        (cdec(tenth="100000,e,AF"), "storage", "1 value as estimated: used"),
-        (usgs("10\tP"), "flow", "1 value as provisional: used"),
-        (ehyd(series="(99,Abfluss,I,Max,T,1,F,Z,0,,,)"), "flow", "extremes, not means"),
+        (ecad(tenth="15,    1"), "precipitation", "as suspect"),
+        (gsod('" 0.10","A"'), "precipitation", "a part of the day"),
+        (cdec(tenth="100000,e,AF"), "storage", "as estimated"),
+        (usgs("10\tP"), "flow", "as provisional"),
     ],
     ids=lambda value: value[:12],
 )
 def test_a_doubted_day_is_used_with_a_warning(january, warned, text, kind, message):
     assert january(text, kind)() > 0
-    assert has(warned, message)
+    assert has(said(warned, "flagged_values_used", values=1), message)
+
+
+def test_extremes_are_used_with_a_warning(january, warned):
+    assert january(ehyd(series="(99,Abfluss,I,Max,T,1,F,Z,0,,,)"), "flow")() > 0
+    assert said(warned, "extremes_not_means")
 
 
 @pytest.mark.parametrize(
-    ("text", "kind", "message"),
+    ("text", "kind", "code", "words"),
     [
-        (ehyd(series="(99,Wasserstand,I,Mit,T,1,F,Z,0,,,)", unit="[cm]"), "runoff", "Wasserstand"),
-        (ehyd(series="Neuschnee,I,Sum,T,1,O,Z,0,,,", unit="cm"), "precipitation", "Neuschnee"),
-        (zrxp(keywords="CNAMEWasserstand|*|CUNITcm"), "runoff", "Wasserstand"),
-        (berlin(quantity="Wasserstand in cm"), "runoff", "no single column"),
-        (cdec("2,RAIN", "12.5, ,INCHES"), "precipitation", "running total"),
-        (cdec("18,SNOW DP", "3, ,INCHES"), "precipitation", "no SENSOR_NUMBER"),
-        (dwd(), "runoff", "no single column"),
-        (ghcn("1.5", "2.0", "10.0"), "precipitation", "no unit"),
-        (ghcn("2", "2.2", "10.6"), "precipitation", "no unit"),
-        (ecad(value="1.5"), "precipitation", "no unit"),
-        ("Datum;Wasserstand (cm);Durchfluss\n" + days("%d.%m.%Y;85;12,5"), "runoff", "Durchfluss"),
-        ("date,RSK,snow_depth_cm\n" + days("%Y-%m-%d,2.0,3"), "precipitation", "unit for 'RSK'"),
+        (
+            ehyd(series="(99,Wasserstand,I,Mit,T,1,F,Z,0,,,)", unit="[cm]"),
+            "runoff",
+            "series_not_found",
+            "Wasserstand",
+        ),
+        (
+            ehyd(series="Neuschnee,I,Sum,T,1,O,Z,0,,,", unit="cm"),
+            "precipitation",
+            "series_not_found",
+            "Neuschnee",
+        ),
+        (zrxp(keywords="CNAMEWasserstand|*|CUNITcm"), "runoff", "series_not_found", "Wasserstand"),
+        (berlin(quantity="Wasserstand in cm"), "runoff", "series_not_found", "set column"),
+        (cdec("2,RAIN", "12.5, ,INCHES"), "precipitation", "running_total", "sensor 2"),
+        (cdec("18,SNOW DP", "3, ,INCHES"), "precipitation", "series_not_found", "SENSOR_NUMBER"),
+        (dwd(), "runoff", "series_not_found", "set column"),
+        (ghcn("1.5", "2.0", "10.0"), "precipitation", "missing_unit", "Set unit"),
+        (ghcn("2", "2.2", "10.6"), "precipitation", "missing_unit", "Set unit"),
+        (ecad(value="1.5"), "precipitation", "missing_unit", "Set unit"),
+        (
+            "Datum;Wasserstand (cm);Durchfluss\n" + days("%d.%m.%Y;85;12,5"),
+            "runoff",
+            "missing_unit",
+            "Durchfluss",
+        ),
+        (
+            "date,RSK,snow_depth_cm\n" + days("%Y-%m-%d,2.0,3"),
+            "precipitation",
+            "missing_unit",
+            "'RSK'",
+        ),
         (
             "45.0\n100\n1000\nYear Mnth Day Hr swe(mm) tmax(C)\n" + days("%Y %m %d 12 5.0 1.0"),
             "runoff",
-            "no column is recognisably",
+            "series_not_found",
+            "set column",
         ),
     ],
     ids=lambda value: value[:12],
 )
-def test_another_quantity_or_an_open_unit_is_refused(january, text, kind, message):
-    with pytest.raises(InputError, match=message):
+def test_another_quantity_or_an_open_unit_is_refused(january, text, kind, code, words):
+    with refused(code, match=words):
         january(text, kind)()
 
 
@@ -236,7 +261,7 @@ def test_tenths_are_tenths_though_the_plain_unit_is_set(
     january, warned, text, kind, unit, expected
 ):
     assert january(text, kind)(unit=unit) == pytest.approx(expected)
-    assert has(warned, "divided by ten")
+    assert said(warned, "values_in_tenths")
 
 
 def test_advice_on_tenths(january):

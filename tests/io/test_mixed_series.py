@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from climres import ClimresWarning, InputError, derive_changes, read_peaks, read_series
+from climres import ClimresWarning, derive_changes, read_peaks, read_series
 from tests.io.advice import follow
 from tests.io.invented_netcdf import dataset, saved
+from tests.support import refused, said
 
 DAYS = pd.date_range("2001-01-01", "2001-02-28")
 JANUARY, FEBRUARY = DAYS[:31], DAYS[31:]
@@ -42,7 +43,7 @@ def test_rows_in_two_units_are_not_joined(table):
 
 
 def test_peaks_in_two_units_are_not_joined(table):
-    with pytest.raises(InputError, match="different units"):
+    with refused("mixed_units"):
         read_peaks(table("year,peak,unit", "2001,3530,cfs", "2002,100,m3/s", "2003,90,m3/s"))
 
 
@@ -61,18 +62,19 @@ def test_one_station_after_another_is_not_joined_in_silence(table):
 
 def test_the_unit_may_not_change_further_down(table):
     first, second = rows("%Y-%m-%d,10", JANUARY), rows("%Y-%m-%d,353", FEBRUARY)
-    with pytest.raises(InputError, match="line 33 names the columns anew"):
+    with refused("columns_change", match="line 33 "):
         read_series(table("date,flow_m3s", *first, "date,flow_cfs", *second), "flow")
 
 
-def test_pages_may_repeat_their_title_but_not_change_their_station(table):
+def test_pages_may_repeat_their_title_but_not_change_their_station(table, warned):
     def pages(second_title):
         first = ["Station 17, page 1", "date,flow_m3s", *rows("%Y-%m-%d,10", JANUARY)]
         return table(*first, second_title, "date,flow_m3s", *rows("%Y-%m-%d,10", FEBRUARY))
 
     assert read_series(pages("Station 17, page 2"), "flow").tolist() == pytest.approx(TEN_M3S_HM3)
-    with pytest.warns(ClimresWarning, match="another station, '18'"):
-        read_series(pages("Station 18, page 1"), "flow")
+    assert not warned
+    read_series(pages("Station 18, page 1"), "flow")
+    assert "'18'" in said(warned, "several_stations")[0].text
 
 
 @pytest.mark.parametrize(
@@ -80,7 +82,7 @@ def test_pages_may_repeat_their_title_but_not_change_their_station(table):
 )
 def test_a_multiplier_in_a_name_is_not_passed_over(table, name):
     path = table(f"date,{name}", *rows("%Y-%m-%d,864"))
-    with pytest.raises(InputError, match="gives no unit"):
+    with refused("missing_unit"):
         read_series(path, "flow")
     assert read_series(path, "flow", unit="1000 m3").tolist() == pytest.approx(TEN_M3S_HM3)
 
@@ -100,7 +102,7 @@ def test_monthly_means_of_daily_volumes(table):
 
 
 def test_a_range_of_temperature_is_no_temperature(table):
-    with pytest.raises(InputError, match="no column is recognisably"):
+    with refused("series_not_found"):
         read_series(table("date,temp_range_c,rain_mm", *rows("%Y-%m-%d,9,2")), "temperature")
 
 
@@ -166,7 +168,7 @@ def test_a_garbled_label_is_shown_with_its_line(table):
     lines = rows("A,rcp85,%Y-%m,10,60", pd.date_range("1981-01", "2060-12", freq="MS"))
     lines[50] = lines[50].replace("rcp85", "rcp8#")
     path = table("model,experiment,date,tas_degC,pr_mm", *lines)
-    with pytest.raises(InputError, match="line 52: the experiment 'rcp8#' stands in only 1 row"):
+    with refused("stray_label", match="line 52: the experiment 'rcp8#'", rows=1):
         derive_changes([path], "1981-2000", "2041-2060")
 
 

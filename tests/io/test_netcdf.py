@@ -3,9 +3,9 @@ import numpy as np
 import pytest
 
 import climres
-from climres import InputError, derive_changes, read_series
+from climres import derive_changes, read_series
 from climres.model.climate.grid import unrotated
-from tests.support import monthly, outside, write
+from tests.support import monthly, outside, refused, write
 
 pytestmark = pytest.mark.usefixtures("warned")
 
@@ -82,9 +82,9 @@ def test_calendars_change_nothing_and_kelvin_differences_are_degrees(tmp_path, d
 
 def test_a_missing_window_or_variable_is_named(tmp_path):
     files = run(tmp_path, 2041, "noleap", 287, 3e-5, "rcp45")
-    with pytest.raises(InputError, match="lacks 360 months of the window 1971-2000"):
+    with refused("window_not_covered", match="1971-2000", missing=360):
         derive_changes(files, **WINDOWS)
-    with pytest.raises(InputError, match=r"no precipitation \(pr\)"):
+    with refused("missing_file", match=r"no precipitation \(pr\)"):
         derive_changes(files[:1], **WINDOWS)
 
 
@@ -104,14 +104,14 @@ def test_a_site_on_a_rotated_grid(tmp_path, with_true_coordinates):
         tas = file.createVariable("tas", "f4", ("time", "rlat", "rlon"))
         tas[:], tas.units = np.tile(np.arange(120).reshape(10, 12) / 4, (2, 1, 1)), "degC"
     assert read_series(path, "temperature", lat=lat[3, 7] + 0.1, lon=lon[3, 7]).iloc[0] == 43 / 4
-    with pytest.raises(InputError, match="Set lat and lon"):
+    with refused("several_cells", match="Set lat and lon"):
         read_series(path, "temperature")
 
 
 def test_a_cut_off_file_is_an_input_error(tmp_path):
     path = nc(tmp_path / "a.nc", "pr", "mm", 1, range(999), "days since 2001-01-01")
     path.write_bytes(path.read_bytes()[:3000])
-    with pytest.raises(InputError, match="damaged"):
+    with refused("unreadable_file"):
         read_series(path, "precipitation")
 
 

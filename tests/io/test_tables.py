@@ -3,11 +3,11 @@
 import pandas as pd
 import pytest
 
-from climres import InputError, read_changes, read_geometry
+from climres import read_changes, read_geometry
 from climres.io.readers.changes import change_table
 from climres.io.writers.csv_text import csv_text
 from climres.io.writers.folder import text_writer, write_folder
-from tests.support import KEMER, ROOT, write
+from tests.support import KEMER, ROOT, refused, write
 
 DELTAS = ROOT / "scenarios" / "sres_deltas.csv"
 
@@ -34,7 +34,7 @@ def test_a_written_change_table_reads_back(tmp_path):
 
 def test_a_change_needs_all_twelve_months(tmp_path):
     lines = DELTAS.read_text().splitlines()
-    with pytest.raises(InputError, match="A2 2030: there is no row for March"):
+    with refused("missing_month", match="A2 2030: .* March"):
         read_changes(write(tmp_path / "a.csv", "\n".join(lines[:3] + lines[4:])))
 
 

@@ -9,13 +9,12 @@ import pytest
 import xlwt
 
 import climres
-from climres import InputError
 from climres.core.errors import collect_warnings
 from climres.io.readers.flow_statistics import read_statistics
 from climres.io.readers.series import read
 from climres.io.source import SeriesSource, TableSource
 from tests.io.advice import follow, messages_of
-from tests.support import has, write
+from tests.support import has, refused, said, write
 
 KINDS = {"rain_mm": "precipitation", "flow_hm3": "flow", "temp_c": "temperature"}
 CHANGES = ["scenario", "horizon", "month", "temp_change_c", "precip_change_pct"]
@@ -38,11 +37,11 @@ def reader(tmp_path):
 def test_an_estimate_keeps_its_number(reader, cell):
     with collect_warnings() as warnings:
         assert reader("flow_hm3", [10, cell, 11])().tolist() == [10, 12.3, 11]
-    assert has(warnings, "marked as estimates.* line 3")
+    assert has(said(warnings, "estimated_values", values=1), "line 3")
 
 
 def test_a_temperature_in_brackets_could_be_negative(reader):
-    with pytest.raises(InputError, match="an estimate or a negative number"):
+    with refused("ambiguous_brackets"):
         reader("temp_c", [10, "(12.3)", 11])()
     with collect_warnings():
         assert reader("temp_c", [-2, "(12.3)", 11])().tolist() == [-2, 12.3, 11]
@@ -52,7 +51,7 @@ def test_a_temperature_in_brackets_could_be_negative(reader):
 def test_a_trace_of_rain_is_0(reader, cell):
     with collect_warnings() as warnings:
         assert reader("rain_mm", [10, cell, 0] * 10 + [5], "D")().tolist() == [105]
-    assert has(warnings, "read as 0: 10 values")
+    assert said(warnings, "trace_as_zero", values=10)
 
 
 def test_advice_on_a_mark_that_is_no_number(reader):
@@ -160,7 +159,7 @@ def test_a_stray_cell_far_away_is_refused_before_memory_runs_out(tmp_path):
     book = openpyxl.Workbook()
     book.active["A1"] = book.active["XFD1000000"] = 1
     book.save(tmp_path / "b.xlsx")
-    with pytest.raises(InputError, match="Delete any stray cells"):
+    with refused("too_large", match="Delete any stray cells", rows=1_000_000, columns=16_384):
         climres.read_series(tmp_path / "b.xlsx", "flow")
 
 
@@ -168,7 +167,7 @@ def test_a_stray_cell_far_away_is_refused_before_memory_runs_out(tmp_path):
 def test_a_truncated_workbook(tmp_path, suffix):
     path = workbook(tmp_path / f"b.{suffix}", [["month", "flow_hm3"], ["1980-01", 1]])
     path.write_bytes(path.read_bytes()[:700])
-    with pytest.raises(InputError, match="not a readable Excel workbook"):
+    with refused("unreadable_file", match="Excel workbook"):
         climres.read_series(path, "flow")
 
 

@@ -7,10 +7,9 @@ import pandas as pd
 import pytest
 
 import climres
-from climres import InputError
 from climres.core.errors import collect_warnings
 from tests.io.advice import follow, messages_of
-from tests.support import has, write
+from tests.support import has, refused, said, write
 
 _DATES = pd.date_range("1980-01-01", "1981-12-31")
 DAYS = pd.Series(np.random.default_rng(0).gamma(0.5, 6, _DATES.size).round(1), _DATES)
@@ -129,17 +128,17 @@ def test_a_flow_of_three_decimals_is_no_year(reader):
 
 
 def test_a_value_on_a_day_that_does_not_exist_is_refused(reader):
-    with pytest.raises(InputError, match="there is no date 1980-02-30"):
+    with refused("impossible_date", match="1980-02-30"):
         reader(days_by_months().to_csv(na_rep="4.5"))()
 
 
 def test_a_block_needs_its_year(reader):
-    with pytest.raises(InputError, match="its title gives no year"):
+    with refused("no_year"):
         reader(blocks(days_by_months(), title="Daily rain"))()
 
 
 def test_an_absent_month_is_named(reader):
-    with pytest.raises(InputError, match="none for December"):
+    with refused("missing_month", match="December"):
         reader(by_year([1980, 1981, 1982], NAMES).drop(columns="Dec").to_csv())()
 
 
@@ -170,7 +169,7 @@ def test_columns_in_the_order_of_a_water_year_ask_which_year_names_it(reader):
 def test_two_digit_years_first(reader):
     with collect_warnings() as warnings:
         assert_same(reader(listed("date,rain", "{t:%y-%m-%d},{v}", DAYS))(), TOTALS)
-    assert has(warnings, "read as 1980 to 1981")
+    assert has(said(warnings, "two_digit_years"), "1980 to 1981")
 
 
 def test_a_spreadsheets_count_of_days_before_1927(reader):
@@ -181,7 +180,7 @@ def test_a_spreadsheets_count_of_days_before_1927(reader):
         pd.Timestamp("1925-12"): 11,
         pd.Timestamp("1926-01"): 12,
     }
-    assert has(warnings, "count of days")
+    assert said(warnings, "serial_dates")
 
 
 @pytest.mark.parametrize(("series", "expected"), [(MONTHS, MONTHS), (DAYS, TOTALS)])
@@ -202,7 +201,7 @@ def test_a_row_of_units_between_spaces(reader, header):
 
 def test_units_between_spaces_that_could_be_anyones_are_not_taken(reader):
     text = listed("year month rain snow af\n mm cm cm mm", "{t:%Y %m} {v} 1.5 2", MONTHS)
-    with pytest.raises(InputError, match="gives no unit"):
+    with refused("missing_unit"):
         reader(text, unit=None)(column="rain")
 
 
@@ -249,7 +248,7 @@ def test_a_row_is_kept_whose_date_only_the_format_explains(reader):
 
 
 def test_a_format_must_tell_the_month(reader):
-    with pytest.raises(InputError, match="needs a year"):
+    with refused("incomplete_date_format"):
         reader(listed("date,rain", "{t:%F},{v}", MONTHS))(date_format="yyyy-mm-dd")
 
 

@@ -10,8 +10,9 @@ from hypothesis import strategies as st
 from climres import InputError, read_series
 from climres.core.errors import collect_warnings
 from climres.io import limits
-from tests.support import has, monthly, write
+from tests.support import has, monthly, refused, said, write
 
+RAIN = "precipitation"
 SERIES = monthly(np.round(np.random.default_rng(0).gamma(1, 450, 36), 1), "1990-10")
 
 
@@ -91,7 +92,7 @@ def test_a_workbook_with_several_sheets_asks_for_one(tmp_path):
             sheet.append(row)
     book.save(tmp_path / "in.xlsx")
     same(read_series(tmp_path / "in.xlsx", "precipitation", sheet="rain"))
-    with pytest.raises(InputError, match="Set sheet to 'Sheet' or 'Rain'"):
+    with refused("several_sheets", match="Set sheet to 'Sheet' or 'Rain'"):
         read_series(tmp_path / "in.xlsx", "precipitation")
 
 
@@ -103,7 +104,7 @@ def test_a_flux_counts_the_days_of_each_month(read):
 def test_discharge_needs_an_area_to_become_a_depth(read):
     text = "month,Q (m3/s)\n2001-01,10\n2001-02,10\n"
     assert read(text, "runoff", area_km2=500).tolist() == pytest.approx([53.568, 48.384])
-    with pytest.raises(InputError, match="set area_km2"):
+    with refused("missing_key", match="set area_km2"):
         read(text, "runoff")
 
 
@@ -123,7 +124,7 @@ def test_mean_temperature_from_minimum_and_maximum(read):
 def test_missing_days_make_a_gap_never_a_short_sum(read, warned):
     text = days("2001-01-01", "2001-02-08", 2) + days("2001-03-01", "2001-03-31", 2, "")
     np.testing.assert_array_equal(read(text), [62, np.nan, 62])
-    assert has(warned, r"lacks days in 1 month \(2001-02\)")
+    assert has(said(warned, "incomplete_month", months=1), "2001-02")
     assert read(text, max_missing_days=20).iloc[1] == pytest.approx(56)
 
 
@@ -131,68 +132,62 @@ def test_missing_days_make_a_gap_never_a_short_sum(read, warned):
 def test_a_marker_is_a_reported_gap(read, warned, marker):
     series = read(f"month,flow_hm3\n2001-01,10\n2001-02,{marker}\n2001-03,14\n", "flow")
     assert series.mean() == 12
-    assert has(warned, "2001-02")
+    assert has(said(warned, "gap_in_record", months=1), "2001-02")
 
 
 @pytest.mark.parametrize(
-    ("text", "kind", "message"),
+    ("text", "kind", "code", "words"),
     [
-        ("date,rain_mm\n01/02/1990,1\n01/03/1990,2\n", "precipitation", "ambiguous.*date_order"),
-        ("month,rain\n2001-01,1\n2001-02,2\n", "precipitation", "no unit for 'rain'"),
+        ("date,rain_mm\n01/02/1990,1\n01/03/1990,2\n", RAIN, "ambiguous_date", "date_order"),
+        ("month,rain\n2001-01,1\n2001-02,2\n", RAIN, "missing_unit", "'rain'"),
+        ("month,rain_mm\n2001-01,1\n2001-01,2\n2001-02,2\n", RAIN, "repeated_date", "2001-01"),
         (
-            "month,rain_mm\n2001-01,1\n2001-01,2\n2001-02,2\n",
-            "precipitation",
-            "duplicate date: 2001-01",
+            "month,temp_c\n2001-01,281\n2001-02,283\n",
+            "temperature",
+            "impossible_temperature",
+            "kelvin",
         ),
-        ("month,temp_c\n2001-01,281\n2001-02,283\n", "temperature", "kelvin"),
-        (
-            "month,rain_mm\n2001-01,1\n2001-02,1O\n2001-03,2\n",
-            "precipitation",
-            "line 3: '1O' is not a number",
-        ),
+        ("month,rain_mm\n2001-01,1\n2001-02,1O\n2001-03,2\n", RAIN, "not_a_number", "line 3: '1O'"),
         (
             "month,rain_mm\n2001-01,1\n2001-02,1,5\n2001-03,2\n",
-            "precipitation",
-            "line 3 has 3 values",
+            RAIN,
+            "misaligned_row",
+            "line 3 has 3",
         ),
-        (
-            "month,rain_mm\n2001-01,1\n2001-13,5\n2001-03,2\n",
-            "precipitation",
-            "line 3: there is no date",
-        ),
-        ("month,rain_mm\n2001-01,1\n2001-02,2\n", "flow", "no column is recognisably the flow"),
-        (year_rows(str), "precipitation", "year_label"),
-        ("", "flow", "empty"),
+        ("month,rain_mm\n2001-01,1\n2001-13,5\n2001-03,2\n", RAIN, "impossible_date", "line 3:"),
+        ("month,rain_mm\n2001-01,1\n2001-02,2\n", "flow", "series_not_found", "the flow"),
+        (year_rows(str), RAIN, "ambiguous_water_year", "year_label"),
+        ("", "flow", "no_rows", "empty"),
     ],
 )
-def test_what_is_wrong_or_ambiguous_is_named(read, text, kind, message):
-    with pytest.raises(InputError, match=message):
+def test_what_is_wrong_or_ambiguous_is_named(read, text, kind, code, words):
+    with refused(code, match=words):
         read(text, kind)
 
 
 def test_a_daily_rate_taken_for_a_monthly_total_is_flagged(read, warned):
     read(table(series=monthly([2.1] * 24)))
-    assert has(warned, "daily rate")
+    assert has(said(warned, "low_yearly_depth"), "daily rate")
 
 
 @pytest.mark.parametrize(("limit", "unit"), [("ROWS", "rows"), ("CELLS", "cells")])
 def test_too_large_a_table_is_refused(read, monkeypatch, limit, unit):
     monkeypatch.setattr(limits, limit, 20)
-    with pytest.raises(InputError, match=f"{unit} or more, beyond the limit of 20"):
+    with refused("too_large", match=f"{unit} or more", limit=20):
         read(table())
 
 
 def test_too_large_a_file_is_refused_unread(tmp_path):
     with write(tmp_path / "in.csv", table()).open("r+b") as file:
         file.truncate(limits.FILE_BYTES + 1)
-    with pytest.raises(InputError, match="beyond the limit"):
+    with refused("too_large", limit=limits.FILE_BYTES):
         read_series(tmp_path / "in.csv", "precipitation")
 
 
 def test_a_workbook_that_unpacks_too_far_is_refused(tmp_path, monkeypatch):
     openpyxl.Workbook().save(tmp_path / "in.xlsx")
     monkeypatch.setattr(limits, "UNPACKED_BYTES", 1000)
-    with pytest.raises(InputError, match="when unpacked"):
+    with refused("too_large", match="when unpacked", limit=1000):
         read_series(tmp_path / "in.xlsx", "flow")
 
 

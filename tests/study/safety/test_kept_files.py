@@ -7,9 +7,9 @@ import stat
 import pytest
 
 import climres
-from climres.core.errors import ClimresWarning, InputError
+from climres.core.errors import ClimresWarning
 from tests.study.safety.folders import contents, write_results
-from tests.support import append, edit, has, write
+from tests.support import append, edit, has, refused, said, write
 
 pytestmark = pytest.mark.usefixtures("plain_report")
 
@@ -43,7 +43,7 @@ def test_nothing_in_superseded_is_ever_replaced(tmp_path, warned):
         write(tmp_path / "a.csv", edition)
     write_results(tmp_path, b="computed")
     assert kept(tmp_path) == {"a.csv": "1", "a-2.csv": "2", "a-3.csv": "3"}
-    assert has(warned, r"a.csv \(as a-3.csv\)")
+    assert has(said(warned, "files_superseded"), r"a.csv \(as a-3.csv\)")
 
 
 def test_results_that_a_run_no_longer_makes_move_once_and_silently(tmp_path):
@@ -60,7 +60,7 @@ def test_results_without_checksums_are_kept_unless_they_equal_the_new(tmp_path, 
         write(tmp_path / name, text)
     write_results(tmp_path, a="1", b="new")
     assert kept(tmp_path) == {"b.csv": "2", "c.csv": "3", "run.json": run}
-    assert has(warned, "an earlier release")
+    assert has(said(warned, "files_superseded"), "an earlier release")
 
 
 @pytest.mark.parametrize(
@@ -82,7 +82,7 @@ def test_a_damaged_or_foreign_manifest_vouches_for_nothing(tmp_path, warned, tex
     write_results(out, a="2")
     assert kept(out) == {"a.csv": "1", "run.json": text}
     assert notes.exists()
-    assert has(warned, "run.json")
+    assert has(said(warned, "files_superseded"), "run.json")
 
 
 def test_an_edited_manifest_is_kept(tmp_path, warned):
@@ -95,7 +95,7 @@ def test_an_edited_manifest_is_kept(tmp_path, warned):
 def test_a_file_named_superseded_is_not_harmed(tmp_path):
     write(tmp_path / "superseded", "mine")
     write(tmp_path / "a.csv", "mine too")
-    with pytest.raises(InputError, match="Rename it"):
+    with refused("name_taken", match="Rename it"):
         write_results(tmp_path, a="1")
     assert contents(tmp_path) == {"superseded": b"mine", "a.csv": b"mine too"}
 

@@ -16,7 +16,7 @@ from climres.io.writers import open_files, swap
 from climres.io.writers.folder import require_writable
 from climres.io.writers.swap import recover
 from tests.study.safety.folders import contents, write_results
-from tests.support import ROOT, has, write
+from tests.support import ROOT, has, said, write
 
 pytestmark = pytest.mark.usefixtures("plain_report")
 DISK_CALLS = {"open", "write", "close", "fsync", "mkdir", "replace", "rename", "unlink", "rmdir"}
@@ -74,7 +74,7 @@ def test_after_a_kill_at_any_step_the_folder_is_one_whole_run(out, warned):
     assert undone > 20
     assert all(contents(copy) == before for copy in copies[:undone])
     assert all(contents(copy) == after for copy in copies[undone:])
-    assert has(warned, "put back as it was")
+    assert has(said(warned, "interrupted_run"), "put back as it was")
 
 
 def test_the_recovery_may_be_killed_at_any_step_too(out, warned):

@@ -19,7 +19,7 @@ from climres.features import Study
 from climres.io.formats import netcdf, netcdf_files
 from climres.study.keys import load_study
 from tests.study.safety.folders import small_study
-from tests.support import ROOT, edit, monthly
+from tests.support import ROOT, edit, monthly, refused
 
 
 @pytest.mark.parametrize(
@@ -80,7 +80,7 @@ def test_a_file_that_is_cut_short_is_refused(tmp_path, request, windows, format,
         request.getfixturevalue("as_on_windows")
     path = save_flow(tmp_path / "q.nc", cells=cells, format=format)
     os.truncate(path, path.stat().st_size // 2)
-    with pytest.raises(InputError, match="damaged or incomplete"), netcdf.opened(path):
+    with refused("unreadable_file"), netcdf.opened(path):
         pass
 
 
