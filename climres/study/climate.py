@@ -51,7 +51,7 @@ def require_flow_changes(futures: Sequence[Future]) -> None:
     for future in futures:
         if future.change.changes_the_climate and not future.change.states("flow_change_pct"):
             raise InputError(
-                "missing_key",
+                "needs_a_catchment",
                 f"{future.change.name} changes the climate, but without a catchment that cannot "
                 "change the inflow. Model the inflow with a [catchment], on the recorded weather; "
                 "or take projected inflows, with [[climate.inflows]]; or give a flow_change_pct "

@@ -93,7 +93,7 @@ def with_storages(values: dict[str, Any], geometry: "Dated[Geometry] | None") ->
         require_one_at_most(values, (storage_key, level_key))
         if geometry is None:
             raise InputError(
-                "missing_key",
+                "needs_survey",
                 f"{level_key} needs a geometry with levels. Give one, or {storage_key} instead.",
             )
         level, surveys = values.pop(level_key), timeline("geometry", geometry)
@@ -145,7 +145,8 @@ def read_plant(section: HydropowerSection) -> Hydropower:
             values["tailwater_curve"] = Curve("flow_m3s", tailwater.flow_m3s, tailwater.level_m)
             if np.any(np.diff(tailwater.level_m) < 0):
                 raise InputError(
-                    "wrong_order", "level_m falls while the flow rises. Check the order of both."
+                    "points_out_of_order",
+                    "level_m falls while the flow rises. Check the order of both.",
                 )
     if curve := section.efficiency_curve:
         with located(Key("efficiency_curve")):

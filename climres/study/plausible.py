@@ -33,7 +33,7 @@ def check_inputs(inputs: Inputs) -> None:
             check_lake(node.evaporation_mm or 0, node.rain_mm or 0)
     if study.economics and 0 < (study.economics.discount_rate_pct or 0) < 0.2:
         warn(
-            "share_for_per_cent",
+            "not_per_cent",
             "economics: discount_rate_pct is in per cent: 3 is three hundredths.",
             key="economics.discount_rate_pct",
         )

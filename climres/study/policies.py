@@ -30,7 +30,7 @@ def read_policy(section: PolicySection, scheme: Scheme) -> Policy:
     lakes = scheme.reservoirs
     if section.node is not None and LONE in lakes:
         raise InputError(
-            "missing_section", "node names a reservoir of a [system], and there is none."
+            "needs_a_system", "node names a reservoir of a [system], and there is none."
         )
     values = {key: value for key, value in given(section).items() if key in _POLICY_KEYS}
     if section.min_level_m is not None:

@@ -108,7 +108,7 @@ def read_projected(study: Study, files: Files) -> Projected:
             if section.node is not None:
                 if not nodes:
                     raise InputError(
-                        "missing_section", "node names a place in a [system], and there is none."
+                        "needs_a_system", "node names a place in a [system], and there is none."
                     )
                 require_known("node", section.node, nodes)
             elif section.use == "direct" and nodes:

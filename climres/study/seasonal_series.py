@@ -94,7 +94,7 @@ def _with_means(key: str, series: "pd.Series[float]") -> Replayed:
         )
     if np.isnan(values).any():
         warn(
-            "filled_gaps",
+            "gap_filled",
             "{key}: in a month without a value, the mean of that calendar month stands in.",
             key=key,
         )

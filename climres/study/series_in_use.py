@@ -42,7 +42,7 @@ def scheme_with_series(inputs: Inputs, scheme: Scheme, sites: Sites) -> Scheme:
     for (name, key), series in of_lakes.items() if is_replayed else ():
         if (lacking := ~series.covers(month_numbers(months))).any():
             warn(
-                "filled_gaps",
+                "gap_filled",
                 "{name} does not reach {months} of the inflow's record. There, the mean of that "
                 "calendar month stands in.",
                 key=key,

@@ -79,7 +79,7 @@ def _filled_with_its_own_means(series: "pd.Series[float]", gauge: Gauge) -> "pd.
     if (longest := longest_fill(gauge.source.fill_gaps)) and (gaps := inner.isna()).any():
         inner[:] = fill_gaps(inner.to_numpy(), inner.index, longest)
         warn(
-            "filled_gaps",
+            "gap_filled",
             f"'{gauge.name}': {describe_months(inner.index, gaps)} filled with the mean of that "
             "calendar month, as no neighbour can give them.",
         )

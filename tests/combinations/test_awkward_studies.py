@@ -7,7 +7,7 @@ import climres
 from climres import Change, Demand, Reservoir
 from tests.combinations.studies import WINDOWS, assess, projected, reservoir, saved, system
 from tests.study.keys.studies import FLOW, opened, varied
-from tests.support import has, weather
+from tests.support import has, refused, said, weather
 
 WITH_YIELDS = {"uncertainty": {"traces": 20}}
 ONE_POINT = {"stress_test": {"demand_change_pct": [0], "flow_change_pct": [-10]}}
@@ -27,7 +27,7 @@ def test_a_system_without_any_demand_has_no_drought_yield():
     study = system("recorded") | {"future": {"annual_hm3": {"town": 0, "farms": 0}}}
     results = assess(study | WITH_YIELDS)
     assert "drought_yield" not in results.tables
-    assert has(results.warnings, "every demand is zero")
+    assert said(results, "no_demand")
 
 
 def test_a_systems_worst_drought_does_not_depend_on_its_initial_storage():
@@ -70,15 +70,16 @@ def test_one_scenario_may_name_a_node_while_another_speaks_for_all():
     study["system"]["node"].append({"name": "brook", "to": "dam", "inflow": "less.csv"})
     everywhere = {"file": "projected.csv", "unit": "hm3", **WINDOWS, "name": "everywhere"}
     study["climate"]["inflows"].append(everywhere)
-    assert has(opened(study).messages, "none changes brook.* under rcp85-2050\\.")
+    (warning,) = said(opened(study), "inflow_left_unchanged", "climate.inflows")
+    assert (warning.values["sites"], warning.values["futures"]) == ("brook", "rcp85-2050")
 
 
 def test_the_stress_test_does_not_repeat_a_warning_for_every_point():
     inflow = saved("losing.csv", flow_hm3=FLOW - 22)
     study = varied(reservoir("recorded"), {"reservoir.inflow": inflow})
     grid = {"demand_change_pct": [-50, 0], "flow_change_pct": [-40, -20]}
-    warnings = assess(study | {"stress_test": grid}).warnings
-    assert sum(warning.startswith("stress_test: A negative") for warning in warnings) <= 1
+    results = assess(study | {"stress_test": grid})
+    assert len(said(results, "negative_inflow_empties_lake", "stress_test")) <= 1
 
 
 def test_an_empty_list_of_options_is_the_usual_one():
@@ -93,14 +94,16 @@ def test_an_empty_list_of_options_is_the_usual_one():
 
 
 def test_python_is_not_told_to_set_a_key_of_the_study_file():
-    with pytest.raises(climres.InputError, match=r"5 complete water years, and needs 10\.$"):
+    with refused("short_record", match=r"needs 10\.$", years=5):
         climres.find_odds(FLOW[:60], Reservoir(90), [Demand("town", 300)])
 
 
 def test_the_report_does_not_warm_a_lake_whose_future_changes_only_the_inflow():
     def text(kind):
         blocks = (
-            block for part in assess(reservoir(kind))._report.sections for block in part.blocks
+            block
+            for section in assess(reservoir(kind))._report.sections
+            for block in section.blocks
         )
         return " ".join(block for block in blocks if isinstance(block, str))
 
@@ -111,5 +114,5 @@ def test_the_report_does_not_warm_a_lake_whose_future_changes_only_the_inflow():
 
 def test_generated_years_do_not_pass_for_a_long_record_in_silence():
     study = varied(system("recorded"), {"system.generate.years": 200})
-    assert not has(opened(study).messages, "too sure")
-    assert has(opened(study | {"uncertainty": {"traces": 3}}).messages, "generated years.*too sure")
+    assert not said(opened(study), "odds_on_generated_years")
+    assert said(opened(study | {"uncertainty": {"traces": 3}}), "odds_on_generated_years")

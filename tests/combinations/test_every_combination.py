@@ -49,9 +49,9 @@ def test_a_system_of_one_reservoir_equals_the_reservoir_in_every_analysis(kind):
     names = ["indices", "uncertainty", "targets", "uncertainty_sources", "stress_test"]
     names += ["packages", "timeline", "timeline_causes", "tipping_years", "pathway"]
     for name in (*names, "breaking_points", "options", "regret", "option_effects"):
-        expected, found = (comparable(results.tables[name]) for results in (alone, network))
+        expected, actual = (comparable(results.tables[name]) for results in (alone, network))
         assert len(expected)
-        pd.testing.assert_frame_equal(found, expected, rtol=1e-6, atol=1e-6, obj=name)
+        pd.testing.assert_frame_equal(actual, expected, rtol=1e-6, atol=1e-6, obj=name)
     assert alone.tables["options"].query("option != 'none'").dose.max() > 0
     for results in (alone, network):
         topics = {finding.partition(":")[0] for finding in results.findings}
@@ -60,13 +60,13 @@ def test_a_system_of_one_reservoir_equals_the_reservoir_in_every_analysis(kind):
 
 @pytest.mark.parametrize("scheme", [reservoir, system])
 @pytest.mark.parametrize("kind", KINDS)
-def test_an_unresampled_member_equals_the_plain_run(kind, scheme):
+def test_an_unresampled_member_equals_the_deterministic_run(kind, scheme):
     tables = assess(scheme(kind) | SHARED | {"uncertainty": {"resample": False}}).tables
     labels = ["scenario", "policy", "purpose"]
-    plain = (
+    deterministic = (
         tables["indices"].drop(columns=["climate_model", "model"]).melt(labels, var_name="index")
     )
-    medians = plain.groupby([*labels, "index"]).value.median()  # over the climate models
+    medians = deterministic.groupby([*labels, "index"]).value.median()  # over the climate models
     members = tables["uncertainty"].set_index([*labels, "index"]).p50
     assert members.index.get_level_values("scenario").nunique() == 2
     np.testing.assert_allclose(members, medians[members.index].astype(float), rtol=1e-9, atol=1e-9)

@@ -6,7 +6,7 @@ import pytest
 from tests.features.reservoir.runs import DAYS, INFLOW, assessed, row
 from tests.study.keys.studies import DAM, changed, opened, varied
 from tests.study.keys.test_rules import as_a_system
-from tests.support import has
+from tests.support import has, said
 
 TOWN = varied(DAM, {"demand.annual_hm3": 260, "reservoir.minimum_flow_m3s": 2})
 BAN = {"name": "ban", "trigger_hm3": 35, "ration": {"town": 0.6}, "once_in_years": 3}
@@ -41,15 +41,15 @@ def test_the_drafts_and_the_yield_end_at_what_the_minimum_flow_leaves(yields):
     left_hm3 = MEAN_HM3 - FOUR_M3S_HM3
     drafts = yields.tables["yield"]["draft_hm3"].unique()
     assert drafts == pytest.approx(np.linspace(0.5, 1, 11) * left_hm3)
-    found = row(yields.tables["yield_for_reliability"], reliability=0.95)
-    assert found["limit_hm3"] == pytest.approx(left_hm3)
-    assert "less the minimum flow" in found["note"]
+    largest = row(yields.tables["yield_for_reliability"], reliability=0.95)
+    assert largest["limit_hm3"] == pytest.approx(left_hm3)
+    assert "less the minimum flow" in largest["note"]
 
 
 def test_a_minimum_flow_above_the_mean_inflow_leaves_no_yield():
     results = assessed(changed(YIELDS, "reservoir.minimum_flow_m3s", 14))
     assert (results.tables["yield_for_reliability"]["limit_hm3"] == 0).all()
-    assert has(results.warnings, "the minimum flow takes the whole mean inflow")
+    assert said(results, "no_inflow_left")
 
 
 @alone_and_in_a_system
@@ -90,13 +90,13 @@ def test_a_trigger_above_a_silted_future_s_capacity_is_named(form, capacity_hm3,
         "climate.what_if": [{"name": "later", "flow_change_pct": 0, "horizon": 2050}],
         "future.capacity_hm3": {2050: capacity_hm3},
     }
-    warnings = opened(form(varied(TOWN, keys))).messages
-    assert bool(has(warnings, "trigger of 35.* above the capacity under later-2050")) == warns
+    above = said(opened(form(varied(TOWN, keys))), "trigger_above_capacity", trigger=35)
+    assert [warning.values["futures"] for warning in above] == (["later-2050"] if warns else [])
 
 
 def test_a_system_without_a_demand_says_that_its_minimum_flow_is_not_scored():
     study = changed(as_a_system(TOWN), "system.demand", None)
-    assert has(opened(study).messages, "minimum_flow_m3s is released, but .* not scored")
+    assert said(opened(study), "minimum_flow_not_scored", "system.node 'dam'.minimum_flow_m3s")
 
 
 def test_a_target_speaks_of_the_minimum_flow_in_words():

@@ -6,7 +6,7 @@ import pytest
 
 import climres
 from climres.model.climate.neighbours import estimates
-from tests.support import append, edit, has, write
+from tests.support import append, edit, has, said, write
 
 pytestmark = pytest.mark.usefixtures("blank_pictures")
 
@@ -29,7 +29,8 @@ def test_the_observed_run_has_the_flow_that_the_weather_lacks(fault):
         assert (row.months, row.failure_months) == (360, 14)
         assert row.firm_yield_hm3 == pytest.approx(71.2, abs=0.05)
     assert standard(results, "baseline").months == 240
-    assert has(results.warnings, r"120 months \(1990-10 to 2000-09\) outside the weather")
+    dropped = said(results, "flow_without_weather", "catchment.flow")
+    assert has(dropped, r"120 months \(1990-10 to 2000-09\)")
     assert "But the worst drought on record is left out." in results.summary
     assert "town falls short in 14 months" in results.summary
     assert results.write(folder / "out").exists()
@@ -63,7 +64,8 @@ def test_a_system_names_the_drought_that_a_shorter_inflow_cuts_off(fault):
     nodes += '[[system.node]]\nname = "weir"\ninflow = "side.csv"\n'
     nodes += '[[system.demand]]\nname = "town"\nnode = "dam"\nannual_hm3 = 90'
     results = climres.assess(write(folder / "system.toml", nodes))
-    assert has(results.warnings, "node 'dam': the worst drought on record is left out. 199")
+    (omitted,) = said(results, "drought_left_out", "system.node 'dam'")
+    assert omitted.values["drought"].startswith("199")
 
 
 def test_every_stretch_beside_a_gap_is_run(fault):
@@ -78,8 +80,8 @@ def test_every_stretch_beside_a_gap_is_run(fault):
         assert row.firm_yield_hm3 == pytest.approx(71.2, abs=0.05)
         assert row.demand_hm3_per_year == pytest.approx(90)
     assert results.tables["stress_test"].failure_months.tolist() == [14]
-    years = results.tables["stages"].share_of_years.iloc[0] * 29  # one year is not complete
-    assert years == pytest.approx(round(years))
+    # The incomplete year reaches the stage, and so counts among the 30.
+    assert results.tables["stages"].share_of_years.iloc[0] == pytest.approx(2 / 30)
     assert results.write(study.parent / "out").exists()
 
 
@@ -159,8 +161,9 @@ def test_a_temperature_is_filled_by_differences():
 def test_a_recorded_release_outside_the_inflow_is_named(fault):
     folder = fault("recorded-release-rounding-fails")
     pd.read_csv(folder / "inflow.csv").iloc[24:].to_csv(folder / "inflow.csv", index=False)
-    warnings = climres.assess(folder / "study.toml").warnings
-    assert has(warnings, r"recorded_release has 24 months \(1980-10 to 1982-09\) outside")
+    results = climres.assess(folder / "study.toml")
+    outside = said(results, "record_outside_inflow", "reservoir.recorded_release")
+    assert has(outside, r"24 months \(1980-10 to 1982-09\)")
 
 
 @pytest.mark.parametrize("horizon", [20501231, 20500])

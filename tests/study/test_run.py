@@ -6,7 +6,8 @@ import pytest
 import xarray as xr
 
 import climres
-from tests.support import KEMER, append, edit, has, monthly, save, weather, write
+from climres.api.studies import open_study
+from tests.support import KEMER, append, edit, has, monthly, refused, said, save, weather, write
 
 pytestmark = pytest.mark.usefixtures("blank_pictures")
 
@@ -102,7 +103,8 @@ demand_change_pct_per_c = { energy = 4 }"""
     assert row(results, purpose="energy", scenario="A2-2050").demand_hm3 == pytest.approx(
         6076 * growth.item()
     )
-    assert has(results.warnings, "no value at or before the horizon of A2-2030 and B2-2030")
+    (warning,) = said(results, "no_value_for_horizon", "future.annual_hm3.irrigation")
+    assert warning.values["futures"] == "A2-2030 and B2-2030"
 
 
 def test_a_warm_lake_evaporates_as_pet_grows(kemer):
@@ -140,14 +142,14 @@ def test_a_study_from_inflows_scores_the_recorded_operation(tmp_path):
 def test_a_gap_in_the_inflow_stops_the_study_unless_filled_and_flagged(tmp_path):
     save(tmp_path / "inflow.csv", inflow_hm3=monthly([20] * 13 + [np.nan] + [10] * 12))
     study = write(tmp_path / "s.toml", RESERVOIR.format(more=""))
-    with pytest.raises(climres.InputError, match="2001-11"):
+    with refused("gap_in_record", match="2001-11"):
         climres.assess(study)
     results = climres.assess(
         edit(study, '"inflow.csv"', '{ file = "inflow.csv", fill_gaps = true }')
     )
     assert results.inflows.values[0, 13] == 15
     assert results.dataset.filled_inflow.values.nonzero()[0].tolist() == [13]
-    assert has(results.warnings, "2001-11.* filled")
+    assert has(said(results, "gap_filled", "reservoir.inflow"), "2001-11")
 
 
 def test_a_period_cuts_a_gap_away(tmp_path):
@@ -163,7 +165,7 @@ def test_gaps_in_the_observed_flow_are_never_routed(kemer):
     edit(kemer.parent / "observed_flow.csv", "1980-12,43.79", "1980-12,")
     results = climres.assess(kemer)
     assert row(results, purpose="energy").months.values[:2].tolist() == [239, 240]
-    assert has(results.warnings, r"lacks 1 month \(1980-12\)")
+    assert has(said(results, "gap_in_inflow", "catchment.flow"), r"1 month \(1980-12\)")
 
 
 def test_every_model_and_their_mean_go_through_the_chain(tmp_path):
@@ -177,8 +179,8 @@ precip_change_pct = -20
 """ + RESERVOIR.format(more="").replace('inflow = "inflow.csv"', "")
     results = climres.assess(catchment(tmp_path, more))
     inflows = results.tables["inflows"]
-    each = inflows[[f"dry//{model}" for model in ("water_budget", "gr2m", "abcd")]]
-    np.testing.assert_allclose(inflows["dry//mean"], each.mean(axis=1))
+    by_model = inflows[[f"dry//{model}" for model in ("water_budget", "gr2m", "abcd")]]
+    np.testing.assert_allclose(inflows["dry//mean"], by_model.mean(axis=1))
     assert set(results.tables["skill"].model) == set(results.tables["indices"].model) - {""}
     assert has(results.findings, "3 models disagree")
     results.write(tmp_path / "out")
@@ -207,8 +209,6 @@ def test_many_climate_models_are_summed_up(kemer):
 
 
 def test_stations_are_weighted_and_a_bent_one_is_adjusted(tmp_path):
-    from climres.api.studies import open_study
-
     rain = weather(30)["precip_mm"].to_series()
     save(
         tmp_path / "s.csv",
@@ -221,18 +221,28 @@ def test_stations_are_weighted_and_a_bent_one_is_adjusted(tmp_path):
         for c, w in zip("abc", (50, 25, 25), strict=True)
     )
     study = catchment(tmp_path, keys=f"precipitation = [{', '.join(stations)}]", years=30)
-    assert has(
-        open_study(study).messages, r"\[3\]: the double-mass curve bends in water year 1996.*1.43"
-    )
+    (bend,) = said(open_study(study), "double_mass_bend", "catchment.precipitation[3]", year=1996)
+    assert bend.numbers["ratio"] == pytest.approx(1.43, abs=0.005)
     adjusted = open_study(append(study, "adjust_double_mass = true"))
     np.testing.assert_allclose(adjusted.inputs.catchment.forcing.precip_mm, 1.25 * rain)
     assert len(adjusted.messages) == 1
 
 
 def test_a_future_beyond_the_record_is_flagged(tmp_path):
-    from climres.api.studies import open_study
-
     futures = '[[climate.what_if]]\nname = "near"\n'
     futures += '[[climate.what_if]]\nname = "far"\nprecip_change_pct = -60'
     (warning,) = open_study(catchment(tmp_path, futures)).messages
+    assert warning.code == "outside_recorded_climate"
     assert "under far it is drier than the driest year" in warning.text
+
+
+def test_a_warning_at_a_node_names_the_whole_key(tmp_path):
+    save(tmp_path / "inflow.csv", inflow_hm3=monthly([20] * 72))
+    node = 'name = "dam"\ninflow = "inflow.csv"\ncapacity_hm3 = 50\nseepage_pct = 6\nshare = 2'
+    demand = 'name = "town"\nnode = "dam"\nannual_hm3 = 120'
+    stage = 'name = "ban"\ntrigger_hm3 = 60'
+    text = f"[[system.node]]\n{node}\n[[system.demand]]\n{demand}\n[[stage]]\n{stage}"
+    opened = open_study(write(tmp_path / "s.toml", text))
+    assert said(opened, "doubtful_unit", "system.node 'dam'.seepage_pct")
+    assert said(opened, "unused_key", "system.node 'dam'.share")
+    assert said(opened, "trigger_above_capacity", "stage 'ban'.trigger_hm3", capacity=50)

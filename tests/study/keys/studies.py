@@ -13,13 +13,13 @@ import pandas as pd
 import pytest
 import xarray as xr
 
-import climres
+from climres.core.messages import Message
 from climres.features import Study
 from climres.io.settings import validated
 from climres.study.run import prepare, run_study
 from climres.study.tables import tables
 from tests.io import invented_atlas
-from tests.support import has, monthly, save, weather, write
+from tests.support import monthly, refused, said, save, weather, write
 
 ECHOED = {"allowed_risk", "target"}
 """Columns that only repeat a key, and so do not show that it acts."""
@@ -60,7 +60,7 @@ def opened(study):
 
 class Result(NamedTuple):
     numbers: dict[str, np.ndarray]
-    warnings: list[str]
+    messages: list[Message]
 
     def differs_from(self, other):
         if self.numbers.keys() != other.numbers.keys():
@@ -80,36 +80,45 @@ def run(study):
 def _run(text):
     outcome = run_study(opened(json.loads(text)))
     results = tables(outcome) | {"operations": outcome.operations}
-    for part in outcome.results:
-        results |= part.files | {f"series of {type(part).__name__}": part.series}
+    for feature in outcome.results:
+        results |= feature.files | {f"series of {type(feature).__name__}": feature.series}
     numbers = {}
     for name, result in results.items():
         if isinstance(result, pd.DataFrame | xr.Dataset):
             for column, values in result.items():
                 if values.dtype.kind in "biuf" and column not in ECHOED:
                     numbers[f"{name}: {column}"] = values.to_numpy().astype(float)
-    return Result(numbers, [message.text for message in outcome.messages])
+    return Result(numbers, outcome.messages)
 
 
 def check_acts(study, key, value):
     before, after = run(study), run(changed(study, key, value))
     assert after.differs_from(before)
     name = key.rpartition(".")[2]
-    assert not has(after.warnings, rf"\b{name}\b[^:]* (is|are) not used")
+    assert not [m for m in said(after, "unused_key") if re.search(rf"\b{name}\b", _named(m))]
+
+
+def _named(unused):
+    """The keys that a warning calls unused. It is about the first of them."""
+    return f"{unused.key} {unused.values.get('keys', '')}"
 
 
 def check_unused(study, key, value, reason):
     """One warning names the key and the reason; and it is true, for no number changes."""
     before, after = run(study), run(changed(study, key, value))
-    new_warnings = set(after.warnings) - set(before.warnings)
-    (warning,) = [warning for warning in new_warnings if reason in warning]
-    assert key.rpartition(".")[2] in warning
+    earlier = {message.text for message in before.messages}
+    (warning,) = [m for m in after.messages if m.text not in earlier and reason in m.text]
+    sections = re.findall(r"[a-z]\w*", key)
+    assert warning.code == "unused_key"
+    assert warning.key.startswith(sections[0])
+    assert sections[-1] in _named(warning)
     assert not after.differs_from(before)
 
 
-def check_refused(study, key, value, reason):
+def check_refused(study, key, value, code, words):
+    """`words` is a pattern for the names, numbers or remedy that the refusal must give."""
     opened(study)
-    with pytest.raises(climres.InputError, match=reason):
+    with refused(code, match=words):
         opened(changed(study, key, value))
 
 

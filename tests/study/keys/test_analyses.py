@@ -34,7 +34,7 @@ from tests.study.keys.studies import (
     run,
     varied,
 )
-from tests.support import has
+from tests.support import said
 from tests.test_docs import tables_in
 
 CHANGE_NO_NUMBER = {
@@ -423,20 +423,20 @@ UNUSED = [
 ]
 
 REFUSED = [
-    (DAM, "target", [AIM | {"purpose": "farms"}], "unknown purpose"),
-    (GIVEN, "uncertainty.traces", 5, r"needs a \[reservoir\]"),
-    (DAM, "stress_test.temp_change_c", [2], "only through a catchment"),
-    (RIVER, "adaptation.demand", "town", "nothing to adapt to"),
-    (RIVER, "climate.what_if", [DRY], "without a catchment"),
-    (RIVER, "indices.weights", {"system": 2}, "unknown purpose"),
-    (RIVER, "system.node[2].ration", 0.5, "needs capacity_hm3"),
-    (RIVER, "system.node[2].recorded_release", "less.csv", "needs capacity_hm3"),
-    (RIVER, "system.allowed_risk", {"drought": 0.1}, "unknown failure mode"),
-    (AIMED, "target.at_most", 0.9, "takes at_least"),
-    (SPREAD, "uncertainty.resample", False, "Remove traces"),
-    (PUBLISHED, "synthetic.driver", "weather.csv", "either statistics"),
-    ({"flood": PEAKS}, "flood.flood_mean_m3s", 600, "either peaks"),
-    (SPILLWAY, "spillway.weir.coefficient", 2, "either design_discharge_m3s"),
+    (DAM, "target", [AIM | {"purpose": "farms"}], "unknown_name", "unknown purpose"),
+    (GIVEN, "uncertainty.traces", 5, "missing_section", r"needs a \[reservoir\]"),
+    (DAM, "stress_test.temp_change_c", [2], "needs_a_catchment", "only through a catchment"),
+    (RIVER, "adaptation.demand", "town", "nothing_to_adapt_to", "nothing to adapt to"),
+    (RIVER, "climate.what_if", [DRY], "needs_a_catchment", "without a catchment"),
+    (RIVER, "indices.weights", {"system": 2}, "unknown_name", "unknown purpose"),
+    (RIVER, "system.node[2].ration", 0.5, "missing_key", "needs capacity_hm3"),
+    (RIVER, "system.node[2].recorded_release", "less.csv", "missing_key", "needs capacity_hm3"),
+    (RIVER, "system.allowed_risk", {"drought": 0.1}, "unknown_name", "unknown failure mode"),
+    (AIMED, "target.at_most", 0.9, "conflicting_keys", "takes at_least"),
+    (SPREAD, "uncertainty.resample", False, "conflicting_keys", "Remove traces"),
+    (PUBLISHED, "synthetic.driver", "weather.csv", "conflicting_keys", "either statistics"),
+    ({"flood": PEAKS}, "flood.flood_mean_m3s", 600, "conflicting_keys", "either peaks"),
+    (SPILLWAY, "spillway.weir.coefficient", 2, "conflicting_keys", "either design_discharge_m3s"),
 ]
 
 
@@ -457,7 +457,7 @@ def test_a_key_that_cannot_apply_is_refused(case):
 
 @pytest.mark.parametrize("study", [OPTIONS, STRESS, YIELD, TRACES, SPILLWAY, RIVER, PUMPED])
 def test_the_plain_studies_get_no_such_warning(study):
-    assert not has(opened(study).messages, "not used")
+    assert not said(opened(study), "unused_key")
 
 
 def test_chunks_change_no_result():

@@ -24,7 +24,7 @@ from tests.study.keys.studies import (
     opened,
     varied,
 )
-from tests.support import has
+from tests.support import said
 
 
 def inflow(file, **keys):
@@ -354,23 +354,41 @@ UNUSED = [
 ]
 
 REFUSED = [
-    (DAM, "model.name", "gr2m", r"needs a \[catchment\]"),
-    (GIVEN, "future.warm_lake", False, r"needs a \[reservoir\]"),
-    (GIVEN, "model.name", "abcd", "the file is for gr2m"),
-    (GIVEN, "model.pet", "hamon", "was fitted with"),
-    (FITTED, "model.pet_a_mm", 30, "serves the exponential form"),
-    (FITTED, "catchment.pan_evaporation", "pan.csv", "serves the exponential form"),
-    (FITTED, "calibration.bounds", {"melt_share": [0.2, 0.5]}, "unknown parameter"),
-    (TWO_GAUGES, "catchment.adjust_double_mass", True, "needs three stations"),
-    (WHAT_IF, "climate.horizons", 2050, "choose from a table"),
-    (projected("model.csv"), "climate.projection.region", "WEST", "model.csv is none"),
-    (ATLAS_SITE, "climate.projection.region", "WEST", "both give the place"),
-    (ATLAS_REGION, "climate.projection.box", [43, 47, 9, 13], "no grid"),
-    (changed(TABLE, "climate.deltas", "means.csv"), "climate.variability", True, "has no change"),
-    (DAM, "reservoir.evaporation_mm", 90, "need a geometry"),
-    (DAM, "reservoir.draw_down", True, "needs a flood_reserve_hm3"),
-    (CHAIN, "future.annual_hm3", {"city": 400}, "unknown demand"),
-    (CHAIN, "future.demand_change_pct_per_c", {"city": 3}, "unknown demand"),
+    (DAM, "model.name", "gr2m", "missing_section", r"needs a \[catchment\]"),
+    (GIVEN, "future.warm_lake", False, "missing_section", r"needs a \[reservoir\]"),
+    (GIVEN, "model.name", "abcd", "conflicting_keys", "the file is for gr2m"),
+    (GIVEN, "model.pet", "hamon", "conflicting_keys", "was fitted with"),
+    (FITTED, "model.pet_a_mm", 30, "conflicting_keys", "serves the exponential form"),
+    (
+        FITTED,
+        "catchment.pan_evaporation",
+        "pan.csv",
+        "conflicting_keys",
+        "serves the exponential form",
+    ),
+    (FITTED, "calibration.bounds", {"melt_share": [0.2, 0.5]}, "unknown_name", "unknown parameter"),
+    (TWO_GAUGES, "catchment.adjust_double_mass", True, "too_few_stations", "needs three stations"),
+    (WHAT_IF, "climate.horizons", 2050, "missing_key", "choose from a table"),
+    (
+        projected("model.csv"),
+        "climate.projection.region",
+        "WEST",
+        "conflicting_keys",
+        "model.csv is none",
+    ),
+    (ATLAS_SITE, "climate.projection.region", "WEST", "conflicting_keys", "both give the place"),
+    (ATLAS_REGION, "climate.projection.box", [43, 47, 9, 13], "conflicting_keys", "no grid"),
+    (
+        changed(TABLE, "climate.deltas", "means.csv"),
+        "climate.variability",
+        True,
+        "conflicting_keys",
+        "has no change",
+    ),
+    (DAM, "reservoir.evaporation_mm", 90, "needs_survey", "need a geometry"),
+    (DAM, "reservoir.draw_down", True, "missing_key", "needs a flood_reserve_hm3"),
+    (CHAIN, "future.annual_hm3", {"city": 400}, "unknown_name", "unknown demand"),
+    (CHAIN, "future.demand_change_pct_per_c", {"city": 3}, "unknown_name", "unknown demand"),
 ]
 
 
@@ -391,22 +409,23 @@ def test_a_key_that_cannot_apply_is_refused(case):
 
 @pytest.mark.parametrize("study", [DAM, GIVEN, FITTED, CHAIN, NO_DEMAND])
 def test_the_plain_studies_get_no_such_warning(study):
-    assert not has(opened(study).messages, "not used")
+    assert not said(opened(study), "unused_key")
 
 
 def test_a_default_of_false_or_zero_asks_for_nothing():
     study = varied(CHAIN, {"catchment.adjust_double_mass": False, "climate.variability": False})
-    assert not has(opened(study).messages, "not used")
+    assert not said(opened(study), "unused_key")
 
 
 def test_a_year_just_beyond_the_last_horizon_is_named():
     """The window 2070-2099 is named 2084, so a value for 2085 never applies."""
     changes = {"climate.what_if.horizon": 2084, "future.annual_hm3.town": {2055: 330, 2085: 990}}
-    warnings = opened(varied(CHAIN, changes)).messages
-    assert has(warnings, r"annual_hm3\.town for 2085 is not used.* the horizons are 2084")
-    assert not has(warnings, "for 2055")
+    (unused,) = said(opened(varied(CHAIN, changes)), "unused_key", "future.annual_hm3.town")
+    assert unused.values["keys"] == "annual_hm3.town for 2085"
+    assert "the horizons are 2084" in unused.text
 
 
 def test_variability_names_the_scenarios_whose_table_lacks_it():
     changes = {"climate.deltas": ["changes.csv", "means.csv"], "climate.variability": True}
-    assert has(opened(varied(GIVEN, changes)).messages, "variability is not used for c-2030,")
+    (unused,) = said(opened(varied(GIVEN, changes)), "unused_key", "climate.variability")
+    assert unused.values["futures"] == "c-2030"

@@ -6,9 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-import climres
 from tests.study.keys.studies import CATCHMENT, CHAIN, DAM, DRY, FITTED, GIVEN, opened, varied
-from tests.support import save
+from tests.support import refused, save
 
 
 def numbered(count, **keys):
@@ -56,7 +55,7 @@ TOO_LARGE = {
 
 @pytest.mark.parametrize("size", TOO_LARGE)
 def test_a_product_is_refused_with_its_size(size):
-    with pytest.raises(climres.InputError, match=size):
+    with refused("too_large", match=size):
         opened(TOO_LARGE[size])
 
 
@@ -65,7 +64,7 @@ def test_a_recorded_system_is_refused_at_its_first_file(tmp_path):
     record = save(tmp_path / "long.csv", flow_hm3=pd.Series(30.0, months))
     nodes = numbered(300, inflow="not read.csv")
     nodes[0]["inflow"] = str(record)
-    with pytest.raises(climres.InputError, match=r"300 nodes × 36,524 steps.*shorter period"):
+    with refused("too_large", "system", "shorter period", nodes=300, steps=36_524):
         opened({"system": {"step": "day", "node": nodes}})
 
 
@@ -115,5 +114,5 @@ def test_a_limit_that_only_long_records_reach_is_exact(limit, study, size, facto
     monkeypatch.setattr(f"climres.{limit}", size)
     opened(study)
     monkeypatch.setattr(f"climres.{limit}", size - 1)
-    with pytest.raises(climres.InputError, match=factors):
+    with refused("too_large", match=factors, size=size, limit=size - 1):
         opened(study)
