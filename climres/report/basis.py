@@ -10,16 +10,9 @@ ENSEMBLE = "the ensemble"
 _GENERATED = "the generated record"
 _SUPPLIED = "the climate models' own years"
 
-_EXPLANATION = (
-    f"Figures on {RECORD} come from running each year once, in order, with the parameters in "
-    f"use. Those on {ENSEMBLE} are over all its runs. So one future can have two values, and a "
-    "target that follows the baseline can have two levels. Compare only figures with the same "
-    "basis."
-)
 
-
-def plain_basis(sites: Sites | None) -> str:
-    """What the plain run is on. Years that nobody recorded are not called recorded."""
+def deterministic_basis(sites: Sites | None) -> str:
+    """What the deterministic runs are on. Years that nobody recorded are not called recorded."""
     if sites and sites.generated:
         return _GENERATED
     if sites and sites.supplied:
@@ -31,11 +24,17 @@ def with_basis(sections: list[Section], sites: Sites | None) -> list[Section]:
     """Where a report has both, every finding, figure and table says which it shows."""
     if not any(section.basis == ENSEMBLE for section in sections):
         return sections
-    record = plain_basis(sites)
+    record = deterministic_basis(sites)
     names = {RECORD: record, ENSEMBLE: ENSEMBLE}
     labelled = [_labelled(s, names[s.basis]) if s.basis else s for s in sections]
     first = next(section for section in labelled if section.basis == ENSEMBLE)
-    first.findings.append(Finding("two_bases", "Two bases", _EXPLANATION.replace(RECORD, record)))
+    explanation = (
+        f"Figures on {record} come from running each year once, in order, with the parameters in "
+        f"use. Those on {ENSEMBLE} are over all its runs. So one future can have two values, and a "
+        "target that follows the baseline can have two levels. Compare only figures with the same "
+        "basis."
+    )
+    first.findings.append(Finding("two_bases", "Two bases", explanation))
     return labelled
 
 

@@ -1,10 +1,37 @@
 """What the report is made of. The page and the Word file both set these same parts."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from enum import IntEnum
+from enum import Enum, IntEnum, auto
 
 from matplotlib.figure import Figure
+
+
+class Slot(Enum):
+    """A place on page one that features fill with their own findings and figures.
+
+    A finding or a figure offers itself with a rank: `slots={Slot.FURTHER: 3}`. The lowest rank
+    comes first, and what finds no room is left out.
+    """
+
+    SERVICE = auto()
+    """How well the purpose of the target is served."""
+    RESTRICTIONS = auto()
+    """How often the supply is restricted, where that is the target."""
+    FIX = auto()
+    """What would meet the target."""
+    BETTER_POLICY = auto()
+    """What would help, where nothing fills `FIX`."""
+    MARGIN = auto()
+    """How much change the target can take."""
+    FURTHER = auto()
+    """Anything else of note, where the page has no odds and room to spare."""
+    MODEL_FIT = auto()
+    """How well the catchment model matches the recorded flow."""
+    SPREAD = auto()
+    """Where the spread between the runs of an ensemble comes from."""
+    FLOWS = auto()
+    """Anything of note, where the study has no demand to judge."""
 
 
 @dataclass(frozen=True)
@@ -16,6 +43,11 @@ class Finding:
     text: str
     about: str = ""
     """The purpose, where there is one such finding for each."""
+    numbers: Mapping[str, float] = field(default_factory=dict, compare=False)
+    """The main numbers that it states: in metric units, and with shares from 0 to 1."""
+    slots: Mapping[Slot, int] = field(default_factory=dict, compare=False)
+    is_essential: bool = False
+    """On a crowded page one, it gives way last."""
 
     def __str__(self) -> str:
         return f"{self.topic}: {self.text}"
@@ -29,6 +61,7 @@ class Chart:
     caption: str
     draw: Callable[[Figure], object]
     height_in: float = 3.0
+    slots: Mapping[Slot, int] = field(default_factory=dict, compare=False)
 
 
 @dataclass(frozen=True)
@@ -73,7 +106,7 @@ class Section:
 
     @property
     def contents(self) -> list[Block]:
-        """As they are read: its first figure, its findings, and then the rest."""
+        """The blocks in reading order: the first figure, the findings, and then the rest."""
         lead = next((block for block in self.blocks if isinstance(block, Chart)), None)
         contents: list[Block] = [lead] if lead else []
         if self.findings:
@@ -103,12 +136,12 @@ class FirstPage:
     basis: str = ""
     """The one kind of run from which all its numbers come."""
     warning: str = ""
-    """The one that bears most on the verdict, in a client's words."""
+    """The warning that bears most on the verdict, in a client's words."""
     answers: Question = Question.TARGET
 
     @property
     def lines(self) -> list[str]:
-        """As the terminal prints it. That has shown the warnings in full."""
+        """The page as the terminal prints it, after it has shown the warnings in full."""
         findings = map(str, self.findings)
         return [line for line in (self.subject, self.verdict, *findings, self.basis) if line]
 
@@ -119,12 +152,12 @@ class Report:
     client: str
     author: str
     version: str
-    """Of climres."""
+    """The version of climres."""
     caveats: Sequence[str]
-    """The study's own. They belong on the first page."""
+    """The caveats that the study file states. They belong on the first page."""
     first_page: FirstPage
     warnings: Sequence[str]
-    """In full, without the caveats."""
+    """Every warning in full, without the caveats."""
     evidence: Sequence[Section]
     appendix: Sequence[Section]
     software: str
@@ -143,10 +176,10 @@ class Report:
 
     @property
     def charts(self) -> dict[str, Chart]:
-        blocks = [self.first_page.chart, *(b for part in self.sections for b in part.blocks)]
+        blocks = [self.first_page.chart, *(b for s in self.sections for b in s.blocks)]
         return {block.name: block for block in blocks if isinstance(block, Chart)}
 
     @property
     def findings(self) -> list[Finding]:
-        """Those of every section."""
+        """The findings of every section."""
         return [finding for section in self.sections for finding in section.findings]

@@ -44,7 +44,7 @@ def report_of(outcome: Outcome) -> Report:
 
 
 def _as_toml(settings: dict[str, object], study: Study) -> str:
-    """With each list on one line."""
+    """The settings as TOML, with each list on one line."""
     if study.units == "us":
         settings = settings_in_us_units(type(study), settings)
     text = tomli_w.dumps(settings, indent=0)

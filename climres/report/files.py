@@ -16,7 +16,7 @@ from climres.study.outputs import PAGE, WORD_FILE, WORKBOOK, report_files
 def report_writers(
     outcome: Outcome, report: Report, tables: Mapping[str, pd.DataFrame]
 ) -> dict[str, Writer]:
-    """By file name. They are to be called within `displayed_in`."""
+    """A writer for each file, by its name. They are to be called within `displayed_in`."""
     names = report_files(outcome.study.report.formats)
 
     @cache

@@ -42,6 +42,10 @@ class InflowFacts:
     votes: list[Vote]
     disagreement: Disagreement | None
 
+    @property
+    def numbers(self) -> dict[str, float]:
+        return self.yearly_hm3.numbers("inflow_hm3") | self.change_pct.numbers("change_pct")
+
 
 def yearly_inflow(inflows: xr.Dataset) -> tuple[Floats, Floats]:
     """Each run's mean yearly inflow in hm³, and its change in %."""
@@ -72,7 +76,9 @@ def compare_inflows(scenarios: RunsByScenario, yearly: Floats) -> InflowFacts:
     disagreement = None
     if len(scenarios.models) > 1 and changes.futures:
         candidates = [_by_model(scenarios, change, name) for name in changes.futures]
-        disagreement = max(candidates, key=lambda each: np.ptp(list(each.change_pct.values())))
+        disagreement = max(
+            candidates, key=lambda candidate: np.ptp(list(candidate.change_pct.values()))
+        )
     return InflowFacts(scenarios.compared(yearly), changes, votes, disagreement)
 
 
@@ -90,7 +96,7 @@ class BesidesClimate:
     demands: list[str]
     capacity: bool
     silt_in_dead_storage: float | None = None
-    """The share of it, where a lake that has dead storage silts up."""
+    """The share of the silt that goes to dead storage, where a lake that has some silts up."""
 
 
 def besides_climate(outcome: Outcome) -> BesidesClimate:
@@ -115,12 +121,12 @@ def besides_climate(outcome: Outcome) -> BesidesClimate:
     return BesidesClimate(list(demands), capacity, dead_share)
 
 
-def totals_by_run(found: SystemRun, column: str) -> Floats:
+def totals_by_run(system: SystemRun, column: str) -> Floats:
     """A column of system_nodes.csv, summed over the nodes."""
-    by_run = found.tables["system_nodes"].groupby(list(Run._fields), sort=False)
+    by_run = system.tables["system_nodes"].groupby(list(Run._fields), sort=False)
     return by_run[column].sum().to_numpy(float)
 
 
-def system_inflow(found: SystemRun) -> InflowFacts:
-    """Of all the nodes together."""
-    return compare_inflows(RunsByScenario(found.runs), totals_by_run(found, "inflow_hm3"))
+def system_inflow(system: SystemRun) -> InflowFacts:
+    """The inflow of all the nodes together."""
+    return compare_inflows(RunsByScenario(system.runs), totals_by_run(system, "inflow_hm3"))

@@ -55,13 +55,21 @@ def climate_change(scenarios: RunsByScenario, inflows: xr.Dataset) -> list[tuple
     """Monthly means of temperature and of precipitation: every run's, and the baseline's."""
     names = ("temp_c" if "temp_c" in inflows else "warming_c", "precip_mm")
     means = (monthly_means(inflows[name], inflows["time"]) for name in names)
-    return [(each, scenarios.central(each, BASELINE)) for each in means]
+    return [(by_run, scenarios.central(by_run, BASELINE)) for by_run in means]
 
 
 def yearly_climate_change(scenarios: RunsByScenario, inflows: xr.Dataset) -> tuple[Floats, Floats]:
     """Each run's warming in °C, and its change in precipitation in %."""
     (temp, temp_before), (precip, precip_before) = climate_change(scenarios, inflows)
     return (temp - temp_before).mean(axis=1), 100 * (ratio(precip.sum(1), precip_before.sum()) - 1)
+
+
+def also_changed(fact: BesidesClimate, most_named: int) -> str:
+    """Write "the demand of town and the capacity". It is blank where only the climate changes."""
+    changed = [f"the demand of {listing(fact.demands, most=most_named)}"] if fact.demands else []
+    if fact.capacity:
+        changed.append("the capacity")
+    return " and ".join(changed)
 
 
 def where_silt_settles(fact: BesidesClimate) -> str:

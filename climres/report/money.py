@@ -29,6 +29,6 @@ class Money(NamedTuple):
         return f"{self.number(amount)} {self.currency}".strip()
 
     def head(self, title: str, scale: str = "") -> str:
-        """Of a column or an axis, as "Cost a year (million USD)"."""
+        """The title of a column or an axis, as "Cost a year (million USD)"."""
         unit = f"{scale} {self.currency}".strip()
         return f"{title} ({unit})" if unit else title

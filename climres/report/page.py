@@ -12,7 +12,7 @@ from climres.report.templating import templates_of
 
 
 def page(report: Report, pictures: Mapping[str, Picture]) -> str:
-    images = {name: base64.b64encode(each.svg).decode() for name, each in pictures.items()}
+    images = {name: base64.b64encode(picture.svg).decode() for name, picture in pictures.items()}
     blocks = [block for section in report.sections for block in section.blocks]
     scripts = [block.script for block in blocks if isinstance(block, Interactive)]
     return template("report.html").render(

@@ -6,7 +6,7 @@ from climres.core.display_units import display_system
 
 
 class Paper(NamedTuple):
-    """In points, of which 72 make an inch."""
+    """A size of paper in points, of which 72 make an inch."""
 
     name: str
     width: float

@@ -40,7 +40,7 @@ class Picture(NamedTuple):
 
 
 def pictures_of(report: Report, with_png: bool = False) -> dict[str, Picture]:
-    """By the charts' names."""
+    """Draw every chart of the report, and return the pictures by the charts' names."""
     charts = list(report.charts.values())
     return {chart.name: picture(chart, with_png) for chart in tracked("Drawing the report", charts)}
 
@@ -84,7 +84,7 @@ def _plain_thousands(axis: Axis) -> None:
 
 
 def _laid_out(figure: Figure) -> Figure:
-    """With everything in its final place. `savefig` would find those places anew for each file."""
+    """Lay the figure out once. `savefig` would do that anew for each file."""
     FigureCanvasSVG(figure)
     figure.set_dpi(72)  # that of SVG, whose sizes of text are then measured only once
     if engine := figure.get_layout_engine():

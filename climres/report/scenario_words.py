@@ -1,6 +1,6 @@
 """Writing and drawing the runs of each scenario: a central value, and a range."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from itertools import cycle
 
 from matplotlib.artist import Artist
@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from climres.core.compiled import Floats
 from climres.model.ensembles.runs import BASELINE, MEAN, OBSERVED, SYNTHETIC, Run
 from climres.report import style
+from climres.report.blocks import Grid
 from climres.report.scenarios import RunsByScenario
 from climres.report.words import span
 
@@ -24,6 +25,20 @@ class Scenarios(RunsByScenario):
         central = write(self.value(values, scenario))
         low, high = map(float, self.limits(values, scenario))
         return central if write(low) == write(high) else f"{central} ({span(low, high, write)})"
+
+    def grid(self, caption: str, columns: Columns, ranged: Container[str]) -> Grid:
+        """A row for each scenario. The columns whose titles are in `ranged` show the range too."""
+        rows = [
+            [name]
+            + [
+                self.written(values, name, write)
+                if title in ranged
+                else write(self.value(values, name))
+                for title, (values, write) in columns.items()
+            ]
+            for name in self.names
+        ]
+        return Grid(caption, ["Scenario", *columns], rows)
 
     def plot(
         self,

@@ -24,7 +24,7 @@ class Compared:
 
     present: float
     futures: dict[str, float]
-    """The central value of each."""
+    """The central value of each future."""
     present_runs: dict[Run, float]
     future_runs: dict[Run, float]
 
@@ -58,6 +58,12 @@ class Compared:
             return "rises"
         return None
 
+    def numbers(self, name: str = "value") -> dict[str, float]:
+        """The value in the present and the range of the futures, as a finding holds them."""
+        if not self.futures:
+            return {name: self.present}
+        return {name: self.present, f"lowest_{name}": self.low, f"highest_{name}": self.high}
+
 
 class RunsByScenario:
     """The runs of a dataset, by scenario.
@@ -84,18 +90,18 @@ class RunsByScenario:
         return values[lead if lead.any() else self.of(scenario)]
 
     def central(self, values: Floats, scenario: str) -> Floats:
-        """Of a curve. It ends where that of any climate model does."""
+        """The median curve. It ends where that of any climate model does."""
         return np.asarray(np.median(self.members(values, scenario), axis=0))
 
     def value(self, values: Floats, scenario: str) -> float:
-        """Of one number a run, over the climate models for which it is defined."""
+        """The median of one number a run, over the climate models for which it is defined."""
         members = self.members(values, scenario)
         defined = members[np.isfinite(members)]
         return float(np.median(defined)) if defined.size else np.nan
 
     def limits(self, values: Floats, scenario: str) -> tuple[Floats, Floats]:
-        own = values[self.of(scenario)]
-        return np.fmin.reduce(own), np.fmax.reduce(own)
+        runs = values[self.of(scenario)]
+        return np.fmin.reduce(runs), np.fmax.reduce(runs)
 
     def baselines(self, values: Floats) -> Floats:
         """For each run, the value of the baseline that it is compared with."""
@@ -103,9 +109,9 @@ class RunsByScenario:
         return np.array([by_run.get(self.baseline_of(run), np.nan) for run in self.runs])
 
     def baseline_of(self, run: Run) -> Run:
-        """That of its own catchment model, and of its own climate model if that has one."""
-        own = run._replace(scenario=BASELINE)
-        return own if own in self.runs else Run(BASELINE, "", run.model)
+        """The baseline of the run's catchment model, and of its climate model if that has one."""
+        same_models = run._replace(scenario=BASELINE)
+        return same_models if same_models in self.runs else Run(BASELINE, "", run.model)
 
     def compared(self, values: Floats) -> Compared:
         """`values` has one number for each run."""

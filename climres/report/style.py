@@ -3,7 +3,7 @@
 import math
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, TypeVar
 
 import matplotlib as mpl
 import numpy as np
@@ -33,7 +33,7 @@ INDIGO = "#332288"
 PALETTE = (ORANGE, RED, SKY, GREEN, PINK, WINE, OLIVE, INDIGO)
 """From Okabe and Ito's and Paul Tol's sets, which colour-blind readers can tell apart."""
 DASHES = ("--", "-.", (0, (6, 1.5)), (0, (1.5, 1)))
-"""Of the futures' lines."""
+"""The dash patterns of the futures' lines."""
 
 WIDTH_IN = 7.4
 _LEGEND_ROW_IN = 0.18
@@ -67,10 +67,11 @@ COMPARED = {
     "resilience": "Resilience",
     "vulnerability": "Vulnerability (low is good)",
 }
+"""The titles of the indices that figures set side by side."""
 
 
-PANELS = 4
-"""So many reservoirs go in one figure."""
+Lake = TypeVar("Lake")
+_LAKES_IN_A_FIGURE = 4
 MOST_RESERVOIRS = 24
 MOST_POINTS = 1500
 
@@ -107,6 +108,17 @@ def first_panels(purposes: Sequence[str]) -> tuple[list[str], str]:
     return drawn, f" It shows {len(drawn)} of the {len(purposes)} purposes; the CSV files have all."
 
 
+def lake_pages(name: str, lakes: Sequence[Lake]) -> dict[str, Sequence[Lake]]:
+    """Share the reservoirs out among figures, which are called `name`, `name_2`, and so on."""
+    drawn = lakes[:MOST_RESERVOIRS]
+    return {
+        f"{name}_{start // _LAKES_IN_A_FIGURE + 1}" if start else name: drawn[
+            start : start + _LAKES_IN_A_FIGURE
+        ]
+        for start in range(0, len(drawn), _LAKES_IN_A_FIGURE)
+    }
+
+
 def legend(figure: Figure, entries: Mapping[str, Artist]) -> None:
     """One legend below the figure, which grows to hold more than two rows."""
     labels = [short(label, 44) for label in entries]
@@ -122,7 +134,7 @@ def legend(figure: Figure, entries: Mapping[str, Artist]) -> None:
 
 
 def _legend_width(labels: Sequence[str], columns: int) -> int:
-    """In letters. A legend fills its columns from the top down."""
+    """The width in letters of a legend, which fills its columns from the top down."""
     lengths = np.array([len(label) for label in labels])
     return sum(int(column.max()) + 7 for column in np.array_split(lengths, columns))
 
@@ -150,6 +162,14 @@ def name_rows(axes: Axes, names: Sequence[str], width: int = 26) -> None:
     """Label the rows of a dot chart from the top down."""
     axes.set_yticks(range(len(names)), [short(name, width) for name in names])
     axes.set_ylim(len(names) - 0.4, -0.6)
+
+
+def label_point(axes: Axes, text: str, point: tuple[float, float], beside_pt: float) -> None:
+    """Write a small label to the right of a point, or to its left if `beside_pt` is negative."""
+    align = "right" if beside_pt < 0 else "left"
+    axes.annotate(
+        text, point, (beside_pt, 0), textcoords="offset points", ha=align, va="center", size=7.5
+    )
 
 
 def index_grid(

@@ -27,26 +27,26 @@ HEADLINES: dict[str, tuple[str, Callable[[float], str]]] = {
 
 
 def headlines(outcome: Outcome) -> dict[str, float]:
-    """Those of HEADLINES that the study has. The reliabilities are of its first purpose."""
-    found = {}
+    """The HEADLINES that the study has. The reliabilities are of its first purpose."""
+    figures = {}
     if outcome.calibrations:
         tested = where(skill_table(outcome), period="validation")["kge"]
-        found["validation_kge"] = tested.iloc[-1] if len(tested) else np.nan
+        figures["validation_kge"] = tested.iloc[-1] if len(tested) else np.nan
     if outcome.inflows is not None:
         inflow = inflow_facts(outcome.inflows)
-        found["inflow_hm3"] = inflow.yearly_hm3.present
-        found["driest_change_pct"] = min(inflow.change_pct.futures.values(), default=np.nan)
+        figures["inflow_hm3"] = inflow.yearly_hm3.present
+        figures["driest_change_pct"] = min(inflow.change_pct.futures.values(), default=np.nan)
     if outcome.indices is not None:
         first = outcome.indices["volume_reliability"].sel(policy=STANDARD).values[:, 0]
         volume = RunsByScenario(runs_of(outcome.indices)).compared(first)
-        found["volume_reliability"] = volume.present
-        found["worst_volume_reliability"] = min(volume.futures.values(), default=np.nan)
-    return {name: float(value) for name, value in found.items() if np.isfinite(value)}
+        figures["volume_reliability"] = volume.present
+        figures["worst_volume_reliability"] = min(volume.futures.values(), default=np.nan)
+    return {name: float(value) for name, value in figures.items() if np.isfinite(value)}
 
 
 def summary_page(rows: Sequence[dict[str, Any]]) -> str:
     """Each row has `folder`, `name`, `status`, `message`, `warnings`, and perhaps headlines."""
-    shown = {name: each for name, each in HEADLINES.items() if any(name in row for row in rows)}
+    shown = {name: column for name, column in HEADLINES.items() if any(name in row for row in rows)}
     studies = [
         row
         | {

@@ -20,14 +20,14 @@ def name(target: Target) -> str:
     return f"the {TERMS[target.index].title.lower()} of {short(purpose_in_words(target.purpose))}"
 
 
-def spoken(index: str, metric: Values) -> Values:
+def in_display_units(index: str, metric: Values) -> Values:
     """Values of an index in the units of the report."""
     return VOLUME.of(metric) if index.endswith("_hm3") else metric
 
 
 def value(target: Target, metric: float) -> str:
     """A value of the target's index."""
-    return index_value(spoken(target.index, metric))
+    return index_value(in_display_units(target.index, metric))
 
 
 def in_words(

@@ -4,7 +4,7 @@ import jinja2
 
 
 def templates_of(package: str) -> jinja2.Environment:
-    """Those in the package's folder `templates`. Users' text is escaped, so it stays text."""
+    """Load from the package's folder `templates`. Users' text is escaped, so it stays text."""
     return jinja2.Environment(
         loader=jinja2.PackageLoader(package),
         autoescape=True,

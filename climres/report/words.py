@@ -63,14 +63,14 @@ def one_in(risk: float) -> str:
 
 
 def purpose_name(purpose: str) -> str:
-    """As a label. A demand keeps the user's own name."""
+    """A purpose as a label. A demand keeps the user's own name."""
     if purpose.partition(" at ")[0] == MINIMUM_FLOW:
         return purpose.replace(MINIMUM_FLOW, "minimum flow", 1)
     return purpose
 
 
 def purpose_in_words(purpose: str) -> str:
-    """Within a sentence."""
+    """A purpose as it stands within a sentence."""
     name = purpose_name(purpose)
     return name if name == purpose else f"the {name}"
 

@@ -48,9 +48,14 @@ def modelled(folder, *parts):
     return assess(folder, catchment(), given_model(folder), *parts)
 
 
-def finding(results, topic):
-    (text,) = (each for each in results.findings if each.startswith(f"{topic}: "))
-    return text
+def findings(results, code):
+    return [finding for finding in results._report.findings if finding.code == code]
+
+
+def finding(results, code, about=None):
+    """The one finding of the report's sections with this code, and on this purpose."""
+    (only,) = (one for one in findings(results, code) if about in (None, one.about))
+    return only
 
 
 def standard_rule(inflow, capacity, monthly_demand, start=None):

@@ -20,8 +20,8 @@ from climres.features.stress_test import facts as stress_test
 from climres.features.stress_test.run import StressResult
 from climres.features.system import facts as system
 from climres.report import inflow_facts as inflows
-from climres.report.first_page import target_status as standing
-from tests.report.studies import INVENTED, assess, catchment, climate_models, demand
+from climres.report.first_page import target_status
+from tests.report.studies import INVENTED, assess, catchment, climate_models, demand, finding
 from tests.support import write
 
 MODELS = [
@@ -91,18 +91,19 @@ def test_no_finding_is_blank(study):
 
 def test_the_service_of_each_purpose(study):
     table = study.tables["indices"].assign(failing=lambda t: 1 - t.demand_month_reliability)
-    for fact in reservoir.services(study._outcome):
+    indices, scheme = study._outcome.indices, study._outcome.inputs.scheme
+    for fact in reservoir.services(indices, scheme):
         rows = table[table.purpose == fact.purpose].dropna(subset="failing")
         assert_compared(fact.delivered, rows, "volume_reliability")
         assert_compared(fact.failing, rows, "failing")
         for name in fact.hardest:
             assert fact.delivered.futures[name] == pytest.approx(fact.delivered.low)
-        (text,) = (f for f in study.findings if f.lower().startswith(f"{fact.purpose}:"))
+        text = finding(study, "service", fact.purpose).text
         futures = rows[~rows.scenario.isin(["observed", "baseline"])]
         if fact.purpose != "flood" and len(futures):
             assert ("no month falls short" in text) == (futures.failure_months.max() == 0)
     assert_compared(
-        reservoir.energy(study._outcome).total,
+        reservoir.energy(indices, scheme).total,
         table[table.purpose == "town"],
         "energy_gwh_per_year",
     )
@@ -122,22 +123,22 @@ def test_the_inflow(study):
 
 
 def test_the_odds_and_the_verdict_agree_with_each_other_and_the_tables(study):
-    found = study._outcome.result(OddsResult)
-    (target,), table = found.targets, study.tables["targets"].set_index("scenario")
-    fact = odds.chances(found, target)
+    result = study._outcome.result(OddsResult)
+    (target,), table = result.targets, study.tables["targets"].set_index("scenario")
+    fact = odds.chances(result, target)
     assert {"baseline": fact.baseline, **fact.futures} == table.chance.to_dict()
     defined = table[table.runs_undefined < table.runs]
     if len(defined):
         assert table.chance[fact.worst.scenario] == defined.chance.min()
-    verdict = adaptation.remedies(study._outcome.result(OptionsResult), set())
+    verdict = adaptation.remedies(study._outcome.result(OptionsResult))
     chances = table.chance[verdict.scenarios]
     assert verdict.missed == list(chances.index[chances < target.chance - 1e-9])
-    if shares := odds.sources(study._outcome, found, target):
+    if shares := odds.sources(result, target):
         assert sum(shares.shares.values()) == pytest.approx(1)
 
 
 def test_the_first_page_agrees_with_the_tables(study):
-    fact, table = standing.on_the_ensemble(study._outcome), study.tables["targets"]
+    fact, table = target_status.on_the_ensemble(study._outcome), study.tables["targets"]
     assert fact.values == dict(zip(table.scenario, table.chance, strict=True))
     assert fact.missed == list(table.scenario[~table.meets_target])
     verdict = study._report.first_page.verdict
@@ -146,9 +147,7 @@ def test_the_first_page_agrees_with_the_tables(study):
 
 
 def test_the_remedies(study):
-    fact = adaptation.remedies(
-        study._outcome.result(OptionsResult), {"less_demand", "more_capacity"}
-    )
+    fact = adaptation.remedies(study._outcome.result(OptionsResult))
     options, regret = study.tables["options"], study.tables["regret"]
     assert not fact.missed or fact.hardest in fact.missed
     costs = [fix.cost_per_year for fix in fact.fixes]
@@ -168,7 +167,7 @@ def test_the_breaking_points(study):
     surface = study.tables["stress_test"].query("purpose == @fact.target.purpose")
     values = surface[fact.target.index].fillna(1).to_numpy()
     met = fact.target.sign * (values - fact.target.level) >= -1e-9
-    point = fact.spoken
+    point = fact.quoted
     assert point.turns == np.count_nonzero(np.diff(met))
     if point.turns == 1:
         beyond = surface.precip_change_pct.to_numpy() - point.change_pct
@@ -199,17 +198,17 @@ def test_the_facts_of_a_system(tmp_path, seed):
         for name in ("town", "farms")
     )
     results = assess(tmp_path, keys, node, *demands)
-    found, table = results._outcome.system, results.tables["indices"]
-    fact = system.deliveries(found, results._outcome.indices)
+    result, table = results._outcome.system, results.tables["indices"]
+    fact = system.deliveries(result, results._outcome.indices)
     assert_compared(fact.whole, table[table.purpose == "system"], "volume_reliability")
     medians = table.groupby(["scenario", "purpose"]).volume_reliability.median()
     for worst in fact.worst:
         assert worst.share == pytest.approx(medians[worst.scenario][["town", "farms"]].min())
-    assert_compared(system.energy(found).total, results.tables["system_nodes"], "energy_gwh")
+    assert_compared(system.energy(result).total, results.tables["system_nodes"], "energy_gwh")
     beyond = results.tables["failure_modes"].query("site == 'system' and risk > allowed_risk")
     excesses = {
         (mode.name, excess.scenario): excess.runs
-        for mode in system.failure_modes(found)
+        for mode in system.failure_modes(result)
         for excess in mode.excesses
     }
     assert excesses == beyond.groupby(["mode", "scenario"]).size().to_dict()

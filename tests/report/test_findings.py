@@ -20,7 +20,7 @@ from tests.report.studies import (
     modelled,
     standard_rule,
 )
-from tests.support import has, save
+from tests.support import has, said, save
 
 RESHUFFLED = '[uncertainty]\ngenerator = "reshuffle"\ntraces = 100'
 """For studies that are built so that no recorded year fails, or floods."""
@@ -45,12 +45,14 @@ def test_four_runs_of_five_do_not_make_ninety_per_cent(tmp_path):
     analyses = '[uncertainty]\nresample = false\n[adaptation]\noptions = ["less_demand"]'
     climate = climate_models(tmp_path, ONE_DRY_MODEL)
     results = modelled(tmp_path, climate, DAM, demand(110), target, analyses)
-    assert "it is missed under S-2050" in finding(results, "The target")
-    assert "80% under S-2050. Under S-2050, the 5 runs give 0.943 to 1.00" in finding(
-        results, "The odds"
+    assert "it is missed under S-2050" in finding(results, "target").text
+    assert (
+        "80% under S-2050. Under S-2050, the 5 runs give 0.943 to 1.00"
+        in finding(results, "odds").text
     )
-    assert "Some months fall short in 1 of the 5 runs" in finding(results, "Town")
-    assert "delivers 94% (S-2050, by gcm0)" in finding(results, "Town")
+    assert finding(results, "odds").numbers["lowest_chance"] == 0.8
+    assert "Some months fall short in 1 of the 5 runs" in finding(results, "service", "town").text
+    assert "delivers 94% (S-2050, by gcm0)" in finding(results, "service", "town").text
 
 
 def test_the_odds_quote_the_worst_scenario_though_the_medians_tie(tmp_path):
@@ -59,7 +61,7 @@ def test_the_odds_quote_the_worst_scenario_though_the_medians_tie(tmp_path):
     spread = results.tables["uncertainty"].query("index == 'volume_reliability'")
     assert spread.p50.tolist() == [1, 1]
     expected = f"Under S-2050, nine runs in ten give {spread.p05.iloc[1]:.3f} to 1.00"
-    assert expected in finding(results, "The odds")
+    assert expected in finding(results, "odds").text
 
 
 @pytest.mark.parametrize("later_c", [1, 3])
@@ -78,8 +80,8 @@ def test_what_the_study_changes_is_not_called_climate(tmp_path, stated, later_c)
     row = results.tables["uncertainty_sources"].query("index == 'volume_reliability'").iloc[0]
     assert row.climate == pytest.approx(0, abs=1e-12)
     source = "the stated demands and capacity" if later_c == 1 else "the horizon (its stated"
-    assert f"{row.stated_changes:.0%} comes from {source}" in finding(results, "The spread")
-    assert "by more than the climate" in finding(results, "Not climate alone")
+    assert f"{row.stated_changes:.0%} comes from {source}" in finding(results, "spread").text
+    assert "by more than the climate" in finding(results, "not_climate_alone").text
 
 
 def test_a_run_without_a_flood_loses_no_flood_mission(tmp_path):
@@ -88,8 +90,8 @@ def test_a_run_without_a_flood_loses_no_flood_mission(tmp_path):
     analyses = f"[indices]\nflood_threshold_hm3 = 100\n{RESHUFFLED}\n[stress_test]\n[adaptation]"
     results = modelled(tmp_path, DRY.replace("20", "25"), keys, demand(80), target, analyses)
     assert results.tables["targets"].chance.tolist() == [1, 1]
-    assert "met in every scenario" in finding(results, "The target")
-    assert "no flood in 100% of the runs of dry" in finding(results, "The odds")
+    assert "met in every scenario" in finding(results, "target").text
+    assert "no flood in 100% of the runs of dry" in finding(results, "odds").text
     assert "below" not in results.tables["breaking_points"].fails.values
 
 
@@ -100,8 +102,10 @@ def test_one_model_without_a_yield_ranks_with_its_mean_inflow(tmp_path):
     rows = results.tables["yield_for_reliability"].query("reliability == 0.95")
     baseline, capped, *others = rows.yield_hm3
     assert np.isnan(capped)
-    text = finding(results, "Yield")
+    text = finding(results, "yield").text
     assert f"falls from {baseline:.0f} to {sorted(others)[1]:.0f} under S-2050" in text
+    numbers = finding(results, "yield").numbers
+    assert (numbers["yield_hm3"], numbers["lowest_yield_hm3"]) == (baseline, sorted(others)[1])
     assert "whole mean inflow is met under S-2050, by gcm0" in text
 
 
@@ -113,8 +117,9 @@ def test_the_record_of_operation_is_compared_on_its_own_months(tmp_path):
     results = assess(tmp_path, DAM, keys, demand(220))
     met = f"{np.mean(release[-60:] >= 220 / 12):.0%}"
     assert met != f"{np.mean(release >= 220 / 12):.0%}"
-    assert f"{met} of 60 months (simulated, in the same months: {met})" in finding(
-        results, "As operated"
+    assert (
+        f"{met} of 60 months (simulated, in the same months: {met})"
+        in finding(results, "as_operated").text
     )
 
 
@@ -156,8 +161,9 @@ def test_the_baseline_stands_beside_the_record_whatever_its_gaps_and_dates(
     assert (row.failure_months_recorded, row.firm_yield_recorded_hm3) == pytest.approx(on_record)
     assert (row.failure_months_baseline, row.firm_yield_baseline_hm3) == pytest.approx(on_model)
     assert on_record[0] > 25 > 5 > on_model[0]
-    assert has(results.warnings, f"understates the droughts: town falls short in {on_record[0]} ")
-    text = finding(results, "Against the record")
+    warnings = said(results, "droughts_understated", failure_months_recorded=on_record[0])
+    assert has(warnings, f"town falls short in {on_record[0]} ")
+    text = finding(results, "record_check").text
     assert f"{on_model[1]:.0f} hm³ a year in the baseline, and {on_record[1]:.0f} on the" in text
 
 
@@ -177,7 +183,7 @@ def test_a_system_sets_its_baseline_beside_the_record_as_a_reservoir_does(tmp_pa
 
 def test_failure_modes_speak_of_every_scenario(tmp_path):
     results = modelled(tmp_path, DRY, SYSTEM, f"inflow = '{INFLOW}'", TOWN)
-    text = finding(results, "Failure modes")
+    text = finding(results, "failure_modes").text
     assert "In the baseline, every failure mode stays within its allowed risk." in text
     assert "Delivery may fail in 5% of the months, but fails in 14.7% under dry." in text
 
@@ -185,30 +191,35 @@ def test_failure_modes_speak_of_every_scenario(tmp_path):
 def test_water_that_serves_two_demands_is_named(tmp_path):
     river = demand(900, "river", "pass_through = true")
     results = assess(tmp_path, DAM, f"inflow = '{INFLOW}'", river, demand(110))
-    assert has(results.warnings, r"same water serves both river \(pass_through\) and town")
-    assert "The same water also serves town" in finding(results, "River")
+    assert has(
+        said(results, "water_counted_twice"),
+        r"same water serves both river \(pass_through\) and town",
+    )
+    assert "The same water also serves town" in finding(results, "service", "river").text
 
     river = '[[system.demand]]\nname = "river"\nnode = "dam"\nannual_hm3 = 90\npass_through = true'
     dam = f"{SYSTEM}inflow = '{INFLOW}'"
-    assert has(assess(tmp_path, dam, river, TOWN).warnings, "and town: it is counted twice")
+    assert has(
+        said(assess(tmp_path, dam, river, TOWN), "water_counted_twice"),
+        "and town: it is counted twice",
+    )
     junction = dam.replace("capacity_hm3", "# capacity_hm3")
     assert not has(assess(tmp_path, junction, river, TOWN).warnings, "same water")
     weir = 'to = "weir"\n[[system.node]]\nname = "weir"'
     below = assess(tmp_path, dam, weir, river, TOWN.replace("dam", "weir"))
-    assert has(below.warnings, "same water serves both river .* and town further down")
+    assert has(
+        said(below, "water_taken_downstream"),
+        "same water serves both river .* and town further down",
+    )
 
 
 def test_every_finding_and_table_names_its_basis_where_there_are_two(tmp_path):
     analyses = "[uncertainty]\ntraces = 10\n[stress_test]\n[storage_yield]\n[adaptation]"
     results = modelled(tmp_path, DRY, DAM, demand(170), analyses)
-    bases = {"Town": "the recorded years", "Breaking point": "the recorded years"}
-    bases |= {
-        "Yield": "the recorded years",
-        "The odds": "the ensemble",
-        "The target": "the ensemble",
-    }
-    for topic, basis in bases.items():
-        assert finding(results, topic).endswith(f"Basis: {basis}.")
+    bases = dict.fromkeys(("service", "breaking_point", "yield"), "the recorded years")
+    bases |= dict.fromkeys(("odds", "target"), "the ensemble")
+    for code, basis in bases.items():
+        assert finding(results, code).text.endswith(f"Basis: {basis}.")
     for section in results._report.sections:
         captions = [block.caption for block in section.blocks if hasattr(block, "caption")]
         if not re.match("What is the scheme|Catchment model|Definitions", section.title):

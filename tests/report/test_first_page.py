@@ -21,7 +21,7 @@ from tests.features.options.studies import AIM, DRYING, PLAIN, PLANNED
 from tests.report.test_page import page  # noqa: F401
 from tests.study.keys.studies import CHAIN, DAM, GIVEN, SEASONAL_SHARES, folder, opened, varied
 from tests.study.keys.test_analyses import MOMENTS, NO_DEMAND, PEAKS, RIVER, TRACES, WEIR, YIELD
-from tests.support import ROOT, append, write
+from tests.support import ROOT, append, refused, write
 from tests.test_docs import keys_of
 
 FUTURES = varied(DAM, {"demand.annual_hm3": 280, "climate.what_if": DRYING})
@@ -79,11 +79,11 @@ def test_nothing_before_the_appendix_speaks_the_codes_language(name):
     assert first.verdict.endswith(".")
     assert ". " not in first.verdict
     assert len(first.findings) <= 5
-    said = [*first.lines, first.warning, first.chart.caption]
-    said += [text.get_text() for text in pictures.drawn(first.chart).findobj(Text)]
+    texts = [*first.lines, first.warning, first.chart.caption]
+    texts += [text.get_text() for text in pictures.drawn(first.chart).findobj(Text)]
     for section in report.evidence:
-        said += [section.title, *(text for block in section.contents for text in words_of(block))]
-    assert [text for text in said if JARGON.search(text) or keys_in(text)] == []
+        texts += [section.title, *(text for block in section.contents for text in words_of(block))]
+    assert [text for text in texts if JARGON.search(text) or keys_in(text)] == []
 
 
 def test_it_fits_one_printed_page(page):  # noqa: F811
@@ -113,11 +113,23 @@ def test_it_fits_one_printed_page(page):  # noqa: F811
 
 def test_long_caveats_crowd_out_neither_the_fix_nor_how_sure_it_is():
     crowded = first_page._fitted(results_of("plan")._report.first_page, other_letters=2000)
-    assert [finding.topic for finding in crowded.findings] == [
-        "When it fails",
-        "The cheapest fix",
-        "How sure",
+    assert [finding.code for finding in crowded.findings] == [
+        "when_it_fails",
+        "cheapest_plan",
+        "how_sure",
     ]
+
+
+@pytest.mark.parametrize(
+    ("name", "codes", "figure"),
+    [
+        ("system", ["deliveries", "failure_modes", "how_sure"], "deliveries"),
+        ("record", ["service", "how_sure"], "storage"),
+    ],
+)
+def test_features_fill_its_slots_in_the_order_of_their_ranks(name, codes, figure):
+    first = results_of(name)._report.first_page
+    assert ([finding.code for finding in first.findings], first.chart.name) == (codes, figure)
 
 
 def test_without_a_target_it_gives_the_share_that_is_delivered():
@@ -136,7 +148,7 @@ def test_a_target_alone_is_judged_on_the_record():
     assert results._report.first_page.verdict == (
         "The reservoir meets its target in the recorded climate, but misses it under dry-2060."
     )
-    with pytest.raises(climres.InputError, match="unknown purpose 'tow'"):
+    with refused("unknown_name", match="unknown purpose 'tow'"):
         opened(varied(FUTURES, {"target": [{"purpose": "tow"}]}))
 
 
@@ -147,6 +159,9 @@ def test_the_verdict_names_the_first_tipping_year_and_the_page_the_cheapest_pack
     assert f"first misses it in {first['year']}, under {first['scenario']}" in results.summary
     (cost,) = results.tables["packages"].query("scenario == 'all' and cheapest")["cost_per_year"]
     assert f"at {cost:.3g} USD a year" in results.summary
+    numbers = {finding.code: finding.numbers for finding in results._report.first_page.findings}
+    assert numbers["when_it_fails"]["year"] == first["year"]
+    assert numbers["cheapest_plan"]["cost_per_year"] == pytest.approx(cost)
 
 
 @pytest.mark.parametrize("name", ["odds", "options"])
@@ -159,9 +174,9 @@ def test_of_several_targets_it_follows_the_one_most_at_risk(name):
 
 
 def test_one_run_gives_no_chance():
-    summary = results_of("one run").summary
-    assert "chance" not in summary
-    assert "What would fix it" in summary
+    results = results_of("one run")
+    assert "chance" not in results.summary
+    assert "options" in [finding.code for finding in results._report.first_page.findings]
 
 
 def test_a_cut_lowers_the_bar_only_of_the_demand_that_is_cut():
@@ -184,8 +199,8 @@ def test_a_record_with_an_extra_summer_delivers_no_more_than_is_asked():
 def test_an_inflow_and_a_capacity_alone_give_the_yield(tmp_path):
     lines = f"[reservoir]\ninflow = '{folder() / 'flow.csv'}'\ncapacity_hm3 = 60"
     results = climres.assess(write(tmp_path / "study.toml", lines))
-    found = results.tables["yield_for_reliability"].set_index("reliability")["yield_hm3"]
-    assert f"the reservoir yields {found[0.95]:.0f} hm³ a year in 95%" in results.summary
+    yields = results.tables["yield_for_reliability"].set_index("reliability")["yield_hm3"]
+    assert f"the reservoir yields {yields[0.95]:.0f} hm³ a year in 95%" in results.summary
     assert "Evaporation from the lake is not counted." in results.summary
 
 
@@ -221,5 +236,5 @@ def test_the_terminal_prints_the_first_page_and_run_json_all_the_findings(kemer,
 
 def test_a_risk_is_written_as_odds():
     risks = (0.3, 4.5e-5, 3.8e-8, 0)
-    said = ["1 in 3.3", "1 in 22,000", "1 in 26 million", "below 1 in a trillion"]
-    assert list(map(one_in, risks)) == said
+    texts = ["1 in 3.3", "1 in 22,000", "1 in 26 million", "below 1 in a trillion"]
+    assert list(map(one_in, risks)) == texts

@@ -18,9 +18,18 @@ class Skill:
     dry_years: float | None
     is_weak: bool
 
+    @property
+    def numbers(self) -> dict[str, float]:
+        scores = {
+            "kge": self.all_months,
+            "validation_kge": self.validation,
+            "dry_years_kge": self.dry_years,
+        }
+        return {name: kge for name, kge in scores.items() if kge is not None}
+
 
 def skill(table: pd.DataFrame) -> Skill:
-    """From skill.csv, whose last model is the one that leads."""
+    """Read the scores from skill.csv, whose last model is the one that leads."""
     rows = where(table, model=table["model"].iloc[-1])
     kge = dict(zip(rows["period"], rows["kge"], strict=True))
     tests = [kge[period] for period in ("validation", "dry_years") if period in kge]

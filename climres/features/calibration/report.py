@@ -9,15 +9,14 @@ import pandas as pd
 from climres.core.calendar import describe_span
 from climres.core.digits import fixed
 from climres.core.display_units import AREA, TEMPERATURE
-from climres.features.calibration import facts
-from climres.features.calibration import figures as fit_figures
+from climres.features.calibration import facts, figures
 from climres.model.calibration.result import Calibration
 from climres.model.catchment.models import MODELS
 from climres.model.catchment.parameters import Parameters
 from climres.model.catchment.simulate import simulate
-from climres.report import parameters as spoken
-from climres.report.blocks import Block, Chart, Finding, Grid, Section
-from climres.report.words import percent, signed_percent, span
+from climres.report import parameters as displayed
+from climres.report.blocks import Block, Chart, Finding, Grid, Section, Slot
+from climres.report.words import capitalised, percent, signed_percent, span
 from climres.study.catchment import CatchmentRecord
 from climres.study.outcome import Outcome
 from climres.study.tables import skill_table
@@ -46,43 +45,47 @@ def sections(outcome: Outcome) -> list[Section]:
     if catchment is None or outcome.inflows is None:
         return []
     start = outcome.study.water_year_start
-    part = Section("Catchment model", methods=_methods(outcome, catchment))
+    section = Section("Catchment model", methods=_methods(outcome, catchment))
     for model, fit in fits.items():
-        part.blocks.append(
+        section.blocks.append(
             Chart(
                 _named("hydrograph", model, outcome),
                 f"{MODELS[model].title}: observed and modelled flow. Nine observations in ten are "
                 "expected to lie within the band.",
-                partial(fit_figures.hydrograph, fit=fit),
+                partial(figures.hydrograph, fit=fit),
                 4.2 if "validation" in fit.trials else 2.6,
+                {} if outcome.inputs.futures else {Slot.FLOWS: 1},
             )
         )
     if fits:
         skill = skill_table(outcome)
-        part.findings.append(Finding("model_skill", "How sure", _finding(facts.skill(skill))))
-        part.blocks += [
+        kge, slots = facts.skill(skill), {Slot.MODEL_FIT: 1, Slot.FLOWS: 5}
+        section.findings.append(
+            Finding("model_skill", "How sure", _finding(kge), numbers=kge.numbers, slots=slots)
+        )
+        section.blocks += [
             _skill(skill),
             Chart(
                 "flow_duration",
                 "Observed and modelled flow over the scored months, with the parameters in use.",
-                partial(fit_figures.regime, fits=fits, water_year_start=start),
+                partial(figures.regime, fits=fits, water_year_start=start),
                 2.7,
             ),
         ]
     for model, parameters in outcome.parameters.items():
         series = simulate(catchment.forcing, parameters)
-        part.blocks += [
+        section.blocks += [
             Chart(
                 _named("water_balance", model, outcome),
                 f"{MODELS[model].title}: the modelled water balance of the mean year.",
-                partial(fit_figures.water_balance, series=series, water_year_start=start),
+                partial(figures.water_balance, series=series, water_year_start=start),
                 2.6,
             ),
             _parameters(parameters),
         ]
         if model in fits:
-            part.blocks += _diagnostics(model, fits[model], outcome)
-    return [part]
+            section.blocks += _diagnostics(model, fits[model], outcome)
+    return [section]
 
 
 def _named(figure: str, model: str, outcome: Outcome) -> str:
@@ -102,8 +105,7 @@ def _finding(skill: facts.Skill) -> str:
         tests.append(f"fitted on wet years, it scores {fixed(skill.dry_years)} on the dry ones")
     if not tests:
         return f"{text} It was not tested on unseen months here."
-    results = "; ".join(tests)
-    text += f" {results[0].upper()}{results[1:]}."
+    text += f" {capitalised('; '.join(tests))}."
     if skill.is_weak:
         text += " That is a weak test result: take the size of the changes as a rough guide."
     return text
@@ -139,8 +141,8 @@ def _parameters(parameters: Parameters) -> Grid:
         meaning = definitions[name].meaning.replace("0 °C", TEMPERATURE.text(0, "g"))
         if np.ndim(value):
             meaning += ", by month"
-        values = spoken.value(name, np.asarray(value))
-        rows.append([spoken.name(name), meaning, span(values.min(), values.max())])
+        values = displayed.value(name, np.asarray(value))
+        rows.append([displayed.name(name), meaning, span(values.min(), values.max())])
     caption = f"{MODELS[parameters.model].title}: the parameters in use."
     return Grid(caption, ["Parameter", "Meaning", "Value"], rows, labels=2)
 
@@ -151,7 +153,7 @@ def _diagnostics(model: str, fit: Calibration, outcome: Outcome) -> list[Block]:
     if fit.history:
         caption = f"{title}: how each search settled"
         caption += "." if fit.sensitivity is None else ", and which parameters the fit depends on."
-        draw = partial(fit_figures.search, fit=fit)
+        draw = partial(figures.search, fit=fit)
         blocks.append(Chart(_named("convergence", model, outcome), caption, draw, 2.8))
     if fit.parameter_sets:
         best = _yearly_means(fit.parameters)
@@ -164,8 +166,8 @@ def _diagnostics(model: str, fit: Calibration, outcome: Outcome) -> list[Block]:
                     f"{title}: {len(sets)} parameter sets that fit the record (R-hat "
                     f"{fixed(fit.r_hat or np.nan)}; near 1, the chains agree). The line is the "
                     "value in use, which is best for the objective, not for the likelihood.",
-                    partial(fit_figures.distributions, sets=sets, best=best),
-                    1.4 * math.ceil(len(sets.columns) / fit_figures.HISTOGRAMS_IN_A_ROW),
+                    partial(figures.distributions, sets=sets, best=best),
+                    1.4 * math.ceil(len(sets.columns) / figures.HISTOGRAMS_IN_A_ROW),
                 )
             )
     return blocks
@@ -174,7 +176,7 @@ def _diagnostics(model: str, fit: Calibration, outcome: Outcome) -> list[Block]:
 def _yearly_means(parameters: Parameters) -> dict[str, float]:
     """One number for each parameter, leaving out the start state."""
     return {
-        spoken.name(name): spoken.value(name, float(np.mean(value)))
+        displayed.name(name): displayed.value(name, float(np.mean(value)))
         for name, value in parameters.values.items()
         if "initial" not in name
     }

@@ -7,12 +7,12 @@ from climres.model.analyses.droughts import DroughtYieldRow, WorstDrought
 from climres.model.ensembles.runs import BASELINE
 from climres.report.rows import where
 
-SPOKEN_YEARS = 100
+QUOTED_YEARS = 100
 
 
 @dataclass(frozen=True)
 class DroughtYields:
-    """All at the return period of SPOKEN_YEARS."""
+    """The yields at the return period that the findings quote."""
 
     baseline: DroughtYieldRow
     futures: list[DroughtYieldRow]
@@ -20,12 +20,12 @@ class DroughtYields:
     worst: WorstDrought
 
 
-def drought_yields(found: Droughts) -> DroughtYields | None:
-    if "drought_yield" not in found.tables:
+def drought_yields(droughts: Droughts) -> DroughtYields | None:
+    if "drought_yield" not in droughts.tables:
         return None
-    rows = where(found.tables["drought_yield"], return_period_years=SPOKEN_YEARS)
+    rows = where(droughts.tables["drought_yield"], return_period_years=QUOTED_YEARS)
     yields = {row[0]: DroughtYieldRow(*row) for row in rows.itertuples(index=False)}
     baseline = yields.pop(BASELINE)
-    (worst,) = found.tables["worst_drought"].itertuples(index=False)
+    (worst,) = droughts.tables["worst_drought"].itertuples(index=False)
     futures = sorted(yields.values(), key=lambda row: row.yield_hm3)
     return DroughtYields(baseline, futures, WorstDrought(*worst))

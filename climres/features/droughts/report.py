@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from climres.core.digits import number
 from climres.core.display_units import VOLUME
 from climres.core.errors import counted
-from climres.features.droughts.facts import SPOKEN_YEARS, DroughtYields, drought_yields
+from climres.features.droughts.facts import QUOTED_YEARS, DroughtYields, drought_yields
 from climres.features.droughts.run import Droughts
 from climres.model.analyses.droughts import LONG_YEARS, RETURN_PERIODS, WorstDrought
 from climres.model.ensembles.runs import BASELINE
@@ -20,42 +20,50 @@ from climres.report.blocks import Chart, Finding, Grid, Section
 from climres.report.words import percent, span
 from climres.study.inputs import Inputs
 from climres.study.outcome import Outcome
+from climres.study.sites import Sites
 
 
 def sections(outcome: Outcome) -> list[Section]:
-    found = outcome.result(Droughts)
-    if found is None:
+    if (droughts := outcome.result(Droughts)) is None or (sites := outcome.inputs.sites) is None:
         return []
-    part, record = (
+    section, record = (
         Section("What does it yield in a rare drought?", basis=ENSEMBLE),
-        _record(outcome.inputs),
+        _record(sites),
     )
-    if fact := drought_yields(found):
-        yields = found.tables["drought_yield"]
-        part.findings = [
-            Finding("drought_yield", "Drought yield", _yield(fact)),
-            Finding("worst_drought", "The worst drought", _worst(fact.worst, outcome.inputs)),
+    if fact := drought_yields(droughts):
+        yields = droughts.tables["drought_yield"]
+        section.findings = [
+            Finding(
+                "drought_yield",
+                "Drought yield",
+                _yield(fact),
+                numbers={"yield_hm3": fact.baseline.yield_hm3},
+            ),
+            Finding(
+                "worst_drought",
+                "The worst drought",
+                _worst(fact.worst, record, outcome.inputs),
+                numbers=fact.worst._asdict(),
+            ),
         ]
         caption = (
             "The largest total demand that falls short in at most one year in so many. The band "
             "holds the baseline's true yield nine times in ten, given how short the record is."
         )
         draw = partial(_curves, yields=yields, worst=fact.worst, record=record)
-        part.blocks += [Chart("drought_yield", caption, draw, 3.2), _yield_table(yields)]
-        part.methods.append(
+        section.blocks += [Chart("drought_yield", caption, draw, 3.2), _yield_table(yields)]
+        section.methods.append(
             f"Drought yields: traces of {LONG_YEARS:,} years, each from one law that the river "
             "could have, given its record. All the demands are scaled together, under the standard "
             "policy and month by month. The yield is the median over the traces. A future's limits "
             "also hold the spread of its climate models."
         )
-    part.blocks.append(_drought_table(found.tables["droughts"], outcome.inputs))
-    return [part]
+    section.blocks.append(_drought_table(droughts.tables["droughts"], record, outcome.inputs))
+    return [section]
 
 
-def _record(inputs: Inputs) -> str:
+def _record(sites: Sites) -> str:
     """The flows that the traces are set beside. Only measured ones are called the record."""
-    sites = inputs.sites
-    assert sites
     if sites.generated:
         return "the generated record"
     if sites.supplied:
@@ -69,13 +77,13 @@ def _yield(fact: DroughtYields) -> str:
     baseline = fact.baseline
     text = (
         f"In the baseline, {VOLUME.text(baseline.yield_hm3)} a year can be drawn with a shortfall "
-        f"in only one year in {SPOKEN_YEARS}; its 90% limits are "
+        f"in only one year in {QUOTED_YEARS}; its 90% limits are "
         f"{span(baseline.lower, baseline.upper, VOLUME.number)}."
     )
     if baseline.limited_by == "licence":
         text = (
             f"In the baseline, {VOLUME.text(baseline.yield_hm3)} a year can be drawn with a "
-            f"shortfall in at most one year in {SPOKEN_YEARS}. A licence sets that limit, not a "
+            f"shortfall in at most one year in {QUOTED_YEARS}. A licence sets that limit, not a "
             "drought."
         )
     if len(fact.futures) == 1:
@@ -90,14 +98,14 @@ def _yield(fact: DroughtYields) -> str:
     return text
 
 
-def _worst(worst: WorstDrought, inputs: Inputs) -> str:
+def _worst(worst: WorstDrought, record: str, inputs: Inputs) -> str:
     def years(period: float) -> str:
         return (
             number(float(f"{period:.2g}"), 1) if math.isfinite(period) else f"over {LONG_YEARS:,}"
         )
 
     text = (
-        f"Through the worst drought of {_record(inputs)}, {VOLUME.text(worst.firm_yield_hm3)} a "
+        f"Through the worst drought of {record}, {VOLUME.text(worst.firm_yield_hm3)} a "
         "year could be drawn in the demands' own seasons"
     )
     if len(inputs.baselines) > 1:
@@ -117,17 +125,18 @@ def _worst(worst: WorstDrought, inputs: Inputs) -> str:
 
 def _yield_table(yields: pd.DataFrame) -> Grid:
     rows = []
-    for scenario, own in yields.groupby("scenario", sort=False):
+    for scenario, by_period in yields.groupby("scenario", sort=False):
         limits = (
-            span(*pair, VOLUME.number) for pair in zip(own["lower"], own["upper"], strict=True)
+            span(*pair, VOLUME.number)
+            for pair in zip(by_period["lower"], by_period["upper"], strict=True)
         )
-        rows.append([str(scenario), *map(VOLUME.number, own["yield_hm3"])])
+        rows.append([str(scenario), *map(VOLUME.number, by_period["yield_hm3"])])
         rows.append(["", *(f"({text})" for text in limits)])
     caption = f"Yield in {VOLUME.unit} a year by return period, with its 90% limits below."
     return Grid(caption, ["Scenario", *(f"{period} years" for period in RETURN_PERIODS)], rows)
 
 
-def _drought_table(droughts: pd.DataFrame, inputs: Inputs) -> Grid:
+def _drought_table(droughts: pd.DataFrame, record: str, inputs: Inputs) -> Grid:
     rows = [
         [
             counted(row["years"], "year"),
@@ -139,7 +148,7 @@ def _drought_table(droughts: pd.DataFrame, inputs: Inputs) -> Grid:
         for row in droughts.to_dict("records")
     ]
     caption = (
-        f"The driest run of years in {_record(inputs)}, and in baseline runs of the same "
+        f"The driest run of years in {record}, and in baseline runs of the same "
         f"length: the mean inflow in {VOLUME.unit} a year."
     )
     if len(inputs.baselines) > 1:

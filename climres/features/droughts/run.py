@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from climres.core.errors import located, warn
+from climres.core.messages import Key
 from climres.model.analyses.droughts import drought_tables
 from climres.model.reservoir.dated import latest
 from climres.study.ensembles import operated_scheme
@@ -26,7 +27,7 @@ def prepare(inputs: Inputs) -> Job | None:
     settings = inputs.study.ensemble_settings
     if settings is None or not settings.resample:
         return None
-    with located(settings.key):
+    with located(Key(settings.key)):
         return partial(_run, _can_find_yields(inputs))
 
 
@@ -39,13 +40,17 @@ def _can_find_yields(inputs: Inputs) -> bool:
     if inputs.study.system is None:
         return True
     if len(inputs.study.system.node) > _MOST_NODES_FOR_YIELDS:
-        warn(f"yields at a return period are left out for over {_MOST_NODES_FOR_YIELDS} nodes.")
+        warn(
+            "too_large",
+            f"yields at a return period are left out for over {_MOST_NODES_FOR_YIELDS} nodes.",
+        )
         return False
     for scheme in (operated_scheme(inputs), *inputs.future_schemes):
         if not any(latest(demand.annual_hm3) for demand in scheme.demands):
             warn(
+                "no_demand",
                 "yields at a return period are left out: in some scenario every demand is zero, "
-                "so nothing says where the system's yield is drawn."
+                "so nothing says where the system's yield is drawn.",
             )
             return False
     return True

@@ -1,10 +1,13 @@
 """What a study found of its floods."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from climres.core.digits import number
+from climres.core.display_units import FLOW, display_system
 from climres.features.flood.run import Flood
 
 _CUSTOMARY_YEARS = 100
@@ -36,6 +39,12 @@ class DesignFlood:
     """Over all the fitted distributions."""
     record: PeakRecord | None
 
+    @property
+    def numbers(self) -> dict[str, float]:
+        """The flows are in the unit of the peaks."""
+        flows = {"flow": self.flow, "lower": self.lower, "upper": self.upper}
+        return flows | {"return_period_years": self.return_period_years}
+
 
 @dataclass(frozen=True)
 class Rarity:
@@ -50,7 +59,7 @@ class Rarity:
 
 
 def record_of(flood: Flood) -> PeakRecord | None:
-    """None for published moments."""
+    """The peaks that were fitted. None where the study gives published moments."""
     if flood.peaks is None:
         return None
     labels = flood.peaks.index.astype(str)
@@ -96,3 +105,20 @@ def rarities(flood: Flood) -> list[Rarity]:
             )
         )
     return stated
+
+
+class FloodUnit(NamedTuple):
+    """The unit in which the floods are shown, and the factor that brings them to it."""
+
+    text: str
+    factor: float
+
+    def number(self, flow: float) -> str:
+        return number(flow * self.factor)
+
+
+def unit_of(flood: Flood) -> FloodUnit:
+    """The unit of the peaks, unless the report is in US units and they are discharges."""
+    if display_system() == "us" and flood.unit_m3s:
+        return FloodUnit(FLOW.unit, FLOW.of(flood.unit_m3s))
+    return FloodUnit("m³/s" if flood.unit_m3s == 1 else flood.unit, 1.0)

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from climres.features.flood import report as flood_words
-from climres.features.flood.facts import design_flood
+from climres.features.flood.facts import design_flood, unit_of
+from climres.features.flood.report import peaks_in_words
 from climres.features.flood.run import Flood
 from climres.report.blocks import FirstPage, Question, Section
 from climres.report.first_page.from_sections import chart_named, findings_on
@@ -13,10 +13,10 @@ from climres.study.outcome import Outcome
 def amended(page: FirstPage, outcome: Outcome, sections: Sequence[Section]) -> FirstPage:
     if (flood := outcome.result(Flood)) is None or page.answers > Question.FLOODS:
         return page
-    design, unit = design_flood(flood), flood_words.unit_of(flood)
+    design, unit = design_flood(flood), unit_of(flood)
     source = "published statistics"
     if design.record:
-        source = flood_words.peaks_in_words(design.record)
+        source = peaks_in_words(design.record)
     return FirstPage(
         subject=f"The floods of a river, from {source}.",
         verdict=f"A flood of {unit.number(design.flow)} {unit.text} is exceeded once in "

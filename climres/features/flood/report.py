@@ -1,27 +1,24 @@
 """The report's section on flood frequency."""
 
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
-from matplotlib.artist import Artist
-from matplotlib.figure import Figure
 
 from climres.core.digits import NONE, fixed, number
-from climres.core.display_units import FLOW, display_system
 from climres.core.errors import counted
+from climres.features.flood import figures
 from climres.features.flood.facts import (
     DesignFlood,
+    FloodUnit,
     PeakRecord,
     Rarity,
     design_flood,
     rarities,
     record_of,
+    unit_of,
 )
 from climres.features.flood.run import Flood
 from climres.model.risk.families import FAMILIES
-from climres.model.risk.goodness import plotting_positions
-from climres.report import style
 from climres.report.blocks import Chart, Finding, Grid, Section
 from climres.report.rows import where
 from climres.report.words import percent, span
@@ -29,23 +26,6 @@ from climres.study.outcome import Outcome
 
 _METHODS = {"lmoments": "L-moments", "moments": "moments", "mle": "maximum likelihood"}
 _BEYOND_YEARS = 1e9
-
-
-class FloodUnit(NamedTuple):
-    """The unit in which the floods are shown, and the factor that brings them to it."""
-
-    text: str
-    factor: float
-
-    def number(self, flow: float) -> str:
-        return number(flow * self.factor)
-
-
-def unit_of(flood: Flood) -> FloodUnit:
-    """That of the peaks, unless the report speaks US units and they are discharges."""
-    if display_system() == "us" and flood.unit_m3s:
-        return FloodUnit(FLOW.unit, FLOW.of(flood.unit_m3s))
-    return FloodUnit("m³/s" if flood.unit_m3s == 1 else flood.unit, 1.0)
 
 
 def sections(outcome: Outcome) -> list[Section]:
@@ -57,10 +37,15 @@ def sections(outcome: Outcome) -> list[Section]:
         "quantile", "return_period_years", "distribution", sort=False
     )
     in_use = where(frequency.quantiles, distribution=flood.distribution)
-    part = Section("How large are the floods?")
-    part.findings.append(Finding("floods", "Floods", _design_flood(design_flood(flood), unit)))
-    part.findings += [
-        Finding("return_period", "Return period", _rarity(rarity, unit))
+    section = Section("How large are the floods?")
+    design = design_flood(flood)
+    section.findings = [
+        Finding("floods", "Floods", _design_flood(design, unit), numbers=design.numbers)
+    ]
+    section.findings += [
+        Finding(
+            "return_period", "Return period", _rarity(rarity, unit), numbers={"years": rarity.years}
+        )
         for rarity in rarities(flood)
     ]
 
@@ -69,11 +54,11 @@ def sections(outcome: Outcome) -> list[Section]:
         row["return_period_years"]: span(row["lower"], row["upper"], unit.number)
         for row in in_use.to_dict("records")
     }
-    part.blocks = [
+    section.blocks = [
         Chart(
             "flood_frequency",
             "Probability plot, on Gumbel's scale.",
-            partial(_plot, flood=flood, level=level),
+            partial(figures.probability_plot, flood=flood, level=level),
             3.3,
         ),
         Grid(
@@ -95,7 +80,7 @@ def sections(outcome: Outcome) -> list[Section]:
     source = "published moments"
     if flood.section.peaks and (record := record_of(flood)):
         source = f"{peaks_in_words(record)} in {flood.section.peaks.file.name}"
-        part.blocks.append(_tests(flood))
+        section.blocks.append(_tests(flood))
     text = f"Floods: fitted to {source}, by the method of {_METHODS[flood.method]}."
     if zeros := frequency.distributions[flood.distribution].zero_share:
         text += (
@@ -107,13 +92,13 @@ def sections(outcome: Outcome) -> list[Section]:
             f" Log-Pearson III uses a skew of {fixed(row['shape'], 3)}; the station's is "
             f"{fixed(row['station_skew'], 3)}."
         )
-    part.methods.append(
+    section.methods.append(
         f"{text} Confidence limits come from a parametric bootstrap; for log-Pearson III by "
         "moments, from Bulletin 17B, which takes the skew as known; for Gumbel by likelihood, "
         "from the standard error. The peaks are taken as independent and their climate as "
         "unchanging."
     )
-    return [part]
+    return [section]
 
 
 def _design_flood(flood: DesignFlood, unit: FloodUnit) -> str:
@@ -158,11 +143,9 @@ def _rarity(rarity: Rarity, unit: FloodUnit) -> str:
 def _tests(flood: Flood) -> Grid:
     rows = [
         [
-            *(
-                FAMILIES[row["distribution"]].title,
-                fixed(row["aic"], 1),
-                fixed(row["plot_correlation"], 3),
-            ),
+            FAMILIES[row["distribution"]].title,
+            fixed(row["aic"], 1),
+            fixed(row["plot_correlation"], 3),
             f"{fixed(row['ks_distance'], 3)} {row['ks_verdict']}",
             f"{fixed(row['chi_square'], 1)} {row['chi_square_verdict']}"
             if row["degrees_of_freedom"]
@@ -176,47 +159,3 @@ def _tests(flood: Flood) -> Grid:
         ["Distribution", "AIC", "Plot correlation", "Kolmogorov-Smirnov", "Chi-square"],
         rows,
     )
-
-
-def _plot(figure: Figure, flood: Flood, level: str) -> None:
-    def place(period: object) -> np.ndarray:
-        return np.asarray(-np.log(-np.log1p(-1 / np.asarray(period))))
-
-    axes, entries = figure.subplots(), dict[str, Artist]()
-    unit, factor = unit_of(flood)
-    in_use = where(flood.frequency.quantiles, distribution=flood.distribution).sort_values(
-        "return_period_years"
-    )
-    longest = max(in_use["return_period_years"].max(), 200)
-    periods = 1 + np.geomspace(0.02, longest, 120)
-    top = np.nanmax([*in_use["quantile"], *np.minimum(in_use["upper"], 1.6 * in_use["quantile"])])
-    for name, fitted in flood.frequency.distributions.items():
-        chosen = name == flood.distribution
-        colour = style.INK if chosen else style.PALETTE[list(FAMILIES).index(name)]
-        (entries[FAMILIES[name].title],) = axes.plot(
-            place(periods),
-            factor * fitted.isf(1 / periods),
-            color=colour,
-            lw=1.9 if chosen else 0.9,
-        )
-    if in_use["lower"].notna().any():
-        x = place(in_use["return_period_years"])
-        entries[f"{level} limits"] = axes.fill_between(
-            x, factor * in_use["lower"], factor * in_use["upper"], color=style.GREY, alpha=0.2, lw=0
-        )
-    if flood.peaks is not None:
-        x = place(1 / (1 - plotting_positions(flood.peaks.size)))
-        (entries["annual peaks"],) = axes.plot(
-            x,
-            factor * np.sort(flood.peaks),
-            "o",
-            color=style.BLUE,
-            ms=3.5,
-            rasterized=x.size > 2000,
-        )
-        top = max(top, flood.peaks.max())
-    ticks = [t for t in (1.1, 2, 5, 10, 25, 100, *10 ** np.arange(3.0, 10)) if t <= longest]
-    axes.set_xticks(place(ticks), [f"{tick:,.10g}" for tick in ticks])
-    axes.set(xlabel="Return period (years)", ylabel=f"Peak ({unit})")
-    axes.set_ylim(0, 1.08 * top * factor)
-    style.legend(figure, entries)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from climres.core.errors import InputError, located, warn
+from climres.core.messages import Key
 from climres.core.units import SECONDS_PER_DAY, discharge_m3s
 from climres.features.flood.keys import FloodSection
 from climres.io.source import SeriesSource
@@ -40,7 +41,7 @@ class Flood(FeatureResult):
     unit_m3s: float | None
     """One `unit` in m³/s. None where the peaks are no discharges."""
     flows: list[float]
-    """Those whose return periods are wanted, in `unit`."""
+    """The flows whose return periods are wanted, in `unit`."""
 
     @property
     def record_years(self) -> int | None:
@@ -59,7 +60,12 @@ def prepare(inputs: Inputs, section: FloodSection) -> Job:
     flood = analyse(inputs, section, in_m3s=False)
     has_no_shape = section.distribution and FAMILIES[section.distribution].size == 2
     if has_no_shape and flood.peaks is None and section.flood_skewness is not None:
-        warn(f"flood_skewness has no effect: {section.distribution} takes no skewness.")
+        warn(
+            "unused_key",
+            "{key} has no effect: {distribution} takes no skewness.",
+            key="flood_skewness",
+            distribution=section.distribution,
+        )
     return lambda _: flood
 
 
@@ -68,19 +74,28 @@ def analyse(inputs: Inputs, section: FloodSection, in_m3s: bool) -> Flood:
     has_moments = mean is not None and sd is not None
     has_peaks = section.peaks is not None
     if has_moments == has_peaks or (has_peaks and (mean or sd)):
-        raise InputError("give either peaks, or both flood_mean_m3s and flood_sd_m3s.")
+        raise InputError(
+            "conflicting_keys", "give either peaks, or both flood_mean_m3s and flood_sd_m3s."
+        )
     peaks, unit = None, "m³/s"
     unit_m3s: float | None = 1.0
     names = [section.distribution] if section.distribution else list(FAMILIES)
     if section.peaks:
         for key in ("flood_mean_m3s", "flood_sd_m3s", "flood_skewness"):
             if getattr(section, key) is not None:
-                warn(f"{key} has no effect: the peaks themselves give the moments.")
-        with located("peaks"):
+                warn(
+                    "unused_key",
+                    "{key} has no effect: the peaks themselves give the moments.",
+                    key=key,
+                )
+        with located(Key("peaks")):
             peaks, unit, unit_m3s = _read(inputs, section.peaks, in_m3s)
     else:
         if inputs.study.period:
-            warn("period cannot act on published moments: they stand for their whole record.")
+            warn(
+                "unused_key",
+                "period cannot act on published moments: they stand for their whole record.",
+            )
         if section.flood_skewness is None and not section.distribution:
             names = [name for name in names if FAMILIES[name].size == 2]
     skew = np.nan if section.flood_skewness is None else section.flood_skewness
@@ -114,14 +129,18 @@ def _flows(
         converted = inputs.study.converted_keys("spillway" if in_m3s else "flood")
         if section.flows and converted and not in_the_files_unit:
             raise InputError(
-                f"flows is ambiguous beside {converted[0]}. End it in its unit, as flows_cfs."
+                "ambiguous_unit",
+                f"flows is ambiguous beside {converted[0]}. End it in its unit, as flows_cfs.",
             )
         return section.flows or []
     if section.flows:
-        raise InputError("flows and flows_m3s are one key in two units. Keep one.")
+        raise InputError(
+            "conflicting_keys", "flows and flows_m3s are one key in two units. Keep one."
+        )
     if unit_m3s is None:
         raise InputError(
-            'flows_m3s needs peaks with a unit of discharge. Set their unit, such as "m3/s".'
+            "not_a_discharge",
+            'flows_m3s needs peaks with a unit of discharge. Set their unit, such as "m3/s".',
         )
     return [flow / unit_m3s for flow in section.flows_m3s]
 
@@ -135,12 +154,19 @@ def _read(
     peaks, unit = taken.values, taken.unit
     if period and (count := np.count_nonzero(peaks)) < FEWEST_PEAKS:
         raise InputError(
-            f"too few peaks: {count} above zero in the period {' to '.join(period)}, where a "
-            f"flood distribution needs {FEWEST_PEAKS}. Widen the period, or fit the floods in a "
-            "study of their own."
+            "too_few_peaks",
+            "too few peaks: {peaks} above zero in the period {period}, where a flood distribution "
+            "needs {needed}. Widen the period, or fit the floods in a study of their own.",
+            peaks=count,
+            period=" to ".join(period),
+            needed=FEWEST_PEAKS,
         )
     if not in_m3s:
         return peaks, unit.text if unit else "in the file's unit", discharge_m3s(unit)
     if unit is None or unit.dimension != "volume" or not unit.per_days:
-        raise InputError('they need a unit of discharge. Set unit, such as "m3/s".')
+        raise InputError(
+            "not_a_discharge",
+            'they need a unit of discharge. Set unit, such as "m3/s".',
+            to_set=("unit",),
+        )
     return peaks * unit.factor * 1e6 / (unit.per_days * SECONDS_PER_DAY), "m³/s", 1.0

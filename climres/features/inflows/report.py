@@ -4,21 +4,19 @@ from functools import partial
 
 import numpy as np
 import xarray as xr
-from matplotlib.figure import Figure
 
 from climres.core.calendar import monthly_means
 from climres.core.compiled import Floats
 from climres.core.digits import fixed
 from climres.core.display_units import VOLUME, WARMING
 from climres.core.errors import counted, listing
+from climres.features.inflows import figures
 from climres.model.climate.regions import RegionalMeans
 from climres.model.ensembles.runs import OBSERVED, runs_of
-from climres.model.reservoir.indices import ratio
-from climres.report import style
 from climres.report.basis import RECORD
-from climres.report.blocks import Chart, Finding, Grid, Section
+from climres.report.blocks import Chart, Finding, Grid, Section, Slot
 from climres.report.inflow_facts import InflowFacts, inflow_facts, yearly_inflow
-from climres.report.inflow_words import change_in_words, climate_change, vote, yearly_climate_change
+from climres.report.inflow_words import change_in_words, vote, yearly_climate_change
 from climres.report.scenario_words import Columns, Scenarios
 from climres.report.words import signed_percent
 from climres.study.keys import Study
@@ -32,52 +30,52 @@ def sections(outcome: Outcome) -> list[Section]:
     normals = monthly_means(inflows["inflow_hm3"], inflows["time"])
     yearly, change = yearly_inflow(inflows)
     facts = inflow_facts(inflows)
-    part = Section("How does the inflow change?" if scenarios.futures else "What flows in?")
-    part.basis = RECORD
+    section = Section("How does the inflow change?" if scenarios.futures else "What flows in?")
+    section.basis = RECORD
     caption = f"Mean inflow in each month.{scenarios.range_note()}"
-    draw = partial(_seasonal, scenarios=scenarios, normals=VOLUME.of(normals), start=start)
-    part.blocks.append(Chart("seasonal_inflow", caption, draw, 2.8))
+    draw = partial(figures.seasonal, scenarios=scenarios, normals=VOLUME.of(normals), start=start)
+    section.blocks.append(Chart("seasonal_inflow", caption, draw, 2.8, {Slot.FLOWS: 2}))
     if not scenarios.futures:
         mean = facts.yearly_hm3.present
         if np.isfinite(mean):
             kind = "recorded" if scenarios.reference == OBSERVED else "modelled"
             text = f"The {kind} inflow is {VOLUME.text(mean)} a year.{scenarios.central_note()}"
-            part.findings.append(Finding("inflow", "Inflow", text))
-        return [part]
+            section.findings.append(Finding("inflow", "Inflow", text, numbers=facts.numbers))
+        return [section]
 
     text = change_in_words(facts) + scenarios.central_note()
     if outcome.study.system:
         text += " That is the flow of the [catchment], not of the system."
-    part.findings.append(Finding("inflow", "Inflow", text))
-    part.blocks.append(_table(scenarios, inflows, yearly, change))
+    section.findings.append(Finding("inflow", "Inflow", text, numbers=facts.numbers))
+    section.blocks.append(_table(scenarios, inflows, yearly, change))
     caption = "The changes in climate that were applied."
     if "precip_mm" not in inflows:
         caption = "The change in each month's mean inflow."
-    draw = partial(_changes, scenarios=scenarios, inflows=inflows, start=start)
-    part.blocks.append(Chart("climate_change", caption, draw, 2.7))
+    draw = partial(figures.monthly_changes, scenarios=scenarios, inflows=inflows, start=start)
+    section.blocks.append(Chart("climate_change", caption, draw, 2.7))
     if scenarios.has_range:
-        part.findings += agreement(facts)
-        part.blocks.append(
+        section.findings += agreement(facts)
+        section.blocks.append(
             Chart(
                 "inflow_spread",
                 "Change in yearly inflow: a dot for each run, against its own baseline. "
                 "The bar marks the central value.",
-                partial(_spread, scenarios=scenarios, change=change),
+                partial(figures.spread, scenarios=scenarios, change=change),
                 1.1 + (0.25 + 0.12 * len(scenarios.models)) * len(scenarios.futures),
             )
         )
-    part.methods += methods_of_change(outcome.study)
-    add_atlas_regions(part, outcome)
-    return [part]
+    section.methods += methods_of_change(outcome.study)
+    add_atlas_regions(section, outcome)
+    return [section]
 
 
-def add_atlas_regions(part: Section, outcome: Outcome) -> None:
+def add_atlas_regions(section: Section, outcome: Outcome) -> None:
     """Say how coarse the IPCC Atlas's means are, and give the credit that its licence asks for."""
     used = outcome.inputs.files.regional_means
     for text in dict.fromkeys(map(_atlas_region, used)):
-        part.findings.append(Finding("climate_region", "Climate region", text))
+        section.findings.append(Finding("climate_region", "Climate region", text))
     if used:
-        part.methods.append(
+        section.methods.append(
             "Climate models: the changes were derived from the regional means of the IPCC WGI "
             "Atlas (github.com/IPCC-WG1/Atlas; Iturbide et al. 2020, doi:10.5194/essd-12-2959-"
             "2020), which are licensed under CC BY 4.0 (creativecommons.org/licenses/by/4.0)."
@@ -147,10 +145,10 @@ def agreement(facts: InflowFacts) -> list[Finding]:
             Finding("climate_models", "Climate models", " ".join(map(vote, facts.votes)))
         )
     if widest := facts.disagreement:
-        each = (f"{signed_percent(pct)} by {model}" for model, pct in widest.change_pct.items())
+        changes = (f"{signed_percent(pct)} by {model}" for model, pct in widest.change_pct.items())
         text = (
             f"The {counted(len(widest.change_pct), 'model')} disagree most under "
-            f"{widest.scenario}, where the inflow changes by {listing(each)}."
+            f"{widest.scenario}, where the inflow changes by {listing(changes)}."
         )
         findings.append(Finding("catchment_models", "Catchment models", text))
     return findings
@@ -177,58 +175,3 @@ def _table(scenarios: Scenarios, inflows: xr.Dataset, yearly: Floats, change: Fl
     ]
     caption = f"Yearly means, and changes against the baseline.{scenarios.range_note()}"
     return Grid(caption, ["Scenario", *columns], rows)
-
-
-def _seasonal(figure: Figure, scenarios: Scenarios, normals: Floats, start: int) -> None:
-    axes = figure.subplots()
-    order = style.month_axis(axes, start, letters=3)
-    entries = scenarios.plot(axes, np.arange(12.0), normals[:, order], band=True, marker=".")
-    axes.set(ylabel=f"Inflow ({VOLUME.short} a month)", ylim=(min(np.nanmin(normals), 0), None))
-    style.legend(figure, entries)
-
-
-def _changes(figure: Figure, scenarios: Scenarios, inflows: xr.Dataset, start: int) -> None:
-    if "precip_mm" in inflows:
-        (temp, temp_before), (precip, precip_before) = climate_change(scenarios, inflows)
-        changes = {
-            f"Temperature ({WARMING.unit})": WARMING.of(temp - temp_before),
-            "Precipitation (%)": 100 * (ratio(precip, precip_before) - 1),
-        }
-    else:
-        normals = monthly_means(inflows["inflow_hm3"], inflows["time"])
-        before = np.column_stack([scenarios.baselines(month) for month in normals.T])
-        changes = {"Inflow (%)": 100 * (ratio(normals, before) - 1)}
-    panels = style.panels(figure, len(changes), len(changes))
-    for axes, (title, values) in zip(panels, changes.items(), strict=True):
-        values = values[:, style.month_axis(axes, start)].round(9)
-        axes.axhline(0, color=style.GREY, lw=0.8)
-        entries = scenarios.plot(
-            axes, np.arange(12.0), values, band=True, futures_only=True, marker="."
-        )
-        axes.set_title(title)
-    style.legend(figure, entries)
-
-
-def _spread(figure: Figure, scenarios: Scenarios, change: Floats) -> None:
-    axes, colours, entries = figure.subplots(), style.colours(scenarios.names), {}
-    models = scenarios.models or [""]
-    offsets = 0.22 * (np.arange(len(models)) - (len(models) - 1) / 2)
-    for model, offset, marker in zip(models, offsets, "os^Dv", strict=False):
-        (entries[model],) = axes.plot([], [], marker, color=style.GREY)
-        for row, name in enumerate(scenarios.futures):
-            values = change[scenarios.of(name, model)]
-            axes.plot(
-                values,
-                np.full(values.size, row + offset),
-                marker,
-                color=colours[name],
-                alpha=0.65,
-                mew=0,
-            )
-    central = [scenarios.value(change, name) for name in scenarios.futures]
-    axes.plot(central, range(len(central)), "|", color=style.INK, ms=18, mew=1.8)
-    axes.axvline(0, color=style.GREY, lw=0.8)
-    axes.set_xlabel("Change in yearly inflow (%)")
-    style.name_rows(axes, scenarios.futures)
-    if len(entries) > 1:
-        style.legend(figure, entries)

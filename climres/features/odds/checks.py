@@ -1,6 +1,7 @@
 """Keys of `[uncertainty]` that cannot act."""
 
-from climres.core.errors import counted, warn
+from climres.core.errors import located, warn
+from climres.core.messages import Count, Key
 from climres.features.odds.keys import UncertaintySection
 from climres.study.inputs import Inputs
 from climres.study.unused.warning import is_stated, not_used
@@ -24,7 +25,12 @@ def check(inputs: Inputs) -> None:
             reason = "model.parameters gives one set, and others come only from calibration."
             not_used("uncertainty", section, "parameter_sets", because=reason)
     elif is_stated(section, "parameter_sets") and section.parameter_sets > 1 + drawn:
-        warn(
-            f"uncertainty: parameter_sets is not used in full, because calibration.parameter_sets "
-            f"is {drawn}. The ensemble has {counted(1 + drawn, 'set')}, with the best one."
-        )
+        with located(Key(section.key)):
+            warn(
+                "unused_key",
+                "{key} is not used in full, because calibration.parameter_sets is {drawn}. The "
+                "ensemble has {sets}, with the best one.",
+                key="parameter_sets",
+                drawn=drawn,
+                sets=Count(1 + drawn, "set"),
+            )

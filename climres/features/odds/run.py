@@ -32,13 +32,17 @@ def _run(build: Callable[[Outcome], Ensemble], analysis: Analysis, outcome: Outc
     has_error = generator == "long_memory" and basin.carries_model_error
     if basin.catchments and basin.hydrologies == 1 and not has_error:
         warn(
-            "it has one model with one parameter set, so it leaves out the model's own uncertainty."
+            "one_parameter_set",
+            "it has one model with one parameter set, so it leaves out the model's own "
+            "uncertainty.",
         )
     if generator == "reshuffle":
         warn(
+            "reshuffled_years",
             "reshuffled years hold no drought beyond the record, and take the record's mean as "
             "certain. On real rivers, the reservoir then does worse than the band's lower edge in "
-            "a quarter to a third of the cases. Remove generator for odds that come true."
+            "a quarter to a third of the cases. Remove generator for odds that come true.",
+            key="generator",
         )
     answer = analysis.run(ensemble)
     return OddsResult(ensemble, answer.targets, tables=answer.tables)

@@ -7,7 +7,8 @@ import numpy as np
 import xarray as xr
 
 from climres.core.compiled import Floats, floats
-from climres.core.errors import warn
+from climres.core.errors import located, warn
+from climres.core.messages import Key
 from climres.core.units import depth_to_volume
 from climres.model.calibration.operation import OperationRecord
 from climres.model.ensembles.one_reservoir import LONE
@@ -20,6 +21,7 @@ from climres.model.reservoir.policy import Policy
 from climres.study.ensembles import scoring_of
 from climres.study.inputs import Inputs
 from climres.study.outcome import Outcome
+from climres.study.sites import Sites
 
 _MOST_TRAVEL_DAYS = 2
 """Water that travels longer arrives in another month too often for a monthly balance."""
@@ -34,7 +36,7 @@ class Replay(NamedTuple):
     record: OperationRecord
     storage: Floats
     release: Floats
-    """Both as simulated. The release is all the outflow, as the recorded one is."""
+    """The simulated storage and release. The release is all outflow, as the recorded one is."""
     spill: Floats
     capacity: Floats
     is_modelled: bool
@@ -42,10 +44,11 @@ class Replay(NamedTuple):
 
 
 def replays(outcome: Outcome) -> Iterator[Replay]:
-    if system := outcome.system:
-        for node in outcome.inputs.recorded_nodes:
-            yield _of_node(outcome.inputs, system.present, node)
-    elif outcome.inputs.recorded and (replay := _of_reservoir(outcome, outcome.inputs.recorded)):
+    inputs = outcome.inputs
+    if outcome.system and inputs.sites:
+        for node in inputs.recorded_nodes:
+            yield _of_node(inputs, inputs.sites, outcome.system.present, node)
+    elif inputs.recorded and (replay := _of_reservoir(outcome, inputs.recorded)):
         yield replay
 
 
@@ -75,10 +78,12 @@ def _of_reservoir(outcome: Outcome, recorded: xr.Dataset) -> Replay | None:
             Policy(), inflows.isel(run=baseline, drop=True), scoring_of(inputs)
         )
     else:
-        warn(
-            "reservoir: recorded_release and recorded_storage are not used, because the climate "
-            "models' own years are not the recorded ones. Give the reservoir its recorded inflow."
-        )
+        with located(Key("reservoir")):
+            warn(
+                "unused_key",
+                "recorded_release and recorded_storage are not used, because the climate models' "
+                "own years are not the recorded ones. Give the reservoir its recorded inflow.",
+            )
         return None
     reservoir = inputs.recorded_scheme.reservoir
     return Replay(
@@ -94,9 +99,8 @@ def _of_reservoir(outcome: Outcome, recorded: xr.Dataset) -> Replay | None:
     )
 
 
-def _of_node(inputs: Inputs, run: Simulation, name: str) -> Replay:
+def _of_node(inputs: Inputs, sites: Sites, run: Simulation, name: str) -> Replay:
     """A month that the run covers only in part has no release, nor a storage unless it ends."""
-    assert inputs.sites
     steps, layout, n = run.steps, run.layout, run.network.position[name]
     reservoir = run.network.nodes[n].reservoir
     assert reservoir
@@ -107,12 +111,14 @@ def _of_node(inputs: Inputs, run: Simulation, name: str) -> Replay:
         storage[-1] = np.nan
     taken_here = (layout.site == n) & ~layout.passing
     release = run.outflow[:, n] + run.taken[:, taken_here].sum(axis=1)
-    modelled = [run.network.position[site] for site in inputs.sites.modelled]
+    modelled = [run.network.position[site] for site in sites.modelled]
     return Replay(
         node=name,
         reservoir=reservoir,
         months=steps.months,
-        record=_record(reservoir, inputs.recorded_nodes[name], _recorded_inflow(inputs, run, n)),
+        record=_record(
+            reservoir, inputs.recorded_nodes[name], _recorded_inflow(inputs, sites, run, n)
+        ),
         storage=storage,
         release=steps.whole_months(release),
         spill=steps.whole_months(run.spill[:, n]),
@@ -121,9 +127,8 @@ def _of_node(inputs: Inputs, run: Simulation, name: str) -> Replay:
     )
 
 
-def _recorded_inflow(inputs: Inputs, run: Simulation, n: int) -> Floats:
+def _recorded_inflow(inputs: Inputs, sites: Sites, run: Simulation, n: int) -> Floats:
     """All that reaches node `n` by the records alone. NaN where some of it is not recorded."""
-    assert inputs.sites
     steps, layout, nodes = run.steps, run.layout, run.network.nodes
     unknown = np.full(steps.months.size, np.nan)
     pumped_into = {node.pump.to for node in nodes if node.pump}
@@ -132,9 +137,9 @@ def _recorded_inflow(inputs: Inputs, run: Simulation, n: int) -> Floats:
         node = nodes[here]
         if node.name in pumped_into or run.returned[:, here].any():
             local = unknown
-        elif node.name not in inputs.sites.modelled:
+        elif node.name not in sites.modelled:
             local = steps.whole_months(run.inflow[:, here])
-        elif (catchment := inputs.sites.catchments[node.name]).measured_mm is None:
+        elif (catchment := sites.catchments[node.name]).measured_mm is None:
             local = unknown
         else:
             flow_mm = floats(catchment.measured_mm.reindex(steps.months).to_numpy())

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from climres.core.digits import fixed
 from climres.core.display_units import DEPTH, VOLUME
 from climres.core.errors import counted, listing
-from climres.features.operation_check.run import Checked, OperationSkill
+from climres.features.operation_check.run import CheckedReservoir, OperationSkill
 from climres.model.calibration.operation import (
     CLOSING_SCATTER,
     CLOSING_SHARE,
@@ -24,11 +24,11 @@ from climres.report.blocks import Chart, Finding, Grid, Section
 from climres.report.words import percent, signed_percent
 from climres.study.outcome import Outcome
 
-_MOST_SPOKEN = 3
+_MOST_NAMED = 3
 _MOST_DRAWN = 12
 _FEWEST_MONTHS = 24
 _NEGLIGIBLE_SHARE = 0.002
-"""Of the inflow: a residual that needs no explanation."""
+"""A residual below this share of the inflow needs no explanation."""
 
 _METHOD = (
     "The operation against the record: the standard policy's storage at the end of each month, and "
@@ -44,23 +44,22 @@ IS_A_CHECK = True
 
 
 def sections(outcome: Outcome) -> list[Section]:
-    if (found := outcome.result(OperationSkill)) is None:
+    if (skill := outcome.result(OperationSkill)) is None:
         return []
-    part = Section("The operation against the record", methods=[_METHOD], basis=RECORD)
+    section = Section("The operation against the record", methods=[_METHOD], basis=RECORD)
     # Where not all can be named, the poor matches come first.
     reservoirs = sorted(
-        found.reservoirs, key=lambda c: not any(s.is_poor for s in c.scores.values())
+        skill.reservoirs, key=lambda c: not any(s.is_poor for s in c.scores.values())
     )
-    for checked in reservoirs[:_MOST_SPOKEN]:
-        topic = checked.replay.node or "Operation"
-        part.findings.append(
-            Finding(
-                "operation_against_the_record", f"{topic} against the record", _finding(checked)
-            )
+    for checked in reservoirs[:_MOST_NAMED]:
+        topic = f"{checked.replay.node or 'Operation'} against the record"
+        numbers = {f"{series}_nse": score.nse for series, score in checked.scores.items()}
+        section.findings.append(
+            Finding("operation_check", topic, _finding(checked), numbers=numbers)
         )
     for number, checked in enumerate(reservoirs[:_MOST_DRAWN], start=1):
         node = checked.replay.node
-        part.blocks.append(
+        section.blocks.append(
             Chart(
                 "operation_skill" if number == 1 else f"operation_skill_{number}",
                 f"{node or 'The reservoir'} as recorded, and as simulated under the standard "
@@ -69,12 +68,12 @@ def sections(outcome: Outcome) -> list[Section]:
                 0.7 + 1.7 * len(checked.scores),
             )
         )
-    part.blocks += [f"{c.replay.node}: {_finding(c)}" for c in reservoirs[_MOST_SPOKEN:]]
-    part.blocks.append(_table(found.reservoirs))
-    return [part]
+    section.blocks += [f"{c.replay.node}: {_finding(c)}" for c in reservoirs[_MOST_NAMED:]]
+    section.blocks.append(_table(skill.reservoirs))
+    return [section]
 
 
-def _finding(checked: Checked) -> str:
+def _finding(checked: CheckedReservoir) -> str:
     sentences = [_balance(checked.balance) if checked.balance else _why_no_balance(checked)]
     if checked.replay.is_modelled:
         sentences.append("The simulation runs on modelled inflow, and carries its error.")
@@ -82,7 +81,7 @@ def _finding(checked: Checked) -> str:
     return " ".join(sentences)
 
 
-def _why_no_balance(checked: Checked) -> str:
+def _why_no_balance(checked: CheckedReservoir) -> str:
     record = checked.replay.record
     series = {
         "storage": record.storage,
@@ -164,7 +163,7 @@ def _match(series: str, score: Score) -> str:
     return f"{text}."
 
 
-def _table(reservoirs: list[Checked]) -> Grid:
+def _table(reservoirs: list[CheckedReservoir]) -> Grid:
     rows = [
         [
             f"{checked.replay.node}: {series}" if checked.replay.node else series,
@@ -187,7 +186,7 @@ def _table(reservoirs: list[Checked]) -> Grid:
     return Grid(caption, head, rows)
 
 
-def _draw(figure: Figure, checked: Checked) -> None:
+def _draw(figure: Figure, checked: CheckedReservoir) -> None:
     replay, entries = checked.replay, dict[str, Artist]()
     years = style.in_years(replay.months)
     titles = {"storage": "Storage at the end of the month", "release": "Release in the month"}

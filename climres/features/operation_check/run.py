@@ -17,23 +17,23 @@ from climres.study.outcome import FeatureResult, Job, Outcome
 
 _COLUMNS = ["series", "months", "nse", "kge", "bias_pct", "lowest_recorded", "lowest_simulated"]
 _NOTABLE_SHARE = 0.1
-"""Of the capacity: a difference in storage that is worth a hint."""
+"""A difference in storage above this share of the capacity is worth a hint."""
 _OVER_CAPACITY = 1.1
 """A flood can stand above the full supply level at the end of a month, but not by more."""
 
 
-class Checked(NamedTuple):
+class CheckedReservoir(NamedTuple):
     """One reservoir against its record."""
 
     replay: Replay
     balance: Closure | None
     scores: dict[str, Score]
-    """Of `storage` and `release`, as far as they are recorded."""
+    """The scores of `storage` and `release`, as far as they are recorded."""
 
 
 @dataclass
 class OperationSkill(FeatureResult):
-    reservoirs: list[Checked]
+    reservoirs: list[CheckedReservoir]
 
 
 def prepare(inputs: Inputs) -> Job | None:
@@ -47,13 +47,16 @@ def _run(outcome: Outcome) -> OperationSkill | None:
         scores = {}
         for series in ("storage", "release"):
             recorded = getattr(replay.record, series)
-            if found := score(recorded, getattr(replay, series)):
-                scores[series] = found
-                rows.append({"series": series, **found._asdict(), "node": replay.node})
+            if match := score(recorded, getattr(replay, series)):
+                scores[series] = match
+                rows.append({"series": series, **match._asdict(), "node": replay.node})
             elif np.isfinite(recorded).any():
-                warn(f"The recorded {series} of {name} is not scored: it lies outside the run.")
+                warn(
+                    "record_outside_run",
+                    f"The recorded {series} of {name} is not scored: it lies outside the run.",
+                )
         if scores:
-            reservoirs.append(Checked(replay, closure(replay.record), scores))
+            reservoirs.append(CheckedReservoir(replay, closure(replay.record), scores))
             _warn_of_the_record(name, reservoirs[-1])
             _warn_of_a_poor_match(name, reservoirs[-1])
     if not reservoirs:
@@ -63,17 +66,20 @@ def _run(outcome: Outcome) -> OperationSkill | None:
     return OperationSkill(reservoirs, tables={"operation_skill": table}, labels=labels)
 
 
-def _warn_of_the_record(name: str, checked: Checked) -> None:
+def _warn_of_the_record(name: str, checked: CheckedReservoir) -> None:
     replay, balance = checked.replay, checked.balance
     if (above := replay.record.storage > _OVER_CAPACITY * replay.capacity).any():
-        most = VOLUME.text(float(np.nanmax(replay.record.storage)))
         warn(
-            f"The recorded storage of {name} reaches {most}, well above the capacity, in "
-            f"{describe_months(replay.months, above)}. Check its unit, and that both count the "
-            "dead storage."
+            "doubtful_unit",
+            "The recorded storage of {name} reaches {highest}, well above the capacity, in "
+            "{months}. Check its unit, and that both count the dead storage.",
+            name=name,
+            highest=VOLUME(float(np.nanmax(replay.record.storage))),
+            months=describe_months(replay.months, above),
         )
     if balance is None or balance.closes:
         return
+    code = "open_water_balance"
     if balance.cause == "early storage":
         remedy = "It closes better if each storage is that at the start of its month. If so, "
         remedy += 'give recorded_storage the setting storage_at = "start".'
@@ -83,27 +89,30 @@ def _warn_of_the_record(name: str, checked: Checked) -> None:
         remedy = "If the inflow was worked out from the lake's level, it may already be net of the "
         remedy += "lake's losses. Then leave them out of the study."
     else:
+        code = "doubtful_unit"
         remedy = "Check the units, that the release holds all outflow with spill and diversions, "
         remedy += "and that the storage is that at the end of each month."
-    warn(f"The record of {name} does not close its own water balance. {remedy}")
+    warn(code, f"The record of {name} does not close its own water balance. {remedy}")
 
 
-def _warn_of_a_poor_match(name: str, checked: Checked) -> None:
-    poor = []
-    for series, match in checked.scores.items():
-        if match.is_poor and np.isfinite(match.nse):
-            poor.append(f"{series} (NSE {fixed(match.nse)})")
-        elif match.is_poor:
-            poor.append(series)
+def _warn_of_a_poor_match(name: str, checked: CheckedReservoir) -> None:
+    poor = {series: match.nse for series, match in checked.scores.items() if match.is_poor}
     if poor:
-        opening = (
-            f"The simulation of {name} is a poor match for the recorded {listing(poor)}, so the "
-            "results describe the study's rules, and not the way it has been run."
+        warn(
+            "poor_operation_match",
+            "The simulation of {name} is a poor match for the recorded {series}, so the results "
+            "describe the study's rules, and not the way it has been run. {hints}",
+            name=name,
+            series=listing(
+                f"{series} (NSE {fixed(nse)})" if np.isfinite(nse) else series
+                for series, nse in poor.items()
+            ),
+            hints=" ".join(_hints(checked)),
+            **{f"{series}_nse": nse for series, nse in poor.items()},
         )
-        warn(" ".join([opening, *_hints(checked)]))
 
 
-def _hints(checked: Checked) -> list[str]:
+def _hints(checked: CheckedReservoir) -> list[str]:
     """What the differences point to, as far as the record shows it."""
     replay, hints = checked.replay, []
     record, notable = replay.record, _NOTABLE_SHARE * replay.capacity

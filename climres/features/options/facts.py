@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from climres.features.options.run import OptionsResult
-from climres.features.reservoir.policy_facts import NOTABLE_FLOOD_LOSS, Shift
+from climres.features.reservoir.policy_facts import NOTABLE_FLOOD_LOSS, BeforeAndAfter
 from climres.model.analyses.adaptation import NONE
 from climres.model.analyses.options import FLOOD_OPTIONS
 from climres.model.analyses.search import NOTABLE_LOSS
@@ -25,7 +25,14 @@ class OptionLoss:
 
     purpose: str
     scenario: str
-    share: Shift
+    share: BeforeAndAfter
+
+    def is_notable(self, weakens_flood_protection: bool) -> bool:
+        """Whether the report must name it. Flood protection that is given up always counts."""
+        lost = self.share.before - self.share.after
+        if self.purpose == FLOOD:
+            return weakens_flood_protection or lost >= NOTABLE_FLOOD_LOSS
+        return lost >= NOTABLE_LOSS
 
 
 @dataclass(frozen=True)
@@ -39,9 +46,9 @@ class Fix:
     cost_per_year: float | None
     """None where the study gives no cost for the option."""
     losses: list[OptionLoss]
-    """Apart from that of the demand which the option cuts or rations."""
+    """What the purposes lose by it, apart from the demand that it cuts or rations."""
     unseen_value: float
-    """Of the first target's index, on traces that the search never saw."""
+    """The first target's index on traces that the search never saw."""
     holds_unseen: bool | None
 
     @property
@@ -55,53 +62,61 @@ class Cut:
 
     demand: str
     scenario: str
-    delivered_hm3: Shift
-    """A year."""
-    share_of_original: Shift
+    delivered_hm3_per_year: BeforeAndAfter
+    share_of_original: BeforeAndAfter
     new_supply_instead_hm3: float
-    """A year. NaN if none meets the targets."""
+    """The yearly new supply that would do in place of the cut. NaN if none meets the targets."""
 
 
 @dataclass(frozen=True)
 class Remedies:
+    """Where the targets are missed, and which single options would meet them."""
+
     scenarios: list[str]
     missed: list[str]
-    """Without adapting."""
+    """The scenarios that miss a target without adapting."""
     hardest: str
     fixes: list[Fix]
     """The cheapest first, then those without a cost."""
     hold_everywhere: bool
-    """If no dose does, the fixes are those for the hardest scenario."""
+    """Whether the fixes meet the targets in every scenario. If not, they are for the hardest."""
     useless: list[str]
     """The options of which no dose meets the targets under the hardest."""
     curable: dict[str, list[str]]
     """The missed scenarios in which some option meets the targets, with those options."""
     cut: Cut | None
     gain_per_year: dict[str, float]
-    """By option, in net benefit less cost: under the hardest, at the dose found for it."""
+    """What each option adds to the net benefit, less its cost, under the hardest scenario."""
+
+    @property
+    def doses(self) -> dict[str, float]:
+        """The dose of each fix, by its option."""
+        return {fix.option: fix.dose for fix in self.fixes}
 
 
-def remedies(found: OptionsResult, priced: set[str]) -> Remedies:
-    """`priced` names the options that have a cost."""
-    options = found.tables["options"]
-    lead = where(options, purpose=found.targets[0].purpose)
-    scenarios = list(lead["scenario"].unique())
-    missed = list(where(lead, option=NONE, meets_target=False)["scenario"])
-    hardest = _hardest(lead, found.targets[0].sign)
-    tried = lead[(lead["option"] != NONE) & lead["scenario"].isin(missed)]
+def remedies(options: OptionsResult) -> Remedies:
+    table = options.tables["options"]
+    first_purpose = where(table, purpose=options.targets[0].purpose)
+    scenarios = list(first_purpose["scenario"].unique())
+    missed = list(where(first_purpose, option=NONE, meets_target=False)["scenario"])
+    hardest = _hardest(first_purpose, options.targets[0].sign)
+    tried = first_purpose[
+        (first_purpose["option"] != NONE) & first_purpose["scenario"].isin(missed)
+    ]
     cures = where(tried, meets_target=True)
 
-    everywhere = _holding_everywhere(cures, found.tables["regret"], len(scenarios))
+    everywhere = _holding_everywhere(cures, options.tables["regret"], len(scenarios))
     chosen = where(cures, scenario=hardest) if everywhere.empty else everywhere
     chosen = chosen.drop_duplicates("setting")  # two options may come to the same
-    fixes = [_fix(row, found, priced) for row in chosen.to_dict("records")]
+    fixes = [_fix(row, options) for row in chosen.to_dict("records")]
     fixes.sort(key=lambda fix: np.inf if fix.cost_per_year is None else fix.cost_per_year)
 
     gains = {}
-    if "net_benefit_per_year" in options:
-        idle = net_benefit(where(options, scenario=hardest, option=NONE))
+    if "net_benefit_per_year" in table:
+        unadapted = net_benefit(where(table, scenario=hardest, option=NONE))
         for option in where(cures, scenario=hardest)["option"]:
-            gains[option] = net_benefit(where(options, scenario=hardest, option=option)) - idle
+            gains[option] = net_benefit(where(table, scenario=hardest, option=option)) - unadapted
+    cuts = [fix for fix in fixes if fix.option == "less_demand"]
     return Remedies(
         scenarios=scenarios,
         missed=missed,
@@ -112,34 +127,34 @@ def remedies(found: OptionsResult, priced: set[str]) -> Remedies:
         curable={
             str(name): list(rows["option"]) for name, rows in cures.groupby("scenario", sort=False)
         },
-        cut=next((_cut(found, fix) for fix in fixes if fix.option == "less_demand"), None),
+        cut=_cut(options, options.demand, cuts[0]) if cuts and options.demand else None,
         gain_per_year=dict(sorted(gains.items(), key=lambda item: -item[1])),
     )
 
 
 def net_benefit(rows: pd.DataFrame) -> float:
-    """Of one option in one scenario, over its purposes, less its cost."""
+    """The net benefit of one option in one scenario, summed over the purposes, less its cost."""
     return float(rows["original_net_benefit_per_year"].sum() - rows["cost_per_year"].iloc[0])
 
 
-def _hardest(lead: pd.DataFrame, sign: int) -> str:
-    """A scenario that nothing cures; else the farthest off; else that of the largest doses."""
+def _hardest(first_purpose: pd.DataFrame, sign: int) -> str:
+    """The hardest scenario: one that nothing cures, else the farthest off, else by its doses."""
 
-    def ease(name: str) -> tuple[bool, bool, float, float]:
-        rows = where(lead, scenario=name)
-        idle, cures = where(rows, option=NONE).iloc[0], where(rows, meets_target=True)
+    def hardest_first(name: str) -> tuple[bool, bool, float, float]:
+        rows = where(first_purpose, scenario=name)
+        unadapted, cures = where(rows, option=NONE).iloc[0], where(rows, meets_target=True)
         return (
-            idle["meets_target"],
+            unadapted["meets_target"],
             not cures.empty,
-            round(sign * idle["target_value"], 9),
+            round(sign * unadapted["target_value"], 9),
             -cures["dose"].abs().sum(),
         )
 
-    return str(min(lead["scenario"].unique(), key=ease))
+    return str(min(first_purpose["scenario"].unique(), key=hardest_first))
 
 
 def _holding_everywhere(cures: pd.DataFrame, regret: pd.DataFrame, scenarios: int) -> pd.DataFrame:
-    """Of each option, the least of the doses found that meets the targets in every scenario."""
+    """The row of each option's least dose that meets the targets in every scenario."""
     held = regret.groupby(["option", "designed_for"], sort=False)["meets_target"].sum()
     pairs = zip(cures["option"], cures["scenario"], strict=True)
     rows = cures.loc[np.array([held.get(pair, 0) == scenarios for pair in pairs], bool)]
@@ -148,49 +163,48 @@ def _holding_everywhere(cures: pd.DataFrame, regret: pd.DataFrame, scenarios: in
 
 
 def _losses(
-    found: OptionsResult, option: str, sized_for: str, smaller_reserve: bool
+    options: OptionsResult, option: str, sized_for: str, smaller_reserve: bool
 ) -> list[OptionLoss]:
     losses = []
-    for purpose, rows in found.tables["option_effects"].groupby("purpose", sort=False):
-        gives_way = purpose == found.demand and option in ("less_demand", "hedging")
-        if gives_way or purpose in found.ensemble.scheme.totals:
+    for purpose, rows in options.tables["option_effects"].groupby("purpose", sort=False):
+        gives_way = purpose == options.demand and option in ("less_demand", "hedging")
+        if gives_way or purpose in options.ensemble.scheme.totals:
             continue
         column = "original_time_reliability" if purpose == FLOOD else "original_volume_reliability"
         before = where(rows, option=NONE).set_index("scenario")[column]
         after = where(rows, option=option, designed_for=sized_for).set_index("scenario")[column]
         lost = (before - after).dropna()
         worst = str(lost.idxmax())
-        notable = NOTABLE_FLOOD_LOSS if purpose == FLOOD else NOTABLE_LOSS
-        if lost[worst] >= notable or (purpose == FLOOD and smaller_reserve):
-            losses.append(OptionLoss(str(purpose), worst, Shift(before[worst], after[worst])))
+        loss = OptionLoss(str(purpose), worst, BeforeAndAfter(before[worst], after[worst]))
+        if loss.is_notable(smaller_reserve):
+            losses.append(loss)
     return losses
 
 
-def _fix(row: dict[Any, Any], found: OptionsResult, priced: set[str]) -> Fix:
+def _fix(row: dict[Any, Any], options: OptionsResult) -> Fix:
     option, dose = row["option"], row["dose"]
     # Drawing down to the reserve as it is has no dose, so a cost for each dose does not price it.
-    has_cost = option in priced and dose != 0
+    has_cost = option in options.priced and dose != 0
     return Fix(
         option=option,
         sized_for=row["scenario"],
         dose=dose,
         ration=row["ration"],
         cost_per_year=row["cost_per_year"] if has_cost else None,
-        losses=_losses(found, option, row["scenario"], option in FLOOD_OPTIONS and dose < 0),
+        losses=_losses(options, option, row["scenario"], option in FLOOD_OPTIONS and dose < 0),
         unseen_value=row.get("unseen_target_value", np.nan),
         holds_unseen=row.get("unseen_meets_target"),
     )
 
 
-def _cut(found: OptionsResult, fix: Fix) -> Cut:
-    rows = where(found.tables["options"], scenario=fix.sized_for, purpose=found.demand)
-    assert found.demand
+def _cut(options: OptionsResult, demand: str, fix: Fix) -> Cut:
+    rows = where(options.tables["options"], scenario=fix.sized_for, purpose=demand)
     rows = rows.set_index("option")
     delivered, share = rows["delivered_hm3_per_year"], rows["original_volume_reliability"]
     return Cut(
-        found.demand,
+        demand,
         fix.sized_for,
-        Shift(delivered[NONE], delivered[fix.option]),
-        Shift(share[NONE], share[fix.option]),
+        BeforeAndAfter(delivered[NONE], delivered[fix.option]),
+        BeforeAndAfter(share[NONE], share[fix.option]),
         rows["new_supply_instead_hm3"][fix.option],
     )

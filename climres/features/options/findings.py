@@ -1,6 +1,8 @@
 """The facts on targets and options, in words."""
 
 import math
+from collections.abc import Hashable, Mapping
+from typing import Any
 
 from climres.core.calendar import twelve
 from climres.core.display_units import VOLUME, display_system
@@ -22,37 +24,48 @@ TITLES = {NONE: "not adapting"} | {name: option.title for name, option in OPTION
 _MOST_NAMED = 3
 
 
-def findings(found: OptionsResult, facts: Remedies, money: Money) -> list[Finding]:
-    aim = f"The aim is {targets.in_words(found.targets, with_chance=True)}."
-    if not facts.missed:
+def on_the_options(options: OptionsResult, remedies: Remedies, money: Money) -> list[Finding]:
+    aim = f"The aim is {targets.in_words(options.targets, with_chance=True)}."
+    if not remedies.missed:
         return [
             Finding("target", "The target", f"{aim} It is met in every scenario without adapting.")
         ]
-    missed = listing(facts.missed)
-    if len(facts.missed) == len(facts.scenarios) > 1:
-        missed = "every scenario" if BASELINE in facts.scenarios else "every future"
-    said = [
+    missed = listing(remedies.missed)
+    if len(remedies.missed) == len(remedies.scenarios) > 1:
+        missed = "every scenario" if BASELINE in remedies.scenarios else "every future"
+    findings = [
         Finding("target", "The target", f"{aim} Without adapting, it is missed under {missed}."),
-        Finding("options", "What would fix it", _remedy(facts, found, money)),
+        Finding(
+            "options",
+            "What would fix it",
+            _remedy(remedies, options, money),
+            numbers=remedies.doses,
+        ),
     ]
-    if facts.cut:
-        said.append(Finding("cut_brings_no_water", "The catch", _catch(facts.cut)))
-    if facts.gain_per_year:
+    if remedies.cut:
+        numbers = {"new_supply_instead_hm3": remedies.cut.new_supply_instead_hm3}
+        findings.append(
+            Finding("cut_brings_no_water", "The catch", _catch(remedies.cut), numbers=numbers)
+        )
+    if remedies.gain_per_year:
         gains = (
             f"{'+' if gain > 0 else ''}{money.text(gain)} with {TITLES[option]}"
-            for option, gain in facts.gain_per_year.items()
+            for option, gain in remedies.gain_per_year.items()
         )
         text = (
-            f"{under(facts.hardest)}, at the sizes found for it, the yearly net benefit, less any "
-            f"stated cost, changes by {listing(gains)}."
+            f"{under(remedies.hardest)}, at the sizes found for it, the yearly net benefit, less "
+            f"any stated cost, changes by {listing(gains)}."
         )
-        said.append(Finding("net_benefit", "The economics", text))
-    if tested := [fix for fix in facts.fixes if fix.holds_unseen is not None]:
-        said.append(Finding("on_unseen_weather", "On unseen weather", _unseen(found, tested)))
-    return said
+        findings.append(
+            Finding("net_benefit", "The economics", text, numbers=remedies.gain_per_year)
+        )
+    if tested := [fix for fix in remedies.fixes if fix.holds_unseen is not None]:
+        findings.append(Finding("on_unseen_weather", "On unseen weather", _unseen(options, tested)))
+    return findings
 
 
 def amount(option: str, dose: float, ration: float) -> str:
+    """A dose with its unit. `ration` is the share that a hedging rule delivers, or else NaN."""
     size = f"{abs(dose):,.6g}"
     if option == "hedging" and math.isnan(ration):  # it moves the triggers of the stages
         return f"triggers up to {size}% of the way {'to full' if dose > 0 else 'to empty'}"
@@ -67,23 +80,23 @@ def amount(option: str, dose: float, ration: float) -> str:
     return VOLUME.text(abs(dose), ",.6g")
 
 
-def _remedy(facts: Remedies, found: OptionsResult, money: Money) -> str:
-    text = ways(facts, found, money)
-    if facts.fixes and facts.useless:
-        useless = listing((title_with_place(option, found) for option in facts.useless), "or")
-        text += f" {under(facts.hardest)}, no amount that was tried of {useless} meets it."
+def _remedy(remedies: Remedies, options: OptionsResult, money: Money) -> str:
+    text = ways(remedies, options, money)
+    if remedies.fixes and remedies.useless:
+        useless = listing((title_with_place(option, options) for option in remedies.useless), "or")
+        text += f" {under(remedies.hardest)}, no amount that was tried of {useless} meets it."
     return text
 
 
-def in_brief(facts: Remedies, found: OptionsResult, money: Money) -> str:
-    """For the first page."""
-    text, named = ways(facts, found, money, _MOST_NAMED), facts.fixes[:_MOST_NAMED]
-    if others := facts.fixes[_MOST_NAMED:]:
+def in_brief(remedies: Remedies, options: OptionsResult, money: Money) -> str:
+    """What would meet the target, short enough for page one."""
+    text, named = ways(remedies, options, money, _MOST_NAMED), remedies.fixes[:_MOST_NAMED]
+    if others := remedies.fixes[_MOST_NAMED:]:
         text += f" So would {listing((TITLES[fix.option] for fix in others), 'or')}."
-    cuts_a_target = facts.cut and any(t.purpose == facts.cut.demand for t in found.targets)
-    if facts.cut and cuts_a_target and any(fix.option == "less_demand" for fix in named):
+    cuts_a_target = remedies.cut and any(t.purpose == remedies.cut.demand for t in options.targets)
+    if remedies.cut and cuts_a_target and any(fix.option == "less_demand" for fix in named):
         text += " Less demand only lowers the bar"
-        water_hm3 = facts.cut.new_supply_instead_hm3
+        water_hm3 = remedies.cut.new_supply_instead_hm3
         if math.isfinite(water_hm3) and not any(fix.option == "new_supply" for fix in named):
             text += f"; without the cut, it takes {VOLUME.text(water_hm3)} a year more"
         text += "."
@@ -92,45 +105,47 @@ def in_brief(facts: Remedies, found: OptionsResult, money: Money) -> str:
     return text
 
 
-def ways(facts: Remedies, found: OptionsResult, money: Money, most: int | None = None) -> str:
-    """The `most` first options that meet the targets; or else where any does."""
-    if not facts.fixes:
-        if not facts.useless:
+def ways(remedies: Remedies, options: OptionsResult, money: Money, most: int | None = None) -> str:
+    """Name the first `most` options that meet the targets, or else where any option does."""
+    if not remedies.fixes:
+        if not remedies.useless:
             return "None of the options applies to this reservoir and its demands."
-        text = f"{under(facts.hardest)}, no option meets the target in the amounts that were tried."
-        if len(found.ensemble.basin.sources) > 1:
-            tried = listing(title_with_place(option, found) for option in facts.useless)
+        text = (
+            f"{under(remedies.hardest)}, no option meets the target in the amounts that were tried."
+        )
+        if len(options.ensemble.basin.sources) > 1:
+            tried = listing(title_with_place(option, options) for option in remedies.useless)
             text += f" Those were {tried}."
         by_options: dict[str, list[str]] = {}
-        for scenario, options in facts.curable.items():
-            by_options.setdefault(listing(map(TITLES.get, options), "or"), []).append(scenario)
+        for scenario, cures in remedies.curable.items():
+            by_options.setdefault(listing(map(TITLES.get, cures), "or"), []).append(scenario)
         for titles, scenarios in list(by_options.items())[:_MOST_NAMED]:
             text += f" {under(listing(scenarios, most=_MOST_NAMED))}, {titles} would."
         if len(by_options) > _MOST_NAMED:
             text += " The table of options has the other scenarios."
         return text
-    several, fixes = len(facts.scenarios) > 1, facts.fixes[:most]
-    place = "In every scenario" if several and facts.hold_everywhere else under(facts.hardest)
+    several, fixes = len(remedies.scenarios) > 1, remedies.fixes[:most]
+    place = "In every scenario" if several and remedies.hold_everywhere else under(remedies.hardest)
     costs = [fix.cost_per_year for fix in fixes if fix.cost_per_year is not None]
-    phrases = [_phrase(fix, found, bool(costs), money) for fix in fixes]
+    phrases = [_phrase(fix, options, bool(costs), money) for fix in fixes]
     text = f"{place}, the target is met by {'; or by '.join(phrases)}."
     if len(costs) > 1 and costs[0] < costs[1]:
-        among = "" if len(costs) == len(facts.fixes) else " of those with a cost"
+        among = "" if len(costs) == len(remedies.fixes) else " of those with a cost"
         text += f" The cheapest{among} is {TITLES[fixes[0].option]}."
-    if several and not facts.hold_everywhere:
+    if several and not remedies.hold_everywhere:
         text += " None of the amounts that were found meets it in every scenario."
     return text
 
 
-def dose_in_words(option: str, dose: float, policy: Policy, found: OptionsResult) -> str:
-    """Enough to put it into practice. `policy` is what that dose of the option comes to."""
+def dose_in_words(option: str, dose: float, policy: Policy, options: OptionsResult) -> str:
+    """Say enough of a dose to put it into practice. `policy` is what that dose comes to."""
     ration = next((rule.ration for rule in policy.hedging.values()), math.nan)
-    size, demand = amount(option, dose, ration), found.demand
+    size, demand = amount(option, dose, ration), options.demand
     if option == "hedging" and math.isnan(ration):
         return f"moving the stages' {size}"
     if option == "hedging":
         return f"hedging {demand} {size} when storage is {_trigger(policy)}"
-    at_node = f" at {found.node}" if found.node else ""
+    at_node = f" at {options.node}" if options.node else ""
     return {
         "less_demand": f"{size} less demand for {demand}",
         "new_supply": f"{size} a year of new supply",
@@ -141,20 +156,20 @@ def dose_in_words(option: str, dose: float, policy: Policy, found: OptionsResult
     }[option]
 
 
-def title_with_place(option: str, found: OptionsResult) -> str:
+def title_with_place(option: str, options: OptionsResult) -> str:
     """Write "more capacity at upper", where there is more than one place that it could act on."""
-    scheme = found.ensemble.scheme
+    scheme = options.ensemble.scheme
     if option in ("more_capacity", "lower_minimum") and len(scheme.reservoirs) > 1:
-        return f"{TITLES[option]} at {found.node}"
+        return f"{TITLES[option]} at {options.node}"
     rations_one = option == "less_demand" or (option == "hedging" and not scheme.stages)
     if rations_one and len(scheme.demands) > 1:
-        return f"{TITLES[option]} for {found.demand}"
+        return f"{TITLES[option]} for {options.demand}"
     return TITLES[option]
 
 
-def _phrase(fix: Fix, found: OptionsResult, some_have_costs: bool, money: Money) -> str:
-    policy = found.policies[f"{fix.option} for {fix.sized_for}"]
-    text = dose_in_words(fix.option, fix.dose, policy, found)
+def _phrase(fix: Fix, options: OptionsResult, some_have_costs: bool, money: Money) -> str:
+    policy = options.policies[f"{fix.option} for {fix.sized_for}"]
+    text = dose_in_words(fix.option, fix.dose, policy, options)
     if fix.cost_per_year is not None:
         text += f", at a cost of {money.text(fix.cost_per_year)} a year"
     elif some_have_costs:
@@ -167,7 +182,7 @@ def _phrase(fix: Fix, found: OptionsResult, some_have_costs: bool, money: Money)
 
 
 def _trigger(policy: Policy) -> str:
-    """Of a hedging rule."""
+    """The storage below which the hedging rule of the policy rations."""
     rules = policy.hedging.values()
     triggers_hm3 = [float(hm3) for rule in rules for hm3 in twelve("trigger_hm3", rule.trigger_hm3)]
     low, high = min(triggers_hm3), max(triggers_hm3)
@@ -188,7 +203,7 @@ def loss_in_words(loss: OptionLoss) -> str:
 
 
 def _catch(cut: Cut) -> str:
-    delivered, share = cut.delivered_hm3, cut.share_of_original
+    delivered, share = cut.delivered_hm3_per_year, cut.share_of_original
     text = (
         f"Less demand brings no more water. {under(cut.scenario)}, {cut.demand} then gets "
         f"{VOLUME.text(delivered.after)} a year, against {VOLUME.number(delivered.before)} without "
@@ -202,17 +217,26 @@ def _catch(cut: Cut) -> str:
     )
 
 
-def _unseen(found: OptionsResult, tested: list[Fix]) -> str:
+def _unseen(options: OptionsResult, tested: list[Fix]) -> str:
     values = listing(
-        f"{targets.value(found.targets[0], fix.unseen_value)} with {TITLES[fix.option]} "
+        f"{targets.value(options.targets[0], fix.unseen_value)} with {TITLES[fix.option]} "
         f"under {fix.sized_for}"
         for fix in tested
     )
-    text = f"On weather that the search never saw, {targets.name(found.targets[0])} is {values}."
+    text = f"On weather that the search never saw, {targets.name(options.targets[0])} is {values}."
     if missing := [TITLES[fix.option] for fix in tested if not fix.holds_unseen]:
         which = "each of them" if len(missing) == len(tested) > 1 else listing(missing)
-        aim = "the target" if len(found.targets) == 1 else "a target"
+        aim = "the target" if len(options.targets) == 1 else "a target"
         text += (
             f" There {aim} is missed with {which}: the least amount leaves no margin, so add some."
         )
     return text
+
+
+def row_label(row: Mapping[Hashable, Any]) -> str:
+    """The option of a row of options.csv, with its amount."""
+    title = TITLES[row["option"]]
+    if not row["setting"]:
+        return title
+    size = amount(row["option"], row["dose"], row["ration"])
+    return f"{title}, by {size}" if row["option"] == "lower_minimum" else f"{title}, {size}"

@@ -4,16 +4,10 @@ import math
 from dataclasses import dataclass
 
 from climres.features.options.facts import OptionLoss
-from climres.features.reservoir.policy_facts import (
-    NOTABLE_FLOOD_LOSS,
-    Shift,
-    weakens_flood_protection,
-)
+from climres.features.reservoir.policy_facts import BeforeAndAfter, weakens_flood_protection
 from climres.model.analyses.analysis import ALL
 from climres.model.analyses.packages import Choice, Packages
-from climres.model.analyses.search import NOTABLE_LOSS
 from climres.model.ensembles.scheme import Scheme
-from climres.model.reservoir.description import FLOOD
 
 
 @dataclass(frozen=True)
@@ -25,11 +19,16 @@ class PackagePlan:
     cost_per_year: float
     capital_cost: float
     losses: list[OptionLoss]
-    """Apart from those of the demands that it cuts."""
+    """What the purposes lose by it, apart from the demands that it cuts."""
     cuts: dict[str, float]
     """The demands that it lowers, and is then judged against, with the share that is left."""
     weakens_flood_protection: bool
     lowers_a_minimum_flow: bool
+
+    @property
+    def numbers(self) -> dict[str, float]:
+        costs = {"cost_per_year": self.cost_per_year, "capital_cost": self.capital_cost}
+        return costs | {"chance": self.choice.chance}
 
 
 @dataclass(frozen=True)
@@ -43,7 +42,7 @@ class Plans:
 
     @property
     def cured(self) -> list[PackagePlan]:
-        """Those of the scenarios that need a package and have one, from the cheapest on."""
+        """The plans of the scenarios that need a package and have one, from the cheapest on."""
         plans = [p for p in self.by_scenario.values() if p.choice.meets and p.choice.package.parts]
         return sorted(plans, key=lambda plan: plan.cost_per_year)
 
@@ -59,13 +58,17 @@ def _plan(packages: Packages, scenario: str, scheme: Scheme) -> PackagePlan:
     cuts = {name: factor for name, factor in policy.scale.items() if factor < 1}
     losses = []
     for purpose in (purpose for purpose in scheme.purposes if purpose not in cuts):
-        shares = {name: own[purpose] for name, own in choice.shares.items() if purpose in own}
+        shares = {
+            name: by_purpose[purpose]
+            for name, by_purpose in choice.shares.items()
+            if purpose in by_purpose
+        }
         lost = {name: before - after for name, (before, after) in shares.items()}
         if lost := {name: share for name, share in lost.items() if math.isfinite(share)}:
             worst = max(lost, key=lost.__getitem__)
-            notable = NOTABLE_FLOOD_LOSS if purpose == FLOOD else NOTABLE_LOSS
-            if lost[worst] >= notable or (purpose == FLOOD and weakens):
-                losses.append(OptionLoss(purpose, worst, Shift(*shares[worst])))
+            loss = OptionLoss(purpose, worst, BeforeAndAfter(*shares[worst]))
+            if loss.is_notable(weakens):
+                losses.append(loss)
     return PackagePlan(
         scenario=scenario,
         choice=choice,

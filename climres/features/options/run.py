@@ -1,4 +1,8 @@
-"""`[adaptation]`: for each future, the least dose of each option that meets the targets."""
+"""`[adaptation]`: for each future, the least dose of each option that meets the targets.
+
+An option is a kind of change whose size is searched for, such as more capacity. A measure is an
+`[[option]]` of the study, with a fixed size and cost. A package is a set of both.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -26,13 +30,15 @@ from climres.study.targets import read_targets
 @dataclass
 class OptionsResult(EnsembleResult):
     demand: str | None
-    """The one that is cut or rationed."""
+    """The demand that the options cut or ration."""
     node: str | None
-    """The reservoir that is changed."""
+    """The reservoir that the options change."""
+    priced: set[str]
+    """The options for which the study gives a cost."""
     packages: Packages | None
-    """Where anything has a cost."""
+    """The cheapest sets of measures and options. None where nothing has a cost."""
     policies: dict[str, Policy]
-    """As in policies.toml."""
+    """Each least dose and each cheapest package as a policy, by its name in policies.toml."""
 
 
 def prepare(inputs: Inputs, section: AdaptationSection) -> Job:
@@ -52,7 +58,9 @@ def options_analysis(
     inputs: Inputs, section: AdaptationSection, targets: list[Target]
 ) -> OptionsAnalysis:
     if section.node is not None and not inputs.study.system:
-        raise InputError("node names a reservoir of a [system], and there is none.")
+        raise InputError(
+            "unused_key", "node names a reservoir of a [system], and there is none.", key="node"
+        )
     protected = [demand.name for demand in inputs.study.demands if demand.protected]
     analysis = OptionsAnalysis(
         targets, protected=protected, **section.model_dump(exclude={"combine"})
@@ -68,7 +76,7 @@ def _schemes(inputs: Inputs) -> list[Scheme]:
 def _run(
     build: Callable[[Outcome], Ensemble],
     analysis: OptionsAnalysis,
-    packaging: PackageAnalysis | None,
+    package_analysis: PackageAnalysis | None,
     outcome: Outcome,
 ) -> OptionsResult:
     ensemble = build(outcome)
@@ -78,8 +86,8 @@ def _run(
     if outcome.study.ensemble_settings is None:  # the verdict needs the chance of every target
         odds = OddsAnalysis(answer.targets, {STANDARD: Policy()}, with_droughts=False)
         tables["targets"] = odds.run(ensemble).tables["targets"]
-    if packaging:
-        packages = replace(packaging, options=analysis).run(ensemble, answer.targets, cures)
+    if package_analysis:
+        packages = replace(package_analysis, options=analysis).run(ensemble, answer.targets, cures)
         tables["packages"] = packages.table
         for scenario, choice in packages.choices.items():
             if choice.meets and choice.package.parts:
@@ -89,6 +97,7 @@ def _run(
         answer.targets,
         analysis.demand,
         analysis.node,
+        set(analysis.cost_per_dose),
         packages,
         policies,
         tables=tables,

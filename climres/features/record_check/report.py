@@ -9,7 +9,7 @@ from climres.report.basis import RECORD
 from climres.report.blocks import Finding, Grid, Section
 from climres.study.outcome import Outcome
 
-_MOST_SPOKEN = 3
+_MOST_NAMED = 3
 
 IS_A_CHECK = True
 
@@ -24,10 +24,10 @@ def sections(outcome: Outcome) -> list[Section]:
     if table["model"].nunique() > 1:
         text += ", and for the mean flow of the catchment models"
     # Where not all can be named, those that differ come first.
-    spoken = sorted(comparisons, key=_agrees)
-    sentences = [_sentence(comparison, has_demand) for comparison in spoken[:_MOST_SPOKEN]]
+    differing_first = sorted(comparisons, key=_agrees)
+    sentences = [_sentence(comparison, has_demand) for comparison in differing_first[:_MOST_NAMED]]
     text += ": " + " ".join(sentences)
-    if len(spoken) > _MOST_SPOKEN:
+    if len(differing_first) > _MOST_NAMED:
         text += " The table has the other demands."
     rows = [
         [
@@ -53,7 +53,7 @@ def sections(outcome: Outcome) -> list[Section]:
         Section(
             "The baseline against the record",
             [Grid(caption, head, rows, labels=2)],
-            [Finding("droughts_against_the_record", "Against the record", text)],
+            [Finding("record_check", "Against the record", text)],
             basis=RECORD,
         )
     ]

@@ -9,13 +9,10 @@ import xarray as xr
 
 from climres.core.display_units import VOLUME
 from climres.core.errors import counted, located, warn
+from climres.core.messages import Key
 from climres.core.units import depth_to_volume
 from climres.model.ensembles.one_reservoir import OneReservoir
-from climres.model.ensembles.runs import (
-    BASELINE,
-    MEAN,
-    runs_of,
-)
+from climres.model.ensembles.runs import BASELINE, MEAN, runs_of
 from climres.model.network.comparison import compare_system_inflows
 from climres.model.network.simulation import Simulation
 from climres.model.reservoir.comparison import Comparison, compare_inflows
@@ -29,7 +26,7 @@ _MOST_NAMED = 3
 @dataclass
 class RecordCheck(FeatureResult):
     comparisons: list[Comparison]
-    """Those of the catchment model, or of the mean of several."""
+    """One for each demand, by the catchment model or by the mean of several."""
 
 
 def prepare(inputs: Inputs) -> Job | None:
@@ -39,7 +36,7 @@ def prepare(inputs: Inputs) -> Job | None:
 
 def _run(outcome: Outcome) -> RecordCheck | None:
     if outcome.system and outcome.inputs.sites:
-        with located("system"):
+        with located(Key("system")):
             return _of_a_system(outcome.system.present, outcome.inputs.sites)
     return _of_a_reservoir(outcome.inputs, outcome.inflows) if outcome.inflows else None
 
@@ -71,31 +68,40 @@ def record_check(by_model: Mapping[str, list[Comparison]]) -> RecordCheck:
 
 
 def _warn_of_droughts(comparisons: Sequence[Comparison]) -> None:
-    signs: dict[str, list[str]] = {"understates": [], "overstates": []}
+    """Warn once of each way in which the model errs, with the first such demand's numbers."""
+    signs: dict[str, list[tuple[Comparison, str]]] = {"understates": [], "overstates": []}
     for comparison in comparisons:
         if comparison.failures_differ:
             recorded = comparison.failure_months_recorded
             modelled = comparison.failure_months_baseline
-            signs["understates" if modelled < recorded else "overstates"].append(
+            sign = (
                 f"{comparison.purpose} falls short in {counted(recorded, 'month')} on the recorded "
                 f"flow, but in {modelled} in the baseline"
             )
+            signs["understates" if modelled < recorded else "overstates"].append((comparison, sign))
     for comparison in comparisons:
         if comparison.yields_differ:
             on_record = comparison.firm_yield_recorded_hm3
             on_model = comparison.firm_yield_baseline_hm3
-            signs["understates" if on_model > on_record else "overstates"].append(
+            sign = (
                 f"the firm yield for {comparison.purpose} is {VOLUME.text(on_record, ',.1f')} a "
                 f"year on the recorded flow, but {VOLUME.number(on_model, ',.1f')} in the baseline"
+            )
+            signs["understates" if on_model > on_record else "overstates"].append(
+                (comparison, sign)
             )
     for side, on_side in signs.items():
         if not on_side:
             continue
-        text = f"The model {side} the droughts: {'; '.join(on_side[:_MOST_NAMED])}."
-        if len(on_side) > _MOST_NAMED:
-            text += f" record_check.csv has {len(on_side) - _MOST_NAMED} more such signs."
+        more = len(on_side) - _MOST_NAMED
         warn(
-            f"{text} The futures share that error. An objective with nse_log weighs low flows more."
+            "droughts_understated" if side == "understates" else "droughts_overstated",
+            "The model {side} the droughts: {signs}.{more} The futures share that error. An "
+            "objective with nse_log weighs low flows more.",
+            side=side,
+            signs="; ".join(sign for _, sign in on_side[:_MOST_NAMED]),
+            more=f" record_check.csv has {more} more such signs." if more > 0 else "",
+            **on_side[0][0]._asdict(),
         )
 
 
@@ -112,7 +118,10 @@ def _of_a_system(baseline: Simulation, sites: Sites) -> RecordCheck | None:
     if not models or not baseline.demand.any():
         return None
     if not np.isfinite(recorded).all(axis=1).any():
-        warn("its recorded flows have no month in common, so the baseline is not checked on them.")
+        warn(
+            "no_common_months",
+            "its recorded flows have no month in common, so the baseline is not checked on them.",
+        )
         return None
     model = MEAN if len(models) > 1 else models[0]
     return record_check({model: [compare_system_inflows(baseline, recorded)]})

@@ -7,15 +7,15 @@ import xarray as xr
 
 from climres.core.compiled import Floats
 from climres.model.ensembles.runs import OBSERVED, RECORDED, STANDARD, runs_of
+from climres.model.ensembles.scheme import Scheme
 from climres.model.reservoir.energy import takes_spill
 from climres.model.reservoir.events import fails
 from climres.report.scenarios import Compared, RunsByScenario, is_below
-from climres.study.outcome import Outcome
 
 
 @dataclass(frozen=True)
 class PurposeService:
-    """One purpose under the standard policy."""
+    """How well one purpose is served under the standard policy."""
 
     purpose: str
     delivered: Compared
@@ -26,23 +26,32 @@ class PurposeService:
     """The futures that deliver least, and among those fail most often."""
     models_in_hardest: int
     models_worse_than_baseline: int
-    """Of the climate models of the first of the hardest."""
+    """Both count the climate models of the first of the hardest futures."""
     shares_water_with: list[str]
     """For a pass-through demand, the consumptive ones whose releases meet it."""
     unplanned: Compared | None
     """The share of all months that lack even their ration. None where nothing is rationed."""
 
+    @property
+    def numbers(self) -> dict[str, float]:
+        return self.delivered.numbers("delivered") | self.failing.numbers("failing")
+
 
 @dataclass(frozen=True)
 class Energy:
-    """GWh a year."""
+    """The energy that is generated, in GWh a year."""
 
     total: Compared
     firm: float
     secondary: float
-    """Both in the present."""
+    """The firm and the secondary energy are those of the present."""
     unlimited_plants: list[str]
-    """Those whose turbines have no stated limit, so that their spill makes no energy."""
+    """The plants whose turbines have no stated limit, so that their spill makes no energy."""
+
+    @property
+    def numbers(self) -> dict[str, float]:
+        parts = {"firm_energy_gwh": self.firm, "secondary_energy_gwh": self.secondary}
+        return self.total.numbers("energy_gwh") | parts
 
 
 @dataclass(frozen=True)
@@ -60,17 +69,15 @@ def standard_scores(indices: xr.Dataset) -> xr.Dataset:
     return indices.sel(policy=STANDARD).dropna("purpose", how="all", subset=["months"])
 
 
-def services(outcome: Outcome) -> list[PurposeService]:
-    assert outcome.indices is not None
-    scenarios, scores = RunsByScenario(runs_of(outcome.indices)), standard_scores(outcome.indices)
-    assert outcome.inputs.scheme
-    demands = outcome.inputs.scheme.demands
+def services(indices: xr.Dataset, scheme: Scheme) -> list[PurposeService]:
+    scenarios, scores = RunsByScenario(runs_of(indices)), standard_scores(indices)
+    demands = scheme.demands
     consuming = [demand.name for demand in demands if not demand.pass_through]
     passing = {demand.name for demand in demands if demand.pass_through}
     failing_shares = 1 - scores["demand_month_reliability"].values
     # Without a demand the volume reliability is 1, which says nothing.
     volumes = np.where(np.isnan(failing_shares), np.nan, scores["volume_reliability"].values)
-    found = []
+    purposes = []
     for p, purpose in enumerate(map(str, scores["purpose"].values)):
         delivered = scenarios.compared(volumes[:, p])
         failing = scenarios.compared(failing_shares[:, p])
@@ -81,23 +88,27 @@ def services(outcome: Outcome) -> list[PurposeService]:
         worse = sum(map(is_below, members, compared))
         shared = consuming if purpose in passing else []
         unplanned = unplanned_failures(scenarios, scores.isel(purpose=p))
-        found.append(
+        purposes.append(
             PurposeService(
                 purpose, delivered, failing, hardest, members.size, worse, shared, unplanned
             )
         )
-    return found
+    return purposes
 
 
 def unplanned_failures(scenarios: RunsByScenario, scores: xr.Dataset) -> Compared | None:
-    """Of one purpose, where some of its failures are planned restrictions."""
+    """The share of a purpose's months that lack even their ration, where it is rationed."""
     planned = scores["planned_reliability"].values
-    is_rationed = np.any(planned > scores["time_reliability"].values)
-    return scenarios.compared(1 - planned) if is_rationed else None
+    return scenarios.compared(1 - planned) if is_rationed(scores) else None
+
+
+def is_rationed(scores: xr.Dataset) -> bool:
+    """Whether some of the failures are planned restrictions."""
+    return bool(np.any(scores["planned_reliability"] > scores["time_reliability"]))
 
 
 def hardest_futures(delivered: Compared, failing: Compared) -> list[str]:
-    """Those that deliver least. Ties go to the most failing months, then to the worst run."""
+    """The futures that deliver least. Ties go to the most failing months, then the worst run."""
     if not delivered.futures:
         return []
     tied = delivered.lowest
@@ -110,13 +121,12 @@ def hardest_futures(delivered: Compared, failing: Compared) -> list[str]:
     return [name for name in tied if not is_below(min(worst_run.values()), worst_run[name])]
 
 
-def energy(outcome: Outcome) -> Energy | None:
-    scheme = outcome.inputs.scheme
-    if scheme is None or not scheme.plants or outcome.indices is None:
+def energy(indices: xr.Dataset, scheme: Scheme) -> Energy | None:
+    if not scheme.plants:
         return None
     (plant,) = scheme.plants
-    scenarios = RunsByScenario(runs_of(outcome.indices))
-    whole = standard_scores(outcome.indices).isel(purpose=0)
+    scenarios = RunsByScenario(runs_of(indices))
+    whole = standard_scores(indices).isel(purpose=0)
     return Energy(
         scenarios.compared(whole["energy_gwh_per_year"].values),
         scenarios.value(whole["firm_energy_gwh_per_year"].values, scenarios.reference),
@@ -126,21 +136,21 @@ def energy(outcome: Outcome) -> Energy | None:
 
 
 def as_operated(operations: xr.Dataset) -> list[AsOperated]:
-    """For each purpose that the operator's record bears on."""
+    """Compare the rule with the operator's record, for each purpose that the record bears on."""
     if RECORDED not in operations["policy"]:
         return []
     observed = operations.isel(run=list(operations["scenario"].values).index(OBSERVED))
     recorded, simulated = (observed.sel(policy=policy) for policy in (RECORDED, STANDARD))
     demand: Floats = recorded["monthly_demand_hm3"].values
-    kept: Floats = recorded["monthly_shortfall_hm3"].values
-    ruled: Floats = simulated["monthly_shortfall_hm3"].values
-    shared = np.isfinite(kept) & np.isfinite(ruled) & (demand > 0)
-    found = []
+    recorded_shortfall: Floats = recorded["monthly_shortfall_hm3"].values
+    simulated_shortfall: Floats = simulated["monthly_shortfall_hm3"].values
+    shared = np.isfinite(recorded_shortfall) & np.isfinite(simulated_shortfall) & (demand > 0)
+    purposes = []
     for p, purpose in enumerate(map(str, observed["purpose"].values)):
         if (months := shared[p]).any():
             met_recorded, met_simulated = (
                 1 - float(np.mean(fails(shortfall[p, months], demand[p, months])))
-                for shortfall in (kept, ruled)
+                for shortfall in (recorded_shortfall, simulated_shortfall)
             )
-            found.append(AsOperated(purpose, int(months.sum()), met_recorded, met_simulated))
-    return found
+            purposes.append(AsOperated(purpose, int(months.sum()), met_recorded, met_simulated))
+    return purposes

@@ -7,8 +7,9 @@ from climres.features.reservoir.facts import AsOperated, Energy, PurposeService
 from climres.features.reservoir.policy_facts import PolicyHelp
 from climres.model.ensembles.runs import MEAN, STANDARD
 from climres.model.reservoir.description import FLOOD, MINIMUM_FLOW
+from climres.report.blocks import Finding
 from climres.report.inflow_facts import BesidesClimate
-from climres.report.inflow_words import where_silt_settles
+from climres.report.inflow_words import also_changed, where_silt_settles
 from climres.report.scenario_words import Scenarios, under
 from climres.report.scenarios import Compared, is_below
 from climres.report.words import percent, span
@@ -121,17 +122,15 @@ def _worst_runs(fact: PurposeService, scenarios: Scenarios) -> str:
     return text
 
 
-def besides_climate(fact: BesidesClimate) -> str:
-    """Blank where the futures differ from the baseline in their climate alone."""
-    changed = [f"the demand of {listing(fact.demands, most=3)}"] if fact.demands else []
-    if fact.capacity:
-        changed.append("the capacity")
-    if not changed:
-        return ""
-    return (
-        f"The study also changes {' and '.join(changed)} in its futures. So they differ from the "
-        f"baseline by more than the climate.{where_silt_settles(fact)}"
+def not_climate_alone(fact: BesidesClimate) -> list[Finding]:
+    """Nothing where the futures differ from the baseline in their climate alone."""
+    if not (changed := also_changed(fact, most_named=3)):
+        return []
+    text = (
+        f"The study also changes {changed} in its futures. So they differ from the baseline by "
+        f"more than the climate.{where_silt_settles(fact)}"
     )
+    return [Finding("not_climate_alone", "Not climate alone", text)]
 
 
 def energy(fact: Energy, scenarios: Scenarios, subject: str) -> str:
@@ -153,15 +152,15 @@ def energy(fact: Energy, scenarios: Scenarios, subject: str) -> str:
 
 
 def as_operated(facts: list[AsOperated]) -> str:
-    parts = []
+    clauses = []
     for fact in facts:
-        deeds = {FLOOD: "kept the flood reserve empty", MINIMUM_FLOW: "kept the minimum flow"}
-        deed = deeds.get(fact.purpose, f"met {fact.purpose}")
-        parts.append(
-            f"{deed} in {percent(fact.met_recorded)} of {counted(fact.months, 'month')} "
+        actions = {FLOOD: "kept the flood reserve empty", MINIMUM_FLOW: "kept the minimum flow"}
+        action = actions.get(fact.purpose, f"met {fact.purpose}")
+        clauses.append(
+            f"{action} in {percent(fact.met_recorded)} of {counted(fact.months, 'month')} "
             f"(simulated, in the same months: {percent(fact.met_simulated)})"
         )
-    return f"The findings above are simulated. The recorded operation {listing(parts)}."
+    return f"The findings above are simulated. The recorded operation {listing(clauses)}."
 
 
 def policy_help(fact: PolicyHelp, scenarios: Scenarios) -> str:

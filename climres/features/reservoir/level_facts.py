@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+import xarray as xr
 
 from climres.core.calendar import month_numbers
 from climres.core.compiled import Floats
@@ -25,7 +26,7 @@ from climres.study.outcome import Outcome, SystemRun
 
 @dataclass(frozen=True)
 class Levels:
-    """In metres, by step, under the standard policy. NaN where there is nothing to show."""
+    """A lake's levels in metres, by step, under the standard policy. NaN is not drawn."""
 
     time: np.ndarray
     lake: Floats
@@ -33,15 +34,14 @@ class Levels:
     minimum: Floats
     """NaN where the lake may be emptied."""
     triggers: dict[str, Floats]
-    """By the name of each drought stage."""
+    """The level at which each drought stage begins, by its name."""
     recorded: Floats | None = None
-    """That of the recorded storage."""
+    """The level of the recorded storage."""
 
 
-def of_reservoir(outcome: Outcome, scenario: str) -> Levels | None:
+def of_reservoir(outcome: Outcome, operations: xr.Dataset, scenario: str) -> Levels | None:
     """The median over the scenario's climate models, by the scenario's own surveys."""
-    assert outcome.operations is not None
-    operations, runs = outcome.operations, runs_of(outcome.operations)
+    runs = runs_of(operations)
     scheme = _scheme_of(outcome, next(run for run in runs if run.scenario == scenario))
     assert isinstance(scheme, OneReservoir)
     if not has_levels(scheme.reservoir):
@@ -68,28 +68,28 @@ def of_reservoir(outcome: Outcome, scenario: str) -> Levels | None:
 
 
 def of_system(run: Simulation) -> dict[str, Levels]:
-    """By the name of each reservoir whose survey has elevations."""
-    found = {}
+    """The levels of each reservoir whose survey has elevations, by its name."""
+    by_node = {}
     # The triggers count all the reservoirs together, so they are levels only where there is one.
     stages = run.network.stages if run.layout.stores.sum() == 1 else ()
     for n, node in enumerate(run.network.nodes):
         if node.reservoir and has_levels(node.reservoir):
             level = partial(level_m, node.reservoir, run.steps.time)
             curves = run.layout.curves[run.layout.day, n]
-            found[node.name] = Levels(
+            by_node[node.name] = Levels(
                 run.steps.time,
                 lake=level(run.storage[:, n]),
                 full_supply=level(curves[:, CAPACITY]),
                 minimum=level(np.where(curves[:, MINIMUM] > 0, curves[:, MINIMUM], np.nan)),
                 triggers=_triggers(node.reservoir, run.steps.time, stages),
             )
-    return found
+    return by_node
 
 
 def hardest_run(outcome: Outcome, system: SystemRun) -> tuple[Run, Simulation] | None:
     """The future's run that delivers the least share of the demand; of equals, the driest."""
     futures = RunsByScenario(system.runs).futures
-    if not futures:
+    if not futures or (ensemble := outcome.ensemble) is None:
         return None
     delivered = np.ones(len(system.runs))
     if outcome.indices is not None:
@@ -97,8 +97,6 @@ def hardest_run(outcome: Outcome, system: SystemRun) -> tuple[Run, Simulation] |
     order = np.lexsort((totals_by_run(system, "inflow_hm3"), delivered.round(9)))
     run = next(system.runs[n] for n in order if system.runs[n].scenario in futures)
 
-    ensemble = outcome.ensemble
-    assert ensemble
     future = next(future for future in ensemble.futures if future.run == run)
     scheme = ensemble.scheme_in(future)
     assert isinstance(scheme, RiverNetwork)

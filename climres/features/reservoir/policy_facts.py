@@ -1,5 +1,6 @@
 """Which of a study's own policies helps a demand most, and at whose cost."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,19 +11,19 @@ from climres.features.reservoir.facts import PurposeService
 from climres.model.analyses.search import NOTABLE_LOSS
 from climres.model.analyses.targets import has_levels_of_service
 from climres.model.ensembles.runs import STANDARD, runs_of
+from climres.model.ensembles.scheme import Scheme
 from climres.model.reservoir.description import FLOOD, Reservoir
 from climres.model.reservoir.policy import Policy
 from climres.model.reservoir.stages import RESTRICTION_RATIO
 from climres.report.scenarios import RunsByScenario, is_below
-from climres.study.outcome import Outcome
 
 NOTABLE_FLOOD_LOSS = 0.01
-"""Of the months in which the reserve is empty."""
+"""A loss worth naming, in the share of the months in which the flood reserve is empty."""
 
 
 @dataclass(frozen=True)
-class Shift:
-    """Under the standard policy, and under another."""
+class BeforeAndAfter:
+    """A value under the standard policy, and under another."""
 
     before: float
     after: float
@@ -35,12 +36,12 @@ class PolicyHelp:
     purpose: str
     scenario: str
     policy: str
-    months_met: Shift
-    delivered_hm3: Shift
-    """A year."""
+    months_met: BeforeAndAfter
+    delivered_hm3: BeforeAndAfter
+    """The yearly volume that the demand gets."""
     demand_scale: float
     """The months are met against the demand times this."""
-    losers_hm3: dict[str, Shift]
+    losers_hm3: dict[str, BeforeAndAfter]
     """The other demands that then get less."""
     weakens_flood_protection: bool
     as_rationed: bool
@@ -51,23 +52,23 @@ class PolicyHelp:
     drops_levels_of_service: bool
 
 
-def policy_help(outcome: Outcome, service: PurposeService) -> PolicyHelp | None:
-    """For a demand in its hardest future; or in the present, if it falls short only there."""
-    policies, purpose, scheme = outcome.inputs.policies, service.purpose, outcome.inputs.scheme
-    assert scheme
-    demands = [demand.name for demand in scheme.demands]
-    if outcome.indices is None or len(policies) < 2 or purpose not in demands:
+def policy_help(
+    scores: xr.Dataset, scheme: Scheme, policies: Mapping[str, Policy], service: PurposeService
+) -> PolicyHelp | None:
+    """The best policy for a demand in its hardest future, or else in the present."""
+    purpose, demands = service.purpose, [demand.name for demand in scheme.demands]
+    if purpose not in demands:
         return None
-    scenarios, scores = RunsByScenario(runs_of(outcome.indices)), outcome.indices
+    scenarios = RunsByScenario(runs_of(scores))
     as_rationed = any(policy.stages(scheme.stages, scheme.demands) for policy in policies.values())
     failing_futures = [name for name in service.hardest if service.failing.futures[name] > 0]
     scenario = failing_futures[0] if failing_futures else scenarios.reference
 
-    def central(index: xr.DataArray, policy: str, of: str) -> float:
-        return scenarios.value(index.sel(policy=policy, purpose=of).values, scenario)
+    def central(index: xr.DataArray, policy: str, demand: str) -> float:
+        return scenarios.value(index.sel(policy=policy, purpose=demand).values, scenario)
 
-    def shift(index: xr.DataArray, policy: str, of: str) -> Shift:
-        return Shift(central(index, STANDARD, of), central(index, policy, of))
+    def shift(index: xr.DataArray, policy: str, demand: str) -> BeforeAndAfter:
+        return BeforeAndAfter(central(index, STANDARD, demand), central(index, policy, demand))
 
     met = scores["planned_reliability" if as_rationed else "demand_month_reliability"]
     if not is_below(central(met, STANDARD, purpose), 1):

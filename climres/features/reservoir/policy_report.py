@@ -7,26 +7,32 @@ import xarray as xr
 
 from climres.core.compiled import Floats
 from climres.core.display_units import VOLUME
-from climres.features.reservoir import findings as reservoir_findings
-from climres.features.reservoir.facts import services
+from climres.features.reservoir import findings as wording
+from climres.features.reservoir.facts import is_rationed, services
 from climres.features.reservoir.policy_facts import policy_help
+from climres.model.ensembles.runs import runs_of
+from climres.model.ensembles.scheme import Scheme
 from climres.model.reservoir.description import FLOOD
-from climres.report.blocks import Finding, Grid
+from climres.report.blocks import Finding, Grid, Slot
 from climres.report.scenario_words import Scenarios
 from climres.report.words import percent, purpose_name
 from climres.study.outcome import Outcome
 
 
-def findings(outcome: Outcome, scenarios: Scenarios) -> list[Finding]:
-    """Left out where the options speak to the same question."""
-    if outcome.study.tries_options or len(outcome.inputs.policies) < 2:
+def findings(outcome: Outcome, indices: xr.Dataset, scheme: Scheme) -> list[Finding]:
+    """Which policy would help each demand. Left out where the options answer that question."""
+    policies, scenarios, findings = outcome.inputs.policies, Scenarios(runs_of(indices)), []
+    if outcome.study.tries_options or len(policies) < 2:
         return []
-    facts = (policy_help(outcome, service) for service in services(outcome))
-    return [
-        Finding("best_policy", "What would help", reservoir_findings.policy_help(f, scenarios))
-        for f in facts
-        if f
-    ]
+    for service in services(indices, scheme):
+        if best := policy_help(indices, scheme, policies, service):
+            text = wording.policy_help(best, scenarios)
+            numbers = {"met_before": best.months_met.before, "met_after": best.months_met.after}
+            slots = {Slot.BETTER_POLICY: 1}
+            findings.append(
+                Finding("best_policy", "What would help", text, best.purpose, numbers, slots)
+            )
+    return findings
 
 
 def table(scenarios: Scenarios, indices: xr.Dataset) -> Grid:
@@ -37,7 +43,7 @@ def table(scenarios: Scenarios, indices: xr.Dataset) -> Grid:
         label = purpose_name(str(purpose))
         head.append(f"{label}: months met")
         columns.append((scores["demand_month_reliability"].values, percent))
-        if np.any(scores["planned_reliability"] > scores["time_reliability"]):
+        if is_rationed(scores):
             head.append(f"{label}: all months, as rationed")
             columns.append((scores["planned_reliability"].values, percent))
         if purpose != FLOOD:

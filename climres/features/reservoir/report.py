@@ -14,19 +14,24 @@ from climres.features.reservoir import facts, figures, rules
 from climres.features.reservoir import findings as wording
 from climres.features.reservoir import level_report as lake_level
 from climres.features.reservoir import policy_report as policies
+from climres.features.reservoir.facts import is_rationed
+from climres.model.ensembles.one_reservoir import OneReservoir
 from climres.model.ensembles.runs import BASELINE, OBSERVED, runs_of
 from climres.model.reservoir.description import FLOOD, MINIMUM_FLOW
 from climres.model.reservoir.energy import ENERGIES
 from climres.report import style
 from climres.report.basis import RECORD
-from climres.report.blocks import Chart, Finding, Grid, Section
-from climres.report.curves import curves_by_scenario
+from climres.report.blocks import Chart, Finding, Grid, Section, Slot
 from climres.report.inflow_facts import besides_climate
 from climres.report.money import Money
 from climres.report.scenario_words import Columns, Scenarios
 from climres.report.words import capitalised, purpose_name, share
 from climres.study.outcome import Outcome
 
+_INDICES = (
+    "Indices follow Hashimoto et al. (1982), Loucks (1997), McMahon et al. (2006) and Dalkılıç "
+    "(2010). A month fails when it has any shortfall; an event is an unbroken run of failures."
+)
 _CAPACITY_WORDS = {
     True: "the stated capacity (a loss is silt, so the full supply level stays)",
     False: "the stated capacity (a loss lowers the full supply level)",
@@ -34,30 +39,43 @@ _CAPACITY_WORDS = {
 
 
 def sections(outcome: Outcome) -> list[Section]:
-    if outcome.operations is None or outcome.indices is None:
+    operations, indices = outcome.operations, outcome.indices
+    scheme, recorded = outcome.inputs.scheme, outcome.inputs.recorded_scheme
+    if operations is None or indices is None or scheme is None or recorded is None:
         return []
-    assert outcome.inputs.scheme
-    scenarios = Scenarios(runs_of(outcome.indices))
-    scores, services = facts.standard_scores(outcome.indices), facts.services(outcome)
+    scenarios = Scenarios(runs_of(indices))
+    scores, services = facts.standard_scores(indices), facts.services(indices, scheme)
     purposes = [service.purpose for service in services]
     telling = [s for s in services if 0 < len(s.hardest) < len(s.failing.futures)]
     hardest = (telling or services)[0].hardest[:1]
     shown = [name for name in scenarios.names if name in (OBSERVED, BASELINE, *hardest)]
-    part = Section(
+    section = Section(
         "How well does it serve, year by year?",
-        methods=_methods(outcome, outcome.indices),
+        methods=[_operation(recorded, indices), *rules.methods(outcome.study, scheme), _INDICES],
         basis=RECORD,
     )
-    part.findings = _findings(outcome, scenarios, services)
+    section.findings = [_service(service, scenarios) for service in services]
+    if energy := facts.energy(indices, scheme):
+        text = wording.energy(energy, scenarios, "the plant generates")
+        slots = {Slot.FURTHER: 4, Slot.FLOWS: 2}
+        section.findings.append(
+            Finding("hydropower", "Hydropower", text, numbers=energy.numbers, slots=slots)
+        )
+    section.findings += wording.not_climate_alone(besides_climate(outcome))
+    if operated := facts.as_operated(operations):
+        section.findings.append(
+            Finding("as_operated", "As operated", wording.as_operated(operated))
+        )
+    section.findings += policies.findings(outcome, indices, scheme)
     drawn, left_out = style.first_panels(purposes)
-    part.blocks = [
+    section.blocks = [
         Chart(
             "indices",
             f"The main indices under the standard policy.{scenarios.range_note()}{left_out}",
             partial(figures.indices, scenarios=scenarios, scores=scores.sel(purpose=drawn)),
             0.7 + len(drawn) * max(0.155 * len(scenarios.names) + 0.1, 1.0),
         ),
-        _system(outcome, scenarios),
+        _what_meets_the_inflow(outcome, recorded, scenarios),
         Chart(
             "storage",
             "Storage at the end of each month under the standard policy"
@@ -65,47 +83,28 @@ def sections(outcome: Outcome) -> list[Section]:
             partial(
                 figures.storage,
                 scenarios=scenarios,
-                operations=outcome.operations,
+                operations=operations,
                 shown=shown,
-                stages=outcome.inputs.scheme.stages,
+                stages=scheme.stages,
             ),
             1.1 + 1.0 * len(shown),
+            {Slot.SERVICE: 1},
         ),
-        *lake_level.of_reservoir(outcome, scenarios, shown),
+        *lake_level.of_reservoir(outcome, operations, scenarios, shown),
         *(_purpose_table(scenarios, scores.sel(purpose=purpose), purpose) for purpose in purposes),
         _overall_table(scenarios, scores, Money.of(outcome.study)),
     ]
     if supplies := [purpose for purpose in purposes if purpose != FLOOD]:
-        part.blocks.append(_reliability_curves(scenarios, scores, supplies))
-    if outcome.indices.sizes["policy"] > 1:
-        part.blocks.append(policies.table(scenarios, outcome.indices))
-    return [part]
+        section.blocks.append(_reliability_curves(scenarios, scores, supplies))
+    if indices.sizes["policy"] > 1:
+        section.blocks.append(policies.table(scenarios, indices))
+    return [section]
 
 
-def _findings(
-    outcome: Outcome, scenarios: Scenarios, services: list[facts.PurposeService]
-) -> list[Finding]:
-    assert outcome.operations is not None
-    findings = [
-        Finding(
-            "service",
-            capitalised(purpose_name(fact.purpose)),
-            wording.service(fact, scenarios),
-            fact.purpose,
-        )
-        for fact in services
-    ]
-    if energy := facts.energy(outcome):
-        findings.append(
-            Finding(
-                "hydropower", "Hydropower", wording.energy(energy, scenarios, "the plant generates")
-            )
-        )
-    if text := wording.besides_climate(besides_climate(outcome)):
-        findings.append(Finding("not_climate_alone", "Not climate alone", text))
-    if operated := facts.as_operated(outcome.operations):
-        findings.append(Finding("as_operated", "As operated", wording.as_operated(operated)))
-    return findings + policies.findings(outcome, scenarios)
+def _service(service: facts.PurposeService, scenarios: Scenarios) -> Finding:
+    topic, text = capitalised(purpose_name(service.purpose)), wording.service(service, scenarios)
+    slots = {Slot.SERVICE: 1, Slot.FLOWS: 1}
+    return Finding("service", topic, text, service.purpose, service.numbers, slots)
 
 
 def _reliability_curves(scenarios: Scenarios, scores: xr.Dataset, supplies: list[str]) -> Chart:
@@ -114,26 +113,14 @@ def _reliability_curves(scenarios: Scenarios, scores: xr.Dataset, supplies: list
         purpose_name(name): 100 * scores["reliability_curve"].sel(purpose=name).values
         for name in drawn
     }
-    labels = ("Share of the demand (%)", "Months that get at least it (%)")
     x = 100 * scores["delivered_share"].values
     return Chart(
         "reliability_curves",
         "Reliability curves, over the months with demand. The area under a curve is the mean "
         f"share that is delivered.{left_out}",
-        partial(curves_by_scenario, scenarios=scenarios, x=x, curves=curves, labels=labels),
+        partial(figures.reliability_curves, scenarios=scenarios, x=x, curves=curves),
         0.6 + 2.3 * math.ceil(len(drawn) / 3),
     )
-
-
-def _grid(caption: str, scenarios: Scenarios, columns: Columns, ranged: str = "") -> Grid:
-    def cell(title: str, name: str) -> str:
-        values, write = columns[title]
-        if title == ranged:
-            return scenarios.written(values, name, write)
-        return write(scenarios.value(values, name))
-
-    rows = [[name, *(cell(title, name) for title in columns)] for name in scenarios.names]
-    return Grid(caption, ["Scenario", *columns], rows)
 
 
 def _purpose_table(scenarios: Scenarios, scores: xr.Dataset, purpose: str) -> Grid:
@@ -141,20 +128,15 @@ def _purpose_table(scenarios: Scenarios, scores: xr.Dataset, purpose: str) -> Gr
     columns: Columns = {"Failing months": (scores["failure_months"].values, "{:g}".format)}
     for name in (*shares, "vulnerability", "figure_of_merit"):
         columns[INDICES[name].title] = (scores[name].values, share)
-    if np.any(scores["planned_reliability"] > scores["time_reliability"]):
+    if is_rationed(scores):
         columns = {
             INDICES["planned_reliability"].title: (scores["planned_reliability"].values, share)
         } | columns
         del columns[INDICES["resilience"].title]  # to make room
     if purpose not in (FLOOD, MINIMUM_FLOW):
-        columns[f"Delivered ({VOLUME.short}/yr)"] = (
-            scores["delivered_hm3_per_year"].values,
-            VOLUME.number,
-        )
-        columns[f"Firm yield ({VOLUME.short}/yr)"] = (
-            scores["firm_yield_hm3"].values,
-            VOLUME.number,
-        )
+        volumes = {"Delivered": "delivered_hm3_per_year", "Firm yield": "firm_yield_hm3"}
+        for title, name in volumes.items():
+            columns[f"{title} ({VOLUME.short}/yr)"] = (scores[name].values, VOLUME.number)
     months = int(scenarios.value(scores["months"].values, scenarios.reference))
     caption = (
         f"{purpose_name(purpose)}: indices under the standard policy, over "
@@ -169,7 +151,7 @@ def _purpose_table(scenarios: Scenarios, scores: xr.Dataset, purpose: str) -> Gr
         caption += f" The row {OBSERVED} covers {observed:,.0f}."
     elif observed < months:
         caption += f" The row {OBSERVED} covers only {observed:,.0f}."
-    return _grid(caption, scenarios, columns, ranged=INDICES["volume_reliability"].title)
+    return scenarios.grid(caption, columns, ranged=[INDICES["volume_reliability"].title])
 
 
 def _overall_table(scenarios: Scenarios, scores: xr.Dataset, money: Money) -> Grid:
@@ -182,13 +164,12 @@ def _overall_table(scenarios: Scenarios, scores: xr.Dataset, money: Money) -> Gr
         if name in scores:
             title = INDICES[name].title + (" a year" if name.endswith("year") else "")
             columns[money.head(title)] = (scores[name].sum("purpose").values, money.number)
-    return _grid("All purposes together, under the standard policy.", scenarios, columns)
+    return scenarios.grid("All purposes together, under the standard policy.", columns, ranged=[])
 
 
-def _system(outcome: Outcome, scenarios: Scenarios) -> str:
-    """Which reservoir met which inflow."""
-    future, scheme = outcome.study.future, outcome.inputs.recorded_scheme
-    assert scheme
+def _what_meets_the_inflow(outcome: Outcome, scheme: OneReservoir, scenarios: Scenarios) -> str:
+    """A paragraph on which reservoir and demands each scenario is run with."""
+    future = outcome.study.future
     if scenarios.reference == OBSERVED:
         return "The reservoir and its demands follow their recorded dates."
     text = "The baseline and the futures meet the reservoir and demands "
@@ -196,8 +177,8 @@ def _system(outcome: Outcome, scenarios: Scenarios) -> str:
         text += "that stand at the end of the record."
     else:
         text += "with their recorded dates, as the observed inflow does."
-    warms = [each.change.monthly("temp_change_c").any() for each in outcome.inputs.futures]
-    changes_climate = [each.change.changes_the_climate for each in outcome.inputs.futures]
+    warms = [f.change.monthly("temp_change_c").any() for f in outcome.inputs.futures]
+    changes_climate = [f.change.changes_the_climate for f in outcome.inputs.futures]
     lake_would_warm = future.warm_lake and scheme.reservoir.evaporates
     changed = [
         words
@@ -217,9 +198,8 @@ def _system(outcome: Outcome, scenarios: Scenarios) -> str:
     return text
 
 
-def _methods(outcome: Outcome, indices: xr.Dataset) -> list[str]:
-    assert outcome.inputs.recorded_scheme
-    reservoir, demands, _ = outcome.inputs.recorded_scheme
+def _operation(scheme: OneReservoir, indices: xr.Dataset) -> str:
+    reservoir, demands = scheme.reservoir, scheme.demands
     order = listing(f"{d.name} (met by any release)" if d.pass_through else d.name for d in demands)
     text = (
         "Reservoir: each month the demand is released as far as the water above minimum storage "
@@ -238,9 +218,4 @@ def _methods(outcome: Outcome, indices: xr.Dataset) -> list[str]:
             f"The flood reserve {rule}. A month with more than "
             f"{VOLUME.text(indices.attrs['flood_threshold_hm3'])} of inflow counts as a flood."
         )
-    return [
-        text,
-        *rules.methods(outcome.inputs),
-        "Indices follow Hashimoto et al. (1982), Loucks (1997), McMahon et al. (2006) and Dalkılıç "
-        "(2010). A month fails when it has any shortfall; an event is an unbroken run of failures.",
-    ]
+    return text

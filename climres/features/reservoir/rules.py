@@ -4,17 +4,17 @@ import numpy as np
 
 from climres.core.display_units import AREA, FLOW, VOLUME
 from climres.core.errors import listing
+from climres.model.ensembles.scheme import Scheme
 from climres.model.reservoir.description import EnergyDemand
 from climres.report.words import percent, span
-from climres.study.inputs import Inputs
+from climres.study.keys import Study
 from climres.study.keys.reservoir import LakeSection
 from climres.study.keys.system import SystemDemandSection
 
 
-def methods(inputs: Inputs) -> list[str]:
+def methods(study: Study, scheme: Scheme) -> list[str]:
     """One paragraph on the rules beyond the standard one, if there are any."""
-    study, sentences = inputs.study, []
-    assert inputs.scheme
+    sentences = []
     if study.reservoir:
         sentences += _of_a_lake(study.reservoir, "")
     for node in study.system.node if study.system else ():
@@ -23,12 +23,12 @@ def methods(inputs: Inputs) -> list[str]:
         sentences += _of_a_licence(demand)
     if study.system and any(demand.priority is not None for demand in study.system.demand):
         sentences.append("Demands of equal priority get equal shares of what they ask.")
-    for each in inputs.scheme.demands:
-        if isinstance(each, EnergyDemand):
+    for power in scheme.demands:
+        if isinstance(power, EnergyDemand):
             sentences.append(
-                f"The demand {each.name} is for energy. The turbines get the water that it takes "
+                f"The demand {power.name} is for energy. The turbines get the water that it takes "
                 "at each step's head, and the tables count it as the water that would make it at a "
-                f"full lake: {VOLUME.text(1 / each.gwh_per_hm3)} for each GWh."
+                f"full lake: {VOLUME.text(1 / power.gwh_per_hm3)} for each GWh."
             )
     return [" ".join(["Rules:", *sentences])] if sentences else []
 

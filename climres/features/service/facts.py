@@ -1,4 +1,4 @@
-"""Whether the levels of service hold, and the deployable output, over all the plain runs."""
+"""Whether the levels of service hold, and the deployable output, in the deterministic runs."""
 
 from dataclasses import dataclass
 
@@ -32,7 +32,7 @@ class Deployable:
     output_hm3: Compared
     demand_hm3: Compared
     limit: Limit | None
-    """In the present, where all its runs agree."""
+    """What limits the output in the present, where all its runs agree."""
     short: list[str]
     """The futures whose demand is above their deployable output."""
     without_margin: list[str]
@@ -44,13 +44,13 @@ def runs_in(table: pd.DataFrame) -> list[Run]:
 
 
 def stage_frequencies(stages: pd.DataFrame) -> list[StageFrequency]:
-    """Under the standard policy."""
+    """How often each stage comes under the standard policy."""
     facts = []
     for name, rows in where(stages, policy=STANDARD).groupby("stage", sort=False):
         broken = {
-            str(scenario): (int((~own["meets_target"]).sum()), len(own))
-            for scenario, own in rows.groupby("scenario", sort=False)
-            if not own["meets_target"].all()
+            str(scenario): (int((~runs["meets_target"]).sum()), len(runs))
+            for scenario, runs in rows.groupby("scenario", sort=False)
+            if not runs["meets_target"].all()
         }
         shares = RunsByScenario(runs_in(rows)).compared(rows["share_of_years"].to_numpy())
         facts.append(
@@ -60,7 +60,7 @@ def stage_frequencies(stages: pd.DataFrame) -> list[StageFrequency]:
 
 
 def deployable(outputs: pd.DataFrame) -> Deployable:
-    """Under the standard policy."""
+    """The deployable output under the standard policy."""
     rows = where(outputs, policy=STANDARD)
     scenarios = RunsByScenario(runs_in(rows))
     output, demand = (

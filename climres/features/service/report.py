@@ -19,7 +19,7 @@ from climres.model.ensembles.runs import STANDARD
 from climres.model.reservoir.stages import Stage
 from climres.report import style
 from climres.report.basis import RECORD
-from climres.report.blocks import Chart, Finding, Grid, Section
+from climres.report.blocks import Chart, Finding, Grid, Section, Slot
 from climres.report.rows import where
 from climres.report.scenario_words import Scenarios
 from climres.report.words import percent, purpose_in_words, span
@@ -27,51 +27,55 @@ from climres.study.outcome import Outcome
 
 
 def sections(outcome: Outcome) -> list[Section]:
-    if (found := outcome.result(LevelsOfService)) is None:
+    if (service := outcome.result(LevelsOfService)) is None:
         return []
-    outputs = found.tables["deployable_output"]
+    outputs = service.tables["deployable_output"]
     standard = where(outputs, policy=STANDARD)
     scenarios, fact = Scenarios(facts.runs_in(standard)), facts.deployable(outputs)
-    part = Section("Do the levels of service hold?", basis=RECORD)
+    section = Section("Do the levels of service hold?", basis=RECORD)
     if math.isfinite(fact.output_hm3.present):
-        part.findings.append(
-            Finding("deployable_output", "Deployable output", _deployable(fact, found, scenarios))
+        text, slots = _deployable(fact, service, scenarios), {Slot.FURTHER: 1}
+        numbers = fact.output_hm3.numbers("output_hm3") | {"demand_hm3": fact.demand_hm3.present}
+        section.findings.append(
+            Finding("deployable_output", "Deployable output", text, numbers=numbers, slots=slots)
         )
-        part.blocks += [
+        section.blocks += [
             Chart(
                 "deployable_output",
                 f"The deployable output against the demand.{scenarios.range_note()}",
                 partial(_bars, rows=standard, scenarios=scenarios),
                 1.2 + 0.26 * len(scenarios.names),
             ),
-            _outputs(outputs, found, scenarios.central_note()),
+            _outputs(outputs, service, scenarios.central_note()),
         ]
     if outcome.inputs.scheme and outcome.inputs.scheme.stages:
-        part.blocks.append(stage_table(list(outcome.inputs.scheme.stages)))
-    if "stages" in found.tables:
-        stages = found.tables["stages"]
+        section.blocks.append(_stage_table(list(outcome.inputs.scheme.stages)))
+    if "stages" in service.tables:
+        stages = service.tables["stages"]
         if frequencies := facts.stage_frequencies(stages):
-            part.findings.append(
-                Finding("restrictions", "Restrictions", _restrictions(frequencies, scenarios))
+            text, slots = _restrictions(frequencies, scenarios), {Slot.RESTRICTIONS: 1}
+            numbers = {stage.stage: stage.share_of_years.present for stage in frequencies}
+            section.findings.append(
+                Finding("restrictions", "Restrictions", text, numbers=numbers, slots=slots)
             )
-        part.blocks += [
+        section.blocks += [
             _stages(str(name), rows) for name, rows in stages.groupby("policy", sort=False)
         ]
     levels = listing(
         f"{percent(level, 1)} for {purpose_in_words(name)}"
-        for name, level in found.planned_levels.items()
+        for name, level in service.planned_levels.items()
     )
-    part.methods.append(
+    section.methods.append(
         "Levels of service: the deepest stage whose trigger lies above a month's starting storage "
         "is in force. A water year counts for a stage if any of its months is in that stage or a "
         "deeper one. The deployable output is the largest total of the demands that take water, "
         "scaled together, at which every level of service holds, and at which the demand as "
         f"rationed is met in enough of the months: {levels}. A minimum flow is not scaled."
     )
-    return [part]
+    return [section]
 
 
-def _limit(limit: facts.Limit, found: LevelsOfService) -> str:
+def _limit(limit: facts.Limit, service: LevelsOfService) -> str:
     if limit.limited_by == MEAN_INFLOW:
         return "more is used than the river brings, and the lake lives off its starting storage"
     if limit.limited_by == LICENCE:
@@ -79,20 +83,20 @@ def _limit(limit: facts.Limit, found: LevelsOfService) -> str:
     if limit.limited_by != PLANNED_RELIABILITY:
         return f"the stage {limit.limited_by} comes too often"
     purpose = purpose_in_words(limit.purpose)
-    if found.planned_levels.get(limit.purpose) == 1:
+    if service.planned_levels.get(limit.purpose) == 1:
         return f"{purpose} runs short of what is planned for it"
     return f"{purpose} runs short too often"
 
 
-def _deployable(fact: facts.Deployable, found: LevelsOfService, scenarios: Scenarios) -> str:
+def _deployable(fact: facts.Deployable, service: LevelsOfService, scenarios: Scenarios) -> str:
     output, demand = fact.output_hm3, fact.demand_hm3
     text = (
         f"{scenarios.in_the_present}, the deployable output is {VOLUME.text(output.present)} a "
         f"year, against a demand of {VOLUME.number(demand.present)}."
     )
     if fact.limit:
-        text += f" Beyond that, {_limit(fact.limit, found)}."
-        is_strict = found.planned_levels.get(fact.limit.purpose) == 1
+        text += f" Beyond that, {_limit(fact.limit, service)}."
+        is_strict = service.planned_levels.get(fact.limit.purpose) == 1
         if is_strict and fact.limit.limited_by == PLANNED_RELIABILITY:
             text += " This measure allows no such month, so it is stricter than most targets."
     if output.futures:
@@ -143,15 +147,15 @@ def _restrictions(stages: list[facts.StageFrequency], scenarios: Scenarios) -> s
     return text
 
 
-def _outputs(outputs: pd.DataFrame, found: LevelsOfService, note: str) -> Grid:
+def _outputs(outputs: pd.DataFrame, service: LevelsOfService, note: str) -> Grid:
     rows = []
-    for (scenario, policy), own in outputs.groupby(["scenario", "policy"], sort=False):
-        limits = Counter(map(facts.Limit, own["limited_by"], own["limiting_purpose"]))
+    for (scenario, policy), runs in outputs.groupby(["scenario", "policy"], sort=False):
+        limits = Counter(map(facts.Limit, runs["limited_by"], runs["limiting_purpose"]))
         ((limit, count),) = limits.most_common(1)
-        reason = _limit(limit, found) if limit.limited_by else NONE
-        if count < len(own):
-            reason += f" ({count} of {counted(len(own), 'run')})"
-        volumes = (own[column].median() for column in ("deployable_output_hm3", "demand_hm3"))
+        reason = _limit(limit, service) if limit.limited_by else NONE
+        if count < len(runs):
+            reason += f" ({count} of {counted(len(runs), 'run')})"
+        volumes = (runs[column].median() for column in ("deployable_output_hm3", "demand_hm3"))
         label = str(scenario) if policy == STANDARD else ""
         rows.append([label, str(policy), reason, *map(VOLUME.number, volumes)])
     head = ["Scenario", "Policy", "Beyond it"]
@@ -192,7 +196,7 @@ def _bars(figure: Figure, rows: pd.DataFrame, scenarios: Scenarios) -> None:
     style.legend(figure, entries)
 
 
-def stage_table(stages: list[Stage]) -> Grid:
+def _stage_table(stages: list[Stage]) -> Grid:
     rows = []
     for stage in stages:
         low, high = float(np.min(stage.trigger_hm3)), float(np.max(stage.trigger_hm3))

@@ -1,4 +1,4 @@
-"""How often each drought stage comes, and the deployable output, in every plain run."""
+"""How often each drought stage comes, and the deployable output, in every deterministic run."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -11,10 +11,12 @@ import pandas as pd
 from climres.core.calendar import complete_years
 from climres.core.compiled import Floats
 from climres.core.display_units import VOLUME
-from climres.core.errors import InputError, counted, listing, located, warn
+from climres.core.errors import InputError, listing, located, warn
+from climres.core.messages import Count
 from climres.core.progress import tracked
 from climres.model.analyses.deployable import PLANNED_RELIABILITY, ServiceTest, planned_levels
 from climres.model.analyses.targets import Target
+from climres.model.ensembles.ensemble import Ensemble
 from climres.model.ensembles.one_reservoir import OneReservoir
 from climres.model.ensembles.river_network import RiverNetwork
 from climres.model.ensembles.runs import MEAN, OBSERVED, SYNTHETIC, Run, labelled
@@ -24,6 +26,7 @@ from climres.model.reservoir.dated import latest
 from climres.model.reservoir.stages import Stage
 from climres.study.inputs import Inputs
 from climres.study.outcome import FeatureResult, Job, Outcome
+from climres.study.sites import Sites
 from climres.study.targets import read_targets
 
 
@@ -31,7 +34,6 @@ from climres.study.targets import read_targets
 class LevelsOfService(FeatureResult):
     planned_levels: dict[str, float]
     """The planned reliability that the deployable output keeps, by purpose."""
-    years: int
 
 
 class _Case(NamedTuple):
@@ -42,35 +44,41 @@ class _Case(NamedTuple):
 
 
 def prepare(inputs: Inputs) -> Job | None:
-    """For a study with stages, or with a target for the planned reliability."""
+    """Only a study with stages, or with a target for the planned reliability, has this job."""
     study, scheme = inputs.study, inputs.scheme
     if scheme is None or inputs.sites is None or not inputs.policies:
         return None
     stages = [s for p in inputs.policies.values() for s in p.stages(scheme.stages, scheme.demands)]
     if not stages and not any(target.index == PLANNED_RELIABILITY for target in study.target):
         return None
-    _warn_of_triggers_above_a_future(inputs, stages)
+    _warn_of_triggers_above_a_future(inputs, scheme, stages)
     months = inputs.sites.steps.months
     years = complete_years(months, np.ones(months.size, bool), study.water_year_start).size
     for stage in stages:
         with located(f"stage '{stage.name}'"):
             if not years:
-                raise InputError("stages count complete water years, and the record has none.")
+                raise InputError(
+                    "short_record", "stages count complete water years, and the record has none."
+                )
             if (stage.once_in_years or 0) > years:
                 remedy = (
                     "Lengthen" if study.ensemble_settings else "Add [uncertainty], and lengthen"
                 )
                 warn(
-                    f"{counted(years, 'year')} cannot show once in {stage.once_in_years:g}: one "
-                    f"such year breaks it, and none does not prove it. {remedy} the runs with "
-                    "uncertainty.years."
+                    "unproven_level_of_service",
+                    "{years} cannot show once in {once_in_years:g}: one such year breaks it, and "
+                    "none does not prove it. {remedy} the runs with uncertainty.years.",
+                    years=Count(years, "year"),
+                    once_in_years=stage.once_in_years,
+                    remedy=remedy,
                 )
-    return partial(_run, read_targets(inputs), years)
+    return partial(_run, read_targets(inputs), inputs.sites)
 
 
-def _warn_of_triggers_above_a_future(inputs: Inputs, stages: Sequence[Stage]) -> None:
+def _warn_of_triggers_above_a_future(
+    inputs: Inputs, today: Scheme, stages: Sequence[Stage]
+) -> None:
     """A trigger stays the same storage where the reservoir silts up."""
-    assert inputs.scheme
     capacities = {
         future.change.name: _capacity_hm3(scheme)
         for future, scheme in zip(inputs.futures, inputs.future_schemes, strict=True)
@@ -78,11 +86,15 @@ def _warn_of_triggers_above_a_future(inputs: Inputs, stages: Sequence[Stage]) ->
     for stage in stages:
         trigger = np.max(stage.trigger_hm3)
         smaller = [name for name, capacity in capacities.items() if capacity < trigger]
-        if smaller and trigger <= _capacity_hm3(inputs.scheme):
+        if smaller and trigger <= _capacity_hm3(today):
             warn(
-                f"stage '{stage.name}': its trigger of {VOLUME.text(trigger)} is above the "
-                f"capacity under {listing(smaller, most=4)}, so there even a full lake is in it. "
-                "To try a lower trigger, give a [[policy]] its own stages."
+                "trigger_above_capacity",
+                "stage '{name}': its trigger of {trigger} is above the capacity under {futures}, "
+                "so there even a full lake is in it. To try a lower trigger, give a [[policy]] its "
+                "own stages.",
+                name=stage.name,
+                trigger=VOLUME(trigger),
+                futures=listing(smaller, most=4),
             )
 
 
@@ -90,12 +102,14 @@ def _capacity_hm3(scheme: Scheme) -> float:
     return sum(latest(lake.capacity_hm3) for lake in scheme.reservoirs.values())
 
 
-def _run(targets: Sequence[Target], years: int, outcome: Outcome) -> LevelsOfService:
+def _run(targets: Sequence[Target], sites: Sites, outcome: Outcome) -> LevelsOfService:
     inputs = outcome.inputs
     assert outcome.ensemble
     uses, outputs = {}, {}
     scoring = replace(outcome.ensemble.scoring, service="own")  # a policy may try out other levels
-    for case in tracked("Finding the deployable output", list(_cases(outcome))):
+    for case in tracked(
+        "Finding the deployable output", list(_cases(inputs, sites, outcome.ensemble))
+    ):
         run, scheme, inflow_hm3, steps = case
         tests = [
             ServiceTest(scheme, name, policy, inflow_hm3, steps, scoring)
@@ -109,7 +123,7 @@ def _run(targets: Sequence[Target], years: int, outcome: Outcome) -> LevelsOfSer
         )
     tables = {"stages": labelled(uses)} if uses else {}
     tables["deployable_output"] = labelled(outputs)
-    return LevelsOfService(planned_levels(outcome.ensemble.scheme, targets), years, tables=tables)
+    return LevelsOfService(planned_levels(outcome.ensemble.scheme, targets), tables=tables)
 
 
 def _standing(scheme: Scheme, month: int) -> Scheme:
@@ -120,11 +134,8 @@ def _standing(scheme: Scheme, month: int) -> Scheme:
     return OneReservoir(*scheme.standing(month))
 
 
-def _cases(outcome: Outcome) -> Iterator[_Case]:
+def _cases(inputs: Inputs, sites: Sites, ensemble: Ensemble) -> Iterator[_Case]:
     """The runs of indices.csv. Of several catchment models, only their mean."""
-    inputs, ensemble = outcome.inputs, outcome.ensemble
-    assert ensemble
-    assert inputs.sites
     if inputs.recorded_scheme and (record := inputs.observed_hm3) is not None:
         steps = Steps(record.index.to_numpy(), daily=False)
         yield _Case(Run(OBSERVED), inputs.recorded_scheme, record.to_numpy()[None], steps)
@@ -134,5 +145,5 @@ def _cases(outcome: Outcome) -> Iterator[_Case]:
     for future in ensemble.futures:
         run = future.run._replace(model=models[0] if len(models) == 1 else MEAN)
         if not inputs.has_baseline:
-            run = Run(SYNTHETIC if inputs.sites.generated else OBSERVED)
+            run = Run(SYNTHETIC if sites.generated else OBSERVED)
         yield _Case(run, ensemble.scheme_in(future), *ensemble.basin.inflow_hm3(future))

@@ -8,21 +8,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from climres.features.spillway.keys import SpillwaySection
 from climres.features.spillway.run import SpillwayRisk
 from climres.model.risk.spillway import Size
 from climres.model.risk.verdict import Verdict
-from climres.study.outcome import Outcome
 
 
 @dataclass(frozen=True)
-class Case:
+class GatesShut:
     """The yearly risk with so many gates shut."""
 
     gates_closed: int
     verdict: Verdict
     risk: float
-    """Under the distribution in use."""
+    """The risk under the distribution in use."""
     lowest_risk: float
     highest_risk: float
     highest_risk_with_margin: float
@@ -46,9 +44,9 @@ class SpillwayAdvice:
 
     gates_closed: int
     distribution: str
-    """The one that asks the most."""
+    """The distribution that asks for the largest spillway."""
     sizes: dict[str, Size]
-    """By what is enlarged. A way that is out of reach is absent."""
+    """The size by what is enlarged: width, head or both. A way that is out of reach is absent."""
 
 
 @dataclass(frozen=True)
@@ -59,62 +57,67 @@ class SpillwayFacts:
     plausible: tuple[str, ...]
     record_years: int | None
     """Where it is None, sampling error is left out."""
-    cases: tuple[Case, ...]
+    cases: tuple[GatesShut, ...]
     """From every gate open to one open."""
     larger_floods: LargerFloods | None
     advice: SpillwayAdvice | None
     """None where every case passes."""
 
     @property
-    def best_and_worst(self) -> tuple[Case, ...]:
+    def best_and_worst(self) -> tuple[GatesShut, ...]:
         """The first case and the last, or the only one."""
         return self.cases if len(self.cases) == 1 else (self.cases[0], self.cases[-1])
 
+    @property
+    def numbers(self) -> dict[str, float]:
+        """The highest yearly risk with every gate open, and with the most gates shut."""
+        risks = {"risk": self.cases[0].highest_risk, "worst_risk": self.cases[-1].highest_risk}
+        return risks | {"target_risk": self.target_risk}
 
-def spillway_facts(outcome: Outcome) -> SpillwayFacts | None:
-    part, section = outcome.result(SpillwayRisk), outcome.study.section(SpillwaySection)
-    if part is None or section is None:
-        return None
-    cases = _cases(part)
+
+def spillway_facts(result: SpillwayRisk) -> SpillwayFacts:
+    section, cases = result.section, _cases(result)
     growths = [growth for growth in section.flood_growth_pct if growth != 0]
     return SpillwayFacts(
         target_risk=section.target_risk,
         gates=section.gates,
-        distribution=part.flood.distribution,
-        plausible=tuple(part.assessment.plausible),
-        record_years=part.flood.record_years,
+        distribution=result.flood.distribution,
+        plausible=tuple(result.assessment.plausible),
+        record_years=result.flood.record_years,
         cases=cases,
-        larger_floods=_larger_floods(part, cases, max(growths)) if growths else None,
-        advice=_advice(part, cases[-1]),
+        larger_floods=_larger_floods(result, cases, max(growths)) if growths else None,
+        advice=_advice(result, cases[-1]),
     )
 
 
-def _cases(part: SpillwayRisk) -> tuple[Case, ...]:
-    table = part.tables["spillway_distributions"].set_index("distribution")
+def _cases(result: SpillwayRisk) -> tuple[GatesShut, ...]:
+    table = result.tables["spillway_distributions"].set_index("distribution")
     table = table[table["in_verdict"]]
     cases = []
-    for shut, verdict in enumerate(part.tables["spillway_verdict"]["verdict"]):
+    for shut, verdict in enumerate(result.tables["spillway_verdict"]["verdict"]):
         rows = table[table["gates_closed"] == shut]
         risks = rows["risk"]
         cases.append(
-            Case(
+            GatesShut(
                 gates_closed=shut,
                 verdict=Verdict(verdict),
-                risk=risks[part.flood.distribution],
+                risk=risks[result.flood.distribution],
                 lowest_risk=risks.min(skipna=False),
                 highest_risk=risks.max(skipna=False),
                 highest_risk_with_margin=rows["risk_with_margin"].max(skipna=False),
-                missed_under=tuple(risks.index[~(risks <= part.assessment.standard.target_risk)]),
+                missed_under=tuple(risks.index[~(risks <= result.assessment.standard.target_risk)]),
             )
         )
     return tuple(cases)
 
 
-def _larger_floods(part: SpillwayRisk, cases: tuple[Case, ...], growth_pct: float) -> LargerFloods:
+def _larger_floods(
+    result: SpillwayRisk, cases: tuple[GatesShut, ...], growth_pct: float
+) -> LargerFloods:
     case = next((case for case in cases if case.verdict != Verdict.MEETS), cases[-1])
-    standard = part.assessment.standard
+    standard = result.assessment.standard
     # Larger floods act exactly as a smaller capacity does.
-    capacity = part.tables["spillway_verdict"]["capacity_m3s"].iloc[case.gates_closed]
+    capacity = result.tables["spillway_verdict"]["capacity_m3s"].iloc[case.gates_closed]
     capacity /= 1 + growth_pct / 100
     risks = [standard.risk(name, capacity) for name in standard.distributions]
     return LargerFloods(
@@ -126,10 +129,10 @@ def _larger_floods(part: SpillwayRisk, cases: tuple[Case, ...], growth_pct: floa
     )
 
 
-def _advice(part: SpillwayRisk, worst: Case) -> SpillwayAdvice | None:
+def _advice(result: SpillwayRisk, worst: GatesShut) -> SpillwayAdvice | None:
     if worst.verdict == Verdict.MEETS:
         return None
-    table = part.tables["spillway_sizes"]
+    table = result.tables["spillway_sizes"]
     rows = table[table["gates_closed"] == worst.gates_closed]
     sizes = {
         row["enlarged"]: Size(row["width_m"], row["head_m"], row["capacity_m3s"])

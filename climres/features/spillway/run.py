@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from climres.core.display_units import LENGTH
-from climres.core.errors import InputError, counted, require_positive, require_range, warn
+from climres.core.errors import InputError, require_positive, require_range, warn
+from climres.core.messages import Count, KeyValue
 from climres.features.flood.keys import FloodSection
 from climres.features.flood.run import Flood, analyse
 from climres.features.spillway.keys import SpillwaySection
@@ -27,11 +28,12 @@ from climres.study.outcome import FeatureResult, Job, Outcome
 _LOW_COEFFICIENT, _HIGH_COEFFICIENT = 1.3, 2.5
 _LEAST_STEP_M = 0.001
 _MOST_CASES = 4000
-"""Of gates shut times what-ifs. It admits 200 gates with the default what-ifs."""
+"""The limit on gates times what-ifs. It admits 200 gates with the default what-ifs."""
 
 
 @dataclass
 class SpillwayRisk(FeatureResult):
+    section: SpillwaySection
     flood: Flood
     assessment: SpillwayAssessment
     step_m: float
@@ -39,7 +41,9 @@ class SpillwayRisk(FeatureResult):
 
 def prepare(inputs: Inputs, section: SpillwaySection) -> Job:
     if any(other.key == FloodSection.key for other in inputs.study.sections):
-        raise InputError("[spillway] takes the keys of [flood] itself. Move them there.")
+        raise InputError(
+            "conflicting_keys", "[spillway] takes the keys of [flood] itself. Move them there."
+        )
     _require_clear_coefficient(inputs.study)
     spillway = _spillway(section)
     variation = _variation(section, spillway)
@@ -75,8 +79,9 @@ def _require_clear_coefficient(study: Study) -> None:
     for key in (spelling.written for spelling in study.spellings):
         if converted and key in ("coefficient", "coefficient_sd"):
             raise InputError(
+                "ambiguous_unit",
                 f"weir.{key} is ambiguous beside {converted[0]}. Write {key}_us if it is for feet "
-                f"and ft³/s, or {key}_metric if it is for metres and m³/s."
+                f"and ft³/s, or {key}_metric if it is for metres and m³/s.",
             )
 
 
@@ -87,20 +92,30 @@ def _spillway(section: SpillwaySection) -> Spillway:
     for percent in section.flood_growth_pct:
         require_range("flood_growth_pct", percent, -90, 1000)
     if (section.weir.coefficient is None) == (section.design_discharge_m3s is None):
-        raise InputError("give either design_discharge_m3s, or the weir's coefficient.")
+        raise InputError(
+            "conflicting_keys", "give either design_discharge_m3s, or the weir's coefficient."
+        )
     discharge = section.design_discharge_m3s or weir_discharge(
         section.weir.coefficient or 0, section.width_m, section.head_m
     )
     spillway = Spillway(discharge, section.width_m, section.head_m, section.gates)
     _require_few_cases(section)
     if section.step_m < _LEAST_STEP_M:
-        least = LENGTH.text(_LEAST_STEP_M, "g")
-        warn(f"step_m is {section.step_m:g}. Steps of {least} are used, the least.")
+        warn(
+            "step_too_small",
+            "step_m is {step}. Steps of {least:g} are used, the least.",
+            step=KeyValue("step_m", section.step_m),
+            least=LENGTH(_LEAST_STEP_M),
+            key="step_m",
+        )
     if not _LOW_COEFFICIENT <= spillway.coefficient <= _HIGH_COEFFICIENT:
         factor = math.sqrt(LENGTH.factor)
         warn(
-            f"its size implies a weir coefficient of {factor * spillway.coefficient:.2f}, where "
-            f"about {2 * factor:.2g} is usual."
+            "unusual_weir_coefficient",
+            "its size implies a weir coefficient of {shown}, where about {usual} is usual.",
+            coefficient=spillway.coefficient,
+            shown=f"{factor * spillway.coefficient:.2f}",
+            usual=f"{2 * factor:.2g}",
         )
     return spillway
 
@@ -125,8 +140,13 @@ def _require_few_cases(section: SpillwaySection) -> None:
     what_ifs = len(section.flood_growth_pct) + len(DAMPING_FACTORS) + len(periods)
     if (cases := section.gates * what_ifs) > _MOST_CASES:
         raise InputError(
-            f"{counted(section.gates, 'gate')} times {what_ifs} what-ifs make {cases:,} cases, "
-            f"beyond the limit of {_MOST_CASES:,}. Give fewer return_periods or flood_growth_pct."
+            "too_large",
+            "{gates} times {what_ifs} what-ifs make {cases:,} cases, beyond the limit of "
+            "{limit:,}. Give fewer return_periods or flood_growth_pct.",
+            gates=Count(section.gates, "gate"),
+            what_ifs=what_ifs,
+            cases=cases,
+            limit=_MOST_CASES,
         )
 
 
@@ -152,6 +172,6 @@ def _run(
     }
     enlarged = (by_method["steps"] != 0).any() or not passing.empty
     if "step_m" in section.model_fields_set and not enlarged:
-        warn("step_m has no effect: the spillway needs no enlargement.")
+        warn("unused_key", "{key} has no effect: the spillway needs no enlargement.", key="step_m")
     outcome.results.append(flood)  # the section on floods reports on it
-    return SpillwayRisk(flood, assessment, step_m, tables=tables)
+    return SpillwayRisk(section, flood, assessment, step_m, tables=tables)

@@ -14,7 +14,7 @@ from climres.report.scenarios import Compared, RunsByScenario
 
 @dataclass(frozen=True)
 class Yields:
-    """In hm³ a year, at one reliability.
+    """The yields in hm³ a year, at one reliability.
 
     A run that meets even its whole mean inflow has no yield, but ranks with that mean. One that
     meets no draft ranks with 0. So no run drops out of a median.
@@ -26,18 +26,23 @@ class Yields:
     """NaN where the present has no yield."""
     share_of_mean: float
     firm: float
-    """Of the present."""
+    """The firm yield of the present."""
     capped: list[Run]
     unreachable: list[Run]
-    """Both of the futures."""
+    """The futures' runs that meet even their mean inflow, and those that meet no draft."""
     others: dict[str, float]
     """On the recorded or generated flows, where those are not the present. May be NaN."""
     recorded_months: int | None
-    """Where the recorded flow has more or fewer than the baseline."""
+    """The months of the recorded flow, where it has more or fewer than the baseline."""
+
+    @property
+    def numbers(self) -> dict[str, float]:
+        present = {"yield_hm3": self.present, "firm_yield_hm3": self.firm}
+        return self.ranked.numbers("yield_hm3") | present | {"reliability": self.reliability}
 
 
 def main_analysis(storage_yield: YieldResult) -> YieldAnalysis:
-    """That of the present; of several catchment models, that of their mean."""
+    """The analysis of the present; with several catchment models, that of their mean."""
     scenarios = RunsByScenario(list(storage_yield.analyses))
     present = [run for run in scenarios.runs if run.scenario == scenarios.reference]
     return storage_yield.analyses[next((run for run in present if run.model == MEAN), present[0])]
@@ -47,6 +52,16 @@ def by_run(storage_yield: YieldResult, reliability: float, column: str) -> Float
     """A column of yield_for_reliability.csv."""
     table = where(storage_yield.tables["yield_for_reliability"], reliability=reliability)
     return table[column].to_numpy(float)
+
+
+def curves_by_run(storage_yield: YieldResult, table: str, column: str, **labels: object) -> Floats:
+    """A column as `values[run, row]`. A run with other drafts than the first is all NaN."""
+    rows = [
+        where(analysis.tables[table], **labels)[column].to_numpy()
+        for analysis in storage_yield.analyses.values()
+    ]
+    size = len(rows[0])
+    return np.array([row if len(row) == size else np.full(size, np.nan) for row in rows])
 
 
 def yields(storage_yield: YieldResult, reliability: float) -> Yields:

@@ -40,7 +40,7 @@ def curves(
     """Each measure against the draft, and the last two against the reliability."""
     grid, entries = figure.add_gridspec(2, 6), dict[str, Artist]()
     titles, drafts = measure_titles(), VOLUME.of(drafts)
-    measures = {name: targets.spoken(name, values) for name, values in measures.items()}
+    measures = {name: targets.in_display_units(name, values) for name, values in measures.items()}
     met, *others = titles
     pairs = [
         (grid[0, 2 * k : 2 * k + 2], drafts, _draft_title(), name) for k, name in enumerate(titles)
@@ -66,7 +66,7 @@ def storage_needed(
     target: float,
     usable: float,
 ) -> None:
-    """By reliability for the reference, and by scenario at the target reliability."""
+    """The storage that each draft needs: by reliability in the present, and by scenario."""
     drafts, usable = VOLUME.of(drafts), VOLUME.of(usable)
     storages = {level: VOLUME.of(values) for level, values in storages.items()}
     panels = 2 if len(scenarios.names) > 1 else 1

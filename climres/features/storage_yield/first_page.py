@@ -4,8 +4,7 @@ import math
 from collections.abc import Sequence
 
 from climres.core.display_units import VOLUME
-from climres.features.storage_yield import facts as yield_facts
-from climres.features.storage_yield.keys import StorageYieldSection
+from climres.features.storage_yield import facts
 from climres.features.storage_yield.report import FLOWS
 from climres.features.storage_yield.run import YieldResult
 from climres.report.blocks import FirstPage, Question, Section
@@ -17,24 +16,25 @@ from climres.study.outcome import Outcome
 
 
 def amended(page: FirstPage, outcome: Outcome, sections: Sequence[Section]) -> FirstPage:
-    found, section = outcome.result(YieldResult), outcome.study.section(StorageYieldSection)
-    if found is None or section is None or page.answers > Question.YIELD:
+    if (storage_yield := outcome.result(YieldResult)) is None or page.answers > Question.YIELD:
         return page
-    fact = yield_facts.yields(found, section.reliability)
+    yields = facts.yields(storage_yield, storage_yield.section.reliability)
     opening = FLOWS.get(
-        RunsByScenario(list(found.analyses)).reference, subject.AS_RECORDED.capitalize()
+        RunsByScenario(list(storage_yield.analyses)).reference, subject.AS_RECORDED.capitalize()
     )
-    months = f"{percent(fact.reliability)} of the months"
-    if math.isfinite(fact.present):
-        verdict = f"{opening}, the reservoir yields {VOLUME.text(fact.present)} a year in {months}"
-        if fact.ranked.futures:
-            yields = span(fact.ranked.low, fact.ranked.high, VOLUME.number)
-            verdict += f"; in the futures it yields {yields}"
+    months = f"{percent(yields.reliability)} of the months"
+    if math.isfinite(yields.present):
+        verdict = (
+            f"{opening}, the reservoir yields {VOLUME.text(yields.present)} a year in {months}"
+        )
+        if yields.ranked.futures:
+            futures = span(yields.ranked.low, yields.ranked.high, VOLUME.number)
+            verdict += f"; in the futures it yields {futures}"
     else:
         verdict = f"{opening}, no yield was found that is met in just {months}"
     codes = ("yield", "outlook", "floods", "model_skill", "generated_flows")
     return FirstPage(
-        subject=subject.scheme(outcome),
+        subject=subject.scheme_in_words(outcome),
         verdict=f"{verdict}.",
         chart=chart_named(sections, "storage_yield_reliability"),
         findings=[*subject.what_changes(outcome), *findings_on(sections, *codes)],

@@ -19,7 +19,7 @@ from climres.model.reservoir.geometry import Equation
 from climres.model.storage.analysis import YieldAnalysis
 from climres.report import targets
 from climres.report.basis import RECORD
-from climres.report.blocks import Block, Chart, Finding, Grid, Section
+from climres.report.blocks import Block, Chart, Finding, Grid, Section, Slot
 from climres.report.inflow_facts import besides_climate
 from climres.report.rows import where
 from climres.report.scenario_words import Scenarios
@@ -36,41 +36,31 @@ PATTERNS = {
 
 
 def sections(outcome: Outcome) -> list[Section]:
-    storage_yield, settings = (
-        outcome.result(YieldResult),
-        outcome.study.section(StorageYieldSection),
-    )
-    if storage_yield is None or settings is None:
+    if (storage_yield := outcome.result(YieldResult)) is None:
         return []
-    scenarios, analyses = (
-        Scenarios(list(storage_yield.analyses)),
-        list(storage_yield.analyses.values()),
-    )
+    settings, scenarios = storage_yield.section, Scenarios(list(storage_yield.analyses))
     main = facts.main_analysis(storage_yield)
 
-    def column(table: str, name: str, **labels: object) -> Floats:
-        """`values[run, row]`. A draft that is not on every run's list is left out."""
-        rows = [where(analysis.tables[table], **labels)[name].to_numpy() for analysis in analyses]
-        return np.array(
-            [row if len(row) == len(rows[0]) else np.full(len(rows[0]), np.nan) for row in rows]
-        )
-
+    column = partial(facts.curves_by_run, storage_yield)
     levels = main.tables["yield_for_reliability"]["reliability"].tolist()
     pattern, less = PATTERNS[storage_yield.pattern], main.supply.less_in_words
-    part = Section(
+    section = Section(
         "How much does the storage yield?", methods=_methods(outcome, pattern, main), basis=RECORD
     )
-    text = _finding(facts.yields(storage_yield, settings.reliability), scenarios, settings, less)
+    yields = facts.yields(storage_yield, settings.reliability)
+    text = _finding(yields, scenarios, settings, less)
     text += f" Each is {pattern}."
     if besides_climate(outcome).capacity:
         text += " The futures also have their stated capacity, so this is not the climate alone."
-    part.findings.append(Finding("yield", "Yield", text))
+    section.findings.append(
+        Finding("yield", "Yield", text, numbers=yields.numbers, slots={Slot.FURTHER: 3})
+    )
     drafts = column("yield", "draft_hm3", method="behaviour")
     curves = {name: column("yield", name, method="behaviour") for name in figures.measure_titles()}
     storages = {
         level: column("storage_for_yield", "storage_hm3", reliability=level) for level in levels
     }
-    part.blocks = [
+    section.blocks = [
         Chart(
             "yield_curves",
             "Behaviour analysis at each draft. The largest shortfall and the longest failure are "
@@ -101,19 +91,22 @@ def sections(outcome: Outcome) -> list[Section]:
             3.3,
         ),
         _methods_compared(main, scenarios.reference, pattern),
-        *_behaviour(main, scenarios.reference),
+        _behaviour(main, scenarios.reference),
         *_gould(main, scenarios.reference),
     ]
     if not (equations := main.tables["yield_equations"]).empty:
-        part.blocks.append(_equations(equations, scenarios.reference))
-    if all("outlook" in analysis.tables for analysis in analyses):
-        part.blocks += _outlook(main, scenarios, column("outlook", "chance_met_so_far"), settings)
+        section.blocks.append(_equations(equations, scenarios.reference))
+    if chances := facts.outlook(storage_yield):
+        section.blocks += _outlook(
+            main, scenarios, column("outlook", "chance_met_so_far"), settings
+        )
         if settings.outlook.storage_hm3 is not None:
-            text = _outlook_finding(
-                facts.outlook(storage_yield), scenarios, main, settings.outlook.months
+            text = _outlook_finding(chances, scenarios, main, settings.outlook.months)
+            numbers = {purpose: chance.present for purpose, chance in chances.items()}
+            section.findings.append(
+                Finding("outlook", "Outlook", text, numbers=numbers, slots={Slot.FURTHER: 6})
             )
-            part.findings.append(Finding("outlook", "Outlook", text))
-    return [part]
+    return [section]
 
 
 def _finding(
@@ -186,10 +179,11 @@ def _outlook_finding(
 def _yield_table(
     storage_yield: YieldResult, scenarios: Scenarios, levels: list[float], less: str
 ) -> Grid:
-    rows = [[name] for name in scenarios.names]
+    rows, has_marks = [[name] for name in scenarios.names], False
     for level in levels:
         unanswered = np.isnan(facts.by_run(storage_yield, level, "yield_hm3"))
         limits = facts.by_run(storage_yield, level, "limit_hm3")
+        has_marks |= bool(unanswered.any())
         for name, row in zip(scenarios.names, rows, strict=True):
             mark = "*" if unanswered[scenarios.of(name)].any() else ""
             row.append(scenarios.written(limits, name, VOLUME.number) + mark)
@@ -197,7 +191,7 @@ def _yield_table(
         f"Yield in {VOLUME.unit} a year, {PATTERNS[storage_yield.pattern]}, by the share of the "
         "months in which it is met."
     )
-    if any(cell.endswith("*") for row in rows for cell in row[1:]):
+    if has_marks:
         caption += (
             " * marks a scenario with a run that has no such yield. It counts with its mean "
             f"inflow{less} if even all of that is met, and with 0 if no draft is."
@@ -238,7 +232,7 @@ def _methods_compared(main: YieldAnalysis, scenario: str, pattern: str) -> Grid:
     return Grid(caption, head, list(zip(*columns, strict=True)))
 
 
-def _behaviour(main: YieldAnalysis, scenario: str) -> list[Block]:
+def _behaviour(main: YieldAnalysis, scenario: str) -> Chart:
     caption = (
         f"Behaviour diagram of {scenario}, at a draft of {VOLUME.text(main.draft_hm3)} a year."
     )
@@ -250,11 +244,8 @@ def _behaviour(main: YieldAnalysis, scenario: str) -> list[Block]:
             for a, b in zip(periods["last_full"], periods["first_failure"], strict=True)
         )
         caption += f" Critical periods, from full to the first failure: {listing(spans, most=5)}."
-    return [
-        Chart(
-            "behaviour", caption, partial(figures.behaviour, analysis=main, scenario=scenario), 2.6
-        )
-    ]
+    draw = partial(figures.behaviour, analysis=main, scenario=scenario)
+    return Chart("behaviour", caption, draw, 2.6)
 
 
 def _gould(main: YieldAnalysis, scenario: str) -> list[Block]:
@@ -276,7 +267,7 @@ def _equations(equations: pd.DataFrame, scenario: str) -> Grid:
     }
     rows = []
     for row in equations.to_dict("records"):
-        coefficients = (targets.spoken(row["y"], row[f"c{k}"]) for k in range(4))
+        coefficients = (targets.in_display_units(row["y"], row[f"c{k}"]) for k in range(4))
         terms = zip(coefficients, ("", " x", " x²", " x³"), strict=True)
         text = " + ".join(f"{number(c, 5)}{power}" for c, power in terms if c).replace("+ −", "− ")
         x = f"{titles[row['x']]}, {fixed(row['x_from'])} to {fixed(row['x_to'])}"

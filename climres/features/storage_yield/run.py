@@ -37,6 +37,7 @@ Pattern = Literal["demands", "even", "rate"]
 
 @dataclass
 class YieldResult(FeatureResult):
+    section: StorageYieldSection
     analyses: dict[Run, YieldAnalysis]
     pattern: Pattern
 
@@ -47,8 +48,10 @@ def prepare(inputs: Inputs, section: StorageYieldSection) -> Job:
     for fraction in (*(section.draft_fractions or ()), section.draft_fraction):
         if fraction is not None and not 0 < fraction <= 1:
             raise InputError(
-                f"a draft of {fraction:g} times the mean inflow cannot be analysed. No storage "
-                "sustains a draft above the mean inflow: give fractions above 0 and up to 1."
+                "out_of_range",
+                "a draft of {value:g} times the mean inflow cannot be analysed. No storage "
+                "sustains a draft above the mean inflow: give fractions above 0 and up to 1.",
+                value=fraction,
             )
     for volume in section.drafts_hm3 or ():
         require_range("a draft in drafts_hm3", volume, 1e-9)
@@ -94,7 +97,7 @@ def _run(section: StorageYieldSection, pattern: Pattern, outcome: Outcome) -> Yi
     tables = {name: labelled(runs) for name, runs in by_name.items()}
     for name in ("yield", "yield_for_reliability", "storage_for_yield"):
         tables[name]["draft_pattern"] = pattern
-    return YieldResult(analyses, pattern, tables=tables)
+    return YieldResult(section, analyses, pattern, tables=tables)
 
 
 def _analysis(
@@ -144,16 +147,18 @@ def _analysis(
 
 
 def draft_pattern(inputs: Inputs, section: StorageYieldSection) -> Pattern:
-    """As stated; or else that of the demands, where there are any."""
+    """How the draft is spread over the year: as stated, or else as the demands are, if any."""
     scheme, stated = inputs.recorded_scheme, section.draft
     has_demands = scheme is not None and scheme.standing(inputs.last_month).seasons() is not None
     if stated == "demands" and not has_demands:
-        raise InputError('draft = "demands" needs a [[demand]] to follow. Add one, or remove it.')
+        raise InputError(
+            "no_demand", 'draft = "demands" needs a [[demand]] to follow. Add one, or remove it.'
+        )
     if stated is None:
         return "demands" if has_demands else "even"
     return "even" if stated == "volume" else stated
 
 
 def draft_of(pattern: Pattern, scheme: ReservoirScheme) -> str | list[float]:
-    """As `Supply.of` takes it. A future whose demands have all gone has an even draft."""
+    """The draft as `Supply.of` takes it. A future without any demand has an even draft."""
     return (scheme.seasons() or "even") if pattern == "demands" else pattern

@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping
 
-from climres.core.errors import listing, warn
+from climres.core.errors import listing, located, warn
+from climres.core.messages import Key
 from climres.features.stress_test.keys import StressTestSection
 from climres.study.inputs import Inputs
 from climres.study.unused.future import values_by_horizon, year_in_force
@@ -23,7 +24,12 @@ def check(inputs: Inputs) -> None:
         reason = f"[future] has no capacity_hm3 or annual_hm3 for {section.horizon} or earlier."
         not_used("stress_test", section, "horizon", because=reason)
     elif lacking:
-        warn(
-            f"stress_test: [future] has no {listing(lacking, 'or')} at or before its horizon, "
-            f"{section.horizon}, so the baseline's stands."
-        )
+        with located(Key(section.key)):
+            warn(
+                "no_value_at_horizon",
+                "[future] has no {lacking} at or before its horizon, {year}, so the baseline's "
+                "stands.",
+                lacking=listing(lacking, "or"),
+                year=section.horizon,
+                key="horizon",
+            )

@@ -27,13 +27,14 @@ from climres.model.analyses.targets import Target, scaled_together
 from climres.model.ensembles.ensemble import Ensemble
 from climres.model.ensembles.runs import BASELINE
 from climres.report import targets
-from climres.report.basis import plain_basis
+from climres.report.basis import deterministic_basis
 from climres.report.blocks import Interactive
-from climres.report.page import template
 from climres.report.style import short
-from climres.report.words import percent
+from climres.report.templating import templates_of
+from climres.report.words import capitalised, percent
 from climres.study.outcome import EnsembleResult, Outcome
 
+_PACKAGE = "climres.features.stress_test"
 _MOST_TARGETS = 8
 _MOST_CHART_VALUES = 250_000
 """Over all the points, at a byte each. With the limits on points and targets, it keeps the
@@ -80,22 +81,20 @@ class StorageChart(NamedTuple):
     caption: str
     steps: int
     heights: dict[str, str]
-    """Of each line, as bytes in base 64: from 0 at the bottom to 255 at the top."""
+    """Each line's heights, as bytes in base 64: from 0 at the bottom to 255 at the top."""
     lowest: list[str]
-    """At each point."""
+    """The lowest storage at each point of the grid."""
     years: list[Tick]
     volumes: list[Tick]
 
 
-def block(outcome: Outcome) -> Interactive:
-    script = files("climres.report").joinpath("templates", "explorer.js").read_text("utf-8")
-    return Interactive(partial(_markup, outcome), script)
+def block(outcome: Outcome, tested: StressResult) -> Interactive:
+    script = files(_PACKAGE).joinpath("templates", "explorer.js").read_text("utf-8")
+    return Interactive(partial(_markup, outcome, tested), script)
 
 
-def _markup(outcome: Outcome) -> str:
-    tested, record = outcome.result(StressResult), outcome.ensemble
-    assert tested
-    assert record
+def _markup(outcome: Outcome, tested: StressResult) -> str:
+    record = tested.ensemble
     horizon = tested.horizon
     surface = tested.tables["stress_test"]
     stated = {axis.name: surface[axis.name].unique().tolist() for axis in tested.axes}
@@ -106,7 +105,7 @@ def _markup(outcome: Outcome) -> str:
     shown = aims[:_MOST_TARGETS]
     explored = grid.explore(record, ensemble, shown, stated, horizon)
 
-    years = plain_basis(outcome.inputs.sites)
+    years = deterministic_basis(outcome.inputs.sites)
     if ensemble:
         basis = _ensemble_basis(explored, ensemble)
     else:
@@ -116,7 +115,8 @@ def _markup(outcome: Outcome) -> str:
         notes.append(f"It shows the first {len(shown)} of the {len(aims)} targets.")
     sliders = [_slider(name, explored) for name in explored.sliders]
     chart = _storage_chart(explored, record, years) if record.scheme.reservoirs else None
-    return template("explorer.html").render(
+    template = templates_of(_PACKAGE).get_template("explorer.html")
+    return template.render(
         sliders=sliders,
         aims=[_aim(target) for target in shown],
         has_chances=explored.has_chances,
@@ -152,11 +152,11 @@ def _signed(change: float) -> str:
 
 def _aim(target: Target) -> Aim:
     text = targets.in_words([target], "as in the baseline")
-    return Aim(text[0].upper() + text[1:], percent(target.chance), round(100 * target.chance, 1))
+    return Aim(capitalised(text), percent(target.chance), round(100 * target.chance, 1))
 
 
 def _cells(explored: Explored, aims: Sequence[Target]) -> list[list[Cell]]:
-    """By point and target."""
+    """What to show for each point of the grid and each target."""
     cell = _chance_cell if explored.has_chances else _record_cell
     return [
         list(map(cell, aims, values, errors))

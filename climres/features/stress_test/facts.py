@@ -6,7 +6,7 @@ from climres.features.stress_test.run import StressResult
 from climres.model.analyses.stress import CLIMATE, BreakingPoint
 from climres.model.analyses.targets import Target
 
-_SPOKEN_C = 2
+_QUOTED_WARMING_C = 2
 
 
 @dataclass(frozen=True)
@@ -14,17 +14,17 @@ class Breaking:
     target: Target
     points: list[BreakingPoint]
     """One for each warming, or for each demand."""
-    spoken: BreakingPoint
-    """The one nearest to 2 °C, or to today's demand."""
+    quoted: BreakingPoint
+    """The point that the finding quotes: that nearest to 2 °C, or to today's demand."""
 
 
-def breaking(found: StressResult) -> list[Breaking]:
-    rows = found.tables["breaking_points"].itertuples(index=False)
+def breaking(tested: StressResult) -> list[Breaking]:
+    rows = tested.tables["breaking_points"].itertuples(index=False)
     points = [BreakingPoint(*row) for row in rows]  # by stress, then by target
-    spoken_stress = _SPOKEN_C if found.axes == CLIMATE else 0
+    quoted_stress = _QUOTED_WARMING_C if tested.axes == CLIMATE else 0
     facts = []
-    for number, target in enumerate(found.targets):
-        its_points = points[number :: len(found.targets)]
-        spoken = min(its_points, key=lambda point: abs(point.stress - spoken_stress))
-        facts.append(Breaking(target, its_points, spoken))
+    for number, target in enumerate(tested.targets):
+        its_points = points[number :: len(tested.targets)]
+        quoted = min(its_points, key=lambda point: abs(point.stress - quoted_stress))
+        facts.append(Breaking(target, its_points, quoted))
     return facts

@@ -48,23 +48,23 @@ class Panel:
 
 
 class _Size(NamedTuple):
-    """Of a panel, roughly."""
+    """The rough size of a panel."""
 
     width_in: float
     height_in: float
 
 
-def stress_title(found: StressResult) -> str:
-    return f"Warming ({WARMING.unit})" if found.axes == CLIMATE else "Change in demand (%)"
+def stress_title(tested: StressResult) -> str:
+    return f"Warming ({WARMING.unit})" if tested.axes == CLIMATE else "Change in demand (%)"
 
 
-def spoken_stress(found: StressResult, metric: Values) -> Values:
+def displayed_stress(tested: StressResult, metric: Values) -> Values:
     """A warming in the units of the report. A change in demand stays as it is."""
-    return WARMING.of(metric) if found.axes == CLIMATE else metric
+    return WARMING.of(metric) if tested.axes == CLIMATE else metric
 
 
-def height_in(found: StressResult, panels: Sequence[Panel]) -> float:
-    legend_rows = 1 + min(found.scenarios["scenario"].nunique(), MOST_NUMBERED) // 3
+def height_in(tested: StressResult, panels: Sequence[Panel]) -> float:
+    legend_rows = 1 + min(tested.scenarios["scenario"].nunique(), MOST_NUMBERED) // 3
     return 0.8 + _panel_size(panels).height_in * math.ceil(len(panels) / 2) + 0.17 * legend_rows
 
 
@@ -72,24 +72,24 @@ def _panel_size(panels: Sequence[Panel]) -> _Size:
     return _Size(5.6, 2.7) if len(panels) == 1 else _Size(2.0, 2.3)
 
 
-def draw(figure: Figure, found: StressResult, purpose: str, panels: Sequence[Panel]) -> None:
-    rows, (stress, water) = where(found.tables["stress_test"], purpose=purpose), found.axes
+def draw(figure: Figure, tested: StressResult, purpose: str, panels: Sequence[Panel]) -> None:
+    rows, (stress, water) = where(tested.tables["stress_test"], purpose=purpose), tested.axes
     entries: dict[str, Artist] = {}
     all_axes = style.panels(figure, len(panels), 2)
     for axes, panel in zip(all_axes, panels, strict=True):
         surface = rows.pivot(index=stress.name, columns=water.name, values=panel.index)
-        surface.index = spoken_stress(found, surface.index)
+        surface.index = displayed_stress(tested, surface.index)
         if panel.target:
-            fact = breaking(found)[found.targets.index(panel.target)]
+            fact = breaking(tested)[tested.targets.index(panel.target)]
             breaks_pct = np.array([point.change_pct for point in fact.points])
             entries |= _against_the_target(axes, surface, panel.target, breaks_pct)
         else:
             _without_a_target(axes, surface, panel.index)
         between = ": " if len(panels) == 1 else ":\n"
         axes.set_title(style.short(purpose_name(purpose)) + between + _title(panel.index))
-        axes.set(xlabel=f"Change in {WATER[found.axes]} (%)", ylabel=stress_title(found))
+        axes.set(xlabel=f"Change in {WATER[tested.axes]} (%)", ylabel=stress_title(tested))
         axes.grid(visible=False)
-        entries |= _mark_scenarios(axes, found, _panel_size(panels))
+        entries |= _mark_scenarios(axes, tested, _panel_size(panels))
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_major_locator(MaxNLocator(7, steps=_ROUND))
             axis.set_major_formatter(lambda change, _: _plain(change, "+") if change else "0")
@@ -113,7 +113,7 @@ def _plain(value: float, sign: str = "") -> str:
 
 
 def _round_values(low: float, high: float, bands: int) -> list[float]:
-    """From `low` or below to `high` or above."""
+    """Round numbers in even steps, from `low` or below to `high` or above."""
     ticks = np.round(MaxNLocator(bands, steps=_ROUND).tick_values(low, high), 12)
     first = np.flatnonzero(ticks <= low + 1e-12)[-1]
     last = np.flatnonzero(ticks >= high - 1e-12)[0]
@@ -131,7 +131,7 @@ def _bounds_beyond(level: float, farthest: float) -> list[float]:
 
 
 def _shades(name: str, count: int) -> list[tuple[float, ...]]:
-    """From light to dark, but never so dark that a black mark is lost."""
+    """Shades from light to dark, but never so dark that a black mark is lost."""
     depths = np.linspace(0.18, 0.68, count) if count > 1 else [0.3] * count
     return [mpl.colormaps[name](depth) for depth in depths]
 
@@ -141,9 +141,9 @@ def _against_the_target(
 ) -> dict[str, Artist]:
     """What is drawn is the margin over the target, so the colour turns just where it is met."""
     assert target.level is not None
-    margins = targets.spoken(target.index, target.margin(surface.to_numpy()))
-    values = targets.spoken(target.index, as_judged(surface.to_numpy()))
-    level, is_met = targets.spoken(target.index, target.level), margins >= 0
+    margins = targets.in_display_units(target.index, target.margin(surface.to_numpy()))
+    values = targets.in_display_units(target.index, as_judged(surface.to_numpy()))
+    level, is_met = targets.in_display_units(target.index, target.level), margins >= 0
     worst, best = float(values.flat[margins.argmin()]), float(values.flat[margins.argmax()])
     worse = _bounds_beyond(level, worst) if not is_met.all() else []
     better = _bounds_beyond(level, best) if is_met.any() else []
@@ -191,7 +191,7 @@ def _through_the_breaks(
 
 
 def _without_a_target(axes: Axes, surface: pd.DataFrame, index: str) -> None:
-    values = targets.spoken(index, surface.to_numpy())
+    values = targets.in_display_units(index, surface.to_numpy())
     x, y, known = surface.columns, surface.index, values[np.isfinite(values)]
     if not known.size or np.ptp(known) < 1e-7:
         axes.fill_between([x.min(), x.max()], y.min(), y.max(), color=_shades(_NO_TARGET, 2)[0])
@@ -207,11 +207,11 @@ def _without_a_target(axes: Axes, surface: pd.DataFrame, index: str) -> None:
     scale.set_ticks(bounds, labels=list(map(_plain, bounds)))
 
 
-def _mark_scenarios(axes: Axes, found: StressResult, size: _Size) -> dict[str, Artist]:
+def _mark_scenarios(axes: Axes, tested: StressResult, size: _Size) -> dict[str, Artist]:
     """Each has a dot at its place, and a number beside it where no other covers it."""
-    stress, water = found.axes
-    places = found.scenarios.assign(
-        x=found.scenarios[water.name], y=spoken_stress(found, found.scenarios[stress.name])
+    stress, water = tested.axes
+    places = tested.scenarios.assign(
+        x=tested.scenarios[water.name], y=displayed_stress(tested, tested.scenarios[stress.name])
     )
     middles = places.groupby("scenario", sort=False)[["x", "y"]].median()
     entries: dict[str, Artist] = {}

@@ -11,6 +11,7 @@ from climres.core.errors import listing, warn
 from climres.features.stress_test.keys import StressTestSection
 from climres.model.analyses.stress import CLIMATE, FLOW, Axes, StressAnalysis
 from climres.model.analyses.targets import Target
+from climres.model.ensembles.ensemble import Ensemble
 from climres.study.inputs import Inputs
 from climres.study.keys import Study
 from climres.study.outcome import FeatureResult, Job, Outcome
@@ -23,6 +24,8 @@ MOST_STRESSED_MONTHS = 500_000_000
 
 @dataclass
 class StressResult(FeatureResult):
+    ensemble: Ensemble
+    """The ensemble of the deterministic runs, to which the changes were applied."""
     targets: list[Target]
     axes: Axes
     scenarios: pd.DataFrame
@@ -38,7 +41,10 @@ def prepare(inputs: Inputs, section: StressTestSection) -> Job:
     has_climate = bool(sites.catchments) and (asks_for_climate or not sites.without_climate)
     analysis = StressAnalysis.over(targets, stated, has_climate, section.horizon)
     if analysis.axes == CLIMATE and sites.without_climate:
-        warn(f"no catchment gives the change at {listing(sites.without_climate)}, so it is none.")
+        warn(
+            "no_catchment",
+            f"no catchment gives the change at {listing(sites.without_climate)}, so it is none.",
+        )
 
     grid = {}
     for axis in analysis.axes:
@@ -55,7 +61,12 @@ def _run(analysis: StressAnalysis, outcome: Outcome) -> StressResult:
     answer = analysis.run(outcome.ensemble)
     scenarios = analysis.futures_on_the_grid(outcome.ensemble)
     return StressResult(
-        answer.targets, analysis.axes, scenarios, analysis.horizon, tables=answer.tables
+        outcome.ensemble,
+        answer.targets,
+        analysis.axes,
+        scenarios,
+        analysis.horizon,
+        tables=answer.tables,
     )
 
 

@@ -2,21 +2,15 @@
 
 from functools import partial
 
-import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
 
 from climres.core.digits import NONE, fixed
 from climres.core.display_units import VOLUME
 from climres.core.errors import counted
-from climres.features.storage_yield.figures import measure_titles
+from climres.features.synthetic import figures
 from climres.features.synthetic.run import Synthetic
-from climres.model.synthetic.comparison import RECORD
 from climres.model.synthetic.generators import GENERATORS
-from climres.model.synthetic.statistics import MONTHS
-from climres.report import style, targets
-from climres.report.blocks import Chart, Finding, Grid, Section
-from climres.report.rows import where
+from climres.report.blocks import Chart, Finding, Grid, Section, Slot
 from climres.study.outcome import Outcome
 
 _SHOWN = 3
@@ -50,17 +44,29 @@ def sections(outcome: Outcome) -> list[Section]:
         text += f" We recommend {_title(synthetic.recommended)}, which {nearest}"
     elif len(ranked) > 1:
         text += f" It {nearest}"
-    part = Section("Do the generated flows resemble the river?")
-    part.findings.append(Finding("generated_flows", "Generated flows", text))
+    section = Section("Do the generated flows resemble the river?")
+    section.findings.append(
+        Finding(
+            "generated_flows",
+            "Generated flows",
+            text,
+            numbers={"traces": traces, "years": months // 12},
+            slots={Slot.FLOWS: 6},
+        )
+    )
     errors = [name for name in _ERRORS if name in ranking]
-    part.blocks = [
+    section.blocks = [
         Chart(
             "generated_statistics",
             f"Generated flows against {source}: the generator in use, and the best of the others.",
             partial(
-                _statistics, synthetic=synthetic, shown=shown, start=outcome.study.water_year_start
+                figures.statistics,
+                synthetic=synthetic,
+                shown=shown,
+                start=outcome.study.water_year_start,
             ),
             4.6,
+            {Slot.FLOWS: 4},
         ),
         Grid(
             "Mean absolute error of each generator, in per cent; in points for the correlation r "
@@ -76,86 +82,30 @@ def sections(outcome: Outcome) -> list[Section]:
         caption = "The reservoir on generated flows."
         if synthetic.source.flows is not None:
             caption += " The sequences have the record's length and gaps."
-        draw = partial(_curves, table=synthetic.tables["generator_curves"], shown=shown)
-        part.blocks.append(Chart("generated_curves", caption, draw, 2.6))
-    part.blocks.append(_statistics_table(synthetic.tables["flow_statistics"], source))
+        draw = partial(
+            figures.reservoir_curves, table=synthetic.tables["generator_curves"], shown=shown
+        )
+        section.blocks.append(Chart("generated_curves", caption, draw, 2.6))
+    section.blocks.append(_statistics_table(synthetic.tables["flow_statistics"], source))
     if "flow_fits" in synthetic.tables:
-        part.blocks.append(_fits(synthetic.tables["flow_fits"]))
+        section.blocks.append(_fits(synthetic.tables["flow_fits"]))
     notes = "; ".join(
         f"{GENERATORS[r['generator']].title}: {r['notes'].rstrip('.')}"
         for r in ranking.to_dict("records")
         if r["notes"]
     )
-    part.methods.append(
+    section.methods.append(
         f"Generated flows, after Al-Fatlawi (2003). The generator in use is {synthetic.generator}, "
         f"and the recommended one {synthetic.recommended}. "
         "Each generator is verified on 10,000 years. The "
         "droughts are the driest year, and the longest and deepest run of years below the mean. "
         + (f"{notes}." if notes else "")
     )
-    return [part]
+    return [section]
 
 
 def _title(generator: str) -> str:
     return f"'{GENERATORS[generator].title}'"
-
-
-def _colours(shown: list[str]) -> dict[str, str]:
-    return {RECORD: style.INK} | dict(
-        zip(shown, (style.BLUE, style.PALETTE[0], style.PALETTE[4]), strict=False)
-    )
-
-
-def _statistics(figure: Figure, synthetic: Synthetic, shown: list[str], start: int) -> None:
-    *seasonal, spread = style.panels(figure, 4, 2)
-    colours, entries = _colours(shown), {}
-    titles = {
-        "mean": f"Mean ({VOLUME.short})",
-        "sd": f"Deviation ({VOLUME.short})",
-        "correlation": "Correlation with the next month",
-    }
-    label = "published" if synthetic.source.flows is None else RECORD
-    for axes, (key, title) in zip(seasonal, titles.items(), strict=True):
-        style.month_axis(axes, start)
-        factor = 1.0 if key == "correlation" else VOLUME.factor
-        rows = where(synthetic.tables["verification"], statistic=key)
-        for name in shown:
-            values = where(rows, generator=name)["generated"].to_numpy()[MONTHS]
-            (entries[GENERATORS[name].title],) = axes.plot(factor * values, color=colours[name])
-        (entries[label],) = axes.plot(
-            factor * getattr(synthetic.source.statistics, key)[MONTHS], "o", color=style.INK, ms=3.5
-        )
-        axes.set_title(title)
-    chances = np.linspace(0.005, 0.995, 100)
-    for name in shown:
-        years = VOLUME.of(synthetic.samples[name].sum(axis=-1))
-        spread.plot(np.quantile(years, chances), chances, color=colours[name])
-    if synthetic.source.flows is not None:
-        annual = VOLUME.of(np.sort(synthetic.source.flows.sum(axis=1)))
-        annual = annual[np.isfinite(annual)]
-        spread.plot(
-            annual, np.arange(1, annual.size + 1) / (annual.size + 1), "o", color=style.INK, ms=3
-        )
-    spread.set(title="Share of the years below", xlabel=f"Annual flow ({VOLUME.short})")
-    spread.locator_params(axis="x", nbins=5)
-    style.legend(figure, entries)
-
-
-def _curves(figure: Figure, table: pd.DataFrame, shown: list[str]) -> None:
-    entries = {}
-    for axes, (measure, title) in zip(
-        style.panels(figure, 3, 3), measure_titles().items(), strict=True
-    ):
-        for name, colour in _colours(shown).items():
-            if not (rows := table[table["generator"] == name]).empty:
-                label = GENERATORS[name].title if name in GENERATORS else name
-                (entries[label],) = axes.plot(
-                    100 * rows["draft_fraction"],
-                    targets.spoken(measure, rows[measure]),
-                    color=colour,
-                )
-        axes.set(title=title, xlabel="Draft (% of mean inflow)")
-    style.legend(figure, entries)
 
 
 def _statistics_table(table: pd.DataFrame, source: str) -> Grid:

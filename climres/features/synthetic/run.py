@@ -62,7 +62,9 @@ def _source(inputs: Inputs, section: SyntheticSection) -> SourceRecord:
     start, catchment = inputs.study.water_year_start, inputs.catchment
     if section.statistics:
         if section.flow or section.driver:
-            raise InputError("give either statistics, or a flow with its driver.")
+            raise InputError(
+                "conflicting_keys", "give either statistics, or a flow with its driver."
+            )
         statistics = inputs.files.read_statistics("synthetic.statistics", section.statistics, start)
         return SourceRecord(statistics, annual=section.annual)
     flow = (
@@ -71,7 +73,9 @@ def _source(inputs: Inputs, section: SyntheticSection) -> SourceRecord:
         else inputs.record_hm3
     )
     if flow is None:
-        raise InputError("there is no recorded flow to fit. Give flow, or published statistics.")
+        raise InputError(
+            "missing_key", "there is no recorded flow to fit. Give flow, or published statistics."
+        )
     record, driver = as_monthly(flow), None
     if section.driver:
         driver = as_monthly(
@@ -94,7 +98,10 @@ def _run(
     flows, _ = generate(source, chosen, section.traces, years, study.seed)
     check_mean(source, chosen, flows)
     traces = dated(flows, study.water_year_start)
-    warn(f"its flows are generated ({chosen}), not measured. They hold no more than their source.")
+    warn(
+        "generated_flows",
+        f"its flows are generated ({chosen}), not measured. They hold no more than their source.",
+    )
 
     tables = {
         "flow_statistics": statistics_table(source, study.water_year_start),

@@ -30,7 +30,7 @@ class Deliveries:
     whole: Compared
     """The share of all the demands together."""
     worst: list[Worst]
-    """In the present, and in the futures; left out where nothing falls short."""
+    """Who fares worst in the present and in the futures, where anything falls short."""
 
 
 @dataclass(frozen=True)
@@ -50,10 +50,10 @@ class Mode:
     excesses: list[Excess]
 
 
-def deliveries(found: SystemRun, indices: xr.Dataset) -> Deliveries:
-    scenarios = RunsByScenario(found.runs)
+def deliveries(system: SystemRun, indices: xr.Dataset) -> Deliveries:
+    scenarios = RunsByScenario(system.runs)
     volume = indices["volume_reliability"].sel(policy=STANDARD)
-    names = [demand.name for _, demand in found.present.network.demands]
+    names = [demand.name for _, demand in system.present.network.demands]
     by_demand: Floats = volume.sel(purpose=names).values.T
 
     def worst_in(scenario: str) -> Worst:
@@ -64,36 +64,38 @@ def deliveries(found: SystemRun, indices: xr.Dataset) -> Deliveries:
 
     worst = [worst_in(scenarios.reference)]
     if scenarios.futures:
-        worst.append(min(map(worst_in, scenarios.futures), key=lambda each: each.share))
-    worst = [each for each in worst if is_below(each.share, 1) and len(names) > 1]
+        worst.append(min(map(worst_in, scenarios.futures), key=lambda w: w.share))
+    worst = [w for w in worst if is_below(w.share, 1) and len(names) > 1]
     return Deliveries(scenarios.compared(volume.sel(purpose=WHOLE).values), worst)
 
 
-def failure_modes(found: SystemRun) -> list[Mode]:
+def failure_modes(system: SystemRun) -> list[Mode]:
     """Every mode that the system has, anywhere in it, over every run."""
     modes = []
-    for name, rows in where(found.tables["failure_modes"], site=WHOLE).groupby("mode", sort=False):
+    for name, rows in where(system.tables["failure_modes"], site=WHOLE).groupby("mode", sort=False):
         excesses = []
-        for scenario, own in rows.groupby("scenario", sort=False):
-            if beyond := int((~own["acceptable"]).sum()):
-                excesses.append(Excess(str(scenario), beyond, len(own), own["risk"].max()))
+        for scenario, runs in rows.groupby("scenario", sort=False):
+            if beyond := int((~runs["acceptable"]).sum()):
+                excesses.append(Excess(str(scenario), beyond, len(runs), runs["risk"].max()))
         modes.append(Mode(str(name), rows["allowed_risk"].iloc[0], excesses))
     return modes
 
 
-def energy(found: SystemRun) -> Energy | None:
-    nodes, scenarios = found.present.network.nodes, RunsByScenario(found.runs)
+def energy(system: SystemRun) -> Energy | None:
+    nodes, scenarios = system.present.network.nodes, RunsByScenario(system.runs)
     if not any(node.hydropower for node in nodes):
         return None
     return Energy(
-        scenarios.compared(totals_by_run(found, "energy_gwh")),
-        scenarios.value(totals_by_run(found, "firm_energy_gwh"), scenarios.reference),
-        scenarios.value(totals_by_run(found, "secondary_energy_gwh"), scenarios.reference),
+        scenarios.compared(totals_by_run(system, "energy_gwh")),
+        scenarios.value(totals_by_run(system, "firm_energy_gwh"), scenarios.reference),
+        scenarios.value(totals_by_run(system, "secondary_energy_gwh"), scenarios.reference),
         [n.name for n in nodes if n.reservoir and n.hydropower and not takes_spill(n.hydropower)],
     )
 
 
-def firm_yields(found: SystemReliability) -> dict[float, float]:
+def firm_yields(system: SystemReliability) -> dict[float, float]:
     """In the present, by reliability: the largest total demand that is delivered, hm³ a year."""
-    rows = where(found.tables["system_firm_yield"], mode="delivery").dropna(subset="firm_yield_hm3")
+    rows = where(system.tables["system_firm_yield"], mode="delivery").dropna(
+        subset="firm_yield_hm3"
+    )
     return dict(zip(rows["reliability"], rows["firm_yield_hm3"], strict=True))

@@ -18,16 +18,7 @@ from climres.model.network.network import Network
 from climres.model.network.simulation import Simulation
 from climres.model.reservoir.dated import latest
 from climres.report import style
-from climres.report.style import (
-    BLUE,
-    GREEN,
-    GREY,
-    INK,
-    MOST_POINTS,
-    ORANGE,
-    PALETTE,
-    RED,
-)
+from climres.report.style import BLUE, GREEN, GREY, INK, MOST_POINTS, ORANGE, PALETTE, RED
 
 MODES = {
     "flood": "Flood",

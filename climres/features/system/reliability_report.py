@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from climres.core.digits import NONE, fixed
+from climres.core.digits import fixed
 from climres.core.display_units import VOLUME
 from climres.features.system import figures
 from climres.features.system.figures import MODES
@@ -27,11 +27,8 @@ def blocks(tables: dict[str, pd.DataFrame]) -> list[Block]:
     by_mode = dict(list(yields.groupby("mode", sort=False)))
 
     def cell(row: "pd.Series[float]") -> str:
-        simulated, by_index = (
-            VOLUME.number(row["firm_yield_hm3"]),
-            VOLUME.number(row["firm_yield_by_index_hm3"]),
-        )
-        return simulated if by_index == NONE else f"{simulated} ({by_index})"
+        simulated, by_index = VOLUME.number(row["firm_yield_hm3"]), row["firm_yield_by_index_hm3"]
+        return f"{simulated} ({VOLUME.number(by_index)})" if np.isfinite(by_index) else simulated
 
     levels = yields["reliability"].unique()
     fits = tables["system_variables"]

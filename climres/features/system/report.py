@@ -15,128 +15,139 @@ from climres.features.reservoir import findings as reservoir_findings
 from climres.features.reservoir import level_report as lake_level
 from climres.features.reservoir import policy_report as policies
 from climres.features.reservoir import rules
-from climres.features.reservoir.facts import unplanned_failures
+from climres.features.reservoir.facts import is_rationed, unplanned_failures
 from climres.features.system import facts, figures
 from climres.features.system import reliability_report as system_reliability
 from climres.features.system.figures import MODES
 from climres.features.system.run import SystemReliability
 from climres.model.ensembles.runs import STANDARD
+from climres.model.ensembles.scheme import Scheme
 from climres.model.network.simulation import WHOLE
-from climres.model.reservoir.description import MINIMUM_FLOW
 from climres.report import style, targets
 from climres.report.basis import RECORD
-from climres.report.blocks import Chart, Finding, Grid, Section
+from climres.report.blocks import Chart, Finding, Grid, Section, Slot
 from climres.report.inflow_facts import besides_climate, system_inflow, totals_by_run
 from climres.report.inflow_words import change_in_words
 from climres.report.rows import where
 from climres.report.scenario_words import Columns, Scenarios, under
 from climres.report.scenarios import is_below
-from climres.report.words import percent, purpose_name, share, span
+from climres.report.words import capitalised, percent, purpose_name, share, span
 from climres.study.outcome import Outcome, SystemRun
 
 
 def sections(outcome: Outcome) -> list[Section]:
-    if (found := outcome.system) is None:
+    if (system := outcome.system) is None:
         return []
-    run, scenarios = found.present, Scenarios(found.runs)
-    part = Section("How does the river system fare?", basis=RECORD)
-    part.methods += _methods(found, scenarios)
+    run, scenarios = system.present, Scenarios(system.runs)
+    section = Section("How does the river system fare?", basis=RECORD)
+    section.methods += _methods(system, scenarios)
     if scenarios.futures:
-        _add_the_inflow(part, outcome, found, scenarios)
-    if outcome.indices is not None:
-        _add_the_deliveries(part, outcome, found, scenarios)
-    _add_the_failure_modes(part, found, scenarios)
-    part.blocks += _storage_charts(found, scenarios)
-    part.blocks += lake_level.of_system(outcome, found, scenarios)
-    if energy := facts.energy(found):
+        _add_the_inflow(section, outcome, system, scenarios)
+    if outcome.indices is not None and outcome.inputs.scheme:
+        _add_the_deliveries(section, outcome, system, outcome.indices, outcome.inputs.scheme)
+    _add_the_failure_modes(section, system, scenarios)
+    section.blocks += _storage_charts(system, scenarios)
+    section.blocks += lake_level.of_system(outcome, system, scenarios)
+    if energy := facts.energy(system):
         text = reservoir_findings.energy(energy, scenarios, "the plants generate")
-        if pumping := totals_by_run(found, "pumping_gwh")[0]:
+        if pumping := totals_by_run(system, "pumping_gwh")[0]:
             text += f" {scenarios.in_the_present}, pumping takes {number(pumping)}."
-        part.findings.append(Finding("system_energy", "Energy", text))
+        slots = {Slot.FURTHER: 5, Slot.FLOWS: 3}
+        section.findings.append(
+            Finding("hydropower", "Energy", text, numbers=energy.numbers, slots=slots)
+        )
     if energy or run.demand.any():
-        caption = f"Year by year, on {_flows(found, scenarios)}. "
+        caption = f"Year by year, on {_flows(system, scenarios)}. "
         caption += "The first and last may be parts of years."
         draw = partial(figures.yearly, run=run, water_year_start=outcome.study.water_year_start)
-        part.blocks.append(Chart("deliveries", caption, draw, 2.7))
-    part.blocks += [_balance(run.balance(), run.years), _nodes(_present(found, "system_nodes"))]
+        section.blocks.append(Chart("deliveries", caption, draw, 2.7, {Slot.SERVICE: 2}))
+    section.blocks += [_balance(run.balance(), run.years), _nodes(_present(system, "system_nodes"))]
     if reliability := outcome.result(SystemReliability):
-        part.blocks += system_reliability.blocks(reliability.tables)
+        section.blocks += system_reliability.blocks(reliability.tables)
     if reliability and (firm := list(facts.firm_yields(reliability).items())[-2:]):
         yields = listing(f"{VOLUME.number(volume)} at {percent(level)}" for level, volume in firm)
         text = (
             f"{scenarios.in_the_present}, the largest total demand that is met, in {VOLUME.unit} a "
-            f"year, is {yields} of the {_steps(found)}."
+            f"year, is {yields} of the {_steps(system)}."
         )
-        part.findings.append(Finding("system_yield", "Firm yield", text + _on_restrictions(found)))
-    return [part]
+        section.findings.append(
+            Finding("system_yield", "Firm yield", text + _on_restrictions(system))
+        )
+    return [section]
 
 
-def _present(found: SystemRun, table: str) -> pd.DataFrame:
+def _present(system: SystemRun, table: str) -> pd.DataFrame:
     """A table's rows for the first run."""
-    return where(found.tables[table], **found.runs[0]._asdict())
+    return where(system.tables[table], **system.runs[0]._asdict())
 
 
-def _steps(found: SystemRun) -> str:
-    return "days" if found.present.steps.daily else "months"
+def _steps(system: SystemRun) -> str:
+    return "days" if system.present.steps.daily else "months"
 
 
-def _flows(found: SystemRun, scenarios: Scenarios) -> str:
-    if found.generated:
+def _flows(system: SystemRun, scenarios: Scenarios) -> str:
+    if system.generated:
         return "generated inflows, on nominal dates"
-    return f"the inflows of {scenarios.run_name(found.runs[0])}"
+    return f"the inflows of {scenarios.run_name(system.runs[0])}"
 
 
-def _on_restrictions(found: SystemRun) -> str:
-    if found.present.network.stages:
+def _on_restrictions(system: SystemRun) -> str:
+    if system.present.network.stages:
         return " A planned restriction counts as a failed delivery."
     return ""
 
 
 def _add_the_inflow(
-    part: Section, outcome: Outcome, found: SystemRun, scenarios: Scenarios
+    section: Section, outcome: Outcome, system: SystemRun, scenarios: Scenarios
 ) -> None:
-    inflow = system_inflow(found)
+    inflow = system_inflow(system)
     text = change_in_words(inflow) + scenarios.central_note()
-    part.findings.append(Finding("inflow", "The system's inflow", text))
+    section.findings.append(Finding("inflow", "The system's inflow", text, numbers=inflow.numbers))
     if outcome.inflows is None:  # or else the section on the inflow says it
-        part.findings += inflows.agreement(inflow)
-        part.methods += inflows.methods_of_change(outcome.study)
-        inflows.add_atlas_regions(part, outcome)
+        section.findings += inflows.agreement(inflow)
+        section.methods += inflows.methods_of_change(outcome.study)
+        inflows.add_atlas_regions(section, outcome)
 
 
 def _add_the_deliveries(
-    part: Section, outcome: Outcome, found: SystemRun, scenarios: Scenarios
+    section: Section, outcome: Outcome, system: SystemRun, indices: xr.Dataset, scheme: Scheme
 ) -> None:
-    assert outcome.indices is not None
-    scores, network = outcome.indices.sel(policy=STANDARD), found.present.network
-    text = _deliveries(facts.deliveries(found, outcome.indices), scenarios)
+    scores, network = indices.sel(policy=STANDARD), system.present.network
+    scenarios, deliveries = Scenarios(system.runs), facts.deliveries(system, indices)
+    text, numbers = _deliveries(deliveries, scenarios), deliveries.whole.numbers("delivered")
     if unplanned := unplanned_failures(scenarios, scores.sel(purpose=WHOLE)):
         text += reservoir_findings.planned(unplanned)
-    part.findings.append(Finding("deliveries", "Deliveries", text))
+    section.findings.append(
+        Finding("deliveries", "Deliveries", text, numbers=numbers, slots={Slot.SERVICE: 3})
+    )
     for purpose in network.minimum_flows:
-        missed = 1 - scores["demand_month_reliability"].sel(purpose=purpose).values
-        text = reservoir_findings.minimum_flow(scenarios.compared(missed), scenarios)
-        part.findings.append(
-            Finding("minimum_flow", purpose.replace(MINIMUM_FLOW, "Minimum flow", 1), text, purpose)
+        missed = scenarios.compared(
+            1 - scores["demand_month_reliability"].sel(purpose=purpose).values
         )
-    part.methods += rules.methods(outcome.inputs)
-    present = scenarios.run_name(found.runs[0])
-    part.blocks.append(_purposes(scores.isel(run=0), present))
+        topic, numbers = capitalised(purpose_name(purpose)), missed.numbers("failing")
+        text = reservoir_findings.minimum_flow(missed, scenarios)
+        section.findings.append(
+            Finding("minimum_flow", topic, text, purpose, numbers, {Slot.SERVICE: 2})
+        )
+    section.methods += rules.methods(outcome.study, scheme)
+    section.blocks.append(_purposes(scores.isel(run=0), scenarios.run_name(system.runs[0])))
     if scenarios.futures:
-        part.blocks.append(_futures(scenarios, scores, found))
-    if text := reservoir_findings.besides_climate(besides_climate(outcome)):
-        part.findings.append(Finding("not_climate_alone", "Not climate alone", text))
+        section.blocks.append(_futures(scenarios, scores, system))
+    section.findings += reservoir_findings.not_climate_alone(besides_climate(outcome))
     if len(outcome.inputs.policies) > 1:
-        of_demands = outcome.indices.sel(purpose=[demand.name for _, demand in network.demands])
-        part.blocks.append(policies.table(scenarios, of_demands))
-        part.findings += policies.findings(outcome, scenarios)
+        of_demands = indices.sel(purpose=[demand.name for _, demand in network.demands])
+        section.blocks.append(policies.table(scenarios, of_demands))
+        section.findings += policies.findings(outcome, indices, scheme)
 
 
-def _add_the_failure_modes(part: Section, found: SystemRun, scenarios: Scenarios) -> None:
-    if (modes := _present(found, "failure_modes")).empty:
+def _add_the_failure_modes(section: Section, system: SystemRun, scenarios: Scenarios) -> None:
+    if (modes := _present(system, "failure_modes")).empty:
         return
-    text = _modes(facts.failure_modes(found), scenarios, _steps(found))
-    part.findings.append(Finding("failure_modes", "Failure modes", text + _on_restrictions(found)))
+    text = _modes(facts.failure_modes(system), scenarios, _steps(system))
+    slots = {Slot.FURTHER: 2, Slot.FLOWS: 4}
+    section.findings.append(
+        Finding("failure_modes", "Failure modes", text + _on_restrictions(system), slots=slots)
+    )
     rows = [
         [
             MODES[row["mode"]],
@@ -148,21 +159,20 @@ def _add_the_failure_modes(part: Section, found: SystemRun, scenarios: Scenarios
         for row in modes.to_dict("records")
     ]
     caption = (
-        f"{scenarios.run_name(found.runs[0])}: the share of the {_steps(found)} that fail. The "
+        f"{scenarios.run_name(system.runs[0])}: the share of the {_steps(system)} that fail. The "
         f"site '{WHOLE}' is any site, or all together."
     )
-    part.blocks.append(Grid(caption, ["Mode", "Site", "Risk", "Allowed", "Verdict"], rows, 2))
+    section.blocks.append(Grid(caption, ["Mode", "Site", "Risk", "Allowed", "Verdict"], rows, 2))
 
 
-def _storage_charts(found: SystemRun, scenarios: Scenarios) -> list[Chart]:
-    run, charts = found.present, []
-    lakes = np.flatnonzero(run.layout.stores)[: style.MOST_RESERVOIRS].tolist()
-    for start in range(0, len(lakes), style.PANELS):
-        shown = lakes[start : start + style.PANELS]
-        caption = f"Storage against the rule curves, on {_flows(found, scenarios)}."
-        if shown[-1] == lakes[-1] and len(lakes) < run.layout.stores.sum():
+def _storage_charts(system: SystemRun, scenarios: Scenarios) -> list[Chart]:
+    run, charts = system.present, []
+    lakes = np.flatnonzero(run.layout.stores).tolist()
+    pages = style.lake_pages("system_storage", lakes)
+    for page, (name, shown) in enumerate(pages.items(), start=1):
+        caption = f"Storage against the rule curves, on {_flows(system, scenarios)}."
+        if page == len(pages) and len(lakes) > style.MOST_RESERVOIRS:
             caption += " results.nc has the other reservoirs."
-        name = f"system_storage_{start // style.PANELS + 1}" if start else "system_storage"
         draw = partial(figures.storage, run=run, nodes=shown)
         charts.append(Chart(name, caption, draw, 1 + 1.25 * len(shown)))
     return charts
@@ -212,14 +222,9 @@ def _excess(excess: facts.Excess) -> str:
 
 
 def _purposes(scores: xr.Dataset, scenario: str) -> Grid:
-    names = [
-        "time_reliability",
-        "volume_reliability",
-        "annual_reliability",
-        "resilience",
-        "vulnerability",
-    ]
-    if np.any(scores["planned_reliability"] > scores["time_reliability"]):
+    names = ["time_reliability", "volume_reliability", "annual_reliability"]
+    names += ["resilience", "vulnerability"]
+    if is_rationed(scores):
         names.insert(0, "planned_reliability")
     rows = [
         [
@@ -239,23 +244,16 @@ def _purposes(scores: xr.Dataset, scenario: str) -> Grid:
     )
 
 
-def _futures(scenarios: Scenarios, scores: xr.Dataset, found: SystemRun) -> Grid:
+def _futures(scenarios: Scenarios, scores: xr.Dataset, system: SystemRun) -> Grid:
     columns: Columns = {
-        f"Inflow ({VOLUME.short}/yr)": (totals_by_run(found, "inflow_hm3"), VOLUME.number),
+        f"Inflow ({VOLUME.short}/yr)": (totals_by_run(system, "inflow_hm3"), VOLUME.number),
         "Volume reliability": (scores["volume_reliability"].sel(purpose=WHOLE).values, share),
-        "Energy (GWh/yr)": (totals_by_run(found, "energy_gwh"), number),
+        "Energy (GWh/yr)": (totals_by_run(system, "energy_gwh"), number),
     }
-    for mode, rows in where(found.tables["failure_modes"], site=WHOLE).groupby("mode", sort=False):
+    for mode, rows in where(system.tables["failure_modes"], site=WHOLE).groupby("mode", sort=False):
         columns[f"Risk: {MODES[str(mode)].lower()}"] = (rows["risk"].to_numpy(), percent)
-    body = [
-        [n, *(scenarios.written(v, n, write) for v, write in columns.values())]
-        for n in scenarios.names
-    ]
-    return Grid(
-        f"The whole system under each scenario.{scenarios.range_note()}",
-        ["Scenario", *columns],
-        body,
-    )
+    caption = f"The whole system under each scenario.{scenarios.range_note()}"
+    return scenarios.grid(caption, columns, ranged=columns)
 
 
 def _balance(totals: dict[str, float], years: float) -> Chart:
@@ -280,22 +278,19 @@ def _balance(totals: dict[str, float], years: float) -> Chart:
         caption,
         partial(figures.balance, totals={n: VOLUME.of(v / years) for n, v in bars.items()}),
         1.8,
+        {Slot.FLOWS: 3},
     )
 
 
 def _nodes(table: pd.DataFrame) -> Grid:
     names = [name for name in table if str(name).endswith(("hm3", "gwh")) and table[name].any()]
+    units = {"hm3": VOLUME.short, "gwh": "GWh"}
     head = [
-        str(n)
-        .replace("_hm3", f" ({VOLUME.short})")
-        .replace("_gwh", " (GWh)")
-        .capitalize()
-        .replace("gwh", "GWh")
-        .replace("_", " ")
-        for n in names
+        f"{stem.replace('_', ' ').capitalize()} ({units[unit]})"
+        for stem, _, unit in (str(name).rpartition("_") for name in names)
     ]
     rows = [
-        [row["node"], *(number(targets.spoken(str(name), row[name])) for name in names)]
+        [row["node"], *(number(targets.in_display_units(str(name), row[name])) for name in names)]
         for row in table.to_dict("records")
     ]
     return Grid(
@@ -306,8 +301,8 @@ def _nodes(table: pd.DataFrame) -> Grid:
     )
 
 
-def _methods(found: SystemRun, scenarios: Scenarios) -> list[str]:
-    run = found.present
+def _methods(system: SystemRun, scenarios: Scenarios) -> list[str]:
+    run = system.present
     text = (
         "River system, after Rittima and Vudhivanich: "
         f"{'daily' if run.steps.daily else 'monthly'} steps from {describe_span(run.steps.time)}. "

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from functools import partial
 
-from climres.core.errors import InputError
+from climres.core.errors import InputError, located
+from climres.core.messages import Key
 from climres.model.network.reliability_analysis import ReliabilityAnalysis
 from climres.model.network.simulation import ALLOWED_RISKS
 from climres.study.inputs import Inputs
@@ -23,7 +24,8 @@ def prepare(inputs: Inputs) -> Job | None:
 
 def _run(system: SystemSection, section: ReliabilitySection, outcome: Outcome) -> SystemReliability:
     if outcome.system is None or not outcome.system.present.demand.any():
-        raise InputError("system: reliability: it needs a demand.")
+        with located(Key("system")), located(Key("reliability")):
+            raise InputError("no_demand", "it needs a demand.")
     allowed, seed = ALLOWED_RISKS | system.allowed_risk, outcome.study.seed
     analysis = ReliabilityAnalysis(
         outcome.system.present, allowed, section.multipliers, section.samples, seed

@@ -13,13 +13,14 @@ from climres.report.rows import where
 
 
 @dataclass(frozen=True)
-class TippingFacts:
-    """Of one family of scenarios. A year is None where the targets hold to the end."""
+class Tipping:
+    """When one family first misses a target. A year is None where the targets hold to the end."""
 
     family: str
     year: int | None
     earliest: int | None
     latest: int | None
+    """These two span the tipping years of eight climate models in ten."""
     first_year: int
     last_year: int
     climate_models: int
@@ -28,16 +29,21 @@ class TippingFacts:
     def is_missed_from_the_start(self) -> bool:
         return self.year == self.first_year
 
+    @property
+    def numbers(self) -> dict[str, float]:
+        years = {"year": self.year, "earliest": self.earliest, "latest": self.latest}
+        return {name: year for name, year in years.items() if year is not None}
+
 
 @dataclass(frozen=True)
 class LossByCause:
-    """Of one target's index, from the baseline to the last horizon."""
+    """What makes one target's index worse, from the baseline to the last horizon."""
 
     family: str
     year: int
     target: Target
     shares: dict[str, float]
-    """By cause, the largest first. One that helps is below 0."""
+    """Each cause's share of the loss, the largest first. A cause that helps is below 0."""
 
     @property
     def causes(self) -> dict[str, float]:
@@ -47,49 +53,45 @@ class LossByCause:
 
 @dataclass(frozen=True)
 class SharedStep:
+    """A measure that every pathway takes."""
+
     option: str
     start_by: int
-    """In the pathway that needs it soonest."""
+    """The year to start it, in the pathway that needs it soonest."""
     is_first: bool
     """Whether every pathway that needs a measure begins with it."""
     needless_in: list[str]
     """The families that need no measure at all."""
 
 
-def tippings(found: TimelineResult, option: str = NONE) -> list[TippingFacts]:
-    """The earliest first; of equals, that with the least chance at its end."""
-    facts = []
-    for row in where(found.tables["tipping_years"], option=option).to_dict("records"):
-        years = [None if pd.isna(row[n]) else int(row[n]) for n in ("year", "earliest", "latest")]
-        facts.append(
-            TippingFacts(
-                family=row["scenario"],
-                year=years[0],
-                earliest=years[1],
-                latest=years[2],
-                first_year=int(found.tables["timeline"]["year"].min()),
-                last_year=row["last_year"],
-                climate_models=len(
-                    found.ensemble.scenarios[f"{row['scenario']}-{row['last_year']}"]
-                ),
-            )
+def tippings(timeline: TimelineResult, option: str = NONE) -> list[Tipping]:
+    """Each family's tipping year: the earliest first, and of equals that with the least chance."""
+    by_year, families = timeline.tables["timeline"], []
+    for row in where(timeline.tables["tipping_years"], option=option).to_dict("records"):
+        family, last_year = row["scenario"], row["last_year"]
+        year, earliest, latest = (
+            None if pd.isna(row[name]) else int(row[name])
+            for name in ("year", "earliest", "latest")
         )
+        first_year = int(by_year["year"].min())
+        models = len(timeline.ensemble.scenarios[f"{family}-{last_year}"])
+        families.append(Tipping(family, year, earliest, latest, first_year, last_year, models))
 
-    def ease(fact: TippingFacts) -> tuple[float, float]:
-        at_the_end = where(found.tables["timeline"], scenario=fact.family, year=fact.last_year)
-        return fact.year or math.inf, at_the_end["chance"].min()
+    def urgency(tipping: Tipping) -> tuple[float, float]:
+        at_the_end = where(by_year, scenario=tipping.family, year=tipping.last_year)
+        return tipping.year or math.inf, at_the_end["chance"].min()
 
-    return sorted(facts, key=ease)
+    return sorted(families, key=urgency)
 
 
-def loss(found: TimelineResult) -> LossByCause | None:
-    """In the family that fails first, for the target that is then farthest off."""
-    first = tippings(found)[0]
-    at_the_end = where(found.tables["timeline"], scenario=first.family, year=first.last_year)
-    margins = at_the_end["chance"].to_numpy() - [target.chance for target in found.targets]
-    target = found.targets[int(margins.argmin())]
+def loss(timeline: TimelineResult) -> LossByCause | None:
+    """The causes in the family that fails first, for the target that ends farthest off."""
+    first = tippings(timeline)[0]
+    at_the_end = where(timeline.tables["timeline"], scenario=first.family, year=first.last_year)
+    margins = at_the_end["chance"].to_numpy() - [target.chance for target in timeline.targets]
+    target = timeline.targets[int(margins.argmin())]
     rows = where(
-        found.tables["timeline_causes"],
+        timeline.tables["timeline_causes"],
         scenario=first.family,
         purpose=target.purpose,
         index=target.index,

@@ -12,41 +12,51 @@ from matplotlib.figure import Figure
 from climres.features.timeline import facts
 from climres.features.timeline.run import TimelineResult
 from climres.model.analyses.pathway import Pathway
+from climres.model.analyses.targets import Target
 from climres.report import style, targets
 from climres.report.rows import where
+from climres.report.words import capitalised
 
 _DASHES = ("-", "--", "-.", ":")
 
 
-def by_year(figure: Figure, found: TimelineResult, shown: int) -> None:
+def by_year(figure: Figure, timeline: TimelineResult, shown: int) -> None:
     """A row for each of the first `shown` targets: its index, and its chance."""
     rows = figure.subplots(shown, 2, sharex=True, squeeze=False)
-    for place, (left, right) in enumerate(rows):
-        target = found.targets[place]
-        for table, colour, dashes in _lines(found, place).values():
+    for target, (left, right) in zip(timeline.targets, rows, strict=False):
+        for table, colour, dashes in _lines(timeline, target).values():
             low, median, high = (
-                targets.spoken(target.index, table[p]) for p in ("p05", "p50", "p95")
+                targets.in_display_units(target.index, table[p]) for p in ("p05", "p50", "p95")
             )
             left.fill_between(table["year"], low, high, color=colour, alpha=0.12, lw=0)
             left.plot(table["year"], median, color=colour, ls=dashes)
-        left.axhline(targets.spoken(target.index, target.level or 0), color=style.INK, lw=0.9)
-        left.set_title(style.wrapped(targets.name(target).replace("the", "The", 1), 40))
+        left.axhline(
+            targets.in_display_units(target.index, target.level or 0), color=style.INK, lw=0.9
+        )
+        left.set_title(style.wrapped(capitalised(targets.name(target)), 40))
         style.year_axis(left)
-        entries = chances(right, found, place)
+        entries = _chances(right, timeline, target, "what is asked for")
         right.set_title("The chance of meeting its target (%)")
-    entries["what is asked for"] = entries.pop("chance asked for")
     style.legend(figure, entries)
 
 
-def chances(axes: Axes, found: TimelineResult, place: int) -> dict[str, Artist]:
-    """Of the target at that `place`. It returns the entries of the legend."""
+def chance_by_year(figure: Figure, timeline: TimelineResult, target: Target) -> None:
+    """The figure of page one."""
+    axes = figure.subplots()
+    entries = _chances(axes, timeline, target, "chance asked for")
+    axes.set_ylabel("Chance of meeting the target (%)")
+    style.legend(figure, entries)
+
+
+def _chances(axes: Axes, timeline: TimelineResult, target: Target, label: str) -> dict[str, Artist]:
+    """Draw each family's chance, and return the legend. `label` names the line of the target."""
     entries: dict[str, Artist] = {}
     tipping_years = {
-        fact.family: fact.year
-        for fact in facts.tippings(found)
-        if not fact.is_missed_from_the_start
+        tipping.family: tipping.year
+        for tipping in facts.tippings(timeline)
+        if not tipping.is_missed_from_the_start
     }
-    for number, (family, (table, colour, dashes)) in enumerate(_lines(found, place).items()):
+    for number, (family, (table, colour, dashes)) in enumerate(_lines(timeline, target).items()):
         years, chance = table["year"], 100 * table["chance"]
         (entries[family],) = axes.plot(years, chance, color=colour, lw=1.8, ls=dashes)
         if (year := tipping_years.get(family)) is not None:
@@ -57,16 +67,15 @@ def chances(axes: Axes, found: TimelineResult, place: int) -> dict[str, Artist]:
             axes.annotate(
                 str(year), point, offset, textcoords="offset points", color=colour, weight="bold"
             )
-    asked = 100 * found.targets[place].chance
-    entries["chance asked for"] = axes.axhline(asked, color=style.INK, lw=0.9)
+    entries[label] = axes.axhline(100 * target.chance, color=style.INK, lw=0.9)
     axes.set_ylim(-3, 103)
     style.year_axis(axes)
     return entries
 
 
-def has_dots(found: TimelineResult) -> bool:
+def has_dots(timeline: TimelineResult) -> bool:
     """Whether any family has a tipping year after the start."""
-    return any(f.year and not f.is_missed_from_the_start for f in facts.tippings(found))
+    return any(f.year and not f.is_missed_from_the_start for f in facts.tippings(timeline))
 
 
 class _Line(NamedTuple):
@@ -75,9 +84,9 @@ class _Line(NamedTuple):
     dashes: str
 
 
-def _lines(found: TimelineResult, place: int) -> dict[str, _Line]:
-    """By family, for the target at that `place`."""
-    table = found.tables["timeline"].iloc[place :: len(found.targets)]
+def _lines(timeline: TimelineResult, target: Target) -> dict[str, _Line]:
+    """Each family's rows for the target, with the look of its line."""
+    table = timeline.by_year(target)
     families = list(table["scenario"].unique())
     colours = style.colours(families)
     return {
@@ -86,18 +95,20 @@ def _lines(found: TimelineResult, place: int) -> dict[str, _Line]:
     }
 
 
-def pathways(figure: Figure, found: TimelineResult) -> None:
+def pathways(figure: Figure, timeline: TimelineResult) -> None:
     """A panel for each family: a row for each step, and a line that moves down them."""
-    heights = [1.5 + len(pathway.steps) for pathway in found.pathways.values()]
+    heights = [1.5 + len(pathway.steps) for pathway in timeline.pathways.values()]
     panels = figure.subplots(len(heights), 1, sharex=True, squeeze=False, height_ratios=heights)
-    colours, entries = style.colours(found.pathways), dict[str, Artist]()
-    last_years = {fact.family: fact.last_year for fact in facts.tippings(found)}
-    shared = facts.shared_step(found.pathways)
-    for axes, (family, pathway) in zip(panels.flat, found.pathways.items(), strict=True):
-        entries |= _pathway(axes, pathway, (found.this_year, last_years[family]), colours[family])
+    colours, entries = style.colours(timeline.pathways), dict[str, Artist]()
+    last_years = {tipping.family: tipping.last_year for tipping in facts.tippings(timeline)}
+    shared = facts.shared_step(timeline.pathways)
+    for axes, (family, pathway) in zip(panels.flat, timeline.pathways.items(), strict=True):
+        entries |= _pathway(
+            axes, pathway, (timeline.this_year, last_years[family]), colours[family]
+        )
         axes.set_title(style.short(family, 60))
-        for label in axes.get_yticklabels():
-            if shared and label.get_text() == style.short(shared.option, 34):
+        for step, label in zip(pathway.steps, axes.get_yticklabels()[1:], strict=True):
+            if shared and step.option == shared.option:
                 label.set_fontweight("bold")
     panels.flat[-1].set_xlabel("In bold: the step that the futures share" if shared else "")
     if entries:
@@ -119,16 +130,7 @@ def _pathway(
         (entries["in service"],) = axes.plot(
             step.in_service, row, "o", color=style.INK, mfc="white", ms=6
         )
-        place = (step.start_by, row)
-        axes.annotate(
-            str(step.start_by),
-            place,
-            (-6, 0),
-            textcoords="offset points",
-            ha="right",
-            va="center",
-            size=7.5,
-        )
+        style.label_point(axes, str(step.start_by), (step.start_by, row), -6)
     for first, last in pathway.missed:
         entries["target missed"] = axes.axvspan(
             first, min(last + 1, years[1]), color=style.RED, alpha=0.13, lw=0

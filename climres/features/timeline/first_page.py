@@ -2,15 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-
-from matplotlib.figure import Figure
+from functools import partial
 
 from climres.core.errors import listing
-from climres.features.timeline import facts as timeline_facts
-from climres.features.timeline import figures as timeline_figures
-from climres.features.timeline import report as timeline
+from climres.features.timeline import facts, figures, report
 from climres.features.timeline.run import TimelineResult
-from climres.report import style
 from climres.report.blocks import Chart, Finding, FirstPage, Section
 from climres.report.first_page import subject
 from climres.report.first_page.figures import NAME
@@ -24,66 +20,63 @@ from climres.study.outcome import Outcome
 
 
 def amended(page: FirstPage, outcome: Outcome, sections: Sequence[Section]) -> FirstPage:
-    years, fact = outcome.result(TimelineResult), on_the_ensemble(outcome)
-    if years is None or fact is None:
+    timeline, status = outcome.result(TimelineResult), on_the_ensemble(outcome)
+    if timeline is None or status is None:
         return page
     findings = []
     for finding in page.findings:
-        findings.append(_when_it_fails(fact, years) if finding.code == "odds" else finding)
+        findings.append(_when_it_fails(status, timeline) if finding.code == "odds" else finding)
         if finding.code == "cheapest_plan":
-            findings += _first_step(years, Money.of(outcome.study))
-    verdict = _verdict(outcome, fact, years) or page.verdict
-    return replace(page, verdict=verdict, chart=chance_by_year(years, fact), findings=findings)
+            findings += _first_step(timeline, Money.of(outcome.study))
+    verdict = _verdict(outcome, status, timeline) or page.verdict
+    return replace(page, verdict=verdict, chart=_chart(timeline, status), findings=findings)
 
 
-def _verdict(outcome: Outcome, fact: EnsembleStatus, years: TimelineResult) -> str:
-    """Blank where the year adds nothing: the target is missed already, or never."""
-    first = timeline_facts.tippings(years)[0]
-    if first.year is None or fact.present in fact.missed:
+def _verdict(outcome: Outcome, status: EnsembleStatus, timeline: TimelineResult) -> str:
+    """The verdict with its year. It is blank where the target is missed already, or never."""
+    first = facts.tippings(timeline)[0]
+    if first.year is None or status.present in status.missed:
         return ""
-    its_target, it = ("its targets", "one") if fact.targets > 1 else ("its target", "it")
+    its_target, it = ("its targets", "one") if status.targets > 1 else ("its target", "it")
     later = f"without action it first misses {it} in {first.year}, under {first.family}"
-    if first.year <= years.this_year:
+    if first.year <= timeline.this_year:
         later = f"on the way to {first.family} it misses {it} already, since {first.year}"
     verdict = f"{subject.noun(outcome)} meets {its_target} {subject.AS_RECORDED}, but {later}."
-    return with_its_margin(verdict, fact)
+    return with_its_margin(verdict, status)
 
 
-def _when_it_fails(fact: EnsembleStatus, years: TimelineResult) -> Finding:
-    tippings = timeline_facts.tippings(years)
-    text = f"{chance_in_words(fact)} {timeline.when(tippings, several=fact.targets > 1)}"
-    if (loss := timeline_facts.loss(years)) and tippings[0].year and len(loss.causes) > 1:
-        text += f" {timeline.why(loss)}"
-    dated = {f.change.name for f in fact.ensemble.futures if f.change.horizon is not None}
-    if undated := [name for name in fact.missed_futures if name not in dated]:
+def _when_it_fails(status: EnsembleStatus, timeline: TimelineResult) -> Finding:
+    tippings = facts.tippings(timeline)
+    text = f"{chance_in_words(status)} {report.when(tippings, several=status.targets > 1)}"
+    if (loss := facts.loss(timeline)) and tippings[0].year and len(loss.causes) > 1:
+        text += f" {report.why(loss)}"
+    dated = {f.change.name for f in status.ensemble.futures if f.change.horizon is not None}
+    if undated := [name for name in status.missed_futures if name not in dated]:
         text += f" It is also missed under {listing(undated, most=MOST_NAMED)}, in no stated year."
+    numbers = status.numbers | tippings[0].numbers
     if tippings[0].year:
-        return Finding("when_it_fails", "When it fails", text)
-    return Finding("odds", "The odds", text)
+        return Finding("when_it_fails", "When it fails", text, numbers=numbers, is_essential=True)
+    return Finding("odds", "The odds", text, numbers=numbers)
 
 
-def _first_step(years: TimelineResult, money: Money) -> list[Finding]:
+def _first_step(timeline: TimelineResult, money: Money) -> list[Finding]:
     """The pathway of the future that fails first."""
-    if not years.pathways:
+    if not timeline.pathways:
         return []
-    family = timeline_facts.tippings(years)[0].family
-    if not (pathway := years.pathways[family]).steps:
+    family = facts.tippings(timeline)[0].family
+    if not (pathway := timeline.pathways[family]).steps:
         return []
-    text = f"Built in steps, as each is needed under {family}: {timeline.steps(pathway, money)}."
-    if (shared := timeline_facts.shared_step(years.pathways)) and shared.is_first:
+    text = f"Built in steps, as each is needed under {family}: {report.steps(pathway, money)}."
+    if (shared := facts.shared_step(timeline.pathways)) and shared.is_first:
         text += f" Every future that needs a measure begins with {shared.option}."
-    return [Finding("first_steps", "Or step by step", text)]
+    numbers = {"present_cost": pathway.present_cost}
+    return [Finding("first_steps", "Or step by step", text, numbers=numbers)]
 
 
-def chance_by_year(found: TimelineResult, fact: EnsembleStatus) -> Chart:
-    def draw(figure: Figure) -> None:
-        axes = figure.subplots()
-        entries = timeline_figures.chances(axes, found, found.targets.index(fact.target))
-        axes.set_ylabel("Chance of meeting the target (%)")
-        style.legend(figure, entries)
-
+def _chart(timeline: TimelineResult, status: EnsembleStatus) -> Chart:
     caption = "The chance of meeting the target if nothing is done, year by year."
-    if timeline_figures.has_dots(found):
-        which = "any target" if fact.targets > 1 else "the target"
+    if figures.has_dots(timeline):
+        which = "any target" if status.targets > 1 else "the target"
         caption += f" A dot marks the first year in which {which} is missed."
+    draw = partial(figures.chance_by_year, timeline=timeline, target=status.target)
     return Chart(NAME, caption, draw, 2.6)

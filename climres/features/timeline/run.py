@@ -1,8 +1,14 @@
-"""`[timeline]`: when the targets stop being met, and what to build by when."""
+"""`[timeline]`: when the targets stop being met, and what to build by when.
+
+A family is one scenario at all its horizons: "dry" for dry-2030 and dry-2060. Its tipping year is
+the first in which a target is missed. Its pathway is the cheapest sequence of measures.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+
+import pandas as pd
 
 from climres.core.calendar import month_numbers
 from climres.core.errors import InputError, listing, warn
@@ -31,11 +37,16 @@ _MOST_MEASURES = 10
 @dataclass
 class TimelineResult(EnsembleResult):
     pathways: dict[str, Pathway]
+    """By family. It is empty where the study has no measures."""
     this_year: int
 
+    def by_year(self, target: Target) -> pd.DataFrame:
+        """The target's rows of timeline.csv, in which the targets take turns."""
+        return self.tables["timeline"].iloc[self.targets.index(target) :: len(self.targets)]
+
     def chances(self, target: Target) -> tuple[dict[str, float], float]:
-        """In the baseline, and at each horizon."""
-        rows = self.tables["timeline"].iloc[self.targets.index(target) :: len(self.targets)]
+        """The chance in the baseline and at each horizon, and the largest standard error."""
+        rows = self.by_year(target)
         by_scenario = {BASELINE: float(rows["chance"].iloc[0])}
         for family, year, chance in rows[["scenario", "year", "chance"]].itertuples(index=False):
             if (name := f"{family}-{year}") in self.ensemble.scenarios:
@@ -49,7 +60,7 @@ class TimelineResult(EnsembleResult):
         return True
 
     def holds_through(self, plan: str) -> dict[str, int]:
-        from climres.features.timeline.facts import tippings  # which are made from this result
+        from climres.features.timeline.facts import tippings  # that module imports this one
 
         return {
             tipping.family: tipping.last_year if tipping.year is None else tipping.year - 1
@@ -61,70 +72,89 @@ class TimelineResult(EnsembleResult):
 def prepare(inputs: Inputs, section: TimelineSection) -> Job:
     build, targets = plan_ensemble(inputs, for_a_search=True), read_targets(inputs)
     assert inputs.sites
-    last_year = _last_year(inputs, middle_year(inputs.sites.steps))
+    first_year = middle_year(inputs.sites.steps)
+    last_year = _last_year(inputs, first_year)
     this_year = section.this_year or int(month_numbers(inputs.sites.steps.time)[-1] // 12)
     if inputs.measures:
-        _check_measures(inputs, this_year, last_year)
+        _check_measures(inputs, first_year, this_year, last_year)
     options = inputs.study.section(AdaptationSection)
     combine = options is None or options.combine
-    menu = CandidateMeasures(
+    candidates = CandidateMeasures(
         {m.name: m for m in inputs.measures}, discount_rate(inputs), combine=combine
     )
-    if len(menu.measures) > _MOST_MEASURES and combine:
+    if len(candidates.measures) > _MOST_MEASURES and combine:
         raise InputError(
-            f"the search for the pathway is too large: {len(menu.measures)} options make "
-            f"{2 ** len(menu.measures):,} sets, beyond the limit of {2**_MOST_MEASURES:,}. Keep "
-            "the options that packages.csv shows to matter."
+            "too_large",
+            "the search for the pathway is too large: {options} options make {sets:,} sets, beyond "
+            "the limit of {limit:,}. Keep the options that packages.csv shows to matter.",
+            options=len(candidates.measures),
+            sets=2 ** len(candidates.measures),
+            limit=2**_MOST_MEASURES,
         )
     if all(target.level is None for target in targets):
         warn(
+            "target_without_level",
             "the target is to do as well as the baseline, so the least loss misses it at once. For "
-            "a year that means something, give a [[target]] with a level."
+            "a year that means something, give a [[target]] with a level.",
         )
     if section.this_year is None and (inputs.stated.annual_hm3 or inputs.stated.capacity_hm3):
         warn(
-            f"the demands and capacity start to move in {middle_year(inputs.sites.steps)}, the "
-            "middle of the record. If the study gives today's values, that "
-            "brings the failure too early: set this_year, and they move only from then on."
+            "undated_growth",
+            "the demands and capacity start to move in {first_year}, the middle of the record. If "
+            "the study gives today's values, that brings the failure too early: set this_year, and "
+            "they move only from then on.",
+            first_year=first_year,
+            key="this_year",
         )
     is_dated = section.this_year is not None
-    analysis = TimelineAnalysis(targets, section.every_years, this_year, menu, is_dated)
+    analysis = TimelineAnalysis(targets, section.every_years, this_year, candidates, is_dated)
     return partial(_run, build, analysis)
 
 
 def _last_year(inputs: Inputs, first_year: int) -> int:
+    """The latest horizon of any future. It refuses horizons that the timeline cannot follow."""
     horizons = families(inputs.futures)
     if not horizons:
         raise InputError(
+            "no_horizon",
             "no future has a horizon, so there are no years to follow. Give a [[climate.what_if]] "
-            "a horizon; with flow_change_pct = 0, only the demands and the silt of [future] move."
+            "a horizon; with flow_change_pct = 0, only the demands and the silt of [future] move.",
         )
     for name, years in horizons.items():
         if years[0] <= first_year:
             raise InputError(
+                "horizon_too_early",
                 f"the horizon of {name}-{years[0]} is not after {first_year}, the middle of the "
-                "record, where the timeline starts. Leave that horizon out."
+                "record, where the timeline starts. Leave that horizon out.",
             )
-    if timeless := [f.change.name for f in inputs.futures if f.change.horizon is None]:
-        warn(f"{listing(dict.fromkeys(timeless))} is left out, for want of a horizon.")
+    if undated := [f.change.name for f in inputs.futures if f.change.horizon is None]:
+        warn("no_horizon", f"{listing(dict.fromkeys(undated))} is left out, for want of a horizon.")
     return max(years[-1] for years in horizons.values())
 
 
-def _check_measures(inputs: Inputs, this_year: int, last_year: int) -> None:
-    assert inputs.sites
-    first_year = middle_year(inputs.sites.steps)
+def _check_measures(inputs: Inputs, first_year: int, this_year: int, last_year: int) -> None:
     earliest_end = min(years[-1] for years in families(inputs.futures).values())
     if not first_year <= this_year <= earliest_end:
         raise InputError(
-            f"the pathway starts in {this_year}, outside the years {first_year} to {earliest_end} "
-            "that every scenario covers. Set this_year inside them, or add a later horizon."
+            "out_of_range",
+            "the pathway starts in {value}, outside the years {low} to {high} that every scenario "
+            "covers. Set this_year inside them, or add a later horizon.",
+            value=this_year,
+            low=first_year,
+            high=earliest_end,
+            key="this_year",
         )
     for measure in inputs.measures:
         if (ready := this_year + measure.lead_years) > last_year:
             raise InputError(
-                f"option '{measure.name}' has a lead time of {measure.lead_years} years, so it "
-                f"could not serve before {ready}, beyond the last horizon, {last_year}. Shorten "
-                "lead_years, add a later horizon, or remove the option."
+                "lead_time_too_long",
+                "option '{name}' has a lead time of {lead_years} years, so it could not serve "
+                "before {ready}, beyond the last horizon, {last_year}. Shorten lead_years, add a "
+                "later horizon, or remove the option.",
+                name=measure.name,
+                lead_years=measure.lead_years,
+                ready=ready,
+                last_year=last_year,
             )
 
 
@@ -139,9 +169,9 @@ def _run(
 
 
 def _packages_to_follow(outcome: Outcome) -> dict[str, Policy]:
-    """Where no package meets every future, how long does each of the best ones last?"""
-    adaptation = outcome.result(OptionsResult)
-    if adaptation is None or (packages := adaptation.packages) is None:
+    """The best packages, to see how long each lasts. Empty where every future has its cure."""
+    options = outcome.result(OptionsResult)
+    if options is None or (packages := options.packages) is None:
         return {}
     if all(choice.meets for choice in packages.choices.values()):
         return {}

@@ -5,7 +5,7 @@ from climres.core.errors import listing
 from climres.features.trends.run import NAMES, Trends, in_words
 from climres.model.climate.homogeneity import WEAK, Homogeneity
 from climres.report.basis import RECORD
-from climres.report.blocks import Finding, Grid, Section
+from climres.report.blocks import Finding, Grid, Section, Slot
 from climres.report.words import signed_percent
 from climres.study.outcome import Outcome
 
@@ -15,12 +15,15 @@ IS_A_CHECK = True
 
 
 def sections(outcome: Outcome) -> list[Section]:
-    if (found := outcome.result(Trends)) is None:
+    if (trends := outcome.result(Trends)) is None:
         return []
-    part = Section("Is the record one population?", basis=RECORD)
-    sites = sorted(found.by_site, key=lambda site: min(test.p for test in found.by_site[site]))
-    if doubted := [test for test in found.by_site[sites[0]] if test.p < WEAK]:
-        part.findings.append(Finding("trend", "The record", _finding(sites[0], doubted)))
+    section = Section("Is the record one population?", basis=RECORD)
+    sites = sorted(trends.by_site, key=lambda site: min(test.p for test in trends.by_site[site]))
+    if doubted := [test for test in trends.by_site[sites[0]] if test.p < WEAK]:
+        text, numbers = _finding(sites[0], doubted), {"p": min(test.p for test in doubted)}
+        section.findings.append(
+            Finding("trend", "The record", text, numbers=numbers, slots={Slot.FLOWS: 7})
+        )
     rows = [
         [
             f"{site}: {NAMES[test.series]}" if site else NAMES[test.series].capitalize(),
@@ -31,7 +34,7 @@ def sections(outcome: Outcome) -> list[Section]:
             fixed(test.step_p, 3),
         ]
         for site in sites[:_MOST_SITES]
-        for test in found.by_site[site]
+        for test in trends.by_site[site]
     ]
     caption = (
         "Trends and steps in the water years' totals. p is the chance of so clear a change in "
@@ -40,12 +43,12 @@ def sections(outcome: Outcome) -> list[Section]:
     if len(sites) > _MOST_SITES:
         caption += " These sites have the clearest; trends.csv has them all."
     head = ["Series", "Years", "Trend in a decade", "p", "Likeliest step", "p"]
-    part.blocks.append(Grid(caption, head, rows))
-    part.methods.append(
+    section.blocks.append(Grid(caption, head, rows))
+    section.methods.append(
         "Homogeneity: the Mann-Kendall test with Sen's slope, and Pettitt's test. Wet and dry "
         "years cluster, so a p between 0.01 and 0.05 is only a sign of a change."
     )
-    return [part]
+    return [section]
 
 
 def _finding(site: str, doubted: list[Homogeneity]) -> str:

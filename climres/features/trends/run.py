@@ -34,10 +34,13 @@ def _run(outcome: Outcome) -> Trends | None:
             by_site[site] = tests
         if changed := [test for test in tests if test.p < STRONG]:
             warn(
-                f"The record{f' at {site}' if site else ''} is not one population: "
-                f"{listing(in_words(test, STRONG) for test in changed)}. Everything here takes all "
+                "inhomogeneous_record",
+                "The record{at_site} is not one population: {changes}. Everything here takes all "
                 "its years as alike. If the cause lasts, such as a new abstraction or rating "
-                "curve, set period to the years that are like today."
+                "curve, set period to the years that are like today.",
+                at_site=f" at {site}" if site else "",
+                changes=listing(in_words(test, STRONG) for test in changed),
+                p=min(test.p for test in changed),
             )
     if not by_site:
         return None

@@ -12,8 +12,6 @@ _MOST_FINDINGS = 5
 _ROOM_FOR_LETTERS = 2300
 """Beside the figure, on one printed page."""
 _FEWEST_FINDINGS = 3
-_KEPT_LONGEST = ("left_out", "spillway", *on_the_record.FIXES, "when_it_fails", "how_sure")
-"""The codes of the findings that give way last."""
 
 
 def first_page_of(outcome: Outcome, sections: Sequence[Section]) -> FirstPage:
@@ -42,6 +40,6 @@ def _fitted(page: FirstPage, other_letters: int) -> FirstPage:
         return len(findings) > _FEWEST_FINDINGS and letters > room
 
     while len(findings) > _MOST_FINDINGS or overflows():
-        to_spare = [finding for finding in findings if finding.code not in _KEPT_LONGEST]
+        to_spare = [finding for finding in findings if not finding.is_essential]
         findings.remove((to_spare or findings)[-1])
     return replace(page, findings=findings)

@@ -5,9 +5,12 @@ from collections.abc import Sequence
 
 from climres.core.calendar import describe_span
 from climres.core.display_units import AREA, VOLUME
-from climres.report.blocks import FirstPage, Question, Section
+from climres.report.blocks import FirstPage, Question, Section, Slot
 from climres.report.first_page import subject
-from climres.report.first_page.from_sections import chart_named, findings_on
+from climres.report.first_page.from_sections import (
+    chart_for,
+    findings_for,
+)
 from climres.report.inflow_facts import InflowFacts
 from climres.report.words import signed_percent, span
 from climres.study.outcome import GeneratedFlows, Outcome
@@ -22,23 +25,18 @@ def page(outcome: Outcome, sections: Sequence[Section]) -> FirstPage:
         verdict = f"The generated flows bring {VOLUME.text(yearly_hm3)} a year."
     else:
         verdict = "The study has no demand or target, so there is no verdict."
-    figure = ("seasonal_inflow", "system_balance", "generated_statistics")
-    if outcome.calibrations and not outcome.inputs.futures:
-        figure = ("hydrograph", *figure[:2])
-    codes = ("service", "hydropower", "system_energy", "failure_modes", "model_skill")
-    borrowed = findings_on(sections, *codes, "generated_flows", "trend")
     return FirstPage(
         subject=_river(outcome),
         verdict=verdict,
-        chart=chart_named(sections, *figure),
-        findings=[*subject.what_changes(outcome), *borrowed],
+        chart=chart_for(sections, Slot.FLOWS),
+        findings=[*subject.what_changes(outcome), *findings_for(sections, Slot.FLOWS)],
         answers=Question.FLOWS,
     )
 
 
 def _river(outcome: Outcome) -> str:
     if outcome.inputs.scheme or outcome.inputs.recorded_scheme:
-        return subject.scheme(outcome)
+        return subject.scheme_in_words(outcome)
     if (catchment := outcome.inputs.catchment) and outcome.inflows is not None:
         years = describe_span(catchment.forcing["time"])
         return f"A catchment of {AREA.text(catchment.area_km2)}, modelled from {years}."
@@ -46,10 +44,8 @@ def _river(outcome: Outcome) -> str:
 
 
 def _inflow_verdict(inflow: InflowFacts) -> str:
-    text, change = (
-        f"The river brings {VOLUME.text(inflow.yearly_hm3.present)} a year",
-        inflow.change_pct,
-    )
+    text = f"The river brings {VOLUME.text(inflow.yearly_hm3.present)} a year"
+    change = inflow.change_pct
     if not change.futures:
         return f"{text}."
     place = "in the futures" if len(change.futures) > 1 else f"under {change.lowest[0]}"

@@ -27,7 +27,7 @@ def with_what_is_left_out(page: FirstPage, outcome: Outcome) -> FirstPage:
     return replace(
         page,
         verdict=f"{page.verdict} {doubt}",
-        findings=[Finding("left_out", "Left out", text), *page.findings],
+        findings=[Finding("left_out", "Left out", text, is_essential=True), *page.findings],
     )
 
 

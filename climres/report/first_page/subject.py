@@ -15,6 +15,7 @@ from climres.report.blocks import Finding
 from climres.report.first_page.target_status import TargetStatus
 from climres.report.inflow_facts import InflowFacts, besides_climate, inflow_facts, system_inflow
 from climres.report.inflow_words import (
+    also_changed,
     change_in_words,
     vote,
     where_silt_settles,
@@ -39,8 +40,8 @@ def noun(outcome: Outcome) -> str:
     return "The system" if outcome.study.system else "The reservoir"
 
 
-def scheme(outcome: Outcome) -> str:
-    """As it stands at the end of the record."""
+def scheme_in_words(outcome: Outcome) -> str:
+    """A sentence on the reservoir or system, as it stands at the end of the record."""
     inputs = outcome.inputs
     scheme, month = inputs.scheme or inputs.recorded_scheme, inputs.last_month
     assert scheme
@@ -84,19 +85,19 @@ def left_out(outcome: Outcome) -> list[str]:
     return []
 
 
-def aim(fact: TargetStatus, with_chance: bool) -> str:
+def aim(status: TargetStatus, with_chance: bool) -> str:
     opening = "Its target is"
-    if fact.targets > 1:
-        opening = f"It has {fact.targets} targets. The one on this page is"
-    text = f"{opening} to {deed(fact.target)}"
-    if isinstance(fact.target, BaselineTarget):
+    if status.targets > 1:
+        opening = f"It has {status.targets} targets. The one on this page is"
+    text = f"{opening} to {_goal(status.target)}"
+    if isinstance(status.target, BaselineTarget):
         text += f", as it does {AS_RECORDED}"
     if with_chance:
-        text += f", with a chance of at least {percent(fact.target.chance)}"
+        text += f", with a chance of at least {percent(status.target.chance)}"
     return f"{text}."
 
 
-def deed(target: Target) -> str:
+def _goal(target: Target) -> str:
     """Write "deliver at least 90% of the demand for irrigation"."""
     assert target.level is not None
     purpose, share = short(purpose_in_words(target.purpose), 40), exact_percent(target.level)
@@ -118,12 +119,12 @@ def deed(target: Target) -> str:
 
 
 def exact_percent(share: float) -> str:
-    """With a decimal only where it is needed, as for 99.5%."""
+    """A percentage with a decimal only where it is needed, as for 99.5%."""
     return percent(share, 1).replace(".0%", "%")
 
 
 def what_changes(outcome: Outcome) -> list[Finding]:
-    """Nothing for a study without futures."""
+    """The finding on how the futures differ from the present, if the study has any."""
     inflow = inflow_of(outcome)
     if inflow is None or not inflow.change_pct.futures:
         return []
@@ -136,12 +137,9 @@ def what_changes(outcome: Outcome) -> list[Finding]:
         driest = min(votes, key=lambda vote: inflow.change_pct.futures[vote.scenario])
         text += f" {vote(driest)}"
     besides = besides_climate(outcome)
-    changed = [f"the demand of {listing(besides.demands, most=2)}"] if besides.demands else []
-    if besides.capacity:
-        changed.append("the capacity")
-    if changed:
-        text += f" The futures also change {listing(changed)}.{where_silt_settles(besides)}"
-    return [Finding("what_changes", "What changes", text)]
+    if changed := also_changed(besides, most_named=2):
+        text += f" The futures also change {changed}.{where_silt_settles(besides)}"
+    return [Finding("what_changes", "What changes", text, numbers=inflow.numbers)]
 
 
 def _climate_of(outcome: Outcome, scenario: str) -> str:
@@ -160,7 +158,7 @@ def _climate_of(outcome: Outcome, scenario: str) -> str:
 
 
 def inflow_of(outcome: Outcome) -> InflowFacts | None:
-    """Of the river system, where there is one."""
+    """The inflow of the river system where there is one, or else of the reservoir."""
     if system := outcome.system:
         return system_inflow(system)
     return None if outcome.inflows is None else inflow_facts(outcome.inflows)
@@ -175,25 +173,24 @@ def which_futures(names: list[str], futures: list[str]) -> str:
     return f"in {len(names)} of the {len(futures)} futures"
 
 
-def verdict(outcome: Outcome, fact: TargetStatus, present: str) -> str:
-    """Of a scheme with stated targets. `present` names the baseline."""
+def verdict(outcome: Outcome, status: TargetStatus, present: str) -> str:
+    """The verdict on a scheme with stated targets. `present` names the baseline."""
     opening = noun(outcome)
-    its_target, it = ("its targets", "one") if fact.targets > 1 else ("its target", "it")
-    missed = which_futures(fact.missed_futures, fact.futures)
-    if fact.present in fact.missed:
+    its_target, it = ("its targets", "one") if status.targets > 1 else ("its target", "it")
+    missed = which_futures(status.missed_futures, status.futures)
+    if status.present in status.missed:
         which = its_target
-        if fact.missed_in_the_present < fact.targets:
-            which = f"{fact.missed_in_the_present} of its {fact.targets} targets"
+        if status.missed_in_the_present < status.targets:
+            which = f"{status.missed_in_the_present} of its {status.targets} targets"
         text = f"{opening} misses {which} {present}"
-        if not fact.missed_futures:
+        if not status.missed_futures:
             return f"{text}."
-        return f"{text}, and {'one or more ' if fact.targets > 1 else ''}{missed}."
-    if isinstance(fact.target, BaselineTarget) and fact.missed_futures:
+        return f"{text}, and {'one or more ' if status.targets > 1 else ''}{missed}."
+    if isinstance(status.target, BaselineTarget) and status.missed_futures:
         return f"{opening} serves less well {missed} than {present}."
-    if fact.missed_futures:
+    if status.missed_futures:
         return f"{opening} meets {its_target} {present}, but misses {it} {missed}."
-    if not fact.futures:
+    if not status.futures:
         return f"{opening} meets {its_target} {present}; no future was tested."
-    return (
-        f"{opening} meets {its_target} {present}, and {which_futures(fact.futures, fact.futures)}."
-    )
+    futures = which_futures(status.futures, status.futures)
+    return f"{opening} meets {its_target} {present}, and {futures}."

@@ -9,18 +9,20 @@ from climres.core.errors import collect_warnings
 from climres.model.analyses.targets import BaselineTarget, Target, as_judged
 from climres.model.ensembles.ensemble import Ensemble
 from climres.model.ensembles.runs import BASELINE, STANDARD, runs_of
+from climres.model.ensembles.scheme import Scheme
 from climres.model.reservoir.description import FLOOD
-from climres.report.scenarios import RunsByScenario, is_below
+from climres.report.scenario_words import Scenarios
+from climres.report.scenarios import Compared, is_below
 from climres.study.outcome import EnsembleResult, Outcome
 from climres.study.targets import read_targets
 
 
 @dataclass(frozen=True)
 class TargetStatus:
-    """Without adapting, under the standard policy."""
+    """How the scheme fares against its targets without adapting, under the standard policy."""
 
     target: Target
-    """The one that is most at risk."""
+    """The target that is most at risk."""
     targets: int
     present: str
     values: dict[str, float]
@@ -28,7 +30,7 @@ class TargetStatus:
     missed: list[str]
     """The scenarios that miss any of the targets."""
     missed_in_the_present: int
-    """How many of them."""
+    """How many of the targets the present misses."""
 
     @property
     def futures(self) -> list[str]:
@@ -37,6 +39,12 @@ class TargetStatus:
     @property
     def missed_futures(self) -> list[str]:
         return [name for name in self.missed if name != self.present]
+
+    @property
+    def numbers(self) -> dict[str, float]:
+        """The value in the present, and the range of the futures' values."""
+        futures = {name: self.values[name] for name in self.futures}
+        return Compared(self.values[self.present], futures, {}, {}).numbers()
 
 
 @dataclass(frozen=True)
@@ -47,9 +55,9 @@ class EnsembleStatus(TargetStatus):
 
     @property
     def runs(self) -> list[int]:
-        """Of each scenario."""
-        each = self.ensemble.basin.hydrologies * self.ensemble.sampling.traces
-        return [len(futures) * each for futures in self.ensemble.scenarios.values()]
+        """How many runs each scenario has."""
+        per_future = self.ensemble.basin.hydrologies * self.ensemble.sampling.traces
+        return [len(futures) * per_future for futures in self.ensemble.scenarios.values()]
 
     @property
     def missed_by_others(self) -> list[str]:
@@ -80,28 +88,22 @@ class RecordStatus(TargetStatus):
 
     is_stated: bool
     """Where the study has no target, every demand is held to being met in full."""
+    scenarios: Scenarios
+    months: float
+    """How many months the present is scored on."""
     by_run: Floats
     partly_missed: list[str]
     """The other scenarios in which some run misses a target."""
 
 
 def on_the_ensemble(outcome: Outcome) -> EnsembleStatus | None:
-    """From the feature that has the most runs. None where no ensemble gives odds."""
+    """The status by the feature that has the most runs. None where no ensemble gives odds."""
     results = [result for result in outcome.results if isinstance(result, EnsembleResult)]
     if not any(result.gives_odds for result in results):
         return None
     first = results[0]
     by_target, errors = zip(*map(first.chances, first.targets), strict=True)
-    return _from_chances(first.targets, list(by_target), list(errors), first.ensemble)
-
-
-def _from_chances(
-    targets: list[Target],
-    by_target: list[dict[str, float]],
-    errors: list[float],
-    ensemble: Ensemble,
-) -> EnsembleStatus:
-    pairs = list(zip(targets, by_target, strict=True))
+    pairs = list(zip(first.targets, by_target, strict=True))
     margins = [min(values.values()) - target.chance for target, values in pairs]
     worst = int(np.argmin(margins))
     missed = [
@@ -110,36 +112,35 @@ def _from_chances(
         if any(is_below(values[name], target.chance) for target, values in pairs)
     ]
     return EnsembleStatus(
-        target=targets[worst],
-        targets=len(targets),
+        target=first.targets[worst],
+        targets=len(first.targets),
         present=BASELINE,
         values=by_target[worst],
         missed=missed,
         missed_in_the_present=sum(is_below(values[BASELINE], t.chance) for t, values in pairs),
-        ensemble=ensemble,
+        ensemble=first.ensemble,
         error=errors[worst],
     )
 
 
 def on_the_record(outcome: Outcome) -> RecordStatus | None:
-    """None where there is nothing to hold the scheme to."""
-    if outcome.indices is None:
+    """The status in the deterministic runs. None where there is nothing to hold the scheme to."""
+    indices, scheme = outcome.indices, outcome.inputs.scheme
+    if indices is None or scheme is None:
         return None
-    scenarios, scores = (
-        RunsByScenario(runs_of(outcome.indices)),
-        outcome.indices.sel(policy=STANDARD),
-    )
+    scenarios, scores = Scenarios(runs_of(indices)), indices.sel(policy=STANDARD)
     names = [scenarios.reference, *scenarios.futures]
     stated = _stated_targets(outcome)
-    standings = []
-    for target in stated or _every_demand_in_full(outcome):
+    statuses = []
+    for target in stated or _every_demand_in_full(scheme):
         by_run = as_judged(scores[target.index].sel(purpose=target.purpose).values)
+        months = scores["months"].sel(purpose=target.purpose).values
         values = {name: scenarios.value(by_run, name) for name in names}
         if target.level is None:
             target = BaselineTarget(target.purpose, target.index, values[scenarios.reference])
         missed = [name for name in names if not target.met_by(values[name])]
         partly = [name for name in names if not target.met_by(by_run[scenarios.of(name)]).all()]
-        standings.append(
+        statuses.append(
             RecordStatus(
                 target=target,
                 targets=1,
@@ -148,39 +149,39 @@ def on_the_record(outcome: Outcome) -> RecordStatus | None:
                 missed=missed,
                 missed_in_the_present=int(scenarios.reference in missed),
                 is_stated=bool(stated),
+                scenarios=scenarios,
+                months=scenarios.value(months, scenarios.reference),
                 by_run=by_run,
                 partly_missed=partly,
             )
         )
-    if not standings:
+    if not statuses:
         return None
-    missed = [name for name in names if any(name in one.missed for one in standings)]
-    partly = [name for name in names if any(name in one.partly_missed for one in standings)]
+    missed = [name for name in names if any(name in status.missed for status in statuses)]
+    partly = [name for name in names if any(name in status.partly_missed for status in statuses)]
     return replace(
-        min(standings, key=_least_margin),
-        targets=len(standings),
+        min(statuses, key=_least_margin),
+        targets=len(statuses),
         missed=missed,
-        missed_in_the_present=sum(one.missed_in_the_present for one in standings),
+        missed_in_the_present=sum(status.missed_in_the_present for status in statuses),
         partly_missed=[name for name in partly if name not in missed],
     )
 
 
-def _least_margin(standing: RecordStatus) -> float:
-    """As a share of the target's level, so that targets in different units compare."""
-    target = standing.target
-    least = float(target.margin(np.array(list(standing.values.values()))).min())
+def _least_margin(status: RecordStatus) -> float:
+    """The least margin as a share of the target's level, so that different units compare."""
+    target = status.target
+    least = float(target.margin(np.array(list(status.values.values()))).min())
     return least / (abs(target.level or 0) or 1)
 
 
 def _stated_targets(outcome: Outcome) -> list[Target]:
-    """The study's own, and its levels of service."""
+    """The targets that the study states, and its levels of service."""
     with collect_warnings():  # the run has given them
         targets = read_targets(outcome.inputs)
     return [target for target in targets if outcome.study.target or target.level is not None]
 
 
-def _every_demand_in_full(outcome: Outcome) -> list[Target]:
-    scheme = outcome.inputs.scheme
-    assert scheme
+def _every_demand_in_full(scheme: Scheme) -> list[Target]:
     purposes = [name for name in scheme.purposes if name not in (FLOOD, *scheme.totals)]
     return [Target(purpose, "volume_reliability", 1.0) for purpose in purposes]

@@ -27,7 +27,7 @@ from climres.report.word.parts import Paragraph
 
 _LONGEST_PROPERTY = 255
 _LEFT_OVERS = ("stylesWithEffects", "customXml", "thumbnail", "extended-properties")
-"""Of the empty document that python-docx starts from."""
+"""Parts of the empty document that python-docx starts from, which are dropped."""
 
 
 class Margins(NamedTuple):

@@ -51,7 +51,7 @@ class Outline:
         yield [Paragraph(styles.SUBHEADING, "Settings"), Paragraph(styles.BODY, text)]
 
     def _signatures(self) -> list[Part]:
-        names = {"Prepared by": self.report.author, "Checked by": "", "Approved by": ""}
+        names = {"Prepared by": self.report.author, "CheckedReservoir by": "", "Approved by": ""}
         table = WordTable(
             head=["Role", "Name", "Signature", "Date"],
             rows=[[role, name, "", ""] for role, name in names.items()],

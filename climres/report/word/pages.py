@@ -54,12 +54,12 @@ class Pages:
         while waiting:
             part = waiting[0]
             if isinstance(part, Figure) and not self._fits(part, _A_LITTLE_SMALLER):
-                others = [each for each in waiting if not isinstance(each, Figure)]
+                others = [other for other in waiting if not isinstance(other, Figure)]
                 if others and _may_go_first(others[0]) and self.room > _A_GAP * self.height:
                     part = others[0]
                 elif self.room > _A_WIDE_GAP * self.height:
                     self._fits(part, _SMALLEST)
-            waiting = [each for each in waiting if each is not part]
+            waiting = [other for other in waiting if other is not part]
             self.parts.append(part)
             if isinstance(part, Figure):
                 self._figure(part)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 INK, SOFT, ACCENT = "1A1A1A", "565C66", "0B4F7C"
 CELL_MARGIN = 3.5
-"""At either side of a table's cell."""
+"""The space at either side of a table's cell."""
 CELL_PADDING = 1.5
 """Above and below its text."""
 

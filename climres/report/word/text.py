@@ -80,17 +80,17 @@ def runs(text: str) -> list[TextRun]:
     text = re.sub(r"[\t\n\r]", " ", xml_safe(text))
     if not text or max(text) < "\u0590":
         return [TextRun(text, "plain")]
-    found: list[TextRun] = []
+    joined: list[TextRun] = []
     for script, letters in groupby(text, _script):
         run = TextRun("".join(letters), script)
-        if script != "plain" and len(found) > 1 and _joins(found[-2], found[-1], run):
-            between = found.pop()
-            run = TextRun(found.pop().text + between.text + run.text, script)
-        elif found and found[-1].script == "right to left" and re.match(r"\W*\d", run.text):
+        if script != "plain" and len(joined) > 1 and _joins(joined[-2], joined[-1], run):
+            between = joined.pop()
+            run = TextRun(joined.pop().text + between.text + run.text, script)
+        elif joined and joined[-1].script == "right to left" and re.match(r"\W*\d", run.text):
             # Without the mark, a number after the name would jump to the other side of it.
             run = run._replace(text=_LEFT_TO_RIGHT_MARK + run.text)
-        found.append(run)
-    return found
+        joined.append(run)
+    return joined
 
 
 def _script(letter: str) -> Script:

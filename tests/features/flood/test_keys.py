@@ -8,14 +8,15 @@ import pytest
 from scipy import stats
 
 import climres
-from climres import InputError, Moments, flood_frequency
+from climres import Moments, flood_frequency
 from climres.api.studies import open_study
 from climres.features.spillway.keys import SpillwaySection, WeirSection
 from climres.io.readers.peaks import read_peaks
 from climres.io.source import SeriesSource
 from climres.model.risk.spillway import Spillway
 from climres.study.run import run_study
-from tests.support import has, write
+from tests.report.studies import findings
+from tests.support import has, refused, said, write
 
 PEAKS = stats.gumbel_r(500, 150).rvs(40, random_state=3).round()
 FROM_PEAKS = '[flood]\npeaks = "peaks.csv"\ndistribution = "log_pearson3"\nmethod = "moments"\n'
@@ -44,7 +45,7 @@ def test_the_period_cuts_a_spillways_peaks(study):
     risk = stats.gumbel_r(kept.mean() - np.euler_gamma * scale, scale).sf(2000)
     table = results.tables["spillway_risk"].query("method == 'integration'")
     assert table.risk.item() == pytest.approx(risk)
-    assert has(results.findings, "20 annual peaks of 2000 to 2019")
+    assert has(findings(results, "floods"), "20 annual peaks of 2000 to 2019")
 
 
 WATER_YEARS, CALENDAR_YEARS = ["1990-10", "1992-09"], ["1991-01", "1992-12"]
@@ -100,27 +101,42 @@ def test_the_period_cuts_daily_flows_and_leaves_out_part_years(tmp_path, warned)
     assert has(warned, "their days in the period: 1991")
 
 
-@pytest.mark.parametrize("text", ["peak\n1\n2\n", "year,peak\n90,1\n91,2\n"])
-def test_peaks_without_years_say_that_the_period_cannot_act(tmp_path, warned, text):
+@pytest.mark.parametrize(
+    ("text", "code"), [("peak\n1\n2\n", "unused_key"), ("year,peak\n90,1\n91,2\n", "undated_peaks")]
+)
+def test_peaks_without_years_say_that_the_period_cannot_act(tmp_path, warned, text, code):
     assert within(tmp_path, text, WATER_YEARS) == [1, 2]
-    assert has(warned, "period cannot act")
+    assert has(said(warned, code), "period cannot act")
 
 
 @pytest.mark.parametrize(
-    ("text", "message"),
+    ("text", "code", "message"),
     [
-        (f'period = ["2030-01", "2039-12"]\n{FROM_PEAKS}', "no peak in the period"),
-        (f'period = ["2014-10", "2019-09"]\n{FROM_PEAKS}', "5 above zero in the period"),
-        (f"{FROM_MOMENTS}flood_skewness = 1\nregional_skew = 0", "Give record_years"),
-        (f"{FROM_MOMENTS}regional_skew = 0", "log_pearson3 only"),
+        (
+            f'period = ["2030-01", "2039-12"]\n{FROM_PEAKS}',
+            "outside_period",
+            "no peak in the period",
+        ),
+        (
+            f'period = ["2014-10", "2019-09"]\n{FROM_PEAKS}',
+            "too_few_peaks",
+            "5 above zero in the period",
+        ),
+        (
+            f"{FROM_MOMENTS}flood_skewness = 1\nregional_skew = 0",
+            "missing_key",
+            "Give record_years",
+        ),
+        (f"{FROM_MOMENTS}regional_skew = 0", "conflicting_keys", "log_pearson3 only"),
         (
             f"{SPILLWAY}weir.coefficient = 2\ngates = 200\nflood_growth_pct = {[*range(50)]}",
+            "too_large",
             "13,200 cases",
         ),
     ],
 )
-def test_what_cannot_run_is_refused_on_opening(study, text, message):
-    with pytest.raises(InputError, match=message):
+def test_what_cannot_run_is_refused_on_opening(study, text, code, message):
+    with refused(code, match=message):
         open_study(study(text))
 
 
@@ -140,7 +156,7 @@ def test_what_cannot_run_is_refused_on_opening(study, text, message):
 )
 def test_a_key_that_cannot_act_says_so(study, text, key):
     warnings = run_study(open_study(study(text))).messages
-    assert has(warnings, f": {key} (has no effect|cannot act)")
+    assert has(said(warnings, "unused_key"), f": {key} (has no effect|cannot act)")
 
 
 def test_every_key_of_the_spillway_changes_a_table(study):
@@ -181,11 +197,11 @@ def test_the_longest_record_takes_little_memory_and_has_the_textbook_error(warne
     k = 3.137  # Gumbel's frequency factor for 100 years
     error = 70 * np.sqrt((1 + 1.1396 * k + 1.1 * k**2) / 100_000)
     assert fit.quantiles.standard_error.item() == pytest.approx(error, rel=0.1)
-    assert has(warned, "longer than any gauge")
+    assert said(warned, "implausibly_long_record")
 
 
 def test_too_many_peaks_are_refused():
-    with pytest.raises(InputError, match="100,001 peaks"):
+    with refused("too_large", match="100,001 peaks"):
         flood_frequency(np.arange(100_001.0))
 
 

@@ -8,6 +8,7 @@ import xarray as xr
 import climres
 from climres.io.examples import write_example
 from tests.combinations.studies import WINDOWS, assess, projected, reservoir, saved, system
+from tests.report.studies import findings
 from tests.study.keys.studies import (
     CATCHMENT,
     DAM,
@@ -19,7 +20,7 @@ from tests.study.keys.studies import (
     opened,
     varied,
 )
-from tests.support import append, edit, has, write
+from tests.support import append, edit, has, refused, said, write
 
 LESS = {"climate": {"what_if": [{"name": "less", "flow_change_pct": -20}]}}
 MORE = {"uncertainty": {"traces": 8}, "storage_yield": {"drafts_hm3": [200], "reliabilities": 1}}
@@ -66,7 +67,7 @@ def test_a_constant_bias_changes_nothing_and_the_models_yearly_change_is_kept():
     change = models["2045":"2056"].sum() / models["1981":"1992"].sum()
     future = plain.inflows.sel(scenario="rcp85-2050").sum("time") / FLOW.sum()
     np.testing.assert_allclose(future.sel(climate_model=list(models)), change)
-    assert has(plain.findings, f"{(change < 1).sum()} of 2 give less inflow")
+    assert has(findings(plain, "climate_models"), f"{(change < 1).sum()} of 2 give less inflow")
 
 
 def test_a_nearly_dry_month_is_capped_and_the_year_still_changes_as_the_models():
@@ -78,7 +79,7 @@ def test_a_nearly_dry_month_is_capped_and_the_year_still_changes_as_the_models()
     assert (factors * FLOW.to_numpy()).sum() / FLOW.sum() == pytest.approx(
         flow["2045":"2056"].sum() / flow["1981":"1992"].sum()
     )
-    assert has(results.warnings, "capped at .200% in August")
+    assert has(said(results, "capped_change"), "capped at .200% in August")
 
 
 def test_columns_a_long_table_and_netcdf_give_the_same():
@@ -93,7 +94,7 @@ def test_columns_a_long_table_and_netcdf_give_the_same():
     for file in ("long.csv", "long.nc", "wide.nc", summed_up):
         results = factors_from(file)
         pd.testing.assert_frame_equal(results.tables["indices"], expected)
-    assert has(results.warnings, "left out, as no model by its name: 'ensemble mean'")
+    assert has(said(results, "unused_column"), "left out, as no model by its name: 'ensemble mean'")
 
 
 def test_direct_inflows_run_as_they_are_against_their_own_baseline():
@@ -104,7 +105,7 @@ def test_direct_inflows_run_as_they_are_against_their_own_baseline():
         )
     changes = 100 * (projected()["2045":"2056"].sum() / projected()["1981":"1992"].sum() - 1)
     low, high = (f"{pct:+.0f}%".replace("-", "−").replace("+", r"\+") for pct in sorted(changes))
-    assert has(results.findings, f"their changes are {low} to {high}")
+    assert has(findings(results, "climate_models"), f"their changes are {low} to {high}")
 
 
 def test_applied_to_the_record_the_baseline_is_the_record_and_the_future_follows_the_model():
@@ -119,7 +120,9 @@ def test_applied_to_the_record_the_baseline_is_the_record_and_the_future_follows
 def test_a_record_with_a_gap_runs_on_every_stretch_and_its_traces_on_every_whole_year():
     study = varied(DAM | LESS | MORE, {"reservoir.inflow": "gap.csv"})
     results = assess(study)
-    assert has(results.warnings, r"lacks 1 month \(1985-01\). Every stretch of it is run")
+    assert has(
+        said(results, "gap_in_inflow"), r"lacks 1 month \(1985-01\). Every stretch of it is run"
+    )
     assert set(results.tables["indices"].months) == {143}
     assert set(results.tables["uncertainty"].query("index == 'months'").p50) == {11 * 12}
 
@@ -136,7 +139,7 @@ def test_a_catchment_with_its_own_pet_needs_no_temperature(warned):
     found.plot("climate_change")
     forcing = climres.make_forcing(PRECIP, pet_mm=20 * np.exp(0.062 * TEMP))
     assert not climres.calibrate(forcing, FLOW, "gr2m", max_runs=100).parameters.has_snow
-    with pytest.raises(climres.InputError, match="snow needs a temperature"):
+    with refused("no_temperature"):
         climres.calibrate(forcing, FLOW, "gr2m", snow=True)
 
 
@@ -151,30 +154,68 @@ AT_THE_DAM = {"file": "projected.csv", "node": "dam"}
 
 
 @pytest.mark.parametrize(
-    ("study", "message"),
+    ("study", "code", "message"),
     [
-        (varied(DAM | LESS, {"reservoir.inflow": "gap.csv"}), r"no value in 1 month \(1985-01\)"),
-        (DAM | {"climate": {"deltas": "changes.csv"}}, "or give a flow_change_pct"),
-        (varied(DAM, {"stress_test.temp_change_c": [1]}), "only through a catchment"),
-        (varied(reservoir("factors"), {"climate.inflows.future": "2070-2099"}), "lacks 360 months"),
-        (varied(reservoir("direct"), {"climate.inflows.future": "2055-2066"}), "lacks 75 months"),
-        (varied(reservoir("direct"), {"climate.inflows.future": "2030-2059"}), "differ in length"),
-        (reservoir("direct") | GIVEN, "cannot go with a .catchment."),
-        (varied(system("factors"), {"climate.inflows.node": "dame"}), "Did you mean 'dam'"),
+        (
+            varied(DAM | LESS, {"reservoir.inflow": "gap.csv"}),
+            "gap_in_record",
+            r"no value in 1 month \(1985-01\)",
+        ),
+        (
+            DAM | {"climate": {"deltas": "changes.csv"}},
+            "needs_a_catchment",
+            "or give a flow_change_pct",
+        ),
+        (
+            varied(DAM, {"stress_test.temp_change_c": [1]}),
+            "needs_a_catchment",
+            "only through a catchment",
+        ),
+        (
+            varied(reservoir("factors"), {"climate.inflows.future": "2070-2099"}),
+            "window_not_covered",
+            "lacks 360 months",
+        ),
+        (
+            varied(reservoir("direct"), {"climate.inflows.future": "2055-2066"}),
+            "gap_in_record",
+            "lacks 75 months",
+        ),
+        (
+            varied(reservoir("direct"), {"climate.inflows.future": "2030-2059"}),
+            "unequal_windows",
+            "differ in length",
+        ),
+        (reservoir("direct") | GIVEN, "conflicting_keys", "cannot go with a .catchment."),
+        (
+            varied(system("factors"), {"climate.inflows.node": "dame"}),
+            "unknown_name",
+            "Did you mean 'dam'",
+        ),
         (
             two_nodes(AT_THE_DAM, AT_THE_DAM | {"node": "side", "column": "gcm_a"}),
+            "mismatched_sites",
             "gcm_b has no inflow at 'side'",
         ),
-        (two_nodes(AT_THE_DAM | {"use": "direct"}), "no direct inflows are given for 'side'"),
+        (
+            two_nodes(AT_THE_DAM | {"use": "direct"}),
+            "mismatched_sites",
+            "no direct inflows are given for 'side'",
+        ),
         (
             varied(reservoir("corrected"), {"catchment": CATCHMENT}),
+            "missing_key",
             "needs the catchment's recorded flow",
         ),
-        (varied(reservoir("modelled"), {"catchment.temperature": None}), "no pet in its place"),
+        (
+            varied(reservoir("modelled"), {"catchment.temperature": None}),
+            "no_temperature",
+            "no pet in its place",
+        ),
     ],
 )
-def test_what_does_not_fit_gets_a_clear_message(study, message):
-    with pytest.raises(climres.InputError, match=message):
+def test_what_does_not_fit_gets_a_clear_message(study, code, message):
+    with refused(code, match=message):
         opened(study)
 
 
@@ -183,6 +224,9 @@ def test_the_haditha_example_finds_its_remedies_and_keeps_its_published_yield(tm
     edit(edit(study, "[stress_test]", ""), "zones = 20", "drafts_hm3 = 9000\nreliabilities = 1")
     results = climres.assess(append(study, 'options = ["less_demand", "more_capacity"]'))
     assert has(
-        results.findings, "In every scenario, the target is met by .* less demand for downstream"
+        findings(results, "options"),
+        "In every scenario, the target is met by .* less demand for downstream",
     )
-    assert has(results.findings, "95% yield is 13,123 hm³ a year, or 56% of the mean inflow")
+    assert has(
+        findings(results, "yield"), "95% yield is 13,123 hm³ a year, or 56% of the mean inflow"
+    )

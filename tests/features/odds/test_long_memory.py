@@ -14,8 +14,9 @@ from climres.model.ensembles.traces import Sampling
 from climres.model.reservoir.scheme import ReservoirScheme
 from climres.model.synthetic import long_memory
 from tests.combinations.studies import assess
+from tests.report.studies import findings
 from tests.study.keys.studies import DAM, varied
-from tests.support import has, monthly, weather
+from tests.support import has, monthly, said, weather
 
 RNG = np.random.default_rng(0)
 SEASONS = np.array([3, 5, 9, 13, 16, 17, 14, 9, 6, 3, 2, 3]) / 100
@@ -139,7 +140,9 @@ def test_a_system_of_one_reservoir_has_the_reservoirs_yields():
     for name in ("drought_yield", "worst_drought", "droughts"):
         pd.testing.assert_frame_equal(network.tables[name], alone.tables[name])
     central = alone.tables["drought_yield"].set_index("return_period_years").yield_hm3[100]
-    assert has(alone.findings, f"In the baseline, {central:.0f} hm³ a year can be drawn")
+    assert has(
+        findings(alone, "drought_yield"), f"In the baseline, {central:.0f} hm³ a year can be drawn"
+    )
     alone.plot("drought_yield")
 
 
@@ -167,6 +170,6 @@ def test_the_traces_effect_is_split_by_what_was_drawn_for_them():
 
 def test_reshuffling_holds_no_drought_beyond_the_record_and_says_so():
     results = assess(varied(DAM, {"uncertainty": {"generator": "reshuffle", "traces": 20}}))
-    assert has(results.warnings, "no drought beyond the record")
+    assert said(results, "reshuffled_years")
     assert "drought_yield" not in results.tables
     assert results.tables["uncertainty_sources"].record_length.eq(0).all()

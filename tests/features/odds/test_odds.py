@@ -9,7 +9,8 @@ from climres.model.analyses.spread import variance_shares
 from climres.model.ensembles.traces import Sampling, Traces
 from climres.model.network.steps import Steps
 from climres.model.synthetic.statistics import serial
-from tests.support import append, edit, has, monthly, weather, write
+from tests.report.studies import findings
+from tests.support import append, edit, has, monthly, refused, weather, write
 
 pytestmark = pytest.mark.usefixtures("blank_pictures")
 
@@ -114,23 +115,32 @@ def test_several_models_and_parameter_sets_spread_the_results(kemer):
     edit(edit(kemer, 'name = "water_budget"', 'name = ["gr2m", "abcd"]'), '"harmonic"', '"single"')
     results = climres.assess(append(kemer, "[uncertainty]\ntraces = 10\nparameter_sets = 3"))
     assert (results.tables["uncertainty_sources"].hydrology > 0).all()
-    assert has(results.findings, "from the catchment model")
+    assert has(findings(results, "spread"), "from the catchment model")
     assert "300 runs" in results.write(kemer.parent / "out").read_text("utf-8")
 
 
 @pytest.mark.parametrize(
-    ("text", "message"),
+    ("text", "code", "message"),
     [
-        ("[uncertainty]\ntraces = 1_000_000_000", "5,000,000,000 members of 240 months"),
-        ("[uncertainty]\nyears = 50", "as_recorded"),
-        ('[uncertainty]\n[[target]]\npurpose = "energy"\nat_least = 90', "between 0 and 1"),
+        (
+            "[uncertainty]\ntraces = 1_000_000_000",
+            "too_large",
+            "5,000,000,000 members of 240 months",
+        ),
+        ("[uncertainty]\nyears = 50", "conflicting_keys", "as_recorded"),
+        (
+            '[uncertainty]\n[[target]]\npurpose = "energy"\nat_least = 90',
+            "out_of_range",
+            "between 0 and 1",
+        ),
         (
             '[stress_test]\n[[target]]\npurpose = "flood"\nindex = "vulnerability"\nat_least = 1',
+            "conflicting_keys",
             "takes at_most",
         ),
-        ('[adaptation]\noptions = "hedge"', "unknown option 'hedge'"),
+        ('[adaptation]\noptions = "hedge"', "unknown_name", "unknown option 'hedge'"),
     ],
 )
-def test_wrong_settings_are_refused_before_anything_runs(kemer, text, message):
-    with pytest.raises(climres.InputError, match=message):
+def test_wrong_settings_are_refused_before_anything_runs(kemer, text, code, message):
+    with refused(code, match=message):
         open_study(append(kemer, text))

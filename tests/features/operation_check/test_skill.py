@@ -8,8 +8,9 @@ import climres
 from climres.features.operation_check.run import OperationSkill
 from climres.model.calibration.operation import OperationRecord, closure, score
 from climres.study.run import run_study
+from tests.report.studies import finding, findings
 from tests.study.keys import studies
-from tests.support import has, monthly, save, write
+from tests.support import has, monthly, said, save, write
 
 INFLOW = monthly(np.random.default_rng(0).gamma(2, 5 + 4 * np.cos(np.arange(72) * np.pi / 6)) * 1.5)
 SURVEY = "volume_hm3,area_km2,elevation_m\n0,10,{bottom}\n100,10,{top}\n"
@@ -35,11 +36,6 @@ def assess(folder, text, storage, release):
     return climres.assess(write(folder / "study.toml", text))
 
 
-def finding(results):
-    (text,) = [text for text in map(str, results.findings) if "own water balance" in text]
-    return text
-
-
 def test_the_scores_equal_their_definitions_on_the_months_with_a_record(tmp_path):
     storage, release = by_hand(INFLOW, demand=13)
     storage.iloc[[5, 6, 30]] = np.nan
@@ -57,7 +53,7 @@ def test_the_scores_equal_their_definitions_on_the_months_with_a_record(tmp_path
             "lowest_simulated": run.min(),
         }
         assert table.loc[name, list(expected)].to_dict() == pytest.approx(expected)
-    assert "balance closes: over 66 months" in finding(results)
+    assert "balance closes: over 66 months" in finding(results, "operation_check").text
     assert "operation_skill" in results.figures
     assert "level" not in results.figures
 
@@ -66,7 +62,10 @@ def test_following_the_hints_mends_a_poor_match(tmp_path):
     record = by_hand(INFLOW, start=20, top=60)
     keys = RECORDED + "flood_reserve_hm3 = 40\n"
     before = assess(tmp_path, DAM.format(keys=keys) + TOWN.format(120), *record)
-    assert has(before.warnings, "poor match.*set initial_storage_hm3.*set draw_down = true")
+    assert has(
+        said(before, "poor_operation_match"),
+        "poor match.*set initial_storage_hm3.*set draw_down = true",
+    )
     keys += "draw_down = true\ninitial_storage_hm3 = 20"
     after = assess(tmp_path, DAM.format(keys=keys) + TOWN.format(120), *record)
     assert after.tables["operation_skill"]["nse"].tolist() == pytest.approx([1, 1])
@@ -76,13 +75,13 @@ def test_following_the_hints_mends_a_poor_match(tmp_path):
 def test_evaporation_that_the_study_leaves_out_is_the_residual(tmp_path):
     record, keys = by_hand(INFLOW, loss=1), RECORDED + 'geometry = "lake.csv"\n'
     without = assess(tmp_path, DAM.format(keys=keys) + TOWN.format(120), *record)
-    assert "does not close" in finding(without)
-    assert "12.0 hm³ a year more" in finding(without)
-    assert "could explain that: it is 1,200 mm a year" in finding(without)
+    assert "does not close" in finding(without, "operation_check").text
+    assert "12.0 hm³ a year more" in finding(without, "operation_check").text
+    assert "could explain that: it is 1,200 mm a year" in finding(without, "operation_check").text
     assert not has(without.warnings, "geometry is not used")
     keys += "evaporation_mm = 100"
     counted = assess(tmp_path, DAM.format(keys=keys) + TOWN.format(120), *record)
-    assert "lake's losses equals the change in storage" in finding(counted)
+    assert "lake's losses equals the change in storage" in finding(counted, "operation_check").text
 
 
 def test_what_could_explain_a_residual():
@@ -108,8 +107,11 @@ def test_a_constant_record_has_no_efficiency(tmp_path):
     results = assess(tmp_path, DAM.format(keys=keys) + TOWN.format(120), INFLOW, 0 * INFLOW + 0.1)
     (row,) = results.tables["operation_skill"].to_dict("records")
     assert np.isnan([row["nse"], row["kge"]]).all()
-    assert "cannot be checked, as the study has no record of the storage." in finding(results)
-    assert has(results.warnings, "poor match for the recorded release,")
+    assert (
+        "cannot be checked, as the study has no record of the storage."
+        in finding(results, "operation_check").text
+    )
+    assert has(said(results, "poor_operation_match"), "poor match for the recorded release,")
     assert not score(np.zeros(5), np.zeros(5)).is_poor
 
 
@@ -149,7 +151,13 @@ def test_a_daily_cascade_is_compared_by_whole_months(tmp_path):
     assert table["node"].tolist() == ["upper", "upper", "lower", "lower"]
     assert table["months"].tolist() == [23, 22, 23, 22]
     assert table["nse"].tolist() == pytest.approx([1] * 4)
-    assert sum("equals the change in storage" in str(text) for text in results.findings) == 2
+    assert (
+        sum(
+            "equals the change in storage" in one.text
+            for one in findings(results, "operation_check")
+        )
+        == 2
+    )
 
 
 def lines_of(axes):
@@ -218,7 +226,7 @@ def test_seepage_and_a_volume_of_evaporation_close_the_balance_and_triggers_are_
     stage = '[[stage]]\nname = "ban"\nration = { town = 0.9 }\n'
     stage += f"trigger_hm3 = {[50] + [40] * 11}"
     results = assess(tmp_path, DAM.format(keys=keys) + TOWN.format(120) + stage, storage, release)
-    assert "lake's losses equals the change in storage" in finding(results)
+    assert "lake's losses equals the change in storage" in finding(results, "operation_check").text
     np.testing.assert_allclose(
         lines_of(results.plot("level").axes[0])[1], np.where(INFLOW.index.month == 12, 205, 204)
     )

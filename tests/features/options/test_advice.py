@@ -5,9 +5,8 @@ import tomllib
 
 import pytest
 
-import climres
 from tests.report.studies import INFLOW, assess, demand, finding, modelled
-from tests.support import has
+from tests.support import has, refused, said
 
 TARGET = '[[target]]\npurpose = "city"\nat_least = 0.97\n[uncertainty]\nresample = false\n'
 FLOODS = "[reservoir]\ncapacity_hm3 = 250\nflood_reserve_hm3 = 150\ndraw_down = true\n"
@@ -27,10 +26,10 @@ def test_the_cheapest_option_comes_first_with_its_cost(tmp_path, cut_cost):
     rows = results.tables["options"].query("purpose == 'city' and meets_target")
     cost = rows.set_index("option").cost_per_year
     cheap, dear = sorted(cost[["less_demand", "more_capacity"]])
-    text = finding(results, "What would fix it")
+    text = finding(results, "options").text
     with_a_cost, _ = text.split("for which no cost is given", 1)
-    said = re.findall(r"at a cost of ([\d,.]+)( million)? a year", with_a_cost)
-    costs = [float(digits.replace(",", "")) * (1e6 if million else 1) for digits, million in said]
+    quoted = re.findall(r"at a cost of ([\d,.]+)( million)? a year", with_a_cost)
+    costs = [float(digits.replace(",", "")) * (1e6 if million else 1) for digits, million in quoted]
     assert costs == [float(f"{each:.3g}") for each in (cheap, dear)]
     name = "less demand" if cut_cost == 1000 else "more capacity"
     assert f"The cheapest of those with a cost is {name}." in text
@@ -40,7 +39,7 @@ def test_no_option_cuts_or_rations_a_protected_demand(tmp_path):
     settings = two_demands(tmp_path, "", "protected = true").tables["options"].setting
     assert settings.str.contains("city").any()
     assert not settings.str.contains("river").any()
-    with pytest.raises(climres.InputError, match="'river', which is protected"):
+    with refused("protected_demand", match="'river', which is protected"):
         two_demands(tmp_path, 'demand = "river"', "protected = true")
 
 
@@ -48,7 +47,7 @@ def test_a_study_whose_demands_are_all_protected_has_no_cut_to_offer(tmp_path):
     city = demand(220, "city", "protected = true")
     keys = '[adaptation]\noptions = ["less_demand", "hedging"]'
     results = modelled(tmp_path, "[reservoir]\ncapacity_hm3 = 150", city, TARGET, keys)
-    assert "None of the options applies" in finding(results, "What would fix it")
+    assert "None of the options applies" in finding(results, "options").text
     results.write(tmp_path / "out")
 
 
@@ -59,7 +58,7 @@ def flood_settings(results):
 
 def test_no_option_gives_up_flood_protection_unasked(tmp_path):
     results = modelled(tmp_path, FLOODS, demand(180, "city"), TARGET, "[adaptation]")
-    assert "missed" in finding(results, "The target")
+    assert "missed" in finding(results, "target").text
     for setting in flood_settings(results):
         assert setting.get("draw_down", True)
         assert min(setting.get("flood_reserve_hm3", [150])) >= 150
@@ -77,17 +76,14 @@ def test_a_listed_smaller_reserve_keeps_the_drawdown_and_gives_its_loss(tmp_path
         "baseline, the present flood reserve is then empty in "
         f"{row.original_time_reliability:.0%} of the "
         "months, against 100%)"
-    ) in finding(results, "What would fix it")
+    ) in finding(results, "options").text
 
 
 def test_a_policy_that_helps_says_what_it_gives_up(tmp_path):
     policy = '[[policy]]\nname = "bold"\ndraw_down = false\nscale = { farms = 0.5 }'
     demands = demand(150, "city") + demand(80, "farms")
-    city, farms = (
-        text
-        for text in assess(tmp_path, FLOODS, f"inflow = '{INFLOW}'", demands, policy).findings
-        if text.startswith("What would help")
-    )
+    results = assess(tmp_path, FLOODS, f"inflow = '{INFLOW}'", demands, policy)
+    city, farms = (finding(results, "best_policy", name).text for name in ("city", "farms"))
     assert "but gives up flood protection" in city
     assert "In return, farms gets" in city
     assert "against 50% of its demand" in farms
@@ -108,7 +104,7 @@ def test_each_demand_is_helped_in_its_own_hardest_future(tmp_path):
     policy = '[[policy]]\nname = "higher"\nextra_capacity_hm3 = 200'
     demands = demand(1, "city") + demand(190, "farms")
     results = modelled(tmp_path, "[reservoir]\ncapacity_hm3 = 150", demands, DRY_AND_WET, policy)
-    assert "Under dry, the policy higher raises" in finding(results, "What would help")
+    assert "Under dry, the policy higher raises" in finding(results, "best_policy").text
 
 
 def test_a_smaller_reserve_does_not_meet_a_flood_target(tmp_path):
@@ -123,11 +119,14 @@ def test_an_option_takes_from_a_protected_demand_only_if_listed_and_then_says_so
     parts = ONLY_SCORED, demand(180, "city", "protected = true"), FLOOD_TARGET, "[adaptation]"
     results = modelled(tmp_path, *parts)
     assert "flood_reserve_draw_down" not in set(results.tables["options"].option)
-    assert has(results.warnings, 'takes water from city.*list "flood_reserve_draw_down"')
+    assert has(
+        said(results, "option_harms_protected"),
+        'takes water from city.*list "flood_reserve_draw_down"',
+    )
     listed = 'options = "flood_reserve_draw_down"\ncost_per_dose.flood_reserve_draw_down = 9'
     results = modelled(tmp_path, *parts, listed)
     before, after = results.tables["options"].query("purpose == 'city'").volume_reliability
-    text = finding(results, "What would fix it")
+    text = finding(results, "options").text
     assert f"city then gets {after:.0%} of its demand, against {before:.1%}" in text
     assert "cost of 0" not in text
 
@@ -139,8 +138,9 @@ def test_the_flood_loss_is_the_largest_of_any_scenario(tmp_path):
     empty = rows.pivot(index="scenario", columns="designed_for", values="original_time_reliability")
     worst = (empty[""] - empty["dry"]).idxmax()
     assert len(empty) == 3
-    assert f"under {worst}, the present flood reserve is then empty in " in finding(
-        results, "What would fix it"
+    assert (
+        f"under {worst}, the present flood reserve is then empty in "
+        in finding(results, "options").text
     )
 
 
@@ -156,14 +156,14 @@ def test_a_demand_that_starts_in_the_future_gives_way_first(tmp_path):
 def test_an_energy_target_on_turbines_without_a_limit_is_doubted(tmp_path):
     target = '[[target]]\npurpose = "city"\nindex = "energy_gwh_per_year"\n[stress_test]'
     results = modelled(tmp_path, ONLY_SCORED, "hydropower.head_m = 50", demand(99, "city"), target)
-    assert has(results.warnings, "An option may gain by that alone")
+    assert said(results, "turbines_without_limit")
 
 
 def test_the_stress_test_and_the_yield_say_what_else_changes(tmp_path):
     future = "[future]\ncapacity_hm3 = 200\ndemand_change_pct_per_c.city = 4"
     keys = "[stress_test]\ntemp_change_c = [2]\n[storage_yield]\ndrafts_hm3 = [99]"
     results = modelled(tmp_path, ONLY_SCORED, demand(150, "city"), DRY_AND_WET, future, keys)
-    text = finding(results, "Breaking point")
+    text = finding(results, "breaking_point").text
     assert "With today's reservoir and demands" in text
     assert "The demand of city changes with the warming too." in text
-    assert "not the climate alone" in finding(results, "Yield")
+    assert "not the climate alone" in finding(results, "yield").text

@@ -8,7 +8,8 @@ from climres import Demand, Hedging, Reservoir, operate
 from climres.model.analyses.doses import DoseRange
 from climres.model.analyses.hedging import on_the_front
 from climres.model.reservoir.policy import Policy
-from tests.support import append, edit, has, monthly, write
+from tests.report.studies import findings
+from tests.support import append, edit, has, monthly, refused, write
 
 pytestmark = pytest.mark.usefixtures("blank_pictures")
 
@@ -37,7 +38,8 @@ def test_a_stress_point_is_a_what_if_and_its_break_is_where_the_target_turns(kem
     results = climres.assess(append(kemer, f"{target}\n{stress_test}"))
     broken = results.tables["breaking_points"].precip_change_pct[1]
     assert has(
-        results.findings, rf"At \+2 °C the target fails once precipitation falls by {-broken:.0f}%"
+        findings(results, "breaking_point"),
+        rf"At \+2 °C the target fails once precipitation falls by {-broken:.0f}%",
     )
     results.write(kemer.parent / "out")
     edit(kemer, stress_test, "")
@@ -80,7 +82,7 @@ def test_a_reported_option_meets_its_target_as_a_policy_and_a_smaller_dose_does_
     results = climres.assess(
         append(kemer, "[economics]\nbenefit_per_hm3 = { irrigation = 1 }\n[adaptation]")
     )
-    assert has(results.findings, "^The target")
+    assert findings(results, "target")
     assert "target" in results.summary.splitlines()[1]  # the verdict
     assert results.write(kemer.parent / "out").with_name("policies.toml").exists()
     options = (
@@ -205,10 +207,10 @@ def test_the_junior_demand_gives_way_and_the_finding_holds_in_every_future(kemer
     results = climres.assess(append(kemer, '[adaptation]\noptions = "less_demand"'))
     dose = results.tables["options"].dose.max()
     assert has(
-        results.findings,
+        findings(results, "options"),
         f"In every scenario, the target is met by {dose:g}% less demand for irrigation",
     )
-    assert has(results.findings, "irrigation then gets")
+    assert has(findings(results, "cut_brings_no_water"), "irrigation then gets")
 
 
 def test_an_energy_target_is_met_by_the_capacity_that_is_reported(kemer):
@@ -226,5 +228,5 @@ def test_an_energy_target_is_met_by_the_capacity_that_is_reported(kemer):
         scenario="B2-2030", purpose="energy"
     )
     assert energy.sel(policy="less") < 78 <= energy.sel(policy="enough")
-    with pytest.raises(climres.InputError, match="needs hydropower"):
+    with refused("missing_key", match="needs hydropower"):
         climres.assess(edit(kemer, "hydropower =", "# hydropower ="))

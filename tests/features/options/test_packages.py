@@ -9,6 +9,7 @@ import pytest
 
 from tests.features.options.studies import DRYING, MEASURES, PLAIN, PLANNED
 from tests.features.reservoir.runs import assessed, row
+from tests.report.studies import finding, findings
 from tests.study.keys.studies import changed, opened, varied
 from tests.study.keys.test_rules import as_a_system
 from tests.support import has
@@ -64,8 +65,13 @@ def test_every_part_of_a_recommended_package_is_needed_or_called_the_margin(seed
 
     best = row(results.tables["packages"], scenario="all", cheapest=True)
     assert best["package"] == ("a transfer + meters" if needs_a_margin else "a transfer")
-    assert has(results.findings, "Of that, meters is the margin") == needs_a_margin
-    assert has(results.findings, "also holds on weather that the search never") != needs_a_margin
+    assert (
+        has(findings(results, "cheapest_plan"), "Of that, meters is the margin") == needs_a_margin
+    )
+    assert (
+        has(findings(results, "cheapest_plan"), "also holds on weather that the search never")
+        != needs_a_margin
+    )
     policies = [by_hand([m]) for m in measures] + [
         {"name": "best"} | tomllib.loads(best["setting"])
     ]
@@ -92,7 +98,9 @@ def test_a_cut_has_the_new_supply_beside_it():
     cut = row(results.tables["options"], scenario="dry-2060", option="less_demand")
     water = row(planned().tables["options"], scenario="dry-2060", option="new_supply")
     assert cut["new_supply_instead_hm3"] == water["dose"] > 0
-    assert has(results.findings, rf"it takes {water['dose']:.1f} hm³ a year more")
+    assert has(
+        findings(results, "cut_brings_no_water"), rf"it takes {water['dose']:.1f} hm³ a year more"
+    )
 
 
 def test_a_priced_dose_completes_a_package():
@@ -114,18 +122,19 @@ def test_where_nothing_meets_the_worst_future_the_finding_says_what_meets_the_ot
     assert not packages.loc[packages["scenario"].isin(["dry-2060", "all"]), "meets_target"].any()
     mild = row(packages, scenario="mild-2060", cheapest=True)["package"]
     until = row(results.tables["tipping_years"], scenario="dry", option=mild)["year"] - 1
-    (finding,) = [text for text in results.findings if text.startswith("No plan")]
-    assert "No package meets the target under dry-2060." in finding
-    assert f"mild-2060, it is met by {mild.replace(' + ', ' and ')}," in finding
-    assert f"through {until} under dry and through 2060 under mild" in finding
+    text = finding(results, "no_plan_for_all").text
+    assert "No package meets the target under dry-2060." in text
+    assert f"mild-2060, it is met by {mild.replace(' + ', ' and ')}," in text
+    assert f"through {until} under dry and through 2060 under mild" in text
 
 
 def test_a_package_that_takes_from_the_river_says_so_in_the_same_sentence():
     river = {"name": "a permit", "minimum_flow_m3s": 0.2, "yearly_cost": 1}
     keys = {"reservoir.minimum_flow_m3s": 3, "option": [river, *MEASURES], "timeline": None}
-    findings = assessed(varied(PLANNED, keys)).findings
+    results = assessed(varied(PLANNED, keys))
     assert has(
-        findings, r"way to meet [^;]* a permit[^;]*; it lowers the minimum flow; .* river then gets"
+        findings(results, "cheapest_plan"),
+        r"way to meet [^;]* a permit[^;]*; it lowers the minimum flow; .* river then gets",
     )
 
 

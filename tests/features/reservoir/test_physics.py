@@ -20,7 +20,7 @@ from tests.report.studies import (
     modelled,
     standard_rule,
 )
-from tests.support import has, monthly, save, write
+from tests.support import has, monthly, said, save, write
 
 GWH_PER_HM3 = 9.81 * 0.85 * 50 / 3600
 ENERGIES = ["energy_gwh_per_year", "firm_energy_gwh_per_year", "secondary_energy_gwh_per_year"]
@@ -65,10 +65,10 @@ def test_turbines_take_the_spill_up_to_their_flow_or_their_power(tmp_path):
     for plant, total in ((", turbine_m3s = 15", by_flow), (", installed_mw = 3", by_power)):
         results = dam(tmp_path, plant)
         assert energies(results) == pytest.approx([total, firm, total - firm])
-        assert "No limit" not in finding(results, "Hydropower")
+        assert "No limit" not in finding(results, "hydropower").text
     unlimited = dam(tmp_path, "")
     assert energies(unlimited) == pytest.approx([firm, firm, 0])
-    assert "spill makes no energy" in finding(unlimited, "Hydropower")
+    assert "spill makes no energy" in finding(unlimited, "hydropower").text
 
 
 @pytest.mark.parametrize("plant", [", turbine_m3s = 15", ""])
@@ -137,7 +137,10 @@ def test_each_dated_survey_silts_by_its_own_loss(kemer):
 
 def test_a_dated_loss_of_capacity_without_its_survey_is_named(tmp_path):
     results = silting_study(tmp_path, 'capacity_hm3 = { "1980-10" = 300, "1995-10" = 250 }', "")
-    assert has(results.warnings, "capacity falls in 1995-10, but the geometry stays")
+    assert has(
+        said(results, "capacity_loss_without_survey"),
+        "capacity falls in 1995-10, but the geometry stays",
+    )
 
 
 def test_a_raised_dam_starts_with_the_water_that_it_held(tmp_path):
@@ -195,7 +198,7 @@ def test_traces_start_with_the_snow_of_their_own_month_and_climate(tmp_path, yea
     for scenario in ("baseline", "warm"):
         later_years = 12 * results.inflows.sel(scenario=scenario)[24:].mean().item()
         assert first_year_hm3(results, scenario) == pytest.approx(later_years, rel=0.1)
-    assert has(results.warnings, "futures start with the snow pack of the record's first month")
+    assert said(results, "initial_snow_in_futures")
     if years:
         assert results.tables["targets"].chance[0] == pytest.approx(0.03, abs=0.02)
 
@@ -243,4 +246,4 @@ def test_a_plant_without_a_reservoir_or_a_limit_is_doubted(tmp_path):
     node = f"[[system.node]]\nname = 'weir'\ninflow = '{INFLOW}'\nhydropower.head_m = 9\n"
     for limit, doubted in (("", True), ("hydropower.turbine_m3s = 5", False)):
         warnings = open_study(write(tmp_path / "s.toml", node + limit)).messages
-        assert has(warnings, "they take every flood") == doubted
+        assert bool(said(warnings, "unlimited_turbines")) == doubted

@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 from tests.features.reservoir.runs import DAYS, INFLOW, MONTH, assessed, level_m, row, series
 from tests.study.keys.studies import DAM, FLOW, TEMP, TOWN, changed, varied
 from tests.study.keys.test_rules import ASSUMED, BY_FLOW, FLOW_CURVE, LATER, LEVELS
-from tests.support import has
+from tests.support import has, said
 
 FARMS = {"name": "farms", "annual_hm3": 36}
 STAGES = [
@@ -139,7 +139,9 @@ def test_series_are_replayed_on_the_record_and_typical_in_the_baseline():
     assert_allclose(baseline["monthly_demand_hm3"], np.tile(0.8 * INFLOW[-12:], 12))
     assert_allclose(baseline["evaporation_hm3"], 0.008 * means)
     assert_allclose(baseline["flood_curve_hm3"], 40 + means)
-    assert has(results.warnings, "last complete year of its series, 1991-10 to 1992-09")
+    assert has(
+        said(results, "demand_of_last_year"), "last complete year of its series, 1991-10 to 1992-09"
+    )
 
 
 def test_evaporation_from_a_series_of_depths():

@@ -12,6 +12,7 @@ from climres.api.studies import open_study
 from climres.features.flood.facts import design_flood, rarities
 from climres.features.flood.run import Flood
 from climres.features.spillway.facts import spillway_facts
+from climres.features.spillway.run import SpillwayRisk
 from climres.io.examples import write_example
 from climres.model.risk.distribution import Distribution
 from climres.model.risk.frequency import fit_all
@@ -19,7 +20,8 @@ from climres.model.risk.moments import moments
 from climres.model.risk.spillway import Overtopping
 from climres.model.risk.verdict import Standard, Verdict, plausible, sampling_margin
 from climres.study.run import run_study
-from tests.support import edit, has, write
+from tests.report.studies import finding
+from tests.support import edit, has, said, write
 
 TARGET = 5e-5
 GUMBEL = stats.gumbel_r(500, 150)
@@ -80,7 +82,7 @@ def test_the_normal_margin_is_the_noncentral_t_limit():
 
 def test_peaks_that_look_normal_do_not_pass_and_the_advised_sizes_do(tmp_path):
     results = climres.assess(study(tmp_path, LOOKS_NORMAL))
-    verdict, _, advice, *_ = results.findings
+    verdict, advice = (finding(results, code).text for code in ("spillway", "spillway_advice"))
     assert "to 0.00038" in verdict
     assert "missed under Lognormal and Gumbel" in verdict
     assert not has(results.findings, "meet")
@@ -93,8 +95,8 @@ def test_peaks_that_look_normal_do_not_pass_and_the_advised_sizes_do(tmp_path):
 
 def test_naming_a_distribution_does_not_hide_the_others(tmp_path):
     results = climres.assess(study(tmp_path, LOOKS_NORMAL, 'distribution = "gev"'))
-    assert "missed under Lognormal and Gumbel" in results.findings[0]
-    assert has(results.warnings, "gev has an upper bound")
+    assert "missed under Lognormal and Gumbel" in finding(results, "spillway").text
+    assert has(said(results, "upper_bound"), "gev has an upper bound")
     assert set(results.tables["quantiles"].distribution) == {"gev"}
 
 
@@ -120,7 +122,7 @@ def test_a_risk_that_is_not_a_number_does_not_pass():
 
 def test_moments_without_a_record_length_say_that_sampling_error_is_left_out(tmp_path):
     kurtun = edit(write_example("kurtun", tmp_path), "record_years = 27", "")
-    verdict = climres.assess(kurtun).findings[0]
+    verdict = finding(climres.assess(kurtun), "spillway").text
     assert "That meets the target" in verdict
     assert "sampling error is left out" in verdict
 
@@ -134,7 +136,7 @@ def test_the_facts_agree_with_the_tables(tmp_path, seed):
     keys = f"gates = {rng.choice([0, 2, 4])}\nflood_growth_pct = {growths}\nstep_m = 1\n"
     keys += f'flows = 900\ndistribution = "{["normal", "gumbel", "gamma"][seed % 3]}"'
     outcome = run_study(open_study(study(tmp_path, peaks, keys, discharge=1200 + 900 * seed)))
-    results, facts = climres.Results(outcome), spillway_facts(outcome)
+    results, facts = climres.Results(outcome), spillway_facts(outcome.result(SpillwayRisk))
 
     table = results.tables["spillway_distributions"].query("in_verdict")
     for case, (_, rows) in zip(facts.cases, table.groupby("gates_closed"), strict=True):
@@ -144,6 +146,7 @@ def test_the_facts_agree_with_the_tables(tmp_path, seed):
         assert (case.verdict == Verdict.MEETS) == (rows.risk_with_margin <= TARGET).all()
         assert (case.verdict == Verdict.ALL_MISS) == (len(missed) == len(rows))
         assert (case.verdict == Verdict.SOME_MISS) == (0 < len(missed) < len(rows))
+    assert finding(results, "spillway").numbers["worst_risk"] == table.risk.max()
     passes = (table.risk_with_margin <= TARGET).all()
     assert has(results.findings, "meet") == passes
     assert (facts.advice is None) == passes

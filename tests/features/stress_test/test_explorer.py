@@ -11,6 +11,7 @@ from playwright.sync_api import sync_playwright
 
 from climres.core.display_units import displayed_in
 from climres.features.stress_test import explorer
+from climres.features.stress_test.run import StressResult
 from climres.model.analyses import explorer as grid
 from tests.combinations.studies import KINDS, assess, reservoir, system
 from tests.report.test_page import QUIET
@@ -22,10 +23,15 @@ TARGET = {"purpose": "farms", "at_least": 0.8}
 ODDS = {"uncertainty": {"traces": 8}, "target": [TARGET]}
 
 
+def explorer_markup(results):
+    outcome = results._outcome
+    return explorer.block(outcome, outcome.result(StressResult)).markup()
+
+
 def markup_of(study):
     results = assess(study)
     with displayed_in(study.get("units", "metric")):
-        return results, explorer.block(results._outcome).markup()
+        return results, explorer_markup(results)
 
 
 def grid_in(markup):
@@ -161,7 +167,7 @@ def test_a_sample_agrees_within_its_error_and_a_slow_ensemble_gives_way_to_the_r
     assert abs(chance_in(text) - whole) <= int(text.rpartition(" ")[2]) / 100 < 0.2
 
     monkeypatch.setattr(grid, "BUDGET", 1000)
-    assert "the ensemble is too large" in explorer.block(results._outcome).markup()
+    assert "the ensemble is too large" in explorer_markup(results)
 
 
 @pytest.mark.parametrize(

@@ -10,8 +10,9 @@ import climres
 from climres.features.odds.run import OddsResult
 from climres.io.examples import write_example
 from tests.combinations.studies import assess
+from tests.report.studies import findings
 from tests.study.keys.studies import FLOW, folder, opened, varied
-from tests.support import edit, has
+from tests.support import edit, has, refused
 
 UPPER = {"name": "upper", "to": "lower", "inflow": "flow.csv", "capacity_hm3": 40}
 LOWER = {"name": "lower", "inflow": "less.csv", "capacity_hm3": 20, "upper_curve_hm3": 15}
@@ -39,7 +40,7 @@ def test_an_option_names_its_node_and_meets_its_target_as_a_policy(node):
     }
     results = assess(CASCADE | AIM | keys)
     row = results.tables["options"].query("option != 'none' and purpose == 'town'").iloc[0]
-    assert has(results.findings, f"{row.dose:g} hm³ more capacity at {node}")
+    assert has(findings(results, "options"), f"{row.dose:g} hm³ more capacity at {node}")
     found = tomllib.loads(row.setting)
     policies = [
         found | {"name": "enough"},
@@ -58,16 +59,24 @@ def test_a_future_silts_up_the_reservoir_that_it_names_and_its_curves():
 
 
 @pytest.mark.parametrize(
-    ("keys", "message"),
+    ("keys", "code", "message"),
     [
-        ({"policy": [{"name": "a", "extra_capacity_hm3": 5}]}, "Set node to 'upper' or 'lower'"),
-        ({"policy": [{"name": "a", "draw_down": True}]}, "upper_curve_hm3 keeps the space"),
-        ({"future": {"capacity_hm3": 9}}, "goes by reservoir"),
-        (AIM | {"adaptation": {"node": "uper"}}, "Did you mean 'upper'"),
+        (
+            {"policy": [{"name": "a", "extra_capacity_hm3": 5}]},
+            "missing_key",
+            "Set node to 'upper' or 'lower'",
+        ),
+        (
+            {"policy": [{"name": "a", "draw_down": True}]},
+            "not_for_a_system",
+            "upper_curve_hm3 keeps the space",
+        ),
+        ({"future": {"capacity_hm3": 9}}, "wrong_type", "goes by reservoir"),
+        (AIM | {"adaptation": {"node": "uper"}}, "unknown_name", "Did you mean 'upper'"),
     ],
 )
-def test_a_change_to_a_reservoir_must_say_which(keys, message):
-    with pytest.raises(climres.InputError, match=message):
+def test_a_change_to_a_reservoir_must_say_which(keys, code, message):
+    with refused(code, match=message):
         opened(CASCADE | keys)
 
 
@@ -93,5 +102,5 @@ def test_daily_traces_are_made_of_recorded_days_and_hedge_by_the_month():
 def test_the_mae_klong_example_finds_its_remedies(tmp_path):
     study = edit(write_example("mae-klong", tmp_path), "traces = 20", "traces = 4")
     results = climres.assess(edit(study, "[system.reliability]\n", "# "))
-    assert has(results.findings, "less demand for irrigation.* lower at Srinagarind")
+    assert has(findings(results, "options"), "less demand for irrigation.* lower at Srinagarind")
     assert not has(results.findings, "the recorded years")

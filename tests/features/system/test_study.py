@@ -5,7 +5,7 @@ import xarray as xr
 
 import climres
 from climres.model.network.reliability import combinations, fit_state
-from tests.support import append, edit, has, outside, published, save, weather, write
+from tests.support import append, edit, has, outside, published, refused, said, save, weather, write
 
 CALIFORNIA = """
 [system]
@@ -90,13 +90,13 @@ def test_real_inflows_with_gaps_and_negative_values(tmp_path):
     table = pd.read_csv(file)
     table.loc[400:409, "shasta_m3s"] = np.nan
     table.drop(index=3000).to_csv(file := tmp_path / "with_gaps.csv", index=False)
-    with pytest.raises(climres.InputError, match=r"node 'Shasta'.*gap.*set fill_gaps = \d+"):
+    with refused("gap_in_record", match=r"node 'Shasta'.*gap.*set fill_gaps = \d+"):
         climres.assess(write(tmp_path / "s.toml", CALIFORNIA.format(file=file, fill="", more="")))
     results = climres.assess(
         write(tmp_path / "s.toml", CALIFORNIA.format(file=file, fill=", fill_gaps = 31", more=""))
     )
-    assert has(results.warnings, "filled by straight lines")
-    assert has(results.warnings, "negative on")
+    assert said(results, "gap_filled")
+    assert has(said(results, "negative_values"), "negative on")
     assert results.dataset.filled_node_Shasta.sum() == 11
     balance = results.tables["system_balance"].iloc[0]
     assert abs(balance.error_hm3) < 1e-9 * balance.inflow_hm3
@@ -171,14 +171,12 @@ annual_hm3 = 800
 def test_errors_name_the_node(tmp_path):
     study = published("mae-klong", tmp_path)
     append(study, '[[system.node]]\nname = "dry"')
-    with pytest.raises(
-        climres.InputError, match="no water can reach the demand 'mill' at node 'dry'"
-    ):
+    with refused("demand_out_of_reach", match="no water can reach the demand 'mill' at node 'dry'"):
         climres.assess(
             append(
                 study,
                 '[[system.demand]]\nname = "mill"\nnode = "dry"\nannual_hm3 = 1',
             )
         )
-    with pytest.raises(climres.InputError, match="node 'Vajiralongkorn': its curves cross"):
+    with refused("crossing_curves", match="node 'Vajiralongkorn': its curves cross"):
         climres.assess(edit(study, "flood_curve_hm3 = 8700", "flood_curve_hm3 = 8000"))

@@ -10,8 +10,9 @@ from climres.features.timeline.run import TimelineResult
 from tests.features.options.studies import AIM, MEASURES, PLAIN, PLANNED
 from tests.features.options.test_packages import by_hand
 from tests.features.reservoir.runs import assessed, row
+from tests.report.studies import finding, findings
 from tests.study.keys.studies import CHAIN, DRY, changed, folder, varied
-from tests.support import has, monthly, save
+from tests.support import has, monthly, said, save
 
 QUANTITIES = ["p05", "p50", "p95"]
 
@@ -85,7 +86,8 @@ def test_under_a_steady_drying_the_tipping_year_and_the_pathway_are_known():
         ["drying", "wells", 2052, 2054, 47],
         ["drying", "pipe", years["wells"] - 9, years["wells"], 5 * (2101 - years["wells"])],
     ]
-    assert has(results.findings, "first missed in 2054 under drying")
+    assert finding(results, "when_it_fails").numbers["year"] == 2054
+    assert has(findings(results, "when_it_fails"), "first missed in 2054 under drying")
 
 
 def test_the_range_is_over_the_climate_models():
@@ -108,7 +110,7 @@ def test_the_causes_share_the_loss():
 
     silting = {"climate.what_if": [{"name": "same", "horizon": 2060, "flow_change_pct": 0}]}
     study = varied(PLAIN, silting | {"future.capacity_hm3": 10, "timeline": {"every_years": 50}})
-    assert has(assessed(study).findings, "comes from lost capacity alone")
+    assert has(findings(assessed(study), "causes"), "comes from lost capacity alone")
 
 
 def test_each_step_of_the_pathway_comes_in_the_last_year_that_will_do():
@@ -161,4 +163,8 @@ def test_todays_demand_holds_until_this_year():
     assert by_year[2020] == by_year[2000] == by_year.iloc[0]
     labels = {"scenario": "baseline", "purpose": "town", "index": "volume_reliability"}
     assert by_year[2040] == pytest.approx(row(halfway, **labels)["p50"])
-    assert has(assessed(varied(study, {"timeline.this_year": None})).warnings, "set this_year")
+    assert said(
+        assessed(varied(study, {"timeline.this_year": None})),
+        "undated_growth",
+        "timeline.this_year",
+    )

@@ -1,0 +1,87 @@
+"""Figures of the options and of the packages."""
+
+from typing import Any
+
+import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.figure import Figure
+
+from climres.core.digits import number
+from climres.features.options.findings import row_label
+from climres.features.options.run import OptionsResult
+from climres.model.analyses.analysis import ALL
+from climres.report import style, targets
+from climres.report.money import Money
+from climres.report.words import capitalised
+
+
+def cost_front(figure: Figure, table: pd.DataFrame, needed: float, money: Money) -> None:
+    axes, entries = figure.subplots(), dict[str, Artist]()
+    table = table[table["scenario"] != ALL]
+    colours = style.colours(table["scenario"])
+    scale, word = (1e6, "million") if table["cost_per_year"].max() >= 1e6 else (1, "")
+    for name, rows in table.groupby("scenario", sort=False):
+        front, best = rows[rows["on_front"]], rows[rows["cheapest"]]
+        colour = colours[str(name)]
+        (entries[str(name)],) = axes.step(
+            front["cost_per_year"] / scale, 100 * front["chance"], ".-", where="post", color=colour
+        )
+        axes.plot(
+            best["cost_per_year"] / scale, 100 * best["chance"], "o", ms=9, mfc="none", mec=colour
+        )
+    (entries["cheapest that meets the target"],) = axes.plot(
+        [], [], "o", ms=9, mfc="none", mec=style.INK
+    )
+    entries["chance asked for"] = axes.axhline(100 * needed, color=style.INK, lw=0.9, ls="--")
+    axes.set(xlabel=money.head("Cost a year", word), ylabel="Chance of meeting the target (%)")
+    axes.set_ylim(-3, 103)
+    style.legend(figure, entries)
+
+
+def compared(figure: Figure, rows: pd.DataFrame, options: OptionsResult) -> None:
+    first, entries = options.targets[0], dict[str, Artist]()
+    meets, misses = "meets the target", "misses it"
+    if len(options.targets) > 1:
+        meets, misses = "meets every target", "misses one"
+    columns = {
+        targets.name(first): targets.in_display_units(first.index, rows["target_value"]),
+        "the share of its original demand": rows["original_volume_reliability"],
+    }
+    for axes, (title, values) in zip(
+        style.panels(figure, 2, 2, sharey=True), columns.items(), strict=True
+    ):
+        for place, (value, met) in enumerate(zip(values, rows["meets_target"], strict=True)):
+            label, colour = (meets, style.BLUE) if met else (misses, style.GREY)
+            (entries[label],) = axes.plot(value, place, "o", color=colour, ms=8)
+            style.label_point(axes, number(value), (value, place), 8)
+        axes.set_title(style.wrapped(capitalised(title), 30))
+        axes.margins(x=0.35)
+        axes.locator_params(axis="x", nbins=4)
+    level = targets.in_display_units(first.index, first.level or 0)
+    entries["target"] = figure.axes[0].axvline(level, color=style.INK, lw=0.9, ls="--")
+    labels = [row_label(row) for row in rows.to_dict("records")]
+    style.name_rows(figure.axes[0], labels, width=48)
+    style.legend(figure, entries)
+
+
+def hedging_trade_off(figure: Figure, rules: pd.DataFrame) -> None:
+    axes, entries = figure.subplots(), {}
+    rules = rules.assign(often=100 * (1 - rules["demand_month_reliability"])).sort_values("often")
+    groups: dict[str, tuple[pd.DataFrame, dict[str, Any]]] = {
+        "rules tried": (rules, {"ls": "", "marker": ".", "color": style.GREY}),
+        "unbeaten on both counts": (rules[rules["on_front"]], {"marker": ".", "color": style.BLUE}),
+        "no hedging": (
+            rules[rules["dose"] == 0],
+            {"ls": "", "marker": "s", "color": style.INK, "ms": 7},
+        ),
+        "least squared shortfall": (
+            rules[rules["best"]],
+            {"ls": "", "marker": "D", "color": style.RED, "ms": 6},
+        ),
+    }
+    for label, (rows, look) in groups.items():
+        (entries[label],) = axes.plot(rows["often"], 100 * rows["vulnerability"], **look)
+    axes.set(
+        xlabel="Months with demand that fall short (%)", ylabel="Depth of a failure (% of demand)"
+    )
+    style.legend(figure, entries)
