@@ -30,9 +30,9 @@ from climres.model.catchment.models import MODELS
 from climres.model.ensembles.runs import STANDARD
 from climres.model.reservoir.policy import Policy
 from climres.model.synthetic import long_memory
-from climres.study.ensembles import plan_ensemble
+from climres.study.planning.ensembles import plan_ensemble
+from climres.study.planning.targets import read_targets
 from climres.study.run import run_study
-from climres.study.targets import read_targets
 
 SEASONS = np.array([3, 5, 9, 13, 16, 17, 14, 9, 6, 3, 2, 3]) / 100
 LAWS = {

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 
 from climres.core.glossary import INDICES, TALLIES
 from climres.features import Study
-from climres.study.columns import ALL_INDICES, SHARED, OutputColumn, UnitByRow, unit_of_name
-from climres.study.common_tables import OF_THE_CATCHMENT, OF_THE_SCHEME
-from climres.study.output_file import OutputFile
+from climres.study.results.columns import ALL_INDICES, SHARED, OutputColumn, UnitByRow, unit_of_name
+from climres.study.results.common_tables import OF_THE_CATCHMENT, OF_THE_SCHEME
+from climres.study.results.output_file import OutputFile
 from tests.support import ROOT
 
 PAGE = ROOT / "docs" / "outputs.md"

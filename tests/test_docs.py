@@ -10,8 +10,7 @@ import climres
 from climres.core.glossary import INDICES, TALLIES
 from climres.features import Study
 from climres.io.examples import write_example
-from climres.io.settings import all_keys
-from climres.io.settings import models_in as tables_in
+from climres.io.settings import all_keys, models_in
 from climres.io.source import SeriesSource, TableSource
 from climres.study.feature import Feature
 from climres.study.keys.catchment import CatchmentSection
@@ -43,7 +42,9 @@ def first_column(markdown):
 )
 def test_the_commands_and_code_run(page, cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("climres.study.ensembles.USUAL_TRACES", 10)  # for the time that they take
+    monkeypatch.setattr(
+        "climres.study.planning.ensembles.USUAL_TRACES", 10
+    )  # for the time that they take
     names, study = {}, ""
     for language, code in blocks(page):
         if language == "python":
@@ -64,7 +65,9 @@ OPENING, *QUESTIONS = RECIPES.read_text("utf-8").split("\n## ")
 
 @pytest.mark.parametrize("recipe", QUESTIONS, ids=lambda recipe: recipe.split("?")[0])
 def test_a_recipe_gives_the_tables_that_it_names(recipe, tmp_path, monkeypatch):
-    monkeypatch.setattr("climres.study.ensembles.USUAL_TRACES", 20)  # for the time that they take
+    monkeypatch.setattr(
+        "climres.study.planning.ensembles.USUAL_TRACES", 20
+    )  # for the time that they take
     folder = write_example("town-supply", tmp_path / "town").parent
     lines = re.findall(r"(?ms)^```toml\n(.*?)^```", OPENING + recipe)
     if "storage.csv" in recipe:
@@ -103,7 +106,7 @@ def test_the_readme_gives_its_commands_for_powershell_too():
 def keys_of(table, prefix="", every_key=False):
     """The keys with their sections. Those that a table inherits come only with `every_key`."""
     for key, field in table.model_fields.items():
-        inner = [t for t in tables_in(field.annotation) if not issubclass(t, TableSource)]
+        inner = [t for t in models_in(field.annotation) if not issubclass(t, TableSource)]
         if prefix and key not in inspect.get_annotations(table) and not every_key:
             continue
         if inner and not (

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import pytest
 
-from climres.study import ensembles
+from climres.study.planning import ensembles
 from tests.support import RELEASED, ROOT, edit, published
 
 

@@ -32,7 +32,7 @@ from climres.model.reservoir.economics import Economics
 from climres.model.reservoir.policy import Policy
 from climres.model.reservoir.scheme import ReservoirScheme
 from climres.model.reservoir.score import default_flood_threshold
-from climres.study.climate import by_scenario, require_flow_changes
+from climres.study.river.climate import by_scenario, require_flow_changes
 
 Tables = dict[str, pd.DataFrame]
 

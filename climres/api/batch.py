@@ -24,10 +24,10 @@ from climres.io.writers.folder import require_writable, text_writer, write_folde
 from climres.io.writers.manifest import Manifest, earlier_run
 from climres.io.writers.swap import SUPERSEDED, recover
 from climres.report.summary import HEADLINES, summary_page
-from climres.study.files import Files
 from climres.study.keys import load_study
-from climres.study.named_files import files_of_study
-from climres.study.outputs import MANIFEST, REPORTS
+from climres.study.results.outputs import MANIFEST, REPORTS
+from climres.study.sources.files import Files
+from climres.study.sources.named_files import files_of_study
 
 Row = dict[str, Any]
 _SUMMARY_MANIFEST = "summary.json"

@@ -34,18 +34,18 @@ from climres.report.blocks import Report
 from climres.report.document import report_of
 from climres.report.files import report_writers
 from climres.report.summary import headlines
-from climres.study.dataset import dataset
 from climres.study.outcome import Outcome
-from climres.study.outputs import (
+from climres.study.results.dataset import dataset
+from climres.study.results.outputs import (
     MANIFEST,
     PARAMETERS,
     expected_files,
     reads_parameters_from,
     report_files,
 )
-from climres.study.provenance import provenance
+from climres.study.results.provenance import provenance
+from climres.study.results.tables import tables
 from climres.study.run import OpenStudy, run_study
-from climres.study.tables import tables
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

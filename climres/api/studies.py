@@ -30,9 +30,10 @@ __all__ = [
 
 def draft_study(folder: Path, files: Sequence[Path]) -> "Drafted":
     """Write a study.toml for the user's files, with a gap for each key that they do not settle."""
+    from climres.api.schema import study_schema
     from climres.study.drafting.writing import write_draft
 
-    return write_draft(folder, files)
+    return write_draft(folder, files, study_schema())
 
 
 def open_study(path: Path, until: "Step | None" = None) -> "OpenStudy":
@@ -45,7 +46,7 @@ def open_study(path: Path, until: "Step | None" = None) -> "OpenStudy":
 
 def check_study(path: Path) -> tuple[list[str], Sequence[Message]]:
     """Open a study, and return the lines that say what was read, and its warnings."""
-    from climres.study.describe import describe
+    from climres.study.results.describe import describe
 
     opened = open_study(path)
     return describe(opened), opened.messages

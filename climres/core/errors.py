@@ -40,9 +40,9 @@ class ClimresWarning(UserWarning):
 _collected: ContextVar[list[Message] | None] = ContextVar("collected", default=None)
 
 
-def warn(code: str, text: str | None = None, /, **values: object) -> None:
+def warn(code: str, text: str, /, **values: object) -> None:
     """Warn of something doubtful. It takes what an `InputError` takes."""
-    pass_on([Message.make(code, text, values) if text else Message.make("uncoded", code, {})])
+    pass_on([Message.make(code, text, values)])
 
 
 def pass_on(messages: Iterable[Message]) -> None:
@@ -100,16 +100,22 @@ def counted(number: float, noun: str) -> str:
     return str(Count(number, noun))
 
 
-def suggestion(word: str, known: Iterable[str]) -> str:
-    """A sentence that offers the nearest known word, or else all of them."""
+def nearest(word: str, known: Iterable[str]) -> str | None:
+    """The known word that is spelt most like `word`, if any is."""
     by_lower = {name.lower(): name for name in known}
     near = [name for name in by_lower if name.startswith(f"{word.lower()}_")]
     near += difflib.get_close_matches(word.lower(), by_lower, n=1, cutoff=0.7)
-    if near:
-        return f"Did you mean '{by_lower[near[0]]}'?"
-    if not by_lower:
+    return by_lower[near[0]] if near else None
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known word, or else all of them."""
+    names = list({name.lower(): name for name in known}.values())
+    if (near := nearest(word, names)) is not None:
+        return f"Did you mean '{near}'?"
+    if not names:
         return "There are none to choose from."
-    return f"Choose from {listing((repr(name) for name in by_lower.values()), 'or', most=24)}."
+    return f"Choose from {listing(map(repr, names), 'or', most=24)}."
 
 
 def require_known(what: str, word: str, known: Collection[str]) -> None:

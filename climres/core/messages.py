@@ -22,6 +22,10 @@ class Key(str):
     """A place that is a section or a key of the study file, as opposed to a file or a name."""
 
 
+class FullKey(Key):
+    """A key that is named from the top of the study file, whichever section the message is from."""
+
+
 @dataclass(frozen=True)
 class Count:
     """A number of things, which reads "1 month" or "3 months"."""
@@ -74,8 +78,10 @@ class Message:
     @property
     def key(self) -> str | None:
         """The key that it is about, as "reservoir.inflow"; failing that, its innermost place."""
-        keys = [str(place) for place in self.places if isinstance(place, Key)]
-        keys += [self.values["key"]] if "key" in self.values else []
+        keys: list[str] = []
+        named = [place for place in self.places if isinstance(place, Key)]
+        for key in [*named, self.values["key"]] if "key" in self.values else named:
+            keys = [key] if isinstance(key, FullKey) else [*keys, key]
         return ".".join(keys) or next(reversed(self.places), None)
 
     @property

@@ -70,12 +70,13 @@ def choose_columns(
                 raise _none_is_named(kind, names, what)
             warn(
                 "column_assumed",
-                "no {what} is named as the {kind}. '{name}' was taken, as the only one that could "
-                "be it. To confirm that, or to take another, set column.",
+                "no {what} is named as the {kind}. '{name}' was taken, as the only one "
+                "that could be it. {remedy}",
                 what=what,
                 kind=kind.title,
                 name=names[chosen[0]],
                 to_set=("column",),
+                remedy="To confirm that, or to take another, set column.",
             )
 
     lowest = [i for i in chosen if says(i, _LOWEST)]
@@ -91,11 +92,11 @@ def choose_columns(
         choices = listing((repr(names[i]) for i in plain_ones), "or")
         raise InputError(
             "several_columns",
-            "several {what}s could hold the {kind}. Set column to {choices}.",
+            "several {what}s could hold the {kind}. {remedy}",
             what=what,
             kind=kind.title,
-            choices=choices,
             to_set=("column",),
+            remedy=f"Set column to {choices}.",
         )
     raise _none_is_named(kind, names, what)
 
@@ -114,21 +115,21 @@ def _warn_of_spill_apart(names: Sequence[str], taken: int) -> None:
     if spills and not re.search(r"total|outflow", plain(names[taken])):
         warn(
             "spill_not_added",
-            "'{name}' was taken as all the outflow, and '{spill}' was not added. Give their sum "
-            "or, if it holds the spill already, set column.",
+            "'{name}' was taken as all the outflow, and '{spill}' was not added. {remedy}",
             name=names[taken],
             spill=spills[0],
             to_set=("column",),
+            remedy="Give their sum or, if it holds the spill already, set column.",
         )
 
 
 def _none_is_named(kind: Kind, names: Sequence[str], what: str) -> InputError:
     return InputError(
         "series_not_found",
-        "no {what} is recognisably the {kind}: the file has {names}. If one of them is, set "
-        "column.",
+        "no {what} is recognisably the {kind}: the file has {names}. {remedy}",
         what=what,
         kind=kind.title,
         names=listing(map(repr, names)) or "none with numbers",
         to_set=("column",),
+        remedy="If one of them is, set column.",
     )

@@ -19,7 +19,7 @@ from pydantic import (
     ValidationInfo,
 )
 
-from climres.core.errors import InputError, suggestion
+from climres.core.errors import InputError, nearest, suggestion
 from climres.core.messages import Message
 from climres.core.version import FORMAT
 from climres.io import limits
@@ -219,7 +219,7 @@ def _unknown_key(schema: type[Settings], path: Place) -> Message:
     known = [key.stem + suffix if key.factor_from(suffix) else key.name for key in keys]
     hint = suggestion(written, known)
     homes = [home for home, key in all_keys(schema) if _stands_for(written, key)]
-    if homes and hint == suggestion("", known):  # nothing is spelt alike
+    if homes and nearest(written, known) is None:
         hint = f"It belongs {f'under [{homes[0]}]' if homes[0] else 'above the first section'}."
     return Message.make(
         "unknown_key", "unknown key '{key}'. {hint}", {"key": written, "hint": hint}

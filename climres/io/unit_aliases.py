@@ -32,10 +32,6 @@ def as_written(message: Message, spellings: Sequence[Spelling]) -> Message:
     return message
 
 
-def respelled(text: str, spellings: Sequence[Spelling]) -> str:
-    return as_written(Message.make("", text, {}), spellings).text
-
-
 def _mention(key: str) -> re.Pattern[str]:
     """In quotes a key's name is a column or a name of the user's, and before ".csv" a file."""
     return re.compile(rf"(?<![\w'\"]){re.escape(key)}(?!\w|\.\w)")

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from climres.core.glossary import INDICES, TALLIES
 from climres.report.blocks import Block, Grid, Section
 from climres.study.outcome import Outcome
-from climres.study.series_summary import series_summary
+from climres.study.sources.series_summary import series_summary
 
 _MOST_FILES_OF_A_FOLDER = 30
 

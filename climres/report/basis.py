@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from climres.report.blocks import Block, Chart, Finding, Grid, Section
-from climres.study.sites import Sites
+from climres.study.river.sites import Sites
 
 RECORD = "the recorded years"
 ENSEMBLE = "the ensemble"

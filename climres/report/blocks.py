@@ -3,8 +3,17 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, IntEnum, auto
+from typing import NamedTuple
 
 from matplotlib.figure import Figure
+
+
+class Caution(NamedTuple):
+    """What page one says of warnings with these codes. It has room for one: that of lowest rank."""
+
+    rank: int
+    codes: Sequence[str]
+    words: str
 
 
 class Slot(Enum):

@@ -8,7 +8,7 @@ from climres.report.blocks import Report, Section
 from climres.report.first_page import first_page_of
 from climres.study.keys import Study
 from climres.study.outcome import Outcome
-from climres.study.provenance import provenance
+from climres.study.results.provenance import provenance
 from climres.study.wording import settings_in_us_units
 
 

@@ -10,7 +10,7 @@ from climres.io.writers.folder import Writer, text_writer
 from climres.report import page, pictures
 from climres.report.blocks import Report
 from climres.study.outcome import Outcome
-from climres.study.outputs import PAGE, WORD_FILE, WORKBOOK, report_files
+from climres.study.results.outputs import PAGE, WORD_FILE, WORKBOOK, report_files
 
 
 def report_writers(

@@ -15,7 +15,7 @@ from climres.report.rows import where
 from climres.report.scenarios import RunsByScenario
 from climres.report.words import share, signed_percent
 from climres.study.outcome import Outcome
-from climres.study.tables import skill_table
+from climres.study.results.tables import skill_table
 
 HEADLINES: dict[str, tuple[str, Callable[[float], str]]] = {
     "validation_kge": ("Validation KGE", fixed),

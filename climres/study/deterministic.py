@@ -44,12 +44,12 @@ from climres.model.network.tables import series_of, tables_of
 from climres.model.reservoir.operate import recorded_operation
 from climres.model.reservoir.policy import Policy
 from climres.model.reservoir.score import default_flood_threshold, reliability_curves
-from climres.study.catchment import fit_models
-from climres.study.ensembles import calibrated, scoring_of
 from climres.study.inputs import Inputs
 from climres.study.keys.system import SystemSection
 from climres.study.outcome import Outcome, SystemRun
-from climres.study.sites import Sites
+from climres.study.planning.ensembles import calibrated, scoring_of
+from climres.study.river.catchment import fit_models
+from climres.study.river.sites import Sites
 
 _NOTABLE_SHARE_OF_FLOW = 0.01
 _MOST_STORED_VALUES = 5_000_000

@@ -9,8 +9,10 @@ tables.py      `TABLES`: each table that it writes, with its columns
 facts.py       what its results come to, as numbers
 figures.py     its figures
 report.py      `sections(outcome)`: its findings, figures and tables. With `IS_A_CHECK`, they open
-               the appendix
-first_page.py  `amended(page, outcome, sections)`: page one, with what it has to say there
+               the appendix. `CAUTIONS` says what page one makes of its warnings. A finding or a
+               figure offers itself to page one through its `slots`
+findings.py    its sentences, where they are too many for report.py
+first_page.py  `amended(page, outcome, sections)`: page one, where a slot is not enough
 
 A feature has only the files that it needs. Each is imported when it is first used, so that
 `climres check` does not wait for the libraries that draw.

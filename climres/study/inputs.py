@@ -14,10 +14,10 @@ from climres.model.ensembles.scheme import Scheme
 from climres.model.reservoir.economics import Economics
 from climres.model.reservoir.geometry import Geometry
 from climres.model.reservoir.policy import Policy
-from climres.study.catchment import CatchmentRecord
-from climres.study.files import Files
 from climres.study.keys import Study
-from climres.study.sites import Sites
+from climres.study.river.catchment import CatchmentRecord
+from climres.study.river.sites import Sites
+from climres.study.sources.files import Files
 
 
 @dataclass

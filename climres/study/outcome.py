@@ -17,9 +17,9 @@ from climres.model.ensembles.runs import OBSERVED, STANDARD, Run
 from climres.model.ensembles.scheme import Scheme
 from climres.model.network.simulation import Simulation
 from climres.model.reservoir.scheme import ReservoirScheme
+from climres.study.checks.left_out import LeftOut
 from climres.study.inputs import Inputs
 from climres.study.keys import Study
-from climres.study.left_out import LeftOut
 
 
 @dataclass(kw_only=True)

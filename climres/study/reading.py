@@ -24,29 +24,29 @@ from climres.model.reservoir.economics import Economics
 from climres.model.reservoir.plan import lay_out, schedule_of
 from climres.model.reservoir.policy import Policy
 from climres.model.reservoir.score import purpose_weights
-from climres.study.catchment import CatchmentRecord, read_catchment
-from climres.study.climate import (
+from climres.study.checks.sizes import require_chain_size
+from climres.study.inputs import Inputs
+from climres.study.keys import Study, given
+from climres.study.keys.reservoir import ReservoirSection
+from climres.study.keys.system import SystemSection
+from climres.study.planning.measures import read_measures
+from climres.study.planning.policies import read_policies
+from climres.study.river.catchment import CatchmentRecord, read_catchment
+from climres.study.river.climate import (
     by_scenario,
     check_extrapolation,
     read_futures,
     read_stated_future,
     require_flow_changes,
 )
-from climres.study.files import Files
-from climres.study.inputs import Inputs
-from climres.study.keys import Study, given
-from climres.study.keys.reservoir import ReservoirSection
-from climres.study.keys.system import SystemSection
-from climres.study.measures import read_measures
-from climres.study.network import read_network
-from climres.study.policies import read_policies
-from climres.study.projected import Projected, check_bias, read_projected
-from climres.study.recorded import read_recorded, read_recorded_nodes
-from climres.study.scheme import read_scheme
-from climres.study.series_in_use import scheme_with_series
-from climres.study.sites import Sites, modelled_site, observed_inflow, recorded_site
-from climres.study.sizes import require_chain_size
-from climres.study.system_inflows import check_steps, read_sites, supplied_sites
+from climres.study.river.projected import Projected, check_bias, read_projected
+from climres.study.river.sites import Sites, modelled_site, observed_inflow, recorded_site
+from climres.study.river.system_inflows import check_steps, read_sites, supplied_sites
+from climres.study.schemes.network import read_network
+from climres.study.schemes.recorded import read_recorded, read_recorded_nodes
+from climres.study.schemes.reservoir import read_scheme
+from climres.study.schemes.series_in_use import scheme_with_series
+from climres.study.sources.files import Files
 
 
 def read_inputs(path: Path, study: Study) -> Inputs:

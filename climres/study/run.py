@@ -8,16 +8,16 @@ from typing import Literal, NamedTuple
 from climres.core.errors import InputError, collect_warnings, listing, located, warn
 from climres.core.messages import Key, Message
 from climres.io.formats.catalogue import reusing_tables
+from climres.study.checks.left_out import LeftOut, what_is_left_out
+from climres.study.checks.plausible import check_inputs
 from climres.study.deterministic import run_deterministically
 from climres.study.feature import Feature
 from climres.study.inputs import Inputs
 from climres.study.keys import Study, load_study
-from climres.study.left_out import LeftOut, what_is_left_out
-from climres.study.named_files import named_files
 from climres.study.outcome import Job, Outcome
-from climres.study.plausible import check_inputs
+from climres.study.planning.targets import read_targets
 from climres.study.reading import read_inputs
-from climres.study.targets import read_targets
+from climres.study.sources.named_files import named_files
 from climres.study.wording import in_terms_of
 
 Step = Literal["calibration", "inflows"]

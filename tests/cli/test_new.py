@@ -75,7 +75,7 @@ def test_a_record_leads_to_the_odds(new, cli, monkeypatch):
     plain = climres.assess(fill(study, capacity_hm3=60, annual_hm3=70))
     recorded = pd.read_csv(TOWN / "inflow_invented.csv").inflow_hm3
     np.testing.assert_allclose(plain.inflows.squeeze(), recorded)
-    monkeypatch.setattr("climres.study.ensembles.USUAL_TRACES", 3)
+    monkeypatch.setattr("climres.study.planning.ensembles.USUAL_TRACES", 3)
     tables = climres.assess(switch_on_the_next_steps(study)).tables
     assert set(tables["targets"].scenario) == {"baseline", "less water"}
     assert {"stress_test", "options"} <= set(tables)
@@ -211,7 +211,7 @@ def test_nothing_is_overwritten_or_left_behind(new, cli, tmp_path):
         ("missing_file", tmp_path / "other", tmp_path / "typo.csv"),
     ]:
         with refused(code):
-            write_draft(folder, [file])
+            write_draft(folder, [file], "{}")
 
 
 def test_a_draft_points_editors_to_the_schema_and_replaces_no_file(cli, tmp_path, warned):

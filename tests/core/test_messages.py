@@ -1,6 +1,7 @@
 import ast
 import builtins
 import pickle
+import re
 from string import Formatter
 
 from climres.core.display_units import VOLUME, displayed_in
@@ -49,3 +50,12 @@ def test_a_template_shows_the_values_that_it_is_given():
             shown = {name for _, name, _, _ in Formatter().parse(call.args[1].value) if name}
             wrong += [place] if not shown <= names else []
     assert wrong == []
+
+
+def test_every_message_is_made_with_a_code():
+    def is_words(node):
+        is_code = re.fullmatch("[a-z][a-z0-9_]*", str(getattr(node, "value", "")))
+        return isinstance(node, ast.Constant | ast.JoinedStr) and not is_code
+
+    makers = ((place, call) for place, call in calls() if call.func.id in ("warn", "InputError"))
+    assert [place for place, call in makers if call.args and is_words(call.args[0])] == []

@@ -6,7 +6,7 @@ import pytest
 
 from climres import read_geometry
 from climres.api.studies import open_study
-from climres.study.series_summary import series_summary
+from climres.study.sources.series_summary import series_summary
 from tests.io.advice import follow, reported
 from tests.support import ROOT, edit, refused, write
 

@@ -1,6 +1,5 @@
 """The first page of every kind of study: true to the tables, plain, and one page long."""
 
-import ast
 import re
 from dataclasses import replace
 from functools import cache
@@ -13,7 +12,7 @@ from climres.api.results import Results
 from climres.features import Study
 from climres.report import first_page, pictures
 from climres.report.blocks import Chart, Finding, Findings, Grid
-from climres.report.first_page.cautions import PLAIN_WORDS
+from climres.report.first_page.cautions import CAUTIONS
 from climres.report.page import page as html_of
 from climres.report.words import one_in
 from climres.study.run import run_study
@@ -218,12 +217,13 @@ def test_a_doubt_about_a_unit_leads_the_warnings(kemer):
     assert "wrong unit" in results._report.first_page.warning
 
 
-def test_each_phrase_that_ranks_a_warning_is_still_in_one():
-    sources = (path for path in (ROOT / "climres").rglob("*.py") if path.name != "cautions.py")
-    nodes = (node for path in sources for node in ast.walk(ast.parse(path.read_text("utf-8"))))
-    texts = "\n".join(str(node.value) for node in nodes if isinstance(node, ast.Constant))
-    built = ("understates the droughts", "overstates the droughts")  # tested in tests/results
-    assert [phrase for phrase in PLAIN_WORDS if phrase not in texts] == list(built)
+def test_each_code_that_has_a_caution_is_that_of_a_warning():
+    of_features = (feature.get("report", "CAUTIONS", ()) for feature in Study.features)
+    codes = [
+        code for group in (CAUTIONS, *of_features) for caution in group for code in caution.codes
+    ]
+    sources = "".join(path.read_text("utf-8") for path in (ROOT / "climres").rglob("*.py"))
+    assert [code for code in codes if sources.count(f'"{code}"') < 2] == []
 
 
 def test_the_terminal_prints_the_first_page_and_run_json_all_the_findings(kemer, cli):

@@ -14,7 +14,7 @@ from climres.features import Study
 from climres.features.options.findings import amount
 from climres.report import document, page, pictures
 from climres.report.blocks import Grid, Interactive
-from climres.study.describe import describe
+from climres.study.results.describe import describe
 from climres.study.run import run_study
 from tests.study.keys.studies import CHAIN, DAM, FITTED, opened, varied
 from tests.study.keys.test_analyses import PEAKS, RELIABILITY, TRACES, WEIR

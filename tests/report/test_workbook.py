@@ -13,8 +13,8 @@ from climres.core.display_units import displayed_in
 from climres.io.writers.workbook import Column, Sheet, sheet_names, workbook_bytes
 from climres.report.blocks import FirstPage, Report
 from climres.report.workbook import file as module
+from climres.study.results.tables import tables
 from climres.study.run import run_study
-from climres.study.tables import tables
 from tests.report.office import frame, numbers_and_units, sheets_of
 from tests.study.keys.studies import DAM, FLOW, PRESENT, changed, folder, opened, varied
 from tests.study.keys.test_analyses import DAILY, PEAKS, RELIABILITY, WEIR

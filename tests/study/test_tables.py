@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 from climres.features import Study
-from climres.study.outputs import PARAMETERS, declared_files, expected_files
+from climres.study.results.outputs import PARAMETERS, declared_files, expected_files
+from climres.study.results.tables import tables
 from climres.study.run import run_study
-from climres.study.tables import tables
 from tests.study.keys.studies import (
     CATCHMENT,
     CHAIN,

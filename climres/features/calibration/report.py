@@ -17,9 +17,9 @@ from climres.model.catchment.simulate import simulate
 from climres.report import parameters as displayed
 from climres.report.blocks import Block, Chart, Finding, Grid, Section, Slot
 from climres.report.words import capitalised, percent, signed_percent, span
-from climres.study.catchment import CatchmentRecord
 from climres.study.outcome import Outcome
-from climres.study.tables import skill_table
+from climres.study.results.tables import skill_table
+from climres.study.river.catchment import CatchmentRecord
 
 _PERIODS = {
     "calibration": "Calibration",

@@ -20,7 +20,7 @@ from climres.report.blocks import Chart, Finding, Grid, Section
 from climres.report.words import percent, span
 from climres.study.inputs import Inputs
 from climres.study.outcome import Outcome
-from climres.study.sites import Sites
+from climres.study.river.sites import Sites
 
 
 def sections(outcome: Outcome) -> list[Section]:

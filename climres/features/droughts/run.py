@@ -7,9 +7,9 @@ from climres.core.errors import located, warn
 from climres.core.messages import Key
 from climres.model.analyses.droughts import drought_tables
 from climres.model.reservoir.dated import latest
-from climres.study.ensembles import operated_scheme
 from climres.study.inputs import Inputs
 from climres.study.outcome import EnsembleResult, FeatureResult, Job, Outcome
+from climres.study.planning.ensembles import operated_scheme
 
 _MOST_NODES_FOR_YIELDS = 30
 """Each takes some seconds for each scenario."""

@@ -1,8 +1,8 @@
 """The tables of droughts, which come with `[uncertainty]` where it resamples."""
 
-from climres.study.columns import HM3_A_YEAR, ColumnUnit, OutputColumn
 from climres.study.inputs import Inputs
-from climres.study.output_file import OutputFile
+from climres.study.results.columns import HM3_A_YEAR, ColumnUnit, OutputColumn
+from climres.study.results.output_file import OutputFile
 
 
 def _has_an_ensemble(inputs: Inputs) -> bool:

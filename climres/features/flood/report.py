@@ -19,13 +19,29 @@ from climres.features.flood.facts import (
 )
 from climres.features.flood.run import Flood
 from climres.model.risk.families import FAMILIES
-from climres.report.blocks import Chart, Finding, Grid, Section
+from climres.report.blocks import Caution, Chart, Finding, Grid, Section
 from climres.report.rows import where
 from climres.report.words import percent, span
 from climres.study.outcome import Outcome
 
 _METHODS = {"lmoments": "L-moments", "moments": "moments", "mle": "maximum likelihood"}
 _BEYOND_YEARS = 1e9
+
+CAUTIONS = (
+    Caution(
+        170,
+        ["implausible_distribution", "rejected_distribution"],
+        "The distribution in use does not suit the recorded floods.",
+    ),
+    Caution(
+        180, ["upper_bound"], "A fitted distribution has an upper bound, and may understate floods."
+    ),
+    Caution(
+        190,
+        ["extrapolated_floods"],
+        "The rarest floods lie far beyond the record, so they rest on the choice of distribution.",
+    ),
+)
 
 
 def sections(outcome: Outcome) -> list[Section]:

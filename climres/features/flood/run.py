@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from climres.core.errors import InputError, located, warn
-from climres.core.messages import Key
+from climres.core.messages import FullKey, Key
 from climres.core.units import SECONDS_PER_DAY, discharge_m3s
 from climres.features.flood.keys import FloodSection
 from climres.io.source import SeriesSource
@@ -94,7 +94,8 @@ def analyse(inputs: Inputs, section: FloodSection, in_m3s: bool) -> Flood:
         if inputs.study.period:
             warn(
                 "unused_key",
-                "period cannot act on published moments: they stand for their whole record.",
+                "{key} cannot act on published moments: they stand for their whole record.",
+                key=FullKey("period"),
             )
         if section.flood_skewness is None and not section.distribution:
             names = [name for name in names if FAMILIES[name].size == 2]

@@ -4,9 +4,9 @@ import math
 
 from climres.core.display_units import FLOW, display_system
 from climres.features.flood.run import Flood
-from climres.study.columns import FIT_TESTS, ColumnUnit, OutputColumn
 from climres.study.outcome import Outcome
-from climres.study.output_file import OutputFile
+from climres.study.results.columns import FIT_TESTS, ColumnUnit, OutputColumn
+from climres.study.results.output_file import OutputFile
 
 
 def _flood(outcome: Outcome) -> Flood:

@@ -3,8 +3,8 @@
 from climres.core.errors import located, warn
 from climres.core.messages import Count, Key
 from climres.features.odds.keys import UncertaintySection
+from climres.study.checks.unused.warning import is_stated, not_used
 from climres.study.inputs import Inputs
-from climres.study.unused.warning import is_stated, not_used
 
 
 def check(inputs: Inputs) -> None:

@@ -14,7 +14,7 @@ from climres.model.reservoir.description import FLOOD
 from climres.model.reservoir.stages import RESTRICTION_RATIO
 from climres.report import style, targets
 from climres.report.basis import ENSEMBLE
-from climres.report.blocks import Chart, Finding, Grid, Section, Slot
+from climres.report.blocks import Caution, Chart, Finding, Grid, Section, Slot
 from climres.report.first_page.target_status import on_the_ensemble
 from climres.report.rows import where
 from climres.report.scenario_words import under
@@ -22,6 +22,14 @@ from climres.report.words import percent, span
 from climres.study.outcome import Outcome
 
 _LEAST_NAMED_SHARE = 0.005
+
+CAUTIONS = (
+    Caution(
+        100,
+        ["reshuffled_years"],
+        "The runs hold no drought beyond those on record, so the chances are too hopeful.",
+    ),
+)
 
 
 def sections(outcome: Outcome) -> list[Section]:
@@ -102,7 +110,7 @@ def _method(ensemble: Ensemble) -> str:
     parts = ["every future"]
     if catchments := ensemble.basin.catchments:
         models = counted(len(catchments[0].in_use), "catchment model")
-        parts.append(f"{counted(ensemble.basin.hydrologies, 'parameter set')} of {models}")
+        parts.append(f"{counted(ensemble.basin.runoff_models, 'parameter set')} of {models}")
     traces = "the record itself"
     if ensemble.sampling.resample:
         traces = (

@@ -9,10 +9,10 @@ from climres.features.odds.keys import UncertaintySection
 from climres.model.analyses.analysis import Analysis
 from climres.model.analyses.odds import OddsAnalysis
 from climres.model.ensembles.ensemble import Ensemble
-from climres.study.ensembles import plan_ensemble
 from climres.study.inputs import Inputs
 from climres.study.outcome import EnsembleResult, Job, Outcome
-from climres.study.targets import read_targets
+from climres.study.planning.ensembles import plan_ensemble
+from climres.study.planning.targets import read_targets
 
 
 @dataclass
@@ -30,7 +30,7 @@ def _run(build: Callable[[Outcome], Ensemble], analysis: Analysis, outcome: Outc
     ensemble = build(outcome)
     basin, generator = ensemble.basin, ensemble.sampling.generator
     has_error = generator == "long_memory" and basin.carries_model_error
-    if basin.catchments and basin.hydrologies == 1 and not has_error:
+    if basin.catchments and basin.runoff_models == 1 and not has_error:
         warn(
             "one_parameter_set",
             "it has one model with one parameter set, so it leaves out the model's own "

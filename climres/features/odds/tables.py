@@ -1,8 +1,8 @@
 """The tables of `[uncertainty]`."""
 
-from climres.study.columns import POINTS
-from climres.study.common_tables import TARGETS
-from climres.study.output_file import OutputFile
+from climres.study.results.columns import POINTS
+from climres.study.results.common_tables import TARGETS
+from climres.study.results.output_file import OutputFile
 
 TABLES = (
     TARGETS,

@@ -18,10 +18,10 @@ from climres.model.network.simulation import Simulation
 from climres.model.reservoir.description import Reservoir
 from climres.model.reservoir.lake import area_and_losses
 from climres.model.reservoir.policy import Policy
-from climres.study.ensembles import scoring_of
 from climres.study.inputs import Inputs
 from climres.study.outcome import Outcome
-from climres.study.sites import Sites
+from climres.study.planning.ensembles import scoring_of
+from climres.study.river.sites import Sites
 
 _MOST_TRAVEL_DAYS = 2
 """Water that travels longer arrives in another month too often for a monthly balance."""

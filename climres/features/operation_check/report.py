@@ -20,7 +20,7 @@ from climres.model.calibration.operation import (
 )
 from climres.report import style
 from climres.report.basis import RECORD
-from climres.report.blocks import Chart, Finding, Grid, Section
+from climres.report.blocks import Caution, Chart, Finding, Grid, Section
 from climres.report.words import percent, signed_percent
 from climres.study.outcome import Outcome
 
@@ -41,6 +41,19 @@ _METHOD = (
 )
 
 IS_A_CHECK = True
+
+CAUTIONS = (
+    Caution(
+        70,
+        ["open_water_balance"],
+        "The recorded inflow, release and storage do not add up, so one of them is in error.",
+    ),
+    Caution(
+        80,
+        ["poor_operation_match"],
+        "The simulated operation is far from how the reservoir was really run.",
+    ),
+)
 
 
 def sections(outcome: Outcome) -> list[Section]:

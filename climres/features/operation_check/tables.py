@@ -1,7 +1,7 @@
 """The table of a study with a recorded storage or release."""
 
-from climres.study.columns import HM3, OutputColumn
-from climres.study.output_file import OutputFile
+from climres.study.results.columns import HM3, OutputColumn
+from climres.study.results.output_file import OutputFile
 
 TABLES = (
     OutputFile(

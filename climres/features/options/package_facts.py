@@ -53,7 +53,11 @@ def plans(packages: Packages, scheme: Scheme) -> Plans:
 
 
 def _plan(packages: Packages, scenario: str, scheme: Scheme) -> PackagePlan:
-    choice, policy, menu = packages.choices[scenario], packages.policy(scenario), packages.menu
+    choice, policy, candidates = (
+        packages.choices[scenario],
+        packages.policy(scenario),
+        packages.candidates,
+    )
     weakens = any(weakens_flood_protection(policy, lake) for lake in scheme.reservoirs.values())
     cuts = {name: factor for name, factor in policy.scale.items() if factor < 1}
     losses = []
@@ -72,8 +76,10 @@ def _plan(packages: Packages, scenario: str, scheme: Scheme) -> PackagePlan:
     return PackagePlan(
         scenario=scenario,
         choice=choice,
-        cost_per_year=menu.cost(choice.package),
-        capital_cost=sum(menu.measures[name].capital_cost for name in choice.package.measures),
+        cost_per_year=candidates.cost(choice.package),
+        capital_cost=sum(
+            candidates.measures[name].capital_cost for name in choice.package.measures
+        ),
         losses=losses,
         cuts=cuts,
         weakens_flood_protection=weakens,

@@ -13,7 +13,7 @@ from climres.features.options.findings import TITLES, dose_in_words, loss_in_wor
 from climres.features.options.package_facts import PackagePlan, Plans, plans
 from climres.features.options.run import OptionsResult
 from climres.model.analyses.analysis import ALL
-from climres.model.analyses.menu import Package
+from climres.model.analyses.candidates import Package
 from climres.model.analyses.packages import Packages
 from climres.report.basis import ENSEMBLE
 from climres.report.blocks import Chart, Finding, Grid, Section
@@ -51,11 +51,12 @@ def packages_section(outcome: Outcome, options: OptionsResult, packages: Package
         _by_scenario(cheapest, options, money),
         _on_the_front(packages, options, money),
     ]
-    if packages.menu.measures:
+    if packages.candidates.measures:
         section.blocks.append(_measures(packages, money))
     section.methods.append(
         "Packages: a measure's yearly cost is its running cost, plus its capital paid off over its "
-        f"life at {100 * packages.menu.rate:g}% a year. Every set of measures is tried, from the "
+        f"life at {100 * packages.candidates.rate:g}% a year. Every set of measures is tried, "
+        "from the "
         "cheapest on, with the least doses of the options that have a cost. A package must meet "
         "the targets on the search's traces and again on a second set. It is taken to stand "
         "ready, whatever its lead time. Water gained and benefits are means over the runs, "
@@ -68,7 +69,7 @@ def in_words(package: Package, options: OptionsResult) -> str:
     parts = list(package.measures)
     if packages := options.packages:
         for option, dose in package.doses:
-            policy = packages.menu.dose_policy(package, option)
+            policy = packages.candidates.dose_policy(package, option)
             parts.append(dose_in_words(option, dose, policy, options))
     return listing(parts) or "nothing"
 
@@ -245,9 +246,9 @@ def _measures(packages: Packages, money: Money) -> Grid:
             money.number(measure.yearly_cost),
             f"{measure.life_years:g}" if measure.life_years else NONE,
             str(measure.lead_years),
-            money.number(measure.cost_per_year(packages.menu.rate)),
+            money.number(measure.cost_per_year(packages.candidates.rate)),
         ]
-        for measure in packages.menu.measures.values()
+        for measure in packages.candidates.measures.values()
     ]
     head = ["Measure", money.head("To build"), money.head("To run, a year"), "Life (years)"]
     return Grid("The measures.", [*head, "Lead time (years)", money.head("In all, a year")], rows)

@@ -31,8 +31,8 @@ from climres.report.blocks import Chart, Grid, Section
 from climres.report.money import Money
 from climres.report.rows import where
 from climres.report.words import capitalised, percent, purpose_name, share
-from climres.study.ensembles import ensemble_sizes
 from climres.study.outcome import Outcome
+from climres.study.planning.ensembles import ensemble_sizes
 
 
 def sections(outcome: Outcome) -> list[Section]:

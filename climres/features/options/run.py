@@ -9,10 +9,11 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from climres.core.errors import InputError
+from climres.features.options.checks import require_packages_size
 from climres.features.options.keys import AdaptationSection
-from climres.io.writers.policies import policy_file
+from climres.features.options.policy_file import policy_file
 from climres.model.analyses.adaptation import OptionsAnalysis
-from climres.model.analyses.menu import search_size
+from climres.model.analyses.candidates import search_size
 from climres.model.analyses.odds import OddsAnalysis
 from climres.model.analyses.packages import PackageAnalysis, Packages
 from climres.model.analyses.targets import Target
@@ -20,11 +21,11 @@ from climres.model.ensembles.ensemble import Ensemble
 from climres.model.ensembles.runs import STANDARD
 from climres.model.ensembles.scheme import Scheme
 from climres.model.reservoir.policy import Policy
-from climres.study.ensembles import operated_scheme, plan_ensemble, require_search_size
 from climres.study.inputs import Inputs
-from climres.study.measures import discount_rate
 from climres.study.outcome import EnsembleResult, Job, Outcome
-from climres.study.targets import read_targets
+from climres.study.planning.ensembles import operated_scheme, plan_ensemble, planned_size
+from climres.study.planning.measures import discount_rate
+from climres.study.planning.targets import read_targets
 
 
 @dataclass
@@ -48,9 +49,9 @@ def prepare(inputs: Inputs, section: AdaptationSection) -> Job:
     packages = PackageAnalysis(analysis, inputs.measures, discount_rate(inputs), section.combine)
     if not (packages.measures or packages.priced_options):
         return partial(_run, build, analysis, None)
-    require_search_size(
-        inputs, search_size(len(inputs.measures), packages.priced_options, section.combine)
-    )
+    count = search_size(len(inputs.measures), packages.priced_options, section.combine)
+    if inputs.sites:
+        require_packages_size(planned_size(inputs, inputs.sites), count)
     return partial(_run, build, analysis, packages)
 
 

@@ -4,7 +4,8 @@ from climres.core.display_units import VOLUME, display_system
 from climres.core.units import M3_PER_HM3
 from climres.features.options.run import OptionsResult
 from climres.model.analyses.options import NEW_SUPPLY, OPTIONS
-from climres.study.columns import (
+from climres.study.outcome import Outcome
+from climres.study.results.columns import (
     ALL_INDICES,
     HM3,
     HM3_A_YEAR,
@@ -17,9 +18,8 @@ from climres.study.columns import (
     index_names,
     unit_of_name,
 )
-from climres.study.common_tables import TARGETS
-from climres.study.outcome import Outcome
-from climres.study.output_file import OutputFile
+from climres.study.results.common_tables import TARGETS
+from climres.study.results.output_file import OutputFile
 
 
 def _unit_of_option(option: str) -> ColumnUnit:

@@ -6,12 +6,27 @@ from climres.core.errors import counted
 from climres.features.record_check.run import RecordCheck
 from climres.model.reservoir.comparison import Comparison
 from climres.report.basis import RECORD
-from climres.report.blocks import Finding, Grid, Section
+from climres.report.blocks import Caution, Finding, Grid, Section
 from climres.study.outcome import Outcome
 
 _MOST_NAMED = 3
 
 IS_A_CHECK = True
+
+CAUTIONS = (
+    Caution(
+        60,
+        ["droughts_understated"],
+        "The catchment model's droughts are milder than the recorded ones, which flatters the "
+        "results.",
+    ),
+    Caution(
+        160,
+        ["droughts_overstated"],
+        "The catchment model's droughts are harsher than the recorded ones, so the results may "
+        "be too gloomy.",
+    ),
+)
 
 
 def sections(outcome: Outcome) -> list[Section]:

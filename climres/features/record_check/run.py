@@ -18,7 +18,7 @@ from climres.model.network.simulation import Simulation
 from climres.model.reservoir.comparison import Comparison, compare_inflows
 from climres.study.inputs import Inputs
 from climres.study.outcome import FeatureResult, Job, Outcome
-from climres.study.sites import Sites
+from climres.study.river.sites import Sites
 
 _MOST_NAMED = 3
 

@@ -1,8 +1,8 @@
 """The table of a scheme whose inflow is both modelled and recorded."""
 
-from climres.study.columns import HM3_A_YEAR, OutputColumn
 from climres.study.inputs import Inputs
-from climres.study.output_file import OutputFile
+from climres.study.results.columns import HM3_A_YEAR, OutputColumn
+from climres.study.results.output_file import OutputFile
 
 
 def _may_be_checked(inputs: Inputs) -> bool:

@@ -8,8 +8,8 @@ import xarray as xr
 from climres.core.compiled import Floats
 from climres.model.ensembles.runs import OBSERVED, RECORDED, STANDARD, runs_of
 from climres.model.ensembles.scheme import Scheme
-from climres.model.reservoir.energy import takes_spill
 from climres.model.reservoir.events import fails
+from climres.model.reservoir.turbines import takes_spill
 from climres.report.scenarios import Compared, RunsByScenario, is_below
 
 

@@ -19,11 +19,19 @@ from climres.model.ensembles.runs import STANDARD
 from climres.model.reservoir.stages import Stage
 from climres.report import style
 from climres.report.basis import RECORD
-from climres.report.blocks import Chart, Finding, Grid, Section, Slot
+from climres.report.blocks import Caution, Chart, Finding, Grid, Section, Slot
 from climres.report.rows import where
 from climres.report.scenario_words import Scenarios
 from climres.report.words import percent, purpose_in_words, span
 from climres.study.outcome import Outcome
+
+CAUTIONS = (
+    Caution(
+        240,
+        ["unproven_level_of_service"],
+        "The record is too short to show that a level of service holds.",
+    ),
+)
 
 
 def sections(outcome: Outcome) -> list[Section]:

@@ -26,8 +26,8 @@ from climres.model.reservoir.dated import latest
 from climres.model.reservoir.stages import Stage
 from climres.study.inputs import Inputs
 from climres.study.outcome import FeatureResult, Job, Outcome
-from climres.study.sites import Sites
-from climres.study.targets import read_targets
+from climres.study.planning.targets import read_targets
+from climres.study.river.sites import Sites
 
 
 @dataclass

@@ -1,7 +1,7 @@
 """The tables of a study with drought stages, or with a target for the planned reliability."""
 
-from climres.study.columns import HM3_A_YEAR, RUN, OutputColumn
-from climres.study.output_file import OutputFile
+from climres.study.results.columns import HM3_A_YEAR, RUN, OutputColumn
+from climres.study.results.output_file import OutputFile
 
 TABLES = (
     OutputFile(

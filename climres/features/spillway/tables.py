@@ -1,8 +1,8 @@
 """The tables of `[spillway]`, which writes those of `[flood]` too."""
 
 from climres.features.flood.tables import TABLES as FLOOD_TABLES
-from climres.study.columns import OutputColumn, UnitByRow, unit_of_name
-from climres.study.output_file import OutputFile
+from climres.study.results.columns import OutputColumn, UnitByRow, unit_of_name
+from climres.study.results.output_file import OutputFile
 
 _GATES = {"gates_closed": OutputColumn("how many gates are shut", title="Gates shut")}
 _RISK = _GATES | {

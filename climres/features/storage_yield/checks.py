@@ -5,10 +5,10 @@ import numpy as np
 from climres.core.calendar import complete_years
 from climres.features.storage_yield.keys import StorageYieldSection
 from climres.model.storage.matrices import FEWEST_YEARS
+from climres.study.checks.sizes import require_product
+from climres.study.checks.unused.warning import not_used
 from climres.study.inputs import Inputs
 from climres.study.keys import Study
-from climres.study.sizes import require_product
-from climres.study.unused.warning import not_used
 
 MOST_YIELD_MONTHS = 2_000_000_000
 MOST_OUTLOOK_MONTHS = 50_000_000

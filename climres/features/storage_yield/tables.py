@@ -1,6 +1,6 @@
 """The tables of `[storage_yield]`."""
 
-from climres.study.columns import (
+from climres.study.results.columns import (
     HM3_A_YEAR,
     RUN,
     OutputColumn,
@@ -8,7 +8,7 @@ from climres.study.columns import (
     index_names,
     unit_of_name,
 )
-from climres.study.output_file import OutputFile
+from climres.study.results.output_file import OutputFile
 
 _DRAFT = OutputColumn("the draft", HM3_A_YEAR)
 _FRACTION = "as a share of the mean inflow; for a future, of its baseline's"

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from climres.core.errors import listing, located, warn
 from climres.core.messages import Key
 from climres.features.stress_test.keys import StressTestSection
+from climres.study.checks.unused.future import values_by_horizon, year_in_force
+from climres.study.checks.unused.warning import not_used
 from climres.study.inputs import Inputs
-from climres.study.unused.future import values_by_horizon, year_in_force
-from climres.study.unused.warning import not_used
 
 
 def check(inputs: Inputs) -> None:

@@ -12,11 +12,11 @@ from climres.features.stress_test.keys import StressTestSection
 from climres.model.analyses.stress import CLIMATE, FLOW, Axes, StressAnalysis
 from climres.model.analyses.targets import Target
 from climres.model.ensembles.ensemble import Ensemble
+from climres.study.checks.sizes import count_purposes, require_product
 from climres.study.inputs import Inputs
 from climres.study.keys import Study
 from climres.study.outcome import FeatureResult, Job, Outcome
-from climres.study.sizes import count_purposes, require_product
-from climres.study.targets import read_targets
+from climres.study.planning.targets import read_targets
 
 MOST_STRESS_POINTS = 10_000
 MOST_STRESSED_MONTHS = 500_000_000

@@ -1,7 +1,7 @@
 """The tables of `[stress_test]`. Each has the two changes that are the grid's axes."""
 
-from climres.study.columns import ALL_INDICES
-from climres.study.output_file import OutputFile
+from climres.study.results.columns import ALL_INDICES
+from climres.study.results.output_file import OutputFile
 
 TABLES = (
     OutputFile(

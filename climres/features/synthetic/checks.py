@@ -1,8 +1,8 @@
 """Keys of `[synthetic]` that cannot act."""
 
 from climres.features.synthetic.keys import SyntheticSection
+from climres.study.checks.unused.warning import not_used
 from climres.study.inputs import Inputs
-from climres.study.unused.warning import not_used
 
 _ANNUAL_GENERATORS = ("annual_markov", "two_tier", "modified_two_tier", "fragments")
 

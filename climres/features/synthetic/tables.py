@@ -1,7 +1,14 @@
 """The files of `[synthetic]`."""
 
-from climres.study.columns import FIT_TESTS, HM3, NO_UNIT, ColumnUnit, OutputColumn, UnitByRow
-from climres.study.output_file import OutputFile
+from climres.study.results.columns import (
+    FIT_TESTS,
+    HM3,
+    NO_UNIT,
+    ColumnUnit,
+    OutputColumn,
+    UnitByRow,
+)
+from climres.study.results.output_file import OutputFile
 
 _PERIOD = "a calendar month, or the year"
 _OF_THE_STATISTIC = UnitByRow("statistic", lambda name: HM3 if name in ("mean", "sd") else NO_UNIT)

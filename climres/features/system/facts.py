@@ -9,7 +9,7 @@ from climres.features.reservoir.facts import Energy
 from climres.features.system.run import SystemReliability
 from climres.model.ensembles.runs import STANDARD
 from climres.model.network.simulation import WHOLE
-from climres.model.reservoir.energy import takes_spill
+from climres.model.reservoir.turbines import takes_spill
 from climres.report.inflow_facts import totals_by_run
 from climres.report.rows import where
 from climres.report.scenarios import Compared, RunsByScenario, is_below

@@ -1,9 +1,9 @@
 """The tables of `[system.reliability]`."""
 
 from climres.core.display_units import VOLUME
-from climres.study.columns import FIT_TESTS, HM3_A_YEAR, ColumnUnit, OutputColumn
 from climres.study.inputs import Inputs
-from climres.study.output_file import OutputFile
+from climres.study.results.columns import FIT_TESTS, HM3_A_YEAR, ColumnUnit, OutputColumn
+from climres.study.results.output_file import OutputFile
 
 
 def _is_asked_for(inputs: Inputs) -> bool:

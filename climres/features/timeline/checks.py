@@ -1,8 +1,8 @@
 """Keys that serve the timeline alone, and cannot act."""
 
 from climres.features.timeline.keys import TimelineSection
+from climres.study.checks.unused.warning import not_used
 from climres.study.inputs import Inputs
-from climres.study.unused.warning import not_used
 
 
 def check(inputs: Inputs) -> None:

@@ -11,7 +11,7 @@ from climres.model.analyses.adaptation import NONE
 from climres.model.analyses.pathway import Pathway
 from climres.report import style, targets
 from climres.report.basis import ENSEMBLE
-from climres.report.blocks import Chart, Finding, Grid, Section
+from climres.report.blocks import Caution, Chart, Finding, Grid, Section
 from climres.report.money import Money
 from climres.report.rows import where
 from climres.report.words import percent
@@ -24,6 +24,14 @@ _CAUSES = {
 }
 """What each cause is called where it harms, and where it helps."""
 _MOST_NAMED = 4
+
+CAUTIONS = (
+    Caution(
+        110,
+        ["undated_growth"],
+        "Growth and silt are counted from the middle of the record, so the year may be too early.",
+    ),
+)
 
 
 def sections(outcome: Outcome) -> list[Section]:

@@ -15,7 +15,7 @@ from climres.core.errors import InputError, listing, warn
 from climres.features.options.keys import AdaptationSection
 from climres.features.options.run import OptionsResult
 from climres.features.timeline.keys import TimelineSection
-from climres.model.analyses.menu import CandidateMeasures
+from climres.model.analyses.candidates import CandidateMeasures
 from climres.model.analyses.pathway import Pathway
 from climres.model.analyses.spread import largest_chance_error
 from climres.model.analyses.targets import Target
@@ -24,11 +24,11 @@ from climres.model.ensembles.ensemble import Ensemble
 from climres.model.ensembles.runs import BASELINE
 from climres.model.ensembles.slices import families, middle_year
 from climres.model.reservoir.policy import Policy
-from climres.study.ensembles import plan_ensemble
 from climres.study.inputs import Inputs
-from climres.study.measures import discount_rate
 from climres.study.outcome import EnsembleResult, Job, Outcome
-from climres.study.targets import read_targets
+from climres.study.planning.ensembles import plan_ensemble
+from climres.study.planning.measures import discount_rate
+from climres.study.planning.targets import read_targets
 
 AFTER = ("options",)
 _MOST_MEASURES = 10

@@ -1,8 +1,8 @@
 """The tables of `[timeline]`. Here a scenario is a family of futures, such as `A2`."""
 
 from climres.features.options.tables import package_names
-from climres.study.columns import MONEY, OF_THE_INDEX, POINTS, OutputColumn
-from climres.study.output_file import OutputFile
+from climres.study.results.columns import MONEY, OF_THE_INDEX, POINTS, OutputColumn
+from climres.study.results.output_file import OutputFile
 
 TABLES = (
     OutputFile(

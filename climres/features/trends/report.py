@@ -5,13 +5,22 @@ from climres.core.errors import listing
 from climres.features.trends.run import NAMES, Trends, in_words
 from climres.model.climate.homogeneity import WEAK, Homogeneity
 from climres.report.basis import RECORD
-from climres.report.blocks import Finding, Grid, Section, Slot
+from climres.report.blocks import Caution, Finding, Grid, Section, Slot
 from climres.report.words import signed_percent
 from climres.study.outcome import Outcome
 
 _MOST_SITES = 12
 
 IS_A_CHECK = True
+
+CAUTIONS = (
+    Caution(
+        120,
+        ["inhomogeneous_record"],
+        "The river has changed during its record, but all its years are taken as alike. If the "
+        "change lasts, the results do not describe today's river.",
+    ),
+)
 
 
 def sections(outcome: Outcome) -> list[Section]:

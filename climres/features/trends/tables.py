@@ -1,7 +1,7 @@
 """The table of any study with a recorded flow."""
 
-from climres.study.columns import OutputColumn
-from climres.study.output_file import OutputFile
+from climres.study.results.columns import OutputColumn
+from climres.study.results.output_file import OutputFile
 
 TABLES = (
     OutputFile(

@@ -5,6 +5,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import replace
 
+from climres.core.errors import collect_warnings, pass_on
+from climres.core.messages import Message
 from climres.io.formats import workbook
 from climres.io.formats.agencies import known_table
 from climres.io.source import SeriesSource, TableSource
@@ -18,16 +20,24 @@ from climres.io.text.table import Table
 
 _MOST_KEPT_CELLS = 1_000_000
 """Earlier tables are forgotten once they hold more cells than this."""
-_recent: ContextVar[dict[object, Table] | None] = ContextVar("recent", default=None)
+_recent: ContextVar[dict[object, tuple[Table, list[Message]]] | None] = ContextVar(
+    "recent", default=None
+)
 
 
 def read_table(source: TableSource) -> Table:
     recent, key = _recent.get(), (source.file, source.sheet, source.encoding, source.header_row)
-    table = recent[key] if recent and key in recent else _parsed(source)
+    if recent and key in recent:
+        table, warnings = recent[key]
+    else:
+        with collect_warnings() as warnings:
+            table = _parsed(source)
+    pass_on(warnings)  # at each use, since the first may have been a mere look at the file
     if recent is not None:
-        if sum(len(kept.rows) * len(kept.names) for kept in recent.values()) > _MOST_KEPT_CELLS:
+        cells = sum(len(kept.rows) * len(kept.names) for kept, _ in recent.values())
+        if cells > _MOST_KEPT_CELLS:
             recent.clear()
-        recent[key] = table
+        recent[key] = table, warnings
     table = with_names_repeated(table, source.where if isinstance(source, SeriesSource) else {})
     if isinstance(source, SeriesSource):
         table = replace(table, marks=Marks(source.missing, source.zero))

@@ -111,12 +111,11 @@ def _unit(dataset: Any, variable: Any, source: SeriesSource, kind: Kind) -> Unit
     if text and unit is None and not source.unit:
         raise InputError(
             "unknown_unit",
-            "'{name}' is in '{unit}', a unit that climres does not know. Set unit to what it "
-            "means, such as {examples}.",
+            "'{name}' is in '{unit}', a unit that climres does not know. {remedy}",
             name=variable.name,
             unit=text,
-            examples=kind.example_units,
             to_set=("unit",),
+            remedy=f"Set unit to what it means, such as {kind.example_units}.",
         )
     if source.unit:
         _refuse_scaling_twice(variable, unit, source.unit)
@@ -131,12 +130,13 @@ def _doubt_unapplied_scale(variable: Any, unit: Unit) -> None:
     if scale not in ("", "1", "1.0") and not attribute(variable, "scale_factor"):
         warn(
             "scale_not_applied",
-            "'{name}' states a scale of {scale}, but not as CF's scale_factor, so it was not "
-            'applied. If the values need it, set unit = "{scale} {unit}".',
+            "'{name}' states a scale of {scale}, but not as CF's scale_factor, so it "
+            "was not applied. {remedy}",
             name=variable.name,
             scale=scale,
-            unit=unit.text,
             to_set=("unit",),
+            remedy=f'If the values need it, set unit = "{scale} {unit.text}".',
+            proposed_units=(f"{scale} {unit.text}",),
         )
 
 
@@ -149,11 +149,12 @@ def _refuse_scaling_twice(variable: Any, file_unit: Unit | None, set_unit: str) 
     if math.isclose(parse_unit(set_unit).factor, scale * unscaled.factor, rel_tol=1e-6):
         raise InputError(
             "scaled_twice",
-            "'{name}' has a scale_factor of {scale:g}, which '{stated}' would apply a second "
-            'time. Set unit = "{unit}".',
+            "'{name}' has a scale_factor of {scale:g}, which '{stated}' would apply a "
+            "second time. {remedy}",
             name=variable.name,
             scale=scale,
             stated=set_unit,
-            unit=unscaled.text,
             to_set=("unit",),
+            remedy=f'Set unit = "{unscaled.text}".',
+            proposed_units=(unscaled.text,),
         )

@@ -163,11 +163,12 @@ def _doubt_summed_rates(variable: Any, amounts: Amounts, unit: Unit) -> None:
     if _is_sum(variable) and amounts.times.step is None and unit.per_days == unit.factor == 1:
         warn(
             "rate_or_total",
-            "'{name}' is in {unit} and was read so, but its cell_methods call it a sum. If these "
-            'are monthly totals, set unit = "mm".',
+            "'{name}' is in {unit} and was read so, but its cell_methods call it a sum. {remedy}",
             name=variable.name,
             unit=unit.text,
             to_set=("unit",),
+            remedy='If these are monthly totals, set unit = "mm".',
+            proposed_units=("mm",),
         )
 
 
@@ -197,13 +198,14 @@ def _by_month(dataset: Any, variable: Any, amounts: Amounts, unit_is_set: bool) 
         if is_ecmwf_mean and unit.dimension != "length" and not unit_is_set:
             warn(
                 "rate_or_total",
-                "'{name}' was read as the mean amounts of a day, as ERA5 gives them, but it has "
-                "been converted to {unit} since. If the values are now monthly totals, set unit = "
-                '"{unit}"; if not, set unit = "{daily_unit}".',
+                "'{name}' was read as the mean amounts of a day, as ERA5 gives them, but "
+                "it has been converted to {unit} since. {remedy}",
                 name=variable.name,
                 unit=unit.text,
-                daily_unit=daily_unit,
                 to_set=("unit",),
+                remedy="If the values are now monthly totals, set unit = "
+                f'"{unit.text}"; if not, set unit = "{daily_unit}".',
+                proposed_units=(unit.text,),
             )
         per_day = replace(unit, per_days=1.0, text=daily_unit)
         return replace(amounts, unit=per_day).noting("monthly means of daily amounts")
@@ -212,11 +214,11 @@ def _by_month(dataset: Any, variable: Any, amounts: Amounts, unit_is_set: bool) 
     if is_doubtful and not unit_is_set and find_unit(daily_unit):
         warn(
             "rate_or_total",
-            "'{name}' was read as monthly totals, but the file suggests means. If they are the "
-            'mean amounts of a day, set unit = "{daily_unit}".',
+            "'{name}' was read as monthly totals, but the file suggests means. {remedy}",
             name=variable.name,
-            daily_unit=daily_unit,
             to_set=("unit",),
+            remedy=f'If they are the mean amounts of a day, set unit = "{daily_unit}".',
+            proposed_units=(daily_unit,),
         )
     return amounts
 
@@ -241,12 +243,13 @@ def _ecmwf_steps(
         hourly_unit = _rate_text(amounts.unit, "hour") if amounts.unit else "m/hour"
         warn(
             "rate_or_total",
-            "'{name}' was read as totals over {hours:g} hours, but ERA5 gives amounts of one "
-            'hour. If these are single hours or their means, set unit = "{hourly_unit}".',
+            "'{name}' was read as totals over {hours:g} hours, but ERA5 gives amounts "
+            "of one hour. {remedy}",
             name=variable.name,
             hours=step / SECONDS_PER_HOUR,
-            hourly_unit=hourly_unit,
             to_set=("unit",),
+            remedy=f'If these are single hours or their means, set unit = "{hourly_unit}".',
+            proposed_units=(hourly_unit,),
         )
     return _end_stamped(amounts) if step < SECONDS_PER_DAY else amounts
 

@@ -207,13 +207,13 @@ def _left_open(
     if dim not in dataset.variables:
         choices[dim] = [str(at + 1) for at in remaining]
     label = max(choices, key=lambda name: len(choices[name]), default=dim)
+    options = listing(map(repr, choices.get(label, [])), "or")
     if by_place:
         cause += " Set lat and lon, or box, to choose by place."
     return InputError(
         "several_series",
-        cause + " Set where to choose one: {label} can be {options}.",
-        label=label,
-        options=listing(map(repr, choices.get(label, [])), "or"),
+        cause + " {remedy}",
+        remedy=f"Set where to choose one: {label} can be {options}.",
         to_set=(*by_place, "where"),
         **values,
     )

@@ -125,11 +125,11 @@ def choose_variables(dataset: Any, kind: Kind) -> list[Any]:
         if not means and len(of_kind) == 1:
             raise InputError(
                 "extremes_not_means",
-                "'{name}' is the {extreme} temperature, not the mean. To take it all the same, "
-                "set column.",
+                "'{name}' is the {extreme} temperature, not the mean. {remedy}",
                 name=of_kind[0].name,
                 extreme=extreme_of(of_kind[0]),
                 to_set=("column",),
+                remedy="To take it all the same, set column.",
             )
         of_kind = means or of_kind
     if len(of_kind) == 1:
@@ -138,21 +138,21 @@ def choose_variables(dataset: Any, kind: Kind) -> list[Any]:
         names = [repr(variable.name) for variable in of_kind]
         raise InputError(
             "several_columns",
-            "the variables {names} could each hold the {kind}. Set column to {choices}.",
+            "the variables {names} could each hold the {kind}. {remedy}",
             names=listing(names),
             kind=kind.name,
-            choices=listing(names, "or"),
             to_set=("column",),
+            remedy="Set column to " + listing(names, "or") + ".",
         )
     variables = series_variables(dataset)
     if parts := [_titled(variable) for variable in variables if _is_part(variable, kind)]:
         raise InputError(
             "series_not_found",
-            "no variable is the {kind} as a whole: the file has {parts}. To take one all the "
-            "same, set column.",
+            "no variable is the {kind} as a whole: the file has {parts}. {remedy}",
             kind=kind.name,
             parts=listing(parts),
             to_set=("column",),
+            remedy="To take one all the same, set column.",
         )
     units = [unit_of(dataset, variable) for variable in variables]
     chosen = choose_columns(kind, [variable.name for variable in variables], units, "variable")

@@ -9,7 +9,9 @@ from climres.core.units import Unit, find_unit, parse_unit
 from climres.core.vocabulary import plain
 from climres.io.formats.catalogue import read_table
 from climres.io.source import TableSource
+from climres.io.text.multipliers import require_unscaled
 from climres.io.text.table import Table
+from climres.io.validation.kinds import KINDS
 from climres.io.validation.names import DEAD, LIVE, quantities_named, words_of
 from climres.io.validation.typed import is_likely_depth
 from climres.model.reservoir.geometry import Geometry
@@ -142,6 +144,8 @@ def _column(table: Table, source: TableSource, role: _Role) -> _Column | None:
             "unit_overridden",
             f"'{name}' is labelled {labelled.text}, but was read as {stated}, as set.",
         )
+    if role is not _LEVEL:
+        require_unscaled(table, KINDS["storage"], labelled, stated, f"{role.name}_unit")
     return _Column(name, unit, tuple((table.complete_numbers(column) * unit.factor).tolist()))
 
 

@@ -37,6 +37,7 @@ from climres.io.readers.series import read_record
 from climres.io.readers.times import NoDatesError, row_times
 from climres.io.readers.values import unit_of
 from climres.io.source import SeriesSource
+from climres.io.text.multipliers import require_unscaled
 from climres.io.text.table import Table
 from climres.io.validation.clock import at_local_midnight
 from climres.io.validation.kinds import KINDS
@@ -70,7 +71,7 @@ def read_peaks(
     with located(source.file):
         for key in _NOT_FOR_PEAKS:
             if getattr(source, key):
-                warn("unused_key", f"{key} has no effect on flood peaks.")
+                warn("unused_key", "{key} has no effect on flood peaks.", key=key)
         if netcdf.is_netcdf(source.file):
             peaks = _of_record(read_record(source, _FLOW), source, water_year_start, period)
         else:
@@ -156,6 +157,7 @@ def _listed(
         unit: Unit | None = _stated_unit(source.unit, table.unit(column), name)
     else:
         unit = unit_of(table, column, numbers.suffix, _FLOW, alone=True)
+        require_unscaled(table, _FLOW, unit, None)
     note = "a list without years" if year is None else f"the years in '{table.names[year]}'"
     return Peaks(_one_a_year(values, inside), unit, name, (*table.notes, note))
 

@@ -8,6 +8,7 @@ from climres.core.vocabulary import is_word, plain
 from climres.io.choice import could_be
 from climres.io.readers.row_labels import descriptions, statistics
 from climres.io.source import SeriesSource
+from climres.io.text.multipliers import require_unscaled
 from climres.io.text.table import Table
 from climres.io.validation.kinds import Kind
 from climres.io.validation.month_ends import at_month_ends
@@ -20,6 +21,7 @@ _MOST_WORDS = 12
 
 def as_described(record: Record, table: Table, source: SeriesSource, kind: Kind) -> Record:
     """`record`, once it is found to be of `kind`. A storage is put at the end of each month."""
+    require_unscaled(table, kind, record.unit, source.unit)
     labels, headings = descriptions(table), _headings(record, table, source)
     titles = [title for title in headings if set(quantities_named(title)) - {"quality code"}]
     about_it = [heading for heading in headings if _may_describe(heading, kind)]

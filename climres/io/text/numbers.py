@@ -210,8 +210,10 @@ def _not_a_number(cell: str, place: str, mark: str, in_a_series: bool) -> InputE
             "is 0."
         )
         to_set = ("missing", "zero")
-    template = "{place}: '{cell}' is not a number. " + remedy
-    return InputError("not_a_number", template, place=place, cell=cell[:40], to_set=to_set)
+    template = "{place}: '{cell}' is not a number. {remedy}"
+    return InputError(
+        "not_a_number", template, place=place, cell=cell[:40], remedy=remedy, to_set=to_set
+    )
 
 
 def _assumed_mark(cells: list[str], example: str, separator: str, where: str) -> str:

@@ -73,10 +73,14 @@ class OptionsAnalysis:
             return usual
         targets = settled(self.targets, ensemble)
         futures = (ensemble.scenarios[name] for name in self.scenarios(ensemble))
-        searches = (Search(ensemble, scenario, targets) for scenario in futures)
+        searches = [Search(ensemble, scenario, targets) for scenario in futures]
         hardest = min(searches, key=lambda search: search.nearness(Policy()))
         if hardest.meets(Policy()):
             return usual
+        if len(ensemble.basin.sources) == 1:  # at one lake, the order of priority stands if it can
+            failing = (search for search in searches if not search.meets(Policy()))
+            if any(search.meets(_at_its_most(search, "less_demand", usual)) for search in failing):
+                return usual
 
         cuts = {name: replace(usual, demand=name) for name in demands}
         dams = {name: replace(usual, node=name) for name in nodes}
@@ -100,7 +104,7 @@ class OptionsAnalysis:
         has_levels = any(target.level is not None for target in self.targets)
         return [name for name in ensemble.scenarios if has_levels or name != BASELINE]
 
-    def brief(self, option: str) -> SearchSettings:
+    def search_settings(self, option: str) -> SearchSettings:
         most, is_listed = self.most.get(option), bool(self.options)
         return SearchSettings(
             self.demand, self.node, most, is_listed, self.protected, option in self.cost_per_dose
@@ -130,10 +134,10 @@ class OptionsAnalysis:
         for candidates, scenario_rows in in_turn("Searching the options", _search, tasks):
             rows += scenario_rows
             for candidate in candidates:
-                remedy = candidate.remedy
-                if remedy.rules_tried is not None:
-                    rules[candidate.designed_for] = remedy.rules_tried
-                if remedy.meets and remedy.policy != Policy():
+                sized = candidate.sized
+                if sized.rules_tried is not None:
+                    rules[candidate.designed_for] = sized.rules_tried
+                if sized.meets and sized.policy != Policy():
                     cures.append(candidate)
 
         regrets, effects = list[Regret](), list[Effect]()
@@ -149,7 +153,7 @@ class OptionsAnalysis:
         }
         if rules:
             tables["hedging"] = pd.concat(rules, names=["scenario"]).droplevel(1).reset_index()
-        policies = {f"{c.option} for {c.designed_for}": c.remedy.policy for c in cures}
+        policies = {f"{c.option} for {c.designed_for}": c.sized.policy for c in cures}
         return Answer(targets, tables, policies), cures
 
     def _demands_to_cut(self, schemes: Sequence[Scheme]) -> list[str]:
@@ -180,15 +184,19 @@ class OptionsAnalysis:
         return sorted(usable_hm3, key=usable_hm3.__getitem__, reverse=True)
 
 
+def _at_its_most(search: Search, option: str, analysis: OptionsAnalysis) -> Policy:
+    with collect_warnings():  # the search itself gives them
+        ranges = OPTIONS[option].ranges(search, analysis.search_settings(option))
+    return ranges[0].policy(ranges[0].most) if ranges else Policy()
+
+
 def _most_helpful(
     search: Search, option: str, places: Mapping[str, OptionsAnalysis], stated: str | None
 ) -> str | None:
     """The first place at which the option's largest dose meets the targets, or comes nearest."""
     gains, unaided = {}, search.nearness(Policy())
     for name, analysis in places.items():
-        with collect_warnings():  # the search itself gives them
-            ranges = OPTIONS[option].ranges(search, analysis.brief(option))
-        policy = ranges[0].policy(ranges[0].most) if ranges else Policy()
+        policy = _at_its_most(search, option, analysis)
         if search.meets(policy):
             return name
         gains[name] = round(search.nearness(policy) - unaided, 9)
@@ -213,54 +221,54 @@ def _search(
     ]
     is_listed = bool(analysis.options)
     for name in dict.fromkeys(analysis.options or USUAL_OPTIONS):
-        if (remedy := OPTIONS[name].remedy(search, analysis.brief(name))) is None:
+        if (sized := OPTIONS[name].sized(search, analysis.search_settings(name))) is None:
             continue
         spared = [] if is_listed else analysis.protected
-        if spared and (harmed := search.harmed(remedy.policy, spared)):
+        if spared and (harmed := search.harmed(sized.policy, spared)):
             warn(
                 "option_harms_protected",
                 f"under {scenario}, {OPTIONS[name].title} is left out, as it takes water from "
                 f'{listing(harmed)} (protected). To see it, list "{name}" in options.',
             )
             continue
-        cost_per_year = abs(remedy.dose) * analysis.cost_per_dose.get(name, 0)
-        candidates.append(CandidateOption(scenario, name, remedy, cost_per_year))
+        cost_per_year = abs(sized.dose) * analysis.cost_per_dose.get(name, 0)
+        candidates.append(CandidateOption(scenario, name, sized, cost_per_year))
 
     rows = [_rows(search, each, analysis.acts_on(each.option, search)) for each in candidates]
-    by_option = {candidate.option: candidate.remedy for candidate in candidates}
+    by_option = {candidate.option: candidate.sized for candidate in candidates}
     if "less_demand" in by_option:  # a cut brings no water, so the water stands beside it
         water = by_option.get(NEW_SUPPLY)
-        water = water or OPTIONS[NEW_SUPPLY].remedy(search, analysis.brief(NEW_SUPPLY))
+        water = water or OPTIONS[NEW_SUPPLY].sized(search, analysis.search_settings(NEW_SUPPLY))
         for row in rows[list(by_option).index("less_demand")].values():
             row["new_supply_instead_hm3"] = water.dose if water and water.meets else np.nan
     if ensemble.sampling.resample:
         del search  # its inflows make room for the unseen ones
         unseen = Search(ensemble, futures, analysis.targets, unseen=True)
         for candidate, by_purpose in zip(candidates, rows, strict=True):
-            _add_the_test(unseen, candidate.remedy.policy, by_purpose)
+            _add_the_test(unseen, candidate.sized.policy, by_purpose)
     return candidates, [row for by_purpose in rows for row in by_purpose.values()]
 
 
 def _rows(search: Search, candidate: CandidateOption, acts_on: str) -> dict[str, Row]:
     """By purpose: medians against the policy's own demands, and against the original ones."""
-    scenario, option, remedy, cost_per_year = candidate
-    original = search.against_the_original(remedy.policy)
-    first, judged = search.targets[0], search.judged(remedy.policy)
+    scenario, option, sized, cost_per_year = candidate
+    original = search.against_the_original(sized.policy)
+    first, judged = search.targets[0], search.judged(sized.policy)
     met = first.met_by(judged[first.purpose][first.index])
-    rations = [rule.ration for rule in remedy.policy.hedging.values()]
+    rations = [rule.ration for rule in sized.policy.hedging.values()]
     rows = {}
-    for purpose, indices in search.indices(remedy.policy).items():
+    for purpose, indices in search.indices(sized.policy).items():
         row: Row = {
             "scenario": scenario,
             "option": option,
-            "setting": policy_text(remedy.policy),
-            "meets_target": remedy.meets,
+            "setting": policy_text(sized.policy),
+            "meets_target": sized.meets,
             "purpose": purpose,
             "delivered_hm3": median(indices["delivered_hm3"]),
         }
         for name, values in indices.items():
             row[name] = median(values)
-        row["dose"] = remedy.dose
+        row["dose"] = sized.dose
         row["dose_unit"] = OPTIONS[option].unit if option in OPTIONS else ""
         for name, values in original[purpose].items():
             if name.endswith(("reliability", "per_year", "value")):

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from climres.core.units import M3_PER_HM3
+from climres.model.analyses.candidates import CandidateMeasures, Package
 from climres.model.analyses.costs import rate_of_return
-from climres.model.analyses.menu import CandidateMeasures, Package
 from climres.model.analyses.search import Search
 from climres.model.analyses.spread import median
 from climres.model.analyses.targets import scaled_together
@@ -35,8 +35,8 @@ Shares = dict[str, tuple[float, float]]
 control, of the months in which the original reserve is empty."""
 
 
-def appraise(menu: CandidateMeasures, package: Package, search: Search) -> Appraisal:
-    policy, scheme = menu.policy(package), search.schemes[0]
+def appraise(candidates: CandidateMeasures, package: Package, search: Search) -> Appraisal:
+    policy, scheme = candidates.policy(package), search.schemes[0]
     assert policy is not None
     before, after = search.outcome(Policy()), search.outcome(policy)
     purposes = [purpose for purpose in before if purpose not in scheme.totals]
@@ -44,12 +44,12 @@ def appraise(menu: CandidateMeasures, package: Package, search: Search) -> Appra
     def gain(index: str, of: list[str]) -> float:
         return float(sum(after[p][index].mean() - before[p][index].mean() for p in of))
 
-    cost, benefit = menu.cost(package), np.nan
+    cost, benefit = candidates.cost(package), np.nan
     gained_hm3 = gain("delivered_hm3_per_year", scaled_together(scheme))
     if search.ensemble.scoring.economics:
         benefit = gain("net_benefit_per_year", purposes)
-    measures = [menu.measures[name] for name in package.measures]
-    of_doses = menu.cost(Package(doses=package.doses))
+    measures = [candidates.measures[name] for name in package.measures]
+    of_doses = candidates.cost(Package(doses=package.doses))
     return Appraisal(
         gained_hm3_per_year=gained_hm3,
         cost_per_m3=cost / gained_hm3 / M3_PER_HM3 if gained_hm3 > _NO_GAIN_HM3 else np.nan,

@@ -131,7 +131,7 @@ def yield_tables(ensemble: Ensemble) -> dict[str, pd.DataFrame]:
                 licensed_hm3[scenario] = min(test.licensed_hm3, licensed_hm3.get(scenario, np.inf))
                 chunks = []
                 for law in range(number, laws, len(futures)):
-                    sites = inflows.hydrologies[law % len(inflows.hydrologies)]
+                    sites = inflows.runoff_models[law % len(inflows.runoff_models)]
                     trace = int(shuffled[law])
                     chunks.append(Chunk(sites, inflows.traces, trace, trace + 1))
                 firm = firm_hm3[number] if scenario == BASELINE else None

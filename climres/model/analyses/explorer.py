@@ -49,7 +49,7 @@ _WANTED_RUNS = 100
 """The grid is made coarser before there are fewer."""
 _FEWEST_RUNS = 20
 _MOST_RUNS = 1000
-_MOST_HYDROLOGIES = 10
+_MOST_RUNOFF_MODELS = 10
 _FEWEST_POSITIONS = 3
 _FEWEST_OF_THE_WATER = 4
 """The slider for precipitation or flow matters most, and keeps one more."""
@@ -79,10 +79,10 @@ class Explored:
 
 
 class _Batch(NamedTuple):
-    """Members that share a baseline and a hydrology."""
+    """Members that share a baseline and a runoff model."""
 
     baseline: int
-    hydrology: int
+    runoff_model: int
     traces: Ints
 
 
@@ -104,7 +104,7 @@ def explore(
 ) -> Explored:
     """The grid over the `stated` changes, made as coarse as its budget needs.
 
-    `record` is the deterministic run. The targets have their levels, which stay the same at every point.
+    `record` is the deterministic run. The targets keep their levels at every point.
     """
     explorer = _Explorer(record, ensemble, targets, horizon)
     with collect_warnings():  # those of the deterministic run, again at every point
@@ -120,7 +120,7 @@ def is_affordable(ensemble: Ensemble, axes: int) -> bool:
 
 def baseline_members(ensemble: Ensemble) -> int:
     baselines = len(ensemble.scenarios[BASELINE])
-    return baselines * ensemble.basin.hydrologies * ensemble.sampling.traces
+    return baselines * ensemble.basin.runoff_models * ensemble.sampling.traces
 
 
 def _work_of_a_run(ensemble: Ensemble) -> int:
@@ -156,15 +156,15 @@ def _fewest(slider: str) -> int:
 def _batches(ensemble: Ensemble, most: int) -> list[_Batch]:
     """All the baseline's members; or an even sample, in which the batches take turns at traces."""
     baselines = range(len(ensemble.scenarios[BASELINE]))
-    hydrologies, traces = ensemble.basin.hydrologies, ensemble.sampling.traces
-    taken = min(hydrologies, _MOST_HYDROLOGIES)
+    runoff_models, traces = ensemble.basin.runoff_models, ensemble.sampling.traces
+    taken = min(runoff_models, _MOST_RUNOFF_MODELS)
     # The middles of equal parts, so that each model has its share.
-    chosen = [(2 * part + 1) * hydrologies // (2 * taken) for part in range(taken)]
+    chosen = [(2 * part + 1) * runoff_models // (2 * taken) for part in range(taken)]
     pairs = list(itertools.product(baselines, chosen))
     length = min(max(most // len(pairs), 1), traces)
     return [
-        _Batch(baseline, hydrology, (turn * length + np.arange(length)) % traces)
-        for turn, (baseline, hydrology) in enumerate(pairs)
+        _Batch(baseline, runoff_model, (turn * length + np.arange(length)) % traces)
+        for turn, (baseline, runoff_model) in enumerate(pairs)
     ]
 
 
@@ -324,20 +324,20 @@ def _sampled_hm3(ensemble: Ensemble, futures: list[Future], batches: list[_Batch
     blocks = []
     for number, future in enumerate(futures):
         of_baseline = [batch for batch in batches if batch.baseline == number]
-        hydrologies = [batch.hydrology for batch in of_baseline]
-        inflows = ensemble.basin.inflows(future, ensemble.sampling, hydrologies)
+        runoff_models = [batch.runoff_model for batch in of_baseline]
+        inflows = ensemble.basin.inflows(future, ensemble.sampling, runoff_models)
         first = min(int(batch.traces.min()) for batch in of_baseline)
         stop = max(int(batch.traces.max()) for batch in of_baseline) + 1
         draws = inflows.traces.draws(first, stop)
-        for sites, batch in zip(inflows.hydrologies, of_baseline, strict=True):
+        for sites, batch in zip(inflows.runoff_models, of_baseline, strict=True):
             blocks.append(inflows_at(sites, draws.rows(batch.traces - first), inflows.traces.steps))
     return np.concatenate(blocks)
 
 
 def _error(ensemble: Ensemble, met: Bools, batches: list[_Batch]) -> float:
-    """That from the traces; or that from the hydrologies, where only some of them were run."""
+    """That from the traces; or that from the runoff models, where only some of them were run."""
     error = chance_error(met, np.concatenate([batch.traces for batch in batches]))
-    if ensemble.basin.hydrologies > _MOST_HYDROLOGIES:
+    if ensemble.basin.runoff_models > _MOST_RUNOFF_MODELS:
         batch_numbers = np.arange(len(batches)).repeat(batches[0].traces.size)
         return float(np.fmax(error, chance_error(met, batch_numbers)))
     return error

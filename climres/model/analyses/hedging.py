@@ -8,7 +8,7 @@ import pandas as pd
 
 from climres.core.calendar import calendar_months
 from climres.core.compiled import Floats
-from climres.model.analyses.doses import DoseRange
+from climres.model.analyses.option_sizes import SizeRange
 from climres.model.analyses.search import Search, SizedOption
 from climres.model.analyses.spread import median
 from climres.model.analyses.targets import all_met
@@ -93,10 +93,10 @@ def search_hedging(search: Search, demand: str, most_pct: float, is_priced: bool
         dose = milder.dose if milder.meets else rule.dose
         form = 1 + list(ranges).index((rule.trigger, rule.ration))  # among the `hedging_rules`
         remedies.append(SizedOption(dose, family.policy(dose), True, table, form))
-    return min(remedies, key=lambda remedy: remedy.dose)
+    return min(remedies, key=lambda sized: sized.dose)
 
 
-def hedging_rules(search: Search, demand: str) -> list[DoseRange]:
+def hedging_rules(search: Search, demand: str) -> list[SizeRange]:
     """Every shape and ration, after the usual one: a level trigger and a moderate ration."""
     ranges = _dose_ranges(search, demand)
     return [ranges["level", _USUAL_RATION], *ranges.values()]
@@ -108,7 +108,7 @@ def on_the_front(often: Sequence[float], badly: Sequence[float]) -> list[bool]:
     return [not np.any((points <= p).all(axis=1) & (points < p).any(axis=1)) for p in points]
 
 
-def _dose_ranges(search: Search, demand_name: str) -> dict[tuple[str, float], DoseRange]:
+def _dose_ranges(search: Search, demand_name: str) -> dict[tuple[str, float], SizeRange]:
     """By shape and ration. The trigger rises from minimum storage to the capacity.
 
     It is level, or it follows the storage that the coming months need in a dry year.
@@ -123,12 +123,12 @@ def _dose_ranges(search: Search, demand_name: str) -> dict[tuple[str, float], Do
     if need.any():
         shapes["seasonal"] = need / need.max()
 
-    def dose_range(shape: Floats, ration: float) -> DoseRange:
+    def dose_range(shape: Floats, ration: float) -> SizeRange:
         def policy(pct: float) -> Policy:
             trigger = (minimum + room * shape * pct / 100).round(3).tolist()
             return Policy(hedging={demand_name: Hedging(trigger, ration)})
 
-        return DoseRange(policy, 100)
+        return SizeRange(policy, 100)
 
     return {
         (name, ration): dose_range(shape, ration)

@@ -138,7 +138,7 @@ def _sources(ensemble: Ensemble, scenarios: list[str], members: ByScenario) -> p
                 groups.setdefault(str(future.change.horizon), []).append(scenario)
     plans = [ensemble.stated_changes(future) for future in leading.values()]
     plan_of = {name: plans.index(plan) for name, plan in zip(leading, plans, strict=True)}
-    shape = (-1, ensemble.basin.hydrologies, ensemble.sampling.traces)
+    shape = (-1, ensemble.basin.runoff_models, ensemble.sampling.traces)
 
     of_traces = _drawn_for_the_traces(ensemble)
     rows = []

@@ -8,8 +8,8 @@ from typing import NamedTuple
 from climres.core.calendar import twelve
 from climres.core.display_units import VOLUME
 from climres.core.errors import warn
-from climres.model.analyses.doses import DoseRange
 from climres.model.analyses.hedging import hedging_rules, search_hedging
+from climres.model.analyses.option_sizes import SizeRange
 from climres.model.analyses.search import Search, SizedOption
 from climres.model.analyses.targets import consuming
 from climres.model.analyses.triggers import moving_together, search_triggers
@@ -41,28 +41,28 @@ class Option(NamedTuple):
     title: str
     unit: str
     """Of the dose."""
-    ranges: Callable[[Search, SearchSettings], list[DoseRange]]
+    ranges: Callable[[Search, SearchSettings], list[SizeRange]]
     """None at all where the option does not apply. The first is the usual one."""
     search: Callable[[Search, SearchSettings], SizedOption] | None = None
     """For an option that has more to choose than its dose."""
 
-    def remedy(self, search: Search, brief: SearchSettings) -> SizedOption | None:
-        if not (ranges := self.ranges(search, brief)):
+    def sized(self, search: Search, settings: SearchSettings) -> SizedOption | None:
+        if not (ranges := self.ranges(search, settings)):
             return None
-        return self.search(search, brief) if self.search else search.least(ranges)
+        return self.search(search, settings) if self.search else search.least(ranges)
 
 
-def _less_demand(search: Search, brief: SearchSettings) -> list[DoseRange]:
-    if (demand := brief.demand) is None:
+def _less_demand(search: Search, settings: SearchSettings) -> list[SizeRange]:
+    if (demand := settings.demand) is None:
         return []
 
     def policy(pct: float) -> Policy:
         return Policy(scale={demand: round(1 - pct / 100, 9)})
 
-    return [DoseRange(policy, brief.most or _USUAL_MOST_CUT_PCT)]
+    return [SizeRange(policy, settings.most or _USUAL_MOST_CUT_PCT)]
 
 
-def _new_supply(search: Search, brief: SearchSettings) -> list[DoseRange]:
+def _new_supply(search: Search, settings: SearchSettings) -> list[SizeRange]:
     """For the demands that have a target, in proportion to their size; or else for all that take
     water. At most, it covers them."""
     volumes: dict[str, float] = {}
@@ -70,15 +70,15 @@ def _new_supply(search: Search, brief: SearchSettings) -> list[DoseRange]:
         for demand in (demand for demand in scheme.demands if demand.name in consuming(scheme)):
             volumes[demand.name] = max(largest(demand.annual_hm3), volumes.get(demand.name, 0))
 
-    def shared_among(names: list[str]) -> DoseRange:
+    def shared_among(names: list[str]) -> SizeRange:
         total = sum(volumes[name] for name in names)
 
         def policy(hm3: float) -> Policy:
             shares = {name: round(hm3 * volumes[name] / total, 9) for name in names}
             return Policy(new_supply_hm3=shares) if hm3 else Policy()
 
-        step = DoseRange(policy, total).step
-        return DoseRange(policy, brief.most or round(step * math.ceil(total / step), 9))
+        step = SizeRange(policy, total).step
+        return SizeRange(policy, settings.most or round(step * math.ceil(total / step), 9))
 
     aimed_at = [name for name in volumes if any(t.purpose == name for t in search.targets)]
     groups = [aimed_at] if aimed_at else []
@@ -87,31 +87,31 @@ def _new_supply(search: Search, brief: SearchSettings) -> list[DoseRange]:
     return [shared_among(names) for names in groups]
 
 
-def _hedging(search: Search, brief: SearchSettings) -> list[DoseRange]:
-    most_pct = min(brief.most or 100, 100)
+def _hedging(search: Search, settings: SearchSettings) -> list[SizeRange]:
+    most_pct = min(settings.most or 100, 100)
     if search.schemes[0].stages:
-        return [moving_together(search, pct, brief.protected) for pct in (most_pct, -most_pct)]
-    if brief.demand is None or brief.node is None:
+        return [moving_together(search, pct, settings.protected) for pct in (most_pct, -most_pct)]
+    if settings.demand is None or settings.node is None:
         return []
-    return [rule._replace(most=most_pct) for rule in hedging_rules(search, brief.demand)]
+    return [rule._replace(most=most_pct) for rule in hedging_rules(search, settings.demand)]
 
 
-def _best_hedging(search: Search, brief: SearchSettings) -> SizedOption:
-    most_pct = min(brief.most or 100, 100)
+def _best_hedging(search: Search, settings: SearchSettings) -> SizedOption:
+    most_pct = min(settings.most or 100, 100)
     if search.schemes[0].stages:
-        return search_triggers(search, most_pct, brief.protected)
-    assert brief.demand
-    return search_hedging(search, brief.demand, most_pct, brief.is_priced)
+        return search_triggers(search, most_pct, settings.protected)
+    assert settings.demand
+    return search_hedging(search, settings.demand, most_pct, settings.is_priced)
 
 
-def _more_capacity(search: Search, brief: SearchSettings) -> list[DoseRange]:
-    if (lake := _reservoir(search, brief)) is None:
+def _more_capacity(search: Search, settings: SearchSettings) -> list[SizeRange]:
+    if (lake := _reservoir(search, settings)) is None:
         return []
     capacity, surveyed = largest(lake.capacity_hm3), math.inf
     if lake.geometry is not None:
         top = min(max(survey.volume_hm3) for survey in timeline("", lake.geometry).values())
         surveyed = math.floor(MOST_EXTRAPOLATION * top - capacity)
-    if brief.most and brief.most > surveyed:
+    if settings.most and settings.most > surveyed:
         warn(
             "survey_limits_option",
             "more_capacity stops at {most:,.0f}, twice the survey's top. Extend the geometry.",
@@ -121,26 +121,26 @@ def _more_capacity(search: Search, brief: SearchSettings) -> list[DoseRange]:
         return []
 
     def policy(hm3: float) -> Policy:
-        return Policy(extra_capacity_hm3=hm3, node=brief.node or None) if hm3 else Policy()
+        return Policy(extra_capacity_hm3=hm3, node=settings.node or None) if hm3 else Policy()
 
-    return [DoseRange(policy, min(brief.most or capacity, surveyed))]
+    return [SizeRange(policy, min(settings.most or capacity, surveyed))]
 
 
-def _lower_minimum(search: Search, brief: SearchSettings) -> list[DoseRange]:
-    lake = _reservoir(search, brief)
+def _lower_minimum(search: Search, settings: SearchSettings) -> list[SizeRange]:
+    lake = _reservoir(search, settings)
     if lake is None or not (highest := largest(lake.min_storage_hm3)):
         return []
 
     def policy(hm3: float) -> Policy:
         lowered = changed(lake.min_storage_hm3, lambda old: max(round(old - hm3, 9), 0))
-        return Policy(min_storage_hm3=lowered, node=brief.node or None)
+        return Policy(min_storage_hm3=lowered, node=settings.node or None)
 
-    return [DoseRange(policy, min(brief.most or highest, highest))]
+    return [SizeRange(policy, min(settings.most or highest, highest))]
 
 
-def _flood_reserve(search: Search, brief: SearchSettings, draw_down: bool) -> list[DoseRange]:
+def _flood_reserve(search: Search, settings: SearchSettings, draw_down: bool) -> list[SizeRange]:
     """Larger as far as there is room, or smaller. Drawing down may be added, never taken away."""
-    lake = _reservoir(search, brief)
+    lake = _reservoir(search, settings)
     if lake is None or not lake.flood_volume_hm3:
         return []
     reserve = twelve("flood_reserve_hm3", lake.flood_reserve_hm3)
@@ -150,15 +150,15 @@ def _flood_reserve(search: Search, brief: SearchSettings, draw_down: bool) -> li
         return Policy(flood_reserve_hm3=volumes, draw_down=True if draw_down else None)
 
     room = min(timeline("", lake.capacity_hm3).values()) - largest(lake.min_storage_hm3)
-    larger_pct = min(math.floor(100 * (room / reserve.max() - 1)), brief.most or 100)
-    ranges = [DoseRange(policy, max(larger_pct, 0))]
-    if brief.is_listed:
-        ranges.append(DoseRange(policy, -min(brief.most or 100, _MOST_SMALLER_RESERVE_PCT)))
+    larger_pct = min(math.floor(100 * (room / reserve.max() - 1)), settings.most or 100)
+    ranges = [SizeRange(policy, max(larger_pct, 0))]
+    if settings.is_listed:
+        ranges.append(SizeRange(policy, -min(settings.most or 100, _MOST_SMALLER_RESERVE_PCT)))
     return ranges
 
 
-def _reservoir(search: Search, brief: SearchSettings) -> Reservoir | None:
-    return None if brief.node is None else search.schemes[0].reservoirs[brief.node]
+def _reservoir(search: Search, settings: SearchSettings) -> Reservoir | None:
+    return None if settings.node is None else search.schemes[0].reservoirs[settings.node]
 
 
 OPTIONS = {

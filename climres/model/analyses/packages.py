@@ -19,9 +19,9 @@ from climres.core.progress import tracked
 from climres.model.analyses.adaptation import OptionsAnalysis
 from climres.model.analyses.analysis import ALL
 from climres.model.analyses.appraisal import Appraisal, Shares, appraise, shares_served
+from climres.model.analyses.candidates import CandidateMeasures, Package, Works
 from climres.model.analyses.costs import Measure
-from climres.model.analyses.doses import DoseRange
-from climres.model.analyses.menu import CandidateMeasures, Package, Works
+from climres.model.analyses.option_sizes import SizeRange
 from climres.model.analyses.options import OPTIONS, USUAL_OPTIONS
 from climres.model.analyses.regret import CandidateOption
 from climres.model.analyses.search import Search, Searches
@@ -84,14 +84,14 @@ class Choice:
 
 @dataclass(frozen=True)
 class Packages:
-    menu: CandidateMeasures
+    candidates: CandidateMeasures
     choices: dict[str, Choice]
     table: pd.DataFrame
     listed: dict[str, Package]
     """By their names in the table."""
 
     def policy(self, scenario: str) -> Policy:
-        policy = self.menu.policy(self.choices[scenario].package)
+        policy = self.candidates.policy(self.choices[scenario].package)
         assert policy is not None
         return policy
 
@@ -100,7 +100,7 @@ class Packages:
 class _Trials:
     """Each package is run at most once in a scenario."""
 
-    menu: CandidateMeasures
+    candidates: CandidateMeasures
     searches: Searches
     has_unseen: bool
     known: dict[tuple[Package, str, bool], PackageTrial] = field(default_factory=dict)
@@ -108,7 +108,7 @@ class _Trials:
     def of(self, package: Package, scenario: str, unseen: bool = False) -> PackageTrial:
         key = (package, scenario, unseen)
         if key not in self.known:
-            self.known[key] = _try(self.menu.policy(package), self.searches(scenario, unseen))
+            self.known[key] = _try(self.candidates.policy(package), self.searches(scenario, unseen))
         return self.known[key]
 
     def meets_seen(self, package: Package, scenarios: Sequence[str]) -> bool:
@@ -159,12 +159,14 @@ class PackageAnalysis:
             return Search(ensemble, ensemble.scenarios[scenario], targets, unseen)
 
         scenarios, searches = self.options.scenarios(ensemble), Searches(search)
-        menu = CandidateMeasures({measure.name: measure for measure in self.measures}, self.rate)
-        trials = _Trials(menu, searches, ensemble.sampling.resample)
+        candidates = CandidateMeasures(
+            {measure.name: measure for measure in self.measures}, self.rate
+        )
+        trials = _Trials(candidates, searches, ensemble.sampling.resample)
         hardest_first = sorted(scenarios, key=lambda name: trials.of(Package(), name))
-        menu = self._with_options(menu, searches(hardest_first[0], False))
-        trials.menu, contenders = self._with_cures(menu, cures, searches)
-        menu = trials.menu
+        candidates = self._with_options(candidates, searches(hardest_first[0], False))
+        trials.candidates, contenders = self._with_cures(candidates, cures, searches)
+        candidates = trials.candidates
 
         groups = {name: [name] for name in scenarios} | {ALL: hardest_first}
         for group in tracked("Finding the cheapest packages", list(groups.values())):
@@ -173,44 +175,49 @@ class PackageAnalysis:
         for label, group in groups.items():
             choices[label], front = _choose(trials, group, contenders)
             shown = {*front, choices[label].package, choices[label].without_margin or Package()}
-            shown |= {package for package in menu.sets if len(package.measures) < 2}
-            for package in sorted(shown, key=lambda each: (menu.cost(each), each)):
+            shown |= {package for package in candidates.sets if len(package.measures) < 2}
+            for package in sorted(shown, key=lambda each: (candidates.cost(each), each)):
                 if trials.worst(package, group) != _DOES_NOT_FIT:
                     rows.append(_row(trials, label, group, package, choices[label], front))
                     listed[package.name] = package
-        return Packages(menu, choices, pd.DataFrame(rows), listed)
+        return Packages(candidates, choices, pd.DataFrame(rows), listed)
 
-    def _with_options(self, menu: CandidateMeasures, hardest: Search) -> CandidateMeasures:
+    def _with_options(self, candidates: CandidateMeasures, hardest: Search) -> CandidateMeasures:
         ranges = {}
         for name in self.priced_options:
             with collect_warnings():  # the search of the options gives them
-                ranges_of_option = OPTIONS[name].ranges(hardest, self.options.brief(name))
+                ranges_of_option = OPTIONS[name].ranges(hardest, self.options.search_settings(name))
             if ranges_of_option and ranges_of_option[0].most > 0:
                 ranges[name] = ranges_of_option[0]
         return replace(
-            menu, ranges=ranges, cost_per_dose=self.options.cost_per_dose, combine=self.combine
+            candidates,
+            ranges=ranges,
+            cost_per_dose=self.options.cost_per_dose,
+            combine=self.combine,
         )
 
     def _with_cures(
-        self, menu: CandidateMeasures, cures: Sequence[CandidateOption], searches: Searches
+        self, candidates: CandidateMeasures, cures: Sequence[CandidateOption], searches: Searches
     ) -> tuple[CandidateMeasures, set[Package]]:
-        """Each priced remedy as a package, and the menu that can make it."""
-        forms: dict[str, dict[str, DoseRange]] = {}
+        """Each priced remedy as a package, and the candidate measures that can make it."""
+        forms: dict[str, dict[str, SizeRange]] = {}
         packages = set()
-        for scenario, option, remedy, _ in cures:
-            if option not in self.priced_options or not remedy.dose:
+        for scenario, option, sized, _ in cures:
+            if option not in self.priced_options or not sized.dose:
                 continue
-            package, usual = Package(doses=((option, remedy.dose),)), menu.ranges.get(option)
-            if not usual or remedy.dose < 0 or usual.policy(remedy.dose) != remedy.policy:
+            package, usual = Package(doses=((option, sized.dose),)), candidates.ranges.get(option)
+            if not usual or sized.dose < 0 or usual.policy(sized.dose) != sized.policy:
                 package = package._replace(as_for=scenario)
-                form = DoseRange(partial(_whatever_the_dose, remedy.policy), 0)
-                if remedy.form is not None:
+                form = SizeRange(partial(_whatever_the_dose, sized.policy), 0)
+                if sized.form is not None:
                     with collect_warnings():  # the search of the options gives them
-                        brief = self.options.brief(option)
-                        form = OPTIONS[option].ranges(searches(scenario, False), brief)[remedy.form]
+                        settings = self.options.search_settings(option)
+                        form = OPTIONS[option].ranges(searches(scenario, False), settings)[
+                            sized.form
+                        ]
                 forms.setdefault(scenario, {})[option] = form
             packages.add(package)
-        return replace(menu, other_forms=forms), packages
+        return replace(candidates, other_forms=forms), packages
 
 
 def _whatever_the_dose(policy: Policy, dose: float) -> Policy:
@@ -220,8 +227,8 @@ def _whatever_the_dose(policy: Policy, dose: float) -> Policy:
 def _contenders(trials: _Trials, scenarios: Sequence[str]) -> set[Package]:
     """The cheapest for these scenarios, with and without the second set of traces, and others
     around it that give the front more points."""
-    menu, contenders = trials.menu, set[Package]()
-    for search in (menu.cheapest, partial(menu.cheapest_as_for, scenarios[0])):
+    candidates, contenders = trials.candidates, set[Package]()
+    for search in (candidates.cheapest, partial(candidates.cheapest_as_for, scenarios[0])):
         best = search(lambda package: trials.meets_seen(package, scenarios))
         if best and not trials.meets(best, scenarios):
             contenders.add(best)
@@ -230,11 +237,17 @@ def _contenders(trials: _Trials, scenarios: Sequence[str]) -> set[Package]:
             contenders.add(best)
         if best and not best.as_for:
             for share in _SHARES_OF_THE_DOSES:
-                contenders.add(menu.dosed(best, {name: share * dose for name, dose in best.doses}))
+                contenders.add(
+                    candidates.dosed(best, {name: share * dose for name, dose in best.doses})
+                )
     if not any(trials.meets(package, scenarios) for package in contenders):
-        in_full = {option: doses.most for option, doses in menu.ranges.items()}
-        contenders |= {menu.dosed(Package(), {option: most}) for option, most in in_full.items()}
-        contenders |= {menu.dosed(menu.sets[-1], in_full)} if menu.combine else set()
+        in_full = {option: doses.most for option, doses in candidates.ranges.items()}
+        contenders |= {
+            candidates.dosed(Package(), {option: most}) for option, most in in_full.items()
+        }
+        contenders |= (
+            {candidates.dosed(candidates.sets[-1], in_full)} if candidates.combine else set()
+        )
     return contenders
 
 
@@ -242,7 +255,7 @@ def _cheapest(
     trials: _Trials, by_cost: Sequence[Package], scenarios: Sequence[str], works: Works
 ) -> Package | None:
     """Of those that cost the same, the one that does best, but with no part that it can spare."""
-    for _, equals in groupby(by_cost, key=trials.menu.rounded_cost):
+    for _, equals in groupby(by_cost, key=trials.candidates.rounded_cost):
         working = list(filter(works, equals))
         lean = [p for p in working if not any(set(q.parts) < set(p.parts) for q in working)]
         if lean:
@@ -254,20 +267,24 @@ def _choose(
     trials: _Trials, scenarios: Sequence[str], contenders: set[Package]
 ) -> tuple[Choice, list[Package]]:
     """The choice for these scenarios, and the packages on their front."""
-    menu = trials.menu
-    by_cost = sorted({*menu.sets, *contenders}, key=lambda p: (menu.rounded_cost(p), p))
+    candidates = trials.candidates
+    by_cost = sorted({*candidates.sets, *contenders}, key=lambda p: (candidates.rounded_cost(p), p))
     best = _cheapest(trials, by_cost, scenarios, lambda p: trials.meets(p, scenarios))
     without_margin = _cheapest(
         trials, by_cost, scenarios, lambda p: trials.meets_seen(p, scenarios)
     )
-    if without_margin and best and menu.rounded_cost(without_margin) == menu.rounded_cost(best):
+    if (
+        without_margin
+        and best
+        and candidates.rounded_cost(without_margin) == candidates.rounded_cost(best)
+    ):
         without_margin = None
     front = _front(trials, by_cost, scenarios)
 
     package = best or front[-1]
     hardest = min(scenarios, key=lambda scenario: trials.of(package, scenario))
     margin = [part for part in package.parts if trials.meets_seen(package.without(part), scenarios)]
-    policy = menu.policy(package)
+    policy = candidates.policy(package)
     assert policy is not None
     fitting = [name for name in scenarios if trials.of(package, name) != _DOES_NOT_FIT]
     choice = Choice(
@@ -277,7 +294,7 @@ def _choose(
         margin=margin if best else [],
         without_margin=without_margin,
         hardest=hardest,
-        appraisal=appraise(menu, package, trials.searches(hardest, False)),
+        appraisal=appraise(candidates, package, trials.searches(hardest, False)),
         shares={name: shares_served(policy, trials.searches(name, False)) for name in fitting},
     )
     return choice, front
@@ -288,7 +305,9 @@ def _front(trials: _Trials, by_cost: Sequence[Package], scenarios: Sequence[str]
     front, best = list[Package](), _DOES_NOT_FIT
     for package in by_cost:
         if all(trials.of(package, scenario)[:2] > best[:2] for scenario in scenarios):
-            if front and trials.menu.rounded_cost(front[-1]) == trials.menu.rounded_cost(package):
+            if front and trials.candidates.rounded_cost(
+                front[-1]
+            ) == trials.candidates.rounded_cost(package):
                 front.pop()
             front.append(package)
             best = trials.worst(package, scenarios)
@@ -305,7 +324,7 @@ def _row(
     choice: Choice,
     front: Sequence[Package],
 ) -> dict[str, object]:
-    menu, policy = trials.menu, trials.menu.policy(package)
+    candidates, policy = trials.candidates, trials.candidates.policy(package)
     assert policy is not None
     hardest = min(scenarios, key=lambda scenario: trials.of(package, scenario))
     search, trial = trials.searches(hardest, False), trials.of(package, hardest)
@@ -313,13 +332,13 @@ def _row(
         scenario=label,
         package=package.name,
         setting=policy_text(policy),
-        cost_per_year=menu.cost(package),
+        cost_per_year=candidates.cost(package),
         meets_target=trials.meets(package, scenarios),
         cheapest=choice.meets and package == choice.package,
         on_front=package in front,
         chance=trial.chance,
         target_value=search.targets[0].sign * trial.closeness,
         meets_on_search_traces=trials.meets_seen(package, scenarios),
-        capital_cost=sum(menu.measures[name].capital_cost for name in package.measures),
+        capital_cost=sum(candidates.measures[name].capital_cost for name in package.measures),
     )
-    return row._asdict() | asdict(appraise(menu, package, search))
+    return row._asdict() | asdict(appraise(candidates, package, search))

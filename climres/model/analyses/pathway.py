@@ -15,7 +15,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from climres.core.calendar import stretches
-from climres.model.analyses.menu import CandidateMeasures, Package
+from climres.model.analyses.candidates import CandidateMeasures, Package
 
 
 class Trials(Protocol):
@@ -67,7 +67,7 @@ class _Way(NamedTuple):
 
 @dataclass(frozen=True)
 class PathwaySearch:
-    menu: CandidateMeasures
+    candidates: CandidateMeasures
     trials: Trials
     this_year: int
     horizons: Sequence[int]
@@ -109,7 +109,7 @@ class PathwaySearch:
     @cached_property
     def _hopeless_years(self) -> set[int]:
         """Nothing that can be ready meets the targets in these, so no pathway is held to them."""
-        ready = [self._ready(name) for name in self.menu.measures]
+        ready = [self._ready(name) for name in self.candidates.measures]
         stops = {self.this_year, *self.horizons, *ready, *(year - 1 for year in ready)}
         years = sorted(year for year in stops if self.this_year <= year <= self.last_year)
         hopeless = {year for year in years if not self._can_be_met(year)}
@@ -128,7 +128,9 @@ class PathwaySearch:
     def _can_be_met(self, year: int) -> bool:
         """By the fullest sets that can be ready; or, as a measure may do harm, by those without
         one of theirs, or by none."""
-        ready = [s for s in self.menu.sets if all(self._ready(name) <= year for name in s.measures)]
+        ready = [
+            s for s in self.candidates.sets if all(self._ready(name) <= year for name in s.measures)
+        ]
         with_one_less = {built.without(name) for built in ready for name in built.measures}
         fullest = [built for built in reversed(ready) if built not in with_one_less]
         others = [built.without(name) for built in fullest for name in built.measures]
@@ -137,7 +139,7 @@ class PathwaySearch:
     def _ways_on(self, reach: _Reach) -> list[_Way]:
         """Each larger set that can be in service in the year that `reach` does not cover."""
         ways = []
-        for built in self.menu.sets if reach.year <= self.last_year else ():
+        for built in self.candidates.sets if reach.year <= self.last_year else ():
             added = [name for name in built.measures if name not in reach.built.measures]
             keeps_the_rest = len(built.measures) - len(added) == len(reach.built.measures)
             if added and keeps_the_rest and all(self._ready(name) <= reach.year for name in added):
@@ -158,9 +160,9 @@ class PathwaySearch:
         return _Reach(self.last_year + 1, built, steps)
 
     def _ready(self, name: str) -> int:
-        return self.this_year + self.menu.measures[name].lead_years
+        return self.this_year + self.candidates.measures[name].lead_years
 
     def _step(self, name: str, year: int) -> Step:
-        measure = self.menu.measures[name]
-        cost = measure.present_cost(self.menu.rate, self.this_year, year, self.last_year)
+        measure = self.candidates.measures[name]
+        cost = measure.present_cost(self.candidates.rate, self.this_year, year, self.last_year)
         return Step(name, year - measure.lead_years, year, cost)

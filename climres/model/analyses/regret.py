@@ -14,7 +14,7 @@ from climres.model.reservoir.description import FLOOD
 class CandidateOption(NamedTuple):
     designed_for: str
     option: str
-    remedy: SizedOption
+    sized: SizedOption
     cost_per_year: float
 
 
@@ -55,12 +55,12 @@ def weigh(
     delivered, all of them together. Both are of medians, as in the table of options.
     """
     search, regrets, effects = Search(ensemble, ensemble.scenarios[scenario], targets), [], []
-    for designed_for, option, remedy, cost_per_year in candidates:
+    for designed_for, option, sized, cost_per_year in candidates:
         try:
-            indices = search.against_the_original(remedy.policy)
+            indices = search.against_the_original(sized.policy)
         except InputError:  # it does not fit this future's reservoir
             continue
-        labels = (option, designed_for, remedy.dose, scenario)
+        labels = (option, designed_for, sized.dose, scenario)
         for purpose, values in indices.items():
             shares = median(values["time_reliability"]), median(values["volume_reliability"])
             effects.append(Effect(*labels, purpose, *shares))
@@ -74,6 +74,6 @@ def weigh(
             delivered = sum(median(supply["delivered_hm3"]) for supply in supplies)
             demanded = sum(median(supply["demand_hm3"]) for supply in supplies)
             measure, value = "volume_reliability", delivered / (demanded or 1)
-        regrets.append(Regret(*labels, search.meets(remedy.policy), measure, value))
+        regrets.append(Regret(*labels, search.meets(sized.policy), measure, value))
     best = max(row.value for row in regrets)
     return [row._replace(regret=best - row.value) for row in regrets], effects

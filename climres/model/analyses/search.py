@@ -10,7 +10,7 @@ import pandas as pd
 
 from climres.core.compiled import Floats, over_members
 from climres.core.errors import collect_warnings
-from climres.model.analyses.doses import DoseRange
+from climres.model.analyses.option_sizes import SizeRange
 from climres.model.analyses.targets import Target, all_met
 from climres.model.ensembles.ensemble import Ensemble, Indices, Measured
 from climres.model.ensembles.futures import Future
@@ -55,7 +55,7 @@ class Search:
         sampled: int = SAMPLED_MEMBERS,
     ):
         self.ensemble, self.futures, self.targets = ensemble, futures, targets
-        members = len(futures) * ensemble.basin.hydrologies * ensemble.sampling.traces
+        members = len(futures) * ensemble.basin.runoff_models * ensemble.sampling.traces
         self.is_sampled = members > MOST_MEMBERS
         self._most_members = sampled if self.is_sampled else members
         self.steps = ensemble.basin.traces(futures[0], ensemble.sampling).steps
@@ -124,7 +124,7 @@ class Search:
             < (1 - NOTABLE_LOSS) * before[name]["delivered_hm3"].mean()
         ]
 
-    def least(self, ranges: Sequence[DoseRange]) -> SizedOption:
+    def least(self, ranges: Sequence[SizeRange]) -> SizedOption:
         """The least dose in any of the ranges."""
         if self.meets(Policy()):
             return SizedOption(0, Policy(), True)
@@ -133,15 +133,15 @@ class Search:
             if (dose := doses.least_dose(self.meets, self._hints(doses))) is not None:
                 remedies.append(SizedOption(dose, doses.policy(dose), True, form=form))
         if remedies:
-            return min(remedies, key=lambda remedy: abs(remedy.dose))
+            return min(remedies, key=lambda sized: abs(sized.dose))
         ends = [
             SizedOption(end, doses.policy(end), False)
             for doses in ranges
             for end in (0.0, float(doses.most))
         ]
-        return max(ends, key=lambda remedy: self.nearness(remedy.policy))
+        return max(ends, key=lambda sized: self.nearness(sized.policy))
 
-    def _hints(self, doses: DoseRange) -> list[float]:
+    def _hints(self, doses: SizeRange) -> list[float]:
         """Targets that pull apart leave a narrow window, which opens where one of them is met."""
         if len(self.targets) == 1:
             return []

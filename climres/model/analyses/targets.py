@@ -13,8 +13,9 @@ from climres.model.ensembles.ensemble import Indices
 from climres.model.ensembles.scheme import Scheme, Scoring
 from climres.model.reservoir.dated import latest
 from climres.model.reservoir.economics import VALUES
-from climres.model.reservoir.energy import ENERGIES, takes_spill
+from climres.model.reservoir.energy import ENERGIES
 from climres.model.reservoir.stages import RESTRICTION_RATIO
+from climres.model.reservoir.turbines import takes_spill
 
 LOWER_IS_BETTER = frozenset(
     {

@@ -12,8 +12,8 @@ import pandas as pd
 
 from climres.core.progress import advance
 from climres.model.analyses.adaptation import NONE
+from climres.model.analyses.candidates import CandidateMeasures, Package
 from climres.model.analyses.causes import causes_of_the_loss
-from climres.model.analyses.menu import CandidateMeasures, Package
 from climres.model.analyses.pathway import Pathway, PathwaySearch, Step
 from climres.model.analyses.search import settled
 from climres.model.analyses.slice_trials import SliceTrials
@@ -64,14 +64,16 @@ class TimelineAnalysis:
     targets: Sequence[Target]
     every_years: int
     this_year: int
-    menu: CandidateMeasures
+    candidates: CandidateMeasures
     scheme_is_of_this_year: bool = False
     """If not, the demands and the capacity start to move when the climate does."""
 
     def run(self, ensemble: Ensemble, others: Mapping[str, Policy]) -> Timeline:
         """`others` are further policies whose tipping years are wanted, by name."""
         targets, names = settled(self.targets, ensemble), list(families(ensemble.futures))
-        policies = {NONE: Policy()} | {name: m.policy for name, m in self.menu.measures.items()}
+        policies = {NONE: Policy()} | {
+            name: m.policy for name, m in self.candidates.measures.items()
+        }
         policies |= others
         slices, tippings, causes, pathways = [], [], [], {}
         for done, name in enumerate(names):
@@ -84,7 +86,7 @@ class TimelineAnalysis:
                 )
             tippings += [_tipping(trials, option, policy) for option, policy in policies.items()]
             causes += causes_of_the_loss(trials)
-            if self.menu.measures:
+            if self.candidates.measures:
                 pathways[name] = self._pathway(trials)
         advance("Following the years", 1)
 
@@ -94,25 +96,25 @@ class TimelineAnalysis:
             "tipping_years": pd.DataFrame(tippings).astype(years),
             "timeline_causes": pd.DataFrame(causes).rename(columns={"index_name": "index"}),
         }
-        if self.menu.measures:
+        if self.candidates.measures:
             steps = [(name, *step) for name, pathway in pathways.items() for step in pathway.steps]
             tables["pathway"] = pd.DataFrame(steps, columns=["scenario", *Step._fields])
         return Timeline(targets, tables, pathways)
 
     def _pathway(self, trials: SliceTrials) -> Pathway:
         """It is checked in every year of the table, and sought again if it fails in one."""
-        packages = _PackageTrials(self.menu, trials)
+        packages = _PackageTrials(self.candidates, trials)
 
         def holds(pathway: Pathway, year: int) -> bool:
             if year < self.this_year or any(a <= year <= b for a, b in pathway.missed):
                 return True
             built = {step.option for step in pathway.steps if step.in_service <= year}
-            package = Package(tuple(name for name in self.menu.measures if name in built))
+            package = Package(tuple(name for name in self.candidates.measures if name in built))
             return packages.meets(package, year)
 
         checked = list(trials.family.anchors)
         while True:
-            pathway = PathwaySearch(self.menu, packages, self.this_year, checked).run()
+            pathway = PathwaySearch(self.candidates, packages, self.this_year, checked).run()
             if not (failing := [year for year in trials.years if not holds(pathway, year)]):
                 return pathway
             checked = sorted({*checked, *failing})
@@ -120,7 +122,7 @@ class TimelineAnalysis:
 
 @dataclass(frozen=True)
 class _PackageTrials:
-    menu: CandidateMeasures
+    candidates: CandidateMeasures
     slices: SliceTrials
 
     def meets(self, package: Package, year: int) -> bool:
@@ -134,7 +136,7 @@ class _PackageTrials:
         return self.slices.first_miss(self._policy(package), since)
 
     def _policy(self, package: Package) -> Policy:
-        policy = self.menu.policy(package)
+        policy = self.candidates.policy(package)
         assert policy is not None
         return policy
 

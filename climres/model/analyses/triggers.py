@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from climres.core.calendar import twelve
-from climres.model.analyses.doses import DoseRange
+from climres.model.analyses.option_sizes import SizeRange
 from climres.model.analyses.search import Search, SizedOption
 from climres.model.analyses.targets import all_met
 from climres.model.reservoir.dated import largest
@@ -18,12 +18,12 @@ from climres.model.reservoir.policy import Policy
 from climres.model.reservoir.stages import RESTRICTION_RATIO, Stage
 
 
-def moving_together(search: Search, most_pct: float, protected: Sequence[str]) -> DoseRange:
+def moving_together(search: Search, most_pct: float, protected: Sequence[str]) -> SizeRange:
     def policy(pct: float) -> Policy:
         moves = [pct] * len(search.schemes[0].stages)
         return Policy(stage=_moved(search, moves, protected)) if pct else Policy()
 
-    return DoseRange(policy, most_pct)
+    return SizeRange(policy, most_pct)
 
 
 def search_triggers(search: Search, most_pct: float, protected: Sequence[str]) -> SizedOption:
@@ -31,10 +31,10 @@ def search_triggers(search: Search, most_pct: float, protected: Sequence[str]) -
     trigger as high as its own level of service allows."""
     stages = search.schemes[0].stages
     both_ways = [moving_together(search, pct, protected) for pct in (most_pct, -most_pct)]
-    remedy = search.least(both_ways)
+    sized = search.least(both_ways)
     service = next((t for t in search.targets if t.index == RESTRICTION_RATIO), None)
-    if remedy.meets or service is None:
-        return remedy
+    if sized.meets or service is None:
+        return sized
 
     moves = [0.0] * len(stages)
     for position, stage in enumerate(stages):
@@ -49,7 +49,7 @@ def search_triggers(search: Search, most_pct: float, protected: Sequence[str]) -
                 failing = middle
         moves[position] = holding if stage.once_in_years else 0.0
     policy = Policy(stage=_moved(search, moves, protected))
-    return SizedOption(float(max(moves, key=abs)), policy, True) if search.meets(policy) else remedy
+    return SizedOption(float(max(moves, key=abs)), policy, True) if search.meets(policy) else sized
 
 
 def _moved(

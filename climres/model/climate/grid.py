@@ -111,11 +111,11 @@ def cell_weights(
     if grid.scattered and (tied := int(np.sum(km <= km[cell] + 1e-3))) > 1:
         raise InputError(
             "several_series",
-            "{series} of its series lie equally near the site, as at {position}. Set where to "
-            "tell them apart.",
+            "{series} of its series lie equally near the site, as at {position}. {remedy}",
             series=tied,
             position=position,
             to_set=("where",),
+            remedy="Set where to tell them apart.",
         )
     size_is_unknown = grid.scattered or (lats.size == 1 and grid.lat_bounds is None)
     if km[cell] > (_SAME_PLACE_KM if size_is_unknown else _LARGEST_CELL_REACH_KM):

@@ -41,8 +41,8 @@ class InflowSource(Protocol):
     def series(self, future: Future) -> dict[str, xr.Dataset]:
         """By model: the monthly `inflow_hm3` on the recorded years, and what lies behind it."""
 
-    def sites(self, future: Future, traces: Traces, hydrologies: Sequence[int]) -> list[Site]:
-        """One for each of the numbered `hydrologies`. Without a model, they are all the same."""
+    def sites(self, future: Future, traces: Traces, runoff_models: Sequence[int]) -> list[Site]:
+        """One for each of the numbered `runoff_models`. Without a model, they are all the same."""
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ class Basin:
         return [source.catchment for source in self._wet if source.catchment]
 
     @property
-    def hydrologies(self) -> int:
+    def runoff_models(self) -> int:
         return max((len(catchment.sets) for catchment in self.catchments), default=1)
 
     @property
@@ -113,10 +113,10 @@ class Basin:
         return np.array(flows), self.record
 
     def inflows(
-        self, future: Future, sampling: Sampling, hydrologies: Sequence[int] | None = None
+        self, future: Future, sampling: Sampling, runoff_models: Sequence[int] | None = None
     ) -> Inflows:
-        """By default, of every hydrology."""
-        traces, numbers = self.traces(future, sampling), hydrologies or range(self.hydrologies)
+        """By default, of every runoff model."""
+        traces, numbers = self.traces(future, sampling), runoff_models or range(self.runoff_models)
         dry: list[Site] = [RecordedSite(np.zeros(self.record.time.size))] * len(numbers)
         by_site = [s.sites(future, traces, numbers) if s else dry for s in self.sources.values()]
         return Inflows(list(zip(*by_site, strict=True)), traces)

@@ -145,11 +145,11 @@ class ModelledFlow:
     def by_month(self) -> "ModelledFlow":
         return replace(self, record=Steps(self.record.months, daily=False))
 
-    def sites(self, future: Future, traces: Traces, hydrologies: Sequence[int]) -> list[Site]:
+    def sites(self, future: Future, traces: Traces, runoff_models: Sequence[int]) -> list[Site]:
         climate, sites = self.catchment.climate(future), list[Site]()
         has_record = np.isfinite(self.catchment.recorded_mm[self._months]).any()
-        for hydrology in hydrologies:
-            number = hydrology % len(self.catchment.sets)
+        for runoff_model in runoff_models:
+            number = runoff_model % len(self.catchment.sets)
             parameters = self.catchment.sets[number]
             site: Site
             if not traces.sampling.resample:

@@ -1,4 +1,4 @@
-"""An ensemble: futures × hydrologies × traces, through a scheme.
+"""An ensemble: futures × runoff models × traces, through a scheme.
 
 The deterministic run is the ensemble of the parameters in use on the record itself.
 """
@@ -84,7 +84,7 @@ class Ensemble:
 
     @property
     def members(self) -> int:
-        return len(self.futures) * self.basin.hydrologies * self.sampling.traces
+        return len(self.futures) * self.basin.runoff_models * self.sampling.traces
 
     def inflows(self, future: Future) -> Inflows:
         return self.basin.inflows(future, self.sampling)
@@ -92,27 +92,27 @@ class Ensemble:
     def sample(self, futures: Sequence[Future], most: int, unseen: bool = False) -> list[Sample]:
         """Each future's members; or, of more than `most` in all, an even sample.
 
-        Every future, every hydrology and every trace then comes about equally often. `unseen`
+        Every future, every runoff model and every trace then comes about equally often. `unseen`
         takes a second, independent set of traces.
         """
-        hydrologies, traces = self.basin.hydrologies, self.sampling.traces
-        per_future, length = hydrologies, traces
-        if len(futures) * hydrologies * traces > most:
-            per_future = math.ceil(hydrologies / len(futures))
-            per_future = max(per_future, min(most // (len(futures) * traces), hydrologies))
+        runoff_models, traces = self.basin.runoff_models, self.sampling.traces
+        per_future, length = runoff_models, traces
+        if len(futures) * runoff_models * traces > most:
+            per_future = math.ceil(runoff_models / len(futures))
+            per_future = max(per_future, min(most // (len(futures) * traces), runoff_models))
             pairs = len(futures) * per_future
             length = min(max(most // pairs, math.ceil(traces / pairs)), traces)
 
         samples, all_draws = [], None
         for position, future in enumerate(futures):
             turns = range(position * per_future, (position + 1) * per_future)
-            inflows = self.basin.inflows(future, self.sampling, [t % hydrologies for t in turns])
+            inflows = self.basin.inflows(future, self.sampling, [t % runoff_models for t in turns])
             if all_draws is None or future.flows_hm3:  # supplied flows each have their own years
                 all_draws = inflows.traces.draws(0, traces, unseen)
             numbers = [(turn * length + np.arange(length)) % traces for turn in turns]
             blocks = [
                 inflows_at(sites, all_draws.rows(trace_numbers), inflows.traces.steps)
-                for sites, trace_numbers in zip(inflows.hydrologies, numbers, strict=True)
+                for sites, trace_numbers in zip(inflows.runoff_models, numbers, strict=True)
             ]
             samples.append(Sample(np.concatenate(blocks), np.concatenate(numbers)))
         return samples
@@ -148,7 +148,7 @@ class Ensemble:
             for future, own_operators in zip(futures, operators, strict=True)
             for chunk in self.inflows(future).chunks(self.chunk_size)
         )
-        members, done = len(futures) * self.basin.hydrologies * self.sampling.traces, 0
+        members, done = len(futures) * self.basin.runoff_models * self.sampling.traces, 0
         results = []
         for operator in operators[0]:  # each measure's members lie together, as indices read them
             values = np.empty((members, len(operator.purposes), len(operator.names)), order="F")

@@ -1,7 +1,7 @@
 """Inflows: any range of an ensemble's members, as `inflow_hm3[member, site, step]`.
 
-A member is one hydrology on one trace. A hydrology is one parameter set of one catchment model at
-every site; a record has just one.
+A member is one runoff model on one trace. A runoff model is one parameter set of one catchment
+model at every site; a record has just one.
 """
 
 from collections.abc import Iterator, Sequence
@@ -22,7 +22,7 @@ from climres.model.network.steps import Steps
 
 
 class Site(Protocol):
-    """What flows in at one place, in one future and by one hydrology."""
+    """What flows in at one place, in one future and by one runoff model."""
 
     def inflow_hm3(self, draws: Draws, steps: Steps) -> Floats:
         """By `[trace, step]`."""
@@ -89,9 +89,9 @@ class ScaledSite(NamedTuple):
 
 @dataclass(frozen=True)
 class Inflows:
-    """The members of one future, by hydrology and then by trace."""
+    """The members of one future, by runoff model and then by trace."""
 
-    hydrologies: Sequence[Sequence[Site]]
+    runoff_models: Sequence[Sequence[Site]]
     """Each has every site."""
     traces: Traces
 
@@ -100,7 +100,7 @@ class Inflows:
         count = self.traces.sampling.traces
         return [
             Chunk(sites, self.traces, first, min(first + size, count))
-            for sites in self.hydrologies
+            for sites in self.runoff_models
             for first in range(0, count, size)
         ]
 
@@ -108,12 +108,12 @@ class Inflows:
         """Every member at once."""
         draws = self.traces.draws(0, self.traces.sampling.traces)
         return np.concatenate(
-            [inflows_at(sites, draws, self.traces.steps) for sites in self.hydrologies]
+            [inflows_at(sites, draws, self.traces.steps) for sites in self.runoff_models]
         )
 
 
 class Chunk(NamedTuple):
-    """One hydrology on the traces from `first` up to `stop`."""
+    """One runoff model on the traces from `first` up to `stop`."""
 
     sites: Sequence[Site]
     traces: Traces

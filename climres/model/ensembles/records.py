@@ -58,18 +58,18 @@ class RecordedFlow:
         *_, after = self.catchment.runs(future).values()
         return self._scaled(future, _flow_ratio(before, after, future))
 
-    def sites(self, future: Future, traces: Traces, hydrologies: Sequence[int]) -> list[Site]:
+    def sites(self, future: Future, traces: Traces, runoff_models: Sequence[int]) -> list[Site]:
         def site(ratio: Floats | float) -> Site:
             values = self._scaled(future, ratio)
             return RecordedSite(values, traces.year_scale(self.record.monthly_totals(values)))
 
         if self.catchment is None:
-            return [site(1)] * len(hydrologies)
+            return [site(1)] * len(runoff_models)
         recorded, changed = self.catchment.forcing, self.catchment.climate(future)
         sets = self.catchment.sets
         ratios = (
             _flow_ratio(simulate(recorded, values), simulate(changed, values), future)
-            for values in (sets[number % len(sets)] for number in hydrologies)
+            for values in (sets[number % len(sets)] for number in runoff_models)
         )
         return [site(ratio) for ratio in ratios]
 
@@ -105,8 +105,8 @@ class SuppliedFlow:
     def inflow_hm3(self, future: Future) -> Floats:
         return self._as_record(future).inflow_hm3(future)
 
-    def sites(self, future: Future, traces: Traces, hydrologies: Sequence[int]) -> list[Site]:
-        return self._as_record(future).sites(future, traces, hydrologies)
+    def sites(self, future: Future, traces: Traces, runoff_models: Sequence[int]) -> list[Site]:
+        return self._as_record(future).sites(future, traces, runoff_models)
 
     def _as_record(self, future: Future) -> RecordedFlow:
         return RecordedFlow(self.site, future.flows_hm3[self.site], self.record)

@@ -21,7 +21,6 @@ from climres.model.reservoir.dated import Dated, positions
 from climres.model.reservoir.description import Hydropower, Reservoir
 from climres.model.reservoir.geometry import Geometry
 from climres.model.reservoir.turbines import GWH_PER_HM3_AND_M, Plants, plants_of
-from climres.model.reservoir.turbines import takes_spill as takes_spill
 
 ENERGIES = {
     "energy_gwh_per_year": "energy_gwh",

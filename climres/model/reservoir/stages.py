@@ -100,7 +100,7 @@ def counting_the_cut(
     added stage changes no release.
     """
     trigger = twelve("trigger_hm3", trigger_hm3)
-    exceeded = (trigger[:, None] > triggers_of(stages)).any(axis=0)
+    exceeded = [any(trigger > of_stage) for of_stage in triggers_of(stages).T]
     levels = [
         stage.once_in_years
         for stage, is_exceeded in zip(stages, exceeded, strict=True)
@@ -108,7 +108,7 @@ def counting_the_cut(
     ]
     if not levels:
         return tuple(stages)
-    position = int(exceeded.argmax())
+    position = exceeded.index(True)
     counting = Stage(
         f"hedging of {name}",
         np.maximum(trigger, triggers_of(stages)[:, position]).tolist(),

@@ -4,87 +4,77 @@ A warning itself speaks to the study's author, and names keys and remedies. The 
 """
 
 from climres.core.errors import counted
+from climres.report.blocks import Caution
 from climres.study.outcome import Outcome
 
-_UNITS = "An input has values that are hard to believe, and may be in the wrong unit."
-_POOR_FIT = "The catchment model matches the recorded flow poorly, so its inflows are doubtful."
-_WEAK_TEST = (
-    "The catchment model does much worse on years that it was not fitted on. Take the size of "
-    "the changes as a rough guide."
+CAUTIONS = (
+    Caution(
+        10,
+        ["doubtful_unit", "flow_above_precipitation", "not_per_cent"],
+        "An input has values that are hard to believe, and may be in the wrong unit.",
+    ),
+    Caution(20, ["outlier"], "An input has a value far beyond the rest, which may be an error."),
+    Caution(30, ["short_inflow_record"], "The record is too short to hold a drought."),
+    Caution(
+        40,
+        ["no_better_than_means", "poor_fit"],
+        "The catchment model matches the recorded flow poorly, so its inflows are doubtful.",
+    ),
+    Caution(50, ["unchecked_parameters"], "No measured flow checks the catchment model."),
+    Caution(
+        90,
+        ["dry_years_not_drawn"],
+        "Gaps keep some of the driest recorded years out of the runs, so the chances are too "
+        "hopeful.",
+    ),
+    Caution(
+        130,
+        ["weak_validation"],
+        "The catchment model does much worse on years that it was not fitted on. Take the size "
+        "of the changes as a rough guide.",
+    ),
+    Caution(140, ["few_observations"], "The catchment model was fitted on too few months."),
+    Caution(
+        150, ["no_validation"], "The catchment model was not tested on other years than its own."
+    ),
+    Caution(
+        200, ["water_counted_twice"], "The same water serves two purposes, and counts for both."
+    ),
+    Caution(
+        210,
+        ["outside_recorded_climate"],
+        "Some futures lie outside any climate that the catchment model has seen.",
+    ),
+    Caution(220, ["gap_in_inflow"], "The record has gaps, which flatters the reliability."),
+    Caution(
+        230,
+        ["odds_on_generated_years"],
+        "The chances rest on generated years, and may be too sure.",
+    ),
+    Caution(
+        250,
+        ["monthly_steps_hide_floods"],
+        "Monthly steps hide floods, so the flood risk is understated.",
+    ),
+    Caution(260, ["generated_flows"], "Some of the flows are generated, not measured."),
+    Caution(270, ["generated_inflows"], "The inflows are generated, not measured."),
 )
-_DOUBTFUL_FLOODS = "The distribution in use does not suit the recorded floods."
-
-PLAIN_WORDS = {
-    "Check the units": _UNITS,
-    "Check its unit": _UNITS,
-    "Check the unit": _UNITS,
-    "is above the precipitation": _UNITS,
-    "more water than the Amazon": _UNITS,
-    "divide it by 12": _UNITS,
-    "but its values look like": _UNITS,
-    "far beyond the rest": "An input has a value far beyond the rest, which may be an error.",
-    "too few to hold a drought": "The record is too short to hold a drought.",
-    "the model is no better than": _POOR_FIT,
-    "the fit is poor": _POOR_FIT,
-    "nothing shows that the given parameters fit": "No measured flow checks the catchment model.",
-    "understates the droughts": (
-        "The catchment model's droughts are milder than the recorded ones, which flatters the "
-        "results."
-    ),
-    "does not close its own water balance": (
-        "The recorded inflow, release and storage do not add up, so one of them is in error."
-    ),
-    "is a poor match for": "The simulated operation is far from how the reservoir was really run.",
-    "reshuffled years hold no drought": (
-        "The runs hold no drought beyond those on record, so the chances are too hopeful."
-    ),
-    "brings the failure too early": (
-        "Growth and silt are counted from the middle of the record, so the year may be too early."
-    ),
-    "is not one population": (
-        "The river has changed during its record, but all its years are taken as alike. If the "
-        "change lasts, the results do not describe today's river."
-    ),
-    "far below the": _WEAK_TEST,
-    "too few observations": "The catchment model was fitted on too few months.",
-    "so the fit is untested": "The catchment model was not tested on other years than its own.",
-    "overstates the droughts": (
-        "The catchment model's droughts are harsher than the recorded ones, so the results may be "
-        "too gloomy."
-    ),
-    "fits the peaks far worse": _DOUBTFUL_FLOODS,
-    "the Kolmogorov-Smirnov test rejects": _DOUBTFUL_FLOODS,
-    "has an upper bound": "A fitted distribution has an upper bound, and may understate floods.",
-    "far outrun the record": (
-        "The rarest floods lie far beyond the record, so they rest on the choice of distribution."
-    ),
-    "it is counted twice": "The same water serves two purposes, and counts for both.",
-    "lies outside the climate of the record": (
-        "Some futures lie outside any climate that the catchment model has seen."
-    ),
-    "flatters the reliability": "The record has gaps, which flatters the reliability.",
-    "its odds are too sure": "The chances rest on generated years, and may be too sure.",
-    "cannot show once in": "The record is too short to show that a level of service holds.",
-    "monthly means hide floods": "Monthly steps hide floods, so the flood risk is understated.",
-    "its flows are generated": "Some of the flows are generated, not measured.",
-    "its inflows are generated": "The inflows are generated, not measured.",
-}
-"""By a phrase of the warning. The gravest come first."""
+"""A feature adds those of its own warnings, as `CAUTIONS` in its report.py."""
 
 
 def worst(outcome: Outcome) -> str:
     """Blank where the study's own caveats are the only warnings."""
-    warnings = [warning.text for warning in outcome.warnings]
+    warnings = outcome.warnings
     if not warnings:
         return ""
-    said = [words for phrase, words in PLAIN_WORDS.items() if _any_has(warnings, phrase)][:1]
-    if _any_has(warnings, "these inputs are not measurements"):  # this is never left out
+    cautions = list(CAUTIONS)
+    for feature in outcome.study.features:
+        cautions += feature.get("report", "CAUTIONS", ())
+    codes = {warning.code for warning in warnings}
+    said = [caution.words for caution in sorted(cautions) if codes.intersection(caution.codes)][:1]
+    if "not_measured" in codes:  # this is never left out
         said.append("By their names, some inputs are invented or reconstructed, not measured.")
     if not said:
         return f"Before you rely on this, read the appendix's {counted(len(warnings), 'warning')}."
     which = "the warning" if len(warnings) == 1 else f"the {len(warnings)} warnings"
     return f"{' '.join(said)} The appendix has {which} in full."
-
-
-def _any_has(warnings: list[str], phrase: str) -> bool:
-    return any(phrase in text for text in warnings)

@@ -14,7 +14,7 @@ from climres.model.reservoir.description import FLOOD
 from climres.report.scenario_words import Scenarios
 from climres.report.scenarios import Compared, is_below
 from climres.study.outcome import EnsembleResult, Outcome
-from climres.study.targets import read_targets
+from climres.study.planning.targets import read_targets
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ class EnsembleStatus(TargetStatus):
     @property
     def runs(self) -> list[int]:
         """How many runs each scenario has."""
-        per_future = self.ensemble.basin.hydrologies * self.ensemble.sampling.traces
+        per_future = self.ensemble.basin.runoff_models * self.ensemble.sampling.traces
         return [len(futures) * per_future for futures in self.ensemble.scenarios.values()]
 
     @property

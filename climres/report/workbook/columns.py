@@ -8,7 +8,8 @@ import pandas as pd
 from climres.core.compiled import Floats
 from climres.io.writers.workbook import Column
 from climres.report import parameters
-from climres.study.columns import (
+from climres.study.outcome import Outcome
+from climres.study.results.columns import (
     NO_UNIT,
     ColumnUnit,
     OutputColumn,
@@ -16,8 +17,7 @@ from climres.study.columns import (
     title_of_name,
     unit_of_name,
 )
-from climres.study.outcome import Outcome
-from climres.study.output_file import OutputFile
+from climres.study.results.output_file import OutputFile
 
 _NUMERIC = ("integer", "floating", "mixed-integer-float")
 

@@ -13,11 +13,11 @@ from climres.report.blocks import Report
 from climres.report.paper import paper
 from climres.report.words import purpose_name
 from climres.report.workbook.columns import sheet_columns
-from climres.study.columns import HM3, OutputColumn
 from climres.study.outcome import Outcome
-from climres.study.output_file import OutputFile
-from climres.study.outputs import declared_files
-from climres.study.water_balance import SHORTFALL_OF, water_balances
+from climres.study.results.columns import HM3, OutputColumn
+from climres.study.results.output_file import OutputFile
+from climres.study.results.outputs import declared_files
+from climres.study.results.water_balance import SHORTFALL_OF, water_balances
 
 MOST_CELLS = 500_000
 """Of one table. A larger one would take long to write and to open."""

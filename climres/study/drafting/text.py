@@ -65,10 +65,9 @@ class Draft:
         self.volume, self.area = ("af", "mi2") if choices.speaks_us_units else ("hm3", "km2")
         self.volume_words = "acre-feet" if choices.speaks_us_units else "hm3 (million m3)"
 
-    def text(self, has_a_schema: bool) -> str:
-        if has_a_schema:
-            self.lines.append(f"#:schema ./{SCHEMA_FILE}")
-            self._explain("With the line above, an editor can complete and check the keys.")
+    def text(self) -> str:
+        self.lines.append(f"#:schema ./{SCHEMA_FILE}")
+        self._explain("With the line above, an editor can complete and check the keys.")
         self._opening()
         if self.choices.has_catchment:
             self._catchment()

@@ -13,7 +13,7 @@ from climres.study.drafting.choices import choose
 from climres.study.drafting.recognition import recognise
 from climres.study.drafting.text import SCHEMA_FILE, Draft, account
 from climres.study.keys.gaps import gaps_in
-from climres.study.named_files import named_files
+from climres.study.sources.named_files import named_files
 
 _MOST_FILES = 2000
 
@@ -25,7 +25,7 @@ class Drafted(NamedTuple):
     gaps: list[str]
 
 
-def write_draft(folder: Path, names: Sequence[Path], schema: str = "") -> Drafted:
+def write_draft(folder: Path, names: Sequence[Path], schema: str) -> Drafted:
     """`names` are files, folders, or patterns with * or ?. No file is changed or replaced.
 
     `schema` is the JSON Schema of a study file. It is written beside the draft, for editors.
@@ -43,13 +43,12 @@ def write_draft(folder: Path, names: Sequence[Path], schema: str = "") -> Drafte
     require_writable(folder, [], [])
     files = _files(names)
     contents = [item for file in tracked("Reading the files", files) for item in recognise(file)]
-    text = Draft(choose(contents), folder).text(has_a_schema=bool(schema))
+    text = Draft(choose(contents), folder).text()
     gaps = list(gaps_in(tomllib.loads(text)))
     folder.mkdir(parents=True, exist_ok=True)
     with study.open("x", encoding="utf-8") as file:
         file.write(text)
-    if schema:
-        _write_schema(folder / SCHEMA_FILE, schema.encode())
+    _write_schema(folder / SCHEMA_FILE, schema.encode())
     return Drafted(study, account(contents, {file: readable(file.name) for file in files}), gaps)
 
 

@@ -5,8 +5,8 @@ import pytest
 
 import climres
 from climres import Demand, Hedging, Reservoir, operate
-from climres.model.analyses.doses import DoseRange
 from climres.model.analyses.hedging import on_the_front
+from climres.model.analyses.option_sizes import SizeRange
 from climres.model.reservoir.policy import Policy
 from tests.report.studies import findings
 from tests.support import append, edit, has, monthly, refused, write
@@ -26,7 +26,7 @@ def test_hedging_rations_below_its_trigger():
 
 
 def test_a_range_gives_the_first_dose_that_works_even_if_larger_ones_do_not():
-    doses = DoseRange(lambda dose: Policy(extra_capacity_hm3=dose), 100)
+    doses = SizeRange(lambda dose: Policy(extra_capacity_hm3=dose), 100)
     assert doses.least_dose(lambda policy: 12.34 < policy.extra_capacity_hm3 < 40) == 12.4
     assert doses.least_dose(lambda policy: False) is None
     assert on_the_front([1, 2, 3], [3, 1, 2]) == [True, True, False]
@@ -178,7 +178,7 @@ def test_a_cut_pass_through_demand_still_gets_what_the_others_release(kemer):
 
 
 def test_a_narrow_window_between_two_targets_is_found_and_most_raises_a_limit():
-    doses = DoseRange(lambda dose: Policy(extra_capacity_hm3=dose), 100)
+    doses = SizeRange(lambda dose: Policy(extra_capacity_hm3=dose), 100)
     assert doses.least_dose(lambda policy: 13 <= policy.extra_capacity_hm3 < 14, [13]) == 13
     lake = Reservoir(1, {"2000-10": 0.2, "2005-10": 0.5})
     inflow, town = monthly(([20] * 6 + [0] * 6) * 10), Demand("town", 120)

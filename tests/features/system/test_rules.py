@@ -137,7 +137,9 @@ def test_a_reservoir_with_every_rule_closes_and_equals_its_system(seed):
     )
     system = RiverNetwork(Network([node], [("dam", d) for d in demands], stages))
     steps = Steps(run["time"].values, daily=False)
-    one, other = (scheme.operator(policy, steps, Scoring()) for scheme in (alone, system))
+    one, other = (
+        scheme.operator(policy, steps, Scoring(service="own")) for scheme in (alone, system)
+    )
     assert one.names == other.names
     rows = [other.purposes.index(purpose) for purpose in one.purposes]
     measured = one.measure(inflow)

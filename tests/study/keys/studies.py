@@ -16,8 +16,8 @@ import xarray as xr
 from climres.core.messages import Message
 from climres.features import Study
 from climres.io.settings import validated
+from climres.study.results.tables import tables
 from climres.study.run import prepare, run_study
-from climres.study.tables import tables
 from tests.io import invented_atlas
 from tests.support import monthly, refused, said, save, weather, write
 

@@ -10,6 +10,7 @@ import re
 import pytest
 
 from climres.features import Study
+from climres.io.settings import models_in
 from climres.io.source import SeriesSource, TableSource
 from climres.study.keys.catchment import Station
 from climres.study.keys.climate import ClimateSection, ProjectedInflows
@@ -35,7 +36,6 @@ from tests.study.keys.studies import (
     varied,
 )
 from tests.support import said
-from tests.test_docs import tables_in
 
 CHANGE_NO_NUMBER = {
     "name": "the report's title",
@@ -473,7 +473,7 @@ def test_a_share_counts_at_a_confluence_further_down():
 def schema_keys(table, prefix=""):
     """Every key with its sections. A series or a table counts as one key."""
     for key, field in table.model_fields.items():
-        inner = [t for t in tables_in(field.annotation) if not issubclass(t, TableSource)]
+        inner = [t for t in models_in(field.annotation) if not issubclass(t, TableSource)]
         if inner:
             yield from schema_keys(inner[0], f"{prefix}{key}.")
         else:

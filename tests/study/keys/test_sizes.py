@@ -77,15 +77,15 @@ NODE_CATCHMENTS = {
 @pytest.mark.parametrize(
     ("limit", "study", "size", "factors"),
     [
-        ("study.sizes.MOST_OPERATED_MONTHS", CHAIN, 2 * 144, "2 runs × 144 months"),
+        ("study.checks.sizes.MOST_OPERATED_MONTHS", CHAIN, 2 * 144, "2 runs × 144 months"),
         (
-            "study.sizes.MOST_SEARCHED_MONTHS",
+            "study.checks.sizes.MOST_SEARCHED_MONTHS",
             FITTED,
             100 * 144,
             "100 runs of a search × 144 months",
         ),
         (
-            "study.sizes.MOST_SAMPLED_MONTHS",
+            "study.checks.sizes.MOST_SAMPLED_MONTHS",
             varied(FITTED, {"calibration.parameter_sets": 50}),
             50 * 144,
             "50 parameter sets × 144 months",
@@ -103,7 +103,7 @@ NODE_CATCHMENTS = {
             "11 drafts × 4 rel",
         ),
         (
-            "study.sizes.MOST_CATCHMENT_MONTHS",
+            "study.checks.sizes.MOST_CATCHMENT_MONTHS",
             NODE_CATCHMENTS,
             2 * 3 * 144,
             "2 catchments × 3 runs × 144",

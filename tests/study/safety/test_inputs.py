@@ -4,7 +4,7 @@ import pytest
 
 import climres
 from climres.features import Study
-from climres.study.named_files import files_of_study
+from climres.study.sources.named_files import files_of_study
 from tests.study.safety.folders import contents, small_study, write_results
 from tests.support import append, edit, monthly, refused, save, write
 

@@ -1,0 +1,1 @@
+"""A study's policies, measures and targets, and the ensemble that judges them."""

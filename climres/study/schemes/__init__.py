@@ -1,0 +1,1 @@
+"""A study's reservoir or river system, with its demands and its operator's record."""

@@ -1,0 +1,1 @@
+"""The files that a study names: reading them once, and saying what was read."""

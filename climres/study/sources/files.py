@@ -1,0 +1,151 @@
+"""Reading a study's files, and keeping an account of what was read."""
+
+import hashlib
+import os
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+from climres.core.errors import InputError, located
+from climres.core.messages import Key
+from climres.io.paths import readable
+from climres.io.readers.changes import read_changes_and_columns
+from climres.io.readers.daily import read_days
+from climres.io.readers.flow_statistics import read_statistics
+from climres.io.readers.geometry import read_survey
+from climres.io.readers.peaks import Peaks, read_peaks
+from climres.io.readers.series import read
+from climres.io.source import SeriesSource, TableSource
+from climres.io.validation.series import Reading
+from climres.model.climate.change import Change
+from climres.model.climate.regions import RegionalMeans
+from climres.model.reservoir.geometry import Geometry
+from climres.model.synthetic.statistics import Statistics
+from climres.study.sources.named_files import expanded
+
+_MADE_UP = re.compile("reconstructed|generated|invented|synthetic", re.IGNORECASE)
+
+
+class Series(NamedTuple):
+    key: str
+    file: Path
+    kind: str
+    reading: Reading
+
+
+class TableColumns(NamedTuple):
+    """The columns that were taken from a table that is no series."""
+
+    key: str
+    file: Path
+    read_as: dict[str, str]
+    """What each column was read as, by its name."""
+
+
+@dataclass
+class Files:
+    """Every file that a study reads goes through here."""
+
+    study: Path
+    period: Sequence[str] | None
+    paths: list[Path] = field(default_factory=list)
+    series: list[Series] = field(default_factory=list)
+    tables: list[TableColumns] = field(default_factory=list)
+    peaks: list[tuple[Path, Peaks]] = field(default_factory=list)
+    projections: list[str] = field(default_factory=list)
+    """What was taken from the climate models' files."""
+    regional_means: list[RegionalMeans] = field(default_factory=list)
+    """The means that each projection took from the IPCC Atlas."""
+    named: list[Path] = field(default_factory=list)
+    """Every file that the study names, also in the sections that a command skips."""
+    working_folder: Path = field(default_factory=Path.cwd)
+    """Where relative paths started when the study was read. A notebook may move on from there."""
+
+    def __post_init__(self) -> None:
+        self.use(self.study)
+
+    @property
+    def protected(self) -> list[Path]:
+        """The files that no result may replace or move."""
+        return [self.absolute(path) for path in dict.fromkeys([*self.paths, *self.named])]
+
+    def absolute(self, path: Path) -> Path:
+        return self.working_folder / path
+
+    def use(self, path: Path) -> Path:
+        if path not in self.paths:
+            self.paths.append(path)
+        return path
+
+    def read(
+        self, key: str, source: SeriesSource, kind: str, area_km2: float | None = None
+    ) -> Reading:
+        """A "flow" is read as an inflow: a study's only other flow has the kind "release"."""
+        with located(Key(key)):
+            reading = read(source, "inflow" if kind == "flow" else kind, area_km2, self.period)
+        self.series.append(Series(key, self.use(source.file), kind, reading))
+        return reading
+
+    def read_within(self, place: str, key: str, source: SeriesSource, kind: str) -> Reading:
+        """Read the series `key` of the section at `place`, which the caller's messages name."""
+        with located(Key(key)):
+            reading = read(source, kind, None, self.period)
+        self.series.append(Series(f"{place}.{key}", self.use(source.file), kind, reading))
+        return reading
+
+    def read_days(self, key: str, source: SeriesSource) -> Reading:
+        with located(Key(key)):
+            reading = read_days(source, self.period)
+        self.series.append(Series(key, self.use(source.file), "flow", reading))
+        return reading
+
+    def read_peaks(self, source: SeriesSource, water_year_start: int) -> Peaks:
+        peaks = read_peaks(source, water_year_start, self.period)
+        self.peaks.append((self.use(source.file), peaks))
+        return peaks
+
+    def read_survey(self, key: str, source: TableSource) -> Geometry:
+        survey, columns = read_survey(source)
+        self.tables.append(TableColumns(key, self.use(source.file), columns))
+        return survey
+
+    def read_changes(self, key: str, source: TableSource) -> list[Change]:
+        changes, columns = read_changes_and_columns(source)
+        self.tables.append(TableColumns(key, self.use(source.file), columns))
+        return changes
+
+    def read_statistics(self, key: str, source: TableSource, water_year_start: int) -> Statistics:
+        statistics, columns = read_statistics(source, water_year_start)
+        self.tables.append(TableColumns(key, self.use(source.file), columns))
+        return statistics
+
+    def matching(self, patterns: Sequence[Path]) -> list[Path]:
+        """The files that names with * or ? stand for."""
+        paths: list[Path] = []
+        for pattern in patterns:
+            matches = expanded(pattern)
+            if not matches:
+                raise InputError("missing_file", f"no file matches {pattern}.")
+            paths += map(self.use, matches)
+        return list(dict.fromkeys(paths))
+
+    def name(self, path: Path) -> str:
+        """A path as the study file would write it."""
+        try:
+            return readable(Path(os.path.relpath(path, self.study.parent)).as_posix())
+        except ValueError:  # on another drive
+            return readable(path.as_posix())
+
+    def checksums(self) -> dict[str, str]:
+        """The SHA-256 of each file."""
+        sums = {}
+        for path in self.paths:
+            with path.open("rb") as file:
+                sums[self.name(path)] = hashlib.file_digest(file, "sha256").hexdigest()
+        return sums
+
+    def not_measured(self) -> list[str]:
+        """The files whose names say that they hold no measurements."""
+        return [path.name for path in self.paths[1:] if _MADE_UP.search(path.name)]
