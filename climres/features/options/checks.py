@@ -2,25 +2,21 @@
 
 from contextlib import nullcontext
 
-from climres.core.errors import InputError, located
-from climres.core.messages import Count, Key
+from climres.core.errors import located
+from climres.core.messages import Key
 from climres.features.options.keys import AdaptationSection
-from climres.features.options.run import options_analysis
+from climres.features.options.run import (
+    options_analysis,
+)
 from climres.model.analyses.options import FLOOD_OPTIONS, NEW_SUPPLY, USUAL_OPTIONS
 from climres.model.analyses.targets import consuming
 from climres.model.reservoir.dated import largest
-from climres.study.checks.sizes import EnsembleSize
 from climres.study.checks.unused.warning import name_unused, not_used
 from climres.study.inputs import Inputs
 from climres.study.planning.ensembles import operated_scheme
 
 _OPTIONS_ON_A_DEMAND = ("less_demand", "hedging")
 _OPTIONS_ON_A_NODE = ("more_capacity", "lower_minimum")
-
-
-MOST_PACKAGES = 50_000
-MOST_PACKAGE_MONTHS = 50_000_000_000
-"""The months to run if every package had to be tried."""
 
 
 def check(inputs: Inputs) -> None:
@@ -94,25 +90,3 @@ def _obstacles_to_options(inputs: Inputs, section: AdaptationSection) -> dict[st
         reason = "the reservoir has no flood_reserve_hm3 to change."
         obstacles |= dict.fromkeys(FLOOD_OPTIONS, reason)
     return obstacles
-
-
-def require_packages_size(size: EnsembleSize, packages: int) -> None:
-    scenarios = len(size.members)
-    months = packages * sum(size.searched_members) * size.months_a_member
-    if packages * scenarios > MOST_PACKAGES:
-        count, what, limit = float(packages * scenarios), "trials", MOST_PACKAGES
-    elif months > MOST_PACKAGE_MONTHS:
-        count, what, limit = months, "months to run", MOST_PACKAGE_MONTHS
-    else:
-        return
-    raise InputError(
-        "too_large",
-        "the search is too large: {packages:,} packages in {scenarios} make {size:,.0f} {what}, "
-        "beyond the limit of {limit:,}. Each further [[option]] doubles it. Give fewer of them or "
-        "of cost_per_dose, or set [adaptation] combine = false.",
-        packages=packages,
-        scenarios=Count(scenarios, "scenario"),
-        size=count,
-        what=what,
-        limit=limit,
-    )

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from climres.core.errors import InputError
-from climres.features.options.checks import require_packages_size
+from climres.core.messages import Count
 from climres.features.options.keys import AdaptationSection
 from climres.features.options.policy_file import policy_file
 from climres.model.analyses.adaptation import OptionsAnalysis
@@ -21,11 +21,16 @@ from climres.model.ensembles.ensemble import Ensemble
 from climres.model.ensembles.runs import STANDARD
 from climres.model.ensembles.scheme import Scheme
 from climres.model.reservoir.policy import Policy
+from climres.study.checks.sizes import EnsembleSize
 from climres.study.inputs import Inputs
 from climres.study.outcome import EnsembleResult, Job, Outcome
 from climres.study.planning.ensembles import operated_scheme, plan_ensemble, planned_size
 from climres.study.planning.measures import discount_rate
 from climres.study.planning.targets import read_targets
+
+MOST_PACKAGES = 50_000
+MOST_PACKAGE_MONTHS = 50_000_000_000
+"""The months to run if every package had to be tried."""
 
 
 @dataclass
@@ -103,4 +108,26 @@ def _run(
         policies,
         tables=tables,
         files={"policies.toml": policy_file(policies)},
+    )
+
+
+def require_packages_size(size: EnsembleSize, packages: int) -> None:
+    scenarios = len(size.members)
+    months = packages * sum(size.searched_members) * size.months_a_member
+    if packages * scenarios > MOST_PACKAGES:
+        count, what, limit = float(packages * scenarios), "trials", MOST_PACKAGES
+    elif months > MOST_PACKAGE_MONTHS:
+        count, what, limit = months, "months to run", MOST_PACKAGE_MONTHS
+    else:
+        return
+    raise InputError(
+        "too_large",
+        "the search is too large: {packages:,} packages in {scenarios} make {size:,.0f} {what}, "
+        "beyond the limit of {limit:,}. Each further [[option]] doubles it. Give fewer of them or "
+        "of cost_per_dose, or set [adaptation] combine = false.",
+        packages=packages,
+        scenarios=Count(scenarios, "scenario"),
+        size=count,
+        what=what,
+        limit=limit,
     )
