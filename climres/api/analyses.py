@@ -91,9 +91,8 @@ def find_odds(
     scoring = Scoring(water_year_start, economics=economics)
     ensemble = _ensemble(inflow, ReservoirScheme(reservoir, tuple(demands)), changes, scoring)
     ensemble = replace(ensemble, sampling=Sampling(traces, "long_memory", years, seed=seed))
-    return (
-        OddsAnalysis(_checked_targets(targets, ensemble), {STANDARD: Policy()}).run(ensemble).tables
-    )
+    analysis = OddsAnalysis(_checked_targets(targets, ensemble), {STANDARD: Policy()})
+    return analysis.run(ensemble).tables
 
 
 @checked
@@ -141,11 +140,8 @@ def stress_test(
     grid = (temp_change_c, precip_change_pct, demand_change_pct, flow_change_pct)
     stated = {axis.name: values for axis, values in zip((*CLIMATE, *FLOW), grid, strict=True)}
     has_climate = isinstance(inflow, Catchment)
-    return (
-        StressAnalysis.over(_checked_targets(targets, ensemble), stated, has_climate)
-        .run(ensemble)
-        .tables
-    )
+    analysis = StressAnalysis.over(_checked_targets(targets, ensemble), stated, has_climate)
+    return analysis.run(ensemble).tables
 
 
 @checked

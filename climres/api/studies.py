@@ -8,29 +8,27 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from climres.core.messages import Message
-from climres.io.examples import examples, write_example
+from climres.io.examples import examples as examples
+from climres.io.examples import write_example as write_example
 from climres.io.paths import readable
-from climres.io.writers.swap import recover
+from climres.io.writers.swap import recover as recover
 
 if TYPE_CHECKING:
     from climres.study.drafting.writing import Drafted
     from climres.study.run import OpenStudy as OpenStudy
     from climres.study.run import Step as Step
 
-__all__ = [
-    "check_study",
-    "draft_study",
-    "examples",
-    "open_flood_study",
-    "open_study",
-    "recover",
-    "write_example",
-]
+
+def study_schema() -> str:
+    """The JSON Schema of a study file, with the sections of every feature."""
+    from climres.features import Study
+    from climres.study.keys.schema import schema_text
+
+    return schema_text(Study)
 
 
 def draft_study(folder: Path, files: Sequence[Path]) -> "Drafted":
     """Write a study.toml for the user's files, with a gap for each key that they do not settle."""
-    from climres.api.schema import study_schema
     from climres.study.drafting.writing import write_draft
 
     return write_draft(folder, files, study_schema())

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from climres.cli import files, new, schema, studies
+from climres.cli import files, studies
 from climres.cli.interrupt import stopping_on_ctrl_c
 from climres.cli.terminal import say
 from climres.cli.tuning import tuned
@@ -15,7 +15,7 @@ from climres.core.version import __version__
 
 COMMANDS = (
     studies.example,
-    new.new,
+    studies.new,
     studies.assess,
     studies.check,
     studies.calibrate,
@@ -24,7 +24,7 @@ COMMANDS = (
     files.deltas,
     files.flood,
     studies.batch,
-    schema.schema,
+    studies.schema,
 )
 
 app = typer.Typer(

@@ -35,8 +35,33 @@ def example(
         return
     with watched():
         study = write_example(name, folder or Path(name))
-    argument = f'"{study}"' if " " in str(study) else study
-    print(f"Wrote {study}. Run it with:\n  climres assess {argument}")
+    print(f"Wrote {study}. Run it with:\n  climres assess {_quoted(study)}")
+
+
+def new(
+    folder: Annotated[Path, Argument(metavar="DIR", help="Gets the new study.toml.")],
+    files: Annotated[
+        list[Path],
+        Argument(
+            metavar="FILE",
+            help="Flows, weather, a survey, flood peaks or climate models; or folders of them.",
+        ),
+    ],
+) -> None:
+    """Draft a study from your files, and mark what is left to fill in."""
+    from climres.api.studies import draft_study
+
+    with watched():
+        drafted = draft_study(folder, files)
+    lines = [*drafted.account, ""]
+    if drafted.gaps:
+        lines.append(f"Wrote {drafted.study}, with {counted(len(drafted.gaps), 'gap')} to fill in:")
+        lines += [f"  {gap}" for gap in drafted.gaps]
+    else:
+        lines.append(f"Wrote {drafted.study}, with nothing to fill in.")
+    argument = _quoted(drafted.study)
+    lines += ["Then run:", f"  climres check {argument}", f"  climres assess {argument}"]
+    print(printable("\n".join(lines)))
 
 
 def assess(
@@ -93,6 +118,17 @@ def check(study: StudyFile) -> None:
     print(printable("\n".join(lines)))
     show_warnings(warnings)
     print(f"The study is valid, with {counted(len(warnings), 'warning')}.")
+
+
+def schema() -> None:
+    """Print the JSON Schema of a study file, for an editor."""
+    from climres.api.studies import study_schema
+
+    print(study_schema(), end="")
+
+
+def _quoted(path: Path) -> str:
+    return f'"{path}"' if " " in str(path) else str(path)
 
 
 def _run(study: Path, out: Path | None, until: "Step | None") -> None:

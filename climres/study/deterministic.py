@@ -39,7 +39,7 @@ from climres.model.ensembles.runs import (
     unstacked,
 )
 from climres.model.ensembles.scheme import Scheme
-from climres.model.network.simulation import ALLOWED_RISKS, Simulation
+from climres.model.network.simulation import ALLOWED_RISKS
 from climres.model.network.tables import series_of, tables_of
 from climres.model.reservoir.operate import recorded_operation
 from climres.model.reservoir.policy import Policy
@@ -68,8 +68,9 @@ def run_deterministically(outcome: Outcome) -> None:
         else:
             with located(Key("system")), located(Key(f"node '{site}'")):
                 outcome.calibrations_by_site[site] = fit_models(study, catchment)
+    catchments = calibrated(sites, outcome)
     if inputs.scheme:
-        basin = sites.basin(calibrated(sites, outcome), study.water_year_start)
+        basin = sites.basin(catchments, study.water_year_start)
         futures = [*inputs.baselines, *inputs.futures]
         outcome.ensemble = Ensemble(
             basin, inputs.scheme, futures, inputs.stated, scoring_of(inputs)
@@ -78,8 +79,7 @@ def run_deterministically(outcome: Outcome) -> None:
         with located(Key("system")):
             outcome.results.append(_run_system(study.system, sites, outcome.ensemble, outcome))
     if inputs.river:
-        river = inputs.river.basin(calibrated(sites, outcome), study.water_year_start)
-        inflows = _inflow_runs(inputs, river)
+        inflows = _inflow_runs(inputs, inputs.river.basin(catchments, study.water_year_start))
         outcome.inflows = described(stacked(inflows))
         if study.reservoir and outcome.ensemble and inputs.policies:
             _run_reservoir(inflows, outcome.ensemble, outcome)
@@ -171,14 +171,6 @@ def _flood_threshold_hm3(inputs: Inputs, operations: xr.Dataset) -> float:
     scenario = operations["scenario"].values
     reference = scenario == (BASELINE if BASELINE in scenario else OBSERVED)
     return default_flood_threshold(operations["inflow_hm3"].values[reference, 0])
-
-
-def simulate_system(ensemble: Ensemble, future: Future) -> Simulation:
-    """Every series of a river system in one future, under the standard policy."""
-    scheme = ensemble.scheme_in(future)
-    assert isinstance(scheme, RiverNetwork)
-    inflow_hm3, steps = ensemble.basin.inflow_hm3(future)
-    return scheme.operator(Policy(), steps, ensemble.scoring).simulation(inflow_hm3)
 
 
 def _run_system(

@@ -40,7 +40,7 @@ from climres.study.river.climate import (
     require_flow_changes,
 )
 from climres.study.river.projected import Projected, check_bias, read_projected
-from climres.study.river.sites import Sites, modelled_site, observed_inflow, recorded_site
+from climres.study.river.sites import Sites, observed_inflow, recorded_site
 from climres.study.river.system_inflows import check_steps, read_sites, supplied_sites
 from climres.study.schemes.network import read_network
 from climres.study.schemes.recorded import read_recorded, read_recorded_nodes
@@ -56,7 +56,8 @@ def read_inputs(path: Path, study: Study) -> Inputs:
             months_within(study.period, [])
     if study.catchment:
         inputs.catchment = read_catchment(study, study.catchment, inputs.files)
-        inputs.river = inputs.sites = modelled_site(inputs.catchment)
+        steps = Steps(inputs.catchment.forcing["time"].values, daily=False)
+        inputs.river = inputs.sites = Sites(steps, [LONE], catchments={LONE: inputs.catchment})
         _observe_the_catchment(inputs, inputs.catchment)
     inputs.futures = read_futures(study.climate, inputs.files)
     projected = read_projected(study, inputs.files)
@@ -183,7 +184,7 @@ def _add_futures(inputs: Inputs, sites: Sites, projected: Projected) -> None:
     if projected.is_direct:
         inputs.baselines, futures = projected.as_flows()
         if (record := inputs.inflow_hm3) is not None:
-            check_bias(inputs.baselines, LONE, annual_mean(record, record.index))
+            check_bias(inputs.baselines, annual_mean(record, record.index))
     else:
         futures = projected.as_factors(sites.record_means)
         wet = [*sites.records_hm3, *sites.modelled]

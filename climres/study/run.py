@@ -111,15 +111,11 @@ def _jobs(inputs: Inputs) -> dict[Feature, Job]:
 
 def run_study(opened: OpenStudy) -> Outcome:
     """Make the deterministic runs of an opened study, and then compute its features."""
-    outcome = Outcome(opened.inputs, list(opened.messages), opened.inputs.files.checksums())
-    outcome.left_out = opened.left_out
-    with (
-        collect_warnings() as warnings,
-        _naming(opened.inputs.files.study),
-        in_terms_of(outcome.study),
-    ):
+    inputs, messages, jobs, left_out = opened
+    outcome = Outcome(inputs, list(messages), inputs.files.checksums(), left_out)
+    with collect_warnings() as warnings, _naming(inputs.files.study), in_terms_of(inputs.study):
         run_deterministically(outcome)
-        for feature, job in opened.jobs.items():
+        for feature, job in jobs.items():
             with located(Key(feature.section.key)) if feature.section else nullcontext():
                 if result := job(outcome):
                     outcome.results.append(result)

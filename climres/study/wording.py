@@ -10,7 +10,7 @@ from climres.io.key_units import Spelling, UnitKey, in_us_units, scaled, us_spel
 from climres.io.settings import all_keys
 from climres.io.unit_aliases import as_written
 from climres.study.keys import Study
-from climres.study.keys.parameters import parameter_keys
+from climres.study.keys.catchment import parameter_keys
 
 
 @contextmanager

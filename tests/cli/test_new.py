@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import climres
-from climres.api.schema import study_schema
+from climres.api.studies import study_schema
 from climres.study.drafting.writing import write_draft
 from tests.io import invented_atlas
 from tests.support import KEMER, ROOT, monthly, outside, refused, said, save, weather, write

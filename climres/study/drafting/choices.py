@@ -43,11 +43,8 @@ class Choices:
         drivers = self.used(*CLIMATE) if self.has_catchment else self.used(Role.FLOW)
         if not self.has_catchment and len(drivers) > 1:  # the user has yet to choose one
             return None
-        known = [entry.has_value for entry in drivers]
-        series = [has_value for has_value in known if has_value is not None]
-        if not series:
-            return None
-        return pd.concat(series, axis=1, join="inner").all(axis=1)
+        series = [entry.has_value for entry in drivers if entry.has_value is not None]
+        return pd.concat(series, axis=1, join="inner").all(axis=1) if series else None
 
 
 def choose(entries: Sequence[Found]) -> Choices:

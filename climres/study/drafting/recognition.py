@@ -116,7 +116,7 @@ def _in_table(source: SeriesSource) -> list[Found]:
     try:
         survey = read_geometry(source)
     except InputError:
-        if len(dimensions & {"length", "area", "volume"}) > 1 and not _is_dated(source):
+        if len(dimensions & {"length", "area", "volume"}) > 1 and not _years_of(table):
             raise
     else:
         why = f"by its columns of area and volume ({counted(len(survey.volume_hm3), 'row')})"
@@ -128,17 +128,9 @@ def _in_table(source: SeriesSource) -> list[Found]:
     return [unknown]
 
 
-def _is_dated(source: SeriesSource) -> bool:
-    try:
-        row_times(read_table(source), source)
-    except InputError:
-        return False
-    return True
-
-
 def _why_unplaced(source: SeriesSource, table: Table) -> str:
     names = listing(map(repr, table.names), most=6)
-    if _is_dated(source) or attempt(source, KINDS["flow"]).record:
+    if _years_of(table) or attempt(source, KINDS["flow"]).record:
         return (
             f"it has dates, but neither its name nor its columns ({names}) say what it holds. "
             "Put a word such as inflow, rain or storage into one of them, or name the file in the "
@@ -204,7 +196,7 @@ def _ends_ahead(years: Sequence[int]) -> bool:
 
 
 def _series_or_projections(source: SeriesSource) -> list[Found]:
-    entries = list(series_in(source))
+    entries = series_in(source)
     years = [entry.has_value.index[-1].year for entry in entries if entry.has_value is not None]
     if not netcdf.is_netcdf(source.file):
         years += _years_of(read_table(source))

@@ -25,6 +25,7 @@ from climres.io.formats.netcdf_variables import candidates
 from climres.io.readers.columns import selected_rows
 from climres.io.readers.series import read_record
 from climres.io.source import SeriesSource
+from climres.io.text.table import Table
 from climres.io.validation.kinds import KINDS, Kind, unit_for
 from climres.io.validation.months import to_months
 from climres.io.validation.record import Record
@@ -140,9 +141,8 @@ def _passed_over(source: SeriesSource, entries: list[Found]) -> list[Found]:
     """The columns in the gauges' unit that were not taken, as 'Snowdon' is not, for its name."""
     units = columns_of_numbers(read_table(source))
     gauges = [entry.label for entry in entries if entry.role is Role.PRECIPITATION]
-    if len(gauges) < 2 and KINDS["precipitation"].words not in _kinds_named_in(
-        _title(source, None).text
-    ):
+    in_the_title = _kinds_named_in(_title(source, None).text)
+    if len(gauges) < 2 and KINDS["precipitation"].words not in in_the_title:
         return []
     of_gauges = {units[name] for name in gauges if name in units}
     pairs = [
@@ -186,8 +186,9 @@ def _attempts(source: SeriesSource, kind: Kind) -> list[tuple[Column | None, Att
         return [(c, attempt(source.model_copy(update={"column": c}), kind)) for c in columns]
 
     chosen = attempt(source, kind)
-    is_an_agencys = _follows_a_convention(source)
-    gauges = [] if is_an_agencys else _gauges(source, kind)
+    table = None if netcdf.is_netcdf(source.file) else read_table(source)
+    is_an_agencys = table is not None and any(is_known(table) for is_known, _ in CONVENTIONS)
+    gauges = [] if table is None or is_an_agencys else _gauges(source, table, kind)
     if len(gauges) > 1 or chosen.problem:
         attempts = attempts_at(gauges)
         if any(tried.record for _, tried in attempts):
@@ -201,11 +202,8 @@ def _attempts(source: SeriesSource, kind: Kind) -> list[tuple[Column | None, Att
     return [] if chosen.problem else [(None, chosen)]
 
 
-def _gauges(source: SeriesSource, kind: Kind) -> list[Column]:
+def _gauges(source: SeriesSource, table: Table, kind: Kind) -> list[Column]:
     """The columns that could each be a gauge, by their names, their unit or the table's title."""
-    if netcdf.is_netcdf(source.file):
-        return []
-    table = read_table(source)
     if has_months_across(table):
         return []
     units = columns_of_numbers(table)
@@ -221,24 +219,17 @@ def _gauges(source: SeriesSource, kind: Kind) -> list[Column]:
     if kind.name != "temperature":
         return single
     pairs = paired_extremes([name for name in names if name not in single])
-    pairs = [pair for pair in pairs if _are_extremes_of_the_air(pair)]
+    pairs = [p for p in pairs if _is_taken(kind, [f"temperature {n}" for n in p], [None, None])]
     return single if len(single) >= len(pairs) else list(pairs)
 
 
-def _are_extremes_of_the_air(pair: list[str]) -> bool:
-    """Whether the reader would take the pair. It takes no flags, and no soil temperatures."""
+def _is_taken(kind: Kind, names: list[str], units: list[Unit | None]) -> bool:
+    """Whether the reader takes such columns. It takes no flag, soil temperature or lone maximum."""
     try:
-        choose_columns(KINDS["temperature"], [f"temperature {name}" for name in pair], [None, None])
+        choose_columns(kind, names, units)
     except InputError:
         return False
     return True
-
-
-def _follows_a_convention(source: SeriesSource) -> bool:
-    if netcdf.is_netcdf(source.file):
-        return False
-    table = read_table(source)
-    return any(is_known(table) for is_known, _ in CONVENTIONS)
 
 
 def _offered_columns(source: SeriesSource, kind: Kind) -> list[str]:
@@ -265,12 +256,7 @@ def _possible_columns(source: SeriesSource, kind: Kind) -> list[str]:
 
 
 def _could_be(kind: Kind, name: str, unit: Unit | None) -> bool:
-    """Whether a column may hold `kind`. A quality flag, a snow depth or a lone maximum may not."""
-    try:
-        choose_columns(kind, [name], [unit])
-    except InputError:
-        return False
-    return unit is None or unit_for(kind, unit) is not None
+    return _is_taken(kind, [name], [unit]) and (unit is None or unit_for(kind, unit) is not None)
 
 
 def _why(source: SeriesSource, kind_name: str, label: str, record: Record | None) -> str:
@@ -362,7 +348,8 @@ def _entry(
     if role in (Role.RELEASE, Role.DEMAND) and not says(label, f"{_RELEASE}|{_DEMAND}"):
         why = title.why
     entry = Found(source.file, role, why, label=label, unused_because=tried.problem)
-    if column is None and record and _names_it(source, label):
+    is_netcdf = netcdf.is_netcdf(source.file)
+    if column is None and record and (is_netcdf or read_table(source).names.count(label) == 1):
         column = label  # so the study stays right if the file gains a column
     if column:
         entry.keys["column"] = column
@@ -372,7 +359,7 @@ def _entry(
     if role is Role.FLOW:
         entry.stated_area = stated_area(source)
     unit = record.unit if record else split_name(label)[1]
-    if unit is None and (record or not netcdf.is_netcdf(source.file)) and "where" not in tried.gaps:
+    if unit is None and (record or not is_netcdf) and "where" not in tried.gaps:
         examples = kind.example_units.replace('"', "'")
         wanted = f"the unit that its source states, such as {examples}"
         if doubt := ambiguity(unread_unit(label) or ""):
@@ -387,10 +374,6 @@ def _entry(
         except InputError as error:
             entry.unused_because = str(error)
     return entry
-
-
-def _names_it(source: SeriesSource, label: str) -> bool:
-    return netcdf.is_netcdf(source.file) or read_table(source).names.count(label) == 1
 
 
 def _read_months(entry: Found, record: Record, kind: Kind) -> None:

@@ -4,10 +4,21 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from climres.io.key_units import KeysWithUnits, UnitKey
 from climres.io.settings import File, Number, Settings, Twelve, Whole, left_out
 from climres.io.source import SeriesSource
+from climres.model.catchment import snow
+from climres.model.catchment.models import MODELS
 from climres.study.keys.forms import OneOrMore
-from climres.study.keys.parameters import BY_PARAMETER
+
+
+def parameter_keys() -> list[UnitKey]:
+    """The models' parameters as keys, so that `x1_in` stands for `x1_mm`."""
+    parameters = [*snow.PARAMETERS, *(p for model in MODELS.values() for p in model.parameters)]
+    return [UnitKey.named(name) for name in dict.fromkeys(p.name for p in parameters)]
+
+
+BY_PARAMETER = KeysWithUnits(parameter_keys)
 
 
 class Station(SeriesSource):

@@ -13,10 +13,11 @@ from climres.core.compiled import Floats
 from climres.core.errors import collect_warnings
 from climres.model.ensembles.ensemble import Ensemble
 from climres.model.ensembles.futures import Future
+from climres.model.ensembles.river_network import RiverNetwork
 from climres.model.ensembles.runs import STANDARD, Run, runs_of, varying_labels
 from climres.model.network.monthly_balance import monthly_balance
 from climres.model.reservoir.description import FLOOD
-from climres.study.deterministic import simulate_system
+from climres.model.reservoir.policy import Policy
 from climres.study.outcome import Outcome
 
 _GAINS = (
@@ -95,7 +96,10 @@ def _of_a_reservoir(run: xr.Dataset) -> pd.DataFrame:
 def _of_a_system(ensemble: Ensemble, future: Future) -> pd.DataFrame:
     """The run is made again. Keeping every term of every future would take too much memory."""
     with collect_warnings():  # the first time gave them
-        run = simulate_system(ensemble, future)
+        scheme = ensemble.scheme_in(future)
+        assert isinstance(scheme, RiverNetwork)
+        inflow_hm3, steps = ensemble.basin.inflow_hm3(future)
+        run = scheme.operator(Policy(), steps, ensemble.scoring).simulation(inflow_hm3)
     terms = {name: values.ravel() for name, values in monthly_balance(run).items()}
     nodes, months = run.network.names, _months(run.steps.months)
     labels = {"node": np.repeat(np.array(nodes, object), len(months)), "month": months * len(nodes)}

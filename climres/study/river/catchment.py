@@ -6,6 +6,7 @@ import pandas as pd
 import xarray as xr
 
 from climres.core.calendar import describe_months, describe_span
+from climres.core.compiled import Bools
 from climres.core.errors import (
     InputError,
     listing,
@@ -20,6 +21,7 @@ from climres.io.bundled import default_bounds
 from climres.io.parameter_file import read_parameter_sets
 from climres.io.validation.plausible import check_runoff
 from climres.model.calibration.calibrate import calibrate, evaluate, observed_flow, prepare
+from climres.model.calibration.problem import Problem
 from climres.model.calibration.result import Calibration
 from climres.model.calibration.search import allowed_runs
 from climres.model.calibration.settings import USUAL_SETS, CalibrationSettings
@@ -34,6 +36,9 @@ from climres.study.keys.planning import EnsembleSettings
 from climres.study.river.station_gaps import Fill
 from climres.study.river.stations import areal_series
 from climres.study.sources.files import Files
+
+_WEATHER = {"precipitation": "precipitation", "temperature": "temperature", "pet": "evaporation"}
+"""The kind of series under each key."""
 
 
 @dataclass(frozen=True)
@@ -55,15 +60,25 @@ class CatchmentRecord:
     fills: list[Fill]
     """The values that stations got from their neighbours."""
 
+    def prepared(self, model: str) -> tuple[Problem, "pd.Series[float]", Bools, Bools]:
+        """A model's problem, the observed flow, and the months to fit and to test on."""
+        flow, bounds = self.measured_mm, default_bounds(model)
+        assert flow is not None
+        return prepare(self.forcing, flow, model, self.pet, self.settings, bounds, self.pet_values)
+
 
 def read_catchment(study: Study, section: CatchmentSection, files: Files) -> CatchmentRecord:
     with located(Key("catchment")):
         require_positive("area_km2", section.area_km2)
-    weather, fills = _read_weather(study, section, files)
+    weather, fills = {}, []
+    for key, kind in _WEATHER.items():
+        if getattr(section, key):
+            weather[key], filled = areal_series(files, section, key, kind, study.water_year_start)
+            fills += filled
     forcing = _forcing(study, section, weather)
     flow = measured = None
     if section.flow:
-        reading = files.read("catchment.flow", section.flow, "runoff", section.area_km2)
+        reading = files.read(Key("catchment.flow"), section.flow, "runoff", section.area_km2)
         flow, measured = reading.series, reading.series.mask(reading.filled)
         _name_flow_without_weather(flow, forcing)
         check_runoff(weather["precipitation"], measured)
@@ -114,21 +129,8 @@ def read_catchment(study: Study, section: CatchmentSection, files: Files) -> Cat
                 "catchment: there is no flow to calibrate on. Add flow, or give model.parameters.",
             )
         with located(section_key("calibration")):
-            _require_a_feasible_calibration(catchment, measured)
+            _require_a_feasible_calibration(catchment)
     return catchment
-
-
-def _read_weather(
-    study: Study, section: CatchmentSection, files: Files
-) -> tuple[dict[str, "pd.Series[float]"], list[Fill]]:
-    """The series that the section gives, by their keys, and what was filled in them."""
-    kinds = {"precipitation": "precipitation", "temperature": "temperature", "pet": "evaporation"}
-    weather, fills = {}, []
-    for key, kind in kinds.items():
-        if getattr(section, key):
-            weather[key], filled = areal_series(files, section, key, kind, study.water_year_start)
-            fills += filled
-    return weather, fills
 
 
 def _forcing(
@@ -181,16 +183,13 @@ def _calibration_settings(study: Study) -> CalibrationSettings:
     return settings
 
 
-def _require_a_feasible_calibration(catchment: CatchmentRecord, flow: "pd.Series[float]") -> None:
-    forcing, settings = catchment.forcing, catchment.settings
+def _require_a_feasible_calibration(catchment: CatchmentRecord) -> None:
+    settings = catchment.settings
     settings.require_parameters_of(catchment.models)
     for model in catchment.models:
-        bounds = default_bounds(model)
-        problem, *_ = prepare(
-            forcing, flow, model, catchment.pet, settings, bounds, catchment.pet_values
-        )
+        problem, *_ = catchment.prepared(model)
         runs = allowed_runs(settings.max_runs, len(problem.space.axes))
-        require_calibration_size(runs, settings.ensemble_size, forcing.sizes["time"])
+        require_calibration_size(runs, settings.ensemble_size, catchment.forcing.sizes["time"])
 
 
 def fit_models(study: Study, catchment: CatchmentRecord) -> dict[str, Calibration]:
@@ -268,8 +267,9 @@ def _pet_values(
             f'{unused[0]} serves the exponential form. Set model.pet = "exponential".',
         )
     if section.pan_evaporation and not model.parameters:
-        pan = files.read("catchment.pan_evaporation", section.pan_evaporation, "evaporation").series
-        with located(Key("catchment.pan_evaporation")):
+        key = Key("catchment.pan_evaporation")
+        pan = files.read(key, section.pan_evaporation, "evaporation").series
+        with located(key):
             pan_mm = pan.reindex(forcing.indexes["time"]).to_numpy()
             a_mm, b_per_c = pet.fit_exponential(forcing["temp_c"].values, pan_mm)
             require_range("the fitted pet_b_per_c", b_per_c, 0, 0.5)

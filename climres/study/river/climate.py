@@ -22,7 +22,7 @@ from climres.model.ensembles.runs import PRESENT
 from climres.model.ensembles.scheme import Scheme
 from climres.model.reservoir.description import EnergyDemand
 from climres.study.keys import given
-from climres.study.keys.climate import ClimateSection, FutureSection, Projection, WhatIf
+from climres.study.keys.climate import ClimateSection, FutureSection, Projection
 from climres.study.sources.files import Files
 
 
@@ -35,13 +35,22 @@ def read_futures(section: ClimateSection, files: Files) -> list[Future]:
     futures = [Future(change, section.variability) for change in changes]
     for what_if in section.what_if:
         with located(Key(f"climate.what_if '{what_if.name}'")):
-            futures.append(Future(_what_if(what_if), variability=True))
+            values = given(what_if)
+            futures.append(Future(Change(values.pop("name"), **values), variability=True))
     return by_scenario(futures)
 
 
 def by_scenario(futures: Sequence[Future]) -> list[Future]:
     """Put the futures of each scenario together. No two may have the same name and model."""
-    _require_distinct([future.change for future in futures])
+    runs = Counter((future.change.name, future.change.climate_model) for future in futures)
+    for (name, model), count in runs.items():
+        if name in (*PRESENT, "month"):
+            raise InputError(
+                "reserved_name", f"climate: the name '{name}' is taken. Give the scenario another."
+            )
+        if count > 1:
+            label = f"{name} {model}".strip()
+            raise InputError("repeated_name", f"climate: '{label}' is defined twice. Keep one.")
     names = list(dict.fromkeys(future.change.name for future in futures))
     return sorted(futures, key=lambda future: names.index(future.change.name))
 
@@ -162,22 +171,6 @@ def _from_models(projection: Projection, files: Files) -> list[Change]:
     if derived.regional_means:
         files.regional_means.append(derived.regional_means)
     return derived.changes
-
-
-def _what_if(section: WhatIf) -> Change:
-    values = given(section)
-    return Change(values.pop("name"), **values)
-
-
-def _require_distinct(changes: Sequence[Change]) -> None:
-    for (name, model), count in Counter((c.name, c.climate_model) for c in changes).items():
-        if name in (*PRESENT, "month"):
-            raise InputError(
-                "reserved_name", f"climate: the name '{name}' is taken. Give the scenario another."
-            )
-        if count > 1:
-            future = f"{name} {model}".strip()
-            raise InputError("repeated_name", f"climate: '{future}' is defined twice. Keep one.")
 
 
 def read_stated_future(section: FutureSection, scheme: Scheme) -> StatedFuture:

@@ -90,7 +90,8 @@ class Projected:
         for (scenario, window, model), members in self.members.items():
             before = {m.node or LONE: _within(m, m.baseline, model) for m in members}
             after = {m.node or LONE: _within(m, window, model) for m in members}
-            if model in baselines and not _are_equal(baselines[model].flows_hm3, before):
+            earlier = baselines[model].flows_hm3 if model in baselines else {}
+            if not all(np.array_equal(earlier[site], before[site]) for site in earlier):
                 model = f"{model} {scenario}".strip()  # its baseline runs on into this scenario
             baselines[model] = Future(Change(BASELINE, climate_model=model), flows_hm3=before)
             change = Change(scenario, horizon=window.middle, climate_model=model)
@@ -145,10 +146,10 @@ def read_projected(study: Study, files: Files) -> Projected:
     return projected
 
 
-def check_bias(baselines: Sequence[Future], site: str, record_hm3_a_year: float) -> None:
+def check_bias(baselines: Sequence[Future], record_hm3_a_year: float) -> None:
     """Warn of the models whose baseline is far off the record, as direct runs keep that bias."""
     means = {
-        future.change.climate_model: 12 * future.flows_hm3[site].mean() for future in baselines
+        future.change.climate_model: 12 * future.flows_hm3[LONE].mean() for future in baselines
     }
     biased = [
         f"{model or 'the model'} ({VOLUME.of(mean):,.0f})"
@@ -211,7 +212,3 @@ def _within(member: _Member, window: Window, model: str) -> Floats:
             "run needs every month: choose another window, or set fill_gaps.",
         )
     return np.asarray(values)
-
-
-def _are_equal(one: Mapping[str, Floats], other: Mapping[str, Floats]) -> bool:
-    return all(np.array_equal(one[site], other[site]) for site in one)

@@ -71,13 +71,6 @@ class Sites:
         return Basin(self.steps, sources, water_year_start)
 
 
-def modelled_site(catchment: CatchmentRecord) -> Sites:
-    """The study's own catchment, over the months of its climate."""
-    return Sites(
-        Steps(catchment.forcing["time"].values, daily=False), [LONE], {}, {LONE: catchment}
-    )
-
-
 def recorded_site(inflow_hm3: "pd.Series[float]") -> Sites:
     inflow = as_monthly(inflow_hm3)
     return Sites(Steps(inflow["time"].values, daily=False), [LONE], {LONE: inflow.values})

@@ -21,7 +21,7 @@ def areal_series(
     """The weighted mean of the stations under `key`, and the values that neighbours gave."""
     stations, place = getattr(catchment, key), f"catchment.{key}"
     if isinstance(stations, Station):
-        return files.read(place, stations, kind).series, []
+        return files.read(Key(place), stations, kind).series, []
     from_neighbours = catchment.fill_from_neighbours and len(stations) > 1
     with located(Key(place)):
         weights = _weights(stations, catchment.area_km2)
@@ -29,7 +29,7 @@ def areal_series(
     for number, (station, weight) in enumerate(zip(stations, weights, strict=True), start=1):
         station_key = f"{place}[{number}]"
         unfilled = station.model_copy(update={"fill_gaps": False})  # the neighbours go first
-        reading = files.read(station_key, unfilled if from_neighbours else station, kind)
+        reading = files.read(Key(station_key), unfilled if from_neighbours else station, kind)
         is_alone_in_its_file = sum(other.file == station.file for other in stations) == 1
         name = station.file.name if is_alone_in_its_file else reading.column
         gauges[station_key], columns[station_key] = Gauge(name, station, weight), reading.series
@@ -107,7 +107,7 @@ def _double_mass(table: pd.DataFrame, water_year_start: int, adjusting: bool) ->
     unadjusted = list(table.columns)
     while len(unadjusted) > 1:
         totals = table.groupby(year).sum(min_count=12).dropna()
-        bends = _bends(totals, unadjusted)
+        bends = {name: bend for name in unadjusted if (bend := _bend(totals, name))}
         if not bends:
             break
         station = max(bends, key=lambda name: abs(np.log(bends[name].ratio)))
@@ -131,12 +131,7 @@ def _double_mass(table: pd.DataFrame, water_year_start: int, adjusting: bool) ->
     return table
 
 
-def _bends(yearly_totals: pd.DataFrame, stations: list[str]) -> dict[str, Bend]:
-    """Those of the `stations` whose curve bends against the mean of all the others."""
-    bends = {}
-    for station in stations:
-        neighbours = yearly_totals.drop(columns=station).to_numpy().mean(axis=1)
-        bend = double_mass(yearly_totals[station].to_numpy(), neighbours)
-        if bend:
-            bends[station] = bend
-    return bends
+def _bend(yearly_totals: pd.DataFrame, station: str) -> Bend | None:
+    """Where the station's curve bends against the mean of all the others, if it does."""
+    neighbours = yearly_totals.drop(columns=station).to_numpy().mean(axis=1)
+    return double_mass(yearly_totals[station].to_numpy(), neighbours)

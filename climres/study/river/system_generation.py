@@ -16,7 +16,7 @@ from climres.model.synthetic.generators import FIRST_YEAR
 from climres.model.synthetic.source import Request, SourceRecord
 from climres.model.synthetic.statistics import Statistics, by_water_year
 from climres.study.keys import Study
-from climres.study.keys.system import GenerateSection, StatisticsSection, SystemSection
+from climres.study.keys.system import GenerateSection, StatisticsSection
 
 
 def nominal_steps(section: GenerateSection, daily: bool, start: int) -> Steps:
@@ -28,8 +28,9 @@ def nominal_steps(section: GenerateSection, daily: bool, start: int) -> Steps:
 
 
 def from_record(
-    recorded: pd.DataFrame, steps: Steps, nominal: Steps, section: GenerateSection, study: Study
-) -> Floats:
+    records: dict[str, Floats], steps: Steps, nominal: Steps, section: GenerateSection, study: Study
+) -> dict[str, Floats]:
+    recorded = pd.DataFrame(records, steps.time)
     totals = recorded.resample("MS").sum()
     if steps.daily:
         totals = totals[recorded.resample("MS").size() == days_in_months(totals.index)]
@@ -37,29 +38,26 @@ def from_record(
     for name in totals:
         with located(Key(f"node '{name}'")):
             sources.append(SourceRecord.from_record(by_water_year(as_monthly(totals[name]), start)))
-    months = _months(sources, section, np.random.default_rng(study.seed))
-    return (
-        multisite.recorded_days(months, nominal.time, recorded.to_numpy(), steps.time)
-        if steps.daily
-        else months
-    )
+    flows = _months(sources, section, np.random.default_rng(study.seed))
+    if steps.daily:
+        flows = multisite.recorded_days(flows, nominal.time, recorded.to_numpy(), steps.time)
+    return dict(zip(records, flows.T, strict=True))
 
 
 def from_statistics(
-    stated: list[StatisticsSection], section: SystemSection, steps: Steps, study: Study
-) -> Floats:
-    generate, rng = section.generate or GenerateSection(), np.random.default_rng(study.seed)
+    by_node: dict[str, StatisticsSection], generate: GenerateSection, steps: Steps, study: Study
+) -> dict[str, Floats]:
+    stated, rng = by_node.values(), np.random.default_rng(study.seed)
     sources = [_source(site, generate.persistence, study.water_year_start) for site in stated]
     months = _months(sources, generate, rng)
     # One trace is all there is, so it is made to have the stated mean.
     totals_hm3 = np.array([site.mean_hm3_per_day for site in stated]) * steps.days.sum()
     months *= totals_hm3 / months.sum(axis=0)
     if not steps.daily:
-        return months
+        return dict(zip(by_node, months.T, strict=True))
     sd = np.array([site.sd_hm3_per_day for site in stated])
     days = multisite.random_days(months, steps.time, sd, generate.correlation, rng)
-    names = [node.name for node in section.node if node.statistics]
-    for name, wanted, reached in zip(names, sd, days.std(axis=0), strict=True):
+    for name, wanted, reached in zip(by_node, sd, days.std(axis=0), strict=True):
         if wanted and reached > 1.001 * wanted:
             warn(
                 "unused_key",
@@ -69,7 +67,7 @@ def from_statistics(
                 name=name,
                 deviation=VOLUME(reached),
             )
-    return days
+    return dict(zip(by_node, days.T, strict=True))
 
 
 def _source(site: StatisticsSection, persistence: float, water_year_start: int) -> SourceRecord:

@@ -71,7 +71,8 @@ def read_sites(
         daily = section.step == "day"
     else:
         daily = bool(stated) or any(map(is_daily, sources.values()))
-    nominal = nominal_steps(section.generate or GenerateSection(), daily, study.water_year_start)
+    generate = section.generate or GenerateSection()
+    nominal = nominal_steps(generate, daily, study.water_year_start)
     if stated or section.generate:
         _require_size(runs, section, nominal.time.size, daily, "Lower generate.years")
     inflows = _NodeInflows(daily, catchments={LONE: shared} if shared else {})
@@ -86,14 +87,11 @@ def read_sites(
             inflows.add_span(node.name)
             # Checked file by file, so that a refusal does not wait for a thousand of them.
             if section.generate is None:
-                count = _count_steps(inflows.shared_span, daily)
+                count = inflows.shared_span.steps(daily)
                 _require_size(runs, section, count, daily, "Set a shorter period")
 
     if stated or not inflows.spans:
-        generated: dict[str, Floats] = {}
-        if stated:
-            flows = from_statistics(list(stated.values()), section, nominal, study).T
-            generated = dict(zip(stated, flows, strict=True))
+        generated = from_statistics(stated, generate, nominal, study) if stated else {}
         return Sites(nominal, names, generated, inflows.catchments, generated=True)
     steps = inflows.shared_steps()
     records = inflows.records_hm3(steps)
@@ -103,9 +101,7 @@ def read_sites(
         raise InputError(
             "missing_key", "generate needs a recorded inflow at every node that has a catchment."
         )
-    table = pd.DataFrame(records, steps.time)
-    flows = from_record(table, steps, nominal, section.generate, study).T
-    generated = dict(zip(records, flows, strict=True))
+    generated = from_record(records, steps, nominal, generate, study)
     return Sites(nominal, names, generated, inflows.catchments, generated=True)
 
 
@@ -131,6 +127,11 @@ class _Span(NamedTuple):
     first: pd.Timestamp
     last: pd.Timestamp
 
+    def steps(self, daily: bool) -> int:
+        if daily:
+            return (self.last - self.first).days + 1
+        return 12 * (self.last.year - self.first.year) + self.last.month - self.first.month + 1
+
 
 @dataclass
 class _NodeInflows:
@@ -145,13 +146,13 @@ class _NodeInflows:
     spans: dict[str, _Span] = field(default_factory=dict)
 
     def read_record(self, node: NodeSection, files: Files) -> None:
-        place = f"node '{node.name}'"
+        place = Key(f"node '{node.name}'")
         if node.inflow and self.daily and is_daily(node.inflow):
             self.by_day.add(node.name)
             self.series[node.name] = files.read_days(place, node.inflow).series
         elif node.inflow:
             self.series[node.name] = files.read(place, node.inflow, "flow").series
-            require_unbroken(as_monthly(self.series[node.name]), place)
+            require_unbroken(as_monthly(self.series[node.name]), str(place))
 
     def add_catchment(self, node: NodeSection, catchment: CatchmentRecord, apply_to: str) -> None:
         self.catchments[node.name] = catchment
@@ -211,10 +212,3 @@ def _require_size(
     if daily:
         remedy += ' With step = "month", there are 30 times fewer steps.'
     require_system_size(section, steps, runs, remedy)
-
-
-def _count_steps(span: _Span, daily: bool) -> int:
-    first, last = span
-    if daily:
-        return (last - first).days + 1
-    return 12 * (last.year - first.year) + last.month - first.month + 1

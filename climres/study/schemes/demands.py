@@ -113,8 +113,12 @@ def require_one_energy_demand(demands: Sequence[Demand]) -> None:
         )
 
 
-def warn_of_water_counted_twice(passing: Sequence[str], consuming: Sequence[str]) -> None:
-    """`passing` and `consuming` name demands at one dam."""
+def warn_of_water_counted_twice(demands: Sequence[Demand]) -> None:
+    """Warn if some of the demands at one dam are met by the water that the others take."""
+    passing = [d.name for d in demands if d.pass_through and not isinstance(d, EnergyDemand)]
+    consuming = [demand.name for demand in demands if not demand.pass_through]
+    if not (passing and consuming):
+        return
     warn(
         "water_counted_twice",
         "The same water serves both {passing} (pass_through) and {consuming}: it is counted twice. "

@@ -114,10 +114,9 @@ def with_storages(values: dict[str, Any], geometry: "Dated[Geometry] | None") ->
     return values
 
 
-def _storages(survey: Geometry, level_m: Seasonal) -> Seasonal:
+def _storages(survey: Geometry, level_m: float | list[float]) -> Seasonal:
     if isinstance(level_m, list):
         return [survey.storage_hm3(level) for level in level_m]
-    assert isinstance(level_m, float)
     return survey.storage_hm3(level_m)
 
 

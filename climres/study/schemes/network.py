@@ -6,7 +6,7 @@ from climres.core.errors import InputError, listing, located, require_known, war
 from climres.core.messages import Key
 from climres.model.network.network import Licence, Network, Node, Pump, Rules
 from climres.model.network.simulation import ALLOWED_RISKS, WHOLE
-from climres.model.reservoir.description import EnergyDemand, Reservoir
+from climres.model.reservoir.description import Demand, EnergyDemand, Reservoir
 from climres.model.reservoir.turbines import takes_spill
 from climres.study.keys import Study, given
 from climres.study.keys.system import NodeSection, SystemDemandSection, SystemSection
@@ -102,17 +102,17 @@ def _by_priority(demands: list[SystemDemandSection]) -> list[SystemDemandSection
 
 def _warn_of_shared_water(network: Network) -> None:
     """Water that passes a node may be taken just below its dam, or at the next nodes."""
-    takers: dict[int, list[str]] = {}
+    takers: dict[int, list[Demand]] = {}
     position = {name: n for n, name in enumerate(network.names)}
     for node, demand in network.demands:
         if not demand.pass_through:
-            takers.setdefault(position[node], []).append(demand.name)
+            takers.setdefault(position[node], []).append(demand)
     for node, demand in network.demands:
         if not demand.pass_through or isinstance(demand, EnergyDemand):
             continue
-        if network.nodes[position[node]].reservoir and position[node] in takers:
-            warn_of_water_counted_twice([demand.name], takers[position[node]])
-        below = [name for n in network.paths[position[node]][1:] for name in takers.get(n, [])]
+        if network.nodes[position[node]].reservoir:
+            warn_of_water_counted_twice([demand, *takers.get(position[node], [])])
+        below = [d.name for n in network.paths[position[node]][1:] for d in takers.get(n, [])]
         if below:
             warn(
                 "water_taken_downstream",
@@ -141,10 +141,9 @@ def _warn_of_unlimited_turbines(network: Network) -> None:
 def _node(section: NodeSection, files: Files) -> Node:
     lake, rules = None, Rules()
     if section.capacity_hm3 is not None or section.full_level_m is not None:
-        survey = None
-        if section.geometry:
-            survey = files.read_survey(f"node '{section.name}'.geometry", section.geometry)
-        values = lake_values(section, survey, files, f"node '{section.name}'")
+        place, table = f"node '{section.name}'", section.geometry
+        survey = files.read_survey(f"{place}.geometry", table) if table else None
+        values = lake_values(section, survey, files, place)
         check_flood_curve(section, values, in_a_system=True)
         for key in _OF_THE_RIVER:
             values.pop(key, None)

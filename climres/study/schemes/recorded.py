@@ -27,7 +27,7 @@ def read_recorded(
     for name, source in sources.items():
         if source:
             key = f"{place}.recorded_{name}"
-            reading = files.read(key, source, name)
+            reading = files.read(Key(key), source, name)
             series[name] = as_monthly(reading.series).reindex(time=months)
             if series[name].isnull().all():
                 raise InputError(

@@ -6,7 +6,7 @@ from climres.core.messages import Key
 from climres.io.source import TableSource
 from climres.model.ensembles.one_reservoir import LONE, OneReservoir
 from climres.model.reservoir.dated import Dated
-from climres.model.reservoir.description import EnergyDemand, Reservoir
+from climres.model.reservoir.description import Reservoir
 from climres.model.reservoir.geometry import Geometry
 from climres.model.reservoir.silting import losses_without_a_survey
 from climres.study.keys import Study
@@ -58,7 +58,7 @@ def read_scheme(
     require_one_energy_demand(demands)
     stages = read_stages(study.stage, {LONE: reservoir}, [demand.name for demand in demands])
     scheme = OneReservoir(reservoir, tuple(demands), stages)
-    _warn_of_shared_water(scheme)
+    warn_of_water_counted_twice(demands)
     if months := losses_without_a_survey(reservoir):
         warn(
             "capacity_loss_without_survey",
@@ -69,10 +69,3 @@ def read_scheme(
             months=listing(map(month_label, months)),
         )
     return scheme, surveys
-
-
-def _warn_of_shared_water(scheme: OneReservoir) -> None:
-    passing = [d.name for d in scheme.demands if d.pass_through and not isinstance(d, EnergyDemand)]
-    consuming = [demand.name for demand in scheme.demands if not demand.pass_through]
-    if passing and consuming:
-        warn_of_water_counted_twice(passing, consuming)

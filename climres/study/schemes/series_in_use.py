@@ -24,11 +24,9 @@ def scheme_with_series(inputs: Inputs, scheme: Scheme, sites: Sites) -> Scheme:
 
     is_real = not (sites.generated or sites.supplied)
     takes_a_typical_year = not is_real or (inputs.has_baseline and study.future.system == "current")
-    if study.reservoir:
-        is_replayed = inputs.record_hm3 is not None or not takes_a_typical_year
-        months = sites.steps.months if inputs.time is None else inputs.time.values
-    else:
-        is_replayed, months = not takes_a_typical_year, sites.steps.months
+    has_an_observed_run = study.reservoir is not None and inputs.record_hm3 is not None
+    is_replayed = has_an_observed_run or not takes_a_typical_year
+    months = sites.steps.months if inputs.time is None else inputs.time.values
     if isinstance(recorded, RiverNetwork) and takes_a_typical_year:
         scheme = recorded.standing(inputs.last_month)
 

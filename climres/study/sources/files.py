@@ -3,13 +3,14 @@
 import hashlib
 import os
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
-from climres.core.errors import InputError, located
-from climres.core.messages import Key
+from climres.core.errors import InputError, collect_warnings, located, pass_on
+from climres.core.messages import FullKey, Key, Message
 from climres.io.paths import readable
 from climres.io.readers.changes import read_changes_and_columns
 from climres.io.readers.daily import read_days
@@ -46,7 +47,11 @@ class TableColumns(NamedTuple):
 
 @dataclass
 class Files:
-    """Every file that a study reads goes through here."""
+    """Every file that a study reads goes through here.
+
+    A `key` is named from the top of the study file, unless it is a `Key`: that lies within the
+    section in which the caller has located its messages.
+    """
 
     study: Path
     period: Sequence[str] | None
@@ -80,25 +85,27 @@ class Files:
         return path
 
     def read(
-        self, key: str, source: SeriesSource, kind: str, area_km2: float | None = None
+        self,
+        key: str,
+        source: SeriesSource,
+        kind: str,
+        area_km2: float | None = None,
+        within: str = "",
     ) -> Reading:
-        """A "flow" is read as an inflow: a study's only other flow has the kind "release"."""
-        with located(Key(key)):
+        """Read a series. `within` goes before its key in the account, but not in messages.
+
+        A "flow" is read as an inflow: a study's only other flow has the kind "release".
+        """
+        with located(key if isinstance(key, Key) else FullKey(key)):
             reading = read(source, "inflow" if kind == "flow" else kind, area_km2, self.period)
-        self.series.append(Series(key, self.use(source.file), kind, reading))
+        name = f"{within}.{key}" if within else str(key)
+        self.series.append(Series(name, self.use(source.file), kind, reading))
         return reading
 
-    def read_within(self, place: str, key: str, source: SeriesSource, kind: str) -> Reading:
-        """Read the series `key` of the section at `place`, which the caller's messages name."""
-        with located(Key(key)):
-            reading = read(source, kind, None, self.period)
-        self.series.append(Series(f"{place}.{key}", self.use(source.file), kind, reading))
-        return reading
-
-    def read_days(self, key: str, source: SeriesSource) -> Reading:
-        with located(Key(key)):
+    def read_days(self, key: Key, source: SeriesSource) -> Reading:
+        with located(key):
             reading = read_days(source, self.period)
-        self.series.append(Series(key, self.use(source.file), "flow", reading))
+        self.series.append(Series(str(key), self.use(source.file), "flow", reading))
         return reading
 
     def read_peaks(self, source: SeriesSource, water_year_start: int) -> Peaks:
@@ -117,7 +124,8 @@ class Files:
         return changes
 
     def read_statistics(self, key: str, source: TableSource, water_year_start: int) -> Statistics:
-        statistics, columns = read_statistics(source, water_year_start)
+        with _about(key):
+            statistics, columns = read_statistics(source, water_year_start)
         self.tables.append(TableColumns(key, self.use(source.file), columns))
         return statistics
 
@@ -149,3 +157,18 @@ class Files:
     def not_measured(self) -> list[str]:
         """The files whose names say that they hold no measurements."""
         return [path.name for path in self.paths[1:] if _MADE_UP.search(path.name)]
+
+
+@contextmanager
+def _about(key: str) -> Iterator[None]:
+    """Give the block's messages a key, which their text does not show."""
+
+    def keyed(message: Message) -> Message:
+        return replace(message, values={"key": FullKey(key), **message.values})
+
+    try:
+        with collect_warnings() as warnings:
+            yield
+    except InputError as error:
+        raise InputError(keyed(error.message)) from None
+    pass_on(map(keyed, warnings))

@@ -28,16 +28,13 @@ def named_files(setting: object) -> list[Path]:
 
 def files_of_study(path: Path, model: type[Study]) -> list[Path]:
     """A study file and every file that it names, as far as can be told if it is not valid."""
-    try:
-        with collect_warnings():
+    with collect_warnings():
+        with suppress(InputError):
             return [path, *named_files(load_study(path, model))]
-    except InputError:
-        pass
-    try:
-        with collect_warnings():
+        try:
             text = read_text(path, limit=limits.SETTINGS_BYTES)
-    except InputError:
-        return [path]
+        except InputError:
+            return [path]
     files = [path]
     for _, quoted in re.findall(r"""(["'])([^\x00-\x1f]+?)\1""", text):
         with suppress(OSError):  # most quoted texts are not names of files

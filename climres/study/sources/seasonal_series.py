@@ -27,7 +27,7 @@ def demand_series(
     place: str, source: SeriesSource, files: Files, water_year_start: int
 ) -> tuple[float, Replayed]:
     """The total of its last complete water year, and each month as a share of that."""
-    reading = files.read_within(place, "series", source, "demand")
+    reading = files.read(Key("series"), source, "demand", within=place)
     series = as_monthly(reading.series)
     time, volumes = series["time"].values, series.values
     if (gaps := np.isnan(volumes)).any():
@@ -60,7 +60,7 @@ def evaporation_series(place: str, source: SeriesSource, files: Files) -> dict[s
     """Read the series as `evaporation_mm` or as `evaporation_hm3`, whichever its unit says."""
     kind = evaporation_kind(source)
     name = "evaporation_hm3" if kind == "lake loss" else "evaporation_mm"
-    reading = files.read_within(place, "evaporation", source, kind)
+    reading = files.read(Key("evaporation"), source, kind, within=place)
     return {name: _with_means("evaporation", reading.series)}
 
 
@@ -77,7 +77,7 @@ def evaporation_kind(source: SeriesSource) -> str:
 
 
 def flood_curve_series(place: str, source: SeriesSource, files: Files) -> Replayed:
-    reading = files.read_within(place, "flood_curve", source, "flood curve")
+    reading = files.read(Key("flood_curve"), source, "flood curve", within=place)
     return _with_means("flood_curve", reading.series)
 
 

@@ -8,7 +8,7 @@ from functools import cache
 import pytest
 from jsonschema import Draft7Validator
 
-from climres.api.schema import study_schema
+from climres.api.studies import study_schema
 from climres.features import Study
 from climres.io import suffixes
 from climres.io.key_units import in_us_units, keys_of

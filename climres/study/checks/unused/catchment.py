@@ -4,17 +4,16 @@ import numpy as np
 
 from climres.core.errors import collect_warnings, listing, located, warn
 from climres.core.messages import Key
-from climres.io.bundled import default_bounds
 from climres.io.readers.atlas import holds_atlas
 from climres.model.calibration import periods
-from climres.model.calibration.calibrate import prepare
 from climres.model.catchment.models import model_named
 from climres.model.climate.change import VARIABILITIES
 from climres.study.checks.unused.sources import is_grid
 from climres.study.checks.unused.warning import keys_of_section, not_used
 from climres.study.inputs import Inputs
 from climres.study.keys import Study
-from climres.study.keys.catchment import CatchmentSection, Station
+from climres.study.keys.catchment import CatchmentSection
+from climres.study.keys.forms import as_list
 from climres.study.river.catchment import CatchmentRecord
 
 _GIVEN = "model.parameters takes the place of calibration."
@@ -46,25 +45,21 @@ def check(inputs: Inputs) -> None:
 
 
 def _check_series(section: CatchmentSection, study: Study) -> None:
-    place = "catchment"
-    for key in ("precipitation", "temperature", "pet"):
-        stations = _as_list(getattr(section, key))
-        if len(stations) == 1:
-            not_used(f"{place}.{key}", stations[0], "weight", because="there is only one station.")
-    if len(_as_list(section.precipitation)) == 1:
+    place, keys = "catchment", ("precipitation", "temperature", "pet")
+    stations = {key: as_list(getattr(section, key) or []) for key in keys}
+    for key, listed in stations.items():
+        if len(listed) == 1:
+            not_used(f"{place}.{key}", listed[0], "weight", because="there is only one station.")
+    if len(stations["precipitation"]) == 1:
         reason = "it compares three rain gauges or more, and there is only one."
         not_used(place, section, "adjust_double_mass", because=reason)
-    if all(len(_as_list(s)) < 2 for s in (section.precipitation, section.temperature, section.pet)):
+    if all(len(listed) < 2 for listed in stations.values()):
         not_used(place, section, "fill_from_neighbours", because="no series has several stations.")
     if study.model.parameters:
         not_used(place, section, "pan_evaporation", because="model.parameters sets the PET.")
     elif study.model.pet_a_mm is not None and study.model.pet_b_per_c is not None:
         reason = "model.pet_a_mm and model.pet_b_per_c leave nothing to fit to it."
         not_used(place, section, "pan_evaporation", because=reason)
-
-
-def _as_list(stations: Station | list[Station] | None) -> list[Station]:
-    return [stations] if isinstance(stations, Station) else stations or []
 
 
 def _check_given_parameters(study: Study, catchments: list[CatchmentRecord]) -> None:
@@ -92,19 +87,10 @@ def _check_calibration(study: Study, catchments: list[CatchmentRecord]) -> None:
     section = study.calibration
     most_terms, can_refit, can_test_dry_years = 0, False, False
     for catchment in catchments:
-        assert catchment.measured_mm is not None
         forcing, settings = catchment.forcing, catchment.settings
         for model in catchment.models:
             with collect_warnings():  # they were given when the catchment was read
-                problem, flow, fitted, _ = prepare(
-                    forcing,
-                    catchment.measured_mm,
-                    model,
-                    catchment.pet,
-                    settings,
-                    default_bounds(model),
-                    catchment.pet_values,
-                )
+                problem, flow, fitted, _ = catchment.prepared(model)
             most_terms = max(most_terms, len(problem.space.axes))
         usable = periods.usable_months(flow.to_numpy(), settings.warmup_months)
         can_refit |= bool((usable != fitted).any())

@@ -2,7 +2,6 @@
 
 from climres.study.checks.unused.warning import not_used
 from climres.study.inputs import Inputs
-from climres.study.keys import Study
 from climres.study.keys.planning import EnsembleSettings
 
 
@@ -31,12 +30,8 @@ def _draws_at_random(inputs: Inputs) -> bool:
         return True
     if study.has_ensemble and (study.ensemble_settings or EnsembleSettings()).resample:
         return True
-    return any(section.is_random for section in study.sections) or _system_draws(study)
-
-
-def _system_draws(study: Study) -> bool:
-    if study.system is None:
-        return False
-    if study.system.generate or study.system.reliability:
-        return True
-    return any(node.statistics or node.pump for node in study.system.node)
+    if system := study.system:
+        has_a_random_node = any(node.statistics or node.pump for node in system.node)
+        if system.generate or system.reliability or has_a_random_node:
+            return True
+    return any(section.is_random for section in study.sections)

@@ -14,8 +14,7 @@ from climres.model.reservoir.description import FLOOD, Reservoir
 from climres.model.reservoir.lake import has_levels
 from climres.study.checks.unused.warning import keys_of_section, name_unused, not_used
 from climres.study.inputs import Inputs
-from climres.study.keys import Study
-from climres.study.keys.reservoir import LakeSection, ReservoirSection
+from climres.study.keys.reservoir import HydropowerSection, LakeSection, ReservoirSection
 from climres.study.keys.system import NodeSection
 from climres.study.schemes.lake import STORAGE_OF_LEVEL
 
@@ -34,10 +33,10 @@ def check(inputs: Inputs) -> None:
         not_used("reservoir", section, "area", because="there is no geometry to take it from.")
     elif not inputs.study.tries_options and not is_drawn:  # the survey bounds a raise of the dam
         check_geometry("reservoir", section)
-    if inputs.policies:
-        _check_plant(section)
-    else:
+    if not inputs.policies:
         _check_without_operation(inputs, section)
+    elif section.hydropower:
+        check_efficiency("reservoir.hydropower", section.hydropower)
     _check_dated_values(inputs, section)
 
 
@@ -56,8 +55,7 @@ def check_geometry(place: str, lake: ReservoirSection | NodeSection) -> None:
     has_a_level = any(key in STORAGE_OF_LEVEL for key in lake.model_fields_set)
     if not (has_surface_flux or has_varying_head or has_a_level):
         reason = "it serves evaporation_mm, rain_mm and hydropower.tailwater_m, and none is given."
-        keys = [key for key in ("geometry", "area") if key in keys_of_section(lake)]
-        not_used(place, lake, *keys, because=reason)
+        not_used(place, lake, "geometry", "area", because=reason)
 
 
 def _check_without_operation(inputs: Inputs, section: ReservoirSection) -> None:
@@ -78,7 +76,8 @@ def _check_without_operation(inputs: Inputs, section: ReservoirSection) -> None:
         keys.append("flood_reserve_hm3")
     not_used("reservoir", section, *keys, because=reason)
     _name_the_scoring(inputs, reason)
-    if study.demand and not _meets_the_demands(study):
+    meets_the_demands = any(s.analyses_the_inflow and not s.stands_alone for s in study.sections)
+    if study.demand and not meets_the_demands:
         name_unused("", ["[[demand]]"], because=reason, key="demand")
 
 
@@ -89,10 +88,9 @@ def _name_the_scoring(inputs: Inputs, reason: str) -> None:
         not_used("economics", study.economics, *keys_of_section(study.economics), because=reason)
 
 
-def _check_plant(section: ReservoirSection) -> None:
-    if section.hydropower and section.hydropower.m3_per_kwh is not None:
-        reason = "m3_per_kwh already includes the losses."
-        not_used("reservoir.hydropower", section.hydropower, "efficiency", because=reason)
+def check_efficiency(place: str, plant: HydropowerSection) -> None:
+    if plant.m3_per_kwh is not None:
+        not_used(place, plant, "efficiency", because="m3_per_kwh already includes the losses.")
 
 
 def _check_scoring(inputs: Inputs, scheme: Scheme) -> None:
@@ -174,8 +172,3 @@ def _name_unreached(place: str, section: Settings, key: str, months: Ints, reaso
     holding = set(np.searchsorted(starts, months, side="right") - 1)
     unreached = [f"{key} from {date}" for n, date in enumerate(dates) if n not in holding]
     name_unused(place, unreached, because=reason, key=key)
-
-
-def _meets_the_demands(study: Study) -> bool:
-    """Whether an analysis uses the demands, as those of the reservoir's own inflow do."""
-    return any(s.analyses_the_inflow and not s.stands_alone for s in study.sections)

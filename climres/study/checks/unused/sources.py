@@ -73,8 +73,7 @@ def _sources_in(value: Any, place: str, key: str) -> Iterator[tuple[str, str, Ta
 def _check_container(place: str, source: TableSource) -> None:
     name = source.file.name
     if is_netcdf(source.file):
-        keys = [key for key in _TABLE_KEYS if key in type(source).model_fields]
-        not_used(place, source, *keys, because=f"{name} is a netCDF file.")
+        not_used(place, source, *_TABLE_KEYS, because=f"{name} is a netCDF file.")
     elif first_bytes(source.file).startswith(workbook.MARKS):
         not_used(place, source, "encoding", because=f"{name} is a workbook, not text.")
     else:
@@ -114,15 +113,12 @@ def _ignores_place(source: SeriesSource, kind: str) -> bool:
 
 
 def _check_dates(place: str, source: SeriesSource, kind: str) -> None:
-    name = source.file.name
-    if source.date_order:
-        other_order = "mdy" if source.date_order == "dmy" else "dmy"
-        if _reads_alike(source, kind, date_order=other_order):
-            not_used(place, source, "date_order", because=f"{name} leaves no doubt of its dates.")
-    if source.year_label:
-        other_label = "end" if source.year_label == "start" else "start"
-        if _reads_alike(source, kind, year_label=other_label):
-            not_used(place, source, "year_label", because=f"{name} leaves no doubt of its years.")
+    order = "mdy" if source.date_order == "dmy" else "dmy"
+    label = "end" if source.year_label == "start" else "start"
+    for key, other, what in (("date_order", order, "dates"), ("year_label", label, "years")):
+        if getattr(source, key) and _reads_alike(source, kind, **{key: other}):
+            reason = f"{source.file.name} leaves no doubt of its {what}."
+            not_used(place, source, key, because=reason)
 
 
 def _reads_alike(source: SeriesSource, kind: str, **other_settings: Any) -> bool:

@@ -1,11 +1,13 @@
 """Unused keys of a river system."""
 
-from collections import Counter
-
 from climres.core.errors import located, warn
 from climres.core.messages import Key
 from climres.model.reservoir.lake import has_levels
-from climres.study.checks.unused.reservoir import check_assumed_shape, check_geometry
+from climres.study.checks.unused.reservoir import (
+    check_assumed_shape,
+    check_efficiency,
+    check_geometry,
+)
 from climres.study.checks.unused.warning import name_unused, not_used
 from climres.study.inputs import Inputs
 from climres.study.keys.system import NodeSection, SystemSection
@@ -56,14 +58,8 @@ def _check_efficiencies(
         not_used("pump", node.pump, "efficiency", because=reason)
     plant = node.hydropower
     # From the rate and the efficiency follows the head, which a pump and a design head need.
-    if (
-        plant
-        and plant.m3_per_kwh is not None
-        and plant.design_head_m is None
-        and not is_pumped_into
-    ):
-        reason = "m3_per_kwh already includes the losses."
-        not_used("hydropower", plant, "efficiency", because=reason)
+    if plant and plant.design_head_m is None and not is_pumped_into:
+        check_efficiency("hydropower", plant)
 
 
 def _check_allowed_risks(section: SystemSection) -> None:
@@ -125,7 +121,6 @@ def _check_curves(node: NodeSection) -> None:
 
 def _nodes_on_parallel_branches(nodes: dict[str, NodeSection]) -> set[str]:
     """The nodes that have a confluence somewhere below them."""
-    branches = Counter(node.to for node in nodes.values())
     above: dict[str | None, list[str]] = {}
     for node in nodes.values():
         above.setdefault(node.to, []).append(node.name)
@@ -133,7 +128,7 @@ def _nodes_on_parallel_branches(nodes: dict[str, NodeSection]) -> set[str]:
     waiting = list(above[None])  # from the outlets upstream
     while waiting:
         name = waiting.pop()
-        if name in upstream or branches[name] > 1:
+        if name in upstream or len(above.get(name, [])) > 1:
             upstream.update(above.get(name, []))
         waiting += above.get(name, [])
     return upstream
