@@ -47,7 +47,8 @@ def test_a_template_shows_the_values_that_it_is_given():
         if isinstance(call.args[1], ast.JoinedStr):  # a user's braces would be read as a value's
             wrong.append(place)
         elif isinstance(call.args[1], ast.Constant):
-            shown = {name for _, name, _, _ in Formatter().parse(call.args[1].value) if name}
+            fields = Formatter().parse(call.args[1].value)
+            shown = {name.partition(".")[0] for _, name, _, _ in fields if name}
             wrong += [place] if not shown <= names else []
     assert wrong == []
 
