@@ -106,3 +106,14 @@ def test_years_that_a_gap_keeps_out_of_the_traces_are_named(assessed, gaps, code
     results = assessed(dam(TOWN.format(90) + "[storage_yield]\n[uncertainty]\ntraces = 20"), flow)
     (warning,) = said(results, code, months=33)
     assert warning.numbers["share"] == pytest.approx(1 / 3 if gaps[0] > 100 else 1, rel=0.15)
+
+
+def test_a_node_that_is_given_by_its_full_level_may_have_a_record(assessed, tmp_path):
+    write(tmp_path / "survey.csv", "elevation_m,volume_hm3,area_km2\n100,0,0\n130,100,6")
+    pd.Series(5.0, MONTHS, name="release_hm3").rename_axis("month").to_csv(tmp_path / "out.csv")
+    results = assessed(
+        '[system]\nstep = "month"\n[[system.node]]\nname = "dam"\ninflow = "q.csv"\n'
+        'geometry = "survey.csv"\nfull_level_m = 130\nrecorded_release = "out.csv"\n'
+        '[[system.demand]]\nname = "town"\nnode = "dam"\nannual_hm3 = 60'
+    )
+    assert len(results.tables["operation_skill"]) > 0
