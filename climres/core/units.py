@@ -39,6 +39,14 @@ class Unit:
     """A total for the whole month, whatever its length."""
     text: str = ""
 
+    @property
+    def is_rate(self) -> bool:
+        return bool(self.per_days or self.per_month)
+
+    def equals(self, other: "Unit") -> bool:
+        """Whether the two differ at most in their spelling."""
+        return replace(self, text=other.text) == other
+
 
 _FOOT_M = 0.3048
 _CUBIC_FOOT_HM3 = _FOOT_M**3 / 1e6

@@ -33,6 +33,14 @@ SUMMARY = (
     r"(totals?|sum|summe|gesamt|toplam|mean|average|avg|mittel\w*|moyenne|media|ortalama|annual"
     r"|median|min|minimum|max|maximum|std|stdev|sd|count)"
 )
+UNIT = r"units?|einheit|unit[eé]|unidad"
+PRECIPITATION = (
+    r"precip\w*|rain(fall)?|prcp|ppt|niederschlag\w*|neerslag|pluie|pioggia|lluvia|chuva|yagis"
+)
+FLOW = (
+    r"q|(stream|river)?flows?|discharge|runoff|(ab|durch)fluss|debit|caudal|vazao|afvoer|debiet"
+    r"|portata|akim|debi"
+)
 
 
 def plain(text: str) -> str:
@@ -42,9 +50,24 @@ def plain(text: str) -> str:
     return re.sub(r"[\W_]+", " ", letters).strip()
 
 
+def squeezed(text: str) -> str:
+    """Plain text without spaces, so that "RCP8.5" equals "rcp85"."""
+    return plain(text).replace(" ", "")
+
+
 def is_word(pattern: str, text: str) -> bool:
     """Whether `text` is one of the words of `pattern`."""
     return re.fullmatch(pattern, plain(text)) is not None
+
+
+def has_word(pattern: str, text: str) -> bool:
+    """Whether any single word of `text` is one of those of `pattern`."""
+    return any(re.fullmatch(pattern, word) for word in plain(text).split())
+
+
+def mentions(pattern: str, words: str) -> bool:
+    """Whether `words`, which are plain already, hold a word or a phrase of `pattern`."""
+    return re.search(rf"\b({pattern})\b", words) is not None
 
 
 def whole_number(text: str, year: bool = False) -> int | None:

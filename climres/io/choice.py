@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 from climres.core.errors import InputError, listing, warn
 from climres.core.units import Unit, split_name
-from climres.core.vocabulary import plain
+from climres.core.vocabulary import has_word, plain
 from climres.io.validation.kinds import KINDS, Kind, unit_for
 from climres.io.validation.month_ends import END
 from climres.io.validation.names import cannot_be, other_quantities, quantities_named
@@ -25,8 +25,7 @@ _OTHER_QUANTITIES = (
 _PARTS = {
     "precipitation": r"solid|convective|prsn|prc|cum\w*|accum\w*",
     "temperature": r"dew\w*|water|sea|lake|skin|ground|bulb|rh",
-    "flow": r"base|baseflow|subsurface|groundwater|sediment",
-    "runoff": r"base|baseflow|subsurface|groundwater|sediment",
+    **dict.fromkeys(("flow", "runoff"), r"base|baseflow|subsurface|groundwater|sediment"),
 }
 """Words that make a column another thing than the kind that its name also holds."""
 _LOWEST, _HIGHEST = r"tn|tnk|\w*min|minimum", r"tx|txk|\w*max|maximum"
@@ -38,8 +37,7 @@ def choose_columns(
     """The column that holds `kind`, or the pair of minimum and maximum temperature."""
 
     def says(position: int, pattern: str) -> bool:
-        stem = plain(split_name(names[position])[0])
-        return any(re.fullmatch(pattern, word) for word in stem.split())
+        return has_word(pattern, split_name(names[position])[0])
 
     def is_something_else(position: int) -> bool:
         patterns = (_ABOUT_A_SERIES, _OTHER_QUANTITIES, _PARTS.get(kind.name, ""))
@@ -99,6 +97,14 @@ def choose_columns(
             remedy=f"Set column to {choices}.",
         )
     raise _none_is_named(kind, names, what)
+
+
+def require_one_or_extremes(names: Sequence[str | int], kind: Kind) -> None:
+    """Refuse a setting `column` with several names, unless it is a temperature's two extremes."""
+    if len(names) != 1 and (len(names) != 2 or kind.name != "temperature"):
+        raise InputError(
+            "wrong_length", "column takes one name, or those of minimum and maximum temperature."
+        )
 
 
 def could_be(name: str, kind: Kind) -> bool:

@@ -85,3 +85,10 @@ class SeriesSource(TableSource):
     """A box on a grid, as south, north, west and east."""
     storage_at: Literal["start", "end"] | None = None
     """When in its month a monthly [storage](input-formats.md#storage) was read."""
+
+    @property
+    def column_list(self) -> list[str | int]:
+        """`column` as a list, which is empty if it is not set."""
+        if self.column is None:
+            return []
+        return list(self.column) if isinstance(self.column, list) else [self.column]

@@ -8,6 +8,7 @@ from tests.support import ROOT
 
 SETTINGS = "|".join(key for key in SeriesSource.model_fields if key != "file")
 PROPOSAL = re.compile(rf"\b(?:[Ss]et|[Rr]aise) (?:{SETTINGS})\b|\b(?:{SETTINGS}) = ")
+UNIT_ADVICE = re.compile(r"(advice|FOR_FILES)\.unit\(")
 
 
 def texts(node):
@@ -37,7 +38,7 @@ def proposals():
             is_call = isinstance(node, ast.Expr) and isinstance(node.value, ast.Call)
             if is_call or isinstance(node, ast.Raise | ast.Return | ast.Assign | ast.AugAssign):
                 text = "{}".join(texts(node))
-                if PROPOSAL.search(text) or "advice.unit(" in ast.unparse(node):
+                if PROPOSAL.search(text) or UNIT_ADVICE.search(ast.unparse(node)):
                     yield f"{path.name}:{node.lineno}", text
 
 

@@ -85,8 +85,7 @@ def interpreted(table: Table, source: SeriesSource, kind: Kind) -> Interpreted:
 
     Any other table is returned as it is.
     """
-    if usgs.is_named_by_widths(table):
-        table = usgs.with_names_from_above(table)
+    table = usgs.with_true_names(table)
     for is_known, interpret in CONVENTIONS:
         if is_known(table):
             return interpret(table, source, kind)

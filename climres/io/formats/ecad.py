@@ -28,5 +28,5 @@ def interpret(table: Table, source: SeriesSource, kind: Kind) -> Interpreted:
         meanings.warn_of_flag("ECA&D", [code == _SUSPECT for code in codes], "suspect", kept=True)
         table = meanings.without_marks(table, name, [-9999])
         table = meanings.without_values(table, name, [code == _MISSING for code in codes])
-        table = meanings.in_tenths(table, source, name, str(_ELEMENTS[name].unit))
+        table = meanings.in_tenths(table, source, name, _ELEMENTS[name].unit)
     return table, meanings.taking(source, names)

@@ -56,8 +56,7 @@ def read_by_value(text: str) -> Table:
     for line, row in split_lines(text, separator):
         if len(row) < 6:
             raise InputError("unreadable_row", f"line {line} lacks the value or its flags.")
-        station, date, element, value, measurement, quality, *_ = row
-        values.append(_Value(line, station, date, element, value, measurement, quality))
+        values.append(_Value(line, *row[:6]))
     return _by_day(values)
 
 
@@ -109,7 +108,7 @@ def interpret(table: Table, source: SeriesSource, kind: Kind) -> Interpreted:
         total, _ = MULTIDAY.get(name, ("", ""))
         if total and any(cells_of(table, total)):
             table = with_multiday_totals(_without_rejected(table, total), source, name, in_tenths)
-        unit = str(_ELEMENTS[name].unit)
+        unit = _ELEMENTS[name].unit
         if in_tenths and f"{name}_ATTRIBUTES" in table.names:
             table = meanings.in_tenths(table, source, name, unit)
         elif in_tenths:  # less sure without the archive's flags, so a stated unit wins

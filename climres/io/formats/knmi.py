@@ -42,5 +42,5 @@ def interpret(table: Table, source: SeriesSource, kind: Kind) -> Interpreted:
         if _COLUMNS[name].kind == "precipitation" and "-1" in cells:
             table = meanings.with_cells(table, name, ["0" if c == "-1" else c for c in cells])
             table = table.noting("-1, for under 0.05 mm, read as 0")
-        table = meanings.in_tenths(table, source, name, str(_COLUMNS[name].unit))
+        table = meanings.in_tenths(table, source, name, _COLUMNS[name].unit)
     return table, meanings.taking(source, names)

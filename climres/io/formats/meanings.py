@@ -34,7 +34,7 @@ class SeriesMeaning(NamedTuple):
     """What an agency keeps under a code or a column's name."""
 
     kind: str
-    unit: str | None = None
+    unit: str = ""
     statistic: Literal["usual", "min", "max"] = "usual"
 
     def is_of(self, kind: Kind) -> bool:
@@ -55,19 +55,12 @@ def cells_of(table: Table, name: str) -> list[str]:
 
 
 def with_cells(table: Table, name: str, cells: Sequence[str]) -> Table:
-    """The table with other cells in one column."""
-    column = table.names.index(name)
-    rows = []
-    for row, cell in zip(table.rows, cells, strict=True):
-        padded = row + [""] * (column + 1 - len(row))
-        padded[column] = cell
-        rows.append(padded)
-    return replace(table, rows=rows)
+    return table.with_cells(table.names.index(name), cells)
 
 
-def with_unit(table: Table, name: str, unit: str | None) -> Table:
+def with_unit(table: Table, name: str, unit: str) -> Table:
     """The table with the unit of one column, if climres knows that unit."""
-    if known := find_unit(unit or ""):
+    if known := find_unit(unit):
         return replace(table, units=table.units | {table.names.index(name): known})
     return table
 
@@ -136,16 +129,12 @@ def one_station(table: Table, name: str, agency: str) -> Table:
     return table.noting(f"{agency} {only_value(table, name)}".strip())
 
 
-def is_set_by_where(table: Table, source: SeriesSource, name: str) -> bool:
-    return table.names.index(name) in map(table.find, source.where)
-
-
 def one_parameter(
     table: Table, source: SeriesSource, kind: Kind, name: str, fits: Callable[[str], bool]
 ) -> Table:
     """The rows whose code in the column `name` stands for `kind`, or those that `where` chose."""
     codes = cells_of(table, name)
-    if name not in table.names or is_set_by_where(table, source, name):
+    if name not in table.names or table.names.index(name) in map(table.find, source.where):
         return table
     fitting = {code for code in set(codes) if fits(code)}
     if not fitting:
@@ -171,8 +160,7 @@ def chosen_names(
     Without a mean temperature, these are the minimum and the maximum.
     """
     if source.column is not None:
-        wanted = source.column if isinstance(source.column, list) else [source.column]
-        return [table.names[table.find(name)] for name in wanted]
+        return [table.names[table.find(name)] for name in source.column_list]
 
     filled = [name for name in table.names if name in quantities and any(cells_of(table, name))]
     fitting = [name for name in filled if quantities[name].is_of(kind)]

@@ -12,17 +12,21 @@ import numpy as np
 
 from climres.core.errors import InputError, warn
 from climres.core.units import Unit, find_unit, parse_unit
+from climres.io.choice import require_one_or_extremes
 from climres.io.formats import netcdf_places
 from climres.io.formats.netcdf_amounts import Amounts, interpreted
 from climres.io.formats.netcdf_files import opened_without_path
 from climres.io.formats.netcdf_time import read_times, time_axis
 from climres.io.formats.netcdf_values import attribute, number_in
-from climres.io.formats.netcdf_variables import choose_variables, series_variables, unit_text
+from climres.io.formats.netcdf_variables import (
+    choose_variables,
+    unit_text,
+    variable_named,
+)
 from climres.io.source import SeriesSource
 from climres.io.text.encoding import first_bytes
-from climres.io.text.table import find_name
 from climres.io.validation.advice import FOR_FILES
-from climres.io.validation.extremes import check_extremes
+from climres.io.validation.extremes import check_extremes, require_one_unit
 from climres.io.validation.kinds import Kind
 from climres.io.validation.record import Record
 from climres.model.climate.grid import GridCells
@@ -65,15 +69,8 @@ def netcdf_record(dataset: Any, source: SeriesSource, kind: Kind) -> Record:
     if source.column is None:
         chosen = choose_variables(dataset, kind)
     else:
-        wanted = source.column if isinstance(source.column, list) else [source.column]
-        if len(wanted) != 1 and (len(wanted) != 2 or kind.name != "temperature"):
-            raise InputError(
-                "wrong_length",
-                "column takes one name, or those of minimum and maximum temperature.",
-            )
-        variables = series_variables(dataset)
-        names = [variable.name for variable in variables]
-        chosen = [variables[find_name(names, name, "variable")] for name in wanted]
+        require_one_or_extremes(source.column_list, kind)
+        chosen = [variable_named(dataset, name) for name in source.column_list]
     records = [variable_record(dataset, variable, source, kind).record for variable in chosen]
     return records[0] if len(records) == 1 else _mean_of(*records)
 
@@ -93,15 +90,14 @@ def variable_record(dataset: Any, variable: Any, source: SeriesSource, kind: Kin
 
 
 def _mean_of(first: Record, second: Record) -> Record:
-    if len({(unit.factor, unit.offset) for unit in (first.unit, second.unit) if unit}) > 1:
-        raise InputError("mixed_units", "minimum and maximum temperature have different units.")
+    require_one_unit([first.unit, second.unit])
     if not np.array_equal(first.seconds, second.seconds):
         raise InputError(
             "mismatched_times", "minimum and maximum temperature have different times."
         )
     label = f"{first.label} and {second.label}"
     mean = replace(first, label=label, values=(first.values + second.values) / 2)
-    check_extremes(mean, first.values, second.values, FOR_FILES)
+    check_extremes(mean, first.values, second.values)
     return mean
 
 
@@ -134,9 +130,7 @@ def _doubt_unapplied_scale(variable: Any, unit: Unit) -> None:
             "was not applied. {remedy}",
             name=variable.name,
             scale=scale,
-            to_set=("unit",),
-            remedy=f'If the values need it, set unit = "{scale} {unit.text}".',
-            proposed_units=(f"{scale} {unit.text}",),
+            **FOR_FILES.unit("If the values need it", f"{scale} {unit.text}"),
         )
 
 

@@ -20,6 +20,7 @@ from climres.core.units import SECONDS_PER_DAY, SECONDS_PER_HOUR, Unit, find_uni
 from climres.io.formats.netcdf_time import Times
 from climres.io.formats.netcdf_values import attribute, coordinate_values
 from climres.io.formats.netcdf_variables import description
+from climres.io.validation.advice import FOR_FILES
 from climres.io.validation.kinds import Kind
 
 _ERA5_LAND_DEGREES = 0.1
@@ -64,7 +65,7 @@ def _per_step(
     dataset: Any, variable: Any, amounts: Amounts, kind: Kind, unit_is_set: bool
 ) -> Amounts:
     unit = amounts.unit
-    if unit is not None and (unit.per_days or unit.per_month):
+    if unit is not None and unit.is_rate:
         if not unit_is_set:
             _doubt_summed_rates(variable, amounts, unit)
         if re.search(r"in the last \d+ hours", description(variable)):  # GloFAS and EFAS
@@ -166,9 +167,7 @@ def _doubt_summed_rates(variable: Any, amounts: Amounts, unit: Unit) -> None:
             "'{name}' is in {unit} and was read so, but its cell_methods call it a sum. {remedy}",
             name=variable.name,
             unit=unit.text,
-            to_set=("unit",),
-            remedy='If these are monthly totals, set unit = "mm".',
-            proposed_units=("mm",),
+            **FOR_FILES.unit("If these are monthly totals", "mm"),
         )
 
 
@@ -216,9 +215,7 @@ def _by_month(dataset: Any, variable: Any, amounts: Amounts, unit_is_set: bool) 
             "rate_or_total",
             "'{name}' was read as monthly totals, but the file suggests means. {remedy}",
             name=variable.name,
-            to_set=("unit",),
-            remedy=f'If they are the mean amounts of a day, set unit = "{daily_unit}".',
-            proposed_units=(daily_unit,),
+            **FOR_FILES.unit("If they are the mean amounts of a day", daily_unit),
         )
     return amounts
 
@@ -247,9 +244,7 @@ def _ecmwf_steps(
             "of one hour. {remedy}",
             name=variable.name,
             hours=step / SECONDS_PER_HOUR,
-            to_set=("unit",),
-            remedy=f'If these are single hours or their means, set unit = "{hourly_unit}".',
-            proposed_units=(hourly_unit,),
+            **FOR_FILES.unit("If these are single hours or their means", hourly_unit),
         )
     return _end_stamped(amounts) if step < SECONDS_PER_DAY else amounts
 

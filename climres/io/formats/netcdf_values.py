@@ -9,7 +9,7 @@ import numpy as np
 from climres.core.compiled import Bools, Floats
 from climres.core.errors import InputError, warn
 from climres.core.messages import Count
-from climres.core.vocabulary import plain
+from climres.core.vocabulary import mentions, plain
 from climres.io.validation.marks import without_markers
 
 Index = tuple[int | slice, ...]
@@ -143,21 +143,15 @@ def _apply_flags(values: Floats, flags: Any, index: Index) -> None:
         words = plain(meaning)
         if not flagged.any() or re.match(r"(not|no(?! data)) ", words):
             continue
-        count = Count(int(flagged.sum()), "value")
-        if re.search(rf"\b({_DOUBTED})\b", words):
+        is_doubted = mentions(_DOUBTED, words)
+        if is_doubted or mentions(_REJECTED, words):
             warn(
-                "flagged_values_used",
-                "'{name}' flags {values} as {meaning}: used all the same.",
+                "flagged_values_used" if is_doubted else "flagged_values_dropped",
+                "'{name}' flags {values} as {meaning}: {fate}.",
                 name=flags.name,
-                values=count,
+                values=Count(int(flagged.sum()), "value"),
                 meaning=meaning,
+                fate="used all the same" if is_doubted else "taken as missing",
             )
-        elif re.search(rf"\b({_REJECTED})\b", words):
-            warn(
-                "flagged_values_dropped",
-                "'{name}' flags {values} as {meaning}: taken as missing.",
-                name=flags.name,
-                values=count,
-                meaning=meaning,
-            )
-            values[flagged] = np.nan
+            if not is_doubted:
+                values[flagged] = np.nan

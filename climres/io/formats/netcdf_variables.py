@@ -4,11 +4,12 @@ import re
 from typing import Any, NamedTuple
 
 from climres.core.errors import InputError, listing
-from climres.core.units import Unit, find_unit
-from climres.core.vocabulary import plain
+from climres.core.units import find_unit
+from climres.core.vocabulary import mentions, plain
 from climres.io.choice import choose_columns
 from climres.io.formats.netcdf_time import time_variables
 from climres.io.formats.netcdf_values import attribute, is_numeric
+from climres.io.text.table import find_name
 from climres.io.validation.kinds import Kind, unit_for
 
 
@@ -70,6 +71,11 @@ def series_variables(dataset: Any) -> list[Any]:
     ]
 
 
+def variable_named(dataset: Any, name: str | int) -> Any:
+    variables = series_variables(dataset)
+    return variables[find_name([variable.name for variable in variables], name, "variable")]
+
+
 def unit_text(dataset: Any, variable: Any) -> str:
     if text := attribute(variable, "units", "unit", "Units", "UNITS"):
         return text
@@ -78,10 +84,6 @@ def unit_text(dataset: Any, variable: Any) -> str:
         if variable.name.startswith(name):
             return str(unit)
     return ""
-
-
-def unit_of(dataset: Any, variable: Any) -> Unit | None:
-    return find_unit(unit_text(dataset, variable))
 
 
 def description(variable: Any) -> str:
@@ -110,7 +112,7 @@ def candidates(dataset: Any, kind: Kind) -> list[Any]:
         for variable in series_variables(dataset)
         if _is_about(variable, kind) and not _is_part(variable, kind)
     ]
-    units = [unit_of(dataset, variable) for variable in named]
+    units = [find_unit(unit_text(dataset, variable)) for variable in named]
     fitting = [v for v, unit in zip(named, units, strict=True) if not unit or unit_for(kind, unit)]
     return fitting or named
 
@@ -154,7 +156,7 @@ def choose_variables(dataset: Any, kind: Kind) -> list[Any]:
             to_set=("column",),
             remedy="To take one all the same, set column.",
         )
-    units = [unit_of(dataset, variable) for variable in variables]
+    units = [find_unit(unit_text(dataset, variable)) for variable in variables]
     chosen = choose_columns(kind, [variable.name for variable in variables], units, "variable")
     return [variables[position] for position in chosen]
 
@@ -181,7 +183,7 @@ def _is_part(variable: Any, kind: Kind) -> bool:
     ):
         return False  # their descriptions often list the parts that they include
     text = f"{plain(name)} {description(variable)}"
-    return bool(re.search(rf"\b({vocabulary.part_words}|{_STATISTICS})\b", text))
+    return mentions(f"{vocabulary.part_words}|{_STATISTICS}", text)
 
 
 def _titled(variable: Any) -> str:

@@ -71,14 +71,12 @@ def read_rdb(text: str) -> Table:
     return replace(table, separator=separator)
 
 
-def is_named_by_widths(table: Table) -> bool:
-    """In a workbook, the row of widths can pass for the names."""
+def with_true_names(table: Table) -> Table:
+    """In a workbook, the row of widths can pass for the names, which stand above it."""
     above = table.preamble[-1].split() if table.preamble else []
-    return above[:2] == ["agency_cd", "site_no"] and _WIDTH.fullmatch(table.names[0]) is not None
-
-
-def with_names_from_above(table: Table) -> Table:
-    return replace(table, names=table.preamble[-1].split(), units={})
+    if above[:2] == ["agency_cd", "site_no"] and _WIDTH.fullmatch(table.names[0]):
+        return replace(table, names=above, units={})
+    return table
 
 
 def is_values(table: Table) -> bool:
@@ -94,10 +92,10 @@ def values(table: Table, source: SeriesSource, kind: Kind) -> Interpreted:
     """Daily or instantaneous values: a column for each parameter and statistic."""
     table = one_station(table, "site_no", "USGS site")
     titles, quantities = {}, {}
-    for name in filter(_SERIES.fullmatch, table.names):
+    for codes in filter(None, map(_SERIES.fullmatch, table.names)):
+        name = codes[0]
         titles[name] = name
-        codes = _SERIES.fullmatch(name)
-        if codes and (quantity := quantity_of(codes["parameter"], codes["statistic"])):
+        if quantity := quantity_of(codes["parameter"], codes["statistic"]):
             extreme = "" if quantity.statistic == "usual" else f" {quantity.statistic}"
             titles[name] = f"{name} {quantity.kind}{extreme}"
             quantities[titles[name]] = quantity
@@ -107,8 +105,7 @@ def values(table: Table, source: SeriesSource, kind: Kind) -> Interpreted:
     )
 
     if source.column is not None:
-        wanted = source.column if isinstance(source.column, list) else [source.column]
-        source = taking(source, [titles.get(str(name), str(name)) for name in wanted])
+        source = taking(source, [titles.get(str(name), str(name)) for name in source.column_list])
     chosen = chosen_names(series, source, kind, quantities)
     columns = {"date": cells_of(series, "date")}
     for name, title in titles.items():
@@ -123,16 +120,9 @@ def values(table: Table, source: SeriesSource, kind: Kind) -> Interpreted:
 
 def monthly_means(table: Table, source: SeriesSource, kind: Kind) -> Interpreted:
     """Monthly statistics: a row for each parameter and month."""
-
-    def fits(code: str) -> bool:
-        quantity = _PARAMETERS.get(code.zfill(5))  # a spreadsheet drops the leading zeros
-        return quantity is not None and quantity.is_of(kind)
-
     table = one_station(table, "site_no", "USGS site")
-    table = one_parameter(table, source, kind, "parameter_cd", fits)
+    table, code, quantity = parameter_rows(table, source, kind, "parameter_cd")
     only_value(table, "ts_id")
-    code = only_value(table, "parameter_cd").zfill(5)
-    quantity = _PARAMETERS.get(code, SeriesMeaning(code))
     months = zip(cells_of(table, "year_nu"), cells_of(table, "month_nu"), strict=True)
     dates = [f"{year}-{month}" for year, month in months]
     series = narrowed(table, {"date": dates, quantity.kind: cells_of(table, "mean_va")})
@@ -142,6 +132,20 @@ def monthly_means(table: Table, source: SeriesSource, kind: Kind) -> Interpreted
     if source.column in (None, "mean_va"):
         source = taking(source, [quantity.kind])
     return series.noting(f"monthly means of parameter {code}"), source
+
+
+def parameter_rows(
+    table: Table, source: SeriesSource, kind: Kind, name: str
+) -> tuple[Table, str, SeriesMeaning]:
+    """The rows of one parameter in the column `name`, its code, and what that stands for."""
+
+    def fits(code: str) -> bool:
+        quantity = _PARAMETERS.get(code.zfill(5))  # a spreadsheet drops the leading zeros
+        return quantity is not None and quantity.is_of(kind)
+
+    table = one_parameter(table, source, kind, name, fits)
+    code = only_value(table, name).zfill(5)
+    return table, code, _PARAMETERS.get(code, SeriesMeaning(code))
 
 
 def narrowed(table: Table, columns: dict[str, list[str]]) -> Table:

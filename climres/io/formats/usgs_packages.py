@@ -60,19 +60,11 @@ def is_from_api(table: Table) -> bool:
 
 def api_values(table: Table, source: SeriesSource, kind: Kind) -> Interpreted:
     """A row for each site, parameter, statistic and time."""
-
-    def fits(code: str) -> bool:
-        quantity = usgs.quantity_of(code.zfill(5), None)  # a spreadsheet drops the leading zeros
-        return quantity is not None and quantity.is_of(kind)
-
     if source.column is not None and meanings.chosen_names(table, source, kind, {}) != ["value"]:
         return table, source
     table = meanings.one_station(table, "monitoring_location_id", "site")
-    table = meanings.one_parameter(table, source, kind, "parameter_code", fits)
-    code = meanings.only_value(table, "parameter_code").zfill(5)
+    table, code, quantity = usgs.parameter_rows(table, source, kind, "parameter_code")
     table = _usual_statistic(table.noting(f"parameter {code}"), kind)
-
-    quantity = usgs.quantity_of(code, None) or SeriesMeaning(code)
     table = meanings.with_unit(table, "value", quantity.unit)
     table = meanings.with_unit(table, "value", meanings.only_value(table, "unit_of_measure"))
     states = cells_of(table, "approval_status") + cells_of(table, "approvals_status")

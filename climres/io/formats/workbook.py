@@ -13,6 +13,7 @@ from climres.io.formats import ods, xls
 from climres.io.formats.markup import Markup
 from climres.io.formats.xlsx import Archive
 from climres.io.text.cells import Cells
+from climres.io.text.encoding import first_bytes
 from climres.io.text.numbers import UNCALCULATED
 
 _ZIP_MARK, _XLS_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -31,9 +32,7 @@ def read_sheet(path: Path, sheet: str | int | None) -> tuple[str, Cells]:
     """The name and cells of a sheet, given by name or number, or else the only one with numbers."""
     limits.require_within(path.stat().st_size, limits.FILE_BYTES, "bytes")
     try:
-        with path.open("rb") as file:
-            is_zip = file.read(4) == _ZIP_MARK
-        if not is_zip:
+        if not first_bytes(path).startswith(_ZIP_MARK):
             return _read(path, sheet, None)
         with zipfile.ZipFile(path) as archive:
             unpacked = sum(entry.file_size for entry in archive.infolist())

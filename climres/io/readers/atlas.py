@@ -7,14 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from climres.core.errors import (
-    InputError,
-    collect_warnings,
-    listing,
-    located,
-    suggestion,
-    warn,
-)
+from climres.core.errors import InputError, collect_warnings, listing, located, suggestion, warn
 from climres.core.messages import Count
 from climres.core.progress import tracked
 from climres.core.vocabulary import plain

@@ -6,11 +6,10 @@ import numpy as np
 
 from climres.core.errors import InputError, listing, suggestion
 from climres.core.units import find_unit
-from climres.io.choice import choose_columns
+from climres.io.choice import choose_columns, require_one_or_extremes
 from climres.io.formats.agencies import interpreted
 from climres.io.formats.meanings import Interpreted
-from climres.io.readers.labels import with_labels_repeated, without_totals
-from climres.io.readers.row_labels import with_row_labels
+from climres.io.readers.labels import with_labels_repeated, with_row_labels, without_totals
 from climres.io.readers.times import Time, row_times
 from climres.io.readers.titles import as_described
 from climres.io.readers.values import (
@@ -24,8 +23,7 @@ from climres.io.readers.yearbooks import yearbook_record
 from climres.io.source import SeriesSource
 from climres.io.text.numbers import is_gap, is_number, is_trace
 from climres.io.text.table import Table
-from climres.io.validation.advice import FOR_FILES
-from climres.io.validation.extremes import check_extremes
+from climres.io.validation.extremes import check_extremes, require_one_unit
 from climres.io.validation.kinds import Kind
 from climres.io.validation.record import Record
 
@@ -62,17 +60,12 @@ def selected_rows(table: Table, source: SeriesSource) -> Table:
 def value_columns(table: Table, taken: list[int], source: SeriesSource, kind: Kind) -> list[int]:
     """The columns that `source` names, or else those that hold `kind`."""
     if source.column is not None:
-        wanted = source.column if isinstance(source.column, list) else [source.column]
-        if len(wanted) != 1 and (len(wanted) != 2 or kind.name != "temperature"):
-            raise InputError(
-                "wrong_length",
-                "column takes one name, or those of minimum and maximum temperature.",
-            )
-        return [table.find(name) for name in wanted]
-    sample = table.rows[:: max(len(table.rows) // 50, 1)]
+        require_one_or_extremes(source.column_list, kind)
+        return [table.find(name) for name in source.column_list]
+    sample = table.sample(50)
 
     def may_hold_values(column: int) -> bool:
-        cells = [row[column] for row in sample if column < len(row) and not is_gap(row[column])]
+        cells = [cell for cell in sample.cells(column) if not is_gap(cell)]
         if not cells:
             return not table.names[column].startswith("column ")
         return any(is_number(cell) or is_trace(cell) for cell in cells)
@@ -92,8 +85,7 @@ def column_record(table: Table, time: Time, source: SeriesSource, kind: Kind) ->
         )
     numbers = [table.numbers(column) for column in columns]
     units = [column_unit(table.unit(c), n.suffix) for c, n in zip(columns, numbers, strict=True)]
-    if len({(unit.factor, unit.offset) for unit in units if unit}) > 1:
-        raise InputError("mixed_units", "minimum and maximum temperature have different units.")
+    require_one_unit(units)
     alone = len(table.names) - len(time.columns) == 1
     unit = unit_of(table, columns[0], numbers[0].suffix, kind, alone)
     label = listing(table.names[column] for column in columns)
@@ -102,7 +94,7 @@ def column_record(table: Table, time: Time, source: SeriesSource, kind: Kind) ->
     check_dry_marks(record, table.cells(columns[0]), source, kind)
     if len(columns) == 2:
         in_unit = replace(record, unit=find_unit(source.unit or "") or unit)
-        checked = check_extremes(in_unit, numbers[0].values, numbers[1].values, FOR_FILES)
+        checked = check_extremes(in_unit, numbers[0].values, numbers[1].values)
         record = replace(record, values=checked.values)
     gaps = np.isnan(record.values)
     if _holds_a_series(table.only(np.flatnonzero(gaps).tolist()), [*time.columns, *columns]):

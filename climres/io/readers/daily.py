@@ -5,14 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from climres.core.calendar import days_in_months, month_starts, months_within, stretches
-from climres.core.errors import (
-    InputError,
-    collect_warnings,
-    listing,
-    located,
-    pass_on,
-    warn,
-)
+from climres.core.errors import InputError, collect_warnings, listing, located, pass_on, warn
 from climres.core.messages import Count
 from climres.core.units import SECONDS_PER_DAY, depth_to_volume
 from climres.io.readers import series

@@ -6,10 +6,10 @@ from typing import NamedTuple
 from climres.core.display_units import LENGTH
 from climres.core.errors import InputError, listing, located, warn
 from climres.core.units import Unit, find_unit, parse_unit
-from climres.core.vocabulary import plain
+from climres.core.vocabulary import mentions, plain
 from climres.io.formats.catalogue import read_table
+from climres.io.readers.titles import require_unscaled
 from climres.io.source import TableSource
-from climres.io.text.multipliers import require_unscaled
 from climres.io.text.table import Table
 from climres.io.validation.kinds import KINDS
 from climres.io.validation.names import DEAD, LIVE, quantities_named, words_of
@@ -184,12 +184,12 @@ def _best(table: Table, units: list[Unit | None], role: _Role, unit_is_set: bool
 
 
 def _fits(unit: Unit, role: _Role) -> bool:
-    return unit.dimension == role.dimension and not (unit.per_days or unit.per_month)
+    return unit.dimension == role.dimension and not unit.is_rate
 
 
 def _says(name: str, words: str) -> bool:
     """Whether `name` has one of `words`, but not as in "storage including dead"."""
-    return re.search(rf"\b({words})\b", re.sub(r"\bincl.*", "", words_of(name))) is not None
+    return mentions(words, re.sub(r"\bincl.*", "", words_of(name)))
 
 
 def _labelled_unit(table: Table, column: int) -> Unit | None:

@@ -1,17 +1,23 @@
-"""Columns that label rows by a year, a month or a day."""
+"""Columns that label rows: by a year, a month or a day, or by a station, a quantity or a unit."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 
 import numpy as np
 
 from climres.core import vocabulary
 from climres.core.compiled import Ints
-from climres.core.errors import InputError, listing
+from climres.core.errors import InputError, listing, warn
+from climres.core.units import find_unit
 from climres.io.text.dates import months_and_days
-from climres.io.text.headings import month_headings, names_a_summary
-from climres.io.text.numbers import require_calculated
+from climres.io.text.headings import date_headings, month_headings, names_a_summary
+from climres.io.text.numbers import is_gap, is_number, require_calculated
 from climres.io.text.repeated_labels import DITTO, repeated
 from climres.io.text.table import Table
+
+_UNIT = rf"{vocabulary.UNIT}|unit ?(name|symbol|of measure(ment)?)|uom"
+QUANTITY = r"(param(eter)?|variable|element|quantity)( ?(name|code|id))?"
+_STATION = r"(station|gauge|gage|site)( ?(name|code|id|no|nr|number))?"
 
 
 def named_column(table: Table, pattern: str) -> int | None:
@@ -107,3 +113,62 @@ def with_labels_repeated(table: Table) -> Table:
         if cells[0] not in DITTO and 2 * sum(cell in DITTO for cell in cells) >= len(cells):
             table = repeated(table, column)
     return table
+
+
+def with_row_labels(table: Table) -> Table:
+    """`table`, whose rows must hold one quantity in one unit. Numbers take the rows' unit."""
+    name, stations = _labels(table, _STATION)
+    if len(stations) > 1 and not date_headings(table.names):  # then each row is a series
+        warn(
+            "several_stations",
+            f"its rows are of several stations, which were read as one. To take one, set where "
+            f"to its {name}: {listing(map(repr, stations), 'or', most=5)}.",
+        )
+    name, quantities = _labels(table, QUANTITY)
+    if len(quantities) > 1:
+        raise InputError(
+            "several_series",
+            "its rows hold several quantities. Set where to choose one {column}: {choices}.",
+            column=name,
+            choices=listing(map(repr, quantities), "or"),
+            to_set=("where",),
+        )
+    if quantities:
+        table = table.noting(f"{name} = {quantities[0]}")
+    return _with_unit_of_rows(table)
+
+
+def _labels(table: Table, pattern: str) -> tuple[str, list[str]]:
+    """The name of the column that `pattern` describes, and its different labels."""
+    column = named_column(table, pattern)
+    if column is None or table.unit(column) is not None:
+        return "", []
+    cells = table.cells(column)
+    labels = list({cell.casefold(): cell for cell in cells if not is_gap(cell)}.values())
+    # A column "gauge" or "station 1" may hold the readings themselves.
+    is_measured = any(is_number(label) and not label.isdecimal() for label in labels)
+    changes_often = len(labels) > 5 and all(map(is_number, labels))
+    if is_measured or changes_often:
+        return "", []
+    return table.names[column], labels
+
+
+def _with_unit_of_rows(table: Table) -> Table:
+    name, texts = _labels(table, _UNIT)
+    units = [unit for text in texts if (unit := find_unit(text))]
+    if not units:
+        return table
+    if len(units) < len(texts) or not all(map(units[0].equals, units)):
+        raise InputError(
+            "mixed_units",
+            "its rows are in different units, {units}. Convert them to one, or set where to "
+            "choose one {column}.",
+            units=listing(map(repr, texts)),
+            column=name,
+            to_set=("where",),
+        )
+    # The unit stands beside the values. Of several columns of numbers, it may describe any.
+    beside = table.names.index(name) - 1
+    if beside < 0 or table.unit(beside) is not None:
+        return table
+    return replace(table, units={**table.units, beside: units[0]})

@@ -1,7 +1,7 @@
 """The runs and variables in files of climate-model output: netCDF, or tables of regional means."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
@@ -10,7 +10,7 @@ import numpy as np
 
 from climres.core.errors import InputError, collect_warnings, pass_on, warn
 from climres.core.messages import Count, Message
-from climres.core.vocabulary import is_word, plain
+from climres.core.vocabulary import is_word, squeezed
 from climres.io.formats import netcdf
 from climres.io.formats.catalogue import read_table
 from climres.io.formats.model_runs import ModelRun, run_of
@@ -151,19 +151,11 @@ def _table_pieces(
 ) -> Iterator[tuple[ModelRun, str, Piece]]:
     table = selected_rows(read_table(source), source)
     time = row_times(table, source)
-    labels = {key: [""] * len(table.rows) for key in LABEL_COLUMNS}
-    for key, pattern in LABEL_COLUMNS.items():
-        if (column := named_column(table, pattern)) is not None:
-            labels[key] = table.cells(column)
-            _require_no_stray_label(table, column)
-            time.columns.append(column)
-    rows_of = defaultdict(list)
-    for row in range(len(table.rows)):
-        model = f"{labels['model'][row]} {labels['regional_model'][row]}".strip()
-        run = ModelRun(
-            model, labels["member"][row], labels["experiment"][row], labels["setup"][row]
-        )
-        rows_of[run, labels["place"][row]].append(row)
+    columns = label_columns(table, LABEL_COLUMNS)
+    for column in columns.values():
+        _require_no_stray_label(table, column)
+    time.columns.extend(columns.values())
+    rows_of = rows_by_run(table, columns)
     for kind_name in kinds:
         record = column_record(table, time, source, KINDS[kind_name])
         unit = settled_unit(record, None, KINDS[kind_name])
@@ -172,9 +164,29 @@ def _table_pieces(
             yield run, VARIABLES[kind_name], Piece(source.file, of_run, unit, place=place)
 
 
+def label_columns(table: Table, patterns: Mapping[str, str]) -> dict[str, int]:
+    columns = {key: named_column(table, pattern) for key, pattern in patterns.items()}
+    return {key: column for key, column in columns.items() if column is not None}
+
+
+def rows_by_run(table: Table, columns: dict[str, int]) -> dict[tuple[ModelRun, str], list[int]]:
+    """The rows of each run and place that the `label_columns` name."""
+    cells = {key: table.cells(column) for key, column in columns.items()}
+    rows_of = defaultdict(list)
+    for row in range(len(table.rows)):
+        labels = {key: cells[key][row] for key in cells}
+        rows_of[run_labelled(labels), labels.get("place", "")].append(row)
+    return rows_of
+
+
+def run_labelled(labels: Mapping[str, str]) -> ModelRun:
+    model = f"{labels.get('model', '')} {labels.get('regional_model', '')}".strip()
+    return ModelRun(model, *(labels.get(key, "") for key in ("member", "experiment", "setup")))
+
+
 def _require_no_stray_label(table: Table, column: int) -> None:
     """A label on a row or two would make a run of its own, and leave a gap in the true one."""
-    labels = [plain(cell).replace(" ", "") for cell in table.cells(column)]
+    labels = [squeezed(cell) for cell in table.cells(column)]
     counts = Counter(labels)
     label, count = counts.most_common()[-1]
     if count <= _MOST_STRAY_ROWS and max(counts.values()) >= 12:

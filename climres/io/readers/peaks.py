@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -19,31 +18,24 @@ from climres.core.calendar import (
     water_years,
 )
 from climres.core.compiled import Bools, Floats
-from climres.core.errors import (
-    InputError,
-    collect_warnings,
-    listing,
-    located,
-    pass_on,
-    warn,
-)
+from climres.core.errors import InputError, collect_warnings, listing, located, pass_on, warn
 from climres.core.messages import Count
-from climres.core.units import SECONDS_PER_DAY, Unit, parse_unit
+from climres.core.units import SECONDS_PER_DAY, Unit
 from climres.io.formats import netcdf
 from climres.io.formats.catalogue import read_table
 from climres.io.readers.columns import one_series, table_record, value_columns
 from climres.io.readers.labels import holds_spans, named_column
 from climres.io.readers.series import read_record
 from climres.io.readers.times import NoDatesError, row_times
+from climres.io.readers.titles import require_unscaled
 from climres.io.readers.values import unit_of
 from climres.io.source import SeriesSource
-from climres.io.text.multipliers import require_unscaled
 from climres.io.text.table import Table
 from climres.io.validation.clock import at_local_midnight
 from climres.io.validation.kinds import KINDS
 from climres.io.validation.months import step_seconds, without_repeats
 from climres.io.validation.plausible import check_peaks
-from climres.io.validation.record import Record, Stamps, settled_unit
+from climres.io.validation.record import Record, Stamps, settled_unit, stated_unit
 
 _MOST_MISSING = 0.1
 _NOT_FOR_PEAKS = ("fill_gaps", "max_missing_days", "area_km2")
@@ -107,10 +99,7 @@ def _year_column(table: Table) -> int | None:
     named = named_column(table, vocabulary.YEAR)
     if named is not None:
         return named
-    for column in range(len(table.names)):
-        if holds_spans(table, column):
-            return column
-    return None
+    return next((column for column in range(len(table.names)) if holds_spans(table, column)), None)
 
 
 def _is_annual(years: list[str]) -> bool:
@@ -122,19 +111,15 @@ def _listed(
     table: Table, year: int | None, source: SeriesSource, start: int, period: Sequence[str] | None
 ) -> Peaks:
     """A column of peaks, perhaps beside the column `year`."""
-    labels = "|".join(
-        (vocabulary.YEAR, vocabulary.MONTH, vocabulary.DAY, vocabulary.DATE, _ROW_NUMBER)
-    )
+    labels = f"{vocabulary.ANY_TIME}|{_ROW_NUMBER}"
     taken = [
-        column
-        for column, name in enumerate(table.names)
-        if column == year or vocabulary.is_word(labels, name)
+        c for c, name in enumerate(table.names) if c == year or vocabulary.is_word(labels, name)
     ]
     (column,) = value_columns(table, taken, source, _FLOW)
     name = table.names[column]
     if column == year:
         raise InputError("wrong_column", f"the column '{name}' holds the years, not the peaks.")
-    numbers = table.numbers(column, source.missing)
+    numbers = table.numbers(column)
     if np.isnan(numbers.values).all():
         raise InputError("no_values", f"the column '{name}' has no values.")
     values = pd.Series(numbers.values, range(1, len(table.rows) + 1))
@@ -154,22 +139,12 @@ def _listed(
         warn("missing_peaks", "{peaks} without a value left out.", peaks=Count(gaps, "peak"))
 
     if source.unit:
-        unit: Unit | None = _stated_unit(source.unit, table.unit(column), name)
+        unit: Unit | None = stated_unit(source.unit, table.unit(column), name)
     else:
         unit = unit_of(table, column, numbers.suffix, _FLOW, alone=True)
         require_unscaled(table, _FLOW, unit, None)
     note = "a list without years" if year is None else f"the years in '{table.names[year]}'"
     return Peaks(_one_a_year(values, inside), unit, name, (*table.notes, note))
-
-
-def _stated_unit(stated: str, labelled: Unit | None, column: str) -> Unit:
-    unit = parse_unit(stated)
-    if labelled and replace(labelled, text="") != replace(unit, text=""):
-        warn(
-            "unit_overridden",
-            f"'{column}' is labelled {labelled.text}, but was read as {stated}, as set.",
-        )
-    return unit
 
 
 def _rows_within(

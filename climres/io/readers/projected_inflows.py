@@ -1,7 +1,5 @@
 """Inflows that climate models project: a column for each model, a long table, or netCDF."""
 
-import re
-from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -9,20 +7,18 @@ import numpy as np
 import pandas as pd
 
 from climres.core.errors import InputError, listing, located, warn
-from climres.core.vocabulary import plain
+from climres.core.vocabulary import has_word, is_word
 from climres.io.formats import netcdf
 from climres.io.formats.catalogue import read_table
 from climres.io.formats.model_runs import ModelRun
 from climres.io.formats.netcdf_places import labels_of
-from climres.io.formats.netcdf_variables import choose_variables, series_variables
+from climres.io.formats.netcdf_variables import choose_variables, series_variables, variable_named
 from climres.io.readers import runs
 from climres.io.readers.columns import column_record, selected_rows
-from climres.io.readers.labels import named_column
-from climres.io.readers.model_output import LABEL_COLUMNS
+from climres.io.readers.model_output import LABEL_COLUMNS, label_columns, rows_by_run, run_labelled
 from climres.io.readers.times import row_times
 from climres.io.source import SeriesSource
 from climres.io.text.numbers import is_number
-from climres.io.text.table import find_name
 from climres.io.validation.kinds import KINDS
 from climres.io.validation.record import Record
 from climres.io.validation.series import SeriesRules, monthly_reading
@@ -68,14 +64,10 @@ def read_projected_inflows(
 def _from_table(source: SeriesSource) -> Iterator[tuple[ModelRun, Record]]:
     table = selected_rows(read_table(source), source)
     time = row_times(table, source)
-    label_columns = {key: named_column(table, pattern) for key, pattern in _LABELS.items()}
-    labels = {key: table.cells(at) for key, at in label_columns.items() if at is not None}
-    time.columns.extend(column for column in label_columns.values() if column is not None)
-    rows_of = defaultdict(list)
-    for row in range(len(table.rows)):
-        rows_of[_run({key: cells[row] for key, cells in labels.items()})].append(row)
-
-    if labels.keys() - {"experiment"}:  # a long table
+    columns = label_columns(table, _LABELS)
+    time.columns.extend(columns.values())
+    rows_of = rows_by_run(table, columns)
+    if columns.keys() - {"experiment"}:  # a long table
         records = {"": column_record(table, time, source, _FLOW)}
     else:
         with_numbers = [
@@ -88,24 +80,23 @@ def _from_table(source: SeriesSource) -> Iterator[tuple[ModelRun, Record]]:
             for name in _models_among(with_numbers, source)
         }
     for model, record in records.items():
-        for run, rows in rows_of.items():
+        for (run, _), rows in rows_of.items():
             yield run._replace(model=run.model or model), record.only(np.array(rows))
 
 
 def _from_netcdf(source: SeriesSource) -> Iterator[tuple[ModelRun, Record]]:
     with netcdf.opened(source.file) as dataset:
         variables = series_variables(dataset)
-        names = [variable.name for variable in variables]
         if not any(_labelling_dimensions(variable, source) for variable in variables):
-            for name in _models_among(names, source):
-                variable = variables[find_name(names, name, "variable")]
+            for name in _models_among([variable.name for variable in variables], source):
+                variable = variable_named(dataset, name)
                 record = netcdf.variable_record(dataset, variable, source, _FLOW).record
-                yield _run({"model": variable.name}), record
+                yield ModelRun(variable.name), record
             return
         if source.column is None:
             (variable,) = choose_variables(dataset, _FLOW)
         else:
-            variable = variables[find_name(names, str(source.column), "variable")]
+            variable = variable_named(dataset, str(source.column))
         dimensions = _labelling_dimensions(variable, source)
         choices = pd.MultiIndex.from_product(
             [labels_of(dataset, d)[1] for d in dimensions.values()]
@@ -115,7 +106,7 @@ def _from_netcdf(source: SeriesSource) -> Iterator[tuple[ModelRun, Record]]:
             one = source.model_copy(update={"where": where})
             record = netcdf.variable_record(dataset, variable, one, _FLOW).record
             if np.isfinite(record.values).any():  # not every model has every experiment
-                yield _run(dict(zip(dimensions, labels, strict=True))), record
+                yield run_labelled(dict(zip(dimensions, labels, strict=True))), record
 
 
 def _labelling_dimensions(variable: Any, source: SeriesSource) -> dict[str, str]:
@@ -124,20 +115,15 @@ def _labelling_dimensions(variable: Any, source: SeriesSource) -> dict[str, str]
         key: dimension
         for key, pattern in _LABELS.items()
         for dimension in variable.dimensions
-        if re.fullmatch(pattern, plain(dimension)) and dimension not in source.where
+        if is_word(pattern, dimension) and dimension not in source.where
     }
-
-
-def _run(labels: dict[str, str]) -> ModelRun:
-    model = f"{labels.get('model', '')} {labels.get('regional_model', '')}".strip()
-    return ModelRun(model, labels.get("member", ""), labels.get("experiment", ""), "")
 
 
 def _models_among(names: list[str], source: SeriesSource) -> list[Any]:
     """The names that `column` lists, or else all but a record or a summary."""
     if source.column is not None:
-        return list(source.column) if isinstance(source.column, list) else [source.column]
-    others = [n for n in names if any(re.fullmatch(_NO_MODEL, word) for word in plain(n).split())]
+        return source.column_list
+    others = [name for name in names if has_word(_NO_MODEL, name)]
     if len(others) == len(names):
         raise InputError(
             "missing_column",

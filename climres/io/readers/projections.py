@@ -22,6 +22,7 @@ from climres.core.errors import (
 )
 from climres.core.messages import Message
 from climres.core.progress import tracked
+from climres.core.vocabulary import squeezed
 from climres.io.formats import netcdf
 from climres.io.formats.model_runs import ModelRun
 from climres.io.readers import atlas, runs
@@ -189,11 +190,13 @@ def _require_variables(files: Sequence[Path], kinds: Sequence[str]) -> None:
 
 def _read_runs(sources: Sequence[SeriesSource], kinds: Sequence[str]) -> dict[ModelRun, Holdings]:
     held: dict[ModelRun, Holdings] = defaultdict(lambda: defaultdict(list))
-    spellings = runs.Spellings()
+    first_met: dict[tuple[str, str], str] = {}  # "RCP8.5" and "rcp85" get one spelling
     for source in tracked("Reading climate models", sources):
         with located(source.file):
             for run, variable, piece in pieces_in(source, kinds):
-                held[spellings.unified(run)][variable].append(piece)
+                parts = run._asdict().items()
+                names = (first_met.setdefault((key, squeezed(text)), text) for key, text in parts)
+                held[ModelRun(*names)][variable].append(piece)
     return dict(held)
 
 

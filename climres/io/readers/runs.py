@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import replace
 from itertools import combinations
 from pathlib import Path
 from typing import NamedTuple
@@ -13,7 +12,7 @@ from climres.core.calendar import month_label
 from climres.core.compiled import Bools, Ints
 from climres.core.errors import InputError, listing, suggestion, warn
 from climres.core.units import SECONDS_PER_DAY, Unit
-from climres.core.vocabulary import plain
+from climres.core.vocabulary import squeezed
 from climres.io.formats.model_runs import ModelRun
 from climres.io.validation.kinds import Kind
 from climres.io.validation.months import step_seconds
@@ -50,31 +49,20 @@ def pieces_of(holdings: Iterable[Holdings]) -> list[Piece]:
     return [piece for of_run in holdings for pieces in of_run.values() for piece in pieces]
 
 
-class Spellings:
-    """Makes one name of "RCP8.5" and "rcp85": the first that was met."""
-
-    def __init__(self) -> None:
-        self._first: dict[tuple[str, str], str] = {}
-
-    def unified(self, run: ModelRun) -> ModelRun:
-        parts = run._asdict().items()
-        return ModelRun(*(self._first.setdefault((key, _bare(text)), text) for key, text in parts))
-
-
 def is_historical(run: ModelRun) -> bool:
-    return any(_bare(run.experiment) in names for names in _HISTORIES.values())
+    return any(squeezed(run.experiment) in names for names in _HISTORIES.values())
 
 
 def history_of(run: ModelRun, runs: Collection[ModelRun]) -> ModelRun | None:
     """The historical run that `run` continues: the same in all but the experiment."""
     if is_historical(run):
         return None
-    family = next(key for key in _HISTORIES if re.fullmatch(key, _bare(run.experiment)))
+    family = next(key for key in _HISTORIES if re.fullmatch(key, squeezed(run.experiment)))
     histories = [
         other
         for other in runs
         if other._replace(experiment=run.experiment) == run
-        and _bare(other.experiment) in _HISTORIES[family]
+        and squeezed(other.experiment) in _HISTORIES[family]
     ]
     if len(histories) > 1:
         names = listing((f"'{history.experiment}'" for history in histories), "or")
@@ -89,8 +77,8 @@ def scenario_runs(
 ) -> list[ModelRun]:
     """The runs of `experiment`, or of the one that `name` spells, or else of every scenario."""
     future = [run for run in runs if not is_historical(run)] or list(runs)
-    wanted = _bare(experiment or name or "")
-    chosen = [run for run in future if wanted and _bare(run.experiment) == wanted]
+    wanted = squeezed(experiment or name or "")
+    chosen = [run for run in future if wanted and squeezed(run.experiment) == wanted]
     if experiment and not chosen:
         hint = suggestion(experiment, {run.experiment for run in future})
         raise InputError("unknown_name", f"the files hold no experiment '{experiment}'. {hint}")
@@ -114,7 +102,7 @@ def model_label(run: ModelRun, runs: Collection[ModelRun]) -> str:
 
 def require_one_place(pieces: Sequence[Piece]) -> None:
     """A difference between two cells or grids would pass for a change of climate."""
-    named = {_bare(piece.place): piece for piece in pieces if piece.place}
+    named = {squeezed(piece.place): piece for piece in pieces if piece.place}
     if len(named) > 1:
         places = listing(f"'{piece.place}' in {piece.file.name}" for piece in named.values())
         raise InputError(
@@ -141,7 +129,7 @@ def joined(pieces: Sequence[Piece], kind: Kind, windows: Sequence[Window]) -> Re
     """The pieces of one run as one series. They may disagree only outside the windows."""
     first = pieces[0]
     for piece in pieces:
-        if replace(piece.unit, text="") != replace(first.unit, text=""):
+        if not piece.unit.equals(first.unit):
             raise InputError(
                 "mixed_units",
                 f"its {kind.name} files have different units: {first.unit.text} in "
@@ -174,7 +162,3 @@ def joined(pieces: Sequence[Piece], kind: Kind, windows: Sequence[Window]) -> Re
             "Remove one, or name the model, member and experiment of each.",
         )
     return whole.only(used | ~repeated)
-
-
-def _bare(name: str) -> str:
-    return plain(name).replace(" ", "")

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from climres.core import vocabulary
 from climres.core.errors import InputError, pass_on
 from climres.core.messages import Message
 from climres.core.units import Unit, find_unit, split_name
+from climres.core.vocabulary import UNIT, has_word
 from climres.io.source import SeriesSource
 from climres.io.text.numbers import Marks
 from climres.io.text.table import Table
@@ -82,12 +82,11 @@ def _unit_in_preamble(table: Table, kind: Kind, alone: bool) -> Unit | None:
     """The unit on a line such as "Unit: mm" or, above a single series, "Monthly rain (mm)"."""
     units = []
     for line in table.preamble:
-        stated = re.fullmatch(r"(?:units?|einheit|unit[eé]|unidad)\b\W*(.+)", line.strip(), re.I)
+        stated = re.fullmatch(rf"(?:{UNIT})\b\W*(.+)", line.strip(), re.I)
         stem, in_title = split_name(line.strip())
-        about = any(re.fullmatch(kind.words, word) for word in vocabulary.plain(stem).split())
         if stated:
             units.append(find_unit(stated[1].strip("()[] ")))
-        elif alone and about and not re.search(r"[:=]", line):
+        elif alone and has_word(kind.words, stem) and not re.search(r"[:=]", line):
             units.append(in_title)
     fitting = {unit for unit in units if unit and unit_for(kind, unit)}
     return fitting.pop() if len(fitting) == 1 else None

@@ -1,4 +1,4 @@
-"""Tables in which time runs across as well as down: a column for each month, day or year."""
+"""Tables in which time runs across as well as down: a column for each date, month, day or year."""
 
 import re
 from dataclasses import replace
@@ -9,8 +9,9 @@ import numpy as np
 from climres.core import vocabulary
 from climres.core.calendar import MONTH_NAMES, month_numbers
 from climres.core.compiled import Ints
-from climres.core.errors import InputError, collect_warnings, listing, warn
-from climres.io.readers.dates_across import row_record
+from climres.core.errors import InputError, collect_warnings, listing, suggestion, warn
+from climres.core.units import split_name
+from climres.io.choice import choose_columns
 from climres.io.readers.labels import (
     month_labels,
     named_column,
@@ -22,11 +23,12 @@ from climres.io.readers.times import NoDatesError, row_times, stated_date_column
 from climres.io.readers.values import check_dry_marks, unit_of, with_gaps_marked, with_marks
 from climres.io.readers.water_years import first_month, starting_years
 from climres.io.source import SeriesSource
-from climres.io.text.dates import exist, is_date, months_and_days, stamps_from
+from climres.io.text.dates import exist, is_date, months_and_days, parse_dates, stamps_from
 from climres.io.text.headings import (
     date_headings,
     day_headings,
     month_headings,
+    names_a_summary,
     names_a_time,
     year_headings,
 )
@@ -52,7 +54,7 @@ class _Grid(NamedTuple):
 def yearbook_record(table: Table, source: SeriesSource, kind: Kind) -> Record | None:
     """The series in the table's cells, or None if it has an ordinary row for each time."""
     if (dated := date_headings(table.names)) and not _has_a_row_for_each_year(table, dated[0]):
-        return row_record(table, dated, source, kind)
+        return _row_record(table, dated, source, kind)
     # A format is that of whole dates, which only a table with the days across has down its side.
     layouts = (
         [_days_across] if source.date_format else [_months_across, _days_across, _years_across]
@@ -310,3 +312,68 @@ def _is_value(table: Table, cell: str) -> bool:
     with collect_warnings():
         decimal = table.decimal or ("," if "," in cell else ".")
         return bool(np.abs(replace(table, decimal=decimal).parse([cell]).values[0]) > 0)
+
+
+def _row_record(table: Table, columns: list[int], source: SeriesSource, kind: Kind) -> Record:
+    """The series in one row of `table`, under the dates that head `columns`."""
+    require_calculated(table.names, lambda column: f"the heading of column {column + 1}")
+    row = _chosen_row(table, columns[0], source, kind)
+    table = with_marks(table.only([row]), source, kind)
+    labels = list(filter(None, table.rows[0][: columns[0]]))
+    for column in sorted(set(range(len(table.names))) - set(columns)):
+        name = table.names[column]
+        is_faulty_date = re.search(r"##|\d\d\d\d|^\d", name) and not names_a_summary(name)
+        if is_faulty_date and is_number(table.cells(column)[0]):
+            warn("unused_column", f"the heading '{name}' is not a date, so its value was left out.")
+    dates = parse_dates(
+        [table.names[column] for column in columns],
+        lambda i: f"column {columns[i] + 1}",
+        source.date_order,
+        source.date_format,
+    )
+    cells = [table.cells(column)[0] for column in columns]
+    numbers = table.parse(cells, rows=[0] * len(cells))
+    if stated := [unit for label in labels if (unit := split_name(label)[1])]:
+        table = replace(table, units={columns[0]: stated[-1]})
+    unit = unit_of(table, columns[0], numbers.suffix, kind, alone=True)
+    name = " ".join(labels) or table.place(0)
+    record = Record.at(dates.stamps, name, numbers.values, unit, dates.whole_months)
+    check_dry_marks(record, cells, source, kind)
+    record = with_gaps_marked(record, cells)
+    return replace(record, zoned=dates.in_utc, notes=(*table.notes, "a column for each date"))
+
+
+def _chosen_row(table: Table, first: int, source: SeriesSource, kind: Kind) -> int:
+    """The row that `where` has left, that `column` names, or that is named for `kind`."""
+    labels = [list(filter(None, row[:first])) for row in table.rows]
+    names = [" ".join(of_row) or table.place(row) for row, of_row in enumerate(labels)]
+    if source.column is None:
+        if len(names) == 1 and source.where:
+            return 0
+        try:
+            rows = choose_columns(kind, names, [split_name(name)[1] for name in names], "row")
+        except InputError:
+            require_one_label(table, range(first))
+            raise
+    else:
+        wanted = vocabulary.plain(str(source.column))
+        rows = [
+            row
+            for row, of_row in enumerate(labels)
+            for name in {names[row], *of_row}
+            if wanted in (vocabulary.plain(name), vocabulary.plain(split_name(name)[0]))
+        ]
+    if not rows:
+        hint = suggestion(str(source.column), names)
+        raise InputError(
+            "unknown_name", f"the dates run across, and no row is named '{source.column}'. {hint}"
+        )
+    if len(set(rows)) > 1:
+        choices = listing((repr(names[row]) for row in sorted(set(rows))), "or")
+        raise InputError(
+            "several_columns",
+            "the dates run across, so one row is needed. {remedy}",
+            remedy=f"Set column to {choices}.",
+            to_set=("column",),
+        )
+    return rows[0]

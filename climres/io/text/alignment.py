@@ -5,6 +5,7 @@ import re
 from climres.core import vocabulary
 from climres.core.errors import InputError, warn
 from climres.io.text.cells import SPACES
+from climres.io.text.headings import names_a_time
 from climres.io.text.numbers import is_gap, is_number
 from climres.io.text.table import Table
 
@@ -39,9 +40,7 @@ def require_aligned(table: Table) -> None:
 
 def _check_remarks(table: Table) -> None:
     """A comma in a number pushes the last value of its row into the column of remarks."""
-    timed = {
-        c for c, name in enumerate(table.names) if vocabulary.is_word(vocabulary.ANY_TIME, name)
-    }
+    timed = {column for column, name in enumerate(table.names) if names_a_time(name)}
     sample = table.sample(20)
     for column in range(1, len(table.names)):
         if column in timed or not _is_for_text(sample, column):

@@ -12,16 +12,8 @@ from climres.io.text.cells import SPACES, Cells
 from climres.io.text.continuity import require_continued, warn_of_footnote
 from climres.io.text.dates import is_date
 from climres.io.text.group_headings import HeadingRow, Headings, column_headings
-from climres.io.text.headings import (
-    date_headings,
-    names_a_summary,
-    names_a_time,
-)
-from climres.io.text.numbers import (
-    is_gap,
-    is_number,
-    require_calculated,
-)
+from climres.io.text.headings import date_headings, names_a_summary, names_a_time
+from climres.io.text.numbers import is_gap, is_number, require_calculated
 from climres.io.text.remarks import Remark
 from climres.io.text.shape import (
     HEAD_ROWS,

@@ -105,7 +105,7 @@ def parse_numbers(
     decimal: str | None,
     fallback: Callable[[], str | None],
     separator: str,
-    marks: Marks | None = None,
+    marks: Marks | None,
 ) -> Numbers:
     """The values of a column, with NaN for gaps. `place` names the row at a position.
 
@@ -120,8 +120,9 @@ def parse_numbers(
 
     require_calculated(cells, place)
     missing = {str(marker).casefold() for marker in marks.missing} if marks else set()
+    zeros = {str(marker).casefold() for marker in marks.zero} if marks else set()
     distinct = [cell for cell in dict.fromkeys(cells) if cell.casefold() not in missing]
-    known = dict.fromkeys(_stated_zeros(distinct, marks), 0.0)
+    known = {cell: 0.0 for cell in distinct if cell.casefold() in zeros}
     distinct = [cell for cell in distinct if cell not in known and not is_gap(cell)]
     if marks and marks.has_traces and (traces := set(filter(is_trace, distinct))):
         warn("trace_as_zero", "a trace or nil was read as 0: {values}, {first}.", **tally(traces))
@@ -181,7 +182,8 @@ def parse_numbers(
     values = np.array([known.get(cell, math.nan) for cell in cells], dtype=float)
     if marks is None:
         return Numbers(without_markers(values), "".join(suffixes))
-    values[np.isin(values, _numbers_among(marks.zero))] = 0
+    as_numbers = [float(zero) for zero in zeros if re.fullmatch(r"-?\d+\.?\d*", zero)]
+    values[np.isin(values, as_numbers)] = 0
     return Numbers(without_markers(values, marks.missing), "".join(suffixes))
 
 
@@ -189,15 +191,6 @@ def _fits_either_mark(cell: str) -> bool:
     """Whether the mark in `cell` could be a decimal or a thousands mark, as in 1,250."""
     typed = _split(cell)
     return typed is not None and _EITHER.fullmatch(typed.digits) is not None
-
-
-def _stated_zeros(cells: list[str], marks: Marks | None) -> list[str]:
-    zeros = {str(marker).casefold() for marker in marks.zero} if marks else set()
-    return [cell for cell in cells if cell.casefold() in zeros]
-
-
-def _numbers_among(markers: Collection[str | float]) -> list[float]:
-    return [float(marker) for marker in markers if re.fullmatch(r"-?\d+\.?\d*", str(marker))]
 
 
 def _not_a_number(cell: str, place: str, mark: str, in_a_series: bool) -> InputError:

@@ -5,10 +5,11 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from climres.core.units import Unit, find_unit
+from climres.core.vocabulary import UNIT
 from climres.io.validation.names import quantities_named
 
 _MOST_WORDS_IN_A_UNIT = 5
-_BEFORE_A_UNIT = r"(^|[(\[]|\b(in|en|em)|\b(units?|einheit|unit[eé]|unidad)\W*)\s*$"
+_BEFORE_A_UNIT = rf"(^|[(\[]|\b(in|en|em)|\b({UNIT})\W*)\s*$"
 _ALSO_A_WORD = r"(in|of|ok|cum|ham)\b|\w$"
 _MULTIPLIER = re.compile(
     r"(\bin |^\W*|[(\[])(thousands|millions|billions|hundreds|tenths|hundredths|lakhs|crores)\b"

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import replace
 from itertools import pairwise
 
 from climres.core import vocabulary
@@ -21,12 +20,11 @@ _LABELS = (
 
 def repeated(table: Table, column: int) -> Table:
     """`table` with each label of `column` written on the rows below it that have none."""
-    rows, label = [], ""
-    for row, cell in zip(table.rows, table.cells(column), strict=True):
+    labels, label = [], ""
+    for cell in table.cells(column):
         label = label if cell in DITTO else cell
-        padding = [""] * (column - len(row))
-        rows.append([*row[:column], *padding, label, *row[column + 1 :]])
-    return replace(table, rows=rows)
+        labels.append(label)
+    return table.with_cells(column, labels)
 
 
 def with_names_repeated(table: Table, where: Mapping[str, str | int]) -> Table:

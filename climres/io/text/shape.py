@@ -9,18 +9,8 @@ from climres.core.errors import InputError
 from climres.core.units import Unit, find_unit
 from climres.io.text.cells import SPACES
 from climres.io.text.dates import is_date
-from climres.io.text.headings import (
-    day_headings,
-    month_headings,
-    names_a_summary,
-    names_a_time,
-)
-from climres.io.text.numbers import (
-    UNCALCULATED,
-    is_gap,
-    is_number,
-    is_trace,
-)
+from climres.io.text.headings import day_headings, month_headings, names_a_summary, names_a_time
+from climres.io.text.numbers import UNCALCULATED, is_gap, is_number, is_trace
 
 _COMMENT = ("#", "//", "%", "!", "```")
 SAMPLE_ROWS = 60

@@ -1,7 +1,7 @@
 """A table with named columns, as every reader of text and workbooks returns it."""
 
 import datetime
-from collections.abc import Collection, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from climres.core.compiled import Floats
 from climres.core.errors import InputError, counted, listing, located, suggestion
 from climres.core.units import Unit, split_name
-from climres.core.vocabulary import plain
+from climres.core.vocabulary import squeezed
 from climres.io.text.dates import DAY_ZERO
 from climres.io.text.numbers import Marks, Numbers, decimal_mark, is_number, parse_numbers
 from climres.io.text.remarks import Remark
@@ -44,9 +44,9 @@ class Table:
     def cells(self, column: int) -> list[str]:
         return [row[column] if column < len(row) else "" for row in self.rows]
 
-    def numbers(self, column: int, missing: Collection[str | float] = ()) -> Numbers:
+    def numbers(self, column: int) -> Numbers:
         with located(f"column '{self.names[column]}'"):
-            return self.parse(self.cells(column), missing)
+            return self.parse(self.cells(column))
 
     def complete_numbers(self, column: int) -> Floats:
         """The numbers of a column that may have no gap."""
@@ -57,23 +57,15 @@ class Table:
             )
         return values
 
-    def parse(
-        self,
-        cells: list[str],
-        missing: Collection[str | float] = (),
-        rows: Sequence[int] | None = None,
-    ) -> Numbers:
+    def parse(self, cells: list[str], rows: Sequence[int] | None = None) -> Numbers:
         """The numbers of one column's cells, or of any cells with the row of each."""
-        marks = self.marks
-        if missing:
-            marks = (marks or Marks())._replace(missing=missing)
         return parse_numbers(
             cells,
             lambda position: self.place(position if rows is None else rows[position]),
             decimal=self.decimal,
             fallback=lambda: decimal_mark({cell for row in self.rows[:2000] for cell in row}),
             separator=self.separator,
-            marks=marks,
+            marks=self.marks,
         )
 
     def unit(self, column: int) -> Unit | None:
@@ -113,6 +105,15 @@ class Table:
         lines = [*self.lines, *(line for line, _ in self.summaries)]
         return replace(self, rows=rows, lines=lines, summaries=[])
 
+    def with_cells(self, column: int, cells: Iterable[str]) -> "Table":
+        """The table with other cells in one column."""
+        rows = []
+        for row, cell in zip(self.rows, cells, strict=True):
+            padded = row + [""] * (column + 1 - len(row))
+            padded[column] = cell
+            rows.append(padded)
+        return replace(self, rows=rows)
+
     def only(self, rows: Sequence[int]) -> "Table":
         return replace(self, rows=[self.rows[i] for i in rows], lines=[self.lines[i] for i in rows])
 
@@ -137,10 +138,6 @@ def find_name(names: Sequence[str], name: str | int, what: str = "column") -> in
 
 def _positions(names: Sequence[str], wanted: str) -> list[int]:
     """Where `wanted` stands: exactly, or else in any case, or else without its unit."""
-
-    def squeezed(text: str) -> str:
-        return plain(text).replace(" ", "")
-
     for form in (str.strip, squeezed, lambda text: squeezed(split_name(text)[0])):
         target = wanted.strip() if form is str.strip else squeezed(wanted)
         if positions := [i for i, name in enumerate(names) if target and form(name) == target]:

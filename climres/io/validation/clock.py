@@ -4,8 +4,6 @@ Midnight on 1 January in Brussels is 23:00 on 31 December in UTC. Read as it sta
 would count for December.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from climres.core.calendar import month_label
@@ -63,11 +61,4 @@ def at_local_midnight(record: Record) -> Record:
         f"'{record.label}' has stamps at {clock}, which were read as the local midnight that "
         "follows, in UTC. If they are not, give plain dates.",
     )
-    moved = Record.at(midnight.astype("datetime64[s]"), "", record.values, None, False)
-    return replace(
-        record,
-        seconds=moved.seconds,
-        month=moved.month,
-        month_start=moved.month_start,
-        month_days=moved.month_days,
-    )
+    return record.redated(midnight.astype("datetime64[s]"), whole_months=False)

@@ -1,12 +1,14 @@
 """Minimum and maximum temperature. Their mean can be possible where one of them is not."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
 from climres.core.compiled import Floats
-from climres.core.errors import warn
-from climres.io.validation.advice import Advice, as_written
+from climres.core.errors import InputError, warn
+from climres.core.units import Unit
+from climres.io.validation.advice import FOR_FILES, as_written
 from climres.io.validation.clock import date_of
 from climres.io.validation.months import step_seconds
 from climres.io.validation.plausible import MOMENT_RANGE_C, MONTH_RANGE_C
@@ -16,7 +18,12 @@ _LARGEST_RANGE_C = 57
 """No day on record has had more between its minimum and its maximum."""
 
 
-def check_extremes(mean: Record, one: Floats, other: Floats, advice: Advice) -> Record:
+def require_one_unit(units: Iterable[Unit | None]) -> None:
+    if len({(unit.factor, unit.offset) for unit in units if unit}) > 1:
+        raise InputError("mixed_units", "minimum and maximum temperature have different units.")
+
+
+def check_extremes(mean: Record, one: Floats, other: Floats) -> Record:
     """Warn where the two lie too far apart, as they do where one is a mark of a gap.
 
     Where even their mean is impossible, the record that is returned has the odd one in its place.
@@ -40,7 +47,7 @@ def check_extremes(mean: Record, one: Floats, other: Floats, advice: Advice) -> 
         one=as_written(one[row]),
         other=as_written(other[row]),
         when=f"{'on' if step else 'in'} {date_of(mean, row, step)}",
-        **advice.gap(odd[row]),
+        **FOR_FILES.gap(odd[row]),
     )
     if mean.unit is None:
         return mean

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from climres.core.units import Unit
+from climres.core.vocabulary import FLOW, PRECIPITATION
 
 
 class Kind(NamedTuple):
@@ -33,10 +34,7 @@ class Kind(NamedTuple):
         return {"depth": "mm", "temperature": "degC", "volume": "hm3"}[self.dimension]
 
 
-_FLOW = (
-    r"q|q(in|obs|mm|ls|m3s)|\w*flows?|discharge|runoff|mrro|ro|\w*(ab|zu|durch)fluss|debit|caudal"
-    r"|vazao|afvoer|debiet|portata|akim|debi|releases?|peaks?"
-)
+_FLOW = rf"{FLOW}|q(in|obs|mm|ls|m3s)|\w*flows?|mrro|ro|\w*(ab|zu|durch)fluss|releases?|peaks?"
 _ANY_FLOW = ("flow", "inflow", "outflow", "spill", "turbine flow")
 _RIVER_FLOW = ("runoff", "flow", "inflow", "outflow")
 _DEPTH_UNITS = '"mm", "mm/day", "in" or, for tenths, "0.1 mm"'
@@ -49,8 +47,7 @@ KINDS = {
             "precip_mm",
             ("depth",),
             _DEPTH_UNITS,
-            r"p|pr|pp|ppt|tp|rr|rsk|pcp|prcp|ptot|prec\w*|rain\w*|niederschlag\w*|neerslag|pluie"
-            r"|pioggia|lluvia|chuva|yagis",
+            rf"{PRECIPITATION}|p|pr|pp|tp|rr|rsk|pcp|ptot|prec\w*|rain\w*",
             ("precipitation",),
         ),
         Kind(
@@ -106,5 +103,5 @@ def unit_for(kind: Kind, unit: Unit) -> Unit | None:
     if unit.dimension == "length" and abs(unit.factor) == 1 and "depth" in kind.dimensions:
         # Reanalyses give metres of water.
         return replace(unit, dimension="depth", factor=1000 * unit.factor)
-    is_rate = unit.per_days is not None or unit.per_month
-    return unit if unit.dimension in kind.dimensions and not (kind.is_state and is_rate) else None
+    fits = unit.dimension in kind.dimensions and not (kind.is_state and unit.is_rate)
+    return unit if fits else None

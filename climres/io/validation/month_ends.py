@@ -1,6 +1,5 @@
 """A recorded storage is that at the end of each month. Monthly tables often hold another."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Literal
@@ -8,6 +7,7 @@ from typing import Literal
 from climres.core.calendar import month_starts
 from climres.core.errors import warn
 from climres.core.units import SECONDS_PER_DAY
+from climres.core.vocabulary import mentions
 from climres.io.validation.clock import at_local_midnight, date_of
 from climres.io.validation.months import step_seconds
 from climres.io.validation.names import words_of
@@ -35,19 +35,17 @@ def at_month_ends(
     if storage_at == "start":
         return _a_month_earlier(record)
     for title in titles:
-        is_end, is_start, is_mean = (
-            re.search(rf"\b({words})\b", words_of(title)) for words in (END, _START, _MEAN)
-        )
-        if is_end:
+        words = words_of(title)
+        if mentions(END, words):
             return record
-        if is_start:
+        if mentions(_START, words):
             warn(
                 "storage_at_start",
                 f"'{title}' was read as the storage at the end of the month before its date. To "
                 'confirm that, set storage_at = "start"; to keep its dates, "end".',
             )
             return _a_month_earlier(record)
-        if is_mean:
+        if mentions(_MEAN, words):
             warn(
                 "mean_storage",
                 f"'{record.label}' is described as a mean, but was read as the storage at the end "
@@ -58,7 +56,7 @@ def at_month_ends(
     is_early = record.month_days - day > _NEAR_THE_END_DAYS
     if not record.whole_months and is_early.mean() > 0.5:
         doubt = f"has dates such as {date_of(record, int(is_early.argmax()), SECONDS_PER_DAY)}"
-    elif re.search(rf"\b({_PERHAPS_START})\b", words_of(record.label)):
+    elif mentions(_PERHAPS_START, words_of(record.label)):
         doubt = "may be named for the start of the month"
     else:
         return record
@@ -71,7 +69,6 @@ def at_month_ends(
 
 
 def _a_month_earlier(record: Record) -> Record:
-    stamps = month_starts(record.month - 1).to_numpy()
-    moved = Record.at(stamps, record.label, record.values, record.unit, whole_months=True)
+    moved = record.redated(month_starts(record.month - 1).to_numpy(), whole_months=True)
     note = "each month's start as the end of the one before"
-    return replace(moved, marked=record.marked, titles=record.titles, notes=(*record.notes, note))
+    return replace(moved, notes=(*record.notes, note))

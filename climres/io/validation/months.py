@@ -94,7 +94,7 @@ def without_repeats(record: Record, step: int | None) -> Record:
 
 def is_total(kind: Kind, unit: Unit) -> bool:
     """Whether each value is the amount of its own step, and neither a rate nor a state."""
-    return not (kind.is_state or unit.per_days or unit.per_month)
+    return not (kind.is_state or unit.is_rate)
 
 
 def sample_of(record: Record, unit: Unit, kind: Kind, advice: Advice) -> SeriesSample:

@@ -8,21 +8,19 @@ from collections.abc import Iterable, Sequence
 
 from climres.core.errors import listing, warn
 from climres.core.units import split_name
-from climres.core.vocabulary import plain
+from climres.core.vocabulary import FLOW, PRECIPITATION, mentions, plain
 from climres.io.validation.kinds import Kind
 
 LIVE = r"live|active|use?able|useful|utile?|nutz\w*|aktif"
 DEAD = r"dead|inactive|mort[eo]?|muerto|totraum|olu"
 _QUANTITIES = {
-    "precipitation": r"precip\w*|rain(fall)?|prcp|ppt|niederschlag\w*|neerslag|pluie|pioggia|lluvia"
-    r"|chuva|yagis",
+    "precipitation": PRECIPITATION,
     "temperature": r"temp|(air|luft)?temperat\w*|t ?(mean|avg|min|max)|sicaklik",
     "maximum temperature": r"t ?max|max(imum)? (air )?temp\w*|temp\w* max(imum)?",
     "minimum temperature": r"t ?min|min(imum)? (air )?temp\w*|temp\w* min(imum)?",
     "water temperature": r"(water|lake) temp\w*|temperature water|wassertemp\w*",
     "evaporation": r"evap\w*|pet|et[o0p]|verdunstung|verdamping|buharlasma",
-    "flow": r"q|(stream|river)?flows?|discharge|runoff|(ab|durch)fluss|debit|caudal|vazao|afvoer"
-    r"|debiet|portata|akim|debi",
+    "flow": FLOW,
     "inflow": r"inflows?|qin|^in$|\w*zufluss|zulauf|apports?|entrant|aportacion(es)?|aportes?"
     r"|entradas?|entrante|afluen(te|cias?)|affluss[oi]|instroom|giren|gelen|giris",
     "outflow": r"outflows?|q?out|release[sd]?|\w*abgabe|ablauf|ausfluss|sortant|sorties?|lachers?"
@@ -49,17 +47,6 @@ _QUANTITIES = {
     "wind speed": r"wind ?speed",
     "radiation": r"radiation",
 }
-_FLOWS = {
-    "flow",
-    "runoff",
-    "inflow",
-    "outflow",
-    "spill",
-    "turbine flow",
-    "base flow",
-    "seepage",
-    "demand",
-}
 _WIDER = {
     **dict.fromkeys(("inflow", "outflow", "base flow", "seepage", "demand"), ("flow",)),
     **{f"{which} temperature": ("temperature",) for which in ("maximum", "minimum", "water")},
@@ -69,6 +56,7 @@ _WIDER = {
     ),
 }
 """The wider word adds nothing to the narrower: a "spillway flow" is a spill."""
+_FLOWS = {"flow", "runoff", *(quantity for quantity in _WIDER if "flow" in _WIDER[quantity])}
 _ASIDE = (
     r"\b(to|into|from|at|below|near|net of|less|minus|incl\w*|excl\w*|with(out)?)\b.*"
     r"|\w+ (river|creek|brook|fork|dam|hill|valley)\b"
@@ -97,7 +85,7 @@ def quantities_named(name: str) -> list[str]:
     words = re.sub(_ASIDE, "", words_of(re.sub(r"(?i)q_in", "qin", stem))).strip()
     if unit is None and re.fullmatch(_CODE, words):
         return ["quality code"]
-    named = [key for key, pattern in _QUANTITIES.items() if re.search(rf"\b({pattern})\b", words)]
+    named = [key for key, pattern in _QUANTITIES.items() if mentions(pattern, words)]
     needless = {wider for quantity in named for wider in _WIDER.get(quantity, ())}
     if re.search(r"(?i)[+&]|\b(and|plus)\b", stem):
         needless &= {"flow"}
@@ -139,7 +127,7 @@ def warn_of_name(name: str, kind: Kind) -> None:
 
 
 def is_named_cumulative(names: Iterable[str]) -> bool:
-    return any(re.search(rf"\b({_CUMULATIVE})\b", words_of(name)) for name in names)
+    return any(mentions(_CUMULATIVE, words_of(name)) for name in names)
 
 
 def warn_of_statistic(names: Sequence[str], kind: Kind) -> None:
@@ -154,7 +142,7 @@ def warn_of_statistic(names: Sequence[str], kind: Kind) -> None:
         wanted = "the mean or the total of each month or day"
     for name in names:
         words = re.sub(_ASIDE, "", words_of(split_name(name)[0]))
-        is_usual = re.search(rf"\b({_USUAL})\b", words)
+        is_usual = mentions(_USUAL, words)
         if is_usual and re.search(r"(?i)[,&]|\band\b", name):
             continue  # "Mean, maximum and minimum flow" stands over several columns
         for code, pattern, what in (

@@ -92,7 +92,7 @@ def _with_time_of_amount(series: Any, stated: str) -> str:
     """ERA5's monthly means say "m", and hold metres a day."""
     unit = find_unit(stated)
     is_mean_of_days = series.attrs.get("GRIB_stepType") == "avgad"
-    if not is_mean_of_days or unit is None or unit.per_days or unit.per_month:
+    if not is_mean_of_days or unit is None or unit.is_rate:
         return stated
     if unit.dimension not in ("length", "depth"):
         return stated

@@ -258,7 +258,7 @@ def _warn_of_odd_depth(sample: SeriesSample) -> None:
         )
     elif yearly.min() < _DRIEST_YEAR_MM:
         remedies = []
-        if sample.is_monthly and not (unit.per_days or unit.per_month):
+        if sample.is_monthly and not unit.is_rate:
             remedies.append(advice.unit("If the values are a daily rate", f"{unit.text}/day"))
         if unit.factor == 1 and (unit.per_days or 1) == 1:
             remedies.append(advice.unit("If they are inches", "in/day" if unit.per_days else "in"))

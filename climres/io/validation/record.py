@@ -50,6 +50,13 @@ class Record:
         months, days = month_numbers(stamps), days_in_months(stamps)
         return cls(label, values, unit, seconds, months, starts, days, whole_months)
 
+    def redated(self, stamps: Stamps, whole_months: bool) -> "Record":
+        """The same values at other times, in the ordinary calendar."""
+        at = Record.at(stamps, self.label, self.values, self.unit, whole_months)
+        return replace(
+            at, zoned=self.zoned, notes=self.notes, marked=self.marked, titles=self.titles
+        )
+
     def only(self, rows: np.ndarray) -> "Record":
         marked = None if self.marked is None else self.marked[rows]
         return replace(self, marked=marked, **{name: getattr(self, name)[rows] for name in _ARRAYS})
@@ -65,16 +72,22 @@ class Record:
 _ARRAYS = ("values", "seconds", "month", "month_start", "month_days")
 
 
-def settled_unit(record: Record, stated: str | None, kind: Kind) -> Unit:
-    """The stated unit, or else the file's. It is never guessed from the values."""
-    unit = parse_unit(stated) if stated else record.unit
-    if unit is None:
-        _refuse_without_unit(record.label, kind)
-    if record.unit and replace(record.unit, text="") != replace(unit, text=""):
+def stated_unit(stated: str, labelled: Unit | None, label: str) -> Unit:
+    """The unit that the user has set, with a warning if the file gives another."""
+    unit = parse_unit(stated)
+    if labelled and not labelled.equals(unit):
         warn(
             "unit_overridden",
-            f"'{record.label}' is labelled {record.unit.text}, but was read as {stated}, as set.",
+            f"'{label}' is labelled {labelled.text}, but was read as {stated}, as set.",
         )
+    return unit
+
+
+def settled_unit(record: Record, stated: str | None, kind: Kind) -> Unit:
+    """The stated unit, or else the file's. It is never guessed from the values."""
+    unit = stated_unit(stated, record.unit, record.label) if stated else record.unit
+    if unit is None:
+        _refuse_without_unit(record.label, kind)
     if stated and unit.dimension == "length" and kind.dimensions == ("depth",):
         # A column in feet may be a level, so feet count as a depth of water only if they are set.
         return replace(unit, dimension="depth", factor=1000 * unit.factor)

@@ -1,6 +1,5 @@
 """From a record at its own step and in its own unit, to monthly values in mm, °C or hm³."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -18,7 +17,7 @@ from climres.core.calendar import (
 from climres.core.compiled import Ints
 from climres.core.errors import InputError, require_positive, require_range, warn
 from climres.core.units import Unit, depth_to_volume, volume_to_depth
-from climres.core.vocabulary import plain
+from climres.core.vocabulary import mentions, plain
 from climres.io.validation.advice import FOR_FILES
 from climres.io.validation.clock import at_local_midnight
 from climres.io.validation.kinds import Kind
@@ -85,7 +84,8 @@ def checked_record(record: Record, kind: Kind, rules: SeriesRules) -> tuple[Reco
     check_sample(sample)
     warn_of_statistic([record.label, *record.titles], kind)
     are_monthly_totals = sample.is_monthly and is_total(kind, unit)
-    if are_monthly_totals and not rules.unit and _is_named_daily(record.label):
+    is_named_daily = mentions("(mean|average) daily|daily (mean|average)", plain(record.label))
+    if are_monthly_totals and is_named_daily and not rules.unit:
         warn(
             "named_daily",
             "'{label}' was read as monthly totals, but its name speaks of days. {remedy}",
@@ -93,10 +93,6 @@ def checked_record(record: Record, kind: Kind, rules: SeriesRules) -> tuple[Reco
             **FOR_FILES.unit("If the values are those of a mean day", f"{unit.text}/day"),
         )
     return record, sample
-
-
-def _is_named_daily(label: str) -> bool:
-    return re.search(r"\b((mean|average) daily|daily (mean|average))\b", plain(label)) is not None
 
 
 def monthly_reading(record: Record, kind: Kind, rules: SeriesRules) -> Reading:
