@@ -4,14 +4,11 @@ import pandas as pd
 import pytest
 
 import climres
-from climres.io.formats.catalogue import read_table
-from climres.io.source import TableSource
-from climres.io.text.multipliers import require_unscaled
-from climres.io.validation.kinds import KINDS
 from tests.support import refused, said, write
 
 MONTHS = "Jan,Feb,Mar,Apr,May,Jun,Jul,Aug,Sep,Oct,Nov,Dec"
 NAMES = f"Year,{MONTHS}"
+ACRE_FOOT_HM3 = 1233.48184e-6
 
 
 def months(year, cells="353"):
@@ -145,15 +142,6 @@ def test_a_footnote_that_gives_some_years_another_unit_is_named(flow, warned):
     assert "line 26" in said(warned, "unit_further_down")[0].text
 
 
-@pytest.fixture
-def check_scale(tmp_path):
-    def check(*lines, stated=None):
-        table = read_table(TableSource(file=write(tmp_path / "a.csv", "\n".join(lines))))
-        require_unscaled(table, KINDS["flow"], table.unit(1), stated)
-
-    return check
-
-
 @pytest.mark.parametrize("line", [1, 2, 14])
 @pytest.mark.parametrize(
     "remark",
@@ -172,13 +160,15 @@ def check_scale(tmp_path):
         "Cifras en miles",
     ],
 )
-def test_a_multiplier_in_a_title_or_a_note_asks_for_the_unit(check_scale, remark, line):
+def test_a_multiplier_in_a_title_or_a_note_asks_for_the_unit(flow, warned, remark, line):
     lines = ["Date,Inflow (acre-feet)", *months(2001)]
     lines.insert(line - 1, remark)
     with refused("multiplier_in_title", match='Set unit .*"1000 acre-feet"', line=line):
-        check_scale(*lines)
-    check_scale(*lines, stated="1000 acre-feet")
-    check_scale(*lines, stated="acre-feet")
+        flow(*lines)
+    assert flow(*lines, unit="acre-feet").to_numpy() == pytest.approx(353 * ACRE_FOOT_HM3)
+    assert not warned
+    assert flow(*lines, unit="1000 acre-feet").to_numpy() == pytest.approx(353e3 * ACRE_FOOT_HM3)
+    assert not said(warned, "multiplier_in_title")
 
 
 @pytest.mark.parametrize(
@@ -199,13 +189,14 @@ def test_a_multiplier_in_a_title_or_a_note_asks_for_the_unit(check_scale, remark
         ("Grid of 10 x 10 km", "cfs"),
     ],
 )
-def test_a_title_that_scales_nothing(check_scale, title, unit):
-    check_scale(title, f"Date,Inflow ({unit})", *months(2001))
+def test_a_title_that_scales_nothing(flow, title, unit):
+    lines = [f"Date,Inflow ({unit})", *months(2001)]
+    assert flow(title, *lines).equals(flow(*lines))
 
 
-def test_a_unit_that_is_set_without_the_titles_multiplier_is_doubted(check_scale, warned):
+def test_a_unit_that_is_set_without_the_titles_multiplier_is_doubted(flow, warned):
     lines = ["All figures in thousands", "Date,Inflow", *months(2001)]
-    check_scale(*lines, stated="thousand acre-feet")
+    flow(*lines, unit="thousand acre-feet")
     assert not warned
-    check_scale(*lines, stated="acre-feet")
+    flow(*lines, unit="acre-feet")
     assert said(warned, "multiplier_in_title", line=1)

@@ -4,10 +4,12 @@ import pandas as pd
 import pytest
 
 from climres import read_changes, read_geometry
+from climres.io.formats.catalogue import read_table, reusing_tables
 from climres.io.readers.changes import change_table
+from climres.io.source import TableSource
 from climres.io.writers.csv_text import csv_text
 from climres.io.writers.folder import text_writer, write_folder
-from tests.support import KEMER, ROOT, refused, write
+from tests.support import KEMER, ROOT, refused, said, write
 
 DELTAS = ROOT / "scenarios" / "sres_deltas.csv"
 
@@ -71,3 +73,14 @@ def test_years_with_thousands_marks_and_a_row_of_totals(tmp_path):
 def test_turkish_names_from_a_legacy_code_page(tmp_path):
     (tmp_path / "a.csv").write_text(DELTAS.read_text().replace("A2", "Sıcak"), "cp1254")
     assert read_changes(tmp_path / "a.csv")[0].scenario == "Sıcak"
+
+
+def test_a_table_that_is_parsed_once_gives_its_warnings_at_each_use(tmp_path, warned):
+    rows = [f"2001-{month:02d},5" for month in range(1, 13)]
+    file = write(tmp_path / "a.csv", "\n".join(["Date,Inflow (hm3)", *rows, ",60"]))
+    with reusing_tables():
+        for _ in range(3):
+            warned.clear()
+            assert read_table(TableSource(file=file)).cells(1) == ["5"] * 12
+            assert "line 14" in said(warned, "rows_left_out")[0].text
+            file.unlink(missing_ok=True)  # so that a second parsing would fail
