@@ -98,7 +98,11 @@ def test_the_client_the_author_and_the_caveats_are_in_each(written):
     assert "Ayşe Öz" in written.page.text_content()
     assert paragraphs(written.word, "Title") == ["a &b"]
     assert paragraphs(written.word, "Subtitle")[0].startswith(byline)
-    assert word_tables(written.word)[0][1] == ["Prepared by", "Ayşe Öz", "", ""]
+    assert word_tables(written.word)[0][1:] == [
+        ["Prepared by", "Ayşe Öz", "", ""],
+        ["Checked by", "", "", ""],
+        ["Approved by", "", "", ""],
+    ]
     assert written.book["Contents"][1][0].startswith(byline)
     assert "Invented." in paragraphs(written.word, "Caveat")
     warnings = frame(written.book["Warnings"])

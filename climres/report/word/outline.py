@@ -1,9 +1,9 @@
 """The report's parts in the order and the styles of the Word file."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import count
 
-from climres.report.blocks import Chart, Findings, Grid, Report, Section
+from climres.report.blocks import Chart, Finding, Findings, Grid, Report, Section
 from climres.report.pictures import Picture
 from climres.report.style import WIDTH_IN
 from climres.report.word import styles
@@ -32,7 +32,7 @@ class Outline:
         ]
         if first.chart:
             parts.append(self._figure(first.chart))
-        parts += _findings(Findings(first.findings))
+        parts += _findings(first.findings)
         parts.append(Paragraph(styles.NOTE, first.basis))
         parts.append(Paragraph(styles.CAVEAT, first.warning, "Warning."))
         parts += [Paragraph(styles.CAVEAT, caveat) for caveat in report.caveats]
@@ -51,7 +51,7 @@ class Outline:
         yield [Paragraph(styles.SUBHEADING, "Settings"), Paragraph(styles.BODY, text)]
 
     def _signatures(self) -> list[Part]:
-        names = {"Prepared by": self.report.author, "CheckedReservoir by": "", "Approved by": ""}
+        names = {"Prepared by": self.report.author, "Checked by": "", "Approved by": ""}
         table = WordTable(
             head=["Role", "Name", "Signature", "Date"],
             rows=[[role, name, "", ""] for role, name in names.items()],
@@ -78,7 +78,7 @@ class Outline:
             elif isinstance(block, Chart):
                 parts.append(self._figure(block))
             elif isinstance(block, Findings):
-                parts += _findings(block)
+                parts += _findings(block.items)
             elif isinstance(block, Grid):
                 parts += tables(block, next(self.table_numbers), self.width)
         return [Paragraph(heading, section.title), *parts] if parts else []
@@ -91,9 +91,9 @@ class Outline:
         return Figure(chart.name, next(self.figure_numbers), caption, self.width, height)
 
 
-def _findings(findings: Findings) -> list[Part]:
+def _findings(findings: Sequence[Finding]) -> list[Part]:
     parts: list[Part] = []
-    for finding in findings.items:
+    for finding in findings:
         topic, text = finding.topic, finding.text
         lead = topic if topic.endswith(("?", ".", ":")) else f"{topic}."
         parts.append(Paragraph(styles.FINDING, text, lead))
