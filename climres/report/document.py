@@ -16,9 +16,8 @@ def report_of(outcome: Outcome) -> Report:
     evidence, checks = list[Section](), list[Section]()
     for feature in outcome.study.features:
         if sections_of := feature.get("report", "sections"):
-            (checks if feature.get("report", "IS_A_CHECK") else evidence).extend(
-                sections_of(outcome)
-            )
+            chapter = checks if feature.get("report", "IS_A_CHECK") else evidence
+            chapter.extend(sections_of(outcome))
     first = first_page_of(outcome, [*evidence, *checks])
     for section in (*evidence, *checks):  # a figure that the first page took stands there alone
         section.blocks = [block for block in section.blocks if block is not first.chart]

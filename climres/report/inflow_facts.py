@@ -27,20 +27,13 @@ class Vote:
 
 
 @dataclass(frozen=True)
-class Disagreement:
-    """The future in which the catchment models differ most, and each model's change in %."""
-
-    scenario: str
-    change_pct: dict[str, float]
-
-
-@dataclass(frozen=True)
 class InflowFacts:
     yearly_hm3: Compared
     change_pct: Compared
     """Against the baseline of the run's own catchment model."""
     votes: list[Vote]
-    disagreement: Disagreement | None
+    by_model: dict[str, dict[str, float]]
+    """Each future's change in % by each catchment model. Empty unless there are several."""
 
     @property
     def numbers(self) -> dict[str, float]:
@@ -73,20 +66,12 @@ def compare_inflows(scenarios: RunsByScenario, yearly: Floats) -> InflowFacts:
             less = sum(is_below(member, 0) for member in members)
             more = sum(is_below(0, member) for member in members)
             votes.append(Vote(name, members.size, less, more, members.min(), members.max()))
-    disagreement = None
-    if len(scenarios.models) > 1 and changes.futures:
-        candidates = [_by_model(scenarios, change, name) for name in changes.futures]
-        disagreement = max(
-            candidates, key=lambda candidate: np.ptp(list(candidate.change_pct.values()))
-        )
-    return InflowFacts(scenarios.compared(yearly), changes, votes, disagreement)
-
-
-def _by_model(scenarios: RunsByScenario, change: Floats, scenario: str) -> Disagreement:
-    medians = {
-        model: float(np.median(change[scenarios.of(scenario, model)])) for model in scenarios.models
+    by_model = {
+        name: {m: float(np.median(change[scenarios.of(name, m)])) for m in scenarios.models}
+        for name in changes.futures
+        if len(scenarios.models) > 1
     }
-    return Disagreement(scenario, medians)
+    return InflowFacts(scenarios.compared(yearly), changes, votes, by_model)
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,7 @@ from climres.core.display_units import VOLUME
 from climres.core.errors import listing
 from climres.model.ensembles.runs import BASELINE
 from climres.model.reservoir.indices import ratio
-from climres.report.inflow_facts import (
-    BesidesClimate,
-    InflowFacts,
-    Vote,
-)
+from climres.report.inflow_facts import BesidesClimate, InflowFacts, Vote
 from climres.report.scenarios import RunsByScenario
 from climres.report.words import percent, signed_percent, span
 

@@ -110,12 +110,10 @@ def first_panels(purposes: Sequence[str]) -> tuple[list[str], str]:
 
 def lake_pages(name: str, lakes: Sequence[Lake]) -> dict[str, Sequence[Lake]]:
     """Share the reservoirs out among figures, which are called `name`, `name_2`, and so on."""
-    drawn = lakes[:MOST_RESERVOIRS]
+    drawn, size = lakes[:MOST_RESERVOIRS], _LAKES_IN_A_FIGURE
     return {
-        f"{name}_{start // _LAKES_IN_A_FIGURE + 1}" if start else name: drawn[
-            start : start + _LAKES_IN_A_FIGURE
-        ]
-        for start in range(0, len(drawn), _LAKES_IN_A_FIGURE)
+        f"{name}_{start // size + 1}" if start else name: drawn[start : start + size]
+        for start in range(0, len(drawn), size)
     }
 
 

@@ -180,7 +180,7 @@ def test_the_breaking_points(study):
 def test_the_yields(study):
     fact = storage_yield.yields(study._outcome.result(YieldResult), 0.95)
     table = study.tables["yield_for_reliability"].query("reliability == 0.95")
-    assert_compared(fact.ranked, table, "limit_hm3")
+    assert_compared(fact.limits, table, "limit_hm3")
     futures = table[~table.scenario.isin(["observed", "baseline"])]
     assert len(fact.capped + fact.unreachable) == futures.yield_hm3.isna().sum()
     answered = table.dropna(subset="yield_hm3")

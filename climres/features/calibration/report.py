@@ -9,13 +9,15 @@ import pandas as pd
 from climres.core.calendar import describe_span
 from climres.core.digits import fixed
 from climres.core.display_units import AREA, TEMPERATURE
-from climres.features.calibration import facts, figures
+from climres.features.calibration import figures
+from climres.model.calibration.checklist import FAR_BELOW, WEAK_KGE
 from climres.model.calibration.result import Calibration
 from climres.model.catchment.models import MODELS
 from climres.model.catchment.parameters import Parameters
 from climres.model.catchment.simulate import simulate
 from climres.report import parameters as displayed
 from climres.report.blocks import Block, Chart, Finding, Grid, Section, Slot
+from climres.report.rows import where
 from climres.report.words import capitalised, percent, signed_percent, span
 from climres.study.outcome import Outcome
 from climres.study.results.tables import skill_table
@@ -26,6 +28,10 @@ _PERIODS = {
     "validation": "Validation (unseen)",
     "dry_years": "Dry years (unseen)",
     "all": "All, parameters in use",
+}
+_TESTS = {
+    "validation": "on months that it never saw, it scores {}",
+    "dry_years": "fitted on wet years, it scores {} on the dry ones",
 }
 _PET = {
     "exponential": "the exponential form a·exp(b·T)",
@@ -59,10 +65,7 @@ def sections(outcome: Outcome) -> list[Section]:
         )
     if fits:
         skill = skill_table(outcome)
-        kge, slots = facts.skill(skill), {Slot.MODEL_FIT: 1, Slot.FLOWS: 5}
-        section.findings.append(
-            Finding("model_skill", "How sure", _finding(kge), numbers=kge.numbers, slots=slots)
-        )
+        section.findings.append(_finding(skill))
         section.blocks += [
             _skill(skill),
             Chart(
@@ -92,23 +95,24 @@ def _named(figure: str, model: str, outcome: Outcome) -> str:
     return figure if model == next(iter(outcome.parameters)) else f"{figure}_{model}"
 
 
-def _finding(skill: facts.Skill) -> str:
-    subject = "The mean of the models" if skill.is_mean_of_models else "The catchment model"
-    text = (
-        f"{subject} matches the recorded flow with a KGE of {fixed(skill.all_months)} "
-        "(1 is perfect)."
-    )
-    tests = []
-    if skill.validation is not None:
-        tests.append(f"on months that it never saw, it scores {fixed(skill.validation)}")
-    if skill.dry_years is not None:
-        tests.append(f"fitted on wet years, it scores {fixed(skill.dry_years)} on the dry ones")
-    if not tests:
-        return f"{text} It was not tested on unseen months here."
-    text += f" {capitalised('; '.join(tests))}."
-    if skill.is_weak:
+def _finding(skill: pd.DataFrame) -> Finding:
+    """On the last model of skill.csv: the only one, or the mean of several."""
+    rows = where(skill, model=skill["model"].iloc[-1])
+    kge = dict(zip(rows["period"], rows["kge"], strict=True))
+    subject = "The mean of the models" if skill["model"].nunique() > 1 else "The catchment model"
+    text = f"{subject} matches the recorded flow with a KGE of {fixed(kge['all'])} (1 is perfect)."
+    tests = {period: kge[period] for period in _TESTS if period in kge}
+    if tests:
+        scores = (_TESTS[period].format(fixed(score)) for period, score in tests.items())
+        text += f" {capitalised('; '.join(scores))}."
+    else:
+        text += " It was not tested on unseen months here."
+    least = max(WEAK_KGE, kge.get("calibration", 0) - FAR_BELOW)
+    if not all(score >= least for score in tests.values()):
         text += " That is a weak test result: take the size of the changes as a rough guide."
-    return text
+    numbers = {"kge": kge["all"]} | {f"{period}_kge": score for period, score in tests.items()}
+    slots = {Slot.MODEL_FIT: 1, Slot.FLOWS: 5}
+    return Finding("model_skill", "How sure", text, numbers=numbers, slots=slots)
 
 
 def _skill(skill: pd.DataFrame) -> Grid:

@@ -10,47 +10,43 @@ from matplotlib.figure import Figure
 from climres.core.digits import number
 from climres.core.display_units import VOLUME
 from climres.core.errors import counted
-from climres.features.droughts.facts import QUOTED_YEARS, DroughtYields, drought_yields
 from climres.features.droughts.run import Droughts
-from climres.model.analyses.droughts import LONG_YEARS, RETURN_PERIODS, WorstDrought
+from climres.model.analyses.droughts import (
+    LONG_YEARS,
+    RETURN_PERIODS,
+    DroughtYieldRow,
+    WorstDrought,
+)
 from climres.model.ensembles.runs import BASELINE
 from climres.report import style
 from climres.report.basis import ENSEMBLE
 from climres.report.blocks import Chart, Finding, Grid, Section
+from climres.report.rows import where
 from climres.report.words import percent, span
 from climres.study.inputs import Inputs
 from climres.study.outcome import Outcome
 from climres.study.river.sites import Sites
 
+_QUOTED_YEARS = 100
+
 
 def sections(outcome: Outcome) -> list[Section]:
     if (droughts := outcome.result(Droughts)) is None or (sites := outcome.inputs.sites) is None:
         return []
-    section, record = (
-        Section("What does it yield in a rare drought?", basis=ENSEMBLE),
-        _record(sites),
-    )
-    if fact := drought_yields(droughts):
-        yields = droughts.tables["drought_yield"]
+    section = Section("What does it yield in a rare drought?", basis=ENSEMBLE)
+    record = _record(sites)
+    if (yields := droughts.tables.get("drought_yield")) is not None:
+        worst = WorstDrought(*next(droughts.tables["worst_drought"].itertuples(index=False)))
+        text = _worst(worst, record, outcome.inputs)
         section.findings = [
-            Finding(
-                "drought_yield",
-                "Drought yield",
-                _yield(fact),
-                numbers={"yield_hm3": fact.baseline.yield_hm3},
-            ),
-            Finding(
-                "worst_drought",
-                "The worst drought",
-                _worst(fact.worst, record, outcome.inputs),
-                numbers=fact.worst._asdict(),
-            ),
+            _yield(yields),
+            Finding("worst_drought", "The worst drought", text, numbers=worst._asdict()),
         ]
         caption = (
             "The largest total demand that falls short in at most one year in so many. The band "
             "holds the baseline's true yield nine times in ten, given how short the record is."
         )
-        draw = partial(_curves, yields=yields, worst=fact.worst, record=record)
+        draw = partial(_curves, yields=yields, worst=worst, record=record)
         section.blocks += [Chart("drought_yield", caption, draw, 3.2), _yield_table(yields)]
         section.methods.append(
             f"Drought yields: traces of {LONG_YEARS:,} years, each from one law that the river "
@@ -73,29 +69,33 @@ def _record(sites: Sites) -> str:
     return "the record"
 
 
-def _yield(fact: DroughtYields) -> str:
-    baseline = fact.baseline
+def _yield(yields: pd.DataFrame) -> Finding:
+    rows = where(yields, return_period_years=_QUOTED_YEARS).itertuples(index=False)
+    by_scenario = {row[0]: DroughtYieldRow(*row) for row in rows}
+    baseline = by_scenario.pop(BASELINE)
+    futures = sorted(by_scenario.values(), key=lambda row: row.yield_hm3)
     text = (
         f"In the baseline, {VOLUME.text(baseline.yield_hm3)} a year can be drawn with a shortfall "
-        f"in only one year in {QUOTED_YEARS}; its 90% limits are "
+        f"in only one year in {_QUOTED_YEARS}; its 90% limits are "
         f"{span(baseline.lower, baseline.upper, VOLUME.number)}."
     )
     if baseline.limited_by == "licence":
         text = (
             f"In the baseline, {VOLUME.text(baseline.yield_hm3)} a year can be drawn with a "
-            f"shortfall in at most one year in {QUOTED_YEARS}. A licence sets that limit, not a "
+            f"shortfall in at most one year in {_QUOTED_YEARS}. A licence sets that limit, not a "
             "drought."
         )
-    if len(fact.futures) == 1:
-        only = fact.futures[0]
+    if len(futures) == 1:
+        only = futures[0]
         text += f" Under {only.scenario}, it is {VOLUME.number(only.yield_hm3)}."
-    elif fact.futures:
-        lowest, highest = fact.futures[0], fact.futures[-1]
+    elif futures:
+        lowest, highest = futures[0], futures[-1]
         text += (
             f" In the futures it is {span(lowest.yield_hm3, highest.yield_hm3, VOLUME.number)}, "
             f"and lowest under {lowest.scenario}."
         )
-    return text
+    numbers = {"yield_hm3": baseline.yield_hm3}
+    return Finding("drought_yield", "Drought yield", text, numbers=numbers)
 
 
 def _worst(worst: WorstDrought, record: str, inputs: Inputs) -> str:

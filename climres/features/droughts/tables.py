@@ -35,7 +35,7 @@ TABLES = (
         "worst_drought.csv",
         "How rare the record's worst drought is, with 90% limits.",
         when=_has_an_ensemble,
-        firm_yield_hm3="on the recorded flow",
+        firm_yield_hm3="on the record, with all the demands scaled together",
         return_period_years="of a failure at that yield; `inf` beyond 2,000 years",
         lower=OutputColumn("its lower limit", ColumnUnit("years"), "Lower limit"),
         upper=OutputColumn("its upper limit", ColumnUnit("years"), "Upper limit"),

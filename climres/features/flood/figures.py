@@ -1,17 +1,34 @@
-"""The probability plot of the floods."""
+"""The probability plot of the floods, and the unit in which they are shown."""
+
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
-from climres.features.flood.facts import (
-    unit_of,
-)
+from climres.core.digits import number
+from climres.core.display_units import FLOW, display_system
 from climres.features.flood.run import Flood
 from climres.model.risk.families import FAMILIES
 from climres.model.risk.goodness import plotting_positions
 from climres.report import style
 from climres.report.rows import where
+
+
+class FloodUnit(NamedTuple):
+    text: str
+    factor: float
+    """It brings a flood from the unit of the peaks to this one."""
+
+    def number(self, flow: float) -> str:
+        return number(flow * self.factor)
+
+
+def unit_of(flood: Flood) -> FloodUnit:
+    """The unit of the peaks, unless the report is in US units and they are discharges."""
+    if display_system() == "us" and flood.unit_m3s:
+        return FloodUnit(FLOW.unit, FLOW.of(flood.unit_m3s))
+    return FloodUnit("m³/s" if flood.unit_m3s == 1 else flood.unit, 1.0)
 
 
 def probability_plot(figure: Figure, flood: Flood, level: str) -> None:

@@ -3,20 +3,11 @@
 from functools import partial
 
 import numpy as np
+import pandas as pd
 
 from climres.core.digits import NONE, fixed, number
 from climres.core.errors import counted
-from climres.features.flood import figures
-from climres.features.flood.facts import (
-    DesignFlood,
-    FloodUnit,
-    PeakRecord,
-    Rarity,
-    design_flood,
-    rarities,
-    record_of,
-    unit_of,
-)
+from climres.features.flood.figures import FloodUnit, probability_plot, unit_of
 from climres.features.flood.run import Flood
 from climres.model.risk.families import FAMILIES
 from climres.report.blocks import Caution, Chart, Finding, Grid, Section
@@ -25,6 +16,7 @@ from climres.report.words import percent, span
 from climres.study.outcome import Outcome
 
 _METHODS = {"lmoments": "L-moments", "moments": "moments", "mle": "maximum likelihood"}
+_CUSTOMARY_YEARS = 100
 _BEYOND_YEARS = 1e9
 
 CAUTIONS = (
@@ -54,16 +46,8 @@ def sections(outcome: Outcome) -> list[Section]:
     )
     in_use = where(frequency.quantiles, distribution=flood.distribution)
     section = Section("How large are the floods?")
-    design = design_flood(flood)
-    section.findings = [
-        Finding("floods", "Floods", _design_flood(design, unit), numbers=design.numbers)
-    ]
-    section.findings += [
-        Finding(
-            "return_period", "Return period", _rarity(rarity, unit), numbers={"years": rarity.years}
-        )
-        for rarity in rarities(flood)
-    ]
+    section.findings = [_design_flood(flood, unit)]
+    section.findings += [_return_period(flood, flow, unit) for flow in dict.fromkeys(flood.flows)]
 
     others = [name for name in floods.columns if name != flood.distribution]
     limits = {
@@ -74,7 +58,7 @@ def sections(outcome: Outcome) -> list[Section]:
         Chart(
             "flood_frequency",
             "Probability plot, on Gumbel's scale.",
-            partial(figures.probability_plot, flood=flood, level=level),
+            partial(probability_plot, flood=flood, level=level),
             3.3,
         ),
         Grid(
@@ -94,8 +78,8 @@ def sections(outcome: Outcome) -> list[Section]:
         ),
     ]
     source = "published moments"
-    if flood.section.peaks and (record := record_of(flood)):
-        source = f"{peaks_in_words(record)} in {flood.section.peaks.file.name}"
+    if flood.section.peaks and flood.peaks is not None:
+        source = f"{peaks_in_words(flood.peaks)} in {flood.section.peaks.file.name}"
         section.blocks.append(_tests(flood))
     text = f"Floods: fitted to {source}, by the method of {_METHODS[flood.method]}."
     if zeros := frequency.distributions[flood.distribution].zero_share:
@@ -117,43 +101,52 @@ def sections(outcome: Outcome) -> list[Section]:
     return [section]
 
 
-def _design_flood(flood: DesignFlood, unit: FloodUnit) -> str:
+def _design_flood(flood: Flood, unit: FloodUnit) -> Finding:
+    """The flood whose return period is nearest to 100 years, by the distribution in use."""
+    table = flood.frequency.quantiles.drop_duplicates(["distribution", "return_period_years"])
+    periods = table["return_period_years"].to_numpy()
+    period = float(periods[np.abs(np.log(periods / _CUSTOMARY_YEARS)).argmin()])
+    rows = table[periods == period].set_index("distribution")
+    flow, lower, upper = (rows[name][flood.distribution] for name in ("quantile", "lower", "upper"))
     text = (
-        f"The {flood.return_period_years:,g}-year flood is {unit.number(flood.flow)} {unit.text} "
+        f"The {period:,g}-year flood is {unit.number(flow)} {unit.text} "
         f"by the {FAMILIES[flood.distribution].title} distribution"
     )
-    if np.isfinite(flood.lower):
-        limits = span(flood.lower, flood.upper, unit.number)
-        text += f", with {percent(flood.confidence)} limits of {limits}"
-    if flood.distributions > 1:
-        flows = span(flood.lowest, flood.highest, unit.number)
-        text += f". The {flood.distributions} distributions give {flows}"
-    if flood.record:
-        text += f". It rests on {peaks_in_words(flood.record)}"
-    return f"{text}."
+    if np.isfinite(lower):
+        text += f", with {percent(flood.confidence)} limits of {span(lower, upper, unit.number)}"
+    if (fitted := rows["quantile"].count()) > 1:
+        flows = span(rows["quantile"].min(), rows["quantile"].max(), unit.number)
+        text += f". The {fitted} distributions give {flows}"
+    if flood.peaks is not None:
+        text += f". It rests on {peaks_in_words(flood.peaks)}"
+    numbers = {"flow": flow, "lower": lower, "upper": upper, "return_period_years": period}
+    return Finding("floods", "Floods", f"{text}.", numbers=numbers)
 
 
-def peaks_in_words(record: PeakRecord) -> str:
-    text = counted(record.count, "annual peak")
-    return f"{text} of {record.first_year} to {record.last_year}" if record.first_year else text
+def peaks_in_words(peaks: "pd.Series[float]") -> str:
+    """Write "30 annual peaks of 1950 to 1979"; without years, unless the file names them all."""
+    labels, text = peaks.index.astype(str), counted(len(peaks), "annual peak")
+    years = sorted(labels[labels.str.fullmatch(r"[12]\d{3}(\D+\d+)?")])
+    return f"{text} of {years[0]} to {years[-1]}" if len(years) == len(labels) else text
 
 
-def _rarity(rarity: Rarity, unit: FloodUnit) -> str:
-    def years(period: float) -> str:
+def _return_period(flood: Flood, flow: float, unit: FloodUnit) -> Finding:
+    """A stated flow's return period, which is infinite beyond a distribution's upper bound."""
+
+    def write(period: float) -> str:
         return number(period) if period < _BEYOND_YEARS else "over a billion"
 
-    flow, title = unit.number(rarity.flow), FAMILIES[rarity.distribution].title
-    if rarity.years < _BEYOND_YEARS:
-        text = (
-            f"A flow of {flow} has a return period of {number(rarity.years)} years by the {title} "
-            "distribution."
-        )
+    frequency, title = flood.frequency, FAMILIES[flood.distribution].title
+    periods = {name: frequency.return_period(flow, name) for name in frequency.distributions}
+    years, text = periods[flood.distribution], f"A flow of {unit.number(flow)} "
+    if years < _BEYOND_YEARS:
+        text += f"has a return period of {number(years)} years by the {title} distribution."
     else:
-        text = f"A flow of {flow} lies beyond anything that the {title} distribution describes."
-    if rarity.distributions > 1:
-        periods = span(rarity.shortest_years, rarity.longest_years, years)
-        text += f" The {rarity.distributions} distributions give {periods} years."
-    return text
+        text += f"lies beyond anything that the {title} distribution describes."
+    if len(periods) > 1:
+        limits = span(min(periods.values()), max(periods.values()), write)
+        text += f" The {len(periods)} distributions give {limits} years."
+    return Finding("return_period", "Return period", text, numbers={"years": years})
 
 
 def _tests(flood: Flood) -> Grid:

@@ -44,7 +44,9 @@ TABLES = (
         quantile=OutputColumn("the flood", _unit_of_floods, "Flood"),
         lower=OutputColumn("its lower limit", _unit_of_floods, "Lower limit"),
         upper=OutputColumn("its upper limit", _unit_of_floods, "Upper limit"),
-        standard_error=OutputColumn("its standard error", _unit_of_floods),
+        standard_error=OutputColumn(
+            "its standard error; blank with Bulletin 17B's limits", _unit_of_floods
+        ),
     ),
     OutputFile(
         "return_periods.csv",
@@ -62,8 +64,8 @@ TABLES = (
         shape="as scipy has it: GEV's is negative for a heavy tail",
         location=OutputColumn("as scipy has it", _unit_of_fits, kind="small"),
         scale=OutputColumn("likewise", _unit_of_fits, kind="small"),
-        station_skew="the peaks' own skew, where a regional or an adopted one is used",
-        zero_share="the share of the years without a flood",
+        station_skew="the skew of the peaks' logarithms, where a regional or adopted one is used",
+        zero_share="the share of the years whose peak is zero",
     ),
     OutputFile(
         "annual_peaks.csv",

@@ -144,11 +144,12 @@ def agreement(facts: InflowFacts) -> list[Finding]:
         findings.append(
             Finding("climate_models", "Climate models", " ".join(map(vote, facts.votes)))
         )
-    if widest := facts.disagreement:
-        changes = (f"{signed_percent(pct)} by {model}" for model, pct in widest.change_pct.items())
+    if facts.by_model:
+        scenario, pcts = max(facts.by_model.items(), key=lambda pair: np.ptp([*pair[1].values()]))
+        changes = (f"{signed_percent(pct)} by {model}" for model, pct in pcts.items())
         text = (
-            f"The {counted(len(widest.change_pct), 'model')} disagree most under "
-            f"{widest.scenario}, where the inflow changes by {listing(changes)}."
+            f"The {counted(len(pcts), 'model')} disagree most under {scenario}, where the inflow "
+            f"changes by {listing(changes)}."
         )
         findings.append(Finding("catchment_models", "Catchment models", text))
     return findings

@@ -5,15 +5,12 @@ from contextlib import nullcontext
 from climres.core.errors import located
 from climres.core.messages import Key
 from climres.features.options.keys import AdaptationSection
-from climres.features.options.run import (
-    options_analysis,
-)
+from climres.features.options.run import all_schemes, options_analysis
 from climres.model.analyses.options import FLOOD_OPTIONS, NEW_SUPPLY, USUAL_OPTIONS
 from climres.model.analyses.targets import consuming
 from climres.model.reservoir.dated import largest
 from climres.study.checks.unused.warning import name_unused, not_used
 from climres.study.inputs import Inputs
-from climres.study.planning.ensembles import operated_scheme
 
 _OPTIONS_ON_A_DEMAND = ("less_demand", "hedging")
 _OPTIONS_ON_A_NODE = ("more_capacity", "lower_minimum")
@@ -71,19 +68,19 @@ def _on_a_demand(inputs: Inputs) -> tuple[str, ...]:
 
 def _obstacles_to_options(inputs: Inputs, section: AdaptationSection) -> dict[str, str]:
     """The options that this reservoir does not allow, each with the reason."""
-    today = operated_scheme(inputs)
-    aimed = options_analysis(inputs, section, []).aimed([today, *inputs.future_schemes])
+    schemes = all_schemes(inputs)
+    aimed = options_analysis(inputs, section, []).aimed(schemes)
     obstacles = dict[str, str]()
     if aimed.demand is None:
         reason = "there is no demand that may be cut or rationed."
         obstacles |= dict.fromkeys(_on_a_demand(inputs), reason)
-    if not any(consuming(scheme) for scheme in (today, *inputs.future_schemes)):
+    if not any(map(consuming, schemes)):
         obstacles[NEW_SUPPLY] = "no demand takes water."
     if aimed.node is None:
         on_a_reservoir = ("hedging", *_OPTIONS_ON_A_NODE, *FLOOD_OPTIONS)
         return obstacles | dict.fromkeys(on_a_reservoir, "the system has no reservoir.")
-    reservoir = today.reservoirs[aimed.node]
-    candidates = [reservoir] if section.node else today.reservoirs.values()
+    reservoir = schemes[0].reservoirs[aimed.node]
+    candidates = [reservoir] if section.node else schemes[0].reservoirs.values()
     if not any(largest(lake.min_storage_hm3) for lake in candidates):
         obstacles["lower_minimum"] = "the reservoir has no min_storage_hm3 to lower."
     if not reservoir.flood_volume_hm3:

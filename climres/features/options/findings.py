@@ -33,14 +33,13 @@ def on_the_options(options: OptionsResult, remedies: Remedies, money: Money) -> 
     missed = listing(remedies.missed)
     if len(remedies.missed) == len(remedies.scenarios) > 1:
         missed = "every scenario" if BASELINE in remedies.scenarios else "every future"
+    text = ways(remedies, options, money)
+    if remedies.fixes and remedies.useless:
+        useless = listing((title_with_place(option, options) for option in remedies.useless), "or")
+        text += f" {under(remedies.hardest)}, no amount that was tried of {useless} meets it."
     findings = [
         Finding("target", "The target", f"{aim} Without adapting, it is missed under {missed}."),
-        Finding(
-            "options",
-            "What would fix it",
-            _remedy(remedies, options, money),
-            numbers=remedies.doses,
-        ),
+        Finding("options", "What would fix it", text, numbers=remedies.doses),
     ]
     if remedies.cut:
         numbers = {"new_supply_instead_hm3": remedies.cut.new_supply_instead_hm3}
@@ -78,14 +77,6 @@ def amount(option: str, dose: float, ration: float) -> str:
     if display_system() == "us":  # a dose is a round number only in metric units
         return VOLUME.text(abs(dose))
     return VOLUME.text(abs(dose), ",.6g")
-
-
-def _remedy(remedies: Remedies, options: OptionsResult, money: Money) -> str:
-    text = ways(remedies, options, money)
-    if remedies.fixes and remedies.useless:
-        useless = listing((title_with_place(option, options) for option in remedies.useless), "or")
-        text += f" {under(remedies.hardest)}, no amount that was tried of {useless} meets it."
-    return text
 
 
 def in_brief(remedies: Remedies, options: OptionsResult, money: Money) -> str:

@@ -53,11 +53,8 @@ def plans(packages: Packages, scheme: Scheme) -> Plans:
 
 
 def _plan(packages: Packages, scenario: str, scheme: Scheme) -> PackagePlan:
-    choice, policy, candidates = (
-        packages.choices[scenario],
-        packages.policy(scenario),
-        packages.candidates,
-    )
+    choice, candidates = packages.choices[scenario], packages.candidates
+    policy = packages.policy(scenario)
     weakens = any(weakens_flood_protection(policy, lake) for lake in scheme.reservoirs.values())
     cuts = {name: factor for name, factor in policy.scale.items() if factor < 1}
     losses = []

@@ -129,17 +129,13 @@ def _given_up(plan: PackagePlan) -> str:
 
 
 def _value(plan: PackagePlan, money: Money) -> str:
-    appraisal = plan.choice.appraisal
+    appraisal, text = plan.choice.appraisal, f"{under(plan.choice.hardest)}, that plan delivers "
     if appraisal.gained_hm3_per_year < -1e-9:
-        less = VOLUME.text(-appraisal.gained_hm3_per_year)
-        text = f"{under(plan.choice.hardest)}, that plan delivers {less} a year less, not more."
+        text += f"{VOLUME.text(-appraisal.gained_hm3_per_year)} a year less, not more."
     elif math.isnan(appraisal.cost_per_m3):
-        text = (
-            f"{under(plan.choice.hardest)}, that plan delivers no more water than today's scheme."
-        )
+        text += "no more water than today's scheme."
     else:
-        text = (
-            f"{under(plan.choice.hardest)}, that plan delivers "
+        text += (
             f"{VOLUME.text(appraisal.gained_hm3_per_year)} a year more, at "
             f"{money.text(_unit_cost(appraisal.cost_per_m3))} for each {_unit_of_water()}."
         )

@@ -11,7 +11,6 @@ from functools import partial
 from climres.core.errors import InputError
 from climres.core.messages import Count
 from climres.features.options.keys import AdaptationSection
-from climres.features.options.policy_file import policy_file
 from climres.model.analyses.adaptation import OptionsAnalysis
 from climres.model.analyses.candidates import search_size
 from climres.model.analyses.odds import OddsAnalysis
@@ -20,7 +19,7 @@ from climres.model.analyses.targets import Target
 from climres.model.ensembles.ensemble import Ensemble
 from climres.model.ensembles.runs import STANDARD
 from climres.model.ensembles.scheme import Scheme
-from climres.model.reservoir.policy import Policy
+from climres.model.reservoir.policy import Policy, policy_text, toml_value
 from climres.study.checks.sizes import EnsembleSize
 from climres.study.inputs import Inputs
 from climres.study.outcome import EnsembleResult, Job, Outcome
@@ -56,7 +55,7 @@ def prepare(inputs: Inputs, section: AdaptationSection) -> Job:
         return partial(_run, build, analysis, None)
     count = search_size(len(inputs.measures), packages.priced_options, section.combine)
     if inputs.sites:
-        require_packages_size(planned_size(inputs, inputs.sites), count)
+        _require_packages_size(planned_size(inputs, inputs.sites), count)
     return partial(_run, build, analysis, packages)
 
 
@@ -71,11 +70,12 @@ def options_analysis(
     analysis = OptionsAnalysis(
         targets, protected=protected, **section.model_dump(exclude={"combine"})
     )
-    analysis.aimed(_schemes(inputs))  # it refuses unknown names
+    analysis.aimed(all_schemes(inputs))  # it refuses unknown names
     return analysis
 
 
-def _schemes(inputs: Inputs) -> list[Scheme]:
+def all_schemes(inputs: Inputs) -> list[Scheme]:
+    """Today's scheme, and then each future's."""
     return [operated_scheme(inputs), *inputs.future_schemes]
 
 
@@ -86,7 +86,7 @@ def _run(
     outcome: Outcome,
 ) -> OptionsResult:
     ensemble = build(outcome)
-    analysis = analysis.aimed_by_trial(ensemble, _schemes(outcome.inputs))
+    analysis = analysis.aimed_by_trial(ensemble, all_schemes(outcome.inputs))
     answer, cures = analysis.search(ensemble)
     tables, policies, packages = dict(answer.tables), dict(answer.policies), None
     if outcome.study.ensemble_settings is None:  # the verdict needs the chance of every target
@@ -107,11 +107,11 @@ def _run(
         packages,
         policies,
         tables=tables,
-        files={"policies.toml": policy_file(policies)},
+        files={"policies.toml": _policy_file(policies)},
     )
 
 
-def require_packages_size(size: EnsembleSize, packages: int) -> None:
+def _require_packages_size(size: EnsembleSize, packages: int) -> None:
     scenarios = len(size.members)
     months = packages * sum(size.searched_members) * size.months_a_member
     if packages * scenarios > MOST_PACKAGES:
@@ -131,3 +131,10 @@ def require_packages_size(size: EnsembleSize, packages: int) -> None:
         what=what,
         limit=limit,
     )
+
+
+def _policy_file(policies: dict[str, Policy]) -> str:
+    blocks = ["# The options that meet the targets, ready to copy into the study.\n"]
+    for name, policy in policies.items():
+        blocks.append(f"[[policy]]\nname = {toml_value(name)}\n{policy_text(policy)}\n")
+    return "\n".join(blocks)

@@ -62,10 +62,13 @@ _OPTION = {
     "option": OutputColumn("the kind of change, or `none`"),
     "dose": OutputColumn("its amount", UnitByRow("option", _unit_of_option), "Amount"),
 }
+_DOSE_FOUND = _OPTION["dose"]._replace(
+    meaning="its least amount that meets the targets; without `meets_target`, one that falls short"
+)
 _SIZED_OPTION = _OPTION | {"designed_for": OutputColumn("the scenario for which it was sized")}
 _APPRAISAL = {
     "setting": OutputColumn("can be pasted under `[[policy]]`", title="As written in a study file"),
-    "cost_per_year": OutputColumn("the yearly cost", MONEY_A_YEAR, "Cost"),
+    "cost_per_year": OutputColumn("the yearly cost; 0 where none is given", MONEY_A_YEAR, "Cost"),
     "target_value": OutputColumn(
         "the value on which the first target is judged, in the unit of its index",
         _unit_of_first_target,
@@ -103,7 +106,9 @@ TABLES = (
         on_front="whether it is on the front of cost against `chance`",
         chance="that of the target which fares worst, in the hardest scenario",
         capital_cost=OutputColumn("of its measures", MONEY),
-        gained_hm3_per_year=OutputColumn("the mean gain in deliveries", title="Water gained"),
+        gained_hm3_per_year=OutputColumn(
+            "the mean gain in deliveries, in the hardest scenario", title="Water gained"
+        ),
         cost_per_m3=OutputColumn(
             "of the water gained", _unit_of_water_cost, "Cost of the water gained"
         ),
@@ -121,7 +126,13 @@ TABLES = (
             "chance_error",
             *(index for index in ALL_INDICES if index != "firm_yield_hm3"),
         ],
-        _OPTION | _APPRAISAL | {"original_*": _ORIGINAL, "unseen_*": _UNSEEN},
+        {
+            **_OPTION,
+            "dose": _DOSE_FOUND,
+            **_APPRAISAL,
+            "original_*": _ORIGINAL,
+            "unseen_*": _UNSEEN,
+        },
         dose_unit=OutputColumn("the unit of `dose`", kind="unit"),
         acts_on="the demand that it cuts or rations, or the node that it changes",
         ration="the share of the demand that hedging delivers",
@@ -158,9 +169,13 @@ TABLES = (
         ["scenario", "meets_target", *_OF_A_RULE],
         trigger="the trigger's shape over the year, or `none`",
         ration="the share of the demand that is delivered below it",
-        dose=OutputColumn("the trigger's height", _unit_of_option("hedging"), "Amount"),
+        dose=OutputColumn(
+            "the trigger's highest point, in % of the way from minimum storage to full",
+            _unit_of_option("hedging"),
+            "Amount",
+        ),
         squared_shortfall_hm3=OutputColumn(
-            "each month's shortfall squared, over its demand, summed", HM3_A_YEAR
+            "each month's shortfall squared, over its demand, summed for a mean year", HM3_A_YEAR
         ),
         on_front="whether it is on the front of reliability against vulnerability",
         best="whether it has the least squared shortfall",

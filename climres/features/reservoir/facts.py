@@ -5,10 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from climres.core.compiled import Floats
-from climres.model.ensembles.runs import OBSERVED, RECORDED, STANDARD, runs_of
+from climres.model.ensembles.runs import STANDARD, runs_of
 from climres.model.ensembles.scheme import Scheme
-from climres.model.reservoir.events import fails
 from climres.model.reservoir.turbines import takes_spill
 from climres.report.scenarios import Compared, RunsByScenario, is_below
 
@@ -52,16 +50,6 @@ class Energy:
     def numbers(self) -> dict[str, float]:
         parts = {"firm_energy_gwh": self.firm, "secondary_energy_gwh": self.secondary}
         return self.total.numbers("energy_gwh") | parts
-
-
-@dataclass(frozen=True)
-class AsOperated:
-    """The operator's record and the simulated rule, over the months that both have."""
-
-    purpose: str
-    months: int
-    met_recorded: float
-    met_simulated: float
 
 
 def standard_scores(indices: xr.Dataset) -> xr.Dataset:
@@ -133,24 +121,3 @@ def energy(indices: xr.Dataset, scheme: Scheme) -> Energy | None:
         scenarios.value(whole["secondary_energy_gwh_per_year"].values, scenarios.reference),
         [] if takes_spill(plant) else ["the plant"],
     )
-
-
-def as_operated(operations: xr.Dataset) -> list[AsOperated]:
-    """Compare the rule with the operator's record, for each purpose that the record bears on."""
-    if RECORDED not in operations["policy"]:
-        return []
-    observed = operations.isel(run=list(operations["scenario"].values).index(OBSERVED))
-    recorded, simulated = (observed.sel(policy=policy) for policy in (RECORDED, STANDARD))
-    demand: Floats = recorded["monthly_demand_hm3"].values
-    recorded_shortfall: Floats = recorded["monthly_shortfall_hm3"].values
-    simulated_shortfall: Floats = simulated["monthly_shortfall_hm3"].values
-    shared = np.isfinite(recorded_shortfall) & np.isfinite(simulated_shortfall) & (demand > 0)
-    purposes = []
-    for p, purpose in enumerate(map(str, observed["purpose"].values)):
-        if (months := shared[p]).any():
-            met_recorded, met_simulated = (
-                1 - float(np.mean(fails(shortfall[p, months], demand[p, months])))
-                for shortfall in (recorded_shortfall, simulated_shortfall)
-            )
-            purposes.append(AsOperated(purpose, int(months.sum()), met_recorded, met_simulated))
-    return purposes

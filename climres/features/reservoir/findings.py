@@ -1,12 +1,16 @@
 """The facts on a reservoir's service, in words."""
 
+import numpy as np
+import xarray as xr
+
 from climres.core.digits import number
 from climres.core.display_units import VOLUME
 from climres.core.errors import counted, listing
-from climres.features.reservoir.facts import AsOperated, Energy, PurposeService
+from climres.features.reservoir.facts import Energy, PurposeService
 from climres.features.reservoir.policy_facts import PolicyHelp
-from climres.model.ensembles.runs import MEAN, STANDARD
+from climres.model.ensembles.runs import MEAN, OBSERVED, RECORDED, STANDARD
 from climres.model.reservoir.description import FLOOD, MINIMUM_FLOW
+from climres.model.reservoir.events import fails
 from climres.report.blocks import Finding
 from climres.report.inflow_facts import BesidesClimate
 from climres.report.inflow_words import also_changed, where_silt_settles
@@ -151,16 +155,28 @@ def energy(fact: Energy, scenarios: Scenarios, subject: str) -> str:
     return text
 
 
-def as_operated(facts: list[AsOperated]) -> str:
+def as_operated(operations: xr.Dataset) -> list[Finding]:
+    """The operator's record beside the simulated rule, over the months that both have."""
+    if RECORDED not in operations["policy"]:
+        return []
+    observed = operations.isel(run=list(operations["scenario"].values).index(OBSERVED))
+    actions = {FLOOD: "kept the flood reserve empty", MINIMUM_FLOW: "kept the minimum flow"}
     clauses = []
-    for fact in facts:
-        actions = {FLOOD: "kept the flood reserve empty", MINIMUM_FLOW: "kept the minimum flow"}
-        action = actions.get(fact.purpose, f"met {fact.purpose}")
-        clauses.append(
-            f"{action} in {percent(fact.met_recorded)} of {counted(fact.months, 'month')} "
-            f"(simulated, in the same months: {percent(fact.met_simulated)})"
-        )
-    return f"The findings above are simulated. The recorded operation {listing(clauses)}."
+    for purpose in map(str, observed["purpose"].values):
+        series = observed.sel(purpose=purpose)
+        demand = series["monthly_demand_hm3"].sel(policy=RECORDED).values
+        shortfalls = series["monthly_shortfall_hm3"].sel(policy=[RECORDED, STANDARD]).values
+        if (months := np.isfinite(shortfalls).all(axis=0) & (demand > 0)).any():
+            recorded, simulated = (
+                percent(1 - float(np.mean(fails(shortfall[months], demand[months]))))
+                for shortfall in shortfalls
+            )
+            clauses.append(
+                f"{actions.get(purpose, f'met {purpose}')} in {recorded} of "
+                f"{counted(months.sum(), 'month')} (simulated, in the same months: {simulated})"
+            )
+    text = f"The findings above are simulated. The recorded operation {listing(clauses)}."
+    return [Finding("as_operated", "As operated", text)] if clauses else []
 
 
 def policy_help(fact: PolicyHelp, scenarios: Scenarios) -> str:

@@ -10,11 +10,8 @@ from climres.core.digits import number
 from climres.core.display_units import VOLUME
 from climres.core.errors import counted, listing
 from climres.core.glossary import INDICES
-from climres.features.reservoir import facts, figures, rules
+from climres.features.reservoir import facts, figures, level_report, policy_report, rules
 from climres.features.reservoir import findings as wording
-from climres.features.reservoir import level_report as lake_level
-from climres.features.reservoir import policy_report as policies
-from climres.features.reservoir.facts import is_rationed
 from climres.model.ensembles.one_reservoir import OneReservoir
 from climres.model.ensembles.runs import BASELINE, OBSERVED, runs_of
 from climres.model.reservoir.description import FLOOD, MINIMUM_FLOW
@@ -62,11 +59,8 @@ def sections(outcome: Outcome) -> list[Section]:
             Finding("hydropower", "Hydropower", text, numbers=energy.numbers, slots=slots)
         )
     section.findings += wording.not_climate_alone(besides_climate(outcome))
-    if operated := facts.as_operated(operations):
-        section.findings.append(
-            Finding("as_operated", "As operated", wording.as_operated(operated))
-        )
-    section.findings += policies.findings(outcome, indices, scheme)
+    section.findings += wording.as_operated(operations)
+    section.findings += policy_report.findings(outcome, indices, scheme)
     drawn, left_out = style.first_panels(purposes)
     section.blocks = [
         Chart(
@@ -90,14 +84,14 @@ def sections(outcome: Outcome) -> list[Section]:
             1.1 + 1.0 * len(shown),
             {Slot.SERVICE: 1},
         ),
-        *lake_level.of_reservoir(outcome, operations, scenarios, shown),
+        *level_report.of_reservoir(outcome, operations, scenarios, shown),
         *(_purpose_table(scenarios, scores.sel(purpose=purpose), purpose) for purpose in purposes),
         _overall_table(scenarios, scores, Money.of(outcome.study)),
     ]
     if supplies := [purpose for purpose in purposes if purpose != FLOOD]:
         section.blocks.append(_reliability_curves(scenarios, scores, supplies))
     if indices.sizes["policy"] > 1:
-        section.blocks.append(policies.table(scenarios, indices))
+        section.blocks.append(policy_report.table(scenarios, indices))
     return [section]
 
 
@@ -128,7 +122,7 @@ def _purpose_table(scenarios: Scenarios, scores: xr.Dataset, purpose: str) -> Gr
     columns: Columns = {"Failing months": (scores["failure_months"].values, "{:g}".format)}
     for name in (*shares, "vulnerability", "figure_of_merit"):
         columns[INDICES[name].title] = (scores[name].values, share)
-    if is_rationed(scores):
+    if facts.is_rationed(scores):
         columns = {
             INDICES["planned_reliability"].title: (scores["planned_reliability"].values, share)
         } | columns

@@ -12,10 +12,9 @@ from matplotlib.figure import Figure
 from climres.core.digits import NONE
 from climres.core.display_units import VOLUME
 from climres.core.errors import counted, listing
-from climres.features.service import facts
 from climres.features.service.run import LevelsOfService
 from climres.model.analyses.deployable import LICENCE, MEAN_INFLOW, PLANNED_RELIABILITY
-from climres.model.ensembles.runs import STANDARD
+from climres.model.ensembles.runs import STANDARD, Run
 from climres.model.reservoir.stages import Stage
 from climres.report import style
 from climres.report.basis import RECORD
@@ -39,14 +38,10 @@ def sections(outcome: Outcome) -> list[Section]:
         return []
     outputs = service.tables["deployable_output"]
     standard = where(outputs, policy=STANDARD)
-    scenarios, fact = Scenarios(facts.runs_in(standard)), facts.deployable(outputs)
+    scenarios = _scenarios_in(standard)
     section = Section("Do the levels of service hold?", basis=RECORD)
-    if math.isfinite(fact.output_hm3.present):
-        text, slots = _deployable(fact, service, scenarios), {Slot.FURTHER: 1}
-        numbers = fact.output_hm3.numbers("output_hm3") | {"demand_hm3": fact.demand_hm3.present}
-        section.findings.append(
-            Finding("deployable_output", "Deployable output", text, numbers=numbers, slots=slots)
-        )
+    if finding := _deployable(standard, service, scenarios):
+        section.findings.append(finding)
         section.blocks += [
             Chart(
                 "deployable_output",
@@ -60,12 +55,8 @@ def sections(outcome: Outcome) -> list[Section]:
         section.blocks.append(_stage_table(list(outcome.inputs.scheme.stages)))
     if "stages" in service.tables:
         stages = service.tables["stages"]
-        if frequencies := facts.stage_frequencies(stages):
-            text, slots = _restrictions(frequencies, scenarios), {Slot.RESTRICTIONS: 1}
-            numbers = {stage.stage: stage.share_of_years.present for stage in frequencies}
-            section.findings.append(
-                Finding("restrictions", "Restrictions", text, numbers=numbers, slots=slots)
-            )
+        if not (rows := where(stages, policy=STANDARD)).empty:
+            section.findings.append(_restrictions(rows, scenarios))
         section.blocks += [
             _stages(str(name), rows) for name, rows in stages.groupby("policy", sort=False)
         ]
@@ -83,84 +74,101 @@ def sections(outcome: Outcome) -> list[Section]:
     return [section]
 
 
-def _limit(limit: facts.Limit, service: LevelsOfService) -> str:
-    if limit.limited_by == MEAN_INFLOW:
+def _scenarios_in(table: pd.DataFrame) -> Scenarios:
+    return Scenarios([Run(*labels) for labels in table[list(Run._fields)].to_numpy()])
+
+
+def _limits(rows: pd.DataFrame) -> Counter[tuple[str, str]]:
+    """What fails first, and for which purpose, with the number of runs in which it does."""
+    return Counter(zip(rows["limited_by"], rows["limiting_purpose"], strict=True))
+
+
+def _limit(limited_by: str, purpose: str, service: LevelsOfService) -> str:
+    if limited_by == MEAN_INFLOW:
         return "more is used than the river brings, and the lake lives off its starting storage"
-    if limit.limited_by == LICENCE:
-        return f"{purpose_in_words(limit.purpose)} needs more than its licence"
-    if limit.limited_by != PLANNED_RELIABILITY:
-        return f"the stage {limit.limited_by} comes too often"
-    purpose = purpose_in_words(limit.purpose)
-    if service.planned_levels.get(limit.purpose) == 1:
-        return f"{purpose} runs short of what is planned for it"
-    return f"{purpose} runs short too often"
+    if limited_by == LICENCE:
+        return f"{purpose_in_words(purpose)} needs more than its licence"
+    if limited_by != PLANNED_RELIABILITY:
+        return f"the stage {limited_by} comes too often"
+    if service.planned_levels.get(purpose) == 1:
+        return f"{purpose_in_words(purpose)} runs short of what is planned for it"
+    return f"{purpose_in_words(purpose)} runs short too often"
 
 
-def _deployable(fact: facts.Deployable, service: LevelsOfService, scenarios: Scenarios) -> str:
-    output, demand = fact.output_hm3, fact.demand_hm3
+def _deployable(
+    rows: pd.DataFrame, service: LevelsOfService, scenarios: Scenarios
+) -> Finding | None:
+    """None where the present has no deployable output."""
+    output = scenarios.compared(rows["deployable_output_hm3"].to_numpy())
+    demand = scenarios.compared(rows["demand_hm3"].to_numpy())
+    if not math.isfinite(output.present):
+        return None
     text = (
         f"{scenarios.in_the_present}, the deployable output is {VOLUME.text(output.present)} a "
         f"year, against a demand of {VOLUME.number(demand.present)}."
     )
-    if fact.limit:
-        text += f" Beyond that, {_limit(fact.limit, service)}."
-        is_strict = service.planned_levels.get(fact.limit.purpose) == 1
-        if is_strict and fact.limit.limited_by == PLANNED_RELIABILITY:
+    if len(limits := _limits(where(rows, scenario=scenarios.reference))) == 1:
+        ((limited_by, purpose),) = limits
+        text += f" Beyond that, {_limit(limited_by, purpose, service)}."
+        if limited_by == PLANNED_RELIABILITY and service.planned_levels.get(purpose) == 1:
             text += " This measure allows no such month, so it is stricter than most targets."
     if output.futures:
         text += f" {scenarios.in_the_futures}, it is {span(output.low, output.high, VOLUME.number)}"
-        if not fact.short:
+        short = [name for name, hm3 in output.futures.items() if hm3 < demand.futures[name]]
+        if not short:
             text += ", which covers the demand."
-        elif len(fact.short) == len(output.futures):
+        elif len(short) == len(output.futures):
             text += ", which falls short of the demand."
         else:
-            text += f", which falls short of the demand under {listing(fact.short, most=4)}."
+            text += f", which falls short of the demand under {listing(short, most=4)}."
         if len(scenarios.models) > 1:
             text += scenarios.central_note()
-    if fact.without_margin:
+    fails = (rows["deployable_output_hm3"] >= rows["demand_hm3"]) & ~rows["holds_at_demand"]
+    if without_margin := [name for name in scenarios.names if fails[scenarios.of(name)].all()]:
         text += (
-            f" Count on no margin under {listing(fact.without_margin, most=4)}: there the demand "
+            f" Count on no margin under {listing(without_margin, most=4)}: there the demand "
             "itself misses a level of service, and a slightly larger one holds only because it is "
             "restricted sooner."
         )
-    return text
+    numbers = output.numbers("output_hm3") | {"demand_hm3": demand.present}
+    slots = {Slot.FURTHER: 1}
+    return Finding("deployable_output", "Deployable output", text, numbers=numbers, slots=slots)
 
 
-def _restrictions(stages: list[facts.StageFrequency], scenarios: Scenarios) -> str:
-    phrases = []
-    for fact in stages:
-        phrase = f"{fact.stage} in {percent(fact.share_of_years.present)}"
-        if fact is stages[0]:
-            phrase += " of the years"
-        if math.isfinite(fact.allowed_share):
-            phrase += f" ({percent(fact.allowed_share)} are allowed)"
+def _restrictions(stages: pd.DataFrame, scenarios: Scenarios) -> Finding:
+    """How often each stage comes, and where that breaks its level of service."""
+    shares, phrases, by_places = dict[str, float](), list[str](), dict[str, list[str]]()
+    for stage in stages["stage"].unique():
+        rows = where(stages, stage=stage)
+        shares[stage] = _scenarios_in(rows).compared(rows["share_of_years"].to_numpy()).present
+        phrase = f"{stage} in {percent(shares[stage])}{'' if phrases else ' of the years'}"
+        if math.isfinite(allowed := rows["allowed_share_of_years"].iloc[0]):
+            phrase += f" ({percent(allowed)} are allowed)"
         phrases.append(phrase)
-    text = f"{scenarios.in_the_present}, the lake falls to the stage {listing(phrases)}."
-    if not any(math.isfinite(fact.allowed_share) for fact in stages):
-        return text
-    if not (broken := [fact for fact in stages if fact.broken_in]):
-        where_to = " in every future too" if scenarios.futures else ""
-        return f"{text} Every level of service holds{where_to}."
-    by_places: dict[str, list[str]] = {}
-    for fact in broken:
         places = [
-            name if runs == 1 else f"{name} ({count} of {runs} climate models)"
-            for name, (count, runs) in fact.broken_in.items()
+            name if len(met) == 1 else f"{name} ({(~met).sum()} of {len(met)} climate models)"
+            for name, met in rows.groupby("scenario", sort=False)["meets_target"]
+            if not met.all()
         ]
-        under = f" under {listing(places, most=4)}" if len(scenarios.names) > 1 else ""
-        by_places.setdefault(under, []).append(fact.stage)
+        if places:
+            under = f" under {listing(places, most=4)}" if len(scenarios.names) > 1 else ""
+            by_places.setdefault(under, []).append(stage)
+    text = f"{scenarios.in_the_present}, the lake falls to the stage {listing(phrases)}."
+    if stages["allowed_share_of_years"].notna().any() and not by_places:
+        where_to = " in every future too" if scenarios.futures else ""
+        text += f" Every level of service holds{where_to}."
     for under, names in by_places.items():
         subject = f"stage {names[0]} comes" if len(names) == 1 else f"stages {listing(names)} come"
         text += f" The {subject} too often{under}."
-    return text
+    slots = {Slot.RESTRICTIONS: 1}
+    return Finding("restrictions", "Restrictions", text, numbers=shares, slots=slots)
 
 
 def _outputs(outputs: pd.DataFrame, service: LevelsOfService, note: str) -> Grid:
     rows = []
     for (scenario, policy), runs in outputs.groupby(["scenario", "policy"], sort=False):
-        limits = Counter(map(facts.Limit, runs["limited_by"], runs["limiting_purpose"]))
-        ((limit, count),) = limits.most_common(1)
-        reason = _limit(limit, service) if limit.limited_by else NONE
+        (limited_by, purpose), count = _limits(runs).most_common(1)[0]
+        reason = _limit(limited_by, purpose, service) if limited_by else NONE
         if count < len(runs):
             reason += f" ({count} of {counted(len(runs), 'run')})"
         volumes = (runs[column].median() for column in ("deployable_output_hm3", "demand_hm3"))

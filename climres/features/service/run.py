@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -34,13 +33,6 @@ from climres.study.river.sites import Sites
 class LevelsOfService(FeatureResult):
     planned_levels: dict[str, float]
     """The planned reliability that the deployable output keeps, by purpose."""
-
-
-class _Case(NamedTuple):
-    run: Run
-    scheme: Scheme
-    inflow_hm3: Floats
-    steps: Steps
 
 
 def prepare(inputs: Inputs) -> Job | None:
@@ -107,10 +99,8 @@ def _run(targets: Sequence[Target], sites: Sites, outcome: Outcome) -> LevelsOfS
     assert outcome.ensemble
     uses, outputs = {}, {}
     scoring = replace(outcome.ensemble.scoring, service="own")  # a policy may try out other levels
-    for case in tracked(
-        "Finding the deployable output", list(_cases(inputs, sites, outcome.ensemble))
-    ):
-        run, scheme, inflow_hm3, steps = case
+    cases = list(_cases(inputs, sites, outcome.ensemble))
+    for run, scheme, inflow_hm3, steps in tracked("Finding the deployable output", cases):
         tests = [
             ServiceTest(scheme, name, policy, inflow_hm3, steps, scoring)
             for name, policy in inputs.policies.items()
@@ -134,11 +124,13 @@ def _standing(scheme: Scheme, month: int) -> Scheme:
     return OneReservoir(*scheme.standing(month))
 
 
-def _cases(inputs: Inputs, sites: Sites, ensemble: Ensemble) -> Iterator[_Case]:
+def _cases(
+    inputs: Inputs, sites: Sites, ensemble: Ensemble
+) -> Iterator[tuple[Run, Scheme, Floats, Steps]]:
     """The runs of indices.csv. Of several catchment models, only their mean."""
     if inputs.recorded_scheme and (record := inputs.observed_hm3) is not None:
         steps = Steps(record.index.to_numpy(), daily=False)
-        yield _Case(Run(OBSERVED), inputs.recorded_scheme, record.to_numpy()[None], steps)
+        yield Run(OBSERVED), inputs.recorded_scheme, record.to_numpy()[None], steps
     if inputs.recorded_scheme and not inputs.has_baseline:
         return
     models = inputs.catchment.models if inputs.catchment and inputs.recorded_scheme else [""]
@@ -146,4 +138,4 @@ def _cases(inputs: Inputs, sites: Sites, ensemble: Ensemble) -> Iterator[_Case]:
         run = future.run._replace(model=models[0] if len(models) == 1 else MEAN)
         if not inputs.has_baseline:
             run = Run(SYNTHETIC if sites.generated else OBSERVED)
-        yield _Case(run, ensemble.scheme_in(future), *ensemble.basin.inflow_hm3(future))
+        yield run, ensemble.scheme_in(future), *ensemble.basin.inflow_hm3(future)

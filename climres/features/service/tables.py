@@ -10,7 +10,7 @@ TABLES = (
         [*RUN, "policy"],
         when=lambda inputs: inputs.policies,
         stage="the stage's name",
-        share_of_years="the share of the years that reach it",
+        share_of_years="the share of the water years that reach it, or a deeper one",
         allowed_share_of_years="what its level of service allows",
         meets_target="whether that holds; true too for a stage without a level of service",
     ),
@@ -22,7 +22,7 @@ TABLES = (
         deployable_output_hm3=OutputColumn("that demand", HM3_A_YEAR),
         limited_by="a stage, the `mean_inflow`, the `planned_reliability` or a `licence`",
         limiting_purpose="whose planned reliability or licence that is",
-        demand_hm3=OutputColumn("the stated demand", HM3_A_YEAR),
+        demand_hm3=OutputColumn("the total of the demands that take water", HM3_A_YEAR),
         holds_at_demand="whether all holds at the stated demand",
     ),
 )

@@ -29,11 +29,13 @@ class GatesShut:
 
 @dataclass(frozen=True)
 class LargerFloods:
-    """The largest stated growth, in the first case that does not pass, or else in the worst."""
+    """The largest stated growth, with the fewest gates shut at which the spillway does not pass.
+
+    Where it always passes, with the most gates shut.
+    """
 
     growth_pct: float
     gates_closed: int
-    highest_risk_now: float
     highest_risk: float
     verdict: Verdict
 
@@ -58,7 +60,7 @@ class SpillwayFacts:
     record_years: int | None
     """Where it is None, sampling error is left out."""
     cases: tuple[GatesShut, ...]
-    """From every gate open to one open."""
+    """With 0, 1, 2 ... gates shut, until one is left open. Without gates there is one case."""
     larger_floods: LargerFloods | None
     advice: SpillwayAdvice | None
     """None where every case passes."""
@@ -123,7 +125,6 @@ def _larger_floods(
     return LargerFloods(
         growth_pct=growth_pct,
         gates_closed=case.gates_closed,
-        highest_risk_now=case.highest_risk,
         highest_risk=float(np.max(risks)),
         verdict=standard.verdict(capacity),
     )

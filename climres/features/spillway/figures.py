@@ -6,9 +6,7 @@ from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
 from climres.core.display_units import LENGTH
-from climres.features.spillway.facts import (
-    SpillwayFacts,
-)
+from climres.features.spillway.facts import SpillwayFacts
 from climres.features.spillway.findings import (
     METHOD_TITLES,
     REFERENCE,

@@ -7,12 +7,7 @@ from typing import NamedTuple
 from climres.core.digits import fixed
 from climres.core.display_units import LENGTH, display_system
 from climres.core.errors import counted, listing
-from climres.features.spillway.facts import (
-    GatesShut,
-    LargerFloods,
-    SpillwayAdvice,
-    SpillwayFacts,
-)
+from climres.features.spillway.facts import GatesShut, LargerFloods, SpillwayAdvice, SpillwayFacts
 from climres.model.risk.families import FAMILIES
 from climres.model.risk.spillway import Size
 from climres.model.risk.verdict import Verdict
@@ -20,7 +15,9 @@ from climres.report.blocks import Finding
 from climres.report.words import chance, one_in
 
 REFERENCE = "integration"
+"""The method that the verdict rests on. The other two are shown for comparison."""
 METHOD_TITLES = {"mfosm": "MFOSM", "afosm": "AFOSM", "integration": "Integration"}
+"""MFOSM and AFOSM are the mean-value and the advanced first-order second-moment method."""
 
 
 class VerdictWords(NamedTuple):
@@ -70,7 +67,7 @@ def with_gates(shut: int, gates: int) -> str:
     return f" with {shut} of {counted(gates, 'gate')} shut"
 
 
-def with_all(cases: Sequence[GatesShut], gates: int) -> str:
+def with_gates_in(cases: Sequence[GatesShut], gates: int) -> str:
     """Write " with 1 to 3 of 4 gates shut", for cases that each have one more gate shut."""
     first, last = cases[0].gates_closed, cases[-1].gates_closed
     if first == last:
@@ -117,7 +114,7 @@ def _verdict(facts: SpillwayFacts) -> str:
 
     sentences: list[str] = []
     for verdict, cases in by_verdict.items():
-        subject, gates = "It" if sentences else f"The {target}", with_all(cases, facts.gates)
+        subject, gates = "It" if sentences else f"The {target}", with_gates_in(cases, facts.gates)
         if len(cases) == len(facts.cases) and verdict == Verdict.MEETS:
             allowing = ", even allowing for sampling error" if facts.record_years else ""
             sentences.append(f"That meets the {target} under all of them{allowing}.")
@@ -143,13 +140,14 @@ def _verdict(facts: SpillwayFacts) -> str:
 
 
 def _larger_floods(larger: LargerFloods, facts: SpillwayFacts) -> str:
-    now, later = one_in(larger.highest_risk_now), one_in(larger.highest_risk)
+    today = facts.cases[larger.gates_closed]
+    now, later = one_in(today.highest_risk), one_in(larger.highest_risk)
     change = f"stays {now}" if now == later else f"goes from {now} to {later}"
     text = (
         f"If floods change by {larger.growth_pct:+g}%, the highest yearly risk"
         f"{with_gates(larger.gates_closed, facts.gates)} {change}."
     )
-    if larger.verdict != facts.cases[larger.gates_closed].verdict:
+    if larger.verdict != today.verdict:
         text += f" The target would then {VERDICTS[larger.verdict].would}."
     return f"{text} Monthly climate changes do not determine flood peaks, so this is a what-if."
 

@@ -8,7 +8,7 @@ from climres.core.display_units import FLOW
 from climres.core.errors import counted, listing
 from climres.features.spillway import figures
 from climres.features.spillway.facts import SpillwayFacts, spillway_facts
-from climres.features.spillway.findings import VERDICTS, advice, with_all
+from climres.features.spillway.findings import VERDICTS, advice, with_gates_in
 from climres.features.spillway.run import SpillwayRisk
 from climres.model.risk.verdict import Verdict
 from climres.report.blocks import Chart, Finding, FirstPage, Question, Section
@@ -62,7 +62,9 @@ def _own_page(result: SpillwayRisk, facts: SpillwayFacts, sections: Sequence[Sec
 
 def _risk(facts: SpillwayFacts) -> str:
     cases = facts.best_and_worst
-    risks = listing(one_in(case.highest_risk) + with_all([case], facts.gates) for case in cases)
+    risks = listing(
+        one_in(case.highest_risk) + with_gates_in([case], facts.gates) for case in cases
+    )
     text = (
         f"The floods could follow any of {counted(len(facts.plausible), 'distribution')}. By the "
         f"least favourable, the yearly risk is {risks}."
@@ -79,12 +81,12 @@ def _spillway_verdict(facts: SpillwayFacts, its_target: str) -> str:
     opening = f"The spillway {VERDICTS[best.verdict].verb} {its_target}"
     worse = next((case for case in facts.cases if case.verdict != best.verdict), None)
     if worse is None:
-        return f"{opening}{with_all(facts.cases, gates)}."
+        return f"{opening}{with_gates_in(facts.cases, gates)}."
     same = facts.cases[: worse.gates_closed]
     joint = "but" if best.verdict == Verdict.MEETS else "and"
     text = (
-        f"{opening}{with_all(same, gates)}, {joint} {VERDICTS[worse.verdict].verb} it"
-        f"{with_all([worse], gates)}"
+        f"{opening}{with_gates_in(same, gates)}, {joint} {VERDICTS[worse.verdict].verb} it"
+        f"{with_gates_in([worse], gates)}"
     )
     if (worst := facts.cases[-1]).verdict != worse.verdict:
         first = next(case for case in facts.cases if case.verdict == worst.verdict)

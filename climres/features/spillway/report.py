@@ -7,10 +7,7 @@ from typing import Any
 from climres.core.digits import NONE
 from climres.core.display_units import FLOW, LENGTH
 from climres.features.spillway import figures
-from climres.features.spillway.facts import (
-    SpillwayFacts,
-    spillway_facts,
-)
+from climres.features.spillway.facts import SpillwayFacts, spillway_facts
 from climres.features.spillway.findings import (
     METHOD_TITLES,
     REFERENCE,
@@ -45,7 +42,7 @@ def sections(outcome: Outcome) -> list[Section]:
         *_sizes_grid(result, facts),
         f"What follows is under the {family_title(facts.distribution)} distribution alone, with no "
         "allowance for sampling error.",
-        *_one_distribution(result, facts),
+        *_methods_compared(result, facts),
     ]
     section.methods += [
         "Spillway, after Yenigun and Erkek (2006): it fails when the annual peak, times the "
@@ -120,8 +117,8 @@ def _size_cells(row: Mapping[Hashable, Any]) -> list[str]:
     ]
 
 
-def _one_distribution(result: SpillwayRisk, facts: SpillwayFacts) -> list[Block]:
-    """The published study's comparison of methods, and its searches."""
+def _methods_compared(result: SpillwayRisk, facts: SpillwayFacts) -> list[Block]:
+    """The three methods compared, and the sizes that each asks for (Yenigun and Erkek 2006)."""
     settings = result.section
     by_method = {m: where(result.tables["spillway_risk"], method=m) for m in METHODS}
     reference, life = by_method[REFERENCE], f"{settings.design_life_years:g} years"

@@ -1,4 +1,8 @@
-"""`[spillway]`: the risk of overtopping, what it is sensitive to, and what would lower it."""
+"""`[spillway]`: the risk of overtopping, what it is sensitive to, and what would lower it.
+
+"Overtopping" here is a damped flood peak above the capacity of the open gates. No flood is routed,
+and the freeboard does not count. The methods themselves are in `model/risk`.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -121,7 +125,7 @@ def _spillway(section: SpillwaySection) -> Spillway:
 
 
 def _variation(section: SpillwaySection, spillway: Spillway) -> dict[str, float]:
-    """Each uncertain term's deviation over its mean, by its letter in `Overtopping`."""
+    """Coefficients of variation: of C, W and H in Q = C W H^1.5, and of the damping factor K."""
     weir = section.weir
     require_range("the deviation weir.coefficient_sd", weir.coefficient_sd, 0)
     require_range("the deviation weir.width_sd_m", weir.width_sd_m, 0)

@@ -6,8 +6,8 @@ from climres.study.results.output_file import OutputFile
 
 _GATES = {"gates_closed": OutputColumn("how many gates are shut", title="Gates shut")}
 _RISK = _GATES | {
-    "method": OutputColumn("`mfosm`, `afosm` or `integration`"),
-    "risk": OutputColumn("the yearly risk of overtopping"),
+    "method": OutputColumn("`mfosm`, which takes the floods as normal, `afosm` or `integration`"),
+    "risk": OutputColumn("the yearly risk that a flood exceeds the capacity of the open gates"),
 }
 _SIZE = {
     "enlarged": OutputColumn("the `head`, the `width`, or `both`"),
@@ -37,7 +37,9 @@ TABLES = (
         ["note"],
         _RISK,
         beta=_BETA,
-        life_risk=OutputColumn("the risk over the design life", title="Risk over the design life"),
+        life_risk=OutputColumn(
+            "over the design life, with those gates always shut", title="Risk over the design life"
+        ),
         capacity_m3s=_CAPACITY,
     ),
     OutputFile(
@@ -56,7 +58,9 @@ TABLES = (
         risk="the yearly risk, by integration",
         plausible="whether the peaks do not rule it out",
         in_verdict="whether it counts in the verdict",
-        sampling_margin="the flood's upper confidence limit, over that flood",
+        sampling_margin="the upper confidence limit of the flood that has the target risk, over "
+        "that flood. It is 1 without a record length, and for a distribution of three parameters "
+        "that is not the one in use; blank outside the verdict",
         risk_with_margin="the yearly risk with floods that much larger",
     ),
     OutputFile(
@@ -80,7 +84,7 @@ TABLES = (
         "rehabilitation_steps.csv",
         "The yearly risk at each step of an enlargement, with one gate open.",
         [],
-        _RISK | _SIZE,
+        _RISK | _SIZE | {"method": "`mfosm` or `integration`"},
     ),
     *FLOOD_TABLES,
 )

@@ -13,6 +13,7 @@ from climres.study.keys import Study
 MOST_YIELD_MONTHS = 2_000_000_000
 MOST_OUTLOOK_MONTHS = 50_000_000
 _USUAL_DRAFTS = 11
+"""From 50% to 100% of the mean inflow, in steps of 5%."""
 
 
 def check(inputs: Inputs) -> None:

@@ -16,12 +16,13 @@ from climres.report.scenarios import Compared, RunsByScenario
 class Yields:
     """The yields in hm³ a year, at one reliability.
 
-    A run that meets even its whole mean inflow has no yield, but ranks with that mean. One that
-    meets no draft ranks with 0. So no run drops out of a median.
+    A run that meets even its whole mean inflow has no yield, but counts with that mean. One
+    that meets no draft counts with 0. So no run drops out of a median.
     """
 
     reliability: float
-    ranked: Compared
+    limits: Compared
+    """Of `limit_hm3`: the yield, or what stands in for it."""
     present: float
     """NaN where the present has no yield."""
     share_of_mean: float
@@ -38,10 +39,10 @@ class Yields:
     @property
     def numbers(self) -> dict[str, float]:
         present = {"yield_hm3": self.present, "firm_yield_hm3": self.firm}
-        return self.ranked.numbers("yield_hm3") | present | {"reliability": self.reliability}
+        return self.limits.numbers("yield_hm3") | present | {"reliability": self.reliability}
 
 
-def main_analysis(storage_yield: YieldResult) -> YieldAnalysis:
+def present_analysis(storage_yield: YieldResult) -> YieldAnalysis:
     """The analysis of the present; with several catchment models, that of their mean."""
     scenarios = RunsByScenario(list(storage_yield.analyses))
     present = [run for run in scenarios.runs if run.scenario == scenarios.reference]
@@ -65,10 +66,9 @@ def curves_by_run(storage_yield: YieldResult, table: str, column: str, **labels:
 
 
 def yields(storage_yield: YieldResult, reliability: float) -> Yields:
-    scenarios, main = RunsByScenario(list(storage_yield.analyses)), main_analysis(storage_yield)
-    answers, limits = (
-        by_run(storage_yield, reliability, name) for name in ("yield_hm3", "limit_hm3")
-    )
+    scenarios, main = RunsByScenario(list(storage_yield.analyses)), present_analysis(storage_yield)
+    answers = by_run(storage_yield, reliability, "yield_hm3")
+    limits = by_run(storage_yield, reliability, "limit_hm3")
     unanswered = {
         run: limit
         for run, answer, limit in zip(scenarios.runs, answers, limits, strict=True)
@@ -86,7 +86,7 @@ def yields(storage_yield: YieldResult, reliability: float) -> Yields:
     present = scenarios.value(answers, scenarios.reference)
     return Yields(
         reliability=reliability,
-        ranked=scenarios.compared(limits),
+        limits=scenarios.compared(limits),
         present=present,
         share_of_mean=present / main.drafts.mean_inflow_hm3,
         firm=scenarios.value(by_run(storage_yield, 1.0, "limit_hm3"), scenarios.reference),

@@ -41,18 +41,16 @@ def curves(
     grid, entries = figure.add_gridspec(2, 6), dict[str, Artist]()
     titles, drafts = measure_titles(), VOLUME.of(drafts)
     measures = {name: targets.in_display_units(name, values) for name, values in measures.items()}
-    met, *others = titles
-    pairs = [
-        (grid[0, 2 * k : 2 * k + 2], drafts, _draft_title(), name) for k, name in enumerate(titles)
-    ]
-    pairs += [
-        (grid[1, 3 * k : 3 * k + 3], measures[met], titles[met], name)
-        for k, name in enumerate(others)
-    ]
-    for place, x, label, name in pairs:
-        axes = figure.add_subplot(place)
-        entries |= scenarios.plot(axes, x, measures[name], band=x is drafts and name == met)
-        axes.set(title=titles[name], xlabel=label)
+    met = "time_reliability"
+    for k, name in enumerate(titles):
+        axes = figure.add_subplot(grid[0, 2 * k : 2 * k + 2], xlabel=_draft_title())
+        entries |= scenarios.plot(axes, drafts, measures[name], band=name == met)
+        axes.set_title(titles[name])
+    for k, name in enumerate(("largest_shortfall_hm3", "longest_failure_months")):
+        axes = figure.add_subplot(grid[1, 3 * k : 3 * k + 3], xlabel=titles[met])
+        entries |= scenarios.plot(axes, measures[met], measures[name])
+        axes.set_title(titles[name])
+    for axes in figure.axes:
         axes.locator_params(axis="x", nbins=4)
     entries["target"] = figure.axes[0].axhline(target, color=GREY, lw=0.9, ls="--")
     style.legend(figure, entries)
@@ -132,18 +130,20 @@ def gould(figure: Figure, zones: pd.DataFrame, ahead: pd.DataFrame) -> None:
     style.legend(figure, entries)
 
 
-def fan(figure: Figure, table: pd.DataFrame, start: float) -> None:
+def outlook(figure: Figure, table: pd.DataFrame, start_hm3: float) -> None:
     """Quantiles of storage, beside each demand's chance of having been met so far."""
-    level, chance = style.panels(figure, 2, 2)
+    storage, chance = style.panels(figure, 2, 2)
     first, entries = table.drop_duplicates("months_ahead"), dict[str, Artist]()
     p05, p25, p50, p75, p95 = (
-        VOLUME.of(np.append(start, first[c])) for c in first.columns if c.startswith("storage_p")
+        VOLUME.of(np.append(start_hm3, first[c]))
+        for c in first.columns
+        if c.startswith("storage_p")
     )
     x = np.arange(p50.size)
-    entries["90% of sequences"] = level.fill_between(x, p05, p95, color=BLUE, alpha=0.18, lw=0)
-    entries["half of them"] = level.fill_between(x, p25, p75, color=BLUE, alpha=0.35, lw=0)
-    (entries["median"],) = level.plot(x, p50, color=BLUE)
-    level.set(title=f"Storage ({VOLUME.short})", ylim=(0, None))
+    entries["90% of sequences"] = storage.fill_between(x, p05, p95, color=BLUE, alpha=0.18, lw=0)
+    entries["half of them"] = storage.fill_between(x, p25, p75, color=BLUE, alpha=0.35, lw=0)
+    (entries["median"],) = storage.plot(x, p50, color=BLUE)
+    storage.set(title=f"Storage ({VOLUME.short})", ylim=(0, None))
     for k, (name, rows) in enumerate(table.groupby("purpose", sort=False)):
         (entries[str(name)],) = chance.plot(
             rows["months_ahead"],
@@ -156,7 +156,7 @@ def fan(figure: Figure, table: pd.DataFrame, start: float) -> None:
         )
     chance.set(title="Chance of no shortfall so far", ylim=(0, 1.04))
     ticks = first.iloc[:: math.ceil(len(first) / 12)]
-    for axes in (level, chance):
+    for axes in (storage, chance):
         axes.set_xticks(
             ticks["months_ahead"], [MONTH_NAMES[month - 1][0] for month in ticks["month"]]
         )

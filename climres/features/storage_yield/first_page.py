@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from climres.core.display_units import VOLUME
 from climres.features.storage_yield import facts
-from climres.features.storage_yield.report import FLOWS
+from climres.features.storage_yield.report import ON_THE_FLOWS
 from climres.features.storage_yield.run import YieldResult
 from climres.report.blocks import FirstPage, Question, Section
 from climres.report.first_page import subject
@@ -19,7 +19,7 @@ def amended(page: FirstPage, outcome: Outcome, sections: Sequence[Section]) -> F
     if (storage_yield := outcome.result(YieldResult)) is None or page.answers > Question.YIELD:
         return page
     yields = facts.yields(storage_yield, storage_yield.section.reliability)
-    opening = FLOWS.get(
+    opening = ON_THE_FLOWS.get(
         RunsByScenario(list(storage_yield.analyses)).reference, subject.AS_RECORDED.capitalize()
     )
     months = f"{percent(yields.reliability)} of the months"
@@ -27,8 +27,8 @@ def amended(page: FirstPage, outcome: Outcome, sections: Sequence[Section]) -> F
         verdict = (
             f"{opening}, the reservoir yields {VOLUME.text(yields.present)} a year in {months}"
         )
-        if yields.ranked.futures:
-            futures = span(yields.ranked.low, yields.ranked.high, VOLUME.number)
+        if yields.limits.futures:
+            futures = span(yields.limits.low, yields.limits.high, VOLUME.number)
             verdict += f"; in the futures it yields {futures}"
     else:
         verdict = f"{opening}, no yield was found that is met in just {months}"

@@ -27,7 +27,7 @@ from climres.report.scenarios import Compared
 from climres.report.words import percent, share, span
 from climres.study.outcome import Outcome
 
-FLOWS = {OBSERVED: "On the recorded inflow", SYNTHETIC: "On generated flows"}
+ON_THE_FLOWS = {OBSERVED: "On the recorded inflow", SYNTHETIC: "On generated flows"}
 PATTERNS = {
     "demands": "drawn in the demands' own seasons",
     "even": "drawn as an even draft, the same in every month",
@@ -39,26 +39,26 @@ def sections(outcome: Outcome) -> list[Section]:
     if (storage_yield := outcome.result(YieldResult)) is None:
         return []
     settings, scenarios = storage_yield.section, Scenarios(list(storage_yield.analyses))
-    main = facts.main_analysis(storage_yield)
+    main = facts.present_analysis(storage_yield)
 
-    column = partial(facts.curves_by_run, storage_yield)
+    by_run = partial(facts.curves_by_run, storage_yield)
     levels = main.tables["yield_for_reliability"]["reliability"].tolist()
-    pattern, less = PATTERNS[storage_yield.pattern], main.supply.less_in_words
+    pattern, less_minimum_flow = PATTERNS[storage_yield.pattern], main.supply.less_in_words
     section = Section(
         "How much does the storage yield?", methods=_methods(outcome, pattern, main), basis=RECORD
     )
     yields = facts.yields(storage_yield, settings.reliability)
-    text = _finding(yields, scenarios, settings, less)
+    text = _finding(yields, scenarios, settings, less_minimum_flow)
     text += f" Each is {pattern}."
     if besides_climate(outcome).capacity:
         text += " The futures also have their stated capacity, so this is not the climate alone."
     section.findings.append(
         Finding("yield", "Yield", text, numbers=yields.numbers, slots={Slot.FURTHER: 3})
     )
-    drafts = column("yield", "draft_hm3", method="behaviour")
-    curves = {name: column("yield", name, method="behaviour") for name in figures.measure_titles()}
+    drafts = by_run("yield", "draft_hm3", method="behaviour")
+    curves = {name: by_run("yield", name, method="behaviour") for name in figures.measure_titles()}
     storages = {
-        level: column("storage_for_yield", "storage_hm3", reliability=level) for level in levels
+        level: by_run("storage_for_yield", "storage_hm3", reliability=level) for level in levels
     }
     section.blocks = [
         Chart(
@@ -74,12 +74,12 @@ def sections(outcome: Outcome) -> list[Section]:
             ),
             4.7,
         ),
-        _yield_table(storage_yield, scenarios, levels, less),
+        _yield_table(storage_yield, scenarios, levels, less_minimum_flow),
         Chart(
             "storage_yield_reliability",
             f"The usable storage that each draft needs, {pattern}. A curve ends where the draft "
-            f"passes the mean inflow (of any climate model){less or ','} or where a survey no "
-            "longer tells the lake's area.",
+            f"passes the mean inflow (of any climate model){less_minimum_flow or ','} or where a "
+            "survey no longer tells the lake's area.",
             partial(
                 figures.storage_needed,
                 scenarios=scenarios,
@@ -98,7 +98,7 @@ def sections(outcome: Outcome) -> list[Section]:
         section.blocks.append(_equations(equations, scenarios.reference))
     if chances := facts.outlook(storage_yield):
         section.blocks += _outlook(
-            main, scenarios, column("outlook", "chance_met_so_far"), settings
+            main, scenarios, by_run("outlook", "chance_met_so_far"), settings
         )
         if settings.outlook.storage_hm3 is not None:
             text = _outlook_finding(chances, scenarios, main, settings.outlook.months)
@@ -110,11 +110,11 @@ def sections(outcome: Outcome) -> list[Section]:
 
 
 def _finding(
-    fact: facts.Yields, scenarios: Scenarios, settings: StorageYieldSection, less: str
+    fact: facts.Yields, scenarios: Scenarios, settings: StorageYieldSection, less_minimum_flow: str
 ) -> str:
-    """`less` says what comes off the mean inflow, if anything does."""
-    name, ranked = f"{percent(fact.reliability)} yield", fact.ranked
-    opening = FLOWS.get(scenarios.reference, "In the baseline")
+    """`less_minimum_flow` is the phrase that follows "mean inflow". It is blank without one."""
+    name, limits = f"{percent(fact.reliability)} yield", fact.limits
+    opening = ON_THE_FLOWS.get(scenarios.reference, "In the baseline")
     text = f"{opening}, there is no {name}; see the warnings."
     if np.isfinite(fact.present):
         text = (
@@ -126,13 +126,13 @@ def _finding(
     if np.isfinite(fact.firm):
         typical = ", as the median of the sequences" if scenarios.reference == SYNTHETIC else ""
         text += f" The firm yield is {VOLUME.number(fact.firm)}{typical}."
-    if ranked.futures:
-        ends = [f"{VOLUME.number(ranked.low)} under {listing(ranked.lowest, most=3)}"]
-        if ranked.lowest != ranked.highest:
-            ends.append(f"{VOLUME.number(ranked.high)} under {listing(ranked.highest, most=3)}")
+    if limits.futures:
+        ends = [f"{VOLUME.number(limits.low)} under {listing(limits.lowest, most=3)}"]
+        if limits.lowest != limits.highest:
+            ends.append(f"{VOLUME.number(limits.high)} under {listing(limits.highest, most=3)}")
         values = f"between {listing(ends)}" if len(ends) > 1 else ends[0]
         if np.isfinite(fact.present):
-            verb = ranked.direction or "goes"
+            verb = limits.direction or "goes"
             text += f" The {name} {verb} from {VOLUME.number(fact.present)} to {values}."
         else:
             text += f" The {name} is {values}."
@@ -140,14 +140,14 @@ def _finding(
     if fact.capped:
         runs = listing(map(scenarios.run_name, fact.capped), most=2)
         text += (
-            f" Even the whole mean inflow{less} is met under {runs}, so that mean counts as the "
-            "yield."
+            f" Even the whole mean inflow{less_minimum_flow} is met under {runs}, so that mean "
+            "counts as the yield."
         )
     if fact.unreachable:
         runs = listing(map(scenarios.run_name, fact.unreachable), most=2)
         text += f" No draft is met that often under {runs}, so the yield there counts as 0."
     for scenario, value in fact.others.items():
-        flows = FLOWS[scenario]
+        flows = ON_THE_FLOWS[scenario]
         if scenario == OBSERVED and fact.recorded_months:
             flows += f", which has {fact.recorded_months} months, unlike the baseline"
         result = f"there is no {name}"
@@ -177,7 +177,7 @@ def _outlook_finding(
 
 
 def _yield_table(
-    storage_yield: YieldResult, scenarios: Scenarios, levels: list[float], less: str
+    storage_yield: YieldResult, scenarios: Scenarios, levels: list[float], less_minimum_flow: str
 ) -> Grid:
     rows, has_marks = [[name] for name in scenarios.names], False
     for level in levels:
@@ -194,7 +194,7 @@ def _yield_table(
     if has_marks:
         caption += (
             " * marks a scenario with a run that has no such yield. It counts with its mean "
-            f"inflow{less} if even all of that is met, and with 0 if no draft is."
+            f"inflow{less_minimum_flow} if even all of that is met, and with 0 if no draft is."
         )
     if SYNTHETIC in scenarios.names:
         caption += (
@@ -206,16 +206,17 @@ def _yield_table(
 
 
 def _methods_compared(main: YieldAnalysis, scenario: str, pattern: str) -> Grid:
+    """Moran's step is a year, so its `time_reliability` is a share of the years."""
     curves = dict(list(main.tables["yield"].groupby("method")))
-    never = where(main.tables["storage_for_yield"], reliability=1)
+    firm = where(main.tables["storage_for_yield"], reliability=1)
     columns = [
         map(percent, curves["behaviour"]["draft_fraction"]),
         map(VOLUME.number, curves["behaviour"]["draft_hm3"]),
         *(map(share, curves[method]["time_reliability"]) for method in ("behaviour", "gould")),
         map(share, curves["behaviour"]["annual_reliability"]),
         map(share, curves["moran"]["time_reliability"]),
-        map(VOLUME.number, never["sequent_peak_hm3"]),
-        map(VOLUME.number, never["sequent_peak_one_pass_hm3"]),
+        map(VOLUME.number, firm["sequent_peak_hm3"]),
+        map(VOLUME.number, firm["sequent_peak_one_pass_hm3"]),
     ]
     head = ["Draft", f"{VOLUME.short} a year", "Months met: behaviour", "Months met: Gould"]
     head += [
@@ -262,9 +263,8 @@ def _gould(main: YieldAnalysis, scenario: str) -> list[Block]:
 
 
 def _equations(equations: pd.DataFrame, scenario: str) -> Grid:
-    titles = {name: term.title for name, term in INDICES.items()} | {
-        "draft_fraction": "Draft fraction"
-    }
+    titles = {name: term.title for name, term in INDICES.items()}
+    titles["draft_fraction"] = "Draft fraction"
     rows = []
     for row in equations.to_dict("records"):
         coefficients = (targets.in_display_units(row["y"], row[f"c{k}"]) for k in range(4))
@@ -295,11 +295,10 @@ def _outlook(
     )
     if settings.outlook.storage_hm3 is None:
         caption += " That storage is assumed: half full."
-    blocks: list[Block] = [
-        Chart("outlook", caption, partial(figures.fan, table=table, start=main.storage_hm3), 3)
-    ]
+    draw = partial(figures.outlook, table=table, start_hm3=main.storage_hm3)
+    blocks: list[Block] = [Chart("outlook", caption, draw, 3)]
     if len(scenarios.names) > 1:
-        last = chances[:, months - 1 :: months].T
+        last = chances[:, months - 1 :: months].T  # each purpose's rows end with its last month
         blocks.append(
             Grid(
                 f"{_start(main)}: the chance of no shortfall in {counted(months, 'month')}.",

@@ -1,6 +1,8 @@
 """`[storage_yield]`: yield and storage for the record, each scenario and the generated flows.
 
-A future meets the same drafts in hm³ as its baseline: fractions of that baseline's mean inflow.
+A draft is a yearly volume that is drawn; the yield is the largest draft that is met with a given
+reliability. A future meets the same drafts in hm³ as its baseline: fractions of that baseline's
+mean inflow. The methods themselves are in `model/storage`.
 """
 
 from collections.abc import Collection
@@ -86,6 +88,7 @@ def _run(section: StorageYieldSection, pattern: Pattern, outcome: Outcome) -> Yi
         analyses[run] = _analysis(outcome, section, pattern, run, inflows[run], means[reference])
         if reference == run:
             analyses[run].supply.require_sustainable(max(section.drafts_hm3 or [0]))
+    # A future's behaviour diagram and matrices are at the yield of its baseline, not at its own.
     for run, reference in references.items():
         if reference != run and not section.draft_fraction:
             analyses[run].given_draft_hm3 = analyses[reference].draft_hm3
@@ -111,12 +114,12 @@ def _analysis(
     start = outcome.study.water_year_start
     scenario = OBSERVED if run == Run(SYNTHETIC) else run.scenario
     scheme = outcome.standing_scheme(scenario, run.climate_model)
-    supply = Supply.of(inflow, scheme.reservoir, draft_of(pattern, scheme), start)
-    is_present = run.scenario in PRESENT
+    supply = Supply.of(inflow, scheme.reservoir, draft_shares(pattern, scheme), start)
+    is_present_climate = run.scenario in PRESENT
     sites = outcome.inputs.sites
     repeats_the_record = run.scenario == BASELINE and sites is not None and bool(sites.records_hm3)
     storage_hm3 = section.outlook.storage_hm3
-    if storage_hm3 is not None and not is_present:
+    if storage_hm3 is not None and not is_present_climate:
         # A future's reservoir may have silted up below today's storage.
         storage_hm3 = min(storage_hm3, float(supply.plan.capacity[0]))
     return YieldAnalysis(
@@ -142,7 +145,7 @@ def _analysis(
         ),
         name=run.scenario,
         # A future's missing answers show in its rows. As warnings they would drown the rest.
-        warns=is_present and not repeats_the_record,
+        warns=is_present_climate and not repeats_the_record,
     )
 
 
@@ -159,6 +162,6 @@ def draft_pattern(inputs: Inputs, section: StorageYieldSection) -> Pattern:
     return "even" if stated == "volume" else stated
 
 
-def draft_of(pattern: Pattern, scheme: ReservoirScheme) -> str | list[float]:
-    """The draft as `Supply.of` takes it. A future without any demand has an even draft."""
+def draft_shares(pattern: Pattern, scheme: ReservoirScheme) -> str | list[float]:
+    """The twelve monthly shares, or "even" or "rate". A future without any demand has "even"."""
     return (scheme.seasons() or "even") if pattern == "demands" else pattern

@@ -41,6 +41,8 @@ _MOST_CHART_VALUES = 250_000
 explorer under 1 MB."""
 _MOST_CHART_STEPS = 720
 _CHART_TOP = 255
+_EMPTY = 1e-5
+"""A storage below this share of the chart's height is written as 0, not as 3e−7."""
 _TITLES = {
     WARMING: "Warming",
     PRECIPITATION: "Precipitation",
@@ -94,14 +96,13 @@ def block(outcome: Outcome, tested: StressResult) -> Interactive:
 
 
 def _markup(outcome: Outcome, tested: StressResult) -> str:
-    record = tested.ensemble
-    horizon = tested.horizon
+    record, horizon = tested.ensemble, tested.horizon
     surface = tested.tables["stress_test"]
     stated = {axis.name: surface[axis.name].unique().tolist() for axis in tested.axes}
-    generated = outcome.result(EnsembleResult)
+    odds = outcome.result(EnsembleResult)
     ensemble, aims = None, tested.targets
-    if generated and grid.is_affordable(generated.ensemble, len({*stated, DEMAND, CAPACITY})):
-        ensemble, aims = generated.ensemble, generated.targets
+    if odds and grid.is_affordable(odds.ensemble, len({*stated, DEMAND, CAPACITY})):
+        ensemble, aims = odds.ensemble, odds.targets
     shown = aims[:_MOST_TARGETS]
     explored = grid.explore(record, ensemble, shown, stated, horizon)
 
@@ -109,7 +110,7 @@ def _markup(outcome: Outcome, tested: StressResult) -> str:
     if ensemble:
         basis = _ensemble_basis(explored, ensemble)
     else:
-        basis = _record_basis(explored, years, has_ensemble=generated is not None)
+        basis = _record_basis(explored, years, has_ensemble=odds is not None)
     notes = _notes(explored, record, horizon)
     if len(shown) < len(aims):
         notes.append(f"It shows the first {len(shown)} of the {len(aims)} targets.")
@@ -262,15 +263,10 @@ def _storage_chart(explored: Explored, record: Ensemble, years: str) -> StorageC
             "capacity": heights(explored.capacity_hm3),
             "minimum": heights(explored.minimum_hm3),
         },
-        lowest=[VOLUME.text(_without_dust(hm3, top_hm3)) for hm3 in storage_hm3.min(1)],
+        lowest=[VOLUME.text(hm3 if hm3 > _EMPTY * top_hm3 else 0.0) for hm3 in storage_hm3.min(1)],
         years=_ticks(first_year, last_year, "{:.0f}", whole=True),
         volumes=_ticks(0, VOLUME.of(top_hm3), "{:,.10g}", whole=False),
     )
-
-
-def _without_dust(hm3: float, top_hm3: float) -> float:
-    """An empty lake holds 0, not 3e−7."""
-    return hm3 if hm3 > 1e-5 * top_hm3 else 0.0
 
 
 def _ticks(low: float, high: float, form: str, whole: bool) -> list[Tick]:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import matplotlib as mpl
@@ -41,17 +40,9 @@ _BADGE_IN = 0.21
 """The room that a scenario's number needs."""
 
 
-@dataclass(frozen=True)
-class Panel:
-    index: str
+class Panel(NamedTuple):
+    index_name: str
     target: Target | None = None
-
-
-class _Size(NamedTuple):
-    """The rough size of a panel."""
-
-    width_in: float
-    height_in: float
 
 
 def stress_title(tested: StressResult) -> str:
@@ -64,12 +55,14 @@ def displayed_stress(tested: StressResult, metric: Values) -> Values:
 
 
 def height_in(tested: StressResult, panels: Sequence[Panel]) -> float:
-    legend_rows = 1 + min(tested.scenarios["scenario"].nunique(), MOST_NUMBERED) // 3
-    return 0.8 + _panel_size(panels).height_in * math.ceil(len(panels) / 2) + 0.17 * legend_rows
+    _, panel_height_in = _panel_size_in(panels)
+    legend_rows = 1 + min(tested.futures["scenario"].nunique(), MOST_NUMBERED) // 3
+    return 0.8 + panel_height_in * math.ceil(len(panels) / 2) + 0.17 * legend_rows
 
 
-def _panel_size(panels: Sequence[Panel]) -> _Size:
-    return _Size(5.6, 2.7) if len(panels) == 1 else _Size(2.0, 2.3)
+def _panel_size_in(panels: Sequence[Panel]) -> tuple[float, float]:
+    """A panel's rough width and height."""
+    return (5.6, 2.7) if len(panels) == 1 else (2.0, 2.3)
 
 
 def draw(figure: Figure, tested: StressResult, purpose: str, panels: Sequence[Panel]) -> None:
@@ -77,19 +70,19 @@ def draw(figure: Figure, tested: StressResult, purpose: str, panels: Sequence[Pa
     entries: dict[str, Artist] = {}
     all_axes = style.panels(figure, len(panels), 2)
     for axes, panel in zip(all_axes, panels, strict=True):
-        surface = rows.pivot(index=stress.name, columns=water.name, values=panel.index)
+        surface = rows.pivot(index=stress.name, columns=water.name, values=panel.index_name)
         surface.index = displayed_stress(tested, surface.index)
         if panel.target:
             fact = breaking(tested)[tested.targets.index(panel.target)]
             breaks_pct = np.array([point.change_pct for point in fact.points])
             entries |= _against_the_target(axes, surface, panel.target, breaks_pct)
         else:
-            _without_a_target(axes, surface, panel.index)
+            _without_a_target(axes, surface, panel.index_name)
         between = ": " if len(panels) == 1 else ":\n"
-        axes.set_title(style.short(purpose_name(purpose)) + between + _title(panel.index))
+        axes.set_title(style.short(purpose_name(purpose)) + between + _title(panel.index_name))
         axes.set(xlabel=f"Change in {WATER[tested.axes]} (%)", ylabel=stress_title(tested))
         axes.grid(visible=False)
-        entries |= _mark_scenarios(axes, tested, _panel_size(panels))
+        entries |= _mark_scenarios(axes, tested, _panel_size_in(panels))
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_major_locator(MaxNLocator(7, steps=_ROUND))
             axis.set_major_formatter(lambda change, _: _plain(change, "+") if change else "0")
@@ -207,11 +200,13 @@ def _without_a_target(axes: Axes, surface: pd.DataFrame, index: str) -> None:
     scale.set_ticks(bounds, labels=list(map(_plain, bounds)))
 
 
-def _mark_scenarios(axes: Axes, tested: StressResult, size: _Size) -> dict[str, Artist]:
+def _mark_scenarios(
+    axes: Axes, tested: StressResult, size: tuple[float, float]
+) -> dict[str, Artist]:
     """Each has a dot at its place, and a number beside it where no other covers it."""
     stress, water = tested.axes
-    places = tested.scenarios.assign(
-        x=tested.scenarios[water.name], y=displayed_stress(tested, tested.scenarios[stress.name])
+    places = tested.futures.assign(
+        x=tested.futures[water.name], y=displayed_stress(tested, tested.futures[stress.name])
     )
     middles = places.groupby("scenario", sort=False)[["x", "y"]].median()
     entries: dict[str, Artist] = {}
@@ -248,7 +243,7 @@ def _mark_scenarios(axes: Axes, tested: StressResult, size: _Size) -> dict[str, 
     return entries
 
 
-def _free_place(dot_in: Floats, taken_in: Floats, size: _Size) -> Floats:
+def _free_place(dot_in: Floats, taken_in: Floats, size: tuple[float, float]) -> Floats:
     """The nearest place on the panel that keeps clear of all that are taken, in inches.
 
     Of several, it is the one that lies farthest from the dot's neighbours.

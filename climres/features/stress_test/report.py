@@ -91,9 +91,9 @@ def _caption(tested: StressResult, purpose: str, basis: str, has_target: bool) -
     else:
         caption += "It has no target. Darker is worse."
     caption += " Between the tested points, the colours are interpolated."
-    if not tested.scenarios.empty:
+    if not tested.futures.empty:
         caption += " Each scenario's dot stands at its yearly mean change"
-        if tested.scenarios["scenario"].duplicated().any():
+        if tested.futures["scenario"].duplicated().any():
             caption += ", as the median of its climate models"
         caption += "; its own seasons can give another result."
     return caption

@@ -1,6 +1,9 @@
-"""`[stress_test]`: every index over a grid of changes, and where a target breaks."""
+"""`[stress_test]`: every index over a grid of changes, and where a target breaks.
 
-from collections.abc import Mapping
+The grid's axes are a `stress` and the `water`: warming and precipitation (`CLIMATE`), or else
+demand and inflow (`FLOW`). The method itself is in `model/analyses/stress.py`.
+"""
+
 from dataclasses import dataclass
 from functools import partial
 
@@ -14,7 +17,6 @@ from climres.model.analyses.targets import Target
 from climres.model.ensembles.ensemble import Ensemble
 from climres.study.checks.sizes import count_purposes, require_product
 from climres.study.inputs import Inputs
-from climres.study.keys import Study
 from climres.study.outcome import FeatureResult, Job, Outcome
 from climres.study.planning.targets import read_targets
 
@@ -28,7 +30,7 @@ class StressResult(FeatureResult):
     """The ensemble of the deterministic runs, to which the changes were applied."""
     targets: list[Target]
     axes: Axes
-    scenarios: pd.DataFrame
+    futures: pd.DataFrame
     """Each future's yearly change along both axes."""
     horizon: int | None
 
@@ -52,28 +54,24 @@ def prepare(inputs: Inputs, section: StressTestSection) -> Job:
         futures = [] if axis.name == "demand_change_pct" else inputs.futures
         yearly = [float(np.mean(future.change.monthly(axis.name))) for future in futures]
         grid[axis.name] = len(set(stated[axis.name] or axis.covering(yearly)))
-    require_stress_test_size(inputs.study, grid, sites.steps.time.size * len(sites.names))
+    points = {f"values of {key}": count for key, count in grid.items()}
+    remedy = f"Give shorter lists for {listing(grid)}."
+    require_product(points, MOST_STRESS_POINTS, remedy)
+    months = sites.steps.time.size * len(sites.names)
+    scored = points | {"purposes": count_purposes(inputs.study), "months": months}
+    require_product(scored, MOST_STRESSED_MONTHS, remedy)
     return partial(_run, analysis)
 
 
 def _run(analysis: StressAnalysis, outcome: Outcome) -> StressResult:
     assert outcome.ensemble
     answer = analysis.run(outcome.ensemble)
-    scenarios = analysis.futures_on_the_grid(outcome.ensemble)
+    futures = analysis.futures_on_the_grid(outcome.ensemble)
     return StressResult(
         outcome.ensemble,
         answer.targets,
         analysis.axes,
-        scenarios,
+        futures,
         analysis.horizon,
         tables=answer.tables,
     )
-
-
-def require_stress_test_size(study: Study, grid: Mapping[str, int], months: int) -> None:
-    """`grid` has the number of points along each axis, by its key."""
-    points = {f"values of {key}": count for key, count in grid.items()}
-    remedy = f"Give shorter lists for {listing(grid)}."
-    require_product(points, MOST_STRESS_POINTS, remedy)
-    scored = points | {"purposes": count_purposes(study), "months": months}
-    require_product(scored, MOST_STRESSED_MONTHS, remedy)

@@ -12,7 +12,7 @@ from climres.core.compiled import Floats
 from climres.core.errors import InputError, located, require_known, warn
 from climres.features.storage_yield.checks import require_yield_size
 from climres.features.storage_yield.keys import StorageYieldSection
-from climres.features.storage_yield.run import draft_of, draft_pattern
+from climres.features.storage_yield.run import draft_pattern, draft_shares
 from climres.features.synthetic.keys import SyntheticSection
 from climres.io.writers.csv_text import monthly_table
 from climres.model.storage.supply import Supply
@@ -136,7 +136,7 @@ def _curves(inputs: Inputs, source: SourceRecord) -> ReservoirCurves | None:
     study = inputs.study
     scheme = inputs.recorded_scheme.standing(inputs.last_month)
     reservoir, section = scheme.reservoir, study.section(StorageYieldSection)
-    draft = draft_of(draft_pattern(inputs, section) if section else "even", scheme)
+    draft = draft_shares(draft_pattern(inputs, section) if section else "even", scheme)
 
     def curves(flows: Floats) -> pd.DataFrame:
         supply = Supply.of(

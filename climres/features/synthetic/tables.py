@@ -16,7 +16,9 @@ _OF_A_FIT = ColumnUnit("fitted to flows in hm³")
 """A parameter may be that of the logarithms, which no factor converts."""
 _ERRORS = {
     f"{step}_{statistic}_error_pct": OutputColumn(
-        f"the mean absolute error in the {step} {words}", title=f"{step.title()} {words} error"
+        f"the mean absolute error in the {step} {words}"
+        + (", in points" if statistic == "correlation" else ""),
+        title=f"{step.title()} {words} error",
     )
     for step in ("monthly", "annual")
     for statistic, words in {
@@ -71,8 +73,8 @@ TABLES = (
         _ERRORS,
         generator="its name",
         drought_error_pct="the same in the worst droughts",
-        reliability_error_pct="the same in the reservoir's time reliability",
-        score="the mean of those errors, with correlations and reliabilities in points",
+        reliability_error_pct="the same in the reservoir's time reliability, in points",
+        score="the mean of those errors",
         recommended="whether it has the least score",
         notes="remarks on its fit, or why it does not apply",
     ),

@@ -6,7 +6,6 @@ import xarray as xr
 
 from climres.core.compiled import Floats
 from climres.features.reservoir.facts import Energy
-from climres.features.system.run import SystemReliability
 from climres.model.ensembles.runs import STANDARD
 from climres.model.network.simulation import WHOLE
 from climres.model.reservoir.turbines import takes_spill
@@ -91,11 +90,3 @@ def energy(system: SystemRun) -> Energy | None:
         scenarios.value(totals_by_run(system, "secondary_energy_gwh"), scenarios.reference),
         [n.name for n in nodes if n.reservoir and n.hydropower and not takes_spill(n.hydropower)],
     )
-
-
-def firm_yields(system: SystemReliability) -> dict[float, float]:
-    """In the present, by reliability: the largest total demand that is delivered, hm³ a year."""
-    rows = where(system.tables["system_firm_yield"], mode="delivery").dropna(
-        subset="firm_yield_hm3"
-    )
-    return dict(zip(rows["reliability"], rows["firm_yield_hm3"], strict=True))

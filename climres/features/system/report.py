@@ -12,12 +12,9 @@ from climres.core.display_units import VOLUME, display_system
 from climres.core.errors import listing
 from climres.features.inflows import report as inflows
 from climres.features.reservoir import findings as reservoir_findings
-from climres.features.reservoir import level_report as lake_level
-from climres.features.reservoir import policy_report as policies
-from climres.features.reservoir import rules
+from climres.features.reservoir import level_report, policy_report, rules
 from climres.features.reservoir.facts import is_rationed, unplanned_failures
-from climres.features.system import facts, figures
-from climres.features.system import reliability_report as system_reliability
+from climres.features.system import facts, figures, reliability_report
 from climres.features.system.figures import MODES
 from climres.features.system.run import SystemReliability
 from climres.model.ensembles.runs import STANDARD
@@ -47,7 +44,7 @@ def sections(outcome: Outcome) -> list[Section]:
         _add_the_deliveries(section, outcome, system, outcome.indices, outcome.inputs.scheme)
     _add_the_failure_modes(section, system, scenarios)
     section.blocks += _storage_charts(system, scenarios)
-    section.blocks += lake_level.of_system(outcome, system, scenarios)
+    section.blocks += level_report.of_system(outcome, system, scenarios)
     if energy := facts.energy(system):
         text = reservoir_findings.energy(energy, scenarios, "the plants generate")
         if pumping := totals_by_run(system, "pumping_gwh")[0]:
@@ -63,17 +60,21 @@ def sections(outcome: Outcome) -> list[Section]:
         section.blocks.append(Chart("deliveries", caption, draw, 2.7, {Slot.SERVICE: 2}))
     section.blocks += [_balance(run.balance(), run.years), _nodes(_present(system, "system_nodes"))]
     if reliability := outcome.result(SystemReliability):
-        section.blocks += system_reliability.blocks(reliability.tables)
-    if reliability and (firm := list(facts.firm_yields(reliability).items())[-2:]):
-        yields = listing(f"{VOLUME.number(volume)} at {percent(level)}" for level, volume in firm)
-        text = (
-            f"{scenarios.in_the_present}, the largest total demand that is met, in {VOLUME.unit} a "
-            f"year, is {yields} of the {_steps(system)}."
-        )
-        section.findings.append(
-            Finding("system_yield", "Firm yield", text + _on_restrictions(system))
-        )
+        section.blocks += reliability_report.blocks(reliability.tables)
+        section.findings += _firm_yield(reliability.tables["system_firm_yield"], system, scenarios)
     return [section]
+
+
+def _firm_yield(table: pd.DataFrame, system: SystemRun, scenarios: Scenarios) -> list[Finding]:
+    """At the two highest reliabilities of delivery that have one."""
+    rows = where(table, mode="delivery").dropna(subset="firm_yield_hm3")
+    firm = list(dict(zip(rows["reliability"], rows["firm_yield_hm3"], strict=True)).items())[-2:]
+    yields = listing(f"{VOLUME.number(volume)} at {percent(level)}" for level, volume in firm)
+    text = (
+        f"{scenarios.in_the_present}, the largest total demand that is met, in {VOLUME.unit} a "
+        f"year, is {yields} of the {_steps(system)}.{_on_restrictions(system)}"
+    )
+    return [Finding("system_yield", "Firm yield", text)] if firm else []
 
 
 def _present(system: SystemRun, table: str) -> pd.DataFrame:
@@ -136,8 +137,8 @@ def _add_the_deliveries(
     section.findings += reservoir_findings.not_climate_alone(besides_climate(outcome))
     if len(outcome.inputs.policies) > 1:
         of_demands = indices.sel(purpose=[demand.name for _, demand in network.demands])
-        section.blocks.append(policies.table(scenarios, of_demands))
-        section.findings += policies.findings(outcome, indices, scheme)
+        section.blocks.append(policy_report.table(scenarios, of_demands))
+        section.findings += policy_report.findings(outcome, indices, scheme)
 
 
 def _add_the_failure_modes(section: Section, system: SystemRun, scenarios: Scenarios) -> None:

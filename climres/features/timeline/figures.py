@@ -1,7 +1,6 @@
 """Figures of the timeline and of the pathways."""
 
 from itertools import cycle
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -78,19 +77,13 @@ def has_dots(timeline: TimelineResult) -> bool:
     return any(f.year and not f.is_missed_from_the_start for f in facts.tippings(timeline))
 
 
-class _Line(NamedTuple):
-    table: pd.DataFrame
-    colour: str
-    dashes: str
-
-
-def _lines(timeline: TimelineResult, target: Target) -> dict[str, _Line]:
-    """Each family's rows for the target, with the look of its line."""
+def _lines(timeline: TimelineResult, target: Target) -> dict[str, tuple[pd.DataFrame, str, str]]:
+    """Each family's rows for the target, with the colour and the dashes of its line."""
     table = timeline.by_year(target)
     families = list(table["scenario"].unique())
     colours = style.colours(families)
     return {
-        family: _Line(where(table, scenario=family), colours[family], dashes)
+        family: (where(table, scenario=family), colours[family], dashes)
         for family, dashes in zip(families, cycle(_DASHES))
     }
 

@@ -11,10 +11,7 @@ from climres.report.blocks import Chart, Finding, FirstPage, Section
 from climres.report.first_page import subject
 from climres.report.first_page.figures import NAME
 from climres.report.first_page.on_the_ensemble import MOST_NAMED, chance_in_words, with_its_margin
-from climres.report.first_page.target_status import (
-    EnsembleStatus,
-    on_the_ensemble,
-)
+from climres.report.first_page.target_status import EnsembleStatus, on_the_ensemble
 from climres.report.money import Money
 from climres.study.outcome import Outcome
 

@@ -7,10 +7,7 @@ from climres.core.calendar import describe_span
 from climres.core.display_units import AREA, VOLUME
 from climres.report.blocks import FirstPage, Question, Section, Slot
 from climres.report.first_page import subject
-from climres.report.first_page.from_sections import (
-    chart_for,
-    findings_for,
-)
+from climres.report.first_page.from_sections import chart_for, findings_for
 from climres.report.inflow_facts import InflowFacts
 from climres.report.words import signed_percent, span
 from climres.study.outcome import GeneratedFlows, Outcome

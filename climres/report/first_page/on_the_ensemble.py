@@ -66,10 +66,8 @@ def _how_sure(outcome: Outcome, status: EnsembleStatus, sections: Sequence[Secti
     sentences += [finding.text for finding in findings_for(sections, Slot.SPREAD)]
     if status.futures:
         sentences.append("No future is taken as more likely than another.")
-    text, numbers = (
-        " ".join([*sentences, *subject.left_out(outcome)]),
-        {"chance_error": status.error},
-    )
+    text = " ".join([*sentences, *subject.left_out(outcome)])
+    numbers = {"chance_error": status.error}
     return Finding("how_sure", "How sure", text, numbers=numbers, is_essential=True)
 
 

@@ -9,10 +9,7 @@ from climres.report import targets
 from climres.report.basis import RECORD, deterministic_basis
 from climres.report.blocks import Finding, FirstPage, Section, Slot
 from climres.report.first_page import figures, subject
-from climres.report.first_page.from_sections import (
-    chart_for,
-    findings_for,
-)
+from climres.report.first_page.from_sections import chart_for, findings_for
 from climres.report.first_page.target_status import RecordStatus
 from climres.report.style import short
 from climres.report.words import percent, purpose_in_words, span
@@ -87,10 +84,8 @@ def _service(status: RecordStatus, sections: Sequence[Section]) -> list[Finding]
         for finding in findings_for(sections, Slot.SERVICE)
         if finding.about in (status.target.purpose, "")
     ][:1]
-    if not status.is_stated:
-        return (
-            of_purpose if status.missed or status.partly_missed else []
-        )  # the verdict says it all
+    if not status.is_stated:  # where nothing is missed, the verdict says it all
+        return of_purpose if status.missed or status.partly_missed else []
 
     def write(value: float) -> str:
         if status.target.is_a_share:

@@ -9,8 +9,6 @@ from scipy import stats
 
 import climres
 from climres.api.studies import open_study
-from climres.features.flood.facts import design_flood, rarities
-from climres.features.flood.run import Flood
 from climres.features.spillway.facts import spillway_facts
 from climres.features.spillway.run import SpillwayRisk
 from climres.io.examples import write_example
@@ -164,6 +162,7 @@ def test_the_facts_agree_with_the_tables(tmp_path, seed):
         capacity = (1200 + 900 * seed) * size.width_m / 40 * (size.head_m / 7) ** 1.5
         assert capacity / max(facts.gates, 1) >= needed
 
-    flood = outcome.result(Flood)
-    assert design_flood(flood).flow == results.tables["quantiles"]["quantile"].item()
-    assert rarities(flood)[0].years == results.tables["return_periods"].return_period_years.item()
+    flow = finding(results, "floods").numbers["flow"]
+    assert flow == results.tables["quantiles"]["quantile"].item()
+    years = finding(results, "return_period").numbers["years"]
+    assert years == results.tables["return_periods"].return_period_years.item()
