@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,7 +16,7 @@ from climres.core.errors import (
     warn,
 )
 from climres.core.workers import in_turn
-from climres.model.analyses.analysis import Answer
+from climres.model.analyses.analysis import Answer, Row
 from climres.model.analyses.options import NEW_SUPPLY, OPTIONS, USUAL_OPTIONS, SearchSettings
 from climres.model.analyses.regret import CandidateOption, Effect, Regret, weigh
 from climres.model.analyses.search import Search, SizedOption, settled
@@ -32,16 +31,14 @@ from climres.model.reservoir.policy import Policy, policy_text
 NONE = "none"
 """The option of changing nothing."""
 
-Row = dict[str, Any]
-
 
 @dataclass(frozen=True)
 class OptionsAnalysis:
     targets: Sequence[Target]
     options: Sequence[str] | None = None
-    """By default, the USUAL_OPTIONS."""
+    """The options to try. By default, the USUAL_OPTIONS."""
     demand: str | None = None
-    """The one to cut or ration."""
+    """The demand to cut or ration."""
     node: str | None = None
     """The reservoir to change."""
     protected: Sequence[str] = ()
@@ -61,12 +58,12 @@ class OptionsAnalysis:
             )
 
     def aimed(self, schemes: Sequence[Scheme]) -> "OptionsAnalysis":
-        """With the demand and the reservoir that the options act on, in the futures' `schemes`."""
+        """Choose the demand and the reservoir that the options act on, given every scheme."""
         demands, nodes = self._demands_to_cut(schemes), self._nodes(schemes[0])
         return replace(self, demand=next(iter(demands), None), node=next(iter(nodes), None))
 
     def aimed_by_trial(self, ensemble: Ensemble, schemes: Sequence[Scheme]) -> "OptionsAnalysis":
-        """As `aimed`. But among several, the first choice may be one that cannot help."""
+        """Choose as `aimed` does, but try each of several, since the first may not help."""
         usual = self.aimed(schemes)
         demands, nodes = self._demands_to_cut(schemes), self._nodes(schemes[0])
         if len(ensemble.basin.sources) == 1 and len(demands) <= 1:
@@ -100,7 +97,7 @@ class OptionsAnalysis:
             )
 
     def scenarios(self, ensemble: Ensemble) -> list[str]:
-        """The baseline meets a target that it sets itself, so it is then left out."""
+        """The scenarios to search. The baseline is left out if it sets every target's level."""
         has_levels = any(target.level is not None for target in self.targets)
         return [name for name in ensemble.scenarios if has_levels or name != BASELINE]
 
@@ -157,7 +154,7 @@ class OptionsAnalysis:
         return Answer(targets, tables, policies), cures
 
     def _demands_to_cut(self, schemes: Sequence[Scheme]) -> list[str]:
-        """As stated, or else all that may be cut, the first to give way first."""
+        """The stated demand, or else all that may be cut, the first to give way first."""
         names = [demand.name for demand in schemes[0].demands]
         if self.demand is not None:
             require_known("demand", self.demand, names)
@@ -173,7 +170,7 @@ class OptionsAnalysis:
         return [name for name in reversed(names) if name in taking and name not in self.protected]
 
     def _nodes(self, scheme: Scheme) -> list[str]:
-        """As stated, or else every reservoir, from the most usable storage down."""
+        """The stated reservoir, or else every one, from the most usable storage down."""
         if self.node is not None:
             require_known("reservoir", self.node, scheme.reservoirs)
             return [self.node]
@@ -234,7 +231,7 @@ def _search(
         cost_per_year = abs(sized.dose) * analysis.cost_per_dose.get(name, 0)
         candidates.append(CandidateOption(scenario, name, sized, cost_per_year))
 
-    rows = [_rows(search, each, analysis.acts_on(each.option, search)) for each in candidates]
+    rows = [_rows(search, c, analysis.acts_on(c.option, search)) for c in candidates]
     by_option = {candidate.option: candidate.sized for candidate in candidates}
     if "less_demand" in by_option:  # a cut brings no water, so the water stands beside it
         water = by_option.get(NEW_SUPPLY)
@@ -250,7 +247,7 @@ def _search(
 
 
 def _rows(search: Search, candidate: CandidateOption, acts_on: str) -> dict[str, Row]:
-    """By purpose: medians against the policy's own demands, and against the original ones."""
+    """Each purpose's row: medians against the policy's own demands, and the original ones."""
     scenario, option, sized, cost_per_year = candidate
     original = search.against_the_original(sized.policy)
     first, judged = search.targets[0], search.judged(sized.policy)

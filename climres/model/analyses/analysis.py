@@ -1,7 +1,7 @@
 """What every analysis is, and what it gives."""
 
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import Any, Protocol
 
 import pandas as pd
 
@@ -10,17 +10,19 @@ from climres.model.ensembles.ensemble import Ensemble
 from climres.model.reservoir.policy import Policy
 
 ALL = "all"
-"""In a table, in place of a scenario or a horizon: all of them together."""
+"""A table's label for all the scenarios, or all the horizons, together."""
+
+Row = dict[str, Any]
 
 
 @dataclass(frozen=True)
 class Answer:
     targets: list[Target]
-    """With their levels, where those follow the baseline."""
+    """The targets, each with its level, even where the baseline sets it."""
     tables: dict[str, pd.DataFrame]
-    """Named as their CSV files are."""
+    """The tables, named as their CSV files are."""
     policies: dict[str, Policy] = field(default_factory=dict)
-    """Those that were found to meet the targets."""
+    """The policies that were found to meet the targets."""
 
 
 class Analysis(Protocol):

@@ -23,7 +23,7 @@ _NO_GAIN_HM3 = 1e-9
 class Appraisal:
     gained_hm3_per_year: float
     cost_per_m3: float
-    """NaN where no water is gained."""
+    """The cost of the water gained. NaN where none is."""
     benefit_per_year: float
     """The gain in net benefit. NaN without prices, as are the next two."""
     benefit_cost_ratio: float
@@ -31,13 +31,12 @@ class Appraisal:
 
 
 Shares = dict[str, tuple[float, float]]
-"""By purpose, without a package and with it: the median share of its demand that it gets; for flood
-control, of the months in which the original reserve is empty."""
+"""Each purpose's median share of its demand that is met, without a package and with it. For flood
+control, it is the share of the months in which the original reserve is empty."""
 
 
 def appraise(candidates: CandidateMeasures, package: Package, search: Search) -> Appraisal:
     policy, scheme = candidates.policy(package), search.schemes[0]
-    assert policy is not None
     before, after = search.outcome(Policy()), search.outcome(policy)
     purposes = [purpose for purpose in before if purpose not in scheme.totals]
 

@@ -8,7 +8,7 @@ takes it that a larger dose is never worse.
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import combinations, permutations, product
 from typing import NamedTuple
 
@@ -19,17 +19,18 @@ from climres.model.analyses.costs import Measure
 from climres.model.analyses.option_sizes import SizeRange
 from climres.model.reservoir.combining import ContradictionError, combined
 from climres.model.reservoir.policy import Policy
+from climres.model.reservoir.yields import last_true
 
 _PARTS = 4
 """The money is first split in quarters, and then ever more finely around the best split."""
 _FINER_SHARES = (1 / 8, 1 / 16, 1 / 32, 1 / 64)
-_HALVINGS = 24
+_boundary = partial(last_true, halvings=24)
 
 
 class Package(NamedTuple):
     measures: tuple[str, ...] = ()
     doses: tuple[tuple[str, float], ...] = ()
-    """By option. None is 0."""
+    """The dose of each option. An option at a dose of 0 is left out."""
     as_for: str = ""
     """The scenario whose own remedies give the doses their form, if not the usual one."""
 
@@ -56,46 +57,50 @@ Works = Callable[[Package], bool]
 class CandidateMeasures:
     measures: Mapping[str, Measure]
     rate: float = 0.0
-    """Of discount, as a share a year."""
+    """The discount rate, as a share a year."""
     ranges: Mapping[str, SizeRange] = field(default_factory=dict)
     cost_per_dose: Mapping[str, float] = field(default_factory=dict)
-    """Of each option in `ranges`."""
+    """The yearly cost of a unit dose of each option in `ranges`."""
     combine: bool = True
     other_forms: Mapping[str, Mapping[str, SizeRange]] = field(default_factory=dict)
-    """By scenario and option, where its own remedy is not of the form in `ranges`."""
+    """The range of each remedy that has another form than `ranges`, by scenario and option."""
 
     def cost(self, package: Package) -> float:
-        """A year."""
+        """The yearly cost of the package."""
         of_measures = sum(self.measures[name].cost_per_year(self.rate) for name in package.measures)
         return of_measures + sum(
             abs(dose) * self.cost_per_dose[name] for name, dose in package.doses
         )
 
     def rounded_cost(self, package: Package) -> float:
-        """So that costs which differ only by the computer's rounding are equal."""
+        """The cost, rounded so that costs which differ only by floating-point error are equal."""
         return float(f"{self.cost(package):.10g}")
 
-    def policy(self, package: Package) -> Policy | None:
-        """None where its parts contradict each other."""
+    def policy(self, package: Package) -> Policy:
+        """The package as one policy. Its parts must not contradict each other."""
         policies = [self.measures[name].policy for name in package.measures]
         policies += [self.dose_policy(package, option) for option, _ in package.doses]
+        return combined(policies)
+
+    def is_consistent(self, package: Package) -> bool:
+        """Whether no two parts of the package contradict each other."""
         try:
-            return combined(policies)
+            self.policy(package)
         except ContradictionError:
-            return None
+            return False
+        return True
 
     def dose_policy(self, package: Package, option: str) -> Policy:
         ranges = {**self.ranges, **self.other_forms.get(package.as_for, {})}
         return ranges[option].policy(dict(package.doses)[option])
 
     def cheapest_as_for(self, scenario: str, works: Works) -> Package | None:
-        """The cheapest, where the options take the forms that were found for that scenario."""
+        """The cheapest package, with the options in the forms that were found for `scenario`."""
         forms = {name: r for name, r in self.other_forms.get(scenario, {}).items() if r.most > 0}
 
         def labelled(package: Package) -> Package:
-            return (
-                package._replace(as_for=scenario) if forms.keys() & dict(package.doses) else package
-            )
+            has_such_a_dose = forms.keys() & dict(package.doses)
+            return package._replace(as_for=scenario) if has_such_a_dose else package
 
         if not forms:
             return None
@@ -135,7 +140,7 @@ class CandidateMeasures:
         return self._trimmed(best, works)
 
     def dosed(self, bare: Package, doses: Mapping[str, float]) -> Package:
-        """With each dose rounded down to its option's step, and no more than its most."""
+        """Add doses to the measures, each rounded down to its step and capped at its most."""
         rounded = {}
         for option, dose in doses.items():
             most, step = self.ranges[option].most, self.ranges[option].step
@@ -145,7 +150,7 @@ class CandidateMeasures:
     def _clash(self, one: str, other: str) -> bool:
         if one in self.measures[other].excludes or other in self.measures[one].excludes:
             return True
-        return self.policy(Package((one, other))) is None
+        return not self.is_consistent(Package((one, other)))
 
     def _splits(self, bare: Package, budget: float, works: Works) -> list[Floats]:
         """The ways to split the money that are worth trying beside these measures."""
@@ -155,17 +160,13 @@ class CandidateMeasures:
         if count == 1 or not self.combine:
             return list(np.eye(count))
         each_in_full = self._spending(bare, np.ones(count), budget - self.cost(bare))
-        if (
-            self.policy(each_in_full) is not None
-            and math.isfinite(budget)
-            and not works(each_in_full)
-        ):
+        if self.is_consistent(each_in_full) and math.isfinite(budget) and not works(each_in_full):
             return []
         parts = (p for p in product(range(_PARTS + 1), repeat=count) if sum(p) == _PARTS)
         return [np.array(split) / _PARTS for split in sorted(parts, key=np.count_nonzero)]
 
     def _spending(self, bare: Package, split: Floats, money: float) -> Package:
-        """An option that costs nothing comes in full."""
+        """The package that spends `money` by the shares in `split`. A free option comes in full."""
         doses = {}
         for option, share in zip(self.ranges, split, strict=True):
             price = self.cost_per_dose[option]
@@ -174,7 +175,7 @@ class CandidateMeasures:
         return self.dosed(bare, doses)
 
     def _least(self, bare: Package, split: Floats, budget: float, works: Works) -> Package | None:
-        """The cheapest that works along one split, if that is below the budget."""
+        """The cheapest package that works along one split, if it costs less than `budget`."""
         in_full = [self.cost_per_dose[option] * doses.most for option, doses in self.ranges.items()]
         all_in = max(cost / share for cost, share in zip(in_full, split, strict=True) if share)
 
@@ -201,7 +202,7 @@ class CandidateMeasures:
         return best
 
     def _trimmed(self, package: Package, works: Works) -> Package:
-        """Each dose as low as it can be, beside the others."""
+        """Lower each dose in turn, as far as the package still works."""
         for option, dose in package.doses:
 
             def with_dose(less: float, option: str = option, full: Package = package) -> Package:
@@ -212,13 +213,6 @@ class CandidateMeasures:
             elif works(with_dose(dose - self.ranges[option].step)):
                 package = with_dose(_boundary(lambda less: works(with_dose(less)), dose, 0))
         return package
-
-
-def _boundary(holds: Callable[[float], bool], good: float, bad: float) -> float:
-    for _ in range(_HALVINGS):
-        middle = (good + bad) / 2
-        good, bad = (middle, bad) if holds(middle) else (good, middle)
-    return good
 
 
 def search_size(measures: int, priced_options: Sequence[str], combine: bool) -> int:

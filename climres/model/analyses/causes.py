@@ -19,7 +19,6 @@ from climres.model.analyses.slice_trials import SliceTrials
 from climres.model.analyses.targets import as_judged
 from climres.model.climate.change import Change
 from climres.model.ensembles.futures import Future
-from climres.model.ensembles.runs import BASELINE
 from climres.model.reservoir.policy import Policy
 
 CAUSES = ("climate", "demand", "silt")
@@ -34,21 +33,15 @@ class Cause(NamedTuple):
     index_name: str
     cause: str
     loss: float
-    """In the members' mean of the index. A gain is below 0."""
+    """The loss in the members' mean of the index. A gain is below 0."""
     share: float
-    """Of the whole loss. NaN where there is none."""
+    """This cause's share of the whole loss. NaN where nothing is lost."""
 
 
 def causes_of_the_loss(trials: SliceTrials) -> list[Cause]:
     ensemble, changed = trials.family.ensemble, trials.search(trials.last_year)
-    baselines = {b.change.climate_model: b for b in ensemble.scenarios[BASELINE]}
-    as_today = [
-        replace(
-            baselines.get(future.change.climate_model, ensemble.futures[0]),
-            change=Change(trials.family.name, horizon=trials.last_year),
-        )
-        for future in changed.futures
-    ]
+    no_change = Change(trials.family.name, horizon=trials.last_year)
+    as_today = [replace(ensemble.baseline_of(f), change=no_change) for f in changed.futures]
     unchanged = copy.copy(changed)  # the same members, under the baseline's climate
     with collect_warnings():
         unchanged.take_inflows(as_today)
@@ -59,10 +52,8 @@ def causes_of_the_loss(trials: SliceTrials) -> list[Cause]:
             return _means(changed, list(changed.futures), acting)
         return _means(unchanged, as_today, acting)
 
-    losses, orders = (
-        dict.fromkeys(CAUSES, np.zeros(len(trials.targets))),
-        list(permutations(CAUSES)),
-    )
+    losses = dict.fromkeys(CAUSES, np.zeros(len(trials.targets)))
+    orders = list(permutations(CAUSES))
     for order in orders:
         for count, cause in enumerate(order):
             change = means(frozenset(order[:count])) - means(frozenset(order[: count + 1]))

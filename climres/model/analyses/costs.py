@@ -26,7 +26,7 @@ class Measure:
     yearly_cost: float = 0.0
     life_years: float | None = None
     lead_years: int = 0
-    """From the decision to its first year of service."""
+    """The years from the decision to its first year of service."""
     excludes: tuple[str, ...] = ()
     """The measures that cannot go with it."""
 
@@ -41,16 +41,15 @@ class Measure:
             )
 
     def cost_per_year(self, rate: float) -> float:
-        if not self.capital_cost:
+        if not (self.capital_cost and self.life_years):
             return self.yearly_cost
-        assert self.life_years
         if rate == 0:
             return self.yearly_cost + self.capital_cost / self.life_years
         recovery: float = rate / (1 - (1 + rate) ** -self.life_years)
         return self.yearly_cost + self.capital_cost * recovery
 
     def present_cost(self, rate: float, this_year: int, in_service: int, last_year: int) -> float:
-        """Of serving from `in_service` through `last_year`, discounted to `this_year`."""
+        """The cost of serving from `in_service` through `last_year`, discounted to `this_year`."""
         years_ahead = np.arange(in_service, last_year + 1) - this_year
         return self.cost_per_year(rate) * float(np.sum((1.0 + rate) ** -years_ahead))
 

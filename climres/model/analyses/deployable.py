@@ -38,7 +38,7 @@ class StageUse(NamedTuple):
     stage: str
     share_of_years: float
     meets_target: bool
-    """True too for a stage without a level of service."""
+    """Whether its level of service holds. True for a stage that has none."""
     allowed_share_of_years: float
 
 
@@ -50,10 +50,11 @@ class DeployableOutput(NamedTuple):
     limited_by: str
     """A stage's name, or else "planned_reliability", "licence" or "mean_inflow"."""
     limiting_purpose: str
-    """Whose planned reliability or licence that is."""
+    """The purpose whose planned reliability or licence sets the limit."""
     demand_hm3: float
     holds_at_demand: bool
-    """It can be false below the deployable output, as a smaller demand is restricted later."""
+    """Whether today's demand passes. It may fail even below the deployable output, since a smaller
+    demand is restricted later."""
 
 
 @dataclass(frozen=True)
@@ -85,7 +86,7 @@ class ServiceTest:
         ]
 
     def deployable_output(self, targets: Sequence[Target]) -> DeployableOutput:
-        """In hm³ a year, rounded down. It is NaN where there is no demand to scale."""
+        """The output in hm³ a year, rounded down. It is NaN where there is no demand to scale."""
         scaled, levels = scaled_together(self.scheme), planned_levels(self.scheme, targets)
         served = self.policy.served(self.scheme.demands)
         total = sum(latest(demand.annual_hm3) for demand in served if demand.name in scaled)
@@ -98,7 +99,7 @@ class ServiceTest:
         holding, failing, fails_today = 0.0, total, limit(total) is not None
         while True:
             for _ in range(_MOST_DOUBLINGS):
-                if limit(failing):
+                if reason := limit(failing):
                     break
                 holding, failing = failing, 2 * failing
             else:
@@ -106,16 +107,16 @@ class ServiceTest:
             while failing > 1e-6 * total:
                 if (middle := _rounded_down((holding + failing) / 2)) <= holding:
                     break
-                holding, failing = (holding, middle) if limit(middle) else (middle, failing)
+                if reason_at_middle := limit(middle):
+                    failing, reason = middle, reason_at_middle
+                else:
+                    holding = middle
             larger = [more for more in holding * _LOOK_AHEAD if more > holding]
             if fails_today:  # a lucky total above a demand that fails is nothing to rely on
                 larger = larger[:1] + [more for more in larger[1:] if more < total]
             if not (also_holding := [more for more in larger if not limit(more)]):
-                break
+                return DeployableOutput(self.policy_name, holding, *reason, total, not fails_today)
             holding, failing = also_holding[-1], 1.01 * also_holding[-1]
-        reason = limit(failing)
-        assert reason
-        return DeployableOutput(self.policy_name, holding, *reason, total, not fails_today)
 
     def _limit(self, scale: float, levels: Mapping[str, float]) -> tuple[str, str] | None:
         """What fails at that scale, if anything does: the limit, and the purpose it acts on."""
@@ -127,10 +128,8 @@ class ServiceTest:
                 return stage.name, ""
         for purpose, level in levels.items():
             if planned.get(purpose, 1.0) < level - _ROUNDING:
-                return (
-                    LICENCE if purpose in operator.above_licence else PLANNED_RELIABILITY,
-                    purpose,
-                )
+                is_above_licence = purpose in operator.above_licence
+                return LICENCE if is_above_licence else PLANNED_RELIABILITY, purpose
         return None if operator.is_sustained(self.inflow_hm3) else (MEAN_INFLOW, "")
 
     def _operator(self, scale: float) -> Operator:
@@ -158,6 +157,6 @@ def _is_too_often(stage: Stage, share_of_years: float) -> bool:
 
 
 def _rounded_down(value: float) -> float:
-    """To so many digits that the tables give it exactly."""
+    """Round down to so few digits that the tables give the value exactly."""
     scale = 10.0 ** (_DIGITS - 1 - math.floor(math.log10(value)))
     return float(f"{math.floor(value * scale) / scale:.{_DIGITS}g}")

@@ -32,9 +32,9 @@ FEWEST_LAWS, MOST_LAWS = 20, 64
 LONG_YEARS, _RUN_IN_YEARS = 2000, 20
 _MOST_TRACES = 300
 _CLOSE_ENOUGH = 0.03
-"""Of a draft. Within that, it is interpolated."""
+"""A yield is interpolated between two drafts that differ by less than this share."""
 _MOST_INTERPOLATED_YEARS = LONG_YEARS // 4
-"""Where so many more years fail within that, there is a step, which is bisected further."""
+"""If so many more years fail between those two, the curve has a step, and is bisected further."""
 _MOST_HALVINGS = 20
 _LAWS_TOGETHER = 32
 _LIMITS = (0.05, 0.5, 0.95)
@@ -60,21 +60,21 @@ class DroughtYieldRow(NamedTuple):
     lower: float
     upper: float
     limited_by: str = "drought"
-    """Or "licence", where the yield is all that the licences allow."""
+    """It is "licence" where the yield is all that the licences allow."""
 
 
 class WorstDrought(NamedTuple):
     """The row of worst_drought.csv. A return period beyond the traces' length is infinite."""
 
     firm_yield_hm3: float
-    """On the recorded flow. Where each climate model has a baseline, the median over those."""
+    """The firm yield of the record. Where each climate model has a baseline, their median."""
     return_period_years: float
     lower: float
     upper: float
 
 
 def drought_tables(ensemble: Ensemble, with_yields: bool = True) -> dict[str, pd.DataFrame]:
-    """Yields at a return period need droughts beyond the record, and enough traces for limits."""
+    """The drought tables. Yields need droughts beyond the record, and enough traces for limits."""
     sampling = ensemble.sampling
     with collect_warnings():  # of the same futures once more
         tables = {"droughts": drought_table(ensemble)}
@@ -84,7 +84,7 @@ def drought_tables(ensemble: Ensemble, with_yields: bool = True) -> dict[str, pd
 
 
 def drought_table(ensemble: Ensemble) -> pd.DataFrame:
-    """The baseline's traces are as long as the record here, whatever the ensemble's are."""
+    """The record's droughts, beside those of baseline traces that are as long as the record."""
     basin, baseline = ensemble.basin.by_month(), ensemble.futures[0]
     count = min(ensemble.sampling.traces, _MOST_TRACES)
     inflows = basin.inflows(baseline, replace(ensemble.sampling, traces=count, years=None))
@@ -100,7 +100,7 @@ def drought_table(ensemble: Ensemble) -> pd.DataFrame:
 
 
 def _lowest_mean(monthly: Floats, years: int) -> Floats:
-    """For each row, over any run of so many years' months that has no gap. Infinite if none has."""
+    """Each row's lowest yearly mean over `years` without a gap. Infinite if all have a gap."""
     months = 12 * years
     start = np.zeros((len(monthly), 1))
     water, gaps = (
@@ -112,12 +112,12 @@ def _lowest_mean(monthly: Floats, years: int) -> Floats:
 
 
 def yield_tables(ensemble: Ensemble) -> dict[str, pd.DataFrame]:
-    """The laws take the scenario's climate models and parameter sets in turn."""
+    """The yields at return periods. The laws take the climate models and parameter sets in turn."""
     laws = min(ensemble.sampling.traces, MOST_LAWS)
     sampling = replace(ensemble.sampling, years=_RUN_IN_YEARS + LONG_YEARS, long_run=True)
     ensemble = replace(ensemble, basin=ensemble.basin.by_month(), sampling=sampling)
     last_month = int(month_numbers(ensemble.basin.record.time)[-1])
-    baselines = ensemble.scenarios[BASELINE][:laws]
+    baselines = ensemble.baselines[:laws]
     firm_hm3 = [_recorded_firm_yield(ensemble, baseline, last_month) for baseline in baselines]
     # Even and odd traces differ in wetness, so they must not go with one model each.
     shuffled = np.random.default_rng(sampling.seed).permutation(laws)
@@ -161,15 +161,14 @@ def _recorded_firm_yield(ensemble: Ensemble, baseline: Future, last_month: int) 
     steps, recorded = Steps(ensemble.basin.record.time[months], daily=False), recorded[:, months]
     test = ensemble.scheme.draft_test(steps, last_month)
 
-    def holds(draft_hm3: Floats) -> np.ndarray:
-        scale = float(draft_hm3) / test.yearly_hm3
-        never_fails = not test.failing_months(recorded, scale).any()
-        return np.array(never_fails and test.is_sustained(recorded, scale))
+    def holds(draft_hm3: float) -> bool:
+        scale = draft_hm3 / test.yearly_hm3
+        return not test.failing_months(recorded, scale).any() and test.is_sustained(recorded, scale)
 
-    too_much = np.array(12 * np.nanmean(np.abs(recorded).sum(axis=0)) + 1)
+    too_much = float(12 * np.nanmean(np.abs(recorded).sum(axis=0)) + 1)
     while holds(too_much):
-        too_much = 2 * too_much
-    return float(last_true(holds, np.zeros(()), too_much, halvings=20))
+        too_much *= 2
+    return last_true(holds, 0, too_much, halvings=20)
 
 
 class _YieldSearch:
@@ -178,14 +177,14 @@ class _YieldSearch:
     def __init__(self, mean_inflow_hm3: float, licensed_hm3: float):
         self._first_draft = min(mean_inflow_hm3 or 1.0, licensed_hm3)
         self._licensed = licensed_hm3
-        """Any larger draft fails in every year."""
+        """A draft above this licensed volume fails in every year."""
         self.failing_years = {0.0: 0}
-        """By each draft that was tried."""
+        """The number of years that fail at each draft that was tried."""
         self.yields: list[float] = []
-        """At each of the RETURN_PERIODS."""
+        """The yield at each of the RETURN_PERIODS."""
 
     def drafts(self) -> Iterator[float]:
-        """Each must be in `failing_years` before the next is asked for."""
+        """Name the drafts to try. Each must be in `failing_years` before the next is asked for."""
         failing_years, too_much = self.failing_years, self._first_draft
         yield too_much
         while (

@@ -13,24 +13,23 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from climres.core.calendar import month_numbers
 from climres.core.compiled import Bools, Floats, Ints
 from climres.core.errors import InputError, collect_warnings
 from climres.core.progress import tracked
 from climres.model.analyses.spread import chance_error
-from climres.model.analyses.targets import Target, scaled_together
+from climres.model.analyses.targets import Target, need_only_tallies, scaled_together
 from climres.model.climate.change import Change
-from climres.model.ensembles.capacity import total_hm3, with_capacity
 from climres.model.ensembles.ensemble import Ensemble, Measured
 from climres.model.ensembles.futures import Future
 from climres.model.ensembles.inflows import inflows_at
 from climres.model.ensembles.river_network import RiverNetwork
-from climres.model.ensembles.runs import BASELINE
-from climres.model.ensembles.scheme import Operator, Scheme, Scoring
+from climres.model.ensembles.scheme import Operator, Scheme
 from climres.model.network.steps import Steps
-from climres.model.reservoir.economics import VALUES
+from climres.model.reservoir.dated import by_month
 from climres.model.reservoir.energy import ENERGIES
 from climres.model.reservoir.policy import Policy
-from climres.model.reservoir.service import SERVICE
+from climres.model.reservoir.stages import triggers_of
 
 WARMING, PRECIPITATION, FLOW = "temp_change_c", "precip_change_pct", "flow_change_pct"
 DEMAND, CAPACITY = "demand_change_pct", "capacity_change_pct"
@@ -46,7 +45,7 @@ _NODE_STEP = 3
 _NETWORK_RUN = 6000
 """The work of one step at one node, and that of setting up one run of a network."""
 _WANTED_RUNS = 100
-"""The grid is made coarser before there are fewer."""
+"""The grid is made coarser before a point gets fewer runs than this."""
 _FEWEST_RUNS = 20
 _MOST_RUNS = 1000
 _MOST_RUNOFF_MODELS = 10
@@ -60,21 +59,21 @@ Sliders = dict[str, list[float]]
 
 @dataclass(frozen=True)
 class Explored:
-    """The arrays run over the grid's points, with the last slider changing fastest."""
+    """The results at the grid's points, in an order in which the last slider changes fastest."""
 
     sliders: Sliders
     runs: int
-    """At each point."""
+    """The number of runs at each point."""
     has_chances: bool
     values: Floats
-    """By `[point, target]`: the chance, or else the index on the record."""
+    """Each chance, or else the index on the record, by `[point, target]`."""
     errors: Floats
     """The standard error of each chance. NaN where nothing was sampled."""
     storage_hm3: Floats
-    """By `[point, month]`. Of several baselines, that of the first."""
+    """The storage by `[point, month]`. Of several baselines, it is that of the first."""
     months: np.ndarray
     capacity_hm3: Floats
-    """By `[position of its slider, month]`."""
+    """The capacity by `[position of its slider, month]`."""
     minimum_hm3: Floats
 
 
@@ -92,7 +91,7 @@ class _Climate(NamedTuple):
     position: int
     members_hm3: Floats
     record_hm3: Floats
-    """By `[site, step]`."""
+    """The inflow of the record, by `[site, step]`."""
 
 
 def explore(
@@ -119,8 +118,7 @@ def is_affordable(ensemble: Ensemble, axes: int) -> bool:
 
 
 def baseline_members(ensemble: Ensemble) -> int:
-    baselines = len(ensemble.scenarios[BASELINE])
-    return baselines * ensemble.basin.runoff_models * ensemble.sampling.traces
+    return ensemble.members_of(ensemble.baselines)
 
 
 def _work_of_a_run(ensemble: Ensemble) -> int:
@@ -135,7 +133,7 @@ def _points(sliders: Sliders) -> int:
 
 
 def _coarsened(sliders: Sliders, most_points: float) -> Sliders:
-    """The longest slider loses every other position, again and again. Its ends and 0 stay."""
+    """Drop every other position of the longest slider until the grid fits. Its ends and 0 stay."""
     sliders = dict(sliders)
     while _points(sliders) > most_points:
         spare = {name: len(changes) - _fewest(name) for name, changes in sliders.items()}
@@ -155,7 +153,7 @@ def _fewest(slider: str) -> int:
 
 def _batches(ensemble: Ensemble, most: int) -> list[_Batch]:
     """All the baseline's members; or an even sample, in which the batches take turns at traces."""
-    baselines = range(len(ensemble.scenarios[BASELINE]))
+    baselines = range(len(ensemble.baselines))
     runoff_models, traces = ensemble.basin.runoff_models, ensemble.sampling.traces
     taken = min(runoff_models, _MOST_RUNOFF_MODELS)
     # The middles of equal parts, so that each model has its share.
@@ -177,13 +175,17 @@ class _Explorer:
         horizon: int | None,
     ):
         if not horizon:
-            record = replace(record, stated=replace(record.stated, capacity_hm3={}, annual_hm3={}))
+            record = record.without_stated_changes()
         self.record, self.ensemble = record, ensemble
         self.targets, self.horizon = targets, horizon
-        self.baselines = record.scenarios[BASELINE]
+        self.baselines = record.baselines
         self.record_steps = record.traces.steps
         self.steps = (ensemble or record).traces.steps
-        self.scoring = _scoring_for(targets, record.scoring)
+        self.scoring = replace(  # nothing is measured that no target needs
+            record.scoring,
+            tallies_only=need_only_tallies(targets),
+            energy=any(target.index in ENERGIES for target in targets),
+        )
 
     def run(self, stated: Sliders) -> Explored:
         unchanged = self.record.scheme_in(self._futures({})[0])
@@ -196,7 +198,7 @@ class _Explorer:
 
         *of_the_water, _, _ = sliders
         positions = itertools.product(*(sliders[name] for name in of_the_water))
-        climates = [dict(zip(of_the_water, each, strict=True)) for each in positions]
+        climates = [dict(zip(of_the_water, changes, strict=True)) for changes in positions]
         runs = sum(batch.traces.size for batch in batches) or len(self.baselines)
         shape = (len(climates), len(sliders[DEMAND]), len(sliders[CAPACITY]))
         months = self.record_steps.months
@@ -219,7 +221,7 @@ class _Explorer:
                     storage[rows, d, c] = operator.storage_hm3(record_hm3)
 
         steps = self.record_steps
-        resized = [with_capacity(unchanged, pct, steps) for pct in sliders[CAPACITY]]
+        resized = [_with_capacity(unchanged, pct, steps) for pct in sliders[CAPACITY]]
         return Explored(
             sliders=sliders,
             runs=runs,
@@ -228,8 +230,8 @@ class _Explorer:
             errors=errors.reshape(-1, len(self.targets)),
             storage_hm3=storage.reshape(-1, months.size),
             months=months,
-            capacity_hm3=np.array([total_hm3(each, "capacity_hm3", steps) for each in resized]),
-            minimum_hm3=total_hm3(unchanged, "min_storage_hm3", steps),
+            capacity_hm3=np.array([_total_hm3(s, "capacity_hm3", steps) for s in resized]),
+            minimum_hm3=_total_hm3(unchanged, "min_storage_hm3", steps),
         )
 
     def _can_have(self, scheme: Scheme, capacity_pct: float) -> bool:
@@ -254,7 +256,7 @@ class _Explorer:
         return sliders, _batches(self.ensemble, runs)
 
     def _futures(self, changes: dict[str, float]) -> list[Future]:
-        """One for each baseline, as in the stress test."""
+        """A future with these changes for each baseline, as in the stress test."""
         change = Change(
             "",
             changes.get(WARMING, 0.0),
@@ -267,8 +269,8 @@ class _Explorer:
     def _by_scheme(
         self, climates: list[dict[str, float]], batches: list[_Batch]
     ) -> list[tuple[Scheme, list[_Climate]]]:
-        """Warming changes a lake's evaporation, while most other changes leave the scheme alone.
-        Neighbouring climates with the same scheme are run together."""
+        """Group neighbouring climates that have the same scheme, to run them together. Warming
+        changes a lake's evaporation, while most other changes leave the scheme alone."""
         groups: list[tuple[Scheme, list[_Climate]]] = []
         for position, changes in enumerate(climates):
             futures = self._futures(changes)
@@ -288,7 +290,7 @@ class _Explorer:
         self, scheme: Scheme, demand_pct: float, capacity_pct: float, steps: Steps
     ) -> Operator:
         policy = Policy(scale=dict.fromkeys(scaled_together(scheme), 1 + demand_pct / 100))
-        return with_capacity(scheme, capacity_pct, steps).operator(policy, steps, self.scoring)
+        return _with_capacity(scheme, capacity_pct, steps).operator(policy, steps, self.scoring)
 
     def _judged(
         self, operator: Operator, inflow_hm3: Floats, runs: int, batches: list[_Batch]
@@ -309,18 +311,31 @@ class _Explorer:
         return values, errors
 
 
-def _scoring_for(targets: Sequence[Target], scoring: Scoring) -> Scoring:
-    """Nothing is measured that no target needs."""
-    indices = {target.index for target in targets}
-    return replace(
-        scoring,
-        tallies_only=indices.isdisjoint((*SERVICE, *VALUES, *ENERGIES)),
-        energy=not indices.isdisjoint(ENERGIES),
-    )
+def _with_capacity(scheme: Scheme, change_pct: float, steps: Steps) -> Scheme:
+    """Resize every reservoir. Raises InputError where what one must hold no longer fits into it."""
+    if not change_pct:
+        return scheme
+    resized = scheme.resized(1 + change_pct / 100, steps)
+    highest_trigger = triggers_of(scheme.stages).max(initial=0)
+    if change_pct < 0 and highest_trigger >= _total_hm3(resized, "capacity_hm3", steps).min():
+        raise InputError(
+            "stage_always_in_force",
+            "a drought stage would be in force even when the reservoir is full.",
+        )
+    return resized
+
+
+def _total_hm3(scheme: Scheme, key: str, steps: Steps) -> Floats:
+    """`capacity_hm3` or `min_storage_hm3` of all the reservoirs together, in each month."""
+    months = month_numbers(steps.months)
+    total = np.zeros(months.size)
+    for lake in scheme.reservoirs.values():
+        total += by_month(key, getattr(lake, key), months)
+    return total
 
 
 def _sampled_hm3(ensemble: Ensemble, futures: list[Future], batches: list[_Batch]) -> Floats:
-    """By `[member, site, step]`, in the order of the batches."""
+    """The inflows by `[member, site, step]`, in the order of the batches."""
     blocks = []
     for number, future in enumerate(futures):
         of_baseline = [batch for batch in batches if batch.baseline == number]
@@ -335,7 +350,7 @@ def _sampled_hm3(ensemble: Ensemble, futures: list[Future], batches: list[_Batch
 
 
 def _error(ensemble: Ensemble, met: Bools, batches: list[_Batch]) -> float:
-    """That from the traces; or that from the runoff models, where only some of them were run."""
+    """A chance's standard error from the traces, or from sampled runoff models if it is larger."""
     error = chance_error(met, np.concatenate([batch.traces for batch in batches]))
     if ensemble.basin.runoff_models > _MOST_RUNOFF_MODELS:
         batch_numbers = np.arange(len(batches)).repeat(batches[0].traces.size)

@@ -27,7 +27,7 @@ class Rule(NamedTuple):
     """A row of hedging.csv."""
 
     trigger: str
-    """Its shape."""
+    """The trigger's shape: "level", "seasonal" or "none"."""
     ration: float
     dose: float
     demand_month_reliability: float
@@ -109,12 +109,12 @@ def on_the_front(often: Sequence[float], badly: Sequence[float]) -> list[bool]:
 
 
 def _dose_ranges(search: Search, demand_name: str) -> dict[tuple[str, float], SizeRange]:
-    """By shape and ration. The trigger rises from minimum storage to the capacity.
+    """The rules by shape and ration. A dose raises the trigger from minimum storage to capacity.
 
     It is level, or it follows the storage that the coming months need in a dry year.
     """
     scheme = search.schemes[0]
-    demand = next(each for each in scheme.demands if each.name == demand_name)
+    demand = next(demand for demand in scheme.demands if demand.name == demand_name)
     minimum = sum(largest(lake.min_storage_hm3) for lake in scheme.reservoirs.values())
     room = sum(largest(lake.capacity_hm3) for lake in scheme.reservoirs.values()) - minimum
     deficit = largest(demand.annual_hm3) * demand.monthly_shares() - _dry_year_hm3(search)

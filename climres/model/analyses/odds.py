@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,8 +9,8 @@ import pandas as pd
 from climres.core.compiled import Floats
 from climres.core.progress import advance
 from climres.model.analyses import droughts
-from climres.model.analyses.analysis import ALL, Answer
-from climres.model.analyses.spread import chance_error, quantiles, variance_shares
+from climres.model.analyses.analysis import ALL, Answer, Row
+from climres.model.analyses.spread import chance_error, percentiles, quantiles, variance_shares
 from climres.model.analyses.targets import Target, all_met, as_judged
 from climres.model.ensembles.ensemble import Ensemble, Indices
 from climres.model.ensembles.runs import BASELINE, STANDARD
@@ -21,59 +20,27 @@ _MOST_REGRESSED = 2000
 _SHARED_OUT = ("time_reliability", "volume_reliability")
 
 ByScenario = dict[tuple[str, str], dict[str, Floats]]
-"""For a purpose and an index: each scenario's members."""
-
-
-class Spread(NamedTuple):
-    """A row of uncertainty.csv."""
-
-    scenario: str
-    policy: str
-    purpose: str
-    index_name: str
-    p05: float
-    p50: float
-    p95: float
-
-
-class Odds(NamedTuple):
-    """A row of targets.csv."""
-
-    scenario: str
-    policy: str
-    purpose: str
-    index_name: str
-    target: float | None
-    chance: float
-    runs: int
-    runs_undefined: int
-    """They gave no occasion to fail, and count as met."""
-    lowest: float
-    highest: float
-    chance_error: float
-    meets_target: bool
-    """Whether that chance is at least the one that the target asks for."""
+"""The members' values, by purpose and index and then by scenario."""
 
 
 @dataclass(frozen=True)
 class OddsAnalysis:
     targets: Sequence[Target]
     policies: Mapping[str, Policy]
-    """The standard one first."""
+    """The policies by name, with the standard one first."""
     with_droughts: bool = True
 
     def run(self, ensemble: Ensemble) -> Answer:
         answer = self._from_the_members(ensemble)  # whose memory is free again after it
-        tables = dict(answer.tables)
         if self.with_droughts and ensemble.sampling.resample:
-            tables |= droughts.drought_tables(ensemble)
-        return Answer(answer.targets, tables)
+            answer.tables.update(droughts.drought_tables(ensemble))
+        return answer
 
     def _from_the_members(self, ensemble: Ensemble) -> Answer:
         targets, traces = list(self.targets), ensemble.sampling.traces
         targeted = {(target.purpose, target.index) for target in targets}
         compared = [name for name in ensemble.scenarios if name != BASELINE] or [BASELINE]
-        spreads, chances, futures_done = list[Spread](), list[Odds](), 0
+        spreads, chances, futures_done = list[Row](), list[Row](), 0
         to_share_out: ByScenario = {}
 
         def report(share: float) -> None:
@@ -84,11 +51,12 @@ class OddsAnalysis:
             results = ensemble.run(futures, list(self.policies.values()), report)
             futures_done += len(futures)
             for policy in self.policies:
+                run: Row = {"scenario": scenario, "policy": policy}
                 aimed_at: dict[str, Indices] = {}
                 for purpose, indices in ensemble.indices(results.pop(0)):
                     for index, values in indices.items():
-                        limits = quantiles(values, (0.05, 0.5, 0.95))
-                        spreads.append(Spread(scenario, policy, purpose, index, *limits))
+                        labels = run | {"purpose": purpose, "index": index}
+                        spreads.append(labels | percentiles(values))
                         if (purpose, index) in targeted:
                             aimed_at.setdefault(purpose, {})[index] = values.copy()
                         is_shared_out = (purpose, index) in targeted or index in _SHARED_OUT
@@ -98,34 +66,34 @@ class OddsAnalysis:
                     indices.clear()  # frees this purpose's arrays before the next one's are made
                 targets = [target.settled(aimed_at) for target in targets]  # the baseline is first
                 chances += [
-                    _odds(scenario, policy, target, aimed_at[target.purpose][target.index], traces)
+                    run | _odds(target, aimed_at, traces)
                     for target in targets
                     if target.purpose in aimed_at  # a policy that gives one up does not meet it
                 ]
         tables = {
-            "uncertainty": pd.DataFrame(spreads).rename(columns={"index_name": "index"}),
-            "targets": pd.DataFrame(chances).rename(columns={"index_name": "index"}),
+            "uncertainty": pd.DataFrame(spreads),
+            "targets": pd.DataFrame(chances),
             "uncertainty_sources": _sources(ensemble, compared, to_share_out),
         }
         return Answer(targets, tables)
 
 
-def _odds(scenario: str, policy: str, target: Target, values: Floats, traces: int) -> Odds:
-    lowest, highest = quantiles(values, (0, 1))
-    return Odds(
-        scenario=scenario,
-        policy=policy,
-        purpose=target.purpose,
-        index_name=target.index,
-        target=target.level,
-        chance=float(target.met_by(values).mean()),
-        runs=values.size,
-        runs_undefined=int(np.isnan(values).sum()),
-        lowest=lowest,
-        highest=highest,
-        chance_error=chance_error(target.met_by(values), np.arange(values.size) % traces),
-        meets_target=all_met([target], {target.purpose: {target.index: values}}),
-    )
+def _odds(target: Target, indices: Mapping[str, Indices], traces: int) -> Row:
+    """A row of targets.csv, after its scenario and policy."""
+    values = indices[target.purpose][target.index]
+    met, (lowest, highest) = target.met_by(values), quantiles(values, (0, 1))
+    return {
+        "purpose": target.purpose,
+        "index": target.index,
+        "target": target.level,
+        "chance": float(met.mean()),
+        "runs": values.size,
+        "runs_undefined": int(np.isnan(values).sum()),  # without an occasion to fail, so met
+        "lowest": lowest,
+        "highest": highest,
+        "chance_error": chance_error(met, np.arange(values.size) % traces),
+        "meets_target": all_met([target], indices),
+    }
 
 
 def _sources(ensemble: Ensemble, scenarios: list[str], members: ByScenario) -> pd.DataFrame:
@@ -153,10 +121,10 @@ def _sources(ensemble: Ensemble, scenarios: list[str], members: ByScenario) -> p
 
 def _drawn_for_the_traces(ensemble: Ensemble) -> dict[str, Floats]:
     """How far the river's law lies from its record, and how far the model errs on the whole."""
-    if ensemble.sampling.generator != "long_memory":
+    count = min(ensemble.sampling.traces, _MOST_REGRESSED)
+    has_long_memory = ensemble.sampling.generator == "long_memory"
+    if not (has_long_memory and (years := ensemble.traces.draws(0, count).years)):
         return {}
-    years = ensemble.traces.draws(0, min(ensemble.sampling.traces, _MOST_REGRESSED)).years
-    assert years
     drawn = {"record_length": years.record_error}
     if ensemble.basin.carries_model_error:
         drawn["model_error"] = years.model_error.mean(axis=1, keepdims=True)

@@ -27,12 +27,12 @@ class SearchSettings(NamedTuple):
     """What an option may act on, and how far."""
 
     demand: str | None
-    """The one that may be cut or rationed."""
+    """The demand that may be cut or rationed."""
     node: str | None
     """The reservoir that may be changed."""
     most: float | None
     is_listed: bool
-    """Only an option that was asked for by name may weaken the flood protection."""
+    """Whether the study lists its options. Only then may one weaken the flood protection."""
     protected: Sequence[str] = ()
     is_priced: bool = False
 
@@ -40,16 +40,17 @@ class SearchSettings(NamedTuple):
 class Option(NamedTuple):
     title: str
     unit: str
-    """Of the dose."""
+    """The unit of the dose."""
     ranges: Callable[[Search, SearchSettings], list[SizeRange]]
-    """None at all where the option does not apply. The first is the usual one."""
-    search: Callable[[Search, SearchSettings], SizedOption] | None = None
-    """For an option that has more to choose than its dose."""
+    """Gives the ranges to search, the usual one first, or none where the option does not apply."""
+    search: Callable[[Search, SearchSettings], SizedOption | None] | None = None
+    """The search of an option that has more to choose than its dose."""
 
     def sized(self, search: Search, settings: SearchSettings) -> SizedOption | None:
-        if not (ranges := self.ranges(search, settings)):
-            return None
-        return self.search(search, settings) if self.search else search.least(ranges)
+        if self.search:
+            return self.search(search, settings)
+        ranges = self.ranges(search, settings)
+        return search.least(ranges) if ranges else None
 
 
 def _less_demand(search: Search, settings: SearchSettings) -> list[SizeRange]:
@@ -63,8 +64,8 @@ def _less_demand(search: Search, settings: SearchSettings) -> list[SizeRange]:
 
 
 def _new_supply(search: Search, settings: SearchSettings) -> list[SizeRange]:
-    """For the demands that have a target, in proportion to their size; or else for all that take
-    water. At most, it covers them."""
+    """New water for the demands that have a target, or else for all that take water. It is shared
+    in proportion to their size, and at most covers them."""
     volumes: dict[str, float] = {}
     for scheme in search.schemes:
         for demand in (demand for demand in scheme.demands if demand.name in consuming(scheme)):
@@ -96,11 +97,12 @@ def _hedging(search: Search, settings: SearchSettings) -> list[SizeRange]:
     return [rule._replace(most=most_pct) for rule in hedging_rules(search, settings.demand)]
 
 
-def _best_hedging(search: Search, settings: SearchSettings) -> SizedOption:
+def _best_hedging(search: Search, settings: SearchSettings) -> SizedOption | None:
     most_pct = min(settings.most or 100, 100)
     if search.schemes[0].stages:
         return search_triggers(search, most_pct, settings.protected)
-    assert settings.demand
+    if settings.demand is None or settings.node is None:
+        return None
     return search_hedging(search, settings.demand, most_pct, settings.is_priced)
 
 
@@ -139,7 +141,7 @@ def _lower_minimum(search: Search, settings: SearchSettings) -> list[SizeRange]:
 
 
 def _flood_reserve(search: Search, settings: SearchSettings, draw_down: bool) -> list[SizeRange]:
-    """Larger as far as there is room, or smaller. Drawing down may be added, never taken away."""
+    """A reserve that grows while there is room, or shrinks. Drawing down is never taken away."""
     lake = _reservoir(search, settings)
     if lake is None or not lake.flood_volume_hm3:
         return []
@@ -175,4 +177,4 @@ OPTIONS = {
 
 FLOOD_OPTIONS = ("flood_reserve", "flood_reserve_draw_down")
 USUAL_OPTIONS = tuple(name for name in OPTIONS if name != "flood_reserve")
-"""Those that are tried where none is listed. They never make the flood reserve smaller."""
+"""The options that are tried where none is listed. They never make the flood reserve smaller."""

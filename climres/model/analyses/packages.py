@@ -17,7 +17,7 @@ import pandas as pd
 from climres.core.errors import InputError, collect_warnings
 from climres.core.progress import tracked
 from climres.model.analyses.adaptation import OptionsAnalysis
-from climres.model.analyses.analysis import ALL
+from climres.model.analyses.analysis import ALL, Row
 from climres.model.analyses.appraisal import Appraisal, Shares, appraise, shares_served
 from climres.model.analyses.candidates import CandidateMeasures, Package, Works
 from climres.model.analyses.costs import Measure
@@ -30,7 +30,7 @@ from climres.model.ensembles.ensemble import Ensemble
 from climres.model.reservoir.policy import Policy, policy_text
 
 _SHARES_OF_THE_DOSES = (0.25, 0.5, 0.75, 1.25, 1.5, 2)
-"""Those of the cheapest package, times these, give the front more points."""
+"""The cheapest package's doses are multiplied by these, to give the front more points."""
 
 
 class PackageTrial(NamedTuple):
@@ -47,39 +47,23 @@ class PackageTrial(NamedTuple):
 _DOES_NOT_FIT = PackageTrial(-np.inf, -np.inf, np.nan, False)
 
 
-class PackageRow(NamedTuple):
-    """A row of packages.csv, before its appraisal."""
-
-    scenario: str
-    package: str
-    setting: str
-    cost_per_year: float
-    meets_target: bool
-    cheapest: bool
-    on_front: bool
-    chance: float
-    target_value: float
-    meets_on_search_traces: bool
-    capital_cost: float
-
-
 @dataclass(frozen=True)
 class Choice:
     """What is found for one scenario, or for all."""
 
     package: Package
-    """The cheapest that meets the targets; or else the one that comes nearest."""
+    """The cheapest package that meets the targets, or else the one that comes nearest."""
     meets: bool
     chance: float
     margin: list[str]
-    """Its parts that only the second set of traces asks for."""
+    """The parts of the package that only the second set of traces asks for."""
     without_margin: Package | None
-    """A cheaper one, which meets the targets on the search's traces alone."""
+    """A cheaper package, which meets the targets on the search's traces alone."""
     hardest: str
     """The scenario in which it is appraised."""
     appraisal: Appraisal
     shares: dict[str, Shares]
-    """In each of its scenarios. What helps in a dry one can do harm in a wet one."""
+    """What the purposes get in each scenario. What helps in a dry one can harm in a wet one."""
 
 
 @dataclass(frozen=True)
@@ -88,17 +72,15 @@ class Packages:
     choices: dict[str, Choice]
     table: pd.DataFrame
     listed: dict[str, Package]
-    """By their names in the table."""
+    """The packages of the table, by their names."""
 
     def policy(self, scenario: str) -> Policy:
-        policy = self.candidates.policy(self.choices[scenario].package)
-        assert policy is not None
-        return policy
+        return self.candidates.policy(self.choices[scenario].package)
 
 
 @dataclass
 class _Trials:
-    """Each package is run at most once in a scenario."""
+    """The trials of packages, each of which is run at most once in a scenario."""
 
     candidates: CandidateMeasures
     searches: Searches
@@ -108,7 +90,7 @@ class _Trials:
     def of(self, package: Package, scenario: str, unseen: bool = False) -> PackageTrial:
         key = (package, scenario, unseen)
         if key not in self.known:
-            self.known[key] = _try(self.candidates.policy(package), self.searches(scenario, unseen))
+            self.known[key] = _try(self.candidates, package, self.searches(scenario, unseen))
         return self.known[key]
 
     def meets_seen(self, package: Package, scenarios: Sequence[str]) -> bool:
@@ -124,11 +106,11 @@ class _Trials:
         return min(self.of(package, scenario) for scenario in scenarios)
 
 
-def _try(policy: Policy | None, search: Search) -> PackageTrial:
-    if policy is None:
+def _try(candidates: CandidateMeasures, package: Package, search: Search) -> PackageTrial:
+    if not candidates.is_consistent(package):
         return _DOES_NOT_FIT
     try:
-        indices = search.judged(policy)
+        indices = search.judged(candidates.policy(package))
     except InputError:  # its parts together do not fit this future's reservoir
         return _DOES_NOT_FIT
     targets = search.targets
@@ -153,20 +135,21 @@ class PackageAnalysis:
     def run(
         self, ensemble: Ensemble, targets: Sequence[Target], cures: Sequence[CandidateOption] = ()
     ) -> Packages:
-        """`targets` have their levels. `cures` are what the search of the options found."""
+        """Find the packages for `targets` that have levels, given the options' remedies `cures`."""
 
         def search(scenario: str, unseen: bool) -> Search:
             return Search(ensemble, ensemble.scenarios[scenario], targets, unseen)
 
         scenarios, searches = self.options.scenarios(ensemble), Searches(search)
+        measures = {measure.name: measure for measure in self.measures}
         candidates = CandidateMeasures(
-            {measure.name: measure for measure in self.measures}, self.rate
+            measures, self.rate, cost_per_dose=self.options.cost_per_dose, combine=self.combine
         )
         trials = _Trials(candidates, searches, ensemble.sampling.resample)
         hardest_first = sorted(scenarios, key=lambda name: trials.of(Package(), name))
-        candidates = self._with_options(candidates, searches(hardest_first[0], False))
-        trials.candidates, contenders = self._with_cures(candidates, cures, searches)
-        candidates = trials.candidates
+        ranges = self._usual_ranges(searches(hardest_first[0], False))
+        forms, contenders = self._forms_and_packages(cures, ranges, searches)
+        trials.candidates = candidates = replace(candidates, ranges=ranges, other_forms=forms)
 
         groups = {name: [name] for name in scenarios} | {ALL: hardest_first}
         for group in tracked("Finding the cheapest packages", list(groups.values())):
@@ -176,48 +159,39 @@ class PackageAnalysis:
             choices[label], front = _choose(trials, group, contenders)
             shown = {*front, choices[label].package, choices[label].without_margin or Package()}
             shown |= {package for package in candidates.sets if len(package.measures) < 2}
-            for package in sorted(shown, key=lambda each: (candidates.cost(each), each)):
+            for package in sorted(shown, key=lambda p: (candidates.cost(p), p)):
                 if trials.worst(package, group) != _DOES_NOT_FIT:
                     rows.append(_row(trials, label, group, package, choices[label], front))
                     listed[package.name] = package
         return Packages(candidates, choices, pd.DataFrame(rows), listed)
 
-    def _with_options(self, candidates: CandidateMeasures, hardest: Search) -> CandidateMeasures:
-        ranges = {}
-        for name in self.priced_options:
-            with collect_warnings():  # the search of the options gives them
-                ranges_of_option = OPTIONS[name].ranges(hardest, self.options.search_settings(name))
-            if ranges_of_option and ranges_of_option[0].most > 0:
-                ranges[name] = ranges_of_option[0]
-        return replace(
-            candidates,
-            ranges=ranges,
-            cost_per_dose=self.options.cost_per_dose,
-            combine=self.combine,
-        )
+    def _ranges(self, option: str, search: Search) -> list[SizeRange]:
+        with collect_warnings():  # the search of the options gives them
+            return OPTIONS[option].ranges(search, self.options.search_settings(option))
 
-    def _with_cures(
-        self, candidates: CandidateMeasures, cures: Sequence[CandidateOption], searches: Searches
-    ) -> tuple[CandidateMeasures, set[Package]]:
-        """Each priced remedy as a package, and the candidate measures that can make it."""
+    def _usual_ranges(self, hardest: Search) -> dict[str, SizeRange]:
+        """The first range of each priced option that applies, in the hardest scenario."""
+        ranges = {name: self._ranges(name, hardest) for name in self.priced_options}
+        return {name: forms[0] for name, forms in ranges.items() if forms and forms[0].most > 0}
+
+    def _forms_and_packages(
+        self, cures: Sequence[CandidateOption], ranges: dict[str, SizeRange], searches: Searches
+    ) -> tuple[dict[str, dict[str, SizeRange]], set[Package]]:
+        """The `other_forms` that the priced remedies need, and each remedy as a package."""
         forms: dict[str, dict[str, SizeRange]] = {}
         packages = set()
         for scenario, option, sized, _ in cures:
             if option not in self.priced_options or not sized.dose:
                 continue
-            package, usual = Package(doses=((option, sized.dose),)), candidates.ranges.get(option)
+            package, usual = Package(doses=((option, sized.dose),)), ranges.get(option)
             if not usual or sized.dose < 0 or usual.policy(sized.dose) != sized.policy:
                 package = package._replace(as_for=scenario)
                 form = SizeRange(partial(_whatever_the_dose, sized.policy), 0)
                 if sized.form is not None:
-                    with collect_warnings():  # the search of the options gives them
-                        settings = self.options.search_settings(option)
-                        form = OPTIONS[option].ranges(searches(scenario, False), settings)[
-                            sized.form
-                        ]
+                    form = self._ranges(option, searches(scenario, False))[sized.form]
                 forms.setdefault(scenario, {})[option] = form
             packages.add(package)
-        return replace(candidates, other_forms=forms), packages
+        return forms, packages
 
 
 def _whatever_the_dose(policy: Policy, dose: float) -> Policy:
@@ -225,8 +199,8 @@ def _whatever_the_dose(policy: Policy, dose: float) -> Policy:
 
 
 def _contenders(trials: _Trials, scenarios: Sequence[str]) -> set[Package]:
-    """The cheapest for these scenarios, with and without the second set of traces, and others
-    around it that give the front more points."""
+    """The cheapest packages for these scenarios, with and without the second set of traces, and
+    others around them that give the front more points."""
     candidates, contenders = trials.candidates, set[Package]()
     for search in (candidates.cheapest, partial(candidates.cheapest_as_for, scenarios[0])):
         best = search(lambda package: trials.meets_seen(package, scenarios))
@@ -237,24 +211,21 @@ def _contenders(trials: _Trials, scenarios: Sequence[str]) -> set[Package]:
             contenders.add(best)
         if best and not best.as_for:
             for share in _SHARES_OF_THE_DOSES:
-                contenders.add(
-                    candidates.dosed(best, {name: share * dose for name, dose in best.doses})
-                )
+                doses = {name: share * dose for name, dose in best.doses}
+                contenders.add(candidates.dosed(best, doses))
     if not any(trials.meets(package, scenarios) for package in contenders):
         in_full = {option: doses.most for option, doses in candidates.ranges.items()}
-        contenders |= {
-            candidates.dosed(Package(), {option: most}) for option, most in in_full.items()
-        }
-        contenders |= (
-            {candidates.dosed(candidates.sets[-1], in_full)} if candidates.combine else set()
-        )
+        for option, most in in_full.items():
+            contenders.add(candidates.dosed(Package(), {option: most}))
+        if candidates.combine:
+            contenders.add(candidates.dosed(candidates.sets[-1], in_full))
     return contenders
 
 
 def _cheapest(
     trials: _Trials, by_cost: Sequence[Package], scenarios: Sequence[str], works: Works
 ) -> Package | None:
-    """Of those that cost the same, the one that does best, but with no part that it can spare."""
+    """The cheapest package that works. Of equals, it is the best that has no part to spare."""
     for _, equals in groupby(by_cost, key=trials.candidates.rounded_cost):
         working = list(filter(works, equals))
         lean = [p for p in working if not any(set(q.parts) < set(p.parts) for q in working)]
@@ -267,17 +238,13 @@ def _choose(
     trials: _Trials, scenarios: Sequence[str], contenders: set[Package]
 ) -> tuple[Choice, list[Package]]:
     """The choice for these scenarios, and the packages on their front."""
-    candidates = trials.candidates
-    by_cost = sorted({*candidates.sets, *contenders}, key=lambda p: (candidates.rounded_cost(p), p))
+    candidates, cost = trials.candidates, trials.candidates.rounded_cost
+    by_cost = sorted({*candidates.sets, *contenders}, key=lambda p: (cost(p), p))
     best = _cheapest(trials, by_cost, scenarios, lambda p: trials.meets(p, scenarios))
     without_margin = _cheapest(
         trials, by_cost, scenarios, lambda p: trials.meets_seen(p, scenarios)
     )
-    if (
-        without_margin
-        and best
-        and candidates.rounded_cost(without_margin) == candidates.rounded_cost(best)
-    ):
+    if without_margin and best and cost(without_margin) == cost(best):
         without_margin = None
     front = _front(trials, by_cost, scenarios)
 
@@ -285,7 +252,6 @@ def _choose(
     hardest = min(scenarios, key=lambda scenario: trials.of(package, scenario))
     margin = [part for part in package.parts if trials.meets_seen(package.without(part), scenarios)]
     policy = candidates.policy(package)
-    assert policy is not None
     fitting = [name for name in scenarios if trials.of(package, name) != _DOES_NOT_FIT]
     choice = Choice(
         package=package,
@@ -301,13 +267,11 @@ def _choose(
 
 
 def _front(trials: _Trials, by_cost: Sequence[Package], scenarios: Sequence[str]) -> list[Package]:
-    """Those that do better than every cheaper one, until the targets are met in every run."""
-    front, best = list[Package](), _DOES_NOT_FIT
+    """The packages that do better than every cheaper one, until every run meets the targets."""
+    front, best, cost = list[Package](), _DOES_NOT_FIT, trials.candidates.rounded_cost
     for package in by_cost:
         if all(trials.of(package, scenario)[:2] > best[:2] for scenario in scenarios):
-            if front and trials.candidates.rounded_cost(
-                front[-1]
-            ) == trials.candidates.rounded_cost(package):
+            if front and cost(front[-1]) == cost(package):
                 front.pop()
             front.append(package)
             best = trials.worst(package, scenarios)
@@ -323,22 +287,22 @@ def _row(
     package: Package,
     choice: Choice,
     front: Sequence[Package],
-) -> dict[str, object]:
+) -> Row:
+    """A row of packages.csv."""
     candidates, policy = trials.candidates, trials.candidates.policy(package)
-    assert policy is not None
     hardest = min(scenarios, key=lambda scenario: trials.of(package, scenario))
     search, trial = trials.searches(hardest, False), trials.of(package, hardest)
-    row = PackageRow(
-        scenario=label,
-        package=package.name,
-        setting=policy_text(policy),
-        cost_per_year=candidates.cost(package),
-        meets_target=trials.meets(package, scenarios),
-        cheapest=choice.meets and package == choice.package,
-        on_front=package in front,
-        chance=trial.chance,
-        target_value=search.targets[0].sign * trial.closeness,
-        meets_on_search_traces=trials.meets_seen(package, scenarios),
-        capital_cost=sum(candidates.measures[name].capital_cost for name in package.measures),
-    )
-    return row._asdict() | asdict(appraise(candidates, package, search))
+    return {
+        "scenario": label,
+        "package": package.name,
+        "setting": policy_text(policy),
+        "cost_per_year": candidates.cost(package),
+        "meets_target": trials.meets(package, scenarios),
+        "cheapest": choice.meets and package == choice.package,
+        "on_front": package in front,
+        "chance": trial.chance,
+        "target_value": search.targets[0].sign * trial.closeness,
+        "meets_on_search_traces": trials.meets_seen(package, scenarios),
+        "capital_cost": sum(candidates.measures[name].capital_cost for name in package.measures),
+        **asdict(appraise(candidates, package, search)),
+    }

@@ -22,7 +22,7 @@ class Trials(Protocol):
     def meets(self, package: Package, year: int) -> bool: ...
 
     def margin(self, package: Package, year: int) -> float:
-        """How well it does. More is better."""
+        """How far the package is above the targets in that year. More is better."""
 
     def first_miss(self, package: Package, since: int) -> int | None:
         """The first year from `since` on in which it misses a target, if it ever does."""
@@ -71,7 +71,7 @@ class PathwaySearch:
     trials: Trials
     this_year: int
     horizons: Sequence[int]
-    """Between two of them, things get steadily better or worse. The last ends the pathway."""
+    """The years between which things get steadily better or worse. The last ends the pathway."""
 
     @property
     def last_year(self) -> int:
@@ -96,7 +96,7 @@ class PathwaySearch:
         return Pathway(farthest.steps, tuple(spans))
 
     def _take_the_cheapest(self, waiting: list[_Way]) -> _Way:
-        """Of those that cost the same in as many steps, the one that does best in the end."""
+        """Pop the cheapest way. Of equals in cost and steps, take the one that ends best."""
         tied = [heapq.heappop(waiting)]
         while waiting and waiting[0][:2] == tied[0][:2]:
             tied.append(heapq.heappop(waiting))
@@ -108,7 +108,7 @@ class PathwaySearch:
 
     @cached_property
     def _hopeless_years(self) -> set[int]:
-        """Nothing that can be ready meets the targets in these, so no pathway is held to them."""
+        """The years in which nothing that can be ready meets the targets. Pathways skip them."""
         ready = [self._ready(name) for name in self.candidates.measures]
         stops = {self.this_year, *self.horizons, *ready, *(year - 1 for year in ready)}
         years = sorted(year for year in stops if self.this_year <= year <= self.last_year)
@@ -126,8 +126,8 @@ class PathwaySearch:
         return hopeless
 
     def _can_be_met(self, year: int) -> bool:
-        """By the fullest sets that can be ready; or, as a measure may do harm, by those without
-        one of theirs, or by none."""
+        """Whether any of the fullest sets that can be ready meets the targets. As a measure may do
+        harm, each set is also tried without one of its measures, and so is building nothing."""
         ready = [
             s for s in self.candidates.sets if all(self._ready(name) <= year for name in s.measures)
         ]

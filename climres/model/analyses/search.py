@@ -11,20 +11,16 @@ import pandas as pd
 from climres.core.compiled import Floats, over_members
 from climres.core.errors import collect_warnings
 from climres.model.analyses.option_sizes import SizeRange
-from climres.model.analyses.targets import Target, all_met
+from climres.model.analyses.targets import Target, all_met, need_only_tallies
 from climres.model.ensembles.ensemble import Ensemble, Indices, Measured
 from climres.model.ensembles.futures import Future
-from climres.model.ensembles.runs import BASELINE
-from climres.model.reservoir.economics import VALUES
-from climres.model.reservoir.energy import ENERGIES
 from climres.model.reservoir.policy import Policy, policy_text
-from climres.model.reservoir.service import SERVICE
 
 NOTABLE_LOSS = 0.005
-"""Of what a demand gets."""
+"""A demand is harmed if it loses more than this share of what it gets."""
 MOST_MEMBERS, SAMPLED_MEMBERS = 3000, 1200
-"""Of a scenario with more than the first, policies are tried on an even sample of the second. The
-traces, not the members, set the sampling error of a chance, and the sample has them all."""
+"""A scenario of over MOST_MEMBERS is searched on an even sample of SAMPLED_MEMBERS. The traces, not
+the members, set the sampling error of a chance, and the sample has them all."""
 _MOST_KEPT_BYTES = 500e6
 _APPRAISED = (
     "delivered_hm3_per_year",
@@ -55,7 +51,7 @@ class Search:
         sampled: int = SAMPLED_MEMBERS,
     ):
         self.ensemble, self.futures, self.targets = ensemble, futures, targets
-        members = len(futures) * ensemble.basin.runoff_models * ensemble.sampling.traces
+        members = ensemble.members_of(futures)
         self.is_sampled = members > MOST_MEMBERS
         self._most_members = sampled if self.is_sampled else members
         self.steps = ensemble.basin.traces(futures[0], ensemble.sampling).steps
@@ -66,21 +62,19 @@ class Search:
             ]
             self.take_inflows(futures, unseen)
         self._outcomes: dict[str, dict[str, Indices]] = {}
-        self.needs_only_tallies = not any(
-            target.index in (*SERVICE, *VALUES, *ENERGIES) for target in targets
-        )
+        self.needs_only_tallies = need_only_tallies(targets)
 
     def take_inflows(self, futures: Sequence[Future], unseen: bool = False) -> None:
         samples = self.ensemble.sample(futures, self._most_members, unseen)
         self.inflows_hm3 = [sample.inflow_hm3 for sample in samples]
-        """For each of the `schemes`."""
+        """The members' inflows, for each of the `schemes`."""
         if len(self.schemes) < len(samples):
             self.inflows_hm3 = [np.concatenate(self.inflows_hm3)]
         self.trace = np.concatenate([sample.trace for sample in samples])
-        """Of each member. Each future has equally many, one future after another."""
+        """The trace of each member. Each future has equally many, one future after another."""
 
     def indices(self, policy: Policy, **scoring: Any) -> dict[str, Indices]:
-        """By purpose. `scoring` replaces fields of the ensemble's."""
+        """The members' indices by purpose. `scoring` replaces fields of the ensemble's."""
         chosen = replace(self.ensemble.scoring, **scoring)
         with collect_warnings():  # of every dose tried; the report says when a survey is exceeded
             operators = [scheme.operator(policy, self.steps, chosen) for scheme in self.schemes]
@@ -95,11 +89,11 @@ class Search:
         return dict(self.ensemble.indices(measured))
 
     def against_the_original(self, policy: Policy) -> dict[str, Indices]:
-        """Held to the demands and the flood reserve as they are without the policy."""
+        """The indices against the demands and the flood reserve as they are without the policy."""
         return self.indices(policy, demands="original", reserve="original", energy=False)
 
     def outcome(self, policy: Policy) -> dict[str, Indices]:
-        """As `against_the_original`, but only what an appraisal needs, and run only once."""
+        """The indices of `against_the_original` that an appraisal needs. Each policy runs once."""
         if (key := policy_text(policy)) not in self._outcomes:
             self._outcomes[key] = {
                 purpose: {name: values[name].copy() for name in _APPRAISED if name in values}
@@ -108,15 +102,15 @@ class Search:
         return self._outcomes[key]
 
     def judged(self, policy: Policy) -> dict[str, Indices]:
-        """What the targets look at. A smaller flood reserve must not lower the bar."""
+        """The indices that the targets judge. A smaller flood reserve must not lower the bar."""
         return self.indices(policy, tallies_only=self.needs_only_tallies, reserve="original")
 
     def meets(self, policy: Policy, only: Target | None = None) -> bool:
         return all_met([only] if only else self.targets, self.judged(policy))
 
     def harmed(self, policy: Policy, demands: Sequence[str]) -> list[str]:
-        """Those of `demands` that get notably less under `policy`."""
-        before, after = (self.indices(each, tallies_only=True) for each in (Policy(), policy))
+        """The `demands` that get notably less under `policy`."""
+        before, after = (self.indices(tried, tallies_only=True) for tried in (Policy(), policy))
         return [
             name
             for name in demands
@@ -142,7 +136,8 @@ class Search:
         return max(ends, key=lambda sized: self.nearness(sized.policy))
 
     def _hints(self, doses: SizeRange) -> list[float]:
-        """Targets that pull apart leave a narrow window, which opens where one of them is met."""
+        """The least dose for each target alone. Targets that pull apart leave a narrow window,
+        which opens at one of these."""
         if len(self.targets) == 1:
             return []
         openings = (doses.least_dose(partial(self.meets, only=target)) for target in self.targets)
@@ -158,12 +153,10 @@ class Search:
 
 
 def settled(targets: Sequence[Target], ensemble: Ensemble) -> list[Target]:
-    """Those without a level take it from all the baseline's members."""
+    """The targets, of which those without a level take it from all the baseline's members."""
     if all(target.level is not None for target in targets):
         return list(targets)
-    with collect_warnings():
-        (measured,) = ensemble.run(ensemble.scenarios[BASELINE], [Policy()], lambda _: None)
-    baseline = dict(ensemble.indices(measured))
+    baseline = dict(ensemble.standard_indices(ensemble.baselines))
     return [target.settled(baseline) for target in targets]
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from climres.core.errors import InputError, collect_warnings
+from climres.core.errors import InputError
 from climres.model.analyses.search import MOST_MEMBERS, Search, Searches
 from climres.model.analyses.targets import Target, all_met
 from climres.model.ensembles.ensemble import Indices
@@ -25,27 +25,26 @@ class SliceTrials:
         first, *_, self.last_year = family.anchors
         regular = range(first - first % every_years + every_years, self.last_year, every_years)
         self.years = sorted({*family.corners, *regular})
-        """Those of the table."""
+        """The years of the timeline's table."""
         self._searches = Searches(self._new_search)
         self._verdicts: dict[str, dict[int, SliceVerdict]] = {}
 
     def _new_search(self, year: int) -> Search:
-        """Its sample is the larger one, as each climate model is to have its own tipping year."""
+        """A search on the larger sample, as each climate model is to have its own tipping year."""
         return Search(*self.family.slice_at(year), self.targets, sampled=MOST_MEMBERS)
 
     def search(self, year: int) -> Search:
         return self._searches(year)
 
     def standard_indices(self, year: int) -> dict[str, Indices]:
-        """Without adapting. At a horizon, they are those of all that future's members."""
+        """The year's indices without adapting. At a horizon, all that future's members count."""
         search, ensemble = self.search(year), self.family.ensemble
         indices = search.judged(Policy())
         verdict = self._verdict_of(indices, search)
         if year in self.family.anchors and search.is_sampled:
-            with collect_warnings():
-                (measured,) = ensemble.run(search.futures, [Policy()], lambda _: None)
             aimed_at = {target.purpose for target in self.targets}
-            indices = {p: values for p, values in ensemble.indices(measured) if p in aimed_at}
+            by_purpose = ensemble.standard_indices(search.futures)
+            indices = {purpose: values for purpose, values in by_purpose if purpose in aimed_at}
             verdict = self._verdict_of(indices, search)
         self._verdicts.setdefault("", {})[year] = verdict
         return indices
@@ -57,9 +56,8 @@ class SliceTrials:
             try:
                 known[year] = self._verdict_of(search.judged(policy), search)
             except InputError:  # it does not fit that year's reservoir
-                known[year] = SliceVerdict(
-                    False, {f.change.climate_model: -1 for f in search.futures}
-                )
+                margins = {future.change.climate_model: -1.0 for future in search.futures}
+                known[year] = SliceVerdict(False, margins)
         return known[year]
 
     def first_miss(self, policy: Policy, since: int) -> int | None:
@@ -79,9 +77,8 @@ class SliceTrials:
                 continue
             while failing - holding > 1:
                 # The table's years come first, as their slices are made already.
-                between = [y for y in self.years if holding < y < failing] or range(
-                    holding + 1, failing
-                )
+                of_the_table = [year for year in self.years if holding < year < failing]
+                between = of_the_table or range(holding + 1, failing)
                 middle = between[len(between) // 2]
                 if self.verdict(policy, middle).meets:
                     holding = middle

@@ -8,7 +8,7 @@ from climres.core.compiled import Bools, Floats, Ints
 
 
 def quantiles(values: Floats, shares: Sequence[float] | float) -> Floats:
-    """Over the members for which an index is defined.
+    """The quantiles over the members for which an index is defined.
 
     They are those of `np.quantile`, which takes several times as long as sorting does.
     """
@@ -20,6 +20,11 @@ def quantiles(values: Floats, shares: Sequence[float] | float) -> Floats:
     below, above = known[np.floor(rank).astype(int)], known[np.ceil(rank).astype(int)]
     part, gap = rank % 1, above - below
     return np.asarray(np.where(part < 0.5, below + gap * part, above - gap * (1 - part)))
+
+
+def percentiles(values: Floats) -> dict[str, float]:
+    """The columns p05, p50 and p95."""
+    return dict(zip(("p05", "p50", "p95"), quantiles(values, (0.05, 0.5, 0.95)), strict=True))
 
 
 def median(values: Floats) -> float:
@@ -37,8 +42,8 @@ def chance_error(met: Bools, trace: Ints) -> float:
 
 
 def largest_chance_error(chance: float, traces: int) -> float:
-    """Where only the chance is known: the standard error with one member on each trace. Further
-    members only make it smaller. NaN for a single trace."""
+    """The standard error of a chance with one member on each trace. Further members only make it
+    smaller. It is NaN for a single trace."""
     return float(np.sqrt(chance * (1 - chance) / traces)) if traces > 1 else np.nan
 
 

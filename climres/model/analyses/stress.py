@@ -15,18 +15,17 @@ from climres.core.calendar import annual_mean
 from climres.core.compiled import Floats
 from climres.core.errors import InputError, collect_warnings, listing, require_range
 from climres.core.workers import in_turn
-from climres.model.analyses.analysis import Answer
-from climres.model.analyses.targets import Target, scaled_together
+from climres.model.analyses.analysis import Answer, Row
+from climres.model.analyses.targets import Target, all_met, scaled_together
 from climres.model.climate.change import Change, annual_change
 from climres.model.ensembles.ensemble import Ensemble, Indices
 from climres.model.ensembles.futures import Future
-from climres.model.ensembles.runs import BASELINE
 from climres.model.reservoir.dated import latest
 from climres.model.reservoir.policy import Policy
 from climres.model.reservoir.yields import last_true
 
 Scores = dict[str, Indices]
-"""By purpose, of one run."""
+"""The indices of one run, by purpose."""
 
 
 class StressAxis(NamedTuple):
@@ -46,7 +45,7 @@ class StressAxis(NamedTuple):
 class Axes(NamedTuple):
     stress: StressAxis
     water: StressAxis
-    """The breaking points lie along this one."""
+    """The axis along which the breaking points lie."""
 
 
 CLIMATE = Axes(StressAxis("temp_change_c", 0, 4, 1), StressAxis("precip_change_pct", -30, 20, 10))
@@ -63,10 +62,10 @@ class BreakingPoint(NamedTuple):
     index_name: str
     target: float | None
     change_pct: float
-    """NaN where the target never turns."""
+    """The change at which the target turns. NaN where it never does."""
     fails: Literal["never", "always", "below", "above"]
     turns: int
-    """Over the whole grid. With more than one, `fails` holds only near this turn."""
+    """The number of turns along the row. With several, `fails` holds only near this one."""
 
 
 @dataclass(frozen=True)
@@ -76,7 +75,7 @@ class StressAnalysis:
     stresses: Sequence[float] | None = None
     waters: Sequence[float] | None = None
     horizon: int | None = None
-    """Whose stated capacity and demands apply. Without it, none do."""
+    """The year whose stated capacity and demands apply. Without it, today's do."""
 
     @classmethod
     def over(
@@ -86,7 +85,7 @@ class StressAnalysis:
         has_climate: bool,
         horizon: int | None = None,
     ) -> "StressAnalysis":
-        """On the axes that are `stated`, by name; else on the climate, if the inflow has one."""
+        """The test on the axes that are `stated`, or else on the climate if the inflow has one."""
         climate = [axis.name for axis in CLIMATE if stated.get(axis.name)]
         flow = [axis.name for axis in FLOW if stated.get(axis.name)]
         if climate and flow:
@@ -115,11 +114,10 @@ class StressAnalysis:
         stress, water = self.axes
         stresses = sorted(set(self.stresses or stress.covering(list(futures[stress.name]))))
         waters = sorted(set(self.waters or water.covering(list(futures[water.name]))))
-        baseline = _scores(ensemble, ensemble.scenarios[BASELINE], Policy())
+        baseline = _scores(ensemble, ensemble.baselines, Policy())
         settled = replace(self, targets=[target.settled(baseline) for target in self.targets])
         if not self.horizon:
-            today = replace(ensemble.stated, capacity_hm3={}, annual_hm3={})
-            ensemble = replace(ensemble, stated=today)
+            ensemble = ensemble.without_stated_changes()
 
         tasks = [(settled, ensemble, value, waters) for value in stresses]
         surface, breaks = [], []
@@ -152,15 +150,13 @@ class StressAnalysis:
         else:
             change = Change("", flow_change_pct=water, horizon=self.horizon)
             policy = Policy(scale=dict.fromkeys(scaled_together(ensemble.scheme), 1 + stress / 100))
-        futures = [replace(baseline, change=change) for baseline in ensemble.scenarios[BASELINE]]
+        futures = [replace(baseline, change=change) for baseline in ensemble.baselines]
         with collect_warnings():  # those of the deterministic run, again at every point of the grid
             return _scores(ensemble, futures, policy)
 
 
 def _demand_and_flow_change(ensemble: Ensemble, future: Future) -> tuple[float, float]:
-    """In per cent of the baseline of the future's own climate model, or of the only baseline."""
-    baselines = {b.change.climate_model: b for b in ensemble.scenarios[BASELINE]}
-    baseline = baselines.get(future.change.climate_model, ensemble.futures[0])
+    """The future's change in demand and in flow, in per cent of its baseline's."""
 
     def demand_and_flow(case: Future) -> Floats:
         stressed, demands = scaled_together(ensemble.scheme), ensemble.scheme_in(case).demands
@@ -169,13 +165,13 @@ def _demand_and_flow_change(ensemble: Ensemble, future: Future) -> tuple[float, 
         flow = annual_mean(steps.monthly_totals(inflow_hm3.sum(axis=0)), steps.months)
         return np.array([demand, flow])
 
-    before, after = demand_and_flow(baseline), demand_and_flow(future)
+    before, after = demand_and_flow(ensemble.baseline_of(future)), demand_and_flow(future)
     demand_pct, flow_pct = 100 * (np.divide(after, before, out=np.ones(2), where=before > 0) - 1)
     return demand_pct, flow_pct
 
 
 def _scores(ensemble: Ensemble, futures: Sequence[Future], policy: Policy) -> Scores:
-    """Where each climate model has a baseline of its own, the median over them."""
+    """The indices on the record. Where each climate model has its own baseline, their median."""
     runs = [ensemble.plain_indices(future, policy) for future in futures]
     medians = {
         str(name): pd.DataFrame([run[name].values for run in runs]).median().to_numpy()
@@ -189,28 +185,28 @@ def _scores(ensemble: Ensemble, futures: Sequence[Future], policy: Policy) -> Sc
 
 def _stress_row(
     analysis: StressAnalysis, ensemble: Ensemble, stress: float, waters: list[float]
-) -> tuple[list[dict[str, object]], list[BreakingPoint]]:
+) -> tuple[list[Row], list[BreakingPoint]]:
     """The indices along one row of the grid, and each target's breaking point on it."""
     scores = [analysis.scores(ensemble, stress, water) for water in waters]
     stress_name, water_name = (axis.name for axis in analysis.axes)
-    rows: list[dict[str, object]] = [
+    rows: list[Row] = [
         {stress_name: stress, water_name: water, "purpose": purpose, **indices}
         for water, by_purpose in zip(waters, scores, strict=True)
         for purpose, indices in by_purpose.items()
     ]
 
     def breaking_point(target: Target) -> BreakingPoint:
-        def holds(water: Floats) -> np.ndarray:
-            return target.met_by(target.value(analysis.scores(ensemble, stress, float(water))))
+        def holds(water: float) -> bool:
+            return all_met([target], analysis.scores(ensemble, stress, water))
 
         labels = (stress, target.purpose, target.index, target.level)
         met = np.array([target.met_by(target.value(point)) for point in scores])
         if not (turns := np.flatnonzero(np.diff(met))).size:
             return BreakingPoint(*labels, np.nan, "never" if met[0] else "always", 0)
         turn = min(turns, key=lambda at: abs(waters[at] + waters[at + 1]))
-        lower, upper = np.array(waters[turn]), np.array(waters[turn + 1])
+        lower, upper = waters[turn], waters[turn + 1]
         good, bad = (lower, upper) if met[turn] else (upper, lower)
-        change_pct = round(float(last_true(holds, good, bad, halvings=8)), 1) + 0.0
+        change_pct = round(last_true(holds, good, bad, halvings=8), 1) + 0.0
         return BreakingPoint(*labels, change_pct, "above" if met[turn] else "below", turns.size)
 
     return rows, [breaking_point(target) for target in analysis.targets]

@@ -14,6 +14,7 @@ from climres.model.ensembles.scheme import Scheme, Scoring
 from climres.model.reservoir.dated import latest
 from climres.model.reservoir.economics import VALUES
 from climres.model.reservoir.energy import ENERGIES
+from climres.model.reservoir.service import SERVICE
 from climres.model.reservoir.stages import RESTRICTION_RATIO
 from climres.model.reservoir.turbines import takes_spill
 
@@ -124,7 +125,7 @@ class Target:
         return float(np.partition(values, place)[place])
 
     def margin(self, values: Floats | float) -> Floats:
-        """Not below 0 where the target is met."""
+        """How far the values are on the good side of the level. Not below 0 where it is met."""
         assert self.level is not None
         gain = self.sign * (as_judged(values) - self.level)
         return np.asarray(gain + _ROUNDING * max(abs(self.level), 1))
@@ -141,7 +142,7 @@ class BaselineTarget(Target):
 
 
 def as_judged(values: Floats | float) -> Floats:
-    """An index is undefined in a run that gave no occasion to fail, such as one without a flood.
+    """The values with 1 in place of NaN, which marks a run that gave no occasion to fail.
 
     All such indices are shares of occasions met. Nothing was lost, so the run counts as 1.
     """
@@ -150,6 +151,11 @@ def as_judged(values: Floats | float) -> Floats:
 
 def all_met(targets: Sequence[Target], indices: Mapping[str, Indices]) -> bool:
     return all(t.purpose in indices and t.met_by(t.value(indices)) for t in targets)
+
+
+def need_only_tallies(targets: Sequence[Target]) -> bool:
+    """Whether the targets can be judged from the counts of failures alone, which is quicker."""
+    return not any(target.index in (*SERVICE, *VALUES, *ENERGIES) for target in targets)
 
 
 def consuming(scheme: Scheme) -> list[str]:
@@ -167,14 +173,14 @@ def has_levels_of_service(scheme: Scheme) -> bool:
 
 
 def usual_targets(scheme: Scheme) -> list[Target]:
-    """Every demand that takes water is to keep the baseline's volume reliability. Under drought
-    stages it is to keep its planned reliability, as a restriction is then no failure."""
+    """The default targets: each demand that takes water keeps the baseline's volume reliability.
+    Under drought stages it keeps its planned reliability, as a restriction is then no failure."""
     index = "planned_reliability" if scheme.stages else "volume_reliability"
     return [Target(name, index) for name in consuming(scheme) or scheme.purposes[:1]]
 
 
 def with_levels_of_service(targets: Sequence[Target], scheme: Scheme) -> list[Target]:
-    """The stages' levels of service are a target too, with the chance of the first one."""
+    """Add the stages' levels of service as a target, with the chance of the first target."""
     if not has_levels_of_service(scheme) or any(t.index == RESTRICTION_RATIO for t in targets):
         return list(targets)
     first = targets[0]

@@ -2,7 +2,7 @@
 much of the loss each cause has, and the pathway."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import takewhile
 from typing import NamedTuple
@@ -12,33 +12,19 @@ import pandas as pd
 
 from climres.core.progress import advance
 from climres.model.analyses.adaptation import NONE
+from climres.model.analyses.analysis import Row
 from climres.model.analyses.candidates import CandidateMeasures, Package
 from climres.model.analyses.causes import causes_of_the_loss
 from climres.model.analyses.pathway import Pathway, PathwaySearch, Step
 from climres.model.analyses.search import settled
 from climres.model.analyses.slice_trials import SliceTrials
-from climres.model.analyses.spread import quantiles
-from climres.model.analyses.targets import Target
+from climres.model.analyses.spread import percentiles
+from climres.model.analyses.targets import Target, all_met
 from climres.model.ensembles.ensemble import Ensemble
 from climres.model.ensembles.slices import FutureFamily, families
 from climres.model.reservoir.policy import Policy
 
 _RANGE_OF_MODELS = (0.1, 0.9)
-
-
-class Slice(NamedTuple):
-    """A row of timeline.csv."""
-
-    scenario: str
-    year: int
-    purpose: str
-    index_name: str
-    p05: float
-    p50: float
-    p95: float
-    chance: float
-    target: float | None
-    meets_target: bool
 
 
 class Tipping(NamedTuple):
@@ -66,16 +52,14 @@ class TimelineAnalysis:
     this_year: int
     candidates: CandidateMeasures
     scheme_is_of_this_year: bool = False
-    """If not, the demands and the capacity start to move when the climate does."""
+    """Whether the demands and capacity are this year's. If not, they move when the climate does."""
 
     def run(self, ensemble: Ensemble, others: Mapping[str, Policy]) -> Timeline:
-        """`others` are further policies whose tipping years are wanted, by name."""
+        """Follow each family of scenarios. The policies in `others` get tipping years too."""
         targets, names = settled(self.targets, ensemble), list(families(ensemble.futures))
-        policies = {NONE: Policy()} | {
-            name: m.policy for name, m in self.candidates.measures.items()
-        }
-        policies |= others
-        slices, tippings, causes, pathways = [], [], [], {}
+        measures = {name: measure.policy for name, measure in self.candidates.measures.items()}
+        policies = {NONE: Policy(), **measures, **others}
+        slices, tippings, causes, pathways = list[Row](), [], [], {}
         for done, name in enumerate(names):
             today = self.this_year if self.scheme_is_of_this_year else None
             trials = SliceTrials(FutureFamily(ensemble, name, today), targets, self.every_years)
@@ -92,7 +76,7 @@ class TimelineAnalysis:
 
         years = dict.fromkeys(("year", "earliest", "latest"), "Int64")
         tables = {
-            "timeline": pd.DataFrame(slices).rename(columns={"index_name": "index"}),
+            "timeline": pd.DataFrame(slices),
             "tipping_years": pd.DataFrame(tippings).astype(years),
             "timeline_causes": pd.DataFrame(causes).rename(columns={"index_name": "index"}),
         }
@@ -102,7 +86,7 @@ class TimelineAnalysis:
         return Timeline(targets, tables, pathways)
 
     def _pathway(self, trials: SliceTrials) -> Pathway:
-        """It is checked in every year of the table, and sought again if it fails in one."""
+        """The cheapest pathway, which is sought again until it holds in every year of the table."""
         packages = _PackageTrials(self.candidates, trials)
 
         def holds(pathway: Pathway, year: int) -> bool:
@@ -126,41 +110,31 @@ class _PackageTrials:
     slices: SliceTrials
 
     def meets(self, package: Package, year: int) -> bool:
-        return self.slices.verdict(self._policy(package), year).meets
+        return self.slices.verdict(self.candidates.policy(package), year).meets
 
     def margin(self, package: Package, year: int) -> float:
-        by_model = self.slices.verdict(self._policy(package), year).by_model
+        by_model = self.slices.verdict(self.candidates.policy(package), year).by_model
         return sum(by_model.values()) / len(by_model)
 
     def first_miss(self, package: Package, since: int) -> int | None:
-        return self.slices.first_miss(self._policy(package), since)
-
-    def _policy(self, package: Package) -> Policy:
-        policy = self.candidates.policy(package)
-        assert policy is not None
-        return policy
+        return self.slices.first_miss(self.candidates.policy(package), since)
 
 
-def _slices(trials: SliceTrials, year: int) -> list[Slice]:
-    indices, rows = trials.standard_indices(year), []
+def _slices(trials: SliceTrials, year: int) -> Iterator[Row]:
+    """One year's rows of timeline.csv."""
+    indices = trials.standard_indices(year)
     for target in trials.targets:
         values = indices[target.purpose][target.index]
-        low, central, high = quantiles(values, (0.05, 0.5, 0.95))
-        rows.append(
-            Slice(
-                scenario=trials.family.name,
-                year=year,
-                purpose=target.purpose,
-                index_name=target.index,
-                p05=low,
-                p50=central,
-                p95=high,
-                chance=float(target.met_by(values).mean()),
-                target=target.level,
-                meets_target=bool(target.met_by(target.value(indices))),
-            )
-        )
-    return rows
+        yield {
+            "scenario": trials.family.name,
+            "year": year,
+            "purpose": target.purpose,
+            "index": target.index,
+            **percentiles(values),
+            "chance": float(target.met_by(values).mean()),
+            "target": target.level,
+            "meets_target": all_met([target], indices),
+        }
 
 
 def _tipping(trials: SliceTrials, option: str, policy: Policy) -> Tipping:

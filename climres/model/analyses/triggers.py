@@ -55,7 +55,8 @@ def search_triggers(search: Search, most_pct: float, protected: Sequence[str]) -
 def _moved(
     search: Search, moves_pct: Sequence[float], protected: Sequence[str]
 ) -> tuple[Stage, ...]:
-    """No trigger passes the one before it, and none rises that rations a protected demand."""
+    """The stages with their triggers moved. No trigger passes the one before it, and none rises
+    that rations a protected demand."""
     scheme = search.schemes[0]
     minimum = sum(largest(lake.min_storage_hm3) for lake in scheme.reservoirs.values())
     capacity = sum(largest(lake.capacity_hm3) for lake in scheme.reservoirs.values())

@@ -32,7 +32,7 @@ from climres.model.ensembles.years import LongMemory
 from climres.model.network.steps import Steps
 
 _MOST_PET_RATIO = 3.0
-"""PET that is nearly zero in a cold month gives a wild ratio."""
+"""The ratio is capped, as PET that is nearly zero in a cold month gives a wild one."""
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,7 @@ class Catchment:
 
     @property
     def in_use(self) -> dict[str, Parameters]:
-        """By model."""
+        """The first parameter set of each model."""
         first: dict[str, Parameters] = {}
         for parameters in self.sets:
             first.setdefault(parameters.model, parameters)
@@ -81,7 +81,7 @@ class Catchment:
 
     @cached_property
     def recorded_mm(self) -> Floats:
-        """On the months of the forcing. NaN where there is none."""
+        """The recorded flow on the months of the forcing. NaN where there is none."""
         if self.flow_mm is None:
             return np.full(self.forcing.sizes["time"], np.nan)
         return as_monthly(self.flow_mm).reindex(time=self.forcing["time"]).values
@@ -156,7 +156,7 @@ class ModelledFlow:
                 site, level = self._on_the_record(parameters, climate), self._level(number)
             elif has_record and isinstance(traces.way, LongMemory):
                 if (key := (number, traces.sampling)) not in self._known_errors:
-                    self._known_errors[key] = self._error(number, traces)
+                    self._known_errors[key] = self._error(number, traces, traces.way)
                 error, level = self._known_errors[key]
                 site = self._on_traces(parameters, climate, traces)._replace(error=error)
             else:
@@ -183,15 +183,14 @@ class ModelledFlow:
 
     @cached_property
     def _known_errors(self) -> dict[tuple[int, Sampling], tuple[ModelError, float]]:
-        """They are the same in every future."""
+        """The results of `_error` by set and sampling, which are the same in every future."""
         return {}
 
-    def _error(self, number: int, traces: Traces) -> tuple[ModelError, float]:
+    def _error(self, number: int, traces: Traces, years: LongMemory) -> tuple[ModelError, float]:
         """A set's error, and the factor with which its baseline traces keep the recorded mean."""
-        assert isinstance(traces.way, LongMemory)
         modelled = self.catchment.baseline_mm[number][self._months]
         recorded, months = self.catchment.recorded_mm[self._months], self.record.months
-        error = ModelError.of(modelled, recorded, months, traces.way)
+        error = ModelError.of(modelled, recorded, months, years)
         pilot, draws = traces.pilot
         baseline = self._on_traces(self.catchment.sets[number], self.catchment.forcing, traces)
         drawn_hm3 = 12 * baseline._replace(error=error).inflow_hm3(draws, pilot.steps).mean()
@@ -200,8 +199,8 @@ class ModelledFlow:
         return error, wanted_hm3 / drawn_hm3 if drawn_hm3 else 1.0
 
     def _level(self, number: int) -> float:
-        """Sets are drawn to fit transformed flows, so they run dry without their error. Where a
-        member has none, this factor gives it the mean flow of its model's set in use."""
+        """The factor that gives a set the mean flow of its model's set in use. Sets are drawn to
+        fit transformed flows, so a member that carries no model error would run too dry."""
         models, flows = [values.model for values in self.catchment.sets], self.catchment.baseline_mm
         in_use = models.index(models[number])
         return flows[in_use].sum() / flows[number].sum() if flows[number].any() else 1.0
@@ -212,8 +211,7 @@ class ModelledFlow:
 
     @cached_property
     def _months(self) -> slice:
-        """Those of the catchment's climate that the record covers."""
-        first = (
-            month_numbers(self.record.time)[0] - month_numbers(self.catchment.forcing["time"])[0]
-        )
-        return slice(int(first), int(first) + self.record.months.size)
+        """The months of the catchment's climate that the record covers."""
+        start = month_numbers(self.catchment.forcing["time"])[0]
+        first = int(month_numbers(self.record.time)[0] - start)
+        return slice(first, first + self.record.months.size)

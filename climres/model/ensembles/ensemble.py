@@ -5,7 +5,7 @@ The deterministic run is the ensemble of the parameters in use on the record its
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ import numpy as np
 import xarray as xr
 
 from climres.core.compiled import Floats, Ints
-from climres.core.glossary import INDICES, TALLIES
+from climres.core.errors import collect_warnings
 from climres.core.workers import in_order
 from climres.model.ensembles.basin import Basin
 from climres.model.ensembles.futures import (
@@ -24,14 +24,15 @@ from climres.model.ensembles.futures import (
     StatedFuture,
 )
 from climres.model.ensembles.inflows import Chunk, Inflows, inflows_at
+from climres.model.ensembles.runs import BASELINE
 from climres.model.ensembles.scheme import Operator, Scheme, Scoring
 from climres.model.ensembles.traces import Sampling, Traces
-from climres.model.reservoir.indices import indices_from_tallies
+from climres.model.reservoir.indices import in_table_order, indices_from_tallies
 from climres.model.reservoir.policy import Policy
 from climres.model.reservoir.score import purpose_weights
 
 Indices = dict[str, Floats]
-"""Of one purpose: each index, with a value for each member."""
+"""One purpose's indices, each with a value for each member."""
 
 _BLOCK_VALUES = 80_000
 """Inflows are made so many at a time. Larger blocks spend their time on getting fresh memory from
@@ -45,25 +46,25 @@ class Measured(NamedTuple):
     purposes: list[str]
     names: tuple[str, ...]
     values: Floats
-    """By `[member, purpose, name]`."""
+    """The measures by `[member, purpose, name]`."""
 
 
 class Sample(NamedTuple):
     """Some members of one future."""
 
     inflow_hm3: Floats
-    """By `[member, site, step]`."""
+    """The inflows by `[member, site, step]`."""
     trace: Ints
-    """The number of each member's."""
+    """The number of each member's trace."""
 
 
 @dataclass(frozen=True)
 class Ensemble:
     basin: Basin
     scheme: Scheme
-    """That of the baseline."""
+    """The scheme of the baseline."""
     futures: Sequence[Future] = (UNCHANGED,)
-    """The baseline first."""
+    """Every future, with the baseline first."""
     stated: StatedFuture = field(default_factory=StatedFuture)
     scoring: Scoring = field(default_factory=Scoring)
     sampling: Sampling = field(default_factory=Sampling)
@@ -77,14 +78,31 @@ class Ensemble:
             scenarios.setdefault(future.change.name, []).append(future)
         return scenarios
 
+    @property
+    def baselines(self) -> list[Future]:
+        """The only baseline, or one for each climate model that brings its own flows."""
+        return self.scenarios[BASELINE]
+
+    def baseline_of(self, future: Future) -> Future:
+        """The baseline of the future's own climate model, or else the first."""
+        by_model = {baseline.change.climate_model: baseline for baseline in self.baselines}
+        return by_model.get(future.change.climate_model, self.futures[0])
+
+    def without_stated_changes(self) -> "Ensemble":
+        """The same ensemble, with today's capacities and demands in every future."""
+        return replace(self, stated=replace(self.stated, capacity_hm3={}, annual_hm3={}))
+
     @cached_property
     def traces(self) -> Traces:
-        """Those of the baseline. Every future's have the same steps."""
+        """The baseline's traces. Those of every future have the same steps."""
         return self.basin.traces(self.futures[0], self.sampling)
 
     @property
     def members(self) -> int:
-        return len(self.futures) * self.basin.runoff_models * self.sampling.traces
+        return self.members_of(self.futures)
+
+    def members_of(self, futures: Sequence[Future]) -> int:
+        return len(futures) * self.basin.runoff_models * self.sampling.traces
 
     def inflows(self, future: Future) -> Inflows:
         return self.basin.inflows(future, self.sampling)
@@ -97,7 +115,7 @@ class Ensemble:
         """
         runoff_models, traces = self.basin.runoff_models, self.sampling.traces
         per_future, length = runoff_models, traces
-        if len(futures) * runoff_models * traces > most:
+        if self.members_of(futures) > most:
             per_future = math.ceil(runoff_models / len(futures))
             per_future = max(per_future, min(most // (len(futures) * traces), runoff_models))
             pairs = len(futures) * per_future
@@ -130,7 +148,7 @@ class Ensemble:
         return self.stated.changes_at(future.change.horizon, scheme.reservoirs, scheme.demands)
 
     def plain_indices(self, future: Future, policy: Policy) -> xr.Dataset:
-        """By purpose, on the record in its own order and by the parameters in use."""
+        """The deterministic run's indices, by purpose."""
         inflow_hm3, steps = self.basin.inflow_hm3(future)
         return self.scheme_in(future).indices(policy, inflow_hm3, steps, self.scoring)
 
@@ -148,7 +166,7 @@ class Ensemble:
             for future, own_operators in zip(futures, operators, strict=True)
             for chunk in self.inflows(future).chunks(self.chunk_size)
         )
-        members, done = len(futures) * self.basin.runoff_models * self.sampling.traces, 0
+        members, done = self.members_of(futures), 0
         results = []
         for operator in operators[0]:  # each measure's members lie together, as indices read them
             values = np.empty((members, len(operator.purposes), len(operator.names)), order="F")
@@ -159,6 +177,12 @@ class Ensemble:
             done += len(by_policy[0])
             report(done / members)
         return results
+
+    def standard_indices(self, futures: Sequence[Future]) -> Iterator[tuple[str, Indices]]:
+        """The `indices` of all the members of `futures` without any policy. It does not warn."""
+        with collect_warnings():
+            (measured,) = self.run(futures, [Policy()], lambda _: None)
+        return self.indices(measured)
 
     def indices(self, measured: Measured) -> Iterator[tuple[str, Indices]]:
         """Each purpose's tallies and indices. One purpose at a time keeps the memory small."""
@@ -175,15 +199,14 @@ class Ensemble:
         merits = (weight * indices_at(p)["figure_of_merit"] for p, weight in enumerate(weights))
         overall = sum(merits) / weights.sum()
         for position, purpose in enumerate(purposes):
-            yield purpose, _in_order(indices_at(position) | {"overall_figure_of_merit": overall})
-
-
-def _in_order(values: Indices) -> Indices:
-    return {name: values[name] for name in (*TALLIES, *INDICES) if name in values}
+            yield (
+                purpose,
+                in_table_order(indices_at(position) | {"overall_figure_of_merit": overall}),
+            )
 
 
 def run_chunk(chunk: Chunk, operators: Sequence[Operator]) -> list[Floats]:
-    """Some members under every policy. A worker needs nothing else."""
+    """Measure some members under every policy. A worker needs nothing else."""
     by_block = [
         [operator.measure(inflow_hm3) for operator in operators]
         for inflow_hm3 in chunk.blocks(_BLOCK_VALUES)

@@ -25,9 +25,9 @@ class Future:
     variability: bool = False
     """Whether the changes in variability that `change` states are applied."""
     flow_change_pct: Mapping[str, Sequence[float]] = field(default_factory=dict)
-    """By site, where the sites change differently: twelve values each."""
+    """Twelve changes for each site, where the sites change differently."""
     flows_hm3: Mapping[str, Floats] = field(default_factory=dict)
-    """By site, a model's own monthly flows, which take the place of the record."""
+    """A climate model's own monthly flows at each site, which take the place of the record."""
 
     @property
     def run(self) -> Run:
@@ -54,9 +54,9 @@ class StatedChanges(NamedTuple):
     """What is stated for one horizon, apart from the climate."""
 
     capacity_hm3: tuple[tuple[str, float], ...]
-    """By node."""
+    """Pairs of a node and its capacity."""
     annual_hm3: tuple[tuple[str, float], ...]
-    """By demand."""
+    """Pairs of a demand and its yearly volume."""
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ class StatedFuture:
     """How the reservoirs and the demands move with time and with warming."""
 
     capacity_hm3: Mapping[str, ByHorizon] = field(default_factory=dict)
-    """By node. A lone reservoir's is blank."""
+    """The capacities by node. A lone reservoir's node has a blank name."""
     annual_hm3: Mapping[str, ByHorizon] = field(default_factory=dict)
     demand_change_pct_per_c: Mapping[str, float] = field(default_factory=dict)
     silting: bool = True
@@ -75,7 +75,7 @@ class StatedFuture:
     def changes_at(
         self, horizon: int | None, reservoirs: Mapping[str, Reservoir], demands: Sequence[Demand]
     ) -> StatedChanges:
-        """A value that these reservoirs and demands have anyway is no change."""
+        """The values stated for `horizon`, without those that the scheme has anyway."""
         capacities = []
         for node, reservoir in reservoirs.items():
             capacity = at_horizon(self.capacity_hm3.get(node), horizon)
@@ -96,13 +96,13 @@ class SchemeChange:
     future: Future
     stated: StatedFuture
     pet_ratios: Mapping[str, Floats]
-    """By node: future over baseline PET, from January to December."""
+    """Each node's future over baseline PET, from January to December."""
 
     def capacity_hm3(self, node: str) -> float | None:
         return at_horizon(self.stated.capacity_hm3.get(node), self.future.change.horizon)
 
     def lake(self, node: str, reservoir: Reservoir) -> Reservoir:
-        """The lake's evaporation grows as PET does, and its rain as the precipitation."""
+        """The reservoir with its evaporation scaled as PET is, and its rain as precipitation is."""
         pet_ratios = self.pet_ratios[node] if self.stated.warm_lake else np.ones(12)
 
         def warmed(name: str, evaporation: Seasonal) -> Seasonal:
@@ -117,7 +117,7 @@ class SchemeChange:
         )
 
     def demand(self, demand: Demand) -> Demand:
-        """The stated volume, and then its growth with warming."""
+        """The demand at its stated volume, and then grown with the warming."""
         volume = at_horizon(self.stated.annual_hm3.get(demand.name), self.future.change.horizon)
         if volume is not None:
             demand = replace(demand, annual_hm3=volume)
@@ -126,7 +126,7 @@ class SchemeChange:
 
 
 def at_horizon(values: ByHorizon | None, horizon: int | None) -> float | None:
-    """One number holds for every future; otherwise that of the latest year up to the horizon."""
+    """The value of the latest year up to the horizon. A single number holds for every future."""
     if not isinstance(values, Mapping):
         return values
     years = [year for year in values if horizon is not None and year <= horizon]

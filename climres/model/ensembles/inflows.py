@@ -25,7 +25,7 @@ class Site(Protocol):
     """What flows in at one place, in one future and by one runoff model."""
 
     def inflow_hm3(self, draws: Draws, steps: Steps) -> Floats:
-        """By `[trace, step]`."""
+        """The inflow by `[trace, step]`."""
 
 
 class RecordedSite(NamedTuple):
@@ -49,13 +49,13 @@ class ModelledSite(NamedTuple):
 
     model: str
     record: Drivers
-    """From the record's first month on."""
+    """The recorded weather, from the record's first month on."""
     x: Floats
     snow_x: Floats
     start: Floats
     area_km2: float
     scale: YearScale | None = None
-    """Of the precipitation."""
+    """The scaling of each year's precipitation."""
     error: ModelError | None = None
 
     def inflow_hm3(self, draws: Draws, steps: Steps) -> Floats:
@@ -72,8 +72,8 @@ class ModelledSite(NamedTuple):
         )
         model = model_named(self.model)
         (flow_mm,) = run_members(model, weather, self.x[None], self.snow_x[None], self.start[None])
-        if self.error:
-            flow_mm *= self.error.factors(draws)
+        if self.error and draws.years:
+            flow_mm *= draws.scaled(self.error.ratios, self.error.yearly_factors(draws.years))
         return steps.spread(depth_to_volume(flow_mm, self.area_km2))
 
 
@@ -92,7 +92,7 @@ class Inflows:
     """The members of one future, by runoff model and then by trace."""
 
     runoff_models: Sequence[Sequence[Site]]
-    """Each has every site."""
+    """The sites of each runoff model."""
     traces: Traces
 
     def chunks(self, size: int) -> list["Chunk"]:
@@ -105,7 +105,7 @@ class Inflows:
         ]
 
     def all(self) -> Floats:
-        """Every member at once."""
+        """The inflows of every member at once."""
         draws = self.traces.draws(0, self.traces.sampling.traces)
         return np.concatenate(
             [inflows_at(sites, draws, self.traces.steps) for sites in self.runoff_models]

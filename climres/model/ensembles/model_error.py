@@ -14,27 +14,26 @@ import numpy as np
 
 from climres.core.calendar import calendar_months, monthly_means
 from climres.core.compiled import Floats
-from climres.model.ensembles.traces import Draws
-from climres.model.ensembles.years import LongMemory
+from climres.model.ensembles.years import DrawnYears, LongMemory
 
 _CUSHION = 0.25
-"""Of the calendar month's mean flow. It is added to both flows, so that two trickles give no wild
-ratio."""
+"""This share of the calendar month's mean flow is added to both flows, so that two trickles give no
+wild ratio."""
 _FEWEST_YEARS = 5
 _FEWEST_MONTHS_A_YEAR = 9
 
 
 class ModelError(NamedTuple):
     ratios: Floats
-    """For each month of the record."""
+    """The first factor, for each month of the record."""
     yearly_sd: float
-    """Of the logarithm of the second factor."""
+    """The standard deviation of the logarithm of the second factor."""
 
     @classmethod
     def of(
         cls, modelled: Floats, recorded: Floats, time: np.ndarray, years: LongMemory
     ) -> "ModelError":
-        """Both flows are on the months of `time`. The recorded one may have gaps."""
+        """Fit the error to two flows on the months of `time`. The recorded one may have gaps."""
         month, known = calendar_months(time), np.isfinite(recorded)
         cushion = _CUSHION * monthly_means((modelled + recorded) / 2, time)[month] + 1e-12
         ratios = (recorded + cushion) / (modelled + cushion)
@@ -56,14 +55,12 @@ class ModelError(NamedTuple):
         variance = np.average(rest**2, weights=totals[usable]) * rest.size / (rest.size - 2)
         return cls(ratios, float(np.sqrt(variance)))
 
-    def factors(self, draws: Draws) -> Floats:
-        """By `[trace, month]`."""
-        assert draws.years
-        yearly = np.exp(self.yearly_sd * draws.years.model_error)
-        return draws.scaled(self.ratios, yearly)
+    def yearly_factors(self, years: DrawnYears) -> Floats:
+        """The second factor, by `[trace, year]`."""
+        return np.asarray(np.exp(self.yearly_sd * years.model_error))
 
 
 def _seasonal_ratio(recorded: Floats, modelled: Floats, time: np.ndarray) -> Floats:
-    """Of the means of each calendar month. 1 where either is unknown."""
+    """Recorded over modelled mean flow in each calendar month. 1 where either is unknown."""
     top, bottom = monthly_means(recorded, time), monthly_means(modelled, time)
     return np.divide(top, bottom, out=np.ones(12), where=np.isfinite(top) & (bottom > 0))

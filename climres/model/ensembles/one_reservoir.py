@@ -12,6 +12,7 @@ from climres.core.compiled import Bools, Floats, Ints
 from climres.model.ensembles.futures import SchemeChange
 from climres.model.ensembles.scheme import MeasureGroups, Scoring
 from climres.model.network.steps import Steps
+from climres.model.reservoir.dated import changed, latest, standing
 from climres.model.reservoir.description import Demand, Hydropower, Reservoir, minimum_flow_hm3
 from climres.model.reservoir.events import COUNTED, fails
 from climres.model.reservoir.measures import ScoringBasis
@@ -82,7 +83,7 @@ class ReservoirOperator(NamedTuple):
         return is_sustained(self.plan, self.schedule, inflow_hm3, self.time)
 
     def _for_all(self, by_member: Floats) -> Floats:
-        """From `[member, name]`, the same for every purpose."""
+        """Repeat `values[member, name]` for every purpose."""
         return by_member[:, None].repeat(len(self.purposes), axis=1)
 
 
@@ -134,6 +135,16 @@ class OneReservoir(ReservoirScheme):
     def with_demands(self, demands: Sequence[Demand]) -> "OneReservoir":
         return self._replace(demands=tuple(demands))
 
+    def resized(self, factor: float, steps: Steps) -> "OneReservoir":
+        """Each dated capacity gains or loses the same volume."""
+        lake, first_month = self.reservoir, int(month_numbers(steps.months)[0])
+        gain_hm3 = (factor - 1) * latest(lake.capacity_hm3)
+        capacity = changed(lake.capacity_hm3, lambda hm3: hm3 + gain_hm3)
+        full_hm3 = standing("capacity_hm3", capacity, first_month)
+        start_hm3 = min(lake.start_storage_hm3(first_month), full_hm3)
+        lake = replace(lake, capacity_hm3=capacity, initial_storage_hm3=start_hm3)
+        return self._replace(reservoir=lake)
+
     def lowers_a_minimum_flow(self, policy: Policy) -> bool:
         return policy.lowers(self.reservoir.minimum_flow_m3s)
 
@@ -182,10 +193,10 @@ class OneReservoir(ReservoirScheme):
         )
 
     def draft_test(self, steps: Steps, last_month: int) -> ReservoirDraftTest:
-        """It starts full. Without a demand, the draft is the same in every month."""
-        standing = self.standing(last_month)
-        draft = schedule_of(standing.demands, steps.time).full_target()
-        plan = lay_out(replace(standing.reservoir, initial_storage_hm3=None), steps.time)
+        """The test from a full lake. Without a demand, the draft is the same in every month."""
+        scheme = self.standing(last_month)
+        draft = schedule_of(scheme.demands, steps.time).full_target()
+        plan = lay_out(replace(scheme.reservoir, initial_storage_hm3=None), steps.time)
         return ReservoirDraftTest(plan, draft if draft.any() else np.ones(draft.size), steps.time)
 
     def series(self, policy: Policy, inflow_hm3: xr.DataArray, scoring: Scoring) -> xr.Dataset:

@@ -30,7 +30,7 @@ class RecordedFlow:
 
     site: str
     values_hm3: Floats
-    """For each step of the record. Monthly ones may have gaps."""
+    """The flow of each step of the record. Monthly flows may have gaps."""
     record: Steps
     catchment: Catchment | None = None
 

@@ -10,7 +10,6 @@ import xarray as xr
 from climres.core.calendar import month_numbers, water_years
 from climres.core.compiled import Bools, Floats, Ints, floats, over_members
 from climres.core.errors import InputError, listing, located, require_known
-from climres.core.glossary import INDICES, TALLIES
 from climres.model.ensembles.futures import SchemeChange
 from climres.model.ensembles.scheme import MeasureGroups, Scoring
 from climres.model.network import kernel
@@ -23,7 +22,7 @@ from climres.model.reservoir.combining import changes_by_node
 from climres.model.reservoir.dated import latest
 from climres.model.reservoir.description import Demand, Hydropower, Reservoir, minimum_flow_hm3
 from climres.model.reservoir.events import fails
-from climres.model.reservoir.indices import ratio
+from climres.model.reservoir.indices import in_table_order, ratio
 from climres.model.reservoir.plan import schedule_of
 from climres.model.reservoir.policy import Policy
 from climres.model.reservoir.replay import typical
@@ -45,7 +44,7 @@ class NetworkOperator(NamedTuple):
     layout: Layout
     steps: Steps
     first_steps: Ints
-    """That of each month."""
+    """The position of each month's first step."""
     year: Ints
     """Each month's water year."""
     year_weight: Floats
@@ -54,7 +53,7 @@ class NetworkOperator(NamedTuple):
     judged_hm3: Floats
     """The demands that the run is held to, by `[step, demand]`."""
     minimum_flows: list[tuple[int, Floats]]
-    """Likewise: the node of each, and its volume in each step."""
+    """The minimum flows that it is held to: the node of each, and its volume in each step."""
     purposes: list[str]
     groups: MeasureGroups
     scoring: Scoring
@@ -87,7 +86,7 @@ class NetworkOperator(NamedTuple):
         return measured
 
     def storage_hm3(self, inflow_hm3: Floats) -> Floats:
-        last_steps = np.append(self.first_steps[1:], self.steps.time.size) - 1
+        last_steps = self.steps.last_steps
         return np.array([self.simulation(x).storage[last_steps].sum(axis=1) for x in inflow_hm3])
 
     def against_the_plan(self, inflow_hm3: Floats) -> tuple[Floats, Floats]:
@@ -98,7 +97,7 @@ class NetworkOperator(NamedTuple):
         return self.simulation(inflow_hm3).is_sustained()
 
     def measured(self, run: Simulation) -> Floats:
-        """By `[purpose, name]`. They count months, as for one reservoir, whatever the step."""
+        """The measures by `[purpose, name]`. They count months, even at daily steps."""
         layout, first_steps = self.layout, self.first_steps
         shortfall, demand = self._monthly(run, self._lacking(run))
         lake = Lake(
@@ -122,16 +121,16 @@ class NetworkOperator(NamedTuple):
         return np.hstack([*measured, np.tile(for_all, (len(shortfall), 1))])
 
     def indices(self, run: Simulation) -> xr.Dataset:
-        totals = list(demand_groups(self.network))[len(self.network.demands) :]
+        totals = RiverNetwork(self.network).totals
         weights = {**self.scoring.weights, **dict.fromkeys(totals, 0.0)}
         values = indices_of(self.measured(run), self.names, self.purposes, weights)
         if not any(stage.once_in_years for stage in self.network.stages):
             values.pop(RESTRICTION_RATIO, None)
-        variables = {n: ("purpose", values[n]) for n in (*TALLIES, *INDICES) if n in values}
+        variables = {name: ("purpose", v) for name, v in in_table_order(values).items()}
         return xr.Dataset(variables, {"purpose": np.array(self.purposes, object)})
 
     def _lacking(self, run: Simulation) -> Floats:
-        """By `[step, demand]`. What a policy cuts from a demand is lacking too."""
+        """The shortfall by `[step, demand]`, which includes what a policy cuts from a demand."""
         layout = self.layout
         lacking = self.judged_hm3 - run.demand + run.shortfall
         in_river = layout.passing & (layout.rules.plant < 0)
@@ -192,7 +191,7 @@ class NetworkDraftTest(NamedTuple):
 class RiverNetwork:
     network: Network
     seed: int = 1
-    """Of the pumps' ratios."""
+    """The seed from which the pumps' ratios are drawn."""
 
     @property
     def demands(self) -> Sequence[Demand]:
@@ -219,7 +218,7 @@ class RiverNetwork:
         return list(demand_groups(self.network))[len(self.network.demands) :]
 
     def standing(self, month: int) -> "RiverNetwork":
-        """With a typical year in place of each series."""
+        """The network of one numbered month, with a typical year in place of each series."""
         nodes = []
         for node in self.network.nodes:
             if node.reservoir and (curve := node.rules.flood_curve_hm3) is not None:
@@ -231,6 +230,15 @@ class RiverNetwork:
 
     def with_demands(self, demands: Sequence[Demand]) -> "RiverNetwork":
         return self._with(self.network.nodes, demands)
+
+    def resized(self, factor: float, steps: Steps) -> "RiverNetwork":
+        nodes = []
+        for node in self.network.nodes:
+            if node.reservoir:
+                capacity_hm3 = factor * latest(node.reservoir.capacity_hm3)
+                node = resized_node(node, capacity_hm3, steps, silt=False)
+            nodes.append(node)
+        return self._with(nodes, self.demands)
 
     def lowers_a_minimum_flow(self, policy: Policy) -> bool:
         for node, changes in changes_by_node(policy):
@@ -268,7 +276,7 @@ class RiverNetwork:
             network=operated.network,
             layout=layout,
             steps=steps,
-            first_steps=np.flatnonzero(np.diff(layout.month, prepend=-1)),
+            first_steps=steps.first_steps,
             year=water_years(steps.months, scoring.water_year_start),
             year_weight=steps.month_weights,
             seed=self.seed,
@@ -280,8 +288,8 @@ class RiverNetwork:
         )
 
     def draft_test(self, steps: Steps, last_month: int) -> NetworkDraftTest:
-        """Each reservoir starts on its upper curve, whatever its initial storage. A demand for
-        energy counts as the water that it takes at a full lake."""
+        """The test with each reservoir starting on its upper curve. A demand for energy counts as
+        the water that it takes at a full lake."""
         network = replace(self.standing(last_month).network, stages=())
         layout = layout_of(network, steps)
         rules = layout.rules._replace(plant=np.full_like(layout.rules.plant, -1))

@@ -16,7 +16,7 @@ MEAN = "mean"
 
 
 class Run(NamedTuple):
-    """A label is blank where it does not apply."""
+    """The labels of one run. A label is blank where it does not apply."""
 
     scenario: str
     climate_model: str = ""

@@ -37,9 +37,9 @@ class Scoring:
     demands: Literal["own", "original"] = "own"
     """Whether a policy is held to its own demands, or to those before any cut."""
     reserve: Literal["own", "original"] = "own"
-    """Likewise for the flood reserve and the minimum flow."""
+    """Whether it is held to its own flood reserve and minimum flow, or to the scheme's."""
     service: Literal["own", "original"] = "original"
-    """Likewise for the levels of service."""
+    """Whether it is held to its own levels of service, or to the scheme's."""
     tallies_only: bool = False
     """Leaves out the indices of service, the values and the energy, which is quicker."""
     energy: bool = True
@@ -54,11 +54,9 @@ class Scoring:
         stages = scheme.stages if policy.stage is None else held_to(policy.stage, scheme.stages)
         for name, rule in policy.hedging.items():
             stages = counting_the_cut(stages, name, rule.trigger_hm3, rule.ration)
-        return (
-            policy
-            if stages == scheme.stages and policy.stage is None
-            else replace(policy, stage=tuple(stages))
-        )
+        if stages == scheme.stages and policy.stage is None:
+            return policy
+        return replace(policy, stage=tuple(stages))
 
     def groups(self, scheme: "Scheme", policy: Policy) -> "MeasureGroups":
         """What is measured of `scheme` under `policy`."""
@@ -99,14 +97,14 @@ class Operator(Protocol):
         """The demands that ask the river for more in a year than their licence allows."""
 
     def measure(self, inflow_hm3: Floats) -> Floats:
-        """From `inflow_hm3[member, site, step]`, `measured[member, purpose, name]`."""
+        """Turn `inflow_hm3[member, site, step]` into `measured[member, purpose, name]`."""
 
     def storage_hm3(self, inflow_hm3: Floats) -> Floats:
-        """By `[member, month]`: what all the reservoirs hold at the month's end."""
+        """What all the reservoirs hold at each month's end, by `[member, month]`."""
 
     def against_the_plan(self, inflow_hm3: Floats) -> tuple[Floats, Floats]:
-        """Of the one run `inflow_hm3[site, step]`: each purpose's planned reliability, and each
-        stage's share of the years."""
+        """Each purpose's planned reliability and each stage's share of the years, in the one run
+        `inflow_hm3[site, step]`."""
 
     def is_sustained(self, inflow_hm3: Floats) -> bool:
         """Whether the mean of the one run `inflow_hm3[site, step]` pays for all that is used."""
@@ -127,10 +125,10 @@ class DraftTest(Protocol):
         """Whether the mean of the one run `inflow_hm3[site, month]` pays for all that is used."""
 
     def failing_months(self, inflow_hm3: Floats, scale: float) -> Bools:
-        """Those of the one run `inflow_hm3[site, month]` in which any demand falls short."""
+        """The months of the one run `inflow_hm3[site, month]` in which any demand falls short."""
 
     def failing_years(self, inflow_hm3: Floats, scale: Floats, run_in_years: int) -> Ints:
-        """How many years after the run-in have such a month, in each of the runs
+        """How many years after the run-in have a failing month, in each of the runs
         `inflow_hm3[run, site, month]` at its own scale. The runs are whole years long."""
 
 
@@ -139,11 +137,11 @@ class Scheme(Protocol):
 
     @property
     def demands(self) -> Sequence[Demand]:
-        """In order of priority."""
+        """The demands in order of priority."""
 
     @property
     def reservoirs(self) -> Mapping[str, Reservoir]:
-        """By node. A lone reservoir's name is blank."""
+        """The reservoirs by node. A lone reservoir's name is blank."""
 
     @property
     def stages(self) -> Sequence[Stage]: ...
@@ -156,15 +154,23 @@ class Scheme(Protocol):
 
     @property
     def totals(self) -> list[str]:
-        """Those of the purposes that are sums of others."""
+        """The purposes that are sums of others."""
 
     def with_demands(self, demands: Sequence[Demand]) -> "Scheme":
-        """With these in place of its own, one for one."""
+        """The same scheme, with these demands in place of its own, one for one."""
+
+    def resized(self, factor: float, steps: Steps) -> "Scheme":
+        """The same scheme, with every capacity times `factor`.
+
+        The full supply level moves. The minimum storage, the space for floods and the drought
+        triggers keep their volumes. A larger reservoir starts with no more water, and a smaller
+        one at most full.
+        """
 
     def lowers_a_minimum_flow(self, policy: Policy) -> bool: ...
 
     def in_future(self, change: SchemeChange, steps: Steps) -> "Scheme":
-        """With the silt, growth and warming of one future."""
+        """The scheme with the silt, growth and warming of one future."""
 
     def operator(self, policy: Policy, steps: Steps, scoring: Scoring) -> Operator: ...
 

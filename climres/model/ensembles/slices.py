@@ -53,17 +53,15 @@ class FutureFamily:
     @property
     def anchors(self) -> list[int]:
         """The baseline's year, and then the horizons."""
-        return [
-            middle_year(self.ensemble.basin.record),
-            *families(self.ensemble.futures)[self.name],
-        ]
+        horizons = families(self.ensemble.futures)[self.name]
+        return [middle_year(self.ensemble.basin.record), *horizons]
 
     def slice_at(self, year: int) -> tuple[Ensemble, list[Future]]:
         """An ensemble with that year's stated values, and a future for each climate model."""
         if year in self.anchors:
             return self.ensemble, self._futures_at(year)
         later = min(anchor for anchor in self.anchors if anchor > year)
-        futures = [self._between(future, year) for future in self._futures_at(later)]
+        futures = [self._between(future, later, year) for future in self._futures_at(later)]
         scheme, stated = self.ensemble.scheme, self.ensemble.stated
         capacities = {node: latest(lake.capacity_hm3) for node, lake in scheme.reservoirs.items()}
         volumes = {demand.name: latest(demand.annual_hm3) for demand in scheme.demands}
@@ -92,15 +90,14 @@ class FutureFamily:
                 values[name] = float(np.interp(year, [start, *horizons], line))
         return values
 
-    def _between(self, later: Future, year: int) -> Future:
-        """On the way to `later`, from the last future before it that has the same climate model."""
-        assert later.change.horizon
+    def _between(self, later: Future, horizon: int, year: int) -> Future:
+        """The future of `year`, between `later` and the last future of the same climate model."""
         start, earlier = self.anchors[0], self.ensemble.futures[0]
         for anchor in (anchor for anchor in self.anchors if anchor < year):
             for future in self._futures_at(anchor):
                 if future.change.climate_model == later.change.climate_model:
                     start, earlier = anchor, future
-        weight = (year - start) / (later.change.horizon - start)
+        weight = (year - start) / (horizon - start)
 
         def blend(before: Floats, after: Floats) -> Floats:
             return before + weight * (after - before)
@@ -125,7 +122,7 @@ class FutureFamily:
 
 
 def _in_effect(future: Future, quantity: str) -> Floats:
-    """A deviation that is not applied stays; that of precipitation follows its mean."""
+    """The change that acts. Unless applied, only precipitation's deviation moves, with its mean."""
     change = future.change
     if "variability" not in quantity or (future.variability and change.states(quantity)):
         return change.monthly(quantity)

@@ -19,7 +19,7 @@ _LEAST_SHARE_OF_YEARS = 0.75
 
 
 class DrawnYears(NamedTuple):
-    """All by `[trace, year]`, but for the last."""
+    """The years that were drawn. Every field but the last is by `[trace, year]`."""
 
     recorded: Ints
     """The recorded year that gives it its months."""
@@ -44,9 +44,9 @@ class Reshuffled:
     """
 
     first_month: int
-    """In which the years start: 1 to 12."""
+    """The calendar month in which the years start, 1 to 12."""
     months: Ints
-    """By `[year, month]`, the position in the record."""
+    """The positions in the record, by `[year, month]`."""
     totals: Floats
     block_years: float
 
@@ -93,8 +93,8 @@ class LongMemory:
         long_run: bool,
         water_year_start: int,
     ) -> "LongMemory":
-        """Its years start in the `flow`'s driest season. A cut through the wet season would mix
-        two of them in every total, and so understate how much years differ.
+        """Fit the years, starting each in the `flow`'s driest season. A cut through the wet season
+        would mix two wet seasons in every total, and so understate how much years differ.
 
         Where gaps would leave too few such years whole, they are the water years instead.
         """
@@ -165,9 +165,9 @@ def _scores(
 
 
 def _whole_years(time: np.ndarray, present: np.ndarray, first_month: int) -> Ints:
-    """`positions[year, month]`. The part years at the two ends make one more, if they can."""
+    """The record's `positions[year, month]`. Its two part years make one more, if they can."""
     year = water_years(time, first_month)
-    years = [np.flatnonzero((year == each) & present) for each in np.unique(year[present])]
+    years = [np.flatnonzero((year == number) & present) for number in np.unique(year[present])]
     whole = [positions for positions in years if positions.size == 12]
     if years[0].size < 12 and years[-1].size < 12:
         ends = {

@@ -3,7 +3,7 @@
 import numpy as np
 
 from climres.core.calendar import month_numbers
-from climres.core.compiled import Bools, Floats
+from climres.core.compiled import Floats
 from climres.model.network import kernel
 from climres.model.network.simulation import WHOLE, Simulation
 from climres.model.reservoir.comparison import Comparison
@@ -28,21 +28,19 @@ def compare_system_inflows(baseline: Simulation, recorded: Floats) -> Comparison
         return np.unique(months[failing]).size
 
     def firm_yield_hm3(inflow: Floats) -> float:
-        def never_fails(scale: Floats) -> Bools:
-            return np.asarray(failure_months(inflow, float(scale)) == 0)
+        def never_fails(scale: float) -> bool:
+            return failure_months(inflow, scale) == 0
 
         def sustains(scale: float) -> bool:
-            return Simulation(
-                baseline.network, layout, baseline.steps, inflow, 0, scale
-            ).is_sustained()
+            run = Simulation(baseline.network, layout, baseline.steps, inflow, 0, scale)
+            return run.is_sustained()
 
-        too_much = np.ones(())
+        too_much = 1.0
         for _ in range(_MOST_DOUBLINGS):
             if not never_fails(too_much):
-                scale = last_true(never_fails, np.zeros(()), too_much, halvings=20)
-                scale = np.array(most_sustained(sustains, float(scale)))
+                scale = most_sustained(sustains, last_true(never_fails, 0, too_much, halvings=20))
                 return float(scale * baseline.steps.annual_mean(baseline.demand).sum())
-            too_much = 2 * too_much
+            too_much *= 2
         return np.nan  # the scored months have no demand
 
     return Comparison(

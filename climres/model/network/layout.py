@@ -195,7 +195,7 @@ def _curves(network: Network, steps: Steps) -> tuple[Floats, Ints]:
         return curves, steps.day
 
     curves, elapsed = curves[steps.day], np.cumsum(steps.days)
-    month_ends = np.flatnonzero(np.diff(steps.month_of_step, append=-1))
+    month_ends = steps.last_steps
     for n, series in recorded.items():
         with located(f"node '{network.names[n]}'"):
             at_month_ends = over_months("flood_curve", series, month_numbers(steps.months))
@@ -248,7 +248,9 @@ def _demand_rules(network: Network, schedule: DemandSchedule, steps: Steps) -> D
         licence_year=water_years(steps.months, network.water_year_start),
         stop_of_equals=stop_of_equals,
         return_share=return_share,
-        return_node=np.array([network.return_node(*each) for each in network.demands], np.int64),
+        return_node=np.array(
+            [network.return_node(*placed) for placed in network.demands], np.int64
+        ),
         plant=plant,
         gwh_per_hm3=gwh_per_hm3,
         plants=plants_of(plants),

@@ -30,11 +30,8 @@ def monthly_balance(run: Simulation) -> dict[str, Floats]:
         "passed_on_hm3": run.outflow - run.spill,
         "spill_hm3": run.spill,
     }
-    month = run.steps.month_of_step
-    first_steps = np.flatnonzero(np.diff(month, prepend=-1))
-    last_steps = np.append(first_steps[1:], month.size) - 1
     return {
-        "start_storage_hm3": run.start_storage[first_steps].T,
+        "start_storage_hm3": run.start_storage[run.steps.first_steps].T,
         **{name: run.steps.monthly_totals(values.T) for name, values in flows.items()},
-        "end_storage_hm3": run.storage[last_steps].T,
+        "end_storage_hm3": run.storage[run.steps.last_steps].T,
     }

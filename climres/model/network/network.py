@@ -267,12 +267,7 @@ class Network:
 
     def require_supplied(self, with_inflow: Sequence[str]) -> None:
         """Refuse a demand that lies below no inflow."""
-        wet: set[str] = set()
-        for source in with_inflow:
-            name: str | None = source
-            while name is not None and name not in wet:
-                wet.add(name)
-                name = self.nodes[self.position[name]].to
+        wet = {self.names[n] for name in with_inflow for n in self.paths[self.position[name]]}
         for at, demand in self.demands:
             if at not in wet:
                 raise InputError(

@@ -100,9 +100,9 @@ def fit_state(means: Floats, risks: Floats, allowed: float) -> LinearState | Non
 def largest_scale(reliability: Callable[[float], float], wanted: float, most: float) -> float:
     """The largest multiple of the demand that is so reliable. NaN if none is, or `most` is."""
 
-    def holds(scale: Floats) -> np.ndarray:
-        return np.asarray(reliability(float(scale)) >= wanted - 1e-12)
+    def holds(scale: float) -> bool:
+        return reliability(scale) >= wanted - 1e-12
 
-    if holds(np.array(most)) or not holds(np.array(1e-3 * most)):
+    if holds(most) or not holds(1e-3 * most):
         return np.nan
-    return float(last_true(holds, np.array(1e-3 * most), np.array(most), halvings=16))
+    return last_true(holds, 1e-3 * most, most, halvings=16)

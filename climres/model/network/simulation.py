@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from climres.core.calendar import calendar_months, month_numbers, water_years
+from climres.core.calendar import calendar_months, water_years
 from climres.core.compiled import Bools, Floats, floats
 from climres.core.units import HM3_PER_M3S_DAY
 from climres.model.network import kernel, work
@@ -51,12 +51,8 @@ class Simulation:
         seed: int,
         demand_scale: float = 1.0,
     ):
-        self.network, self.layout, self.steps, self.inflow = (
-            network,
-            layout,
-            steps,
-            floats(inflow),
-        )
+        self.network, self.layout, self.steps = network, layout, steps
+        self.inflow = floats(inflow)
         series = kernel.run(layout, self.inflow, float(demand_scale))
         self.shortfall, self.taken = series.shortfall, series.taken
         self.restriction = self._or_zeros(series.restriction)
@@ -69,7 +65,8 @@ class Simulation:
         self.seepage = self._or_zeros(series.seepage)
         self.returned = self._or_zeros(series.returned)
         """The return flows that arrive at each node."""
-        self._unmet = series.nodes[..., work.UNMET_LOSS]
+        self.unmet_loss = series.nodes[..., work.UNMET_LOSS]
+        """The part of a negative inflow for which a node had no water."""
         self._surplus = series.nodes[..., work.SURPLUS]
         self._primed = series.primed
         self.demand = layout.by_step(demand_scale * layout.wanted)
@@ -83,11 +80,6 @@ class Simulation:
     @property
     def years(self) -> float:
         return float(np.sum(1 / self.layout.per_month)) / 12
-
-    @property
-    def unmet_loss(self) -> Floats:
-        """The part of a negative inflow for which a node had no water."""
-        return self._unmet
 
     @property
     def from_upstream(self) -> Floats:
@@ -111,10 +103,8 @@ class Simulation:
     def is_sustained(self) -> bool:
         """Whether the mean inflow above each node pays for all that is used there and above it."""
         layout = self.layout
-        inflow, used = (
-            (self.inflow + self.returned + self._unmet).T,
-            (self.evaporation + self.seepage).T,
-        )
+        inflow = (self.inflow + self.returned + self.unmet_loss).T
+        used = (self.evaporation + self.seepage).T
         kept = np.minimum(layout.by_step(layout.minimum_flow), self.outflow).T
         for d, n in enumerate(layout.site):
             used[n] += self.taken[:, d]
@@ -156,7 +146,7 @@ class Simulation:
         travel = np.where(below < 0, 0, lead - lead[below])
         gains = {
             "inflow_hm3": self.inflow.sum(),
-            "unmet_loss_hm3": self._unmet.sum(),
+            "unmet_loss_hm3": self.unmet_loss.sum(),
             "start_storage_hm3": self.layout.initial.sum(),
             "start_in_transit_hm3": self._primed.sum(),
         }
@@ -181,34 +171,28 @@ class Simulation:
 
     def failures(self) -> dict[tuple[str, str], Bools]:
         """The failing steps, by mode and site (Rittima and Vudhivanich)."""
-        layout, found = self.layout, dict[tuple[str, str], Bools]()
+        layout, failing = self.layout, dict[tuple[str, str], Bools]()
         for n, node in enumerate(self.network.nodes):
             if node.river_capacity_m3s:
                 river = layout.river_hm3_per_day[n] * layout.days
-                found["flood", node.name] = np.asarray(fails(self.outflow[:, n] - river, river))
+                failing["flood", node.name] = np.asarray(fails(self.outflow[:, n] - river, river))
             if node.hydropower and node.hydropower.design_head_m is not None:
-                found["energy", node.name] = (
-                    self._generation(n, node.hydropower, self.start_storage[:, n])[1]
-                    < node.hydropower.design_head_m
-                )
-            if (own := layout.site == n).any():
-                found["delivery", node.name] = np.any(
-                    fails(self.shortfall[:, own], self.demand[:, own]), axis=1
-                )
-        for mode in {mode for mode, _ in found}:
-            found[mode, WHOLE] = np.any(
-                [steps for (own, _), steps in found.items() if own == mode], axis=0
-            )
+                _, head = self._generation(n, node.hydropower, self.start_storage[:, n])
+                failing["energy", node.name] = head < node.hydropower.design_head_m
+            if (here := layout.site == n).any():
+                by_demand = fails(self.shortfall[:, here], self.demand[:, here])
+                failing["delivery", node.name] = np.any(by_demand, axis=1)
+        for mode in {mode for mode, _ in failing}:
+            by_site = [steps for (kind, _), steps in failing.items() if kind == mode]
+            failing[mode, WHOLE] = np.any(by_site, axis=0)
         if layout.site.size:
             water = self.start_storage + self.inflow - layout.curves[0, :, MINIMUM]
-            stored, side = (
-                water[:, layout.stores].clip(0).sum(axis=1),
-                water[:, ~layout.stores].sum(axis=1),
-            )
+            stored = water[:, layout.stores].clip(0).sum(axis=1)
+            side = water[:, ~layout.stores].sum(axis=1)
             demand = self._water_needed()
-            found["shortage_1", WHOLE] = np.asarray(fails(demand - stored, demand))
-            found["shortage_2", WHOLE] = np.asarray(fails(demand - stored - side, demand))
-        return dict(sorted(found.items(), key=lambda item: list(ALLOWED_RISKS).index(item[0][0])))
+            failing["shortage_1", WHOLE] = np.asarray(fails(demand - stored, demand))
+            failing["shortage_2", WHOLE] = np.asarray(fails(demand - stored - side, demand))
+        return dict(sorted(failing.items(), key=lambda item: list(ALLOWED_RISKS).index(item[0][0])))
 
     def risks(self) -> dict[str, float]:
         """The share of the steps in which each mode fails anywhere."""
@@ -269,8 +253,7 @@ class Simulation:
         # That room counts once a month, so that the length of the step does not decide.
         curves = self.layout.curves[self.layout.day, n]
         room = curves[:, CAPACITY] - curves[:, UPPER]
-        _, month = np.unique(month_numbers(self.steps.time), return_inverse=True)
-        last_step = np.flatnonzero(np.diff(month, append=month[-1] + 1))
+        month, last_step = self.layout.month, self.steps.last_steps
         monthly_surplus = floats(np.bincount(month, surplus))
         share = ratio(np.minimum(monthly_surplus, room[last_step]), monthly_surplus, 0.0)
         let_go = surplus * share[month]

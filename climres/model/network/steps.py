@@ -33,12 +33,19 @@ class Steps(NamedTuple):
         """Each step's position among the `months`."""
         return self._months()[1]
 
+    @property
+    def first_steps(self) -> Ints:
+        """The position of each month's first step."""
+        return np.flatnonzero(np.diff(self.month_of_step, prepend=-1))
+
+    @property
+    def last_steps(self) -> Ints:
+        """The position of each month's last step."""
+        return np.flatnonzero(np.diff(self.month_of_step, append=-1))
+
     def monthly_totals(self, values: Floats) -> Floats:
         """The sums along the last axis, for each of the `months`."""
-        if not self.daily:
-            return values
-        first_steps = np.flatnonzero(np.diff(self.month_of_step, prepend=-1))
-        return np.add.reduceat(values, first_steps, axis=-1)
+        return np.add.reduceat(values, self.first_steps, axis=-1) if self.daily else values
 
     def whole_months(self, values: Floats) -> Floats:
         """As `monthly_totals`, with NaN for a month that lacks some of its days."""

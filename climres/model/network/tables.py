@@ -5,8 +5,9 @@ import pandas as pd
 import xarray as xr
 
 from climres.core.compiled import Floats
-from climres.core.glossary import INDICES, TALLIES, units_of
+from climres.core.glossary import units_of
 from climres.model.network.simulation import Simulation, demand_groups
+from climres.model.reservoir.indices import in_table_order
 
 
 def tables_of(
@@ -19,13 +20,7 @@ def tables_of(
         ],
         columns=["mode", "site", "risk", "allowed_risk"],
     )
-    yearly = {"inflow_hm3": run.inflow, "outflow_hm3": run.outflow, "spill_hm3": run.spill}
-    yearly |= {
-        "evaporation_hm3": run.evaporation,
-        "pumped_hm3": run.pumped,
-        "energy_gwh": run.generation.total,
-        "pumping_gwh": run.pumping_gwh,
-    }
+    yearly = _node_flows(run) | {"pumping_gwh": run.pumping_gwh}
     yearly |= run.generation.series() | _where_there_are_any(run)
     tables = {
         "failure_modes": modes.assign(acceptable=modes["risk"] <= modes["allowed_risk"]),
@@ -36,27 +31,15 @@ def tables_of(
     }
     if run.steps.daily and run.network.demands:
         purposes, values = list(demand_groups(run.network)), run.daily_indices(water_year_start)
-        columns = {
-            n.replace("months", "days"): values[n] for n in (*TALLIES, *INDICES) if n in values
-        }
+        columns = {n.replace("months", "days"): v for n, v in in_table_order(values).items()}
         tables["daily_indices"] = pd.DataFrame({"purpose": purposes} | columns)
     return tables
 
 
 def series_of(run: Simulation) -> xr.Dataset:
     time = "day" if run.steps.daily else "time"
-    by_node = {
-        "inflow_hm3": run.inflow,
-        "storage_hm3": run.storage,
-        "outflow_hm3": run.outflow,
-        "spill_hm3": run.spill,
-    }
-    by_node |= {
-        "evaporation_hm3": run.evaporation,
-        "pumped_hm3": run.pumped,
-        "energy_gwh": run.generation.total,
-    }
-    by_node |= _where_there_are_any(run)
+    by_node = {"inflow_hm3": run.inflow, "storage_hm3": run.storage}
+    by_node |= _node_flows(run) | _where_there_are_any(run)
     by_demand = {"wanted_hm3": run.demand, "shortfall_hm3": run.shortfall}
     variables = {
         f"{dim}_{name}": ((dim, time), values.T, {"units": units_of(name)})
@@ -69,6 +52,17 @@ def series_of(run: Simulation) -> xr.Dataset:
     }
     coords = {dim: np.array(labels, object) for dim, labels in names.items()}
     return xr.Dataset(variables, coords | {time: run.steps.time.astype("datetime64[s]")})
+
+
+def _node_flows(run: Simulation) -> dict[str, Floats]:
+    return {
+        "inflow_hm3": run.inflow,
+        "outflow_hm3": run.outflow,
+        "spill_hm3": run.spill,
+        "evaporation_hm3": run.evaporation,
+        "pumped_hm3": run.pumped,
+        "energy_gwh": run.generation.total,
+    }
 
 
 def _where_there_are_any(run: Simulation) -> dict[str, Floats]:

@@ -8,6 +8,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from climres.core.compiled import Floats
+from climres.core.glossary import INDICES, TALLIES
 
 
 def ratio(top: Floats, bottom: Floats, otherwise: float = np.nan) -> Floats:
@@ -47,3 +48,8 @@ def indices_from_tallies(tallies: Mapping[str, Floats]) -> dict[str, Floats]:
     if "years" in tallies:
         indices["annual_reliability"] = 1 - ratio(tallies["failure_years"], tallies["years"])
     return indices
+
+
+def in_table_order(values: Mapping[str, Floats]) -> dict[str, Floats]:
+    """The tallies and indices among `values`, in the order of the tables' columns."""
+    return {name: values[name] for name in (*TALLIES, *INDICES) if name in values}

@@ -20,17 +20,17 @@ from climres.model.reservoir.routing import named_series, route, route_tallies
 
 FEWEST_YEARS = 5
 """A shorter record says too little of the mean inflow to hold a draft to it."""
+_HALVINGS = 34
 
 
 def last_true(
-    holds: Callable[[Floats], Bools], good: Floats, bad: Floats, halvings: int = 34
-) -> Floats:
-    """By bisection, the values nearest to `bad` at which `holds` is still true."""
+    holds: Callable[[float], bool], good: float, bad: float, halvings: int = _HALVINGS
+) -> float:
+    """By bisection, the value nearest to `bad` at which `holds` is still true."""
     for _ in range(halvings):
         middle = (good + bad) / 2
-        held = holds(middle)
-        good, bad = np.where(held, middle, good), np.where(held, bad, middle)
-    return good
+        good, bad = (middle, bad) if holds(middle) else (good, middle)
+    return float(good)
 
 
 def pays_for(inflow_hm3: Floats, used_hm3: Floats, weights: Floats, months: int) -> Bools:
@@ -50,9 +50,7 @@ def is_sustained(plan: Plan, schedule: DemandSchedule, inflow: Floats, time: np.
 
 def most_sustained(sustains: Callable[[float], bool], draft: float) -> float:
     """`draft`, or else the largest below it that the inflow sustains."""
-    if sustains(draft):
-        return draft
-    return float(last_true(lambda x: np.array(sustains(float(x))), np.zeros(()), np.array(draft)))
+    return draft if sustains(draft) else last_true(sustains, 0, draft)
 
 
 def firm_yields(
@@ -107,7 +105,11 @@ def firm_yield(
     high = (plan.capacity.max() + np.nanmax(np.abs(inflow), axis=1)) / pattern.max()
     while never_fails(high).any():  # rain on the lake adds to the water
         high = 2 * high
-    met = last_true(never_fails, np.zeros(len(inflow)), high)
+    met: Floats = np.zeros(len(inflow))
+    for _ in range(_HALVINGS):  # every row is bisected in the same runs
+        middle = (met + high) / 2
+        held = never_fails(middle)
+        met, high = np.where(held, middle, met), np.where(held, high, middle)
     return np.array(
         [
             most_sustained(partial(sustains, flow), draft)

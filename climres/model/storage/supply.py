@@ -154,15 +154,9 @@ class Supply:
             raise NoAnswerError(
                 "no_inflow_left", "the minimum flow takes the whole mean inflow: none is left."
             )
-        yield_hm3, meets_it_all = mean, bool(self._meets(self.plan, mean, reliability))
-        if not meets_it_all:
-            yield_hm3 = float(
-                last_true(
-                    lambda draft: self._meets(self.plan, float(draft), reliability),
-                    np.zeros(()),
-                    np.array(mean),
-                )
-            )
+        meets = partial(self._meets, self.plan, reliability=reliability)
+        meets_it_all = meets(mean)
+        yield_hm3 = mean if meets_it_all else last_true(meets, 0, mean)
         sustained_hm3 = most_sustained(partial(self._sustains, self.plan), yield_hm3)
         if sustained_hm3 > 1e-7 * mean and (meets_it_all or sustained_hm3 < yield_hm3):
             raise NoAnswerError(
@@ -189,20 +183,20 @@ class Supply:
         self.require_sustainable(draft_hm3)
         reserve = self.plan.capacity - self.plan.ceiling
 
-        def sized(usable: Floats) -> Plan:
+        def sized(usable: float) -> Plan:
             capacity = self.plan.minimum + usable
             ceiling = np.maximum(capacity - reserve, self.plan.minimum)
             return self.plan._replace(
                 initial=float(capacity[0]), capacity=capacity, ceiling=ceiling
             )
 
-        def meets(usable: Floats) -> Bools:
+        def meets(usable: float) -> bool:
             return self._meets(sized(usable), draft_hm3, reliability)
 
-        if meets(np.zeros(())):
+        if meets(0):
             return 0.0
         largest, enough = self.largest_hm3 - self.plan.minimum[0], draft_hm3 / 12
-        while not meets(np.array(enough := min(2 * enough, largest))):
+        while not meets(enough := min(2 * enough, largest)):
             if enough == largest:
                 raise NoAnswerError(
                     "unreachable_reliability",
@@ -212,7 +206,7 @@ class Supply:
                     reliability=reliability,
                     capacity=VOLUME(self.largest_hm3),
                 )
-        usable = last_true(meets, np.array(enough), np.zeros(()))
+        usable = last_true(meets, enough, 0)
         if self.has_losses and not self._sustains(sized(usable), draft_hm3):
             raise NoAnswerError(
                 "unsustainable_draft",
@@ -220,7 +214,7 @@ class Supply:
                 "above the mean inflow, so no storage can sustain it.",
                 draft=VOLUME(draft_hm3),
             )
-        return float(usable)
+        return usable
 
     def sequent_peak(self, draft_hm3: float, *, one_pass: bool = False) -> float:
         """The deepest cumulative deficit, without evaporation (Thomas and Burden 1963).
@@ -272,13 +266,13 @@ class Supply:
     def _tallies(self, plan: Plan, draft_hm3: float) -> dict[str, Floats]:
         return route_tallies(plan, self.schedule(draft_hm3), self.inflow, self.year)
 
-    def _meets(self, plan: Plan, draft_hm3: float, reliability: float) -> Bools:
+    def _meets(self, plan: Plan, draft_hm3: float, reliability: float) -> bool:
         """Whether the draft is met. Of many traces some always fail, so 1 is asked of only half."""
         tallies = self._tallies(plan, draft_hm3)
         failures = tallies["failure_months"]
         if reliability == 1:
-            return np.asarray(np.mean(failures == 0) >= 0.5)
-        return np.asarray(failures.sum() <= (1 - reliability) * tallies["months"].sum() + 1e-9)
+            return bool(np.mean(failures == 0) >= 0.5)
+        return bool(failures.sum() <= (1 - reliability) * tallies["months"].sum() + 1e-9)
 
 
 def _monthly_shares(draft: str | Sequence[float], time: np.ndarray) -> Floats:

@@ -4,7 +4,7 @@ Drafts and yields are in hm³ a year, and also given as fractions of `mean_hm3`.
 """
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -40,17 +40,6 @@ class Yield(NamedTuple):
     note: str
     limit_hm3: float
     """The yield; where there is none, the most that the mean inflow sustains, or 0."""
-
-
-class StorageNeeded(NamedTuple):
-    draft_fraction: float
-    draft_hm3: float
-    reliability: float
-    storage_hm3: float
-    note: str
-    sequent_peak_hm3: float
-    sequent_peak_one_pass_hm3: float
-    """The sequent peak allows no failure, so both are NaN below a reliability of 1."""
 
 
 def reliability_curves(
@@ -94,20 +83,9 @@ def _by_behaviour(supply: Supply, draft_hm3: float, mean_hm3: float) -> CurvePoi
         note = "the draft is above this run's mean inflow."
     elif draft_hm3 > supply.available_hm3 * (1 + 1e-9):
         note = "the draft is above what the minimum flow leaves of this run's mean inflow."
-    return CurvePoint(
-        method="behaviour",
-        draft_fraction=_fraction(draft_hm3, mean_hm3),
-        time_reliability=indices["time_reliability"],
-        annual_reliability=indices["annual_reliability"],
-        volume_reliability=indices["volume_reliability"],
-        resilience=indices["resilience"],
-        vulnerability=indices["vulnerability"],
-        failure_months=indices["failure_months"],
-        largest_shortfall_hm3=indices["largest_shortfall_hm3"],
-        longest_failure_months=indices["longest_failure_months"],
-        draft_hm3=draft_hm3,
-        note=note,
-    )
+    measured: dict[str, Any] = {n: indices[n] for n in CurvePoint._fields if n in indices}
+    fraction = _fraction(draft_hm3, mean_hm3)
+    return CurvePoint("behaviour", fraction, **measured, draft_hm3=draft_hm3, note=note)
 
 
 def behaviour_curves(supply: Supply, mean_hm3: float) -> pd.DataFrame:
@@ -147,7 +125,8 @@ def storages(
 
 def _storage_needed(
     supply: Supply, draft_hm3: float, mean_hm3: float, reliability: float
-) -> StorageNeeded:
+) -> dict[str, object]:
+    """The sequent peak allows no failure, so it is NaN below a reliability of 1."""
     storage_hm3 = two_passes = one_pass = np.nan
     note = ""
     try:
@@ -157,15 +136,15 @@ def _storage_needed(
         storage_hm3 = supply.find_storage(draft_hm3, reliability)
     except NoAnswerError as error:
         note = str(error)
-    return StorageNeeded(
-        draft_fraction=_fraction(draft_hm3, mean_hm3),
-        draft_hm3=draft_hm3,
-        reliability=reliability,
-        storage_hm3=storage_hm3,
-        note=note,
-        sequent_peak_hm3=two_passes,
-        sequent_peak_one_pass_hm3=one_pass,
-    )
+    return {
+        "draft_fraction": _fraction(draft_hm3, mean_hm3),
+        "draft_hm3": draft_hm3,
+        "reliability": reliability,
+        "storage_hm3": storage_hm3,
+        "note": note,
+        "sequent_peak_hm3": two_passes,
+        "sequent_peak_one_pass_hm3": one_pass,
+    }
 
 
 def critical_periods(supply: Supply, draft_hm3: float) -> pd.DataFrame:

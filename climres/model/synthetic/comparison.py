@@ -3,17 +3,25 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from climres.core.compiled import Floats
 from climres.core.progress import tracked
-from climres.model.synthetic import verify
 from climres.model.synthetic.generators import generate
 from climres.model.synthetic.source import USUAL_YEARS, NotApplicableError, SourceRecord
-from climres.model.synthetic.statistics import Statistics, period_names, statistics
+from climres.model.synthetic.statistics import (
+    MONTHS,
+    YEAR,
+    Statistics,
+    droughts,
+    period_names,
+    statistics,
+)
 
 RECORD = "record"
 _VERIFIED_YEARS = 10_000
+_STATISTICS = ("mean", "sd", "cv", "skew", "correlation", "slope")
 
 ReservoirCurves = Callable[[Floats], pd.DataFrame]
 """From `flows[trace, year, month]` to a table by draft, with a column `time_reliability`."""
@@ -53,7 +61,7 @@ def compare_generators(
             continue
         generated = statistics(flows)
         samples[name] = flows
-        rows[name] = {**verify.misfits(source, generated, flows, curves), "notes": notes}
+        rows[name] = {**_misfits(source, generated, flows, curves), "notes": notes}
         verified[name] = _verification(source.statistics, generated, water_year_start)
 
     ranking = pd.DataFrame.from_dict(rows, "index").sort_values("score").rename_axis("generator")
@@ -73,13 +81,13 @@ def curves_by_generator(
     if source.flows is not None:
         tables[RECORD] = curves(source.flows[None])
     for name, flows in samples.items():
-        tables[name] = curves(verify.like_the_record(source, flows))
+        tables[name] = curves(_like_the_record(source, flows))
     return pd.concat(tables, names=["generator"]).reset_index()
 
 
 def _verification(source: Statistics, generated: Statistics, water_year_start: int) -> pd.DataFrame:
     tables = {}
-    for statistic, error_pct in verify.percent_errors(source, generated).items():
+    for statistic, error_pct in _percent_errors(source, generated).items():
         columns = {
             "source": getattr(source, statistic),
             "generated": getattr(generated, statistic),
@@ -87,3 +95,53 @@ def _verification(source: Statistics, generated: Statistics, water_year_start: i
         }
         tables[statistic] = pd.DataFrame(columns, period_names(water_year_start))
     return pd.concat(tables)
+
+
+def _like_the_record(source: SourceRecord, flows: Floats) -> Floats:
+    """Traces with the record's gaps, so that their droughts compare with its own."""
+    if source.flows is None:
+        return flows
+    return np.where(np.isfinite(source.flows), flows, np.nan)
+
+
+def _percent_errors(source: Statistics, generated: Statistics) -> dict[str, Floats]:
+    """100 (generated − recorded) / recorded, for each month and the year."""
+    pairs = {name: (getattr(source, name), getattr(generated, name)) for name in _STATISTICS}
+    return {
+        name: 100 * (new - old) / np.where(old, old, np.nan) for name, (old, new) in pairs.items()
+    }
+
+
+def _misfits(
+    source: SourceRecord, generated: Statistics, flows: Floats, curves: ReservoirCurves | None
+) -> dict[str, float]:
+    """Mean absolute errors: in per cent, or in points for correlations and reliabilities.
+
+    `score` is their mean, and the least is the best.
+    """
+    errors = _percent_errors(source.statistics, generated)
+    points = 100 * (generated.correlation - source.statistics.correlation)
+    differences = {
+        "monthly_mean_error_pct": errors["mean"][MONTHS],
+        "monthly_sd_error_pct": errors["sd"][MONTHS],
+        "monthly_correlation_error_pct": points[MONTHS],
+        "annual_mean_error_pct": errors["mean"][YEAR],
+        "annual_sd_error_pct": errors["sd"][YEAR],
+        "annual_correlation_error_pct": points[YEAR],
+    }
+    if source.flows is not None:
+        traces = _like_the_record(source, flows)
+        mean = source.statistics.mean[YEAR]
+        old = np.array(list(droughts(source.flows[None].sum(axis=-1), mean).values()))
+        new = np.array(list(droughts(traces.sum(axis=-1), mean).values()))
+        differences["drought_error_pct"] = 100 * (new - old) / np.where(old, old, np.nan)
+        if curves:
+            change = curves(traces) - curves(source.flows[None])
+            differences["reliability_error_pct"] = 100 * change["time_reliability"].to_numpy()
+    means = {
+        name: float(np.nanmean(np.abs(values)))
+        for name, values in differences.items()
+        if np.isfinite(values).any()
+    }
+    means["score"] = float(np.mean(list(means.values())))
+    return means

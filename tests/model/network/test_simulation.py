@@ -229,7 +229,7 @@ def test_water_is_conserved_at_every_node_and_in_the_whole(seed, size):
     net = (
         run.inflow
         + run.pumped
-        + run._unmet
+        + run.unmet_loss
         - run.outflow
         - run.evaporation
         - (run.storage - run.start_storage)
