@@ -39,7 +39,8 @@ class AdaptationSection(FeatureSection):
     you list them, and no option that you do not list takes water from a `protected` demand."""
     demand: str | None = left_out("the last consumptive one that is not protected")
     """The demand to cut or ration. In a system, the default is the last with which a cut meets the
-    targets, or else comes nearest."""
+    targets, or else comes nearest. So it is for one reservoir, if the largest cut of the last
+    demand makes up less than half of what is missing."""
     node: str | None = left_out("by trial")
     """In a system, the reservoir to raise or to draw lower. The default is the largest with which
     more capacity meets the targets, or else comes nearest."""

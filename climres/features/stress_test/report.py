@@ -17,6 +17,7 @@ from climres.report.style import COMPARED
 from climres.report.words import capitalised, purpose_in_words
 from climres.study.keys import Study
 from climres.study.outcome import Outcome
+from climres.study.planning.ensembles import sampling_of
 
 _MOST_PANELS = 4
 
@@ -116,7 +117,7 @@ def _finding(fact: Breaking, tested: StressResult, outcome: Outcome) -> str:
     text = (
         f"{opening} the target {_verdict(fact.quoted, WATER[tested.axes])}. That target is {aim}."
     )
-    if outcome.study.has_ensemble:
+    if outcome.study.has_ensemble and sampling_of(outcome.inputs).resample:
         text += (
             " This counts only the droughts on record. The odds count worse ones too, so there the "
             "target can be missed at a smaller change."

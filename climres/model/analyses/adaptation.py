@@ -70,24 +70,23 @@ class OptionsAnalysis:
             return usual
         targets = settled(self.targets, ensemble)
         futures = (ensemble.scenarios[name] for name in self.scenarios(ensemble))
-        searches = [Search(ensemble, scenario, targets) for scenario in futures]
+        searches = (Search(ensemble, scenario, targets) for scenario in futures)
         hardest = min(searches, key=lambda search: search.nearness(Policy()))
         if hardest.meets(Policy()):
             return usual
-        if len(ensemble.basin.sources) == 1:  # at one lake, the order of priority stands if it can
-            failing = (search for search in searches if not search.meets(Policy()))
-            if any(search.meets(_at_its_most(search, "less_demand", usual)) for search in failing):
+        is_one_lake = len(ensemble.basin.sources) == 1
+        if is_one_lake:  # priority stands, if that cut makes up half of what is missing
+            cut = _at_its_most(hardest, "less_demand", usual)
+            if hardest.nearness(cut) >= hardest.nearness(Policy()) / 2:
                 return usual
 
         cuts = {name: replace(usual, demand=name) for name in demands}
         dams = {name: replace(usual, node=name) for name in nodes}
-        return replace(
-            self,
-            demand=_most_helpful(hardest, "less_demand", cuts, self.demand),
-            node=usual.node
-            if len(ensemble.basin.sources) == 1
-            else _most_helpful(hardest, "more_capacity", dams, self.node),
+        demand = _most_helpful(hardest, "less_demand", cuts, self.demand)
+        node = (
+            usual.node if is_one_lake else _most_helpful(hardest, "more_capacity", dams, self.node)
         )
+        return replace(self, demand=demand, node=node)
 
     def require_a_question(self, has_futures: bool) -> None:
         if not has_futures and all(target.level is None for target in self.targets):
