@@ -37,7 +37,7 @@ def _files() -> Iterator[str]:
     for feature in Study.features:
         if files := feature.get("tables", "TABLES"):
             title = feature.name.replace("_", " ").capitalize()
-            groups.append((title, feature.get("tables", "__doc__"), files))
+            groups.append((title, feature.get("tables", "__doc__") or "", files))
     # A file that two features write is described under the one that writes fewer.
     largest_first = sorted(groups, key=lambda group: -len(group[2]))
     home = {file.name: title for title, _, files in largest_first for file in files}

@@ -246,3 +246,17 @@ def test_a_warning_at_a_node_names_the_whole_key(tmp_path):
     assert said(opened, "doubtful_unit", "system.node 'dam'.seepage_pct")
     assert said(opened, "unused_key", "system.node 'dam'.share")
     assert said(opened, "trigger_above_capacity", "stage 'ban'.trigger_hm3", capacity=50)
+
+
+@pytest.mark.usefixtures("blank_pictures")
+def test_run_json_has_each_message_with_its_code_and_key(kemer, tmp_path):
+    text = (
+        kemer.read_text("utf-8")
+        + "\n[economics]\nloss_exponent = 3\nbenefit_per_hm3.irrigation = 1"
+    )
+    climres.assess(write(kemer, text)).write(tmp_path / "out")
+    manifest = json.loads((tmp_path / "out" / "run.json").read_text("utf-8"))
+    messages = manifest["messages"]
+    assert [message["text"] for message in messages] == manifest["warnings"]
+    named = {(message["code"], message["severity"], message["key"]) for message in messages}
+    assert {("caveat", "note", None), ("unused_key", "warning", "economics.loss_exponent")} <= named
