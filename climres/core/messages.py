@@ -78,10 +78,14 @@ class Message:
     @property
     def key(self) -> str | None:
         """The key that it is about, as "reservoir.inflow"; failing that, its innermost place."""
+        named: list[str] = [place for place in self.places if isinstance(place, Key)]
+        if "key" in self.values:
+            named.append(self.values["key"])
         keys: list[str] = []
-        named = [place for place in self.places if isinstance(place, Key)]
-        for key in [*named, self.values["key"]] if "key" in self.values else named:
-            keys = [key] if isinstance(key, FullKey) else [*keys, key]
+        for key in named:
+            if isinstance(key, FullKey):
+                keys.clear()
+            keys.append(key)
         return ".".join(keys) or next(reversed(self.places), None)
 
     @property

@@ -79,6 +79,10 @@ class NodeSection(LakeSection):
     share: Twelve | None = left_out("by spare water")
     """Its weight against reservoirs in parallel."""
 
+    @property
+    def is_a_reservoir(self) -> bool:
+        return self.capacity_hm3 is not None or self.full_level_m is not None
+
 
 class SystemDemandSection(DemandSection):
     node: Name

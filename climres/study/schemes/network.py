@@ -140,7 +140,7 @@ def _warn_of_unlimited_turbines(network: Network) -> None:
 
 def _node(section: NodeSection, files: Files) -> Node:
     lake, rules = None, Rules()
-    if section.capacity_hm3 is not None or section.full_level_m is not None:
+    if section.is_a_reservoir:
         place, table = f"node '{section.name}'", section.geometry
         survey = files.read_survey(f"{place}.geometry", table) if table else None
         values = lake_values(section, survey, files, place)

@@ -65,7 +65,7 @@ def read_recorded_nodes(
     for node in section.node:
         place = f"node '{node.name}'"
         keys = [key for key in ("recorded_release", "recorded_storage") if getattr(node, key)]
-        if keys and node.capacity_hm3 is None and node.full_level_m is None:
+        if keys and not node.is_a_reservoir:
             raise InputError(
                 "missing_key", f"{place}: {keys[0]} is for a reservoir, which needs capacity_hm3."
             )
