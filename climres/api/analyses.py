@@ -224,7 +224,7 @@ def _ensemble(
     source, record = _source(inflow)
     if source.catchment is None:
         require_flow_changes(futures)
-    scheme = OneReservoir(*dated.standing(int(month_numbers(record.time)[-1])))
+    scheme = OneReservoir(*dated).standing(int(month_numbers(record.time)[-1]))
     if scoring.economics:
         scoring.economics.require_purposes(scheme.purposes)
     baseline_hm3 = [run["inflow_hm3"].values for run in source.series(UNCHANGED).values()]

@@ -15,7 +15,7 @@ from climres.api.arguments import PathLike, checked
 from climres.api.studies import open_study
 from climres.core.display_units import displayed_in
 from climres.core.errors import InputError, require_known, require_type
-from climres.core.workers import working_on
+from climres.core.workers import EVERY_CORE, Workers, working_on
 from climres.io.parameter_file import parameter_text
 from climres.io.writers.csv_text import csv_text
 from climres.io.writers.folder import (
@@ -192,15 +192,20 @@ def assess(study: PathLike, *, scheduler: str | None = None, workers: int | None
     Ensembles run on `workers` threads (default: every core), or on the Dask cluster at `scheduler`.
     """
     opened = open_study(Path(study))
-    with working_on(scheduler, workers):
-        return Results(run_study(opened))
+    with working_on(scheduler, workers) as chosen:
+        return Results(run_study(opened, chosen))
 
 
-def run_into(opened: OpenStudy, folder: Path, other_inputs: Collection[Path] = ()) -> Results:
+def run_into(
+    opened: OpenStudy,
+    folder: Path,
+    other_inputs: Collection[Path] = (),
+    workers: Workers = EVERY_CORE,
+) -> Results:
     """Run a study and write its results. A folder that cannot take them is refused first."""
     inputs = [*opened.inputs.files.protected, *other_inputs]
     require_writable(folder, expected_files(opened.inputs, folder), inputs)
     require_earlier_closed(folder / MANIFEST, inputs)
-    results = Results(run_study(opened))
+    results = Results(run_study(opened, workers))
     results._write(folder, inputs)
     return results

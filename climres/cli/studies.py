@@ -68,8 +68,7 @@ def assess(
     study: StudyFile, out: Out = None, scheduler: Scheduler = None, workers: Workers = None
 ) -> None:
     """Run every part that the study describes, and write the report."""
-    with working_on(scheduler, workers):
-        _run(study, out, None)
+    _run(study, out, None, scheduler, workers)
 
 
 def batch(
@@ -131,15 +130,25 @@ def _quoted(path: Path) -> str:
     return f'"{path}"' if " " in str(path) else str(path)
 
 
-def _run(study: Path, out: Path | None, until: "Step | None") -> None:
+def _run(
+    study: Path,
+    out: Path | None,
+    until: "Step | None",
+    scheduler: Scheduler = None,
+    workers: Workers = None,
+) -> None:
     from climres.api.studies import open_study
 
-    run_and_write(
-        lambda: open_study(study, until), study.parent / "results" if out is None else out
-    )
+    folder = study.parent / "results" if out is None else out
+    run_and_write(lambda: open_study(study, until), folder, scheduler, workers)
 
 
-def run_and_write(open_it: Callable[[], "OpenStudy"], folder: Path) -> None:
+def run_and_write(
+    open_it: Callable[[], "OpenStudy"],
+    folder: Path,
+    scheduler: Scheduler = None,
+    workers: Workers = None,
+) -> None:
     """Run a study, write its results, and print its warnings and its first page."""
     from climres.api.results import run_into
     from climres.api.studies import recover
@@ -147,7 +156,7 @@ def run_and_write(open_it: Callable[[], "OpenStudy"], folder: Path) -> None:
     with collect_warnings() as restored:
         recover(folder)
     show_warnings(restored)
-    with watched():
-        results = run_into(open_it(), folder)
+    with working_on(scheduler, workers) as chosen, watched():
+        results = run_into(open_it(), folder, workers=chosen)
     show_warnings(results.warnings)
     print(printable(f"{results.summary}\nReport: {folder / results._report_file}"))

@@ -12,14 +12,15 @@ Listener = Callable[[str, float], None]
 PauseListener = Callable[[str], AbstractContextManager[object]]
 """Takes the reason for a pause of unknown length, and shows it while its block lasts."""
 
-_listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
-_pause_listener: ContextVar[PauseListener] = ContextVar("pause_listener", default=nullcontext)
+_listeners: ContextVar[tuple[Listener, PauseListener]] = ContextVar(
+    "listeners", default=(lambda task, done: None, nullcontext)
+)
 
 
 def advance(task: str, done: float) -> None:
-    """Tell the listener, if there is one, that a share of `task` is done."""
-    if listener := _listener.get():
-        listener(task, done)
+    """Tell the listener that a share of `task` is done."""
+    listener, _ = _listeners.get()
+    listener(task, done)
 
 
 def tracked(task: str, items: Sequence[T]) -> Iterator[T]:
@@ -32,15 +33,15 @@ def tracked(task: str, items: Sequence[T]) -> Iterator[T]:
 
 def pause(reason: str) -> AbstractContextManager[object]:
     """Tell the listener of a block that holds the work up, and cannot say how far it is."""
-    return _pause_listener.get()(reason)
+    _, pause_listener = _listeners.get()
+    return pause_listener(reason)
 
 
 @contextmanager
 def listening(listener: Listener, pause_listener: PauseListener = nullcontext) -> Iterator[None]:
     """Send the progress of the block to `listener`, and its pauses to `pause_listener`."""
-    token, pause_token = _listener.set(listener), _pause_listener.set(pause_listener)
+    token = _listeners.set((listener, pause_listener))
     try:
         yield
     finally:
-        _listener.reset(token)
-        _pause_listener.reset(pause_token)
+        _listeners.reset(token)

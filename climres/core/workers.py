@@ -15,7 +15,7 @@ from concurrent.futures import (
     wait,
 )
 from contextlib import contextmanager, suppress
-from contextvars import ContextVar
+from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from climres.core.display_units import System, display_system, displayed_in
@@ -27,31 +27,45 @@ T = TypeVar("T")
 
 _CONNECT_S = 15
 _POLL_S = 0.2
-_chosen: ContextVar[tuple[Executor, int] | None] = ContextVar("chosen", default=None)
 
 
-def in_order(work: Callable[..., T], tasks: Iterable[tuple[Any, ...]]) -> Iterator[T]:
-    """The result of `work(*task)` for each task. Only a few are in flight, to bound the memory."""
-    if (chosen := _chosen.get()) is None:
-        with _threads(width := worker_count(None)) as pool:
-            yield from _streamed(pool, width, work, tasks)
-    else:
-        yield from _streamed(*chosen, work, tasks)
+@dataclass(frozen=True)
+class Workers:
+    """Those who take the tasks. By default, a thread for each of this machine's cores."""
+
+    executor: Executor | None = None
+    width: int = 0
+    """How many tasks the executor runs at once."""
+
+    def __reduce__(self) -> tuple[type["Workers"], tuple[()]]:
+        """A task that is sent to a cluster spreads its own work over that machine's cores."""
+        return Workers, ()
+
+    def in_order(self, work: Callable[..., T], tasks: Iterable[tuple[Any, ...]]) -> Iterator[T]:
+        """The result of `work(*task)` for each task. Few are in flight, to bound the memory."""
+        if self.executor is None:
+            with _threads(width := worker_count(None)) as pool:
+                yield from _streamed(pool, width, work, tasks)
+        else:
+            yield from _streamed(self.executor, self.width, work, tasks)
+
+    def in_turn(
+        self, title: str, work: Callable[..., T], tasks: Sequence[tuple[Any, ...]]
+    ) -> Iterator[T]:
+        """As `in_order`, for long tasks that spread their own members over the cores.
+
+        They go to a cluster, if there is one. Otherwise they run here, where Ctrl-C can stop them.
+        """
+        if self.executor is None or isinstance(self.executor, ThreadPoolExecutor):
+            yield from (work(*task) for task in tracked(title, tasks))
+            return
+        results = self.in_order(_with_warnings, ((work, *task) for task in tasks))
+        for _, (result, warnings) in zip(tracked(title, tasks), results, strict=True):
+            pass_on(warnings)
+            yield result
 
 
-def in_turn(title: str, work: Callable[..., T], tasks: Sequence[tuple[Any, ...]]) -> Iterator[T]:
-    """As `in_order`, for long tasks that spread their own members over the cores.
-
-    They go to a cluster, if one is chosen. Otherwise they run here, where Ctrl-C can stop them.
-    """
-    chosen = _chosen.get()
-    if chosen is None or isinstance(chosen[0], ThreadPoolExecutor):
-        yield from (work(*task) for task in tracked(title, tasks))
-        return
-    results = _streamed(*chosen, _with_warnings, ((work, *task) for task in tasks))
-    for _, (result, warnings) in zip(tracked(title, tasks), results, strict=True):
-        pass_on(warnings)
-        yield result
+EVERY_CORE = Workers()
 
 
 def _with_warnings(work: Callable[..., T], *arguments: Any) -> tuple[T, list[Message]]:
@@ -128,18 +142,14 @@ def _start_worker(pipe: Any) -> None:
 
 
 @contextmanager
-def working_on(scheduler: str | None, workers: int | None) -> Iterator[None]:
-    """Within the block, chunks go to the cluster at `scheduler`, or else to so many threads."""
+def working_on(scheduler: str | None, workers: int | None) -> Iterator[Workers]:
+    """The workers of the cluster at `scheduler`, or else so many threads."""
     if scheduler:
-        with (
-            cluster(scheduler) as client,
-            _choosing(client.get_executor(pure=False), max(sum(client.nthreads().values()), 2)),
-        ):
-            yield
+        with cluster(scheduler) as client:
+            yield Workers(client.get_executor(pure=False), max(sum(client.nthreads().values()), 2))
     else:
-        width = worker_count(workers)
-        with _threads(width) as pool, _choosing(pool, width):
-            yield
+        with _threads(width := worker_count(workers)) as pool:
+            yield Workers(pool, width)
 
 
 def worker_count(workers: int | None) -> int:
@@ -177,12 +187,3 @@ def cluster(scheduler: str) -> Iterator[Any]:
                 "no_workers", f"the Dask scheduler at {scheduler} has no workers."
             ) from None
         yield client
-
-
-@contextmanager
-def _choosing(executor: Executor, width: int) -> Iterator[None]:
-    token = _chosen.set((executor, width))
-    try:
-        yield
-    finally:
-        _chosen.reset(token)

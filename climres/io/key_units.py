@@ -153,8 +153,8 @@ def _wrong_unit(written: str, near: dict[UnitKey, str]) -> InputError:
             )
         suffix = clear[0]
     given, metric = suffix_named(suffix), suffix_named(key.suffix)
-    assert given
-    assert metric
+    if given is None or metric is None:
+        return InputError("wrong_unit", f"{written} has no known unit. Write {key.name}.")
     text = f"{written} has a unit of {given.kind}, where {key.name} needs one of {metric.kind}."
     if given.kind == metric.kind:
         text = f"{written} cannot be converted. Give it in °C, as {key.name}."

@@ -49,8 +49,7 @@ def in_words(
 
 
 def level_with_unit(target: Target) -> str:
-    assert target.level is not None
-    level = value(target, target.level)
+    level = value(target, target.settled_level)
     if target.index in ENERGIES:
         return f"{level} GWh a year"
     if unit := {"months": "months", "hm3": VOLUME.unit}.get(target.index.rpartition("_")[2]):

@@ -7,6 +7,7 @@ model and policy, beside its record. A system runs on the models' mean, and keep
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from itertools import groupby
 
 import numpy as np
@@ -14,11 +15,12 @@ import pandas as pd
 import xarray as xr
 
 from climres.core.calendar import as_monthly
-from climres.core.errors import located, warn
+from climres.core.errors import collect_warnings, located, warn
 from climres.core.glossary import described
 from climres.core.messages import Key
 from climres.core.progress import tracked
 from climres.core.units import volume_to_depth
+from climres.core.workers import Workers
 from climres.model.catchment.simulate import drivers_for, settled_stores
 from climres.model.ensembles.basin import Basin, InflowSource
 from climres.model.ensembles.catchment import ModelledFlow
@@ -38,8 +40,7 @@ from climres.model.ensembles.runs import (
     stacked,
     unstacked,
 )
-from climres.model.ensembles.scheme import Scheme
-from climres.model.network.simulation import ALLOWED_RISKS
+from climres.model.network.simulation import ALLOWED_RISKS, Simulation
 from climres.model.network.tables import series_of, tables_of
 from climres.model.reservoir.operate import recorded_operation
 from climres.model.reservoir.policy import Policy
@@ -57,9 +58,11 @@ _MOST_STORED_VALUES = 5_000_000
 _MOST_CSV_ROWS = 500_000
 
 
-def run_deterministically(outcome: Outcome) -> None:
+def run_deterministically(outcome: Outcome, workers: Workers) -> None:
     """Calibrate each catchment, and run the study's river and its scheme in each future."""
     inputs, study = outcome.inputs, outcome.study
+    if inputs.recorded_scheme:
+        outcome.reservoirs[Run(OBSERVED)] = inputs.recorded_scheme
     if (sites := inputs.sites) is None:
         return
     for site, catchment in sites.catchments.items():
@@ -72,12 +75,14 @@ def run_deterministically(outcome: Outcome) -> None:
     if inputs.scheme:
         basin = sites.basin(catchments, study.water_year_start)
         futures = [*inputs.baselines, *inputs.futures]
-        outcome.ensemble = Ensemble(
-            basin, inputs.scheme, futures, inputs.stated, scoring_of(inputs)
+        outcome.ensemble = ensemble = Ensemble(
+            basin, inputs.scheme, futures, inputs.stated, scoring_of(inputs), workers=workers
         )
-    if study.system and outcome.ensemble:
-        with located(Key("system")):
-            outcome.results.append(_run_system(study.system, sites, outcome.ensemble, outcome))
+        if isinstance(inputs.scheme, OneReservoir):
+            outcome.reservoirs |= {f.run: ensemble.changed_by(f, inputs.scheme) for f in futures}
+        elif study.system:
+            with located(Key("system")):
+                outcome.results.append(_run_system(study.system, inputs.scheme, sites, outcome))
     if inputs.river:
         inflows = _inflow_runs(inputs, inputs.river.basin(catchments, study.water_year_start))
         outcome.inflows = described(stacked(inflows))
@@ -131,7 +136,7 @@ def _check_start_snow(
 def _run_reservoir(inflows: Mapping[Run, xr.Dataset], ensemble: Ensemble, outcome: Outcome) -> None:
     """Operate and score a lone reservoir. The ensemble gets the flood threshold of these runs."""
     with located(Key("reservoir")):
-        outcome.operations = operations = described(_operate(outcome.inputs, ensemble, inflows))
+        outcome.operations = operations = described(_operate(outcome, inflows))
     threshold = _flood_threshold_hm3(outcome.inputs, operations)
     scoring = replace(ensemble.scoring, flood_threshold_hm3=threshold)
     outcome.ensemble = replace(ensemble, scoring=scoring)
@@ -139,26 +144,23 @@ def _run_reservoir(inflows: Mapping[Run, xr.Dataset], ensemble: Ensemble, outcom
     outcome.indices = described(indices.assign(reliability_curve=reliability_curves(operations)))
 
 
-def _operate(inputs: Inputs, ensemble: Ensemble, inflows: Mapping[Run, xr.Dataset]) -> xr.Dataset:
+def _operate(outcome: Outcome, inflows: Mapping[Run, xr.Dataset]) -> xr.Dataset:
     """Monthly series over `run`, `policy`, `purpose` and `time`."""
-    schemes: dict[Run, Scheme | None] = {Run(OBSERVED): inputs.recorded_scheme}
-    schemes |= {future.run: ensemble.scheme_in(future) for future in ensemble.futures}
+    inputs, scoring = outcome.inputs, outcome.deterministic.scoring
     operations = {}
     by_climate = groupby(inflows, key=lambda run: run._replace(model=""))
     climates = [(climate, list(runs)) for climate, runs in by_climate]
     for climate, runs in tracked("Operating the reservoir", climates):
-        scheme = schemes[climate]
-        assert isinstance(scheme, OneReservoir)
+        scheme = outcome.reservoirs[climate]
         inflow = joined_along("model", [inflows[run][["inflow_hm3"]] for run in runs])["inflow_hm3"]
         by_policy = {
-            name: scheme.series(policy, inflow, ensemble.scoring)
-            for name, policy in inputs.policies.items()
+            name: scheme.series(policy, inflow, scoring) for name, policy in inputs.policies.items()
         }
         for position, run in enumerate(runs):
             series = {name: operation.isel(model=position) for name, operation in by_policy.items()}
             if run.scenario == OBSERVED and inputs.recorded:
                 series[RECORDED] = recorded_operation(
-                    inflow[0], inputs.recorded, scheme.reservoir, scheme.demands
+                    inflow[0], inputs.recorded[LONE], scheme.reservoir, scheme.demands
                 )
             operations[run] = _along_policy(series)
     return stacked(operations)
@@ -174,20 +176,20 @@ def _flood_threshold_hm3(inputs: Inputs, operations: xr.Dataset) -> float:
 
 
 def _run_system(
-    section: SystemSection, sites: Sites, ensemble: Ensemble, outcome: Outcome
+    section: SystemSection, network: RiverNetwork, sites: Sites, outcome: Outcome
 ) -> SystemRun:
     study, allowed = outcome.study, ALLOWED_RISKS | section.allowed_risk
     tables: dict[str, dict[Run, pd.DataFrame]] = {}
     indices: dict[Run, xr.Dataset] = {}
     series: dict[Run, xr.Dataset] = {}
     inflows: dict[Run, xr.Dataset] = {}
-    present, as_stated = None, replace(ensemble.scoring, service="own")
-    for future in tracked("Running the river system", ensemble.futures):
-        run = future.run
-        if not outcome.inputs.has_baseline:
-            run = Run(SYNTHETIC if sites.generated else OBSERVED)
-        scheme = ensemble.scheme_in(future)
-        assert isinstance(scheme, RiverNetwork)
+    ensemble = outcome.deterministic
+    as_stated = replace(ensemble.scoring, service="own")
+    futures = {future.run: future for future in ensemble.futures}
+    if not outcome.inputs.has_baseline:
+        futures = {Run(SYNTHETIC if sites.generated else OBSERVED): ensemble.futures[0]}
+    for run, future in tracked("Running the river system", list(futures.items())):
+        scheme = ensemble.changed_by(future, network)
         inflow_hm3, steps = ensemble.basin.inflow_hm3(future)
         by_month = {"inflow_hm3": (("node", "time"), steps.whole_months(inflow_hm3))}
         nodes = np.array(sites.names, object)
@@ -205,10 +207,10 @@ def _run_system(
                 by_policy[name] = scheme.indices(policy, inflow_hm3, steps, as_stated)
             indices[run] = _along_policy(by_policy)
         values = len(ensemble.futures) * (inflow_hm3.size + simulation.demand.size)
-        if present is None or values <= _MOST_STORED_VALUES:
+        if not series or values <= _MOST_STORED_VALUES:
             series[run] = series_of(simulation)
-        present = present or simulation
-    assert present
+        if len(inflows) == 1:
+            present = simulation
     if len(series) < len(ensemble.futures):
         warn(
             "series_not_kept",
@@ -217,9 +219,8 @@ def _run_system(
     if indices:
         outcome.indices = described(stacked(indices))
 
-    result = SystemRun(
-        present, list(tables["system_balance"]), sites.generated, described(stacked(inflows))
-    )
+    again = partial(_simulated_again, ensemble, network, futures)
+    result = SystemRun(present, list(futures), again, sites.generated, described(stacked(inflows)))
     result.tables = {name: labelled(by_run) for name, by_run in tables.items()}
     skills = {
         (node, model): fit.skill
@@ -233,6 +234,15 @@ def _run_system(
     if present.inflow.size <= _MOST_CSV_ROWS:
         result.files["system_series.csv"] = _by_node(next(iter(series.values())), sites.steps.daily)
     return result
+
+
+def _simulated_again(
+    ensemble: Ensemble, network: RiverNetwork, futures: Mapping[Run, Future], run: Run
+) -> Simulation:
+    with collect_warnings():  # the first time gave them
+        scheme = ensemble.changed_by(futures[run], network)
+        inflow_hm3, steps = ensemble.basin.inflow_hm3(futures[run])
+        return scheme.operator(Policy(), steps, ensemble.scoring).simulation(inflow_hm3)
 
 
 def _by_node(series: xr.Dataset, daily: bool) -> pd.DataFrame:

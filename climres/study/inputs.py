@@ -5,11 +5,13 @@ from dataclasses import dataclass, field
 import pandas as pd
 import xarray as xr
 
+from climres.core.errors import InputError
 from climres.core.units import depth_to_volume
 from climres.model.analyses.costs import Measure
 from climres.model.climate.change import Change
 from climres.model.ensembles.futures import UNCHANGED, Future, StatedFuture
 from climres.model.ensembles.one_reservoir import OneReservoir
+from climres.model.ensembles.river_network import RiverNetwork
 from climres.model.ensembles.scheme import Scheme
 from climres.model.reservoir.economics import Economics
 from climres.model.reservoir.geometry import Geometry
@@ -41,7 +43,7 @@ class Inputs:
     stated: StatedFuture = field(default_factory=StatedFuture)
     recorded_scheme: OneReservoir | None = None
     """The reservoir and its demands with their dated values."""
-    scheme: Scheme | None = None
+    scheme: OneReservoir | RiverNetwork | None = None
     """The scheme that the baseline meets, and that the futures start from."""
     future_schemes: list[Scheme] = field(default_factory=list)
     """The scheme in each future, for checking only: the lakes do not yet evaporate more."""
@@ -49,10 +51,8 @@ class Inputs:
     """The standard one first. Empty where the scheme is not operated."""
     measures: list[Measure] = field(default_factory=list)
     economics: Economics | None = None
-    recorded: xr.Dataset | None = None
-    """The operator's `release` and `storage`."""
-    recorded_nodes: dict[str, xr.Dataset] = field(default_factory=dict)
-    """The same, for the reservoirs of a system."""
+    recorded: dict[str, xr.Dataset] = field(default_factory=dict)
+    """The operator's `release` and `storage`, by node. A lone reservoir's name is blank."""
     surveys: list[Geometry] = field(default_factory=list)
     runs: int = 0
     """How many deterministic runs there are, over the scenarios and the models."""
@@ -60,6 +60,16 @@ class Inputs:
     """The months over which the reservoir has an inflow."""
     last_month: int = 12 * 9999
     """The last month of the record. Without a record, it lies beyond every dated value."""
+
+    def operated(self) -> tuple[Scheme, Sites]:
+        """The scheme and its sites, for a section that cannot do without them."""
+        if self.scheme is None or self.sites is None or not self.policies:
+            raise InputError(
+                "missing_section",
+                "it needs a [reservoir] with an inflow and a [[demand]] or a flood reserve, or "
+                "else a [system] with a demand.",
+            )
+        return self.scheme, self.sites
 
     @property
     def all_catchments(self) -> list[CatchmentRecord]:

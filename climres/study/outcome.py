@@ -13,10 +13,8 @@ from climres.model.calibration.result import Calibration
 from climres.model.catchment.parameters import Parameters
 from climres.model.ensembles.ensemble import Ensemble
 from climres.model.ensembles.one_reservoir import LONE, OneReservoir
-from climres.model.ensembles.runs import OBSERVED, STANDARD, Run
-from climres.model.ensembles.scheme import Scheme
+from climres.model.ensembles.runs import STANDARD, Run
 from climres.model.network.simulation import Simulation
-from climres.model.reservoir.scheme import ReservoirScheme
 from climres.study.checks.left_out import LeftOut
 from climres.study.inputs import Inputs
 from climres.study.keys import Study
@@ -76,6 +74,8 @@ class SystemRun(FeatureResult):
     present: Simulation
     """The first of the runs, under the standard policy."""
     runs: list[Run]
+    simulated: Callable[[Run], Simulation]
+    """Makes any of the runs again. To keep them all would take too much memory."""
     generated: bool
     inflows: xr.Dataset
     """`inflow_hm3` by run, node and month. A month that is run only in part is a gap."""
@@ -96,6 +96,8 @@ class Outcome:
     """Each catchment's calibrations, by site and model."""
     ensemble: Ensemble | None = None
     """The ensemble of the deterministic runs: the record itself, by the parameters in use."""
+    reservoirs: dict[Run, OneReservoir] = field(default_factory=dict)
+    """A lone reservoir, as recorded and in each climate."""
     inflows: xr.Dataset | None = None
     operations: xr.Dataset | None = None
     indices: xr.Dataset | None = None
@@ -126,18 +128,25 @@ class Outcome:
     def system(self) -> SystemRun | None:
         return self.result(SystemRun)
 
-    def standing_scheme(self, scenario: str, climate_model: str = "") -> ReservoirScheme:
-        """A scenario's reservoir without dated values: as it stands at the end of the record."""
-        scheme: Scheme | None = self.inputs.recorded_scheme
-        if scenario != OBSERVED:
-            assert self.ensemble
-            run = Run(scenario, climate_model)
-            scheme = self.ensemble.scheme_in(next(f for f in self.ensemble.futures if f.run == run))
-        assert isinstance(scheme, OneReservoir)
-        return scheme.standing(self.inputs.last_month)
+    @property
+    def deterministic(self) -> Ensemble:
+        """`ensemble`, for a job that has checked that the study has a scheme."""
+        if self.ensemble is None:
+            raise LookupError("the study has no scheme with an inflow")
+        return self.ensemble
+
+    def reservoir_in(self, run: Run) -> OneReservoir:
+        """The lone reservoir as the run meets it."""
+        return self.reservoirs[run._replace(model="")]
 
     def result(self, kind: type[R]) -> R | None:
         return next((result for result in self.results if isinstance(result, kind)), None)
+
+    def __getitem__(self, kind: type[R]) -> R:
+        """The result of a feature that is known to have run."""
+        if (result := self.result(kind)) is None:
+            raise LookupError(kind.__name__)
+        return result
 
 
 Job = Callable[[Outcome], FeatureResult | None]

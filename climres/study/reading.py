@@ -16,7 +16,7 @@ from climres.core.calendar import (
 from climres.core.errors import InputError, listing, located, warn
 from climres.core.messages import Key
 from climres.model.ensembles.futures import SchemeChange
-from climres.model.ensembles.one_reservoir import LONE, OneReservoir
+from climres.model.ensembles.one_reservoir import LONE
 from climres.model.ensembles.river_network import RiverNetwork
 from climres.model.ensembles.scheme import Scheme, Scoring
 from climres.model.network.steps import Steps
@@ -147,7 +147,7 @@ def _read_reservoir(
         lay_out(recorded.reservoir, months)
     schedule_of(recorded.demands, months)
     is_current = study.future.system == "current"
-    inputs.scheme = OneReservoir(*recorded.standing(inputs.last_month)) if is_current else recorded
+    inputs.scheme = recorded.standing(inputs.last_month) if is_current else recorded
 
 
 def _read_system_sites(
@@ -158,7 +158,7 @@ def _read_system_sites(
     else:
         inputs.sites = read_sites(inputs.study, section, inputs.files, inputs.catchment, runs)
     check_steps(section, inputs.sites.steps)
-    inputs.recorded_nodes = read_recorded_nodes(section, inputs.files, inputs.sites)
+    inputs.recorded = read_recorded_nodes(section, inputs.files, inputs.sites)
     study = inputs.study
     has_traces = study.ensemble_settings.resample if study.ensemble_settings else study.has_ensemble
     if inputs.sites.generated and has_traces:
@@ -233,9 +233,8 @@ def _read_operation(inputs: Inputs, scheme: Scheme, steps: Steps) -> None:
             for tried in (scheme, *inputs.future_schemes):
                 tried.operator(policy, steps, Scoring())
     if study.reservoir and inputs.time is not None:
-        inputs.recorded = read_recorded(
-            study.reservoir, "reservoir", inputs.files, inputs.time.values
-        )
+        record = read_recorded(study.reservoir, "reservoir", inputs.files, inputs.time.values)
+        inputs.recorded = {LONE: record} if record else {}
 
 
 def _is_operated(inputs: Inputs) -> bool:

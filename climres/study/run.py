@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 
 from climres.core.errors import InputError, collect_warnings, listing, located, warn
 from climres.core.messages import Key, Message
+from climres.core.workers import EVERY_CORE, Workers
 from climres.io.formats.catalogue import reusing_tables
 from climres.study.checks.left_out import LeftOut, what_is_left_out
 from climres.study.checks.plausible import check_inputs
@@ -109,12 +110,12 @@ def _jobs(inputs: Inputs) -> dict[Feature, Job]:
     return ordered
 
 
-def run_study(opened: OpenStudy) -> Outcome:
+def run_study(opened: OpenStudy, workers: Workers = EVERY_CORE) -> Outcome:
     """Make the deterministic runs of an opened study, and then compute its features."""
     inputs, messages, jobs, left_out = opened
     outcome = Outcome(inputs, list(messages), inputs.files.checksums(), left_out)
     with collect_warnings() as warnings, _naming(inputs.files.study), in_terms_of(inputs.study):
-        run_deterministically(outcome)
+        run_deterministically(outcome, workers)
         for feature, job in jobs.items():
             with located(Key(feature.section.key)) if feature.section else nullcontext():
                 if result := job(outcome):

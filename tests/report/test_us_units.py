@@ -9,7 +9,7 @@ from matplotlib.text import Text
 
 from climres.api.results import Results
 from climres.core.display_units import VOLUME, displayed_in
-from climres.core.workers import in_order
+from climres.core.workers import EVERY_CORE
 from climres.features import Study
 from climres.features.options.findings import amount
 from climres.report import document, page, pictures
@@ -226,4 +226,4 @@ def test_results_speak_their_studys_units_whenever_they_are_asked():
 
 def test_a_worker_speaks_the_units_of_its_study():
     with displayed_in("us"):
-        assert list(in_order(VOLUME.text, [(1,)])) == ["811 acre-feet"]
+        assert list(EVERY_CORE.in_order(VOLUME.text, [(1,)])) == ["811 acre-feet"]

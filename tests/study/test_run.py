@@ -7,6 +7,7 @@ import xarray as xr
 
 import climres
 from climres.api.studies import open_study
+from climres.model.ensembles.runs import Run
 from tests.support import KEMER, append, edit, has, monthly, refused, said, save, weather, write
 
 pytestmark = pytest.mark.usefixtures("blank_pictures")
@@ -111,7 +112,11 @@ def test_a_warm_lake_evaporates_as_pet_grows(kemer):
     append(
         edit(kemer, "warm_lake = false", ""), '[[climate.what_if]]\nname = "hot"\ntemp_change_c = 3'
     )
-    scheme = climres.assess(kemer)._outcome.standing_scheme
+    outcome = climres.assess(kemer)._outcome
+
+    def scheme(scenario):
+        return outcome.reservoir_in(Run(scenario)).standing(outcome.inputs.last_month)
+
     assert scheme("hot").reservoir.evaporation_mm[0] == pytest.approx(27 * np.exp(0.062 * 3))
     assert scheme("baseline").reservoir.evaporation_mm[0] == 27
 

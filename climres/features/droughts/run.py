@@ -9,7 +9,6 @@ from climres.model.analyses.droughts import drought_tables
 from climres.model.reservoir.dated import latest
 from climres.study.inputs import Inputs
 from climres.study.outcome import EnsembleResult, FeatureResult, Job, Outcome
-from climres.study.planning.ensembles import operated_scheme
 
 _MOST_NODES_FOR_YIELDS = 30
 """Each takes some seconds for each scenario."""
@@ -45,7 +44,8 @@ def _can_find_yields(inputs: Inputs) -> bool:
             f"yields at a return period are left out for over {_MOST_NODES_FOR_YIELDS} nodes.",
         )
         return False
-    for scheme in (operated_scheme(inputs), *inputs.future_schemes):
+    today, _ = inputs.operated()
+    for scheme in (today, *inputs.future_schemes):
         if not any(latest(demand.annual_hm3) for demand in scheme.demands):
             warn(
                 "no_demand",

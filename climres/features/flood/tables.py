@@ -9,12 +9,6 @@ from climres.study.results.columns import FIT_TESTS, ColumnUnit, OutputColumn
 from climres.study.results.output_file import OutputFile
 
 
-def _flood(outcome: Outcome) -> Flood:
-    flood = outcome.result(Flood)
-    assert flood
-    return flood
-
-
 def _unit_of_peaks(flood: Flood) -> str:
     is_metric = flood.unit_m3s is not None and math.isclose(flood.unit_m3s, 1)
     return FLOW.metric if is_metric else flood.unit.removeprefix("in ")
@@ -22,7 +16,7 @@ def _unit_of_peaks(flood: Flood) -> str:
 
 def _unit_of_floods(outcome: Outcome) -> ColumnUnit:
     """That of the peaks, unless the study is in US units and they are discharges."""
-    flood = _flood(outcome)
+    flood = outcome[Flood]
     if display_system() == "us" and flood.unit_m3s:
         return ColumnUnit("{}", FLOW, scale=flood.unit_m3s)
     return ColumnUnit(_unit_of_peaks(flood))
@@ -30,7 +24,7 @@ def _unit_of_floods(outcome: Outcome) -> ColumnUnit:
 
 def _unit_of_fits(outcome: Outcome) -> ColumnUnit:
     """A parameter may be that of the logarithms, which no factor converts."""
-    return ColumnUnit(f"fitted to floods in {_unit_of_peaks(_flood(outcome))}")
+    return ColumnUnit(f"fitted to floods in {_unit_of_peaks(outcome[Flood])}")
 
 
 _METHOD = "`lmoments`, `moments` or `mle`"

@@ -37,7 +37,7 @@ def ranges(figure: Figure, spread: pd.DataFrame, targets: list[Target]) -> None:
         for target in targets:
             if (target.purpose, target.index) == (purpose, index):
                 entries["target"] = axes.axvline(
-                    target.level or 0, color=style.INK, lw=0.9, ls="--"
+                    target.settled_level, color=style.INK, lw=0.9, ls="--"
                 )
         axes.set(xlim=(-0.04, 1.04))
     style.legend(figure, entries)

@@ -12,7 +12,7 @@ from climres.core.messages import Key
 from climres.core.units import depth_to_volume
 from climres.model.calibration.operation import OperationRecord
 from climres.model.ensembles.one_reservoir import LONE
-from climres.model.ensembles.runs import BASELINE, OBSERVED, STANDARD, runs_of
+from climres.model.ensembles.runs import BASELINE, OBSERVED, STANDARD, Run, runs_of
 from climres.model.network.layout import CAPACITY
 from climres.model.network.simulation import Simulation
 from climres.model.reservoir.description import Reservoir
@@ -45,11 +45,11 @@ class Replay(NamedTuple):
 
 def replays(outcome: Outcome) -> Iterator[Replay]:
     inputs = outcome.inputs
-    if outcome.system and inputs.sites:
-        for node in inputs.recorded_nodes:
+    for node in inputs.recorded:
+        if outcome.system and inputs.sites:
             yield _of_node(inputs, inputs.sites, outcome.system.present, node)
-    elif inputs.recorded and (replay := _of_reservoir(outcome, inputs.recorded)):
-        yield replay
+        elif outcome.inflows and outcome.operations:
+            yield from _of_reservoir(outcome, outcome.inflows, outcome.operations)
 
 
 def _record(reservoir: Reservoir, recorded: xr.Dataset, inflow: Floats) -> OperationRecord:
@@ -58,25 +58,22 @@ def _record(reservoir: Reservoir, recorded: xr.Dataset, inflow: Floats) -> Opera
     return OperationRecord(inflow, recorded["release"].values, storage, losses, area_km2)
 
 
-def _of_reservoir(outcome: Outcome, recorded: xr.Dataset) -> Replay | None:
+def _of_reservoir(outcome: Outcome, runs: xr.Dataset, operations: xr.Dataset) -> Iterator[Replay]:
     """On the recorded inflow; or else on the modelled one, with the reservoir's dated values."""
-    inputs, months = outcome.inputs, recorded["time"].values
-    assert inputs.recorded_scheme
-    assert outcome.inflows
-    assert outcome.operations
-    scenarios = [run.scenario for run in runs_of(outcome.inflows)]
-    inflows = outcome.inflows["inflow_hm3"].reindex(time=months)
+    inputs, scheme = outcome.inputs, outcome.reservoir_in(Run(OBSERVED))
+    recorded = inputs.recorded[LONE]
+    months = recorded["time"].values
+    scenarios = [run.scenario for run in runs_of(runs)]
+    inflows = runs["inflow_hm3"].reindex(time=months)
     if OBSERVED in scenarios:
         inflow = inflows.isel(run=scenarios.index(OBSERVED)).values
-        observed = list(outcome.operations["scenario"].values).index(OBSERVED)
-        run = outcome.operations.isel(run=observed).sel(policy=STANDARD).reindex(time=months)
+        observed = list(operations["scenario"].values).index(OBSERVED)
+        run = operations.isel(run=observed).sel(policy=STANDARD).reindex(time=months)
     elif inputs.catchment:
         inflow = np.full(months.size, np.nan)
         # Of several catchment models, the last run is their mean.
         baseline = max(n for n, scenario in enumerate(scenarios) if scenario == BASELINE)
-        run = inputs.recorded_scheme.series(
-            Policy(), inflows.isel(run=baseline, drop=True), scoring_of(inputs)
-        )
+        run = scheme.series(Policy(), inflows.isel(run=baseline, drop=True), scoring_of(inputs))
     else:
         with located(Key("reservoir")):
             warn(
@@ -84,9 +81,9 @@ def _of_reservoir(outcome: Outcome, recorded: xr.Dataset) -> Replay | None:
                 "recorded_release and recorded_storage are not used, because the climate models' "
                 "own years are not the recorded ones. Give the reservoir its recorded inflow.",
             )
-        return None
-    reservoir = inputs.recorded_scheme.reservoir
-    return Replay(
+        return
+    reservoir = scheme.reservoir
+    yield Replay(
         node=LONE,
         reservoir=reservoir,
         months=months,
@@ -102,8 +99,7 @@ def _of_reservoir(outcome: Outcome, recorded: xr.Dataset) -> Replay | None:
 def _of_node(inputs: Inputs, sites: Sites, run: Simulation, name: str) -> Replay:
     """A month that the run covers only in part has no release, nor a storage unless it ends."""
     steps, layout, n = run.steps, run.layout, run.network.position[name]
-    reservoir = run.network.nodes[n].reservoir
-    assert reservoir
+    reservoir = run.network.reservoirs[name]
     last_steps = np.flatnonzero(np.diff(steps.month_of_step, append=steps.months.size))
     storage = run.storage[last_steps, n]
     day_after = steps.time[-1] + np.timedelta64(1, "D")
@@ -116,9 +112,7 @@ def _of_node(inputs: Inputs, sites: Sites, run: Simulation, name: str) -> Replay
         node=name,
         reservoir=reservoir,
         months=steps.months,
-        record=_record(
-            reservoir, inputs.recorded_nodes[name], _recorded_inflow(inputs, sites, run, n)
-        ),
+        record=_record(reservoir, inputs.recorded[name], _recorded_inflow(inputs, sites, run, n)),
         storage=storage,
         release=steps.whole_months(release),
         spill=steps.whole_months(run.spill[:, n]),
@@ -149,8 +143,8 @@ def _recorded_inflow(inputs: Inputs, sites: Sites, run: Simulation, n: int) -> F
         is_drawn_on = ((layout.site == here) & ~layout.passing).any()
         if is_drawn_on or node.pump or node.travel_days > _MOST_TRAVEL_DAYS:
             leaving = unknown
-        elif node.name in inputs.recorded_nodes:
-            leaving = inputs.recorded_nodes[node.name]["release"].values
+        elif node.name in inputs.recorded:
+            leaving = inputs.recorded[node.name]["release"].values
         else:
             leaving = unknown if node.reservoir else reaching[here]
         if layout.below[here] >= 0:

@@ -37,7 +37,7 @@ class OperationSkill(FeatureResult):
 
 
 def prepare(inputs: Inputs) -> Job | None:
-    return _run if inputs.recorded or inputs.recorded_nodes else None
+    return _run if inputs.recorded else None
 
 
 def _run(outcome: Outcome) -> OperationSkill | None:

@@ -8,7 +8,7 @@ TABLES = (
         "operation_skill.csv",
         "How well the simulated storage and release follow the recorded ones.",
         ["node"],
-        when=lambda inputs: inputs.recorded or inputs.recorded_nodes,
+        when=lambda inputs: inputs.recorded,
         series="`storage` or `release`",
         months="the months that have both values",
         nse=OutputColumn("the Nash-Sutcliffe efficiency", title="NSE"),

@@ -57,7 +57,7 @@ def compared(figure: Figure, rows: pd.DataFrame, options: OptionsResult) -> None
         axes.set_title(style.wrapped(capitalised(title), 30))
         axes.margins(x=0.35)
         axes.locator_params(axis="x", nbins=4)
-    level = targets.in_display_units(first.index, first.level or 0)
+    level = targets.in_display_units(first.index, first.settled_level)
     entries["target"] = figure.axes[0].axvline(level, color=style.INK, lw=0.9, ls="--")
     labels = [row_label(row) for row in rows.to_dict("records")]
     style.name_rows(figure.axes[0], labels, width=48)

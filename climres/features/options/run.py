@@ -23,7 +23,7 @@ from climres.model.reservoir.policy import Policy, policy_text, toml_value
 from climres.study.checks.sizes import EnsembleSize
 from climres.study.inputs import Inputs
 from climres.study.outcome import EnsembleResult, Job, Outcome
-from climres.study.planning.ensembles import operated_scheme, plan_ensemble, planned_size
+from climres.study.planning.ensembles import plan_ensemble, planned_size
 from climres.study.planning.measures import discount_rate
 from climres.study.planning.targets import read_targets
 
@@ -76,7 +76,8 @@ def options_analysis(
 
 def all_schemes(inputs: Inputs) -> list[Scheme]:
     """Today's scheme, and then each future's."""
-    return [operated_scheme(inputs), *inputs.future_schemes]
+    scheme, _ = inputs.operated()
+    return [scheme, *inputs.future_schemes]
 
 
 def _run(

@@ -31,9 +31,7 @@ def _unit_of_option(option: str) -> ColumnUnit:
 
 
 def _unit_of_first_target(outcome: Outcome) -> ColumnUnit:
-    adaptation = outcome.result(OptionsResult)
-    assert adaptation
-    return unit_of_name(adaptation.targets[0].index)
+    return unit_of_name(outcome[OptionsResult].targets[0].index)
 
 
 def _unit_of_water_cost(_: Outcome) -> ColumnUnit:

@@ -9,15 +9,11 @@ import xarray as xr
 
 from climres.core.calendar import month_numbers
 from climres.core.compiled import Floats
-from climres.model.ensembles.one_reservoir import OneReservoir
-from climres.model.ensembles.river_network import RiverNetwork
 from climres.model.ensembles.runs import OBSERVED, RECORDED, STANDARD, Run, runs_of
-from climres.model.ensembles.scheme import Scheme
 from climres.model.network.layout import CAPACITY, MINIMUM
 from climres.model.network.simulation import WHOLE, Simulation
 from climres.model.reservoir.description import Reservoir
 from climres.model.reservoir.lake import has_levels, level_m
-from climres.model.reservoir.policy import Policy
 from climres.model.reservoir.stages import Stage, triggers_of
 from climres.report.inflow_facts import totals_by_run
 from climres.report.scenarios import RunsByScenario
@@ -42,8 +38,7 @@ class Levels:
 def of_reservoir(outcome: Outcome, operations: xr.Dataset, scenario: str) -> Levels | None:
     """The median over the scenario's climate models, by the scenario's own surveys."""
     runs = runs_of(operations)
-    scheme = _scheme_of(outcome, next(run for run in runs if run.scenario == scenario))
-    assert isinstance(scheme, OneReservoir)
+    scheme = outcome.reservoir_in(next(run for run in runs if run.scenario == scenario))
     if not has_levels(scheme.reservoir):
         return None
 
@@ -89,19 +84,14 @@ def of_system(run: Simulation) -> dict[str, Levels]:
 def hardest_run(outcome: Outcome, system: SystemRun) -> tuple[Run, Simulation] | None:
     """The future's run that delivers the least share of the demand; of equals, the driest."""
     futures = RunsByScenario(system.runs).futures
-    if not futures or (ensemble := outcome.ensemble) is None:
+    if not futures:
         return None
     delivered = np.ones(len(system.runs))
     if outcome.indices is not None:
         delivered = outcome.indices["volume_reliability"].sel(policy=STANDARD, purpose=WHOLE).values
     order = np.lexsort((totals_by_run(system, "inflow_hm3"), delivered.round(9)))
     run = next(system.runs[n] for n in order if system.runs[n].scenario in futures)
-
-    future = next(future for future in ensemble.futures if future.run == run)
-    scheme = ensemble.scheme_in(future)
-    assert isinstance(scheme, RiverNetwork)
-    inflow_hm3, steps = ensemble.basin.inflow_hm3(future)
-    return run, scheme.operator(Policy(), steps, ensemble.scoring).simulation(inflow_hm3)
+    return run, system.simulated(run)
 
 
 def _triggers(reservoir: Reservoir, time: np.ndarray, stages: Sequence[Stage]) -> dict[str, Floats]:
@@ -109,11 +99,3 @@ def _triggers(reservoir: Reservoir, time: np.ndarray, stages: Sequence[Stage]) -
     months = month_numbers(time)
     by_step = triggers_of(stages)[np.append(months[1:], months[-1] + 1) % 12]
     return {stage.name: level_m(reservoir, time, by_step[:, n]) for n, stage in enumerate(stages)}
-
-
-def _scheme_of(outcome: Outcome, run: Run) -> Scheme | None:
-    if run.scenario == OBSERVED:
-        return outcome.inputs.recorded_scheme
-    assert outcome.ensemble
-    climate = run._replace(model="")
-    return outcome.ensemble.scheme_in(next(f for f in outcome.ensemble.futures if f.run == climate))

@@ -16,8 +16,6 @@ from climres.core.progress import tracked
 from climres.model.analyses.deployable import PLANNED_RELIABILITY, ServiceTest, planned_levels
 from climres.model.analyses.targets import Target
 from climres.model.ensembles.ensemble import Ensemble
-from climres.model.ensembles.one_reservoir import OneReservoir
-from climres.model.ensembles.river_network import RiverNetwork
 from climres.model.ensembles.runs import MEAN, OBSERVED, SYNTHETIC, Run, labelled
 from climres.model.ensembles.scheme import Scheme
 from climres.model.network.steps import Steps
@@ -96,10 +94,11 @@ def _capacity_hm3(scheme: Scheme) -> float:
 
 def _run(targets: Sequence[Target], sites: Sites, outcome: Outcome) -> LevelsOfService:
     inputs = outcome.inputs
-    assert outcome.ensemble
     uses, outputs = {}, {}
-    scoring = replace(outcome.ensemble.scoring, service="own")  # a policy may try out other levels
-    cases = list(_cases(inputs, sites, outcome.ensemble))
+    scoring = replace(
+        outcome.deterministic.scoring, service="own"
+    )  # a policy may try out other levels
+    cases = list(_cases(inputs, sites, outcome.deterministic))
     for run, scheme, inflow_hm3, steps in tracked("Finding the deployable output", cases):
         tests = [
             ServiceTest(scheme, name, policy, inflow_hm3, steps, scoring)
@@ -107,21 +106,13 @@ def _run(targets: Sequence[Target], sites: Sites, outcome: Outcome) -> LevelsOfS
         ]
         if rows := [row for test in tests for row in test.stage_use()]:
             uses[run] = pd.DataFrame(rows)
-        today = _standing(scheme, inputs.last_month)
+        today = scheme.standing(inputs.last_month)  # not one that changes over the record
         outputs[run] = pd.DataFrame(
             replace(test, scheme=today).deployable_output(targets) for test in tests
         )
     tables = {"stages": labelled(uses)} if uses else {}
     tables["deployable_output"] = labelled(outputs)
-    return LevelsOfService(planned_levels(outcome.ensemble.scheme, targets), tables=tables)
-
-
-def _standing(scheme: Scheme, month: int) -> Scheme:
-    """The deployable output is that of one scheme, not of one that changes over the record."""
-    if isinstance(scheme, RiverNetwork):
-        return scheme.standing(month)
-    assert isinstance(scheme, OneReservoir)
-    return OneReservoir(*scheme.standing(month))
+    return LevelsOfService(planned_levels(outcome.deterministic.scheme, targets), tables=tables)
 
 
 def _cases(

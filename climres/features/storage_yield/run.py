@@ -113,7 +113,9 @@ def _analysis(
 ) -> YieldAnalysis:
     start = outcome.study.water_year_start
     scenario = OBSERVED if run == Run(SYNTHETIC) else run.scenario
-    scheme = outcome.standing_scheme(scenario, run.climate_model)
+    scheme = outcome.reservoir_in(Run(scenario, run.climate_model)).standing(
+        outcome.inputs.last_month
+    )
     supply = Supply.of(inflow, scheme.reservoir, draft_shares(pattern, scheme), start)
     is_present_climate = run.scenario in PRESENT
     sites = outcome.inputs.sites

@@ -133,10 +133,9 @@ def _against_the_target(
     axes: Axes, surface: pd.DataFrame, target: Target, breaks_pct: Floats
 ) -> dict[str, Artist]:
     """What is drawn is the margin over the target, so the colour turns just where it is met."""
-    assert target.level is not None
     margins = targets.in_display_units(target.index, target.margin(surface.to_numpy()))
     values = targets.in_display_units(target.index, as_judged(surface.to_numpy()))
-    level, is_met = targets.in_display_units(target.index, target.level), margins >= 0
+    level, is_met = targets.in_display_units(target.index, target.settled_level), margins >= 0
     worst, best = float(values.flat[margins.argmin()]), float(values.flat[margins.argmax()])
     worse = _bounds_beyond(level, worst) if not is_met.all() else []
     better = _bounds_beyond(level, best) if is_met.any() else []

@@ -39,7 +39,8 @@ def sections(outcome: Outcome) -> list[Section]:
         for fact in facts
     ]
     head = [
-        f"Target for {targets.name(t)}: {number(targets.in_display_units(t.index, t.level or 0))}"
+        f"Target for {targets.name(t)}: "
+        f"{number(targets.in_display_units(t.index, t.settled_level))}"
         for t in tested.targets
     ]
     rows = [

@@ -36,8 +36,7 @@ class StressResult(FeatureResult):
 
 
 def prepare(inputs: Inputs, section: StressTestSection) -> Job:
-    targets, sites = read_targets(inputs), inputs.sites
-    assert sites
+    targets, (_, sites) = read_targets(inputs), inputs.operated()
     stated = {axis.name: getattr(section, axis.name) for axis in (*CLIMATE, *FLOW)}
     asks_for_climate = any(stated[axis.name] for axis in CLIMATE)
     has_climate = bool(sites.catchments) and (asks_for_climate or not sites.without_climate)
@@ -64,11 +63,10 @@ def prepare(inputs: Inputs, section: StressTestSection) -> Job:
 
 
 def _run(analysis: StressAnalysis, outcome: Outcome) -> StressResult:
-    assert outcome.ensemble
-    answer = analysis.run(outcome.ensemble)
-    futures = analysis.futures_on_the_grid(outcome.ensemble)
+    answer = analysis.run(outcome.deterministic)
+    futures = analysis.futures_on_the_grid(outcome.deterministic)
     return StressResult(
-        outcome.ensemble,
+        outcome.deterministic,
         answer.targets,
         analysis.axes,
         futures,

@@ -30,7 +30,7 @@ def by_year(figure: Figure, timeline: TimelineResult, shown: int) -> None:
             left.fill_between(table["year"], low, high, color=colour, alpha=0.12, lw=0)
             left.plot(table["year"], median, color=colour, ls=dashes)
         left.axhline(
-            targets.in_display_units(target.index, target.level or 0), color=style.INK, lw=0.9
+            targets.in_display_units(target.index, target.settled_level), color=style.INK, lw=0.9
         )
         left.set_title(style.wrapped(capitalised(targets.name(target)), 40))
         style.year_axis(left)

@@ -71,10 +71,10 @@ class TimelineResult(EnsembleResult):
 
 def prepare(inputs: Inputs, section: TimelineSection) -> Job:
     build, targets = plan_ensemble(inputs, for_a_search=True), read_targets(inputs)
-    assert inputs.sites
-    first_year = middle_year(inputs.sites.steps)
+    _, sites = inputs.operated()
+    first_year = middle_year(sites.steps)
     last_year = _last_year(inputs, first_year)
-    this_year = section.this_year or int(month_numbers(inputs.sites.steps.time)[-1] // 12)
+    this_year = section.this_year or int(month_numbers(sites.steps.time)[-1] // 12)
     if inputs.measures:
         _check_measures(inputs, first_year, this_year, last_year)
     options = inputs.study.section(AdaptationSection)

@@ -15,7 +15,6 @@ from climres.core.errors import (
     require_range,
     warn,
 )
-from climres.core.workers import in_turn
 from climres.model.analyses.analysis import Answer, Row
 from climres.model.analyses.options import NEW_SUPPLY, OPTIONS, USUAL_OPTIONS, SearchSettings
 from climres.model.analyses.regret import CandidateOption, Effect, Regret, weigh
@@ -127,7 +126,9 @@ class OptionsAnalysis:
 
         rows, rules, cures = list[Row](), dict[str, pd.DataFrame](), list[CandidateOption]()
         tasks = [(replace(self, targets=targets), ensemble, name) for name in scenarios]
-        for candidates, scenario_rows in in_turn("Searching the options", _search, tasks):
+        for candidates, scenario_rows in ensemble.workers.in_turn(
+            "Searching the options", _search, tasks
+        ):
             rows += scenario_rows
             for candidate in candidates:
                 sized = candidate.sized
@@ -139,7 +140,9 @@ class OptionsAnalysis:
         regrets, effects = list[Regret](), list[Effect]()
         choices = [CandidateOption("", NONE, SizedOption(0, Policy(), False), 0), *cures]
         weighings = [(ensemble, name, targets, choices) for name in ensemble.scenarios]
-        for scenario_regrets, scenario_effects in in_turn("Weighing the regret", weigh, weighings):
+        for scenario_regrets, scenario_effects in ensemble.workers.in_turn(
+            "Weighing the regret", weigh, weighings
+        ):
             regrets += [row for row in scenario_regrets if row.scenario in scenarios]
             effects += scenario_effects
         tables = {

@@ -17,7 +17,6 @@ from climres.core.calendar import month_numbers
 from climres.core.compiled import Floats
 from climres.core.errors import collect_warnings
 from climres.core.progress import tracked
-from climres.core.workers import in_order
 from climres.model.ensembles.ensemble import Ensemble
 from climres.model.ensembles.futures import Future
 from climres.model.ensembles.inflows import Chunk
@@ -138,7 +137,7 @@ def yield_tables(ensemble: Ensemble) -> dict[str, pd.DataFrame]:
                 for first in range(0, len(chunks), _LAWS_TOGETHER):
                     yield chunks[first : first + _LAWS_TOGETHER], test, firm
 
-    results = chain.from_iterable(in_order(_yields_of_laws, tasks()))
+    results = chain.from_iterable(ensemble.workers.in_order(_yields_of_laws, tasks()))
     for scenario in tracked("Finding drought yields", list(ensemble.scenarios)):
         by_law, failing_years = zip(*islice(results, laws), strict=True)
         for period, values in zip(RETURN_PERIODS, np.transpose(by_law), strict=True):

@@ -147,7 +147,7 @@ class Search:
         """The margin of the target that is farthest off, as a share of its level."""
         indices = self.judged(policy)
         return min(
-            float(target.margin(target.value(indices))) / (abs(target.level or 0) or 1)
+            float(target.margin(target.value(indices))) / (abs(target.settled_level) or 1)
             for target in self.targets
         )
 

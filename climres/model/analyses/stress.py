@@ -14,7 +14,6 @@ import pandas as pd
 from climres.core.calendar import annual_mean
 from climres.core.compiled import Floats
 from climres.core.errors import InputError, collect_warnings, listing, require_range
-from climres.core.workers import in_turn
 from climres.model.analyses.analysis import Answer, Row
 from climres.model.analyses.targets import Target, all_met, scaled_together
 from climres.model.climate.change import Change, annual_change
@@ -121,7 +120,7 @@ class StressAnalysis:
 
         tasks = [(settled, ensemble, value, waters) for value in stresses]
         surface, breaks = [], []
-        for rows, points in in_turn("Stress testing", _stress_row, tasks):
+        for rows, points in ensemble.workers.in_turn("Stress testing", _stress_row, tasks):
             surface += rows
             breaks += points
         columns = {"stress": stress.name, "index_name": "index", "change_pct": water.name}

@@ -112,6 +112,13 @@ class Target:
     def sign(self) -> int:
         return -1 if self.index in LOWER_IS_BETTER else 1
 
+    @property
+    def settled_level(self) -> float:
+        """The level of a target that states one, or that has been `settled`."""
+        if self.level is None:
+            raise LookupError("the target takes the baseline's level, which is not yet known")
+        return self.level
+
     def settled(self, baseline: Mapping[str, Indices]) -> "Target":
         if self.level is not None:
             return self
@@ -126,9 +133,8 @@ class Target:
 
     def margin(self, values: Floats | float) -> Floats:
         """How far the values are on the good side of the level. Not below 0 where it is met."""
-        assert self.level is not None
-        gain = self.sign * (as_judged(values) - self.level)
-        return np.asarray(gain + _ROUNDING * max(abs(self.level), 1))
+        gain = self.sign * (as_judged(values) - self.settled_level)
+        return np.asarray(gain + _ROUNDING * max(abs(self.settled_level), 1))
 
     def met_by(self, values: Floats | float) -> Bools:
         return self.margin(values) >= 0

@@ -7,14 +7,14 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 import xarray as xr
 
 from climres.core.compiled import Floats, Ints
 from climres.core.errors import collect_warnings
-from climres.core.workers import in_order
+from climres.core.workers import EVERY_CORE, Workers
 from climres.model.ensembles.basin import Basin
 from climres.model.ensembles.futures import (
     UNCHANGED,
@@ -33,6 +33,8 @@ from climres.model.reservoir.score import purpose_weights
 
 Indices = dict[str, Floats]
 """One purpose's indices, each with a value for each member."""
+
+S = TypeVar("S", bound=Scheme)
 
 _BLOCK_VALUES = 80_000
 """Inflows are made so many at a time. Larger blocks spend their time on getting fresh memory from
@@ -69,6 +71,7 @@ class Ensemble:
     scoring: Scoring = field(default_factory=Scoring)
     sampling: Sampling = field(default_factory=Sampling)
     chunk_size: int = 1000
+    workers: Workers = EVERY_CORE
 
     @property
     def scenarios(self) -> dict[str, list[Future]]:
@@ -136,10 +139,14 @@ class Ensemble:
         return samples
 
     def scheme_in(self, future: Future) -> Scheme:
+        return self.changed_by(future, self.scheme)
+
+    def changed_by(self, future: Future, scheme: S) -> S:
+        """`scheme` with the silt, the growth and the lake evaporation of `future`."""
         if future.is_baseline:
-            return self.scheme
-        ratios = {node: self.basin.pet_ratio(node, future) for node in self.scheme.reservoirs}
-        return self.scheme.in_future(SchemeChange(future, self.stated, ratios), self.basin.record)
+            return scheme
+        ratios = {node: self.basin.pet_ratio(node, future) for node in scheme.reservoirs}
+        return scheme.in_future(SchemeChange(future, self.stated, ratios), self.basin.record)
 
     def stated_changes(self, future: Future) -> StatedChanges:
         if future.is_baseline:
@@ -171,7 +178,7 @@ class Ensemble:
         for operator in operators[0]:  # each measure's members lie together, as indices read them
             values = np.empty((members, len(operator.purposes), len(operator.names)), order="F")
             results.append(Measured(operator.purposes, operator.names, values))
-        for by_policy in in_order(run_chunk, tasks):
+        for by_policy in self.workers.in_order(run_chunk, tasks):
             for result, part in zip(results, by_policy, strict=True):
                 result.values[done : done + len(part)] = part
             done += len(by_policy[0])

@@ -199,7 +199,7 @@ class RiverNetwork:
 
     @property
     def reservoirs(self) -> Mapping[str, Reservoir]:
-        return {node.name: node.reservoir for node in self.network.nodes if node.reservoir}
+        return self.network.reservoirs
 
     @property
     def stages(self) -> Sequence[Stage]:
@@ -236,7 +236,7 @@ class RiverNetwork:
         for node in self.network.nodes:
             if node.reservoir:
                 capacity_hm3 = factor * latest(node.reservoir.capacity_hm3)
-                node = resized_node(node, capacity_hm3, steps, silt=False)
+                node = resized_node(node, node.reservoir, capacity_hm3, steps, silt=False)
             nodes.append(node)
         return self._with(nodes, self.demands)
 
@@ -252,9 +252,9 @@ class RiverNetwork:
         nodes = []
         for node in self.network.nodes:
             with located(f"node '{node.name}'"):
-                if (capacity := change.capacity_hm3(node.name)) is not None:
+                if node.reservoir and (capacity := change.capacity_hm3(node.name)) is not None:
                     silt, dead_share = change.stated.silting, change.stated.silt_in_dead_storage
-                    node = resized_node(node, capacity, steps, silt, dead_share)
+                    node = resized_node(node, node.reservoir, capacity, steps, silt, dead_share)
                 if node.reservoir:
                     node = replace(node, reservoir=change.lake(node.name, node.reservoir))
             nodes.append(node)
@@ -358,5 +358,5 @@ def _changed_node(node: Node, policy: Policy, steps: Steps) -> Node:
         node = replace(node, reservoir=replace(node.reservoir, **of_the_lake))
     if node.reservoir and policy.extra_capacity_hm3:
         capacity = latest(node.reservoir.capacity_hm3) + policy.extra_capacity_hm3
-        node = resized_node(node, capacity, steps, silt=False)
+        node = resized_node(node, node.reservoir, capacity, steps, silt=False)
     return node

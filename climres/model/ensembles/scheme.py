@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Literal, NamedTuple, Protocol
+from typing import Literal, NamedTuple, Protocol, Self
 
 import numpy as np
 import xarray as xr
@@ -169,7 +169,10 @@ class Scheme(Protocol):
 
     def lowers_a_minimum_flow(self, policy: Policy) -> bool: ...
 
-    def in_future(self, change: SchemeChange, steps: Steps) -> "Scheme":
+    def standing(self, month: int) -> "Scheme":
+        """The scheme of one numbered month, with a typical year in place of each series."""
+
+    def in_future(self, change: SchemeChange, steps: Steps) -> Self:
         """The scheme with the silt, growth and warming of one future."""
 
     def operator(self, policy: Policy, steps: Steps, scoring: Scoring) -> Operator: ...

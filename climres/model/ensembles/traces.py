@@ -164,20 +164,19 @@ class Traces:
     @cached_property
     def pilot(self) -> "tuple[Traces, Draws]":
         """Some traces as long as the record, on which a site is made to keep its mean."""
-        assert isinstance(self.way, LongMemory)
-        first = month_numbers(self.steps.time[:1])[0]
-        steps = Steps.over(month_starts(first + np.arange(12 * len(self.way.months))), daily=False)
-        traces = replace(self, steps=steps, way=replace(self.way, long_run=False))
+        traces = self
+        if isinstance(self.way, LongMemory):
+            months = month_numbers(self.steps.time[:1])[0] + np.arange(12 * len(self.way.months))
+            steps = Steps.over(month_starts(months), daily=False)
+            traces = replace(self, steps=steps, way=replace(self.way, long_run=False))
         return traces, traces.draws(0, _PILOT_TRACES)
 
     def year_scale(self, monthly: Floats) -> YearScale | None:
         """For a series on the record's months. None where the years stay as they were recorded."""
-        if not isinstance(self.way, LongMemory):
+        if not isinstance(self.way, LongMemory) or not (draws := self.pilot[1]).years:
             return None
         totals, scores = monthly[self.way.months].clip(min=0).sum(axis=1), self.way.scores
         scale = YearScale(np.sqrt(totals), float(np.sqrt(totals) @ scores / (scores.size - 1)))
-        _, draws = self.pilot
-        assert draws.years
         drawn = draws.scaled(monthly.clip(min=0), scale.factors(draws.years))
         return scale._replace(level=totals.mean() / (12 * drawn.mean())) if drawn.any() else scale
 

@@ -229,12 +229,10 @@ def _demand_rules(network: Network, schedule: DemandSchedule, steps: Steps) -> D
     plants: list[tuple[Hydropower, Geometry | None]] = []
     plant, gwh_per_hm3 = np.full(len(demands), -1, np.int64), np.zeros(len(demands))
     for d, (at, demand) in enumerate(network.demands):
-        if isinstance(demand, EnergyDemand):
-            node = network.nodes[network.position[at]]
-            assert node.hydropower
-            assert node.reservoir
+        node = network.nodes[network.position[at]]
+        if isinstance(demand, EnergyDemand) and node.hydropower:
             plant[d], gwh_per_hm3[d] = len(plants), demand.gwh_per_hm3
-            survey = node.reservoir.geometry
+            survey = network.reservoirs[at].geometry
             plants.append((node.hydropower, None if survey is None else latest(survey)))
     limits = [np.inf if terms.licence_hm3 is None else terms.licence_hm3 for terms in licences]
     return_share = np.array([terms.return_share for terms in licences], float)

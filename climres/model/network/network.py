@@ -240,6 +240,10 @@ class Network:
     def names(self) -> list[str]:
         return [node.name for node in self.nodes]
 
+    @property
+    def reservoirs(self) -> dict[str, Reservoir]:
+        return {node.name: node.reservoir for node in self.nodes if node.reservoir}
+
     @cached_property
     def position(self) -> dict[str, int]:
         """Of each node, by its name."""

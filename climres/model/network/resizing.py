@@ -9,19 +9,24 @@ from climres.model.network.layout import UPPER
 from climres.model.network.network import Node
 from climres.model.network.steps import Steps
 from climres.model.reservoir.dated import latest
+from climres.model.reservoir.description import Reservoir
 from climres.model.reservoir.replay import Replayed
 from climres.model.reservoir.silting import resized
 
 
 def resized_node(
-    node: Node, capacity_hm3: float, steps: Steps, silt: bool, dead_share: float = 0.0
+    node: Node,
+    lake: Reservoir,
+    capacity_hm3: float,
+    steps: Steps,
+    silt: bool,
+    dead_share: float = 0.0,
 ) -> Node:
     """After a loss, every curve holds that much less; after a gain, the upper two hold more.
 
     `silt` and `dead_share` are as for `resized`. A gain brings no water with it.
     """
-    assert node.reservoir
-    lake, rules = node.reservoir, node.rules
+    rules = node.rules
     gain = capacity_hm3 - latest(lake.capacity_hm3)
     if gain > 0 and lake.initial_storage_hm3 is None:
         lake = replace(lake, initial_storage_hm3=float(rules.curves(lake)[UPPER, steps.day[0]]))

@@ -1,7 +1,7 @@
 """A scheme: one reservoir with the demands on it, and its drought stages."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -18,10 +18,10 @@ class ReservoirScheme(NamedTuple):
     demands: tuple[Demand, ...]
     stages: tuple[Stage, ...] = ()
 
-    def standing(self, month: int) -> "ReservoirScheme":
+    def standing(self, month: int) -> Self:
         """The scheme of one numbered month, for all time."""
         demands = tuple(standing_demand(demand, month) for demand in self.demands)
-        return ReservoirScheme(standing_reservoir(self.reservoir, month), demands, self.stages)
+        return self._replace(reservoir=standing_reservoir(self.reservoir, month), demands=demands)
 
     def seasons(self) -> list[float] | None:
         """Each calendar month's share of what a standing scheme's demands need, if it has any."""

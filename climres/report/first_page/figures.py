@@ -69,7 +69,7 @@ def _values(figure: Figure, status: RecordStatus, names: list[str]) -> None:
     if target.is_a_share:
         axes.set_xlim(0, 108)
     if status.is_stated:
-        entries["target"] = target_line(axes, along(target.level or 0))
+        entries["target"] = target_line(axes, along(target.settled_level))
         style.legend(figure, entries)
 
 

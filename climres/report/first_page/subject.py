@@ -99,8 +99,10 @@ def aim(status: TargetStatus, with_chance: bool) -> str:
 
 def _goal(target: Target) -> str:
     """Write "deliver at least 90% of the demand for irrigation"."""
-    assert target.level is not None
-    purpose, share = short(purpose_in_words(target.purpose), 40), exact_percent(target.level)
+    purpose, share = (
+        short(purpose_in_words(target.purpose), 40),
+        exact_percent(target.settled_level),
+    )
     if target.index == RESTRICTION_RATIO and target.level == 1:
         return "restrict supply no more often than its levels of service allow"
     if target.index in _PERIODS and target.purpose == FLOOD:
@@ -113,7 +115,7 @@ def _goal(target: Target) -> str:
         return f"deliver at least {share} of the demand for {purpose}"
     if target.index in ENERGIES:
         kind = TERMS[target.index].title.lower()
-        return f"generate at least {index_value(target.level)} GWh of {kind} a year"
+        return f"generate at least {index_value(target.settled_level)} GWh of {kind} a year"
     bound = "at least" if target.sign > 0 else "at most"
     return f"keep {targets.name(target)} to {bound} {targets.level_with_unit(target)}"
 

@@ -172,7 +172,7 @@ def _least_margin(status: RecordStatus) -> float:
     """The least margin as a share of the target's level, so that different units compare."""
     target = status.target
     least = float(target.margin(np.array(list(status.values.values()))).min())
-    return least / (abs(target.level or 0) or 1)
+    return least / (abs(target.settled_level) or 1)
 
 
 def _stated_targets(outcome: Outcome) -> list[Target]:

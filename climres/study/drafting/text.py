@@ -305,8 +305,8 @@ class Draft:
         """Group the Atlas by its products, and other models by the variables that they have."""
         families = defaultdict(list)
         for content in self.choices.used(Role.ATLAS, Role.CLIMATE_MODEL):
-            assert content.run
-            families[content.role, content.run.family].append(content)
+            if content.run:
+                families[content.role, content.run.family].append(content)
         groups: dict[object, list[Found]] = defaultdict(list)
         for (role, family), files in families.items():
             kinds = frozenset(

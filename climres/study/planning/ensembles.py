@@ -10,7 +10,7 @@ from climres.model.analyses.search import MOST_MEMBERS
 from climres.model.ensembles.catchment import Catchment
 from climres.model.ensembles.ensemble import Ensemble
 from climres.model.ensembles.river_network import RESERVOIR_STEPS_A_NODE_STEP
-from climres.model.ensembles.scheme import Scheme, Scoring
+from climres.model.ensembles.scheme import Scoring
 from climres.model.ensembles.traces import USUAL_TRACES, Sampling, Traces
 from climres.study.checks.sizes import EnsembleSize, require_ensemble_size
 from climres.study.inputs import Inputs
@@ -39,16 +39,6 @@ def scoring_of(inputs: Inputs) -> Scoring:
     )
 
 
-def operated_scheme(inputs: Inputs) -> Scheme:
-    if inputs.scheme is None or not inputs.policies:
-        raise InputError(
-            "missing_section",
-            "it needs a [reservoir] with an inflow and a [[demand]] or a flood reserve, or else a "
-            "[system] with a demand.",
-        )
-    return inputs.scheme
-
-
 def sampling_of(inputs: Inputs) -> Sampling:
     section = inputs.study.ensemble_settings or EnsembleSettings()
     traces = section.traces or (USUAL_TRACES if section.resample else 1)
@@ -74,8 +64,7 @@ def _parameter_sets(inputs: Inputs) -> int:
 
 def plan_ensemble(inputs: Inputs, *, for_a_search: bool = False) -> Callable[[Outcome], Ensemble]:
     """Check the ensemble's size now. Its parameter sets come later, from the outcome."""
-    study, scheme, sites = inputs.study, operated_scheme(inputs), inputs.sites
-    assert sites
+    study, (scheme, sites) = inputs.study, inputs.operated()
     section, sampling = study.ensemble_settings or EnsembleSettings(), sampling_of(inputs)
     if section.years and (study.future.system == "as_recorded" or not section.resample):
         raise InputError(
@@ -102,11 +91,10 @@ def plan_ensemble(inputs: Inputs, *, for_a_search: bool = False) -> Callable[[Ou
     require_ensemble_size(size, len(inputs.policies), len(scheme.purposes), for_a_search)
 
     def build(outcome: Outcome) -> Ensemble:
-        assert outcome.ensemble
         catchments = calibrated(sites, outcome, _parameter_sets(inputs))
         basin = sites.basin(catchments, study.water_year_start)
         return replace(
-            outcome.ensemble, basin=basin, sampling=sampling, chunk_size=section.chunk_size
+            outcome.deterministic, basin=basin, sampling=sampling, chunk_size=section.chunk_size
         )
 
     return build

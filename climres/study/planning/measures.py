@@ -16,7 +16,6 @@ from climres.model.reservoir.combining import ContradictionError, combined
 from climres.model.reservoir.policy import Policy
 from climres.study.inputs import Inputs
 from climres.study.keys.planning import OptionSection
-from climres.study.planning.ensembles import operated_scheme
 from climres.study.planning.policies import read_policy
 
 
@@ -59,7 +58,7 @@ def _measure(section: OptionSection, inputs: Inputs, steps: Steps) -> Measure:
             "it has no cost. Give it a capital_cost, a yearly_cost or both; if it is free, "
             "yearly_cost = 0.",
         )
-    scheme = operated_scheme(inputs)
+    scheme, _ = inputs.operated()
     policy = read_policy(section, scheme)
     if replace(policy, node=None) == Policy():
         raise InputError(

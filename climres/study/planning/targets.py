@@ -10,7 +10,7 @@ from climres.core.messages import FullKey
 from climres.model.analyses.targets import Target, usual_targets, with_levels_of_service
 from climres.study.inputs import Inputs
 from climres.study.keys.planning import TargetSection
-from climres.study.planning.ensembles import operated_scheme, scoring_of
+from climres.study.planning.ensembles import scoring_of
 
 _BY_LENGTH = (
     *("failure_months", "events", "shortfall_hm3", "delivered_hm3", "merit", "present_value"),
@@ -18,15 +18,15 @@ _BY_LENGTH = (
 
 
 def read_targets(inputs: Inputs) -> list[Target]:
-    scheme, targets = operated_scheme(inputs), []
+    (scheme, sites), targets = inputs.operated(), []
     for number, section in enumerate(inputs.study.target, start=1):
         with located(FullKey(f"target[{number}]")):
-            targets.append(_target(section, inputs))
+            targets.append(_target(section, inputs, sites.steps.months))
             targets[-1].require_scored(scheme, scoring_of(inputs))
     return with_levels_of_service(targets or usual_targets(scheme), scheme)
 
 
-def _target(section: TargetSection, inputs: Inputs) -> Target:
+def _target(section: TargetSection, inputs: Inputs, months: np.ndarray) -> Target:
     target = Target(section.purpose, section.index, chance=section.chance)
     more_is_better = target.sign > 0
     if (section.at_most if more_is_better else section.at_least) is not None:
@@ -36,8 +36,7 @@ def _target(section: TargetSection, inputs: Inputs) -> Target:
         )
     target = replace(target, level=section.at_least if more_is_better else section.at_most)
 
-    assert inputs.sites
-    months, start = inputs.sites.steps.months, inputs.study.water_year_start
+    start = inputs.study.water_year_start
     has_a_whole_year = complete_years(months, np.ones(months.size, bool), start).size > 0
     if section.index == "annual_reliability" and not has_a_whole_year:
         raise InputError(

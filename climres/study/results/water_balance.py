@@ -10,15 +10,10 @@ import xarray as xr
 
 from climres.core.calendar import month_label, month_numbers
 from climres.core.compiled import Floats
-from climres.core.errors import collect_warnings
-from climres.model.ensembles.ensemble import Ensemble
-from climres.model.ensembles.futures import Future
-from climres.model.ensembles.river_network import RiverNetwork
 from climres.model.ensembles.runs import STANDARD, Run, runs_of, varying_labels
 from climres.model.network.monthly_balance import monthly_balance
 from climres.model.reservoir.description import FLOOD
-from climres.model.reservoir.policy import Policy
-from climres.study.outcome import Outcome
+from climres.study.outcome import Outcome, SystemRun
 
 _GAINS = (
     *("start_storage_hm3", "inflow_hm3", "from_upstream_hm3"),
@@ -39,9 +34,8 @@ class Balance(NamedTuple):
 
 def water_balances(outcome: Outcome) -> list[Balance]:
     tables: dict[Run, Callable[[], pd.DataFrame]]
-    if (system := outcome.system) and (ensemble := outcome.ensemble):
-        futures = zip(system.runs, ensemble.futures, strict=True)
-        tables = {run: partial(_of_a_system, ensemble, future) for run, future in futures}
+    if system := outcome.system:
+        tables = {run: partial(_of_a_system, system, run) for run in system.runs}
         rows = system.present.steps.months.size * len(system.present.network.names)
     elif outcome.operations is not None:
         standard = outcome.operations.sel(policy=STANDARD)
@@ -93,13 +87,8 @@ def _of_a_reservoir(run: xr.Dataset) -> pd.DataFrame:
     return pd.DataFrame(columns).dropna(subset="end_storage_hm3")
 
 
-def _of_a_system(ensemble: Ensemble, future: Future) -> pd.DataFrame:
-    """The run is made again. Keeping every term of every future would take too much memory."""
-    with collect_warnings():  # the first time gave them
-        scheme = ensemble.scheme_in(future)
-        assert isinstance(scheme, RiverNetwork)
-        inflow_hm3, steps = ensemble.basin.inflow_hm3(future)
-        run = scheme.operator(Policy(), steps, ensemble.scoring).simulation(inflow_hm3)
+def _of_a_system(system: SystemRun, label: Run) -> pd.DataFrame:
+    run = system.simulated(label)
     terms = {name: values.ravel() for name, values in monthly_balance(run).items()}
     nodes, months = run.network.names, _months(run.steps.months)
     labels = {"node": np.repeat(np.array(nodes, object), len(months)), "month": months * len(nodes)}

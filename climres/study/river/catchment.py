@@ -60,11 +60,14 @@ class CatchmentRecord:
     fills: list[Fill]
     """The values that stations got from their neighbours."""
 
-    def prepared(self, model: str) -> tuple[Problem, "pd.Series[float]", Bools, Bools]:
+    def prepared(
+        self, model: str, flow_mm: "pd.Series[float]"
+    ) -> tuple[Problem, "pd.Series[float]", Bools, Bools]:
         """A model's problem, the observed flow, and the months to fit and to test on."""
-        flow, bounds = self.measured_mm, default_bounds(model)
-        assert flow is not None
-        return prepare(self.forcing, flow, model, self.pet, self.settings, bounds, self.pet_values)
+        bounds = default_bounds(model)
+        return prepare(
+            self.forcing, flow_mm, model, self.pet, self.settings, bounds, self.pet_values
+        )
 
 
 def read_catchment(study: Study, section: CatchmentSection, files: Files) -> CatchmentRecord:
@@ -129,7 +132,7 @@ def read_catchment(study: Study, section: CatchmentSection, files: Files) -> Cat
                 "catchment: there is no flow to calibrate on. Add flow, or give model.parameters.",
             )
         with located(section_key("calibration")):
-            _require_a_feasible_calibration(catchment)
+            _require_a_feasible_calibration(catchment, measured)
     return catchment
 
 
@@ -183,11 +186,13 @@ def _calibration_settings(study: Study) -> CalibrationSettings:
     return settings
 
 
-def _require_a_feasible_calibration(catchment: CatchmentRecord) -> None:
+def _require_a_feasible_calibration(
+    catchment: CatchmentRecord, flow_mm: "pd.Series[float]"
+) -> None:
     settings = catchment.settings
     settings.require_parameters_of(catchment.models)
     for model in catchment.models:
-        problem, *_ = catchment.prepared(model)
+        problem, *_ = catchment.prepared(model, flow_mm)
         runs = allowed_runs(settings.max_runs, len(problem.space.axes))
         require_calibration_size(runs, settings.ensemble_size, catchment.forcing.sizes["time"])
 

@@ -50,12 +50,12 @@ def read_demand(
         return _for_energy(section, section.annual_gwh, lake, plant)
     if section.area_ha is not None and section.duty_mm is not None:
         return _for_an_area(section, section.area_ha, section.duty_mm)
+    total: Dated[float] = section.annual_hm3 or 0.0
+    shares: Sequence[float] | None = section.shares
     if section.series:
         place = f"demand '{section.name}'"
         total, shares = demand_series(place, section.series, files, water_year_start)
-        return Demand(section.name, total, shares, section.pass_through)
-    assert section.annual_hm3 is not None
-    return Demand(section.name, section.annual_hm3, section.shares, section.pass_through)
+    return Demand(section.name, total, shares, section.pass_through)
 
 
 def _for_an_area(section: DemandSection, area_ha: Dated[float], duty_mm: Seasonal) -> Demand:

@@ -3,6 +3,7 @@
 from climres.core.calendar import describe_months, month_label, month_numbers
 from climres.core.display_units import VOLUME
 from climres.core.errors import InputError, warn
+from climres.model.ensembles.one_reservoir import OneReservoir
 from climres.model.ensembles.river_network import RiverNetwork
 from climres.model.ensembles.scheme import Scheme
 from climres.model.reservoir.dated import latest
@@ -11,7 +12,9 @@ from climres.study.inputs import Inputs
 from climres.study.river.sites import Sites
 
 
-def scheme_with_series(inputs: Inputs, scheme: Scheme, sites: Sites) -> Scheme:
+def scheme_with_series(
+    inputs: Inputs, scheme: OneReservoir | RiverNetwork, sites: Sites
+) -> OneReservoir | RiverNetwork:
     """The baseline's scheme, once its series are checked against the months that replay them.
 
     The record replays the series. The baseline and the futures take a typical year.

@@ -12,7 +12,7 @@ import threading
 import pytest
 
 import climres
-from climres.core.workers import in_order, working_on
+from climres.core.workers import working_on
 from tests.study.safety.folders import small_study
 from tests.support import ROOT, write
 
@@ -124,6 +124,6 @@ def test_an_interrupt_drops_the_chunks_that_are_waiting():
         running.wait()
         raise KeyboardInterrupt
 
-    with pytest.raises(KeyboardInterrupt), working_on(None, 1):
-        list(in_order(chunk, tasks()))
+    with pytest.raises(KeyboardInterrupt), working_on(None, 1) as workers:
+        list(workers.in_order(chunk, tasks()))
     assert started == [0]

@@ -88,9 +88,11 @@ def _check_calibration(study: Study, catchments: list[CatchmentRecord]) -> None:
     most_terms, can_refit, can_test_dry_years = 0, False, False
     for catchment in catchments:
         forcing, settings = catchment.forcing, catchment.settings
+        if (measured_mm := catchment.measured_mm) is None:
+            continue
         for model in catchment.models:
             with collect_warnings():  # they were given when the catchment was read
-                problem, flow, fitted, _ = catchment.prepared(model)
+                problem, flow, fitted, _ = catchment.prepared(model, measured_mm)
             most_terms = max(most_terms, len(problem.space.axes))
         usable = periods.usable_months(flow.to_numpy(), settings.warmup_months)
         can_refit |= bool((usable != fitted).any())
