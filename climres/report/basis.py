@@ -44,5 +44,4 @@ def _labelled(section: Section, basis: str) -> Section:
     def block(old: Block) -> Block:
         return replace(old, caption=old.caption + label) if isinstance(old, Chart | Grid) else old
 
-    findings = [replace(finding, text=finding.text + label) for finding in section.findings]
-    return replace(section, blocks=list(map(block, section.blocks)), findings=findings)
+    return replace(section, blocks=list(map(block, section.blocks)))

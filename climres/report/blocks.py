@@ -7,6 +7,9 @@ from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
+from climres.core.glossary import TERMS
+from climres.report.facts import Fact
+
 
 class Caution(NamedTuple):
     """What page one says of warnings with these codes. It has room for one: that of lowest rank."""
@@ -45,18 +48,26 @@ class Slot(Enum):
 
 @dataclass(frozen=True)
 class Finding:
-    """One thing that a study shows. Code looks at its `code`, and never at its words."""
+    """A few facts on one topic. Code looks at codes and values, and never at the words."""
 
     code: str
     topic: str
-    text: str
+    facts: Sequence[Fact] | str
     about: str = ""
     """The purpose, where there is one such finding for each."""
     numbers: Mapping[str, float] = field(default_factory=dict, compare=False)
     """The main numbers that it states: in metric units, and with shares from 0 to 1."""
     slots: Mapping[Slot, int] = field(default_factory=dict, compare=False)
+    table: str = ""
+    """The name of the table or figure that bears it out. By default, its section's first table."""
     is_essential: bool = False
     """On a crowded page one, it gives way last."""
+
+    @property
+    def text(self) -> str:
+        if isinstance(self.facts, str):
+            return self.facts
+        return " ".join(fact.text for fact in self.facts)
 
     def __str__(self) -> str:
         return f"{self.topic}: {self.text}"
@@ -73,14 +84,41 @@ class Chart:
     slots: Mapping[Slot, int] = field(default_factory=dict, compare=False)
 
 
+class Column(str):
+    """A column's heading, which links to its meaning in the appendix."""
+
+    __slots__ = ("meaning",)
+    meaning: str
+
+    def __new__(cls, title: str, meaning: str) -> "Column":
+        column = super().__new__(cls, title)
+        column.meaning = meaning
+        return column
+
+    @classmethod
+    def of(cls, variable: str, title: str = "") -> "Column":
+        """The column of an index or a series in the glossary, perhaps under another title."""
+        term = TERMS[variable]
+        return cls(title or term.title, term.meaning or term.title)
+
+
+class Missed(str):
+    """A cell that tells of a missed target. It is set to catch the eye."""
+
+    __slots__ = ()
+
+
 @dataclass(frozen=True)
 class Grid:
-    """A table of text. Its first `labels` columns are words, and the rest numbers."""
+    """A table of text. Its first `labels` columns are words. The rest are numbers, each headed by
+    a `Column`."""
 
     caption: str
     head: Sequence[str]
     rows: Sequence[Sequence[str]]
     labels: int = 1
+    name: str = ""
+    """By this, a finding points to it."""
 
 
 @dataclass(frozen=True)
@@ -123,6 +161,10 @@ class Section:
         return contents + [block for block in self.blocks if block is not lead]
 
 
+def verdict_of(*facts: Fact | str) -> Finding:
+    return Finding("verdict", "Verdict", facts[0] if isinstance(facts[0], str) else facts)  # type: ignore[arg-type]
+
+
 class Question(IntEnum):
     """What page one can answer. Of those that a study asks, it takes the highest."""
 
@@ -139,9 +181,12 @@ class FirstPage:
 
     subject: str
     """A line on what was assessed."""
-    verdict: str
+    verdict: Finding
+    """The answer, in one line."""
     chart: Chart | None
     findings: Sequence[Finding]
+    table: Grid | None = None
+    """The results by scenario. It stands between the verdict and the figure."""
     basis: str = ""
     """The one kind of run from which all its numbers come."""
     warning: str = ""
@@ -152,7 +197,7 @@ class FirstPage:
     def lines(self) -> list[str]:
         """The page as the terminal prints it, after it has shown the warnings in full."""
         findings = map(str, self.findings)
-        return [line for line in (self.subject, self.verdict, *findings, self.basis) if line]
+        return [line for line in (self.subject, self.verdict.text, *findings, self.basis) if line]
 
 
 @dataclass(frozen=True)

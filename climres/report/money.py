@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from climres.core.digits import NONE, number
+from climres.report.facts import Worded
 from climres.study.keys import Study
 
 _SCALES = ((1e9, " billion"), (1e6, " million"))
@@ -27,6 +28,10 @@ class Money(NamedTuple):
 
     def text(self, amount: float) -> str:
         return f"{self.number(amount)} {self.currency}".strip()
+
+    def __call__(self, amount: float) -> Worded:
+        """A sum as the value of a fact."""
+        return Worded(amount, self.text(amount))
 
     def head(self, title: str, scale: str = "") -> str:
         """The title of a column or an axis, as "Cost a year (million USD)"."""

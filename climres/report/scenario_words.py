@@ -7,8 +7,8 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from climres.core.compiled import Floats
-from climres.model.ensembles.runs import BASELINE, MEAN, OBSERVED, SYNTHETIC, Run
-from climres.report import style
+from climres.model.ensembles.runs import MEAN, OBSERVED, Run
+from climres.report import style, words
 from climres.report.blocks import Grid
 from climres.report.scenarios import RunsByScenario
 from climres.report.words import span
@@ -114,9 +114,4 @@ class Scenarios(RunsByScenario):
 
 def under(scenario: str) -> str:
     """The opening of a sentence on one scenario."""
-    openings = {
-        BASELINE: "In the baseline",
-        OBSERVED: "With the recorded inflow",
-        SYNTHETIC: "On generated flows",
-    }
-    return openings.get(scenario, f"Under {scenario}")
+    return words.capitalised(words.under(scenario))

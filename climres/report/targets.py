@@ -6,10 +6,40 @@ from climres.core.display_units import VOLUME, Values
 from climres.core.errors import listing
 from climres.core.glossary import TERMS
 from climres.model.analyses.targets import BaselineTarget, Target
+from climres.model.reservoir.description import FLOOD
 from climres.model.reservoir.energy import ENERGIES
 from climres.model.reservoir.stages import RESTRICTION_RATIO
 from climres.report.style import short
-from climres.report.words import index_value, percent, purpose_in_words
+from climres.report.words import exact_percent, index_value, percent, purpose_in_words
+
+_PERIODS = {
+    "time_reliability": "the months",
+    "annual_reliability": "the years",
+    "demand_month_reliability": "the months with demand",
+}
+
+
+def goal(target: Target) -> str:
+    """Write "deliver at least 90% of the demand for irrigation"."""
+    purpose, share = (
+        short(purpose_in_words(target.purpose), 40),
+        exact_percent(target.settled_level),
+    )
+    if target.index == RESTRICTION_RATIO and target.level == 1:
+        return "restrict supply no more often than its levels of service allow"
+    if target.index in _PERIODS and target.purpose == FLOOD:
+        return f"keep the flood reserve empty in at least {share} of {_PERIODS[target.index]}"
+    if target.index in _PERIODS:
+        return f"meet the demand for {purpose} in at least {share} of {_PERIODS[target.index]}"
+    if target.index == "planned_reliability":
+        return f"meet the demand for {purpose}, as rationed, in at least {share} of the months"
+    if target.index == "volume_reliability" and target.purpose != FLOOD:
+        return f"deliver at least {share} of the demand for {purpose}"
+    if target.index in ENERGIES:
+        kind = TERMS[target.index].title.lower()
+        return f"generate at least {index_value(target.settled_level)} GWh of {kind} a year"
+    bound = "at least" if target.sign > 0 else "at most"
+    return f"keep {name(target)} to {bound} {result(target, target.settled_level)}"
 
 
 def name(target: Target) -> str:
@@ -30,10 +60,22 @@ def value(target: Target, metric: float) -> str:
     return index_value(in_display_units(target.index, metric))
 
 
+def result(target: Target, metric: float) -> str:
+    """A value of the target's index with its unit. A share is in per cent."""
+    if target.is_a_share:
+        return exact_percent(metric)
+    number = value(target, metric)
+    if target.index in ENERGIES:
+        return f"{number} GWh a year"
+    if unit := {"months": "months", "hm3": VOLUME.unit}.get(target.index.rpartition("_")[2]):
+        return f"{number.removesuffix('.00')} {unit}"
+    return number
+
+
 def in_words(
     targets: Sequence[Target], baseline: str = "the baseline ensemble's", with_chance: bool = False
 ) -> str:
-    """Write "volume reliability of at least 0.900 for irrigation"."""
+    """Write "volume reliability of at least 90% for irrigation"."""
     phrases = []
     for target in targets:
         bound = "at least" if target.sign > 0 else "at most"
@@ -48,16 +90,7 @@ def in_words(
     return listing(phrases)
 
 
-def level_with_unit(target: Target) -> str:
-    level = value(target, target.settled_level)
-    if target.index in ENERGIES:
-        return f"{level} GWh a year"
-    if unit := {"months": "months", "hm3": VOLUME.unit}.get(target.index.rpartition("_")[2]):
-        return f"{level.removesuffix('.00')} {unit}"
-    return level
-
-
 def _level(target: Target) -> str:
     if target.index in (*ENERGIES, RESTRICTION_RATIO):  # of the whole scheme, whatever the purpose
-        return level_with_unit(target)
-    return f"{level_with_unit(target)} for {purpose_in_words(target.purpose)}"
+        return result(target, target.settled_level)
+    return f"{result(target, target.settled_level)} for {purpose_in_words(target.purpose)}"

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 
 from climres.core.digits import NONE, fixed, number
+from climres.model.ensembles.runs import BASELINE, OBSERVED, SYNTHETIC
 from climres.model.reservoir.description import MINIMUM_FLOW
 
 
@@ -14,6 +15,11 @@ def percent(share: float, decimals: int = 0) -> str:
     while decimals < 3 and 1e-9 < share < 1 - 1e-9 and round(100 * share, decimals) in (0, 100):
         decimals += 1
     return f"{fixed(100 * share, decimals)}%"
+
+
+def exact_percent(share: float) -> str:
+    """A percentage with a decimal only where it is needed, as for 99.5%."""
+    return percent(share, 1).replace(".0%", "%")
 
 
 def share(value: float) -> str:
@@ -73,6 +79,16 @@ def purpose_in_words(purpose: str) -> str:
     """A purpose as it stands within a sentence."""
     name = purpose_name(purpose)
     return name if name == purpose else f"the {name}"
+
+
+def under(scenario: str) -> str:
+    """A scenario as it stands within a sentence: "in the baseline", or "under A2-2050"."""
+    phrases = {
+        BASELINE: "in the baseline",
+        OBSERVED: "with the recorded inflow",
+        SYNTHETIC: "on generated flows",
+    }
+    return phrases.get(scenario, f"under {scenario}")
 
 
 def capitalised(text: str) -> str:

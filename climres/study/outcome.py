@@ -41,12 +41,13 @@ class EnsembleResult(FeatureResult):
     ensemble: Ensemble
     targets: list[Target]
 
-    def chances(self, target: Target) -> tuple[dict[str, float], float]:
-        """Under the standard policy: each scenario's chance, and the largest standard error."""
+    def chances(self, target: Target) -> dict[str, tuple[float, float]]:
+        """Each scenario's chance under the standard policy, with its standard error."""
         table = self.tables["targets"]
         is_target = (table["purpose"] == target.purpose) & (table["index"] == target.index)
         rows = table[is_target & (table["target"] == target.level) & (table["policy"] == STANDARD)]
-        return dict(zip(rows["scenario"], rows["chance"], strict=True)), rows["chance_error"].max()
+        chances = zip(rows["chance"], rows["chance_error"], strict=True)
+        return dict(zip(rows["scenario"], chances, strict=True))
 
     @property
     def gives_odds(self) -> bool:

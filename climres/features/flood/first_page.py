@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from climres.features.flood.figures import unit_of
 from climres.features.flood.report import peaks_in_words
 from climres.features.flood.run import Flood
-from climres.report.blocks import FirstPage, Question, Section
+from climres.report.blocks import FirstPage, Question, Section, verdict_of
 from climres.report.first_page.from_sections import chart_named, findings_on
 from climres.study.outcome import Outcome
 
@@ -18,8 +18,10 @@ def amended(page: FirstPage, outcome: Outcome, sections: Sequence[Section]) -> F
     source = "published statistics" if flood.peaks is None else peaks_in_words(flood.peaks)
     return FirstPage(
         subject=f"The floods of a river, from {source}.",
-        verdict=f"A flood of {unit.number(design['flow'])} {unit.text} is exceeded once in "
-        f"{design['return_period_years']:,g} years, on average.",
+        verdict=verdict_of(
+            f"A flood of {unit.number(design['flow'])} {unit.text} is exceeded once in "
+            f"{design['return_period_years']:,g} years, on average."
+        ),
         chart=chart_named(sections, "flood_frequency"),
         findings=findings,
         answers=Question.FLOODS,

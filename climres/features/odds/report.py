@@ -1,27 +1,20 @@
 """The report's section on how sure the results are."""
 
-import math
 from functools import partial
 
-from climres.core.digits import NONE, fixed, number
+from climres.core.digits import NONE, number
 from climres.core.errors import counted, listing
-from climres.features.odds import facts, figures
+from climres.features.odds import facts, figures, findings
 from climres.features.odds.run import OddsResult
 from climres.model.analyses.targets import Target
 from climres.model.ensembles.ensemble import Ensemble
 from climres.model.ensembles.runs import STANDARD
-from climres.model.reservoir.description import FLOOD
-from climres.model.reservoir.stages import RESTRICTION_RATIO
 from climres.report import style, targets
 from climres.report.basis import ENSEMBLE
-from climres.report.blocks import Caution, Chart, Finding, Grid, Section, Slot
-from climres.report.first_page.target_status import on_the_ensemble
+from climres.report.blocks import Caution, Chart, Column, Finding, Grid, Section
+from climres.report.facts import SAMPLING_ERROR, Chance
 from climres.report.rows import where
-from climres.report.scenario_words import under
-from climres.report.words import percent, span
 from climres.study.outcome import Outcome
-
-_LEAST_NAMED_SHARE = 0.005
 
 CAUTIONS = (
     Caution(
@@ -36,26 +29,19 @@ def sections(outcome: Outcome) -> list[Section]:
     if (odds := outcome.result(OddsResult)) is None:
         return []
     section = Section("What are the odds?", methods=[_method(odds.ensemble)], basis=ENSEMBLE)
-    for target in odds.targets:
-        chances = facts.chances(odds, target)
+    for place, target in enumerate(odds.targets):
+        said = findings.of_a_target(odds, target)
         section.findings.append(
-            Finding("odds", "The odds", _odds(chances), target.purpose, chances.numbers)
+            Finding("odds", "The odds", said, target.purpose, table=f"chances_{place}")
         )
     if sources := facts.sources(odds, odds.targets[0]):
-        section.findings.append(
-            Finding("spread", "The spread", _spread(sources), numbers=sources.shares)
-        )
+        said = findings.largest_sources(sources, most=4)
+        section.findings.append(Finding("spread", "The spread", said, table="uncertainty_sources"))
     section.blocks = [
         _ranges_chart(odds),
-        *(_chances_table(odds, target) for target in odds.targets),
+        *(_chances_table(odds, target, place) for place, target in enumerate(odds.targets)),
         *_sources_chart(odds),
     ]
-    status = on_the_ensemble(outcome)
-    if status and (sources := facts.sources(odds, status.target)):
-        text, slots = _main_sources(sources), {Slot.SPREAD: 1}
-        section.headlines.append(
-            Finding("spread", "How sure", text, numbers=sources.shares, slots=slots)
-        )
     return [section]
 
 
@@ -73,18 +59,22 @@ def _ranges_chart(odds: OddsResult) -> Chart:
     )
 
 
-def _chances_table(odds: OddsResult, target: Target) -> Grid:
+def _chances_table(odds: OddsResult, target: Target, place: int) -> Grid:
     table = where(
         odds.tables["targets"], purpose=target.purpose, index=target.index, target=target.level
     )
-    table = table.assign(cell=list(map(_chance, table["chance"], table["chance_error"])))
+    table = table.assign(
+        cell=[str(Chance(*pair)) for pair in table[["chance", "chance_error"]].to_numpy()]
+    )
     table = table.pivot_table("cell", "scenario", "policy", "first", NONE, sort=False)
     rows = [[str(name), *row.values()] for name, row in table.to_dict("index").items()]
     caption = (
-        f"The chance of {targets.in_words([target])}, by policy, with its standard error in "
-        "points. Each is scored against its own demand."
+        f"The chance to {targets.goal(target)}, by policy. Each policy is scored against its own "
+        f"demand. {SAMPLING_ERROR}"
     )
-    return Grid(caption, ["Scenario", *table.columns], rows)
+    meaning = "the share of the runs that meet the target, under that policy"
+    head = ["Scenario", *(Column(policy, meaning) for policy in table.columns)]
+    return Grid(caption, head, rows, name=f"chances_{place}")
 
 
 def _sources_chart(odds: OddsResult) -> list[Chart]:
@@ -131,71 +121,3 @@ def _method(ensemble: Ensemble) -> str:
         if ensemble.basin.carries_model_error:
             text += "They carry the model's error, and the baseline keeps the recorded mean flow. "
     return text + "A chance is a share of the runs. No scenario has a probability."
-
-
-def _chance(chance: float, error: float) -> str:
-    return f"{percent(chance)} ± {_points(error)}" if math.isfinite(error) else percent(chance)
-
-
-def _points(error: float) -> str:
-    return fixed(100 * error, 1)
-
-
-def _odds(fact: facts.Chances) -> str:
-    aim = targets.in_words([fact.target])
-    text = f"The chance of {aim} is {percent(fact.baseline)} in the baseline"
-    if fact.futures:
-        place = "in the futures" if len(fact.futures) > 1 else f"under {next(iter(fact.futures))}"
-        shares = span(min(fact.futures.values()), max(fact.futures.values()), percent)
-        text += f", and {shares} {place}"
-    if math.isfinite(fact.largest_error):
-        text += f", give or take {_points(fact.largest_error)} points of sampling error"
-    text += "."
-    if (band := fact.worst) and fact.target.index != RESTRICTION_RATIO:
-        runs = "nine runs in ten give"
-        if band.is_whole_range:
-            runs = "the one run gives" if band.runs == 1 else f"the {band.runs} runs give"
-        if band.scenario in fact.undefined:
-            runs = f"where the index is defined, {runs}"
-        values = span(band.low, band.high, partial(targets.value, fact.target))
-        text += f" {under(band.scenario)}, {runs} {values}."
-    if fact.undefined:
-        places = (
-            f"{percent(share)} of the runs of {name}" for name, share in fact.undefined.items()
-        )
-        occasion = "flood" if fact.target.purpose == FLOOD else "demand"
-        text += f" There is no {occasion} in {listing(places, most=4)}; those count as met."
-    return text
-
-
-def _source_names(fact: facts.Sources) -> dict[str, str]:
-    names = dict(facts.SOURCES)
-    if fact.stated_changes_carry_climate:
-        names["climate"] = "the choice of climate where the demands and capacity are the same"
-        names["stated_changes"] = "the horizon (its stated demands and capacity, with its climate)"
-    return names
-
-
-def _main_sources(fact: facts.Sources) -> str:
-    """A sentence on the fewest sources that make up over half of the variance."""
-    names, main, total = _source_names(fact), [], 0.0
-    if fact.stated_changes_carry_climate:
-        names |= {
-            "climate": "the choice of climate at one horizon",
-            "stated_changes": "the horizon",
-        }
-    for source in sorted(fact.shares, key=fact.shares.__getitem__, reverse=True):
-        if total <= 0.5:
-            main.append(f"{names[source]} ({percent(fact.shares[source])})")
-            total += fact.shares[source]
-    return f"Most of the spread between the runs comes from {listing(main)}."
-
-
-def _spread(fact: facts.Sources) -> str:
-    names = _source_names(fact)
-    notable = {key: share for key, share in fact.shares.items() if share >= _LEAST_NAMED_SHARE}
-    shares = listing(
-        f"{percent(share)} {'from' if number else 'comes from'} {names[source]}"
-        for number, (source, share) in enumerate(notable.items())
-    )
-    return f"Of the variance of {targets.name(fact.target)}, {shares}."

@@ -11,7 +11,7 @@ from climres.features.spillway.facts import SpillwayFacts, spillway_facts
 from climres.features.spillway.findings import VERDICTS, advice, with_gates_in
 from climres.features.spillway.run import SpillwayRisk
 from climres.model.risk.verdict import Verdict
-from climres.report.blocks import Chart, Finding, FirstPage, Question, Section
+from climres.report.blocks import Chart, Finding, FirstPage, Question, Section, verdict_of
 from climres.report.first_page.figures import NAME
 from climres.report.first_page.from_sections import findings_on
 from climres.report.words import one_in
@@ -38,7 +38,7 @@ def amended(page: FirstPage, outcome: Outcome, sections: Sequence[Section]) -> F
     finding = Finding("spillway", "Spillway", text, numbers=facts.numbers, is_essential=True)
     return replace(
         page,
-        verdict=f"{page.verdict.removesuffix('.')}; its spillway does not pass.",
+        verdict=verdict_of(f"{page.verdict.text.removesuffix('.')}; its spillway does not pass."),
         findings=[finding, *page.findings],
     )
 
@@ -50,7 +50,7 @@ def _own_page(result: SpillwayRisk, facts: SpillwayFacts, sections: Sequence[Sec
     return FirstPage(
         subject=f"A spillway for {capacity}{gates}. Its target is a yearly risk of at most "
         f"{one_in(facts.target_risk)} that a flood exceeds it.",
-        verdict=_spillway_verdict(facts, "its target"),
+        verdict=verdict_of(_spillway_verdict(facts, "its target")),
         chart=_chart(facts),
         findings=[
             Finding("spillway_risk", "The risk", _risk(facts), numbers=facts.numbers),

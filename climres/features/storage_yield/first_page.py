@@ -7,7 +7,7 @@ from climres.core.display_units import VOLUME
 from climres.features.storage_yield import facts
 from climres.features.storage_yield.report import ON_THE_FLOWS
 from climres.features.storage_yield.run import YieldResult
-from climres.report.blocks import FirstPage, Question, Section
+from climres.report.blocks import FirstPage, Question, Section, verdict_of
 from climres.report.first_page import subject
 from climres.report.first_page.from_sections import chart_named, findings_on
 from climres.report.scenarios import RunsByScenario
@@ -35,7 +35,7 @@ def amended(page: FirstPage, outcome: Outcome, sections: Sequence[Section]) -> F
     codes = ("yield", "outlook", "floods", "model_skill", "generated_flows")
     return FirstPage(
         subject=subject.scheme_in_words(outcome),
-        verdict=f"{verdict}.",
+        verdict=verdict_of(f"{verdict}."),
         chart=chart_named(sections, "storage_yield_reliability"),
         findings=[*subject.what_changes(outcome), *findings_on(sections, *codes)],
         basis=" ".join(subject.left_out(outcome)),

@@ -7,7 +7,7 @@ from functools import partial
 from climres.core.errors import listing
 from climres.features.timeline import facts, figures, report
 from climres.features.timeline.run import TimelineResult
-from climres.report.blocks import Chart, Finding, FirstPage, Section
+from climres.report.blocks import Chart, Finding, FirstPage, Section, verdict_of
 from climres.report.first_page import subject
 from climres.report.first_page.figures import NAME
 from climres.report.first_page.on_the_ensemble import MOST_NAMED, chance_in_words, with_its_margin
@@ -25,8 +25,10 @@ def amended(page: FirstPage, outcome: Outcome, sections: Sequence[Section]) -> F
         findings.append(_when_it_fails(status, timeline) if finding.code == "odds" else finding)
         if finding.code == "cheapest_plan":
             findings += _first_step(timeline, Money.of(outcome.study))
-    verdict = _verdict(outcome, status, timeline) or page.verdict
-    return replace(page, verdict=verdict, chart=_chart(timeline, status), findings=findings)
+    verdict = _verdict(outcome, status, timeline) or page.verdict.text
+    return replace(
+        page, verdict=verdict_of(verdict), chart=_chart(timeline, status), findings=findings
+    )
 
 
 def _verdict(outcome: Outcome, status: EnsembleStatus, timeline: TimelineResult) -> str:

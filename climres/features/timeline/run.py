@@ -44,15 +44,15 @@ class TimelineResult(EnsembleResult):
         """The target's rows of timeline.csv, in which the targets take turns."""
         return self.tables["timeline"].iloc[self.targets.index(target) :: len(self.targets)]
 
-    def chances(self, target: Target) -> tuple[dict[str, float], float]:
-        """The chance in the baseline and at each horizon, and the largest standard error."""
+    def chances(self, target: Target) -> dict[str, tuple[float, float]]:
+        """The chance in the baseline and at each horizon, each with its standard error."""
         rows = self.by_year(target)
         by_scenario = {BASELINE: float(rows["chance"].iloc[0])}
         for family, year, chance in rows[["scenario", "year", "chance"]].itertuples(index=False):
             if (name := f"{family}-{year}") in self.ensemble.scenarios:
                 by_scenario[name] = chance
         traces = self.ensemble.sampling.traces
-        return by_scenario, max(largest_chance_error(c, traces) for c in by_scenario.values())
+        return {name: (c, largest_chance_error(c, traces)) for name, c in by_scenario.items()}
 
     @property
     def gives_odds(self) -> bool:

@@ -33,7 +33,7 @@ def _fitted(page: FirstPage, other_letters: int) -> FirstPage:
     """Findings give way until the page fits, from the last on."""
     findings = list(page.findings)
     room = _ROOM_FOR_LETTERS - other_letters
-    room -= len(page.subject + page.verdict + page.basis + page.warning)
+    room -= len(page.subject + page.verdict.text + page.basis + page.warning)
 
     def overflows() -> bool:
         letters = sum(len(finding.text) for finding in findings)

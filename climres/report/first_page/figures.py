@@ -10,9 +10,8 @@ from climres.model.analyses.targets import Target
 from climres.model.reservoir.stages import RESTRICTION_RATIO
 from climres.report import style, targets
 from climres.report.blocks import Chart
-from climres.report.first_page.subject import exact_percent
 from climres.report.first_page.target_status import EnsembleStatus, RecordStatus, TargetStatus
-from climres.report.words import capitalised, percent, purpose_in_words
+from climres.report.words import capitalised, exact_percent, percent, purpose_in_words
 
 NAME = "summary"
 _MOST_FUTURES = 8

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from climres.core.calendar import describe_span
 from climres.core.display_units import AREA, VOLUME
-from climres.report.blocks import FirstPage, Question, Section, Slot
+from climres.report.blocks import FirstPage, Question, Section, Slot, verdict_of
 from climres.report.first_page import subject
 from climres.report.first_page.from_sections import chart_for, findings_for
 from climres.report.inflow_facts import InflowFacts
@@ -24,7 +24,7 @@ def page(outcome: Outcome, sections: Sequence[Section]) -> FirstPage:
         verdict = "The study has no demand or target, so there is no verdict."
     return FirstPage(
         subject=_river(outcome),
-        verdict=verdict,
+        verdict=verdict_of(verdict),
         chart=chart_for(sections, Slot.FLOWS),
         findings=[*subject.what_changes(outcome), *findings_for(sections, Slot.FLOWS)],
         answers=Question.FLOWS,

@@ -5,7 +5,7 @@ from dataclasses import replace
 from climres.core.errors import counted, listing
 from climres.model.ensembles.runs import OBSERVED, STANDARD
 from climres.model.reservoir.description import FLOOD
-from climres.report.blocks import Finding, FirstPage
+from climres.report.blocks import Finding, FirstPage, verdict_of
 from climres.study.outcome import Outcome
 
 
@@ -26,7 +26,7 @@ def with_what_is_left_out(page: FirstPage, outcome: Outcome) -> FirstPage:
         return page
     return replace(
         page,
-        verdict=f"{page.verdict} {doubt}",
+        verdict=verdict_of(f"{page.verdict.text} {doubt}"),
         findings=[Finding("left_out", "Left out", text, is_essential=True), *page.findings],
     )
 

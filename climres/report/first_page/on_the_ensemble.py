@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from climres.core.errors import counted, listing
-from climres.report.blocks import Finding, FirstPage, Section, Slot
+from climres.report.blocks import Finding, FirstPage, Section, Slot, verdict_of
 from climres.report.first_page import figures, subject
 from climres.report.first_page.from_sections import findings_for
 from climres.report.first_page.target_status import EnsembleStatus
@@ -22,7 +22,9 @@ def page(outcome: Outcome, status: EnsembleStatus, sections: Sequence[Section]) 
         text += f" Under {listing(others, most=MOST_NAMED)}, another target is missed."
     return FirstPage(
         subject=f"{subject.scheme_in_words(outcome)} {subject.aim(status, with_chance=True)}",
-        verdict=with_its_margin(subject.verdict(outcome, status, subject.AS_RECORDED), status),
+        verdict=verdict_of(
+            with_its_margin(subject.verdict(outcome, status, subject.AS_RECORDED), status)
+        ),
         chart=figures.chance_by_scenario(status),
         findings=[
             *subject.what_changes(outcome),

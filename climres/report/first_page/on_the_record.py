@@ -7,12 +7,12 @@ from climres.model.ensembles.runs import OBSERVED
 from climres.model.reservoir.stages import RESTRICTION_RATIO
 from climres.report import targets
 from climres.report.basis import RECORD, deterministic_basis
-from climres.report.blocks import Finding, FirstPage, Section, Slot
+from climres.report.blocks import Finding, FirstPage, Section, Slot, verdict_of
 from climres.report.first_page import figures, subject
 from climres.report.first_page.from_sections import chart_for, findings_for
 from climres.report.first_page.target_status import RecordStatus
 from climres.report.style import short
-from climres.report.words import percent, purpose_in_words, span
+from climres.report.words import exact_percent, percent, purpose_in_words, span
 from climres.study.outcome import Outcome
 
 
@@ -44,7 +44,7 @@ def page(outcome: Outcome, status: RecordStatus, sections: Sequence[Section]) ->
         basis = f"the {status.months / 12:.0f} recorded years"
     return FirstPage(
         subject=opening,
-        verdict=verdict,
+        verdict=verdict_of(verdict),
         chart=figures.value_by_scenario(status)
         if status.futures
         else chart_for(sections, Slot.SERVICE),
@@ -89,7 +89,7 @@ def _service(status: RecordStatus, sections: Sequence[Section]) -> list[Finding]
 
     def write(value: float) -> str:
         if status.target.is_a_share:
-            return subject.exact_percent(value)
+            return exact_percent(value)
         return targets.value(status.target, value)
 
     text = f"{status.scenarios.in_the_present}, it reaches {write(status.values[status.present])}."

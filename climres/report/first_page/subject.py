@@ -3,13 +3,10 @@
 from climres.core.digits import fixed
 from climres.core.display_units import VOLUME, WARMING
 from climres.core.errors import counted, listing
-from climres.core.glossary import TERMS
-from climres.model.analyses.targets import BaselineTarget, Target
+from climres.model.analyses.targets import BaselineTarget
 from climres.model.ensembles.runs import runs_of
 from climres.model.reservoir.dated import latest, standing, timeline
-from climres.model.reservoir.description import FLOOD, Demand, EnergyDemand
-from climres.model.reservoir.energy import ENERGIES
-from climres.model.reservoir.stages import RESTRICTION_RATIO
+from climres.model.reservoir.description import Demand, EnergyDemand
 from climres.report import targets
 from climres.report.blocks import Finding
 from climres.report.first_page.target_status import TargetStatus
@@ -23,17 +20,12 @@ from climres.report.inflow_words import (
 )
 from climres.report.scenarios import RunsByScenario
 from climres.report.style import short
-from climres.report.words import index_value, percent, purpose_in_words, signed_percent
+from climres.report.words import percent, signed_percent
 from climres.study.outcome import Outcome
 
 AS_RECORDED = "in the recorded climate"
 """The baseline's. It is not called today's, as a record may have ended decades ago."""
 _MOST_NAMED = 3
-_PERIODS = {
-    "time_reliability": "the months",
-    "annual_reliability": "the years",
-    "demand_month_reliability": "the months with demand",
-}
 
 
 def noun(outcome: Outcome) -> str:
@@ -89,40 +81,12 @@ def aim(status: TargetStatus, with_chance: bool) -> str:
     opening = "Its target is"
     if status.targets > 1:
         opening = f"It has {status.targets} targets. The one on this page is"
-    text = f"{opening} to {_goal(status.target)}"
+    text = f"{opening} to {targets.goal(status.target)}"
     if isinstance(status.target, BaselineTarget):
         text += f", as it does {AS_RECORDED}"
     if with_chance:
         text += f", with a chance of at least {percent(status.target.chance)}"
     return f"{text}."
-
-
-def _goal(target: Target) -> str:
-    """Write "deliver at least 90% of the demand for irrigation"."""
-    purpose, share = (
-        short(purpose_in_words(target.purpose), 40),
-        exact_percent(target.settled_level),
-    )
-    if target.index == RESTRICTION_RATIO and target.level == 1:
-        return "restrict supply no more often than its levels of service allow"
-    if target.index in _PERIODS and target.purpose == FLOOD:
-        return f"keep the flood reserve empty in at least {share} of {_PERIODS[target.index]}"
-    if target.index in _PERIODS:
-        return f"meet the demand for {purpose} in at least {share} of {_PERIODS[target.index]}"
-    if target.index == "planned_reliability":
-        return f"meet the demand for {purpose}, as rationed, in at least {share} of the months"
-    if target.index == "volume_reliability" and target.purpose != FLOOD:
-        return f"deliver at least {share} of the demand for {purpose}"
-    if target.index in ENERGIES:
-        kind = TERMS[target.index].title.lower()
-        return f"generate at least {index_value(target.settled_level)} GWh of {kind} a year"
-    bound = "at least" if target.sign > 0 else "at most"
-    return f"keep {targets.name(target)} to {bound} {targets.level_with_unit(target)}"
-
-
-def exact_percent(share: float) -> str:
-    """A percentage with a decimal only where it is needed, as for 99.5%."""
-    return percent(share, 1).replace(".0%", "%")
 
 
 def what_changes(outcome: Outcome) -> list[Finding]:

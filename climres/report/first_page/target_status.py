@@ -102,7 +102,9 @@ def on_the_ensemble(outcome: Outcome) -> EnsembleStatus | None:
     if not any(result.gives_odds for result in results):
         return None
     first = results[0]
-    by_target, errors = zip(*map(first.chances, first.targets), strict=True)
+    chances = [first.chances(target) for target in first.targets]
+    by_target = [{name: c[0] for name, c in by.items()} for by in chances]
+    errors = [max(c[1] for c in by.values()) for by in chances]
     pairs = list(zip(first.targets, by_target, strict=True))
     margins = [min(values.values()) - target.chance for target, values in pairs]
     worst = int(np.argmin(margins))

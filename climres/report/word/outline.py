@@ -28,7 +28,7 @@ class Outline:
             Paragraph(styles.TITLE, report.title),
             Paragraph(styles.SUBTITLE, report.byline),
             Paragraph(styles.BODY, first.subject),
-            Paragraph(styles.VERDICT, first.verdict),
+            Paragraph(styles.VERDICT, first.verdict.text),
         ]
         if first.chart:
             parts.append(self._figure(first.chart))

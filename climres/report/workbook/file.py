@@ -78,7 +78,7 @@ def _notes(report: Report) -> list[str]:
 
 def _findings(report: Report) -> Sheet:
     first = report.first_page
-    opening = [("Subject", first.subject), ("Verdict", first.verdict)]
+    opening = [("Subject", first.subject), ("Verdict", first.verdict.text)]
     opening += [(finding.topic, finding.text) for finding in first.findings]
     opening += [("Basis", first.basis), ("Warning", first.warning)]
     rows = [("First page", topic, text) for topic, text in opening if text]
