@@ -28,6 +28,9 @@ class Vote:
 
 @dataclass(frozen=True)
 class InflowFacts:
+    source: str
+    """The table that has its numbers: "inflows", or "system_nodes" for a river system."""
+    scenarios: RunsByScenario
     yearly_hm3: Compared
     change_pct: Compared
     """Against the baseline of the run's own catchment model."""
@@ -52,10 +55,10 @@ def _change_pct(scenarios: RunsByScenario, yearly: Floats) -> Floats:
 
 def inflow_facts(inflows: xr.Dataset) -> InflowFacts:
     yearly, _ = yearly_inflow(inflows)
-    return compare_inflows(RunsByScenario(runs_of(inflows)), yearly)
+    return _compare_inflows("inflows", RunsByScenario(runs_of(inflows)), yearly)
 
 
-def compare_inflows(scenarios: RunsByScenario, yearly: Floats) -> InflowFacts:
+def _compare_inflows(source: str, scenarios: RunsByScenario, yearly: Floats) -> InflowFacts:
     """`yearly` has each run's mean inflow in hm³ a year."""
     change = _change_pct(scenarios, yearly)
     changes = scenarios.compared(change)
@@ -71,7 +74,7 @@ def compare_inflows(scenarios: RunsByScenario, yearly: Floats) -> InflowFacts:
         for name in changes.futures
         if len(scenarios.models) > 1
     }
-    return InflowFacts(scenarios.compared(yearly), changes, votes, by_model)
+    return InflowFacts(source, scenarios, scenarios.compared(yearly), changes, votes, by_model)
 
 
 @dataclass(frozen=True)
@@ -114,4 +117,5 @@ def totals_by_run(system: SystemRun, column: str) -> Floats:
 
 def system_inflow(system: SystemRun) -> InflowFacts:
     """The inflow of all the nodes together."""
-    return compare_inflows(RunsByScenario(system.runs), totals_by_run(system, "inflow_hm3"))
+    yearly = totals_by_run(system, "inflow_hm3")
+    return _compare_inflows("system_nodes", RunsByScenario(system.runs), yearly)

@@ -9,14 +9,15 @@ from climres.core.calendar import monthly_means
 from climres.core.compiled import Floats
 from climres.core.digits import fixed
 from climres.core.display_units import VOLUME, WARMING
-from climres.core.errors import counted, listing
+from climres.core.errors import listing
 from climres.features.inflows import figures
 from climres.model.climate.regions import RegionalMeans
-from climres.model.ensembles.runs import OBSERVED, runs_of
+from climres.model.ensembles.runs import runs_of
 from climres.report.basis import RECORD
-from climres.report.blocks import Chart, Finding, Grid, Section, Slot
-from climres.report.inflow_facts import InflowFacts, inflow_facts, yearly_inflow
-from climres.report.inflow_words import change_in_words, vote, yearly_climate_change
+from climres.report.blocks import Chart, Column, Finding, Grid, Section, Slot
+from climres.report.inflow_facts import inflow_facts, yearly_inflow
+from climres.report.inflow_findings import agreement, disagreement, inflow_change, not_climate_alone
+from climres.report.inflow_words import yearly_climate_change
 from climres.report.scenario_words import Columns, Scenarios
 from climres.report.words import signed_percent
 from climres.study.keys import Study
@@ -35,18 +36,16 @@ def sections(outcome: Outcome) -> list[Section]:
     caption = f"Mean inflow in each month.{scenarios.range_note()}"
     draw = partial(figures.seasonal, scenarios=scenarios, normals=VOLUME.of(normals), start=start)
     section.blocks.append(Chart("seasonal_inflow", caption, draw, 2.8, {Slot.FLOWS: 2}))
+    if np.isfinite(facts.yearly_hm3.present):
+        topic = "The catchment's own inflow" if outcome.system else "Inflow"
+        section.findings.append(Finding("inflow", topic, inflow_change(facts)))
     if not scenarios.futures:
-        mean = facts.yearly_hm3.present
-        if np.isfinite(mean):
-            kind = "recorded" if scenarios.reference == OBSERVED else "modelled"
-            text = f"The {kind} inflow is {VOLUME.text(mean)} a year.{scenarios.central_note()}"
-            section.findings.append(Finding("inflow", "Inflow", text, numbers=facts.numbers))
         return [section]
 
-    text = change_in_words(facts) + scenarios.central_note()
-    if outcome.study.system:
-        text += " That is the flow of the [catchment], not of the system."
-    section.findings.append(Finding("inflow", "Inflow", text, numbers=facts.numbers))
+    section.findings += agreement(facts)
+    if not outcome.system:  # whose own section tells these
+        section.headlines += disagreement(facts)
+        section.findings += not_climate_alone(outcome)
     section.blocks.append(_table(scenarios, inflows, yearly, change))
     caption = "The changes in climate that were applied."
     if "precip_mm" not in inflows:
@@ -54,7 +53,6 @@ def sections(outcome: Outcome) -> list[Section]:
     draw = partial(figures.monthly_changes, scenarios=scenarios, inflows=inflows, start=start)
     section.blocks.append(Chart("climate_change", caption, draw, 2.7))
     if scenarios.has_range:
-        section.findings += agreement(facts)
         section.blocks.append(
             Chart(
                 "inflow_spread",
@@ -72,8 +70,7 @@ def sections(outcome: Outcome) -> list[Section]:
 def add_atlas_regions(section: Section, outcome: Outcome) -> None:
     """Say how coarse the IPCC Atlas's means are, and give the credit that its licence asks for."""
     used = outcome.inputs.files.regional_means
-    for text in dict.fromkeys(map(_atlas_region, used)):
-        section.findings.append(Finding("climate_region", "Climate region", text))
+    section.blocks += dict.fromkeys(map(_atlas_region, used))
     if used:
         section.methods.append(
             "Climate models: the changes were derived from the regional means of the IPCC WGI "
@@ -138,32 +135,19 @@ def methods_of_change(study: Study) -> list[str]:
     return methods
 
 
-def agreement(facts: InflowFacts) -> list[Finding]:
-    findings = []
-    if facts.votes:
-        findings.append(
-            Finding("climate_models", "Climate models", " ".join(map(vote, facts.votes)))
-        )
-    if facts.by_model:
-        scenario, pcts = max(facts.by_model.items(), key=lambda pair: np.ptp([*pair[1].values()]))
-        changes = (f"{signed_percent(pct)} by {model}" for model, pct in pcts.items())
-        text = (
-            f"The {counted(len(pcts), 'model')} disagree most under {scenario}, where the inflow "
-            f"changes by {listing(changes)}."
-        )
-        findings.append(Finding("catchment_models", "Catchment models", text))
-    return findings
-
-
 def _table(scenarios: Scenarios, inflows: xr.Dataset, yearly: Floats, change: Floats) -> Grid:
     columns: Columns = {}
     if "precip_mm" in inflows:
         warming_c, wetter_pct = yearly_climate_change(scenarios, inflows)
         warming = WARMING.of(warming_c)
-        columns[f"Warming ({WARMING.unit})"] = (warming, partial(fixed, decimals=1, sign="+"))
-        columns["Precipitation"] = (wetter_pct, signed_percent)
-    columns[f"Inflow ({VOLUME.short} a year)"] = (yearly, VOLUME.number)
-    columns["Change in inflow"] = (change, signed_percent)
+        title = Column(f"Warming ({WARMING.unit})", "The change in the mean air temperature.")
+        columns[title] = (warming, partial(fixed, decimals=1, sign="+"))
+        title = Column("Precipitation", "The change in the mean yearly precipitation.")
+        columns[title] = (wetter_pct, signed_percent)
+    title = Column(f"Inflow ({VOLUME.short} a year)", "The sum of the twelve mean monthly inflows.")
+    columns[title] = (yearly, VOLUME.number)
+    title = Column("Change in inflow", "The change in the mean yearly inflow, from the baseline.")
+    columns[title] = (change, signed_percent)
     rows = [
         [name]
         + [
