@@ -119,6 +119,8 @@ class Grid:
     labels: int = 1
     name: str = ""
     """By this, a finding points to it."""
+    facts: Sequence[Fact] = ()
+    """What its cells state, where they are worded as facts."""
 
 
 @dataclass(frozen=True)
@@ -217,6 +219,8 @@ class Report:
     software: str
     settings: str
     """The study's keys with their defaults, as TOML."""
+    notes: Sequence[str] = ()
+    """The messages that ask for no action, without the caveats."""
 
     @property
     def byline(self) -> str:

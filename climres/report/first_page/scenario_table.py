@@ -1,0 +1,160 @@
+"""The table of page one: a row for each scenario, with what it is and what it comes to."""
+
+import math
+import re
+from collections.abc import Collection, Mapping
+
+from climres.core.calendar import describe_span
+from climres.core.digits import fixed
+from climres.core.display_units import VOLUME, WARMING
+from climres.core.errors import listing
+from climres.model.ensembles.runs import BASELINE, OBSERVED, SYNTHETIC, runs_of
+from climres.model.reservoir.dated import latest
+from climres.report.basis import RECORD, deterministic_basis
+from climres.report.blocks import Column, Grid
+from climres.report.facts import Fact, Worded, fact
+from climres.report.first_page.subject import inflow_of
+from climres.report.inflow_facts import yearly_climate_change
+from climres.report.scenarios import RunsByScenario
+from climres.study.outcome import Outcome
+
+_EMISSIONS = {
+    "very low": ("ssp119",),
+    "low": ("b1", "rcp26", "ssp126", "ssp434"),
+    "medium": ("a1b", "a1t", "b2", "rcp45", "rcp60", "ssp245", "ssp460"),
+    "high": ("a2", "ssp370"),
+    "very high": ("a1fi", "rcp85", "ssp585"),
+}
+"""The IPCC's codes of scenarios, without their punctuation."""
+
+
+def scenario_table(
+    outcome: Outcome, caption: str, columns: Mapping[Column, Mapping[str, str]]
+) -> Grid:
+    """`columns` has each column's cells by scenario. The first says which scenarios are shown."""
+    names = list(next(iter(columns.values()), {}))
+    inflow, said, rows = inflow_of(outcome), list[Fact](), []
+    for name in names:
+        changes = [*_climate(outcome, name), *_scheme(outcome, name)]
+        inflows = _inflow(outcome, name) if inflow else []
+        said += [*changes, *inflows]
+        what = _present(outcome, name) or ", ".join(map(cell, changes))
+        is_future = inflow is not None and name in inflow.change_pct.futures
+        rows.append(
+            [
+                name,
+                what or ("a change in inflow alone" if is_future else ""),
+                "".join(map(cell, inflows)),
+                *(cells[name] for cells in columns.values()),
+            ]
+        )
+    meaning = "the mean yearly inflow, with its change from the baseline in brackets"
+    if inflow and inflow.votes:
+        meaning += ". Of several climate models, it is the median"
+    head = ["Scenario", "What it is", Column(f"Inflow ({VOLUME.short}/yr)", meaning), *columns]
+    caption = " ".join([caption, *_codes(outcome, names)])
+    return Grid(caption, head, rows, labels=2, name="by_scenario", facts=said)
+
+
+def cell(said: Fact) -> str:
+    return said.text.removesuffix(".")
+
+
+def _present(outcome: Outcome, name: str) -> str:
+    """What a scenario of the present climate is. It is blank for a future."""
+    sites, observed = outcome.inputs.sites, outcome.inputs.observed_hm3
+    if name == SYNTHETIC:
+        return "generated flows"
+    if name == OBSERVED and observed is not None:
+        return f"the recorded inflow, {describe_span(observed.index)}"
+    if name not in (BASELINE, OBSERVED) or sites is None:
+        return ""
+    if (basis := deterministic_basis(sites)) != RECORD:
+        return f"{basis}, unchanged"
+    kind = "climate" if name == BASELINE else "inflow"
+    return f"the recorded {kind}, {describe_span(sites.steps.months)}"
+
+
+def _climate(outcome: Outcome, name: str) -> list[Fact]:
+    if outcome.inflows is None or "precip_mm" not in outcome.inflows:
+        return []
+    scenarios = RunsByScenario(runs_of(outcome.inflows))
+    if name not in scenarios.futures:
+        return []
+    warming_c, wetter_pct = (
+        scenarios.value(by_run, name)
+        for by_run in yearly_climate_change(scenarios, outcome.inflows)
+    )
+    if abs(warming_c) < 0.05 and abs(wetter_pct) < 0.5:
+        return []
+    return [
+        fact(
+            "scenario_climate",
+            "{warming_c}, {precip_change_pct:signed_percent} precipitation.",
+            scenario=name,
+            warming_c=Worded(warming_c, f"{fixed(WARMING.of(warming_c), 1, '+')} {WARMING.unit}"),
+            precip_change_pct=wetter_pct,
+        )
+    ]
+
+
+def _scheme(outcome: Outcome, name: str) -> list[Fact]:
+    """Whether a future changes the demands or the capacity too."""
+    inputs = outcome.inputs
+    pairs = zip(inputs.futures, inputs.future_schemes, strict=False)
+    schemes = [scheme for future, scheme in pairs if future.change.name == name]
+    if inputs.scheme is None or not schemes:
+        return []
+    today, *futures = (
+        (
+            [latest(demand.annual_hm3) for demand in scheme.demands],
+            [latest(lake.capacity_hm3) for lake in scheme.reservoirs.values()],
+        )
+        for scheme in (inputs.scheme, *schemes)
+    )
+    changed = [
+        kind
+        for position, kind in enumerate(("demand", "capacity"))
+        if any(future[position] != today[position] for future in futures)
+    ]
+    if not changed:
+        return []
+    return [fact("scenario_scheme", "changed {changed:list}.", scenario=name, changed=changed)]
+
+
+def _inflow(outcome: Outcome, name: str) -> list[Fact]:
+    if (inflow := inflow_of(outcome)) is None:
+        return []
+    if (change_pct := inflow.change_pct.futures.get(name)) is not None:
+        hm3 = inflow.yearly_hm3.futures[name]
+        return [
+            fact(
+                "scenario_inflow",
+                "{inflow_hm3} ({change_pct:signed_percent}).",
+                scenario=name,
+                inflow_hm3=Worded(hm3, VOLUME.number(hm3)),
+                change_pct=change_pct,
+            )
+        ]
+    runs = inflow.yearly_hm3.present_runs
+    if any(run.scenario == name for run in runs) and math.isfinite(inflow.yearly_hm3.present):
+        hm3 = Worded(inflow.yearly_hm3.present, VOLUME.number(inflow.yearly_hm3.present))
+        return [fact("present_inflow", "{inflow_hm3}.", scenario=name, inflow_hm3=hm3)]
+    return []
+
+
+def _codes(outcome: Outcome, shown: Collection[str]) -> list[str]:
+    """A sentence that explains the IPCC's codes among the scenarios' names, if there are any."""
+    changes = [future.change for future in outcome.inputs.futures if future.change.name in shown]
+    meanings = {
+        change.scenario: f"{change.scenario} ({level})"
+        for change in changes
+        for level, codes in _EMISSIONS.items()
+        if re.sub(r"^sres|[\W_]", "", change.scenario.lower()) in codes
+    }
+    sentences = []
+    if meanings:
+        sentences.append(f"The IPCC's scenarios, by their emissions: {listing(meanings.values())}.")
+    if any(change.horizon for change in changes):
+        sentences.append("A year in a name is the time that the scenario stands for.")
+    return sentences
