@@ -31,6 +31,7 @@ def report_of(outcome: Outcome) -> Report:
         caveats=study.caveats,
         first_page=first,
         warnings=[warning.text for warning in outcome.warnings],
+        notes=[m.text for m in outcome.messages if m.severity == "note" and m.code != "caveat"],
         evidence=sections[: len(evidence)],
         appendix=[
             *sections[len(evidence) :],

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 import jinja2
 
-from climres.report.blocks import Chart, Findings, Interactive, Report
+from climres.report.blocks import Chart, Findings, Interactive, Missed, Report
 from climres.report.pictures import Picture
 from climres.report.templating import templates_of
 
@@ -30,4 +30,5 @@ def template(name: str) -> jinja2.Template:
     environment.tests["chart"] = lambda block: isinstance(block, Chart)
     environment.tests["findings"] = lambda block: isinstance(block, Findings)
     environment.tests["interactive"] = lambda block: isinstance(block, Interactive)
+    environment.tests["missed"] = lambda cell: isinstance(cell, Missed)
     return environment.get_template(name)

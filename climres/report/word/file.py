@@ -16,7 +16,7 @@ from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls
 
 from climres.io.writers.xml_text import xml_safe
-from climres.report.blocks import Report
+from climres.report.blocks import Missed, Report
 from climres.report.paper import paper
 from climres.report.pictures import Picture
 from climres.report.templating import templates_of
@@ -108,6 +108,7 @@ def _fill(element: Any, template: str, **values: object) -> None:
 def _templates() -> jinja2.Environment:
     environment = templates_of("climres.report.word")
     environment.globals["styles"] = styles
+    environment.tests["missed"] = lambda cell: isinstance(cell, Missed)
     environment.filters["runs"] = text.runs
     environment.filters["safe_in_xml"] = xml_safe
     environment.filters["twips"] = lambda points: round(20 * points)

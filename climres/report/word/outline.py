@@ -30,6 +30,8 @@ class Outline:
             Paragraph(styles.BODY, first.subject),
             Paragraph(styles.VERDICT, first.verdict.text),
         ]
+        if first.table:
+            parts += tables(first.table, next(self.table_numbers), self.width)
         if first.chart:
             parts.append(self._figure(first.chart))
         parts += _findings(first.findings)
@@ -45,6 +47,9 @@ class Outline:
         for section in report.evidence:
             yield self._section(section, styles.HEADING)
         yield [Paragraph(styles.HEADING, "Technical appendix"), *self._warnings()]
+        if report.notes:
+            notes = (Paragraph(styles.BULLET, text) for text in report.notes)
+            yield [Paragraph(styles.SUBHEADING, "Notes"), *notes]
         for section in report.appendix:
             yield self._section(section, styles.SUBHEADING)
         text = f"The study's settings, with the defaults filled in. Software: {report.software}."

@@ -20,8 +20,10 @@ _A_SHORT_TABLE = 0.2
 
 
 def fit_to_one_page(parts: Sequence[Part], width: float, height: float) -> None:
-    """Its figure gives way to its words."""
+    """Its figure gives way to its words and its table."""
     words = sum(part.height(width) for part in parts if isinstance(part, Paragraph))
+    for table in (part for part in parts if isinstance(part, WordTable)):
+        words += table.caption_height(width) + table.head_height() + sum(table.row_heights())
     for figure in (part for part in parts if isinstance(part, Figure)):
         room = height - words - figure.besides(width) - 2 * _DOUBT
         figure.shrink_to(max(room, _SMALLEST_ON_THE_FIRST_PAGE * figure.height))

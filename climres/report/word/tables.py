@@ -54,7 +54,7 @@ def tables(grid: Grid, number: int, room: float) -> list[WordTable]:
 
 
 def _cell(row: Sequence[str], column: int) -> str:
-    return str(row[column]) if column < len(row) else ""
+    return row[column] if column < len(row) else ""
 
 
 def _needs(grid: Grid, column: int, size: float) -> Needs:

@@ -9,7 +9,7 @@ import pandas as pd
 from climres.core.display_units import display_system
 from climres.core.glossary import INDICES, TALLIES
 from climres.io.writers.workbook import MOST_COLUMNS, MOST_ROWS, Column, Sheet, workbook_bytes
-from climres.report.blocks import Report
+from climres.report.blocks import Grid, Missed, Report
 from climres.report.paper import paper
 from climres.report.words import purpose_name
 from climres.report.workbook.columns import sheet_columns
@@ -50,8 +50,9 @@ def workbook(outcome: Outcome, report: Report, tables: Mapping[str, pd.DataFrame
         files.setdefault(name, OutputFile(name, f"The table of {name}."))
     by_table = {name.removesuffix(".csv"): file for name, file in files.items()}
     sheets = [
+        *([_first_table(report.first_page.table, report)] if report.first_page.table else []),
         _findings(report),
-        _warnings(outcome),
+        _warnings(report),
         *_balances(outcome),
         *(
             _table(name, file, tables[name], outcome)
@@ -76,6 +77,18 @@ def _notes(report: Report) -> list[str]:
     ]
 
 
+def _first_table(grid: Grid, report: Report) -> Sheet:
+    def marked(cell: str) -> str:
+        is_unsaid = isinstance(cell, Missed) and "missed" not in cell.lower()
+        return f"{cell} (missed)" if is_unsaid else str(cell)
+
+    columns = [
+        Column(str(heading), [marked(row[place]) for row in grid.rows], width=32)
+        for place, heading in enumerate(grid.head)
+    ]
+    return Sheet("First page", f"{report.first_page.verdict.text} {grid.caption}", columns)
+
+
 def _findings(report: Report) -> Sheet:
     first = report.first_page
     opening = [("Subject", first.subject), ("Verdict", first.verdict.text)]
@@ -92,13 +105,12 @@ def _findings(report: Report) -> Sheet:
     )
 
 
-def _warnings(outcome: Outcome) -> Sheet:
-    caveats = outcome.study.caveats
-    rows = [("Caveat", caveat) for caveat in caveats]
-    rows += [("Warning", warning.text) for warning in outcome.warnings]
+def _warnings(report: Report) -> Sheet:
+    kinds = {"Caveat": report.caveats, "Warning": report.warnings, "Note": report.notes}
+    rows = [(kind, text) for kind, texts in kinds.items() for text in texts]
     return Sheet(
         "Warnings",
-        "The study's own caveats, and all else that bears on how far the results can be trusted.",
+        "The study's own caveats, the warnings, which ask for action, and the notes, which do not.",
         _of_words(
             rows or [("", "The checks on the inputs and results raised no warning.")],
             {"Kind": 12, "Text": 130},

@@ -61,8 +61,8 @@
 </w:trPr>
 {% for cell in cells %}
 <w:tc>
-<w:tcPr><w:tcW w:w="{{ part.widths[loop.index0] | twips }}" w:type="dxa"/>{% if part.least_row_height %}<w:vAlign w:val="bottom"/>{% endif %}</w:tcPr>
-<w:p><w:pPr><w:pStyle w:val="{{ numbers_key if loop.index > part.labels else words_key }}"/>{% if keeps_with_next %}<w:keepNext/>{% endif %}</w:pPr>{{ words(cell) }}</w:p>
+<w:tcPr><w:tcW w:w="{{ part.widths[loop.index0] | twips }}" w:type="dxa"/>{% if cell is missed %}<w:shd w:val="clear" w:color="auto" w:fill="FDE9DD"/>{% endif %}{% if part.least_row_height %}<w:vAlign w:val="bottom"/>{% endif %}</w:tcPr>
+<w:p><w:pPr><w:pStyle w:val="{{ numbers_key if loop.index > part.labels else words_key }}"/>{% if keeps_with_next %}<w:keepNext/>{% endif %}</w:pPr>{{ words(cell, cell is missed) }}</w:p>
 </w:tc>
 {% endfor %}
 </w:tr>
@@ -86,7 +86,7 @@
 {% endmacro %}
 
 {% for part in first_page %}
-{{ figure(part) if part.kind == "figure" else paragraph(part) }}
+{{ {"figure": figure, "table": table, "paragraph": paragraph}[part.kind](part) }}
 {% endfor %}
 
 <w:sdt>
