@@ -13,7 +13,7 @@ import pandas as pd
 from climres.api.arguments import PathLike, checked
 from climres.api.results import run_into
 from climres.api.studies import open_study
-from climres.core.errors import InputError, collect_warnings, warn
+from climres.core.errors import InputError, collect_warnings, note
 from climres.core.progress import advance, listening
 from climres.core.version import __version__
 from climres.core.workers import as_finished, cluster, processes, worker_count
@@ -72,9 +72,9 @@ def batch(
     Returns
     -------
     pandas.DataFrame
-        A row for each study: its `folder`, `name`, number of `warnings` and headline results. Its
-        `status` is "done", "skipped" (finished before, and unchanged) or "failed", and the
-        `message` says why it failed.
+        A row for each study: its `folder`, `name`, number of `warnings` (without notes) and
+        headline results. Its `status` is "done", "skipped" (finished before, and unchanged) or
+        "failed", and the `message` says why it failed.
 
     Examples
     --------
@@ -163,6 +163,8 @@ def _finished(study: Path, folder: Path) -> Row | None:
     run = earlier.content
     if not (earlier.is_intact and run.get("whole") and run["versions"]["climres"] == __version__):
         return None
+    if "messages" not in run:  # written before messages had a severity
+        return None
     try:
         files = Files(study, None)
         for name in run["inputs"]:
@@ -179,7 +181,7 @@ def _summary(run: dict[str, Any], status: str, message: str = "") -> Row:
         "name": run["settings"]["name"],
         "status": status,
         "message": readable(message),
-        "warnings": len(run["warnings"]),
+        "warnings": sum(message["severity"] == "warning" for message in run["messages"]),
         "report": next((name for name in REPORTS.values() if name in run["outputs"]), ""),
         **dict(run["headlines"]),
     }
@@ -217,7 +219,7 @@ def _assess_all(
             for study, result in assessed:
                 rows[study] = _failure(result) if isinstance(result, BaseException) else result
                 if rows[study]["status"] == "done" and rows[study]["message"]:
-                    warn("files_superseded", rows[study]["message"])
+                    note("files_superseded", rows[study]["message"])
                 advance("Assessing the studies", len(rows) / len(jobs))
     except KeyboardInterrupt:
         with collect_warnings():

@@ -72,7 +72,10 @@ class Results:
 
     @property
     def warnings(self) -> list[str]:
-        """Everything that bears on how far the results can be trusted."""
+        """The text of every message: the study's caveats, the warnings and the notes.
+
+        `messages` in run.json tells them apart by their severity.
+        """
         return [message.text for message in self._outcome.messages]
 
     @property
@@ -132,7 +135,7 @@ class Results:
 
         If writing fails, the folder's earlier results stay whole. An input is never replaced. A
         file that climres did not write, or that was edited since, moves to the subfolder
-        `superseded`, with a warning.
+        `superseded`, with a note.
         """
         require_type("folder", folder, (str, os.PathLike), "a folder's path")
         return self._write(Path(folder), self._outcome.inputs.files.protected)

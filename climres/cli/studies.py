@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
-from climres.cli.terminal import printable, say, show_warnings, watched, watched_to_the_end
+from climres.cli.terminal import printable, say, show_messages, watched, watched_to_the_end
 from climres.core.errors import collect_warnings, counted
+from climres.core.messages import notes_among, warnings_among
 from climres.core.workers import working_on
 
 if TYPE_CHECKING:
@@ -113,10 +114,13 @@ def check(study: StudyFile) -> None:
     from climres.api.studies import check_study
 
     with watched():
-        lines, warnings = check_study(study)
+        lines, messages = check_study(study)
     print(printable("\n".join(lines)))
-    show_warnings(warnings)
-    print(f"The study is valid, with {counted(len(warnings), 'warning')}.")
+    show_messages(messages)
+    counts = counted(len(warnings_among(messages)), "warning")
+    if notes := notes_among(messages):
+        counts += f" and {counted(len(notes), 'note')}"
+    print(f"The study is valid, with {counts}.")
 
 
 def schema() -> None:
@@ -149,14 +153,18 @@ def run_and_write(
     scheduler: Scheduler = None,
     workers: Workers = None,
 ) -> None:
-    """Run a study, write its results, and print its warnings and its first page."""
+    """Run a study, write its results, and print its warnings, its first page and its path."""
     from climres.api.results import run_into
     from climres.api.studies import recover
 
     with collect_warnings() as restored:
         recover(folder)
-    show_warnings(restored)
+    show_messages(restored)
     with working_on(scheduler, workers) as chosen, watched():
         results = run_into(open_it(), folder, workers=chosen)
-    show_warnings(results.warnings)
+    messages = results._outcome.messages
+    show_messages(warnings_among(messages))
+    if notes := notes_among(messages):
+        place = "run.json" if results._report_file.endswith(".xlsx") else "The report's appendix"
+        say(f"{place} has {counted(len(notes), 'note')}. A note asks for no action.")
     print(printable(f"{results.summary}\nReport: {folder / results._report_file}"))

@@ -1,4 +1,4 @@
-"""Progress and warnings, on standard error."""
+"""Progress, warnings and notes, on standard error."""
 
 import re
 import sys
@@ -19,28 +19,30 @@ def printable(text: str) -> str:
     return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text)
 
 
-def show_warnings(warnings: Iterable[Message | str]) -> None:
-    for message in warnings:
-        say(f"Warning: {message}")
+def show_messages(messages: Iterable[Message]) -> None:
+    """Print each message after its kind. The warnings come last, where they are seen."""
+    for message in sorted(messages, key=lambda message: message.severity == "warning"):
+        kind = "caveat" if message.code == "caveat" else message.severity
+        say(f"{kind.capitalize()}: {message}")
 
 
 @contextmanager
 def watched() -> Iterator[None]:
-    """Show the progress of the block, then its warnings. An error stands alone."""
-    with collect_warnings() as warnings, _progress():
+    """Show the progress of the block, then its messages. An error stands alone."""
+    with collect_warnings() as messages, _progress():
         yield
-    show_warnings(warnings)
+    show_messages(messages)
 
 
 @contextmanager
 def watched_to_the_end() -> Iterator[None]:
-    """As `watched`, but warnings show even after an error, since they tell of moved files."""
-    with collect_warnings() as warnings:
+    """As `watched`, but messages show even after an error, since they tell of moved files."""
+    with collect_warnings() as messages:
         try:
             with _progress():
                 yield
         finally:
-            show_warnings(warnings)
+            show_messages(messages)
 
 
 @contextmanager

@@ -41,12 +41,20 @@ _collected: ContextVar[list[Message] | None] = ContextVar("collected", default=N
 
 
 def warn(code: str, text: str, /, **values: object) -> None:
-    """Warn of something doubtful. It takes what an `InputError` takes."""
+    """Ask the user to act, because a number may be wrong or the verdict may mislead.
+
+    The text names the action. The arguments are those of an `InputError`.
+    """
     pass_on([Message.make(code, text, values)])
 
 
+def note(code: str, text: str, /, **values: object) -> None:
+    """Record what climres did, or a limit of its method, where the user has nothing to mend."""
+    pass_on([Message.make(code, text, values, "note")])
+
+
 def pass_on(messages: Iterable[Message]) -> None:
-    """Add to the messages that are being collected, or else issue Python warnings."""
+    """Add to the messages that are being collected, or else issue them as Python warnings."""
     collected = _collected.get()
     for message in messages:
         if collected is None:
@@ -65,7 +73,7 @@ def _depth_of_the_caller() -> int:
 
 @contextmanager
 def collect_warnings() -> Iterator[list[Message]]:
-    """Gather each distinct warning of the block, for the report and run.json."""
+    """Gather each distinct warning and note of the block, for the report and run.json."""
     collected: list[Message] = []
     token = _collected.set(collected)
     try:

@@ -7,7 +7,7 @@
 ('low_lake', 'reservoir', {'storage': 12.5}, 'reservoir: dam.csv: the lake holds 12.5 hm³.')
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from numbers import Real
@@ -104,3 +104,13 @@ class Message:
 
     def __str__(self) -> str:
         return self.text
+
+
+def warnings_among(messages: Iterable[Message]) -> list[Message]:
+    """The messages that ask for an action."""
+    return [message for message in messages if message.severity == "warning"]
+
+
+def notes_among(messages: Iterable[Message]) -> list[Message]:
+    """The messages that ask for no action, without the study's own caveats."""
+    return [m for m in messages if m.severity == "note" and m.code != "caveat"]

@@ -15,7 +15,7 @@ import pandas as pd
 import xarray as xr
 
 from climres.core.calendar import as_monthly
-from climres.core.errors import collect_warnings, located, warn
+from climres.core.errors import collect_warnings, located, note, warn
 from climres.core.glossary import described
 from climres.core.messages import Key
 from climres.core.progress import tracked
@@ -212,7 +212,7 @@ def _run_system(
         if len(inflows) == 1:
             present = simulation
     if len(series) < len(ensemble.futures):
-        warn(
+        note(
             "series_not_kept",
             "the futures' series are too large to keep. results.nc has those of the present.",
         )

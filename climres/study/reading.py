@@ -177,7 +177,8 @@ def _add_futures(inputs: Inputs, sites: Sites, projected: Projected) -> None:
     elif sites.without_climate and any(f.change.changes_the_climate for f in inputs.futures):
         warn(
             "inflow_left_unchanged",
-            "{key}: no catchment gives the change at {sites}, so those inflows stay as they are.",
+            "{key}: no catchment gives the change at {sites}, so those inflows stay as they are. "
+            "If they should change, give each such node a catchment.",
             key="system",
             sites=listing(sites.without_climate),
         )
@@ -193,7 +194,8 @@ def _add_futures(inputs: Inputs, sites: Sites, projected: Projected) -> None:
             partial = (f.change.name for f in futures if set(left) - set(f.flow_change_pct))
             warn(
                 "inflow_left_unchanged",
-                "{key}: none changes {sites}, so those inflows stay as they are under {futures}.",
+                "{key}: none changes {sites}, so those inflows stay as they are under {futures}. "
+                "If they should change, give projected inflows for them.",
                 key="climate.inflows",
                 sites=listing(left),
                 futures=listing(dict.fromkeys(partial), most=4),

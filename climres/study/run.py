@@ -78,7 +78,8 @@ def prepare(study: Study, path: Path) -> OpenStudy:
         if not study.caveats and (made_up := inputs.files.not_measured()):
             warn(
                 "not_measured",
-                f"By their names, these inputs are not measurements: {listing(made_up)}.",
+                f"By their names, these inputs are not measurements: {listing(made_up)}. "
+                "Say what they are in caveats.",
             )
     caveats = [Message.make("caveat", caveat, {}, "note") for caveat in study.caveats]
     return OpenStudy(inputs, [*caveats, *warnings], jobs, left_out)

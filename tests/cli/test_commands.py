@@ -1,12 +1,15 @@
 import io
+import json
 import subprocess
 import sys
+from collections import Counter
 
 import pandas as pd
 import pytest
 
-from climres import read_changes
-from tests.support import edit, monthly, outside, save, write
+from climres import batch, read_changes
+from climres.core.errors import counted
+from tests.support import append, edit, monthly, outside, save, write
 
 pytestmark = pytest.mark.usefixtures("blank_pictures")
 
@@ -162,3 +165,29 @@ def test_check_doubts_what_is_unlikely_to_be_meant(cli, kemer, old, new, message
 def test_a_model_that_misses_the_droughts_is_flagged(cli, kemer):
     edit(kemer.with_name("parameters_reconstructed.toml"), "pet_a_mm = 20.0", "pet_a_mm = 8")
     assert "The model understates the droughts: irrigation" in cli("assess", kemer).stderr
+
+
+def test_assess_prints_the_warnings_and_only_counts_the_notes(cli, kemer):
+    result = cli("assess", append(kemer, '[report]\nformats = ["html"]'))
+    folder = kemer.parent / "results"
+    run = json.loads((folder / "run.json").read_text("utf-8"))
+    warnings = [m["text"] for m in run["messages"] if m["severity"] == "warning"]
+    notes = [m["code"] for m in run["messages"] if m["severity"] == "note"]
+    assert warnings
+    assert {"caveat", "outside_recorded_climate", "water_through_turbines"} <= set(notes)
+    count = len(notes) - notes.count("caveat")
+    assert [line for line in result.stderr.splitlines() if not line.endswith(("%", "..."))] == [
+        *(f"Warning: {text}" for text in warnings),
+        f"The report's appendix has {count} notes. A note asks for no action.",
+    ]
+    assert result.stdout.splitlines()[-1] == f"Report: {folder / 'report.html'}"
+    assert len(run["warnings"]) == len(warnings) + len(notes)
+    assert batch([kemer], kemer.parent / "batch")["warnings"].tolist() == [len(warnings)]
+
+
+def test_check_shows_the_notes_and_counts_them_apart(cli, kemer):
+    result = cli("check", edit(kemer, 'column = "flow_mm"', 'column = "flow_mm", unit = "in"'))
+    kinds = Counter(line.partition(":")[0] for line in result.stderr.splitlines())
+    assert set(kinds) == {"Caveat", "Note", "Warning"}
+    counts = f"{counted(kinds['Warning'], 'warning')} and {counted(kinds['Note'], 'note')}"
+    assert result.stdout.endswith(f"The study is valid, with {counts}.\n")

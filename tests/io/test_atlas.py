@@ -166,7 +166,7 @@ def test_incomplete_models_are_left_out_with_one_warning(tables, tmp_path, warne
     write(gappy[1], re.sub(r'("199\d-07"),[^,]+', r"\1,NA", gappy[1].read_text()))
     (change,) = derived(files + gappy, region="WEST")
     assert change.climate_model == "A"
-    assert said(warned, "runs_left_out", runs=1)
+    assert said(warned, "incomplete_runs", runs=1)
     assert warned == [
         "Left out: for lack of precipitation, Dry (ssp585); for lack of temperature in all or "
         "part of 2021-2040, Short (ssp585); for lack of historical temperature, Twin (ssp585); "

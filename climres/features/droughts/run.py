@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import partial
 
-from climres.core.errors import located, warn
+from climres.core.errors import located, note
 from climres.core.messages import Key
 from climres.model.analyses.droughts import drought_tables
 from climres.model.reservoir.dated import latest
@@ -39,7 +39,7 @@ def _can_find_yields(inputs: Inputs) -> bool:
     if inputs.study.system is None:
         return True
     if len(inputs.study.system.node) > _MOST_NODES_FOR_YIELDS:
-        warn(
+        note(
             "too_large",
             f"yields at a return period are left out for over {_MOST_NODES_FOR_YIELDS} nodes.",
         )
@@ -47,7 +47,7 @@ def _can_find_yields(inputs: Inputs) -> bool:
     today, _ = inputs.operated()
     for scheme in (today, *inputs.future_schemes):
         if not any(latest(demand.annual_hm3) for demand in scheme.demands):
-            warn(
+            note(
                 "no_demand",
                 "yields at a return period are left out: in some scenario every demand is zero, "
                 "so nothing says where the system's yield is drawn.",

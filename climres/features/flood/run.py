@@ -62,7 +62,7 @@ def prepare(inputs: Inputs, section: FloodSection) -> Job:
     if has_no_shape and flood.peaks is None and section.flood_skewness is not None:
         warn(
             "unused_key",
-            "{key} has no effect: {distribution} takes no skewness.",
+            "{key} has no effect: {distribution} takes no skewness. Remove it.",
             key="flood_skewness",
             distribution=section.distribution,
         )
@@ -85,7 +85,7 @@ def analyse(inputs: Inputs, section: FloodSection, in_m3s: bool) -> Flood:
             if getattr(section, key) is not None:
                 warn(
                     "unused_key",
-                    "{key} has no effect: the peaks themselves give the moments.",
+                    "{key} has no effect: the peaks themselves give the moments. Remove it.",
                     key=key,
                 )
         with located(Key("peaks")):
@@ -94,7 +94,8 @@ def analyse(inputs: Inputs, section: FloodSection, in_m3s: bool) -> Flood:
         if inputs.study.period:
             warn(
                 "unused_key",
-                "{key} cannot act on published moments: they stand for their whole record.",
+                "{key} cannot act on published moments: they stand for their whole record. Remove "
+                "it.",
                 key=FullKey("period"),
             )
         if section.flood_skewness is None and not section.distribution:

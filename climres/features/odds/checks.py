@@ -29,7 +29,8 @@ def check(inputs: Inputs) -> None:
             warn(
                 "unused_key",
                 "{key} is not used in full, because calibration.parameter_sets is {drawn}. The "
-                "ensemble has {sets}, with the best one.",
+                "ensemble has {sets}, with the best one. Raise calibration.parameter_sets, or ask "
+                "for fewer.",
                 key="parameter_sets",
                 drawn=drawn,
                 sets=Count(1 + drawn, "set"),

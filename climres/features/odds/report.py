@@ -20,7 +20,7 @@ CAUTIONS = (
     Caution(
         100,
         ["reshuffled_years"],
-        "The runs hold no drought beyond those on record, so the chances are too hopeful.",
+        "The runs only reshuffle the recorded years, so the chances may be too hopeful.",
     ),
 )
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from climres.core.errors import warn
+from climres.core.errors import note, warn
 from climres.features.odds.keys import UncertaintySection
 from climres.model.analyses.analysis import Analysis
 from climres.model.analyses.odds import OddsAnalysis
@@ -31,7 +31,7 @@ def _run(build: Callable[[Outcome], Ensemble], analysis: Analysis, outcome: Outc
     basin, generator = ensemble.basin, ensemble.sampling.generator
     has_error = generator == "long_memory" and basin.carries_model_error
     if basin.catchments and basin.runoff_models == 1 and not has_error:
-        warn(
+        note(
             "one_parameter_set",
             "it has one model with one parameter set, so it leaves out the model's own "
             "uncertainty.",
@@ -39,7 +39,7 @@ def _run(build: Callable[[Outcome], Ensemble], analysis: Analysis, outcome: Outc
     if generator == "reshuffle":
         warn(
             "reshuffled_years",
-            "reshuffled years hold no drought beyond the record, and take the record's mean as "
+            "reshuffled years hold no year drier than the record's, and take the record's mean as "
             "certain. On real rivers, the reservoir then does worse than the band's lower edge in "
             "a quarter to a third of the cases. Remove generator for odds that come true.",
             key="generator",

@@ -46,7 +46,8 @@ CAUTIONS = (
     Caution(
         70,
         ["open_water_balance"],
-        "The recorded inflow, release and storage do not add up, so one of them is in error.",
+        "The recorded inflow, release and storage do not add up. One of them, or the "
+        "lake's stated losses, may be in error.",
     ),
     Caution(
         80,

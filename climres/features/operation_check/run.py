@@ -53,7 +53,8 @@ def _run(outcome: Outcome) -> OperationSkill | None:
             elif np.isfinite(recorded).any():
                 warn(
                     "record_outside_run",
-                    f"The recorded {series} of {name} is not scored: it lies outside the run.",
+                    f"The recorded {series} of {name} is not scored: it lies outside the run. "
+                    "Check its dates, and period.",
                 )
         if scores:
             reservoirs.append(CheckedReservoir(replay, closure(replay.record), scores))
@@ -79,7 +80,6 @@ def _warn_of_the_record(name: str, checked: CheckedReservoir) -> None:
         )
     if balance is None or balance.closes:
         return
-    code = "open_water_balance"
     if balance.cause == "early storage":
         remedy = "It closes better if each storage is that at the start of its month. If so, "
         remedy += 'give recorded_storage the setting storage_at = "start".'
@@ -89,10 +89,10 @@ def _warn_of_the_record(name: str, checked: CheckedReservoir) -> None:
         remedy = "If the inflow was worked out from the lake's level, it may already be net of the "
         remedy += "lake's losses. Then leave them out of the study."
     else:
-        code = "doubtful_unit"
         remedy = "Check the units, that the release holds all outflow with spill and diversions, "
         remedy += "and that the storage is that at the end of each month."
-    warn(code, f"The record of {name} does not close its own water balance. {remedy}")
+    text = f"The record of {name} does not close its own water balance. {remedy}"
+    warn("open_water_balance", text)
 
 
 def _warn_of_a_poor_match(name: str, checked: CheckedReservoir) -> None:

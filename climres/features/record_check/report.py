@@ -17,14 +17,14 @@ CAUTIONS = (
     Caution(
         60,
         ["droughts_understated"],
-        "The catchment model's droughts are milder than the recorded ones, which flatters the "
-        "results.",
+        "By at least one measure, the catchment model's droughts are milder than the recorded "
+        "ones, so the results may be too hopeful.",
     ),
     Caution(
         160,
         ["droughts_overstated"],
-        "The catchment model's droughts are harsher than the recorded ones, so the results may "
-        "be too gloomy.",
+        "By at least one measure, the catchment model's droughts are harsher than the recorded "
+        "ones, so the results may be too gloomy.",
     ),
 )
 

@@ -8,7 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from climres.core.display_units import VOLUME
-from climres.core.errors import counted, located, warn
+from climres.core.errors import counted, located, note, warn
 from climres.core.messages import Key
 from climres.core.units import depth_to_volume
 from climres.model.ensembles.one_reservoir import OneReservoir
@@ -118,7 +118,7 @@ def _of_a_system(baseline: Simulation, sites: Sites) -> RecordCheck | None:
     if not models or not baseline.demand.any():
         return None
     if not np.isfinite(recorded).all(axis=1).any():
-        warn(
+        note(
             "no_common_months",
             "its recorded flows have no month in common, so the baseline is not checked on them.",
         )

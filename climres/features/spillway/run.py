@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from climres.core.display_units import LENGTH
-from climres.core.errors import InputError, require_positive, require_range, warn
+from climres.core.errors import InputError, note, require_positive, require_range, warn
 from climres.core.messages import Count, KeyValue
 from climres.features.flood.keys import FloodSection
 from climres.features.flood.run import Flood, analyse
@@ -105,7 +105,7 @@ def _spillway(section: SpillwaySection) -> Spillway:
     spillway = Spillway(discharge, section.width_m, section.head_m, section.gates)
     _require_few_cases(section)
     if section.step_m < _LEAST_STEP_M:
-        warn(
+        note(
             "step_too_small",
             "step_m is {step}. Steps of {least:g} are used, the least.",
             step=KeyValue("step_m", section.step_m),
@@ -116,7 +116,8 @@ def _spillway(section: SpillwaySection) -> Spillway:
         factor = math.sqrt(LENGTH.factor)
         warn(
             "unusual_weir_coefficient",
-            "its size implies a weir coefficient of {shown}, where about {usual} is usual.",
+            "its size implies a weir coefficient of {shown}, where about {usual} is usual. Check "
+            "its length, its head and its design discharge.",
             coefficient=spillway.coefficient,
             shown=f"{factor * spillway.coefficient:.2f}",
             usual=f"{2 * factor:.2g}",
@@ -176,6 +177,10 @@ def _run(
     }
     enlarged = (by_method["steps"] != 0).any() or not passing.empty
     if "step_m" in section.model_fields_set and not enlarged:
-        warn("unused_key", "{key} has no effect: the spillway needs no enlargement.", key="step_m")
+        warn(
+            "unused_key",
+            "{key} has no effect: the spillway needs no enlargement. Remove it.",
+            key="step_m",
+        )
     outcome.results.append(flood)  # the section on floods reports on it
     return SpillwayRisk(section, flood, assessment, step_m, tables=tables)

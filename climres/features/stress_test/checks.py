@@ -28,7 +28,7 @@ def check(inputs: Inputs) -> None:
             warn(
                 "no_value_at_horizon",
                 "[future] has no {lacking} at or before its horizon, {year}, so the baseline's "
-                "stands.",
+                "stands. If that is not meant, give a value for that year.",
                 lacking=listing(lacking, "or"),
                 year=section.horizon,
                 key="horizon",

@@ -44,7 +44,8 @@ def prepare(inputs: Inputs, section: StressTestSection) -> Job:
     if analysis.axes == CLIMATE and sites.without_climate:
         warn(
             "no_catchment",
-            f"no catchment gives the change at {listing(sites.without_climate)}, so it is none.",
+            f"no catchment gives the change at {listing(sites.without_climate)}, so it is none. "
+            "Give each such node a catchment, or test changes in flow instead.",
         )
 
     grid = {}

@@ -9,7 +9,7 @@ import xarray as xr
 
 from climres.core.calendar import as_monthly
 from climres.core.compiled import Floats
-from climres.core.errors import InputError, located, require_known, warn
+from climres.core.errors import InputError, located, note, require_known
 from climres.features.storage_yield.checks import require_yield_size
 from climres.features.storage_yield.keys import StorageYieldSection
 from climres.features.storage_yield.run import draft_pattern, draft_shares
@@ -98,7 +98,7 @@ def _run(
     flows, _ = generate(source, chosen, section.traces, years, study.seed)
     check_mean(source, chosen, flows)
     traces = dated(flows, study.water_year_start)
-    warn(
+    note(
         "generated_flows",
         f"its flows are generated ({chosen}), not measured. They hold no more than their source.",
     )

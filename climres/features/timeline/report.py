@@ -29,7 +29,8 @@ CAUTIONS = (
     Caution(
         110,
         ["undated_growth"],
-        "Growth and silt are counted from the middle of the record, so the year may be too early.",
+        "Changes in demand or capacity are counted from the middle of the record, so a year of "
+        "failure may be too early.",
     ),
 )
 

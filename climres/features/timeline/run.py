@@ -128,7 +128,10 @@ def _last_year(inputs: Inputs, first_year: int) -> int:
                 "record, where the timeline starts. Leave that horizon out.",
             )
     if undated := [f.change.name for f in inputs.futures if f.change.horizon is None]:
-        warn("no_horizon", f"{listing(dict.fromkeys(undated))} is left out, for want of a horizon.")
+        warn(
+            "no_horizon",
+            f"{listing(dict.fromkeys(undated))} is left out, for want of a horizon. Give it one.",
+        )
     return max(years[-1] for years in horizons.values())
 
 

@@ -17,7 +17,7 @@ CAUTIONS = (
     Caution(
         120,
         ["inhomogeneous_record"],
-        "The river has changed during its record, but all its years are taken as alike. If the "
+        "The record shows a change over time, but all its years are taken as alike. If the "
         "change lasts, the results do not describe today's river.",
     ),
 )

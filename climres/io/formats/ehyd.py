@@ -32,7 +32,8 @@ def read(text: str) -> Table:
     if series and series["statistic"] in ("Max", "Min"):
         warn(
             "extremes_not_means",
-            f"eHYD marks this series '{series['statistic']}': it holds extremes, not means.",
+            f"eHYD marks this series '{series['statistic']}': it holds extremes, not means. "
+            "Download the means instead.",
         )
 
     values = []

@@ -7,7 +7,7 @@ import datetime
 import math
 from dataclasses import replace
 
-from climres.core.errors import counted, listing, warn
+from climres.core.errors import counted, listing, note, warn
 from climres.core.messages import Count
 from climres.io.formats.meanings import cells_of, plain_number, with_cells
 from climres.io.source import SeriesSource
@@ -48,7 +48,7 @@ def with_multiday_totals(table: Table, source: SeriesSource, name: str, in_tenth
             unused.append(last)
 
     if across_months:
-        warn(
+        note(
             "multiday_total_shared",
             "GHCN has {totals} across a month's end, read on {dates}: shared between the months "
             "by their days.",
@@ -59,7 +59,8 @@ def with_multiday_totals(table: Table, source: SeriesSource, name: str, in_tenth
         warn(
             "multiday_total_unused",
             "{totals} of {element} could not be used, read on {dates}: {days_element} is missing "
-            "or over {most_days} days, or {name} has other values for those days.",
+            "or over {most_days} days, or {name} has other values for those days. Check those "
+            "days against the source.",
             totals=Count(len(unused), "multiday total"),
             element=total_name,
             dates=listing(unused, most=4),

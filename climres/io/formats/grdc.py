@@ -31,7 +31,8 @@ def read(text: str) -> Table:
     if doubted:
         warn(
             "flagged_values_used",
-            "GRDC flags {values} as not recommended for use. They were read.",
+            "GRDC flags {values} as not recommended for use. They were read. Check them against "
+            "the source.",
             values=Count(doubted, "day"),
         )
     return agency_table(["date", "flow"], rows, {1: "m3/s"}, "GRDC station file")

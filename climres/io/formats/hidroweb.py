@@ -90,7 +90,8 @@ def _best_rows(table: Table, source: SeriesSource, columns: list[str]) -> Table:
     if raw := sorted({months[row] for row in rows if has_values[row] and not is_checked[row]}):
         warn(
             "unchecked_values",
-            "HidroWeb has only raw values for {months}, from {first:%Y-%m} to {last:%Y-%m}: used.",
+            "HidroWeb has only raw values for {months}, from {first:%Y-%m} to {last:%Y-%m}: used. "
+            "Check them, or choose a period without them.",
             months=Count(len(raw), "month"),
             first=raw[0],
             last=raw[-1],
@@ -130,6 +131,7 @@ def _by_day(table: Table, source: SeriesSource, series: _Series, day_columns: li
     if impossible:
         warn(
             "impossible_date",
-            f"a value on a day that the month lacks was left out in {listing(impossible)}.",
+            f"a value on a day that the month lacks was left out in {listing(impossible)}. "
+            "Check those months against the source.",
         )
     return replace(table, names=["date", series.daily], rows=rows, lines=lines, units={})

@@ -91,7 +91,7 @@ def warn_of_flag(agency: str, flagged: Sequence[bool], meaning: str, *, kept: bo
     if count := sum(flagged):
         warn(
             "flagged_values_used" if kept else "flagged_values_dropped",
-            "{agency} flags {values} as {meaning}: {fate}.",
+            "{agency} flags {values} as {meaning}: {fate}. Check them against the source.",
             agency=agency,
             values=Count(count, "value"),
             meaning=meaning,

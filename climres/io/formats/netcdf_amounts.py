@@ -88,7 +88,8 @@ def _per_step(
             warn(
                 "running_total",
                 f"'{variable.name}' rises through each day and restarts after 00:00, as in "
-                "ERA5-Land. It was read as a running total, though the file does not say so.",
+                "ERA5-Land. It was read as a running total, though the file does not say so. "
+                "Check that against its source.",
             )
         return _end_stamped(_since_midnight(variable, amounts, kind))
     if (is_ecmwf or says_accumulated) and _keeps_rising(amounts.values):

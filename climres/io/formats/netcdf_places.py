@@ -47,7 +47,8 @@ def select(dataset: Any, variable: Any, time: str, source: SeriesSource) -> Sele
     if grid is None and has_place:
         warn(
             "unused_key",
-            f"'{variable.name}' has no latitude and longitude, so the site or box has no effect.",
+            f"'{variable.name}' has no latitude and longitude, so the site or box has no effect. "
+            "Check that the file is that of your site.",
         )
     if grid is not None:
         sizes = [len(dataset.dimensions[dim]) for dim in grid_dims]
@@ -107,7 +108,8 @@ def read_series(
         warn(
             "incomplete_box",
             "'{name}' lacks some of the box's cells at {times:,} of its times, where the mean is "
-            "that of the others.",
+            "that of the others. If the missing cells differ from the rest, choose a box without "
+            "them.",
             name=variable.name,
             times=incomplete.sum(),
         )

@@ -107,7 +107,8 @@ def _unpacked(variable: Any, index: Index) -> Floats:
     if (invalid := _outside_valid_range(variable, packed, values)).any():
         warn(
             "outside_valid_range",
-            "'{name}' has {values} outside the valid range that the file states, taken as missing.",
+            "'{name}' has {values} outside the valid range that the file states, taken as "
+            "missing. Check them against the source.",
             name=variable.name,
             values=Count(int(invalid.sum()), "value"),
         )
@@ -147,7 +148,7 @@ def _apply_flags(values: Floats, flags: Any, index: Index) -> None:
         if is_doubted or mentions(_REJECTED, words):
             warn(
                 "flagged_values_used" if is_doubted else "flagged_values_dropped",
-                "'{name}' flags {values} as {meaning}: {fate}.",
+                "'{name}' flags {values} as {meaning}: {fate}. Check them against the source.",
                 name=flags.name,
                 values=Count(int(flagged.sum()), "value"),
                 meaning=meaning,

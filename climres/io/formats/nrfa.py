@@ -56,7 +56,8 @@ def read_annual_maxima(text: str) -> Table:
     if left_out := [str(year) for year in named if year in rejected]:
         warn(
             "peaks_left_out",
-            "NRFA rejects {peaks}, of the water years that start in {years}: left out of the fit.",
+            "NRFA rejects {peaks}, of the water years that start in {years}: left out of the fit. "
+            "To use any that you trust, give a plain list of peaks.",
             peaks=Count(len(left_out), "peak"),
             years=listing(left_out),
         )

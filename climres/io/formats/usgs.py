@@ -185,7 +185,8 @@ def without_codes(cells: list[str]) -> list[str]:
         codes = listing(sorted(set(coded)), "or")
         warn(
             "flagged_values_dropped",
-            "USGS has {codes} in place of {values}: counted as missing.",
+            "USGS has {codes} in place of {values}: counted as missing. Supply the values if you "
+            "can.",
             codes=codes,
             values=Count(len(coded), "value"),
         )

@@ -80,7 +80,8 @@ def api_values(table: Table, source: SeriesSource, kind: Kind) -> Interpreted:
     if statistics[0] in (usgs.MINIMUM, usgs.MAXIMUM):
         warn(
             "extremes_not_means",
-            f"USGS's statistic {statistics[0]} is an extreme of each day, not the mean.",
+            f"USGS's statistic {statistics[0]} is an extreme of each day, not the mean. "
+            "Download the means (statistic 00003) instead.",
         )
     return table, meanings.taking(source, ["value"])
 

@@ -96,9 +96,10 @@ def peaks(table: Table, source: SeriesSource, _: Kind) -> Interpreted:
             if action == "note":
                 table = table.noting(template.format_map(values))
             elif action == "warn":
-                warn("flagged_peaks", template + ".", **values)
+                warn("flagged_peaks", template + ". Check that such floods belong in it.", **values)
             else:
-                warn("peaks_left_out", template + ".", **values)
+                remedy = ". To use any that you trust, give a plain list of peaks."
+                warn("peaks_left_out", template + remedy, **values)
     if not kept:
         raise InputError("no_rows", "its codes leave no peak of the systematic record.")
 

@@ -7,7 +7,15 @@ from pathlib import Path
 
 import numpy as np
 
-from climres.core.errors import InputError, collect_warnings, listing, located, suggestion, warn
+from climres.core.errors import (
+    InputError,
+    collect_warnings,
+    listing,
+    located,
+    note,
+    suggestion,
+    warn,
+)
 from climres.core.messages import Count
 from climres.core.progress import tracked
 from climres.core.vocabulary import plain
@@ -46,7 +54,8 @@ def read_region(
     if ignored := sorted(tables[0].model_fields_set & {"column", "unit", "where"}):
         warn(
             "unused_key",
-            f"{listing(ignored)} cannot act on the Atlas's tables, where region is the column.",
+            f"{listing(ignored)} cannot act on the Atlas's tables, where region is the column. "
+            "Choose with region alone.",
         )
     region = _chosen_region(tables[0], region_name, outlined)
     kind_of = {VARIABLES[kind]: KINDS[kind] for kind in kinds}
@@ -230,8 +239,8 @@ def complete_runs(
     if without := sorted({run.model for run in held} - {run.model for run in chosen}):
         reasons.append(f"for lack of a run of the scenario, {listing(without)}")
     if reasons:
-        warn(
-            "runs_left_out",
+        note(
+            "incomplete_runs",
             "Left out: {reasons}. That leaves {runs}.",
             reasons="; ".join(reasons),
             runs=Count(len(complete), "run"),

@@ -139,7 +139,8 @@ def _columns(table: Table) -> dict[str, int]:
         if name not in known and ("change" in name or "variab" in name):
             warn(
                 "unused_column",
-                f"the column '{written}' is not one of {listing(RANGES, 'or')}, and was not used.",
+                f"the column '{written}' is not one of {listing(RANGES, 'or')}, and was not used. "
+                "If it is one of them, rename it.",
             )
     return columns
 

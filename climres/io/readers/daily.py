@@ -87,7 +87,7 @@ def read_days(source: SeriesSource, period: Sequence[str] | None) -> Reading:
         if gaps:
             warn(
                 "gap_filled",
-                "'{label}': {days} filled by straight lines.",
+                "'{label}': {days} filled by straight lines. Supply the values if you can.",
                 label=record.label,
                 days=Count(int(missing.sum()), "day"),
             )

@@ -142,7 +142,8 @@ def _column(table: Table, source: TableSource, role: _Role) -> _Column | None:
     if labelled and labelled.factor != unit.factor:
         warn(
             "unit_overridden",
-            f"'{name}' is labelled {labelled.text}, but was read as {stated}, as set.",
+            f"'{name}' is labelled {labelled.text}, but was read as {stated}, as set. "
+            "Check which is right.",
         )
     if role is not _LEVEL:
         require_unscaled(table, KINDS["storage"], labelled, stated, f"{role.name}_unit")

@@ -98,7 +98,8 @@ def pieces_in(source: SeriesSource, kinds: Sequence[str]) -> Iterator[tuple[Mode
     if source.unit:
         warn(
             "unused_key",
-            "unit has no effect on climate models: each variable is read in its own unit.",
+            "unit has no effect on climate models: each variable is read in its own unit. Remove "
+            "it.",
         )
         source = source.model_copy(update={"unit": None})
     if netcdf.is_netcdf(source.file):
@@ -110,7 +111,7 @@ def _netcdf_pieces(
     source: SeriesSource, kinds: Sequence[str]
 ) -> Iterator[tuple[ModelRun, str, Piece]]:
     if source.column is not None:
-        warn("unused_key", "column has no effect on a climate model's netCDF file.")
+        warn("unused_key", "column has no effect on a climate model's netCDF file. Remove it.")
     with netcdf.opened(source.file) as dataset:
         run, grid = run_of(dataset, source.file), attribute(dataset, "grid_label")
         for kind_name in kinds:

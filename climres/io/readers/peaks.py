@@ -63,7 +63,7 @@ def read_peaks(
     with located(source.file):
         for key in _NOT_FOR_PEAKS:
             if getattr(source, key):
-                warn("unused_key", "{key} has no effect on flood peaks.", key=key)
+                warn("unused_key", "{key} has no effect on flood peaks. Remove it.", key=key)
         if netcdf.is_netcdf(source.file):
             peaks = _of_record(read_record(source, _FLOW), source, water_year_start, period)
         else:
@@ -136,7 +136,11 @@ def _listed(
     elif period and year is not None:
         inside = _rows_within(table, year, source, start, period)
     if gaps := int(values[inside].isna().sum()):
-        warn("missing_peaks", "{peaks} without a value left out.", peaks=Count(gaps, "peak"))
+        warn(
+            "missing_peaks",
+            "{peaks} without a value left out. Supply the values if you can.",
+            peaks=Count(gaps, "peak"),
+        )
 
     if source.unit:
         unit: Unit | None = stated_unit(source.unit, table.unit(column), name)
@@ -163,8 +167,8 @@ def _rows_within(
     if undated.any():
         warn(
             "undated_peaks",
-            "period cannot act on {peaks} without a four-digit year, such as '{example}'. "
-            "Those are used.",
+            "period cannot act on {peaks} without a four-digit year, such as '{example}'. Those "
+            "are used. Write their years in full.",
             peaks=Count(int(undated.sum()), "peak"),
             example=str(labels[undated][0]),
         )
@@ -172,7 +176,8 @@ def _rows_within(
         warn(
             "peak_partly_in_period",
             "left out for lying only partly in the period, with no date to place the peak: "
-            f"{listing(dict.fromkeys(labels[in_part]))}.",
+            f"{listing(dict.fromkeys(labels[in_part]))}. "
+            "To use them, widen period.",
         )
     return _require_some(inside | undated, period)
 
@@ -263,7 +268,8 @@ def _annual_maxima(record: Record, start: int, period: Sequence[str] | None) -> 
         which = "their days in the period" if period else "their days"
         warn(
             "incomplete_year",
-            f"left out for lacking over a tenth of {which}: {listing(days.index[~complete])}.",
+            f"left out for lacking over a tenth of {which}: {listing(days.index[~complete])}. "
+            "If you know their peaks, give a list of peaks instead.",
         )
     for year, peak in maxima[~complete & (maxima > maxima[complete].median())].items():
         warn(
@@ -276,8 +282,8 @@ def _annual_maxima(record: Record, start: int, period: Sequence[str] | None) -> 
     if step == SECONDS_PER_DAY:
         warn(
             "daily_mean_peaks",
-            "these are the largest daily means. The true peaks are higher, the more so in a "
-            "small basin.",
+            "these are the largest daily means. The true peaks are higher, the more so in a small "
+            "basin. Give instantaneous peaks if you have them.",
         )
     return maxima[complete]
 
@@ -290,6 +296,7 @@ def _one_a_year(peaks: "pd.Series[float]", inside: Bools) -> "pd.Series[float]":
     if repeated := [year for year in years[years.duplicated()].unique() if year in kept.index]:
         warn(
             "several_peaks_a_year",
-            f"there are several peaks in {listing(repeated)}. The largest of each year was taken.",
+            f"there are several peaks in {listing(repeated)}. The largest of each year was taken. "
+            "Check that the source counts its years in the same way.",
         )
     return kept

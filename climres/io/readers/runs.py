@@ -85,7 +85,11 @@ def scenario_runs(
     chosen = chosen or future
     if left := sorted({run.model for run in runs} - {run.model for run in chosen}):
         names = [model or "files that name no model" for model in left]
-        warn("runs_left_out", f"Left out for lack of a run of the scenario: {listing(names)}.")
+        warn(
+            "runs_left_out",
+            f"Left out for lack of a run of the scenario: {listing(names)}. "
+            "To use them, add their files.",
+        )
     return chosen
 
 

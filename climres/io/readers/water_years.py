@@ -28,7 +28,7 @@ def calendar_years(
             warn(
                 "assumed_water_year",
                 "its water years run from January to December, so they were read as calendar "
-                "years.",
+                "years. Check the order of the months.",
             )
         return years
     label = "start" if are_spans else label or _label_in(heading)

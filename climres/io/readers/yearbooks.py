@@ -62,7 +62,9 @@ def yearbook_record(table: Table, source: SeriesSource, kind: Kind) -> Record | 
     for layout in layouts:
         if grid := layout(table, source):
             if source.column is not None:
-                warn("unused_key", f"column has no effect on a table with {grid.layout}.")
+                warn(
+                    "unused_key", f"column has no effect on a table with {grid.layout}. Remove it."
+                )
             return _record(grid, source, kind)
     return None
 
@@ -324,7 +326,11 @@ def _row_record(table: Table, columns: list[int], source: SeriesSource, kind: Ki
         name = table.names[column]
         is_faulty_date = re.search(r"##|\d\d\d\d|^\d", name) and not names_a_summary(name)
         if is_faulty_date and is_number(table.cells(column)[0]):
-            warn("unused_column", f"the heading '{name}' is not a date, so its value was left out.")
+            warn(
+                "unused_column",
+                f"the heading '{name}' is not a date, so its value was left out. "
+                "If it is one, write it as the others are.",
+            )
     dates = parse_dates(
         [table.names[column] for column in columns],
         lambda i: f"column {columns[i] + 1}",

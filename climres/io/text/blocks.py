@@ -112,7 +112,8 @@ def _joined(cells: Cells, header: int, names: list[str]) -> Table:
             side = "day" if across_months else "month"
             warn(
                 "rows_left_out",
-                f"line {block.strays[0]} has values but names no {side}, and was left out.",
+                f"line {block.strays[0]} has values but names no {side}, and was left out. "
+                "If it belongs to the series, label it.",
             )
     _require_one_unit(blocks)
     years = _years(blocks)

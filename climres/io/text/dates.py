@@ -96,7 +96,10 @@ def parse_dates(
         dates = [_formatted(cell, date_format) for cell in cells]
     elif _are_early_serials(cells):
         dates = [_serial(cell, day_zero) for cell in cells]
-        warn("serial_dates", f"dates such as '{cells[0]}' were read as {since}.")
+        warn(
+            "serial_dates",
+            f"dates such as '{cells[0]}' were read as {since}. Check the first and the last date.",
+        )
     else:
         dates = [_serial(c, day_zero) if _SERIAL.fullmatch(c) else _split(c) for c in cells]
         if serial := next(filter(_SERIAL.fullmatch, cells), None):
@@ -123,7 +126,11 @@ def parse_dates(
         readings[name] = _with_century(year, short_year), month, day
     year, month, day = readings[_chosen_order(readings, cells, place)]
     if short_year.any():
-        warn("two_digit_years", f"its two-digit years were read as {year.min()} to {year.max()}.")
+        warn(
+            "two_digit_years",
+            f"its two-digit years were read as {year.min()} to {year.max()}. "
+            "If that is wrong, write them in full.",
+        )
     # A stated order is all there is to go by, where no day is above 12.
     is_as_stated = (date_format or (order and open_order.all())) and day.max() <= 12
     if exist(year, month, day).all() and not is_as_stated:

@@ -4,7 +4,7 @@ import codecs
 import re
 from pathlib import Path
 
-from climres.core.errors import InputError, suggestion, warn
+from climres.core.errors import InputError, note, suggestion
 from climres.io import limits
 
 _MARKS = (
@@ -93,7 +93,7 @@ def _decode(raw: bytes) -> str:
 
         sample = b"\n".join(line for line in raw[:1_000_000].splitlines() if not line.isascii())
         if guess := from_bytes(sample, cp_isolation=_NON_LATIN).best():
-            warn(
+            note(
                 "guessed_encoding",
                 f"the file is not UTF-8, and was read as {guess.encoding}. If names look wrong, "
                 "save it as UTF-8. Numbers are not affected.",

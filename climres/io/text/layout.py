@@ -98,7 +98,9 @@ def find_table(cells: Cells, header_row: int | None = None) -> Table:
     _warn_of_lost_rows(cells, shape, headings.rows, others)
     if kept and _ends_undated(table, shape):
         warn(
-            "rows_left_out", f"the last row (line {table.lines[-1]}) has no date, and was left out."
+            "rows_left_out",
+            f"the last row (line {table.lines[-1]}) has no date, and was left out. "
+            "If it belongs to the series, date it.",
         )
         table = table.only(range(len(kept) - 1))
     require_aligned(table)
@@ -220,7 +222,8 @@ def _require_one_table(cells: Cells, header: int, between: list[int]) -> None:
         if starts_anew and station and any(stations) and station not in stations:
             warn(
                 "several_stations",
-                f"line {line} names another station, '{station}', but its rows were joined on.",
+                f"line {line} names another station, '{station}', but its rows were joined on. "
+                "If they are of another series, save them in a file of their own.",
             )
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from climres.core.compiled import Floats
-from climres.core.errors import InputError, warn
+from climres.core.errors import InputError, note, warn
 from climres.core.messages import Count
 from climres.core.units import find_unit
 from climres.io.validation.marks import without_markers
@@ -125,7 +125,7 @@ def parse_numbers(
     known = {cell: 0.0 for cell in distinct if cell.casefold() in zeros}
     distinct = [cell for cell in distinct if cell not in known and not is_gap(cell)]
     if marks and marks.has_traces and (traces := set(filter(is_trace, distinct))):
-        warn("trace_as_zero", "a trace or nil was read as 0: {values}, {first}.", **tally(traces))
+        note("trace_as_zero", "a trace or nil was read as 0: {values}, {first}.", **tally(traces))
         known |= dict.fromkeys(traces, 0.0)
         distinct = [cell for cell in distinct if cell not in traces]
 
@@ -159,7 +159,8 @@ def parse_numbers(
     if bracketed and not has_minus and marks is None:
         warn(
             "brackets_as_negative",
-            "numbers in brackets were read as negative: {values}, {first}.",
+            "numbers in brackets were read as negative: {values}, {first}. If they are not, "
+            "remove the brackets.",
             **tally(bracketed),
         )
         known |= {cell: -known[cell] for cell in bracketed}
@@ -173,7 +174,7 @@ def parse_numbers(
     else:
         estimates |= bracketed
     if estimates:
-        warn(
+        note(
             "estimated_values",
             "numbers marked as estimates were used as they stand: {values}, {first}.",
             **tally(estimates),

@@ -6,7 +6,7 @@ from collections.abc import Collection
 import numpy as np
 
 from climres.core.compiled import Bools, Floats
-from climres.core.errors import warn
+from climres.core.errors import note
 from climres.core.messages import Count
 
 _GAP_NUMBERS = (
@@ -23,7 +23,7 @@ def without_markers(values: Floats, missing: Collection[str | float] = ()) -> Fl
     marked = _is_among(values, _GAP_NUMBERS) | (np.abs(values) > _FILL_VALUE)
     if marked.any():
         examples = ", ".join(f"{value:g}" for value in np.unique(values[marked])[:3])
-        warn(
+        note(
             "gap_marks",
             "{values} ({examples}) taken as marking a gap.",
             values=Count(int(marked.sum()), "value"),

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from climres.core.compiled import Bools, Floats, Ints
-from climres.core.errors import InputError, warn
+from climres.core.errors import InputError, note
 from climres.core.messages import Count
 from climres.core.units import SECONDS_PER_DAY, Unit
 from climres.io.validation.advice import Advice, as_written
@@ -83,7 +83,7 @@ def without_repeats(record: Record, step: int | None) -> Record:
                 remedy="Remove one or, if the file holds several stations, set where.",
                 to_set=("where",),
             )
-        warn(
+        note(
             "duplicate_dates",
             "{dates}, first {first}: counted once.",
             dates=Count(int(repeated.sum()), "duplicate date"),

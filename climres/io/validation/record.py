@@ -78,7 +78,8 @@ def stated_unit(stated: str, labelled: Unit | None, label: str) -> Unit:
     if labelled and not labelled.equals(unit):
         warn(
             "unit_overridden",
-            f"'{label}' is labelled {labelled.text}, but was read as {stated}, as set.",
+            f"'{label}' is labelled {labelled.text}, but was read as {stated}, as set. "
+            "Check which is right.",
         )
     return unit
 

@@ -114,13 +114,14 @@ def monthly_reading(record: Record, kind: Kind, rules: SeriesRules) -> Reading:
         series[:] = fill_gaps(series.to_numpy(), series.index, longest)
         warn(
             "gap_filled",
-            "'{label}': {which} filled with the mean of that calendar month.",
+            "'{label}': {which} filled with the mean of that calendar month. Supply the values if "
+            "you can.",
             **_months_of(record.label, series.index, gaps),
         )
     elif gaps.any():
         warn(
             "gap_in_record",
-            "'{label}' has a gap of {which}.",
+            "'{label}' has a gap of {which}. Supply the values if you can.",
             **_months_of(record.label, series.index, gaps),
         )
     filled_in = gaps & series.notna()
@@ -197,7 +198,8 @@ def _labelled(months: Months, label: str, kind: Kind, allowed: float) -> "pd.Ser
     if (estimated := months.partial & present).any():
         warn(
             "month_estimated",
-            "'{label}' lacks {days}{which}, where {stand_in} stands in.",
+            "'{label}' lacks {days}{which}, where {stand_in} stands in. Supply the days if you "
+            "can.",
             days=last_days or f"up to {allowed:g} days in ",
             stand_in=stand_in,
             **_months_of(label, time, estimated),

@@ -51,7 +51,8 @@ def check_change(change: Change) -> None:
     if (warming := change.monthly("temp_change_c").mean()) > _MOST_WARMING_C:
         warn(
             "doubtful_warming",
-            "temp_change_c averages {warming:.3g}. It is the change, not the new temperature.",
+            "temp_change_c averages {warming:.3g}. It is the change, not the new temperature. "
+            "Check its values.",
             key="temp_change_c",
             warming=WARMING(warming),
         )

@@ -5,7 +5,7 @@ import os
 from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
 
-from climres.core.errors import InputError, listing, warn
+from climres.core.errors import InputError, listing, note
 from climres.io.paths import FileSet, is_taken, readable
 from climres.io.writers.manifest import EarlierRun, Manifest, checksum, earlier_run
 from climres.io.writers.open_files import require_closed
@@ -138,7 +138,7 @@ def _warn_of_kept_files(folder: Path, plan: SwapPlan, earlier: EarlierRun) -> No
         by_reason.setdefault(reason, []).append(label)
     for reason, labels in by_reason.items():
         names = listing(labels, most=len(labels))
-        warn(
+        note(
             "files_superseded",
             f"these files, {reason}, are kept in {folder / SUPERSEDED}: {names}.",
         )

@@ -17,7 +17,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
-from climres.core.errors import listing, warn
+from climres.core.errors import listing, note
 from climres.io.paths import is_plain_name, is_taken
 from climres.io.writers.lock import locked
 from climres.io.writers.manifest import checksum
@@ -107,13 +107,13 @@ def _clear_stopped_runs(folder: Path) -> None:
             rescued += [_keep(folder, old, old.stem) for old in sorted(leftover.glob("*.old"))]
             _remove_folder(leftover)
     if rescued:
-        warn(
+        note(
             "interrupted_run",
             f"an earlier run was stopped while it wrote into {folder}. Files that could not be "
             f"left or put back there are kept in {folder / SUPERSEDED}: {listing(rescued)}.",
         )
     elif was_swapping:
-        warn(
+        note(
             "interrupted_run",
             f"an earlier run was stopped while it wrote into {folder}. "
             "The folder was put back as it was before that run.",

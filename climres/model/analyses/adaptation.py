@@ -10,6 +10,7 @@ from climres.core.errors import (
     InputError,
     collect_warnings,
     listing,
+    note,
     require_known,
     require_positive,
     require_range,
@@ -119,9 +120,9 @@ class OptionsAnalysis:
         scenarios = self.scenarios(ensemble)
         targets = settled(self.targets, ensemble)
         if not ensemble.sampling.resample:
-            warn(
+            note(
                 "options_untested",
-                "without resampling there are no unseen traces, so the doses are untested.",
+                "without resampling there are no unseen traces, so the options are untested.",
             )
 
         rows, rules, cures = list[Row](), dict[str, pd.DataFrame](), list[CandidateOption]()
@@ -224,7 +225,7 @@ def _search(
             continue
         spared = [] if is_listed else analysis.protected
         if spared and (harmed := search.harmed(sized.policy, spared)):
-            warn(
+            note(
                 "option_harms_protected",
                 f"under {scenario}, {OPTIONS[name].title} is left out, as it takes water from "
                 f'{listing(harmed)} (protected). To see it, list "{name}" in options.',

@@ -65,19 +65,11 @@ def check_skill(calibration: Calibration) -> None:
     kge, trials = calibration.skill["kge"], calibration.trials
     if "calibration" in trials and "validation" not in trials:
         warn(
-            "no_validation", "no observed months were left for validation, so the fit is untested."
+            "no_validation",
+            "no observed months were left for validation, so the fit is untested. Leave some "
+            "years out of calibration.period.",
         )
-    for period, name in (("validation", "validation"), ("dry_years", "the wet-to-dry test")):
-        if period in trials and not kge[period] >= kge["calibration"] - FAR_BELOW:
-            warn(
-                "weak_validation",
-                "{test} is weak: KGE {kge:.2f} on months that the fit never saw, far below the "
-                "{calibration_kge:.2f} of the calibration period. The model may not carry over to "
-                "a different climate.",
-                test=name,
-                kge=kge[period],
-                calibration_kge=kge["calibration"],
-            )
+    _check_unseen_months(calibration)
     fitted = "calibration" if "calibration" in trials else "all"
     tested = "validation" if "validation" in trials else "all"
     if not kge[fitted] >= WEAK_KGE:
@@ -97,7 +89,8 @@ def check_skill(calibration: Calibration) -> None:
         warn(
             "no_better_than_means",
             f"the model is no better than the monthly means of the observed flow ({tested} "
-            "months), so it says nothing about wet and dry years.",
+            "months), so it says nothing about wet and dry years. "
+            "Check the data, or try another model.",
         )
     if calibration.r_hat is not None and not calibration.r_hat < CONVERGED_R_HAT:
         warn(
@@ -107,6 +100,27 @@ def check_skill(calibration: Calibration) -> None:
             'under [calibration.fixed], or set [model] seasonal = "single".',
             r_hat=calibration.r_hat,
             limit=CONVERGED_R_HAT,
+        )
+
+
+def _check_unseen_months(calibration: Calibration) -> None:
+    """Warn once of the tests in which the model does much worse than where it was fitted."""
+    kge = calibration.skill["kge"]
+    tests = {"validation": "in validation", "dry_years": "in the wet-to-dry test"}
+    weak = [
+        period
+        for period in tests
+        if period in calibration.trials and not kge[period] >= kge["calibration"] - FAR_BELOW
+    ]
+    if weak:
+        warn(
+            "weak_validation",
+            "the model is weak on months that the fit never saw: KGE {scores}, far below the "
+            "{calibration_kge:.2f} of the calibration period. It may not carry over to a different "
+            "climate. Look for a change in the record, or try another model.",
+            scores=listing(f"{kge[period]:.2f} {tests[period]}" for period in weak),
+            kge=kge[weak].min(),
+            calibration_kge=kge["calibration"],
         )
 
 
@@ -139,5 +153,6 @@ def check_memory(forcing: xr.Dataset, parameters: Parameters, warmup_months: int
         warn(
             "perennial_snow",
             "the snow pack never melts out, and holds more than a year's precipitation at the "
-            "end. Under warming it would melt like a glacier, which the model does not describe.",
+            "end. Under warming it would melt like a glacier, which the model does not describe. "
+            "Check that the temperatures are those of the catchment's mean height.",
         )

@@ -14,7 +14,7 @@ from climres.core.calendar import (
     twelve,
 )
 from climres.core.compiled import Floats
-from climres.core.errors import InputError, listing, require_range, require_type, warn
+from climres.core.errors import InputError, listing, note, require_range, require_type
 
 RANGES = {
     "temp_change_c": (-30.0, 30.0),
@@ -157,7 +157,7 @@ def _stretch_precipitation(
                 unmet.append(MONTH_NAMES[m])
     if unmet:
         future = f"{change.name} {change.climate_model}".strip()
-        warn(
+        note(
             "variability_not_met",
             f"{future}: the change in the variability of precipitation cannot be met in full in "
             f"{listing(dict.fromkeys(unmet))}, given the dry years of the record. The mean is met, "

@@ -8,7 +8,7 @@ import pandas as pd
 
 from climres.core.calendar import MONTH_NAMES, describe_span, month_starts
 from climres.core.compiled import Floats, Ints
-from climres.core.errors import InputError, listing, warn
+from climres.core.errors import InputError, listing, note, warn
 from climres.core.messages import Count
 from climres.model.climate.change import Change
 
@@ -68,7 +68,7 @@ def derive_change(
         before, after = (years_in(rate, window, "precipitation") for window in (baseline, future))
         percent = _percent(np.nanmean(after, axis=0), np.nanmean(before, axis=0))
         if (capped := percent >= MOST_PRECIP_CHANGE_PCT).any():
-            warn(
+            note(
                 "capped_change",
                 "the change in precipitation for {future} is capped at +{most_pct:g}% in "
                 "{months}, where the baseline is so dry that the ratio means little.",
@@ -106,7 +106,7 @@ def derive_flow_change(
     most = max(1 + MOST_PRECIP_CHANGE_PCT / 100, yearly)
     factors = 1 + _percent(after, before) / 100
     if (capped := factors >= 1 + MOST_PRECIP_CHANGE_PCT / 100).any():
-        warn(
+        note(
             "capped_change",
             "the change for {future} is capped at +{most_pct:.0f}% in {months}, where the "
             "baseline is so dry that the ratio means little.",
@@ -134,7 +134,8 @@ def _warn_of_short_windows(*windows: Window) -> None:
     if min(window.last - window.first for window in windows) + 1 < _FEWEST_YEARS:
         warn(
             "short_window",
-            f"a window of under {_FEWEST_YEARS} years mixes much chance into the change.",
+            f"a window of under {_FEWEST_YEARS} years mixes much chance into the change. "
+            "Choose a longer one.",
         )
 
 
@@ -163,7 +164,8 @@ def years_in(series: "pd.Series[float]", window: Window, name: str) -> Floats:
     if missing:
         warn(
             "gap_in_window",
-            "its {name} lacks {missing} of {window}; the rest were used.",
+            "its {name} lacks {missing} of {window}; the rest were used. Check that no file is "
+            "missing.",
             name=name,
             missing=Count(missing, "month"),
             window=window,

@@ -83,7 +83,8 @@ def cell_weights(
             if not grid.scattered and any(_cell_at(grid, *corner) is None for corner in corners):
                 warn(
                     "box_beyond_grid",
-                    "the box reaches beyond the grid, so its mean covers only a part of it.",
+                    "the box reaches beyond the grid, so its mean covers only a part of it. Check "
+                    "the box, or download a larger area.",
                 )
             area = np.ones(inside.shape) if grid.area is None else grid.area
             if regular:
@@ -121,7 +122,8 @@ def cell_weights(
     if km[cell] > (_SAME_PLACE_KM if size_is_unknown else _LARGEST_CELL_REACH_KM):
         warn(
             "distant_grid_point",
-            "the nearest point, at {position}, was taken: {distance_km:,.0f} km from the site.",
+            "the nearest point, at {position}, was taken: {distance_km:,.0f} km from the site. "
+            "Check lat and lon.",
             position=position,
             distance_km=km[cell],
         )

@@ -10,7 +10,7 @@ import xarray as xr
 
 from climres.core.calendar import calendar_months, complete_years, water_years
 from climres.core.compiled import Floats
-from climres.core.errors import listing, warn
+from climres.core.errors import listing, note, warn
 from climres.core.messages import Count
 from climres.model.catchment import pet
 from climres.model.ensembles.catchment import Catchment, ModelledFlow
@@ -157,4 +157,4 @@ def _warn_of_years_with_gaps(months: np.ndarray, flow: Floats, water_year_start:
         remedy = "The chances and drought yields are too hopeful until the gaps are filled."
         warn("dry_years_not_drawn", text + remedy, **values)
     else:
-        warn("years_not_drawn", text + "Fill the gaps to use them.", **values)
+        note("years_not_drawn", text + "Fill the gaps to use them.", **values)

@@ -120,6 +120,7 @@ def _flow_ratio(baseline: xr.Dataset, changed: xr.Dataset, future: Future) -> Fl
         warn(
             "flow_change_capped",
             f"under {future.change.name}, a month's flow grows over {_MOST_RATIO:g} times, and was "
-            "capped.",
+            "capped. "
+            "Check that future's change.",
         )
     return np.asarray(ratio.clip(max=_MOST_RATIO))

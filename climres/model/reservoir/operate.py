@@ -55,7 +55,8 @@ def operate(
         warn(
             "negative_inflow_empties_lake",
             f"A negative inflow takes more than the lake holds in "
-            f"{describe_months(time, overdrawn)}. The excess shows as negative evaporation.",
+            f"{describe_months(time, overdrawn)}. The excess shows as negative evaporation. "
+            "Check the inflow there.",
         )
     series |= monthly_energy(reservoir, time, series, routed_outflow(series))
     operation = _operation(inflow, series, shortfall, reservoir, plan, demands)

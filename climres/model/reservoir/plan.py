@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from climres.core.calendar import days_in_months, month_numbers, twelve
 from climres.core.compiled import Bools, Floats, Ints, floats
 from climres.core.display_units import VOLUME
-from climres.core.errors import InputError, warn
+from climres.core.errors import InputError, note, warn
 from climres.core.messages import KeyValue
 from climres.model.reservoir.dated import by_month, positions
 from climres.model.reservoir.description import Demand, EnergyDemand, Reservoir, minimum_flow_hm3
@@ -17,6 +17,7 @@ from climres.model.reservoir.replay import Replayed, over_months
 from climres.model.reservoir.stages import Stage, rations_of, triggers_of
 from climres.model.reservoir.turbines import NO_PLANTS, Plants, plants_of
 
+_SLIGHT_EXTRAPOLATION = 1.2
 MOST_EXTRAPOLATION = 2
 """A capacity may be this many times the largest surveyed volume."""
 NO_DEMAND = -1
@@ -218,12 +219,14 @@ def _surveys(reservoir: Reservoir, months: Ints, capacity: Floats) -> tuple[Floa
             **volumes,
         )
     if capacity[worst] > 1.02 * top[worst]:
-        warn(
-            "survey_extended",
+        text = (
             "The geometry ends at {end:g}, below the capacity of {capacity:g}. Its last slope is "
-            "continued.",
-            **volumes,
+            "continued."
         )
+        if capacity[worst] > _SLIGHT_EXTRAPOLATION * top[worst]:
+            warn("survey_extended", text + " Check its unit, or extend the table.", **volumes)
+        else:
+            note("survey_extended", text, **volumes)
     lines = [survey.area_lines() for survey in surveys]
     edges = np.cumsum([0, *map(len, lines)], dtype=np.int64)
     return np.concatenate(lines), np.column_stack([edges[position], edges[position + 1]])

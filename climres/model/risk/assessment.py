@@ -29,7 +29,9 @@ def distribution_to_use(frequency: FloodFrequency, preferred: str, insist: bool)
     if unbounded and not insist:
         return unbounded[0]
     warn(
-        "upper_bound", f"the fitted {preferred} has an upper bound, so it may understate the risk."
+        "upper_bound",
+        f"the fitted {preferred} has an upper bound, so it may understate the risk. "
+        "Compare the risks under a distribution without one.",
     )
     return preferred
 
@@ -91,7 +93,8 @@ class SpillwayAssessment:
         for row in table[table["note"] != ""].to_dict("records"):
             warn(
                 "doubtful_estimate",
-                f"{row['method']} with {row['gates_closed']} shut {row['note']}",
+                f"{row['method']} with {row['gates_closed']} shut {row['note']} "
+                "Compare the other methods.",
             )
         return table[
             ["gates_closed", "method", "risk", "beta", "life_risk", "capacity_m3s", "note"]

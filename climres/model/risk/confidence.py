@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from climres.core.compiled import Floats
-from climres.core.errors import warn
+from climres.core.errors import note
 from climres.model.risk.distribution import Distribution
 from climres.model.risk.families import FitError
 from climres.model.risk.skew import Skew
@@ -41,7 +41,7 @@ def confidence_limits(
     elif years:
         floods = _resampled_floods(fitted, method, skew, years, chances, seed)
         if len(floods) < 0.8 * _RESAMPLES:
-            warn(
+            note(
                 "no_confidence_limits",
                 f"{fitted.name} has no confidence limits: {method} fails on many samples like "
                 "this.",

@@ -13,6 +13,7 @@ from scipy import special
 from climres.core.compiled import Floats
 from climres.core.errors import (
     InputError,
+    note,
     pass_on,
     require_known,
     require_positive,
@@ -128,7 +129,7 @@ def flood_frequency(
 
     periods = np.array(return_periods, dtype=float)
     if years and periods.max() > _FAR_BEYOND * years:
-        warn(
+        note(
             "extrapolated_floods",
             "return periods beyond about {limit_years:,} years far outrun the record of {years}. "
             "Those floods rest on the choice of distribution, which the confidence limits leave "
@@ -174,7 +175,7 @@ def _fits(
             )
     if not fitted:
         raise InputError(failures[0])
-    pass_on(replace(failure, severity="warning") for failure in failures)
+    pass_on(replace(failure, severity="note") for failure in failures)
     fits = pd.DataFrame(rows)
     if sample is not None:
         fits = fits.sort_values("aic", kind="stable", ignore_index=True)
@@ -320,13 +321,15 @@ def _warn_of_unused_settings(
         if record_years is not None:
             warn(
                 "unused_key",
-                "record_years has no effect: the peaks themselves give the record's length.",
+                "record_years has no effect: the peaks themselves give the record's length. "
+                "Remove it.",
                 key="record_years",
             )
     elif record_years is None and confidence != CONFIDENCE:
         warn(
             "unused_key",
-            "confidence has no effect: published moments have no limits without record_years.",
+            "confidence has no effect: published moments have no limits without record_years. "
+            "Give record_years, or remove it.",
             key="confidence",
         )
     if skew.regional is not None and skew.adopted is not None:
@@ -339,13 +342,13 @@ def _warn_of_unused_settings(
         if skew.regional is None:
             warn(
                 "unused_key",
-                "regional_skew_mse has no effect without regional_skew.",
+                "regional_skew_mse has no effect without regional_skew. Remove it.",
                 key="regional_skew_mse",
             )
         elif skew.adopted is not None:
             warn(
                 "unused_key",
-                "regional_skew_mse has no effect: adopted_skew fixes the skew.",
+                "regional_skew_mse has no effect: adopted_skew fixes the skew. Remove it.",
                 key="regional_skew_mse",
             )
 

@@ -42,7 +42,7 @@ def failure_risk(
     require_range("samples", samples, 1, 1e10)
     result = estimate(LimitState(limit_state, variables, correlation, samples, seed), method)
     if result.note:
-        warn("doubtful_estimate", f"{method}: {result.note}")
+        warn("doubtful_estimate", f"{method}: {result.note} Compare the other methods.")
     return result
 
 

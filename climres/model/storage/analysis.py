@@ -169,7 +169,7 @@ class YieldAnalysis:
 
     def _warn(self, message: Message) -> None:
         if self.warns:
-            pass_on([replace(message.at(self.name), severity="warning")])
+            pass_on([replace(message.at(self.name), severity="note")])
 
     def _warn_of_correlated_years(self) -> None:
         years = np.unique(self.supply.year).size * np.isfinite(self.supply.inflow).mean()

@@ -39,7 +39,8 @@ class SourceRecord:
         if negative := int((flows < 0).sum()):
             warn(
                 "negative_flow_as_zero",
-                "generators give no negative flow, so {months} counts as 0.",
+                "generators give no negative flow, so {months} counts as 0. If that adds much "
+                "water, give the inflow before the lake's losses.",
                 months=Count(negative, "month"),
             )
         flows = np.maximum(flows, 0)

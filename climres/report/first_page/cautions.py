@@ -1,9 +1,10 @@
-"""The warning that bears most on the verdict, in a client's words.
+"""The warning or note that bears most on the verdict, in a client's words.
 
 A warning itself speaks to the study's author, and names keys and remedies. The appendix has it.
 """
 
 from climres.core.errors import counted
+from climres.core.messages import notes_among, warnings_among
 from climres.report.blocks import Caution
 from climres.study.outcome import Outcome
 
@@ -14,28 +15,27 @@ CAUTIONS = (
         "An input has values that are hard to believe, and may be in the wrong unit.",
     ),
     Caution(20, ["outlier"], "An input has a value far beyond the rest, which may be an error."),
-    Caution(30, ["short_inflow_record"], "The record is too short to hold a drought."),
+    Caution(30, ["short_inflow_record"], "The inflow record is too short to hold a drought."),
     Caution(
         40,
         ["no_better_than_means", "poor_fit"],
-        "The catchment model matches the recorded flow poorly, so its inflows are doubtful.",
+        "A catchment model matches the recorded flow poorly, so its inflows are doubtful.",
     ),
-    Caution(50, ["unchecked_parameters"], "No measured flow checks the catchment model."),
+    Caution(50, ["unchecked_parameters"], "A catchment model has no measured flow to check it."),
     Caution(
         90,
         ["dry_years_not_drawn"],
-        "Gaps keep some of the driest recorded years out of the runs, so the chances are too "
-        "hopeful.",
+        "Gaps keep some dry recorded months out of the runs, so the results may be too hopeful.",
     ),
     Caution(
         130,
         ["weak_validation"],
-        "The catchment model does much worse on years that it was not fitted on. Take the size "
-        "of the changes as a rough guide.",
+        "A catchment model does much worse on years that it was not fitted on, so its inflows are "
+        "only a rough guide.",
     ),
-    Caution(140, ["few_observations"], "The catchment model was fitted on too few months."),
+    Caution(140, ["few_observations"], "A catchment model was fitted on too few months."),
     Caution(
-        150, ["no_validation"], "The catchment model was not tested on other years than its own."
+        150, ["no_validation"], "A catchment model was not tested beyond the years of its fit."
     ),
     Caution(
         200, ["water_counted_twice"], "The same water serves two purposes, and counts for both."
@@ -43,9 +43,11 @@ CAUTIONS = (
     Caution(
         210,
         ["outside_recorded_climate"],
-        "Some futures lie outside any climate that the catchment model has seen.",
+        "In at least one future, the mean year is more extreme than any year on record.",
     ),
-    Caution(220, ["gap_in_inflow"], "The record has gaps, which flatters the reliability."),
+    Caution(
+        220, ["gap_in_inflow"], "The flow record is incomplete, which may flatter its reliability."
+    ),
     Caution(
         230,
         ["odds_on_generated_years"],
@@ -63,18 +65,26 @@ CAUTIONS = (
 
 
 def worst(outcome: Outcome) -> str:
-    """Blank where the study's own caveats are the only warnings."""
-    warnings = outcome.warnings
-    if not warnings:
-        return ""
+    """The gravest caution, and a count of what the appendix has.
+
+    A warning's caution goes before a note's. The text is blank where there is no warning, and no
+    note bears on the verdict.
+    """
+    warnings, notes = warnings_among(outcome.messages), notes_among(outcome.messages)
     cautions = list(CAUTIONS)
     for feature in outcome.study.features:
         cautions += feature.get("report", "CAUTIONS", ())
-    codes = {warning.code for warning in warnings}
-    said = [caution.words for caution in sorted(cautions) if codes.intersection(caution.codes)][:1]
-    if "not_measured" in codes:  # this is never left out
+    said = [
+        caution.words
+        for messages in (warnings, notes)
+        for caution in sorted(cautions)
+        if any(message.code in caution.codes for message in messages)
+    ][:1]
+    if any(warning.code == "not_measured" for warning in warnings):  # this is never left out
         said.append("By their names, some inputs are invented or reconstructed, not measured.")
-    if not said:
-        return f"Before you rely on this, read the appendix's {counted(len(warnings), 'warning')}."
-    which = "the warning" if len(warnings) == 1 else f"the {len(warnings)} warnings"
-    return f"{' '.join(said)} The appendix has {which} in full."
+    if warnings:
+        count = counted(len(warnings), "warning")
+        said.append(f"Before you rely on this, read the appendix's {count}.")
+    elif said:
+        said.append(f"The appendix has {counted(len(notes), 'note')}, and no warning.")
+    return " ".join(said)

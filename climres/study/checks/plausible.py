@@ -34,7 +34,8 @@ def check_inputs(inputs: Inputs) -> None:
     if study.economics and 0 < (study.economics.discount_rate_pct or 0) < 0.2:
         warn(
             "not_per_cent",
-            "economics: discount_rate_pct is in per cent: 3 is three hundredths.",
+            "economics: discount_rate_pct is in per cent: 3 is three hundredths. If you gave a "
+            "share, multiply it by 100.",
             key="economics.discount_rate_pct",
         )
     forcing = inputs.catchment.forcing if inputs.catchment else xr.Dataset()
@@ -61,7 +62,8 @@ def _check_policy(policy: Policy, scheme: Scheme) -> None:
     if max(policy.scale.values(), default=0) > _LARGEST_SCALE:
         warn(
             "per_cent_for_share",
-            "scale multiplies a demand, so 0.9 is nine tenths of it.",
+            "scale multiplies a demand, so 0.9 is nine tenths of it. If it is in per cent, divide "
+            "it by 100.",
             key="scale",
         )
     lakes = scheme.reservoirs.values()
@@ -69,7 +71,7 @@ def _check_policy(policy: Policy, scheme: Scheme) -> None:
     if any(np.max(rule.trigger_hm3) <= minimum for rule in policy.hedging.values()):
         warn(
             "trigger_too_low",
-            "trigger_hm3 is a storage. At or below the minimum, it rations nothing.",
+            "trigger_hm3 is a storage. At or below the minimum, it rations nothing. Raise it.",
             key="hedging",
         )
 
@@ -83,7 +85,7 @@ def _check_scheme(inputs: Inputs, scheme: OneReservoir) -> None:
     if inputs.catchment is None and record.size < _FEWEST_MONTHS:
         warn(
             "short_inflow_record",
-            "The inflow covers only {months}, too few to hold a drought.",
+            "The inflow covers only {months}, too few to hold a drought. Give a longer record.",
             key="reservoir.inflow",
             months=Count(record.size, "month"),
         )

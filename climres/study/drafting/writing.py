@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from climres.core.errors import InputError, warn
+from climres.core.errors import InputError, note
 from climres.core.progress import tracked
 from climres.io.paths import identity, is_taken, readable
 from climres.io.writers.folder import require_writable
@@ -57,7 +57,7 @@ def _write_schema(path: Path, schema: bytes) -> None:
         with path.open("xb") as file:
             file.write(schema)
     elif not path.is_file() or path.read_bytes() != schema:
-        warn(
+        note(
             "file_exists",
             f"{path} exists, and is left as it is. It is not this release's schema, which "
             "climres schema prints.",

@@ -47,7 +47,8 @@ def _target(section: TargetSection, inputs: Inputs, months: np.ndarray) -> Targe
     if is_resized and target.level is not None and section.index.endswith(_BY_LENGTH):
         warn(
             "target_depends_on_length",
-            "{index} depends on a run's length, and the traces are not as long as the record.",
+            "{index} depends on a run's length, and the traces are not as long as the record. "
+            "Leave uncertainty.years out, or choose another index.",
             key="index",
             index=section.index,
         )

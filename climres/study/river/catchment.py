@@ -105,7 +105,8 @@ def read_catchment(study: Study, section: CatchmentSection, files: Files) -> Cat
     if section.pet and method != "series":
         warn(
             "unused_key",
-            "{key} is not used, because the PET method is '{method}', not 'series'.",
+            "{key} is not used, because the PET method is '{method}', not 'series'. Remove it, or "
+            "choose that method.",
             key="catchment.pet",
             method=method,
         )
@@ -149,7 +150,7 @@ def _forcing(
     if any(len(series.dropna()) > forcing.sizes["time"] for series in weather.values()):
         warn(
             "partial_overlap",
-            "{series} share only {span}.",
+            "{series} share only {span}. To use the other months, extend the shorter series.",
             key="catchment",
             series=listing(weather).capitalize(),
             span=describe_span(forcing["time"]),
@@ -170,7 +171,7 @@ def _name_flow_without_weather(flow_mm: "pd.Series[float]", forcing: xr.Dataset)
         warn(
             "flow_without_weather",
             "{key} has {months} outside the weather's {span}. The model is neither fitted on them "
-            "nor run over them.",
+            "nor run over them. To use them, extend the weather.",
             key="catchment.flow",
             months=describe_months(flow_mm.index, outside),
             span=describe_span(forcing["time"]),
@@ -203,7 +204,8 @@ def fit_models(study: Study, catchment: CatchmentRecord) -> dict[str, Calibratio
     if flow is None:
         warn(
             "unchecked_parameters",
-            "There is no observed flow, so nothing shows that the given parameters fit.",
+            "There is no observed flow, so nothing shows that the given parameters fit. Give "
+            "catchment.flow, or compare the mean flow with that of a gauged river nearby.",
             key="catchment.flow",
         )
         return {}

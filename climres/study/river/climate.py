@@ -10,7 +10,7 @@ import xarray as xr
 
 from climres.core.calendar import complete_years, water_years
 from climres.core.display_units import DEPTH, TEMPERATURE
-from climres.core.errors import InputError, listing, located, require_known, warn
+from climres.core.errors import InputError, listing, located, note, require_known, warn
 from climres.core.messages import Key
 from climres.io.readers.projections import derive
 from climres.io.source import SeriesSource
@@ -98,7 +98,7 @@ def check_extrapolation(
     if beyond:
         extremes = {"warmest": TEMPERATURE(warmest), "coldest": TEMPERATURE(coldest)}
         extremes |= {"wettest": DEPTH(wettest), "driest": DEPTH(driest)}
-        warn(
+        note(
             "outside_recorded_climate",
             "The mean year lies outside the climate of the record: {excesses}. "
             "The model is asked about a climate that it never saw.",
@@ -142,8 +142,9 @@ def _from_tables(section: ClimateSection, files: Files) -> list[Change]:
     if wild:
         warn(
             "extreme_precipitation_change",
-            "Precipitation rises by {limit:g}% or more in some month of {futures}. Such a "
-            "ratio usually comes from a nearly dry baseline month, and may have been capped.",
+            "Precipitation rises by {limit:g}% or more in some month of {futures}. Such a ratio "
+            "usually comes from a nearly dry baseline month, and may have been capped. Check the "
+            "changes of those months.",
             key="climate.deltas",
             limit=MOST_PRECIP_CHANGE_PCT,
             futures=listing((f"{c.name} {c.climate_model}".strip() for c in wild), most=4),

@@ -61,7 +61,7 @@ def filled_from_neighbours(
             warn(
                 "filled_from_neighbours",
                 "{key}: '{name}' is filled from {used} in {months}. On the months that it has, "
-                "that method errs by {error} (root mean square). filled.csv lists the values.",
+                "that method errs by {error} (root mean square). Check the values in filled.csv.",
                 key=key,
                 name=gauge.name,
                 used=used,
@@ -81,7 +81,8 @@ def _filled_with_its_own_means(series: "pd.Series[float]", gauge: Gauge) -> "pd.
         warn(
             "gap_filled",
             f"'{gauge.name}': {describe_months(inner.index, gaps)} filled with the mean of that "
-            "calendar month, as no neighbour can give them.",
+            "calendar month, as no neighbour can give them. "
+            "Supply the values if you can.",
         )
     return inner.reindex(series.index)
 

@@ -48,7 +48,11 @@ def areal_series(
         require_whole(weighted, gauges, catchment.fill_from_neighbours)
         mean = weighted.mul(weights[weights > 0]).sum(axis=1, skipna=False).dropna()
         if weighted.count().max() > mean.size:
-            warn("partial_overlap", f"the stations share only {describe_span(mean.index)}.")
+            warn(
+                "partial_overlap",
+                f"the stations share only {describe_span(mean.index)}. "
+                "To use the other months, extend the shorter series.",
+            )
     return mean, fills
 
 
@@ -78,7 +82,8 @@ def _weights(stations: list[Station], area_km2: float) -> Floats:
     if len(stations) > 1 and not np.isclose(total, [1, 100, area_km2], rtol=0.01).any():
         warn(
             "weights_rescaled",
-            "the weights sum to {total:g}, and were scaled to sum to 1.",
+            "the weights sum to {total:g}, and were scaled to sum to 1. Check that none is "
+            "mistyped.",
             total=total,
         )
     return np.asarray(np.array(stated) / total)
@@ -100,7 +105,7 @@ def _double_mass(table: pd.DataFrame, water_year_start: int, adjusting: bool) ->
         warn(
             "unused_key",
             "catchment: adjust_double_mass is not used, because the rain gauges share fewer than "
-            "{fewest} complete water years.",
+            "{fewest} complete water years. Remove it.",
             key="catchment.adjust_double_mass",
             fewest=FEWEST_YEARS,
         )
@@ -116,7 +121,7 @@ def _double_mass(table: pd.DataFrame, water_year_start: int, adjusting: bool) ->
         table.loc[year < since, station] *= bend.ratio
         unadjusted.remove(station)
         if adjusting:
-            remedy = "Its earlier values were multiplied by that."
+            remedy = "Its earlier values were multiplied by that. Check the station's history."
         else:
             remedy = "Check the gauges; adjust_double_mass = true rescales the earlier years."
         warn(

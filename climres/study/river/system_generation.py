@@ -6,7 +6,7 @@ import pandas as pd
 from climres.core.calendar import as_monthly, days_in_months
 from climres.core.compiled import Floats
 from climres.core.display_units import VOLUME
-from climres.core.errors import located, warn
+from climres.core.errors import located, note, warn
 from climres.core.messages import Key
 from climres.core.units import DAYS_PER_YEAR
 from climres.model.network.steps import Steps
@@ -62,7 +62,8 @@ def from_statistics(
             warn(
                 "unused_key",
                 "node '{name}': statistics.sd_hm3_per_day is not used, because shares and "
-                "monthly_cv alone give a larger deviation, {deviation:.3g} a day.",
+                "monthly_cv alone give a larger deviation, {deviation:.3g} a day. Check all "
+                "three.",
                 key=f"node '{name}'.statistics.sd_hm3_per_day",
                 name=name,
                 deviation=VOLUME(reached),
@@ -82,7 +83,7 @@ def _months(
     sources: list[SourceRecord], section: GenerateSection, rng: np.random.Generator
 ) -> Floats:
     flows = multisite.monthly_flows(sources, section.correlation, Request(1, section.years, rng))
-    warn(
+    note(
         "generated_inflows",
         "its inflows are generated, not measured, and their dates mean nothing.",
     )

@@ -43,7 +43,7 @@ def supplied_sites(section: SystemSection, projected: Projected) -> Sites:
         with located(Key(f"node '{node.name}'")):
             warn(
                 "unused_key",
-                "its own inflow is not used, because direct ones replace it.",
+                "its own inflow is not used, because direct ones replace it. Remove it.",
                 key=inflow_keys[0],
             )
     require_system_size(section, projected.steps.time.size, 1 + len(projected.members), "")
@@ -112,7 +112,8 @@ def check_steps(section: SystemSection, steps: Steps) -> None:
     if travelling := [node.name for node in section.node if node.travel_days]:
         warn(
             "unused_key",
-            "travel_days is not used: travel times are left out at monthly steps.",
+            "travel_days is not used: travel times are left out at monthly steps. Remove it, or "
+            "use daily steps.",
             key=f"node '{travelling[0]}'.travel_days",
         )
     if any(node.river_capacity_m3s for node in section.node):
@@ -171,7 +172,8 @@ class _NodeInflows:
             last += pd.offsets.MonthEnd(0)
             warn(
                 "monthly_inflow_spread",
-                "{key} has monthly inflows, spread evenly over the days. Its floods do not show.",
+                "{key} has monthly inflows, spread evenly over the days. Its floods do not show. "
+                "For the flood risk, give daily inflows.",
                 key=f"node '{name}'",
             )
         self.spans[name] = _Span(first, last)
@@ -191,7 +193,11 @@ class _NodeInflows:
             raise InputError("no_overlap", f"the inflows do not overlap: {covered}.")
         if len(set(self.spans.values())) > 1:
             span = describe_span(pd.to_datetime([first, last]))
-            warn("partial_overlap", f"the inflows share only {span}.")
+            warn(
+                "partial_overlap",
+                f"the inflows share only {span}. "
+                "To use the other months, extend the shorter series.",
+            )
         time = pd.date_range(first, last, freq="D" if self.daily else "MS")
         return Steps(time.to_numpy(), self.daily)
 

@@ -7,9 +7,10 @@ import numpy as np
 
 from climres.core.calendar import Seasonal, twelve
 from climres.core.display_units import DEPTH, VOLUME
-from climres.core.errors import InputError, listing, located, require_range, warn
+from climres.core.errors import InputError, listing, located, note, require_range, warn
 from climres.core.messages import Key
 from climres.core.units import depth_to_volume
+from climres.core.vocabulary import mentions, plain
 from climres.model.reservoir.dated import Dated, changed, latest, timeline
 from climres.model.reservoir.description import Demand, EnergyDemand, Hydropower, Reservoir
 from climres.model.reservoir.energy import full_lake_rate
@@ -20,6 +21,7 @@ from climres.study.schemes.lake import with_storages
 from climres.study.sources.files import Files
 from climres.study.sources.seasonal_series import demand_series
 
+_TURBINES = "energy|electricity|hydropower|power|turbines?"
 _WAYS = ("annual_hm3", "series", "area_ha", "annual_gwh")
 _HECTARES_IN_A_KM2 = 100
 _LIKELY_DUTY_MM = (30, 4000)
@@ -114,10 +116,23 @@ def require_one_energy_demand(demands: Sequence[Demand]) -> None:
 
 
 def warn_of_water_counted_twice(demands: Sequence[Demand]) -> None:
-    """Warn if some of the demands at one dam are met by the water that the others take."""
+    """Warn if some of the demands at one dam are met by the water that the others take.
+
+    That is as it should be for a demand that is named for the turbines, which only gets a note.
+    """
     passing = [d.name for d in demands if d.pass_through and not isinstance(d, EnergyDemand)]
     consuming = [demand.name for demand in demands if not demand.pass_through]
     if not (passing and consuming):
+        return
+    if all(mentions(_TURBINES, plain(name)) for name in passing):
+        note(
+            "water_through_turbines",
+            "The water for {consuming} passes the turbines first, so it also counts for {passing} "
+            "(pass_through).",
+            key=f"demand '{passing[0]}'.pass_through",
+            passing=listing(passing),
+            consuming=listing(consuming),
+        )
         return
     warn(
         "water_counted_twice",
@@ -178,15 +193,16 @@ def _stage(section: StageSection, lakes: Mapping[str, Reservoir]) -> Stage:
     if np.max(stage.trigger_hm3) > capacity:
         warn(
             "trigger_above_capacity",
-            "its trigger is above the capacity of {capacity}, so even a full lake is in it.",
+            "its trigger is above the capacity of {capacity}, so even a full lake is in it. Lower "
+            "it, or check its unit.",
             key=key,
             capacity=VOLUME(capacity),
         )
     elif np.max(stage.trigger_hm3) <= max(minimum, capacity / 500):
         warn(
             "trigger_too_low",
-            "its trigger is a storage, and so low that the lake is empty before it acts. It counts "
-            "the water below the minimum too.",
+            "its trigger is a storage, and so low that the lake is empty before it acts. It "
+            "counts the water below the minimum too. Raise it.",
             key=key,
         )
     return stage

@@ -74,7 +74,8 @@ def check_flood_curve(section: LakeSection, values: dict[str, Any], in_a_system:
                 "space to keep empty, give flood_reserve_hm3 instead.",
                 **stated,
             )
-        warn("flood_curve_below_minimum", fault + "The minimum was used there.", **stated)
+        remedy = "The minimum was used there. Check the curve, which counts the dead storage."
+        warn("flood_curve_below_minimum", fault + remedy, **stated)
 
 
 @contextmanager

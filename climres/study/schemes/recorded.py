@@ -5,7 +5,7 @@ import pandas as pd
 import xarray as xr
 
 from climres.core.calendar import as_monthly, describe_months, month_numbers
-from climres.core.errors import InputError, located, warn
+from climres.core.errors import InputError, located, note
 from climres.core.messages import Key
 from climres.io.validation.sample import SeriesSample
 from climres.study.checks.unused.warning import not_used
@@ -38,7 +38,7 @@ def read_recorded(
             series[f"{name}_rounding"] = _rounding(reading.written, months)
             outside = reading.series.notna().to_numpy() & ~reading.series.index.isin(months)
             if outside.any():
-                warn(
+                note(
                     "record_outside_inflow",
                     "{key} has {months} outside the inflow's record, which are not used.",
                     key=key,

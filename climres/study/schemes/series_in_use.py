@@ -45,7 +45,7 @@ def scheme_with_series(
             warn(
                 "gap_filled",
                 "{name} does not reach {months} of the inflow's record. There, the mean of that "
-                "calendar month stands in.",
+                "calendar month stands in. Supply the values if you can.",
                 key=key,
                 name=name,
                 months=describe_months(months, lacking),

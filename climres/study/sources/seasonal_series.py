@@ -95,7 +95,8 @@ def _with_means(key: str, series: "pd.Series[float]") -> Replayed:
     if np.isnan(values).any():
         warn(
             "gap_filled",
-            "{key}: in a month without a value, the mean of that calendar month stands in.",
+            "{key}: in a month without a value, the mean of that calendar month stands in. Supply "
+            "the values if you can.",
             key=key,
         )
     filled = np.where(np.isnan(values), means[month_numbers(time) % 12], values)

@@ -154,8 +154,8 @@ def _check_climate(inputs: Inputs) -> None:
         if without:
             warn(
                 "unused_key",
-                "climate: variability is not used for {futures}, because the table gives no change "
-                "in variability there.",
+                "climate: variability is not used for {futures}, because the table gives no "
+                "change in variability there. If it should vary, add that change to the table.",
                 key="climate.variability",
                 futures=listing(dict.fromkeys(without)),
             )
@@ -164,7 +164,7 @@ def _check_climate(inputs: Inputs) -> None:
         warn(
             "unused_key",
             "climate: scenarios names {scenarios}, which is not used, because the table does not "
-            "have it for any of the horizons.",
+            "have it for any of the horizons. Check the names and the horizons.",
             key="climate.scenarios",
             scenarios=listing(dropped),
         )

@@ -135,7 +135,7 @@ def _check_horizons(key: str, value: ByHorizon, inputs: Inputs) -> None:
         warn(
             "no_value_for_horizon",
             "future: {name} has no value at or before the horizon of {futures}, where the "
-            "baseline's stands.",
+            "baseline's stands. If that is not meant, give a value for an earlier year.",
             key=f"future.{key}",
             name=key,
             futures=listing(dict.fromkeys(names)),

@@ -1,6 +1,6 @@
 """Unused keys of a river system."""
 
-from climres.core.errors import located, warn
+from climres.core.errors import located, note, warn
 from climres.core.messages import Key
 from climres.model.reservoir.lake import has_levels
 from climres.study.checks.unused.reservoir import (
@@ -32,7 +32,7 @@ def check(inputs: Inputs) -> None:
             _check_inflow(node, section, inputs)
             _check_curves(node)
             if node.minimum_flow_m3s and not section.demand:
-                warn(
+                note(
                     "minimum_flow_not_scored",
                     "{key} is released, but a system without a demand is not scored. To see how "
                     "often it is kept, give it as a [[system.demand]] with pass_through = true.",
@@ -100,7 +100,7 @@ def _check_inflow(node: NodeSection, section: SystemSection, inputs: Inputs) -> 
         warn(
             "unused_key",
             "{key} is not used for its inflow, because beside {other} it only gives the change "
-            "under [climate], and there is no future.",
+            "under [climate], and there is no future. Add a future, or keep one of the two.",
             key="catchment",
             other="inflow" if node.inflow else "statistics",
         )

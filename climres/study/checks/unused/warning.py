@@ -23,11 +23,12 @@ def name_unused(place: str, keys: Sequence[str], *, because: str, key: str = "")
     with located(Key(place)) if place else nullcontext():
         warn(
             "unused_key",
-            "{keys} {verb} not used, because {because}",
+            "{keys} {verb} not used, because {because} Remove {them}, or add what is missing.",
             key=key or keys[0],
             keys=listing(keys, most=20),
             verb="is" if len(keys) == 1 else "are",
             because=because,
+            them="it" if len(keys) == 1 else "them",
         )
 
 
