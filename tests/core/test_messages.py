@@ -34,7 +34,7 @@ def calls():
     for path in sorted((ROOT / "climres").rglob("*.py")):
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             name = getattr(getattr(node, "func", None), "id", "")
-            if name == "warn" or (name.endswith("Error") and name not in dir(builtins)):
+            if name in ("warn", "note") or (name.endswith("Error") and name not in dir(builtins)):
                 yield f"{path.relative_to(ROOT)}:{node.lineno}", node
 
 
