@@ -104,7 +104,9 @@ def facts_of(results):
     findings = [page.verdict, *page.findings]
     for section in report.sections:
         findings += [*section.findings, *section.headlines]
-    return [fact for f in findings if not isinstance(f.facts, str) for fact in f.facts]
+    blocks = [page.table, *(block for section in report.sections for block in section.blocks)]
+    in_cells = [fact for block in blocks for fact in getattr(block, "facts", ())]
+    return [fact for f in findings if not isinstance(f.facts, str) for fact in f.facts] + in_cells
 
 
 def stated(results, code, **values):

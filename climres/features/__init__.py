@@ -5,6 +5,7 @@ from climres.study.feature import Feature
 
 FEATURES = (
     "scheme",
+    "targets",
     "inflows",
     "odds",
     "timeline",

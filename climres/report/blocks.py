@@ -1,5 +1,6 @@
 """What the report is made of. The page and the Word file both set these same parts."""
 
+import datetime
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, IntEnum, auto
@@ -7,8 +8,11 @@ from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
+from climres.core.calendar import MONTH_NAMES
 from climres.core.glossary import TERMS
 from climres.report.facts import Fact
+
+_LONGEST_HEADING = 22
 
 
 class Caution(NamedTuple):
@@ -30,6 +34,8 @@ class Slot(Enum):
     """How well the purpose of the target is served."""
     RESTRICTIONS = auto()
     """How often the supply is restricted, where that is the target."""
+    WHEN = auto()
+    """The year in which a target is first missed."""
     FIX = auto()
     """What would meet the target."""
     BETTER_POLICY = auto()
@@ -61,7 +67,7 @@ class Finding:
     table: str = ""
     """The name of the table or figure that bears it out. By default, its section's first table."""
     is_essential: bool = False
-    """On a crowded page one, it gives way last."""
+    """On a crowded page one, it stays."""
 
     @property
     def text(self) -> str:
@@ -108,6 +114,12 @@ class Missed(str):
     __slots__ = ()
 
 
+class Subheading(str):
+    """The first cell of a row that heads the rows below it. The row's other cells are blank."""
+
+    __slots__ = ()
+
+
 @dataclass(frozen=True)
 class Grid:
     """A table of text. Its first `labels` columns are words. The rest are numbers, each headed by
@@ -121,6 +133,18 @@ class Grid:
     """By this, a finding points to it."""
     facts: Sequence[Fact] = ()
     """What its cells state, where they are worded as facts."""
+
+    @property
+    def lines(self) -> list[str]:
+        """The table as plain text. A long heading gets a number, and a line of its own."""
+        head, notes = list(self.head), list[str]()
+        for position, title in enumerate(self.head):
+            if len(title) > _LONGEST_HEADING:
+                head[position] = f"({len(notes) + 1})"
+                notes.append(f"{head[position]} {title}")
+        widths = [max(map(len, column)) for column in zip(head, *self.rows, strict=True)]
+        rows = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in (head, *self.rows))
+        return [self.caption, *(f"  {line}" for line in (*rows, *notes))]
 
 
 @dataclass(frozen=True)
@@ -149,9 +173,11 @@ class Section:
     findings: list[Finding] = field(default_factory=list)
     methods: list[str] = field(default_factory=list)
     basis: str = ""
-    """Which runs its numbers come from, for a report that has more than one kind."""
+    """Which runs its numbers come from. A report that has two kinds says it under the heading."""
     headlines: list[Finding] = field(default_factory=list)
     """Shorter findings, which stand on page one alone."""
+    chart_on_page_one: Chart | None = None
+    """Its figure that page one took, and that is no longer among its blocks."""
 
     @property
     def contents(self) -> list[Block]:
@@ -197,9 +223,9 @@ class FirstPage:
 
     @property
     def lines(self) -> list[str]:
-        """The page as the terminal prints it, after it has shown the warnings in full."""
-        findings = map(str, self.findings)
-        return [line for line in (self.subject, self.verdict.text, *findings, self.basis) if line]
+        """The page as plain text, but for its figure and its warning."""
+        table = self.table.lines if self.table else []
+        return [self.subject, self.verdict.text, *table, *map(str, self.findings)]
 
 
 @dataclass(frozen=True)
@@ -216,26 +242,32 @@ class Report:
     """Every warning in full, without the caveats."""
     evidence: Sequence[Section]
     appendix: Sequence[Section]
-    software: str
-    settings: str
-    """The study's keys with their defaults, as TOML."""
     notes: Sequence[str] = ()
     """The messages that ask for no action, without the caveats."""
+    two_bases: str = ""
+    """How the two kinds of run differ, where the report has both."""
+    date: datetime.date = field(default_factory=datetime.date.today)
 
     @property
     def byline(self) -> str:
         kind = f"Assessment for {self.client}" if self.client else "Assessment"
         author = [f"by {self.author}"] if self.author else []
-        return " · ".join([kind, *author, f"climres {self.version}"])
+        date = f"{self.date.day} {MONTH_NAMES[self.date.month - 1]} {self.date.year}"
+        return " · ".join([kind, *author, date, f"climres {self.version}"])
 
     @property
     def sections(self) -> list[Section]:
         return [*self.evidence, *self.appendix]
 
     @property
+    def blocks(self) -> list[Block]:
+        """Page one's table and figure, and then the blocks of every section, in reading order."""
+        first = filter(None, (self.first_page.table, self.first_page.chart))
+        return [*first, *(block for section in self.sections for block in section.contents)]
+
+    @property
     def charts(self) -> dict[str, Chart]:
-        blocks = [self.first_page.chart, *(b for s in self.sections for b in s.blocks)]
-        return {block.name: block for block in blocks if isinstance(block, Chart)}
+        return {block.name: block for block in self.blocks if isinstance(block, Chart)}
 
     @property
     def findings(self) -> list[Finding]:

@@ -60,11 +60,15 @@ class Chance(NamedTuple):
         """Whether another set of runs could well land on the other side of `needed`."""
         return abs(self.share - needed) < self.sampling_error
 
-    def __str__(self) -> str:
+    @property
+    def plus_or_minus(self) -> str:
         points = 100 * self.sampling_error
         if not (math.isfinite(points) and points >= 0.05):
-            return words.percent(self.share)
-        return f"{words.percent(self.share)}\u00a0±\u00a0{fixed(points, 0 if points >= 1 else 1)}"
+            return ""
+        return f"\u00a0±\u00a0{fixed(points, 0 if points >= 1 else 1)}"
+
+    def __str__(self) -> str:
+        return words.percent(self.share) + self.plus_or_minus
 
 
 SAMPLING_ERROR = (

@@ -51,12 +51,8 @@ class EnsembleResult(FeatureResult):
 
     @property
     def gives_odds(self) -> bool:
-        """One run of each scenario gives no chance."""
-        return self.ensemble.members > len(self.ensemble.scenarios)
-
-    def holds_through(self, plan: str) -> dict[str, int]:
-        """By family of scenarios, the last year in which the plan meets the targets, if known."""
-        return {}
+        """Whether it has the chances. One run of each scenario gives none."""
+        return "targets" in self.tables and self.ensemble.members > len(self.ensemble.scenarios)
 
 
 @dataclass

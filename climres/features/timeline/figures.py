@@ -43,7 +43,7 @@ def chance_by_year(figure: Figure, timeline: TimelineResult, target: Target) -> 
     """The figure of page one."""
     axes = figure.subplots()
     entries = _chances(axes, timeline, target, "chance asked for")
-    axes.set_ylabel("Chance of meeting the target (%)")
+    axes.set_ylabel("Chance (%)")
     style.legend(figure, entries)
 
 
@@ -67,6 +67,10 @@ def _chances(axes: Axes, timeline: TimelineResult, target: Target, label: str) -
                 str(year), point, offset, textcoords="offset points", color=colour, weight="bold"
             )
     entries[label] = axes.axhline(100 * target.chance, color=style.INK, lw=0.9)
+    first_year = timeline.tables["timeline"]["year"].min()
+    entries["recorded years"] = axes.axvspan(
+        first_year, timeline.last_recorded_year, color=style.GREY, alpha=0.15, lw=0
+    )
     axes.set_ylim(-3, 103)
     style.year_axis(axes)
     return entries
@@ -94,16 +98,21 @@ def pathways(figure: Figure, timeline: TimelineResult) -> None:
     panels = figure.subplots(len(heights), 1, sharex=True, squeeze=False, height_ratios=heights)
     colours, entries = style.colours(timeline.pathways), dict[str, Artist]()
     last_years = {tipping.family: tipping.last_year for tipping in facts.tippings(timeline)}
-    shared = facts.shared_step(timeline.pathways)
+    shared = facts.shared_first_steps(timeline.pathways)
     for axes, (family, pathway) in zip(panels.flat, timeline.pathways.items(), strict=True):
+        after = timeline.last_recorded_year + 1  # no failure is dated inside the record
+        missed = tuple((max(first, after), last) for first, last in pathway.missed if last >= after)
         entries |= _pathway(
-            axes, pathway, (timeline.this_year, last_years[family]), colours[family]
+            axes,
+            pathway._replace(missed=missed),
+            (timeline.this_year, last_years[family]),
+            colours[family],
         )
         axes.set_title(style.short(family, 60))
         for step, label in zip(pathway.steps, axes.get_yticklabels()[1:], strict=True):
-            if shared and step.option == shared.option:
+            if step.option in shared:
                 label.set_fontweight("bold")
-    panels.flat[-1].set_xlabel("In bold: the step that the futures share" if shared else "")
+    panels.flat[-1].set_xlabel("In bold: the first step that the futures share" if shared else "")
     if entries:
         style.legend(figure, entries)
 

@@ -2,28 +2,20 @@
 
 from functools import partial
 
-from climres.core.errors import listing
 from climres.features.options.package_report import in_words
 from climres.features.options.run import OptionsResult
-from climres.features.timeline import facts, figures
+from climres.features.timeline import facts, figures, findings
 from climres.features.timeline.run import TimelineResult
 from climres.model.analyses.adaptation import NONE
-from climres.model.analyses.pathway import Pathway
 from climres.report import style, targets
 from climres.report.basis import ENSEMBLE
-from climres.report.blocks import Caution, Chart, Finding, Grid, Section
+from climres.report.blocks import Caution, Chart, Column, Finding, Grid, Section, Slot
 from climres.report.money import Money
 from climres.report.rows import where
-from climres.report.words import percent
+from climres.report.words import capitalised, percent
 from climres.study.outcome import Outcome
 
-_CAUSES = {
-    "climate": ("the climate", "the climate"),
-    "demand": ("the demand", "the demand"),
-    "silt": ("lost capacity", "capacity"),
-}
-"""What each cause is called where it harms, and where it helps."""
-_MOST_NAMED = 4
+_MOST_NAMED = 3
 
 CAUTIONS = (
     Caution(
@@ -43,27 +35,29 @@ def sections(outcome: Outcome) -> list[Section]:
         ", and what must be built by when?" if timeline.pathways else "?"
     )
     section = Section(title, basis=ENSEMBLE)
-    aim = f"The aim is {targets.in_words(timeline.targets, with_chance=True)}."
-    text = f"{when(tippings, several=len(timeline.targets) > 1)} {aim}"
-    section.findings.append(
-        Finding("when_it_fails", "When it fails", text, numbers=tippings[0].numbers)
-    )
-    if (loss := facts.loss(timeline)) and tippings[0].year:
-        section.findings.append(Finding("causes", "Why", why(loss), numbers=loss.shares))
+    when = findings.when(timeline, _MOST_NAMED)
+    section.findings.append(Finding("when_it_fails", "When it fails", when))
+    if why := findings.why(timeline):
+        section.findings.append(Finding("causes", "Why", why, table="causes"))
     section.blocks += [
         _timeline_chart(timeline),
         _tipping_years(timeline, outcome.result(OptionsResult)),
     ]
-    if any(pathway.steps or pathway.missed for pathway in timeline.pathways.values()):
-        section.findings.append(Finding("pathway", "The pathway", _pathways(timeline, money)))
+    if why:
+        section.blocks.append(_causes(timeline))
+    if timeline.pathways and (steps := findings.pathways(timeline, money, _MOST_NAMED)):
+        section.findings.append(Finding("pathway", "The pathway", steps, table="pathway"))
+        section.blocks.append(_pathway_chart(timeline))
     if any(pathway.steps for pathway in timeline.pathways.values()):
-        section.blocks += [_pathway_chart(timeline), _steps_table(timeline, money)]
+        section.blocks.append(_steps_table(timeline, money))
+    section.headlines = _headlines(timeline)
     section.methods.append(
         "Timeline: each year is the ensemble under that year's climate, demands and capacity. "
         f"These run in straight lines from the baseline, in {tippings[0].first_year}, through the "
         "horizons, and never beyond the last. With this_year, the demands and capacity move only "
         "from then on. No year hands its storage on to the next decade. "
-        "The tipping year is the first in which a target is missed; its range holds eight climate "
+        "The tipping year is the first after the record in which a target is missed. "
+        "Its range holds eight climate "
         "models in ten. A cause's part of the loss is what it adds, as the mean over every order "
         "of the three. Demand that grows with warming counts as demand."
     )
@@ -77,81 +71,34 @@ def sections(outcome: Outcome) -> list[Section]:
     return [section]
 
 
-def when(tippings: list[facts.Tipping], several: bool) -> str:
-    """Sentences on the tipping years. `several` tells whether there is more than one target."""
-    one, every = ("a target", "every target") if several else ("the target", "the target")
-    if all(tipping.is_missed_from_the_start for tipping in tippings):
-        return f"Without adapting, {one} is missed already in the recorded climate."
-    failing = [
-        f"in {f.year} under {f.family}{_range_of_models(f)}" for f in tippings if f.year is not None
-    ]
-    holding = [
-        f"through {f.last_year} under {f.family}{_range_of_models(f)}"
-        for f in tippings
-        if not f.year
-    ]
-    if not failing:
-        return f"Without adapting, {every} holds {listing(holding, most=_MOST_NAMED)}."
-    text = f"Without adapting, {one} is first missed {listing(failing, most=_MOST_NAMED)}."
-    if holding:
-        text += f" {'All hold' if several else 'It holds'} {listing(holding, most=_MOST_NAMED)}."
-    return text
-
-
-def _range_of_models(tipping: facts.Tipping) -> str:
-    if tipping.climate_models < 2 or tipping.earliest is None:
-        return ""
-    latest = tipping.latest or f"beyond {tipping.last_year}"
-    which = "for eight in ten of" if tipping.climate_models >= 10 else "over"
-    return f" ({tipping.earliest} to {latest} {which} the {tipping.climate_models} climate models)"
-
-
-def why(loss: facts.LossByCause) -> str:
-    harming = {_CAUSES[cause][0]: share for cause, share in loss.causes.items() if share > 0}
-    helping = {_CAUSES[cause][1]: -share for cause, share in loss.causes.items() if share < 0}
-    whole = sum(harming.values())
-    opening = (
-        f"By {loss.year} under {loss.family}, the worsening of {targets.name(loss.target)} comes"
-    )
-    if len(harming) == 1:
-        text = f"{opening} from {next(iter(harming))} alone."
-    else:
-        text = f"{opening} {listing(f'{percent(v / whole)} from {k}' for k, v in harming.items())}."
-    for cause, share in helping.items():
-        text += f" The change in {cause} wins back {percent(share / whole)} of it."
-    return text
-
-
-def _pathways(timeline: TimelineResult, money: Money) -> str:
-    sentences = []
-    if shared := facts.shared_step(timeline.pathways):
-        every = "Every future that needs a measure" if shared.needless_in else "Every future"
-        verb = "begins with" if shared.is_first else "begins in its own way, but comes to need"
-        sentences.append(f"{every} {verb} {shared.option}: start it by {shared.start_by}.")
-    elif len(timeline.pathways) > 1 and any(
-        pathway.steps for pathway in timeline.pathways.values()
-    ):
-        sentences.append("No step is common to the futures.")
-    hardest_first = [tipping.family for tipping in facts.tippings(timeline)]
-    for family in hardest_first[:_MOST_NAMED]:
-        sentences.append(f"Under {family}, {steps(timeline.pathways[family], money)}.")
-    return " ".join(sentences)
-
-
-def steps(pathway: Pathway, money: Money) -> str:
-    clauses = []
-    if pathway.steps:
-        starts = (
-            f"{step.option} by {step.start_by}"
-            for step in sorted(pathway.steps, key=lambda s: s.start_by)
+def _headlines(timeline: TimelineResult) -> list[Finding]:
+    first, headlines = facts.tippings(timeline)[0], []
+    if not first.is_missed_from_the_start:
+        topic = "When it fails" if first.year else "How long it lasts"
+        said = findings.when(timeline, most=2)
+        said = said if len(said) <= 3 else findings.when(timeline, most=1)
+        headlines.append(
+            Finding("when_it_fails", topic, said, slots={Slot.WHEN: 1}, is_essential=True)
         )
-        clauses.append(
-            f"start {listing(starts)}, at a present cost of {money.text(pathway.present_cost)}"
+    if timeline.pathways and (said := findings.first_step(timeline, first.family)):
+        headlines.append(
+            Finding("first_steps", "Built in steps", said, table="pathway", slots={Slot.FIX: 2})
         )
-    for first, last in pathway.missed:
-        years = f"in {first}" if first == last else f"from {first} to {last}"
-        clauses.append(f"nothing that can be ready meets the target {years}")
-    return "; ".join(clauses) or "nothing needs to be built"
+    return headlines
+
+
+def _causes(timeline: TimelineResult) -> Grid:
+    table, rows = timeline.tables["timeline_causes"].dropna(subset="share"), []
+    by_index = {(target.purpose, target.index): target for target in timeline.targets}
+    labels = ["scenario", "year", "purpose", "index"]
+    for _, causes in table.drop_duplicates().groupby(labels, sort=False):
+        family, year, purpose, index = causes[labels].iloc[0]
+        shares = causes["loss"] / causes["loss"].clip(lower=0).sum()
+        name = capitalised(targets.name(by_index[purpose, index]))
+        rows.append([f"{family}-{year}", name, *map(percent, shares)])
+    meaning = "its share of all that harms the index. A cause that helps is below 0"
+    head = ["Scenario", "Index", *(Column(t, meaning) for t in ("Climate", "Demand", "Capacity"))]
+    return Grid("The causes of the worsening, at the worst horizon.", head, rows, 2, "causes")
 
 
 def _timeline_chart(timeline: TimelineResult) -> Chart:
@@ -190,7 +137,8 @@ def _tipping_years(timeline: TimelineResult, options: OptionsResult | None) -> G
     caption = "The first year in which a target is missed, with each measure alone."
     if any(tipping.climate_models > 1 for tipping in facts.tippings(timeline)):
         caption += " In brackets, the range of eight climate models in ten."
-    return Grid(caption, ["Measure", *families], rows)
+    meaning = "the tipping year under that scenario: the first in which a target is missed"
+    return Grid(caption, ["Measure", *(Column(family, meaning) for family in families)], rows)
 
 
 def _cell(tipping: facts.Tipping) -> str:
@@ -198,7 +146,7 @@ def _cell(tipping: facts.Tipping) -> str:
         return f"after {tipping.last_year}" if value is None else str(value)
 
     if tipping.is_missed_from_the_start:
-        return "already"
+        return "in the baseline"
     if tipping.climate_models < 2 or tipping.earliest is None:
         return year(tipping.year)
     return f"{year(tipping.year)} ({year(tipping.earliest)} to {year(tipping.latest)})"
@@ -211,5 +159,15 @@ def _steps_table(timeline: TimelineResult, money: Money) -> Grid:
             years = [str(step["start_by"]), str(step["in_service"])]
             cost = money.number(step["present_cost"])
             rows.append(["" if number else family, step["option"], *years, cost])
-    head = ["Scenario", "Measure", "Start by", "In service", money.head("Present cost")]
-    return Grid(f"The steps of each pathway, with costs as of {timeline.this_year}.", head, rows, 2)
+    head = [
+        "Scenario",
+        "Measure",
+        Column("Start by", "the last year in which the measure can be started"),
+        Column("In service", "the year from which it is needed"),
+        Column(money.head("Present cost"), "its yearly costs up to the last horizon, discounted"),
+    ]
+    caption = (
+        f"The steps of each pathway. A present cost sums many years, as of {timeline.this_year}, "
+        "and so does not compare with a plan's cost a year."
+    )
+    return Grid(caption, head, rows, 2)

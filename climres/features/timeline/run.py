@@ -10,19 +10,18 @@ from functools import partial
 
 import pandas as pd
 
-from climres.core.calendar import month_numbers
 from climres.core.errors import InputError, listing, warn
 from climres.features.options.keys import AdaptationSection
 from climres.features.options.run import OptionsResult
 from climres.features.timeline.keys import TimelineSection
 from climres.model.analyses.candidates import CandidateMeasures
+from climres.model.analyses.odds import OddsAnalysis
 from climres.model.analyses.pathway import Pathway
-from climres.model.analyses.spread import largest_chance_error
 from climres.model.analyses.targets import Target
 from climres.model.analyses.timeline import TimelineAnalysis
 from climres.model.ensembles.ensemble import Ensemble
-from climres.model.ensembles.runs import BASELINE
-from climres.model.ensembles.slices import families, middle_year
+from climres.model.ensembles.runs import STANDARD
+from climres.model.ensembles.slices import families, last_year_of, middle_year
 from climres.model.reservoir.policy import Policy
 from climres.study.inputs import Inputs
 from climres.study.outcome import EnsembleResult, Job, Outcome
@@ -30,7 +29,7 @@ from climres.study.planning.ensembles import plan_ensemble
 from climres.study.planning.measures import discount_rate
 from climres.study.planning.targets import read_targets
 
-AFTER = ("options",)
+AFTER = ("odds", "options")
 _MOST_MEASURES = 10
 
 
@@ -39,34 +38,11 @@ class TimelineResult(EnsembleResult):
     pathways: dict[str, Pathway]
     """By family. It is empty where the study has no measures."""
     this_year: int
+    last_recorded_year: int
 
     def by_year(self, target: Target) -> pd.DataFrame:
         """The target's rows of timeline.csv, in which the targets take turns."""
         return self.tables["timeline"].iloc[self.targets.index(target) :: len(self.targets)]
-
-    def chances(self, target: Target) -> dict[str, tuple[float, float]]:
-        """The chance in the baseline and at each horizon, each with its standard error."""
-        rows = self.by_year(target)
-        by_scenario = {BASELINE: float(rows["chance"].iloc[0])}
-        for family, year, chance in rows[["scenario", "year", "chance"]].itertuples(index=False):
-            if (name := f"{family}-{year}") in self.ensemble.scenarios:
-                by_scenario[name] = chance
-        traces = self.ensemble.sampling.traces
-        return {name: (c, largest_chance_error(c, traces)) for name, c in by_scenario.items()}
-
-    @property
-    def gives_odds(self) -> bool:
-        """Even one run of each year gives the year of failure."""
-        return True
-
-    def holds_through(self, plan: str) -> dict[str, int]:
-        from climres.features.timeline.facts import tippings  # that module imports this one
-
-        return {
-            tipping.family: tipping.last_year if tipping.year is None else tipping.year - 1
-            for tipping in tippings(self, plan)
-            if not tipping.is_missed_from_the_start
-        }
 
 
 def prepare(inputs: Inputs, section: TimelineSection) -> Job:
@@ -74,7 +50,7 @@ def prepare(inputs: Inputs, section: TimelineSection) -> Job:
     _, sites = inputs.operated()
     first_year = middle_year(sites.steps)
     last_year = _last_year(inputs, first_year)
-    this_year = section.this_year or int(month_numbers(sites.steps.time)[-1] // 12)
+    this_year = section.this_year or last_year_of(sites.steps)
     if inputs.measures:
         _check_measures(inputs, first_year, this_year, last_year)
     options = inputs.study.section(AdaptationSection)
@@ -166,9 +142,12 @@ def _run(
 ) -> TimelineResult:
     ensemble = build(outcome)
     timeline = analysis.run(ensemble, _packages_to_follow(outcome))
-    return TimelineResult(
-        ensemble, timeline.targets, timeline.pathways, analysis.this_year, tables=timeline.tables
-    )
+    tables = timeline.tables
+    if not any("targets" in result.tables for result in outcome.results):
+        odds = OddsAnalysis(timeline.targets, {STANDARD: Policy()}, with_droughts=False)
+        tables["targets"] = odds.run(ensemble).tables["targets"]  # the verdict needs them
+    years = analysis.this_year, last_year_of(ensemble.basin.record)
+    return TimelineResult(ensemble, timeline.targets, timeline.pathways, *years, tables=tables)
 
 
 def _packages_to_follow(outcome: Outcome) -> dict[str, Policy]:

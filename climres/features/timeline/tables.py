@@ -2,9 +2,11 @@
 
 from climres.features.options.tables import package_names
 from climres.study.results.columns import MONEY, OF_THE_INDEX, POINTS, OutputColumn
+from climres.study.results.common_tables import TARGETS
 from climres.study.results.output_file import OutputFile
 
 TABLES = (
+    TARGETS,
     OutputFile(
         "timeline.csv",
         "The chance of each target, year by year.",
@@ -16,7 +18,8 @@ TABLES = (
         "The first year in which a target is missed. Blank where it holds to the end.",
         ["scenario"],
         option=OutputColumn("`none`, a measure alone, or a package", words=package_names),
-        year="blank where the targets hold through `last_year`",
+        year="blank where the targets hold through `last_year`. Where the baseline misses one, "
+        "it is the timeline's first year; otherwise it is after the record",
         earliest=OutputColumn("the 10% point of that year over the climate models", kind="year"),
         latest=OutputColumn("its 90% point", kind="year"),
         last_year=OutputColumn("the last horizon", kind="year"),
@@ -25,7 +28,7 @@ TABLES = (
         "timeline_causes.csv",
         "How much of the loss comes from the climate, from demand and from silt.",
         ["scenario", "purpose", "index"],
-        year="the last horizon",
+        year="the horizon with the least chance of meeting a target",
         cause="`climate`, `demand` or `silt`",
         loss=OutputColumn("in the index's mean over the ensemble; a gain is below 0", OF_THE_INDEX),
         share="of the whole loss",
@@ -38,5 +41,12 @@ TABLES = (
         start_by=OutputColumn("the year by which to start it", kind="year"),
         in_service=OutputColumn("the year from which it serves", kind="year"),
         present_cost=OutputColumn("its discounted cost", MONEY),
+    ),
+    OutputFile(
+        "pathway_gaps.csv",
+        "The years in which no measures that can be ready meet the targets.",
+        ["scenario"],
+        year="the first year of the span",
+        last_year=OutputColumn("its last", kind="year"),
     ),
 )

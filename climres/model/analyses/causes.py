@@ -1,4 +1,4 @@
-"""How much of the loss at the last horizon comes from the climate, from demand and from silt.
+"""How much of the loss at the worst horizon comes from the climate, from demand and from silt.
 
 Each cause has what it adds, as the mean over every order in which the three can come (Shapley
 1953). So the parts sum to the whole. Demand that grows with warming counts as demand.
@@ -39,8 +39,9 @@ class Cause(NamedTuple):
 
 
 def causes_of_the_loss(trials: SliceTrials) -> list[Cause]:
-    ensemble, changed = trials.family.ensemble, trials.search(trials.last_year)
-    no_change = Change(trials.family.name, horizon=trials.last_year)
+    year = _worst_horizon(trials)
+    ensemble, changed = trials.family.ensemble, trials.search(year)
+    no_change = Change(trials.family.name, horizon=year)
     as_today = [replace(ensemble.baseline_of(f), change=no_change) for f in changed.futures]
     unchanged = copy.copy(changed)  # the same members, under the baseline's climate
     with collect_warnings():
@@ -64,10 +65,19 @@ def causes_of_the_loss(trials: SliceTrials) -> list[Cause]:
             cause: target.sign * float(loss[position]) + 0.0 for cause, loss in losses.items()
         }
         whole = sum(by_cause.values())
-        labels = (trials.family.name, trials.last_year, target.purpose, target.index)
+        labels = (trials.family.name, year, target.purpose, target.index)
         for cause, loss in by_cause.items():
             rows.append(Cause(*labels, cause, loss, loss / whole if whole > 1e-9 else np.nan))
     return rows
+
+
+def _worst_horizon(trials: SliceTrials) -> int:
+    """The horizon with the least margin on any target. Of equals, the last."""
+
+    def margin(year: int) -> float:
+        return float(np.mean(list(trials.verdict(Policy(), year).by_model.values())))
+
+    return min(reversed(trials.family.anchors[1:]), key=margin)
 
 
 def _means(search: Search, climates: list[Future], acting: frozenset[str]) -> Floats:

@@ -66,7 +66,7 @@ class OddsAnalysis:
                     indices.clear()  # frees this purpose's arrays before the next one's are made
                 targets = [target.settled(aimed_at) for target in targets]  # the baseline is first
                 chances += [
-                    run | _odds(target, aimed_at, traces)
+                    run | _odds(target, aimed_at, traces) | {"years": ensemble.traces.years}
                     for target in targets
                     if target.purpose in aimed_at  # a policy that gives one up does not meet it
                 ]

@@ -83,6 +83,8 @@ class TimelineAnalysis:
         if self.candidates.measures:
             steps = [(name, *step) for name, pathway in pathways.items() for step in pathway.steps]
             tables["pathway"] = pd.DataFrame(steps, columns=["scenario", *Step._fields])
+            gaps = [(name, *gap) for name, pathway in pathways.items() for gap in pathway.missed]
+            tables["pathway_gaps"] = pd.DataFrame(gaps, columns=["scenario", "year", "last_year"])
         return Timeline(targets, tables, pathways)
 
     def _pathway(self, trials: SliceTrials) -> Pathway:
@@ -139,12 +141,13 @@ def _slices(trials: SliceTrials, year: int) -> Iterator[Row]:
 
 def _tipping(trials: SliceTrials, option: str, policy: Policy) -> Tipping:
     first, last = trials.years[0], trials.last_year
-    year = trials.first_miss(policy, first)
+    since = trials.family.first_future_year if trials.verdict(policy, first).meets else first
+    year = trials.first_miss(policy, since)
     if len(models := trials.verdict(policy, last).by_model) == 1:
         return Tipping(trials.family.name, option, year, year, year, last)
     by_model = _years_by_model(trials, policy, list(models))
     points = np.quantile(by_model, _RANGE_OF_MODELS, method="inverted_cdf")
-    earliest, latest = (int(point) if point <= last else None for point in points)
+    earliest, latest = (max(int(point), since) if point <= last else None for point in points)
     return Tipping(trials.family.name, option, year, earliest, latest, last)
 
 

@@ -132,6 +132,10 @@ class OneReservoir(ReservoirScheme):
     def totals(self) -> list[str]:
         return []
 
+    @property
+    def has_minimum_flow(self) -> bool:
+        return self.reservoir.has_minimum_flow
+
     def with_demands(self, demands: Sequence[Demand]) -> "OneReservoir":
         return self._replace(demands=tuple(demands))
 

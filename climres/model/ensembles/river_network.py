@@ -217,6 +217,10 @@ class RiverNetwork:
     def totals(self) -> list[str]:
         return list(demand_groups(self.network))[len(self.network.demands) :]
 
+    @property
+    def has_minimum_flow(self) -> bool:
+        return bool(self.network.minimum_flows)
+
     def standing(self, month: int) -> "RiverNetwork":
         """The network of one numbered month, with a typical year in place of each series."""
         nodes = []

@@ -156,6 +156,9 @@ class Scheme(Protocol):
     def totals(self) -> list[str]:
         """The purposes that are sums of others."""
 
+    @property
+    def has_minimum_flow(self) -> bool: ...
+
     def with_demands(self, demands: Sequence[Demand]) -> "Scheme":
         """The same scheme, with these demands in place of its own, one for one."""
 

@@ -26,6 +26,10 @@ def middle_year(record: Steps) -> int:
     return int((first + last) // 2 // 12)
 
 
+def last_year_of(record: Steps) -> int:
+    return int(month_numbers(record.months)[-1] // 12)
+
+
 def families(futures: Sequence[Future]) -> dict[str, list[int]]:
     """Each scenario's name without a horizon, such as "A2", with its horizons in order."""
     horizons: dict[str, set[int]] = {}
@@ -55,6 +59,12 @@ class FutureFamily:
         """The baseline's year, and then the horizons."""
         horizons = families(self.ensemble.futures)[self.name]
         return [middle_year(self.ensemble.basin.record), *horizons]
+
+    @property
+    def first_future_year(self) -> int:
+        """The year after the record, unless a horizon comes sooner. The recorded years are the
+        baseline's climate, whatever the straight line makes of them."""
+        return min(last_year_of(self.ensemble.basin.record) + 1, self.anchors[1])
 
     def slice_at(self, year: int) -> tuple[Ensemble, list[Future]]:
         """An ensemble with that year's stated values, and a future for each climate model."""

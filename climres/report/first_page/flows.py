@@ -4,46 +4,41 @@ import math
 from collections.abc import Sequence
 
 from climres.core.calendar import describe_span
-from climres.core.display_units import AREA, VOLUME
+from climres.core.display_units import AREA
 from climres.report.blocks import FirstPage, Question, Section, Slot, verdict_of
+from climres.report.facts import fact
 from climres.report.first_page import subject
 from climres.report.first_page.from_sections import chart_for, findings_for
-from climres.report.inflow_facts import InflowFacts
-from climres.report.words import signed_percent, span
+from climres.report.first_page.scenario_table import scenario_table
 from climres.study.outcome import GeneratedFlows, Outcome
 
 
 def page(outcome: Outcome, sections: Sequence[Section]) -> FirstPage:
-    inflow = subject.inflow_of(outcome)
-    if inflow and math.isfinite(inflow.yearly_hm3.present):
-        verdict = _inflow_verdict(inflow)
+    inflow, table = subject.inflow_of(outcome), None
+    if inflow and math.isfinite(hm3 := inflow.yearly_hm3.present):
+        verdict = fact(
+            "river_brings", "The river brings {hm3:volume} a year in the recorded climate.", hm3=hm3
+        )
+        if inflow.change_pct.futures:
+            table = scenario_table(outcome, "The mean inflow in each scenario.", {})
     elif synthetic := outcome.result(GeneratedFlows):
-        yearly_hm3 = 12 * float(synthetic.traces.mean())
-        verdict = f"The generated flows bring {VOLUME.text(yearly_hm3)} a year."
+        hm3 = 12 * float(synthetic.traces.mean())
+        verdict = fact("traces_bring", "The generated flows bring {hm3:volume} a year.", hm3=hm3)
     else:
-        verdict = "The study has no demand or target, so there is no verdict."
+        verdict = fact("no_verdict", "The study has no demand or target, so there is no verdict.")
     return FirstPage(
         subject=_river(outcome),
         verdict=verdict_of(verdict),
+        table=table,
         chart=chart_for(sections, Slot.FLOWS),
-        findings=[*subject.what_changes(outcome), *findings_for(sections, Slot.FLOWS)],
+        findings=findings_for(sections, Slot.FLOWS),
         answers=Question.FLOWS,
     )
 
 
 def _river(outcome: Outcome) -> str:
-    if outcome.inputs.scheme or outcome.inputs.recorded_scheme:
-        return subject.scheme_in_words(outcome)
-    if (catchment := outcome.inputs.catchment) and outcome.inflows is not None:
-        years = describe_span(catchment.forcing["time"])
-        return f"A catchment of {AREA.text(catchment.area_km2)}, modelled from {years}."
-    return "The flows of a river."
-
-
-def _inflow_verdict(inflow: InflowFacts) -> str:
-    text = f"The river brings {VOLUME.text(inflow.yearly_hm3.present)} a year"
-    change = inflow.change_pct
-    if not change.futures:
-        return f"{text}."
-    place = "in the futures" if len(change.futures) > 1 else f"under {change.lowest[0]}"
-    return f"{text}, and that changes by {span(change.low, change.high, signed_percent)} {place}."
+    inputs = outcome.inputs
+    if inputs.catchment and not (inputs.scheme or inputs.recorded_scheme):
+        years = describe_span(inputs.catchment.forcing["time"])
+        return f"A catchment of {AREA.text(inputs.catchment.area_km2)}, modelled from {years}."
+    return subject.scheme_in_words(outcome)

@@ -2,19 +2,19 @@
 
 import math
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 
 from climres.core.calendar import describe_span
 from climres.core.digits import fixed
 from climres.core.display_units import VOLUME, WARMING
 from climres.core.errors import listing
-from climres.model.ensembles.runs import BASELINE, OBSERVED, SYNTHETIC, runs_of
+from climres.model.ensembles.runs import BASELINE, OBSERVED, STANDARD, SYNTHETIC, runs_of
 from climres.model.reservoir.dated import latest
 from climres.report.basis import RECORD, deterministic_basis
 from climres.report.blocks import Column, Grid
 from climres.report.facts import Fact, Worded, fact
 from climres.report.first_page.subject import inflow_of
-from climres.report.inflow_facts import yearly_climate_change
+from climres.report.inflow_words import yearly_climate_change
 from climres.report.scenarios import RunsByScenario
 from climres.study.outcome import Outcome
 
@@ -29,21 +29,29 @@ _EMISSIONS = {
 
 
 def scenario_table(
-    outcome: Outcome, caption: str, columns: Mapping[Column, Mapping[str, str]]
+    outcome: Outcome,
+    caption: str,
+    columns: Mapping[Column, Mapping[str, str]],
+    facts: Sequence[Fact] = (),
 ) -> Grid:
-    """`columns` has each column's cells by scenario. The first says which scenarios are shown."""
+    """`columns` has each column's cells by scenario. The first says which scenarios are shown;
+    without any, all are.
+
+    `facts` are what those cells state.
+    """
+    inflow, said, rows = inflow_of(outcome), list(facts), []
     names = list(next(iter(columns.values()), {}))
-    inflow, said, rows = inflow_of(outcome), list[Fact](), []
+    if inflow and not columns:
+        names = [BASELINE, *inflow.change_pct.futures]
     for name in names:
-        changes = [*_climate(outcome, name), *_scheme(outcome, name)]
+        changes = [*_climate(outcome, name), *_demand(outcome, name), *_capacity(outcome, name)]
         inflows = _inflow(outcome, name) if inflow else []
         said += [*changes, *inflows]
-        what = _present(outcome, name) or ", ".join(map(cell, changes))
-        is_future = inflow is not None and name in inflow.change_pct.futures
+        what = _present(outcome, name) or ", ".join(map(cell, changes)) or "a future"
         rows.append(
             [
                 name,
-                what or ("a change in inflow alone" if is_future else ""),
+                what,
                 "".join(map(cell, inflows)),
                 *(cells[name] for cells in columns.values()),
             ]
@@ -98,28 +106,42 @@ def _climate(outcome: Outcome, name: str) -> list[Fact]:
     ]
 
 
-def _scheme(outcome: Outcome, name: str) -> list[Fact]:
-    """Whether a future changes the demands or the capacity too."""
+def _demand(outcome: Outcome, name: str) -> list[Fact]:
+    """The change in all the demands together."""
+    indices, scheme = outcome.indices, outcome.inputs.scheme
+    if indices is None or scheme is None:
+        return []
+    scenarios, demands = RunsByScenario(runs_of(indices)), [d.name for d in scheme.demands]
+    yearly = indices["demand_hm3_per_year"].sel(policy=STANDARD, purpose=demands).sum("purpose")
+    demand = scenarios.compared(yearly.values)
+    if name not in demand.futures or not demand.present > 0:
+        return []
+    if abs(change_pct := 100 * (demand.futures[name] / demand.present - 1)) < 0.5:
+        return []
+    return [
+        fact(
+            "scenario_demand",
+            "{change_pct:signed_percent} demand.",
+            scenario=name,
+            change_pct=change_pct,
+        )
+    ]
+
+
+def _capacity(outcome: Outcome, name: str) -> list[Fact]:
+    """The capacity of all the reservoirs together, where the future states another."""
     inputs = outcome.inputs
     pairs = zip(inputs.futures, inputs.future_schemes, strict=False)
-    schemes = [scheme for future, scheme in pairs if future.change.name == name]
-    if inputs.scheme is None or not schemes:
+    scheme = next((scheme for future, scheme in pairs if future.change.name == name), None)
+    if inputs.scheme is None or scheme is None:
         return []
-    today, *futures = (
-        (
-            [latest(demand.annual_hm3) for demand in scheme.demands],
-            [latest(lake.capacity_hm3) for lake in scheme.reservoirs.values()],
-        )
-        for scheme in (inputs.scheme, *schemes)
+    today_hm3, future_hm3 = (
+        sum(latest(lake.capacity_hm3) for lake in one.reservoirs.values())
+        for one in (inputs.scheme, scheme)
     )
-    changed = [
-        kind
-        for position, kind in enumerate(("demand", "capacity"))
-        if any(future[position] != today[position] for future in futures)
-    ]
-    if not changed:
+    if math.isclose(today_hm3, future_hm3):
         return []
-    return [fact("scenario_scheme", "changed {changed:list}.", scenario=name, changed=changed)]
+    return [fact("scenario_capacity", "capacity {hm3:volume}.", scenario=name, hm3=future_hm3)]
 
 
 def _inflow(outcome: Outcome, name: str) -> list[Fact]:
@@ -138,8 +160,8 @@ def _inflow(outcome: Outcome, name: str) -> list[Fact]:
         ]
     runs = inflow.yearly_hm3.present_runs
     if any(run.scenario == name for run in runs) and math.isfinite(inflow.yearly_hm3.present):
-        hm3 = Worded(inflow.yearly_hm3.present, VOLUME.number(inflow.yearly_hm3.present))
-        return [fact("present_inflow", "{inflow_hm3}.", scenario=name, inflow_hm3=hm3)]
+        present = Worded(inflow.yearly_hm3.present, VOLUME.number(inflow.yearly_hm3.present))
+        return [fact("present_inflow", "{inflow_hm3}.", scenario=name, inflow_hm3=present)]
     return []
 
 

@@ -72,6 +72,7 @@ TARGETS = OutputFile(
     lowest=OutputColumn("the index's lowest value in any run", OF_THE_INDEX),
     highest=OutputColumn("its highest", OF_THE_INDEX),
     meets_target="whether that chance is enough",
+    years="the length of each run",
 )
 """Any feature that holds an ensemble to the targets may write it."""
 
