@@ -7,7 +7,7 @@ import xarray as xr
 
 from climres.core.calendar import monthly_means
 from climres.core.compiled import Floats
-from climres.model.ensembles.runs import Run, runs_of
+from climres.model.ensembles.runs import BASELINE, Run, runs_of
 from climres.model.reservoir.dated import latest
 from climres.model.reservoir.indices import ratio
 from climres.report.scenarios import Compared, RunsByScenario, is_below
@@ -75,6 +75,19 @@ def _compare_inflows(source: str, scenarios: RunsByScenario, yearly: Floats) -> 
         if len(scenarios.models) > 1
     }
     return InflowFacts(source, scenarios, scenarios.compared(yearly), changes, votes, by_model)
+
+
+def climate_change(scenarios: RunsByScenario, inflows: xr.Dataset) -> list[tuple[Floats, Floats]]:
+    """Monthly means of temperature and of precipitation: every run's, and the baseline's."""
+    names = ("temp_c" if "temp_c" in inflows else "warming_c", "precip_mm")
+    means = (monthly_means(inflows[name], inflows["time"]) for name in names)
+    return [(by_run, scenarios.central(by_run, BASELINE)) for by_run in means]
+
+
+def yearly_climate_change(scenarios: RunsByScenario, inflows: xr.Dataset) -> tuple[Floats, Floats]:
+    """Each run's warming in °C, and its change in precipitation in %."""
+    (temp, temp_before), (precip, precip_before) = climate_change(scenarios, inflows)
+    return (temp - temp_before).mean(axis=1), 100 * (ratio(precip.sum(1), precip_before.sum()) - 1)
 
 
 @dataclass(frozen=True)

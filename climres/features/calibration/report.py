@@ -9,16 +9,14 @@ import pandas as pd
 from climres.core.calendar import describe_span
 from climres.core.digits import fixed
 from climres.core.display_units import AREA, TEMPERATURE
-from climres.features.calibration import figures
-from climres.model.calibration.checklist import FAR_BELOW, WEAK_KGE
+from climres.features.calibration import figures, findings
 from climres.model.calibration.result import Calibration
 from climres.model.catchment.models import MODELS
 from climres.model.catchment.parameters import Parameters
 from climres.model.catchment.simulate import simulate
 from climres.report import parameters as displayed
-from climres.report.blocks import Block, Chart, Finding, Grid, Section, Slot
-from climres.report.rows import where
-from climres.report.words import capitalised, percent, signed_percent, span
+from climres.report.blocks import Block, Chart, Column, Grid, Section, Slot
+from climres.report.words import percent, signed_percent, span
 from climres.study.outcome import Outcome
 from climres.study.results.tables import skill_table
 from climres.study.river.catchment import CatchmentRecord
@@ -29,10 +27,15 @@ _PERIODS = {
     "dry_years": "Dry years (unseen)",
     "all": "All, parameters in use",
 }
-_TESTS = {
-    "validation": "on months that it never saw, it scores {}",
-    "dry_years": "fitted on wet years, it scores {} on the dry ones",
-}
+_SCORES = (
+    Column("KGE", "Kling-Gupta efficiency: the fit of timing, variability and mean. 1 is perfect."),
+    Column(
+        "NSE", "Nash-Sutcliffe efficiency: 1 is perfect, and 0 is no better than the mean flow."
+    ),
+    Column("log-NSE", "The NSE of the logarithms of the flows, which weighs low flows."),
+    Column("Bias", "How far the modelled total flow lies above the recorded one."),
+    Column("Within band", "The share of the recorded months within the hydrograph's 90% band."),
+)
 _PET = {
     "exponential": "the exponential form a·exp(b·T)",
     "hamon": "Hamon's formula (1961)",
@@ -65,7 +68,8 @@ def sections(outcome: Outcome) -> list[Section]:
         )
     if fits:
         skill = skill_table(outcome)
-        section.findings.append(_finding(skill))
+        section.findings.append(findings.model_fit(skill))
+        section.headlines.append(findings.in_brief(skill))
         section.blocks += [
             _skill(skill),
             Chart(
@@ -95,32 +99,11 @@ def _named(figure: str, model: str, outcome: Outcome) -> str:
     return figure if model == next(iter(outcome.parameters)) else f"{figure}_{model}"
 
 
-def _finding(skill: pd.DataFrame) -> Finding:
-    """On the last model of skill.csv: the only one, or the mean of several."""
-    rows = where(skill, model=skill["model"].iloc[-1])
-    kge = dict(zip(rows["period"], rows["kge"], strict=True))
-    subject = "The mean of the models" if skill["model"].nunique() > 1 else "The catchment model"
-    text = f"{subject} matches the recorded flow with a KGE of {fixed(kge['all'])} (1 is perfect)."
-    tests = {period: kge[period] for period in _TESTS if period in kge}
-    if tests:
-        scores = (_TESTS[period].format(fixed(score)) for period, score in tests.items())
-        text += f" {capitalised('; '.join(scores))}."
-    else:
-        text += " It was not tested on unseen months here."
-    least = max(WEAK_KGE, kge.get("calibration", 0) - FAR_BELOW)
-    if not all(score >= least for score in tests.values()):
-        text += " That is a weak test result: take the size of the changes as a rough guide."
-    numbers = {"kge": kge["all"]} | {f"{period}_kge": score for period, score in tests.items()}
-    slots = {Slot.MODEL_FIT: 1, Slot.FLOWS: 5}
-    return Finding("model_skill", "How sure", text, numbers=numbers, slots=slots)
-
-
 def _skill(skill: pd.DataFrame) -> Grid:
     rows = [
         [
             row["model"],
-            _PERIODS[row["period"]],
-            str(row["months"]),
+            f"{_PERIODS[row['period']]}: {row['months']}",
             fixed(row["kge"]),
             fixed(row["nse"]),
             fixed(row["nse_log"]),
@@ -132,9 +115,10 @@ def _skill(skill: pd.DataFrame) -> Grid:
     return Grid(
         "Skill. KGE and NSE are 1 for a perfect fit; log-NSE weighs low flows. A positive bias is "
         "too wet.",
-        ["Model", "Months", "Count", "KGE", "NSE", "log-NSE", "Bias", "Within band"],
+        ["Model", "Months", *_SCORES],
         rows,
         labels=2,
+        name="skill",
     )
 
 
@@ -148,7 +132,8 @@ def _parameters(parameters: Parameters) -> Grid:
         values = displayed.value(name, np.asarray(value))
         rows.append([displayed.name(name), meaning, span(values.min(), values.max())])
     caption = f"{MODELS[parameters.model].title}: the parameters in use."
-    return Grid(caption, ["Parameter", "Meaning", "Value"], rows, labels=2)
+    in_use = Column("Value", "The parameter's value, or its range over the months.")
+    return Grid(caption, ["Parameter", "Meaning", in_use], rows, labels=2)
 
 
 def _diagnostics(model: str, fit: Calibration, outcome: Outcome) -> list[Block]:

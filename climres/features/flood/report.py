@@ -1,23 +1,27 @@
 """The report's section on flood frequency."""
 
+from collections.abc import Sequence
 from functools import partial
 
-import numpy as np
 import pandas as pd
 
-from climres.core.digits import NONE, fixed, number
+from climres.core.digits import NONE, fixed
 from climres.core.errors import counted
-from climres.features.flood.figures import FloodUnit, probability_plot, unit_of
+from climres.features.flood import findings
+from climres.features.flood.figures import probability_plot, unit_of
 from climres.features.flood.run import Flood
 from climres.model.risk.families import FAMILIES
-from climres.report.blocks import Caution, Chart, Finding, Grid, Section
-from climres.report.rows import where
+from climres.report.blocks import Caution, Chart, Column, Grid, Section
 from climres.report.words import percent, span
 from climres.study.outcome import Outcome
 
 _METHODS = {"lmoments": "L-moments", "moments": "moments", "mle": "maximum likelihood"}
-_CUSTOMARY_YEARS = 100
-_BEYOND_YEARS = 1e9
+_TESTS = (
+    Column("AIC", "Akaike's information criterion. The lower, the better the fit."),
+    Column("Plot correlation", "How straight the peaks lie on the probability plot. 1 is perfect."),
+    Column("Kolmogorov-Smirnov", "The largest gap between fitted and recorded probabilities."),
+    Column("Chi-square", "The misfit between the fitted and recorded counts in classes of flow."),
+)
 
 CAUTIONS = (
     Caution(
@@ -40,20 +44,8 @@ def sections(outcome: Outcome) -> list[Section]:
     if (flood := outcome.result(Flood)) is None:
         return []
     frequency, level = flood.frequency, percent(flood.confidence)
-    unit = unit_of(flood)
-    floods = frequency.quantiles.pivot_table(
-        "quantile", "return_period_years", "distribution", sort=False
-    )
-    in_use = where(frequency.quantiles, distribution=flood.distribution)
-    section = Section("How large are the floods?")
-    section.findings = [_design_flood(flood, unit)]
-    section.findings += [_return_period(flood, flow, unit) for flow in dict.fromkeys(flood.flows)]
-
-    others = [name for name in floods.columns if name != flood.distribution]
-    limits = {
-        row["return_period_years"]: span(row["lower"], row["upper"], unit.number)
-        for row in in_use.to_dict("records")
-    }
+    section = Section("How large are the floods?", findings=[findings.design_flood(flood)])
+    section.findings += [findings.return_period(flood, flow) for flow in dict.fromkeys(flood.flows)]
     section.blocks = [
         Chart(
             "flood_frequency",
@@ -61,22 +53,12 @@ def sections(outcome: Outcome) -> list[Section]:
             partial(probability_plot, flood=flood, level=level),
             3.3,
         ),
-        Grid(
-            f"Floods ({unit.text}), by return period. The limits are those of "
-            f"{FAMILIES[flood.distribution].title}.",
-            ["Years", FAMILIES[flood.distribution].title, f"{level} limits"]
-            + [FAMILIES[name].title for name in others],
-            [
-                [
-                    f"{years:,g}",
-                    unit.number(row[flood.distribution]),
-                    limits[years],
-                    *(unit.number(row[n]) for n in others),
-                ]
-                for years, row in floods.to_dict("index").items()
-            ],
-        ),
+        floods_grid(flood, findings.return_periods(flood)),
     ]
+    if len(frequency.distributions) > 1:
+        section.blocks.append(_by_distribution(flood))
+    if flood.flows:
+        section.blocks.append(_stated_flows(flood))
     source = "published moments"
     if flood.section.peaks and flood.peaks is not None:
         source = f"{peaks_in_words(flood.peaks)} in {flood.section.peaks.file.name}"
@@ -101,26 +83,54 @@ def sections(outcome: Outcome) -> list[Section]:
     return [section]
 
 
-def _design_flood(flood: Flood, unit: FloodUnit) -> Finding:
-    """The flood whose return period is nearest to 100 years, by the distribution in use."""
-    table = flood.frequency.quantiles.drop_duplicates(["distribution", "return_period_years"])
-    periods = table["return_period_years"].to_numpy()
-    period = float(periods[np.abs(np.log(periods / _CUSTOMARY_YEARS)).argmin()])
-    rows = table[periods == period].set_index("distribution")
-    flow, lower, upper = (rows[name][flood.distribution] for name in ("quantile", "lower", "upper"))
-    text = (
-        f"The {period:,g}-year flood is {unit.number(flow)} {unit.text} "
-        f"by the {FAMILIES[flood.distribution].title} distribution"
-    )
-    if np.isfinite(lower):
-        text += f", with {percent(flood.confidence)} limits of {span(lower, upper, unit.number)}"
-    if (fitted := rows["quantile"].count()) > 1:
-        flows = span(rows["quantile"].min(), rows["quantile"].max(), unit.number)
-        text += f". The {fitted} distributions give {flows}"
-    if flood.peaks is not None:
-        text += f". It rests on {peaks_in_words(flood.peaks)}"
-    numbers = {"flow": flow, "lower": lower, "upper": upper, "return_period_years": period}
-    return Finding("floods", "Floods", f"{text}.", numbers=numbers)
+def floods_grid(flood: Flood, periods: Sequence[float]) -> Grid:
+    """The floods of these return periods, by the distribution in use."""
+    unit, rows = unit_of(flood), []
+    for years in periods:
+        row = findings.floods_of(flood, years).loc[flood.distribution]
+        limits = span(row["lower"], row["upper"], unit.number)
+        rows.append([f"{years:,g} years", unit.number(row["quantile"]), limits])
+    head = [
+        "Return period",
+        Column("Flood", "The peak flow that is exceeded once in the return period, on average."),
+        Column(
+            f"{percent(flood.confidence)} confidence limits",
+            "The range in which that flood may lie, given the record's length, if the "
+            "distribution is the right one.",
+        ),
+    ]
+    caption = f"Floods ({unit.text}), by the {FAMILIES[flood.distribution].title} distribution."
+    return Grid(caption, head, rows)
+
+
+def _by_distribution(flood: Flood) -> Grid:
+    unit, names = unit_of(flood), list(flood.frequency.distributions)
+    rows = [
+        [f"{years:,g}", *map(unit.number, findings.floods_of(flood, years)["quantile"][names])]
+        for years in findings.return_periods(flood)
+    ]
+    caption = f"Floods ({unit.text}) by each distribution, for each return period in years."
+    return Grid(caption, ["Years", *map(distribution_column, names)], rows)
+
+
+def _stated_flows(flood: Flood) -> Grid:
+    unit, frequency = unit_of(flood), flood.frequency
+    rows = [
+        [unit.number(flow)]
+        + [
+            findings.years_in_words(frequency.return_period(flow, n))
+            for n in frequency.distributions
+        ]
+        for flow in dict.fromkeys(flood.flows)
+    ]
+    caption = f"The return period in years of each stated flow ({unit.text}), by each distribution."
+    head = ["Flow", *map(distribution_column, frequency.distributions)]
+    return Grid(caption, head, rows, name="stated_flows")
+
+
+def distribution_column(name: str, mark: str = "") -> Column:
+    title = FAMILIES[name].title
+    return Column(title + mark, f"The result if the annual peaks follow the {title} distribution.")
 
 
 def peaks_in_words(peaks: "pd.Series[float]") -> str:
@@ -128,25 +138,6 @@ def peaks_in_words(peaks: "pd.Series[float]") -> str:
     labels, text = peaks.index.astype(str), counted(len(peaks), "annual peak")
     years = sorted(labels[labels.str.fullmatch(r"[12]\d{3}(\D+\d+)?")])
     return f"{text} of {years[0]} to {years[-1]}" if len(years) == len(labels) else text
-
-
-def _return_period(flood: Flood, flow: float, unit: FloodUnit) -> Finding:
-    """A stated flow's return period, which is infinite beyond a distribution's upper bound."""
-
-    def write(period: float) -> str:
-        return number(period) if period < _BEYOND_YEARS else "over a billion"
-
-    frequency, title = flood.frequency, FAMILIES[flood.distribution].title
-    periods = {name: frequency.return_period(flow, name) for name in frequency.distributions}
-    years, text = periods[flood.distribution], f"A flow of {unit.number(flow)} "
-    if years < _BEYOND_YEARS:
-        text += f"has a return period of {number(years)} years by the {title} distribution."
-    else:
-        text += f"lies beyond anything that the {title} distribution describes."
-    if len(periods) > 1:
-        limits = span(min(periods.values()), max(periods.values()), write)
-        text += f" The {len(periods)} distributions give {limits} years."
-    return Finding("return_period", "Return period", text, numbers={"years": years})
 
 
 def _tests(flood: Flood) -> Grid:
@@ -165,6 +156,6 @@ def _tests(flood: Flood) -> Grid:
     return Grid(
         "The distributions, best first by AIC; a difference under 2 decides nothing, and a dash "
         "means that a peak lies outside the distribution's range. The tests are at 5%.",
-        ["Distribution", "AIC", "Plot correlation", "Kolmogorov-Smirnov", "Chi-square"],
+        ["Distribution", *_TESTS],
         rows,
     )

@@ -9,7 +9,7 @@ from climres.core.compiled import Floats
 from climres.core.display_units import VOLUME, WARMING
 from climres.model.reservoir.indices import ratio
 from climres.report import style
-from climres.report.inflow_words import climate_change
+from climres.report.inflow_facts import climate_change
 from climres.report.scenario_words import Scenarios
 
 

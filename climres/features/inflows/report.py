@@ -15,9 +15,8 @@ from climres.model.climate.regions import RegionalMeans
 from climres.model.ensembles.runs import runs_of
 from climres.report.basis import RECORD
 from climres.report.blocks import Chart, Column, Finding, Grid, Section, Slot
-from climres.report.inflow_facts import inflow_facts, yearly_inflow
+from climres.report.inflow_facts import inflow_facts, yearly_climate_change, yearly_inflow
 from climres.report.inflow_findings import agreement, disagreement, inflow_change, not_climate_alone
-from climres.report.inflow_words import yearly_climate_change
 from climres.report.scenario_words import Columns, Scenarios
 from climres.report.words import signed_percent
 from climres.study.keys import Study

@@ -6,11 +6,10 @@ and the one in use. A risk that is not a number counts as a miss, and makes the 
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from climres.features.spillway.run import SpillwayRisk
 from climres.model.risk.spillway import Size
 from climres.model.risk.verdict import Verdict
+from climres.report.rows import where
 
 
 @dataclass(frozen=True)
@@ -25,30 +24,8 @@ class GatesShut:
     highest_risk: float
     highest_risk_with_margin: float
     missed_under: tuple[str, ...]
-
-
-@dataclass(frozen=True)
-class LargerFloods:
-    """The largest stated growth, with the fewest gates shut at which the spillway does not pass.
-
-    Where it always passes, with the most gates shut.
-    """
-
-    growth_pct: float
-    gates_closed: int
-    highest_risk: float
-    verdict: Verdict
-
-
-@dataclass(frozen=True)
-class SpillwayAdvice:
-    """The least sizes that pass the verdict in the worst case, and so in every case."""
-
-    gates_closed: int
-    distribution: str
-    """The distribution that asks for the largest spillway."""
-    sizes: dict[str, Size]
-    """The size by what is enlarged: width, head or both. A way that is out of reach is absent."""
+    highest_risk_with_growth: float
+    verdict_with_growth: Verdict
 
 
 @dataclass(frozen=True)
@@ -61,25 +38,29 @@ class SpillwayFacts:
     """Where it is None, sampling error is left out."""
     cases: tuple[GatesShut, ...]
     """With 0, 1, 2 ... gates shut, until one is left open. Without gates there is one case."""
-    larger_floods: LargerFloods | None
-    advice: SpillwayAdvice | None
-    """None where every case passes."""
+    growth_pct: float
+    sizes: dict[str, Size]
+    """The least that pass in every case, by what is enlarged: width, head or both. A way that is
+    out of reach is absent."""
+
+    @property
+    def passes(self) -> bool:
+        return self.cases[-1].verdict == Verdict.MEETS
+
+    @property
+    def deciding(self) -> GatesShut:
+        """The first case that does not meet the target. Where all do, the last."""
+        return next((case for case in self.cases if case.verdict != Verdict.MEETS), self.cases[-1])
 
     @property
     def best_and_worst(self) -> tuple[GatesShut, ...]:
         """The first case and the last, or the only one."""
         return self.cases if len(self.cases) == 1 else (self.cases[0], self.cases[-1])
 
-    @property
-    def numbers(self) -> dict[str, float]:
-        """The highest yearly risk with every gate open, and with the most gates shut."""
-        risks = {"risk": self.cases[0].highest_risk, "worst_risk": self.cases[-1].highest_risk}
-        return risks | {"target_risk": self.target_risk}
-
 
 def spillway_facts(result: SpillwayRisk) -> SpillwayFacts:
     section, cases = result.section, _cases(result)
-    growths = [growth for growth in section.flood_growth_pct if growth != 0]
+    sizes = where(result.tables["spillway_sizes"], gates_closed=cases[-1].gates_closed)
     return SpillwayFacts(
         target_risk=section.target_risk,
         gates=section.gates,
@@ -87,8 +68,11 @@ def spillway_facts(result: SpillwayRisk) -> SpillwayFacts:
         plausible=tuple(result.assessment.plausible),
         record_years=result.flood.record_years,
         cases=cases,
-        larger_floods=_larger_floods(result, cases, max(growths)) if growths else None,
-        advice=_advice(result, cases[-1]),
+        growth_pct=section.largest_growth_pct,
+        sizes={
+            row["enlarged"]: Size(row["width_m"], row["head_m"], row["capacity_m3s"])
+            for row in sizes.dropna(subset="steps").to_dict("records")
+        },
     )
 
 
@@ -96,47 +80,20 @@ def _cases(result: SpillwayRisk) -> tuple[GatesShut, ...]:
     table = result.tables["spillway_distributions"].set_index("distribution")
     table = table[table["in_verdict"]]
     cases = []
-    for shut, verdict in enumerate(result.tables["spillway_verdict"]["verdict"]):
+    for shut, judged in enumerate(result.tables["spillway_verdict"].to_dict("records")):
         rows = table[table["gates_closed"] == shut]
         risks = rows["risk"]
         cases.append(
             GatesShut(
                 gates_closed=shut,
-                verdict=Verdict(verdict),
+                verdict=Verdict(judged["verdict"]),
                 risk=risks[result.flood.distribution],
                 lowest_risk=risks.min(skipna=False),
                 highest_risk=risks.max(skipna=False),
                 highest_risk_with_margin=rows["risk_with_margin"].max(skipna=False),
                 missed_under=tuple(risks.index[~(risks <= result.assessment.standard.target_risk)]),
+                highest_risk_with_growth=judged["risk_with_growth"],
+                verdict_with_growth=Verdict(judged["verdict_with_growth"]),
             )
         )
     return tuple(cases)
-
-
-def _larger_floods(
-    result: SpillwayRisk, cases: tuple[GatesShut, ...], growth_pct: float
-) -> LargerFloods:
-    case = next((case for case in cases if case.verdict != Verdict.MEETS), cases[-1])
-    standard = result.assessment.standard
-    # Larger floods act exactly as a smaller capacity does.
-    capacity = result.tables["spillway_verdict"]["capacity_m3s"].iloc[case.gates_closed]
-    capacity /= 1 + growth_pct / 100
-    risks = [standard.risk(name, capacity) for name in standard.distributions]
-    return LargerFloods(
-        growth_pct=growth_pct,
-        gates_closed=case.gates_closed,
-        highest_risk=float(np.max(risks)),
-        verdict=standard.verdict(capacity),
-    )
-
-
-def _advice(result: SpillwayRisk, worst: GatesShut) -> SpillwayAdvice | None:
-    if worst.verdict == Verdict.MEETS:
-        return None
-    table = result.tables["spillway_sizes"]
-    rows = table[table["gates_closed"] == worst.gates_closed]
-    sizes = {
-        row["enlarged"]: Size(row["width_m"], row["head_m"], row["capacity_m3s"])
-        for row in rows.dropna(subset="steps").to_dict("records")
-    }
-    return SpillwayAdvice(worst.gates_closed, rows["distribution"].iloc[0], sizes)

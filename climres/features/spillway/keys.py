@@ -48,5 +48,10 @@ class SpillwaySection(FloodSection):
     flood_growth_pct: Numbers = Field(default_factory=lambda: [10.0, 20.0, 30.0])
     """What-ifs: the risk is also given with every flood larger by so much."""
 
+    @property
+    def largest_growth_pct(self) -> float:
+        """The largest what-if that changes the floods, or 0 where none does."""
+        return max(filter(None, self.flood_growth_pct), default=0)
+
 
 SECTION = SpillwaySection

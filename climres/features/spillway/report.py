@@ -1,16 +1,18 @@
 """The report's section on the risk of overtopping."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
 from climres.core.digits import NONE
 from climres.core.display_units import FLOW, LENGTH
+from climres.features.flood.report import distribution_column
 from climres.features.spillway import figures
-from climres.features.spillway.facts import SpillwayFacts, spillway_facts
+from climres.features.spillway.facts import GatesShut, SpillwayFacts, spillway_facts
 from climres.features.spillway.findings import (
     METHOD_TITLES,
     REFERENCE,
+    VERDICTS,
     family_title,
     least_length,
     on_the_spillway,
@@ -18,11 +20,17 @@ from climres.features.spillway.findings import (
 )
 from climres.features.spillway.run import SpillwayRisk
 from climres.model.risk.spillway import METHODS
-from climres.model.risk.verdict import NO_SUPPORT
-from climres.report.blocks import Block, Chart, Grid, Section
+from climres.model.risk.verdict import NO_SUPPORT, Verdict
+from climres.report.blocks import Block, Chart, Column, Grid, Missed, Section
 from climres.report.rows import where
-from climres.report.words import chance, percent
+from climres.report.words import chance, one_in, percent
 from climres.study.outcome import Outcome
+
+_METHOD_MEANINGS = {
+    "mfosm": "The yearly risk by the mean-value first-order second-moment method.",
+    "afosm": "The yearly risk by the advanced first-order second-moment method.",
+    REFERENCE: "The yearly risk by integration over the distribution of the floods.",
+}
 
 
 def sections(outcome: Outcome) -> list[Section]:
@@ -38,6 +46,7 @@ def sections(outcome: Outcome) -> list[Section]:
             partial(figures.by_distribution, result=result, facts=facts),
             2.9,
         ),
+        risk_grid(facts, facts.cases, with_growth=bool(facts.growth_pct)),
         _distributions_grid(result, facts),
         *_sizes_grid(result, facts),
         f"What follows is under the {family_title(facts.distribution)} distribution alone, with no "
@@ -75,36 +84,77 @@ def _method_of_the_verdict(result: SpillwayRisk, facts: SpillwayFacts) -> str:
     )
 
 
+def risk_grid(facts: SpillwayFacts, cases: Sequence[GatesShut], with_growth: bool = False) -> Grid:
+    """The verdict in each of these cases, and the risks that it rests on."""
+    meaning = "The yearly risk by the least favourable distribution that counts in the verdict."
+    columns = {Column("Highest risk", meaning): [case.highest_risk for case in cases]}
+    caption = (
+        "The yearly risk that a flood exceeds the spillway, against a target of "
+        f"{one_in(facts.target_risk)}. "
+    )
+    if facts.record_years:
+        meaning = "The highest yearly risk, with the floods at their upper confidence limit."
+        title = Column("At the upper confidence limit", meaning)
+        columns[title] = [case.highest_risk_with_margin for case in cases]
+        caption += f"The limit allows for a record of only {facts.record_years:,} years."
+    else:
+        caption += "The record's length is not given, so its sampling error is left out."
+    if with_growth:
+        meaning = "The highest yearly risk, if every flood changed by so much."
+        title = Column(f"With floods {facts.growth_pct:+g}%", meaning)
+        columns[title] = [case.highest_risk_with_growth for case in cases]
+    rows = [
+        [
+            f"{case.gates_closed} of {facts.gates}" if facts.gates else "no gates",
+            (str if case.verdict == Verdict.MEETS else Missed)(VERDICTS[case.verdict].label),
+            *(_against(facts.target_risk, risk, one_in) for risk in risks),
+        ]
+        for case, *risks in zip(cases, *columns.values(), strict=True)
+    ]
+    return Grid(caption, ["Gates shut", "Verdict", *columns], rows, 2)
+
+
+def _against(target_risk: float, risk: float, write: Callable[[float], str]) -> str:
+    return write(risk) if risk <= target_risk else Missed(write(risk))
+
+
 def _distributions_grid(result: SpillwayRisk, facts: SpillwayFacts) -> Grid:
     table = result.tables["spillway_distributions"]
     names = list(result.assessment.distributions)
-    head = [family_title(name) + ("" if name in facts.plausible else "*") for name in names]
+    head = [distribution_column(name, "" if name in facts.plausible else "*") for name in names]
     rows = [
-        [
-            str(case.gates_closed),
-            case.verdict.value,
-            *map(chance, where(table, gates_closed=case.gates_closed)["risk"]),
-            chance(case.highest_risk_with_margin) if facts.record_years else NONE,
-        ]
-        for case in facts.cases
+        [str(shut), *(_against(facts.target_risk, risk, chance) for risk in risks)]
+        for shut, risks in table.groupby("gates_closed")["risk"]
     ]
-    caption = "Yearly risk by integration, under each distribution of the floods."
+    caption = (
+        "Yearly risk by integration, under each distribution of the floods. The target is "
+        f"{chance(facts.target_risk)}."
+    )
     if len(facts.plausible) < len(names):
         caption += " A star marks one that the peaks rule out."
-    return Grid(caption, ["Gates shut", "Target", *head, "Highest, with sampling error"], rows, 2)
+    return Grid(caption, ["Gates shut", *head], rows)
 
 
 def _sizes_grid(result: SpillwayRisk, facts: SpillwayFacts) -> list[Grid]:
+    if (sizes := result.tables["spillway_sizes"]).empty:
+        return []
     rows = [
         [str(row["gates_closed"]), row["enlarged"], *_size_cells(row)]
-        for row in result.tables["spillway_sizes"].to_dict("records")
+        for row in sizes.to_dict("records")
     ]
-    caption = f"The least sizes that pass this verdict, at a target of {chance(facts.target_risk)}."
-    return [Grid(caption, ["Gates shut", "Enlarged", *_size_heads()], rows, 2)] if rows else []
+    caption = (
+        f"The least sizes that pass this verdict, at a target of {chance(facts.target_risk)}. "
+        f"Of the distributions, {family_title(sizes['distribution'].iloc[0])} asks the most."
+    )
+    return [Grid(caption, ["Gates shut", "Enlarged", *_size_heads()], rows, 2, "spillway_sizes")]
 
 
-def _size_heads() -> list[str]:
-    return [f"Width ({LENGTH.short})", f"Head ({LENGTH.short})", f"Capacity ({FLOW.short})"]
+def _size_heads() -> list[Column]:
+    return [
+        Column(f"Width ({LENGTH.short})", "The width of the enlarged spillway."),
+        Column(f"Head ({LENGTH.short})", "The depth of water over its sill."),
+        Column(f"New capacity ({FLOW.short})", "What it can then pass, with every gate open."),
+    ]
 
 
 def _size_cells(row: Mapping[Hashable, Any]) -> list[str]:
@@ -139,7 +189,14 @@ def _methods_compared(result: SpillwayRisk, facts: SpillwayFacts) -> list[Block]
         Grid(
             f"Yearly risk by each method. The risk over {life} is by integration, with those gates "
             "shut in every flood.",
-            ["Gates shut", f"Capacity ({FLOW.unit})", *METHOD_TITLES.values(), f"Over {life}"],
+            [
+                "Gates shut",
+                Column(f"Capacity ({FLOW.short})", "The flow that the open gates can pass."),
+                *(Column(METHOD_TITLES[method], _METHOD_MEANINGS[method]) for method in METHODS),
+                Column(
+                    f"Over {life}", "The risk that a flood exceeds it at least once in its life."
+                ),
+            ],
             list(
                 zip(
                     shut,
@@ -151,10 +208,12 @@ def _methods_compared(result: SpillwayRisk, facts: SpillwayFacts) -> list[Block]
             ),
         ),
     ]
-    rows = [[n, *map(chance, row)] for n, row in zip(shut, grown.to_numpy(), strict=True)]
-    head = ["Gates shut", *(f"Floods {change:+g}%" for change in grown.columns)]
+    shown = [case.gates_closed for case in facts.best_and_worst]
+    rows = [[f"{pct:+g}%", *map(chance, grown[pct][shown])] for pct in grown.columns]
+    meaning = "The yearly risk by integration, under the distribution in use."
+    head = [Column(f"Risk{with_gates(n, facts.gates)}", meaning) for n in shown]
     blocks += [
-        Grid("Yearly risk by integration, if every flood changes.", head, rows),
+        Grid("Yearly risk by integration, if every flood changes.", ["Floods", *head], rows),
         "Changes in monthly temperature and precipitation do not determine flood peaks. The "
         "growth of the floods is a what-if, and does not follow from any climate scenario.",
         Chart(

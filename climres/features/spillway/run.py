@@ -8,6 +8,9 @@ import math
 from dataclasses import dataclass, replace
 from functools import partial
 
+import numpy as np
+import pandas as pd
+
 from climres.core.display_units import LENGTH
 from climres.core.errors import InputError, note, require_positive, require_range, warn
 from climres.core.messages import Count, KeyValue
@@ -168,7 +171,7 @@ def _run(
         "spillway_risk": assessment.risks(section.design_life_years),
         "spillway_sensitivity": assessment.sensitivity(section.flood_growth_pct, periods),
         "spillway_distributions": assessment.by_distribution(),
-        "spillway_verdict": assessment.verdicts(),
+        "spillway_verdict": _verdicts(assessment, section.largest_growth_pct),
         "spillway_sizes": passing,
         "rehabilitation": by_method,
         "rehabilitation_steps": enlargement.rehabilitation_steps(
@@ -184,3 +187,14 @@ def _run(
         )
     outcome.results.append(flood)  # the section on floods reports on it
     return SpillwayRisk(section, flood, assessment, step_m, tables=tables)
+
+
+def _verdicts(assessment: SpillwayAssessment, growth_pct: float) -> pd.DataFrame:
+    """The verdicts today, and with every flood larger, which acts as a smaller capacity does."""
+    table, standard = assessment.verdicts(), assessment.standard
+    capacities = table["capacity_m3s"] / (1 + growth_pct / 100)
+    risks = [[standard.risk(name, c) for name in standard.distributions] for c in capacities]
+    return table.assign(
+        risk_with_growth=np.max(risks, axis=1),
+        verdict_with_growth=[standard.verdict(capacity).value for capacity in capacities],
+    )

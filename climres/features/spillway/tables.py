@@ -30,6 +30,9 @@ TABLES = (
         verdict="`meets` where `risk_with_margin` is within the target in every row of "
         "`spillway_distributions.csv` that is `in_verdict`; "
         "[the methods](methods.md#floods-and-spillways) give the others",
+        risk_with_growth="the highest yearly risk over those distributions, with the floods "
+        "changed by the largest `flood_growth_pct`",
+        verdict_with_growth="the verdict with those floods",
     ),
     OutputFile(
         "spillway_risk.csv",

@@ -15,7 +15,6 @@ from climres.io.readers.peaks import read_peaks
 from climres.io.source import SeriesSource
 from climres.model.risk.spillway import Spillway
 from climres.study.run import run_study
-from tests.report.studies import findings
 from tests.support import has, refused, said, write
 
 PEAKS = stats.gumbel_r(500, 150).rvs(40, random_state=3).round()
@@ -45,7 +44,9 @@ def test_the_period_cuts_a_spillways_peaks(study):
     risk = stats.gumbel_r(kept.mean() - np.euler_gamma * scale, scale).sf(2000)
     table = results.tables["spillway_risk"].query("method == 'integration'")
     assert table.risk.item() == pytest.approx(risk)
-    assert has(findings(results, "floods"), "20 annual peaks of 2000 to 2019")
+    assert has(
+        [m for s in results._report.sections for m in s.methods], "20 annual peaks of 2000 to 2019"
+    )
 
 
 WATER_YEARS, CALENDAR_YEARS = ["1990-10", "1992-09"], ["1991-01", "1992-12"]

@@ -9,10 +9,11 @@ _RUN = ["scenario", "climate_model", "model"]
 
 def _runs(out, source):
     """Each run's mean yearly inflow, and its change from the baseline of its own models."""
-    table = out.rows(source)
     if source == "system_nodes":
-        yearly = table.groupby(_RUN, sort=False)["inflow_hm3"].sum().to_dict()
+        yearly = out.rows(source).groupby(_RUN, sort=False)["inflow_hm3"].sum().to_dict()
     else:
+        assert source == "inflows"
+        table = out.rows(source)
         flows = table.drop(columns="month").groupby(table["month"].str[-2:]).mean()
         yearly = {_run(name): flows[name].sum(skipna=False) for name in flows}
     rows = []

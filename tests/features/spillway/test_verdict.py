@@ -18,6 +18,7 @@ from climres.model.risk.moments import moments
 from climres.model.risk.spillway import Overtopping
 from climres.model.risk.verdict import Standard, Verdict, plausible, sampling_margin
 from climres.study.run import run_study
+from tests.confirming import confirm, stated
 from tests.report.studies import finding
 from tests.support import edit, has, said, write
 
@@ -80,20 +81,21 @@ def test_the_normal_margin_is_the_noncentral_t_limit():
 
 def test_peaks_that_look_normal_do_not_pass_and_the_advised_sizes_do(tmp_path):
     results = climres.assess(study(tmp_path, LOOKS_NORMAL))
-    verdict, advice = (finding(results, code).text for code in ("spillway", "spillway_advice"))
-    assert "to 0.00038" in verdict
-    assert "missed under Lognormal and Gumbel" in verdict
-    assert not has(results.findings, "meet")
+    confirm(results)
+    assert stated(results, "spillway_verdict", verdict="missed under some")
+    assert stated(results, "highest_spillway_risk")[0]["risk"] == pytest.approx(38e-5, abs=5e-6)
+    assert stated(results, "spillway_misses_under", names=["lognormal", "gumbel"])
+    advice = finding(results, "spillway_advice").text
 
     head = float(re.search(r"needs a head of ([\d.]+) m", advice)[1])
     for size, passes in ((head, True), (head - 0.1, False)):
         enlarged = study(tmp_path, LOOKS_NORMAL, head=size, discharge=1536 * (size / 7) ** 1.5)
-        assert has(climres.assess(enlarged).findings, "That meets the target") == passes
+        assert bool(stated(climres.assess(enlarged), "spillway_verdict", verdict="meets")) == passes
 
 
 def test_naming_a_distribution_does_not_hide_the_others(tmp_path):
     results = climres.assess(study(tmp_path, LOOKS_NORMAL, 'distribution = "gev"'))
-    assert "missed under Lognormal and Gumbel" in finding(results, "spillway").text
+    assert stated(results, "spillway_misses_under", names=["lognormal", "gumbel"])
     assert has(said(results, "upper_bound"), "gev has an upper bound")
     assert set(results.tables["quantiles"].distribution) == {"gev"}
 
@@ -120,9 +122,10 @@ def test_a_risk_that_is_not_a_number_does_not_pass():
 
 def test_moments_without_a_record_length_say_that_sampling_error_is_left_out(tmp_path):
     kurtun = edit(write_example("kurtun", tmp_path), "record_years = 27", "")
-    verdict = finding(climres.assess(kurtun), "spillway").text
-    assert "That meets the target" in verdict
-    assert "sampling error is left out" in verdict
+    results = climres.assess(kurtun)
+    assert stated(results, "spillway_passes_with_gates_shut", shut=2, gates=3)
+    assert stated(results, "no_record_length")
+    assert "sampling error is left out" in results._report.first_page.table.caption
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -144,25 +147,17 @@ def test_the_facts_agree_with_the_tables(tmp_path, seed):
         assert (case.verdict == Verdict.MEETS) == (rows.risk_with_margin <= TARGET).all()
         assert (case.verdict == Verdict.ALL_MISS) == (len(missed) == len(rows))
         assert (case.verdict == Verdict.SOME_MISS) == (0 < len(missed) < len(rows))
-    assert finding(results, "spillway").numbers["worst_risk"] == table.risk.max()
-    passes = (table.risk_with_margin <= TARGET).all()
-    assert has(results.findings, "meet") == passes
-    assert (facts.advice is None) == passes
+    confirm(results)
+    assert facts.passes == (table.risk_with_margin <= TARGET).all()
+    assert bool(stated(results, "spillway_needs")) != facts.passes
 
-    larger = facts.larger_floods
-    assert larger.growth_pct == max(growth for growth in growths if growth)
-    now = results.tables["spillway_verdict"].capacity_m3s[larger.gates_closed]
-    grown = fit_all(peaks * (1 + larger.growth_pct / 100), "lmoments")
-    highest = max(grown[name].sf(now) for name in table.distribution)
-    assert larger.highest_risk == pytest.approx(highest, rel=1e-6)
+    grown = fit_all(peaks * (1 + max(growth for growth in growths if growth) / 100), "lmoments")
+    for row in results.tables["spillway_verdict"].itertuples():
+        highest = max(grown[name].sf(row.capacity_m3s) for name in table.distribution)
+        assert row.risk_with_growth == pytest.approx(highest, rel=1e-6)
 
     fitted, margins = fit_all(peaks, "lmoments"), table.groupby("distribution").sampling_margin
     needed = max(fitted[name].isf(TARGET) * margin for name, margin in margins.first().items())
-    for size in facts.advice.sizes.values() if facts.advice else ():
+    for size in facts.sizes.values():
         capacity = (1200 + 900 * seed) * size.width_m / 40 * (size.head_m / 7) ** 1.5
         assert capacity / max(facts.gates, 1) >= needed
-
-    flow = finding(results, "floods").numbers["flow"]
-    assert flow == results.tables["quantiles"]["quantile"].item()
-    years = finding(results, "return_period").numbers["years"]
-    assert years == results.tables["return_periods"].return_period_years.item()
