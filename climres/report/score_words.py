@@ -35,7 +35,7 @@ def heading(card: Scorecard, target: Target) -> Column:
     if not card.ensemble:
         return Column.of(target.index, title)
     meaning = "the share of the ensemble's runs that meet the target, and whether that is enough"
-    return Column(f"{title}, with a chance of {exact_percent(target.chance)}", meaning)
+    return Column(f"{title}, with a chance of at least {exact_percent(target.chance)}", meaning)
 
 
 def cell(card: Scorecard, target: Target, scenario: str) -> tuple[str, Fact]:

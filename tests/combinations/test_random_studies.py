@@ -1,13 +1,15 @@
-"""A study ends in its written report, or in an InputError.
+"""A study ends in an InputError, or in a written report whose every fact the files confirm.
 
 To run more of them, set CLIMRES_RANDOM_STUDIES to a range of seeds, such as 0-1000.
 """
 
 import os
+import re
 
 import numpy as np
 import pytest
 
+from tests.confirming import Folder, confirm
 import climres
 from climres.features import Study
 from tests.combinations.random_studies import RandomStudy
@@ -24,7 +26,8 @@ def test_a_study_ends_in_a_report_or_an_input_error(seed, tmp_path):
     except climres.InputError as refusal:
         pytest.skip(f"refused: {str(refusal).removeprefix(str(study))}")
     assert results.write(tmp_path / "out").stat().st_size
-    assert not {"nan", "inf", "None"} & set(" ".join(results.findings).replace(".", " ").split())
+    confirm(results, Folder(tmp_path / "out"))
+    assert not {"nan", "inf", "None"} & set(re.findall(r"\w+", " ".join([results.summary, *results.findings])))
     if (indices := results.tables.get("indices")) is not None:
         supplies = indices[indices["purpose"] != "flood"]
         assert np.all(supplies["volume_reliability"].between(-1e-9, 1 + 1e-9))

@@ -33,6 +33,7 @@ ON_THE_RECORD = [
 def studies(tmp_path):
     yield from (assess(varied(DAM, changes)) for changes in ON_THE_RECORD)
     yield from map(assess, (PLAIN, CHAIN, GIVEN, TRACES, NO_DEMAND, system("factors")))
+    yield assess(GIVEN | {"period": ["1981-01", "1981-06"]})
     yield assess(varied(reservoir("factors"), {"uncertainty.resample": False}))
     by_model = assess(reservoir("factors")).tables["indices"].query("purpose == 'farms'")
     level = by_model.groupby("scenario")["volume_reliability"].median().min()
