@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import climres
+from tests.confirming import stated
 from tests.faults.test_years_in_use import standard
 from tests.support import append, edit, has, write
 
@@ -73,7 +74,8 @@ def test_there_is_one_firm_yield(fault, start):
     yields = [standard(results).firm_yield_hm3, firm(results).yield_hm3]
     yields.append(results.tables["worst_drought"].firm_yield_hm3[0])
     assert yields == pytest.approx([49.8] * 3, abs=0.05)
-    assert has(results.findings, "firm yield is 49.8. Each is drawn in the demands' own seasons")
+    assert stated(results, "firm_yield", yield_hm3=pytest.approx(49.8, abs=0.05))
+    assert firm(results).draft_pattern == "demands"
 
 
 @pytest.mark.parametrize(("draft", "shares"), [("", FARMS), ('draft = "even"', np.ones(12) / 12)])

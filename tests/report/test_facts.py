@@ -11,14 +11,7 @@ import pytest
 
 from climres.features.odds import facts as odds
 from climres.features.odds.run import OddsResult
-from climres.features.options import facts as adaptation
-from climres.features.options.run import OptionsResult
 from climres.features.reservoir import facts as reservoir
-from climres.features.storage_yield import facts as storage_yield
-from climres.features.storage_yield.run import YieldResult
-from climres.features.stress_test import facts as stress_test
-from climres.features.stress_test.run import StressResult
-from climres.features.system import facts as system
 from climres.report import inflow_facts as inflows
 from climres.report.first_page import target_status
 from tests.report.studies import INVENTED, assess, catchment, climate_models, demand, finding
@@ -130,9 +123,8 @@ def test_the_odds_and_the_verdict_agree_with_each_other_and_the_tables(study):
     defined = table[table.runs_undefined < table.runs]
     if len(defined):
         assert table.chance[fact.worst.scenario] == defined.chance.min()
-    verdict = adaptation.remedies(study._outcome.result(OptionsResult))
-    chances = table.chance[verdict.scenarios]
-    assert verdict.missed == list(chances.index[chances < target.chance - 1e-9])
+    chances, (said,) = table.chance, stated(study, "missed_without_adapting") or [{"scenarios": []}]
+    assert said["scenarios"] == list(chances.index[chances < target.chance - 1e-9])
     if shares := odds.sources(result, target):
         assert sum(shares.shares.values()) == pytest.approx(1)
 
@@ -144,71 +136,3 @@ def test_the_first_page_agrees_with_the_tables(study):
     verdict = study._report.first_page.verdict
     assert bool(re.search("misses|less well", verdict)) == (not table.meets_target.all())
     assert not re.search(r"–|\bnan\b|None|\bdose|\btrace|\w_\w", study.summary)
-
-
-def test_the_remedies(study):
-    fact = adaptation.remedies(study._outcome.result(OptionsResult))
-    options, regret = study.tables["options"], study.tables["regret"]
-    assert not fact.missed or fact.hardest in fact.missed
-    costs = [fix.cost_per_year for fix in fact.fixes]
-    assert costs == sorted(costs)
-    for fix in fact.fixes:
-        assert fix.cost_per_year == fix.dose * {"less_demand": 10, "more_capacity": 3}[fix.option]
-        rows = regret[(regret.option == fix.option) & (regret.designed_for == fix.sized_for)]
-        held = rows.set_index("scenario").meets_target
-        assert held.all() if fact.hold_everywhere else held[fact.hardest]
-    for option in fact.useless:
-        rows = options[(options.option == option) & (options.scenario == fact.hardest)]
-        assert not rows.meets_target.any()
-
-
-def test_the_breaking_points(study):
-    (fact,) = stress_test.breaking(study._outcome.result(StressResult))
-    surface = study.tables["stress_test"].query("purpose == @fact.target.purpose")
-    values = surface[fact.target.index].fillna(1).to_numpy()
-    met = fact.target.sign * (values - fact.target.level) >= -1e-9
-    point = fact.quoted
-    assert point.turns == np.count_nonzero(np.diff(met))
-    if point.turns == 1:
-        beyond = surface.precip_change_pct.to_numpy() - point.change_pct
-        failing = beyond < 0 if point.fails == "below" else beyond > 0
-        assert (failing == ~met)[beyond != 0].all()
-    elif point.turns == 0:
-        assert point.fails == ("never" if met.all() else "always")
-
-
-def test_the_yields(study):
-    fact = storage_yield.yields(study._outcome.result(YieldResult), 0.95)
-    table = study.tables["yield_for_reliability"].query("reliability == 0.95")
-    assert_compared(fact.limits, table, "limit_hm3")
-    futures = table[~table.scenario.isin(["observed", "baseline"])]
-    assert len(fact.capped + fact.unreachable) == futures.yield_hm3.isna().sum()
-    answered = table.dropna(subset="yield_hm3")
-    assert answered.limit_hm3.equals(answered.yield_hm3)
-
-
-@pytest.mark.parametrize("seed", range(6))
-def test_the_facts_of_a_system(tmp_path, seed):
-    rng = np.random.default_rng(seed)
-    keys = random_catchment(tmp_path, rng)
-    node = '[[system.node]]\nname = "dam"\ncapacity_hm3 = 150\nhydropower = { head_m = 30 }\n'
-    node += 'inflow = { file = "record.csv", column = "flow_mm", area_km2 = 1000, fill_gaps = 3 }'
-    demands = (
-        f'[[system.demand]]\nname = "{name}"\nnode = "dam"\nannual_hm3 = {rng.choice([20, 80])}'
-        for name in ("town", "farms")
-    )
-    results = assess(tmp_path, keys, node, *demands)
-    result, table = results._outcome.system, results.tables["indices"]
-    fact = system.deliveries(result, results._outcome.indices)
-    assert_compared(fact.whole, table[table.purpose == "system"], "volume_reliability")
-    medians = table.groupby(["scenario", "purpose"]).volume_reliability.median()
-    for worst in fact.worst:
-        assert worst.share == pytest.approx(medians[worst.scenario][["town", "farms"]].min())
-    assert_compared(system.energy(result).total, results.tables["system_nodes"], "energy_gwh")
-    beyond = results.tables["failure_modes"].query("site == 'system' and risk > allowed_risk")
-    excesses = {
-        (mode.name, excess.scenario): excess.runs
-        for mode in system.failure_modes(result)
-        for excess in mode.excesses
-    }
-    assert excesses == beyond.groupby(["mode", "scenario"]).size().to_dict()

@@ -1,13 +1,12 @@
 """Findings that a study with many runs, gaps or ties could get wrong."""
 
-import re
-
 import numpy as np
 import pandas as pd
 import pytest
 
 import climres
 from climres.model.analyses.targets import Target
+from tests.confirming import stated
 from tests.report.studies import (
     INFLOW,
     INVENTED,
@@ -102,11 +101,10 @@ def test_one_model_without_a_yield_ranks_with_its_mean_inflow(tmp_path):
     rows = results.tables["yield_for_reliability"].query("reliability == 0.95")
     baseline, capped, *others = rows.yield_hm3
     assert np.isnan(capped)
-    text = finding(results, "yield").text
-    assert f"falls from {baseline:.0f} to {sorted(others)[1]:.0f} under S-2050" in text
-    numbers = finding(results, "yield").numbers
-    assert (numbers["yield_hm3"], numbers["lowest_yield_hm3"]) == (baseline, sorted(others)[1])
-    assert "whole mean inflow is met under S-2050, by gcm0" in text
+    assert stated(results, "yield_in_the_present", yield_hm3=baseline)
+    assert stated(results, "yield_in_every_future", futures=["S-2050"], yield_hm3=sorted(others)[1])
+    table = results._report.first_page.table
+    assert [row[table.head.index("95% yield")].endswith("*") for row in table.rows] == [False, True]
 
 
 def test_the_record_of_operation_is_compared_on_its_own_months(tmp_path):
@@ -183,9 +181,9 @@ def test_a_system_sets_its_baseline_beside_the_record_as_a_reservoir_does(tmp_pa
 
 def test_failure_modes_speak_of_every_scenario(tmp_path):
     results = modelled(tmp_path, DRY, SYSTEM, f"inflow = '{INFLOW}'", TOWN)
-    text = finding(results, "failure_modes").text
-    assert "In the baseline, every failure mode stays within its allowed risk." in text
-    assert "Delivery may fail in 5% of the months, but fails in 14.7% under dry." in text
+    assert stated(results, "system_within_risks", scenarios=["baseline"])
+    (excess,) = stated(results, "system_failure_rate", run=("dry", "", ""), mode="delivery")
+    assert (excess["risk"], excess["allowed"]) == pytest.approx((0.147, 0.05), abs=5e-4)
 
 
 def test_water_that_serves_two_demands_is_named(tmp_path):
@@ -211,20 +209,6 @@ def test_water_that_serves_two_demands_is_named(tmp_path):
         said(below, "water_taken_downstream"),
         "same water serves both river .* and town further down",
     )
-
-
-def test_every_finding_and_table_names_its_basis_where_there_are_two(tmp_path):
-    analyses = "[uncertainty]\ntraces = 10\n[stress_test]\n[storage_yield]\n[adaptation]"
-    results = modelled(tmp_path, DRY, DAM, demand(170), analyses)
-    bases = dict.fromkeys(("service", "breaking_point", "yield"), "the recorded years")
-    bases |= dict.fromkeys(("odds", "target"), "the ensemble")
-    for code, basis in bases.items():
-        assert finding(results, code).text.endswith(f"Basis: {basis}.")
-    for section in results._report.sections:
-        captions = [block.caption for block in section.blocks if hasattr(block, "caption")]
-        if not re.match("What is the scheme|Catchment model|Definitions", section.title):
-            assert all("Basis: the" in caption for caption in captions)
-    assert not has(modelled(tmp_path, DRY, DAM, demand(170)).findings, "Basis")
 
 
 def test_a_report_draws_no_more_panels_for_more_demands(tmp_path):

@@ -130,8 +130,8 @@ def gould(figure: Figure, zones: pd.DataFrame, ahead: pd.DataFrame) -> None:
     style.legend(figure, entries)
 
 
-def outlook(figure: Figure, table: pd.DataFrame, start_hm3: float) -> None:
-    """Quantiles of storage, beside each demand's chance of having been met so far."""
+def outlook(figure: Figure, table: pd.DataFrame, start_hm3: float, chances: str) -> None:
+    """Quantiles of storage, beside each demand's `chances`, a column of the table."""
     storage, chance = style.panels(figure, 2, 2)
     first, entries = table.drop_duplicates("months_ahead"), dict[str, Artist]()
     p05, p25, p50, p75, p95 = (
@@ -147,7 +147,7 @@ def outlook(figure: Figure, table: pd.DataFrame, start_hm3: float) -> None:
     for k, (name, rows) in enumerate(table.groupby("purpose", sort=False)):
         (entries[str(name)],) = chance.plot(
             rows["months_ahead"],
-            rows["chance_met_so_far"],
+            rows[chances],
             color=INK,
             lw=0.9,
             marker="os^Dv"[k % 5],

@@ -1,43 +1,46 @@
 """Page one of a study that asks only what a reservoir yields."""
 
-import math
 from collections.abc import Sequence
 
-from climres.core.display_units import VOLUME
-from climres.features.storage_yield import facts
-from climres.features.storage_yield.report import ON_THE_FLOWS
+from climres.features.storage_yield import findings
+from climres.features.storage_yield.report import yield_columns
 from climres.features.storage_yield.run import YieldResult
-from climres.report.blocks import FirstPage, Question, Section, verdict_of
+from climres.report.blocks import Finding, FirstPage, Grid, Question, Section, verdict_of
 from climres.report.first_page import subject
 from climres.report.first_page.from_sections import chart_named, findings_on
-from climres.report.scenarios import RunsByScenario
-from climres.report.words import percent, span
+from climres.report.first_page.scenario_table import scenario_table
+from climres.report.first_page.targets import MOST_FUTURES
+from climres.report.scenario_words import Scenarios
 from climres.study.outcome import Outcome
+
+_MOST_FINDINGS = 3
 
 
 def amended(page: FirstPage, outcome: Outcome, sections: Sequence[Section]) -> FirstPage:
-    if (storage_yield := outcome.result(YieldResult)) is None or page.answers > Question.YIELD:
+    if (result := outcome.result(YieldResult)) is None or page.answers > Question.YIELD:
         return page
-    yields = facts.yields(storage_yield, storage_yield.section.reliability)
-    opening = ON_THE_FLOWS.get(
-        RunsByScenario(list(storage_yield.analyses)).reference, subject.AS_RECORDED.capitalize()
-    )
-    months = f"{percent(yields.reliability)} of the months"
-    if math.isfinite(yields.present):
-        verdict = (
-            f"{opening}, the reservoir yields {VOLUME.text(yields.present)} a year in {months}"
-        )
-        if yields.limits.futures:
-            futures = span(yields.limits.low, yields.limits.high, VOLUME.number)
-            verdict += f"; in the futures it yields {futures}"
-    else:
-        verdict = f"{opening}, no yield was found that is met in just {months}"
-    codes = ("yield", "outlook", "floods", "model_skill", "generated_flows")
+    scenarios = Scenarios(list(result.analyses))
+    codes = ("outlook", "model_skill", "yield_share", "floods", "generated_flows")
+    said = findings_on(sections, *codes)
+    if limits := [*findings.on_the_capacity(outcome, result), *subject.left_out(outcome)]:
+        said.insert(0, Finding("yield_assumptions", "Assumptions", limits, is_essential=True))
     return FirstPage(
         subject=subject.scheme_in_words(outcome),
-        verdict=verdict_of(f"{verdict}."),
+        verdict=verdict_of(findings.in_the_present(result, scenarios)),
+        table=_table(outcome, result, scenarios),
         chart=chart_named(sections, "storage_yield_reliability"),
-        findings=[*subject.what_changes(outcome), *findings_on(sections, *codes)],
-        basis=" ".join(subject.left_out(outcome)),
+        findings=said[:_MOST_FINDINGS],
         answers=Question.YIELD,
     )
+
+
+def _table(outcome: Outcome, result: YieldResult, scenarios: Scenarios) -> Grid:
+    """The yield and the firm yield. Of many futures, it has room for those that yield least."""
+    reliability = result.section.reliability
+    caption, columns = yield_columns(result, scenarios, sorted({reliability, 1.0}))
+    yields = scenarios.compared(result.yields(reliability)).futures
+    if left_out := sorted(yields, key=yields.__getitem__)[MOST_FUTURES:]:
+        caption += f" Of the {len(yields)} futures, these {MOST_FUTURES} yield least."
+    shown = [name for name in scenarios.names if name not in left_out]
+    cells = {column: {name: of[name] for name in shown} for column, of in columns.items()}
+    return scenario_table(outcome, caption, cells)

@@ -5,29 +5,27 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from climres.core.calendar import MONTH_NAMES
 from climres.core.compiled import Floats
 from climres.core.digits import fixed, number
 from climres.core.display_units import AREA, VOLUME, display_system
 from climres.core.errors import counted, listing
 from climres.core.glossary import INDICES
-from climres.features.storage_yield import facts, figures
-from climres.features.storage_yield.keys import StorageYieldSection
+from climres.features.storage_yield import figures, findings
+from climres.features.storage_yield.outlook_report import add_the_outlook
 from climres.features.storage_yield.run import YieldResult
-from climres.model.ensembles.runs import OBSERVED, SYNTHETIC
+from climres.model.ensembles.runs import OBSERVED, SYNTHETIC, Run
 from climres.model.reservoir.geometry import Equation
 from climres.model.storage.analysis import YieldAnalysis
 from climres.report import targets
 from climres.report.basis import RECORD
-from climres.report.blocks import Block, Chart, Finding, Grid, Section, Slot
-from climres.report.inflow_facts import besides_climate
+from climres.report.blocks import Block, Chart, Column, Grid, Section
 from climres.report.rows import where
 from climres.report.scenario_words import Scenarios
-from climres.report.scenarios import Compared
-from climres.report.words import percent, share, span
+from climres.report.words import exact_percent, percent, share
 from climres.study.outcome import Outcome
 
-ON_THE_FLOWS = {OBSERVED: "On the recorded inflow", SYNTHETIC: "On generated flows"}
+_MOST_LEVELS = 6
+"""The reliabilities that one table has room for."""
 PATTERNS = {
     "demands": "drawn in the demands' own seasons",
     "even": "drawn as an even draft, the same in every month",
@@ -39,22 +37,15 @@ def sections(outcome: Outcome) -> list[Section]:
     if (storage_yield := outcome.result(YieldResult)) is None:
         return []
     settings, scenarios = storage_yield.section, Scenarios(list(storage_yield.analyses))
-    main = facts.present_analysis(storage_yield)
+    main = storage_yield.present
 
-    by_run = partial(facts.curves_by_run, storage_yield)
+    by_run = partial(_curves_by_run, storage_yield)
     levels = main.tables["yield_for_reliability"]["reliability"].tolist()
     pattern, less_minimum_flow = PATTERNS[storage_yield.pattern], main.supply.less_in_words
     section = Section(
         "How much does the storage yield?", methods=_methods(outcome, pattern, main), basis=RECORD
     )
-    yields = facts.yields(storage_yield, settings.reliability)
-    text = _finding(yields, scenarios, settings, less_minimum_flow)
-    text += f" Each is {pattern}."
-    if besides_climate(outcome).capacity:
-        text += " The futures also have their stated capacity, so this is not the climate alone."
-    section.findings.append(
-        Finding("yield", "Yield", text, numbers=yields.numbers, slots={Slot.FURTHER: 3})
-    )
+    section.findings = findings.of_the_yield(outcome, storage_yield, scenarios)
     drafts = by_run("yield", "draft_hm3", method="behaviour")
     curves = {name: by_run("yield", name, method="behaviour") for name in figures.measure_titles()}
     storages = {
@@ -74,7 +65,10 @@ def sections(outcome: Outcome) -> list[Section]:
             ),
             4.7,
         ),
-        _yield_table(storage_yield, scenarios, levels, less_minimum_flow),
+        *(
+            _yield_table(storage_yield, scenarios, levels[first : first + _MOST_LEVELS])
+            for first in range(0, len(levels), _MOST_LEVELS)
+        ),
         Chart(
             "storage_yield_reliability",
             f"The usable storage that each draft needs, {pattern}. A curve ends where the draft "
@@ -96,139 +90,100 @@ def sections(outcome: Outcome) -> list[Section]:
     ]
     if not (equations := main.tables["yield_equations"]).empty:
         section.blocks.append(_equations(equations, scenarios.reference))
-    if chances := facts.outlook(storage_yield):
-        section.blocks += _outlook(
-            main, scenarios, by_run("outlook", "chance_met_so_far"), settings
-        )
-        if settings.outlook.storage_hm3 is not None:
-            text = _outlook_finding(chances, scenarios, main, settings.outlook.months)
-            numbers = {purpose: chance.present for purpose, chance in chances.items()}
-            section.findings.append(
-                Finding("outlook", "Outlook", text, numbers=numbers, slots={Slot.FURTHER: 6})
-            )
+    add_the_outlook(section, storage_yield, scenarios)
     return [section]
 
 
-def _finding(
-    fact: facts.Yields, scenarios: Scenarios, settings: StorageYieldSection, less_minimum_flow: str
-) -> str:
-    """`less_minimum_flow` is the phrase that follows "mean inflow". It is blank without one."""
-    name, limits = f"{percent(fact.reliability)} yield", fact.limits
-    opening = ON_THE_FLOWS.get(scenarios.reference, "In the baseline")
-    text = f"{opening}, there is no {name}; see the warnings."
-    if np.isfinite(fact.present):
-        text = (
-            f"{opening}, the {name} is {VOLUME.text(fact.present)} a year, or "
-            f"{percent(fact.share_of_mean)} of the mean inflow."
-        )
-        if settings.published_yield_fraction:
-            text += f" The published figure is {percent(settings.published_yield_fraction)}."
-    if np.isfinite(fact.firm):
-        typical = ", as the median of the sequences" if scenarios.reference == SYNTHETIC else ""
-        text += f" The firm yield is {VOLUME.number(fact.firm)}{typical}."
-    if limits.futures:
-        ends = [f"{VOLUME.number(limits.low)} under {listing(limits.lowest, most=3)}"]
-        if limits.lowest != limits.highest:
-            ends.append(f"{VOLUME.number(limits.high)} under {listing(limits.highest, most=3)}")
-        values = f"between {listing(ends)}" if len(ends) > 1 else ends[0]
-        if np.isfinite(fact.present):
-            verb = limits.direction or "goes"
-            text += f" The {name} {verb} from {VOLUME.number(fact.present)} to {values}."
-        else:
-            text += f" The {name} is {values}."
-    text += scenarios.central_note()
-    if fact.capped:
-        runs = listing(map(scenarios.run_name, fact.capped), most=2)
-        text += (
-            f" Even the whole mean inflow{less_minimum_flow} is met under {runs}, so that mean "
-            "counts as the yield."
-        )
-    if fact.unreachable:
-        runs = listing(map(scenarios.run_name, fact.unreachable), most=2)
-        text += f" No draft is met that often under {runs}, so the yield there counts as 0."
-    for scenario, value in fact.others.items():
-        flows = ON_THE_FLOWS[scenario]
-        if scenario == OBSERVED and fact.recorded_months:
-            flows += f", which has {fact.recorded_months} months, unlike the baseline"
-        result = f"there is no {name}"
-        if np.isfinite(value):
-            result = f"the {name} is {VOLUME.number(value)}"
-        text += f" {flows}, {result}."
-    return text
+def _curves_by_run(result: YieldResult, table: str, column: str, **labels: object) -> Floats:
+    """A column as `values[run, row]`. A run with other drafts than the first is all NaN."""
+    rows = [
+        where(analysis.tables[table], **labels)[column].to_numpy()
+        for analysis in result.analyses.values()
+    ]
+    size = len(rows[0])
+    return np.array([row if len(row) == size else np.full(size, np.nan) for row in rows])
 
 
-def _outlook_finding(
-    chances: dict[str, Compared], scenarios: Scenarios, main: YieldAnalysis, months: int
-) -> str:
-    present = listing(f"{percent(chance.present)} for {name}" for name, chance in chances.items())
-    text = (
-        f"{_start(main)}, the chance of no shortfall in {counted(months, 'month')} is {present}, "
-        f"{scenarios.in_the_present.lower()}."
-    )
-    if scenarios.futures:
-        futures = listing(
-            f"{span(chance.low, chance.high, percent)} for {name}"
-            for name, chance in chances.items()
-        )
-        text += f" {scenarios.in_the_futures} it is {futures}."
-    if main.outlook.stages:
-        text += " A planned restriction counts as a shortfall here."
-    return text
-
-
-def _yield_table(
-    storage_yield: YieldResult, scenarios: Scenarios, levels: list[float], less_minimum_flow: str
-) -> Grid:
-    rows, has_marks = [[name] for name in scenarios.names], False
+def yield_columns(
+    result: YieldResult, scenarios: Scenarios, levels: list[float]
+) -> tuple[str, dict[Column, dict[str, str]]]:
+    """A caption, and the yield of each scenario at each of these reliabilities."""
+    columns, has_marks = {}, False
     for level in levels:
-        unanswered = np.isnan(facts.by_run(storage_yield, level, "yield_hm3"))
-        limits = facts.by_run(storage_yield, level, "limit_hm3")
+        months = f"{exact_percent(level)} of the months" if level < 1 else "every month"
+        title = f"{exact_percent(level)} yield" if level < 1 else "Firm yield"
+        unanswered = np.isnan(result.yields(level, "yield_hm3"))
         has_marks |= bool(unanswered.any())
-        for name, row in zip(scenarios.names, rows, strict=True):
-            mark = "*" if unanswered[scenarios.of(name)].any() else ""
-            row.append(scenarios.written(limits, name, VOLUME.number) + mark)
-    caption = (
-        f"Yield in {VOLUME.unit} a year, {PATTERNS[storage_yield.pattern]}, by the share of the "
-        "months in which it is met."
-    )
+        columns[Column(title, f"the largest yearly draft that is met in {months}")] = {
+            name: scenarios.written(result.yields(level), name, VOLUME.number)
+            + ("*" if unanswered[scenarios.of(name)].any() else "")
+            for name in scenarios.names
+        }
+    caption = f"Yield in {VOLUME.unit} a year, {PATTERNS[result.pattern]}."
     if has_marks:
         caption += (
             " * marks a scenario with a run that has no such yield. It counts with its mean "
-            f"inflow{less_minimum_flow} if even all of that is met, and with 0 if no draft is."
+            f"inflow{result.present.supply.less_in_words} if even all of that is met, and with 0 "
+            "if no draft is."
         )
-    if SYNTHETIC in scenarios.names:
+    if SYNTHETIC in scenarios.names and 1 in levels:
         caption += (
             " For generated flows, the firm yield is the median of the sequences, so it can "
             "exceed a yield that pools them all."
         )
-    head = ["Scenario", *(percent(level) if level < 1 else "Firm" for level in levels)]
-    return Grid(caption + scenarios.range_note(), head, rows)
+    if record := result.analyses.get(Run(OBSERVED)):
+        recorded, run = (np.isfinite(a.supply.inflow[0]).sum() for a in (record, result.present))
+        if recorded != run:
+            caption += f" The recorded inflow has {recorded} months, and the baseline {run}."
+    return caption + scenarios.range_note(), columns
+
+
+def _yield_table(result: YieldResult, scenarios: Scenarios, levels: list[float]) -> Grid:
+    caption, columns = yield_columns(result, scenarios, levels)
+    rows = [[name, *(cells[name] for cells in columns.values())] for name in scenarios.names]
+    return Grid(caption, ["Scenario", *columns], rows)
 
 
 def _methods_compared(main: YieldAnalysis, scenario: str, pattern: str) -> Grid:
     """Moran's step is a year, so its `time_reliability` is a share of the years."""
     curves = dict(list(main.tables["yield"].groupby("method")))
     firm = where(main.tables["storage_for_yield"], reliability=1)
+    behaviour = curves["behaviour"]
+    drafts = [
+        f"{VOLUME.number(volume)} ({percent(fraction)})"
+        for volume, fraction in zip(
+            behaviour["draft_hm3"], behaviour["draft_fraction"], strict=True
+        )
+    ]
+    reliabilities = {
+        Column(
+            "Months met: behaviour", "the share of the months that are met in a simulation"
+        ): behaviour["time_reliability"],
+        Column(
+            "Months met: Gould", "the share of the months that are met by Gould's matrix"
+        ): curves["gould"]["time_reliability"],
+        Column(
+            "Years met: behaviour", "the share of the years without a simulated shortfall"
+        ): behaviour["annual_reliability"],
+        Column("Years met: Moran", "the share of the years that are met by Moran's matrix"): curves[
+            "moran"
+        ]["time_reliability"],
+    }
+    need = "the usable storage with which the draft never fails, when the record is run"
+    storages = {
+        Column(f"Sequent peak ({VOLUME.short})", f"{need} twice"): firm["sequent_peak_hm3"],
+        Column(f"In one pass ({VOLUME.short})", f"{need} once"): firm["sequent_peak_one_pass_hm3"],
+    }
     columns = [
-        map(percent, curves["behaviour"]["draft_fraction"]),
-        map(VOLUME.number, curves["behaviour"]["draft_hm3"]),
-        *(map(share, curves[method]["time_reliability"]) for method in ("behaviour", "gould")),
-        map(share, curves["behaviour"]["annual_reliability"]),
-        map(share, curves["moran"]["time_reliability"]),
-        map(VOLUME.number, firm["sequent_peak_hm3"]),
-        map(VOLUME.number, firm["sequent_peak_one_pass_hm3"]),
+        drafts,
+        *(map(share, values) for values in reliabilities.values()),
+        *(map(VOLUME.number, values) for values in storages.values()),
     ]
-    head = ["Draft", f"{VOLUME.short} a year", "Months met: behaviour", "Months met: Gould"]
-    head += [
-        "Years met: behaviour",
-        "Years met: Moran",
-        f"Sequent peak ({VOLUME.short})",
-        f"In one pass ({VOLUME.short})",
-    ]
+    head = [f"Draft ({VOLUME.short} a year)", *reliabilities, *storages]
     caption = (
-        f"{scenario}: the methods compared, with each draft {pattern}. Moran and the sequent "
-        "peak leave evaporation out. The sequent peak runs the record twice, so that a drought at "
-        "its end goes on into its start."
+        f"{scenario}: the methods compared, with each draft {pattern}. In brackets is its share "
+        "of the mean inflow. Moran and the sequent peak leave evaporation out. The sequent peak "
+        "runs the record twice, so that a drought at its end goes on into its start."
     )
     return Grid(caption, head, list(zip(*columns, strict=True)))
 
@@ -278,35 +233,8 @@ def _equations(equations: pd.DataFrame, scenario: str) -> Grid:
             y += " (Gould)"
         rows.append([y, x, text, fixed(row["correlation"], 3)])
     caption = f"{scenario}: equations fitted to the curves. They hold only within the range of x."
-    return Grid(caption, ["y", "x", "Equation", "Correlation"], rows, labels=3)
-
-
-def _start(main: YieldAnalysis) -> str:
-    return f"From {VOLUME.text(main.storage_hm3)} on 1 {MONTH_NAMES[main.outlook.month - 1]}"
-
-
-def _outlook(
-    main: YieldAnalysis, scenarios: Scenarios, chances: Floats, settings: StorageYieldSection
-) -> list[Block]:
-    table, months = main.tables["outlook"], settings.outlook.months
-    caption = (
-        f"Outlook for {scenarios.reference}. {_start(main)}, "
-        f"{counted(table['sequences'].iloc[0], 'sequence')} of inflow."
-    )
-    if settings.outlook.storage_hm3 is None:
-        caption += " That storage is assumed: half full."
-    draw = partial(figures.outlook, table=table, start_hm3=main.storage_hm3)
-    blocks: list[Block] = [Chart("outlook", caption, draw, 3)]
-    if len(scenarios.names) > 1:
-        last = chances[:, months - 1 :: months].T  # each purpose's rows end with its last month
-        blocks.append(
-            Grid(
-                f"{_start(main)}: the chance of no shortfall in {counted(months, 'month')}.",
-                ["Scenario", *table["purpose"].unique()],
-                [[n, *(scenarios.written(c, n, percent) for c in last)] for n in scenarios.names],
-            )
-        )
-    return blocks
+    fit = Column("Correlation", "that of the equation's values with the computed ones")
+    return Grid(caption, ["y", "x", "Equation", fit], rows, labels=3)
 
 
 def _methods(outcome: Outcome, pattern: str, main: YieldAnalysis) -> list[str]:

@@ -14,12 +14,14 @@ import pandas as pd
 import xarray as xr
 
 from climres.core.calendar import annual_mean
+from climres.core.compiled import Floats
 from climres.core.errors import InputError, require_range
 from climres.core.progress import tracked
 from climres.features.storage_yield.checks import require_yield_size
 from climres.features.storage_yield.keys import StorageYieldSection
 from climres.model.ensembles.runs import (
     BASELINE,
+    MEAN,
     OBSERVED,
     PRESENT,
     SYNTHETIC,
@@ -42,6 +44,18 @@ class YieldResult(FeatureResult):
     section: StorageYieldSection
     analyses: dict[Run, YieldAnalysis]
     pattern: Pattern
+
+    @property
+    def present(self) -> YieldAnalysis:
+        """The analysis of the present; with several catchment models, that of their mean."""
+        scenario = next(name for name in PRESENT if any(r.scenario == name for r in self.analyses))
+        runs = [run for run in self.analyses if run.scenario == scenario]
+        return self.analyses[next((run for run in runs if run.model == MEAN), runs[0])]
+
+    def yields(self, reliability: float, column: str = "limit_hm3") -> Floats:
+        """A column of yield_for_reliability.csv, by run. Every run has a `limit_hm3`."""
+        table = self.tables["yield_for_reliability"]
+        return table.loc[table["reliability"] == reliability, column].to_numpy(float)
 
 
 def prepare(inputs: Inputs, section: StorageYieldSection) -> Job:
@@ -97,6 +111,8 @@ def _run(section: StorageYieldSection, pattern: Pattern, outcome: Outcome) -> Yi
     for run, analysis in analyses.items():
         for name, table in analysis.tables.items():
             by_name.setdefault(name, {})[run] = table
+        if "outlook" in analysis.tables and not analysis.outlook.demands:
+            analysis.tables["outlook"]["draft_hm3"] = analysis.draft_hm3
     tables = {name: labelled(runs) for name, runs in by_name.items()}
     for name in ("yield", "yield_for_reliability", "storage_for_yield"):
         tables[name]["draft_pattern"] = pattern

@@ -27,6 +27,11 @@ _STORAGES = {
     )
     for point in (5, 25, 50, 75, 95)
 }
+_STAGES = {
+    "chance_in_stage_*": "the chance that the month is in that drought stage or a deeper one; 1 is "
+    "the mildest",
+    "chance_reached_stage_*": "the chance that any month up to this one is",
+}
 
 TABLES = (
     OutputFile(
@@ -96,15 +101,18 @@ TABLES = (
         "outlook.csv",
         "The storage, and the chance of meeting each demand, over the coming months.",
         RUN,
-        _STORAGES,
+        _STORAGES | _STAGES,
         purpose="a demand; without any, the `draft`",
         months_ahead="from 1",
         month="1 to 12",
-        chance_met="the chance that the month's demand is met",
+        chance_met="the chance that the month's demand is met in full, without a restriction",
         chance_met_so_far="the chance that every month up to this one is",
         chance_above_target="the chance that the month ends at or above `target_storage_hm3`; "
         "blank without that key",
         sequences="how many stretches of the inflow were run",
+        chance_ration_met="the chance that the month lacks no more than its planned restriction",
+        chance_ration_met_so_far="the chance that every month up to this one does",
+        draft_hm3=OutputColumn("the draft, only where there is no demand", HM3_A_YEAR),
     ),
     OutputFile(
         "gould_outlook.csv",

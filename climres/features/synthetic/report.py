@@ -6,24 +6,33 @@ import pandas as pd
 
 from climres.core.digits import NONE, fixed
 from climres.core.display_units import VOLUME
-from climres.core.errors import counted
+from climres.core.errors import listing
 from climres.features.synthetic import figures
 from climres.features.synthetic.run import Synthetic
 from climres.model.synthetic.generators import GENERATORS
-from climres.report.blocks import Chart, Finding, Grid, Section, Slot
+from climres.report.blocks import Chart, Column, Finding, Grid, Section, Slot
+from climres.report.facts import Fact, Worded, fact
+from climres.report.scenarios import is_below
 from climres.study.outcome import Outcome
 
 _SHOWN = 3
+_SCORES = {
+    "score": Column("Score", "the mean of a generator's errors; the least is best"),
+    "drought_error_pct": Column("Droughts", "the error in the worst droughts, in per cent"),
+    "reliability_error_pct": Column(
+        "Reliability", "the error in the share of the months that the reservoir meets, in points"
+    ),
+}
 _ERRORS = {
-    "monthly_mean_error_pct": "Month: mean",
-    "monthly_sd_error_pct": "Month: sd",
-    "monthly_correlation_error_pct": "Month: r",
-    "annual_mean_error_pct": "Year: mean",
-    "annual_sd_error_pct": "Year: sd",
-    "annual_correlation_error_pct": "Year: r",
-    "drought_error_pct": "Droughts",
-    "reliability_error_pct": "Reliability",
-    "score": "Score",
+    f"{step}_{statistic}_error_pct": Column(
+        f"{period}: {title}", f"the error in the {step} {words}"
+    )
+    for step, period in (("monthly", "Month"), ("annual", "Year"))
+    for statistic, title, words in (
+        ("mean", "mean", "mean flow, in per cent"),
+        ("sd", "sd", "flows' standard deviation, in per cent"),
+        ("correlation", "r", "flows' correlation with the next, in points"),
+    )
 }
 
 
@@ -34,27 +43,11 @@ def sections(outcome: Outcome) -> list[Section]:
     ranked = [name for name in ranking["generator"] if name in synthetic.samples]
     shown = list(dict.fromkeys([synthetic.generator, *ranked]))[:_SHOWN]
     source = "the published statistics" if synthetic.source.flows is None else "the record"
-    traces, months = synthetic.traces.shape
-    text = (
-        f"{counted(traces, 'sequence')} of {counted(months // 12, 'year')} were generated from "
-        f"{source} by the method {_title(synthetic.generator)}."
-    )
-    nearest = f"comes nearest to {source} of the {len(ranked)} generators tried."
-    if synthetic.generator != synthetic.recommended:
-        text += f" We recommend {_title(synthetic.recommended)}, which {nearest}"
-    elif len(ranked) > 1:
-        text += f" It {nearest}"
     section = Section("Do the generated flows resemble the river?")
+    said = _generated_flows(synthetic, source)
     section.findings.append(
-        Finding(
-            "generated_flows",
-            "Generated flows",
-            text,
-            numbers={"traces": traces, "years": months // 12},
-            slots={Slot.FLOWS: 6},
-        )
+        Finding("generated_flows", "Generated flows", said, slots={Slot.FLOWS: 6})
     )
-    errors = [name for name in _ERRORS if name in ranking]
     section.blocks = [
         Chart(
             "generated_statistics",
@@ -68,14 +61,16 @@ def sections(outcome: Outcome) -> list[Section]:
             4.6,
             {Slot.FLOWS: 4},
         ),
-        Grid(
-            "Mean absolute error of each generator, in per cent; in points for the correlation r "
-            "and the reservoir's reliability. The score is their mean, and the least is best.",
-            ["Generator", *(_ERRORS[name] for name in errors)],
-            [
-                [GENERATORS[row["generator"]].title, *(fixed(row[name], 1) for name in errors)]
-                for row in ranking.dropna(subset="score").to_dict("records")
-            ],
+        _errors_table(
+            ranking,
+            _SCORES,
+            "The generators, best first. The score is the mean of the errors in this table and in "
+            "the next.",
+        ),
+        _errors_table(
+            ranking,
+            _ERRORS,
+            "Mean absolute error of each generator, in per cent; in points for the correlation r.",
         ),
     ]
     if "generator_curves" in synthetic.tables:
@@ -104,8 +99,47 @@ def sections(outcome: Outcome) -> list[Section]:
     return [section]
 
 
+def _generated_flows(synthetic: Synthetic, source: str) -> list[Fact]:
+    traces, months = synthetic.traces.shape
+    has_a_record = Worded(synthetic.source.flows is not None, source)
+    said = [
+        fact(
+            "generated_flows",
+            "The method {generator} generated {traces:count sequence} of {years:count year} from "
+            "{from_a_record}.",
+            generator=Worded(synthetic.generator, _title(synthetic.generator)),
+            traces=traces,
+            years=months // 12,
+            from_a_record=has_a_record,
+        )
+    ]
+    scores = synthetic.tables["generators"].set_index("generator")["score"].dropna()
+    if len(scores) > 1:
+        best = [str(name) for name, score in scores.items() if not is_below(scores.min(), score)]
+        said.append(
+            fact(
+                "best_generator",
+                "Of the {tried} methods tried, the best match to {from_a_record} is by "
+                "{generators}.",
+                tried=len(scores),
+                from_a_record=has_a_record,
+                generators=Worded(best, listing(map(_title, best))),
+            )
+        )
+    return said
+
+
 def _title(generator: str) -> str:
     return f"'{GENERATORS[generator].title}'"
+
+
+def _errors_table(ranking: pd.DataFrame, columns: dict[str, Column], caption: str) -> Grid:
+    errors = [name for name in columns if name in ranking]
+    rows = [
+        [GENERATORS[row["generator"]].title, *(fixed(row[name], 1) for name in errors)]
+        for row in ranking.dropna(subset="score").to_dict("records")
+    ]
+    return Grid(caption, ["Generator", *(columns[name] for name in errors)], rows)
 
 
 def _statistics_table(table: pd.DataFrame, source: str) -> Grid:
@@ -116,11 +150,11 @@ def _statistics_table(table: pd.DataFrame, source: str) -> Grid:
     ]
     head = [
         "Period",
-        f"Mean ({VOLUME.short})",
-        f"Deviation ({VOLUME.short})",
-        "Cv",
-        "Skewness",
-        "Correlation with the next",
+        Column(f"Mean ({VOLUME.short})", "the mean flow of the month, or of the year"),
+        Column(f"Deviation ({VOLUME.short})", "the standard deviation of that flow"),
+        Column("Cv", "the coefficient of variation: the standard deviation over the mean"),
+        Column("Skewness", "above 0 where the high flows lie further from the mean than the low"),
+        Column("Correlation with the next", "that of the flow with the next month's, or year's"),
     ]
     return Grid(f"Flow statistics, from {source}.", head, rows)
 
@@ -141,7 +175,14 @@ def _fits(table: pd.DataFrame) -> Grid:
     return Grid(
         "Distributions fitted to the flows above zero, tested at 5%. Kolmogorov-Smirnov is lenient "
         "with fitted parameters; both tests take the values as independent, which months are not.",
-        ["Flows", "Distribution", "Method", "Chi-square", "Kolmogorov-Smirnov"],
+        [
+            *("Flows", "Distribution", "Method"),
+            Column("Chi-square", "the misfit over equally likely classes, with the test's result"),
+            Column(
+                "Kolmogorov-Smirnov",
+                "the largest gap between the sample's distribution and the fitted one",
+            ),
+        ],
         rows,
         labels=3,
     )

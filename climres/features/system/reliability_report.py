@@ -9,8 +9,8 @@ from climres.core.digits import fixed
 from climres.core.display_units import VOLUME
 from climres.features.system import figures
 from climres.features.system.figures import MODES
-from climres.report.blocks import Block, Chart, Grid
-from climres.report.words import percent, share
+from climres.report.blocks import Block, Chart, Column, Grid
+from climres.report.words import exact_percent, share
 
 
 def blocks(tables: dict[str, pd.DataFrame]) -> list[Block]:
@@ -30,6 +30,7 @@ def blocks(tables: dict[str, pd.DataFrame]) -> list[Block]:
         simulated, by_index = VOLUME.number(row["firm_yield_hm3"]), row["firm_yield_by_index_hm3"]
         return f"{simulated} ({VOLUME.number(by_index)})" if np.isfinite(by_index) else simulated
 
+    largest = "the largest total demand at which that kind of failure is so rare"
     levels = yields["reliability"].unique()
     fits = tables["system_variables"]
     best = [] if fits.empty else fits.drop_duplicates("variable").to_dict("records")
@@ -44,18 +45,27 @@ def blocks(tables: dict[str, pd.DataFrame]) -> list[Block]:
             "Reliability as simulated, beside the index of the linear limit state. The index "
             "applies the spread of single steps to a fit of long-run risks, so rely on the "
             "simulation. A dash means that no run crossed the allowed risk.",
-            ["Mode", "Simulated reliability", "Reliability index", "R² of the fit"],
+            [
+                "Mode",
+                Column("Simulated reliability", "the share of the steps that do not fail"),
+                Column(
+                    "Reliability index",
+                    "the share of random draws whose fitted risk is within that allowed",
+                ),
+                Column("R² of the fit", "the share of the risk's variance that the fit explains"),
+            ],
             states,
         ),
         Grid(
             f"Firm yield in {VOLUME.unit} a year: the largest total demand with each reliability, "
             "as simulated (and by the index). A dash means that no demand reaches it, or that even "
-            "the whole mean inflow does.",
-            ["Reliability", *(MODES[str(mode)] for mode in by_mode)],
+            "the whole mean inflow does. A planned restriction counts as a failed delivery.",
+            ["Reliability", *(Column(MODES[str(mode)], largest) for mode in by_mode)],
             [
-                [percent(level), *(cell(rows.iloc[k]) for rows in by_mode.values())]
+                [exact_percent(level), *(cell(rows.iloc[k]) for rows in by_mode.values())]
                 for k, level in enumerate(levels)
             ],
+            name="system_firm_yield",
         ),
         Chart(
             "correlogram",
@@ -66,7 +76,15 @@ def blocks(tables: dict[str, pd.DataFrame]) -> list[Block]:
         Grid(
             f"The variables of the limit state, in {VOLUME.unit} a day, with the nearest "
             "distribution.",
-            ["Variable", "Distribution", "Mean", "Deviation", "Kolmogorov-Smirnov"],
+            [
+                *("Variable", "Distribution"),
+                Column("Mean", "the variable's mean"),
+                Column("Deviation", "the variable's standard deviation"),
+                Column(
+                    "Kolmogorov-Smirnov",
+                    "the largest gap between the sample's distribution and the fitted one",
+                ),
+            ],
             [
                 [
                     r["variable"],

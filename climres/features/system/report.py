@@ -10,26 +10,42 @@ from climres.core.calendar import describe_span
 from climres.core.digits import number
 from climres.core.display_units import VOLUME, display_system
 from climres.core.errors import listing
+from climres.core.glossary import TERMS
 from climres.features.inflows import report as inflows
-from climres.features.reservoir import findings as reservoir_findings
 from climres.features.reservoir import level_report, policy_report, rules
-from climres.features.reservoir.facts import is_rationed, unplanned_failures
-from climres.features.system import facts, figures, reliability_report
+from climres.features.reservoir.facts import is_rationed
+from climres.features.system import figures, findings, reliability_report
 from climres.features.system.figures import MODES
 from climres.features.system.run import SystemReliability
 from climres.model.ensembles.runs import STANDARD
 from climres.model.ensembles.scheme import Scheme
-from climres.model.network.simulation import WHOLE
-from climres.report import style, targets
+from climres.model.network.simulation import WHOLE, Simulation
+from climres.report import inflow_findings, style, targets
 from climres.report.basis import RECORD
-from climres.report.blocks import Chart, Finding, Grid, Section, Slot
-from climres.report.inflow_facts import besides_climate, system_inflow, totals_by_run
-from climres.report.inflow_words import change_in_words
+from climres.report.blocks import Chart, Column, Finding, Grid, Missed, Section, Slot
+from climres.report.inflow_facts import system_inflow, totals_by_run
 from climres.report.rows import where
-from climres.report.scenario_words import Columns, Scenarios, under
-from climres.report.scenarios import is_below
-from climres.report.words import capitalised, percent, purpose_name, share, span
+from climres.report.scenario_words import Columns, Scenarios
+from climres.report.words import exact_percent, percent, purpose_name, share
 from climres.study.outcome import Outcome, SystemRun
+
+_WATER = {
+    "inflow_hm3": ("Inflow", "the node's own inflow, without what arrives from above"),
+    "outflow_hm3": ("Outflow", "all that goes downstream, with the spill and what is pumped back"),
+    "spill_hm3": ("Spill", "the water that the node cannot hold"),
+    "evaporation_hm3": ("Evaporation", "the lake's evaporation, less the rain on it"),
+    "seepage_hm3": ("Seepage", "the water that seeps from the lake"),
+    "pumped_hm3": ("Pumped", "the water that is pumped back up to the node"),
+    "returned_hm3": ("Returned", "the return flows that arrive at the node"),
+}
+_ENERGY = {
+    "energy_gwh": ("Generated", "the mean yearly energy of the node's plant"),
+    **{
+        name: (TERMS[f"{name}_per_year"].title, TERMS[f"{name}_per_year"].meaning)
+        for name in ("firm_energy_gwh", "secondary_energy_gwh")
+    },
+    "pumping_gwh": ("Pumping", "the energy that lifting water into the node takes"),
+}
 
 
 def sections(outcome: Outcome) -> list[Section]:
@@ -39,51 +55,34 @@ def sections(outcome: Outcome) -> list[Section]:
     section = Section("How does the river system fare?", basis=RECORD)
     section.methods += _methods(system, scenarios)
     if scenarios.futures:
-        _add_the_inflow(section, outcome, system, scenarios)
+        _add_the_inflow(section, outcome, system)
+    scores = None
     if outcome.indices is not None and outcome.inputs.scheme:
+        scores = outcome.indices.sel(policy=STANDARD)
         _add_the_deliveries(section, outcome, system, outcome.indices, outcome.inputs.scheme)
+    if scenarios.futures:
+        section.blocks.append(_futures(scenarios, scores, system))
     _add_the_failure_modes(section, system, scenarios)
     section.blocks += _storage_charts(system, scenarios)
     section.blocks += level_report.of_system(outcome, system, scenarios)
-    if energy := facts.energy(system):
-        text = reservoir_findings.energy(energy, scenarios, "the plants generate")
-        if pumping := totals_by_run(system, "pumping_gwh")[0]:
-            text += f" {scenarios.in_the_present}, pumping takes {number(pumping)}."
-        slots = {Slot.FURTHER: 5, Slot.FLOWS: 3}
-        section.findings.append(
-            Finding("hydropower", "Energy", text, numbers=energy.numbers, slots=slots)
-        )
+    energy = findings.energy(system, scenarios)
+    section.findings += energy
     if energy or run.demand.any():
         caption = f"Year by year, on {_flows(system, scenarios)}. "
         caption += "The first and last may be parts of years."
         draw = partial(figures.yearly, run=run, water_year_start=outcome.study.water_year_start)
         section.blocks.append(Chart("deliveries", caption, draw, 2.7, {Slot.SERVICE: 2}))
-    section.blocks += [_balance(run.balance(), run.years), _nodes(_present(system, "system_nodes"))]
+    section.blocks += [_balance(run), *_nodes(system, scenarios, has_plants=bool(energy))]
     if reliability := outcome.result(SystemReliability):
         section.blocks += reliability_report.blocks(reliability.tables)
-        section.findings += _firm_yield(reliability.tables["system_firm_yield"], system, scenarios)
+        yields = reliability.tables["system_firm_yield"]
+        section.findings += findings.yields(yields, system, scenarios)
     return [section]
-
-
-def _firm_yield(table: pd.DataFrame, system: SystemRun, scenarios: Scenarios) -> list[Finding]:
-    """At the two highest reliabilities of delivery that have one."""
-    rows = where(table, mode="delivery").dropna(subset="firm_yield_hm3")
-    firm = list(dict(zip(rows["reliability"], rows["firm_yield_hm3"], strict=True)).items())[-2:]
-    yields = listing(f"{VOLUME.number(volume)} at {percent(level)}" for level, volume in firm)
-    text = (
-        f"{scenarios.in_the_present}, the largest total demand that is met, in {VOLUME.unit} a "
-        f"year, is {yields} of the {_steps(system)}.{_on_restrictions(system)}"
-    )
-    return [Finding("system_yield", "Firm yield", text)] if firm else []
 
 
 def _present(system: SystemRun, table: str) -> pd.DataFrame:
     """A table's rows for the first run."""
     return where(system.tables[table], **system.runs[0]._asdict())
-
-
-def _steps(system: SystemRun) -> str:
-    return "days" if system.present.steps.daily else "months"
 
 
 def _flows(system: SystemRun, scenarios: Scenarios) -> str:
@@ -92,20 +91,13 @@ def _flows(system: SystemRun, scenarios: Scenarios) -> str:
     return f"the inflows of {scenarios.run_name(system.runs[0])}"
 
 
-def _on_restrictions(system: SystemRun) -> str:
-    if system.present.network.stages:
-        return " A planned restriction counts as a failed delivery."
-    return ""
-
-
-def _add_the_inflow(
-    section: Section, outcome: Outcome, system: SystemRun, scenarios: Scenarios
-) -> None:
+def _add_the_inflow(section: Section, outcome: Outcome, system: SystemRun) -> None:
     inflow = system_inflow(system)
-    text = change_in_words(inflow) + scenarios.central_note()
-    section.findings.append(Finding("inflow", "The system's inflow", text, numbers=inflow.numbers))
+    said = inflow_findings.inflow_change(inflow)
+    section.findings.append(Finding("inflow", "The system's inflow", said, table="system_futures"))
     if outcome.inflows is None:  # or else the section on the inflow says it
-        section.findings += inflows.agreement(inflow)
+        section.findings += inflow_findings.agreement(inflow)
+        section.headlines += inflow_findings.disagreement(inflow)
         section.methods += inflows.methods_of_change(outcome.study)
         inflows.add_atlas_regions(section, outcome)
 
@@ -114,27 +106,14 @@ def _add_the_deliveries(
     section: Section, outcome: Outcome, system: SystemRun, indices: xr.Dataset, scheme: Scheme
 ) -> None:
     scores, network = indices.sel(policy=STANDARD), system.present.network
-    scenarios, deliveries = Scenarios(system.runs), facts.deliveries(system, indices)
-    text, numbers = _deliveries(deliveries, scenarios), deliveries.whole.numbers("delivered")
-    if unplanned := unplanned_failures(scenarios, scores.sel(purpose=WHOLE)):
-        text += reservoir_findings.planned(unplanned)
-    section.findings.append(
-        Finding("deliveries", "Deliveries", text, numbers=numbers, slots={Slot.SERVICE: 3})
-    )
-    for purpose in network.minimum_flows:
-        missed = scenarios.compared(
-            1 - scores["demand_month_reliability"].sel(purpose=purpose).values
-        )
-        topic, numbers = capitalised(purpose_name(purpose)), missed.numbers("failing")
-        text = reservoir_findings.minimum_flow(missed, scenarios)
-        section.findings.append(
-            Finding("minimum_flow", topic, text, purpose, numbers, {Slot.SERVICE: 2})
-        )
+    scenarios = Scenarios(system.runs)
+    section.findings.append(findings.deliveries(system, scenarios, scores))
+    if is_rationed(scores.sel(purpose=WHOLE)):
+        section.findings.append(findings.rations(scenarios, scores))
+    section.findings += [findings.minimum_flow(scenarios, scores, p) for p in network.minimum_flows]
     section.methods += rules.methods(outcome.study, scheme)
     section.blocks.append(_purposes(scores.isel(run=0), scenarios.run_name(system.runs[0])))
-    if scenarios.futures:
-        section.blocks.append(_futures(scenarios, scores, system))
-    section.findings += reservoir_findings.not_climate_alone(besides_climate(outcome))
+    section.findings += inflow_findings.not_climate_alone(outcome)
     if len(outcome.inputs.policies) > 1:
         of_demands = indices.sel(purpose=[demand.name for _, demand in network.demands])
         section.blocks.append(policy_report.table(scenarios, of_demands))
@@ -144,26 +123,39 @@ def _add_the_deliveries(
 def _add_the_failure_modes(section: Section, system: SystemRun, scenarios: Scenarios) -> None:
     if (modes := _present(system, "failure_modes")).empty:
         return
-    text = _modes(facts.failure_modes(system), scenarios, _steps(system))
-    slots = {Slot.FURTHER: 2, Slot.FLOWS: 4}
-    section.findings.append(
-        Finding("failure_modes", "Failure modes", text + _on_restrictions(system), slots=slots)
-    )
+    section.findings.append(findings.failure_modes(system, scenarios))
+    failing = f"the share of the {findings.steps(system)} that fail"
+    note = ""
+    if system.present.network.stages:
+        note = " A planned restriction counts as a failed delivery."
     rows = [
         [
             MODES[row["mode"]],
             row["site"],
+            "within" if row["acceptable"] else Missed("exceeded"),
             percent(row["risk"], 1),
-            percent(row["allowed_risk"]),
-            "within" if row["acceptable"] else "exceeded",
+            exact_percent(row["allowed_risk"]),
         ]
         for row in modes.to_dict("records")
     ]
     caption = (
-        f"{scenarios.run_name(system.runs[0])}: the share of the {_steps(system)} that fail. The "
-        f"site '{WHOLE}' is any site, or all together."
+        f"{scenarios.run_name(system.runs[0])}: {failing}. The site '{WHOLE}' is any site, or all "
+        "together. A shortage of type 1 is one of stored water, and of type 2 one of all water."
     )
-    section.blocks.append(Grid(caption, ["Mode", "Site", "Risk", "Allowed", "Verdict"], rows, 2))
+    head = ["Mode", "Site", "Verdict", Column("Risk", failing)]
+    head.append(Column("Allowed", "the largest risk that the study accepts"))
+    section.blocks.append(Grid(caption + note, head, rows, 3, "failure_modes"))
+    if not scenarios.futures:
+        return
+    head, rows = ["Scenario"], [[name] for name in scenarios.names]
+    for mode, runs in where(system.tables["failure_modes"], site=WHOLE).groupby("mode", sort=False):
+        allowed = exact_percent(runs["allowed_risk"].iloc[0])
+        head.append(Column(f"{MODES[str(mode)]} ({allowed} allowed)", f"{failing} in that way"))
+        for name, row in zip(scenarios.names, rows, strict=True):
+            cell = scenarios.written(runs["risk"].to_numpy(), name, partial(percent, decimals=1))
+            row.append(cell if where(runs, scenario=name)["acceptable"].all() else Missed(cell))
+    caption = f"The whole system under each scenario: {failing}.{note}{scenarios.range_note()}"
+    section.blocks.append(Grid(caption, head, rows, name="system_risks"))
 
 
 def _storage_charts(system: SystemRun, scenarios: Scenarios) -> list[Chart]:
@@ -177,49 +169,6 @@ def _storage_charts(system: SystemRun, scenarios: Scenarios) -> list[Chart]:
         draw = partial(figures.storage, run=run, nodes=shown)
         charts.append(Chart(name, caption, draw, 1 + 1.25 * len(shown)))
     return charts
-
-
-def _deliveries(fact: facts.Deliveries, scenarios: Scenarios) -> str:
-    write, whole = partial(percent, decimals=1), fact.whole
-    text = f"{scenarios.in_the_present}, the system delivers {write(whole.present)} of its demand."
-    if whole.futures:
-        text += f" {scenarios.in_the_futures} it delivers {span(whole.low, whole.high, write)}."
-    for worst in fact.worst:
-        verb = "fares" if len(worst.demands) == 1 else "fare"
-        text += (
-            f" {under(worst.scenario)}, {listing(worst.demands, most=3)} {verb} worst, with "
-            f"{write(worst.share)}."
-        )
-    if whole.futures and is_below(lowest := whole.future_runs[whole.lowest_run], whole.low):
-        name = scenarios.run_name(whole.lowest_run)
-        text += f" The lowest run of any future delivers {write(lowest)} ({name})."
-    return text
-
-
-def _modes(modes: list[facts.Mode], scenarios: Scenarios, steps: str) -> str:
-    exceeded = {excess.scenario for mode in modes for excess in mode.excesses}
-    sentences = []
-    if within := [name for name in scenarios.names if name not in exceeded]:
-        place = under(listing(within))
-        if len(within) == len(scenarios.names) > 1:
-            place = "In every scenario"
-        sentences.append(f"{place}, every failure mode stays within its allowed risk.")
-    for mode in modes:
-        if mode.excesses:
-            places = listing(map(_excess, mode.excesses), most=6)
-            sentences.append(
-                f"{MODES[mode.name]} may fail in {percent(mode.allowed_risk)} of the {steps}, but "
-                f"fails in {places}."
-            )
-    return " ".join(sentences)
-
-
-def _excess(excess: facts.Excess) -> str:
-    place = under(excess.scenario)
-    text = f"{percent(excess.highest_risk, 1)} {place[0].lower()}{place[1:]}"
-    if excess.of_runs == 1:
-        return text
-    return f"up to {text} ({excess.runs} of {excess.of_runs} climate models exceed it)"
 
 
 def _purposes(scores: xr.Dataset, scenario: str) -> Grid:
@@ -237,69 +186,72 @@ def _purposes(scores: xr.Dataset, scenario: str) -> Grid:
     ]
     head = [
         "Purpose",
-        f"Demand ({VOLUME.short}/yr)",
-        *(name.replace("_", " ").capitalize() for name in names),
+        Column(f"Demand ({VOLUME.short}/yr)", "the mean yearly demand"),
+        *map(Column.of, names),
     ]
     return Grid(
         f"{scenario}: indices by month. A month fails if any part of it falls short.", head, rows
     )
 
 
-def _futures(scenarios: Scenarios, scores: xr.Dataset, system: SystemRun) -> Grid:
-    columns: Columns = {
-        f"Inflow ({VOLUME.short}/yr)": (totals_by_run(system, "inflow_hm3"), VOLUME.number),
-        "Volume reliability": (scores["volume_reliability"].sel(purpose=WHOLE).values, share),
-        "Energy (GWh/yr)": (totals_by_run(system, "energy_gwh"), number),
-    }
-    for mode, rows in where(system.tables["failure_modes"], site=WHOLE).groupby("mode", sort=False):
-        columns[f"Risk: {MODES[str(mode)].lower()}"] = (rows["risk"].to_numpy(), percent)
+def _futures(scenarios: Scenarios, scores: xr.Dataset | None, system: SystemRun) -> Grid:
+    inflow = Column(f"Inflow ({VOLUME.short}/yr)", "the mean yearly inflow of all the nodes")
+    columns: Columns = {inflow: (totals_by_run(system, "inflow_hm3"), VOLUME.number)}
+    if scores is not None:
+        whole = scores.sel(purpose=WHOLE)
+        for index in ("volume_reliability", *["planned_reliability"] * is_rationed(whole)):
+            columns[Column.of(index)] = (whole[index].values, share)
+    if (energy := totals_by_run(system, "energy_gwh")).any():
+        columns[Column.of("energy_gwh_per_year", "Energy (GWh/yr)")] = (energy, number)
     caption = f"The whole system under each scenario.{scenarios.range_note()}"
-    return scenarios.grid(caption, columns, ranged=columns)
+    return scenarios.grid(caption, columns, ranged=columns, name="system_futures")
 
 
-def _balance(totals: dict[str, float], years: float) -> Chart:
-    held = sum(totals[f"end_{n}_hm3"] - totals[f"start_{n}_hm3"] for n in ("storage", "in_transit"))
-    bars = {
-        "inflow": totals["inflow_hm3"] + totals["unmet_loss_hm3"],
-        "taken by demands": totals["delivered_hm3"],
-        "left in the river": totals["to_outlets_hm3"],
-        "evaporated": totals["evaporation_hm3"],
-        "added to storage": held,
-    }
+def _balance(run: Simulation) -> Chart:
+    """Its bars are yearly means as the tables have them, so that a part year biases none."""
+    totals = run.balance()
+    gains = {"inflow": run.inflow + run.unmet_loss}
     if "returned_hm3" in totals:
-        bars = {"inflow": bars["inflow"], "returned by demands": totals["returned_hm3"]} | bars
+        gains["returned by demands"] = run.returned
+    losses = {
+        "taken by demands": run.taken,
+        "left in the river": run.outflow[:, run.layout.below < 0],
+        "evaporated": run.evaporation,
+    }
     if "seepage_hm3" in totals:
-        bars["seeped away"] = totals["seepage_hm3"]
+        losses["seeped away"] = run.seepage
+    bars = {name: run.steps.annual_mean(hm3).sum() for name, hm3 in (gains | losses).items()}
+    bars["added to storage"] = sum(bars[n] for n in gains) - sum(bars[n] for n in losses)
     caption = (
-        "The water balance. Over the whole run, its error is "
+        "The water balance of a mean year. Over the whole run, its error is "
         f"{number(VOLUME.of(abs(totals['error_hm3'])), 1)} {VOLUME.unit}."
     )
-    return Chart(
-        "system_balance",
-        caption,
-        partial(figures.balance, totals={n: VOLUME.of(v / years) for n, v in bars.items()}),
-        1.8,
-        {Slot.FLOWS: 3},
-    )
+    draw = partial(figures.balance, totals={name: VOLUME.of(hm3) for name, hm3 in bars.items()})
+    return Chart("system_balance", caption, draw, 1.8, {Slot.FLOWS: 3})
 
 
-def _nodes(table: pd.DataFrame) -> Grid:
-    names = [name for name in table if str(name).endswith(("hm3", "gwh")) and table[name].any()]
-    units = {"hm3": VOLUME.short, "gwh": "GWh"}
-    head = [
-        f"{stem.replace('_', ' ').capitalize()} ({units[unit]})"
-        for stem, _, unit in (str(name).rpartition("_") for name in names)
-    ]
-    rows = [
-        [row["node"], *(number(targets.in_display_units(str(name), row[name])) for name in names)]
-        for row in table.to_dict("records")
-    ]
-    return Grid(
-        "Yearly means at each node. Inflow is the node's own, without what arrives from above. "
-        "Outflow includes the water that is pumped back.",
-        ["Node", *head],
-        rows,
+def _nodes(system: SystemRun, scenarios: Scenarios, has_plants: bool) -> list[Grid]:
+    """The water at each node, and the energy at each plant."""
+    table, run = _present(system, "system_nodes"), scenarios.run_name(system.runs[0])
+
+    def grid(name: str, caption: str, nodes: pd.DataFrame, of: dict[str, tuple[str, str]]) -> Grid:
+        shown = [c for n, c in enumerate(of) if n == 0 or (c in nodes and nodes[c].any())]
+        rows = [
+            [row["node"], *(number(targets.in_display_units(c, row[c])) for c in shown)]
+            for row in nodes.to_dict("records")
+        ]
+        return Grid(caption, ["Node", *(Column(*of[c]) for c in shown)], rows, name=name)
+
+    caption = (
+        f"{run}: the water at each node, in {VOLUME.unit} a year. Inflow is the node's own, "
+        "without what arrives from above. Outflow includes the water that is pumped back."
     )
+    grids = [grid("system_nodes", caption, table, _WATER)]
+    if has_plants:
+        plants = table[[node.hydropower is not None for node in system.present.network.nodes]]
+        caption = f"{run}: the energy at each plant, in GWh a year."
+        grids.append(grid("system_energy", caption, plants, _ENERGY))
+    return grids
 
 
 def _methods(system: SystemRun, scenarios: Scenarios) -> list[str]:

@@ -229,6 +229,5 @@ def test_the_haditha_example_finds_its_remedies_and_keeps_its_published_yield(tm
         findings(results, "options"),
         "In every scenario, the target is met by .* less demand for downstream",
     )
-    assert has(
-        findings(results, "yield"), "95% yield is 13,123 hm³ a year, or 56% of the mean inflow"
-    )
+    assert stated(results, "yield_in_the_present", yield_hm3=pytest.approx(13_123, abs=0.5))
+    assert stated(results, "yield_as_a_share", share=pytest.approx(0.56, abs=0.005))

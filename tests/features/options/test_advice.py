@@ -1,10 +1,10 @@
 """Advice that is safe to follow: costs, protected demands and flood protection."""
 
-import re
 import tomllib
 
 import pytest
 
+from tests.confirming import stated
 from tests.report.studies import INFLOW, assess, demand, finding, modelled
 from tests.support import has, refused, said
 
@@ -20,19 +20,18 @@ def two_demands(folder, keys, river=""):
 
 
 @pytest.mark.parametrize("cut_cost", [1000, 5_000_000])
-def test_the_cheapest_option_comes_first_with_its_cost(tmp_path, cut_cost):
+def test_each_priced_option_is_costed_alone_beside_the_cheapest_plan(tmp_path, cut_cost):
     costs = f"cost_per_dose = {{ less_demand = {cut_cost}, more_capacity = 80000 }}"
     results = two_demands(tmp_path, costs)
     rows = results.tables["options"].query("purpose == 'city' and meets_target")
-    cost = rows.set_index("option").cost_per_year
-    cheap, dear = sorted(cost[["less_demand", "more_capacity"]])
-    text = finding(results, "options").text
-    with_a_cost, _ = text.split("for which no cost is given", 1)
-    quoted = re.findall(r"at a cost of ([\d,.]+)( million)? a year", with_a_cost)
-    costs = [float(digits.replace(",", "")) * (1e6 if million else 1) for digits, million in quoted]
-    assert costs == [float(f"{each:.3g}") for each in (cheap, dear)]
-    name = "less demand" if cut_cost == 1000 else "more capacity"
-    assert f"The cheapest of those with a cost is {name}." in text
+    cost = rows.set_index("option").cost_per_year[["less_demand", "more_capacity"]]
+    alone = results.tables["packages"].query("scenario == 'all' and meets_target")
+    for option, its_cost in cost.items():
+        its_rows = alone[alone.package.str.fullmatch(rf"{option} [\d.]+")]
+        assert its_rows.cost_per_year.min() == pytest.approx(its_cost)
+    (plan,) = stated(results, "cheapest_plan")
+    assert plan["cost"] <= cost.min()
+    assert ("less_demand" if cut_cost == 1000 else "more_capacity") in plan["plan"]
 
 
 def test_no_option_cuts_or_rations_a_protected_demand(tmp_path):
@@ -47,7 +46,7 @@ def test_a_study_whose_demands_are_all_protected_has_no_cut_to_offer(tmp_path):
     city = demand(220, "city", "protected = true")
     keys = '[adaptation]\noptions = ["less_demand", "hedging"]'
     results = modelled(tmp_path, "[reservoir]\ncapacity_hm3 = 150", city, TARGET, keys)
-    assert "None of the options applies" in finding(results, "options").text
+    assert stated(results, "no_option_applies")
     results.write(tmp_path / "out")
 
 
@@ -58,7 +57,7 @@ def flood_settings(results):
 
 def test_no_option_gives_up_flood_protection_unasked(tmp_path):
     results = modelled(tmp_path, FLOODS, demand(180, "city"), TARGET, "[adaptation]")
-    assert "missed" in finding(results, "target").text
+    assert stated(results, "missed_without_adapting")
     for setting in flood_settings(results):
         assert setting.get("draw_down", True)
         assert min(setting.get("flood_reserve_hm3", [150])) >= 150
@@ -71,12 +70,9 @@ def test_a_listed_smaller_reserve_keeps_the_drawdown_and_gives_its_loss(tmp_path
     results = modelled(tmp_path, FLOODS, demand(180, "city"), TARGET, keys)
     assert all(setting.get("draw_down", True) for setting in flood_settings(results))
     row = results.tables["options"].query("purpose == 'flood' and option != 'none'").iloc[0]
-    assert (
-        f"a flood reserve {-row.dose:g}% smaller, which gives up flood protection (in the "
-        "baseline, the present flood reserve is then empty in "
-        f"{row.original_time_reliability:.0%} of the "
-        "months, against 100%)"
-    ) in finding(results, "options").text
+    assert f"a flood reserve {-row.dose:g}% smaller" in finding(results, "options").text
+    assert stated(results, "gives_up_safeguards", safeguards=["some flood protection"])
+    assert stated(results, "flood_reserve_is_fuller", before=1, after=row.original_time_reliability)
 
 
 def test_a_policy_that_helps_says_what_it_gives_up(tmp_path):
@@ -126,9 +122,8 @@ def test_an_option_takes_from_a_protected_demand_only_if_listed_and_then_says_so
     listed = 'options = "flood_reserve_draw_down"\ncost_per_dose.flood_reserve_draw_down = 9'
     results = modelled(tmp_path, *parts, listed)
     before, after = results.tables["options"].query("purpose == 'city'").volume_reliability
-    text = finding(results, "options").text
-    assert f"city then gets {after:.0%} of its demand, against {before:.1%}" in text
-    assert "cost of 0" not in text
+    assert stated(results, "purpose_gets_less", purpose="city", before=before, after=after)
+    assert not stated(results, "cheapest_plan", cost=0)
 
 
 def test_the_flood_loss_is_the_largest_of_any_scenario(tmp_path):
@@ -138,10 +133,7 @@ def test_the_flood_loss_is_the_largest_of_any_scenario(tmp_path):
     empty = rows.pivot(index="scenario", columns="designed_for", values="original_time_reliability")
     worst = (empty[""] - empty["dry"]).idxmax()
     assert len(empty) == 3
-    assert (
-        f"under {worst}, the present flood reserve is then empty in "
-        in finding(results, "options").text
-    )
+    assert stated(results, "flood_reserve_is_fuller", scenario=worst)
 
 
 def test_a_demand_that_starts_in_the_future_gives_way_first(tmp_path):
@@ -163,7 +155,6 @@ def test_the_stress_test_and_the_yield_say_what_else_changes(tmp_path):
     future = "[future]\ncapacity_hm3 = 200\ndemand_change_pct_per_c.city = 4"
     keys = "[stress_test]\ntemp_change_c = [2]\n[storage_yield]\ndrafts_hm3 = [99]"
     results = modelled(tmp_path, ONLY_SCORED, demand(150, "city"), DRY_AND_WET, future, keys)
-    text = finding(results, "breaking_point").text
-    assert "With today's reservoir and demands" in text
-    assert "The demand of city changes with the warming too." in text
-    assert "not the climate alone" in finding(results, "yield").text
+    assert stated(results, "tested_as_today")
+    assert stated(results, "demand_follows_the_warming", demands=["city"])
+    assert finding(results, "yield_of_other_capacity").facts[0].code == "futures_change_capacity"

@@ -10,11 +10,11 @@ from climres.model.storage.equations import fit_curve
 from climres.model.storage.matrices import Chain, moran, moran_chain
 from climres.model.storage.outlook import outlook
 from climres.model.storage.supply import Supply
+from tests.confirming import stated
 from tests.support import (
     ROOT,
     append,
     edit,
-    has,
     monthly,
     outside,
     published,
@@ -194,8 +194,10 @@ def test_every_scenario_meets_the_baselines_drafts(kemer):
     assert at.draft_hm3["behaviour", "A2-2050"] == at.draft_hm3["behaviour", "baseline"]
     for method in ("behaviour", "gould", "moran"):
         assert at.time_reliability[method, "A2-2050"] < at.time_reliability[method, "baseline"]
-    assert has(results.findings, r"The 95% yield falls from \d+ to between")
-    assert has(results.findings, "From 200 hm³ on 1 April.*irrigation.*energy")
+    (present,), (lowest,) = stated(results, "yield_in_the_present"), stated(results, "lowest_yield")
+    assert lowest["yield_hm3"] < present["yield_hm3"]
+    assert stated(results, "outlook_start", storage_hm3=200, month=4)
+    assert set(results.tables["outlook"].purpose) == {"irrigation", "energy"}
     results.write(kemer.parent / "out")
 
 
@@ -220,7 +222,7 @@ def test_the_examples_stand_beside_their_published_yield(tmp_path, name, yield_p
         '[synthetic]\ntraces = 10\ncompare = "two_tier"',
     )
     results = climres.assess(study)
-    assert has(results.findings, f"published figure is {yield_pct}%")
+    assert stated(results, "published_yield", share=yield_pct / 100)
     assert said(results, "generated_flows")
     results.write(tmp_path / "out")
     traces = pd.read_csv(tmp_path / "out" / "traces.csv", index_col="month")
