@@ -33,10 +33,13 @@ from climres.report import pictures
 from climres.report.blocks import Report
 from climres.report.document import report_of
 from climres.report.files import report_writers
+from climres.report.folder_index import folder_index
 from climres.report.summary import headlines
 from climres.study.outcome import Outcome
 from climres.study.results.dataset import dataset
 from climres.study.results.outputs import (
+    DATASET,
+    INDEX,
     MANIFEST,
     PARAMETERS,
     expected_files,
@@ -143,7 +146,7 @@ class Results:
     def _write(self, folder: Path, inputs: Collection[Path]) -> Path:
         outcome = self._outcome
         csv_tables = dict(self.tables)
-        writers: dict[str, Writer] = {"results.nc": partial(write_netcdf, self.dataset)}
+        writers: dict[str, Writer] = {DATASET: partial(write_netcdf, self.dataset)}
         for name, content in (file for result in outcome.results for file in result.files.items()):
             if isinstance(content, xr.Dataset):
                 writers[name] = partial(write_netcdf, content)
@@ -156,6 +159,8 @@ class Results:
         if outcome.parameters and not reads_parameters_from(outcome.inputs, folder):
             text = partial(parameter_text, list(outcome.parameters.values()))
             writers[PARAMETERS] = text_writer(text)
+        index = partial(folder_index, self._report, outcome.study.features, list(writers))
+        writers[INDEX] = text_writer(index)
         run = provenance(outcome) | {
             "findings": self.findings,
             "headlines": headlines(outcome),

@@ -1,15 +1,12 @@
 """The report's parts, in their order: the first page, the evidence and the appendix."""
 
-import tomli_w
-
-from climres.report.appendix import inputs_and_definitions, methods
-from climres.report.basis import with_basis
+from climres.report.appendix import definitions, inputs, methods
+from climres.report.basis import two_bases, with_basis
 from climres.report.blocks import Report, Section
 from climres.report.first_page import first_page_of
-from climres.study.keys import Study
+from climres.report.settings import settings
 from climres.study.outcome import Outcome
 from climres.study.results.provenance import provenance
-from climres.study.wording import settings_in_us_units
 
 
 def report_of(outcome: Outcome) -> Report:
@@ -20,9 +17,17 @@ def report_of(outcome: Outcome) -> Report:
             chapter.extend(sections_of(outcome))
     first = first_page_of(outcome, [*evidence, *checks])
     for section in (*evidence, *checks):  # a figure that the first page took stands there alone
-        section.blocks = [block for block in section.blocks if block is not first.chart]
+        if any(block is first.chart for block in section.blocks):
+            section.blocks = [block for block in section.blocks if block is not first.chart]
+            section.chart_on_page_one = first.chart
     sections = with_basis([*evidence, *checks], outcome.inputs.sites)
     study, record = outcome.study, provenance(outcome)
+    sections += [
+        methods(outcome, sections),
+        inputs(outcome),
+        settings(study, record["settings"], record["versions"]),
+    ]
+    sections.append(definitions(outcome, first, sections))
     return Report(
         title=study.name or "",
         client=study.report.client or "",
@@ -33,19 +38,6 @@ def report_of(outcome: Outcome) -> Report:
         warnings=[warning.text for warning in outcome.warnings],
         notes=[m.text for m in outcome.messages if m.severity == "note" and m.code != "caveat"],
         evidence=sections[: len(evidence)],
-        appendix=[
-            *sections[len(evidence) :],
-            methods(outcome, sections),
-            inputs_and_definitions(outcome),
-        ],
-        software=", ".join(f"{name} {version}" for name, version in record["versions"].items()),
-        settings=_as_toml(record["settings"], study),
+        appendix=sections[len(evidence) :],
+        two_bases=two_bases(outcome.inputs.sites) if any(s.basis for s in sections) else "",
     )
-
-
-def _as_toml(settings: dict[str, object], study: Study) -> str:
-    """The settings as TOML, with each list on one line."""
-    if study.units == "us":
-        settings = settings_in_us_units(type(study), settings)
-    text = tomli_w.dumps(settings, indent=0)
-    return text.replace("[\n", "[").replace(",\n]", "]").replace(",\n", ", ")

@@ -5,6 +5,7 @@ Most of a figure's time goes into drawing it and laying it out, so both files co
 
 import io
 import logging
+import textwrap
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -27,6 +28,7 @@ from climres.report import fonts, style
 from climres.report.blocks import Chart, Report
 
 _DOTS_PER_INCH = 160
+_LETTERS_ON_A_PHONE = 36
 _FONT = "DejaVu Sans"
 """It comes with matplotlib."""
 
@@ -37,20 +39,47 @@ class Picture(NamedTuple):
     png_is_legible: bool = True
     """False where this computer cannot draw the letters of some name in it."""
     height_in: float = 3.0
+    narrow_svg: bytes = b""
+    """The figure laid out anew for a phone. Only page one's has that, as it takes as long again."""
 
 
 def pictures_of(report: Report, with_png: bool = False) -> dict[str, Picture]:
     """Draw every chart of the report, and return the pictures by the charts' names."""
     charts = list(report.charts.values())
-    return {chart.name: picture(chart, with_png) for chart in tracked("Drawing the report", charts)}
+    made = {chart.name: picture(chart, with_png) for chart in tracked("Drawing the report", charts)}
+    if first := report.first_page.chart:
+        made[first.name] = made[first.name]._replace(narrow_svg=_narrow_svg(first))
+    return made
+
+
+def _narrow_svg(chart: Chart) -> bytes:
+    """Nothing, for a figure with panels side by side, or with words that would be cut off."""
+    with mpl.rc_context(style.RC), _quiet_about_fonts():
+        figure = drawn(chart, width_in=style.NARROW_WIDTH_IN)
+        grids = filter(None, (axes.get_gridspec() for axes in figure.axes))
+        if any(grid.ncols > 1 for grid in grids) or not all(a.axison for a in figure.axes):
+            return b""
+        for axes in figure.axes:
+            axes.set_xlabel(textwrap.fill(axes.get_xlabel(), _LETTERS_ON_A_PHONE))
+            axes.set_title(textwrap.fill(axes.get_title("left"), _LETTERS_ON_A_PHONE))
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "constrained_layout not applied")
+            used = _laid_out(figure).get_tightbbox()
+        if used.x0 < 0 or used.x1 > style.NARROW_WIDTH_IN:
+            return b""
+        return _svg(figure).encode()
+
+
+def _svg(figure: Figure) -> str:
+    text = io.StringIO()
+    figure.canvas.print_svg(text, metadata={"Date": None, "Creator": None})  # type: ignore[attr-defined]
+    return xml_safe(text.getvalue()).replace(f"'{_FONT}'", f"'{_FONT}', Verdana, sans-serif")
 
 
 def picture(chart: Chart, with_png: bool = False) -> Picture:
     with mpl.rc_context(style.RC), _quiet_about_fonts():
         figure = _laid_out(drawn(chart))
-        text = io.StringIO()
-        figure.canvas.print_svg(text, metadata={"Date": None, "Creator": None})  # type: ignore[attr-defined]
-        svg = xml_safe(text.getvalue()).replace(f"'{_FONT}'", f"'{_FONT}', Verdana, sans-serif")
+        svg = _svg(figure)
         if not with_png:
             return Picture(svg.encode(), height_in=figure.get_figheight())
         # A browser finds a font for any letter of the SVG. The PNG needs that font now.
@@ -62,10 +91,12 @@ def picture(chart: Chart, with_png: bool = False) -> Picture:
         return Picture(svg.encode(), _png(figure), is_legible, figure.get_figheight())
 
 
-def drawn(chart: Chart, other_fonts: Sequence[str] = ()) -> Figure:
+def drawn(
+    chart: Chart, other_fonts: Sequence[str] = (), width_in: float = style.WIDTH_IN
+) -> Figure:
     with mpl.rc_context(style.RC):
         mpl.rcParams["font.family"] = [_FONT, *other_fonts]
-        figure = Figure((style.WIDTH_IN, chart.height_in), layout="constrained")
+        figure = Figure((width_in, chart.height_in), layout="constrained")
         chart.draw(figure)
     if display_system() == "us":
         for axes in figure.axes:

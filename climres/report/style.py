@@ -36,6 +36,8 @@ DASHES = ("--", "-.", (0, (6, 1.5)), (0, (1.5, 1)))
 """The dash patterns of the futures' lines."""
 
 WIDTH_IN = 7.4
+NARROW_WIDTH_IN = 4.0
+"""On a phone, letters of 7.5 points then have 9 pixels."""
 _LEGEND_ROW_IN = 0.18
 _MOST_PURPOSES = 6
 RC: Any = {
@@ -120,7 +122,8 @@ def lake_pages(name: str, lakes: Sequence[Lake]) -> dict[str, Sequence[Lake]]:
 def legend(figure: Figure, entries: Mapping[str, Artist]) -> None:
     """One legend below the figure, which grows to hold more than two rows."""
     labels = [short(label, 44) for label in entries]
-    columns = next((n for n in range(len(labels), 1, -1) if _legend_width(labels, n) <= 100), 1)
+    room = 100 * figure.get_figwidth() / WIDTH_IN
+    columns = next((n for n in range(len(labels), 1, -1) if _legend_width(labels, n) <= room), 1)
     columns = math.ceil(len(labels) / math.ceil(len(labels) / columns))  # no fewer rows with more
     further_rows = max(math.ceil(len(labels) / columns) - 2, 0)
     figure.set_figheight(figure.get_figheight() + _LEGEND_ROW_IN * further_rows)

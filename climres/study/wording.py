@@ -1,5 +1,6 @@
 """Errors and warnings in a study's own terms: its units, and its keys as they were written."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -35,6 +36,12 @@ def settings_in_us_units(model: type[Study], settings: dict[str, Any]) -> dict[s
             for level in target.keys() & {"at_least", "at_most"}:
                 target[level] = scaled(target[level], 1 / index.factor, digits=9)
     return converted
+
+
+def without_markdown(description: str) -> str:
+    """The description of a key or a file, without the links and marks that the manual shows."""
+    unlinked = re.sub(r"\[((?:[^][]|\[[^][]*\])*)\]\([^)]*\)", r"\1", description)
+    return re.sub(r"\*(\w+)\*", r"\1", unlinked).replace("`", "")
 
 
 def _suggested_keys(study: Study) -> list[Spelling]:

@@ -50,8 +50,8 @@ def test_four_runs_of_five_do_not_make_ninety_per_cent(tmp_path):
         in finding(results, "odds").text
     )
     assert finding(results, "odds").numbers["lowest_chance"] == 0.8
-    assert "Some months fall short in 1 of the 5 runs" in finding(results, "service", "town").text
-    assert "delivers 94% (S-2050, by gcm0)" in finding(results, "service", "town").text
+    assert stated(results, "some_runs_fall_short", scenario="S-2050", short=1, runs=5)
+    assert "94% (S-2050, by gcm0)" in finding(results, "service", "town").text
 
 
 def test_the_odds_quote_the_worst_scenario_though_the_medians_tie(tmp_path):
@@ -113,12 +113,9 @@ def test_the_record_of_operation_is_compared_on_its_own_months(tmp_path):
     save(tmp_path / "kept.csv", release_hm3=release[-60:])
     keys = f"inflow = '{INFLOW}'\nrecorded_release = 'kept.csv'"
     results = assess(tmp_path, DAM, keys, demand(220))
-    met = f"{np.mean(release[-60:] >= 220 / 12):.0%}"
-    assert met != f"{np.mean(release >= 220 / 12):.0%}"
-    assert (
-        f"{met} of 60 months (simulated, in the same months: {met})"
-        in finding(results, "as_operated").text
-    )
+    met = pytest.approx(np.mean(release[-60:] >= 220 / 12))
+    assert met != np.mean(release >= 220 / 12)
+    assert stated(results, "purpose_as_operated", months=60, recorded=met, simulated=met)
 
 
 def drought_record(folder, gaps):
@@ -161,8 +158,8 @@ def test_the_baseline_stands_beside_the_record_whatever_its_gaps_and_dates(
     assert on_record[0] > 25 > 5 > on_model[0]
     warnings = said(results, "droughts_understated", failure_months_recorded=on_record[0])
     assert has(warnings, f"town falls short in {on_record[0]} ")
-    text = finding(results, "record_check").text
-    assert f"{on_model[1]:.0f} hm³ a year in the baseline, and {on_record[1]:.0f} on the" in text
+    (yields,) = stated(results, "firm_yield_against_the_record")
+    assert (yields["baseline"], yields["recorded"]) == pytest.approx((on_model[1], on_record[1]))
 
 
 SYSTEM = '[[system.node]]\nname = "dam"\ncapacity_hm3 = 150\n'
@@ -193,7 +190,8 @@ def test_water_that_serves_two_demands_is_named(tmp_path):
         said(results, "water_counted_twice"),
         r"same water serves both river \(pass_through\) and town",
     )
-    assert "The same water also serves town" in finding(results, "service", "river").text
+    (table,) = (b for b in results._report.blocks if getattr(b, "name", "") == "service of river")
+    assert "The same water also serves town" in table.caption
 
     river = '[[system.demand]]\nname = "river"\nnode = "dam"\nannual_hm3 = 90\npass_through = true'
     dam = f"{SYSTEM}inflow = '{INFLOW}'"

@@ -15,7 +15,8 @@ import climres
 from climres.core.display_units import displayed_in
 from climres.io.writers import open_files
 from climres.report import fonts, pictures
-from climres.report.blocks import Chart, FirstPage, Grid, Interactive, Report, Section
+from climres.report.blocks import Chart, Finding, FirstPage, Grid, Interactive, Report, Section
+from climres.report.facts import Fact
 from climres.report.word import text
 from climres.report.word.file import word_file
 from climres.report.word.outline import _ILLEGIBLE
@@ -66,7 +67,8 @@ def test_the_word_file_has_the_pages_tables_captions_and_findings(written):
         for table in page.xpath("//table[caption]")
     ]
     assert len(tables) > 3
-    assert word_tables(word)[1:] == tables  # after the block to sign
+    first, _to_sign, *others = word_tables(word)
+    assert [first, *others] == tables
     for tag, style in (("figcaption", "Caption"), ("table/caption", "TableCaption")):
         captions = [plain(each.text_content()) for each in page.xpath(f"//{tag}")]
         in_word = [caption.removesuffix(_ILLEGIBLE) for caption in paragraphs(word, style)]
@@ -75,7 +77,7 @@ def test_the_word_file_has_the_pages_tables_captions_and_findings(written):
     in_the_workbook = frame(written.book["Findings"])["Finding"].tolist()
     for finding in page.iter("dd"):
         assert plain(finding.text_content()) in in_word
-        assert finding.text_content() in in_the_workbook
+        assert finding.text.strip() in in_the_workbook
 
 
 def test_all_four_have_the_same_numbers(written):
@@ -98,7 +100,7 @@ def test_the_client_the_author_and_the_caveats_are_in_each(written):
     assert "Ayşe Öz" in written.page.text_content()
     assert paragraphs(written.word, "Title") == ["a &b"]
     assert paragraphs(written.word, "Subtitle")[0].startswith(byline)
-    assert word_tables(written.word)[0][1:] == [
+    assert word_tables(written.word)[1][1:] == [
         ["Prepared by", "Ayşe Öz", "", ""],
         ["Checked by", "", "", ""],
         ["Approved by", "", "", ""],
@@ -106,7 +108,7 @@ def test_the_client_the_author_and_the_caveats_are_in_each(written):
     assert written.book["Contents"][1][0].startswith(byline)
     assert "Invented." in paragraphs(written.word, "Caveat")
     warnings = frame(written.book["Warnings"])
-    assert warnings["Text"].tolist() == written.results.warnings
+    assert sorted(warnings["Text"]) == sorted(written.results.warnings)
     assert warnings["Kind"][0] == "Caveat"
 
 
@@ -122,6 +124,8 @@ def test_the_word_file_is_made_of_styles_and_fields(written):
     links = {link.get(f"{W}anchor"): text_of(link) for link in word.iter(f"{W}hyperlink")}
     marked = [(p, p.find(f"{W}bookmarkStart")) for p in word.iter(f"{W}p")]
     headings = {mark.get(f"{W}name"): text_of(p) for p, mark in marked if mark is not None}
+    links = {name: link for name, link in links.items() if name.startswith("_Toc")}
+    headings = {name: heading for name, heading in headings.items() if name.startswith("_Toc")}
     assert {name: link.rstrip("0123456789") for name, link in links.items()} == headings
     assert list(headings.values()) == paragraphs(word, "Heading1", "Heading2")
     for table in word.iter(f"{W}tbl"):
@@ -152,9 +156,13 @@ def test_a_figure_takes_another_font_for_the_letters_that_it_lacks():
     assert first.png != second.png
 
 
+def said(words):
+    return Finding("said", "Topic", [Fact("said", {}, words)])
+
+
 def report_of(*sections, first=None, caveats=()):
-    first = first or FirstPage("A dam.", "It holds.", None, [])
-    return Report("Dam", "", "", "0", caveats, first, [], sections, [], "climres 0", "seed = 1")
+    first = first or FirstPage("A dam.", said("It holds."), None, [])
+    return Report("Dam", "", "", "0", caveats, first, [], sections, [])
 
 
 def word_of(report, folder, units="metric"):
@@ -204,8 +212,8 @@ def test_in_libreoffice_the_pages_are_full_and_the_contents_true(tmp_path, writt
         charts = [Chart(f"{number}{n}", words, print, height / n) for n in (1, 2)]
         rows = [[f"scenario {row}", words[: 11 * row], "0.950"] for row in range(3 + 4 * number)]
         blocks = [*charts, Grid(words, ["Scenario", "Note", "Share"], rows, 2), words * 4]
-        sections.append(Section(f"Question {number}", blocks, [("Topic", words * 3)] * 3))
-    first = FirstPage(words, words * 2, Chart("a", words, print, 5), [("Topic", words * 4)] * 5)
+        sections.append(Section(f"Question {number}", blocks, [said(words * 3)] * 3))
+    first = FirstPage(words, said(words * 2), Chart("a", words, print, 5), [said(words * 4)] * 5)
     word = word_of(report_of(*sections, first=first, caveats=[words * 3, "The end."]), tmp_path)
     profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
     files = [tmp_path / "report.docx", written.folder / "results.xlsx"]
@@ -228,17 +236,12 @@ def test_in_libreoffice_the_pages_are_full_and_the_contents_true(tmp_path, writt
 
 
 @pytest.fixture
-def study(tmp_path, monkeypatch):
-    monkeypatch.setattr(Report, "charts", {})
-    monkeypatch.setattr(Section, "contents", [])
-    monkeypatch.setattr(
-        "climres.report.document.first_page_of", lambda *_: FirstPage("", "", None, [])
-    )
+def study(tmp_path, blank_pictures):
     return small_study(tmp_path / "dam")
 
 
 def reports_in(folder):
-    return {path.name for path in folder.iterdir() if path.suffix in (".html", ".docx", ".xlsx")}
+    return {path.name for path in folder.glob("re*") if path.suffix in (".html", ".docx", ".xlsx")}
 
 
 def test_formats_choose_the_files(study, cli):

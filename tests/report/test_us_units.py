@@ -11,7 +11,7 @@ from climres.api.results import Results
 from climres.core.display_units import VOLUME, displayed_in
 from climres.core.workers import EVERY_CORE
 from climres.features import Study
-from climres.features.options.findings import amount
+from climres.features.options.words import amount
 from climres.report import document, page, pictures
 from climres.report.blocks import Grid, Interactive
 from climres.study.results.describe import describe
@@ -84,7 +84,7 @@ def report_of(name, units):
 
 def texts(report):
     yield from report.first_page.lines
-    for section in report.sections[:-1]:  # the last says how the files were read
+    for section in report.sections[:-3]:  # the last say what was read, and define the terms
         yield from (finding.text for finding in section.findings)
         yield from section.methods
         for block in section.blocks:
@@ -155,7 +155,7 @@ def test_the_numbers_change_with_their_units(name):
 
 
 def grids(report):
-    blocks = (block for section in report.sections[:-1] for block in section.blocks)
+    blocks = (block for section in report.sections[:-3] for block in section.blocks)
     return [block for block in blocks if isinstance(block, Grid)]
 
 
@@ -214,7 +214,7 @@ def test_an_equation_for_a_volume_gives_acre_feet():
 
 def test_a_dose_is_in_acre_feet():
     with displayed_in("us"):
-        assert amount("more_capacity", 10, 1) == "8,107 acre-feet"
+        assert amount("more_capacity", 10) == "8,107 acre-feet"
 
 
 def test_results_speak_their_studys_units_whenever_they_are_asked():

@@ -11,7 +11,7 @@ import pytest
 import climres
 from climres.core.display_units import displayed_in
 from climres.io.writers.workbook import Column, Sheet, sheet_names, workbook_bytes
-from climres.report.blocks import FirstPage, Report
+from climres.report.blocks import Finding, FirstPage, Report
 from climres.report.workbook import file as module
 from climres.study.results.tables import tables
 from climres.study.run import run_study
@@ -32,7 +32,8 @@ US = {
     "mm": ("in", 1 / 25.4),
     "°C": ("°F", 1.8),
 }
-NO_REPORT = Report("Dam", "", "", "0", [], FirstPage("", "", None, []), [], [], [], "", "")
+NO_VERDICT = Finding("verdict", "Verdict", [])
+NO_REPORT = Report("Dam", "", "", "0", [], FirstPage("", NO_VERDICT, None, []), [], [], [])
 
 
 def sheets(outcome, units="metric", of=None):

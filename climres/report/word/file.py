@@ -7,6 +7,7 @@ import io
 import zipfile
 from collections.abc import Mapping
 from functools import cache
+from itertools import count
 from typing import Any, NamedTuple
 
 import docx
@@ -16,7 +17,7 @@ from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls
 
 from climres.io.writers.xml_text import xml_safe
-from climres.report.blocks import Missed, Report
+from climres.report.blocks import Report
 from climres.report.paper import paper
 from climres.report.pictures import Picture
 from climres.report.templating import templates_of
@@ -67,7 +68,7 @@ def word_file(report: Report, pictures: Mapping[str, Picture]) -> bytes:
         first_page=first_page,
         headings=headings,
         parts=pages.parts[front:],
-        settings=report.settings.rstrip().split("\n"),
+        bookmark_ids=count(1),
         images=images,
         footer=document.element.body.xpath(".//w:footerReference/@r:id")[0],
         paper=sheet,
@@ -108,7 +109,7 @@ def _fill(element: Any, template: str, **values: object) -> None:
 def _templates() -> jinja2.Environment:
     environment = templates_of("climres.report.word")
     environment.globals["styles"] = styles
-    environment.tests["missed"] = lambda cell: isinstance(cell, Missed)
+    environment.filters["next"] = next
     environment.filters["runs"] = text.runs
     environment.filters["safe_in_xml"] = xml_safe
     environment.filters["twips"] = lambda points: round(20 * points)

@@ -1,10 +1,10 @@
 """The report's parts in the order and the styles of the Word file."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import count
 
 from climres.report.blocks import Chart, Finding, Findings, Grid, Report, Section
 from climres.report.pictures import Picture
+from climres.report.references import References
 from climres.report.style import WIDTH_IN
 from climres.report.word import styles
 from climres.report.word.parts import Figure, Paragraph, Part, WordTable
@@ -16,11 +16,9 @@ _ROOM_TO_SIGN = 30
 
 
 class Outline:
-    """Figures and tables are numbered as they are asked for, so ask in the order of the page."""
-
     def __init__(self, report: Report, pictures: Mapping[str, Picture], width: float):
         self.report, self.pictures, self.width = report, pictures, width
-        self.figure_numbers, self.table_numbers = count(1), count(1)
+        self.references = References(report)
 
     def first_page(self) -> list[Part]:
         report, first = self.report, self.report.first_page
@@ -31,18 +29,20 @@ class Outline:
             Paragraph(styles.VERDICT, first.verdict.text),
         ]
         if first.table:
-            parts += tables(first.table, next(self.table_numbers), self.width)
+            parts += self._tables(first.table)
         if first.chart:
             parts.append(self._figure(first.chart))
-        parts += _findings(first.findings)
+        parts += self._findings(first.findings)
         parts.append(Paragraph(styles.NOTE, first.basis))
         parts.append(Paragraph(styles.CAVEAT, first.warning, "Warning."))
         parts += [Paragraph(styles.CAVEAT, caveat) for caveat in report.caveats]
         return [part for part in parts if not isinstance(part, Paragraph) or part.text]
 
     def sections(self) -> Iterator[list[Part]]:
-        """All that follows the contents, up to the text of the settings."""
+        """All that follows the contents."""
         report = self.report
+        if report.two_bases:
+            yield [Paragraph(styles.BODY, report.two_bases, "Two bases.")]
         yield self._signatures()
         for section in report.evidence:
             yield self._section(section, styles.HEADING)
@@ -52,8 +52,6 @@ class Outline:
             yield [Paragraph(styles.SUBHEADING, "Notes"), *notes]
         for section in report.appendix:
             yield self._section(section, styles.SUBHEADING)
-        text = f"The study's settings, with the defaults filled in. Software: {report.software}."
-        yield [Paragraph(styles.SUBHEADING, "Settings"), Paragraph(styles.BODY, text)]
 
     def _signatures(self) -> list[Part]:
         names = {"Prepared by": self.report.author, "Checked by": "", "Approved by": ""}
@@ -83,23 +81,24 @@ class Outline:
             elif isinstance(block, Chart):
                 parts.append(self._figure(block))
             elif isinstance(block, Findings):
-                parts += _findings(block.items)
+                parts += self._findings(block.items)
             elif isinstance(block, Grid):
-                parts += tables(block, next(self.table_numbers), self.width)
-        return [Paragraph(heading, section.title), *parts] if parts else []
+                parts += self._tables(block)
+        basis = [Paragraph(styles.BASIS, f"Basis: {section.basis}.")] if section.basis else []
+        return [Paragraph(heading, section.title), *basis, *parts] if parts else []
+
+    def _tables(self, grid: Grid) -> list[WordTable]:
+        return tables(grid, self.references.to(grid).number, self.width)
 
     def _figure(self, chart: Chart) -> Figure:
         caption = chart.caption
         if not self.pictures[chart.name].png_is_legible:
             caption += _ILLEGIBLE
         height = self.width * self.pictures[chart.name].height_in / WIDTH_IN
-        return Figure(chart.name, next(self.figure_numbers), caption, self.width, height)
+        return Figure(chart.name, self.references.to(chart).number, caption, self.width, height)
 
-
-def _findings(findings: Sequence[Finding]) -> list[Part]:
-    parts: list[Part] = []
-    for finding in findings:
-        topic, text = finding.topic, finding.text
-        lead = topic if topic.endswith(("?", ".", ":")) else f"{topic}."
-        parts.append(Paragraph(styles.FINDING, text, lead))
-    return parts
+    def _findings(self, findings: Sequence[Finding]) -> Iterator[Part]:
+        for finding in findings:
+            topic, evidence = finding.topic, self.references.evidence(finding)
+            lead = topic if topic.endswith(("?", ".", ":")) else f"{topic}."
+            yield Paragraph(styles.FINDING, finding.text, lead, evidence)

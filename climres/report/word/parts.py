@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
+from climres.report.blocks import Subheading
+from climres.report.references import Reference
 from climres.report.word import styles, text
 from climres.report.word.styles import CELL_MARGIN, CELL_PADDING, CellStyles, Style
 
@@ -18,12 +20,15 @@ class Paragraph:
     text: str
     lead: str = ""
     """Its first words, in bold."""
+    evidence: Reference | None = None
+    """The table or figure to which it refers at its end."""
     starts_a_page: bool = False
     page: int = 0
     """On which it starts, once the pages are filled."""
 
     def lines(self, room: float) -> int:
-        size, whole = self.style.size, f"{self.lead} {self.text}".strip()
+        see = f"({self.evidence})" if self.evidence else ""
+        size, whole = self.style.size, f"{self.lead} {self.text} {see}".strip()
         return text.lines(whole, room - self.style.indent, size, self.style.bold)
 
     def height(self, room: float) -> float:
@@ -81,13 +86,15 @@ class WordTable:
     def keeps_with_next(self, row: int) -> bool:
         """Neither the first row nor the last stands alone on a page."""
         last = len(self.rows) - 1
-        return row < last and (self.is_kept_whole or row in (0, last - 1))
+        heads_others = isinstance(self.rows[row][0], Subheading)
+        return row < last and (self.is_kept_whole or heads_others or row in (0, last - 1))
 
     def _height(self, row: Sequence[str], bold: bool = False) -> float:
         style = self.cells.words
+        widths = [sum(self.widths)] * len(row) if isinstance(row[0], Subheading) else self.widths
         most = max(
             text.lines(cell, width - 2 * CELL_MARGIN, style.size, bold)
-            for cell, width in zip(row, self.widths, strict=True)
+            for cell, width in zip(row, widths, strict=True)
         )
         return most * style.line + 2 * CELL_PADDING + _RULE
 

@@ -38,6 +38,7 @@ SUBTITLE = Style("Subtitle", 10.5, 14, before=2, colour=SOFT)
 VERDICT = Style("Verdict", 13, 17, before=8, bold=True)
 FINDING = Style("Finding", 10.5, 13.5, before=6)
 NOTE = Style("Note", 9, 11.5, before=6, colour=SOFT)
+BASIS = NOTE._replace(name="Basis", before=2, keeps_with_next=True)
 CAVEAT = Style("Caveat", 9, 11.5, before=6, indent=8)
 BULLET = Style("List Bullet", 10, 13, before=4, indent=14)
 HEADING = Style("heading 1", 15, 19, 18, True, ACCENT, keeps_with_next=True, outline_level=1)
@@ -47,7 +48,6 @@ CONTENTS = (Style("toc 1", 10.5, 14, before=2), Style("toc 2", 10, 13, indent=14
 FIGURE = Style("Figure", 10.5, 0, before=10, keeps_with_next=True)
 CAPTION = Style("caption", 9, 11.5, before=3, colour=SOFT)
 TABLE_CAPTION = CAPTION._replace(name="Table Caption", before=12, after=3, keeps_with_next=True)
-SETTINGS = Style("Settings", 7.5, 9.5)
 FOOTER = Style("footer", 8.5, 11, colour=SOFT)
 
 
@@ -61,6 +61,6 @@ SMALL_CELLS = CellStyles(Style("Small Table Text", 8, 10), Style("Small Table Nu
 
 ALL = (
     *(BODY, TITLE, SUBTITLE, VERDICT, FINDING, NOTE, CAVEAT, BULLET, HEADING, SUBHEADING),
-    *(CONTENTS_HEADING, *CONTENTS, FIGURE, CAPTION, TABLE_CAPTION, SETTINGS, FOOTER),
+    *(CONTENTS_HEADING, *CONTENTS, FIGURE, CAPTION, TABLE_CAPTION, BASIS, FOOTER),
     *(*CELLS, *SMALL_CELLS),
 )

@@ -9,6 +9,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from climres.report.blocks import Grid
+from climres.report.wide_tables import column_groups
 from climres.report.word import styles, text
 from climres.report.word.parts import WordTable
 from climres.report.word.styles import CELL_MARGIN
@@ -38,7 +39,9 @@ def tables(grid: Grid, number: int, room: float) -> list[WordTable]:
         if sum(column.readable for column in needs) <= room:
             break
     made: list[WordTable] = []
-    for columns in _shared_out(needs, grid.labels, room):
+    # One table does, if it is nearer to readable than to squeezed.
+    least = [(column.unbroken_words + column.readable) / 2 for column in needs]
+    for columns in column_groups(least, grid.labels, room):
         table = WordTable(
             head=[grid.head[column] for column in columns],
             rows=[[_cell(row, column) for column in columns] for row in grid.rows],
@@ -69,21 +72,6 @@ def _needs(grid: Grid, column: int, size: float) -> Needs:
     unbroken_cells = max(readable, whole_cells)
     widths = (unbroken_words, readable, unbroken_cells, max(unbroken_cells, whole_heading))
     return Needs(*(width + 2 * CELL_MARGIN + _SPARE for width in widths))
-
-
-def _shared_out(needs: Sequence[Needs], labels: int, room: float) -> list[list[int]]:
-    """The columns of each table. One table does, if it is nearer to readable than to squeezed."""
-
-    def fit(columns: Sequence[int]) -> bool:
-        return sum(needs[c].unbroken_words + needs[c].readable for c in columns) / 2 <= room
-
-    first, numbers = list(range(min(labels, len(needs)))), list(range(labels, len(needs)))
-    for count in range(1, len(numbers) + 1):
-        size = -(-len(numbers) // count)
-        groups = [first + numbers[start : start + size] for start in range(0, len(numbers), size)]
-        if all(map(fit, groups)):
-            return groups
-    return [list(range(len(needs)))]
 
 
 def _widths(needs: Sequence[Needs], labels: int, room: float) -> list[float]:

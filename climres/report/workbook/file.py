@@ -9,8 +9,9 @@ import pandas as pd
 from climres.core.display_units import display_system
 from climres.core.glossary import INDICES, TALLIES
 from climres.io.writers.workbook import MOST_COLUMNS, MOST_ROWS, Column, Sheet, workbook_bytes
-from climres.report.blocks import Grid, Missed, Report
+from climres.report.blocks import Finding, Missed, Report
 from climres.report.paper import paper
+from climres.report.references import References
 from climres.report.words import purpose_name
 from climres.report.workbook.columns import sheet_columns
 from climres.study.outcome import Outcome
@@ -50,7 +51,7 @@ def workbook(outcome: Outcome, report: Report, tables: Mapping[str, pd.DataFrame
         files.setdefault(name, OutputFile(name, f"The table of {name}."))
     by_table = {name.removesuffix(".csv"): file for name, file in files.items()}
     sheets = [
-        *([_first_table(report.first_page.table, report)] if report.first_page.table else []),
+        *_first_table(report),
         _findings(report),
         _warnings(report),
         *_balances(outcome),
@@ -77,7 +78,10 @@ def _notes(report: Report) -> list[str]:
     ]
 
 
-def _first_table(grid: Grid, report: Report) -> Sheet:
+def _first_table(report: Report) -> Iterator[Sheet]:
+    if (grid := report.first_page.table) is None:
+        return
+
     def marked(cell: str) -> str:
         is_unsaid = isinstance(cell, Missed) and "missed" not in cell.lower()
         return f"{cell} (missed)" if is_unsaid else str(cell)
@@ -86,23 +90,25 @@ def _first_table(grid: Grid, report: Report) -> Sheet:
         Column(str(heading), [marked(row[place]) for row in grid.rows], width=32)
         for place, heading in enumerate(grid.head)
     ]
-    return Sheet("First page", f"{report.first_page.verdict.text} {grid.caption}", columns)
+    yield Sheet("First page", f"{report.first_page.verdict.text} {grid.caption}", columns)
 
 
 def _findings(report: Report) -> Sheet:
-    first = report.first_page
-    opening = [("Subject", first.subject), ("Verdict", first.verdict.text)]
-    opening += [(finding.topic, finding.text) for finding in first.findings]
-    opening += [("Basis", first.basis), ("Warning", first.warning)]
-    rows = [("First page", topic, text) for topic, text in opening if text]
-    for section in report.sections:
-        rows += [(section.title, finding.topic, finding.text) for finding in section.findings]
-    return Sheet(
-        "Findings",
-        "The report's first page, and then the findings of each of its sections.",
-        _of_words(rows, {"Section": 48, "Topic": 30, "Finding": 100}),
-        labels=0,
-    )
+    first, references = report.first_page, References(report)
+
+    def row(title: str, finding: Finding, basis: str = "") -> Sequence[str]:
+        return title, finding.topic, finding.text, str(references.evidence(finding) or ""), basis
+
+    def said(texts: Mapping[str, str]) -> list[Sequence[str]]:
+        return [("First page", topic, text, "", "") for topic, text in texts.items() if text]
+
+    rows = said({"Subject": first.subject, "Verdict": first.verdict.text})
+    rows += [row("First page", finding) for finding in first.findings]
+    rows += said({"Basis": first.basis, "Warning": first.warning})
+    rows += [row(s.title, finding, s.basis) for s in report.sections for finding in s.findings]
+    widths = {"Section": 34, "Topic": 26, "Finding": 90, "In the report": 13, "Basis": 20}
+    text = f"The report's first page, and then the findings of each section. {report.two_bases}"
+    return Sheet("Findings", text.strip(), _of_words(rows, widths), labels=0)
 
 
 def _warnings(report: Report) -> Sheet:

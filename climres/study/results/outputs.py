@@ -11,7 +11,10 @@ from climres.study.results.output_file import OutputFile
 
 MANIFEST = "run.json"
 PARAMETERS = PARAMETER_FILE.name
-EVERY_RUN = ("results.nc", MANIFEST)
+INDEX = "00 Start here.html"
+"""Sorted by name, it is the folder's first file."""
+DATASET = "results.nc"
+EVERY_RUN = (INDEX, DATASET, MANIFEST)
 PAGE, WORD_FILE, WORKBOOK = "report.html", "report.docx", "results.xlsx"
 REPORTS = {"html": PAGE, "docx": WORD_FILE, "xlsx": WORKBOOK}
 """By format. The first that a study asks for is the one to open."""

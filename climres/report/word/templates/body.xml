@@ -1,25 +1,24 @@
 {% from "text.xml" import words, field, field_start, field_end %}
 
-{% macro section_properties(columns) %}
-<w:sectPr>
-<w:footerReference w:type="default" r:id="{{ footer }}"/>
-<w:type w:val="continuous"/>
-<w:pgSz w:w="{{ paper.width | twips }}" w:h="{{ paper.height | twips }}"/>
-<w:pgMar w:top="{{ margins.top | twips }}" w:right="{{ margins.side | twips }}" w:bottom="{{ margins.bottom | twips }}" w:left="{{ margins.side | twips }}" w:header="560" w:footer="560" w:gutter="0"/>
-<w:cols w:num="{{ columns }}" w:space="400"/>
-</w:sectPr>
+{% macro bookmarked(name) %}
+{% set id = bookmark_ids | next %}
+{% if name %}<w:bookmarkStart w:id="{{ id }}" w:name="{{ name }}"/>{% endif %}
+{{ caller() }}
+{% if name %}<w:bookmarkEnd w:id="{{ id }}"/>{% endif %}
 {% endmacro %}
 
-{% macro paragraph(part, bookmark=0, ends_the_section=false) %}
+{% macro paragraph(part, bookmark="") %}
 <w:p>
 <w:pPr><w:pStyle w:val="{{ part.style.key }}"/>
 {% if part.starts_a_page %}<w:pageBreakBefore/>{% endif %}
-{% if ends_the_section %}<w:spacing w:after="120"/>{{ section_properties(1) }}{% endif %}
 </w:pPr>
-{% if bookmark %}<w:bookmarkStart w:id="{{ bookmark }}" w:name="_Toc{{ 9000 + bookmark }}"/>{% endif %}
+{% call bookmarked(bookmark) %}
 {% if part.lead %}{{ words(part.lead ~ " ", true) }}{% endif %}
 {{ words(part.text) }}
-{% if bookmark %}<w:bookmarkEnd w:id="{{ bookmark }}"/>{% endif %}
+{% endcall %}
+{% if part.evidence %}
+{{ words(" (") }}{{ field("REF _Ref_" ~ part.evidence.anchor ~ " \\h \\* MERGEFORMAT", part.evidence) }}{{ words(")") }}
+{% endif %}
 </w:p>
 {% endmacro %}
 
@@ -27,8 +26,10 @@
 {% macro caption(label, part, style, repeats=false) %}
 <w:p>
 <w:pPr><w:pStyle w:val="{{ style.key }}"/></w:pPr>
+{% call bookmarked("" if repeats else "_Ref_" ~ label | lower ~ "_" ~ part.number) %}
 {{ words(label ~ " ", true) }}
 {{ field("SEQ " ~ label ~ (" \\c" if repeats else "") ~ " \\* ARABIC", part.number, true) }}
+{% endcall %}
 {{ words(". ", true) }}{{ words(part.caption) }}
 </w:p>
 {% endmacro %}
@@ -59,10 +60,27 @@
 <w:trPr><w:cantSplit/>
 {% if is_head %}<w:tblHeader/>{% elif part.least_row_height %}<w:trHeight w:val="{{ part.least_row_height | twips }}"/>{% endif %}
 </w:trPr>
-{% for cell in cells %}
+{% for cell in (cells[:1] if cells[0] is subheading else cells) %}
 <w:tc>
-<w:tcPr><w:tcW w:w="{{ part.widths[loop.index0] | twips }}" w:type="dxa"/>{% if cell is missed %}<w:shd w:val="clear" w:color="auto" w:fill="FDE9DD"/>{% endif %}{% if part.least_row_height %}<w:vAlign w:val="bottom"/>{% endif %}</w:tcPr>
-<w:p><w:pPr><w:pStyle w:val="{{ numbers_key if loop.index > part.labels else words_key }}"/>{% if keeps_with_next %}<w:keepNext/>{% endif %}</w:pPr>{{ words(cell, cell is missed) }}</w:p>
+<w:tcPr>
+{% if cell is subheading %}
+<w:tcW w:w="{{ part.widths | map('twips') | sum }}" w:type="dxa"/><w:gridSpan w:val="{{ cells | length }}"/>
+<w:shd w:val="clear" w:color="auto" w:fill="F4F6F8"/>
+{% else %}
+<w:tcW w:w="{{ part.widths[loop.index0] | twips }}" w:type="dxa"/>
+{% endif %}
+{% if cell is missed %}<w:shd w:val="clear" w:color="auto" w:fill="FDE9DD"/>{% endif %}
+{% if part.least_row_height %}<w:vAlign w:val="bottom"/>{% endif %}
+</w:tcPr>
+<w:p><w:pPr><w:pStyle w:val="{{ numbers_key if loop.index > part.labels else words_key }}"/>{% if keeps_with_next %}<w:keepNext/>{% endif %}</w:pPr>
+{% if cell is not column %}
+{{ words(cell, cell is missed or cell is subheading) }}
+{% elif is_head %}
+<w:hyperlink w:anchor="_Ref_{{ cell | definition_anchor }}" w:tooltip="{{ cell.meaning | safe_in_xml | truncate(250, leeway=0) }}">{{ words(cell) }}</w:hyperlink>
+{% else %}
+{% call bookmarked("_Ref_" ~ cell | definition_anchor) %}{{ words(cell) }}{% endcall %}
+{% endif %}
+</w:p>
 </w:tc>
 {% endfor %}
 </w:tr>
@@ -115,13 +133,16 @@
 {{ table(part) }}
 {% elif part.style.outline_level %}
 {% set count.headings = count.headings + 1 %}
-{{ paragraph(part, bookmark=count.headings) }}
+{{ paragraph(part, "_Toc" ~ (9000 + count.headings)) }}
 {% else %}
-{{ paragraph(part, ends_the_section=loop.last) }}
+{{ paragraph(part) }}
 {% endif %}
 {% endfor %}
 
-{% for line in settings %}
-<w:p><w:pPr><w:pStyle w:val="{{ styles.SETTINGS.key }}"/></w:pPr>{{ words(line) }}</w:p>
-{% endfor %}
-{{ section_properties(2) }}
+{# Word wants a paragraph after the last table. #}
+<w:p><w:pPr><w:pStyle w:val="{{ styles.SMALL_CELLS.words.key }}"/></w:pPr></w:p>
+<w:sectPr>
+<w:footerReference w:type="default" r:id="{{ footer }}"/>
+<w:pgSz w:w="{{ paper.width | twips }}" w:h="{{ paper.height | twips }}"/>
+<w:pgMar w:top="{{ margins.top | twips }}" w:right="{{ margins.side | twips }}" w:bottom="{{ margins.bottom | twips }}" w:left="{{ margins.side | twips }}" w:header="560" w:footer="560" w:gutter="0"/>
+</w:sectPr>

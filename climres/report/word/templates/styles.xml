@@ -33,9 +33,7 @@
 {% if style.outline_level %}<w:outlineLvl w:val="{{ style.outline_level - 1 }}"/>{% endif %}
 </w:pPr>
 <w:rPr>
-{% if style == styles.SETTINGS %}<w:rFonts w:ascii="Consolas" w:hAnsi="Consolas"/>{% endif %}
 {% if style.bold %}<w:b/><w:bCs/>{% endif %}
-{% if style == styles.SETTINGS %}<w:noProof/>{% endif %}
 <w:color w:val="{{ style.colour }}"/>
 <w:sz w:val="{{ (2 * style.size) | int }}"/><w:szCs w:val="{{ (2 * style.size) | int }}"/>
 </w:rPr>
