@@ -98,7 +98,7 @@ INDICES = {
         "how often the most overused drought stage comes, over how often it may; at most 1 where "
         "every level of service holds",
     ),
-    "level_of_service": Term("1", "Level of service", "N − F"),
+    "level_of_service": Term("1", "Months without a failure", "N − F"),
     "recovery_months": Term("1", "Time to recover", "F / k, the mean length of an event"),
     "vulnerability_hm3": Term("hm3", "Vulnerability as a volume", "mean largest shortfall"),
     "sustainability": Term(
@@ -137,10 +137,14 @@ INDICES = {
     ),
     "energy_gwh_per_year": Term("GW h", "Energy", "mean yearly generation of the run"),
     "firm_energy_gwh_per_year": Term(
-        "GW h", "Firm energy", "the part of it that comes from the releases for demands"
+        "GW h",
+        "Energy from demand releases",
+        "the mean yearly energy from the releases for demands; a dry year may give less",
     ),
     "secondary_energy_gwh_per_year": Term(
-        "GW h", "Secondary energy", "the rest, from water that would otherwise be let go or spill"
+        "GW h",
+        "Energy from surplus water",
+        "the mean yearly energy from water that would otherwise be let go or spill",
     ),
     "benefit_per_year": Term("1", "Benefit", "mean yearly value of the deliveries"),
     "loss_per_year": Term("1", "Loss", "mean yearly cost of the shortfalls"),

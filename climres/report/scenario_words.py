@@ -14,7 +14,7 @@ from climres.report.scenarios import RunsByScenario
 from climres.report.words import span
 
 Columns = dict[str, tuple[Floats, Callable[[float], str]]]
-"""By title: a value for each run, and how to write it."""
+"""By `Column`: a value for each run, and how to write it."""
 
 
 class Scenarios(RunsByScenario):
@@ -26,19 +26,19 @@ class Scenarios(RunsByScenario):
         low, high = map(float, self.limits(values, scenario))
         return central if write(low) == write(high) else f"{central} ({span(low, high, write)})"
 
-    def grid(self, caption: str, columns: Columns, ranged: Container[str]) -> Grid:
+    def grid(self, caption: str, columns: Columns, ranged: Container[str], name: str = "") -> Grid:
         """A row for each scenario. The columns whose titles are in `ranged` show the range too."""
         rows = [
-            [name]
+            [scenario]
             + [
-                self.written(values, name, write)
+                self.written(values, scenario, write)
                 if title in ranged
-                else write(self.value(values, name))
+                else write(self.value(values, scenario))
                 for title, (values, write) in columns.items()
             ]
-            for name in self.names
+            for scenario in self.names
         ]
-        return Grid(caption, ["Scenario", *columns], rows)
+        return Grid(caption, ["Scenario", *columns], rows, name=name)
 
     def plot(
         self,
@@ -73,15 +73,15 @@ class Scenarios(RunsByScenario):
     def in_the_present(self) -> str:
         """The opening of a sentence on the reference's central value."""
         if len(self.models) > 1:
-            return f"{under(self.reference)} (mean flow of the catchment models)"
+            return f"{_opening(self.reference)} (mean flow of the catchment models)"
         if self.of(self.reference).sum() > 1:
-            return f"{under(self.reference)} (median of the climate models)"
-        return under(self.reference)
+            return f"{_opening(self.reference)} (median of the climate models)"
+        return _opening(self.reference)
 
     @property
     def in_the_futures(self) -> str:
         """The opening of a sentence on the futures' central values."""
-        opening = under(self.futures[0]) if len(self.futures) == 1 else "In the futures"
+        opening = _opening(self.futures[0]) if len(self.futures) == 1 else "In the futures"
         if self.has_climate_models:
             return f"{opening} (median of the climate models)"
         return opening
@@ -112,6 +112,6 @@ class Scenarios(RunsByScenario):
         return " and ".join(parts)
 
 
-def under(scenario: str) -> str:
+def _opening(scenario: str) -> str:
     """The opening of a sentence on one scenario."""
     return words.capitalised(words.under(scenario))

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from tests.confirming import stated
 from tests.features.reservoir.runs import DAYS, INFLOW, assessed, row
 from tests.study.keys.studies import DAM, changed, opened, varied
 from tests.study.keys.test_rules import as_a_system
@@ -14,11 +15,6 @@ YIELDS = varied(DAM, {"reservoir.capacity_hm3": 400, "storage_yield": {}})
 MEAN_HM3 = INFLOW.sum() / 12
 FOUR_M3S_HM3 = 4 * 0.0864 * DAYS.sum() / 12
 alone_and_in_a_system = pytest.mark.parametrize("form", [dict, as_a_system])
-
-
-def what_would_help(results):
-    (finding,) = [text for text in results.findings if text.startswith("What would help")]
-    return finding
 
 
 @pytest.fixture(scope="module")
@@ -55,9 +51,10 @@ def test_a_minimum_flow_above_the_mean_inflow_leaves_no_yield():
 @alone_and_in_a_system
 def test_a_policy_that_helps_by_a_lower_minimum_flow_says_so(form):
     policy = {"name": "dry summers", "minimum_flow_m3s": [2] * 5 + [0] * 5 + [2] * 2}
-    finding = what_would_help(assessed(form(changed(TOWN, "policy", [policy]))))
-    assert "the policy dry summers raises" in finding
-    assert "but lowers the minimum flow." in finding
+    results = assessed(form(changed(TOWN, "policy", [policy])))
+    assert stated(
+        results, "drawbacks_of_a_policy", policy="dry summers", drawbacks=["minimum_flow"]
+    )
 
 
 @alone_and_in_a_system
@@ -67,11 +64,12 @@ def test_a_drought_plan_helps_by_the_months_in_which_its_rations_are_met(form):
         row(results.tables["indices"], purpose="town", policy=name) for name in ("standard", "plan")
     )
     assert plan["time_reliability"] < standard["time_reliability"]
-    assert (
-        "the policy plan raises the share of months in which town, as rationed, is met from "
-        f"{standard['planned_reliability']:.0%} to {plan['planned_reliability']:.0%}, but "
-        "restricts more often than its levels of service allow."
-    ) in what_would_help(results)
+    (gain,) = stated(results, "policy_serves_more_months", measure="planned_reliability")
+    assert (gain["before"], gain["after"]) == (
+        standard["planned_reliability"],
+        plan["planned_reliability"],
+    )
+    assert stated(results, "drawbacks_of_a_policy", drawbacks=["restriction_ratio"])
 
 
 def test_giving_up_the_stages_is_no_help_where_it_only_ends_the_restrictions():
@@ -79,7 +77,7 @@ def test_giving_up_the_stages_is_no_help_where_it_only_ends_the_restrictions():
         TOWN,
         {"stage": [BAN], "stage.trigger_hm3": 25, "policy": [{"name": "none", "stage": []}]},
     )
-    assert "none of the policies" in what_would_help(assessed(study))
+    assert stated(assessed(study), "no_policy_serves_more_months")
 
 
 @alone_and_in_a_system

@@ -11,10 +11,9 @@ import pytest
 
 from climres.features.odds import facts as odds
 from climres.features.odds.run import OddsResult
-from climres.features.reservoir import facts as reservoir
 from climres.report import inflow_facts as inflows
 from climres.report.first_page import target_status
-from tests.report.studies import INVENTED, assess, catchment, climate_models, demand, finding
+from tests.report.studies import INVENTED, assess, catchment, climate_models, demand
 from tests.support import write
 
 MODELS = [
@@ -80,26 +79,6 @@ def assert_compared(fact, table, column):
 
 def test_no_finding_is_blank(study):
     assert not [text for text in study.findings if re.search(r"–|\bnan\b|None", text)]
-
-
-def test_the_service_of_each_purpose(study):
-    table = study.tables["indices"].assign(failing=lambda t: 1 - t.demand_month_reliability)
-    indices, scheme = study._outcome.indices, study._outcome.inputs.scheme
-    for fact in reservoir.services(indices, scheme):
-        rows = table[table.purpose == fact.purpose].dropna(subset="failing")
-        assert_compared(fact.delivered, rows, "volume_reliability")
-        assert_compared(fact.failing, rows, "failing")
-        for name in fact.hardest:
-            assert fact.delivered.futures[name] == pytest.approx(fact.delivered.low)
-        text = finding(study, "service", fact.purpose).text
-        futures = rows[~rows.scenario.isin(["observed", "baseline"])]
-        if fact.purpose != "flood" and len(futures):
-            assert ("no month falls short" in text) == (futures.failure_months.max() == 0)
-    assert_compared(
-        reservoir.energy(indices, scheme).total,
-        table[table.purpose == "town"],
-        "energy_gwh_per_year",
-    )
 
 
 def test_the_inflow(study):

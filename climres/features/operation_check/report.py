@@ -3,37 +3,40 @@
 import math
 from functools import partial
 
-import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
 from climres.core.digits import fixed
 from climres.core.display_units import DEPTH, VOLUME
-from climres.core.errors import counted, listing
 from climres.features.operation_check.run import CheckedReservoir, OperationSkill
 from climres.model.calibration.operation import (
     CLOSING_SCATTER,
     CLOSING_SHARE,
     POOR_NSE,
+    SMALL_ERROR,
     Closure,
     Score,
 )
 from climres.report import style
 from climres.report.basis import RECORD
-from climres.report.blocks import Caution, Chart, Finding, Grid, Section
+from climres.report.blocks import Caution, Chart, Column, Finding, Grid, Section
+from climres.report.facts import Fact, Worded, fact
 from climres.report.words import percent, signed_percent
 from climres.study.outcome import Outcome
 
 _MOST_NAMED = 3
 _MOST_DRAWN = 12
-_FEWEST_MONTHS = 24
-_NEGLIGIBLE_SHARE = 0.002
-"""A residual below this share of the inflow needs no explanation."""
+_CAUSES = {
+    "uncounted losses": "lake losses beyond those that the study states",
+    "overcounted losses": "smaller lake losses, or an inflow that is net of them",
+    "early storage": "storages that were read at the start of each month",
+}
 
 _METHOD = (
     "The operation against the record: the standard policy's storage at the end of each month, and "
     "all its outflow, are scored by NSE (Nash and Sutcliffe 1970) and KGE (Gupta et al. 2009). For "
-    f"both, 1 is perfect; an NSE below {POOR_NSE} is poor. The run is never reset to the recorded "
+    f"both, 1 is perfect; an NSE below {POOR_NSE} is poor, unless the root mean square error is "
+    f"within {percent(SMALL_ERROR)} of the recorded mean. The run is never reset to the recorded "
     "storage. The record's own balance is its inflow, less its release, the lake's losses at the "
     "recorded storage, and the gain in storage. It closes if that leaves at most "
     f"{percent(CLOSING_SHARE)} of the inflow, and the months scatter about their mean by at most "
@@ -66,10 +69,11 @@ def sections(outcome: Outcome) -> list[Section]:
         skill.reservoirs, key=lambda c: not any(s.is_poor for s in c.scores.values())
     )
     for checked in reservoirs[:_MOST_NAMED]:
-        topic = f"{checked.replay.node or 'Operation'} against the record"
-        numbers = {f"{series}_nse": score.nse for series, score in checked.scores.items()}
+        node = checked.replay.node
+        said = [_match(node, series, score) for series, score in checked.scores.items()]
+        topic = f"{node or 'Operation'} against the record"
         section.findings.append(
-            Finding("operation_check", topic, _finding(checked), numbers=numbers)
+            Finding("operation_check", topic, said + _balance(node, checked.balance))
         )
     for number, checked in enumerate(reservoirs[:_MOST_DRAWN], start=1):
         node = checked.replay.node
@@ -77,110 +81,115 @@ def sections(outcome: Outcome) -> list[Section]:
             Chart(
                 "operation_skill" if number == 1 else f"operation_skill_{number}",
                 f"{node or 'The reservoir'} as recorded, and as simulated under the standard "
-                "policy. The release is all outflow, with spill.",
+                f"policy. The release is all outflow, with spill.{_on_the_inflow([checked])}",
                 partial(_draw, checked=checked),
                 0.7 + 1.7 * len(checked.scores),
             )
         )
-    section.blocks += [f"{c.replay.node}: {_finding(c)}" for c in reservoirs[_MOST_NAMED:]]
-    section.blocks.append(_table(skill.reservoirs))
+    section.blocks += [_scores(skill.reservoirs), *_balances(skill.reservoirs)]
     return [section]
 
 
-def _finding(checked: CheckedReservoir) -> str:
-    sentences = [_balance(checked.balance) if checked.balance else _why_no_balance(checked)]
-    if checked.replay.is_modelled:
-        sentences.append("The simulation runs on modelled inflow, and carries its error.")
-    sentences += [_match(series, score) for series, score in checked.scores.items()]
-    return " ".join(sentences)
+def _on_the_inflow(reservoirs: list[CheckedReservoir]) -> str:
+    if any(checked.replay.is_modelled for checked in reservoirs):
+        return " The simulation runs on modelled inflow, and carries its error."
+    return ""
 
 
-def _why_no_balance(checked: CheckedReservoir) -> str:
-    record = checked.replay.record
-    series = {
-        "storage": record.storage,
-        "release": record.release,
-        "whole inflow": record.inflow,
-    }
-    if lacking := [name for name, values in series.items() if np.isnan(values).all()]:
-        reason = f"the study has no record of the {listing(lacking, 'or')}"
-    else:
-        reason = "no month has its inflow, its release and the storage at both its ends"
-    return f"The record's own water balance cannot be checked, as {reason}."
-
-
-def _balance(balance: Closure) -> str:
-    if balance.closes:
-        verdict = "closes"
-    elif balance.closes_in_total:
-        verdict = "closes in total, but not month by month"
-    else:
-        verdict = "does not close"
-    text = f"The record's own water balance {verdict}: over {counted(balance.months, 'month')}, "
-    outgoings = "the release and the lake's losses" if balance.losses_hm3 else "the release"
-    text += f"the inflow less {outgoings} "
-    size_hm3 = abs(balance.residual_hm3)
-    if size_hm3 <= 1e-6 * abs(balance.inflow_hm3):
-        text += "equals the change in storage."
-    else:
-        way = "more" if balance.residual_hm3 > 0 else "less"
-        text += f"is {VOLUME.text(size_hm3)} a year {way} than the change in storage"
-        if balance.inflow_hm3 > 0:
-            text += f" ({percent(size_hm3 / balance.inflow_hm3, 1)} of the inflow)"
-        text += "."
-    if not balance.closes_by_month:
-        text += f" A single month is out by {VOLUME.text(balance.monthly_scatter_hm3)} on average."
-    if balance.cause == "early storage":
-        return f"{text} The storages seem to be those at the start of each month."
-    if size_hm3 > _NEGLIGIBLE_SHARE * abs(balance.inflow_hm3):
-        return f"{text} {_lake_losses(balance)}"
-    return text
-
-
-def _lake_losses(balance: Closure) -> str:
-    """Whether they could explain the residual."""
-    depth = ""
-    if math.isfinite(balance.residual_mm):
-        depth = f": it is {DEPTH.text(abs(balance.residual_mm))} a year over the lake"
-    if balance.cause == "uncounted losses" and balance.losses_hm3:
-        return f"Larger lake losses could explain that{depth}."
-    if balance.cause == "uncounted losses":
-        return f"Lake losses, which the study leaves out, could explain that{depth}."
-    if balance.cause == "overcounted losses":
-        return f"Smaller lake losses, or an inflow that is net of them, could explain that{depth}."
-    if balance.residual_hm3 > 0:
-        return f"That is too much for evaporation{depth}."
-    return "Lake losses cannot explain that, as the lake holds more than it was given."
-
-
-def _match(series: str, score: Score) -> str:
-    months = counted(score.months, "month")
-    if score.months < _FEWEST_MONTHS:
-        months = f"only {months}"
+def _match(node: str, series: str, score: Score) -> Fact:
+    about = {"node": node, "series": series, "months": score.months}
     if math.isnan(score.nse):
-        return (
-            f"The recorded {series} is {VOLUME.text(score.mean_recorded)} throughout its {months}, "
-            f"so it has no NSE or KGE; the simulated one averages "
-            f"{VOLUME.text(score.mean_simulated)}."
+        return fact(
+            "recorded_series_is_constant",
+            "The recorded {series} is {recorded:volume} throughout its {months:count month}, "
+            "against a simulated mean of {simulated:volume}.",
+            recorded=score.mean_recorded,
+            simulated=score.mean_simulated,
+            **about,
         )
-    verb = "is a poor match for" if score.is_poor else "follows"
-    text = (
-        f"The simulated {series} {verb} the record over {months}, with an NSE of "
-        f"{fixed(score.nse)}, a KGE of {fixed(score.kge)} and a bias of "
-        f"{signed_percent(score.bias_pct)}"
+    if score.is_poor:
+        return fact(
+            "operation_is_a_poor_match",
+            "The simulated {series} is a poor match for the record over {months:count month}, with "
+            "an NSE of {nse:.2f}.",
+            nse=score.nse,
+            **about,
+        )
+    if score.nse < POOR_NSE:
+        return fact(
+            "operation_is_close",
+            "The simulated {series} is close to the record over {months:count month}, with a "
+            "typical error of {error:volume}.",
+            error=score.rmse,
+            **about,
+        )
+    return fact(
+        "operation_follows_the_record",
+        "The simulated {series} follows the record over {months:count month}, with an NSE of "
+        "{nse:.2f}.",
+        nse=score.nse,
+        **about,
     )
-    if series == "storage":
-        text += (
-            f"; its lowest is {VOLUME.text(score.lowest_simulated)}, against "
-            f"{VOLUME.number(score.lowest_recorded)} recorded"
+
+
+def _balance(node: str, balance: Closure | None) -> list[Fact]:
+    if balance is None:
+        return [
+            fact(
+                "record_has_no_balance",
+                "The record's own water balance cannot be checked, as no month has a recorded "
+                "inflow, a release and the storage at both its ends.",
+                node=node,
+            )
+        ]
+    about = {"node": node, "months": balance.months}
+    if balance.closes:
+        return [
+            fact(
+                "record_balance_closes",
+                "The record's own water balance closes over {months:count month}.",
+                **about,
+            )
+        ]
+    if balance.closes_in_total:
+        said = fact(
+            "record_balance_scatters",
+            "The record's own water balance closes only in total, as a single month is out by "
+            "{scatter:volume} on average.",
+            scatter=balance.monthly_scatter_hm3,
+            **about,
         )
-    return f"{text}."
+    elif balance.residual_hm3 > 0:
+        said = fact(
+            "record_loses_water",
+            "The record's own water balance does not close, as {volume:volume} a year of the "
+            "inflow is unaccounted for.",
+            volume=balance.residual_hm3,
+            **about,
+        )
+    else:
+        said = fact(
+            "record_gains_water",
+            "The record's own water balance does not close, as the lake gains {volume:volume} a "
+            "year from nowhere.",
+            volume=-balance.residual_hm3,
+            **about,
+        )
+    # A steady loss cannot explain months that scatter about a total that closes.
+    if balance.cause == "unknown" or (balance.closes_in_total and balance.cause != "early storage"):
+        return [said]
+    cause = Worded(balance.cause, _CAUSES[balance.cause])
+    return [
+        said,
+        fact("cause_of_the_residual", "A possible cause is {cause}.", node=node, cause=cause),
+    ]
 
 
-def _table(reservoirs: list[CheckedReservoir]) -> Grid:
+def _scores(reservoirs: list[CheckedReservoir]) -> Grid:
     rows = [
         [
-            f"{checked.replay.node}: {series}" if checked.replay.node else series,
+            (f"{checked.replay.node}: {series}" if checked.replay.node else series)
+            + (" (poor match)" if score.is_poor else ""),
             f"{score.months:,}",
             fixed(score.nse),
             fixed(score.kge),
@@ -191,13 +200,43 @@ def _table(reservoirs: list[CheckedReservoir]) -> Grid:
         for checked in reservoirs
         for series, score in checked.scores.items()
     ]
-    head = ["Series", "Months", "NSE", "KGE", "Bias"]
-    head += [f"Lowest recorded ({VOLUME.short})", f"Lowest simulated ({VOLUME.short})"]
-    caption = (
-        "The simulation against the record, over the months that have both. A positive bias means "
-        "that the simulation is too high. A release is that of a month."
-    )
-    return Grid(caption, head, rows)
+    head = [
+        "Series",
+        Column("Months compared", "the months that have both a recorded and a simulated value"),
+        Column("NSE", "the Nash-Sutcliffe efficiency: 1 is perfect, and 0 no better than the mean"),
+        Column("KGE", "the Kling-Gupta efficiency: 1 is perfect"),
+        Column("Bias", "how far the simulated mean lies above the recorded one"),
+        Column(f"Lowest recorded ({VOLUME.short})", "the lowest month of the record"),
+        Column(f"Lowest simulated ({VOLUME.short})", "the lowest month of the simulation"),
+    ]
+    caption = "The simulation against the record. A release is that of a month."
+    return Grid(caption + _on_the_inflow(reservoirs), head, rows)
+
+
+def _balances(reservoirs: list[CheckedReservoir]) -> list[Grid]:
+    rows = [
+        [
+            checked.replay.node or "the reservoir",
+            "yes" if balance.closes else "no",
+            VOLUME.number(balance.inflow_hm3),
+            VOLUME.number(round(balance.residual_hm3, 6)),
+            DEPTH.number(round(balance.residual_mm, 3)),
+            VOLUME.number(round(balance.monthly_scatter_hm3, 6)),
+        ]
+        for checked in reservoirs
+        if (balance := checked.balance)
+    ]
+    head = [
+        *("Record of", "Closes"),
+        Column(f"Recorded inflow ({VOLUME.short}/yr)", "the mean of the months that are checked"),
+        Column(
+            f"Residual ({VOLUME.short}/yr)",
+            "the inflow less the release, the lake's stated losses and the gain in storage",
+        ),
+        Column(f"Residual ({DEPTH.short}/yr)", "the residual as a depth over the lake's mean area"),
+        Column(f"Monthly scatter ({VOLUME.short})", "how far a month's residual is from the mean"),
+    ]
+    return [Grid("The record's own water balance.", head, rows, labels=2)] if rows else []
 
 
 def _draw(figure: Figure, checked: CheckedReservoir) -> None:

@@ -16,6 +16,7 @@ from climres.study.inputs import Inputs
 from climres.study.outcome import FeatureResult, Job, Outcome
 
 _COLUMNS = ["series", "months", "nse", "kge", "bias_pct", "lowest_recorded", "lowest_simulated"]
+_VOLUMES = ["mean_recorded", "mean_simulated", "rmse"]
 _NOTABLE_SHARE = 0.1
 """A difference in storage above this share of the capacity is worth a hint."""
 _OVER_CAPACITY = 1.1
@@ -62,9 +63,12 @@ def _run(outcome: Outcome) -> OperationSkill | None:
             _warn_of_a_poor_match(name, reservoirs[-1])
     if not reservoirs:
         return None
-    table = pd.DataFrame(rows)[[*_COLUMNS, "node"]]
+    table = pd.DataFrame(rows)[[*_COLUMNS, "node", *_VOLUMES]]
+    tables = {"operation_skill": table.rename(columns={name: f"{name}_hm3" for name in _VOLUMES})}
     labels = ("operation_skill_series", "operation_skill_node")
-    return OperationSkill(reservoirs, tables={"operation_skill": table}, labels=labels)
+    if balances := [c.balance._asdict() | {"node": c.replay.node} for c in reservoirs if c.balance]:
+        tables["operation_balance"] = pd.DataFrame(balances).drop(columns="residual_mm")
+    return OperationSkill(reservoirs, tables=tables, labels=labels)
 
 
 def _warn_of_the_record(name: str, checked: CheckedReservoir) -> None:

@@ -16,8 +16,9 @@ from climres.features.reservoir.level_facts import Levels
 from climres.model.ensembles.runs import OBSERVED, RECORDED, STANDARD
 from climres.model.reservoir.stages import Stage, triggers_of
 from climres.report import style
-from climres.report.scenario_words import Scenarios, under
+from climres.report.scenario_words import Scenarios
 from climres.report.style import COMPARED, GREY, INK, MOST_POINTS
+from climres.report.words import capitalised, under
 
 _STAGE_COLOURS = (style.GREEN, style.PINK, style.INDIGO, style.SKY)
 
@@ -77,7 +78,7 @@ def storage(
             if np.isfinite(kept).any():
                 entries["simulated storage"] = line
                 (entries["recorded storage"],) = axes.plot(years, kept, color=style.OLIVE, lw=1)
-        axes.set(title=under(style.short(name, 60)), ylabel=f"Storage ({VOLUME.short})")
+        axes.set(title=_title(name), ylabel=f"Storage ({VOLUME.short})")
         style.year_axis(axes)
     axes_list[0].set_ylim(bottom=0)
     style.legend(figure, entries)
@@ -92,7 +93,7 @@ def reliability_curves(
     for axes, (title, values) in zip(axes_list, curves.items(), strict=True):
         entries = scenarios.plot(axes, x, values)
         axes.set(title=style.wrapped(title), xlabel="Share of the demand (%)")
-        axes.set_ylim(top=100.5)
+    axes_list[0].set_ylim(top=100.5)  # last, as it ends the scaling of the shared axis
     for axes in axes_list[::columns]:
         axes.set_ylabel("Months that get at least it (%)")
     style.legend(figure, entries)
@@ -111,7 +112,7 @@ def levels_by_scenario(
             entries["level of the recorded storage"] = _level_line(
                 axes, levels, levels.recorded, style.OLIVE
             )
-        _label_levels(axes, under(style.short(name, 60)))
+        _label_levels(axes, _title(name))
     style.legend(figure, entries)
 
 
@@ -162,3 +163,7 @@ def _level_line(
 def _label_levels(axes: Axes, title: str) -> None:
     axes.set(title=title, ylabel=f"Level ({LENGTH.short})")
     style.year_axis(axes)
+
+
+def _title(scenario: str) -> str:
+    return capitalised(under(style.short(scenario, 60)))

@@ -43,7 +43,7 @@ def of_system(outcome: Outcome, system: SystemRun, scenarios: Scenarios) -> list
     if hardest := facts.hardest_run(outcome, system):
         run, simulation = hardest
         by_run[scenarios.run_name(run)] = (facts.of_system(simulation), colours[run.scenario])
-        caption += f", with the hardest run of the futures ({scenarios.run_name(run)})"
+        caption += f", with a run of the futures that delivers least ({scenarios.run_name(run)})"
     return [
         Chart(
             name,

@@ -1,6 +1,7 @@
 """The report's section on how well the reservoir serves its purposes."""
 
 import math
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -10,19 +11,19 @@ from climres.core.digits import number
 from climres.core.display_units import VOLUME
 from climres.core.errors import counted, listing
 from climres.core.glossary import INDICES
-from climres.features.reservoir import facts, figures, level_report, policy_report, rules
-from climres.features.reservoir import findings as wording
+from climres.features.reservoir import facts, figures, findings, level_report, policy_report, rules
 from climres.model.ensembles.one_reservoir import OneReservoir
-from climres.model.ensembles.runs import BASELINE, OBSERVED, runs_of
+from climres.model.ensembles.runs import BASELINE, OBSERVED, STANDARD, runs_of
 from climres.model.reservoir.description import FLOOD, MINIMUM_FLOW
+from climres.model.reservoir.economics import VALUES
 from climres.model.reservoir.energy import ENERGIES
 from climres.report import style
 from climres.report.basis import RECORD
-from climres.report.blocks import Chart, Finding, Grid, Section, Slot
-from climres.report.inflow_facts import besides_climate
+from climres.report.blocks import Caution, Chart, Column, Finding, Grid, Section, Slot
+from climres.report.facts import Fact
 from climres.report.money import Money
 from climres.report.scenario_words import Columns, Scenarios
-from climres.report.words import capitalised, purpose_name, share
+from climres.report.words import capitalised, percent, purpose_name, share
 from climres.study.outcome import Outcome
 
 _INDICES = (
@@ -33,6 +34,15 @@ _CAPACITY_WORDS = {
     True: "the stated capacity (a loss is silt, so the full supply level stays)",
     False: "the stated capacity (a loss lowers the full supply level)",
 }
+_COUNTING_MONTHS = ("time_reliability", "demand_month_reliability", "failure_months")
+
+CAUTIONS = (
+    Caution(
+        15,
+        ["target_cannot_fail"],
+        "The flood target cannot fail, as the simulation always empties the flood reserve.",
+    ),
+)
 
 
 def sections(outcome: Outcome) -> list[Section]:
@@ -41,27 +51,29 @@ def sections(outcome: Outcome) -> list[Section]:
     if operations is None or indices is None or scheme is None or recorded is None:
         return []
     scenarios = Scenarios(runs_of(indices))
-    scores, services = facts.standard_scores(indices), facts.services(indices, scheme)
-    purposes = [service.purpose for service in services]
-    telling = [s for s in services if 0 < len(s.hardest) < len(s.failing.futures)]
-    hardest = (telling or services)[0].hardest[:1]
+    scores = facts.standard_scores(indices)
+    by_purpose = {str(purpose): scores.sel(purpose=purpose) for purpose in scores["purpose"].values}
+    hardest = _future_to_draw(scenarios, list(by_purpose.values()))
     shown = [name for name in scenarios.names if name in (OBSERVED, BASELINE, *hardest)]
     section = Section(
         "How well does it serve, year by year?",
         methods=[_operation(recorded, indices), *rules.methods(outcome.study, scheme), _INDICES],
         basis=RECORD,
     )
-    section.findings = [_service(service, scenarios) for service in services]
-    if energy := facts.energy(indices, scheme):
-        text = wording.energy(energy, scenarios, "the plant generates")
+    operated = findings.as_operated(operations)
+    for purpose, own in by_purpose.items():
+        _add_the_service(section, outcome, scenarios, own, operated.get(purpose))
+    if plant := recorded.reservoir.hydropower:
+        said = findings.generation(scenarios, scores.isel(purpose=0), plant)
         slots = {Slot.FURTHER: 4, Slot.FLOWS: 2}
         section.findings.append(
-            Finding("hydropower", "Hydropower", text, numbers=energy.numbers, slots=slots)
+            Finding("hydropower", "Hydropower", said, slots=slots, table="all_purposes")
         )
-    section.findings += wording.not_climate_alone(besides_climate(outcome))
-    section.findings += wording.as_operated(operations)
+    if said := [one for purpose, one in operated.items() if purpose != FLOOD]:
+        section.findings.append(Finding("as_operated", "As operated", said, table="policies"))
     section.findings += policy_report.findings(outcome, indices, scheme)
-    drawn, left_out = style.first_panels(purposes)
+    can_fail = [p for p in by_purpose if not (p == FLOOD and recorded.reservoir.draw_down)]
+    drawn, left_out = style.first_panels(can_fail or [FLOOD])
     section.blocks = [
         Chart(
             "indices",
@@ -72,8 +84,8 @@ def sections(outcome: Outcome) -> list[Section]:
         _what_meets_the_inflow(outcome, recorded, scenarios),
         Chart(
             "storage",
-            "Storage at the end of each month under the standard policy"
-            + (f", with the future that is hardest on {telling[0].purpose}." if telling else "."),
+            "Storage at the end of each month under the standard policy."
+            + scenarios.central_note(),
             partial(
                 figures.storage,
                 scenarios=scenarios,
@@ -85,20 +97,55 @@ def sections(outcome: Outcome) -> list[Section]:
             {Slot.SERVICE: 1},
         ),
         *level_report.of_reservoir(outcome, operations, scenarios, shown),
-        *(_purpose_table(scenarios, scores.sel(purpose=purpose), purpose) for purpose in purposes),
-        _overall_table(scenarios, scores, Money.of(outcome.study)),
+        *(_purpose_table(scenarios, own, recorded, operations) for own in by_purpose.values()),
+        *_overall_tables(scenarios, scores, Money.of(outcome.study)),
     ]
-    if supplies := [purpose for purpose in purposes if purpose != FLOOD]:
+    if supplies := [purpose for purpose in by_purpose if purpose != FLOOD]:
         section.blocks.append(_reliability_curves(scenarios, scores, supplies))
     if indices.sizes["policy"] > 1:
         section.blocks.append(policy_report.table(scenarios, indices))
     return [section]
 
 
-def _service(service: facts.PurposeService, scenarios: Scenarios) -> Finding:
-    topic, text = capitalised(purpose_name(service.purpose)), wording.service(service, scenarios)
+def _future_to_draw(scenarios: Scenarios, by_purpose: Sequence[xr.Dataset]) -> list[str]:
+    """A future that delivers least to the first purpose that tells the futures apart."""
+    hardest = [facts.hardest_futures(scenarios, scores) for scores in by_purpose]
+    telling = (names for names in hardest if 0 < len(names) < len(scenarios.futures))
+    return next(telling, scenarios.futures)[:1]
+
+
+def _add_the_service(
+    section: Section,
+    outcome: Outcome,
+    scenarios: Scenarios,
+    scores: xr.Dataset,
+    operated: Fact | None,
+) -> None:
+    """One purpose's findings, and what page one may say of it beside its table of targets."""
+    purpose, scheme = str(scores["purpose"].item()), outcome.inputs.recorded_scheme
+    if purpose == FLOOD:
+        is_drawn_down = scheme and scheme.reservoir.draw_down
+        said = (
+            [findings.drawn_down()]
+            if is_drawn_down
+            else findings.how_often(scenarios, scores, FLOOD)
+        )
+        said += [operated] if operated else []
+        headline = said[:3]
+    else:
+        often = findings.how_often(scenarios, scores, purpose)
+        badly = findings.how_badly(scenarios, scores, purpose)
+        caveat = findings.counts_restrictions(scores, purpose)
+        said = often + badly + caveat
+        indices = {target.index for target in outcome.study.target if target.purpose == purpose}
+        is_in_the_table = len(badly) > 1 and indices.intersection(_COUNTING_MONTHS)
+        headline = (badly if is_in_the_table else often + badly[:1])[: 3 - len(caveat)] + caveat
+    topic, table = capitalised(purpose_name(purpose)), f"service of {purpose}"
     slots = {Slot.SERVICE: 1, Slot.FLOWS: 1}
-    return Finding("service", topic, text, service.purpose, service.numbers, slots)
+    section.findings.append(Finding("service", topic, said, purpose, table=table))
+    section.headlines.append(Finding("service", topic, headline, purpose, slots=slots, table=table))
+    if facts.is_rationed(scores) and (said := findings.rations(scenarios, scores, purpose)):
+        section.findings.append(Finding("rations", "Rations", said, purpose, table=table))
 
 
 def _reliability_curves(scenarios: Scenarios, scores: xr.Dataset, supplies: list[str]) -> Chart:
@@ -117,48 +164,87 @@ def _reliability_curves(scenarios: Scenarios, scores: xr.Dataset, supplies: list
     )
 
 
-def _purpose_table(scenarios: Scenarios, scores: xr.Dataset, purpose: str) -> Grid:
-    shares = ["time_reliability", "volume_reliability", "annual_reliability", "resilience"]
-    columns: Columns = {"Failing months": (scores["failure_months"].values, "{:g}".format)}
-    for name in (*shares, "vulnerability", "figure_of_merit"):
-        columns[INDICES[name].title] = (scores[name].values, share)
-    if facts.is_rationed(scores):
-        columns = {
-            INDICES["planned_reliability"].title: (scores["planned_reliability"].values, share)
-        } | columns
-        del columns[INDICES["resilience"].title]  # to make room
-    if purpose not in (FLOOD, MINIMUM_FLOW):
-        volumes = {"Delivered": "delivered_hm3_per_year", "Firm yield": "firm_yield_hm3"}
-        for title, name in volumes.items():
-            columns[f"{title} ({VOLUME.short}/yr)"] = (scores[name].values, VOLUME.number)
+def _purpose_table(
+    scenarios: Scenarios, scores: xr.Dataset, scheme: OneReservoir, operations: xr.Dataset
+) -> Grid:
+    purpose, per_cent = str(scores["purpose"].item()), partial(percent, decimals=1)
     months = int(scenarios.value(scores["months"].values, scenarios.reference))
     caption = (
-        f"{purpose_name(purpose)}: indices under the standard policy, over "
-        f"{counted(months, 'month')}."
+        f"{purpose_name(purpose)}: under the standard policy, over {counted(months, 'month')}."
     )
-    if purpose not in (FLOOD, MINIMUM_FLOW):
-        caption += " The firm yield is for this demand alone, in its own seasons."
-    if scenarios.has_range:  # make room for the range
-        del columns[INDICES["figure_of_merit"].title]
     observed = scenarios.value(scores["months"].values, OBSERVED)
     if observed > months:  # a record beside direct runs
         caption += f" The row {OBSERVED} covers {observed:,.0f}."
     elif observed < months:
         caption += f" The row {OBSERVED} covers only {observed:,.0f}."
-    return scenarios.grid(caption, columns, ranged=[INDICES["volume_reliability"].title])
+
+    failing = Column("Months short", "the share of the months with demand that have a shortfall")
+    shares = ["annual_reliability", "volume_reliability"]
+    if purpose == FLOOD:
+        failing = Column(
+            "Months in the reserve", "the share of the months that end above the flood curve"
+        )
+        shares = ["annual_reliability", "mission_reliability"]
+        caption += " Monthly volumes say nothing of flood peaks."
+    elif facts.is_rationed(scores):
+        shares.append("planned_reliability")
+    columns: Columns = {
+        failing: (facts.failing_shares(scores), per_cent),
+        Column.of("longest_failure_months", "Longest failure (months)"): (
+            scores["longest_failure_months"].values,
+            "{:g}".format,
+        ),
+    }
+    if purpose == FLOOD and scheme.reservoir.draw_down:  # the rest cannot fail
+        columns, shares = {}, ["mission_reliability"]
+    columns |= {Column.of(name): (scores[name].values, per_cent) for name in shares}
+    if purpose not in (FLOOD, MINIMUM_FLOW):
+        if "planned_reliability" not in shares:  # which takes its room
+            title = Column.of("delivered_hm3_per_year", f"Delivered ({VOLUME.short}/yr)")
+            columns[title] = (scores["delivered_hm3_per_year"].values, VOLUME.number)
+        dates = _on_dated_capacities(scenarios, operations)
+        meaning = INDICES["firm_yield_hm3"].meaning + (f"; {dates}" if dates else "")
+        title = Column(f"Firm yield ({VOLUME.short}/yr)", meaning)
+        columns[title] = (scores["firm_yield_hm3"].values, VOLUME.number)
+        caption += " The firm yield is for this demand alone, in its own seasons."
+        caption += f" {capitalised(dates)}." if dates else ""
+    consuming = [demand.name for demand in scheme.demands if not demand.pass_through]
+    if consuming and any(d.name == purpose and d.pass_through for d in scheme.demands):
+        caption += f" The same water also serves {listing(consuming, most=3)}."
+    ranged = [INDICES["volume_reliability"].title]
+    return scenarios.grid(
+        caption + scenarios.range_note(), columns, ranged, f"service of {purpose}"
+    )
 
 
-def _overall_table(scenarios: Scenarios, scores: xr.Dataset, money: Money) -> Grid:
+def _on_dated_capacities(scenarios: Scenarios, operations: xr.Dataset) -> str:
+    """Which firm yields replay a capacity that changes within the run. Blank where none does."""
+    capacity = operations["capacity_hm3"].sel(policy=STANDARD)
+    is_dated = (capacity.max("time") > capacity.min("time")).values
+    if not (names := [name for name in scenarios.names if is_dated[scenarios.of(name)].any()]):
+        return ""
+    return (
+        f"for {listing(names, most=3)} it replays the dated capacities, and so is not the yield of "
+        "today's dam, which a storage-yield analysis gives"
+    )
+
+
+def _overall_tables(scenarios: Scenarios, scores: xr.Dataset, money: Money) -> list[Grid]:
     whole = scores.isel(purpose=0)
-    columns: Columns = {"Overall figure of merit": (whole["overall_figure_of_merit"].values, share)}
+    merit = "overall_figure_of_merit"
+    columns: Columns = {Column.of(merit): (whole[merit].values, share)}
     for name in ENERGIES:
         if name in whole:
-            columns[f"{INDICES[name].title} (GWh a year)"] = (whole[name].values, number)
-    for name in ("benefit_per_year", "loss_per_year", "net_benefit_per_year", "present_value"):
+            title = f"{INDICES[name].title} (GWh a year)"
+            columns[Column.of(name, title)] = (whole[name].values, number)
+    sums: Columns = {}
+    for name in VALUES:
         if name in scores:
-            title = INDICES[name].title + (" a year" if name.endswith("year") else "")
-            columns[money.head(title)] = (scores[name].sum("purpose").values, money.number)
-    return scenarios.grid("All purposes together, under the standard policy.", columns, ranged=[])
+            title = money.head(INDICES[name].title + (" a year" if name.endswith("year") else ""))
+            sums[Column.of(name, title)] = (scores[name].sum("purpose").values, money.number)
+    rest = f"all purposes together, under the standard policy.{scenarios.central_note()}"
+    grids = [scenarios.grid(capitalised(rest), columns, [], "all_purposes")]
+    return grids + ([scenarios.grid(f"The value of {rest}", sums, [])] if sums else [])
 
 
 def _what_meets_the_inflow(outcome: Outcome, scheme: OneReservoir, scenarios: Scenarios) -> str:

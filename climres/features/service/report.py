@@ -1,7 +1,6 @@
 """The report's section on the drought stages and the deployable output."""
 
-import math
-from collections import Counter
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -12,15 +11,16 @@ from matplotlib.figure import Figure
 from climres.core.digits import NONE
 from climres.core.display_units import VOLUME
 from climres.core.errors import counted, listing
+from climres.features.service import findings
 from climres.features.service.run import LevelsOfService
-from climres.model.analyses.deployable import LICENCE, MEAN_INFLOW, PLANNED_RELIABILITY
 from climres.model.ensembles.runs import STANDARD, Run
 from climres.model.reservoir.stages import Stage
 from climres.report import style
 from climres.report.basis import RECORD
-from climres.report.blocks import Caution, Chart, Finding, Grid, Section, Slot
+from climres.report.blocks import Caution, Chart, Column, Finding, Grid, Missed, Section, Slot
 from climres.report.rows import where
 from climres.report.scenario_words import Scenarios
+from climres.report.scenarios import is_below
 from climres.report.words import percent, purpose_in_words, span
 from climres.study.outcome import Outcome
 
@@ -40,8 +40,13 @@ def sections(outcome: Outcome) -> list[Section]:
     standard = where(outputs, policy=STANDARD)
     scenarios = _scenarios_in(standard)
     section = Section("Do the levels of service hold?", basis=RECORD)
-    if finding := _deployable(standard, service, scenarios):
+    if said := findings.deployable_output(standard, service, scenarios):
+        finding = Finding(
+            "deployable_output", "Deployable output", said, table="deployable_outputs"
+        )
         section.findings.append(finding)
+        brief = said if len(said) <= 3 else [f for f in said if f.code != "limit_of_the_output"]
+        section.headlines.append(replace(finding, facts=brief, slots={Slot.FURTHER: 1}))
         section.blocks += [
             Chart(
                 "deployable_output",
@@ -55,11 +60,8 @@ def sections(outcome: Outcome) -> list[Section]:
         section.blocks.append(_stage_table(list(outcome.inputs.scheme.stages)))
     if "stages" in service.tables:
         stages = service.tables["stages"]
-        if not (rows := where(stages, policy=STANDARD)).empty:
-            section.findings.append(_restrictions(rows, scenarios))
-        section.blocks += [
-            _stages(str(name), rows) for name, rows in stages.groupby("policy", sort=False)
-        ]
+        _add_the_restrictions(section, where(stages, policy=STANDARD))
+        section.blocks.append(_stages(stages))
     levels = listing(
         f"{percent(level, 1)} for {purpose_in_words(name)}"
         for name, level in service.planned_levels.items()
@@ -78,119 +80,64 @@ def _scenarios_in(table: pd.DataFrame) -> Scenarios:
     return Scenarios([Run(*labels) for labels in table[list(Run._fields)].to_numpy()])
 
 
-def _limits(rows: pd.DataFrame) -> Counter[tuple[str, str]]:
-    """What fails first, and for which purpose, with the number of runs in which it does."""
-    return Counter(zip(rows["limited_by"], rows["limiting_purpose"], strict=True))
-
-
-def _limit(limited_by: str, purpose: str, service: LevelsOfService) -> str:
-    if limited_by == MEAN_INFLOW:
-        return "more is used than the river brings, and the lake lives off its starting storage"
-    if limited_by == LICENCE:
-        return f"{purpose_in_words(purpose)} needs more than its licence"
-    if limited_by != PLANNED_RELIABILITY:
-        return f"the stage {limited_by} comes too often"
-    if service.planned_levels.get(purpose) == 1:
-        return f"{purpose_in_words(purpose)} runs short of what is planned for it"
-    return f"{purpose_in_words(purpose)} runs short too often"
-
-
-def _deployable(
-    rows: pd.DataFrame, service: LevelsOfService, scenarios: Scenarios
-) -> Finding | None:
-    """None where the present has no deployable output."""
-    output = scenarios.compared(rows["deployable_output_hm3"].to_numpy())
-    demand = scenarios.compared(rows["demand_hm3"].to_numpy())
-    if not math.isfinite(output.present):
-        return None
-    text = (
-        f"{scenarios.in_the_present}, the deployable output is {VOLUME.text(output.present)} a "
-        f"year, against a demand of {VOLUME.number(demand.present)}."
-    )
-    if len(limits := _limits(where(rows, scenario=scenarios.reference))) == 1:
-        ((limited_by, purpose),) = limits
-        text += f" Beyond that, {_limit(limited_by, purpose, service)}."
-        if limited_by == PLANNED_RELIABILITY and service.planned_levels.get(purpose) == 1:
-            text += " This measure allows no such month, so it is stricter than most targets."
-    if output.futures:
-        text += f" {scenarios.in_the_futures}, it is {span(output.low, output.high, VOLUME.number)}"
-        short = [name for name, hm3 in output.futures.items() if hm3 < demand.futures[name]]
-        if not short:
-            text += ", which covers the demand."
-        elif len(short) == len(output.futures):
-            text += ", which falls short of the demand."
-        else:
-            text += f", which falls short of the demand under {listing(short, most=4)}."
-        if len(scenarios.models) > 1:
-            text += scenarios.central_note()
-    fails = (rows["deployable_output_hm3"] >= rows["demand_hm3"]) & ~rows["holds_at_demand"]
-    if without_margin := [name for name in scenarios.names if fails[scenarios.of(name)].all()]:
-        text += (
-            f" Count on no margin under {listing(without_margin, most=4)}: there the demand "
-            "itself misses a level of service, and a slightly larger one holds only because it is "
-            "restricted sooner."
-        )
-    numbers = output.numbers("output_hm3") | {"demand_hm3": demand.present}
-    slots = {Slot.FURTHER: 1}
-    return Finding("deployable_output", "Deployable output", text, numbers=numbers, slots=slots)
-
-
-def _restrictions(stages: pd.DataFrame, scenarios: Scenarios) -> Finding:
-    """How often each stage comes, and where that breaks its level of service."""
-    shares, phrases, by_places = dict[str, float](), list[str](), dict[str, list[str]]()
-    for stage in stages["stage"].unique():
-        rows = where(stages, stage=stage)
-        shares[stage] = _scenarios_in(rows).compared(rows["share_of_years"].to_numpy()).present
-        phrase = f"{stage} in {percent(shares[stage])}{'' if phrases else ' of the years'}"
-        if math.isfinite(allowed := rows["allowed_share_of_years"].iloc[0]):
-            phrase += f" ({percent(allowed)} are allowed)"
-        phrases.append(phrase)
-        places = [
-            name if len(met) == 1 else f"{name} ({(~met).sum()} of {len(met)} climate models)"
-            for name, met in rows.groupby("scenario", sort=False)["meets_target"]
-            if not met.all()
-        ]
-        if places:
-            under = f" under {listing(places, most=4)}" if len(scenarios.names) > 1 else ""
-            by_places.setdefault(under, []).append(stage)
-    text = f"{scenarios.in_the_present}, the lake falls to the stage {listing(phrases)}."
-    if stages["allowed_share_of_years"].notna().any() and not by_places:
-        where_to = " in every future too" if scenarios.futures else ""
-        text += f" Every level of service holds{where_to}."
-    for under, names in by_places.items():
-        subject = f"stage {names[0]} comes" if len(names) == 1 else f"stages {listing(names)} come"
-        text += f" The {subject} too often{under}."
-    slots = {Slot.RESTRICTIONS: 1}
-    return Finding("restrictions", "Restrictions", text, numbers=shares, slots=slots)
+def _add_the_restrictions(section: Section, stages: pd.DataFrame) -> None:
+    """A finding for each stage. Page one gets the stage that uses most of what it is allowed."""
+    usage = stages["share_of_years"] / stages["allowed_share_of_years"]
+    most_used = stages["stage"][usage.fillna(-1).idxmax()] if len(stages) else None
+    for stage, rows in stages.groupby("stage", sort=False):
+        scenarios = _scenarios_in(rows)
+        often = findings.how_often(str(stage), rows, scenarios)
+        said = often + findings.level_of_service(str(stage), rows, scenarios)
+        finding = Finding("restrictions", "Restrictions", said, str(stage), table="stage_use")
+        section.findings.append(finding)
+        if stage == most_used:
+            section.headlines.append(replace(finding, facts=often, slots={Slot.RESTRICTIONS: 1}))
 
 
 def _outputs(outputs: pd.DataFrame, service: LevelsOfService, note: str) -> Grid:
     rows = []
     for (scenario, policy), runs in outputs.groupby(["scenario", "policy"], sort=False):
-        (limited_by, purpose), count = _limits(runs).most_common(1)[0]
-        reason = _limit(limited_by, purpose, service) if limited_by else NONE
+        (limited_by, purpose), count = findings.limits(runs).most_common(1)[0]
+        reason = findings.limit_name(limited_by, purpose, service) if limited_by else NONE
         if count < len(runs):
             reason += f" ({count} of {counted(len(runs), 'run')})"
         volumes = (runs[column].median() for column in ("deployable_output_hm3", "demand_hm3"))
         label = str(scenario) if policy == STANDARD else ""
         rows.append([label, str(policy), reason, *map(VOLUME.number, volumes)])
-    head = ["Scenario", "Policy", "Beyond it"]
-    head += [f"Deployable output ({VOLUME.short}/yr)", f"Demand ({VOLUME.short}/yr)"]
-    return Grid(f"The deployable output, and what limits it.{note}", head, rows, labels=3)
+    head = [
+        *("Scenario", "Policy", "Limited by"),
+        Column(
+            f"Deployable output ({VOLUME.short}/yr)",
+            "the largest total demand at which every level of service holds, and the demand as "
+            "rationed is met often enough",
+        ),
+        Column(f"Demand ({VOLUME.short}/yr)", "the total of the demands that take water"),
+    ]
+    caption = f"The deployable output, and what limits it.{note}"
+    if 1 in service.planned_levels.values():
+        caption += " To allow no unplanned shortfall at all is stricter than most targets."
+    if findings.holds_only_above_the_demand(outputs).any():
+        caption += (
+            " A demand can fail where a slightly larger one holds, as that is restricted sooner."
+        )
+    return Grid(caption, head, rows, labels=3, name="deployable_outputs")
 
 
-def _stages(policy: str, rows: pd.DataFrame) -> Grid:
-    allowed = rows.groupby("stage", sort=False)["allowed_share_of_years"].first()
-    shares = rows.pivot_table("share_of_years", "scenario", "stage", "median", sort=False)
-    body = [["allowed", *map(percent, allowed)]] if allowed.notna().any() else []
-    for scenario, row in shares.to_dict("index").items():
-        body.append([str(scenario), *(percent(row[stage]) for stage in allowed.index)])
-    caption = (
-        f"The share of the years that reach each stage or a deeper one, under the policy {policy}."
-    )
-    if rows.duplicated(["scenario", "stage"]).any():
-        caption += " Each is the median of the climate models."
-    return Grid(caption, ["Scenario", *allowed.index], body)
+def _stages(stages: pd.DataFrame) -> Grid:
+    rows = []
+    for labels, runs in stages.groupby(["scenario", "policy", "stage"], sort=False):
+        share, allowed = runs["share_of_years"].median(), runs["allowed_share_of_years"].iloc[0]
+        cell = Missed(percent(share)) if is_below(allowed, share) else percent(share)
+        rows.append([*map(str, labels), cell, percent(allowed)])
+    head = [
+        *("Scenario", "Policy", "Stage"),
+        Column("Years in the stage", "the share of the water years that reach it, or a deeper one"),
+        Column("Years allowed", "the share of the years that the stage's level of service allows"),
+    ]
+    caption = "How often each stage is reached."
+    if len(rows) < len(stages):
+        caption += " Each share is the median of the climate models."
+    return Grid(caption, head, rows, labels=3, name="stage_use")
 
 
 def _bars(figure: Figure, rows: pd.DataFrame, scenarios: Scenarios) -> None:
@@ -219,5 +166,9 @@ def _stage_table(stages: list[Stage]) -> Grid:
         rations = listing(f"{name} {percent(share)}" for name, share in stage.ration.items())
         once_in = f"{stage.once_in_years:g}" if stage.once_in_years else NONE
         rows.append([stage.name, rations or NONE, span(low, high, VOLUME.number), once_in])
-    head = ["Stage", "Rations", f"Trigger ({VOLUME.short})", "At most once in (years)"]
+    head = [
+        *("Stage", "Rations"),
+        Column(f"Trigger ({VOLUME.short})", "the storage below which the stage is in force"),
+        Column("At most once in (years)", "the level of service: how rarely the stage may come"),
+    ]
     return Grid("The drought stages.", head, rows, labels=2)

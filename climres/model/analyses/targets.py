@@ -12,6 +12,7 @@ from climres.core.glossary import INDICES, TALLIES
 from climres.model.ensembles.ensemble import Indices
 from climres.model.ensembles.scheme import Scheme, Scoring
 from climres.model.reservoir.dated import latest
+from climres.model.reservoir.description import FLOOD
 from climres.model.reservoir.economics import VALUES
 from climres.model.reservoir.energy import ENERGIES
 from climres.model.reservoir.service import SERVICE
@@ -33,6 +34,12 @@ TARGETED = [
 ]
 _SHARES = ("reliability", "resilience", "vulnerability", "merit", "sustainability", "availability")
 _COUNTING_RESTRICTIONS = ("time_reliability", "annual_reliability", "demand_month_reliability")
+_BEYOND_THE_RESERVE = (
+    *("mission_reliability", "availability", "overall_figure_of_merit", RESTRICTION_RATIO),
+    *VALUES,
+    *ENERGIES,
+)
+"""The indices of floods that rest on more than the storage at the end of each month."""
 _ROUNDING = 1e-12
 
 
@@ -94,6 +101,14 @@ class Target:
                 "restrictions_count_as_failures",
                 f"{self.index} counts the planned restrictions of {self.purpose} as failures. To "
                 'judge the drought plan itself, set index = "planned_reliability".',
+            )
+        is_drawn_down = all(lake.draw_down for lake in scheme.reservoirs.values())
+        if self.purpose == FLOOD and is_drawn_down and self.index not in _BEYOND_THE_RESERVE:
+            warn(
+                "target_cannot_fail",
+                f"{self.index} of {FLOOD} cannot fail: with draw_down, all water above the flood "
+                'curve leaves within the month. Set index = "mission_reliability" to judge the '
+                "floods that spill, or set draw_down = false.",
             )
         counts_surplus = self.index in ENERGIES and not self.index.startswith("firm")
         if counts_surplus and not all(map(takes_spill, scheme.plants)):

@@ -8,7 +8,7 @@ import climres
 from climres.features.operation_check.run import OperationSkill
 from climres.model.calibration.operation import OperationRecord, closure, score
 from climres.study.run import run_study
-from tests.report.studies import finding, findings
+from tests.confirming import confirm_each_code, stated
 from tests.study.keys import studies
 from tests.support import has, monthly, said, save, write
 
@@ -36,6 +36,25 @@ def assess(folder, text, storage, release):
     return climres.assess(write(folder / "study.toml", text))
 
 
+def residuals(results):
+    return results.tables["operation_balance"]["residual_hm3"].tolist()
+
+
+def test_every_fact_agrees_with_the_files(tmp_path):
+    storage, release = by_hand(INFLOW)
+    records = [
+        (120, storage, release),
+        (120, *by_hand(INFLOW, loss=1, demand=14)),
+        (120, storage, release + 1),
+        (120, storage.shift(1).fillna(100), release),
+        (0, 99 + 0.01 * INFLOW, 0 * INFLOW + 5),
+        (120, storage.where(np.arange(72) % 2 == 0), release),
+    ]
+    dam = DAM.format(keys=RECORDED)
+    studies = (assess(tmp_path, dam + TOWN.format(demand), *kept) for demand, *kept in records)
+    confirm_each_code(__file__, studies)
+
+
 def test_the_scores_equal_their_definitions_on_the_months_with_a_record(tmp_path):
     storage, release = by_hand(INFLOW, demand=13)
     storage.iloc[[5, 6, 30]] = np.nan
@@ -51,9 +70,12 @@ def test_the_scores_equal_their_definitions_on_the_months_with_a_record(tmp_path
             "bias_pct": 100 * (ratios[2] - 1),
             "lowest_recorded": kept.min(),
             "lowest_simulated": run.min(),
+            "mean_recorded_hm3": kept.mean(),
+            "mean_simulated_hm3": run.mean(),
+            "rmse_hm3": ((run - kept) ** 2).mean() ** 0.5,
         }
         assert table.loc[name, list(expected)].to_dict() == pytest.approx(expected)
-    assert "balance closes: over 66 months" in finding(results, "operation_check").text
+    assert stated(results, "record_balance_closes", months=66)
     assert "operation_skill" in results.figures
     assert "level" not in results.figures
 
@@ -75,13 +97,14 @@ def test_following_the_hints_mends_a_poor_match(tmp_path):
 def test_evaporation_that_the_study_leaves_out_is_the_residual(tmp_path):
     record, keys = by_hand(INFLOW, loss=1), RECORDED + 'geometry = "lake.csv"\n'
     without = assess(tmp_path, DAM.format(keys=keys) + TOWN.format(120), *record)
-    assert "does not close" in finding(without, "operation_check").text
-    assert "12.0 hm³ a year more" in finding(without, "operation_check").text
-    assert "could explain that: it is 1,200 mm a year" in finding(without, "operation_check").text
+    assert stated(without, "record_loses_water", volume=pytest.approx(12))
+    assert stated(without, "cause_of_the_residual", cause="uncounted losses")
+    (table,) = (b for b in without._report.blocks if "Closes" in getattr(b, "head", ()))
+    assert table.rows[0][table.head.index("Residual (mm/yr)")] == "1,200"
     assert not has(without.warnings, "geometry is not used")
     keys += "evaporation_mm = 100"
     counted = assess(tmp_path, DAM.format(keys=keys) + TOWN.format(120), *record)
-    assert "lake's losses equals the change in storage" in finding(counted, "operation_check").text
+    assert residuals(counted) == pytest.approx([0], abs=1e-6)
 
 
 def test_what_could_explain_a_residual():
@@ -107,10 +130,7 @@ def test_a_constant_record_has_no_efficiency(tmp_path):
     results = assess(tmp_path, DAM.format(keys=keys) + TOWN.format(120), INFLOW, 0 * INFLOW + 0.1)
     (row,) = results.tables["operation_skill"].to_dict("records")
     assert np.isnan([row["nse"], row["kge"]]).all()
-    assert (
-        "cannot be checked, as the study has no record of the storage."
-        in finding(results, "operation_check").text
-    )
+    assert stated(results, "record_has_no_balance")
     assert has(said(results, "poor_operation_match"), "poor match for the recorded release,")
     assert not score(np.zeros(5), np.zeros(5)).is_poor
 
@@ -151,13 +171,7 @@ def test_a_daily_cascade_is_compared_by_whole_months(tmp_path):
     assert table["node"].tolist() == ["upper", "upper", "lower", "lower"]
     assert table["months"].tolist() == [23, 22, 23, 22]
     assert table["nse"].tolist() == pytest.approx([1] * 4)
-    assert (
-        sum(
-            "equals the change in storage" in one.text
-            for one in findings(results, "operation_check")
-        )
-        == 2
-    )
+    assert residuals(results) == pytest.approx([0, 0], abs=1e-6)
 
 
 def lines_of(axes):
@@ -226,7 +240,7 @@ def test_seepage_and_a_volume_of_evaporation_close_the_balance_and_triggers_are_
     stage = '[[stage]]\nname = "ban"\nration = { town = 0.9 }\n'
     stage += f"trigger_hm3 = {[50] + [40] * 11}"
     results = assess(tmp_path, DAM.format(keys=keys) + TOWN.format(120) + stage, storage, release)
-    assert "lake's losses equals the change in storage" in finding(results, "operation_check").text
+    assert residuals(results) == pytest.approx([0], abs=1e-6)
     np.testing.assert_allclose(
         lines_of(results.plot("level").axes[0])[1], np.where(INFLOW.index.month == 12, 205, 204)
     )

@@ -79,10 +79,8 @@ def test_a_policy_that_helps_says_what_it_gives_up(tmp_path):
     policy = '[[policy]]\nname = "bold"\ndraw_down = false\nscale = { farms = 0.5 }'
     demands = demand(150, "city") + demand(80, "farms")
     results = assess(tmp_path, FLOODS, f"inflow = '{INFLOW}'", demands, policy)
-    city, farms = (finding(results, "best_policy", name).text for name in ("city", "farms"))
-    assert "but gives up flood protection" in city
-    assert "In return, farms gets" in city
-    assert "against 50% of its demand" in farms
+    assert stated(results, "drawbacks_of_a_policy", purpose="city", drawbacks=["flood", "farms"])
+    assert stated(results, "policy_scales_the_demand", purpose="farms", scale=0.5)
 
 
 DRY_AND_WET = "\n".join(
@@ -100,7 +98,7 @@ def test_each_demand_is_helped_in_its_own_hardest_future(tmp_path):
     policy = '[[policy]]\nname = "higher"\nextra_capacity_hm3 = 200'
     demands = demand(1, "city") + demand(190, "farms")
     results = modelled(tmp_path, "[reservoir]\ncapacity_hm3 = 150", demands, DRY_AND_WET, policy)
-    assert "Under dry, the policy higher raises" in finding(results, "best_policy").text
+    assert stated(results, "policy_serves_more_months", scenario="dry", policy="higher")
 
 
 def test_a_smaller_reserve_does_not_meet_a_flood_target(tmp_path):

@@ -10,13 +10,13 @@ from climres.api.studies import open_study
 from climres.core.calendar import as_monthly
 from climres.features.odds.run import OddsResult
 from climres.model.reservoir.operate import recorded_operation
+from tests.confirming import stated
 from tests.report.studies import (
     INFLOW,
     INVENTED,
     assess,
     catchment,
     demand,
-    finding,
     modelled,
     standard_rule,
 )
@@ -65,10 +65,10 @@ def test_turbines_take_the_spill_up_to_their_flow_or_their_power(tmp_path):
     for plant, total in ((", turbine_m3s = 15", by_flow), (", installed_mw = 3", by_power)):
         results = dam(tmp_path, plant)
         assert energies(results) == pytest.approx([total, firm, total - firm])
-        assert "No limit" not in finding(results, "hydropower").text
+        assert not stated(results, "plant_has_no_limit")
     unlimited = dam(tmp_path, "")
     assert energies(unlimited) == pytest.approx([firm, firm, 0])
-    assert "spill makes no energy" in finding(unlimited, "hydropower").text
+    assert stated(unlimited, "plant_has_no_limit") == [{}]
 
 
 @pytest.mark.parametrize("plant", [", turbine_m3s = 15", ""])

@@ -5,13 +5,11 @@ import tomllib
 import numpy as np
 import pytest
 
-import climres
-from climres.io.examples import write_example
 from tests.features.reservoir.runs import assessed, row
 from tests.report.studies import findings
 from tests.study.keys.studies import DAM, TOWN, changed, varied
 from tests.study.keys.test_rules import as_a_system
-from tests.support import edit, has
+from tests.support import has
 
 
 def staged(rng):
@@ -91,33 +89,8 @@ def test_hedging_moves_the_triggers_and_its_policy_can_be_pasted(trigger):
     found = row(results.tables["options"], option="hedging")
     assert found["meets_target"]
     assert (found["dose"] > 0) == (trigger == 4)
-    assert has(findings(results, "options"), "moving the stages' triggers")
+    assert has(findings(results, "options"), "moving the drought trigger to .* hm³ for ban")
 
     pasted = changed(study, "policy", [{"name": "found"} | tomllib.loads(found["setting"])])
     targets = assessed(pasted).tables["targets"]
     assert list(targets.loc[targets["policy"] == "found", "chance"]) == [1, 1]
-
-
-def test_the_example_says_what_its_tables_say(tmp_path):
-    study = edit(
-        write_example("town-supply", tmp_path), "[stress_test]\n\n[adaptation]", "traces = 5"
-    )
-    results = climres.assess(study)
-    outputs = results.tables["deployable_output"].set_index("scenario")
-    baseline = outputs.loc["baseline"]
-    assert has(
-        findings(results, "deployable_output"),
-        rf"is {baseline.deployable_output_hm3:.1f} hm³ a year.* 67.0\.",
-    )
-    assert has(
-        findings(results, "deployable_output"), f"the stage {baseline.limited_by} comes too often"
-    )
-    holds = results.tables["stages"].groupby("scenario")["meets_target"].all()
-    assert (outputs["holds_at_demand"] == holds[outputs.index]).all()
-    lucky = outputs.loc["drier summers-2060"]
-    assert lucky.deployable_output_hm3 > lucky.demand_hm3
-    assert not lucky.holds_at_demand
-    assert has(
-        findings(results, "deployable_output"), "Count on no margin under drier summers-2060:"
-    )
-    assert "invented" in results.warnings[0]
