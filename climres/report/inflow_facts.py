@@ -38,10 +38,6 @@ class InflowFacts:
     by_model: dict[str, dict[str, float]]
     """Each future's change in % by each catchment model. Empty unless there are several."""
 
-    @property
-    def numbers(self) -> dict[str, float]:
-        return self.yearly_hm3.numbers("inflow_hm3") | self.change_pct.numbers("change_pct")
-
 
 def yearly_inflow(inflows: xr.Dataset) -> tuple[Floats, Floats]:
     """Each run's mean yearly inflow in hm³, and its change in %."""

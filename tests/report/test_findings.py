@@ -80,7 +80,8 @@ def test_what_the_study_changes_is_not_called_climate(tmp_path, stated, later_c)
     assert row.climate == pytest.approx(0, abs=1e-12)
     source = "the stated demands and capacity" if later_c == 1 else "the horizon (its stated"
     assert f"{row.stated_changes:.0%} comes from {source}" in finding(results, "spread").text
-    assert "by more than the climate" in finding(results, "not_climate_alone").text
+    (besides,) = finding(results, "not_climate_alone").facts
+    assert besides.code == f"futures_change_{'demands' if 'town' in stated else 'capacity'}"
 
 
 def test_a_run_without_a_flood_loses_no_flood_mission(tmp_path):

@@ -206,8 +206,8 @@ def test_an_inflow_and_a_capacity_alone_give_the_yield(tmp_path):
 def test_an_unsafe_spillway_shows_beside_the_supply():
     results = results_of("chain")
     assert "meets" not in set(results.tables["spillway_verdict"]["verdict"])
-    assert results._report.first_page.findings[0].code == "spillway"
-    assert results._report.first_page.verdict.endswith("; its spillway does not pass.")
+    assert results._report.first_page.findings[0].code == "spillway_advice"
+    assert results._report.first_page.verdict.facts[-1].code.startswith("spillway_verdict")
 
 
 def test_a_doubt_about_a_unit_leads_the_warnings(kemer):

@@ -8,6 +8,7 @@ import xarray as xr
 import climres
 from climres.api.studies import open_study
 from climres.model.ensembles.runs import Run
+from tests.confirming import stated
 from tests.support import KEMER, append, edit, has, monthly, refused, said, save, weather, write
 
 pytestmark = pytest.mark.usefixtures("blank_pictures")
@@ -208,7 +209,7 @@ def test_many_climate_models_are_summed_up(kemer):
     head = "scenario,horizon,month,temp_change_c,precip_change_pct,climate_model"
     write(kemer.parent / "sres_deltas.csv", "\n".join([head, *rows]))
     results = climres.assess(edit(kemer, "[2030, 2050]", "[2050]"))
-    assert has(results.findings, "3 of 4 give less inflow")
+    assert stated(results, "climate_models_disagree", models=4, less=3, more=1)
     assert "wet or dry-2050/model -20/water_budget" in results.tables["inflows"]
     assert len(results.plot("seasonal_inflow").axes[0].lines) == 3
 

@@ -9,7 +9,7 @@ from climres.features.flood.figures import unit_of
 from climres.features.flood.run import Flood
 from climres.model.risk.families import FAMILIES
 from climres.report.blocks import Finding
-from climres.report.facts import Span, Worded, fact
+from climres.report.facts import Fact, Span, Worded, fact
 from climres.report.words import span
 
 _CUSTOMARY_YEARS = 100
@@ -31,8 +31,8 @@ def floods_of(flood: Flood, years: float) -> pd.DataFrame:
     return rows.drop_duplicates("distribution").set_index("distribution")
 
 
-def design_flood(flood: Flood) -> Finding:
-    """The flood whose return period is nearest to 100 years."""
+def design_flood(flood: Flood) -> list[Fact]:
+    """The flood whose return period is nearest to 100 years, and then how far it may differ."""
     years = nearest_period(flood, _CUSTOMARY_YEARS)
     floods = floods_of(flood, years)
     flow, lower, upper = (floods[n][flood.distribution] for n in ("quantile", "lower", "upper"))
@@ -66,7 +66,7 @@ def design_flood(flood: Flood) -> Finding:
                 flows=_flows(flood, flows.min(), flows.max()),
             )
         )
-    return Finding("floods", "Floods", said)
+    return said
 
 
 def return_period(flood: Flood, flow: float) -> Finding:

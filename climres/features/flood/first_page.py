@@ -1,12 +1,11 @@
 """Page one of a study that asks only of floods."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from climres.features.flood.findings import design_flood, nearest_period, return_periods
 from climres.features.flood.report import floods_grid, peaks_in_words
 from climres.features.flood.run import Flood
-from climres.report.blocks import FirstPage, Question, Section, verdict_of
+from climres.report.blocks import Finding, FirstPage, Question, Section, verdict_of
 from climres.report.first_page.from_sections import chart_named, findings_on
 from climres.study.outcome import Outcome
 
@@ -16,9 +15,8 @@ _SHOWN_YEARS = (2, 10, 50, 100, 1000, 10_000)
 def amended(page: FirstPage, outcome: Outcome, sections: Sequence[Section]) -> FirstPage:
     if (flood := outcome.result(Flood)) is None or page.answers > Question.FLOODS:
         return page
-    design = design_flood(flood)
-    size, *doubts = design.facts
-    findings = [replace(design, topic="Range", facts=doubts)] if doubts else []
+    size, *doubts = design_flood(flood)
+    findings = [Finding("floods", "Range", doubts)] if doubts else []
     periods = return_periods(flood)
     if len(periods) > len(_SHOWN_YEARS):
         periods = sorted({nearest_period(flood, years) for years in _SHOWN_YEARS})

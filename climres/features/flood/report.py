@@ -11,7 +11,7 @@ from climres.features.flood import findings
 from climres.features.flood.figures import probability_plot, unit_of
 from climres.features.flood.run import Flood
 from climres.model.risk.families import FAMILIES
-from climres.report.blocks import Caution, Chart, Column, Grid, Section
+from climres.report.blocks import Caution, Chart, Column, Finding, Grid, Section
 from climres.report.words import percent, span
 from climres.study.outcome import Outcome
 
@@ -44,7 +44,8 @@ def sections(outcome: Outcome) -> list[Section]:
     if (flood := outcome.result(Flood)) is None:
         return []
     frequency, level = flood.frequency, percent(flood.confidence)
-    section = Section("How large are the floods?", findings=[findings.design_flood(flood)])
+    section = Section("How large are the floods?")
+    section.findings = [Finding("floods", "Floods", findings.design_flood(flood))]
     section.findings += [findings.return_period(flood, flow) for flow in dict.fromkeys(flood.flows)]
     section.blocks = [
         Chart(
@@ -87,7 +88,7 @@ def floods_grid(flood: Flood, periods: Sequence[float]) -> Grid:
     """The floods of these return periods, by the distribution in use."""
     unit, rows = unit_of(flood), []
     for years in periods:
-        row = findings.floods_of(flood, years).loc[flood.distribution]
+        row = findings.floods_of(flood, years).to_dict("index")[flood.distribution]
         limits = span(row["lower"], row["upper"], unit.number)
         rows.append([f"{years:,g} years", unit.number(row["quantile"]), limits])
     head = [

@@ -101,8 +101,8 @@ def _risk(facts: SpillwayFacts) -> list[Fact]:
     said = [
         fact(
             "highest_spillway_risk",
-            "{shut}, the yearly risk that a flood exceeds it is {risk:one_in} by the least "
-            "favourable distribution.",
+            "{shut}, the yearly risk that a flood exceeds the spillway is {risk:one_in} by the "
+            "least favourable distribution.",
             shut=_opening(case, facts.gates),
             risk=case.highest_risk,
         )
@@ -130,7 +130,8 @@ def _risk(facts: SpillwayFacts) -> list[Fact]:
         said.append(
             fact(
                 "spillway_misses_under",
-                "As fitted, it misses the target of {target_risk:one_in} under {names} only.",
+                "As fitted, it misses the target of {target_risk:one_in} under {names}, but not "
+                "under every distribution.",
                 shut=case.gates_closed,
                 target_risk=facts.target_risk,
                 names=Worded(names, listing(map(family_title, names))),

@@ -100,8 +100,8 @@ def risk_grid(facts: SpillwayFacts, cases: Sequence[GatesShut], with_growth: boo
     else:
         caption += "The record's length is not given, so its sampling error is left out."
     if with_growth:
-        meaning = "The highest yearly risk, if every flood changed by so much."
-        title = Column(f"With floods {facts.growth_pct:+g}%", meaning)
+        meaning = "The highest yearly risk, if every fitted flood changed by so much."
+        title = Column(f"Highest risk, floods {facts.growth_pct:+g}%", meaning)
         columns[title] = [case.highest_risk_with_growth for case in cases]
     rows = [
         [

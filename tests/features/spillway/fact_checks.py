@@ -69,6 +69,7 @@ def spillway_misses_under(out, shut, target_risk, names):
     rows = _counting(out, shut)
     assert target_risk == _keys(out)["target_risk"]
     assert names == list(rows["distribution"][rows["risk"] > target_risk])
+    assert len(names) < len(rows)
 
 
 def risk_with_larger_floods(out, shut, growth_pct, risk):
