@@ -1,8 +1,10 @@
 """An option is held to the study's targets, acts where it helps, and "cheapest" is the least."""
 
+import pandas as pd
 import pytest
 
 import climres
+from tests.confirming import stated
 from tests.faults.test_definitions import as_a_system
 from tests.support import append, edit, has, write
 
@@ -26,7 +28,7 @@ def cheapest(results):
 def test_an_option_keeps_the_studys_level_of_service(fault, stages):
     study = edit(fault("option-drops-level-of-service") / "study.toml", OWN_STAGE, stages)
     results = climres.assess(study)
-    assert cheapest(results).package == "reuse"
+    assert stated(results, "cheapest_plan", plan="reuse", aim=2)
     assert not results.tables["packages"].query("package == 'earlier ban'").meets_target.any()
 
 
@@ -46,6 +48,7 @@ def test_options_act_above_the_demand_that_fails(fault):
     tried = options.loc[["more_capacity", "less_demand"]]
     assert tried.acts_on.tolist() == ["upper", "town"]
     assert tried.dose.tolist() == pytest.approx([10.2, 9.2])
+    assert "10.2 hm³ more capacity at upper, or by 9.2% less demand for town" in results.summary
 
 
 def test_a_stated_place_that_cannot_help_is_named(fault):
@@ -54,7 +57,7 @@ def test_a_stated_place_that_cannot_help_is_named(fault):
     results = climres.assess(study)
     assert has(results.warnings, "node is 'lower', but more capacity there does nothing")
     assert has(results.warnings, "demand is 'farms', but less demand there does nothing")
-    assert "more capacity at lower and less demand for farms" in results.summary
+    assert "more capacity at lower or less demand for farms" in results.summary
 
 
 @pytest.mark.parametrize("seed", [1, 2, 3])
@@ -79,4 +82,32 @@ def test_the_cheapest_package_costs_no_more_than_any_remedy_that_is_shown(fault,
 def test_of_two_plans_that_cost_the_same_the_better_is_taken(fault, better):
     results = climres.assess(edit(fault("tie-names-worse-plan") / "study.toml", "desal", better))
     assert (cheapest(results).package, cheapest(results).on_front) == (better, True)
+    assert stated(results, "cheapest_plan", plan=better)
+    assert stated(results, "plans_at_the_same_cost", plans=["reuse"])
     assert results.tables["pathway"].option.tolist() == [better]
+
+
+@pytest.mark.parametrize("name", ["study", "out-of-reach"])
+def test_a_trigger_that_never_acts_is_called_never_restricting(fault, name):
+    folder = fault("hedging-means-no-hedging")
+    results = climres.assess(folder / f"{name}.toml")
+    (section,) = (s for s in results._report.sections if "options" in [f.code for f in s.findings])
+    cells = [cell for block in section.blocks for row in getattr(block, "rows", ()) for cell in row]
+    assert "never restricting" in cells
+    assert not has([*cells, *section.findings, results.summary], "[Hh]edging|of the way")
+    if name == "study":
+        storages = [60.0]
+        for inflow_hm3 in pd.read_csv(folder / "inflow.csv").iloc[:, 1]:
+            storages.append(min(storages[-1] + inflow_hm3 - 100 / 12, 60))
+        (lowest,) = stated(results, "lowest_storage_with_lower_triggers")
+        assert lowest["storage"] == pytest.approx(min(storages))
+        for words in ("trigger to 5.22 hm³ for ban", "never restricting", "as low as 5.22 hm³"):
+            assert words in results.summary
+
+
+def test_a_plan_that_fails_only_on_the_second_set_says_so_and_is_not_said_to_hold(fault):
+    results = climres.assess(fault("no-package-but-holds") / "study.toml")
+    (nearest,) = stated(results, "nearest_plan_fails_unseen", plan="lower intake + reuse")
+    assert nearest["chance"] == 19 / 40
+    assert "a chance of only 48% on a second set" in results.summary
+    assert "holds through" not in results.summary

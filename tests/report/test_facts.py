@@ -13,6 +13,7 @@ from climres.features.odds import facts as odds
 from climres.features.odds.run import OddsResult
 from climres.report import inflow_facts as inflows
 from climres.report.first_page import target_status
+from tests.confirming import stated
 from tests.report.studies import INVENTED, assess, catchment, climate_models, demand
 from tests.support import write
 

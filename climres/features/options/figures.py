@@ -7,32 +7,42 @@ from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
 from climres.core.digits import number
-from climres.features.options.findings import row_label
 from climres.features.options.run import OptionsResult
+from climres.features.options.words import row_label
 from climres.model.analyses.analysis import ALL
 from climres.report import style, targets
 from climres.report.money import Money
 from climres.report.words import capitalised
 
 
-def cost_front(figure: Figure, table: pd.DataFrame, needed: float, money: Money) -> None:
+def cost_front(figure: Figure, table: pd.DataFrame, needed: set[float], money: Money) -> None:
     axes, entries = figure.subplots(), dict[str, Artist]()
     table = table[table["scenario"] != ALL]
     colours = style.colours(table["scenario"])
-    scale, word = (1e6, "million") if table["cost_per_year"].max() >= 1e6 else (1, "")
+    scale, word = (1e6, "million") if table["whole_cost_per_year"].max() >= 1e6 else (1, "")
     for name, rows in table.groupby("scenario", sort=False):
         front, best = rows[rows["on_front"]], rows[rows["cheapest"]]
         colour = colours[str(name)]
         (entries[str(name)],) = axes.step(
-            front["cost_per_year"] / scale, 100 * front["chance"], ".-", where="post", color=colour
+            front["whole_cost_per_year"] / scale,
+            100 * front["chance"],
+            ".-",
+            where="post",
+            color=colour,
         )
         axes.plot(
-            best["cost_per_year"] / scale, 100 * best["chance"], "o", ms=9, mfc="none", mec=colour
+            best["whole_cost_per_year"] / scale,
+            100 * best["chance"],
+            "o",
+            ms=9,
+            mfc="none",
+            mec=colour,
         )
     (entries["cheapest that meets the target"],) = axes.plot(
         [], [], "o", ms=9, mfc="none", mec=style.INK
     )
-    entries["chance asked for"] = axes.axhline(100 * needed, color=style.INK, lw=0.9, ls="--")
+    for chance in needed:
+        entries["chance asked for"] = axes.axhline(100 * chance, color=style.INK, lw=0.9, ls="--")
     axes.set(xlabel=money.head("Cost a year", word), ylabel="Chance of meeting the target (%)")
     axes.set_ylim(-3, 103)
     style.legend(figure, entries)
@@ -59,7 +69,7 @@ def compared(figure: Figure, rows: pd.DataFrame, options: OptionsResult) -> None
         axes.locator_params(axis="x", nbins=4)
     level = targets.in_display_units(first.index, first.settled_level)
     entries["target"] = figure.axes[0].axvline(level, color=style.INK, lw=0.9, ls="--")
-    labels = [row_label(row) for row in rows.to_dict("records")]
+    labels = [row_label(row, options) for row in rows.to_dict("records")]
     style.name_rows(figure.axes[0], labels, width=48)
     style.legend(figure, entries)
 

@@ -1,58 +1,27 @@
-"""What would meet the target, as page one gives it."""
+"""What would meet the targets, as page one gives it."""
 
 from functools import partial
 
-from climres.core.display_units import VOLUME
-from climres.features.options import findings, package_report
-from climres.features.options.facts import Remedies
-from climres.features.options.package_facts import PackagePlan, plans
-from climres.features.options.run import OptionsResult
-from climres.model.analyses.options import NEW_SUPPLY
-from climres.model.analyses.spread import largest_chance_error
+from climres.features.options.findings import MOST_FACTS, Remedies, in_brief
+from climres.features.options.package_findings import Plan
 from climres.report.blocks import Finding, Slot
-from climres.report.money import Money
-from climres.report.words import percent
-from climres.study.outcome import Outcome
+
+_headline = partial(Finding, slots={Slot.FIX: 1}, is_essential=True)
 
 
-def headlines(outcome: Outcome, options: OptionsResult, remedies: Remedies) -> list[Finding]:
-    """The cheapest package, or else the single options. Nothing, where the target is met."""
-    money = Money.of(outcome.study)
-    headline = partial(Finding, slots={Slot.FIX: 1}, is_essential=True)
-    if options.packages:
-        cheapest = plans(options.packages, options.ensemble.scheme)
-        plan = cheapest.for_all
-        if not plan.choice.meets:
-            text = package_report.none_for_all(cheapest, options, outcome, most_named=1)
-            if remedies.fixes:  # an option without a cost may still do
-                text += " There is a way beyond the packages."
-                text += f" {findings.ways(remedies, options, money, most=1)}"
-            return [headline("no_plan_for_all", "The cheapest fix", text, numbers=plan.numbers)]
-        if plan.choice.package.parts:
-            text = package_report.recommendation(cheapest, options, money)
-            if plan.cuts:
-                text += _new_supply_instead(remedies)
-            text += _chance_with(plan, options)
-            return [headline("cheapest_plan", "The cheapest fix", text, numbers=plan.numbers)]
+def headlines(remedies: Remedies, plan: Plan | None) -> list[Finding]:
+    """The cheapest plan, or else the single options. Nothing, where the targets are met."""
+    if plan and not plan.row["meets_target"]:
+        opening = plan.shortfall() + (plan.nearest() if plan.row["meets_on_search_traces"] else [])
+        unpriced = [fix for fix in remedies.fixes if fix["option"] not in remedies.options.priced]
+        if (said := in_brief(remedies, unpriced, opening)) == opening:
+            said = plan.shortfall() + plan.nearest() + plan.catch() + plan.cured()
+        return [_headline("no_plan_for_all", "The cheapest fix", said[:MOST_FACTS], table="plans")]
+    if plan and plan.is_a_change:
+        why = [] if remedies.missed else plan.near_miss()  # the page shows the targets as met
+        catch = plan.catch(with_the_cuts=False)
+        said = (plan.cost() + why + catch + plan.ties() + plan.chance())[:MOST_FACTS]
+        return [_headline("cheapest_plan", "The cheapest fix", said, table="packages_for_all")]
     if not remedies.missed:
         return []
-    text = findings.in_brief(remedies, options, money)
-    return [headline("options", "What would fix it", text, numbers=remedies.doses)]
-
-
-def _new_supply_instead(remedies: Remedies) -> str:
-    """A sentence on the new supply that would do in place of a plan that cuts a demand."""
-    if remedies.hold_everywhere and (yearly_hm3 := remedies.doses.get(NEW_SUPPLY)) is not None:
-        return f" Without the plan, it takes {VOLUME.text(yearly_hm3)} a year of new supply."
-    return ""
-
-
-def _chance_with(plan: PackagePlan, options: OptionsResult) -> str:
-    chance, traces = plan.choice.chance, options.ensemble.sampling.traces
-    if traces == 1:
-        return ""
-    text = f" With the plan, the chance is {percent(chance)} in the hardest scenario"
-    error = largest_chance_error(chance, traces)
-    if any(0 <= chance - target.chance < 2 * error for target in options.targets):
-        text += ", which leaves no margin"
-    return f"{text}."
+    return [_headline("options", "What would fix it", in_brief(remedies, remedies.fixes, []))]

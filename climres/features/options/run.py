@@ -42,8 +42,16 @@ class OptionsResult(EnsembleResult):
     """The options for which the study gives a cost."""
     packages: Packages | None
     """The cheapest sets of measures and options. None where nothing has a cost."""
-    policies: dict[str, Policy]
-    """Each least dose and each cheapest package as a policy, by its name in policies.toml."""
+
+    @property
+    def has_chances(self) -> bool:
+        """One run of each scenario gives none."""
+        return self.ensemble.members > len(self.ensemble.scenarios)
+
+    @property
+    def scenarios(self) -> list[str]:
+        """The scenarios that were searched."""
+        return list(self.tables["options"]["scenario"].unique())
 
 
 def prepare(inputs: Inputs, section: AdaptationSection) -> Job:
@@ -95,7 +103,7 @@ def _run(
         tables["targets"] = odds.run(ensemble).tables["targets"]
     if package_analysis:
         packages = replace(package_analysis, options=analysis).run(ensemble, answer.targets, cures)
-        tables["packages"] = packages.table
+        tables |= {"packages": packages.table, "package_effects": packages.effects}
         for scenario, choice in packages.choices.items():
             if choice.meets and choice.package.parts:
                 policies[f"cheapest package for {scenario}"] = packages.policy(scenario)
@@ -106,7 +114,6 @@ def _run(
         analysis.node,
         set(analysis.cost_per_dose),
         packages,
-        policies,
         tables=tables,
         files={"policies.toml": _policy_file(policies)},
     )

@@ -2,6 +2,7 @@
 
 from climres.core.display_units import VOLUME, display_system
 from climres.core.units import M3_PER_HM3
+from climres.features.options import words
 from climres.features.options.run import OptionsResult
 from climres.model.analyses.options import NEW_SUPPLY, OPTIONS
 from climres.study.outcome import Outcome
@@ -49,6 +50,11 @@ def package_names(outcome: Outcome, _: set[str]) -> dict[str, str]:
     for name, package in adaptation.packages.listed.items():
         parts = list(package.measures)
         for option, dose in package.doses:
+            if option == "hedging":
+                parts.append(
+                    words.plan(package._replace(measures=(), doses=((option, dose),)), adaptation)
+                )
+                continue
             unit = _unit_of_option(option)
             amount = f"{float(f'{dose * unit.factor:.6g}'):,.12g} {unit.label()}".replace(" %", "%")
             parts.append(f"{OPTIONS[option].title}: {amount}")
@@ -96,12 +102,13 @@ TABLES = (
         _APPRAISAL,
         scenario="each scenario, and `all`",
         package=OutputColumn(
-            "the cheapest, those on the front, and each measure alone", words=package_names
+            "the cheapest, those on the front, and each measure or priced option alone",
+            words=package_names,
         ),
         meets_target="whether the targets hold on both sets of traces",
         meets_on_search_traces="whether they hold on the first set",
-        cheapest="whether it is the cheapest that meets them",
-        on_front="whether it is on the front of cost against `chance`",
+        cheapest="whether it is the cheapest that meets them, by its whole cost",
+        on_front="whether it is on the front of whole cost against `chance`",
         chance="that of the target which fares worst, in the hardest scenario",
         capital_cost=OutputColumn("of its measures", MONEY),
         gained_hm3_per_year=OutputColumn(
@@ -113,6 +120,42 @@ TABLES = (
         benefit_per_year="the gain in net benefit; blank without prices, as are the next two",
         benefit_cost_ratio="that gain over the yearly cost",
         rate_of_return_pct="the internal rate of return",
+        hardest_scenario="the scenario of `chance`, and of the gains",
+        hardest_target=OutputColumn("the target of `chance`, by its place from 1 on", NO_UNIT),
+        unseen_chance=OutputColumn(
+            "as `chance`, on the second set of traces; blank if the first set fails", NO_UNIT
+        ),
+        given_up_hm3_per_year=OutputColumn(
+            "the mean fall in deliveries, of the demands that get less with it",
+            HM3_A_YEAR,
+            "Water given up",
+        ),
+        given_up_under="the scenario of that water: the one where its value, or else it, is most",
+        unpriced_hm3_per_year=OutputColumn(
+            "the part of that water for which `[economics]` has no price",
+            HM3_A_YEAR,
+            "Water given up, without a price",
+        ),
+        given_up_value_per_year=OutputColumn(
+            "the net benefit that is lost with the rest of it",
+            MONEY_A_YEAR,
+            "Value of the water given up",
+        ),
+        whole_cost_per_year=OutputColumn(
+            "`cost_per_year` plus that value", MONEY_A_YEAR, "Whole cost"
+        ),
+    ),
+    OutputFile(
+        "package_effects.csv",
+        "What the cheapest package, or else the nearest, leaves every purpose.",
+        ["scenario", "purpose"],
+        designed_for="the scenario for which the package was chosen, or `all`",
+        share_without=OutputColumn(
+            "the median share of the demand that is met without it; for floods, that of the "
+            "months with an empty reserve",
+            NO_UNIT,
+        ),
+        share_with=OutputColumn("the same with it, against the uncut demand", NO_UNIT),
     ),
     OutputFile(
         "options.csv",
@@ -135,6 +178,8 @@ TABLES = (
         acts_on="the demand that it cuts or rations, or the node that it changes",
         ration="the share of the demand that hedging delivers",
         chance="that of the first target",
+        never_restricts="whether the stages' triggers are lowered so far that none acts in any run",
+        lowest_storage_hm3=OutputColumn("with lowered triggers, the least of any run", HM3),
         new_supply_instead_hm3=OutputColumn(
             "beside a cut, the new supply that would meet the targets", HM3_A_YEAR
         ),

@@ -22,6 +22,7 @@ from climres.model.analyses.regret import CandidateOption, Effect, Regret, weigh
 from climres.model.analyses.search import Search, SizedOption, settled
 from climres.model.analyses.spread import chance_error, median
 from climres.model.analyses.targets import Target, all_met, consuming
+from climres.model.analyses.triggers import risk_of_lower_triggers
 from climres.model.ensembles.ensemble import Ensemble
 from climres.model.ensembles.runs import BASELINE
 from climres.model.ensembles.scheme import Scheme
@@ -256,7 +257,9 @@ def _rows(search: Search, candidate: CandidateOption, acts_on: str) -> dict[str,
     first, judged = search.targets[0], search.judged(sized.policy)
     met = first.met_by(judged[first.purpose][first.index])
     rations = [rule.ration for rule in sized.policy.hedging.values()]
-    rows = {}
+    rows, of_the_stages = {}, {}
+    if search.schemes[0].stages:
+        of_the_stages = risk_of_lower_triggers(search, sized if option == "hedging" else None)
     for purpose, indices in search.indices(sized.policy).items():
         row: Row = {
             "scenario": scenario,
@@ -279,7 +282,7 @@ def _rows(search: Search, candidate: CandidateOption, acts_on: str) -> dict[str,
         row["chance"] = float(met.mean())
         row["chance_error"] = chance_error(met, search.trace)
         row["acts_on"] = acts_on
-        rows[purpose] = row
+        rows[purpose] = row | of_the_stages
     return rows
 
 

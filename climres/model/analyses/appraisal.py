@@ -4,6 +4,7 @@ Everything is against the original demands, so a cut gains no water. Gains are t
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from climres.model.reservoir.description import FLOOD
 from climres.model.reservoir.policy import Policy
 
 _NO_GAIN_HM3 = 1e-9
+_NO_LOSS_HM3 = 1e-6
 
 
 @dataclass(frozen=True)
@@ -30,9 +32,15 @@ class Appraisal:
     rate_of_return_pct: float
 
 
-Shares = dict[str, tuple[float, float]]
-"""Each purpose's median share of its demand that is met, without a package and with it. For flood
-control, it is the share of the months in which the original reserve is empty."""
+class GivenUp(NamedTuple):
+    """What the demands that get less with a package lose in a year. A greater loss sorts later."""
+
+    value: float = 0.0
+    """The fall in their net benefit, at the study's prices."""
+    hm3: float = 0.0
+    unpriced_hm3: float = 0.0
+    """The part of the water for which the study has no price."""
+    scenario: str = ""
 
 
 def appraise(candidates: CandidateMeasures, package: Package, search: Search) -> Appraisal:
@@ -58,11 +66,31 @@ def appraise(candidates: CandidateMeasures, package: Package, search: Search) ->
     )
 
 
-def shares_served(policy: Policy, search: Search) -> Shares:
-    before, after = search.outcome(Policy()), search.outcome(policy)
-    shares = {}
-    for purpose in before:
-        if purpose not in search.schemes[0].totals:
-            index = "time_reliability" if purpose == FLOOD else "volume_reliability"
-            shares[purpose] = (median(before[purpose][index]), median(after[purpose][index]))
-    return shares
+def given_up(policy: Policy, search: Search, scenario: str) -> GivenUp:
+    """What one demand gains does not make up for what another loses. A demand that takes no water
+    counts only if it is itself cut or rationed, so that the same water is not counted twice."""
+    before, after = search.outcome(Policy()), search.against_the_original(policy)
+    prices = search.ensemble.scoring.economics
+
+    def fall(name: str, index: str) -> float:
+        return max(float(before[name][index].mean() - after[name][index].mean()), 0.0)
+
+    value = lost_hm3 = unpriced_hm3 = 0.0
+    for name in sorted({*scaled_together(search.schemes[0]), *policy.scale, *policy.hedging}):
+        if (hm3 := fall(name, "delivered_hm3_per_year")) > _NO_LOSS_HM3:
+            lost_hm3 += hm3
+            if prices and (prices.benefit_per_hm3.get(name) or prices.loss_per_hm3.get(name)):
+                value += fall(name, "net_benefit_per_year")
+            else:
+                unpriced_hm3 += hm3
+    return GivenUp(value, lost_hm3, unpriced_hm3, scenario if lost_hm3 else "")
+
+
+def shares_served(policy: Policy, search: Search) -> dict[str, float]:
+    """Each purpose's median share of its demand that is met. For flood control, it is the share of
+    the months in which the original reserve is empty."""
+    return {
+        purpose: median(indices["time_reliability" if purpose == FLOOD else "volume_reliability"])
+        for purpose, indices in search.outcome(policy).items()
+        if purpose not in search.schemes[0].totals
+    }

@@ -72,10 +72,6 @@ class CandidateMeasures:
             abs(dose) * self.cost_per_dose[name] for name, dose in package.doses
         )
 
-    def rounded_cost(self, package: Package) -> float:
-        """The cost, rounded so that costs which differ only by floating-point error are equal."""
-        return float(f"{self.cost(package):.10g}")
-
     def policy(self, package: Package) -> Policy:
         """The package as one policy. Its parts must not contradict each other."""
         policies = [self.measures[name].policy for name in package.measures]

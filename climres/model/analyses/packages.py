@@ -3,6 +3,10 @@
 A package meets the targets if it does so on the search's traces, and again on a second set. The
 cheapest is the least over every package that is listed, and every remedy that the search of the
 options found. Of those that cost the same, it is the one that does best.
+
+    whole cost = cost to build and run + the value of the water that it gives up
+
+The water is that of the scenario in which its value is greatest.
 """
 
 from collections.abc import Sequence
@@ -18,7 +22,7 @@ from climres.core.errors import InputError, collect_warnings
 from climres.core.progress import tracked
 from climres.model.analyses.adaptation import OptionsAnalysis
 from climres.model.analyses.analysis import ALL, Row
-from climres.model.analyses.appraisal import Appraisal, Shares, appraise, shares_served
+from climres.model.analyses.appraisal import GivenUp, appraise, given_up, shares_served
 from climres.model.analyses.candidates import CandidateMeasures, Package, Works
 from climres.model.analyses.costs import Measure
 from climres.model.analyses.option_sizes import SizeRange
@@ -42,6 +46,8 @@ class PackageTrial(NamedTuple):
     """The first target's value, with the sign that makes more better."""
     chance: float
     meets: bool
+    target: int = 0
+    """The position of the hardest target."""
 
 
 _DOES_NOT_FIT = PackageTrial(-np.inf, -np.inf, np.nan, False)
@@ -54,16 +60,8 @@ class Choice:
     package: Package
     """The cheapest package that meets the targets, or else the one that comes nearest."""
     meets: bool
-    chance: float
-    margin: list[str]
-    """The parts of the package that only the second set of traces asks for."""
     without_margin: Package | None
     """A cheaper package, which meets the targets on the search's traces alone."""
-    hardest: str
-    """The scenario in which it is appraised."""
-    appraisal: Appraisal
-    shares: dict[str, Shares]
-    """What the purposes get in each scenario. What helps in a dry one can harm in a wet one."""
 
 
 @dataclass(frozen=True)
@@ -73,6 +71,8 @@ class Packages:
     table: pd.DataFrame
     listed: dict[str, Package]
     """The packages of the table, by their names."""
+    effects: pd.DataFrame
+    """What the purposes get with each choice. What helps in a dry future can harm in a wet one."""
 
     def policy(self, scenario: str) -> Policy:
         return self.candidates.policy(self.choices[scenario].package)
@@ -85,7 +85,9 @@ class _Trials:
     candidates: CandidateMeasures
     searches: Searches
     has_unseen: bool
+    has_prices: bool
     known: dict[tuple[Package, str, bool], PackageTrial] = field(default_factory=dict)
+    losses: dict[tuple[Package, str], GivenUp] = field(default_factory=dict)
 
     def of(self, package: Package, scenario: str, unseen: bool = False) -> PackageTrial:
         key = (package, scenario, unseen)
@@ -105,6 +107,26 @@ class _Trials:
     def worst(self, package: Package, scenarios: Sequence[str]) -> PackageTrial:
         return min(self.of(package, scenario) for scenario in scenarios)
 
+    def given_up(self, package: Package, scenarios: Sequence[str]) -> GivenUp:
+        """The most that it gives up in any of the scenarios."""
+        fitting = [name for name in scenarios if self.of(package, name) != _DOES_NOT_FIT]
+        for name in fitting:
+            if (package, name) not in self.losses:
+                policy, search = self.candidates.policy(package), self.searches(name, False)
+                self.losses[package, name] = given_up(policy, search, name)
+        return max((self.losses[package, name] for name in fitting), default=GivenUp())
+
+    def value_given_up(self, package: Package, scenarios: Sequence[str]) -> float:
+        return self.given_up(package, scenarios).value if self.has_prices else 0.0
+
+    def whole_cost(self, package: Package, scenarios: Sequence[str]) -> float:
+        """It is rounded, so that costs which differ only by floating-point error are equal."""
+        cost = self.candidates.cost(package) + self.value_given_up(package, scenarios)
+        return float(f"{cost:.10g}")
+
+    def by_cost(self, packages: set[Package], scenarios: Sequence[str]) -> list[Package]:
+        return sorted(packages, key=lambda package: (self.whole_cost(package, scenarios), package))
+
 
 def _try(candidates: CandidateMeasures, package: Package, search: Search) -> PackageTrial:
     if not candidates.is_consistent(package):
@@ -115,9 +137,9 @@ def _try(candidates: CandidateMeasures, package: Package, search: Search) -> Pac
         return _DOES_NOT_FIT
     targets = search.targets
     chances = [float(t.met_by(indices[t.purpose][t.index]).mean()) for t in targets]
-    margin, chance = min((c - t.chance, c) for c, t in zip(chances, targets, strict=True))
+    margin, chance, hardest = min((c - targets[n].chance, c, n) for n, c in enumerate(chances))
     closeness = round(targets[0].sign * targets[0].value(indices), 9)
-    return PackageTrial(margin, closeness, chance, all_met(targets, indices))
+    return PackageTrial(margin, closeness, chance, all_met(targets, indices), hardest)
 
 
 @dataclass(frozen=True)
@@ -145,7 +167,8 @@ class PackageAnalysis:
         candidates = CandidateMeasures(
             measures, self.rate, cost_per_dose=self.options.cost_per_dose, combine=self.combine
         )
-        trials = _Trials(candidates, searches, ensemble.sampling.resample)
+        has_prices = ensemble.scoring.economics is not None
+        trials = _Trials(candidates, searches, ensemble.sampling.resample, has_prices)
         hardest_first = sorted(scenarios, key=lambda name: trials.of(Package(), name))
         ranges = self._usual_ranges(searches(hardest_first[0], False))
         forms, contenders = self._forms_and_packages(cures, ranges, searches)
@@ -154,16 +177,18 @@ class PackageAnalysis:
         groups = {name: [name] for name in scenarios} | {ALL: hardest_first}
         for group in tracked("Finding the cheapest packages", list(groups.values())):
             contenders |= _contenders(trials, group)
-        choices, rows, listed = {}, [], {}
+        choices, rows, listed, effects = {}, [], {}, []
         for label, group in groups.items():
-            choices[label], front = _choose(trials, group, contenders)
-            shown = {*front, choices[label].package, choices[label].without_margin or Package()}
-            shown |= {package for package in candidates.sets if len(package.measures) < 2}
-            for package in sorted(shown, key=lambda p: (candidates.cost(p), p)):
+            by_cost = trials.by_cost({*candidates.sets, *contenders}, group)
+            front = _front(trials, by_cost, group)
+            choices[label] = choice = _choose(trials, by_cost, group, nearest=front[-1])
+            shown = {*front, choice.package, choice.without_margin or Package()}
+            for package in trials.by_cost(shown | _each_alone(trials, group, by_cost), group):
                 if trials.worst(package, group) != _DOES_NOT_FIT:
-                    rows.append(_row(trials, label, group, package, choices[label], front))
+                    rows.append(_row(trials, label, group, package, choice, front))
                     listed[package.name] = package
-        return Packages(candidates, choices, pd.DataFrame(rows), listed)
+            effects += _effects(trials, label, choice.package, [s for s in scenarios if s in group])
+        return Packages(candidates, choices, pd.DataFrame(rows), listed, pd.DataFrame(effects))
 
     def _ranges(self, option: str, search: Search) -> list[SizeRange]:
         with collect_warnings():  # the search of the options gives them
@@ -202,7 +227,10 @@ def _contenders(trials: _Trials, scenarios: Sequence[str]) -> set[Package]:
     """The cheapest packages for these scenarios, with and without the second set of traces, and
     others around them that give the front more points."""
     candidates, contenders = trials.candidates, set[Package]()
-    for search in (candidates.cheapest, partial(candidates.cheapest_as_for, scenarios[0])):
+    searches = [candidates.cheapest, partial(candidates.cheapest_as_for, scenarios[0])]
+    if candidates.ranges and (dearer := _with_the_water(trials, scenarios)) != candidates:
+        searches.append(dearer.cheapest)
+    for search in searches:
         best = search(lambda package: trials.meets_seen(package, scenarios))
         if best and not trials.meets(best, scenarios):
             contenders.add(best)
@@ -222,11 +250,27 @@ def _contenders(trials: _Trials, scenarios: Sequence[str]) -> set[Package]:
     return contenders
 
 
+def _with_the_water(trials: _Trials, scenarios: Sequence[str]) -> CandidateMeasures:
+    """The candidates, each dearer by the value of the water that it gives up alone.
+
+    That value is taken to grow in step with a dose, which is near enough to steer a search.
+    """
+    candidates, value = trials.candidates, partial(trials.value_given_up, scenarios=scenarios)
+    measures = {
+        name: replace(measure, yearly_cost=measure.yearly_cost + value(Package((name,))))
+        for name, measure in candidates.measures.items()
+    }
+    prices = dict(candidates.cost_per_dose)
+    for option, doses in candidates.ranges.items():
+        prices[option] += value(Package(doses=((option, doses.most),))) / doses.most
+    return replace(candidates, measures=measures, cost_per_dose=prices)
+
+
 def _cheapest(
     trials: _Trials, by_cost: Sequence[Package], scenarios: Sequence[str], works: Works
 ) -> Package | None:
     """The cheapest package that works. Of equals, it is the best that has no part to spare."""
-    for _, equals in groupby(by_cost, key=trials.candidates.rounded_cost):
+    for _, equals in groupby(by_cost, key=partial(trials.whole_cost, scenarios=scenarios)):
         working = list(filter(works, equals))
         lean = [p for p in working if not any(set(q.parts) < set(p.parts) for q in working)]
         if lean:
@@ -235,40 +279,31 @@ def _cheapest(
 
 
 def _choose(
-    trials: _Trials, scenarios: Sequence[str], contenders: set[Package]
-) -> tuple[Choice, list[Package]]:
-    """The choice for these scenarios, and the packages on their front."""
-    candidates, cost = trials.candidates, trials.candidates.rounded_cost
-    by_cost = sorted({*candidates.sets, *contenders}, key=lambda p: (cost(p), p))
+    trials: _Trials, by_cost: Sequence[Package], scenarios: Sequence[str], nearest: Package
+) -> Choice:
     best = _cheapest(trials, by_cost, scenarios, lambda p: trials.meets(p, scenarios))
-    without_margin = _cheapest(
-        trials, by_cost, scenarios, lambda p: trials.meets_seen(p, scenarios)
-    )
-    if without_margin and best and cost(without_margin) == cost(best):
-        without_margin = None
-    front = _front(trials, by_cost, scenarios)
+    cheaper = _cheapest(trials, by_cost, scenarios, lambda p: trials.meets_seen(p, scenarios))
+    cost = partial(trials.whole_cost, scenarios=scenarios)
+    if cheaper and best and cost(cheaper) == cost(best):
+        cheaper = None
+    return Choice(best or nearest, meets=best is not None, without_margin=cheaper)
 
-    package = best or front[-1]
-    hardest = min(scenarios, key=lambda scenario: trials.of(package, scenario))
-    margin = [part for part in package.parts if trials.meets_seen(package.without(part), scenarios)]
-    policy = candidates.policy(package)
-    fitting = [name for name in scenarios if trials.of(package, name) != _DOES_NOT_FIT]
-    choice = Choice(
-        package=package,
-        meets=best is not None,
-        chance=trials.of(package, hardest).chance,
-        margin=margin if best else [],
-        without_margin=without_margin,
-        hardest=hardest,
-        appraisal=appraise(candidates, package, trials.searches(hardest, False)),
-        shares={name: shares_served(policy, trials.searches(name, False)) for name in fitting},
-    )
-    return choice, front
+
+def _each_alone(
+    trials: _Trials, scenarios: Sequence[str], by_cost: Sequence[Package]
+) -> set[Package]:
+    """No change, each measure, and each priced option in its cheapest amount that works."""
+    options: dict[str, Package] = {}
+    for package in (p for p in by_cost if p.doses and len(p.parts) == 1):
+        if package.parts[0] not in options and trials.meets(package, scenarios):
+            options[package.parts[0]] = package
+    return {*options.values(), *(p for p in trials.candidates.sets if len(p.measures) < 2)}
 
 
 def _front(trials: _Trials, by_cost: Sequence[Package], scenarios: Sequence[str]) -> list[Package]:
     """The packages that do better than every cheaper one, until every run meets the targets."""
-    front, best, cost = list[Package](), _DOES_NOT_FIT, trials.candidates.rounded_cost
+    front, best = list[Package](), _DOES_NOT_FIT
+    cost = partial(trials.whole_cost, scenarios=scenarios)
     for package in by_cost:
         if all(trials.of(package, scenario)[:2] > best[:2] for scenario in scenarios):
             if front and cost(front[-1]) == cost(package):
@@ -292,6 +327,9 @@ def _row(
     candidates, policy = trials.candidates, trials.candidates.policy(package)
     hardest = min(scenarios, key=lambda scenario: trials.of(package, scenario))
     search, trial = trials.searches(hardest, False), trials.of(package, hardest)
+    lost, unseen_chance = trials.given_up(package, scenarios), np.nan
+    if trials.has_unseen and trials.meets_seen(package, scenarios):
+        unseen_chance = min(trials.of(package, name, unseen=True) for name in scenarios).chance
     return {
         "scenario": label,
         "package": package.name,
@@ -305,4 +343,24 @@ def _row(
         "meets_on_search_traces": trials.meets_seen(package, scenarios),
         "capital_cost": sum(candidates.measures[name].capital_cost for name in package.measures),
         **asdict(appraise(candidates, package, search)),
+        "hardest_scenario": hardest,
+        "hardest_target": trial.target + 1,
+        "unseen_chance": unseen_chance,
+        "given_up_hm3_per_year": lost.hm3,
+        "given_up_under": lost.scenario,
+        "unpriced_hm3_per_year": lost.unpriced_hm3,
+        "given_up_value_per_year": lost.value,
+        "whole_cost_per_year": trials.whole_cost(package, scenarios),
     }
+
+
+def _effects(trials: _Trials, label: str, package: Package, scenarios: Sequence[str]) -> list[Row]:
+    """The rows of package_effects.csv for one choice."""
+    rows: list[Row] = []
+    for scenario in scenarios:
+        search = trials.searches(scenario, False)
+        without = shares_served(Policy(), search)
+        for purpose, share in shares_served(trials.candidates.policy(package), search).items():
+            labels = {"designed_for": label, "scenario": scenario, "purpose": purpose}
+            rows.append({**labels, "share_without": without.get(purpose), "share_with": share})
+    return rows

@@ -88,6 +88,15 @@ class Search:
         measured = Measured(operators[0].purposes, operators[0].names, np.concatenate(values))
         return dict(self.ensemble.indices(measured))
 
+    def lowest_storage_hm3(self, policy: Policy) -> float:
+        """The least that the reservoirs together hold at a month's end, in any member."""
+        with collect_warnings():  # as for the indices
+            operators = [
+                s.operator(policy, self.steps, self.ensemble.scoring) for s in self.schemes
+            ]
+        runs = zip(operators, self.inflows_hm3, strict=True)
+        return min(float(np.nanmin(operator.storage_hm3(inflow))) for operator, inflow in runs)
+
     def against_the_original(self, policy: Policy) -> dict[str, Indices]:
         """The indices against the demands and the flood reserve as they are without the policy."""
         return self.indices(policy, demands="original", reserve="original", energy=False)

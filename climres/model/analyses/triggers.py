@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from climres.core.calendar import twelve
+from climres.model.analyses.analysis import Row
 from climres.model.analyses.option_sizes import SizeRange
 from climres.model.analyses.search import Search, SizedOption
 from climres.model.analyses.targets import all_met
@@ -50,6 +51,21 @@ def search_triggers(search: Search, most_pct: float, protected: Sequence[str]) -
         moves[position] = holding if stage.once_in_years else 0.0
     policy = Policy(stage=_moved(search, moves, protected))
     return SizedOption(float(max(moves, key=abs)), policy, True) if search.meets(policy) else sized
+
+
+def risk_of_lower_triggers(search: Search, moved: SizedOption | None) -> Row:
+    """Whether the triggers are so low that every run delivers what it would without any stage, and
+    the lowest storage of any run. Triggers that are not lowered have no such risk."""
+    if moved is None or moved.dose >= 0:
+        return {"never_restricts": False, "lowest_storage_hm3": np.nan}
+    with_them, without = (
+        [indices["delivered_hm3"] for indices in search.indices(policy, tallies_only=True).values()]
+        for policy in (moved.policy, Policy(stage=()))
+    )
+    return {
+        "never_restricts": np.allclose(with_them, without, rtol=1e-12, equal_nan=True),
+        "lowest_storage_hm3": search.lowest_storage_hm3(moved.policy),
+    }
 
 
 def _moved(

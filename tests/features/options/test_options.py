@@ -8,6 +8,7 @@ from climres import Demand, Hedging, Reservoir, operate
 from climres.model.analyses.hedging import on_the_front
 from climres.model.analyses.option_sizes import SizeRange
 from climres.model.reservoir.policy import Policy
+from tests.confirming import stated
 from tests.report.studies import findings
 from tests.support import append, edit, has, monthly, refused, write
 
@@ -37,10 +38,7 @@ def test_a_stress_point_is_a_what_if_and_its_break_is_where_the_target_turns(kem
     stress_test = "[stress_test]\ntemp_change_c = [0, 2]"
     results = climres.assess(append(kemer, f"{target}\n{stress_test}"))
     broken = results.tables["breaking_points"].precip_change_pct[1]
-    assert has(
-        findings(results, "breaking_point"),
-        rf"At \+2 °C the target fails once precipitation falls by {-broken:.0f}%",
-    )
+    assert stated(results, "missed_once", stress=2, change=broken)
     results.write(kemer.parent / "out")
     edit(kemer, stress_test, "")
     for name, change in {"grid": -10, "holds": broken + 0.1, "fails": broken - 0.1}.items():
@@ -208,9 +206,10 @@ def test_the_junior_demand_gives_way_and_the_finding_holds_in_every_future(kemer
     dose = results.tables["options"].dose.max()
     assert has(
         findings(results, "options"),
-        f"In every scenario, the target is met by {dose:g}% less demand for irrigation",
+        f"In every future, the target is met by {dose:g}% less demand for irrigation",
     )
-    assert has(findings(results, "cut_brings_no_water"), "irrigation then gets")
+    assert stated(results, "purpose_gets_less", purpose="irrigation")
+    assert not stated(results, "cut_lowers_the_bar")
 
 
 def test_an_energy_target_is_met_by_the_capacity_that_is_reported(kemer):
@@ -220,7 +219,7 @@ def test_an_energy_target_is_met_by_the_capacity_that_is_reported(kemer):
         kemer, target + '[uncertainty]\nresample = false\n[adaptation]\noptions = "more_capacity"'
     )
     results = climres.assess(kemer)
-    assert has(results.findings, "firm energy of at least 78.0 GWh a year")
+    assert stated(results, "missed_without_adapting")
     dose = results.tables["options"].query("scenario == 'B2-2030'").dose.max()
     for name, size in (("enough", dose), ("less", 0.97 * dose)):
         append(kemer, f'[[policy]]\nname = "{name}"\nextra_capacity_hm3 = {size}')

@@ -7,9 +7,9 @@ from itertools import combinations
 import numpy as np
 import pytest
 
+from tests.confirming import stated
 from tests.features.options.studies import DRYING, MEASURES, PLAIN, PLANNED
 from tests.features.reservoir.runs import assessed, row
-from tests.report.studies import finding, findings
 from tests.study.keys.studies import changed, opened, varied
 from tests.study.keys.test_rules import as_a_system
 from tests.support import has
@@ -37,7 +37,9 @@ def test_the_cheapest_package_and_the_front_are_those_of_running_every_one():
     chances = every.pivot(index="policy", columns="scenario", values="chance")
     chances = chances.rename({"standard": "none"}).assign(all=lambda table: table.min(axis=1))
     costs = {name: sum(COSTS.get(part, 0) for part in name.split(" + ")) for name in chances.index}
-    for scenario, rows in planned().tables["packages"].groupby("scenario"):
+    for scenario, rows in (
+        assessed(changed(PLANNED, "timeline", None)).tables["packages"].groupby("scenario")
+    ):
         assert list(rows["chance"]) == list(chances.loc[rows["package"], scenario])
         assert list(rows["cost_per_year"]) == pytest.approx(
             [costs[p] for p in rows["package"]], 1e-4
@@ -53,7 +55,7 @@ def test_the_cheapest_package_and_the_front_are_those_of_running_every_one():
 
 
 @pytest.mark.parametrize(("seed", "needs_a_margin"), [(1, False), (2, True)])
-def test_every_part_of_a_recommended_package_is_needed_or_called_the_margin(seed, needs_a_margin):
+def test_a_cheaper_package_that_fails_only_on_the_second_set_is_named(seed, needs_a_margin):
     """The target is just what the transfer gives on the search's traces. The second set of traces
     is a little wetter for one seed, and a little drier for the other."""
     measures = [MEASURES[1], MEASURES[3]]
@@ -65,13 +67,7 @@ def test_every_part_of_a_recommended_package_is_needed_or_called_the_margin(seed
 
     best = row(results.tables["packages"], scenario="all", cheapest=True)
     assert best["package"] == ("a transfer + meters" if needs_a_margin else "a transfer")
-    assert (
-        has(findings(results, "cheapest_plan"), "Of that, meters is the margin") == needs_a_margin
-    )
-    assert (
-        has(findings(results, "cheapest_plan"), "also holds on weather that the search never")
-        != needs_a_margin
-    )
+    assert bool(stated(results, "cheaper_plan_fails_unseen", plan="a transfer")) == needs_a_margin
     policies = [by_hand([m]) for m in measures] + [
         {"name": "best"} | tomllib.loads(best["setting"])
     ]
@@ -98,9 +94,7 @@ def test_a_cut_has_the_new_supply_beside_it():
     cut = row(results.tables["options"], scenario="dry-2060", option="less_demand")
     water = row(planned().tables["options"], scenario="dry-2060", option="new_supply")
     assert cut["new_supply_instead_hm3"] == water["dose"] > 0
-    assert has(
-        findings(results, "cut_brings_no_water"), rf"it takes {water['dose']:.1f} hm³ a year more"
-    )
+    assert stated(results, "new_supply_instead", water=water["dose"])
 
 
 def test_a_priced_dose_completes_a_package():
@@ -116,26 +110,20 @@ def test_a_priced_dose_completes_a_package():
     assert targets.loc[targets["policy"] == "best", "chance"].min() == best["chance"] >= 0.7
 
 
-def test_where_nothing_meets_the_worst_future_the_finding_says_what_meets_the_others_and_how_long():
+def test_where_nothing_meets_the_worst_future_the_finding_says_where_a_plan_is_enough():
     results = assessed(changed(PLANNED, "option", [MEASURES[0], MEASURES[3]]))
     packages = results.tables["packages"]
     assert not packages.loc[packages["scenario"].isin(["dry-2060", "all"]), "meets_target"].any()
-    mild = row(packages, scenario="mild-2060", cheapest=True)["package"]
-    until = row(results.tables["tipping_years"], scenario="dry", option=mild)["year"] - 1
-    text = finding(results, "no_plan_for_all").text
-    assert "No package meets the target under dry-2060." in text
-    assert f"mild-2060, it is met by {mild.replace(' + ', ' and ')}," in text
-    assert f"through {until} under dry and through 2060 under mild" in text
+    assert stated(results, "no_plan_in_some", scenarios=["dry-2060"])
+    assert stated(results, "plan_in_some", scenarios=["dry-2030", "mild-2060"])
 
 
-def test_a_package_that_takes_from_the_river_says_so_in_the_same_sentence():
+def test_a_package_that_takes_from_the_river_says_so_on_page_one():
     river = {"name": "a permit", "minimum_flow_m3s": 0.2, "yearly_cost": 1}
     keys = {"reservoir.minimum_flow_m3s": 3, "option": [river, *MEASURES], "timeline": None}
     results = assessed(varied(PLANNED, keys))
-    assert has(
-        findings(results, "cheapest_plan"),
-        r"way to meet [^;]* a permit[^;]*; it lowers the minimum flow; .* river then gets",
-    )
+    assert "The plan gives up some of the minimum flow." in results.summary
+    assert stated(results, "purpose_gets_less", change=("package", "all"), purpose="minimum_flow")
 
 
 def test_a_package_at_two_nodes_of_a_system_can_be_pasted():
@@ -191,5 +179,41 @@ def test_what_a_package_takes_is_given_where_it_takes_most():
     empty = empty.pivot(index="scenario", columns="policy", values="p50")
     worst = (empty["standard"] - empty["built"]).idxmax()
     before, after = empty.loc[worst, ["standard", "built"]]
-    assert has(results.findings, f"empty in {after:.0%} of the months, against {before:.0%}")
+    assert stated(results, "flood_reserve_is_fuller", scenario=worst, before=before, after=after)
     assert worst == "baseline"
+
+
+def cut_or_build(changes):
+    """A cut of a fifth costs 1 a year, and a transfer 5. Either meets the target."""
+    cut = {"name": "a cut", "scale": {"town": 0.8}, "yearly_cost": 1}
+    keys = {"climate.what_if": [DRYING[1]], "uncertainty": {"resample": False}}
+    keys |= {"option": [cut, MEASURES[1]], "adaptation": {"options": "new_supply"}}
+    return assessed(varied(PLAIN, keys | {"policy": [by_hand([cut])]} | changes))
+
+
+@pytest.mark.parametrize(("price", "cheapest"), [(0, "a cut"), (0.01, "a cut"), (1, "a transfer")])
+def test_the_cost_of_a_cut_includes_the_water_that_it_does_not_deliver(price, cheapest):
+    results = cut_or_build({"economics.benefit_per_hm3": {"town": price}} if price else {})
+    delivered = results.tables["uncertainty"].query("index == 'delivered_hm3_per_year'")
+    delivered = delivered.pivot(index="scenario", columns="policy", values="p50")
+    lost_hm3 = (delivered["standard"] - delivered["a cut"]).max()
+    cut = row(results.tables["packages"], scenario="all", package="a cut")
+    assert (cut["cost_per_year"], cut["meets_target"]) == (1, True)
+    assert cut["given_up_hm3_per_year"] == pytest.approx(lost_hm3)
+    assert cut["whole_cost_per_year"] == pytest.approx(1 + price * lost_hm3)
+    assert stated(results, "cheapest_plan", plan=cheapest)
+    assert ("The cost leaves out" in results.summary) == (price == 0)
+    assert (f"for the {lost_hm3:.1f} hm³ a year" in results.summary) == (price == 0.01)
+
+
+def test_the_search_for_doses_counts_the_water_too():
+    """Wells with some new supply beat both the new supply alone and a cut that looks cheap."""
+    prices = {"less_demand": 0.01, "new_supply": 0.3}
+    keys = {"adaptation": {"options": list(prices), "cost_per_dose": prices}}
+    results = cut_or_build(
+        keys | {"option": MEASURES[:1], "economics.benefit_per_hm3": {"town": 1}}
+    )
+    (plan,) = stated(results, "cheapest_plan")
+    assert {"wells", "new_supply"} <= set(plan["plan"].split())
+    alone = results.tables["packages"].query("scenario == 'all' and meets_target")
+    assert alone["cost_per_year"].min() < 1 < plan["cost"]
