@@ -1,33 +1,28 @@
 """The report's section on droughts beyond the record."""
 
-import math
 from functools import partial
 
 import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
-from climres.core.digits import number
 from climres.core.display_units import VOLUME
 from climres.core.errors import counted
+from climres.features.droughts import findings
 from climres.features.droughts.run import Droughts
 from climres.model.analyses.droughts import (
     LONG_YEARS,
     RETURN_PERIODS,
-    DroughtYieldRow,
     WorstDrought,
 )
 from climres.model.ensembles.runs import BASELINE
 from climres.report import style
 from climres.report.basis import ENSEMBLE
-from climres.report.blocks import Chart, Finding, Grid, Section
-from climres.report.rows import where
+from climres.report.blocks import Chart, Column, Finding, Grid, Section
 from climres.report.words import percent, span
 from climres.study.inputs import Inputs
 from climres.study.outcome import Outcome
 from climres.study.river.sites import Sites
-
-_QUOTED_YEARS = 100
 
 
 def sections(outcome: Outcome) -> list[Section]:
@@ -37,15 +32,17 @@ def sections(outcome: Outcome) -> list[Section]:
     record = _record(sites)
     if (yields := droughts.tables.get("drought_yield")) is not None:
         worst = WorstDrought(*next(droughts.tables["worst_drought"].itertuples(index=False)))
-        text = _worst(worst, record, outcome.inputs)
+        of_the_worst = findings.of_the_worst_drought(worst, yields, record)
         section.findings = [
-            _yield(yields),
-            Finding("worst_drought", "The worst drought", text, numbers=worst._asdict()),
+            Finding("drought_yield", "Drought yield", findings.of_the_yield(yields)),
+            Finding("worst_drought", "The worst drought", of_the_worst, table="drought_yield"),
         ]
         caption = (
             "The largest total demand that falls short in at most one year in so many. The band "
             "holds the baseline's true yield nine times in ten, given how short the record is."
         )
+        if len(outcome.inputs.baselines) > 1:
+            caption += " The firm yield is the median over the climate models."
         draw = partial(_curves, yields=yields, worst=worst, record=record)
         section.blocks += [Chart("drought_yield", caption, draw, 3.2), _yield_table(yields)]
         section.methods.append(
@@ -69,60 +66,6 @@ def _record(sites: Sites) -> str:
     return "the record"
 
 
-def _yield(yields: pd.DataFrame) -> Finding:
-    rows = where(yields, return_period_years=_QUOTED_YEARS).itertuples(index=False)
-    by_scenario = {row[0]: DroughtYieldRow(*row) for row in rows}
-    baseline = by_scenario.pop(BASELINE)
-    futures = sorted(by_scenario.values(), key=lambda row: row.yield_hm3)
-    text = (
-        f"In the baseline, {VOLUME.text(baseline.yield_hm3)} a year can be drawn with a shortfall "
-        f"in only one year in {_QUOTED_YEARS}; its 90% limits are "
-        f"{span(baseline.lower, baseline.upper, VOLUME.number)}."
-    )
-    if baseline.limited_by == "licence":
-        text = (
-            f"In the baseline, {VOLUME.text(baseline.yield_hm3)} a year can be drawn with a "
-            f"shortfall in at most one year in {_QUOTED_YEARS}. A licence sets that limit, not a "
-            "drought."
-        )
-    if len(futures) == 1:
-        only = futures[0]
-        text += f" Under {only.scenario}, it is {VOLUME.number(only.yield_hm3)}."
-    elif futures:
-        lowest, highest = futures[0], futures[-1]
-        text += (
-            f" In the futures it is {span(lowest.yield_hm3, highest.yield_hm3, VOLUME.number)}, "
-            f"and lowest under {lowest.scenario}."
-        )
-    numbers = {"yield_hm3": baseline.yield_hm3}
-    return Finding("drought_yield", "Drought yield", text, numbers=numbers)
-
-
-def _worst(worst: WorstDrought, record: str, inputs: Inputs) -> str:
-    def years(period: float) -> str:
-        return (
-            number(float(f"{period:.2g}"), 1) if math.isfinite(period) else f"over {LONG_YEARS:,}"
-        )
-
-    text = (
-        f"Through the worst drought of {record}, {VOLUME.text(worst.firm_yield_hm3)} a "
-        "year could be drawn in the demands' own seasons"
-    )
-    if len(inputs.baselines) > 1:
-        text += " (median of the climate models)"
-    if math.isinf(worst.lower):
-        return (
-            f"{text}. In the baseline's runs of {LONG_YEARS:,} years, that hardly ever falls short."
-        )
-    if worst.upper == 1:
-        return f"{text}. In the baseline's runs, that falls short every year."
-    return (
-        f"{text}. In the baseline's runs, that falls short in one year in "
-        f"{years(worst.return_period_years)}; its 90% limits are "
-        f"{span(worst.lower, worst.upper, years)} years."
-    )
-
-
 def _yield_table(yields: pd.DataFrame) -> Grid:
     rows = []
     for scenario, by_period in yields.groupby("scenario", sort=False):
@@ -130,10 +73,19 @@ def _yield_table(yields: pd.DataFrame) -> Grid:
             span(*pair, VOLUME.number)
             for pair in zip(by_period["lower"], by_period["upper"], strict=True)
         )
-        rows.append([str(scenario), *map(VOLUME.number, by_period["yield_hm3"])])
+        marks = by_period["limited_by"].map({"licence": "*", "drought": ""})
+        rows.append([str(scenario), *(by_period["yield_hm3"].map(VOLUME.number) + marks)])
         rows.append(["", *(f"({text})" for text in limits)])
     caption = f"Yield in {VOLUME.unit} a year by return period, with its 90% limits below."
-    return Grid(caption, ["Scenario", *(f"{period} years" for period in RETURN_PERIODS)], rows)
+    if (yields["limited_by"] == "licence").any():
+        caption += " * A licence sets this yield, not a drought."
+    periods = [
+        Column(
+            f"{n} years", f"the largest yearly demand that falls short in at most one year in {n}"
+        )
+        for n in RETURN_PERIODS
+    ]
+    return Grid(caption, ["Scenario", *periods], rows)
 
 
 def _drought_table(droughts: pd.DataFrame, record: str, inputs: Inputs) -> Grid:
@@ -153,7 +105,13 @@ def _drought_table(droughts: pd.DataFrame, record: str, inputs: Inputs) -> Grid:
     )
     if len(inputs.baselines) > 1:
         caption += f" Both are of {inputs.baselines[0].change.climate_model}, the first model."
-    head = ["Length", "Record", "Median run", "Nine runs in ten", "Runs that are drier"]
+    head = [
+        "Length",
+        Column("Record", f"the lowest mean inflow over so many years in {record}"),
+        Column("Median run", "the lowest mean inflow over so many years, in the middle run"),
+        Column("Nine runs in ten", "the range that leaves out the lowest and highest 5% of runs"),
+        Column("Runs that are drier", "the share of the runs with a worse drought of that length"),
+    ]
     return Grid(caption, head, rows)
 
 

@@ -23,15 +23,16 @@ from climres.core.errors import counted, listing
 from climres.features.stress_test.run import StressResult
 from climres.model.analyses import explorer as grid
 from climres.model.analyses.explorer import CAPACITY, DEMAND, FLOW, PRECIPITATION, WARMING, Explored
-from climres.model.analyses.targets import Target, scaled_together
+from climres.model.analyses.targets import BaselineTarget, Target, as_judged, scaled_together
 from climres.model.ensembles.ensemble import Ensemble
 from climres.model.ensembles.runs import BASELINE
 from climres.report import targets
 from climres.report.basis import deterministic_basis
 from climres.report.blocks import Interactive
+from climres.report.facts import SAMPLING_ERROR, Chance
 from climres.report.style import short
 from climres.report.templating import templates_of
-from climres.report.words import capitalised, percent
+from climres.report.words import capitalised, exact_percent
 from climres.study.outcome import EnsembleResult, Outcome
 
 _PACKAGE = "climres.features.stress_test"
@@ -59,11 +60,18 @@ class Slider(NamedTuple):
 
 
 class Aim(NamedTuple):
-    """A target, with the chance that it needs."""
+    """A target in words, with the chance that it needs."""
 
     text: str
-    needed: str
-    needed_pct: float
+    needed_pct: float | None = None
+
+
+class Judgement(NamedTuple):
+    """The targets on one basis: on the record, or on the ensemble."""
+
+    title: str
+    aims: list[Aim]
+    note: str
 
 
 class Cell(NamedTuple):
@@ -71,7 +79,8 @@ class Cell(NamedTuple):
 
     text: str
     is_met: int
-    bar_pct: int
+    is_too_close: int = 0
+    bar_pct: int = 0
 
 
 class Tick(NamedTuple):
@@ -83,11 +92,13 @@ class StorageChart(NamedTuple):
     caption: str
     steps: int
     heights: dict[str, str]
-    """Each line's heights, as bytes in base 64: from 0 at the bottom to 255 at the top."""
+    """Each line's heights, as bytes in base 64: from 0 at the bottom to 255 at the top. The
+    storage has a row for each point, and the other lines one for each capacity."""
     lowest: list[str]
     """The lowest storage at each point of the grid."""
     years: list[Tick]
-    volumes: list[Tick]
+    volumes: list[list[Tick]]
+    """The scale at each capacity."""
 
 
 def block(outcome: Outcome, tested: StressResult) -> Interactive:
@@ -99,34 +110,38 @@ def _markup(outcome: Outcome, tested: StressResult) -> str:
     record, horizon = tested.ensemble, tested.horizon
     surface = tested.tables["stress_test"]
     stated = {axis.name: surface[axis.name].unique().tolist() for axis in tested.axes}
-    odds = outcome.result(EnsembleResult)
-    ensemble, aims = None, tested.targets
-    if odds and grid.is_affordable(odds.ensemble, len({*stated, DEMAND, CAPACITY})):
-        ensemble, aims = odds.ensemble, odds.targets
-    shown = aims[:_MOST_TARGETS]
-    explored = grid.explore(record, ensemble, shown, stated, horizon)
+    shown, odds = tested.targets[:_MOST_TARGETS], None
+    answer = outcome.result(EnsembleResult)
+    if answer and grid.baseline_members(answer.ensemble) == 1:  # one run gives no chance
+        answer = None
+    if answer and grid.is_affordable(answer.ensemble, stated):
+        odds = grid.Odds(answer.ensemble, answer.targets[:_MOST_TARGETS])
+    explored = grid.explore(record, shown, stated, horizon, odds)
 
     years = deterministic_basis(outcome.inputs.sites)
-    if ensemble:
-        basis = _ensemble_basis(explored, ensemble)
-    else:
-        basis = _record_basis(explored, years, has_ensemble=odds is not None)
+    judgements = [_on_the_record(shown, years, len(record.baselines))]
     notes = _notes(explored, record, horizon)
-    if len(shown) < len(aims):
-        notes.append(f"It shows the first {len(shown)} of the {len(aims)} targets.")
+    if odds:
+        judgements.append(_on_the_ensemble(odds, explored))
+    elif answer:
+        notes.insert(
+            0,
+            "The odds can miss a target that is met here. They are left out, as the ensemble is "
+            "too large to run at every position.",
+        )
+    if len(shown) < len(tested.targets):
+        notes.append(f"It shows the first {len(shown)} of the {len(tested.targets)} targets.")
     sliders = [_slider(name, explored) for name in explored.sliders]
     chart = _storage_chart(explored, record, years) if record.scheme.reservoirs else None
     template = templates_of(_PACKAGE).get_template("explorer.html")
     return template.render(
         sliders=sliders,
-        aims=[_aim(target) for target in shown],
-        has_chances=explored.has_chances,
+        judgements=judgements,
         chart=chart,
-        basis=basis,
         notes=notes,
         grid={
             "labels": [slider.labels for slider in sliders],
-            "cells": _cells(explored, shown),
+            "cells": _cells(explored, shown, odds.targets if odds else []),
             "chart": chart and {"steps": chart.steps, "lowest": chart.lowest, **chart.heights},
         },
     )
@@ -151,65 +166,66 @@ def _signed(change: float) -> str:
     return fixed(change, 2, "+").rstrip("0").rstrip(".")
 
 
-def _aim(target: Target) -> Aim:
-    text = targets.in_words([target], "as in the baseline")
-    return Aim(capitalised(text), percent(target.chance), round(100 * target.chance, 1))
+def _goal(target: Target) -> str:
+    level = " (the baseline's level)" if isinstance(target, BaselineTarget) else ""
+    return capitalised(targets.goal(target)) + level
 
 
-def _cells(explored: Explored, aims: Sequence[Target]) -> list[list[Cell]]:
-    """What to show for each point of the grid and each target."""
-    cell = _chance_cell if explored.has_chances else _record_cell
+def _on_the_record(aims: Sequence[Target], years: str, climate_models: int) -> Judgement:
+    note = "Each year is run once, as in the stress test."
+    if climate_models > 1:
+        note += f" A value is the median over the {climate_models} climate models."
+    return Judgement(f"On {years}", [Aim(_goal(target)) for target in aims], note)
+
+
+def _on_the_ensemble(odds: grid.Odds, explored: Explored) -> Judgement:
+    aims = [
+        Aim(f"{_goal(t)}, with a chance of {exact_percent(t.chance)}", round(100 * t.chance, 1))
+        for t in odds.targets
+    ]
+    runs, why = counted(explored.runs, "run"), "They run the same years through other models"
+    if odds.ensemble.sampling.resample:
+        runs += f" of {fixed(odds.ensemble.traces.years, 0)} generated years"
+        why = "They hold other droughts, some of them worse"
+    note = (
+        f"A chance is the share of {runs} that meet the target. {why}, so the odds can differ from "
+        "the result above. The report's verdict rests on the odds."
+    )
+    if explored.runs < (members := grid.baseline_members(odds.ensemble)):
+        note += (
+            f" These runs are an even sample of the baseline's {members:,}, so a chance can differ "
+            "a little from the report's."
+        )
+    if np.isfinite(explored.chances[..., 1]).any():
+        note += f" {SAMPLING_ERROR}"
+    return Judgement("The odds, on the ensemble", aims, note)
+
+
+def _cells(
+    explored: Explored, on_the_record: Sequence[Target], on_the_ensemble: Sequence[Target]
+) -> list[list[Cell]]:
+    """What to show at each point of the grid: each target's value, and then each one's chance."""
+    points = zip(as_judged(explored.values).tolist(), explored.chances.tolist(), strict=True)
     return [
-        list(map(cell, aims, values, errors))
-        for values, errors in zip(explored.values.tolist(), explored.errors.tolist(), strict=True)
+        [*map(_record_cell, on_the_record, values), *map(_chance_cell, on_the_ensemble, chances)]
+        for values, chances in points
     ]
 
 
-def _chance_cell(target: Target, chance: float, error: float) -> Cell:
-    text = percent(chance)
-    if math.isfinite(error):
-        text += f" ± {math.ceil(200 * error)}"
-    return Cell(text, int(chance >= target.chance - 1e-9), round(100 * chance))
+def _record_cell(target: Target, value: float) -> Cell:
+    text, is_met = targets.result(target, value), target.met_by(value)
+    if not is_met and text == targets.result(target, target.settled_level):
+        text = f"just {'under' if target.sign > 0 else 'over'} {text}"
+    return Cell(text, int(is_met))
 
 
-def _record_cell(target: Target, value: float, _: float) -> Cell:
-    return Cell(targets.value(target, value), int(target.met_by(value)), 0)
-
-
-def _ensemble_basis(explored: Explored, ensemble: Ensemble) -> str:
-    members = grid.baseline_members(ensemble)
-    if ensemble.sampling.resample:
-        years = f"each of {fixed(ensemble.traces.years, 0)} generated years"
-    else:
-        years = "each over the same years in their own order"
-    text = (
-        f"A chance is the share of the runs that meet the target: {counted(explored.runs, 'run')}, "
+def _chance_cell(target: Target, share_and_error: Sequence[float]) -> Cell:
+    chance = Chance(*share_and_error)
+    is_met, is_too_close = (
+        chance.share >= target.chance - 1e-9,
+        chance.is_too_close_to(target.chance),
     )
-    if explored.runs == members:
-        text += f"{years}. They are the runs of the report's baseline."
-    else:
-        text += (
-            f"{years}. They are an even sample of the {members:,} runs of the report's baseline, "
-            "so a chance can differ a little from the report's."
-        )
-    if np.isfinite(explored.errors).any():
-        text += (
-            " The number after ± is twice the standard error of the sampling, in points. Within "
-            "that distance of the chance that is needed, “met” or “missed” is not sure."
-        )
-    return text
-
-
-def _record_basis(explored: Explored, years: str, has_ensemble: bool) -> str:
-    text = f"Each value comes from one run over {years}, as in the stress test."
-    if explored.runs > 1:
-        text = (
-            f"Each value is the median over {explored.runs} climate models, with one run over "
-            "each model's own years, as in the stress test."
-        )
-    if has_ensemble:
-        return f"{text} It is no chance: the ensemble is too large to run at every position."
-    return f"{text} It is no chance: for that, the study needs an analysis of uncertainty."
+    return Cell(str(chance), int(is_met), int(is_too_close), round(100 * chance.share))
 
 
 def _notes(explored: Explored, record: Ensemble, horizon: int | None) -> list[str]:
@@ -225,12 +241,15 @@ def _notes(explored: Explored, record: Ensemble, horizon: int | None) -> list[st
         lakes = "every reservoir" if len(record.scheme.reservoirs) > 1 else "the reservoir"
         notes.append(
             f"The capacity slider moves the full level of {lakes}; the minimum storage, any space "
-            "for floods and any drought triggers keep their volumes."
+            "for floods and any drought triggers keep their volumes. A larger lake starts with no "
+            "more water."
         )
         if min(explored.sliders[CAPACITY]) == 0:
             notes.append(
                 "A smaller capacity is left out, as a fifth less would not hold those volumes."
             )
+    if record.scheme.reservoirs and max(explored.sliders[CAPACITY]) < max(grid.CAPACITIES_PCT):
+        notes.append("A larger capacity is left out, as it lies too far beyond the lake's survey.")
     return notes
 
 
@@ -240,11 +259,14 @@ def _storage_chart(explored: Explored, record: Ensemble, years: str) -> StorageC
     span = math.ceil(months / min(_MOST_CHART_VALUES // points, _MOST_CHART_STEPS))
     starts = np.arange(0, months, span)
     storage_hm3 = pd.DataFrame(explored.storage_hm3).ffill(axis=1).bfill(axis=1).to_numpy()
-    top_hm3 = 1.04 * max(explored.capacity_hm3.max(), storage_hm3.max())
+    unchanged = [changes.index(0) for changes in explored.sliders.values()]
+    by_slider = storage_hm3.reshape(*map(len, explored.sliders.values()), months)
+    fullest_hm3 = explored.capacity_hm3.max(axis=1, keepdims=True)
+    top_hm3 = 1.04 * np.maximum(fullest_hm3, fullest_hm3[unchanged[-1]])
 
     def heights(hm3: Floats) -> str:
         lowest = np.minimum.reduceat(hm3, starts, axis=-1)
-        scaled = np.round(_CHART_TOP * lowest / top_hm3).clip(min=0)
+        scaled = np.round(_CHART_TOP * lowest / top_hm3).clip(0, _CHART_TOP)
         return base64.b64encode(scaled.astype(np.uint8).tobytes()).decode()
 
     baselines = record.scenarios[BASELINE]
@@ -254,23 +276,25 @@ def _storage_chart(explored: Explored, record: Ensemble, years: str) -> StorageC
         years += ". The line is level across a gap in the record"
     what = "Storage" if len(record.scheme.reservoirs) == 1 else "Storage of all the reservoirs"
     when = "at the end of each month" if span == 1 else f"at its lowest in every {span} months"
+    empty_hm3 = _EMPTY * top_hm3.min()
     first_year, last_year = (month_numbers(explored.months)[[0, -1]] + 1) / 12
     return StorageChart(
         caption=f"{what} ({VOLUME.short}) {when}, in one run over {years}",
         steps=starts.size,
         heights={
-            "storage": heights(storage_hm3),
+            "storage": heights(by_slider),
+            "unchanged": heights(by_slider[tuple(unchanged)]),
             "capacity": heights(explored.capacity_hm3),
             "minimum": heights(explored.minimum_hm3),
         },
-        lowest=[VOLUME.text(hm3 if hm3 > _EMPTY * top_hm3 else 0.0) for hm3 in storage_hm3.min(1)],
+        lowest=[VOLUME.text(hm3 if hm3 > empty_hm3 else 0.0) for hm3 in storage_hm3.min(axis=1)],
         years=_ticks(first_year, last_year, "{:.0f}", whole=True),
-        volumes=_ticks(0, VOLUME.of(top_hm3), "{:,.10g}", whole=False),
+        volumes=[_ticks(0, top, "{:,.10g}", whole=False) for top in VOLUME.of(top_hm3[:, 0])],
     )
 
 
 def _ticks(low: float, high: float, form: str, whole: bool) -> list[Tick]:
-    locator = MaxNLocator(6, steps=[1, 2, 5, 10], integer=whole, min_n_ticks=1)
+    locator = MaxNLocator(5, steps=[1, 2, 5, 10], integer=whole, min_n_ticks=1)
     return [
         Tick(form.format(value), round(100 * (value - low) / (high - low), 2))
         for value in map(float, locator.tick_values(low, high))

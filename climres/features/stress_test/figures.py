@@ -18,7 +18,6 @@ from climres.core.compiled import Floats
 from climres.core.digits import fixed
 from climres.core.display_units import VOLUME, WARMING, Values
 from climres.core.glossary import TERMS
-from climres.features.stress_test.facts import breaking
 from climres.features.stress_test.run import StressResult
 from climres.model.analyses.stress import CLIMATE, FLOW
 from climres.model.analyses.targets import LOWER_IS_BETTER, Target, as_judged
@@ -73,8 +72,9 @@ def draw(figure: Figure, tested: StressResult, purpose: str, panels: Sequence[Pa
         surface = rows.pivot(index=stress.name, columns=water.name, values=panel.index_name)
         surface.index = displayed_stress(tested, surface.index)
         if panel.target:
-            fact = breaking(tested)[tested.targets.index(panel.target)]
-            breaks_pct = np.array([point.change_pct for point in fact.points])
+            breaks_pct = np.array(
+                [point.change_pct for point in tested.breaking_points(panel.target)]
+            )
             entries |= _against_the_target(axes, surface, panel.target, breaks_pct)
         else:
             _without_a_target(axes, surface, panel.index_name)

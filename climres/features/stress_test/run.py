@@ -10,10 +10,17 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from climres.core.errors import listing, warn
+from climres.core.errors import collect_warnings, listing, warn
 from climres.features.stress_test.keys import StressTestSection
-from climres.model.analyses.stress import CLIMATE, FLOW, Axes, StressAnalysis
-from climres.model.analyses.targets import Target
+from climres.model.analyses.stress import (
+    CLIMATE,
+    FLOW,
+    Axes,
+    BreakingPoint,
+    StressAnalysis,
+    baseline_scores,
+)
+from climres.model.analyses.targets import Target, all_met
 from climres.model.ensembles.ensemble import Ensemble
 from climres.study.checks.sizes import count_purposes, require_product
 from climres.study.inputs import Inputs
@@ -33,6 +40,12 @@ class StressResult(FeatureResult):
     futures: pd.DataFrame
     """Each future's yearly change along both axes."""
     horizon: int | None
+    missed_in_the_baseline: list[Target]
+
+    def breaking_points(self, target: Target) -> list[BreakingPoint]:
+        """One for each warming, or for each demand."""
+        rows = self.tables["breaking_points"].iloc[self.targets.index(target) :: len(self.targets)]
+        return [BreakingPoint(*row) for row in rows.itertuples(index=False)]
 
 
 def prepare(inputs: Inputs, section: StressTestSection) -> Job:
@@ -66,11 +79,14 @@ def prepare(inputs: Inputs, section: StressTestSection) -> Job:
 def _run(analysis: StressAnalysis, outcome: Outcome) -> StressResult:
     answer = analysis.run(outcome.deterministic)
     futures = analysis.futures_on_the_grid(outcome.deterministic)
+    with collect_warnings():  # the analysis has given them
+        baseline = baseline_scores(outcome.deterministic)
     return StressResult(
         outcome.deterministic,
         answer.targets,
         analysis.axes,
         futures,
         analysis.horizon,
+        [target for target in answer.targets if not all_met([target], baseline)],
         tables=answer.tables,
     )

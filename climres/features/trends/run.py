@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from climres.core.errors import listing, warn
-from climres.model.climate.homogeneity import STRONG, WEAK, Homogeneity, check_record
+from climres.model.climate.homogeneity import STRONG, Homogeneity, check_record
 from climres.study.inputs import Inputs
 from climres.study.outcome import FeatureResult, Job, Outcome
 
@@ -49,11 +49,19 @@ def _run(outcome: Outcome) -> Trends | None:
     return Trends(by_site, tables={"trends": pd.DataFrame(rows)}, labels=labels)
 
 
-def in_words(test: Homogeneity, most_p: float = WEAK) -> str:
-    """The step or the trend: that which fits better, if both have a p below `most_p`."""
+def clearest_change(test: Homogeneity, most_p: float) -> tuple[bool, float]:
+    """Whether it is the step, and its p. If step and trend are below `most_p`, the better fit."""
     is_step = test.step_p < most_p and (test.step_fits_better or test.trend_p >= most_p)
-    chance = test.step_p if is_step else test.trend_p
-    name, p = NAMES[test.series], "p < 0.001" if chance < 0.001 else f"p = {chance:.2g}"
+    return is_step, test.step_p if is_step else test.trend_p
+
+
+def p_in_words(p: float) -> str:
+    return "p < 0.001" if p < 0.001 else f"p = {p:.2g}"
+
+
+def in_words(test: Homogeneity, most_p: float) -> str:
+    is_step, chance = clearest_change(test, most_p)
+    name, p = NAMES[test.series], p_in_words(chance)
     if not is_step:
         way = "rises" if test.trend_pct_per_decade > 0 else "falls"
         return f"the {name} {way} by {abs(test.trend_pct_per_decade):.0f}% a decade ({p})"

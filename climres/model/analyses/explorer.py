@@ -1,7 +1,7 @@
 """The grid behind the report's sliders: the stress test's changes, with demand and capacity.
 
-With an ensemble, each point has the chance of each target. Without one, it has the value that the
-record gives, as one run is no ground for a chance. The storage is always that of the record.
+Each point has the storage and each target's value on the record, as in the stress test. With an
+ensemble, it also has each target's chance.
 """
 
 import itertools
@@ -11,7 +11,6 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from climres.core.calendar import month_numbers
 from climres.core.compiled import Bools, Floats, Ints
@@ -34,13 +33,16 @@ from climres.model.reservoir.stages import triggers_of
 WARMING, PRECIPITATION, FLOW = "temp_change_c", "precip_change_pct", "flow_change_pct"
 DEMAND, CAPACITY = "demand_change_pct", "capacity_change_pct"
 USUAL_DEMANDS_PCT = (-20.0, -10.0, 0.0, 10.0, 20.0)
-CAPACITIES_PCT = (-20.0, 0.0, 20.0, 40.0)
+CAPACITIES_PCT = (-20.0, 0.0, 10.0, 20.0, 30.0, 50.0, 75.0, 100.0, 150.0, 200.0, 300.0, 400.0)
+"""The steps grow, as each further volume helps less. Five times the capacity is another dam."""
 
-MOST_POINTS = 1200
-BUDGET = 18_000_000
-"""The work of the whole grid, in months of a lone reservoir: about a second."""
-_MOST_BUDGETS = 4
-"""If the coarsest grid and the fewest runs take more than this, the record is used."""
+MOST_POINTS = 1800
+MOST_VALUES = 9600
+"""The values and chances of all the targets, over all the points."""
+BUDGET = 36_000_000
+"""The work of the whole grid, in months of a lone reservoir: under two seconds."""
+_MOST_BUDGETS = 3
+"""If the coarsest grid and the fewest runs take more than this, the chances are left out."""
 _NODE_STEP = 3
 _NETWORK_RUN = 6000
 """The work of one step at one node, and that of setting up one run of a network."""
@@ -49,12 +51,17 @@ _WANTED_RUNS = 100
 _FEWEST_RUNS = 20
 _MOST_RUNS = 1000
 _MOST_RUNOFF_MODELS = 10
-_FEWEST_POSITIONS = 3
-_FEWEST_OF_THE_WATER = 4
-"""The slider for precipitation or flow matters most, and keeps one more."""
+_FEWEST_POSITIONS = {WARMING: 3, PRECIPITATION: 4, FLOW: 4, DEMAND: 3, CAPACITY: 7}
 
 Sliders = dict[str, list[float]]
 """The changes along each axis of the grid. Each has 0. Demand and capacity come last."""
+
+
+class Odds(NamedTuple):
+    """An ensemble with its targets. One that follows the baseline has the ensemble's level."""
+
+    ensemble: Ensemble
+    targets: Sequence[Target]
 
 
 @dataclass(frozen=True)
@@ -62,13 +69,12 @@ class Explored:
     """The results at the grid's points, in an order in which the last slider changes fastest."""
 
     sliders: Sliders
-    runs: int
-    """The number of runs at each point."""
-    has_chances: bool
     values: Floats
-    """Each chance, or else the index on the record, by `[point, target]`."""
-    errors: Floats
-    """The standard error of each chance. NaN where nothing was sampled."""
+    """Each target's index on the record, by `[point, target]`."""
+    runs: int
+    """The number of the ensemble's runs at each point."""
+    chances: Floats
+    """By `[point, target, 2]`: a chance and its standard error. Without odds, it has no target."""
     storage_hm3: Floats
     """The storage by `[point, month]`. Of several baselines, it is that of the first."""
     months: np.ndarray
@@ -91,29 +97,29 @@ class _Climate(NamedTuple):
     position: int
     members_hm3: Floats
     record_hm3: Floats
-    """The inflow of the record, by `[site, step]`."""
+    """The inflow of the record, by `[baseline, site, step]`."""
 
 
 def explore(
     record: Ensemble,
-    ensemble: Ensemble | None,
     targets: Sequence[Target],
     stated: Sliders,
     horizon: int | None = None,
+    odds: Odds | None = None,
 ) -> Explored:
     """The grid over the `stated` changes, made as coarse as its budget needs.
 
     `record` is the deterministic run. The targets keep their levels at every point.
     """
-    explorer = _Explorer(record, ensemble, targets, horizon)
+    explorer = _Explorer(record, targets, horizon, odds)
     with collect_warnings():  # those of the deterministic run, again at every point
         return explorer.run(stated)
 
 
-def is_affordable(ensemble: Ensemble, axes: int) -> bool:
-    """Whether enough of its members can be run on the coarsest grid with so many axes."""
+def is_affordable(ensemble: Ensemble, stated: Sliders) -> bool:
+    """Whether enough of its members can be run on the coarsest grid."""
     runs = min(_FEWEST_RUNS, baseline_members(ensemble))
-    points: int = _FEWEST_OF_THE_WATER * _FEWEST_POSITIONS ** (axes - 1)
+    points = math.prod(_FEWEST_POSITIONS[name] for name in {*stated, DEMAND, CAPACITY})
     return points * runs * _work_of_a_run(ensemble) <= _MOST_BUDGETS * BUDGET
 
 
@@ -133,22 +139,19 @@ def _points(sliders: Sliders) -> int:
 
 
 def _coarsened(sliders: Sliders, most_points: float) -> Sliders:
-    """Drop every other position of the longest slider until the grid fits. Its ends and 0 stay."""
+    """Drop every other position of the longest slider until the grid fits. Its ends and 0 stay.
+    The capacity gives way last."""
     sliders = dict(sliders)
     while _points(sliders) > most_points:
-        spare = {name: len(changes) - _fewest(name) for name, changes in sliders.items()}
-        name = max(reversed(spare), key=lambda name: spare[name])
-        if spare[name] <= 0:
+        spare = {name: len(changes) - _FEWEST_POSITIONS[name] for name, changes in sliders.items()}
+        if not (long := [name for name in reversed(spare) if spare[name] > 0]):
             break
+        name = max(long, key=lambda name: (name != CAPACITY, spare[name]))
         changes = sliders[name]
         zero = changes.index(0)
         kept = {changes[0], *changes[zero % 2 :: 2], changes[-1]}
         sliders[name] = sorted(kept)
     return sliders
-
-
-def _fewest(slider: str) -> int:
-    return _FEWEST_OF_THE_WATER if slider in (PRECIPITATION, FLOW) else _FEWEST_POSITIONS
 
 
 def _batches(ensemble: Ensemble, most: int) -> list[_Batch]:
@@ -168,19 +171,14 @@ def _batches(ensemble: Ensemble, most: int) -> list[_Batch]:
 
 class _Explorer:
     def __init__(
-        self,
-        record: Ensemble,
-        ensemble: Ensemble | None,
-        targets: Sequence[Target],
-        horizon: int | None,
+        self, record: Ensemble, targets: Sequence[Target], horizon: int | None, odds: Odds | None
     ):
         if not horizon:
             record = record.without_stated_changes()
-        self.record, self.ensemble = record, ensemble
-        self.targets, self.horizon = targets, horizon
+        self.record, self.targets, self.horizon, self.odds = record, targets, horizon, odds
         self.baselines = record.baselines
         self.record_steps = record.traces.steps
-        self.steps = (ensemble or record).traces.steps
+        self.steps = (odds.ensemble if odds else record).traces.steps
         self.scoring = replace(  # nothing is measured that no target needs
             record.scoring,
             tallies_only=need_only_tallies(targets),
@@ -199,35 +197,33 @@ class _Explorer:
         *of_the_water, _, _ = sliders
         positions = itertools.product(*(sliders[name] for name in of_the_water))
         climates = [dict(zip(of_the_water, changes, strict=True)) for changes in positions]
-        runs = sum(batch.traces.size for batch in batches) or len(self.baselines)
         shape = (len(climates), len(sliders[DEMAND]), len(sliders[CAPACITY]))
-        months = self.record_steps.months
+        steps, months = self.record_steps, self.record_steps.months
         values = np.empty((*shape, len(self.targets)))
-        errors = np.empty(values.shape)
+        chances = np.empty((*shape, len(self.targets) if self.odds else 0, 2))
         storage = np.empty((*shape, months.size))
 
         for scheme, alike in tracked("Preparing the explorer", self._by_scheme(climates, batches)):
             rows = [climate.position for climate in alike]
-            members_hm3 = np.concatenate([climate.members_hm3 for climate in alike])
+            members_hm3 = np.array([climate.members_hm3 for climate in alike])
             record_hm3 = np.array([climate.record_hm3 for climate in alike])
             for c, capacity_pct in enumerate(sliders[CAPACITY]):
                 for d, demand_pct in enumerate(sliders[DEMAND]):
-                    operator = self._operator(scheme, demand_pct, capacity_pct, self.steps)
-                    judged = self._judged(operator, members_hm3, runs, batches)
-                    values[rows, d, c], errors[rows, d, c] = judged
-                    if not np.array_equal(self.steps.time, self.record_steps.time):
-                        steps = self.record_steps
-                        operator = self._operator(scheme, demand_pct, capacity_pct, steps)
-                    storage[rows, d, c] = operator.storage_hm3(record_hm3)
+                    operator = self._operator(scheme, demand_pct, capacity_pct, steps)
+                    storage[rows, d, c] = operator.storage_hm3(record_hm3[:, 0].copy())
+                    values[rows, d, c] = _median(self._indices(operator, record_hm3))
+                    if self.odds:
+                        if not np.array_equal(self.steps.time, steps.time):
+                            operator = self._operator(scheme, demand_pct, capacity_pct, self.steps)
+                        indices = self._indices(operator, members_hm3)
+                        chances[rows, d, c] = _chances(self.odds, indices, batches)
 
-        steps = self.record_steps
         resized = [_with_capacity(unchanged, pct, steps) for pct in sliders[CAPACITY]]
         return Explored(
             sliders=sliders,
-            runs=runs,
-            has_chances=self.ensemble is not None,
             values=values.reshape(-1, len(self.targets)),
-            errors=errors.reshape(-1, len(self.targets)),
+            runs=sum(batch.traces.size for batch in batches),
+            chances=chances.reshape(_points(sliders), *chances.shape[-2:]),
             storage_hm3=storage.reshape(-1, months.size),
             months=months,
             capacity_hm3=np.array([_total_hm3(s, "capacity_hm3", steps) for s in resized]),
@@ -245,15 +241,16 @@ class _Explorer:
         return bool(scheme.reservoirs)
 
     def _within_budget(self, sliders: Sliders) -> tuple[Sliders, list[_Batch]]:
-        for_the_storage = _work_of_a_run(self.record)
-        if self.ensemble is None:
-            work = (len(self.baselines) + 1) * for_the_storage
-            return _coarsened(sliders, min(BUDGET / work, MOST_POINTS)), []
-        a_run = _work_of_a_run(self.ensemble)
-        work = min(_WANTED_RUNS, baseline_members(self.ensemble)) * a_run + for_the_storage
-        sliders = _coarsened(sliders, min(BUDGET / work, MOST_POINTS))
+        on_the_record = (len(self.baselines) + 1) * _work_of_a_run(self.record)
+        most_points = min(MOST_POINTS, MOST_VALUES / len(self.targets) / (2 if self.odds else 1))
+        if self.odds is None:
+            return _coarsened(sliders, min(BUDGET / on_the_record, most_points)), []
+        ensemble = self.odds.ensemble
+        a_run = _work_of_a_run(ensemble)
+        work = min(_WANTED_RUNS, baseline_members(ensemble)) * a_run + on_the_record
+        sliders = _coarsened(sliders, min(BUDGET / work, most_points))
         runs = int(np.clip(BUDGET // (_points(sliders) * a_run), _FEWEST_RUNS, _MOST_RUNS))
-        return sliders, _batches(self.ensemble, runs)
+        return sliders, _batches(ensemble, runs)
 
     def _futures(self, changes: dict[str, float]) -> list[Future]:
         """A future with these changes for each baseline, as in the stress test."""
@@ -277,12 +274,10 @@ class _Explorer:
             scheme = self.record.scheme_in(futures[0])
             if not groups or groups[-1][0] != scheme:
                 groups.append((scheme, []))
-            if self.ensemble is None:
-                members = np.array([self.record.basin.inflow_hm3(f)[0] for f in futures])
-                record_hm3 = members[0]
-            else:
-                members = _sampled_hm3(self.ensemble, futures, batches)
-                record_hm3, _ = self.record.basin.inflow_hm3(futures[0])
+            record_hm3 = np.array([self.record.basin.inflow_hm3(future)[0] for future in futures])
+            members = (
+                _sampled_hm3(self.odds.ensemble, futures, batches) if self.odds else np.empty(0)
+            )
             groups[-1][1].append(_Climate(position, members, record_hm3))
         return groups
 
@@ -292,23 +287,28 @@ class _Explorer:
         policy = Policy(scale=dict.fromkeys(scaled_together(scheme), 1 + demand_pct / 100))
         return _with_capacity(scheme, capacity_pct, steps).operator(policy, steps, self.scoring)
 
-    def _judged(
-        self, operator: Operator, inflow_hm3: Floats, runs: int, batches: list[_Batch]
-    ) -> tuple[Floats, Floats]:
-        """The values and their errors by `[climate, target]`, from `runs` members a climate."""
-        measured = Measured(operator.purposes, operator.names, operator.measure(inflow_hm3))
+    def _indices(self, operator: Operator, inflow_hm3: Floats) -> Floats:
+        """From `inflow_hm3[climate, run, site, step]`, the indices by `[climate, target, run]`."""
+        runs_hm3 = inflow_hm3.reshape(-1, *inflow_hm3.shape[2:])
+        measured = Measured(operator.purposes, operator.names, operator.measure(runs_hm3))
         indices = dict(replace(self.record, scoring=self.scoring).indices(measured))
-        values = np.empty((len(inflow_hm3) // runs, len(self.targets)))
-        errors = np.full(values.shape, np.nan)
-        for column, target in enumerate(self.targets):
-            by_climate = indices[target.purpose][target.index].reshape(-1, runs)
-            if self.ensemble is None:  # over the climate models, as in the stress test
-                values[:, column] = pd.DataFrame(by_climate).median(axis=1)
-            else:
-                met = target.met_by(by_climate)
-                values[:, column] = met.mean(axis=1)
-                errors[:, column] = [_error(self.ensemble, row, batches) for row in met]
-        return values, errors
+        by_target = [indices[t.purpose][t.index].reshape(len(inflow_hm3), -1) for t in self.targets]
+        return np.stack(by_target, axis=1)
+
+
+def _median(indices: Floats) -> Floats:
+    """Over the climate models for which an index is defined, as in the stress test."""
+    if indices.shape[-1] == 1:
+        return indices[..., 0]
+    return np.asarray(
+        np.ma.median(np.ma.masked_where(np.isnan(indices), indices), -1).filled(np.nan)
+    )
+
+
+def _chances(odds: Odds, indices: Floats, batches: list[_Batch]) -> list[list[tuple[float, float]]]:
+    """Each chance with its standard error, by `[climate, target]`."""
+    met = np.stack([t.met_by(indices[:, place]) for place, t in enumerate(odds.targets)], axis=1)
+    return [[(runs.mean(), _error(odds.ensemble, runs, batches)) for runs in rows] for rows in met]
 
 
 def _with_capacity(scheme: Scheme, change_pct: float, steps: Steps) -> Scheme:

@@ -66,6 +66,13 @@ class BreakingPoint(NamedTuple):
     turns: int
     """The number of turns along the row. With several, `fails` holds only near this one."""
 
+    @property
+    def margin_pct(self) -> float:
+        """How far the water can change for the worse. Below 0, it must change for the better."""
+        if not self.turns:
+            return np.inf if self.fails == "never" else -np.inf
+        return self.change_pct if self.fails == "above" else -self.change_pct
+
 
 @dataclass(frozen=True)
 class StressAnalysis:
@@ -113,7 +120,7 @@ class StressAnalysis:
         stress, water = self.axes
         stresses = sorted(set(self.stresses or stress.covering(list(futures[stress.name]))))
         waters = sorted(set(self.waters or water.covering(list(futures[water.name]))))
-        baseline = _scores(ensemble, ensemble.baselines, Policy())
+        baseline = baseline_scores(ensemble)
         settled = replace(self, targets=[target.settled(baseline) for target in self.targets])
         if not self.horizon:
             ensemble = ensemble.without_stated_changes()
@@ -167,6 +174,10 @@ def _demand_and_flow_change(ensemble: Ensemble, future: Future) -> tuple[float, 
     before, after = demand_and_flow(ensemble.baseline_of(future)), demand_and_flow(future)
     demand_pct, flow_pct = 100 * (np.divide(after, before, out=np.ones(2), where=before > 0) - 1)
     return demand_pct, flow_pct
+
+
+def baseline_scores(ensemble: Ensemble) -> Scores:
+    return _scores(ensemble, ensemble.baselines, Policy())
 
 
 def _scores(ensemble: Ensemble, futures: Sequence[Future], policy: Policy) -> Scores:

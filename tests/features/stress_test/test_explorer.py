@@ -1,19 +1,25 @@
 """The explorer's numbers are those of ordinary studies that state the same changes."""
 
 import base64
+import html
 import json
 import re
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
 from playwright.sync_api import sync_playwright
 
+import climres
+from climres.core.digits import number
 from climres.core.display_units import displayed_in
 from climres.features.stress_test import explorer
 from climres.features.stress_test.run import StressResult
 from climres.model.analyses import explorer as grid
+from climres.report.facts import SAMPLING_ERROR, Chance
 from tests.combinations.studies import KINDS, assess, reservoir, system
+from tests.confirming import TESTS
 from tests.report.test_page import QUIET
 from tests.study.keys.studies import varied
 
@@ -91,37 +97,124 @@ def test_each_slider_finds_the_engines_number_by_keyboard(browser, tmp_path):
         ("Warming", "ArrowRight", "+2 °C", (warm,)),
         ("Precipitation", "ArrowLeft", "−10%", (dry,)),
         ("Demand", "Home", "−20%", (dry, 0.8)),
-        ("Capacity", "End", "+40% (126 hm³)", (dry, 0.8, 126)),
+        ("Capacity", "ArrowRight", "+10% (99.0 hm³)", (dry, 0.8, 99)),
     ]
-    chances = [chance_in(page.inner_text("[aria-live] .value"))]
+    chances = [chance_in(page.locator(".value").last.inner_text())]
     page.get_by_label("Warming", exact=True).focus()
     for title, key, label, point in moves:
         page.keyboard.press(key)
         page.keyboard.press("Tab")
         assert page.get_by_label(title, exact=True).get_attribute("aria-valuetext") == label
         expected = stated(study, *point)
-        chances.append(chance_in(page.inner_text("[aria-live] .value")))
+        chances.append(chance_in(page.locator(".value").last.inner_text()))
         assert chances[-1] == there(expected.tables["targets"]).chance.item()
-        assert page.inner_text(".outcome") == ("met" if chances[-1] >= 0.5 else "missed")
+        value = there(expected.tables["indices"]).volume_reliability.item()
+        assert chance_in(page.inner_text(".value")) == pytest.approx(value, abs=0.00051)
+        assert page.locator(".outcome").all_inner_texts() == [
+            "met" if is_met else "missed" for is_met in (value >= 0.7, chances[-1] >= 0.5)
+        ]
 
         runs = expected._outcome.operations.sel(policy="there")
         storage = runs.storage_hm3.values[list(runs.scenario.values).index("there")]
         corners = page.get_attribute("polyline.storage", "points").split()
         drawn = [255 - int(corner.split(",")[1]) for corner in corners]
-        np.testing.assert_allclose(drawn, storage * 255 / (1.04 * 126), atol=0.51)
+        top_hm3 = 1.04 * (99 if title == "Capacity" else 90)
+        np.testing.assert_allclose(drawn, storage * 255 / top_hm3, atol=0.51)
     assert all(np.diff(chances))
 
     assert (len(requests), errors) == (1, [])
     assert name in page.inner_text("#explorer .aim")
     assert page.locator("#explorer b").count() == 0
-    page.set_viewport_size({"width": 400, "height": 800})
-    assert page.evaluate("explorer.scrollWidth <= explorer.clientWidth")
     page.emulate_media(media="print")
     assert page.is_hidden("#explorer")
     without_scripts = browser.new_context(java_script_enabled=False).new_page()
     without_scripts.goto(address)
     assert without_scripts.is_hidden("#explorer")
     assert without_scripts.get_by_text("The breaking points.").is_visible()
+
+
+@pytest.fixture(scope="module")
+def contradicted(tmp_path_factory):
+    """The record meets its target, and the odds miss it."""
+    folder = tmp_path_factory.mktemp("odds") / "study"
+    shutil.copytree(TESTS / "faults/inputs/explorer-contradicts-stress-test", folder)
+    results = climres.assess(folder / "study.toml")
+    return results, results.write(folder / "out").as_uri()
+
+
+def slide(page, title, label):
+    slider = page.get_by_label(title, exact=True)
+    for position in range(int(slider.get_attribute("max")) + 1):
+        slider.fill(str(position))
+        if slider.get_attribute("aria-valuetext").startswith(label):
+            return
+    raise LookupError(label)
+
+
+def test_the_verdict_is_the_grids_and_the_odds_stand_apart(browser, contradicted):
+    (results, address), page = contradicted, browser.new_page()
+    page.goto(address)
+    record, odds = page.locator(".judgement").all()
+    assert record.locator("h4").inner_text() == "On the recorded years"
+    assert "so the odds can differ from the result above" in odds.inner_text()
+    row = results.tables["targets"].iloc[0]
+    shown = odds.locator(".value").inner_text().split()
+    assert abs(chance_in(shown[0]) - row.chance) < 2 * row.chance_error
+    assert odds.locator(".outcome").inner_text() == "missed"
+    assert SAMPLING_ERROR in odds.inner_text()
+    surface = results.tables["stress_test"].query("demand_change_pct == 0")
+    values = surface.set_index("flow_change_pct").volume_reliability
+    for change, label, outcome in ((0, "no", "met"), (-10, "−10", "met"), (-20, "−20", "missed")):
+        slide(page, "Inflow", label)
+        shown = chance_in(record.locator(".value").inner_text())
+        assert shown == pytest.approx(values[change], abs=0.00051)
+        assert record.locator(".outcome").inner_text() == outcome
+
+
+def test_the_capacity_slider_reaches_the_target_or_says_that_none_does(browser, contradicted):
+    page = browser.new_page()
+    page.goto(contradicted[1])
+    odds = page.locator(".judgement").last
+    slide(page, "Capacity", "+10% (66.0 hm³)")
+    slide(page, "Capacity", odds.locator(".enough strong").inner_text())
+    assert odds.locator(".outcome").inner_text() == "met"
+    assert odds.locator(".not-enough").is_hidden()
+    page.get_by_label("Capacity", exact=True).press("ArrowLeft")
+    assert odds.locator(".outcome").inner_text() == "missed"
+
+    slide(page, "Inflow", "−40%")
+    assert odds.locator(".enough").is_hidden()
+    assert "no capacity up to +400% (300 hm³) meets the target" in odds.inner_text()
+
+
+BROKEN_WORDS = """() => {
+  const texts = document.createTreeWalker(explorer, NodeFilter.SHOW_TEXT), broken = [];
+  const box = explorer.getBoundingClientRect(), range = document.createRange();
+  while (texts.nextNode()) {
+    for (const word of texts.currentNode.data.matchAll(/[^\\s-]+/g)) {
+      range.setStart(texts.currentNode, word.index);
+      range.setEnd(texts.currentNode, word.index + word[0].length);
+      const pieces = [...range.getClientRects()];
+      const isAstray = (p) => p.top != pieces[0].top || p.left < box.left || p.right > box.right;
+      if (pieces.some(isAstray)) broken.push(word[0]);
+    }
+  }
+  return broken;
+}"""
+
+
+@pytest.mark.parametrize("width", [390, 1000])
+def test_no_word_breaks_or_sticks_out_in_a_wide_font(browser, width):
+    keys = {"units": "us", "stress_test": CLIMATE, "target": [TARGET | {"at_least": 1}]}
+    _, markup = markup_of(reservoir("modelled") | ODDS | keys)
+    script = (Path(explorer.__file__).parent / "templates/explorer.js").read_text("utf-8")
+    body = "font: 17px 'DejaVu Sans', Verdana; letter-spacing: .05em; overflow-wrap: break-word"
+    page = browser.new_page(viewport={"width": width, "height": 800})
+    page.set_content(f'<body style="margin: 20px; {body}">{markup}<script>{script}</script>')
+    assert "missed" in page.inner_text("#explorer")
+    assert page.evaluate(BROKEN_WORDS) == []
+    assert page.evaluate("document.documentElement.scrollWidth") == width
+    assert page.get_by_label("Capacity", exact=True).bounding_box()["width"] > 300
 
 
 @pytest.mark.parametrize(
@@ -132,10 +225,10 @@ def test_a_smaller_reservoir_is_that_of_a_stated_future(scheme, kind):
     _, markup = markup_of(study)
     expected = stated(study, {"flow_change_pct": -10}, 1.1, 72).tables["indices"]
     data = grid_in(markup)
-    ((text, is_met, _),) = data["cells"][point_at(data, "−10%", "+10%", "−20%")]
+    ((text, is_met, *_),) = data["cells"][point_at(data, "−10%", "+10%", "−20%")]
     value = there(expected).volume_reliability.item()
-    assert (text, is_met) == (f"{value:.3f}", value >= 0.8)
-    assert "It is no chance" in markup
+    assert (chance_in(text), is_met) == (pytest.approx(round(value, 3)), value >= 0.8)
+    assert "The odds" not in markup
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -150,21 +243,24 @@ def test_no_change_is_the_reports_baseline(kind):
     data = grid_in(markup)
     cells = data["cells"][point_at(data, "no", "no", "no")]
     baseline = results.tables["targets"].query("scenario == 'baseline'")
-    assert [chance_in(cell[0]) for cell in cells] == pytest.approx(
-        list(baseline.chance), abs=0.0051
-    )
+    chances = map(Chance, baseline.chance, baseline.chance_error)
+    assert [cell[0] for cell in cells[2:]] == list(map(str, chances))
+    surface = results.tables["stress_test"].set_index("purpose")
+    farms, energy, *_ = data["cells"][point_at(data, "−10%", "+10%", "no")]
+    assert chance_in(farms[0]) == pytest.approx(surface.volume_reliability["farms"], abs=0.00051)
+    assert energy[0] == f"{number(surface.energy_gwh_per_year['town'])} GWh a year"
     assert f"{baseline.runs.iloc[0]} runs" in markup
 
 
 def test_a_sample_agrees_within_its_error_and_a_slow_ensemble_gives_way_to_the_record(monkeypatch):
-    monkeypatch.setattr(grid, "BUDGET", 300_000)
+    monkeypatch.setattr(grid, "BUDGET", 1_000_000)
     study = reservoir("recorded") | {"stress_test": FLOW, "target": [{"purpose": "farms"}]}
     results, markup = markup_of(study | {"uncertainty": {"traces": 400, "generator": "reshuffle"}})
-    assert "an even sample of the 400 runs" in markup
+    assert "an even sample of the baseline's 400" in html.unescape(markup)
     data = grid_in(markup)
-    ((text, _, _),) = data["cells"][point_at(data, "no", "no", "no")]
+    _, (text, *_) = data["cells"][point_at(data, "no", "no", "no")]
     whole = results.tables["targets"].chance.iloc[0]
-    assert abs(chance_in(text) - whole) <= int(text.rpartition(" ")[2]) / 100 < 0.2
+    assert abs(chance_in(text) - whole) <= int(text.split()[-1]) / 100 < 0.2
 
     monkeypatch.setattr(grid, "BUDGET", 1000)
     assert "the ensemble is too large" in explorer_markup(results)
@@ -187,13 +283,15 @@ def test_a_capacity_that_cannot_hold_the_rules_is_left_out(keys):
 
 def test_the_largest_grid_stays_under_a_megabyte_and_speaks_us_units(monkeypatch):
     demands = [{"name": f"user {n}", "annual_hm3": 30} for n in range(12)]
-    changes = {"demand_change_pct": list(range(-12, 13)), "flow_change_pct": list(range(-11, 1))}
+    changes = {"demand_change_pct": list(range(-4, 6)), "flow_change_pct": list(range(-9, 1))}
     study = reservoir("recorded") | {"demand": demands, "units": "us", "stress_test": FLOW}
+    del study["reservoir"]["geometry"], study["reservoir"]["hydropower"]
+    del study["reservoir"]["evaporation_mm"], study["reservoir"]["rain_mm"]
     explore = grid.explore
-    monkeypatch.setattr(grid, "explore", lambda *given: explore(*given[:3], changes))
+    monkeypatch.setattr(grid, "explore", lambda *given: explore(*given[:2], changes))
     _, markup = markup_of(study)
     data = grid_in(markup)
-    assert len(data["cells"]) == grid.MOST_POINTS
+    assert 8 * len(data["cells"]) == grid.MOST_VALUES
     assert len(base64.b64decode(data["chart"]["storage"])) <= 250_000
     assert len(markup.encode()) < 800_000
     assert "the first 8 of the 12 targets" in markup
