@@ -201,7 +201,8 @@ def test_lists_of_peaks(tmp_path, text):
 )
 def test_the_command_on_published_files(cli, tmp_path, file):
     result = cli("flood", outside(file), "--out", tmp_path)
-    assert "far outrun the record" in result.stderr
+    assert "far outrun the record" not in result.stderr
+    assert '"extrapolated_floods"' in (tmp_path / "run.json").read_text("utf-8")
     table = pd.read_csv(tmp_path / "quantiles.csv")
     assert len(table) == 7 * 12
     assert ((table.lower <= table["quantile"]) & (table["quantile"] <= table.upper)).all()
