@@ -15,7 +15,7 @@ def standard_scores(indices: xr.Dataset) -> xr.Dataset:
 
 def failing_shares(scores: xr.Dataset) -> Floats:
     """The share of the months with demand that fall short. NaN where there is no demand."""
-    return 1 - scores["demand_month_reliability"].values
+    return np.asarray(1 - scores["demand_month_reliability"].values)
 
 
 def delivered_shares(scores: xr.Dataset) -> Floats:

@@ -104,10 +104,8 @@ def how_badly(scenarios: Scenarios, scores: xr.Dataset, purpose: str) -> list[Fa
     delivered = {n: v for n in names if math.isfinite(v := scenarios.value(shares, n))}
     if not delivered:
         return []
-    scenario, least = (
-        max(longest, key=longest.__getitem__),
-        min(delivered, key=delivered.__getitem__),
-    )
+    least = min(delivered, key=delivered.__getitem__)
+    scenario = max([least, *names], key=longest.__getitem__)
     if longest[scenario] > 0:
         said += [
             fact(
@@ -157,6 +155,14 @@ def counts_restrictions(scores: xr.Dataset, purpose: str) -> list[Fact]:
 def rations(scenarios: Scenarios, scores: xr.Dataset, purpose: str) -> list[Fact]:
     """Whether even the ration is missed: in the present, and in a future that misses it most."""
     unplanned = 1 - scores["planned_reliability"].values
+    if not (unplanned > 0).any():
+        return [
+            fact(
+                "no_ration_is_missed",
+                "In this study, every shortfall of {purpose} is a planned restriction.",
+                purpose=purpose,
+            )
+        ]
     missed, said = scenarios.compared(unplanned), []
     for scenario in [scenarios.reference, *(missed.highest[:1] if missed.futures else [])]:
         about, runs = {"scenario": scenario, "purpose": purpose}, scenarios.of(scenario)

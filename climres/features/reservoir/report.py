@@ -141,6 +141,8 @@ def _add_the_service(
         is_in_the_table = len(badly) > 1 and indices.intersection(_COUNTING_MONTHS)
         headline = (badly if is_in_the_table else often + badly[:1])[: 3 - len(caveat)] + caveat
     topic, table = capitalised(purpose_name(purpose)), f"service of {purpose}"
+    if purpose == FLOOD and operated:  # the record's share is in that table alone
+        table = "policies"
     slots = {Slot.SERVICE: 1, Slot.FLOWS: 1}
     section.findings.append(Finding("service", topic, said, purpose, table=table))
     section.headlines.append(Finding("service", topic, headline, purpose, slots=slots, table=table))
@@ -224,8 +226,8 @@ def _on_dated_capacities(scenarios: Scenarios, operations: xr.Dataset) -> str:
     if not (names := [name for name in scenarios.names if is_dated[scenarios.of(name)].any()]):
         return ""
     return (
-        f"for {listing(names, most=3)} it replays the dated capacities, and so is not the yield of "
-        "today's dam, which a storage-yield analysis gives"
+        f"for {listing(names, most=3)}, the firm yield replays the dated capacities, whereas the "
+        "storage-yield analysis takes today's dam"
     )
 
 

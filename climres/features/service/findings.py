@@ -81,8 +81,8 @@ def deployable_output(
         said.append(
             fact(
                 "output_gives_no_margin",
-                "Count on no margin {scenarios}, where the stated demand itself fails the "
-                "same test.",
+                "Count on no margin {scenarios}, where the stated demand is itself "
+                "restricted or short too often.",
                 scenarios=_places(names),
             )
         )

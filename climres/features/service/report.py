@@ -83,7 +83,7 @@ def _scenarios_in(table: pd.DataFrame) -> Scenarios:
 def _add_the_restrictions(section: Section, stages: pd.DataFrame) -> None:
     """A finding for each stage. Page one gets the stage that uses most of what it is allowed."""
     usage = stages["share_of_years"] / stages["allowed_share_of_years"]
-    most_used = stages["stage"][usage.fillna(-1).idxmax()] if len(stages) else None
+    most_used = stages["stage"].iloc[int(usage.fillna(-1).argmax())] if len(stages) else None
     for stage, rows in stages.groupby("stage", sort=False):
         scenarios = _scenarios_in(rows)
         often = findings.how_often(str(stage), rows, scenarios)

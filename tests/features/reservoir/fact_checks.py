@@ -99,6 +99,11 @@ def every_shortfall_is_planned(out, scenario, purpose):
     assert runs["failure_months"].max()[scenario] > 0
 
 
+def no_ration_is_missed(out, purpose):
+    assert _runs(out, purpose)["planned_reliability"].min() == 1
+    assert _runs(out, purpose)["failure_months"].max() > 0
+
+
 def flood_reserve_is_drawn_down(out):
     assert _draws_down(out.run["settings"]["reservoir"])
     assert _runs(out, "flood")["failure_months"].max() == 0

@@ -47,6 +47,7 @@ def test_every_fact_on_the_service_agrees_with_the_files():
         },
         futures(20, 40) | {"demand.annual_hm3": 50, "units": "us"},
         futures(-70) | RATIONED,
+        RATIONED,
         {"policy": [{"name": "higher", "extra_capacity_hm3": 200}]},
         DRAWN_DOWN | {"reservoir.recorded_release": "less.csv", "policy": [bold]},
     ]
@@ -110,5 +111,7 @@ def test_the_firm_yield_says_where_it_replays_a_dated_capacity():
         (column,) = (c for head in heads for c in head if c.startswith("Firm yield"))
         return column.meaning
 
-    assert "for observed it replays the dated" in meaning({"1980-10": 90, "1986-10": 60})
+    assert "for observed, the firm yield replays the dated" in meaning(
+        {"1980-10": 90, "1986-10": 60}
+    )
     assert "dated" not in meaning(60)
