@@ -87,7 +87,7 @@ def on_the_options(remedies: Remedies) -> list[Finding]:
         aim=words.aim(options, "a target"),
         scenarios=words.place(remedies.missed, options),
     )
-    said = [*ways(remedies, fixes), *_add_a_margin(fixes, options), *_in_vain(remedies)]
+    said = [*_ways(remedies, fixes), *_add_a_margin(fixes, options), *_in_vain(remedies)]
     findings = [
         Finding("target", "The target", [missed]),
         Finding("options", "What would fix it", said),
@@ -100,11 +100,14 @@ def on_the_options(remedies: Remedies) -> list[Finding]:
 
 
 def in_brief(remedies: Remedies, fixes: Sequence[TableRow], opening: list[Fact]) -> list[Fact]:
-    """The `opening`, and as many of `fixes` as page one has room for, each with its catch."""
+    """The `opening`, and as many of `fixes` as page one has room for, each with its catch.
+
+    An opening says that no plan will do, so the fixes that follow it must be without a cost.
+    """
     options = remedies.options
 
     def on(named: Sequence[TableRow]) -> list[Fact]:
-        said = opening + ways(remedies, named)
+        said = opening + _ways(remedies, named, bool(opening))
         for fix in named:  # a cut needs no figure for what the cut demand loses
             cut = options.demand if fix["option"] == "less_demand" else ""
             said += [one for one in _catch(fix, options) if one.values.get("purpose") != cut]
@@ -118,22 +121,27 @@ def in_brief(remedies: Remedies, fixes: Sequence[TableRow], opening: list[Fact])
     return on(named) or on(fixes[:1])[:MOST_FACTS] or _in_vain(remedies)
 
 
-def ways(remedies: Remedies, fixes: Sequence[TableRow]) -> list[Fact]:
+def _ways(remedies: Remedies, fixes: Sequence[TableRow], are_uncosted: bool = False) -> list[Fact]:
     options, holds_everywhere = remedies.options, len(remedies.everywhere) > 0
     if not fixes:
         return []
     scenarios = words.place(options.scenarios if holds_everywhere else [remedies.hardest], options)
     names = [words.remedy(fix["option"], fix["dose"], fix["setting"], options) for fix in fixes]
     sized = [(fix["option"], fix["scenario"], fix["dose"]) for fix in fixes]
-    said = [
-        fact(
-            "met_by_options",
-            "{scenarios}, {aim} is met by {remedies}.",
-            scenarios=scenarios._replace(words=capitalised(scenarios.words)),
-            aim=words.aim(options),
-            remedies=Worded(sized, ", or by ".join(names)),
-        )
-    ]
+    values = {
+        "scenarios": scenarios._replace(words=capitalised(scenarios.words)),
+        "aim": words.aim(options),
+        "remedies": Worded(sized, ", or by ".join(names)),
+    }
+    said = [fact("met_by_options", "{scenarios}, {aim} is met by {remedies}.", **values)]
+    if are_uncosted:
+        said = [
+            fact(
+                "met_by_uncosted_options",
+                "Outside those plans, {aim} is met {scenarios} by {remedies}, whose cost is not stated.",
+                **values | {"scenarios": scenarios},
+            )
+        ]
     if not holds_everywhere and len(options.scenarios) > 1:
         said.append(fact("no_amount_for_all", "No amount that was found serves every scenario."))
     return said

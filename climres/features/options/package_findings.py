@@ -113,7 +113,7 @@ class Plan:
         return [
             fact(
                 "chance_with_the_plan",
-                "With the plan, the chance to {target} is {chance:percent} or more, against the "
+                "With the plan, the lowest chance to {target} is {chance:percent}, against the "
                 "{target.value.chance:percent} asked for.",
                 target=self._hardest_target(),
                 chance=self.row["chance"],
@@ -182,7 +182,7 @@ class Plan:
                     "no_plan_in_some",
                     "No plan with a stated cost meets {aim} {scenarios}.",
                     aim=words.aim(options),
-                    scenarios=words.place(incurable, options, every="any"),
+                    scenarios=words.place(incurable, options, after_no=True),
                 )
             ]
         return [

@@ -1,5 +1,6 @@
 """The report's section on the cheapest plan."""
 
+from collections.abc import Mapping
 from functools import partial
 
 from climres.core.digits import NONE, fixed, number
@@ -117,7 +118,7 @@ def _cells(plan: Plan, row: TableRow) -> list[str]:
     return cells
 
 
-def _gains(plan: Plan, chosen: dict[str, TableRow]) -> Grid:
+def _gains(plan: Plan, chosen: Mapping[str, TableRow]) -> Grid:
     unit, size_m3 = unit_of_water()
     head = [
         "Scenario",

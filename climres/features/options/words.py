@@ -25,14 +25,17 @@ def aim(options: OptionsResult, of_several: str = "every target") -> Worded:
     return Worded(count, "the target" if count == 1 else of_several)
 
 
-def place(scenarios: Sequence[str], options: OptionsResult, every: str = "every") -> Worded:
-    """Write "in every scenario", or "in the baseline and under dry"."""
+def place(scenarios: Sequence[str], options: OptionsResult, after_no: bool = False) -> Worded:
+    """Write "in every scenario" or "under A and B". After a "no", that is "any" and "or"."""
+    every, joint = ("any", "or") if after_no else ("every", "and")
     futures = [name for name in scenarios if name != BASELINE]
     if len(scenarios) == len(options.scenarios) > 1:
         text = f"in {every} scenario" if BASELINE in scenarios else f"in {every} future"
     else:
         present = [under(BASELINE)] if BASELINE in scenarios else []
-        text = " and ".join(present + ([under(listing(futures, most=3))] if futures else []))
+        text = f" {joint} ".join(
+            present + ([under(listing(futures, joint, most=3))] if futures else [])
+        )
     return Worded(list(scenarios), text)
 
 

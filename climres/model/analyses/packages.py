@@ -9,7 +9,7 @@ options found. Of those that cost the same, it is the one that does best.
 The water is that of the scenario in which its value is greatest.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 from itertools import groupby
@@ -227,6 +227,7 @@ def _contenders(trials: _Trials, scenarios: Sequence[str]) -> set[Package]:
     """The cheapest packages for these scenarios, with and without the second set of traces, and
     others around them that give the front more points."""
     candidates, contenders = trials.candidates, set[Package]()
+    searches: list[Callable[[Works], Package | None]]
     searches = [candidates.cheapest, partial(candidates.cheapest_as_for, scenarios[0])]
     if candidates.ranges and (dearer := _with_the_water(trials, scenarios)) != candidates:
         searches.append(dearer.cheapest)

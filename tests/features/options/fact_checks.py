@@ -55,6 +55,12 @@ def met_by_options(out, scenarios, aim, remedies):
         assert set(scenarios) <= _held(out)[option, sized_for]
 
 
+def met_by_uncosted_options(out, scenarios, aim, remedies):
+    met_by_options(out, scenarios, aim, remedies)
+    costed = out.run["settings"].get("adaptation", {}).get("cost_per_dose", {})
+    assert not any(option in costed for option, _, _ in remedies)
+
+
 def no_amount_for_all(out):
     assert all(held != set(_scenarios(out)) for held in _held(out).values())
 
@@ -165,8 +171,8 @@ def _nearest(out):
 
 
 def _is_its_target(out, row, target):
-    its = _targets(out).iloc[row["hardest_target"] - 1]
-    return list(its[["purpose", "index", "target"]]) == near(list(of_target(target).values()))
+    its = out.row("targets", scenario="baseline", policy="standard", **of_target(target))
+    return its.equals(_targets(out).iloc[row["hardest_target"] - 1])
 
 
 def cheapest_plan(out, aim, scenarios, plan, cost):
