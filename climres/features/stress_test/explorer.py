@@ -157,7 +157,7 @@ def _slider(name: str, explored: Explored) -> Slider:
         else:
             label = f"{_signed(change)}%"
         if name == CAPACITY:
-            label += f" ({VOLUME.text(explored.capacity_hm3[position, -1])})"
+            label = f"{VOLUME.text(explored.capacity_hm3[position, -1])} ({label})"
         labels.append(label)
     return Slider(_TITLES[name], labels, changes.index(0))
 
@@ -185,7 +185,7 @@ def _on_the_ensemble(odds: grid.Odds, explored: Explored) -> Judgement:
     ]
     runs, why = counted(explored.runs, "run"), "They run the same years through other models"
     if odds.ensemble.sampling.resample:
-        runs += f" of {fixed(odds.ensemble.traces.years, 0)} generated years"
+        runs += f", each of {fixed(odds.ensemble.traces.years, 0)} generated years,"
         why = "They hold other droughts, some of them worse"
     note = (
         f"A chance is the share of {runs} that meet the target. {why}, so the odds can differ from "
@@ -249,7 +249,7 @@ def _notes(explored: Explored, record: Ensemble, horizon: int | None) -> list[st
                 "A smaller capacity is left out, as a fifth less would not hold those volumes."
             )
     if record.scheme.reservoirs and max(explored.sliders[CAPACITY]) < max(grid.CAPACITIES_PCT):
-        notes.append("A larger capacity is left out, as it lies too far beyond the lake's survey.")
+        notes.append("The slider ends where the lake's survey can be extended no further.")
     return notes
 
 

@@ -39,7 +39,8 @@ def least_margin(tested: StressResult, outcome: Outcome) -> list[Finding]:
 
 
 def change_in_words(change_pct: float, sign: str = "") -> str:
-    return f"{fixed(change_pct, 0 if abs(change_pct) >= 1 else 1, sign if change_pct else '')}%"
+    """To a tenth, so that it never reads as a tested change on its other side."""
+    return f"{fixed(change_pct, 1, sign if change_pct else '').removesuffix('.0')}%"
 
 
 def _quoted(tested: StressResult, target: Target) -> BreakingPoint:
@@ -166,4 +167,4 @@ def _droughts(outcome: Outcome) -> list[Fact]:
     odds = outcome.result(EnsembleResult)
     if not (odds and odds.gives_odds and odds.ensemble.sampling.resample):
         return []
-    return [fact("odds_count_worse_droughts", "The odds count worse droughts than this test.")]
+    return [fact("odds_count_worse_droughts", "The odds allow for worse droughts than this test.")]

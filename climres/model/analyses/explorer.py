@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from climres.core.calendar import month_numbers
 from climres.core.compiled import Bools, Floats, Ints
@@ -300,9 +301,8 @@ def _median(indices: Floats) -> Floats:
     """Over the climate models for which an index is defined, as in the stress test."""
     if indices.shape[-1] == 1:
         return indices[..., 0]
-    return np.asarray(
-        np.ma.median(np.ma.masked_where(np.isnan(indices), indices), -1).filled(np.nan)
-    )
+    medians = pd.DataFrame(indices.reshape(-1, indices.shape[-1])).median(axis=1)
+    return medians.to_numpy(float).reshape(indices.shape[:-1])
 
 
 def _chances(odds: Odds, indices: Floats, batches: list[_Batch]) -> list[list[tuple[float, float]]]:

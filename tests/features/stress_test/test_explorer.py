@@ -46,7 +46,7 @@ def grid_in(markup):
 
 def point_at(data, *labels):
     positions = [
-        next(n for n, text in enumerate(texts) if text.startswith(label))
+        next(n for n, text in enumerate(texts) if label in text)
         for texts, label in zip(data["labels"], labels, strict=True)
     ]
     return int(np.ravel_multi_index(positions, list(map(len, data["labels"]))))
@@ -97,7 +97,7 @@ def test_each_slider_finds_the_engines_number_by_keyboard(browser, tmp_path):
         ("Warming", "ArrowRight", "+2 °C", (warm,)),
         ("Precipitation", "ArrowLeft", "−10%", (dry,)),
         ("Demand", "Home", "−20%", (dry, 0.8)),
-        ("Capacity", "ArrowRight", "+10% (99.0 hm³)", (dry, 0.8, 99)),
+        ("Capacity", "ArrowRight", "99.0 hm³ (+10%)", (dry, 0.8, 99)),
     ]
     chances = [chance_in(page.locator(".value").last.inner_text())]
     page.get_by_label("Warming", exact=True).focus()
@@ -139,21 +139,27 @@ def contradicted(tmp_path_factory):
     folder = tmp_path_factory.mktemp("odds") / "study"
     shutil.copytree(TESTS / "faults/inputs/explorer-contradicts-stress-test", folder)
     results = climres.assess(folder / "study.toml")
-    return results, results.write(folder / "out").as_uri()
+    return results, explorer_markup(results)
+
+
+def opened(browser, markup, style=""):
+    script = (Path(explorer.__file__).parent / "templates/explorer.js").read_text("utf-8")
+    page = browser.new_page()
+    page.set_content(f'<body style="margin: 20px; {style}">{markup}<script>{script}</script>')
+    return page
 
 
 def slide(page, title, label):
     slider = page.get_by_label(title, exact=True)
     for position in range(int(slider.get_attribute("max")) + 1):
         slider.fill(str(position))
-        if slider.get_attribute("aria-valuetext").startswith(label):
+        if label in slider.get_attribute("aria-valuetext"):
             return
     raise LookupError(label)
 
 
 def test_the_verdict_is_the_grids_and_the_odds_stand_apart(browser, contradicted):
-    (results, address), page = contradicted, browser.new_page()
-    page.goto(address)
+    results, page = contradicted[0], opened(browser, contradicted[1])
     record, odds = page.locator(".judgement").all()
     assert record.locator("h4").inner_text() == "On the recorded years"
     assert "so the odds can differ from the result above" in odds.inner_text()
@@ -172,10 +178,9 @@ def test_the_verdict_is_the_grids_and_the_odds_stand_apart(browser, contradicted
 
 
 def test_the_capacity_slider_reaches_the_target_or_says_that_none_does(browser, contradicted):
-    page = browser.new_page()
-    page.goto(contradicted[1])
+    page = opened(browser, contradicted[1])
     odds = page.locator(".judgement").last
-    slide(page, "Capacity", "+10% (66.0 hm³)")
+    slide(page, "Capacity", "66.0 hm³ (+10%)")
     slide(page, "Capacity", odds.locator(".enough strong").inner_text())
     assert odds.locator(".outcome").inner_text() == "met"
     assert odds.locator(".not-enough").is_hidden()
@@ -184,7 +189,7 @@ def test_the_capacity_slider_reaches_the_target_or_says_that_none_does(browser, 
 
     slide(page, "Inflow", "−40%")
     assert odds.locator(".enough").is_hidden()
-    assert "no capacity up to +400% (300 hm³) meets the target" in odds.inner_text()
+    assert "no capacity up to 300 hm³ (+400%) meets the target" in odds.inner_text()
 
 
 BROKEN_WORDS = """() => {
@@ -203,18 +208,17 @@ BROKEN_WORDS = """() => {
 }"""
 
 
-@pytest.mark.parametrize("width", [390, 1000])
-def test_no_word_breaks_or_sticks_out_in_a_wide_font(browser, width):
+def test_no_word_breaks_or_sticks_out_in_a_wide_font(browser):
     keys = {"units": "us", "stress_test": CLIMATE, "target": [TARGET | {"at_least": 1}]}
     _, markup = markup_of(reservoir("modelled") | ODDS | keys)
-    script = (Path(explorer.__file__).parent / "templates/explorer.js").read_text("utf-8")
-    body = "font: 17px 'DejaVu Sans', Verdana; letter-spacing: .05em; overflow-wrap: break-word"
-    page = browser.new_page(viewport={"width": width, "height": 800})
-    page.set_content(f'<body style="margin: 20px; {body}">{markup}<script>{script}</script>')
+    wide = "font: 17px 'DejaVu Sans', Verdana; letter-spacing: .05em; overflow-wrap: break-word"
+    page = opened(browser, markup, wide)
     assert "missed" in page.inner_text("#explorer")
-    assert page.evaluate(BROKEN_WORDS) == []
-    assert page.evaluate("document.documentElement.scrollWidth") == width
-    assert page.get_by_label("Capacity", exact=True).bounding_box()["width"] > 300
+    for width in (1000, 390):
+        page.set_viewport_size({"width": width, "height": 800})
+        assert page.evaluate(BROKEN_WORDS) == []
+        assert page.evaluate("document.documentElement.scrollWidth") == width
+        assert page.get_by_label("Capacity", exact=True).bounding_box()["width"] > 300
 
 
 @pytest.mark.parametrize(
@@ -277,7 +281,7 @@ def test_a_sample_agrees_within_its_error_and_a_slow_ensemble_gives_way_to_the_r
 )
 def test_a_capacity_that_cannot_hold_the_rules_is_left_out(keys):
     _, markup = markup_of(varied(reservoir("recorded") | {"stress_test": FLOW}, keys))
-    assert grid_in(markup)["labels"][-1][0] == "no change (90.0 hm³)"
+    assert grid_in(markup)["labels"][-1][0] == "90.0 hm³ (no change)"
     assert "A smaller capacity is left out" in markup
 
 
@@ -296,7 +300,7 @@ def test_the_largest_grid_stays_under_a_megabyte_and_speaks_us_units(monkeypatch
     assert len(markup.encode()) < 800_000
     assert "the first 8 of the 12 targets" in markup
     assert "hm³" not in markup + str(data)
-    assert data["labels"][-1][1] == "no change (72,960 acre-feet)"
+    assert data["labels"][-1][1] == "72,960 acre-feet (no change)"
 
 
 def test_only_writing_the_page_computes_it(monkeypatch):

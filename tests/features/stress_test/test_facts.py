@@ -14,7 +14,11 @@ TOWN, FARMS = {"purpose": "town", "at_least": 0.95}, {"purpose": "farms", "at_le
 IN_FULL = {"purpose": "farms", "at_least": 0.99}
 WAVERING = [{"purpose": "town", "index": "failure_events", "at_most": n} for n in (8, 10, 12)]
 STUDIES = [
-    (system, "direct", {"target": [TOWN, {"purpose": "farms"}], "stress_test": FLOW}),
+    (
+        system,
+        "direct",
+        {"target": [TOWN | {"at_least": 0.1}, {"purpose": "farms"}], "stress_test": FLOW},
+    ),
     (
         reservoir,
         "recorded",
