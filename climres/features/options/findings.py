@@ -138,7 +138,8 @@ def _ways(remedies: Remedies, fixes: Sequence[TableRow], are_uncosted: bool = Fa
         said = [
             fact(
                 "met_by_uncosted_options",
-                "Outside those plans, {aim} is met {scenarios} by {remedies}, whose cost is not stated.",
+                "Outside those plans, {aim} is met {scenarios} by {remedies}, whose cost is not "
+                "stated.",
                 **values | {"scenarios": scenarios},
             )
         ]
