@@ -2,9 +2,12 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from climres.features.storage_yield import findings
 from climres.features.storage_yield.report import yield_columns
 from climres.features.storage_yield.run import YieldResult
+from climres.model.ensembles.runs import OBSERVED, Run
 from climres.report.blocks import Finding, FirstPage, Grid, Question, Section, verdict_of
 from climres.report.first_page import subject
 from climres.report.first_page.from_sections import chart_named, findings_on
@@ -41,6 +44,12 @@ def _table(outcome: Outcome, result: YieldResult, scenarios: Scenarios) -> Grid:
     yields = scenarios.compared(result.yields(reliability)).futures
     if left_out := sorted(yields, key=yields.__getitem__)[MOST_FUTURES:]:
         caption += f" Of the {len(yields)} futures, these {MOST_FUTURES} yield least."
+    record, present = result.analyses.get(Run(OBSERVED)), result.present
+    if record and record is not present:
+        is_the_baseline = np.array_equal(
+            record.supply.inflow, present.supply.inflow, equal_nan=True
+        )
+        left_out += [OBSERVED] if is_the_baseline else []
     shown = [name for name in scenarios.names if name not in left_out]
     cells = {column: {name: of[name] for name in shown} for column, of in columns.items()}
     return scenario_table(outcome, caption, cells)

@@ -22,11 +22,11 @@ from climres.report.words import capitalised, percent, purpose_name, under
 from climres.study.outcome import SystemRun
 
 _MODES = {
-    "delivery": "a short delivery",
-    "flood": "flooding",
-    "shortage_1": "a shortage of stored water",
-    "shortage_2": "a shortage of all water",
-    "energy": "a head below design",
+    "delivery": "short deliveries",
+    "flood": "floods",
+    "shortage_1": "shortages of stored water",
+    "shortage_2": "shortages of all water",
+    "energy": "heads below design",
 }
 _with_a_decimal = partial(percent, decimals=1)
 
@@ -170,9 +170,9 @@ def failure_modes(system: SystemRun, scenarios: Scenarios) -> Finding:
             0,
             fact(
                 "system_risks_exceeded",
-                "{scenario}, the risk of {modes} is above that allowed.",
+                "{scenario}, {modes} are more frequent than allowed.",
                 scenario=Worded(present, place),
-                modes=Worded(exceeded, listing(_MODES[mode] for mode in exceeded)),
+                modes=Worded(exceeded, _in_words(exceeded)),
             ),
         )
     if futures:
@@ -195,6 +195,13 @@ def failure_modes(system: SystemRun, scenarios: Scenarios) -> Finding:
     )
 
 
+def _in_words(modes: list[str]) -> str:
+    names = dict(_MODES)
+    if {"shortage_1", "shortage_2"} <= set(modes):
+        names["shortage_1"] = names["shortage_2"] = "water shortages"
+    return listing(dict.fromkeys(names[mode] for mode in modes))
+
+
 def _largest_excess(beyond: pd.DataFrame, system: SystemRun, scenarios: Scenarios) -> Fact:
     """Of equal excesses it takes that of delivery, which is the plainest."""
     row = max(
@@ -203,10 +210,10 @@ def _largest_excess(beyond: pd.DataFrame, system: SystemRun, scenarios: Scenario
     )
     mode = _MODES[row["mode"]]
     if row["mode"] == "delivery" and system.present.network.stages:
-        mode += " or a planned restriction"
+        mode += ", planned or not,"
     return fact(
         "system_failure_rate",
-        "{run}, {risk} of the {steps} have {mode}, against {allowed:exact_percent} allowed.",
+        "{run}, {mode} occur in {risk} of the {steps}, against {allowed:exact_percent} allowed.",
         run=_run(Run(*(row[label] for label in Run._fields)), scenarios),
         mode=Worded(row["mode"], mode),
         risk=Worded(row["risk"], _with_a_decimal(row["risk"])),

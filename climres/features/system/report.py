@@ -7,6 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from climres.core.calendar import describe_span
+from climres.core.compiled import Floats
 from climres.core.digits import number
 from climres.core.display_units import VOLUME, display_system
 from climres.core.errors import listing
@@ -210,7 +211,7 @@ def _futures(scenarios: Scenarios, scores: xr.Dataset | None, system: SystemRun)
 def _balance(run: Simulation) -> Chart:
     """Its bars are yearly means as the tables have them, so that a part year biases none."""
     totals = run.balance()
-    gains = {"inflow": run.inflow + run.unmet_loss}
+    gains: dict[str, Floats] = {"inflow": run.inflow + run.unmet_loss}
     if "returned_hm3" in totals:
         gains["returned by demands"] = run.returned
     losses = {

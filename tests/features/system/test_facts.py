@@ -26,7 +26,7 @@ def test_every_fact_on_a_system_agrees_with_the_files():
         changed_by(-50, 30) | PUMPED | {"system.node.minimum_flow_m3s": 1},
         changed_by(80, 90) | {"system.demand.annual_hm3": 260, "stage": [BAN]},
         {
-            "system.reliability": {"samples": 200, "sweep": [1], "reliabilities": [0.9, 1]},
+            "system.reliability": {"samples": 200, "sweep": [0.9, 1], "reliabilities": [0.9, 1]},
             "units": "us",
         },
         PUMPED | {"system.demand": None, "system.node.river_capacity_m3s": 11},
