@@ -167,12 +167,12 @@ def _add_a_margin(fixes: Sequence[TableRow], options: OptionsResult) -> list[Fac
 
 
 def _in_vain(remedies: Remedies) -> list[Fact]:
-    """The options that fail in the hardest scenario and, if all do, where any succeeds."""
+    """The options that fail in the hardest scenario."""
     options, scenario = remedies.options, remedies.hardest
     failing = where(remedies.rows, scenario=scenario, meets_target=False)["option"]
-    said, offered = [], {fix["option"] for fix in remedies.fixes}
+    offered = {fix["option"] for fix in remedies.fixes}
     if names := [name for name in failing if name != NONE and name not in offered]:
-        said.append(
+        return [
             fact(
                 "options_in_vain",
                 "{scenario:Under}, no amount tried of {names} meets {aim}.",
@@ -180,21 +180,10 @@ def _in_vain(remedies: Remedies) -> list[Fact]:
                 aim=words.aim(options),
                 names=Worded(names, _titles(names, options)),
             )
-        )
-    elif not offered:
-        said.append(
-            fact(
-                "no_option_applies",
-                "{scenario:Under}, none of the options can be used.",
-                scenario=scenario,
-            )
-        )
-    if not offered and len(remedies.cures):
-        curable = words.place(list(remedies.cures["scenario"].unique()), options)
-        said.append(
-            fact("met_by_an_option_in_some", "An option is enough {scenarios}.", scenarios=curable)
-        )
-    return said
+        ]
+    if offered:
+        return []
+    return [fact("no_option_applies", "{at:Under}, none of the options can be used.", at=scenario)]
 
 
 def _catch(fix: TableRow, options: OptionsResult) -> list[Fact]:

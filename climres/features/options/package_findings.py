@@ -1,13 +1,9 @@
 """The cheapest plan for every scenario, or else the nearest: what it costs, and what it takes."""
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 
-from climres.core.digits import number
-from climres.core.display_units import VOLUME, display_system
 from climres.core.errors import listing
-from climres.core.units import M3_PER_HM3
 from climres.features.options import catches, words
 from climres.features.options.run import OptionsResult
 from climres.features.options.words import TableRow
@@ -19,11 +15,6 @@ from climres.report import targets
 from climres.report.facts import Fact, Worded, fact
 from climres.report.money import Money
 from climres.report.rows import where
-
-
-def unit_of_water() -> tuple[str, float]:
-    """The volume for which a cost is quoted, and its size in m³."""
-    return ("acre-foot", M3_PER_HM3 / VOLUME.of(1.0)) if display_system() == "us" else ("m³", 1)
 
 
 @dataclass
@@ -147,31 +138,6 @@ class Plan:
             *catches.losses(Worded(("package", ALL), "the plan"), effects),
             *catches.lowered_bar(setting, self.options),
         ]
-
-    def value_for_money(self) -> list[Fact]:
-        row, said, (unit, size_m3) = self.row, [], unit_of_water()
-        if math.isfinite(per_m3 := row["cost_per_m3"]):
-            said.append(
-                fact(
-                    "water_gained_by_the_plan",
-                    "{scenario:Under}, the plan delivers {water:volume} a year more, at {cost} to "
-                    "build and run.",
-                    scenario=row["hardest_scenario"],
-                    water=row["gained_hm3_per_year"],
-                    cost=Worded(per_m3, f"{self.money.text(per_m3 * size_m3)} for each {unit}"),
-                )
-            )
-        if (ratio := row["benefit_cost_ratio"]) > 0:
-            said.append(
-                fact(
-                    "benefit_of_the_plan",
-                    "{scenario:Under}, its benefit is {ratio} times what it costs to build and "
-                    "run.",
-                    scenario=row["hardest_scenario"],
-                    ratio=Worded(ratio, number(ratio, 2)),
-                )
-            )
-        return said
 
     def shortfall(self) -> list[Fact]:
         """Where no plan meets the targets."""

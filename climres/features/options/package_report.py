@@ -3,10 +3,11 @@
 from collections.abc import Mapping
 from functools import partial
 
-from climres.core.digits import NONE, fixed, number
-from climres.core.display_units import VOLUME
+from climres.core.digits import fixed, number
+from climres.core.display_units import VOLUME, display_system
+from climres.core.units import M3_PER_HM3
 from climres.features.options import figures, words
-from climres.features.options.package_findings import Plan, unit_of_water
+from climres.features.options.package_findings import Plan
 from climres.features.options.run import OptionsResult
 from climres.features.options.words import TableRow
 from climres.model.analyses.analysis import ALL
@@ -47,7 +48,6 @@ def _findings(plan: Plan) -> list[Finding]:
     findings = [
         Finding("cheapest_plan", "The cheapest plan", said),
         Finding("catch_of_the_plan", "The catch", plan.catch()),
-        Finding("value_for_money", "Value for money", plan.value_for_money(), table="plan_gains"),
     ]
     return [finding for finding in findings if finding.facts]
 
@@ -84,7 +84,7 @@ def _blocks(plan: Plan) -> list[Block]:
     blocks.append(Grid(caption, ["Scenario", *_head(plan)], rows, labels=3, name="plans"))
     if changes := {label: row for label, row in chosen.items() if row["setting"]}:
         blocks.append(_gains(plan, changes))
-    return [*blocks, _measures(plan)] if plan.packages.candidates.measures else blocks
+    return blocks
 
 
 def _head(plan: Plan) -> list[str]:
@@ -119,7 +119,9 @@ def _cells(plan: Plan, row: TableRow) -> list[str]:
 
 
 def _gains(plan: Plan, chosen: Mapping[str, TableRow]) -> Grid:
-    unit, size_m3 = unit_of_water()
+    unit, size_m3 = "m³", 1.0
+    if display_system() == "us":
+        unit, size_m3 = "acre-foot", M3_PER_HM3 / VOLUME.of(1.0)
     head = [
         "Scenario",
         Column(f"Water gained ({VOLUME.short}/yr)", "the rise in what all the demands get"),
@@ -139,30 +141,4 @@ def _gains(plan: Plan, chosen: Mapping[str, TableRow]) -> Grid:
     ]
     shown = 5 if plan.options.ensemble.scoring.economics else 3
     caption = "What those plans bring. That for all together is taken where it fares worst."
-    return Grid(caption, head[:shown], [row[:shown] for row in rows], name="plan_gains")
-
-
-def _measures(plan: Plan) -> Grid:
-    money, candidates = plan.money, plan.packages.candidates
-    rows = [
-        [
-            measure.name,
-            money.number(measure.capital_cost),
-            money.number(measure.yearly_cost),
-            f"{measure.life_years:g}" if measure.life_years else NONE,
-            str(measure.lead_years),
-            money.number(measure.cost_per_year(candidates.rate)),
-        ]
-        for measure in candidates.measures.values()
-    ]
-    head = [
-        "Measure",
-        Column(money.head("To build"), "the capital cost, paid once"),
-        Column(money.head("To run, a year"), "the running cost"),
-        Column("Life (years)", "the years over which the capital is paid off"),
-        Column("Lead time (years)", "the years from the decision to the first year of service"),
-        Column(
-            money.head("To build and run, a year"), "the running cost, plus the capital's share"
-        ),
-    ]
-    return Grid("The measures as the study prices them, before any water given up.", head, rows)
+    return Grid(caption, head[:shown], [row[:shown] for row in rows])

@@ -78,13 +78,8 @@ def options_in_vain(out, scenario, aim, names):
         assert not _option(out, option, scenario)["meets_target"]
 
 
-def no_option_applies(out, scenario):
-    assert set(out.rows("options", scenario=scenario)["option"]) == {"none"}
-
-
-def met_by_an_option_in_some(out, scenarios):
-    working = set(out.rows("options", meets_target=True)["scenario"])
-    assert scenarios == [name for name in _missed(out) if name in working]
+def no_option_applies(out, at):
+    assert set(out.rows("options", scenario=at)["option"]) == {"none"}
 
 
 def never_restricts(out, scenario):
@@ -213,18 +208,6 @@ def chance_with_the_plan(out, target, chance):
     assert _is_its_target(out, _chosen(out), target)
     assert chance == near(_chosen(out)["chance"])
     assert chance >= target.chance - 1e-9
-
-
-def water_gained_by_the_plan(out, scenario, water, cost):
-    row = _chosen(out)
-    assert (scenario, water) == (_name(row["hardest_scenario"]), near(row["gained_hm3_per_year"]))
-    assert cost == near(row["cost_per_year"] / water / 1e6)
-
-
-def benefit_of_the_plan(out, scenario, ratio):
-    row = _chosen(out)
-    assert scenario == _name(row["hardest_scenario"])
-    assert ratio == near(row["benefit_per_year"] / row["cost_per_year"])
 
 
 def _without_a_plan(out):

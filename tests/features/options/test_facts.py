@@ -23,7 +23,6 @@ CHANGES = [
         "seed": 2,
         "units": "us",
     },
-    SEARCH | {"adaptation.most": {"new_supply": 30}},
     # triggers so low that they never act
     ONE_RUN
     | {
