@@ -9,10 +9,12 @@ import textwrap
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import pairwise
 from typing import NamedTuple
 
 import matplotlib as mpl
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axis import Axis, XAxis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.backends.backend_svg import FigureCanvasSVG
@@ -29,6 +31,7 @@ from climres.report.blocks import Chart, Report
 
 _DOTS_PER_INCH = 160
 _LETTERS_ON_A_PHONE = 36
+_FOR_WRAPPED_LABELS_IN = 0.3
 _FONT = "DejaVu Sans"
 """It comes with matplotlib."""
 
@@ -40,34 +43,44 @@ class Picture(NamedTuple):
     """False where this computer cannot draw the letters of some name in it."""
     height_in: float = 3.0
     narrow_svg: bytes = b""
-    """The figure laid out anew for a phone. Only page one's has that, as it takes as long again."""
+    """The figure laid out anew for a phone. It is empty where the figure needs its full width."""
 
 
 def pictures_of(report: Report, with_png: bool = False) -> dict[str, Picture]:
     """Draw every chart of the report, and return the pictures by the charts' names."""
     charts = list(report.charts.values())
-    made = {chart.name: picture(chart, with_png) for chart in tracked("Drawing the report", charts)}
-    if first := report.first_page.chart:
-        made[first.name] = made[first.name]._replace(narrow_svg=_narrow_svg(first))
-    return made
+    return {chart.name: picture(chart, with_png) for chart in tracked("Drawing the report", charts)}
+
+
+def _needs_its_width(figure: Figure) -> bool:
+    """It has panels side by side, or is a sketch without axes."""
+    grids = filter(None, (axes.get_gridspec() for axes in figure.axes))
+    is_a_sketch = not figure.axes or not all(axes.axison for axes in figure.axes)
+    return is_a_sketch or any(grid.ncols > 1 for grid in grids)
 
 
 def _narrow_svg(chart: Chart) -> bytes:
-    """Nothing, for a figure with panels side by side, or with words that would be cut off."""
-    with mpl.rc_context(style.RC), _quiet_about_fonts():
-        figure = drawn(chart, width_in=style.NARROW_WIDTH_IN)
-        grids = filter(None, (axes.get_gridspec() for axes in figure.axes))
-        if any(grid.ncols > 1 for grid in grids) or not all(a.axison for a in figure.axes):
-            return b""
-        for axes in figure.axes:
-            axes.set_xlabel(textwrap.fill(axes.get_xlabel(), _LETTERS_ON_A_PHONE))
-            axes.set_title(textwrap.fill(axes.get_title("left"), _LETTERS_ON_A_PHONE))
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "constrained_layout not applied")
-            used = _laid_out(figure).get_tightbbox()
-        if used.x0 < 0 or used.x1 > style.NARROW_WIDTH_IN:
-            return b""
-        return _svg(figure).encode()
+    """Nothing, if words would be cut off, or the numbers of an axis would run together."""
+    figure = drawn(chart, width_in=style.NARROW_WIDTH_IN)
+    figure.set_figheight(figure.get_figheight() + _FOR_WRAPPED_LABELS_IN)
+    for axes in figure.axes:
+        axes.set_xlabel(textwrap.fill(axes.get_xlabel(), _LETTERS_ON_A_PHONE))
+        axes.set_title(textwrap.fill(axes.get_title("left"), _LETTERS_ON_A_PHONE))
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "constrained_layout not applied")
+        svg = _svg(_laid_out(figure))
+    return svg.encode() if _has_room_for_its_words(figure) else b""
+
+
+def _has_room_for_its_words(figure: Figure) -> bool:
+    left_edges: dict[Artist, float] = dict.fromkeys(figure.legends, 0)
+    for axes in figure.axes:
+        left_edges |= {axes.xaxis.label: 0} | dict.fromkeys(axes.texts, axes.bbox.x0)
+    for words, edge in left_edges.items():
+        if (box := words.get_window_extent()).x0 < edge or box.x1 > figure.bbox.x1:
+            return False
+    ticks = [label.get_window_extent() for label in figure.axes[-1].get_xticklabels()]
+    return all(left.x1 <= right.x0 for left, right in pairwise(ticks))
 
 
 def _svg(figure: Figure) -> str:
@@ -80,15 +93,16 @@ def picture(chart: Chart, with_png: bool = False) -> Picture:
     with mpl.rc_context(style.RC), _quiet_about_fonts():
         figure = _laid_out(drawn(chart))
         svg = _svg(figure)
+        narrow = b"" if _needs_its_width(figure) else _narrow_svg(chart)
         if not with_png:
-            return Picture(svg.encode(), height_in=figure.get_figheight())
+            return Picture(svg.encode(), height_in=figure.get_figheight(), narrow_svg=narrow)
         # A browser finds a font for any letter of the SVG. The PNG needs that font now.
         if other_fonts := fonts.families_with(fonts.lacking(svg, [_FONT])):
             figure = _laid_out(drawn(chart, other_fonts))
         else:
             _pin_the_labels(figure)
         is_legible = fonts.can_be_set(svg, [_FONT, *other_fonts])
-        return Picture(svg.encode(), _png(figure), is_legible, figure.get_figheight())
+        return Picture(svg.encode(), _png(figure), is_legible, figure.get_figheight(), narrow)
 
 
 def drawn(

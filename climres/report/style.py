@@ -37,7 +37,7 @@ DASHES = ("--", "-.", (0, (6, 1.5)), (0, (1.5, 1)))
 
 WIDTH_IN = 7.4
 NARROW_WIDTH_IN = 4.0
-"""On a phone, letters of 7.5 points then have 9 pixels."""
+"""On a phone, letters of 7 points then have 9 pixels."""
 _LEGEND_ROW_IN = 0.18
 _MOST_PURPOSES = 6
 RC: Any = {

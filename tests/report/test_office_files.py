@@ -90,7 +90,7 @@ def test_all_four_have_the_same_numbers(written):
     assert balance["Release for the demands (hm³)"].sum() / 120 == pytest.approx(csv[THAI])
     (table,) = (t for t in word_tables(written.word) if "Volume reliability" in t[0])
     shown = frame(table).set_index("Scenario")["Volume reliability"]
-    assert shown.to_dict() == {name: f"{value:.3f}" for name, value in csv.items()}
+    assert shown.to_dict() == {name: f"{value:.1%}" for name, value in csv.items()}
     assert set(NAMES) <= set(shown.index)
 
 
@@ -226,7 +226,7 @@ def test_in_libreoffice_the_pages_are_full_and_the_contents_true(tmp_path, writt
     pages = [page.split("\n") for page in read("report.pdf").split("\f")]
     assert "The end." in pages[0]
     assert pages[1][0] == "Contents"
-    for link in word.iter(f"{W}hyperlink"):
+    for link in word.find(f".//{W}sdt").iter(f"{W}hyperlink"):
         title, page = (part.text for part in link.iter(f"{W}t"))
         assert title in pages[int(page) - 1]
     for page in read("report.pdf", "-bbox").split("<page ")[1:-1]:
