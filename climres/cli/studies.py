@@ -153,7 +153,7 @@ def run_and_write(
     scheduler: Scheduler = None,
     workers: Workers = None,
 ) -> None:
-    """Run a study, write its results, and print its warnings, its first page and its path."""
+    """Run a study, write it, and print its first page. The verdict and the path come last."""
     from climres.api.results import run_into
     from climres.api.studies import recover
 
@@ -167,4 +167,7 @@ def run_and_write(
     if notes := notes_among(messages):
         place = "run.json" if results._report_file.endswith(".xlsx") else "The report's appendix"
         say(f"{place} has {counted(len(notes), 'note')}. A note asks for no action.")
-    print(printable(f"{results.summary}\nReport: {folder / results._report_file}"))
+    subject, verdict, *findings = results._report.first_page.lines
+    caveats = [f"Caveat: {caveat}" for caveat in results._report.caveats]
+    lines = [subject, *findings, *caveats, "", verdict, f"Report: {folder / results._report_file}"]
+    print(printable("\n".join(lines)))

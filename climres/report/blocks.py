@@ -189,8 +189,8 @@ class Section:
         return contents + [block for block in self.blocks if block is not lead]
 
 
-def verdict_of(*facts: Fact | str) -> Finding:
-    return Finding("verdict", "Verdict", facts[0] if isinstance(facts[0], str) else facts)  # type: ignore[arg-type]
+def verdict_of(*facts: Fact) -> Finding:
+    return Finding("verdict", "Verdict", facts)
 
 
 class Question(IntEnum):

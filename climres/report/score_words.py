@@ -21,7 +21,7 @@ def caption(card: Scorecard) -> str:
     text = "The result for each target" if card.is_stated else "What is delivered"
     text += " if nothing is done."
     if any(score.runs > 1 for name in card.scenarios for score in card.under(name)):
-        text += " Of several models, it is the central one's."
+        text += " Where there are several models, this page gives their median."
     return text
 
 

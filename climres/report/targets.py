@@ -10,7 +10,7 @@ from climres.model.reservoir.description import FLOOD
 from climres.model.reservoir.energy import ENERGIES
 from climres.model.reservoir.stages import RESTRICTION_RATIO
 from climres.report.style import short
-from climres.report.words import exact_percent, index_value, percent, purpose_in_words
+from climres.report.words import exact_percent, index_value, percent, purpose_in_words, purpose_name
 
 _PERIODS = {
     "time_reliability": "the months",
@@ -21,25 +21,25 @@ _PERIODS = {
 
 def goal(target: Target) -> str:
     """Write "deliver at least 90% of the demand for irrigation"."""
-    purpose, share = (
-        short(purpose_in_words(target.purpose), 40),
-        exact_percent(target.settled_level),
-    )
+    purpose = short(purpose_in_words(target.purpose), 40)
+    is_a_demand = purpose_name(target.purpose) == target.purpose
+    demand = f"the demand for {purpose}" if is_a_demand else purpose
+    share = "all" if target.level == 1 else f"at least {exact_percent(target.settled_level)} of"
     if target.index == RESTRICTION_RATIO and target.level == 1:
         return "restrict supply no more often than its levels of service allow"
     if target.index in _PERIODS and target.purpose == FLOOD:
-        return f"keep the flood reserve empty in at least {share} of {_PERIODS[target.index]}"
+        return f"keep the flood reserve empty in {share} {_PERIODS[target.index]}"
     if target.index in _PERIODS:
-        return f"meet the demand for {purpose} in at least {share} of {_PERIODS[target.index]}"
-    if target.index == "planned_reliability":
-        return f"meet the demand for {purpose}, as rationed, in at least {share} of the months"
+        return f"meet {demand} in {share} {_PERIODS[target.index]}"
+    if target.index == "planned_reliability" and target.purpose != FLOOD:
+        return f"meet {demand}, as rationed, in {share} the months"
     if target.index == "volume_reliability" and target.purpose != FLOOD:
-        return f"deliver at least {share} of the demand for {purpose}"
+        return f"deliver {share} {demand}"
     if target.index in ENERGIES:
         kind = TERMS[target.index].title.lower()
         return f"generate at least {index_value(target.settled_level)} GWh of {kind} a year"
     bound = "at least" if target.sign > 0 else "at most"
-    return f"keep {name(target)} to {bound} {result(target, target.settled_level)}"
+    return f"hold {name(target)} to {bound} {result(target, target.settled_level)}"
 
 
 def name(target: Target) -> str:

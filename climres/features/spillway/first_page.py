@@ -37,11 +37,9 @@ def amended(page: FirstPage, outcome: Outcome, sections: Sequence[Section]) -> F
     if facts.passes:
         return page
     (advice,) = findings_on(sections, "spillway_advice")
-    said = page.verdict.facts
-    said = f"{said} {verdict(facts).text}" if isinstance(said, str) else [*said, verdict(facts)]
     return replace(
         page,
-        verdict=replace(page.verdict, facts=said),
+        verdict=replace(page.verdict, facts=[*page.verdict.facts, verdict(facts)]),
         findings=[replace(advice, topic="Spillway", is_essential=True), *page.findings],
     )
 

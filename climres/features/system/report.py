@@ -96,9 +96,9 @@ def _add_the_inflow(section: Section, outcome: Outcome, system: SystemRun) -> No
     inflow = system_inflow(system)
     said = inflow_findings.inflow_change(inflow)
     section.findings.append(Finding("inflow", "The system's inflow", said, table="system_futures"))
+    section.headlines += inflow_findings.disagreement(inflow)
     if outcome.inflows is None:  # or else the section on the inflow says it
         section.findings += inflow_findings.agreement(inflow)
-        section.headlines += inflow_findings.disagreement(inflow)
         section.methods += inflows.methods_of_change(outcome.study)
         inflows.add_atlas_regions(section, outcome)
 

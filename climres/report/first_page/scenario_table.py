@@ -5,7 +5,7 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 
 from climres.core.calendar import describe_span
-from climres.core.digits import fixed
+from climres.core.digits import NONE, fixed
 from climres.core.display_units import VOLUME, WARMING
 from climres.core.errors import listing
 from climres.model.ensembles.runs import BASELINE, OBSERVED, STANDARD, SYNTHETIC, runs_of
@@ -14,7 +14,7 @@ from climres.report.basis import RECORD, deterministic_basis
 from climres.report.blocks import Column, Grid
 from climres.report.facts import Fact, Worded, fact
 from climres.report.first_page.subject import inflow_of
-from climres.report.inflow_words import yearly_climate_change
+from climres.report.inflow_facts import totals_by_run, yearly_climate_change, yearly_inflow
 from climres.report.scenarios import RunsByScenario
 from climres.study.outcome import Outcome
 
@@ -52,7 +52,7 @@ def scenario_table(
             [
                 name,
                 what,
-                "".join(map(cell, inflows)),
+                "".join(map(cell, inflows)) or NONE,
                 *(cells[name] for cells in columns.values()),
             ]
         )
@@ -158,11 +158,27 @@ def _inflow(outcome: Outcome, name: str) -> list[Fact]:
                 change_pct=change_pct,
             )
         ]
-    runs = inflow.yearly_hm3.present_runs
-    if any(run.scenario == name for run in runs) and math.isfinite(inflow.yearly_hm3.present):
-        present = Worded(inflow.yearly_hm3.present, VOLUME.number(inflow.yearly_hm3.present))
+    if math.isfinite(hm3 := _of_the_present(outcome, name)):
+        present = Worded(hm3, VOLUME.number(hm3))
         return [fact("present_inflow", "{inflow_hm3}.", scenario=name, inflow_hm3=present)]
     return []
+
+
+def _of_the_present(outcome: Outcome, name: str) -> float:
+    """The yearly inflow of a run of the present climate. NaN for generated traces."""
+    if outcome.system:
+        scenarios, hm3 = (
+            RunsByScenario(outcome.system.runs),
+            totals_by_run(outcome.system, "inflow_hm3"),
+        )
+    elif outcome.inflows is not None:
+        scenarios, (hm3, _) = (
+            RunsByScenario(runs_of(outcome.inflows)),
+            yearly_inflow(outcome.inflows),
+        )
+    else:
+        return math.nan
+    return scenarios.value(hm3, name) if name in scenarios.names else math.nan
 
 
 def _codes(outcome: Outcome, shown: Collection[str]) -> list[str]:

@@ -9,8 +9,6 @@ from climres.report.inflow_facts import InflowFacts, inflow_facts, system_inflow
 from climres.report.style import short
 from climres.study.outcome import Outcome
 
-AS_RECORDED = "in the recorded climate"
-"""The baseline's. It is not called today's, as a record may have ended decades ago."""
 _MOST_NAMED = 3
 
 
@@ -38,11 +36,12 @@ def scheme_in_words(outcome: Outcome) -> str:
         served.append("a minimum flow in the river")
     if any(lake.flood_volume_hm3 for lake in lakes):
         served.append("flood control")
-    text = f"{text}, for {listing(served)}." if served else f"{text}."
+    if served:
+        text += f", for {listing(served)}"
     dated = [*(lake.capacity_hm3 for lake in lakes), *(d.annual_hm3 for d in scheme.demands)]
     if any(len(timeline("value", values)) > 1 for values in dated):
-        text += " Those are the latest of its dated values."
-    return text
+        text += ", as it stands at the end of the record"
+    return f"{text}."
 
 
 def _demand(demand: Demand, month: int) -> str:
