@@ -58,11 +58,9 @@ class Finding:
 
     code: str
     topic: str
-    facts: Sequence[Fact] | str
+    facts: Sequence[Fact]
     about: str = ""
     """The purpose, where there is one such finding for each."""
-    numbers: Mapping[str, float] = field(default_factory=dict, compare=False)
-    """The main numbers that it states: in metric units, and with shares from 0 to 1."""
     slots: Mapping[Slot, int] = field(default_factory=dict, compare=False)
     table: str = ""
     """The name of the table or figure that bears it out. By default, its section's first table."""
@@ -71,8 +69,6 @@ class Finding:
 
     @property
     def text(self) -> str:
-        if isinstance(self.facts, str):
-            return self.facts
         return " ".join(fact.text for fact in self.facts)
 
     def __str__(self) -> str:
@@ -215,8 +211,6 @@ class FirstPage:
     findings: Sequence[Finding]
     table: Grid | None = None
     """The results by scenario. It stands between the verdict and the figure."""
-    basis: str = ""
-    """The one kind of run from which all its numbers come."""
     warning: str = ""
     """The warning that bears most on the verdict, in a client's words."""
     answers: Question = Question.TARGET

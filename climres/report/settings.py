@@ -64,7 +64,8 @@ class _Rows:
         self, table: Settings, metric: dict[str, Any], shown: dict[str, Any], title: str
     ) -> Iterator[list[str]]:
         """`shown` has the entries of `metric` in the same order, in the report's units."""
-        rows, below = [], []
+        rows: list[list[str]] = []
+        below: list[tuple[Any, Any, Any, str]] = []
         for (key, in_metric), (written, value) in zip(metric.items(), shown.items(), strict=True):
             held = getattr(table, key, None)
             heading = f"{title}, {_in_words(key)}" if title else capitalised(_in_words(key))
