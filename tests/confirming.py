@@ -106,7 +106,7 @@ def facts_of(results):
         findings += [*section.findings, *section.headlines]
     blocks = [page.table, *(block for section in report.sections for block in section.blocks)]
     in_cells = [fact for block in blocks for fact in getattr(block, "facts", ())]
-    return [fact for f in findings if not isinstance(f.facts, str) for fact in f.facts] + in_cells
+    return [fact for finding in findings for fact in finding.facts] + in_cells
 
 
 def stated(results, code, **values):

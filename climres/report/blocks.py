@@ -256,7 +256,7 @@ class Report:
     @property
     def blocks(self) -> list[Block]:
         """Page one's table and figure, and then the blocks of every section, in reading order."""
-        first = filter(None, (self.first_page.table, self.first_page.chart))
+        first = [block for block in (self.first_page.table, self.first_page.chart) if block]
         return [*first, *(block for section in self.sections for block in section.contents)]
 
     @property

@@ -58,12 +58,6 @@ class Compared:
             return "rises"
         return None
 
-    def numbers(self, name: str = "value") -> dict[str, float]:
-        """The value in the present and the range of the futures, as a finding holds them."""
-        if not self.futures:
-            return {name: self.present}
-        return {name: self.present, f"lowest_{name}": self.low, f"highest_{name}": self.high}
-
 
 class RunsByScenario:
     """The runs of a dataset, by scenario.

@@ -18,8 +18,10 @@ def percent(share: float, decimals: int = 0) -> str:
 
 
 def exact_percent(share: float) -> str:
-    """A percentage with a decimal only where it is needed, as for 99.5%."""
-    return percent(share, 1).replace(".0%", "%")
+    """A percentage with a decimal only where it is needed, as for 99.5%. One that was typed with
+    two or three decimals keeps them."""
+    typed = (places for places in (1, 2, 3) if abs(round(100 * share, places) - 100 * share) < 1e-9)
+    return percent(share, next(typed, 1)).replace(".0%", "%")
 
 
 def share(value: float) -> str:

@@ -9,10 +9,10 @@ import re
 import numpy as np
 import pytest
 
-from tests.confirming import Folder, confirm
 import climres
 from climres.features import Study
 from tests.combinations.random_studies import RandomStudy
+from tests.confirming import Folder, confirm
 
 FIRST, STOP = map(int, os.environ.get("CLIMRES_RANDOM_STUDIES", "0-24").split("-"))
 
@@ -27,7 +27,9 @@ def test_a_study_ends_in_a_report_or_an_input_error(seed, tmp_path):
         pytest.skip(f"refused: {str(refusal).removeprefix(str(study))}")
     assert results.write(tmp_path / "out").stat().st_size
     confirm(results, Folder(tmp_path / "out"))
-    assert not {"nan", "inf", "None"} & set(re.findall(r"\w+", " ".join([results.summary, *results.findings])))
+    assert not {"nan", "inf", "None"} & set(
+        re.findall(r"\w+", " ".join([results.summary, *results.findings]))
+    )
     if (indices := results.tables.get("indices")) is not None:
         supplies = indices[indices["purpose"] != "flood"]
         assert np.all(supplies["volume_reliability"].between(-1e-9, 1 + 1e-9))

@@ -1,4 +1,4 @@
-"""The facts behind the findings, worked out again from the tables of seeded random studies.
+"""The facts of seeded random studies of a catchment, against their files.
 
 The studies have ties, gaps, demands of nothing, indices that are undefined, and several models.
 """
@@ -9,11 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from climres.features.odds import facts as odds
-from climres.features.odds.run import OddsResult
-from climres.report import inflow_facts as inflows
-from climres.report.first_page import target_status
-from tests.confirming import stated
+from tests.confirming import confirm
 from tests.report.studies import INVENTED, assess, catchment, climate_models, demand
 from tests.support import write
 
@@ -64,55 +60,7 @@ def study(request, tmp_path_factory):
     )
 
 
-def leading(table):
-    """The rows of the only catchment model, or of the mean of several."""
-    return table[table.model == "mean"] if "mean" in table.model.values else table
-
-
-def assert_compared(fact, table, column):
-    table = table[table.scenario != "observed"].dropna(subset=column)
-    medians = leading(table).groupby("scenario")[column].median()
-    assert fact.present == pytest.approx(medians.get("baseline", np.nan), nan_ok=True)
-    assert fact.futures == pytest.approx(medians.drop("baseline", errors="ignore").to_dict())
-    futures = table[table.scenario != "baseline"]
-    assert sorted(fact.future_runs.values()) == pytest.approx(sorted(futures[column]))
-
-
-def test_no_finding_is_blank(study):
-    assert not [text for text in study.findings if re.search(r"–|\bnan\b|None", text)]
-
-
-def test_the_inflow(study):
-    yearly = 12 * study.inflows.mean("time").drop_sel(scenario="observed").to_series().dropna()
-    table = yearly.reset_index()
-    table["model"] = table.get("model", "")
-    fact = inflows.inflow_facts(study._outcome.inflows)
-    assert_compared(fact.yearly_hm3, table, "inflow_hm3")
-    lead = leading(table)
-    baseline = lead[lead.scenario == "baseline"].inflow_hm3.item()
-    for vote in fact.votes:
-        own = lead[lead.scenario == vote.scenario].inflow_hm3.round(6) - round(baseline, 6)
-        assert (vote.less, vote.more, vote.models) == ((own < 0).sum(), (own > 0).sum(), len(own))
-
-
-def test_the_odds_and_the_verdict_agree_with_each_other_and_the_tables(study):
-    result = study._outcome.result(OddsResult)
-    (target,), table = result.targets, study.tables["targets"].set_index("scenario")
-    fact = odds.chances(result, target)
-    assert {"baseline": fact.baseline, **fact.futures} == table.chance.to_dict()
-    defined = table[table.runs_undefined < table.runs]
-    if len(defined):
-        assert table.chance[fact.worst.scenario] == defined.chance.min()
-    chances, (said,) = table.chance, stated(study, "missed_without_adapting") or [{"scenarios": []}]
-    assert said["scenarios"] == list(chances.index[chances < target.chance - 1e-9])
-    if shares := odds.sources(result, target):
-        assert sum(shares.shares.values()) == pytest.approx(1)
-
-
-def test_the_first_page_agrees_with_the_tables(study):
-    fact, table = target_status.on_the_ensemble(study._outcome), study.tables["targets"]
-    assert fact.values == dict(zip(table.scenario, table.chance, strict=True))
-    assert fact.missed == list(table.scenario[~table.meets_target])
-    verdict = study._report.first_page.verdict
-    assert bool(re.search("misses|less well", verdict)) == (not table.meets_target.all())
-    assert not re.search(r"–|\bnan\b|None|\bdose|\btrace|\w_\w", study.summary)
+def test_every_fact_agrees_with_the_files_and_none_is_blank(study):
+    confirm(study)
+    texts = [study.summary.replace(" – ", ""), *study.findings]
+    assert not [text for text in texts if re.search(r"–|\bnan\b|None|\bdose|\w_\w", text)]

@@ -44,12 +44,8 @@ def test_four_runs_of_five_do_not_make_ninety_per_cent(tmp_path):
     analyses = '[uncertainty]\nresample = false\n[adaptation]\noptions = ["less_demand"]'
     climate = climate_models(tmp_path, ONE_DRY_MODEL)
     results = modelled(tmp_path, climate, DAM, demand(110), target, analyses)
-    assert "it is missed under S-2050" in finding(results, "target").text
-    assert (
-        "80% under S-2050. Under S-2050, the 5 runs give 0.943 to 1.00"
-        in finding(results, "odds").text
-    )
-    assert finding(results, "odds").numbers["lowest_chance"] == 0.8
+    assert stated(results, "missed_without_adapting", scenarios=["S-2050"])
+    assert stated(results, "clear_chance", scenario="S-2050", is_met=False)[0]["chance"][0] == 0.8
     assert stated(results, "some_runs_fall_short", scenario="S-2050", short=1, runs=5)
     assert "94% (S-2050, by gcm0)" in finding(results, "service", "town").text
 
@@ -59,29 +55,31 @@ def test_the_odds_quote_the_worst_scenario_though_the_medians_tie(tmp_path):
     results = modelled(tmp_path, climate, DAM, demand(120), RESHUFFLED)
     spread = results.tables["uncertainty"].query("index == 'volume_reliability'")
     assert spread.p50.tolist() == [1, 1]
-    expected = f"Under S-2050, nine runs in ten give {spread.p05.iloc[1]:.3f} to 1.00"
-    assert expected in finding(results, "odds").text
+    assert stated(results, "nine_runs_in_ten", scenario="S-2050", band=(spread.p05.iloc[1], 1))
 
 
 @pytest.mark.parametrize("later_c", [1, 3])
 @pytest.mark.parametrize(
-    "stated",
+    "change",
     ["annual_hm3.town = { 2030 = 130, 2080 = 220 }", "capacity_hm3 = { 2030 = 150, 2080 = 40 }"],
 )
-def test_what_the_study_changes_is_not_called_climate(tmp_path, stated, later_c):
+def test_what_the_study_changes_is_not_called_climate(tmp_path, change, later_c):
     futures = (
         f'[[climate.what_if]]\nname = "warm"\nhorizon = {year}\ntemp_change_c = {warming}'
         for year, warming in ((2030, 1), (2080, later_c))
     )
     results = modelled(
-        tmp_path, *futures, DAM, demand(110), "[future]", stated, "[uncertainty]\ntraces = 19"
+        tmp_path, *futures, DAM, demand(110), "[future]", change, "[uncertainty]\ntraces = 19"
     )
     row = results.tables["uncertainty_sources"].query("index == 'volume_reliability'").iloc[0]
     assert row.climate == pytest.approx(0, abs=1e-12)
-    source = "the stated demands and capacity" if later_c == 1 else "the horizon (its stated"
-    assert f"{row.stated_changes:.0%} comes from {source}" in finding(results, "spread").text
+    source = "the stated demands and capacity" if later_c == 1 else "the horizon, with its"
+    said = next(
+        f for f in finding(results, "spread").facts if f.values["source"] == "stated_changes"
+    )
+    assert (said.values["share"], source in said.text) == (row.stated_changes, True)
     (besides,) = finding(results, "not_climate_alone").facts
-    assert besides.code == f"futures_change_{'demands' if 'town' in stated else 'capacity'}"
+    assert besides.code == f"futures_change_{'demands' if 'town' in change else 'capacity'}"
 
 
 def test_a_run_without_a_flood_loses_no_flood_mission(tmp_path):
@@ -90,8 +88,8 @@ def test_a_run_without_a_flood_loses_no_flood_mission(tmp_path):
     analyses = f"[indices]\nflood_threshold_hm3 = 100\n{RESHUFFLED}\n[stress_test]\n[adaptation]"
     results = modelled(tmp_path, DRY.replace("20", "25"), keys, demand(80), target, analyses)
     assert results.tables["targets"].chance.tolist() == [1, 1]
-    assert "met in every scenario" in finding(results, "target").text
-    assert "no flood in 100% of the runs of dry" in finding(results, "odds").text
+    assert stated(results, "met_now_and_later")
+    assert stated(results, "runs_without_an_occasion", scenario="dry", share=1)
     assert "below" not in results.tables["breaking_points"].fails.values
 
 

@@ -11,11 +11,13 @@ import climres
 from climres.api.results import Results
 from climres.features import Study
 from climres.report import first_page, pictures
-from climres.report.blocks import Chart, Finding, Findings, Grid
+from climres.report.blocks import Chart, Finding, Findings, Grid, Missed, verdict_of
+from climres.report.facts import Fact
 from climres.report.first_page.cautions import CAUTIONS
 from climres.report.page import page as html_of
 from climres.report.words import one_in
 from climres.study.run import run_study
+from tests.confirming import confirm
 from tests.features.options.studies import AIM, DRYING, PLAIN, PLANNED
 from tests.report.test_page import page  # noqa: F401
 from tests.study.keys.studies import CHAIN, DAM, GIVEN, SEASONAL_SHARES, folder, opened, varied
@@ -75,9 +77,9 @@ def words_of(block):
 def test_nothing_before_the_appendix_speaks_the_codes_language(name):
     report = results_of(name)._report
     first = report.first_page
-    assert first.verdict.endswith(".")
-    assert ". " not in first.verdict
-    assert len(first.findings) <= 5
+    assert len(first.verdict.facts[0].text) < 125
+    assert len(first.findings) <= 4
+    confirm(results_of(name))
     texts = [*first.lines, first.warning, first.chart.caption]
     texts += [text.get_text() for text in pictures.drawn(first.chart).findobj(Text)]
     for section in report.evidence:
@@ -91,13 +93,14 @@ def test_it_fits_one_printed_page(page):  # noqa: F811
     wordy = replace(
         full.first_page,
         findings=[
-            Finding(topic, topic, "Some plain words, over and over. " * 11) for topic in "ABCDE"
+            Finding(topic, topic, [Fact("", {}, "Some plain words, over and over. " * 7)])
+            for topic in "ABCD"
         ],
-        verdict=full.first_page.verdict * 2,
+        verdict=verdict_of(*full.first_page.verdict.facts * 2),
         warning="A warning. " * 15,
     )
     fitted = first_page._fitted(wordy, len(full.caveats[0]))
-    assert len(fitted.findings) < 5
+    assert len(fitted.findings) < 4
     reports.append(replace(full, title="A long name " * 6, first_page=fitted))
     for report in reports:
         blank = pictures.Picture(b"", b"")
@@ -122,7 +125,7 @@ def test_long_caveats_crowd_out_neither_the_fix_nor_how_sure_it_is():
 @pytest.mark.parametrize(
     ("name", "codes", "figure"),
     [
-        ("system", ["deliveries", "failure_modes", "how_sure"], "deliveries"),
+        ("system", ["failure_modes", "how_sure"], "deliveries"),
         ("record", ["service", "how_sure"], "storage"),
     ],
 )
@@ -133,43 +136,64 @@ def test_features_fill_its_slots_in_the_order_of_their_ranks(name, codes, figure
 
 def test_without_a_target_it_gives_the_share_that_is_delivered():
     results = results_of("futures")
-    share = results.tables["indices"].set_index("scenario")["volume_reliability"]
-    assert share.idxmin() == "dry-2060"
-    assert results._report.first_page.verdict.endswith(
-        f"in the hardest future, dry-2060, it delivers {share.min():.0%}."
-    )
+    share = results.tables["indices"].set_index("scenario")["volume_reliability"].drop("observed")
+    rows = results._report.first_page.table.rows
+    assert {row[0]: row[-1] for row in rows} == share.map("{:.0%}".format).to_dict()
 
 
 def test_a_target_alone_is_judged_on_the_record():
     results = results_of("target")
     share = results.tables["indices"].set_index("scenario")["volume_reliability"]
     assert list(share.index[share < 0.96]) == ["dry-2060"]
-    assert results._report.first_page.verdict == (
-        "The reservoir meets its target in the recorded climate, but misses it under dry-2060."
+    assert results._report.first_page.verdict.text == (
+        "The reservoir meets its target in the recorded climate, but not in 1 of the 3 futures."
     )
+    missed = [
+        row[0] for row in results._report.first_page.table.rows if isinstance(row[-1], Missed)
+    ]
+    assert missed == ["dry-2060"]
     with refused("unknown_name", match="unknown purpose 'tow'"):
         opened(varied(FUTURES, {"target": [{"purpose": "tow"}]}))
 
 
-def test_the_verdict_names_the_first_tipping_year_and_the_page_the_cheapest_package():
+def test_it_gives_the_first_tipping_year_and_the_cheapest_package():
     results = results_of("plan")
     years = results.tables["tipping_years"].query("option == 'none'").dropna(subset="year")
     first = years.loc[years["year"].idxmin()]
-    assert f"first misses it in {first['year']}, under {first['scenario']}" in results.summary
+    assert (
+        f"Under {first['scenario']}, the target is first missed in {first['year']}."
+        in results.summary
+    )
     (cost,) = results.tables["packages"].query("scenario == 'all' and cheapest")["cost_per_year"]
     assert f"at {cost:.3g} USD a year" in results.summary
-    numbers = {finding.code: finding.numbers for finding in results._report.first_page.findings}
-    assert numbers["when_it_fails"]["year"] == first["year"]
-    assert numbers["cheapest_plan"]["cost_per_year"] == pytest.approx(cost)
+    assert "present cost" not in results.summary  # which is on another basis
 
 
-@pytest.mark.parametrize("name", ["odds", "options"])
-def test_of_several_targets_it_follows_the_one_most_at_risk(name):
-    easy = {"purpose": "town", "index": "time_reliability", "at_least": 0.1}
-    results = Results(run_study(opened(varied(STUDIES[name], {"target": [easy, AIM]}))))
-    assert "The one on this page is to deliver at least 96% of the demand" in results.summary
-    chance = results.tables["targets"].query("index == 'volume_reliability'")["chance"]
-    assert f"{chance.iloc[0]:.0%} in the recorded climate" in results.summary
+def test_what_it_has_no_room_for_stands_in_a_section():
+    easy = [{"purpose": "town", "index": "time_reliability", "at_least": n / 10} for n in (1, 2, 3)]
+    futures = [{"name": f"{pct}% less", "flow_change_pct": -pct} for pct in range(4, 44, 4)]
+    changes = {"target": [*easy, LEVEL], "climate.what_if": futures}
+    results = Results(run_study(opened(varied(FUTURES, changes))))
+    confirm(results)
+    table, section = results._report.first_page.table, results._report.evidence[1]
+    assert table.head[-1] == "Deliver at least 96% of the demand for town"
+    assert [row[0] for row in table.rows] == ["baseline", *(f["name"] for f in futures[2:])]
+    assert (len(table.head), len(section.blocks[0].rows)) == (3 + 3, 4 * 11)
+
+
+def test_a_result_that_just_misses_does_not_read_as_its_target():
+    share = results_of("futures").tables["indices"]["volume_reliability"].iloc[-1]
+    level = round(share + 0.00006, 4)
+    results = Results(run_study(opened(varied(FUTURES, {"target": [LEVEL | {"at_least": level}]}))))
+    result, word = results._report.first_page.table.rows[-1][-1].split("%, ")
+    assert (float(result) < 100 * level, word) == (True, "missed")
+    assert f"at least {100 * level:g}% of" in results.summary
+
+
+def test_a_scenarios_code_is_explained_above_its_first_use(kemer_results):
+    first = kemer_results._report.first_page
+    assert "A2" not in first.subject + first.verdict.text
+    assert "A2 (high) and B2 (medium)" in first.table.caption
 
 
 def test_one_run_gives_no_chance():
@@ -228,8 +252,9 @@ def test_each_code_that_has_a_caution_is_that_of_a_warning():
 
 def test_the_terminal_prints_the_first_page_and_run_json_all_the_findings(kemer, cli):
     printed = cli("assess", append(kemer, '[report]\nformats = ["html"]')).stdout
-    assert printed.splitlines()[1].startswith("The reservoir falls short in the recorded climate")
-    assert len(printed.splitlines()) <= 9
+    *_, verdict, path = printed.splitlines()
+    assert verdict == "The reservoir falls short in the recorded climate, and in all 4 futures."
+    assert path == f"Report: {kemer.parent / 'results' / 'report.html'}"
     assert "Against the record" not in printed
     assert "Against the record: " in (kemer.parent / "results" / "run.json").read_text("utf-8")
 

@@ -116,7 +116,7 @@ def test_what_is_written_is_foreseen(outcomes):
 def test_only_the_files_of_a_studys_own_sections_are_foreseen():
     inputs = opened({"flood": PEAKS, "report": {"formats": ["html"]}}).inputs
     assert set(expected_files(inputs, folder())) == {
-        *("report.html", "results.nc", "run.json"),
+        *("00 Start here.html", "report.html", "results.nc", "run.json"),
         *("quantiles.csv", "return_periods.csv", "flood_fits.csv", "annual_peaks.csv"),
     }
 

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from climres.core.display_units import VOLUME
 from climres.features.options.package_report import in_words
 from climres.features.options.run import OptionsResult
 from climres.features.timeline import facts, figures, findings
@@ -158,16 +159,22 @@ def _steps_table(timeline: TimelineResult, money: Money) -> Grid:
         for number, step in enumerate(where(table, scenario=family).to_dict("records")):
             years = [str(step["start_by"]), str(step["in_service"])]
             cost = money.number(step["present_cost"])
-            rows.append(["" if number else family, step["option"], *years, cost])
+            lost = VOLUME.number(step["given_up_hm3_per_year"])
+            rows.append(["" if number else family, step["option"], *years, cost, lost])
     head = [
         "Scenario",
         "Measure",
         Column("Start by", "the last year in which the measure can be started"),
         Column("In service", "the year from which it is needed"),
         Column(money.head("Present cost"), "its yearly costs up to the last horizon, discounted"),
+        Column(
+            f"Water given up ({VOLUME.short}/yr)",
+            "what the demands that get less with the measure alone lose, at the last horizon",
+        ),
     ]
     caption = (
         f"The steps of each pathway. A present cost sums many years, as of {timeline.this_year}, "
-        "and so does not compare with a plan's cost a year."
+        "and so does not compare with a plan's cost a year. It includes the "
+        " water given up only where the study prices that."
     )
     return Grid(caption, head, rows, 2)

@@ -40,7 +40,11 @@ TABLES = (
         option="the measure",
         start_by=OutputColumn("the year by which to start it", kind="year"),
         in_service=OutputColumn("the year from which it serves", kind="year"),
-        present_cost=OutputColumn("its discounted cost", MONEY),
+        present_cost=OutputColumn(
+            "its discounted cost, with the value of the water that it gives up, where priced",
+            MONEY,
+        ),
+        given_up_hm3_per_year="what the demands that get less with it lose, at the last horizon",
     ),
     OutputFile(
         "pathway_gaps.csv",

@@ -3,16 +3,18 @@ much of the loss each cause has, and the pathway."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from climres.core.errors import InputError
 from climres.core.progress import advance
 from climres.model.analyses.adaptation import NONE
 from climres.model.analyses.analysis import Row
+from climres.model.analyses.appraisal import GivenUp, given_up
 from climres.model.analyses.candidates import CandidateMeasures, Package
 from climres.model.analyses.causes import causes_of_the_loss
 from climres.model.analyses.pathway import Pathway, PathwaySearch, Step
@@ -59,7 +61,7 @@ class TimelineAnalysis:
         targets, names = settled(self.targets, ensemble), list(families(ensemble.futures))
         measures = {name: measure.policy for name, measure in self.candidates.measures.items()}
         policies = {NONE: Policy(), **measures, **others}
-        slices, tippings, causes, pathways = list[Row](), [], [], {}
+        slices, tippings, causes, pathways, steps = list[Row](), [], [], {}, []
         for done, name in enumerate(names):
             today = self.this_year if self.scheme_is_of_this_year else None
             trials = SliceTrials(FutureFamily(ensemble, name, today), targets, self.every_years)
@@ -71,7 +73,9 @@ class TimelineAnalysis:
             tippings += [_tipping(trials, option, policy) for option, policy in policies.items()]
             causes += causes_of_the_loss(trials)
             if self.candidates.measures:
-                pathways[name] = self._pathway(trials)
+                losses = {option: _given_up(trials, policy) for option, policy in measures.items()}
+                pathways[name] = self._pathway(trials, losses)
+                steps += [(name, *s, losses[s.option].hm3) for s in pathways[name].steps]
         advance("Following the years", 1)
 
         years = dict.fromkeys(("year", "earliest", "latest"), "Int64")
@@ -81,14 +85,22 @@ class TimelineAnalysis:
             "timeline_causes": pd.DataFrame(causes).rename(columns={"index_name": "index"}),
         }
         if self.candidates.measures:
-            steps = [(name, *step) for name, pathway in pathways.items() for step in pathway.steps]
-            tables["pathway"] = pd.DataFrame(steps, columns=["scenario", *Step._fields])
+            columns = ["scenario", *Step._fields, "given_up_hm3_per_year"]
+            tables["pathway"] = pd.DataFrame(steps, columns=columns)
             gaps = [(name, *gap) for name, pathway in pathways.items() for gap in pathway.missed]
             tables["pathway_gaps"] = pd.DataFrame(gaps, columns=["scenario", "year", "last_year"])
         return Timeline(targets, tables, pathways)
 
-    def _pathway(self, trials: SliceTrials) -> Pathway:
-        """The cheapest pathway, which is sought again until it holds in every year of the table."""
+    def _pathway(self, trials: SliceTrials, losses: Mapping[str, GivenUp]) -> Pathway:
+        """The cheapest pathway, which is sought again until it holds in every year of the table.
+
+        Each measure is dearer by the value of the water that it gives up.
+        """
+        measures = {
+            name: replace(measure, yearly_cost=measure.yearly_cost + losses[name].value)
+            for name, measure in self.candidates.measures.items()
+        }
+        candidates = replace(self.candidates, measures=measures)
         packages = _PackageTrials(self.candidates, trials)
 
         def holds(pathway: Pathway, year: int) -> bool:
@@ -100,7 +112,7 @@ class TimelineAnalysis:
 
         checked = list(trials.family.anchors)
         while True:
-            pathway = PathwaySearch(self.candidates, packages, self.this_year, checked).run()
+            pathway = PathwaySearch(candidates, packages, self.this_year, checked).run()
             if not (failing := [year for year in trials.years if not holds(pathway, year)]):
                 return pathway
             checked = sorted({*checked, *failing})
@@ -120,6 +132,14 @@ class _PackageTrials:
 
     def first_miss(self, package: Package, since: int) -> int | None:
         return self.slices.first_miss(self.candidates.policy(package), since)
+
+
+def _given_up(trials: SliceTrials, policy: Policy) -> GivenUp:
+    """What a measure alone gives up at the last horizon."""
+    try:
+        return given_up(policy, trials.search(trials.last_year), trials.family.name)
+    except InputError:  # it does not fit that year's reservoir
+        return GivenUp()
 
 
 def _slices(trials: SliceTrials, year: int) -> Iterator[Row]:

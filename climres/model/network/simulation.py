@@ -78,10 +78,6 @@ class Simulation:
             self._pump(np.random.default_rng(seed))
 
     @property
-    def years(self) -> float:
-        return float(np.sum(1 / self.layout.per_month)) / 12
-
-    @property
     def from_upstream(self) -> Floats:
         """What reaches each node after its travel time, less any water that is pumped back."""
         below, lead = self.layout.below, self.layout.lead

@@ -37,8 +37,7 @@ TITLE = Style("Title", 24, 29, bold=True, colour=ACCENT, keeps_with_next=True)
 SUBTITLE = Style("Subtitle", 10.5, 14, before=2, colour=SOFT)
 VERDICT = Style("Verdict", 13, 17, before=8, bold=True)
 FINDING = Style("Finding", 10.5, 13.5, before=6)
-NOTE = Style("Note", 9, 11.5, before=6, colour=SOFT)
-BASIS = NOTE._replace(name="Basis", before=2, keeps_with_next=True)
+BASIS = Style("Basis", 9, 11.5, before=2, colour=SOFT, keeps_with_next=True)
 CAVEAT = Style("Caveat", 9, 11.5, before=6, indent=8)
 BULLET = Style("List Bullet", 10, 13, before=4, indent=14)
 HEADING = Style("heading 1", 15, 19, 18, True, ACCENT, keeps_with_next=True, outline_level=1)
@@ -60,7 +59,7 @@ CELLS = CellStyles(Style("Table Text", 9, 11.5), Style("Table Number", 9, 11.5))
 SMALL_CELLS = CellStyles(Style("Small Table Text", 8, 10), Style("Small Table Number", 8, 10))
 
 ALL = (
-    *(BODY, TITLE, SUBTITLE, VERDICT, FINDING, NOTE, CAVEAT, BULLET, HEADING, SUBHEADING),
+    *(BODY, TITLE, SUBTITLE, VERDICT, FINDING, CAVEAT, BULLET, HEADING, SUBHEADING),
     *(CONTENTS_HEADING, *CONTENTS, FIGURE, CAPTION, TABLE_CAPTION, BASIS, FOOTER),
     *(*CELLS, *SMALL_CELLS),
 )

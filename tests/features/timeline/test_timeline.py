@@ -7,12 +7,12 @@ import pandas as pd
 import pytest
 
 from climres.features.timeline.run import TimelineResult
+from tests.confirming import stated
 from tests.features.options.studies import AIM, MEASURES, PLAIN, PLANNED
 from tests.features.options.test_packages import by_hand
 from tests.features.reservoir.runs import assessed, row
-from tests.report.studies import finding, findings
 from tests.study.keys.studies import CHAIN, DRY, changed, folder, varied
-from tests.support import has, monthly, said, save
+from tests.support import monthly, said, save
 
 QUANTITIES = ["p05", "p50", "p95"]
 
@@ -83,11 +83,21 @@ def test_under_a_steady_drying_the_tipping_year_and_the_pathway_are_known():
     years = results.tables["tipping_years"].set_index("option")["year"].to_dict()
     assert years == {"none": 2054, "wells": first_miss(-47, 11), "pipe": first_miss(-47, 20)}
     assert results.tables["pathway"].to_numpy().tolist() == [
-        ["drying", "wells", 2052, 2054, 47],
-        ["drying", "pipe", years["wells"] - 9, years["wells"], 5 * (2101 - years["wells"])],
+        ["drying", "wells", 2052, 2054, 47, 0],
+        ["drying", "pipe", years["wells"] - 9, years["wells"], 5 * (2101 - years["wells"]), 0],
     ]
-    assert finding(results, "when_it_fails").numbers["year"] == 2054
-    assert has(findings(results, "when_it_fails"), "first missed in 2054 under drying")
+    assert stated(results, "tipping_year", family="drying", year=2054)
+
+
+def test_a_cut_is_no_cheap_step_once_its_water_has_a_price():
+    """At the last horizon, 120 × 0.7 = 84 are delivered. A cut to 80 gives up 4 of them."""
+    cut = {"name": "cut", "scale": {"town": 0.8}, "yearly_cost": 1}
+    wells = {"name": "wells", "new_supply_hm3": {"town": 11}, "yearly_cost": 3}
+    study = steady([-30], option=[cut, wells], adaptation={"options": "new_supply"})
+    step = row(assessed(study).tables["pathway"])
+    assert (step["option"], step["given_up_hm3_per_year"]) == ("cut", pytest.approx(4))
+    priced = study | {"economics": {"benefit_per_hm3": {"town": 1}}}
+    assert row(assessed(priced).tables["pathway"])["option"] == "wells"
 
 
 def test_the_range_is_over_the_climate_models():
@@ -110,7 +120,7 @@ def test_the_causes_share_the_loss():
 
     silting = {"climate.what_if": [{"name": "same", "horizon": 2060, "flow_change_pct": 0}]}
     study = varied(PLAIN, silting | {"future.capacity_hm3": 10, "timeline": {"every_years": 50}})
-    assert has(findings(assessed(study), "causes"), "comes from lost capacity alone")
+    assert stated(assessed(study), "main_cause", cause="silt", share=1)
 
 
 def test_each_step_of_the_pathway_comes_in_the_last_year_that_will_do():

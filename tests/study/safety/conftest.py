@@ -12,8 +12,10 @@ def study(tmp_path):
 def plain_report(monkeypatch):
     """Drawing takes most of a small study's time, and has no bearing on where files go."""
     monkeypatch.setattr("climres.report.pictures.pictures_of", lambda *_, **__: {})
-    monkeypatch.setattr("climres.report.page.page", lambda r, _: r.title + r.settings)
-    monkeypatch.setattr("climres.report.word.file.word_file", lambda r, _: r.settings.encode())
+    monkeypatch.setattr("climres.report.page.page", lambda r, _: r.title + repr(r.appendix[-2]))
     monkeypatch.setattr(
-        "climres.report.workbook.file.workbook", lambda _, r, __: r.settings.encode()
+        "climres.report.word.file.word_file", lambda r, _: repr(r.appendix[-2]).encode()
+    )
+    monkeypatch.setattr(
+        "climres.report.workbook.file.workbook", lambda _, r, __: repr(r.appendix[-2]).encode()
     )
