@@ -21,9 +21,10 @@ if TYPE_CHECKING:
         read_peaks,
         read_series,
     )
-    from climres.api.results import Results, assess
+    from climres.api.results import Results
     from climres.api.risk import compare_methods, failure_risk, flood_frequency
     from climres.api.storage import find_storage, find_yield, generate_flows, gould_matrix
+    from climres.api.study import assess
     from climres.model.analyses.targets import Target
     from climres.model.calibration.result import Calibration
     from climres.model.catchment.parameters import Parameters
@@ -95,7 +96,8 @@ _HOMES = {
         "read_peaks",
         "read_series",
     ),
-    "api.results": ("Results", "assess"),
+    "api.results": ("Results",),
+    "api.study": ("assess",),
     "api.risk": ("compare_methods", "failure_risk", "flood_frequency"),
     "api.storage": ("find_storage", "find_yield", "generate_flows", "gould_matrix"),
     "model.calibration.result": ("Calibration",),

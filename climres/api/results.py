@@ -11,11 +11,10 @@ from typing import TYPE_CHECKING
 import pandas as pd
 import xarray as xr
 
-from climres.api.arguments import PathLike, checked
-from climres.api.studies import open_study
+from climres.api.arguments import PathLike
 from climres.core.display_units import displayed_in
 from climres.core.errors import InputError, require_known, require_type
-from climres.core.workers import EVERY_CORE, Workers, working_on
+from climres.core.workers import EVERY_CORE, Workers
 from climres.io.parameter_file import parameter_text
 from climres.io.writers.csv_text import csv_text
 from climres.io.writers.folder import (
@@ -191,17 +190,6 @@ def _collecting_only_new_garbage() -> Iterator[None]:
     finally:
         if not was_frozen:
             gc.unfreeze()
-
-
-@checked
-def assess(study: PathLike, *, scheduler: str | None = None, workers: int | None = None) -> Results:
-    """Run every part that a study file describes. Read the `warnings` of what it returns.
-
-    Ensembles run on `workers` threads (default: every core), or on the Dask cluster at `scheduler`.
-    """
-    opened = open_study(Path(study))
-    with working_on(scheduler, workers) as chosen:
-        return Results(run_study(opened, chosen))
 
 
 def run_into(
