@@ -47,7 +47,9 @@ class Slot(Enum):
     MODEL_FIT = auto()
     """How well the catchment model matches the recorded flow."""
     SPREAD = auto()
-    """Where the spread between the runs of an ensemble comes from."""
+    """How far the climate models disagree."""
+    ASSUMPTION = auto()
+    """What the results take for granted, and the study's author may not know."""
     FLOWS = auto()
     """Anything of note, where the study has no demand to judge."""
 

@@ -3,14 +3,23 @@
 from collections.abc import Callable, Iterable
 
 from climres.core.digits import number
+from climres.core.glossary import TERMS
 from climres.model.analyses.targets import BaselineTarget, Target
+from climres.model.ensembles.scheme import Scheme
+from climres.model.reservoir.description import yearly_shares
 from climres.model.reservoir.stages import RESTRICTION_RATIO
 from climres.report import targets
 from climres.report.blocks import Column, Missed
 from climres.report.facts import SAMPLING_ERROR, Fact, Worded, fact
 from climres.report.scorecard import Score, Scorecard
-from climres.report.style import short
-from climres.report.words import capitalised, exact_percent, percent, purpose_in_words
+from climres.report.words import capitalised, exact_percent, percent, purpose_in_words, short
+
+_OF_ALL_MONTHS = ("time_reliability", "planned_reliability")
+_IN_PLAIN_WORDS = {
+    "resilience": "the chance that a shortage ends in the next month",
+    "vulnerability": "how much of the demand is lacking in the worst month of a typical shortage",
+    "availability": "the share of the months with demand that start above the minimum storage",
+}
 
 
 def caption(card: Scorecard) -> str:
@@ -25,11 +34,20 @@ def caption(card: Scorecard) -> str:
     return text
 
 
-def heading(card: Scorecard, target: Target) -> Column:
+def definitions(shown: Iterable[Target]) -> str:
+    """A sentence on each index that a heading names, but does not spell out."""
+    indices = dict.fromkeys(target.index for target in shown if target.index in _IN_PLAIN_WORDS)
+    return "".join(f" {TERMS[index].title} is {_IN_PLAIN_WORDS[index]}." for index in indices)
+
+
+def heading(card: Scorecard, target: Target, scheme: Scheme | None) -> Column:
     if not card.is_stated:
         purpose = short(purpose_in_words(target.purpose), 40)
         return Column.of(target.index, f"Share delivered for {purpose}")
     title = capitalised(targets.goal(target))
+    demands = [d for d in scheme.demands if d.name == target.purpose] if scheme else []
+    if target.index in _OF_ALL_MONTHS and any(0 in yearly_shares(d.shares) for d in demands):
+        title += ", counting those without demand"
     if isinstance(target, BaselineTarget):
         title += " (as in the baseline)"
     if not card.ensemble:
@@ -48,18 +66,20 @@ def cell(card: Scorecard, target: Target, scenario: str) -> tuple[str, Fact]:
 
 def _fact(card: Scorecard, target: Target, scenario: str, score: Score) -> Fact:
     labels = {"target": target, "scenario": scenario}
-    if not (card.is_stated or score.has_demand):
+    if score.is_met and not score.has_demand and target.index != RESTRICTION_RATIO:
         return fact("nothing_demanded", "no demand.", **labels)
     if not card.is_stated:
         return fact("share_delivered", "{share:percent}.", share=score.value, **labels)
     is_met = Worded(score.is_met, "met" if score.is_met else "missed")
+    if isinstance(target, BaselineTarget) and scenario == card.present:
+        is_met = Worded(score.is_met, "sets the target")
     if score.chance:
         share = _apart(score.value, target.chance, (0, 1, 2, 3), percent)
         chance = Worded(score.chance, share + score.chance.plus_or_minus)
         if score.is_too_close:
             return fact(
                 "close_chance",
-                "{chance}, narrowly {is_met}.",
+                "{chance}, {is_met} (too close to call).",
                 chance=chance,
                 is_met=is_met,
                 **labels,

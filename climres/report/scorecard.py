@@ -114,7 +114,7 @@ def _on_the_record(outcome: Outcome) -> Scorecard | None:
         scores[target] = {
             name: _score(
                 target, scenarios.value(by_run, name), by_run[scenarios.of(name)]
-            )._replace(has_demand=scenarios.value(demand, name) != 0)
+            )._replace(has_demand=target.purpose == FLOOD or scenarios.value(demand, name) != 0)
             for name in (scenarios.reference, *scenarios.futures)
         }
     return Scorecard(scores, is_stated=bool(stated)) if scores else None

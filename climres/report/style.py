@@ -17,6 +17,7 @@ from climres.core.calendar import MONTH_NAMES
 from climres.core.compiled import Floats, Ints
 from climres.model.ensembles.runs import BASELINE, OBSERVED, SYNTHETIC
 from climres.report.words import one_in, purpose_name
+from climres.report.words import short as short
 
 INK = "#1a1a1a"
 GREY = "#8a8f98"
@@ -138,14 +139,6 @@ def _legend_width(labels: Sequence[str], columns: int) -> int:
     """The width in letters of a legend, which fills its columns from the top down."""
     lengths = np.array([len(label) for label in labels])
     return sum(int(column.max()) + 7 for column in np.array_split(lengths, columns))
-
-
-def short(name: str, width: int = 26) -> str:
-    """Cut in the middle, as names that begin alike often differ at their end."""
-    if len(name) <= width:
-        return name
-    kept_at_the_end = width // 3
-    return f"{name[: width - 1 - kept_at_the_end]}…{name[-kept_at_the_end:]}"
 
 
 def wrapped(title: str, width: int = 26) -> str:

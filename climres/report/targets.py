@@ -9,8 +9,14 @@ from climres.model.analyses.targets import BaselineTarget, Target
 from climres.model.reservoir.description import FLOOD
 from climres.model.reservoir.energy import ENERGIES
 from climres.model.reservoir.stages import RESTRICTION_RATIO
-from climres.report.style import short
-from climres.report.words import exact_percent, index_value, percent, purpose_in_words, purpose_name
+from climres.report.words import (
+    exact_percent,
+    index_value,
+    percent,
+    purpose_in_words,
+    purpose_name,
+    short,
+)
 
 _PERIODS = {
     "time_reliability": "the months",

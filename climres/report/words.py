@@ -93,6 +93,14 @@ def under(scenario: str) -> str:
     return phrases.get(scenario, f"under {scenario}")
 
 
+def short(name: str, width: int = 26) -> str:
+    """Cut in the middle, as names that begin alike often differ at their end."""
+    if len(name) <= width:
+        return name
+    kept_at_the_end = width // 3
+    return f"{name[: width - 1 - kept_at_the_end]}…{name[-kept_at_the_end:]}"
+
+
 def capitalised(text: str) -> str:
     """Only the first letter changes, so that a name within it keeps its own capitals."""
     return text[:1].upper() + text[1:]

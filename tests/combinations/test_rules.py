@@ -100,7 +100,7 @@ def test_a_system_without_a_demand_says_that_its_minimum_flow_is_not_scored():
 def test_a_target_speaks_of_the_minimum_flow_in_words():
     target = {"purpose": "minimum_flow", "index": "time_reliability", "at_least": 0.9}
     findings = assessed(varied(TOWN, {"target": [target], "uncertainty.traces": 4})).findings
-    assert has(findings, "at least 0.900 for the minimum flow")
+    assert has(findings, "meet the minimum flow in at least 90% of the months")
     assert not has(findings, "minimum_flow")
 
 

@@ -311,8 +311,20 @@ def traces_bring(out, hm3):
     assert hm3 == near(12 * float(xr.load_dataset(out.path / "traces.nc")["inflow_hm3"].mean()))
 
 
-def no_verdict(out):
-    assert not out.has("indices")
+def modelled_inflow_is_off(out, site, bias_pct):
+    rows = out.rows("system_skill", node=site) if site else out.rows("skill")
+    assert bias_pct == near(rows.query("period == 'all' and model != 'mean'")["bias_pct"].mean())
+
+
+def lives_on_its_start(out, scenario, share):
+    if out.has("system_balance"):
+        row = out.rows("system_balance", scenario=scenario).iloc[0]
+        used, inflow = row["start_storage_hm3"] - row["end_storage_hm3"], row["inflow_hm3"]
+        assert share == near(used / inflow)
+        return
+    run = out.dataset.sel(scenario=scenario, policy="standard")
+    used = (run["start_storage_hm3"] - run["storage_hm3"]).sum("time")
+    assert np.isclose(used / run["inflow_hm3"].sum("time"), share, rtol=1e-6).any()
 
 
 def _messages(out, code):
@@ -325,8 +337,11 @@ def worst_drought_left_out(out):
 
 def years_of_the_omitted_drought(out, span):
     first, last = span.split(" to ")
-    run = out.rows("inflows").set_index("month")
-    months = run["baseline" if "baseline" in run else "observed"].dropna().index
+    if out.has("system_series"):
+        months = sorted(out.rows("system_series").iloc[:, 0].str[:7])
+    else:
+        run = out.rows("inflows").set_index("month")
+        months = run.iloc[:, -1].dropna().index
     assert first < months[0] or last > months[-1]
     assert span in _messages(out, "drought_left_out")
 

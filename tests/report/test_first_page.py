@@ -15,7 +15,7 @@ from climres.report.blocks import Chart, Finding, Findings, Grid, Missed, verdic
 from climres.report.facts import Fact
 from climres.report.first_page.cautions import CAUTIONS
 from climres.report.page import page as html_of
-from climres.report.words import one_in
+from climres.report.words import one_in, percent
 from climres.study.run import run_study
 from tests.confirming import confirm
 from tests.features.options.studies import AIM, DRYING, PLAIN, PLANNED
@@ -93,7 +93,7 @@ def test_it_fits_one_printed_page(page):  # noqa: F811
     wordy = replace(
         full.first_page,
         findings=[
-            Finding(topic, topic, [Fact("", {}, "Some plain words, over and over. " * 7)])
+            Finding(topic, topic, [Fact("", {}, "Some plain words, over and over. " * 11)])
             for topic in "ABCD"
         ],
         verdict=verdict_of(*full.first_page.verdict.facts * 2),
@@ -138,7 +138,7 @@ def test_without_a_target_it_gives_the_share_that_is_delivered():
     results = results_of("futures")
     share = results.tables["indices"].set_index("scenario")["volume_reliability"].drop("observed")
     rows = results._report.first_page.table.rows
-    assert {row[0]: row[-1] for row in rows} == share.map("{:.0%}".format).to_dict()
+    assert {row[0]: row[-1] for row in rows} == share.map(percent).to_dict()
 
 
 def test_a_target_alone_is_judged_on_the_record():

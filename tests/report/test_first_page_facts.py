@@ -20,6 +20,7 @@ STATED = {"capacity_hm3": {"2040": 50}, "annual_hm3": {"town": 350}}
 ON_THE_RECORD = [
     {},
     {"demand.annual_hm3": 10},
+    {"demand.annual_hm3": 400, "reservoir.capacity_hm3": 600},
     {"climate.what_if": DRYING, "future.annual_hm3": {"town": 0}},
     {"demand.annual_hm3": 10, "climate.what_if": DRYING},
     {"demand.annual_hm3": 280, "climate.what_if": DRYING, "target": [AIM, EASY], "stage": [BAN]},
@@ -33,7 +34,7 @@ ON_THE_RECORD = [
 def studies(tmp_path):
     yield from (assess(varied(DAM, changes)) for changes in ON_THE_RECORD)
     yield from map(assess, (PLAIN, CHAIN, GIVEN, TRACES, NO_DEMAND, system("factors")))
-    yield assess(GIVEN | {"period": ["1981-01", "1981-06"]})
+    yield assess(varied(CHAIN, {"catchment.flow": "flow.csv", "catchment.area_km2": 1500}))
     yield assess(varied(reservoir("factors"), {"uncertainty.resample": False}))
     by_model = assess(reservoir("factors")).tables["indices"].query("purpose == 'farms'")
     level = by_model.groupby("scenario")["volume_reliability"].median().min()

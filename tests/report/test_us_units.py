@@ -53,6 +53,7 @@ STUDIES = {
                 {"name": "ban", "trigger_hm3": 25, "ration": {"town": 0.8}, "once_in_years": 4}
             ],
             "policy": [{"name": "larger", "extra_capacity_hm3": 40}],
+            "target": [{"purpose": "town", "at_least": share} for share in (0.7, 0.8, 0.9)],
             "storage_yield": FEW_DRAFTS | {"outlook": {"storage_hm3": 30}},
             "spillway": PEAKS | WEIR | {"flows": 900, "design_discharge_m3s": 900},
         },
@@ -148,7 +149,7 @@ def test_the_numbers_change_with_their_units(name):
         for place, title in enumerate(before.head):
             if METRIC.search(title):
                 for row, us_row in zip(before.rows, after.rows, strict=True):
-                    cells = (NUMBER.findall(each[place]) for each in (row, us_row))
+                    cells = (NUMBER.findall(re.sub(r"\S+%", "", r[place])) for r in (row, us_row))
                     assert all(is_converted(*pair) for pair in zip(*cells, strict=False)), us_row
                     checked += 1
     assert checked > 3

@@ -188,7 +188,7 @@ precip_change_pct = -20
     by_model = inflows[[f"dry//{model}" for model in ("water_budget", "gr2m", "abcd")]]
     np.testing.assert_allclose(inflows["dry//mean"], by_model.mean(axis=1))
     assert set(results.tables["skill"].model) == set(results.tables["indices"].model) - {""}
-    assert has(results.findings, "3 models disagree")
+    assert has(results.findings, "Catchment models: ")
     results.write(tmp_path / "out")
     again = edit(
         tmp_path / "study.toml",

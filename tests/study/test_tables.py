@@ -38,6 +38,7 @@ WITH_EVERY_INDEX = varied(
         "reservoir.hydropower": {"head_m": 50},
         "reservoir.flood_reserve_hm3": 5,
         "reservoir.recorded_storage": "storage.csv",
+        "reservoir.recorded_release": "less.csv",
         "stage": [{"name": "ban", "trigger_hm3": 9, "ration": {"town": 0.9}, "once_in_years": 2}],
         "economics": {"benefit_per_hm3": {"town": 2}, "discount_rate_pct": 4},
         "report.currency": "USD",

@@ -11,7 +11,7 @@ from climres.report.rows import where
 
 _MONTHS = {
     "all": "the whole record",
-    "validation": "months that were left out of a fit",
+    "validation": "months that its fit never saw",
     "dry_years": "the dry years after a fit to the wet ones",
 }
 
@@ -36,7 +36,8 @@ def model_fit(skill: pd.DataFrame) -> Finding:
 def in_brief(skill: pd.DataFrame) -> Finding:
     """The fit in the test where it is worst, for page one."""
     model, kge = _scores(skill)
-    said = [_fit(model, ["all", *_tests(kge)][-1], kge), *_doubt(model, kge)]
+    worst = "all" if kge["all"] < WEAK_KGE else ["all", *_tests(kge)][-1]
+    said = [_fit(model, worst, kge), *_doubt(model, kge)]
     slots = {Slot.MODEL_FIT: 1, Slot.FLOWS: 5}
     return Finding("model_skill", "Model fit", said, slots=slots, table="skill")
 
@@ -66,8 +67,16 @@ def _fit(model: str, period: str, kge: dict[str, float]) -> Fact:
 
 
 def _doubt(model: str, kge: dict[str, float]) -> list[Fact]:
+    if kge["all"] < WEAK_KGE:
+        return [
+            fact(
+                "poor_model_fit",
+                "The match is poor, so the modelled flows are doubtful.",
+                model=model,
+            )
+        ]
     if not (tests := _tests(kge)):
-        return [fact("model_untested", "It was not tested on months left out of the fit.")]
+        return [fact("model_untested", "It was not tested on months that its fit never saw.")]
     if kge[tests[-1]] >= max(WEAK_KGE, kge.get("calibration", 0) - FAR_BELOW):
         return []
     return [

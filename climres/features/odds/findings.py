@@ -12,6 +12,8 @@ from climres.report.scenarios import is_below
 from climres.report.words import span
 
 _FEWEST_FOR_PERCENTILES = 20
+_RUNS = {0: "the baseline", 1: "the one future"}
+"""The runs whose spread is shared out, by the number of futures."""
 
 
 def of_a_target(odds: OddsResult, target: Target) -> list[Fact]:
@@ -91,13 +93,13 @@ def _spread_of_the_index(odds: OddsResult, target: Target, scenario: str) -> lis
     ]
 
 
-def largest_sources(sources: facts.Sources, most: int) -> list[Fact]:
-    """The fewest sources that make up nine tenths of the spread, or the `most` largest."""
+def largest_sources(sources: facts.Sources, futures: int) -> list[Fact]:
+    """The fewest sources that make up nine tenths of the spread."""
     names, said, total = dict(facts.SOURCES), list[Fact](), 0.0
     if sources.stated_changes_carry_climate:
         names["climate"] = "the choice of climate at one horizon"
         names["stated_changes"] = "the horizon, with its demands, capacity and climate"
-    for source in sorted(sources.shares, key=sources.shares.__getitem__, reverse=True)[:most]:
+    for source in sorted(sources.shares, key=sources.shares.__getitem__, reverse=True):
         values = {
             "target": sources.target,
             "source": Worded(source, names[source]),
@@ -107,8 +109,9 @@ def largest_sources(sources: facts.Sources, most: int) -> list[Fact]:
             said.append(
                 fact(
                     "largest_source_of_spread",
-                    "Over all the runs, {share:percent} of the spread in {target:target} comes "
-                    "from {source}.",
+                    "Of the spread in {target:target} between the runs of {runs}, {share:percent} "
+                    "comes from {source}.",
+                    runs=Worded(futures, _RUNS.get(futures, "all the futures")),
                     **values,
                 )
             )

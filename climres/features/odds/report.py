@@ -28,6 +28,8 @@ CAUTIONS = (
 def sections(outcome: Outcome) -> list[Section]:
     if (odds := outcome.result(OddsResult)) is None:
         return []
+    if not odds.gives_odds:
+        return [Section("What are the odds?", ["Each scenario is run once, which gives no odds."])]
     section = Section("What are the odds?", methods=[_method(odds.ensemble)], basis=ENSEMBLE)
     for place, target in enumerate(odds.targets):
         said = findings.of_a_target(odds, target)
@@ -35,7 +37,7 @@ def sections(outcome: Outcome) -> list[Section]:
             Finding("odds", "The odds", said, target.purpose, table=f"chances_{place}")
         )
     if sources := facts.sources(odds, odds.targets[0]):
-        said = findings.largest_sources(sources, most=4)
+        said = findings.largest_sources(sources, len(odds.ensemble.scenarios) - 1)
         section.findings.append(Finding("spread", "The spread", said, table="uncertainty_sources"))
     section.blocks = [
         _ranges_chart(odds),
@@ -111,7 +113,7 @@ def _method(ensemble: Ensemble) -> str:
     if ensemble.sampling.generator == "reshuffle":
         text += (
             "The traces reorder the record's water years and keep their persistence, so no single "
-            "year is drier than the driest on record. "
+            "year's weather is drier than the driest on record. "
         )
     elif ensemble.sampling.resample:
         text += (

@@ -16,11 +16,17 @@ def sections(outcome: Outcome) -> list[Section]:
     for target in card.scores:
         for scenario in card.scenarios:
             text, stated = score_words.cell(card, target, scenario)
-            heading = score_words.heading(card, target) if scenario == card.present else ""
-            rows.append([str(heading), scenario, text])
+            heading = score_words.heading(card, target, outcome.inputs.scheme)
+            rows.append([str(heading) if scenario == card.present else "", scenario, text])
             said.append(stated)
     result = Column("Result", "what the target's index comes to, or its chance in an ensemble")
     head = ["Target" if card.is_stated else "Demand", "Scenario", result]
-    table = Grid(score_words.caption(card), head, rows, labels=2, facts=said)
+    table = Grid(
+        score_words.caption(card) + score_words.definitions(card.scores),
+        head,
+        rows,
+        labels=2,
+        facts=said,
+    )
     title = "Is each target met?" if card.is_stated else "Is each demand met?"
     return [Section(title, [table], basis=ENSEMBLE if card.ensemble else RECORD)]

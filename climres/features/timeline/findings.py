@@ -154,6 +154,14 @@ def first_step(timeline: TimelineResult, family: str) -> list[Fact]:
     return said
 
 
+def distinct_first_steps(timeline: TimelineResult) -> list[Fact]:
+    """Those of the family that fails first, and of the next one that must start with another."""
+    first, *others = (tipping.family for tipping in facts.tippings(timeline))
+    starts = {name: facts.first_steps(p) for name, p in timeline.pathways.items() if p.steps}
+    unlike = [name for name in others if starts.get(name, starts.get(first)) != starts.get(first)]
+    return [said for family in (first, *unlike[:1]) for said in first_step(timeline, family)]
+
+
 def pathways(timeline: TimelineResult, money: Money, most: int) -> list[Fact]:
     said = []
     if shared := facts.shared_first_steps(timeline.pathways):

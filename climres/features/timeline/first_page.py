@@ -20,6 +20,7 @@ def amended(page: FirstPage, outcome: Outcome, sections: Sequence[Section]) -> F
         return page
     target = card.targets_by_risk()[0]
     caption = f"The chance to {targets.goal(target)}, year by year, if nothing is done."
+    caption += " The change is taken to run steadily from the middle of the record."
     if figures.has_dots(timeline):
         which = "any target" if len(card.scores) > 1 else "it"
         caption += f" A dot marks the first year in which {which} is missed."

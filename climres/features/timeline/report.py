@@ -15,6 +15,7 @@ from climres.report.money import Money
 from climres.report.rows import where
 from climres.report.words import capitalised, percent
 from climres.study.outcome import Outcome
+from climres.study.planning.measures import discount_rate
 
 _MOST_NAMED = 3
 
@@ -50,7 +51,7 @@ def sections(outcome: Outcome) -> list[Section]:
         section.findings.append(Finding("pathway", "The pathway", steps, table="pathway"))
         section.blocks.append(_pathway_chart(timeline))
     if any(pathway.steps for pathway in timeline.pathways.values()):
-        section.blocks.append(_steps_table(timeline, money))
+        section.blocks.append(_steps_table(timeline, money, discount_rate(outcome.inputs)))
     section.headlines = _headlines(timeline)
     section.methods.append(
         "Timeline: each year is the ensemble under that year's climate, demands and capacity. "
@@ -58,9 +59,9 @@ def sections(outcome: Outcome) -> list[Section]:
         "horizons, and never beyond the last. With this_year, the demands and capacity move only "
         "from then on. No year hands its storage on to the next decade. "
         "The tipping year is the first after the record in which a target is missed. "
-        "Its range holds eight climate "
-        "models in ten. A cause's part of the loss is what it adds, as the mean over every order "
-        "of the three. Demand that grows with warming counts as demand."
+        "Of several climate models, a range holds eight in ten. A cause's part of the loss is what "
+        "it adds, as the mean over every order of the three. "
+        "Demand that grows with warming counts as demand."
     )
     if timeline.pathways:
         section.methods.append(
@@ -81,7 +82,7 @@ def _headlines(timeline: TimelineResult) -> list[Finding]:
         headlines.append(
             Finding("when_it_fails", topic, said, slots={Slot.WHEN: 1}, is_essential=True)
         )
-    if timeline.pathways and (said := findings.first_step(timeline, first.family)):
+    if timeline.pathways and (said := findings.distinct_first_steps(timeline)):
         headlines.append(
             Finding("first_steps", "Built in steps", said, table="pathway", slots={Slot.FIX: 2})
         )
@@ -135,7 +136,10 @@ def _tipping_years(timeline: TimelineResult, options: OptionsResult | None) -> G
             label = in_words(options.packages.listed[option], options)
         by_family = {tipping.family: tipping for tipping in facts.tippings(timeline, option)}
         rows.append([label, *(_cell(by_family[family]) for family in families)])
-    caption = "The first year in which a target is missed, with each measure alone."
+    caption = (
+        "The first year in which a target is missed, with each measure alone, as if it stood ready "
+        "whatever its lead time."
+    )
     if any(tipping.climate_models > 1 for tipping in facts.tippings(timeline)):
         caption += " In brackets, the range of eight climate models in ten."
     meaning = "the tipping year under that scenario: the first in which a target is missed"
@@ -153,10 +157,11 @@ def _cell(tipping: facts.Tipping) -> str:
     return f"{year(tipping.year)} ({year(tipping.earliest)} to {year(tipping.latest)})"
 
 
-def _steps_table(timeline: TimelineResult, money: Money) -> Grid:
+def _steps_table(timeline: TimelineResult, money: Money, rate: float) -> Grid:
     table, rows = timeline.tables["pathway"], []
     for family in table["scenario"].unique():
-        for number, step in enumerate(where(table, scenario=family).to_dict("records")):
+        steps = where(table, scenario=family).sort_values("start_by", kind="stable")
+        for number, step in enumerate(steps.to_dict("records")):
             years = [str(step["start_by"]), str(step["in_service"])]
             cost = money.number(step["present_cost"])
             lost = VOLUME.number(step["given_up_hm3_per_year"])
@@ -166,14 +171,17 @@ def _steps_table(timeline: TimelineResult, money: Money) -> Grid:
         "Measure",
         Column("Start by", "the last year in which the measure can be started"),
         Column("In service", "the year from which it is needed"),
-        Column(money.head("Present cost"), "its yearly costs up to the last horizon, discounted"),
+        Column(money.head("Present cost"), "its yearly costs up to the last horizon, summed"),
         Column(
             f"Water given up ({VOLUME.short}/yr)",
             "what the demands that get less with the measure alone lose, at the last horizon",
         ),
     ]
+    discounting = f"discounted to {timeline.this_year} at {100 * rate:g}% a year"
+    if not rate:
+        discounting = "undiscounted as the study gives no rate"
     caption = (
-        f"The steps of each pathway. A present cost sums many years, as of {timeline.this_year}, "
+        f"The steps of each pathway. A present cost sums many years, {discounting}, "
         "and so does not compare with a plan's cost a year. It includes the "
         " water given up only where the study prices that."
     )

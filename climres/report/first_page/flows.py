@@ -1,4 +1,4 @@
-"""The first page of a study without a demand to judge: it is of the flows."""
+"""The first page of a study without a demand to judge: it is of the flows, if it has any."""
 
 import math
 from collections.abc import Sequence
@@ -14,21 +14,25 @@ from climres.study.outcome import GeneratedFlows, Outcome
 
 
 def page(outcome: Outcome, sections: Sequence[Section]) -> FirstPage:
-    inflow, table = subject.inflow_of(outcome), None
+    inflow, table, verdict = subject.inflow_of(outcome), None, []
     if inflow and math.isfinite(hm3 := inflow.yearly_hm3.present):
-        verdict = fact(
-            "river_brings", "The river brings {hm3:volume} a year in the recorded climate.", hm3=hm3
+        verdict.append(
+            fact(
+                "river_brings",
+                "The river brings {hm3:volume} a year in the recorded climate.",
+                hm3=hm3,
+            )
         )
         if inflow.change_pct.futures:
             table = scenario_table(outcome, "The mean inflow in each scenario.", {})
     elif synthetic := outcome.result(GeneratedFlows):
         hm3 = 12 * float(synthetic.traces.mean())
-        verdict = fact("traces_bring", "The generated flows bring {hm3:volume} a year.", hm3=hm3)
-    else:
-        verdict = fact("no_verdict", "The study has no demand or target, so there is no verdict.")
+        verdict.append(
+            fact("traces_bring", "The generated flows bring {hm3:volume} a year.", hm3=hm3)
+        )
     return FirstPage(
         subject=_river(outcome),
-        verdict=verdict_of(verdict),
+        verdict=verdict_of(*verdict),
         table=table,
         chart=chart_for(sections, Slot.FLOWS),
         findings=findings_for(sections, Slot.FLOWS),

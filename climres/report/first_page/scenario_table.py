@@ -44,10 +44,12 @@ def scenario_table(
     if inflow and not columns:
         names = [BASELINE, *inflow.change_pct.futures]
     for name in names:
-        changes = [*_climate(outcome, name), *_demand(outcome, name), *_capacity(outcome, name)]
+        climate = _climate(outcome, name)
+        changes = [*climate, *_demand(outcome, name), *_capacity(outcome, name)]
         inflows = _inflow(outcome, name) if inflow else []
         said += [*changes, *inflows]
-        what = _present(outcome, name) or ", ".join(map(cell, changes)) or "a future"
+        words = [*([] if climate else [_kind_of_future(outcome, name)]), *map(cell, changes)]
+        what = _present(outcome, name) or ", ".join(filter(None, words))
         rows.append(
             [
                 name,
@@ -81,6 +83,17 @@ def _present(outcome: Outcome, name: str) -> str:
         return f"{basis}, unchanged"
     kind = "climate" if name == BASELINE else "inflow"
     return f"the recorded {kind}, {describe_span(sites.steps.months)}"
+
+
+def _kind_of_future(outcome: Outcome, name: str) -> str:
+    """What changes, where there are no yearly figures for the climate."""
+    futures = [future for future in outcome.inputs.futures if future.change.name == name]
+    if any(future.flows_hm3 or future.flow_change_pct for future in futures):
+        return "projected inflows"
+    if any(future.change.monthly("flow_change_pct").any() for future in futures):
+        return "an assumed change in inflow"
+    is_changed = any(future.change.changes_the_climate for future in futures)
+    return "a changed climate" if is_changed else "the recorded climate"
 
 
 def _climate(outcome: Outcome, name: str) -> list[Fact]:
@@ -121,7 +134,7 @@ def _demand(outcome: Outcome, name: str) -> list[Fact]:
     return [
         fact(
             "scenario_demand",
-            "{change_pct:signed_percent} demand.",
+            "{change_pct:signed_percent} total demand.",
             scenario=name,
             change_pct=change_pct,
         )

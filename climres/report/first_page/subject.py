@@ -6,7 +6,7 @@ from climres.model.reservoir.dated import latest, standing, timeline
 from climres.model.reservoir.description import Demand, EnergyDemand
 from climres.report.facts import Fact, fact
 from climres.report.inflow_facts import InflowFacts, inflow_facts, system_inflow
-from climres.report.style import short
+from climres.report.words import short
 from climres.study.outcome import Outcome
 
 _MOST_NAMED = 3
@@ -40,7 +40,7 @@ def scheme_in_words(outcome: Outcome) -> str:
         text += f", for {listing(served)}"
     dated = [*(lake.capacity_hm3 for lake in lakes), *(d.annual_hm3 for d in scheme.demands)]
     if any(len(timeline("value", values)) > 1 for values in dated):
-        text += ", as it stands at the end of the record"
+        text += ". Those are its latest values, but the results replay the earlier ones too"
     return f"{text}."
 
 

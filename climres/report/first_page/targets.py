@@ -2,16 +2,14 @@
 
 from collections.abc import Sequence
 
-from climres.model.ensembles.runs import STANDARD, runs_of
 from climres.model.reservoir.stages import RESTRICTION_RATIO
 from climres.report import score_words
-from climres.report.blocks import Finding, FirstPage, Grid, Section, Slot, verdict_of
-from climres.report.facts import Fact, Span, fact
+from climres.report.blocks import FirstPage, Grid, Section, Slot, verdict_of
 from climres.report.first_page import figures, subject
 from climres.report.first_page.from_sections import chart_for, findings_for
+from climres.report.first_page.how_sure import how_sure
 from climres.report.first_page.scenario_table import scenario_table
 from climres.report.first_page.verdict import verdict
-from climres.report.scenarios import RunsByScenario
 from climres.report.scorecard import Scorecard
 from climres.study.outcome import Outcome
 
@@ -33,26 +31,26 @@ def page(outcome: Outcome, card: Scorecard, sections: Sequence[Section]) -> Firs
         findings = service[:1] + (findings or findings_for(sections, Slot.BETTER_POLICY)[:1])
         findings += findings_for(sections, Slot.MARGIN)[:1] + findings_for(sections, Slot.FURTHER)
         chart = None if card.futures else chart_for(sections, Slot.SERVICE)
-    how_sure = _how_sure(outcome, card, sections)
     return FirstPage(
         subject=subject.scheme_in_words(outcome),
         verdict=verdict_of(*verdict(outcome, card)),
         table=_table(outcome, card, shown),
         chart=chart or figures.by_scenario(card, most_at_risk, shown),
-        findings=[*findings, Finding("how_sure", "How sure", how_sure, is_essential=True)],
+        findings=[*findings, how_sure(outcome, card, sections)],
     )
 
 
 def _table(outcome: Outcome, card: Scorecard, scenarios: list[str]) -> Grid:
     at_risk = card.targets_by_risk()[:MOST_TARGETS]
     cells = {
-        score_words.heading(card, target): {
+        score_words.heading(card, target, outcome.inputs.scheme): {
             name: score_words.cell(card, target, name) for name in scenarios
         }
         for target in card.scores
         if target in at_risk
     }
     caption = score_words.caption(card)
+    caption += score_words.definitions(at_risk)
     if len(at_risk) < len(card.scores):
         kind = "targets" if card.is_stated else "demands"
         caption += f" These are the {len(at_risk)} {kind} most at risk, of {len(card.scores)}."
@@ -61,47 +59,3 @@ def _table(outcome: Outcome, card: Scorecard, scenarios: list[str]) -> Grid:
     texts = {head: {name: text for name, (text, _) in by.items()} for head, by in cells.items()}
     said = [stated for by_scenario in cells.values() for _, stated in by_scenario.values()]
     return scenario_table(outcome, caption, texts, said)
-
-
-def _how_sure(outcome: Outcome, card: Scorecard, sections: Sequence[Section]) -> list[Fact]:
-    said = _runs(outcome, card)
-    if not card.futures:
-        said.append(fact("no_future", "No future was tested."))
-    for slot in (Slot.MODEL_FIT, Slot.SPREAD):
-        said += [offer.facts[0] for offer in findings_for(sections, slot)[:1]]
-    return [*said, *subject.left_out(outcome)]
-
-
-def _runs(outcome: Outcome, card: Scorecard) -> list[Fact]:
-    """On which runs the table rests."""
-    if ensemble := card.ensemble:
-        runs = [ensemble.members_of(futures) for futures in ensemble.scenarios.values()]
-        if not ensemble.sampling.resample:
-            return [
-                fact(
-                    "share_of_the_models",
-                    "These are no true odds, as the runs differ only in their models and have no "
-                    "drought beyond the record.",
-                )
-            ]
-        years = round(ensemble.traces.years)
-        return [
-            fact(
-                "share_of_the_runs",
-                "A chance is the share of {runs:,} simulated runs, each {years} years long, that "
-                "meet the target.",
-                runs=Span(min(runs), max(runs)),
-                years=years,
-            )
-        ]
-    if (indices := outcome.indices) is None:
-        return []
-    months = indices["months"].sel(policy=STANDARD).max("purpose").values
-    years = round(RunsByScenario(runs_of(indices)).value(months, card.present) / 12)
-    return [
-        fact(
-            "run_once",
-            "One pass through {years:count year} gives no odds: a worse drought can come.",
-            years=years,
-        )
-    ]

@@ -15,7 +15,7 @@ def verdict(outcome: Outcome, card: Scorecard) -> list[Fact]:
 def _verdict(outcome: Outcome, card: Scorecard) -> Fact:
     scheme = "system" if outcome.study.system else "reservoir"
     basis = deterministic_basis(outcome.inputs.sites)
-    is_a_climate = card.present != OBSERVED and basis == RECORD
+    is_a_climate = card.ensemble or (card.present != OBSERVED and basis == RECORD)
     present = Worded(card.present, "in the recorded climate" if is_a_climate else f"on {basis}")
     count = len(card.scores) if card.is_stated else 0
     meets = Worded(
@@ -115,11 +115,15 @@ def _doubt(card: Scorecard) -> list[Fact]:
         return not is_clearly_missed and any(score.is_too_close for score in scores)
 
     if close := [name for name in card.scenarios if could_turn(name)]:
-        words = f"{len(close)} scenarios are" if len(close) > 1 else "One scenario is"
+        words = f"In {len(close)} of these scenarios" if len(close) > 1 else "In one scenario"
+        if close == [card.present]:
+            words = "In the recorded climate" if card.futures else "There"
+        elif close == card.futures and len(close) == 1:
+            words = "In that future"
         return [
             fact(
                 "too_close_to_call",
-                "{scenarios} too close to call.",
+                "{scenarios}, the result is too close to call.",
                 scenarios=Worded(close, words),
             )
         ]

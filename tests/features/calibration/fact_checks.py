@@ -20,3 +20,7 @@ def model_untested(out):
 def weak_test(out, model, period):
     kge = out.rows("skill", model=model).set_index("period")["kge"]
     assert not kge[period] >= max(0.6, kge["calibration"] - 0.15)
+
+
+def poor_model_fit(out, model):
+    assert out.row("skill", model=model, period="all")["kge"] < 0.6

@@ -17,5 +17,6 @@ def test_every_fact_on_the_fit_agrees_with_the_files():
     weak = fitted(saved("halved.csv", flow_hm3=halved), ["gr2m", "abcd"])
     whole = [f"{month:%Y-%m}" for month in FLOW.index[[12, -1]]]
     untested = fitted("flow.csv", "gr2m", period=whole, dry_years=False)
-    confirm_each_code(__file__, [weak, untested])
+    poor = fitted(saved("reversed.csv", flow_hm3=FLOW * 0 + FLOW.to_numpy()[::-1]), "gr2m")
+    confirm_each_code(__file__, [weak, untested, poor])
     assert stated(weak, "weak_test", model="mean")

@@ -50,7 +50,8 @@ def _sources(out, target):
     return row.drop(["horizon", "purpose", "index"])
 
 
-def largest_source_of_spread(out, target, source, share):
+def largest_source_of_spread(out, target, source, share, runs):
+    assert runs == len(_in_the_futures(out, target))
     assert share == near(_sources(out, target)[source])
     assert share == near(_sources(out, target).max())
 
