@@ -82,6 +82,8 @@ def calibrate(
     flow_mm: Monthly,
     model: str = "water_budget",
     *,
+    form: str | None = None,
+    search: str | None = None,
     pet: str | None = None,
     water_year_start: int = 10,
     seed: int = 1,
@@ -97,9 +99,16 @@ def calibrate(
         The flow in mm a month over the catchment. It may have gaps.
     model
         "water_budget", "gr2m" or "abcd".
+    form
+        Of the water budget: "extended", the default; "four_parameter", which fits one alpha, beta,
+        gamma and smax_mm and nothing else; or "published", the Kemer study's.
+    search
+        "spotpy", for spotpy alone with all of `max_runs`; or "hybrid", in which a gradient method
+        has most of the runs. The default is "hybrid", and "spotpy" for the four-parameter form.
     pet
         "oudin", "hamon", "thornthwaite", "exponential" or "series". By default the forcing's own
-        series; else Oudin's formula, if there is a latitude; else the exponential form.
+        series; else Oudin's formula, if there is a latitude and the form is not "published"; else
+        the exponential form.
     water_year_start
         The month in which years start, 1 to 12.
     seed
@@ -110,15 +119,10 @@ def calibrate(
     Returns
     -------
     Calibration
-        With the `parameters`, and their `skill` in each test (Klemeš 1986).
+        With the `parameters`, their `skill` in each test (Klemeš 1986), and spotpy's `samples`.
     """
-    forcing, flow = checked_forcing(forcing), monthly_array(flow_mm, "runoff", "flow_mm")
-    chosen = _calibration_settings(settings)
-    chosen.require_parameters_of([model])
-    pet = pet or forcings.default_pet(forcing)
-    require_known("PET method", pet, METHODS)
-    observed = fitting.observed_flow(forcing, flow, chosen.warmup_months)
-    check_runoff(forcing["precip_mm"].to_series(), observed)
+    settings |= {"form": form, "search": search}
+    forcing, flow, pet, chosen = checked_calibration(forcing, flow_mm, model, pet, settings)
     return fitting.calibrate(
         forcing,
         flow,
@@ -130,6 +134,20 @@ def calibrate(
         water_year_start=water_year_start,
         seed=seed,
     )
+
+
+def checked_calibration(
+    forcing: xr.Dataset, flow_mm: Monthly, model: str, pet: str | None, settings: dict[str, Any]
+) -> tuple[xr.Dataset, xr.DataArray, str, CalibrationSettings]:
+    """The checked forcing, flow, PET method and settings of `calibrate` or `spotpy_setup`."""
+    forcing, flow = checked_forcing(forcing), monthly_array(flow_mm, "runoff", "flow_mm")
+    chosen = _calibration_settings(settings)
+    chosen.require_parameters_of([model])
+    pet = pet or chosen.usual_pet(forcing)
+    require_known("PET method", pet, METHODS)
+    observed = fitting.observed_flow(forcing, flow, chosen.warmup_months)
+    check_runoff(forcing["precip_mm"].to_series(), observed)
+    return forcing, flow, pet, chosen
 
 
 def _calibration_settings(settings: dict[str, Any]) -> CalibrationSettings:
@@ -146,7 +164,7 @@ def _calibration_settings(settings: dict[str, Any]) -> CalibrationSettings:
         for section in sections
         for key, value in section.model_dump(exclude_unset=True, exclude_none=True).items()
     }
-    return CalibrationSettings(**stated)
+    return CalibrationSettings.from_keys(**stated)
 
 
 @checked

@@ -21,7 +21,7 @@ from climres.model.calibration.problem import Problem
 from climres.model.calibration.residuals import Likelihood, band
 from climres.model.calibration.result import Calibration, Trial
 from climres.model.calibration.samplers import BatchFunction, fast
-from climres.model.calibration.search import Optimum, minimise
+from climres.model.calibration.search import Candidate, Optimum, minimise, minimise_by_spotpy
 from climres.model.calibration.settings import CalibrationSettings
 from climres.model.calibration.space import Space
 from climres.model.catchment.models import model_named
@@ -141,6 +141,7 @@ def calibrate(
         series,
         trials,
         {name: period_fit.optimum.history for name, period_fit in fits.items()},
+        samples=_samples(problem, final.optimum.samples),
     )
     if final.posterior:
         drawn = tuple(problem.parameters(point) for point in final.posterior.points)
@@ -149,6 +150,7 @@ def calibrate(
         table = _sensitivity(problem.loss(observed, final.trial.scored), problem.space, seed)
         result = replace(result, sensitivity=table)
     with located(f"Model {model}"):
+        checklist.check_form(problem, settings.form)
         checklist.check_skill(result)
         months = int(final.trial.scored.sum())
         checklist.check_search(problem.space, final.optimum, parameters, months)
@@ -187,7 +189,8 @@ def _fit(
     _require_variation(series, months)
     observed, space = series.to_numpy(), problem.space
     loss = problem.loss(observed, months)
-    optimum = minimise(loss, len(space.axes), settings.algorithm, settings.max_runs, seed, task)
+    search = minimise_by_spotpy if settings.search == "spotpy" else minimise
+    optimum = search(loss, len(space.axes), settings.algorithm, settings.max_runs, seed, task)
     flow = problem.flows_at(optimum.point[None])[0]
     likelihood = Likelihood(observed, months)
     if not sets:
@@ -196,6 +199,12 @@ def _fit(
     posterior = sample_posterior(problem, likelihood, sets, settings.algorithm, seed, task)
     limits = band(problem.flows_at(posterior.points), posterior.errors, likelihood.offset, seed)
     return _Fit(optimum, Trial(flow, months, limits), posterior)
+
+
+def _samples(problem: Problem, runs: list[Candidate]) -> pd.DataFrame:
+    points = np.reshape([run.point for run in runs], (len(runs), len(problem.space.axes)))
+    columns = {"objective": np.array([run.loss for run in runs]), **problem.terms(points)}
+    return pd.DataFrame(columns, pd.RangeIndex(1, len(runs) + 1, name="run"))
 
 
 def _sensitivity(loss: BatchFunction, space: Space, seed: int) -> pd.DataFrame:

@@ -7,6 +7,7 @@ from climres.core.calendar import calendar_months, monthly_means
 from climres.core.errors import listing, warn
 from climres.core.messages import Count
 from climres.model.calibration.posterior import CONVERGED_R_HAT
+from climres.model.calibration.problem import Problem
 from climres.model.calibration.result import Calibration
 from climres.model.calibration.search import Optimum
 from climres.model.calibration.space import Space
@@ -22,6 +23,19 @@ _ENOUGH_MONTHS = 60
 _MONTHS_PER_PARAMETER = 5
 _MEMORY_LEFT = 0.1
 _FLOW_SHIFT = 0.01
+
+
+def check_form(problem: Problem, form: str) -> None:
+    """Warn where the form leaves out a snow pack that the climate calls for."""
+    if problem.form_omits_snow:
+        warn(
+            "snow_not_modelled",
+            'form = "{form}" has no snow pack, but this climate has snow. The model takes it for '
+            "rain, so it misses the melt, and what warming does to it. Set [model] form = "
+            '"extended", or accept that with snow = false.',
+            form=form,
+            key="model.form",
+        )
 
 
 def check_search(space: Space, optimum: Optimum, parameters: Parameters, months: int) -> None:

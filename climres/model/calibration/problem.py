@@ -1,5 +1,6 @@
 """One model on one catchment's record: from a point of the search to flows and parameters."""
 
+import re
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -46,13 +47,13 @@ class Problem:
             [self._climate.precip, self._climate.temp, self._climate.pet]
         )
         self._engine = engine(model)
-        self._with_snow = settings.snow is True or (
-            settings.snow == "auto"
-            and (
-                snow.snow_matters(self._climate.precip, self._climate.temp)
-                or any(p.name in (*settings.bounds, *settings.fixed) for p in snow.PARAMETERS)
-            )
+        is_snowy = settings.snow == "auto" and (
+            snow.snow_matters(self._climate.precip, self._climate.temp)
+            or any(p.name in (*settings.bounds, *settings.fixed) for p in snow.PARAMETERS)
         )
+        settings = settings.for_model(model.name)
+        self._with_snow = is_snowy if settings.snow == "auto" else settings.snow
+        self.form_omits_snow = is_snowy and not self._with_snow
         if self._with_snow and "temp_c" not in forcing:
             raise InputError(
                 "no_temperature", "snow needs a temperature. Give one, or set snow to false."
@@ -94,6 +95,16 @@ class Problem:
         states = zip(STATES[: 2 + self._with_snow], start, strict=False)
         values = self.space.values(point) | {p.name: value for p, value in states}
         return Parameters(self._model.name, self._pet_method, values | self._pet_values)
+
+    def terms(self, points: Floats) -> dict[str, Floats]:
+        """Each searched term at `points`, in its own unit. "alpha (sine)" is named `alpha_sine`."""
+        terms = {}
+        for axis, share in zip(self.space.axes, points.T, strict=True):
+            name = re.sub(r" \((\w+)\)", lambda term: f"_{term[1].lower()}", axis.name)
+            low, high = axis.low, axis.high
+            value = low * (high / low) ** share if axis.logarithmic else low + (high - low) * share
+            terms[name] = value.clip(low, high)
+        return terms
 
     def _split(self, vectors: Floats) -> tuple[Floats, Floats, Floats]:
         """The model's parameters, the snow's and the settled state, with a row for each set."""

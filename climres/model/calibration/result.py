@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from html import escape
 
 import numpy as np
 import pandas as pd
@@ -47,6 +48,12 @@ class Calibration:
         How well those chains agree: near 1 is good. None without `parameter_sets`.
     sensitivity
         Each parameter's share of the variance of the fit, if asked for.
+    samples
+        A row for each run that spotpy made in the fit that gave `parameters`: `objective`, then
+        the searched parameters in their own units. `objective` is the misfit, such as 1 - KGE, so
+        **lower is better** and 0 is perfect. A seasonal parameter has its yearly level, and the
+        terms of its shape, such as `alpha_sine`. With `search="spotpy"` the best row is the fit;
+        the hybrid search goes on from it. Empty where nothing was searched.
 
     Examples
     --------
@@ -69,10 +76,27 @@ class Calibration:
     parameter_sets: Sequence[Parameters] = ()
     r_hat: float | None = None
     sensitivity: pd.DataFrame | None = None
+    samples: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def __repr__(self) -> str:
         scores = ", ".join(f"{period} {kge:.2f}" for period, kge in self.skill["kge"].items())
         return f"<Calibration of {self.parameters.model}. KGE: {scores}>"
+
+    def _repr_html_(self) -> str:
+        """The parameters and the skill, for a notebook."""
+        values = {
+            name: ", ".join(f"{number:.4g}" for number in np.atleast_1d(value))
+            for name, value in self.parameters.values.items()
+        }
+        rows = "".join(
+            f"<tr><th>{escape(n)}</th><td>{text}</td></tr>" for n, text in values.items()
+        )
+        skill = self.skill[["months", "kge", "nse", "nse_log", "bias_pct"]]
+        return (
+            f"<p><b>Calibration of {escape(self.parameters.model)}</b>, with the PET method "
+            f"{escape(self.parameters.pet)}</p><table>{rows}</table>"
+            + skill.to_html(float_format="{:.2f}".format, border=0)
+        )
 
     @property
     def skill(self) -> pd.DataFrame:

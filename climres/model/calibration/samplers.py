@@ -24,6 +24,10 @@ BatchFunction = Callable[[Floats], Floats]
 _SPOTPY_MODULES = threading.RLock()
 _BATCH = 500
 _HARMONICS = 6
+_RUNS_PER_MEMBER = 100
+"""About the runs that SCE-UA needs to converge, for each member of its population."""
+_DDS_STEPS = (0.05, 0.015, 0.005)
+"""As shares of each range. DDS's usual 0.2 finds the valley, but seldom its floor."""
 _NEVER = -1.0
 """A convergence limit that spotpy's DREAM cannot reach, so that it does not stop by itself."""
 
@@ -40,10 +44,34 @@ def sceua(loss: Function, size: int, runs: int, seed: int) -> None:
         sampler.sample(3 * runs, ngs=4, kstop=5, pcento=0.5, peps=1e-3)
 
 
+def thorough_sceua(loss: Function, size: int, runs: int, seed: int) -> None:
+    """The same with no descent to follow: as many complexes as the runs allow, and a later stop."""
+    complexes = min(max(runs // (_RUNS_PER_MEMBER * (2 * size + 1)), 2), 20)
+    with _sampler("sceua", loss, size, seed) as sampler:
+        sampler.sample(3 * runs, ngs=complexes, kstop=10, pcento=0.01, peps=1e-4)
+
+
 def dds(loss: Function, size: int, runs: int, seed: int) -> None:
     """Dynamically dimensioned search (Tolson and Shoemaker 2007). It spends all its runs."""
     with _sampler("dds", lambda point: -loss(point), size, seed) as sampler:
         sampler.sample(runs // 3, trials=3)
+
+
+def narrowing_dds(loss: Function, size: int, runs: int, seed: int) -> None:
+    """The same with no descent to follow: it goes on from its best point in shorter steps."""
+    least, best = np.inf, np.array([])
+
+    def gain(point: Floats) -> float:
+        nonlocal least, best
+        if (value := loss(point)) < least:
+            least, best = value, point
+        return -value
+
+    dds(lambda point: -gain(point), size, runs // 2, seed)
+    for stage, step in enumerate(_DDS_STEPS, start=1):
+        with _sampler("dds", gain, size, seed + stage) as sampler:
+            sampler.r = step
+            sampler.sample(runs // (2 * len(_DDS_STEPS)), x_initial=best.copy())
 
 
 def dream(loss: Function, size: int, runs: int, seed: int) -> None:
@@ -66,6 +94,7 @@ ALGORITHMS: dict[str, Callable[[Function, int, int, int], None]] = {
     "dds": dds,
     "dream": dream,
 }
+UNAIDED_ALGORITHMS = ALGORITHMS | {"sceua": thorough_sceua, "dds": narrowing_dds}
 
 
 def dream_chains(log_density: Function, starts: Floats, runs: int, seed: int) -> Floats:

@@ -1,7 +1,8 @@
-"""Finding the best point, whatever the seed.
+"""Finding the best point, by one of two searches.
 
-A gradient method descends from starts that are the same for every seed. Then spotpy searches the
-whole cube, and its best point is polished too. That point wins only where it is clearly better.
+In the hybrid search, a gradient method descends from starts that are the same for every seed. Then
+spotpy searches the whole cube, and its best point is polished too. That point wins only where it is
+clearly better. In the other search, spotpy makes every run.
 """
 
 import contextlib
@@ -11,11 +12,11 @@ import numpy as np
 
 from climres.core.compiled import Floats
 from climres.core.progress import advance
-from climres.model.calibration.samplers import ALGORITHMS, BatchFunction, one_at_a_time
+from climres.model.calibration.samplers import ALGORITHMS, UNAIDED_ALGORITHMS, BatchFunction
 
 _RUNS_PER_AXIS = 1500
 _SEARCH_SHARE = 0.05
-"""The share of the model runs that spotpy gets."""
+"""The share of the model runs that spotpy gets in the hybrid search."""
 _FEWEST_SEARCH_RUNS = 25
 _SCREENING_SHARE = 0.025
 """The share of the model runs spent on Sobol points, of which the best become starts."""
@@ -30,6 +31,11 @@ _STILL_FALLING = 0.98
 """A polish that takes the loss below this share of what it was is repeated."""
 _CLEARLY_BETTER = 0.01
 """The share of the loss by which a point that depends on the seed must win."""
+_LATE_SHARE = 0.2
+_LATE_GAIN = 0.005
+"""spotpy alone has not settled if that last share of its runs lowers the loss by more than this."""
+_SEEDS_APART = 1000
+_RUNS_PER_REPORT = 250
 
 
 class Candidate(NamedTuple):
@@ -44,7 +50,9 @@ class Optimum(NamedTuple):
     converged: bool
     loss: float
     others: list[Candidate]
-    """Where the other descents ended."""
+    """Where the other descents, or spotpy's other starts, ended."""
+    samples: list[Candidate]
+    """Every run of spotpy's, in order."""
 
 
 class _OutOfRunsError(Exception):
@@ -61,11 +69,23 @@ class _Tracker:
         self.allowed = runs
         self.made = 0
         self.history: list[tuple[int, float]] = []
+        self.samples: list[Candidate] = []
         self.best = Candidate(np.inf, np.full(size, 0.5))
 
     def restart(self, start: Candidate) -> None:
-        advance(self._task, min(self.made / self._runs, 0.99))
+        self._report()
         self.best = start
+
+    def _report(self) -> None:
+        advance(self._task, min(self.made / self._runs, 0.99))
+
+    def sample(self, point: Floats) -> float:
+        """Make one run for spotpy, and keep it."""
+        loss = float(self(point[None])[0])
+        self.samples.append(Candidate(loss, point))
+        if len(self.samples) % _RUNS_PER_REPORT == 0:
+            self._report()
+        return loss
 
     def __call__(self, points: Floats) -> Floats:
         if self.made + len(points) > self.allowed:
@@ -88,7 +108,7 @@ def allowed_runs(max_runs: int | None, size: int) -> int:
 def minimise(
     loss: BatchFunction, size: int, algorithm: str, max_runs: int | None, seed: int, task: str
 ) -> Optimum:
-    """The point of the unit cube with the least `loss`, within `max_runs` model runs."""
+    """The point of the unit cube with the least `loss`, by the hybrid search."""
     runs = allowed_runs(max_runs, size)
     tracker = _Tracker(loss, size, runs, task)
     tracker(tracker.best.point[None])
@@ -102,7 +122,7 @@ def minimise(
         tracker.allowed = tracker.made + search_runs
         tracker.restart(ends[0])
         with contextlib.suppress(_OutOfRunsError):
-            ALGORITHMS[algorithm](one_at_a_time(tracker), size, search_runs, seed)
+            ALGORITHMS[algorithm](tracker.sample, size, search_runs, seed)
         tracker.allowed = runs
         polished.append(_polish(tracker, tracker.best))
         ends, settled = [end for end, _ in polished], [done for _, done in polished]
@@ -113,7 +133,31 @@ def minimise(
     others = [end for end, done in zip(ends, settled, strict=True) if done and end is not best]
     improvements = [row for row in tracker.history if row[1] >= best.loss]
     history = np.array([*improvements, (tracker.made, best.loss)])
-    return Optimum(best.point, history, settled[winner], best.loss, others)
+    return Optimum(best.point, history, settled[winner], best.loss, others, tracker.samples)
+
+
+def minimise_by_spotpy(
+    loss: BatchFunction, size: int, algorithm: str, max_runs: int | None, seed: int, task: str
+) -> Optimum:
+    """The best of `max_runs` runs of spotpy's. An algorithm that stops early starts afresh."""
+    if not size:
+        return minimise(loss, size, algorithm, max_runs, seed, task)
+    runs = allowed_runs(max_runs, size)
+    tracker = _Tracker(loss, size, runs, task)
+    nothing, ends = tracker.best, list[Candidate]()
+    while tracker.made < runs:
+        tracker.restart(nothing)
+        left = max(runs - tracker.made, _RUNS_PER_START_AND_AXIS)
+        with contextlib.suppress(_OutOfRunsError):
+            search = UNAIDED_ALGORITHMS[algorithm]
+            search(tracker.sample, size, left, seed + _SEEDS_APART * len(ends))
+        ends.append(tracker.best)
+    advance(task, 1.0)
+    best, *others = sorted(ends, key=lambda end: end.loss)
+    earlier = min(least for made, least in tracker.history if made <= (1 - _LATE_SHARE) * runs)
+    settled = runs >= _RUNS_PER_START_AND_AXIS * size and earlier - best.loss <= _LATE_GAIN
+    history = np.array([*tracker.history, (runs, best.loss)])
+    return Optimum(best.point, history, settled, best.loss, others, tracker.samples)
 
 
 def _finalists(tracker: _Tracker, size: int, runs: int) -> list[Candidate]:

@@ -57,8 +57,13 @@ class ModelSection(Settings):
     name: Annotated[list[str], *OneOrMore] | None = left_out('`"water_budget"`')
     """The model: `"water_budget"`, `"gr2m"` or `"abcd"`. A list runs them all, and adds their
     `mean`."""
+    form: str | None = left_out('`"extended"`')
+    """The [form](methods.md#the-forms-of-the-water-budget) of the water budget. `"four_parameter"`
+    fits one alpha, beta, gamma and `smax_mm`, and nothing else. `"published"` is the Kemer
+    study's. Neither has snow or the soil-moisture terms."""
     pet: str | None = left_out('your series; else `"oudin"` with a latitude; else `"exponential"`')
-    """The source of PET: `"oudin"`, `"exponential"`, `"hamon"`, `"thornthwaite"` or `"series"`."""
+    """The source of PET: `"oudin"`, `"exponential"`, `"hamon"`, `"thornthwaite"` or `"series"`.
+    Without a series, the published form takes `"exponential"`."""
     pet_a_mm: Number | None = left_out("20")
     """The a of the exponential form, PET = a exp(b T). It is never calibrated."""
     pet_b_per_c: Number | None = left_out("0.062")
@@ -75,7 +80,7 @@ class ModelSection(Settings):
     """A [parameter file](outputs.md#parameter-files) to use in place of calibration."""
 
 
-SEARCH_KEYS = ("snow", "soil_moisture", "seasonal")
+SEARCH_KEYS = ("form", "snow", "soil_moisture", "seasonal")
 """The keys of `[model]` that say which parameters a calibration searches."""
 
 
@@ -85,9 +90,12 @@ class CalibrationSection(Settings):
     objective: str | dict[str, Number] | None = left_out("`{ kge = 1, nse_sqrt = 1 }`")
     """One name, or weights: `kge` and `nse`, each also with `_sqrt`, `_log` or `_inverse`; and
     `bias`."""
+    search: str | None = left_out('`"hybrid"`; `"spotpy"` for the four-parameter form')
+    """`"spotpy"` gives spotpy all of `max_runs`. `"hybrid"` gives it 5%, and the rest to a gradient
+    method."""
     algorithm: str | None = left_out('`"sceua"`')
-    """The search: `"sceua"`, `"dds"`, or `"dream"`, which also draws the parameter sets, more
-    slowly than the default."""
+    """spotpy's algorithm: `"sceua"`, `"dds"`, or `"dream"`, which also draws the parameter sets,
+    more slowly than the default."""
     max_runs: Whole | None = left_out("1,500 for each term searched")
     """The model runs of each search. More runs give more starts."""
     warmup_months: Whole | None = left_out("12")

@@ -26,7 +26,7 @@ from climres.model.calibration.result import Calibration
 from climres.model.calibration.search import allowed_runs
 from climres.model.calibration.settings import USUAL_SETS, CalibrationSettings
 from climres.model.catchment import pet
-from climres.model.catchment.forcing import default_pet, make_forcing, reference_et
+from climres.model.catchment.forcing import make_forcing, reference_et
 from climres.model.catchment.models import MODELS
 from climres.model.catchment.parameters import PET_PARAMETERS, Parameters
 from climres.study.checks.sizes import require_calibration_size
@@ -93,7 +93,9 @@ def read_catchment(study: Study, section: CatchmentSection, files: Files) -> Cat
     with located(section_key("model.parameters")):
         parameters = _given_parameters(study.model, files)
     models = list(parameters) or study.model.name or ["water_budget"]
-    method = parameters[models[0]].pet if parameters else study.model.pet or default_pet(forcing)
+    method = study.model.pet or settings.usual_pet(forcing)
+    if parameters:
+        method = parameters[models[0]].pet
     with located(section_key("model")):
         for model in models:
             require_known("model", model, MODELS)
@@ -180,7 +182,7 @@ def _name_flow_without_weather(flow_mm: "pd.Series[float]", forcing: xr.Dataset)
 
 def _calibration_settings(study: Study) -> CalibrationSettings:
     search = {key: value for key, value in given(study.model).items() if key in SEARCH_KEYS}
-    settings = CalibrationSettings(**given(study.calibration), **search)
+    settings = CalibrationSettings.from_keys(**given(study.calibration), **search)
     wanted = (study.ensemble_settings or EnsembleSettings()).parameter_sets
     if settings.parameter_sets is None and study.has_ensemble and wanted > 1:
         settings = replace(settings, parameter_sets=max(USUAL_SETS, wanted))

@@ -6,13 +6,14 @@ from climres.core.errors import collect_warnings, listing, located, warn
 from climres.core.messages import Key
 from climres.io.readers.atlas import holds_atlas
 from climres.model.calibration import periods
+from climres.model.calibration.settings import MODEL_WITH_FORMS
 from climres.model.catchment.models import model_named
 from climres.model.climate.change import VARIABILITIES
 from climres.study.checks.unused.sources import is_grid
 from climres.study.checks.unused.warning import keys_of_section, not_used
 from climres.study.inputs import Inputs
 from climres.study.keys import Study
-from climres.study.keys.catchment import CatchmentSection
+from climres.study.keys.catchment import SEARCH_KEYS, CatchmentSection
 from climres.study.keys.forms import as_list
 from climres.study.river.catchment import CatchmentRecord
 
@@ -63,7 +64,7 @@ def _check_series(section: CatchmentSection, study: Study) -> None:
 
 
 def _check_given_parameters(study: Study, catchments: list[CatchmentRecord]) -> None:
-    not_used("model", study.model, "snow", "soil_moisture", "seasonal", because=_GIVEN)
+    not_used("model", study.model, *SEARCH_KEYS, because=_GIVEN)
     is_scored = any(catchment.measured_mm is not None for catchment in catchments)
     keys = keys_of_section(study.calibration, but=["warmup_months"] if is_scored else [])
     not_used("calibration", study.calibration, *keys, because=_GIVEN)
@@ -71,6 +72,8 @@ def _check_given_parameters(study: Study, catchments: list[CatchmentRecord]) -> 
 
 def _check_model(study: Study, models: list[str]) -> None:
     fixed, bounds = study.calibration.fixed or {}, study.calibration.bounds or {}
+    if MODEL_WITH_FORMS not in models:
+        not_used("model", study.model, "form", because=f"only {MODEL_WITH_FORMS} has forms.")
     searched = [p for model in models for p in model_named(model).parameters if p.name not in fixed]
     if not any(parameter.seasonal for parameter in searched):
         reason = f"no seasonal parameter of {listing(models, 'or')} is calibrated."
@@ -100,7 +103,7 @@ def _check_calibration(study: Study, catchments: list[CatchmentRecord]) -> None:
 
     if not most_terms:
         reason = "every parameter is fixed, so nothing is searched."
-        not_used("calibration", section, "objective", "max_runs", because=reason)
+        not_used("calibration", section, "objective", "search", "max_runs", because=reason)
         if section.algorithm != "dream":  # which still draws the errors
             not_used("calibration", section, "algorithm", because=reason)
     if most_terms < 2 and section.sensitivity:
