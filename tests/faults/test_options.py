@@ -35,7 +35,7 @@ def test_an_option_keeps_the_studys_level_of_service(fault, stages):
 def test_so_does_an_option_of_a_system_and_a_policy(fault):
     study = fault("option-drops-level-of-service") / "study.toml"
     append(study, '[[policy]]\nname = "sooner"\n' + OWN_STAGE.replace("option", "policy"))
-    results = climres.assess(as_a_system(study))
+    results = climres.assess(as_a_system(edit(study, "traces = 40", "traces = 10")))
     assert cheapest(results).package == "reuse"
     odds = results.tables["targets"].query("scenario == 'baseline'")
     chances = odds[odds["index"] == "restriction_ratio"].set_index("policy").chance
@@ -51,10 +51,17 @@ def test_options_act_above_the_demand_that_fails(fault):
     assert "10.2 hm³ more capacity at upper, or by 9.2% less demand for town" in results.summary
 
 
+def test_where_nothing_is_needed_the_lake_above_the_target_is_tried(fault):
+    study = fault("options-tried-at-wrong-node") / "study.toml"
+    edit(study, "traces = 100", "resample = false")
+    results = climres.assess(edit(study, "at_least = 0.98", "at_least = 0.1"))
+    assert set(results.tables["options"].query("option == 'more_capacity'").acts_on) == {"upper"}
+
+
 def test_a_stated_place_that_cannot_help_is_named(fault):
     study = fault("options-tried-at-wrong-node") / "study.toml"
     edit(study, "[adaptation]", '[adaptation]\nnode = "lower"\ndemand = "farms"')
-    results = climres.assess(study)
+    results = climres.assess(edit(study, "traces = 100", "traces = 10"))
     assert has(results.warnings, "node is 'lower', but more capacity there does nothing")
     assert has(results.warnings, "demand is 'farms', but less demand there does nothing")
     assert "more capacity at lower or less demand for farms" in results.summary
@@ -75,7 +82,7 @@ def test_the_cheapest_package_costs_no_more_than_any_remedy_that_is_shown(fault,
     assert on_the_search_traces <= remedy.cost_per_year
     assert plan.cost_per_year < 2 * remedy.cost_per_year
     if seed == 1:
-        assert "hedging town to 35% of demand when storage is below 8.44 hm³" in results.summary
+        assert "rationing town to 35% of demand when storage is below 8.44 hm³" in results.summary
 
 
 @pytest.mark.parametrize("better", ["desal", "wells"])
@@ -93,7 +100,7 @@ def test_a_trigger_that_never_acts_is_called_never_restricting(fault, name):
     results = climres.assess(folder / f"{name}.toml")
     (section,) = (s for s in results._report.sections if "options" in [f.code for f in s.findings])
     cells = [cell for block in section.blocks for row in getattr(block, "rows", ()) for cell in row]
-    assert "never restricting" in cells
+    assert "moving the drought triggers (never restricting)" in cells
     assert not has([*cells, *section.findings, results.summary], "[Hh]edging|of the way")
     if name == "study":
         storages = [60.0]

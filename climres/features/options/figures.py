@@ -15,9 +15,15 @@ from climres.report.money import Money
 from climres.report.words import capitalised
 
 
-def cost_front(figure: Figure, table: pd.DataFrame, needed: set[float], money: Money) -> None:
+def cost_front(figure: Figure, table: pd.DataFrame, options: OptionsResult, money: Money) -> None:
     axes, entries = figure.subplots(), dict[str, Artist]()
-    table = table[table["scenario"] != ALL]
+    table, first = table[table["scenario"] != ALL], options.targets[0]
+    reached, label = 100 * table["chance"], "Chance of meeting the target (%)"
+    needed = {100 * target.chance for target in options.targets}
+    if not options.has_chances:
+        reached = targets.in_display_units(first.index, table["target_value"])
+        label = style.wrapped(capitalised(targets.name(first)), 30)
+        needed = {targets.in_display_units(first.index, first.settled_level)}
     colours = style.colours(table["scenario"])
     scale, word = (1e6, "million") if table["whole_cost_per_year"].max() >= 1e6 else (1, "")
     for name, rows in table.groupby("scenario", sort=False):
@@ -25,14 +31,14 @@ def cost_front(figure: Figure, table: pd.DataFrame, needed: set[float], money: M
         colour = colours[str(name)]
         (entries[str(name)],) = axes.step(
             front["whole_cost_per_year"] / scale,
-            100 * front["chance"],
+            reached[front.index],
             ".-",
             where="post",
             color=colour,
         )
         axes.plot(
             best["whole_cost_per_year"] / scale,
-            100 * best["chance"],
+            reached[best.index],
             "o",
             ms=9,
             mfc="none",
@@ -41,10 +47,11 @@ def cost_front(figure: Figure, table: pd.DataFrame, needed: set[float], money: M
     (entries["cheapest that meets the target"],) = axes.plot(
         [], [], "o", ms=9, mfc="none", mec=style.INK
     )
-    for chance in needed:
-        entries["chance asked for"] = axes.axhline(100 * chance, color=style.INK, lw=0.9, ls="--")
-    axes.set(xlabel=money.head("Cost a year", word), ylabel="Chance of meeting the target (%)")
-    axes.set_ylim(-3, 103)
+    for level in needed:
+        entries["asked for"] = axes.axhline(level, color=style.INK, lw=0.9, ls="--")
+    axes.set(xlabel=money.head("Cost a year", word), ylabel=label)
+    if options.has_chances:
+        axes.set_ylim(-3, 103)
     style.legend(figure, entries)
 
 

@@ -1,6 +1,7 @@
 """Where the targets are missed, and which single options would meet them."""
 
 import math
+import tomllib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -21,7 +22,7 @@ from climres.report.words import capitalised
 
 MOST_FACTS = 4
 """On page one."""
-_MOST_WORDS = 60
+_MOST_WORDS = 57
 
 
 @dataclass
@@ -95,8 +96,14 @@ def on_the_options(remedies: Remedies) -> list[Finding]:
     for fix in fixes:
         if catch := _catch(fix, options) + _new_supply_instead(fix, fixes):
             topic = f"The catch of {words.title(fix['option'], options)}"
-            findings.append(Finding("catch", topic, catch, fix["option"], table="option_effects"))
+            table = "option_losses" if any("after" in one.values for one in catch) else ""
+            findings.append(Finding("catch", topic, catch, fix["option"], table=table))
     return findings
+
+
+def fits(said: Sequence[Fact]) -> bool:
+    """Whether page one has room for it."""
+    return len(said) <= MOST_FACTS and sum(len(one.text.split()) for one in said) <= _MOST_WORDS
 
 
 def in_brief(remedies: Remedies, fixes: Sequence[TableRow], opening: list[Fact]) -> list[Fact]:
@@ -107,16 +114,15 @@ def in_brief(remedies: Remedies, fixes: Sequence[TableRow], opening: list[Fact])
     options = remedies.options
 
     def on(named: Sequence[TableRow]) -> list[Fact]:
-        said = opening + _ways(remedies, named, bool(opening))
+        said = opening + _ways(remedies, named, bool(opening)) + _add_a_margin(named, options)
         for fix in named:  # a cut needs no figure for what the cut demand loses
             cut = options.demand if fix["option"] == "less_demand" else ""
             said += [one for one in _catch(fix, options) if one.values.get("purpose") != cut]
-        return said + _add_a_margin(named, options)
+        return said
 
     named: list[TableRow] = []
     for fix in fixes:
-        said = on([*named, fix])
-        if len(said) <= MOST_FACTS and sum(len(one.text.split()) for one in said) <= _MOST_WORDS:
+        if fits(on([*named, fix])):
             named.append(fix)
     return on(named) or on(fixes[:1])[:MOST_FACTS] or _in_vain(remedies)
 
@@ -148,8 +154,8 @@ def _ways(remedies: Remedies, fixes: Sequence[TableRow], are_uncosted: bool = Fa
     return said
 
 
-def _titles(names: Sequence[str], options: OptionsResult) -> str:
-    return listing((words.title(name, options) for name in names), "or")
+def _titles(names: Sequence[str], options: OptionsResult, joint: str = "or") -> str:
+    return listing((words.title(name, options) for name in names), joint)
 
 
 def _add_a_margin(fixes: Sequence[TableRow], options: OptionsResult) -> list[Fact]:
@@ -160,8 +166,8 @@ def _add_a_margin(fixes: Sequence[TableRow], options: OptionsResult) -> list[Fac
     return [
         fact(
             "options_need_a_margin",
-            "Add a margin to {remedies}, as the least amount fails on a second set of runs.",
-            remedies=Worded(sized, _titles([option for option, _ in sized], options)),
+            "For {remedies}, this least amount failed the check on a second set of runs.",
+            remedies=Worded(sized, _titles([option for option, _ in sized], options, "and")),
         )
     ]
 
@@ -211,15 +217,38 @@ def _catch(fix: TableRow, options: OptionsResult) -> list[Fact]:
                 storage=lowest_hm3,
             )
         )
+    if option == NEW_SUPPLY:
+        said += _whole_demand(fix, options)
+    change = Worded((option, scenario), title.replace("moving the", "the new"))
+    return said + catches.losses(change, shares_with(fix, options))
+
+
+def _whole_demand(fix: TableRow, options: OptionsResult) -> list[Fact]:
+    rows = where(options.tables["options"], scenario=fix["scenario"], option=NEW_SUPPLY)
+    rows, supply_hm3 = rows.set_index("purpose"), tomllib.loads(fix["setting"])["new_supply_hm3"]
+    demand_hm3 = rows["delivered_hm3_per_year"] / rows["volume_reliability"]
+    if not (whole := [name for name, hm3 in supply_hm3.items() if hm3 >= demand_hm3[name] - 1e-6]):
+        return []
+    return [
+        fact(
+            "new_supply_is_the_whole_demand",
+            "That new supply is the whole demand of {demands:list} {scenario:under}.",
+            demands=whole,
+            scenario=fix["scenario"],
+        )
+    ]
+
+
+def shares_with(fix: TableRow, options: OptionsResult) -> pd.DataFrame:
+    """What each purpose gets in each scenario, without the option and with it."""
     effects = options.tables["option_effects"]
     effects = effects[~effects["purpose"].isin(options.ensemble.scheme.totals)]
     effects = effects.assign(share=share_served(effects)).set_index(["scenario", "purpose"])
     shares = {
         "share_without": where(effects, option=NONE)["share"],
-        "share_with": where(effects, option=option, designed_for=scenario)["share"],
+        "share_with": where(effects, option=fix["option"], designed_for=fix["scenario"])["share"],
     }
-    change = Worded((option, scenario), title.replace("moving the", "the new"))
-    return said + catches.losses(change, pd.concat(shares, axis=1).reset_index())
+    return pd.concat(shares, axis=1).reset_index()
 
 
 def share_served(rows: pd.DataFrame) -> "pd.Series[float]":

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from climres.features.options.findings import MOST_FACTS, Remedies, in_brief
+from climres.features.options.findings import MOST_FACTS, Remedies, fits, in_brief
 from climres.features.options.package_findings import Plan
 from climres.report.blocks import Finding, Slot
 
@@ -20,7 +20,9 @@ def headlines(remedies: Remedies, plan: Plan | None) -> list[Finding]:
     if plan and plan.is_a_change:
         why = [] if remedies.missed else plan.near_miss()  # the page shows the targets as met
         catch = plan.catch(with_the_cuts=False)
-        said = (plan.cost() + why + catch + plan.ties() + plan.chance())[:MOST_FACTS]
+        said = (plan.cost() + why + catch[:1] + plan.lead_time())[:MOST_FACTS]
+        for further in catch[1:] + plan.ties() + plan.chance():
+            said += [further] if fits([*said, further]) else []
         return [_headline("cheapest_plan", "The cheapest fix", said, table="packages_for_all")]
     if not remedies.missed:
         return []

@@ -43,7 +43,7 @@ class AdaptationSection(FeatureSection):
     demand makes up less than half of what is missing."""
     node: str | None = left_out("by trial")
     """In a system, the reservoir to raise or to draw lower. The default is the largest with which
-    more capacity meets the targets, or else comes nearest."""
+    more capacity meets the targets, or else comes nearest. Those above a target go first."""
     most: Doses = left_out(
         "60% less demand; the whole demand as new supply; as much capacity again", dict
     )

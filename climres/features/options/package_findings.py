@@ -39,14 +39,18 @@ class Plan:
 
     def cost(self) -> list[Fact]:
         row, options = self.row, self.options
+        cost, unit = (
+            row["whole_cost_per_year"],
+            "" if self.money.currency else " (no currency stated)",
+        )
         said = [
             fact(
                 "cheapest_plan",
-                "The cheapest plan that meets {aim} {scenarios} is {plan}, at {cost} a year.",
+                "The cheapest plan that meets {aim} {scenarios} is {plan}, at {cost}.",
                 aim=words.aim(options),
                 scenarios=words.place(options.scenarios, options),
                 plan=self.named(row["package"]),
-                cost=self.money(row["whole_cost_per_year"]),
+                cost=Worded(cost, f"{self.money.text(cost)} a year{unit}"),
             )
         ]
         if priced_hm3 := row["given_up_hm3_per_year"] - row["unpriced_hm3_per_year"]:
@@ -71,6 +75,21 @@ class Plan:
                 )
             )
         return said
+
+    def lead_time(self) -> list[Fact]:
+        measures, names = (
+            self.packages.candidates.measures,
+            self.packages.choices[ALL].package.measures,
+        )
+        if not (years := max((measures[name].lead_years for name in names), default=0)):
+            return []
+        return [
+            fact(
+                "plan_has_a_lead_time",
+                "The plan counts as ready now, despite a lead time of {years:count year}.",
+                years=years,
+            )
+        ]
 
     def ties(self) -> list[Fact]:
         cost = self.row["whole_cost_per_year"]

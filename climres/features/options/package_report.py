@@ -6,7 +6,7 @@ from functools import partial
 from climres.core.digits import fixed, number
 from climres.core.display_units import VOLUME, display_system
 from climres.core.units import M3_PER_HM3
-from climres.features.options import figures, words
+from climres.features.options import catches, figures, words
 from climres.features.options.package_findings import Plan
 from climres.features.options.run import OptionsResult
 from climres.features.options.words import TableRow
@@ -15,7 +15,7 @@ from climres.model.analyses.candidates import Package
 from climres.report.basis import ENSEMBLE
 from climres.report.blocks import Block, Chart, Column, Finding, Grid, Missed, Section
 from climres.report.rows import where
-from climres.report.words import percent
+from climres.report.words import percent, under
 
 
 def in_words(package: Package, options: OptionsResult) -> str:
@@ -25,13 +25,18 @@ def in_words(package: Package, options: OptionsResult) -> str:
 def packages_section(plan: Plan) -> Section:
     packages = plan.packages
     section = Section("What is the cheapest plan?", _blocks(plan), _findings(plan), basis=ENSEMBLE)
+    again = (
+        " on the runs of the search and again on a second set"
+        if plan.options.has_second_set
+        else ""
+    )
     section.methods.append(
         "Plans: a measure's yearly cost is its running cost, plus its capital paid off over its "
         f"life at {100 * packages.candidates.rate:g}% a year. A plan's cost adds the net benefit "
         "lost by each demand that gets less water with it, where the study prices that water. "
         "Every set of measures is tried, with the least amounts of the options that have a cost. "
-        "A plan must meet the targets on the runs of the search and again on a second set, if "
-        "runs are generated. It is taken to stand ready, whatever its lead time. Water and "
+        f"A plan must meet the targets{again}. "
+        "It is taken to stand ready, whatever its lead time. Water and "
         "benefits are means over the runs, against the demands before any cut. policies.toml has "
         "each cheapest plan as a policy."
     )
@@ -44,30 +49,34 @@ def _findings(plan: Plan) -> list[Finding]:
         return [Finding("no_plan_for_all", "No plan for every scenario", said, table="plans")]
     if not plan.is_a_change:
         return []
-    said = plan.cost() + plan.chance() + plan.ties() + plan.near_miss()
+    said = plan.cost() + plan.lead_time() + plan.chance() + plan.ties() + plan.near_miss()
+    table = "plan_losses" if any("after" in one.values for one in plan.catch()) else ""
     findings = [
         Finding("cheapest_plan", "The cheapest plan", said),
-        Finding("catch_of_the_plan", "The catch", plan.catch()),
+        Finding("catch_of_the_plan", "The catch", plan.catch(), table=table),
     ]
     return [finding for finding in findings if finding.facts]
 
 
 def _blocks(plan: Plan) -> list[Block]:
     table, options, blocks = plan.packages.table, plan.options, list[Block]()
-    left_out = ""
+    basis = ""
     if table["unpriced_hm3_per_year"].any():
-        left_out = " A cost leaves out any water given up for which the study has no price."
+        basis = " A cost leaves out any water given up for which the study has no price."
+    if table["capital_cost"].any():
+        basis += f" Capital is paid off at {100 * plan.packages.candidates.rate:g}% a year."
+    if not plan.money.currency:
+        basis += " The study names no currency."
     if table["package"].nunique() > 1:
         caption = "What more money buys: the plans that do better than every cheaper one."
-        if len(options.targets) > 1:
+        if len(options.targets) > 1 and options.has_chances:
             caption += " The chance is that of the target which fares worst."
-        needed = {target.chance for target in options.targets}
-        draw = partial(figures.cost_front, table=table, needed=needed, money=plan.money)
-        blocks.append(Chart("packages", caption + left_out, draw, 3.1))
+        draw = partial(figures.cost_front, table=table, options=options, money=plan.money)
+        blocks.append(Chart("packages", caption + basis, draw, 3.1))
 
     caption = (
         "The plans that do better than every cheaper one, and each measure alone, held to all the "
-        f"scenarios together.{left_out}"
+        f"scenarios together.{basis}"
     )
     rows = [_cells(plan, row) for row in where(table, scenario=ALL).to_dict("records")]
     blocks.append(Grid(caption, _head(plan), rows, labels=2, name="packages_for_all"))
@@ -79,12 +88,13 @@ def _blocks(plan: Plan) -> list[Block]:
         ).to_dict("records")[0]
         for label in labels
     }
-    caption = f"The cheapest plan for each scenario, or else the nearest.{left_out}"
+    caption = f"The cheapest plan for each scenario, or else the nearest.{basis}"
     rows = [[label, *_cells(plan, row)] for label, row in chosen.items()]
     blocks.append(Grid(caption, ["Scenario", *_head(plan)], rows, labels=3, name="plans"))
     if changes := {label: row for label, row in chosen.items() if row["setting"]}:
         blocks.append(_gains(plan, changes))
-    return blocks
+    effects = where(plan.packages.effects, designed_for=ALL)
+    return blocks + catches.tables("plan_losses", {"the plan": effects})
 
 
 def _head(plan: Plan) -> list[str]:
@@ -131,7 +141,7 @@ def _gains(plan: Plan, chosen: Mapping[str, TableRow]) -> Grid:
     ]
     rows = [
         [
-            label,
+            label if row["scenario"] != ALL else f"{label}, {under(row['hardest_scenario'])}",
             VOLUME.number(row["gained_hm3_per_year"]),
             plan.money.number(row["cost_per_m3"] * size_m3),
             number(row["benefit_cost_ratio"], 2),
@@ -140,5 +150,5 @@ def _gains(plan: Plan, chosen: Mapping[str, TableRow]) -> Grid:
         for label, row in chosen.items()
     ]
     shown = 5 if plan.options.ensemble.scoring.economics else 3
-    caption = "What those plans bring. That for all together is taken where it fares worst."
+    caption = f"What those plans bring.{words.prices(plan.options)}"
     return Grid(caption, head[:shown], [row[:shown] for row in rows])

@@ -7,8 +7,8 @@ import pandas as pd
 from climres.core.digits import NONE as DASH
 from climres.core.digits import fixed, number
 from climres.core.display_units import VOLUME
-from climres.features.options import figures, first_page, words
-from climres.features.options.findings import Remedies, on_the_options, share_served
+from climres.features.options import catches, figures, first_page, words
+from climres.features.options.findings import Remedies, on_the_options, share_served, shares_with
 from climres.features.options.keys import AdaptationSection
 from climres.features.options.package_findings import Plan
 from climres.features.options.package_report import packages_section
@@ -27,11 +27,12 @@ from climres.report.words import (
     exact_percent,
     percent,
     purpose_in_words,
-    purpose_name,
     under,
 )
 from climres.study.outcome import Outcome
 from climres.study.planning.ensembles import ensemble_sizes
+
+_FAILS = "but fails on a second set"
 
 
 def sections(outcome: Outcome) -> list[Section]:
@@ -66,11 +67,13 @@ def _blocks(remedies: Remedies, money: Money) -> list[Block]:
     if remedies.rows["option"].nunique() > 1:
         blocks.append(_doses(remedies.rows, options))
     blocks += [_consequences(options, hardest, money), _by_purpose(options, hardest)]
+    shares = {words.title(f["option"], options): shares_with(f, options) for f in remedies.fixes}
+    blocks += catches.tables("option_losses", shares)
     if "hedging" in options.tables:
         rules = where(options.tables["hedging"], scenario=hardest)
         caption = (
-            f"Hedging {options.demand} {under(hardest)}: how often the supply falls short, against "
-            "how badly."
+            f"Hedging (rationing early) for {options.demand} {under(hardest)}: how often the "
+            "supply falls short, against how badly."
         )
         blocks.append(
             Chart("hedging", caption, partial(figures.hedging_trade_off, rules=rules), 2.8)
@@ -81,11 +84,19 @@ def _blocks(remedies: Remedies, money: Money) -> list[Block]:
 
 
 def _methods(outcome: Outcome, options: OptionsResult, keys: AdaptationSection) -> list[str]:
+    counted = (
+        "a target is met where the stated share of the runs meets it, as counted; other values "
+        "are medians over the runs"
+        if options.has_chances
+        else "each scenario has one run, which meets a target or misses it"
+    )
+    checked = (
+        "checked on a second set of runs" if options.has_second_set else "not checked on other runs"
+    )
     methods = [
-        "Adaptation: a target is met where the stated share of the runs meets it, as counted; "
-        "other values are medians over the runs. Doses are scanned from below and "
-        "then bisected, on the same traces for every option, and checked on a second set that "
-        "the search never saw. Each is judged against its own demand, but against the present "
+        f"Adaptation: {counted}. Doses are scanned from below and then bisected, on the same "
+        f"inflows for every option. They are {checked}. "
+        "Each is judged against its own demand, but against the present "
         "flood reserve, so that a smaller reserve does not lower the bar. More "
         "capacity starts with no more water, and continues the survey's last slope. The best "
         "hedging rule has the least squared shortfall. Whether an option can be built, or is "
@@ -107,8 +118,9 @@ def _methods(outcome: Outcome, options: OptionsResult, keys: AdaptationSection) 
         )
     if len(options.ensemble.scheme.reservoirs) > 1 and not keys.node:
         methods.append(
-            f"The reservoir that options change is {options.node}, the largest of those that help "
-            "most. adaptation.node chooses another. A hedging trigger counts all the reservoirs."
+            f"The reservoir that options change is {options.node}. Of those that help most, it is "
+            "the largest above a target's demand, or else the largest. adaptation.node chooses "
+            "another. A hedging trigger counts all the reservoirs."
         )
     return methods
 
@@ -116,11 +128,9 @@ def _methods(outcome: Outcome, options: OptionsResult, keys: AdaptationSection) 
 def _dose(row: words.TableRow) -> str:
     if not row["meets_target"]:
         return Missed("not enough")
-    if row.get("never_restricts"):
-        return "never restricting"
-    return (
-        words.amount(row["option"], row["dose"], row["setting"]) if row["setting"] else "not needed"
-    )
+    size = words.amount(row["option"], row["dose"], row["setting"]) if row["setting"] else ""
+    size = "never restricting" if row.get("never_restricts") else size or "not needed"
+    return size if row.get("unseen_meets_target", True) else Missed(f"{size}, {_FAILS}")
 
 
 def _doses(rows: pd.DataFrame, options: OptionsResult) -> Grid:
@@ -134,32 +144,40 @@ def _doses(rows: pd.DataFrame, options: OptionsResult) -> Grid:
         f"The least amount of each option that gives {aim}. Where the most that was tried does "
         "not, it is not enough."
     )
+    if options.has_second_set:
+        caption += " An amount that fails on a second set of runs needs a margin."
     head = ["Scenario", *(capitalised(words.title(option, options)) for option in names)]
     return Grid(caption, head, body, labels=len(head))
 
 
 def _consequences(options: OptionsResult, scenario: str, money: Money) -> Grid:
     first, rows = options.targets[0], where(options.tables["options"], scenario=scenario)
-    reached = (
-        f"the value of the first target's index that {percent(first.chance)} of the runs reach"
-    )
-    head = ["Option", Column("Target's index", reached)]
-    if has_unseen := "unseen_target_value" in rows:
+    reached = "the value of the first target's index"
+    if options.has_chances:
+        reached += f" that {percent(first.chance)} of the runs reach"
+    labels = ["Option", "Targets"] if len(options.targets) > 1 else ["Option"]
+    head = [*labels, Column("Target's index", reached)]
+    if options.has_second_set:
         head.append(Column("On a second set", "the same, on runs that the search never saw"))
     if first.purpose != FLOOD:
         head.append(Column.of("delivered_hm3_per_year", f"Delivered ({VOLUME.short}/yr)"))
     if ENERGY in rows:
         head.append(Column.of(ENERGY, "Energy (GWh/yr)"))
     if has_benefits := "net_benefit_per_year" in rows:
-        meaning = "of all purposes against their uncut demands, less any stated cost of the option"
-        head.append(Column(money.head("Net benefit a year, less cost"), meaning))
+        meaning = "of the priced purposes against their uncut demands, less any stated cost"
+        less = ", less cost" if rows["cost_per_year"].any() else ", before cost"
+        head.append(Column(money.head(f"Net benefit a year{less}"), meaning))
     body = []
     for row in where(rows, purpose=first.purpose).to_dict("records"):
-        value = targets.result(first, row["target_value"])
-        cells = [words.row_label(row, options), value if row["meets_target"] else Missed(value)]
-        if has_unseen:
-            value = targets.result(first, row["unseen_target_value"])
-            cells.append(value if row["unseen_meets_target"] else Missed(value))
+        cells, verdict = [words.row_label(row, options)], "met"
+        for prefix in ("", "unseen_") if options.has_second_set else ("",):
+            value = row[f"{prefix}target_value"]
+            is_met, text = first.met_by(value), targets.result(first, value)
+            cells.append(text if is_met else Missed(text))
+            if verdict == "met" and not row[f"{prefix}meets_target"]:
+                which = "another" if is_met else "this one"
+                verdict = Missed(f"{which} missed{' on a second set' if prefix else ''}")
+        cells[1:1] = [verdict] if len(labels) > 1 else []
         if first.purpose != FLOOD:
             cells.append(VOLUME.number(row["delivered_hm3_per_year"]))
         if ENERGY in row:
@@ -173,9 +191,7 @@ def _consequences(options: OptionsResult, scenario: str, money: Money) -> Grid:
         f"{capitalised(under(scenario))}: what each option gives "
         f"{purpose_in_words(first.purpose)}. The target's index is {targets.name(first)}."
     )
-    if len(options.targets) > 1:
-        caption += " A marked option misses this target or another."
-    return Grid(caption, head, body)
+    return Grid(caption + words.prices(options, rows["option"]), head, body, labels=len(labels))
 
 
 def _single(rows: pd.DataFrame, options: OptionsResult) -> pd.DataFrame:
@@ -185,17 +201,17 @@ def _single(rows: pd.DataFrame, options: OptionsResult) -> pd.DataFrame:
 
 def _by_purpose(options: OptionsResult, scenario: str) -> Grid:
     rows = _single(where(options.tables["options"], scenario=scenario), options)
+    shares = share_served(rows).mask(rows["purpose"] == FLOOD, lambda empty: 1 - empty)
     body = [
-        [purpose_name(str(purpose)), *map(exact_percent, share_served(by_option))]
-        for purpose, by_option in rows.groupby("purpose", sort=False)
+        [catches.share_label(str(purpose)), *map(exact_percent, by_option)]
+        for purpose, by_option in shares.groupby(rows["purpose"], sort=False)
     ]
     caption = (
         f"{capitalised(under(scenario))}: the share of its uncut demand that each purpose gets "
         "with those options. option_effects.csv has the other scenarios."
     )
-    meaning = "the share of the demand that is met; for floods, of the months with an empty reserve"
     titles = (capitalised(words.title(option, options)) for option in rows["option"].unique())
-    head = ["Purpose", *(Column(title, meaning) for title in titles)]
+    head = ["Purpose", *(Column(title, catches.SHARE) for title in titles)]
     return Grid(caption, head, body, name="option_effects")
 
 
@@ -206,10 +222,14 @@ def _regret(options: OptionsResult, money: Money) -> Grid:
     body = []
     for rows in sorted(choices, key=lambda rows: rows["regret"].max()):
         worst = rows.iloc[int(rows["regret"].argmax())]
+        sized_for = worst["designed_for"]
+        own = where(options.tables["options"], scenario=sized_for, option=worst["option"])
+        if sized_for and options.has_second_set and not own["unseen_meets_target"].all():
+            sized_for = Missed(f"{sized_for}, {_FAILS}")
         body.append(
             [
                 words.title(worst["option"], options),
-                worst["designed_for"] or DASH,
+                sized_for or DASH,
                 worst["scenario"] if worst["regret"] else DASH,
                 money.text(worst["regret"]) if in_money else fixed(100 * worst["regret"], 1),
                 f"{rows['meets_target'].sum()} of {table['scenario'].nunique()}",
@@ -217,12 +237,12 @@ def _regret(options: OptionsResult, money: Money) -> Grid:
         )
     caption = "Regret: how far a choice falls behind the best one, should another future come, in "
     if in_money:
-        caption += "net benefit a year."
+        caption += f"net benefit a year.{words.prices(options, table['option'])}"
     else:
         caption += "per cent of all the original demands. It leaves out what the options cost."
     head = [
         *("Option", "Sized for", "Regret is largest under"),
         Column("Largest regret", "the most by which it falls behind the best choice of a scenario"),
-        Column("Scenarios met", "the scenarios in which it meets every target"),
+        Column("Scenarios met", "those in which it meets every target on the search's runs"),
     ]
     return Grid(caption, head, body, labels=3)

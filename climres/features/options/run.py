@@ -49,6 +49,10 @@ class OptionsResult(EnsembleResult):
         return self.ensemble.members > len(self.ensemble.scenarios)
 
     @property
+    def has_second_set(self) -> bool:
+        return self.ensemble.sampling.resample
+
+    @property
     def scenarios(self) -> list[str]:
         """The scenarios that were searched."""
         return list(self.tables["options"]["scenario"].unique())

@@ -1,7 +1,7 @@
 """The names of options, plans, targets and scenarios, as the report gives them."""
 
 import tomllib
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ from climres.model.analyses.options import FLOOD_OPTIONS, OPTIONS
 from climres.model.ensembles.runs import BASELINE
 from climres.model.reservoir.policy import policy_text
 from climres.report.facts import Worded
-from climres.report.words import percent, span, under
+from climres.report.words import percent, purpose_in_words, span, under
 
 TableRow = Mapping[Hashable, Any]
 
@@ -79,12 +79,15 @@ def _trigger(rule: Mapping[str, Any]) -> str:
 def remedy(option: str, dose: float, setting: str, options: OptionsResult) -> str:
     """Say enough of an option to put it into practice."""
     size, at_node = amount(option, dose, setting), f" at {options.node}" if options.node else ""
-    if option == "hedging" and (stages := options.ensemble.scheme.stages):
+    scheme = options.ensemble.scheme
+    if option == "hedging" and (stages := scheme.stages):
         return f"moving the drought trigger{'s' if len(stages) > 1 else ''} to {size}"
+    served = tomllib.loads(setting).get("new_supply_hm3")
+    for_whom = f" for {listing(served, most=3)}" if served and len(scheme.demands) > 1 else ""
     return {
-        "hedging": f"hedging {options.demand} to {size}",
+        "hedging": f"hedging (rationing {options.demand} to {size})",
         "less_demand": f"{size} less demand for {options.demand}",
-        "new_supply": f"{size} a year of new supply",
+        "new_supply": f"{size} a year of new supply{for_whom}",
         "more_capacity": f"{size} more capacity{at_node}",
         "lower_minimum": f"a minimum storage {size} lower{at_node}",
         "flood_reserve": f"a flood reserve {size}",
@@ -94,11 +97,25 @@ def remedy(option: str, dose: float, setting: str, options: OptionsResult) -> st
 
 def row_label(row: TableRow, options: OptionsResult) -> str:
     """The option of a row of options.csv, with its amount."""
+    option, name = row["option"], title(row["option"], options)
     if row.get("never_restricts"):
-        return "never restricting"
-    if not row["setting"]:
-        return title(row["option"], options)
-    return remedy(row["option"], row["dose"], row["setting"], options)
+        return f"{name} (never restricting)"
+    if row["setting"] and (row["dose"] or option == "flood_reserve_draw_down"):
+        return remedy(option, row["dose"], row["setting"], options)
+    if option == NONE:
+        return name
+    return f"{name}: {'not needed' if row['meets_target'] else 'does not help'}"
+
+
+def prices(options: OptionsResult, tried: Iterable[str] = ()) -> str:
+    """For a caption: the purposes that a benefit counts, and which options `tried` are free."""
+    if not (economics := options.ensemble.scoring.economics):
+        return ""
+    priced = {*economics.benefit_per_hm3.items(), *economics.loss_per_hm3.items()}
+    names = sorted({purpose_in_words(name) for name, price in priced if price})
+    text = f" Benefits count only what has a price: {listing(names) or 'nothing'}."
+    free = [title(o, options) for o in dict.fromkeys(tried) if o not in {NONE, *options.priced}]
+    return text + (f" Taken as free, as no cost is stated: {listing(free)}." if free else "")
 
 
 def plan(package: Package, options: OptionsResult) -> str:

@@ -24,6 +24,7 @@ from climres.model.analyses.spread import chance_error, median
 from climres.model.analyses.targets import Target, all_met, consuming
 from climres.model.analyses.triggers import risk_of_lower_triggers
 from climres.model.ensembles.ensemble import Ensemble
+from climres.model.ensembles.river_network import RiverNetwork
 from climres.model.ensembles.runs import BASELINE
 from climres.model.ensembles.scheme import Scheme
 from climres.model.reservoir.dated import latest
@@ -174,7 +175,7 @@ class OptionsAnalysis:
         return [name for name in reversed(names) if name in taking and name not in self.protected]
 
     def _nodes(self, scheme: Scheme) -> list[str]:
-        """The stated reservoir, or else every one, from the most usable storage down."""
+        """The stated reservoir, or else all by size, with those above a target's demand first."""
         if self.node is not None:
             require_known("reservoir", self.node, scheme.reservoirs)
             return [self.node]
@@ -182,7 +183,12 @@ class OptionsAnalysis:
             node: latest(lake.capacity_hm3) - latest(lake.min_storage_hm3)
             for node, lake in scheme.reservoirs.items()
         }
-        return sorted(usable_hm3, key=usable_hm3.__getitem__, reverse=True)
+        above = set[str]()
+        if isinstance(scheme, RiverNetwork):
+            network, judged = scheme.network, {target.purpose for target in self.targets}
+            intakes = {network.position[at] for at, d in network.demands if d.name in judged}
+            above = {n for n in usable_hm3 if intakes & set(network.paths[network.position[n]])}
+        return sorted(usable_hm3, key=lambda node: (node not in above, -usable_hm3[node]))
 
 
 def _at_its_most(search: Search, option: str, analysis: OptionsAnalysis) -> Policy:

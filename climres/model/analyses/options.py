@@ -166,7 +166,9 @@ def _reservoir(search: Search, settings: SearchSettings) -> Reservoir | None:
 OPTIONS = {
     "less_demand": Option("less demand", "%", _less_demand),
     NEW_SUPPLY: Option("new supply", "hm³", _new_supply),
-    "hedging": Option("hedging", "% of the trigger's range", _hedging, _best_hedging),
+    "hedging": Option(
+        "hedging (rationing early)", "% of the trigger's range", _hedging, _best_hedging
+    ),
     "more_capacity": Option("more capacity", "hm³", _more_capacity),
     "lower_minimum": Option("a lower minimum storage", "hm³", _lower_minimum),
     "flood_reserve": Option("another flood reserve", "%", partial(_flood_reserve, draw_down=False)),

@@ -125,7 +125,7 @@ class _Trials:
         return float(f"{cost:.10g}")
 
     def by_cost(self, packages: set[Package], scenarios: Sequence[str]) -> list[Package]:
-        return sorted(packages, key=lambda package: (self.whole_cost(package, scenarios), package))
+        return sorted(packages, key=lambda p: (self.whole_cost(p, scenarios), len(p.parts), p))
 
 
 def _try(candidates: CandidateMeasures, package: Package, search: Search) -> PackageTrial:
@@ -180,6 +180,8 @@ class PackageAnalysis:
         choices, rows, listed, effects = {}, [], {}, []
         for label, group in groups.items():
             by_cost = trials.by_cost({*candidates.sets, *contenders}, group)
+            if not trials.meets(nearest := _front(trials, by_cost, group)[-1], group):
+                by_cost = trials.by_cost({*by_cost, _lean(trials, nearest, group)}, group)
             front = _front(trials, by_cost, group)
             choices[label] = choice = _choose(trials, by_cost, group, nearest=front[-1])
             shown = {*front, choice.package, choice.without_margin or Package()}
@@ -277,6 +279,14 @@ def _cheapest(
         if lean:
             return max(lean, key=lambda package: trials.worst(package, scenarios)[:2])
     return None
+
+
+def _lean(trials: _Trials, package: Package, scenarios: Sequence[str]) -> Package:
+    """The package, less the parts without which it does as well."""
+    for fewer in map(package.without, package.parts):
+        if trials.worst(fewer, scenarios)[:2] >= trials.worst(package, scenarios)[:2]:
+            return _lean(trials, fewer, scenarios)
+    return package
 
 
 def _choose(

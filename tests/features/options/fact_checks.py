@@ -98,6 +98,14 @@ def new_supply_instead(out, scenario, water):
     assert water == near(_option(out, "less_demand", scenario)["new_supply_instead_hm3"])
 
 
+def new_supply_is_the_whole_demand(out, demands, scenario):
+    supply = tomllib.loads(_option(out, "new_supply", scenario)["setting"])["new_supply_hm3"]
+    for name in demands:
+        row = out.row("options", scenario=scenario, option="new_supply", purpose=name)
+        assert row["volume_reliability"] == near(1)
+        assert supply[name] >= row["delivered_hm3_per_year"] * (1 - 1e-6)
+
+
 def cut_lowers_the_bar(out, demands, setting):
     assert setting in _settings(out)
     cut = {name for name, left in tomllib.loads(setting)["scale"].items() if left < 1}
@@ -146,10 +154,10 @@ def purpose_gets_less(out, change, purpose, scenario, before, after):
 
 
 def flood_reserve_is_fuller(out, change, scenario, before, after):
-    assert (before, after) == near(
+    assert (1 - before, 1 - after) == near(
         _shares(out, change, "flood", scenario, "original_time_reliability")
     )
-    assert after < before
+    assert after > before
 
 
 def _plans(out, **labels):
@@ -177,6 +185,12 @@ def cheapest_plan(out, aim, scenarios, plan, cost):
     assert cost == near(whole[plan])
     assert cost == near(whole.min())
     assert plan == _chosen(out)["package"]
+
+
+def plan_has_a_lead_time(out, years):
+    plan = f" + {_chosen(out)['package'].split(' (as for ')[0]} + "
+    parts = [m for m in out.run["settings"]["option"] if f" + {m['name']} + " in plan]
+    assert years == max(measure.get("lead_years", 0) for measure in parts)
 
 
 def cost_includes_water(out, value, water, scenario):

@@ -72,7 +72,9 @@ def test_a_listed_smaller_reserve_keeps_the_drawdown_and_gives_its_loss(tmp_path
     row = results.tables["options"].query("purpose == 'flood' and option != 'none'").iloc[0]
     assert f"a flood reserve {-row.dose:g}% smaller" in finding(results, "options").text
     assert stated(results, "gives_up_safeguards", safeguards=["some flood protection"])
-    assert stated(results, "flood_reserve_is_fuller", before=1, after=row.original_time_reliability)
+    assert stated(
+        results, "flood_reserve_is_fuller", before=0, after=1 - row.original_time_reliability
+    )
 
 
 def test_a_policy_that_helps_says_what_it_gives_up(tmp_path):

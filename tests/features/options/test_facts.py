@@ -15,6 +15,14 @@ CHANGES = [
     # met everywhere; and missed, with nothing to try
     ONE_RUN | SEARCH | {"climate.what_if": [WETTER], "target.at_least": 0.5},
     ONE_RUN | {"adaptation.options": "less_demand", "demand.protected": True},
+    # a junior demand that gets nothing in a drought, so the new supply must be all of it
+    ONE_RUN
+    | SEARCH
+    | {
+        "climate": None,
+        "demand": [TWO_DEMANDS[0] | {"annual_hm3": 900}, TWO_DEMANDS[1]],
+        "target": [{"purpose": "farms", "at_least": 1}],
+    },
     # single options, of which some are in vain
     {
         "adaptation.options": ["less_demand", "flood_reserve", "more_capacity"],
@@ -35,7 +43,7 @@ CHANGES = [
     # a tie, with prices
     SEARCH
     | {
-        "option": [TRANSFER, TRANSFER | {"name": "desal"}],
+        "option": [TRANSFER | {"name": name, "lead_years": 20} for name in ("pipe", "desal")],
         "economics.benefit_per_hm3": {"town": 1},
     },
     # a plan that gives up water, of which some has a price

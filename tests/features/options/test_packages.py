@@ -118,6 +118,14 @@ def test_where_nothing_meets_the_worst_future_the_finding_says_where_a_plan_is_e
     assert stated(results, "plan_in_some", scenarios=["dry-2030", "mild-2060"])
 
 
+@pytest.mark.parametrize("idle_cost", [0, 1])
+def test_the_nearest_plan_has_no_part_to_spare(idle_cost):
+    idle = {"name": "a ban lifted", "stage": [], "yearly_cost": idle_cost}
+    keys = {"option": [idle, MEASURES[0]], "adaptation.cost_per_dose": {"new_supply": 1}}
+    results = cut_or_build(keys | {"adaptation.most": {"new_supply": 1}})
+    assert stated(results, "nearest_plan", plan="wells + new_supply 1")
+
+
 def test_a_package_that_takes_from_the_river_says_so_on_page_one():
     river = {"name": "a permit", "minimum_flow_m3s": 0.2, "yearly_cost": 1}
     keys = {"reservoir.minimum_flow_m3s": 3, "option": [river, *MEASURES], "timeline": None}
@@ -178,7 +186,7 @@ def test_what_a_package_takes_is_given_where_it_takes_most():
     )
     empty = empty.pivot(index="scenario", columns="policy", values="p50")
     worst = (empty["standard"] - empty["built"]).idxmax()
-    before, after = empty.loc[worst, ["standard", "built"]]
+    before, after = 1 - empty.loc[worst, ["standard", "built"]]
     assert stated(results, "flood_reserve_is_fuller", scenario=worst, before=before, after=after)
     assert worst == "baseline"
 
