@@ -90,7 +90,8 @@ INDICES = {
     "planned_reliability": Term(
         "1",
         "Planned reliability",
-        "share of months in which the demand, as rationed by stages or hedging, is met",
+        "share of months in which the demand, as rationed by stages or hedging, is met; a month "
+        "without demand counts as met",
     ),
     "restriction_ratio": Term(
         "1",
@@ -118,7 +119,8 @@ INDICES = {
     "availability": Term(
         "1",
         "Availability",
-        "share of months with demand that start above minimum storage (floods: within the curve)",
+        "share of months with demand that start above minimum storage (floods: within the curve); "
+        "in a system, that of all the reservoirs together, even of one that cannot supply it",
     ),
     "mission_reliability": Term(
         "1",

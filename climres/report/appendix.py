@@ -12,7 +12,7 @@ from climres.study.sources.series_summary import series_summary
 
 _MOST_FILES_OF_A_FOLDER = 30
 _OF_A_SERIES = (
-    Column("Gaps", "how many values the series lacks"),
+    Column("Gaps", "how many values the file lacks, with those that were filled in"),
     Column("Filled", "how many missing values were filled in"),
     Column("Mean", "the mean of the series, as it was read"),
 )
@@ -52,7 +52,7 @@ def inputs(outcome: Outcome) -> Section:
     if not (series := series_summary(outcome.inputs.files)).empty:
         rows = [
             [row["series"], f"{row['column']} of {row['file']} ({row['read as']})", row["period"]]
-            + [str(row[name]) for name in ("gaps", "filled", "mean")]
+            + [str(value) for value in (row["gaps"] + row["filled"], row["filled"], row["mean"])]
             for row in series.to_dict("records")
         ]
         head = ["Series", "Source", "Period", *_OF_A_SERIES]

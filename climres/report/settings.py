@@ -10,12 +10,20 @@ from climres.core.calendar import MONTH_NAMES
 from climres.io.key_units import forms_of, keys_of
 from climres.io.settings import Settings
 from climres.io.suffixes import split_key
+from climres.model.ensembles.traces import USUAL_TRACES
+from climres.model.network.simulation import ALLOWED_RISKS
 from climres.report.blocks import Grid, Section, Subheading
 from climres.report.words import capitalised
 from climres.study.keys import Study, descriptions
+from climres.study.keys.planning import EconomicsSection, EnsembleSettings
 from climres.study.wording import settings_in_us_units, without_markdown
 
 _SHOWN_ELSEWHERE = ("name", "credit", "caveats")
+_STAND_INS = {
+    "min_storage_hm3": ["min_level_m"],
+    "flood_reserve_hm3": ["flood_curve_hm3", "flood_level_m", "flood_curve"],
+}
+"""A default does not hold where one of these keys is stated in its place."""
 _LONGEST_LIST = 30
 _US_SYMBOLS = {
     "af": "acre-feet",
@@ -43,6 +51,7 @@ _AN_EXAMPLE = re.compile(r"(:|,? such as|, as) [`']([{\[\d]|\w+ = ).*")
 
 def settings(study: Study, resolved: dict[str, Any], versions: Mapping[str, str]) -> Section:
     """`resolved` are the settings of run.json."""
+    study, resolved = _with_defaults_in_use(study, resolved)
     shown = settings_in_us_units(type(study), resolved) if study.units == "us" else resolved
     caption = (
         'The settings. "Stated" is in the study file. "Default" is what climres took where the '
@@ -52,6 +61,23 @@ def settings(study: Study, resolved: dict[str, Any], versions: Mapping[str, str]
     software = ", ".join(f"{name} {version}" for name, version in versions.items())
     grid = Grid(caption, ["Setting", "Value", "Origin", "Meaning"], rows, 4)
     return Section("Settings", [grid, f"Software: {software}."])
+
+
+def _with_defaults_in_use(study: Study, resolved: dict[str, Any]) -> tuple[Study, dict[str, Any]]:
+    """Add the values that bear on the results, and that the study holds only where stated."""
+    in_use: dict[str, dict[str, Any]] = {}
+    if study.system:
+        in_use["system"] = {"allowed_risk": ALLOWED_RISKS | study.system.allowed_risk}
+    if study.has_ensemble:
+        ensemble = study.ensemble_settings or EnsembleSettings()
+        study = study.model_copy(update={"uncertainty": ensemble})
+        traces = ensemble.traces or (USUAL_TRACES if ensemble.resample else 1)
+        in_use["uncertainty"] = {"traces": traces}
+    if "economics" in resolved or study.tries_options:
+        economics = study.economics or EconomicsSection()
+        study = study.model_copy(update={"economics": economics})
+        in_use["economics"] = {"discount_rate_pct": economics.discount_rate_pct or 0}
+    return study, resolved | {key: resolved.get(key, {}) | more for key, more in in_use.items()}
 
 
 class _Rows:
@@ -78,6 +104,10 @@ class _Rows:
                     if name := getattr(section, "name", None):
                         named = f"{heading}: {name}"
                     below.append((section, in_metric[place], value[place], named))
+            elif key not in table.model_fields_set and any(
+                getattr(table, other, None) is not None for other in _STAND_INS.get(key, ())
+            ):
+                continue
             elif key not in _SHOWN_ELSEWHERE or (key == "name" and table is self.study.model):
                 rows.append(self._row(table, key, written, value))
         if rows:
@@ -97,10 +127,13 @@ class _Rows:
         if "cost" in key.split("_") or (key.endswith("_per_hm3") and unit):
             unit = f"{self.study.report.currency or ''} {unit}".strip()
         stem = next((known.stem for known in keys_of(kind) if known.name == key), key)
+        origin = "stated" if key in table.model_fields_set else "default"
+        if isinstance(held, dict) and 0 < len(held) < len(value):
+            origin = "partly stated"
         return [
             capitalised(_in_words(stem) or "rate"),
             _value(value, held, unit, is_declared and _goes_by_month(kind, key)),
-            "stated" if key in table.model_fields_set else "default",
+            origin,
             self._meaning(kind, key),
         ]
 

@@ -164,7 +164,7 @@ def test_check_doubts_what_is_unlikely_to_be_meant(cli, kemer, old, new, message
 
 def test_a_model_that_misses_the_droughts_is_flagged(cli, kemer):
     edit(kemer.with_name("parameters_reconstructed.toml"), "pet_a_mm = 20.0", "pet_a_mm = 8")
-    assert "The model understates the droughts: irrigation" in cli("assess", kemer).stderr
+    assert "the model understates the droughts: irrigation" in cli("assess", kemer).stderr
 
 
 def test_assess_prints_the_warnings_and_only_counts_the_notes(cli, kemer):

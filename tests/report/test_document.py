@@ -3,13 +3,17 @@
 import datetime
 import io
 import json
+import tomllib
 from dataclasses import replace
+from types import SimpleNamespace
 from urllib.parse import unquote
 
 import lxml.html
 import pytest
 from PIL import Image
 
+from climres.features import Study
+from climres.io.settings import validated
 from climres.report import pictures
 from climres.report.blocks import (
     Chart,
@@ -26,6 +30,7 @@ from climres.report.blocks import (
 from climres.report.facts import fact
 from climres.report.page import page
 from climres.report.references import References
+from climres.report.settings import settings
 from climres.report.word.file import word_file
 from climres.report.workbook.file import workbook
 from tests.report.office import W, frame, paragraphs, sheets_of, text_of, word_xml
@@ -187,6 +192,24 @@ def test_the_settings_are_in_words_with_their_units(tmp_path):
     in_acre_feet = DAM.replace("_hm3 = 100", "_af = 81500")
     rows = settings_of(assess(tmp_path, 'units = "us"', in_acre_feet, demand(170)))
     assert rows["Reservoir", "Capacity"] == ("81,500 acre-feet", "stated")
+
+
+def test_the_settings_have_the_defaults_in_use_and_no_other(tmp_path):
+    def rows_of(text):
+        study = validated(Study, tomllib.loads(text), tmp_path)
+        resolved = study.model_dump(include=study.model_fields_set, exclude_none=True, mode="json")
+        stated = {key: {k: v for k, v in t.items() if v != []} for key, t in resolved.items()}
+        appendix = [settings(study, stated, {})]
+        return settings_of(SimpleNamespace(_report=SimpleNamespace(appendix=appendix)))
+
+    rows = rows_of("[reservoir]\nmin_level_m = 9\nflood_curve_hm3 = 5\n[uncertainty]\n[adaptation]")
+    assert {"Minimum storage", "Flood reserve"}.isdisjoint(name for _, name in rows)
+    assert rows["Uncertainty", "Traces"] == ("300", "default")
+    assert rows["Economics", "Discount rate"] == ("0%", "default")
+    rows = rows_of('[system]\nallowed_risk = { flood = 0.1 }\n[[system.node]]\nname = "dam"')
+    risks, origin = rows["System", "Allowed risk"]
+    assert {"flood: 0.1", "delivery: 0.05"} < set(risks.split("; "))
+    assert origin == "partly stated"
 
 
 @pytest.mark.usefixtures("blank_pictures")

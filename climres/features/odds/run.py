@@ -41,7 +41,8 @@ def _run(build: Callable[[Outcome], Ensemble], analysis: Analysis, outcome: Outc
             "reshuffled_years",
             "reshuffled years hold no year drier than the record's, and take the record's mean as "
             "certain. On real rivers, the reservoir then does worse than the band's lower edge in "
-            "a quarter to a third of the cases. Remove generator for odds that come true.",
+            "a quarter to a third of the cases. For sounder odds, delete the line "
+            'generator = "reshuffle" from the study file.',
             key="generator",
         )
     answer = analysis.run(ensemble)

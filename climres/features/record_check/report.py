@@ -20,13 +20,13 @@ CAUTIONS = (
     Caution(
         60,
         ["droughts_understated"],
-        "By at least one measure, the catchment model's droughts are milder than the recorded "
+        "By {measures}, the catchment model's droughts are milder than the recorded "
         "ones, so the results may be too hopeful.",
     ),
     Caution(
         160,
         ["droughts_overstated"],
-        "By at least one measure, the catchment model's droughts are harsher than the recorded "
+        "By {measures}, the catchment model's droughts are harsher than the recorded "
         "ones, so the results may be too gloomy.",
     ),
 )

@@ -1,5 +1,6 @@
 """Whether the modelled baseline has the droughts of the recorded flow."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -8,7 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from climres.core.display_units import VOLUME
-from climres.core.errors import counted, located, note, warn
+from climres.core.errors import counted, listing, located, note, warn
 from climres.core.messages import Key
 from climres.core.units import depth_to_volume
 from climres.model.ensembles.one_reservoir import OneReservoir
@@ -68,8 +69,8 @@ def record_check(by_model: Mapping[str, list[Comparison]]) -> RecordCheck:
 
 
 def _warn_of_droughts(comparisons: Sequence[Comparison]) -> None:
-    """Warn once of each way in which the model errs, with the first such demand's numbers."""
-    signs: dict[str, list[tuple[Comparison, str]]] = {"understates": [], "overstates": []}
+    """One warning, of which measure errs which way. Its code is that of the unsafe side, if any."""
+    signs: dict[tuple[str, str], list[tuple[Comparison, str]]] = defaultdict(list)
     for comparison in comparisons:
         if comparison.failures_differ:
             recorded = comparison.failure_months_recorded
@@ -78,31 +79,34 @@ def _warn_of_droughts(comparisons: Sequence[Comparison]) -> None:
                 f"{comparison.purpose} falls short in {counted(recorded, 'month')} on the recorded "
                 f"flow, but in {modelled} in the baseline"
             )
-            signs["understates" if modelled < recorded else "overstates"].append((comparison, sign))
-    for comparison in comparisons:
+            side = "understates" if modelled < recorded else "overstates"
+            signs[side, "the failing months"].append((comparison, sign))
         if comparison.yields_differ:
             on_record = comparison.firm_yield_recorded_hm3
             on_model = comparison.firm_yield_baseline_hm3
             sign = (
-                f"the firm yield for {comparison.purpose} is {VOLUME.text(on_record, ',.1f')} a "
-                f"year on the recorded flow, but {VOLUME.number(on_model, ',.1f')} in the baseline"
+                f"for {comparison.purpose} it is {VOLUME.text(on_record, ',.1f')} a year on the "
+                f"recorded flow, but {VOLUME.number(on_model, ',.1f')} in the baseline"
             )
-            signs["understates" if on_model > on_record else "overstates"].append(
-                (comparison, sign)
-            )
-    for side, on_side in signs.items():
-        if not on_side:
-            continue
-        more = len(on_side) - _MOST_NAMED
-        warn(
-            "droughts_understated" if side == "understates" else "droughts_overstated",
-            "The model {side} the droughts: {signs}.{more} The futures share that error. An "
-            "objective with nse_log weighs low flows more.",
-            side=side,
-            signs="; ".join(sign for _, sign in on_side[:_MOST_NAMED]),
-            more=f" record_check.csv has {more} more such signs." if more > 0 else "",
-            **on_side[0][0]._asdict(),
-        )
+            side = "understates" if on_model > on_record else "overstates"
+            signs[side, "the firm yield"].append((comparison, sign))
+    if not signs:
+        return
+    sentences = [
+        f"By {measure}, the model {side} the droughts: "
+        f"{'; '.join(sign for _, sign in of_a_kind[:_MOST_NAMED])}."
+        for (side, measure), of_a_kind in signs.items()
+    ]
+    unsafe = [kind for kind in signs if kind[0] == "understates"]
+    leading = unsafe or list(signs)
+    warn(
+        "droughts_understated" if unsafe else "droughts_overstated",
+        "{signs} record_check.csv has every purpose. The futures share that error. An objective "
+        "with nse_log weighs low flows more.",
+        signs=" ".join(sentences),
+        measures=listing(measure for _, measure in leading),
+        **signs[leading[0]][0][0]._asdict(),
+    )
 
 
 def _of_a_system(baseline: Simulation, sites: Sites) -> RecordCheck | None:

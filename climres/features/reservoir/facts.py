@@ -6,6 +6,14 @@ import xarray as xr
 from climres.core.compiled import Floats
 from climres.model.ensembles.runs import STANDARD
 from climres.report.scenarios import RunsByScenario, is_below
+from climres.report.scorecard import scorecard_of
+from climres.study.outcome import Outcome
+
+
+def purposes_by_risk(outcome: Outcome) -> list[str]:
+    """The purpose of each target of page one, from the least margin on."""
+    card = scorecard_of(outcome)
+    return [target.purpose for target in card.targets_by_risk()] if card else []
 
 
 def standard_scores(indices: xr.Dataset) -> xr.Dataset:

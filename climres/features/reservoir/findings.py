@@ -12,9 +12,11 @@ from climres.model.ensembles.runs import MEAN, OBSERVED, RECORDED, STANDARD
 from climres.model.reservoir.description import FLOOD, MINIMUM_FLOW, Hydropower
 from climres.model.reservoir.events import fails
 from climres.model.reservoir.turbines import takes_spill
+from climres.report.blocks import Finding, Slot
 from climres.report.facts import Fact, Worded, fact
 from climres.report.scenario_words import Scenarios
 from climres.report.scenarios import Compared, is_below
+from climres.study.outcome import Outcome
 
 
 def how_often(scenarios: Scenarios, scores: xr.Dataset, purpose: str) -> list[Fact]:
@@ -138,6 +140,34 @@ def how_badly(scenarios: Scenarios, scores: xr.Dataset, purpose: str) -> list[Fa
             )
         )
     return said
+
+
+def least_served_without_a_target(
+    outcome: Outcome, scenarios: Scenarios, scores: xr.Dataset, table: str = ""
+) -> list[Finding]:
+    """For page one, whose table has only the targets. Here `scores` are of all the purposes."""
+    targeted, scheme = {target.purpose for target in outcome.study.target}, outcome.inputs.scheme
+    if scheme is None or not targeted:
+        return []
+    delivered = [
+        (share, name, scenario)
+        for name in (demand.name for demand in scheme.demands if demand.name not in targeted)
+        for scenario in (scenarios.reference, *scenarios.futures)
+        if (share := scenarios.value(delivered_shares(scores.sel(purpose=name)), scenario)) < 0.995
+    ]
+    if not delivered:
+        return []
+    share, purpose, scenario = min(delivered, key=lambda served: served[0])
+    said = fact(
+        "demand_without_a_target",
+        "{scenario:Under}, {purpose}, which has no target of its own, gets {share:percent} of the "
+        "water that it needs.",
+        scenario=scenario,
+        purpose=purpose,
+        share=share,
+    )
+    slots, table = {Slot.FURTHER: 0}, table or f"service of {purpose}"
+    return [Finding("other_demand", "Other demands", [said], purpose, slots, table)]
 
 
 def counts_restrictions(scores: xr.Dataset, purpose: str) -> list[Fact]:

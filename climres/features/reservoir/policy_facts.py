@@ -7,7 +7,7 @@ import xarray as xr
 
 from climres.core.calendar import twelve
 from climres.core.errors import listing
-from climres.features.reservoir.facts import failing_shares, hardest_futures
+from climres.features.reservoir.facts import failing_shares, hardest_futures, is_rationed
 from climres.model.analyses.search import NOTABLE_LOSS
 from climres.model.analyses.targets import has_levels_of_service
 from climres.model.ensembles.runs import STANDARD, runs_of
@@ -35,7 +35,8 @@ def policy_help(
     def by_policy(index: str) -> dict[str, float]:
         return {p: scenarios.value(own[index].sel(policy=p).values, scenario) for p in policies}
 
-    as_rationed = any(policy.stages(scheme.stages, scheme.demands) for policy in policies.values())
+    has_stages = any(policy.stages(scheme.stages, scheme.demands) for policy in policies.values())
+    as_rationed = has_stages and is_rationed(own)
     index = "planned_reliability" if as_rationed else "demand_month_reliability"
     met, best = by_policy(index), STANDARD
     if not is_below(met[STANDARD], 1):
@@ -48,8 +49,8 @@ def policy_help(
         return [
             fact(
                 "no_policy_serves_more_months",
-                "{scenario:Under}, none of the other policies fully supplies {purpose} in more of "
-                "the {measure}.",
+                "{scenario:Under}, no other policy meets the demand for {purpose} in more of the "
+                "{measure}.",
                 measure=measure,
                 **about,
             )
@@ -58,8 +59,8 @@ def policy_help(
     said = [
         fact(
             "policy_serves_more_months",
-            "{scenario:Under}, the policy {policy} fully supplies {purpose} in {after:percent} of "
-            "the {measure}, up from {before:percent}.",
+            "{scenario:Under}, the policy {policy} meets the demand for {purpose} in "
+            "{after:percent} of the {measure}, up from {before:percent}.",
             measure=measure,
             before=met[STANDARD],
             after=met[best],
@@ -83,6 +84,17 @@ def policy_help(
                 policy=best,
                 purpose=purpose,
                 scale=scale,
+            )
+        )
+    in_full = by_policy("demand_month_reliability")
+    if is_below(in_full[best], in_full[STANDARD]):
+        said.append(
+            fact(
+                "policy_meets_fewer_months_in_full",
+                "The months met in full fall from {before:percent} to {after:percent}.",
+                before=in_full[STANDARD],
+                after=in_full[best],
+                **about,
             )
         )
     delivered = by_policy("delivered_hm3_per_year")

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -71,6 +72,10 @@ def sections(outcome: Outcome) -> list[Section]:
         )
     if said := [one for purpose, one in operated.items() if purpose != FLOOD]:
         section.findings.append(Finding("as_operated", "As operated", said, table="policies"))
+        if apart := [f for f in said if abs(f.values["recorded"] - f.values["simulated"]) > 0.1]:
+            headline = replace(section.findings[-1], facts=apart[:1], slots={Slot.FURTHER: 0})
+            section.headlines.append(headline)
+    section.headlines += findings.least_served_without_a_target(outcome, scenarios, scores)
     section.findings += policy_report.findings(outcome, indices, scheme)
     can_fail = [p for p in by_purpose if not (p == FLOOD and recorded.reservoir.draw_down)]
     drawn, left_out = style.first_panels(can_fail or [FLOOD])
@@ -254,11 +259,11 @@ def _what_meets_the_inflow(outcome: Outcome, scheme: OneReservoir, scenarios: Sc
     future = outcome.study.future
     if scenarios.reference == OBSERVED:
         return "The reservoir and its demands follow their recorded dates."
-    text = "The baseline and the futures meet the reservoir and demands "
+    text = "The baseline and the futures are run with the reservoir and demands "
     if future.system == "current":
         text += "that stand at the end of the record."
     else:
-        text += "with their recorded dates, as the observed inflow does."
+        text += "of each recorded date, as the observed inflow is."
     warms = [f.change.monthly("temp_change_c").any() for f in outcome.inputs.futures]
     changes_climate = [f.change.changes_the_climate for f in outcome.inputs.futures]
     lake_would_warm = future.warm_lake and scheme.reservoir.evaporates

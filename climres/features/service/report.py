@@ -1,5 +1,6 @@
 """The report's section on the drought stages and the deployable output."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 
@@ -14,7 +15,8 @@ from climres.core.errors import counted, listing
 from climres.features.service import findings
 from climres.features.service.run import LevelsOfService
 from climres.model.ensembles.runs import STANDARD, Run
-from climres.model.reservoir.stages import Stage
+from climres.model.ensembles.scheme import Scheme
+from climres.model.reservoir.policy import Policy
 from climres.report import style
 from climres.report.basis import RECORD
 from climres.report.blocks import Caution, Chart, Column, Finding, Grid, Missed, Section, Slot
@@ -56,8 +58,8 @@ def sections(outcome: Outcome) -> list[Section]:
             ),
             _outputs(outputs, service, scenarios.central_note()),
         ]
-    if outcome.inputs.scheme and outcome.inputs.scheme.stages:
-        section.blocks.append(_stage_table(list(outcome.inputs.scheme.stages)))
+    if scheme := outcome.inputs.scheme:
+        section.blocks += _stage_table(scheme, outcome.inputs.policies)
     if "stages" in service.tables:
         stages = service.tables["stages"]
         _add_the_restrictions(section, where(stages, policy=STANDARD))
@@ -159,16 +161,21 @@ def _bars(figure: Figure, rows: pd.DataFrame, scenarios: Scenarios) -> None:
     style.legend(figure, entries)
 
 
-def _stage_table(stages: list[Stage]) -> Grid:
-    rows = []
-    for stage in stages:
+def _stage_table(scheme: Scheme, policies: Mapping[str, Policy]) -> list[Grid]:
+    rows, stages = [], {stage.name: stage for stage in scheme.stages}
+    for name, policy in policies.items():
+        stages |= {f"{stage.name} (policy {name})": stage for stage in policy.stage or ()}
+    for label, stage in stages.items():
         low, high = float(np.min(stage.trigger_hm3)), float(np.max(stage.trigger_hm3))
         rations = listing(f"{name} {percent(share)}" for name, share in stage.ration.items())
         once_in = f"{stage.once_in_years:g}" if stage.once_in_years else NONE
-        rows.append([stage.name, rations or NONE, span(low, high, VOLUME.number), once_in])
+        rows.append([label, rations or NONE, span(low, high, VOLUME.number), once_in])
     head = [
         *("Stage", "Rations"),
         Column(f"Trigger ({VOLUME.short})", "the storage below which the stage is in force"),
         Column("At most once in (years)", "the level of service: how rarely the stage may come"),
     ]
-    return Grid("The drought stages.", head, rows, labels=2)
+    caption = "The drought stages."
+    if len(scheme.reservoirs) > 1:
+        caption += " A trigger counts all the reservoirs together, whomever each can supply."
+    return [Grid(caption, head, rows, labels=2)] if rows else []

@@ -15,6 +15,7 @@ from climres.core.glossary import TERMS
 from climres.features.inflows import report as inflows
 from climres.features.reservoir import level_report, policy_report, rules
 from climres.features.reservoir.facts import is_rationed
+from climres.features.reservoir.findings import least_served_without_a_target
 from climres.features.system import figures, findings, reliability_report
 from climres.features.system.figures import MODES
 from climres.features.system.run import SystemReliability
@@ -27,6 +28,7 @@ from climres.report.blocks import Chart, Column, Finding, Grid, Missed, Section,
 from climres.report.inflow_facts import system_inflow, totals_by_run
 from climres.report.rows import where
 from climres.report.scenario_words import Columns, Scenarios
+from climres.report.scorecard import scorecard_of
 from climres.report.words import exact_percent, percent, purpose_name, share
 from climres.study.outcome import Outcome, SystemRun
 
@@ -109,6 +111,11 @@ def _add_the_deliveries(
     scores, network = indices.sel(policy=STANDARD), system.present.network
     scenarios = Scenarios(system.runs)
     section.findings.append(findings.deliveries(system, scenarios, scores))
+    delivered, card = section.findings[-1], scorecard_of(outcome)
+    # Without odds, page one has the deliveries, which may name that demand already.
+    named = [] if card and card.ensemble else delivered.facts[-1].values.get("demands", [])
+    others = least_served_without_a_target(outcome, scenarios, scores, delivered.table)
+    section.headlines += [other for other in others if other.about not in named]
     if is_rationed(scores.sel(purpose=WHOLE)):
         section.findings.append(findings.rations(scenarios, scores))
     section.findings += [findings.minimum_flow(scenarios, scores, p) for p in network.minimum_flows]
@@ -144,7 +151,7 @@ def _add_the_failure_modes(section: Section, system: SystemRun, scenarios: Scena
         "together. A shortage of type 1 is one of stored water, and of type 2 one of all water."
     )
     head = ["Mode", "Site", "Verdict", Column("Risk", failing)]
-    head.append(Column("Allowed", "the largest risk that the study accepts"))
+    head.append(Column("Allowed", "the allowed risk, as under System in the settings"))
     section.blocks.append(Grid(caption + note, head, rows, 3, "failure_modes"))
     if not scenarios.futures:
         return

@@ -20,8 +20,8 @@ CAUTIONS = (
     Caution(
         120,
         ["inhomogeneous_record"],
-        "The record shows a change over time, but all its years are taken as alike. If the "
-        "change lasts, the results do not describe today's river.",
+        "In the record{at_site}, {first_change}, but all years are taken as alike. If that lasts, "
+        "the results do not describe today's river.",
     ),
 )
 

@@ -40,6 +40,7 @@ def _run(outcome: Outcome) -> Trends | None:
                 "curve, set period to the years that are like today.",
                 at_site=f" at {site}" if site else "",
                 changes=listing(in_words(test, STRONG) for test in changed),
+                first_change=in_words(changed[0], STRONG),
                 p=min(test.p for test in changed),
             )
     if not by_site:

@@ -58,14 +58,30 @@ CAUTIONS = (
         ["monthly_steps_hide_floods"],
         "Monthly steps hide floods, so the flood risk is understated.",
     ),
-    Caution(260, ["generated_flows"], "Some of the flows are generated, not measured."),
+    Caution(
+        260,
+        ["generated_flows"],
+        "Generated flows are not measured, and only as good as their source.",
+    ),
     Caution(270, ["generated_inflows"], "The inflows are generated, not measured."),
+    Caution(
+        280,
+        ["inflow_left_unchanged"],
+        "At least one inflow is left unchanged in a future, which may understate the change.",
+    ),
+    Caution(
+        290,
+        ["not_measured"],
+        "By their names, some inputs are invented or reconstructed, not measured.",
+    ),
 )
-"""A feature adds those of its own warnings, as `CAUTIONS` in its report.py."""
+"""A feature adds those of its own warnings, as `CAUTIONS` in its report.py. The words may quote
+the values of the first message that has the code."""
+_NEVER_LEFT_OUT = ("poor_operation_match", "inflow_left_unchanged", "not_measured")
 
 
 def worst(outcome: Outcome) -> str:
-    """The gravest caution, and a count of what the appendix has.
+    """The gravest caution, those that are never left out, and a count of what the appendix has.
 
     A warning's caution goes before a note's. The text is blank where there is no warning, and no
     note bears on the verdict.
@@ -74,17 +90,17 @@ def worst(outcome: Outcome) -> str:
     cautions = list(CAUTIONS)
     for feature in outcome.study.features:
         cautions += feature.get("report", "CAUTIONS", ())
-    said = [
-        caution.words
+    raised = [
+        (message, caution.words.format_map(message.values))
         for messages in (warnings, notes)
         for caution in sorted(cautions)
-        if any(message.code in caution.codes for message in messages)
-    ][:1]
-    if any(warning.code == "not_measured" for warning in warnings):  # this is never left out
-        said.append("By their names, some inputs are invented or reconstructed, not measured.")
+        for message in [m for m in messages if m.code in caution.codes][:1]
+    ]
+    said = [words for message, words in raised if message.code not in _NEVER_LEFT_OUT][:1]
+    said += [words for m, words in raised if m.code in _NEVER_LEFT_OUT and m in warnings]
     if warnings:
         count = counted(len(warnings), "warning")
         said.append(f"Before you rely on this, read the appendix's {count}.")
     elif said:
-        said.append(f"The appendix has {counted(len(notes), 'note')}, and no warning.")
+        said.append(f"See the appendix's {counted(len(notes), 'note')}.")
     return " ".join(said)

@@ -118,7 +118,11 @@ def futures_change_capacity(out):
     assert out.run["settings"]["future"]["capacity_hm3"]
 
 
-def silt_in_active_storage(out, share):
+def silt_in_dead_storage(out, share):
     stated = out.run["settings"]["future"]
     assert stated["silting"]
-    assert share == near(1 - stated["silt_in_dead_storage"])
+    assert share == near(stated["silt_in_dead_storage"])
+
+
+def silt_in_active_storage(out):
+    silt_in_dead_storage(out, 0)

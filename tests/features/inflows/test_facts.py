@@ -26,7 +26,7 @@ def climate_models():
 def studies():
     silting = {"reservoir.min_storage_hm3": 5, "future.capacity_hm3": 50}
     yield DAM
-    yield varied(DAM, what_if(-20, -20, 15) | {"future.annual_hm3": {"town": 300}})
+    yield varied(DAM, what_if(-20, -20, 15) | silting | {"future.annual_hm3": {"town": 300}})
     yield varied(DAM, what_if(10, 10.2) | silting | {"future.silt_in_dead_storage": 0.3})
     yield varied(DAM, climate_models())
     yield reservoir("direct")

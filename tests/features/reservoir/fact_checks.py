@@ -76,6 +76,11 @@ def share_of_a_demand_delivered(out, scenario, purpose, share):
     assert share == near(_central(out, "volume_reliability", purpose)[scenario])
 
 
+def demand_without_a_target(out, scenario, purpose, share):
+    assert purpose not in [target.get("purpose") for target in out.run["settings"]["target"]]
+    share_of_a_demand_delivered(out, scenario, purpose, share)
+
+
 def lowest_run_of_a_purpose(out, purpose, share, runs):
     rows = _runs(out, purpose).query("scenario != 'observed' and demand_hm3 > 0")
     assert share == near(rows["volume_reliability"].min())
@@ -163,6 +168,12 @@ def policy_serves_more_months(out, scenario, purpose, policy, measure, before, a
     met = _met_by_policy(out, scenario, purpose, measure)
     assert (before, after) == near((met["standard"], met[policy]))
     assert before < after == near(np.nanmax(list(met.values())))
+
+
+def policy_meets_fewer_months_in_full(out, scenario, purpose, policy, before, after):
+    met = _met_by_policy(out, scenario, purpose, "demand_month_reliability")
+    assert (before, after) == near((met["standard"], met[policy]))
+    assert after < before
 
 
 def policy_scales_the_demand(out, policy, purpose, scale):

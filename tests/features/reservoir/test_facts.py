@@ -46,13 +46,22 @@ def test_every_fact_on_the_service_agrees_with_the_files():
             "policy": [{"name": "thirsty", "scale": {"town": 1.5}}],
         },
         futures(20, 40) | {"demand.annual_hm3": 50, "units": "us"},
-        futures(-70) | RATIONED,
+        futures(-70) | RATIONED | {"policy": [{"name": "higher", "extra_capacity_hm3": 200}]},
         RATIONED,
-        {"policy": [{"name": "higher", "extra_capacity_hm3": 200}]},
+        {"policy": [{"name": "plan", "stage": [BAN]}]},
         DRAWN_DOWN | {"reservoir.recorded_release": "less.csv", "policy": [bold]},
     ]
     studies = [*(varied(DAM, one) for one in changes), one_dry_model()]
     confirm_each_code(__file__, map(assess, studies))
+
+
+def test_page_one_helps_the_demand_that_has_the_target_and_names_the_other():
+    demands = [TOWN | {"annual_hm3": 280}, {"name": "mill", "annual_hm3": 60}]
+    target = {"purpose": "mill", "index": "volume_reliability", "at_least": 0.99}
+    policy = {"name": "higher", "extra_capacity_hm3": 200}
+    results = assess(varied(DAM, {"demand": demands, "target": [target], "policy": [policy]}))
+    about = {finding.code: finding.about for finding in results._report.first_page.findings}
+    assert (about["best_policy"], about["other_demand"]) == ("mill", "town")
 
 
 def test_the_reliability_curves_stay_within_their_shared_axis():
