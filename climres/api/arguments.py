@@ -80,7 +80,7 @@ _text = _of_type(str, "text in quotes")
 _path = _of_type((str, os.PathLike), "a file's path")
 
 CHECKS: dict[str, Check] = {
-    **dict.fromkeys(("file", "study", "out"), _path),
+    **dict.fromkeys(("file", "path", "out"), _path),
     **dict.fromkeys(("files", "studies"), _list_of(_path)),
     **dict.fromkeys(("model", "pet", "method", "generator", "draft", "kind", "only"), _text),
     **dict.fromkeys(("baseline", "name", "experiment", "scheduler", "demand"), _text),
@@ -89,6 +89,7 @@ CHECKS: dict[str, Check] = {
     **dict.fromkeys(("confidence", "regional_skew", "regional_skew_mse", "adopted_skew"), _number),
     **dict.fromkeys(("traces", "years", "zones", "record_years", "samples", "workers"), _whole(1)),
     "seed": _whole(0),
+    "progress": _of_type(cast(type, Callable), "a function of a task and a share, such as print"),
     "water_year_start": _whole(1, 12),
     "variability": _of_type((bool, np.bool_), "True or False"),
     "reservoir": _of_type(Reservoir, "a Reservoir"),

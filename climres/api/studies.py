@@ -36,10 +36,9 @@ def draft_study(folder: Path, files: Sequence[Path]) -> "Drafted":
 
 def open_study(path: Path, until: "Step | None" = None) -> "OpenStudy":
     """Read and check a study, or the sections of it that lead up to one step."""
-    from climres.features import Study
-    from climres.study import run
+    from climres.api.study_object import read_study
 
-    return run.open_study(path, Study, until)
+    return read_study(path)._open(until)
 
 
 def check_study(path: Path) -> tuple[list[str], Sequence[Message]]:

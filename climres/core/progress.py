@@ -1,11 +1,14 @@
 """Long computations say how far they are; whoever listens decides how to show it."""
 
+import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
 from typing import TypeVar
 
 T = TypeVar("T")
+
+_QUIET_S = 1.0
 
 Listener = Callable[[str, float], None]
 """Takes the name of a task and the share of it that is done."""
@@ -45,3 +48,24 @@ def listening(listener: Listener, pause_listener: PauseListener = nullcontext) -
         yield
     finally:
         _listeners.reset(token)
+
+
+def now_and_then(listener: Callable[[str, float], object]) -> AbstractContextManager[None]:
+    """Tell `listener` as each task first starts and ends, and once a second between."""
+    told: set[tuple[str, bool]] = set()
+    last_time = time.monotonic()
+
+    def tell(task: str, done: float) -> None:
+        nonlocal last_time
+        if (task, done >= 1) not in told or time.monotonic() - last_time >= _QUIET_S:
+            told.add((task, done >= 1))
+            listener(task, 1.0 if done >= 1 else min(round(float(done), 2), 0.99))
+            last_time = time.monotonic()
+
+    @contextmanager
+    def tell_of_pause(reason: str) -> Iterator[None]:
+        tell(reason, 0.0)
+        yield
+        tell(reason, 1.0)
+
+    return listening(tell, tell_of_pause)

@@ -6,6 +6,7 @@ The names of a schema's fields drive this, so a new key with a metric suffix nee
 import types
 import typing
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -185,13 +186,16 @@ def scaled(value: Any, factor: float, digits: int = 13) -> Any:
 
 def at_place(message: Message, place: Place) -> Message:
     """`message` at a key such as "system.node[2]". The top of the file adds no place."""
-    text = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in place)
-    return message.at(Key(text[1:])) if text else message
+    return message.at(Key(place_text(place))) if place else message
+
+
+def place_text(place: Place) -> str:
+    return "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in place)[1:]
 
 
 def _each_table(
     value: Any,
-    annotations: list[Any],
+    forms: list[Any],
     place: Place,
     convert: Callable[[Mapping[str, Any], list[UnitKey], Place], dict[str, Any]],
 ) -> Any:
@@ -199,22 +203,40 @@ def _each_table(
 
     Keys that the user chooses, such as the names of demands, are never read as units.
     """
-    forms = [form for annotation in annotations for form in forms_of(annotation)]
     if isinstance(value, list):
-        items = [typing.get_args(form)[0] for form in forms if typing.get_origin(form) is list]
+        items = forms_within(forms, 0)
         return [_each_table(v, items, [*place, n], convert) for n, v in enumerate(value)]
     if not isinstance(value, Mapping):
         return value
-    models = [form for form in forms if isinstance(form, type) and issubclass(form, BaseModel)]
-    keys = list(dict.fromkeys(key for model in models for key in keys_of(model)))
-    keys += [key for form in forms if isinstance(form, KeysWithUnits) for key in form.keys()]  # noqa: SIM118
-    entries = [typing.get_args(form)[1] for form in forms if typing.get_origin(form) is dict]
-    table = {}
-    for name, inner in value.items():
-        fields = [model.model_fields[name] for model in models if name in model.model_fields]
-        inside = [part for field in fields for part in (field.annotation, *field.metadata)]
-        table[name] = _each_table(inner, inside or entries, [*place, name], convert)
+    table = {
+        name: _each_table(inner, forms_within(forms, str(name)), [*place, name], convert)
+        for name, inner in value.items()
+    }
+    keys = keys_among(forms)
     return convert(table, keys, place) if keys else table
+
+
+def models_among(forms: list[Any]) -> list[type[BaseModel]]:
+    return [form for form in forms if isinstance(form, type) and issubclass(form, BaseModel)]
+
+
+def keys_among(forms: list[Any]) -> list[UnitKey]:
+    """The keys that climres knows in a table of any of these forms."""
+    keys = list(dict.fromkeys(key for model in models_among(forms) for key in keys_of(model)))
+    return keys + [key for form in forms if isinstance(form, KeysWithUnits) for key in form.keys()]  # noqa: SIM118
+
+
+def forms_within(forms: list[Any], part: str | int) -> list[Any]:
+    """The forms that a value may have under a table's key, in any unit, or at a list's position."""
+    container = list if isinstance(part, int) else dict
+    inside = [typing.get_args(form)[-1] for form in forms if typing.get_origin(form) is container]
+    if isinstance(part, str) and (models := models_among(forms)):
+        if not any(part in model.model_fields for model in models):
+            with suppress(InputError):  # the conversion says what is wrong with its unit
+                part = key_meant(part, keys_among(forms))[0].name
+        fields = [model.model_fields[part] for model in models if part in model.model_fields]
+        inside = [mark for f in fields for mark in (f.annotation, *f.metadata)] or inside
+    return [form for annotation in inside for form in forms_of(annotation)]
 
 
 def keys_of(model: type[BaseModel]) -> Iterator[UnitKey]:

@@ -9,14 +9,16 @@ from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
 from pydantic import (
-    AfterValidator,
     BaseModel,
     BeforeValidator,
     ConfigDict,
     Field,
+    PlainSerializer,
     PrivateAttr,
     ValidationError,
     ValidationInfo,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
 )
 
 from climres.core.errors import InputError, nearest, suggestion
@@ -24,6 +26,7 @@ from climres.core.messages import Message
 from climres.core.version import FORMAT
 from climres.io import limits
 from climres.io.key_units import Place, Spelling, UnitKey, at_place, in_metric
+from climres.io.memory_file import MemoryFile
 from climres.io.paths import system_name
 from climres.io.suffixes import split_key
 from climres.io.text.encoding import read_text
@@ -42,14 +45,23 @@ def _not_a_truth_value(value: Any) -> Any:
     return value
 
 
-def _in_folder(path: Path, info: ValidationInfo) -> Path:
-    if info.context is None:
-        return path
+def _file(value: Any, as_path: ValidatorFunctionWrapHandler, info: ValidationInfo) -> Any:
+    if isinstance(value, MemoryFile):
+        return value
+    return as_path(value) if info.context is None else path_in(info.context, as_path(value))
+
+
+def _dumped(file: Any) -> Any:
+    return file.name if isinstance(file, MemoryFile) else file
+
+
+def path_in(folder: Path, path: Path) -> Path:
+    """Where a path leads that a user wrote in `folder`, on any system."""
     text = str(path)
-    if re.search(_CONTROL, text) and not Path(info.context, text).exists():
+    if re.search(_CONTROL, text) and not Path(folder, text).exists():
         text = _with_backslashes(text)
     text = system_name(text.replace("\\", "/"))
-    return Path(info.context, os.path.expanduser(text))  # noqa: PTH111
+    return Path(folder, os.path.expanduser(text))  # noqa: PTH111
 
 
 def _with_backslashes(text: str) -> str:
@@ -64,7 +76,8 @@ def _with_backslashes(text: str) -> str:
     return text
 
 
-File = Annotated[Path, AfterValidator(_in_folder)]
+File = Annotated[Path, WrapValidator(_file), PlainSerializer(_dumped)]
+"""A path or, in a study that was made in Python, a `MemoryFile` that acts as one."""
 Number = Annotated[float, BeforeValidator(_not_a_truth_value), Field(allow_inf_nan=False)]
 Whole = Annotated[int, BeforeValidator(_not_a_truth_value)]
 Twelve = Number | list[Number]
@@ -130,6 +143,12 @@ def read_toml(path: Path) -> dict[str, Any]:
         document = tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError("invalid_toml", _syntax_message(str(error), text)) from None
+    return without_format(document)
+
+
+def without_format(keys: Mapping[str, Any]) -> dict[str, Any]:
+    """The keys but for `format`, which must be one that this release knows."""
+    document = dict(keys)
     stated = document.pop("format", FORMAT)
     if str(stated) not in map(str, range(1, FORMAT + 1)):
         raise InputError(
@@ -179,7 +198,7 @@ def _message(
     error = max(errors, key=rank)
     path, kind = _path(document, error), error["type"]
     if kind == "extra_forbidden":
-        return at_place(_unknown_key(schema, path), path[:-1])
+        return at_place(unknown_key(schema, path), path[:-1])
     if kind == "missing":
         missing = Message.make("missing_key", "the key '{key}' is missing.", {"key": str(path[-1])})
         return at_place(missing, path[:-1])
@@ -210,7 +229,7 @@ def _message(
     return at_place(Message.make(code, template, values), place)
 
 
-def _unknown_key(schema: type[Settings], path: Place) -> Message:
+def unknown_key(schema: type[Settings], path: Place) -> Message:
     """It offers a key that is spelt alike, or else the section that has this key."""
     written = str(path[-1])
     _, suffix = split_key(written)

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, model_validator
 
+from climres.io.memory_file import MemoryFile
 from climres.io.settings import File, Number, Settings, Whole
 
 Box = Annotated[list[Number], Field(min_length=4, max_length=4)]
@@ -28,7 +29,7 @@ class TableSource(Settings):
     @model_validator(mode="before")
     @classmethod
     def _from_path(cls, value: Any) -> Any:
-        return {"file": value} if isinstance(value, str | Path) else value
+        return {"file": value} if isinstance(value, str | Path | MemoryFile) else value
 
 
 class SurveySource(TableSource):

@@ -14,7 +14,7 @@ from climres.study.checks.plausible import check_inputs
 from climres.study.deterministic import run_deterministically
 from climres.study.feature import Feature
 from climres.study.inputs import Inputs
-from climres.study.keys import Study, load_study
+from climres.study.keys import Study
 from climres.study.outcome import Job, Outcome
 from climres.study.planning.targets import read_targets
 from climres.study.reading import read_inputs
@@ -40,13 +40,11 @@ class OpenStudy(NamedTuple):
     left_out: LeftOut
 
 
-def open_study(path: Path, model: type[Study], until: Step | None = None) -> OpenStudy:
-    """Read and check a study, or the sections of it that lead up to one step.
+def open_keys(study: Study, path: Path | None, until: Step | None = None) -> OpenStudy:
+    """Read and check the data of a study, or of the sections that lead up to one step.
 
-    `model` has the keys of every feature.
+    `path` is the file that says just these keys, if there is one.
     """
-    with collect_warnings() as warnings:
-        study = load_study(path, model)
     named = named_files(study)
     with _naming(path):
         if until:
@@ -56,16 +54,15 @@ def open_study(path: Path, model: type[Study], until: Step | None = None) -> Ope
                 )
             keys = (*_GENERAL, *_SECTIONS_UNTIL[until])
             whole = study
-            study = model.model_construct(**{key: getattr(whole, key) for key in keys})
+            study = type(whole).model_construct(**{key: getattr(whole, key) for key in keys})
             study.spellings.extend(whole.spellings)
         opened = prepare(study, path)
-    opened.messages.extend(warnings)
     opened.inputs.whole = until is None
     opened.inputs.files.named = named
     return opened
 
 
-def prepare(study: Study, path: Path) -> OpenStudy:
+def prepare(study: Study, path: Path | None) -> OpenStudy:
     """Read and check everything that `study`, which came from `path`, names."""
     study = study.with_implied_sections()
     with collect_warnings() as warnings, reusing_tables(), in_terms_of(study):
@@ -127,9 +124,9 @@ def run_study(opened: OpenStudy, workers: Workers = EVERY_CORE) -> Outcome:
 
 
 @contextmanager
-def _naming(path: Path) -> Iterator[None]:
+def _naming(path: Path | None) -> Iterator[None]:
     """Errors name the study file. Warnings need not, as they appear in its own report."""
     try:
         yield
     except InputError as error:
-        raise InputError(error.message.at(path)) from None
+        raise InputError(error.message.at(path) if path else error.message) from None

@@ -198,11 +198,18 @@ class Study(Settings):
 def load_study(path: Path, model: type[Study]) -> Study:
     """A study file, with its paths made relative to where climres runs."""
     with located(path):
-        document = read_toml(path)
-        require_filled(document)
-        study = validated(model, document, path.parent)
-    name = path.absolute().parent.name if path.stem == "study" else path.stem
-    return study.model_copy(update={"name": study.name or name or path.stem})
+        study = checked_keys(read_toml(path), model, path.parent)
+    return study.model_copy(update={"name": study.name or default_name(path)})
+
+
+def checked_keys(document: dict[str, Any], model: type[Study], folder: Path | None = None) -> Study:
+    require_filled(document)
+    return validated(model, document, folder)
+
+
+def default_name(path: Path) -> str:
+    """The name of a study that states none: its file's, or for a study.toml its folder's."""
+    return (path.absolute().parent.name if path.stem == "study" else "") or path.stem
 
 
 def given(section: Settings) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from climres.core.errors import InputError, collect_warnings, located, pass_on
 from climres.core.messages import FullKey, Key, Message
+from climres.io.memory_file import MemoryFile
 from climres.io.paths import readable
 from climres.io.readers.changes import read_changes_and_columns
 from climres.io.readers.daily import read_days
@@ -53,7 +54,8 @@ class Files:
     section in which the caller has located its messages.
     """
 
-    study: Path
+    study: Path | None
+    """The study file. A study that was made or changed in Python has none."""
     period: Sequence[str] | None
     paths: list[Path] = field(default_factory=list)
     series: list[Series] = field(default_factory=list)
@@ -67,21 +69,29 @@ class Files:
     """Every file that the study names, also in the sections that a command skips."""
     working_folder: Path = field(default_factory=Path.cwd)
     """Where relative paths started when the study was read. A notebook may move on from there."""
+    folder: Path = Path()
+    """The folder from which the account names the files."""
+    study_checksum: str | None = None
+    """The study file's checksum when it was read. It may have been edited since."""
 
     def __post_init__(self) -> None:
-        self.use(self.study)
+        if self.study:
+            self.folder = self.use(self.study).parent
 
     @property
     def protected(self) -> list[Path]:
         """The files that no result may replace or move."""
-        return [self.absolute(path) for path in dict.fromkeys([*self.paths, *self.named])]
+        paths = dict.fromkeys([*self.paths, *self.named])
+        return [self.absolute(path) for path in paths if not isinstance(path, MemoryFile)]
 
     def absolute(self, path: Path) -> Path:
-        return self.working_folder / path
+        return self.working_folder / (path.name if isinstance(path, MemoryFile) else path)
 
     def use(self, path: Path) -> Path:
         if path not in self.paths:
             self.paths.append(path)
+            if isinstance(path, MemoryFile):
+                pass_on(message.at(FullKey(path.name)) for message in path.warnings)
         return path
 
     def read(
@@ -141,8 +151,11 @@ class Files:
 
     def name(self, path: Path) -> str:
         """A path as the study file would write it."""
+        if isinstance(path, MemoryFile):
+            return f"{path.name} (given in Python)"
         try:
-            return readable(Path(os.path.relpath(path, self.study.parent)).as_posix())
+            relative = os.path.relpath(self.absolute(path), self.absolute(self.folder))
+            return readable(Path(relative).as_posix())
         except ValueError:  # on another drive
             return readable(path.as_posix())
 
@@ -150,13 +163,17 @@ class Files:
         """The SHA-256 of each file."""
         sums = {}
         for path in self.paths:
+            if path == self.study and self.study_checksum:
+                sums[self.name(path)] = self.study_checksum
+                continue
             with path.open("rb") as file:
                 sums[self.name(path)] = hashlib.file_digest(file, "sha256").hexdigest()
         return sums
 
     def not_measured(self) -> list[str]:
         """The files whose names say that they hold no measurements."""
-        return [path.name for path in self.paths[1:] if _MADE_UP.search(path.name)]
+        files = (p for p in self.paths if p != self.study and not isinstance(p, MemoryFile))
+        return [path.name for path in files if _MADE_UP.search(path.name)]
 
 
 @contextmanager
