@@ -91,7 +91,7 @@ def test_the_storage_needed_follows_the_seasons_of_the_draft(fault, draft, share
     assert deepest == pytest.approx(15.19 if draft else 50.19, abs=0.01)
     assert (row.storage_hm3, row.sequent_peak_hm3) == pytest.approx((deepest, deepest))
     assert row.draft_pattern == ("even" if draft else "demands")
-    assert has(results.findings, "an even draft") == bool(draft)
+    assert stated(results, "draft_pattern") == [{"pattern": row.draft_pattern}]
 
 
 @pytest.mark.parametrize("turbines_hm3", [80, 125])
@@ -115,10 +115,13 @@ def test_silt_may_settle_in_the_dead_storage(fault, is_a_system):
     study = fault("silt-ignores-dead-storage") / "study.toml"
     results = either(study, is_a_system)
     assert standard(results, "same-2050").failure_months == 4
-    assert "All the silt is assumed to take active storage" in results.summary
+    assert stated(results, "silt_in_active_storage")
     results = either(append(study, "silt_in_dead_storage = 1"), is_a_system)
     assert standard(results, "same-2050").failure_months == 0
-    assert "100% of the silt is assumed to go to dead storage" in results.summary
+    assert stated(results, "silt_in_dead_storage", share=1)
+    if not is_a_system:  # a study of the yield alone says so on page one
+        alone = edit(study, '[[demand]]\nname = "town"\nannual_hm3 = 95', "[storage_yield]")
+        assert "settle in the dead storage" in climres.assess(alone).summary
 
 
 def test_half_the_silt_in_the_dead_storage_is_that_lake(fault):

@@ -23,8 +23,8 @@ def of_the_yield(yields: pd.DataFrame) -> list[Fact]:
     said = [
         fact(
             "drought_yield",
-            "In the baseline, {hm3:volume} a year can be drawn with a shortfall in at most one "
-            "year in {years}.",
+            "In the baseline with no drought restrictions, {hm3:volume} a year can be drawn with a "
+            "shortfall in at most one year in {years}.",
             hm3=baseline.yield_hm3,
             years=_QUOTED_YEARS,
         )
@@ -74,7 +74,9 @@ def _in_the_futures(yields_hm3: dict[str, float]) -> Fact:
     )
 
 
-def of_the_worst_drought(worst: WorstDrought, yields: pd.DataFrame, record: str) -> list[Fact]:
+def of_the_worst_drought(
+    worst: WorstDrought, yields: pd.DataFrame, record: str, is_all_the_inflow: bool
+) -> list[Fact]:
     said = [
         fact(
             "yield_in_the_worst_drought",
@@ -87,6 +89,10 @@ def of_the_worst_drought(worst: WorstDrought, yields: pd.DataFrame, record: str)
     licensed_hm3 = where(yields, scenario=BASELINE, limited_by="licence")["yield_hm3"].max()
     if math.isclose(worst.firm_yield_hm3, licensed_hm3, rel_tol=1e-3):
         said.append(_licence(licensed_hm3))
+    elif is_all_the_inflow:
+        said.append(
+            fact("mean_inflow_sets_the_yield", "The mean inflow sets that limit, not a drought.")
+        )
     period = worst.return_period_years
     how_often = "about every year" if _years(period) == "1" else f"once in {_years(period)} years"
     said.append(

@@ -31,8 +31,9 @@ def sections(outcome: Outcome) -> list[Section]:
     section = Section("What does it yield in a rare drought?", basis=ENSEMBLE)
     record = _record(sites)
     if (yields := droughts.tables.get("drought_yield")) is not None:
-        worst = WorstDrought(*next(droughts.tables["worst_drought"].itertuples(index=False)))
-        of_the_worst = findings.of_the_worst_drought(worst, yields, record)
+        *row, is_all_the_inflow = next(droughts.tables["worst_drought"].itertuples(index=False))
+        worst = WorstDrought(*row)
+        of_the_worst = findings.of_the_worst_drought(worst, yields, record, is_all_the_inflow)
         section.findings = [
             Finding("drought_yield", "Drought yield", findings.of_the_yield(yields)),
             Finding("worst_drought", "The worst drought", of_the_worst, table="drought_yield"),
@@ -76,7 +77,10 @@ def _yield_table(yields: pd.DataFrame) -> Grid:
         marks = by_period["limited_by"].map({"licence": "*", "drought": ""})
         rows.append([str(scenario), *(by_period["yield_hm3"].map(VOLUME.number) + marks)])
         rows.append(["", *(f"({text})" for text in limits)])
-    caption = f"Yield in {VOLUME.unit} a year by return period, with its 90% limits below."
+    caption = (
+        f"Yield in {VOLUME.unit} a year by return period, with its 90% limits below. It is without "
+        "drought restrictions, which can cut a smaller demand more often."
+    )
     if (yields["limited_by"] == "licence").any():
         caption += " * A licence sets this yield, not a drought."
     periods = [
@@ -105,6 +109,10 @@ def _drought_table(droughts: pd.DataFrame, record: str, inputs: Inputs) -> Grid:
     )
     if len(inputs.baselines) > 1:
         caption += f" Both are of {inputs.baselines[0].change.climate_model}, the first model."
+    if inputs.sites and inputs.sites.modelled and record == "the record":
+        caption += (
+            " The runs are modelled and the record is gauged, so the model's error shows too."
+        )
     head = [
         "Length",
         Column("Record", f"the lowest mean inflow over so many years in {record}"),

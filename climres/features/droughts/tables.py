@@ -39,5 +39,7 @@ TABLES = (
         return_period_years="of a failure at that yield; `inf` beyond 2,000 years",
         lower=OutputColumn("its lower limit", ColumnUnit("years"), "Lower limit"),
         upper=OutputColumn("its upper limit", ColumnUnit("years"), "Upper limit"),
+        limited_by_mean_inflow="whether the record's droughts would allow more than that yield, "
+        "which is then all that the mean inflow sustains",
     ),
 )

@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from climres.features.spillway.run import SpillwayRisk
 from climres.model.risk.spillway import Size
 from climres.model.risk.verdict import Verdict
-from climres.report.rows import where
 
 
 @dataclass(frozen=True)
@@ -31,17 +30,21 @@ class GatesShut:
 @dataclass(frozen=True)
 class SpillwayFacts:
     target_risk: float
+    target_is_the_default: bool
     gates: int
     distribution: str
     plausible: tuple[str, ...]
+    in_verdict: int
+    """How many distributions count in the verdict."""
     record_years: int | None
     """Where it is None, sampling error is left out."""
     cases: tuple[GatesShut, ...]
     """With 0, 1, 2 ... gates shut, until one is left open. Without gates there is one case."""
     growth_pct: float
-    sizes: dict[str, Size]
-    """The least that pass in every case, by what is enlarged: width, head or both. A way that is
-    out of reach is absent."""
+    today: Size
+    sizes: dict[int, dict[str, Size]]
+    """The least that pass, by the gates shut and by what is enlarged: width, head or both. A way
+    that is out of reach is absent."""
 
     @property
     def passes(self) -> bool:
@@ -60,19 +63,23 @@ class SpillwayFacts:
 
 def spillway_facts(result: SpillwayRisk) -> SpillwayFacts:
     section, cases = result.section, _cases(result)
-    sizes = where(result.tables["spillway_sizes"], gates_closed=cases[-1].gates_closed)
+    sizes: dict[int, dict[str, Size]] = {case.gates_closed: {} for case in cases}
+    for row in result.tables["spillway_sizes"].dropna(subset="steps").to_dict("records"):
+        sizes[row["gates_closed"]][row["enlarged"]] = Size(*(row[name] for name in Size._fields))
     return SpillwayFacts(
         target_risk=section.target_risk,
+        target_is_the_default="target_risk" not in section.model_fields_set,
         gates=section.gates,
         distribution=result.flood.distribution,
         plausible=tuple(result.assessment.plausible),
+        in_verdict=len(result.assessment.standard.distributions),
         record_years=result.flood.record_years,
         cases=cases,
         growth_pct=section.largest_growth_pct,
-        sizes={
-            row["enlarged"]: Size(row["width_m"], row["head_m"], row["capacity_m3s"])
-            for row in sizes.dropna(subset="steps").to_dict("records")
-        },
+        today=Size(
+            section.width_m, section.head_m, result.assessment.spillway.design_discharge_m3s
+        ),
+        sizes=sizes,
     )
 
 

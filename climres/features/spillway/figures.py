@@ -112,7 +112,7 @@ def iso_risk(figure: Figure, result: SpillwayRisk, facts: SpillwayFacts) -> None
     (entries["as built"],) = axes.plot(
         LENGTH.of(spillway.width_m), LENGTH.of(spillway.head_m), "o", color=style.INK, ms=6
     )
-    if sizes := facts.sizes.values():
+    if sizes := facts.sizes[facts.cases[-1].gates_closed].values():
         widths = [LENGTH.of(size.width_m) for size in sizes]
         heads = [LENGTH.of(size.head_m) for size in sizes]
         (entries["enlarged"],) = axes.plot(widths, heads, "s", color=style.BLUE, ms=6)

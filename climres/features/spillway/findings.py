@@ -1,6 +1,7 @@
 """The facts on a spillway, in words."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 from climres.core.digits import fixed
@@ -31,10 +32,14 @@ class VerdictWords(NamedTuple):
 
 
 VERDICTS = {
-    Verdict.MEETS: VerdictWords("meets the target", "meets", "meet"),
-    Verdict.TOO_CLOSE: VerdictWords("not assured", "is not sure to meet", "not be sure to meet"),
-    Verdict.SOME_MISS: VerdictWords("may miss it", "may miss", "perhaps miss"),
-    Verdict.ALL_MISS: VerdictWords("misses it", "misses", "miss"),
+    Verdict.MEETS: VerdictWords("meets the target", "meets", "meet its target"),
+    Verdict.TOO_CLOSE: VerdictWords(
+        "not assured", "is not sure to meet", "not be sure to meet its target"
+    ),
+    Verdict.SOME_MISS: VerdictWords(
+        "may miss it", "may miss", "miss its target under some distributions"
+    ),
+    Verdict.ALL_MISS: VerdictWords("misses it", "misses", "miss its target"),
 }
 
 
@@ -48,10 +53,10 @@ def with_gates(shut: int, gates: int) -> str:
     return f" with {shut} of {counted(gates, 'gate')} shut"
 
 
-def least_length(length_m: float) -> str:
-    """To the millimetre or the hundredth of a foot, and never rounded down: it is a least size."""
-    parts = 100 if display_system() == "us" else 1000
-    text = fixed(math.ceil(round(parts * LENGTH.of(length_m), 6)) / parts, 3).rstrip("0")
+def least_length(length_m: float, rounded: Callable[[float], int] = math.ceil) -> str:
+    """To the millimetre or the tenth of a foot. A least size is never rounded down."""
+    parts = 10 if display_system() == "us" else 1000
+    text = fixed(rounded(round(parts * LENGTH.of(length_m), 6)) / parts, 3).rstrip("0")
     return f"{text}0" if text.endswith(".") else text
 
 
@@ -63,6 +68,20 @@ def on_the_spillway(facts: SpillwayFacts) -> list[Finding]:
         table = "spillway_sizes"
         findings.append(Finding("spillway_advice", "What would help", _advice(facts), table=table))
     return findings
+
+
+def beside_the_supply(facts: SpillwayFacts) -> tuple[Fact, list[Fact]]:
+    """For a page one that judges the supply: a verdict, and the risk with its remedy."""
+    case = facts.deciding
+    judged = fact(
+        "spillway_verdict_beside_the_supply",
+        "{shut}, the spillway {verdict} its separate flood target.",
+        shut=_opening(case, facts.gates),
+        verdict=Worded(case.verdict.value, VERDICTS[case.verdict].verb),
+    )
+    highest, *doubts = _risk(facts)
+    doubt = [] if case.verdict == Verdict.ALL_MISS else doubts[-1:]
+    return judged, [highest, *doubt, _advice(facts)[0]]
 
 
 def verdict(facts: SpillwayFacts) -> Fact:
@@ -97,17 +116,19 @@ def _opening(case: GatesShut, gates: int) -> Worded:
 
 
 def _risk(facts: SpillwayFacts) -> list[Fact]:
-    case = facts.deciding
+    case, is_default = facts.deciding, facts.target_is_the_default
     said = [
         fact(
             "highest_spillway_risk",
-            "{shut}, the yearly risk that a flood exceeds the spillway is {risk:one_in} by the "
-            "least favourable distribution.",
+            "{shut}, the highest yearly risk that a flood exceeds the spillway is {risk:one_in}, "
+            "against {is_default} of {target_risk:one_in}.",
+            is_default=Worded(is_default, "the default target" if is_default else "a target"),
+            target_risk=facts.target_risk,
             shut=_opening(case, facts.gates),
             risk=case.highest_risk,
         )
     ]
-    if facts.record_years:
+    if facts.record_years and case.highest_risk_with_margin > case.highest_risk:
         said.append(
             fact(
                 "spillway_risk_with_margin",
@@ -118,7 +139,7 @@ def _risk(facts: SpillwayFacts) -> list[Fact]:
                 risk=case.highest_risk_with_margin,
             )
         )
-    else:
+    if not facts.record_years:
         said.append(
             fact(
                 "no_record_length",
@@ -130,10 +151,10 @@ def _risk(facts: SpillwayFacts) -> list[Fact]:
         said.append(
             fact(
                 "spillway_misses_under",
-                "As fitted, it misses the target of {target_risk:one_in} under {names}, but not "
-                "under every distribution.",
+                "It misses the target under {count} of the {fitted} distributions: {names}.",
                 shut=case.gates_closed,
-                target_risk=facts.target_risk,
+                count=len(names),
+                fitted=facts.in_verdict,
                 names=Worded(names, listing(map(family_title, names))),
             )
         )
@@ -141,7 +162,9 @@ def _risk(facts: SpillwayFacts) -> list[Fact]:
 
 
 def _larger_floods(facts: SpillwayFacts) -> list[Fact]:
-    case = facts.deciding
+    """With the fewest gates shut at which the target is not met, today or with those floods."""
+    earlier = facts.cases[: facts.deciding.gates_closed]
+    case = next((c for c in earlier if c.verdict_with_growth != Verdict.MEETS), facts.deciding)
     said = [
         fact(
             "risk_with_larger_floods",
@@ -156,7 +179,7 @@ def _larger_floods(facts: SpillwayFacts) -> list[Fact]:
         said.append(
             fact(
                 "verdict_with_larger_floods",
-                "The spillway would then {verdict} its target.",
+                "The spillway would then {verdict}.",
                 shut=case.gates_closed,
                 verdict=Worded(then.value, VERDICTS[then].would),
             )
@@ -165,9 +188,10 @@ def _larger_floods(facts: SpillwayFacts) -> list[Fact]:
 
 
 def _advice(facts: SpillwayFacts) -> list[Fact]:
-    """The least sizes that pass in the worst case, and so in every case."""
-    shut = _opening(facts.cases[-1], facts.gates)
-    if not facts.sizes:
+    """The least sizes that pass in the first case that does not."""
+    case = facts.deciding
+    shut, sizes = _opening(case, facts.gates), facts.sizes[case.gates_closed]
+    if not sizes:
         return [
             fact(
                 "no_spillway_size_passes",
@@ -175,23 +199,32 @@ def _advice(facts: SpillwayFacts) -> list[Fact]:
                 shut=shut,
             )
         ]
-    first, *others = (_size(*way) for way in facts.sizes.items())
-    return [
+    ways = {way: size for way, size in sizes.items() if way != "both"} or sizes
+    words = " or ".join(_size(way, size, facts.today) for way, size in ways.items())
+    said = [
         fact(
             "spillway_needs",
-            "{shut}, the spillway needs {size} to meet its target.",
+            "{shut}, the spillway needs {sizes} to meet its target.",
             shut=shut,
-            size=first,
-        ),
-        *(
-            fact("other_spillway_size", "Another way is {size}.", shut=shut, size=size)
-            for size in others
-        ),
+            sizes=Worded({way: size[:2] for way, size in ways.items()}, words),
+            today=facts.today[:2],
+        )
     ]
+    if case is not facts.cases[-1]:
+        said.append(
+            fact(
+                "more_gates_need_more",
+                "With more gates shut, it needs more capacity still.",
+                shut=case.gates_closed,
+            )
+        )
+    return said
 
 
-def _size(enlarged: str, size: Size) -> Worded:
-    width = f"a width of {least_length(size.width_m)} {LENGTH.unit}"
-    head = f"a head of {least_length(size.head_m)} {LENGTH.unit}"
-    words = {"width": width, "head": head, "both": f"{width} and {head}"}[enlarged]
-    return Worded((enlarged, size.width_m, size.head_m), words)
+def _size(enlarged: str, size: Size, today: Size) -> str:
+    return " and ".join(
+        f"a {name} of {least_length(new)} {LENGTH.unit} (now {least_length(old, round)} "
+        f"{LENGTH.unit})"
+        for name, new, old in zip(("width", "head"), size, today, strict=False)
+        if enlarged in (name, "both")
+    )

@@ -9,7 +9,7 @@ from climres.core.display_units import FLOW
 from climres.core.errors import counted
 from climres.features.spillway import figures
 from climres.features.spillway.facts import GatesShut, SpillwayFacts, spillway_facts
-from climres.features.spillway.findings import verdict
+from climres.features.spillway.findings import beside_the_supply, verdict
 from climres.features.spillway.report import risk_grid
 from climres.features.spillway.run import SpillwayRisk
 from climres.report.blocks import Chart, FirstPage, Question, Section, verdict_of
@@ -37,10 +37,11 @@ def amended(page: FirstPage, outcome: Outcome, sections: Sequence[Section]) -> F
     if facts.passes:
         return page
     (advice,) = findings_on(sections, "spillway_advice")
+    judged, said = beside_the_supply(facts)
     return replace(
         page,
-        verdict=replace(page.verdict, facts=[*page.verdict.facts, verdict(facts)]),
-        findings=[replace(advice, topic="Spillway", is_essential=True), *page.findings],
+        verdict=replace(page.verdict, facts=[*page.verdict.facts, judged]),
+        findings=[replace(advice, topic="Spillway", facts=said, is_essential=True), *page.findings],
     )
 
 

@@ -97,6 +97,11 @@ def risk_grid(facts: SpillwayFacts, cases: Sequence[GatesShut], with_growth: boo
         title = Column("At the upper confidence limit", meaning)
         columns[title] = [case.highest_risk_with_margin for case in cases]
         caption += f"The limit allows for a record of only {facts.record_years:,} years."
+        if any(case.highest_risk == case.highest_risk_with_margin for case in cases):
+            caption += (
+                " It is applied only to the distribution in use and to those with two parameters, "
+                "so the two risks can be equal."
+            )
     else:
         caption += "The record's length is not given, so its sampling error is left out."
     if with_growth:
@@ -106,12 +111,19 @@ def risk_grid(facts: SpillwayFacts, cases: Sequence[GatesShut], with_growth: boo
     rows = [
         [
             f"{case.gates_closed} of {facts.gates}" if facts.gates else "no gates",
-            (str if case.verdict == Verdict.MEETS else Missed)(VERDICTS[case.verdict].label),
+            _verdict_cell(case, facts),
             *(_against(facts.target_risk, risk, one_in) for risk in risks),
         ]
         for case, *risks in zip(cases, *columns.values(), strict=True)
     ]
     return Grid(caption, ["Gates shut", "Verdict", *columns], rows, 2)
+
+
+def _verdict_cell(case: GatesShut, facts: SpillwayFacts) -> str:
+    label = VERDICTS[case.verdict].label
+    if case.verdict == Verdict.SOME_MISS:
+        label = f"misses it under {len(case.missed_under)} of {facts.in_verdict} distributions"
+    return label if case.verdict == Verdict.MEETS else Missed(label)
 
 
 def _against(target_risk: float, risk: float, write: Callable[[float], str]) -> str:
@@ -180,9 +192,9 @@ def _methods_compared(result: SpillwayRisk, facts: SpillwayFacts) -> list[Block]
     blocks: list[Block] = [
         Chart(
             "spillway_risk",
-            "The yearly risk by each method. Integration is the reference; MFOSM takes the floods "
-            "as normal, and can understate a small risk many times over. AFOSM is FORM. Risks "
-            "below the axis are not drawn.",
+            "The yearly risk by each method. Integration is the reference; MFOSM (mean-value "
+            "first-order second-moment) takes the floods as normal, and can understate a small "
+            "risk many times over. AFOSM is its advanced form. Risks below the axis are not drawn.",
             partial(figures.by_method, risks=by_method, grown=grown, target=settings.target_risk),
             2.9,
         ),

@@ -11,13 +11,23 @@ from climres.report.inflow_findings import not_climate_alone
 from climres.report.scenario_words import Scenarios
 from climres.study.outcome import Outcome
 
+PATTERNS = {
+    "demands": "drawn in the demands' own seasons",
+    "even": "drawn as an even draft, the same in every month",
+    "rate": "drawn as an even draft, the same on every day",
+}
+
 
 def of_the_yield(outcome: Outcome, result: YieldResult, scenarios: Scenarios) -> list[Finding]:
-    said = [in_the_present(result, scenarios), *_dated_capacity(outcome, result)]
+    said = [in_the_present(result, scenarios), *years_short(result, scenarios)]
+    said += _dated_capacity(outcome, result)
+    pattern = Worded(result.pattern, PATTERNS[result.pattern])
+    drawn = fact("draft_pattern", "Each yield is {pattern}.", pattern=pattern)
     findings = [
         Finding(
             "yield", "Yield", said + _in_the_futures(result, scenarios), slots={Slot.FURTHER: 3}
         ),
+        Finding("yield_draft", "The draft", [drawn]),
         Finding("yield_of_other_capacity", "Not climate alone", _future_capacity(outcome)),
         Finding("yield_share", "Share of the inflow", _share_of_the_inflow(result, scenarios)),
         Finding("firm_yield", "Firm yield", _firm_yield(result, scenarios)),
@@ -55,6 +65,23 @@ def in_the_present(result: YieldResult, scenarios: Scenarios) -> Fact:
         **values,
         yield_hm3=yield_hm3,
     )
+
+
+def years_short(result: YieldResult, scenarios: Scenarios) -> list[Fact]:
+    """Failing months are spread over a larger share of the years."""
+    reliability, present = result.section.reliability, scenarios.reference
+    share = 1 - scenarios.value(result.yields(reliability, "annual_reliability"), present)
+    if reliability == 1 or not share > 0:
+        return []
+    return [
+        fact(
+            "years_short_at_the_yield",
+            "That yield falls short in {share:percent} of the years.",
+            scenario=present,
+            reliability=reliability,
+            share=share,
+        )
+    ]
 
 
 def _in_the_futures(result: YieldResult, scenarios: Scenarios) -> list[Fact]:

@@ -29,7 +29,9 @@ def amended(page: FirstPage, outcome: Outcome, sections: Sequence[Section]) -> F
         said.insert(0, Finding("yield_assumptions", "Assumptions", limits, is_essential=True))
     return FirstPage(
         subject=subject.scheme_in_words(outcome),
-        verdict=verdict_of(findings.in_the_present(result, scenarios)),
+        verdict=verdict_of(
+            findings.in_the_present(result, scenarios), *findings.years_short(result, scenarios)
+        ),
         table=_table(outcome, result, scenarios),
         chart=chart_named(sections, "storage_yield_reliability"),
         findings=said[:_MOST_FINDINGS],

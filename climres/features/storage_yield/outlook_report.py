@@ -152,8 +152,19 @@ def _demands_table(last: pd.DataFrame, scenarios: Scenarios, column: str, openin
     if column == _AS_RATIONED:
         meaning = "the chance that no month lacks more than its planned restriction"
         head[column] = Column("As rationed", meaning)
+
+    def label(name: str, purpose: str) -> str:
+        if purpose != "draft" or last["draft_hm3"].isna().all():
+            return purpose
+        draft = scenarios.written(_by_run(last, scenarios, "draft_hm3"), name, VOLUME.number)
+        return f"a draft of {draft} {VOLUME.unit} a year"
+
     rows = [
-        [name, purpose, *_cells(where(last, purpose=purpose), scenarios, name, list(head))]
+        [
+            name,
+            label(name, purpose),
+            *_cells(where(last, purpose=purpose), scenarios, name, list(head)),
+        ]
         for name in scenarios.names
         for purpose in where(last, scenario=name)["purpose"].unique()
     ]

@@ -11,6 +11,7 @@ from climres.core.display_units import AREA, VOLUME, display_system
 from climres.core.errors import counted, listing
 from climres.core.glossary import INDICES
 from climres.features.storage_yield import figures, findings
+from climres.features.storage_yield.findings import PATTERNS
 from climres.features.storage_yield.outlook_report import add_the_outlook
 from climres.features.storage_yield.run import YieldResult
 from climres.model.ensembles.runs import OBSERVED, SYNTHETIC, Run
@@ -26,11 +27,6 @@ from climres.study.outcome import Outcome
 
 _MOST_LEVELS = 6
 """The reliabilities that one table has room for."""
-PATTERNS = {
-    "demands": "drawn in the demands' own seasons",
-    "even": "drawn as an even draft, the same in every month",
-    "rate": "drawn as an even draft, the same on every day",
-}
 
 
 def sections(outcome: Outcome) -> list[Section]:

@@ -111,8 +111,13 @@ def _run(section: StorageYieldSection, pattern: Pattern, outcome: Outcome) -> Yi
     for run, analysis in analyses.items():
         for name, table in analysis.tables.items():
             by_name.setdefault(name, {})[run] = table
-        if "outlook" in analysis.tables and not analysis.outlook.demands:
-            analysis.tables["outlook"]["draft_hm3"] = analysis.draft_hm3
+        yields = analysis.tables["yield_for_reliability"]
+        yields["annual_reliability"] = [
+            analysis.supply.behaviour(hm3)["annual_reliability"] if hm3 else float("nan")
+            for hm3 in yields["limit_hm3"]
+        ]
+        if (ahead := analysis.tables.get("outlook")) is not None:
+            ahead["draft_hm3"] = float("nan") if analysis.outlook.demands else analysis.draft_hm3
     tables = {name: labelled(runs) for name, runs in by_name.items()}
     for name in ("yield", "yield_for_reliability", "storage_for_yield"):
         tables[name]["draft_pattern"] = pattern

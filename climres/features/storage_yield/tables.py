@@ -58,6 +58,7 @@ TABLES = (
         limit_hm3=OutputColumn(
             "the yield; where there is none, the most that the inflow sustains, or 0", HM3_A_YEAR
         ),
+        annual_reliability="the share of the years without a shortfall, at a draft of `limit_hm3`",
         draft_pattern=_PATTERN,
     ),
     OutputFile(
@@ -112,7 +113,7 @@ TABLES = (
         sequences="how many stretches of the inflow were run",
         chance_ration_met="the chance that the month lacks no more than its planned restriction",
         chance_ration_met_so_far="the chance that every month up to this one does",
-        draft_hm3=OutputColumn("the draft, only where there is no demand", HM3_A_YEAR),
+        draft_hm3=OutputColumn("the draft; blank where there are demands", HM3_A_YEAR),
     ),
     OutputFile(
         "gould_outlook.csv",

@@ -66,6 +66,10 @@ def yield_in_the_worst_drought(out, record, hm3):
     assert hm3 == near(out.row("worst_drought")["firm_yield_hm3"])
 
 
+def mean_inflow_sets_the_yield(out):
+    assert out.row("worst_drought")["limited_by_mean_inflow"]
+
+
 def return_period_of_the_worst_drought(out, years):
     assert years == near(out.row("worst_drought")["return_period_years"])
 

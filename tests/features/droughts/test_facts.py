@@ -25,8 +25,13 @@ def licensed():
 
 
 def test_every_fact_on_the_droughts_agrees_with_the_files(licensed):
-    studies = [varied(DAM, {"climate.what_if": FUTURES, "units": "us"}), reservoir("direct")]
-    confirm_each_code(__file__, [licensed, *(assess(study | ODDS) for study in studies)])
+    vast = {"climate.what_if": FUTURES, "units": "us", "reservoir.capacity_hm3": 20_000}
+    capped, small = (assess(study | ODDS) for study in (varied(DAM, vast), reservoir("direct")))
+    confirm_each_code(__file__, [licensed, capped, small])
+    mean_hm3 = 12 * capped.inflows.sel(scenario="baseline").mean().item()
+    assert stated(capped, "yield_in_the_worst_drought")[0]["hm3"] == pytest.approx(mean_hm3, 0.01)
+    assert stated(capped, "mean_inflow_sets_the_yield")
+    assert not stated(small, "mean_inflow_sets_the_yield")
 
 
 def test_a_licence_and_no_drought_limits_both_yields(licensed):

@@ -14,9 +14,9 @@ from climres.model.ensembles.traces import Sampling
 from climres.model.reservoir.scheme import ReservoirScheme
 from climres.model.synthetic import long_memory
 from tests.combinations.studies import assess
-from tests.report.studies import findings
+from tests.confirming import stated
 from tests.study.keys.studies import DAM, varied
-from tests.support import has, monthly, said, weather
+from tests.support import monthly, said, weather
 
 RNG = np.random.default_rng(0)
 SEASONS = np.array([3, 5, 9, 13, 16, 17, 14, 9, 6, 3, 2, 3]) / 100
@@ -140,9 +140,7 @@ def test_a_system_of_one_reservoir_has_the_reservoirs_yields():
     for name in ("drought_yield", "worst_drought", "droughts"):
         pd.testing.assert_frame_equal(network.tables[name], alone.tables[name])
     central = alone.tables["drought_yield"].set_index("return_period_years").yield_hm3[100]
-    assert has(
-        findings(alone, "drought_yield"), f"In the baseline, {central:.0f} hm³ a year can be drawn"
-    )
+    assert stated(alone, "drought_yield", hm3=central, years=100)
     alone.plot("drought_yield")
 
 

@@ -50,7 +50,14 @@ def spillway_passes_with_gates_shut(out, shut, gates):
     assert _passing(out) == list(range(shut + 1))
 
 
-def highest_spillway_risk(out, shut, risk):
+def spillway_verdict_beside_the_supply(out, shut, verdict):
+    assert shut == len(_passing(out))
+    assert verdict == _verdict(out, shut) != "meets"
+
+
+def highest_spillway_risk(out, shut, risk, is_default, target_risk):
+    assert target_risk == _keys(out)["target_risk"]
+    assert target_risk == 1 / 20_000 or not is_default
     assert risk == _same_risk(_counting(out, shut)["risk"].max())
 
 
@@ -65,11 +72,10 @@ def no_record_length(out):
     assert (_counting(out, 0)["sampling_margin"] == 1).all()
 
 
-def spillway_misses_under(out, shut, target_risk, names):
+def spillway_misses_under(out, shut, count, fitted, names):
     rows = _counting(out, shut)
-    assert target_risk == _keys(out)["target_risk"]
-    assert names == list(rows["distribution"][rows["risk"] > target_risk])
-    assert len(names) < len(rows)
+    assert names == list(rows["distribution"][rows["risk"] > _keys(out)["target_risk"]])
+    assert count == len(names) < len(rows) == fitted
 
 
 def risk_with_larger_floods(out, shut, growth_pct, risk):
@@ -78,6 +84,7 @@ def risk_with_larger_floods(out, shut, growth_pct, risk):
     labels = {"varied": "flood_growth_pct", "value": float(growth_pct), "method": "integration"}
     in_use = out.row("spillway_sensitivity", gates_closed=shut, **labels)["risk"]
     assert risk >= 0.999 * in_use
+    assert set(out.rows("spillway_verdict")["verdict_with_growth"][:shut]) <= {"meets"}
 
 
 def verdict_with_larger_floods(out, shut, verdict):
@@ -91,12 +98,15 @@ def no_spillway_size_passes(out, shut):
     assert out.rows("spillway_sizes", gates_closed=shut)["width_m"].isna().all()
 
 
-def spillway_needs(out, shut, size):
-    enlarged, *lengths = size
-    row = out.row("spillway_sizes", gates_closed=shut, enlarged=enlarged)
+def spillway_needs(out, shut, sizes, today):
+    assert shut == len(_passing(out))
+    assert today == near((_keys(out)["width_m"], _keys(out)["head_m"]))
+    for enlarged, lengths in sizes.items():
+        row = out.row("spillway_sizes", gates_closed=shut, enlarged=enlarged)
+        assert lengths == near((row["width_m"], row["head_m"]))
+
+
+def more_gates_need_more(out, shut):
+    open_m3s = out.rows("spillway_verdict")["capacity_m3s"]
     assert _verdict(out, shut) != "meets"
-    assert lengths == near([row["width_m"], row["head_m"]])
-
-
-def other_spillway_size(out, shut, size):
-    spillway_needs(out, shut, size)
+    assert open_m3s[shut + 1] < open_m3s[shut]

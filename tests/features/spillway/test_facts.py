@@ -19,7 +19,7 @@ def study(capacity_m3s, **keys):
 
 def test_every_fact_on_the_spillway_agrees_with_the_files():
     studies = [
-        study(1800) | {"units": "us"},
+        study(1800, target_risk=1e-4) | {"units": "us"},
         study(2300, gates=2, record_years=20) | DAM,
         study(2300, gates=2),
         study(7000, gates=3),

@@ -158,6 +158,6 @@ def test_the_facts_agree_with_the_tables(tmp_path, seed):
 
     fitted, margins = fit_all(peaks, "lmoments"), table.groupby("distribution").sampling_margin
     needed = max(fitted[name].isf(TARGET) * margin for name, margin in margins.first().items())
-    for size in facts.sizes.values():
+    for size in facts.sizes[facts.cases[-1].gates_closed].values():
         capacity = (1200 + 900 * seed) * size.width_m / 40 * (size.head_m / 7) ** 1.5
         assert capacity / max(facts.gates, 1) >= needed

@@ -35,6 +35,21 @@ def no_draft_is_met(out, scenario, reliability):
     assert _yields(out, reliability)[scenario] == 0
 
 
+def draft_pattern(out, pattern):
+    assert set(out.rows("yield_for_reliability")["draft_pattern"]) == {pattern}
+
+
+def years_short_at_the_yield(out, scenario, reliability, share):
+    assert scenario == _present(out)
+    assert share == near(1 - _yields(out, reliability, "annual_reliability")[scenario])
+    yield_hm3 = _yields(out, reliability)[scenario]
+    curve = out.rows("yield", scenario=scenario, method="behaviour")
+    if len(curve) == curve["draft_hm3"].nunique():  # one run
+        short = 1 - curve["annual_reliability"]
+        assert (short[curve["draft_hm3"] < yield_hm3] <= share + 1e-8).all()
+        assert (short[curve["draft_hm3"] > yield_hm3] >= share - 1e-8).all()
+
+
 def yield_in_every_future(out, futures, reliability, yield_hm3):
     yields = _futures(out, reliability)
     assert futures == list(yields)

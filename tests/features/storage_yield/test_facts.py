@@ -34,6 +34,7 @@ def test_page_one_has_the_yield_of_each_scenario_and_names_the_last_capacity():
     yields = table.query("reliability == 0.95").set_index("scenario")["limit_hm3"]
     shown = {row[0]: row[page.table.head.index("95% yield")] for row in page.table.rows}
     assert shown == {name: f"{hm3:.0f}" for name, hm3 in yields.drop("observed").items()}
-    assert [fact.values["yield_hm3"] for fact in page.verdict.facts] == [yields["baseline"]]
+    assert page.verdict.facts[0].values["yield_hm3"] == yields["baseline"]
+    assert page.verdict.facts[1].code == "years_short_at_the_yield"
     assert page.findings[0].facts[0].code == "yield_of_the_last_capacity"
     assert stated(results, "yield_of_the_last_capacity", capacity_hm3=60)
