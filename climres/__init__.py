@@ -23,10 +23,14 @@ if TYPE_CHECKING:
     )
     from climres.api.results import Results
     from climres.api.risk import compare_methods, failure_risk, flood_frequency
+    from climres.api.spotpy_setup import spotpy_setup
     from climres.api.storage import find_storage, find_yield, generate_flows, gould_matrix
+    from climres.api.stored_results import read_results
     from climres.api.study import assess
+    from climres.api.study_object import Study, read_study
     from climres.model.analyses.targets import Target
     from climres.model.calibration.result import Calibration
+    from climres.model.catchment.own_model import Model
     from climres.model.catchment.parameters import Parameters
     from climres.model.climate.change import Change
     from climres.model.ensembles.catchment import Catchment
@@ -50,10 +54,12 @@ __all__ = [
     "Hedging",
     "Hydropower",
     "InputError",
+    "Model",
     "Moments",
     "Parameters",
     "Reservoir",
     "Results",
+    "Study",
     "Target",
     "__version__",
     "apply_change",
@@ -76,10 +82,13 @@ __all__ = [
     "read_geometry",
     "read_parameters",
     "read_peaks",
+    "read_results",
     "read_series",
+    "read_study",
     "return_period_risk",
     "score",
     "simulate",
+    "spotpy_setup",
     "stress_test",
 ]
 
@@ -97,6 +106,10 @@ _HOMES = {
         "read_series",
     ),
     "api.results": ("Results",),
+    "api.stored_results": ("read_results",),
+    "model.catchment.own_model": ("Model",),
+    "api.spotpy_setup": ("spotpy_setup",),
+    "api.study_object": ("Study", "read_study"),
     "api.study": ("assess",),
     "api.risk": ("compare_methods", "failure_risk", "flood_frequency"),
     "api.storage": ("find_storage", "find_yield", "generate_flows", "gould_matrix"),

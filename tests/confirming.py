@@ -173,7 +173,7 @@ def _confirm(check, out, fact):
 def _refuses(check, out, fact, name, value):
     try:
         check(out, **{**fact.values, name: value})
-    except (AssertionError, LookupError, ValueError):
+    except (AssertionError, LookupError, ValueError, FileNotFoundError):
         return True
     return False
 

@@ -11,6 +11,7 @@ import pandas as pd
 
 from climres.core.errors import InputError, described_briefly, require_range, require_type
 from climres.core.labels import numbers_of
+from climres.model.catchment.own_model import Model
 from climres.model.catchment.parameters import Parameters
 from climres.model.climate.change import Change
 from climres.model.reservoir.description import Demand, Reservoir
@@ -82,12 +83,13 @@ _path = _of_type((str, os.PathLike), "a file's path")
 CHECKS: dict[str, Check] = {
     **dict.fromkeys(("file", "path", "out"), _path),
     **dict.fromkeys(("files", "studies"), _list_of(_path)),
-    **dict.fromkeys(("model", "pet", "method", "generator", "draft", "kind", "only"), _text),
+    **dict.fromkeys(("pet", "method", "generator", "draft", "kind", "only"), _text),
     **dict.fromkeys(("baseline", "name", "experiment", "scheduler", "demand"), _text),
     **dict.fromkeys(("future", "distribution", "methods", "options", "protected"), _list_of(_text)),
     **dict.fromkeys(("latitude", "reliability", "draft_hm3", "flood_threshold_hm3"), _number),
     **dict.fromkeys(("confidence", "regional_skew", "regional_skew_mse", "adopted_skew"), _number),
     **dict.fromkeys(("traces", "years", "zones", "record_years", "samples", "workers"), _whole(1)),
+    "model": _of_type((str, Model), "a model's name in quotes, or a Model"),
     "seed": _whole(0),
     "progress": _of_type(cast(type, Callable), "a function of a task and a share, such as print"),
     "water_year_start": _whole(1, 12),

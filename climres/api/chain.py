@@ -20,6 +20,7 @@ from climres.model.calibration.result import Calibration
 from climres.model.calibration.settings import CalibrationSettings
 from climres.model.catchment import forcing as forcings
 from climres.model.catchment import simulate as modelling
+from climres.model.catchment.own_model import Model
 from climres.model.catchment.parameters import Parameters
 from climres.model.catchment.pet import METHODS
 from climres.model.climate import change as changes
@@ -80,7 +81,7 @@ def make_forcing(
 def calibrate(
     forcing: xr.Dataset,
     flow_mm: Monthly,
-    model: str = "water_budget",
+    model: str | Model = "water_budget",
     *,
     form: str | None = None,
     search: str | None = None,
@@ -98,7 +99,7 @@ def calibrate(
     flow_mm
         The flow in mm a month over the catchment. It may have gaps.
     model
-        "water_budget", "gr2m" or "abcd".
+        "water_budget", "gr2m" or "abcd"; or your own `Model`.
     form
         Of the water budget: "extended", the default; "four_parameter", which fits one alpha, beta,
         gamma and smax_mm and nothing else; or "published", the Kemer study's.
@@ -137,7 +138,11 @@ def calibrate(
 
 
 def checked_calibration(
-    forcing: xr.Dataset, flow_mm: Monthly, model: str, pet: str | None, settings: dict[str, Any]
+    forcing: xr.Dataset,
+    flow_mm: Monthly,
+    model: str | Model,
+    pet: str | None,
+    settings: dict[str, Any],
 ) -> tuple[xr.Dataset, xr.DataArray, str, CalibrationSettings]:
     """The checked forcing, flow, PET method and settings of `calibrate` or `spotpy_setup`."""
     forcing, flow = checked_forcing(forcing), monthly_array(flow_mm, "runoff", "flow_mm")

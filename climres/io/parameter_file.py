@@ -11,7 +11,8 @@ from pydantic import ConfigDict
 from climres.core.errors import InputError, located
 from climres.core.version import FORMAT
 from climres.io.settings import Number, Settings, read_toml, validated
-from climres.model.catchment.parameters import Parameters
+from climres.model.catchment.own_model import Model, without_its_function
+from climres.model.catchment.parameters import PET_PARAMETERS, Parameters, model_of, parameters_for
 
 
 class _Table(Settings):
@@ -20,6 +21,7 @@ class _Table(Settings):
 
     model: str
     pet: str
+    own_model: bool = False
 
 
 def read_parameter_sets(path: Path) -> list[Parameters]:
@@ -33,7 +35,11 @@ def read_parameter_sets(path: Path) -> list[Parameters]:
         for table in (validated(_Table, table) for table in tables):
             extra = table.model_extra or {}
             values = {k: tuple(v) if isinstance(v, list) else v for k, v in extra.items()}
-            sets.append(Parameters(table.model, table.pet, values))
+            model: str | Model = table.model
+            if table.own_model:
+                pet_names = [parameter.name for parameter in PET_PARAMETERS]
+                model = without_its_function(table.model, [n for n in values if n not in pet_names])
+            sets.append(parameters_for(model, table.pet, values))
         if len({parameters.model for parameters in sets}) < len(sets):
             raise InputError(
                 "repeated_name", "a model appears twice. Keep one table for each model."
@@ -45,6 +51,7 @@ def parameter_text(sets: Sequence[Parameters]) -> str:
     """The text of a parameter file, at full precision."""
     tables: list[dict[str, Any]] = [
         {"model": p.model, "pet": p.pet}
+        | ({"own_model": True} if isinstance(model_of(p), Model) else {})
         | {name: np.asarray(value, dtype=float).tolist() for name, value in p.values.items()}
         for p in sets
     ]

@@ -48,8 +48,6 @@ class Slot(Enum):
     """How well the catchment model matches the recorded flow."""
     SPREAD = auto()
     """How far the climate models disagree."""
-    ASSUMPTION = auto()
-    """What the results take for granted, and the study's author may not know."""
     FLOWS = auto()
     """Anything of note, where the study has no demand to judge."""
 

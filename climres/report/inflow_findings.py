@@ -186,17 +186,23 @@ def not_climate_alone(outcome: Outcome) -> list[Finding]:
         said.append(
             fact("futures_change_capacity", "The capacity also changes in one or more futures.")
         )
-    if besides.silt_in_dead_storage == 0:
-        said.append(
-            fact("silt_in_active_storage", "All the silt is assumed to take up active storage.")
-        )
-    elif besides.silt_in_dead_storage:
-        said.append(
-            fact(
-                "silt_in_dead_storage",
-                "Of the silt, {share:percent} is assumed to settle in the dead storage until that "
-                "is full, with the rest taking up active storage.",
-                share=besides.silt_in_dead_storage,
-            )
-        )
+    said += where_the_silt_settles(outcome)
     return [Finding("not_climate_alone", "Not climate alone", said)] if said else []
+
+
+def where_the_silt_settles(outcome: Outcome) -> list[Fact]:
+    """A fact, where a lake that has dead storage silts up."""
+    if (share := besides_climate(outcome).silt_in_dead_storage) is None:
+        return []
+    if share == 0:
+        return [
+            fact("silt_in_active_storage", "All the silt is assumed to take up active storage.")
+        ]
+    return [
+        fact(
+            "silt_in_dead_storage",
+            "Of the silt, {share:percent} is assumed to settle in the dead storage until that is "
+            "full, with the rest taking up active storage.",
+            share=share,
+        )
+    ]

@@ -55,7 +55,7 @@ def settings(study: Study, resolved: dict[str, Any], versions: Mapping[str, str]
     shown = settings_in_us_units(type(study), resolved) if study.units == "us" else resolved
     caption = (
         'The settings. "Stated" is in the study file. "Default" is what climres took where the '
-        "file says nothing. run.json has them under their keys."
+        "file says nothing. run.json has the keys."
     )
     rows = list(_Rows(study).of(study, resolved, shown, ""))
     software = ", ".join(f"{name} {version}" for name, version in versions.items())

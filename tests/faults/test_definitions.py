@@ -115,7 +115,7 @@ def test_silt_may_settle_in_the_dead_storage(fault, is_a_system):
     study = fault("silt-ignores-dead-storage") / "study.toml"
     results = either(study, is_a_system)
     assert standard(results, "same-2050").failure_months == 4
-    assert stated(results, "silt_in_active_storage")
+    assert "All the silt is assumed to take up active storage" in results.summary
     results = either(append(study, "silt_in_dead_storage = 1"), is_a_system)
     assert standard(results, "same-2050").failure_months == 0
     assert stated(results, "silt_in_dead_storage", share=1)

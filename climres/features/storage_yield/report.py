@@ -243,7 +243,7 @@ def _methods(outcome: Outcome, pattern: str, main: YieldAnalysis) -> list[str]:
         f"Storage and yield, after Al-Fatlawi (2003): a yearly volume, {pattern}, meets "
         f"the reservoir as it stands at the end of the record, with "
         f"{VOLUME.text(main.supply.usable_hm3)} usable, and starts full. "
-        "Futures meet the baseline's drafts. "
+        "The futures are run at the baseline's drafts. "
         f"Gould's matrix has {counted(main.zones, 'zone')}; the serial correlation of the years is "
         f"{fixed(main.correlation)}. Moran's matrix is in its {form}. On generated flows, measures "
         "are means over the traces; the firm yield and the sequent peak are medians."

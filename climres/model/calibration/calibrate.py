@@ -24,7 +24,8 @@ from climres.model.calibration.samplers import BatchFunction, fast
 from climres.model.calibration.search import Candidate, Optimum, minimise, minimise_by_spotpy
 from climres.model.calibration.settings import CalibrationSettings
 from climres.model.calibration.space import Space
-from climres.model.catchment.models import model_named
+from climres.model.catchment.models import name_of
+from climres.model.catchment.own_model import Model
 from climres.model.catchment.parameters import Parameters
 from climres.model.catchment.simulate import simulate
 
@@ -73,7 +74,7 @@ def observed_flow(forcing: xr.Dataset, flow_mm: Monthly, warmup_months: int) -> 
 def prepare(
     forcing: xr.Dataset,
     flow_mm: Monthly,
-    model: str,
+    model: str | Model,
     pet: str,
     settings: CalibrationSettings,
     bounds: Mapping[str, Sequence[float]],
@@ -84,7 +85,9 @@ def prepare(
     usable = periods.usable_months(series.to_numpy(), settings.warmup_months)
     fitted, tested = periods.split_sample(forcing["time"].values, usable, settings)
     _require_variation(series, fitted)
-    problem = Problem(forcing, model_named(model), pet, pet_values, settings, bounds)
+    problem = Problem(forcing, model, pet, pet_values, settings, bounds)
+    if isinstance(model, Model):
+        checklist.require_repeatable(model, problem)
     return problem, series, fitted, tested
 
 
@@ -101,7 +104,7 @@ def _on_one_thread() -> Iterator[None]:
 def calibrate(
     forcing: xr.Dataset,
     flow_mm: Monthly,
-    model: str,
+    model: str | Model,
     pet: str,
     settings: CalibrationSettings,
     bounds: Mapping[str, Sequence[float]],
@@ -118,7 +121,9 @@ def calibrate(
     usable = periods.usable_months(observed, settings.warmup_months)
 
     def fit(name: str, months: Bools, sets: int) -> _Fit:
-        return _fit(problem, series, months, settings, sets, seed, f"Fitting {model}: {name}")
+        return _fit(
+            problem, series, months, settings, sets, seed, f"Fitting {name_of(model)}: {name}"
+        )
 
     # Parameter sets are slow to draw, so the test has its own only where DREAM is asked for.
     refitting = settings.refit and bool((usable != fitted).any())
@@ -149,7 +154,7 @@ def calibrate(
     if settings.sensitivity and len(problem.space.axes) > 1:
         table = _sensitivity(problem.loss(observed, final.trial.scored), problem.space, seed)
         result = replace(result, sensitivity=table)
-    with located(f"Model {model}"):
+    with located(f"Model {name_of(model)}"):
         checklist.check_form(problem, settings.form)
         checklist.check_skill(result)
         months = int(final.trial.scored.sum())

@@ -4,7 +4,9 @@ import numpy as np
 import xarray as xr
 
 from climres.core.calendar import calendar_months, monthly_means
-from climres.core.errors import listing, warn
+from climres.core.compiled import Floats
+from climres.core.display_units import DEPTH
+from climres.core.errors import InputError, listing, warn
 from climres.core.messages import Count
 from climres.model.calibration.posterior import CONVERGED_R_HAT
 from climres.model.calibration.problem import Problem
@@ -13,14 +15,18 @@ from climres.model.calibration.search import Optimum
 from climres.model.calibration.space import Space
 from climres.model.catchment.engine import OUTPUTS, settled_state
 from climres.model.catchment.models import model_named
-from climres.model.catchment.parameters import Parameters
-from climres.model.catchment.simulate import drivers_for, run_members
+from climres.model.catchment.own_model import Model, takes_temperature
+from climres.model.catchment.parameters import Parameters, model_of
+from climres.model.catchment.simulate import Drivers, drivers_for, run_members, run_own_model
+from climres.model.catchment.snow import snow_matters
 
 WEAK_KGE = 0.6
 FAR_BELOW = 0.15
 _AT_BOUND = 0.002
 _ENOUGH_MONTHS = 60
 _MONTHS_PER_PARAMETER = 5
+_START_SHARE = 0.1
+"""A start that moves the first year by this share of the mean year's flow is worth a warning."""
 _MEMORY_LEFT = 0.1
 _FLOW_SHIFT = 0.01
 
@@ -138,8 +144,42 @@ def _check_unseen_months(calibration: Calibration) -> None:
         )
 
 
+def require_repeatable(model: Model, problem: Problem) -> None:
+    """A search cannot compare the parameters of a function that has a memory, or draws lots."""
+    first, _, again = problem.flows_at(np.repeat([[0.5], [0.4], [0.5]], len(problem.space.axes), 1))
+    if not np.allclose(first, again, rtol=1e-9, atol=1e-9):
+        raise InputError(
+            "faulty_model",
+            f"Model {model.name}: its function gives another flow when it is called again with the "
+            "same arguments. Let it start its stores afresh in each call, and draw no random "
+            "numbers.",
+        )
+
+
+def _check_own_model(model: Model, climate: Drivers, x: Floats) -> None:
+    """Warn where the function's starting stores shape the first year, or where it ignores snow."""
+    as_it_starts, settled = (run_own_model(model, climate, x, s)[0] for s in (False, True))
+    shift_mm = float((as_it_starts - settled)[:12].sum())
+    if abs(shift_mm) > _START_SHARE * 12 * settled.mean():
+        warn(
+            "unsettled_start",
+            "the stores that its function starts with change the first year's flow by {shift}, "
+            "and a reservoir is run on that year too. Start them nearer to their usual level.",
+            shift=DEPTH(shift_mm),
+        )
+    if not takes_temperature(model) and snow_matters(climate.precip, climate.temp):
+        warn(
+            "snow_not_modelled",
+            "some of the precipitation falls as snow, which a function without temp_c cannot "
+            "hold back, now or under warming. Let it take temp_c, and model the snow.",
+        )
+
+
 def check_memory(forcing: xr.Dataset, parameters: Parameters, warmup_months: int) -> None:
     """Warn of a warm-up too short to erase the start state, and of snow that never melts out."""
+    if isinstance(own := model_of(parameters), Model):
+        _check_own_model(own, drivers_for(forcing, parameters), parameters.vectors()[0])
+        return
     model, climate = model_named(parameters.model), drivers_for(forcing, parameters)
     x, snow_x = parameters.vectors()
     settled = settled_state(model, climate.mean_year(), climate.month[:12], x, snow_x)

@@ -14,8 +14,9 @@ from climres.model.calibration.settings import CalibrationSettings
 from climres.model.calibration.space import Space
 from climres.model.catchment import pet, snow
 from climres.model.catchment.engine import engine
-from climres.model.catchment.model import Model
-from climres.model.catchment.parameters import STATES, Parameters
+from climres.model.catchment.models import model_named, name_of
+from climres.model.catchment.own_model import Model, flow_by
+from climres.model.catchment.parameters import STATES, Parameters, parameters_for
 from climres.model.catchment.simulate import drivers
 
 _MONTHS_PER_DRAW = 3
@@ -23,12 +24,12 @@ _MONTHS_PER_DRAW = 3
 
 
 class Problem:
-    """A model to be fitted to a climate. Each run starts from the mean year's steady state."""
+    """A model to be fitted to a climate. A built-in one starts in the mean year's steady state."""
 
     def __init__(
         self,
         forcing: xr.Dataset,
-        model: Model,
+        model: str | Model,
         pet_method: str,
         pet_values: Mapping[str, float],
         settings: CalibrationSettings,
@@ -46,25 +47,32 @@ class Problem:
         self._weather = np.concatenate(
             [self._climate.precip, self._climate.temp, self._climate.pet]
         )
-        self._engine = engine(model)
         is_snowy = settings.snow == "auto" and (
             snow.snow_matters(self._climate.precip, self._climate.temp)
             or any(p.name in (*settings.bounds, *settings.fixed) for p in snow.PARAMETERS)
         )
-        settings = settings.for_model(model.name)
+        settings = settings.for_model(name_of(model))
         self._with_snow = is_snowy if settings.snow == "auto" else settings.snow
         self.form_omits_snow = is_snowy and not self._with_snow
+        if isinstance(model, Model):
+            self._with_snow = False
         if self._with_snow and "temp_c" not in forcing:
             raise InputError(
                 "no_temperature", "snow needs a temperature. Give one, or set snow to false."
             )
-        self.space = Space(model, self._with_snow, settings, bounds)
+        definition = model if isinstance(model, Model) else model_named(model)
+        self.space = Space(definition, self._with_snow, settings, bounds)
 
     def flows(self, vectors: Floats, months: int | None = None) -> Floats:
         """`flows[set, time]` under each parameter vector, for the first `months` or for all."""
         month = self._climate.month[:months]
         flows = np.empty((len(vectors), month.size))
-        self._engine.try_sets(self._weather, month, *self._split(vectors), flows)
+        if isinstance(self._model, Model):
+            for flow, x in zip(flows, vectors, strict=True):
+                flow[:] = flow_by(self._model, list(self._weather), self._climate.month, x)[:months]
+        else:
+            try_sets = engine(model_named(self._model)).try_sets
+            try_sets(self._weather, month, *self._split(self._model, vectors), flows)
         return flows
 
     def flows_at(self, points: Floats) -> Floats:
@@ -89,12 +97,13 @@ class Problem:
 
     def parameters(self, point: Floats) -> Parameters:
         """The parameter set at `point`, complete with its start state."""
-        vectors, _ = self.space.decode_all(point[None])
-        _, _, starts = self._split(vectors)
-        start = starts[0].tolist()
-        states = zip(STATES[: 2 + self._with_snow], start, strict=False)
-        values = self.space.values(point) | {p.name: value for p, value in states}
-        return Parameters(self._model.name, self._pet_method, values | self._pet_values)
+        values = self.space.values(point)
+        if isinstance(self._model, str):
+            vectors, _ = self.space.decode_all(point[None])
+            _, _, starts = self._split(self._model, vectors)
+            states = zip(STATES[: 2 + self._with_snow], starts[0].tolist(), strict=False)
+            values |= {p.name: value for p, value in states}
+        return parameters_for(self._model, self._pet_method, values | self._pet_values)
 
     def terms(self, points: Floats) -> dict[str, Floats]:
         """Each searched term at `points`, in its own unit. "alpha (sine)" is named `alpha_sine`."""
@@ -106,10 +115,10 @@ class Problem:
             terms[name] = value.clip(low, high)
         return terms
 
-    def _split(self, vectors: Floats) -> tuple[Floats, Floats, Floats]:
+    def _split(self, model: str, vectors: Floats) -> tuple[Floats, Floats, Floats]:
         """The model's parameters, the snow's and the settled state, with a row for each set."""
         size = self.space.model_size
         x, snow_x = floats(vectors[:, :size]), floats(vectors[:, size:])
         states = np.zeros((len(vectors), len(STATES)))
-        self._engine.settle(self._mean_year, self._first_year, x, snow_x, states)
+        engine(model_named(model)).settle(self._mean_year, self._first_year, x, snow_x, states)
         return x, snow_x, states

@@ -12,7 +12,8 @@ from climres.model.calibration.samplers import ALGORITHMS
 from climres.model.calibration.scores import objective_weights
 from climres.model.catchment import snow
 from climres.model.catchment.forcing import default_pet
-from climres.model.catchment.models import model_named
+from climres.model.catchment.models import name_of, parameters_of
+from climres.model.catchment.own_model import Model
 
 USUAL_SETS = 200
 SEASONAL_FORMS = ("single", "harmonic", "monthly")
@@ -95,7 +96,7 @@ class CalibrationSettings:
     def _searched_by_form(self) -> tuple[str, ...]:
         return FOUR_PARAMETERS if self.form == "four_parameter" else (*FOUR_PARAMETERS, "theta")
 
-    def _require_form_of(self, models: Sequence[str]) -> None:
+    def _require_form_of(self, models: Sequence[str | Model]) -> None:
         """Refuse a form that none of `models` has, and keys that ask for more than the form."""
         if self.form == "extended":
             return
@@ -103,11 +104,12 @@ class CalibrationSettings:
             raise InputError(
                 "conflicting_keys",
                 f'form = "{self.form}" is a form of {MODEL_WITH_FORMS}, not of '
-                f"{listing(models, 'or')}. Remove form, or choose the model {MODEL_WITH_FORMS}.",
+                f"{listing(map(name_of, models), 'or')}. Remove form, or choose the model "
+                f"{MODEL_WITH_FORMS}.",
             )
         searched, own = self._searched_by_form(), self.for_model(MODEL_WITH_FORMS)
-        others = [model_named(model) for model in models if model != MODEL_WITH_FORMS]
-        theirs = [p.name for model in others for p in (*model.parameters, *snow.PARAMETERS)]
+        others = [model for model in models if model != MODEL_WITH_FORMS]
+        theirs = [p.name for model in others for p in (*parameters_of(model), *snow.PARAMETERS)]
         contradicts = {
             "snow = true": self.snow is True,
             "soil_moisture = true": self.soil_moisture,
@@ -123,10 +125,17 @@ class CalibrationSettings:
                 '"extended".',
             )
 
-    def require_parameters_of(self, models: Sequence[str]) -> None:
+    def require_parameters_of(self, models: Sequence[str | Model]) -> None:
         """Refuse bounds or a fixed value for a parameter that none of `models` has in its form."""
-        known = [p.name for model in models for p in model_named(model).parameters]
-        known += [p.name for p in snow.PARAMETERS if self.snow is not False]
+        known = [p.name for model in models for p in parameters_of(model)]
+        if any(isinstance(model, str) for model in models):
+            known += [p.name for p in snow.PARAMETERS if self.snow is not False]
+        elif self.snow is True:
+            raise InputError(
+                "conflicting_keys",
+                "your own model gets no snow pack from climres. Remove snow, and let its function "
+                "take temp_c.",
+            )
         for name in (*self.bounds, *self.fixed):
             require_known("parameter", name, known)
         if both := [name for name in self.bounds if name in self.fixed]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -12,7 +12,8 @@ from climres.core.errors import InputError, listing, require_known, require_type
 from climres.core.labels import in_calendar_order
 from climres.model.catchment import pet, snow
 from climres.model.catchment.model import Parameter
-from climres.model.catchment.models import model_named
+from climres.model.catchment.models import model_named, parameters_of
+from climres.model.catchment.own_model import Model
 
 STATES = (
     Parameter("initial_soil_mm", "soil store at the start"),
@@ -36,7 +37,7 @@ class Parameters:
     ----------
     model
         "water_budget" (Fıstıkoğlu and Harmancıoğlu 2001), "gr2m" (Mouelhi et al. 2006) or "abcd"
-        (Thomas 1981).
+        (Thomas 1981); or your own `Model`, of which the attribute then holds the name.
     pet
         "oudin", "hamon", "thornthwaite", "exponential" or "series".
     values
@@ -55,8 +56,13 @@ class Parameters:
     model: str
     pet: str
     values: Mapping[str, Seasonal]
+    _own: Model | None = field(default=None, repr=False, compare=False, kw_only=True)
 
     def __post_init__(self) -> None:
+        given: object = self.model
+        if isinstance(given, Model):
+            object.__setattr__(self, "_own", given)
+            object.__setattr__(self, "model", given.name)
         require_known("PET method", self.pet, pet.METHODS)
         require_type("values", self.values, Mapping, "a dict of parameters by name")
         known = self.definitions()
@@ -65,11 +71,13 @@ class Parameters:
             if in_calendar_order(name, value).ndim and not known[name].seasonal:
                 raise InputError("wrong_type", f"{name} must be one number, not a list.")
             twelve(name, value, known[name].low, known[name].high)
-        needed = [p for p in model_named(self.model).parameters if p.off is None]
+        needed = [p for p in parameters_of(model_of(self)) if p.off is None]
         if self.has_snow:
             needed += snow.PARAMETERS
         if missing := [p.name for p in needed if p.name not in self.values]:
             raise InputError("missing_key", f"the {self.model} parameters lack {listing(missing)}.")
+        if self._own:
+            return
         capacity = model_named(self.model).soil_capacity
         if self.number("initial_soil_mm", 0) > self.number(capacity):
             raise InputError(
@@ -79,12 +87,12 @@ class Parameters:
 
     def definitions(self) -> dict[str, Parameter]:
         """Every parameter that this model can have, by name."""
-        of_model = model_named(self.model).parameters
-        return {p.name: p for p in (*of_model, *snow.PARAMETERS, *STATES, *PET_PARAMETERS)}
+        stores = () if self._own else (*snow.PARAMETERS, *STATES)
+        return {p.name: p for p in (*parameters_of(model_of(self)), *stores, *PET_PARAMETERS)}
 
     @property
     def has_snow(self) -> bool:
-        return any(p.name in self.values for p in snow.PARAMETERS)
+        return not self._own and any(p.name in self.values for p in snow.PARAMETERS)
 
     def number(self, name: str, default: float = math.nan) -> float:
         """A parameter that is one number."""
@@ -93,10 +101,21 @@ class Parameters:
     def vectors(self) -> tuple[Floats, Floats]:
         """The model's parameter vector and the snow's, as the kernels take them."""
         x: list[float] = []
-        for parameter in model_named(self.model).parameters:
+        for parameter in parameters_of(model_of(self)):
             if parameter.seasonal:
                 x.extend(twelve(parameter.name, self.values[parameter.name]))
             else:
                 x.append(self.number(parameter.name, default=parameter.off or 0))
         snow_x = [self.number(p.name) for p in snow.PARAMETERS if self.has_snow]
         return np.array(x, dtype=float), np.array(snow_x, dtype=float)
+
+
+def model_of(parameters: Parameters) -> str | Model:
+    """A user's own model, or the name of a built-in one."""
+    return parameters._own or parameters.model
+
+
+def parameters_for(model: str | Model, pet: str, values: Mapping[str, Seasonal]) -> Parameters:
+    if isinstance(model, Model):
+        return Parameters(model.name, pet, values, _own=model)
+    return Parameters(model, pet, values)

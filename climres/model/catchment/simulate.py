@@ -12,9 +12,12 @@ from climres.core.glossary import described
 from climres.model.catchment import pet
 from climres.model.catchment.engine import OUTPUTS, engine, settled_state
 from climres.model.catchment.forcing import reference_et
-from climres.model.catchment.model import Model
+from climres.model.catchment.model import Model as BuiltInModel
 from climres.model.catchment.models import model_named
-from climres.model.catchment.parameters import STATES, Parameters
+from climres.model.catchment.own_model import Model, flow_by
+from climres.model.catchment.parameters import STATES, Parameters, model_of
+
+_SETTLING_YEARS = 5
 
 
 class Drivers(NamedTuple):
@@ -88,7 +91,12 @@ def trace_start_state(
 
 
 def run_members(
-    model: Model, climate: Drivers, x: Floats, snow_x: Floats, start: Floats, outputs: int = 1
+    model: BuiltInModel,
+    climate: Drivers,
+    x: Floats,
+    snow_x: Floats,
+    start: Floats,
+    outputs: int = 1,
 ) -> Floats:
     """`out[output, member, time]`. Every input has a row for each member, or one for all."""
     members = max(len(climate.precip), len(x), len(start))
@@ -104,6 +112,18 @@ def run_members(
     return out
 
 
+def run_own_model(model: Model, climate: Drivers, x: Floats, settled: bool = False) -> Floats:
+    """`flow[member, time]`. To be `settled`, each member first runs through its mean year."""
+    years, flows = _SETTLING_YEARS * settled, np.empty(climate.precip.shape)
+    month = np.concatenate([np.tile(climate.month[:12], years), climate.month])
+    for member in range(len(flows)):
+        weather = np.stack([climate.precip[member], climate.temp[member], climate.pet[member]])
+        if settled:
+            weather = np.hstack([np.tile(climate.mean_year(member), years), weather])
+        flows[member] = flow_by(model, list(weather), month, x)[-climate.month.size :]
+    return flows
+
+
 def simulate(forcing: xr.Dataset, parameters: Parameters) -> xr.Dataset:
     """Run a catchment model: `flow_mm`, the other fluxes and the stores, beside the climate.
 
@@ -112,15 +132,17 @@ def simulate(forcing: xr.Dataset, parameters: Parameters) -> xr.Dataset:
     forcing = xr.broadcast(forcing)[0].transpose(..., "time")
     climate = drivers_for(forcing, parameters)
     x, snow_x = parameters.vectors()
-    start = np.stack([start_state(parameters, climate, i) for i in range(len(climate.precip))])
-    model = model_named(parameters.model)
-    out = run_members(model, climate, x[None], snow_x[None], start, len(OUTPUTS))
+    if isinstance(model := model_of(parameters), Model):
+        out = run_own_model(model, climate, x)[None]  # it tells of its flow alone
+    else:
+        start = np.stack([start_state(parameters, climate, i) for i in range(len(climate.precip))])
+        out = run_members(model_named(model), climate, x[None], snow_x[None], start, len(OUTPUTS))
     like = forcing["precip_mm"]
     series = {"precip_mm": climate.precip, "temp_c": climate.temp, "pet_mm": climate.pet}
     if "temp_c" not in forcing:
         del series["temp_c"]
         series["warming_c"] = forcing.get("warming_c", xr.zeros_like(like)).values
-    series |= zip(OUTPUTS, out, strict=True)
+    series |= zip(OUTPUTS, out, strict=False)
     variables = {name: (like.dims, values.reshape(like.shape)) for name, values in series.items()}
     run = described(xr.Dataset(variables, like.coords))
     # By this, a flow that is handed on as it is can be told from one that was made a volume.

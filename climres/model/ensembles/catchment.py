@@ -19,7 +19,7 @@ from climres.core.compiled import Floats
 from climres.core.errors import InputError, require_positive, require_type
 from climres.core.units import depth_to_volume
 from climres.model.catchment.forcing import reference_et
-from climres.model.catchment.parameters import Parameters
+from climres.model.catchment.parameters import Parameters, model_of
 from climres.model.catchment.pet import PET_A_MM, PET_B_PER_C
 from climres.model.catchment.simulate import Drivers, drivers_for, simulate, trace_start_state
 from climres.model.climate.change import apply_change
@@ -110,7 +110,9 @@ class Catchment:
         climate = self.climate(future)
         runs = {model: simulate(climate, values) for model, values in self.in_use.items()}
         if len(runs) > 1:
-            runs[MEAN] = joined_along("model", [*runs.values()]).mean("model", keep_attrs=True)
+            # A user's own model tells nothing of its stores, so their mean is unknown too.
+            joined = joined_along("model", [*runs.values()])
+            runs[MEAN] = joined.mean("model", skipna=False, keep_attrs=True)
         return runs
 
 
@@ -175,11 +177,13 @@ class ModelledFlow:
         baseline = drivers_for(self.catchment.forcing, parameters)
         weather = drivers_for(climate, parameters)
         first = self._months.start + traces.first_position
-        start = trace_start_state(parameters, baseline, weather, first)
+        model, start = model_of(parameters), np.empty(0)
+        if isinstance(model, str):  # a user's own model has no stores that climres can set
+            start = trace_start_state(parameters, baseline, weather, first)
         recorded = Drivers._make(series[..., self._months] for series in weather)
         scale = traces.year_scale(recorded.precip[0])
         x, snow_x = parameters.vectors()
-        return ModelledSite(parameters.model, recorded, x, snow_x, start, self._area_km2, scale)
+        return ModelledSite(model, recorded, x, snow_x, start, self._area_km2, scale)
 
     @cached_property
     def _known_errors(self) -> dict[tuple[int, Sampling], tuple[ModelError, float]]:

@@ -15,7 +15,8 @@ from climres.core.compiled import Floats
 from climres.core.units import depth_to_volume
 from climres.core.vectorised import BLOCK
 from climres.model.catchment.models import model_named
-from climres.model.catchment.simulate import Drivers, run_members
+from climres.model.catchment.own_model import Model
+from climres.model.catchment.simulate import Drivers, run_members, run_own_model
 from climres.model.ensembles.model_error import ModelError
 from climres.model.ensembles.traces import Draws, Traces, YearScale
 from climres.model.network.steps import Steps
@@ -47,7 +48,7 @@ class RecordedSite(NamedTuple):
 class ModelledSite(NamedTuple):
     """A catchment model that runs on each trace's weather."""
 
-    model: str
+    model: str | Model
     record: Drivers
     """The recorded weather, from the record's first month on."""
     x: Floats
@@ -59,19 +60,22 @@ class ModelledSite(NamedTuple):
     error: ModelError | None = None
 
     def inflow_hm3(self, draws: Draws, steps: Steps) -> Floats:
-        has_snow = self.snow_x.size > 0
+        needs_temp = self.snow_x.size > 0 or isinstance(self.model, Model)
         if self.scale and draws.years:
             precip = draws.scaled(self.record.precip[0], self.scale.factors(draws.years))
         else:
             precip = self.record.precip.take(draws.months)
         weather = Drivers(
             precip=precip,
-            temp=self.record.temp.take(draws.months if has_snow else draws.months[:1]),
+            temp=self.record.temp.take(draws.months if needs_temp else draws.months[:1]),
             pet=self.record.pet.take(draws.months),
             month=self.record.month.take(draws.months[0]),
         )
-        model = model_named(self.model)
-        (flow_mm,) = run_members(model, weather, self.x[None], self.snow_x[None], self.start[None])
+        if isinstance(self.model, Model):
+            flow_mm = run_own_model(self.model, weather, self.x, settled=True)
+        else:
+            arguments = self.x[None], self.snow_x[None], self.start[None]
+            (flow_mm,) = run_members(model_named(self.model), weather, *arguments)
         if self.error and draws.years:
             flow_mm *= draws.scaled(self.error.ratios, self.error.yearly_factors(draws.years))
         return steps.spread(depth_to_volume(flow_mm, self.area_km2))

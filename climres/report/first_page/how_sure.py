@@ -10,6 +10,7 @@ from climres.report.blocks import Finding, Section, Slot
 from climres.report.facts import Fact, Span, Worded, fact
 from climres.report.first_page import subject
 from climres.report.first_page.from_sections import findings_for
+from climres.report.inflow_findings import where_the_silt_settles
 from climres.report.scenarios import RunsByScenario
 from climres.report.scorecard import Scorecard
 from climres.report.words import percent
@@ -23,9 +24,9 @@ def how_sure(outcome: Outcome, card: Scorecard, sections: Sequence[Section]) -> 
     said = _runs(outcome, card)
     if not card.futures:
         said.append(fact("no_future", "No future was tested."))
-    for slot in (Slot.MODEL_FIT, Slot.SPREAD, Slot.ASSUMPTION):
+    for slot in (Slot.MODEL_FIT, Slot.SPREAD):
         said += [stated for offer in findings_for(sections, slot)[:1] for stated in offer.facts]
-    said += _bias(outcome, card)
+    said += _bias(outcome, card) + where_the_silt_settles(outcome)
     if card.ensemble is None:
         said += _starting_storage(outcome, card.present)
     return Finding("how_sure", "How sure", said + subject.left_out(outcome), is_essential=True)

@@ -33,7 +33,7 @@ class Outline:
         if first.chart:
             parts.append(self._figure(first.chart))
         parts += self._findings(first.findings)
-        parts.append(Paragraph(styles.CAVEAT, first.warning, "Warning."))
+        parts.append(Paragraph(styles.CAVEAT, first.warning, "Caution."))
         parts += [Paragraph(styles.CAVEAT, caveat) for caveat in report.caveats]
         return [part for part in parts if not isinstance(part, Paragraph) or part.text]
 

@@ -104,7 +104,7 @@ def _findings(report: Report) -> Sheet:
 
     rows = said({"Subject": first.subject, "Verdict": first.verdict.text})
     rows += [row("First page", finding) for finding in first.findings]
-    rows += said({"Warning": first.warning})
+    rows += said({"Caution": first.warning})
     rows += [row(s.title, finding, s.basis) for s in report.sections for finding in s.findings]
     widths = {"Section": 34, "Topic": 26, "Finding": 90, "In the report": 13, "Basis": 20}
     text = f"The report's first page, and then the findings of each section. {report.two_bases}"

@@ -1,15 +1,17 @@
 """The sections on a catchment, its model and its calibration."""
 
-from typing import Annotated, Literal
+from collections.abc import Callable
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, PrivateAttr, model_validator
 
 from climres.io.key_units import KeysWithUnits, UnitKey
 from climres.io.settings import File, Number, Settings, Twelve, Whole, left_out
 from climres.io.source import SeriesSource
 from climres.model.catchment import snow
-from climres.model.catchment.models import MODELS
-from climres.study.keys.forms import OneOrMore
+from climres.model.catchment.models import MODELS, name_of
+from climres.model.catchment.own_model import Model
+from climres.study.keys.forms import OneOrMore, as_list
 
 
 def parameter_keys() -> list[UnitKey]:
@@ -78,6 +80,21 @@ class ModelSection(Settings):
     (`"harmonic"`), not at all (`"single"`), or freely (`"monthly"`)."""
     parameters: File | None = None
     """A [parameter file](outputs.md#parameter-files) to use in place of calibration."""
+    _own_models: dict[str, Model] = PrivateAttr(default_factory=dict)
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _with_own_models(cls, keys: Any, validate: Callable[[Any], Self]) -> Self:
+        """From Python, `name` may hold a user's own models. It keeps their names."""
+        models = as_list(keys.get("name")) if isinstance(keys, dict) else []
+        if not (own := {model.name: model for model in models if isinstance(model, Model)}):
+            return validate(keys)
+        section = validate(keys | {"name": list(map(name_of, models))})
+        section._own_models = own
+        return section
+
+    def model_called(self, name: str) -> str | Model:
+        return self._own_models.get(name, name)
 
 
 SEARCH_KEYS = ("form", "snow", "soil_moisture", "seasonal")

@@ -27,8 +27,9 @@ from climres.model.calibration.search import allowed_runs
 from climres.model.calibration.settings import USUAL_SETS, CalibrationSettings
 from climres.model.catchment import pet
 from climres.model.catchment.forcing import make_forcing, reference_et
-from climres.model.catchment.models import MODELS
-from climres.model.catchment.parameters import PET_PARAMETERS, Parameters
+from climres.model.catchment.models import MODELS, name_of
+from climres.model.catchment.own_model import Model
+from climres.model.catchment.parameters import PET_PARAMETERS, Parameters, parameters_for
 from climres.study.checks.sizes import require_calibration_size
 from climres.study.keys import Study, given
 from climres.study.keys.catchment import SEARCH_KEYS, CatchmentSection, ModelSection
@@ -51,7 +52,8 @@ class CatchmentRecord:
     """The recorded flow, with the values that the study fills into its gaps."""
     measured_mm: "pd.Series[float] | None"
     """The same without those values, as only measurements are scored."""
-    models: list[str]
+    definitions: list[str | Model]
+    """Each model: the name of a built-in one, or a user's own."""
     pet: str
     pet_values: dict[str, float]
     settings: CalibrationSettings
@@ -60,8 +62,12 @@ class CatchmentRecord:
     fills: list[Fill]
     """The values that stations got from their neighbours."""
 
+    @property
+    def models(self) -> list[str]:
+        return list(map(name_of, self.definitions))
+
     def prepared(
-        self, model: str, flow_mm: "pd.Series[float]"
+        self, model: str | Model, flow_mm: "pd.Series[float]"
     ) -> tuple[Problem, "pd.Series[float]", Bools, Bools]:
         """A model's problem, the observed flow, and the months to fit and to test on."""
         bounds = default_bounds(model)
@@ -97,8 +103,10 @@ def read_catchment(study: Study, section: CatchmentSection, files: Files) -> Cat
     if parameters:
         method = parameters[models[0]].pet
     with located(section_key("model")):
-        for model in models:
-            require_known("model", model, MODELS)
+        definitions = [study.model.model_called(name) for name in models]
+        for model in definitions:
+            if isinstance(model, str) and not parameters:
+                require_known("model", model, MODELS)
         if len(set(models)) < len(models):
             raise InputError("repeated_name", "name lists a model twice.")
         for name in {method, *(p.pet for p in parameters.values())}:
@@ -121,7 +129,7 @@ def read_catchment(study: Study, section: CatchmentSection, files: Files) -> Cat
         forcing=forcing,
         flow_mm=flow,
         measured_mm=measured,
-        models=models,
+        definitions=definitions,
         pet=method,
         pet_values=pet_values,
         settings=settings,
@@ -193,8 +201,8 @@ def _require_a_feasible_calibration(
     catchment: CatchmentRecord, flow_mm: "pd.Series[float]"
 ) -> None:
     settings = catchment.settings
-    settings.require_parameters_of(catchment.models)
-    for model in catchment.models:
+    settings.require_parameters_of(catchment.definitions)
+    for model in catchment.definitions:
         problem, *_ = catchment.prepared(model, flow_mm)
         runs = allowed_runs(settings.max_runs, len(problem.space.axes))
         require_calibration_size(runs, settings.ensemble_size, catchment.forcing.sizes["time"])
@@ -217,7 +225,7 @@ def fit_models(study: Study, catchment: CatchmentRecord) -> dict[str, Calibratio
             for model, parameters in catchment.given.items()
         }
     return {
-        model: calibrate(
+        name_of(model): calibrate(
             forcing,
             flow,
             model,
@@ -228,7 +236,7 @@ def fit_models(study: Study, catchment: CatchmentRecord) -> dict[str, Calibratio
             water_year_start=study.water_year_start,
             seed=study.seed,
         )
-        for model in catchment.models
+        for model in catchment.definitions
     }
 
 
@@ -243,7 +251,9 @@ def _given_parameters(section: ModelSection, files: Files) -> dict[str, Paramete
             f"the file is for {listing(sets)}, but model.name asks for {listing(lacking)}.",
         )
     sets = {name: sets[name] for name in section.name or sets}
-    for parameters in sets.values():
+    for name, parameters in sets.items():
+        if isinstance(own := section.model_called(name), Model):  # a file holds no function
+            sets[name] = parameters_for(own, parameters.pet, parameters.values)
         if section.pet not in (None, parameters.pet):
             raise InputError(
                 "conflicting_keys",

@@ -7,7 +7,8 @@ from climres.core.messages import Key
 from climres.io.readers.atlas import holds_atlas
 from climres.model.calibration import periods
 from climres.model.calibration.settings import MODEL_WITH_FORMS
-from climres.model.catchment.models import model_named
+from climres.model.catchment.models import name_of, parameters_of
+from climres.model.catchment.own_model import Model
 from climres.model.climate.change import VARIABILITIES
 from climres.study.checks.unused.sources import is_grid
 from climres.study.checks.unused.warning import keys_of_section, not_used
@@ -36,7 +37,7 @@ def check(inputs: Inputs) -> None:
     if study.model.parameters:
         _check_given_parameters(study, catchments)
     else:
-        _check_model(study, catchments[0].models)
+        _check_model(study, catchments[0].definitions)
         _check_calibration(study, catchments)
     if study.system and all(
         node.inflow or node.statistics or not node.catchment for node in study.system.node
@@ -70,13 +71,13 @@ def _check_given_parameters(study: Study, catchments: list[CatchmentRecord]) -> 
     not_used("calibration", study.calibration, *keys, because=_GIVEN)
 
 
-def _check_model(study: Study, models: list[str]) -> None:
+def _check_model(study: Study, models: list[str | Model]) -> None:
     fixed, bounds = study.calibration.fixed or {}, study.calibration.bounds or {}
     if MODEL_WITH_FORMS not in models:
         not_used("model", study.model, "form", because=f"only {MODEL_WITH_FORMS} has forms.")
-    searched = [p for model in models for p in model_named(model).parameters if p.name not in fixed]
+    searched = [p for model in models for p in parameters_of(model) if p.name not in fixed]
     if not any(parameter.seasonal for parameter in searched):
-        reason = f"no seasonal parameter of {listing(models, 'or')} is calibrated."
+        reason = f"no seasonal parameter of {listing(map(name_of, models), 'or')} is calibrated."
         not_used("model", study.model, "seasonal", because=reason)
     if not any(parameter.off == 0 and parameter.name not in bounds for parameter in searched):
         reason = (
@@ -93,7 +94,7 @@ def _check_calibration(study: Study, catchments: list[CatchmentRecord]) -> None:
         forcing, settings = catchment.forcing, catchment.settings
         if (measured_mm := catchment.measured_mm) is None:
             continue
-        for model in catchment.models:
+        for model in catchment.definitions:
             with collect_warnings():  # they were given when the catchment was read
                 problem, flow, fitted, _ = catchment.prepared(model, measured_mm)
             most_terms = max(most_terms, len(problem.space.axes))
