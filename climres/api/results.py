@@ -1,12 +1,12 @@
-"""Assessing a study, and results that write and plot themselves."""
+"""Results that write, plot and show themselves."""
 
 import gc
 import os
 from collections.abc import Collection, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cached_property, partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 import xarray as xr
@@ -16,6 +16,7 @@ from climres.core.display_units import displayed_in
 from climres.core.errors import InputError, require_known, require_type
 from climres.core.workers import EVERY_CORE, Workers
 from climres.io.parameter_file import parameter_text
+from climres.io.readers.written import column_types
 from climres.io.writers.csv_text import csv_text
 from climres.io.writers.folder import (
     Writer,
@@ -29,10 +30,11 @@ from climres.io.writers.netcdf import write_netcdf
 from climres.model.catchment.parameters import Parameters
 from climres.model.ensembles.runs import unstacked
 from climres.report import pictures
-from climres.report.blocks import Report
+from climres.report.blocks import Chart, Report
 from climres.report.document import report_of
 from climres.report.files import report_writers
 from climres.report.folder_index import folder_index
+from climres.report.overview import Overview, notebook_html, tally
 from climres.report.summary import headlines
 from climres.study.outcome import Outcome
 from climres.study.results.dataset import dataset
@@ -52,15 +54,30 @@ from climres.study.run import OpenStudy, run_study
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+NO_INDICES = (
+    "missing_section",
+    "the study has no reservoir with a purpose, so there are no indices.",
+)
+NO_INFLOWS = "missing_section", "the study has no [catchment], [system] or [reservoir] inflow."
+
 
 class Results:
-    """What `assess` found."""
+    """What `assess` found, or `read_results` read. It can be pickled."""
 
     def __init__(self, outcome: Outcome):
         self._outcome = outcome
 
     def __repr__(self) -> str:
-        return f"<Results of {self._outcome.study.name!r}: {', '.join(self.tables)}>"
+        return f"<Results of {self._name!r}: {', '.join(self._table_names)}>"
+
+    def _repr_html_(self) -> str:
+        figures = list(dict.fromkeys(self._figure_names))
+        contents = {"warnings": [self._tally], "tables": self._table_names, "figures": figures}
+        return notebook_html(self._name, self._overview, contents)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The report holds the functions that draw, and is made again when it is needed."""
+        return {name: value for name, value in vars(self).items() if name != "_report"}
 
     @property
     def summary(self) -> str:
@@ -87,10 +104,7 @@ class Results:
         `climate_model` and `model` are further dimensions where a scenario has several.
         """
         if self._outcome.indices is None:
-            raise InputError(
-                "missing_section",
-                "the study has no reservoir with a purpose, so there are no indices.",
-            )
+            raise InputError(*NO_INDICES)
         return unstacked(self._outcome.indices.drop_dims("delivered_share", errors="ignore"))
 
     @property
@@ -99,9 +113,7 @@ class Results:
         if system := self._outcome.system:
             return unstacked(system.inflows)["inflow_hm3"]
         if self._outcome.inflows is None:
-            raise InputError(
-                "missing_section", "the study has no [catchment], [system] or [reservoir] inflow."
-            )
+            raise InputError(*NO_INFLOWS)
         return unstacked(self._outcome.inflows[["inflow_hm3"]])["inflow_hm3"]
 
     @property
@@ -127,6 +139,9 @@ class Results:
     def plot(self, name: str) -> "Figure":
         """One of the `figures`, as a matplotlib figure."""
         require_known("figure", name, self.figures)
+        return self._figure(name)
+
+    def _figure(self, name: str) -> "Figure":
         with displayed_in(self._outcome.study.units):
             return pictures.drawn(self._report.charts[name])
 
@@ -139,8 +154,7 @@ class Results:
         file that climres did not write, or that was edited since, moves to the subfolder
         `superseded`, with a note.
         """
-        require_type("folder", folder, (str, os.PathLike), "a folder's path")
-        return self._write(Path(folder), self._outcome.inputs.files.protected)
+        return self._write(require_folder(folder), self._outcome.inputs.files.protected)
 
     def _write(self, folder: Path, inputs: Collection[Path]) -> Path:
         outcome = self._outcome
@@ -164,10 +178,45 @@ class Results:
             "findings": self.findings,
             "headlines": headlines(outcome),
             "whole": outcome.inputs.whole,
+            "first_page": self._overview.model_dump(),
+            "figures": self._figure_names,
+            "tables": {name: column_types(table) for name, table in self.tables.items()},
+            "labels": self._labels,
         }
         with displayed_in(outcome.study.units), _collecting_only_new_garbage():
             write_folder(folder, writers, inputs, Manifest(MANIFEST, run))
         return folder / self._report_file
+
+    @property
+    def _labels(self) -> dict[str, dict[str, list[str]]]:
+        """The labels of `indices` and `inflows`, which results.nc merges with all others."""
+        labels = {}
+        for part in ("indices", "inflows"):
+            with suppress(InputError):
+                indexes = getattr(self, part).indexes
+                labels[part] = {dim: list(indexes[dim]) for dim in indexes if dim != "time"}
+        return labels
+
+    @property
+    def _name(self) -> str:
+        return self._outcome.study.name or ""
+
+    @property
+    def _table_names(self) -> list[str]:
+        return list(self.tables)
+
+    @property
+    def _figure_names(self) -> list[str]:
+        """The name of Figure 1, of Figure 2, and so on."""
+        return [block.name for block in self._report.blocks if isinstance(block, Chart)]
+
+    @property
+    def _overview(self) -> Overview:
+        return Overview.of(self._report)
+
+    @property
+    def _tally(self) -> str:
+        return tally([message.severity for message in self._outcome.messages])
 
     @property
     def _report_file(self) -> str:
@@ -177,6 +226,11 @@ class Results:
     def _report(self) -> Report:
         with displayed_in(self._outcome.study.units):
             return report_of(self._outcome)
+
+
+def require_folder(folder: PathLike) -> Path:
+    require_type("folder", folder, (str, os.PathLike), "a folder's path")
+    return Path(folder)
 
 
 @contextmanager

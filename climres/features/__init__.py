@@ -28,3 +28,4 @@ FEATURES = (
 
 Study = keys.Study.with_features([Feature(f"{__name__}.{name}") for name in FEATURES])
 """The keys of a study file, with the sections of all the features."""
+Study.__module__ = __name__  # where pickle finds it

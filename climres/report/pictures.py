@@ -29,11 +29,22 @@ from climres.io.writers.xml_text import xml_safe
 from climres.report import fonts, style
 from climres.report.blocks import Chart, Report
 
-_DOTS_PER_INCH = 160
+DOTS_PER_INCH = 160
+_DOTS_IN_A_NOTEBOOK = 110
 _LETTERS_ON_A_PHONE = 36
 _FOR_WRAPPED_LABELS_IN = 0.3
-_FONT = "DejaVu Sans"
+FONT = "DejaVu Sans"
 """It comes with matplotlib."""
+
+
+class NotebookFigure(Figure):
+    """A notebook shows a plain Figure only once pyplot has drawn something."""
+
+    def _repr_png_(self) -> bytes:
+        file = io.BytesIO()
+        with mpl.rc_context(style.RC), _quiet_about_fonts():
+            self.savefig(file, format="png", dpi=_DOTS_IN_A_NOTEBOOK)
+        return file.getvalue()
 
 
 class Picture(NamedTuple):
@@ -86,7 +97,7 @@ def _has_room_for_its_words(figure: Figure) -> bool:
 def _svg(figure: Figure) -> str:
     text = io.StringIO()
     figure.canvas.print_svg(text, metadata={"Date": None, "Creator": None})  # type: ignore[attr-defined]
-    return xml_safe(text.getvalue()).replace(f"'{_FONT}'", f"'{_FONT}', Verdana, sans-serif")
+    return xml_safe(text.getvalue()).replace(f"'{FONT}'", f"'{FONT}', Verdana, sans-serif")
 
 
 def picture(chart: Chart, with_png: bool = False) -> Picture:
@@ -97,11 +108,11 @@ def picture(chart: Chart, with_png: bool = False) -> Picture:
         if not with_png:
             return Picture(svg.encode(), height_in=figure.get_figheight(), narrow_svg=narrow)
         # A browser finds a font for any letter of the SVG. The PNG needs that font now.
-        if other_fonts := fonts.families_with(fonts.lacking(svg, [_FONT])):
+        if other_fonts := fonts.families_with(fonts.lacking(svg, [FONT])):
             figure = _laid_out(drawn(chart, other_fonts))
         else:
             _pin_the_labels(figure)
-        is_legible = fonts.can_be_set(svg, [_FONT, *other_fonts])
+        is_legible = fonts.can_be_set(svg, [FONT, *other_fonts])
         return Picture(svg.encode(), _png(figure), is_legible, figure.get_figheight(), narrow)
 
 
@@ -109,8 +120,8 @@ def drawn(
     chart: Chart, other_fonts: Sequence[str] = (), width_in: float = style.WIDTH_IN
 ) -> Figure:
     with mpl.rc_context(style.RC):
-        mpl.rcParams["font.family"] = [_FONT, *other_fonts]
-        figure = Figure((width_in, chart.height_in), layout="constrained")
+        mpl.rcParams["font.family"] = [FONT, *other_fonts]
+        figure = NotebookFigure((width_in, chart.height_in), layout="constrained")
         chart.draw(figure)
     if display_system() == "us":
         for axes in figure.axes:
@@ -150,7 +161,7 @@ def _pin_the_labels(figure: Figure) -> None:
 
 def _png(figure: Figure) -> bytes:
     canvas = FigureCanvasAgg(figure)
-    figure.set_dpi(_DOTS_PER_INCH)
+    figure.set_dpi(DOTS_PER_INCH)
     canvas.draw()  # type: ignore[no-untyped-call]
     pixels = Image.fromarray(np.asarray(canvas.buffer_rgba()))  # type: ignore[no-untyped-call]
     file = io.BytesIO()

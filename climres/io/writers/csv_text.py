@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 
 from climres.core.calendar import month_label, month_numbers
 
-_FORMULA = re.compile(r"\s*[=+\-@\uff1d\uff0b\uff0d\uff20]|[\t\r]")
+_FORMULA = re.compile(r"'*(\s*[=+\-@\uff1d\uff0b\uff0d\uff20]|[\t\r])")
+"""A name with apostrophes of its own in front gets one more, so that it too reads back."""
 
 
 def csv_text(table: pd.DataFrame) -> str:

@@ -29,9 +29,13 @@ class Manifest(NamedTuple):
 
     name: str
     content: Mapping[str, Any]
+    original: bytes | None = None
+    """Where a folder is copied, its manifest as it stands."""
 
     def encoded(self, checksums: Mapping[str, str]) -> bytes:
         """The file, given the checksums of the other outputs."""
+        if self.original:
+            return self.original
 
         def document_with(own_checksum: str) -> bytes:
             document = {
