@@ -84,7 +84,7 @@ def _series_table(given: Any, key: str, has_unit: bool) -> pd.DataFrame:
     if isinstance(given, pd.DataFrame):
         if given.index.dtype.kind in "iu" and given.shape[1] > 1:  # its dates are among its columns
             return _with_named_index(given)
-        columns = [column for _, column in given.items()]
+        columns: list[Any] = [column for _, column in given.items()]
     elif isinstance(given, xr.Dataset):
         columns = [array for array in given.data_vars.values() if array.ndim]
     else:

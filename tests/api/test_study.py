@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import signal
 import threading
 import tomllib
 from pathlib import Path
@@ -336,23 +337,50 @@ def test_progress_is_told_at_the_ends_and_once_a_second(monkeypatch):
     assert heard == [0, 0.25, 0.5, 0.75, 1]
 
 
-@pytest.mark.parametrize("stop", [KeyboardInterrupt, RuntimeError])
-@pytest.mark.parametrize("task", ["Calibrating", "ensemble"])
-def test_raising_from_progress_cancels_and_leaves_no_thread(task, stop, monkeypatch):
+WEATHER = {"precipitation": RAIN, "temperature": WARMTH, "flow": RIVER}
+BASIN = {"catchment": {"area_km2": 1000, "latitude": 38} | WEATHER}
+
+
+def refuse():
+    raise RuntimeError("enough")
+
+
+@pytest.mark.parametrize(
+    ("cancel", "stop"),
+    [(refuse, RuntimeError), (lambda: signal.raise_signal(signal.SIGINT), KeyboardInterrupt)],
+)
+@pytest.mark.parametrize(
+    ("task", "keys"),
+    [
+        ("Fitting", BASIN),
+        *(
+            ("Fitting", BASIN | {"calibration": {"search": "spotpy", "algorithm": algorithm}})
+            for algorithm in ("sceua", "dds", "dream")
+        ),
+        ("Running the ensemble", dam() | {"uncertainty": {"traces": 8000}}),
+    ],
+)
+def test_a_cancelled_run_stops_at_once_and_leaves_no_thread(task, keys, cancel, stop, monkeypatch):
     monkeypatch.setattr(progress, "_QUIET_S", 0)
-    weather = {"precipitation": RAIN, "temperature": WARMTH, "flow": RIVER}
-    calibrated = {"catchment": {"area_km2": 1000, "latitude": 38} | weather}
-    keys = calibrated if task == "Calibrating" else dam() | {"uncertainty": {"traces": 8000}}
     shares, before = [], set(threading.enumerate())
 
-    def cancel(name, share):
-        if task in name:
+    def listen(name, share):
+        if name.startswith(task):
             shares.append(share)
-            if len(shares) > 1:
-                raise stop
+            if len(shares) == 3:
+                cancel()
 
-    with pytest.raises(stop) as held:
-        climres.assess(keys, progress=cancel, workers=2)
-    assert len(shares) == 2
+    with pytest.raises(stop) as held:  # a notebook holds on to the traceback too
+        climres.assess(keys, progress=listen, workers=2)
+    assert len(shares) == 3
     assert shares[-1] < 1
     assert set(threading.enumerate()) <= before, held
+
+
+def test_a_users_model_passes_through_but_is_not_written(file):
+    model = climres.Model("share", lambda precip_mm, pet_mm, k: k * precip_mm, {"k": (0, 1)})
+    study = Study(BASIN).replace({"model.name": model})
+    assert study["model.name"] is model
+    with pytest.raises(InputError, match=r"model\.name: a study file cannot hold"):
+        study.write("own/study.toml")
+    assert not Path("own").exists()
