@@ -23,7 +23,7 @@ from climres.io.writers.csv_text import csv_text
 from climres.io.writers.folder import require_writable, text_writer, write_folder
 from climres.io.writers.manifest import Manifest, earlier_run
 from climres.io.writers.swap import SUPERSEDED, recover
-from climres.report.summary import HEADLINES, summary_page
+from climres.report.summary import summary_page, summary_table
 from climres.study.keys import load_study
 from climres.study.results.outputs import MANIFEST, REPORTS
 from climres.study.sources.files import Files
@@ -74,7 +74,11 @@ def batch(
     pandas.DataFrame
         A row for each study: its `folder`, `name`, number of `warnings` (without notes) and
         headline results. Its `status` is "done", "skipped" (finished before, and unchanged) or
-        "failed", and the `message` says why it failed.
+        "failed", and the `message` says why it failed. Then come the catchment's `model`, its
+        skill (such as `calibration_kge`, `validation_nse` and `all_bias_pct`) and its parameters.
+        A seasonal parameter has its mean, and `alpha_1` to `alpha_12`. Of several models, the
+        plain skill is that of their mean, and each one's columns start with its name, as
+        `gr2m.x1_mm`. In a river system, they start with the node's name.
 
     Examples
     --------
@@ -111,9 +115,7 @@ def batch(
 
 
 def _write_summary(out: Path, summary: list[Row], inputs: list[Path]) -> pd.DataFrame:
-    table = pd.DataFrame(
-        summary, columns=["study", "folder", "name", "status", "message", "warnings", *HEADLINES]
-    )
+    table = summary_table(summary)
     writers = {
         "summary.csv": text_writer(partial(csv_text, table)),
         "summary.html": text_writer(partial(summary_page, summary)),
@@ -163,7 +165,7 @@ def _finished(study: Path, folder: Path) -> Row | None:
     run = earlier.content
     if not (earlier.is_intact and run.get("whole") and run["versions"]["climres"] == __version__):
         return None
-    if "messages" not in run:  # written before messages had a severity
+    if "catchment_models" not in run:  # written before the summary had all that it now has
         return None
     try:
         files = Files(study, None)
@@ -183,6 +185,7 @@ def _summary(run: dict[str, Any], status: str, message: str = "") -> Row:
         "message": readable(message),
         "warnings": sum(message["severity"] == "warning" for message in run["messages"]),
         "report": next((name for name in REPORTS.values() if name in run["outputs"]), ""),
+        "models": run["catchment_models"],
         **dict(run["headlines"]),
     }
 

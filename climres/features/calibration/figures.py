@@ -1,5 +1,6 @@
 """Figures of a catchment model against the observed flow."""
 
+import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -17,6 +18,7 @@ from climres.report.style import BLUE, GREY, INDIGO, INK, OLIVE, PINK, RED, SKY
 
 SEARCHES = {"calibration": "calibration period", "wet_years": "wet years", "all": "whole record"}
 HISTOGRAMS_IN_A_ROW = 4
+MOST_DOTS = 1500
 
 
 def hydrograph(figure: Figure, fit: Calibration) -> None:
@@ -118,6 +120,24 @@ def search(figure: Figure, fit: Calibration) -> None:
         style.name_rows(bars, [parameters.name(name) for name in shares.index])
         bars.set(title="Sensitivity", xlabel="Share of the misfit's variance")
     style.legend(figure, entries)
+
+
+def dotty(figure: Figure, samples: pd.DataFrame, in_use: Mapping[str, float]) -> None:
+    """The misfit of spotpy's better runs against each of the parameters `in_use`."""
+    misfit = samples["objective"]
+    # The later runs crowd at the optimum, so the first, scattered ones set the range.
+    top = misfit.head(max(len(misfit) // 50, 50)).median()
+    shown = samples[misfit <= top]
+    shown = shown.iloc[:: math.ceil(len(shown) / MOST_DOTS)]
+    panels = style.panels(figure, len(in_use), HISTOGRAMS_IN_A_ROW, sharey=True)
+    for axes, (name, value) in zip(panels, in_use.items(), strict=True):
+        values = parameters.value(name, shown[name].to_numpy())
+        axes.plot(values, shown["objective"], ".", color=BLUE, ms=3, mew=0, rasterized=True)
+        axes.axvline(parameters.value(name, value), color=INK, lw=0.8)
+        axes.set_title(parameters.name(name), fontsize=8)
+        axes.locator_params(nbins=3)
+    for axes in panels[::HISTOGRAMS_IN_A_ROW]:
+        axes.set_ylabel("Misfit")
 
 
 def distributions(figure: Figure, sets: pd.DataFrame, best: Mapping[str, float]) -> None:

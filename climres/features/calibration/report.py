@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from climres.core.calendar import describe_span
+from climres.core.compiled import Floats
 from climres.core.digits import fixed
 from climres.core.display_units import AREA, TEMPERATURE
 from climres.features.calibration import figures, findings
@@ -45,6 +46,11 @@ _PET = {
     "to baseline in the exponential formula",
 }
 _ALGORITHMS = {"sceua": "SCE-UA", "dds": "DDS", "dream": "DREAM"}
+_SAME_MISFIT = 1e-3
+_FORMS = {
+    "four_parameter": "four-parameter form: one alpha, beta, gamma and Smax, with theta held",
+    "published": "published form, without the soil-moisture terms",
+}
 
 IS_A_CHECK = True
 
@@ -55,11 +61,12 @@ def sections(outcome: Outcome) -> list[Section]:
         return []
     start = outcome.study.water_year_start
     section = Section("Catchment model", methods=_methods(outcome, catchment))
+    titles = {model: _title(parameters) for model, parameters in outcome.parameters.items()}
     for model, fit in fits.items():
         section.blocks.append(
             Chart(
                 _named("hydrograph", model, outcome),
-                f"{MODELS[model].title}: observed and modelled flow. Nine observations in ten are "
+                f"{titles[model]}: observed and modelled flow. Nine observations in ten are "
                 "expected to lie within the band.",
                 partial(figures.hydrograph, fit=fit),
                 4.2 if "validation" in fit.trials else 2.6,
@@ -84,7 +91,7 @@ def sections(outcome: Outcome) -> list[Section]:
         section.blocks += [
             Chart(
                 _named("water_balance", model, outcome),
-                f"{MODELS[model].title}: the modelled water balance of the mean year.",
+                f"{titles[model]}: the modelled water balance of the mean year.",
                 partial(figures.water_balance, series=series, water_year_start=start),
                 2.6,
             ),
@@ -93,6 +100,11 @@ def sections(outcome: Outcome) -> list[Section]:
         if model in fits:
             section.blocks += _diagnostics(model, fits[model], outcome)
     return [section]
+
+
+def _title(parameters: Parameters) -> str:
+    model = parameters.model
+    return MODELS[model].title if model in MODELS else f"Model {model}"
 
 
 def _named(figure: str, model: str, outcome: Outcome) -> str:
@@ -131,19 +143,21 @@ def _parameters(parameters: Parameters) -> Grid:
             meaning += ", by month"
         values = displayed.value(name, np.asarray(value))
         rows.append([displayed.name(name), meaning, span(values.min(), values.max())])
-    caption = f"{MODELS[parameters.model].title}: the parameters in use."
+    caption = f"{_title(parameters)}: the parameters in use."
     in_use = Column("Value", "The parameter's value, or its range over the months.")
     return Grid(caption, ["Parameter", "Meaning", in_use], rows, labels=2)
 
 
 def _diagnostics(model: str, fit: Calibration, outcome: Outcome) -> list[Block]:
-    title = MODELS[model].title
+    title = _title(fit.parameters)
     blocks: list[Block] = []
     if fit.history:
         caption = f"{title}: how each search settled"
         caption += "." if fit.sensitivity is None else ", and which parameters the fit depends on."
         draw = partial(figures.search, fit=fit)
         blocks.append(Chart(_named("convergence", model, outcome), caption, draw, 2.8))
+    if len(fit.samples):
+        blocks.append(_dotty(_named("dotty", model, outcome), title, fit))
     if fit.parameter_sets:
         best = _yearly_means(fit.parameters)
         sets = pd.DataFrame([_yearly_means(parameters) for parameters in fit.parameter_sets])
@@ -162,6 +176,33 @@ def _diagnostics(model: str, fit: Calibration, outcome: Outcome) -> list[Block]:
     return blocks
 
 
+def _final_history(fit: Calibration) -> Floats:
+    return fit.history.get("all", fit.history["calibration"])
+
+
+def _dotty(name: str, title: str, fit: Calibration) -> Chart:
+    searched = {n: v for n, v in fit.parameters.values.items() if n in fit.samples}
+    # The yearly level of a seasonal parameter is the geometric mean of its months.
+    in_use = {n: float(np.prod(v) ** (1 / np.size(v))) for n, v in searched.items()}
+    caption = (
+        f"{title}: dotty plots of the {len(fit.samples):,} runs that spotpy made for the "
+        "parameters in use, without the worst, and thinned where they are many. Lower is better, "
+        "and the line is the value in use. "
+    )
+    if fit.samples["objective"].min() > _final_history(fit)[-1, 1] + _SAME_MISFIT:
+        caption += (
+            "The gradient method found a better fit than any of them, so their low point is not "
+            'the optimum. With search = "spotpy", they show how well the record determines it.'
+        )
+    else:
+        caption += "A sharp low point marks a well-determined parameter; a flat floor, a loose one."
+    if any(np.ndim(value) for value in searched.values()):
+        caption += " A seasonal parameter shows its yearly level."
+    rows = math.ceil(len(in_use) / figures.HISTOGRAMS_IN_A_ROW)
+    draw = partial(figures.dotty, samples=fit.samples, in_use=in_use)
+    return Chart(name, caption, draw, 0.2 + 1.4 * rows)
+
+
 def _yearly_means(parameters: Parameters) -> dict[str, float]:
     """One number for each parameter, leaving out the start state."""
     return {
@@ -172,7 +213,10 @@ def _yearly_means(parameters: Parameters) -> dict[str, float]:
 
 
 def _methods(outcome: Outcome, catchment: CatchmentRecord) -> list[str]:
-    models = "; ".join(f"{MODELS[m].title}, after {MODELS[m].source}" for m in catchment.models)
+    models = "; ".join(
+        f"{MODELS[m].title}, after {MODELS[m].source}" if m in MODELS else f"{m}, the user's own"
+        for m in outcome.parameters
+    )
     snow = any(parameters.has_snow for parameters in outcome.parameters.values())
     methods = [
         f"Catchment: {AREA.text(catchment.area_km2)}, modelled month by month from "
@@ -182,6 +226,8 @@ def _methods(outcome: Outcome, catchment: CatchmentRecord) -> list[str]:
     settings = catchment.settings
     if catchment.given:
         return [*methods, "The parameters were given, not calibrated in this run."]
+    if settings.form in _FORMS:
+        methods[0] += f" The water budget has its {_FORMS[settings.form]}."
     objective = settings.objective
     if not isinstance(objective, str):
         objective = " + ".join(f"{weight:g} × {name}" for name, weight in objective.items())
@@ -191,8 +237,8 @@ def _methods(outcome: Outcome, catchment: CatchmentRecord) -> list[str]:
         for period, trial in fit.trials.items()
     }
     text = (
-        f"Calibration: spotpy's {_ALGORITHMS[settings.algorithm]} and descents from fixed starts, "
-        f"on the objective {objective}, after {settings.warmup_months} months of warm-up. "
+        f"Calibration, on the objective {objective}, after {settings.warmup_months} months of "
+        f"warm-up: {_search(outcome, catchment)} "
         f"The model was fitted on {spans['calibration']}"
     )
     text += f" and tested on {spans['validation']}." if "validation" in spans else "."
@@ -203,3 +249,20 @@ def _methods(outcome: Outcome, catchment: CatchmentRecord) -> list[str]:
     if "all" in fit.history:
         text += " The parameters in use were then fitted on every observed month."
     return [*methods, text]
+
+
+def _search(outcome: Outcome, catchment: CatchmentRecord) -> str:
+    """Who made the runs of the fit that gave the parameters in use."""
+    algorithm = f"spotpy's {_ALGORITHMS[catchment.settings.algorithm]}"
+    fits = [fit for fit in outcome.calibrations.values() if len(fit.samples)]
+    if not fits:
+        return "every parameter was fixed, so nothing was searched."
+    by_spotpy = sum(len(fit.samples) for fit in fits)
+    runs = f"runs for the parameters in use{', over all the models' if len(fits) > 1 else ''}"
+    if catchment.settings.search == "spotpy":
+        return f"{algorithm} alone made all {by_spotpy:,} {runs}."
+    total = sum(int(_final_history(fit)[-1, 0]) for fit in fits)
+    return (
+        "a gradient method (L-BFGS-B) descended from fixed starts, and from the best point of "
+        f"{algorithm}, which made {by_spotpy:,} of the {total:,} {runs}."
+    )

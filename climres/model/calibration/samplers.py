@@ -26,7 +26,7 @@ _BATCH = 500
 _HARMONICS = 6
 _RUNS_PER_MEMBER = 100
 """About the runs that SCE-UA needs to converge, for each member of its population."""
-_DDS_STEPS = (0.05, 0.015, 0.005)
+_DDS_STEPS = (0.05, 0.02, 0.01, 0.01, 0.005, 0.005, 0.003, 0.002, 0.001, 0.001)
 """As shares of each range. DDS's usual 0.2 finds the valley, but seldom its floor."""
 _NEVER = -1.0
 """A convergence limit that spotpy's DREAM cannot reach, so that it does not stop by itself."""

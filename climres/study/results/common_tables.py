@@ -236,5 +236,20 @@ OF_THE_CATCHMENT = (
         when=_is_gauged,
         set="the number of the set, which is drawn from the posterior",
     ),
+    OutputFile(
+        "samples.csv",
+        "Each run that spotpy made in the fit that gave the parameters in use.",
+        ["model"],
+        {
+            "*": OutputColumn(
+                "each parameter that was searched; a seasonal one has its yearly level, and the "
+                "terms of its shape, such as `alpha_sine`",
+                kind="parameter",
+            )
+        },
+        when=lambda inputs: _is_gauged(inputs) and not inputs.study.model.parameters,
+        run="the number of the run",
+        objective=OutputColumn("the misfit, such as 1 − KGE: lower is better", title="Misfit"),
+    ),
     PARAMETER_FILE,
 )

@@ -7,9 +7,14 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from climres.core.display_units import Amount
 from climres.core.messages import Message
 from climres.core.version import FORMAT, __version__
+from climres.model.calibration.result import skill_of_mean
+from climres.model.ensembles.one_reservoir import LONE
+from climres.model.ensembles.runs import MEAN
 from climres.study.keys import given
 from climres.study.outcome import Outcome
 
@@ -25,9 +30,36 @@ def provenance(outcome: Outcome) -> dict[str, Any]:
         "seed": outcome.study.seed,
         "settings": resolved_settings(outcome),
         "inputs": outcome.checksums,
+        "catchment_models": _catchment_models(outcome),
         "warnings": [message.text for message in outcome.messages],
         "messages": [_as_json(message) for message in outcome.messages],
     }
+
+
+def _catchment_models(outcome: Outcome) -> list[dict[str, Any]]:
+    """The parameters and skill of each model, and of the mean of several, at each node."""
+    scores = ("kge", "nse", "bias_pct")
+    entries = []
+    for node, fits in ({LONE: {}} | outcome.calibrations_by_site).items():
+        in_use = outcome.parameters if node == LONE else {m: f.parameters for m, f in fits.items()}
+        skills = {model: fit.skill for model, fit in fits.items()}
+        if len(fits) > 1:
+            skills[MEAN] = skill_of_mean(list(fits.values()))
+        for model in in_use | skills:
+            values = in_use[model].values if model in in_use else {}
+            rows = skills[model].to_dict("index") if model in skills else {}
+            skill = {f"{period}_{s}": row[s] for period, row in rows.items() for s in scores}
+            entries.append(
+                {
+                    "node": "" if node == LONE else node,
+                    "model": model,
+                    "parameters": {
+                        name: np.asarray(v, float).tolist() for name, v in values.items()
+                    },
+                    "skill": {name: score for name, score in skill.items() if math.isfinite(score)},
+                }
+            )
+    return entries
 
 
 def _as_json(message: Message) -> dict[str, Any]:

@@ -29,6 +29,8 @@ def tables(outcome: Outcome) -> dict[str, pd.DataFrame]:
         by_name["sensitivity"] = pd.concat(shares, names=["model"]).reset_index()
     if sets := {model: fit.sets_table() for model, fit in fits if fit.parameter_sets}:
         by_name["parameter_sets"] = pd.concat(sets, names=["model", "set"]).reset_index()
+    if samples := {model: fit.samples for model, fit in fits if len(fit.samples)}:
+        by_name["samples"] = pd.concat(samples, names=["model"]).reset_index()
     changes = [future.change for future in outcome.inputs.futures if future.change.horizon]
     has_factors = outcome.study.climate.inflows and any(
         c.states("flow_change_pct") for c in changes
