@@ -194,9 +194,13 @@ def _dotty(name: str, title: str, fit: Calibration) -> Chart:
             "The gradient method found a better fit than any of them, so their low point is not "
             'the optimum. With search = "spotpy", they show how well the record determines it.'
         )
+        if fit.sensitivity is not None and len(in_use) > figures.HISTOGRAMS_IN_A_ROW:
+            leading = fit.sensitivity["total"][list(in_use)].nlargest(figures.HISTOGRAMS_IN_A_ROW)
+            in_use = {parameter: in_use[parameter] for parameter in leading.index}
+            caption += " These are the parameters that matter most; samples.csv has all."
     else:
         caption += "A sharp low point marks a well-determined parameter; a flat floor, a loose one."
-    if any(np.ndim(value) for value in searched.values()):
+    if any(np.ndim(searched[parameter]) for parameter in in_use):
         caption += " A seasonal parameter shows its yearly level."
     rows = math.ceil(len(in_use) / figures.HISTOGRAMS_IN_A_ROW)
     draw = partial(figures.dotty, samples=fit.samples, in_use=in_use)
