@@ -2,11 +2,12 @@
 
 import gc
 import os
+import pickle
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from functools import cached_property, partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import pandas as pd
 import xarray as xr
@@ -75,9 +76,15 @@ class Results:
         contents = {"warnings": [self._tally], "tables": self._table_names, "figures": figures}
         return notebook_html(self._name, self._overview, contents)
 
-    def __getstate__(self) -> dict[str, Any]:
-        """The report holds the functions that draw, and is made again when it is needed."""
-        return {name: value for name, value in vars(self).items() if name != "_report"}
+    def __getstate__(self) -> bytes:
+        """cloudpickle also takes the functions of a search for options, and of a user's model."""
+        import cloudpickle
+
+        state = {name: value for name, value in vars(self).items() if name != "_report"}
+        return bytes(cloudpickle.dumps(state))
+
+    def __setstate__(self, state: bytes) -> None:
+        vars(self).update(pickle.loads(state))
 
     @property
     def summary(self) -> str:

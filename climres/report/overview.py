@@ -1,6 +1,6 @@
 """Page one in words alone, as run.json stores it and as a notebook shows it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from pydantic import BaseModel
 
@@ -48,6 +48,6 @@ def tally(severities: Sequence[str]) -> str:
     return " and ".join(counted(severities.count(kind), kind) for kind in ("warning", "note"))
 
 
-def notebook_html(name: str, overview: Overview, contents: dict[str, Sequence[str]]) -> str:
+def notebook_html(name: str, overview: Overview, contents: Mapping[str, Sequence[str]]) -> str:
     """`contents` has what each of the results' attributes holds. No style outlasts the element."""
     return template("notebook.html").render(name=name, page=overview, contents=contents)

@@ -26,17 +26,21 @@ from climres.report.blocks import Chart
 from climres.report.stored_pictures import figure_from_page
 from climres.study.run import run_study
 from tests.features.options.studies import PLANNED
-from tests.study.keys.studies import FITTED, LAKE, TOWN, folder, opened, varied
+from tests.study.keys.studies import DAM, FITTED, LAKE, TOWN, folder, opened, varied
 from tests.study.keys.test_analyses import PEAKS, RIVER
 from tests.support import ROOT, write
 
 ODD_FUTURES = [{"name": name, "flow_change_pct": -10} for name in ("NA", "2050", "=1+1")]
+TWO_DEMANDS = varied(
+    DAM, {"demand": [TOWN, {"name": "farms", "annual_hm3": 30}], "climate.what_if": ODD_FUTURES[:1]}
+)
 STUDIES = {
     "models": varied(
         FITTED | {"reservoir": LAKE, "demand": [TOWN]}, {"model.name": ["gr2m", "abcd"]}
     ),
     "system": varied(RIVER, {"climate.what_if": ODD_FUTURES}),
     "plan": PLANNED,
+    "shared supply": TWO_DEMANDS | {"adaptation": {"options": ["new_supply"]}},
     "flood": {"flood": PEAKS, "units": "us"},
 }
 SMALL = """
