@@ -40,7 +40,8 @@ def _catchment_models(outcome: Outcome) -> list[dict[str, Any]]:
     """The parameters and skill of each model, and of the mean of several, at each node."""
     scores = ("kge", "nse", "bias_pct")
     entries = []
-    for node, fits in ({LONE: {}} | outcome.calibrations_by_site).items():
+    for node in dict.fromkeys([LONE, *outcome.calibrations_by_site]):
+        fits = outcome.calibrations_by_site.get(node, {})
         in_use = outcome.parameters if node == LONE else {m: f.parameters for m, f in fits.items()}
         skills = {model: fit.skill for model, fit in fits.items()}
         if len(fits) > 1:
