@@ -34,13 +34,21 @@ ODD_FUTURES = [{"name": name, "flow_change_pct": -10} for name in ("NA", "2050",
 TWO_DEMANDS = varied(
     DAM, {"demand": [TOWN, {"name": "farms", "annual_hm3": 30}], "climate.what_if": ODD_FUTURES[:1]}
 )
+COSTED = {
+    "target": [{"purpose": "town", "at_least": 0.99}],
+    "adaptation": {
+        "options": ["new_supply", "less_demand"],
+        "cost_per_dose": {"new_supply": 10, "less_demand": 20},
+    },
+}
+"""Its outcome holds local functions, which pickle alone refuses."""
 STUDIES = {
     "models": varied(
         FITTED | {"reservoir": LAKE, "demand": [TOWN]}, {"model.name": ["gr2m", "abcd"]}
     ),
     "system": varied(RIVER, {"climate.what_if": ODD_FUTURES}),
     "plan": PLANNED,
-    "shared supply": TWO_DEMANDS | {"adaptation": {"options": ["new_supply"]}},
+    "costed options": TWO_DEMANDS | COSTED,
     "flood": {"flood": PEAKS, "units": "us"},
 }
 SMALL = """
