@@ -13,8 +13,8 @@ def fitted(flow, models, **keys):
 
 
 def test_every_fact_on_the_fit_agrees_with_the_files():
-    halved = FLOW * np.where(np.arange(FLOW.size) < FLOW.size / 2, 1, 0.5)
-    weak = fitted(saved("halved.csv", flow_hm3=halved), ["gr2m", "abcd"])
+    lowered = FLOW * np.where(np.arange(FLOW.size) < FLOW.size / 2, 1, 0.75)
+    weak = fitted(saved("lowered.csv", flow_hm3=lowered), ["gr2m", "abcd"])
     whole = [f"{month:%Y-%m}" for month in FLOW.index[[12, -1]]]
     untested = fitted("flow.csv", "gr2m", period=whole, dry_years=False)
     poor = fitted(saved("reversed.csv", flow_hm3=FLOW * 0 + FLOW.to_numpy()[::-1]), "gr2m")
