@@ -13,7 +13,7 @@ from pydantic import BeforeValidator
 
 from climres.core.errors import listing
 from climres.core.version import FORMAT
-from climres.features import Study
+from climres.features import StudyKeys
 from climres.io.key_units import forms_of
 from climres.io.settings import Settings, models_in
 from climres.io.source import SeriesSource, TableSource
@@ -131,14 +131,14 @@ class KeyTables:
                 yield from self._rows(inner, section, f"{name}.", heading, shared)
 
 
-def with_key_tables(page, study=Study):
+def with_key_tables(page, study=StudyKeys):
     tables = KeyTables(study, MARKED.findall(page))
     chapters = re.split(r"(?m)^(?=## )", page)
     page = "".join(c for c in chapters if all(map(tables.find, MARKED.findall(c))))
     return MARKED.sub(lambda marked: tables.text(marked[1]), page).rstrip() + "\n"
 
 
-def study_page(page, study=Study):
+def study_page(page, study=StudyKeys):
     """`page`, with a table for every section of `study` and for no other."""
     marked = MARKED.findall(page)
     for key, field in study.model_fields.items():

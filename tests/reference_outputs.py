@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from climres.core.glossary import INDICES, TALLIES
-from climres.features import Study
+from climres.features import StudyKeys
 from climres.study.results.columns import ALL_INDICES, SHARED, OutputColumn, UnitByRow, unit_of_name
 from climres.study.results.common_tables import OF_THE_CATCHMENT, OF_THE_SCHEME
 from climres.study.results.output_file import OutputFile
@@ -34,7 +34,7 @@ def _files() -> Iterator[str]:
         ),
         ("The catchment", "The files of a catchment and its model.", OF_THE_CATCHMENT),
     ]
-    for feature in Study.features:
+    for feature in StudyKeys.features:
         if files := feature.get("tables", "TABLES"):
             title = feature.name.replace("_", " ").capitalize()
             groups.append((title, feature.get("tables", "__doc__") or "", files))

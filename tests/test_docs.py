@@ -8,7 +8,7 @@ import pytest
 
 import climres
 from climres.core.glossary import INDICES, TALLIES
-from climres.features import Study
+from climres.features import StudyKeys
 from climres.io.examples import write_example
 from climres.io.settings import all_keys, models_in
 from climres.io.source import SeriesSource, TableSource
@@ -131,9 +131,9 @@ def test_every_key_has_a_row_in_the_manual():
     for chapter in text("study-file").split("\n## ")[1:]:
         section = re.match(r"`\[+([\w.]+)", chapter)
         listed |= {f"{section[1]}.{key}" if section else key for key in first_column(chapter)}
-    assert listed >= {"format", *keys_of(Study)}
+    assert listed >= {"format", *keys_of(StudyKeys)}
     names = {part for key in listed for part in key.split(".")} | set(SeriesSource.model_fields)
-    assert names == {"format", *(key for _, key in all_keys(Study))}
+    assert names == {"format", *(key for _, key in all_keys(StudyKeys))}
 
 
 def test_a_row_gives_the_form_the_unit_and_the_default():
@@ -163,7 +163,7 @@ class SECTION(FeatureSection):
     write(tmp_path / "siltation" / "keys.py", keys)
     monkeypatch.syspath_prepend(tmp_path)
     page = reference.study_page(text("study-file"))
-    longer = reference.study_page(page, Study.with_features([Feature("siltation")]))
+    longer = reference.study_page(page, StudyKeys.with_features([Feature("siltation")]))
     added = longer.removeprefix(page)
     assert added.startswith("\n## `[siltation]`\n\nHow fast the lake fills.\n")
     assert "| `load_hm3` | number | hm³ | 2 | The silt of a year. |" in added

@@ -16,7 +16,7 @@ import xarray as xr
 
 import climres
 from climres.cli.app import app
-from climres.features import Study
+from climres.features import StudyKeys
 from climres.io.examples import write_example
 from climres.io.source import SeriesSource, SurveySource
 from tests.combinations.studies import assess, inflows
@@ -125,7 +125,7 @@ def interface(folder):
         "python": python_names(),
         "commands": command_options(),
         "study keys": [
-            *keys_of(Study, every_key=True),
+            *keys_of(StudyKeys, every_key=True),
             *(f"series.{key}" for key in SeriesSource.model_fields),
             *(f"geometry.{key}" for key in SurveySource.model_fields),
         ],

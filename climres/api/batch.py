@@ -17,7 +17,7 @@ from climres.core.errors import InputError, collect_warnings, note
 from climres.core.progress import advance, listening
 from climres.core.version import __version__
 from climres.core.workers import as_finished, cluster, processes, worker_count
-from climres.features import Study
+from climres.features import StudyKeys
 from climres.io.paths import FileSet, readable, system_name
 from climres.io.writers.csv_text import csv_text
 from climres.io.writers.folder import require_writable, text_writer, write_folder
@@ -92,7 +92,7 @@ def batch(
     folders = _folder_names([Path(study) for study in studies])
     for folder in (out, *(out / name for name in folders.values())):
         recover(folder)
-    inputs = [file for study in folders for file in files_of_study(study, Study)]
+    inputs = [file for study in folders for file in files_of_study(study, StudyKeys)]
     require_writable(out, _SUMMARIES, inputs)
 
     rows: dict[Path, Row] = {}
@@ -171,7 +171,7 @@ def _finished(study: Path, folder: Path) -> Row | None:
         files = Files(study, None)
         for name in run["inputs"]:
             files.use(study.parent / system_name(name))
-        for projection in load_study(study, Study).climate.projection:
+        for projection in load_study(study, StudyKeys).climate.projection:
             files.matching(projection.files)
         return _summary(run, "skipped") if files.checksums() == run["inputs"] else None
     except (OSError, ValueError):

@@ -83,8 +83,6 @@ def calibrate(
     flow_mm: Monthly,
     model: str | Model = "water_budget",
     *,
-    form: str | None = None,
-    search: str | None = None,
     pet: str | None = None,
     water_year_start: int = 10,
     seed: int = 1,
@@ -100,12 +98,6 @@ def calibrate(
         The flow in mm a month over the catchment. It may have gaps.
     model
         "water_budget", "gr2m" or "abcd"; or your own `Model`.
-    form
-        Of the water budget: "extended", the default; "four_parameter", which fits one alpha, beta,
-        gamma and smax_mm and nothing else; or "published", the Kemer study's.
-    search
-        "spotpy", for spotpy alone with all of `max_runs`; or "hybrid", in which a gradient method
-        has most of the runs. The default is "hybrid", and "spotpy" for the four-parameter form.
     pet
         "oudin", "hamon", "thornthwaite", "exponential" or "series". By default the forcing's own
         series; else Oudin's formula, if there is a latitude and the form is not "published"; else
@@ -115,14 +107,17 @@ def calibrate(
     seed
         The seed of the search.
     **settings
-        The keys of `[calibration]` in a study file, and `snow`, `soil_moisture` and `seasonal`.
+        The keys of `[calibration]` in a study file, and `form`, `snow`, `soil_moisture` and
+        `seasonal`. `form="four_parameter"` fits one alpha, beta, gamma and smax_mm of the water
+        budget and nothing else, and "published" is the Kemer study's. `search="spotpy"` gives
+        spotpy all of `max_runs`; in "hybrid", the default but for the four-parameter form, a
+        gradient method has most of them.
 
     Returns
     -------
     Calibration
         With the `parameters`, their `skill` in each test (Klemeš 1986), and spotpy's `samples`.
     """
-    settings |= {"form": form, "search": search}
     forcing, flow, pet, chosen = checked_calibration(forcing, flow_mm, model, pet, settings)
     return fitting.calibrate(
         forcing,

@@ -13,7 +13,7 @@ from pydantic import BaseModel
 
 from climres.core.errors import InputError, listing, warn
 from climres.core.version import FORMAT
-from climres.features import Study
+from climres.features import StudyKeys
 from climres.io.paths import is_plain_name
 from climres.io.readers.written import dataset_from
 from climres.io.writers.folder import write_folder
@@ -183,7 +183,7 @@ def _record_from_the_dataset(folder: Path) -> RunRecord:
             f"climres did not write {path}. Give the folder that a run wrote.",
         )
     _require_format(path, attrs.get("format"))
-    names = [*outputs.REPORTS.values(), DATASET, *outputs.declared_files(Study.features)]
+    names = [*outputs.REPORTS.values(), DATASET, *outputs.declared_files(StudyKeys.features)]
     return RunRecord(
         versions={"climres": version},
         outputs=[name for name in names if (folder / name).is_file()],

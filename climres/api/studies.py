@@ -21,10 +21,10 @@ if TYPE_CHECKING:
 
 def study_schema() -> str:
     """The JSON Schema of a study file, with the sections of every feature."""
-    from climres.features import Study
+    from climres.features import StudyKeys
     from climres.study.keys.schema import schema_text
 
-    return schema_text(Study)
+    return schema_text(StudyKeys)
 
 
 def draft_study(folder: Path, files: Sequence[Path]) -> "Drafted":
@@ -53,11 +53,11 @@ def open_flood_study(
     file: Path, peaks: Mapping[str, Any], options: Mapping[str, Any]
 ) -> "OpenStudy":
     """Make a study of a `[flood]` alone, from the options of `climres flood`."""
-    from climres.features import Study
+    from climres.features import StudyKeys
     from climres.features.flood.keys import FloodSection
     from climres.io.settings import validated
     from climres.study.run import prepare
 
     section = {key: value for key, value in options.items() if key in FloodSection.model_fields}
     document = {"name": readable(file.name), "water_year_start": options["water_year_start"]}
-    return prepare(validated(Study, document | {"flood": section | {"peaks": peaks}}), file)
+    return prepare(validated(StudyKeys, document | {"flood": section | {"peaks": peaks}}), file)

@@ -18,9 +18,9 @@ from climres.study.run import run_study
 def assess(
     study: Study | Mapping[str, Any] | PathLike,
     *,
-    progress: Callable[[str, float], object] | None = None,
     scheduler: str | None = None,
     workers: int | None = None,
+    progress: Callable[[str, float], object] | None = None,
 ) -> Results:
     """Run every part that a study describes. Read the `warnings` of what it returns.
 

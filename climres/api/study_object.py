@@ -11,7 +11,7 @@ from typing import Any
 
 from climres.api.arguments import PathLike, checked
 from climres.core.errors import collect_warnings, located, require_type
-from climres.features import Study as Keys
+from climres.features import StudyKeys
 from climres.io.memory_file import MemoryFile
 from climres.io.settings import read_toml, without_format
 from climres.io.text.encoding import read_text
@@ -67,14 +67,14 @@ class Study:
         self._take(without_format(keys), Path.cwd(), _Origin(Path.cwd()))
 
     def _take(self, keys: Mapping[str, Any], folder: Path, origin: _Origin) -> "Study":
-        self._document: Document = document_of(keys, Keys, folder)
+        self._document: Document = document_of(keys, StudyKeys, folder)
         self._origin = origin
         with collect_warnings():  # the results have them
-            checked_keys(self._document, Keys)
+            checked_keys(self._document, StudyKeys)
         return self
 
     def __getitem__(self, key: str) -> Any:
-        return value_at(self._document, Keys, _address(key))
+        return value_at(self._document, StudyKeys, _address(key))
 
     def replace(self, changes: Mapping[str, Any]) -> "Study":
         """Make a study with other values for some keys.
@@ -95,7 +95,7 @@ class Study:
         require_type("changes", changes, Mapping, 'a dict, such as {"reservoir.capacity_hm3": 450}')
         document = self._document
         for key, value in changes.items():
-            document = with_value(document, Keys, _address(key), value)
+            document = with_value(document, StudyKeys, _address(key), value)
         origin = replace(self._origin, checksum=None)
         return Study.__new__(Study)._take(document, Path.cwd(), origin)
 
@@ -109,7 +109,7 @@ class Study:
         """
         from climres.study.keys.saving import save
 
-        save(self._document, Keys, Path(path), self._origin.text)
+        save(self._document, StudyKeys, Path(path), self._origin.text)
         return Path(path)
 
     def _open(self, until: Step | None = None) -> OpenStudy:
@@ -122,7 +122,7 @@ class Study:
 
         path = as_typed(origin.file) if origin.checksum else None
         with collect_warnings() as warnings, located(path) if path else nullcontext():
-            keys = checked_keys(with_files(self._document, as_typed), Keys)
+            keys = checked_keys(with_files(self._document, as_typed), StudyKeys)
         opened = open_keys(keys.model_copy(update={"name": self._name}), path, until)
         opened.messages.extend(warnings)
         files = opened.inputs.files

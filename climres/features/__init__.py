@@ -26,6 +26,6 @@ FEATURES = (
 )
 """In the order of the report."""
 
-Study = keys.Study.with_features([Feature(f"{__name__}.{name}") for name in FEATURES])
+StudyKeys = keys.StudyKeys.with_features([Feature(f"{__name__}.{name}") for name in FEATURES])
 """The keys of a study file, with the sections of all the features."""
-Study.__module__ = __name__  # where pickle finds it
+StudyKeys.__module__ = __name__  # where pickle finds it

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from climres.core.digits import NONE, number
 from climres.report.facts import Worded
-from climres.study.keys import Study
+from climres.study.keys import StudyKeys
 
 _SCALES = ((1e9, " billion"), (1e6, " million"))
 
@@ -14,7 +14,7 @@ class Money(NamedTuple):
     currency: str = ""
 
     @classmethod
-    def of(cls, study: Study) -> "Money":
+    def of(cls, study: StudyKeys) -> "Money":
         return cls(study.report.currency or "")
 
     def number(self, amount: float) -> str:

@@ -14,7 +14,7 @@ from climres.model.ensembles.traces import USUAL_TRACES
 from climres.model.network.simulation import ALLOWED_RISKS
 from climres.report.blocks import Grid, Section, Subheading
 from climres.report.words import capitalised
-from climres.study.keys import Study, descriptions
+from climres.study.keys import StudyKeys, descriptions
 from climres.study.keys.planning import EconomicsSection, EnsembleSettings
 from climres.study.wording import settings_in_us_units, without_markdown
 
@@ -49,7 +49,7 @@ _IN_FULL = {
 _AN_EXAMPLE = re.compile(r"(:|,? such as|, as) [`']([{\[\d]|\w+ = ).*")
 
 
-def settings(study: Study, resolved: dict[str, Any], versions: Mapping[str, str]) -> Section:
+def settings(study: StudyKeys, resolved: dict[str, Any], versions: Mapping[str, str]) -> Section:
     """`resolved` are the settings of run.json."""
     study, resolved = _with_defaults_in_use(study, resolved)
     shown = settings_in_us_units(type(study), resolved) if study.units == "us" else resolved
@@ -63,7 +63,9 @@ def settings(study: Study, resolved: dict[str, Any], versions: Mapping[str, str]
     return Section("Settings", [grid, f"Software: {software}."])
 
 
-def _with_defaults_in_use(study: Study, resolved: dict[str, Any]) -> tuple[Study, dict[str, Any]]:
+def _with_defaults_in_use(
+    study: StudyKeys, resolved: dict[str, Any]
+) -> tuple[StudyKeys, dict[str, Any]]:
     """Add the values that bear on the results, and that the study holds only where stated."""
     in_use: dict[str, dict[str, Any]] = {}
     if study.system:
@@ -81,7 +83,7 @@ def _with_defaults_in_use(study: Study, resolved: dict[str, Any]) -> tuple[Study
 
 
 class _Rows:
-    def __init__(self, study: Study):
+    def __init__(self, study: StudyKeys):
         self.study = study
         self.explained: set[str] = set()
         """A meaning is given once, and not again for each demand or node."""

@@ -27,7 +27,7 @@ from climres.io.settings import Settings
 from climres.model.climate.change import Change
 
 if TYPE_CHECKING:
-    from climres.study.keys import Study
+    from climres.study.keys import StudyKeys
 
 
 class FeatureSection(Settings):
@@ -52,7 +52,7 @@ class FeatureSection(Settings):
         return []
 
     @classmethod
-    def is_implied(cls, study: "Study") -> bool:
+    def is_implied(cls, study: "StudyKeys") -> bool:
         """Whether a study that lacks the section is to get it all the same."""
         return False
 

@@ -16,7 +16,7 @@ from climres.model.ensembles.scheme import Scheme
 from climres.model.reservoir.economics import Economics
 from climres.model.reservoir.geometry import Geometry
 from climres.model.reservoir.policy import Policy
-from climres.study.keys import Study
+from climres.study.keys import StudyKeys
 from climres.study.river.catchment import CatchmentRecord
 from climres.study.river.sites import Sites
 from climres.study.sources.files import Files
@@ -24,7 +24,7 @@ from climres.study.sources.files import Files
 
 @dataclass
 class Inputs:
-    study: Study
+    study: StudyKeys
     files: Files
     whole: bool = True
     """False where a command stops at one step of the study."""

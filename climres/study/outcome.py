@@ -17,7 +17,7 @@ from climres.model.ensembles.runs import STANDARD, Run
 from climres.model.network.simulation import Simulation
 from climres.study.checks.left_out import LeftOut
 from climres.study.inputs import Inputs
-from climres.study.keys import Study
+from climres.study.keys import StudyKeys
 
 
 @dataclass(kw_only=True)
@@ -106,7 +106,7 @@ class Outcome:
         return [message for message in self.messages if message.severity == "warning"]
 
     @property
-    def study(self) -> Study:
+    def study(self) -> StudyKeys:
         return self.inputs.study
 
     @property

@@ -26,7 +26,7 @@ from climres.model.reservoir.policy import Policy
 from climres.model.reservoir.score import purpose_weights
 from climres.study.checks.sizes import require_chain_size
 from climres.study.inputs import Inputs
-from climres.study.keys import Study, given
+from climres.study.keys import StudyKeys, given
 from climres.study.keys.reservoir import ReservoirSection
 from climres.study.keys.system import SystemSection
 from climres.study.planning.measures import read_measures
@@ -49,7 +49,7 @@ from climres.study.schemes.series_in_use import scheme_with_series
 from climres.study.sources.files import Files
 
 
-def read_inputs(path: Path, study: Study) -> Inputs:
+def read_inputs(path: Path | None, study: StudyKeys) -> Inputs:
     inputs = Inputs(study, Files(path, study.period))
     if study.period is not None:
         with located(Key("period")):

@@ -14,7 +14,7 @@ from climres.study.checks.plausible import check_inputs
 from climres.study.deterministic import run_deterministically
 from climres.study.feature import Feature
 from climres.study.inputs import Inputs
-from climres.study.keys import Study
+from climres.study.keys import StudyKeys
 from climres.study.outcome import Job, Outcome
 from climres.study.planning.targets import read_targets
 from climres.study.reading import read_inputs
@@ -40,7 +40,7 @@ class OpenStudy(NamedTuple):
     left_out: LeftOut
 
 
-def open_keys(study: Study, path: Path | None, until: Step | None = None) -> OpenStudy:
+def open_keys(study: StudyKeys, path: Path | None, until: Step | None = None) -> OpenStudy:
     """Read and check the data of a study, or of the sections that lead up to one step.
 
     `path` is the file that says just these keys, if there is one.
@@ -62,7 +62,7 @@ def open_keys(study: Study, path: Path | None, until: Step | None = None) -> Ope
     return opened
 
 
-def prepare(study: Study, path: Path | None) -> OpenStudy:
+def prepare(study: StudyKeys, path: Path | None) -> OpenStudy:
     """Read and check everything that `study`, which came from `path`, names."""
     study = study.with_implied_sections()
     with collect_warnings() as warnings, reusing_tables(), in_terms_of(study):

@@ -10,12 +10,12 @@ from climres.core.errors import InputError, collect_warnings, pass_on
 from climres.io.key_units import Spelling, UnitKey, in_us_units, scaled, us_spelling
 from climres.io.settings import all_keys
 from climres.io.unit_aliases import as_written
-from climres.study.keys import Study
+from climres.study.keys import StudyKeys
 from climres.study.keys.catchment import parameter_keys
 
 
 @contextmanager
-def in_terms_of(study: Study) -> Iterator[None]:
+def in_terms_of(study: StudyKeys) -> Iterator[None]:
     """Within the block, climres speaks the study's units and names its keys as they stand in it."""
     try:
         with displayed_in(study.units), collect_warnings() as warnings:
@@ -27,7 +27,7 @@ def in_terms_of(study: Study) -> Iterator[None]:
         pass_on(as_written(message, spellings) for message in warnings)
 
 
-def settings_in_us_units(model: type[Study], settings: dict[str, Any]) -> dict[str, Any]:
+def settings_in_us_units(model: type[StudyKeys], settings: dict[str, Any]) -> dict[str, Any]:
     """A study's metric settings as a study file in US units would have them."""
     converted: dict[str, Any] = in_us_units(model, settings)
     for target in converted.get("target", ()):
@@ -44,7 +44,7 @@ def without_markdown(description: str) -> str:
     return re.sub(r"\*(\w+)\*", r"\1", unlinked).replace("`", "")
 
 
-def _suggested_keys(study: Study) -> list[Spelling]:
+def _suggested_keys(study: StudyKeys) -> list[Spelling]:
     """A US study that lacks a key is told of it in US units: "Give them turbine_cfs"."""
     if study.units != "us":
         return []

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import climres
-from climres.features import Study
+from climres.features import StudyKeys
 from tests.combinations.random_studies import RandomStudy
 from tests.confirming import Folder, confirm
 
@@ -42,5 +42,5 @@ def test_the_studies_have_every_section_and_most_are_valid(tmp_path, cli):
         study = RandomStudy(seed, tmp_path)
         valid += cli("check", study.written()).returncode == 0
         sections |= study.keys.keys()
-    assert Study.model_fields.keys() - sections <= {"name", "credit", "format"}
+    assert StudyKeys.model_fields.keys() - sections <= {"name", "credit", "format"}
     assert valid >= 30

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import pytest
 
 from climres.core.messages import Message
-from climres.features import Study
+from climres.features import StudyKeys
 from climres.report.first_page.cautions import worst
 
 RAREST = "The rarest floods lie far beyond the record, so they rest on the choice of distribution."
@@ -32,11 +32,11 @@ READ = "Before you rely on this, read the appendix's"
 def test_a_note_has_a_caution_only_where_no_warning_has_one(warnings, notes, words):
     messages = [Message.make(code, "", {}) for code in warnings]
     messages += [Message.make(code, "", {}, "note") for code in notes]
-    assert worst(SimpleNamespace(messages=messages, study=Study)) == words
+    assert worst(SimpleNamespace(messages=messages, study=StudyKeys)) == words
 
 
 def test_a_caution_quotes_its_message():
     values = {"at_site": " at {dam}", "first_change": "the flow falls by 9% a decade"}
     messages = [Message.make("inhomogeneous_record", "", values)]
-    words = worst(SimpleNamespace(messages=messages, study=Study))
+    words = worst(SimpleNamespace(messages=messages, study=StudyKeys))
     assert words.startswith("In the record at {dam}, the flow falls by 9% a decade, but")

@@ -12,7 +12,7 @@ import lxml.html
 import pytest
 from PIL import Image
 
-from climres.features import Study
+from climres.features import StudyKeys
 from climres.io.settings import validated
 from climres.report import pictures
 from climres.report.blocks import (
@@ -196,7 +196,7 @@ def test_the_settings_are_in_words_with_their_units(tmp_path):
 
 def test_the_settings_have_the_defaults_in_use_and_no_other(tmp_path):
     def rows_of(text):
-        study = validated(Study, tomllib.loads(text), tmp_path)
+        study = validated(StudyKeys, tomllib.loads(text), tmp_path)
         resolved = study.model_dump(include=study.model_fields_set, exclude_none=True, mode="json")
         stated = {key: {k: v for k, v in t.items() if v != []} for key, t in resolved.items()}
         appendix = [settings(study, stated, {})]

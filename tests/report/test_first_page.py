@@ -9,7 +9,7 @@ from matplotlib.text import Text
 
 import climres
 from climres.api.results import Results
-from climres.features import Study
+from climres.features import StudyKeys
 from climres.report import first_page, pictures
 from climres.report.blocks import Chart, Finding, Findings, Grid, Missed, verdict_of
 from climres.report.facts import Fact
@@ -50,7 +50,7 @@ STUDIES = {
     "generated": TRACES,
 }
 JARGON = re.compile(r"\b(dose|trace|rung)s?\b|\[\w+\]|mathdefault", re.IGNORECASE)
-KEYS = {part for key in keys_of(Study, every_key=True) for part in (key, key.split(".")[-1])}
+KEYS = {part for key in keys_of(StudyKeys, every_key=True) for part in (key, key.split(".")[-1])}
 
 
 @cache
@@ -242,7 +242,7 @@ def test_a_doubt_about_a_unit_leads_the_warnings(kemer):
 
 
 def test_each_code_that_has_a_caution_is_that_of_a_warning():
-    of_features = (feature.get("report", "CAUTIONS", ()) for feature in Study.features)
+    of_features = (feature.get("report", "CAUTIONS", ()) for feature in StudyKeys.features)
     codes = [
         code for group in (CAUTIONS, *of_features) for caution in group for code in caution.codes
     ]

@@ -10,7 +10,7 @@ from matplotlib.text import Text
 from climres.api.results import Results
 from climres.core.display_units import VOLUME, displayed_in
 from climres.core.workers import EVERY_CORE
-from climres.features import Study
+from climres.features import StudyKeys
 from climres.features.options.words import amount
 from climres.report import document, page, pictures
 from climres.report.blocks import Grid, Interactive
@@ -113,7 +113,7 @@ def is_converted(metric_text, us_text):
 def test_the_studies_hold_every_section():
     with displayed_in("us"):
         outcomes = [outcome_of(name)[1] for name in STUDIES]
-        makers = [feature.get("report", "sections") for feature in Study.features]
+        makers = [feature.get("report", "sections") for feature in StudyKeys.features]
         assert [make.__module__ for make in makers if not any(map(make, outcomes))] == []
     assert "drought_yield" in report_of("chain", "us")[1]
 

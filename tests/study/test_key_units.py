@@ -5,7 +5,7 @@ import re
 import pytest
 
 import climres
-from climres.features import Study
+from climres.features import StudyKeys
 from climres.io.key_units import UnitKey, in_us_units, key_meant
 from climres.io.settings import validated
 from tests.study.keys.studies import CHAIN, DAM, changed, folder, opened, run, varied
@@ -55,7 +55,7 @@ def test_the_factor_is_the_published_one(written, name, factor):
 
 def test_every_form_of_value_is_converted_and_no_name_of_the_users():
     study = validated(
-        Study,
+        StudyKeys,
         {
             "reservoir": {
                 "recorded_release": {"file": "a.csv", "area_ha": 300, "where": {"area_ha": 7}},
@@ -128,10 +128,12 @@ def test_a_spillway_in_feet_is_its_twin_in_metres():
 
 def test_the_settings_in_us_units_read_back_as_they_were():
     study = varied(CHAIN, {"adaptation.cost_per_dose": {"more_capacity": 5e4}})
-    us = in_us_units(Study, study)
+    us = in_us_units(StudyKeys, study)
     assert us["reservoir"]["capacity_af"] == pytest.approx(60 / ACRE_FOOT_HM3)
     assert us["adaptation"]["cost_per_dose"] == {"more_capacity_per_af": pytest.approx(61.6740919)}
-    assert validated(Study, us).adaptation.cost_per_dose == {"more_capacity": pytest.approx(5e4)}
+    assert validated(StudyKeys, us).adaptation.cost_per_dose == {
+        "more_capacity": pytest.approx(5e4)
+    }
 
 
 def test_a_change_table_may_be_in_fahrenheit(tmp_path):

@@ -6,7 +6,7 @@ import sys
 import pandas as pd
 import pytest
 
-from climres.features import Study
+from climres.features import StudyKeys
 from climres.study.results.outputs import PARAMETERS, declared_files, expected_files
 from climres.study.results.tables import tables
 from climres.study.run import run_study
@@ -31,7 +31,7 @@ from tests.study.keys.test_analyses import (
     WEIR,
 )
 
-DECLARED = declared_files(Study.features)
+DECLARED = declared_files(StudyKeys.features)
 WITH_EVERY_INDEX = varied(
     DAM,
     {
@@ -47,7 +47,7 @@ WITH_EVERY_INDEX = varied(
 )
 WELLS = {"name": "wells", "new_supply_hm3": {"town": 90}, "yearly_cost": 4}
 TOWN_AIM = {"purpose": "town", "at_least": 0.96}
-SECTIONS = [feature.section.key for feature in Study.features if feature.section]
+SECTIONS = [feature.section.key for feature in StudyKeys.features if feature.section]
 SMALL_SECTIONS = {
     "uncertainty": {"traces": 20},
     "stress_test": {"flow_change_pct": [-20, 20], "demand_change_pct": [0]},
@@ -123,7 +123,7 @@ def test_only_the_files_of_a_studys_own_sections_are_foreseen():
 
 
 def test_no_two_features_declare_one_file_in_two_ways():
-    for feature in Study.features:
+    for feature in StudyKeys.features:
         for file in feature.get("tables", "TABLES", ()):
             assert DECLARED[file.name] is file
 

@@ -88,15 +88,12 @@ def sections(outcome: Outcome) -> list[Section]:
         ]
     for model, parameters in outcome.parameters.items():
         series = simulate(catchment.forcing, parameters)
-        section.blocks += [
-            Chart(
-                _named("water_balance", model, outcome),
-                f"{titles[model]}: the modelled water balance of the mean year.",
-                partial(figures.water_balance, series=series, water_year_start=start),
-                2.6,
-            ),
-            _parameters(parameters),
-        ]
+        if "soil_mm" in series:  # a user's own model tells of its flow alone
+            caption = f"{titles[model]}: the modelled water balance of the mean year."
+            draw = partial(figures.water_balance, series=series, water_year_start=start)
+            name = _named("water_balance", model, outcome)
+            section.blocks.append(Chart(name, caption, draw, 2.6))
+        section.blocks.append(_parameters(parameters))
         if model in fits:
             section.blocks += _diagnostics(model, fits[model], outcome)
     return [section]

@@ -19,7 +19,7 @@ from climres.report.inflow_facts import inflow_facts, yearly_climate_change, yea
 from climres.report.inflow_findings import agreement, disagreement, inflow_change, not_climate_alone
 from climres.report.scenario_words import Columns, Scenarios
 from climres.report.words import signed_percent
-from climres.study.keys import Study
+from climres.study.keys import StudyKeys
 from climres.study.outcome import Outcome
 
 
@@ -91,7 +91,7 @@ def _atlas_region(means: RegionalMeans) -> str:
     return text
 
 
-def methods_of_change(study: Study) -> list[str]:
+def methods_of_change(study: StudyKeys) -> list[str]:
     methods = []
     if study.catchment:
         variability = "were not applied, unless a what-if change states them"

@@ -8,7 +8,7 @@ from climres.io.key_units import KeysWithUnits, UnitKey
 from climres.io.settings import Number, left_out
 from climres.model.analyses.options import OPTIONS
 from climres.study.feature import FeatureSection
-from climres.study.keys import Study
+from climres.study.keys import StudyKeys
 from climres.study.keys.forms import OneOrMore
 
 
@@ -55,7 +55,7 @@ class AdaptationSection(FeatureSection):
     """False tries each measure and each priced option alone."""
 
     @classmethod
-    def is_implied(cls, study: Study) -> bool:
+    def is_implied(cls, study: StudyKeys) -> bool:
         return bool(study.option)
 
 

@@ -7,12 +7,12 @@ from climres.core.errors import listing
 from climres.model.ensembles.scheme import Scheme
 from climres.model.reservoir.description import EnergyDemand
 from climres.report.words import percent, span
-from climres.study.keys import Study
+from climres.study.keys import StudyKeys
 from climres.study.keys.reservoir import LakeSection
 from climres.study.keys.system import SystemDemandSection
 
 
-def methods(study: Study, scheme: Scheme) -> list[str]:
+def methods(study: StudyKeys, scheme: Scheme) -> list[str]:
     """One paragraph on the rules beyond the standard one, if there are any."""
     sentences = []
     if study.reservoir:

@@ -29,7 +29,7 @@ from climres.model.risk.frequency import RETURN_PERIODS
 from climres.model.risk.spillway import Overtopping, Spillway, weir_discharge
 from climres.model.risk.verdict import Standard, plausible
 from climres.study.inputs import Inputs
-from climres.study.keys import Study
+from climres.study.keys import StudyKeys
 from climres.study.outcome import FeatureResult, Job, Outcome
 
 _LOW_COEFFICIENT, _HIGH_COEFFICIENT = 1.3, 2.5
@@ -80,7 +80,7 @@ def prepare(inputs: Inputs, section: SpillwaySection) -> Job:
     return partial(_run, section, flood, assessment)
 
 
-def _require_clear_coefficient(study: Study) -> None:
+def _require_clear_coefficient(study: StudyKeys) -> None:
     """The same weir has a coefficient of 2.0 in metres, and of 3.6 in feet."""
     converted = study.converted_keys("spillway")
     for key in (spelling.written for spelling in study.spellings):

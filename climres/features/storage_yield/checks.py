@@ -8,7 +8,7 @@ from climres.model.storage.matrices import FEWEST_YEARS
 from climres.study.checks.sizes import require_product
 from climres.study.checks.unused.warning import not_used
 from climres.study.inputs import Inputs
-from climres.study.keys import Study
+from climres.study.keys import StudyKeys
 
 MOST_YIELD_MONTHS = 2_000_000_000
 MOST_OUTLOOK_MONTHS = 50_000_000
@@ -32,7 +32,7 @@ def check(inputs: Inputs) -> None:
 
 
 def require_yield_size(
-    study: Study, section: StorageYieldSection, series: int, months: int, generated: bool
+    study: StudyKeys, section: StorageYieldSection, series: int, months: int, generated: bool
 ) -> None:
     """`series` counts the generated traces, which are held at once, or else the runs."""
     drafts = len(section.draft_fractions or ()) + len(section.drafts_hm3 or ()) or _USUAL_DRAFTS

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from climres.io.settings import Number, Settings, Whole, left_out
 from climres.study.feature import FeatureSection
-from climres.study.keys import Study
+from climres.study.keys import StudyKeys
 from climres.study.keys.forms import OneOrMore
 
 
@@ -57,7 +57,7 @@ class StorageYieldSection(FeatureSection):
     """The chance of a shortfall in the coming months."""
 
     @classmethod
-    def is_implied(cls, study: Study) -> bool:
+    def is_implied(cls, study: StudyKeys) -> bool:
         """Of a reservoir that is given nothing to do, the one question is what it could supply."""
         lake = study.reservoir
         if lake is None or not (lake.inflow or study.catchment):

@@ -14,7 +14,7 @@ from climres.model.calibration.settings import CalibrationSettings
 from climres.model.calibration.space import Space
 from climres.model.catchment import pet, snow
 from climres.model.catchment.engine import engine
-from climres.model.catchment.models import model_named, name_of
+from climres.model.catchment.models import model_named, name_of, parameters_of
 from climres.model.catchment.own_model import Model, flow_by
 from climres.model.catchment.parameters import STATES, Parameters, parameters_for
 from climres.model.catchment.simulate import drivers
@@ -60,8 +60,7 @@ class Problem:
             raise InputError(
                 "no_temperature", "snow needs a temperature. Give one, or set snow to false."
             )
-        definition = model if isinstance(model, Model) else model_named(model)
-        self.space = Space(definition, self._with_snow, settings, bounds)
+        self.space = Space(parameters_of(model), self._with_snow, settings, bounds)
 
     def flows(self, vectors: Floats, months: int | None = None) -> Floats:
         """`flows[set, time]` under each parameter vector, for the first `months` or for all."""

@@ -16,7 +16,7 @@ from climres.core.errors import InputError, located, require_range
 from climres.core.messages import Key
 from climres.model.calibration.settings import CalibrationSettings
 from climres.model.catchment import snow
-from climres.model.catchment.model import Model, Parameter
+from climres.model.catchment.model import Parameter
 
 _LOGARITHMIC_SPAN = 20
 _HARMONIC_SD = 0.3
@@ -49,7 +49,7 @@ class Space:
 
     def __init__(
         self,
-        model: Model,
+        parameters: Sequence[Parameter],
         with_snow: bool,
         settings: CalibrationSettings,
         bounds: Mapping[str, Sequence[float]],
@@ -59,7 +59,7 @@ class Space:
         self._shapes: list[tuple[int, slice, Floats]] = []
         self._rows: list[tuple[float, float, float]] = []  # fixed value, least, most
         self._source: list[int] = []  # for each row, the axis that sets its level
-        for parameter in model.parameters:
+        for parameter in parameters:
             self._add(parameter, settings, bounds)
         self.model_size = len(self._rows)
         if with_snow:

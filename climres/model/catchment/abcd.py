@@ -3,7 +3,7 @@
 import math
 
 from climres.core.compiled import Floats, kernel_part
-from climres.model.catchment.model import Model, Parameter
+from climres.model.catchment.model import BuiltInModel, Parameter
 
 
 @kernel_part
@@ -21,7 +21,7 @@ def step(
     return (1 - c) * surplus + d * groundwater, retained - soil, 0.0, soil, groundwater
 
 
-MODEL = Model(
+MODEL = BuiltInModel(
     name="abcd",
     title="abcd",
     source="Thomas (1981)",

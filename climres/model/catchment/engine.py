@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from climres.core.compiled import Floats, Ints, kernel, kernel_part
-from climres.model.catchment.model import Model
+from climres.model.catchment.model import BuiltInModel
 from climres.model.catchment.snow import step as snow_step
 
 OUTPUTS = (
@@ -46,7 +46,7 @@ def _row(rows: Floats, member: int) -> int:
 
 
 @cache
-def engine(model: Model) -> Engine:
+def engine(model: BuiltInModel) -> Engine:
     """Compile the loops for `model`."""
     step = model.step
 
@@ -133,7 +133,7 @@ def engine(model: Model) -> Engine:
 
 
 def settled_state(
-    model: Model, mean_year: Floats, month: Ints, x: Floats, snow_x: Floats
+    model: BuiltInModel, mean_year: Floats, month: Ints, x: Floats, snow_x: Floats
 ) -> Floats:
     """The state that the mean year leaves unchanged."""
     states = np.zeros((1, 3))

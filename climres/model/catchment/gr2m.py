@@ -3,7 +3,7 @@
 import math
 
 from climres.core.compiled import Floats, kernel_part
-from climres.model.catchment.model import Model, Parameter
+from climres.model.catchment.model import BuiltInModel, Parameter
 
 
 @kernel_part
@@ -24,7 +24,7 @@ def step(
     return flow, wetted - dried, routed - gathered, drained, routed - flow
 
 
-MODEL = Model(
+MODEL = BuiltInModel(
     name="gr2m",
     title="GR2M",
     source="Mouelhi et al. (2006)",

@@ -1,4 +1,4 @@
-"""What a catchment model consists of."""
+"""What a built-in catchment model consists of."""
 
 import math
 from collections.abc import Callable
@@ -28,7 +28,7 @@ class Parameter(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Model:
+class BuiltInModel:
     """A monthly model with a soil store and a slower store."""
 
     name: str

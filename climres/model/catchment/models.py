@@ -2,8 +2,7 @@
 
 from climres.core.errors import require_known
 from climres.model.catchment import abcd, gr2m, water_budget
-from climres.model.catchment.model import Model as BuiltInModel
-from climres.model.catchment.model import Parameter
+from climres.model.catchment.model import BuiltInModel, Parameter
 from climres.model.catchment.own_model import Model
 
 MODELS = {model.name: model for model in (water_budget.MODEL, gr2m.MODEL, abcd.MODEL)}

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from climres.core.compiled import Floats, Ints
+from climres.core.compiled import Floats, Ints, floats
 from climres.core.errors import InputError, described_briefly, listing, located, require_type
 from climres.model.catchment.model import Parameter
 
@@ -154,7 +154,7 @@ def _checked_flow(model: Model, values: dict[str, float], returned: object, mont
         fault = f"gives a flow of {flow_mm[first]:g} at position {first}"
         remedy = "A flow is a number of at least 0. Mend it, or narrow the bounds."
         raise _fault(model, values, fault, remedy)
-    return np.maximum(flow_mm, 0)
+    return floats(np.maximum(flow_mm, 0))
 
 
 def _fault(model: Model, values: dict[str, float], fault: str, remedy: str) -> InputError:

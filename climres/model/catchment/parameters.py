@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
@@ -56,7 +57,6 @@ class Parameters:
     model: str
     pet: str
     values: Mapping[str, Seasonal]
-    _own: Model | None = field(default=None, repr=False, compare=False, kw_only=True)
 
     def __post_init__(self) -> None:
         given: object = self.model
@@ -76,7 +76,7 @@ class Parameters:
             needed += snow.PARAMETERS
         if missing := [p.name for p in needed if p.name not in self.values]:
             raise InputError("missing_key", f"the {self.model} parameters lack {listing(missing)}.")
-        if self._own:
+        if isinstance(model_of(self), Model):
             return
         capacity = model_named(self.model).soil_capacity
         if self.number("initial_soil_mm", 0) > self.number(capacity):
@@ -87,12 +87,14 @@ class Parameters:
 
     def definitions(self) -> dict[str, Parameter]:
         """Every parameter that this model can have, by name."""
-        stores = () if self._own else (*snow.PARAMETERS, *STATES)
+        stores = () if isinstance(model_of(self), Model) else (*snow.PARAMETERS, *STATES)
         return {p.name: p for p in (*parameters_of(model_of(self)), *stores, *PET_PARAMETERS)}
 
     @property
     def has_snow(self) -> bool:
-        return not self._own and any(p.name in self.values for p in snow.PARAMETERS)
+        return isinstance(model_of(self), str) and any(
+            p.name in self.values for p in snow.PARAMETERS
+        )
 
     def number(self, name: str, default: float = math.nan) -> float:
         """A parameter that is one number."""
@@ -112,10 +114,9 @@ class Parameters:
 
 def model_of(parameters: Parameters) -> str | Model:
     """A user's own model, or the name of a built-in one."""
-    return parameters._own or parameters.model
+    own: Model | None = vars(parameters).get("_own")
+    return own or parameters.model
 
 
 def parameters_for(model: str | Model, pet: str, values: Mapping[str, Seasonal]) -> Parameters:
-    if isinstance(model, Model):
-        return Parameters(model.name, pet, values, _own=model)
-    return Parameters(model, pet, values)
+    return Parameters(cast(str, model), pet, values)  # it takes either, and keeps the name

@@ -12,7 +12,7 @@ from climres.core.glossary import described
 from climres.model.catchment import pet
 from climres.model.catchment.engine import OUTPUTS, engine, settled_state
 from climres.model.catchment.forcing import reference_et
-from climres.model.catchment.model import Model as BuiltInModel
+from climres.model.catchment.model import BuiltInModel
 from climres.model.catchment.models import model_named
 from climres.model.catchment.own_model import Model, flow_by
 from climres.model.catchment.parameters import STATES, Parameters, model_of

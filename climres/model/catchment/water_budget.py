@@ -8,7 +8,7 @@ all four drop out, and leave the published model.
 import math
 
 from climres.core.compiled import Floats, kernel_part
-from climres.model.catchment.model import Model, Parameter
+from climres.model.catchment.model import BuiltInModel, Parameter
 
 # Places in the parameter vector. Alpha and theta take twelve each, from January on.
 _ALPHA, _THETA = 0, 12
@@ -50,7 +50,7 @@ def step(
     return surface - late + interflow + baseflow, et, 0.0, soil, groundwater
 
 
-MODEL = Model(
+MODEL = BuiltInModel(
     name="water_budget",
     title="Water budget",
     source="Fıstıkoğlu and Harmancıoğlu (2001)",

@@ -15,7 +15,7 @@ from climres.core.calendar import (
     month_numbers,
     monthly_means,
 )
-from climres.core.compiled import Floats
+from climres.core.compiled import Floats, floats
 from climres.core.errors import InputError, require_positive, require_type
 from climres.core.units import depth_to_volume
 from climres.model.catchment.forcing import reference_et
@@ -177,7 +177,7 @@ class ModelledFlow:
         baseline = drivers_for(self.catchment.forcing, parameters)
         weather = drivers_for(climate, parameters)
         first = self._months.start + traces.first_position
-        model, start = model_of(parameters), np.empty(0)
+        model, start = model_of(parameters), floats(np.empty(0))
         if isinstance(model, str):  # a user's own model has no stores that climres can set
             start = trace_start_state(parameters, baseline, weather, first)
         recorded = Drivers._make(series[..., self._months] for series in weather)

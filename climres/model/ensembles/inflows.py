@@ -72,7 +72,7 @@ class ModelledSite(NamedTuple):
             month=self.record.month.take(draws.months[0]),
         )
         if isinstance(self.model, Model):
-            flow_mm = run_own_model(self.model, weather, self.x, settled=True)
+            flow_mm = np.asarray(run_own_model(self.model, weather, self.x, settled=True), float)
         else:
             arguments = self.x[None], self.snow_x[None], self.start[None]
             (flow_mm,) = run_members(model_named(self.model), weather, *arguments)

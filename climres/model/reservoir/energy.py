@@ -2,9 +2,9 @@
 
     energy (GWh) = 9.81 / 3600 * efficiency * head (m) * turbined volume (hm³)
 
-All water that leaves passes the turbines, as far as their flow and power allow. Firm energy comes
-from the releases for demands, and secondary energy from the rest. Turbines without a stated limit
-would swallow any flood, so there the spill makes no energy.
+All water that leaves passes the turbines, as far as their flow and power allow. The columns
+`firm_energy` hold the energy from the releases for demands, and `secondary_energy` the rest.
+Turbines without a stated limit would swallow any flood, so there the spill makes no energy.
 """
 
 from collections.abc import Mapping, Sequence

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from climres.core.compiled import Bools, Floats, Ints, kernel_part
+from climres.core.errors import InputError
 from climres.core.units import HM3_PER_M3S_DAY
 from climres.model.reservoir.balance import piece_of
 from climres.model.reservoir.description import Hydropower
@@ -73,7 +74,8 @@ def _curves(plant: Hydropower, survey: Geometry | None) -> list[Floats]:
         return np.array([[0.0, value, 0.0]])
 
     if plant.follows_the_lake:
-        assert survey
+        if survey is None:
+            raise InputError("missing_key", "the head follows the lake, which needs a geometry.")
         level = survey.level_lines()
     elif plant.m3_per_kwh is not None:
         level = constant(1 / (plant.m3_per_kwh * GWH_PER_HM3_AND_M * plant.efficiency))

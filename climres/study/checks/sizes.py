@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from climres.core.errors import InputError
-from climres.study.keys import Study
+from climres.study.keys import StudyKeys
 from climres.study.keys.system import SystemSection
 
 MOST_OPERATIONS = 50_000
@@ -54,7 +54,7 @@ def require_product(factors: Mapping[str, int], limit: int, remedy: str) -> None
     )
 
 
-def require_chain_size(study: Study, runs: int, months: int) -> None:
+def require_chain_size(study: StudyKeys, runs: int, months: int) -> None:
     """The series of every run, policy and purpose are held at once."""
     operations = {"runs": runs, "policies": 1 + len(study.policy)}
     remedy = "Take fewer futures, models, policies or demands at a time, or a shorter period."
@@ -64,7 +64,7 @@ def require_chain_size(study: Study, runs: int, months: int) -> None:
     require_product(scored, MOST_SCORED_MONTHS, remedy)
 
 
-def count_purposes(study: Study) -> int:
+def count_purposes(study: StudyKeys) -> int:
     has_reserve = study.reservoir is not None and bool(study.reservoir.flood_reserve_hm3)
     return max(len(study.demands) + int(has_reserve), 1)
 

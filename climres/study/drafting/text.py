@@ -17,7 +17,7 @@ from climres.model.reservoir.policy import toml_value
 from climres.study.drafting.choices import Choices
 from climres.study.drafting.found import Found, Role
 from climres.study.drafting.gauges import area_ending
-from climres.study.keys import Study
+from climres.study.keys import StudyKeys
 from climres.study.keys.catchment import CatchmentSection, Station
 from climres.study.keys.climate import Projection
 from climres.study.keys.descriptions import meaning, phrase
@@ -195,7 +195,7 @@ class Draft:
             self._explain(
                 'For a report in US units, add units = "us" here. Any key may end in one.'
             )
-        self._explain(meaning(Study, "water_year_start"))
+        self._explain(meaning(StudyKeys, "water_year_start"))
         self._set("water_year_start", 10)
         self._period()
 

@@ -45,7 +45,7 @@ _NEEDS = {
 _STAND_ALONE = ("catchment", "reservoir", "system")
 
 
-class Study(Settings):
+class StudyKeys(Settings):
     """The keys that all features share. `with_features` adds the features' own sections."""
 
     features: ClassVar[Sequence[Feature]] = ()
@@ -97,18 +97,18 @@ class Study(Settings):
     """A river system of several nodes, in place of `[reservoir]`."""
 
     @classmethod
-    def with_features(cls, features: Sequence[Feature]) -> type["Study"]:
+    def with_features(cls, features: Sequence[Feature]) -> type["StudyKeys"]:
         sections = [section for feature in features if (section := feature.section)]
         fields: dict[str, Any] = {
             section.key: (section | None, Field(None, description=section.__doc__))
             for section in sections
         }
-        model = create_model("Study", __base__=cls, **fields)
+        model = create_model("StudyKeys", __base__=cls, **fields)
         model.features = features
         return model
 
     @model_validator(mode="after")
-    def _sections_fit_together(self) -> "Study":
+    def _sections_fit_together(self) -> "StudyKeys":
         for section, needed in self.idle_sections().items():
             if section in self.model_fields_set:
                 raise InputError(
@@ -140,7 +140,7 @@ class Study(Settings):
     def section(self, kind: type[S]) -> S | None:
         return next((section for section in self.sections if isinstance(section, kind)), None)
 
-    def with_implied_sections(self) -> "Study":
+    def with_implied_sections(self) -> "StudyKeys":
         study = self
         for kind in filter(None, (feature.section for feature in self.features)):
             if getattr(study, kind.key) is None and kind.is_implied(study):
@@ -195,14 +195,16 @@ class Study(Settings):
         }
 
 
-def load_study(path: Path, model: type[Study]) -> Study:
+def load_study(path: Path, model: type[StudyKeys]) -> StudyKeys:
     """A study file, with its paths made relative to where climres runs."""
     with located(path):
         study = checked_keys(read_toml(path), model, path.parent)
     return study.model_copy(update={"name": study.name or default_name(path)})
 
 
-def checked_keys(document: dict[str, Any], model: type[Study], folder: Path | None = None) -> Study:
+def checked_keys(
+    document: dict[str, Any], model: type[StudyKeys], folder: Path | None = None
+) -> StudyKeys:
     require_filled(document)
     return validated(model, document, folder)
 

@@ -15,7 +15,7 @@ from climres.io.key_units import UnitKey, keys_of
 from climres.io.settings import Settings
 from climres.io.source import TableSource
 from climres.io.suffixes import suffix_named, suffixes_of_kind
-from climres.study.keys import Study, descriptions
+from climres.study.keys import StudyKeys, descriptions
 from climres.study.keys.forms import as_list
 
 FORMAT_KEY = {"description": "The file's format.", "enum": list(range(1, FORMAT + 1))}
@@ -24,7 +24,7 @@ _BOUNDS = {"ge": "minimum", "gt": "exclusiveMinimum", "le": "maximum", "lt": "ex
 _RATIOS = {"flow": "volume per time", "length": "volume per area"}
 
 
-def schema_text(model: type[Study]) -> str:
+def schema_text(model: type[StudyKeys]) -> str:
     """The schema in draft 7, which editors know best, and in ASCII, which any console prints."""
     schema = model.model_json_schema(
         ref_template="#/definitions/{model}", schema_generator=_Generator

@@ -7,7 +7,7 @@ from climres.model.ensembles.runs import RECORDED, STANDARD
 from climres.model.ensembles.scheme import Scheme
 from climres.model.reservoir.description import Hedging
 from climres.model.reservoir.policy import Policy
-from climres.study.keys import Study, given
+from climres.study.keys import StudyKeys, given
 from climres.study.keys.reservoir import PolicySection
 from climres.study.schemes.demands import read_stages
 from climres.study.schemes.lake import with_storages
@@ -15,7 +15,7 @@ from climres.study.schemes.lake import with_storages
 _POLICY_KEYS = PolicySection.model_fields.keys() - {"name"}
 
 
-def read_policies(study: Study, scheme: Scheme) -> dict[str, Policy]:
+def read_policies(study: StudyKeys, scheme: Scheme) -> dict[str, Policy]:
     """The standard policy, then the study's own."""
     policies = {STANDARD: Policy()}
     for section in study.policy:

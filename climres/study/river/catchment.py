@@ -31,7 +31,7 @@ from climres.model.catchment.models import MODELS, name_of
 from climres.model.catchment.own_model import Model
 from climres.model.catchment.parameters import PET_PARAMETERS, Parameters, parameters_for
 from climres.study.checks.sizes import require_calibration_size
-from climres.study.keys import Study, given
+from climres.study.keys import StudyKeys, given
 from climres.study.keys.catchment import SEARCH_KEYS, CatchmentSection, ModelSection
 from climres.study.keys.planning import EnsembleSettings
 from climres.study.river.station_gaps import Fill
@@ -76,7 +76,7 @@ class CatchmentRecord:
         )
 
 
-def read_catchment(study: Study, section: CatchmentSection, files: Files) -> CatchmentRecord:
+def read_catchment(study: StudyKeys, section: CatchmentSection, files: Files) -> CatchmentRecord:
     with located(Key("catchment")):
         require_positive("area_km2", section.area_km2)
     weather, fills = {}, []
@@ -148,7 +148,7 @@ def read_catchment(study: Study, section: CatchmentSection, files: Files) -> Cat
 
 
 def _forcing(
-    study: Study, section: CatchmentSection, weather: dict[str, "pd.Series[float]"]
+    study: StudyKeys, section: CatchmentSection, weather: dict[str, "pd.Series[float]"]
 ) -> xr.Dataset:
     with located(Key("catchment")):
         forcing = make_forcing(
@@ -188,7 +188,7 @@ def _name_flow_without_weather(flow_mm: "pd.Series[float]", forcing: xr.Dataset)
         )
 
 
-def _calibration_settings(study: Study) -> CalibrationSettings:
+def _calibration_settings(study: StudyKeys) -> CalibrationSettings:
     search = {key: value for key, value in given(study.model).items() if key in SEARCH_KEYS}
     settings = CalibrationSettings.from_keys(**given(study.calibration), **search)
     wanted = (study.ensemble_settings or EnsembleSettings()).parameter_sets
@@ -208,7 +208,7 @@ def _require_a_feasible_calibration(
         require_calibration_size(runs, settings.ensemble_size, catchment.forcing.sizes["time"])
 
 
-def fit_models(study: Study, catchment: CatchmentRecord) -> dict[str, Calibration]:
+def fit_models(study: StudyKeys, catchment: CatchmentRecord) -> dict[str, Calibration]:
     """Calibrate each model, or score its given parameters. Empty without an observed flow."""
     forcing, flow, settings = catchment.forcing, catchment.measured_mm, catchment.settings
     if flow is None:

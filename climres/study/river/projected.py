@@ -21,7 +21,7 @@ from climres.model.ensembles.futures import Future
 from climres.model.ensembles.one_reservoir import LONE
 from climres.model.ensembles.runs import BASELINE
 from climres.model.network.steps import Steps
-from climres.study.keys import Study
+from climres.study.keys import StudyKeys
 from climres.study.sources.files import Files
 
 _NOTABLE_BIAS = 0.2
@@ -99,7 +99,7 @@ class Projected:
         return list(baselines.values()), futures
 
 
-def read_projected(study: Study, files: Files) -> Projected:
+def read_projected(study: StudyKeys, files: Files) -> Projected:
     members = defaultdict(list)
     area_km2 = study.catchment.area_km2 if study.catchment else None
     nodes = [node.name for node in study.system.node] if study.system else []

@@ -17,7 +17,7 @@ from climres.model.ensembles.records import RecordedFlow, SuppliedFlow
 from climres.model.network.steps import Steps
 from climres.model.reservoir.dated import timeline
 from climres.model.reservoir.replay import Replayed
-from climres.study.keys import Study
+from climres.study.keys import StudyKeys
 from climres.study.river.catchment import CatchmentRecord
 
 
@@ -86,7 +86,7 @@ def recorded_inflow_hm3(catchment: CatchmentRecord) -> "pd.Series[float]":
 
 
 def observed_inflow(
-    study: Study, catchment: CatchmentRecord, scheme: OneReservoir | None
+    study: StudyKeys, catchment: CatchmentRecord, scheme: OneReservoir | None
 ) -> "pd.Series[float]":
     """The inflow of the run `observed`: the catchment's recorded flow in hm³.
 
@@ -102,7 +102,7 @@ def observed_inflow(
     return flow.reindex(month_starts(np.arange(first, last + 1)))
 
 
-def _known_months(study: Study, scheme: OneReservoir) -> tuple[int, float]:
+def _known_months(study: StudyKeys, scheme: OneReservoir) -> tuple[int, float]:
     """The first and the last month for which the study gives the reservoir and its demands."""
     lake, demands, _ = scheme
     dated = [lake.capacity_hm3, lake.min_storage_hm3, lake.geometry]

@@ -15,7 +15,7 @@ from climres.model.synthetic import multisite
 from climres.model.synthetic.generators import FIRST_YEAR
 from climres.model.synthetic.source import Request, SourceRecord
 from climres.model.synthetic.statistics import Statistics, by_water_year
-from climres.study.keys import Study
+from climres.study.keys import StudyKeys
 from climres.study.keys.system import GenerateSection, StatisticsSection
 
 
@@ -28,7 +28,11 @@ def nominal_steps(section: GenerateSection, daily: bool, start: int) -> Steps:
 
 
 def from_record(
-    records: dict[str, Floats], steps: Steps, nominal: Steps, section: GenerateSection, study: Study
+    records: dict[str, Floats],
+    steps: Steps,
+    nominal: Steps,
+    section: GenerateSection,
+    study: StudyKeys,
 ) -> dict[str, Floats]:
     recorded = pd.DataFrame(records, steps.time)
     totals = recorded.resample("MS").sum()
@@ -45,7 +49,7 @@ def from_record(
 
 
 def from_statistics(
-    by_node: dict[str, StatisticsSection], generate: GenerateSection, steps: Steps, study: Study
+    by_node: dict[str, StatisticsSection], generate: GenerateSection, steps: Steps, study: StudyKeys
 ) -> dict[str, Floats]:
     stated, rng = by_node.values(), np.random.default_rng(study.seed)
     sources = [_source(site, generate.persistence, study.water_year_start) for site in stated]

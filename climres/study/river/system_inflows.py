@@ -14,7 +14,7 @@ from climres.io.readers.daily import is_daily
 from climres.model.ensembles.one_reservoir import LONE
 from climres.model.network.steps import Steps
 from climres.study.checks.sizes import require_catchments_size, require_system_size
-from climres.study.keys import Study
+from climres.study.keys import StudyKeys
 from climres.study.keys.system import GenerateSection, NodeSection, SystemSection
 from climres.study.river.catchment import CatchmentRecord, read_catchment
 from climres.study.river.projected import Projected
@@ -52,7 +52,11 @@ def supplied_sites(section: SystemSection, projected: Projected) -> Sites:
 
 
 def read_sites(
-    study: Study, section: SystemSection, files: Files, shared: CatchmentRecord | None, runs: int
+    study: StudyKeys,
+    section: SystemSection,
+    files: Files,
+    shared: CatchmentRecord | None,
+    runs: int,
 ) -> Sites:
     """Read or generate each node's inflow.
 

@@ -8,7 +8,7 @@ from climres.model.network.network import Licence, Network, Node, Pump, Rules
 from climres.model.network.simulation import ALLOWED_RISKS, WHOLE
 from climres.model.reservoir.description import Demand, EnergyDemand, Reservoir
 from climres.model.reservoir.turbines import takes_spill
-from climres.study.keys import Study, given
+from climres.study.keys import StudyKeys, given
 from climres.study.keys.system import NodeSection, SystemDemandSection, SystemSection
 from climres.study.schemes.demands import (
     read_demand,
@@ -28,7 +28,7 @@ _OF_THE_RIVER = (
 
 
 def read_network(
-    study: Study, section: SystemSection, files: Files, supplied: list[str]
+    study: StudyKeys, section: SystemSection, files: Files, supplied: list[str]
 ) -> Network:
     """`supplied` names the nodes that get their inflow from `[[climate.inflows]]`."""
     nodes, demands, licences = [], [], {}

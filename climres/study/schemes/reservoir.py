@@ -9,7 +9,7 @@ from climres.model.reservoir.dated import Dated
 from climres.model.reservoir.description import Reservoir
 from climres.model.reservoir.geometry import Geometry
 from climres.model.reservoir.silting import losses_without_a_survey
-from climres.study.keys import Study
+from climres.study.keys import StudyKeys
 from climres.study.keys.reservoir import ReservoirSection
 from climres.study.schemes.demands import (
     read_demand,
@@ -23,7 +23,7 @@ from climres.study.sources.files import Files
 
 
 def read_scheme(
-    study: Study, section: ReservoirSection, files: Files
+    study: StudyKeys, section: ReservoirSection, files: Files
 ) -> tuple[OneReservoir, list[Geometry]]:
     """The reservoir and its demands with their dated values, and its surveys as they were read."""
     surveys = []

@@ -10,7 +10,7 @@ from climres.io import limits
 from climres.io.paths import system_name
 from climres.io.settings import Settings
 from climres.io.text.encoding import read_text
-from climres.study.keys import Study, load_study
+from climres.study.keys import StudyKeys, load_study
 
 
 def named_files(setting: object) -> list[Path]:
@@ -26,7 +26,7 @@ def named_files(setting: object) -> list[Path]:
     return []
 
 
-def files_of_study(path: Path, model: type[Study]) -> list[Path]:
+def files_of_study(path: Path, model: type[StudyKeys]) -> list[Path]:
     """A study file and every file that it names, as far as can be told if it is not valid."""
     with collect_warnings():
         with suppress(InputError):

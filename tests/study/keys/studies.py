@@ -14,7 +14,7 @@ import pytest
 import xarray as xr
 
 from climres.core.messages import Message
-from climres.features import Study
+from climres.features import StudyKeys
 from climres.io.settings import validated
 from climres.study.results.tables import tables
 from climres.study.run import prepare, run_study
@@ -54,7 +54,7 @@ def varied(study, changes):
 
 def opened(study):
     return prepare(
-        validated(Study, {"name": "invented"} | study, folder()), folder() / "study.toml"
+        validated(StudyKeys, {"name": "invented"} | study, folder()), folder() / "study.toml"
     )
 
 

@@ -9,7 +9,7 @@ import re
 
 import pytest
 
-from climres.features import Study
+from climres.features import StudyKeys
 from climres.io.settings import models_in
 from climres.io.source import SeriesSource, TableSource
 from climres.study.keys.catchment import Station
@@ -490,7 +490,7 @@ def test_every_key_of_the_schema_is_shown_to_act():
     of_policies = {key for key in (*shown, *CHANGE_NO_NUMBER) if key.startswith("policy.")}
     shown |= {key.replace("policy.", "option.") for key in of_policies}  # through the same code
     assert shown.isdisjoint(CHANGE_NO_NUMBER)
-    assert shown | set(CHANGE_NO_NUMBER) == set(schema_keys(Study))
+    assert shown | set(CHANGE_NO_NUMBER) == set(schema_keys(StudyKeys))
 
 
 def test_every_key_of_a_series_is_shown_to_act():

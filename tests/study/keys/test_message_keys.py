@@ -3,7 +3,7 @@
 import pytest
 
 from climres import InputError
-from climres.features import Study
+from climres.features import StudyKeys
 from climres.io.settings import models_in
 from climres.io.source import TableSource
 from tests.study.keys.studies import CATCHMENT, CHAIN, DAM, changed, folder, opened
@@ -54,7 +54,7 @@ def test_warnings_have_the_key_too(tmp_path):
 
 
 def test_every_file_of_a_feature_is_tried():
-    sections = [feature.section for feature in Study.features if feature.section]
+    sections = [feature.section for feature in StudyKeys.features if feature.section]
     assert set(OF_FEATURES) == {
         f"{section.key}.{key}"
         for section in sections

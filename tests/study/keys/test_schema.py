@@ -9,7 +9,7 @@ import pytest
 from jsonschema import Draft7Validator
 
 from climres.api.studies import study_schema
-from climres.features import Study
+from climres.features import StudyKeys
 from climres.io import suffixes
 from climres.io.key_units import in_us_units, keys_of
 from climres.io.settings import models_in, validated
@@ -36,7 +36,7 @@ def editor():
     return Draft7Validator(json.loads(study_schema()))
 
 
-def tables(table=Study):
+def tables(table=StudyKeys):
     inner = [
         model for field in table.model_fields.values() for model in models_in(field.annotation)
     ]
@@ -78,7 +78,7 @@ def test_random_studies_are_valid_in_metric_and_in_us_units(tmp_path):
     for seed in range(40):
         study = tomllib.loads(RandomStudy(seed, tmp_path).written().read_text("utf-8"))
         editor().validate(study)
-        editor().validate(in_us_units(Study, study))
+        editor().validate(in_us_units(StudyKeys, study))
 
 
 @pytest.mark.parametrize(
@@ -100,7 +100,7 @@ def test_short_forms_and_other_units_are_valid(text):
     study = tomllib.loads(text)
     editor().validate(study)
     study.pop("format", None)
-    validated(Study, study)
+    validated(StudyKeys, study)
 
 
 @pytest.mark.parametrize(
@@ -136,14 +136,14 @@ def test_a_bad_key_is_refused_by_the_schema_and_by_climres(text, code, key):
     study = tomllib.loads(text)
     assert not editor().is_valid(study)
     with refused(code, key):
-        validated(Study, study)
+        validated(StudyKeys, study)
 
 
 def test_a_validators_error_keeps_its_code_and_a_range_its_number():
     with refused("missing_section"):
-        validated(Study, {"demand": [{"name": "town"}]})
+        validated(StudyKeys, {"demand": [{"name": "town"}]})
     with refused("out_of_range", "seed", value=-3):
-        validated(Study, {"seed": -3})
+        validated(StudyKeys, {"seed": -3})
 
 
 def test_the_schema_has_just_the_endings_that_climres_converts():
@@ -153,7 +153,7 @@ def test_the_schema_has_just_the_endings_that_climres_converts():
         f"{above}per_{below}" for above in ("", *(f"{u}_" for u in units)) for below in divisors
     ]
     definitions = editor().schema["definitions"]
-    for table in tables() - {Study}:
+    for table in tables() - {StudyKeys}:
         patterns = definitions[table.__name__].get("patternProperties", {})
         offered = re.compile("|".join(patterns) or "$^")
         keys = [key for key in keys_of(table) if key.suffix]

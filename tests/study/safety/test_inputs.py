@@ -3,7 +3,7 @@
 import pytest
 
 import climres
-from climres.features import Study
+from climres.features import StudyKeys
 from climres.study.sources.named_files import files_of_study
 from tests.study.safety.folders import contents, small_study, write_results
 from tests.support import append, edit, monthly, refused, save, write
@@ -100,4 +100,4 @@ def test_a_summary_does_not_replace_an_input(study):
 
 
 def test_a_study_names_its_files_without_reading_them(study):
-    assert files_of_study(study, Study) == [study, study.with_name("q.csv")]
+    assert files_of_study(study, StudyKeys) == [study, study.with_name("q.csv")]

@@ -15,7 +15,7 @@ import xarray as xr
 
 import climres
 from climres.core.errors import InputError
-from climres.features import Study
+from climres.features import StudyKeys
 from climres.io.formats import netcdf, netcdf_files
 from climres.study.keys import load_study
 from tests.study.safety.folders import small_study
@@ -35,13 +35,13 @@ from tests.support import ROOT, edit, monthly, refused
 )
 def test_backslashes_separate_folders(study, written, meant):
     edit(study, '"q.csv"', written)
-    assert load_study(study, Study).reservoir.inflow.file == study.parent / meant
+    assert load_study(study, StudyKeys).reservoir.inflow.file == study.parent / meant
 
 
 @pytest.mark.parametrize("written", [r'"data\inflow.csv"', r'"C:\Users\q.csv"', r'"a\u0000.csv"'])
 def test_a_path_that_toml_cannot_hold_gets_the_hint(study, written):
     with pytest.raises(InputError, match="Write a Windows path with /"):
-        load_study(edit(study, '"q.csv"', written), Study)
+        load_study(edit(study, '"q.csv"', written), StudyKeys)
 
 
 def save_flow(path, months=24, cells=1, format="NETCDF4"):

@@ -13,7 +13,7 @@ from climres.model.climate.change import VARIABILITIES
 from climres.study.checks.unused.sources import is_grid
 from climres.study.checks.unused.warning import keys_of_section, not_used
 from climres.study.inputs import Inputs
-from climres.study.keys import Study
+from climres.study.keys import StudyKeys
 from climres.study.keys.catchment import SEARCH_KEYS, CatchmentSection
 from climres.study.keys.forms import as_list
 from climres.study.river.catchment import CatchmentRecord
@@ -46,7 +46,7 @@ def check(inputs: Inputs) -> None:
         not_used("climate", study.climate, "apply_to", because=reason)
 
 
-def _check_series(section: CatchmentSection, study: Study) -> None:
+def _check_series(section: CatchmentSection, study: StudyKeys) -> None:
     place, keys = "catchment", ("precipitation", "temperature", "pet")
     stations = {key: as_list(getattr(section, key) or []) for key in keys}
     for key, listed in stations.items():
@@ -64,14 +64,14 @@ def _check_series(section: CatchmentSection, study: Study) -> None:
         not_used(place, section, "pan_evaporation", because=reason)
 
 
-def _check_given_parameters(study: Study, catchments: list[CatchmentRecord]) -> None:
+def _check_given_parameters(study: StudyKeys, catchments: list[CatchmentRecord]) -> None:
     not_used("model", study.model, *SEARCH_KEYS, because=_GIVEN)
     is_scored = any(catchment.measured_mm is not None for catchment in catchments)
     keys = keys_of_section(study.calibration, but=["warmup_months"] if is_scored else [])
     not_used("calibration", study.calibration, *keys, because=_GIVEN)
 
 
-def _check_model(study: Study, models: list[str | Model]) -> None:
+def _check_model(study: StudyKeys, models: list[str | Model]) -> None:
     fixed, bounds = study.calibration.fixed or {}, study.calibration.bounds or {}
     if MODEL_WITH_FORMS not in models:
         not_used("model", study.model, "form", because=f"only {MODEL_WITH_FORMS} has forms.")
@@ -87,7 +87,7 @@ def _check_model(study: Study, models: list[str | Model]) -> None:
         not_used("model", study.model, "soil_moisture", because=reason)
 
 
-def _check_calibration(study: Study, catchments: list[CatchmentRecord]) -> None:
+def _check_calibration(study: StudyKeys, catchments: list[CatchmentRecord]) -> None:
     section = study.calibration
     most_terms, can_refit, can_test_dry_years = 0, False, False
     for catchment in catchments:

@@ -12,7 +12,7 @@ from climres.model.reservoir.dated import largest
 from climres.model.reservoir.description import Reservoir
 from climres.study.checks.unused.warning import keys_of_section, name_unused, not_used
 from climres.study.inputs import Inputs
-from climres.study.keys import Study
+from climres.study.keys import StudyKeys
 
 
 def check(inputs: Inputs) -> None:
@@ -67,7 +67,7 @@ def _check_system(inputs: Inputs, recorded: OneReservoir) -> None:
         not_used("future", study.future, "system", because=reason)
 
 
-def _has_series(study: Study) -> bool:
+def _has_series(study: StudyKeys) -> bool:
     lakes = [study.reservoir] if study.reservoir else []
     nodes = study.system.node if study.system else []
     has_lake_series = any(lake.evaporation or lake.flood_curve for lake in (*lakes, *nodes))
