@@ -345,9 +345,18 @@ def refuse():
     raise RuntimeError("enough")
 
 
+def press_ctrl_c():
+    """A process that was started in the background ignores the signal, unless told otherwise."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        signal.raise_signal(signal.SIGINT)
+    finally:
+        signal.signal(signal.SIGINT, before)
+
+
 @pytest.mark.parametrize(
     ("cancel", "stop"),
-    [(refuse, RuntimeError), (lambda: signal.raise_signal(signal.SIGINT), KeyboardInterrupt)],
+    [(refuse, RuntimeError), (press_ctrl_c, KeyboardInterrupt)],
 )
 @pytest.mark.parametrize(
     ("task", "keys"),

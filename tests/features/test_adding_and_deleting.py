@@ -18,7 +18,7 @@ ARCHITECTURE = (ROOT / "docs" / "architecture.md").read_text("utf-8")
 
 def with_features(monkeypatch, names):
     listed = [Feature(f"climres.features.{name}") for name in names]
-    monkeypatch.setattr(features, "Study", keys.Study.with_features(listed))
+    monkeypatch.setattr("climres.api.study_object.StudyKeys", keys.StudyKeys.with_features(listed))
 
 
 @pytest.fixture

@@ -130,8 +130,8 @@ def test_no_two_features_declare_one_file_in_two_ways():
 
 def test_the_declarations_do_not_wait_for_the_libraries_that_draw():
     code = (
-        "import sys; from climres.features import Study; "
+        "import sys; from climres.features import StudyKeys; "
         "from climres.study.results import outputs; "
-        "outputs.declared_files(Study.features); sys.exit('matplotlib' in sys.modules)"
+        "outputs.declared_files(StudyKeys.features); sys.exit('matplotlib' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

@@ -134,7 +134,7 @@ def dotty(figure: Figure, samples: pd.DataFrame, in_use: Mapping[str, float]) ->
         values = parameters.value(name, shown[name].to_numpy())
         axes.plot(values, shown["objective"], ".", color=BLUE, ms=3, mew=0, rasterized=True)
         axes.axvline(parameters.value(name, value), color=INK, lw=0.8)
-        axes.set_title(parameters.name(name), fontsize=8)
+        axes.set_xlabel(parameters.name(name))
         axes.locator_params(nbins=3)
     for axes in panels[::HISTOGRAMS_IN_A_ROW]:
         axes.set_ylabel("Misfit")

@@ -1,10 +1,11 @@
 import pickle
+import random
 
 import numpy as np
 import pytest
 import spotpy
 
-from climres.api.spotpy_setup import spotpy_setup
+from climres.api.spotpy_setup import SpotpySetup, spotpy_setup
 from tests.model.calibration.test_forms import FOUR, TRUTH, WARM, flow_of
 from tests.support import refused, said
 
@@ -23,12 +24,24 @@ def sample(setup, name, runs, database=None, **options):
     return sampler.getdata()
 
 
-@pytest.mark.parametrize("name", ["sceua", "dds", "mle", "rope", "abc", "fscabc"])
+@pytest.mark.parametrize("name", ["sceua", "dds", "mle", "rope"])
 def test_an_optimiser_moves_to_better_fits_whichever_way_it_searches(setup, name):
-    options = {"sceua": {"ngs": 2}, "abc": {"eb": 8}, "fscabc": {"eb": 8}}.get(name, {})
+    options = {"sceua": {"ngs": 2}}.get(name, {})
     misfits = np.abs(sample(setup, name, 400, **options)["like1"])
     at_random = np.abs(sample(setup, "mc", 100)["like1"])
     assert np.median(misfits[-50:]) < np.median(at_random) / 2
+
+
+@pytest.mark.parametrize("name", ["abc", "fscabc"])
+def test_a_bee_colony_needs_the_sign_that_it_gets(setup, name, monkeypatch):
+    monkeypatch.setattr(random, "seed", lambda *_, seed=random.seed: seed(1))  # it takes no seed
+
+    def last_misfits():
+        return np.median(np.abs(sample(setup, name, 400, eb=8)["like1"])[-50:])
+
+    as_given = last_misfits()
+    monkeypatch.setitem(SpotpySetup.objectivefunction.__globals__, "_NEGATING", set())
+    assert as_given < 0.75 * last_misfits()
 
 
 @pytest.mark.parametrize("name", ["lhs", "sceua", "sa", "mcmc", "demcz", "dream", "fast"])

@@ -8,6 +8,7 @@ import pytest
 import climres
 from climres import Model, Parameters
 from climres.model.catchment import gr2m
+from climres.model.catchment.simulate import drivers_for, settled_stores
 from tests.confirming import confirm
 from tests.study.keys.studies import CHAIN, folder, varied
 from tests.support import refused, said, weather
@@ -55,20 +56,23 @@ def test_it_recovers_the_parameters_that_made_a_flow(search, warned):
 
 
 def test_a_copy_of_a_built_in_model_gives_its_futures_and_its_odds(warned):
-    """They differ only in how they start."""
+    """The built-in one is given a settled soil, as the copy settles its own ahead of a trace."""
     copy = Model("copy", gr2m_again, {"x1_mm": (10, 900), "x2": (0.5, 1.5)})
     values = {"x1_mm": 300, "x2": 0.9}
+    usual = Parameters("gr2m", "oudin", values)
+    settled_mm, _, _ = settled_stores(usual, drivers_for(FORCING, usual))
+    starts = {"gr2m": {"initial_soil_mm": settled_mm}, "copy": {}}
     dam, town = climres.Reservoir(100), climres.Demand("town", 150)
     dry = climres.Change("dry", temp_change_c=2, precip_change_pct=-15)
     spreads = [
         climres.find_odds(
-            climres.Catchment(FORCING, Parameters(model, "oudin", values), 500),
+            climres.Catchment(FORCING, Parameters(model, "oudin", values | starts[name]), 500),
             dam,
             [town],
             changes=[dry],
             traces=30,
         )["uncertainty"].query("index == 'volume_reliability'")[["p05", "p50", "p95"]]
-        for model in ("gr2m", copy)
+        for name, model in (("gr2m", "gr2m"), ("copy", copy))
     ]
     assert spreads[0]["p50"].iloc[1] < spreads[0]["p50"].iloc[0] - 0.05
     assert spreads[1].to_numpy() == pytest.approx(spreads[0].to_numpy(), abs=0.005)
