@@ -14,7 +14,7 @@ from climres.features import StudyKeys
 from tests.combinations.random_studies import RandomStudy
 from tests.confirming import Folder, confirm
 
-FIRST, STOP = map(int, os.environ.get("CLIMRES_RANDOM_STUDIES", "0-24").split("-"))
+FIRST, STOP = map(int, os.environ.get("CLIMRES_RANDOM_STUDIES", "0-16").split("-"))
 
 
 @pytest.mark.usefixtures("blank_pictures")

@@ -281,6 +281,12 @@ def share_of_the_runs(out, runs, years):
     assert abs(years - rows["years"].iloc[0]) <= 0.5
 
 
+def too_few_runs(out, runs):
+    rows = out.rows("targets")
+    assert tuple(runs) == (rows["runs"].min(), rows["runs"].max())
+    assert rows["runs"].min() < 10
+
+
 def share_of_the_models(out):
     assert out.run["settings"]["uncertainty"]["resample"] is False
 

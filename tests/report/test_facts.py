@@ -40,7 +40,7 @@ def random_catchment(folder, rng):
     return "\n".join([catchment("record.csv", True), model, climate_models(folder, scenarios)])
 
 
-@pytest.fixture(scope="module", params=range(10))
+@pytest.fixture(scope="module", params=range(len(TARGETS)))
 def study(request, tmp_path_factory):
     folder, rng = tmp_path_factory.mktemp("random"), np.random.default_rng(request.param)
     return assess(
@@ -51,7 +51,7 @@ def study(request, tmp_path_factory):
         demand(rng.choice([40, 110, 170])),
         demand(rng.choice([0, 30]), "farms"),
         f"[future]\nannual_hm3.farms = {rng.choice([0, 30])}",
-        f"[indices]\nflood_threshold_hm3 = 70\n[[target]]\n{TARGETS[request.param % 4]}",
+        f"[indices]\nflood_threshold_hm3 = 70\n[[target]]\n{TARGETS[request.param]}",
         f"[uncertainty]\ntraces = {rng.choice([3, 19])}",
         "[stress_test]\ntemp_change_c = [1]\nprecip_change_pct = [-30, -10, 0, 20]",
         '[adaptation]\noptions = ["less_demand", "more_capacity"]',

@@ -20,6 +20,7 @@ STATED = {"capacity_hm3": {"2040": 50}, "annual_hm3": {"town": 350}}
 ON_THE_RECORD = [
     {},
     {"demand.annual_hm3": 10},
+    {"uncertainty.traces": 2},
     {"demand.annual_hm3": 400, "reservoir.capacity_hm3": 600},
     {"climate.what_if": DRYING, "future.annual_hm3": {"town": 0}},
     {"demand.annual_hm3": 10, "climate.what_if": DRYING},

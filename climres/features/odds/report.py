@@ -88,7 +88,7 @@ def _sources_chart(odds: OddsResult) -> list[Chart]:
     ]
     if shown.empty:
         return []
-    caption = "Where the spread over the futures comes from, as shares of the variance."
+    caption = "Where the spread between the runs comes from, as shares of the variance."
     if facts.stated_changes_carry_climate(odds.ensemble):
         caption += (
             " The share of the stated demands and capacity includes the change in climate "

@@ -23,6 +23,6 @@ def amended(page: FirstPage, outcome: Outcome, sections: Sequence[Section]) -> F
     caption += " The change is taken to run steadily from the middle of the record."
     if figures.has_dots(timeline):
         which = "any target" if len(card.scores) > 1 else "it"
-        caption += f" A dot marks the first year in which {which} is missed."
+        caption += f" A dot marks the first year after the record in which {which} is missed."
     draw = partial(figures.chance_by_year, timeline=timeline, target=target)
     return replace(page, chart=Chart(NAME, caption, draw, 2.2))

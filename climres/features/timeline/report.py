@@ -110,7 +110,7 @@ def _timeline_chart(timeline: TimelineResult) -> Chart:
         "runs in ten. On the right, the share of the runs that meet the target."
     )
     if figures.has_dots(timeline):
-        caption += " A dot marks the first year in which any target is missed."
+        caption += " A dot marks the first year after the record in which any target is missed."
     draw = partial(figures.by_year, timeline=timeline, shown=shown)
     return Chart("timeline", caption, draw, 0.8 + 2 * shown)
 
@@ -138,7 +138,7 @@ def _tipping_years(timeline: TimelineResult, options: OptionsResult | None) -> G
         rows.append([label, *(_cell(by_family[family]) for family in families)])
     caption = (
         "The first year in which a target is missed, with each measure alone, as if it stood ready "
-        "whatever its lead time."
+        "whatever its lead time. No second set of runs checks these years."
     )
     if any(tipping.climate_models > 1 for tipping in facts.tippings(timeline)):
         caption += " In brackets, the range of eight climate models in ten."

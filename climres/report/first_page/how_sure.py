@@ -16,6 +16,7 @@ from climres.report.scorecard import Scorecard
 from climres.report.words import percent
 from climres.study.outcome import Outcome
 
+_FEWEST_RUNS = 10
 _NOTABLE_BIAS_PCT = 10
 _NOTABLE_SHARE_OF_INFLOW = 0.05
 
@@ -27,8 +28,7 @@ def how_sure(outcome: Outcome, card: Scorecard, sections: Sequence[Section]) -> 
     for slot in (Slot.MODEL_FIT, Slot.SPREAD):
         said += [stated for offer in findings_for(sections, slot)[:1] for stated in offer.facts]
     said += _bias(outcome, card) + where_the_silt_settles(outcome)
-    if card.ensemble is None:
-        said += _starting_storage(outcome, card.present)
+    said += _starting_storage(outcome, card.present)
     return Finding("how_sure", "How sure", said + subject.left_out(outcome), is_essential=True)
 
 
@@ -42,6 +42,14 @@ def _runs(outcome: Outcome, card: Scorecard) -> list[Fact]:
                     "share_of_the_models",
                     "These are no true odds, as the runs differ only in their models and have no "
                     "drought beyond the record.",
+                )
+            ]
+        if min(runs) < _FEWEST_RUNS:
+            return [
+                fact(
+                    "too_few_runs",
+                    "These are no true odds, as each is the share of only {runs} simulated runs.",
+                    runs=Span(min(runs), max(runs)),
                 )
             ]
         years = round(ensemble.traces.years)
@@ -109,8 +117,8 @@ def _starting_storage(outcome: Outcome, present: str) -> list[Fact]:
     return [
         fact(
             "lives_on_its_start",
-            "{scenario:Under}, the storage that the run starts with adds {share:percent} to its "
-            "inflow, which would not last.",
+            "{scenario:Under}, the starting storage adds {share:percent} to the inflow of one pass "
+            "through the record, which would not last.",
             scenario=present,
             share=used_hm3 / inflow_hm3,
         )

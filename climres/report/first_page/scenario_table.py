@@ -93,7 +93,7 @@ def _kind_of_future(outcome: Outcome, name: str) -> str:
     if any(future.change.monthly("flow_change_pct").any() for future in futures):
         return "an assumed change in inflow"
     is_changed = any(future.change.changes_the_climate for future in futures)
-    return "a changed climate" if is_changed else "the recorded climate"
+    return "a changed climate" if is_changed else "an unchanged climate"
 
 
 def _climate(outcome: Outcome, name: str) -> list[Fact]:

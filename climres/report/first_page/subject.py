@@ -40,7 +40,7 @@ def scheme_in_words(outcome: Outcome) -> str:
         text += f", for {listing(served)}"
     dated = [*(lake.capacity_hm3 for lake in lakes), *(d.annual_hm3 for d in scheme.demands)]
     if any(len(timeline("value", values)) > 1 for values in dated):
-        text += ". Those are its latest values, but the results replay the earlier ones too"
+        text += ". These changed over the record, and every scenario replays those changes"
     return f"{text}."
 
 

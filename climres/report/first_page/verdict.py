@@ -15,8 +15,12 @@ def verdict(outcome: Outcome, card: Scorecard) -> list[Fact]:
 def _verdict(outcome: Outcome, card: Scorecard) -> Fact:
     scheme = "system" if outcome.study.system else "reservoir"
     basis = deterministic_basis(outcome.inputs.sites)
-    is_a_climate = card.ensemble or (card.present != OBSERVED and basis == RECORD)
-    present = Worded(card.present, "in the recorded climate" if is_a_climate else f"on {basis}")
+    words = f"on {basis}"
+    if card.present != OBSERVED and basis == RECORD:
+        words = "in the recorded climate"
+    elif card.ensemble:
+        words = "in the baseline"
+    present = Worded(card.present, words)
     count = len(card.scores) if card.is_stated else 0
     meets = Worded(
         count,
@@ -117,7 +121,7 @@ def _doubt(card: Scorecard) -> list[Fact]:
     if close := [name for name in card.scenarios if could_turn(name)]:
         words = f"In {len(close)} of these scenarios" if len(close) > 1 else "In one scenario"
         if close == [card.present]:
-            words = "In the recorded climate" if card.futures else "There"
+            words = "In the baseline" if card.futures else "There"
         elif close == card.futures and len(close) == 1:
             words = "In that future"
         return [
