@@ -14,7 +14,7 @@ _MOST_FILES_OF_A_FOLDER = 30
 _OF_A_SERIES = (
     Column("Gaps", "how many values the file lacks, with those that were filled in"),
     Column("Filled", "how many missing values were filled in"),
-    Column("Mean", "the mean of the series, as it was read"),
+    Column("Mean", "the mean of the series; if it is monthly, from its calendar months' means"),
 )
 
 

@@ -155,8 +155,9 @@ def _tests(flood: Flood) -> Grid:
         for row in flood.frequency.fits.dropna(subset="ks_distance").to_dict("records")
     ]
     return Grid(
-        "The distributions, best first by AIC; a difference under 2 decides nothing, and a dash "
-        "means that a peak lies outside the distribution's range. The tests are at 5%.",
+        "The distributions, best first by AIC; a difference under 2 decides nothing. A dash for "
+        "AIC means that a peak lies outside the distribution's range, and for chi-square that the "
+        "peaks are too few for that test. The tests are at 5%.",
         ["Distribution", *_TESTS],
         rows,
     )

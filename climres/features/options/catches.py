@@ -16,7 +16,10 @@ from climres.report.facts import Fact, Worded, fact
 from climres.report.words import exact_percent, purpose_name
 
 FLOOD_PROTECTION = "some flood protection"
-SHARE = "the share of the uncut demand that is met, or of the months in today's flood reserve"
+SHARE = (
+    "the share of the uncut demand that is met, or of the months in a flood reserve of today's "
+    "size, which moves up with the crest"
+)
 
 
 def lowered_bar(setting: str, options: OptionsResult) -> list[Fact]:

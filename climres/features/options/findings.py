@@ -88,13 +88,14 @@ def on_the_options(remedies: Remedies) -> list[Finding]:
         aim=words.aim(options, "a target"),
         scenarios=words.place(remedies.missed, options),
     )
-    said = [*_ways(remedies, fixes), *_add_a_margin(fixes, options), *_in_vain(remedies)]
+    said = _ways(remedies, fixes) + _add_a_margin(fixes, options)
+    said += [one for fix in fixes for one in _new_supply_instead(fix, fixes)] + _in_vain(remedies)
     findings = [
         Finding("target", "The target", [missed]),
         Finding("options", "What would fix it", said),
     ]
     for fix in fixes:
-        if catch := _catch(fix, options) + _new_supply_instead(fix, fixes):
+        if catch := _catch(fix, options):
             topic = f"The catch of {words.title(fix['option'], options)}"
             table = "option_losses" if any("after" in one.values for one in catch) else ""
             findings.append(Finding("catch", topic, catch, fix["option"], table=table))
@@ -166,7 +167,8 @@ def _add_a_margin(fixes: Sequence[TableRow], options: OptionsResult) -> list[Fac
     return [
         fact(
             "options_need_a_margin",
-            "For {remedies}, this least amount failed the check on a second set of runs.",
+            "For {remedies}, the amount is borderline: it passed one set of runs and failed "
+            "another.",
             remedies=Worded(sized, _titles([option for option, _ in sized], options, "and")),
         )
     ]
@@ -264,7 +266,7 @@ def _new_supply_instead(fix: TableRow, fixes: Sequence[TableRow]) -> list[Fact]:
     return [
         fact(
             "new_supply_instead",
-            "Without the cut, it takes {water:volume} a year of new supply {scenario:under}.",
+            "{scenario:Under}, {water:volume} a year of new supply would do instead of the cut.",
             scenario=fix["scenario"],
             water=water_hm3,
         )

@@ -100,8 +100,8 @@ def _blocks(plan: Plan) -> list[Block]:
 def _head(plan: Plan) -> list[str]:
     head = ["Plan", "Targets"]
     if plan.options.has_chances:
-        meaning = "the share of the runs that meet the target, where the plan fares worst"
-        head.append(Column("Lowest chance", meaning))
+        meaning = "the share of the search's runs that meet the target, where the plan fares worst"
+        head.append(Column("Lowest chance in the search", meaning))
     cost = "what a plan costs to build and run, plus the value of any priced water that it gives up"
     water = "how much less the demands that lose by a plan get than they would without it"
     head += [
@@ -115,7 +115,9 @@ def _head(plan: Plan) -> list[str]:
 
 
 def _cells(plan: Plan, row: TableRow) -> list[str]:
-    missed = Missed("missed on a second set" if row["meets_on_search_traces"] else "missed")
+    missed = Missed("missed")
+    if row["meets_on_search_traces"] and not row["meets_target"]:
+        missed = Missed(f"missed on a second set ({percent(row['unseen_chance'])})")
     cells = [plan.named(row["package"]).words, "met" if row["meets_target"] else missed]
     if plan.options.has_chances:
         cells.append(percent(row["chance"]))

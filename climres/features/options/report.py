@@ -14,6 +14,7 @@ from climres.features.options.package_findings import Plan
 from climres.features.options.package_report import packages_section
 from climres.features.options.run import OptionsResult
 from climres.model.analyses.adaptation import NONE
+from climres.model.analyses.options import NEW_SUPPLY
 from climres.model.analyses.search import MOST_MEMBERS
 from climres.model.reservoir.description import FLOOD
 from climres.model.reservoir.energy import ENERGY
@@ -147,6 +148,12 @@ def _doses(rows: pd.DataFrame, options: OptionsResult) -> Grid:
     if options.has_second_set:
         caption += " An amount that fails on a second set of runs needs a margin."
     head = ["Scenario", *(capitalised(words.title(option, options)) for option in names)]
+    if "less_demand" in names and NEW_SUPPLY not in names:
+        meaning = "the yearly amount that would do in place of the cut, on the search's runs"
+        head.append(Column("New supply instead", meaning))
+        instead = tried.groupby("scenario", sort=False)["new_supply_instead_hm3"].max()
+        for cells, hm3 in zip(body, instead, strict=True):
+            cells.append(VOLUME.text(hm3) if hm3 > 0 else DASH)
     return Grid(caption, head, body, labels=len(head))
 
 
@@ -164,9 +171,9 @@ def _consequences(options: OptionsResult, scenario: str, money: Money) -> Grid:
     if ENERGY in rows:
         head.append(Column.of(ENERGY, "Energy (GWh/yr)"))
     if has_benefits := "net_benefit_per_year" in rows:
-        meaning = "of the priced purposes against their uncut demands, less any stated cost"
+        meaning = "of the priced purposes against their uncut demands"
         less = ", less cost" if rows["cost_per_year"].any() else ", before cost"
-        head.append(Column(money.head(f"Net benefit a year{less}"), meaning))
+        head.append(Column(money.head(f"Net benefit a year{less}"), meaning + less))
     body = []
     for row in where(rows, purpose=first.purpose).to_dict("records"):
         cells, verdict = [words.row_label(row, options)], "met"
@@ -208,8 +215,12 @@ def _by_purpose(options: OptionsResult, scenario: str) -> Grid:
     ]
     caption = (
         f"{capitalised(under(scenario))}: the share of its uncut demand that each purpose gets "
-        "with those options. option_effects.csv has the other scenarios."
+        "with those options."
     )
+    if FLOOD in set(rows["purpose"]) and "more_capacity" in set(rows["option"]):
+        caption += " With more capacity, the flood reserve moves up with the crest."
+    if len(options.scenarios) > 1:
+        caption += " option_effects.csv has the other scenarios."
     titles = (capitalised(words.title(option, options)) for option in rows["option"].unique())
     head = ["Purpose", *(Column(title, catches.SHARE) for title in titles)]
     return Grid(caption, head, body, name="option_effects")

@@ -250,7 +250,7 @@ def generation(scenarios: Scenarios, scores: xr.Dataset, plant: Hydropower) -> l
         said.append(
             fact(
                 "plant_has_no_limit",
-                "No limit is stated for the turbines, so spill makes no energy.",
+                "No limit is stated for the turbines, so only releases make energy, not spill.",
             )
         )
     return said

@@ -41,7 +41,7 @@ CAUTIONS = (
     Caution(
         15,
         ["target_cannot_fail"],
-        "The flood target cannot fail, as the simulation always empties the flood reserve.",
+        "The target for the flood reserve cannot fail, as the simulation always empties it.",
     ),
 )
 
@@ -259,7 +259,8 @@ def _what_meets_the_inflow(outcome: Outcome, scheme: OneReservoir, scenarios: Sc
     future = outcome.study.future
     if scenarios.reference == OBSERVED:
         return "The reservoir and its demands follow their recorded dates."
-    text = "The baseline and the futures are run with the reservoir and demands "
+    text = "The baseline and the futures are" if scenarios.futures else "The baseline is"
+    text += " run with the reservoir and demands "
     if future.system == "current":
         text += "that stand at the end of the record."
     else:
@@ -280,7 +281,7 @@ def _what_meets_the_inflow(outcome: Outcome, scheme: OneReservoir, scenarios: Sc
     text += f" The futures alone also have {listing(changed)}." if changed else ""
     if lake_would_warm and not all(changes_climate):
         text += " A future that changes only the inflow keeps today's lake evaporation."
-    if OBSERVED in scenarios.names:
+    if OBSERVED in scenarios.names and scenarios.futures:
         text += " Compare each future with the baseline, not with the observed run."
     return text
 

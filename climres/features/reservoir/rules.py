@@ -38,7 +38,7 @@ def _of_a_lake(section: LakeSection, at: str) -> list[str]:
     if flows := np.ravel(section.minimum_flow_m3s or []).tolist():
         sentences.append(
             f"A minimum flow of {span(min(flows), max(flows), FLOW.number)} {FLOW.unit}{at} comes "
-            "first, and stays in the river. Every yield is what is left after it."
+            "first, and stays in the river. Demands that take water get what is left after it."
         )
     if section.seepage_pct:
         sentences.append(f"Seepage{at} takes {section.seepage_pct:g}% of the storage a month.")

@@ -34,7 +34,9 @@ class VerdictWords(NamedTuple):
 VERDICTS = {
     Verdict.MEETS: VerdictWords("meets the target", "meets", "meet its target"),
     Verdict.TOO_CLOSE: VerdictWords(
-        "not assured", "is not sure to meet", "not be sure to meet its target"
+        "not assured",
+        "is not sure to meet",
+        "miss its target, but only with floods at their upper confidence limit",
     ),
     Verdict.SOME_MISS: VerdictWords(
         "may miss it", "may miss", "miss its target under some distributions"

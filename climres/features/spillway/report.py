@@ -21,7 +21,7 @@ from climres.features.spillway.findings import (
 from climres.features.spillway.run import SpillwayRisk
 from climres.model.risk.spillway import METHODS
 from climres.model.risk.verdict import NO_SUPPORT, Verdict
-from climres.report.blocks import Block, Chart, Column, Grid, Missed, Section
+from climres.report.blocks import Block, Caution, Chart, Column, Grid, Missed, Section
 from climres.report.rows import where
 from climres.report.words import chance, one_in, percent
 from climres.study.outcome import Outcome
@@ -31,6 +31,14 @@ _METHOD_MEANINGS = {
     "afosm": "The yearly risk by the advanced first-order second-moment method.",
     REFERENCE: "The yearly risk by integration over the distribution of the floods.",
 }
+CAUTIONS = (
+    Caution(
+        165,
+        ["unusual_weir_coefficient"],
+        "The spillway's capacity implies a weir coefficient of {shown}, where about {usual} is "
+        "usual. If the capacity is wrong, its verdict may be too.",
+    ),
+)
 
 
 def sections(outcome: Outcome) -> list[Section]:
@@ -80,7 +88,9 @@ def _method_of_the_verdict(result: SpillwayRisk, facts: SpillwayFacts) -> str:
     return (
         f"{text}To allow for sampling error, the floods of the one in use and of those with two "
         f"parameters are raised by a margin: the upper {percent(result.flood.confidence)} limit of "
-        "the flood that has the target's risk, over that flood, with the shape taken as known."
+        "the flood that has the target's risk, over that flood, with the shape taken as known. It "
+        "is found from simulated records by a method of its own, so it differs from the limits in "
+        "the table of floods."
     )
 
 

@@ -20,6 +20,7 @@ from climres.core.digits import fixed
 from climres.core.display_units import VOLUME
 from climres.core.display_units import WARMING as DEGREES
 from climres.core.errors import counted, listing
+from climres.features.stress_test.findings import goal
 from climres.features.stress_test.run import StressResult
 from climres.model.analyses import explorer as grid
 from climres.model.analyses.explorer import CAPACITY, DEMAND, FLOW, PRECIPITATION, WARMING, Explored
@@ -119,7 +120,7 @@ def _markup(outcome: Outcome, tested: StressResult) -> str:
     explored = grid.explore(record, shown, stated, horizon, odds)
 
     years = deterministic_basis(outcome.inputs.sites)
-    judgements = [_on_the_record(shown, years, len(record.baselines))]
+    judgements = [_on_the_record(shown, years, record)]
     notes = _notes(explored, record, horizon)
     if odds:
         judgements.append(_on_the_ensemble(odds, explored))
@@ -166,21 +167,24 @@ def _signed(change: float) -> str:
     return fixed(change, 2, "+").rstrip("0").rstrip(".")
 
 
-def _goal(target: Target) -> str:
+def _goal(target: Target, ensemble: Ensemble) -> str:
     level = " (the baseline's level)" if isinstance(target, BaselineTarget) else ""
-    return capitalised(targets.goal(target)) + level
+    return capitalised(goal(target, ensemble.scheme)) + level
 
 
-def _on_the_record(aims: Sequence[Target], years: str, climate_models: int) -> Judgement:
+def _on_the_record(aims: Sequence[Target], years: str, record: Ensemble) -> Judgement:
     note = "Each year is run once, as in the stress test."
-    if climate_models > 1:
+    if (climate_models := len(record.baselines)) > 1:
         note += f" A value is the median over the {climate_models} climate models."
-    return Judgement(f"On {years}", [Aim(_goal(target)) for target in aims], note)
+    return Judgement(f"On {years}", [Aim(_goal(target, record)) for target in aims], note)
 
 
 def _on_the_ensemble(odds: grid.Odds, explored: Explored) -> Judgement:
     aims = [
-        Aim(f"{_goal(t)}, with a chance of {exact_percent(t.chance)}", round(100 * t.chance, 1))
+        Aim(
+            f"{_goal(t, odds.ensemble)}, with a chance of {exact_percent(t.chance)}",
+            round(100 * t.chance, 1),
+        )
         for t in odds.targets
     ]
     runs, why = counted(explored.runs, "run"), "They run the same years through other models"

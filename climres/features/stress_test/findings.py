@@ -7,6 +7,9 @@ from climres.features.stress_test.run import StressResult
 from climres.model.analyses.stress import CLIMATE, BreakingPoint
 from climres.model.analyses.targets import BaselineTarget, Target
 from climres.model.ensembles.runs import BASELINE
+from climres.model.ensembles.scheme import Scheme
+from climres.model.reservoir.description import yearly_shares
+from climres.report import targets
 from climres.report.blocks import Finding, Slot
 from climres.report.facts import Chance, Fact, Span, Worded, fact
 from climres.study.outcome import EnsembleResult, Outcome
@@ -36,6 +39,13 @@ def least_margin(tested: StressResult, outcome: Outcome) -> list[Finding]:
     first = min(stated, key=lambda target: _quoted(tested, target).margin_pct)
     said = [*_breaking_point(tested, first), *_scheme(tested, outcome), *_droughts(outcome)]
     return [Finding("margin", "Breaking point", said[:3], first.purpose, slots={Slot.MARGIN: 1})]
+
+
+def goal(target: Target, scheme: Scheme) -> str:
+    """The target in words, which say so where months without demand count as met."""
+    is_idle = any(0 in yearly_shares(d.shares) for d in scheme.demands if d.name == target.purpose)
+    counts_them = is_idle and target.index in ("time_reliability", "planned_reliability")
+    return targets.goal(target) + " (counting those without demand)" * counts_them
 
 
 def change_in_words(change_pct: float, sign: str = "") -> str:
@@ -68,7 +78,7 @@ def _breaking_point(tested: StressResult, target: Target) -> list[Fact]:
 def _turn(tested: StressResult, target: Target) -> Fact:
     point, water = _quoted(tested, target), tested.axes.water.name
     values = {
-        "target": target,
+        "target": Worded(target, goal(target, tested.ensemble.scheme)),
         "stress": _stress(tested, point.stress),
         "water": Worded(water, WATER[tested.axes]),
     }
@@ -76,7 +86,7 @@ def _turn(tested: StressResult, target: Target) -> Fact:
         changes = tested.tables["stress_test"][water]
         return fact(
             "no_breaking_point",
-            "{stress}, the target to {target:goal} is {status} at every tested change in {water} "
+            "{stress}, the target to {target} is {status} at every tested change in {water} "
             "({changes:signed_percent}).",
             status="met" if point.fails == "never" else "missed",
             changes=Span(changes.min(), changes.max()),
@@ -86,7 +96,7 @@ def _turn(tested: StressResult, target: Target) -> Fact:
     if point.turns > 1:
         return fact(
             "several_breaking_points",
-            "{stress}, the target to {target:goal} turns between met and missed {turns} times, "
+            "{stress}, the target to {target} turns between met and missed {turns} times, "
             "once at a change of {change} in {water}.",
             turns=point.turns,
             change=Worded(change, change_in_words(change, "+")),
@@ -95,7 +105,7 @@ def _turn(tested: StressResult, target: Target) -> Fact:
     if not change:
         return fact(
             "breaks_at_no_change",
-            "{stress}, the target to {target:goal} has no margin for a {way} in {water}.",
+            "{stress}, the target to {target} has no margin for a {way} in {water}.",
             way="fall" if point.fails == "below" else "rise",
             **values,
         )
@@ -104,12 +114,12 @@ def _turn(tested: StressResult, target: Target) -> Fact:
     if point.margin_pct > 0:
         return fact(
             "missed_once",
-            "{stress}, the target to {target:goal} is missed once {water} {change}.",
+            "{stress}, the target to {target} is missed once {water} {change}.",
             **values,
         )
     return fact(
         "missed_unless",
-        "{stress}, the target to {target:goal} is missed unless {water} {change}.",
+        "{stress}, the target to {target} is missed unless {water} {change}.",
         **values,
     )
 

@@ -7,7 +7,7 @@ from climres.features.stress_test import explorer, figures, findings
 from climres.features.stress_test.figures import WATER, Panel, displayed_stress, stress_title
 from climres.features.stress_test.run import StressResult
 from climres.model.analyses.stress import CLIMATE, BreakingPoint
-from climres.report import style, targets
+from climres.report import style
 from climres.report.basis import RECORD, deterministic_basis
 from climres.report.blocks import Chart, Column, Grid, Missed, Section
 from climres.report.style import COMPARED
@@ -76,7 +76,7 @@ def _caption(tested: StressResult, purpose: str, basis: str, has_target: bool) -
 def _table(tested: StressResult) -> Grid:
     rows = [
         [
-            "" if place else capitalised(targets.goal(target)),
+            "" if place else capitalised(findings.goal(target, tested.ensemble.scheme)),
             fixed(displayed_stress(tested, point.stress), 1, "+" if point.stress else ""),
             _where_it_is_missed(point),
         ]

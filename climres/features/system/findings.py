@@ -23,7 +23,7 @@ from climres.study.outcome import SystemRun
 
 _MODES = {
     "delivery": "short deliveries",
-    "flood": "floods",
+    "flood": "flows above the river's capacity",
     "shortage_1": "shortages of stored water",
     "shortage_2": "shortages of all water",
     "energy": "heads below design",

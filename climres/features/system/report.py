@@ -1,5 +1,6 @@
 """The report's section on a river system."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -98,9 +99,10 @@ def _add_the_inflow(section: Section, outcome: Outcome, system: SystemRun) -> No
     inflow = system_inflow(system)
     said = inflow_findings.inflow_change(inflow)
     section.findings.append(Finding("inflow", "The system's inflow", said, table="system_futures"))
-    section.headlines += inflow_findings.disagreement(inflow)
+    cited = partial(replace, table="system_futures")
+    section.headlines += map(cited, inflow_findings.disagreement(inflow))
     if outcome.inflows is None:  # or else the section on the inflow says it
-        section.findings += inflow_findings.agreement(inflow)
+        section.findings += map(cited, inflow_findings.agreement(inflow))
         section.methods += inflows.methods_of_change(outcome.study)
         inflows.add_atlas_regions(section, outcome)
 
@@ -136,6 +138,10 @@ def _add_the_failure_modes(section: Section, system: SystemRun, scenarios: Scena
     note = ""
     if system.present.network.stages:
         note = " A planned restriction counts as a failed delivery."
+    if system.present.network.minimum_flows:
+        note += " A shortage counts the minimum flow among the demands, and a delivery does not."
+    if "flood" in set(modes["mode"]):
+        note += " A flood is any flow above the river's capacity, even a release from a lake."
     rows = [
         [
             MODES[row["mode"]],
