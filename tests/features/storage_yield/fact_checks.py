@@ -44,7 +44,7 @@ def years_short_at_the_yield(out, scenario, reliability, share):
     assert share == near(1 - _yields(out, reliability, "annual_reliability")[scenario])
     yield_hm3 = _yields(out, reliability)[scenario]
     curve = out.rows("yield", scenario=scenario, method="behaviour")
-    if len(curve) == curve["draft_hm3"].nunique():  # one run
+    if curve.groupby(["climate_model", "model"]).ngroups == 1:
         short = 1 - curve["annual_reliability"]
         assert (short[curve["draft_hm3"] < yield_hm3] <= share + 1e-8).all()
         assert (short[curve["draft_hm3"] > yield_hm3] >= share - 1e-8).all()
