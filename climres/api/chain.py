@@ -17,7 +17,7 @@ from climres.io.validation.plausible import check_runoff
 from climres.io.validation.typed import check_change, check_lake
 from climres.model.calibration import calibrate as fitting
 from climres.model.calibration.result import Calibration
-from climres.model.calibration.settings import CalibrationSettings
+from climres.model.calibration.settings import FORMS, CalibrationSettings
 from climres.model.catchment import forcing as forcings
 from climres.model.catchment import simulate as modelling
 from climres.model.catchment.own_model import Model
@@ -140,6 +140,10 @@ def checked_calibration(
     settings: dict[str, Any],
 ) -> tuple[xr.Dataset, xr.DataArray, str, CalibrationSettings]:
     """The checked forcing, flow, PET method and settings of `calibrate` or `spotpy_setup`."""
+    if isinstance(model, str) and model in FORMS:
+        raise InputError(
+            "unknown_name", f'{model!r} is a form of water_budget. Write form="{model}".'
+        )
     forcing, flow = checked_forcing(forcing), monthly_array(flow_mm, "runoff", "flow_mm")
     chosen = _calibration_settings(settings)
     chosen.require_parameters_of([model])

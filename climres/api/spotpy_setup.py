@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from climres.api.arguments import checked
@@ -75,8 +76,12 @@ class SpotpySetup:
         return np.array(rows, generate([]).dtype)
 
     def simulation(self, vector: Any) -> Floats:
-        """The modelled flow in the scored `months`, in mm."""
-        return floats(self._problem.flows_at(self._point(vector)[None])[0, self._scored])
+        """The modelled flow in the scored `months`, in mm.
+
+        Values with names, such as a row of `samples` or of spotpy's results, are taken by name.
+        """
+        point = self._point(self._in_order(vector))
+        return floats(self._problem.flows_at(point[None])[0, self._scored])
 
     def evaluation(self) -> Floats:
         """The recorded flow in the same months."""
@@ -119,6 +124,30 @@ class SpotpySetup:
         weights = list(self._weights.values()) if len(misfits) > 1 else None
         run = results[np.nanargmin(np.average(misfits, axis=0, weights=weights))]
         return self._problem.parameters(self._point([run[f"par{name}"] for name in self._guesses]))
+
+    def _in_order(self, vector: Any) -> Any:
+        """The searched parameters' values, in the setup's order."""
+        if isinstance(vector, Parameters):
+            raise InputError(
+                "wrong_type",
+                f"the setup takes a value for each of {listing(self._guesses, most=99)}. To run "
+                "Parameters, use climres.simulate.",
+            )
+        if isinstance(vector, np.ndarray | np.void) and (columns := vector.dtype.names):
+            if vector.size == 1:
+                vector = dict(zip(columns, vector.item(), strict=True))
+            elif {"name", "random"} <= set(columns):  # the table that `parameters` gives
+                vector = dict(zip(vector["name"], vector["random"], strict=True))
+            else:
+                raise InputError("wrong_length", f"give one run, not {vector.size}.")
+        if isinstance(vector, pd.Series) and vector.index.dtype.kind not in "iu":
+            vector = vector.to_dict()
+        if not isinstance(vector, Mapping):
+            return vector
+        keys = [name if name in vector else f"par{name}" for name in self._guesses]
+        if lacking := [key.removeprefix("par") for key in keys if key not in vector]:
+            raise InputError("missing_key", f"the values lack {listing(lacking, most=99)}.")
+        return [vector[key] for key in keys]
 
     def _point(self, vector: Any) -> Floats:
         """The point of the unit cube for values in their own units, held within their bounds."""

@@ -4,15 +4,15 @@ import hashlib
 import html
 import os
 from collections.abc import Iterator, Mapping
-from contextlib import nullcontext
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from climres.api.arguments import PathLike, checked
-from climres.core.errors import collect_warnings, located, require_type
+from climres.core.errors import InputError, collect_warnings, located, require_type
 from climres.features import StudyKeys
-from climres.io.memory_file import MemoryFile
+from climres.io.memory_file import PLACE, MemoryFile
 from climres.io.settings import read_toml, without_format
 from climres.io.text.encoding import read_text
 from climres.study.keys import checked_keys, default_name
@@ -123,7 +123,8 @@ class Study:
         path = as_typed(origin.file) if origin.checksum else None
         with collect_warnings() as warnings, located(path) if path else nullcontext():
             keys = checked_keys(with_files(self._document, as_typed), StudyKeys)
-        opened = open_keys(keys.model_copy(update={"name": self._name}), path, until)
+        with _saying_how_to_set_a_unit():
+            opened = open_keys(keys.model_copy(update={"name": self._name}), path, until)
         opened.messages.extend(warnings)
         files = opened.inputs.files
         files.folder, files.study_checksum = origin.folder, origin.checksum
@@ -189,6 +190,20 @@ def read_study(path: PathLike) -> Study:
         keys, checksum = read_toml(given), hashlib.sha256(given.read_bytes()).hexdigest()
         origin = _Origin(file.parent, file, read_text(given), checksum, given.is_absolute())
         return Study.__new__(Study)._take(keys, file.parent, origin)
+
+
+@contextmanager
+def _saying_how_to_set_a_unit() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        message = error.message
+        if message.code != "missing_unit" or PLACE not in message.places:
+            raise
+        if "unit" not in message.values.get("to_set", ()):
+            raise
+        how = ' In Python, give {{"file": series, "unit": "..."}} in place of the series.'
+        raise InputError(replace(message, template=message.template + how)) from None
 
 
 def _address(key: Any) -> str:

@@ -7,6 +7,9 @@ from typing import BinaryIO
 
 from climres.core.messages import Message
 
+PLACE = "the data given in Python"
+"""What a message says in place of a file's name."""
+
 
 @dataclass(frozen=True)
 class MemoryFile:
@@ -20,7 +23,7 @@ class MemoryFile:
     """What was assumed in making a file of the object."""
 
     def __str__(self) -> str:
-        return "the data given in Python"
+        return PLACE
 
     def __repr__(self) -> str:
         if self.suffix != ".csv":

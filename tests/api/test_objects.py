@@ -357,3 +357,21 @@ def test_every_public_function_is_tried_with_bad_input():
     made_by_climres = {"Calibration", "Estimate", "FloodFrequency", "Results", "Moments"}
     others = {"ClimresWarning", "InputError", "__version__", "batch"}
     assert set(climres.__all__) == {*GOOD_CALLS, *made_by_climres, *others}
+
+
+def test_a_setup_takes_named_values_by_name():
+    setup = climres.spotpy_setup(FORCING, FLOW, "gr2m", snow=False)
+    flow = setup.simulation([380, 0.9]).tolist()
+    named = {"objective": 0.2, "x2": 0.9, "x1_mm": 380}
+    of_spotpy = np.array([(0.9, 380)], [("parx2", float), ("parx1_mm", float)])
+    for values in (named, pd.Series(named), of_spotpy, of_spotpy[0]):
+        assert setup.simulation(values).tolist() == flow
+    assert setup.simulation(setup.parameters()).size == len(flow)
+    for values, code in [({"x2": 1}, "missing_key"), (GR2M, "wrong_type")]:
+        with refused(code):
+            setup.simulation(values)
+
+
+def test_a_form_given_as_a_model_is_called_a_form():
+    with refused("unknown_name", match='form="four_parameter"'):
+        climres.calibrate(FORCING, FLOW, "four_parameter")

@@ -202,6 +202,27 @@ def test_a_bad_object_is_refused_by_its_key(given, code):
     assert refusal.value.message.code == code
 
 
+def share_of_rain(precip_mm, share):
+    return share * precip_mm
+
+
+@pytest.mark.parametrize(
+    ("changes", "advice"),
+    [
+        ({"reservoir.inflow": RIVER.to_numpy()}, "Series with dates"),
+        ({"reservoir.inflow": {"series": RIVER, "unit": "hm3"}}, "under the key file"),
+        ({"reservoir.inflow": RIVER.rename(None)}, '{"file": series, "unit"'),
+        ({"reservoir": climres.Reservoir(capacity_hm3=9)}, "takes no Reservoir"),
+        ({"model": climres.Model("rain", share_of_rain, {"share": (0, 1)})}, '{"name": model}'),
+        ({"model.name": share_of_rain}, "climres.Model"),
+        ({"demand.annual_hm3": 9}, "town.annual_hm3"),
+    ],
+)
+def test_a_slip_in_python_is_told_what_to_write(file, changes, advice):
+    with pytest.raises(InputError, match=advice):
+        read_study(file).replace(changes)._open()
+
+
 def test_a_study_keeps_its_own_copy_and_its_folder(file, monkeypatch):
     river = RIVER.copy()
     keys = dam(river, evaporation_mm=np.arange(12), full_area_km2=np.float32(9))

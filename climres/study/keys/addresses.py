@@ -155,4 +155,6 @@ def _step_in_list(entries: list[Any], forms: list[Any], address: str, value: Any
     hint = "Write a number, counted from 1, such as [1]."
     if "name" in keys:
         hint = f"{suggestion(first, filter(None, names))} To add one, give a dict of all its keys."
+    if first in keys and any(names):
+        hint = f"Put an entry's name before the key, as in {next(filter(None, names))}.{first}."
     raise InputError("unknown_name", f"none is named '{first}'. {hint}")

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping
+from dataclasses import is_dataclass
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from climres.io.memory_file import MemoryFile
 from climres.io.object_files import as_file, is_data
 from climres.io.settings import Settings, path_in
 from climres.io.source import SeriesSource, TableSource
+from climres.model.catchment.own_model import Model
 from climres.study.keys.gaps import MARK
 
 Document = dict[str, Any]
@@ -53,6 +55,7 @@ def _converted(
     words = [part for part in place if isinstance(part, str)]
     is_file_key = words[-1:] == ["file"]
     sources = [m for m in models_among(table[0] if is_file_key else forms) if _is_source(m)]
+    is_series = any(issubclass(source, SeriesSource) for source in sources)
     takes_a_path = bool(sources) or Path in forms or Path in forms_within(forms, 0)
     if takes_a_path and isinstance(value, str | os.PathLike):
         is_gap = isinstance(value, str) and value.startswith(MARK)
@@ -66,9 +69,10 @@ def _converted(
             value,
             place_text(place[:-1] if is_file_key else place),
             words[-2 if is_file_key else -1],
-            is_series=any(issubclass(source, SeriesSource) for source in sources),
+            is_series=is_series,
             has_unit=is_file_key and bool(table[1].get("unit")),
         )
+    _refuse_misplaced(value, forms, words, is_series=is_series)
     if isinstance(value, pd.Series) and not forms_within(forms, 0):
         return value.to_dict()  # by year, or by name
     if isinstance(value, pd.Series | xr.DataArray) and value.shape == (12,):
@@ -78,6 +82,38 @@ def _converted(
     return (
         list(value) if isinstance(value, tuple | range) and not hasattr(value, "_fields") else value
     )
+
+
+def _refuse_misplaced(value: Any, forms: list[Any], words: list[str], *, is_series: bool) -> None:
+    """Say what to give in place of an object that the key cannot take."""
+    takes_numbers = not all(map(_is_source_or_file, forms_within(forms, 0)))
+    if words == ["model"] and isinstance(value, Model):
+        fault = 'a Model goes under its key name. Write {"name": model}.'
+    elif words == ["model", "name"] and callable(value):
+        fault = "a function needs a name and bounds. Give climres.Model(name, function, bounds)."
+    elif models_among(forms) and not is_series and is_dataclass(value):
+        fault = f"a study takes no {type(value).__name__} here. Give a dict of a study file's keys."
+    elif is_series and not takes_numbers and _is_bare_array(value):
+        fault = "these values have no dates. Give a pandas Series with dates, or a file's path."
+    elif is_series and _holds_data_under_another_key(value):
+        fault = 'data go under the key file, as in {"file": series, "unit": "mm"}.'
+    else:
+        return
+    raise InputError("wrong_type", fault)
+
+
+def _is_source_or_file(form: Any) -> bool:
+    return isinstance(form, type) and issubclass(form, TableSource | Path | MemoryFile)
+
+
+def _is_bare_array(value: Any) -> bool:
+    return isinstance(value, np.ndarray) and value.ndim > 0 and value.dtype.kind in "iuf"
+
+
+def _holds_data_under_another_key(value: Any) -> bool:
+    if not isinstance(value, Mapping) or "file" in value:
+        return False
+    return any(is_data(value.get(key)) for key in ("data", "series", "values"))
 
 
 def _is_source(model: type) -> bool:
