@@ -146,7 +146,7 @@ INDICES = {
     "secondary_energy_gwh_per_year": Term(
         "GW h",
         "Energy from surplus water",
-        "the mean yearly energy from water that would otherwise be let go or spill",
+        "the mean yearly energy from drawdown, and from spill where the turbines have a limit",
     ),
     "benefit_per_year": Term("1", "Benefit", "mean yearly value of the deliveries"),
     "loss_per_year": Term("1", "Loss", "mean yearly cost of the shortfalls"),

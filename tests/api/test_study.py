@@ -16,6 +16,7 @@ from climres import Change, Geometry, InputError, Parameters
 from climres.api.study_object import Study, read_study
 from climres.cli import main
 from climres.core import progress
+from climres.io.examples import write_example
 
 MONTHS = pd.date_range("1990-10", periods=240, freq="MS")
 SEASON = np.cos(2 * np.pi * (MONTHS.month.to_numpy() - 1) / 12)
@@ -414,3 +415,10 @@ def test_a_users_model_passes_through_but_is_not_written(file):
     with pytest.raises(InputError, match=r"model\.name: a study file cannot hold"):
         study.write("own/study.toml")
     assert not Path("own").exists()
+
+
+def test_a_capacity_takes_the_place_of_a_full_level_and_back(tmp_path):
+    study = climres.read_study(write_example("town-supply", tmp_path))
+    taller = study.replace({"reservoir.capacity_hm3": 70})
+    assert (taller["reservoir.full_level_m"], taller["reservoir.min_level_m"]) == (None, 195)
+    assert taller.replace({"reservoir.full_level_ft": 700})["reservoir.capacity_hm3"] is None

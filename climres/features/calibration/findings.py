@@ -12,7 +12,7 @@ from climres.report.rows import where
 _MONTHS = {
     "all": "the whole record",
     "validation": "months that its fit never saw",
-    "dry_years": "the dry years after a fit to the wet ones",
+    "dry_years": "dry years that its fit never saw",
 }
 
 

@@ -258,7 +258,7 @@ class Reservoir:
         The power plant, if there is one.
     minimum_flow_m3s
         One value, or twelve. It leaves before any demand is served, stays in the river, and is
-        never cut. It adds the purpose "minimum_flow", and every yield is what is left after it.
+        never cut. It adds the purpose "minimum_flow", and is no part of what a demand can take.
     seepage_pct
         Of the storage at the start of each month, lost in that month.
     evaporation_hm3

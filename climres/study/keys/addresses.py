@@ -19,6 +19,7 @@ from climres.io.key_units import (
 from climres.io.object_files import is_data
 from climres.io.settings import Settings, unknown_key
 from climres.study.keys.documents import Document, copied
+from climres.study.keys.reservoir import STORAGE_OF_LEVEL
 
 
 class _Step(NamedTuple):
@@ -69,9 +70,18 @@ def with_value(document: Document, schema: type[Settings], address: str, value: 
             entries = [*node[: step.key], *([] if new is None else [new]), *node[step.key + 1 :]]
             return entries or None
         table = {step.key if key == step.held_as else key: item for key, item in node.items()}
+        if new is not None:
+            table = {key: v for key, v in table.items() if not _say_the_same(key, step.key, forms)}
         return {key: item for key, item in (table | {step.key: new}).items() if item is not None}
 
     return dict(changed(document, [schema], address, []))
+
+
+def _say_the_same(key: str, other: str, forms: list[Any]) -> bool:
+    """Whether one is a lake's level, and the other the storage at that level."""
+    keys = keys_among(forms)
+    meant = {key_meant(written, keys)[0].name for written in (key, other)} if keys else set()
+    return any(meant == {level, volume} for level, volume in STORAGE_OF_LEVEL.items())
 
 
 def _first_step(

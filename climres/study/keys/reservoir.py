@@ -8,6 +8,17 @@ from climres.io.settings import Number, Settings, Twelve, left_out
 from climres.io.source import SeriesSource, SurveySource
 from climres.study.keys.forms import DatedNumber, Name
 
+STORAGE_OF_LEVEL = {
+    "full_level_m": "capacity_hm3",
+    "min_level_m": "min_storage_hm3",
+    "initial_level_m": "initial_storage_hm3",
+    "flood_level_m": "flood_curve_hm3",
+    "upper_level_m": "upper_curve_hm3",
+    "lower_level_m": "lower_curve_hm3",
+    "trigger_level_m": "trigger_hm3",
+}
+"""Each key for a level, and that of the storage which it stands for."""
+
 
 class TailwaterSection(Settings):
     flow_m3s: list[Number]

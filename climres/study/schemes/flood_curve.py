@@ -13,8 +13,7 @@ from climres.core.display_units import VOLUME
 from climres.core.errors import InputError, listing, warn
 from climres.model.reservoir.dated import Dated, by_month, largest, latest, timeline
 from climres.model.reservoir.replay import Replayed, highest
-from climres.study.keys.reservoir import LakeSection
-from climres.study.schemes.lake import STORAGE_OF_LEVEL
+from climres.study.keys.reservoir import STORAGE_OF_LEVEL, LakeSection
 
 _MOST_ABOVE_CAPACITY = 1.05
 """A curve that was drawn for an older survey may lie a little above the capacity."""

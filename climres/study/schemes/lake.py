@@ -15,20 +15,10 @@ from climres.model.reservoir.dated import Dated, latest, timeline
 from climres.model.reservoir.description import Hydropower
 from climres.model.reservoir.geometry import Geometry, assumed_shape
 from climres.study.keys import given
-from climres.study.keys.reservoir import HydropowerSection, LakeSection
+from climres.study.keys.reservoir import STORAGE_OF_LEVEL, HydropowerSection, LakeSection
 from climres.study.sources.files import Files
 from climres.study.sources.seasonal_series import evaporation_series, flood_curve_series
 
-STORAGE_OF_LEVEL = {
-    "full_level_m": "capacity_hm3",
-    "min_level_m": "min_storage_hm3",
-    "initial_level_m": "initial_storage_hm3",
-    "flood_level_m": "flood_curve_hm3",
-    "upper_level_m": "upper_curve_hm3",
-    "lower_level_m": "lower_curve_hm3",
-    "trigger_level_m": "trigger_hm3",
-}
-"""Each key for a level, and that of the storage which it stands for."""
 _BY_EACH_SURVEY = ("capacity_hm3", "min_storage_hm3")
 _ALTERNATIVES = (
     ("geometry", "full_area_km2"),

@@ -14,9 +14,13 @@ from climres.model.reservoir.description import FLOOD, Reservoir
 from climres.model.reservoir.lake import has_levels
 from climres.study.checks.unused.warning import keys_of_section, name_unused, not_used
 from climres.study.inputs import Inputs
-from climres.study.keys.reservoir import HydropowerSection, LakeSection, ReservoirSection
+from climres.study.keys.reservoir import (
+    STORAGE_OF_LEVEL,
+    HydropowerSection,
+    LakeSection,
+    ReservoirSection,
+)
 from climres.study.keys.system import NodeSection
-from climres.study.schemes.lake import STORAGE_OF_LEVEL
 
 
 def check(inputs: Inputs) -> None:
