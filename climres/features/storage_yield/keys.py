@@ -46,7 +46,7 @@ class StorageYieldSection(FeatureSection):
     reliability: Number = 0.95
     """The share of the months in which the yield is to be met."""
     reliabilities: Annotated[list[Number], *OneOrMore, Field(max_length=20)] = Field(
-        default_factory=lambda: [0.9, 0.95, 0.99, 1.0]
+        default=[0.9, 0.95, 0.99, 1.0]
     )
     """Further reliabilities, for the chart."""
     zones: Annotated[Whole, Field(ge=3, le=200)] | None = left_out("by Teoh's rule")
