@@ -45,7 +45,7 @@ class SpillwaySection(FloodSection):
     """The yearly risk to keep within."""
     step_m: Number = 0.1
     """The step of an enlargement, 0.001 or more."""
-    flood_growth_pct: Numbers = Field(default_factory=lambda: [10.0, 20.0, 30.0])
+    flood_growth_pct: Numbers = Field(default=[10.0, 20.0, 30.0])
     """What-ifs: the risk is also given with every flood larger by so much."""
 
     @property

@@ -67,7 +67,7 @@ class _Generator(GenerateJsonSchema):
 
     def model_schema(self, schema: Any) -> JsonSchemaValue:
         table, written = schema["cls"], super().model_schema(schema)
-        del written["title"]
+        written.pop("title", None)
         written.pop("description", None)  # a class's docstring is for programmers
         required = written.pop("required", [])
         for key in keys_of(table):
