@@ -6,7 +6,6 @@ from climres.core.digits import number
 from climres.core.glossary import TERMS
 from climres.model.analyses.targets import BaselineTarget, Target
 from climres.model.ensembles.scheme import Scheme
-from climres.model.reservoir.description import yearly_shares
 from climres.model.reservoir.stages import RESTRICTION_RATIO
 from climres.report import targets
 from climres.report.blocks import Column, Missed
@@ -14,7 +13,6 @@ from climres.report.facts import SAMPLING_ERROR, Fact, Worded, fact
 from climres.report.scorecard import Score, Scorecard
 from climres.report.words import capitalised, exact_percent, percent, purpose_in_words, short
 
-_OF_ALL_MONTHS = ("time_reliability", "planned_reliability")
 _IN_PLAIN_WORDS = {
     "resilience": "the chance that a shortage ends in the next month",
     "vulnerability": "how much of the demand is lacking in the worst month of a typical shortage",
@@ -45,8 +43,7 @@ def heading(card: Scorecard, target: Target, scheme: Scheme | None) -> Column:
         purpose = short(purpose_in_words(target.purpose), 40)
         return Column.of(target.index, f"Share delivered for {purpose}")
     title = capitalised(targets.goal(target))
-    demands = [d for d in scheme.demands if d.name == target.purpose] if scheme else []
-    if target.index in _OF_ALL_MONTHS and any(0 in yearly_shares(d.shares) for d in demands):
+    if scheme and targets.counts_idle_months(target, scheme):
         title += ", counting those without demand"
     if isinstance(target, BaselineTarget):
         title += " (as in the baseline)"

@@ -6,7 +6,8 @@ from climres.core.display_units import VOLUME, Values
 from climres.core.errors import listing
 from climres.core.glossary import TERMS
 from climres.model.analyses.targets import BaselineTarget, Target
-from climres.model.reservoir.description import FLOOD
+from climres.model.ensembles.scheme import Scheme
+from climres.model.reservoir.description import FLOOD, yearly_shares
 from climres.model.reservoir.energy import ENERGIES
 from climres.model.reservoir.stages import RESTRICTION_RATIO
 from climres.report.words import (
@@ -46,6 +47,12 @@ def goal(target: Target) -> str:
         return f"generate at least {index_value(target.settled_level)} GWh of {kind} a year"
     bound = "at least" if target.sign > 0 else "at most"
     return f"hold {name(target)} to {bound} {result(target, target.settled_level)}"
+
+
+def counts_idle_months(target: Target, scheme: Scheme) -> bool:
+    """Whether the target's demand has months without any, which its index counts as met."""
+    is_idle = any(0 in yearly_shares(d.shares) for d in scheme.demands if d.name == target.purpose)
+    return is_idle and target.index in ("time_reliability", "planned_reliability")
 
 
 def name(target: Target) -> str:

@@ -8,7 +8,6 @@ from climres.model.analyses.stress import CLIMATE, BreakingPoint
 from climres.model.analyses.targets import BaselineTarget, Target
 from climres.model.ensembles.runs import BASELINE
 from climres.model.ensembles.scheme import Scheme
-from climres.model.reservoir.description import yearly_shares
 from climres.report import targets
 from climres.report.blocks import Finding, Slot
 from climres.report.facts import Chance, Fact, Span, Worded, fact
@@ -43,9 +42,9 @@ def least_margin(tested: StressResult, outcome: Outcome) -> list[Finding]:
 
 def goal(target: Target, scheme: Scheme) -> str:
     """The target in words, which say so where months without demand count as met."""
-    is_idle = any(0 in yearly_shares(d.shares) for d in scheme.demands if d.name == target.purpose)
-    counts_them = is_idle and target.index in ("time_reliability", "planned_reliability")
-    return targets.goal(target) + " (counting those without demand)" * counts_them
+    if targets.counts_idle_months(target, scheme):
+        return f"{targets.goal(target)} (counting those without demand)"
+    return targets.goal(target)
 
 
 def change_in_words(change_pct: float, sign: str = "") -> str:

@@ -41,12 +41,6 @@ def chance_error(met: Bools, trace: Ints) -> float:
     return float(np.sqrt(max(by_trace.var(ddof=1), never_seen * (1 - never_seen)) / traces))
 
 
-def largest_chance_error(chance: float, traces: int) -> float:
-    """The standard error of a chance with one member on each trace. Further members only make it
-    smaller. It is NaN for a single trace."""
-    return float(np.sqrt(chance * (1 - chance) / traces)) if traces > 1 else np.nan
-
-
 def variance_shares(
     values: Floats, plans: Ints, of_traces: Mapping[str, Floats] | None = None
 ) -> dict[str, float]:

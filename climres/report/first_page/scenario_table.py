@@ -14,7 +14,12 @@ from climres.report.basis import RECORD, deterministic_basis
 from climres.report.blocks import Column, Grid
 from climres.report.facts import Fact, Worded, fact
 from climres.report.first_page.subject import inflow_of
-from climres.report.inflow_facts import totals_by_run, yearly_climate_change, yearly_inflow
+from climres.report.inflow_facts import (
+    InflowFacts,
+    totals_by_run,
+    yearly_climate_change,
+    yearly_inflow,
+)
 from climres.report.scenarios import RunsByScenario
 from climres.study.outcome import Outcome
 
@@ -46,7 +51,7 @@ def scenario_table(
     for name in names:
         climate = _climate(outcome, name)
         changes = [*climate, *_demand(outcome, name), *_capacity(outcome, name)]
-        inflows = _inflow(outcome, name) if inflow else []
+        inflows = _inflow(outcome, inflow, name) if inflow else []
         said += [*changes, *inflows]
         words = [*([] if climate else [_kind_of_future(outcome, name)]), *map(cell, changes)]
         what = _present(outcome, name) or ", ".join(filter(None, words))
@@ -157,9 +162,7 @@ def _capacity(outcome: Outcome, name: str) -> list[Fact]:
     return [fact("scenario_capacity", "capacity {hm3:volume}.", scenario=name, hm3=future_hm3)]
 
 
-def _inflow(outcome: Outcome, name: str) -> list[Fact]:
-    if (inflow := inflow_of(outcome)) is None:
-        return []
+def _inflow(outcome: Outcome, inflow: InflowFacts, name: str) -> list[Fact]:
     if (change_pct := inflow.change_pct.futures.get(name)) is not None:
         hm3 = inflow.yearly_hm3.futures[name]
         return [
